@@ -1,0 +1,75 @@
+//! Many points, as separate arrays of x and y, which is the layout that vector units want.
+
+/// A borrowed set of points.
+#[derive(Clone, Copy, Debug)]
+pub struct Points<'a> {
+    x: &'a [f32],
+    y: &'a [f32],
+}
+
+impl<'a> Points<'a> {
+    /// Pairs up two arrays, unless their lengths differ.
+    #[inline]
+    pub fn new(x: &'a [f32], y: &'a [f32]) -> Option<Self> {
+        (x.len() == y.len()).then_some(Self { x, y })
+    }
+
+    /// Every x.
+    #[inline]
+    pub fn x(self) -> &'a [f32] {
+        self.x
+    }
+
+    /// Every y.
+    #[inline]
+    pub fn y(self) -> &'a [f32] {
+        self.y
+    }
+
+    /// The same points with x and y exchanged.
+    #[inline]
+    pub fn transposed(self) -> Self {
+        Self { x: self.y, y: self.x }
+    }
+
+    /// Each point as `[x, y]`.
+    #[inline]
+    pub fn iter(self) -> impl Iterator<Item = [f32; 2]> + Clone + 'a {
+        self.x.iter().zip(self.y).map(|(&x, &y)| [x, y])
+    }
+}
+
+/// An owned set of points, which keeps its memory when cleared.
+#[derive(Clone, Debug, Default)]
+pub struct Cloud {
+    x: Vec<f32>,
+    y: Vec<f32>,
+}
+
+impl Cloud {
+    /// Removes every point.
+    pub fn clear(&mut self) {
+        self.x.clear();
+        self.y.clear();
+    }
+
+    /// Adds a point.
+    #[inline]
+    pub fn push(&mut self, [x, y]: [f32; 2]) {
+        self.x.push(x);
+        self.y.push(y);
+    }
+
+    /// Borrows the points.
+    #[inline]
+    pub fn points(&self) -> Points<'_> {
+        Points { x: &self.x, y: &self.y }
+    }
+}
+
+impl FromIterator<[f32; 2]> for Cloud {
+    fn from_iter<I: IntoIterator<Item = [f32; 2]>>(points: I) -> Self {
+        let (x, y) = points.into_iter().map(<(f32, f32)>::from).unzip();
+        Self { x, y }
+    }
+}

@@ -1,0 +1,16 @@
+//! Poses, velocities and point clouds in the plane.
+//!
+//! Units are SI. x points forward, y left, and angles grow anticlockwise.
+
+mod cloud;
+mod limits;
+mod pose;
+mod shape;
+
+pub use cloud::{Cloud, Points};
+pub use limits::Limits;
+pub use pose::{Pose, Twist, wrap_angle};
+pub use shape::{Footprint, Segment, cross, dot, length, minus};
+
+/// A position `[x, y]`.
+pub type Point = [f64; 2];

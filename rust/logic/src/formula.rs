@@ -1,0 +1,88 @@
+//! Formulas of linear temporal logic over finite traces, in negation normal form.
+
+use std::collections::HashMap;
+
+use crate::{Error, parser};
+
+/// A subformula. Each is stored beside its negation, so negating one flips the lowest bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId(usize);
+
+impl std::ops::Not for NodeId {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    Constant(bool),
+    /// A proposition's index, and the value that it must have.
+    Literal(usize, bool),
+    And(NodeId, NodeId),
+    Or(NodeId, NodeId),
+    /// There is a next step, and the operand holds there.
+    Next(NodeId),
+    /// If there is a next step, the operand holds there.
+    WeakNext(NodeId),
+    Until(NodeId, NodeId),
+    Release(NodeId, NodeId),
+}
+
+impl Node {
+    fn negated(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(!value),
+            Self::Literal(index, value) => Self::Literal(index, !value),
+            Self::And(a, b) => Self::Or(!a, !b),
+            Self::Or(a, b) => Self::And(!a, !b),
+            Self::Next(a) => Self::WeakNext(!a),
+            Self::WeakNext(a) => Self::Next(!a),
+            Self::Until(a, b) => Self::Release(!a, !b),
+            Self::Release(a, b) => Self::Until(!a, !b),
+        }
+    }
+}
+
+/// Holds each distinct subformula once, so that equal obligations have equal ids.
+#[derive(Debug, Default)]
+pub(crate) struct Nodes {
+    nodes: Vec<Node>,
+    ids: HashMap<Node, NodeId>,
+}
+
+impl Nodes {
+    pub(crate) fn intern(&mut self, node: Node) -> NodeId {
+        if !self.ids.contains_key(&node) {
+            for twin in [node, node.negated()] {
+                self.ids.insert(twin, NodeId(self.nodes.len()));
+                self.nodes.push(twin);
+            }
+        }
+        self.ids[&node]
+    }
+
+    pub(crate) fn get(&self, id: NodeId) -> Node {
+        self.nodes[id.0]
+    }
+}
+
+/// A parsed formula.
+#[derive(Debug)]
+pub struct Formula {
+    pub(crate) nodes: Nodes,
+    pub(crate) root: NodeId,
+}
+
+impl Formula {
+    /// Parses `text`. A proposition's place in `propositions` is its bit in a [`crate::Letter`].
+    ///
+    /// From the loosest binding to the tightest, the operators are `<->`; `->` or `implies`;
+    /// `|`, `||` or `or`; `&`, `&&` or `and`; `U`; and the prefixes `!` or `not`, `X`, `F`, `G`.
+    /// `X` is strong: it is false at the last step.
+    pub fn parse(text: &str, propositions: &[&str]) -> Result<Self, Error> {
+        parser::parse(text, propositions)
+    }
+}

@@ -1,0 +1,15 @@
+//! Turns raw sweeps into clean points in the robot's frame, and tracks the pose by scan matching.
+//!
+//! The commanded motion predicts where the robot was during each beam. Point-to-line matching against
+//! a recent keyframe then corrects both the pose and that motion. The prediction enters as a prior, so
+//! it decides whatever the scan leaves open, such as progress along a bare corridor.
+
+mod beams;
+mod matcher;
+mod motion;
+mod odometry;
+mod surface;
+
+pub use beams::{Scanner, Sweep};
+pub use motion::Command;
+pub use odometry::{Estimate, Odometry};

@@ -1,0 +1,125 @@
+//! Guesses at how the robot moved since the last sweep, before the new one is looked at.
+
+use std::collections::VecDeque;
+
+use sidestep_geometry::{Limits, Point, Pose, Twist};
+
+use crate::beams::Hit;
+
+/// A sweep's motion is followed in this many straight pieces, and so is the pause before it.
+const STEPS: usize = 16;
+const REMEMBERED_COMMANDS: usize = 64;
+
+/// A velocity that the wheels were asked for.
+#[derive(Clone, Copy, Debug)]
+pub struct Command {
+    /// When it is expected to take effect.
+    pub from: f64,
+    /// When it expires.
+    pub until: f64,
+    /// The velocity.
+    pub twist: Twist,
+}
+
+/// The latest commands.
+#[derive(Debug, Default)]
+pub(crate) struct Commands(VecDeque<Command>);
+
+impl Commands {
+    pub(crate) fn push(&mut self, command: Command) {
+        if self.0.len() == REMEMBERED_COMMANDS {
+            self.0.pop_front();
+        }
+        self.0.push_back(command);
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn at(&self, time: f64) -> Twist {
+        let latest = self.0.iter().rfind(|command| command.from <= time);
+        latest.filter(|command| time < command.until).map_or(Twist::REST, |command| command.twist)
+    }
+}
+
+/// The end of the last sweep, and the start and end of the new one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Times {
+    pub(crate) previous: f64,
+    pub(crate) start: f64,
+    pub(crate) end: f64,
+}
+
+/// One account of the motion.
+#[derive(Clone, Debug)]
+pub(crate) struct Motion {
+    /// From the last sweep's end to this one's.
+    pub(crate) step: Pose,
+    pub(crate) final_velocity: Twist,
+    /// `[x, y, cos, sin]` of the robot at evenly growing ages, seen from where the sweep ended.
+    trail: [[f64; 4]; STEPS + 1],
+}
+
+impl Motion {
+    /// The motion of a robot that had `velocity` and then obeyed `commands`.
+    pub(crate) fn commanded(
+        times: Times,
+        velocity: Twist,
+        commands: &Commands,
+        limits: Limits,
+    ) -> Self {
+        Self::follow(times, velocity, |velocity, time, seconds| {
+            limits.approach(velocity, commands.at(time + seconds / 2.0), seconds)
+        })
+    }
+
+    pub(crate) fn steady(times: Times, velocity: Twist) -> Self {
+        Self::follow(times, velocity, |velocity, _, _| velocity)
+    }
+
+    fn follow(times: Times, mut velocity: Twist, next: impl Fn(Twist, f64, f64) -> Twist) -> Self {
+        let mut pose = Pose::ORIGIN;
+        let mut drive = |from: f64, to: f64| {
+            let mut poses = [pose; STEPS + 1];
+            let seconds = (to - from) / STEPS as f64;
+            for step in (0..STEPS).take_while(|_| seconds > 1e-6) {
+                let before = velocity;
+                velocity = next(before, from + step as f64 * seconds, seconds);
+                pose = pose.then(before.midpoint(velocity).arc(seconds));
+                poses[step + 1] = pose;
+            }
+            poses
+        };
+        drive(times.previous, times.start);
+        let poses = drive(times.start, times.end);
+
+        // Stamps jitter, so the last sweep can seem to end after this one began.
+        let overlap = ((times.previous - times.start) / (times.end - times.start)).clamp(0.0, 1.0);
+        let origin = if overlap > 0.0 {
+            poses[(overlap * STEPS as f64).round() as usize]
+        } else {
+            Pose::ORIGIN
+        };
+        let from_end = pose.inverse().transform();
+        let trail = std::array::from_fn(|age| {
+            let then = poses[STEPS - age];
+            let ([x, y], (sin, cos)) =
+                (from_end([then.x, then.y]), (then.heading - pose.heading).sin_cos());
+            [x, y, cos, sin]
+        });
+        Self { step: origin.to(pose), final_velocity: velocity, trail }
+    }
+
+    /// Where `hit` lies as seen from the end of the sweep.
+    #[inline]
+    pub(crate) fn deskew(&self, hit: &Hit) -> Point {
+        let place = hit.age * STEPS as f64;
+        let index = (place as usize).min(STEPS - 1);
+        let (newer, older, share) =
+            (self.trail[index], self.trail[index + 1], place - index as f64);
+        let [x, y, cos, sin] = std::array::from_fn(|i| newer[i] + share * (older[i] - newer[i]));
+        let [forward, left] = hit.point;
+        [x + cos * forward - sin * left, y + sin * forward + cos * left]
+    }
+}

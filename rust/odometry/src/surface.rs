@@ -1,0 +1,103 @@
+//! A keyframe: the flat patches that one scan saw, looked up by bearing.
+
+use sidestep_geometry::{Point, dot, length, minus};
+
+use crate::beams::Hit;
+
+/// Points nearer than this to the last one kept add cost, and little else.
+const SPACING: f64 = 0.02;
+/// A patch is fitted to as many as this of a point's neighbours on each side.
+const NEIGHBOURS: usize = 4;
+const BINS: usize = 1024;
+/// The patches on each side of a bearing that are tried for the nearest.
+const WINDOW: usize = 3;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Patch {
+    pub(crate) centre: Point,
+    pub(crate) normal: Point,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Surface {
+    /// In order of bearing.
+    patches: Vec<Patch>,
+    /// For each bin of bearings, the first patch in it or after it.
+    first: Vec<u32>,
+    thinned: Vec<Hit>,
+}
+
+impl Surface {
+    /// Replaces the patches with those of `hits`, which come in the order measured.
+    pub(crate) fn fit(&mut self, hits: impl Iterator<Item = Hit>) {
+        self.thinned.clear();
+        self.thinned.extend(hits);
+        self.thinned.dedup_by(|next, kept| length(minus(next.point, kept.point)) < SPACING);
+
+        let hits = &self.thinned;
+        self.patches.clear();
+        self.patches.extend(hits.iter().enumerate().filter_map(|(index, hit)| {
+            let around = index.saturating_sub(NEIGHBOURS)..hits.len().min(index + NEIGHBOURS + 1);
+            Patch::fit(hit, &hits[around])
+        }));
+        self.patches.sort_unstable_by_key(|patch| bin(patch.centre));
+
+        self.first.clear();
+        for (index, patch) in self.patches.iter().enumerate() {
+            self.first.resize(bin(patch.centre) + 1, index as u32);
+        }
+        self.first.resize(BINS, self.patches.len() as u32);
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.patches.len()
+    }
+
+    /// The nearest patch among those at about the bearing of `point`.
+    #[inline]
+    pub(crate) fn near(&self, point: Point) -> Option<&Patch> {
+        let middle = *self.first.get(bin(point))? as usize;
+        let window = middle.saturating_sub(WINDOW)..self.patches.len().min(middle + WINDOW);
+        // Squares are not negative, so their bits keep their order.
+        self.patches[window].iter().min_by_key(|patch| {
+            let offset = minus(patch.centre, point);
+            dot(offset, offset).to_bits()
+        })
+    }
+}
+
+impl Patch {
+    /// The line through the neighbours of `hit`, if they lie on one.
+    fn fit(hit: &Hit, around: &[Hit]) -> Option<Self> {
+        let radius = 0.12 + 0.06 * hit.range;
+        let mut sums = [0.0; 6];
+        for other in around {
+            let [x, y] = minus(other.point, hit.point);
+            if x * x + y * y <= radius * radius {
+                for (sum, term) in sums.iter_mut().zip([1.0, x, y, x * x, x * y, y * y]) {
+                    *sum += term;
+                }
+            }
+        }
+        let [_, x, y, xx, xy, yy] = sums.map(|sum| sum / sums[0]);
+        let (xx, xy, yy) = (xx - x * x, xy - x * y, yy - y * y);
+
+        // The covariance's eigenvalues are the variances across the line and along it.
+        let half_gap = length([(xx - yy) / 2.0, xy]);
+        let (across, along) = ((xx + yy) / 2.0 - half_gap, (xx + yy) / 2.0 + half_gap);
+        let flat = across < (1.5 * hit.noise()).powi(2) && across < 0.1 * along;
+        let normal = if xx > yy { [xy, across - xx] } else { [across - yy, xy] };
+        (sums[0] >= 3.0 && flat).then(|| Self {
+            centre: [hit.point[0] + x, hit.point[1] + y],
+            normal: normal.map(|component| component / length(normal)),
+        })
+    }
+}
+
+/// A number below `BINS` that grows with the bearing, without the cost of an arctangent.
+#[inline]
+fn bin([x, y]: Point) -> usize {
+    let half_turn = 1.0 - x / (x.abs() + y.abs());
+    let turn = 2.0 + half_turn.copysign(y);
+    ((turn * (BINS / 4) as f64) as u32 as usize).min(BINS - 1)
+}

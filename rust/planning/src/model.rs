@@ -1,0 +1,56 @@
+//! The disturbance-focused transition system (the paper's Figure 9).
+
+use sidestep_logic::{Graph, Letter, StateId};
+
+/// One closed-loop behaviour of the robot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Task {
+    /// Drive straight until something is in the way.
+    Default,
+    /// Drive straight to the stop line of a known obstacle.
+    Straight,
+    /// A quarter turn to the left.
+    Left,
+    /// A quarter turn to the right.
+    Right,
+}
+
+impl Task {
+    /// The paper's name for the task.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Default => "0",
+            Self::Straight => "S",
+            Self::Left => "L",
+            Self::Right => "R",
+        }
+    }
+}
+
+/// The names of the propositions, in the order of their bits.
+pub const PROPOSITIONS: [&str; 2] = ["safe", "horizon"];
+/// The robot can be in this state with nothing in its safe zone.
+pub const SAFE: Letter = 0b01;
+/// No obstacle is known ahead of this state.
+pub const HORIZON: Letter = 0b10;
+/// How many states there are.
+pub const STATES: usize = 15;
+
+/// Builds the graph. A straight edge stands for [`Task::Default`] where it ends at the horizon.
+pub fn graph() -> Graph<Task> {
+    use Task::{Left, Right, Straight};
+    #[rustfmt::skip]
+    let edges: [(StateId, Task, StateId); 15] = [
+        // To the left, and then either way.
+        (0, Left, 1), (1, Straight, 3),
+        (3, Right, 5), (5, Straight, 7),
+        (3, Left, 9), (9, Straight, 11),
+        // To the right, and then either way.
+        (0, Right, 2), (2, Straight, 4),
+        (4, Left, 6), (6, Straight, 8),
+        (4, Right, 10), (10, Straight, 12),
+        // Back the way that the robot came.
+        (1, Left, 13), (2, Right, 13), (13, Straight, 14),
+    ];
+    Graph::new(STATES, 0, edges)
+}

@@ -1,0 +1,103 @@
+//! From points to a plan.
+
+use arrayvec::ArrayVec;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg32;
+use sidestep_geometry::Points;
+use sidestep_logic::{Automaton, Edge, Error, Formula, Search};
+
+use crate::corridor::Kernel;
+use crate::model::{self, HORIZON, PROPOSITIONS, Task};
+use crate::partitions::{Partitions, Settings};
+use crate::plan::{Plan, Sequence};
+
+/// What a plan must satisfy: stay safe until it is safe to drive on with nothing ahead.
+pub const PROPERTY: &str = "safe U (safe & horizon)";
+
+/// How to choose among equally short plans.
+#[derive(Clone, Debug)]
+pub enum Ties {
+    /// Take the one that ends with the most room ahead.
+    Room,
+    /// Draw one at random.
+    Random(Pcg32),
+}
+
+impl Ties {
+    /// Random choices that `seed` fixes.
+    pub fn seeded(seed: u64) -> Self {
+        Self::Random(Pcg32::seed_from_u64(seed))
+    }
+}
+
+/// Plans on one scan after another, without allocating.
+#[derive(Debug)]
+pub struct Planner {
+    settings: Settings,
+    ties: Ties,
+    kernel: Kernel,
+    search: Search<Task>,
+}
+
+impl Planner {
+    /// A planner for `property`, a formula over `safe` and `horizon` such as [`PROPERTY`].
+    pub fn new(
+        settings: Settings,
+        property: &str,
+        ties: Ties,
+        kernel: Kernel,
+    ) -> Result<Self, Error> {
+        let automaton = Automaton::compile(&Formula::parse(property, &PROPOSITIONS)?)?;
+        Ok(Self { settings, ties, kernel, search: Search::new(model::graph(), automaton) })
+    }
+
+    /// Plans on points in the robot's frame.
+    pub fn plan(&mut self, points: Points) -> Plan {
+        let Self { settings, kernel, .. } = *self;
+        let ahead = kernel.ahead(points, settings.forward());
+        let disturbance = (ahead.distance <= settings.look).then_some(ahead.point);
+        let mut alternatives = ArrayVec::new();
+        let Some([distance, _]) = disturbance else {
+            alternatives.push(Sequence::DEFAULT);
+            return Plan { disturbance, alternatives, chosen: 0, partitions: None };
+        };
+
+        let mut partitions = Partitions::new(kernel, points, settings, distance);
+        let horizons = std::cell::Cell::new(0u16);
+        self.search.shortest(
+            |state| {
+                let label = partitions.label(kernel, points, state);
+                horizons.set(horizons.get() | u16::from(label & HORIZON != 0) << state);
+                label
+            },
+            |path| {
+                let sequence = sequence(path, horizons.get());
+                if !alternatives.contains(&sequence) {
+                    alternatives.push(sequence);
+                }
+            },
+        );
+
+        let chosen = match &mut self.ties {
+            _ if alternatives.len() < 2 => 0,
+            Ties::Random(random) => random.random_range(0..alternatives.len()),
+            Ties::Room => {
+                let room = |index| Plan::room(&partitions, &alternatives[index]);
+                (1..alternatives.len())
+                    .fold(0, |best, i| if room(i) > room(best) { i } else { best })
+            }
+        };
+        Plan { disturbance, alternatives, chosen, partitions: Some(partitions) }
+    }
+}
+
+/// Names a path's tasks. `horizons` has a bit for each state where `horizon` holds.
+fn sequence(path: &[Edge<Task>], horizons: u16) -> Sequence {
+    let mut sequence = Sequence { length: path.len() as u8, ..Sequence::DEFAULT };
+    for (task, edge) in sequence.tasks.iter_mut().zip(path) {
+        let endless = edge.action == Task::Straight && horizons >> edge.to & 1 == 1;
+        *task = if endless { Task::Default } else { edge.action };
+        sequence.end = edge.to as u8;
+    }
+    sequence
+}

@@ -1,0 +1,19 @@
+//! The private extension module `sidestep._core`. Its interface is typed in `_core.pyi`.
+
+mod arrays;
+mod odometry;
+mod planning;
+mod settings;
+mod sim;
+
+#[pyo3::pymodule(gil_used = true)]
+mod _core {
+    #[pymodule_export]
+    use crate::arrays::float_bytes;
+    #[pymodule_export]
+    use crate::odometry::Odometry;
+    #[pymodule_export]
+    use crate::planning::{Corridors, Plan, Planner, Trail, kernels};
+    #[pymodule_export]
+    use crate::sim::{Simulator, World};
+}

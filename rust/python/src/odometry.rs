@@ -1,0 +1,54 @@
+//! De-skewing and scan matching.
+
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use sidestep_geometry::{Pose, Twist};
+use sidestep_odometry::{self as odometry, Command, Scanner, Sweep};
+
+use crate::arrays::{Floats, pair, to_bytes};
+use crate::settings::{Lidar, Robot};
+
+/// `x`, `y`, the count of valid returns, the pose and the velocity.
+type Estimate<'py> = (Bound<'py, PyBytes>, Bound<'py, PyBytes>, usize, (f64, f64, f64), (f64, f64));
+
+/// Turns sweeps into points in the robot's frame, and tracks the pose.
+#[pyclass(module = "sidestep._core")]
+pub struct Odometry(odometry::Odometry);
+
+#[pymethods]
+impl Odometry {
+    #[new]
+    fn new(robot: Robot, lidar: Lidar) -> Self {
+        let Lidar { min_range, max_range, mount, .. } = lidar;
+        let scanner = Scanner { mount: mount.into(), min_range, max_range };
+        Self(odometry::Odometry::new(scanner, robot.limits()))
+    }
+
+    /// Notes that the wheels are to run at this velocity between two times.
+    fn hear(&mut self, start: f64, end: f64, v: f64, omega: f64) {
+        self.0.hear(Command { from: start, until: end, twist: Twist { v, omega } });
+    }
+
+    fn update<'py>(
+        &mut self,
+        py: Python<'py>,
+        angles: Floats,
+        ranges: Floats,
+        stamp: f64,
+        duration: f64,
+        pose: Option<[f64; 3]>,
+    ) -> PyResult<Estimate<'py>> {
+        let beams = pair(&angles, &ranges, "angles and ranges")?;
+        let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
+        let estimate = self.0.update(&sweep, pose.map(Pose::from));
+        let (points, Pose { x, y, heading }) = (estimate.cloud.points(), estimate.pose);
+        let velocity = (estimate.velocity.v, estimate.velocity.omega);
+        Ok((
+            to_bytes(py, points.x()),
+            to_bytes(py, points.y()),
+            estimate.returns,
+            (x, y, heading),
+            velocity,
+        ))
+    }
+}

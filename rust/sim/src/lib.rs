@@ -1,0 +1,14 @@
+//! A two-wheeled robot and its scanner, with the faults of real ones.
+//!
+//! The model is kinematic: wheels do not slip, and a robot that touches something stops dead.
+//! A seed fixes a run.
+
+mod drive;
+mod scanner;
+mod simulator;
+mod world;
+
+pub use drive::Drive;
+pub use scanner::{Scanner, Sweep};
+pub use simulator::{Robot, Simulator, Truth};
+pub use world::{Post, World};

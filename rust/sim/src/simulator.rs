@@ -1,0 +1,142 @@
+//! Moves the robot through the world, one sweep at a time, and keeps the score.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+use sidestep_geometry::{Footprint, Pose, Twist};
+
+use crate::drive::{Drive, Wheels};
+use crate::scanner::{Scanner, Sweep};
+use crate::world::World;
+
+/// The longest step of the motion. A robot at 2 m/s moves 1 cm in it.
+const TICK: f64 = 0.005;
+/// A contact is over once the robot is this far clear, so that scraping along a wall counts once.
+const RELEASED: f64 = 0.01;
+
+/// The simulated machine.
+#[derive(Clone, Debug)]
+pub struct Robot {
+    /// Its outline.
+    pub footprint: Footprint,
+    /// Its wheels.
+    pub drive: Drive,
+    /// Its scanner.
+    pub scanner: Scanner,
+}
+
+/// What really happened so far.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Truth {
+    /// The simulated time.
+    pub time: f64,
+    /// Where the robot is in the world.
+    pub pose: Pose,
+    /// How far it has driven.
+    pub distance: f64,
+    /// How often it has run into something.
+    pub collisions: u32,
+    /// The least distance that there has been from its centre to any surface.
+    pub clearance: f64,
+}
+
+/// One robot in one world.
+#[derive(Debug)]
+pub struct Simulator {
+    world: World,
+    robot: Robot,
+    wheels: Wheels,
+    random: Pcg64Mcg,
+    truth: Truth,
+    touching: bool,
+    sweep: Sweep,
+}
+
+impl Simulator {
+    /// Puts `robot` at `start`, at rest, at time 0.
+    pub fn new(world: World, robot: Robot, start: Pose, seed: u64) -> Self {
+        let mut random = Pcg64Mcg::seed_from_u64(seed);
+        let clearance = world.clearance([start.x, start.y]);
+        Self {
+            wheels: Wheels::new(robot.drive, &mut random),
+            truth: Truth { time: 0.0, pose: start, distance: 0.0, collisions: 0, clearance },
+            touching: false,
+            sweep: Sweep::default(),
+            world,
+            robot,
+            random,
+        }
+    }
+
+    /// What really happened so far.
+    pub fn truth(&self) -> Truth {
+        self.truth
+    }
+
+    /// The gap between the robot's outline and the nearest thing.
+    pub fn gap(&self) -> f64 {
+        self.world.gap(&self.robot.footprint, self.truth.pose)
+    }
+
+    /// Commands a velocity from `time` on. Times must not go back.
+    pub fn drive(&mut self, time: f64, twist: Twist) {
+        self.wheels.command(time, twist);
+    }
+
+    /// Runs for one period of the scanner. Each beam is cast from where the robot is at the time.
+    pub fn sweep(&mut self) -> &Sweep {
+        let scanner = self.robot.scanner;
+        let period = 1.0 / scanner.rate;
+        let ticks = (period / TICK).ceil();
+        let phase = self.random.random();
+        // The moment of a beam, in ticks from the start. The last beam ends the period.
+        let beam_gap = ticks * scanner.busy_share() / scanner.beams as f64;
+        let moment = |beam: usize| ticks - beam_gap * (scanner.beams - 1 - beam) as f64;
+
+        self.sweep.angles.clear();
+        self.sweep.ranges.clear();
+        let mut beams = (0..scanner.beams).peekable();
+        for tick in 0..ticks as usize {
+            let before = self.truth.pose.then(scanner.mount);
+            self.step(period / ticks);
+            let after = self.truth.pose.then(scanner.mount);
+            let turn = sidestep_geometry::wrap_angle(after.heading - before.heading);
+            while let Some(beam) = beams.next_if(|&beam| moment(beam) <= (tick + 1) as f64) {
+                let share = moment(beam) - tick as f64;
+                let origin = [
+                    before.x + share * (after.x - before.x),
+                    before.y + share * (after.y - before.y),
+                ];
+                let angle = scanner.angle(beam, phase);
+                let (sin, cos) = (before.heading + share * turn + angle).sin_cos();
+                let range = self.world.range(origin, [cos, sin]);
+                self.sweep.angles.push(angle as f32);
+                self.sweep.ranges.push(scanner.reading(range, &mut self.random));
+            }
+        }
+        self.sweep.stamp = self.truth.time;
+        self.sweep.duration = period * scanner.busy_share();
+        &self.sweep
+    }
+
+    fn step(&mut self, seconds: f64) {
+        let step = self.wheels.run(self.truth.time, seconds).arc(seconds);
+        let pose = self.truth.pose.then(step);
+        self.truth.time += seconds;
+
+        let clearance = self.world.clearance([pose.x, pose.y]);
+        let mut gap = clearance - self.robot.footprint.reach();
+        if gap < RELEASED {
+            gap = self.world.gap(&self.robot.footprint, pose);
+        }
+        if gap <= 0.0 {
+            self.truth.collisions += u32::from(!self.touching);
+            self.touching = true;
+            self.wheels.velocity = Twist::REST;
+            return;
+        }
+        self.touching &= gap < RELEASED;
+        self.truth.pose = pose;
+        self.truth.distance += step.distance();
+        self.truth.clearance = self.truth.clearance.min(clearance);
+    }
+}
