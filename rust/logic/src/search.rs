@@ -4,22 +4,20 @@
 //! bounds the depth-first search without restarting it for each bound, and leaves deeper states
 //! unlabelled.
 
-use std::ops::Range;
-
 use crate::{Automaton, Edge, Graph, Letter, StateId};
 
 const UNREACHED: u32 = u32::MAX;
-/// Room is reserved for a product of up to this size. A larger one grows during the first search.
-const RESERVED_NODES: usize = 1024;
+/// Room is reserved for this many links and path steps. More are added if a search needs them.
+const RESERVED: usize = 256;
 
 /// A state of the product: the model is in `state`, whose label the automaton is about to read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Node {
     state: StateId,
     automaton: u32,
+    /// Its stretch of the links to the next depth. Emptied once they prove to lead nowhere.
+    links: [u32; 2],
     accepting: bool,
-    /// The links to the next depth. Emptied once they are known to lead to no accepting node.
-    links: Range<u32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -29,11 +27,12 @@ struct Link<Action> {
 }
 
 /// A node on the depth-first search's stack.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Frame {
     node: u32,
-    untried: Range<u32>,
-    fruitful: bool,
+    untried: [u32; 2],
+    /// How many paths had been found when the search got here.
+    found_before: usize,
 }
 
 /// A model and a property, with the scratch memory to search them again and again under new labels.
@@ -42,8 +41,8 @@ pub struct Search<Action> {
     graph: Graph<Action>,
     automaton: Automaton,
     /// For each pair of model and automaton state, its place in `nodes`.
-    places: Vec<u32>,
-    nodes: Vec<Node>,
+    places: Box<[u32]>,
+    nodes: Box<[Node]>,
     links: Vec<Link<Action>>,
     stack: Vec<Frame>,
     path: Vec<Edge<Action>>,
@@ -53,104 +52,115 @@ impl<Action: Copy> Search<Action> {
     /// Prepares to search `graph` for paths that `automaton` accepts.
     pub fn new(graph: Graph<Action>, automaton: Automaton) -> Self {
         let size = graph.states() * automaton.states();
-        let reserved = size.min(RESERVED_NODES);
         Self {
             graph,
             automaton,
-            places: vec![UNREACHED; size],
-            nodes: Vec::with_capacity(reserved),
-            links: Vec::with_capacity(reserved),
-            stack: Vec::with_capacity(reserved),
-            path: Vec::with_capacity(reserved),
+            places: vec![UNREACHED; size].into(),
+            nodes: vec![Node::default(); size].into(),
+            links: Vec::with_capacity(RESERVED),
+            stack: Vec::with_capacity(RESERVED),
+            path: Vec::with_capacity(RESERVED),
         }
     }
 
     /// Calls `found` with each shortest path from the initial state whose labels are accepted.
     ///
-    /// `label` is asked only about states that the search reaches. A path comes once for each way in
-    /// which the automaton accepts it.
+    /// `label` is asked only about states that the search reaches. A path comes once for each way
+    /// in which the automaton accepts it.
     #[inline]
     pub fn shortest(
         &mut self,
         label: impl FnMut(StateId) -> Letter,
         found: impl FnMut(&[Edge<Action>]),
     ) {
-        if self.unfold(label) {
-            self.descend(found);
+        let Self { graph, automaton, places, nodes, links, stack, path } = self;
+        if unfold(graph, automaton, places, nodes, links, label) {
+            descend(nodes, links, stack, path, found);
         }
     }
+}
 
-    /// Builds the product down to the first depth that accepts, and says whether there is one.
-    fn unfold(&mut self, mut label: impl FnMut(StateId) -> Letter) -> bool {
-        let Self { graph, automaton, places, nodes, links, .. } = self;
-        let pair = |state: StateId, q: u32| state as usize * automaton.states() + q as usize;
-        let node = |state, automaton| Node { state, automaton, accepting: false, links: 0..0 };
+/// Builds the product down to the first depth that accepts, and says whether there is one.
+#[inline(never)]
+fn unfold<Action: Copy>(
+    graph: &Graph<Action>,
+    automaton: &Automaton,
+    places: &mut [u32],
+    nodes: &mut [Node],
+    links: &mut Vec<Link<Action>>,
+    mut label: impl FnMut(StateId) -> Letter,
+) -> bool {
+    let pair = |state: StateId, q: u32| state as usize * automaton.states() + q as usize;
+    links.clear();
+    places[pair(graph.initial, Automaton::INITIAL)] = 0;
+    nodes[0] = Node { state: graph.initial, automaton: Automaton::INITIAL, ..Node::default() };
 
-        for old in nodes.drain(..) {
-            places[pair(old.state, old.automaton)] = UNREACHED;
-        }
-        links.clear();
-        places[pair(graph.initial, Automaton::INITIAL)] = 0;
-        nodes.push(node(graph.initial, Automaton::INITIAL));
-
-        let mut accepted = false;
-        let mut layer = 0..1;
-        while !layer.is_empty() && !accepted {
-            for index in layer.clone() {
-                let Node { state, automaton: q, .. } = nodes[index];
-                let first_link = links.len() as u32;
-                for next in automaton.step(q, label(state)) {
-                    if automaton.accepts(next) {
-                        (nodes[index].accepting, accepted) = (true, true);
-                        continue;
-                    }
-                    for &Edge { action, to } in graph.edges(state) {
-                        let place = &mut places[pair(to, next)];
-                        if *place == UNREACHED {
-                            *place = nodes.len() as u32;
-                            nodes.push(node(to, next));
-                        }
-                        // An edge to a node of this depth or less is on no shortest path.
-                        if *place as usize >= layer.end {
-                            links.push(Link { action, node: *place });
-                        }
-                    }
+    let (mut index, mut depth_end, mut count, mut accepted) = (0, 1, 1, false);
+    while index < depth_end {
+        let Node { state, automaton: q, .. } = nodes[index];
+        let (first_link, mut accepting) = (links.len() as u32, false);
+        for next in automaton.step(q, label(state)) {
+            accepting |= automaton.accepts(next);
+            for &Edge { action, to } in graph.edges(state).iter().take_while(|_| !accepted) {
+                let place = &mut places[pair(to, next)];
+                if *place == UNREACHED {
+                    *place = count as u32;
+                    nodes[count] = Node { state: to, automaton: next, ..Node::default() };
+                    count += 1;
                 }
-                nodes[index].links = first_link..links.len() as u32;
+                // An edge to a node of this depth or less is on no shortest path.
+                if *place as usize >= depth_end {
+                    links.push(Link { action, node: *place });
+                }
             }
-            layer = layer.end..nodes.len();
         }
-        accepted
+        nodes[index] =
+            Node { state, automaton: q, links: [first_link, links.len() as u32], accepting };
+        accepted |= accepting;
+        index += 1;
+        if index == depth_end && !accepted {
+            depth_end = count;
+        }
     }
+    for node in &nodes[..count] {
+        places[pair(node.state, node.automaton)] = UNREACHED;
+    }
+    accepted
+}
 
-    fn descend(&mut self, mut found: impl FnMut(&[Edge<Action>])) {
-        let Self { nodes, links, stack, path, .. } = self;
-        if nodes[0].accepting {
-            return found(&[]);
-        }
-        let mut frame = Frame { node: 0, untried: nodes[0].links.clone(), fruitful: false };
-        loop {
-            if let Some(link) = frame.untried.next() {
-                let Link { action, node } = links[link as usize];
-                let child = &nodes[node as usize];
+#[inline(never)]
+fn descend<Action: Copy>(
+    nodes: &mut [Node],
+    links: &[Link<Action>],
+    stack: &mut Vec<Frame>,
+    path: &mut Vec<Edge<Action>>,
+    mut found: impl FnMut(&[Edge<Action>]),
+) {
+    if nodes[0].accepting {
+        return found(&[]);
+    }
+    let (mut frame, mut paths) = (Frame { node: 0, untried: nodes[0].links, found_before: 0 }, 0);
+    loop {
+        while frame.untried[0] < frame.untried[1] {
+            let Link { action, node } = links[frame.untried[0] as usize];
+            frame.untried[0] += 1;
+            let child = nodes[node as usize];
+            if child.accepting {
                 path.push(Edge { action, to: child.state });
-                if child.accepting {
-                    found(path);
-                    path.pop();
-                    frame.fruitful = true;
-                } else {
-                    stack.push(frame);
-                    frame = Frame { node, untried: child.links.clone(), fruitful: false };
-                }
-                continue;
+                found(path);
+                path.pop();
+                paths += 1;
+            } else if child.links[0] < child.links[1] {
+                path.push(Edge { action, to: child.state });
+                stack.push(frame);
+                frame = Frame { node, untried: child.links, found_before: paths };
             }
-            let Some(mut parent) = stack.pop() else { return };
-            if !frame.fruitful {
-                nodes[frame.node as usize].links = 0..0;
-            }
-            parent.fruitful |= frame.fruitful;
-            frame = parent;
-            path.pop();
         }
+        if paths == frame.found_before {
+            nodes[frame.node as usize].links = [0, 0];
+        }
+        let Some(parent) = stack.pop() else { return };
+        frame = parent;
+        path.pop();
     }
 }

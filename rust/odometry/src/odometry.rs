@@ -21,10 +21,8 @@ pub struct Estimate {
     pub pose: Pose,
     /// Its velocity then.
     pub velocity: Twist,
-    /// Obstacles as seen from there: first the valid returns, then those too close to measure.
+    /// Obstacles as seen from there, those too close to measure included.
     pub cloud: Cloud,
-    /// How many of the points are valid returns.
-    pub returns: usize,
 }
 
 /// A motion, as corrected by matching.
@@ -110,7 +108,6 @@ impl Odometry {
         self.estimate.pose = self.estimate.pose.then(step);
 
         let settle = |hit: &Hit| Hit { point: skew.apply(motion.deskew(hit), hit.age), ..*hit };
-        self.estimate.returns = self.hits.returns.len();
         self.estimate.cloud.clear();
         for hit in self.hits.returns.iter_mut().chain(&mut self.hits.too_close) {
             *hit = settle(hit);

@@ -36,6 +36,33 @@ pub const HORIZON: Letter = 0b10;
 /// How many states there are.
 pub const STATES: usize = 15;
 
+/// A set of states, one bit each.
+pub(crate) type States = u16;
+/// The states that a turn on the spot leads to, and the first. The safe zone makes them safe.
+pub(crate) const TURNED: States =
+    1 | 1 << 1 | 1 << 2 | 1 << 5 | 1 << 6 | 1 << 9 | 1 << 10 | 1 << 13;
+/// Driving back the way that the robot came.
+pub(crate) const BACK: StateId = 14;
+
+/// Which way the first turn goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Left,
+    Right,
+}
+
+impl Side {
+    /// The state down this side's lateral corridor.
+    pub(crate) fn beside(self) -> StateId {
+        [3, 4][self as usize]
+    }
+
+    /// The states down the corridors that lead forwards and backwards from this side's stop line.
+    pub(crate) fn beyond(self) -> [StateId; 2] {
+        [[7, 11], [8, 12]][self as usize]
+    }
+}
+
 /// Builds the graph. A straight edge stands for [`Task::Default`] where it ends at the horizon.
 pub fn graph() -> Graph<Task> {
     use Task::{Left, Right, Straight};

@@ -7,7 +7,7 @@ use sidestep_geometry::Points;
 use sidestep_logic::{Letter, StateId};
 
 use crate::corridor::{Corridor, End, Kernel};
-use crate::model::{HORIZON, SAFE};
+use crate::model::{BACK, HORIZON, SAFE, Side, States, TURNED};
 
 /// The sizes of the partitions, in metres.
 #[derive(Clone, Copy, Debug)]
@@ -45,13 +45,6 @@ impl Settings {
     }
 }
 
-/// Which way the first turn goes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Side {
-    Left,
-    Right,
-}
-
 /// What lies around the place where the robot will stop for the disturbance.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Partitions {
@@ -62,6 +55,10 @@ pub(crate) struct Partitions {
     lateral: [End; 2],
     /// P+ and P- on each side, once a label has needed them.
     longitudinal: [Option<[End; 2]>; 2],
+    safe: States,
+    pub(crate) horizon: States,
+    /// The states whose labels still need a pass over the points.
+    unmeasured: States,
 }
 
 impl Partitions {
@@ -80,87 +77,74 @@ impl Partitions {
         let lateral = kernel
             .ends(points.transposed(), Corridor { sides: zone, gap: [0.0, 0.0] })
             .map(|End { distance, point: [y, x] }| End { distance, point: [x, y] });
-        Self { settings, zone, lateral, longitudinal: [None; 2] }
+        let mut partitions = Self {
+            settings,
+            zone,
+            lateral,
+            longitudinal: [None; 2],
+            safe: TURNED,
+            horizon: 0,
+            unmeasured: 0,
+        };
+        for (side, End { distance, .. }) in [Side::Left, Side::Right].into_iter().zip(lateral) {
+            if distance > settings.d_max {
+                // An open side has no stop line to turn at, so the states beyond it stay unsafe.
+                partitions.mark_open(side.beside());
+                continue;
+            }
+            partitions.safe |= States::from(distance > settings.d_min) << side.beside();
+            partitions.unmeasured |= 1 << side.beyond()[0] | 1 << side.beyond()[1];
+        }
+        if lateral.iter().all(|end| end.distance <= settings.d_min) {
+            partitions.mark_open(BACK);
+        }
+        partitions
     }
 
     /// The propositions that hold in `state`.
     #[inline]
     pub(crate) fn label(&mut self, kernel: Kernel, points: Points, state: StateId) -> Letter {
-        let open = |is_open| if is_open { SAFE | HORIZON } else { 0 };
-        match Place::of(state) {
-            Place::Turned => SAFE,
-            Place::Beside(side) if self.is_open(side) => SAFE | HORIZON,
-            Place::Beside(side) if !self.is_tight(side) => SAFE,
-            Place::Beside(_) => 0,
-            Place::Back => open(self.is_tight(Side::Left) && self.is_tight(Side::Right)),
-            // An open side has no stop line to turn at.
-            Place::Beyond(side, _) if self.is_open(side) => 0,
-            Place::Beyond(side, way) => {
-                let reach = self.settings.beta * self.settings.d_safe;
-                open(self.measure_beyond(kernel, points, side)[way].distance > reach)
-            }
+        if self.unmeasured >> state & 1 == 1 {
+            self.measure_beyond(kernel, points, state);
         }
+        let (safe, horizon) = (self.safe >> state & 1, self.horizon >> state & 1);
+        (Letter::from(safe) * SAFE) | (Letter::from(horizon) * HORIZON)
     }
 
     /// The nearest point of the corridor that leads to `state`, if that has been measured.
     #[inline]
     pub(crate) fn nearest(&self, state: StateId) -> Option<End> {
-        match Place::of(state) {
-            Place::Turned | Place::Back => None,
-            Place::Beside(side) => Some(self.lateral(side)),
-            Place::Beyond(side, way) => Some(self.longitudinal[side as usize]?[way]),
-        }
+        [Side::Left, Side::Right].into_iter().find_map(|side| {
+            if state == side.beside() {
+                return Some(self.lateral(side));
+            }
+            let way = side.beyond().iter().position(|&beyond| beyond == state)?;
+            Some(self.longitudinal[side as usize]?[way])
+        })
     }
 
     pub(crate) fn lateral(&self, side: Side) -> End {
         self.lateral[side as usize]
     }
 
-    fn is_open(&self, side: Side) -> bool {
-        self.lateral(side).distance > self.settings.d_max
+    fn mark_open(&mut self, state: StateId) {
+        self.safe |= 1 << state;
+        self.horizon |= 1 << state;
     }
 
-    pub(crate) fn is_tight(&self, side: Side) -> bool {
-        self.lateral(side).distance <= self.settings.d_min
-    }
-
-    #[inline]
-    fn measure_beyond(&mut self, kernel: Kernel, points: Points, side: Side) -> &[End; 2] {
+    /// Labels both ends of the longitudinal corridor that `state` lies in.
+    #[inline(never)]
+    fn measure_beyond(&mut self, kernel: Kernel, points: Points, state: StateId) {
+        let side = if Side::Left.beyond().contains(&state) { Side::Left } else { Side::Right };
         let [near, far] = self.settings.zone_before(self.lateral(side).distance);
         let sides = if side == Side::Left { [near, far] } else { [-far, -near] };
-        let gap = self.zone;
-        self.longitudinal[side as usize]
-            .get_or_insert_with(|| kernel.ends(points, Corridor { sides, gap }))
-    }
-}
-
-const FORWARDS: usize = 0;
-const BACKWARDS: usize = 1;
-
-/// Where on the floor a state of the model puts the robot.
-enum Place {
-    /// On the spot where it last stopped.
-    Turned,
-    /// Down a lateral corridor.
-    Beside(Side),
-    /// Down a longitudinal corridor that starts at a side's stop line.
-    Beyond(Side, usize),
-    /// Back where it came from.
-    Back,
-}
-
-impl Place {
-    #[inline]
-    fn of(state: StateId) -> Self {
-        match state {
-            3 => Self::Beside(Side::Left),
-            4 => Self::Beside(Side::Right),
-            7 => Self::Beyond(Side::Left, FORWARDS),
-            11 => Self::Beyond(Side::Left, BACKWARDS),
-            8 => Self::Beyond(Side::Right, FORWARDS),
-            12 => Self::Beyond(Side::Right, BACKWARDS),
-            14 => Self::Back,
-            _ => Self::Turned,
+        let ends = kernel.ends(points, Corridor { sides, gap: self.zone });
+        self.longitudinal[side as usize] = Some(ends);
+        for (state, end) in side.beyond().into_iter().zip(ends) {
+            self.unmeasured &= !(1 << state);
+            if end.distance > self.settings.beta * self.settings.d_safe {
+                self.mark_open(state);
+            }
         }
     }
 }

@@ -5,8 +5,8 @@ use std::fmt;
 use arrayvec::ArrayVec;
 use sidestep_logic::StateId;
 
-use crate::model::Task;
-use crate::partitions::{Partitions, Side};
+use crate::model::{Side, Task};
+use crate::partitions::Partitions;
 
 /// A path of the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,7 @@
 //! From points to a plan.
 
+use std::cell::Cell;
+
 use arrayvec::ArrayVec;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
@@ -7,7 +9,7 @@ use sidestep_geometry::Points;
 use sidestep_logic::{Automaton, Edge, Error, Formula, Search};
 
 use crate::corridor::Kernel;
-use crate::model::{self, HORIZON, PROPOSITIONS, Task};
+use crate::model::{self, PROPOSITIONS, States, Task};
 use crate::partitions::{Partitions, Settings};
 use crate::plan::{Plan, Sequence};
 
@@ -63,15 +65,15 @@ impl Planner {
         };
 
         let mut partitions = Partitions::new(kernel, points, settings, distance);
-        let horizons = std::cell::Cell::new(0u16);
+        let horizon = Cell::new(0);
         self.search.shortest(
             |state| {
                 let label = partitions.label(kernel, points, state);
-                horizons.set(horizons.get() | u16::from(label & HORIZON != 0) << state);
+                horizon.set(partitions.horizon);
                 label
             },
             |path| {
-                let sequence = sequence(path, horizons.get());
+                let sequence = sequence(path, horizon.get());
                 if !alternatives.contains(&sequence) {
                     alternatives.push(sequence);
                 }
@@ -91,11 +93,11 @@ impl Planner {
     }
 }
 
-/// Names a path's tasks. `horizons` has a bit for each state where `horizon` holds.
-fn sequence(path: &[Edge<Task>], horizons: u16) -> Sequence {
+/// Names a path's tasks. `horizon` is the set of states where that proposition holds.
+fn sequence(path: &[Edge<Task>], horizon: States) -> Sequence {
     let mut sequence = Sequence { length: path.len() as u8, ..Sequence::DEFAULT };
     for (task, edge) in sequence.tasks.iter_mut().zip(path) {
-        let endless = edge.action == Task::Straight && horizons >> edge.to & 1 == 1;
+        let endless = edge.action == Task::Straight && horizon >> edge.to & 1 == 1;
         *task = if endless { Task::Default } else { edge.action };
         sequence.end = edge.to as u8;
     }

@@ -8,8 +8,8 @@ use sidestep_odometry::{self as odometry, Command, Scanner, Sweep};
 use crate::arrays::{Floats, pair, to_bytes};
 use crate::settings::{Lidar, Robot};
 
-/// `x`, `y`, the count of valid returns, the pose and the velocity.
-type Estimate<'py> = (Bound<'py, PyBytes>, Bound<'py, PyBytes>, usize, (f64, f64, f64), (f64, f64));
+/// `x`, `y`, the pose and the velocity.
+type Estimate<'py> = (Bound<'py, PyBytes>, Bound<'py, PyBytes>, (f64, f64, f64), (f64, f64));
 
 /// Turns sweeps into points in the robot's frame, and tracks the pose.
 #[pyclass(module = "sidestep._core")]
@@ -43,12 +43,6 @@ impl Odometry {
         let estimate = self.0.update(&sweep, pose.map(Pose::from));
         let (points, Pose { x, y, heading }) = (estimate.cloud.points(), estimate.pose);
         let velocity = (estimate.velocity.v, estimate.velocity.omega);
-        Ok((
-            to_bytes(py, points.x()),
-            to_bytes(py, points.y()),
-            estimate.returns,
-            (x, y, heading),
-            velocity,
-        ))
+        Ok((to_bytes(py, points.x()), to_bytes(py, points.y()), (x, y, heading), velocity))
     }
 }

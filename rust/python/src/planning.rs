@@ -46,7 +46,7 @@ impl Planner {
 }
 
 /// What to do about one scan, and why.
-#[pyclass(frozen, module = "sidestep")]
+#[pyclass(frozen, freelist = 8, module = "sidestep")]
 pub struct Plan(planning::Plan);
 
 fn names<'py>(py: Python<'py>, tasks: &[Task]) -> PyResult<Bound<'py, PyTuple>> {
