@@ -1,0 +1,52 @@
+# Each target sets up what it needs in .venv. It takes Python 3.11 or later, Rust and make.
+
+PYTHON ?= python3
+ARGS ?= --duration 60
+
+export VIRTUAL_ENV := $(CURDIR)/.venv
+export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
+
+BIN := .venv/bin
+RUST := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml rust/*/src/*.rs)
+
+.PHONY: run test lint bench wheel clean
+
+run: .venv/core
+	$(BIN)/sidestep run $(ARGS)
+
+test: .venv/dev .venv/core
+	cargo test --locked --workspace --exclude sidestep-python
+	$(BIN)/pytest
+
+lint: .venv/dev .venv/core
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy -p sidestep
+	$(BIN)/mypy examples
+	cargo fmt --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+
+bench: .venv/dev .venv/core
+	$(BIN)/sidestep bench
+
+wheel: .venv/tools
+	$(BIN)/maturin build --release --locked --out dist
+
+clean:
+	rm -rf .venv target dist py/sidestep/_core*.so
+
+.venv/tools:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
+		|| { echo "Python 3.11 or later is needed: try make PYTHON=python3.11"; exit 1; }
+	@command -v cargo >/dev/null || { echo "Rust is needed: see https://rustup.rs"; exit 1; }
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet 'maturin>=1.9,<2'
+	@touch $@
+
+.venv/core: .venv/tools pyproject.toml $(RUST)
+	$(BIN)/maturin develop --release --locked
+	@touch $@
+
+.venv/dev: .venv/tools pyproject.toml
+	$(BIN)/maturin develop --release --locked --extras dev
+	@touch $@ .venv/core

@@ -1,0 +1,1 @@
+"""The planners that the planner actor can run."""

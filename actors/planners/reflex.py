@@ -1,0 +1,20 @@
+"""The paper's baseline: one quarter turn away from whatever is ahead."""
+
+from sidestep import _core
+from sidestep.messages import Cloud, Intent, Task
+from sidestep.settings import Config
+
+
+class Reflex:
+    def __init__(self, config: Config) -> None:
+        self._corridors = _core.Corridors(config.tasks)
+        self._look = config.tasks.look
+
+    def plan(self, cloud: Cloud) -> Intent:
+        ahead = self._corridors.ahead(cloud.x, cloud.y)
+        if ahead is None or ahead[0] > self._look:
+            return Intent(cloud.stamp, ("0",), "the way ahead is clear")
+        x, y = ahead
+        turn: Task = "R" if y > 0 else "L"
+        reason = f"obstacle {x:.2f} m ahead, on the {'left' if y > 0 else 'right'}"
+        return Intent(cloud.stamp, (turn, "0"), reason)

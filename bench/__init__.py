@@ -1,0 +1,1 @@
+"""Benchmarks and measurement campaigns, shipped for users to run on their own machines."""

@@ -1,0 +1,32 @@
+"""Times short calls against each other."""
+
+import gc
+import statistics
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+Call = tuple[Callable[..., Any], tuple[Any, ...]]
+
+# Each contender runs this many calls in a row, so that all meet the same load on the machine.
+_TURN = 100
+
+
+def race(contenders: Mapping[str, Call], calls: int) -> dict[str, list[float]]:
+    """The seconds that each single call took. The cost of reading the clock is taken off."""
+    clock = time.perf_counter
+    samples: dict[str, list[float]] = {name: [] for name in contenders}
+    gc.disable()
+    try:
+        for _ in range(max(1, calls // _TURN)):
+            for name, (function, arguments) in contenders.items():
+                times = samples[name]
+                function(*arguments)
+                for _ in range(_TURN):
+                    start = clock()
+                    function(*arguments)
+                    times.append(clock() - start)
+    finally:
+        gc.enable()
+    overhead = statistics.median(-clock() + clock() for _ in range(1000))
+    return {name: [seconds - overhead for seconds in times] for name, times in samples.items()}

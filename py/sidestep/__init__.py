@@ -1,0 +1,11 @@
+"""Navigation for small LiDAR robots, with every move chosen by model checking."""
+
+from sidestep._core import Plan
+from sidestep.config import load_config
+from sidestep.errors import InputError
+from sidestep.messages import Command
+from sidestep.navigator import Navigator, Scan
+from sidestep.planner import Planner
+from sidestep.settings import Config
+
+__all__ = ["Command", "Config", "InputError", "Navigator", "Plan", "Planner", "Scan", "load_config"]

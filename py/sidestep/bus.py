@@ -1,0 +1,88 @@
+"""ZeroMQ sockets for one process. Each topic has one publisher, at a socket file of that name."""
+
+import itertools
+import math
+import sys
+import time
+from collections import Counter, deque
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import zmq
+
+from sidestep.errors import InputError
+from sidestep.messages import Message
+from sidestep.schema import prepare
+from sidestep.wire import MAX_FRAME, TOPICS, Frame, Input, decode, encode
+
+# An output names at most this many of the inputs since the last one.
+NAMED_INPUTS = 64
+
+
+class Bus:
+    """Publishes on some topics and listens to others, in the private folder of one run."""
+
+    def __init__(
+        self,
+        folder: Path,
+        *,
+        publishes: Iterable[str] = (),
+        hears: Iterable[str] = (),
+        restart: int = 0,
+        newest_only: bool = True,
+    ) -> None:
+        self.dropped: Counter[str] = Counter()
+        """How many bad frames came on each topic."""
+        self._folder, self._restart = folder, restart
+        self._inputs: deque[Input] = deque(maxlen=NAMED_INPUTS)
+        self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context.instance()
+        self._publishers = {topic: (self._bind(topic), itertools.count()) for topic in publishes}
+        self._topics: dict[Any, str] = {self._connect(topic, newest_only): topic for topic in hears}
+        self._watched = [(socket, int(zmq.POLLIN)) for socket in self._topics]
+
+    def _bind(self, topic: str) -> zmq.Socket[bytes]:
+        socket: zmq.Socket[bytes] = self._context.socket(zmq.PUB)
+        socket.sndhwm = 16
+        socket.bind(f"ipc://{self._folder / topic}")
+        return socket
+
+    def _connect(self, topic: str, newest_only: bool) -> zmq.Socket[bytes]:
+        prepare(TOPICS[topic])
+        socket: zmq.Socket[bytes] = self._context.socket(zmq.SUB)
+        socket.conflate = newest_only
+        socket.maxmsgsize = MAX_FRAME
+        socket.reconnect_ivl = 20
+        socket.subscribe(b"")
+        socket.connect(f"ipc://{self._folder / topic}")
+        return socket
+
+    def publish(self, topic: str, message: Message, now: float) -> None:
+        socket, counter = self._publishers[topic]
+        frame = Frame(topic, self._restart, next(counter), now, tuple(self._inputs), message)
+        socket.send(encode(frame))
+        self._inputs.clear()
+
+    def receive(self, timeout: float) -> list[tuple[Frame, float]]:
+        """Waits up to `timeout` seconds for frames, and gives each with its time of receipt."""
+        frames = []
+        for socket, _ in zmq.zmq_poll(self._watched, max(0, math.ceil(timeout * 1000))):
+            topic, data = self._topics[socket], socket.recv()
+            now = time.monotonic()
+            try:
+                frame = decode(topic, data)
+            except InputError as error:
+                self.dropped[topic] += 1
+                if self.dropped[topic] == 1:
+                    print(f"sidestep: dropping a {error}", file=sys.stderr)
+                continue
+            self._inputs.append((topic, frame.restart, frame.seq, now))
+            frames.append((frame, now))
+        return frames
+
+    def close(self) -> None:
+        for socket in self._topics:
+            socket.close(linger=0)
+        for topic, (socket, _) in self._publishers.items():
+            socket.close(linger=0)
+            (self._folder / topic).unlink(missing_ok=True)

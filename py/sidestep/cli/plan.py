@@ -1,0 +1,56 @@
+"""Plan on every scan of a CARMEN log or an RPLIDAR dump."""
+
+import argparse
+import json
+import math
+from array import array
+from pathlib import Path
+from typing import Any
+
+from sidestep import _core
+from sidestep.cli import options as shared
+from sidestep.planner import Planner
+from sidestep.scans import read_scans
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="recognised by content; may be gzipped"
+    )
+    shared.add_common(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    config = shared.config_from(options)
+    odometry, planner = _core.Odometry(config.robot, config.lidar), Planner(config)
+    for index, record in enumerate(read_scans(options.file)):
+        # Each scan is planned on as it was recorded: these files do not say how long a sweep took.
+        x, y, *_ = odometry.update(record.angles, record.ranges, index, 0.0, (0.0, 0.0, 0.0))
+        plan = planner.plan(x, y)
+        result = {
+            "scan": index,
+            "stamp": record.stamp,
+            "points": len(x) // 4,
+            "tasks": plan.tasks,
+            "alternatives": plan.alternatives,
+            "nearest": _nearest(array("f", x), array("f", y)),
+            "reason": plan.reason,
+        }
+        print(json.dumps(result) if options.json else _line(result))
+    return 0
+
+
+def _nearest(xs: "array[float]", ys: "array[float]") -> dict[str, float] | None:
+    if not xs:
+        return None
+    distance, x, y = min(zip(map(math.hypot, xs, ys), xs, ys, strict=True))
+    return {"range": round(distance, 5), "bearing": round(math.atan2(y, x), 5)}
+
+
+def _line(result: dict[str, Any]) -> str:
+    nearest = result["nearest"]
+    tasks, reason = "".join(result["tasks"]) or "none", result["reason"]
+    if nearest is None:
+        return f"{result['scan']:5}      0 points, so nothing is known of the way ahead"
+    where = f"nearest {nearest['range']:5.2f} m at {math.degrees(nearest['bearing']):+4.0f} deg"
+    return f"{result['scan']:5}  {result['points']:5} points  {where}  {tasks:4}  {reason}"

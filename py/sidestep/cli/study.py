@@ -1,0 +1,52 @@
+"""Measure behaviour over many seeded runs, or over a recording."""
+
+import argparse
+import importlib
+import json
+from pathlib import Path
+
+from sidestep.cli import options as shared
+
+# Each is a module of `sidestep.bench` with a `study` function.
+STUDIES = {
+    "rooms": "roam generated rooms, beside the reflex baseline",
+    "odometry": "compare scan matching with the poses in a CARMEN log",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    studies = parser.add_subparsers(dest="name", required=True, metavar="NAME")
+    parsers = {
+        name: studies.add_parser(name, help=what, description=what)
+        for name, what in STUDIES.items()
+    }
+    for name, runs in [("rooms", 200)]:
+        parsers[name].add_argument(
+            "--runs", type=shared.count, default=runs, help=f"how many seeds ({runs})"
+        )
+        parsers[name].add_argument("--seed", type=shared.seed, default=0, help="the first seed (0)")
+    parsers["rooms"].add_argument(
+        "--duration",
+        type=shared.seconds,
+        default=300.0,
+        metavar="SECONDS",
+        help="of each run (300)",
+    )
+    parsers["odometry"].add_argument("file", type=Path, metavar="FILE")
+    for study in parsers.values():
+        shared.add_common(study)
+
+
+def run(options: argparse.Namespace) -> int:
+    from sidestep.bench.report import render
+
+    own = {
+        key: value
+        for key, value in vars(options).items()
+        if key not in ("command", "name", "config", "set", "json")
+    }
+    result = importlib.import_module(f"sidestep.bench.{options.name}").study(
+        shared.config_from(options), **own
+    )
+    print(json.dumps(result) if options.json else render(result))
+    return 0

@@ -1,0 +1,17 @@
+"""The one kind of error that is the user's to mend."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A setting, file or argument that cannot be used. The message names the cause and the cure."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A hint for someone who wrote `word` where one of `choices` was needed."""
+    import difflib
+
+    known = sorted(choices)
+    if close := difflib.get_close_matches(word, known, n=1):
+        return f"did you mean {close[0]!r}?"
+    return f"choose from {', '.join(known)}"

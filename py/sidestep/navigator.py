@@ -1,0 +1,70 @@
+"""The whole stack in the caller's own loop."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sidestep import _core
+from sidestep.actors.executor import Executor
+from sidestep.actors.lidar import Lidar
+from sidestep.actors.planner import Planner
+from sidestep.errors import InputError
+from sidestep.messages import Command, Pose, Sweep
+from sidestep.schema import build
+from sidestep.settings import Config
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """One sweep, in the scanner's frame, in radians and metres.
+
+    The beams are in the order measured, spread evenly over `duration` seconds that end at `stamp`.
+    A range of `+inf` means nothing within range and `-inf` too close; 0 and NaN mean unknown.
+    """
+
+    angles: "ArrayLike"
+    ranges: "ArrayLike"
+    stamp: float = 0.0
+    duration: float = 0.0
+
+
+class Navigator:
+    """Runs the lidar, planner and executor logic of `sidestep run`, with no processes or clock."""
+
+    def __init__(self, config: Config, goal: None = None) -> None:
+        if goal is not None:
+            raise InputError(f"the {config.planner} planner only roams: give goal=None")
+        self._config = config
+        self._lidar = Lidar(config)
+        self._planner = Planner(config)
+        self._executor = Executor(config)
+
+    def step(self, scan: Scan, pose: Pose | None = None, *, now: float | None = None) -> Command:
+        """The command to follow after `scan`.
+
+        `pose` is `(x, y, heading)` at the scan's stamp, from odometry of your own, and takes the
+        place of scan matching. `now` is the present time on the scan's clock, if that is later than
+        its stamp.
+        """
+        fields = {
+            "angles": _core.float_bytes(scan.angles),
+            "ranges": _core.float_bytes(scan.ranges),
+            "stamp": scan.stamp,
+            "duration": scan.duration,
+            "pose": pose,
+        }
+        sweep = build(Sweep, fields)
+        return self._step(sweep, sweep.stamp if now is None else build(float, now))
+
+    def _step(self, sweep: Sweep, now: float) -> Command:
+        command = None
+        if cloud := self._lidar.step(sweep, now):
+            self._executor.step(cloud, now)
+            command = self._executor.step(self._planner.step(cloud, now), now)
+        if command is None:
+            reason = "stopped: stale scan, stamped no later than the one before"
+            command = Command(0.0, 0.0, self._config.ttl, reason, sweep.stamp)
+        self._lidar.step(command, now)
+        return command

@@ -1,0 +1,16 @@
+"""The task planner on its own."""
+
+from typing import Self
+
+from sidestep import _core
+from sidestep.settings import Config
+
+
+class Planner(_core.Planner):
+    """Finds the shortest safe way round whatever is ahead, by model checking.
+
+    `plan` is inherited from the native class, so a call goes through no Python code.
+    """
+
+    def __new__(cls, config: Config) -> Self:
+        return super().__new__(cls, config.tasks)

@@ -1,0 +1,84 @@
+"""CARMEN logs: metres and radians, anticlockwise, one message to a line."""
+
+import functools
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from sidestep.errors import InputError
+from sidestep.scans.record import Record, pack
+
+# SICK scanners give a number just above this where nothing came back.
+NO_RETURN = 80.0
+
+_MESSAGES = {"FLASER", "ROBOTLASER1", "PARAM", "ODOM", "SYNC", "VERTEX2", "EDGE2"}
+
+
+def recognises(line: str) -> bool:
+    return line.split(maxsplit=1)[0] in _MESSAGES
+
+
+def read(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
+    numbered, whole = iter(lines), 0
+    for number, line in numbered:
+        name, *fields = line.split()
+        parse = {"FLASER": _flaser, "ROBOTLASER1": _robotlaser}.get(name)
+        if parse is None:
+            continue
+        try:
+            yield parse(fields)
+            whole += 1
+        except (ValueError, IndexError) as error:
+            cause = "it has too few values" if isinstance(error, IndexError) else error
+            problem = f"{path}, line {number}: cannot read this {name} message ({cause})"
+            # A logger that is killed leaves half a line at the end.
+            if not whole or next(numbered, None):
+                raise InputError(f"{problem}: mend or delete the line") from None
+            print(f"sidestep: {problem}; it is the last, so it is left out", file=sys.stderr)
+
+
+def _flaser(fields: list[str]) -> Record:
+    """`count ranges... x y theta odom_x odom_y odom_theta time host logger_time`"""
+    ranges, rest = _counted(fields)
+    if len(rest) > 9:
+        raise ValueError(f"it has more than the {len(ranges)} ranges that it declares")
+    # Half a turn: with an odd count both ends are included, and with an even one only the first.
+    step = math.pi / max(1, len(ranges) // 2 * 2)
+    return _record(-math.pi / 2, step, ranges, NO_RETURN, rest[:3], rest[6])
+
+
+def _robotlaser(fields: list[str]) -> Record:
+    """`type start view step max_range accuracy mode count ranges... count remissions... pose...`"""
+    start, _, step, max_range = map(_finite, fields[1:5])
+    ranges, rest = _counted(fields[7:])
+    _, rest = _counted(rest)
+    return _record(start, step, ranges, min(max_range, NO_RETURN), rest[:3], rest[11])
+
+
+def _counted(fields: list[str]) -> tuple[list[str], list[str]]:
+    count = int(fields[0])
+    if not 0 <= count < len(fields):
+        raise ValueError(f"it declares {count} values but has {len(fields) - 1}")
+    return fields[1 : count + 1], fields[count + 1 :]
+
+
+def _record(
+    start: float, step: float, ranges: list[str], limit: float, pose: list[str], stamp: str
+) -> Record:
+    readings = (math.inf if reading >= limit else reading for reading in map(float, ranges))
+    x, y, heading = map(_finite, pose)
+    return Record(
+        _angles(start, step, len(ranges)), pack(readings), _finite(stamp), (x, y, heading)
+    )
+
+
+@functools.lru_cache(maxsize=4)
+def _angles(start: float, step: float, count: int) -> bytes:
+    return pack(start + step * beam for beam in range(count))
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(value := float(text)):
+        raise ValueError(f"{text} is not a finite number")
+    return value

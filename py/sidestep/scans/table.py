@@ -1,0 +1,39 @@
+"""Splits the rows of a table of numbers, however a tool or a spreadsheet wrote it."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+
+_TYPESET = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None})
+# Two numbers with only spaces between them show that a comma is not what parts the cells.
+_SPACED_WITH_DECIMAL_COMMAS = re.compile(r"\d +\d")
+
+
+def rows(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
+    """The trimmed cells of each row that has any, with its line number."""
+    for number, line in lines:
+        cells = split(line)
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield number, cells
+
+
+def split(line: str) -> list[str]:
+    line = line.translate(_TYPESET).strip(" ")
+    for delimiter in ";\t|" if _SPACED_WITH_DECIMAL_COMMAS.search(line) else ";\t|,":
+        if delimiter in line:
+            try:
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            except csv.Error:
+                break  # A cell too long for the reader, which no table of numbers has.
+            return [cell.strip() for cell in cells]
+    return line.split()
+
+
+def number(cell: str) -> float | None:
+    """The cell's value, with either decimal mark, or `None` if it is not a number."""
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return None

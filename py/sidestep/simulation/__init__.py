@@ -1,0 +1,1 @@
+"""Simulated worlds, and the lock-step runner that drives the stack through them."""

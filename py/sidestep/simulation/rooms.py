@@ -1,0 +1,39 @@
+"""Generates cluttered rooms."""
+
+import math
+import random
+
+from sidestep.simulation.world import Box, Point, Post, Wall, World
+
+LENGTH, WIDTH = 4.5, 3.5
+# Each corner is moved by up to this much, so that no two walls are square.
+SKEW = 0.3
+LEG_RADIUS = 0.015
+START_CLEARANCE = 0.45
+
+
+def generate_room(seed: int) -> World:
+    """A room with skewed walls, two to four boxes and the legs of one or two chairs."""
+    draw = random.Random(seed)
+
+    def somewhere() -> Point:
+        return draw.uniform(0.5, LENGTH - 0.5), draw.uniform(0.5, WIDTH - 0.5)
+
+    def box(smallest: float, largest: float) -> Box:
+        size = draw.uniform(smallest, largest), draw.uniform(smallest, largest)
+        return Box(somewhere(), size, draw.uniform(0, math.pi))
+
+    corners = tuple(
+        (x + draw.uniform(-SKEW, SKEW), y + draw.uniform(-SKEW, SKEW))
+        for x, y in [(0, 0), (LENGTH, 0), (LENGTH, WIDTH), (0, WIDTH)]
+    )
+    walls = (Wall(corners, closed=True),)
+    boxes = tuple(box(0.2, 0.7) for _ in range(draw.randint(2, 4)))
+    seats = [box(0.36, 0.44) for _ in range(draw.randint(1, 2))]
+    legs = tuple(Post(corner, LEG_RADIUS) for seat in seats for corner in seat.corners())
+
+    while True:
+        x, y = somewhere()
+        room = World({"start": (x, y, draw.uniform(-math.pi, math.pi))}, walls, boxes, legs)
+        if room.geometry().clearance(x, y) > START_CLEARANCE:
+            return room

@@ -1,0 +1,46 @@
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+import sidestep
+from sidestep.cli import main
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture
+def config():
+    return sidestep.load_config()
+
+
+@pytest.fixture
+def data():
+    """The folder of real recordings, which are not ours to ship."""
+    folder = Path(os.environ.get("SIDESTEP_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("needs the real recordings: set SIDESTEP_DATA to their folder")
+    return folder
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+    def assert_refused(self, *words):
+        assert self.status == 2
+        assert len(self.err.splitlines()) == 1, self.err
+        assert all(word in self.err for word in words), self.err
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process."""
+    return lambda *arguments: Outcome(main(list(map(str, arguments))), *capsys.readouterr())

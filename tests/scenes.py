@@ -1,0 +1,42 @@
+"""Small worlds and scans that several test files use."""
+
+import math
+
+import numpy as np
+
+import sidestep
+from sidestep.simulation.lockstep import run_lockstep
+from sidestep.simulation.world import Wall, World
+
+ANGLES = (np.arange(360) + 0.5) * math.tau / 360 - math.pi
+PERIOD = 1 / 5.5
+
+
+def box_ranges(ahead=3.0, left=3.0, behind=3.0, right=3.0):
+    """What a scanner reads at `ANGLES` inside a rectangle with walls at these distances."""
+    cos, sin = np.cos(ANGLES), np.sin(ANGLES)
+    return np.minimum(np.maximum(ahead / cos, -behind / cos), np.maximum(left / sin, -right / sin))
+
+
+def box_points(**walls):
+    ranges = box_ranges(**walls)
+    return np.float32(ranges * np.cos(ANGLES)), np.float32(ranges * np.sin(ANGLES))
+
+
+def box_world(ahead=3.0, left=3.0, behind=3.0, right=3.0, **more):
+    corners = (ahead, left), (-behind, left), (-behind, -right), (ahead, -right)
+    return World({"start": (0.0, 0.0, 0.0)}, (Wall(corners, closed=True),), **more)
+
+
+def drive(world, seconds, overrides=None, seed=0, start=None):
+    """A lock-step run, as a list of what the wheels were told and a list of true states."""
+    config = sidestep.load_config("alphabot", overrides)
+    return zip(*run_lockstep(config, world.simulator(config, seed, start), seconds), strict=True)
+
+
+def feed(navigator, scans, first=0):
+    """The commands for a list of range arrays, one period apart."""
+    return [
+        navigator.step(sidestep.Scan(ANGLES, ranges, stamp=index * PERIOD))
+        for index, ranges in enumerate(scans, first)
+    ]

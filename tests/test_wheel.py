@@ -1,0 +1,35 @@
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+from conftest import ROOT
+
+
+def test_the_wheel_holds_everything_and_runs_outside_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "maturin", "build", "--release", "--out", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    (wheel,) = tmp_path.glob("*-abi3-*.whl")
+    site = tmp_path / "site"
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(site)
+
+    for folder, inside in [
+        ("py/sidestep", ""),
+        ("actors", "actors"),
+        ("bench", "bench"),
+        ("config", "presets"),
+    ]:
+        for path in (ROOT / folder).rglob("*"):
+            if path.suffix in (".py", ".pyi", ".toml"):
+                assert (site / "sidestep" / inside / path.relative_to(ROOT / folder)).is_file()
+
+    def run(*arguments):
+        environment = {**os.environ, "PYTHONPATH": str(site)}
+        return subprocess.check_output(
+            [sys.executable, *arguments], cwd=tmp_path, env=environment, text=True
+        )
+
+    assert run("-c", "import sidestep; print(sidestep._core.__file__)").startswith(str(site))
+    assert json.loads(run("-m", "sidestep", "run", "--duration", "1", "--json"))["scans"] > 0

@@ -1,0 +1,68 @@
+import math
+import random
+import time
+
+import msgpack
+import pytest
+import zmq
+
+from sidestep import InputError
+from sidestep.bus import Bus
+from sidestep.messages import Command
+from sidestep.wire import Frame, decode, encode
+
+BODY = {"v": 0.1, "omega": 0, "ttl": 0.3, "reason": "why not", "stamp": 4.0}
+HEADER = {"version": 1, "topic": "command", "restart": 2, "seq": 7, "time": 5.0, "inputs": []}
+FRAME = Frame("command", 2, 7, 5.0, (), Command(0.1, 0.0, 0.3, "why not", 4.0))
+
+
+def test_a_frame_is_the_documented_map():
+    assert msgpack.unpackb(encode(FRAME)) == {**HEADER, "body": BODY}
+    assert decode("command", msgpack.packb({**HEADER, "body": BODY})) == FRAME
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"version": 2},
+        {"topic": "scan"},
+        {"seq": "first"},
+        {"body": [1, 2]},
+        {"body": {"v": 1.0}},
+        {"body": {**BODY, "v": math.nan}},
+        {"body": {**BODY, "ttl": 1e9}},
+    ],
+    ids=str,
+)
+def test_a_wrong_frame_is_refused(change):
+    with pytest.raises(InputError, match="bad command frame"):
+        decode("command", msgpack.packb({**HEADER, "body": BODY, **change}))
+
+
+def test_a_damaged_frame_is_refused_or_is_still_a_command():
+    draw, refused = random.Random(0), 0
+    for _ in range(3000):
+        data = bytearray(encode(FRAME))
+        data[draw.randrange(len(data))] = draw.randrange(256)
+        try:
+            assert math.isfinite(decode("command", bytes(data)).message.v)
+        except InputError:
+            refused += 1
+    assert 1000 < refused < 3000
+
+
+def test_the_bus_drops_bad_frames_and_names_its_inputs(tmp_path):
+    relay = Bus(tmp_path, hears=["command"], publishes=["sim-wheels"], restart=3)
+    with zmq.Context.instance().socket(zmq.PUB) as stranger:
+        stranger.bind(f"ipc://{tmp_path}/command")
+        deadline, frames = time.monotonic() + 20, []
+        while not relay.dropped and time.monotonic() < deadline:
+            stranger.send(b"\xc1")
+            frames += relay.receive(0.05)
+        assert (frames, list(relay.dropped)) == ([], ["command"])
+        while not frames and time.monotonic() < deadline:
+            stranger.send(encode(FRAME))
+            frames += relay.receive(0.05)
+    assert frames[0][0] == FRAME
+    assert list(relay._inputs) == [("command", 2, 7, frames[0][1])]
+    relay.close()
