@@ -9,7 +9,7 @@ export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 BIN := .venv/bin
 RUST := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml rust/*/src/*.rs)
 
-.PHONY: run test lint bench wheel clean
+.PHONY: run test lint mutants bench wheel clean
 
 run: .venv/core
 	$(BIN)/sidestep run $(ARGS)
@@ -25,6 +25,10 @@ lint: .venv/dev .venv/core
 	$(BIN)/mypy examples
 	cargo fmt --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+
+mutants:
+	cargo mutants --version || cargo install --locked cargo-mutants
+	cargo mutants --package sidestep-shield --jobs 2
 
 bench: .venv/dev .venv/core
 	$(BIN)/sidestep bench

@@ -1,24 +1,42 @@
-"""Runs the planner's intent in closed loop on the newest scan."""
+"""Runs the planner's intent in closed loop, and passes every command through the shield."""
 
+import math
+
+from sidestep import _core
 from sidestep.actors.sequencer import Sequencer
 from sidestep.actors.tasks import Move
-from sidestep.messages import Cloud, Command, Intent
+from sidestep.clearance import widened
+from sidestep.messages import Cloud, Command, Intent, Limit
 from sidestep.settings import Config
+
+# Cut to under this share of top speed, the wheels may not turn at all.
+STANDSTILL = 0.1
+
+CAUSES: dict[Limit, str] = {
+    "speed": "the command is beyond the robot's limits",
+    "stale": "the scan is stale",
+    "covered": "the scanner sees nothing; uncover it, or in a large hall raise shield.dark_sector",
+    "dark": "a wide sector is dark, and could hide something",
+    "unseen": "the ground behind has not been seen",
+    "obstacle": "something is too near",
+}
+SIDES = ("ahead", "on the left", "behind", "on the right")
 
 
 class Executor:
     """Makes one command for each intent. If either input stops, so do the commands."""
 
     def __init__(self, config: Config) -> None:
-        self._ttl = config.ttl
-        self._sequencer = Sequencer(config)
+        self.shield = _core.Shield(config)
+        self._config, self._ttl = config, config.ttl
+        self._sequencer = Sequencer(widened(config))
         self._cloud: Cloud | None = None
         self._cloud_received = 0.0
         self._intent: Intent | None = None
 
     def step(self, message: Cloud | Intent, now: float) -> Command | None:
         if isinstance(message, Cloud):
-            self._cloud, self._cloud_received = message, now
+            self._cloud, self._cloud_received = message.showing(*self.shield.observe(message)), now
         else:
             self._intent = message
         cloud, intent = self._cloud, self._intent
@@ -27,11 +45,37 @@ class Executor:
             return None
         self._intent = None
 
-        age = cloud.age + now - self._cloud_received
-        if age > self._ttl:
-            move = Move(0.0, 0.0, "stopped: the scan is stale")
-        elif age + cloud.stamp - intent.stamp > self._ttl:
+        scan_time = cloud.stamp + max(0.0, cloud.age + (now - self._cloud_received))
+        # An old scan is the shield's to refuse.
+        if cloud.stamp - intent.stamp > self._ttl:
             move = Move(0.0, 0.0, "stopped: the plan is stale")
+        elif intent.velocity:
+            move = Move(*intent.velocity, intent.reason)
         else:
             move = self._sequencer.step(cloud, intent)
-        return Command(move.v, move.omega, self._ttl, move.reason, cloud.stamp)
+
+        v, omega, limit, obstacle = self.shield.check(move.v, move.omega, scan_time)
+        command = Command(v, omega, self._ttl, move.reason, cloud.stamp, limit, obstacle)
+        if limit:
+            held = self._is_held(move, command)
+            if held and not intent.velocity:
+                self._sequencer.held(cloud, move, obstacle)
+            command.reason = _explain(command, limit, held)
+        return command
+
+    def _is_held(self, asked: Move, passed: Command) -> bool:
+        """Whether the shield has left too little of a move for the robot to get anywhere."""
+        robot = self._config.robot
+        if asked.v:
+            return abs(passed.v) < STANDSTILL * robot.max_speed
+        return abs(passed.omega) < STANDSTILL * robot.max_turn_rate
+
+
+def _explain(command: Command, limit: Limit, held: bool) -> str:
+    cause = CAUSES[limit]
+    if command.obstacle:
+        x, y = command.obstacle
+        cause += " " + SIDES[round(math.atan2(y, x) / (math.pi / 2)) % 4]
+    if not held:
+        return f"slowed by the shield, as {cause}, while {command.reason}"
+    return f"{'stopped' if limit == 'stale' else 'blocked'}: {cause}"

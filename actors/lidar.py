@@ -29,4 +29,4 @@ class Lidar:
         estimate = self._odometry.update(
             message.angles, message.ranges, message.stamp, message.duration, message.pose
         )
-        return Cloud(message.stamp, now - message.stamp, *estimate)
+        return Cloud(message.stamp, message.duration, now - message.stamp, *estimate)

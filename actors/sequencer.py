@@ -5,12 +5,14 @@ import math
 from collections import deque
 
 from sidestep import _core
-from sidestep.actors.tasks import TURN_TOLERANCE, Move, Straight, Turn, TurnTimeoutError
+from sidestep.actors.tasks import TURN_TOLERANCE, Move, BlockedError, Straight, Turn
 from sidestep.messages import Cloud, Intent
 from sidestep.settings import Config
 
-# After a turn times out, the motors are spared for this long before the next try.
-REST = 3.0
+# After turning has got nowhere, the motors are spared for this long before the next try.
+REST = 5.0
+# Plans in a row that may end with no ground gained. A scanner taped over in front does that.
+MAX_TURNS = 8
 
 
 class Sequencer:
@@ -22,18 +24,31 @@ class Sequencer:
         self._default: Straight | None = None
         self._tasks: deque[Straight | Turn] = deque()
         self._plan = ""
-        self._failed = -math.inf
+        self._turns = 0
+        self._failed, self._failure = -math.inf, ""
 
     def step(self, cloud: Cloud, intent: Intent) -> Move:
         if 0 <= cloud.stamp - self._failed < REST:
-            return Move(0.0, 0.0, "blocked: a turn timed out, because the wheels do not move")
+            return Move(0.0, 0.0, f"blocked: {self._failure}")
         try:
             move = self._continue_plan(cloud) or self._drive_on(cloud, intent)
+            if move and move.v:
+                self._turns = 0
             return move or self._start_plan(cloud, intent)
-        except TurnTimeoutError:
+        except BlockedError as error:
             self._tasks.clear()
-            self._default, self._failed = None, cloud.stamp
+            self._default, self._turns = None, 0
+            self._failed, self._failure = cloud.stamp, str(error)
             return self.step(cloud, intent)
+
+    def held(self, cloud: Cloud, move: Move, obstacle: tuple[float, float] | None) -> None:
+        """Hears that the shield did not pass `move`, because of `obstacle` if there is one."""
+        if self._tasks and isinstance(self._tasks[0], Turn):
+            self._tasks[0].excuse(cloud.stamp)
+        elif obstacle and move.v and self._config.shield.level == "static":
+            # It lies outside the corridor, so no plan will deal with it.
+            away = math.atan2(-obstacle[1], -obstacle[0])
+            self._turn_by(cloud, away, "a way off what the shield finds too near")
 
     def _continue_plan(self, cloud: Cloud) -> Move | None:
         while self._tasks:
@@ -55,6 +70,10 @@ class Sequencer:
             return Move(
                 0.0, 0.0, f"blocked: no corridor {width:.2f} m wide is clear, any way round"
             )
+
+        self._turns += 1
+        if self._turns > MAX_TURNS:
+            raise BlockedError("every way that the robot turns is shut or dark")
 
         heading = cloud.pose[2]
         for name, run in itertools.groupby(itertools.takewhile("0".__ne__, intent.tasks)):

@@ -23,8 +23,8 @@ class Move(NamedTuple):
     reason: str
 
 
-class TurnTimeoutError(Exception):
-    """The robot does not turn when it is told to."""
+class BlockedError(Exception):
+    """The robot is getting nowhere. The message says why."""
 
 
 def wrap(angle: float) -> float:
@@ -81,8 +81,12 @@ class Turn:
         self._progressed = 0.0
         self._name = "turning left" if angle > 0 else "turning right"
 
+    def excuse(self, stamp: float) -> None:
+        """Does not count the time up to `stamp` against the wheels."""
+        self._progressed = stamp
+
     def step(self, cloud: Cloud) -> Move | None:
-        """The next move, or `None` at the end. Raises `TurnTimeoutError` if it gets nowhere."""
+        """The next move, or `None` at the end. Raises `BlockedError` if it gets nowhere."""
         robot, latency = self._config.robot, self._config.period + self._config.robot.delay
         self._left -= wrap(cloud.pose[2] - self._last_heading)
         self._last_heading = cloud.pose[2]
@@ -96,7 +100,7 @@ class Turn:
             self._least_left, self._progressed = abs(self._left), cloud.stamp
         stuck_for = cloud.stamp - self._progressed - latency
         if stuck_for > GIVE_UP_AFTER:
-            raise TurnTimeoutError
+            raise BlockedError("a turn timed out, because the wheels do not move")
         # Any faster, and one step could jump the tolerance.
         creep = min(CREEP * robot.max_turn_rate, 1.5 * TURN_TOLERANCE / self._config.period)
         rate = max(creep, approach_speed(abs(left), latency, robot.turn_acceleration))

@@ -23,7 +23,7 @@ def study(config: Config, file: Path) -> Result:
             raise InputError(f"{file} has no poses to compare with: give a CARMEN log")
         pairs.append(
             (
-                odometry.update(record.angles, record.ranges, record.stamp, 0.0, None)[2],
+                odometry.update(record.angles, record.ranges, record.stamp, 0.0, None)[3],
                 record.reference,
             )
         )

@@ -17,7 +17,7 @@ HOPS = 3
 
 def main(folder: str, hop: int, period: float, size: int) -> None:
     threading.Thread(target=lambda: os._exit(len(os.read(0, 1))), daemon=True).start()
-    context = zmq.Context()
+    context, pack = zmq.Context(), msgpack.Packer().pack
     source, sink = context.socket(zmq.SUB), context.socket(zmq.PUB)
     source.subscribe(b"")
     if hop > 0:
@@ -26,10 +26,10 @@ def main(folder: str, hop: int, period: float, size: int) -> None:
 
     while hop == 0:
         time.sleep(period)
-        sink.send(msgpack.packb({"stamp": time.monotonic(), "payload": bytes(size)}))
+        sink.send(pack({"stamp": time.monotonic(), "payload": bytes(size)}))
     while hop < HOPS:
         # Only the first hop carries the scan; an intent and a command are small.
-        sink.send(msgpack.packb({"stamp": msgpack.unpackb(source.recv())["stamp"]}))
+        sink.send(pack({"stamp": msgpack.unpackb(source.recv())["stamp"]}))
     while True:
         data, now = source.recv(), time.monotonic()
         print(now - msgpack.unpackb(data)["stamp"], flush=True)

@@ -130,3 +130,4 @@ def test_every_benchmark_runs(cli):
     for name in "plan", "latency", "simulation", "memory":
         figures = result[name]["sidestep"]
         assert 0 < figures["p50"] <= figures["p99"] <= figures["max"]
+    assert result["shield"]["disc, slowed by a wall"]["plans"] > 0

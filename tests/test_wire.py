@@ -12,12 +12,13 @@ from sidestep.messages import Command
 from sidestep.wire import Frame, decode, encode
 
 BODY = {"v": 0.1, "omega": 0, "ttl": 0.3, "reason": "why not", "stamp": 4.0}
+UNLIMITED = {"limit": None, "obstacle": None}
 HEADER = {"version": 1, "topic": "command", "restart": 2, "seq": 7, "time": 5.0, "inputs": []}
 FRAME = Frame("command", 2, 7, 5.0, (), Command(0.1, 0.0, 0.3, "why not", 4.0))
 
 
 def test_a_frame_is_the_documented_map():
-    assert msgpack.unpackb(encode(FRAME)) == {**HEADER, "body": BODY}
+    assert msgpack.unpackb(encode(FRAME)) == {**HEADER, "body": BODY | UNLIMITED}
     assert decode("command", msgpack.packb({**HEADER, "body": BODY})) == FRAME
 
 

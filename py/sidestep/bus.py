@@ -66,8 +66,7 @@ class Bus:
     def receive(self, timeout: float) -> list[tuple[Frame, float]]:
         """Waits up to `timeout` seconds for frames, and gives each with its time of receipt."""
         frames = []
-        for socket, _ in zmq.zmq_poll(self._watched, max(0, math.ceil(timeout * 1000))):
-            topic, data = self._topics[socket], socket.recv()
+        for topic, data in self._wait(max(0, math.ceil(timeout * 1000))):
             now = time.monotonic()
             try:
                 frame = decode(topic, data)
@@ -79,6 +78,18 @@ class Bus:
             self._inputs.append((topic, frame.restart, frame.seq, now))
             frames.append((frame, now))
         return frames
+
+    def _wait(self, milliseconds: int) -> list[tuple[str, bytes]]:
+        if len(self._topics) > 1:
+            ready = zmq.zmq_poll(self._watched, milliseconds)
+            return [(self._topics[socket], socket.recv()) for socket, _ in ready]
+        # Waiting in the socket itself wakes sooner than polling it does.
+        ((socket, topic),) = self._topics.items()
+        socket.rcvtimeo = milliseconds
+        try:
+            return [(topic, socket.recv())]
+        except zmq.Again:
+            return []
 
     def close(self) -> None:
         for socket in self._topics:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from sidestep.clearance import widened
 from sidestep.errors import InputError
 from sidestep.files import PRESETS, locate, read_toml
 from sidestep.schema import build
@@ -25,7 +26,9 @@ def load_config(
     try:
         _apply(settings, read_toml(path))
         _apply(settings, overrides or {})
-        return build(Config, settings)
+        config = build(Config, settings)
+        widened(config)  # Refuses a shield level that the scanner cannot serve.
+        return config
     except InputError as error:
         if path.parent == PRESETS or str(path) in str(error):
             raise

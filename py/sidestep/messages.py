@@ -13,6 +13,8 @@ from sidestep.schema import Between
 
 Pose = tuple[float, float, float]
 Task = Literal["0", "S", "L", "R"]
+Limit = Literal["speed", "stale", "covered", "dark", "unseen", "obstacle"]
+VIEW_BYTES = 360 * 4
 Duration = Annotated[float, Between(0, 10)]
 
 
@@ -23,7 +25,7 @@ def _require_pair(names: str, first: bytes, second: bytes) -> None:
         )
 
 
-@dataclass(slots=True)
+@dataclass
 class Sweep:
     """Raw readings, from a scan driver."""
 
@@ -37,33 +39,40 @@ class Sweep:
         _require_pair("angles and ranges", self.angles, self.ranges)
 
 
-@dataclass(slots=True)
+@dataclass
 class Cloud:
     """A clean scan: obstacles in the robot's frame at `stamp`."""
 
     stamp: float
+    duration: Duration
     age: float
     x: bytes
     y: bytes
+    view: Annotated[bytes, Between(VIEW_BYTES, VIEW_BYTES)]
     pose: Pose
     velocity: tuple[float, float]
 
     def __post_init__(self) -> None:
         _require_pair("x and y", self.x, self.y)
 
+    def showing(self, x: bytes, y: bytes) -> "Cloud":
+        """The same moment with other points."""
+        return Cloud(self.stamp, self.duration, self.age, x, y, self.view, self.pose, self.velocity)
 
-@dataclass(slots=True)
+
+@dataclass
 class Intent:
-    """What the planner would do on reaching the stop line."""
+    """What the planner would do on reaching the stop line, or else a velocity to take now."""
 
     stamp: float
     tasks: Annotated[tuple[Task, ...], Between(0, 64)]
     reason: str
     straight: float | None = None
     turn: Annotated[float, Between(0, 7)] = math.pi / 2
+    velocity: tuple[float, float] | None = None
 
 
-@dataclass(slots=True)
+@dataclass
 class Command:
     """Drive at `v` m/s and turn at `omega` rad/s, for at most `ttl` seconds."""
 
@@ -72,9 +81,13 @@ class Command:
     ttl: Duration
     reason: str
     stamp: float
+    limit: Limit | None = None
+    """What made the shield cut the command, if it did."""
+    obstacle: tuple[float, float] | None = None
+    """Where the obstacle is, if one is the limit."""
 
 
-@dataclass(slots=True)
+@dataclass
 class Wheels:
     """The velocity that the motor actor has set."""
 
@@ -84,7 +97,7 @@ class Wheels:
     stamp: float | None
 
 
-@dataclass(slots=True)
+@dataclass
 class Truth:
     """What has really happened in a simulated world."""
 
@@ -92,6 +105,7 @@ class Truth:
     pose: Pose
     distance: float
     collisions: int
+    bumps: int
     clearance: float | None
 
 

@@ -3,6 +3,7 @@
 from typing import Self
 
 from sidestep import _core
+from sidestep.clearance import widened
 from sidestep.settings import Config
 
 
@@ -13,4 +14,4 @@ class Planner(_core.Planner):
     """
 
     def __new__(cls, config: Config) -> Self:
-        return super().__new__(cls, config.tasks)
+        return super().__new__(cls, widened(config).tasks)

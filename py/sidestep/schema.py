@@ -6,6 +6,7 @@ Settings, worlds and wire frames all come in through here.
 import contextlib
 import dataclasses
 import functools
+import itertools
 import math
 import numbers
 import reprlib
@@ -90,7 +91,7 @@ def _reader(kind: Any) -> Reader:
 
 
 def _number(value: Any) -> float:
-    if type(value) is float and -1e300 < value < 1e300:
+    if type(value) is float and value - value == 0:  # The quickest test that it is finite.
         return value
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         with contextlib.suppress(OverflowError):
@@ -136,17 +137,26 @@ def _choice(choices: tuple[str, ...]) -> Reader:
 
 
 def _sequence(kinds: tuple[Any, ...]) -> Reader:
-    """Every item is of the first kind."""
-    inner, length = _reader(kinds[0]), None if kinds[-1] is Ellipsis else len(kinds)
+    length = None if kinds[-1] is Ellipsis else len(kinds)
+    readers = [_reader(kind) for kind in kinds] if length else itertools.repeat(_reader(kinds[0]))
+
+    plain_numbers = set(kinds) == {float}
 
     def read(value: Any) -> Any:
+        # Poses and velocities are in every frame, and are nearly always right as they come.
+        if plain_numbers and type(value) is tuple and len(value) == length:
+            for item in value:
+                if type(item) is not float or item - item != 0:
+                    break
+            else:
+                return value
         items = value if type(value) is tuple or not hasattr(value, "tolist") else value.tolist()
         if not isinstance(items, (tuple, list)) or length not in (None, len(items)):
             raise _FaultError.needs(f"a list of {length}" if length else "a list", value)
         result: list[Any] = []
         try:
-            for item in items:
-                result.append(inner(item))
+            for reader, item in zip(readers, items, strict=False):
+                result.append(reader(item))
         except _FaultError as fault:
             fault.key = f"[{len(result)}]{fault.key}"
             raise

@@ -12,6 +12,7 @@ NotNegative = Annotated[float, Between(0, 1000)]
 Share = Annotated[float, Between(0, 1)]
 Seconds = Annotated[float, Between(0, 10)]
 Offset = Annotated[float, Between(-1000, 1000)]
+Angle = Annotated[float, Between(-6.2832, 6.2832)]
 Seed = Annotated[int, Between(0, 2**63)]
 
 
@@ -25,6 +26,8 @@ class Robot:
     turn_acceleration: Positive
     delay: Seconds
     track: Positive
+    speed_error: Share
+    veer: NotNegative
     footprint: Annotated[tuple[tuple[Offset, Offset], ...], Between(3, 64)] | None = None
 
     def __post_init__(self) -> None:
@@ -47,6 +50,7 @@ class Lidar:
     min_range: NotNegative
     max_range: Positive
     mount: tuple[Offset, Offset, Offset]
+    mask: Annotated[tuple[tuple[Angle, Angle], ...], Between(0, 64)]
 
     def __post_init__(self) -> None:
         _require_order("lidar.min_range", self.min_range, "lidar.max_range", self.max_range)
@@ -82,6 +86,18 @@ class Tasks:
 
 
 @dataclass(frozen=True)
+class Shield:
+    level: Literal["static", "passive", "friendly"]
+    obstacle_speed: NotNegative
+    obstacle_reaction: Seconds
+    obstacle_braking: Positive
+    position_error: Annotated[float, Between(0.005, 10)]
+    braking_share: Annotated[float, Between(0.01, 1)]
+    dark_sector: Annotated[float, Between(0.05, 7)]
+    memory: Annotated[float, Between(0, 600)]
+
+
+@dataclass(frozen=True)
 class Sim:
     beams: Annotated[int, Between(1, 100_000)]
     field_of_view: Annotated[float, Between(0.01, 6.2832)]
@@ -91,6 +107,7 @@ class Sim:
     veer: NotNegative
     dead_band: NotNegative
     delay: Seconds
+    far_zeros: bool
 
 
 @dataclass(frozen=True)
@@ -102,6 +119,7 @@ class Config:
     lidar: Lidar
     motor: Motor
     tasks: Tasks
+    shield: Shield
     sim: Sim
 
     def __post_init__(self) -> None:

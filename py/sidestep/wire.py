@@ -22,6 +22,9 @@ TOPICS: dict[str, type[Message]] = {
     "sim-truth": Truth,
 }
 
+# Making a packer takes as long as packing a frame, so each process keeps one.
+_pack = msgpack.Packer().pack
+
 Input = tuple[str, int, int, float]
 """A frame's topic, restart count and sequence number, and the time at which it was taken in."""
 
@@ -36,8 +39,7 @@ class Frame(NamedTuple):
 
 
 def encode(frame: Frame) -> bytes:
-    message = frame.message
-    packed: bytes = msgpack.packb(
+    packed: bytes = _pack(
         {
             "version": VERSION,
             "topic": frame.topic,
@@ -45,7 +47,7 @@ def encode(frame: Frame) -> bytes:
             "seq": frame.seq,
             "time": frame.time,
             "inputs": frame.inputs,
-            "body": {name: getattr(message, name) for name in message.__match_args__},
+            "body": vars(frame.message),
         }
     )
     return packed

@@ -8,7 +8,7 @@ from sidestep.cli import options as shared
 from sidestep.errors import InputError, suggest
 
 # Each is a module of `sidestep.bench` with a `measure` function.
-BENCHMARKS = ("plan", "latency", "simulation", "memory")
+BENCHMARKS = ("plan", "shield", "latency", "simulation", "memory")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

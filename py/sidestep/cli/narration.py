@@ -20,11 +20,12 @@ class Narrator:
         self._action, self._why = action, why
 
     def conclude(self, scans: int, truth: Truth | None, **more: Any) -> None:
-        truth = truth or Truth(0.0, (0.0, 0.0, 0.0), 0.0, 0, None)
+        truth = truth or Truth(0.0, (0.0, 0.0, 0.0), 0.0, 0, 0, None)
         summary = {
             "scans": scans,
             "distance": round(truth.distance, 3),
             "collisions": truth.collisions,
+            "bumps": truth.bumps,
             "clearance": truth.clearance and round(truth.clearance, 3),
             "reached": False,
             "blocked": self._action == "blocked",
@@ -34,6 +35,8 @@ class Narrator:
             print(json.dumps(summary))
             return
         text = f"Simulated: {scans} scans, {truth.distance:.1f} m, {truth.collisions} collisions"
+        if truth.bumps:
+            text += f", touched {truth.bumps} times while at rest"
         if truth.clearance is not None:
-            text += f", nothing nearer the centre than {truth.clearance:.2f} m"
+            text += f", nothing fixed nearer the centre than {truth.clearance:.2f} m"
         print(f"{text}.")

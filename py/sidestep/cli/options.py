@@ -8,7 +8,7 @@ from sidestep.config import DEFAULT_PRESET, load_config
 from sidestep.errors import InputError
 from sidestep.settings import Config
 
-WORLD_HELP = "playground (the default), cul-de-sac, room (generated from the seed), or a TOML file"
+WORLD_HELP = "playground (default), cul-de-sac, hall, room (made from the seed), or a TOML file"
 
 
 def add_common(parser: argparse.ArgumentParser) -> None:

@@ -10,6 +10,8 @@ from sidestep.cli import options as shared
 # Each is a module of `sidestep.bench` with a `study` function.
 STUDIES = {
     "rooms": "roam generated rooms, beside the reflex baseline",
+    "hostile": "try to make the robot collide, at each level of the shield and with none",
+    "people": "roam among walkers, or among the recorded pedestrians of a file",
     "odometry": "compare scan matching with the poses in a CARMEN log",
 }
 
@@ -20,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         name: studies.add_parser(name, help=what, description=what)
         for name, what in STUDIES.items()
     }
-    for name, runs in [("rooms", 200)]:
+    for name, runs in [("rooms", 200), ("hostile", 10_000), ("people", 50)]:
         parsers[name].add_argument(
             "--runs", type=shared.count, default=runs, help=f"how many seeds ({runs})"
         )
@@ -32,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="of each run (300)",
     )
+    parsers["people"].add_argument("file", type=Path, nargs="?", metavar="FILE")
     parsers["odometry"].add_argument("file", type=Path, metavar="FILE")
     for study in parsers.values():
         shared.add_common(study)

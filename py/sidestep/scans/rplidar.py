@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from sidestep import table
 from sidestep.errors import InputError
-from sidestep.scans import table
 from sidestep.scans.record import MAX_BEAMS, Record, pack
 
 # A sample's angle can be a few degrees behind the last one's. A larger fall is a new turn.

@@ -1,5 +1,6 @@
 """Finds a world by name or path."""
 
+import dataclasses
 from pathlib import Path
 
 from sidestep.errors import InputError
@@ -19,6 +20,8 @@ def load_world(source: str | Path, seed: int = 0) -> World:
     path = locate(source, PRESETS / "worlds", "world", (GENERATED,))
     data = read_toml(path)
     try:
-        return build(World, data)
+        world = build(World, data)
+        recorded = (walker for crowd in world.crowd for walker in crowd.walkers(path.parent))
+        return dataclasses.replace(world, walker=(*world.walker, *recorded), crowd=())
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -3,7 +3,8 @@
 import math
 import random
 
-from sidestep.simulation.world import Box, Point, Post, Wall, World
+from sidestep.simulation.movers import Point
+from sidestep.simulation.world import Box, Post, Wall, World
 
 LENGTH, WIDTH = 4.5, 3.5
 # Each corner is moved by up to this much, so that no two walls are square.
@@ -12,12 +13,12 @@ LEG_RADIUS = 0.015
 START_CLEARANCE = 0.45
 
 
-def generate_room(seed: int) -> World:
+def generate_room(seed: int, scale: float = 1.0) -> World:
     """A room with skewed walls, two to four boxes and the legs of one or two chairs."""
-    draw = random.Random(seed)
+    draw, length, width = random.Random(seed), scale * LENGTH, scale * WIDTH
 
     def somewhere() -> Point:
-        return draw.uniform(0.5, LENGTH - 0.5), draw.uniform(0.5, WIDTH - 0.5)
+        return draw.uniform(0.5, length - 0.5), draw.uniform(0.5, width - 0.5)
 
     def box(smallest: float, largest: float) -> Box:
         size = draw.uniform(smallest, largest), draw.uniform(smallest, largest)
@@ -25,7 +26,7 @@ def generate_room(seed: int) -> World:
 
     corners = tuple(
         (x + draw.uniform(-SKEW, SKEW), y + draw.uniform(-SKEW, SKEW))
-        for x, y in [(0, 0), (LENGTH, 0), (LENGTH, WIDTH), (0, WIDTH)]
+        for x, y in [(0, 0), (length, 0), (length, width), (0, width)]
     )
     walls = (Wall(corners, closed=True),)
     boxes = tuple(box(0.2, 0.7) for _ in range(draw.randint(2, 4)))
@@ -35,5 +36,5 @@ def generate_room(seed: int) -> World:
     while True:
         x, y = somewhere()
         room = World({"start": (x, y, draw.uniform(-math.pi, math.pi))}, walls, boxes, legs)
-        if room.geometry().clearance(x, y) > START_CLEARANCE:
+        if room.geometry().clearance(x, y) > scale * START_CLEARANCE:
             return room

@@ -10,8 +10,7 @@ from sidestep.errors import InputError, suggest
 from sidestep.messages import Pose
 from sidestep.schema import Between
 from sidestep.settings import Config, Offset, Positive
-
-Point = tuple[Offset, Offset]
+from sidestep.simulation.movers import Chaser, Crowd, Point, Walker, Wanderer
 
 
 @dataclass(frozen=True)
@@ -52,11 +51,20 @@ class World:
     wall: tuple[Wall, ...] = ()
     box: tuple[Box, ...] = ()
     post: tuple[Post, ...] = ()
+    walker: tuple[Walker, ...] = ()
+    wanderer: tuple[Wanderer, ...] = ()
+    chaser: tuple[Chaser, ...] = ()
+    crowd: tuple[Crowd, ...] = ()
+    """`load_world` turns these into walkers."""
 
     def geometry(self) -> _core.World:
         walls = [*self.wall, *(Wall(box.corners(), closed=True) for box in self.box)]
         segments = [segment for wall in walls for segment in wall.segments()]
-        return _core.World(segments, [(post.centre, post.radius) for post in self.post])
+        return _core.World(
+            segments,
+            [(post.centre, post.radius) for post in self.post],
+            [*self.walker, *self.wanderer, *self.chaser],
+        )
 
     def start(self, name: str | None = None) -> Pose:
         """The start of that name, or the first."""

@@ -1,5 +1,7 @@
 //! Many points, as separate arrays of x and y, which is the layout that vector units want.
 
+use crate::Point;
+
 /// A borrowed set of points.
 #[derive(Clone, Copy, Debug)]
 pub struct Points<'a> {
@@ -32,6 +34,20 @@ impl<'a> Points<'a> {
         Self { x: self.y, y: self.x }
     }
 
+    /// The first `count` points.
+    #[inline]
+    pub fn first(self, count: usize) -> Self {
+        Self { x: &self.x[..count], y: &self.y[..count] }
+    }
+
+    /// The point nearest the origin. A point that is not finite is nearest only if all are so.
+    pub fn nearest(self) -> Option<Point> {
+        // Squares keep their order as integers, whose minimum the compiler can vectorise.
+        let key = |[x, y]: [f32; 2]| (x * x + y * y).to_bits();
+        let least = self.iter().map(key).min()?;
+        self.iter().find(|&point| key(point) == least).map(|point| point.map(f64::from))
+    }
+
     /// Each point as `[x, y]`.
     #[inline]
     pub fn iter(self) -> impl Iterator<Item = [f32; 2]> + Clone + 'a {
@@ -58,6 +74,12 @@ impl Cloud {
     pub fn push(&mut self, [x, y]: [f32; 2]) {
         self.x.push(x);
         self.y.push(y);
+    }
+
+    /// Adds many points.
+    pub fn extend(&mut self, points: Points) {
+        self.x.extend_from_slice(points.x);
+        self.y.extend_from_slice(points.y);
     }
 
     /// Borrows the points.

@@ -2,11 +2,13 @@
 //!
 //! Units are SI. x points forward, y left, and angles grow anticlockwise.
 
+mod bearing;
 mod cloud;
 mod limits;
 mod pose;
 mod shape;
 
+pub use bearing::{BEARINGS, angle_bin, bearing_bin};
 pub use cloud::{Cloud, Points};
 pub use limits::Limits;
 pub use pose::{Pose, Twist, wrap_angle};

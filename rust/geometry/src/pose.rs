@@ -23,6 +23,19 @@ impl Twist {
     /// Standing still.
     pub const REST: Self = Self { v: 0.0, omega: 0.0 };
 
+    /// The same curve at another speed.
+    #[inline]
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { v: self.v * factor, omega: self.omega * factor }
+    }
+
+    /// The greater speed and the greater turn rate of the two, each with its own sign.
+    #[inline]
+    pub fn envelope(self, other: Self) -> Self {
+        let greater = |a: f64, b: f64| if b.abs() > a.abs() { b } else { a };
+        Self { v: greater(self.v, other.v), omega: greater(self.omega, other.omega) }
+    }
+
     /// The mean of two velocities.
     #[inline]
     pub fn midpoint(self, other: Self) -> Self {

@@ -1,9 +1,11 @@
-//! Sorts a sweep's readings into returns, and things that are too close to measure.
+//! Sorts a sweep's readings into returns, things too close to measure, and free space.
+
+use std::f64::consts::TAU;
 
 use sidestep_geometry::{Point, Pose};
 
 /// What is known of the scanner.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Scanner {
     /// Where it sits on the robot.
     pub mount: Pose,
@@ -11,6 +13,16 @@ pub struct Scanner {
     pub min_range: f64,
     /// The greatest.
     pub max_range: f64,
+    /// Sectors where it sees the robot itself, each from one angle anticlockwise to another.
+    pub mask: Vec<[f64; 2]>,
+}
+
+impl Scanner {
+    fn masks(&self, angle: f64) -> bool {
+        self.mask
+            .iter()
+            .any(|[from, to]| (angle - from).rem_euclid(TAU) <= (to - from).rem_euclid(TAU))
+    }
 }
 
 /// Readings in the scanner's frame and in the order measured, with the special values of REP 117.
@@ -44,34 +56,50 @@ impl Hit {
     }
 }
 
+/// A beam that gave a reading, whether or not it met anything.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ray {
+    /// Against the robot's heading at the moment of the beam.
+    pub(crate) angle: f64,
+    pub(crate) age: f64,
+    pub(crate) free: f32,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Hits {
     pub(crate) returns: Vec<Hit>,
     /// Obstacles whose range cannot be trusted, so they take no part in matching.
     pub(crate) too_close: Vec<Hit>,
+    pub(crate) rays: Vec<Ray>,
 }
 
 impl Hits {
     pub(crate) fn read(&mut self, scanner: &Scanner, sweep: &Sweep) {
         self.returns.clear();
         self.too_close.clear();
+        self.rays.clear();
         let to_robot = scanner.mount.transform();
         let (min_range, max_range) = (scanner.min_range as f32, scanner.max_range as f32);
         let count = sweep.ranges.len();
         for (index, (&angle, &reading)) in sweep.angles.iter().zip(sweep.ranges).enumerate() {
-            let (list, range) = match reading {
-                _ if !angle.is_finite() => continue,
-                f32::NEG_INFINITY => (&mut self.too_close, min_range),
-                range if range > 0.0 && range < min_range => (&mut self.too_close, range),
-                range if range > 0.0 && range <= max_range => (&mut self.returns, range),
-                _ => continue,
-            };
-            let (sin, cos) = angle.sin_cos();
-            list.push(Hit {
-                point: to_robot([range * cos, range * sin].map(f64::from)),
-                age: (count - 1 - index) as f64 / count as f64,
-                range: range.into(),
+            let known = reading > 0.0 || reading == f32::NEG_INFINITY;
+            if !known || !angle.is_finite() || scanner.masks(angle.into()) {
+                continue;
+            }
+            let range = if reading > 0.0 { reading } else { min_range };
+            let age = (count - 1 - index) as f64 / count as f64;
+            self.rays.push(Ray {
+                angle: scanner.mount.heading + f64::from(angle),
+                age,
+                free: range.min(max_range),
             });
+            if range <= max_range {
+                let (sin, cos) = angle.sin_cos();
+                let point = to_robot([range * cos, range * sin].map(f64::from));
+                let list =
+                    if reading < min_range { &mut self.too_close } else { &mut self.returns };
+                list.push(Hit { point, age, range: range.into() });
+            }
         }
     }
 }

@@ -33,6 +33,10 @@ pub(crate) struct Prior {
 pub(crate) struct Skew([f64; 3]);
 
 impl Skew {
+    pub(crate) fn turn(self, age: f64) -> f64 {
+        self.0[2] * age
+    }
+
     #[inline]
     pub(crate) fn apply(self, [x, y]: Point, age: f64) -> Point {
         let [dx, dy, turn] = self.0.map(|error| error * age);

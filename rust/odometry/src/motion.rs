@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use sidestep_geometry::{Limits, Point, Pose, Twist};
+use sidestep_geometry::{Limits, Point, Pose, Twist, wrap_angle};
 
 use crate::beams::Hit;
 
@@ -59,6 +59,8 @@ pub(crate) struct Motion {
     pub(crate) final_velocity: Twist,
     /// `[x, y, cos, sin]` of the robot at evenly growing ages, seen from where the sweep ended.
     trail: [[f64; 4]; STEPS + 1],
+    /// The heading at the same ages.
+    headings: [f64; STEPS + 1],
 }
 
 impl Motion {
@@ -108,7 +110,17 @@ impl Motion {
                 (from_end([then.x, then.y]), (then.heading - pose.heading).sin_cos());
             [x, y, cos, sin]
         });
-        Self { step: origin.to(pose), final_velocity: velocity, trail }
+        let headings = std::array::from_fn(|age| poses[STEPS - age].heading - pose.heading);
+        Self { step: origin.to(pose), final_velocity: velocity, trail, headings }
+    }
+
+    /// The robot's heading at `age`, against that at the end of the sweep.
+    #[inline]
+    pub(crate) fn heading(&self, age: f64) -> f64 {
+        let place = age * STEPS as f64;
+        let index = (place as usize).min(STEPS - 1);
+        let (newer, older) = (self.headings[index], self.headings[index + 1]);
+        newer + (place - index as f64) * wrap_angle(older - newer)
     }
 
     /// Where `hit` lies as seen from the end of the sweep.

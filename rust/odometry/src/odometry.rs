@@ -1,14 +1,14 @@
 //! Keeps the pose from sweep to sweep.
 
-use sidestep_geometry::{Cloud, Limits, Pose, Twist};
+use sidestep_geometry::{BEARINGS, Cloud, Limits, Pose, Twist, angle_bin};
 
-use crate::beams::{Hit, Hits, Scanner, Sweep};
+use crate::beams::{Hit, Hits, Ray, Scanner, Sweep};
 use crate::matcher::{Match, Prior, Skew, align};
 use crate::motion::{Command, Commands, Motion, Times};
 use crate::surface::Surface;
 
 /// More points than this make matching slower, but hardly better.
-const MATCHED_POINTS: usize = 200;
+const MATCHED_POINTS: usize = 128;
 /// With fewer points or patches than this, the prediction stands.
 const FEWEST_POINTS: usize = 12;
 /// The keyframe is renewed after this many metres. Until then, errors do not add up.
@@ -23,6 +23,8 @@ pub struct Estimate {
     pub velocity: Twist,
     /// Obstacles as seen from there, those too close to measure included.
     pub cloud: Cloud,
+    /// For each of the `BEARINGS` from the scanner, the distance that is free; 0 if that is unknown.
+    pub view: Vec<f32>,
 }
 
 /// A motion, as corrected by matching.
@@ -112,6 +114,13 @@ impl Odometry {
         for hit in self.hits.returns.iter_mut().chain(&mut self.hits.too_close) {
             *hit = settle(hit);
             self.estimate.cloud.push(hit.point.map(|coordinate| coordinate as f32));
+        }
+        self.estimate.view.clear();
+        self.estimate.view.resize(BEARINGS, 0.0);
+        for &Ray { angle, age, free } in &self.hits.rays {
+            let bin =
+                &mut self.estimate.view[angle_bin(angle + motion.heading(age) + skew.turn(age))];
+            *bin = if *bin > 0.0 { bin.min(free) } else { free };
         }
         if pose.is_none() {
             self.review_keyframe(fit);

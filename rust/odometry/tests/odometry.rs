@@ -41,10 +41,12 @@ impl Rig {
                 max_range,
                 noise: 0.005,
                 dropouts: 0.1,
+                far_reading: f32::INFINITY,
             },
         };
         let simulator = Simulator::new(world.clone(), robot, Pose::ORIGIN, seed);
-        let odometry = Odometry::new(Scanner { mount, min_range, max_range }, LIMITS);
+        let odometry =
+            Odometry::new(Scanner { mount, min_range, max_range, mask: Vec::new() }, LIMITS);
         let mut rig = Self { world, simulator, odometry, estimate: Estimate::default() };
         rig.run(Twist::REST, Some(Twist::REST), 1);
         rig

@@ -4,6 +4,7 @@ mod arrays;
 mod odometry;
 mod planning;
 mod settings;
+mod shield;
 mod sim;
 
 #[pyo3::pymodule(gil_used = true)]
@@ -14,6 +15,8 @@ mod _core {
     use crate::odometry::Odometry;
     #[pymodule_export]
     use crate::planning::{Corridors, Plan, Planner, Trail, kernels};
+    #[pymodule_export]
+    use crate::shield::{Shield, full_speed_distance};
     #[pymodule_export]
     use crate::sim::{Simulator, World};
 }

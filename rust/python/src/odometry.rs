@@ -8,8 +8,9 @@ use sidestep_odometry::{self as odometry, Command, Scanner, Sweep};
 use crate::arrays::{Floats, pair, to_bytes};
 use crate::settings::{Lidar, Robot};
 
-/// `x`, `y`, the pose and the velocity.
-type Estimate<'py> = (Bound<'py, PyBytes>, Bound<'py, PyBytes>, (f64, f64, f64), (f64, f64));
+type Bytes<'py> = Bound<'py, PyBytes>;
+/// `x`, `y`, the view, the pose and the velocity.
+type Estimate<'py> = (Bytes<'py>, Bytes<'py>, Bytes<'py>, (f64, f64, f64), (f64, f64));
 
 /// Turns sweeps into points in the robot's frame, and tracks the pose.
 #[pyclass(module = "sidestep._core")]
@@ -19,8 +20,8 @@ pub struct Odometry(odometry::Odometry);
 impl Odometry {
     #[new]
     fn new(robot: Robot, lidar: Lidar) -> Self {
-        let Lidar { min_range, max_range, mount, .. } = lidar;
-        let scanner = Scanner { mount: mount.into(), min_range, max_range };
+        let Lidar { min_range, max_range, mount, mask, .. } = lidar;
+        let scanner = Scanner { mount: mount.into(), min_range, max_range, mask };
         Self(odometry::Odometry::new(scanner, robot.limits()))
     }
 
@@ -43,6 +44,12 @@ impl Odometry {
         let estimate = self.0.update(&sweep, pose.map(Pose::from));
         let (points, Pose { x, y, heading }) = (estimate.cloud.points(), estimate.pose);
         let velocity = (estimate.velocity.v, estimate.velocity.omega);
-        Ok((to_bytes(py, points.x()), to_bytes(py, points.y()), (x, y, heading), velocity))
+        Ok((
+            to_bytes(py, points.x()),
+            to_bytes(py, points.y()),
+            to_bytes(py, &estimate.view),
+            (x, y, heading),
+            velocity,
+        ))
     }
 }

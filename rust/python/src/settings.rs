@@ -1,7 +1,8 @@
 //! The sections of `sidestep.Config`, read by attribute. Python has checked the values already.
 
 use pyo3::prelude::*;
-use sidestep_geometry::{Footprint, Limits, Point};
+use sidestep_geometry::{Footprint, Limits, Point, Twist};
+use sidestep_shield::Level;
 
 #[derive(FromPyObject)]
 pub struct Robot {
@@ -11,6 +12,11 @@ pub struct Robot {
     braking: f64,
     turn_acceleration: f64,
     pub track: f64,
+    max_speed: f64,
+    max_turn_rate: f64,
+    delay: f64,
+    speed_error: f64,
+    veer: f64,
 }
 
 impl Robot {
@@ -30,6 +36,7 @@ pub struct Lidar {
     pub min_range: f64,
     pub max_range: f64,
     pub mount: [f64; 3],
+    pub mask: Vec<[f64; 2]>,
 }
 
 #[derive(FromPyObject)]
@@ -61,4 +68,52 @@ pub struct Sim {
     pub veer: f64,
     pub dead_band: f64,
     pub delay: f64,
+    pub far_zeros: bool,
+}
+
+#[derive(FromPyObject)]
+struct Shield {
+    level: String,
+    obstacle_speed: f64,
+    obstacle_reaction: f64,
+    obstacle_braking: f64,
+    position_error: f64,
+    braking_share: f64,
+    dark_sector: f64,
+    memory: f64,
+}
+
+#[derive(FromPyObject)]
+pub struct Config {
+    robot: Robot,
+    lidar: Lidar,
+    shield: Shield,
+    ttl: f64,
+}
+
+impl Config {
+    pub fn shield(&self) -> sidestep_shield::Settings {
+        let Self { robot, lidar, shield, ttl } = self;
+        let Shield { obstacle_speed, obstacle_reaction, obstacle_braking, .. } = *shield;
+        sidestep_shield::Settings {
+            level: match shield.level.as_str() {
+                "static" => Level::Static,
+                "passive" => Level::Passive { obstacle_speed },
+                _ => Level::Friendly { obstacle_speed, obstacle_reaction, obstacle_braking },
+            },
+            footprint: robot.footprint(),
+            top_speed: Twist { v: robot.max_speed, omega: robot.max_turn_rate },
+            limits: robot.limits(),
+            braking_share: shield.braking_share,
+            speed_error: robot.speed_error,
+            veer: robot.veer,
+            position_error: shield.position_error,
+            delay: robot.delay,
+            ttl: *ttl,
+            scanner: [lidar.mount[0], lidar.mount[1]],
+            min_range: lidar.min_range,
+            dark_sector: shield.dark_sector,
+            memory: shield.memory,
+        }
+    }
 }

@@ -3,10 +3,34 @@
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose, Segment, Twist};
-use sidestep_sim::{self as sim, Drive, Post, Scanner};
+use sidestep_sim::{self as sim, Drive, Gait, Mover, Post, Scanner};
 
 use crate::arrays::to_bytes;
 use crate::settings::{Lidar, Robot, Sim};
+
+/// One of the dataclasses of `sidestep.simulation.movers`, told apart by its fields.
+#[derive(FromPyObject)]
+enum Moving {
+    Walker { radius: f64, track: Vec<[f64; 3]>, repeat: bool, appear_beyond: f64 },
+    Wanderer { radius: f64, start: Point, area: [Point; 2], speed: f64 },
+    Chaser { radius: f64, start: Point, speed: f64, yields: Option<[f64; 2]> },
+}
+
+impl From<Moving> for Mover {
+    fn from(moving: Moving) -> Self {
+        match moving {
+            Moving::Walker { radius, track, repeat, appear_beyond } => {
+                Self::new(radius, Gait::Track { places: track, repeat, appear_beyond })
+            }
+            Moving::Wanderer { radius, start, area, speed } => {
+                Self::new(radius, Gait::Wander { start, area, speed })
+            }
+            Moving::Chaser { radius, start, speed, yields } => {
+                Self::new(radius, Gait::Chase { start, speed, yields })
+            }
+        }
+    }
+}
 
 /// True geometry.
 #[pyclass(frozen, module = "sidestep._core")]
@@ -15,10 +39,11 @@ pub struct World(sim::World);
 #[pymethods]
 impl World {
     #[new]
-    fn new(walls: Vec<(Point, Point)>, posts: Vec<(Point, f64)>) -> Self {
+    fn new(walls: Vec<(Point, Point)>, posts: Vec<(Point, f64)>, movers: Vec<Moving>) -> Self {
         Self(sim::World {
             walls: walls.into_iter().map(|(a, b)| Segment(a, b)).collect(),
             posts: posts.into_iter().map(|(centre, radius)| Post { centre, radius }).collect(),
+            movers: movers.into_iter().map(Mover::from).collect(),
         })
     }
 
@@ -43,9 +68,18 @@ impl Simulator {
         sim: Sim,
         seed: u64,
     ) -> Self {
-        let Lidar { rate, min_range, max_range, mount } = lidar;
-        let Sim { beams, field_of_view, noise, dropouts, speed_error, veer, dead_band, delay } =
-            sim;
+        let Lidar { rate, min_range, max_range, mount, .. } = lidar;
+        let Sim {
+            beams,
+            field_of_view,
+            noise,
+            dropouts,
+            speed_error,
+            veer,
+            dead_band,
+            delay,
+            far_zeros,
+        } = sim;
         let robot = sim::Robot {
             footprint: robot.footprint(),
             drive: Drive {
@@ -63,6 +97,7 @@ impl Simulator {
                 field_of_view,
                 min_range,
                 max_range,
+                far_reading: if far_zeros { 0.0 } else { f32::INFINITY },
                 noise,
                 dropouts,
             },
@@ -84,11 +119,24 @@ impl Simulator {
         (to_bytes(py, &sweep.angles), to_bytes(py, &sweep.ranges), sweep.stamp, sweep.duration)
     }
 
-    /// The time, pose, distance driven, collisions and least clearance (none in an empty world).
-    fn truth(&self) -> (f64, (f64, f64, f64), f64, u32, Option<f64>) {
-        let sim::Truth { time, pose: Pose { x, y, heading }, distance, collisions, clearance } =
-            self.0.truth();
-        (time, (x, y, heading), distance, collisions, clearance.is_finite().then_some(clearance))
+    /// The time, pose, distance driven, collisions, bumps and least clearance (none in an empty world).
+    fn truth(&self) -> (f64, (f64, f64, f64), f64, u32, u32, Option<f64>) {
+        let sim::Truth {
+            time,
+            pose: Pose { x, y, heading },
+            distance,
+            collisions,
+            bumps,
+            clearance,
+        } = self.0.truth();
+        (
+            time,
+            (x, y, heading),
+            distance,
+            collisions,
+            bumps,
+            clearance.is_finite().then_some(clearance),
+        )
     }
 
     /// The gap between the robot's outline and the nearest thing.

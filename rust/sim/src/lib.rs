@@ -4,11 +4,13 @@
 //! A seed fixes a run.
 
 mod drive;
+mod movers;
 mod scanner;
 mod simulator;
 mod world;
 
 pub use drive::Drive;
+pub use movers::{Gait, Mover};
 pub use scanner::{Scanner, Sweep};
 pub use simulator::{Robot, Simulator, Truth};
 pub use world::{Post, World};

@@ -19,8 +19,10 @@ pub struct Scanner {
     pub field_of_view: f64,
     /// Anything nearer reads 0.
     pub min_range: f64,
-    /// Anything further reads infinity.
+    /// Anything further reads `far_reading`.
     pub max_range: f64,
+    /// Infinity by convention, but 0 on an RPLIDAR.
+    pub far_reading: f32,
     /// The standard deviation of a range, as a share of it.
     pub noise: f64,
     /// The share of beams that read 0 for no reason.
@@ -56,7 +58,7 @@ impl Scanner {
         if random.random_bool(self.dropouts) || measured < self.min_range {
             0.0
         } else if measured > self.max_range {
-            f32::INFINITY
+            self.far_reading
         } else {
             measured as f32
         }

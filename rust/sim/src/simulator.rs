@@ -5,13 +5,16 @@ use rand_pcg::Pcg64Mcg;
 use sidestep_geometry::{Footprint, Pose, Twist};
 
 use crate::drive::{Drive, Wheels};
+use crate::movers::{Mover, Sight};
 use crate::scanner::{Scanner, Sweep};
-use crate::world::World;
+use crate::world::{Post, World};
 
 /// The longest step of the motion. A robot at 2 m/s moves 1 cm in it.
 const TICK: f64 = 0.005;
 /// A contact is over once the robot is this far clear, so that scraping along a wall counts once.
 const RELEASED: f64 = 0.01;
+/// Under this speed the outline covers no new ground. Unequal wheels make a spinning disc wobble.
+const STILL: f64 = 0.002;
 
 /// The simulated machine.
 #[derive(Clone, Debug)]
@@ -33,9 +36,11 @@ pub struct Truth {
     pub pose: Pose,
     /// How far it has driven.
     pub distance: f64,
-    /// How often it has run into something.
+    /// How often it has touched something while it was moving.
     pub collisions: u32,
-    /// The least distance that there has been from its centre to any surface.
+    /// How often something has come to touch it while it stood still.
+    pub bumps: u32,
+    /// The least distance that there has been from its centre to any fixed surface.
     pub clearance: f64,
 }
 
@@ -48,6 +53,10 @@ pub struct Simulator {
     random: Pcg64Mcg,
     truth: Truth,
     touching: bool,
+    /// The movers that are there now.
+    bodies: Vec<Post>,
+    /// While a mover touches the robot: whether that has counted as a collision.
+    jostled: Option<bool>,
     sweep: Sweep,
 }
 
@@ -58,8 +67,17 @@ impl Simulator {
         let clearance = world.clearance([start.x, start.y]);
         Self {
             wheels: Wheels::new(robot.drive, &mut random),
-            truth: Truth { time: 0.0, pose: start, distance: 0.0, collisions: 0, clearance },
+            truth: Truth {
+                time: 0.0,
+                pose: start,
+                distance: 0.0,
+                collisions: 0,
+                bumps: 0,
+                clearance,
+            },
             touching: false,
+            bodies: world.movers.iter().filter_map(Mover::body).collect(),
+            jostled: None,
             sweep: Sweep::default(),
             world,
             robot,
@@ -98,6 +116,7 @@ impl Simulator {
         for tick in 0..ticks as usize {
             let before = self.truth.pose.then(scanner.mount);
             self.step(period / ticks);
+            self.step_movers(period / ticks);
             let after = self.truth.pose.then(scanner.mount);
             let turn = sidestep_geometry::wrap_angle(after.heading - before.heading);
             while let Some(beam) = beams.next_if(|&beam| moment(beam) <= (tick + 1) as f64) {
@@ -108,7 +127,8 @@ impl Simulator {
                 ];
                 let angle = scanner.angle(beam, phase);
                 let (sin, cos) = (before.heading + share * turn + angle).sin_cos();
-                let range = self.world.range(origin, [cos, sin]);
+                let hits = self.bodies.iter().map(|body| body.hit(origin, [cos, sin]));
+                let range = hits.fold(self.world.range(origin, [cos, sin]), f64::min);
                 self.sweep.angles.push(angle as f32);
                 self.sweep.ranges.push(scanner.reading(range, &mut self.random));
             }
@@ -116,6 +136,33 @@ impl Simulator {
         self.sweep.stamp = self.truth.time;
         self.sweep.duration = period * scanner.busy_share();
         &self.sweep
+    }
+
+    fn step_movers(&mut self, seconds: f64) {
+        let (Truth { time, pose, .. }, footprint) = (self.truth, &self.robot.footprint);
+        let Twist { v, omega } = self.wheels.velocity;
+        let arm = if matches!(footprint, Footprint::Disc(_)) { 0.0 } else { footprint.reach() };
+        let sight = Sight {
+            time,
+            robot: [pose.x, pose.y],
+            robot_moves: v.abs() + arm * omega.abs() > STILL,
+        };
+        self.bodies.clear();
+        for mover in &mut self.world.movers {
+            mover.step(sight, seconds, &mut self.random);
+            self.bodies.extend(mover.body());
+        }
+
+        let gap =
+            self.bodies.iter().map(|body| body.gap(footprint, pose)).fold(f64::INFINITY, f64::min);
+        if gap <= 0.0 {
+            let counted = self.jostled == Some(true);
+            self.truth.collisions += u32::from(sight.robot_moves && !counted);
+            self.truth.bumps += u32::from(!sight.robot_moves && self.jostled.is_none());
+            self.jostled = Some(counted || sight.robot_moves);
+        } else if gap >= RELEASED {
+            self.jostled = None;
+        }
     }
 
     fn step(&mut self, seconds: f64) {

@@ -2,6 +2,8 @@
 
 use sidestep_geometry::{Footprint, Point, Pose, Segment, cross, dot, length, minus};
 
+use crate::Mover;
+
 /// A round obstacle.
 #[derive(Clone, Copy, Debug)]
 pub struct Post {
@@ -30,13 +32,15 @@ impl Post {
     }
 }
 
-/// Everything that stands still.
+/// Everything that the robot could meet.
 #[derive(Clone, Debug, Default)]
 pub struct World {
     /// Walls, and the sides of boxes.
     pub walls: Vec<Segment>,
     /// Posts and chair legs.
     pub posts: Vec<Post>,
+    /// What moves. The methods here take no account of it.
+    pub movers: Vec<Mover>,
 }
 
 impl World {

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use sidestep_geometry::{Footprint, Limits, Pose, Segment, Twist};
-use sidestep_sim::{Drive, Post, Robot, Scanner, Simulator, World};
+use sidestep_sim::{Drive, Gait, Mover, Post, Robot, Scanner, Simulator, World};
 
 fn perfect() -> Robot {
     let limits = Limits { acceleration: 1e6, braking: 1e6, turn_acceleration: 1e6 };
@@ -26,6 +26,7 @@ fn perfect() -> Robot {
             max_range: 12.0,
             noise: 0.0,
             dropouts: 0.0,
+            far_reading: f32::INFINITY,
         },
     }
 }
@@ -129,4 +130,56 @@ fn the_corner_of_a_turning_polygon_collides() {
         assert_eq!(truth.collisions, 1);
         assert_near(truth.pose.heading, contact, 0.01);
     }
+}
+
+fn with(gait: Gait) -> World {
+    World { movers: vec![Mover::new(0.2, gait)], ..World::default() }
+}
+
+fn nearest_reading(simulator: &mut Simulator) -> f64 {
+    simulator.sweep().ranges.iter().fold(f32::INFINITY, |a, b| a.min(*b)).into()
+}
+
+#[test]
+fn a_contact_is_a_collision_only_if_the_robot_is_moving() {
+    let chase = Gait::Chase { start: [1.0, 0.0], speed: 1.0, yields: None };
+    let score = |command| {
+        let truth = driven(with(chase.clone()), perfect(), command, 10, 0).truth();
+        (truth.collisions, truth.bumps)
+    };
+    assert_eq!([[0.1, 0.0], [0.0, 0.0], [0.0, 1.0]].map(score), [(1, 0), (0, 1), (0, 1)]);
+}
+
+#[test]
+fn a_chaser_that_yields_stops_after_its_reaction_and_braking() {
+    let chase = Gait::Chase { start: [5.0, 0.0], speed: 1.0, yields: Some([0.5, 2.0]) };
+    let mut simulator = driven(with(chase), perfect(), [0.01, 0.0], 5, 0);
+    simulator.drive(1.0, Twist::REST);
+    (0..10).for_each(|_| _ = simulator.sweep());
+    assert_near(nearest_reading(&mut simulator), 4.8 - 0.01 - (1.0 + 0.5 + 0.25), 0.01);
+}
+
+#[test]
+fn a_track_is_followed_in_time_and_does_not_appear_too_near() {
+    let places = vec![[0.4, 0.5, 0.0], [2.4, 2.5, 0.0]];
+    let readings = |repeat, appear_beyond| {
+        let world = with(Gait::Track { places: places.clone(), repeat, appear_beyond });
+        [0, 2, 9, 14].map(|sweeps| {
+            let reading =
+                nearest_reading(&mut driven(world.clone(), perfect(), [0.0; 2], sweeps, 0));
+            (reading * 10.0).round() / 10.0
+        })
+    };
+    let none = f64::INFINITY;
+    assert_eq!(readings(false, 0.0), [none, 0.4, 1.8, none]);
+    assert_eq!(readings(true, 0.6), [none, none, 1.8, 0.8]);
+}
+
+#[test]
+fn a_wanderer_keeps_to_its_area_and_keeps_moving() {
+    let wander = Gait::Wander { start: [2.0, 0.0], area: [[2.0, 0.0], [4.0, 0.1]], speed: 1.0 };
+    let mut simulator = driven(with(wander), perfect(), [0.0; 2], 0, 0);
+    let readings: Vec<_> = (0..200).map(|_| nearest_reading(&mut simulator)).collect();
+    assert!(readings.iter().all(|reading| (1.8..3.81).contains(reading)));
+    assert!(readings[100..].iter().any(|r| *r < 2.4) && readings[100..].iter().any(|r| *r > 3.2));
 }

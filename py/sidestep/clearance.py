@@ -1,0 +1,32 @@
+"""The room that planners keep, so that the shield has no cause to stop them."""
+
+import dataclasses
+
+from sidestep import _core
+from sidestep.errors import InputError
+from sidestep.settings import Config
+
+# Allows for range noise, and for the time that a scan takes to reach the shield.
+SPARE = 0.03
+
+
+def shield_distance(config: Config) -> float:
+    """The distance from the centre beyond which nothing makes the shield slow the robot."""
+    return _core.full_speed_distance(config, config.period) + SPARE
+
+
+def widened(config: Config) -> Config:
+    """`config` with each of the task planner's distances grown by what the shield's level adds."""
+    tasks = config.tasks
+    more = 0.0 if config.shield.level == "static" else shield_distance(config) - tasks.d_safe
+    if more <= 0:
+        return config
+    grown = {name: getattr(tasks, name) + more for name in ("d_safe", "d_min", "d_max", "look")}
+    if grown["look"] > config.lidar.max_range:
+        raise InputError(
+            f"at shield.level {config.shield.level!r} the robot must see {grown['look']:.2f} m, "
+            "which is past lidar.max_range: lower shield.obstacle_speed or robot.max_speed"
+        )
+    # The last corridor of a plan is to reach as far past the safe zone as before.
+    beta = tasks.beta * tasks.d_safe / grown["d_safe"]
+    return dataclasses.replace(config, tasks=dataclasses.replace(tasks, beta=beta, **grown))

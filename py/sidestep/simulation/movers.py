@@ -1,0 +1,86 @@
+"""The moving obstacles that a world file can hold."""
+
+import itertools
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from sidestep import table
+from sidestep.errors import InputError
+from sidestep.files import read_lines
+from sidestep.schema import Between, build
+from sidestep.settings import NotNegative, Offset, Positive, Seconds
+
+Point = tuple[Offset, Offset]
+PERSON = 0.2
+MAX_ROWS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Walker:
+    """Follows a script of `(time, x, y)`."""
+
+    track: Annotated[tuple[tuple[float, float, float], ...], Between(2, MAX_ROWS)]
+    radius: Positive = PERSON
+    repeat: bool = False
+    appear_beyond: NotNegative = 0.0
+
+    def __post_init__(self) -> None:
+        for before, after in itertools.pairwise(self.track):
+            if after[0] <= before[0]:
+                raise InputError(
+                    f"a track goes from time {before[0]:g} to {after[0]:g}: its times must rise"
+                )
+
+
+@dataclass(frozen=True)
+class Wanderer:
+    start: Point
+    area: tuple[Point, Point]
+    speed: NotNegative
+    radius: Positive = PERSON
+
+
+@dataclass(frozen=True)
+class Chaser:
+    start: Point
+    speed: NotNegative
+    radius: Positive = PERSON
+    yields: tuple[Seconds, Positive] | None = None
+    """Its reaction time and braking, if it stops when the robot does."""
+
+
+@dataclass(frozen=True)
+class Crowd:
+    """Recorded pedestrians: a table of `frame id x y`, as in the UCY and ETH data sets."""
+
+    file: str
+    frame_rate: Positive = 25.0
+    skip: float = 0.0
+    """The seconds of the recording that have gone by when the run starts."""
+    radius: Positive = PERSON
+    appear_beyond: NotNegative = 0.0
+
+    def walkers(self, folder: Path) -> list[Walker]:
+        path, tracks = folder / self.file, defaultdict(list)
+        for count, (line, cells) in enumerate(table.rows(enumerate(read_lines(path), 1))):
+            numbers = [table.number(cell) for cell in cells]
+            if not tracks and numbers[0] is None:
+                continue  # A title or a header.
+            try:
+                frame, person, x, y = build(tuple[float, float, float, float], numbers)
+            except InputError:
+                raise InputError(
+                    f"{path}, line {line}: expected the numbers frame, id, x, y"
+                ) from None
+            if count > MAX_ROWS:
+                raise InputError(f"{path} is over the limit of {MAX_ROWS:,} rows: cut it down")
+            tracks[person].append((frame / self.frame_rate - self.skip, x, y))
+        if not tracks:
+            raise InputError(f"{path} holds no tracks: give rows of frame, id, x, y")
+        return [
+            Walker(tuple(sorted(set(track))), self.radius, appear_beyond=self.appear_beyond)
+            for track in tracks.values()
+            if len(set(track)) > 1
+        ]

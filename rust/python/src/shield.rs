@@ -1,0 +1,78 @@
+//! The shield.
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use sidestep_geometry::{BEARINGS, Twist};
+use sidestep_shield::{self as shield, Limit, Scan, Verdict};
+
+use crate::arrays::{Floats, pair, to_bytes};
+use crate::settings::Config;
+
+/// A `sidestep.messages.Cloud`.
+#[derive(FromPyObject)]
+struct Cloud<'py> {
+    x: Floats<'py>,
+    y: Floats<'py>,
+    view: Floats<'py>,
+    stamp: f64,
+    duration: f64,
+    pose: (f64, f64, f64),
+    velocity: (f64, f64),
+}
+
+/// The x and y of what a planner should steer round.
+type Obstacles<'py> = (Bound<'py, PyBytes>, Bound<'py, PyBytes>);
+
+/// Stands between any planner and the wheels. Planners keep one too, only to know what it knows.
+#[pyclass(module = "sidestep._core")]
+pub struct Shield(shield::Shield);
+
+#[pymethods]
+impl Shield {
+    #[new]
+    fn new(config: Config) -> Self {
+        Self(shield::Shield::new(config.shield()))
+    }
+
+    /// Takes in the next scan. Returns its points with those remembered, and any dark sector ahead.
+    fn observe<'py>(&mut self, py: Python<'py>, cloud: Cloud) -> PyResult<Obstacles<'py>> {
+        let Cloud { stamp, duration, pose: (x, y, heading), velocity: (v, omega), .. } = cloud;
+        let view = cloud.view.values()?.try_into();
+        self.0.observe(&Scan {
+            points: pair(&cloud.x, &cloud.y, "x and y")?,
+            view: view.map_err(|_| PyValueError::new_err(format!("a view has {BEARINGS} bins")))?,
+            stamp,
+            duration,
+            pose: [x, y, heading].into(),
+            velocity: Twist { v, omega },
+        });
+        let obstacles = self.0.surroundings().obstacles();
+        Ok((to_bytes(py, obstacles.x()), to_bytes(py, obstacles.y())))
+    }
+
+    /// The safe `v` and `omega`, the name of any limit, and the point if that is an obstacle.
+    fn check(
+        &mut self,
+        v: f64,
+        omega: f64,
+        now: f64,
+    ) -> (f64, f64, Option<&'static str>, Option<(f64, f64)>) {
+        let Verdict { twist, limit } = self.0.check(Twist { v, omega }, now);
+        let (name, point) = limit.map_or((None, None), |limit| match limit {
+            Limit::Speed => (Some("speed"), None),
+            Limit::Stale => (Some("stale"), None),
+            Limit::Covered => (Some("covered"), None),
+            Limit::Dark => (Some("dark"), None),
+            Limit::Unseen => (Some("unseen"), None),
+            Limit::Obstacle(point) => (Some("obstacle"), Some(point.into())),
+        });
+        (twist.v, twist.omega, name, point)
+    }
+}
+
+/// The distance from the centre at which the shield passes any command, on a scan of this age.
+#[pyfunction]
+pub fn full_speed_distance(config: Config, age: f64) -> f64 {
+    config.shield().full_speed_distance(age)
+}

@@ -1,0 +1,229 @@
+//! The decision: how much of a command may pass, and what limits it.
+
+use std::collections::VecDeque;
+use std::f64::consts::PI;
+
+use sidestep_geometry::{Point, Twist, length};
+
+use crate::path::Path;
+use crate::{Level, Scan, Settings, Surroundings};
+
+/// A command is slowed in steps of one part in two to this power.
+const HALVINGS: usize = 4;
+/// A measured velocity under this share of top speed is noise, unless the wheels were commanded.
+const NOISE: f64 = 0.15;
+/// The robot's rear half is tested against unseen ground at this many angles.
+const REAR_ANGLES: usize = 18;
+
+/// What kept a command from passing whole.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Limit {
+    /// The command is not finite, or is beyond the robot's top speed or what can be checked.
+    Speed,
+    /// There is no scan, or it is too old.
+    Stale,
+    /// The scanner sees next to nothing.
+    Covered,
+    /// A wide sector gives no readings, and could hide something in the way.
+    Dark,
+    /// The ground behind has not been seen.
+    Unseen,
+    /// This point is too near.
+    Obstacle(Point),
+}
+
+/// The shield's answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Verdict {
+    /// What may be sent to the wheels.
+    pub twist: Twist,
+    /// Why that is not what was asked for, if it is not.
+    pub limit: Option<Limit>,
+}
+
+/// Stands between any planner and the wheels.
+#[derive(Debug)]
+pub struct Shield {
+    surroundings: Surroundings,
+    /// The latest scan's stamp, duration and measured velocity.
+    scan: Option<(f64, f64, Twist)>,
+    /// The commands that may still be driving the wheels, each with the time it was passed.
+    passed: VecDeque<(f64, Twist)>,
+    path: Path,
+}
+
+/// What every version of one command is tried against.
+#[derive(Clone, Copy)]
+struct Situation {
+    /// The fastest that the robot may go until a new command takes effect.
+    present: Twist,
+    /// How it was going when the scan ended, which may be the other way.
+    measured: Twist,
+    /// The time since the scan's last sample, and since its first.
+    age: f64,
+    oldest: f64,
+    /// The point to try first: the nearest, or at the static level one that stopped a faster version.
+    suspect: Option<Point>,
+}
+
+impl Shield {
+    /// Passes nothing until it has observed a scan.
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            surroundings: Surroundings::new(settings),
+            scan: None,
+            passed: VecDeque::new(),
+            path: Path::default(),
+        }
+    }
+
+    /// Takes in the next scan.
+    pub fn observe(&mut self, scan: &Scan) {
+        self.surroundings.observe(scan);
+        self.scan = Some((scan.stamp, scan.duration, scan.velocity));
+    }
+
+    /// What the shield knows.
+    pub fn surroundings(&self) -> &Surroundings {
+        &self.surroundings
+    }
+
+    /// The fastest safe version of `command`, which the caller must send. `now` is on the scan's clock.
+    ///
+    /// Speed and turn rate are cut together, to keep the curve. If no share of the curve is safe, the
+    /// turn is tried alone; if nothing is, the answer is to brake.
+    pub fn check(&mut self, command: Twist, now: f64) -> Verdict {
+        let verdict = self.decide(command, now);
+        self.passed.retain(|&(time, _)| time < now);
+        self.passed.push_back((now, verdict.twist));
+        // What was replaced before this scan ended shows in the measured velocity of the next.
+        let settled = now - self.surroundings.settings.ttl - self.surroundings.settings.delay;
+        self.passed.retain(|&(time, _)| time > settled);
+        verdict
+    }
+
+    fn decide(&mut self, command: Twist, now: f64) -> Verdict {
+        let stop = |limit| Verdict { twist: Twist::REST, limit: Some(limit) };
+        let Some(situation) = self.situation(now) else { return stop(Limit::Stale) };
+        if self.surroundings.is_covered() {
+            return stop(Limit::Covered);
+        }
+        if !(command.v.is_finite() && command.omega.is_finite()) {
+            return stop(Limit::Speed);
+        }
+        let top = self.surroundings.settings.top_speed;
+        let excess = (command.v / top.v).abs().max((command.omega / top.omega).abs());
+        let allowed = command.scaled(excess.max(1.0).recip());
+
+        let Verdict { mut twist, limit } = self.fastest(allowed, situation);
+        if twist == Twist::REST && allowed.v != 0.0 {
+            twist = self.fastest(Twist { v: 0.0, ..allowed }, situation).twist;
+        }
+        Verdict { twist, limit: limit.or((excess > 1.0).then_some(Limit::Speed)) }
+    }
+
+    /// `None` if there is no fresh scan.
+    fn situation(&self, now: f64) -> Option<Situation> {
+        let settings = &self.surroundings.settings;
+        let (stamp, duration, measured) = self.scan?;
+        let age = Some(now - stamp).filter(|age| (0.0..=settings.ttl).contains(age))?;
+
+        // The commands since the one that was surely in force when the scan ended.
+        let in_force = self.passed.iter().rposition(|&(time, _)| time <= stamp - settings.delay);
+        let recent = self.passed.iter().skip(in_force.unwrap_or(0));
+        let commanded = recent.fold(Twist::REST, |bound, &(_, twist)| bound.envelope(twist));
+        let real = |measured: f64, commanded: f64, top: f64| {
+            if commanded == 0.0 && measured.abs() < NOISE * top { 0.0 } else { measured }
+        };
+        let measured = Twist {
+            v: real(measured.v, commanded.v, settings.top_speed.v),
+            omega: real(measured.omega, commanded.omega, settings.top_speed.omega),
+        };
+        let suspect = match settings.level {
+            Level::Static => None,
+            _ => self.surroundings.seen().nearest(),
+        };
+        let present = settings.fastest(commanded).envelope(measured);
+        Some(Situation { present, measured, age, oldest: age + duration, suspect })
+    }
+
+    /// The largest safe share of a command, by bisection, and what stops the next larger one.
+    fn fastest(&mut self, command: Twist, mut situation: Situation) -> Verdict {
+        let mut verdict = Verdict { twist: Twist::REST, limit: None };
+        let (mut safe, mut step) = (0.0, 1.0);
+        for _ in 0..=HALVINGS {
+            let twist = command.scaled(safe + step);
+            match self.objection(twist, situation) {
+                None => (safe, verdict.twist) = (safe + step, twist),
+                limit => verdict.limit = limit,
+            }
+            match verdict.limit {
+                None => break,
+                Some(Limit::Obstacle(point)) => situation.suspect = Some(point),
+                Some(_) => {}
+            }
+            step /= 2.0;
+        }
+        verdict
+    }
+
+    fn objection(&mut self, command: Twist, situation: Situation) -> Option<Limit> {
+        let Self { surroundings, path, .. } = self;
+        let settings = &surroundings.settings;
+        let Situation { present, measured, age, oldest, suspect } = situation;
+        let target = settings.fastest(command);
+        if command == Twist::REST {
+            return None;
+        }
+        if command.v > 0.0 && surroundings.is_dark_ahead() {
+            return Some(Limit::Dark);
+        }
+        let sweeps = settings.level == Level::Static;
+        if !sweeps {
+            if surroundings.may_hide_someone() {
+                return Some(Limit::Dark);
+            }
+            let distance = settings.safe_distance(present.envelope(target), oldest);
+            let too_near = suspect.filter(|&point| length(point) <= distance);
+            if too_near.is_some() || command.v >= 0.0 {
+                return too_near.map(Limit::Obstacle);
+            }
+        }
+
+        // The command may take effect at once, or only after the whole delay; and the next one may
+        // cut it short. The first two are swept, and the rest is an error in the heading.
+        let lag = age + settings.delay;
+        let change =
+            (target.omega - present.omega).abs().max((target.omega - measured.omega).abs());
+        let jitter = change * lag + target.omega.abs() * settings.ttl / 2.0;
+        let reversing = present.v * measured.v < 0.0 || present.omega * measured.omega < 0.0;
+        for start in [present, target].into_iter().chain(reversing.then_some(measured)) {
+            if !path.trace(settings, [(start, lag), (target, settings.ttl)], jitter) {
+                return Some(Limit::Speed);
+            }
+            if command.v < 0.0 && !backs_onto_seen_ground(path, surroundings) {
+                return Some(Limit::Unseen);
+            }
+            let again = || suspect.filter(|&point| path.meets(settings, point));
+            if sweeps
+                && let Some(point) =
+                    again().or_else(|| path.obstacle(settings, surroundings.seen()))
+            {
+                return Some(Limit::Obstacle(point));
+            }
+        }
+        None
+    }
+}
+
+fn backs_onto_seen_ground(path: &Path, surroundings: &Surroundings) -> bool {
+    let reach = surroundings.settings.footprint.reach();
+    (0..=REAR_ANGLES).all(|index| {
+        let (sin, cos) = (PI * index as f64 / REAR_ANGLES as f64).sin_cos();
+        let rim = [-reach * sin, reach * cos];
+        path.steps.iter().all(|step| surroundings.has_seen(step.place(rim)))
+    })
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,308 @@
+"""The shield in the running stack."""
+
+import math
+from array import array
+
+import numpy as np
+import pytest
+
+import sidestep
+from scenes import ANGLES, PERIOD, box_ranges, box_world, drive, feed
+from sidestep import _core
+from sidestep.actors.executor import Executor
+from sidestep.actors.lidar import Lidar
+from sidestep.actors.motor import Motor
+from sidestep.clearance import shield_distance
+from sidestep.messages import Intent, Sweep, Truth
+from sidestep.scans import read_scans
+from sidestep.simulation.catalogue import load_world
+from sidestep.simulation.movers import Walker
+from sidestep.simulation.world import Box, Post
+
+OBLONG = [[0.19, 0.1], [-0.19, 0.1], [-0.19, -0.1], [0.19, -0.1]]
+PASSIVE = {"shield.level": "passive", "shield.obstacle_speed": 0.4}
+
+
+class Driver:
+    """The lidar and the executor, with a planner that asks for whatever velocity it is told to."""
+
+    def __init__(self, overrides=None):
+        self.config = sidestep.load_config("alphabot", overrides)
+        self.lidar, self.executor = Lidar(self.config), Executor(self.config)
+
+    def ask(self, sweep, v, omega):
+        self.executor.step(self.lidar.step(sweep, sweep.stamp), sweep.stamp)
+        intent = Intent(sweep.stamp, (), "asked", velocity=(v, omega))
+        command = self.executor.step(intent, sweep.stamp)
+        self.lidar.step(command, sweep.stamp)
+        return command
+
+    def see(self, ranges, v, omega, stamp=0.0):
+        sweep = Sweep(_core.float_bytes(ANGLES), _core.float_bytes(ranges), stamp, 0.0, (0, 0, 0))
+        return self.ask(sweep, v, omega)
+
+    def run(self, world, *legs, seed=0):
+        """Each leg is a time, a speed and a turn rate. Returns the commands and the final truth."""
+        simulator, commands = world.simulator(self.config, seed), []
+        for seconds, v, omega in legs:
+            for _ in range(round(seconds / PERIOD)):
+                commands.append(self.ask(Sweep(*simulator.sweep()), v, omega))
+                simulator.drive(commands[-1].stamp, commands[-1].v, commands[-1].omega)
+        return commands, Truth(*simulator.truth())
+
+
+def with_point(distance, bearing=0.0, half_width=0.05):
+    return np.where(abs(ANGLES - bearing) < half_width, distance, box_ranges())
+
+
+# Faults that people have met in other stacks.
+
+
+def test_when_the_scans_stop_so_does_the_robot():
+    driver = Driver()
+    command, motor = driver.see(box_ranges(), 0.15, 0), Motor(driver.config)
+    assert motor.step(command, 0.0).v == 0.15
+    assert motor.deadline < 2 * PERIOD
+    # Nor can a planner keep it going with new intents on the old scan.
+    late = driver.executor.step(Intent(0.0, (), "on", velocity=(0.15, 0)), motor.deadline + 0.01)
+    assert (late.v, late.limit, late.reason) == (0, "stale", "stopped: the scan is stale")
+
+
+@pytest.mark.parametrize("distance", [0.02, 0.1, 0.15])
+def test_a_point_already_inside_the_footprint_is_not_stepped_over(distance):
+    driver = Driver({"lidar.rate": 1, "lidar.min_range": 0.01, "robot.max_speed": 1})
+    command = driver.see(with_point(distance), 1.0, 0)
+    assert (command.v, command.reason) == (0, "blocked: something is too near ahead")
+    assert math.hypot(*command.obstacle) == pytest.approx(distance)
+
+
+def test_a_rectangle_does_not_turn_into_a_point_in_its_swept_area():
+    world = box_world(post=(Post((0.0, 0.19), 0.015),))
+    commands, truth = Driver({"robot.footprint": OBLONG}).run(world, (10, 0, 0.3))
+    assert (commands[0].omega, commands[-1].limit, truth.collisions) == (0.3, "obstacle", 0)
+    assert 0.3 < truth.pose[2] < math.acos(0.115 / 0.19)
+
+
+@pytest.mark.parametrize("bearing", np.linspace(-math.pi, math.pi, 12, endpoint=False))
+@pytest.mark.parametrize("thin", [True, False])
+def test_a_robot_that_starts_too_near_something_gets_away(bearing, thin):
+    def at(distance):
+        return distance * math.cos(bearing), distance * math.sin(bearing)
+
+    near = (
+        {"post": (Post(at(0.17), 0.015),)}
+        if thin
+        else {"box": (Box(at(0.255), (0.2, 1), bearing),)}
+    )
+    _, truths = drive(box_world(**near), 15)
+    assert truths[-1].clearance > 0.15
+    assert math.hypot(*truths[-1].pose[:2]) > 0.8
+
+
+def test_at_the_other_levels_it_waits_and_says_why():
+    wheels, truths = drive(box_world(ahead=0.3), 10, PASSIVE)
+    assert {told.reason for told in wheels} == {"blocked: something is too near ahead"}
+    assert truths[-1].pose == (0, 0, 0)
+
+
+def test_a_turn_inside_the_dead_band_times_out_and_is_not_called_done():
+    wheels, truths = drive(box_world(ahead=0.28), 6, {"robot.max_turn_rate": 0.04})
+    assert "turn timed out" in wheels[-1].reason
+    assert not any(told.v for told in wheels)
+    assert truths[-1].pose == (0, 0, 0)
+
+
+def test_a_post_that_slips_inside_the_minimum_range_is_still_there():
+    commands, truth = Driver({"robot.radius": 0.07}).run(
+        box_world(post=(Post((0.25, 0), 0.015),)), (30, 0.15, 0)
+    )
+    assert (commands[-1].v, truth.collisions) == (0, 0)
+    assert 0.07 < truth.clearance < 0.11
+
+
+def test_a_post_that_moves_into_the_blind_zone_keeps_the_robot_from_driving_at_it(config):
+    scans = [with_point(0.2), with_point(0.16), *[with_point(0.0, half_width=0.15)] * 60]
+    driver = Driver()
+    assert [driver.see(scan, 0.15, 0, index * PERIOD).v for index, scan in enumerate(scans)][
+        1:
+    ] == [0] * 61
+    assert not any(command.v for command in feed(sidestep.Navigator(config), scans[:6]))
+
+
+def test_the_robots_own_posts_can_be_masked():
+    bearings = [0.6, -0.6, 2.5, -2.5]
+    ranges = np.min([with_point(0.155, bearing) for bearing in bearings], axis=0)
+    mask = [[bearing - 0.06, bearing + 0.06] for bearing in bearings]
+    for overrides, speed in [({}, 0), ({"lidar.mask": mask}, 0.15)]:
+        navigator = sidestep.Navigator(sidestep.load_config("alphabot", overrides))
+        assert feed(navigator, [ranges] * 3)[-1].v == speed
+    # A sector may cross the back, and what lies outside it is still seen.
+    assert (
+        Driver({"lidar.mask": [[3.0, -3.0]]}).see(with_point(0.155, 3.1, 0.03), -0.1, 0).limit
+        is None
+    )
+    assert Driver({"lidar.mask": [[3.0, -3.0]]}).see(with_point(0.155), 0.1, 0).v == 0
+
+
+# Unknown is not free.
+
+
+@pytest.mark.parametrize("ranges", [np.zeros(360), np.full(360, np.nan)])
+def test_a_covered_scanner_stops_the_robot(config, ranges):
+    navigator = sidestep.Navigator(config)
+    commands = [
+        *feed(navigator, [box_ranges(), ranges]),
+        navigator.step(sidestep.Scan([], [], 0.4)),
+    ]
+    for command in commands[1:]:
+        assert (command.v, command.omega, command.limit) == (0, 0, "covered")
+        assert command.reason.startswith("blocked: the scanner sees nothing")
+
+
+def test_nothing_in_range_is_free(config):
+    assert feed(sidestep.Navigator(config), [np.full(360, np.inf)])[0].v == 0.15
+
+
+def test_a_large_hall_of_zeros_needs_the_rule_relaxed():
+    hall, zeros = box_world(20, 20, 20, 20), {"sim.far_zeros": True}
+    assert drive_distance(hall, zeros) == 0
+    assert drive_distance(hall, {**zeros, "shield.dark_sector": 7}) > 0.5
+    assert drive_distance(hall, {}) > 0.5
+
+
+def drive_distance(world, overrides):
+    return list(drive(world, 5, overrides))[1][-1].distance
+
+
+def test_the_robot_turns_away_from_a_dark_sector_and_drives_on():
+    # Everything past 2.5 m is dark, so the far end of this room is.
+    overrides = {"sim.far_zeros": True, "lidar.max_range": 2.5}
+    wheels, truths = drive(box_world(ahead=9, left=1.5, behind=2, right=1.5), 8, overrides)
+    assert wheels[0].v == 0 != wheels[0].omega
+    assert truths[-1].pose[0] < -0.4
+
+
+def test_a_scanner_that_is_dark_in_front_whichever_way_it_faces_ends_blocked():
+    wheels, truths = drive(box_world(), 40, {"lidar.mask": [[-0.8, 0.8]]})
+    assert any(told.reason.startswith("blocked: every way") for told in wheels)
+    assert math.hypot(*truths[-1].pose[:2]) < 0.01
+
+
+@pytest.mark.parametrize("name", ["record_measurments_out.txt", "single_scan.csv"])
+def test_the_zeros_of_real_scans_are_dropouts_in_every_direction(data, name):
+    for index, record in enumerate(read_scans(data / "scans/rplidar" / name)):
+        # The room is moved out of the way, since only the pattern of zeros is in question.
+        far = _core.float_bytes([3.0 * (reading > 0) for reading in array("f", record.ranges)])
+        for yaw in np.arange(index % 3, 12, 3) * math.tau / 12:
+            assert (
+                Driver({"lidar.mount": [0, 0, yaw]})
+                .ask(Sweep(record.angles, far, 0, 0), 0.15, 0)
+                .limit
+                is None
+            )
+
+
+def test_a_front_facing_scanner_reverses_only_over_ground_that_it_saw():
+    half = {"sim.field_of_view": math.pi}
+    commands, truth = Driver(half).run(box_world(), (3, -0.15, 0))
+    assert (commands[-1].limit, truth.distance) == ("unseen", 0)
+    commands, truth = Driver({**half, "shield.memory": 20}).run(
+        box_world(), (5, 0.15, 0), (10, -0.15, 0)
+    )
+    assert commands[-1].limit == "unseen"
+    assert 0.1 < truth.pose[0] < 0.3
+
+
+# It must not be in the way either.
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    "shape", [{}, {"robot.footprint": [[0.15, 0.14], [-0.15, 0.14], [-0.15, -0.14], [0.15, -0.14]]}]
+)
+def test_a_door_ten_centimetres_wider_than_the_robot_does_not_slow_it(seed, shape):
+    jambs = tuple(Box((0.6, side * 1.19), (0.12, 2.0)) for side in (1, -1))
+    # Nobody steers here, so the robot must not veer into the frame.
+    commands, truth = Driver({**shape, "sim.veer": 0}).run(
+        box_world(box=jambs), (9, 0.15, 0), seed=seed
+    )
+    assert {command.limit for command in commands} == {None}
+    assert truth.pose[0] > 1
+
+
+@pytest.mark.parametrize("level", ["static", "passive", "friendly"])
+def test_the_planner_keeps_the_distance_that_the_level_demands(level):
+    overrides = {"shield.level": level}
+    wheels, truths = drive(
+        load_world("room", 2) if level == "static" else box_world(), 120, overrides
+    )
+    assert not [
+        told.reason for told in wheels if "shield" in told.reason or "blocked:" in told.reason
+    ]
+    assert truths[-1].distance > 12
+    if level != "static":
+        assert (
+            truths[-1].clearance
+            > shield_distance(sidestep.load_config("alphabot", overrides)) - 0.03
+        )
+
+
+def test_a_level_that_needs_more_range_than_the_scanner_has_is_refused(cli):
+    cli("sim", "--set=shield.level=passive", "--set=shield.obstacle_speed=30").assert_refused(
+        "shield.obstacle_speed", "lidar.max_range"
+    )
+
+
+def test_waiting_for_someone_does_not_time_a_turn_out():
+    visit = Walker(((0.5, -0.45, 0.0), (9.0, -0.45, 0.0)), radius=0.1)
+    wheels, truths = drive(box_world(ahead=0.72, walker=(visit,)), 16, PASSIVE)
+    reasons = [told.reason for told in wheels]
+    assert reasons[0].startswith("turning")
+    assert reasons[40].startswith("blocked: something is too near")
+    assert not any("timed out" in reason for reason in reasons)
+    assert truths[-1].distance > 0.5
+
+
+# Samples of the long campaigns.
+
+
+def test_a_hostile_planner_collides_only_without_the_shield(cli):
+    (result,) = cli("study", "hostile", "--runs", 60, "--json").json
+    for figures in result.values():
+        assert figures["collided"] == 0
+        assert figures["collided with no shield"] > 30
+        assert figures["mean distance"] > 0.5
+    assert result["friendly"]["touched at rest"] == 0 < result["passive"]["touched at rest"]
+
+
+def test_among_three_walkers_the_robot_gets_about(cli):
+    (result,) = cli("study", "people", "--runs", 6, "--json").json
+    assert result["passive"]["collisions"] == 0 < result["static"]["collisions"]
+    assert result["passive"]["least distance"] >= 4
+
+
+def test_among_real_pedestrians_the_robot_is_at_rest_at_every_contact(cli, data):
+    (result,) = cli(
+        "study", "people", data / "pedestrians/crowds_zara02.txt", "--runs", 4, "--json"
+    ).json
+    assert result["passive"]["collisions"] == 0 < result["static"]["collisions"]
+    assert result["passive"]["mean distance"] > 1
+
+
+@pytest.mark.parametrize("header", ["", "frame;id;x;y\n"])
+def test_a_world_file_replays_a_crowd(tmp_path, header):
+    (tmp_path / "people.txt").write_text(header + "20;7;3,5;0\n0;7;1;0\n5;8;9;9\n", "utf-16")
+    (tmp_path / "street.toml").write_text(
+        'starts.a = [0, 0, 0]\n[[crowd]]\nfile = "people.txt"\nframe_rate = 10\nskip = 0.5'
+    )
+    assert load_world(tmp_path / "street.toml").walker == (Walker(((-0.5, 1, 0), (1.5, 3.5, 0))),)
+
+
+def test_a_bad_track_is_refused(cli, tmp_path):
+    (tmp_path / "people.txt").write_text("0 7 1 0\n10 7 oops 0\n")
+    for mover, words in [
+        ('[[crowd]]\nfile = "people.txt"', "line 2"),
+        ("[[walker]]\ntrack = [[2, 0, 0], [1, 1, 1]]", "must rise"),
+    ]:
+        (tmp_path / "street.toml").write_text(f"starts.a = [0, 0, 0]\n{mover}")
+        cli("sim", tmp_path / "street.toml").assert_refused("street.toml", words)
