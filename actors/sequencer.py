@@ -5,7 +5,7 @@ import math
 from collections import deque
 
 from sidestep import _core
-from sidestep.actors.tasks import TURN_TOLERANCE, Move, BlockedError, Straight, Turn
+from sidestep.actors.tasks import TURN_TOLERANCE, BlockedError, Move, Straight, Turn
 from sidestep.messages import Cloud, Intent
 from sidestep.settings import Config
 

@@ -122,7 +122,7 @@ def _vary(config: Config, level: Any, draw: random.Random) -> Config:
 
 
 def _with_people(config: Config, seed: int, draw: random.Random) -> World:
-    """A room three times the size, since these levels need room to move at all, with people in it."""
+    """A room with people in it, three times the size, since these levels need room to move."""
     room = generate_room(seed, scale=3)
     x, y, _ = room.start()
     shield, friendly = config.shield, config.shield.level == "friendly"
@@ -134,7 +134,7 @@ def _with_people(config: Config, seed: int, draw: random.Random) -> World:
         )
         return x + distance * math.cos(bearing), y + distance * math.sin(bearing)
 
-    # At the friendly level everyone reacts and brakes just as assumed, so nobody may touch the robot.
+    # At the friendly level all react and brake just as assumed, so nobody may touch the robot.
     yields = (shield.obstacle_reaction, shield.obstacle_braking) if friendly else None
     chasers = [
         Chaser(start(), shield.obstacle_speed, draw.uniform(0.05, 0.3), yields)

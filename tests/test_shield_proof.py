@@ -36,7 +36,7 @@ class Parameters:
 
 
 def terms(level, p, u, w, larger):
-    """What the measured gap must exceed, for a speed of at most `u` and a turn rate of at most `w`."""
+    """What the measured gap must exceed, if `u` and `w` bound the speed and turn rate."""
     b, alpha = p.b * p.share, p.alpha * p.share
     required = {"error": p.error, "reaction": u * p.epsilon, "braking": u * u / (2 * b)}
     if level != "static":

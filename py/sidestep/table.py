@@ -7,6 +7,13 @@ from collections.abc import Iterable, Iterator
 _TYPESET = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None})
 # Two numbers with only spaces between them show that a comma is not what parts the cells.
 _SPACED_WITH_DECIMAL_COMMAS = re.compile(r"\d +\d")
+# Thousands are set apart beyond doubt by a space, or if the other mark is the decimal one.
+_GROUPED = re.compile(r"-?\d{1,3}(?P<mark>[ .,])\d{3}((?!(?P=mark))[.,]\d+|(?<= \d{3}))")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+
+
+def is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(cells[0])
 
 
 def rows(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
@@ -33,6 +40,8 @@ def split(line: str) -> list[str]:
 
 def number(cell: str) -> float | None:
     """The cell's value, with either decimal mark, or `None` if it is not a number."""
+    if grouped := _GROUPED.fullmatch(cell):
+        cell = cell.replace(grouped["mark"], "")
     try:
         return float(cell.replace(",", "."))
     except ValueError:

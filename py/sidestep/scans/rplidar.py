@@ -20,6 +20,7 @@ _START = re.compile(r"^\W*(new.?scan|start|sync)", re.IGNORECASE)
 _OTHER_UNIT = re.compile(
     r"(?<![a-z])(rad(ian)?s?|c?m|(centi)?met(er|re)s?|in(ch(es)?)?|ft|ccw)\W*$", re.IGNORECASE
 )
+_THOUSANDS_OR_METRES = re.compile(r"[1-9]\d?[.,]\d{3}")
 _COLUMNS_CURE = "add a header row that names the Angle and Distance columns"
 
 
@@ -53,7 +54,7 @@ def _samples(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[Sample]:
         try:
             if named := _named_columns(cells):
                 columns = named
-            elif cells[0].startswith("#") or (not started and not _is_data(cells, columns)):
+            elif table.is_comment(cells) or (not started and not _is_data(cells, columns)):
                 continue
             else:
                 columns, started = columns or _usual_columns(cells), True
@@ -109,6 +110,11 @@ def _sample(cells: list[str], columns: Columns) -> Sample:
     if distance is None or distance < 0:
         raise InputError(
             f"{cell(columns.distance)!r} is not a distance in millimetres: write 0 for no return"
+        )
+    if _THOUSANDS_OR_METRES.fullmatch(cell(columns.distance)):
+        raise InputError(
+            f"{cell(columns.distance)!r} is in metres or has a thousands mark: "
+            "write millimetres as plain numbers"
         )
     start = None if columns.start is None else _FLAGS.get(cell(columns.start).lower())
     return Sample(angle, distance, start)

@@ -63,7 +63,8 @@ class Crowd:
     appear_beyond: NotNegative = 0.0
 
     def walkers(self, folder: Path) -> list[Walker]:
-        path, tracks = folder / self.file, defaultdict(list)
+        path = folder / self.file
+        tracks: dict[float, list[tuple[float, float, float]]] = defaultdict(list)
         for count, (line, cells) in enumerate(table.rows(enumerate(read_lines(path), 1))):
             numbers = [table.number(cell) for cell in cells]
             if not tracks and numbers[0] is None:

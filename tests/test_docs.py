@@ -1,0 +1,48 @@
+import dataclasses
+import re
+
+import pytest
+
+from conftest import ROOT
+from sidestep.wire import TOPICS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    pattern = re.compile(rf"```{language}\n(.*?)```", re.DOTALL)
+    return [block for page in PAGES for block in pattern.findall(page.read_text("utf-8"))]
+
+
+@pytest.mark.parametrize("code", blocks("python"), ids=lambda _: "")
+def test_python_examples_run(code):
+    assert "assert" in code
+    exec(code, {})
+
+
+@pytest.mark.parametrize("text", blocks("toml"), ids=lambda _: "")
+def test_toml_examples_load(cli, tmp_path, text):
+    (tmp_path / "example.toml").write_text(text)
+    option = [] if "[starts]" in text else ["--config"]
+    assert cli("sim", *option, tmp_path / "example.toml", "--duration", 1).status == 0
+
+
+def test_every_setting_is_documented_and_no_other(config):
+    settings = dataclasses.asdict(config)
+    del settings["planner"]
+    names = {f"{section}.{key}" for section, values in settings.items() for key in values}
+    page = (ROOT / "docs/settings.md").read_text("utf-8")
+    assert set(re.findall(rf"`((?:{'|'.join(settings)})\.\w+)`", page)) == names
+
+
+def test_every_topic_and_field_of_the_protocol_is_documented():
+    page = (ROOT / "docs/protocol.md").read_text("utf-8")
+    for topic, kind in TOPICS.items():
+        for name in topic, *(field.name for field in dataclasses.fields(kind)):
+            assert f"`{name}`" in page
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists()
