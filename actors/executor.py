@@ -15,9 +15,10 @@ STANDSTILL = 0.1
 CAUSES: dict[Limit, str] = {
     "speed": "the command is beyond the robot's limits",
     "stale": "the scan is stale",
-    "covered": "the scanner sees nothing; uncover it, or in a large hall raise shield.dark_sector",
+    "covered": "the scanner sees nothing; uncover it, check that it gives metres and radians, "
+    "or in a large hall raise shield.dark_sector",
     "dark": "a wide sector is dark, and could hide something",
-    "unseen": "the ground behind has not been seen",
+    "unseen": "the ground that it would cover has not been seen",
     "obstacle": "something is too near",
 }
 SIDES = ("ahead", "on the left", "behind", "on the right")

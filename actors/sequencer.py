@@ -43,9 +43,9 @@ class Sequencer:
 
     def held(self, cloud: Cloud, move: Move, obstacle: tuple[float, float] | None) -> None:
         """Hears that the shield did not pass `move`, because of `obstacle` if there is one."""
-        if self._tasks and isinstance(self._tasks[0], Turn):
-            self._tasks[0].excuse(cloud.stamp)
-        elif obstacle and move.v and self._config.shield.level == "static":
+        if task := self._tasks[0] if self._tasks else self._default:
+            task.watch.excuse()
+        if obstacle and move.v and self._config.shield.level == "static":
             # It lies outside the corridor, so no plan will deal with it.
             away = math.atan2(-obstacle[1], -obstacle[0])
             self._turn_by(cloud, away, "a way off what the shield finds too near")

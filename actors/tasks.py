@@ -11,8 +11,12 @@ from sidestep.settings import Config
 CREEP = 0.25
 # A turn is done when it would coast to within this many radians of its target.
 TURN_TOLERANCE = 0.05
-# A turn that gets no further asks for full speed after the first time, and gives up at the second.
-PUSH_AFTER, GIVE_UP_AFTER = 0.8, 2.5
+# Wheels that have not moved for the first time are asked for more with each step. At the second,
+# a turn gives up.
+PUSH_AFTER, GIVE_UP_AFTER = 0.5, 3.0
+PUSH = 1.3
+# A turn that has crossed its target this often is as near as these wheels can get.
+MAX_CROSSINGS = 2
 # A robot that is further than this off its heading has been moved, and takes the new one.
 LOST_HEADING = 0.5
 
@@ -37,6 +41,29 @@ def approach_speed(distance: float, latency: float, braking: float) -> float:
     return math.sqrt(lag * lag + 2 * braking * max(distance, 0.0)) - lag
 
 
+class Watch:
+    """Notices wheels that do not move, and raises the least speed that is asked of them."""
+
+    def __init__(self, config: Config, creep: float, noise: float) -> None:
+        self.creep = creep
+        self._latency = config.period + config.robot.delay
+        self._noise = noise
+        self._mark, self._marked = math.inf, 0.0
+
+    def stuck_for(self, reading: float, stamp: float, most: float) -> float:
+        """The seconds since `reading` last changed by more than noise, less the robot's lag."""
+        if abs(reading - self._mark) > self._noise:
+            self._mark, self._marked = reading, stamp
+        seconds = stamp - self._marked - self._latency
+        if seconds > PUSH_AFTER:
+            self.creep = min(most, PUSH * self.creep)
+        return seconds
+
+    def excuse(self) -> None:
+        """Does not count the time up to the next step against the wheels."""
+        self._mark = math.inf
+
+
 class Straight:
     """Holds a heading up to the stop line, or for `length` metres if that comes first."""
 
@@ -44,6 +71,7 @@ class Straight:
         self.heading = heading
         self._config = config
         self._corridors = _core.Corridors(config.tasks)
+        self.watch = Watch(config, CREEP * config.robot.max_speed, noise=0.01)
         self._length = length
         self._start: tuple[float, float] | None = None
 
@@ -53,10 +81,12 @@ class Straight:
         self._start = self._start or cloud.pose[:2]
         ahead = self._corridors.ahead(cloud.x, cloud.y)
         to_line = ahead[0] - self._config.tasks.stop if ahead else math.inf
-        left = min(to_line, self._length - math.dist(self._start, cloud.pose[:2]))
+        driven = math.dist(self._start, cloud.pose[:2])
+        left = min(to_line, self._length - driven)
+        stuck_for = self.watch.stuck_for(driven, cloud.stamp, robot.max_speed)
 
         # This is the paper's P_shield: the stretch that one more step would use up.
-        creep, speed = CREEP * robot.max_speed, max(cloud.velocity[0], 0.0)
+        creep, speed = self.watch.creep, max(cloud.velocity[0], 0.0)
         shield = max(creep * latency, speed * robot.delay + speed * speed / (2 * robot.braking))
         if left <= (shield if coast else 0.0):
             return None
@@ -66,7 +96,8 @@ class Straight:
             self.heading, error = cloud.pose[2], 0.0
         v = min(robot.max_speed, max(creep, approach_speed(left, latency, robot.braking)))
         omega = max(-robot.max_turn_rate, min(robot.max_turn_rate, error / (2 * latency)))
-        return Move(v, omega, "driving straight")
+        stuck = " without advancing" if stuck_for > GIVE_UP_AFTER else ""
+        return Move(v, omega, f"driving straight{stuck}")
 
 
 class Turn:
@@ -77,13 +108,11 @@ class Turn:
         self._config = config
         self._left = angle
         self._last_heading = heading
-        self._least_left = math.inf
-        self._progressed = 0.0
+        self._way, self._crossings = math.copysign(1.0, angle), 0
+        # Any faster, and one step could jump the tolerance.
+        creep = min(CREEP * config.robot.max_turn_rate, 1.5 * TURN_TOLERANCE / config.period)
+        self.watch = Watch(config, creep, noise=TURN_TOLERANCE / 2)
         self._name = "turning left" if angle > 0 else "turning right"
-
-    def excuse(self, stamp: float) -> None:
-        """Does not count the time up to `stamp` against the wheels."""
-        self._progressed = stamp
 
     def step(self, cloud: Cloud) -> Move | None:
         """The next move, or `None` at the end. Raises `BlockedError` if it gets nowhere."""
@@ -93,16 +122,15 @@ class Turn:
 
         rate = cloud.velocity[1]
         left = self._left - rate * (robot.delay + abs(rate) / robot.turn_acceleration) / 2
-        if abs(left) <= TURN_TOLERANCE:
+        if left * self._way < 0:
+            self._way, self._crossings = -self._way, self._crossings + 1
+        if abs(left) <= TURN_TOLERANCE or self._crossings > MAX_CROSSINGS:
             return None
 
-        if abs(self._left) < self._least_left - TURN_TOLERANCE:
-            self._least_left, self._progressed = abs(self._left), cloud.stamp
-        stuck_for = cloud.stamp - self._progressed - latency
-        if stuck_for > GIVE_UP_AFTER:
+        if self.watch.stuck_for(self._left, cloud.stamp, robot.max_turn_rate) > GIVE_UP_AFTER:
             raise BlockedError("a turn timed out, because the wheels do not move")
-        # Any faster, and one step could jump the tolerance.
-        creep = min(CREEP * robot.max_turn_rate, 1.5 * TURN_TOLERANCE / self._config.period)
-        rate = max(creep, approach_speed(abs(left), latency, robot.turn_acceleration))
-        rate = robot.max_turn_rate if stuck_for > PUSH_AFTER else min(rate, robot.max_turn_rate)
-        return Move(0.0, math.copysign(rate, left), self._name)
+        # Each overshoot shows that the robot answers more sharply than its settings say.
+        rate = approach_speed(abs(left), latency, robot.turn_acceleration) / 2**self._crossings
+        return Move(
+            0.0, self._way * min(robot.max_turn_rate, max(self.watch.creep, rate)), self._name
+        )

@@ -28,10 +28,14 @@ def box_world(ahead=3.0, left=3.0, behind=3.0, right=3.0, **more):
     return World({"start": (0.0, 0.0, 0.0)}, (Wall(corners, closed=True),), **more)
 
 
-def drive(world, seconds, overrides=None, seed=0, start=None):
-    """A lock-step run, as a list of what the wheels were told and a list of true states."""
+def drive(world, seconds, overrides=None, seed=0, start=None, really=None):
+    """A lock-step run, as a list of what the wheels were told and a list of true states.
+
+    `really` holds the settings in which the simulated robot differs from what the stack believes.
+    """
     config = sidestep.load_config("alphabot", overrides)
-    return zip(*run_lockstep(config, world.simulator(config, seed, start), seconds), strict=True)
+    real = sidestep.load_config("alphabot", (overrides or {}) | (really or {}))
+    return zip(*run_lockstep(config, world.simulator(real, seed, start), seconds), strict=True)
 
 
 def feed(navigator, scans, first=0):

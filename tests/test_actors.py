@@ -66,6 +66,21 @@ def test_a_repeated_or_old_scan_stops_the_robot(config):
     assert (late.v, late.reason) == (0, "stopped: the scan is stale")
 
 
+def test_a_scan_in_the_wrong_units_does_not_read_as_clear(config):
+    for scan in (
+        sidestep.Scan(ANGLES, 1000 * box_ranges()),
+        sidestep.Scan(np.arange(360), box_ranges()),
+    ):
+        command = sidestep.Navigator(config).step(scan)
+        assert command.v == 0
+        assert "metres and radians" in command.reason
+
+
+def test_a_present_time_from_another_clock_is_refused(config):
+    with pytest.raises(sidestep.InputError, match="use one clock"):
+        sidestep.Navigator(config).step(sidestep.Scan(ANGLES, box_ranges(), 100.0), now=5.0)
+
+
 def test_wild_scans_give_finite_commands(config):
     random, navigator, stamp = np.random.default_rng(0), sidestep.Navigator(config), 0.0
     oddities = [0, -1, np.nan, np.inf, -np.inf, 1e30, 1e-30, 0.2, 1.0]

@@ -57,6 +57,7 @@ def test_a_footprint_takes_the_place_of_the_radius():
         ("lidar.mount=[1,2]", ["lidar.mount", "a list of 3"]),
         ("lidar.mount=[1,2,nan]", ["lidar.mount[2]", "finite"]),
         ("lidar.min_range=20", ["lidar.min_range", "lidar.max_range"]),
+        ("lidar.mount=[5,0,0]", ["lidar.mount", "in metres"]),
         ("tasks.d_safe=0.1", ["tasks.d_safe", "robot.radius", "at least 0.14"]),
         ("tasks.d_min=0.27", ["tasks.d_min", "stop distance", "at least 0.28"]),
         ("tasks.d_max=0.3", ["tasks.d_max", "tasks.d_min"]),

@@ -74,6 +74,31 @@ def test_other_robots_roam_too(overrides):
     assert truths[-1].distance > 10
 
 
+@pytest.mark.parametrize(
+    "really",
+    [
+        {
+            "robot.turn_acceleration": 1000,
+            "robot.acceleration": 1000,
+            "robot.braking": 1000,
+            "sim.delay": 0,
+        },
+        {"robot.turn_acceleration": 1000, "sim.delay": 0, "sim.field_of_view": math.pi},
+        {"sim.dead_band": 0.08},
+    ],
+    ids=["abrupt", "abrupt with half a view", "sticky"],
+)
+def test_wheels_that_are_not_as_the_settings_say_still_finish_every_task(really):
+    wheels, truths = drive(load_world("room", 5), 200, seed=5, really=really)
+    assert not any("timed out" in told.reason or "advancing" in told.reason for told in wheels)
+    assert (truths[-1].collisions, truths[-1].distance > 17) == (0, True)
+
+
+def test_a_straight_that_gets_nowhere_says_so():
+    wheels, _ = drive(box_world(), 5, {"sim.dead_band": 1.0})
+    assert wheels[-1].reason == "driving straight without advancing"
+
+
 def test_a_sample_of_the_room_study(cli):
     (result,) = cli("study", "rooms", "--runs", 6, "--json").json
     ours, baseline = result["tasks"], result["reflex"]

@@ -1,5 +1,6 @@
 """The shield in the running stack."""
 
+import dataclasses
 import math
 from array import array
 
@@ -145,6 +146,49 @@ def test_the_robots_own_posts_can_be_masked():
 
 
 # Unknown is not free.
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [{"lidar.min_range": 0.45}, {"lidar.min_range": 0.25}, {"lidar.mount": [0.05, 0, 0]}],
+)
+def test_a_wall_that_reads_as_too_close_is_not_driven_into(overrides):
+    driver = Driver(overrides)
+    simulator = box_world(ahead=0.8).simulator(
+        dataclasses.replace(
+            driver.config, lidar=dataclasses.replace(driver.config.lidar, min_range=0)
+        ),
+        0,
+    )
+    for _ in range(150):
+        angles, ranges, stamp, duration = simulator.sweep()
+        ranges = np.frombuffer(ranges, np.float32)
+        ranges = np.where((ranges > 0) & (ranges < driver.config.lidar.min_range), -np.inf, ranges)
+        command = driver.ask(Sweep(angles, _core.float_bytes(ranges), stamp, duration), 0.15, 0)
+        simulator.drive(stamp, command.v, command.omega)
+    truth = Truth(*simulator.truth())
+    assert (truth.collisions, truth.distance > 0.3) == (0, True)
+
+
+def test_among_people_the_robot_needs_to_see_all_round():
+    half = {**PASSIVE, "sim.field_of_view": math.pi}
+    assert drive_distance(box_world(), half) == 0
+    assert drive_distance(box_world(), {**half, "shield.trust_blind_spots": True}) > 0.5
+
+
+def test_a_long_tail_is_not_swung_into_what_a_front_facing_scanner_never_saw():
+    tailed = {
+        "robot.footprint": [[0.1, 0.1], [-0.3, 0.1], [-0.3, -0.1], [0.1, -0.1]],
+        "tasks.d_safe": 0.32,
+        "tasks.d_min": 0.4,
+        "sim.field_of_view": math.pi,
+    }
+    beside = Box((-0.25, -0.25), (0.2, 0.2))
+    commands, truth = Driver(tailed).run(box_world(box=(beside,)), (10, 0, 1.5))
+    assert (commands[-1].limit, truth.collisions) == ("unseen", 0)
+    # Once it has driven over some ground it can turn, and so roam.
+    _, truths = drive(box_world(ahead=1.5), 60, tailed)
+    assert (truths[-1].collisions, truths[-1].distance > 6) == (0, True)
 
 
 @pytest.mark.parametrize("ranges", [np.zeros(360), np.full(360, np.nan)])

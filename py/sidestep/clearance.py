@@ -7,7 +7,7 @@ from sidestep.errors import InputError
 from sidestep.settings import Config
 
 # Allows for range noise, and for the time that a scan takes to reach the shield.
-SPARE = 0.03
+SPARE = 0.025
 
 
 def shield_distance(config: Config) -> float:
@@ -18,8 +18,12 @@ def shield_distance(config: Config) -> float:
 def widened(config: Config) -> Config:
     """`config` with each of the task planner's distances grown by what the shield's level adds."""
     tasks = config.tasks
-    more = 0.0 if config.shield.level == "static" else shield_distance(config) - tasks.d_safe
-    if more <= 0:
+    if config.shield.level == "static":
+        # Enough to turn on the spot. Ahead, the stop line does the rest.
+        more = config.robot.reach + config.shield.position_error + SPARE - tasks.d_safe
+    else:
+        more = shield_distance(config) - tasks.d_safe
+    if more <= 1e-9:
         return config
     grown = {name: getattr(tasks, name) + more for name in ("d_safe", "d_min", "d_max", "look")}
     if grown["look"] > config.lidar.max_range:

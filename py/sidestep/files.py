@@ -21,6 +21,8 @@ _GZIP_MAGIC = b"\x1f\x8b"
 
 def read_lines(path: Path) -> Iterator[str]:
     """Streams the lines of a file, without their endings. The file may be gzipped."""
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r} is not a path: take out the null character")
     try:
         with ExitStack() as stack:
             binary: Any = stack.enter_context(path.open("rb"))
@@ -81,6 +83,6 @@ def locate(name: str | Path, folder: Path, what: str, others: tuple[str, ...] = 
         raise InputError(
             f"no {what} or file '{name}': give a TOML file, or one of {names}"
         ) from None
-    except OSError:
+    except (OSError, ValueError):
         pass  # Reading it will say what is wrong.
     return Path(name)

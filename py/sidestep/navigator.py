@@ -34,6 +34,8 @@ class Navigator:
     """Runs the lidar, planner and executor logic of `sidestep run`, with no processes or clock."""
 
     def __init__(self, config: Config, goal: None = None) -> None:
+        if not isinstance(config, Config):
+            raise InputError(f"{config!r} is not a Config: make one with sidestep.load_config")
         if goal is not None:
             raise InputError(f"the {config.planner} planner only roams: give goal=None")
         self._config = config
@@ -56,7 +58,10 @@ class Navigator:
             "pose": pose,
         }
         sweep = build(Sweep, fields)
-        return self._step(sweep, sweep.stamp if now is None else build(float, now))
+        now = sweep.stamp if now is None else build(float, now)
+        if now < sweep.stamp - self._config.period:
+            raise InputError(f"now ({now}) is before the stamp ({sweep.stamp}): use one clock")
+        return self._step(sweep, now)
 
     def _step(self, sweep: Sweep, now: float) -> Command:
         command = None

@@ -14,4 +14,6 @@ class Planner(_core.Planner):
     """
 
     def __new__(cls, config: Config) -> Self:
-        return super().__new__(cls, widened(config).tasks)
+        # At the static level, the partitions are exactly those that were asked for.
+        exact = config.shield.level == "static"
+        return super().__new__(cls, (config if exact else widened(config)).tasks)

@@ -94,6 +94,7 @@ class Shield:
     position_error: Annotated[float, Between(0.005, 10)]
     braking_share: Annotated[float, Between(0.01, 1)]
     dark_sector: Annotated[float, Between(0.05, 7)]
+    trust_blind_spots: bool
     memory: Annotated[float, Between(0, 600)]
 
 
@@ -125,6 +126,8 @@ class Config:
     def __post_init__(self) -> None:
         size = "the reach of robot.footprint" if self.robot.footprint else "robot.radius"
         _require_order(size, self.robot.reach, "tasks.d_safe", self.tasks.d_safe)
+        if math.hypot(*self.lidar.mount[:2]) > self.robot.reach + 1:
+            raise InputError("lidar.mount is over a metre outside the robot: give it in metres")
         _require_order("tasks.look", self.tasks.look, "lidar.max_range", self.lidar.max_range)
 
     @property

@@ -1,7 +1,6 @@
 """The options that several commands share."""
 
 import argparse
-import math
 import tomllib
 
 from sidestep.config import DEFAULT_PRESET, load_config
@@ -57,8 +56,8 @@ def _bare(text: str) -> float | str:
 
 
 def seconds(text: str) -> float:
-    if not 0 < float(text) < math.inf:
-        raise argparse.ArgumentTypeError(f"must be a positive number of seconds, not {text}")
+    if not 0 < float(text) <= 1e9:
+        raise argparse.ArgumentTypeError(f"must be between 0 and 1e9 seconds, not {text}")
     return float(text)
 
 

@@ -34,7 +34,7 @@ def run(options: argparse.Namespace) -> int:
             "tasks": plan.tasks,
             "alternatives": plan.alternatives,
             "nearest": _nearest(array("f", x), array("f", y)),
-            "reason": plan.reason,
+            "reason": plan.reason if x else "nothing is known of the way ahead",
         }
         print(json.dumps(result) if options.json else _line(result))
     return 0
@@ -51,6 +51,6 @@ def _line(result: dict[str, Any]) -> str:
     nearest = result["nearest"]
     tasks, reason = "".join(result["tasks"]) or "none", result["reason"]
     if nearest is None:
-        return f"{result['scan']:5}      0 points, so nothing is known of the way ahead"
+        return f"{result['scan']:5}      0 points  {reason}"
     where = f"nearest {nearest['range']:5.2f} m at {math.degrees(nearest['bearing']):+4.0f} deg"
     return f"{result['scan']:5}  {result['points']:5} points  {where}  {tasks:4}  {reason}"

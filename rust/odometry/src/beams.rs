@@ -2,7 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{Point, Pose};
+use sidestep_geometry::{Footprint, Point, Pose};
+
+// Beams beyond these are unknown. They are in degrees or millimetres, and must not read as free.
+const WIDEST_ANGLE: f32 = 13.0;
+const LONGEST_RANGE: f32 = 100.0;
 
 /// What is known of the scanner.
 #[derive(Clone, Debug)]
@@ -13,11 +17,22 @@ pub struct Scanner {
     pub min_range: f64,
     /// The greatest.
     pub max_range: f64,
+    /// The outline of the robot that it is on.
+    pub footprint: Footprint,
     /// Sectors where it sees the robot itself, each from one angle anticlockwise to another.
     pub mask: Vec<[f64; 2]>,
 }
 
 impl Scanner {
+    /// The nearest that something "too close" can be along a beam: against the robot's outline.
+    fn nearest_possible(&self, angle: f64) -> f64 {
+        let (to_robot, (sin, cos)) = (self.mount.transform(), angle.sin_cos());
+        let step = |range: f64, _| {
+            range - self.footprint.distance(to_robot([range * cos, range * sin])).min(0.0)
+        };
+        (0..8).fold(0.001, step).min(self.min_range.max(0.001))
+    }
+
     fn masks(&self, angle: f64) -> bool {
         self.mask
             .iter()
@@ -80,13 +95,15 @@ impl Hits {
         self.rays.clear();
         let to_robot = scanner.mount.transform();
         let (min_range, max_range) = (scanner.min_range as f32, scanner.max_range as f32);
+        let absurd = LONGEST_RANGE.max(2.0 * max_range);
         let count = sweep.ranges.len();
         for (index, (&angle, &reading)) in sweep.angles.iter().zip(sweep.ranges).enumerate() {
-            let known = reading > 0.0 || reading == f32::NEG_INFINITY;
-            if !known || !angle.is_finite() || scanner.masks(angle.into()) {
+            let known = reading.is_infinite() || (reading > 0.0 && reading <= absurd);
+            if !(known && angle.abs() <= WIDEST_ANGLE) || scanner.masks(angle.into()) {
                 continue;
             }
-            let range = if reading > 0.0 { reading } else { min_range };
+            let range =
+                if reading > 0.0 { reading } else { scanner.nearest_possible(angle.into()) as f32 };
             let age = (count - 1 - index) as f64 / count as f64;
             self.rays.push(Ray {
                 angle: scanner.mount.heading + f64::from(angle),

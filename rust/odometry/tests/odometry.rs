@@ -45,8 +45,16 @@ impl Rig {
             },
         };
         let simulator = Simulator::new(world.clone(), robot, Pose::ORIGIN, seed);
-        let odometry =
-            Odometry::new(Scanner { mount, min_range, max_range, mask: Vec::new() }, LIMITS);
+        let odometry = Odometry::new(
+            Scanner {
+                mount,
+                min_range,
+                max_range,
+                footprint: Footprint::Disc(0.14),
+                mask: Vec::new(),
+            },
+            LIMITS,
+        );
         let mut rig = Self { world, simulator, odometry, estimate: Estimate::default() };
         rig.run(Twist::REST, Some(Twist::REST), 1);
         rig

@@ -21,7 +21,13 @@ impl Odometry {
     #[new]
     fn new(robot: Robot, lidar: Lidar) -> Self {
         let Lidar { min_range, max_range, mount, mask, .. } = lidar;
-        let scanner = Scanner { mount: mount.into(), min_range, max_range, mask };
+        let scanner = Scanner {
+            mount: mount.into(),
+            min_range,
+            max_range,
+            footprint: robot.footprint(),
+            mask,
+        };
         Self(odometry::Odometry::new(scanner, robot.limits()))
     }
 

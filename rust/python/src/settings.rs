@@ -80,6 +80,7 @@ struct Shield {
     position_error: f64,
     braking_share: f64,
     dark_sector: f64,
+    trust_blind_spots: bool,
     memory: f64,
 }
 
@@ -113,6 +114,7 @@ impl Config {
             scanner: [lidar.mount[0], lidar.mount[1]],
             min_range: lidar.min_range,
             dark_sector: shield.dark_sector,
+            trust_blind_spots: shield.trust_blind_spots,
             memory: shield.memory,
         }
     }

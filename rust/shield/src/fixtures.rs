@@ -20,6 +20,7 @@ pub(crate) fn settings() -> Settings {
         scanner: [0.0, 0.0],
         min_range: 0.125,
         dark_sector: 1.0,
+        trust_blind_spots: false,
         memory: 5.0,
     }
 }

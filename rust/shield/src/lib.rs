@@ -9,6 +9,7 @@ mod bounds;
 mod distance;
 #[cfg(test)]
 mod fixtures;
+mod ground;
 mod path;
 mod settings;
 mod shield;

@@ -1,10 +1,10 @@
 //! The decision: how much of a command may pass, and what limits it.
 
 use std::collections::VecDeque;
-use std::f64::consts::PI;
 
 use sidestep_geometry::{Point, Twist, length};
 
+use crate::ground::{backs_onto_seen_ground, swings_over_seen_ground};
 use crate::path::Path;
 use crate::{Level, Scan, Settings, Surroundings};
 
@@ -12,8 +12,6 @@ use crate::{Level, Scan, Settings, Surroundings};
 const HALVINGS: usize = 4;
 /// A measured velocity under this share of top speed is noise, unless the wheels were commanded.
 const NOISE: f64 = 0.15;
-/// The robot's rear half is tested against unseen ground at this many angles.
-const REAR_ANGLES: usize = 18;
 
 /// What kept a command from passing whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,7 +24,7 @@ pub enum Limit {
     Covered,
     /// A wide sector gives no readings, and could hide something in the way.
     Dark,
-    /// The ground behind has not been seen.
+    /// The ground that the robot would back onto, or swing over, has not been seen.
     Unseen,
     /// This point is too near.
     Obstacle(Point),
@@ -90,8 +88,9 @@ impl Shield {
 
     /// The fastest safe version of `command`, which the caller must send. `now` is on the scan's clock.
     ///
-    /// Speed and turn rate are cut together, to keep the curve. If no share of the curve is safe, the
-    /// turn is tried alone; if nothing is, the answer is to brake.
+    /// Speed and turn rate are cut together, to keep the curve. If no share of the curve is safe,
+    /// the turn is tried alone, after the straight alone if unseen ground is the trouble. If nothing is
+    /// safe, the answer is to brake.
     pub fn check(&mut self, command: Twist, now: f64) -> Verdict {
         let verdict = self.decide(command, now);
         self.passed.retain(|&(time, _)| time < now);
@@ -116,7 +115,10 @@ impl Shield {
         let allowed = command.scaled(excess.max(1.0).recip());
 
         let Verdict { mut twist, limit } = self.fastest(allowed, situation);
-        if twist == Twist::REST && allowed.v != 0.0 {
+        if twist == Twist::REST && limit == Some(Limit::Unseen) {
+            twist = self.fastest(Twist { omega: 0.0, ..allowed }, situation).twist;
+        }
+        if twist == Twist::REST {
             twist = self.fastest(Twist { v: 0.0, ..allowed }, situation).twist;
         }
         Verdict { twist, limit: limit.or((excess > 1.0).then_some(Limit::Speed)) }
@@ -180,7 +182,7 @@ impl Shield {
         }
         let sweeps = settings.level == Level::Static;
         if !sweeps {
-            if surroundings.may_hide_someone() {
+            if surroundings.has_blind_spot() {
                 return Some(Limit::Dark);
             }
             let distance = settings.safe_distance(present.envelope(target), oldest);
@@ -196,12 +198,15 @@ impl Shield {
         let change =
             (target.omega - present.omega).abs().max((target.omega - measured.omega).abs());
         let jitter = change * lag + target.omega.abs() * settings.ttl / 2.0;
-        let reversing = present.v * measured.v < 0.0 || present.omega * measured.omega < 0.0;
-        for start in [present, target].into_iter().chain(reversing.then_some(measured)) {
+        for start in
+            [present, target].into_iter().chain(opposed(present, measured).then_some(measured))
+        {
             if !path.trace(settings, [(start, lag), (target, settings.ttl)], jitter) {
                 return Some(Limit::Speed);
             }
-            if command.v < 0.0 && !backs_onto_seen_ground(path, surroundings) {
+            if (command.v < 0.0 && !backs_onto_seen_ground(path, surroundings))
+                || (command.omega != 0.0 && !swings_over_seen_ground(path, surroundings))
+            {
                 return Some(Limit::Unseen);
             }
             let again = || suspect.filter(|&point| path.meets(settings, point));
@@ -216,13 +221,9 @@ impl Shield {
     }
 }
 
-fn backs_onto_seen_ground(path: &Path, surroundings: &Surroundings) -> bool {
-    let reach = surroundings.settings.footprint.reach();
-    (0..=REAR_ANGLES).all(|index| {
-        let (sin, cos) = (PI * index as f64 / REAR_ANGLES as f64).sin_cos();
-        let rim = [-reach * sin, reach * cos];
-        path.steps.iter().all(|step| surroundings.has_seen(step.place(rim)))
-    })
+/// Whether the two go opposite ways, in speed or in turn rate.
+fn opposed(a: Twist, b: Twist) -> bool {
+    a.v * b.v < 0.0 || a.omega * b.omega < 0.0
 }
 
 #[cfg(test)]

@@ -9,10 +9,9 @@ use crate::view::View;
 
 /// Points are remembered if they are within this of the robot's outline, or of the blind zone.
 const RECALL: f64 = 0.5;
-/// Something this near the blind zone may be inside it by the next scan.
-const EDGE: f64 = 0.1;
-/// Old views are kept at this many even intervals through the memory time.
-const OLD_VIEWS: f64 = 25.0;
+/// A view is kept each time the robot has driven or turned this far, in metres or radians.
+const NEW_VIEWPOINT: [f64; 2] = [0.125, 0.5];
+const OLD_VIEWS: usize = 64;
 
 /// One de-skewed scan.
 #[derive(Clone, Copy, Debug)]
@@ -51,8 +50,6 @@ pub struct Surroundings {
     view: View,
     old_views: VecDeque<(f64, Pose, View)>,
     covered: bool,
-    /// When something was last at the edge of the blind zone, or over the scanner.
-    crowded: f64,
     stamp: f64,
     pose: Pose,
 }
@@ -66,9 +63,8 @@ impl Surroundings {
             real: 0,
             memories: Vec::new(),
             view: View::DARK,
-            old_views: VecDeque::new(),
+            old_views: VecDeque::with_capacity(OLD_VIEWS),
             covered: true,
-            crowded: f64::NEG_INFINITY,
             stamp: 0.0,
             pose: Pose::ORIGIN,
         }
@@ -87,7 +83,7 @@ impl Surroundings {
         }
         self.real = self.cloud.points().x().len();
 
-        let Settings { footprint, scanner, min_range, dark_sector, memory, .. } = &self.settings;
+        let Settings { footprint, scanner, min_range, dark_sector, .. } = &self.settings;
         let recall = footprint.reach().max(length(*scanner) + min_range) + RECALL;
         let near = scan
             .points
@@ -98,19 +94,21 @@ impl Surroundings {
 
         self.view = readings.bridged(*dark_sector);
         self.covered = readings.is_covered() && *dark_sector <= std::f64::consts::TAU;
-        let at_the_edge =
-            |memory: &Memory| length(minus(memory.point, *scanner)) < min_range + EDGE;
-        if self.covered || self.memories.iter().any(at_the_edge) {
-            self.crowded = scan.stamp;
-        }
         for (sin, cos) in self.view.dark_ahead().map(f64::sin_cos) {
             self.cloud.push([cos, sin].map(|part| (part * footprint.reach()) as f32));
         }
 
-        self.old_views.retain(|(stamp, ..)| (0.0..=*memory).contains(&(scan.stamp - stamp)));
-        if self.old_views.back().is_none_or(|(stamp, ..)| scan.stamp - stamp >= memory / OLD_VIEWS)
-        {
-            self.old_views.push_back((scan.stamp, scan.pose, self.view.clone()));
+        self.keep_view();
+    }
+
+    fn keep_view(&mut self) {
+        let step = self.old_views.back().map(|(_, pose, _)| pose.to(self.pose));
+        let [far, wide] = NEW_VIEWPOINT;
+        if step.is_none_or(|step| step.distance() >= far || step.heading.abs() >= wide) {
+            if self.old_views.len() == OLD_VIEWS {
+                self.old_views.pop_front();
+            }
+            self.old_views.push_back((self.stamp, self.pose, self.view.clone()));
         }
     }
 
@@ -125,16 +123,13 @@ impl Surroundings {
             *point = to_new_frame(*point);
             let offset = minus(*point, *scanner);
             let (free, in_blind_zone) = (readings.towards(offset), length(offset) < *min_range);
-            if free == 0.0 {
-                // Darkness is just what it would look like, so what could be touched is never let go.
-                if in_blind_zone || length(*point) < within_reach {
-                    return true;
-                }
-            } else if !in_blind_zone || free <= *min_range {
-                return false;
-            }
-            *age += elapsed;
-            *age <= *lifetime
+            let dark = free == 0.0;
+            // Darkness is just what it would look like, so what could be touched is never let go.
+            let held = dark && (in_blind_zone || length(*point) < within_reach);
+            // A beam settles it, unless it could have slipped past a thin thing in the blind zone.
+            let settled = !dark && (!in_blind_zone || free as f32 <= *min_range as f32);
+            *age += if held { 0.0 } else { elapsed };
+            !settled && *age <= *lifetime
         });
     }
 
@@ -156,19 +151,19 @@ impl Surroundings {
         self.view.dark_ahead().next().is_some()
     }
 
-    /// Whether something that was very near may now be standing in the blind zone, as a dark sector.
-    pub(crate) fn may_hide_someone(&self) -> bool {
-        (self.stamp - self.crowded).abs() <= self.settings.memory && self.view.0.contains(&0.0)
+    /// Whether there is a dark sector, in any direction, that is not to be trusted.
+    pub(crate) fn has_blind_spot(&self) -> bool {
+        !self.settings.trust_blind_spots && self.view.0.contains(&0.0)
     }
 
-    /// Whether the scanner is looking towards `point` now, or has lately seen past it.
-    pub(crate) fn has_seen(&self, point: Point) -> bool {
+    /// Whether the scanner is looking towards `point` now, or saw past it at most `seconds` ago.
+    pub(crate) fn has_seen(&self, point: Point, seconds: f64) -> bool {
         let scanner = self.settings.scanner;
-        self.view.towards(minus(point, scanner)) > 0.0
-            || self.old_views.iter().any(|(_, pose, view)| {
-                let offset = minus(pose.to(self.pose).transform()(point), scanner);
-                view.towards(offset) > length(offset)
-            })
+        let saw_past = |(stamp, pose, view): &(f64, Pose, View)| {
+            let offset = minus(pose.to(self.pose).transform()(point), scanner);
+            (self.stamp - stamp).abs() <= seconds && view.towards(offset) > length(offset)
+        };
+        self.view.towards(minus(point, scanner)) > 0.0 || self.old_views.iter().rev().any(saw_past)
     }
 }
 

@@ -87,6 +87,11 @@ fn steps_are_as_long_as_they_may_be_and_no_longer() {
 }
 
 #[test]
+fn a_steady_turn_does_not_shorten_the_steps() {
+    assert_near(pose(&steady(&settings(), 0.5, 0.125).steps[1]).heading, 0.125 * 0.06875, 1e-9);
+}
+
+#[test]
 fn a_path_too_long_to_check_is_refused() {
     let lasting =
         |seconds| Path::default().trace(&settings(), [(twist(1.0, 0.0), seconds); 2], 0.0);

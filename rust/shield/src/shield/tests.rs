@@ -1,4 +1,5 @@
 use proptest::prelude::*;
+use sidestep_geometry::Footprint;
 
 use super::*;
 use crate::fixtures::{Sample, assert_near, long, seeded, settings, twist};
@@ -19,6 +20,10 @@ fn check(settings: Settings, sample: &Sample, command: Twist) -> Verdict {
 
 fn verdict(twist: Twist, limit: Limit) -> Verdict {
     Verdict { twist, limit: Some(limit) }
+}
+
+fn trusting(settings: Settings) -> Settings {
+    Settings { trust_blind_spots: true, ..settings }
 }
 
 fn passive() -> Settings {
@@ -76,6 +81,9 @@ fn the_answer_is_the_fastest_sixteenth_that_passes_and_names_the_point() {
 fn the_point_named_is_the_one_that_limits_the_answer() {
     let sample = Sample::of(&[[0.625, 0.0], [0.375, 0.0]]);
     assert_eq!(check(settings(), &sample, FORWARD).limit, Some(Limit::Obstacle([0.375, 0.0])));
+    // Of those that rule out any motion, it is the first: finding the nearest would cost a pass.
+    let sample = Sample::of(&[[0.28125, 0.0], [0.25, 0.0]]);
+    assert_eq!(check(settings(), &sample, FORWARD).limit, Some(Limit::Obstacle([0.28125, 0.0])));
 }
 
 /// The greatest distance along `bearing` at which a point limits `command`.
@@ -193,12 +201,15 @@ fn a_polygon_does_not_swing_into_a_point() {
     assert!((0.25..1.0).contains(&turn([0.3, 0.3], SPIN).omega));
     // With the way ahead shut, the turn alone is tried, and slowed in its own right.
     let both = Sample::of(&[[0.3, 0.3]]).dark(-40..40);
-    assert_eq!(check(long(), &both, twist(0.5, 2.0)), verdict(turn([0.3, 0.3], SPIN), Limit::Dark));
+    assert_eq!(
+        check(trusting(long()), &both, twist(0.5, 2.0)),
+        verdict(turn([0.3, 0.3], SPIN), Limit::Dark)
+    );
 }
 
 #[test]
 fn darkness_ahead_stops_only_forward_motion() {
-    for settings in [settings(), passive()] {
+    for settings in [settings(), trusting(passive())] {
         let limit =
             |command| check(settings.clone(), &Sample::of(&[]).dark(-40..40), command).limit;
         assert_eq!([FORWARD, SPIN, BACKWARD].map(limit), [Some(Limit::Dark), None, None]);
@@ -206,18 +217,48 @@ fn darkness_ahead_stops_only_forward_motion() {
 }
 
 #[test]
-fn among_people_darkness_anywhere_stops_a_robot_that_was_just_covered() {
-    let limit = |settings| {
-        let mut shield = watching(settings, &Sample::of(&[]).dark(0..360));
-        shield.observe(&Sample::of(&[]).dark(90..180).scan());
-        shield.check(FORWARD, 8.0).limit
-    };
-    assert_eq!([passive(), settings()].map(limit), [Some(Limit::Dark), None]);
+fn among_people_darkness_anywhere_stops_the_robot_unless_it_is_trusted() {
+    let limit = |settings, dark| check(settings, &Sample::of(&[]).dark(dark), FORWARD).limit;
+    assert_eq!([limit(passive(), 90..180), limit(passive(), 90..100)], [Some(Limit::Dark), None]);
+    assert_eq!(
+        [settings(), trusting(passive())].map(|settings| limit(settings, 90..180)),
+        [None; 2]
+    );
+}
+
+#[test]
+fn a_polygon_swings_its_tail_only_over_ground_that_it_has_seen() {
+    let front = || Sample::of(&[]).dark(90..270);
+    assert_eq!(check(long(), &front(), SPIN), verdict(Twist::REST, Limit::Unseen));
+    assert_eq!(check(long(), &front(), twist(0.5, 2.0)), verdict(FORWARD, Limit::Unseen));
+    assert_eq!(check(long(), &front(), FORWARD).limit, None);
+    assert_eq!(check(trusting(long()), &front(), SPIN).limit, None);
+
+    // A tail that follows in the robot's own track covers no new ground.
+    let tapered =
+        vec![[0.5, 0.125], [0.0625, 0.125], [-0.125, 0.0], [0.0625, -0.125], [0.5, -0.125]];
+    let tapered = Settings { footprint: Footprint::Polygon(tapered), ..settings() };
+    let cruising = Sample { velocity: FORWARD, ..front() };
+    assert_eq!(check(tapered, &cruising, twist(0.5, 0.125)).limit, None);
+
+    let mut shield = watching(long(), &front());
+    shield.observe(&front().at(999.0, [0.25, 0.0, 0.0]).scan());
+    assert_eq!(shield.check(SPIN, 999.0).limit, None);
+}
+
+#[test]
+fn opposed_velocities_differ_in_a_sign() {
+    for (a, b, expected) in
+        [(2.0, -1.0, true), (-1.0, -1.0, false), (-1.0, 0.0, false), (1.0, 1.0, false)]
+    {
+        assert_eq!(opposed(twist(a, 1.0), twist(b, 1.0)), expected);
+        assert_eq!(opposed(twist(1.0, a), twist(1.0, b)), expected);
+    }
 }
 
 #[test]
 fn the_robot_reverses_only_onto_ground_that_it_has_seen() {
-    for settings in [settings(), passive()] {
+    for settings in [settings(), trusting(passive())] {
         let front = || Sample::of(&[]).dark(90..270);
         let mut shield = watching(settings.clone(), &front());
         assert_eq!(shield.check(BACKWARD, 8.0), verdict(Twist::REST, Limit::Unseen));
@@ -231,7 +272,6 @@ fn the_robot_reverses_only_onto_ground_that_it_has_seen() {
         };
         assert_eq!([0.62, 0.6, 0.26].map(after_driving), [-0.5, -0.46875, 0.0]);
     }
-    assert_eq!(check(long(), &Sample::of(&[]).dark(90..270), SPIN).limit, None);
 }
 
 #[test]
@@ -264,6 +304,8 @@ fn the_distances_of_the_levels() {
     assert_eq!(distance(passive().level, twist(1.5, 1.0)), own + 0.5 * (0.75 + 0.75));
     assert_eq!(distance(passive().level, twist(1.5, -16.0)), own + 0.5 * (0.75 + 2.0));
     assert_eq!(distance(friendly, twist(1.5, 0.0)), own + 0.75 * (0.75 + 0.75) + 0.1875 + 0.1875);
+    let strong = Settings { braking_share: 1.0, ..settings() };
+    assert_eq!(strong.safe_distance(twist(1.5, 0.0), 0.25), own - 2.25 / 8.0);
     assert_eq!(passive().full_speed_distance(0.25), distance(passive().level, twist(0.5625, 2.25)));
 }
 

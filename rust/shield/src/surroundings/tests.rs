@@ -130,42 +130,26 @@ fn a_scanner_with_hardly_a_reading_is_covered_unless_darkness_is_allowed() {
 }
 
 #[test]
-fn someone_who_was_at_the_blind_zone_may_hide_in_any_dark_sector_for_a_time() {
-    let hides = |first: Sample, stamp, dark| {
-        after(settings(), [first, nothing().dark(dark).at(stamp, [0.0; 3])]).may_hide_someone()
-    };
-    let near = |x| Sample::of(&[[x, 0.0]]);
-    assert_eq!([hides(near(0.22), 13.0, 90..180), hides(near(0.23), 13.0, 90..180)], [true, false]);
-    assert_eq!(
-        [hides(near(0.22), 13.25, 90..180), hides(near(0.22), 9.0, 90..100)],
-        [false, false]
-    );
-    assert!(hides(nothing().dark(0..360), 9.0, 90..180));
-}
-
-#[test]
 fn ground_counts_as_seen_while_a_remembered_view_reached_past_it() {
     let off_centre = Settings { scanner: [0.5, 0.0], ..settings() };
     let seen = |point, stamp| {
         let front = || nothing().dark(90..270);
-        after(off_centre.clone(), [front(), front().at(stamp, [5.0, 0.0, 0.0])]).has_seen(point)
+        after(off_centre.clone(), [front(), front().at(stamp, [5.0, 0.0, 0.0])])
+            .has_seen(point, 5.0)
     };
     assert_eq!(
         [-4.4, -4.6, -0.6, -0.5, 9.0].map(|x| seen([x, 0.0], 9.0)),
         [true, false, true, false, true]
     );
-    assert_eq!([13.0, 13.25, 7.0].map(|stamp| seen([-1.0, 0.0], stamp)), [true, false, false]);
+    assert_eq!([13.0, 13.25, 2.0].map(|stamp| seen([-1.0, 0.0], stamp)), [true, false, false]);
 }
 
 #[test]
-fn old_views_are_thinned_to_a_fixed_number() {
-    let kept = |period| {
-        after(
-            Settings { memory: 6.25, ..settings() },
-            (0..200).map(|n| nothing().at(f64::from(n) * period, [0.0; 3])),
-        )
-        .old_views
-        .len()
+fn a_fixed_number_of_old_views_is_kept_and_only_from_new_viewpoints() {
+    let kept = |[x, heading]: [f64; 2], scans| {
+        let samples = (0..scans).map(f64::from).map(|n| nothing().at(n, [n * x, 0.0, n * heading]));
+        after(settings(), samples).old_views.len()
     };
-    assert_eq!([kept(0.0625), kept(0.25), kept(1.0)], [25, 26, 7]);
+    assert_eq!([kept([0.0, 0.0], 5), kept([0.0625, 0.0], 5), kept([0.0, -0.25], 5)], [1, 3, 3]);
+    assert_eq!(kept([1.0, 0.0], 100), OLD_VIEWS);
 }
