@@ -118,7 +118,7 @@ def test_a_post_that_slips_inside_the_minimum_range_is_still_there():
         box_world(post=(Post((0.25, 0), 0.015),)), (30, 0.15, 0)
     )
     assert (commands[-1].v, truth.collisions) == (0, 0)
-    assert 0.07 < truth.clearance < 0.11
+    assert 0.09 < truth.clearance < 0.13
 
 
 def test_a_post_that_moves_into_the_blind_zone_keeps_the_robot_from_driving_at_it(config):

@@ -79,7 +79,9 @@ impl Surroundings {
         self.cloud.clear();
         self.cloud.extend(scan.points);
         for memory in &self.memories {
-            self.cloud.push(memory.point.map(|coordinate| coordinate as f32));
+            self.cloud.push(
+                nearest_possible(memory.point, &self.settings).map(|coordinate| coordinate as f32),
+            );
         }
         self.real = self.cloud.points().x().len();
 
@@ -165,6 +167,15 @@ impl Surroundings {
         };
         self.view.towards(minus(point, scanner)) > 0.0 || self.old_views.iter().rev().any(saw_past)
     }
+}
+
+/// Only odometry places a point in the blind zone, so it may be nearer by the position error again.
+fn nearest_possible(point: Point, settings: &Settings) -> Point {
+    if length(minus(point, settings.scanner)) >= settings.min_range {
+        return point;
+    }
+    let share = (1.0 - settings.position_error / length(point)).max(0.0);
+    point.map(|coordinate| coordinate * share)
 }
 
 #[cfg(test)]

@@ -76,6 +76,12 @@ fn in_the_blind_zone_only_time_or_a_new_reading_of_it_removes_a_point() {
 }
 
 #[test]
+fn a_point_in_the_blind_zone_is_taken_to_be_nearer_than_remembered() {
+    let held = |x| after(small(), [Sample::of(&[[x, 0.0]]), nothing().dark(-5..5)]).seen().x()[0];
+    assert_eq!([0.125, 0.0625, 0.015625].map(held), [0.125, 0.03125, 0.0]);
+}
+
+#[test]
 fn a_sector_is_dark_if_it_is_wide_and_in_the_way_if_it_is_ahead() {
     let dark = |degrees| after(settings(), [nothing().dark(degrees)]).is_dark_ahead();
     assert_eq!([dark(-28..29), dark(-29..29)], [false, true]);
