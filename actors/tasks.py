@@ -11,10 +11,10 @@ from sidestep.settings import Config
 CREEP = 0.25
 # A turn is done when it would coast to within this many radians of its target.
 TURN_TOLERANCE = 0.05
-# Wheels that have not moved for the first time are asked for more with each step. At the second,
-# a turn gives up.
-PUSH_AFTER, GIVE_UP_AFTER = 0.5, 3.0
+# After this many seconds without moving, the wheels are asked for `PUSH` times more at each step.
+PUSH_AFTER = 0.5
 PUSH = 1.3
+GIVE_UP_AFTER = 3.0
 # A turn that has crossed its target this often is as near as these wheels can get.
 MAX_CROSSINGS = 2
 # A robot that is further than this off its heading has been moved, and takes the new one.
@@ -83,13 +83,14 @@ class Straight:
         to_line = ahead[0] - self._config.tasks.stop if ahead else math.inf
         driven = math.dist(self._start, cloud.pose[:2])
         left = min(to_line, self._length - driven)
-        stuck_for = self.watch.stuck_for(driven, cloud.stamp, robot.max_speed)
 
         # This is the paper's P_shield: the stretch that one more step would use up.
         creep, speed = self.watch.creep, max(cloud.velocity[0], 0.0)
         shield = max(creep * latency, speed * robot.delay + speed * speed / (2 * robot.braking))
         if left <= (shield if coast else 0.0):
+            self.watch.excuse()
             return None
+        stuck_for = self.watch.stuck_for(driven, cloud.stamp, robot.max_speed)
 
         error = wrap(self.heading - cloud.pose[2])
         if abs(error) > LOST_HEADING:

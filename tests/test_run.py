@@ -1,5 +1,6 @@
 """`sidestep run`, as real processes."""
 
+import contextlib
 import json
 import os
 import signal
@@ -8,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 from scenes import box_world
@@ -55,9 +57,10 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
-def is_running(pid):
-    state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True).stdout
-    return state.strip()[:1] not in ("", "Z")
+def is_running(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def test_two_runs_at_once_do_not_hear_each_other(launch, tmp_path):
@@ -81,7 +84,7 @@ def test_two_runs_at_once_do_not_hear_each_other(launch, tmp_path):
 def test_no_process_or_socket_outlives_a_run(launch, sockets, ending):
     run = launch()
     assert "driving straight" in run.stdout.readline()
-    children = subprocess.check_output(["pgrep", "-P", str(run.pid)], text=True).split()
+    children = psutil.Process(run.pid).children()
     assert len(children) == 5
     assert list(sockets.glob("*/scan"))
 
