@@ -13,6 +13,7 @@ from sidestep import _core
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.motor import Motor
+from sidestep.bench import hostile
 from sidestep.clearance import shield_distance
 from sidestep.messages import Intent, Sweep, Truth
 from sidestep.scans import read_scans
@@ -317,6 +318,11 @@ def test_a_hostile_planner_collides_only_without_the_shield(cli):
         assert figures["collided with no shield"] > 30
         assert figures["mean distance"] > 0.5
     assert result["friendly"]["touched at rest"] == 0 < result["passive"]["touched at rest"]
+
+
+@pytest.mark.parametrize("seed", [62, 720])
+def test_someone_at_the_blind_zone_does_not_drag_the_pose_and_the_memory_with_it(config, seed):
+    assert hostile.episode(config, "passive", True, seed).collisions == 0
 
 
 def test_among_three_walkers_the_robot_gets_about(cli):

@@ -69,6 +69,12 @@ impl Hit {
     pub(crate) fn noise(&self) -> f64 {
         0.006 + 0.005 * self.range
     }
+
+    /// How much the point counts. Beams crowd on near things, so a person could outvote the room.
+    #[inline]
+    pub(crate) fn vote(&self) -> f64 {
+        (self.range * self.range).min(1.0)
+    }
 }
 
 /// A beam that gave a reading, whether or not it met anything.

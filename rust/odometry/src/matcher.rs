@@ -105,7 +105,7 @@ impl System {
     ) -> f64 {
         let to_keyframe = guess.pose.transform();
         let unturn = Pose { heading: -guess.pose.heading, ..Pose::ORIGIN }.transform();
-        let mut fitting = 0;
+        let mut fitting = 0.0;
         for hit in hits {
             let point = guess.skew.apply(hit.point, hit.age);
             let placed = to_keyframe(point);
@@ -116,15 +116,19 @@ impl System {
                 continue;
             }
             let residual = dot(offset, patch.normal);
-            fitting += usize::from(residual.abs() < 3.0 * hit.noise());
+            fitting += if residual.abs() < 3.0 * hit.noise() { hit.vote() } else { 0.0 };
 
             let normal @ [x, y] = unturn(patch.normal);
             let (turn, age) = (cross(point, normal), hit.age);
             // The Geman-McClure weight, which all but ignores a person walking past.
             let trust = tolerance.powi(2) / ((tolerance.powi(2) + residual.powi(2)) * hit.noise());
-            self.add([x, y, turn, age * x, age * y, age * turn], residual, trust * trust);
+            self.add(
+                [x, y, turn, age * x, age * y, age * turn],
+                residual,
+                hit.vote() * trust * trust,
+            );
         }
-        fitting as f64 / hits.len().max(1) as f64
+        fitting / hits.iter().map(Hit::vote).sum::<f64>()
     }
 
     fn add_prior(&mut self, prior: &Prior, guess: &Match) {

@@ -8,7 +8,7 @@ use crate::motion::{Command, Commands, Motion, Times};
 use crate::surface::Surface;
 
 /// More points than this make matching slower, but hardly better.
-const MATCHED_POINTS: usize = 128;
+const MATCHED_POINTS: usize = 200;
 /// With fewer points or patches than this, the prediction stands.
 const FEWEST_POINTS: usize = 12;
 /// The keyframe is renewed after this many metres. Until then, errors do not add up.
