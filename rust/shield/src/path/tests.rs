@@ -118,6 +118,13 @@ fn a_point_exactly_at_the_limit_is_not_met() {
     assert!(!Path { steps: vec![step] }.meets(&settings(), [0.78125, 0.0]));
 }
 
+#[test]
+fn steps_are_skipped_only_as_far_as_the_room_to_spare() {
+    let step = |x, progress| Step { position: [x, 0.0], cos: 1.0, sin: 0.0, error: 0.0, progress };
+    let there_and_back = Path { steps: vec![step(-1.0, 3.0), step(1.25, 5.25)] };
+    assert!(there_and_back.meets(&settings(), [1.28125, 0.0]));
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
 
