@@ -275,6 +275,15 @@ fn the_robot_reverses_only_onto_ground_that_it_has_seen() {
 }
 
 #[test]
+fn a_curve_that_only_needs_slowing_for_unseen_ground_is_not_straightened() {
+    let front = || Sample::of(&[]).dark(90..270);
+    let mut shield = watching(settings(), &front());
+    shield.observe(&front().at(9.0, [0.5, 0.0, 0.0]).scan());
+    let Verdict { twist: passed, limit } = shield.check(twist(-0.5, 0.125), 9.0);
+    assert_eq!((passed.omega / passed.v, limit), (-0.25, Some(Limit::Unseen)));
+}
+
+#[test]
 fn both_rear_quarters_must_be_in_sight_along_a_curve() {
     let limit =
         |dark, omega| check(settings(), &Sample::of(&[]).dark(dark), twist(-0.5, omega)).limit;
