@@ -76,7 +76,7 @@ clean:
 	@touch $@
 
 .venv/dev: .venv/tools pyproject.toml
-	$(BIN)/maturin develop --release --locked --extras bench,dev
+	$(BIN)/maturin develop --release --locked --extras bench,cluster,dev,ros,study
 	@touch $@ .venv/core
 
 .venv/aarch64: .venv/tools

@@ -1,6 +1,7 @@
 """The errors that are the user's to mend."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator
 
 
 class InputError(ValueError):
@@ -9,6 +10,17 @@ class InputError(ValueError):
 
 class DeviceError(Exception):
     """A device cannot be reached, or misbehaves. The message names the cause and the cure."""
+
+
+@contextlib.contextmanager
+def needing(extra: str, purpose: str) -> Iterator[None]:
+    """Goes round the import of something that only an extra installs."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"{purpose} needs {error.name}: install it with pip install 'sidestep[{extra}]'"
+        ) from None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
