@@ -7,13 +7,13 @@ import numpy as np
 
 from sidestep import _core
 from sidestep.actors.lidar import Lidar
-from sidestep.bench.hostile import BOXY
 from sidestep.bench.plan import POINTS, dead_end
 from sidestep.bench.report import Result, spread
 from sidestep.bench.timing import Call, race
 from sidestep.messages import Sweep
 from sidestep.planner import Planner
 from sidestep.settings import Config
+from sidestep.studies.hostile import BOXY
 
 
 def measure(config: Config, effort: float) -> Result:

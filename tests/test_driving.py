@@ -9,9 +9,9 @@ import pytest
 
 from conftest import ROOT
 from scenes import box_world, drive
-from sidestep.bench.roaming import longest_stay, reachable_cells
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.world import Post, Wall, World
+from sidestep.studies.roaming import longest_stay, reachable_cells
 
 
 @pytest.mark.parametrize("seed", range(4))

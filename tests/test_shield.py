@@ -13,13 +13,13 @@ from sidestep import _core
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.motor import Motor
-from sidestep.bench import hostile
 from sidestep.clearance import shield_distance
 from sidestep.messages import Intent, Sweep, Truth
 from sidestep.scans import read_scans
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.movers import Walker
 from sidestep.simulation.world import Box, Post
+from sidestep.studies import hostile
 
 OBLONG = [[0.19, 0.1], [-0.19, 0.1], [-0.19, -0.1], [0.19, -0.1]]
 PASSIVE = {"shield.level": "passive", "shield.obstacle_speed": 0.4}
@@ -234,8 +234,8 @@ def test_a_scanner_that_is_dark_in_front_whichever_way_it_faces_ends_blocked():
 
 
 @pytest.mark.parametrize("name", ["record_measurments_out.txt", "single_scan.csv"])
-def test_the_zeros_of_real_scans_are_dropouts_in_every_direction(data, name):
-    for index, record in enumerate(read_scans(data / "scans/rplidar" / name)):
+def test_the_zeros_of_real_scans_are_dropouts_in_every_direction(config, data, name):
+    for index, record in enumerate(read_scans(data / "scans/rplidar" / name, config)):
         # The room is moved out of the way, since only the pattern of zeros is in question.
         far = _core.float_bytes([3.0 * (reading > 0) for reading in array("f", record.ranges)])
         for yaw in np.arange(index % 3, 12, 3) * math.tau / 12:

@@ -1,64 +1,175 @@
 """Measure behaviour over many seeded runs, or over a recording."""
 
 import argparse
+import dataclasses
 import importlib
 import json
+import sys
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sidestep.cli import options as shared
+from sidestep.errors import InputError
 
-# Each is a module of `sidestep.bench` with a `study` function.
-STUDIES = {
-    "rooms": "roam generated rooms, beside the reflex baseline",
-    "hostile": "try to make the robot collide, at each level of the shield and with none",
-    "people": "roam among walkers, or among the recorded pedestrians of a file",
-    "goals": "reach goals behind traps and doors, with the window and task planners",
-    "barn": "run the BARN challenge's worlds; give --config jackal",
-    "office": "run four robots on missions under rules; give --config office",
-    "odometry": "compare scan matching with the poses in a CARMEN log",
+if TYPE_CHECKING:
+    from sidestep.studies.campaign import Campaign
+
+
+class Study(NamedTuple):
+    """A module of `sidestep.studies` with a `study` function, and the defaults of its options."""
+
+    what: str
+    runs: int | None = None
+    duration: float | None = None
+
+
+PAPER = {
+    "cul-de-sac": Study("the paper's dead end: track lengths and their rank tests", 15, 300.0),
+    "playground": Study("the paper's playground: visits to its dead end", 15, 300.0),
+    "latency": Study("time plans by their length, with bootstrap intervals", 5, 300.0),
+    "memory": Study("the checker's memory, beside the planner's process", None, 10.0),
 }
-
-RUNS = {"rooms": 200, "hostile": 10_000, "people": 50, "goals": 100, "barn": 300, "office": 10}
+STUDIES = PAPER | {
+    "paper": Study("all four of the above"),
+    "grid": Study("your own grid of worlds, settings and seeds"),
+    "rooms": Study("roam generated rooms, beside the reflex baseline", 200, 300.0),
+    "hostile": Study(
+        "try to make the robot collide, at each level of the shield and with none", 10_000
+    ),
+    "people": Study("roam among walkers, or among the recorded pedestrians of a file", 50),
+    "goals": Study("reach goals behind traps and doors, with the window and task planners", 100),
+    "barn": Study("run the BARN challenge's worlds; give --config jackal", 300),
+    "office": Study("run four robots on missions under rules; give --config office", 10, 1800.0),
+    "odometry": Study("compare scan matching with the poses in a CARMEN log"),
+}
+# These measure the machine that they run on.
+LOCAL = "latency", "memory"
+PLOTTED = "cul-de-sac", "playground", "latency", "grid"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     studies = parser.add_subparsers(dest="name", required=True, metavar="NAME")
     parsers = {
-        name: studies.add_parser(name, help=what, description=what)
-        for name, what in STUDIES.items()
+        name: studies.add_parser(name, help=study.what, description=study.what)
+        for name, study in STUDIES.items()
     }
-    for name, runs in RUNS.items():
-        parsers[name].add_argument(
-            "--runs", type=shared.count, default=runs, help=f"how many seeds ({runs})"
-        )
-        parsers[name].add_argument("--seed", type=shared.seed, default=0, help="the first seed (0)")
-    for name, seconds in ("rooms", 300.0), ("office", 1800.0):
-        parsers[name].add_argument(
-            "--duration",
-            type=shared.seconds,
-            default=seconds,
-            metavar="SECONDS",
-            help=f"of each run ({seconds:g})",
-        )
+    parsers["grid"].add_argument("file", type=Path, metavar="FILE", help="the grid, as TOML")
     parsers["barn"].add_argument(
         "file", type=Path, metavar="FILE", help="the worlds, as JSON Lines"
     )
     parsers["people"].add_argument("file", type=Path, nargs="?", metavar="FILE")
     parsers["odometry"].add_argument("file", type=Path, metavar="FILE")
-    for study in parsers.values():
-        shared.add_common(study)
+    for name, own in parsers.items():
+        if name != "odometry":
+            _add_campaign(own, name)
+        shared.add_common(own)
+        if name in PAPER or name == "paper":
+            own.set_defaults(config="paper")
+    parsers["grid"].set_defaults(config=None)
+
+
+def _add_campaign(parser: argparse.ArgumentParser, name: str) -> None:
+    _, runs, duration = STUDIES[name]
+    if runs or name == "paper":
+        what = f"how many seeds for each case ({runs or 'as in each study'})"
+        parser.add_argument("--runs", type=shared.count, help=what)
+    if duration:
+        what = f"of each run, at most ({duration:g})"
+        parser.add_argument("--duration", type=shared.seconds, metavar="SECONDS", help=what)
+    if name != "grid":
+        parser.add_argument("--seed", type=shared.seed, default=0, help="the first seed (0)")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="FOLDER",
+        help="keep the results there" + ", and resume from them" * (name not in LOCAL),
+    )
+    if name not in LOCAL:
+        parser.add_argument(
+            "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, not on local cores"
+        )
 
 
 def run(options: argparse.Namespace) -> int:
     from sidestep.bench.report import render
+    from sidestep.studies.workers import StudyError
 
-    own = {
-        key: value
-        for key, value in vars(options).items()
-        if key not in ("command", "name", "config", "set", "json")
-    }
-    result = importlib.import_module(f"sidestep.bench.{options.name}").study(
-        shared.config_from(options), **own
-    )
-    print(json.dumps(result) if options.json else render(result))
+    names = list(PAPER) if options.name == "paper" else [options.name]
+    campaign, results = _prepare(names, options), {}
+    for name in names:
+        try:
+            results[name] = _conduct(name, campaign, options)
+        except StudyError as error:
+            cure = "; the same command resumes" if campaign.folder else ""
+            print(f"sidestep: {error}{cure}", file=sys.stderr)
+            return 1
+        if not options.json:
+            title = f"\n{name}\n" if options.name == "paper" else ""
+            print(title + render(results[name]), flush=True)
+    if options.json:
+        print(json.dumps(results.get(options.name, results)))
     return 0
+
+
+def _prepare(names: list[str], options: argparse.Namespace) -> "Campaign":
+    """Finds what would stop the results from being kept, before any time is spent on them."""
+    from sidestep.studies.campaign import Campaign
+    from sidestep.studies.folder import Folder
+
+    scheduler, out = getattr(options, "scheduler", None), getattr(options, "out", None)
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("--scheduler is empty: give an address such as tcp://HOST:8786")
+    if out is None:
+        return Campaign(None, scheduler)
+    folder = Folder(out)
+    for name in names:
+        folder.claim(f"{name}.json")
+        if name in PLOTTED:
+            importlib.import_module("sidestep.studies.plots")
+            folder.claim(f"{name}.png")
+        if name in LOCAL:
+            folder.claim(f"{name}.csv", _module(name).HEADER)
+    return Campaign(folder, scheduler)
+
+
+def _conduct(name: str, campaign: "Campaign", options: argparse.Namespace) -> dict[str, Any]:
+    from sidestep.studies.campaign import version
+
+    if name == "odometry":
+        from sidestep.bench import odometry
+
+        return odometry.study(shared.config_from(options), options.file)
+    if name == "grid":
+        from sidestep.studies.grid_file import read_grid
+
+        grid = read_grid(options.file, options.config, shared.overrides_from(options))
+        result, base, config = (
+            _module(name).study(grid, campaign),
+            grid.config,
+            grid.cells[0].config,
+        )
+        own = {"runs": len(grid.seeds), "seed": grid.seeds[0], "duration": grid.duration}
+    else:
+        own, base, config = _arguments(name, options), options.config, shared.config_from(options)
+        file = {"file": options.file} if "file" in options else {}
+        result = _module(name).study(config, campaign, **own, **file)
+
+    if name in PAPER or name == "grid":
+        result |= {"settings": ", ".join([base, *options.set]), "simulated": True}
+    if campaign.folder:
+        used = {"version": version(), "options": own, "settings": dataclasses.asdict(config)}
+        campaign.folder.summarise(name, {"result": result} | used)
+    return dict(result)
+
+
+def _arguments(name: str, options: argparse.Namespace) -> dict[str, Any]:
+    study = STUDIES[name]
+    defaults = {"runs": study.runs, "duration": study.duration}
+    own = {key: getattr(options, key, None) or value for key, value in defaults.items() if value}
+    if options.seed + own.get("runs", 1) > 2**63:
+        raise InputError("the last seed would be over 2^63 - 1: lower --seed or --runs")
+    return own | {"seed": options.seed}
+
+
+def _module(name: str) -> Any:
+    return importlib.import_module(f"sidestep.studies.{name.replace('-', '_')}")

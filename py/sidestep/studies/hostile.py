@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 from sidestep import _core
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
-from sidestep.bench.campaign import over_seeds
 from sidestep.bench.report import Result
 from sidestep.clearance import shield_distance
 from sidestep.messages import Cloud, Intent, Sweep, Truth
@@ -19,6 +18,7 @@ from sidestep.settings import Config
 from sidestep.simulation.movers import Chaser, Wanderer
 from sidestep.simulation.rooms import LENGTH, WIDTH, generate_room
 from sidestep.simulation.world import World
+from sidestep.studies.campaign import Campaign, Case
 
 SECONDS = 15.0
 LEVELS = ("static", "passive", "friendly")
@@ -52,13 +52,18 @@ class NoShield:
         return v, omega, None, None
 
 
-def study(config: Config, runs: int, seed: int) -> Result:
-    result, seeds = {}, range(seed, seed + runs)
-    for level in LEVELS:
-        guarded, bare = (
-            over_seeds(level, functools.partial(episode, config, level, shielded), seeds)
-            for shielded in (True, False)
+def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
+    cases = [
+        Case(
+            {"level": level, "shielded": shielded},
+            functools.partial(episode, config, level, shielded),
+            range(seed, seed + runs),
         )
+        for level in LEVELS
+        for shielded in (True, False)
+    ]
+    result, episodes = {}, campaign.run("hostile", Episode, cases)
+    for level, guarded, bare in zip(LEVELS, episodes[::2], episodes[1::2], strict=True):
         result[level] = {
             "episodes": runs,
             "collided": sum(run.collisions > 0 for run in guarded),

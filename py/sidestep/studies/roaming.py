@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,7 @@ FINE = 6
 STALL_SQUARE, STALL_SECONDS = 0.25, 45.0
 
 
-@dataclass(frozen=True)
-class Roam:
+class Roam(NamedTuple):
     collisions: int
     clearance: float
     """The least distance from the robot's centre to any surface."""

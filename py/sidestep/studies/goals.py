@@ -6,12 +6,12 @@ import math
 import statistics
 from typing import NamedTuple
 
-from sidestep.bench.campaign import over_seeds
 from sidestep.bench.report import Result
 from sidestep.settings import Config
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.traps import generate_traps
 from sidestep.simulation.world import World
+from sidestep.studies.campaign import Campaign, Case
 
 SECONDS, NEAR = 240.0, 0.4
 
@@ -24,11 +24,15 @@ class Journey(NamedTuple):
     miss: float
 
 
-def study(config: Config, runs: int, seed: int) -> Result:
+def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
+    variants = [dataclasses.replace(config, planner=name) for name in ("window", "tasks")]
+    seeds = range(seed, seed + runs)
+    cases = [
+        Case({"planner": variant.planner}, functools.partial(_in_traps, variant), seeds)
+        for variant in variants
+    ]
     result: Result = {}
-    for variant in (dataclasses.replace(config, planner=name) for name in ("window", "tasks")):
-        run = functools.partial(_in_traps, variant)
-        journeys = over_seeds(variant.planner, run, range(seed, seed + runs))
+    for variant, journeys in zip(variants, campaign.run("goals", Journey, cases), strict=True):
         result[variant.planner] = {
             "layouts": runs,
             "reached": sum(each.reached for each in journeys),

@@ -1,19 +1,24 @@
 """The BARN challenge by its rules of 2024, on our kinematic model and not in Gazebo."""
 
 import functools
+import json
 import math
 import statistics
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sidestep.bench.campaign import over_seeds
 from sidestep.bench.report import Result
 from sidestep.errors import InputError
+from sidestep.files import read_lines
 from sidestep.settings import Config
 from sidestep.simulation import barn
 from sidestep.simulation.lockstep import run_lockstep
+from sidestep.studies.campaign import Campaign, Case
 
 TIME_OUT, NEAR_GOAL, LEFT_START = 100.0, 1.0, 0.1
+
+Entries = dict[int, dict[str, Any]]
+"""The lines of a file of worlds, by their ids."""
 
 
 class Attempt(NamedTuple):
@@ -23,15 +28,16 @@ class Attempt(NamedTuple):
     score: float
 
 
-def study(config: Config, file: Path, runs: int, seed: int) -> Result:
-    numbers = range(seed, seed + runs)
-    attempts = dict(
-        zip(
-            numbers,
-            over_seeds("barn", functools.partial(attempt, config, file), numbers),
-            strict=True,
-        )
-    )
+def study(config: Config, campaign: Campaign, file: Path, runs: int, seed: int) -> Result:
+    numbers, entries = range(seed, seed + runs), read_entries(file)
+    try:
+        for number in numbers:
+            _reference(pick(entries, number))
+            barn.as_world(entries[number])
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    case = Case({}, functools.partial(_attempt, config, entries), numbers)
+    attempts = dict(zip(numbers, campaign.run("barn", Attempt, [case])[0], strict=True))
     result: Result = {}
     for name, remainders in ("all", (0, 1)), ("even", (0,)), ("odd", (1,)):
         if some := [each for number, each in attempts.items() if number % 2 in remainders]:
@@ -45,10 +51,39 @@ def study(config: Config, file: Path, runs: int, seed: int) -> Result:
     return result | {"missed": [number for number, each in attempts.items() if not each.reached]}
 
 
+def read_entries(file: Path) -> Entries:
+    entries: Entries = {}
+    for number, line in enumerate(read_lines(file), 1):
+        try:
+            if line.strip():
+                entry = json.loads(line)
+                entries.setdefault(entry["id"], entry)
+        except (ValueError, KeyError, TypeError, RecursionError):
+            raise InputError(f"{file}: line {number} is no JSON object with an id") from None
+    return entries
+
+
+def pick(entries: Entries, number: int) -> dict[str, Any]:
+    if number not in entries:
+        raise InputError(f"no world has the id {number}: change the first seed or the runs")
+    return entries[number]
+
+
 def attempt(config: Config, file: Path, number: int) -> Attempt:
-    entry = barn.read_entry(file, number)
-    if not isinstance(length := entry.get("reference_path_m"), int | float):
-        raise InputError(f"{file}: world {number} needs a reference_path_m, for its score")
+    """One world of a file on its own."""
+    return _attempt(config, {number: barn.read_entry(file, number)}, number)
+
+
+def _reference(entry: dict[str, Any]) -> float:
+    length = entry.get("reference_path_m")
+    if not isinstance(length, int | float) or not 0 < length < 1e9:
+        raise InputError(f"world {entry['id']} needs a reference_path_m, for its score")
+    return length
+
+
+def _attempt(config: Config, entries: Entries, number: int) -> Attempt:
+    entry = entries[number]
+    length = _reference(entry)
     world, began = barn.as_world(entry), None
     run = run_lockstep(world.brief(config), world.simulator(config, number), 2 * TIME_OUT, number)
     for _, truth in run:

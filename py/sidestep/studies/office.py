@@ -4,12 +4,13 @@ import functools
 import math
 from typing import NamedTuple
 
-from sidestep.bench.campaign import over_seeds
 from sidestep.bench.report import Result
 from sidestep.messages import Truth
 from sidestep.settings import Config
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.lockstep import run_together
+from sidestep.simulation.world import World
+from sidestep.studies.campaign import Campaign, Case
 
 # Each round of each mission, with the places that will do at each stage.
 ROUNDS = {
@@ -28,6 +29,13 @@ class Verdict(NamedTuple):
     wrong_way: int
     by_d6a: int
     longest_stay: float
+
+
+class Day(NamedTuple):
+    G1: Verdict
+    G2: Verdict
+    G3: Verdict
+    G4: Verdict
 
 
 class Judge:
@@ -75,9 +83,11 @@ class Judge:
         return Verdict(rounds, contacts, self._wrong_way, self._by_d6a, self._longest_stay)
 
 
-def study(config: Config, runs: int, seed: int, duration: float) -> Result:
-    load_world("office").brief(config)  # Refuses settings that lack its regions.
-    days = over_seeds("office", functools.partial(day, config, duration), range(seed, seed + runs))
+def study(config: Config, campaign: Campaign, runs: int, seed: int, duration: float) -> Result:
+    world = load_world("office")
+    world.brief(config)  # Refuses settings that lack its regions.
+    run = functools.partial(day, config, duration, world=world)
+    (days,) = campaign.run("office", Day, [Case({}, run, range(seed, seed + runs))])
     return {
         name: {
             "runs": runs,
@@ -91,9 +101,9 @@ def study(config: Config, runs: int, seed: int, duration: float) -> Result:
     }
 
 
-def day(config: Config, duration: float, seed: int) -> list[Verdict]:
+def day(config: Config, duration: float, seed: int, world: World | None = None) -> Day:
     judges = [Judge(config, stages) for stages in ROUNDS.values()]
-    for states in run_together(config, load_world("office"), list(ROUNDS), duration, seed):
+    for states in run_together(config, world or load_world("office"), list(ROUNDS), duration, seed):
         for judge, (_, truth) in zip(judges, states, strict=True):
             judge.see(truth)
-    return [judge.verdict() for judge in judges]
+    return Day(*(judge.verdict() for judge in judges))

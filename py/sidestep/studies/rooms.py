@@ -4,22 +4,22 @@ import dataclasses
 import functools
 import statistics
 
-from sidestep.bench.campaign import over_seeds
 from sidestep.bench.report import Result
-from sidestep.bench.roaming import STALL_SECONDS, Roam, roam
 from sidestep.settings import Config
 from sidestep.simulation.rooms import generate_room
+from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.roaming import STALL_SECONDS, Roam, roam
 
 
-def study(config: Config, runs: int, seed: int, duration: float) -> Result:
+def study(config: Config, campaign: Campaign, runs: int, seed: int, duration: float) -> Result:
+    variants = [dataclasses.replace(config, planner=name) for name in ("tasks", "reflex")]
+    seeds = range(seed, seed + runs)
+    cases = [
+        Case({"planner": variant.planner}, functools.partial(_roam, variant, duration), seeds)
+        for variant in variants
+    ]
     result: Result = {}
-    for variant in (
-        dataclasses.replace(config, planner="tasks"),
-        dataclasses.replace(config, planner="reflex"),
-    ):
-        roams = over_seeds(
-            variant.planner, functools.partial(_roam, variant, duration), range(seed, seed + runs)
-        )
+    for variant, roams in zip(variants, campaign.run("rooms", Roam, cases), strict=True):
         result[variant.planner] = {
             "rooms": runs,
             "collisions": sum(run.collisions for run in roams),

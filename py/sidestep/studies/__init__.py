@@ -1,0 +1,1 @@
+"""Studies of behaviour: many seeded runs, with their statistics, tables and plots."""
