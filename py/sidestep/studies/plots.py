@@ -14,6 +14,7 @@ from sidestep.studies.folder import SIGNATURE, Folder, replace
 with needing("study", "plotting"):
     import matplotlib
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator
 
 Groups = Mapping[str, Sequence[float]]
 Tracks = Mapping[str, Mapping[str, Sequence[Truth]]]
@@ -32,7 +33,7 @@ def cul_de_sac(
             floor.set(title=f"{method}: the first runs", xlim=(-1, 1), ylim=(-0.1, 1.9))
         highest = max(boxes.get_ylim()[1] for boxes in top)
         for boxes in top:
-            boxes.set_ylim(0, highest)
+            boxes.set_ylim(-0.03 * highest, highest)
 
 
 def playground(folder: Folder, world: World, inside: Box, seconds: Groups, tracks: Tracks) -> None:
@@ -52,9 +53,9 @@ def latency(folder: Folder, micros: Groups) -> None:
         axes.set(ylabel="microseconds")
         if any(micros.values()):
             axes.set_yscale("log")
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             axes.yaxis.set_major_formatter("{x:g}")
             axes.yaxis.set_minor_formatter("")
-            axes.set_ylim(bottom=min(1, axes.get_ylim()[0]))
 
 
 def grid(folder: Folder, panels: Mapping[str, Groups]) -> None:
