@@ -18,7 +18,7 @@ from sidestep.settings import Config
 def study(config: Config, file: Path) -> Result:
     odometry = _core.Odometry(config.robot, config.lidar)
     pairs = []
-    for record in read_scans(file):
+    for record in read_scans(file, config):
         if record.reference is None or record.stamp is None:
             raise InputError(f"{file} has no poses to compare with: give a CARMEN log")
         pairs.append(

@@ -1,7 +1,14 @@
 import gzip
+import io
 import math
+import os
+import pickle
+import struct
 
+import numpy as np
 import pytest
+
+from sidestep.scans import read_scans
 
 # One obstacle to the front left, which an RPLIDAR sees at 330 degrees.
 SAMPLES = [(a + 0.5, 400.25 if a == 330 else 0 if a % 60 == 20 else 2000) for a in range(0, 360, 2)]
@@ -12,11 +19,11 @@ FLASER = "FLASER 4 1.0 2.0 81.91 0.5 0 0 0 0 0 0 12.5 host 12.5\n"
 
 @pytest.fixture
 def plan(cli, tmp_path):
-    def run(content):
+    def run(content, *options):
         (tmp_path / "scans").write_bytes(
             content if isinstance(content, bytes) else content.encode()
         )
-        return cli("plan", tmp_path / "scans", "--json")
+        return cli("plan", tmp_path / "scans", "--json", *options)
 
     return run
 
@@ -24,6 +31,50 @@ def plan(cli, tmp_path):
 def marked(samples):
     return "".join(f"{angle == 0.5}\t15\t{angle}\t{distance}\n" for angle, distance in samples)
 
+
+def rows(form, samples=SAMPLES):
+    return "".join(",".join(map(str, form(*sample))) + "\n" for sample in samples)
+
+
+def printed(samples):
+    banner = "Ultra simple LIDAR data grabber for SLAMTEC LIDAR.\nVersion: 2.1.0\nHardware Rev: 7\n"
+    return banner + "".join(
+        f"{'S ' if a == 2.5 else '  '} theta: {a:03.2f} Dist: {d:08.2f} Q: 47 \n"
+        for a, d in samples
+    )
+
+
+def nodes(samples):
+    return b"".join(
+        struct.pack("<BHH", 61 if a == 0.5 else 62, int(a * 64) * 2 + 1, int(d * 4))
+        for a, d in samples
+    )
+
+
+def saved(array):
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
+
+
+def ragged(*scans):
+    array = np.empty(len(scans), object)
+    for index, scan in enumerate(scans):
+        array[index] = scan
+    return saved(array)
+
+
+def assert_is_the_scene(scan):
+    assert (scan["points"], scan["tasks"]) == (174, ["L", "0"])
+    assert scan["nearest"] == pytest.approx(
+        {"range": 0.40025, "bearing": math.radians(29.5)}, abs=1e-4
+    )
+
+
+DESCRIPTOR = b"\xa5\x5a\x05\0\0\x40\x81"
+TRIPLES = [(15, a, d) for a, d in SAMPLES]
+SI = rows(lambda a, d: (-math.radians(a), d / 1000))
+SI_OPTIONS = ["--angle-unit=rad", "--distance-unit=m", "--direction=anticlockwise"]
+PICKLE_HEADER = ragged([]).partition(b"\n")[0] + b"\n"
 
 FORMS = {
     "clean": CSV,
@@ -44,16 +95,90 @@ FORMS = {
     "from mid-turn": "".join(f"{a} {d}\n" for a, d in SAMPLES[70:] + SAMPLES[:70]),
     "marked": marked(SAMPLES),
     "marked, with part turns": marked(SAMPLES[90:] + SAMPLES + SAMPLES[:20]),
+    "numbers in the title": "Run,3,2024\nAngle and distance of the wall\n" + CSV,
+    "columns of words": "room,robot,Angle,Distance\n" + rows(lambda a, d: ("hall", "bob", a, d)),
+    "quality first": rows(lambda a, d: (15, a, d)),
+    "stated in the header": "Angle (rad, CCW)\trange_m\n" + SI.replace(",", "\t"),
+    "stated between spaces": "# angle_ccw [rad] range [m]\n" + SI.replace(",", " "),
+    "stated in a row": "Angles are counter-clockwise\nangle,range\nrad,m\n" + SI,
+    "sdk": printed(SAMPLES),
+    "sdk, with part turns": printed(SAMPLES[90:] + SAMPLES + SAMPLES[:20]).encode("utf-16"),
+    "serial": DESCRIPTOR + nodes(SAMPLES) + b"\x3e\x01",
+    "serial, from mid-node": nodes(SAMPLES[90:] + SAMPLES + SAMPLES[:20])[2:],
+    "npy of tuples": ragged(TRIPLES),
+    "npy of arrays": ragged(np.array(TRIPLES, ">f4")),
+    "npy of scalars": ragged([tuple(map(np.float64, triple)) for triple in TRIPLES]),
+    "npy of objects": saved(np.array([TRIPLES], object)),
+    "npy of scans": saved(np.array([[*TRIPLES, [math.nan] * 3]])),
+    "npy of samples": saved(np.array(SAMPLES, "f4")),
+    "npy by columns": saved(np.asfortranarray(TRIPLES)),
+    "npy with fields": saved(np.array(SAMPLES, [("angle", "f4"), ("dist", "f8")])),
 }
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_an_rplidar_table_in_any_form(plan, form):
     (scan,) = plan(FORMS[form]).json
-    assert (scan["points"], scan["tasks"]) == (174, ["L", "0"])
-    assert scan["nearest"] == pytest.approx(
-        {"range": 0.40025, "bearing": math.radians(29.5)}, abs=1e-4
-    )
+    assert_is_the_scene(scan)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (SI, SI_OPTIONS),
+        ("Angle (deg),Range (mm)\n" + SI, SI_OPTIONS),
+        ("Angle (rad),range_m\n" + SI, ["--set", "log.direction=anticlockwise"]),
+        (rows(lambda a, d: (a, d / 10)), ["--distance-unit=cm", "--direction=clockwise"]),
+        (rows(lambda a, d: (360 - a, d)), ["--direction=anticlockwise"]),
+        (rows(lambda a, d: ((a + 180) % 360 - 180, d)), ["--direction=clockwise"]),
+        (rows(lambda a, d: (d, 1e9, a)), ["--columns=distance,time,angle"]),
+        ("a,b\n" + rows(lambda a, d: (a, d)), ["--columns=angle,distance"]),
+        (saved(np.loadtxt(io.StringIO(SI), delimiter=",")), SI_OPTIONS),
+    ],
+    ids=lambda value: value[0] if isinstance(value, list) else "",
+)
+def test_an_ambiguous_table_is_refused_with_the_option_that_settles_it(plan, content, options):
+    plan(content).assert_refused(options[0].partition("=")[0].replace("--set", "log.direction"))
+    (scan,) = plan(content, *options).json
+    assert_is_the_scene(scan)
+
+
+def test_a_turn_to_a_row(plan):
+    content = ("7 8 9 " + "2000 " * 330 + "400 " + "2000 " * 29 + "\n") * 2
+    plan(content).assert_refused("--columns skip,skip,skip,ranges")
+    scans = plan(content, "--columns=skip,skip,skip,ranges").json
+    nearest = pytest.approx({"range": 0.4, "bearing": math.radians(30)}, abs=1e-4)
+    assert [(scan["points"], scan["nearest"]) for scan in scans] == [(360, nearest)] * 2
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CSV * 3,
+        printed(SAMPLES * 3) + "   theta: 0.",
+        DESCRIPTOR + nodes(SAMPLES * 3),
+        ragged(TRIPLES, [], [*TRIPLES, (0, 359, 0)], TRIPLES),
+    ],
+    ids=["joined", "sdk", "serial", "npy"],
+)
+def test_every_turn_is_a_scan(plan, content):
+    assert [scan["points"] for scan in plan(content).json] == [174] * 3
+
+
+def test_a_pickle_runs_nothing(plan, tmp_path):
+    class Intruder:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "made"),)
+
+    plan(ragged([Intruder()])).assert_refused("mkdir")
+    assert not (tmp_path / "made").exists()
+
+
+def test_a_scan_logged_in_both_carmen_forms_counts_once(plan):
+    robotlaser = "ROBOTLASER1 0 -1 2 0.5 50 0.1 0 4 1 2 50 0.5 1 9" + " 0" * 11 + " 12.5 h 1\n"
+    first, second = plan(robotlaser + FLASER + FLASER.replace("12.5", "13")).json
+    assert (first["points"], first["stamp"], second["stamp"]) == (3, 12.5, 13)
+    assert first["nearest"] == pytest.approx({"range": 0.5, "bearing": 0.5}, abs=1e-4)
 
 
 def test_turns_are_split_where_the_angle_wraps_but_not_where_it_jitters(plan):
@@ -79,14 +204,27 @@ def test_a_log_cut_off_in_its_last_line_keeps_the_rest(plan):
     [
         ("", ["no scans"]),
         ("Dear diary,\nnothing today\n", ["no scans"]),
-        (b"\xa5\x5a\x05\0\0\x40\x81", ["binary"]),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", ["binary"]),
+        (DESCRIPTOR, ["no whole turn"]),
+        (b"\xa5\x5a\x54\0\0\x40\x82" + bytes(84), ["express"]),
+        (printed(SAMPLES).replace("330.50", "3#0"), ["line 169", "this sample"]),
+        (saved(np.array(SAMPLES))[:-9], ["cut off"]),
+        (ragged(TRIPLES)[:-9], ["damaged"]),
+        (saved(np.array([["a", "b"]])), ["not rows of numbers"]),
+        (PICKLE_HEADER + pickle.dumps([{1: 2}]), ["more than lists"]),
+        (PICKLE_HEADER + b"\x80\x03]r\xff\xff\xff\x7f.", ["more than lists"]),
+        (CSV.replace("0.5,2000", "?,2000", 1), ["line 2", "not an angle"]),
+        (CSV.replace(".", ","), ["4 values", "header has 3"]),
+        ("x,y\n" + rows(lambda a, d: (a, d)), ["'x, y'", "--columns"]),
+        (rows(lambda a, d: (a, 47, d)), ["3 values", "--columns"]),
+        (rows(lambda a, d: (a, d), sorted(SAMPLES, key=lambda s: math.sin(s[0]))), ["--"]),
         (gzip.compress(CSV.encode())[:-40], ["damaged gzip"]),
         (CSV.replace("400.25", "n/a"), ["line 167", "'n/a'"]),
         (CSV.replace("330.5", "#VALUE!"), ["line 167", "#VALUE!"]),
         (CSV.replace("400.25", "1.400"), ["line 167", "thousands mark"]),
-        (CSV.replace("Distance", "Range (m)"), ["line 1", "Range (m)", "millimetres"]),
+        (CSV.replace("Distance", "Range (m)"), ["read as m", "--distance-unit"]),
         ("".join(f"{math.radians(a)},{d}\n" for a, d in SAMPLES), ["radians"]),
-        ("".join(f"{a},{d / 1000}\n" for a, d in SAMPLES), ["not millimetres"]),
+        ("".join(f"{a},{d / 1000}\n" for a, d in SAMPLES), ["under 45 mm", "--distance-unit"]),
         ("1 2 3 4 5 6\n", ["6 values", "header"]),
         (FLASER.replace("FLASER 4", "FLASER 400") + FLASER, ["line 1", "400"]),
         (FLASER.replace("FLASER 4", "FLASER 2") + FLASER, ["line 1", "more than"]),
@@ -109,6 +247,7 @@ def test_a_missing_file(cli):
         ("carmen/intel-corrected.log.gz", 910),
         ("carmen/intel-lab-robotlaser1.log", 2672),
         ("rplidar/record_measurments_out.txt", 96),
+        ("rplidar/rplidar_serial_capture.bin", 32),
         ("rplidar/single_scan.csv", 1),
         ("rplidar/frame_grabber_dump.txt", 1),
     ],
@@ -117,6 +256,31 @@ def test_real_recordings(cli, data, name, scans):
     results = cli("plan", data / "scans" / name, "--json").json
     assert len(results) == scans
     assert all(result["points"] > 50 for result in results)
+
+
+def test_the_real_capture_holds_the_returns_that_its_bytes_give(config, data):
+    path = data / "scans/rplidar/rplidar_serial_capture.bin"
+    body = path.read_bytes().partition(DESCRIPTOR)[2][: 5 * 10_435]
+    sent = {(angle >> 1, range_) for _, angle, range_ in struct.iter_unpack("<BHH", body)}
+    for record in read_scans(path, config):
+        angles, ranges = (np.frombuffer(values, "f4").astype(float) for values in record[:2])
+        read = zip(np.rint(-np.degrees(angles) * 64), np.rint(ranges * 4000), strict=True)
+        returns = {(angle, range_) for angle, range_ in read if range_ > 0}
+        assert len(returns) > 50 and returns <= sent
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "columns"),
+    [("slambot_moving.log", 237, "skip,skip,skip,ranges"), ("frame_grabber_dump.txt", 1, "")],
+)
+def test_real_rplidar_tables_turn_clockwise(cli, data, name, count, columns):
+    path = data / "scans/rplidar" / name
+    values = np.loadtxt(path)
+    angles, ranges = (np.arange(360), values[-1, 3:]) if columns else values.T[:2]
+    scans = cli("plan", path, "--json", "--columns", columns).json
+    assert len(scans) == count
+    bearings = np.exp(-1j * np.radians(angles[ranges == ranges[ranges > 0].min()]))
+    assert min(abs(bearings - np.exp(1j * scans[-1]["nearest"]["bearing"]))) < 1e-4
 
 
 def test_scan_matching_on_the_freiburg_log(cli, data):

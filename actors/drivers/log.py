@@ -10,7 +10,7 @@ from sidestep.settings import Config
 
 class LogScanner:
     def __init__(self, config: Config, folder: Path) -> None:
-        self._records = read_scans(Path(config.lidar.port))
+        self._records = read_scans(Path(config.lidar.port), config)
         self._period = config.period
         self._due = time.monotonic() + self._period
 

@@ -6,7 +6,7 @@ import io
 import tomllib
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +19,9 @@ MAX_TOML = 4_000_000
 _GZIP_MAGIC = b"\x1f\x8b"
 
 
-def read_lines(path: Path) -> Iterator[str]:
-    """Streams the lines of a file, without their endings. The file may be gzipped."""
+@contextmanager
+def open_binary(path: Path) -> Iterator[io.BufferedReader]:
+    """Opens a file that may be gzipped. A failure to read it becomes an `InputError`."""
     if "\0" in str(path):
         raise InputError(f"{str(path)!r} is not a path: take out the null character")
     try:
@@ -28,21 +29,32 @@ def read_lines(path: Path) -> Iterator[str]:
             binary: Any = stack.enter_context(path.open("rb"))
             if binary.peek(2).startswith(_GZIP_MAGIC):
                 binary = stack.enter_context(gzip.open(binary))
-            # Bytes of a legacy code page can only be in comments and titles, so they may be lost.
-            text = io.TextIOWrapper(binary, _encoding(binary.peek(4)), errors="replace")
-            stack.enter_context(text)
-            while line := text.readline(MAX_LINE):
-                if "\0" in line.rstrip("\0"):
-                    raise InputError(f"{path} holds binary data: give a text file")
-                if len(line) == MAX_LINE:
-                    raise InputError(f"{path} has a line of over {MAX_LINE:,} characters")
-                # Old editors end a file with Ctrl-Z, and a power cut can end one with zeros.
-                yield line.rstrip("\n\x1a\0")
+            yield binary
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{path} is a damaged gzip file ({error}): copy it again") from None
     except OSError as error:
         cure = "check its permissions" if isinstance(error, PermissionError) else "check the path"
         raise InputError(f"cannot read {path} ({error.strerror}): {cure}") from None
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """Streams the lines of a file, without their endings. The file may be gzipped."""
+    with open_binary(path) as binary:
+        yield from decode_lines(path, binary)
+
+
+def decode_lines(
+    path: Path, binary: io.BufferedReader, wanted: str = "a text file"
+) -> Iterator[str]:
+    # Bytes of a legacy code page can only be in comments and titles, so they may be lost.
+    with io.TextIOWrapper(binary, _encoding(binary.peek(4)), errors="replace") as text:
+        while line := text.readline(MAX_LINE):
+            if "\0" in line.rstrip("\0"):
+                raise InputError(f"{path} holds binary data: give {wanted}")
+            if len(line) == MAX_LINE:
+                raise InputError(f"{path} has a line of over {MAX_LINE:,} characters")
+            # Old editors end a file with Ctrl-Z, and a power cut can end one with zeros.
+            yield line.rstrip("\n\x1a\0")
 
 
 def _encoding(start: bytes) -> str:

@@ -25,6 +25,9 @@ Gain = Annotated[float, Between(-100_000, 100_000)]
 Percent = Annotated[float, Between(0, 99)]
 Actor = Literal["lidar", "planner", "executor", "motor"]
 Model = Literal["A1", "A2M8", "A2M7", "A2M12", "A3", "C1", "S1", "S2"]
+AngleUnit = Literal["deg", "rad"]
+DistanceUnit = Literal["mm", "cm", "m", "in", "ft"]
+Direction = Literal["clockwise", "anticlockwise"]
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,17 @@ class Lidar:
 
     def __post_init__(self) -> None:
         _require_order("lidar.min_range", self.min_range, "lidar.max_range", self.max_range)
+
+
+@dataclass(frozen=True)
+class Log:
+    """How to read a file of scans, where the file leaves it open."""
+
+    topic: str | None = None
+    columns: str | None = None
+    angle_unit: AngleUnit | None = None
+    distance_unit: DistanceUnit | None = None
+    direction: Direction | None = None
 
 
 @dataclass(frozen=True)
@@ -251,6 +265,7 @@ class Config:
     planner: Literal["tasks", "reflex", "window"]
     robot: Robot
     lidar: Lidar
+    log: Log
     motor: Motor
     servo: Servo
     bridge: Bridge

@@ -4,6 +4,10 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 
+# Spreadsheets write these in the language of their menus.
+_TRUE = "true t yes y on wahr vrai verdadero vero waar verdadeiro"
+_FALSE = "false f no n off falsch faux falso onwaar"
+FLAGS = dict.fromkeys(_TRUE.split(), 1.0) | dict.fromkeys(_FALSE.split(), 0.0)
 _TYPESET = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None})
 # Two numbers with only spaces between them show that a comma is not what parts the cells.
 _SPACED_WITH_DECIMAL_COMMAS = re.compile(r"\d +\d")

@@ -19,10 +19,6 @@ Step = tuple[int, dict[str, float]]
 # The header must come within this many lines.
 HEAD = 100
 DELIMITERS = ",;\t| "
-# Spreadsheets write these in the language of their menus.
-_TRUE = "true t yes y on wahr vrai verdadero vero waar verdadeiro"
-_FALSE = "false f no n off falsch faux falso onwaar"
-FLAGS = dict.fromkeys(_TRUE.split(), 1.0) | dict.fromkeys(_FALSE.split(), 0.0)
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -160,7 +156,7 @@ def _value(name: str, given: object, decimal: str) -> float:
             raise InputError(
                 f"{given!r} for {name!r} could have a thousands mark: write it plainly"
             )
-        value = FLAGS.get(given.casefold(), table.number(given))
+        value = table.FLAGS.get(given.casefold(), table.number(given))
     elif isinstance(given, int | float):
         value = max(-1e308, min(1e308, given)) if isinstance(given, int) else given
     if value is None or math.isnan(value):

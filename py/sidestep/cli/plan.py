@@ -1,16 +1,18 @@
-"""Plan on every scan of a CARMEN log or an RPLIDAR dump."""
+"""Plan on every scan of a ROS bag, a CARMEN log, an RPLIDAR dump or a table."""
 
 import argparse
 import json
 import math
 from array import array
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from sidestep import _core
 from sidestep.cli import options as shared
+from sidestep.config import load_config
 from sidestep.planner import Planner
 from sidestep.scans import read_scans
+from sidestep.settings import AngleUnit, Direction, DistanceUnit, Log
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,12 +20,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "file", type=Path, metavar="FILE", help="recognised by content; may be gzipped"
     )
     shared.add_common(parser)
+    group = parser.add_argument_group("where the file leaves it open (the [log] settings)")
+    group.add_argument("--topic", help="a bag's LaserScan topic")
+    group.add_argument(
+        "--columns", metavar="NAMES", help="a table's, in order, such as time,angle,distance"
+    )
+    group.add_argument("--angle-unit", choices=get_args(AngleUnit))
+    group.add_argument("--distance-unit", choices=get_args(DistanceUnit))
+    group.add_argument(
+        "--direction", choices=get_args(Direction), help="which way angles grow, seen from above"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
-    config = shared.config_from(options)
+    flags = {f"log.{name}": value for name in vars(Log()) if (value := getattr(options, name))}
+    config = load_config(options.config, shared.overrides_from(options) | flags)
     odometry, planner = _core.Odometry(config.robot, config.lidar), Planner(config)
-    for index, record in enumerate(read_scans(options.file)):
+    for index, record in enumerate(read_scans(options.file, config)):
         # Each scan is planned on as it was recorded: these files do not say how long a sweep took.
         x, y, *_ = odometry.update(record.angles, record.ranges, index, 0.0, (0.0, 0.0, 0.0))
         plan = planner.plan(x, y)

@@ -1,29 +1,31 @@
 """Reads recorded scans as a stream. The format is recognised by content."""
 
-import itertools
 from collections.abc import Generator
 from pathlib import Path
 
 from sidestep.errors import InputError
-from sidestep.files import read_lines
-from sidestep.scans import carmen, rplidar
+from sidestep.files import open_binary
+from sidestep.scans import bags, capture, npy, ros2, text
 from sidestep.scans.record import Record
+from sidestep.settings import Config
 
-# A file must show what it is within this many lines that are not blank.
-HEAD = 100
+# The first whose test passes on a file's opening bytes reads it. Anything else is taken for text.
+FORMATS = (
+    (bags.recognises, bags.read),
+    (npy.recognises, npy.read),
+    (capture.recognises, capture.read),
+)
+OPENING = 4096
 
 
-def read_scans(path: Path) -> Generator[Record, None, None]:
-    """Each scan of a CARMEN log or an RPLIDAR table. Raises `InputError` at the first fault."""
-    lines = ((number, line) for number, line in enumerate(read_lines(path), 1) if line.strip())
-    head = list(itertools.islice(lines, HEAD))
-    reader = carmen.read if any(carmen.recognises(line) for _, line in head) else rplidar.read
-    empty = True
-    for record in reader(path, itertools.chain(head, lines)):
-        empty = False
-        yield record
+def read_scans(path: Path, config: Config) -> Generator[Record, None, None]:
+    """Each scan, in the scanner's frame. Raises `InputError` at the first fault."""
+    path, empty = ros2.entrance(path), True
+    with open_binary(path) as file:
+        opening = file.peek(OPENING)[:OPENING]
+        read = next((read for recognises, read in FORMATS if recognises(opening)), text.read)
+        for record in read(path, file, config):
+            empty = False
+            yield record
     if empty:
-        raise InputError(
-            f"{path} holds no scans: give a CARMEN log with FLASER or ROBOTLASER1 lines, "
-            "or a table of RPLIDAR angles and distances"
-        )
+        raise InputError(f"{path} holds no scans: give {text.WANTED}")

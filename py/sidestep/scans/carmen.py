@@ -1,13 +1,12 @@
 """CARMEN logs: metres and radians, anticlockwise, one message to a line."""
 
-import functools
 import math
-import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from sidestep.errors import InputError
-from sidestep.scans.record import Record, pack
+from sidestep.scans.record import Record, fan, pack, warn, warn_of_table_options
+from sidestep.settings import Log
 
 # SICK scanners give a number just above this where nothing came back.
 NO_RETURN = 80.0
@@ -19,23 +18,27 @@ def recognises(line: str) -> bool:
     return line.split(maxsplit=1)[0] in _MESSAGES
 
 
-def read(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
-    numbered, whole = iter(lines), 0
+def read(path: Path, lines: Iterable[tuple[int, str]], log: Log) -> Iterator[Record]:
+    warn_of_table_options(path, log)
+    numbered, last_name, last_stamp = iter(lines), "", None
     for number, line in numbered:
         name, *fields = line.split()
         parse = {"FLASER": _flaser, "ROBOTLASER1": _robotlaser}.get(name)
         if parse is None:
             continue
         try:
-            yield parse(fields)
-            whole += 1
+            record = parse(fields)
+            # The logger can write each scan in both forms.
+            if name == last_name or record.stamp != last_stamp:
+                last_name, last_stamp = name, record.stamp
+                yield record
         except (ValueError, IndexError) as error:
             cause = "it has too few values" if isinstance(error, IndexError) else error
             problem = f"{path}, line {number}: cannot read this {name} message ({cause})"
             # A logger that is killed leaves half a line at the end.
-            if not whole or next(numbered, None):
+            if not last_name or next(numbered, None):
                 raise InputError(f"{problem}: mend or delete the line") from None
-            print(f"sidestep: {problem}; it is the last, so it is left out", file=sys.stderr)
+            warn(f"{problem}; it is the last, so it is left out")
 
 
 def _flaser(fields: list[str]) -> Record:
@@ -68,14 +71,7 @@ def _record(
 ) -> Record:
     readings = (math.inf if reading >= limit else reading for reading in map(float, ranges))
     x, y, heading = map(_finite, pose)
-    return Record(
-        _angles(start, step, len(ranges)), pack(readings), _finite(stamp), (x, y, heading)
-    )
-
-
-@functools.lru_cache(maxsize=4)
-def _angles(start: float, step: float, count: int) -> bytes:
-    return pack(start + step * beam for beam in range(count))
+    return Record(fan(start, step, len(ranges)), pack(readings), _finite(stamp), (x, y, heading))
 
 
 def _finite(text: str) -> float:

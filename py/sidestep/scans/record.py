@@ -1,10 +1,14 @@
-"""What every reader of scans yields."""
+"""What every reader of scans yields, and what they share."""
 
+import functools
+import sys
 from array import array
 from collections.abc import Iterable
+from pathlib import Path
 from typing import NamedTuple
 
 from sidestep.messages import Pose
+from sidestep.settings import Log
 
 MAX_BEAMS = 400_000
 
@@ -19,3 +23,23 @@ class Record(NamedTuple):
 
 def pack(values: Iterable[float]) -> bytes:
     return array("f", values).tobytes()
+
+
+@functools.lru_cache(maxsize=4)
+def fan(start: float, step: float, count: int) -> bytes:
+    """The angles of evenly spread beams."""
+    return pack(start + step * beam for beam in range(count))
+
+
+def option(key: str, value: str) -> str:
+    """How to give one of the `[log]` settings: the flag of `plan`, and the key for a driver."""
+    return f"--{key.replace('_', '-')} {value} (log.{key})"
+
+
+def warn(message: str) -> None:
+    print(f"sidestep: {message}", file=sys.stderr)
+
+
+def warn_of_table_options(path: Path, log: Log) -> None:
+    if given := [f"log.{key}" for key, value in vars(log).items() if value and key != "topic"]:
+        warn(f"{path} has a format with fixed units, so {', '.join(given)} had no effect")

@@ -40,7 +40,7 @@ def examine(config: Config) -> Iterator[Check]:
     if driver == "rplidar" and "lidar" not in remote:
         yield from _scanner(config)
     elif driver == "log" and "lidar" not in remote:
-        yield _recording(Path(config.lidar.port))
+        yield _recording(Path(config.lidar.port), config)
     else:
         yield Check("scanner", True, "on another host" if "lidar" in remote else "simulated")
     if config.motor.is_real and driver != "rplidar" and "lidar" not in remote:
@@ -113,9 +113,10 @@ def _sweeps(config: Config) -> Iterator[Check]:
     yield Check("returns", share >= LEAST_SEEN, finding + cure * (share < LEAST_SEEN))
 
 
-def _recording(path: Path) -> Check:
+def _recording(path: Path, config: Config) -> Check:
     try:
-        return Check("recording", True, f"{path} holds {sum(1 for _ in read_scans(path))} scans")
+        count = sum(1 for _ in read_scans(path, config))
+        return Check("recording", True, f"{path} holds {count} scans")
     except InputError as error:
         return Check("recording", False, str(error))
 

@@ -1,0 +1,84 @@
+"""Unpickles a NumPy array of objects into plain lists, without running anything in the file."""
+
+import io
+import math
+import pickle
+import pickletools
+from typing import Any
+
+from sidestep.errors import InputError
+
+# Enough for lists, tuples, numbers and arrays of them.
+_OPCODES = (
+    "PROTO FRAME STOP MARK GLOBAL STACK_GLOBAL REDUCE BUILD NONE NEWTRUE NEWFALSE BINFLOAT BININT "
+    "BININT1 BININT2 LONG1 BINUNICODE SHORT_BINUNICODE BINSTRING SHORT_BINSTRING BINBYTES "
+    "SHORT_BINBYTES EMPTY_LIST APPEND APPENDS EMPTY_TUPLE TUPLE TUPLE1 TUPLE2 TUPLE3 "
+    "MEMOIZE BINPUT LONG_BINPUT BINGET LONG_BINGET"
+)
+_CURE = "save plain lists of (quality, angle, distance)"
+# What a damaged pickle can raise.
+FAULTS = (pickle.UnpicklingError, ValueError, TypeError, AttributeError, LookupError, OverflowError)
+
+
+def load(data: bytes) -> Any:
+    allowed = set(_OPCODES.split())
+    for opcode, argument, _ in pickletools.genops(data):
+        # The unpickler makes room for every place in its memo up to the one that is named.
+        wasteful = opcode.name == "LONG_BINPUT" and (argument or 0) > len(data)
+        if wasteful or opcode.name not in allowed:
+            raise InputError(f"its pickle holds more than lists of numbers: {_CURE}")
+    return _Unpickler(io.BytesIO(data), encoding="latin1").load()
+
+
+# NumPy's own classes trust the state that a pickle gives them, so these stand in.
+class _Dtype:
+    def __init__(self, code: str, *_: object) -> None:
+        self.code = code
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self.order = state[1]
+
+    def view(self, data: bytes | str) -> Any:
+        import numpy as np
+
+        if self.code not in "b1 i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8".split():  # noqa: SIM905
+            raise InputError(f"its pickle holds an array that is not of numbers: {_CURE}")
+        kind = np.dtype(self.code).newbyteorder(self.order)
+        return np.frombuffer(data.encode("latin1") if isinstance(data, str) else data, kind)
+
+
+class Array:
+    def __init__(self, *_: object) -> None:
+        self.state: Any = None
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self.state = state
+
+    def tolist(self) -> Any:
+        _, shape, dtype, fortran, data = self.state
+        if len(shape) > 3 or not all(type(size) is int for size in shape):
+            raise ValueError("an array has an odd shape")
+        if 0 in shape:
+            return []
+        if not isinstance(data, list):
+            return dtype.view(data).reshape(shape, order="F" if fortran else "C").tolist()
+        if math.prod(shape) != len(data):
+            raise ValueError("an array does not fit its shape")
+        for size in reversed(shape[1:]):
+            data = [data[at : at + size] for at in range(0, len(data), size)]
+        return data
+
+
+def _scalar(dtype: _Dtype, data: bytes) -> Any:
+    return dtype.view(data).item()
+
+
+class _Unpickler(pickle.Unpickler):
+    def find_class(self, module: str, name: str) -> Any:
+        makers = {"ndarray": Array, "_reconstruct": Array, "dtype": _Dtype, "scalar": _scalar}
+        if module.partition(".")[0] == "numpy" and name in makers:
+            # A new function each time, since a pickle can set attributes on what it is given.
+            return lambda *arguments: makers[name](*arguments)  # type: ignore[operator]
+        if (module, name) == ("_codecs", "encode"):
+            return lambda text, _: text  # How protocol 2 spells bytes.
+        raise InputError(f"its pickle would run {f'{module}.{name}'!r:.80}: {_CURE}")

@@ -1,0 +1,36 @@
+"""What the Slamtec SDK's ultra_simple and simple_grabber print: a banner, then a sample a line."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from sidestep.errors import InputError
+from sidestep.scans import turns
+from sidestep.scans.record import Record, warn
+from sidestep.scans.units import RPLIDAR, Sample
+from sidestep.settings import Log
+
+_NUMBER = r"\s*(\d{1,9}(?:[.,]\d+)?)"
+_SAMPLE = re.compile(rf"theta:{_NUMBER}[\s,;]+dist:{_NUMBER}(?![\w.])", re.IGNORECASE)
+_REMAINS = re.compile(r"theta:|dist:", re.IGNORECASE)
+
+
+def recognises(line: str) -> bool:
+    return bool(_SAMPLE.search(line))
+
+
+def read(path: Path, lines: Iterable[tuple[int, str]], log: Log) -> Iterator[Record]:
+    return turns.records(path, _samples(path, iter(lines)), RPLIDAR, log, trim=True)
+
+
+def _samples(path: Path, lines: Iterator[tuple[int, str]]) -> Iterator[Sample]:
+    for number, line in lines:
+        if found := _SAMPLE.search(line):
+            angle, distance = (float(text.replace(",", ".")) for text in found.groups())
+            # The tools sort each turn by angle, which can carry the S mark to its far end.
+            yield Sample(angle, distance, None)
+        elif _REMAINS.search(line):
+            problem = f"{path}, line {number}: cannot read this sample"
+            if next(lines, None):
+                raise InputError(f"{problem}: mend or delete the line")
+            warn(f"{problem}; it is the last, so it is left out")

@@ -1,0 +1,30 @@
+"""Tells the text formats apart."""
+
+import itertools
+from collections.abc import Iterator
+from io import BufferedReader
+from pathlib import Path
+
+from sidestep.files import decode_lines
+from sidestep.scans import carmen, slamtec, tables
+from sidestep.scans.record import Record
+from sidestep.settings import Config
+
+# The first whose test passes on one of a file's opening lines reads it. Anything else is a table.
+FORMATS = (
+    (carmen.recognises, carmen.read),
+    (slamtec.recognises, slamtec.read),
+)
+HEAD = 100
+WANTED = (
+    "a ROS bag, a CARMEN log with FLASER or ROBOTLASER1 lines, an RPLIDAR's bytes, "
+    "or a table of angles and distances as text or .npy"
+)
+
+
+def read(path: Path, file: BufferedReader, config: Config) -> Iterator[Record]:
+    numbered = enumerate(decode_lines(path, file, WANTED), 1)
+    lines = ((number, line) for number, line in numbered if line.strip())
+    head = list(itertools.islice(lines, HEAD))
+    found = (read for recognises, read in FORMATS if any(recognises(line) for _, line in head))
+    return next(found, tables.read)(path, itertools.chain(head, lines), config.log)
