@@ -1,7 +1,7 @@
 # Each target sets up what it needs in .venv. It takes Python 3.11 or later, Rust and make.
 
 PYTHON ?= python3
-ARGS ?= --duration 60
+ARGS ?= --view --duration 60
 FUZZ ?= -max_total_time=600 -timeout=10 -max_len=2048
 
 export VIRTUAL_ENV := $(CURDIR)/.venv

@@ -3,7 +3,7 @@
 import math
 
 from sidestep import _core
-from sidestep.messages import Cloud, Command, Sweep
+from sidestep.messages import Checkpoint, Cloud, Command, Sweep
 from sidestep.settings import Config
 
 
@@ -15,15 +15,10 @@ class Lidar:
         self._stamp = -math.inf
         self._stepped = -math.inf
 
-    def resume(self, sweep: Sweep, velocity: tuple[float, float], stepped: float) -> None:
-        """Takes over from an actor that ended. `sweep` is its last, with the pose that it found."""
-        assert sweep.pose is not None
-        self._odometry.resume(
-            sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, sweep.pose, velocity
-        )
-        self._stamp, self._stepped = sweep.stamp, stepped
-
-    def step(self, message: Sweep | Command, now: float) -> Cloud | None:
+    def step(self, message: Sweep | Command | Checkpoint, now: float) -> Cloud | None:
+        if isinstance(message, Checkpoint):
+            self._resume(message)
+            return None
         if isinstance(message, Command):
             # It was made within a moment of the last cloud, however long it has waited here.
             start = self._stepped + self._delay
@@ -38,3 +33,14 @@ class Lidar:
             message.angles, message.ranges, message.stamp, message.duration, message.pose
         )
         return Cloud(message.stamp, message.duration, now - message.stamp, *estimate)
+
+    def _resume(self, last: Checkpoint) -> None:
+        """Takes over from an actor that ended."""
+        sweep = last.sweep
+        pose = sweep.pose or (0.0, 0.0, 0.0)
+        self._odometry.resume(
+            sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, pose, last.velocity
+        )
+        self._stamp, self._stepped = sweep.stamp, last.stepped
+        if last.command:
+            self.step(last.command, last.stepped)

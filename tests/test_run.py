@@ -162,6 +162,44 @@ def test_the_pose_survives_a_restart_of_the_lidar_in_a_turn(config):
     assert pose == pytest.approx(truth, abs=0.03)
 
 
+def test_a_run_replays_exactly_through_a_restart_of_each_actor(cli, config, tmp_path):
+    with Supervisor(
+        config, Scene(box_world(), 0, None), record=tmp_path / "run.mcap"
+    ) as supervisor:
+        for name in "lidar", "planner", "executor", None:
+            enough = supervisor.scans + 6
+            wait_until(lambda: supervisor.poll() and supervisor.scans >= enough)  # noqa: B023
+            if name:
+                supervisor.wards[name].process.kill()
+    outcome = cli("replay", tmp_path / "run.mcap")
+    assert outcome.status == 0 and "cut off" not in outcome.err
+    assert "identical, through 3 restarts" in outcome.out
+    assert int(outcome.out.split()[1]) >= supervisor.scans - 3
+
+
+def test_a_recording_outlives_a_kill_and_the_robot_outlives_its_recorder(cli, config, tmp_path):
+    with Supervisor(
+        config, Scene(box_world(), 0, None), record=tmp_path / "run.mcap"
+    ) as supervisor:
+        wait_until(lambda: supervisor.poll() and supervisor.wards["recorder"].has_worked)
+        enough = supervisor.scans + 15
+        wait_until(lambda: supervisor.poll() and supervisor.scans >= enough)
+        supervisor.wards["recorder"].process.kill()
+        wait_until(lambda: supervisor.poll() and supervisor.scans >= enough + 10)
+        assert supervisor.wards["recorder"].condition.state == "ended"
+    outcome = cli("replay", tmp_path / "run.mcap", "--json")
+    assert outcome.status == 0 and "cut off" in outcome.err
+    assert outcome.json[0]["commands"] >= enough - config.lidar.rate
+
+
+def test_a_full_disk_stops_the_recording_and_not_the_robot(launch):
+    run = launch("--record", "/dev/full")
+    assert "No space left" in run.stderr.readline()
+    assert any("turning" in line for line in run.stdout)
+    run.terminate()
+    assert "0 restarts" in run.communicate(timeout=PATIENCE)[0] and run.returncode == 0
+
+
 def test_a_recording_plays_to_its_end_with_no_motor(cli, tmp_path):
     log = tmp_path / "scans.txt"
     log.write_text("".join(f"{angle} 2000\n" for _ in range(20) for angle in range(360)))

@@ -37,6 +37,10 @@ class Lead(NamedTuple):
             distance -= length
         return self.way[-1]
 
+    def as_seen(self) -> list[tuple[float, float]]:
+        """The way in the robot's frame."""
+        return [between(self.pose, (*corner, 0.0))[:2] for corner in self.way]
+
     def bearing(self, distance: float) -> float:
         x, y, _ = between(self.pose, (*self.ahead(distance), 0.0))
         return math.atan2(y, x)

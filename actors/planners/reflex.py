@@ -1,14 +1,15 @@
 """The paper's baseline: one quarter turn away from whatever is ahead."""
 
 from sidestep import _core
-from sidestep.messages import Cloud, Intent, Task
+from sidestep.actors.planners.shapes import box
+from sidestep.messages import Cloud, Evidence, Intent, Task
 from sidestep.settings import Config
 
 
 class Reflex:
     def __init__(self, config: Config) -> None:
         self._corridors = _core.Corridors(config.tasks)
-        self._look = config.tasks.look
+        self._look, self._width = config.tasks.look, config.tasks.d_safe
 
     def plan(self, cloud: Cloud) -> Intent:
         ahead = self._corridors.ahead(cloud.x, cloud.y)
@@ -18,3 +19,7 @@ class Reflex:
         turn: Task = "R" if y > 0 else "L"
         reason = f"obstacle {x:.2f} m ahead, on the {'left' if y > 0 else 'right'}"
         return Intent(cloud.stamp, (turn, "0"), reason)
+
+    def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
+        ahead = box("", (0, self._look), (-self._width, self._width), intent.tasks == ("0",))
+        return Evidence(cloud.stamp, cloud.pose, (ahead,))

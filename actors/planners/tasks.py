@@ -4,9 +4,11 @@ import math
 
 from sidestep import _core
 from sidestep.actors.guidance.guide import Guide, Lead
+from sidestep.actors.planners.partitions import explain_plan
+from sidestep.actors.planners.shapes import shape
 from sidestep.actors.sequencer import OFF_COURSE
 from sidestep.actors.turns import allowed_turns
-from sidestep.messages import Cloud, Intent
+from sidestep.messages import Cloud, Evidence, Intent
 from sidestep.settings import Config
 
 
@@ -21,14 +23,15 @@ class TaskPlanner:
         # Time to cross that room and to make a full turn, twice over.
         self._patience = 2 * (self._room / robot.max_speed + math.tau / robot.max_turn_rate)
         self._anchor: Cloud | None = None
-        tasks = config.tasks
+        tasks = self._tasks = config.tasks
         room = tasks.d_safe, tasks.stop + 0.02, tasks.stop + tasks.d_safe
         self._guide = Guide(config, room) if config.has_destination else None
 
     def plan(self, cloud: Cloud) -> Intent:
-        plan = self._planner.plan(cloud.x, cloud.y)
+        plan = self._plan = self._planner.plan(cloud.x, cloud.y)
         if self._guide:
-            return self._follow(cloud, plan, self._guide.lead(cloud))
+            self._lead = self._guide.lead(cloud)
+            return self._follow(cloud, plan, self._lead)
         waited = self._time_without_progress(cloud)
         self._trail.visit(cloud.pose)
         if plan.disturbance and waited > self._patience:
@@ -41,6 +44,12 @@ class TaskPlanner:
                 turn = self._allowed.by(turn)
                 return Intent(cloud.stamp, ("L" if turn > 0 else "R", "0"), reason, turn=abs(turn))
         return Intent(cloud.stamp, plan.tasks, plan.reason, plan.straight)
+
+    def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
+        evidence = explain_plan(self._tasks, self._plan, cloud, intent)
+        if self._guide:
+            evidence.shapes += (shape("line", "guide", self._lead.as_seen()),)
+        return evidence
 
     def _follow(self, cloud: Cloud, plan: _core.Plan, lead: Lead) -> Intent:
         """The course is the route's. What to do at an obstacle is still the model's to say."""

@@ -7,9 +7,10 @@ import random
 from sidestep import _core
 from sidestep.actors.guidance.guide import Guide, Lead
 from sidestep.actors.guidance.regions import meaning
+from sidestep.actors.planners.shapes import shape
 from sidestep.actors.rules import KINDS, monitors
 from sidestep.clearance import shield_distance
-from sidestep.messages import Cloud, Intent
+from sidestep.messages import Cloud, Evidence, Intent
 from sidestep.poses import between, then
 from sidestep.settings import Config
 
@@ -61,7 +62,7 @@ class WindowPlanner:
         self._stalls, self._stalled_at = 0, (math.inf, math.inf)
 
     def plan(self, cloud: Cloud) -> Intent:
-        lead = self._guide.lead(cloud)
+        lead = self._lead = self._guide.lead(cloud)
         until, aside = self._nudge
         is_nudged = cloud.stamp < until
         # With no way, the window is still asked: its monitors must see every step.
@@ -81,6 +82,13 @@ class WindowPlanner:
         return Intent(
             cloud.stamp, (), reason, velocity=velocity, outcome=lead.outcome, rejected=rejected
         )
+
+    def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
+        kept, rejected, chosen = self._window.candidates()
+        shapes = [shape("dots", "open", kept), shape("dots", "shut", rejected)]
+        if self._lead.way:
+            shapes += shape("line", "guide", self._lead.as_seen()), shape("line", "chosen", chosen)
+        return Evidence(cloud.stamp, cloud.pose, tuple(shapes))
 
     def _has_stalled(self, cloud: Cloud) -> bool:
         mark = self._mark = self._mark or cloud

@@ -1,5 +1,6 @@
 """ZeroMQ sockets for one process. Each topic has one publisher, at a socket file of that name."""
 
+import contextlib
 import itertools
 import math
 import sys
@@ -9,17 +10,21 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
+import msgpack
 import zmq
 
 from sidestep.errors import InputError
-from sidestep.messages import Cloud, Command, Message
+from sidestep.journal import Journal
+from sidestep.messages import Message
 from sidestep.schema import prepare
-from sidestep.wire import TOPICS, Frame, Input, decode, encode
+from sidestep.wire import TOPICS, Frame, Input, allow_for, decode, encode
 
 # An output names at most this many of the inputs since the last one.
 NAMED_INPUTS = 64
 # A frame is late by as much as it took longer than the quickest of this many before it.
 COMPARED_FRAMES = 32
+# Where the recorder listens, and how many steps may wait for it before more are dropped.
+JOURNAL, WAITING_STEPS = "journal", 1000
 
 
 class Bus:
@@ -33,6 +38,7 @@ class Bus:
         hears: Iterable[str] = (),
         restart: int = 0,
         newest_only: bool = True,
+        recorded_as: str | None = None,
     ) -> None:
         self.dropped = 0
         """How many bad frames have come."""
@@ -45,6 +51,13 @@ class Bus:
             topic: deque(maxlen=COMPARED_FRAMES) for topic in self._topics.values()
         }
         self._watched = [(socket, int(zmq.POLLIN)) for socket in self._topics]
+        self._journal = Journal(recorded_as, restart) if recorded_as else None
+        self._noted = itertools.count()
+        if recorded_as:
+            # Unlike a subscription, this holds what is sent before the recorder is there.
+            self._recorder = self._context.socket(zmq.PUSH)
+            self._recorder.sndhwm, self._recorder.reconnect_ivl = WAITING_STEPS, 20
+            self._recorder.connect(f"ipc://{folder / JOURNAL}")
 
     def _bind(self, topic: str) -> zmq.Socket[bytes]:
         socket: zmq.Socket[bytes] = self._context.socket(zmq.PUB)
@@ -64,8 +77,23 @@ class Bus:
     def publish(self, topic: str, message: Message, now: float) -> None:
         socket, counter = self._publishers[topic]
         frame = Frame(topic, self._restart, next(counter), now, tuple(self._inputs), message)
-        socket.send(encode(frame))
+        socket.send(data := encode(frame))
         self._inputs.clear()
+        if self._journal:
+            self._journal.gave(frame[:3], data)
+
+    def note(self, topic: str, message: Message, now: float) -> None:
+        """Records an input that came by no socket."""
+        if self._journal:
+            self.end_step()
+            frame = Frame(topic, self._restart, next(self._noted), now, (), message)
+            self._journal.took((*frame[:4], 0.0), encode(frame))
+
+    def end_step(self) -> None:
+        """Tells the recorder, if there is one, what has come and gone. It never waits."""
+        if self._journal and (entry := self._journal.end_step(time.monotonic())):
+            with contextlib.suppress(zmq.Again):
+                self._recorder.send(msgpack.packb(entry, default=vars), zmq.NOBLOCK)
 
     def forward(self, topic: str, data: bytes) -> None:
         """Publishes a frame that was made elsewhere."""
@@ -79,11 +107,15 @@ class Bus:
     def receive(self, timeout: float) -> list[tuple[Frame, float]]:
         """Waits up to `timeout` seconds for frames, and gives each with its time of receipt."""
         frames = []
+        if self._journal:
+            self.end_step()
         for topic, data in self.receive_bytes(timeout):
             now = time.monotonic()
             if frame := self.check(data, (topic,)):
                 late = self._allow_for_lateness(frame, now)
                 self._inputs.append((topic, frame.restart, frame.seq, now, late))
+                if self._journal:
+                    self._journal.took(self._inputs[-1], data)
                 frames.append((frame, now))
         return frames
 
@@ -98,14 +130,11 @@ class Bus:
             return None
 
     def _allow_for_lateness(self, frame: Frame, now: float) -> float:
-        """Ages a frame that was held up. The two clocks need only run at the same rate."""
-        offsets, message = self._offsets[frame.topic], frame.message
+        """The two clocks need only run at the same rate."""
+        offsets = self._offsets[frame.topic]
         offsets.append(now - frame.time)
         late = offsets[-1] - min(offsets)
-        if isinstance(message, Cloud):
-            message.age += late
-        elif isinstance(message, Command):
-            message.ttl = max(0.0, message.ttl - late)
+        allow_for(late, frame.message)
         return late
 
     def receive_bytes(self, timeout: float) -> list[tuple[str, bytes]]:
@@ -122,6 +151,8 @@ class Bus:
             return []
 
     def close(self) -> None:
+        if self._journal:
+            self._recorder.close(linger=0)
         for socket in self._topics:
             socket.close(linger=0)
         for topic, (socket, _) in self._publishers.items():

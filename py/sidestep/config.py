@@ -14,7 +14,7 @@ from sidestep.clearance import widened
 from sidestep.errors import InputError
 from sidestep.files import PRESETS, locate, read_toml
 from sidestep.schema import build
-from sidestep.settings import Config, Goal
+from sidestep.settings import Config
 
 DEFAULT_PRESET = "alphabot"
 # In a file, these are relative to that file.
@@ -34,26 +34,33 @@ def load_config(
     try:
         _apply(settings, read_toml(path), path.parent)
         _apply(settings, overrides or {}, Path())
-        config = build(Config, settings)
-        # These refuse a shield level that the scanner cannot serve, and formulas that are no use.
-        widened(config)
-        allowed_turns(config)
-        monitors(config)
-        Itinerary(config)
-        return config
+        return _checked(settings)
     except InputError as error:
         if path.parent == PRESETS or str(path) in str(error):
             raise
         raise InputError(f"{path}{' with overrides' if overrides else ''}: {error}") from None
 
 
-def with_goal(config: Config, point: object) -> Config:
-    """`config` with this goal in place of any goal or mission."""
-    try:
-        goal = build(Goal, vars(config.goal) | {"point": point})
-    except InputError as error:
-        raise InputError(f"the goal's {error}") from None
-    return dataclasses.replace(config, goal=goal, mission=None)
+def restore_config(stored: object, overrides: Mapping[str, object]) -> Config:
+    """Settings as `dataclasses.asdict` once gave them. Keys added since take their defaults."""
+    if not isinstance(stored, dict):
+        raise InputError("the settings must be a table")
+    settings = read_toml(PRESETS / f"{DEFAULT_PRESET}.toml")
+    for name, value in stored.items():
+        is_section = isinstance(value, dict) and isinstance(settings.get(name), dict)
+        settings[name] = settings[name] | value if is_section else value
+    _apply(settings, overrides, Path())
+    return _checked(settings)
+
+
+def _checked(settings: dict[str, Any]) -> Config:
+    config = build(Config, settings)
+    # These refuse a shield level that the scanner cannot serve, and formulas that are no use.
+    widened(config)
+    allowed_turns(config)
+    monitors(config)
+    Itinerary(config)
+    return config
 
 
 def flatten(layer: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

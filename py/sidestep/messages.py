@@ -15,6 +15,8 @@ Pose = tuple[float, float, float]
 Task = Literal["0", "S", "L", "R"]
 Limit = Literal["speed", "stale", "covered", "dark", "unseen", "obstacle"]
 Outcome = Literal["reached", "failed"]
+Kind = Literal["area", "line", "dots"]
+Role = Literal["open", "shut", "chosen", "guide"]
 VIEW_BYTES = 360 * 4
 Duration = Annotated[float, Between(0, 10)]
 
@@ -125,4 +127,65 @@ class Truth:
     clearance: float | None
 
 
-Message = Sweep | Cloud | Intent | Command | Wheels | Truth
+@dataclass
+class Checkpoint:
+    """What a restarted lidar actor needs to carry on from the same pose."""
+
+    sweep: Sweep
+    """The last one, with the pose that was found for it."""
+    velocity: tuple[float, float]
+    stepped: float
+    distance: float
+    """How far the robot has come, by odometry."""
+    command: Command | None
+
+
+@dataclass
+class Shape:
+    kind: Kind
+    role: Role
+    points: bytes
+    """The x and y of each in turn."""
+    name: Annotated[str, Between(0, 200)] = ""
+
+    def __post_init__(self) -> None:
+        if len(self.points) % 8:
+            raise InputError("a shape's points must be pairs of float32")
+
+
+@dataclass
+class Evidence:
+    """What the planner weighed, for people to look at. The shapes are in the frame of `pose`."""
+
+    stamp: float
+    pose: Pose
+    shapes: Annotated[tuple[Shape, ...], Between(0, 1000)]
+    labels: tuple[tuple[str, ...] | None, ...] = ()
+    """What holds in each state of the task planner's model, where the search found out."""
+    path: tuple[int, ...] = ()
+
+
+@dataclass
+class Destination:
+    """A goal given during the run, or none for the settings' own. It is sent again and again."""
+
+    point: tuple[float, float] | None
+    asked: float
+    """When it was given, which tells a new one from a repeat."""
+
+
+@dataclass
+class Condition:
+    state: Literal["starting", "working", "troubled", "restarting", "ended"]
+    restarts: int
+    trouble: str | None
+
+
+@dataclass
+class Vitals:
+    processes: Annotated[dict[str, Condition], Between(0, 64)]
+
+
+Message = (
+    Sweep | Cloud | Intent | Command | Wheels | Truth | Checkpoint | Evidence | Destination | Vitals
+)

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from sidestep import _core
-from sidestep.actors.executor import Executor
-from sidestep.actors.lidar import Lidar
-from sidestep.actors.planner import Planner
-from sidestep.config import with_goal
+from sidestep.actors.pipeline import Pipeline
 from sidestep.errors import InputError
+from sidestep.goal import with_goal
 from sidestep.messages import Command, Pose, Sweep
 from sidestep.schema import build
 from sidestep.settings import Config
@@ -43,10 +41,7 @@ class Navigator:
             raise InputError(f"{config!r} is not a Config: make one with sidestep.load_config")
         if goal is not None:
             config = with_goal(config, goal)
-        self._config = config
-        self._lidar = Lidar(config)
-        self._planner = Planner(config)
-        self._executor = Executor(config)
+        self._config, self._pipeline = config, Pipeline(config)
 
     def step(self, scan: Scan, pose: Pose | None = None, *, now: float | None = None) -> Command:
         """The command to follow after `scan`.
@@ -66,15 +61,4 @@ class Navigator:
         now = sweep.stamp if now is None else build(float, now)
         if now < sweep.stamp - self._config.period:
             raise InputError(f"now ({now}) is before the stamp ({sweep.stamp}): use one clock")
-        return self._step(sweep, now)
-
-    def _step(self, sweep: Sweep, now: float) -> Command:
-        command = None
-        if cloud := self._lidar.step(sweep, now):
-            self._executor.step(cloud, now)
-            command = self._executor.step(self._planner.step(cloud, now), now)
-        if command is None:
-            reason = "stopped: stale scan, stamped no later than the one before"
-            command = Command(0.0, 0.0, self._config.ttl, reason, sweep.stamp)
-        self._lidar.step(command, now)
-        return command
+        return self._pipeline.step(sweep, now)[-1]

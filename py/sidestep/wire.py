@@ -6,7 +6,19 @@ from typing import NamedTuple
 import msgpack
 
 from sidestep.errors import InputError
-from sidestep.messages import Cloud, Command, Intent, Message, Sweep, Truth, Wheels
+from sidestep.messages import (
+    Checkpoint,
+    Cloud,
+    Command,
+    Destination,
+    Evidence,
+    Intent,
+    Message,
+    Sweep,
+    Truth,
+    Vitals,
+    Wheels,
+)
 from sidestep.schema import build
 
 VERSION = 1
@@ -17,13 +29,18 @@ TOPICS: dict[str, type[Message]] = {
     "intent": Intent,
     "command": Command,
     "wheels": Wheels,
+    "goal": Destination,
+    "evidence": Evidence,
+    "health": Vitals,
+    "sweep": Sweep,
+    "checkpoint": Checkpoint,
     "sim-sweep": Sweep,
     "sim-wheels": Wheels,
     "sim-truth": Truth,
 }
 
 # Making a packer takes as long as packing a frame, so each process keeps one.
-_pack = msgpack.Packer().pack
+_pack = msgpack.Packer(default=vars).pack
 
 Input = tuple[str, int, int, float, float]
 """A frame's topic, restart count and sequence number, when it was taken in, and how late."""
@@ -36,6 +53,14 @@ class Frame(NamedTuple):
     time: float
     inputs: Sequence[Input]
     message: Message
+
+
+def allow_for(late: float, message: Message) -> None:
+    """Ages a message that was held up on its way for so many seconds."""
+    if isinstance(message, Cloud):
+        message.age += late
+    elif isinstance(message, Command):
+        message.ttl = max(0.0, message.ttl - late)
 
 
 def encode(frame: Frame) -> bytes:

@@ -36,9 +36,10 @@ class Narrator:
                     print(f"sidestep: {warning}", file=sys.stderr)
             self._broken = wheels.broken
             self._rejected.update(wheels.rejected)
-        if wheels.outcome == "failed" and not self.outcome:
+        if wheels.outcome == "failed" != self.outcome and wheels.stamp is not None:
             print(f"sidestep: {self._name}{reason}", file=sys.stderr)
-        self.outcome = self.outcome or wheels.outcome
+        if wheels.stamp is not None:
+            self.outcome = wheels.outcome
         action, _, why = reason.partition(": ")
         if not self._as_json and (action, why) != (self._action, self._why):
             news = action if why == self._why else reason

@@ -6,6 +6,7 @@ import re
 import signal
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 from sidestep.config import DEFAULT_PRESET, load_config
@@ -52,6 +53,12 @@ def add_scene(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--start", metavar="NAME", help="one of the world's starts, or X,Y,HEADING")
     parser.add_argument(
         "--seed", type=seed, default=0, help="fixes the simulated robot's faults and noise"
+    )
+
+
+def add_record(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--record", type=Path, metavar="FILE", help="as MCAP, for replay, report and Foxglove"
     )
 
 

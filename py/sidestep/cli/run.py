@@ -1,6 +1,7 @@
 """Run the robot in real time, as supervised processes."""
 
 import argparse
+import contextlib
 import json
 import math
 import signal
@@ -10,10 +11,12 @@ from typing import get_args
 from sidestep.cli import options as shared
 from sidestep.cli.narration import Narrator
 from sidestep.errors import InputError
+from sidestep.recording.place import prepare
 from sidestep.runtime.launch import Scene
 from sidestep.runtime.supervisor import RunError, Supervisor
 from sidestep.settings import Actor, Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
+from sidestep.viewing.address import listening
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +36,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="ACTOR",
         help="run just this actor, for the robot at network.host; may be repeated",
     )
+    parser.add_argument(
+        "--view",
+        nargs="?",
+        const="",
+        metavar="[HOST:]PORT",
+        help="serve the live page; 0.0.0.0:8460 lets a phone see it (default: on loopback)",
+    )
+    shared.add_record(parser)
     shared.add_scene(parser)
     shared.add_common(parser)
 
@@ -40,6 +51,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     config, only = shared.config_from(options), list(dict.fromkeys(options.only))
     _check_drivers(config, only)
+    if only and (options.record or options.view is not None):
+        raise InputError("--view and --record belong on the robot's own host, not with --only")
     scene = Scene(load_world(options.world, options.seed), options.seed, options.start)
     # A bad start is the user's error, so it must not first show as a dying process.
     if config.lidar.driver == "sim":
@@ -50,10 +63,23 @@ def run(options: argparse.Namespace) -> int:
     # These are the usual ways to end a run. They are only noted, so no clean-up is cut short.
     endings, signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP), []
     noting = shared.handling(endings, lambda number, _: signals.append(number))
-    with noting, Supervisor(config, scene, only) as supervisor:
+    with noting, contextlib.ExitStack() as stack:
+        page = None
+        if options.view is not None:
+            page, address = stack.enter_context(listening(options.view))
+            print(f"Live page: {address}", file=sys.stderr if options.json else None, flush=True)
+        if options.record:
+            prepare(options.record)
+        supervisor = Supervisor(config, scene, only, record=options.record, page=page)
+        stack.enter_context(supervisor)
         try:
             while supervisor.elapsed < options.duration:
-                if signals or supervisor.finished or narrator.outcome:
+                # After a goal that was clicked, the robot waits for the next.
+                if (
+                    signals
+                    or supervisor.finished
+                    or (narrator.outcome and (config.has_destination or not page))
+                ):
                     break
                 for wheels in supervisor.poll():
                     narrator.tell(supervisor.elapsed, wheels)

@@ -1,14 +1,19 @@
 """Drive a simulated robot in lock step, as fast as it goes."""
 
 import argparse
+import contextlib
 import json
 import math
+import sys
+from collections.abc import Iterator
+from pathlib import Path
 
 from sidestep.cli import options as shared
 from sidestep.cli.narration import Narrator
 from sidestep.poses import between
+from sidestep.settings import Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
-from sidestep.simulation.lockstep import run_together
+from sidestep.simulation.lockstep import Witness, run_together
 
 # The simulated seconds of a run that has nowhere to go, and of one that has.
 ROAMING, JOURNEY = 60.0, 1800.0
@@ -24,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help=f"the most simulated time ({ROAMING:g}, or {JOURNEY:g} with a goal or a mission)",
     )
+    shared.add_record(parser)
     shared.add_scene(parser)
     shared.add_common(parser)
 
@@ -39,12 +45,14 @@ def run(options: argparse.Namespace) -> int:
         for brief, start in zip(briefs, starts, strict=True)
     ]
     scans = 0
-    for states in run_together(config, world, starts, duration, options.seed):
-        scans += 1
-        for narrator, (wheels, truth) in zip(narrators, states, strict=True):
-            narrator.tell(truth.elapsed, wheels)
-        if all(wheels.outcome for wheels, _ in states):
-            break
+    world.simulator(config, options.seed, starts[0])  # A bad start must leave no recording.
+    with _recording(options.record, briefs) as witnesses:
+        for states in run_together(config, world, starts, duration, options.seed, witnesses):
+            scans += 1
+            for narrator, (wheels, truth) in zip(narrators, states, strict=True):
+                narrator.tell(truth.elapsed, wheels)
+            if all(wheels.outcome for wheels, _ in states):
+                break
 
     summaries = []
     for narrator, brief, start, (_, truth) in zip(narrators, briefs, starts, states, strict=True):
@@ -61,3 +69,27 @@ def run(options: argparse.Namespace) -> int:
         robots = dict(zip(starts, summaries, strict=True))
         print(json.dumps({"scans": scans, **totals, "reached": reached, "robots": robots}))
     return int(any(narrator.has_failed for narrator in narrators))
+
+
+@contextlib.contextmanager
+def _recording(path: Path | None, configs: list[Config]) -> Iterator[list[Witness]]:
+    """A file for each robot, numbered if there are several."""
+    if path is None:
+        yield []
+        return
+    from sidestep.recording.lockstep import Scribe
+    from sidestep.recording.place import prepare
+    from sidestep.recording.writer import Writer
+
+    writers = []
+    try:
+        for number, config in enumerate(configs, 1):
+            own = path if len(configs) == 1 else path.parent / f"{path.stem}-{number}{path.suffix}"
+            prepare(own)
+            writers.append(Writer(own, config))
+        yield [Scribe(writer) for writer in writers]
+    finally:
+        for writer in writers:
+            writer.close()
+            if writer.trouble:
+                print(f"sidestep: {writer.trouble}", file=sys.stderr)

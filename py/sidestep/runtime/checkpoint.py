@@ -1,27 +1,15 @@
-"""What a restarted lidar actor needs to carry on from the same pose."""
+"""Keeps the lidar actor's checkpoint where its successor will find it."""
 
 import contextlib
 import os
-from dataclasses import dataclass
 from pathlib import Path
 
 import msgpack
 
-from sidestep.messages import Command, Sweep
+from sidestep.messages import Checkpoint
 from sidestep.schema import build
 
 NAME = "lidar-checkpoint"
-
-
-@dataclass
-class Checkpoint:
-    sweep: Sweep
-    """The last one, with the pose that was found for it."""
-    velocity: tuple[float, float]
-    stepped: float
-    distance: float
-    """How far the robot has come, by odometry."""
-    command: Command | None
 
 
 def save(folder: Path, checkpoint: Checkpoint) -> None:

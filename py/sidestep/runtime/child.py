@@ -17,12 +17,9 @@ from sidestep.bus import Bus
 from sidestep.errors import InputError
 from sidestep.runtime.checkpoint import NAME as CHECKPOINT
 from sidestep.runtime.launch import Launch
-from sidestep.runtime.lifeline import Lifeline
+from sidestep.runtime.lifeline import ENDINGS, Lifeline
 from sidestep.runtime.topology import PROCESSES
 from sidestep.schema import build
-
-# The kernel sends the second to a frozen child whose supervisor has died, and wakes it.
-ENDINGS = signal.SIGTERM, signal.SIGHUP, signal.SIGINT
 
 
 def main(name: str) -> int:
@@ -41,7 +38,13 @@ def main(name: str) -> int:
     for ending in ENDINGS:
         signal.signal(ending, leave)
     lifeline = Lifeline()
-    bus = Bus(folder, hears=process.hears, publishes=process.publishes, restart=launch.restart)
+    bus = Bus(
+        folder,
+        hears=process.hears + process.obeys * bool(launch.page),
+        publishes=process.publishes + process.shows * launch.is_watched,
+        restart=launch.restart,
+        recorded_as=name if launch.record and process.is_vital else None,
+    )
     try:
         # What start-up made stays for good, so the collector need not pause to look through it.
         gc.freeze()

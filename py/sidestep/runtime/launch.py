@@ -16,6 +16,14 @@ class Scene:
 
 
 @dataclass(frozen=True)
+class Page:
+    """Where the live page is served. The socket is already listening, and outlives a restart."""
+
+    descriptor: int
+    token: str
+
+
+@dataclass(frozen=True)
 class Launch:
     config: Config
     scene: Scene | None
@@ -23,3 +31,9 @@ class Launch:
     """The actors here, if this host has joined a robot elsewhere."""
     folder: str
     restart: int
+    record: str | None = None
+    page: Page | None = None
+
+    @property
+    def is_watched(self) -> bool:
+        return bool(self.record or self.page)

@@ -12,6 +12,8 @@ from typing import NamedTuple
 LEASE = 1.0
 # A process that has not finished its clean-up by then is stuck.
 LEAVING = 0.8
+# The kernel sends the second to a frozen child whose supervisor has died, and wakes it.
+ENDINGS = signal.SIGTERM, signal.SIGHUP, signal.SIGINT
 
 
 class Health(NamedTuple):
@@ -27,6 +29,7 @@ class Health(NamedTuple):
 
 class Lifeline:
     def __init__(self) -> None:
+        self.leaving = LEAVING
         self._parent = os.getppid()
         self._heard = time.monotonic()
         self._health, self._line = Health(), b""
@@ -67,5 +70,5 @@ class Lifeline:
             while os.read(0, 4096):
                 self._heard = time.monotonic()
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
-        time.sleep(LEAVING)
+        time.sleep(self.leaving)
         os._exit(128 + signal.SIGTERM)

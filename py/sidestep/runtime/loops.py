@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +17,7 @@ from sidestep.actors.motor import Motor
 from sidestep.actors.planner import Planner
 from sidestep.bus import Bus
 from sidestep.errors import DeviceError
-from sidestep.messages import Command, Message, Sweep, Wheels
+from sidestep.messages import Checkpoint, Command, Message, Sweep, Wheels
 from sidestep.runtime import checkpoint
 from sidestep.runtime.device import Device
 from sidestep.runtime.launch import Launch
@@ -35,10 +35,9 @@ def run_lidar(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
     config, folder = launch.config, Path(launch.folder)
     lidar, distance, mark = Lidar(config), 0.0, (0.0, 0.0)
     if (last := checkpoint.load(folder)) and last.sweep.pose:
-        lidar.resume(last.sweep, last.velocity, last.stepped)
+        bus.note("checkpoint", last, now := time.monotonic())
+        lidar.step(last, now)
         distance, mark = last.distance, last.sweep.pose[:2]
-        if last.command:
-            lidar.step(last.command, last.stepped)
 
     # The wait is short so that commands are collected between sweeps, not in their way.
     wait, working, saved = min(IDLE, config.period / 3), False, True
@@ -49,12 +48,15 @@ def run_lidar(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
             except EOFError:
                 return
             now = time.monotonic()
+            if sweep:
+                bus.note("sweep", sweep, now)
             if sweep and (cloud := lidar.step(sweep, now)):
                 bus.publish("scan", cloud, now)
+                bus.end_step()
                 if (stride := math.dist(mark, cloud.pose[:2])) > STRIDE:
                     distance, mark = distance + stride, cloud.pose[:2]
                 sweep.pose = cloud.pose
-                last = checkpoint.Checkpoint(sweep, cloud.velocity, now, distance, None)
+                last = Checkpoint(sweep, cloud.velocity, now, distance, None)
                 working, saved, device.trouble = True, False, None
             elif last:
                 for frame, now in bus.receive(0):
@@ -78,16 +80,21 @@ def _read(device: Device[ScanDriver], timeout: float) -> Sweep | None:
 
 
 def run_planner(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
-    _relay(bus, lifeline, Planner(launch.config).step, "intent")
+    planner = Planner(launch.config)
+    for now in _relay(bus, lifeline, planner.step, "intent"):
+        if launch.is_watched:
+            bus.publish("evidence", planner.explain(), now)
 
 
 def run_executor(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
-    _relay(bus, lifeline, Executor(launch.config).step, "command")
+    for _ in _relay(bus, lifeline, Executor(launch.config).step, "command"):
+        pass
 
 
 def _relay(
     bus: Bus, lifeline: Lifeline, step: Callable[[Any, float], Message | None], topic: str
-) -> None:
+) -> Iterator[float]:
+    """Yields the time of each step whose output it has published."""
     due = 0.0
     while True:
         # Before the wait, so that no heartbeat is in the way of the next input.
@@ -97,6 +104,7 @@ def _relay(
         for frame, now in bus.receive(IDLE):
             if output := step(frame.message, now):
                 bus.publish(topic, output, now)
+                yield now
 
 
 def run_motor(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:

@@ -12,19 +12,21 @@ from typing import Self
 from sidestep.actors.drivers import pwm
 from sidestep.bus import Bus
 from sidestep.errors import InputError
-from sidestep.messages import Truth, Wheels
+from sidestep.messages import Truth, Vitals, Wheels
 from sidestep.runtime import checkpoint
 from sidestep.runtime.histogram import Histogram
-from sidestep.runtime.launch import Launch, Scene
-from sidestep.runtime.topology import local_processes
+from sidestep.runtime.launch import Launch, Page, Scene
+from sidestep.runtime.topology import PROCESSES, local_processes
 from sidestep.runtime.ward import Ward
 from sidestep.settings import Actor, Config
 
 # The seconds that a device has to start working. One that has worked is waited for without end.
 DEVICE_DEADLINE = 15.0
 STOP_DEADLINE = 2.0
+RECORDER_DEADLINE = 20.0
 # Kernel PWM is zeroed after this long without a heartbeat from the motor actor.
 MOTOR_SILENCE = 0.3
+VITALS_PERIOD = 0.25
 # A longer gap between polls means that the supervisor itself was held up.
 LONGEST_POLL = 0.25
 # A socket's whole path must fit in 104 bytes on some systems.
@@ -38,7 +40,15 @@ class RunError(Exception):
 class Supervisor:
     """A context manager: the robot may move inside the `with` block, while `poll` is called."""
 
-    def __init__(self, config: Config, scene: Scene | None, only: Sequence[Actor] = ()) -> None:
+    def __init__(
+        self,
+        config: Config,
+        scene: Scene | None,
+        only: Sequence[Actor] = (),
+        *,
+        record: Path | None = None,
+        page: Page | None = None,
+    ) -> None:
         self.wards: dict[str, Ward] = {}
         self.scans = 0
         """How many scans have led to a command at the motor."""
@@ -50,7 +60,8 @@ class Supervisor:
         self.finished = False
         """Whether the scans have come to their end."""
         self._config, self._scene, self._only = config, scene, tuple(only)
-        self._awake = 0.0
+        self._record, self._page = str(record.absolute()) if record else None, page
+        self._awake = self._vitals_due = 0.0
         self._ready_at: float | None = None
 
     def __enter__(self) -> Self:
@@ -59,12 +70,21 @@ class Supervisor:
             parent = None if len(tempfile.gettempdir().encode()) <= LONGEST_TEMP_PATH else "/tmp"
             self.folder = Path(tempfile.mkdtemp(prefix="sidestep-", dir=parent))
             cleanup.callback(shutil.rmtree, self.folder, ignore_errors=True)
-            self._bus = Bus(self.folder, hears=["wheels", "sim-truth"], newest_only=False)
+            self._bus = Bus(
+                self.folder,
+                hears=["wheels", "sim-truth"],
+                publishes=["health"],
+                newest_only=False,
+                recorded_as="supervisor" if self._record else None,
+            )
             cleanup.callback(self._bus.close)
             cleanup.callback(self._stop)
-            for name in local_processes(self._config, self._only):
+            onlookers = ["recorder"] * bool(self._record) + ["page"] * bool(self._page)
+            for name in local_processes(self._config, self._only) + onlookers:
                 scene = self._scene if name == "world" else None
-                launch = Launch(self._config, scene, self._only, str(self.folder), 0)
+                launch = Launch(
+                    self._config, scene, self._only, str(self.folder), 0, self._record, self._page
+                )
                 self.wards[name] = Ward(name, launch)
             self._polled = time.monotonic()
             self._cleanup = cleanup.pop_all()
@@ -103,8 +123,13 @@ class Supervisor:
         self._awake += min(LONGEST_POLL, self._polled - polled)
         for ward in self.wards.values():
             self._tend(ward, self._awake)
-        if self._ready_at is None and all(ward.has_worked for ward in self.wards.values()):
+        vital = (ward for name, ward in self.wards.items() if PROCESSES[name].is_vital)
+        if self._ready_at is None and all(ward.has_worked for ward in vital):
             self._ready_at = self._polled
+        if (self._record or self._page) and self._polled >= self._vitals_due:
+            conditions = {name: ward.condition for name, ward in self.wards.items()}
+            self._bus.publish("health", Vitals(conditions), self._polled)
+            self._vitals_due = self._polled + VITALS_PERIOD
         return reports
 
     def _tend(self, ward: Ward, now: float) -> None:
@@ -116,18 +141,21 @@ class Supervisor:
 
         if ward.health.is_bad_input:
             raise InputError(trouble)
-        if failure and ward.process.returncode == 0:
+        process = PROCESSES[ward.name]
+        if failure and ward.process.returncode == 0 and process.is_vital:
             self.finished = True
-        elif failure:
-            # A new world would put the robot back at the start.
-            if ward.name == "world" or not ward.restart_later(now):
-                raise RunError(f"{failure}, after {ward.restarts} restarts")
+        elif failure and process.may_restart and ward.restart_later(now):
             _say(f"{failure}; restarting it")
+        elif failure and process.is_vital:
+            raise RunError(f"{failure}, after {ward.restarts} restarts")
+        elif failure:
+            ward.abandon()
+            _say(f"{failure}; the robot goes on without it")
         elif trouble != before and (trouble or ward.health.working):
             _say(trouble or f"the {ward.name} is working again")
 
         waited = 0.0 if ward.first_heard is None else now - ward.first_heard
-        if not ward.has_worked and waited > DEVICE_DEADLINE:
+        if process.is_vital and not ward.has_worked and waited > DEVICE_DEADLINE:
             why = trouble or "it gives nothing"
             raise RunError(f"the {ward.name} did not start within {DEVICE_DEADLINE:g} s: {why}")
 
@@ -138,13 +166,18 @@ class Supervisor:
             pwm.zero(self._config)
 
     def _stop(self) -> None:
-        for ward in self.wards.values():
-            ward.dismiss()
+        for name, ward in self.wards.items():
+            # The recorder is dismissed once the others have had their say.
+            if name != "recorder":
+                ward.dismiss()
         self._zero_wheels()
         deadline = time.monotonic() + STOP_DEADLINE
-        for ward in self.wards.values():
-            ward.end(deadline - time.monotonic())
+        for name, ward in self.wards.items():
+            if name != "recorder":
+                ward.end(deadline - time.monotonic())
         self._zero_wheels()
+        if recorder := self.wards.get("recorder"):
+            recorder.end(RECORDER_DEADLINE)
         if last := checkpoint.load(self.folder):
             self.odometer = last.distance
 

@@ -11,14 +11,37 @@ class Process(NamedTuple):
     """Its work loop, as `module:function` in this package."""
     hears: tuple[str, ...] = ()
     publishes: tuple[str, ...] = ()
+    obeys: tuple[str, ...] = ()
+    """What it also hears if there is a live page."""
+    shows: tuple[str, ...] = ()
+    """What it also publishes if there is a page or a recording."""
+    is_vital: bool = True
+    """Whether the run waits for it, and ends without it."""
+    may_restart: bool = True
 
 
 PROCESSES = {
     "lidar": Process("loops:run_lidar", hears=("command",), publishes=("scan",)),
-    "planner": Process("loops:run_planner", hears=("scan",), publishes=("intent",)),
+    "planner": Process(
+        "loops:run_planner",
+        hears=("scan",),
+        publishes=("intent",),
+        obeys=("goal",),
+        shows=("evidence",),
+    ),
     "executor": Process("loops:run_executor", hears=("scan", "intent"), publishes=("command",)),
     "motor": Process("loops:run_motor", hears=("command",), publishes=("wheels",)),
-    "world": Process("world:run", hears=("sim-wheels",), publishes=("sim-sweep", "sim-truth")),
+    # A new world would put the robot back at the start, and a new recorder would wipe the file.
+    "world": Process(
+        "world:run", hears=("sim-wheels",), publishes=("sim-sweep", "sim-truth"), may_restart=False
+    ),
+    "recorder": Process("recorder:run", is_vital=False, may_restart=False),
+    "page": Process(
+        "page:run",
+        hears=("scan", "intent", "evidence", "command", "wheels", "health"),
+        publishes=("goal",),
+        is_vital=False,
+    ),
     "link": Process("link:run"),
 }
 

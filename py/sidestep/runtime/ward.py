@@ -3,11 +3,13 @@
 import contextlib
 import dataclasses
 import json
+import math
 import os
 import signal
 import subprocess
 import sys
 
+from sidestep.messages import Condition
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.lifeline import Health
 
@@ -42,6 +44,17 @@ class Ward:
     def is_waiting(self) -> bool:
         return self._due is not None
 
+    @property
+    def condition(self) -> Condition:
+        health = self.health
+        if self.is_waiting:
+            return Condition(
+                "ended" if self._due == math.inf else "restarting", self.restarts, None
+            )
+        if health.trouble:
+            return Condition("troubled", self.restarts, health.trouble)
+        return Condition("working" if health.working else "starting", self.restarts, None)
+
     def listen(self, now: float) -> None:
         """Takes in its heartbeats, and starts it if its wait is over."""
         if self._due is not None:
@@ -74,7 +87,8 @@ class Ward:
         if (status := self.process.returncode) is not None:
             how = signal.strsignal(-status) if status < 0 else f"status {status}"
             return f"the {self.name} process ended ({how})"
-        if self.silence(now) > self._deadline:
+        # A slow card can hold the recorder up for longer, and it loses nothing by waiting.
+        if self.silence(now) > self._deadline and self.name != "recorder":
             self.process.kill()
             return f"the {self.name} process was silent for {self._deadline:g} s"
         return None
@@ -88,6 +102,10 @@ class Ward:
         self._due = now + BACK_OFF[self._failures - 1]
         self._dropped_before, self.health = self.dropped, Health()
         return True
+
+    def abandon(self) -> None:
+        self.end(0.0)
+        self._due = math.inf
 
     def dismiss(self) -> None:
         assert self.process.stdin is not None
@@ -113,6 +131,9 @@ class Ward:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             process_group=0,
+            pass_fds=[self._launch.page.descriptor]
+            if self.name == "page" and self._launch.page
+            else [],
         )
         assert self.process.stdout is not None and self.process.stdin is not None
         os.set_blocking(self.process.stdin.fileno(), False)

@@ -1,39 +1,66 @@
 """Runs the actors against a simulator with no processes and no waiting."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from sidestep import _core
 from sidestep.actors.motor import Motor
-from sidestep.messages import Truth, Wheels
-from sidestep.navigator import Navigator
+from sidestep.actors.pipeline import Pipeline
+from sidestep.messages import Message, Truth, Wheels
 from sidestep.settings import Config
 from sidestep.simulation.sensors import Sensors
 from sidestep.simulation.world import World
 
+Witness = Callable[[float, Mapping[str, Message]], None]
+"""Is shown the time of each scan, and the message on each topic."""
+
 
 def run_lockstep(
-    config: Config, simulator: _core.Simulator, duration: float, seed: int = 0
+    config: Config,
+    simulator: _core.Simulator,
+    duration: float,
+    seed: int = 0,
+    witness: Witness | None = None,
 ) -> Iterator[tuple[Wheels, Truth]]:
     """Yields what the wheels were told after each scan, and the true state at that moment."""
-    navigator, motor = Navigator(config), Motor(config)
+    pipeline, motor = Pipeline(config), Motor(config)
     sensors = Sensors(config, simulator, seed)
     for _ in range(max(1, round(duration * config.lidar.rate))):
         sweep = sensors.sweep()
+        cloud, intent, command = pipeline.step(sweep, sweep.stamp)
         # A command outlives the period, so none expires here: the next one always replaces it.
-        wheels = motor.step(navigator._step(sweep, sweep.stamp), sweep.stamp)
+        wheels = motor.step(command, sweep.stamp)
         simulator.drive(sweep.stamp, wheels.v, wheels.omega)
-        yield wheels, Truth(*simulator.truth())
+        truth = Truth(*simulator.truth())
+        if witness and cloud and intent:
+            made: dict[str, Message] = {
+                "sweep": sweep,
+                "scan": cloud,
+                "intent": intent,
+                "command": command,
+            }
+            evidence = pipeline.planner.explain()
+            witness(
+                sweep.stamp, made | {"evidence": evidence, "wheels": wheels, "sim-truth": truth}
+            )
+        yield wheels, truth
 
 
 def run_together(
-    config: Config, world: World, starts: Sequence[str | None], duration: float, seed: int = 0
+    config: Config,
+    world: World,
+    starts: Sequence[str | None],
+    duration: float,
+    seed: int = 0,
+    witnesses: Sequence[Witness | None] = (),
 ) -> Iterator[tuple[tuple[Wheels, Truth], ...]]:
     """The same for a robot at each start. Each knows of the others only through its scanner."""
     seeds = [(seed * len(starts) + number) % 2**63 for number in range(len(starts))]
     simulators = [world.simulator(config, *pair) for pair in zip(seeds, starts, strict=True)]
     runs = [
-        run_lockstep(world.brief(config, start), simulator, duration, own_seed)
-        for start, simulator, own_seed in zip(starts, simulators, seeds, strict=True)
+        run_lockstep(world.brief(config, start), simulator, duration, own_seed, witness)
+        for start, simulator, own_seed, witness in zip(
+            starts, simulators, seeds, witnesses or [None] * len(starts), strict=True
+        )
     ]
 
     def introduce() -> None:

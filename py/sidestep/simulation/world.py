@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from sidestep import _core
-from sidestep.config import as_settings, load_config, with_goal
+from sidestep.config import as_settings, load_config
 from sidestep.errors import InputError, suggest
+from sidestep.goal import with_goal
 from sidestep.messages import Pose
 from sidestep.poses import between
 from sidestep.schema import Between, build

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use crate::formula::Formula;
 use crate::tableau::Tableau;
-use crate::{Error, Letter};
+use crate::{Error, Letter, held};
 
 const MAX_STATES: usize = 100_000;
 
@@ -82,6 +82,12 @@ impl Automaton {
     /// How many states there are.
     pub fn states(&self) -> usize {
         self.states.len()
+    }
+
+    /// The memory that its tables take.
+    pub fn heap_bytes(&self) -> usize {
+        let transitions = self.states.iter().map(|state| held(&state.transitions));
+        held(&self.states) + transitions.sum::<usize>()
     }
 
     /// The states that reading `letter` in `state` can lead to.

@@ -51,6 +51,11 @@ impl<Action> Graph<Action> {
         self.starts.len() - 1
     }
 
+    /// The memory that its tables take.
+    pub fn heap_bytes(&self) -> usize {
+        size_of_val(&*self.starts) + size_of_val(&*self.edges)
+    }
+
     /// The edges out of `state`, in the order given.
     #[inline]
     pub fn edges(&self, state: StateId) -> &[Edge<Action>] {

@@ -73,3 +73,8 @@ impl Error {
         Ok(())
     }
 }
+
+/// The bytes that a vector has reserved.
+fn held<T>(vector: &Vec<T>) -> usize {
+    vector.capacity() * size_of::<T>()
+}

@@ -7,7 +7,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::{Automaton, Edge, Error, Graph, Letter, StateId};
+use crate::{Automaton, Edge, Error, Graph, Letter, StateId, held};
 
 /// Places count from 1, so that the system need not touch a page until the search does.
 const UNREACHED: u32 = 0;
@@ -71,6 +71,17 @@ impl<Action: Copy> Search<Action> {
     /// The property.
     pub fn automaton(&self) -> &Automaton {
         &self.automaton
+    }
+
+    /// All the memory that the model, the automaton and the search hold.
+    pub fn bytes(&self) -> usize {
+        let scratch = held(&self.nodes) + held(&self.links) + held(&self.stack) + held(&self.path);
+        let tables = self.graph.heap_bytes() + self.automaton.heap_bytes();
+        size_of::<Self>()
+            + size_of_val(&*self.graph)
+            + size_of_val(&*self.places)
+            + scratch
+            + tables
     }
 
     /// One of the shortest paths, the same each time. This allocates nothing.

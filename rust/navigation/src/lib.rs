@@ -18,4 +18,4 @@ pub use route::Route;
 pub use rules::Rule;
 pub use search::{Goal, Room};
 pub use trajectory::Signal;
-pub use window::{Choice, Settings, Window};
+pub use window::{Candidate, Choice, Settings, Window};

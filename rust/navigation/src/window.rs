@@ -65,6 +65,17 @@ pub struct Choice<'a> {
     pub rejected: &'a [usize],
 }
 
+/// A trajectory that was tried.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    /// In the robot's frame.
+    pub places: Vec<Point>,
+    /// Whether no rule rejected it.
+    pub survived: bool,
+    /// Whether it was the best.
+    pub chosen: bool,
+}
+
 /// Chooses a velocity for each scan, without allocating.
 #[derive(Debug)]
 pub struct Window {
@@ -74,6 +85,9 @@ pub struct Window {
     probes: Vec<Point>,
     rules: Vec<Rule>,
     rejected: Vec<usize>,
+    /// What became of each candidate of the last step.
+    survived: Vec<bool>,
+    chosen: Option<Twist>,
     grid: Clearance,
     course: Course,
     fan: Fan,
@@ -97,6 +111,8 @@ impl Window {
         Self {
             probes: footprint.sides().flat_map(along).collect(),
             rejected: vec![0; rules.len()],
+            survived: Vec::new(),
+            chosen: None,
             grid: Clearance::new(cell, far),
             course: Course::default(),
             fan: Fan::default(),
@@ -136,6 +152,7 @@ impl Window {
 
         let (mut best, mut places) = ((f64::INFINITY, None), [[0.0; 2]; Monitor::BLOCK + 1]);
         self.rejected.fill(0);
+        self.survived.clear();
         for driving @ &Driving { target: v, .. } in &self.fan.drivings {
             for turning in &self.fan.turnings {
                 let (danger, cramped) = self.drive(driving, turning, least, &mut places[1..=steps]);
@@ -148,9 +165,9 @@ impl Window {
                     pose,
                     to_floor,
                 };
-                let Some(regrets) = judge(&mut self.rules, &mut self.rejected, &future) else {
-                    continue;
-                };
+                let verdict = judge(&mut self.rules, &mut self.rejected, &future);
+                self.survived.push(verdict.is_some());
+                let Some(regrets) = verdict else { continue };
 
                 let every_fourth =
                     places[1..=steps].rchunks(4).rev().map(|chunk| chunk[chunk.len() - 1]);
@@ -178,7 +195,21 @@ impl Window {
         let present =
             Trajectory { places: &places[..1], driving, turning, danger: 0, grid, pose, to_floor };
         self.rules.iter_mut().for_each(|rule| rule.live(&present, steps));
+        self.chosen = best.1;
         Choice { twist: best.1, rejected: &self.rejected }
+    }
+
+    /// The trajectories that the last step tried.
+    pub fn candidates(&self) -> impl Iterator<Item = Candidate> {
+        let Fan { drivings, turnings } = &self.fan;
+        let pairs =
+            drivings.iter().flat_map(move |one| turnings.iter().map(move |other| (one, other)));
+        pairs.zip(&self.survived).map(|((driving, turning), &survived)| {
+            let mut places = vec![[0.0; 2]; self.settings.steps + 1];
+            self.drive(driving, turning, 0.0, &mut places[1..]);
+            let chosen = self.chosen == Some(Twist { v: driving.target, omega: turning.target });
+            Candidate { places, survived, chosen }
+        })
     }
 
     /// Fills in a trajectory's places. Gives its steps from the first with a gap under `least`, and

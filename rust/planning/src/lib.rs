@@ -12,7 +12,7 @@ mod planner;
 mod trail;
 
 pub use escape::clear_heading;
-pub use partitions::Settings;
+pub use partitions::{Area, Settings};
 pub use plan::{Plan, Rejection, Sequence};
 pub use planner::{PROPERTY, Planner, Ties};
 pub use trail::Trail;

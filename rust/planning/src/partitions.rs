@@ -45,6 +45,19 @@ impl Settings {
     }
 }
 
+/// A partition, in the robot's frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Area {
+    /// The paper's name for it.
+    pub name: &'static str,
+    /// Its two ends along x.
+    pub x: [f32; 2],
+    /// Its two ends along y.
+    pub y: [f32; 2],
+    /// Whether no point of the scan lies in it.
+    pub empty: bool,
+}
+
 /// What lies around the place where the robot will stop for the disturbance.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Partitions {
@@ -107,6 +120,34 @@ impl Partitions {
         if self.unmeasured >> state & 1 == 1 {
             self.measure_beyond(kernel, points, state);
         }
+        self.letter(state)
+    }
+
+    /// The same, unless that would take another pass over the points.
+    pub(crate) fn known_label(&self, state: StateId) -> Option<Letter> {
+        (self.unmeasured >> state & 1 == 0).then(|| self.letter(state))
+    }
+
+    /// The partitions that have been measured.
+    pub(crate) fn areas(&self) -> Vec<Area> {
+        let Self { settings, zone, .. } = *self;
+        let length = settings.beta * settings.d_safe;
+        let area =
+            |name, x, y, state: StateId| Area { name, x, y, empty: self.horizon >> state & 1 == 1 };
+        let mut areas = Vec::new();
+        for (side, name, sign) in [(Side::Left, "PL", 1.0), (Side::Right, "PR", -1.0)] {
+            areas.push(area(name, zone, [0.0, sign * settings.d_max], side.beside()));
+            if self.longitudinal[side as usize].is_some() {
+                let y = settings.zone_before(self.lateral(side).distance).map(|y| sign * y);
+                areas.push(area("P+", [zone[1], zone[1] + length], y, side.beyond()[0]));
+                areas.push(area("P-", [zone[0], zone[0] - length], y, side.beyond()[1]));
+            }
+        }
+        areas
+    }
+
+    #[inline]
+    fn letter(&self, state: StateId) -> Letter {
         let (safe, horizon) = (self.safe >> state & 1, self.horizon >> state & 1);
         (Letter::from(safe) * SAFE)
             | (Letter::from(horizon) * HORIZON)

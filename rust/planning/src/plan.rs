@@ -3,9 +3,10 @@
 use std::fmt;
 
 use arrayvec::ArrayVec;
+use sidestep_logic::{Letter, StateId};
 
 use crate::model::{BACK, Side, Task, WAYS, Way};
-use crate::partitions::Partitions;
+use crate::partitions::{Area, Partitions};
 
 /// A path of the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +67,16 @@ impl Plan {
         let partitions = self.partitions.as_ref()?;
         let room = partitions.lateral(self.alternatives.get(self.chosen)?.side()).distance;
         self.tasks().contains(&Task::Straight).then(|| room - partitions.settings.stop())
+    }
+
+    /// The partitions that the search looked into.
+    pub fn areas(&self) -> Vec<Area> {
+        self.partitions.as_ref().map_or_else(Vec::new, Partitions::areas)
+    }
+
+    /// What holds in `state`, if the search had cause to find out.
+    pub fn label(&self, state: StateId) -> Option<Letter> {
+        self.partitions.as_ref()?.known_label(state)
     }
 
     /// The ways round, no longer than the chosen one, that a point of the scan rules out.

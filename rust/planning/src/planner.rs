@@ -73,6 +73,11 @@ impl Planner {
         WAYS.iter().zip(self.allowed).any(|(way, allowed)| allowed && way.tasks.contains(&task))
     }
 
+    /// The memory that model checking takes.
+    pub fn checker_bytes(&self) -> usize {
+        self.search.bytes()
+    }
+
     /// Plans on points in the robot's frame.
     pub fn plan(&mut self, points: Points) -> Plan {
         let Self { settings, kernel, allowed, .. } = *self;

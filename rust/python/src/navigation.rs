@@ -135,6 +135,19 @@ impl Window {
         let choice = self.0.choose(points, pose.into(), Twist { v, omega }, &way, any_heading);
         Ok((choice.twist.map(|Twist { v, omega }| (v, omega)), choice.rejected.into()))
     }
+
+    /// Where the last step's survivors end, where the rest end, and all of the chosen trajectory.
+    fn candidates(&self) -> (Vec<Point>, Vec<Point>, Vec<Point>) {
+        let (mut kept, mut rejected, mut chosen) = (Vec::new(), Vec::new(), Vec::new());
+        for candidate in self.0.candidates() {
+            if candidate.survived { &mut kept } else { &mut rejected }
+                .extend(candidate.places.last());
+            if candidate.chosen {
+                chosen = candidate.places;
+            }
+        }
+        (kept, rejected, chosen)
+    }
 }
 
 fn signal((kind, region): &Meaning) -> PyResult<Signal> {

@@ -24,12 +24,12 @@ pub fn kernels() -> Vec<&'static str> {
 pub fn task_model() -> (Vec<NamedEdge>, Vec<Vec<&'static str>>) {
     let graph = model::graph();
     let out_of = |from| graph.edges(from).iter().map(move |e| (from, e.action.symbol(), e.to));
-    let names = |label: u64| {
-        let held =
-            model::PROPOSITIONS.into_iter().zip(0..).filter(|(_, bit)| label >> bit & 1 == 1);
-        held.map(|(name, _)| name).collect()
-    };
-    ((0..model::STATES as u32).flat_map(out_of).collect(), model::FIXED_LABELS.map(names).into())
+    ((0..model::STATES as u32).flat_map(out_of).collect(), model::FIXED_LABELS.map(holding).into())
+}
+
+fn holding(label: u64) -> Vec<&'static str> {
+    let held = model::PROPOSITIONS.into_iter().zip(0..).filter(|(_, bit)| label >> bit & 1 == 1);
+    held.map(|(name, _)| name).collect()
 }
 
 /// The task planner, which `sidestep.Planner` builds from the settings.
@@ -57,6 +57,11 @@ impl Planner {
     #[getter]
     fn _turns(&self) -> (bool, bool) {
         (self.0.allows(Task::Left), self.0.allows(Task::Right))
+    }
+
+    #[getter]
+    fn _checker_bytes(&self) -> usize {
+        self.0.checker_bytes()
     }
 
     /// Plans on points in the robot's frame, in metres. Points that are not finite are ignored.
@@ -116,6 +121,18 @@ impl Plan {
     #[getter]
     fn reason(&self) -> String {
         self.0.to_string()
+    }
+
+    /// Each partition's name, its ends along x and y, and whether it is empty.
+    #[getter]
+    fn _areas(&self) -> Vec<(&'static str, [f32; 2], [f32; 2], bool)> {
+        self.0.areas().into_iter().map(|area| (area.name, area.x, area.y, area.empty)).collect()
+    }
+
+    /// What holds in each state of the model, where that was found out.
+    #[getter]
+    fn _labels(&self) -> Vec<Option<Vec<&'static str>>> {
+        (0..model::STATES as u32).map(|state| self.0.label(state).map(holding)).collect()
     }
 
     fn __repr__(&self, py: Python) -> PyResult<String> {

@@ -1,0 +1,92 @@
+"""Run the logic again on a recording, and compare the commands."""
+
+import argparse
+import dataclasses
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sidestep.cli import options as shared
+from sidestep.cli.narration import printable
+from sidestep.config import as_settings, load_config
+from sidestep.errors import InputError
+from sidestep.messages import Command, Message
+
+if TYPE_CHECKING:
+    from sidestep.recording.replay import Difference
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="made with --record")
+    shared.add_common(parser)
+    parser.set_defaults(config=None)
+    parser.epilog = (
+        "The settings are the recording's. Change some to see what they would have done."
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    from sidestep.recording.reader import Recording
+    from sidestep.recording.replay import Replay
+    from sidestep.recording.writer import build_name
+
+    recording, overrides = Recording(options.file), shared.overrides_from(options)
+    if options.config:
+        # Other settings, but the same errand.
+        stored = as_settings(recording.config())
+        errand = {key: stored.get(key) for key in ("goal.point", "goal.origin", "mission")}
+        config = load_config(options.config, errand | overrides)
+    else:
+        config = recording.config(overrides)
+    replay = Replay(recording, config)
+    replay.run()
+    if not replay.commands and not replay.gap:
+        raise InputError(f"{options.file} holds no commands that were made on its host")
+    if recording.is_cut_off:
+        print(f"sidestep: {options.file} was cut off; all before that is here", file=sys.stderr)
+
+    identical = not replay.changed and not replay.gap
+    if options.json:
+        counts = {name: getattr(replay, name) for name in ("commands", "changed", "moved", "gap")}
+        first = replay.first and dataclasses.asdict(replay.first)
+        print(json.dumps({"identical": identical, **counts, "first": first}))
+        return int(not identical)
+
+    if replay.gap:
+        print(f"The recording cannot be replayed to its end, because {replay.gap}.")
+    if not replay.first:
+        restarts = f", through {replay.restarts} restarts" * bool(replay.restarts)
+        extent = " up to there" * bool(replay.gap)
+        print(f"All {replay.commands} commands{extent} are identical{restarts}.")
+        return int(not identical)
+    print(f"{replay.changed} of {replay.commands} commands differ, {replay.moved} in their motion.")
+    _show("The first", replay.first)
+    if replay.first_move and replay.first_move != replay.first:
+        _show("The first in motion", replay.first_move)
+    if replay.first_move:
+        print("From there on the robot would have seen other scans than these.")
+    if recording.made_by != build_name():
+        print(f"It was made by {printable(recording.made_by)}, and this is {build_name()}.")
+    return 1
+
+
+def _show(title: str, difference: "Difference") -> None:
+    print(f"{title} is command {difference.number}, at {difference.time:.1f} s:")
+    for name, one, other in [
+        ("recorded", difference.recorded, difference.replayed),
+        ("replayed", difference.replayed, difference.recorded),
+    ]:
+        print(f"  {name}  {_describe(one, other)}")
+
+
+def _describe(command: Message | None, other: Message | None) -> str:
+    """Its motion and reason, and whatever else sets it apart from the other."""
+    if not isinstance(command, Command):
+        return "none"
+    fields = [
+        f"{name} {value!r}"
+        for name, value in vars(command).items()
+        if name in ("v", "omega") or (name != "reason" and value != getattr(other, name, value))
+    ]
+    return printable(f"{', '.join(fields)}: {command.reason}")

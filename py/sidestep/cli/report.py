@@ -1,0 +1,60 @@
+"""Draw a recording, as a page with a time slider, a PNG or a GIF."""
+
+import argparse
+import io
+import json
+import math
+from pathlib import Path
+
+from sidestep.cli import options as shared
+from sidestep.errors import InputError
+
+KINDS = ".html", ".htm", ".png", ".gif"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="made with --record")
+    parser.add_argument(
+        "-o",
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="ending in .html, .png or .gif (default: the recording's name with .html)",
+    )
+    parser.add_argument(
+        "--at",
+        type=shared.seconds,
+        default=math.inf,
+        metavar="SECONDS",
+        help="the moment that a PNG shows and a GIF ends at (default: the last)",
+    )
+    shared.add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from sidestep.recording.reader import Recording
+    from sidestep.viewing import pages, pictures
+    from sidestep.viewing.story import tell
+
+    recording = Recording(options.file)
+    out = options.out or options.file.with_suffix(".html")
+    if (kind := out.suffix.lower()) not in KINDS:
+        raise InputError(f"--out {out} must end in .html, .png or .gif")
+    if out.exists() and out.samefile(options.file):
+        raise InputError(f"{out} is the recording itself: give another name with --out")
+
+    story, content = tell(recording), io.BytesIO()
+    last = max(0, sum(moment["time"] <= options.at for moment in story["moments"]) - 1)
+    if kind == ".png":
+        pictures.write_png(story, last, content)
+    elif kind == ".gif":
+        pictures.write_gif(story, last, content)
+    else:
+        content.write(pages.page("report", story).encode())
+    try:
+        out.write_bytes(content.getbuffer())
+    except OSError as error:
+        raise InputError(f"cannot write {out} ({error.strerror}): change --out") from None
+    result = {"out": str(out), "summary": story["summary"]}
+    print(json.dumps(result) if options.json else f"{story['summary']}\nWrote {out}")
+    return 0

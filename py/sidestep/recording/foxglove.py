@@ -1,0 +1,52 @@
+"""Scans and poses in Foxglove's standard schemas, as JSON."""
+
+import base64
+import json
+import math
+from array import array
+from typing import Any
+
+from sidestep.messages import Cloud, Pose
+
+SCHEMAS = {
+    "/points": "foxglove.PointCloud",
+    "/pose": "foxglove.PoseInFrame",
+    "/tf": "foxglove.FrameTransform",
+}
+FLOAT32 = 7
+
+
+def messages(cloud: Cloud, nanoseconds: int) -> dict[str, dict[str, Any]]:
+    """One for each topic. The frame `odom` is where the robot started."""
+    stamp = {"timestamp": dict(zip(("sec", "nsec"), divmod(nanoseconds, 10**9), strict=True))}
+    pose, points = _pose(cloud.pose), array("f", bytes(3 * len(cloud.x)))
+    points[0::3], points[1::3] = array("f", cloud.x), array("f", cloud.y)
+    fields = [{"name": name, "offset": 4 * at, "type": FLOAT32} for at, name in enumerate("xyz")]
+    layout = {"point_stride": 12, "fields": fields, "data": points.tobytes()}
+    frames = {"parent_frame_id": "odom", "child_frame_id": "base_link"}
+    return {
+        "/tf": stamp | frames | {"translation": pose["position"], "rotation": pose["orientation"]},
+        "/points": stamp | {"frame_id": "base_link", "pose": _pose((0.0, 0.0, 0.0))} | layout,
+        "/pose": {**stamp, "frame_id": "odom", "pose": pose},
+    }
+
+
+def encode(value: dict[str, Any]) -> bytes:
+    return json.dumps(value, default=lambda data: base64.b64encode(data).decode()).encode()
+
+
+def schema_of(value: object) -> dict[str, Any]:
+    """The JSON Schema of all messages that are shaped like this one."""
+    if isinstance(value, dict):
+        return {"type": "object", "properties": {key: schema_of(v) for key, v in value.items()}}
+    if isinstance(value, list):
+        return {"type": "array", "items": schema_of(value[0])}
+    if isinstance(value, bytes):
+        return {"type": "string", "contentEncoding": "base64"}
+    return {"type": {str: "string", int: "integer", float: "number"}[type(value)]}
+
+
+def _pose(pose: Pose) -> dict[str, dict[str, float]]:
+    x, y, heading = pose
+    turn = {"x": 0.0, "y": 0.0, "z": math.sin(heading / 2), "w": math.cos(heading / 2)}
+    return {"position": {"x": x, "y": y, "z": 0.0}, "orientation": turn}

@@ -1,0 +1,100 @@
+"""Writes a recording."""
+
+import contextlib
+import dataclasses
+import importlib.metadata
+import json
+import os
+import platform
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import msgpack
+from mcap.writer import Writer as McapWriter
+
+from sidestep.errors import InputError
+from sidestep.journal import Entry
+from sidestep.messages import Cloud
+from sidestep.recording import foxglove
+from sidestep.recording.layout import FORMAT, NAME, PREFIX, STEPS, RecentFrames
+from sidestep.settings import Config
+from sidestep.wire import decode
+
+
+def build_name() -> str:
+    """What a replay needs to be the same, if it is to round in the same way."""
+    return f"Sidestep {importlib.metadata.version('sidestep')} on {platform.machine()}"
+
+
+class Writer:
+    """Once the disk fails it, it writes no more and sets `trouble`. It never raises for that."""
+
+    def __init__(self, path: Path, config: Config, epoch: float = 0.0) -> None:
+        """`epoch` is the time since 1970 at which the steps' clock read 0."""
+        self.trouble: str | None = None
+        self._path, self._epoch = path, epoch
+        self._channels: dict[str, int] = {}
+        self._written = RecentFrames()
+        self._cleanup = contextlib.ExitStack()
+        with self._minding_the_disk():
+            self._file = self._cleanup.enter_context(path.open("wb"))
+            self._mcap: Any = McapWriter(self._file)
+            self._mcap.start(library=build_name())
+            settings = json.dumps(dataclasses.asdict(config))
+            self._mcap.add_metadata(NAME, {"format": str(FORMAT), "settings": settings})
+        self.save()
+
+    def write(self, entry: Entry) -> None:
+        if self.trouble:
+            return
+        step, frames = entry
+        time = max(0, round(1e9 * (self._epoch + step.time)))
+        with self._minding_the_disk():
+            for key, data in frames:
+                # Its sender and each of its readers pass a frame on.
+                if self._written.get(key) != data:
+                    self._add(key[0], time, data, key[2])
+                    self._written.add(key, data)
+                    if key[0] == "scan":
+                        self._show(data, time)
+            self._add(STEPS, time, msgpack.packb(vars(step)), step.index)
+
+    def save(self) -> None:
+        """Puts all that has been written where a power loss cannot take it."""
+        if not self.trouble:
+            with self._minding_the_disk():
+                self._mcap.flush()
+                if self._path.is_file():
+                    os.fsync(self._file)
+
+    def close(self) -> None:
+        if not self.trouble:
+            with self._minding_the_disk():
+                self._mcap.finish()
+        self.save()
+        with contextlib.suppress(OSError):
+            self._cleanup.close()
+
+    def _add(self, name: str, time: int, data: bytes, sequence: int) -> None:
+        if name not in self._channels:
+            self._channels[name] = self._mcap.register_channel(PREFIX + name, "msgpack", 0)
+        self._mcap.add_message(self._channels[name], time, data, time, sequence % 2**32)
+
+    def _show(self, data: bytes, time: int) -> None:
+        with contextlib.suppress(InputError):
+            cloud = decode(data, ["scan"]).message
+            assert isinstance(cloud, Cloud)
+            for topic, message in foxglove.messages(cloud, time).items():
+                if topic not in self._channels:
+                    text = foxglove.encode(foxglove.schema_of(message))
+                    schema = self._mcap.register_schema(foxglove.SCHEMAS[topic], "jsonschema", text)
+                    self._channels[topic] = self._mcap.register_channel(topic, "json", schema)
+                self._mcap.add_message(self._channels[topic], time, foxglove.encode(message), time)
+
+    @contextlib.contextmanager
+    def _minding_the_disk(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.trouble = f"the recording to {self._path} has stopped ({error.strerror})"

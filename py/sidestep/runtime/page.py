@@ -1,0 +1,71 @@
+"""The work loop of the live page."""
+
+import socket
+import threading
+import time
+from typing import Any
+
+from sidestep.bus import Bus
+from sidestep.errors import InputError
+from sidestep.goal import with_goal
+from sidestep.latch import Latch
+from sidestep.messages import Cloud, Destination
+from sidestep.runtime.launch import Launch
+from sidestep.runtime.lifeline import Lifeline
+from sidestep.settings import Config
+from sidestep.viewing.moments import Moment, Moments, stage
+from sidestep.viewing.pages import page
+from sidestep.viewing.server import Server
+
+# A goal is sent again this often, so that a restarted planner has it too.
+REPEAT = 0.2
+
+
+class Desk:
+    """What the browsers' threads read and set."""
+
+    def __init__(self, config: Config) -> None:
+        self.moments = Moments(config)
+        self.destination: Destination | None = None
+        self.scanned: float | None = None
+        self._config, self._latch = config, Latch()
+
+    def moment(self) -> Moment:
+        age = None if self.scanned is None else time.monotonic() - self.scanned
+        return self.moments.now() | {"stopped": self._latch.is_set(), "age": age}
+
+    def stop(self, _: Any) -> str:
+        self._latch.set()
+        return "Stopped."
+
+    def release(self, _: Any) -> str:
+        self._latch.release()
+        return "Released."
+
+    def goal(self, point: Any) -> str:
+        if "planner" in self._config.network.remote:
+            raise InputError("a planner on another host takes its goal there")
+        point = None if point is None else with_goal(self._config, point).goal.point
+        self.destination = Destination(point, time.monotonic())
+        self.moments.take(self.destination)
+        return f"Heading for ({point[0]:.2f}, {point[1]:.2f})." if point else "The goal is cleared."
+
+
+def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
+    assert launch.page is not None
+    desk, html = Desk(launch.config), page("live", {"stage": stage(launch.config)})
+    controls = {"stop": desk.stop, "release": desk.release, "goal": desk.goal}
+    listener = socket.socket(fileno=launch.page.descriptor)
+    server = Server(listener, launch.page.token, html, desk.moment, controls)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    due = 0.0
+    while True:
+        for frame, now in bus.receive(REPEAT):
+            desk.moments.take(frame.message)
+            if isinstance(frame.message, Cloud):
+                desk.scanned = now
+        if (now := time.monotonic()) >= due:
+            if desk.destination:
+                bus.publish("goal", desk.destination, now)
+            lifeline.beat(bus.dropped)
+            due = now + REPEAT

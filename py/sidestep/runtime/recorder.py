@@ -1,0 +1,44 @@
+"""The work loop of the recorder."""
+
+import signal
+import time
+from contextlib import closing
+from pathlib import Path
+
+import msgpack
+import zmq
+
+from sidestep.bus import JOURNAL, Bus
+from sidestep.journal import Step
+from sidestep.recording.writer import Writer
+from sidestep.runtime.launch import Launch
+from sidestep.runtime.lifeline import ENDINGS, Lifeline
+
+# The most seconds that a power loss can take, less the time that the disk needs.
+UNSAVED = 0.4
+# The seconds that it has to catch up and write the index.
+FINISHING = 15.0
+
+
+def run(launch: Launch, _: Bus, lifeline: Lifeline) -> None:
+    assert launch.record is not None
+    # An ending is only noted, so that it falls between two records and not within one.
+    endings, lifeline.leaving = [], FINISHING
+    for ending in ENDINGS:
+        signal.signal(ending, lambda number, _: endings.append(number))
+    address, epoch = Path(launch.folder, JOURNAL), time.time() - time.monotonic()
+    socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.PULL)
+    with socket, closing(Writer(Path(launch.record), launch.config, epoch)) as writer:
+        socket.bind(f"ipc://{address}")
+        due = 0.0
+        try:
+            while (has_more := socket.poll(50)) or not endings:
+                if has_more:
+                    step, frames = msgpack.unpackb(socket.recv(), use_list=False)
+                    writer.write((Step(**step), frames))
+                if (now := time.monotonic()) >= due:
+                    writer.save()
+                    lifeline.beat(0, writer.trouble and f"{writer.trouble}; the robot goes on")
+                    due = now + UNSAVED
+        finally:
+            address.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Shows why the robot moved: the live page, and reports of recordings."""

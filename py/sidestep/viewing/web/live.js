@@ -1,0 +1,57 @@
+// Asks for the newest moment, one request at a time, and sends the controls.
+
+const LONGEST_TRACK = 3000;
+const track = [];
+
+function notify(text, isBad) {
+  Object.assign(byId("notice"), { textContent: text, className: isBad ? "bad" : "" });
+}
+
+async function send(control, body, failure) {
+  try {
+    const response = await fetch(control, {
+      method: "POST",
+      headers: { Authorization: `Bearer ${location.hash.slice(1)}` },
+      body: JSON.stringify(body),
+      signal: AbortSignal.timeout(3000),
+    });
+    notify((response.ok ? "" : `${failure} `) + (await response.text()), !response.ok);
+  } catch {
+    notify(`${failure} The robot does not answer.`, true);
+  }
+}
+
+function show(moment) {
+  const [x, y] = moment.pose;
+  const last = track.at(-1);
+  if (!last || Math.hypot(x - last[0], y - last[1]) > 0.02) track.push([x, y]);
+  if (track.length > LONGEST_TRACK) track.shift();
+  Object.assign(camera, { x, y });
+  draw(moment, track);
+  byId("release").hidden = !moment.stopped;
+  byId("clear").hidden = !moment.goal;
+  byId("summary").textContent = moment.age > 1 ? `No scan for ${Math.round(moment.age)} s.` : "";
+}
+
+async function watch() {
+  try {
+    const response = await fetch("moment", { signal: AbortSignal.timeout(2000) });
+    show(await response.json());
+    if (document.body.className) notify("In touch again.", false);
+    document.body.className = "";
+  } catch {
+    if (!document.body.className) notify("Out of touch with the robot. This picture is old.", true);
+    document.body.className = "lost";
+  }
+  setTimeout(watch, 100);
+}
+
+const stop = () => send("stop", null, "NOT STOPPED.");
+// On the press, since a finger that slides off makes no click.
+byId("stop").onpointerdown = byId("stop").onclick = stop;
+addEventListener("keydown", (event) => event.key === "Escape" && stop());
+byId("release").onclick = () => confirm("Let the robot move again?") && send("release", null, "Not released.");
+byId("clear").onclick = () => send("goal", null, "Not cleared.");
+canvas.onclick = (event) => send("goal", toFloor(event.offsetX, event.offsetY), "No goal set:");
+if (!location.hash) notify("Watching only. The controls need the whole address that the run printed.", true);
+watch();

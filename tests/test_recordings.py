@@ -1,0 +1,234 @@
+"""Recording, replaying and drawing lock-step runs."""
+
+import base64
+import gzip
+import json
+import math
+import random
+import shutil
+from array import array
+
+import msgpack
+import pytest
+from mcap.reader import make_reader
+from PIL import Image
+
+from conftest import ROOT
+from sidestep.recording import layout, reader
+from sidestep.recording.reader import Recording
+from sidestep.recording.writer import Writer
+from sidestep.viewing import story
+
+FIRST_FORMAT = ROOT / "tests/fixtures/format-1.mcap"
+
+
+@pytest.fixture
+def record(cli, tmp_path):
+    def run(*options, name="run.mcap", seconds=6):
+        outcome = cli("sim", "--duration", seconds, "--record", tmp_path / name, "--json", *options)
+        assert outcome.json
+        return tmp_path / name
+
+    return run
+
+
+def bodies(path, topic):
+    with path.open("rb") as file:
+        messages = make_reader(file, validate_crcs=True).iter_messages([topic])
+        return [
+            json.loads(message.data) if schema else msgpack.unpackb(message.data)["body"]
+            for schema, _, message in messages
+        ]
+
+
+def rewritten(source, path, change, saves=1):
+    """A copy whose entries have been through `change`."""
+    recording = Recording(source)
+    writer = Writer(path, recording.config())
+    for number, entry in enumerate(change(list(recording.entries()))):
+        writer.write(entry)
+        if number % saves == 0:
+            writer.save()
+    writer.close()
+    return path
+
+
+def test_a_seed_fixes_the_recording(record):
+    one, again, other = (record("--seed", s, name=f"{n}.mcap") for n, s in enumerate([4, 4, 5]))
+    assert one.read_bytes() == again.read_bytes()
+    commands = bodies(one, "/sidestep/command")
+    assert len(commands) == 33 and commands != bodies(other, "/sidestep/command")
+
+
+def test_scans_and_poses_are_also_in_foxgloves_schemas(record):
+    path = record()
+    with path.open("rb") as file:
+        schemas = make_reader(file).get_summary().schemas.values()
+    assert {(schema.name, schema.encoding) for schema in schemas} == {
+        (f"foxglove.{name}", "jsonschema")
+        for name in ("PointCloud", "PoseInFrame", "FrameTransform")
+    }
+    scan, cloud, pose = (
+        bodies(path, topic)[-1] for topic in ("/sidestep/scan", "/points", "/pose")
+    )
+    points = array("f", base64.b64decode(cloud["data"]))
+    assert (points[::3].tobytes(), points[1::3].tobytes()) == (scan["x"], scan["y"])
+    place, turn = pose["pose"]["position"], pose["pose"]["orientation"]
+    shown = place["x"], place["y"], 2 * math.atan2(turn["z"], turn["w"])
+    assert shown == pytest.approx(scan["pose"])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        (),
+        ("--set=planner=reflex", "--config=paper"),
+        ("traps", "--set=planner=window"),
+        ("hall", "--set=shield.level=passive", "--goal=2,1"),
+        ("office", "--config=office", "--start=G2"),
+    ],
+    ids=" ".join,
+)
+def test_a_replay_is_identical_and_can_be_drawn(cli, record, options):
+    path = record(*options, seconds=4)
+    outcome = cli("replay", path, "--json")
+    assert (outcome.status, outcome.json[0]["identical"]) == (0, True)
+    assert outcome.json[0]["commands"] == len(bodies(path, "/sidestep/command")) > 15
+    assert all(moment["shapes"] for moment in story.tell(Recording(path))["moments"])
+
+
+def test_each_robot_of_a_team_has_its_own_recording(cli, record):
+    path = record("office", "--config=office", seconds=1)
+    missions = {Recording(path.with_stem(f"run-{n}")).config().mission for n in range(1, 5)}
+    assert len(missions) == 4
+
+
+def test_a_replay_with_another_setting_shows_what_it_would_have_done(cli, record):
+    path = record()
+    outcome = cli("replay", path, "--set=robot.max_speed=0.1", "--json")
+    first = outcome.json[0]["first"]
+    assert (outcome.status, first["number"]) == (1, 0)
+    assert (first["recorded"]["v"], first["replayed"]["v"]) == pytest.approx((0.15, 0.1))
+    assert "v 0.1," in cli("replay", path, "--set=robot.max_speed=0.1").out
+    # This one is the planner's alone, so its change must reach the executor.
+    assert cli("replay", path, "--set=planner=window", "--json").json[0]["moved"] > 10
+    assert cli("replay", path, "--set=servo.neutral=[1400,1400]").status == 0
+    assert cli("replay", path, "--config=alphabot").status == 0
+    cli("replay", path, "--set=robot.sped=1").assert_refused("robot.sped")
+
+
+def test_a_replay_finds_the_one_command_that_was_changed(cli, record, tmp_path):
+    def change(entries):
+        for step, frames in entries:
+            for at, (key, data) in enumerate(frames):
+                if key == ("command", 0, 20) and step.process == "executor":
+                    frame = msgpack.unpackb(data)
+                    frame["body"]["ttl"] = math.nextafter(frame["body"]["ttl"], 1)
+                    frames[at] = key, msgpack.packb(frame)
+        return entries
+
+    outcome = cli("replay", rewritten(record(), tmp_path / "changed.mcap", change), "--json")
+    (result,) = outcome.json
+    assert (outcome.status, result["changed"], result["first"]["number"]) == (1, 1, 20)
+
+
+def test_a_recording_that_lost_a_step_is_not_called_identical(cli, record, tmp_path):
+    def lose(entries):
+        return [entry for entry in entries if (entry[0].process, entry[0].index) != ("planner", 9)]
+
+    outcome = cli("replay", rewritten(record(), tmp_path / "gap.mcap", lose))
+    assert outcome.status == 1 and "lacks steps of the planner" in outcome.out
+
+
+@pytest.mark.parametrize("tail", [b"", bytes(5000), random.Random(0).randbytes(5000)], ids=len)
+def test_a_recording_cut_off_anywhere_opens_up_to_there(cli, record, tmp_path, tail):
+    whole = rewritten(record(seconds=3), tmp_path / "whole.mcap", list, saves=12).read_bytes()
+    counts = []
+    for length in sorted(random.Random(1).sample(range(len(whole) // 4, len(whole)), 8)):
+        (tmp_path / "cut.mcap").write_bytes(whole[:length] + tail)
+        outcome = cli("replay", tmp_path / "cut.mcap", "--json")
+        assert outcome.status == 0 and "cut off" in outcome.err
+        counts.append(outcome.json[0]["commands"])
+        assert counts[-1] >= 16 * length / len(whole) - 4
+    assert counts == sorted(counts)
+
+
+def test_damage_within_a_recording_is_never_passed_over(cli, record, tmp_path):
+    whole, draw = record(seconds=2).read_bytes(), random.Random(2)
+    statuses = set()
+    for at in [*draw.sample(range(len(whole)), 20), *range(8, 40), *range(-400, -8, 13)]:
+        damaged = bytearray(whole)
+        damaged[at] ^= 0x55
+        (tmp_path / "damaged.mcap").write_bytes(damaged)
+        outcome = cli("replay", tmp_path / "damaged.mcap", "--json")
+        assert outcome.status == 2 or outcome.json[0]["commands"] == 11
+        statuses.add(outcome.status)
+    assert statuses == {0, 2}
+
+
+def test_files_that_are_no_recording_of_ours(cli, tmp_path, record, monkeypatch):
+    for content, words in [
+        (b"", "no recording"),
+        (gzip.compress(b"text"), "no recording"),
+        (layout.MAGIC, "cut off"),
+    ]:
+        (tmp_path / "file").write_bytes(content)
+        cli("replay", tmp_path / "file").assert_refused(words)
+    cli("report", tmp_path / "absent").assert_refused("check the path")
+    path = record(seconds=1)
+    monkeypatch.setattr(reader, "FORMAT", 0)
+    cli("replay", path).assert_refused("upgrade")
+
+
+def test_recording_loses_no_earlier_file(cli, record, tmp_path):
+    earlier = record(seconds=1).read_bytes()
+    assert record(seconds=2).read_bytes() != earlier == (tmp_path / "run.1.mcap").read_bytes()
+    (tmp_path / "notes").write_text("mine")
+    cli("sim", "--record", tmp_path / "notes").assert_refused("no recording")
+    cli("sim", "--record", tmp_path / "no/such.mcap").assert_refused("cannot record")
+    assert (tmp_path / "notes").read_text() == "mine"
+
+
+def test_a_full_disk_stops_the_recording_and_not_the_simulation(cli):
+    outcome = cli("sim", "--duration", 2, "--record", "/dev/full", "--json")
+    assert (outcome.status, outcome.json[0]["scans"]) == (0, 11)
+    assert "No space left" in outcome.err
+
+
+def test_a_recording_of_the_first_format_opens_whole(cli, tmp_path):
+    """It is a real-time run, in which the lidar was killed and a goal was clicked."""
+    recording = Recording(shutil.copy(FIRST_FORMAT, tmp_path / "old.mcap"))
+    assert recording.config().sim.beams == 60
+    topics = [frame.topic for _, frame in recording.frames()]
+    assert {"sweep", "checkpoint", "evidence", "goal", "health", "wheels"} < set(topics)
+    (result,) = cli("replay", recording.path, "--json").json
+    assert (result["commands"], result["gap"]) == (topics.count("command"), None)
+    assert len(story.tell(recording)["moments"]) == topics.count("scan") > 10
+
+
+def test_the_evidence_is_the_path_and_the_partitions_of_the_plan(record):
+    moment = story.tell(Recording(record("cul-de-sac", seconds=7)))["moments"][-1]
+    assert moment["plan"].startswith("Plan LSL0") or moment["plan"].startswith("Plan RSR0")
+    assert moment["path"] in [(0, 1, 3, 9, 11), (0, 2, 4, 10, 12)]
+    assert all("safe" in moment["labels"][state] for state in moment["path"])
+    assert "horizon" in moment["labels"][moment["path"][-1]]
+    areas = [(each["name"], each["role"]) for each in moment["shapes"] if each["kind"] == "area"]
+    assert {("PL", "shut"), ("PR", "shut"), ("P+", "shut"), ("P-", "open")} <= set(areas)
+
+
+def test_a_long_recording_is_thinned_evenly(record, monkeypatch):
+    monkeypatch.setattr(story, "MOST_MOMENTS", 10)
+    told = story.tell(Recording(record()))
+    scans = [round(moment["time"] * 5.5) for moment in told["moments"]]
+    assert scans == list(range(0, 33, 4)) and "One scan in 4" in told["summary"]
+
+
+def test_pictures(cli, record, tmp_path):
+    path = record(seconds=2)
+    for name, frames in ("run.png", 1), ("run.GIF", 11):
+        assert cli("report", path, "-o", tmp_path / name).status == 0
+        with Image.open(tmp_path / name) as image:
+            assert (image.size, image.n_frames) == ((900, 440), frames)
+            assert len(image.convert("RGB").getcolors(100_000)) > 20
+    cli("report", path, "-o", tmp_path / "run.pdf").assert_refused(".png")
+    cli("report", path, "-o", tmp_path / "no/run.png").assert_refused("cannot write")
