@@ -1,21 +1,41 @@
-"""Any bytes, as a model file or a trace: `python fuzz/files.py model|trace [libFuzzer options]`."""
+"""Any bytes, as a user's file: `python fuzz/files.py model|trace|scans [libFuzzer options]`."""
 
 import contextlib
+import io
 import sys
 import tempfile
 from pathlib import Path
 
 import atheris
+import numpy as np
 
 with atheris.instrument_imports(include=["sidestep", "tomllib"]):
-    from sidestep import InputError, Model
+    from sidestep import InputError, Model, load_config
     from sidestep.checking.traces import read_trace
+    from sidestep.scans import read_scans
 
+
+def saved(array: np.ndarray) -> bytes:
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
+
+
+CONFIG = load_config()
 SEEDS = {
     "model": [
         b'initial = "s"\nedges = [["s", "go", 1]]\npropositions = ["a"]\n[labels]\n1 = ["a"]'
     ],
     "trace": [b'Title\na;b.c\ntrue;"1,5"\n', b"a,b.c\n0,2e3\n", b'{"a": true, "b": {"c": 1.5}}\n'],
+    "scans": [
+        b"Title\nangle_ccw;range\nrad;m\n0,5;1\n2;1,5\n",
+        b"True 15 1 900\nFalse 15 200 900\nTrue 15 1 900\n",
+        b"S theta: 0.31 Dist: 01234.00 Q: 47\n",
+        b"FLASER 2 1 2 0 0 0 0 0 0 1 h 1\n",
+        b"\xa5\x5a\x05\0\0\x40\x81\x3d\x41\0\0\x10",
+        b"#ROSBAG V2.0\n\x08\0\0\0\x04\0\0\0op=\x03\0\0\0\0",
+        saved(np.array([[1, 900], [90, 900.0]])),
+        saved(np.array([[(15, 1.0, 900.0), (15, 90.0, 900.0)], np.ones((1, 3))], object)),
+    ],
 }
 
 
@@ -24,6 +44,8 @@ def read(kind: str, path: Path, data: bytes) -> None:
     with contextlib.suppress(InputError):
         if kind == "model":
             Model.load(path).compile("F a").dot("product")
+        elif kind == "scans":
+            list(read_scans(path, CONFIG))
         else:
             list(read_trace(path, ["a", "b.c"]))
 

@@ -10,14 +10,15 @@ _FALSE = "false f no n off falsch faux falso onwaar"
 FLAGS = dict.fromkeys(_TRUE.split(), 1.0) | dict.fromkeys(_FALSE.split(), 0.0)
 _TYPESET = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None})
 # Two numbers with only spaces between them show that a comma is not what parts the cells.
-_SPACED_WITH_DECIMAL_COMMAS = re.compile(r"\d +\d")
+# A date and its time of day do not.
+_SPACED_WITH_DECIMAL_COMMAS = re.compile(r"\d +\d(?!\d?:)")
 # Thousands are set apart beyond doubt by a space, or if the other mark is the decimal one.
 _GROUPED = re.compile(r"-?\d{1,3}(?P<mark>[ .,])\d{3}((?!(?P=mark))[.,]\d+|(?<= \d{3}))")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(cells[0])
+    return cells[0].startswith(("#", "```")) and not _SPREADSHEET_ERROR.fullmatch(cells[0])
 
 
 def rows(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:

@@ -10,7 +10,7 @@ from sidestep import table
 from sidestep.errors import InputError
 from sidestep.scans import columns, turns, units
 from sidestep.scans.columns import Columns
-from sidestep.scans.record import Record
+from sidestep.scans.record import Record, warn
 from sidestep.scans.units import COLUMNS_CURE, DISTANCE_CURE, Sample, Units
 from sidestep.settings import Log
 
@@ -105,7 +105,7 @@ def _names(cells: list[str]) -> list[str]:
 
 
 def _samples(
-    path: Path, rows: Iterable[Row], layout: Columns, titles: list[list[str]], millimetres: bool
+    path: Path, rows: Iterator[Row], layout: Columns, titles: list[list[str]], millimetres: bool
 ) -> Iterator[Sample]:
     width = 0
     for line, cells in rows:
@@ -123,7 +123,10 @@ def _samples(
             else:
                 raise InputError(f"it has {len(cells)} values, not {width}: mend or delete it")
         except InputError as error:
-            raise InputError(f"{path}, line {line}: {error}") from None
+            # A logger that is killed leaves half a line at the end.
+            if len(cells) >= width or next(rows, None):
+                raise InputError(f"{path}, line {line}: {error}") from None
+            warn(f"{path}, line {line} is cut short; it is the last, so it is left out")
 
 
 def _angle(cell: str) -> float:
