@@ -4,6 +4,7 @@ import re
 import pytest
 
 from conftest import ROOT
+from sidestep.studies.grid_file import read_grid
 from sidestep.wire import TOPICS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,6 +26,9 @@ def test_toml_examples_load(cli, tmp_path, text):
     (tmp_path / "example.toml").write_text(text)
     if text.startswith("initial"):
         assert cli("check", tmp_path / "example.toml").status == 0
+        return
+    if text.startswith("worlds"):
+        assert read_grid(tmp_path / "example.toml", None, {}).cells
         return
     option = [] if "[starts]" in text else ["--config"]
     assert cli("sim", *option, tmp_path / "example.toml", "--duration", 1).status == 0

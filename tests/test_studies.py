@@ -258,11 +258,14 @@ def test_a_file_of_the_users_is_left_alone(cli, name):
     assert Path(name).read_text() == "mine"
 
 
-def test_an_absent_scheduler_is_reported(cli, monkeypatch):
+@pytest.mark.parametrize("is_open", [False, True])
+def test_an_absent_scheduler_is_reported(cli, monkeypatch, is_open):
     monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.2)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        if is_open:
+            silent.listen()
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         cli(*STUDY, "--scheduler", address).assert_refused("no Dask scheduler", address)
 
 

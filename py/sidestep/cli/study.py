@@ -136,9 +136,7 @@ def _conduct(name: str, campaign: "Campaign", options: argparse.Namespace) -> di
     from sidestep.studies.campaign import version
 
     if name == "odometry":
-        from sidestep.bench import odometry
-
-        return odometry.study(shared.config_from(options), options.file)
+        return dict(_module(name).study(shared.config_from(options), options.file))
     if name == "grid":
         from sidestep.studies.grid_file import read_grid
 

@@ -1,6 +1,8 @@
 """Shares batches of runs among this machine's cores, or among the workers of a Dask cluster."""
 
+import asyncio
 import concurrent.futures
+import logging
 import multiprocessing
 import operator
 import os
@@ -71,10 +73,21 @@ def _on(scheduler: str, job: Job, batches: Sequence[Batch]) -> Finished:
     with needing("cluster", "--scheduler"):
         import distributed
 
+    async def greet() -> None:
+        security = distributed.Security().get_connection_args("client")
+        async with distributed.rpc(scheduler, connection_args=security) as peer:
+            if (kind := (await peer.identity())["type"]) != "Scheduler":
+                raise ValueError(f"it is a {kind}")
+
+    # It logs tracebacks for what is reported below in a line.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
+        # A client would wait for ever on a port that is open but silent.
+        asyncio.run(asyncio.wait_for(greet(), CONNECT_SECONDS))
         client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError, AssertionError) as error:
-        cause = " ".join(str(error).split())
+    except Exception as error:  # Each of Dask's transports fails in its own way.
+        cause = " ".join(str(error).split()) or f"nothing within {CONNECT_SECONDS:g} s"
         raise InputError(
             f"no Dask scheduler answers at {scheduler!r} ({cause:.200}): "
             "start one with `dask scheduler`, and give its address as tcp://HOST:PORT"
