@@ -1,5 +1,6 @@
 """Plays the recording at `lidar.port` as if it were a scanner, at `lidar.rate`."""
 
+import itertools
 import time
 from pathlib import Path
 
@@ -10,7 +11,9 @@ from sidestep.settings import Config
 
 class LogScanner:
     def __init__(self, config: Config, folder: Path) -> None:
-        self._records = read_scans(Path(config.lidar.port), config)
+        self._reader = read_scans(Path(config.lidar.port), config)
+        # A bag is slow to open, which the supervisor allows for only at the start.
+        self._records = itertools.chain([next(self._reader)], self._reader)
         self._period = config.period
         self._due = time.monotonic() + self._period
 
@@ -26,4 +29,4 @@ class LogScanner:
         return Sweep(record.angles, record.ranges, now, 0.0)
 
     def close(self) -> None:
-        self._records.close()
+        self._reader.close()
