@@ -107,6 +107,7 @@ FORMS = {
     "sdk": printed(SAMPLES),
     "sdk, with part turns": printed(SAMPLES[90:] + SAMPLES + SAMPLES[:20]).encode("utf-16"),
     "serial": DESCRIPTOR + nodes(SAMPLES) + b"\x3e\x01",
+    "serial, garbled end": DESCRIPTOR + nodes(SAMPLES + SAMPLES[:140] + [(3, 9)]),
     "serial, from mid-node": nodes(SAMPLES[90:] + SAMPLES + SAMPLES[:20])[2:],
     "npy of tuples": ragged(TRIPLES),
     "npy of arrays": ragged(np.array(TRIPLES, ">f4")),

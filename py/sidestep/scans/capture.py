@@ -1,5 +1,6 @@
 """The bytes that an RPLIDAR sent down its serial line, in standard mode."""
 
+import math
 import re
 import struct
 from collections.abc import Iterator
@@ -54,7 +55,9 @@ def _blocks(stream: _core.SampleStream, data: bytes, file: BufferedReader) -> It
         yield data[:size]
         degrees = (int.from_bytes(data[size - 4 : size - 2], "little") >> 1) / 64
         fed, data = fed + size, data[size:]
-    yield b"".join(_blank(degrees + step) for step in range(1, 11))
+    # After a garbled last node, they would make a part turn look whole.
+    if abs(math.remainder(degrees - stream.progress * 360, 360)) < 15:
+        yield b"".join(_blank(degrees + step) for step in range(1, 11))
 
 
 def _blank(degrees: float) -> bytes:
