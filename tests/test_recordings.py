@@ -216,6 +216,12 @@ def test_the_evidence_is_the_path_and_the_partitions_of_the_plan(record):
     assert {("PL", "shut"), ("PR", "shut"), ("P+", "shut"), ("P-", "open")} <= set(areas)
 
 
+def test_plan_reads_our_own_recordings(cli, record):
+    path = record(seconds=2)
+    points = [len(scan["x"]) // 4 for scan in bodies(path, "/sidestep/scan")]
+    assert [scan["points"] for scan in cli("plan", path, "--json").json] == points
+
+
 def test_a_long_recording_is_thinned_evenly(record, monkeypatch):
     monkeypatch.setattr(story, "MOST_MOMENTS", 10)
     told = story.tell(Recording(record()))

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A setting, file or argument that cannot be used. The message names the cause and the cure."""
 
 
+class AssumptionError(Exception):
+    """A controller was given inputs that its specification assumes cannot come."""
+
+
 class DeviceError(Exception):
     """A device cannot be reached, or misbehaves. The message names the cause and the cure."""
 

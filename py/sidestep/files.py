@@ -68,15 +68,19 @@ def _encoding(start: bytes) -> str:
     return "utf-16-be" if zeros == [True, False, True, False] else "utf-8-sig"
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_text(path: Path, limit: int) -> str:
     lines, size = [], 0
     for line in read_lines(path):
-        lines.append(line)
-        size += len(line) + 1
-        if size > MAX_TOML:
-            raise InputError(f"{path} is over the limit of {MAX_TOML:,} characters")
+        lines.append(f"{line}\n")
+        if (size := size + len(line) + 1) > limit:
+            raise InputError(f"{path} is over the limit of {limit:,} characters")
+    return "".join(lines)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, MAX_TOML)
     try:
-        return tomllib.loads("\n".join(lines) + "\n")
+        return tomllib.loads(text)
     except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     except RecursionError:

@@ -22,6 +22,7 @@ from sidestep.cli import (
     sim,
     stop,
     study,
+    synth,
 )
 from sidestep.errors import InputError
 
@@ -41,6 +42,7 @@ COMMANDS = {
         keys,
         check,
         monitor,
+        synth,
         study,
         bench,
     )

@@ -91,7 +91,9 @@ def _bare(text: str) -> float | str:
 
 
 @contextlib.contextmanager
-def handling(signals: Iterable[int], handler: Callable[[int, Any], object]) -> Iterator[None]:
+def handling(
+    signals: Iterable[int], handler: Callable[[int, Any], object] | signal.Handlers
+) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         for number in signals:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup

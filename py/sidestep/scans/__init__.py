@@ -5,12 +5,13 @@ from pathlib import Path
 
 from sidestep.errors import InputError
 from sidestep.files import open_binary
-from sidestep.scans import bags, capture, npy, ros2, text
+from sidestep.scans import bags, capture, npy, own, ros2, text
 from sidestep.scans.record import Record
 from sidestep.settings import Config
 
 # The first whose test passes on a file's opening bytes reads it. Anything else is taken for text.
 FORMATS = (
+    (own.recognises, own.read),
     (bags.recognises, bags.read),
     (npy.recognises, npy.read),
     (capture.recognises, capture.read),

@@ -1,4 +1,4 @@
-//! Reads text token by token, for the formula and mission parsers.
+//! Reads text token by token, for the parsers of formulas, missions and specifications.
 
 use crate::Error;
 
@@ -55,6 +55,16 @@ impl<'a> Cursor<'a> {
             self.advance();
         }
         found
+    }
+
+    /// Whether these characters are next, however they would be split into tokens.
+    pub(crate) fn sees(&self, text: &str) -> bool {
+        self.rest.starts_with(text)
+    }
+
+    /// Passes them if they are.
+    pub(crate) fn eat_text(&mut self, text: &str) -> bool {
+        self.sees(text) && self.take(text.len()) == text
     }
 
     pub(crate) fn require(&mut self, token: &str, what: &str) -> Result<(), Error> {

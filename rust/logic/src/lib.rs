@@ -1,6 +1,6 @@
 //! Temporal logic, with no knowledge of robots: a [`Search`] finds the shortest paths of a model that
 //! satisfy a formula about the future, a [`Monitor`] follows one about the past, and a [`Mission`]
-//! follows a regular expression.
+//! follows a regular expression. [`gr1`] makes controllers from specifications.
 //!
 //! ```
 //! use sidestep_logic::{Automaton, Formula, Graph, Search};
@@ -22,6 +22,7 @@
 mod automaton;
 mod cursor;
 mod formula;
+pub mod gr1;
 mod graph;
 mod mission;
 mod monitor;

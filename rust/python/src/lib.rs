@@ -12,6 +12,7 @@ mod rplidar;
 mod settings;
 mod shield;
 mod sim;
+mod synthesis;
 
 #[pyo3::pymodule(gil_used = true)]
 mod _core {
@@ -35,4 +36,6 @@ mod _core {
     use crate::shield::{Shield, full_speed_distance};
     #[pymodule_export]
     use crate::sim::{Simulator, World};
+    #[pymodule_export]
+    use crate::synthesis::{Game, Strategy};
 }

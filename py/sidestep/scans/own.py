@@ -1,0 +1,25 @@
+"""The raw sweeps in one of Sidestep's own recordings."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from sidestep.messages import Sweep
+from sidestep.recording.layout import MAGIC
+from sidestep.scans.record import Record, warn
+from sidestep.settings import Config
+
+
+def recognises(opening: bytes) -> bool:
+    """The header has an empty profile, and then the length and the name of its writer."""
+    return opening.startswith(MAGIC) and opening[25:].startswith(b"Sidestep ")
+
+
+def read(path: Path, file: object, config: Config) -> Iterator[Record]:
+    from sidestep.recording.reader import Recording
+
+    recording = Recording(path)
+    if (mount := recording.config().lidar.mount) != config.lidar.mount:
+        warn(f"{path} was recorded with another mount: give --set 'lidar.mount={list(mount)}'")
+    for time, frame in recording.frames():
+        if frame.topic == "sweep" and isinstance(frame.message, Sweep):
+            yield Record(frame.message.angles, frame.message.ranges, time)

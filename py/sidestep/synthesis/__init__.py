@@ -1,0 +1,1 @@
+"""GR(1) synthesis: from a specification to a controller."""
