@@ -8,12 +8,13 @@ from sidestep.errors import InputError
 from sidestep.files import PRESETS, locate, read_lines, read_toml
 from sidestep.schema import build
 from sidestep.simulation.barn import read_barn
+from sidestep.simulation.door import generate_door
 from sidestep.simulation.rooms import generate_room
 from sidestep.simulation.traps import generate_traps
 from sidestep.simulation.world import World
 
 DEFAULT_WORLD = "playground"
-GENERATED = {"room": generate_room, "traps": generate_traps}
+GENERATED = {"door": generate_door, "room": generate_room, "traps": generate_traps}
 
 
 def load_world(source: str | Path, seed: int = 0) -> World:

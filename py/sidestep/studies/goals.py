@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import math
 import statistics
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
@@ -33,15 +34,19 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
     ]
     result: Result = {}
     for variant, journeys in zip(variants, campaign.run("goals", Journey, cases), strict=True):
-        result[variant.planner] = {
-            "layouts": runs,
-            "reached": sum(each.reached for each in journeys),
-            "collisions": sum(each.collisions for each in journeys),
-            "seconds": statistics.median(each.seconds for each in journeys),
-            "longest": max(each.seconds for each in journeys),
-            "worst miss": max(each.miss for each in journeys),
-        }
+        result[variant.planner] = summarise(journeys)
     return result
+
+
+def summarise(journeys: Sequence[Journey]) -> Result:
+    return {
+        "layouts": len(journeys),
+        "reached": sum(each.reached for each in journeys),
+        "collisions": sum(each.collisions for each in journeys),
+        "seconds": statistics.median(each.seconds for each in journeys),
+        "longest": max(each.seconds for each in journeys),
+        "worst miss": max(each.miss for each in journeys),
+    }
 
 
 def travel(config: Config, world: World, seed: int, seconds: float = SECONDS) -> Journey:
