@@ -63,7 +63,8 @@ class Executor:
 
         v, omega, limit, obstacle = self.shield.check(move.v, move.omega, cloud.stamp + age)
         cannot_turn = limit == "unseen" and move.v >= 0 and not (v or omega)
-        if cannot_turn and intent.velocity and self._may_edge:
+        # Edging would be a move that no controller chose.
+        if cannot_turn and intent.velocity and self._may_edge and not intent.choice:
             # Driving on a little shows the ground beside it, over which it can then turn.
             move = Move(1.5 * STANDSTILL * self._config.robot.max_speed, 0.0, "edging forwards")
             v, omega, *_ = self.shield.check(move.v, move.omega, cloud.stamp + age)

@@ -8,6 +8,7 @@ from sidestep import _core
 from sidestep.actors.planners.reflex import Reflex
 from sidestep.actors.planners.tasks import TaskPlanner
 from sidestep.actors.planners.window import WindowPlanner
+from sidestep.actors.planners.zones.planner import ZonesPlanner
 from sidestep.clearance import widened
 from sidestep.errors import InputError
 from sidestep.goal import with_goal
@@ -26,6 +27,7 @@ METHODS: dict[str, Callable[[Config], Method]] = {
     "tasks": TaskPlanner,
     "reflex": Reflex,
     "window": WindowPlanner,
+    "zones": ZonesPlanner,
 }
 
 

@@ -64,6 +64,19 @@ class Cloud:
 
 
 @dataclass
+class Choice:
+    """One step of the synthesised controller: all that it was shown, and its move."""
+
+    number: int
+    is_fresh: bool
+    """Whether the controller was restarted first."""
+    grid: Pose
+    occupied: Annotated[tuple[str, ...], Between(0, 9)]
+    target: str
+    move: str
+
+
+@dataclass
 class Intent:
     """What the planner would do on reaching the stop line, or else a velocity to take now."""
 
@@ -77,6 +90,8 @@ class Intent:
     """The heading to hold between plans, if there is somewhere to go."""
     outcome: Outcome | None = None
     rejected: Annotated[dict[str, int], Between(0, 1001)] | None = None
+    choice: Choice | None = None
+    """The controller's move that `velocity` is a part of."""
 
 
 @dataclass

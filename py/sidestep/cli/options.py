@@ -14,7 +14,7 @@ from sidestep.errors import InputError
 from sidestep.settings import Config
 
 WORLD_HELP = (
-    "playground (default), cul-de-sac, hall, office, room or traps (made from the seed), "
+    "playground (default), cul-de-sac, hall, office, room, traps or door (made from the seed), "
     "or a file: TOML, a ROS map's YAML, or BARN"
 )
 

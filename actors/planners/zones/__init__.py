@@ -1,0 +1,1 @@
+"""The planner whose every move comes from the synthesised controller."""

@@ -1,0 +1,98 @@
+"""The thesis's zones, laid over a scan. Places are complex numbers in the grid's frame."""
+
+import cmath
+import itertools
+import math
+from array import array
+from collections.abc import Iterable, Sequence
+
+from sidestep.actors.planners.zones.traffic import Mover
+from sidestep.clearance import SPARE, shield_distance
+from sidestep.messages import Cloud
+from sidestep.settings import Config
+from sidestep.synthesis.agent import ZONES
+
+# The thesis leaves this zone to each map. These are the cells of its crossing.
+CELLS = ZONES | {"fc": ((-2, 5), (-2, 4), (1, 3), (2, 3))}
+# The zones that a move ends in, and those that only moving things occupy.
+WAYS, TRAFFIC = ("f", "lf", "rf", "lt", "rt"), ("lff", "lb", "fc")
+
+
+class Grid:
+    """A cell is a place for the robot's centre, so each zone is a strip with room for its body."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self.cell = config.robot.inner_radius
+        if config.shield.level == "static":
+            self.room = config.robot.reach + config.shield.position_error + SPARE
+        else:
+            self.room = shield_distance(config)
+        self.sight = 6 * self.cell + self.room
+
+    def place(self, right: int, forward: int) -> complex:
+        return self.cell * complex(forward, -right)
+
+    def spine(self, zone: str) -> list[complex]:
+        """A way's begins at the robot, which takes in the corners that a diagonal move cuts."""
+        return [0j] * (zone in WAYS) + [self.place(*cell) for cell in CELLS[zone]]
+
+    def width(self, zone: str) -> float:
+        """How far it reaches from its spine. The robot's own zone stands for a collision."""
+        return self.cell if zone == "a" else self.room
+
+    def occupied(self, cloud: Cloud, turn: float, movers: Iterable[Mover]) -> tuple[str, ...]:
+        """`turn` is the grid's heading in the robot's frame."""
+        back = cmath.rect(1, -turn)
+        points = [point * back for point in self._near(cloud)]
+        found = {zone for zone in ("a", *WAYS) if self._is_shut(zone, points, cloud, turn)}
+        for mover in movers:
+            course, body = mover.velocity * back, [point * back for point in mover.points]
+            along = abs(course.real) > abs(course.imag)
+            counts = along and course.real < 0, along and course.real > 0, True
+            found.update(z for z in itertools.compress(TRAFFIC, counts) if self._holds(z, body))
+        return tuple(zone for zone in CELLS if zone in found)
+
+    def first_open(self, cloud: Cloud, turns: Iterable[float]) -> float | None:
+        """The first of these headings with nothing in the robot's own zone or the one ahead."""
+        near = self._near(cloud)
+        for turn in turns:
+            back = cmath.rect(1, -turn)
+            points = [point * back for point in near]
+            if not any(self._is_shut(zone, points, cloud, turn) for zone in "fa"):
+                return turn
+        return None
+
+    def _near(self, cloud: Cloud) -> list[complex]:
+        points, far = (
+            map(complex, array("f", cloud.x), array("f", cloud.y)),
+            3 * self.cell + self.room,
+        )
+        return [point for point in points if abs(point) <= far]
+
+    def _is_shut(self, zone: str, points: Sequence[complex], cloud: Cloud, turn: float) -> bool:
+        if self._holds(zone, points):
+            return True
+        bearings = (turn + cmath.phase(place) for place in self.spine(zone)[1:])
+        return zone in WAYS and any(self._is_dark(cloud, bearing) for bearing in bearings)
+
+    def _holds(self, zone: str, points: Sequence[complex]) -> bool:
+        width = self.width(zone)
+        for start, end in itertools.pairwise(self.spine(zone)):
+            length = abs(end - start)
+            back = (end - start).conjugate() / length
+            for point in points:
+                at = (point - start) * back
+                # What the robot would only move away from must not pin it.
+                if at.real < 0 and not start and zone in WAYS:
+                    continue
+                if abs(at - min(length, max(0.0, at.real))) <= width:
+                    return True
+        return False
+
+    def _is_dark(self, cloud: Cloud, bearing: float) -> bool:
+        view, degree = memoryview(cloud.view).cast("f"), math.floor(math.degrees(bearing)) + 180
+        gap = -1
+        for way in 1, -1:
+            gap += next((step for step in range(360) if view[(degree + way * step) % 360]), 360)
+        return math.radians(min(gap, 360)) >= self._config.shield.dark_sector

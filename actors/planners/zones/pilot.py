@@ -1,0 +1,68 @@
+"""The layer above the controller. It moves the target along the way, and lays the grid."""
+
+import cmath
+import itertools
+import math
+
+from sidestep.actors.guidance.guide import Lead
+from sidestep.actors.planners.zones.grid import Grid
+from sidestep.actors.tasks import wrap
+from sidestep.messages import Cloud
+
+# In cells: how far along the way a target is put, and how near the robot gets before it moves on.
+AHEAD, NEAR = 6, 3
+# A loop, a zigzag and a halt all gain fewer cells of the way than this with each move.
+GAIN = 1.5
+# After so many such moves in a row, the grid is laid afresh.
+POOR_MOVES = 2
+# The headings that are tried for it, either side of the way's.
+OFFSETS = sorted((math.radians(degrees) for degrees in range(-170, 181, 10)), key=abs)
+
+
+class Pilot:
+    """Its places and headings are in the frame of the scans' poses."""
+
+    def __init__(self, grid: Grid, heading: float) -> None:
+        self._grid = grid
+        self.heading, self.target = heading, complex(math.inf)
+        self.setbacks = 0
+        """How often the grid has been laid since a move last gained ground."""
+        self._left, self._poor = math.inf, 0
+
+    def steer(self, cloud: Cloud, lead: Lead, *, has_waited: bool) -> bool:
+        """Is asked before each decision. Says whether the target or the grid has been moved."""
+        cell, here = self._grid.cell, complex(*cloud.pose[:2])
+        left = sum(itertools.starmap(math.dist, itertools.pairwise(lead.way)))
+        if self._left - left >= GAIN * cell:
+            self._poor = self.setbacks = 0
+        elif not has_waited:
+            self._poor += 1
+        self._left = left
+
+        if self._poor >= POOR_MOVES or (left < AHEAD * cell and self._would_miss(cloud, lead)):
+            self._lay(cloud, lead)
+            return True
+        onward = _along(cloud, lead, AHEAD * cell)
+        is_spent = abs(self.target - here) < NEAR * cell and abs(onward - self.target) > cell
+        if is_spent or abs(onward - self.target) > (AHEAD - NEAR + 1) * cell:
+            self.target = onward
+            return True
+        return False
+
+    def _would_miss(self, cloud: Cloud, lead: Lead) -> bool:
+        end = _along(cloud, lead, math.inf) - complex(*cloud.pose[:2])
+        end *= cmath.rect(1, -self.heading)
+        return end.real < 0 or abs(end.imag) > self._grid.cell / 2
+
+    def _lay(self, cloud: Cloud, lead: Lead) -> None:
+        ahead = NEAR * self._grid.cell
+        bearing = lead.bearing(ahead)
+        turn = self._grid.first_open(cloud, (bearing + offset for offset in OFFSETS))
+        self.heading = wrap(cloud.pose[2] + (bearing if turn is None else turn))
+        self.target = _along(cloud, lead, ahead)
+        self._poor, self.setbacks = 0, self.setbacks + 1
+
+
+def _along(cloud: Cloud, lead: Lead, distance: float) -> complex:
+    offset = complex(*lead.ahead(distance)) - complex(*lead.pose[:2])
+    return complex(*cloud.pose[:2]) + offset * cmath.rect(1, cloud.pose[2] - lead.pose[2])

@@ -1,0 +1,103 @@
+"""Shows the controller the zones and the target, and sees each of its moves through."""
+
+import cmath
+import math
+
+from sidestep.actors.guidance.guide import Guide, Lead
+from sidestep.actors.planners.shapes import shape
+from sidestep.actors.planners.zones.drawing import draw
+from sidestep.actors.planners.zones.grid import TRAFFIC, Grid
+from sidestep.actors.planners.zones.motion import Motion, tightened
+from sidestep.actors.planners.zones.pilot import Pilot
+from sidestep.actors.planners.zones.traffic import Traffic
+from sidestep.actors.tasks import BlockedError, Move
+from sidestep.messages import Choice, Cloud, Evidence, Intent
+from sidestep.poses import between, then
+from sidestep.settings import Config
+from sidestep.synthesis.agent import HALT, Agent, Decision, direction
+
+# After so many grids in a row that gained nothing, the way is to go round the spot ahead.
+SETBACKS = 4
+
+
+class ZonesPlanner:
+    def __init__(self, config: Config) -> None:
+        self._config, self._agent = tightened(config), Agent()
+        grid = self._grid = Grid(config)
+        self._guide = Guide(
+            config, (grid.room, grid.room + grid.cell / 2, grid.room + 2 * grid.cell)
+        )
+        self._traffic = Traffic(config, grid.sight)
+        self._pilot: Pilot | None = None
+        self._motion: Motion | None = None
+        self._choice: Choice | None = None
+        self._is_fresh = True
+        self._hitch = self._why = ""
+
+    def plan(self, cloud: Cloud) -> Intent:
+        self._traffic.see(cloud)
+        pilot = self._pilot = self._pilot or Pilot(self._grid, cloud.pose[2])
+        lead = self._lead = self._guide.lead(cloud)
+        if not lead.way:
+            self._abandon(cloud, pilot)
+            return Intent(cloud.stamp, (), lead.reason, velocity=(0.0, 0.0), outcome=lead.outcome)
+        if not (move := self._carry_on(cloud, pilot)):
+            self._decide(cloud, lead, pilot)
+            move = self._carry_on(cloud, pilot) or Move(0.0, 0.0, "stopped")
+        reason = f"{self._why}; {move.reason}, {lead.reason}"
+        return Intent(cloud.stamp, (), reason, velocity=move[:2], choice=self._choice)
+
+    def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
+        if not (intent.choice and self._pilot):
+            return Evidence(cloud.stamp, cloud.pose, ())
+        grid, target = intent.choice.grid, self._pilot.target
+        way = [between(grid, then(cloud.pose, (*at, 0.0)))[:2] for at in self._lead.as_seen()]
+        shapes = draw(self._grid, intent.choice, between(grid, (target.real, target.imag, 0.0))[:2])
+        return Evidence(cloud.stamp, grid, (*shapes, shape("line", "guide", way)))
+
+    def _carry_on(self, cloud: Cloud, pilot: Pilot) -> Move | None:
+        try:
+            return self._motion.step(cloud) if self._motion else None
+        except BlockedError as error:
+            self._hitch = f", after a move cut short as {error}"
+            self._abandon(cloud, pilot)
+            return None
+
+    def _abandon(self, cloud: Cloud, pilot: Pilot) -> None:
+        self._motion, self._is_fresh = None, True
+        pilot.heading = cloud.pose[2]
+
+    def _decide(self, cloud: Cloud, lead: Lead, pilot: Pilot) -> None:
+        last = self._choice
+        # Giving way to traffic is no loop, and a new grid must not be a way round that rule.
+        has_waited = bool(last and last.move == HALT.name and set(last.occupied) & set(TRAFFIC))
+        if is_fresh := pilot.steer(cloud, lead, has_waited=has_waited) or self._is_fresh:
+            self._agent.restart()
+        if pilot.setbacks >= SETBACKS:
+            pilot.setbacks = 0
+            self._guide.route.shun(lead.ahead(3 * self._grid.cell))
+
+        grid = *cloud.pose[:2], pilot.heading
+        occupied = self._grid.occupied(cloud, grid[2] - cloud.pose[2], self._traffic.movers())
+        offset = (pilot.target - complex(*grid[:2])) * cmath.rect(1, -grid[2])
+        target = direction(-offset.imag, offset.real)
+        decision = self._agent.decide(occupied, target)
+
+        move, number = decision.move, last.number + 1 if last else 0
+        place = self._grid.place(move.right, move.forward)
+        end = then(grid, (place.real, place.imag, move.turn * math.pi / 2))
+        self._choice = Choice(number, is_fresh, grid, occupied, target, move.name)
+        self._motion, pilot.heading = Motion(self._config, cloud, end), end[2]
+        self._why = _describe(decision, self._choice) + self._hitch
+        self._is_fresh, self._hitch = False, ""
+        self._guide.hindrance = (
+            "it is getting no further" if decision.is_synthesised else "no restart is legal"
+        )
+
+
+def _describe(decision: Decision, choice: Choice) -> str:
+    if not decision.is_synthesised:
+        return f"blocked: halted, as no restart of the controller is legal ({decision.breach})"
+    zones = f"{', '.join(choice.occupied)} occupied" if choice.occupied else "every zone free"
+    restart = f", on a restart ({decision.breach})" if decision.breach else ""
+    return f"move {choice.move}, with the target {choice.target} and {zones}{restart}"
