@@ -36,7 +36,7 @@ mutants:
 	cargo mutants --package sidestep-shield --jobs 2
 
 oracles: .venv/dev .venv/core
-	SIDESTEP_ALL_CASES=1 $(BIN)/pytest tests/test_oracles.py
+	SIDESTEP_ALL_CASES=1 $(BIN)/pytest tests/test_oracles.py tests/test_synthesis.py
 
 fuzz: .venv/dev .venv/core
 	cargo fuzz --version || cargo install --locked cargo-fuzz
@@ -76,7 +76,7 @@ clean:
 	@touch $@
 
 .venv/dev: .venv/tools pyproject.toml
-	$(BIN)/maturin develop --release --locked --extras bench,cluster,dev,ros,study
+	$(BIN)/maturin develop --release --locked --extras bench,cluster,commonroad,dev,ros,study
 	@touch $@ .venv/core
 
 .venv/aarch64: .venv/tools

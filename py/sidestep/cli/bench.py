@@ -8,7 +8,17 @@ from sidestep.cli import options as shared
 from sidestep.errors import InputError, suggest
 
 # Each is a module of `sidestep.bench` with a `measure` function.
-BENCHMARKS = ("plan", "shield", "monitor", "checker", "window", "latency", "simulation", "memory")
+BENCHMARKS = (
+    "plan",
+    "shield",
+    "monitor",
+    "checker",
+    "synthesis",
+    "window",
+    "latency",
+    "simulation",
+    "memory",
+)
 # These take minutes of real time, so they run only when named.
 CAMPAIGNS = ("faults", "calibration", "endurance")
 
