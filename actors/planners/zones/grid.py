@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from sidestep.actors.planners.zones.traffic import Mover
 from sidestep.clearance import SPARE, shield_distance
 from sidestep.messages import Cloud
+from sidestep.poses import between
 from sidestep.settings import Config
 from sidestep.synthesis.agent import ZONES
 
@@ -41,6 +42,16 @@ class Grid:
         """How far it reaches from its spine. The robot's own zone stands for a collision."""
         return self.cell if zone == "a" else self.room
 
+    def overlaid(self, clouds: Sequence[Cloud]) -> Cloud:
+        """The last scan with the near points of them all, since one may miss a thin thing."""
+        points = []
+        for cloud in clouds:
+            x, y, turn = between(clouds[-1].pose, cloud.pose)
+            shift, facing = complex(x, y), cmath.rect(1, turn)
+            points += [shift + facing * point for point in self._near(cloud)]
+        xs, ys = array("f", (at.real for at in points)), array("f", (at.imag for at in points))
+        return clouds[-1].showing(xs.tobytes(), ys.tobytes())
+
     def occupied(self, cloud: Cloud, turn: float, movers: Iterable[Mover]) -> tuple[str, ...]:
         """`turn` is the grid's heading in the robot's frame."""
         back = cmath.rect(1, -turn)
@@ -64,10 +75,8 @@ class Grid:
         return None
 
     def _near(self, cloud: Cloud) -> list[complex]:
-        points, far = (
-            map(complex, array("f", cloud.x), array("f", cloud.y)),
-            3 * self.cell + self.room,
-        )
+        points = map(complex, array("f", cloud.x), array("f", cloud.y))
+        far = 3 * self.cell + self.room
         return [point for point in points if abs(point) <= far]
 
     def _is_shut(self, zone: str, points: Sequence[complex], cloud: Cloud, turn: float) -> bool:

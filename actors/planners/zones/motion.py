@@ -5,6 +5,7 @@ import dataclasses
 import math
 from collections import deque
 
+from sidestep import _core
 from sidestep.actors.tasks import GIVE_UP_AFTER, BlockedError, Move, Straight, Turn, wrap
 from sidestep.messages import Cloud, Pose
 from sidestep.settings import Config
@@ -20,6 +21,10 @@ def tightened(config: Config) -> Config:
     d_safe = min(config.tasks.d_safe, config.robot.reach + config.shield.position_error)
     tasks = dataclasses.replace(config.tasks, d_safe=d_safe, margin=0.0)
     return dataclasses.replace(config, tasks=tasks)
+
+
+class TurnError(BlockedError):
+    """The wheels, or the shield, would not let the robot turn."""
 
 
 class Motion:
@@ -40,11 +45,15 @@ class Motion:
         while self._legs:
             heading, length = self._legs[0]
             self._task = self._task or self._begin(cloud, heading, length)
-            if self._task and (move := self._task.step(cloud)):
+            try:
+                move = self._task.step(cloud) if self._task else None
+            except BlockedError:
+                raise TurnError("the robot does not turn") from None
+            if move:
                 if length:
                     self._check(cloud, heading)
                 return move
-            if length and abs(self._end - complex(*cloud.pose[:2])) > length / 3:
+            if length and self._is_barred(cloud):
                 raise BlockedError("something is in the way")
             self._task = None
             self._legs.popleft()
@@ -56,6 +65,12 @@ class Motion:
             return Straight(self._config, heading, length)
         angle = wrap(heading - cloud.pose[2])
         return Turn(self._config, cloud.pose[2], angle) if abs(angle) > ALIGNED else None
+
+    def _is_barred(self, cloud: Cloud) -> bool:
+        """Whether a straight has ended at the stop line, well short of the move's end."""
+        tasks, left = self._config.tasks, abs(self._end - complex(*cloud.pose[:2]))
+        ahead = _core.Corridors(tasks).ahead(cloud.x, cloud.y)
+        return ahead is not None and left > max(self._length / 3, ahead[0] - tasks.stop)
 
     def _check(self, cloud: Cloud, heading: float) -> None:
         assert self._task is not None

@@ -27,6 +27,7 @@ class Pilot:
         self.heading, self.target = heading, complex(math.inf)
         self.setbacks = 0
         """How often the grid has been laid since a move last gained ground."""
+        self.cannot_turn = False
         self._left, self._poor = math.inf, 0
 
     def steer(self, cloud: Cloud, lead: Lead, *, has_waited: bool) -> bool:
@@ -39,6 +40,10 @@ class Pilot:
             self._poor += 1
         self._left = left
 
+        if self.cannot_turn:
+            # Driving on shows the ground beside the robot, over which the shield then lets it turn.
+            self.target, self.cannot_turn = here + cmath.rect(NEAR * cell, self.heading), False
+            return True
         if self._poor >= POOR_MOVES or (left < AHEAD * cell and self._would_miss(cloud, lead)):
             self._lay(cloud, lead)
             return True

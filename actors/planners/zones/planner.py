@@ -7,7 +7,7 @@ from sidestep.actors.guidance.guide import Guide, Lead
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.planners.zones.drawing import draw
 from sidestep.actors.planners.zones.grid import TRAFFIC, Grid
-from sidestep.actors.planners.zones.motion import Motion, tightened
+from sidestep.actors.planners.zones.motion import Motion, TurnError, tightened
 from sidestep.actors.planners.zones.pilot import Pilot
 from sidestep.actors.planners.zones.traffic import Traffic
 from sidestep.actors.tasks import BlockedError, Move
@@ -42,7 +42,7 @@ class ZonesPlanner:
             self._abandon(cloud, pilot)
             return Intent(cloud.stamp, (), lead.reason, velocity=(0.0, 0.0), outcome=lead.outcome)
         if not (move := self._carry_on(cloud, pilot)):
-            self._decide(cloud, lead, pilot)
+            self._decide(self._grid.overlaid(self._traffic.clouds), lead, pilot)
             move = self._carry_on(cloud, pilot) or Move(0.0, 0.0, "stopped")
         reason = f"{self._why}; {move.reason}, {lead.reason}"
         return Intent(cloud.stamp, (), reason, velocity=move[:2], choice=self._choice)
@@ -61,6 +61,7 @@ class ZonesPlanner:
         except BlockedError as error:
             self._hitch = f", after a move cut short as {error}"
             self._abandon(cloud, pilot)
+            pilot.cannot_turn = isinstance(error, TurnError)
             return None
 
     def _abandon(self, cloud: Cloud, pilot: Pilot) -> None:
@@ -96,8 +97,8 @@ class ZonesPlanner:
 
 
 def _describe(decision: Decision, choice: Choice) -> str:
-    if not decision.is_synthesised:
-        return f"blocked: halted, as no restart of the controller is legal ({decision.breach})"
     zones = f"{', '.join(choice.occupied)} occupied" if choice.occupied else "every zone free"
+    if not decision.is_synthesised:
+        return f"blocked: halted, as no restart is legal with {zones} ({decision.breach})"
     restart = f", on a restart ({decision.breach})" if decision.breach else ""
     return f"move {choice.move}, with the target {choice.target} and {zones}{restart}"

@@ -45,6 +45,12 @@ class _Sight:
             runs[0] = runs.pop() + runs[0]
         return [run for run in runs if len(run) > 2 and abs(run[0] - run[-1]) < WIDEST]
 
+    def centre(self, points: list[complex]) -> complex:
+        """Taking the thing for a disc, of which only the near side shows."""
+        distance, bearing = cmath.polar(sum(points) / len(points) - self._scanner)
+        radius = abs(points[0] - points[-1]) / 2
+        return self._scanner + cmath.rect(distance + math.pi / 4 * radius, bearing)
+
     def saw_through(self, points: list[complex]) -> bool:
         return sum(map(self._was_empty, points)) >= max(2, len(points) / 5)
 
@@ -57,34 +63,31 @@ class _Sight:
 
 class Traffic:
     def __init__(self, config: Config, sight: float) -> None:
-        # Far enough to see the whole of a thing, and where it came from.
         self._config = config
+        # Far enough to see the whole of a thing, and where it came from.
         self._within = min(sight + WIDEST, 0.99 * config.lidar.max_range)
-        self._clouds: deque[Cloud] = deque(maxlen=1 + math.ceil(BASELINE / config.period))
+        self.clouds: deque[Cloud] = deque(maxlen=1 + math.ceil(BASELINE / config.period))
+        """The scans of the last moment, the oldest first."""
 
     def see(self, cloud: Cloud) -> None:
-        self._clouds.append(cloud)
+        self.clouds.append(cloud)
 
     def movers(self) -> list[Mover]:
-        old, new = self._clouds[0], self._clouds[-1]
+        old, new = self.clouds[0], self.clouds[-1]
         if (seconds := new.stamp - old.stamp) <= 0:
             return []
         before, now = _Sight(self._config, old), _Sight(self._config, new)
         if not (earlier := before.things(self._within)):
             return []
         robot, back = complex(*new.pose[:2]), cmath.rect(1, -new.pose[2])
-        centres, movers = [_centre(thing) for thing in earlier], []
+        centres, movers = [before.centre(thing) for thing in earlier], []
         for thing in now.things(self._within):
-            centre = _centre(thing)
+            centre = now.centre(thing)
             _, match = min((abs(centre - was), index) for index, was in enumerate(centres))
             velocity = (centre - centres[match]) / seconds
-            # A fixed thing's centre shifts too as more of it comes into view, but no beam passes it.
+            # A fixed thing's centre shifts too as more of it is seen, but no beam passes it.
             if SLOWEST < abs(velocity) < FASTEST and (
                 before.saw_through(thing) or now.saw_through(earlier[match])
             ):
                 movers.append(Mover([(point - robot) * back for point in thing], velocity * back))
         return movers
-
-
-def _centre(points: list[complex]) -> complex:
-    return sum(points) / len(points)
