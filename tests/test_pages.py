@@ -15,6 +15,7 @@ import pytest
 from selenium import webdriver
 
 from sidestep.emulation.run import PATIENCE, wait_until
+from sidestep.files import PRESETS
 from sidestep.latch import Latch
 
 pytestmark = pytest.mark.realtime
@@ -170,3 +171,16 @@ def test_the_report_steps_through_a_run_and_keeps_names_as_text(browser, cli, tm
     wait_until(lambda: "urning" in text(browser, "reason"))
     assert browser.execute_script("return performance.getEntriesByType('resource')") == []
     assert_sound(browser, f"report-{name}")
+
+
+@pytest.mark.parametrize(("name", "size"), [("desktop", (1280, 800)), ("phone", (390, 780))])
+def test_the_report_steps_through_traffic(browser, cli, tmp_path, name, size):
+    grid, report = tmp_path / "<b>map.txt", tmp_path / "run.html"
+    grid.write_text((PRESETS / "grids/crossing.txt").read_text().replace("blue", "<img src=x>"))
+    assert cli("traffic", grid, "--report", report).status == 0
+    visit(browser, report.as_uri(), *size)
+    browser.find_element("id", "time").send_keys(webdriver.Keys.HOME, webdriver.Keys.RIGHT * 2)
+    assert (text(browser, "title"), text(browser, "clock")) == (grid.name, "step 2")
+    assert "<img src=x>: zones" in text(browser, "plan")
+    assert browser.find_elements("css selector", "img, b") == []
+    assert_sound(browser, f"traffic-{name}")

@@ -23,6 +23,7 @@ from sidestep.cli import (
     stop,
     study,
     synth,
+    traffic,
 )
 from sidestep.errors import InputError
 
@@ -43,6 +44,7 @@ COMMANDS = {
         check,
         monitor,
         synth,
+        traffic,
         study,
         bench,
     )

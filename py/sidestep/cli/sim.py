@@ -10,10 +10,12 @@ from pathlib import Path
 
 from sidestep.cli import options as shared
 from sidestep.cli.narration import Narrator
+from sidestep.errors import InputError
 from sidestep.poses import between
 from sidestep.settings import Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 from sidestep.simulation.lockstep import Witness, run_together
+from sidestep.simulation.world import World
 
 # The simulated seconds of a run that has nowhere to go, and of one that has.
 ROAMING, JOURNEY = 60.0, 1800.0
@@ -35,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    config, world = shared.config_from(options), load_world(options.world, options.seed)
+    config, world = shared.config_from(options), _world(options.world, options.seed)
     alone = options.start or config.has_destination or not world.missions
     starts = [options.start] if alone else list(world.missions or ())
     briefs = [world.brief(config, start) for start in starts]
@@ -69,6 +71,17 @@ def run(options: argparse.Namespace) -> int:
         robots = dict(zip(starts, summaries, strict=True))
         print(json.dumps({"scans": scans, **totals, "reached": reached, "robots": robots}))
     return int(any(narrator.has_failed for narrator in narrators))
+
+
+def _world(source: str, seed: int) -> World:
+    try:
+        return load_world(source, seed)
+    except InputError:
+        from sidestep.traffic.map_file import is_map
+
+        if is_map(source):
+            raise InputError(f"{source} is a grid map: run it with sidestep traffic") from None
+        raise
 
 
 @contextlib.contextmanager

@@ -38,6 +38,8 @@ STUDIES = PAPER | {
     ),
     "people": Study("roam among walkers, or among the recorded pedestrians of a file", 50),
     "goals": Study("reach goals behind traps and doors, with the window and task planners", 100),
+    "door": Study("reach goals behind a wall with a door; give --set planner=NAME", 100),
+    "traffic": Study("drive through generated towns on the grid, with the cure and without", 1000),
     "barn": Study("run the BARN challenge's worlds; give --config jackal", 300),
     "office": Study("run four robots on missions under rules; give --config office", 10, 1800.0),
     "odometry": Study("compare scan matching with the poses in a CARMEN log"),

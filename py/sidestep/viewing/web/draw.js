@@ -69,7 +69,7 @@ function label(text, places, colour, lift = 0) {
 
 function drawGrid() {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-  const step = 10 ** Math.round(Math.log10(camera.span / 5));
+  const step = stage.ground ? 1 : 10 ** Math.round(Math.log10(camera.span / 5));
   const [[left, top], [right, bottom]] = [toFloor(0, 0), toFloor(width, height)];
   for (let x = Math.ceil(left / step) * step; x < right; x += step) {
     line([toScreen(x, top), toScreen(x, bottom)], colours.grid, 1);
@@ -77,12 +77,13 @@ function drawGrid() {
   for (let y = Math.ceil(bottom / step) * step; y < top; y += step) {
     line([toScreen(left, y), toScreen(right, y)], colours.grid, 1);
   }
-  label(`grid: ${step} m`, [[40, height - 12]], "#667");
+  if (!stage.ground) label(`grid: ${step} m`, [[40, height - 12]], "#667");
 }
 
 function drawShape({ kind, role, points, name }) {
   const [places, colour] = [onScreen(points), colours[role]];
   if (kind === "area") area(places, colour, "24");
+  if (kind === "solid") area(places, colour, "ff");
   if (kind === "line") line(places, colour, role === "chosen" ? 3.5 : 2);
   if (kind === "dots") dots(places, colour, name ? 8 : 3);
 }
@@ -102,6 +103,8 @@ function drawFloor(moment, track) {
   pen.fillStyle = colours.floor;
   pen.fillRect(0, 0, width, height);
   drawGrid();
+  const ground = (stage.ground ?? []).filter(({ since = 0 }) => since <= moment.time);
+  ground.forEach(drawShape);
   dots(onScreen(stage.seen ?? []), colours.seen, 2);
   for (const { name, points } of stage.regions) {
     area(onScreen(points), colours.seen, "18");
@@ -116,8 +119,8 @@ function drawFloor(moment, track) {
     label("goal", [goal], colours.guide);
   }
   for (const place of onScreen(moment.obstacle)) ring(place, 11, colours.shut);
-  drawRobot(moment.pose);
-  for (const { kind, role, points, name } of moment.shapes) {
+  if (stage.outline) drawRobot(moment.pose);
+  for (const { kind, role, points, name } of [...ground, ...moment.shapes]) {
     if (name) label(name, onScreen(points), colours[role], kind === "dots" ? 13 : 0);
   }
 }
@@ -172,6 +175,7 @@ function zoom(factor) {
   redraw();
 }
 
+stage.headings?.forEach((text, i) => (document.querySelectorAll("h2")[i].textContent = text));
 byId("nearer").onclick = () => zoom(1 / 1.4);
 byId("further").onclick = () => zoom(1.4);
 addEventListener("resize", () => redraw());

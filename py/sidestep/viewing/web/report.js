@@ -10,7 +10,7 @@ function show() {
   const moment = moments[slider.value];
   if (following) [camera.x, camera.y] = moment.pose;
   draw(moment, track.slice(0, slider.valueAsNumber + 1));
-  byId("clock").textContent = `${moment.time.toFixed(1)} s`;
+  byId("clock").textContent = moment.clock ?? `${moment.time.toFixed(1)} s`;
 }
 
 function frame() {
