@@ -36,7 +36,8 @@ mutants:
 	cargo mutants --package sidestep-shield --jobs 2
 
 oracles: .venv/dev .venv/core
-	SIDESTEP_ALL_CASES=1 $(BIN)/pytest tests/test_oracles.py tests/test_synthesis.py
+	SIDESTEP_ALL_CASES=1 $(BIN)/pytest tests/test_oracles.py tests/test_synthesis.py \
+		tests/test_enclosures.py
 
 fuzz: .venv/dev .venv/core
 	cargo fuzz --version || cargo install --locked cargo-fuzz

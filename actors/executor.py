@@ -6,6 +6,7 @@ from sidestep import _core
 from sidestep.actors.rules import Rules
 from sidestep.actors.sequencer import Sequencer
 from sidestep.actors.tasks import Move
+from sidestep.actors.tracker import Tracker
 from sidestep.clearance import widened
 from sidestep.messages import Cloud, Command, Intent, Limit
 from sidestep.settings import Config
@@ -33,6 +34,7 @@ class Executor:
         self.shield = _core.Shield(config)
         self._config, self._ttl = config, config.ttl
         self._sequencer = Sequencer(widened(config))
+        self._tracker = Tracker(config)
         self._rules = Rules(config) if config.rules else None
         # Only the planner knows where such rules let the robot go.
         self._may_edge = all(rule.action != "avoid" for rule in config.rules.values())
@@ -55,6 +57,8 @@ class Executor:
         # An old scan is the shield's to refuse.
         if cloud.stamp - intent.stamp > self._ttl:
             move = Move(0.0, 0.0, "stopped: the plan is stale")
+        elif intent.leg:
+            move = self._tracker.step(cloud, intent.leg, intent.reason)
         elif intent.velocity:
             move = Move(*intent.velocity, intent.reason)
             self._sequencer.drop_plan()
@@ -72,12 +76,13 @@ class Executor:
             v, omega, self._ttl, move.reason, cloud.stamp, limit, obstacle, min(age, 10)
         )
         command.outcome, command.rejected = intent.outcome, intent.rejected
+        is_task = not (intent.velocity or intent.leg)
         if limit:
             held = self._is_held(move, command)
-            if held and not intent.velocity:
+            if held and is_task:
                 self._sequencer.held(cloud, move, obstacle)
             command.reason = _explain(command, limit, held)
-        if self._rules and self._rules.enforce(command, cloud) and not intent.velocity:
+        if self._rules and self._rules.enforce(command, cloud) and is_task:
             self._sequencer.held(cloud, move, None)
         return command
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Protocol, overload
 
 from sidestep import _core
+from sidestep.actors.planners.manoeuvre import ManoeuvrePlanner
 from sidestep.actors.planners.reflex import Reflex
 from sidestep.actors.planners.tasks import TaskPlanner
 from sidestep.actors.planners.window import WindowPlanner
@@ -28,6 +29,7 @@ METHODS: dict[str, Callable[[Config], Method]] = {
     "reflex": Reflex,
     "window": WindowPlanner,
     "zones": ZonesPlanner,
+    "manoeuvre": ManoeuvrePlanner,
 }
 
 

@@ -50,3 +50,8 @@ class Outcome(NamedTuple):
 def cli(capsys):
     """Runs a command in this process."""
     return lambda *arguments: Outcome(main(list(map(str, arguments))), *capsys.readouterr())
+
+
+def cases(sample, whole):
+    """How many to try. `make oracles` asks for them all."""
+    return whole if os.environ.get("SIDESTEP_ALL_CASES") else sample

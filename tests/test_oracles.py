@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import os
 import random
 import subprocess
 import sys
@@ -10,11 +9,12 @@ import sys
 import pytest
 
 import sidestep
+from conftest import cases
 from sidestep.bench import spin
 
 CASES = 2500
 # Reelay takes 50 ms to read a formula, so only `make oracles` gives it them all.
-REELAY_CASES = CASES if os.environ.get("SIDESTEP_ALL_CASES") else 150
+REELAY_CASES = cases(150, CASES)
 NAMES = "abc"
 
 # Reelay reports a syntax error only on standard error, and may then crash, so it runs apart.

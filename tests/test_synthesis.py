@@ -1,11 +1,10 @@
 import collections
 import json
-import os
 import random
 
 import pytest
 
-from conftest import ROOT
+from conftest import ROOT, cases
 from games import RandomGame
 from sidestep import AssumptionError, Controller, InputError, synthesise
 from sidestep.bench import omega
@@ -43,9 +42,9 @@ def test_the_shipped_specification_has_no_vacuous_win(cli):
 @needs_omega
 def test_winning_sets_equal_omegas_and_controllers_keep_their_specifications():
     seen = collections.Counter()
-    cases = 500 if os.environ.get("SIDESTEP_ALL_CASES") else 60
-    for seed, moore in [(seed, False) for seed in range(cases)] + [
-        (seed, True) for seed in range(cases // 2)
+    count = cases(60, 500)
+    for seed, moore in [(seed, False) for seed in range(count)] + [
+        (seed, True) for seed in range(count // 2)
     ]:
         game = RandomGame(seed)
         ours, states = synthesise(game.text, moore=moore), game.values(game.inputs | game.outputs)
@@ -71,7 +70,7 @@ def test_winning_sets_equal_omegas_and_controllers_keep_their_specifications():
         elif not moore:
             assert not any(good[starts.index(ours.losing_start)])
         seen[ours.realizable, 0 < len(won) < len(states)] += 1
-    assert len(seen) == 4 and min(seen[True, True], seen[False, True]) > cases / 20, seen
+    assert len(seen) == 4 and min(seen[True, True], seen[False, True]) > count / 20, seen
 
 
 def test_goals_may_speak_of_the_next_step():

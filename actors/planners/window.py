@@ -1,6 +1,5 @@
 """The dynamic window planner: the velocity that best follows the way, and keeps the rules."""
 
-import dataclasses
 import math
 import random
 
@@ -9,7 +8,7 @@ from sidestep.actors.guidance.guide import Guide, Lead
 from sidestep.actors.guidance.regions import meaning
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.rules import KINDS, monitors
-from sidestep.clearance import shield_distance
+from sidestep.clearance import margin_for
 from sidestep.messages import Cloud, Evidence, Intent
 from sidestep.poses import between, then
 from sidestep.settings import Config
@@ -23,18 +22,9 @@ def _horizon(config: Config) -> float:
     return max(config.window.horizon, config.robot.max_speed / config.robot.braking + config.period)
 
 
-def _margin(config: Config) -> float:
-    """At least as much as the shield will insist on."""
-    if config.shield.level == "static":
-        return max(config.window.margin, 1.5 * config.shield.position_error)
-    creeping = dataclasses.replace(config.robot, max_speed=config.robot.max_speed / 2)
-    needed = shield_distance(dataclasses.replace(config, robot=creeping)) - config.robot.reach
-    return max(config.window.margin, needed)
-
-
 class WindowPlanner:
     def __init__(self, config: Config) -> None:
-        robot, margin = config.robot, _margin(config)
+        robot, margin = config.robot, margin_for(config, config.window.margin)
         inner = robot.inner_radius if config.shield.level == "static" else robot.reach
         easy = robot.reach + margin + 0.01
         self._reach, self._horizon = robot.reach, _horizon(config)

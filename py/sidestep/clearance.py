@@ -15,6 +15,15 @@ def shield_distance(config: Config) -> float:
     return _core.full_speed_distance(config, config.period) + SPARE
 
 
+def margin_for(config: Config, least: float) -> float:
+    """The room to keep round the outline: `least`, or as much as the shield will insist on."""
+    if config.shield.level == "static":
+        return max(least, 1.5 * config.shield.position_error)
+    creeping = dataclasses.replace(config.robot, max_speed=config.robot.max_speed / 2)
+    needed = shield_distance(dataclasses.replace(config, robot=creeping)) - config.robot.reach
+    return max(least, needed)
+
+
 def widened(config: Config) -> Config:
     """`config` with each of the task planner's distances grown by what the shield's level adds."""
     tasks = config.tasks

@@ -13,6 +13,7 @@ from sidestep.actors.turns import allowed_turns
 from sidestep.clearance import widened
 from sidestep.errors import InputError
 from sidestep.files import PRESETS, locate, read_toml
+from sidestep.manoeuvres.robot import manoeuvres_for
 from sidestep.schema import build
 from sidestep.settings import Config
 
@@ -60,6 +61,8 @@ def _checked(settings: dict[str, Any]) -> Config:
     allowed_turns(config)
     monitors(config)
     Itinerary(config)
+    if config.planner == "manoeuvre":
+        manoeuvres_for(config)
     return config
 
 

@@ -77,6 +77,16 @@ class Choice:
 
 
 @dataclass
+class Leg:
+    """One period of the manoeuvre that a checked plan has come to."""
+
+    plan: Annotated[tuple[str, ...], Between(1, 16)]
+    """The names of the manoeuvres that are left, this one first."""
+    origin: Pose
+    period: Annotated[int, Between(0, 400)]
+
+
+@dataclass
 class Intent:
     """What the planner would do on reaching the stop line, or else a velocity to take now."""
 
@@ -92,6 +102,8 @@ class Intent:
     rejected: Annotated[dict[str, int], Between(0, 1001)] | None = None
     choice: Choice | None = None
     """The controller's move that `velocity` is a part of."""
+    leg: Leg | None = None
+    """The manoeuvre whose own controller is to drive, in place of `tasks`."""
 
 
 @dataclass

@@ -262,7 +262,7 @@ class Window:
 class Config:
     """A robot's settings. Make one with `load_config`."""
 
-    planner: Literal["tasks", "reflex", "window", "zones"]
+    planner: Literal["tasks", "reflex", "window", "zones", "manoeuvre"]
     robot: Robot
     lidar: Lidar
     log: Log
@@ -282,9 +282,7 @@ class Config:
 
     def __post_init__(self) -> None:
         if self.has_destination and self.planner == "reflex":
-            raise InputError(
-                "the reflex planner only roams: set planner to 'tasks', 'window' or 'zones'"
-            )
+            raise InputError("the reflex planner only roams: choose another planner")
         size = "the reach of robot.footprint" if self.robot.footprint else "robot.radius"
         _require_order(size, self.robot.reach, "tasks.d_safe", self.tasks.d_safe)
         if math.hypot(*self.lidar.mount[:2]) > self.robot.reach + 1:

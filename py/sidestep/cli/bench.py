@@ -14,6 +14,7 @@ BENCHMARKS = (
     "monitor",
     "checker",
     "synthesis",
+    "manoeuvres",
     "window",
     "latency",
     "simulation",

@@ -1,4 +1,4 @@
-"""Find a shortest path of a model that satisfies a temporal formula."""
+"""Find a shortest path of a model, or a plan of manoeuvres, that satisfies a formula."""
 
 import argparse
 import json
@@ -8,12 +8,19 @@ from pathlib import Path
 from sidestep.checking.model import Model
 from sidestep.checking.model_file import read_model
 from sidestep.cli import options as shared
+from sidestep.cli import scenarios
 from sidestep.cli.narration import printable
 from sidestep.errors import InputError
+from sidestep.manoeuvres.scenario import Problem
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a TOML file, or tasks for the planner's")
+    parser.add_argument(
+        "model",
+        metavar="MODEL",
+        help="a model, a scenario or a manoeuvre automaton in TOML; CommonRoad XML; "
+        "or tasks, road, car or robot",
+    )
     parser.add_argument(
         "formula",
         nargs="?",
@@ -24,10 +31,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--draw", choices=["model", "automaton", "product"], default="model", help="what to draw"
     )
-    shared.add_json(parser)
+    scenarios.configure(parser)
+    shared.add_common(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    found = scenarios.read(options)
+    stray = ["dot"] if isinstance(found, Problem) else [*scenarios.OPTIONS]
+    for name in stray + ["dot", "formula"] * bool(found and not isinstance(found, Problem)):
+        if getattr(options, name) is not None:
+            raise InputError(f"a {name} makes no sense for {options.model}: leave it out")
+    if isinstance(found, Problem):
+        return scenarios.solve(found, options)
+    return scenarios.list_jumps(found, options) if found else _check_model(options)
+
+
+def _check_model(options: argparse.Namespace) -> int:
     file = read_model(options.model)
     formula = file.property if options.formula is None else options.formula
     if formula is None:

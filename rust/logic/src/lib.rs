@@ -36,7 +36,7 @@ pub use formula::Formula;
 pub use graph::{Edge, Graph, StateId};
 pub use mission::Mission;
 pub use monitor::Monitor;
-pub use search::Search;
+pub use search::{Search, System, explore};
 pub use syntax::{Atom, Operand, Relation};
 
 /// For a quantifier that lists no values, those of its variable.

@@ -255,6 +255,14 @@ impl<'a> Parser<'a> {
         {
             return Ok(Operand::Number(number));
         }
+        // A known name with a sign, such as `left-boundary-`, is taken whole.
+        let is_signed = |name: &str| name.ends_with(['+', '-']) && start.sees(name);
+        let known = self.syntax.names.iter().take_while(|_| self.closed).enumerate();
+        let signed = known.filter(|(_, name)| is_signed(name));
+        if let Some((place, name)) = signed.max_by_key(|(_, name)| name.len()) {
+            self.cursor.eat_text(name);
+            return Ok(Operand::Signal(place));
+        }
         let token = start.peek();
         let numeric = self.tense == Tense::Past && token.starts_with(|c: char| c.is_ascii_digit());
         if Binary::named(token).is_some() || matches!(token, "true" | "false") || numeric {

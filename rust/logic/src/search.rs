@@ -38,13 +38,62 @@ struct Frame {
     found_before: usize,
 }
 
+/// A model as the search sees it. It may make its states only as they are asked for.
+pub trait System<Action> {
+    /// Where every path starts.
+    fn initial(&self) -> StateId;
+    /// How many states it has made so far.
+    fn states(&self) -> usize;
+    /// What holds in a state that the search has reached.
+    fn label(&mut self, state: StateId) -> Letter;
+    /// Makes the successors of a state. It is not asked if the property has already failed there.
+    fn expand(&mut self, _: StateId) {}
+    /// The edges out of a state that has been expanded.
+    fn edges(&self, state: StateId) -> &[Edge<Action>];
+}
+
+struct Labelled<'a, Action, F>(&'a Graph<Action>, F);
+
+impl<Action, F: FnMut(StateId) -> Letter> System<Action> for Labelled<'_, Action, F> {
+    fn initial(&self) -> StateId {
+        self.0.initial
+    }
+
+    fn states(&self) -> usize {
+        self.0.states()
+    }
+
+    #[inline]
+    fn label(&mut self, state: StateId) -> Letter {
+        self.1(state)
+    }
+
+    #[inline]
+    fn edges(&self, state: StateId) -> &[Edge<Action>] {
+        self.0.edges(state)
+    }
+}
+
+/// One of the shortest accepted paths of a system that is too large to build beforehand.
+pub fn explore<Action: Copy>(
+    system: &mut impl System<Action>,
+    automaton: &Automaton,
+) -> Option<Vec<Edge<Action>>> {
+    let mut places = vec![UNREACHED; system.states() * automaton.states()];
+    let (mut nodes, mut links, mut path) = (Vec::new(), Vec::new(), Vec::new());
+    unfold::<false, _>(system, automaton, &mut places, &mut nodes, &mut links).then(|| {
+        descend(&mut nodes, &links, &mut Vec::new(), &mut path, |_| ControlFlow::Break(()));
+        path
+    })
+}
+
 /// A model and a property, with the scratch memory to search them again and again under new labels.
 #[derive(Debug)]
 pub struct Search<Action> {
     graph: Arc<Graph<Action>>,
     automaton: Automaton,
     /// For each pair of model and automaton state, its place in `nodes`, plus one.
-    places: Box<[u32]>,
+    places: Vec<u32>,
     nodes: Vec<Node>,
     links: Vec<Link<Action>>,
     stack: Vec<Frame>,
@@ -60,7 +109,7 @@ impl<Action: Copy> Search<Action> {
         Ok(Self {
             graph,
             automaton,
-            places: vec![UNREACHED; size].into(),
+            places: vec![UNREACHED; size],
             nodes: reserved(size),
             links: reserved(size),
             stack: reserved(size),
@@ -77,20 +126,18 @@ impl<Action: Copy> Search<Action> {
     pub fn bytes(&self) -> usize {
         let scratch = held(&self.nodes) + held(&self.links) + held(&self.stack) + held(&self.path);
         let tables = self.graph.heap_bytes() + self.automaton.heap_bytes();
-        size_of::<Self>()
-            + size_of_val(&*self.graph)
-            + size_of_val(&*self.places)
-            + scratch
-            + tables
+        size_of::<Self>() + size_of_val(&*self.graph) + held(&self.places) + scratch + tables
     }
 
     /// One of the shortest paths, the same each time. This allocates nothing.
     pub fn first(&mut self, label: impl FnMut(StateId) -> Letter) -> Option<&[Edge<Action>]> {
         let Self { graph, automaton, places, nodes, links, stack, path } = self;
-        unfold::<false, _>(graph, automaton, places, nodes, links, label).then(|| {
-            descend(nodes, links, stack, path, |_| ControlFlow::Break(()));
-            &path[..]
-        })
+        unfold::<false, _>(&mut Labelled(graph, label), automaton, places, nodes, links).then(
+            || {
+                descend(nodes, links, stack, path, |_| ControlFlow::Break(()));
+                &path[..]
+            },
+        )
     }
 
     /// Calls `found` with each shortest path from the initial state whose labels are accepted.
@@ -104,7 +151,7 @@ impl<Action: Copy> Search<Action> {
         mut found: impl FnMut(&[Edge<Action>]),
     ) {
         let Self { graph, automaton, places, nodes, links, stack, path } = self;
-        if unfold::<true, _>(graph, automaton, places, nodes, links, label) {
+        if unfold::<true, _>(&mut Labelled(graph, label), automaton, places, nodes, links) {
             descend(nodes, links, stack, path, |path| {
                 found(path);
                 ControlFlow::Continue(())
@@ -125,26 +172,32 @@ fn reserved<T>(size: usize) -> Vec<T> {
 /// Without `EVERY_PATH`, a node keeps only the first link to it.
 #[inline(never)]
 fn unfold<const EVERY_PATH: bool, Action: Copy>(
-    graph: &Graph<Action>,
+    system: &mut impl System<Action>,
     automaton: &Automaton,
-    places: &mut [u32],
+    places: &mut Vec<u32>,
     nodes: &mut Vec<Node>,
     links: &mut Vec<Link<Action>>,
-    mut label: impl FnMut(StateId) -> Letter,
 ) -> bool {
     let pair = |state: StateId, q: u32| state as usize * automaton.states() + q as usize;
     links.clear();
     nodes.clear();
-    nodes.push(Node { state: graph.initial, automaton: Automaton::INITIAL, ..Node::default() });
-    places[pair(graph.initial, Automaton::INITIAL)] = 1;
+    nodes.push(Node { state: system.initial(), automaton: Automaton::INITIAL, ..Node::default() });
+    places[pair(system.initial(), Automaton::INITIAL)] = 1;
 
     let (mut index, mut depth_end, mut accepted) = (0, 1, false);
     while index < depth_end {
         let Node { state, automaton: q, .. } = nodes[index];
         let (first_link, mut accepting) = (links.len() as u32, false);
-        for next in automaton.step(q, label(state)) {
+        for next in automaton.step(q, system.label(state)) {
             accepting |= automaton.accepts(next);
-            for &Edge { action, to } in graph.edges(state).iter().take_while(|_| !accepted) {
+            if accepted {
+                continue;
+            }
+            system.expand(state);
+            if places.len() < system.states() * automaton.states() {
+                places.resize(system.states() * automaton.states(), UNREACHED);
+            }
+            for &Edge { action, to } in system.edges(state) {
                 let place = &mut places[pair(to, next)];
                 let is_new = *place == UNREACHED;
                 if is_new {

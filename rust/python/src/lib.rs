@@ -2,7 +2,9 @@
 
 mod arrays;
 mod checker;
+mod enclosures;
 mod errors;
+mod manoeuvres;
 mod mission;
 mod monitor;
 mod navigation;
@@ -20,6 +22,10 @@ mod _core {
     use crate::arrays::float_bytes;
     #[pymodule_export]
     use crate::checker::{Graph, Search};
+    #[pymodule_export]
+    use crate::enclosures::{Affine, zonotope_inside, zonotopes_apart};
+    #[pymodule_export]
+    use crate::manoeuvres::{Area, Automaton};
     #[pymodule_export]
     use crate::mission::Mission;
     #[pymodule_export]

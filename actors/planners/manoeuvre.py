@@ -1,0 +1,159 @@
+"""Plans whose reachable sets stay clear of the scan, and end at rest further along the route."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sidestep import _core
+from sidestep.actors.guidance.guide import Guide, Lead
+from sidestep.actors.planners.shapes import shape
+from sidestep.clearance import margin_for
+from sidestep.manoeuvres.robot import manoeuvres_for
+from sidestep.messages import Cloud, Evidence, Intent, Leg, Pose
+from sidestep.poses import between, then
+from sidestep.settings import Config
+
+REACHING = "obstacle- U (obstacle- & goal+ & rest)"
+STOPPING = "obstacle- U (obstacle- & rest)"
+HERE = 0.0, 0.0, 0.0
+# After so many seconds at rest with no plan, the route is asked to go round the spot ahead.
+PATIENCE = 2.0
+
+
+@dataclass
+class Plan:
+    """What is left of one."""
+
+    manoeuvres: list[int]
+    origin: Pose
+    began: float
+    period: int = -1
+
+
+class ManoeuvrePlanner:
+    def __init__(self, config: Config) -> None:
+        self._config, self._known = config, manoeuvres_for(config)
+        known, given = self._known, self._known.description.manoeuvre
+        self._margin = margin_for(config, 0.0)
+        self._from_rest = [number for number, each in enumerate(given) if not each.speed]
+        self._under_way = [number for number, name in enumerate(known.names) if name[:3] == "go "]
+        self._stop = known.number("stop")
+        self._stride = known.core.ending(self._under_way[0])[0][0]
+        # How far from its reference the robot can be after one manoeuvre, and after two.
+        boxes = [each.initial for each in given[self._stop :] if each.initial]
+        self._spread = [math.hypot(box.x, box.y) for box in boxes]
+        least = config.robot.reach + self._margin + boxes[0].y
+        self._guide = Guide(config, (least, least + boxes[0].y, least + 3 * self._spread[0]))
+        self._sight = 3 * self._stride + 2 * self._spread[1] + 2 * config.robot.reach
+        self._plan: Plan | None = None
+        self._still_from, self._why = -math.inf, ""
+
+    def plan(self, cloud: Cloud) -> Intent:
+        lead = self._lead = self._guide.lead(cloud)
+        if self._plan:
+            self._follow(self._plan, cloud, lead)
+        elif self._still_from == -math.inf:  # A planner before this one may have left it moving.
+            self._brake(cloud, "starting")
+        if not self._plan and lead.way and cloud.stamp >= self._still_from:
+            self._set_off(cloud, lead)
+        if not (plan := self._plan):
+            reason = f"{self._why}, {lead.reason}" if lead.way else lead.reason
+            return Intent(cloud.stamp, (), reason, velocity=(0.0, 0.0), outcome=lead.outcome)
+        names = tuple(self._known.names[number] for number in plan.manoeuvres)
+        leg = Leg(names, plan.origin, plan.period)
+        return Intent(cloud.stamp, (), f"{names[0]}: {lead.reason}", leg=leg)
+
+    def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
+        shapes = [shape("line", "guide", self._lead.as_seen())]
+        if plan := self._plan:
+            track = []
+            for number, start in self._known.starts(
+                plan.manoeuvres, between(cloud.pose, plan.origin)
+            ):
+                shapes += [
+                    shape("area", "open", sets[0]) for sets in self._known.core.sets(number, start)
+                ]
+                track += [
+                    then(start, (x, y, 0.0))[:2] for (x, y, _), *_ in self._known.core.laws(number)
+                ]
+            shapes.append(shape("line", "chosen", track))
+        return Evidence(cloud.stamp, cloud.pose, tuple(shapes))
+
+    def _follow(self, plan: Plan, cloud: Cloud, lead: Lead) -> None:
+        known, number = self._known, plan.manoeuvres[0]
+        period = math.floor((cloud.stamp - plan.began + self._config.period / 2) / known.period)
+        if period > plan.period + 1:
+            return self._brake(cloud, "stopped: scans were missed")
+        if period == known.periods[number]:
+            if len(plan.manoeuvres) == 1:
+                self._plan, self._still_from, self._why = None, cloud.stamp, "at rest"
+                return None
+            end = then(plan.origin, known.core.ending(number)[0])
+            plan, period = Plan(plan.manoeuvres[1:], end, cloud.stamp), 0
+            self._plan = plan
+        pose = between(plan.origin, cloud.pose)
+        if period > plan.period and not known.core.command(plan.manoeuvres[0], period, 0, pose)[1]:
+            return self._brake(cloud, "stopped: the robot is outside what was checked")
+        # Only a first manoeuvre is known to end steadily enough for a new plan to take over.
+        may_renew = plan.period < 0 and number in (*self._from_rest, *self._under_way)
+        plan.period = period
+        if may_renew and lead.way and self._search(cloud, lead, self._under_way, self._margin):
+            return None
+        self._check_again(plan, cloud, keep_going=bool(lead.way))
+        return None
+
+    def _check_again(self, plan: Plan, cloud: Cloud, *, keep_going: bool) -> None:
+        """Holds the rest of the plan against this scan, and cuts it short if need be."""
+        current, start = plan.manoeuvres[0], between(cloud.pose, plan.origin)
+        areas = [("obstacle", self._obstacles(cloud, 0.0))]
+        for script in [plan.manoeuvres] * keep_going + [[current, self._stop], plan.manoeuvres]:
+            search = self._known.core.search
+            if search(STOPPING, areas, start, [current], 0, script, plan.period)[0]:
+                plan.manoeuvres = script
+                return
+        self._brake(cloud, "stopped: something has come into the plan's sets")
+
+    def _brake(self, cloud: Cloud, why: str) -> None:
+        self._plan, self._still_from, self._why = None, cloud.stamp + self._known.period, why
+
+    def _set_off(self, cloud: Cloud, lead: Lead) -> None:
+        bearing = lead.bearing(1.5 * self._stride)
+
+        def astray(number: int) -> float:
+            return abs(math.remainder(self._known.core.ending(number)[0][2] - bearing, math.tau))
+
+        nearest = sorted(self._from_rest, key=astray)
+        # One that stands within its margin must still be able to get away.
+        if self._search(cloud, lead, nearest[:3], self._margin) or self._search(
+            cloud, lead, nearest, self._margin / 2, is_stuck=True
+        ):
+            return
+        self._why = "blocked: no manoeuvre keeps clear"
+        if cloud.stamp > self._still_from + PATIENCE:
+            self._still_from = cloud.stamp
+            self._guide.route.shun(lead.ahead(2 * self._stride))
+
+    def _search(
+        self, cloud: Cloud, lead: Lead, first: list[int], margin: float, *, is_stuck: bool = False
+    ) -> bool:
+        obstacles = self._obstacles(cloud, margin)
+        for goal in self._goals(lead, is_stuck=is_stuck):
+            areas = [("obstacle", obstacles), ("goal", goal)]
+            if found := self._known.core.search(REACHING, areas, HERE, first, 3)[0]:
+                self._plan = Plan(found, cloud.pose, cloud.stamp, period=0)
+                return True
+        return False
+
+    def _goals(self, lead: Lead, *, is_stuck: bool) -> Iterator[_core.Area]:
+        """Discs on the route: two manoeuvres on, and then one, ever less exactly."""
+        one, two = self._spread
+        tries = [(2, 1.2 * two), (1, 1.5 * one), (1, 2 * one)]
+        for strides, radius in [(1, one + 1.5 * self._stride)] if is_stuck else tries:
+            goal, place = _core.Area(), lead.ahead(strides * self._stride)
+            goal.add_disc(between(lead.pose, (*place, 0.0))[:2], radius, None)
+            yield goal
+
+    def _obstacles(self, cloud: Cloud, margin: float) -> _core.Area:
+        obstacles = _core.Area()
+        obstacles.add_scan(cloud.x, cloud.y, margin, self._sight)
+        return obstacles

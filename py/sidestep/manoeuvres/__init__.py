@@ -1,0 +1,1 @@
+"""Manoeuvre automata: their descriptions, the scenarios that they are checked in, and pictures."""

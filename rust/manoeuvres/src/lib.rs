@@ -1,0 +1,44 @@
+//! The manoeuvre automata of Rizaldi, Immler, Schürmann and Althoff.
+//!
+//! Each manoeuvre is a reference with a feedback controller. Reachability analysis, in [`Affine`]
+//! arithmetic, encloses every state that it can lead to. An [`Automaton`] has a jump where one ends
+//! inside the next one's initial box, and is searched for a plan whose sets satisfy a formula.
+//!
+//! Everything is rounded outwards, and a test that cannot be decided says no. None of it is proved
+//! by machine, as the paper's code is.
+
+mod affine;
+mod automaton;
+mod frame;
+mod model;
+mod reach;
+mod region;
+mod tree;
+mod waves;
+mod zonotope;
+
+pub use affine::Affine;
+pub use automaton::Automaton;
+pub use frame::Frame;
+pub use model::{Disturbance, Drive, Errors, Gains, Law, Manoeuvre, Model, Phase};
+pub use reach::{Step, Tube};
+pub use region::{Region, Shape};
+pub use tree::{Outcome, Query};
+pub use zonotope::Zonotope;
+
+/// The least and the greatest of some values.
+pub type Range = [f64; 2];
+
+/// Why there is no answer.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    /// A manoeuvre cannot be enclosed, or cannot be driven.
+    #[error("manoeuvre {0:?} {1}")]
+    Manoeuvre(String, String),
+    /// The formula cannot be used.
+    #[error(transparent)]
+    Formula(#[from] sidestep_logic::Error),
+    /// The search was given up.
+    #[error("the search is past the limit of {0} states: lower the depth")]
+    TooLarge(usize),
+}
