@@ -6,7 +6,6 @@ from sidestep import _core
 from sidestep.actors.rules import Rules
 from sidestep.actors.sequencer import Sequencer
 from sidestep.actors.tasks import Move
-from sidestep.actors.tracker import Tracker
 from sidestep.clearance import widened
 from sidestep.messages import Cloud, Command, Intent, Limit
 from sidestep.settings import Config
@@ -34,7 +33,11 @@ class Executor:
         self.shield = _core.Shield(config)
         self._config, self._ttl = config, config.ttl
         self._sequencer = Sequencer(widened(config))
-        self._tracker = Tracker(config)
+        self._tracker = None
+        if config.planner == "manoeuvre":
+            from sidestep.actors.tracker import Tracker
+
+            self._tracker = Tracker(config)
         self._rules = Rules(config) if config.rules else None
         # Only the planner knows where such rules let the robot go.
         self._may_edge = all(rule.action != "avoid" for rule in config.rules.values())
@@ -57,8 +60,10 @@ class Executor:
         # An old scan is the shield's to refuse.
         if cloud.stamp - intent.stamp > self._ttl:
             move = Move(0.0, 0.0, "stopped: the plan is stale")
-        elif intent.leg:
+        elif intent.leg and self._tracker:
             move = self._tracker.step(cloud, intent.leg, intent.reason)
+        elif intent.leg:
+            move = Move(0.0, 0.0, "stopped: manoeuvres need planner = 'manoeuvre' here too")
         elif intent.velocity:
             move = Move(*intent.velocity, intent.reason)
             self._sequencer.drop_plan()

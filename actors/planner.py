@@ -1,42 +1,35 @@
 """Turns each scan into an intent, with the planner that the settings name."""
 
 import contextlib
-from collections.abc import Callable
 from typing import Protocol, overload
 
 from sidestep import _core
-from sidestep.actors.planners.manoeuvre import ManoeuvrePlanner
-from sidestep.actors.planners.reflex import Reflex
-from sidestep.actors.planners.tasks import TaskPlanner
-from sidestep.actors.planners.window import WindowPlanner
-from sidestep.actors.planners.zones.planner import ZonesPlanner
 from sidestep.clearance import widened
 from sidestep.errors import InputError
 from sidestep.goal import with_goal
 from sidestep.messages import Cloud, Destination, Evidence, Intent
+from sidestep.registry import PLANNERS, load
 from sidestep.settings import Config
 
 
 class Method(Protocol):
+    """A planner. It is made from the settings, and raises `InputError` if they will not do."""
+
     def plan(self, cloud: Cloud) -> Intent: ...
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
         """What lay behind its last plan. It is asked only while someone is watching."""
 
 
-METHODS: dict[str, Callable[[Config], Method]] = {
-    "tasks": TaskPlanner,
-    "reflex": Reflex,
-    "window": WindowPlanner,
-    "zones": ZonesPlanner,
-    "manoeuvre": ManoeuvrePlanner,
-}
+def method_for(config: Config) -> Method:
+    method: Method = load(PLANNERS[config.planner])(config)
+    return method
 
 
 class Planner:
     def __init__(self, config: Config) -> None:
         self._config = widened(config)
-        self._method = METHODS[config.planner](self._config)
+        self._method = method_for(self._config)
         # This one checks nothing. It lets the planner see what the executor's will see.
         self._shield = _core.Shield(config)
         self._destination: Destination | None = None
@@ -61,4 +54,4 @@ class Planner:
             self._destination, config = destination, self._config
             with contextlib.suppress(InputError):  # Whoever sent it could have known.
                 config = with_goal(config, destination.point) if destination.point else config
-                self._method = METHODS[config.planner](config)
+                self._method = method_for(config)

@@ -9,7 +9,7 @@ from sidestep.settings import Config
 
 class Tracker:
     def __init__(self, config: Config) -> None:
-        self._manoeuvres = manoeuvres_for(config) if config.planner == "manoeuvre" else None
+        self._manoeuvres = manoeuvres_for(config)
         self._held: tuple[object, list[float] | None] = None, None
 
     def step(self, cloud: Cloud, leg: Leg, reason: str) -> Move:
@@ -23,7 +23,7 @@ class Tracker:
 
     def _command(self, cloud: Cloud, leg: Leg) -> list[float] | None:
         known = self._manoeuvres
-        if known is None or leg.plan[0] not in known.names:
+        if leg.plan[0] not in known.names:
             return None
         if leg.period >= known.periods[number := known.number(leg.plan[0])]:
             return None

@@ -8,10 +8,10 @@ import tempfile
 from sidestep.bench import relay
 from sidestep.bench.report import Result
 from sidestep.runtime.histogram import Histogram
-from sidestep.runtime.launch import Scene
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.settings import Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
+from sidestep.simulation.world import Scene
 
 # The two take turns, so that a change in the machine's load falls on both.
 ROUNDS = 3

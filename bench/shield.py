@@ -13,7 +13,8 @@ from sidestep.bench.timing import Call, race
 from sidestep.messages import Sweep
 from sidestep.planner import Planner
 from sidestep.settings import Config
-from sidestep.studies.hostile import BOXY
+
+BOXY = ((0.2, 0.11), (-0.1, 0.11), (-0.1, -0.11), (0.2, -0.11))
 
 
 def measure(config: Config, effort: float) -> Result:

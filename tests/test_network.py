@@ -14,9 +14,9 @@ from sidestep.emulation.cable import free_port_pair
 from sidestep.emulation.run import wait_until
 from sidestep.messages import Command, Intent
 from sidestep.runtime import keys
-from sidestep.runtime.launch import Scene
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.simulation.catalogue import load_world
+from sidestep.simulation.world import Scene
 from sidestep.wire import MAX_FRAME, TOPICS, Frame, decode, encode
 
 pytestmark = pytest.mark.realtime

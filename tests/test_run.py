@@ -14,9 +14,9 @@ import pytest
 from scenes import box_world
 from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.runtime import checkpoint
-from sidestep.runtime.launch import Scene
 from sidestep.runtime.supervisor import RunError, Supervisor
 from sidestep.runtime.ward import BACK_OFF
+from sidestep.simulation.world import Scene
 
 pytestmark = pytest.mark.realtime
 

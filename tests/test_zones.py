@@ -17,12 +17,11 @@ from sidestep.emulation.run import wait_until
 from sidestep.messages import Cloud, Command, Intent
 from sidestep.poses import between
 from sidestep.recording.reader import Recording
-from sidestep.runtime.launch import Scene
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.movers import Walker
-from sidestep.simulation.world import Post
+from sidestep.simulation.world import Post, Scene
 from sidestep.studies.goals import travel
 from sidestep.synthesis.agent import HALT, MOVES, Agent
 

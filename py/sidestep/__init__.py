@@ -1,15 +1,23 @@
-"""Navigation for small LiDAR robots, with every move chosen by model checking."""
+"""Navigation for small LiDAR robots, with every move chosen by model checking.
 
-from sidestep._core import Mission, Monitor, Plan
-from sidestep.checking.model import Checker, Model
-from sidestep.config import load_config
-from sidestep.errors import AssumptionError, InputError
-from sidestep.messages import Command
-from sidestep.navigator import Navigator, Scan
-from sidestep.planner import Planner
-from sidestep.settings import Config
-from sidestep.synthesis.controller import Controller
-from sidestep.synthesis.solver import Synthesis, synthesise
+The names in `__all__` are the whole Python interface, and keep working in later releases. Every
+submodule is private, whatever it is called.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sidestep._core import Mission, Monitor, Plan
+    from sidestep.checking.model import Checker, Model
+    from sidestep.config import load_config
+    from sidestep.errors import AssumptionError, InputError
+    from sidestep.messages import Command
+    from sidestep.navigator import Navigator, Scan
+    from sidestep.planner import Planner
+    from sidestep.settings import Config
+    from sidestep.synthesis.controller import Controller
+    from sidestep.synthesis.solver import Synthesis, synthesise
 
 __all__ = [
     "AssumptionError",
@@ -29,3 +37,32 @@ __all__ = [
     "load_config",
     "synthesise",
 ]
+
+# Each is imported when it is first used, since every process of a run comes through here.
+_HOMES = {
+    "_core": "Mission Monitor Plan",
+    "checking.model": "Checker Model",
+    "config": "load_config",
+    "errors": "AssumptionError InputError",
+    "messages": "Command",
+    "navigator": "Navigator Scan",
+    "planner": "Planner",
+    "settings": "Config",
+    "synthesis.controller": "Controller",
+    "synthesis.solver": "Synthesis synthesise",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                value = globals()[name] = getattr(
+                    importlib.import_module(f"sidestep.{module}"), name
+                )
+                return value
+        raise AttributeError(f"module 'sidestep' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

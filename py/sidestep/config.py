@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from sidestep.actors.guidance.itinerary import Itinerary
+from sidestep.actors.planner import method_for
 from sidestep.actors.rules import monitors
 from sidestep.actors.turns import allowed_turns
 from sidestep.clearance import widened
 from sidestep.errors import InputError
 from sidestep.files import PRESETS, locate, read_toml
-from sidestep.manoeuvres.robot import manoeuvres_for
 from sidestep.schema import build
 from sidestep.settings import Config
 
@@ -56,13 +56,11 @@ def restore_config(stored: object, overrides: Mapping[str, object]) -> Config:
 
 def _checked(settings: dict[str, Any]) -> Config:
     config = build(Config, settings)
-    # These refuse a shield level that the scanner cannot serve, and formulas that are no use.
-    widened(config)
+    # These refuse what the scanner or the planner cannot serve, and formulas that are no use.
+    method_for(widened(config))
     allowed_turns(config)
     monitors(config)
     Itinerary(config)
-    if config.planner == "manoeuvre":
-        manoeuvres_for(config)
     return config
 
 

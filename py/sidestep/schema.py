@@ -12,7 +12,7 @@ import numbers
 import reprlib
 import types
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import (
     Annotated,
     Any,
@@ -38,6 +38,13 @@ class Between:
 
     low: float
     high: float
+
+
+class OneOf:
+    """Annotates a name with the table that it must be a key of."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self.names = names
 
 
 class _FaultError(Exception):
@@ -68,6 +75,8 @@ def prepare(kind: type) -> None:
 @functools.cache
 def _reader(kind: Any) -> Reader:
     origin, arguments = get_origin(kind), get_args(kind)
+    if origin is Annotated and isinstance(arguments[1], OneOf):
+        return _choice(arguments[1].names)
     if origin is Annotated:
         return _bounded(_reader(arguments[0]), arguments[1])
     if origin in (Union, types.UnionType):
@@ -128,7 +137,7 @@ def _bounded(inner: Reader, bounds: Between) -> Reader:
     return read
 
 
-def _choice(choices: tuple[str, ...]) -> Reader:
+def _choice(choices: Collection[str]) -> Reader:
     def read(value: Any) -> Any:
         if not isinstance(value, str) or value not in choices:
             raise _FaultError.needs(" or ".join(map(repr, choices)), value)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
 from sidestep.errors import InputError
-from sidestep.schema import Between
+from sidestep.registry import MOTOR_DRIVERS, PLANNERS, SCAN_DRIVERS
+from sidestep.schema import Between, OneOf
 
 Positive = Annotated[float, Between(0.001, 1000)]
 NotNegative = Annotated[float, Between(0, 1000)]
@@ -64,7 +65,7 @@ class Robot:
 
 @dataclass(frozen=True)
 class Lidar:
-    driver: Literal["sim", "rplidar", "log"]
+    driver: Annotated[str, OneOf(SCAN_DRIVERS)]
     port: str
     model: Model
     rate: Annotated[float, Between(0.5, 200)]
@@ -92,7 +93,7 @@ class Log:
 
 @dataclass(frozen=True)
 class Motor:
-    driver: Literal["sim", "pigpio", "pwm", "none"]
+    driver: Annotated[str, OneOf(MOTOR_DRIVERS)]
     kind: Literal["servo", "bridge"]
     daemon: str
     chip: str
@@ -108,7 +109,7 @@ class Motor:
 
     @property
     def is_real(self) -> bool:
-        return self.driver in ("pigpio", "pwm")
+        return self.driver not in ("sim", "none")
 
 
 @dataclass(frozen=True)
@@ -262,7 +263,7 @@ class Window:
 class Config:
     """A robot's settings. Make one with `load_config`."""
 
-    planner: Literal["tasks", "reflex", "window", "zones", "manoeuvre"]
+    planner: Annotated[str, OneOf(PLANNERS)]
     robot: Robot
     lidar: Lidar
     log: Log

@@ -7,8 +7,8 @@ output. Status 0 means that the work is done, as at the end of a recording.
 
 import contextlib
 import gc
+import importlib
 import json
-import pkgutil
 import signal
 import sys
 from pathlib import Path
@@ -27,7 +27,10 @@ def main(name: str) -> int:
     if not line.endswith("\n"):
         return 1
     launch, process = build(Launch, json.loads(line)), PROCESSES[name]
-    folder, loop = Path(launch.folder), pkgutil.resolve_name(f"sidestep.runtime.{process.loop}")
+    folder, loop = (
+        Path(launch.folder),
+        importlib.import_module(f"sidestep.runtime.loops.{name}").run,
+    )
 
     def leave(number: int, _: object) -> None:
         # A second signal must not cut the clean-up short.

@@ -3,16 +3,6 @@
 from dataclasses import dataclass
 
 from sidestep.settings import Actor, Config
-from sidestep.simulation.world import World
-
-
-@dataclass(frozen=True)
-class Scene:
-    """What the simulated world's process is to simulate."""
-
-    world: World
-    seed: int
-    start: str | None
 
 
 @dataclass(frozen=True)
@@ -26,7 +16,8 @@ class Page:
 @dataclass(frozen=True)
 class Launch:
     config: Config
-    scene: Scene | None
+    scene: str | None
+    """A `Scene` as JSON, which only the world's process has cause to read."""
     only: tuple[Actor, ...]
     """The actors here, if this host has joined a robot elsewhere."""
     folder: str

@@ -1,11 +1,13 @@
 """Starts the processes of a run, watches them, restarts them, and cleans up after them."""
 
 import contextlib
+import json
 import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Self
 
@@ -15,10 +17,11 @@ from sidestep.errors import InputError
 from sidestep.messages import Truth, Vitals, Wheels
 from sidestep.runtime import checkpoint
 from sidestep.runtime.histogram import Histogram
-from sidestep.runtime.launch import Launch, Page, Scene
+from sidestep.runtime.launch import Launch, Page
 from sidestep.runtime.topology import PROCESSES, local_processes
 from sidestep.runtime.ward import Ward
 from sidestep.settings import Actor, Config
+from sidestep.simulation.world import Scene
 
 # The seconds that a device has to start working. One that has worked is waited for without end.
 DEVICE_DEADLINE = 15.0
@@ -81,7 +84,7 @@ class Supervisor:
             cleanup.callback(self._stop)
             onlookers = ["recorder"] * bool(self._record) + ["page"] * bool(self._page)
             for name in local_processes(self._config, self._only) + onlookers:
-                scene = self._scene if name == "world" else None
+                scene = json.dumps(asdict(self._scene)) if name == "world" and self._scene else None
                 launch = Launch(
                     self._config, scene, self._only, str(self.folder), 0, self._record, self._page
                 )

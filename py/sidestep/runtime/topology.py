@@ -7,8 +7,8 @@ from sidestep.settings import Actor, Config
 
 
 class Process(NamedTuple):
-    loop: str
-    """Its work loop, as `module:function` in this package."""
+    """Its work loop is the module of its name in `loops`."""
+
     hears: tuple[str, ...] = ()
     publishes: tuple[str, ...] = ()
     obeys: tuple[str, ...] = ()
@@ -21,28 +21,26 @@ class Process(NamedTuple):
 
 
 PROCESSES = {
-    "lidar": Process("loops:run_lidar", hears=("command",), publishes=("scan",)),
+    "lidar": Process(hears=("command",), publishes=("scan",)),
     "planner": Process(
-        "loops:run_planner",
         hears=("scan",),
         publishes=("intent",),
         obeys=("goal",),
         shows=("evidence",),
     ),
-    "executor": Process("loops:run_executor", hears=("scan", "intent"), publishes=("command",)),
-    "motor": Process("loops:run_motor", hears=("command",), publishes=("wheels",)),
+    "executor": Process(hears=("scan", "intent"), publishes=("command",)),
+    "motor": Process(hears=("command",), publishes=("wheels",)),
     # A new world would put the robot back at the start, and a new recorder would wipe the file.
     "world": Process(
-        "world:run", hears=("sim-wheels",), publishes=("sim-sweep", "sim-truth"), may_restart=False
+        hears=("sim-wheels",), publishes=("sim-sweep", "sim-truth"), may_restart=False
     ),
-    "recorder": Process("recorder:run", is_vital=False, may_restart=False),
+    "recorder": Process(is_vital=False, may_restart=False),
     "page": Process(
-        "page:run",
         hears=("scan", "intent", "evidence", "command", "wheels", "health"),
         publishes=("goal",),
         is_vital=False,
     ),
-    "link": Process("link:run"),
+    "link": Process(),
 }
 
 

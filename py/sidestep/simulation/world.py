@@ -115,3 +115,12 @@ class World:
                 f"a robot at the start {list(pose)} overlaps an obstacle: move the start"
             )
         return simulator
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What a real-time run is to simulate."""
+
+    world: World
+    seed: int
+    start: str | None

@@ -12,6 +12,7 @@ from sidestep import _core
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.bench.report import Result
+from sidestep.bench.shield import BOXY
 from sidestep.clearance import shield_distance
 from sidestep.messages import Cloud, Intent, Sweep, Truth
 from sidestep.settings import Config
@@ -22,7 +23,6 @@ from sidestep.studies.campaign import Campaign, Case
 
 SECONDS = 15.0
 LEVELS = ("static", "passive", "friendly")
-BOXY = ((0.2, 0.11), (-0.1, 0.11), (-0.1, -0.11), (0.2, -0.11))
 # Changes to the robot: none; one that can touch things inside its scanner's blind zone; a fast one;
 # and a long one, whose corners swing out.
 ROBOTS: tuple[dict[str, Any], ...] = (

@@ -8,10 +8,10 @@ from tqdm import tqdm
 
 from sidestep import _core
 from sidestep.bench.report import Result
-from sidestep.runtime.launch import Scene
 from sidestep.runtime.supervisor import RunError, Supervisor
 from sidestep.settings import Config
 from sidestep.simulation.catalogue import load_world
+from sidestep.simulation.world import Scene
 from sidestep.studies import columns
 from sidestep.studies.campaign import Campaign
 from sidestep.studies.folder import replace

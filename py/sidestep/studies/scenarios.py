@@ -17,7 +17,7 @@ def with_method(config: Config, method: str) -> Config:
         raise InputError(
             "the paper's robot only roams: take the goal or mission out of the settings"
         )
-    return dataclasses.replace(config, planner=method)  # type: ignore[arg-type]
+    return dataclasses.replace(config, planner=method)
 
 
 def reseeded(config: Config, seed: int) -> Config:

@@ -1,6 +1,7 @@
 """The work loop of the simulated world."""
 
 import itertools
+import json
 import math
 import time
 
@@ -9,12 +10,14 @@ from sidestep.bus import Bus
 from sidestep.messages import Truth, Wheels
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.lifeline import Lifeline
+from sidestep.schema import build
 from sidestep.simulation.sensors import Sensors
+from sidestep.simulation.world import Scene
 
 
 def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
-    config, scene = launch.config, launch.scene
-    assert scene is not None
+    assert launch.scene is not None
+    config, scene = launch.config, build(Scene, json.loads(launch.scene))
     simulator = scene.world.simulator(config, scene.seed, scene.start)
     sensors = Sensors(config, simulator, scene.seed)
     began, deadline = time.monotonic(), math.inf

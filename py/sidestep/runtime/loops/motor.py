@@ -1,0 +1,64 @@
+"""The work loop of the motor actor."""
+
+import time
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from sidestep import latch
+from sidestep.actors.drivers import DEAD_MAN, open_wheels
+from sidestep.actors.drivers.pwm import lasting_outputs
+from sidestep.actors.motor import Motor
+from sidestep.bus import Bus
+from sidestep.errors import DeviceError
+from sidestep.messages import Command, Wheels
+from sidestep.runtime.device import Device
+from sidestep.runtime.launch import Launch
+from sidestep.runtime.lifeline import Lifeline
+
+# How often the wheels are told again, and so how long an emergency stop can go unnoticed.
+REFRESH = 0.1
+
+
+def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
+    config, stop = launch.config, latch.Latch()
+    motor = Motor(config)
+    asked = told = Wheels(0.0, 0.0, "stopped: no command has come yet", None)
+    with (
+        stop.watched(lasting_outputs(config)),
+        closing(Device(lambda: open_wheels(config, Path(launch.folder)))) as device,
+    ):
+        while True:
+            driver = device.connect()
+            frames = bus.receive(min(REFRESH, motor.deadline - time.monotonic()))
+            for frame, received in frames:
+                assert isinstance(frame.message, Command)
+                asked = motor.step(frame.message, received)
+            now = time.monotonic()
+            if now >= motor.deadline:
+                asked = motor.expire()
+
+            wheels = asked
+            if stop.is_set():
+                wheels = replace(asked, v=0.0, omega=0.0, reason=latch.REASON)
+            elif not lifeline.is_supervised(now):
+                wheels = replace(
+                    asked, v=0.0, omega=0.0, reason="stopped: the supervisor is silent"
+                )
+            try:
+                if driver:
+                    driver.drive(wheels, min(DEAD_MAN, motor.deadline - now))
+                    device.trouble = None
+            except DeviceError as error:
+                device.fail(error)
+            if device.trouble:
+                wheels = replace(
+                    asked, v=0.0, omega=0.0, reason="stopped: the motors do not answer"
+                )
+
+            if frames:
+                bus.publish("wheels", wheels, received)
+            elif wheels != told:
+                bus.publish("wheels", replace(wheels, stamp=None), now)
+            told = wheels
+            lifeline.beat(bus.dropped, device.trouble)
