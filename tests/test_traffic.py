@@ -172,7 +172,9 @@ def test_a_fault_is_placed(text, words):
 
 def test_bad_options_and_the_wrong_command(cli, tmp_path):
     (file := tmp_path / "map.txt").write_text(ROAD + CAR, "utf-16")
-    assert cli("traffic", file).out.startswith("car: arrived at (14,1); steps 7, turns 0")
+    assert cli("traffic", file, "--no-cure").out.startswith(
+        "car: arrived at (14,1); steps 7, turns 0"
+    )
     cli("traffic", file, "--history", file).assert_refused("overwrite")
     cli("traffic", file, "--steps", 10_001).assert_refused("10,000")
     cli("traffic", "nowhere").assert_refused("two-rooms")

@@ -2,21 +2,23 @@
 
 import math
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from typing import NamedTuple
 
 from sidestep.synthesis.agent import DIRECTIONS
 from sidestep.synthesis.controller import Controller
 from sidestep.traffic.grid import Cell, Pose, Trip
 from sidestep.traffic.routes import Routes, cost, foresee
-from sidestep.traffic.traps import danger
+from sidestep.traffic.traps import Traps
 
 # Traffic that stands for so many steps is planned round, until so long after it was last seen.
 PATIENCE, MEMORY = 4, 30
 # The cost of each earlier step spent in a pose, which ends both loops and endless waits.
 AGAIN = 1.5
-# The cost of a certain dead end. It falls with each lap, as circling shows nothing new.
-TRAP = 1500.0
+# The cost of a certain dead end.
+TRAP = 600
+# The danger of a pose is worked out again while it is within so many cells.
+NEAR = 4
 ASIDE = {"left": (-2, 0), "forward": (0, 2), "right": (2, 0)}
 
 
@@ -43,14 +45,13 @@ class Guide:
         self._seen: set[Cell] = set()
         self._standing: dict[Cell, tuple[int, int]] = {}
         self._visits = Counter[Pose]()
-        self._laps = Counter[Pose]()
+        self._tolls: dict[Pose, int] = {}
         self._last: Pose | None = None
         self._route: list[Pose] = []
 
     def advise(self, step: int, pose: Pose, view: View) -> Advice:
         self._visits[pose] += 1
-        self._laps[pose] += pose != self._last
-        is_lap, self._last = pose != self._last and self._laps[pose] > 1, pose
+        is_lap, self._last = pose != self._last and self._visits[pose] > 1, pose
         moves = {each: foresee(self._controller, view.occupied, each) for each in DIRECTIONS}
         ends = {each: pose.after(move) for each, move in moves.items()}
         self._seen |= view.cells
@@ -60,12 +61,9 @@ class Guide:
         if all(math.isinf(self._routes.left(end)) for end in ends.values()):
             self._routes.plan([pose, *ends.values()], self._static)
 
-        trap = TRAP / self._laps[pose] ** 2
+        self._weigh_traps(pose, ends.values(), view)
         prices = {
-            each: cost(moves[each])
-            + self._routes.left(end)
-            + AGAIN * self._visits[end]
-            + trap * danger(end, self._routes, self._seen, self._static, view.moving)
+            each: cost(moves[each]) + self._routes.left(end) + AGAIN * self._visits[end]
             for each, end in ends.items()
         }
         # A tie goes to the target that is being shown, which saves a restart.
@@ -86,6 +84,14 @@ class Guide:
         if pose.towards(self._shown) != best or self._shown not in route[1:]:
             self._shown = _furthest(pose, route[1:], best)
         return Advice(self._shown, route, note)
+
+    def _weigh_traps(self, pose: Pose, ends: Iterable[Pose], view: View) -> None:
+        """Dangers are remembered, or the route would keep leading back to one that it shuns."""
+        traps = Traps(self._routes, self._seen, self._static, view.moving)
+        near = (each for each in self._tolls if math.dist(each.cell, pose.cell) <= NEAR)
+        tolls = self._tolls | {each: int(TRAP * traps.danger(each)) for each in {*ends, *near}}
+        self._tolls = {each: toll for each, toll in tolls.items() if toll}
+        self._routes.charge(self._tolls)
 
     def _stalled(self, step: int, view: View) -> set[Cell]:
         """Keeps when traffic was first and last seen in each cell."""

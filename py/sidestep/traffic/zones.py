@@ -9,7 +9,12 @@ TRAFFIC_ZONES = "lff", "lb", "fc"
 
 
 def cells_of(pose: Pose, zones: Zones) -> dict[str, list[Cell]]:
-    return {name: [pose.at(*offset) for offset in offsets] for name, offsets in zones.items()}
+    # `Pose.at` written out, as planning spends much of its time here.
+    (x, y), (dx, dy) = pose
+    return {
+        name: [(x + f * dx - r * dy, y + f * dy + r * dx) for r, f in offsets]
+        for name, offsets in zones.items()
+    }
 
 
 def sense(
