@@ -28,6 +28,8 @@ lint: .venv/dev .venv/core
 	$(BIN)/ruff format --check
 	$(BIN)/mypy -p sidestep
 	$(BIN)/mypy examples
+	$(BIN)/python -m mypy.stubtest sidestep._core
+	$(BIN)/lint-imports --no-cache
 	cargo fmt --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 

@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Callable, Collection
 
 from sidestep import _core
-from sidestep.actors.guidance.regions import meaning
+from sidestep.actors.regions import meaning
 from sidestep.errors import InputError
 from sidestep.messages import Cloud, Command, Pose
 from sidestep.poses import then

@@ -42,10 +42,12 @@ def expression(draw, leaves, depth):
 
 def test_an_affine_form_encloses_the_true_value():
     draw, count, tight = random.Random(0), cases(2500, 100_000), 0
-    with mpmath.workprec(400):
-        for _ in range(count):
-            noise = [draw.choice([-1, 1, draw.uniform(-1, 1)]) for _ in range(3)]
-            given = [(number(draw), abs(number(draw)) * draw.choice([0, 0.1, 1])) for _ in noise]
+    for _ in range(count):
+        noise = [draw.choice([-1, 1, draw.uniform(-1, 1)]) for _ in range(3)]
+        given = [(number(draw), abs(number(draw)) * draw.choice([0, 0.1, 1])) for _ in noise]
+        # Enough bits for the smallest of these to survive a sum with the largest.
+        exponents = [math.frexp(value)[1] for pair in given for value in pair]
+        with mpmath.workprec(400 + max(exponents) - min(exponents)):
             leaves = [
                 (_core.Affine(centre, radius, at), centre + mpmath.mpf(radius) * noise[at])
                 for at, (centre, radius) in enumerate(given)

@@ -170,6 +170,11 @@ def test_a_proposition_needs_its_sign(cli):
     assert outcome.status == 2 and "column 2" in outcome.err and "obstacle-" in outcome.err
 
 
+def test_a_negated_sign_is_warned_of(cli):
+    assert "use obstacle-" in cli("check", "road", "!obstacle+ U goal+").err
+    assert cli("check", "road").err == ""
+
+
 def test_the_picture_shows_the_sets_along_the_plan(cli, tmp_path):
     assert cli("check", "road", "--picture", tmp_path / "road.png").status == 0
     with Image.open(tmp_path / "road.png") as image:
@@ -214,6 +219,22 @@ def test_commonroads_moving_obstacles_count_by_time_step(data):
     assert not problem.solve("G obstacle-", 9, [keep] * 3).plan
 
 
+def test_commonroads_circles_are_whole_and_its_predictions_are_read_to_their_end(data, tmp_path):
+    text = (data / "commonroad/ZAM_Tutorial-1_2_T-1.xml").read_text()
+    # The parked car is in the next lane, 3.5 m off. As a circle it reaches into ours.
+    start = text.index("<rectangle>", text.index("<staticObstacle"))
+    end = text.index("</rectangle>", start) + len("</rectangle>")
+    for radius, is_clear in (2.2, True), (3.0, False):
+        circle = f"<circle><radius>{radius}</radius></circle>"
+        (tmp_path / "circle").write_text(text[:start] + circle + text[end:])
+        problem = read_commonroad(tmp_path / "circle", None)
+        assert (
+            bool(problem.solve("G obstacle-", 9, [problem.manoeuvres.number("keep@22")]).plan)
+            == is_clear
+        )
+    assert max(shape.during[1] for shape in problem.scenario.regions["obstacle"].shapes[1:]) > 4
+
+
 def test_a_commonroad_problem_that_is_out_of_reach_is_declined(cli, data, tmp_path):
     bay = data / "commonroad/ZAM_Loading_Bay-1_1_T.xml"
     outcome = cli("check", bay, "--problem", 101)
@@ -238,6 +259,16 @@ def test_a_robot_that_is_too_wayward_is_told_so(cli):
 def test_the_robot_gets_through_a_door(config, seed):
     journey = travel(config, generate_door(seed), seed)
     assert (journey.reached, journey.collisions) == (True, 0)
+
+
+def test_a_robot_that_cannot_see_behind_drives_on_until_it_may_turn():
+    journey = travel(
+        sidestep.load_config("jackal", {"planner": "manoeuvre"}), generate_door(0), 0, 8
+    )
+    assert (
+        journey.collisions == 0
+        and journey.miss < math.dist(generate_door(0).start()[:2], generate_door(0).goal) - 0.5
+    )
 
 
 def test_the_recording_shows_that_every_command_came_from_a_checked_manoeuvre(

@@ -130,7 +130,12 @@ def test_controls_need_the_token_and_the_origin(live):
     assert ask(address, "GET", "/moment", **rebound)[0] == 403
     assert ask(address, "GET", "/stop", **good)[0] == 404
     assert address.fragment not in ask(address, "GET", "/")[1]
-    for body in "[NaN, 0]", "[1e9, 0]", "[1]", "{", "[" * 999, " " * 1001:
+    for point in [math.nan, 0], [1e9, 0], [1]:
+        body = json.dumps({"clock": moment(address)["clock"], "point": point})
+        status, words = ask(address, "POST", "/goal", body, **good)
+        assert status == 400 and "point" in words
+    late = json.dumps({"clock": moment(address)["clock"] - 3, "point": [1, 0]})
+    for body in late, "{", "[" * 999, " " * 1001:
         assert ask(address, "POST", "/goal", body, **good)[0] == 400
     assert not Latch().is_set() and moment(address)["goal"] is None
 
@@ -141,6 +146,7 @@ def test_controls_need_the_token_and_the_origin(live):
             slow.send(b"GET /moment HTT")
         wait_until(lambda: moment(address)["pose"][0] > 0.1)
         assert ask(address, "POST", "/stop", **good) == (200, "Stopped.")
+    assert ask(address, "POST", "/release", late, **good)[0] == 400
     assert Latch().is_set()
 
 

@@ -14,6 +14,7 @@ from mcap.reader import make_reader
 from PIL import Image
 
 from conftest import ROOT
+from sidestep.config import restore_config
 from sidestep.recording import layout, reader
 from sidestep.recording.reader import Recording
 from sidestep.recording.writer import Writer
@@ -44,7 +45,7 @@ def bodies(path, topic):
 def rewritten(source, path, change, saves=1):
     """A copy whose entries have been through `change`."""
     recording = Recording(source)
-    writer = Writer(path, recording.config())
+    writer = Writer(path, restore_config(recording.settings()))
     for number, entry in enumerate(change(list(recording.entries()))):
         writer.write(entry)
         if number % saves == 0:
@@ -99,7 +100,7 @@ def test_a_replay_is_identical_and_can_be_drawn(cli, record, options):
 
 def test_each_robot_of_a_team_has_its_own_recording(cli, record):
     path = record("office", "--config=office", seconds=1)
-    missions = {Recording(path.with_stem(f"run-{n}")).config().mission for n in range(1, 5)}
+    missions = {Recording(path.with_stem(f"run-{n}")).settings()["mission"] for n in range(1, 5)}
     assert len(missions) == 4
 
 
@@ -132,9 +133,14 @@ def test_a_replay_finds_the_one_command_that_was_changed(cli, record, tmp_path):
     assert (outcome.status, result["changed"], result["first"]["number"]) == (1, 1, 20)
 
 
-def test_a_recording_that_lost_a_step_is_not_called_identical(cli, record, tmp_path):
+@pytest.mark.parametrize("lost", [[9], range(9, 99)], ids=["one", "all the rest"])
+def test_a_recording_that_lost_steps_is_not_called_identical(cli, record, tmp_path, lost):
     def lose(entries):
-        return [entry for entry in entries if (entry[0].process, entry[0].index) != ("planner", 9)]
+        return [
+            entry
+            for entry in entries
+            if entry[0].process != "planner" or entry[0].index not in lost
+        ]
 
     outcome = cli("replay", rewritten(record(), tmp_path / "gap.mcap", lose))
     assert outcome.status == 1 and "lacks steps of the planner" in outcome.out
@@ -151,6 +157,9 @@ def test_a_recording_cut_off_anywhere_opens_up_to_there(cli, record, tmp_path, t
         counts.append(outcome.json[0]["commands"])
         assert counts[-1] >= 16 * length / len(whole) - 4
     assert counts == sorted(counts)
+    holed = whole[: len(whole) // 4] + bytes(99) + whole[len(whole) // 4 + 99 : -999] + tail
+    (tmp_path / "cut.mcap").write_bytes(holed)
+    cli("replay", tmp_path / "cut.mcap").assert_refused("damaged")
 
 
 def test_damage_within_a_recording_is_never_passed_over(cli, record, tmp_path):
@@ -198,7 +207,7 @@ def test_a_full_disk_stops_the_recording_and_not_the_simulation(cli):
 def test_a_recording_of_the_first_format_opens_whole(cli, tmp_path):
     """It is a real-time run, in which the lidar was killed and a goal was clicked."""
     recording = Recording(shutil.copy(FIRST_FORMAT, tmp_path / "old.mcap"))
-    assert recording.config().sim.beams == 60
+    assert restore_config(recording.settings()).sim.beams == 60
     topics = [frame.topic for _, frame in recording.frames()]
     assert {"sweep", "checkpoint", "evidence", "goal", "health", "wheels"} < set(topics)
     (result,) = cli("replay", recording.path, "--json").json

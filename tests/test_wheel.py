@@ -31,5 +31,5 @@ def test_the_wheel_holds_everything_and_runs_outside_the_checkout(tmp_path):
             [sys.executable, *arguments], cwd=tmp_path, env=environment, text=True
         )
 
-    assert run("-c", "import sidestep; print(sidestep._core.__file__)").startswith(str(site))
+    assert run("-c", "import sidestep._core; print(sidestep._core.__file__)").startswith(str(site))
     assert json.loads(run("-m", "sidestep", "run", "--duration", "1", "--json"))["scans"] > 0

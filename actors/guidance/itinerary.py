@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.actors.guidance.places import Places
-from sidestep.actors.guidance.regions import region
+from sidestep.actors.regions import region
 from sidestep.errors import InputError
 from sidestep.messages import Cloud, Outcome, Pose
 from sidestep.poses import then

@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Iterable
 
 from sidestep import _core
-from sidestep.actors.guidance.regions import region
+from sidestep.actors.regions import region
 from sidestep.actors.rules import monitors
 from sidestep.settings import Config
 

@@ -18,6 +18,8 @@ STOPPING = "obstacle- U (obstacle- & rest)"
 HERE = 0.0, 0.0, 0.0
 # After so many seconds at rest with no plan, the route is asked to go round the spot ahead.
 PATIENCE = 2.0
+# A turn on the spot that ends within so many radians was not let through.
+NO_TURN = 0.1
 
 
 @dataclass
@@ -46,6 +48,7 @@ class ManoeuvrePlanner:
         self._guide = Guide(config, (least, least + boxes[0].y, least + 3 * self._spread[0]))
         self._sight = 3 * self._stride + 2 * self._spread[1] + 2 * config.robot.reach
         self._plan: Plan | None = None
+        self._could_not_turn = False
         self._still_from, self._why = -math.inf, ""
 
     def plan(self, cloud: Cloud) -> Intent:
@@ -93,6 +96,7 @@ class ManoeuvrePlanner:
             self._plan = plan
         pose = between(plan.origin, cloud.pose)
         if period > plan.period and not known.core.command(plan.manoeuvres[0], period, 0, pose)[1]:
+            self._could_not_turn = number in self._from_rest[1:] and abs(pose[2]) < NO_TURN
             return self._brake(cloud, "stopped: the robot is outside what was checked")
         # Only a first manoeuvre is known to end steadily enough for a new plan to take over.
         may_renew = plan.period < 0 and number in (*self._from_rest, *self._under_way)
@@ -117,6 +121,13 @@ class ManoeuvrePlanner:
         self._plan, self._still_from, self._why = None, cloud.stamp + self._known.period, why
 
     def _set_off(self, cloud: Cloud, lead: Lead) -> None:
+        # The shield lets a polygon swing only over ground that it has seen. Driving on shows that.
+        if self._could_not_turn:
+            self._could_not_turn, straight = False, self._from_rest[:1]
+            areas = [("obstacle", self._obstacles(cloud, self._margin / 2))]
+            if found := self._known.core.search(STOPPING, areas, HERE, straight, 2)[0]:
+                self._plan = Plan(found, cloud.pose, cloud.stamp, period=0)
+                return
         bearing = lead.bearing(1.5 * self._stride)
 
         def astray(number: int) -> float:

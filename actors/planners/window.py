@@ -5,8 +5,8 @@ import random
 
 from sidestep import _core
 from sidestep.actors.guidance.guide import Guide, Lead
-from sidestep.actors.guidance.regions import meaning
 from sidestep.actors.planners.shapes import shape
+from sidestep.actors.regions import meaning
 from sidestep.actors.rules import KINDS, monitors
 from sidestep.clearance import margin_for
 from sidestep.messages import Cloud, Evidence, Intent

@@ -3,9 +3,40 @@ from typing import Any, Self, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from typing_extensions import disjoint_base
 
 from sidestep.messages import Cloud, Limit, Pose, Task
 from sidestep.settings import Config, Lidar, Robot, Sim, Tasks
+
+__all__ = [
+    "Affine",
+    "Area",
+    "Automaton",
+    "Corridors",
+    "Game",
+    "Graph",
+    "Mission",
+    "Monitor",
+    "Odometry",
+    "Plan",
+    "Planner",
+    "Region",
+    "Route",
+    "SampleStream",
+    "Search",
+    "Shield",
+    "Simulator",
+    "Strategy",
+    "Trail",
+    "Window",
+    "World",
+    "float_bytes",
+    "full_speed_distance",
+    "kernels",
+    "task_model",
+    "zonotope_inside",
+    "zonotopes_apart",
+]
 
 _Point = tuple[float, float]
 _Tasks = tuple[Task, ...]
@@ -38,6 +69,8 @@ class Monitor:
     def step(self, values: Mapping[str, float], /) -> bool: ...
     def run(self, trace: Any) -> NDArray[np.bool_]: ...
     def copy(self) -> Monitor: ...
+    def __copy__(self) -> Monitor: ...
+    def __deepcopy__(self, _memo: object) -> Monitor: ...
     def reset(self) -> None: ...
 
 @final
@@ -134,7 +167,7 @@ class Automaton:
         depth: int,
         script: Sequence[int] | None = None,
         past: int = 0,
-    ) -> tuple[list[int] | None, int, tuple[float, list[str]]]: ...
+    ) -> tuple[list[int] | None, int, tuple[float, list[str]], list[str]]: ...
 
 @final
 class Plan:
@@ -155,6 +188,7 @@ class Plan:
     @property
     def _labels(self) -> list[list[str] | None]: ...
 
+@disjoint_base
 class Planner:
     def __new__(cls, tasks: Tasks, kernel: str | None = None) -> Self: ...
     @property

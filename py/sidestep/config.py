@@ -42,25 +42,26 @@ def load_config(
         raise InputError(f"{path}{' with overrides' if overrides else ''}: {error}") from None
 
 
-def restore_config(stored: object, overrides: Mapping[str, object]) -> Config:
+def restore_config(
+    stored: Mapping[str, Any], overrides: Mapping[str, object] | None = None
+) -> Config:
     """Settings as `dataclasses.asdict` once gave them. Keys added since take their defaults."""
-    if not isinstance(stored, dict):
-        raise InputError("the settings must be a table")
     settings = read_toml(PRESETS / f"{DEFAULT_PRESET}.toml")
     for name, value in stored.items():
         is_section = isinstance(value, dict) and isinstance(settings.get(name), dict)
         settings[name] = settings[name] | value if is_section else value
-    _apply(settings, overrides, Path())
+    _apply(settings, overrides or {}, Path())
     return _checked(settings)
 
 
 def _checked(settings: dict[str, Any]) -> Config:
     config = build(Config, settings)
     # These refuse what the scanner or the planner cannot serve, and formulas that are no use.
-    method_for(widened(config))
+    wide = widened(config)
     allowed_turns(config)
     monitors(config)
     Itinerary(config)
+    method_for(wide)
     return config
 
 

@@ -1,71 +1,58 @@
 """The `sidestep` command. Each subcommand is a module with `configure` and `run`."""
 
 import argparse
+import importlib
 import os
 import signal
 import sys
 from collections.abc import Sequence
 
-from sidestep.cli import (
-    bench,
-    calibrate,
-    check,
-    doctor,
-    init,
-    keys,
-    monitor,
-    plan,
-    release,
-    replay,
-    report,
-    run,
-    sim,
-    stop,
-    study,
-    synth,
-    traffic,
-)
 from sidestep.errors import InputError
 
-COMMANDS = {
-    module.__name__.rpartition(".")[2]: module
-    for module in (
-        run,
-        stop,
-        release,
-        sim,
-        plan,
-        replay,
-        report,
-        init,
-        doctor,
-        calibrate,
-        keys,
-        check,
-        monitor,
-        synth,
-        traffic,
-        study,
-        bench,
-    )
-}
+COMMANDS = (
+    *("run", "stop", "release", "sim", "plan", "replay", "report"),
+    *("init", "doctor", "calibrate", "keys"),
+    *("check", "monitor", "synth", "traffic", "study", "bench"),
+)
 BAD_INPUT = 2
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def parser_for(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sidestep",
         description="Navigation for small LiDAR robots, with every move chosen by model checking.",
         epilog="Exit status: 0 for success, 1 for a no or a failed run, 2 for bad input.",
     )
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, module in COMMANDS.items():
+    for name in names:
+        module = importlib.import_module(f"{__name__}.{name}")
         module.configure(
             subparsers.add_parser(name, help=module.__doc__, description=module.__doc__)
         )
-    options = parser.parse_args(arguments)
+    return parser
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    # Only the command that was asked for is imported, which on a Pi saves seconds.
+    parser = parser_for([name for name in arguments[:1] if name in COMMANDS] or COMMANDS)
+    options, rest = parser.parse_known_args(arguments)
+    # argparse finds no positional that may be left out once it has met an option.
+    if len(rest) == 1 and getattr(options, "formula", "") is None and not rest[0].startswith("-"):
+        options.formula = rest.pop()
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return options
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if (arguments := sys.argv[1:] if arguments is None else arguments) == ["--version"]:
+        from importlib.metadata import version
+
+        print(f"sidestep {version('sidestep')}")
+        return 0
+    options = _parse(arguments)
     try:
-        status: int = COMMANDS[options.command].run(options)
+        status: int = sys.modules[f"{__name__}.{options.command}"].run(options)
         sys.stdout.flush()
     except InputError as error:
         print(f"sidestep: {error}", file=sys.stderr)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from sidestep.cli import options as shared
 from sidestep.cli.narration import printable
-from sidestep.config import as_settings, load_config
+from sidestep.config import as_settings, load_config, restore_config
 from sidestep.errors import InputError
 from sidestep.messages import Command, Message
 
 if TYPE_CHECKING:
-    from sidestep.recording.replay import Difference
+    from sidestep.replay import Difference
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,17 +28,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from sidestep.recording.reader import Recording
-    from sidestep.recording.replay import Replay
     from sidestep.recording.writer import build_name
+    from sidestep.replay import Replay
 
     recording, overrides = Recording(options.file), shared.overrides_from(options)
     if options.config:
         # Other settings, but the same errand.
-        stored = as_settings(recording.config())
+        stored = as_settings(restore_config(recording.settings()))
         errand = {key: stored.get(key) for key in ("goal.point", "goal.origin", "mission")}
         config = load_config(options.config, errand | overrides)
     else:
-        config = recording.config(overrides)
+        config = restore_config(recording.settings(), overrides)
     replay = Replay(recording, config)
     replay.run()
     if not replay.commands and not replay.gap:

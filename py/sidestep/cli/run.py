@@ -12,11 +12,11 @@ from sidestep.cli import options as shared
 from sidestep.cli.narration import Narrator
 from sidestep.errors import InputError
 from sidestep.recording.place import prepare
+from sidestep.runtime.address import listening
 from sidestep.runtime.supervisor import RunError, Supervisor
 from sidestep.settings import Actor, Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 from sidestep.simulation.world import Scene
-from sidestep.viewing.address import listening
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

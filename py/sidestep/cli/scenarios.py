@@ -4,6 +4,7 @@ import argparse
 import io
 import json
 import re
+import sys
 from pathlib import Path
 
 from sidestep.cli import options as shared
@@ -68,6 +69,12 @@ def solve(problem: Problem, options: argparse.Namespace) -> int:
         script = [known.number(name) for name in re.split(r"\s*,\s*", options.plan.strip())]
     answer = _hopeless(problem) if not (script or options.formula) else None
     answer = answer or problem.solve(formula, min(options.depth or scenario.depth, 1000), script)
+    for atom in answer.negated:
+        other = atom[:-1] + "+-"[atom.endswith("+")]
+        doubt = (
+            f"!{atom} holds whenever {atom} is not sure, so this plan may be unsafe: use {other}"
+        )
+        print(f"sidestep: warning: {doubt}", file=sys.stderr)
     names = None if answer.plan is None else [known.names[number] for number in answer.plan]
     verdict = printable(", ".join(names) if names else f"none: {answer.why_not}")
     if options.picture:
@@ -95,7 +102,7 @@ def _hopeless(problem: Problem) -> Answer | None:
 
 
 def _save(path: Path, problem: Problem, plan: list[int], formula: str, verdict: str) -> None:
-    from sidestep.manoeuvres.picture import draw
+    from sidestep.viewing.sets import draw
 
     if path.suffix.lower() != ".png":
         raise InputError(f"--picture {path} must end in .png")

@@ -15,10 +15,11 @@ from sidestep.manoeuvres.cars import car_manoeuvres
 from sidestep.manoeuvres.scenario import Problem, Scenario
 from sidestep.schema import build
 
-MAX_CHARACTERS, MAX_DEPTH, LONGEST_STEP = 200_000_000, 10, 0.25
-# Gaps between lanelets of up to twice so many metres are closed. Obstacles grow by the other, since
-# the library's circles are polygons that lie inside them.
-SEAM, SKIN = 0.05, 0.01
+MAX_CHARACTERS, MAX_STEPS, MAX_DEPTH, LONGEST_STEP = 200_000_000, 100_000, 10, 0.25
+# Gaps between lanelets of up to twice so many metres are closed.
+SEAM = 0.05
+# A polygon of 64 corners that are so many radii from its centre holds the circle.
+OUTSIDE = 1.002
 
 
 def read_commonroad(path: Path, number: int | None) -> Problem:
@@ -73,13 +74,15 @@ def _scenario(world: Any, problem: Any, period: float) -> dict[str, Any]:
     surroundings = shapely.envelope(shapely.union(road, shapely.Point(start.position))).buffer(20)
     last = max(goal.time_step.end for goal in goals)
     depth = max(1, min(MAX_DEPTH, math.ceil(seconds(last))))
-    # A change of lane takes two seconds.
-    steps = range(start.time_step, start.time_step + math.ceil((2 * depth + 1) / world.dt))
 
     obstacles = []
     for obstacle in (*world.static_obstacles, *world.environment_obstacle):
         obstacles += _shapes(_ground(obstacle, start.time_step))
     for obstacle in (*world.dynamic_obstacles, *world.phantom_obstacle):
+        final = obstacle.prediction.final_time_step if obstacle.prediction else start.time_step
+        if (final := int(getattr(final, "end", final))) - start.time_step > MAX_STEPS:
+            raise InputError(f"an obstacle is predicted for over {MAX_STEPS:,} time steps")
+        steps = range(start.time_step, final + 2)
         places = [(step, _ground(obstacle, step)) for step in steps]
         for (step, one), (_, other) in itertools.pairwise(places):
             if one or other:
@@ -94,7 +97,7 @@ def _scenario(world: Any, problem: Any, period: float) -> dict[str, Any]:
     for name, goal in zip(names, goals, strict=True):
         # The period that ends at the first time step also covers that step.
         during = [seconds(goal.time_step.start) - period, seconds(goal.time_step.end)]
-        place = goal.position.shapely_object if goal.has_value("position") else surroundings
+        place = _geometry(goal.position, 1.0) if goal.has_value("position") else surroundings
         regions[name] = {"shapes": _shapes(place, during), **dict(_limits(goal))}
     reached = " | ".join(f"{name}+" for name in names)
     return {
@@ -109,7 +112,18 @@ def _scenario(world: Any, problem: Any, period: float) -> dict[str, Any]:
 
 def _ground(obstacle: Any, step: int) -> Any:
     occupancy = obstacle.occupancy_at_time(step)
-    return occupancy and occupancy.shapely_object.buffer(SKIN, join_style="mitre")
+    return occupancy and _geometry(occupancy, OUTSIDE)
+
+
+def _geometry(occupancy: Any, stretch: float) -> Any:
+    """The library's own polygon for a circle has half the radius, so circles are made here."""
+    import shapely
+
+    if hasattr(occupancy, "occupancies"):
+        return shapely.union_all([_geometry(each, stretch) for each in occupancy.occupancies])
+    if hasattr(occupancy, "radius"):
+        return shapely.Point(occupancy.center).buffer(stretch * occupancy.radius, quad_segs=16)
+    return occupancy.shapely_object
 
 
 def _limits(goal: Any) -> Iterator[tuple[str, Any]]:

@@ -84,6 +84,8 @@ class Answer(NamedTuple):
     plan: list[int] | None
     labelled: int
     why_not: str | None
+    negated: tuple[str, ...] = ()
+    """The signed propositions that a plan's formula wants false."""
 
 
 class Problem:
@@ -109,11 +111,11 @@ class Problem:
         """A quickest plan. With a `script`, that or none."""
         first = [each for each in self._first if not script or each == script[0]]
         core, names = self.manoeuvres.core, self.manoeuvres.names
-        plan, labelled, (time, held) = core.search(
+        plan, labelled, (time, held), negated = core.search(
             formula, self._areas, self.scenario.start, first, depth, script
         )
         if plan is not None:
-            return Answer(plan, labelled, None)
+            return Answer(plan, labelled, None, tuple(negated))
         options = [self._first, *(core.jumps[each] for each in script or ())]
         for step, (number, allowed) in enumerate(zip(script or (), options, strict=False), 1):
             if number not in allowed:

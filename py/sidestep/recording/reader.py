@@ -3,7 +3,7 @@
 import json
 import os
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +13,14 @@ from mcap import records
 from mcap.exceptions import McapError
 from mcap.stream_reader import StreamReader, breakup_chunk
 
-from sidestep.config import restore_config
 from sidestep.errors import InputError
 from sidestep.journal import Entry, Step
 from sidestep.recording.layout import FORMAT, MAGIC, NAME, PREFIX, STEPS, RecentFrames
 from sidestep.schema import build
-from sidestep.settings import Config
 from sidestep.wire import Frame, decode
 
 MAX_RECORD = 64_000_000
+_CHUNK_MARK = b"\4\0\0\0zstd"
 _DAMAGE = (McapError, ValueError, RuntimeError, struct.error, zstandard.ZstdError, OverflowError)
 
 
@@ -48,11 +47,12 @@ class Recording:
         if (found := self._about.get("format")) != str(FORMAT):
             raise InputError(f"{path} is of format {found!r:.20}, not {FORMAT}: upgrade Sidestep")
 
-    def config(self, overrides: Mapping[str, object] | None = None) -> Config:
+    def settings(self) -> dict[str, Any]:
+        """As they were stored, for `restore_config`."""
         try:
-            return restore_config(json.loads(self._about.get("settings", "")), overrides or {})
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"the settings of {self.path}: {error}") from None
+            return dict(json.loads(self._about.get("settings", "")))
+        except (ValueError, TypeError, RecursionError) as error:
+            raise self._damaged(error) from None
 
     def frames(self) -> Iterator[tuple[float, Frame]]:
         """Every message, in about the order made, with its time in seconds since the first."""
@@ -95,13 +95,16 @@ class Recording:
 
     def _records(self) -> Iterator[Any]:
         with self.path.open("rb") as file:
+            sound = 0
             try:
                 reader = StreamReader(file, emit_chunks=True, record_size_limit=MAX_RECORD)
                 for record in reader.records:
                     yield from _unpack(record) if isinstance(record, records.Chunk) else [record]
+                    sound = file.tell()
             except (*_DAMAGE, MemoryError) as error:
-                # What a power loss leaves after the last whole chunk may be anything.
-                if not self.is_cut_off or self.path.stat().st_size - file.tell() > 4_000_000:
+                # A power loss can leave anything in the last chunk or two, but in none before.
+                file.seek(sound)
+                if not self.is_cut_off or file.read(MAX_RECORD).count(_CHUNK_MARK) > 2:
                     raise self._damaged(error) from None
 
     def _damaged(self, error: BaseException) -> InputError:

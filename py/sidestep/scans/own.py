@@ -18,8 +18,9 @@ def read(path: Path, file: object, config: Config) -> Iterator[Record]:
     from sidestep.recording.reader import Recording
 
     recording = Recording(path)
-    if (mount := recording.config().lidar.mount) != config.lidar.mount:
-        warn(f"{path} was recorded with another mount: give --set 'lidar.mount={list(mount)}'")
+    lidar = recording.settings().get("lidar")
+    if isinstance(lidar, dict) and (mount := lidar.get("mount")) != list(config.lidar.mount):
+        warn(f"{path} was recorded with another mount: give --set 'lidar.mount={mount!r:.80}'")
     for time, frame in recording.frames():
         if frame.topic == "sweep" and isinstance(frame.message, Sweep):
             yield Record(frame.message.angles, frame.message.ranges, time)

@@ -77,7 +77,9 @@ class Controller:
         text = read_text(Path(path), MAX_CHARACTERS)
         try:
             saved = json.loads(text)
-            if saved["kind"] != KIND or saved["format"] != FORMAT:
+            if saved["kind"] != KIND:
+                raise InputError(f"its kind is {saved['kind']!r:.40}")
+            if saved["format"] != FORMAT:
                 raise InputError(f"it is of format {saved['format']!r:.20}, not {FORMAT}")
             variables, order, nodes, assumptions, opening, goals = (saved[key] for key in TABLES)
             assumptions = [list(map(tuple, each)) for each in assumptions]

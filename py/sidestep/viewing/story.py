@@ -4,6 +4,7 @@ import itertools
 import math
 from typing import Any
 
+from sidestep.config import restore_config
 from sidestep.errors import InputError
 from sidestep.messages import Cloud, Truth
 from sidestep.recording.reader import Recording
@@ -17,7 +18,7 @@ AROUND = 2.5
 
 
 def tell(recording: Recording) -> dict[str, Any]:
-    config = recording.config()
+    config = restore_config(recording.settings())
     latest = Moments(config)
     moments: list[Moment] = []
     scans, stride, began, truth = 0, 1, 0.0, None

@@ -43,6 +43,8 @@ pub struct Outcome {
     pub labelled: usize,
     /// The time at which the last of them ends, and those of the formula's propositions that hold there.
     pub furthest: (f64, Vec<String>),
+    /// The signed propositions that the formula wants false somewhere, which says nothing sure.
+    pub negated: Vec<String>,
 }
 
 struct Leg {
@@ -94,7 +96,7 @@ impl Automaton {
         let mut tree = Tree {
             automaton: self,
             query,
-            wanted: guards.fold(0, |wanted, guard| wanted | guard.mask),
+            wanted: guards.clone().fold(0, |wanted, guard| wanted | guard.mask),
             legs: Vec::new(),
             nodes: vec![Node { leg: 0, step: 0, label: None, edges: None }],
             edges: Vec::new(),
@@ -109,14 +111,17 @@ impl Automaton {
         let plan =
             path.map(|path| path.iter().filter_map(|edge| Some(edge.action? as usize)).collect());
         let (time, letter) = tree.latest;
-        let held = names
-            .into_iter()
-            .zip(0..)
-            .filter(|(_, bit)| (letter & tree.wanted & !DONE) >> bit & 1 == 1);
+        let named = |letter: Letter| {
+            let held = names.iter().zip(0..).filter(|(_, bit)| letter >> bit & 1 == 1);
+            held.map(|(name, _)| name.clone()).collect()
+        };
+        let negated = guards.fold(0, |negated, guard| negated | (guard.mask & !guard.values));
+        let furthest = (time, named(letter & tree.wanted & !DONE));
         Ok(Outcome {
             plan,
             labelled: tree.labelled,
-            furthest: (time, held.map(|(name, _)| name).collect()),
+            furthest,
+            negated: named(negated & !(DONE | REST)),
         })
     }
 }

@@ -1,9 +1,13 @@
 //! A grid of distances to the nearest of some points.
 
+use pulp::Arch;
 use sidestep_geometry::Point;
 
-/// Rows are stamped in pieces of this many bytes, which every vector unit can take at once.
-const LANES: usize = 16;
+use crate::bundle::{self, Row};
+
+/// Rows are stamped in pieces of this many bytes. The pieces never overlap, which would stall the
+/// processor, so it is the stamp that is read from an odd place.
+const PIECE: usize = 32;
 
 /// Distances are right to within about a cell, and stop growing at `far`.
 #[derive(Debug)]
@@ -11,7 +15,8 @@ pub(crate) struct Clearance {
     cell: f64,
     cells_a_metre: f64,
     far: f64,
-    /// The distances round one point, in 255ths of `far`. It is `2 * radius + 1` rows of `span`.
+    /// The distances round one point, in 255ths of `far`. It is `2 * radius + 1` rows of `span`,
+    /// with a spare piece before each.
     stamp: Vec<u8>,
     radius: usize,
     span: usize,
@@ -24,9 +29,10 @@ pub(crate) struct Clearance {
 impl Clearance {
     pub(crate) fn new(cell: f64, far: f64) -> Self {
         let radius = (far / cell).ceil() as usize;
-        let span = (2 * radius + 1).next_multiple_of(LANES);
+        let span = (2 * radius + PIECE).next_multiple_of(PIECE) + PIECE;
         let distance = |index: usize| {
-            let [x, y] = [index % span, index / span].map(|at| at.abs_diff(radius) as f64);
+            let [x, y] =
+                [index % span, index / span + PIECE].map(|at| at.abs_diff(radius + PIECE) as f64);
             (255.0 * cell * x.hypot(y) / far).round() as u8
         };
         let stamp = (0..span * (2 * radius + 1)).map(distance).collect();
@@ -50,27 +56,47 @@ impl Clearance {
         self.origin = low.map(|least| ((least / cell).floor() - border) * cell);
         let [width, height] =
             [0, 1].map(|axis| ((high[axis] - self.origin[axis]) / cell + border) as usize + 1);
-        self.width = width + LANES;
+        self.width = (width + 2 * PIECE).next_multiple_of(PIECE);
         self.cells.clear();
         self.cells.resize(self.width * height, u8::MAX);
 
-        for point in points {
-            let [x, y] = [0, 1].map(|axis| (point[axis] - self.origin[axis]) / cell);
-            let fits = |at: f64, size: usize| at >= radius as f64 && at < (size - radius) as f64;
-            let (column, row) = (x as usize, y as usize);
-            if !(fits(x, width) && fits(y, height)) || self.cells[row * self.width + column] == 0 {
-                continue;
-            }
-            let corner = (row - radius) * self.width + column - radius;
-            for (row, stamp) in
-                self.cells[corner..].chunks_mut(self.width).zip(self.stamp.chunks(span))
-            {
-                let pieces = row.as_chunks_mut::<LANES>().0.iter_mut();
-                for (piece, stamp) in pieces.zip(stamp.as_chunks::<LANES>().0) {
-                    *piece = std::array::from_fn(|lane| piece[lane].min(stamp[lane]));
+        let (stride, pieces) = (self.width / PIECE, span / PIECE - 1);
+        Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for point in points {
+                    let [x, y] =
+                        [0, 1].map(|axis| (point[axis] - self.origin[axis]) * self.cells_a_metre);
+                    let fits =
+                        |at: f64, size: usize| at >= radius as f64 && at < (size - radius) as f64;
+                    let (column, row) = (x as usize, y as usize);
+                    if !(fits(x, width) && fits(y, height))
+                        || self.cells[row * self.width + column] == 0
+                    {
+                        continue;
+                    }
+                    let (left, cells) = (column - radius, self.cells.as_chunks_mut::<PIECE>().0);
+                    for piece in 0..pieces.min((left % PIECE + 2 * radius) / PIECE + 1) {
+                        let first = (row - radius) * stride + left / PIECE + piece;
+                        let from = (piece + 1) * PIECE - left % PIECE;
+                        for line in 0..2 * radius + 1 {
+                            let stamp = &self.stamp[from + line * span..][..PIECE];
+                            let own = &mut cells[first + line * stride];
+                            let mut least = *own;
+                            for lane in 0..PIECE {
+                                least[lane] = least[lane].min(stamp[lane]);
+                            }
+                            *own = least;
+                        }
+                    }
                 }
-            }
-        }
+            },
+        );
+    }
+
+    /// No distance is given as more than this.
+    pub(crate) fn far(&self) -> f64 {
+        self.far
     }
 
     pub(crate) fn cell(&self) -> f64 {
@@ -116,6 +142,27 @@ impl Clearance {
     #[inline]
     pub(crate) fn level(&self, point: Point) -> u8 {
         self.cells.get(self.index(point)).copied().unwrap_or(u8::MAX)
+    }
+
+    /// [`Self::level`] for a row of points at once.
+    #[inline(always)]
+    pub(crate) fn levels_at(&self, [xs, ys]: &Row) -> [u32; bundle::LANES] {
+        const ROUNDER: f32 = (1 << 23) as f32;
+        let (scale, width, last) =
+            (self.cells_a_metre as f32, self.width as u32, self.cells.len() - 1);
+        let [left, bottom] = self.origin.map(|at| (-at * self.cells_a_metre - 0.5) as f32);
+        let whole = |at: f32| (at + ROUNDER).to_bits() & 0xffff;
+        let mut levels = [0; bundle::LANES];
+        for lane in 0..bundle::LANES {
+            let index = whole(ys[lane] * scale + bottom)
+                .wrapping_mul(width)
+                .wrapping_add(whole(xs[lane] * scale + left));
+            levels[lane] = index.min(last as u32);
+        }
+        for level in &mut levels {
+            *level = self.cells[(*level as usize).min(last)].into();
+        }
+        levels
     }
 
     #[inline]

@@ -30,7 +30,7 @@ pub(crate) struct Turning {
     pub(crate) rates: Steps<f64>,
     pub(crate) headings: Steps<f64>,
     /// The cosine and sine of the heading half way through it.
-    pub(crate) directions: Steps<[f64; 2]>,
+    pub(crate) directions: Steps<[f32; 2]>,
 }
 
 #[derive(Debug, Default)]
@@ -75,7 +75,7 @@ impl Fan {
                 let (sin, cos) = ((heading + turn / 2.0) as f32).sin_cos();
                 (turning.rates[step], turning.headings[step]) = (rate, heading);
                 (heading, rate) = (heading + turn, next);
-                turning.directions[step] = [cos, sin].map(f64::from);
+                turning.directions[step] = [cos, sin];
             }
             Turning { target, ..turning }
         }));

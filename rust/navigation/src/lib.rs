@@ -1,6 +1,7 @@
 //! Going somewhere. A [`Route`] leads over what the robot remembers seeing, and the [`Window`] finds
 //! the velocity that follows it best without breaking a rule.
 
+mod bundle;
 mod clearance;
 mod course;
 mod fan;

@@ -48,7 +48,7 @@ impl Region {
     /// Whether `heading` goes its way.
     #[inline]
     pub fn is_along(&self, heading: f64) -> bool {
-        // This is asked of every step of every trajectory, and a true remainder is slow.
+        // This is asked at every step of every turn, and a true remainder is slow.
         let turns = (heading - self.heading).abs() * TAU.recip();
         let part = turns - f64::from(turns as i32);
         part.min(1.0 - part) * TAU < self.spread

@@ -1,9 +1,10 @@
 //! One possible future, and the signals that rules read from it.
 
-use sidestep_geometry::{Point, Pose, wrap_angle};
+use sidestep_geometry::{Pose, wrap_angle};
 use sidestep_logic::Monitor;
 
 use crate::Region;
+use crate::bundle::Bundle;
 use crate::clearance::Clearance;
 use crate::fan::{Driving, Steps, Turning};
 
@@ -37,61 +38,50 @@ pub enum Signal {
 }
 
 /// Up to 64 steps, in the frame of the robot at `pose`. The first is the present.
-pub(crate) struct Trajectory<'a, ToFloor> {
-    pub(crate) places: &'a [Point],
+pub(crate) struct Trajectory<'a> {
+    pub(crate) bundle: &'a Bundle,
+    pub(crate) lane: usize,
+    pub(crate) steps: usize,
     pub(crate) driving: &'a Driving,
     pub(crate) turning: &'a Turning,
-    /// A bit for each step that is dangerously close.
-    pub(crate) danger: u64,
     pub(crate) grid: &'a Clearance,
     pub(crate) pose: Pose,
-    pub(crate) to_floor: ToFloor,
 }
 
-/// `last` is the place on the floor before the first step.
-impl<ToFloor: Fn(Point) -> Point> Trajectory<'_, ToFloor> {
-    #[inline]
-    pub(crate) fn flags(&self, signal: &Signal, last: Option<Point>) -> u64 {
-        let steps = self.places.len();
-        let inside = |area: &Region| word(self.places, |&at| area.contains((self.to_floor)(at)));
-        match signal {
-            Signal::DangerouslyClose => self.danger,
-            Signal::Inside(region) => inside(region),
-            Signal::Entered(region) => {
-                let (now, before) = (inside(region), last.is_some_and(|at| region.contains(at)));
-                now & !(now << 1 | u64::from(before))
-            }
-            Signal::Going(region) => word(&self.turning.headings[..steps], |turn| {
-                region.is_along(self.pose.heading + turn)
-            }),
-            _ => word(&self.numbers(signal, last)[..steps], |&value| value != 0.0),
-        }
+impl Signal {
+    /// Whether it is true or false at each step, and no number.
+    pub(crate) fn is_flag(&self) -> bool {
+        matches!(self, Self::DangerouslyClose | Self::Inside(_) | Self::Entered(_) | Self::Going(_))
     }
+}
 
-    pub(crate) fn numbers(&self, signal: &Signal, last: Option<Point>) -> Steps<f64> {
+impl Trajectory<'_> {
+    /// The value at each step of a signal that is no flag.
+    pub(crate) fn numbers(&self, signal: &Signal) -> Steps<f64> {
+        let place = |step| self.bundle.place(self.lane, step);
         match signal {
             Signal::AskedSpeed => [self.driving.target; _],
             Signal::AskedTurnRate => [self.turning.target; _],
             Signal::Speed => self.driving.speeds,
             Signal::TurnRate => self.turning.rates,
-            Signal::Nearest => self.each(|_, place| self.grid.at(place)),
-            Signal::X => self.each(|_, place| (self.to_floor)(place)[0]),
-            Signal::Y => self.each(|_, place| (self.to_floor)(place)[1]),
+            Signal::Nearest => self.each(|step| self.grid.at(place(step))),
+            Signal::X | Signal::Y => {
+                let (to_floor, axis) =
+                    (self.pose.transform(), usize::from(matches!(signal, Signal::Y)));
+                self.each(|step| to_floor(place(step))[axis])
+            }
             Signal::Heading => {
-                self.each(|step, _| wrap_angle(self.pose.heading + self.turning.headings[step]))
+                self.each(|step| wrap_angle(self.pose.heading + self.turning.headings[step]))
             }
-            _ => {
-                let flags = self.flags(signal, last);
-                self.each(|step, _| (flags >> step & 1) as f64)
-            }
+            _ => unreachable!("a flag has no numbers"),
         }
     }
 
     #[inline]
-    fn each(&self, value: impl Fn(usize, Point) -> f64) -> Steps<f64> {
+    pub(crate) fn each(&self, value: impl Fn(usize) -> f64) -> Steps<f64> {
         let mut values = [0.0; Monitor::BLOCK];
-        for (step, (slot, &place)) in values.iter_mut().zip(self.places).enumerate() {
-            *slot = value(step, place);
+        for (step, slot) in values[..self.steps].iter_mut().enumerate() {
+            *slot = value(step);
         }
         values
     }

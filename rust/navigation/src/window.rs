@@ -1,10 +1,12 @@
 //! The dynamic window approach, with every candidate put to the rules.
 
+use pulp::{Arch, Simd, WithSimd};
 use sidestep_geometry::{
     Footprint, Limits, Point, Points, Pose, Segment, Twist, cross, dot, length, minus,
 };
 use sidestep_logic::{Monitor, Sets};
 
+use crate::bundle::{Bundle, LANES, Row, row};
 use crate::clearance::Clearance;
 use crate::course::Course;
 use crate::fan::{Driving, Fan, Turning};
@@ -21,6 +23,8 @@ const CRAMPED: f64 = 5.0;
 const REGRET: f64 = 1000.0;
 /// Backing is blind on many robots, so a metre of it costs this much more.
 const BACKING: f64 = 1.5;
+/// It has room to turn when all is so many times its reach from its centre, and the margin.
+const ROOMY: f64 = 1.3;
 /// A robot that has stalled values room this many times as highly.
 const STIFLED: f64 = 4.0;
 
@@ -82,7 +86,7 @@ pub struct Window {
     settings: Settings,
     reach: f64,
     /// Places along a polygon's outline.
-    probes: Vec<Point>,
+    probes: Vec<Row>,
     rules: Vec<Rule>,
     rejected: Vec<usize>,
     /// What became of each candidate of the last step.
@@ -91,6 +95,7 @@ pub struct Window {
     grid: Clearance,
     course: Course,
     fan: Fan,
+    bundle: Bundle,
 }
 
 impl Window {
@@ -100,7 +105,7 @@ impl Window {
         rules.insert(0, Rule::new(avoidance, vec![Signal::DangerouslyClose]));
         let Settings { ref footprint, margin, sight, .. } = settings;
         let reach = footprint.reach();
-        let (travel, far) = (settings.travel(), sight.max(1.5 * reach + margin));
+        let (travel, far) = (settings.travel(), sight.max(1.01 * (ROOMY * reach + margin)));
         let cell = (reach / 16.0).max(travel / 250.0).max(far / 40.0);
         // Nothing can reach the outline between two probes without coming within the margin of one.
         let along = |Segment(a, b): Segment| {
@@ -109,13 +114,17 @@ impl Window {
                 .map(move |at| [0, 1].map(|i| a[i] + (b[i] - a[i]) * at as f64 / count))
         };
         Self {
-            probes: footprint.sides().flat_map(along).collect(),
+            probes: Vec::from_iter(footprint.sides().flat_map(along))
+                .chunks(LANES)
+                .map(row)
+                .collect(),
             rejected: vec![0; rules.len()],
             survived: Vec::new(),
             chosen: None,
             grid: Clearance::new(cell, far),
             course: Course::default(),
             fan: Fan::default(),
+            bundle: Bundle::default(),
             settings,
             reach,
             rules,
@@ -134,135 +143,186 @@ impl Window {
         stalled: bool,
     ) -> Choice<'_> {
         let Self { settings: Settings { steps, margin, .. }, reach, .. } = *self;
-        let (travel, to_floor) = (self.settings.travel(), pose.transform());
+        let travel = self.settings.travel();
         let corners = [[-travel - reach; 2], [travel + reach; 2]];
-        self.grid.fill(corners, points.iter().map(|point| point.map(f64::from)));
-        let (to_robot, horizon) = (pose.inverse().transform(), self.settings.horizon());
-        let ahead = 1.5 * reach + 0.2 * velocity.v.abs() * horizon;
+        let range = travel + reach + self.grid.far();
+        let points = points.iter().map(|point| point.map(f64::from));
+        self.grid.fill(corners, points.filter(|&point| dot(point, point) < range * range));
+        let to_robot = pose.inverse().transform();
+        let ahead = 1.5 * reach + 0.2 * velocity.v.abs() * self.settings.horizon();
         let way = way.iter().map(|&corner| to_robot(corner));
         self.course.lay(way, travel.max(reach) / 16.0, 1.3 * travel + ahead);
         self.fan.open(&self.settings, velocity);
 
-        let grid = &self.grid;
-        self.rules.iter_mut().for_each(|rule| rule.look_round([pose.x, pose.y], travel));
         // A robot that is already within the margin may do anything that takes it no nearer.
         // One that has stalled is also forgiven the grid's own error.
-        let slack = if stalled { grid.cell() } else { 1e-9 };
+        let slack = if stalled { self.grid.cell() } else { 1e-9 };
         let least = margin.min(self.gap([0.0; 2], [1.0, 0.0]) - slack);
+        self.chosen = Arch::new().dispatch(Trial { window: self, pose, least, ahead, stalled });
 
-        let (mut best, mut places) = ((f64::INFINITY, None), [[0.0; 2]; Monitor::BLOCK + 1]);
-        self.rejected.fill(0);
-        self.survived.clear();
-        for driving @ &Driving { target: v, .. } in &self.fan.drivings {
-            for turning in &self.fan.turnings {
-                let (danger, cramped) = self.drive(driving, turning, least, &mut places[1..=steps]);
-                let future = Trajectory {
-                    places: &places[..steps],
-                    driving,
-                    turning,
-                    danger,
-                    grid,
-                    pose,
-                    to_floor,
-                };
-                let verdict = judge(&mut self.rules, &mut self.rejected, &future);
-                self.survived.push(verdict.is_some());
-                let Some(regrets) = verdict else { continue };
-
-                let every_fourth =
-                    places[1..=steps].rchunks(4).rev().map(|chunk| chunk[chunk.len() - 1]);
-                let standing = self.course.standing(every_fourth, ahead);
-                let mut cost = REGRET * f64::from(regrets) - standing.progress;
-                cost += ASTRAY * standing.astray
-                    + CRAMPED * cramped * if stalled { STIFLED } else { 1.0 };
-                if cost < best.0 && !stalled {
-                    let (facing, aim) = (turning.directions[steps - 1], standing.aim);
-                    // At the way's end there is nothing left to aim at.
-                    cost += ASKEW
-                        * reach.min(length(aim))
-                        * cross(facing, aim).atan2(dot(facing, aim)).abs();
-                    cost += BACKING * (-v * horizon).max(0.0);
-                }
-                if cost < best.0 {
-                    best = (cost, Some(Twist { v, omega: turning.target }));
-                }
-            }
-        }
-
-        let Twist { v, omega } = best.1.unwrap_or(Twist::REST);
+        let Twist { v, omega } = self.chosen.unwrap_or(Twist::REST);
         let driving = &Driving { target: v, speeds: [velocity.v; _] };
         let turning = &Turning { target: omega, ..Turning::steady(velocity.omega) };
-        let present =
-            Trajectory { places: &places[..1], driving, turning, danger: 0, grid, pose, to_floor };
+        let (bundle, grid) = (&self.bundle, &self.grid);
+        let present = Trajectory { bundle, lane: 0, steps: 1, driving, turning, grid, pose };
         self.rules.iter_mut().for_each(|rule| rule.live(&present, steps));
-        self.chosen = best.1;
-        Choice { twist: best.1, rejected: &self.rejected }
+        Choice { twist: self.chosen, rejected: &self.rejected }
     }
 
     /// The trajectories that the last step tried.
-    pub fn candidates(&self) -> impl Iterator<Item = Candidate> {
-        let Fan { drivings, turnings } = &self.fan;
-        let pairs =
-            drivings.iter().flat_map(move |one| turnings.iter().map(move |other| (one, other)));
-        pairs.zip(&self.survived).map(|((driving, turning), &survived)| {
-            let mut places = vec![[0.0; 2]; self.settings.steps + 1];
-            self.drive(driving, turning, 0.0, &mut places[1..]);
-            let chosen = self.chosen == Some(Twist { v: driving.target, omega: turning.target });
-            Candidate { places, survived, chosen }
-        })
-    }
-
-    /// Fills in a trajectory's places. Gives its steps from the first with a gap under `least`, and
-    /// how short it is of room to turn in.
-    #[inline]
-    fn drive(
-        &self,
-        driving: &Driving,
-        turning: &Turning,
-        least: f64,
-        places: &mut [Point],
-    ) -> (u64, f64) {
-        let Settings { period, steps, margin, .. } = self.settings;
-        let [near, roomy] = [1.0, 1.3].map(|share| self.grid.level_of(share * self.reach + margin));
-        let (mut place, mut danger, mut lack) = ([0.0; 2], 0, 0);
-        let moves = driving.speeds.iter().zip(&turning.directions);
-        for (step, (slot, (v, &direction))) in places.iter_mut().zip(moves).enumerate() {
-            place = [0, 1].map(|axis| place[axis] + v * period * direction[axis]);
-            *slot = place;
-            let level = self.grid.level(place);
-            if level < roomy {
-                // The later a step, the more it counts: it is the end that must leave room to go on.
-                lack += usize::from(roomy - level) * (step + 1);
-                if level < near && danger == 0 && self.gap(place, direction) < least {
-                    danger = u64::MAX << step;
-                }
+    pub fn candidates(&self) -> Vec<Candidate> {
+        let (Settings { period, steps, .. }, mut bundle) = (&self.settings, Bundle::default());
+        let (mut candidates, mut survived) = (Vec::new(), self.survived.iter().copied());
+        for turnings in self.fan.turnings.chunks(LANES) {
+            bundle.aim(turnings, *steps);
+            for driving in &self.fan.drivings {
+                bundle.drive(driving, *period, &self.grid, [0; 2]);
+                candidates.extend(turnings.iter().enumerate().map(|(lane, turning)| Candidate {
+                    places: (0..=*steps).map(|step| bundle.place(lane, step)).collect(),
+                    survived: survived.next() == Some(true),
+                    chosen: self.chosen == Some(Twist { v: driving.target, omega: turning.target }),
+                }));
             }
         }
-        (danger, self.grid.metres(1) * (2 * lack) as f64 / (steps * (steps + 1)) as f64)
+        candidates
+    }
+
+    /// A trajectory's steps, from the first that ends with a gap under `least`.
+    #[inline(always)]
+    fn danger(&self, lane: usize, turning: &Turning, least: f64) -> u64 {
+        let mut near = self.bundle.near[lane];
+        while near != 0 {
+            let step = near.trailing_zeros() as usize;
+            if self.gap(self.bundle.place(lane, step + 1), turning.directions[step]) < least {
+                return u64::MAX << step;
+            }
+            near &= near - 1;
+        }
+        0
     }
 
     /// From the outline to the nearest obstacle.
-    fn gap(&self, place @ [x, y]: Point, [cos, sin]: [f64; 2]) -> f64 {
-        let level =
-            |&[a, b]: &Point| self.grid.level([x + cos * a - sin * b, y + sin * a + cos * b]);
-        let nearest = self.probes.iter().map(level).min();
-        nearest.map_or(self.grid.at(place) - self.reach, |level| self.grid.metres(level))
+    #[inline(always)]
+    fn gap(&self, place: Point, [cos, sin]: [f32; 2]) -> f64 {
+        if self.probes.is_empty() {
+            return self.grid.at(place) - self.reach;
+        }
+        let ([x, y], mut nearest) = (place.map(|at| at as f32), u32::MAX);
+        for [aheads, lefts] in &self.probes {
+            let mut row = Row::default();
+            for lane in 0..LANES {
+                row[0][lane] = x + cos * aheads[lane] - sin * lefts[lane];
+                row[1][lane] = y + sin * aheads[lane] + cos * lefts[lane];
+            }
+            nearest = self.grid.levels_at(&row).into_iter().fold(nearest, u32::min);
+        }
+        self.grid.metres(nearest as u8)
     }
 }
 
-/// Counts the rules that reject a future. If none does, gives its breaches of those that are waived.
-#[inline]
-fn judge(
-    rules: &mut [Rule],
-    rejected: &mut [usize],
-    future: &Trajectory<impl Fn(Point) -> Point>,
-) -> Option<u32> {
-    let (mut survives, mut regrets) = (true, 0);
-    for (rule, rejected) in rules.iter_mut().zip(rejected) {
-        let breaches = rule.breaches(future);
-        let rejects = breaches > 0 && rule.is_binding();
-        *rejected += usize::from(rejects);
-        (survives, regrets) = (survives && !rejects, regrets + breaches);
+/// Puts every candidate to the rules, and finds the cheapest that survives.
+struct Trial<'a> {
+    window: &'a mut Window,
+    pose: Pose,
+    least: f64,
+    ahead: f64,
+    stalled: bool,
+}
+
+impl WithSimd for Trial<'_> {
+    type Output = Option<Twist>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Option<Twist> {
+        let Self { window, pose, least, ahead, stalled } = self;
+        let Settings { period, steps, margin, .. } = window.settings;
+        let levels = [1.0, ROOMY].map(|share| window.grid.level_of(share * window.reach + margin));
+        let (travel, (sin, cos)) = (window.settings.travel(), pose.heading.sin_cos());
+        // Of two that cost the same, the faster is taken.
+        let (mut best, mut chosen) = ((f64::INFINITY, 0), None);
+        window.rejected.fill(0);
+        window.survived.clear();
+        for turnings in window.fan.turnings.chunks(LANES) {
+            window.bundle.aim(turnings, steps);
+            window.rules.iter_mut().for_each(|rule| rule.look_round(pose, travel, turnings, steps));
+            for (rank, driving) in window.fan.drivings.iter().enumerate() {
+                window.bundle.drive(driving, period, &window.grid, levels);
+                let (mut danger, mut regrets) = ([0; LANES], [Some(0); LANES]);
+                for (lane, turning) in turnings.iter().enumerate() {
+                    danger[lane] = window.danger(lane, turning, least);
+                }
+
+                let (bundle, grid) = (&window.bundle, &window.grid);
+                let future = |lane: usize| Trajectory {
+                    bundle,
+                    lane,
+                    steps,
+                    driving,
+                    turning: &turnings[lane],
+                    grid,
+                    pose,
+                };
+                for (rule, rejected) in window.rules.iter_mut().zip(&mut window.rejected) {
+                    rule.look_along(bundle, danger, pose, [cos as f32, sin as f32]);
+                    let mut breaches = 0;
+                    for (lane, regret) in regrets[..turnings.len()].iter_mut().enumerate() {
+                        if lane == 0 || !rule.is_same_for(lane - 1, lane) {
+                            breaches = rule.breaches(&future(lane));
+                        }
+                        let rejects = breaches > 0 && rule.is_binding();
+                        *rejected += usize::from(rejects);
+                        *regret = regret.filter(|_| !rejects).map(|before| before + breaches);
+                    }
+                }
+
+                for (lane, &regret) in regrets[..turnings.len()].iter().enumerate() {
+                    window.survived.push(regret.is_some());
+                    let Some(regret) = regret else { continue };
+                    let bid = Bid { future: future(lane), regret, ahead, stalled };
+                    if let cost = (window.cost(&bid, best.0), rank)
+                        && cost < best
+                    {
+                        best = cost;
+                        chosen = Some(Twist { v: driving.target, omega: turnings[lane].target });
+                    }
+                }
+            }
+        }
+        chosen
     }
-    survives.then_some(regrets)
+}
+
+/// A survivor, with its breaches of the rules that are waived.
+struct Bid<'a> {
+    future: Trajectory<'a>,
+    regret: u32,
+    ahead: f64,
+    stalled: bool,
+}
+
+impl Window {
+    /// What a survivor costs. Once that is over `best`, the rest is not added.
+    #[inline(always)]
+    fn cost(&self, bid: &Bid, best: f64) -> f64 {
+        let Bid { future: Trajectory { bundle, lane, steps, driving, turning, .. }, .. } = *bid;
+        let cramped =
+            self.grid.metres(1) * f64::from(2 * bundle.lack[lane]) / (steps * (steps + 1)) as f64;
+        let mut cost = REGRET * f64::from(bid.regret);
+        cost += CRAMPED * cramped * if bid.stalled { STIFLED } else { 1.0 };
+        if !bid.stalled {
+            cost += BACKING * (-driving.target * self.settings.horizon()).max(0.0);
+        }
+        let every_fourth =
+            ((steps - 1) % 4 + 1..steps + 1).step_by(4).map(|step| bundle.place(lane, step));
+        let standing = self.course.standing(every_fourth, bid.ahead);
+        cost += ASTRAY * standing.astray - standing.progress;
+        if cost <= best && !bid.stalled {
+            let (facing, aim) = (turning.directions[steps - 1].map(f64::from), standing.aim);
+            // At the way's end there is nothing left to aim at.
+            cost += ASKEW
+                * self.reach.min(length(aim))
+                * cross(facing, aim).atan2(dot(facing, aim)).abs();
+        }
+        cost
+    }
 }

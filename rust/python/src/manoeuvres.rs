@@ -101,7 +101,7 @@ impl Area {
 type Sets = ([Point; 4], [Point; 4], f64, Range, Range);
 /// A period's reference pose and speed, its inputs, and its gains.
 type Law = ([f64; 3], f64, [f64; 2], [f64; 4]);
-type Found = (Option<Vec<usize>>, usize, (f64, Vec<String>));
+type Found = (Option<Vec<usize>>, usize, (f64, Vec<String>), Vec<String>);
 
 /// Manoeuvres, known by their places in the list that they came in.
 #[pyclass(frozen, module = "sidestep._core")]
@@ -180,7 +180,8 @@ impl Automaton {
         Ok((law.command(speed, pose.into()), self.tube(manoeuvre)?.expects(period, pose.into())))
     }
 
-    /// Any plan, how many sets were labelled, and the time and the labels of the last.
+    /// Any plan, how many sets were labelled, the time and the labels of the last, and the
+    /// propositions that are negated.
     #[pyo3(signature = (formula, areas, start, first, depth, script=None, past=0))]
     #[expect(clippy::too_many_arguments, reason = "they are the fields of a query")]
     fn search(
@@ -197,7 +198,7 @@ impl Automaton {
         let regions = &Vec::from_iter(areas.iter().map(|(name, area)| (name.as_str(), &area.0)));
         let (start, first, script) = (start.into(), &first, script.as_deref());
         match self.0.search(Query { formula, regions, start, first, depth, script, past }) {
-            Ok(outcome) => Ok((outcome.plan, outcome.labelled, outcome.furthest)),
+            Ok(outcome) => Ok((outcome.plan, outcome.labelled, outcome.furthest, outcome.negated)),
             Err(Error::Formula(error)) => Err(refusal(formula, &error)),
             Err(error) => Err(InputError::new_err(error.to_string())),
         }

@@ -19,6 +19,8 @@ from sidestep.viewing.server import Server
 
 # A goal is sent again this often, so that a restarted planner has it too.
 REPEAT = 0.2
+# Seconds. It is less than the browser waits for an answer.
+FRESH = 2.5
 
 
 class Desk:
@@ -32,23 +34,41 @@ class Desk:
 
     def moment(self) -> Moment:
         age = None if self.scanned is None else time.monotonic() - self.scanned
-        return self.moments.now() | {"stopped": self._latch.is_set(), "age": age}
+        return (
+            self.moments.now()
+            | {"stopped": self._latch.is_set(), "age": age}
+            | {
+                "is_sent": bool(self.destination and self.destination.point),
+                "clock": time.monotonic(),
+            }
+        )
 
     def stop(self, _: Any) -> str:
         self._latch.set()
         return "Stopped."
 
-    def release(self, _: Any) -> str:
+    def release(self, request: Any) -> str:
+        _require_fresh(request)
         self._latch.release()
         return "Released."
 
-    def goal(self, point: Any) -> str:
+    def goal(self, request: Any) -> str:
+        _require_fresh(request)
+        point = request.get("point")
         if "planner" in self._config.network.remote:
             raise InputError("a planner on another host takes its goal there")
         point = None if point is None else with_goal(self._config, point).goal.point
         self.destination = Destination(point, time.monotonic())
         self.moments.take(self.destination)
-        return f"Heading for ({point[0]:.2f}, {point[1]:.2f})." if point else "The goal is cleared."
+        errand = "the run's own goal" if self._config.has_destination else "roaming"
+        return f"Heading for ({point[0]:.2f}, {point[1]:.2f})." if point else f"Back to {errand}."
+
+
+def _require_fresh(request: Any) -> None:
+    """What sets the robot moving must not be done after the browser has given it up for failed."""
+    seen = request.get("clock") if isinstance(request, dict) else None
+    if not (isinstance(seen, float) and 0 <= time.monotonic() - seen < FRESH):
+        raise InputError("the page was out of date, so try again")
 
 
 def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:

@@ -2,6 +2,9 @@
 
 const LONGEST_TRACK = 3000;
 const track = [];
+// The robot's clock at the last moment shown, and whether a stop has yet to be confirmed.
+let clock = null;
+let stopping = false;
 
 function notify(text, isBad) {
   Object.assign(byId("notice"), { textContent: text, className: isBad ? "bad" : "" });
@@ -16,6 +19,7 @@ async function send(control, body, failure) {
       signal: AbortSignal.timeout(3000),
     });
     notify((response.ok ? "" : `${failure} `) + (await response.text()), !response.ok);
+    if (control === "stop") stopping = false;
   } catch {
     notify(`${failure} The robot does not answer.`, true);
   }
@@ -27,9 +31,10 @@ function show(moment) {
   if (!last || Math.hypot(x - last[0], y - last[1]) > 0.02) track.push([x, y]);
   if (track.length > LONGEST_TRACK) track.shift();
   Object.assign(camera, { x, y });
+  clock = moment.clock;
   draw(moment, track);
   byId("release").hidden = !moment.stopped;
-  byId("clear").hidden = !moment.goal;
+  byId("clear").hidden = !moment.is_sent;
   byId("summary").textContent = moment.age > 1 ? `No scan for ${Math.round(moment.age)} s.` : "";
 }
 
@@ -37,21 +42,29 @@ async function watch() {
   try {
     const response = await fetch("moment", { signal: AbortSignal.timeout(2000) });
     show(await response.json());
-    if (document.body.className) notify("In touch again.", false);
+    if (stopping) await stop();
+    else if (document.body.className) notify("In touch again.", false);
     document.body.className = "";
   } catch {
-    if (!document.body.className) notify("Out of touch with the robot. This picture is old.", true);
+    if (!document.body.className && !stopping) notify("Out of touch with the robot. This picture is old.", true);
     document.body.className = "lost";
   }
   setTimeout(watch, 100);
 }
 
-const stop = () => send("stop", null, "NOT STOPPED.");
+function stop() {
+  stopping = true;
+  return send("stop", null, "NOT STOPPED.");
+}
+
 // On the press, since a finger that slides off makes no click.
 byId("stop").onpointerdown = byId("stop").onclick = stop;
 addEventListener("keydown", (event) => event.key === "Escape" && stop());
-byId("release").onclick = () => confirm("Let the robot move again?") && send("release", null, "Not released.");
-byId("clear").onclick = () => send("goal", null, "Not cleared.");
-canvas.onclick = (event) => send("goal", toFloor(event.offsetX, event.offsetY), "No goal set:");
+byId("release").onclick = () => {
+  // The question holds the page up, so the clock needs a moment to be fresh again.
+  if (confirm("Let the robot move again?")) setTimeout(() => send("release", { clock }, "Not released:"), 400);
+};
+byId("clear").onclick = () => send("goal", { clock }, "Not dropped:");
+canvas.onclick = (event) => send("goal", { clock, point: toFloor(event.offsetX, event.offsetY) }, "No goal set:");
 if (!location.hash) notify("Watching only. The controls need the whole address that the run printed.", true);
 watch();

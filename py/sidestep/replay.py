@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -25,6 +26,9 @@ ACTORS = {
 }
 # Steps reach the recorder a little out of order. This many are held back and sorted by time.
 HELD_BACK = 256
+SOURCES = {"scan": "lidar", "intent": "planner"}
+# An actor that is killed may have sent so many outputs without telling the recorder of their steps.
+UNTOLD = 3
 
 
 @dataclass
@@ -47,6 +51,8 @@ class Replay:
         self._recording, self._config = recording, config
         self._lives: dict[tuple[str, int], tuple[Any, Iterator[int]]] = {}
         self._remade = RecentFrames()
+        self._borrowed: Counter[tuple[str, int]] = Counter()
+        """How many outputs of each life of an actor had to be taken as they were recorded."""
 
     def run(self) -> None:
         began = None
@@ -62,6 +68,10 @@ class Replay:
                 self.gap = f"it lacks steps of the {step.process} at {step.time - began:.1f} s"
                 return
             self._take(actor, step, dict(frames), step.time - began)
+            for (source, _), count in self._borrowed.items():
+                if count > UNTOLD and source not in self._config.network.remote:
+                    self.gap = f"it lacks steps of the {source} at {step.time - began:.1f} s"
+                    return
 
     def _take(self, actor: Any, step: Step, frames: dict[Key, bytes], time: float) -> None:
         _, takes, gives = ACTORS[step.process]
@@ -72,6 +82,8 @@ class Replay:
             key = topic, restart, seq
             # The robot moved by the recorded commands, so those are what the lidar must hear.
             data = frames[key] if topic == "command" else self._remade.get(key, frames[key])
+            if topic in SOURCES and key not in self._remade and step.process == "executor":
+                self._borrowed[SOURCES[topic], restart] += 1
             message = self._recording.decode(data, topic).message
             allow_for(late, message)
             if output := actor.step(message, now):

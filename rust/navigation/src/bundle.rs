@@ -1,0 +1,98 @@
+//! The trajectories of one speed and every turn rate, worked out side by side.
+//!
+//! These loops are over fixed rows of lanes, for the compiler to turn into vector instructions.
+
+use std::array::from_fn;
+
+use sidestep_geometry::{Point, Pose};
+
+use crate::clearance::Clearance;
+use crate::fan::{Driving, Turning};
+use crate::{Region, Shape};
+
+pub(crate) const LANES: usize = 16;
+/// An x and a y for each lane.
+pub(crate) type Row = [[f32; LANES]; 2];
+
+/// Lays points out in rows. The last is filled up with copies.
+pub(crate) fn row(points: &[Point]) -> Row {
+    [0, 1].map(|axis| from_fn(|lane| points[lane.min(points.len() - 1)][axis] as f32))
+}
+
+/// Up to [`LANES`] trajectories.
+#[derive(Debug, Default)]
+pub(crate) struct Bundle {
+    directions: Vec<Row>,
+    /// The start, and then the end of each step.
+    places: Vec<Row>,
+    /// A bit for each step that ends near something.
+    pub(crate) near: [u64; LANES],
+    /// The levels by which each is short of room. The later a step, the more it counts.
+    pub(crate) lack: [u32; LANES],
+}
+
+impl Bundle {
+    pub(crate) fn aim(&mut self, turnings: &[Turning], steps: usize) {
+        let turning = |lane: usize| &turnings[lane.min(turnings.len() - 1)];
+        let direction =
+            |step: usize| [0, 1].map(|axis| from_fn(|lane| turning(lane).directions[step][axis]));
+        self.directions.clear();
+        self.directions.extend((0..steps).map(direction));
+        self.places.resize(steps + 1, Row::default());
+    }
+
+    #[inline(always)]
+    pub(crate) fn drive(
+        &mut self,
+        driving: &Driving,
+        period: f64,
+        grid: &Clearance,
+        [near, roomy]: [u8; 2],
+    ) {
+        let (mut place, mut nears, mut lack) = (Row::default(), [0; LANES], [0; LANES]);
+        for (step, (slot, direction)) in
+            self.places[1..].iter_mut().zip(&self.directions).enumerate()
+        {
+            let stride = (driving.speeds[step] * period) as f32;
+            for lane in 0..LANES {
+                place[0][lane] += stride * direction[0][lane];
+                place[1][lane] += stride * direction[1][lane];
+            }
+            *slot = place;
+            let levels = grid.levels_at(&place);
+            for lane in 0..LANES {
+                lack[lane] += u32::from(roomy).saturating_sub(levels[lane]) * (step as u32 + 1);
+                nears[lane] |= u64::from(levels[lane] < u32::from(near)) << step;
+            }
+        }
+        (self.near, self.lack) = (nears, lack);
+    }
+
+    #[inline(always)]
+    pub(crate) fn place(&self, lane: usize, step: usize) -> Point {
+        let [x, y] = &self.places[step];
+        [x[lane].into(), y[lane].into()]
+    }
+
+    /// A bit for each step that starts in `region`, for a robot at `pose`.
+    #[inline(always)]
+    pub(crate) fn inside(&self, region: &Region, pose: Pose, [cos, sin]: [f32; 2]) -> [u64; LANES] {
+        let offset = [(pose.x - region.centre[0]) as f32, (pose.y - region.centre[1]) as f32];
+        let (radius, half) = match region.shape {
+            Shape::Disc(radius) => (radius as f32, [f32::INFINITY; 2]),
+            Shape::Rectangle(size) => (f32::INFINITY, size.map(|side| side as f32 / 2.0)),
+        };
+        let mut words = [0; LANES];
+        for (step, [xs, ys]) in self.places[..self.directions.len()].iter().enumerate() {
+            for lane in 0..LANES {
+                let x = offset[0] + cos * xs[lane] - sin * ys[lane];
+                let y = offset[1] + sin * xs[lane] + cos * ys[lane];
+                let holds = (x * x + y * y <= radius * radius)
+                    & (x.abs() <= half[0])
+                    & (y.abs() <= half[1]);
+                words[lane] |= u64::from(holds) << step;
+            }
+        }
+        words
+    }
+}
