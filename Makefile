@@ -8,6 +8,8 @@ export VIRTUAL_ENV := $(CURDIR)/.venv
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 
 BIN := .venv/bin
+# As pip does when it installs a wheel. Without it, a start can take twice as long.
+COMPILE := $(BIN)/python -m compileall -q py/sidestep py/sidestep/actors/ py/sidestep/bench/
 RUST := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml rust/*/src/*.rs rust/*/src/*/*.rs)
 
 AARCH64 := aarch64-unknown-linux-gnu
@@ -76,10 +78,12 @@ clean:
 
 .venv/core: .venv/tools pyproject.toml $(RUST)
 	$(BIN)/maturin develop --release --locked
+	$(COMPILE)
 	@touch $@
 
 .venv/dev: .venv/tools pyproject.toml
 	$(BIN)/maturin develop --release --locked --extras bench,cluster,commonroad,dev,ros,study
+	$(COMPILE)
 	@touch $@ .venv/core
 
 .venv/aarch64: .venv/tools

@@ -202,14 +202,14 @@ impl<const WAYS: usize> Query<'_, WAYS> {
         let (right, width) = (simd.splat_f32s(right), simd.splat_u32s(width.to_bits()));
         let (front, back) = (simd.splat_f32s(front), simd.splat_f32s(back));
 
-        let (before, never) = (*best, simd.splat_u32s(u32::MAX));
+        let (before, never) = (*best, simd.splat_f32s(f32::NAN));
         for (&x, &y) in xs.iter().zip(ys) {
             let across = simd.transmute_u32s_f32s(simd.sub_f32s(y, right));
             let inside = simd.less_than_or_equal_u32s(across, width);
+            let x = simd.select_f32s(inside, x, never);
             let distances = [simd.sub_f32s(x, front), simd.sub_f32s(back, x)];
             for (best, distance) in best.iter_mut().zip(distances) {
-                let key = simd.select_u32s(inside, simd.transmute_u32s_f32s(distance), never);
-                best.key = simd.min_u32s(best.key, key);
+                best.key = simd.min_u32s(best.key, simd.transmute_u32s_f32s(distance));
             }
         }
         for (best, before) in best.iter_mut().zip(before) {

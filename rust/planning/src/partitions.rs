@@ -9,6 +9,9 @@ use sidestep_logic::{Letter, StateId};
 use crate::corridor::{Corridor, End, Kernel};
 use crate::model::{BACK, FIXED_LABELS, HORIZON, SAFE, Side, States, TURNED};
 
+/// A side is shut, roomy or open, and its two corridors beyond are unmeasured or fall in four ways.
+pub(crate) const LABELLINGS: usize = 15 * 15;
+
 /// The sizes of the partitions, in metres.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -69,7 +72,7 @@ pub(crate) struct Partitions {
     /// P+ and P- on each side, once a label has needed them.
     longitudinal: [Option<[End; 2]>; 2],
     safe: States,
-    pub(crate) horizon: States,
+    horizon: States,
     /// The states whose labels still need a pass over the points.
     unmeasured: States,
 }
@@ -126,6 +129,20 @@ impl Partitions {
     /// The same, unless that would take another pass over the points.
     pub(crate) fn known_label(&self, state: StateId) -> Option<Letter> {
         (self.unmeasured >> state & 1 == 0).then(|| self.letter(state))
+    }
+
+    /// A number under [`LABELLINGS`] for all that is known of the labels so far.
+    #[inline]
+    pub(crate) fn labelling(&self) -> usize {
+        let of_side = |side: Side| {
+            let has = |set: States, state: StateId| usize::from(set >> state & 1);
+            let [ahead, behind] = side.beyond();
+            let beyond = has(self.horizon, ahead)
+                + 2 * has(self.horizon, behind)
+                + 4 * has(self.unmeasured, ahead);
+            3 * beyond + has(self.safe, side.beside()) + has(self.horizon, side.beside())
+        };
+        15 * of_side(Side::Left) + of_side(Side::Right)
     }
 
     /// The partitions that have been measured.

@@ -16,6 +16,14 @@ pub struct Sequence {
     pub(crate) end: u8,
 }
 
+impl From<&Way> for Sequence {
+    #[inline]
+    fn from(Way { tasks, states }: &Way) -> Self {
+        let padded = std::array::from_fn(|step| tasks.get(step).copied().unwrap_or(Task::Default));
+        Self { tasks: padded, length: tasks.len() as u8, end: states[states.len() - 1] as u8 }
+    }
+}
+
 impl Sequence {
     pub(crate) const DEFAULT: Self = Self { tasks: [Task::Default; 4], length: 1, end: 0 };
 

@@ -1,16 +1,14 @@
 //! From points to a plan.
 
-use std::cell::Cell;
-
 use arrayvec::ArrayVec;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 use sidestep_geometry::Points;
-use sidestep_logic::{Automaton, Edge, Error, Formula, Letter, Search};
+use sidestep_logic::{Automaton, Error, Formula, Letter, Search};
 
 use crate::corridor::Kernel;
-use crate::model::{self, FIXED_LABELS, HORIZON, PROPOSITIONS, SAFE, States, Task, WAYS, Way};
-use crate::partitions::{Partitions, Settings};
+use crate::model::{self, FIXED_LABELS, HORIZON, PROPOSITIONS, SAFE, Task, WAYS, Way};
+use crate::partitions::{LABELLINGS, Partitions, Settings};
 use crate::plan::{Plan, Sequence};
 
 /// What a plan must satisfy: stay safe until it is safe to drive on with nothing ahead.
@@ -34,6 +32,16 @@ impl Ties {
     }
 }
 
+/// What the search does next, given the labels that are known.
+#[derive(Clone, Copy, Debug)]
+enum Verdict {
+    Unknown,
+    /// It needs this state's label.
+    Asks(u8),
+    /// It ends, with a bit for each of [`WAYS`] that is a shortest accepted path.
+    Accepts(u8),
+}
+
 /// Plans on one scan after another, without allocating.
 #[derive(Debug)]
 pub struct Planner {
@@ -42,6 +50,8 @@ pub struct Planner {
     kernel: Kernel,
     search: Search<Task>,
     allowed: [bool; WAYS.len()],
+    /// The search depends on nothing but the labels, so it is done once for each way that they fall.
+    verdicts: [Verdict; LABELLINGS],
 }
 
 impl Planner {
@@ -65,7 +75,14 @@ impl Planner {
             };
             search.first(label).is_some()
         });
-        Ok(Self { settings, ties, kernel, search, allowed })
+        Ok(Self {
+            settings,
+            ties,
+            kernel,
+            search,
+            allowed,
+            verdicts: [Verdict::Unknown; LABELLINGS],
+        })
     }
 
     /// Whether the property could ever accept a plan with this task in it.
@@ -75,7 +92,7 @@ impl Planner {
 
     /// The memory that model checking takes.
     pub fn checker_bytes(&self) -> usize {
-        self.search.bytes()
+        self.search.bytes() + size_of_val(&self.verdicts)
     }
 
     /// Plans on points in the robot's frame.
@@ -90,20 +107,18 @@ impl Planner {
         };
 
         let mut partitions = Partitions::new(kernel, points, settings, distance);
-        let horizon = Cell::new(0);
-        self.search.shortest(
-            |state| {
-                let label = partitions.label(kernel, points, state);
-                horizon.set(partitions.horizon);
-                label
-            },
-            |path| {
-                let sequence = sequence(path, horizon.get());
-                if !alternatives.contains(&sequence) {
-                    alternatives.push(sequence);
-                }
-            },
-        );
+        let accepted = loop {
+            match self.verdicts[partitions.labelling()] {
+                Verdict::Accepts(ways) => break ways,
+                Verdict::Asks(state) => _ = partitions.label(kernel, points, state.into()),
+                Verdict::Unknown => self.check(points, distance),
+            }
+        };
+        for (index, way) in WAYS.iter().enumerate() {
+            if accepted >> index & 1 == 1 {
+                alternatives.push(Sequence::from(way));
+            }
+        }
 
         let chosen = match &mut self.ties {
             _ if alternatives.len() < 2 => 0,
@@ -116,15 +131,25 @@ impl Planner {
         };
         Plan { disturbance, alternatives, chosen, allowed, partitions: Some(partitions) }
     }
-}
 
-/// Names a path's tasks. `horizon` is the set of states where that proposition holds.
-fn sequence(path: &[Edge<Task>], horizon: States) -> Sequence {
-    let mut sequence = Sequence { length: path.len() as u8, ..Sequence::DEFAULT };
-    for (task, edge) in sequence.tasks.iter_mut().zip(path) {
-        let endless = edge.action == Task::Straight && horizon >> edge.to & 1 == 1;
-        *task = if endless { Task::Default } else { edge.action };
-        sequence.end = edge.to as u8;
+    /// Searches the product for this scan, and notes what the search did with each labelling.
+    #[cold]
+    fn check(&mut self, points: Points, disturbance: f32) {
+        let Self { settings, kernel, ref mut search, ref mut verdicts, .. } = *self;
+        let (mut partitions, mut ways) =
+            (Partitions::new(kernel, points, settings, disturbance), 0);
+        search.shortest(
+            |state| {
+                if partitions.known_label(state).is_none() {
+                    verdicts[partitions.labelling()] = Verdict::Asks(state as u8);
+                }
+                partitions.label(kernel, points, state)
+            },
+            |path| {
+                let is_it = |way: &Way| way.states.iter().eq(path.iter().map(|edge| &edge.to));
+                ways |= 1 << WAYS.iter().position(is_it).expect("a plan ends at the horizon");
+            },
+        );
+        verdicts[partitions.labelling()] = Verdict::Accepts(ways);
     }
-    sequence
 }
