@@ -60,34 +60,31 @@ impl Clearance {
         self.cells.clear();
         self.cells.resize(self.width * height, u8::MAX);
 
-        let (stride, pieces) = (self.width / PIECE, span / PIECE - 1);
+        let Self { origin, cells_a_metre, width: row_length, ref stamp, ref mut cells, .. } = *self;
+        let skew = cells.as_ptr().addr().wrapping_neg() % PIECE;
+        let (cells, stamp) = (&mut cells[skew..], &stamp[..]);
         Arch::new().dispatch(
             #[inline(always)]
-            || {
+            move || {
                 for point in points {
-                    let [x, y] =
-                        [0, 1].map(|axis| (point[axis] - self.origin[axis]) * self.cells_a_metre);
-                    let fits =
-                        |at: f64, size: usize| at >= radius as f64 && at < (size - radius) as f64;
-                    let (column, row) = (x as usize, y as usize);
-                    if !(fits(x, width) && fits(y, height))
-                        || self.cells[row * self.width + column] == 0
-                    {
+                    let [x, y] = [0, 1].map(|axis| (point[axis] - origin[axis]) * cells_a_metre);
+                    let fits = |at: f64, size: usize| {
+                        at >= (radius + 1) as f64 && at < (size - radius - 1) as f64
+                    };
+                    if !(fits(x, width) && fits(y, height)) {
                         continue;
                     }
-                    let (left, cells) = (column - radius, self.cells.as_chunks_mut::<PIECE>().0);
-                    for piece in 0..pieces.min((left % PIECE + 2 * radius) / PIECE + 1) {
-                        let first = (row - radius) * stride + left / PIECE + piece;
-                        let from = (piece + 1) * PIECE - left % PIECE;
-                        for line in 0..2 * radius + 1 {
-                            let stamp = &self.stamp[from + line * span..][..PIECE];
-                            let own = &mut cells[first + line * stride];
-                            let mut least = *own;
-                            for lane in 0..PIECE {
-                                least[lane] = least[lane].min(stamp[lane]);
-                            }
-                            *own = least;
-                        }
+                    let middle = y as usize * row_length + x as usize - skew;
+                    if cells[middle] != 0 {
+                        let corner = middle - radius * row_length - radius;
+                        let (rows, shift) = (&mut cells[corner - corner % PIECE..], corner % PIECE);
+                        press(
+                            rows,
+                            row_length,
+                            &stamp[PIECE - shift..],
+                            span,
+                            [shift + 2 * radius + 1, 2 * radius + 1],
+                        );
                     }
                 }
             },
@@ -168,6 +165,22 @@ impl Clearance {
     #[inline]
     pub(crate) fn at(&self, point: Point) -> f64 {
         self.metres(self.level(point))
+    }
+}
+
+/// Lowers so many columns and rows of `cells` to those of `stamp`. Each has its own row length.
+#[inline(always)]
+fn press(cells: &mut [u8], stride: usize, stamp: &[u8], span: usize, [columns, rows]: [usize; 2]) {
+    for column in (0..columns).step_by(PIECE) {
+        for row in 0..rows {
+            let own = &mut cells[row * stride + column..][..PIECE];
+            let mut least: [u8; PIECE] =
+                stamp[row * span + column..][..PIECE].try_into().expect("it fits");
+            for lane in 0..PIECE {
+                least[lane] = least[lane].min(own[lane]);
+            }
+            own.copy_from_slice(&least);
+        }
     }
 }
 

@@ -54,7 +54,7 @@ impl Course {
     }
 
     /// Follows the course as far as the places do, so that a later bend beyond a wall does not count.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn standing(&self, places: impl Iterator<Item = Point>, ahead: f64) -> Standing {
         let (mut mark, mut end) = (0, [0.0; 2]);
         for place in places {
