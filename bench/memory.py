@@ -14,10 +14,12 @@ def measure(config: Config, effort: float) -> Result:
     if not Path("/proc/self/smaps_rollup").exists():
         return {"not measured": "this system does not report proportional set size"}
     command = [sys.executable, "-P", "-m", "sidestep", "run", *as_options(config)]
+    began = time.monotonic()
     with subprocess.Popen(command, stdout=subprocess.PIPE) as run:
         assert run.stdout is not None
         try:
             run.stdout.readline()  # The first line comes with the first command.
+            start_up = time.monotonic() - began
             children = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
             pids, totals = [run.pid, *map(int, children)], []
             for _ in range(max(2, int(50 * effort))):
@@ -26,7 +28,11 @@ def measure(config: Config, effort: float) -> Result:
         finally:
             run.terminate()
             run.communicate()
-    return {"sidestep": spread(totals), "processes": len(pids)}
+    return {
+        "sidestep": spread(totals),
+        "processes": len(pids),
+        "seconds to the first command": start_up,
+    }
 
 
 def _pss(pid: int) -> float:

@@ -1,6 +1,6 @@
 """Roams a room in ir-sim, a simulator from another project, for two simulated minutes.
 
-Needs the `bench` extra. Run it as `python examples/irsim_roam.py`.
+Needs the `bench` extra. Run it as `python examples/irsim_roam.py [SECONDS]`.
 """
 
 import math
@@ -12,15 +12,15 @@ import numpy as np
 
 import sidestep
 
-STEP, DURATION = 0.1, 120.0
+STEP = 0.1
 
 
-def main() -> int:
+def main(duration: float = 120.0) -> int:
     world = irsim.make(str(Path(__file__).with_suffix(".yaml")), headless=True, log_level="ERROR")
     navigator = sidestep.Navigator(sidestep.load_config("alphabot", {"lidar.rate": 1 / STEP}))
 
     distance = 0.0
-    for step in range(round(DURATION / STEP)):
+    for step in range(round(duration / STEP)):
         seen = world.get_lidar_scan()
         angles = np.linspace(seen["angle_min"], seen["angle_max"], len(seen["ranges"]))
         # ir-sim reports a miss as its greatest range, and takes a scan in an instant.
@@ -33,9 +33,9 @@ def main() -> int:
         if world.robot.collision:
             print(f"Collided at {step * STEP:.1f} s while {command.reason}")
             return 1
-    print(f"Drove {distance:.1f} m in {DURATION:.0f} s with no collision")
+    print(f"Drove {distance:.1f} m in {duration:.0f} s with no collision")
     return 0
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(*map(float, sys.argv[1:])))

@@ -7,7 +7,7 @@ from conftest import ROOT
 from sidestep.studies.grid_file import read_grid
 from sidestep.wire import TOPICS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(language):

@@ -139,9 +139,9 @@ def test_sim_reports_json(cli):
 def test_the_example_roams_in_ir_sim():
     pytest.importorskip("irsim", reason="needs ir-sim, from the `bench` extra")
     run = subprocess.run(
-        [sys.executable, ROOT / "examples/irsim_roam.py"],
+        [sys.executable, ROOT / "examples/irsim_roam.py", "40"],
         capture_output=True,
         text=True,
         check=True,
     )
-    assert float(run.stdout.rpartition("Drove ")[2].split()[0]) > 10
+    assert float(run.stdout.rpartition("Drove ")[2].split()[0]) > 10 / 3

@@ -18,7 +18,6 @@ from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.files import PRESETS
 from sidestep.latch import Latch
 
-pytestmark = pytest.mark.realtime
 MARKUP = "</script><img src=x onerror=alert(1)><!--$x"
 
 

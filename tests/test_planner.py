@@ -1,4 +1,5 @@
 import collections
+import dataclasses
 import tracemalloc
 
 import numpy as np
@@ -8,6 +9,8 @@ import sidestep
 from scenes import box_points
 from sidestep import _core
 from sidestep.bench.numpy_plan import NumpyPlanner
+
+USUAL = sidestep.load_config().tasks
 
 
 def by_the_book(x, y, settings):
@@ -48,7 +51,7 @@ def random_case(random):
     x, y = np.float32(random.uniform(-spread, spread, (2, count)))
     if random.random() < 0.8:
         x[-1], y[-1] = random.uniform(0, settings["look"]), random.uniform(-d_safe, d_safe)
-    return sidestep.load_config("alphabot", {"tasks": settings}).tasks, x, y
+    return dataclasses.replace(USUAL, **settings), x, y
 
 
 def test_every_kernel_and_numpy_give_the_same_plans():

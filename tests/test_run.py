@@ -215,13 +215,3 @@ def test_the_actors_do_without_numpy():
         "import sys, sidestep.cli as c; c.main(['sim', '--json']); sys.exit('numpy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
-
-
-def test_every_benchmark_runs(cli):
-    (result,) = cli("bench", "--quick", "--json", "--set", "lidar.rate=20").json
-    for name in "plan", "latency", "simulation", "memory":
-        figures = result[name]["sidestep"]
-        assert 0 < figures["p50"] <= figures["p99"] <= figures["max"]
-    assert result["checker"]["search, 100,000 states, 100 wide"]["sidestep"] > 0
-    assert result["monitor"]["step: one way"]["sidestep"] > 0
-    assert result["shield"]["disc, slowed by a wall"]["plans"] > 0

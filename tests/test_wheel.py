@@ -22,7 +22,16 @@ def test_the_wheel_holds_everything_and_runs_outside_the_checkout(tmp_path):
         ("config", "presets"),
     ]:
         for path in (ROOT / folder).rglob("*"):
-            if path.suffix in (".py", ".pyi", ".toml", ".html", ".css", ".js", ".structuredslugs", ".txt"):
+            if path.suffix in (
+                ".py",
+                ".pyi",
+                ".toml",
+                ".html",
+                ".css",
+                ".js",
+                ".structuredslugs",
+                ".txt",
+            ):
                 assert (site / "sidestep" / inside / path.relative_to(ROOT / folder)).is_file()
 
     def run(*arguments):

@@ -60,7 +60,8 @@ def main(name: str) -> int:
         if lifeline.is_orphaned():
             # The last one out removes the folder.
             with contextlib.suppress(OSError):
-                (folder / CHECKPOINT).unlink(missing_ok=True)
+                for left in CHECKPOINT, "health":
+                    (folder / left).unlink(missing_ok=True)
                 folder.rmdir()
     return 0
 
