@@ -225,6 +225,16 @@ def test_the_evidence_is_the_path_and_the_partitions_of_the_plan(record):
     assert {("PL", "shut"), ("PR", "shut"), ("P+", "shut"), ("P-", "open")} <= set(areas)
 
 
+def test_the_windows_evidence_is_its_candidates(record):
+    frames = [
+        frame for _, frame in Recording(record("cul-de-sac", "--set=planner=window")).frames()
+    ]
+    intents, proofs = ([f.message for f in frames if f.topic == t] for t in ("intent", "evidence"))
+    counts = [[len(shape.points) // 8 for shape in proof.shapes[:2]] for proof in proofs]
+    assert counts == [[400 - (n := each.rejected["collision"]), n] for each in intents]
+    assert any(rejected for _, rejected in counts)
+
+
 def test_plan_reads_our_own_recordings(cli, record):
     path = record(seconds=2)
     points = [len(scan["x"]) // 4 for scan in bodies(path, "/sidestep/scan")]

@@ -1,0 +1,129 @@
+//! Puts every candidate to the rules, and finds the cheapest that survives.
+
+use pulp::{Simd, WithSimd};
+use sidestep_geometry::{Pose, Twist, cross, dot, length};
+
+use super::{ROOMY, Settings, Window};
+use crate::bundle::LANES;
+use crate::trajectory::Trajectory;
+
+/// What each thing costs against a metre of progress: a metre off the course, a radian off its aim at
+/// the robot's rim, and a metre too little room to turn in.
+const ASTRAY: f64 = 0.6;
+const ASKEW: f64 = 1.0;
+const CRAMPED: f64 = 5.0;
+/// A rule that is waived must still be kept as soon as it can be, whatever else that costs.
+const REGRET: f64 = 1000.0;
+/// Backing is blind on many robots, so a metre of it costs this much more.
+const BACKING: f64 = 1.5;
+/// A robot that has stalled values room this many times as highly.
+const STIFLED: f64 = 4.0;
+
+/// One step's work, which is compiled for each instruction set.
+pub(super) struct Trial<'a> {
+    pub(super) window: &'a mut Window,
+    pub(super) pose: Pose,
+    /// A gap under this is dangerous.
+    pub(super) least: f64,
+    /// How far along the course a trajectory's end should aim.
+    pub(super) ahead: f64,
+    pub(super) stalled: bool,
+}
+
+impl WithSimd for Trial<'_> {
+    type Output = Option<Twist>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Option<Twist> {
+        let Self { window, pose, least, ahead, stalled } = self;
+        let Settings { period, steps, margin, .. } = window.settings;
+        let levels = [1.0, ROOMY].map(|share| window.grid.level_of(share * window.reach + margin));
+        let (travel, (sin, cos)) = (window.settings.travel(), pose.heading.sin_cos());
+        // Of two that cost the same, the faster is taken.
+        let (mut best, mut chosen) = ((f64::INFINITY, 0), None);
+        window.rejected.fill(0);
+        window.survived.clear();
+        for turnings in window.fan.turnings.chunks(LANES) {
+            window.bundle.aim(turnings, steps);
+            window.rules.iter_mut().for_each(|rule| rule.look_round(pose, travel, turnings, steps));
+            for (rank, driving) in window.fan.drivings.iter().enumerate() {
+                window.bundle.drive(driving, period, &window.grid, levels);
+                let (mut danger, mut regrets) = ([0; LANES], [Some(0); LANES]);
+                for (lane, turning) in turnings.iter().enumerate() {
+                    danger[lane] = window.danger(lane, turning, least);
+                }
+
+                let (bundle, grid) = (&window.bundle, &window.grid);
+                let future = |lane: usize| Trajectory {
+                    bundle,
+                    lane,
+                    steps,
+                    driving,
+                    turning: &turnings[lane],
+                    grid,
+                    pose,
+                };
+                for (rule, rejected) in window.rules.iter_mut().zip(&mut window.rejected) {
+                    rule.look_along(bundle, danger, pose, [cos as f32, sin as f32]);
+                    let mut breaches = 0;
+                    for (lane, regret) in regrets[..turnings.len()].iter_mut().enumerate() {
+                        if lane == 0 || !rule.is_same_for(lane - 1, lane) {
+                            breaches = rule.breaches(&future(lane));
+                        }
+                        let rejects = breaches > 0 && rule.is_binding();
+                        *rejected += usize::from(rejects);
+                        *regret = regret.filter(|_| !rejects).map(|before| before + breaches);
+                    }
+                }
+
+                for (lane, &regret) in regrets[..turnings.len()].iter().enumerate() {
+                    window.survived.push(regret.is_some());
+                    let Some(regret) = regret else { continue };
+                    let bid = Bid { future: future(lane), regret, ahead, stalled };
+                    if let cost = (window.cost(&bid, best.0), rank)
+                        && cost < best
+                    {
+                        best = cost;
+                        chosen = Some(Twist { v: driving.target, omega: turnings[lane].target });
+                    }
+                }
+            }
+        }
+        chosen
+    }
+}
+
+/// A survivor, with its breaches of the rules that are waived.
+struct Bid<'a> {
+    future: Trajectory<'a>,
+    regret: u32,
+    ahead: f64,
+    stalled: bool,
+}
+
+impl Window {
+    /// What a survivor costs. Once that is over `best`, the rest is not added.
+    #[inline(always)]
+    fn cost(&self, bid: &Bid, best: f64) -> f64 {
+        let Bid { future: Trajectory { bundle, lane, steps, driving, turning, .. }, .. } = *bid;
+        let cramped =
+            self.grid.metres(1) * f64::from(2 * bundle.lack[lane]) / (steps * (steps + 1)) as f64;
+        let mut cost = REGRET * f64::from(bid.regret);
+        cost += CRAMPED * cramped * if bid.stalled { STIFLED } else { 1.0 };
+        if !bid.stalled {
+            cost += BACKING * (-driving.target * self.settings.horizon()).max(0.0);
+        }
+        let every_fourth =
+            ((steps - 1) % 4 + 1..steps + 1).step_by(4).map(|step| bundle.place(lane, step));
+        let standing = self.course.standing(every_fourth, bid.ahead);
+        cost += ASTRAY * standing.astray - standing.progress;
+        if cost <= best && !bid.stalled {
+            let (facing, aim) = (turning.directions[steps - 1].map(f64::from), standing.aim);
+            // At the way's end there is nothing left to aim at.
+            cost += ASKEW
+                * self.reach.min(length(aim))
+                * cross(facing, aim).atan2(dot(facing, aim)).abs();
+        }
+        cost
+    }
+}
