@@ -2,6 +2,8 @@
 
 import contextlib
 import shutil
+import subprocess
+import sys
 import time
 
 import msgpack
@@ -10,6 +12,7 @@ import zmq
 import zmq.auth
 
 import sidestep
+from conftest import ROOT
 from sidestep.emulation.cable import free_port_pair
 from sidestep.emulation.run import wait_until
 from sidestep.messages import Command, Intent
@@ -89,6 +92,18 @@ def test_the_robot_roams_with_actors_behind_curve(stack, folder, tmp_path, remot
     )
     run_until(lambda: robot.truth.distance > 0.6, robot, lambda: laptop.poll(0))
     assert (robot.truth.collisions, robot.dropped, laptop.dropped) == (0, 0, 0)
+
+
+def test_the_example_planner_drives_the_robot_and_a_run_with_none_fails(cli, stack):
+    port = free_port_pair()
+    options = '--set=network.remote=["planner"]', f"--set=network.port={port}"
+    assert cli("run", *options, "--duration=2").status == 1
+    own = stack.enter_context(
+        subprocess.Popen([sys.executable, ROOT / "examples/own_planner.py", str(port)])
+    )
+    stack.callback(own.kill)
+    outcome = cli("run", *options, "--duration=4")
+    assert outcome.status == 0 and "my planner turns" in outcome.out
 
 
 def test_a_peer_without_a_listed_key_can_neither_read_scans_nor_command_the_motor(stack, folder):

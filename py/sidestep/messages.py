@@ -91,8 +91,8 @@ class Intent:
     """What the planner would do on reaching the stop line, or else a velocity to take now."""
 
     stamp: float
-    tasks: Annotated[tuple[Task, ...], Between(0, 64)]
-    reason: Annotated[str, Between(0, 4000)]
+    tasks: Annotated[tuple[Task, ...], Between(0, 64)] = ()
+    reason: Annotated[str, Between(0, 4000)] = "no reason was given"
     straight: float | None = None
     turn: Annotated[float, Between(0, 7)] = math.pi / 2
     velocity: tuple[float, float] | None = None

@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import os
 import signal
 import sys
 from contextlib import closing
@@ -39,11 +40,13 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             "the results need a file: make one with `sidestep init`, and give --config"
         )
-    if config.lidar.driver != "rplidar" or not config.motor.is_real:
-        raise InputError(
-            f"{path}: set lidar.driver to 'rplidar', and motor.driver to 'pigpio' or 'pwm'"
-        )
+    if config.lidar.driver != "rplidar":
+        raise InputError(f"{path}: set lidar.driver to 'rplidar'")
+    if not config.motor.is_real:
+        raise InputError(f"{path}: set motor.driver to 'pigpio' or 'pwm'")
     try:
+        if not os.path.exists(config.lidar.port):
+            raise DeviceError(f"there is no scanner at {config.lidar.port}: run `sidestep doctor`")
         if not (options.yes or _ask(WARNING)):
             raise CalibrationError("it was not started")
         changes = _calibrate(config, ask=not options.yes)

@@ -64,6 +64,8 @@ def _check_model(options: argparse.Namespace) -> int:
         print(json.dumps({"found": path is not None, "actions": actions, "states": states}))
     elif path is None:
         print("none")
+    elif not path:
+        print(printable(f"{file.initial} (it holds with no moves)"))
     else:
         print(printable(file.initial + "".join(f" --{how}--> {to}" for _, how, to in path)))
     return 1 if path is None else 0

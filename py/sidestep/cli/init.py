@@ -72,8 +72,9 @@ def run(options: argparse.Namespace) -> int:
         return 0
     option = f"--config {shlex.quote(str(settings))}"
     print(f"Wrote {settings} and {unit}. Edit the first, and then:")
-    for command in "doctor", "calibrate", "run":
-        print(f"  sidestep {command} {option}")
+    print(f"  sidestep doctor {option}")
+    print(f"  sidestep run {option}        # moves no wheels until you set motor.driver")
+    print(f"  sidestep calibrate {option}  # once you have")
     print(f"To run at every boot: sudo systemctl enable --now {shlex.quote(str(unit.absolute()))}")
     return 0
 

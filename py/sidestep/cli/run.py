@@ -18,6 +18,9 @@ from sidestep.settings import Actor, Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 from sidestep.simulation.world import Scene
 
+# A run of so many seconds that has made no command has failed.
+LONG_ENOUGH = 2.0
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--world", default=DEFAULT_WORLD, help=shared.WORLD_HELP)
@@ -87,6 +90,9 @@ def run(options: argparse.Namespace) -> int:
             print(f"sidestep: the robot is stopped, because {error}", file=sys.stderr)
             failed = True
 
+    if not (failed or supervisor.scans) and options.duration >= LONG_ENOUGH and not signals:
+        print("sidestep: no scan ever led to a command", file=sys.stderr)
+        failed = True
     latency, restarts, dropped = supervisor.latency_ms, supervisor.restarts, supervisor.dropped
     summary = narrator.conclude(
         supervisor.scans,

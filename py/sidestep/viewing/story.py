@@ -41,7 +41,9 @@ def tell(recording: Recording) -> dict[str, Any]:
     distance = (
         truth.distance if truth else sum(itertools.starmap(math.dist, itertools.pairwise(places)))
     )
-    summary = f"{scans:,} scans, {distance:.1f} m in {began:.0f} s with planner {config.planner}."
+    is_remote = "planner" in config.network.remote
+    planner = "a remote planner" if is_remote else f"planner {config.planner}"
+    summary = f"{scans:,} scans, {distance:.1f} m in {began:.0f} s with {planner}."
     summary += f" Simulated, with {truth.collisions} collisions." if truth else ""
     summary += f" One scan in {stride} is shown." * (stride > 1)
     summary += " The recording was cut off." * recording.is_cut_off

@@ -33,11 +33,11 @@ pub const PROPOSITIONS: [&str; 5] = ["safe", "horizon", "left", "right", "back"]
 pub const SAFE: Letter = 0b01;
 /// No obstacle is known ahead of this state.
 pub const HORIZON: Letter = 0b10;
-/// What holds whatever the scan: `left` and `right` just after such a turn, but `back` once the
-/// robot has turned round.
+/// What holds whatever the scan: `left` and `right` just after such a turn, and `back` wherever
+/// the robot faces the way that it came.
 pub const FIXED_LABELS: [Letter; STATES] = {
     let [left, right, back] = [0b100, 0b1000, 0b1_0000];
-    [0, left, right, 0, 0, right, left, 0, 0, left, right, 0, 0, back, back]
+    [0, left, right, 0, 0, right, left, 0, 0, left | back, right | back, back, back, back, back]
 };
 /// How many states there are.
 pub const STATES: usize = 15;

@@ -72,11 +72,12 @@ def run(launch: Launch, _: Bus, lifeline: Lifeline) -> None:
             for source, data in bus.receive_bytes(0.25):
                 if source != INBOUND:
                     outbound.send(data)
+                    continue
+                heard = time.monotonic()
                 # The robot also sends what only its other clients need, which is no fault.
-                elif frame := bus.check(data, TOPICS if launch.only else taken):
-                    heard = time.monotonic()
-                    if frame.topic in taken:
-                        bus.forward(frame.topic, data)
+                frame = bus.check(data, TOPICS if launch.only else taken)
+                if frame and frame.topic in taken:
+                    bus.forward(frame.topic, data)
 
 
 def _socket(kind: int) -> Socket:
