@@ -40,10 +40,10 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             "the results need a file: make one with `sidestep init`, and give --config"
         )
-    if config.lidar.driver != "rplidar":
-        raise InputError(f"{path}: set lidar.driver to 'rplidar'")
-    if not config.motor.is_real:
-        raise InputError(f"{path}: set motor.driver to 'pigpio' or 'pwm'")
+    unset = ["lidar.driver to 'rplidar'"] * (config.lidar.driver != "rplidar")
+    unset += ["motor.driver to 'pigpio' or 'pwm'"] * (not config.motor.is_real)
+    if unset:
+        raise InputError(f"{path}: set {', and '.join(unset)}")
     try:
         if not os.path.exists(config.lidar.port):
             raise DeviceError(f"there is no scanner at {config.lidar.port}: run `sidestep doctor`")
