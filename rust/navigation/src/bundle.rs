@@ -41,6 +41,7 @@ impl Bundle {
         self.places.resize(steps + 1, Row::default());
     }
 
+    /// The grid is not read for the first `open` metres, in which it shows nothing.
     #[inline(always)]
     pub(crate) fn drive(
         &mut self,
@@ -48,6 +49,7 @@ impl Bundle {
         period: f64,
         grid: &Clearance,
         [near, roomy]: [u8; 2],
+        mut open: f32,
     ) {
         let (mut place, mut nears, mut lack) = (Row::default(), [0; LANES], [0; LANES]);
         for (step, (slot, direction)) in
@@ -59,6 +61,10 @@ impl Bundle {
                 place[1][lane] += stride * direction[1][lane];
             }
             *slot = place;
+            open -= stride.abs();
+            if open > 0.0 {
+                continue;
+            }
             let levels = grid.levels_at(&place);
             for lane in 0..LANES {
                 lack[lane] += u32::from(roomy).saturating_sub(levels[lane]) * (step as u32 + 1);
@@ -72,6 +78,12 @@ impl Bundle {
     pub(crate) fn place(&self, lane: usize, step: usize) -> Point {
         let [x, y] = &self.places[step];
         [x[lane].into(), y[lane].into()]
+    }
+
+    /// Every fourth row of places, up to the last.
+    #[inline(always)]
+    pub(crate) fn milestones(&self) -> impl Iterator<Item = &Row> {
+        self.places[(self.places.len() - 2) % 4 + 1..].iter().step_by(4)
     }
 
     /// A bit for each step that starts in `region`, for a robot at `pose`.

@@ -16,7 +16,7 @@ pub(crate) struct Clearance {
     cells_a_metre: f64,
     far: f64,
     /// The distances round one point, in 255ths of `far`. It is `2 * radius + 1` rows of `span`,
-    /// with a spare piece before each.
+    /// with a spare piece before each and a spare row after all.
     stamp: Vec<u8>,
     radius: usize,
     span: usize,
@@ -35,7 +35,7 @@ impl Clearance {
                 [index % span, index / span + PIECE].map(|at| at.abs_diff(radius + PIECE) as f64);
             (255.0 * cell * x.hypot(y) / far).round() as u8
         };
-        let stamp = (0..span * (2 * radius + 1)).map(distance).collect();
+        let stamp = (0..span * (2 * radius + 2)).map(distance).collect();
         Self {
             cell,
             cells_a_metre: cell.recip(),
@@ -56,7 +56,8 @@ impl Clearance {
         self.origin = low.map(|least| ((least / cell).floor() - border) * cell);
         let [width, height] =
             [0, 1].map(|axis| ((high[axis] - self.origin[axis]) / cell + border) as usize + 1);
-        self.width = (width + 2 * PIECE).next_multiple_of(PIECE);
+        // With an odd number of pieces to a row, a column is spread over all of the cache's sets.
+        self.width = ((width.div_ceil(PIECE) + 2) | 1) * PIECE;
         self.cells.clear();
         self.cells.resize(self.width * height, u8::MAX);
 
@@ -172,14 +173,13 @@ impl Clearance {
 #[inline(always)]
 fn press(cells: &mut [u8], stride: usize, stamp: &[u8], span: usize, [columns, rows]: [usize; 2]) {
     for column in (0..columns).step_by(PIECE) {
-        for row in 0..rows {
-            let own = &mut cells[row * stride + column..][..PIECE];
-            let mut least: [u8; PIECE] =
-                stamp[row * span + column..][..PIECE].try_into().expect("it fits");
+        let own = cells[column..][..rows * stride].chunks_exact_mut(stride);
+        for (own, stamp) in own.zip(stamp[column..].chunks_exact(span)) {
+            let mut least: [u8; PIECE] = stamp[..PIECE].try_into().expect("it fits");
             for lane in 0..PIECE {
                 least[lane] = least[lane].min(own[lane]);
             }
-            own.copy_from_slice(&least);
+            own[..PIECE].copy_from_slice(&least);
         }
     }
 }

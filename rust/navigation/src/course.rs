@@ -2,11 +2,13 @@
 
 use sidestep_geometry::{Point, dot, length, minus};
 
+use crate::bundle::{LANES, Row};
+
 #[derive(Debug, Default)]
 pub(crate) struct Course {
     marks: Vec<Point>,
-    /// Half way from each mark to the next, and the step between them.
-    borders: Vec<(Point, Point)>,
+    /// The step from each mark to the next, and its dot product with the place half way.
+    borders: Vec<[f32; 3]>,
     spacing: f64,
 }
 
@@ -49,21 +51,44 @@ impl Course {
         self.marks.push(place);
         self.borders.clear();
         self.borders.extend(self.marks.windows(2).map(|ends| {
-            ([0, 1].map(|axis| ends[0][axis].midpoint(ends[1][axis])), minus(ends[1], ends[0]))
+            let middle = [0, 1].map(|axis| ends[0][axis].midpoint(ends[1][axis]));
+            let forward = minus(ends[1], ends[0]);
+            [forward[0], forward[1], dot(middle, forward)].map(|part| part as f32)
         }));
     }
 
-    /// Follows the course as far as the places do, so that a later bend beyond a wall does not count.
+    /// The mark that each lane's places lead to.
+    ///
+    /// It follows the course as far as they do, so that a later bend beyond a wall does not count.
     #[inline(always)]
-    pub(crate) fn standing(&self, places: impl Iterator<Item = Point>, ahead: f64) -> Standing {
-        let (mut mark, mut end) = (0, [0.0; 2]);
-        for place in places {
-            // The next mark is the nearer once the place is past the line half way to it.
-            let is_past =
-                |&&(middle, forward): &&(Point, Point)| dot(minus(place, middle), forward) >= 0.0;
-            mark += self.borders[mark..].iter().take_while(is_past).count();
-            end = place;
+    pub(crate) fn follow<'a>(&self, places: impl Iterator<Item = &'a Row>) -> [u32; LANES] {
+        let mut marks = [0; LANES];
+        for [xs, ys] in places {
+            let (least, mut most) =
+                marks.iter().fold((u32::MAX, 0), |(a, b), &m| (a.min(m), b.max(m)));
+            for (mark, [forward_x, forward_y, line]) in
+                (least..).zip(&self.borders[least as usize..])
+            {
+                let mut moved = 0;
+                for lane in 0..LANES {
+                    // The next mark is the nearer once the place is past the line half way to it.
+                    let is_past = xs[lane] * forward_x + ys[lane] * forward_y >= *line;
+                    let step = u32::from(is_past & (marks[lane] == mark));
+                    marks[lane] += step;
+                    moved |= step;
+                }
+                most = most.max(mark + moved);
+                if mark == most {
+                    break;
+                }
+            }
         }
+        marks
+    }
+
+    /// How a trajectory's `end` lies, if it was followed to `mark`.
+    #[inline(always)]
+    pub(crate) fn standing(&self, mark: usize, end: Point, ahead: f64) -> Standing {
         let at = |mark: usize| self.marks[mark.min(self.marks.len() - 1)];
         let (offset, forward) = (minus(end, at(mark)), minus(at(mark + 1), at(mark)));
         let along = dot(offset, forward) / self.spacing;

@@ -2,7 +2,7 @@
 //!
 //! The two do not depend on each other, so a row of speeds and a row of turns give every trajectory.
 
-use sidestep_geometry::Twist;
+use sidestep_geometry::{Point, Twist};
 use sidestep_logic::Monitor;
 
 use crate::Settings;
@@ -53,8 +53,11 @@ impl Fan {
         let slowest = (v - limits.braking * opening).max(-REVERSE * top_speed.v).min(fastest);
         self.drivings.clear();
         self.drivings.extend(spread(slowest, fastest, samples[0]).rev().map(|target| {
-            let (mut speeds, mut now) = ([0.0; Monitor::BLOCK], Twist { v, omega: 0.0 });
+            let (mut speeds, mut now) = ([target; Monitor::BLOCK], Twist { v, omega: 0.0 });
             for mean in &mut speeds[..steps] {
+                if now.v == target {
+                    break;
+                }
                 let next = limits.approach(now, Twist { v: target, omega: 0.0 }, period);
                 (*mean, now) = (now.midpoint(next).v, next);
             }
@@ -65,20 +68,42 @@ impl Fan {
         let [low, high] = [-opening, opening]
             .map(|time| (omega + time * limits.turn_acceleration).clamp(-most, most));
         let change = limits.turn_acceleration * period;
-        self.turnings.clear();
-        self.turnings.extend(spread(low, high, samples[1]).map(|target| {
+        self.turnings.resize_with(samples[1], || Turning::steady(0.0));
+        for (turning, target) in self.turnings.iter_mut().zip(spread(low, high, samples[1])) {
+            turning.target = target;
             let (mut heading, mut rate) = (0.0, omega);
-            let mut turning = Turning::steady(0.0);
+            let (mut angle, mut direction, mut rotation) = (0.0, [1.0, 0.0], Rotation::NONE);
             for step in 0..steps {
-                let next = target.clamp(rate - change, rate + change);
+                let next =
+                    if rate == target { rate } else { target.clamp(rate - change, rate + change) };
                 let turn = period * (rate + next) / 2.0;
-                let (sin, cos) = ((heading + turn / 2.0) as f32).sin_cos();
+                direction = rotation.by(heading + turn / 2.0 - angle, direction);
+                angle = heading + turn / 2.0;
                 (turning.rates[step], turning.headings[step]) = (rate, heading);
                 (heading, rate) = (heading + turn, next);
-                turning.directions[step] = [cos, sin];
+                turning.directions[step] = direction.map(|part| part as f32);
             }
-            Turning { target, ..turning }
-        }));
+        }
+    }
+
+    /// Two corners of a box round every trajectory, and the furthest that any goes.
+    pub(crate) fn extent(&self, &Settings { period, steps, .. }: &Settings) -> ([Point; 2], f64) {
+        let (fastest, slowest) = (&self.drivings[0], &self.drivings[self.drivings.len() - 1]);
+        let strides = |step: usize| [fastest, slowest].map(|each| each.speeds[step] * period);
+        let mut corners = [[0.0_f64; 2]; 2];
+        for turning in &self.turnings {
+            let mut ends = [[0.0; 2]; 2];
+            for (step, direction) in turning.directions[..steps].iter().enumerate() {
+                for axis in 0..2 {
+                    let [a, b] = strides(step).map(|stride| stride * f64::from(direction[axis]));
+                    ends[0][axis] += if a < b { a } else { b };
+                    ends[1][axis] += if a < b { b } else { a };
+                    corners[0][axis] = corners[0][axis].min(ends[0][axis]);
+                    corners[1][axis] = corners[1][axis].max(ends[1][axis]);
+                }
+            }
+        }
+        (corners, (0..steps).map(strides).map(|[a, b]| a.abs().max(b.abs())).sum())
     }
 }
 
@@ -87,6 +112,24 @@ impl Turning {
     pub(crate) fn steady(rate: f64) -> Self {
         let (rates, headings) = ([rate; Monitor::BLOCK], [0.0; Monitor::BLOCK]);
         Self { target: rate, rates, headings, directions: [[1.0, 0.0]; Monitor::BLOCK] }
+    }
+}
+
+/// Once a turn has reached its rate, every step turns as far, and needs no sine of its own.
+struct Rotation {
+    angle: f64,
+    sin_cos: (f64, f64),
+}
+
+impl Rotation {
+    const NONE: Self = Self { angle: 0.0, sin_cos: (0.0, 1.0) };
+
+    fn by(&mut self, angle: f64, [x, y]: Point) -> Point {
+        if (angle - self.angle).abs() > 1e-12 {
+            *self = Self { angle, sin_cos: angle.sin_cos() };
+        }
+        let (sin, cos) = self.sin_cos;
+        [cos * x - sin * y, sin * x + cos * y]
     }
 }
 

@@ -58,11 +58,12 @@ impl Memory {
     }
 
     pub(crate) fn add(&mut self, sight: &Sight) {
-        let to_floor = sight.pose.transform();
+        let (to_floor, cells_a_metre) = (sight.pose.transform(), self.cell.recip());
         for point in sight.points.iter().map(|point| point.map(f64::from)).filter(is_near) {
             let point = to_floor(point);
-            self.points
-                .insert(point.map(|at| (at / self.cell).floor() as i32), (point, sight.stamp));
+            // `floor` is a call on a baseline x86-64.
+            let cell = point.map(|at| (at * cells_a_metre) as i32 - i32::from(at < 0.0));
+            self.points.insert(cell, (point, sight.stamp));
         }
         if self.points.len() > CAPACITY {
             let mut stamps: Vec<_> = self.points.values().map(|&(_, stamp)| stamp).collect();

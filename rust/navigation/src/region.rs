@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use sidestep_geometry::{Point, dot, minus};
 
 /// A region's outline.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
     /// Of this radius.
     Disc(f64),
@@ -14,7 +14,7 @@ pub enum Shape {
 }
 
 /// A part of the floor, which may have a direction.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Region {
     /// Its middle.
     pub centre: Point,

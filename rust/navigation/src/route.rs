@@ -1,6 +1,6 @@
 //! A way to a goal with no map, kept up to date as the robot sees more.
 
-use sidestep_geometry::{Point, Segment, length, minus};
+use sidestep_geometry::{Point, Segment, cross, length, minus};
 
 use crate::Region;
 use crate::memory::{Memory, Sight};
@@ -112,12 +112,16 @@ impl Route {
 
     /// Whether the scan shows something on the first stretches of the way.
     fn is_cut(&self, sight: &Sight) -> bool {
-        let to_floor = sight.pose.transform();
-        let is_on_way = |point: Point| {
-            let mut stretches = self.way.windows(2).take(3).map(|ends| Segment(ends[0], ends[1]));
-            stretches.any(|stretch| stretch.distance(point) < 0.7 * self.room.least)
-        };
-        sight.points.iter().any(|point| is_on_way(to_floor(point.map(f64::from))))
+        let (to_robot, room) = (sight.pose.inverse().transform(), 0.7 * self.room.least);
+        self.way.windows(2).take(3).any(|ends| {
+            let stretch = Segment(to_robot(ends[0]), to_robot(ends[1]));
+            let along = minus(stretch.1, stretch.0);
+            // Nearly all points are too far from its line to need the whole test.
+            let band = room * length(along);
+            let is_beside = |point: &Point| cross(along, minus(*point, stretch.0)).abs() <= band;
+            let points = sight.points.iter().map(|point| point.map(f64::from));
+            points.filter(is_beside).any(|point| stretch.distance(point) < room)
+        })
     }
 
     /// Drops the part of the way that is behind the robot.

@@ -78,15 +78,22 @@ impl Rule {
         pose: Pose,
         facing: [f32; 2],
     ) {
+        // A one-way rule asks about the same region twice.
+        let mut known = None;
         for (at, signal) in self.signals.iter().enumerate() {
             match signal {
                 Signal::DangerouslyClose => self.flags[at] = danger,
                 _ if self.is_remote[at] => {}
-                Signal::Inside(region) => self.flags[at] = bundle.inside(region, pose, facing),
-                Signal::Entered(region) => {
-                    let before = u64::from(self.last.is_some_and(|place| region.contains(place)));
-                    self.flags[at] =
-                        bundle.inside(region, pose, facing).map(|now| now & !(now << 1 | before));
+                Signal::Inside(region) | Signal::Entered(region) => {
+                    let inside = match known {
+                        Some((other, inside)) if other == region => inside,
+                        _ => bundle.inside(region, pose, facing),
+                    };
+                    (known, self.flags[at]) = (Some((region, inside)), inside);
+                    if matches!(signal, Signal::Entered(_)) {
+                        let before = self.last.is_some_and(|place| region.contains(place));
+                        self.flags[at] = inside.map(|now| now & !(now << 1 | u64::from(before)));
+                    }
                 }
                 _ => {}
             }

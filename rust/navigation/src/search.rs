@@ -73,6 +73,8 @@ pub(crate) struct Search {
     lanes: Vec<(Region, Point)>,
     verge: f64,
     cells: Vec<Cell>,
+    /// The cells that the last search wrote to. They are few, so only they are wiped for the next.
+    touched: Vec<usize>,
     open: BinaryHeap<Reverse<(u32, u32)>>,
     trail: Vec<Point>,
     /// How many cells the last search took up.
@@ -91,6 +93,7 @@ impl Search {
             lanes,
             verge: room.least / 2.0,
             cells: Vec::new(),
+            touched: Vec::new(),
             open: BinaryHeap::new(),
             trail: Vec::new(),
             effort: 0,
@@ -123,25 +126,24 @@ impl Search {
             return way.clear();
         };
         let Goal { point: goal, longest, .. } = goal;
-        let Self { grid, prices, lanes, verge, cells, open, trail, effort } = self;
+        let Self { grid, prices, lanes, verge, cells, touched, open, trail, effort } = self;
         let (levels, width, size) = (grid.levels(), grid.width() as isize, grid.cell());
         let steps = [1, -1, width, -width, width + 1, width - 1, 1 - width, -1 - width];
         let offsets = [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, 1], [1, -1], [-1, -1]]
             .map(|step| step.map(|at| f64::from(at) * size));
         let holds =
             |point: Point| (0..2).all(|at| (corners[0][at]..corners[1][at]).contains(&point[at]));
-        cells.clear();
-        cells.resize(levels.len(), Cell::default());
+        touched.drain(..).for_each(|index| cells[index] = Cell::default());
+        cells.resize(cells.len().max(levels.len()), Cell::default());
         if !way.is_empty() {
-            trail
-                .iter()
-                .filter(|&&at| holds(at))
-                .for_each(|&at| cells[grid.index(at)].familiar = true);
+            touched.extend(trail.iter().filter(|&&at| holds(at)).map(|&at| grid.index(at)));
+            touched.iter().for_each(|&index| cells[index].familiar = true);
         }
         way.clear();
         open.clear();
         let first = grid.index(start);
         open.push(Reverse((0, first as u32)));
+        touched.push(first);
         *effort = levels.len() / 100;
 
         let mut index = loop {
@@ -159,10 +161,10 @@ impl Search {
                 continue;
             }
             for (number, step) in steps.into_iter().enumerate() {
-                if is_wrong_way(lanes, *verge, place, offsets[number]) {
+                let next = index.wrapping_add_signed(step);
+                if cells[next].closed || is_wrong_way(lanes, *verge, place, offsets[number]) {
                     continue;
                 }
-                let next = index.wrapping_add_signed(step);
                 let mut price = prices[usize::from(levels[next])];
                 // A robot that finds itself too near something may still work its way out.
                 if price.is_infinite() && levels[next] > levels[index] {
@@ -172,7 +174,8 @@ impl Search {
                 let cost = cells[index].cost
                     + price * stride * if cells[next].familiar { LOYALTY } else { 1.0 };
                 let cell = &mut cells[next];
-                if cost.is_finite() && !cell.closed && (cell.step == 0 || cost < cell.cost) {
+                if cost.is_finite() && (cell.step == 0 || cost < cell.cost) {
+                    touched.extend((cell.step == 0).then_some(next));
                     (cell.cost, cell.step) = (cost, number as u8 + 1);
                     let estimate =
                         cost + (HASTE * length(minus(minus(goal, place), offsets[number]))) as f32;

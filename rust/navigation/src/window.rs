@@ -136,21 +136,29 @@ impl Window {
     ) -> Choice<'_> {
         let Self { settings: Settings { steps, margin, .. }, reach, .. } = *self;
         let travel = self.settings.travel();
-        let corners = [[-travel - reach; 2], [travel + reach; 2]];
-        let range = travel + reach + self.grid.far();
+        self.fan.open(&self.settings, velocity);
+        // The outline is probed only near something, and it lies within `far` of the centre.
+        let (corners, range) = self.fan.extent(&self.settings);
+        let range = range + self.grid.far();
         let points = points.iter().map(|point| point.map(f64::from));
-        self.grid.fill(corners, points.filter(|&point| dot(point, point) < range * range));
+        let mut nearest = f64::INFINITY;
+        let is_in_range = |&point: &Point| {
+            nearest = nearest.min(dot(point, point));
+            dot(point, point) < range * range
+        };
+        self.grid.fill(corners, points.filter(is_in_range));
+        let open = (nearest.sqrt() - self.grid.far()) as f32;
         let to_robot = pose.inverse().transform();
         let ahead = 1.5 * reach + 0.2 * velocity.v.abs() * self.settings.horizon();
         let way = way.iter().map(|&corner| to_robot(corner));
         self.course.lay(way, travel.max(reach) / 16.0, 1.3 * travel + ahead);
-        self.fan.open(&self.settings, velocity);
 
         // A robot that is already within the margin may do anything that takes it no nearer.
         // One that has stalled is also forgiven the grid's own error.
         let slack = if stalled { self.grid.cell() } else { 1e-9 };
         let least = margin.min(self.gap([0.0; 2], [1.0, 0.0]) - slack);
-        self.chosen = Arch::new().dispatch(Trial { window: self, pose, least, ahead, stalled });
+        self.chosen =
+            Arch::new().dispatch(Trial { window: self, pose, open, least, ahead, stalled });
 
         let Twist { v, omega } = self.chosen.unwrap_or(Twist::REST);
         let driving = &Driving { target: v, speeds: [velocity.v; _] };
@@ -168,7 +176,7 @@ impl Window {
         for turnings in self.fan.turnings.chunks(LANES) {
             bundle.aim(turnings, *steps);
             for driving in &self.fan.drivings {
-                bundle.drive(driving, *period, &self.grid, [0; 2]);
+                bundle.drive(driving, *period, &self.grid, [0; 2], f32::INFINITY);
                 candidates.extend(turnings.iter().enumerate().map(|(lane, turning)| Candidate {
                     places: (0..=*steps).map(|step| bundle.place(lane, step)).collect(),
                     survived: survived.next() == Some(true),

@@ -147,7 +147,7 @@ impl Bounds {
 
 /// Vectors to a block. A lane remembers only the block of its best point, not the exact place, which
 /// keeps that bookkeeping out of the inner loop.
-const BLOCK: usize = 10;
+const BLOCK: usize = 5;
 
 struct Query<'a, const WAYS: usize> {
     points: Points<'a>,
@@ -202,10 +202,19 @@ impl<const WAYS: usize> Query<'_, WAYS> {
         let (right, width) = (simd.splat_f32s(right), simd.splat_u32s(width.to_bits()));
         let (front, back) = (simd.splat_f32s(front), simd.splat_f32s(back));
 
+        // A scan goes round in order, so most blocks have no point in the corridor at all.
+        let across = |y| simd.transmute_u32s_f32s(simd.sub_f32s(y, right));
+        let mut least = simd.splat_u32s(u32::MAX);
+        for &y in ys {
+            least = simd.min_u32s(least, across(y));
+        }
+        if simd.first_true_m32s(simd.less_than_or_equal_u32s(least, width)) >= S::F32_LANES {
+            return;
+        }
+
         let (before, never) = (*best, simd.splat_f32s(f32::NAN));
         for (&x, &y) in xs.iter().zip(ys) {
-            let across = simd.transmute_u32s_f32s(simd.sub_f32s(y, right));
-            let inside = simd.less_than_or_equal_u32s(across, width);
+            let inside = simd.less_than_or_equal_u32s(across(y), width);
             let x = simd.select_f32s(inside, x, never);
             let distances = [simd.sub_f32s(x, front), simd.sub_f32s(back, x)];
             for (best, distance) in best.iter_mut().zip(distances) {

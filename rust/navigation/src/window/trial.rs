@@ -23,6 +23,8 @@ const STIFLED: f64 = 4.0;
 pub(super) struct Trial<'a> {
     pub(super) window: &'a mut Window,
     pub(super) pose: Pose,
+    /// How far it can go before anything is near enough to matter.
+    pub(super) open: f32,
     /// A gap under this is dangerous.
     pub(super) least: f64,
     /// How far along the course a trajectory's end should aim.
@@ -35,7 +37,7 @@ impl WithSimd for Trial<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> Option<Twist> {
-        let Self { window, pose, least, ahead, stalled } = self;
+        let Self { window, pose, open, least, ahead, stalled } = self;
         let Settings { period, steps, margin, .. } = window.settings;
         let levels = [1.0, ROOMY].map(|share| window.grid.level_of(share * window.reach + margin));
         let (travel, (sin, cos)) = (window.settings.travel(), pose.heading.sin_cos());
@@ -47,7 +49,7 @@ impl WithSimd for Trial<'_> {
             window.bundle.aim(turnings, steps);
             window.rules.iter_mut().for_each(|rule| rule.look_round(pose, travel, turnings, steps));
             for (rank, driving) in window.fan.drivings.iter().enumerate() {
-                window.bundle.drive(driving, period, &window.grid, levels);
+                window.bundle.drive(driving, period, &window.grid, levels, open);
                 let (mut danger, mut regrets) = ([0; LANES], [Some(0); LANES]);
                 for (lane, turning) in turnings.iter().enumerate() {
                     danger[lane] = window.danger(lane, turning, least);
@@ -76,10 +78,12 @@ impl WithSimd for Trial<'_> {
                     }
                 }
 
+                let marks = window.course.follow(bundle.milestones());
                 for (lane, &regret) in regrets[..turnings.len()].iter().enumerate() {
                     window.survived.push(regret.is_some());
                     let Some(regret) = regret else { continue };
-                    let bid = Bid { future: future(lane), regret, ahead, stalled };
+                    let mark = marks[lane] as usize;
+                    let bid = Bid { future: future(lane), mark, regret, ahead, stalled };
                     if let cost = (window.cost(&bid, best.0), rank)
                         && cost < best
                     {
@@ -96,6 +100,8 @@ impl WithSimd for Trial<'_> {
 /// A survivor, with its breaches of the rules that are waived.
 struct Bid<'a> {
     future: Trajectory<'a>,
+    /// How far along the course it gets.
+    mark: usize,
     regret: u32,
     ahead: f64,
     stalled: bool,
@@ -113,9 +119,7 @@ impl Window {
         if !bid.stalled {
             cost += BACKING * (-driving.target * self.settings.horizon()).max(0.0);
         }
-        let every_fourth =
-            ((steps - 1) % 4 + 1..steps + 1).step_by(4).map(|step| bundle.place(lane, step));
-        let standing = self.course.standing(every_fourth, bid.ahead);
+        let standing = self.course.standing(bid.mark, bundle.place(lane, steps), bid.ahead);
         cost += ASTRAY * standing.astray - standing.progress;
         if cost <= best && !bid.stalled {
             let (facing, aim) = (turning.directions[steps - 1].map(f64::from), standing.aim);
