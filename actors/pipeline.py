@@ -20,6 +20,6 @@ class Pipeline:
             command = self._executor.step(intent, now)
         if command is None:
             reason = "stopped: stale scan, stamped no later than the one before"
-            command = Command(0.0, 0.0, self._ttl, reason, sweep.stamp)
+            command = Command(0.0, 0.0, self._ttl, reason, sweep.stamp, "stale")
         self._lidar.step(command, now)
         return cloud, intent, command

@@ -204,6 +204,29 @@ def test_a_covered_scanner_stops_the_robot(config, ranges):
         assert command.reason.startswith("blocked: the scanner sees nothing")
 
 
+@pytest.mark.parametrize("beyond_range", [0, 100, 350])
+@pytest.mark.parametrize(("per_radian", "per_metre"), [(180 / math.pi, 1), (1, 1000), (1, 100)])
+def test_a_scan_in_other_units_stops_the_robot(config, per_radian, per_metre, beyond_range):
+    ranges = box_ranges(ahead=0.4)
+    ranges[np.argsort(abs(ANGLES - 3))[:beyond_range]] = np.inf
+    command = sidestep.Navigator(config).step(
+        sidestep.Scan(ANGLES * per_radian, ranges * per_metre)
+    )
+    assert (command.v, command.omega, command.limit) == (0, 0, "covered")
+
+
+def test_a_repeated_stamp_is_stale(config):
+    navigator = sidestep.Navigator(config)
+    assert [feed(navigator, [box_ranges()])[0].limit for _ in range(2)] == [None, "stale"]
+
+
+def test_a_fast_robot_can_always_stop_within_its_scanners_range():
+    overrides = {"robot.max_speed": 2, "lidar.max_range": 2, "sim.pose": "exact"}
+    wheels, truths = drive(box_world(ahead=12), 15, overrides)
+    assert (truths[-1].collisions, truths[-1].distance > 8) == (0, True)
+    assert any("more room than the scanner sees" in told.reason for told in wheels)
+
+
 def test_nothing_in_range_is_free(config):
     assert feed(sidestep.Navigator(config), [np.full(360, np.inf)])[0].v == 0.15
 

@@ -13,7 +13,7 @@ from sidestep.schema import Between
 
 Pose = tuple[float, float, float]
 Task = Literal["0", "S", "L", "R"]
-Limit = Literal["speed", "stale", "covered", "dark", "unseen", "obstacle"]
+Limit = Literal["speed", "stale", "covered", "dark", "unseen", "range", "obstacle"]
 Outcome = Literal["reached", "failed"]
 Kind = Literal["area", "line", "dots"]
 Role = Literal["open", "shut", "chosen", "guide"]

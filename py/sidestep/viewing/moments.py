@@ -47,6 +47,7 @@ LIMITS = {
     "covered": "Stopped: the scanner sees nothing",
     "dark": "Cut: a wide sector is dark",
     "unseen": "Cut: that ground has not been seen",
+    "range": "Cut: the scanner does not see far enough",
     "obstacle": "Cut: something is too near",
 }
 

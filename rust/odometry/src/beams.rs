@@ -7,6 +7,8 @@ use sidestep_geometry::{Footprint, Point, Pose};
 // Beams beyond these are unknown. They are in degrees or millimetres, and must not read as free.
 const WIDEST_ANGLE: f32 = 13.0;
 const LONGEST_RANGE: f32 = 100.0;
+/// If over one reading in so many is such a beam, the rest are in those units too.
+const STRAYS: usize = 4;
 
 /// What is known of the scanner.
 #[derive(Clone, Debug)]
@@ -51,6 +53,18 @@ pub struct Sweep<'a> {
     pub stamp: f64,
     /// The time over which the beams are evenly spread.
     pub duration: f64,
+}
+
+impl Sweep<'_> {
+    fn is_in_other_units(&self, longest: f32) -> bool {
+        let are_many_beyond = |values: &[f32], limit: f32| {
+            let sizes = values.iter().map(|value| value.abs());
+            let count =
+                |least| sizes.clone().filter(|&size| least < size && size < f32::MAX).count();
+            STRAYS * count(limit) > count(0.0)
+        };
+        are_many_beyond(self.angles, WIDEST_ANGLE) || are_many_beyond(self.ranges, longest)
+    }
 }
 
 /// Something that a beam met.
@@ -102,6 +116,9 @@ impl Hits {
         let to_robot = scanner.mount.transform();
         let (min_range, max_range) = (scanner.min_range as f32, scanner.max_range as f32);
         let absurd = LONGEST_RANGE.max(2.0 * max_range);
+        if sweep.is_in_other_units(absurd) {
+            return;
+        }
         let count = sweep.ranges.len();
         for (index, (&angle, &reading)) in sweep.angles.iter().zip(sweep.ranges).enumerate() {
             let known = reading.is_infinite() || (reading > 0.0 && reading <= absurd);

@@ -118,6 +118,7 @@ impl Config {
             ttl: *ttl,
             scanner: [lidar.mount[0], lidar.mount[1]],
             min_range: lidar.min_range,
+            max_range: lidar.max_range,
             dark_sector: shield.dark_sector,
             trust_blind_spots: shield.trust_blind_spots,
             memory: shield.memory,

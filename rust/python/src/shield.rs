@@ -75,6 +75,7 @@ impl Shield {
             Limit::Covered => (Some("covered"), None),
             Limit::Dark => (Some("dark"), None),
             Limit::Unseen => (Some("unseen"), None),
+            Limit::Range => (Some("range"), None),
             Limit::Obstacle(point) => (Some("obstacle"), Some(point.into())),
         });
         (twist.v, twist.omega, name, point)

@@ -19,6 +19,7 @@ pub(crate) fn settings() -> Settings {
         ttl: 0.375,
         scanner: [0.0, 0.0],
         min_range: 0.125,
+        max_range: 64.0,
         dark_sector: 1.0,
         trust_blind_spots: false,
         memory: 5.0,

@@ -1,6 +1,6 @@
 //! The ground that the robot covers from now to a standstill: the check of the static level.
 
-use sidestep_geometry::{Footprint, Point, Points, Twist};
+use sidestep_geometry::{Footprint, Point, Points, Twist, length};
 
 use crate::Settings;
 use crate::bounds::Bounds;
@@ -125,6 +125,12 @@ impl Path {
             }
         }
         false
+    }
+
+    /// Whether the robot keeps this near to where its centre is now.
+    pub(crate) fn stays_within(&self, settings: &Settings, distance: f64) -> bool {
+        let room = distance - settings.footprint.reach() - settings.position_error;
+        self.steps.iter().all(|step| length(step.position) + step.error < room)
     }
 
     fn bounds(&self, settings: &Settings) -> Bounds {

@@ -50,6 +50,8 @@ pub struct Settings {
     pub scanner: Point,
     /// The scanner is blind to anything nearer than this.
     pub min_range: f64,
+    /// And to anything further than this.
+    pub max_range: f64,
     /// An angle with no reading is dark, not just a dropout, once it is this wide.
     pub dark_sector: f64,
     /// Whether dark sectors are taken to hold nothing that comes at the robot, or that it swings into.

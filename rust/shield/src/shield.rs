@@ -26,6 +26,8 @@ pub enum Limit {
     Dark,
     /// The ground that the robot would back onto, or swing over, has not been seen.
     Unseen,
+    /// The robot needs more room than the scanner can see.
+    Range,
     /// This point is too near.
     Obstacle(Point),
 }
@@ -60,6 +62,8 @@ struct Situation {
     /// The time since the scan's last sample, and since its first.
     age: f64,
     oldest: f64,
+    /// How far from the robot's centre anything would surely have shown in the scan.
+    sight: f64,
     /// The point to try first: the nearest, or at the static level one that stopped a faster version.
     suspect: Option<Point>,
 }
@@ -146,7 +150,9 @@ impl Shield {
             _ => self.surroundings.seen().nearest(),
         };
         let present = settings.fastest(commanded).envelope(measured);
-        Some(Situation { present, measured, age, oldest: age + duration, suspect })
+        // The first beams were measured from further back.
+        let sight = settings.max_range - length(settings.scanner) - present.v.abs() * duration;
+        Some(Situation { present, measured, age, oldest: age + duration, sight, suspect })
     }
 
     /// The largest safe share of a command, by bisection, and what stops the next larger one.
@@ -172,7 +178,7 @@ impl Shield {
     fn objection(&mut self, command: Twist, situation: Situation) -> Option<Limit> {
         let Self { surroundings, path, .. } = self;
         let settings = &surroundings.settings;
-        let Situation { present, measured, age, oldest, suspect } = situation;
+        let Situation { present, measured, age, oldest, sight, suspect } = situation;
         let target = settings.fastest(command);
         if command == Twist::REST {
             return None;
@@ -186,6 +192,9 @@ impl Shield {
                 return Some(Limit::Dark);
             }
             let distance = settings.safe_distance(present.envelope(target), oldest);
+            if distance >= sight {
+                return Some(Limit::Range);
+            }
             let too_near = suspect.filter(|&point| length(point) <= distance);
             if too_near.is_some() || command.v >= 0.0 {
                 return too_near.map(Limit::Obstacle);
@@ -203,6 +212,9 @@ impl Shield {
         {
             if !path.trace(settings, [(start, lag), (target, settings.ttl)], jitter) {
                 return Some(Limit::Speed);
+            }
+            if sweeps && !path.stays_within(settings, sight) {
+                return Some(Limit::Range);
             }
             if (command.v < 0.0 && !backs_onto_seen_ground(path, surroundings))
                 || (command.omega != 0.0 && !swings_over_seen_ground(path, surroundings))

@@ -101,6 +101,25 @@ fn threshold(bearing: f32, limited: impl Fn([f32; 2]) -> bool) -> f64 {
 }
 
 #[test]
+fn the_end_of_the_scanners_range_counts_as_a_wall() {
+    for base in [settings(), passive()] {
+        let moving = |points| Sample { duration: 0.25, velocity: FORWARD, ..Sample::of(points) };
+        let wall = threshold(0.0, |point| {
+            let sample = Sample { cloud: [point].into_iter().collect(), ..moving(&[]) };
+            check(base.clone(), &sample, FORWARD).limit.is_some()
+        });
+        // The scanner is an eighth of a metre back, and was as far back again at its first beam.
+        let seeing = |range: f64| {
+            let max_range = range + 0.125 + 0.125;
+            let settings = Settings { max_range, scanner: [-0.125, 0.0], ..base.clone() };
+            check(settings, &moving(&[]), FORWARD)
+        };
+        assert_eq!(seeing(wall + 0.001).limit, None);
+        assert_eq!(seeing(wall - 0.001), verdict(FORWARD.scaled(15.0 / 16.0), Limit::Range));
+    }
+}
+
+#[test]
 fn the_sweep_covers_the_scans_age_the_delay_the_lifetime_and_the_brakes() {
     let limited =
         |point| watching(settings(), &Sample::of(&[point])).check(FORWARD, 8.25).limit.is_some();
