@@ -19,8 +19,8 @@ CAUSES: dict[Limit, str] = {
     "covered": "the scanner sees nothing; uncover it, check that it gives metres and radians, "
     "or in a large hall raise shield.dark_sector",
     "dark": "a wide sector is dark, and could hide something",
-    "unseen": "the ground that it would cover has not been seen; give it room ahead, "
-    "or set shield.trust_blind_spots",
+    "unseen": "the ground that it would cover has not been seen; let it drive forwards first",
+    "range": "it needs more room than the scanner sees; check lidar.max_range",
     "obstacle": "something is too near",
 }
 SIDES = ("ahead", "on the left", "behind", "on the right")
@@ -86,6 +86,8 @@ class Executor:
             held = self._is_held(move, command)
             if held and is_task:
                 self._sequencer.held(cloud, move, obstacle)
+            if cannot_turn and is_task:
+                self._sequencer.cannot_turn(cloud)
             command.reason = _explain(command, limit, held)
         if self._rules and self._rules.enforce(command, cloud) and is_task:
             self._sequencer.held(cloud, move, None)

@@ -16,6 +16,7 @@ REST = 5.0
 MAX_TURNS = 8
 # Further off the route than this, in radians, the robot stops to turn.
 OFF_COURSE = 0.4
+ROUTE = "the route: "
 
 
 class Sequencer:
@@ -61,6 +62,12 @@ class Sequencer:
             self._detour = cloud.pose[:2]
             self._turn_by(cloud, away, "a way off what the shield finds too near")
 
+    def cannot_turn(self, cloud: Cloud) -> None:
+        """Hears that a turn would swing over unseen ground, which driving on would show."""
+        if self._plan.startswith(ROUTE):
+            self._tasks.clear()
+            self._default, self._detour = None, cloud.pose[:2]
+
     def _continue_plan(self, cloud: Cloud) -> Move | None:
         while self._tasks:
             if move := self._tasks[0].step(cloud):
@@ -75,7 +82,7 @@ class Sequencer:
             self._detour = None
         if intent.course is not None and not self._detour:
             if abs(error := wrap(intent.course - cloud.pose[2])) > OFF_COURSE:
-                return self._turn_by(cloud, error, f"the route: {intent.reason.partition(';')[0]}")
+                return self._turn_by(cloud, error, ROUTE + intent.reason.partition(";")[0])
             self._default.heading = intent.course
         # With no plan yet, creep up to the line: the planner may not be looking beyond it.
         return self._default.step(cloud, coast=intent.tasks != ("0",))

@@ -43,6 +43,24 @@ def test_a_goal_behind_traps_is_reached(planner, seed):
     assert goals.travel(settings(planner), load_world("traps", seed), seed)[:2] == (True, 0)
 
 
+@pytest.mark.parametrize("planner", ["window", "tasks", "zones", "manoeuvre"])
+@pytest.mark.parametrize("goal", [(3, 2), (2, -1), (3, 0)])
+def test_a_fast_robot_that_cannot_see_behind_comes_to_rest_at_its_goal(planner, goal):
+    overrides = {"planner": planner, "goal.point": goal, "sim.pose": "exact"}
+    config = sidestep.load_config("jackal", overrides)
+    steps = run_lockstep(config, box_world(7, 7, 7, 7).simulator(config, 0), 60)
+    arrived = itertools.dropwhile(lambda step: step[0].outcome != "reached", steps)
+    misses = [math.dist(truth.pose[:2], goal) for _, truth in itertools.islice(arrived, 20)]
+    assert (len(misses), max(misses) <= 0.2) == (20, True)
+
+
+@PLANNERS
+def test_a_tolerance_may_be_finer_than_the_grid(planner):
+    overrides = {"goal.point": (3, 0), "goal.tolerance": 0.03, "sim.pose": "exact"}
+    wheels, truths = journey(settings(planner, **overrides), box_world(7, 7, 7, 7), 60)
+    assert (wheels[-1].outcome, math.dist(truths[-1].pose[:2], (3, 0)) <= 0.03) == ("reached", True)
+
+
 @PLANNERS
 def test_a_goal_in_a_corner_is_reached_and_the_robot_stays_there(cli, planner):
     outcome = cli("sim", "--goal", "2.2,0.9", f"--set=planner={planner}", "--json")

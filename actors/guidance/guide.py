@@ -62,12 +62,14 @@ class Guide:
         self._stamp = math.inf
         self._barred_for = self._barred_in_all = self._idle = 0.0
 
-    def lead(self, cloud: Cloud) -> Lead:
+    def lead(self, cloud: Cloud, *, is_committed: bool = False) -> Lead:
+        """`is_committed` says that the robot will finish a move before it stops."""
         pose = then(self._config.goal.origin, cloud.pose)
         # A gap in the scans is no fault of the way's.
         elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
         self._stamp = cloud.stamp
-        target = self._ending or self._itinerary.next(pose, cloud)
+        overrun = math.inf if is_committed else self._stopping_distance(cloud)
+        target = self._ending or self._itinerary.next(pose, cloud, overrun)
         if isinstance(target, Ending):
             self._ending = target if target.outcome else None
             prefix = "gave up: " * (target.outcome == "failed")
@@ -85,6 +87,11 @@ class Guide:
             self._give_up(target, barred=self._barred_in_all > self._idle / 2)
         reason = target.reason if way else f"blocked: no way is open, {target.reason}"
         return Lead(pose, way, reason)
+
+    def _stopping_distance(self, cloud: Cloud) -> float:
+        robot, speed = self._config.robot, abs(cloud.velocity[0])
+        braking = robot.braking * self._config.shield.braking_share
+        return speed * (self._config.period + robot.delay) + speed * speed / (2 * braking)
 
     def _set_out(self, target: Target, pose: Pose) -> None:
         self._leg = target.leg

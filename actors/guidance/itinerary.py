@@ -13,6 +13,8 @@ from sidestep.settings import Config
 
 # A robot that has been within the tolerance for this many seconds need not get any nearer.
 SETTLING = 1.0
+# A robot that can stop within so many metres is as good as still.
+STILL = 0.01
 # A passage that has proved blocked is tried again after this long.
 REOPENS = 30.0
 # A way between two places may be this many times as long as the passage, plus so many metres.
@@ -52,8 +54,10 @@ class Itinerary:
         self._abandoned: set[str] = set()
         self._blocked: dict[tuple[str, str], float] = {}
         self._since: float | None = None
+        self._is_arriving = False
 
-    def next(self, pose: Pose, cloud: Cloud) -> Target | Ending:
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
+        """`overrun` is how far the robot may yet go if it is told to stop."""
         stamp = cloud.stamp
         if self._mission:
             return self._pursue(self._mission, pose, stamp)
@@ -61,8 +65,14 @@ class Itinerary:
         assert goal.point is not None
         point = then(goal.origin, (*goal.point, 0.0))[:2]
         distance = math.dist(point, pose[:2])
-        if distance <= goal.tolerance / 2 or self._has_lasted(distance <= goal.tolerance, stamp):
+        is_within = distance <= goal.tolerance
+        self._is_arriving |= self._has_lasted(is_within, stamp) or distance <= goal.tolerance / 2
+        # What counts is where the robot comes to rest, not where it passes.
+        if self._is_arriving and distance + overrun <= goal.tolerance:
             return Ending("reached", "arrived at the goal")
+        if self._is_arriving and overrun > STILL:
+            return Ending(None, "stopping at the goal")
+        self._is_arriving = False
         return Target(point, goal.tolerance, "heading for the goal", point)
 
     def report_blocked(self, stamp: float) -> None:

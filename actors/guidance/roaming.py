@@ -21,7 +21,7 @@ class Roaming:
         self._past: deque[tuple[float, float]] = deque(maxlen=30)
         self._until = -math.inf
 
-    def next(self, pose: Pose, cloud: Cloud) -> Target:
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target:
         if cloud.stamp > self._until or math.dist(pose[:2], self._past[-1]) < self._room:
             self._past.append(pose[:2])
             view = array("f", cloud.view)

@@ -1,5 +1,6 @@
 """Plans whose reachable sets stay clear of the scan, and end at rest further along the route."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -37,8 +38,10 @@ class ManoeuvrePlanner:
         self._config, self._known = config, manoeuvres_for(config)
         known, given = self._known, self._known.description.manoeuvre
         self._margin = margin_for(config, 0.0)
-        self._from_rest = [number for number, each in enumerate(given) if not each.speed]
-        self._under_way = [number for number, name in enumerate(known.names) if name[:3] == "go "]
+        self._from_rest, self._hops, self._under_way = (
+            [number for number, name in enumerate(known.names) if name.startswith(verb)]
+            for verb in ("set off ", "hop ", "go ")
+        )
         self._stop = known.number("stop")
         self._stride = known.core.ending(self._under_way[0])[0][0]
         # How far from its reference the robot can be after one manoeuvre, and after two.
@@ -52,7 +55,7 @@ class ManoeuvrePlanner:
         self._still_from, self._why = -math.inf, ""
 
     def plan(self, cloud: Cloud) -> Intent:
-        lead = self._lead = self._guide.lead(cloud)
+        lead = self._lead = self._guide.lead(cloud, is_committed=bool(self._plan))
         if self._plan:
             self._follow(self._plan, cloud, lead)
         elif self._still_from == -math.inf:  # A planner before this one may have left it moving.
@@ -96,12 +99,15 @@ class ManoeuvrePlanner:
             self._plan = plan
         pose = between(plan.origin, cloud.pose)
         if period > plan.period and not known.core.command(plan.manoeuvres[0], period, 0, pose)[1]:
-            self._could_not_turn = number in self._from_rest[1:] and abs(pose[2]) < NO_TURN
+            is_pivot = number in self._from_rest[1:] or number in self._hops[1:]
+            self._could_not_turn = is_pivot and abs(pose[2]) < NO_TURN
             return self._brake(cloud, "stopped: the robot is outside what was checked")
         # Only a first manoeuvre is known to end steadily enough for a new plan to take over.
         may_renew = plan.period < 0 and number in (*self._from_rest, *self._under_way)
         plan.period = period
-        if may_renew and lead.way and self._search(cloud, lead, self._under_way, self._margin):
+        if may_renew and (not lead.way or self._would_overshoot(lead)):
+            plan.manoeuvres = [self._stop]
+        elif may_renew and self._search(cloud, lead, self._under_way, self._margin):
             return None
         self._check_again(plan, cloud, keep_going=bool(lead.way))
         return None
@@ -123,16 +129,16 @@ class ManoeuvrePlanner:
     def _set_off(self, cloud: Cloud, lead: Lead) -> None:
         # The shield lets a polygon swing only over ground that it has seen. Driving on shows that.
         if self._could_not_turn:
-            self._could_not_turn, straight = False, self._from_rest[:1]
-            areas = [("obstacle", self._obstacles(cloud, self._margin / 2))]
-            if found := self._known.core.search(STOPPING, areas, HERE, straight, 2)[0]:
-                self._plan = Plan(found, cloud.pose, cloud.stamp, period=0)
+            self._could_not_turn = False
+            if self._make_just(cloud, self._from_rest[0]):
                 return
         bearing = lead.bearing(1.5 * self._stride)
 
         def astray(number: int) -> float:
             return abs(math.remainder(self._known.core.ending(number)[0][2] - bearing, math.tau))
 
+        if self._would_overshoot(lead) and self._make_just(cloud, min(self._hops, key=astray)):
+            return
         nearest = sorted(self._from_rest, key=astray)
         # One that stands within its margin must still be able to get away.
         if self._search(cloud, lead, nearest[:3], self._margin) or self._search(
@@ -143,6 +149,17 @@ class ManoeuvrePlanner:
         if cloud.stamp > self._still_from + PATIENCE:
             self._still_from = cloud.stamp
             self._guide.route.shun(lead.ahead(2 * self._stride))
+
+    def _would_overshoot(self, lead: Lead) -> bool:
+        left = sum(itertools.starmap(math.dist, itertools.pairwise(lead.way)))
+        return left < self._stride - self._config.goal.tolerance / 2
+
+    def _make_just(self, cloud: Cloud, number: int) -> bool:
+        """Takes up that manoeuvre and then a stop, if they keep clear."""
+        areas = [("obstacle", self._obstacles(cloud, self._margin / 2))]
+        if found := self._known.core.search(STOPPING, areas, HERE, [number], 2)[0]:
+            self._plan = Plan(found, cloud.pose, cloud.stamp, period=0)
+        return bool(found)
 
     def _search(
         self, cloud: Cloud, lead: Lead, first: list[int], margin: float, *, is_stuck: bool = False

@@ -7,6 +7,7 @@ from sidestep.actors.guidance.guide import Guide, Lead
 from sidestep.actors.planners.partitions import explain_plan
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.sequencer import OFF_COURSE
+from sidestep.actors.tasks import CREEP, approach_speed
 from sidestep.actors.turns import allowed_turns
 from sidestep.messages import Cloud, Evidence, Intent
 from sidestep.settings import Config
@@ -22,6 +23,7 @@ class TaskPlanner:
         robot = self._robot = config.robot
         # Time to cross that room and to make a full turn, twice over.
         self._patience = 2 * (self._room / robot.max_speed + math.tau / robot.max_turn_rate)
+        self._latency = config.period + robot.delay
         self._anchor: Cloud | None = None
         tasks = self._tasks = config.tasks
         room = tasks.d_safe, tasks.stop + 0.02, tasks.stop + tasks.d_safe
@@ -56,11 +58,13 @@ class TaskPlanner:
         if not lead.way:
             return Intent(cloud.stamp, (), lead.reason, velocity=(0.0, 0.0), outcome=lead.outcome)
         bearing = lead.bearing(self._room / 2)
-        if math.dist(lead.way[-1], lead.pose[:2]) < self._room and plan.disturbance:
-            # The way ends short of the obstacle, so there is nothing to avoid.
-            robot = self._robot
+        robot, left = self._robot, math.dist(lead.way[-1], lead.pose[:2])
+        speed = approach_speed(left, 2 * self._latency, robot.braking / 2)
+        # The way ends short of any obstacle, so there is nothing to avoid.
+        if left < self._room if plan.disturbance else speed < robot.max_speed:
             omega = max(-1.0, min(1.0, bearing)) * robot.max_turn_rate / 2
-            velocity = robot.max_speed / 2 * (abs(bearing) < OFF_COURSE), omega
+            speed = max(CREEP * robot.max_speed / 2, min(speed, robot.max_speed / 2))
+            velocity = speed * (abs(bearing) < OFF_COURSE), omega
             return Intent(cloud.stamp, (), f"closing in, {lead.reason}", velocity=velocity)
         tasks = plan.tasks
         side = "L" if lead.bearing(2 * self._room) > 0 else "R"

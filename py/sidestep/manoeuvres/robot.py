@@ -2,7 +2,7 @@
 
 A plan is a first manoeuvre, perhaps a second, and a stop. It is laid out from where the robot takes
 itself to be, so a first manoeuvre's box is only as large as the error in that. A second's box is
-made to hold wherever any first can end.
+made to hold wherever any first can end. A hop is a short first, for the last of the way.
 """
 
 import dataclasses
@@ -70,11 +70,11 @@ def _build(robot: Robot, scan_period: float, position_error: float, share: float
         feedback=Feedback(0.0, ALONG / period, steering, ACROSS * (steering / speed) ** 2),
     )
 
-    def set_off(degrees: int) -> Manoeuvre:
+    def from_rest(verb: str, driving: int, degrees: int) -> Manoeuvre:
         turn = math.radians(degrees)
         periods = math.ceil(abs(turn) / (0.8 * share * limits[1] * period))
         phases = [Phase(periods * period, 0.0, turn)] * bool(degrees)
-        return Manoeuvre(_name("set off", degrees), 0.0, (*phases, Phase(PERIODS * period, speed)))
+        return Manoeuvre(_name(verb, degrees), 0.0, (*phases, Phase(driving * period, speed)))
 
     def bends(verb: str, box: Box) -> list[Manoeuvre]:
         seconds = (PERIODS - 1) * period
@@ -101,7 +101,8 @@ def _build(robot: Robot, scan_period: float, position_error: float, share: float
     under_way = dataclasses.replace(
         sensing, speed=2 * steady.speed, turn_rate=1.6 * steady.turn_rate
     )
-    first = [*map(set_off, PIVOTS), *bends("go", under_way)]
+    first = [from_rest("set off", PERIODS, degrees) for degrees in PIVOTS]
+    first += [from_rest("hop", 1, degrees) for degrees in PIVOTS] + bends("go", under_way)
     middle = after(first)
     if middle.speed > under_way.speed or middle.turn_rate > under_way.turn_rate:
         raise InputError("a manoeuvre may end too unsteadily for the next plan to start")

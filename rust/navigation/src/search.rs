@@ -186,6 +186,8 @@ impl Search {
         };
 
         trail.clear();
+        // A cell's centre would not do for a tolerance that is finer than the grid.
+        trail.extend((holds(goal) && grid.index(goal) == index).then_some(goal));
         while index != first {
             trail.push(grid.centre(index));
             index = index.wrapping_add_signed(-steps[usize::from(cells[index].step) - 1]);
