@@ -46,6 +46,11 @@ def test_one_compilation_serves_for_new_labels():
     assert checker.find() == model.find("safe U goal") == ["jump"]
 
 
+def test_labels_for_a_misspelt_state_draw_a_warning():
+    with pytest.warns(UserWarning, match="'C' has labels, but no edge"):
+        assert Model("a", EDGES, {"C": ["goal"]}).find("F goal") is None
+
+
 def test_a_proposition_that_holds_nowhere_is_never_silently_false():
     with pytest.warns(UserWarning, match="'gaol'.*did you mean 'goal'"):
         assert Model("a", EDGES, LABELS).find("F gaol") is None

@@ -134,6 +134,21 @@ def test_signs_agree_with_separate_geometry_for_each_kind_of_shape(car):
     assert len(said) == 12
 
 
+@pytest.mark.parametrize(
+    "polygon",
+    [
+        "points = [{block}], holes = [[[-20, -9], [30, -9], [30, 9], [-20, 9]]]",
+        "points = [{block}, {block}]",
+    ],
+    ids=["a hole outside it", "twice round"],
+)
+def test_an_odd_polygon_is_still_an_obstacle_just_where_its_outline_is(check, polygon):
+    polygon = polygon.format(block="[42, -20], [500, -20], [500, 20], [42, 20]")
+    scenario = ROAD.replace("centre = [50, 0], size = [16, 4]", polygon)
+    assert check(scenario).status == 1
+    assert len(check(scenario, CAR, "F obstacle+").json[0]["actions"]) == 3
+
+
 def test_a_shape_counts_only_while_it_is_there(check):
     for during, status in ("[0, 1.9]", 0), ("[2.5, 2.6]", 1), ("[2.5, 2.5]", 1), ("[3.1, 9]", 0):
         road = ROAD.replace(
@@ -156,6 +171,11 @@ def test_a_shape_counts_only_while_it_is_there(check):
         ('"turn-right"', '"turn-left"', ["two manoeuvres"]),
         ("[80, 0]", "[80, nan]", ["regions.goal.shapes[0].centre[1]"]),
         ("[80, 0], size = [16, 4]", "[80, 0]", ["a shape must have"]),
+        (
+            "centre = [50, 0], size = [16, 4]",
+            "points = [[0, 0], [1, 0], [0, 1], [1, 1]]",
+            ["cross"],
+        ),
         ("goal.shapes", "goal.speed = [2, 1]\ngoal.shapes", ["empty"]),
         ("goal.shapes", "not-there.shapes", ["rename"]),
         ("speed = 20.0\nstart", "speed = 25\nstart", ["speed 25", "20"]),
@@ -247,7 +267,7 @@ def test_a_commonroad_problem_that_is_out_of_reach_is_declined(cli, data, tmp_pa
 def test_a_robots_automaton_can_always_come_to_rest(cli, preset):
     (listed,) = cli("check", "robot", "--config", preset, "--json").json
     for name, each in listed.items():
-        assert "then stop" in each["jumps"] or name.endswith("stop")
+        assert {"stop", "then stop"} & set(each["jumps"]) or name.endswith("stop")
     assert listed["stop"]["final"]["speed"] == pytest.approx([0, 0], abs=1e-8)
 
 

@@ -23,7 +23,8 @@ def needing(extra: str, purpose: str) -> Iterator[None]:
         yield
     except ModuleNotFoundError as error:
         raise InputError(
-            f"{purpose} needs {error.name}: install it with pip install 'sidestep[{extra}]'"
+            f"{purpose} needs {error.name}, from the extra sidestep[{extra}]: "
+            f"in Sidestep's folder, run pip install '.[{extra}]'"
         ) from None
 
 

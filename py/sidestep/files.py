@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import os
 import tomllib
 import zlib
 from collections.abc import Iterator
@@ -85,6 +86,14 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     except RecursionError:
         raise InputError(f"{path} is nested too deeply: lists go three deep at most") from None
+
+
+def refuse_to_overwrite(path: Path, opening: bytes, what: str) -> None:
+    """Raises if there is a file at `path` that does not begin as ours do."""
+    if os.path.isfile(path):
+        with open_binary(path) as file:
+            if file.read(len(opening)) not in (b"", opening):
+                raise InputError(f"{path} is there already, and is no {what}: name another file")
 
 
 def locate(name: str | Path, folder: Path, what: str, others: tuple[str, ...] = ()) -> Path:

@@ -9,7 +9,7 @@ from sidestep.errors import InputError
 from sidestep.goal import with_goal
 from sidestep.messages import Command, Pose, Sweep
 from sidestep.schema import build
-from sidestep.settings import Config
+from sidestep.settings import Config, require_config
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -37,8 +37,7 @@ class Navigator:
     """
 
     def __init__(self, config: Config, goal: tuple[float, float] | None = None) -> None:
-        if not isinstance(config, Config):
-            raise InputError(f"{config!r} is not a Config: make one with sidestep.load_config")
+        require_config(config)
         if goal is not None:
             config = with_goal(config, goal)
         self._config, self._pipeline = config, Pipeline(config)

@@ -4,7 +4,7 @@ from typing import Self
 
 from sidestep import _core
 from sidestep.clearance import widened
-from sidestep.settings import Config
+from sidestep.settings import Config, require_config
 
 
 class Planner(_core.Planner):
@@ -14,6 +14,7 @@ class Planner(_core.Planner):
     """
 
     def __new__(cls, config: Config) -> Self:
+        require_config(config)
         # At the static level, the partitions are exactly those that were asked for.
         exact = config.shield.level == "static"
         return super().__new__(cls, (config if exact else widened(config)).tasks)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
+from sidestep import _core
 from sidestep.errors import InputError
 from sidestep.registry import MOTOR_DRIVERS, PLANNERS, SCAN_DRIVERS
 from sidestep.schema import Between, OneOf
@@ -314,6 +315,11 @@ class Config:
         return 1.5 * self.period + 0.03
 
 
+def require_config(config: object) -> None:
+    if not isinstance(config, Config):
+        raise InputError(f"{config!r:.60} is not a Config: make one with sidestep.load_config")
+
+
 def _require_order(small_name: str, small: float, large_name: str, large: float) -> None:
     if large < small - 1e-9:
         raise InputError(
@@ -335,13 +341,6 @@ def _require_gain(name: str, gains: tuple[float, float]) -> None:
 
 def _is_simple_polygon_round_origin(corners: tuple[tuple[float, float], ...]) -> bool:
     points = [complex(x, y) for x, y in corners]
-    sides = list(zip(points, points[1:] + points[:1], strict=True))
-
-    def splits(a: complex, b: complex, c: complex, d: complex) -> bool:
-        """Whether c and d lie on opposite sides of the line through a and b."""
-        return ((c - a) * (b - a).conjugate()).imag * ((d - a) * (b - a).conjugate()).imag < 0
-
-    if any(splits(*one, *other) and splits(*other, *one) for one in sides for other in sides):
-        return False
-    turns = [b * a.conjugate() for a, b in sides]
-    return abs(sum(math.atan2(turn.imag, turn.real) for turn in turns)) > math.pi
+    turns = [b * a.conjugate() for a, b in itertools.pairwise([*points, points[0]])]
+    angle = sum(math.atan2(turn.imag, turn.real) for turn in turns)
+    return abs(angle) > math.pi and not _core.crosses_itself(corners)

@@ -45,8 +45,10 @@ class Model:
                 f"edges[{len(self.edges)}] must be (state, action, state), "
                 f"and states must be hashable: {error}"
             ) from None
-        for state in self.labels:
-            numbers.setdefault(state, len(numbers))
+        strays = [state for state in self.labels if state not in numbers]
+        numbers.update({state: number for number, state in enumerate(strays, len(numbers))})
+        # Their labels may have been meant for a state that has none.
+        self._strays = strays if len(numbers) > len(self.labels) else []
         self._graph = _core.Graph(len(numbers), sources, targets)
 
     @staticmethod
@@ -69,7 +71,7 @@ class Model:
     def find(self, formula: str) -> list[Any] | None:
         """The actions of a shortest path that satisfies `formula`, or `None` if there is none."""
         checker = self.compile(formula)
-        for problem in checker.doubts():
+        for problem in checker.warnings:
             warnings.warn(problem, stacklevel=2)
         return checker.find()
 
@@ -84,17 +86,20 @@ class Checker:
         _names(self._bits, model.propositions)
         self.relabel(model.labels)
 
-    def doubts(self) -> list[str]:
-        """A sentence for each proposition of the formula that may be misspelt."""
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A sentence for each proposition of the formula, or state, that may be misspelt."""
+        strays = [f"{state!r} has labels, but no edge" for state in self.model._strays[:10]]
         if self.model.propositions is not None:
-            return []
+            return tuple(strays)
         used = frozenset[str]().union(*set(self.model.labels.values()))
-        return [
+        misspelt = [
             f"no state is labelled {name!r}, so it is false everywhere"
             + (f": {suggest(name, used)}" if used else "")
             for name in self._bits
             if name not in used
         ]
+        return (*strays, *misspelt)
 
     def relabel(self, labels: Labels) -> None:
         """Gives these states new labels. The others keep theirs."""

@@ -26,8 +26,8 @@ class ModelFile:
                 raise InputError(f"no edge starts or ends at {state!r}: {hint}")
 
 
-def read_model(source: str | Path) -> ModelFile:
-    path = locate(source, PRESETS / "models", "model")
+def read_model(source: str | Path, others: tuple[str, ...] = ()) -> ModelFile:
+    path = locate(source, PRESETS / "models", "model", others)
     data = read_toml(path)
     try:
         return build(ModelFile, {key: _as_names(value) for key, value in data.items()})

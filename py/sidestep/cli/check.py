@@ -11,6 +11,7 @@ from sidestep.cli import options as shared
 from sidestep.cli import scenarios
 from sidestep.cli.narration import printable
 from sidestep.errors import InputError
+from sidestep.files import refuse_to_overwrite
 from sidestep.manoeuvres.scenario import Problem
 
 
@@ -29,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--dot", type=Path, metavar="FILE", help="draw it, with the path marked")
     parser.add_argument(
-        "--draw", choices=["model", "automaton", "product"], default="model", help="what to draw"
+        "--draw", choices=["model", "automaton", "product"], help="what --dot draws (model)"
     )
     scenarios.configure(parser)
     shared.add_common(parser)
@@ -37,25 +38,35 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     found = scenarios.read(options)
-    stray = ["dot"] if isinstance(found, Problem) else [*scenarios.OPTIONS]
-    for name in stray + ["dot", "formula"] * bool(found and not isinstance(found, Problem)):
-        if getattr(options, name) is not None:
-            raise InputError(f"a {name} makes no sense for {options.model}: leave it out")
+    if isinstance(found, Problem):
+        useful = {"formula", *scenarios.OPTIONS}
+        if found.scenario.automaton:  # Then it is no CommonRoad file.
+            useful.remove("problem")
+    else:
+        useful = set() if found else {"formula", "dot", "draw"}
+    for name in "formula", "dot", "draw", *scenarios.OPTIONS:
+        if getattr(options, name) is not None and name not in useful:
+            what = "a formula" if name == "formula" else f"--{name}"
+            raise InputError(f"{what} makes no sense for {options.model}: leave it out")
+    if options.draw and not options.dot:
+        raise InputError("--draw needs somewhere to draw: add --dot FILE")
+    if options.model != "robot":
+        shared.warn_of_unused_settings(options, options.model)
     if isinstance(found, Problem):
         return scenarios.solve(found, options)
     return scenarios.list_jumps(found, options) if found else _check_model(options)
 
 
 def _check_model(options: argparse.Namespace) -> int:
-    file = read_model(options.model)
+    file = read_model(options.model, others=("road", "car", "robot"))
     formula = file.property if options.formula is None else options.formula
     if formula is None:
         raise InputError(f"{options.model} has no property: give a formula after its name")
     checker = Model(file.initial, file.edges, file.labels, file.propositions).compile(formula)
-    for problem in checker.doubts():
+    for problem in checker.warnings:
         print(f"sidestep: {problem}", file=sys.stderr)
     if options.dot:
-        _save(options.dot, checker.dot(options.draw))
+        _save(options.dot, checker.dot(options.draw or "model"))
 
     path = checker.witness()
     if options.json:
@@ -72,9 +83,8 @@ def _check_model(options: argparse.Namespace) -> int:
 
 
 def _save(path: Path, drawing: str) -> None:
+    refuse_to_overwrite(path, b"digraph ", "drawing")
     try:
-        if path.is_file() and path.read_bytes()[:8] not in (b"", b"digraph "):
-            raise InputError(f"{path} is there already, and is no drawing: name another file")
         path.write_text(drawing, "utf-8")
     except OSError as error:
         raise InputError(f"cannot write {path} ({error.strerror})") from None

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -54,6 +55,10 @@ def _watch(path: Path, options: argparse.Namespace) -> Iterator[dict[str, Any]]:
         variable, _, values = given.partition("=")
         if not values:
             raise InputError(f"--for {given} has no values: write it as X=A,B")
+        if not re.search(
+            rf"(forall|exists)\s+{re.escape(variable.strip())}\s*[.:]", options.formula
+        ):
+            raise InputError(f"--for {given} is not used: no `forall {variable}.` needs values")
         sets[variable.strip()] = [value.strip() for value in values.split(",")]
     monitor = Monitor(options.formula, sets)
     for step, (line, signals) in enumerate(read_trace(path, monitor.signals)):
@@ -61,6 +66,8 @@ def _watch(path: Path, options: argparse.Namespace) -> Iterator[dict[str, Any]]:
 
 
 def _follow(path: Path, options: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    if options.sets:
+        raise InputError("a mission has no variables: leave out --for")
     mission = Mission(options.formula)
     for step, (line, signals) in enumerate(read_trace(path, mission.regions)):
         goals = mission.step([region for region, inside in signals.items() if inside])

@@ -4,11 +4,13 @@ import argparse
 import contextlib
 import re
 import signal
+import sys
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from sidestep.cli.narration import printable
 from sidestep.config import DEFAULT_PRESET, load_config
 from sidestep.errors import InputError
 from sidestep.settings import Config
@@ -80,6 +82,12 @@ def overrides_from(options: argparse.Namespace) -> dict[str, object]:
     if goal or mission is not None:
         return overrides | {"goal.point": goal, "mission": mission}
     return overrides
+
+
+def warn_of_unused_settings(options: argparse.Namespace, subject: str) -> None:
+    if options.set or options.config != DEFAULT_PRESET:
+        problem = f"{subject} uses no robot's settings, so --config and --set had no effect"
+        print(printable(f"sidestep: {problem}"), file=sys.stderr)
 
 
 def _bare(text: str) -> float | str:

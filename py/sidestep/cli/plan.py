@@ -10,9 +10,10 @@ from typing import Any, get_args
 from sidestep import _core
 from sidestep.cli import options as shared
 from sidestep.config import load_config
+from sidestep.messages import Cloud
 from sidestep.planner import Planner
 from sidestep.scans import read_scans
-from sidestep.settings import AngleUnit, Direction, DistanceUnit, Log
+from sidestep.settings import AngleUnit, Config, Direction, DistanceUnit, Log
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,19 +39,30 @@ def run(options: argparse.Namespace) -> int:
     odometry, planner = _core.Odometry(config.robot, config.lidar), Planner(config)
     for index, record in enumerate(read_scans(options.file, config)):
         # Each scan is planned on as it was recorded: these files do not say how long a sweep took.
-        x, y, *_ = odometry.update(record.angles, record.ranges, index, 0.0, (0.0, 0.0, 0.0))
-        plan = planner.plan(x, y)
+        estimate = odometry.update(record.angles, record.ranges, index, 0.0, (0.0, 0.0, 0.0))
+        cloud = Cloud(index, 0.0, 0.0, *estimate)
+        x, y, plan = cloud.x, cloud.y, planner.plan(cloud.x, cloud.y)
+        is_blind, is_dark = not any(cloud.view), _is_dark(cloud, config)
+        reason = plan.reason + "; but too much is dark for the robot to drive on" * is_dark
         result = {
             "scan": index,
             "stamp": record.stamp,
             "points": len(x) // 4,
-            "tasks": plan.tasks,
-            "alternatives": plan.alternatives,
+            "tasks": () if is_blind else plan.tasks,
+            "alternatives": () if is_blind else plan.alternatives,
             "nearest": _nearest(array("f", x), array("f", y)),
-            "reason": plan.reason if x else "nothing is known of the way ahead",
+            "dark": is_dark,
+            "reason": "nothing is known of the way ahead" if is_blind else reason,
         }
         print(json.dumps(result) if options.json else _line(result))
     return 0
+
+
+def _is_dark(cloud: Cloud, config: Config) -> bool:
+    """Whether the shield would refuse to drive forwards for want of readings."""
+    shield = _core.Shield(config)
+    shield.observe(cloud)
+    return shield.check(config.robot.max_speed, 0.0, cloud.stamp)[2] in ("covered", "dark")
 
 
 def _nearest(xs: "array[float]", ys: "array[float]") -> dict[str, float] | None:

@@ -40,6 +40,8 @@ def run(options: argparse.Namespace) -> int:
     out = options.out or options.file.with_suffix(".html")
     if (kind := out.suffix.lower()) not in KINDS:
         raise InputError(f"--out {out} must end in .html, .png or .gif")
+    if options.at < math.inf and kind in (".html", ".htm"):
+        raise InputError("--at is for a PNG or a GIF, since a page has every moment: change --out")
     if out.exists() and out.samefile(options.file):
         raise InputError(f"{out} is the recording itself: give another name with --out")
 

@@ -62,12 +62,13 @@ def list_jumps(known: Manoeuvres, options: argparse.Namespace) -> int:
 
 def solve(problem: Problem, options: argparse.Namespace) -> int:
     scenario, known = problem.scenario, problem.manoeuvres
-    if (formula := options.formula or scenario.property) is None:
+    formula = scenario.property if options.formula is None else options.formula
+    if formula is None:
         raise InputError(f"{options.model} has no property: give a formula after its name")
     script = None
     if options.plan is not None:
         script = [known.number(name) for name in re.split(r"\s*,\s*", options.plan.strip())]
-    answer = _hopeless(problem) if not (script or options.formula) else None
+    answer = _hopeless(problem) if not script and options.formula is None else None
     answer = answer or problem.solve(formula, min(options.depth or scenario.depth, 1000), script)
     for atom in answer.negated:
         other = atom[:-1] + "+-"[atom.endswith("+")]

@@ -46,6 +46,7 @@ STUDIES = PAPER | {
 }
 # These measure the machine that they run on.
 LOCAL = "latency", "memory"
+OWN_PLANNERS = "paper", "cul-de-sac", "playground", "memory", "rooms", "hostile", "goals"
 PLOTTED = "cul-de-sac", "playground", "latency", "grid"
 
 
@@ -96,6 +97,10 @@ def run(options: argparse.Namespace) -> int:
     from sidestep.bench.report import render
     from sidestep.studies.workers import StudyError
 
+    if options.name == "traffic":
+        shared.warn_of_unused_settings(options, "the grid's traffic")
+    if options.name in OWN_PLANNERS and "planner" in shared.overrides_from(options):
+        raise InputError(f"{options.name} chooses its own planners: for yours, use study grid")
     names = list(PAPER) if options.name == "paper" else [options.name]
     campaign, results = _prepare(names, options), {}
     for name in names:

@@ -9,6 +9,7 @@ from pathlib import Path
 from sidestep.cli import options as shared
 from sidestep.cli.narration import printable
 from sidestep.errors import InputError
+from sidestep.files import refuse_to_overwrite
 from sidestep.synthesis.agent import DIRECTIONS, inputs
 from sidestep.synthesis.controller import Controller
 from sidestep.traffic import MAX_STEPS, STEPS
@@ -78,6 +79,8 @@ def _check(options: argparse.Namespace) -> None:
         if path and os.path.realpath(path) in used:
             raise InputError(f"{option} {path} would overwrite a file of this run: name another")
         used.add(os.path.realpath(path) if path else "")
+    if options.history:
+        refuse_to_overwrite(options.history, b"step ", "history")
 
 
 def _load(path: Path) -> Controller:

@@ -15,7 +15,7 @@ from sidestep.schema import Between, build
 Number = Annotated[float, Between(-1e8, 1e8)]
 Length = Annotated[float, Between(0, 1e8)]
 Pair = tuple[Number, Number]
-Ring = Annotated[tuple[Pair, ...], Between(3, 1_000_000)]
+Ring = Annotated[tuple[Pair, ...], Between(3, 100_000)]
 OPERATORS = {"X", "F", "G", "U", "not", "and", "or", "implies", "true", "false"}
 OPERATORS |= {"previously", "once", "historically", "since", "forall", "exists"}
 
@@ -41,6 +41,8 @@ class Shape:
                 "a centre and a radius, or points (and perhaps holes)"
             )
         _require_range("during", self.during)
+        if self.points and any(map(_core.crosses_itself, (self.points, *self.holes))):
+            raise InputError("a polygon's sides cross: list its corners in order round it")
 
 
 @dataclass(frozen=True)

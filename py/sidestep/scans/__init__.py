@@ -6,7 +6,7 @@ from pathlib import Path
 from sidestep.errors import InputError
 from sidestep.files import open_binary
 from sidestep.scans import bags, capture, npy, own, ros2, text
-from sidestep.scans.record import Record
+from sidestep.scans.record import Record, warn
 from sidestep.settings import Config
 
 # The first whose test passes on a file's opening bytes reads it. Anything else is taken for text.
@@ -25,6 +25,8 @@ def read_scans(path: Path, config: Config) -> Generator[Record, None, None]:
     with open_binary(path) as file:
         opening = file.peek(OPENING)[:OPENING]
         read = next((read for recognises, read in FORMATS if recognises(opening)), text.read)
+        if config.log.topic and read is not bags.read:
+            warn(f"{path} is no ROS bag, so log.topic had no effect")
         for record in read(path, file, config):
             empty = False
             yield record

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sidestep.messages import Sweep
 from sidestep.recording.layout import MAGIC
-from sidestep.scans.record import Record, warn
+from sidestep.scans.record import Record, warn, warn_of_table_options
 from sidestep.settings import Config
 
 
@@ -17,6 +17,7 @@ def recognises(opening: bytes) -> bool:
 def read(path: Path, file: object, config: Config) -> Iterator[Record]:
     from sidestep.recording.reader import Recording
 
+    warn_of_table_options(path, config.log)
     recording = Recording(path)
     lidar = recording.settings().get("lidar")
     if isinstance(lidar, dict) and (mount := lidar.get("mount")) != list(config.lidar.mount):

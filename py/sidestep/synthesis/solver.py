@@ -36,6 +36,9 @@ class Synthesis:
         self.winning = game.winning
         """How many states the system wins from. A state is a value of each variable."""
 
+    def __bool__(self) -> bool:
+        return self.realizable
+
     def wins(self, state: Mapping[str, int]) -> bool:
         return self._game.wins(listed(self._game.variables, state))
 

@@ -12,7 +12,7 @@ pub use bearing::{BEARINGS, angle_bin, bearing_bin};
 pub use cloud::{Cloud, Points};
 pub use limits::Limits;
 pub use pose::{Pose, Twist, wrap_angle};
-pub use shape::{Footprint, Segment, cross, dot, length, minus};
+pub use shape::{Footprint, Segment, cross, crosses_itself, dot, length, minus};
 
 /// A position `[x, y]`.
 pub type Point = [f64; 2];

@@ -56,6 +56,19 @@ impl Segment {
     }
 }
 
+/// Whether any two sides of the polygon with these corners pass through each other.
+pub fn crosses_itself(corners: &[Point]) -> bool {
+    let ends = corners.iter().zip(corners.iter().cycle().skip(1));
+    let rightwards =
+        |(&a, &b): (&Point, &Point)| if a[0] <= b[0] { Segment(a, b) } else { Segment(b, a) };
+    let mut sides: Vec<_> = ends.map(rightwards).collect();
+    sides.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
+    sides.iter().enumerate().any(|(index, side)| {
+        let mut alongside = sides[index + 1..].iter().take_while(|other| other.0[0] <= side.1[0]);
+        alongside.any(|&other| side.crosses(other))
+    })
+}
+
 /// The ground that a robot covers, in its own frame.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Footprint {
@@ -117,6 +130,17 @@ mod tests {
             assert_eq!(footprint.distance([-1.5, 0.0]), -0.5);
             assert_eq!(footprint.reach(), 8f64.sqrt());
             corners.reverse();
+        }
+    }
+
+    #[test]
+    fn a_square_crosses_itself_only_with_its_corners_out_of_order() {
+        let mut corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
+        for _ in 0..4 {
+            corners.rotate_left(1);
+            let [a, b, c, d] = corners;
+            assert!(!crosses_itself(&[a, b, c, d, a]));
+            assert!(crosses_itself(&[a, b, d, c]));
         }
     }
 

@@ -14,8 +14,8 @@ const INSTANT: f64 = 1e-9;
 enum Outline {
     Rectangle(Zonotope<2>),
     Discs(Vec<Point>, f64),
-    /// Its sides, in any order. A point is in it if a ray from there crosses an odd number.
-    Polygon(Vec<[Point; 2]>),
+    /// The corners of its outer ring, and then of each hole.
+    Polygon(Vec<Vec<Point>>),
 }
 
 /// A part of a region.
@@ -52,9 +52,7 @@ impl Shape {
 
     /// An outer ring of corners, and any holes.
     pub fn polygon(rings: &[Vec<Point>]) -> Self {
-        let sides = rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
-        let outline = Outline::Polygon(sides.map(|(&from, &to)| [from, to]).collect());
-        Self::new(outline, rings.iter().flatten().copied(), 0.0)
+        Self::new(Outline::Polygon(rings.into()), rings.iter().flatten().copied(), 0.0)
     }
 
     /// The same shape, but there only at these times, if any are given.
@@ -70,7 +68,7 @@ impl Shape {
                 let room = radius - set.doubt - ROUNDING * sizes - 1e-150;
                 set.corners().into_iter().all(|corner| length(minus(corner, centre)) < room)
             }),
-            Outline::Polygon(sides) => is_within(sides, set) == Some(true),
+            Outline::Polygon(rings) => is_within(rings, set) == Some(true),
         }
     }
 
@@ -82,7 +80,7 @@ impl Shape {
                     let disc = Zonotope { centre, generators: [], doubt: *radius };
                     set.is_apart_along(way_out(set, centre), &disc)
                 }),
-                Outline::Polygon(sides) => is_within(sides, set) == Some(false),
+                Outline::Polygon(rings) => is_within(rings, set) == Some(false),
             }
     }
 
@@ -161,10 +159,20 @@ fn way_out(set: &Zonotope<2>, point: Point) -> Point {
     })
 }
 
-/// A set that meets no side of a polygon is all inside or all outside, as its centre is.
-fn is_within(sides: &[[Point; 2]], set: &Zonotope<2>) -> Option<bool> {
-    let (around, mut inside) = (bounds(set), false);
-    for &[from, to] in sides {
+/// Whether all of `set` is in a polygon or none of it is, if either is sure.
+fn is_within(rings: &[Vec<Point>], set: &Zonotope<2>) -> Option<bool> {
+    let (outer, holes) = rings.split_first()?;
+    let mut inside = is_encircled(outer, set)?;
+    for hole in holes {
+        inside = inside && !is_encircled(hole, set)?;
+    }
+    Some(inside)
+}
+
+/// A set that meets no side of a ring is all inside or all outside, as its centre is.
+fn is_encircled(ring: &[Point], set: &Zonotope<2>) -> Option<bool> {
+    let (around, mut windings) = (bounds(set), 0);
+    for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
         let corners = [f64::min, f64::max].map(|pick| [0, 1].map(|i| pick(from[i], to[i])));
         if !are_apart(corners, around) {
             let (centre, half) =
@@ -176,8 +184,11 @@ fn is_within(sides: &[[Point; 2]], set: &Zonotope<2>) -> Option<bool> {
             let ([a, b], [c, d]) = (minus(from, set.centre), minus(to, set.centre));
             let is_sure = (a * d - b * c).abs()
                 > ROUNDING * ((a * d).abs() + (b * c).abs()) + f64::MIN_POSITIVE;
-            inside ^= is_sure.then_some((a * d > b * c) == (to[1] > from[1]))?;
+            let rises = to[1] > from[1];
+            if is_sure.then_some((a * d > b * c) == rises)? {
+                windings += if rises { 1 } else { -1 };
+            }
         }
     }
-    Some(inside)
+    Some(windings != 0)
 }

@@ -4,10 +4,11 @@
 //! is what keeps it out of the actors' processes.
 
 use numpy::{PyArray1, PyArrayMethods, PyUntypedArrayMethods};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::Points;
+
+use crate::errors::InputError;
 
 /// A one-dimensional float32 array that Python owns.
 pub enum Floats<'py> {
@@ -39,7 +40,7 @@ impl<'py> Floats<'py> {
             object.py().import("numpy")?.call_method1("require", (object, "float32", "CAE"))?;
         let shape = array.getattr("shape")?;
         array.cast_into().map(Self::Array).map_err(|_| {
-            PyValueError::new_err(format!(
+            InputError::new_err(format!(
                 "expected a flat sequence of numbers, not one of shape {shape}"
             ))
         })
@@ -51,7 +52,7 @@ impl<'py> Floats<'py> {
     pub fn values(&self) -> PyResult<&[f32]> {
         match self {
             Self::Bytes(bytes) => bytemuck::try_cast_slice(bytes.as_bytes()).map_err(|_| {
-                PyValueError::new_err("bytes must hold a whole number of float32 values")
+                InputError::new_err("bytes must hold a whole number of float32 values")
             }),
             // SAFETY: callers hold the GIL and run no Python code until they drop the slice, so the
             // array cannot be resized or freed. Tracking the borrow would cost a fifth of a plan.
@@ -65,7 +66,7 @@ impl<'py> Floats<'py> {
 pub fn pair<'a>(a: &'a Floats, b: &'a Floats, names: &str) -> PyResult<Points<'a>> {
     let (a, b) = (a.values()?, b.values()?);
     Points::new(a, b).ok_or_else(|| {
-        PyValueError::new_err(format!(
+        InputError::new_err(format!(
             "{names} must be equally long, not {} and {}",
             a.len(),
             b.len()

@@ -25,7 +25,7 @@ mod _core {
     #[pymodule_export]
     use crate::enclosures::{Affine, zonotope_inside, zonotopes_apart};
     #[pymodule_export]
-    use crate::manoeuvres::{Area, Automaton};
+    use crate::manoeuvres::{Area, Automaton, crosses_itself};
     #[pymodule_export]
     use crate::mission::Mission;
     #[pymodule_export]

@@ -55,6 +55,12 @@ fn manoeuvre(
     Ok(manoeuvres::Manoeuvre { name, speed: first_speed, initial, gains, phases: phases.collect() })
 }
 
+/// Whether any two sides of the polygon with these corners pass through each other.
+#[pyfunction]
+pub fn crosses_itself(corners: Vec<Point>) -> bool {
+    sidestep_geometry::crosses_itself(&corners)
+}
+
 /// What a proposition stands for.
 #[pyclass(module = "sidestep._core")]
 pub struct Area(Region);
