@@ -1,6 +1,6 @@
 //! The ground that the robot covers from now to a standstill: the check of the static level.
 
-use sidestep_geometry::{Footprint, Point, Points, Twist, length};
+use sidestep_geometry::{Footprint, Point, Points, Twist};
 
 use crate::Settings;
 use crate::bounds::Bounds;
@@ -85,7 +85,7 @@ impl Path {
                 let next = limits.approach(velocity, target, interval);
                 let mean = velocity.midpoint(next);
                 // Half the turn, the straight, then the other half.
-                let (half_sin, half_cos) = (mean.omega * interval / 2.0).sin_cos();
+                let (half_sin, half_cos) = small_sin_cos(mean.omega * interval / 2.0);
                 let turn =
                     |cos, sin| (cos * half_cos - sin * half_sin, sin * half_cos + cos * half_sin);
                 (cos, sin) = turn(cos, sin);
@@ -130,7 +130,7 @@ impl Path {
     /// Whether the robot keeps this near to where its centre is now.
     pub(crate) fn stays_within(&self, settings: &Settings, distance: f64) -> bool {
         let room = distance - settings.footprint.reach() - settings.position_error;
-        self.steps.iter().all(|step| length(step.position) + step.error < room)
+        self.steps.last().is_none_or(|end| end.progress < room)
     }
 
     fn bounds(&self, settings: &Settings) -> Bounds {
@@ -151,6 +151,13 @@ impl Path {
     pub(crate) fn obstacle(&self, settings: &Settings, points: Points) -> Option<Point> {
         self.bounds(settings).find(points, |point| self.meets(settings, point))
     }
+}
+
+/// Within 1e-10 for up to half of `MAX_TURN`, and much quicker than the library's.
+fn small_sin_cos(angle: f64) -> (f64, f64) {
+    let series = |terms: [f64; 4]| terms.iter().fold(0.0, |sum, term| sum * (angle * angle) + term);
+    let (sin, cos) = ([-5040.0_f64, 120.0, -6.0, 1.0], [-720.0_f64, 24.0, -2.0, 1.0]);
+    (angle * series(sin.map(f64::recip)), series(cos.map(f64::recip)))
 }
 
 #[cfg(test)]

@@ -50,6 +50,7 @@ pub struct Surroundings {
     view: View,
     old_views: VecDeque<(f64, Pose, View)>,
     covered: bool,
+    blind_spot: bool,
     stamp: f64,
     pose: Pose,
 }
@@ -65,6 +66,7 @@ impl Surroundings {
             view: View::DARK,
             old_views: VecDeque::with_capacity(OLD_VIEWS),
             covered: true,
+            blind_spot: true,
             stamp: 0.0,
             pose: Pose::ORIGIN,
         }
@@ -96,6 +98,7 @@ impl Surroundings {
 
         self.view = readings.bridged(*dark_sector);
         self.covered = readings.is_covered() && *dark_sector <= std::f64::consts::TAU;
+        self.blind_spot = !self.settings.trust_blind_spots && self.view.0.contains(&0.0);
         for (sin, cos) in self.view.dark_ahead().map(f64::sin_cos) {
             self.cloud.push([cos, sin].map(|part| (part * footprint.reach()) as f32));
         }
@@ -155,7 +158,7 @@ impl Surroundings {
 
     /// Whether there is a dark sector, in any direction, that is not to be trusted.
     pub(crate) fn has_blind_spot(&self) -> bool {
-        !self.settings.trust_blind_spots && self.view.0.contains(&0.0)
+        self.blind_spot
     }
 
     /// Whether the scanner is looking towards `point` now, or saw past it at most `seconds` ago.

@@ -161,3 +161,22 @@ fn the_bounds_are_tight() {
     assert_eq!(path.bounds(&settings()), Bounds { low: [0.625, 1.625], high: [1.375, 2.375] });
     assert_eq!(path.bounds(&lopsided), Bounds { low: [0.575, 1.475], high: [1.325, 2.675] });
 }
+
+#[test]
+fn the_series_is_as_good_as_the_library_for_any_step() {
+    for angle in (-8..=8).map(|eighths| f64::from(eighths) / 8.0 * MAX_TURN / 2.0) {
+        let (sin, cos) = small_sin_cos(angle);
+        assert_near(sin, angle.sin(), 1e-13);
+        assert_near(cos, angle.cos(), 1e-11);
+    }
+}
+
+#[test]
+fn a_path_stays_within_a_distance_only_with_room_to_spare() {
+    let path = steady(&settings(), 0.5, 0.0);
+    let end = path.steps.last().unwrap();
+    let furthest = end.progress + 0.25 + 0.03125;
+    assert_near(end.progress, end.position[0] + end.error, 1e-12);
+    let stays = |distance| path.stays_within(&settings(), distance);
+    assert_eq!([furthest - 1e-9, furthest + 1e-9].map(stays), [false, true]);
+}
