@@ -48,7 +48,8 @@ fuzz: .venv/dev .venv/core
 	$(BIN)/pip install --quiet atheris
 	for parser in formula mission; do \
 		cargo fuzz run --sanitizer none $$parser -- -dict=fuzz/tokens.dict $(FUZZ) || exit; done
-	for parser in model trace; do $(BIN)/python fuzz/files.py $$parser $(FUZZ) || exit; done
+	for parser in model trace scans grid scenario specification; do \
+		$(BIN)/python fuzz/files.py $$parser $(FUZZ) || exit; done
 
 bench: .venv/dev .venv/core
 	@# This peer does not declare what it needs to be built.

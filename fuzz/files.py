@@ -1,4 +1,4 @@
-"""Any bytes, as a user's file: `python fuzz/files.py model|trace|scans [libFuzzer options]`."""
+"""Any bytes as a file: `python fuzz/files.py KIND [libFuzzer options]`, for a KIND in `SEEDS`."""
 
 import contextlib
 import io
@@ -10,9 +10,13 @@ import atheris
 import numpy as np
 
 with atheris.instrument_imports(include=["sidestep", "tomllib"]):
-    from sidestep import InputError, Model, load_config
+    from sidestep import InputError, Model, load_config, synthesise
     from sidestep.checking.traces import read_trace
+    from sidestep.files import PRESETS
+    from sidestep.manoeuvres.scenario import read_scenario
     from sidestep.scans import read_scans
+    from sidestep.synthesis.solver import read_specification
+    from sidestep.traffic.map_file import load_map
 
 
 def saved(array: np.ndarray) -> bytes:
@@ -24,6 +28,12 @@ CONFIG = load_config()
 SEEDS = {
     "model": [
         b'initial = "s"\nedges = [["s", "go", 1]]\npropositions = ["a"]\n[labels]\n1 = ["a"]'
+    ],
+    "grid": [(PRESETS / "grids/road.txt").read_bytes()],
+    "scenario": [(PRESETS / "scenarios/road.toml").read_bytes()],
+    "specification": [
+        b"[INPUT]\na\n[OUTPUT]\nn:0...5\n[SYS_TRANS]\na -> n' = n + 1\n[SYS_LIVENESS]\nn < 2\n",
+        b"[INPUT]\na\n[OUTPUT]\nb\n[SYS_TRANS]\n$ 2 ! a | ? 0 b'\n[ENV_LIVENESS]\n^ a 1\n",
     ],
     "trace": [b'Title\na;b.c\ntrue;"1,5"\n', b"a,b.c\n0,2e3\n", b'{"a": true, "b": {"c": 1.5}}\n'],
     "scans": [
@@ -44,6 +54,12 @@ def read(kind: str, path: Path, data: bytes) -> None:
     with contextlib.suppress(InputError):
         if kind == "model":
             Model.load(path).compile("F a").dot("product")
+        elif kind == "grid":
+            load_map(str(path))
+        elif kind == "scenario":
+            read_scenario(path).solve("obstacle- U goal+", 2)
+        elif kind == "specification":
+            synthesise(read_specification(path), max_nodes=100_000, max_seconds=2)
         elif kind == "scans":
             list(read_scans(path, CONFIG))
         else:

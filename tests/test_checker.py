@@ -30,7 +30,7 @@ def test_a_shortest_witness_or_none(formula, actions):
 
 
 def test_states_actions_and_labels_may_be_of_many_kinds():
-    model = Model((0, 0), iter([[(0, 0), print, 1.5]]), {1.5: "at home", "elsewhere": {"x"}})
+    model = Model((0, 0), iter([[(0, 0), print, 1.5]]), {1.5: "at home", (0, 0): {"x"}})
     assert model.find('F "at home"') == [print]
 
 
