@@ -30,6 +30,7 @@ __all__ = [
     "Trail",
     "Window",
     "World",
+    "crosses_itself",
     "float_bytes",
     "full_speed_distance",
     "kernels",
