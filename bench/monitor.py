@@ -55,7 +55,7 @@ def measure(config: Config, effort: float) -> Result:
                 raise AssertionError(f"Reelay disagrees on {ours}")
             # It has no call for a whole trace. It is quickest when it reports only changes.
             contenders["reelay"] = (_feed, (_reelay(theirs, condense=True), rows))
-        times = race(contenders, 7, turn=1)
+        times = race(contenders, int(7 * effort), turn=1)
         each = {who: 1e9 * statistics.median(samples) / steps for who, samples in times.items()}
         for how in "step", "trace":
             row = result[f"{how}: {name}"] = {"sidestep": each[how]}
