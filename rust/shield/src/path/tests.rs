@@ -179,4 +179,6 @@ fn a_path_stays_within_a_distance_only_with_room_to_spare() {
     assert_near(end.progress, end.position[0] + end.error, 1e-12);
     let stays = |distance| path.stays_within(&settings(), distance);
     assert_eq!([furthest - 1e-9, furthest + 1e-9].map(stays), [false, true]);
+    let touching = Path { steps: vec![Step { progress: 0.5, ..*end }] };
+    assert!(!touching.stays_within(&settings(), 0.78125));
 }

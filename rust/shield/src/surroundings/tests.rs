@@ -151,6 +151,16 @@ fn ground_counts_as_seen_while_a_remembered_view_reached_past_it() {
 }
 
 #[test]
+fn ground_counts_as_stood_on_only_under_the_robot_and_only_for_so_long() {
+    let stood = |x, stamp| {
+        after(settings(), [nothing(), nothing().at(stamp, [1.0, 0.0, 0.0])])
+            .has_stood_on([x, 0.0], 5.0)
+    };
+    assert_eq!([-1.25, -1.3, -0.5, 0.25].map(|x| stood(x, 9.0)), [true, false, false, true]);
+    assert_eq!([13.0, 13.25, 2.0].map(|stamp| stood(-1.0, stamp)), [true, false, false]);
+}
+
+#[test]
 fn a_fixed_number_of_old_views_is_kept_and_only_from_new_viewpoints() {
     let kept = |[x, heading]: [f64; 2], scans| {
         let samples = (0..scans).map(f64::from).map(|n| nothing().at(n, [n * x, 0.0, n * heading]));
