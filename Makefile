@@ -22,7 +22,7 @@ run: .venv/core
 
 test: .venv/dev .venv/core
 	cargo test --locked --workspace --exclude sidestep-python
-	$(BIN)/pytest -m "not realtime" -n 2
+	$(BIN)/pytest -m "not realtime" -n 2 --dist worksteal
 	$(BIN)/pytest -m realtime -n 4 --dist worksteal
 
 lint: .venv/dev .venv/core
