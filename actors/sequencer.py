@@ -16,7 +16,6 @@ REST = 5.0
 MAX_TURNS = 8
 # Further off the route than this, in radians, the robot stops to turn.
 OFF_COURSE = 0.4
-ROUTE = "the route: "
 
 
 class Sequencer:
@@ -28,7 +27,7 @@ class Sequencer:
         self._allowed = allowed_turns(config)
         self._default: Straight | None = None
         self._tasks: deque[Straight | Turn] = deque()
-        self._plan = ""
+        self._plan, self._is_for_route = "", False
         self._detour: tuple[float, float] | None = None
         self._turns = 0
         self._failed, self._failure = -math.inf, ""
@@ -64,7 +63,7 @@ class Sequencer:
 
     def cannot_turn(self, cloud: Cloud) -> None:
         """Hears that a turn would swing over unseen ground, which driving on would show."""
-        if self._plan.startswith(ROUTE):
+        if self._is_for_route:
             self._tasks.clear()
             self._default, self._detour = None, cloud.pose[:2]
 
@@ -82,7 +81,8 @@ class Sequencer:
             self._detour = None
         if intent.course is not None and not self._detour:
             if abs(error := wrap(intent.course - cloud.pose[2])) > OFF_COURSE:
-                return self._turn_by(cloud, error, ROUTE + intent.reason.partition(";")[0])
+                why = f"the route: {intent.reason.partition(';')[0]}"
+                return self._turn_by(cloud, error, why, is_for_route=True)
             self._default.heading = intent.course
         # With no plan yet, creep up to the line: the planner may not be looking beyond it.
         return self._default.step(cloud, coast=intent.tasks != ("0",))
@@ -110,13 +110,13 @@ class Sequencer:
                 turns = len(list(run)) * (1 if name == "L" else -1)
                 self._tasks.append(Turn(self._config, heading, turns * intent.turn))
             heading = self._tasks[-1].heading
-        self._plan = f"plan {''.join(intent.tasks)}: {intent.reason}"
+        self._plan, self._is_for_route = f"plan {''.join(intent.tasks)}: {intent.reason}", False
         why = f"a corridor at {math.degrees(way_out):.0f} deg, with no plan: {intent.reason}"
         return self._continue_plan(cloud) or self._turn_by(cloud, way_out, why)
 
-    def _turn_by(self, cloud: Cloud, angle: float, why: str) -> Move:
+    def _turn_by(self, cloud: Cloud, angle: float, why: str, *, is_for_route: bool = False) -> Move:
         # Too small a turn would count as done before it began.
         angle = math.copysign(max(abs(angle), 2 * TURN_TOLERANCE), angle)
         self._tasks = deque([Turn(self._config, cloud.pose[2], self._allowed.by(angle))])
-        self._plan = why
+        self._plan, self._is_for_route = why, is_for_route
         return self._continue_plan(cloud) or Move(0.0, 0.0, f"settling for {why}")

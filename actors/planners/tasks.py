@@ -60,8 +60,9 @@ class TaskPlanner:
         bearing = lead.bearing(self._room / 2)
         robot, left = self._robot, math.dist(lead.way[-1], lead.pose[:2])
         speed = approach_speed(left, 2 * self._latency, robot.braking / 2)
-        # The way ends short of any obstacle, so there is nothing to avoid.
-        if left < self._room if plan.disturbance else speed < robot.max_speed:
+        is_near_the_end = left < self._room if plan.disturbance else speed < robot.max_speed
+        if is_near_the_end:
+            # The way ends short of any obstacle, so there is nothing to avoid.
             omega = max(-1.0, min(1.0, bearing)) * robot.max_turn_rate / 2
             speed = max(CREEP * robot.max_speed / 2, min(speed, robot.max_speed / 2))
             velocity = speed * (abs(bearing) < OFF_COURSE), omega
