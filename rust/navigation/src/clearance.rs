@@ -3,7 +3,7 @@
 use pulp::Arch;
 use sidestep_geometry::Point;
 
-use crate::bundle::{self, Row};
+use crate::row::{self, Row};
 
 /// Rows are stamped in pieces of this many bytes. The pieces never overlap, which would stall the
 /// processor, so it is the stamp that is read from an odd place.
@@ -144,14 +144,14 @@ impl Clearance {
 
     /// [`Self::level`] for a row of points at once.
     #[inline(always)]
-    pub(crate) fn levels_at(&self, [xs, ys]: &Row) -> [u32; bundle::LANES] {
+    pub(crate) fn levels_at(&self, [xs, ys]: &Row) -> [u32; row::LANES] {
         const ROUNDER: f32 = (1 << 23) as f32;
         let (scale, width, last) =
             (self.cells_a_metre as f32, self.width as u32, self.cells.len() - 1);
         let [left, bottom] = self.origin.map(|at| (-at * self.cells_a_metre - 0.5) as f32);
         let whole = |at: f32| (at + ROUNDER).to_bits() & 0xffff;
-        let mut levels = [0; bundle::LANES];
-        for lane in 0..bundle::LANES {
+        let mut levels = [0; row::LANES];
+        for lane in 0..row::LANES {
             let index = whole(ys[lane] * scale + bottom)
                 .wrapping_mul(width)
                 .wrapping_add(whole(xs[lane] * scale + left));

@@ -2,7 +2,7 @@
 
 use sidestep_geometry::{Point, dot, length, minus};
 
-use crate::bundle::{LANES, Row};
+use crate::row::{LANES, Row};
 
 #[derive(Debug, Default)]
 pub(crate) struct Course {

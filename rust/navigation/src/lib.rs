@@ -8,8 +8,10 @@ mod fan;
 mod memory;
 mod region;
 mod route;
+mod row;
 mod rules;
 mod search;
+mod settings;
 mod trajectory;
 mod window;
 
@@ -18,5 +20,6 @@ pub use region::{Region, Shape};
 pub use route::Route;
 pub use rules::Rule;
 pub use search::{Goal, Room};
+pub use settings::Settings;
 pub use trajectory::Signal;
-pub use window::{Candidate, Choice, Settings, Window};
+pub use window::{Candidate, Choice, Window};

@@ -22,7 +22,7 @@ pub struct Route {
     reviewed: f64,
     goal: Point,
     way: Vec<Point>,
-    shunned: Vec<Point>,
+    avoided: Vec<Point>,
     searched: f64,
 }
 
@@ -40,7 +40,7 @@ impl Route {
             reviewed: f64::NAN,
             goal: [f64::NAN; 2],
             way: Vec::new(),
-            shunned: Vec::new(),
+            avoided: Vec::new(),
             searched: f64::NAN,
         }
     }
@@ -58,16 +58,16 @@ impl Route {
         let since = sight.stamp - self.searched;
         let is_stale = !(0.0..pause).contains(&since) || (since >= PAUSE[0] && self.is_cut(sight));
         if is_stale || goal.point != self.goal {
-            self.shunned.retain(|_| goal.point == self.goal);
+            self.avoided.retain(|_| goal.point == self.goal);
             (self.goal, self.searched) = (goal.point, sight.stamp);
             let corners = self.corners(here, goal.longest);
             self.search
                 .grid
-                .fill(corners, self.memory.points().chain(self.shunned.iter().copied()));
+                .fill(corners, self.memory.points().chain(self.avoided.iter().copied()));
             self.search.find(corners, here, goal, &mut self.way);
-            // A shunned way is still better than none.
-            if self.way.is_empty() && !self.shunned.is_empty() {
-                self.shunned.clear();
+            // An avoided way is still better than none.
+            if self.way.is_empty() && !self.avoided.is_empty() {
+                self.avoided.clear();
                 self.searched = f64::NAN;
             }
         }
@@ -76,15 +76,15 @@ impl Route {
     }
 
     /// Takes a point for an obstacle, whatever the scans show, until the goal changes.
-    pub fn shun(&mut self, point: Point) {
-        self.shunned.push(point);
+    pub fn avoid(&mut self, point: Point) {
+        self.avoided.push(point);
         self.searched = f64::NAN;
     }
 
     /// Forgets what was last seen at or before `stamp`, so that the robot goes to look again.
     pub fn forget(&mut self, stamp: f64) {
         self.memory.forget(stamp);
-        self.shunned.clear();
+        self.avoided.clear();
         self.searched = f64::NAN;
     }
 
@@ -95,7 +95,7 @@ impl Route {
             .memory
             .points()
             .chain([self.goal])
-            .chain(self.shunned.iter().copied())
+            .chain(self.avoided.iter().copied())
             .chain(self.search.lane_corners())
         {
             low = [0, 1].map(|axis| low[axis].min(point[axis]));

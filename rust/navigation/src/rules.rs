@@ -3,8 +3,9 @@
 use sidestep_geometry::{Point, Pose};
 use sidestep_logic::{Atom, Monitor, Operand};
 
-use crate::bundle::{Bundle, LANES};
+use crate::bundle::Bundle;
 use crate::fan::Turning;
+use crate::row::LANES;
 use crate::trajectory::{Signal, Trajectory, word};
 
 /// A formula that trajectories must keep.

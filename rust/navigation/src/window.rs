@@ -2,55 +2,21 @@
 
 mod trial;
 
-use pulp::Arch;
-use sidestep_geometry::{
-    Footprint, Limits, Point, Points, Pose, Segment, Twist, dot, length, minus,
-};
+use sidestep_geometry::{Point, Segment, Twist, length, minus};
 use sidestep_logic::{Monitor, Sets};
 
-use crate::bundle::{Bundle, LANES, Row, row};
+use crate::Settings;
+use crate::bundle::Bundle;
 use crate::clearance::Clearance;
 use crate::course::Course;
-use crate::fan::{Driving, Fan, Turning};
+use crate::fan::{Fan, Turning};
+use crate::row::{LANES, Row, row};
 use crate::rules::Rule;
-use crate::trajectory::{Signal, Trajectory};
-use trial::Trial;
+use crate::trajectory::Signal;
 
 const COLLISION_AVOIDANCE: &str = "historically !dangerously_close";
 /// It has room to turn when all is so many times its reach from its centre, and the margin.
 const ROOMY: f64 = 1.3;
-
-/// The robot, and how it looks ahead.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    /// Its outline.
-    pub footprint: Footprint,
-    /// No candidate is faster.
-    pub top_speed: Twist,
-    /// Its accelerations.
-    pub limits: Limits,
-    /// The time from one step of a trajectory to the next.
-    pub period: f64,
-    /// How many steps a trajectory has, at most 64.
-    pub steps: usize,
-    /// How many speeds and how many turn rates are tried.
-    pub samples: [usize; 2],
-    /// An outline that is nearer than this to anything is dangerously close.
-    pub margin: f64,
-    /// Distances from the centre are known up to here.
-    pub sight: f64,
-}
-
-impl Settings {
-    pub(crate) fn horizon(&self) -> f64 {
-        self.period * self.steps as f64
-    }
-
-    /// The furthest that a trajectory goes.
-    fn travel(&self) -> f64 {
-        self.top_speed.v * self.horizon()
-    }
-}
 
 /// The outcome of one step.
 #[derive(Clone, Copy, Debug)]
@@ -121,52 +87,6 @@ impl Window {
             reach,
             rules,
         }
-    }
-
-    /// The velocity that best follows `way`, which has a corner or more in the same frame as `pose`.
-    ///
-    /// `points` are in the robot's frame. If it has `stalled`, it looks for room, and may as well back.
-    pub fn choose(
-        &mut self,
-        points: Points,
-        pose: Pose,
-        velocity: Twist,
-        way: &[Point],
-        stalled: bool,
-    ) -> Choice<'_> {
-        let Self { settings: Settings { steps, margin, .. }, reach, .. } = *self;
-        let travel = self.settings.travel();
-        self.fan.open(&self.settings, velocity);
-        // The outline is probed only near something, and it lies within `far` of the centre.
-        let (corners, range) = self.fan.extent(&self.settings);
-        let range = range + self.grid.far();
-        let points = points.iter().map(|point| point.map(f64::from));
-        let mut nearest = f64::INFINITY;
-        let is_in_range = |&point: &Point| {
-            nearest = nearest.min(dot(point, point));
-            dot(point, point) < range * range
-        };
-        self.grid.fill(corners, points.filter(is_in_range));
-        let open = (nearest.sqrt() - self.grid.far()) as f32;
-        let to_robot = pose.inverse().transform();
-        let ahead = 1.5 * reach + 0.2 * velocity.v.abs() * self.settings.horizon();
-        let way = way.iter().map(|&corner| to_robot(corner));
-        self.course.lay(way, travel.max(reach) / 16.0, 1.3 * travel + ahead);
-
-        // A robot that is already within the margin may do anything that takes it no nearer.
-        // One that has stalled is also forgiven the grid's own error.
-        let slack = if stalled { self.grid.cell() } else { 1e-9 };
-        let least = margin.min(self.gap([0.0; 2], [1.0, 0.0]) - slack);
-        self.chosen =
-            Arch::new().dispatch(Trial { window: self, pose, open, least, ahead, stalled });
-
-        let Twist { v, omega } = self.chosen.unwrap_or(Twist::REST);
-        let driving = &Driving { target: v, speeds: [velocity.v; _] };
-        let turning = &Turning { target: omega, ..Turning::steady(velocity.omega) };
-        let (bundle, grid) = (&self.bundle, &self.grid);
-        let present = Trajectory { bundle, lane: 0, steps: 1, driving, turning, grid, pose };
-        self.rules.iter_mut().for_each(|rule| rule.live(&present, steps));
-        Choice { twist: self.chosen, rejected: &self.rejected }
     }
 
     /// The trajectories that the last step tried.

@@ -73,8 +73,8 @@ impl Route {
     }
 
     /// Takes a point for an obstacle, whatever the scans show, until the goal changes.
-    fn shun(&mut self, point: Point) {
-        self.route.shun(point);
+    fn avoid(&mut self, point: Point) {
+        self.route.avoid(point);
     }
 
     /// Forgets what was last seen at or before `stamp`.

@@ -5,6 +5,7 @@
 
 mod drive;
 mod movers;
+mod post;
 mod scanner;
 mod simulator;
 mod tiles;
@@ -12,6 +13,7 @@ mod world;
 
 pub use drive::Drive;
 pub use movers::{Gait, Mover};
+pub use post::Post;
 pub use scanner::{Scanner, Sweep};
 pub use simulator::{Robot, Simulator, Truth};
-pub use world::{Post, World};
+pub use world::World;

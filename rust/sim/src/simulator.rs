@@ -8,7 +8,7 @@ use crate::drive::{Drive, Wheels};
 use crate::movers::{Mover, Sight};
 use crate::scanner::{Scanner, Sweep};
 use crate::tiles::Tiles;
-use crate::world::{Post, World};
+use crate::{Post, World};
 
 /// The longest step of the motion. A robot at 2 m/s moves 1 cm in it.
 const TICK: f64 = 0.005;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use sidestep_geometry::{Footprint, Point, Pose, Segment, length, minus};
 
-use crate::world::{Post, World};
+use crate::{Post, World};
 
 /// About this many things go in each tile, if they are evenly spread.
 const CROWD: f64 = 24.0;

@@ -1,45 +1,10 @@
-//! Sums of integer variables, and the sets where they compare with 0. Nothing overflows or wraps.
+//! The sets where sums of integer variables compare with 0. Nothing overflows or wraps.
 
 use super::Error;
 use super::space::{Bdd, Space};
-use super::spec::{Connective, Mention};
-
-/// Whether a comparison holds if the sum is below 0, if it is 0, and if it is above.
-pub(super) type Relation = [bool; 3];
-pub(super) const AT_MOST: Relation = [true, true, false];
-
-const LARGEST: i64 = 1 << 40;
-
-#[derive(Clone, Debug)]
-pub(super) struct Sum {
-    pub(super) constant: i64,
-    pub(super) terms: Vec<(i64, Mention)>,
-}
+use super::spec::{Connective, Relation, Sum};
 
 impl Sum {
-    pub(super) fn constant(constant: i64) -> Self {
-        Self { constant, terms: Vec::new() }
-    }
-
-    pub(super) fn plus(mut self, other: Self) -> Option<Self> {
-        self.constant += other.constant;
-        for (factor, mention) in other.terms {
-            match self.terms.iter_mut().find(|(_, own)| *own == mention) {
-                Some((own, _)) => *own += factor,
-                None => self.terms.push((factor, mention)),
-            }
-        }
-        self.times(1)
-    }
-
-    /// Gives none if a number would grow too large.
-    pub(super) fn times(mut self, by: i64) -> Option<Self> {
-        for number in self.terms.iter_mut().map(|(factor, _)| factor).chain([&mut self.constant]) {
-            *number = number.checked_mul(by).filter(|n| (-LARGEST..=LARGEST).contains(n))?;
-        }
-        Some(self)
-    }
-
     pub(super) fn compared(&self, relation: Relation, space: &Space) -> Result<Bdd, Error> {
         // What is negative goes to the other side, so both are unsigned, with the lowest bit first.
         let mut sides = [Vec::new(), Vec::new()];

@@ -2,9 +2,8 @@
 
 use std::time::Instant;
 
-use super::arithmetic::{AT_MOST, Sum};
 use super::space::{Bdd, Space};
-use super::spec::{Formula, Mention, Node, Section, Spec};
+use super::spec::{AT_MOST, Formula, Mention, Node, Section, Spec, Sum};
 use super::{Error, Options};
 
 /// What one side must do.

@@ -1,7 +1,6 @@
 //! Formulas in the notation of `.structuredslugs`.
 
-use super::arithmetic::{AT_MOST, Relation, Sum};
-use super::spec::{Connective, Formula, Node, Spec};
+use super::spec::{AT_MOST, Connective, Formula, Node, Relation, Spec, Sum};
 use crate::Error;
 use crate::cursor::Cursor;
 

@@ -1,7 +1,7 @@
 //! Formulas in prefix notation, as in `.slugsin`. They can be very deep, so nothing here recurses.
 
-use super::Error;
-use super::spec::{Connective, Formula, Node, Spec, place};
+use super::error::{Error, place};
+use super::spec::{Connective, Formula, Node, Spec};
 
 /// What is waiting for an operand.
 enum Open {

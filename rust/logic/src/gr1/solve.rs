@@ -4,7 +4,23 @@ use oxidd::BooleanFunction;
 
 use super::game::Game;
 use super::space::Bdd;
-use super::{Controller, Error, Machine, Solution};
+use super::{Controller, Diagram, Doubt, Error, Machine};
+
+/// The verdict on a specification.
+#[derive(Debug)]
+pub struct Solution {
+    /// The variables, and the states from which the system wins.
+    pub diagram: Diagram,
+    /// The root of those states.
+    pub winning: u32,
+    /// There is one if the specification is realisable.
+    pub controller: Option<Controller>,
+    /// If it is not, a first value of each input from which the environment wins. For a Moore
+    /// machine it may hang on the first outputs, and then their values follow.
+    pub losing_start: Option<Vec<i64>>,
+    /// What the audit found.
+    pub doubts: Vec<Doubt>,
+}
 
 impl Game {
     /// The states from which the system wins.

@@ -3,9 +3,6 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::arithmetic::{Relation, Sum};
-use super::{Error, infix, prefix};
-
 pub(super) const MAX_BITS: usize = 2000;
 /// No value of a variable is further from 0.
 pub(super) const MAX_VALUE: i64 = 1 << 31;
@@ -46,17 +43,6 @@ pub(super) enum Section {
     SysLiveness,
 }
 
-const SECTIONS: [(&str, Section); 8] = [
-    ("INPUT", Section::Input),
-    ("OUTPUT", Section::Output),
-    ("ENV_INIT", Section::EnvInit),
-    ("SYS_INIT", Section::SysInit),
-    ("ENV_TRANS", Section::EnvTrans),
-    ("SYS_TRANS", Section::SysTrans),
-    ("ENV_LIVENESS", Section::EnvLiveness),
-    ("SYS_LIVENESS", Section::SysLiveness),
-];
-
 /// A variable's value in this step or the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Mention {
@@ -71,6 +57,43 @@ pub(super) enum Connective {
     Xor,
     Implies,
     Iff,
+}
+
+/// Whether a comparison holds if the sum is below 0, if it is 0, and if it is above.
+pub(super) type Relation = [bool; 3];
+pub(super) const AT_MOST: Relation = [true, true, false];
+
+const LARGEST: i64 = 1 << 40;
+
+#[derive(Clone, Debug)]
+pub(super) struct Sum {
+    pub(super) constant: i64,
+    pub(super) terms: Vec<(i64, Mention)>,
+}
+
+impl Sum {
+    pub(super) fn constant(constant: i64) -> Self {
+        Self { constant, terms: Vec::new() }
+    }
+
+    pub(super) fn plus(mut self, other: Self) -> Option<Self> {
+        self.constant += other.constant;
+        for (factor, mention) in other.terms {
+            match self.terms.iter_mut().find(|(_, own)| *own == mention) {
+                Some((own, _)) => *own += factor,
+                None => self.terms.push((factor, mention)),
+            }
+        }
+        self.times(1)
+    }
+
+    /// Gives none if a number would grow too large.
+    pub(super) fn times(mut self, by: i64) -> Option<Self> {
+        for number in self.terms.iter_mut().map(|(factor, _)| factor).chain([&mut self.constant]) {
+            *number = number.checked_mul(by).filter(|n| (-LARGEST..=LARGEST).contains(n))?;
+        }
+        Some(self)
+    }
 }
 
 /// Operands are the places of earlier nodes, so a formula of any depth is worked out in one pass.
@@ -100,41 +123,7 @@ pub(super) struct Spec {
 }
 
 impl Spec {
-    pub(super) fn parse(text: &str) -> Result<Self, Error> {
-        let (mut spec, mut section, mut pending) = (Self::default(), None, Vec::new());
-        for (whole, line) in text.trim_start_matches('\u{feff}').lines().zip(1..) {
-            let text = without_comment(whole);
-            let start = text.len() - text.trim_start().len();
-            let at_start = |problem| place(line, text, start, problem);
-            match (heading(text.trim()), section) {
-                _ if text.trim().is_empty() => {}
-                (Some(name), _) if !spec.names.contains_key(name) => {
-                    let found = SECTIONS.iter().find(|(known, _)| name.eq_ignore_ascii_case(known));
-                    let known = SECTIONS.map(|(name, _)| name).join(", ");
-                    let problem = || at_start(format!("`{name:.60}` is none of {known}"));
-                    section = Some(found.ok_or_else(problem)?.1);
-                }
-                (_, None) => return Err(at_start("expected a section, such as [INPUT]".into())),
-                (_, Some(kind @ (Section::Input | Section::Output))) => {
-                    spec.declare(text.trim(), kind == Section::Input).map_err(at_start)?;
-                }
-                // Variables may be declared after their use.
-                (_, Some(section)) => pending.push((section, line, text)),
-            }
-        }
-        if spec.variables.is_empty() {
-            return Err(place(1, "", 0, "expected variables, under [INPUT] or [OUTPUT]".into()));
-        }
-        for (section, line, text) in pending {
-            let mut formula = Formula { section, line, nodes: Vec::new(), root: 0 };
-            let read = if prefix::recognises(&spec, text) { prefix::read } else { infix::read };
-            formula.root = read(&spec, &mut formula, text)?;
-            spec.formulas.push(formula);
-        }
-        Ok(spec)
-    }
-
-    fn declare(&mut self, text: &str, is_input: bool) -> Result<(), String> {
+    pub(super) fn declare(&mut self, text: &str, is_input: bool) -> Result<(), String> {
         let (name, range) = text.split_once(':').map_or((text, None), |(a, b)| (a.trim(), Some(b)));
         if name.is_empty() || name.contains(|c: char| c == '\'' || c.is_whitespace()) {
             return Err("expected one name to a line, without a prime".into());
@@ -209,21 +198,4 @@ impl Formula {
         }
         found
     }
-}
-
-/// An error at a byte of a line.
-pub(super) fn place(line: usize, text: &str, byte: usize, problem: String) -> Error {
-    Error::Syntax { line, column: text[..byte].chars().count() + 1, problem }
-}
-
-fn without_comment(line: &str) -> &str {
-    let starts_one =
-        |&(at, _): &(usize, &str)| at == 0 || line[..at].ends_with(char::is_whitespace);
-    line.match_indices('#').find(starts_one).map_or(line, |(at, _)| &line[..at])
-}
-
-fn heading(text: &str) -> Option<&str> {
-    let name = text.strip_prefix('[')?.strip_suffix(']')?.trim();
-    let is_word = name.chars().all(|c| c.is_ascii_alphabetic() || c == '_');
-    (is_word && !["TRUE", "FALSE"].contains(&name)).then_some(name)
 }

@@ -1,10 +1,12 @@
 //! Puts every candidate to the rules, and finds the cheapest that survives.
 
-use pulp::{Simd, WithSimd};
-use sidestep_geometry::{Pose, Twist, cross, dot, length};
+use pulp::{Arch, Simd, WithSimd};
+use sidestep_geometry::{Point, Points, Pose, Twist, cross, dot, length};
 
-use super::{ROOMY, Settings, Window};
-use crate::bundle::LANES;
+use super::{Choice, ROOMY, Window};
+use crate::Settings;
+use crate::fan::{Driving, Turning};
+use crate::row::LANES;
 use crate::trajectory::Trajectory;
 
 /// What each thing costs against a metre of progress: a metre off the course, a radian off its aim at
@@ -19,17 +21,65 @@ const BACKING: f64 = 1.5;
 /// A robot that has stalled values room this many times as highly.
 const STIFLED: f64 = 4.0;
 
+impl Window {
+    /// The velocity that best follows `way`, which has a corner or more in the same frame as `pose`.
+    ///
+    /// `points` are in the robot's frame. If it has `stalled`, it looks for room, and may as well back.
+    pub fn choose(
+        &mut self,
+        points: Points,
+        pose: Pose,
+        velocity: Twist,
+        way: &[Point],
+        stalled: bool,
+    ) -> Choice<'_> {
+        let Self { settings: Settings { steps, margin, .. }, reach, .. } = *self;
+        let travel = self.settings.travel();
+        self.fan.open(&self.settings, velocity);
+        // The outline is probed only near something, and it lies within `far` of the centre.
+        let (corners, range) = self.fan.extent(&self.settings);
+        let range = range + self.grid.far();
+        let points = points.iter().map(|point| point.map(f64::from));
+        let mut nearest = f64::INFINITY;
+        let is_in_range = |&point: &Point| {
+            nearest = nearest.min(dot(point, point));
+            dot(point, point) < range * range
+        };
+        self.grid.fill(corners, points.filter(is_in_range));
+        let open = (nearest.sqrt() - self.grid.far()) as f32;
+        let to_robot = pose.inverse().transform();
+        let ahead = 1.5 * reach + 0.2 * velocity.v.abs() * self.settings.horizon();
+        let way = way.iter().map(|&corner| to_robot(corner));
+        self.course.lay(way, travel.max(reach) / 16.0, 1.3 * travel + ahead);
+
+        // A robot that is already within the margin may do anything that takes it no nearer.
+        // One that has stalled is also forgiven the grid's own error.
+        let slack = if stalled { self.grid.cell() } else { 1e-9 };
+        let least = margin.min(self.gap([0.0; 2], [1.0, 0.0]) - slack);
+        self.chosen =
+            Arch::new().dispatch(Trial { window: self, pose, open, least, ahead, stalled });
+
+        let Twist { v, omega } = self.chosen.unwrap_or(Twist::REST);
+        let driving = &Driving { target: v, speeds: [velocity.v; _] };
+        let turning = &Turning { target: omega, ..Turning::steady(velocity.omega) };
+        let (bundle, grid) = (&self.bundle, &self.grid);
+        let present = Trajectory { bundle, lane: 0, steps: 1, driving, turning, grid, pose };
+        self.rules.iter_mut().for_each(|rule| rule.live(&present, steps));
+        Choice { twist: self.chosen, rejected: &self.rejected }
+    }
+}
+
 /// One step's work, which is compiled for each instruction set.
-pub(super) struct Trial<'a> {
-    pub(super) window: &'a mut Window,
-    pub(super) pose: Pose,
+struct Trial<'a> {
+    window: &'a mut Window,
+    pose: Pose,
     /// How far it can go before anything is near enough to matter.
-    pub(super) open: f32,
+    open: f32,
     /// A gap under this is dangerous.
-    pub(super) least: f64,
+    least: f64,
     /// How far along the course a trajectory's end should aim.
-    pub(super) ahead: f64,
-    pub(super) stalled: bool,
+    ahead: f64,
+    stalled: bool,
 }
 
 impl WithSimd for Trial<'_> {

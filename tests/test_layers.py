@@ -1,0 +1,66 @@
+"""Imports run one way. `make lint` checks Python's layers; this does the same for Rust."""
+
+import re
+
+import networkx
+import pytest
+
+from conftest import ROOT
+
+
+def paths_in(tree):
+    """Each path of a use tree such as `a::{b, c::d}`."""
+    while group := re.search(r"([\w:]*)\{([^{}]*)\}", tree):
+        spread = ",".join(group[1] + each.strip() for each in group[2].split(",") if each.strip())
+        tree = tree[: group.start()] + spread + tree[group.end() :]
+    return [tuple(path.split(" as ")[0].strip().split("::")) for path in tree.split(",")]
+
+
+def module_graph(source):
+    """An edge from each file of a crate to each file that defines something that it uses."""
+    texts = {}
+    for file in source.rglob("*.rs"):
+        parts = file.relative_to(source).with_suffix("").parts
+        if parts[-1] not in ("tests", "fixtures"):
+            code = re.sub(r"//.*", "", file.read_text()).split("#[cfg(test)]\nmod tests {")[0]
+            texts[parts[:-1] if parts[-1] in ("lib", "mod") else parts] = code
+
+    def uses(module):
+        return [
+            path for tree in re.findall(r"\buse ([^;]*);", texts[module]) for path in paths_in(tree)
+        ]
+
+    def home(module, path):
+        first, *rest = path
+        if first in ("crate", "super"):
+            module = () if first == "crate" else module[:-1]
+        elif (*module, first) in texts:
+            module = (*module, first)
+        else:
+            passed_on = (other for other in uses(module) if other[-1] == first and other[1:])
+            return next((home(module, other) for other in passed_on), module)
+        return home(module, rest) if rest else module
+
+    graph = networkx.DiGraph()
+    for module, text in texts.items():
+        # To export a name is not to use it.
+        text = re.sub(r"\bpub use [^;]*;", "", text)
+        for tree in re.findall(r"\w+(?:::\w+)*::(?:\{[^;]*\}(?=;)|\w+)", text):
+            for path in paths_in(tree):
+                if (other := home(module, path)) != module:
+                    graph.add_edge("::".join(module), "::".join(other))
+    return graph
+
+
+@pytest.mark.parametrize("crate", sorted((ROOT / "rust").iterdir()), ids=lambda path: path.name)
+def test_no_modules_of_a_crate_use_each_other_in_a_circle(crate):
+    graph = module_graph(crate / "src")
+    assert graph.edges
+    assert [each for each in networkx.strongly_connected_components(graph) if len(each) > 1] == []
+
+
+def test_a_circle_through_an_export_is_seen(tmp_path):
+    (tmp_path / "lib.rs").write_text("mod a; mod b; pub use a::A; pub use b::{B, C};")
+    (tmp_path / "a.rs").write_text("use crate::{b::{B}, C}; pub struct A;")
+    (tmp_path / "b.rs").write_text("pub struct B(crate::A); pub struct C;")
+    assert set(module_graph(tmp_path).edges) == {("a", "b"), ("b", "a")}
