@@ -3,12 +3,12 @@
 import math
 
 from sidestep import _core
+from sidestep.actors.control.primitives import Move
+from sidestep.actors.control.sequencer import Sequencer
 from sidestep.actors.rules import Rules
-from sidestep.actors.sequencer import Sequencer
-from sidestep.actors.tasks import Move
-from sidestep.clearance import widened
-from sidestep.messages import Cloud, Command, Intent, Limit
-from sidestep.settings import Config
+from sidestep.protocol.messages import Cloud, Command, Intent, Limit
+from sidestep.settings.clearance import widened
+from sidestep.settings.sections import Config
 
 # Cut to under this share of top speed, the wheels may not turn at all.
 STANDSTILL = 0.1
@@ -35,7 +35,7 @@ class Executor:
         self._sequencer = Sequencer(widened(config))
         self._tracker = None
         if config.planner == "manoeuvre":
-            from sidestep.actors.tracker import Tracker
+            from sidestep.actors.control.tracker import Tracker
 
             self._tracker = Tracker(config)
         self._rules = Rules(config) if config.rules else None

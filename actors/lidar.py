@@ -3,8 +3,8 @@
 import math
 
 from sidestep import _core
-from sidestep.messages import Checkpoint, Cloud, Command, Sweep
-from sidestep.settings import Config
+from sidestep.protocol.messages import Checkpoint, Cloud, Command, Sweep
+from sidestep.settings.sections import Config
 
 
 class Lidar:

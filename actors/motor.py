@@ -2,8 +2,8 @@
 
 import math
 
-from sidestep.messages import Command, Wheels
-from sidestep.settings import Config
+from sidestep.protocol.messages import Command, Wheels
+from sidestep.settings.sections import Config
 
 
 class Motor:

@@ -3,8 +3,8 @@
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.planner import Planner
-from sidestep.messages import Cloud, Command, Intent, Sweep
-from sidestep.settings import Config
+from sidestep.protocol.messages import Cloud, Command, Intent, Sweep
+from sidestep.settings.sections import Config
 
 
 class Pipeline:

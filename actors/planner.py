@@ -4,15 +4,14 @@ import contextlib
 from typing import Protocol, overload
 
 from sidestep import _core
-from sidestep.clearance import widened
-from sidestep.errors import InputError
-from sidestep.goal import with_goal
-from sidestep.messages import Cloud, Destination, Evidence, Intent
-from sidestep.registry import PLANNERS, load
-from sidestep.settings import Config
+from sidestep.common.errors import InputError
+from sidestep.protocol.messages import Cloud, Destination, Evidence, Intent
+from sidestep.settings.clearance import widened
+from sidestep.settings.registry import PLANNERS, load
+from sidestep.settings.sections import Config, with_goal
 
 
-class Method(Protocol):
+class LocalPlanner(Protocol):
     """A planner. It is made from the settings, and raises `InputError` if they will not do."""
 
     def plan(self, cloud: Cloud) -> Intent: ...
@@ -21,8 +20,8 @@ class Method(Protocol):
         """What lay behind its last plan. It is asked only while someone is watching."""
 
 
-def method_for(config: Config) -> Method:
-    method: Method = load(PLANNERS[config.planner])(config)
+def method_for(config: Config) -> LocalPlanner:
+    method: LocalPlanner = load(PLANNERS[config.planner])(config)
     return method
 
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 
 from sidestep import _core
-from sidestep.errors import InputError, suggest
-from sidestep.settings import Config
+from sidestep.common.errors import InputError, suggest
+from sidestep.settings.sections import Config
 
 _APPLIED = re.compile(r"(\w+)\((.*)\)", re.DOTALL)
 

@@ -6,10 +6,10 @@ from collections.abc import Callable, Collection
 
 from sidestep import _core
 from sidestep.actors.regions import meaning
-from sidestep.errors import InputError
-from sidestep.messages import Cloud, Command, Pose
-from sidestep.poses import then
-from sidestep.settings import Config
+from sidestep.common.errors import InputError
+from sidestep.common.poses import Pose, then
+from sidestep.protocol.messages import Cloud, Command
+from sidestep.settings.sections import Config
 
 
 def _nearest(cloud: Cloud) -> float:

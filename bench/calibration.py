@@ -5,10 +5,10 @@ import math
 import subprocess
 import sys
 
+from sidestep.api.config import load_config
 from sidestep.bench.report import Result
-from sidestep.config import load_config
 from sidestep.emulation.robot import EmulatedRobot
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.simulation.world import Box, Wall, World
 
 WALLS = Wall(((1.6, 1.3), (-1.4, 1.3), (-1.4, -1.7), (1.6, -1.7)), closed=True)

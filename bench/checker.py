@@ -10,7 +10,7 @@ from sidestep.bench import spin
 from sidestep.bench.report import Result
 from sidestep.bench.timing import Call, race
 from sidestep.checking.model import Checker, Model
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 PROPERTY = "safe U (safe & horizon)"
 # Floors of one width show the growth. On a square one, the front of the search outgrows the caches.

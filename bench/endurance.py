@@ -6,7 +6,7 @@ from pathlib import Path
 from sidestep.bench.faults import trial
 from sidestep.bench.report import Result
 from sidestep.emulation.run import wait_until
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 SECONDS = 1200
 

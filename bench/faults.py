@@ -10,14 +10,14 @@ import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from sidestep.api.config import as_settings, load_config
 from sidestep.bench.report import Result
-from sidestep.config import as_settings, load_config
 from sidestep.emulation.cable import Cable, free_port_pair
 from sidestep.emulation.robot import EmulatedRobot
 from sidestep.emulation.run import Run, wait_until
 from sidestep.emulation.scanner import Fault
 from sidestep.runtime.keys import add_client
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 
 ACTORS = ("lidar", "planner", "executor", "motor")

@@ -9,7 +9,7 @@ from sidestep.bench import relay
 from sidestep.bench.report import Result
 from sidestep.runtime.histogram import Histogram
 from sidestep.runtime.supervisor import Supervisor
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 from sidestep.simulation.world import Scene
 

@@ -11,12 +11,12 @@ from sidestep.actors.planner import Planner
 from sidestep.actors.planners.manoeuvre import HERE, REACHING
 from sidestep.bench.report import Result, spread
 from sidestep.bench.timing import race
-from sidestep.files import PRESETS
+from sidestep.common.files import PRESETS
 from sidestep.manoeuvres.description import read_manoeuvres
 from sidestep.manoeuvres.robot import manoeuvres_for
 from sidestep.manoeuvres.scenario import read_scenario
-from sidestep.messages import Cloud, Message
-from sidestep.settings import Config
+from sidestep.protocol.messages import Cloud, Message
+from sidestep.settings.sections import Config
 from sidestep.simulation.door import generate_door
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.sensors import Sensors

@@ -6,9 +6,9 @@ import sys
 import time
 from pathlib import Path
 
+from sidestep.api.config import as_options
 from sidestep.bench.report import Result, spread
-from sidestep.config import as_options
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 RUNS = 11
 

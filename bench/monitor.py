@@ -10,7 +10,7 @@ import numpy as np
 from sidestep._core import Monitor
 from sidestep.bench.report import Result
 from sidestep.bench.timing import Call, race
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 # Ours, and the same for Reelay.
 FORMULAS = {

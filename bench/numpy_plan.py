@@ -6,7 +6,7 @@ It has no automaton and no search, and does not record what blocked a plan.
 import numpy as np
 from numpy.typing import NDArray
 
-from sidestep.settings import Tasks
+from sidestep.settings.sections import Tasks
 
 Floats = NDArray[np.float32]
 Plans = list[tuple[str, ...]]

@@ -3,11 +3,11 @@
 import numpy as np
 
 from sidestep import _core
+from sidestep.api.planner import Planner
 from sidestep.bench.numpy_plan import Floats, NumpyPlanner
 from sidestep.bench.report import Result, spread
 from sidestep.bench.timing import Call, race
-from sidestep.planner import Planner
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 POINTS = 1600
 

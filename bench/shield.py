@@ -7,12 +7,12 @@ import numpy as np
 
 from sidestep import _core
 from sidestep.actors.lidar import Lidar
+from sidestep.api.planner import Planner
 from sidestep.bench.plan import POINTS, dead_end
 from sidestep.bench.report import Result, spread
 from sidestep.bench.timing import Call, race
-from sidestep.messages import Sweep
-from sidestep.planner import Planner
-from sidestep.settings import Config
+from sidestep.protocol.messages import Sweep
+from sidestep.settings.sections import Config
 
 BOXY = ((0.2, 0.11), (-0.1, 0.11), (-0.1, -0.11), (0.2, -0.11))
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from sidestep.bench.report import Result, spread
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.rooms import generate_room
 from sidestep.simulation.world import World

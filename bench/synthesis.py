@@ -7,7 +7,7 @@ import statistics
 from sidestep.bench import omega
 from sidestep.bench.report import Result
 from sidestep.bench.timing import Call, race
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.synthesis.solver import read_specification, synthesise
 
 CLIENTS = 2, 5, 10, 15, 20

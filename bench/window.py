@@ -8,11 +8,11 @@ import numpy as np
 
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.planners.window import WindowPlanner
+from sidestep.api.config import load_config
 from sidestep.bench.report import Result
 from sidestep.bench.timing import Call, race
-from sidestep.config import load_config
-from sidestep.messages import Sweep
-from sidestep.settings import Config
+from sidestep.protocol.messages import Sweep
+from sidestep.settings.sections import Config
 
 SPEEDS, TURN_RATES, STEPS, PERIOD, POINTS = 16, 25, 30, 0.1, 360
 SETTINGS = {

@@ -12,7 +12,7 @@ import numpy as np
 with atheris.instrument_imports(include=["sidestep", "tomllib"]):
     from sidestep import InputError, Model, load_config, synthesise
     from sidestep.checking.traces import read_trace
-    from sidestep.files import PRESETS
+    from sidestep.common.files import PRESETS
     from sidestep.manoeuvres.scenario import read_scenario
     from sidestep.scans import read_scans
     from sidestep.synthesis.solver import read_specification

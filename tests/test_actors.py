@@ -11,7 +11,7 @@ from sidestep import _core
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.motor import Motor
-from sidestep.messages import Command, Intent, Sweep
+from sidestep.protocol.messages import Command, Intent, Sweep
 
 
 def cloud_at(config, stamp):

@@ -6,14 +6,14 @@ import pytest
 
 import sidestep
 from scenes import box_world
+from sidestep.api.config import as_settings
 from sidestep.bench.calibration import EXACT, MISWIRED, ROOM, errors
-from sidestep.config import as_settings
 from sidestep.emulation.motors import velocity
 from sidestep.emulation.robot import EmulatedRobot
-from sidestep.latch import Latch
-from sidestep.messages import Sweep
-from sidestep.workshop import calibration, settings_file
-from sidestep.workshop.moves import CalibrationError, Mover
+from sidestep.protocol.messages import Sweep
+from sidestep.runtime.emergency_stop import EmergencyStop
+from sidestep.setup import calibration, settings_file
+from sidestep.setup.moves import CalibrationError, Mover
 
 BRIDGE = EXACT | {
     "motor.kind": "bridge",
@@ -88,7 +88,7 @@ def test_it_gives_up_without_touching_anything(faults, world, words):
 
 def test_the_emergency_stop_stops_it(config):
     bench = Bench(config)
-    Latch().set()
+    EmergencyStop().set()
     with pytest.raises(CalibrationError, match="emergency"):
         bench.measure()
     assert bench.simulator.truth()[2] == 0

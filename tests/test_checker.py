@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from sidestep import InputError, Model, _core
-from sidestep.files import PRESETS
+from sidestep.common.files import PRESETS
 
 EDGES = [("a", "go", "b"), ("b", "on", "c"), ("a", "jump", "c"), ("c", "stay", "c")]
 LABELS = {"a": ["safe"], "b": ["safe", "key"], "c": ["goal"]}

@@ -4,8 +4,8 @@ import re
 import pytest
 
 from conftest import ROOT
+from sidestep.protocol.wire import TOPICS
 from sidestep.studies.grid_file import read_grid
-from sidestep.wire import TOPICS
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 

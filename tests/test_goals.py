@@ -12,8 +12,8 @@ import sidestep
 from conftest import ROOT
 from scenes import ANGLES, box_ranges, box_world, drive
 from sidestep.actors.guidance.places import Places
-from sidestep.config import as_settings
-from sidestep.messages import Truth
+from sidestep.api.config import as_settings
+from sidestep.protocol.messages import Truth
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.lockstep import run_lockstep, run_together
 from sidestep.simulation.world import Box, Wall, World

@@ -8,11 +8,11 @@ import sys
 from pathlib import Path
 
 import sidestep
-from sidestep import registry
 from sidestep.cli import parser_for
-from sidestep.messages import Choice, Condition, Leg, Shape
-from sidestep.settings import Region, Rule
-from sidestep.wire import TOPICS
+from sidestep.protocol.messages import Choice, Condition, Leg, Shape
+from sidestep.protocol.wire import TOPICS
+from sidestep.settings import registry
+from sidestep.settings.sections import Region, Rule
 
 
 def call(name, function):
@@ -57,8 +57,8 @@ def settings():
         yield from fields(name, value) if dataclasses.is_dataclass(value) else [name]
     yield from fields("rules.NAME", Rule) + fields("regions.NAME", Region)
     yield from (f"planner = {name}" for name in registry.PLANNERS)
-    yield from (f"lidar.driver = {name}" for name in registry.SCAN_DRIVERS)
-    yield from (f"motor.driver = {name}" for name in registry.MOTOR_DRIVERS)
+    yield from (f"lidar.driver = {name}" for name in registry.SCANNERS)
+    yield from (f"motor.driver = {name}" for name in registry.BASES)
 
 
 def interface():
@@ -85,7 +85,7 @@ def test_importing_the_package_costs_nothing():
 
 def test_a_new_planner_is_one_class_and_one_line(cli, monkeypatch, tmp_path):
     (tmp_path / "still.py").write_text(
-        "from sidestep.messages import Intent\n"
+        "from sidestep.protocol.messages import Intent\n"
         "class Still:\n"
         "    def __init__(self, config): pass\n"
         "    def plan(self, cloud): return Intent(cloud.stamp, (), 'resting', velocity=(0, 0))\n"

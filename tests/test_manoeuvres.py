@@ -12,13 +12,13 @@ import sidestep
 from scenes import box_world
 from sidestep.actors.executor import Executor
 from sidestep.actors.pipeline import Pipeline
-from sidestep.files import PRESETS
+from sidestep.common.files import PRESETS
+from sidestep.common.poses import between
 from sidestep.manoeuvres.commonroad import read_commonroad
 from sidestep.manoeuvres.description import read_manoeuvres
 from sidestep.manoeuvres.robot import manoeuvres_for
 from sidestep.manoeuvres.scenario import Region, Shape
-from sidestep.messages import Cloud, Command, Intent, Leg
-from sidestep.poses import between
+from sidestep.protocol.messages import Cloud, Command, Intent, Leg
 from sidestep.recording.reader import Recording
 from sidestep.simulation.door import generate_door
 from sidestep.simulation.sensors import Sensors

@@ -7,11 +7,11 @@ import pigpio
 import pytest
 
 import sidestep
-from sidestep.actors.drivers.wheelset import Wheelset, levels
+from sidestep.actors.drivers.bases.wheelset import Wheelset, levels
+from sidestep.common.errors import DeviceError
 from sidestep.emulation.daemon import EmulatedDaemon
 from sidestep.emulation.run import wait_until
-from sidestep.errors import DeviceError
-from sidestep.messages import Wheels
+from sidestep.protocol.messages import Wheels
 
 pytestmark = pytest.mark.realtime
 

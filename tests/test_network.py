@@ -15,12 +15,12 @@ import sidestep
 from conftest import ROOT
 from sidestep.emulation.cable import free_port_pair
 from sidestep.emulation.run import wait_until
-from sidestep.messages import Command, Intent
+from sidestep.protocol.messages import Command, Intent
+from sidestep.protocol.wire import MAX_FRAME, TOPICS, Frame, decode, encode
 from sidestep.runtime import keys
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.world import Scene
-from sidestep.wire import MAX_FRAME, TOPICS, Frame, decode, encode
 
 pytestmark = pytest.mark.realtime
 

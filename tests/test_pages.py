@@ -14,9 +14,9 @@ import urllib.parse
 import pytest
 from selenium import webdriver
 
+from sidestep.common.files import PRESETS
 from sidestep.emulation.run import PATIENCE, wait_until
-from sidestep.files import PRESETS
-from sidestep.latch import Latch
+from sidestep.runtime.emergency_stop import EmergencyStop
 
 MARKUP = "</script><img src=x onerror=alert(1)><!--$x"
 
@@ -91,7 +91,7 @@ def test_the_live_page_explains_stops_and_sets_a_goal(browser, live):
     assert stop.rect["y"] + stop.rect["height"] <= 780 and stop.rect["height"] >= 44
     stop.click()
     wait_until(lambda: "mergency stop" in text(browser, "reason"))
-    assert Latch().is_set()
+    assert EmergencyStop().is_set()
     assert_sound(browser, "live-phone")
 
     # Down and to the left of the middle, which is behind the robot and on its right.
@@ -136,7 +136,7 @@ def test_controls_need_the_token_and_the_origin(live):
     late = json.dumps({"clock": moment(address)["clock"] - 3, "point": [1, 0]})
     for body in late, "{", "[" * 999, " " * 1001:
         assert ask(address, "POST", "/goal", body, **good)[0] == 400
-    assert not Latch().is_set() and moment(address)["goal"] is None
+    assert not EmergencyStop().is_set() and moment(address)["goal"] is None
 
     # Browsers that never finish asking hold up neither the robot nor the stop.
     with contextlib.ExitStack() as stack:
@@ -146,7 +146,7 @@ def test_controls_need_the_token_and_the_origin(live):
         wait_until(lambda: moment(address)["pose"][0] > 0.1)
         assert ask(address, "POST", "/stop", **good) == (200, "Stopped.")
     assert ask(address, "POST", "/release", late, **good)[0] == 400
-    assert Latch().is_set()
+    assert EmergencyStop().is_set()
 
 
 def test_a_port_that_cannot_be_had(cli):

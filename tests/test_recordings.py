@@ -14,11 +14,11 @@ from mcap.reader import make_reader
 from PIL import Image
 
 from conftest import ROOT
-from sidestep.config import restore_config
+from sidestep.api.config import restore_config
 from sidestep.recording import layout, reader
 from sidestep.recording.reader import Recording
 from sidestep.recording.writer import Writer
-from sidestep.viewing import story
+from sidestep.viewing import report
 
 FIRST_FORMAT = ROOT / "tests/fixtures/format-1.mcap"
 
@@ -95,7 +95,9 @@ def test_a_replay_is_identical_and_can_be_drawn(cli, record, options):
     outcome = cli("replay", path, "--json")
     assert (outcome.status, outcome.json[0]["identical"]) == (0, True)
     assert outcome.json[0]["commands"] == len(bodies(path, "/sidestep/command")) > 15
-    assert all(moment["shapes"] for moment in story.tell(Recording(path))["moments"])
+    assert all(
+        snapshot["shapes"] for snapshot in report.compile_report(Recording(path))["snapshots"]
+    )
 
 
 def test_each_robot_of_a_team_has_its_own_recording(cli, record):
@@ -212,16 +214,16 @@ def test_a_recording_of_the_first_format_opens_whole(cli, tmp_path):
     assert {"sweep", "checkpoint", "evidence", "goal", "health", "wheels"} < set(topics)
     (result,) = cli("replay", recording.path, "--json").json
     assert (result["commands"], result["gap"]) == (topics.count("command"), None)
-    assert len(story.tell(recording)["moments"]) == topics.count("scan") > 10
+    assert len(report.compile_report(recording)["snapshots"]) == topics.count("scan") > 10
 
 
 def test_the_evidence_is_the_path_and_the_partitions_of_the_plan(record):
-    moment = story.tell(Recording(record("cul-de-sac", seconds=7)))["moments"][-1]
-    assert moment["plan"].startswith("Plan LSL0") or moment["plan"].startswith("Plan RSR0")
-    assert moment["path"] in [(0, 1, 3, 9, 11), (0, 2, 4, 10, 12)]
-    assert all("safe" in moment["labels"][state] for state in moment["path"])
-    assert "horizon" in moment["labels"][moment["path"][-1]]
-    areas = [(each["name"], each["role"]) for each in moment["shapes"] if each["kind"] == "area"]
+    snapshot = report.compile_report(Recording(record("cul-de-sac", seconds=7)))["snapshots"][-1]
+    assert snapshot["plan"].startswith("Plan LSL0") or snapshot["plan"].startswith("Plan RSR0")
+    assert snapshot["path"] in [(0, 1, 3, 9, 11), (0, 2, 4, 10, 12)]
+    assert all("safe" in snapshot["labels"][state] for state in snapshot["path"])
+    assert "horizon" in snapshot["labels"][snapshot["path"][-1]]
+    areas = [(each["name"], each["role"]) for each in snapshot["shapes"] if each["kind"] == "area"]
     assert {("PL", "shut"), ("PR", "shut"), ("P+", "shut"), ("P-", "open")} <= set(areas)
 
 
@@ -242,9 +244,9 @@ def test_plan_reads_our_own_recordings(cli, record):
 
 
 def test_a_long_recording_is_thinned_evenly(record, monkeypatch):
-    monkeypatch.setattr(story, "MOST_MOMENTS", 10)
-    told = story.tell(Recording(record()))
-    scans = [round(moment["time"] * 5.5) for moment in told["moments"]]
+    monkeypatch.setattr(report, "MOST_SNAPSHOTS", 10)
+    told = report.compile_report(Recording(record()))
+    scans = [round(snapshot["time"] * 5.5) for snapshot in told["snapshots"]]
     assert scans == list(range(0, 33, 4)) and "One scan in 4" in told["summary"]
 
 

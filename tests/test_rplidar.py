@@ -13,14 +13,14 @@ import serial
 
 import sidestep
 from sidestep import _core
-from sidestep.actors.drivers import rplidar
-from sidestep.actors.drivers.rplidar import Rplidar
-from sidestep.actors.drivers.serial_link import BAUD_RATES
-from sidestep.actors.drivers.spinner import Spinner
+from sidestep.actors.drivers.scanners import rplidar
+from sidestep.actors.drivers.scanners.rplidar import Rplidar
+from sidestep.actors.drivers.scanners.serial_link import BAUD_RATES
+from sidestep.actors.drivers.scanners.spinner import Spinner
+from sidestep.common.errors import DeviceError
 from sidestep.emulation.daemon import EmulatedDaemon
 from sidestep.emulation.run import wait_until
 from sidestep.emulation.scanner import PROTECTION_STOP, EmulatedScanner, encode
-from sidestep.errors import DeviceError
 from sidestep.runtime.device import Device
 
 pytestmark = pytest.mark.realtime

@@ -14,8 +14,8 @@ import pytest
 from scenes import box_world
 from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.runtime import checkpoint
+from sidestep.runtime.process import BACK_OFF
 from sidestep.runtime.supervisor import RunError, Supervisor
-from sidestep.runtime.ward import BACK_OFF
 from sidestep.simulation.world import Scene
 
 pytestmark = pytest.mark.realtime
@@ -100,7 +100,7 @@ def told(supervisor, words):
 
 def test_an_actor_that_keeps_dying_is_restarted_ever_later_and_then_ends_the_run(config):
     with Supervisor(config, Scene(box_world(), 0, None)) as supervisor:
-        motor, lives = supervisor.wards["motor"], {}
+        motor, lives = supervisor.processes["motor"], {}
 
         def kill_it():
             lives.setdefault(motor.restarts, supervisor._awake)
@@ -114,8 +114,8 @@ def test_an_actor_that_keeps_dying_is_restarted_ever_later_and_then_ends_the_run
 
 
 def test_a_process_that_never_starts_is_given_up(config, monkeypatch):
-    monkeypatch.setattr("sidestep.runtime.ward.START_DEADLINE", 0.0)
-    monkeypatch.setattr("sidestep.runtime.ward.BACK_OFF", ())
+    monkeypatch.setattr("sidestep.runtime.process.START_DEADLINE", 0.0)
+    monkeypatch.setattr("sidestep.runtime.process.BACK_OFF", ())
     supervisor = Supervisor(config, Scene(box_world(), 0, None))
     with supervisor, pytest.raises(RunError, match="the lidar process was silent"):
         supervisor.poll(0)
@@ -134,7 +134,7 @@ def test_the_emergency_stop_holds_through_restarts_until_it_is_released(cli, con
         told(supervisor, "driving straight")
         assert cli("stop").status == 0
         told(supervisor, "emergency stop")
-        supervisor.wards["motor"].process.kill()
+        supervisor.processes["motor"].process.kill()
         reports = []
         wait_until(lambda: reports.extend(supervisor.poll()) or len(reports) > 5)
         assert supervisor.restarts == 1
@@ -151,9 +151,11 @@ def test_the_pose_survives_a_restart_of_the_lidar_in_a_turn(config):
     with Supervisor(config, Scene(box_world(0.6, 1.5, 1.2, 0.5), 0, None)) as supervisor:
         told(supervisor, "turning")
         told(supervisor, "turning")
-        supervisor.wards["lidar"].process.kill()
+        supervisor.processes["lidar"].process.kill()
         told(supervisor, "driving straight")
-        supervisor.wards["planner"].process.send_signal(signal.SIGSTOP)  # So that it stands still.
+        supervisor.processes["planner"].process.send_signal(
+            signal.SIGSTOP
+        )  # So that it stands still.
         told(supervisor, "expired")
         rested = supervisor.truth.elapsed + 0.8
         wait_until(lambda: supervisor.poll() == [] and supervisor.truth.elapsed > rested)
@@ -170,7 +172,7 @@ def test_a_run_replays_exactly_through_a_restart_of_each_actor(cli, config, tmp_
             enough = supervisor.scans + 6
             wait_until(lambda: supervisor.poll() and supervisor.scans >= enough)  # noqa: B023
             if name:
-                supervisor.wards[name].process.kill()
+                supervisor.processes[name].process.kill()
     outcome = cli("replay", tmp_path / "run.mcap")
     assert outcome.status == 0 and "cut off" not in outcome.err
     assert "identical, through 3 restarts" in outcome.out
@@ -181,12 +183,12 @@ def test_a_recording_outlives_a_kill_and_the_robot_outlives_its_recorder(cli, co
     with Supervisor(
         config, Scene(box_world(), 0, None), record=tmp_path / "run.mcap"
     ) as supervisor:
-        wait_until(lambda: supervisor.poll() and supervisor.wards["recorder"].has_worked)
+        wait_until(lambda: supervisor.poll() and supervisor.processes["recorder"].has_worked)
         enough = supervisor.scans + 15
         wait_until(lambda: supervisor.poll() and supervisor.scans >= enough)
-        supervisor.wards["recorder"].process.kill()
+        supervisor.processes["recorder"].process.kill()
         wait_until(lambda: supervisor.poll() and supervisor.scans >= enough + 10)
-        assert supervisor.wards["recorder"].condition.state == "ended"
+        assert supervisor.processes["recorder"].condition.state == "ended"
     outcome = cli("replay", tmp_path / "run.mcap", "--json")
     assert outcome.status == 0 and "cut off" in outcome.err
     assert outcome.json[0]["commands"] >= enough - config.lidar.rate

@@ -13,9 +13,9 @@ from sidestep import _core
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.motor import Motor
-from sidestep.clearance import shield_distance
-from sidestep.messages import Intent, Sweep, Truth
+from sidestep.protocol.messages import Intent, Sweep, Truth
 from sidestep.scans import read_scans
+from sidestep.settings.clearance import shield_distance
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.movers import Walker
 from sidestep.simulation.world import Box, Post

@@ -14,7 +14,7 @@ import pytest
 
 import sidestep
 from sidestep import _core
-from sidestep.messages import Cloud
+from sidestep.protocol.messages import Cloud
 
 z3 = pytest.importorskip("z3", reason="needs z3-solver, from the `dev` extra")
 

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import sidestep
-from sidestep.messages import Truth
+from sidestep.protocol.messages import Truth
 from sidestep.simulation.catalogue import load_world
 from sidestep.studies import cul_de_sac, inference, memory, playground, workers
 

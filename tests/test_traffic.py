@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.studies.traffic import drive
 from sidestep.synthesis.agent import MOVES, Agent
 from sidestep.traffic.grid import HEADINGS, Pose

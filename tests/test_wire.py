@@ -7,9 +7,9 @@ import pytest
 import zmq
 
 from sidestep import InputError
-from sidestep.bus import Bus
-from sidestep.messages import Cloud, Command
-from sidestep.wire import MAX_FRAME, Frame, decode, encode
+from sidestep.protocol.bus import Bus
+from sidestep.protocol.messages import Cloud, Command
+from sidestep.protocol.wire import MAX_FRAME, Frame, decode, encode
 
 BODY = {"v": 0.1, "omega": 0, "ttl": 0.3, "reason": "why not", "stamp": 4.0}
 UNLIMITED = {"limit": None, "obstacle": None, "age": 0, "broken": []}

@@ -13,9 +13,9 @@ from scenes import PERIOD, box_world, drive
 from sidestep.actors.planner import Planner
 from sidestep.actors.planners.zones.grid import CELLS, TRAFFIC, WAYS, Grid
 from sidestep.actors.planners.zones.traffic import Traffic
+from sidestep.common.poses import between
 from sidestep.emulation.run import wait_until
-from sidestep.messages import Cloud, Command, Intent
-from sidestep.poses import between
+from sidestep.protocol.messages import Cloud, Command, Intent
 from sidestep.recording.reader import Recording
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.simulation.catalogue import load_world
@@ -199,7 +199,7 @@ def test_it_goes_on_through_restarts_in_real_time(cli, tmp_path):
             told = []
             wait_until(lambda: told.extend(w for w in run.poll() if w.v) or len(told) > 1)  # noqa: B023
             if name:
-                run.wards[name].process.kill()
+                run.processes[name].process.kill()
         assert (run.restarts, run.truth.collisions) == (2, 0)
     assert len(audit(tmp_path / "run.mcap", config)) >= 2
     assert cli("replay", tmp_path / "run.mcap").status == 0

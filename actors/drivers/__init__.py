@@ -7,15 +7,15 @@ raise `DeviceError`, after which it is closed and made again. None may block for
 from pathlib import Path
 from typing import Protocol
 
-from sidestep.messages import Sweep, Wheels
-from sidestep.registry import MOTOR_DRIVERS, SCAN_DRIVERS, load
-from sidestep.settings import Config
+from sidestep.protocol.messages import Sweep, Wheels
+from sidestep.settings.registry import BASES, SCANNERS, load
+from sidestep.settings.sections import Config
 
 # The longest that wheels may be left to run without a word from the work loop.
 DEAD_MAN = 0.25
 
 
-class ScanDriver(Protocol):
+class Scanner(Protocol):
     def read(self, timeout: float) -> Sweep | None:
         """The next whole sweep, stamped on the monotonic clock, if one ends within `timeout`.
 
@@ -25,7 +25,7 @@ class ScanDriver(Protocol):
     def close(self) -> None: ...
 
 
-class MotorDriver(Protocol):
+class Base(Protocol):
     def drive(self, wheels: Wheels, seconds: float) -> None:
         """Sets the wheels, for at most `seconds` if the device keeps time. Called every 0.1 s."""
 
@@ -33,11 +33,11 @@ class MotorDriver(Protocol):
         """Stops the wheels, and lets go of the device."""
 
 
-def open_scanner(config: Config, folder: Path) -> ScanDriver:
-    driver: ScanDriver = load(SCAN_DRIVERS[config.lidar.driver])(config, folder)
+def open_scanner(config: Config, folder: Path) -> Scanner:
+    driver: Scanner = load(SCANNERS[config.lidar.driver])(config, folder)
     return driver
 
 
-def open_wheels(config: Config, folder: Path) -> MotorDriver:
-    driver: MotorDriver = load(MOTOR_DRIVERS[config.motor.driver])(config, folder)
+def open_base(config: Config, folder: Path) -> Base:
+    driver: Base = load(BASES[config.motor.driver])(config, folder)
     return driver

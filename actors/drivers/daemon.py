@@ -8,8 +8,8 @@ from typing import Any
 
 import pigpio
 
-from sidestep.errors import DeviceError
-from sidestep.settings import Motor
+from sidestep.common.errors import DeviceError
+from sidestep.settings.sections import Motor
 
 DEADLINE = 0.3
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from sidestep import _core
 from sidestep.actors.guidance.itinerary import Ending, Itinerary, Target
 from sidestep.actors.guidance.roaming import Roaming
-from sidestep.messages import Cloud, Outcome, Pose
-from sidestep.poses import between, then
-from sidestep.settings import Config
+from sidestep.common.poses import Pose, between, then
+from sidestep.protocol.messages import Cloud, Outcome
+from sidestep.settings.sections import Config
 
 # After so many seconds with no way, another passage is tried; and then the robot looks afresh.
 TRY_ANOTHER, LOOK_AFRESH = 3.0, 8.0
@@ -19,27 +19,27 @@ TRY_ANOTHER, LOOK_AFRESH = 3.0, 8.0
 SQUARE, RETRACINGS = 0.5, 4
 
 
-class Lead(NamedTuple):
+class PlannedPath(NamedTuple):
     pose: Pose
-    way: list[tuple[float, float]]
-    """Its corners, in the same frame as `pose`. With none, the robot is to stand still."""
+    corners: list[tuple[float, float]]
+    """In the same frame as `pose`. With none, the robot is to stand still."""
     reason: str
     outcome: Outcome | None = None
 
     def ahead(self, distance: float) -> tuple[float, float]:
         """The point that far along the way."""
-        for start, end in itertools.pairwise(self.way):
+        for start, end in itertools.pairwise(self.corners):
             if (length := math.dist(start, end)) > distance:
                 share = distance / length
                 return start[0] + share * (end[0] - start[0]), start[1] + share * (
                     end[1] - start[1]
                 )
             distance -= length
-        return self.way[-1]
+        return self.corners[-1]
 
     def as_seen(self) -> list[tuple[float, float]]:
         """The way in the robot's frame."""
-        return [between(self.pose, (*corner, 0.0))[:2] for corner in self.way]
+        return [between(self.pose, (*corner, 0.0))[:2] for corner in self.corners]
 
     def bearing(self, distance: float) -> float:
         x, y, _ = between(self.pose, (*self.ahead(distance), 0.0))
@@ -62,7 +62,7 @@ class Guide:
         self._stamp = math.inf
         self._barred_for = self._barred_in_all = self._idle = 0.0
 
-    def lead(self, cloud: Cloud, *, is_committed: bool = False) -> Lead:
+    def path(self, cloud: Cloud, *, is_committed: bool = False) -> PlannedPath:
         """`is_committed` says that the robot will finish a move before it stops."""
         pose = then(self._config.goal.origin, cloud.pose)
         # A gap in the scans is no fault of the way's.
@@ -73,7 +73,7 @@ class Guide:
         if isinstance(target, Ending):
             self._ending = target if target.outcome else None
             prefix = "gave up: " * (target.outcome == "failed")
-            return Lead(pose, [], prefix + target.reason, target.outcome)
+            return PlannedPath(pose, [], prefix + target.reason, target.outcome)
         if target.leg != self._leg:
             self._set_out(target, pose)
 
@@ -86,7 +86,7 @@ class Guide:
         if max(self._idle, self._barred_in_all) > self._config.goal.patience:
             self._give_up(target, barred=self._barred_in_all > self._idle / 2)
         reason = target.reason if way else f"blocked: no way is open, {target.reason}"
-        return Lead(pose, way, reason)
+        return PlannedPath(pose, way, reason)
 
     def _stopping_distance(self, cloud: Cloud) -> float:
         robot, speed = self._config.robot, abs(cloud.velocity[0])

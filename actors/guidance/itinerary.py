@@ -6,10 +6,10 @@ from typing import NamedTuple
 from sidestep import _core
 from sidestep.actors.guidance.places import Places
 from sidestep.actors.regions import region
-from sidestep.errors import InputError
-from sidestep.messages import Cloud, Outcome, Pose
-from sidestep.poses import then
-from sidestep.settings import Config
+from sidestep.common.errors import InputError
+from sidestep.common.poses import Pose, then
+from sidestep.protocol.messages import Cloud, Outcome
+from sidestep.settings.sections import Config
 
 # A robot that has been within the tolerance for this many seconds need not get any nearer.
 SETTLING = 1.0

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from sidestep import _core
 from sidestep.actors.regions import region
 from sidestep.actors.rules import monitors
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 # A search for a route tries no more paths than this, which takes under a second.
 MAX_PATHS = 20_000

@@ -6,9 +6,9 @@ from array import array
 from collections import deque
 
 from sidestep.actors.guidance.itinerary import Target
-from sidestep.messages import Cloud, Pose
-from sidestep.poses import then
-from sidestep.settings import Config
+from sidestep.common.poses import Pose, then
+from sidestep.protocol.messages import Cloud
+from sidestep.settings.sections import Config
 
 # Each target is the freshest of so many places in view, no further off than so many metres.
 DRAWS, FURTHEST = 12, 4.0

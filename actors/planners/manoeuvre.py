@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sidestep import _core
-from sidestep.actors.guidance.guide import Guide, Lead
+from sidestep.actors.guidance.guide import Guide, PlannedPath
 from sidestep.actors.planners.shapes import shape
-from sidestep.clearance import margin_for
+from sidestep.common.poses import Pose, between, then
 from sidestep.manoeuvres.robot import manoeuvres_for
-from sidestep.messages import Cloud, Evidence, Intent, Leg, Pose
-from sidestep.poses import between, then
-from sidestep.settings import Config
+from sidestep.protocol.messages import Cloud, Evidence, Intent, Leg
+from sidestep.settings.clearance import margin_for
+from sidestep.settings.sections import Config
 
 REACHING = "obstacle- U (obstacle- & goal+ & rest)"
 STOPPING = "obstacle- U (obstacle- & rest)"
@@ -55,22 +55,22 @@ class ManoeuvrePlanner:
         self._still_from, self._why = -math.inf, ""
 
     def plan(self, cloud: Cloud) -> Intent:
-        lead = self._lead = self._guide.lead(cloud, is_committed=bool(self._plan))
+        path = self._path = self._guide.path(cloud, is_committed=bool(self._plan))
         if self._plan:
-            self._follow(self._plan, cloud, lead)
+            self._follow(self._plan, cloud, path)
         elif self._still_from == -math.inf:  # A planner before this one may have left it moving.
             self._brake(cloud, "starting")
-        if not self._plan and lead.way and cloud.stamp >= self._still_from:
-            self._set_off(cloud, lead)
+        if not self._plan and path.corners and cloud.stamp >= self._still_from:
+            self._set_off(cloud, path)
         if not (plan := self._plan):
-            reason = f"{self._why}, {lead.reason}" if lead.way else lead.reason
-            return Intent(cloud.stamp, (), reason, velocity=(0.0, 0.0), outcome=lead.outcome)
+            reason = f"{self._why}, {path.reason}" if path.corners else path.reason
+            return Intent(cloud.stamp, (), reason, velocity=(0.0, 0.0), outcome=path.outcome)
         names = tuple(self._known.names[number] for number in plan.manoeuvres)
         leg = Leg(names, plan.origin, plan.period)
-        return Intent(cloud.stamp, (), f"{names[0]}: {lead.reason}", leg=leg)
+        return Intent(cloud.stamp, (), f"{names[0]}: {path.reason}", leg=leg)
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
-        shapes = [shape("line", "guide", self._lead.as_seen())]
+        shapes = [shape("line", "guide", self._path.as_seen())]
         if plan := self._plan:
             track = []
             for number, start in self._known.starts(
@@ -85,7 +85,7 @@ class ManoeuvrePlanner:
             shapes.append(shape("line", "chosen", track))
         return Evidence(cloud.stamp, cloud.pose, tuple(shapes))
 
-    def _follow(self, plan: Plan, cloud: Cloud, lead: Lead) -> None:
+    def _follow(self, plan: Plan, cloud: Cloud, path: PlannedPath) -> None:
         known, number = self._known, plan.manoeuvres[0]
         period = math.floor((cloud.stamp - plan.began + self._config.period / 2) / known.period)
         if period > plan.period + 1:
@@ -105,11 +105,11 @@ class ManoeuvrePlanner:
         # Only a first manoeuvre is known to end steadily enough for a new plan to take over.
         may_renew = plan.period < 0 and number in (*self._from_rest, *self._under_way)
         plan.period = period
-        if may_renew and (not lead.way or self._would_overshoot(lead)):
+        if may_renew and (not path.corners or self._would_overshoot(path)):
             plan.manoeuvres = [self._stop]
-        elif may_renew and self._search(cloud, lead, self._under_way, self._margin):
+        elif may_renew and self._search(cloud, path, self._under_way, self._margin):
             return None
-        self._check_again(plan, cloud, keep_going=bool(lead.way))
+        self._check_again(plan, cloud, keep_going=bool(path.corners))
         return None
 
     def _check_again(self, plan: Plan, cloud: Cloud, *, keep_going: bool) -> None:
@@ -126,32 +126,32 @@ class ManoeuvrePlanner:
     def _brake(self, cloud: Cloud, why: str) -> None:
         self._plan, self._still_from, self._why = None, cloud.stamp + self._known.period, why
 
-    def _set_off(self, cloud: Cloud, lead: Lead) -> None:
+    def _set_off(self, cloud: Cloud, path: PlannedPath) -> None:
         # The shield lets a polygon swing only over ground that it has seen. Driving on shows that.
         if self._could_not_turn:
             self._could_not_turn = False
             if self._make_just(cloud, self._from_rest[0]):
                 return
-        bearing = lead.bearing(1.5 * self._stride)
+        bearing = path.bearing(1.5 * self._stride)
 
         def astray(number: int) -> float:
             return abs(math.remainder(self._known.core.ending(number)[0][2] - bearing, math.tau))
 
-        if self._would_overshoot(lead) and self._make_just(cloud, min(self._hops, key=astray)):
+        if self._would_overshoot(path) and self._make_just(cloud, min(self._hops, key=astray)):
             return
         nearest = sorted(self._from_rest, key=astray)
         # One that stands within its margin must still be able to get away.
-        if self._search(cloud, lead, nearest[:3], self._margin) or self._search(
-            cloud, lead, nearest, self._margin / 2, is_stuck=True
+        if self._search(cloud, path, nearest[:3], self._margin) or self._search(
+            cloud, path, nearest, self._margin / 2, is_stuck=True
         ):
             return
         self._why = "blocked: no manoeuvre keeps clear"
         if cloud.stamp > self._still_from + PATIENCE:
             self._still_from = cloud.stamp
-            self._guide.route.shun(lead.ahead(2 * self._stride))
+            self._guide.route.avoid(path.ahead(2 * self._stride))
 
-    def _would_overshoot(self, lead: Lead) -> bool:
-        left = sum(itertools.starmap(math.dist, itertools.pairwise(lead.way)))
+    def _would_overshoot(self, path: PlannedPath) -> bool:
+        left = sum(itertools.starmap(math.dist, itertools.pairwise(path.corners)))
         return left < self._stride - self._config.goal.tolerance / 2
 
     def _make_just(self, cloud: Cloud, number: int) -> bool:
@@ -162,23 +162,29 @@ class ManoeuvrePlanner:
         return bool(found)
 
     def _search(
-        self, cloud: Cloud, lead: Lead, first: list[int], margin: float, *, is_stuck: bool = False
+        self,
+        cloud: Cloud,
+        path: PlannedPath,
+        first: list[int],
+        margin: float,
+        *,
+        is_stuck: bool = False,
     ) -> bool:
         obstacles = self._obstacles(cloud, margin)
-        for goal in self._goals(lead, is_stuck=is_stuck):
+        for goal in self._goals(path, is_stuck=is_stuck):
             areas = [("obstacle", obstacles), ("goal", goal)]
             if found := self._known.core.search(REACHING, areas, HERE, first, 3)[0]:
                 self._plan = Plan(found, cloud.pose, cloud.stamp, period=0)
                 return True
         return False
 
-    def _goals(self, lead: Lead, *, is_stuck: bool) -> Iterator[_core.Area]:
+    def _goals(self, path: PlannedPath, *, is_stuck: bool) -> Iterator[_core.Area]:
         """Discs on the route: two manoeuvres on, and then one, ever less exactly."""
         one, two = self._spread
         tries = [(2, 1.2 * two), (1, 1.5 * one), (1, 2 * one)]
         for strides, radius in [(1, one + 1.5 * self._stride)] if is_stuck else tries:
-            goal, place = _core.Area(), lead.ahead(strides * self._stride)
-            goal.add_disc(between(lead.pose, (*place, 0.0))[:2], radius, None)
+            goal, place = _core.Area(), path.ahead(strides * self._stride)
+            goal.add_disc(between(path.pose, (*place, 0.0))[:2], radius, None)
             yield goal
 
     def _obstacles(self, cloud: Cloud, margin: float) -> _core.Area:

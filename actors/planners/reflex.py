@@ -2,8 +2,8 @@
 
 from sidestep import _core
 from sidestep.actors.planners.shapes import box
-from sidestep.messages import Cloud, Evidence, Intent, Task
-from sidestep.settings import Config
+from sidestep.protocol.messages import Cloud, Evidence, Intent, Task
+from sidestep.settings.sections import Config
 
 
 class Reflex:

@@ -4,7 +4,7 @@ import itertools
 from array import array
 from collections.abc import Iterable, Sequence
 
-from sidestep.messages import Kind, Role, Shape
+from sidestep.protocol.messages import Kind, Role, Shape
 
 
 def shape(kind: Kind, role: Role, points: Iterable[Sequence[float]], name: str = "") -> Shape:

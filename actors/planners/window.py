@@ -4,14 +4,14 @@ import math
 import random
 
 from sidestep import _core
-from sidestep.actors.guidance.guide import Guide, Lead
+from sidestep.actors.guidance.guide import Guide, PlannedPath
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.regions import meaning
 from sidestep.actors.rules import KINDS, monitors
-from sidestep.clearance import margin_for
-from sidestep.messages import Cloud, Evidence, Intent
-from sidestep.poses import between, then
-from sidestep.settings import Config
+from sidestep.common.poses import between, then
+from sidestep.protocol.messages import Cloud, Evidence, Intent
+from sidestep.settings.clearance import margin_for
+from sidestep.settings.sections import Config
 
 MAX_STEPS = 64
 # How far `nearest` is known along a trajectory, in metres, if a rule asks.
@@ -52,32 +52,32 @@ class WindowPlanner:
         self._stalls, self._stalled_at = 0, (math.inf, math.inf)
 
     def plan(self, cloud: Cloud) -> Intent:
-        lead = self._lead = self._guide.lead(cloud)
+        path = self._path = self._guide.path(cloud)
         until, aside = self._nudge
         is_nudged = cloud.stamp < until
         # With no way, the window is still asked: its monitors must see every step.
-        way = aside if is_nudged else lead.way or [lead.pose[:2]]
+        way = aside if is_nudged else path.corners or [path.pose[:2]]
         velocity, counts = self._window.choose(
-            cloud.x, cloud.y, lead.pose, cloud.velocity, way, is_nudged
+            cloud.x, cloud.y, path.pose, cloud.velocity, way, is_nudged
         )
         rejected = dict(zip(self._names, counts, strict=True))
-        reason = lead.reason
-        if not lead.way:
+        reason = path.reason
+        if not path.corners:
             velocity, self._mark = None, None
         elif velocity is None:
             reason = f"braking: no trajectory keeps {max(rejected, key=rejected.__getitem__)}"
-        if lead.way and self._has_stalled(cloud):
-            self._break_free(cloud, lead, rejected)
+        if path.corners and self._has_stalled(cloud):
+            self._break_free(cloud, path, rejected)
         velocity = velocity or (0.0, 0.0)
         return Intent(
-            cloud.stamp, (), reason, velocity=velocity, outcome=lead.outcome, rejected=rejected
+            cloud.stamp, (), reason, velocity=velocity, outcome=path.outcome, rejected=rejected
         )
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
         kept, rejected, chosen = self._window.candidates()
         shapes = [shape("dots", "open", kept), shape("dots", "shut", rejected)]
-        if self._lead.way:
-            shapes += shape("line", "guide", self._lead.as_seen()), shape("line", "chosen", chosen)
+        if self._path.corners:
+            shapes += shape("line", "guide", self._path.as_seen()), shape("line", "chosen", chosen)
         return Evidence(cloud.stamp, cloud.pose, tuple(shapes))
 
     def _has_stalled(self, cloud: Cloud) -> bool:
@@ -87,17 +87,17 @@ class WindowPlanner:
             self._mark = cloud
         return cloud.stamp - max(self._mark.stamp, self._nudge[0]) > self._horizon
 
-    def _break_free(self, cloud: Cloud, lead: Lead, rejected: dict[str, int]) -> None:
+    def _break_free(self, cloud: Cloud, path: PlannedPath, rejected: dict[str, int]) -> None:
         """Tries some other way for a moment. If that keeps failing, has the route go round."""
         turn, distance = self._random.uniform(-math.pi, math.pi), 2 * self._reach
-        aside = then(lead.pose, (distance * math.cos(turn), distance * math.sin(turn), 0.0))
-        self._nudge = cloud.stamp + self._horizon / 2, [lead.pose[:2], aside[:2]]
+        aside = then(path.pose, (distance * math.cos(turn), distance * math.sin(turn), 0.0))
+        self._nudge = cloud.stamp + self._horizon / 2, [path.pose[:2], aside[:2]]
 
-        is_same_place = math.dist(self._stalled_at, lead.pose[:2]) < 2 * self._reach
-        self._stalls, self._stalled_at = 1 + self._stalls * is_same_place, lead.pose[:2]
+        is_same_place = math.dist(self._stalled_at, path.pose[:2]) < 2 * self._reach
+        self._stalls, self._stalled_at = 1 + self._stalls * is_same_place, path.pose[:2]
         rule = max(self._names[1:], key=rejected.__getitem__, default=None)
         if is_barred := rule and rejected[rule]:
             self._guide.hindrance = f"rule {rule} bars the way"
         # Of the rules, the route knows only the lanes, so it would only lead this way again.
         if is_barred or self._stalls % 3 == 0:
-            self._guide.route.shun(lead.ahead(2 * self._reach))
+            self._guide.route.avoid(path.ahead(2 * self._reach))

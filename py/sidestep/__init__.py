@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from sidestep._core import Mission, Monitor, Plan
+    from sidestep.api.config import load_config
+    from sidestep.api.navigator import Navigator, Scan
+    from sidestep.api.planner import Planner
     from sidestep.checking.model import Checker, Model
-    from sidestep.config import load_config
-    from sidestep.errors import AssumptionError, InputError
-    from sidestep.messages import Command
-    from sidestep.navigator import Navigator, Scan
-    from sidestep.planner import Planner
-    from sidestep.settings import Config
+    from sidestep.common.errors import AssumptionError, InputError
+    from sidestep.protocol.messages import Command
+    from sidestep.settings.sections import Config
     from sidestep.synthesis.controller import Controller
     from sidestep.synthesis.solver import Synthesis, synthesise
 
@@ -42,12 +42,12 @@ __all__ = [
 _HOMES = {
     "_core": "Mission Monitor Plan",
     "checking.model": "Checker Model",
-    "config": "load_config",
-    "errors": "AssumptionError InputError",
-    "messages": "Command",
-    "navigator": "Navigator Scan",
-    "planner": "Planner",
-    "settings": "Config",
+    "api.config": "load_config",
+    "common.errors": "AssumptionError InputError",
+    "protocol.messages": "Command",
+    "api.navigator": "Navigator Scan",
+    "api.planner": "Planner",
+    "settings.sections": "Config",
     "synthesis.controller": "Controller",
     "synthesis.solver": "Synthesis synthesise",
 }

@@ -5,8 +5,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import disjoint_base
 
-from sidestep.messages import Cloud, Limit, Pose, Task
-from sidestep.settings import Config, Lidar, Robot, Sim, Tasks
+from sidestep.common.poses import Pose
+from sidestep.protocol.messages import Cloud, Limit, Task
+from sidestep.settings.sections import Config, Lidar, Robot, Sim, Tasks
 
 __all__ = [
     "Affine",
@@ -233,7 +234,7 @@ class Route:
     def update(
         self, cloud: Cloud, pose: Pose, goal: tuple[_Point, float, float]
     ) -> list[_Point]: ...
-    def shun(self, point: _Point) -> None: ...
+    def avoid(self, point: _Point) -> None: ...
     def forget(self, stamp: float) -> None: ...
 
 @final

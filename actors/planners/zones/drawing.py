@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from sidestep.actors.planners.shapes import box, shape
 from sidestep.actors.planners.zones.grid import CELLS, Grid
-from sidestep.messages import Choice, Shape
+from sidestep.protocol.messages import Choice, Shape
 from sidestep.synthesis.agent import MOVES
 
 

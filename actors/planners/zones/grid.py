@@ -7,10 +7,10 @@ from array import array
 from collections.abc import Iterable, Sequence
 
 from sidestep.actors.planners.zones.traffic import Mover
-from sidestep.clearance import SPARE, shield_distance
-from sidestep.messages import Cloud
-from sidestep.poses import between
-from sidestep.settings import Config
+from sidestep.common.poses import between
+from sidestep.protocol.messages import Cloud
+from sidestep.settings.clearance import SPARE, shield_distance
+from sidestep.settings.sections import Config
 from sidestep.synthesis.agent import ZONES
 
 # The thesis leaves this zone to each map. These are the cells of its crossing.

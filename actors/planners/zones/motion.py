@@ -6,9 +6,17 @@ import math
 from collections import deque
 
 from sidestep import _core
-from sidestep.actors.tasks import GIVE_UP_AFTER, BlockedError, Move, Straight, Turn, wrap
-from sidestep.messages import Cloud, Pose
-from sidestep.settings import Config
+from sidestep.actors.control.primitives import (
+    GIVE_UP_AFTER,
+    BlockedError,
+    Move,
+    Straight,
+    Turn,
+    wrap,
+)
+from sidestep.common.poses import Pose
+from sidestep.protocol.messages import Cloud
+from sidestep.settings.sections import Config
 
 # The seconds that a halt lasts.
 PAUSE = 0.5

@@ -4,10 +4,10 @@ import cmath
 import itertools
 import math
 
-from sidestep.actors.guidance.guide import Lead
+from sidestep.actors.control.primitives import wrap
+from sidestep.actors.guidance.guide import PlannedPath
 from sidestep.actors.planners.zones.grid import Grid
-from sidestep.actors.tasks import wrap
-from sidestep.messages import Cloud
+from sidestep.protocol.messages import Cloud
 
 # In cells: how far along the way a target is put, and how near the robot gets before it moves on.
 AHEAD, NEAR = 6, 3
@@ -30,10 +30,10 @@ class Pilot:
         self.cannot_turn = False
         self._left, self._poor = math.inf, 0
 
-    def steer(self, cloud: Cloud, lead: Lead, *, has_waited: bool) -> bool:
+    def steer(self, cloud: Cloud, path: PlannedPath, *, has_waited: bool) -> bool:
         """Is asked before each decision. Says whether the target or the grid has been moved."""
         cell, here = self._grid.cell, complex(*cloud.pose[:2])
-        left = sum(itertools.starmap(math.dist, itertools.pairwise(lead.way)))
+        left = sum(itertools.starmap(math.dist, itertools.pairwise(path.corners)))
         if self._left - left >= GAIN * cell:
             self._poor = self.setbacks = 0
         elif not has_waited:
@@ -44,30 +44,30 @@ class Pilot:
             # Driving on shows the ground beside the robot, over which the shield then lets it turn.
             self.target, self.cannot_turn = here + cmath.rect(NEAR * cell, self.heading), False
             return True
-        if self._poor >= POOR_MOVES or (left < AHEAD * cell and self._would_miss(cloud, lead)):
-            self._lay(cloud, lead)
+        if self._poor >= POOR_MOVES or (left < AHEAD * cell and self._would_miss(cloud, path)):
+            self._lay(cloud, path)
             return True
-        onward = _along(cloud, lead, AHEAD * cell)
+        onward = _along(cloud, path, AHEAD * cell)
         is_spent = abs(self.target - here) < NEAR * cell and abs(onward - self.target) > cell
         if is_spent or abs(onward - self.target) > (AHEAD - NEAR + 1) * cell:
             self.target = onward
             return True
         return False
 
-    def _would_miss(self, cloud: Cloud, lead: Lead) -> bool:
-        end = _along(cloud, lead, math.inf) - complex(*cloud.pose[:2])
+    def _would_miss(self, cloud: Cloud, path: PlannedPath) -> bool:
+        end = _along(cloud, path, math.inf) - complex(*cloud.pose[:2])
         end *= cmath.rect(1, -self.heading)
         return end.real < 0 or abs(end.imag) > self._grid.cell / 2
 
-    def _lay(self, cloud: Cloud, lead: Lead) -> None:
+    def _lay(self, cloud: Cloud, path: PlannedPath) -> None:
         ahead = NEAR * self._grid.cell
-        bearing = lead.bearing(ahead)
+        bearing = path.bearing(ahead)
         turn = self._grid.first_open(cloud, (bearing + offset for offset in OFFSETS))
         self.heading = wrap(cloud.pose[2] + (bearing if turn is None else turn))
-        self.target = _along(cloud, lead, ahead)
+        self.target = _along(cloud, path, ahead)
         self._poor, self.setbacks = 0, self.setbacks + 1
 
 
-def _along(cloud: Cloud, lead: Lead, distance: float) -> complex:
-    offset = complex(*lead.ahead(distance)) - complex(*lead.pose[:2])
-    return complex(*cloud.pose[:2]) + offset * cmath.rect(1, cloud.pose[2] - lead.pose[2])
+def _along(cloud: Cloud, path: PlannedPath, distance: float) -> complex:
+    offset = complex(*path.ahead(distance)) - complex(*path.pose[:2])
+    return complex(*cloud.pose[:2]) + offset * cmath.rect(1, cloud.pose[2] - path.pose[2])

@@ -3,17 +3,17 @@
 import cmath
 import math
 
-from sidestep.actors.guidance.guide import Guide, Lead
+from sidestep.actors.control.primitives import BlockedError, Move
+from sidestep.actors.guidance.guide import Guide, PlannedPath
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.planners.zones.drawing import draw
 from sidestep.actors.planners.zones.grid import TRAFFIC, Grid
 from sidestep.actors.planners.zones.motion import Motion, TurnError, tightened
 from sidestep.actors.planners.zones.pilot import Pilot
 from sidestep.actors.planners.zones.traffic import Traffic
-from sidestep.actors.tasks import BlockedError, Move
-from sidestep.messages import Choice, Cloud, Evidence, Intent
-from sidestep.poses import between, then
-from sidestep.settings import Config
+from sidestep.common.poses import between, then
+from sidestep.protocol.messages import Choice, Cloud, Evidence, Intent
+from sidestep.settings.sections import Config
 from sidestep.synthesis.agent import HALT, Agent, Decision, direction
 
 # After so many grids in a row that gained nothing, the way is to go round the spot ahead.
@@ -37,21 +37,21 @@ class ZonesPlanner:
     def plan(self, cloud: Cloud) -> Intent:
         self._traffic.see(cloud)
         pilot = self._pilot = self._pilot or Pilot(self._grid, cloud.pose[2])
-        lead = self._lead = self._guide.lead(cloud)
-        if not lead.way:
+        path = self._path = self._guide.path(cloud)
+        if not path.corners:
             self._abandon(cloud, pilot)
-            return Intent(cloud.stamp, (), lead.reason, velocity=(0.0, 0.0), outcome=lead.outcome)
+            return Intent(cloud.stamp, (), path.reason, velocity=(0.0, 0.0), outcome=path.outcome)
         if not (move := self._carry_on(cloud, pilot)):
-            self._decide(self._grid.overlaid(self._traffic.clouds), lead, pilot)
+            self._decide(self._grid.overlaid(self._traffic.clouds), path, pilot)
             move = self._carry_on(cloud, pilot) or Move(0.0, 0.0, "stopped")
-        reason = f"{self._why}; {move.reason}, {lead.reason}"
+        reason = f"{self._why}; {move.reason}, {path.reason}"
         return Intent(cloud.stamp, (), reason, velocity=move[:2], choice=self._choice)
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
         if not (intent.choice and self._pilot):
             return Evidence(cloud.stamp, cloud.pose, ())
         grid, target = intent.choice.grid, self._pilot.target
-        way = [between(grid, then(cloud.pose, (*at, 0.0)))[:2] for at in self._lead.as_seen()]
+        way = [between(grid, then(cloud.pose, (*at, 0.0)))[:2] for at in self._path.as_seen()]
         shapes = draw(self._grid, intent.choice, between(grid, (target.real, target.imag, 0.0))[:2])
         return Evidence(cloud.stamp, grid, (*shapes, shape("line", "guide", way)))
 
@@ -68,15 +68,15 @@ class ZonesPlanner:
         self._motion, self._is_fresh = None, True
         pilot.heading = cloud.pose[2]
 
-    def _decide(self, cloud: Cloud, lead: Lead, pilot: Pilot) -> None:
+    def _decide(self, cloud: Cloud, path: PlannedPath, pilot: Pilot) -> None:
         last = self._choice
         # Giving way to traffic is no loop, and a new grid must not be a way round that rule.
         has_waited = bool(last and last.move == HALT.name and set(last.occupied) & set(TRAFFIC))
-        if is_fresh := pilot.steer(cloud, lead, has_waited=has_waited) or self._is_fresh:
+        if is_fresh := pilot.steer(cloud, path, has_waited=has_waited) or self._is_fresh:
             self._agent.restart()
         if pilot.setbacks >= SETBACKS:
             pilot.setbacks = 0
-            self._guide.route.shun(lead.ahead(3 * self._grid.cell))
+            self._guide.route.avoid(path.ahead(3 * self._grid.cell))
 
         grid = *cloud.pose[:2], pilot.heading
         occupied = self._grid.occupied(cloud, grid[2] - cloud.pose[2], self._traffic.movers())

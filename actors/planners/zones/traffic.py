@@ -6,8 +6,8 @@ from array import array
 from collections import deque
 from typing import NamedTuple
 
-from sidestep.messages import Cloud
-from sidestep.settings import Config
+from sidestep.protocol.messages import Cloud
+from sidestep.settings.sections import Config
 
 # The seconds between the two scans, and the least and most speed that counts, in m/s.
 BASELINE, SLOWEST, FASTEST = 0.5, 0.1, 2.5

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from sidestep.errors import InputError, suggest
+from sidestep.common.errors import InputError, suggest
 
 # Graphviz takes hours over far fewer.
 MAX_LINES = 100_000

@@ -7,7 +7,7 @@ from typing import Any
 
 from sidestep import _core
 from sidestep.checking.model_file import read_model
-from sidestep.errors import InputError, suggest
+from sidestep.common.errors import InputError, suggest
 
 Edge = tuple[Any, Any, Any]
 """A state, an action, and the state that it leads to."""

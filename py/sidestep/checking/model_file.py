@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sidestep.errors import InputError, suggest
-from sidestep.files import PRESETS, locate, read_toml
-from sidestep.schema import build
+from sidestep.common.errors import InputError, suggest
+from sidestep.common.files import PRESETS, locate, read_toml
+from sidestep.common.schema import build
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from sidestep import table
-from sidestep.errors import InputError, suggest
-from sidestep.files import read_lines
+from sidestep.common import table
+from sidestep.common.errors import InputError, suggest
+from sidestep.common.files import read_lines
 
 Step = tuple[int, dict[str, float]]
 """The line that it ends on, and each signal's value."""

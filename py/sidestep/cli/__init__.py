@@ -7,7 +7,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 
 COMMANDS = (
     *("run", "stop", "release", "sim", "plan", "replay", "report"),

@@ -5,7 +5,7 @@ import importlib
 import json
 
 from sidestep.cli import options as shared
-from sidestep.errors import InputError, suggest
+from sidestep.common.errors import InputError, suggest
 
 # Each is a module of `sidestep.bench` with a `measure` function.
 BENCHMARKS = (

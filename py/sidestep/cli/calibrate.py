@@ -9,12 +9,12 @@ import sys
 from contextlib import closing
 from typing import Any
 
+from sidestep.api.config import load_config
 from sidestep.cli import options as shared
-from sidestep.config import load_config
-from sidestep.errors import DeviceError, InputError
-from sidestep.files import PRESETS, locate
-from sidestep.latch import Latch
-from sidestep.settings import Config
+from sidestep.common.errors import DeviceError, InputError
+from sidestep.common.files import PRESETS, locate
+from sidestep.runtime.emergency_stop import EmergencyStop
+from sidestep.settings.sections import Config
 
 WARNING = """\
 The robot will pivot, spin, and drive to and fro, for about three minutes. Put it on the floor
@@ -32,8 +32,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from sidestep.workshop import settings_file
-    from sidestep.workshop.moves import CalibrationError
+    from sidestep.setup import settings_file
+    from sidestep.setup.moves import CalibrationError
 
     config, path = shared.config_from(options), locate(options.config, PRESETS, "preset")
     if path.parent == PRESETS:
@@ -62,17 +62,17 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _calibrate(config: Config, *, ask: bool) -> dict[str, Any]:
-    from sidestep.actors.drivers.pwm import lasting_outputs
-    from sidestep.actors.drivers.rplidar import Rplidar
-    from sidestep.actors.drivers.wheelset import open_outputs
-    from sidestep.workshop import calibration
-    from sidestep.workshop.moves import Mover
+    from sidestep.actors.drivers.bases.pwm import lasting_outputs
+    from sidestep.actors.drivers.bases.wheelset import open_outputs
+    from sidestep.actors.drivers.scanners.rplidar import Rplidar
+    from sidestep.setup import calibration
+    from sidestep.setup.moves import Mover
 
     # Kernel PWM would go on without us, so each of these must unwind as Ctrl-C does.
     endings = signal.SIGTERM, signal.SIGHUP, signal.SIGTSTP, signal.SIGQUIT
     with (
         shared.handling(endings, signal.default_int_handler),
-        Latch().watched(lasting_outputs(config)),
+        EmergencyStop().watched(lasting_outputs(config)),
         closing(Rplidar(config)) as scanner,
         closing(open_outputs(config)) as outputs,
     ):
@@ -85,7 +85,7 @@ def _calibrate(config: Config, *, ask: bool) -> dict[str, Any]:
 
 
 def _ask(question: str) -> bool:
-    from sidestep.workshop.moves import CalibrationError
+    from sidestep.setup.moves import CalibrationError
 
     while True:
         print(f"{question} [y/n] ", end="", file=sys.stderr, flush=True)

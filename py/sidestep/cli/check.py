@@ -10,8 +10,8 @@ from sidestep.checking.model_file import read_model
 from sidestep.cli import options as shared
 from sidestep.cli import scenarios
 from sidestep.cli.narration import printable
-from sidestep.errors import InputError
-from sidestep.files import refuse_to_overwrite
+from sidestep.common.errors import InputError
+from sidestep.common.files import refuse_to_overwrite
 from sidestep.manoeuvres.scenario import Problem
 
 

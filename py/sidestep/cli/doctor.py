@@ -11,7 +11,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from sidestep.workshop.checks import examine
+    from sidestep.setup.checks import examine
 
     checks = []
     for check in examine(shared.config_from(options)):

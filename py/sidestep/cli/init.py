@@ -8,11 +8,11 @@ import shlex
 import sys
 from pathlib import Path
 
+from sidestep.api.config import as_settings, load_config
 from sidestep.cli import options as shared
-from sidestep.config import as_settings, load_config
-from sidestep.errors import InputError
-from sidestep.files import PRESETS
-from sidestep.latch import Latch
+from sidestep.common.errors import InputError
+from sidestep.common.files import PRESETS
+from sidestep.runtime.emergency_stop import EmergencyStop
 
 TEMPLATE = PRESETS / "templates" / "robot.toml"
 UNIT = """\
@@ -43,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from sidestep.workshop.settings_file import edited
+    from sidestep.setup.settings_file import edited
 
     config, usual = shared.config_from(options), as_settings(load_config())
     given = shared.overrides_from(options)
@@ -84,7 +84,7 @@ def _unit(settings: Path) -> str:
         user=getpass.getuser(),
         python=_quoted(sys.executable),
         settings=_quoted(str(settings.absolute()).replace("$", "$$")),
-        state=_quoted(f"XDG_STATE_HOME={Latch().path.parent.parent}"),
+        state=_quoted(f"XDG_STATE_HOME={EmergencyStop().path.parent.parent}"),
     )
 
 

@@ -11,7 +11,7 @@ from sidestep._core import Mission, Monitor
 from sidestep.checking.traces import read_trace
 from sidestep.cli import options as shared
 from sidestep.cli.narration import printable
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 
 # The summary lists this many stretches in which the formula is false.
 LISTED = 100

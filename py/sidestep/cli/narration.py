@@ -4,8 +4,8 @@ import sys
 from collections import Counter
 from typing import Any
 
-from sidestep.messages import Outcome, Truth, Wheels
-from sidestep.settings import Config
+from sidestep.protocol.messages import Outcome, Truth, Wheels
+from sidestep.settings.sections import Config
 
 
 def printable(text: str) -> str:

@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from sidestep.api.config import DEFAULT_PRESET, load_config
 from sidestep.cli.narration import printable
-from sidestep.config import DEFAULT_PRESET, load_config
-from sidestep.errors import InputError
-from sidestep.settings import Config
+from sidestep.common.errors import InputError
+from sidestep.settings.sections import Config
 
 WORLD_HELP = (
     "playground (default), cul-de-sac, hall, office, room, traps or door (made from the seed), "

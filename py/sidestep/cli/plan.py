@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, get_args
 
 from sidestep import _core
+from sidestep.api.config import load_config
+from sidestep.api.planner import Planner
 from sidestep.cli import options as shared
-from sidestep.config import load_config
-from sidestep.messages import Cloud
-from sidestep.planner import Planner
+from sidestep.protocol.messages import Cloud
 from sidestep.scans import read_scans
-from sidestep.settings import AngleUnit, Config, Direction, DistanceUnit, Log
+from sidestep.settings.sections import AngleUnit, Config, Direction, DistanceUnit, Log
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

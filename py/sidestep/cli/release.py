@@ -2,7 +2,7 @@
 
 import argparse
 
-from sidestep.latch import Latch
+from sidestep.runtime.emergency_stop import EmergencyStop
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -10,8 +10,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    latch = Latch()
-    was_set = latch.is_set()
-    latch.release()
+    stop = EmergencyStop()
+    was_set = stop.is_set()
+    stop.release()
     print("Released." if was_set else "No emergency stop was set.")
     return 0

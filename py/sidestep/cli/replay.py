@@ -7,14 +7,14 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sidestep.api.config import as_settings, load_config, restore_config
 from sidestep.cli import options as shared
 from sidestep.cli.narration import printable
-from sidestep.config import as_settings, load_config, restore_config
-from sidestep.errors import InputError
-from sidestep.messages import Command, Message
+from sidestep.common.errors import InputError
+from sidestep.protocol.messages import Command, Message
 
 if TYPE_CHECKING:
-    from sidestep.replay import Difference
+    from sidestep.simulation.replay import Difference
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from sidestep.recording.reader import Recording
     from sidestep.recording.writer import build_name
-    from sidestep.replay import Replay
+    from sidestep.simulation.replay import Replay
 
     recording, overrides = Recording(options.file), shared.overrides_from(options)
     if options.config:

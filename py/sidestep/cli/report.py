@@ -7,7 +7,7 @@ import math
 from pathlib import Path
 
 from sidestep.cli import options as shared
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 
 KINDS = ".html", ".htm", ".png", ".gif"
 
@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from sidestep.recording.reader import Recording
     from sidestep.viewing import pages, pictures
-    from sidestep.viewing.story import tell
+    from sidestep.viewing.report import compile_report
 
     recording = Recording(options.file)
     out = options.out or options.file.with_suffix(".html")
@@ -45,18 +45,18 @@ def run(options: argparse.Namespace) -> int:
     if out.exists() and out.samefile(options.file):
         raise InputError(f"{out} is the recording itself: give another name with --out")
 
-    story, content = tell(recording), io.BytesIO()
-    last = max(0, sum(moment["time"] <= options.at for moment in story["moments"]) - 1)
+    report, content = compile_report(recording), io.BytesIO()
+    last = max(0, sum(snapshot["time"] <= options.at for snapshot in report["snapshots"]) - 1)
     if kind == ".png":
-        pictures.write_png(story, last, content)
+        pictures.write_png(report, last, content)
     elif kind == ".gif":
-        pictures.write_gif(story, last, content)
+        pictures.write_gif(report, last, content)
     else:
-        content.write(pages.page("report", story).encode())
+        content.write(pages.page("report", report).encode())
     try:
         out.write_bytes(content.getbuffer())
     except OSError as error:
         raise InputError(f"cannot write {out} ({error.strerror}): change --out") from None
-    result = {"out": str(out), "summary": story["summary"]}
-    print(json.dumps(result) if options.json else f"{story['summary']}\nWrote {out}")
+    result = {"out": str(out), "summary": report["summary"]}
+    print(json.dumps(result) if options.json else f"{report['summary']}\nWrote {out}")
     return 0

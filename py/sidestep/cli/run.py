@@ -10,11 +10,11 @@ from typing import get_args
 
 from sidestep.cli import options as shared
 from sidestep.cli.narration import Narrator
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.recording.place import prepare
 from sidestep.runtime.address import listening
 from sidestep.runtime.supervisor import RunError, Supervisor
-from sidestep.settings import Actor, Config
+from sidestep.settings.sections import Actor, Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 from sidestep.simulation.world import Scene
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from sidestep.cli import options as shared
 from sidestep.cli.narration import printable
-from sidestep.errors import InputError
-from sidestep.files import PRESETS, read_lines, read_toml
+from sidestep.common.errors import InputError
+from sidestep.common.files import PRESETS, read_lines, read_toml
 from sidestep.manoeuvres.description import Manoeuvres, read_manoeuvres
 from sidestep.manoeuvres.robot import manoeuvres_for
 from sidestep.manoeuvres.scenario import Answer, Problem, read_scenario

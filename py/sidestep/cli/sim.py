@@ -10,11 +10,11 @@ from pathlib import Path
 
 from sidestep.cli import options as shared
 from sidestep.cli.narration import Narrator
-from sidestep.errors import InputError
-from sidestep.poses import between
-from sidestep.settings import Config
+from sidestep.common.errors import InputError
+from sidestep.common.poses import between
+from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
-from sidestep.simulation.lockstep import Witness, run_together
+from sidestep.simulation.lockstep import Observer, run_together
 from sidestep.simulation.world import World
 
 # The simulated seconds of a run that has nowhere to go, and of one that has.
@@ -48,8 +48,8 @@ def run(options: argparse.Namespace) -> int:
     ]
     scans = 0
     world.simulator(config, options.seed, starts[0])  # A bad start must leave no recording.
-    with _recording(options.record, briefs) as witnesses:
-        for states in run_together(config, world, starts, duration, options.seed, witnesses):
+    with _recording(options.record, briefs) as observers:
+        for states in run_together(config, world, starts, duration, options.seed, observers):
             scans += 1
             for narrator, (wheels, truth) in zip(narrators, states, strict=True):
                 narrator.tell(truth.elapsed, wheels)
@@ -85,12 +85,12 @@ def _world(source: str, seed: int) -> World:
 
 
 @contextlib.contextmanager
-def _recording(path: Path | None, configs: list[Config]) -> Iterator[list[Witness]]:
+def _recording(path: Path | None, configs: list[Config]) -> Iterator[list[Observer]]:
     """A file for each robot, numbered if there are several."""
     if path is None:
         yield []
         return
-    from sidestep.recording.lockstep import Scribe
+    from sidestep.recording.lockstep import LockstepRecorder
     from sidestep.recording.place import prepare
     from sidestep.recording.writer import Writer
 
@@ -100,7 +100,7 @@ def _recording(path: Path | None, configs: list[Config]) -> Iterator[list[Witnes
             own = path if len(configs) == 1 else path.parent / f"{path.stem}-{number}{path.suffix}"
             prepare(own)
             writers.append(Writer(own, config))
-        yield [Scribe(writer) for writer in writers]
+        yield [LockstepRecorder(writer) for writer in writers]
     finally:
         for writer in writers:
             writer.close()

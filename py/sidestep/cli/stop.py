@@ -2,7 +2,7 @@
 
 import argparse
 
-from sidestep.latch import Latch
+from sidestep.runtime.emergency_stop import EmergencyStop
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -10,9 +10,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    latch = Latch()
-    latch.set()
-    if not latch.is_watched():
+    stop = EmergencyStop()
+    stop.set()
+    if not stop.is_watched():
         print(
             "The stop is set for later runs, but this user is driving no wheels on this host now.\n"
             "If the robot is moving, run this on it, as the user who started it."

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sidestep.cli import options as shared
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 
 if TYPE_CHECKING:
     from sidestep.studies.campaign import Campaign

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sidestep.cli import options as shared
 from sidestep.cli.narration import printable
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.synthesis import solver
 from sidestep.synthesis.controller import Controller
 

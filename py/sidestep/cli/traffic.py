@@ -8,8 +8,8 @@ from pathlib import Path
 
 from sidestep.cli import options as shared
 from sidestep.cli.narration import printable
-from sidestep.errors import InputError
-from sidestep.files import refuse_to_overwrite
+from sidestep.common.errors import InputError
+from sidestep.common.files import refuse_to_overwrite
 from sidestep.synthesis.agent import DIRECTIONS, inputs
 from sidestep.synthesis.controller import Controller
 from sidestep.traffic import MAX_STEPS, STEPS
@@ -46,7 +46,7 @@ def run(options: argparse.Namespace) -> int:
     from sidestep.traffic.map_file import load_map
     from sidestep.traffic.simulator import Simulator
     from sidestep.viewing import pages
-    from sidestep.viewing.traffic import tell
+    from sidestep.viewing.traffic import compile_report
 
     _check(options)
     grid, faults = load_map(options.map, options.seed, options.lenient)
@@ -63,8 +63,8 @@ def run(options: argparse.Namespace) -> int:
         lines = [*map(printable, history.lines(frames)), *outcomes]
         _write(options.history, "\n".join(lines) + "\n", "--history")
     if options.report:
-        story = tell(printable(Path(options.map).name), " ".join(outcomes), grid, frames)
-        _write(options.report, pages.page("report", story), "--report")
+        report = compile_report(printable(Path(options.map).name), " ".join(outcomes), grid, frames)
+        _write(options.report, pages.page("report", report), "--report")
     print(json.dumps(result | {"left_out": faults}) if options.json else "\n".join(outcomes))
     return int(not result["reached"])
 

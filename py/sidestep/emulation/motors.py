@@ -2,7 +2,7 @@
 
 import math
 
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 # A servo goes no faster beyond this many microseconds from its neutral.
 SERVO_FLATTENS = 110

@@ -15,8 +15,8 @@ from typing import Self
 from sidestep.emulation.daemon import EmulatedDaemon
 from sidestep.emulation.motors import velocity
 from sidestep.emulation.scanner import EmulatedScanner
-from sidestep.messages import Truth
-from sidestep.settings import Config
+from sidestep.protocol.messages import Truth
+from sidestep.settings.sections import Config
 from sidestep.simulation.world import World
 
 # The world moves on this many times in a turn of the scanner, and beams go out as they are cast.

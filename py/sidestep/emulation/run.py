@@ -12,8 +12,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
 
-from sidestep.config import as_options
-from sidestep.settings import Config
+from sidestep.api.config import as_options
+from sidestep.settings.sections import Config
 
 # Only a bound on hanging.
 PATIENCE = 60.0

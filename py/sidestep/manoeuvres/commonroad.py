@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from sidestep.errors import InputError, needing, suggest
-from sidestep.files import read_text
+from sidestep.common.errors import InputError, needing, suggest
+from sidestep.common.files import read_text
+from sidestep.common.schema import build
 from sidestep.manoeuvres.cars import car_manoeuvres
 from sidestep.manoeuvres.scenario import Problem, Scenario
-from sidestep.schema import build
 
 MAX_CHARACTERS, MAX_STEPS, MAX_DEPTH, LONGEST_STEP = 200_000_000, 100_000, 10, 0.25
 # Gaps between lanelets of up to twice so many metres are closed.

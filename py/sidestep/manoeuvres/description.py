@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 from sidestep import _core
-from sidestep.errors import InputError, suggest
-from sidestep.files import PRESETS, locate, read_toml
-from sidestep.messages import Pose
-from sidestep.poses import then
-from sidestep.schema import Between, build
-from sidestep.settings import NotNegative, Offset, Positive, Share
+from sidestep.common.errors import InputError, suggest
+from sidestep.common.files import PRESETS, locate, read_toml
+from sidestep.common.poses import Pose, then
+from sidestep.common.schema import Between, build
+from sidestep.settings.sections import NotNegative, Offset, Positive, Share
 
 
 @dataclass(frozen=True)

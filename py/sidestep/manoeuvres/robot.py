@@ -9,7 +9,7 @@ import dataclasses
 import functools
 import math
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.manoeuvres.description import (
     Box,
     Description,
@@ -20,7 +20,7 @@ from sidestep.manoeuvres.description import (
     Model,
     Phase,
 )
-from sidestep.settings import Config, Robot
+from sidestep.settings.sections import Config, Robot
 
 # A command must be taken up within a period, so none is beyond what so many seconds can reach.
 RAMP = 0.25

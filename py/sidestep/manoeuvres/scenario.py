@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from sidestep import _core
-from sidestep.errors import InputError
-from sidestep.files import PRESETS, read_toml
+from sidestep.common.errors import InputError
+from sidestep.common.files import PRESETS, read_toml
+from sidestep.common.schema import Between, build
 from sidestep.manoeuvres.description import Manoeuvres, read_manoeuvres
-from sidestep.schema import Between, build
 
 Number = Annotated[float, Between(-1e8, 1e8)]
 Length = Annotated[float, Between(0, 1e8)]

@@ -6,7 +6,8 @@ import math
 from array import array
 from typing import Any
 
-from sidestep.messages import Cloud, Pose
+from sidestep.common.poses import Pose
+from sidestep.protocol.messages import Cloud
 
 SCHEMAS = {
     "/points": "foxglove.PointCloud",

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict
 
-from sidestep.journal import Key
+from sidestep.protocol.journal import Key
 
 FORMAT = 1
 MAGIC = b"\x89MCAP0\r\n"

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from sidestep.journal import Journal
-from sidestep.messages import Message
+from sidestep.protocol.journal import Journal
+from sidestep.protocol.messages import Message
+from sidestep.protocol.wire import Frame, encode
 from sidestep.recording.writer import Writer
-from sidestep.wire import Frame, encode
 
 # Who takes in what and gives out what, in the order in which a lock-step run has them do it.
 TURNS: tuple[tuple[str, list[str], list[str]], ...] = (
@@ -19,7 +19,7 @@ TURNS: tuple[tuple[str, list[str], list[str]], ...] = (
 SCANS_BETWEEN_SAVES = 200
 
 
-class Scribe:
+class LockstepRecorder:
     def __init__(self, writer: Writer) -> None:
         self._writer, self._seq = writer, 0
         self._journals = {name: Journal(name, 0) for name, _, _ in TURNS}

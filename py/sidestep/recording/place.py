@@ -4,7 +4,7 @@ import itertools
 import sys
 from pathlib import Path
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.recording.layout import MAGIC
 
 

@@ -13,11 +13,11 @@ from mcap import records
 from mcap.exceptions import McapError
 from mcap.stream_reader import StreamReader, breakup_chunk
 
-from sidestep.errors import InputError
-from sidestep.journal import Entry, Step
+from sidestep.common.errors import InputError
+from sidestep.common.schema import build
+from sidestep.protocol.journal import Entry, Step
+from sidestep.protocol.wire import Frame, decode
 from sidestep.recording.layout import FORMAT, MAGIC, NAME, PREFIX, STEPS, RecentFrames
-from sidestep.schema import build
-from sidestep.wire import Frame, decode
 
 MAX_RECORD = 64_000_000
 _CHUNK_MARK = b"\4\0\0\0zstd"

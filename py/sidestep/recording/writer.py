@@ -13,13 +13,13 @@ from typing import Any
 import msgpack
 from mcap.writer import Writer as McapWriter
 
-from sidestep.errors import InputError
-from sidestep.journal import Entry
-from sidestep.messages import Cloud
+from sidestep.common.errors import InputError
+from sidestep.protocol.journal import Entry
+from sidestep.protocol.messages import Cloud
+from sidestep.protocol.wire import decode
 from sidestep.recording import foxglove
 from sidestep.recording.layout import FORMAT, NAME, PREFIX, STEPS, RecentFrames
-from sidestep.settings import Config
-from sidestep.wire import decode
+from sidestep.settings.sections import Config
 
 
 def build_name() -> str:

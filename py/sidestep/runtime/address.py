@@ -5,7 +5,7 @@ import os
 import socket
 from collections.abc import Iterator
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.runtime.launch import Page
 
 USUAL_PORT = 8460

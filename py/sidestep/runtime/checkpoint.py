@@ -6,8 +6,8 @@ from pathlib import Path
 
 import msgpack
 
-from sidestep.messages import Checkpoint
-from sidestep.schema import build
+from sidestep.common.schema import build
+from sidestep.protocol.messages import Checkpoint
 
 NAME = "lidar-checkpoint"
 

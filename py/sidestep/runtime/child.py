@@ -7,19 +7,19 @@ output. Status 0 means that the work is done, as at the end of a recording.
 
 import contextlib
 import gc
-import importlib
 import json
+import pkgutil
 import signal
 import sys
 from pathlib import Path
 
-from sidestep.bus import Bus
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
+from sidestep.common.schema import build
+from sidestep.protocol.bus import Bus
 from sidestep.runtime.checkpoint import NAME as CHECKPOINT
+from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
 from sidestep.runtime.launch import Launch
-from sidestep.runtime.lifeline import ENDINGS, Lifeline
 from sidestep.runtime.topology import PROCESSES
-from sidestep.schema import build
 
 
 def main(name: str) -> int:
@@ -29,7 +29,7 @@ def main(name: str) -> int:
     launch, process = build(Launch, json.loads(line)), PROCESSES[name]
     folder, loop = (
         Path(launch.folder),
-        importlib.import_module(f"sidestep.runtime.loops.{name}").run,
+        pkgutil.resolve_name(f"sidestep.runtime.loops.{process.loop}"),
     )
 
     def leave(number: int, _: object) -> None:
@@ -40,7 +40,7 @@ def main(name: str) -> int:
 
     for ending in ENDINGS:
         signal.signal(ending, leave)
-    lifeline = Lifeline()
+    heartbeat = Heartbeat()
     bus = Bus(
         folder,
         hears=process.hears + process.obeys * bool(launch.page),
@@ -51,13 +51,13 @@ def main(name: str) -> int:
     try:
         # What start-up made stays for good, so the collector need not pause to look through it.
         gc.freeze()
-        loop(launch, bus, lifeline)
+        loop(launch, bus, heartbeat)
     except InputError as error:
-        lifeline.refuse(str(error))
+        heartbeat.refuse(str(error))
         return 2
     finally:
         bus.close()
-        if lifeline.is_orphaned():
+        if heartbeat.is_orphaned():
             # The last one out removes the folder.
             with contextlib.suppress(OSError):
                 for left in CHECKPOINT, "health":

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Generic, Protocol, TypeVar
 
-from sidestep.errors import DeviceError
+from sidestep.common.errors import DeviceError
 
 RETRY = 0.5
 

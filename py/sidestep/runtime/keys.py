@@ -6,8 +6,8 @@ from pathlib import Path
 import zmq.auth
 from zmq.utils import z85
 
-from sidestep.errors import InputError
-from sidestep.files import read_lines
+from sidestep.common.errors import InputError
+from sidestep.common.files import read_lines
 
 ROBOT = "robot"
 _NAME = re.compile(r"\w[\w-]{0,63}", re.ASCII)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sidestep.settings import Actor, Config
+from sidestep.settings.sections import Actor, Config
 
 
 @dataclass(frozen=True)

@@ -11,16 +11,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Self
 
-from sidestep.actors.drivers import pwm
-from sidestep.bus import Bus
-from sidestep.errors import InputError
-from sidestep.messages import Truth, Vitals, Wheels
+from sidestep.actors.drivers.bases import pwm
+from sidestep.common.errors import InputError
+from sidestep.protocol.bus import Bus
+from sidestep.protocol.messages import Truth, Vitals, Wheels
 from sidestep.runtime import checkpoint
 from sidestep.runtime.histogram import Histogram
 from sidestep.runtime.launch import Launch, Page
+from sidestep.runtime.process import ManagedProcess
 from sidestep.runtime.topology import PROCESSES, local_processes
-from sidestep.runtime.ward import Ward
-from sidestep.settings import Actor, Config
+from sidestep.settings.sections import Actor, Config
 from sidestep.simulation.world import Scene
 
 # The seconds that a device has to start working. One that has worked is waited for without end.
@@ -52,7 +52,7 @@ class Supervisor:
         record: Path | None = None,
         page: Page | None = None,
     ) -> None:
-        self.wards: dict[str, Ward] = {}
+        self.processes: dict[str, ManagedProcess] = {}
         self.scans = 0
         """How many scans have led to a command at the motor."""
         self.latency_ms = Histogram()
@@ -88,7 +88,7 @@ class Supervisor:
                 launch = Launch(
                     self._config, scene, self._only, str(self.folder), 0, self._record, self._page
                 )
-                self.wards[name] = Ward(name, launch)
+                self.processes[name] = ManagedProcess(name, launch)
             self._polled = time.monotonic()
             self._cleanup = cleanup.pop_all()
         return self
@@ -103,11 +103,11 @@ class Supervisor:
 
     @property
     def restarts(self) -> int:
-        return sum(ward.restarts for ward in self.wards.values())
+        return sum(child.restarts for child in self.processes.values())
 
     @property
     def dropped(self) -> int:
-        return self._bus.dropped + sum(ward.dropped for ward in self.wards.values())
+        return self._bus.dropped + sum(child.dropped for child in self.processes.values())
 
     def poll(self, timeout: float = 0.1) -> list[Wheels]:
         """Returns the motor's new reports, after a short wait. Raises `RunError` on giving up."""
@@ -119,67 +119,69 @@ class Supervisor:
                 reports.append(frame.message)
                 if frame.message.stamp is not None:
                     self.scans += 1
-                    if "lidar" in self.wards and "motor" in self.wards:  # They share a clock.
+                    if (
+                        "lidar" in self.processes and "motor" in self.processes
+                    ):  # They share a clock.
                         self.latency_ms.add(1000 * (frame.time - frame.message.stamp))
 
         polled, self._polled = self._polled, time.monotonic()
         self._awake += min(LONGEST_POLL, self._polled - polled)
-        for ward in self.wards.values():
-            self._tend(ward, self._awake)
-        vital = (ward for name, ward in self.wards.items() if PROCESSES[name].is_vital)
-        if self._ready_at is None and all(ward.has_worked for ward in vital):
+        for child in self.processes.values():
+            self._tend(child, self._awake)
+        vital = (child for name, child in self.processes.items() if PROCESSES[name].is_vital)
+        if self._ready_at is None and all(child.has_worked for child in vital):
             self._ready_at = self._polled
         if (self._record or self._page) and self._polled >= self._vitals_due:
-            conditions = {name: ward.condition for name, ward in self.wards.items()}
+            conditions = {name: child.condition for name, child in self.processes.items()}
             self._bus.publish("health", Vitals(conditions), self._polled)
             self._vitals_due = self._polled + VITALS_PERIOD
         return reports
 
-    def _tend(self, ward: Ward, now: float) -> None:
-        before = ward.health.trouble
-        ward.listen(now)
-        trouble, failure = ward.health.trouble, ward.failure(now)
-        if ward.name == "motor" and (failure or ward.silence(now) > MOTOR_SILENCE):
+    def _tend(self, child: ManagedProcess, now: float) -> None:
+        before = child.health.trouble
+        child.listen(now)
+        trouble, failure = child.health.trouble, child.failure(now)
+        if child.name == "motor" and (failure or child.silence(now) > MOTOR_SILENCE):
             self._zero_wheels()
 
-        if ward.health.is_bad_input:
+        if child.health.is_bad_input:
             raise InputError(trouble)
-        process = PROCESSES[ward.name]
-        if failure and ward.process.returncode == 0 and process.is_vital:
+        process = PROCESSES[child.name]
+        if failure and child.process.returncode == 0 and process.is_vital:
             self.finished = True
-        elif failure and process.may_restart and ward.restart_later(now):
+        elif failure and process.may_restart and child.restart_later(now):
             _say(f"{failure}; restarting it")
         elif failure and process.is_vital:
-            raise RunError(f"{failure}, after {ward.restarts} restarts")
+            raise RunError(f"{failure}, after {child.restarts} restarts")
         elif failure:
-            ward.abandon()
+            child.abandon()
             _say(f"{failure}; the robot goes on without it")
-        elif trouble != before and (trouble or ward.health.working):
-            _say(trouble or f"the {ward.name} is working again")
+        elif trouble != before and (trouble or child.health.working):
+            _say(trouble or f"the {child.name} is working again")
 
-        waited = 0.0 if ward.first_heard is None else now - ward.first_heard
-        if process.is_vital and not ward.has_worked and waited > DEVICE_DEADLINE:
+        waited = 0.0 if child.first_heard is None else now - child.first_heard
+        if process.is_vital and not child.has_worked and waited > DEVICE_DEADLINE:
             why = trouble or "it gives nothing"
-            raise RunError(f"the {ward.name} did not start within {DEVICE_DEADLINE:g} s: {why}")
+            raise RunError(f"the {child.name} did not start within {DEVICE_DEADLINE:g} s: {why}")
 
     def _zero_wheels(self) -> None:
         """Other drivers stop by themselves. One that never worked may be another run's."""
-        motor = self.wards.get("motor")
+        motor = self.processes.get("motor")
         if motor and motor.has_worked:
             pwm.zero(self._config)
 
     def _stop(self) -> None:
-        for name, ward in self.wards.items():
+        for name, child in self.processes.items():
             # The recorder is dismissed once the others have had their say.
             if name != "recorder":
-                ward.dismiss()
+                child.dismiss()
         self._zero_wheels()
         deadline = time.monotonic() + STOP_DEADLINE
-        for name, ward in self.wards.items():
+        for name, child in self.processes.items():
             if name != "recorder":
-                ward.end(deadline - time.monotonic())
+                child.end(deadline - time.monotonic())
         self._zero_wheels()
-        if recorder := self.wards.get("recorder"):
+        if recorder := self.processes.get("recorder"):
             recorder.end(RECORDER_DEADLINE)
         if last := checkpoint.load(self.folder):
             self.odometer = last.distance

@@ -3,12 +3,12 @@
 from collections.abc import Collection
 from typing import NamedTuple, get_args
 
-from sidestep.settings import Actor, Config
+from sidestep.settings.sections import Actor, Config
 
 
 class Process(NamedTuple):
-    """Its work loop is the module of its name in `loops`."""
-
+    loop: str
+    """Its work loop, as `module:function` within `loops`."""
     hears: tuple[str, ...] = ()
     publishes: tuple[str, ...] = ()
     obeys: tuple[str, ...] = ()
@@ -21,26 +21,28 @@ class Process(NamedTuple):
 
 
 PROCESSES = {
-    "lidar": Process(hears=("command",), publishes=("scan",)),
+    "lidar": Process("lidar:run", hears=("command",), publishes=("scan",)),
     "planner": Process(
+        "relay:run_planner",
         hears=("scan",),
         publishes=("intent",),
         obeys=("goal",),
         shows=("evidence",),
     ),
-    "executor": Process(hears=("scan", "intent"), publishes=("command",)),
-    "motor": Process(hears=("command",), publishes=("wheels",)),
+    "executor": Process("relay:run_executor", hears=("scan", "intent"), publishes=("command",)),
+    "motor": Process("motor:run", hears=("command",), publishes=("wheels",)),
     # A new world would put the robot back at the start, and a new recorder would wipe the file.
     "world": Process(
-        hears=("sim-wheels",), publishes=("sim-sweep", "sim-truth"), may_restart=False
+        "world:run", hears=("sim-wheels",), publishes=("sim-sweep", "sim-truth"), may_restart=False
     ),
-    "recorder": Process(is_vital=False, may_restart=False),
+    "recorder": Process("recorder:run", is_vital=False, may_restart=False),
     "page": Process(
+        "page:run",
         hears=("scan", "intent", "evidence", "command", "wheels", "health"),
         publishes=("goal",),
         is_vital=False,
     ),
-    "link": Process(),
+    "link": Process("link:run"),
 }
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Generator
 from pathlib import Path
 
-from sidestep.errors import InputError
-from sidestep.files import open_binary
+from sidestep.common.errors import InputError
+from sidestep.common.files import open_binary
 from sidestep.scans import bags, capture, npy, own, ros2, text
 from sidestep.scans.record import Record, warn
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 # The first whose test passes on a file's opening bytes reads it. Anything else is taken for text.
 FORMATS = (

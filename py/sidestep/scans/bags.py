@@ -7,12 +7,12 @@ from io import BufferedReader
 from pathlib import Path
 from typing import Any
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.scans import ros1, ros2
 from sidestep.scans.frames import Frames
 from sidestep.scans.record import MAX_BEAMS, Record, fan, option, warn, warn_of_table_options
 from sidestep.scans.storage import SCAN, TRANSFORMS, Bag
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 USUAL_TOPIC = "/scan"
 # The topics and the mount are looked for this far into a bag, in messages of their own kind.

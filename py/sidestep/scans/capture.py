@@ -8,9 +8,9 @@ from io import BufferedReader
 from pathlib import Path
 
 from sidestep import _core
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.scans.record import Record, warn, warn_of_table_options
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 NODE = 5
 BLOCK = 1 << 16

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.scans.record import Record, fan, pack, warn, warn_of_table_options
-from sidestep.settings import Log
+from sidestep.settings.sections import Log
 
 # SICK scanners give a number just above this where nothing came back.
 NO_RETURN = 80.0

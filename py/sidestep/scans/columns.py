@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.scans.record import option
 from sidestep.scans.units import COLUMNS_CURE, Sample
 

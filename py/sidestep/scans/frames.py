@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from sidestep.messages import Pose
+from sidestep.common.poses import Pose
 from sidestep.scans.record import warn
 
 BASES = ("base_link", "base_footprint")

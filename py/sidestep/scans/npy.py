@@ -8,12 +8,12 @@ from io import BufferedReader
 from pathlib import Path
 from typing import Any
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.scans import columns, pickles, turns, units
 from sidestep.scans.columns import Columns
 from sidestep.scans.record import MAX_BEAMS, Record
 from sidestep.scans.units import COLUMNS_CURE, Sample
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 # A pickle, or an array stored column by column, cannot be read as a stream.
 MAX_WHOLE = 64_000_000

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from sidestep.messages import Sweep
+from sidestep.protocol.messages import Sweep
 from sidestep.recording.layout import MAGIC
 from sidestep.scans.record import Record, warn, warn_of_table_options
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 
 def recognises(opening: bytes) -> bool:

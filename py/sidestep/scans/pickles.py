@@ -6,7 +6,7 @@ import pickle
 import pickletools
 from typing import Any
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 
 # Enough for lists, tuples, numbers and arrays of them.
 _OPCODES = (

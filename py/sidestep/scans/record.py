@@ -7,10 +7,22 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from sidestep.messages import Pose
-from sidestep.settings import Log
+from sidestep.common.poses import Pose
+from sidestep.settings.sections import Log
 
 MAX_BEAMS = 400_000
+# No chunk of a real bag is near this, so a larger one is damage.
+MAX_CHUNK = 1 << 28
+
+
+class Message(NamedTuple):
+    """What every kind of bag yields."""
+
+    topic: str
+    kind: str
+    """Its type, in ROS 1's or ROS 2's spelling."""
+    encoding: str
+    data: bytes
 
 
 class Record(NamedTuple):

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from sidestep.errors import InputError
-from sidestep.scans.message import MAX_CHUNK, Message
+from sidestep.common.errors import InputError
+from sidestep.scans.record import MAX_CHUNK, Message
 
 MAGIC = b"#ROSBAG V"
 _MESSAGE, _BAG_HEADER, _INDEX, _CHUNK, _CHUNK_INFO, _CONNECTION = (bytes([n]) for n in range(2, 8))

@@ -10,9 +10,9 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import IO
 
-from sidestep.errors import InputError
-from sidestep.files import read_lines
-from sidestep.scans.message import MAX_CHUNK, Message
+from sidestep.common.errors import InputError
+from sidestep.common.files import read_lines
+from sidestep.scans.record import MAX_CHUNK, Message
 
 MCAP = b"\x89MCAP0\r\n"
 SQLITE = b"SQLite format 3\0"

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.scans import turns
 from sidestep.scans.record import Record, warn
 from sidestep.scans.units import RPLIDAR, Sample
-from sidestep.settings import Log
+from sidestep.settings.sections import Log
 
 _NUMBER = r"\s*(\d{1,9}(?:[.,]\d+)?)"
 _SAMPLE = re.compile(rf"theta:{_NUMBER}[\s,;]+dist:{_NUMBER}(?![\w.])", re.IGNORECASE)

@@ -7,10 +7,10 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import Any
 
-from sidestep.errors import InputError, needing
-from sidestep.files import open_binary
+from sidestep.common.errors import InputError, needing
+from sidestep.common.files import open_binary
 from sidestep.scans import ros1, ros2
-from sidestep.scans.message import MAX_CHUNK, Message
+from sidestep.scans.record import MAX_CHUNK, Message
 
 SCAN = "sensor_msgs/msg/LaserScan"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"

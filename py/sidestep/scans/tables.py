@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from sidestep import table
-from sidestep.errors import InputError
+from sidestep.common import table
+from sidestep.common.errors import InputError
 from sidestep.scans import columns, turns, units
 from sidestep.scans.columns import Columns
 from sidestep.scans.record import Record, warn
 from sidestep.scans.units import COLUMNS_CURE, DISTANCE_CURE, Sample, Units
-from sidestep.settings import Log
+from sidestep.settings.sections import Log
 
 Row = tuple[int, list[str]]
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from io import BufferedReader
 from pathlib import Path
 
-from sidestep.files import decode_lines
+from sidestep.common.files import decode_lines
 from sidestep.scans import carmen, slamtec, tables
 from sidestep.scans.record import Record
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 # The first whose test passes on one of a file's opening lines reads it. Anything else is a table.
 FORMATS = (

@@ -5,11 +5,11 @@ import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.scans import units
 from sidestep.scans.record import MAX_BEAMS, Record, pack
 from sidestep.scans.units import JITTER, Sample, Units
-from sidestep.settings import Log
+from sidestep.settings.sections import Log
 
 # Enough for a turn of most scanners.
 HEAD = 2000

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.scans.record import option, warn
-from sidestep.settings import Log
+from sidestep.settings.sections import Log
 
 DEGREES = {"deg": 1.0, "rad": math.degrees(1)}
 METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}

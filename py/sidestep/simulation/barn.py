@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from sidestep.errors import InputError
-from sidestep.files import read_lines
-from sidestep.schema import build
+from sidestep.common.errors import InputError
+from sidestep.common.files import read_lines
+from sidestep.common.schema import build
 from sidestep.simulation.world import World
 
 # By the challenge's rules of 2024.

@@ -4,9 +4,9 @@ import dataclasses
 import re
 from pathlib import Path
 
-from sidestep.errors import InputError
-from sidestep.files import PRESETS, locate, read_lines, read_toml
-from sidestep.schema import build
+from sidestep.common.errors import InputError
+from sidestep.common.files import PRESETS, locate, read_lines, read_toml
+from sidestep.common.schema import build
 from sidestep.simulation.barn import read_barn
 from sidestep.simulation.door import generate_door
 from sidestep.simulation.rooms import generate_room

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from sidestep import _core
 from sidestep.actors.motor import Motor
 from sidestep.actors.pipeline import Pipeline
-from sidestep.messages import Message, Truth, Wheels
-from sidestep.settings import Config
+from sidestep.protocol.messages import Message, Truth, Wheels
+from sidestep.settings.sections import Config
 from sidestep.simulation.sensors import Sensors
 from sidestep.simulation.world import World
 
-Witness = Callable[[float, Mapping[str, Message]], None]
+Observer = Callable[[float, Mapping[str, Message]], None]
 """Is shown the time of each scan, and the message on each topic."""
 
 
@@ -19,7 +19,7 @@ def run_lockstep(
     simulator: _core.Simulator,
     duration: float,
     seed: int = 0,
-    witness: Witness | None = None,
+    observer: Observer | None = None,
 ) -> Iterator[tuple[Wheels, Truth]]:
     """Yields what the wheels were told after each scan, and the true state at that moment."""
     pipeline, motor = Pipeline(config), Motor(config)
@@ -31,7 +31,7 @@ def run_lockstep(
         wheels = motor.step(command, sweep.stamp)
         simulator.drive(sweep.stamp, wheels.v, wheels.omega)
         truth = Truth(*simulator.truth())
-        if witness and cloud and intent:
+        if observer and cloud and intent:
             made: dict[str, Message] = {
                 "sweep": sweep,
                 "scan": cloud,
@@ -39,7 +39,7 @@ def run_lockstep(
                 "command": command,
             }
             evidence = pipeline.planner.explain()
-            witness(
+            observer(
                 sweep.stamp, made | {"evidence": evidence, "wheels": wheels, "sim-truth": truth}
             )
         yield wheels, truth
@@ -51,15 +51,15 @@ def run_together(
     starts: Sequence[str | None],
     duration: float,
     seed: int = 0,
-    witnesses: Sequence[Witness | None] = (),
+    observers: Sequence[Observer | None] = (),
 ) -> Iterator[tuple[tuple[Wheels, Truth], ...]]:
     """The same for a robot at each start. Each knows of the others only through its scanner."""
     seeds = [(seed * len(starts) + number) % 2**63 for number in range(len(starts))]
     simulators = [world.simulator(config, *pair) for pair in zip(seeds, starts, strict=True)]
     runs = [
-        run_lockstep(world.brief(config, start), simulator, duration, own_seed, witness)
-        for start, simulator, own_seed, witness in zip(
-            starts, simulators, seeds, witnesses or [None] * len(starts), strict=True
+        run_lockstep(world.brief(config, start), simulator, duration, own_seed, observer)
+        for start, simulator, own_seed, observer in zip(
+            starts, simulators, seeds, observers or [None] * len(starts), strict=True
         )
     ]
 

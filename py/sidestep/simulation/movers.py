@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from sidestep import table
-from sidestep.errors import InputError
-from sidestep.files import read_lines
-from sidestep.schema import Between, build
-from sidestep.settings import NotNegative, Offset, Positive, Seconds
+from sidestep.common import table
+from sidestep.common.errors import InputError
+from sidestep.common.files import read_lines
+from sidestep.common.schema import Between, build
+from sidestep.settings.sections import NotNegative, Offset, Positive, Seconds
 
 Point = tuple[Offset, Offset]
 PERSON = 0.2

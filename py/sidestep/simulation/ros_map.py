@@ -13,10 +13,10 @@ import yaml
 from numpy.typing import NDArray
 from PIL import Image
 
-from sidestep.errors import InputError
-from sidestep.files import read_lines
-from sidestep.schema import build
-from sidestep.settings import Positive, Share
+from sidestep.common.errors import InputError
+from sidestep.common.files import read_lines
+from sidestep.common.schema import build
+from sidestep.settings.sections import Positive, Share
 from sidestep.simulation.world import Start, Wall, World
 
 MAX_YAML = 100_000

@@ -3,9 +3,9 @@
 import random
 
 from sidestep import _core
-from sidestep.messages import Pose, Sweep
-from sidestep.poses import between, then
-from sidestep.settings import Config
+from sidestep.common.poses import Pose, between, then
+from sidestep.protocol.messages import Sweep
+from sidestep.settings.sections import Config
 
 
 class Sensors:

@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from sidestep import _core
-from sidestep.config import as_settings, load_config
-from sidestep.errors import InputError, suggest
-from sidestep.goal import with_goal
-from sidestep.messages import Pose
-from sidestep.poses import between
-from sidestep.schema import Between, build
-from sidestep.settings import Config, Offset, Positive
+from sidestep.api.config import as_settings, load_config
+from sidestep.common.errors import InputError, suggest
+from sidestep.common.poses import Pose, between
+from sidestep.common.schema import Between, build
+from sidestep.settings.sections import Config, Offset, Positive, with_goal
 from sidestep.simulation.movers import Chaser, Crowd, Point, Walker, Wanderer
 
 Start = tuple[Offset, Offset, Offset]

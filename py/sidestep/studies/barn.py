@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sidestep.bench.report import Result
-from sidestep.errors import InputError
-from sidestep.files import read_lines
-from sidestep.settings import Config
+from sidestep.common.errors import InputError
+from sidestep.common.files import read_lines
+from sidestep.settings.sections import Config
 from sidestep.simulation import barn
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.studies.campaign import Campaign, Case

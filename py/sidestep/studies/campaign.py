@@ -10,10 +10,10 @@ from typing import Any, Generic, TypeVar
 
 from tqdm import tqdm
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.studies import columns, workers
 from sidestep.studies.folder import Folder
-from sidestep.studies.ledger import Key, Ledger
+from sidestep.studies.results import Key, ResultsFile
 
 T = TypeVar("T")
 MAX_RUNS = 1_000_000
@@ -51,11 +51,11 @@ class Campaign:
 
         marks = [case.fingerprint() for case in cases]
         with contextlib.ExitStack() as stack:
-            ledger, done = None, dict[Key, list[Any]]()
+            results, done = None, dict[Key, list[Any]]()
             if self.folder:
                 labels = {mark: case.labels for mark, case in zip(marks, cases, strict=True)}
-                ledger = Ledger(self.folder.table(name), labels, columns.of(kind))
-                done = stack.enter_context(ledger).read()
+                results = ResultsFile(self.folder.table(name), labels, columns.of(kind))
+                done = stack.enter_context(results).read()
 
             batches = []
             for number, case in enumerate(cases):
@@ -72,11 +72,11 @@ class Campaign:
             for (number, seeds), rows in stack.enter_context(contextlib.closing(finished)):
                 new = {(marks[number], seed): row for seed, row in zip(seeds, rows, strict=True)}
                 done |= new
-                if ledger:
-                    ledger.add(new)
+                if results:
+                    results.add(new)
                 bar.update(len(new))
-            if ledger:
-                ledger.sort(done)
+            if results:
+                results.sort(done)
         return [
             [columns.pack(kind, iter(done[mark, seed])) for seed in case.seeds]
             for mark, case in zip(marks, cases, strict=True)

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
-from sidestep.messages import Truth
-from sidestep.settings import Config
+from sidestep.protocol.messages import Truth
+from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.world import Box, World
 from sidestep.studies.campaign import Campaign, Case

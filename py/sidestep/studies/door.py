@@ -3,7 +3,7 @@
 import functools
 
 from sidestep.bench.report import Result
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.simulation.door import generate_door
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.goals import Journey, summarise, travel

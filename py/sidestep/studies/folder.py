@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 
 SIGNATURE = "written by sidestep study"
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.traps import generate_traps
 from sidestep.simulation.world import World

@@ -6,7 +6,7 @@ import statistics
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.columns import printable

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from sidestep.config import DEFAULT_PRESET, flatten, load_config
-from sidestep.errors import InputError
-from sidestep.files import PRESETS, read_lines, read_toml
-from sidestep.navigator import Navigator
-from sidestep.schema import Between, build
-from sidestep.settings import Config
+from sidestep.api.config import DEFAULT_PRESET, flatten, load_config
+from sidestep.api.navigator import Navigator
+from sidestep.common.errors import InputError
+from sidestep.common.files import PRESETS, read_lines, read_toml
+from sidestep.common.schema import Between, build
+from sidestep.settings.sections import Config
 from sidestep.simulation.barn import as_world
 from sidestep.simulation.catalogue import GENERATED, load_world
 from sidestep.simulation.world import World

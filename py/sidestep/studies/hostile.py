@@ -13,9 +13,9 @@ from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.bench.report import Result
 from sidestep.bench.shield import BOXY
-from sidestep.clearance import shield_distance
-from sidestep.messages import Cloud, Intent, Sweep, Truth
-from sidestep.settings import Config
+from sidestep.protocol.messages import Cloud, Intent, Sweep, Truth
+from sidestep.settings.clearance import shield_distance
+from sidestep.settings.sections import Config
 from sidestep.simulation.movers import Chaser, Wanderer
 from sidestep.simulation.rooms import LENGTH, WIDTH, generate_room
 from sidestep.simulation.world import World

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from sidestep.errors import needing
+from sidestep.common.errors import needing
 
 with needing("study", "this study"):
     from scipy import stats

@@ -15,8 +15,8 @@ from sidestep.actors.lidar import Lidar
 from sidestep.actors.motor import Motor
 from sidestep.actors.planner import Planner
 from sidestep.bench.report import Result, machine
-from sidestep.clearance import widened
-from sidestep.settings import Config
+from sidestep.settings.clearance import widened
+from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.sensors import Sensors
 from sidestep.simulation.world import World

@@ -9,7 +9,7 @@ from tqdm import tqdm
 from sidestep import _core
 from sidestep.bench.report import Result
 from sidestep.runtime.supervisor import RunError, Supervisor
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.world import Scene
 from sidestep.studies import columns
@@ -65,7 +65,7 @@ def _planner_bytes(config: Config, seed: int, duration: float) -> tuple[int, int
                 supervisor.poll()
             if supervisor.restarts:
                 raise RunError("a process had to be restarted")
-            status = Path(f"/proc/{supervisor.wards['planner'].process.pid}/status").read_text()
+            status = Path(f"/proc/{supervisor.processes['planner'].process.pid}/status").read_text()
     except RunError as error:
         raise StudyError(f"the memory was not measured: {error}") from None
     fields = {name: rest for name, *rest in map(str.split, status.splitlines())}

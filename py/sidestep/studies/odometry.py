@@ -9,10 +9,10 @@ import numpy as np
 
 from sidestep import _core
 from sidestep.bench.report import Result
-from sidestep.errors import InputError
-from sidestep.messages import Pose
+from sidestep.common.errors import InputError
+from sidestep.common.poses import Pose
 from sidestep.scans import read_scans
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 
 
 def study(config: Config, file: Path) -> Result:

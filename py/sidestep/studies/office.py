@@ -5,8 +5,8 @@ import math
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
-from sidestep.messages import Truth
-from sidestep.settings import Config
+from sidestep.protocol.messages import Truth
+from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.lockstep import run_together
 from sidestep.simulation.world import World

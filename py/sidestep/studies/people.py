@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
-from sidestep.clearance import shield_distance
-from sidestep.settings import Config
+from sidestep.settings.clearance import shield_distance
+from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.movers import Crowd, Walker

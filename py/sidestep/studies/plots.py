@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from sidestep.errors import needing
-from sidestep.messages import Truth
+from sidestep.common.errors import needing
+from sidestep.protocol.messages import Truth
 from sidestep.simulation.world import Box, World
 from sidestep.studies.folder import SIGNATURE, Folder, replace
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.world import World
 

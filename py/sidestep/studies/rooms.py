@@ -5,7 +5,7 @@ import functools
 import statistics
 
 from sidestep.bench.report import Result
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.simulation.rooms import generate_room
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.roaming import STALL_SECONDS, Roam, roam

@@ -3,9 +3,9 @@
 import dataclasses
 from collections.abc import Iterator
 
-from sidestep.errors import InputError
-from sidestep.messages import Truth
-from sidestep.settings import Config
+from sidestep.common.errors import InputError
+from sidestep.protocol.messages import Truth
+from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.world import World
 

@@ -5,7 +5,7 @@ import statistics
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
-from sidestep.settings import Config
+from sidestep.settings.sections import Config
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.traffic.simulator import Simulator
 from sidestep.traffic.towns import generate_town

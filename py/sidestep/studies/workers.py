@@ -13,7 +13,7 @@ import threading
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
-from sidestep.errors import InputError, needing
+from sidestep.common.errors import InputError, needing
 
 Batch = tuple[int, list[int]]
 """A case's number, and some of its seeds."""

@@ -7,7 +7,7 @@ import functools
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sidestep.errors import AssumptionError
+from sidestep.common.errors import AssumptionError
 from sidestep.synthesis.controller import Controller
 from sidestep.synthesis.solver import read_specification, synthesise
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from sidestep import _core
-from sidestep.errors import InputError
-from sidestep.files import read_text
+from sidestep.common.errors import InputError
+from sidestep.common.files import read_text
 
 KIND, FORMAT = "sidestep controller", 1
 TABLES = "variables", "order", "nodes", "assumptions", "opening", "goals"

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from sidestep import _core
-from sidestep.errors import InputError
-from sidestep.files import PRESETS, read_text
+from sidestep.common.errors import InputError
+from sidestep.common.files import PRESETS, read_text
 from sidestep.synthesis.controller import Controller, listed, named
 
 MAX_NODES, MAX_SECONDS, MAX_CHARACTERS = 10_000_000, 60.0, 32_000_000

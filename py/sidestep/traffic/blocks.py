@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager
 
-from sidestep.errors import suggest
+from sidestep.common.errors import suggest
 from sidestep.synthesis.agent import ZONES
 from sidestep.traffic.clauses import Clause
 from sidestep.traffic.grid import HEADINGS, Cell, Map, Pose, Static, Track, Trip

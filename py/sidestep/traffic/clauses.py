@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.traffic.grid import Cell
 
 _PAIR = r"\(\s*(-?\d{1,9})\s*,\s*(-?\d{1,9})\s*\)"

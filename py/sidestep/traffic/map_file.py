@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from sidestep.errors import InputError
-from sidestep.files import PRESETS, read_text
+from sidestep.common.errors import InputError
+from sidestep.common.files import PRESETS, read_text
 from sidestep.traffic import blocks
 from sidestep.traffic.clauses import Clause, clauses
 from sidestep.traffic.grid import Map

@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Set
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 from sidestep.synthesis.agent import DIRECTIONS, HALT, MOVES, Agent, Decision, Move
 from sidestep.synthesis.controller import Controller
 from sidestep.traffic.grid import HEADINGS, Cell, Pose, Trip

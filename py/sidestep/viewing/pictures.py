@@ -1,4 +1,4 @@
-"""Draws a story's moments as a PNG or a GIF."""
+"""Draws a report's snapshots as a PNG or a GIF."""
 
 import cmath
 import textwrap
@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from PIL import Image, ImageDraw, ImageFont
 
-from sidestep.viewing.moments import COLOURS, Moment
+from sidestep.viewing.snapshots import COLOURS, Snapshot
 
 Place = tuple[float, float]
 FLOOR, PANEL, HEIGHT = 560, 340, 440
@@ -16,12 +16,12 @@ FINE = 2
 MOST_FRAMES, FRAME_MS = 150, 100
 
 
-def write_png(story: dict[str, Any], index: int, file: IO[bytes]) -> None:
-    Easel(story).paint(index).save(file, "PNG")
+def write_png(report: dict[str, Any], index: int, file: IO[bytes]) -> None:
+    Easel(report).paint(index).save(file, "PNG")
 
 
-def write_gif(story: dict[str, Any], last: int, file: IO[bytes]) -> None:
-    easel, stride = Easel(story), 1 + last // MOST_FRAMES
+def write_gif(report: dict[str, Any], last: int, file: IO[bytes]) -> None:
+    easel, stride = Easel(report), 1 + last // MOST_FRAMES
     frames = [easel.paint(index) for index in range(last % stride, last + 1, stride)]
     # With one palette for all, a frame need only hold what has changed.
     samples = frames[:: 1 + len(frames) // 12]
@@ -35,9 +35,9 @@ def write_gif(story: dict[str, Any], last: int, file: IO[bytes]) -> None:
 
 
 class Easel:
-    def __init__(self, story: dict[str, Any]) -> None:
-        self._story, self._stage = story, story["stage"]
-        left, bottom, right, top = story["bounds"]
+    def __init__(self, report: dict[str, Any]) -> None:
+        self._report, self._stage = report, report["stage"]
+        left, bottom, right, top = report["bounds"]
         self._scale = min(FLOOR / (right - left), HEIGHT / (top - bottom))
         self._middle = (left + right) / 2, (bottom + top) / 2
         self._fonts = {size: ImageFont.load_default(size * FINE) for size in (10, 13, 16)}
@@ -50,20 +50,20 @@ class Easel:
             self._text(_centre(places), region["name"][:40], COLOURS["ink"])
 
     def paint(self, index: int) -> Image.Image:
-        image, moments = self._backdrop.copy(), self._story["moments"]
-        self._pen, moment = ImageDraw.Draw(image, "RGBA"), moments[index]
-        track = [self._place(*each["pose"][:2]) for each in moments[: index + 1]]
+        image, snapshots = self._backdrop.copy(), self._report["snapshots"]
+        self._pen, snapshot = ImageDraw.Draw(image, "RGBA"), snapshots[index]
+        track = [self._place(*each["pose"][:2]) for each in snapshots[: index + 1]]
         self._line(track, COLOURS["track"], 2)
-        self._dots(self._places(moment["scan"]), COLOURS["ink"], 1.3)
-        for shape in moment["shapes"]:
+        self._dots(self._places(snapshot["scan"]), COLOURS["ink"], 1.3)
+        for shape in snapshot["shapes"]:
             self._shape(**shape)
-        if moment["goal"]:
+        if snapshot["goal"]:
             radius = max(5, self._stage["tolerance"] * self._scale)
-            self._disc(self._place(*moment["goal"]), radius, None, COLOURS["guide"], 2)
-        for place in self._places(moment["obstacle"]):
+            self._disc(self._place(*snapshot["goal"]), radius, None, COLOURS["guide"], 2)
+        for place in self._places(snapshot["obstacle"]):
             self._disc(place, 9, None, COLOURS["shut"], 2)
-        self._robot(*moment["pose"])
-        for shape in moment["shapes"]:
+        self._robot(*snapshot["pose"])
+        for shape in snapshot["shapes"]:
             x, y = _centre(self._places(shape["points"]))
             self._text(
                 (x, y - 11 * (shape["kind"] == "dots")),
@@ -71,7 +71,7 @@ class Easel:
                 COLOURS[shape["role"]],
                 halo=3,
             )
-        self._panel(moment)
+        self._panel(snapshot)
         return image.reduce(FINE)
 
     def _robot(self, x: float, y: float, heading: float) -> None:
@@ -91,19 +91,19 @@ class Easel:
         else:
             self._dots(places, colour, 3.5 if name else 1.2)
 
-    def _panel(self, moment: Moment) -> None:
+    def _panel(self, snapshot: Snapshot) -> None:
         self._pen.rectangle(_fine([(FLOOR, 0), (FLOOR + PANEL, HEIGHT)]), "white")
         ink, left = COLOURS["ink"], FLOOR + 16
         for top, size, width, lines, text in [
-            (12, 16, 40, 4, f"{moment['time']:.1f} s.  {moment['reason']}"),
-            (104, 13, 50, 3, moment["plan"]),
-            (376, 13, 50, 2, f"Shield: {moment['shield']}"),
-            (414, 10, 66, 2, self._story["summary"]),
+            (12, 16, 40, 4, f"{snapshot['time']:.1f} s.  {snapshot['reason']}"),
+            (104, 13, 50, 3, snapshot["plan"]),
+            (376, 13, 50, 2, f"Shield: {snapshot['shield']}"),
+            (414, 10, 66, 2, self._report["summary"]),
         ]:
             for row, line in enumerate(textwrap.wrap(text, width, max_lines=lines)):
                 self._text((left, top + 1.3 * size * row), line, ink, size, "la")
         if model := self._stage["model"]:
-            self._model(model, moment["labels"], moment["path"])
+            self._model(model, snapshot["labels"], snapshot["path"])
 
     def _model(self, model: dict[str, Any], labels: Sequence[Any], path: Sequence[int]) -> None:
         places = [(FLOOR + 30 + 70 * column, 180 + 28 * row) for column, row in model["states"]]

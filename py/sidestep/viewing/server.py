@@ -1,4 +1,4 @@
-"""Serves the live page. Browsers ask for the newest moment, so nothing queues for a slow one."""
+"""Serves the live page. Browsers ask for the newest snapshot, so nothing queues for a slow one."""
 
 import hmac
 import ipaddress
@@ -10,7 +10,7 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
 
 MOST_THREADS, LONGEST_BODY = 200, 1000
 Control = Callable[[Any], str]
@@ -23,13 +23,13 @@ class Server(ThreadingHTTPServer):
         listener: socket.socket,
         token: str,
         page: str,
-        moment: Callable[[], object],
+        snapshot: Callable[[], object],
         controls: Mapping[str, Control],
     ) -> None:
         super().__init__(listener.getsockname(), Handler, bind_and_activate=False)
         self.socket.close()
         self.socket = listener
-        self.token, self.page, self.moment, self.controls = token, page, moment, controls
+        self.token, self.page, self.snapshot, self.controls = token, page, snapshot, controls
 
     def verify_request(self, request: Any, client_address: Any) -> bool:
         return threading.active_count() < MOST_THREADS
@@ -49,7 +49,7 @@ class Handler(BaseHTTPRequestHandler):
         elif path == "/":
             self._reply(HTTPStatus.OK, self.server.page, "text/html")
         elif path == "/moment":
-            self._reply(HTTPStatus.OK, json.dumps(self.server.moment()), "application/json")
+            self._reply(HTTPStatus.OK, json.dumps(self.server.snapshot()), "application/json")
         else:
             self._reply(HTTPStatus.NOT_FOUND, "There is nothing here.")
 

@@ -8,7 +8,7 @@ from typing import IO
 from PIL import Image, ImageDraw, ImageFont
 
 from sidestep.manoeuvres.scenario import Problem, Shape
-from sidestep.viewing.moments import COLOURS
+from sidestep.viewing.snapshots import COLOURS
 
 Ring = Sequence[Sequence[float]]
 WIDTH, MOST_HEIGHT, CAPTION, FINE = 1200, 800, 30, 2

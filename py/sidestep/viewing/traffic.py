@@ -10,8 +10,8 @@ from sidestep.traffic.driver import Act
 from sidestep.traffic.grid import Cell, Map, Pose
 from sidestep.traffic.simulator import Frame
 from sidestep.traffic.zones import cells_of
-from sidestep.viewing.moments import COLOURS, Moment
-from sidestep.viewing.story import MOST_MOMENTS
+from sidestep.viewing.report import MOST_SNAPSHOTS
+from sidestep.viewing.snapshots import COLOURS, Snapshot
 
 MOST_SHAPES = 100_000
 # The seconds that a step takes when played.
@@ -23,17 +23,17 @@ AGENT = (-0.35, 0.33), (1.0, 0.33), (1.4, 0.0), (1.0, -0.33), (-0.35, -0.33)
 MOVER = (-0.35, 0.33), (0.1, 0.33), (0.4, 0.0), (0.1, -0.33), (-0.35, -0.33)
 
 
-def tell(title: str, summary: str, grid: Map, frames: Sequence[Frame]) -> dict[str, Any]:
+def compile_report(title: str, summary: str, grid: Map, frames: Sequence[Frame]) -> dict[str, Any]:
     """The track and the view follow the first agent."""
-    first, shapes, moments = grid.trips[0], 0, []
+    first, shapes, snapshots = grid.trips[0], 0, []
     poses = (at for frame in frames for name, at in frame.agents if name == first.name)
     pose = next(poses, Pose(first.starts[0], first.heading))
     for frame in frames:
         pose = dict(frame.agents).get(first.name, pose)
-        moments.append(_moment(frame, pose, is_last=frame is frames[-1]))
-        shapes += len(moments[-1]["shapes"])
-        if frame is not frames[-1] and (len(moments) == MOST_MOMENTS or shapes > MOST_SHAPES):
-            summary += f" Only the first {len(moments):,} steps are shown."
+        snapshots.append(_snapshot(frame, pose, is_last=frame is frames[-1]))
+        shapes += len(snapshots[-1]["shapes"])
+        if frame is not frames[-1] and (len(snapshots) == MOST_SNAPSHOTS or shapes > MOST_SHAPES):
+            summary += f" Only the first {len(snapshots):,} steps are shown."
             break
     ground = _verges(grid)
     for frame in frames:
@@ -46,11 +46,11 @@ def tell(title: str, summary: str, grid: Map, frames: Sequence[Frame]) -> dict[s
         "title": title,
         "summary": summary,
         "stage": stage | {"ground": ground, "headings": ["Zones and target", "Assumptions"]},
-        "moments": moments,
+        "snapshots": snapshots,
     }
 
 
-def _moment(frame: Frame, followed: Pose, is_last: bool) -> Moment:
+def _snapshot(frame: Frame, followed: Pose, is_last: bool) -> Snapshot:
     shapes = [shape for act in frame.acts for shape in _senses(act)]
     shapes += [_vehicle(MOVER, "track", pose) for _, pose in frame.movers]
     shapes += [_vehicle(AGENT, "chosen", pose, name) for name, pose in frame.agents]

@@ -3,7 +3,7 @@
 use pyo3::PyErr;
 use sidestep_logic::Error;
 
-pyo3::import_exception!(sidestep.errors, InputError);
+pyo3::import_exception!(sidestep.common.errors, InputError);
 
 /// The characters that are shown on each side of a syntax error.
 const CONTEXT: usize = 40;

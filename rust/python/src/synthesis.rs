@@ -7,7 +7,7 @@ use sidestep_logic::gr1::{self, Diagram, Doubt, Machine, Options, Refusal, Varia
 
 use crate::errors::InputError;
 
-pyo3::import_exception!(sidestep.errors, AssumptionError);
+pyo3::import_exception!(sidestep.common.errors, AssumptionError);
 
 /// A name, whether it is an input, and its range if it is an integer.
 type Declaration = (String, bool, Option<[i64; 2]>);

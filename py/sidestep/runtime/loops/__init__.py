@@ -1,4 +1,4 @@
-"""The work loop of each process, as its module's `run`."""
+"""The work loop of each process."""
 
 # The longest that a loop waits with nothing to do.
 IDLE = 0.25

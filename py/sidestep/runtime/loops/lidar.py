@@ -5,22 +5,22 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from sidestep.actors.drivers import ScanDriver, open_scanner
+from sidestep.actors.drivers import Scanner, open_scanner
 from sidestep.actors.lidar import Lidar
-from sidestep.bus import Bus
-from sidestep.errors import DeviceError
-from sidestep.messages import Checkpoint, Command, Sweep
+from sidestep.common.errors import DeviceError
+from sidestep.protocol.bus import Bus
+from sidestep.protocol.messages import Checkpoint, Command, Sweep
 from sidestep.runtime import checkpoint
 from sidestep.runtime.device import Device
+from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
-from sidestep.runtime.lifeline import Lifeline
 from sidestep.runtime.loops import IDLE
 
 # Steps shorter than this are not yet added to the distance, or noise would add up at rest.
 STRIDE = 0.03
 
 
-def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
+def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     config, folder = launch.config, Path(launch.folder)
     lidar, distance, mark = Lidar(config), 0.0, (0.0, 0.0)
     if (last := checkpoint.load(folder)) and last.sweep.pose:
@@ -55,10 +55,10 @@ def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
                 if not saved:
                     checkpoint.save(folder, last)
                     saved = True
-            lifeline.beat(bus.dropped, device.trouble, working=working)
+            heartbeat.beat(bus.dropped, device.trouble, working=working)
 
 
-def _read(device: Device[ScanDriver], timeout: float) -> Sweep | None:
+def _read(device: Device[Scanner], timeout: float) -> Sweep | None:
     try:
         if driver := device.connect():
             return driver.read(timeout)

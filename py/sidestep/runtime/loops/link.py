@@ -11,14 +11,14 @@ from pathlib import Path
 import zmq
 from zmq.auth.thread import ThreadAuthenticator
 
-from sidestep.bus import Bus
-from sidestep.errors import InputError
+from sidestep.common.errors import InputError
+from sidestep.protocol.bus import Bus
+from sidestep.protocol.wire import MAX_FRAME, TOPICS
 from sidestep.runtime import keys
+from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
-from sidestep.runtime.lifeline import Lifeline
 from sidestep.runtime.topology import heard_by, published_by
-from sidestep.settings import Network
-from sidestep.wire import MAX_FRAME, TOPICS
+from sidestep.settings.sections import Network
 
 INBOUND, DOMAIN = "inbound", "sidestep"
 # After this many seconds without a frame from the other side, the user is told.
@@ -36,7 +36,7 @@ class AllowList:
         return key in self._allowed
 
 
-def run(launch: Launch, _: Bus, lifeline: Lifeline) -> None:
+def run(launch: Launch, _: Bus, heartbeat: Heartbeat) -> None:
     network = launch.config.network
     if launch.only:
         sent = published_by(launch.only)
@@ -68,7 +68,7 @@ def run(launch: Launch, _: Bus, lifeline: Lifeline) -> None:
         heard = time.monotonic()
         while True:
             is_quiet = time.monotonic() - heard > QUIET
-            lifeline.beat(bus.dropped + allow_list.refused, trouble if is_quiet else None)
+            heartbeat.beat(bus.dropped + allow_list.refused, trouble if is_quiet else None)
             for source, data in bus.receive_bytes(0.25):
                 if source != INBOUND:
                     outbound.send(data)

@@ -5,28 +5,28 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from sidestep import latch
-from sidestep.actors.drivers import DEAD_MAN, open_wheels
-from sidestep.actors.drivers.pwm import lasting_outputs
+from sidestep.actors.drivers import DEAD_MAN, open_base
+from sidestep.actors.drivers.bases.pwm import lasting_outputs
 from sidestep.actors.motor import Motor
-from sidestep.bus import Bus
-from sidestep.errors import DeviceError
-from sidestep.messages import Command, Wheels
+from sidestep.common.errors import DeviceError
+from sidestep.protocol.bus import Bus
+from sidestep.protocol.messages import Command, Wheels
+from sidestep.runtime import emergency_stop
 from sidestep.runtime.device import Device
+from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
-from sidestep.runtime.lifeline import Lifeline
 
 # How often the wheels are told again, and so how long an emergency stop can go unnoticed.
 REFRESH = 0.1
 
 
-def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
-    config, stop = launch.config, latch.Latch()
+def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
+    config, stop = launch.config, emergency_stop.EmergencyStop()
     motor = Motor(config)
     asked = told = Wheels(0.0, 0.0, "stopped: no command has come yet", None)
     with (
         stop.watched(lasting_outputs(config)),
-        closing(Device(lambda: open_wheels(config, Path(launch.folder)))) as device,
+        closing(Device(lambda: open_base(config, Path(launch.folder)))) as device,
     ):
         while True:
             driver = device.connect()
@@ -40,8 +40,8 @@ def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
 
             wheels = asked
             if stop.is_set():
-                wheels = replace(asked, v=0.0, omega=0.0, reason=latch.REASON)
-            elif not lifeline.is_supervised(now):
+                wheels = replace(asked, v=0.0, omega=0.0, reason=emergency_stop.REASON)
+            elif not heartbeat.is_supervised(now):
                 wheels = replace(
                     asked, v=0.0, omega=0.0, reason="stopped: the supervisor is silent"
                 )
@@ -61,4 +61,4 @@ def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
             elif wheels != told:
                 bus.publish("wheels", replace(wheels, stamp=None), now)
             told = wheels
-            lifeline.beat(bus.dropped, device.trouble)
+            heartbeat.beat(bus.dropped, device.trouble)

@@ -5,17 +5,16 @@ import threading
 import time
 from typing import Any
 
-from sidestep.bus import Bus
-from sidestep.errors import InputError
-from sidestep.goal import with_goal
-from sidestep.latch import Latch
-from sidestep.messages import Cloud, Destination
+from sidestep.common.errors import InputError
+from sidestep.protocol.bus import Bus
+from sidestep.protocol.messages import Cloud, Destination
+from sidestep.runtime.emergency_stop import EmergencyStop
+from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
-from sidestep.runtime.lifeline import Lifeline
-from sidestep.settings import Config
-from sidestep.viewing.moments import Moment, Moments, stage
+from sidestep.settings.sections import Config, with_goal
 from sidestep.viewing.pages import page
 from sidestep.viewing.server import Server
+from sidestep.viewing.snapshots import Snapshot, Snapshots, stage
 
 # A goal is sent again this often, so that a restarted planner has it too.
 REPEAT = 0.2
@@ -23,20 +22,20 @@ REPEAT = 0.2
 FRESH = 2.5
 
 
-class Desk:
+class PageState:
     """What the browsers' threads read and set."""
 
     def __init__(self, config: Config) -> None:
-        self.moments = Moments(config)
+        self.snapshots = Snapshots(config)
         self.destination: Destination | None = None
         self.scanned: float | None = None
-        self._config, self._latch = config, Latch()
+        self._config, self._stop = config, EmergencyStop()
 
-    def moment(self) -> Moment:
+    def snapshot(self) -> Snapshot:
         age = None if self.scanned is None else time.monotonic() - self.scanned
         return (
-            self.moments.now()
-            | {"stopped": self._latch.is_set(), "age": age}
+            self.snapshots.now()
+            | {"stopped": self._stop.is_set(), "age": age}
             | {
                 "is_sent": bool(self.destination and self.destination.point),
                 "clock": time.monotonic(),
@@ -44,12 +43,12 @@ class Desk:
         )
 
     def stop(self, _: Any) -> str:
-        self._latch.set()
+        self._stop.set()
         return "Stopped."
 
     def release(self, request: Any) -> str:
         _require_fresh(request)
-        self._latch.release()
+        self._stop.release()
         return "Released."
 
     def goal(self, request: Any) -> str:
@@ -59,7 +58,7 @@ class Desk:
             raise InputError("a planner on another host takes its goal there")
         point = None if point is None else with_goal(self._config, point).goal.point
         self.destination = Destination(point, time.monotonic())
-        self.moments.take(self.destination)
+        self.snapshots.take(self.destination)
         errand = "the run's own goal" if self._config.has_destination else "roaming"
         return f"Heading for ({point[0]:.2f}, {point[1]:.2f})." if point else f"Back to {errand}."
 
@@ -71,21 +70,21 @@ def _require_fresh(request: Any) -> None:
         raise InputError("the page was out of date, so try again")
 
 
-def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
+def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     assert launch.page is not None
-    desk, html = Desk(launch.config), page("live", {"stage": stage(launch.config)})
-    controls = {"stop": desk.stop, "release": desk.release, "goal": desk.goal}
+    state, html = PageState(launch.config), page("live", {"stage": stage(launch.config)})
+    controls = {"stop": state.stop, "release": state.release, "goal": state.goal}
     listener = socket.socket(fileno=launch.page.descriptor)
-    server = Server(listener, launch.page.token, html, desk.moment, controls)
+    server = Server(listener, launch.page.token, html, state.snapshot, controls)
     threading.Thread(target=server.serve_forever, daemon=True).start()
     due = 0.0
     while True:
         for frame, now in bus.receive(REPEAT):
-            desk.moments.take(frame.message)
+            state.snapshots.take(frame.message)
             if isinstance(frame.message, Cloud):
-                desk.scanned = now
+                state.scanned = now
         if (now := time.monotonic()) >= due:
-            if desk.destination:
-                bus.publish("goal", desk.destination, now)
-            lifeline.beat(bus.dropped)
+            if state.destination:
+                bus.publish("goal", state.destination, now)
+            heartbeat.beat(bus.dropped)
             due = now + REPEAT

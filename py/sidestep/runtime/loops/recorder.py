@@ -8,11 +8,11 @@ from pathlib import Path
 import msgpack
 import zmq
 
-from sidestep.bus import JOURNAL, Bus
-from sidestep.journal import Step
+from sidestep.protocol.bus import JOURNAL, Bus
+from sidestep.protocol.journal import Step
 from sidestep.recording.writer import Writer
+from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
 from sidestep.runtime.launch import Launch
-from sidestep.runtime.lifeline import ENDINGS, Lifeline
 
 # The most seconds that a power loss can take, less the time that the disk needs.
 UNSAVED = 0.4
@@ -20,10 +20,10 @@ UNSAVED = 0.4
 FINISHING = 15.0
 
 
-def run(launch: Launch, _: Bus, lifeline: Lifeline) -> None:
+def run(launch: Launch, _: Bus, heartbeat: Heartbeat) -> None:
     assert launch.record is not None
     # An ending is only noted, so that it falls between two records and not within one.
-    endings, lifeline.leaving = [], FINISHING
+    endings, heartbeat.leaving = [], FINISHING
     for ending in ENDINGS:
         signal.signal(ending, lambda number, _: endings.append(number))
     address, epoch = Path(launch.folder, JOURNAL), time.time() - time.monotonic()
@@ -38,7 +38,7 @@ def run(launch: Launch, _: Bus, lifeline: Lifeline) -> None:
                     writer.write((Step(**step), frames))
                 if (now := time.monotonic()) >= due:
                     writer.save()
-                    lifeline.beat(0, writer.trouble and f"{writer.trouble}; the robot goes on")
+                    heartbeat.beat(0, writer.trouble and f"{writer.trouble}; the robot goes on")
                     due = now + UNSAVED
         finally:
             address.unlink(missing_ok=True)

@@ -6,16 +6,16 @@ import math
 import time
 
 from sidestep.actors.drivers import DEAD_MAN
-from sidestep.bus import Bus
-from sidestep.messages import Truth, Wheels
+from sidestep.common.schema import build
+from sidestep.protocol.bus import Bus
+from sidestep.protocol.messages import Truth, Wheels
+from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
-from sidestep.runtime.lifeline import Lifeline
-from sidestep.schema import build
 from sidestep.simulation.sensors import Sensors
 from sidestep.simulation.world import Scene
 
 
-def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
+def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     assert launch.scene is not None
     config, scene = launch.config, build(Scene, json.loads(launch.scene))
     simulator = scene.world.simulator(config, scene.seed, scene.start)
@@ -38,6 +38,6 @@ def run(launch: Launch, bus: Bus, lifeline: Lifeline) -> None:
         # These go out mid-way, when their readers take no processor from the actors.
         listen_until((sweeps + 0.5) * config.period)
         bus.publish("sim-truth", Truth(*simulator.truth()), time.monotonic())
-        lifeline.beat(bus.dropped)
+        heartbeat.beat(bus.dropped)
         listen_until((sweeps + 1) * config.period)
         bus.publish("sim-sweep", sensors.sweep(), time.monotonic())

@@ -1,4 +1,4 @@
-// Draws one moment, for the live page and the report alike. Lists of points are in millimetres.
+// Draws one snapshot, for the live page and the report alike. Lists of points are in millimetres.
 // Whatever comes from a run is only ever set as text.
 "use strict";
 
@@ -95,7 +95,7 @@ function drawRobot([x, y, heading]) {
   line([[0, 0], [Math.max(...stage.outline.map(([a]) => a)), 0]].map(place), colours.ink, 2.5);
 }
 
-function drawFloor(moment, track) {
+function drawFloor(snapshot, track) {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
   if (!width || !height) return;
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
@@ -103,7 +103,7 @@ function drawFloor(moment, track) {
   pen.fillStyle = colours.floor;
   pen.fillRect(0, 0, width, height);
   drawGrid();
-  const ground = (stage.ground ?? []).filter(({ since = 0 }) => since <= moment.time);
+  const ground = (stage.ground ?? []).filter(({ since = 0 }) => since <= snapshot.time);
   ground.forEach(drawShape);
   dots(onScreen(stage.seen ?? []), colours.seen, 2);
   for (const { name, points } of stage.regions) {
@@ -111,16 +111,16 @@ function drawFloor(moment, track) {
     label(name, onScreen(points), "#667");
   }
   line(track.map(([x, y]) => toScreen(x, y)), colours.track, 2);
-  dots(onScreen(moment.scan), colours.ink, 3);
-  moment.shapes.forEach(drawShape);
-  if (moment.goal) {
-    const goal = toScreen(...moment.goal);
+  dots(onScreen(snapshot.scan), colours.ink, 3);
+  snapshot.shapes.forEach(drawShape);
+  if (snapshot.goal) {
+    const goal = toScreen(...snapshot.goal);
     ring(goal, Math.max(6, stage.tolerance * scale()), colours.guide);
     label("goal", [goal], colours.guide);
   }
-  for (const place of onScreen(moment.obstacle)) ring(place, 11, colours.shut);
-  if (stage.outline) drawRobot(moment.pose);
-  for (const { kind, role, points, name } of [...ground, ...moment.shapes]) {
+  for (const place of onScreen(snapshot.obstacle)) ring(place, 11, colours.shut);
+  if (stage.outline) drawRobot(snapshot.pose);
+  for (const { kind, role, points, name } of [...ground, ...snapshot.shapes]) {
     if (name) label(name, onScreen(points), colours[role], kind === "dots" ? 13 : 0);
   }
 }
@@ -160,14 +160,14 @@ function drawHealth(health) {
 
 let redraw = () => {};
 
-function draw(moment, track) {
-  redraw = () => drawFloor(moment, track);
+function draw(snapshot, track) {
+  redraw = () => drawFloor(snapshot, track);
   redraw();
-  for (const id of ["reason", "plan", "shield"]) byId(id).textContent = moment[id];
-  byId("shield").className = moment.limited ? "bad" : "";
-  byId("broken").textContent = moment.broken.length ? `Broken rules: ${moment.broken.join(", ")}` : "";
-  drawHealth(moment.health);
-  if (stage.model) drawModel(moment);
+  for (const id of ["reason", "plan", "shield"]) byId(id).textContent = snapshot[id];
+  byId("shield").className = snapshot.limited ? "bad" : "";
+  byId("broken").textContent = snapshot.broken.length ? `Broken rules: ${snapshot.broken.join(", ")}` : "";
+  drawHealth(snapshot.health);
+  if (stage.model) drawModel(snapshot);
 }
 
 function zoom(factor) {

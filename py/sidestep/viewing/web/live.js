@@ -1,8 +1,8 @@
-// Asks for the newest moment, one request at a time, and sends the controls.
+// Asks for the newest snapshot, one request at a time, and sends the controls.
 
 const LONGEST_TRACK = 3000;
 const track = [];
-// The robot's clock at the last moment shown, and whether a stop has yet to be confirmed.
+// The robot's clock at the last snapshot shown, and whether a stop has yet to be confirmed.
 let clock = null;
 let stopping = false;
 
@@ -25,17 +25,17 @@ async function send(control, body, failure) {
   }
 }
 
-function show(moment) {
-  const [x, y] = moment.pose;
+function show(snapshot) {
+  const [x, y] = snapshot.pose;
   const last = track.at(-1);
   if (!last || Math.hypot(x - last[0], y - last[1]) > 0.02) track.push([x, y]);
   if (track.length > LONGEST_TRACK) track.shift();
   Object.assign(camera, { x, y });
-  clock = moment.clock;
-  draw(moment, track);
-  byId("release").hidden = !moment.stopped;
-  byId("clear").hidden = !moment.is_sent;
-  byId("summary").textContent = moment.age > 1 ? `No scan for ${Math.round(moment.age)} s.` : "";
+  clock = snapshot.clock;
+  draw(snapshot, track);
+  byId("release").hidden = !snapshot.stopped;
+  byId("clear").hidden = !snapshot.is_sent;
+  byId("summary").textContent = snapshot.age > 1 ? `No scan for ${Math.round(snapshot.age)} s.` : "";
 }
 
 async function watch() {

@@ -1,16 +1,16 @@
-// Steps through a recording's moments.
+// Steps through a recording's snapshots.
 
-const { moments } = data;
-const track = moments.map(({ pose }) => pose);
+const { snapshots } = data;
+const track = snapshots.map(({ pose }) => pose);
 const slider = byId("time");
 let following = false;
 let timer = null;
 
 function show() {
-  const moment = moments[slider.value];
-  if (following) [camera.x, camera.y] = moment.pose;
-  draw(moment, track.slice(0, slider.valueAsNumber + 1));
-  byId("clock").textContent = moment.clock ?? `${moment.time.toFixed(1)} s`;
+  const snapshot = snapshots[slider.value];
+  if (following) [camera.x, camera.y] = snapshot.pose;
+  draw(snapshot, track.slice(0, slider.valueAsNumber + 1));
+  byId("clock").textContent = snapshot.clock ?? `${snapshot.time.toFixed(1)} s`;
 }
 
 function frame() {
@@ -24,7 +24,7 @@ function frame() {
 
 function play(playing) {
   clearTimeout(timer);
-  const [now, next] = moments.slice(slider.valueAsNumber);
+  const [now, next] = snapshots.slice(slider.valueAsNumber);
   timer = playing && next ? setTimeout(advance, 1000 * Math.min(1, next.time - now.time)) : null;
   byId("play").textContent = timer ? "Pause" : "Play";
 }
@@ -44,7 +44,7 @@ byId("follow").onclick = () => {
   frame();
 };
 slider.oninput = show;
-slider.max = moments.length - 1;
+slider.max = snapshots.length - 1;
 slider.value = slider.max;
 document.title = byId("title").textContent = data.title;
 byId("summary").textContent = data.summary;

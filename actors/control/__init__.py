@@ -1,0 +1,1 @@
+"""The executor's controllers, which turn a planner's motion into a velocity."""

@@ -1,0 +1,152 @@
+"""Runs the tasks of one plan after another."""
+
+import itertools
+import math
+from collections import deque
+from typing import NamedTuple
+
+from sidestep import _core
+from sidestep.actors.control.primitives import (
+    TURN_TOLERANCE,
+    BlockedError,
+    Move,
+    Straight,
+    Turn,
+    wrap,
+)
+from sidestep.common.errors import InputError
+from sidestep.protocol.messages import Cloud, Intent
+from sidestep.settings.sections import Config
+
+# After turning has got nowhere, the motors are spared for this long before the next try.
+REST = 5.0
+# Plans in a row that may end with no ground gained. A scanner taped over in front does that.
+MAX_TURNS = 8
+# Further off the route than this, in radians, the robot stops to turn.
+OFF_COURSE = 0.4
+
+
+class AllowedTurns(NamedTuple):
+    """Holds the turns that are no path of the model to the ways that `tasks.property` allows."""
+
+    left: bool
+    right: bool
+
+    def by(self, angle: float) -> float:
+        """That angle, or the same heading the long way round."""
+        allowed = self.left if angle > 0 else self.right
+        return angle if allowed else angle - math.copysign(math.tau, angle)
+
+
+def allowed_turns(config: Config) -> AllowedTurns:
+    try:
+        turns = AllowedTurns(*_core.Planner(config.tasks)._turns)
+    except InputError as error:
+        raise InputError(f"tasks.property: {error}") from None
+    if not any(turns):
+        raise InputError("tasks.property accepts no plan, whatever the scan: weaken it")
+    return turns if config.planner == "tasks" else AllowedTurns(left=True, right=True)
+
+
+class Sequencer:
+    """Drives straight to the stop line, takes up the newest plan there, and sees it through."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._corridors = _core.Corridors(config.tasks)
+        self._allowed = allowed_turns(config)
+        self._default: Straight | None = None
+        self._tasks: deque[Straight | Turn] = deque()
+        self._plan, self._is_for_route = "", False
+        self._detour: tuple[float, float] | None = None
+        self._turns = 0
+        self._failed, self._failure = -math.inf, ""
+
+    def step(self, cloud: Cloud, intent: Intent) -> Move:
+        if 0 <= cloud.stamp - self._failed < REST:
+            return Move(0.0, 0.0, f"blocked: {self._failure}")
+        try:
+            move = self._continue_plan(cloud) or self._drive_on(cloud, intent)
+            if move and move.v:
+                self._turns = 0
+            return move or self._start_plan(cloud, intent)
+        except BlockedError as error:
+            self._tasks.clear()
+            self._default, self._turns = None, 0
+            self._failed, self._failure = cloud.stamp, str(error)
+            return self.step(cloud, intent)
+
+    def drop_plan(self) -> None:
+        """Hears that the robot is being driven some other way."""
+        self._tasks.clear()
+        self._default = self._detour = None
+
+    def held(self, cloud: Cloud, move: Move, obstacle: tuple[float, float] | None) -> None:
+        """Hears that the shield did not pass `move`, because of `obstacle` if there is one."""
+        if task := self._tasks[0] if self._tasks else self._default:
+            task.stalls.excuse()
+        if obstacle and move.v and self._config.shield.level == "static":
+            # It lies outside the corridor, so no plan will deal with it.
+            away = math.atan2(-obstacle[1], -obstacle[0])
+            self._detour = cloud.pose[:2]
+            self._turn_by(cloud, away, "a way off what the shield finds too near")
+
+    def cannot_turn(self, cloud: Cloud) -> None:
+        """Hears that a turn would swing over unseen ground, which driving on would show."""
+        if self._is_for_route:
+            self._tasks.clear()
+            self._default, self._detour = None, cloud.pose[:2]
+
+    def _continue_plan(self, cloud: Cloud) -> Move | None:
+        while self._tasks:
+            if move := self._tasks[0].step(cloud):
+                return Move(move.v, move.omega, f"{move.reason} for {self._plan}")
+            self._default = Straight(self._config, self._tasks.popleft().heading)
+        return None
+
+    def _drive_on(self, cloud: Cloud, intent: Intent) -> Move | None:
+        self._default = self._default or Straight(self._config, cloud.pose[2])
+        # A plan's last straight is given its chance, or the route would turn the robot right back.
+        if self._detour and math.dist(self._detour, cloud.pose[:2]) > self._config.tasks.d_safe:
+            self._detour = None
+        if intent.course is not None and not self._detour:
+            if abs(error := wrap(intent.course - cloud.pose[2])) > OFF_COURSE:
+                why = f"the route: {intent.reason.partition(';')[0]}"
+                return self._turn_by(cloud, error, why, is_for_route=True)
+            self._default.heading = intent.course
+        # With no plan yet, creep up to the line: the planner may not be looking beyond it.
+        return self._default.step(cloud, coast=intent.tasks != ("0",))
+
+    def _start_plan(self, cloud: Cloud, intent: Intent) -> Move:
+        # Looked for first, since a plan that turns round takes the way back on trust.
+        way_out = self._corridors.clear_heading(cloud.x, cloud.y)
+        if way_out is None:
+            width = 2 * self._config.tasks.d_safe
+            return Move(
+                0.0, 0.0, f"blocked: no corridor {width:.2f} m wide is clear, any way round"
+            )
+
+        self._detour = cloud.pose[:2]
+        self._turns += 1
+        if self._turns > MAX_TURNS:
+            raise BlockedError("every way that the robot turns is shut or dark")
+
+        heading = cloud.pose[2]
+        for name, run in itertools.groupby(itertools.takewhile("0".__ne__, intent.tasks)):
+            if name == "S":
+                length = math.inf if intent.straight is None else intent.straight
+                self._tasks.append(Straight(self._config, heading, length))
+            else:
+                turns = len(list(run)) * (1 if name == "L" else -1)
+                self._tasks.append(Turn(self._config, heading, turns * intent.turn))
+            heading = self._tasks[-1].heading
+        self._plan, self._is_for_route = f"plan {''.join(intent.tasks)}: {intent.reason}", False
+        why = f"a corridor at {math.degrees(way_out):.0f} deg, with no plan: {intent.reason}"
+        return self._continue_plan(cloud) or self._turn_by(cloud, way_out, why)
+
+    def _turn_by(self, cloud: Cloud, angle: float, why: str, *, is_for_route: bool = False) -> Move:
+        # Too small a turn would count as done before it began.
+        angle = math.copysign(max(abs(angle), 2 * TURN_TOLERANCE), angle)
+        self._tasks = deque([Turn(self._config, cloud.pose[2], self._allowed.by(angle))])
+        self._plan, self._is_for_route = why, is_for_route
+        return self._continue_plan(cloud) or Move(0.0, 0.0, f"settling for {why}")

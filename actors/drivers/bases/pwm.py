@@ -1,0 +1,86 @@
+"""Servos on the kernel's PWM channels. Nothing there keeps time: pulses go on until zeroed."""
+
+import contextlib
+import fcntl
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from sidestep.common.errors import DeviceError
+from sidestep.settings.sections import Config
+
+PERIOD_NS = 20_000_000
+# A new channel belongs to root, until udev hands it to the gpio group.
+HANDOVER = 0.5
+
+
+class KernelServos:
+    def __init__(self, config: Config) -> None:
+        self._config, chip = config, Path(config.motor.chip)
+        with contextlib.ExitStack() as undo, _explained(chip):
+            lock = os.open(chip, os.O_RDONLY)
+            undo.callback(os.close, lock)
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            for number, channel in zip(config.servo.channels, _channels(config), strict=True):
+                if not channel.exists():
+                    _write(chip / "export", number)
+                deadline = time.monotonic() + HANDOVER
+                while not os.access(channel / "enable", os.W_OK) and time.monotonic() < deadline:
+                    time.sleep(0.02)
+                with contextlib.suppress(OSError):  # A new channel refuses this: it has no period.
+                    _write(channel / "duty_cycle", 0)
+                for name, value in ("period", PERIOD_NS), ("duty_cycle", 0), ("enable", 1):
+                    _write(channel / name, value)
+            self._unlock = undo.pop_all().close
+
+    def set(self, levels: tuple[float | None, float | None], seconds: float) -> None:
+        with _explained(Path(self._config.motor.chip)):
+            for channel, level in zip(_channels(self._config), levels, strict=True):
+                _write(channel / "duty_cycle", round(1000 * (level or 0)))
+
+    def close(self) -> None:
+        zero(self._config)
+        self._unlock()
+
+
+def zero(config: Config) -> None:
+    """Ends the pulses, whoever started them. Each channel is tried, even if the other fails."""
+    for output in lasting_outputs(config):
+        with contextlib.suppress(OSError):
+            _write(output, 0)
+
+
+def lasting_outputs(config: Config) -> list[Path]:
+    """The files that keep the wheels turning until they are set to 0, if this driver is in use."""
+    channels = _channels(config) if config.motor.driver == "pwm" else []
+    return [channel / "duty_cycle" for channel in channels]
+
+
+def _channels(config: Config) -> list[Path]:
+    return [Path(config.motor.chip, f"pwm{number}") for number in config.servo.channels]
+
+
+def _write(path: Path, value: int) -> None:
+    descriptor = os.open(path, os.O_WRONLY | os.O_TRUNC)
+    try:
+        os.write(descriptor, b"%d\n" % value)
+    finally:
+        os.close(descriptor)
+
+
+@contextlib.contextmanager
+def _explained(chip: Path) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError:
+        raise DeviceError(
+            f"this user may not set {chip}: run `sudo usermod -aG gpio $USER` and log in again"
+        ) from None
+    except BlockingIOError:
+        raise DeviceError(f"another run is driving {chip}: end it first") from None
+    except OSError as error:
+        raise DeviceError(
+            f"cannot use {error.filename or chip} ({error.strerror}): add the pwm-2chan overlay to "
+            "/boot/firmware/config.txt and reboot, and check motor.chip and servo.channels"
+        ) from None

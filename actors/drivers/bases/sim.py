@@ -1,0 +1,20 @@
+"""Wheels whose device is the simulated world's process."""
+
+import time
+from pathlib import Path
+
+from sidestep.protocol.bus import Bus
+from sidestep.protocol.messages import Wheels
+from sidestep.settings.sections import Config
+
+
+class SimWheels:
+    def __init__(self, config: Config, folder: Path) -> None:
+        self._bus = Bus(folder, publishes=["sim-wheels"])
+
+    def drive(self, wheels: Wheels, seconds: float) -> None:
+        self._bus.publish("sim-wheels", wheels, time.monotonic())
+
+    def close(self) -> None:
+        self.drive(Wheels(0.0, 0.0, "stopped: the motor actor has ended", None), 0.0)
+        self._bus.close()

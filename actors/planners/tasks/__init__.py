@@ -1,0 +1,1 @@
+"""The model-checking planner of turns and straights."""

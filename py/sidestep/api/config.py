@@ -1,0 +1,112 @@
+"""Loads settings in layers: the default preset, a file, then overrides."""
+
+import dataclasses
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from sidestep.actors.control.sequencer import allowed_turns
+from sidestep.actors.guidance.itinerary import Itinerary
+from sidestep.actors.planner import method_for
+from sidestep.actors.rules import monitors
+from sidestep.common.errors import InputError
+from sidestep.common.files import PRESETS, locate, read_toml
+from sidestep.common.schema import build
+from sidestep.settings.clearance import widened
+from sidestep.settings.sections import Config
+
+DEFAULT_PRESET = "alphabot"
+# In a file, these are relative to that file.
+PATHS = ("lidar.port", "motor.chip", "network.keys")
+
+
+def load_config(
+    source: str | Path = DEFAULT_PRESET, overrides: Mapping[str, object] | None = None
+) -> Config:
+    """The settings of a preset or a TOML file, with `overrides` such as `{"robot.radius": 0.1}`.
+
+    Whatever is not given keeps the default preset's value. Raises `InputError` for an unknown key,
+    a value out of range, settings that contradict each other, or a file that cannot be read.
+    """
+    path = locate(source, PRESETS, "preset")
+    settings = read_toml(PRESETS / f"{DEFAULT_PRESET}.toml")
+    try:
+        _apply(settings, read_toml(path), path.parent)
+        _apply(settings, overrides or {}, Path())
+        return _checked(settings)
+    except InputError as error:
+        if path.parent == PRESETS or str(path) in str(error):
+            raise
+        raise InputError(f"{path}{' with overrides' if overrides else ''}: {error}") from None
+
+
+def restore_config(
+    stored: Mapping[str, Any], overrides: Mapping[str, object] | None = None
+) -> Config:
+    """Settings as `dataclasses.asdict` once gave them. Keys added since take their defaults."""
+    settings = read_toml(PRESETS / f"{DEFAULT_PRESET}.toml")
+    for name, value in stored.items():
+        is_section = isinstance(value, dict) and isinstance(settings.get(name), dict)
+        settings[name] = settings[name] | value if is_section else value
+    _apply(settings, overrides or {}, Path())
+    return _checked(settings)
+
+
+def _checked(settings: dict[str, Any]) -> Config:
+    config = build(Config, settings)
+    # These refuse what the scanner or the planner cannot serve, and formulas that are no use.
+    wide = widened(config)
+    allowed_turns(config)
+    monitors(config)
+    Itinerary(config)
+    method_for(wide)
+    return config
+
+
+def flatten(layer: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """The same settings under names such as `robot.radius`."""
+    flat = {}
+    for name, value in layer.items():
+        if isinstance(value, Mapping) and prefix.count(".") < 2:
+            flat.update(flatten(value, f"{prefix}{name}."))
+        else:
+            flat[f"{prefix}{name}"] = value
+    return flat
+
+
+def _apply(settings: dict[str, Any], layer: Mapping[str, Any], folder: Path) -> None:
+    flat = flatten(layer)
+    if "robot.radius" in flat:
+        if flat.get("robot.footprint") is not None:
+            raise InputError("robot.radius and robot.footprint are both given: remove one")
+        flat["robot.footprint"] = None
+
+    for name in PATHS:
+        if isinstance(path := flat.get(name), Path | str) and path:
+            if "\0" in str(path):
+                raise InputError(f"{name} is not a path: take out the null character")
+            flat[name] = str(folder.absolute() / os.path.expanduser(path))
+
+    for name, value in flat.items():
+        *sections, key = name.split(".")
+        table = settings
+        for section in sections:
+            if not isinstance(table := table.setdefault(section, {}), dict):
+                raise InputError(f"{name} is an unknown key: {section} is a value, not a table")
+        table[key] = value
+
+
+def as_settings(config: Config) -> dict[str, Any]:
+    """Overrides that would turn any other settings into these."""
+    flat = flatten(dataclasses.asdict(config))
+    if config.robot.footprint:
+        del flat["robot.radius"]
+    return {name: value for name, value in flat.items() if value is not None}
+
+
+def as_options(config: Config) -> list[str]:
+    """The same, for a command line."""
+    pairs = as_settings(config).items()
+    return [f"--set={name}={json.dumps(value, ensure_ascii=False)}" for name, value in pairs]

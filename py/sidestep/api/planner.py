@@ -1,0 +1,20 @@
+"""The task planner on its own."""
+
+from typing import Self
+
+from sidestep import _core
+from sidestep.settings.clearance import widened
+from sidestep.settings.sections import Config, require_config
+
+
+class Planner(_core.Planner):
+    """Finds the shortest safe way round whatever is ahead, by model checking.
+
+    `plan` is inherited from the native class, so a call goes through no Python code.
+    """
+
+    def __new__(cls, config: Config) -> Self:
+        require_config(config)
+        # At the static level, the partitions are exactly those that were asked for.
+        exact = config.shield.level == "static"
+        return super().__new__(cls, (config if exact else widened(config)).tasks)

@@ -1,0 +1,1 @@
+"""What every other package may use: errors, checked data, files, tables and poses."""

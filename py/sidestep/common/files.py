@@ -1,0 +1,113 @@
+"""Opens users' text files, however they were saved."""
+
+import codecs
+import gzip
+import io
+import os
+import tomllib
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from sidestep.common.errors import InputError
+
+PRESETS = Path(__file__).parent.parent / "presets"
+MAX_LINE = 4_000_000
+MAX_TOML = 4_000_000
+
+_GZIP_MAGIC = b"\x1f\x8b"
+
+
+@contextmanager
+def open_binary(path: Path) -> Iterator[io.BufferedReader]:
+    """Opens a file that may be gzipped. A failure to read it becomes an `InputError`."""
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r} is not a path: take out the null character")
+    try:
+        with ExitStack() as stack:
+            binary: Any = stack.enter_context(path.open("rb"))
+            if binary.peek(2).startswith(_GZIP_MAGIC):
+                binary = stack.enter_context(gzip.open(binary))
+            yield binary
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"{path} is a damaged gzip file ({error}): copy it again") from None
+    except OSError as error:
+        cure = "check its permissions" if isinstance(error, PermissionError) else "check the path"
+        raise InputError(f"cannot read {path} ({error.strerror}): {cure}") from None
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """Streams the lines of a file, without their endings. The file may be gzipped."""
+    with open_binary(path) as binary:
+        yield from decode_lines(path, binary)
+
+
+def decode_lines(
+    path: Path, binary: io.BufferedReader, wanted: str = "a text file"
+) -> Iterator[str]:
+    # Bytes of a legacy code page can only be in comments and titles, so they may be lost.
+    with io.TextIOWrapper(binary, _encoding(binary.peek(4)), errors="replace") as text:
+        while line := text.readline(MAX_LINE):
+            if "\0" in line.rstrip("\0"):
+                raise InputError(f"{path} holds binary data: give {wanted}")
+            if len(line) == MAX_LINE:
+                raise InputError(f"{path} has a line of over {MAX_LINE:,} characters")
+            # Old editors end a file with Ctrl-Z, and a power cut can end one with zeros.
+            yield line.rstrip("\n\x1a\0")
+
+
+def _encoding(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    zeros = [byte == 0 for byte in start[:4]]
+    if zeros == [False, True, False, True]:
+        return "utf-16-le"
+    return "utf-16-be" if zeros == [True, False, True, False] else "utf-8-sig"
+
+
+def read_text(path: Path, limit: int) -> str:
+    lines, size = [], 0
+    for line in read_lines(path):
+        lines.append(f"{line}\n")
+        if (size := size + len(line) + 1) > limit:
+            raise InputError(f"{path} is over the limit of {limit:,} characters")
+    return "".join(lines)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, MAX_TOML)
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply: lists go three deep at most") from None
+
+
+def refuse_to_overwrite(path: Path, opening: bytes, what: str) -> None:
+    """Raises if there is a file at `path` that does not begin as ours do."""
+    if os.path.isfile(path):
+        with open_binary(path) as file:
+            if file.read(len(opening)) not in (b"", opening):
+                raise InputError(f"{path} is there already, and is no {what}: name another file")
+
+
+def locate(name: str | Path, folder: Path, what: str, others: tuple[str, ...] = ()) -> Path:
+    """The shipped file in `folder` that is called `name`, or else the user's file at that path."""
+    shipped = {path.stem: path for path in folder.glob("*.toml")}
+    if isinstance(name, str) and name in shipped:
+        return shipped[name]
+    try:
+        Path(name).stat()
+    except FileNotFoundError:
+        names = ", ".join(sorted([*shipped, *others]))
+        raise InputError(
+            f"no {what} or file '{name}': give a TOML file, or one of {names}"
+        ) from None
+    except (OSError, ValueError):
+        pass  # Reading it will say what is wrong.
+    return Path(name)

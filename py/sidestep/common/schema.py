@@ -1,0 +1,213 @@
+"""Builds dataclasses from plain data, checking it against their annotations.
+
+Settings, worlds and wire frames all come in through here.
+"""
+
+import contextlib
+import dataclasses
+import functools
+import itertools
+import math
+import numbers
+import reprlib
+import types
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from typing import (
+    Annotated,
+    Any,
+    Literal,
+    Self,
+    TypeVar,
+    Union,
+    cast,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
+
+from sidestep.common.errors import InputError, suggest
+
+T = TypeVar("T")
+Reader = Callable[[Any], Any]
+
+
+@dataclasses.dataclass(frozen=True)
+class Between:
+    """Annotates a number with its range, or a list with the range of its length."""
+
+    low: float
+    high: float
+
+
+class OneOf:
+    """Annotates a name with the table that it must be a key of."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self.names = names
+
+
+class _FaultError(Exception):
+    """A value that does not fit. Its key is pieced together on the way out, to spare good data."""
+
+    def __init__(self, problem: str) -> None:
+        self.problem, self.key = problem, ""
+
+    @classmethod
+    def needs(cls, what: str, value: object) -> Self:
+        return cls(f"must be {what}, not {reprlib.repr(value)}")
+
+
+def build(kind: type[T], data: object) -> T:
+    """The `kind` that `data` describes. Raises `InputError` naming the first key at fault."""
+    try:
+        built: T = _reader(cast(Any, kind))(data)
+    except _FaultError as fault:
+        raise InputError(f"{fault.key.removeprefix('.') or 'the value'} {fault.problem}") from None
+    return built
+
+
+def prepare(kind: type) -> None:
+    """Does the one-off work for `kind` now, so that the first `build` is not slow."""
+    _reader(kind)
+
+
+@functools.cache
+def _reader(kind: Any) -> Reader:
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is Annotated and isinstance(arguments[1], OneOf):
+        return _choice(arguments[1].names)
+    if origin is Annotated:
+        return _bounded(_reader(arguments[0]), arguments[1])
+    if origin in (Union, types.UnionType):
+        present = _reader(arguments[0])
+        return lambda value: None if value is None else present(value)
+    if origin is Literal:
+        return _choice(arguments)
+    if origin is tuple:
+        return _sequence(arguments)
+    if origin is dict:
+        return _named(_reader(arguments[1]))
+    if dataclasses.is_dataclass(kind):
+        return _table(kind)
+    return {
+        float: _number,
+        int: _whole_number,
+        bool: _exactly(bool, "true or false"),
+        str: _exactly(str, "text"),
+        bytes: _exactly(bytes, "binary data"),
+    }[kind]
+
+
+def _number(value: Any) -> float:
+    if type(value) is float and value - value == 0:  # The quickest test that it is finite.
+        return value
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        with contextlib.suppress(OverflowError):
+            if math.isfinite(value):
+                return float(value)
+    raise _FaultError.needs("a finite number", value)
+
+
+def _whole_number(value: Any) -> int:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    raise _FaultError.needs("a whole number", value)
+
+
+def _exactly(kind: type, what: str) -> Reader:
+    def read(value: Any) -> Any:
+        if not isinstance(value, kind):
+            raise _FaultError.needs(what, value)
+        return value
+
+    return read
+
+
+def _bounded(inner: Reader, bounds: Between) -> Reader:
+    def read(value: Any) -> Any:
+        result = inner(value)
+        size = result if type(result) in (float, int) else len(result)
+        if not bounds.low <= size <= bounds.high:
+            items = "characters" if isinstance(result, str) else "items"
+            unit = "" if size is result else f" {items} long"
+            raise _FaultError.needs(f"between {bounds.low:g} and {bounds.high:g}{unit}", size)
+        return result
+
+    return read
+
+
+def _choice(choices: Collection[str]) -> Reader:
+    def read(value: Any) -> Any:
+        if not isinstance(value, str) or value not in choices:
+            raise _FaultError.needs(" or ".join(map(repr, choices)), value)
+        return value
+
+    return read
+
+
+def _sequence(kinds: tuple[Any, ...]) -> Reader:
+    length = None if kinds[-1] is Ellipsis else len(kinds)
+    readers = [_reader(kind) for kind in kinds] if length else itertools.repeat(_reader(kinds[0]))
+
+    plain_numbers = set(kinds) == {float}
+
+    def read(value: Any) -> Any:
+        # Poses and velocities are in every frame, and are nearly always right as they come.
+        if plain_numbers and type(value) is tuple and len(value) == length:
+            for item in value:
+                if type(item) is not float or item - item != 0:
+                    break
+            else:
+                return value
+        items = value if type(value) is tuple or not hasattr(value, "tolist") else value.tolist()
+        if not isinstance(items, (tuple, list)) or length not in (None, len(items)):
+            raise _FaultError.needs(f"a list of {length}" if length else "a list", value)
+        result: list[Any] = []
+        try:
+            for reader, item in zip(readers, items, strict=False):
+                result.append(reader(item))
+        except _FaultError as fault:
+            fault.key = f"[{len(result)}]{fault.key}"
+            raise
+        return tuple(result)
+
+    return read
+
+
+def _named(inner: Reader) -> Reader:
+    return lambda value: _entries(value, defaultdict(lambda: inner))
+
+
+def _table(kind: Any) -> Reader:
+    hints = get_type_hints(kind, include_extras=True)
+    fields = dataclasses.fields(kind)
+    readers = {field.name: _reader(hints[field.name]) for field in fields}
+    required = {field.name for field in fields if field.default is dataclasses.MISSING}
+
+    def read(value: Any) -> Any:
+        entries = _entries(value, readers)
+        if len(entries) < len(readers) and (missing := required - entries.keys()):
+            fault = _FaultError("is missing: add it")
+            fault.key = f".{min(missing)}"
+            raise fault
+        return kind(**entries)
+
+    return read
+
+
+def _entries(table: Any, readers: dict[str, Reader]) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise _FaultError.needs("a table", table)
+    entries = {}
+    try:
+        for key, value in table.items():
+            try:
+                reader = readers[key]
+            except KeyError:
+                raise _FaultError(f"is an unknown key: {suggest(str(key), readers)}") from None
+            entries[key] = reader(value)
+    except _FaultError as fault:
+        fault.key = f".{key}{fault.key}"
+        raise
+    return entries

@@ -1,0 +1,1 @@
+"""What the processes tell each other, and how it travels."""

@@ -1,0 +1,160 @@
+"""ZeroMQ sockets for one process. Each topic has one publisher, at a socket file of that name."""
+
+import contextlib
+import itertools
+import math
+import sys
+import time
+from collections import deque
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import Any
+
+import msgpack
+import zmq
+
+from sidestep.common.errors import InputError
+from sidestep.common.schema import prepare
+from sidestep.protocol.journal import Journal
+from sidestep.protocol.messages import Message
+from sidestep.protocol.wire import TOPICS, Frame, Input, allow_for, decode, encode
+
+# An output names at most this many of the inputs since the last one.
+NAMED_INPUTS = 64
+# A frame is late by as much as it took longer than the quickest of this many before it.
+COMPARED_FRAMES = 32
+# Where the recorder listens, and how many steps may wait for it before more are dropped.
+JOURNAL, WAITING_STEPS = "journal", 1000
+
+
+class Bus:
+    """Publishes on some topics and listens to others, in the private folder of one run."""
+
+    def __init__(
+        self,
+        folder: Path,
+        *,
+        publishes: Iterable[str] = (),
+        hears: Iterable[str] = (),
+        restart: int = 0,
+        newest_only: bool = True,
+        recorded_as: str | None = None,
+    ) -> None:
+        self.dropped = 0
+        """How many bad frames have come."""
+        self._folder, self._restart = folder, restart
+        self._inputs: deque[Input] = deque(maxlen=NAMED_INPUTS)
+        self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context.instance()
+        self._publishers = {topic: (self._bind(topic), itertools.count()) for topic in publishes}
+        self._topics: dict[Any, str] = {self._connect(topic, newest_only): topic for topic in hears}
+        self._offsets: dict[str, deque[float]] = {
+            topic: deque(maxlen=COMPARED_FRAMES) for topic in self._topics.values()
+        }
+        self._watched = [(socket, int(zmq.POLLIN)) for socket in self._topics]
+        self._journal = Journal(recorded_as, restart) if recorded_as else None
+        self._noted = itertools.count()
+        if recorded_as:
+            # Unlike a subscription, this holds what is sent before the recorder is there.
+            self._recorder = self._context.socket(zmq.PUSH)
+            self._recorder.sndhwm, self._recorder.reconnect_ivl = WAITING_STEPS, 20
+            self._recorder.connect(f"ipc://{folder / JOURNAL}")
+
+    def _bind(self, topic: str) -> zmq.Socket[bytes]:
+        socket: zmq.Socket[bytes] = self._context.socket(zmq.PUB)
+        socket.sndhwm = 16
+        socket.bind(f"ipc://{self._folder / topic}")
+        return socket
+
+    def _connect(self, topic: str, newest_only: bool) -> zmq.Socket[bytes]:
+        prepare(TOPICS[topic])
+        socket: zmq.Socket[bytes] = self._context.socket(zmq.SUB)
+        socket.conflate = newest_only
+        socket.reconnect_ivl = 20
+        socket.subscribe(b"")
+        socket.connect(f"ipc://{self._folder / topic}")
+        return socket
+
+    def publish(self, topic: str, message: Message, now: float) -> None:
+        socket, counter = self._publishers[topic]
+        frame = Frame(topic, self._restart, next(counter), now, tuple(self._inputs), message)
+        socket.send(data := encode(frame))
+        self._inputs.clear()
+        if self._journal:
+            self._journal.gave(frame[:3], data)
+
+    def note(self, topic: str, message: Message, now: float) -> None:
+        """Records an input that came by no socket."""
+        if self._journal:
+            self.end_step()
+            frame = Frame(topic, self._restart, next(self._noted), now, (), message)
+            self._journal.took((*frame[:4], 0.0), encode(frame))
+
+    def end_step(self) -> None:
+        """Tells the recorder, if there is one, what has come and gone. It never waits."""
+        if self._journal and (entry := self._journal.end_step(time.monotonic())):
+            with contextlib.suppress(zmq.Again):
+                self._recorder.send(msgpack.packb(entry, default=vars), zmq.NOBLOCK)
+
+    def forward(self, topic: str, data: bytes) -> None:
+        """Publishes a frame that was made elsewhere."""
+        self._publishers[topic][0].send(data)
+
+    def watch(self, socket: zmq.Socket[bytes], name: str) -> None:
+        """Has `receive_bytes` wait on another socket too, and closes that with the rest."""
+        self._topics[socket] = name
+        self._watched.append((socket, int(zmq.POLLIN)))
+
+    def receive(self, timeout: float) -> list[tuple[Frame, float]]:
+        """Waits up to `timeout` seconds for frames, and gives each with its time of receipt."""
+        frames = []
+        if self._journal:
+            self.end_step()
+        for topic, data in self.receive_bytes(timeout):
+            now = time.monotonic()
+            if frame := self.check(data, (topic,)):
+                late = self._allow_for_lateness(frame, now)
+                self._inputs.append((topic, frame.restart, frame.seq, now, late))
+                if self._journal:
+                    self._journal.took(self._inputs[-1], data)
+                frames.append((frame, now))
+        return frames
+
+    def check(self, data: bytes, topics: Collection[str]) -> Frame | None:
+        """The frame in `data`. A bad one is counted, and the first is reported."""
+        try:
+            return decode(data, topics)
+        except InputError as error:
+            self.dropped += 1
+            if self.dropped == 1:
+                print(f"sidestep: dropping a {error}", file=sys.stderr)
+            return None
+
+    def _allow_for_lateness(self, frame: Frame, now: float) -> float:
+        """The two clocks need only run at the same rate."""
+        offsets = self._offsets[frame.topic]
+        offsets.append(now - frame.time)
+        late = offsets[-1] - min(offsets)
+        allow_for(late, frame.message)
+        return late
+
+    def receive_bytes(self, timeout: float) -> list[tuple[str, bytes]]:
+        milliseconds = max(0, math.ceil(timeout * 1000))
+        if len(self._topics) > 1:
+            ready = zmq.zmq_poll(self._watched, milliseconds)
+            return [(self._topics[socket], socket.recv()) for socket, _ in ready]
+        # Waiting in the socket itself wakes sooner than polling it does.
+        ((socket, topic),) = self._topics.items()
+        socket.rcvtimeo = milliseconds
+        try:
+            return [(topic, socket.recv())]
+        except zmq.Again:
+            return []
+
+    def close(self) -> None:
+        if self._journal:
+            self._recorder.close(linger=0)
+        for socket in self._topics:
+            socket.close(linger=0)
+        for topic, (socket, _) in self._publishers.items():
+            socket.close(linger=0)
+            (self._folder / topic).unlink(missing_ok=True)

@@ -1,0 +1,145 @@
+"""One process in the supervisor's care: its pipes, its health, and when to start it again."""
+
+import contextlib
+import dataclasses
+import json
+import math
+import os
+import signal
+import subprocess
+import sys
+
+from sidestep.protocol.messages import Condition
+from sidestep.runtime.heartbeat import Health
+from sidestep.runtime.launch import Launch
+
+# The seconds that a process has for its first heartbeat, and then from one to the next.
+START_DEADLINE = 30.0
+HUNG = 3.0
+# The wait before each restart. One more failure ends the run, unless there is a quiet spell first.
+BACK_OFF = (0.0, 0.25, 0.5, 1.0, 2.0)
+QUIET_SPELL = 60.0
+
+
+class ManagedProcess:
+    """Times are the supervisor's waking time, so that its own freeze counts against nobody."""
+
+    def __init__(self, name: str, launch: Launch) -> None:
+        self.name = name
+        self.restarts = 0
+        self.health = Health()
+        self.has_worked = False
+        self.first_heard: float | None = None
+        self._launch = launch
+        self._failures = self._dropped_before = 0
+        self._due: float | None = None
+        self._unsent = b""
+        self._start(0.0)
+
+    @property
+    def dropped(self) -> int:
+        return self._dropped_before + self.health.dropped
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._due is not None
+
+    @property
+    def condition(self) -> Condition:
+        health = self.health
+        if self.is_waiting:
+            return Condition(
+                "ended" if self._due == math.inf else "restarting", self.restarts, None
+            )
+        if health.trouble:
+            return Condition("troubled", self.restarts, health.trouble)
+        return Condition("working" if health.working else "starting", self.restarts, None)
+
+    def listen(self, now: float) -> None:
+        """Takes in its heartbeats, and starts it if its wait is over."""
+        if self._due is not None:
+            if now >= self._due:
+                self.restarts, self._due = self.restarts + 1, None
+                self._start(now)
+            return
+        assert self.process.stdout is not None and self.process.stdin is not None
+        self.process.poll()  # First, so that the last words of one that has ended are heard.
+        if lines := (self.process.stdout.read() or b"").splitlines():
+            with contextlib.suppress(ValueError, TypeError):  # Start-up may print anything.
+                self.health = Health(*json.loads(lines[-1]))
+                self.has_worked |= self.health.working
+                self.first_heard = now if self.first_heard is None else self.first_heard
+                self._heard, self._deadline = now, HUNG
+        # It gets its orders as it reads them, so that one that is stuck cannot hold us up.
+        with contextlib.suppress(BrokenPipeError):
+            if self._unsent:
+                self._unsent = self._unsent[self.process.stdin.write(self._unsent) or 0 :]
+            elif self.name == "motor":
+                self.process.stdin.write(b".")
+
+    def silence(self, now: float) -> float:
+        return now - self._heard
+
+    def failure(self, now: float) -> str | None:
+        """What has become of it, if it has ended or hangs. One that hangs is killed."""
+        if self.is_waiting:
+            return None
+        if (status := self.process.returncode) is not None:
+            how = signal.strsignal(-status) if status < 0 else f"status {status}"
+            return f"the {self.name} process ended ({how})"
+        # A slow card can hold the recorder up for longer, and it loses nothing by waiting.
+        if self.silence(now) > self._deadline and self.name != "recorder":
+            self.process.kill()
+            return f"the {self.name} process was silent for {self._deadline:g} s"
+        return None
+
+    def restart_later(self, now: float) -> bool:
+        """Returns False if it has failed too often."""
+        self._failures = 1 + (self._failures if now - self._started < QUIET_SPELL else 0)
+        if self._failures > len(BACK_OFF):
+            return False
+        self.end(0.0)
+        self._due = now + BACK_OFF[self._failures - 1]
+        self._dropped_before, self.health = self.dropped, Health()
+        return True
+
+    def abandon(self) -> None:
+        self.end(0.0)
+        self._due = math.inf
+
+    def dismiss(self) -> None:
+        assert self.process.stdin is not None
+        self.process.stdin.close()
+        self.process.send_signal(signal.SIGCONT)
+
+    def end(self, patience: float) -> None:
+        self.dismiss()
+        try:
+            self.process.wait(patience)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            with contextlib.suppress(subprocess.TimeoutExpired):  # It may be stuck in a driver.
+                self.process.wait(0.5)
+        assert self.process.stdout is not None
+        self.process.stdout.close()
+
+    def _start(self, now: float) -> None:
+        # In a group of its own, it does not get the terminal's Ctrl-C: it is told to stop.
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "sidestep.runtime.child", self.name],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            process_group=0,
+            pass_fds=[self._launch.page.descriptor]
+            if self.name == "page" and self._launch.page
+            else [],
+        )
+        assert self.process.stdout is not None and self.process.stdin is not None
+        os.set_blocking(self.process.stdin.fileno(), False)
+        os.set_blocking(self.process.stdout.fileno(), False)
+        launch = dataclasses.replace(self._launch, restart=self.restarts)
+        self._unsent = json.dumps(dataclasses.asdict(launch)).encode() + b"\n"
+        self._started = self._heard = now
+        self._deadline = START_DEADLINE
+        self.listen(now)

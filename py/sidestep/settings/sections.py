@@ -1,0 +1,355 @@
+"""Every setting, with its type and range. `docs/settings.md` says what each is for."""
+
+import builtins
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Literal
+
+from sidestep import _core
+from sidestep.common.errors import InputError
+from sidestep.common.schema import Between, OneOf, build
+from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
+
+Positive = Annotated[float, Between(0.001, 1000)]
+NotNegative = Annotated[float, Between(0, 1000)]
+Share = Annotated[float, Between(0, 1)]
+Seconds = Annotated[float, Between(0, 10)]
+Offset = Annotated[float, Between(-1000, 1000)]
+Point = tuple[Offset, Offset]
+Angle = Annotated[float, Between(-6.2832, 6.2832)]
+Seed = Annotated[int, Between(0, 2**63)]
+Pin = Annotated[int, Between(0, 31)]
+Channel = Annotated[int, Between(0, 255)]
+Pulse = Annotated[float, Between(700, 2300)]
+Gain = Annotated[float, Between(-100_000, 100_000)]
+Percent = Annotated[float, Between(0, 99)]
+Actor = Literal["lidar", "planner", "executor", "motor"]
+Model = Literal["A1", "A2M8", "A2M7", "A2M12", "A3", "C1", "S1", "S2"]
+AngleUnit = Literal["deg", "rad"]
+DistanceUnit = Literal["mm", "cm", "m", "in", "ft"]
+Direction = Literal["clockwise", "anticlockwise"]
+
+
+@dataclass(frozen=True)
+class Robot:
+    radius: Positive
+    max_speed: Positive
+    max_turn_rate: Positive
+    acceleration: Positive
+    braking: Positive
+    turn_acceleration: Positive
+    delay: Seconds
+    track: Positive
+    speed_error: Share
+    veer: NotNegative
+    footprint: Annotated[tuple[Point, ...], Between(3, 64)] | None = None
+
+    def __post_init__(self) -> None:
+        if self.footprint and not _is_simple_polygon_round_origin(self.footprint):
+            raise InputError(
+                "robot.footprint must go once round the point between the wheels, (0, 0), "
+                "without crossing itself: list its corners in order"
+            )
+
+    @property
+    def reach(self) -> float:
+        """The radius of the circle that the robot sweeps when it turns on the spot."""
+        return max(math.hypot(x, y) for x, y in self.footprint) if self.footprint else self.radius
+
+    @property
+    def inner_radius(self) -> float:
+        """Half the width of the narrowest gap that it can drive through."""
+        return max(abs(y) for _, y in self.footprint) if self.footprint else self.radius
+
+
+@dataclass(frozen=True)
+class Lidar:
+    driver: Annotated[str, OneOf(SCANNERS)]
+    port: str
+    model: Model
+    rate: Annotated[float, Between(0.5, 200)]
+    min_range: NotNegative
+    max_range: Positive
+    mount: tuple[Offset, Offset, Offset]
+    mask: Annotated[tuple[tuple[Angle, Angle], ...], Between(0, 64)]
+    baud: Annotated[int, Between(9600, 4_000_000)] | None = None
+    spin_pin: Pin | None = None
+
+    def __post_init__(self) -> None:
+        _require_order("lidar.min_range", self.min_range, "lidar.max_range", self.max_range)
+
+
+@dataclass(frozen=True)
+class Log:
+    """How to read a file of scans, where the file leaves it open."""
+
+    topic: str | None = None
+    columns: str | None = None
+    angle_unit: AngleUnit | None = None
+    distance_unit: DistanceUnit | None = None
+    direction: Direction | None = None
+
+
+@dataclass(frozen=True)
+class Motor:
+    driver: Annotated[str, OneOf(BASES)]
+    kind: Literal["servo", "bridge"]
+    daemon: str
+    chip: str
+
+    def __post_init__(self) -> None:
+        if self.driver == "pwm" and self.kind == "bridge":
+            raise InputError(
+                "the pwm driver cannot set an H-bridge's direction pins: use motor.driver 'pigpio'"
+            )
+        _, colon, port = self.daemon.rpartition(":")
+        if colon and not (port.isdecimal() and 0 < int(port) < 65536):
+            raise InputError(f"motor.daemon must be HOST or HOST:PORT, not {self.daemon!r}")
+
+    @property
+    def is_real(self) -> bool:
+        return self.driver not in ("sim", "none")
+
+
+@dataclass(frozen=True)
+class Servo:
+    """Each pair is for the left wheel and then the right, in microseconds of pulse."""
+
+    pins: tuple[Pin, Pin]
+    channels: tuple[Channel, Channel]
+    neutral: tuple[Pulse, Pulse]
+    dead_band: tuple[Percent, Percent]
+    gain: tuple[Gain, Gain]
+
+    def __post_init__(self) -> None:
+        _require_distinct("servo.channels", self.channels)
+        _require_gain("servo.gain", self.gain)
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """Each pair is for the left wheel and then the right, in percent of duty."""
+
+    pins: tuple[Pin, Pin]
+    direction_pins: tuple[tuple[Pin, Pin], tuple[Pin, Pin]]
+    dead_band: tuple[Percent, Percent]
+    gain: tuple[Gain, Gain]
+
+    def __post_init__(self) -> None:
+        _require_gain("bridge.gain", self.gain)
+
+    @property
+    def neutral(self) -> tuple[float, float]:
+        return 0.0, 0.0
+
+
+@dataclass(frozen=True)
+class Network:
+    remote: Annotated[tuple[Actor, ...], Between(0, 4)]
+    host: Annotated[str, Between(1, 255)]
+    port: Annotated[int, Between(1, 65534)]
+    keys: str | None = None
+
+    def __post_init__(self) -> None:
+        _require_distinct("network.remote", self.remote)
+        if {"lidar", "motor"} & set(self.remote) and not self.is_loopback:
+            raise InputError(
+                "the lidar and the motor must stay on the robot's host, where one clock shows how "
+                "old a command is: network.remote may name them only if network.host is 127.0.0.1"
+            )
+        if self.remote and not self.keys and not self.is_loopback:
+            raise InputError(
+                f"network.host {self.host!r} is beyond loopback, so network.keys is needed: "
+                "make the folder with `sidestep keys`"
+            )
+
+    @property
+    def is_loopback(self) -> bool:
+        return self.host in ("127.0.0.1", "localhost")
+
+
+@dataclass(frozen=True)
+class Tasks:
+    d_safe: Positive
+    margin: NotNegative
+    d_min: Positive
+    d_max: Positive
+    beta: Positive
+    look: Positive
+    ties: Literal["room", "random"]
+    seed: Seed
+    explore: bool
+    property: str
+
+    def __post_init__(self) -> None:
+        stop = "the stop distance, tasks.d_safe + tasks.margin"
+        _require_order(stop, self.stop, "tasks.d_min", self.d_min)
+        _require_order(stop, self.stop, "tasks.look", self.look)
+        _require_order("tasks.d_min", self.d_min, "tasks.d_max", self.d_max)
+
+    @builtins.property
+    def stop(self) -> float:
+        """The distance from an obstacle at which a straight ends."""
+        return self.d_safe + self.margin
+
+
+@dataclass(frozen=True)
+class Shield:
+    level: Literal["static", "passive", "friendly"]
+    obstacle_speed: NotNegative
+    obstacle_reaction: Seconds
+    obstacle_braking: Positive
+    position_error: Annotated[float, Between(0.005, 10)]
+    braking_share: Annotated[float, Between(0.01, 1)]
+    dark_sector: Annotated[float, Between(0.05, 7)]
+    trust_blind_spots: bool
+    memory: Annotated[float, Between(0, 600)]
+
+
+@dataclass(frozen=True)
+class Sim:
+    beams: Annotated[int, Between(1, 100_000)]
+    field_of_view: Annotated[float, Between(0.01, 6.2832)]
+    noise: Share
+    dropouts: Share
+    speed_error: Share
+    veer: NotNegative
+    dead_band: NotNegative
+    delay: Seconds
+    far_zeros: bool
+    pose: Literal["scans", "wheels", "exact"]
+    slip: Share
+
+
+@dataclass(frozen=True)
+class Rule:
+    formula: str
+    action: Literal["warn", "stop", "avoid", "route"]
+
+
+@dataclass(frozen=True)
+class Region:
+    centre: Point
+    radius: Positive | None = None
+    size: tuple[Positive, Positive] | None = None
+    heading: Angle | None = None
+    spread: Annotated[float, Between(0.05, 3.1416)] = math.radians(15)
+
+
+@dataclass(frozen=True)
+class Goal:
+    tolerance: Annotated[float, Between(0.01, 1000)]
+    patience: Annotated[float, Between(1, 1e9)]
+    origin: tuple[Offset, Offset, Offset]
+    point: Point | None = None
+
+
+@dataclass(frozen=True)
+class Route:
+    passages: Annotated[tuple[tuple[str, str], ...], Between(0, 100_000)]
+    one_way: Annotated[tuple[tuple[str, str], ...], Between(0, 100_000)]
+
+
+@dataclass(frozen=True)
+class Window:
+    horizon: Annotated[float, Between(0.05, 30)]
+    margin: Annotated[float, Between(0, 10)]
+    speeds: Annotated[int, Between(3, 200)]
+    turn_rates: Annotated[int, Between(3, 200)]
+
+
+@dataclass(frozen=True)
+class Config:
+    """A robot's settings. Make one with `load_config`."""
+
+    planner: Annotated[str, OneOf(PLANNERS)]
+    robot: Robot
+    lidar: Lidar
+    log: Log
+    motor: Motor
+    servo: Servo
+    bridge: Bridge
+    network: Network
+    tasks: Tasks
+    window: Window
+    goal: Goal
+    route: Route
+    shield: Shield
+    sim: Sim
+    rules: Annotated[dict[str, Rule], Between(0, 1000)] = field(hash=False)
+    regions: Annotated[dict[str, Region], Between(0, 10_000)] = field(hash=False)
+    mission: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.has_destination and self.planner == "reflex":
+            raise InputError("the reflex planner only roams: choose another planner")
+        size = "the reach of robot.footprint" if self.robot.footprint else "robot.radius"
+        _require_order(size, self.robot.reach, "tasks.d_safe", self.tasks.d_safe)
+        if math.hypot(*self.lidar.mount[:2]) > self.robot.reach + 1:
+            raise InputError("lidar.mount is over a metre outside the robot: give it in metres")
+        _require_order("tasks.look", self.tasks.look, "lidar.max_range", self.lidar.max_range)
+        pins = [*self.outputs.pins, self.lidar.spin_pin]
+        if self.motor.kind == "bridge":
+            pins += itertools.chain(*self.bridge.direction_pins)
+        _require_distinct(f"the {self.motor.kind}'s pins and lidar.spin_pin", pins)
+
+    @property
+    def has_destination(self) -> bool:
+        return bool(self.goal.point or self.mission)
+
+    @property
+    def outputs(self) -> Servo | Bridge:
+        """The wiring and calibration of the kind of motor that the robot has."""
+        return self.servo if self.motor.kind == "servo" else self.bridge
+
+    @property
+    def period(self) -> float:
+        """The time from one scan to the next."""
+        return 1 / self.lidar.rate
+
+    @property
+    def ttl(self) -> float:
+        """A command's lifetime. It lets a scan be late, but not missing."""
+        return 1.5 * self.period + 0.03
+
+
+def with_goal(config: Config, point: object) -> Config:
+    """`config` with this goal in place of any goal or mission."""
+    try:
+        goal = build(Goal, vars(config.goal) | {"point": point})
+    except InputError as error:
+        raise InputError(f"the goal's {error}") from None
+    return replace(config, goal=goal, mission=None)
+
+
+def require_config(config: object) -> None:
+    if not isinstance(config, Config):
+        raise InputError(f"{config!r:.60} is not a Config: make one with sidestep.load_config")
+
+
+def _require_order(small_name: str, small: float, large_name: str, large: float) -> None:
+    if large < small - 1e-9:
+        raise InputError(
+            f"{large_name} ({large:g}) is under {small_name} ({small:g}): "
+            f"raise {large_name} to at least {small:g}"
+        )
+
+
+def _require_distinct(name: str, values: Sequence[object]) -> None:
+    for value in values:
+        if values.count(value) > 1:
+            raise InputError(f"{value!r} comes twice in {name}: each must be different")
+
+
+def _require_gain(name: str, gains: tuple[float, float]) -> None:
+    if min(map(abs, gains)) < 1:
+        raise InputError(f"{name} is too near 0 to turn a wheel: find it with `sidestep calibrate`")
+
+
+def _is_simple_polygon_round_origin(corners: tuple[tuple[float, float], ...]) -> bool:
+    points = [complex(x, y) for x, y in corners]
+    turns = [b * a.conjugate() for a, b in itertools.pairwise([*points, points[0]])]
+    angle = sum(math.atan2(turn.imag, turn.real) for turn in turns)
+    return abs(angle) > math.pi and not _core.crosses_itself(corners)

@@ -1,0 +1,102 @@
+"""Short moves on raw motor levels, measured by the scanner.
+
+The shield cannot guard them, since which way the robot will go is not yet known. So a move ends as
+soon as anything is near on any side, or the scans fail.
+"""
+
+import dataclasses
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from sidestep import _core
+from sidestep.actors.drivers import DEAD_MAN, Scanner
+from sidestep.actors.drivers.bases.wheelset import Levels, Outputs
+from sidestep.protocol.messages import Sweep
+from sidestep.runtime.emergency_stop import EmergencyStop
+from sidestep.settings.sections import Config
+
+# The seconds for the wheels to reach their speed, or to stop.
+SETTLING = 0.3
+# Each move has this many whole scans at speed, and then at rest.
+STEADY_SCANS, RESTING_SCANS = 7, 3
+# The metres of free floor that must be left round the robot, and the share of beams that must read.
+ROOM = 0.2
+LEAST_SEEN = 0.3
+
+
+class CalibrationError(Exception):
+    """The robot could not be measured. The message names the cause and the cure."""
+
+
+class Move(NamedTuple):
+    """What the scanner did at a steady level, and after that was taken away."""
+
+    turn_rate: float
+    turn_coasted: float
+    velocity: complex
+    """Metres a second, as x + iy in the scanner's own frame."""
+    coasted: float
+
+
+class Mover:
+    def __init__(
+        self,
+        config: Config,
+        scanner: Scanner,
+        outputs: Outputs,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._config, self._scanner, self._outputs, self._clock = config, scanner, outputs, clock
+        unmounted = dataclasses.replace(config.lidar, mount=(0.0, 0.0, 0.0))
+        self._odometry = _core.Odometry(config.robot, unmounted)
+        self._stop = EmergencyStop()
+        while (sweep := scanner.read(1.0)) is None:
+            pass  # The driver has its own deadline.
+        self._locate(sweep)
+
+    def move(self, levels: Levels) -> Move:
+        steady = self._hold(levels, STEADY_SCANS)
+        ended = self._clock()
+        stamps, x, y, headings = np.array(steady + self._hold((None, None), RESTING_SCANS)).T
+        track = np.column_stack([x, y, np.unwrap(headings)])
+        moving, resting = np.split(track, [len(steady)])
+        rates, at_end = np.polyfit(stamps[: len(steady)] - ended, moving, 1)
+        coasted = resting.mean(axis=0) - at_end
+        velocity = complex(*rates[:2])
+        along = (complex(*coasted[:2]) * velocity.conjugate()).real / max(abs(velocity), 1e-9)
+        return Move(rates[2], coasted[2], velocity * np.exp(-1j * moving[:, 2].mean()), along)
+
+    def _hold(self, levels: Levels, scans: int) -> list[tuple[float, ...]]:
+        """The stamps and poses of that many scans that began once the wheels had settled."""
+        fixes: list[tuple[float, ...]] = []
+        settled = self._clock() + SETTLING
+        while len(fixes) < scans:
+            if self._stop.is_set():
+                raise CalibrationError("the emergency stop is set: `sidestep release` lifts it")
+            if self._clock() - self._stamp > 3 * self._config.ttl:
+                raise CalibrationError("the scans have stopped: run `sidestep doctor`")
+            self._outputs.set(levels, DEAD_MAN)
+            if sweep := self._scanner.read(0.05):
+                pose = self._locate(sweep)
+                if sweep.stamp - sweep.duration > settled:
+                    fixes.append((sweep.stamp, *pose))
+        return fixes
+
+    def _locate(self, sweep: Sweep) -> tuple[float, float, float]:
+        config, self._stamp = self._config, sweep.stamp
+        x, y, _, pose, _ = self._odometry.update(
+            sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, None
+        )
+        ranges = np.hypot(np.frombuffer(x, np.float32), np.frombuffer(y, np.float32))
+        if len(ranges) < LEAST_SEEN * len(sweep.ranges) / 4:
+            raise CalibrationError("the scanner sees too little: uncover it, or use a smaller room")
+        if ranges.min() < config.robot.reach + math.hypot(*config.lidar.mount[:2]) + ROOM:
+            raise CalibrationError(
+                f"something is {ranges.min():.2f} m from the scanner: clear a metre all round, "
+                "or put it in lidar.mask if it is part of the robot"
+            )
+        return pose

@@ -1,0 +1,79 @@
+"""Boils a recording down to what a report shows, in memory that does not grow with its length."""
+
+import itertools
+import math
+from typing import Any
+
+from sidestep.api.config import restore_config
+from sidestep.common.errors import InputError
+from sidestep.protocol.messages import Cloud, Truth
+from sidestep.recording.reader import Recording
+from sidestep.viewing.snapshots import Snapshot, Snapshots, stage
+
+MOST_SNAPSHOTS, MOST_SEEN = 2000, 40_000
+# What has been seen is kept as one point in each square of so many millimetres, to begin with.
+FINEST = 25
+# The view takes in what was seen within so many metres of the track.
+AROUND = 2.5
+
+
+def compile_report(recording: Recording) -> dict[str, Any]:
+    config = restore_config(recording.settings())
+    latest = Snapshots(config)
+    snapshots: list[Snapshot] = []
+    scans, stride, began, truth = 0, 1, 0.0, None
+    for time, frame in recording.frames():
+        if isinstance(frame.message, Cloud):
+            # All that came of one scan is there when the next comes.
+            if scans and (scans - 1) % stride == 0:
+                snapshots.append(latest.now() | {"time": round(began, 2)})
+            if len(snapshots) == MOST_SNAPSHOTS:
+                snapshots, stride = snapshots[::2], 2 * stride
+            scans, began = scans + 1, time
+        elif isinstance(frame.message, Truth):
+            truth = frame.message
+        latest.take(frame.message)
+    if not scans:
+        raise InputError(f"{recording.path} holds no scans: record a longer run")
+    snapshots.append(latest.now() | {"time": round(began, 2)})
+
+    places = [snapshot["pose"][:2] for snapshot in snapshots]
+    distance = (
+        truth.distance if truth else sum(itertools.starmap(math.dist, itertools.pairwise(places)))
+    )
+    is_remote = "planner" in config.network.remote
+    planner = "a remote planner" if is_remote else f"planner {config.planner}"
+    summary = f"{scans:,} scans, {distance:.1f} m in {began:.0f} s with {planner}."
+    summary += f" Simulated, with {truth.collisions} collisions." if truth else ""
+    summary += f" One scan in {stride} is shown." * (stride > 1)
+    summary += " The recording was cut off." * recording.is_cut_off
+    seen = _seen(snapshots)
+    return {
+        "bounds": _bounds(places, seen),
+        "title": recording.path.name.encode(errors="replace").decode(),
+        "summary": summary,
+        "stage": stage(config) | {"seen": seen},
+        "snapshots": snapshots,
+    }
+
+
+def _seen(snapshots: list[Snapshot]) -> list[int]:
+    side, squares = FINEST, set[tuple[int, int]]()
+    for snapshot in snapshots:
+        scan = snapshot["scan"]
+        squares.update((x // side, y // side) for x, y in zip(scan[::2], scan[1::2], strict=True))
+        if len(squares) > MOST_SEEN:
+            side, squares = 2 * side, {(x // 2, y // 2) for x, y in squares}
+    return [part * side + side // 2 for square in sorted(squares) for part in square]
+
+
+def _bounds(places: list[list[float]], seen: list[int]) -> list[float]:
+    """The left, bottom, right and top of the track, with what was seen near it."""
+    lows, highs = [], []
+    for axis in 0, 1:
+        track = [place[axis] for place in places]
+        low, high = min(track), max(track)
+        near = [at / 1000 for at in seen[axis::2] if low - AROUND < at / 1000 < high + AROUND]
+        lows.append(min([low - 0.3, *near]) - 0.15)
+        highs.append(max([high + 0.3, *near]) + 0.15)
+    return lows + highs

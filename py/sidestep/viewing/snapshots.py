@@ -1,0 +1,156 @@
+"""Turns a run's messages into what is drawn. Places are in the frame where the robot started."""
+
+import cmath
+import math
+from array import array
+from collections.abc import Iterable
+from typing import Any
+
+from sidestep import _core
+from sidestep.common.poses import Pose, between
+from sidestep.protocol.messages import (
+    Cloud,
+    Command,
+    Destination,
+    Evidence,
+    Intent,
+    Message,
+    Vitals,
+    Wheels,
+)
+from sidestep.settings.sections import Config
+
+Snapshot = dict[str, Any]
+
+MOST_POINTS = 720
+# Where each state of the task planner's model is drawn, as a column and a row.
+STATES = [(0, 3), (1, 2), (1, 4), (2, 1), (2, 5), (3, 0), (3, 6), (4, 0), (4, 6), (3, 2), (3, 4)]
+STATES += [(4, 2), (4, 4), (2, 3), (3, 3)]
+COLOURS = {
+    "floor": "#fbfaf7",
+    "grid": "#ebe8e0",
+    "ink": "#1d2430",
+    "seen": "#b9bcc4",
+    "open": "#1b8a6b",
+    "shut": "#d2452f",
+    "chosen": "#2456d6",
+    "guide": "#a06bd1",
+    "track": "#e39a1c",
+    "horizon": "#6fd3b0",
+    "safe": "#dcefe7",
+    "unsafe": "#f4b7ac",
+}
+LIMITS = {
+    "speed": "Held to the robot's limits",
+    "stale": "Stopped: the scan is stale",
+    "covered": "Stopped: the scanner sees nothing",
+    "dark": "Cut: a wide sector is dark",
+    "unseen": "Cut: that ground has not been seen",
+    "range": "Cut: the scanner does not see far enough",
+    "obstacle": "Cut: something is too near",
+}
+
+
+def stage(config: Config) -> dict[str, Any]:
+    """What stays the same throughout a run."""
+    robot = config.robot
+    outline = robot.footprint or _circle(robot.radius)
+    regions = []
+    for name, region in config.regions.items():
+        x, y = (side / 2 for side in region.size or (0, 0))
+        corners = [(x, y), (-x, y), (-x, -y), (x, -y)]
+        corners = corners if region.size else _circle(region.radius or config.goal.tolerance)
+        place = between(config.goal.origin, (*region.centre, 0.0))
+        regions.append({"name": name, "points": _placed(place, corners)})
+    model = {"states": STATES, "edges": _core.task_model()[0]}
+    return {
+        "planner": config.planner,
+        "outline": outline,
+        "span": max(3.2, 14 * robot.reach, 5 * robot.max_speed),
+        "tolerance": config.goal.tolerance,
+        "regions": regions,
+        "model": model | {"property": config.tasks.property} if config.planner == "tasks" else None,
+        "colours": COLOURS,
+    }
+
+
+class Snapshots:
+    """Keeps the latest of each kind of message."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._latest: dict[type, Any] = {}
+
+    def take(self, message: Message) -> None:
+        self._latest[type(message)] = message
+
+    def now(self) -> Snapshot:
+        latest, snapshot = self._latest, Snapshot(shapes=[], labels=[], path=[], health={})
+        destination: Destination | None = latest.get(Destination)
+        snapshot["goal"] = (destination and destination.point) or self._config.goal.point
+        cloud: Cloud | None = latest.get(Cloud)
+        snapshot["pose"] = [round(value, 4) for value in cloud.pose] if cloud else [0, 0, 0]
+        snapshot["scan"] = _scan(cloud) if cloud else []
+        if evidence := latest.get(Evidence):
+            snapshot |= _evidence(evidence)
+        if vitals := latest.get(Vitals):
+            snapshot["health"] = {name: vars(each) for name, each in vitals.processes.items()}
+        command: Command | None = latest.get(Command)
+        snapshot["obstacle"] = (
+            _placed(cloud.pose, [command.obstacle])
+            if cloud and command and command.obstacle
+            else []
+        )
+        return snapshot | _words(latest.get(Intent), command, latest.get(Wheels))
+
+
+def _words(intent: Intent | None, command: Command | None, wheels: Wheels | None) -> Snapshot:
+    said = wheels or command
+    plan = "No plan yet."
+    if intent:
+        name = f"Plan {''.join(intent.tasks)}: " * bool(intent.tasks)
+        counts = [f"{rule} {count}" for rule, count in (intent.rejected or {}).items() if count]
+        plan = _sentence(name + intent.reason)
+        plan += f" Candidates rejected: {', '.join(counts)}." * bool(counts)
+    shield = "No command yet."
+    if command:
+        verdict = LIMITS[command.limit] if command.limit else "No limit"
+        shield = f"{verdict}. It passed {command.v:.2f} m/s and {command.omega:.2f} rad/s."
+    return {
+        "reason": _sentence(said.reason) if said else "Starting.",
+        "plan": plan,
+        "shield": shield,
+        "limited": bool(command and command.limit),
+        "broken": command.broken if command else (),
+    }
+
+
+def _sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def _scan(cloud: Cloud) -> list[int]:
+    stride = 1 + len(cloud.x) // (4 * MOST_POINTS + 1)
+    points = zip(array("f", cloud.x)[::stride], array("f", cloud.y)[::stride], strict=True)
+    return _placed(cloud.pose, points)
+
+
+def _evidence(evidence: Evidence) -> Snapshot:
+    shapes = []
+    for shape in evidence.shapes:
+        values = array("f", shape.points)
+        if points := _placed(evidence.pose, zip(values[::2], values[1::2], strict=True)):
+            shapes.append(vars(shape) | {"points": points})
+    return {"shapes": shapes, "labels": evidence.labels, "path": evidence.path}
+
+
+def _placed(pose: Pose, points: Iterable[tuple[float, float]]) -> list[int]:
+    """The x and y of each in turn, in whole millimetres, which keeps a report small."""
+    origin, turn = complex(*pose[:2]), cmath.rect(1, pose[2])
+    places = (1000 * (origin + turn * complex(*point)) for point in points)
+    return [round(part) for at in places if abs(at) < 1e9 for part in (at.real, at.imag)]
+
+
+def _circle(radius: float) -> list[tuple[float, float]]:
+    turns = (step * math.tau / 32 for step in range(32))
+    return [(round(radius * math.cos(at), 4), round(radius * math.sin(at), 4)) for at in turns]
