@@ -1,14 +1,33 @@
 """Runs the planner's intent in closed loop, and passes every command through the shield."""
 
 import math
+from typing import TYPE_CHECKING
 
 from sidestep import _core
+from sidestep.actors.control.bumpers import without_pushing
 from sidestep.actors.control.primitives import Move
 from sidestep.actors.control.sequencer import Sequencer
 from sidestep.actors.rules import Rules
-from sidestep.protocol.messages import Cloud, Command, Intent, Limit
-from sidestep.settings.clearance import widened
+from sidestep.common.errors import InputError
+from sidestep.protocol.messages import (
+    NO_FEEDBACK,
+    REST,
+    Cloud,
+    Command,
+    ExecutorCheckpoint,
+    Intent,
+    Limit,
+    Manoeuvre,
+    Steps,
+    Velocity,
+    Wheels,
+    showing,
+)
+from sidestep.settings.registry import PLANNERS
 from sidestep.settings.sections import Config
+
+if TYPE_CHECKING:
+    from sidestep.actors.control.tracker import Tracker
 
 # Cut to under this share of top speed, the wheels may not turn at all.
 STANDSTILL = 0.1
@@ -32,24 +51,38 @@ class Executor:
     def __init__(self, config: Config) -> None:
         self.shield = _core.Shield(config)
         self._config, self._ttl = config, config.ttl
-        self._sequencer = Sequencer(widened(config))
-        self._tracker = None
-        if config.planner == "manoeuvre":
-            from sidestep.actors.control.tracker import Tracker
+        # No plug-in's code is ever run beside the shield, so only our own planners are asked.
+        planner = PLANNERS.own(config.planner)
+        self._sequencer: Sequencer | None = None
+        try:
+            keeps_property = bool(planner and planner._checks_task_model)
+            self._sequencer = Sequencer(config, keeps_property=keeps_property)
+        except InputError as error:  # It matters only if the planner does ask for steps.
+            self._no_sequencer = f"stopped: {error}"
+        self._tracker: Tracker | None = None
+        if planner and Manoeuvre in planner._motions:
+            from sidestep.actors.control import tracker
 
-            self._tracker = Tracker(config)
+            self._tracker = tracker.Tracker(config)
         self._rules = Rules(config) if config.rules else None
         # Only the planner knows where such rules let the robot go.
         self._may_edge = all(rule.action != "avoid" for rule in config.rules.values())
+        self._feedback = NO_FEEDBACK
         self._cloud: Cloud | None = None
         self._cloud_received = 0.0
         self._intent: Intent | None = None
 
-    def step(self, message: Cloud | Intent, now: float) -> Command | None:
+    def step(
+        self, message: Cloud | Intent | Wheels | ExecutorCheckpoint, now: float
+    ) -> Command | None:
         if isinstance(message, Cloud):
-            self._cloud, self._cloud_received = message.showing(*self.shield.observe(message)), now
-        else:
+            self._cloud, self._cloud_received = showing(message, *self.shield.observe(message)), now
+        elif isinstance(message, Intent):
             self._intent = message
+        elif isinstance(message, Wheels):
+            self._feedback = message.feedback
+        elif self._rules:
+            self._rules.restore(message)
         cloud, intent = self._cloud, self._intent
         # The two come by different routes, so an intent can overtake its scan.
         if cloud is None or intent is None or intent.stamp > cloud.stamp:
@@ -57,41 +90,79 @@ class Executor:
         self._intent = None
 
         age = max(0.0, cloud.age + (now - self._cloud_received))
-        # An old scan is the shield's to refuse.
-        if cloud.stamp - intent.stamp > self._ttl:
-            move = Move(0.0, 0.0, "stopped: the plan is stale")
-        elif intent.leg and self._tracker:
-            move = self._tracker.step(cloud, intent.leg, intent.reason)
-        elif intent.leg:
-            move = Move(0.0, 0.0, "stopped: manoeuvres need planner = 'manoeuvre' here too")
-        elif intent.velocity:
-            move = Move(*intent.velocity, intent.reason)
-            self._sequencer.drop_plan()
-        else:
-            move = self._sequencer.step(cloud, intent)
+        move = self._move(cloud, intent)
+        sequencer = self._sequencer if isinstance(intent.motion, Steps) else None
+        command = self._shielded(cloud, intent, move, age, sequencer)
+        command.outcome, command.rejected = intent.outcome, intent.notes.rejected
+        if self._rules and self._rules.enforce(command, cloud) and sequencer:
+            sequencer.held(cloud, move, None)
+        return command
 
+    def save(self) -> ExecutorCheckpoint | None:
+        return self._rules.save() if self._rules else None
+
+    def _move(self, cloud: Cloud, intent: Intent) -> Move:
+        """What the controller for that kind of motion asks of the wheels."""
+        # An old scan is the shield's to refuse.
+        if cloud.stamp - intent.stamp > self._ttl and not _is_last_word(intent):
+            return Move(0.0, 0.0, "stopped: the plan is stale")
+        motion, is_held = intent.motion, self._feedback.is_held
+        if self._sequencer and (is_held or isinstance(motion, Velocity)):
+            self._sequencer.drop_plan()
+        match motion:
+            case _ if is_held and not intent.outcome:
+                return Move(0.0, 0.0, "waiting: the wheels are held")
+            case Velocity():
+                move = Move(motion.v, motion.omega, intent.reason)
+            case Steps() if self._sequencer:
+                move = self._sequencer.step(cloud, motion, intent.reason)
+            case Steps():
+                move = Move(0.0, 0.0, self._no_sequencer)
+            case Manoeuvre() if self._tracker:
+                move = self._tracker.step(cloud, motion, intent.reason)
+            case Manoeuvre():
+                move = Move(0.0, 0.0, "stopped: manoeuvres need planner = 'manoeuvre' here too")
+        return move._replace(blocked="no_way") if intent.is_blocked else move
+
+    def _shielded(
+        self, cloud: Cloud, intent: Intent, move: Move, age: float, sequencer: Sequencer | None
+    ) -> Command:
+        """What is left of a move once the bumpers and the shield have had their say."""
+        if bumpers := self._feedback.bumpers:
+            move = self._clear_of(bumpers, cloud, move, sequencer)
         v, omega, limit, obstacle = self.shield.check(move.v, move.omega, cloud.stamp + age)
         cannot_turn = limit == "unseen" and move.v >= 0 and not (v or omega)
-        # Edging would be a move that no controller chose.
-        if cannot_turn and intent.velocity and self._may_edge and not intent.choice:
+        may_edge = isinstance(intent.motion, Velocity) and intent.motion.may_edge
+        if cannot_turn and may_edge and self._may_edge and not bumpers:
             # Driving on a little shows the ground beside it, over which it can then turn.
             move = Move(1.5 * STANDSTILL * self._config.robot.max_speed, 0.0, "edging forwards")
             v, omega, *_ = self.shield.check(move.v, move.omega, cloud.stamp + age)
         command = Command(
             v, omega, self._ttl, move.reason, cloud.stamp, limit, obstacle, min(age, 10)
         )
-        command.outcome, command.rejected = intent.outcome, intent.rejected
-        is_task = not (intent.velocity or intent.leg)
+        command.blocked = move.blocked
         if limit:
             held = self._is_held(move, command)
-            if held and is_task:
-                self._sequencer.held(cloud, move, obstacle)
-            if cannot_turn and is_task:
-                self._sequencer.cannot_turn(cloud)
+            if held and sequencer:
+                sequencer.held(cloud, move, obstacle)
+            if cannot_turn and sequencer:
+                sequencer.cannot_turn(cloud)
+            command.blocked = "shield" if held and limit != "stale" else None
             command.reason = _explain(command, limit, held)
-        if self._rules and self._rules.enforce(command, cloud) and is_task:
-            self._sequencer.held(cloud, move, None)
+            if _is_last_word(intent):
+                command.reason = f"{intent.reason}; and {CAUSES[limit]}"
         return command
+
+    def _clear_of(
+        self, bumpers: tuple[float, ...], cloud: Cloud, move: Move, sequencer: Sequencer | None
+    ) -> Move:
+        v, omega = without_pushing(move.v, move.omega, bumpers, self._config.robot)
+        if (v, omega) == move[:2]:
+            return move
+        touched = math.cos(bumpers[0]), math.sin(bumpers[0])
+        if sequencer:
+            sequencer.held(cloud, move, touched)
+        return Move(v, omega, f"blocked: a bumper is pressed {_side(*touched)}", "bumper")
 
     def _is_held(self, asked: Move, passed: Command) -> bool:
         """Whether the shield has left too little of a move for the robot to get anywhere."""
@@ -101,11 +172,19 @@ class Executor:
         return abs(passed.omega) < STANDSTILL * robot.max_turn_rate
 
 
+def _is_last_word(intent: Intent) -> bool:
+    """Whether it gives up and stands still. The user must then hear why, however late that is."""
+    return intent.outcome == "failed" and intent.motion == REST
+
+
+def _side(x: float, y: float) -> str:
+    return SIDES[round(math.atan2(y, x) / (math.pi / 2)) % 4]
+
+
 def _explain(command: Command, limit: Limit, held: bool) -> str:
     cause = CAUSES[limit]
     if command.obstacle:
-        x, y = command.obstacle
-        cause += " " + SIDES[round(math.atan2(y, x) / (math.pi / 2)) % 4]
+        cause += " " + _side(*command.obstacle)
     if not held:
         return f"slowed by the shield, as {cause.partition(';')[0]}, while {command.reason}"
     return f"{'stopped' if limit == 'stale' else 'blocked'}: {cause}"

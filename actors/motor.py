@@ -1,8 +1,10 @@
 """Passes commands to the wheels, and stops them when a command expires."""
 
 import math
+from dataclasses import replace
 
-from sidestep.protocol.messages import Command, Wheels
+from sidestep.actors.control.bumpers import without_pushing
+from sidestep.protocol.messages import Command, Feedback, Wheels
 from sidestep.settings.sections import Config
 
 
@@ -22,7 +24,7 @@ class Motor:
             # However long the scan and the command took, it ends when the shield meant it to.
             self.deadline = min(self.deadline, command.stamp + command.age + self._ttl)
         if self.deadline <= now:
-            return self.expire("stopped: commands come too late to be safe")
+            return self.expire(now, "stopped: commands come too late to be safe")
         robot = self._robot
         excess = max(
             1.0, abs(command.v) / robot.max_speed, abs(command.omega) / robot.max_turn_rate
@@ -36,8 +38,30 @@ class Motor:
             command.broken,
             command.outcome,
             command.rejected,
+            is_blocked=command.blocked is not None,
+            time=now,
         )
 
-    def expire(self, reason: str = "stopped: the last command expired") -> Wheels:
+    def expire(self, now: float, reason: str = "stopped: the last command expired") -> Wheels:
         self.deadline = math.inf
-        return Wheels(0.0, 0.0, reason, None)
+        return Wheels(0.0, 0.0, reason, None, time=now)
+
+    def restrain(self, asked: Wheels, feedback: Feedback, hold: str | None) -> Wheels:
+        """What the wheels may really be told. `hold` says why they must rest, if they must."""
+        if hold or feedback.is_held:
+            reason, feedback = (
+                hold or "stopped: by the base",
+                replace(feedback, is_held=True, told=None),
+            )
+            return replace(
+                asked, v=0.0, omega=0.0, reason=reason, is_blocked=False, feedback=feedback
+            )
+        # The executor hears of a bump too, but could act on it only at the next scan.
+        if without_pushing(asked.v, asked.omega, feedback.bumpers, self._robot) != (
+            asked.v,
+            asked.omega,
+        ):
+            asked = replace(
+                asked, v=0.0, omega=0.0, reason="blocked: a bumper is pressed", is_blocked=True
+            )
+        return asked if feedback is asked.feedback else replace(asked, feedback=feedback)

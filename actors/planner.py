@@ -1,56 +1,151 @@
-"""Turns each scan into an intent, with the planner that the settings name."""
+"""Turns each scan into an intent. It owns the goal, and hands the chosen planner a path to it."""
 
 import contextlib
-from typing import Protocol, overload
+import math
+from typing import overload
 
 from sidestep import _core
+from sidestep.actors.guidance.guide import Guide
+from sidestep.actors.guidance.path import PlannedPath
+from sidestep.actors.guidance.places import Places
+from sidestep.actors.planners.plugin import PluginPlanner
+from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.common.errors import InputError
-from sidestep.protocol.messages import Cloud, Destination, Evidence, Intent
-from sidestep.settings.clearance import widened
-from sidestep.settings.registry import PLANNERS, load
-from sidestep.settings.sections import Config, with_goal
+from sidestep.common.poses import then
+from sidestep.protocol.messages import (
+    NO_FEEDBACK,
+    REST,
+    Cloud,
+    Destination,
+    Evidence,
+    Intent,
+    PlannerCheckpoint,
+    Wheels,
+    showing,
+)
+from sidestep.settings.registry import PLANNERS
+from sidestep.settings.sections import Config, options_for
 
 
-class LocalPlanner(Protocol):
-    """A planner. It is made from the settings, and raises `InputError` if they will not do."""
+def make_planner(config: Config, kind: type | None = None) -> LocalPlanner:
+    """The one that the settings name, or one of a class that is not installed."""
+    name, options = config.planner, options_for(config, config.planner)
+    if not kind and (own := PLANNERS.own(name)):
+        planner: LocalPlanner = own(config, options)
+        return planner
+    return PluginPlanner(PLANNERS.title(name), kind or PLANNERS.load(name), config, options)
 
-    def plan(self, cloud: Cloud) -> Intent: ...
 
-    def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
-        """What lay behind its last plan. It is asked only while someone is watching."""
-
-
-def method_for(config: Config) -> LocalPlanner:
-    method: LocalPlanner = load(PLANNERS[config.planner])(config)
-    return method
+def takes_goals(config: Config) -> bool:
+    """One that is installed only on another host is taken to."""
+    return not PLANNERS.has(config.planner) or make_planner(config).room is not None
 
 
 class Planner:
-    def __init__(self, config: Config) -> None:
-        self._config = widened(config)
-        self._method = method_for(self._config)
-        # This one checks nothing. It lets the planner see what the executor's will see.
-        self._shield = _core.Shield(config)
+    """Raises `InputError` for settings that ask more than the planner can do."""
+
+    def __init__(self, config: Config, kind: type | None = None) -> None:
+        self._config, planner = config, make_planner(config, kind)
+        self._planner = planner
+        for name, rule in config.rules.items():
+            if rule.action == "avoid" and not planner.keeps_avoid_rules:
+                raise InputError(
+                    f"rules.{name}: {PLANNERS.title(config.planner)} cannot avoid, as 'window' "
+                    "can; try the action 'warn' or 'stop'"
+                )
+        self._guide = planner.room and Guide(config, planner.room, roams=not planner.roams)
+        if not self._guide:
+            Places(config)  # A misspelt name is refused, whatever the planner.
+            self.go(config.goal.point or config.mission)
+        # It lets the planner see what the executor's shield will see.
+        self._surroundings = _core.Surroundings(config)
         self._destination: Destination | None = None
+        self._feedback = NO_FEEDBACK
+        self._bumps: set[float] = set()
+
+    @property
+    def takes_goals(self) -> bool:
+        return self._guide is not None
+
+    @property
+    def failure(self) -> str | None:
+        """How a plug-in has broken its protocol, if it has."""
+        return self._planner.failure if isinstance(self._planner, PluginPlanner) else None
 
     @overload
     def step(self, message: Cloud, now: float) -> Intent: ...
     @overload
-    def step(self, message: Destination, now: float) -> None: ...
-    def step(self, message: Cloud | Destination, now: float) -> Intent | None:
-        if isinstance(message, Destination):
-            self._head_for(message)
-            return None
-        self._cloud = message.showing(*self._shield.observe(message))
-        self._intent = self._method.plan(self._cloud)
-        return self._intent
+    def step(self, message: Wheels | Destination | PlannerCheckpoint, now: float) -> None: ...
+    def step(
+        self, message: Cloud | Wheels | Destination | PlannerCheckpoint, now: float
+    ) -> Intent | None:
+        if isinstance(message, Cloud):
+            self._cloud = showing(message, *self._surroundings.observe(message))
+            self._intent = self._plan(self._cloud)
+            return self._intent
+        if isinstance(message, Wheels):
+            # A bump may be over before the next scan.
+            self._bumps.update(set(message.feedback.bumpers) - set(self._feedback.bumpers))
+            self._feedback = message.feedback
+        elif isinstance(message, Destination):
+            self._obey(message)
+        else:
+            self._restore(message)
+        return None
+
+    def go(self, goal: object) -> None:
+        """Heads for a point or a named region, or with `None` roams."""
+        if self._guide:
+            self._guide.set_goal(goal)
+        elif goal is not None:
+            raise InputError(f"{PLANNERS.title(self._config.planner)} only roams: choose another")
 
     def explain(self) -> Evidence:
-        return self._method.explain(self._cloud, self._intent)
+        return self._planner.explain(self._cloud, self._intent)
 
-    def _head_for(self, destination: Destination) -> None:
-        if destination != self._destination:
-            self._destination, config = destination, self._config
-            with contextlib.suppress(InputError):  # Whoever sent it could have known.
-                config = with_goal(config, destination.point) if destination.point else config
-                self._method = method_for(config)
+    def save(self) -> PlannerCheckpoint:
+        saved = PlannerCheckpoint(self._destination, None, None, None, {}, self._planner.save())
+        if self._guide:
+            self._guide.save(saved)
+        return saved
+
+    def _plan(self, cloud: Cloud) -> Intent:
+        planner, path = self._planner, None
+        if self._guide:
+            is_held = self._feedback.is_held
+            path = self._guide.path(cloud, is_committed=planner._is_committed, is_held=is_held)
+        intent = planner.plan(cloud, path)
+        # Only the guide may say that the robot has arrived.
+        intent.outcome = "failed" if self.failure else None
+        if self._guide and path and not self.failure:
+            self._go_round_bumps(path)
+            self._guide.heed(path)
+            if not (path.corners or planner._is_committed):
+                intent.motion, intent.reason = REST, path.reason
+                intent.is_blocked, intent.outcome = path._is_blocked, path._outcome
+        self._bumps.clear()
+        return intent
+
+    def _go_round_bumps(self, path: PlannedPath) -> None:
+        reach = self._config.robot.reach + self._config.shield.position_error
+        for bearing in sorted(self._bumps):
+            touched = then(path.pose, (reach * math.cos(bearing), reach * math.sin(bearing), 0.0))
+            path.avoid(touched[:2], "it has bumped into something that the scanner does not see")
+
+    def _obey(self, destination: Destination) -> None:
+        if self._guide and destination != self._destination:
+            self._destination = destination
+            if destination.point is None:
+                return self._guide.resume()
+            # The page refuses a bad goal before sending it, and here there is nobody to tell.
+            with contextlib.suppress(InputError):
+                self._guide.set_goal(destination.point)
+        return None
+
+    def _restore(self, saved: PlannerCheckpoint) -> None:
+        if saved.destination:
+            self._obey(saved.destination)
+        if self._guide:
+            self._guide.restore(saved)
+        if saved.planner:
+            self._planner.restore(saved.planner)

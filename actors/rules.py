@@ -1,14 +1,15 @@
 """Monitors the user's rules on each command, as the shield has passed it."""
 
+import contextlib
 import math
 from array import array
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 
 from sidestep import _core
 from sidestep.actors.regions import meaning
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose, then
-from sidestep.protocol.messages import Cloud, Command
+from sidestep.protocol.messages import Cloud, Command, ExecutorCheckpoint, Histories
 from sidestep.settings.sections import Config
 
 
@@ -20,7 +21,7 @@ SIGNALS: dict[str, Callable[[Command, Cloud, Pose], float]] = {
     "v": lambda command, cloud, pose: command.v,
     "omega": lambda command, cloud, pose: command.omega,
     "limited": lambda command, cloud, pose: command.limit is not None,
-    "blocked": lambda command, cloud, pose: command.reason.startswith("blocked"),
+    "blocked": lambda command, cloud, pose: command.blocked is not None,
     "speed": lambda command, cloud, pose: cloud.velocity[0],
     "turn_rate": lambda command, cloud, pose: cloud.velocity[1],
     "nearest": lambda command, cloud, pose: _nearest(cloud),
@@ -38,8 +39,6 @@ def monitors(config: Config, actions: Collection[str] = KINDS) -> dict[str, _cor
     for name, rule in config.rules.items():
         if rule.action not in actions:
             continue
-        if rule.action == "avoid" and config.planner != "window":
-            raise InputError(f"rules.{name}: only planner 'window' can avoid; try 'warn' or 'stop'")
         try:
             found[name] = _core.Monitor(rule.formula)
         except InputError as error:
@@ -47,6 +46,33 @@ def monitors(config: Config, actions: Collection[str] = KINDS) -> dict[str, _cor
         for signal in found[name].signals:
             meaning(config, name, signal, KINDS[rule.action])
     return found
+
+
+def lanes(config: Config) -> list[_core.Region]:
+    """The regions whose direction an `avoid` rule minds, with the margin that planners keep."""
+    meanings = (
+        meaning(config, name, signal, KINDS["avoid"], caution=1)
+        for name, monitor in monitors(config, ["avoid"]).items()
+        for signal in monitor.signals
+    )
+    return [region for kind, region in meanings if region and kind == "going"]
+
+
+def history_key(config: Config, name: str) -> str:
+    """A replay may change a rule's formula, and the old one's history is then no use."""
+    return f"{name}: {config.rules[name].formula}"
+
+
+def save_histories(config: Config, monitors: Mapping[str, _core.Monitor]) -> Histories:
+    return {history_key(config, name): monitor._save() for name, monitor in monitors.items()}
+
+
+def restore_histories(
+    config: Config, monitors: Mapping[str, _core.Monitor], saved: Histories
+) -> None:
+    for name, monitor in monitors.items():
+        with contextlib.suppress(KeyError, InputError):
+            monitor._restore(saved[history_key(config, name)])
 
 
 class Rules:
@@ -74,13 +100,20 @@ class Rules:
         vetoes = [name for name in self._stoppers if not self._monitors[name].copy().step(values)]
         if vetoes:
             command.v = command.omega = values["v"] = values["omega"] = 0.0
-            command.reason = f"stopped: by rule {', '.join(vetoes)}"
+            command.reason, command.blocked = f"stopped: by rule {', '.join(vetoes)}", None
         for name, monitor in self._monitors.items():
             if not monitor.step(values) or name in vetoes:
                 command.broken += (name,)
                 if self._config.rules[name].action == "avoid":
                     monitor.reset()  # As the planner does.
         return bool(vetoes)
+
+    def save(self) -> ExecutorCheckpoint:
+        return ExecutorCheckpoint(save_histories(self._config, self._monitors), self._before)
+
+    def restore(self, saved: ExecutorCheckpoint) -> None:
+        restore_histories(self._config, self._monitors, saved.histories)
+        self._before = saved.pose
 
     def _place(self, kind: str, region: _core.Region, pose: Pose) -> bool:
         if kind == "going":

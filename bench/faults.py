@@ -93,6 +93,8 @@ def _signalled(number: signal.Signals, victim: str, trial: Trial) -> Iterator[No
     pids = list(everyone.values()) if victim == "all" else [everyone[victim]]
     for pid in pids:
         os.kill(pid, number)
+    if number == signal.SIGKILL and victim not in ACTORS:
+        trial.run.process.wait()
     try:
         yield
     finally:

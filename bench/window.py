@@ -6,6 +6,7 @@ import statistics
 
 import numpy as np
 
+from sidestep.actors.guidance.guide import Guide
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.planners.window import WindowPlanner
 from sidestep.api.config import load_config
@@ -49,14 +50,19 @@ def measure(config: Config, effort: float) -> Result:
 
 def _ours(config: Config, ranges: np.ndarray) -> Call:
     sweep = Sweep(ANGLES.astype("f").tobytes(), ranges.astype("f").tobytes(), 0.0, 0.0)
-    cloud, planner, steps = Lidar(config).step(sweep, 0.0), WindowPlanner(config), itertools.count()
-    assert cloud is not None
+    cloud, planner, steps = (
+        Lidar(config).step(sweep, 0.0),
+        WindowPlanner(config, {}),
+        itertools.count(),
+    )
+    assert cloud is not None and planner.room is not None
+    guide = Guide(config, planner.room, roams=True)
 
     def step() -> None:
         # It moves to and fro, or it would think itself stuck.
         count = next(steps)
         cloud.stamp, cloud.pose, cloud.velocity = count * PERIOD, (count % 2 / 10, 0, 0), (0.5, 0)
-        planner.plan(cloud)
+        planner.plan(cloud, guide.path(cloud, is_committed=False, is_held=False))
 
     return step, ()
 

@@ -1,5 +1,6 @@
 import json
 import os
+import textwrap
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,3 +56,23 @@ def cli(capsys):
 def cases(sample, whole):
     """How many to try. `make oracles` asks for them all."""
     return whole if os.environ.get("SIDESTEP_ALL_CASES") else sample
+
+
+@pytest.fixture
+def install(tmp_path_factory, monkeypatch):
+    """Installs a package with one entry point, for this process and those that it starts."""
+
+    def install(kind, name, source, package=None):
+        site = tmp_path_factory.mktemp("site")
+        module = f"guest_{site.name}"
+        header = "import os, sys, time\nfrom sidestep.plugins import *\n"
+        (site / f"{module}.py").write_text(header + textwrap.dedent(source))
+        info = site / f"{package or module}-1.0.dist-info"
+        info.mkdir()
+        (info / "METADATA").write_text(f"Name: {package or module}\nVersion: 1.0\n")
+        (info / "entry_points.txt").write_text(f"[sidestep.{kind}s]\n{name} = {module}:Guest\n")
+        monkeypatch.syspath_prepend(site)
+        monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
+        return site
+
+    return install

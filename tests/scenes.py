@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 import sidestep
+from sidestep.plugins import Feedback
+from sidestep.protocol.messages import Truth
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.world import Wall, World
 
@@ -44,3 +46,43 @@ def feed(navigator, scans, first=0):
         navigator.step(sidestep.Scan(ANGLES, ranges, stamp=index * PERIOD))
         for index, ranges in enumerate(scans, first)
     ]
+
+
+class Robot:
+    """A simulated robot that a `Navigator` drives, as a user's own loop would."""
+
+    def __init__(self, world, overrides=None, preset="alphabot", goal=None, seed=0):
+        self.config = sidestep.load_config(preset, overrides)
+        self.simulator = world.simulator(self.config, seed)
+        self.navigator = sidestep.Navigator(self.config, goal)
+
+    @property
+    def truth(self):
+        return Truth(*self.simulator.truth())
+
+    @property
+    def pose(self):
+        """Where it believes that it is."""
+        return self.navigator._pipeline.planner._cloud.pose
+
+    def run(self, seconds, feedback=None):
+        """The commands of that time, or up to an outcome. `feedback` may be a function."""
+        commands = []
+        for _ in range(round(seconds * self.config.lidar.rate)):
+            angles, ranges, stamp, duration = self.simulator.sweep()
+            scan = sidestep.Scan(
+                np.frombuffer(angles, "f"), np.frombuffer(ranges, "f"), stamp, duration
+            )
+            command = self.navigator.step(
+                scan, feedback=feedback() if callable(feedback) else feedback
+            )
+            self.simulator.drive(stamp, command.v, command.omega)
+            commands.append(command)
+            if command.outcome:
+                break
+        return commands
+
+    def hold(self, seconds):
+        """An emergency stop, which begins just after a command was given."""
+        self.simulator.drive(self.truth.elapsed, 0.0, 0.0)
+        return self.run(seconds, Feedback(is_held=True))

@@ -11,7 +11,7 @@ from sidestep import _core
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.motor import Motor
-from sidestep.protocol.messages import Command, Intent, Sweep
+from sidestep.protocol.messages import Command, Intent, Steps, Sweep
 
 
 def cloud_at(config, stamp):
@@ -114,7 +114,7 @@ def test_a_bad_scan_is_refused(config, scan, pose, message):
 
 def test_the_executor_waits_for_an_intents_scan_and_uses_the_intent_once(config):
     executor = Executor(config)
-    assert executor.step(Intent(1.0, ("0",), ""), 50.0) is None
+    assert executor.step(Intent(1.0, Steps(("0",)), ""), 50.0) is None
     assert executor.step(cloud_at(config, 1.0), 50.0).v == 0.15
     assert executor.step(cloud_at(config, 1.2), 50.2) is None
 
@@ -122,7 +122,7 @@ def test_the_executor_waits_for_an_intents_scan_and_uses_the_intent_once(config)
 def test_the_executor_refuses_an_old_plan(config):
     executor = Executor(config)
     executor.step(cloud_at(config, 2.0), 0.0)
-    command = executor.step(Intent(1.0, ("0",), ""), 0.0)
+    command = executor.step(Intent(1.0, Steps(("0",)), ""), 0.0)
     assert (command.v, command.reason) == (0, "stopped: the plan is stale")
 
 
@@ -130,7 +130,7 @@ def test_the_motor_holds_any_command_to_the_limits_and_the_lifetime(config):
     motor = Motor(config)
     wheels = motor.step(Command(0.6, 1.0, 9.0, "", 10.0), now=10.0)
     assert (wheels.v, wheels.omega, motor.deadline) == (0.15, 0.25, 10 + config.ttl)
-    assert (motor.expire().v, motor.deadline) == (0, math.inf)
+    assert (motor.expire(11.0).v, motor.deadline) == (0, math.inf)
 
 
 def test_a_command_ends_when_the_shield_meant_it_to_however_slow_the_link(config):

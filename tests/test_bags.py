@@ -11,7 +11,7 @@ from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 import sidestep
-from sidestep.actors.drivers import open_scanner
+from sidestep.actors.drivers.chosen import open_scanner
 from sidestep.scans import read_scans, storage
 from sidestep.scans.storage import SCAN, TRANSFORMS
 

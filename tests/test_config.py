@@ -103,3 +103,12 @@ def test_a_bad_start_is_refused(cli, tmp_path):
         "starts.a = [0, 0, 0]\n[[box]]\ncentre = [0, 0]\nsize = [3, 3]"
     )
     cli("run", "--world", tmp_path / "w.toml").assert_refused("overlaps", "move the start")
+
+
+@pytest.mark.parametrize("planner", ["window", "zones", "manoeuvre"])
+def test_only_planners_that_use_the_tasks_settings_are_held_to_them(cli, planner):
+    options = "sim", "hall", "--set=robot.radius=0.3", "--duration=8", "--json"
+    assert cli(*options, f"--set=planner={planner}").json[0]["distance"] > 0.1
+    cli(*options).assert_refused("tasks.d_safe")
+    with pytest.raises(sidestep.InputError, match=r"tasks\.d_safe"):
+        sidestep.Planner(sidestep.load_config(overrides={"planner": planner, "robot.radius": 0.3}))

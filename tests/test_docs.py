@@ -4,6 +4,7 @@ import re
 import pytest
 
 from conftest import ROOT
+from sidestep.protocol.bodies import layout_of
 from sidestep.protocol.wire import TOPICS
 from sidestep.studies.grid_file import read_grid
 
@@ -37,6 +38,7 @@ def test_toml_examples_load(cli, tmp_path, text):
 def test_every_setting_is_documented_and_no_other(config):
     settings = dataclasses.asdict(config)
     del settings["planner"], settings["rules"], settings["regions"], settings["mission"]
+    del settings["options"]
     names = {f"{section}.{key}" for section, values in settings.items() for key in values}
     page = (ROOT / "docs/settings.md").read_text("utf-8")
     assert set(re.findall(rf"`((?:{'|'.join(settings)})\.\w+)`", page)) == names
@@ -45,7 +47,7 @@ def test_every_setting_is_documented_and_no_other(config):
 def test_every_topic_and_field_of_the_protocol_is_documented():
     page = (ROOT / "docs/protocol.md").read_text("utf-8")
     for topic, kind in TOPICS.items():
-        for name in topic, *(field.name for field in dataclasses.fields(kind)):
+        for name in topic, *(field.name for field in dataclasses.fields(layout_of(kind))):
             assert f"`{name}`" in page
 
 

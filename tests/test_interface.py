@@ -1,15 +1,18 @@
-"""Pins all that users may rely on. Run this file as a script to print the present list."""
+"""Pins all that users may rely on. Run this file as a script to add what is new to the list."""
 
 import argparse
 import dataclasses
 import inspect
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import sidestep
+from sidestep import plugins, testing
 from sidestep.cli import parser_for
-from sidestep.protocol.messages import Choice, Condition, Leg, Shape
+from sidestep.protocol.bodies import layout_of
+from sidestep.protocol.messages import Choice, Condition, Feedback, Manoeuvre, Shape
 from sidestep.protocol.wire import TOPICS
 from sidestep.settings import registry
 from sidestep.settings.sections import Region, Rule
@@ -38,6 +41,20 @@ def python():
                     yield call(f"{name}.{member}", found) if callable(found) else f"{name}.{member}"
 
 
+def for_plugins():
+    yield from (f"group sidestep.{each.kind}s" for each in registry.REGISTRIES)
+    yield from (call(f"testing.{name}", getattr(testing, name)) for name in testing.__all__)
+    # These are given to a plug-in or inherited from, and never made.
+    given = "Base", "Cloud", "LocalPlanner", "PlannedPath", "Scanner", "Wheels"
+    for name in plugins.__all__:
+        value = getattr(plugins, name)
+        yield name if name in given else call(name, value)
+        for member in {*vars(value), *getattr(value, "__annotations__", ())}:
+            if not member.startswith("_"):
+                found = getattr(value, member, None)
+                yield call(f"{name}.{member}", found) if callable(found) else f"{name}.{member}"
+
+
 def commands(parser, path=()):
     for action in parser._actions:
         if isinstance(action, argparse._SubParsersAction):
@@ -49,23 +66,24 @@ def commands(parser, path=()):
 
 
 def fields(name, kind):
-    return [f"{name}.{field.name}" for field in dataclasses.fields(kind)]
+    return [f"{name}.{field.name}" for field in dataclasses.fields(layout_of(kind))]
 
 
 def settings():
     for name, value in vars(sidestep.load_config()).items():
         yield from fields(name, value) if dataclasses.is_dataclass(value) else [name]
     yield from fields("rules.NAME", Rule) + fields("regions.NAME", Region)
-    yield from (f"planner = {name}" for name in registry.PLANNERS)
-    yield from (f"lidar.driver = {name}" for name in registry.SCANNERS)
-    yield from (f"motor.driver = {name}" for name in registry.BASES)
+    yield from (f"planner = {name}" for name in registry.PLANNERS.built_in)
+    yield from (f"lidar.driver = {name}" for name in registry.SCANNERS.built_in)
+    yield from (f"motor.driver = {name}" for name in registry.BASES.built_in)
 
 
 def interface():
-    parts = {"intent.choice": Choice, "intent.leg": Leg, "evidence.shapes": Shape}
-    parts |= {"health.processes": Condition}
+    parts = {"intent.choice": Choice, "intent.leg": Manoeuvre, "evidence.shapes": Shape}
+    parts |= {"health.processes": Condition, "wheels.feedback": Feedback}
     kinds = {
         "python": python(),
+        "plugins": for_plugins(),
         "command": commands(parser_for()),
         "setting": settings(),
         "wire": [name for pair in (TOPICS | parts).items() for name in fields(*pair)],
@@ -74,7 +92,15 @@ def interface():
 
 
 def test_the_public_interface_is_the_listed_one():
-    assert interface() == Path(__file__).with_name("interface.txt").read_text().splitlines()
+    present, listed = (
+        interface(),
+        Path(__file__).with_name("interface.txt").read_text().splitlines(),
+    )
+    assert listed == sorted({*listed, *present})
+    # A call's line stays in the list when the call gains arguments that may be left out.
+    for line in set(listed) - set(present):
+        grown = re.compile(re.escape(line.removesuffix(")")) + r"(, \w+=[^,]+)+\)")
+        assert any(map(grown.fullmatch, present)), line
     assert dir(sidestep) == sorted(sidestep.__all__)
 
 
@@ -83,19 +109,7 @@ def test_importing_the_package_costs_nothing():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
 
 
-def test_a_new_planner_is_one_class_and_one_line(cli, monkeypatch, tmp_path):
-    (tmp_path / "still.py").write_text(
-        "from sidestep.protocol.messages import Intent\n"
-        "class Still:\n"
-        "    def __init__(self, config): pass\n"
-        "    def plan(self, cloud): return Intent(cloud.stamp, (), 'resting', velocity=(0, 0))\n"
-    )
-    import sidestep.actors.planners as planners
-
-    monkeypatch.setattr(planners, "__path__", [*planners.__path__, str(tmp_path)])
-    monkeypatch.setitem(registry.PLANNERS, "still", "planners.still:Still")
-    assert "resting" in cli("sim", "--set=planner=still", "--duration=1").out
-
-
 if __name__ == "__main__":
-    print(*interface(), sep="\n")
+    listed = Path(__file__).with_name("interface.txt")
+    lines = sorted({*listed.read_text().splitlines(), *interface()})
+    listed.write_text("".join(f"{line}\n" for line in lines))

@@ -1,6 +1,11 @@
 """Imports run one way. `make lint` checks Python's layers; this does the same for Rust."""
 
+import ast
+import importlib.metadata
+import itertools
 import re
+import sys
+import tomllib
 
 import networkx
 import pytest
@@ -64,3 +69,46 @@ def test_a_circle_through_an_export_is_seen(tmp_path):
     (tmp_path / "a.rs").write_text("use crate::{b::{B}, C}; pub struct A;")
     (tmp_path / "b.rs").write_text("pub struct B(crate::A); pub struct C;")
     assert set(module_graph(tmp_path).edges) == {("a", "b"), ("b", "a")}
+
+
+def sources():
+    for folder in "py/sidestep", "actors", "bench":
+        for path in (ROOT / folder).rglob("*.py"):
+            yield path, ast.parse(path.read_text("utf-8"))
+
+
+def test_no_code_compares_the_name_of_a_planner_or_a_driver():
+    def is_a_choice(node):
+        return isinstance(node, ast.Attribute) and node.attr in ("planner", "driver")
+
+    assert not [
+        f"{path}:{node.lineno}"
+        for path, tree in sources()
+        for node in ast.walk(tree)
+        if (isinstance(node, ast.Compare) and any(map(is_a_choice, [node.left, *node.comparators])))
+        or (isinstance(node, ast.Match) and is_a_choice(node.subject))
+    ]
+
+
+def test_whatever_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = itertools.chain(project["dependencies"], *project["optional-dependencies"].values())
+    declared = {re.split(r"[^\w-]", each)[0].lower().replace("_", "-") for each in wanted}
+    imported = {
+        name.partition(".")[0]
+        for _, tree in sources()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        for name in (
+            [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names]
+        )
+    }
+    providers = importlib.metadata.packages_distributions()
+    assert not {
+        name
+        for name in imported - sys.stdlib_module_names - {"sidestep"}
+        # `make bench` itself installs the last, which does not say how it is to be built.
+        if name in providers
+        and name != "dwa"
+        and not declared & {each.lower().replace("_", "-") for each in providers[name]}
+    }

@@ -18,7 +18,7 @@ from sidestep.manoeuvres.commonroad import read_commonroad
 from sidestep.manoeuvres.description import read_manoeuvres
 from sidestep.manoeuvres.robot import manoeuvres_for
 from sidestep.manoeuvres.scenario import Region, Shape
-from sidestep.protocol.messages import Cloud, Command, Intent, Leg
+from sidestep.protocol.messages import Cloud, Command, Intent, Manoeuvre
 from sidestep.recording.reader import Recording
 from sidestep.simulation.door import generate_door
 from sidestep.simulation.sensors import Sensors
@@ -301,7 +301,7 @@ def test_the_recording_shows_that_every_command_came_from_a_checked_manoeuvre(
         command = latest[type(frame.message)] = frame.message
         if not (isinstance(command, Command) and (command.v or command.omega)):
             continue
-        cloud, leg, moving = latest[Cloud], latest[Intent].leg, moving + 1
+        cloud, leg, moving = latest[Cloud], latest[Intent].motion, moving + 1
         plan, start = list(map(known.number, leg.plan)), between(cloud.pose, leg.origin)
         assert all(after in known.core.jumps[one] for one, after in zip(plan, plan[1:]))  # noqa: B905, RUF007
         assert leg.plan[-1].endswith("stop")
@@ -351,5 +351,5 @@ def test_the_executor_drives_no_manoeuvre_that_it_does_not_know(config):
     ):
         executor = Executor(config)
         executor.step(cloud, sweep.stamp)
-        intent = Intent(cloud.stamp, (), "", leg=Leg((name,), cloud.pose, period))
+        intent = Intent(cloud.stamp, Manoeuvre((name,), cloud.pose, period), "")
         assert (executor.step(intent, sweep.stamp).v > 0) == moves

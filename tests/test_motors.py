@@ -7,7 +7,8 @@ import pigpio
 import pytest
 
 import sidestep
-from sidestep.actors.drivers.bases.wheelset import Wheelset, levels
+from sidestep.actors.drivers.bases.wheelset import levels
+from sidestep.actors.drivers.chosen import open_base
 from sidestep.common.errors import DeviceError
 from sidestep.emulation.daemon import EmulatedDaemon
 from sidestep.emulation.run import wait_until
@@ -29,7 +30,7 @@ def daemon():
 def connect(daemon):
     def open_driver(more=None):
         settings = {"motor.driver": "pigpio", "motor.daemon": f"127.0.0.1:{daemon.port}"}
-        return Wheelset(sidestep.load_config(overrides=settings | (more or {})))
+        return open_base(sidestep.load_config(overrides=settings | (more or {})), None)
 
     return open_driver
 
@@ -165,13 +166,13 @@ def test_kernel_pwm_is_exported_set_and_zeroed(tmp_path):
     settings = {"motor.driver": "pwm", "motor.chip": str(tmp_path), "servo.channels": [2, 3]}
     config = sidestep.load_config(overrides=settings)
     with pytest.raises(DeviceError, match="pwm-2chan"):
-        Wheelset(config)
+        open_base(config, None)
     (tmp_path / "export").touch()
     threading.Thread(target=kernel).start()
-    with contextlib.closing(Wheelset(config)) as driver:
+    with contextlib.closing(open_base(config, None)) as driver:
         assert (read("period"), read("enable")) == ([20_000_000] * 2, [1, 1])
         driver.drive(FORWARD, 0.25)
         with pytest.raises(DeviceError, match="another run"):
-            Wheelset(config)
+            open_base(config, None)
         assert read("duty_cycle") == [1_589_000, 1_411_000]
     assert read("duty_cycle") == [0, 0]

@@ -15,7 +15,7 @@ import sidestep
 from conftest import ROOT
 from sidestep.emulation.cable import free_port_pair
 from sidestep.emulation.run import wait_until
-from sidestep.protocol.messages import Command, Intent
+from sidestep.protocol.messages import Command, Intent, Steps
 from sidestep.protocol.wire import MAX_FRAME, TOPICS, Frame, decode, encode
 from sidestep.runtime import keys
 from sidestep.runtime.supervisor import Supervisor
@@ -134,10 +134,10 @@ def test_bad_frames_and_other_actors_topics_are_dropped_and_counted(stack, folde
     def plan():
         peer.listen()
         if peer.scans:
-            peer.send(frame("intent", Intent(peer.scans[-1].stamp, ("0",), "mine")))
+            peer.send(frame("intent", Intent(peer.scans[-1].stamp, Steps(("0",)), "mine")))
 
     run_until(lambda: robot.scans, robot, plan)
-    good = msgpack.unpackb(frame("intent", Intent(0.0, (), "")))
+    good = msgpack.unpackb(frame("intent", Intent(0.0, Steps(()), "")))
     bad = [
         b"",
         b"\x91" * 100_000,

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import urllib.parse
 
+import psutil
 import pytest
 from selenium import webdriver
 
@@ -189,3 +190,17 @@ def test_the_report_steps_through_traffic(browser, cli, tmp_path, name, size):
     assert "<img src=x>: zones" in text(browser, "plan")
     assert browser.find_elements("css selector", "img, b") == []
     assert_sound(browser, f"traffic-{name}")
+
+
+def test_a_restarted_page_and_planner_keep_the_clicked_goal(live):
+    run, address = live
+    good = {"Origin": f"http://{address.netloc}", "Authorization": f"Bearer {address.fragment}"}
+    body = json.dumps({"clock": moment(address)["clock"], "point": [-0.1, -0.9]})
+    assert ask(address, "POST", "/goal", body, **good)[0] == 200
+    wait_until(lambda: moment(address)["goal"])
+    for child in psutil.Process(run.pid).children():
+        if child.cmdline()[-1] in ("page", "planner"):
+            child.kill()
+            child.wait(PATIENCE)
+    wait_until(lambda: "rrived" in moment(address)["reason"])
+    assert (moment(address)["goal"], moment(address)["is_sent"]) == ([-0.1, -0.9], True)

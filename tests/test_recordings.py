@@ -4,6 +4,7 @@ import base64
 import gzip
 import json
 import math
+import platform
 import random
 import shutil
 from array import array
@@ -233,7 +234,7 @@ def test_the_windows_evidence_is_its_candidates(record):
     ]
     intents, proofs = ([f.message for f in frames if f.topic == t] for t in ("intent", "evidence"))
     counts = [[len(shape.points) // 8 for shape in proof.shapes[:2]] for proof in proofs]
-    assert counts == [[400 - (n := each.rejected["collision"]), n] for each in intents]
+    assert counts == [[400 - (n := each.notes.rejected["collision"]), n] for each in intents]
     assert any(rejected for _, rejected in counts)
 
 
@@ -259,3 +260,16 @@ def test_pictures(cli, record, tmp_path):
             assert len(image.convert("RGB").getcolors(100_000)) > 20
     cli("report", path, "-o", tmp_path / "run.pdf").assert_refused(".png")
     cli("report", path, "-o", tmp_path / "no/run.png").assert_refused("cannot write")
+
+
+def test_a_replay_shows_where_a_corrected_release_parts_from_the_first(cli):
+    """A goal was clicked in mid-mission and then cleared, and the first release began again."""
+    path = ROOT / "tests/fixtures/mission-resumed-1.mcap"
+    outcome = cli("replay", path)
+    assert outcome.status == 1 and "Another release made it: Sidestep 0.1.0" in outcome.out
+    assert "recorded" in outcome.out and "cannot be replayed" not in outcome.out
+    if platform.machine() == "x86_64":  # As it was made on. Another processor may round otherwise.
+        first = cli("replay", path, "--json").json[0]["first"]
+        assert "heading for A" in first["recorded"]["reason"]
+        assert "heading for B" in first["replayed"]["reason"]
+    assert cli("plan", path).status == 0

@@ -6,6 +6,7 @@ import math
 import os
 import threading
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -61,7 +62,7 @@ def connect(head):
             # The rate is low so that a busy machine does not look like a stalled reader.
             settings = {"port": str(head.port), "rate": 2, **lidar}
             config = sidestep.load_config(overrides={"lidar": settings})
-            return stack.enter_context(contextlib.closing(Rplidar(config)))
+            return stack.enter_context(contextlib.closing(Rplidar(config, {}, Path())))
 
         yield open_driver
 

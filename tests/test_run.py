@@ -13,7 +13,8 @@ import pytest
 
 from scenes import box_world
 from sidestep.emulation.run import PATIENCE, wait_until
-from sidestep.runtime import checkpoint
+from sidestep.protocol.messages import Checkpoint
+from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.process import BACK_OFF
 from sidestep.runtime.supervisor import RunError, Supervisor
 from sidestep.simulation.world import Scene
@@ -159,7 +160,10 @@ def test_the_pose_survives_a_restart_of_the_lidar_in_a_turn(config):
         told(supervisor, "expired")
         rested = supervisor.truth.elapsed + 0.8
         wait_until(lambda: supervisor.poll() == [] and supervisor.truth.elapsed > rested)
-        pose, truth = checkpoint.load(supervisor.folder).sweep.pose, supervisor.truth.pose
+        pose, truth = (
+            Checkpoints(supervisor.folder, "checkpoint", Checkpoint).load().sweep.pose,
+            supervisor.truth.pose,
+        )
     assert truth[0] > 0.25 and truth[2] > 1
     assert pose == pytest.approx(truth, abs=0.03)
 

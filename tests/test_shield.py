@@ -13,7 +13,7 @@ from sidestep import _core
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.motor import Motor
-from sidestep.protocol.messages import Intent, Sweep, Truth
+from sidestep.protocol.messages import Intent, Sweep, Truth, Velocity
 from sidestep.scans import read_scans
 from sidestep.settings.clearance import shield_distance
 from sidestep.simulation.catalogue import load_world
@@ -34,7 +34,7 @@ class Driver:
 
     def ask(self, sweep, v, omega):
         self.executor.step(self.lidar.step(sweep, sweep.stamp), sweep.stamp)
-        intent = Intent(sweep.stamp, (), "asked", velocity=(v, omega))
+        intent = Intent(sweep.stamp, Velocity(v, omega, may_edge=True), "asked")
         command = self.executor.step(intent, sweep.stamp)
         self.lidar.step(command, sweep.stamp)
         return command
@@ -66,7 +66,9 @@ def test_when_the_scans_stop_so_does_the_robot():
     assert motor.step(command, 0.0).v == 0.15
     assert motor.deadline < 2 * PERIOD
     # Nor can a planner keep it going with new intents on the old scan.
-    late = driver.executor.step(Intent(0.0, (), "on", velocity=(0.15, 0)), motor.deadline + 0.01)
+    late = driver.executor.step(
+        Intent(0.0, Velocity(0.15, 0, may_edge=True), "on"), motor.deadline + 0.01
+    )
     assert (late.v, late.limit, late.reason) == (0, "stale", "stopped: the scan is stale")
 
 

@@ -42,3 +42,12 @@ def test_the_wheel_holds_everything_and_runs_outside_the_checkout(tmp_path):
 
     assert run("-c", "import sidestep._core; print(sidestep._core.__file__)").startswith(str(site))
     assert json.loads(run("-m", "sidestep", "run", "--duration", "1", "--json"))["scans"] > 0
+
+    # The example plug-in, installed beside it. With no goal, it drives at the box ahead.
+    flags = "--quiet", "--no-index", "--no-deps", "--no-build-isolation"
+    run("-m", "pip", "install", *flags, "--target", site, ROOT / "examples/plugin")
+    options = "--set=planner=creep", "--set=options.creep.speed=0.15", "--record=run.mcap", "--json"
+    for command in "sim", "run":
+        summary = json.loads(run("-m", "sidestep", command, "--duration=6", *options))
+        assert (summary["blocked"], summary["collisions"]) == (True, 0)
+        assert "are identical" in run("-m", "sidestep", "replay", "run.mcap")

@@ -1,3 +1,4 @@
+import dataclasses
 import math
 import random
 import time
@@ -7,8 +8,18 @@ import pytest
 import zmq
 
 from sidestep import InputError
+from sidestep.common.schema import build
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.messages import Cloud, Command
+from sidestep.protocol.messages import (
+    Cloud,
+    Command,
+    Feedback,
+    Intent,
+    Manoeuvre,
+    Steps,
+    Velocity,
+    Wheels,
+)
 from sidestep.protocol.wire import MAX_FRAME, Frame, decode, encode
 
 BODY = {"v": 0.1, "omega": 0, "ttl": 0.3, "reason": "why not", "stamp": 4.0}
@@ -82,3 +93,77 @@ def test_a_frame_that_was_held_up_is_aged_whatever_the_senders_clock(tmp_path, c
             bus._allow_for_lateness(Frame(topic, 0, 0, clock + sent, (), message), received)
         assert (command.ttl, cloud.age) == pytest.approx((max(0, 0.3 - late), 0.02 + late))
     bus.close()
+
+
+def carried(message, topic):
+    frame = msgpack.unpackb(data := encode(Frame(topic, 0, 0, 5.0, (), message)))
+    assert decode(data, [topic]).message == message
+    return frame
+
+
+def read(topic, **body):
+    return decode(msgpack.packb({**HEADER, "topic": topic, "body": body}), [topic]).message
+
+
+def test_an_intent_of_the_first_release_keeps_its_meaning():
+    leg = {"plan": ["stop"], "origin": [0, 0, 0], "period": 1}
+    choice = {
+        "number": 0,
+        "is_fresh": True,
+        "grid": [0, 0, 0],
+        "occupied": [],
+        "target": "",
+        "move": "",
+    }
+    assert read("intent", stamp=1, outcome="reached").motion == Steps(())
+    assert read("intent", stamp=1, tasks=["L"], velocity=[0, 1]).motion == Velocity(
+        0, 1, may_edge=True
+    )
+    assert read("intent", stamp=1, velocity=[0, 1], choice=choice).motion == Velocity(0, 1)
+    assert read("intent", stamp=1, velocity=[0, 1], leg=leg).motion == Manoeuvre(
+        ("stop",), (0, 0, 0), 1
+    )
+    assert read("intent", stamp=1, velocity=[0, 0], reason="blocked: shut").is_blocked
+    assert read("intent", stamp=1, course=2, reason="home; clear").motion.errand == "home"
+
+
+def test_an_intent_needs_a_motion():
+    with pytest.raises(TypeError, match="motion"):
+        Intent(1.0, reason="arrived", outcome="reached")
+
+
+def test_what_a_body_cannot_say_goes_beside_it():
+    plain = [
+        (Intent(1.0, Velocity(0.1, 0, may_edge=True), "on"), "intent"),
+        (Command(0, 0, 0.3, "blocked: shut", 1.0, blocked="no_way"), "command"),
+        (Wheels(0.1, 0, "on", 1.0), "wheels"),
+    ]
+    more = [
+        Intent(1.0, Velocity(0.1, 0), "blocked cells avoided"),
+        Command(0, 0, 0.3, "blocked: shut", 1.0, blocked="stuck"),
+        Wheels(0, 0, "on", 1.0, is_blocked=True, feedback=Feedback(bumpers=(1.0,))),
+    ]
+    first_release = {"intent": 11, "command": 11, "wheels": 7}
+    for (message, topic), other in zip(plain, more, strict=True):
+        usual, unusual = carried(message, topic), carried(other, topic)
+        assert "extra" not in usual and unusual["extra"]
+        assert usual["body"].keys() == unusual["body"].keys()
+        assert len(usual["body"]) == first_release[topic]
+    later = msgpack.packb({**HEADER, "body": BODY, "extra": {"of a later release": 1}})
+    assert decode(later, ["command"]) == FRAME
+
+
+def test_a_maps_keys_must_be_text():
+    with pytest.raises(InputError, match="rejected must be keyed by text"):
+        read("intent", stamp=1, rejected={b"rule": 1})
+
+
+def test_the_schema_reads_any_union_and_any_default():
+    @dataclasses.dataclass
+    class Sample:
+        either: int | str
+        names: tuple[str, ...] = dataclasses.field(default_factory=tuple)
+
+    assert [build(Sample, {"either": each}) for each in (1, "a")] == [Sample(1), Sample("a")]
+    with pytest.raises(InputError, match="either"):
+        build(Sample, {"either": None})

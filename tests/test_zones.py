@@ -15,7 +15,7 @@ from sidestep.actors.planners.zones.grid import CELLS, TRAFFIC, WAYS, Grid
 from sidestep.actors.planners.zones.traffic import Traffic
 from sidestep.common.poses import between
 from sidestep.emulation.run import wait_until
-from sidestep.protocol.messages import Cloud, Command, Intent
+from sidestep.protocol.messages import Cloud, Command, Intent, Velocity
 from sidestep.recording.reader import Recording
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.simulation.catalogue import load_world
@@ -125,19 +125,19 @@ def test_posts_do_not_seem_to_move_as_the_robot_does(config):
 def test_with_no_legal_restart_it_halts_and_says_so_until_there_is_one():
     planner = Planner(sidestep.load_config("alphabot", ZONES | {"goal.point": [3, 0]}))
     first = planner.step(cloud_of(0.2), 0.0)
-    assert (first.choice.move, first.velocity) == ("halt", (0, 0))
+    assert (first.notes.choice.move, first.motion) == ("halt", Velocity(0, 0))
     assert first.reason.startswith("blocked: halted, as no restart is legal with a, f,")
     later = [planner.step(cloud_of(stamp=n * PERIOD), n * PERIOD) for n in range(1, 8)]
-    assert later[-1].choice.move == "forward"
+    assert later[-1].notes.choice.move == "forward"
 
 
 def test_a_broken_assumption_restarts_the_controller():
     planner = Planner(sidestep.load_config("alphabot", ZONES | {"goal.point": [3, 0]}))
     first = planner.step(cloud_of(0.55, 0.4 + 0.25j, 0.4 - 0.25j, 0.1 + 0.4j, 0.1 - 0.4j), 0.0)
-    assert (first.choice.occupied, first.choice.move) == (WAYS, "halt")
+    assert (first.notes.choice.occupied, first.notes.choice.move) == (WAYS, "halt")
     # What is ahead is assumed to stay there through a halt.
     *_, intent = (planner.step(cloud_of(stamp=stamp), stamp) for stamp in (0.1, 0.2, 0.3, 0.6))
-    assert not intent.choice.is_fresh and intent.choice.move != "halt"
+    assert not intent.notes.choice.is_fresh and intent.notes.choice.move != "halt"
     assert "on a restart" in intent.reason
 
 
@@ -148,7 +148,7 @@ def audit(path, config):
     intents = {(f.restart, f.seq): f.message for f in frames if isinstance(f.message, Intent)}
     agent, choices, moves = Agent(), {}, {}
     for (restart, _), intent in sorted(intents.items()):
-        if not (choice := intent.choice):
+        if not (choice := intent.notes.choice):
             continue
         if (key := (restart, choice.number)) not in choices:
             if choice.is_fresh:
@@ -163,11 +163,11 @@ def audit(path, config):
         if isinstance(command := frame.message, Command) and (command.v or command.omega):
             *_, (_, restart, seq, *_) = (each for each in frame.inputs if each[0] == "intent")
             intent = intents[restart, seq]
-            key = restart, intent.choice.number
+            key = restart, intent.notes.choice.number
             move = made[key] = moves[key]
             assert move != HALT
-            assert 0 <= command.v <= intent.velocity[0]
-            assert 0 <= command.omega * intent.velocity[1] <= intent.velocity[1] ** 2
+            assert 0 <= command.v <= intent.motion.v
+            assert 0 <= command.omega * intent.motion.omega <= intent.motion.omega**2
             # It keeps to the line of that move, and drives only along it.
             x, y, heading = between(choices[key].grid, poses[intent.stamp])
             step = cell * complex(move.forward, -move.right)
@@ -233,7 +233,7 @@ def test_it_roams_among_walkers_and_gives_way():
     config = sidestep.load_config("alphabot", ZONES | {"shield.level": "passive"})
     steps = watch(config, load_world("hall"), 90, seed=2)
     assert steps[-1]["sim-truth"].collisions == 0 and steps[-1]["sim-truth"].distance > 4
-    choices = [step["intent"].choice for step in steps if step["intent"].choice]
+    choices = [step["intent"].notes.choice for step in steps if step["intent"].notes.choice]
     crossing = {choice.move for choice in choices if "fc" in choice.occupied}
     assert "halt" in crossing and crossing <= {"halt", "turn right"}
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from sidestep import _core
-from sidestep.protocol.messages import Cloud
+from sidestep.protocol.messages import Blockage, Cloud
 from sidestep.settings.sections import Config
 
 # The slowest that a task asks for, as a share of full speed. Wheels stall below some such speed.
@@ -25,10 +25,15 @@ class Move(NamedTuple):
     v: float
     omega: float
     reason: str
+    blocked: Blockage | None = None
 
 
 class BlockedError(Exception):
     """The robot is getting nowhere. The message says why."""
+
+    def __init__(self, why: str, blockage: Blockage = "no_way") -> None:
+        super().__init__(why)
+        self.blockage = blockage
 
 
 def wrap(angle: float) -> float:
@@ -129,7 +134,7 @@ class Turn:
             return None
 
         if self.stalls.stuck_for(self._left, cloud.stamp, robot.max_turn_rate) > GIVE_UP_AFTER:
-            raise BlockedError("a turn timed out, because the wheels do not move")
+            raise BlockedError("a turn timed out, because the wheels do not move", "stuck")
         # Each overshoot shows that the robot answers more sharply than its settings say.
         rate = approach_speed(abs(left), latency, robot.turn_acceleration) / 2**self._crossings
         return Move(

@@ -15,7 +15,8 @@ from sidestep.actors.control.primitives import (
     wrap,
 )
 from sidestep.common.errors import InputError
-from sidestep.protocol.messages import Cloud, Intent
+from sidestep.protocol.messages import Cloud, Steps
+from sidestep.settings.clearance import widened
 from sidestep.settings.sections import Config
 
 # After turning has got nowhere, the motors are spared for this long before the next try.
@@ -45,36 +46,37 @@ def allowed_turns(config: Config) -> AllowedTurns:
         raise InputError(f"tasks.property: {error}") from None
     if not any(turns):
         raise InputError("tasks.property accepts no plan, whatever the scan: weaken it")
-    return turns if config.planner == "tasks" else AllowedTurns(left=True, right=True)
+    return turns
 
 
 class Sequencer:
     """Drives straight to the stop line, takes up the newest plan there, and sees it through."""
 
-    def __init__(self, config: Config) -> None:
-        self._config = config
+    def __init__(self, config: Config, *, keeps_property: bool) -> None:
+        self._config = config = widened(config)
         self._corridors = _core.Corridors(config.tasks)
-        self._allowed = allowed_turns(config)
+        self._allowed = allowed_turns(config) if keeps_property else AllowedTurns(True, True)
         self._default: Straight | None = None
         self._tasks: deque[Straight | Turn] = deque()
         self._plan, self._is_for_route = "", False
         self._detour: tuple[float, float] | None = None
         self._turns = 0
-        self._failed, self._failure = -math.inf, ""
+        self._failed, self._failure = -math.inf, Move(0.0, 0.0, "")
 
-    def step(self, cloud: Cloud, intent: Intent) -> Move:
+    def step(self, cloud: Cloud, steps: Steps, reason: str) -> Move:
         if 0 <= cloud.stamp - self._failed < REST:
-            return Move(0.0, 0.0, f"blocked: {self._failure}")
+            return self._failure
         try:
-            move = self._continue_plan(cloud) or self._drive_on(cloud, intent)
+            move = self._continue_plan(cloud) or self._drive_on(cloud, steps, reason)
             if move and move.v:
                 self._turns = 0
-            return move or self._start_plan(cloud, intent)
+            return move or self._start_plan(cloud, steps, reason)
         except BlockedError as error:
             self._tasks.clear()
             self._default, self._turns = None, 0
-            self._failed, self._failure = cloud.stamp, str(error)
-            return self.step(cloud, intent)
+            self._failed = cloud.stamp
+            self._failure = Move(0.0, 0.0, f"blocked: {error}", error.blockage)
+            return self.step(cloud, steps, reason)
 
     def drop_plan(self) -> None:
         """Hears that the robot is being driven some other way."""
@@ -104,27 +106,26 @@ class Sequencer:
             self._default = Straight(self._config, self._tasks.popleft().heading)
         return None
 
-    def _drive_on(self, cloud: Cloud, intent: Intent) -> Move | None:
+    def _drive_on(self, cloud: Cloud, steps: Steps, reason: str) -> Move | None:
         self._default = self._default or Straight(self._config, cloud.pose[2])
         # A plan's last straight is given its chance, or the route would turn the robot right back.
         if self._detour and math.dist(self._detour, cloud.pose[:2]) > self._config.tasks.d_safe:
             self._detour = None
-        if intent.course is not None and not self._detour:
-            if abs(error := wrap(intent.course - cloud.pose[2])) > OFF_COURSE:
-                why = f"the route: {intent.reason.partition(';')[0]}"
+        if steps.course is not None and not self._detour:
+            if abs(error := wrap(steps.course - cloud.pose[2])) > OFF_COURSE:
+                why = f"the route: {steps.errand or reason}"
                 return self._turn_by(cloud, error, why, is_for_route=True)
-            self._default.heading = intent.course
+            self._default.heading = steps.course
         # With no plan yet, creep up to the line: the planner may not be looking beyond it.
-        return self._default.step(cloud, coast=intent.tasks != ("0",))
+        return self._default.step(cloud, coast=steps.tasks != ("0",))
 
-    def _start_plan(self, cloud: Cloud, intent: Intent) -> Move:
+    def _start_plan(self, cloud: Cloud, steps: Steps, reason: str) -> Move:
         # Looked for first, since a plan that turns round takes the way back on trust.
         way_out = self._corridors.clear_heading(cloud.x, cloud.y)
         if way_out is None:
             width = 2 * self._config.tasks.d_safe
-            return Move(
-                0.0, 0.0, f"blocked: no corridor {width:.2f} m wide is clear, any way round"
-            )
+            why = f"blocked: no corridor {width:.2f} m wide is clear, any way round"
+            return Move(0.0, 0.0, why, "no_way")
 
         self._detour = cloud.pose[:2]
         self._turns += 1
@@ -132,16 +133,16 @@ class Sequencer:
             raise BlockedError("every way that the robot turns is shut or dark")
 
         heading = cloud.pose[2]
-        for name, run in itertools.groupby(itertools.takewhile("0".__ne__, intent.tasks)):
+        for name, run in itertools.groupby(itertools.takewhile("0".__ne__, steps.tasks)):
             if name == "S":
-                length = math.inf if intent.straight is None else intent.straight
+                length = math.inf if steps.straight is None else steps.straight
                 self._tasks.append(Straight(self._config, heading, length))
             else:
                 turns = len(list(run)) * (1 if name == "L" else -1)
-                self._tasks.append(Turn(self._config, heading, turns * intent.turn))
+                self._tasks.append(Turn(self._config, heading, turns * steps.turn))
             heading = self._tasks[-1].heading
-        self._plan, self._is_for_route = f"plan {''.join(intent.tasks)}: {intent.reason}", False
-        why = f"a corridor at {math.degrees(way_out):.0f} deg, with no plan: {intent.reason}"
+        self._plan, self._is_for_route = f"plan {''.join(steps.tasks)}: {reason}", False
+        why = f"a corridor at {math.degrees(way_out):.0f} deg, with no plan: {reason}"
         return self._continue_plan(cloud) or self._turn_by(cloud, way_out, why)
 
     def _turn_by(self, cloud: Cloud, angle: float, why: str, *, is_for_route: bool = False) -> Move:

@@ -3,7 +3,7 @@
 from sidestep.actors.control.primitives import Move
 from sidestep.common.poses import between
 from sidestep.manoeuvres.robot import manoeuvres_for
-from sidestep.protocol.messages import Cloud, Leg
+from sidestep.protocol.messages import Cloud, Manoeuvre
 from sidestep.settings.sections import Config
 
 
@@ -12,7 +12,7 @@ class Tracker:
         self._manoeuvres = manoeuvres_for(config)
         self._held: tuple[object, list[float] | None] = None, None
 
-    def step(self, cloud: Cloud, leg: Leg, reason: str) -> Move:
+    def step(self, cloud: Cloud, leg: Manoeuvre, reason: str) -> Move:
         # As in the analysis, a command is worked out at the start of a period and then held.
         if (key := (leg.plan[0], leg.origin, leg.period)) != self._held[0]:
             self._held = key, self._command(cloud, leg)
@@ -21,7 +21,7 @@ class Tracker:
         # What is left of a stop's command is rounding.
         return Move(round(command[0], 8), round(command[1], 8), reason)
 
-    def _command(self, cloud: Cloud, leg: Leg) -> list[float] | None:
+    def _command(self, cloud: Cloud, leg: Manoeuvre) -> list[float] | None:
         known = self._manoeuvres
         if leg.plan[0] not in known.names:
             return None

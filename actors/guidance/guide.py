@@ -1,92 +1,120 @@
 """Finds the way to each target over what the robot remembers, and knows when to give up."""
 
-import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
 
 from sidestep import _core
-from sidestep.actors.guidance.itinerary import Ending, Itinerary, Target
+from sidestep.actors.guidance.arrival import Arrival
+from sidestep.actors.guidance.errand import Ending, Errand, Target
+from sidestep.actors.guidance.itinerary import Itinerary
+from sidestep.actors.guidance.path import PlannedPath, Point, Room
+from sidestep.actors.guidance.places import Places
 from sidestep.actors.guidance.roaming import Roaming
-from sidestep.common.poses import Pose, between, then
-from sidestep.protocol.messages import Cloud, Outcome
-from sidestep.settings.sections import Config
+from sidestep.actors.regions import region
+from sidestep.actors.rules import lanes, restore_histories, save_histories
+from sidestep.common.errors import InputError
+from sidestep.common.poses import Pose, then
+from sidestep.protocol.messages import Cloud, PlannerCheckpoint
+from sidestep.settings.sections import Config, goal_point
 
 # After so many seconds with no way, another passage is tried; and then the robot looks afresh.
 TRY_ANOTHER, LOOK_AFRESH = 3.0, 8.0
 # Progress is reaching a square of this many metres that it has not been through so many times.
 SQUARE, RETRACINGS = 0.5, 4
-
-
-class PlannedPath(NamedTuple):
-    pose: Pose
-    corners: list[tuple[float, float]]
-    """In the same frame as `pose`. With none, the robot is to stand still."""
-    reason: str
-    outcome: Outcome | None = None
-
-    def ahead(self, distance: float) -> tuple[float, float]:
-        """The point that far along the way."""
-        for start, end in itertools.pairwise(self.corners):
-            if (length := math.dist(start, end)) > distance:
-                share = distance / length
-                return start[0] + share * (end[0] - start[0]), start[1] + share * (
-                    end[1] - start[1]
-                )
-            distance -= length
-        return self.corners[-1]
-
-    def as_seen(self) -> list[tuple[float, float]]:
-        """The way in the robot's frame."""
-        return [between(self.pose, (*corner, 0.0))[:2] for corner in self.corners]
-
-    def bearing(self, distance: float) -> float:
-        x, y, _ = between(self.pose, (*self.ahead(distance), 0.0))
-        return math.atan2(y, x)
+NO_PROGRESS = "it is getting no further"
 
 
 class Guide:
-    def __init__(
-        self, config: Config, room: tuple[float, float, float], lanes: Sequence[_core.Region] = ()
-    ) -> None:
-        """`room` is the distance from the centre that the robot needs, finds easy, and likes."""
-        self._config = config
-        self._itinerary = Itinerary(config) if config.has_destination else Roaming(config, room[2])
+    """One lasts a whole run, so what it remembers outlives a change of goal."""
+
+    def __init__(self, config: Config, room: Room, *, roams: bool) -> None:
+        """With `roams`, it picks places to go when there is no goal. Without, it gives no path."""
+        self._config, self._places = config, Places(config)
+        self._roaming = Roaming(config, room.ample) if roams else None
+        mission = config.mission
+        self._mission = None if mission is None else Itinerary(config, mission, self._places)
         pause = min(1.0, 1.5 * config.robot.reach / config.robot.max_speed)
-        self.route = _core.Route(*room, pause, lanes, config.lidar.mount[:2])
-        self.hindrance = "it is getting no further"
-        """What to blame if the robot gets nowhere."""
+        self._route = _core.Route(*room, pause, lanes(config), config.lidar.mount[:2])
+        self._stamp, self._hindrance = math.inf, NO_PROGRESS
         self._ending: Ending | None = None
         self._leg: object = None
-        self._stamp = math.inf
         self._barred_for = self._barred_in_all = self._idle = 0.0
+        self.resume()
 
-    def path(self, cloud: Cloud, *, is_committed: bool = False) -> PlannedPath:
+    def set_goal(self, goal: object) -> None:
+        """A point, a region's name, or `None` to roam. A bad one raises, and changes nothing."""
+        if isinstance(goal, str):
+            region(self._config, goal, "the goal")
+            if '"' in goal:
+                raise InputError(f"the goal {goal!r:.60} has a quotation mark in it: rename it")
+            self._begin(Itinerary(self._config, f'reach("{goal}")', self._places))
+        else:
+            point = None if goal is None else goal_point(goal)
+            self._begin(Arrival(self._config.goal, point) if point else self._roaming)
+
+    def resume(self) -> None:
+        """Goes back to what the settings ask for. A mission carries on from where it was left."""
+        if self._mission:
+            self._mission.reroute()
+            self._begin(self._mission)
+        else:
+            self.set_goal(self._config.goal.point)
+
+    def path(self, cloud: Cloud, *, is_committed: bool, is_held: bool) -> PlannedPath | None:
         """`is_committed` says that the robot will finish a move before it stops."""
-        pose = then(self._config.goal.origin, cloud.pose)
         # A gap in the scans is no fault of the way's.
         elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
-        self._stamp = cloud.stamp
+        self._stamp, pose = cloud.stamp, then(self._config.goal.origin, cloud.pose)
+        if self._places.names and not isinstance(self._errand, Itinerary):
+            self._places.pass_by(pose[:2])
+        if is_held and not self._ending:
+            return PlannedPath(pose, [], "waiting: the wheels are held")
+        if not (errand := self._errand):
+            return None
+
         overrun = math.inf if is_committed else self._stopping_distance(cloud)
-        target = self._ending or self._itinerary.next(pose, cloud, overrun)
+        target = self._ending or errand.next(pose, cloud, overrun)
         if isinstance(target, Ending):
             self._ending = target if target.outcome else None
             prefix = "gave up: " * (target.outcome == "failed")
-            return PlannedPath(pose, [], prefix + target.reason, target.outcome)
+            return PlannedPath(pose, [], prefix + target.reason, _outcome=target.outcome)
         if target.leg != self._leg:
             self._set_out(target, pose)
 
-        way = self.route.update(cloud, pose, (target.point, 0.9 * target.radius, target.longest))
+        way = self._route.update(cloud, pose, (target.point, 0.9 * target.radius, target.longest))
         if way:
             self._barred_for = 0.0
         else:
-            self._bar(cloud.stamp, elapsed)
+            self._bar(errand, cloud.stamp, elapsed)
         self._idle = 0.0 if self._has_progressed(pose) else self._idle + elapsed
         if max(self._idle, self._barred_in_all) > self._config.goal.patience:
-            self._give_up(target, barred=self._barred_in_all > self._idle / 2)
+            self._give_up(errand, target, barred=self._barred_in_all > self._idle / 2)
         reason = target.reason if way else f"blocked: no way is open, {target.reason}"
-        return PlannedPath(pose, way, reason)
+        return PlannedPath(pose, way, reason, _is_blocked=not way)
+
+    def heed(self, path: PlannedPath) -> None:
+        """Takes in what was asked of a path that it gave."""
+        for point in path._avoided:
+            self._route.avoid(point)
+        self._hindrance = path._hindrance or self._hindrance
+
+    def save(self, into: PlannerCheckpoint) -> None:
+        if self._ending and self._ending.outcome:
+            into.ending = self._ending.outcome, self._ending.reason
+        into.journey = self._mission.save() if self._mission else None
+        into.place = self._places.last
+        into.histories = save_histories(self._config, self._places.monitors)
+
+    def restore(self, saved: PlannerCheckpoint) -> None:
+        self._ending = Ending(*saved.ending) if saved.ending else None
+        if self._mission and saved.journey:
+            self._mission.restore(saved.journey)
+        self._places.last = saved.place if saved.place in self._places.names else None
+        restore_histories(self._config, self._places.monitors, saved.histories)
+
+    def _begin(self, errand: Errand | None) -> None:
+        self._errand, self._hindrance = errand, NO_PROGRESS
+        self._ending = self._leg = None
 
     def _stopping_distance(self, cloud: Cloud) -> float:
         robot, speed = self._config.robot, abs(cloud.velocity[0])
@@ -96,15 +124,15 @@ class Guide:
     def _set_out(self, target: Target, pose: Pose) -> None:
         self._leg = target.leg
         self._barred_for = self._barred_in_all = self._idle = 0.0
-        self._anchor, self._passes = pose[:2], Counter[tuple[float, float]]()
+        self._anchor, self._passes = pose[:2], Counter[Point]()
 
-    def _bar(self, stamp: float, elapsed: float) -> None:
+    def _bar(self, errand: Errand, stamp: float, elapsed: float) -> None:
         before, self._barred_for = self._barred_for, self._barred_for + elapsed
         self._barred_in_all += elapsed
         if before // TRY_ANOTHER < self._barred_for // TRY_ANOTHER:
-            self._itinerary.report_blocked(stamp)
+            errand.report_blocked(stamp)
         if before // LOOK_AFRESH < self._barred_for // LOOK_AFRESH:
-            self.route.forget(stamp - LOOK_AFRESH)  # What barred the way may have gone since.
+            self._route.forget(stamp - LOOK_AFRESH)  # What barred the way may have gone since.
 
     def _has_progressed(self, pose: Pose) -> bool:
         config = self._config
@@ -115,9 +143,9 @@ class Guide:
         self._passes[square] += 1
         return self._passes[square] <= RETRACINGS
 
-    def _give_up(self, target: Target, *, barred: bool) -> None:
-        if self._itinerary.try_another_goal():
+    def _give_up(self, errand: Errand, target: Target, *, barred: bool) -> None:
+        if errand.try_another_goal():
             self._leg = None
         else:
-            why = "no way is open" if barred else self.hindrance
+            why = "no way is open" if barred else self._hindrance
             self._ending = Ending("failed", f"{why}, {target.reason}")

@@ -1,79 +1,52 @@
-"""Turns the goal or the mission into the next point to head for."""
+"""Turns a mission into the next point to head for."""
 
+import contextlib
 import math
-from typing import NamedTuple
 
 from sidestep import _core
+from sidestep.actors.guidance.errand import Ending, Errand, Target
 from sidestep.actors.guidance.places import Places
 from sidestep.actors.regions import region
 from sidestep.common.errors import InputError
-from sidestep.common.poses import Pose, then
-from sidestep.protocol.messages import Cloud, Outcome
+from sidestep.common.poses import Pose
+from sidestep.protocol.messages import Cloud, Journey
 from sidestep.settings.sections import Config
 
-# A robot that has been within the tolerance for this many seconds need not get any nearer.
-SETTLING = 1.0
-# A robot that can stop within so many metres is as good as still.
-STILL = 0.01
 # A passage that has proved blocked is tried again after this long.
 REOPENS = 30.0
 # A way between two places may be this many times as long as the passage, plus so many metres.
 DETOUR = 1.1, 1.5
 
 
-class Target(NamedTuple):
-    point: tuple[float, float]
-    radius: float
-    reason: str
-    leg: object
-    """Patience is renewed only when this changes, or a robot could try two shut doors for ever."""
-    longest: float = math.inf
-    """A longer way than this would be another passage."""
-
-
-class Ending(NamedTuple):
-    outcome: Outcome | None
-    reason: str
-
-
-class Itinerary:
-    """Poses are in the regions' frame. Making one checks every name in the settings."""
-
-    def __init__(self, config: Config) -> None:
-        if config.goal.point and config.mission:
-            raise InputError("goal.point and mission are both given: remove one")
-        self._config, self._places = config, Places(config)
+class Itinerary(Errand):
+    def __init__(self, config: Config, mission: str, places: Places) -> None:
+        self._config, self._text, self._places = config, mission, places
         try:
-            self._mission = None if config.mission is None else _core.Mission(config.mission)
+            self._mission = _core.Mission(mission)
         except InputError as error:
             raise InputError(f"mission: {error}") from None
-        names = [*(self._mission.regions if self._mission else ()), *self._places.names]
+        names = [*self._mission.regions, *places.names]
         self._regions = {name: region(config, name, "mission") for name in names}
         self._route: list[str] = []
         self._goals: tuple[str, ...] = ()
         self._abandoned: set[str] = set()
         self._blocked: dict[tuple[str, str], float] = {}
-        self._since: float | None = None
-        self._is_arriving = False
 
-    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
-        """`overrun` is how far the robot may yet go if it is told to stop."""
-        stamp = cloud.stamp
-        if self._mission:
-            return self._pursue(self._mission, pose, stamp)
-        goal = self._config.goal
-        assert goal.point is not None
-        point = then(goal.origin, (*goal.point, 0.0))[:2]
-        distance = math.dist(point, pose[:2])
-        is_within = distance <= goal.tolerance
-        self._is_arriving |= self._has_lasted(is_within, stamp) or distance <= goal.tolerance / 2
-        # What counts is where the robot comes to rest, not where it passes.
-        if self._is_arriving and distance + overrun <= goal.tolerance:
-            return Ending("reached", "arrived at the goal")
-        if self._is_arriving and overrun > STILL:
-            return Ending(None, "stopping at the goal")
-        self._is_arriving = False
-        return Target(point, goal.tolerance, "heading for the goal", point)
+    def save(self) -> Journey:
+        abandoned = tuple(sorted(self._abandoned))
+        return Journey(self._text, self._mission._save(), tuple(self._route), abandoned)
+
+    def restore(self, saved: Journey) -> None:
+        """A replay under other settings may hand it another mission's, which it ignores."""
+        if saved.mission == self._text and set(saved.route) <= self._regions.keys():
+            with contextlib.suppress(InputError):
+                self._mission._restore(saved.stage)
+                self._route, self._abandoned = list(saved.route), set(saved.abandoned)
+                self._goals = self._mission.goals
+
+    def reroute(self) -> None:
+        """Hears that the robot has been somewhere else meanwhile."""
+        self._route, self._abandoned = [], set()
 
     def report_blocked(self, stamp: float) -> None:
         """Routes round the passage that the robot is in, unless it could not turn back."""
@@ -88,12 +61,12 @@ class Itinerary:
                 self._route = other
 
     def try_another_goal(self) -> bool:
-        """Gives up on this goal, if the mission offers another."""
         self._abandoned.update(self._route[-1:])
         self._route = []
         return bool(self._open_goals())
 
-    def _pursue(self, mission: _core.Mission, pose: Pose, stamp: float) -> Target | Ending:
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
+        mission, stamp = self._mission, cloud.stamp
         inside = [name for name, area in self._regions.items() if area.contains(*pose[:2])]
         places, goals = self._places, mission.step(inside)
         if mission.matched and set(goals) <= set(inside):
@@ -146,7 +119,3 @@ class Itinerary:
             return Target(given.centre, radius, reason, self._goals)
         length = math.dist(regions[last].centre, given.centre)
         return Target(given.centre, radius, reason, self._goals, DETOUR[0] * length + DETOUR[1])
-
-    def _has_lasted(self, condition: bool, stamp: float) -> bool:
-        self._since = (stamp if self._since is None else self._since) if condition else None
-        return self._since is not None and stamp - self._since >= SETTLING

@@ -19,6 +19,7 @@ class Places:
 
     def __init__(self, config: Config) -> None:
         self._exits: dict[str, dict[str, float]] = {}
+        self._regions: dict[str, _core.Region] = {}
         route = config.route
         for start, end in [
             *route.one_way,
@@ -27,11 +28,11 @@ class Places:
         ]:
             for name in start, end:
                 if name not in self._exits:
-                    region(config, name, "route")
-                    self._exits[name] = {}
+                    self._regions[name], self._exits[name] = region(config, name, "route"), {}
             centres = config.regions[start].centre, config.regions[end].centre
             self._exits[start][end] = math.dist(*centres)
-        self._monitors = list(monitors(config, ["route"]).values())
+        self.monitors = monitors(config, ["route"])
+        self._monitors = list(self.monitors.values())
         self.last: str | None = None
         """The place that the robot was last in."""
 
@@ -44,6 +45,12 @@ class Places:
         for monitor in self._monitors:
             if not _accepts(monitor, name):
                 monitor.reset()  # Or it might forbid every route from now on.
+
+    def pass_by(self, point: tuple[float, float]) -> None:
+        """Counts a visit that the robot makes on its way to something else."""
+        here = [name for name, area in self._regions.items() if area.contains(*point)]
+        if here and self.last not in here:
+            self.visit(here[0])
 
     def allows(self, name: str) -> bool:
         """Whether the robot may go straight there."""

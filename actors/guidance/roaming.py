@@ -5,7 +5,7 @@ import random
 from array import array
 from collections import deque
 
-from sidestep.actors.guidance.itinerary import Target
+from sidestep.actors.guidance.errand import Errand, Target
 from sidestep.common.poses import Pose, then
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
@@ -14,7 +14,7 @@ from sidestep.settings.sections import Config
 DRAWS, FURTHEST = 12, 4.0
 
 
-class Roaming:
+class Roaming(Errand):
     def __init__(self, config: Config, room: float) -> None:
         self._room, self._random = room, random.Random(config.tasks.seed)
         self._seconds = 2 * FURTHEST / config.robot.max_speed + 5

@@ -1,18 +1,19 @@
 """Plans whose reachable sets stay clear of the scan, and end at rest further along the route."""
 
-import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 from sidestep import _core
-from sidestep.actors.guidance.guide import Guide, PlannedPath
+from sidestep.actors.guidance.path import PlannedPath, Room, as_seen, length_of
+from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.planners.shapes import shape
 from sidestep.common.poses import Pose, between, then
 from sidestep.manoeuvres.robot import manoeuvres_for
-from sidestep.protocol.messages import Cloud, Evidence, Intent, Leg
+from sidestep.protocol.messages import REST, Cloud, Evidence, Intent, Manoeuvre, Velocity
 from sidestep.settings.clearance import margin_for
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Options
 
 REACHING = "obstacle- U (obstacle- & goal+ & rest)"
 STOPPING = "obstacle- U (obstacle- & rest)"
@@ -33,8 +34,10 @@ class Plan:
     period: int = -1
 
 
-class ManoeuvrePlanner:
-    def __init__(self, config: Config) -> None:
+class ManoeuvrePlanner(LocalPlanner):
+    _motions: ClassVar[set[type]] = {Velocity, Manoeuvre}
+
+    def __init__(self, config: Config, options: Options) -> None:
         self._config, self._known = config, manoeuvres_for(config)
         known, given = self._known, self._known.description.manoeuvre
         self._margin = margin_for(config, 0.0)
@@ -48,14 +51,15 @@ class ManoeuvrePlanner:
         boxes = [each.initial for each in given[self._stop :] if each.initial]
         self._spread = [math.hypot(box.x, box.y) for box in boxes]
         least = config.robot.reach + self._margin + boxes[0].y
-        self._guide = Guide(config, (least, least + boxes[0].y, least + 3 * self._spread[0]))
+        self.room = Room(least, least + boxes[0].y, least + 3 * self._spread[0])
         self._sight = 3 * self._stride + 2 * self._spread[1] + 2 * config.robot.reach
         self._plan: Plan | None = None
-        self._could_not_turn = False
+        self._could_not_turn = self._is_blocked = False
         self._still_from, self._why = -math.inf, ""
 
-    def plan(self, cloud: Cloud) -> Intent:
-        path = self._path = self._guide.path(cloud, is_committed=bool(self._plan))
+    def plan(self, cloud: Cloud, path: PlannedPath | None) -> Intent:
+        assert path is not None
+        self._path = path
         if self._plan:
             self._follow(self._plan, cloud, path)
         elif self._still_from == -math.inf:  # A planner before this one may have left it moving.
@@ -63,14 +67,14 @@ class ManoeuvrePlanner:
         if not self._plan and path.corners and cloud.stamp >= self._still_from:
             self._set_off(cloud, path)
         if not (plan := self._plan):
-            reason = f"{self._why}, {path.reason}" if path.corners else path.reason
-            return Intent(cloud.stamp, (), reason, velocity=(0.0, 0.0), outcome=path.outcome)
+            return Intent(cloud.stamp, REST, f"{self._why}, {path.reason}", self._is_blocked)
+        self._is_blocked = False
         names = tuple(self._known.names[number] for number in plan.manoeuvres)
-        leg = Leg(names, plan.origin, plan.period)
-        return Intent(cloud.stamp, (), f"{names[0]}: {path.reason}", leg=leg)
+        leg = Manoeuvre(names, plan.origin, plan.period)
+        return Intent(cloud.stamp, leg, f"{names[0]}: {path.reason}")
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
-        shapes = [shape("line", "guide", self._path.as_seen())]
+        shapes = [shape("line", "guide", as_seen(self._path))]
         if plan := self._plan:
             track = []
             for number, start in self._known.starts(
@@ -84,6 +88,10 @@ class ManoeuvrePlanner:
                 ]
             shapes.append(shape("line", "chosen", track))
         return Evidence(cloud.stamp, cloud.pose, tuple(shapes))
+
+    @property
+    def _is_committed(self) -> bool:
+        return self._plan is not None
 
     def _follow(self, plan: Plan, cloud: Cloud, path: PlannedPath) -> None:
         known, number = self._known, plan.manoeuvres[0]
@@ -145,14 +153,13 @@ class ManoeuvrePlanner:
             cloud, path, nearest, self._margin / 2, is_stuck=True
         ):
             return
-        self._why = "blocked: no manoeuvre keeps clear"
+        self._why, self._is_blocked = "blocked: no manoeuvre keeps clear", True
         if cloud.stamp > self._still_from + PATIENCE:
             self._still_from = cloud.stamp
-            self._guide.route.avoid(path.ahead(2 * self._stride))
+            path.avoid(path.ahead(2 * self._stride))
 
     def _would_overshoot(self, path: PlannedPath) -> bool:
-        left = sum(itertools.starmap(math.dist, itertools.pairwise(path.corners)))
-        return left < self._stride - self._config.goal.tolerance / 2
+        return length_of(path) < self._stride - self._config.goal.tolerance / 2
 
     def _make_just(self, cloud: Cloud, number: int) -> bool:
         """Takes up that manoeuvre and then a stop, if they keep clear."""

@@ -1,29 +1,45 @@
 """The dynamic window planner: the velocity that best follows the way, and keeps the rules."""
 
+import contextlib
 import math
 import random
 
+import msgpack
+
 from sidestep import _core
-from sidestep.actors.guidance.guide import Guide, PlannedPath
+from sidestep.actors.guidance.path import PlannedPath, Room, as_seen
+from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.regions import meaning
-from sidestep.actors.rules import KINDS, monitors
+from sidestep.actors.rules import KINDS, history_key, monitors
 from sidestep.common.poses import between, then
-from sidestep.protocol.messages import Cloud, Evidence, Intent
+from sidestep.common.schema import build
+from sidestep.protocol.messages import (
+    REST,
+    Cloud,
+    Evidence,
+    Intent,
+    Notes,
+    Velocity,
+)
 from sidestep.settings.clearance import margin_for
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Options
 
 MAX_STEPS = 64
 # How far `nearest` is known along a trajectory, in metres, if a rule asks.
 SIGHT = 1.0
+
+Pasts = dict[str, tuple[bytes, tuple[float, float] | None, int]]
 
 
 def _horizon(config: Config) -> float:
     return max(config.window.horizon, config.robot.max_speed / config.robot.braking + config.period)
 
 
-class WindowPlanner:
-    def __init__(self, config: Config) -> None:
+class WindowPlanner(LocalPlanner):
+    keeps_avoid_rules = True
+
+    def __init__(self, config: Config, options: Options) -> None:
         robot, margin = config.robot, margin_for(config, config.window.margin)
         inner = robot.inner_radius if config.shield.level == "static" else robot.reach
         easy = robot.reach + margin + 0.01
@@ -38,8 +54,8 @@ class WindowPlanner:
             for name, monitor in watched.items()
         ]
         signals = [signal for _, meanings in rules for signal in meanings]
-        lanes = [region for kind, region in signals if region and kind == "going"]
-        self._guide = Guide(config, (inner + margin, easy, easy + robot.reach), lanes)
+        self._keys = [history_key(config, name) for name in watched]
+        self.room = Room(inner + margin, easy, easy + robot.reach)
 
         # A step is a scan period, so that bounds mean the same in the future as in the past.
         steps = max(2, min(MAX_STEPS, round(self._horizon / config.period)))
@@ -51,8 +67,9 @@ class WindowPlanner:
         self._nudge: tuple[float, list[tuple[float, float]]] = -math.inf, []
         self._stalls, self._stalled_at = 0, (math.inf, math.inf)
 
-    def plan(self, cloud: Cloud) -> Intent:
-        path = self._path = self._guide.path(cloud)
+    def plan(self, cloud: Cloud, path: PlannedPath | None) -> Intent:
+        assert path is not None
+        self._path = path
         until, aside = self._nudge
         is_nudged = cloud.stamp < until
         # With no way, the window is still asked: its monitors must see every step.
@@ -68,17 +85,27 @@ class WindowPlanner:
             reason = f"braking: no trajectory keeps {max(rejected, key=rejected.__getitem__)}"
         if path.corners and self._has_stalled(cloud):
             self._break_free(cloud, path, rejected)
-        velocity = velocity or (0.0, 0.0)
-        return Intent(
-            cloud.stamp, (), reason, velocity=velocity, outcome=path.outcome, rejected=rejected
-        )
+        motion = Velocity(*velocity, may_edge=True) if velocity else REST
+        return Intent(cloud.stamp, motion, reason, notes=Notes(rejected))
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
         kept, rejected, chosen = self._window.candidates()
         shapes = [shape("dots", "open", kept), shape("dots", "shut", rejected)]
         if self._path.corners:
-            shapes += shape("line", "guide", self._path.as_seen()), shape("line", "chosen", chosen)
+            shapes += shape("line", "guide", as_seen(self._path)), shape("line", "chosen", chosen)
         return Evidence(cloud.stamp, cloud.pose, tuple(shapes))
+
+    def save(self) -> bytes:
+        pasts = dict(zip(self._keys, self._window.pasts(), strict=True))
+        return msgpack.packb(pasts) if pasts else b""
+
+    def restore(self, saved: bytes) -> None:
+        # In a replay under other settings, they may be another planner's or other rules'.
+        with contextlib.suppress(ValueError, OverflowError):
+            pasts = build(Pasts, msgpack.unpackb(saved))
+            for number, key in enumerate(self._keys):
+                if key in pasts:
+                    self._window.resume(number, pasts[key])
 
     def _has_stalled(self, cloud: Cloud) -> bool:
         mark = self._mark = self._mark or cloud
@@ -96,8 +123,7 @@ class WindowPlanner:
         is_same_place = math.dist(self._stalled_at, path.pose[:2]) < 2 * self._reach
         self._stalls, self._stalled_at = 1 + self._stalls * is_same_place, path.pose[:2]
         rule = max(self._names[1:], key=rejected.__getitem__, default=None)
-        if is_barred := rule and rejected[rule]:
-            self._guide.hindrance = f"rule {rule} bars the way"
+        why = f"rule {rule} bars the way" if rule and rejected[rule] else None
         # Of the rules, the route knows only the lanes, so it would only lead this way again.
-        if is_barred or self._stalls % 3 == 0:
-            self._guide.route.avoid(path.ahead(2 * self._reach))
+        if why or self._stalls % 3 == 0:
+            path.avoid(path.ahead(2 * self._reach), why)

@@ -1,7 +1,7 @@
 """Navigation for small LiDAR robots, with every move chosen by model checking.
 
-The names in `__all__` are the whole Python interface, and keep working in later releases. Every
-submodule is private, whatever it is called.
+The names in `__all__`, here and in `sidestep.plugins` and `sidestep.testing`, are the whole Python
+interface, and keep working in later releases. Every other submodule is private.
 """
 
 import importlib

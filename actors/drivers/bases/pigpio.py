@@ -1,15 +1,40 @@
 """Servos or an H-bridge on the pins of the pigpio daemon."""
 
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
 import pigpio
 
 from sidestep.actors.drivers.bases.dead_man import DeadMan
+from sidestep.actors.drivers.bases.wheelset import Outputs, Wheelset
 from sidestep.actors.drivers.daemon import Daemon
-from sidestep.settings.sections import Config
+from sidestep.actors.drivers.protocol import Check
+from sidestep.common.errors import DeviceError
+from sidestep.settings.sections import Config, Options
 
 # The daemon times everything in steps of 5 µs.
 PULSE_STEP = 5
 BRIDGE_HERTZ = 500
 BRIDGE_STEPS = 400
+BOARD = Path("/proc/device-tree/model")
+
+
+class PigpioBase(Wheelset):
+    @staticmethod
+    def open_outputs(config: Config) -> Outputs:
+        return PigpioServos(config) if config.motor.kind == "servo" else PigpioBridge(config)
+
+    @staticmethod
+    def diagnose(config: Config, options: Options) -> Iterator[Check]:
+        try:
+            with closing(Daemon(config.motor)) as daemon, daemon.session() as pi:
+                passed, finding = True, f"{daemon.name} is version {pi.get_pigpio_version()}"
+        except DeviceError as error:
+            passed, finding = False, f"{error}; on Trixie, set motor.driver to 'pwm'"
+            if BOARD.exists() and b"Raspberry Pi 5" in BOARD.read_bytes():
+                finding = "pigpio cannot run on a Pi 5: set motor.driver to 'pwm'"
+        yield Check("daemon", passed, finding)
 
 
 class PigpioServos:

@@ -7,12 +7,40 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from sidestep.common.errors import DeviceError
-from sidestep.settings.sections import Config
+from sidestep.actors.drivers.bases.wheelset import Outputs, Wheelset
+from sidestep.actors.drivers.protocol import Check
+from sidestep.common.errors import DeviceError, InputError
+from sidestep.common.files import zero
+from sidestep.settings.sections import Config, Options
 
 PERIOD_NS = 20_000_000
 # A new channel belongs to root, until udev hands it to the gpio group.
 HANDOVER = 0.5
+
+
+class PwmBase(Wheelset):
+    @staticmethod
+    def open_outputs(config: Config) -> Outputs:
+        return KernelServos(config)
+
+    @staticmethod
+    def lasting_outputs(config: Config) -> list[Path]:
+        return [channel / "duty_cycle" for channel in _channels(config)]
+
+    @staticmethod
+    def diagnose(config: Config, options: Options) -> Iterator[Check]:
+        try:
+            KernelServos(config).close()
+            yield Check("kernel PWM", True, f"both channels of {config.motor.chip} can be set")
+        except DeviceError as error:
+            yield Check("kernel PWM", False, str(error))
+
+    @staticmethod
+    def _check(config: Config) -> None:
+        if config.motor.kind == "bridge":
+            raise InputError(
+                "the pwm driver cannot set an H-bridge's direction pins: use motor.driver 'pigpio'"
+            )
 
 
 class KernelServos:
@@ -40,21 +68,8 @@ class KernelServos:
                 _write(channel / "duty_cycle", round(1000 * (level or 0)))
 
     def close(self) -> None:
-        zero(self._config)
+        zero(PwmBase.lasting_outputs(self._config))
         self._unlock()
-
-
-def zero(config: Config) -> None:
-    """Ends the pulses, whoever started them. Each channel is tried, even if the other fails."""
-    for output in lasting_outputs(config):
-        with contextlib.suppress(OSError):
-            _write(output, 0)
-
-
-def lasting_outputs(config: Config) -> list[Path]:
-    """The files that keep the wheels turning until they are set to 0, if this driver is in use."""
-    channels = _channels(config) if config.motor.driver == "pwm" else []
-    return [channel / "duty_cycle" for channel in channels]
 
 
 def _channels(config: Config) -> list[Path]:

@@ -3,13 +3,17 @@
 import time
 from pathlib import Path
 
-from sidestep.protocol.bus import Bus
+from sidestep.actors.drivers.protocol import Base
 from sidestep.protocol.messages import Wheels
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Options
 
 
-class SimWheels:
-    def __init__(self, config: Config, folder: Path) -> None:
+class SimWheels(Base):
+    is_real = False
+
+    def __init__(self, config: Config, options: Options, folder: Path) -> None:
+        from sidestep.protocol.bus import Bus  # Loading the settings must not import ZeroMQ.
+
         self._bus = Bus(folder, publishes=["sim-wheels"])
 
     def drive(self, wheels: Wheels, seconds: float) -> None:

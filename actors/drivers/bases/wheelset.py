@@ -2,11 +2,13 @@
 
 import math
 import time
+from abc import abstractmethod
 from pathlib import Path
 from typing import Protocol
 
+from sidestep.actors.drivers.protocol import Base
 from sidestep.protocol.messages import Wheels
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Options
 
 Levels = tuple[float | None, float | None]
 """Left and right: microseconds of pulse, or signed percent of duty. `None` is no signal."""
@@ -23,16 +25,6 @@ class Outputs(Protocol):
     def close(self) -> None: ...
 
 
-def open_outputs(config: Config) -> Outputs:
-    if config.motor.driver == "pwm":
-        from sidestep.actors.drivers.bases.pwm import KernelServos
-
-        return KernelServos(config)
-    from sidestep.actors.drivers.bases.pigpio import PigpioBridge, PigpioServos
-
-    return PigpioServos(config) if config.motor.kind == "servo" else PigpioBridge(config)
-
-
 def levels(config: Config, v: float, omega: float) -> tuple[float, float]:
     """If a wheel cannot go as fast as it should, both are slowed, to keep the curve."""
     outputs, span, swing = config.outputs, SPANS[config.motor.kind], omega * config.robot.track / 2
@@ -47,10 +39,16 @@ def levels(config: Config, v: float, omega: float) -> tuple[float, float]:
     return level(0), level(1)
 
 
-class Wheelset:
-    def __init__(self, config: Config, folder: Path | None = None) -> None:
-        self._config, self._outputs = config, open_outputs(config)
+class Wheelset(Base):
+    """A base of two bare motors, which `sidestep calibrate` can measure."""
+
+    def __init__(self, config: Config, options: Options, folder: Path) -> None:
+        self._config, self._outputs = config, self.open_outputs(config)
         self._off_from = -math.inf
+
+    @staticmethod
+    @abstractmethod
+    def open_outputs(config: Config) -> Outputs: ...
 
     def drive(self, wheels: Wheels, seconds: float) -> None:
         now = time.monotonic()

@@ -3,13 +3,16 @@
 import contextlib
 import math
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from sidestep import _core
+from sidestep.actors.drivers.protocol import Check, Scanner
+from sidestep.actors.drivers.scanners.rplidar_checks import check_port
 from sidestep.actors.drivers.scanners.serial_link import SerialLink, baud_rate
 from sidestep.common.errors import DeviceError
 from sidestep.protocol.messages import Sweep
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Options
 
 # The seconds that the head may take to come up to speed, and then that a turn may be overdue.
 SPIN_UP = 5.0
@@ -18,8 +21,8 @@ OVERDUE = 1.0
 NAP = 0.004
 
 
-class Rplidar:
-    def __init__(self, config: Config, folder: Path | None = None) -> None:
+class Rplidar(Scanner):
+    def __init__(self, config: Config, options: Options, folder: Path) -> None:
         self._config = config
         # A sweep ends on the robot's right, so that it is sent just after the beam has been ahead.
         self._seam = math.degrees(config.lidar.mount[2] + math.pi / 2) % 360
@@ -32,7 +35,7 @@ class Rplidar:
 
                 self._spinner = undo.enter_context(contextlib.closing(Spinner(config)))
             self._link.start()
-            self.close = undo.pop_all().close
+            self._close = undo.pop_all().close
         self._stream = _core.SampleStream(self._seam, aligned=True)
         self._listened = self._heard = time.monotonic()
         self._passed: tuple[float, float] | None = None
@@ -51,6 +54,13 @@ class Rplidar:
             if self._listened >= until:
                 return None
             time.sleep(NAP)
+
+    def close(self) -> None:
+        self._close()
+
+    @staticmethod
+    def diagnose(config: Config, options: Options) -> Iterator[Check]:
+        return check_port(config)
 
     def _take(self, data: bytes, now: float) -> Sweep | None:
         paused, self._listened = now - self._listened, now

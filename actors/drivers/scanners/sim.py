@@ -1,15 +1,19 @@
 """A scanner whose device is the simulated world's process."""
 
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
+from sidestep.actors.drivers.protocol import Check, Scanner
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.messages import Sweep
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Options
 
 
-class SimScanner:
-    def __init__(self, config: Config, folder: Path) -> None:
+class SimScanner(Scanner):
+    is_real, _needs_world = False, True
+
+    def __init__(self, config: Config, options: Options, folder: Path) -> None:
         self._bus = Bus(folder, hears=["sim-sweep"])
 
     def read(self, timeout: float) -> Sweep | None:
@@ -23,3 +27,7 @@ class SimScanner:
 
     def close(self) -> None:
         self._bus.close()
+
+    @staticmethod
+    def diagnose(config: Config, options: Options) -> Iterator[Check]:
+        yield Check("scanner", True, "simulated")

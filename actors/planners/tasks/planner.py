@@ -5,75 +5,90 @@ import math
 from sidestep import _core
 from sidestep.actors.control.primitives import CREEP, approach_speed
 from sidestep.actors.control.sequencer import OFF_COURSE, allowed_turns
-from sidestep.actors.guidance.guide import Guide, PlannedPath
+from sidestep.actors.guidance.path import PlannedPath, Room, as_seen
+from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.planners.tasks.drawing import explain_plan
-from sidestep.protocol.messages import Cloud, Evidence, Intent
-from sidestep.settings.sections import Config
+from sidestep.protocol.messages import (
+    REST,
+    Cloud,
+    Evidence,
+    Intent,
+    Steps,
+    Velocity,
+)
+from sidestep.settings.clearance import widened
+from sidestep.settings.sections import Config, Options
 
 
-class TaskPlanner:
-    def __init__(self, config: Config) -> None:
+class TaskPlanner(LocalPlanner):
+    roams = True
+    _checks_task_model = True
+
+    def __init__(self, config: Config, options: Options) -> None:
+        config = widened(config)
+        self._allowed = allowed_turns(config)
         self._planner = _core.Planner(config.tasks)
         self._trail = _core.Trail(config.tasks)
-        self._allowed = allowed_turns(config)
         self._explore = config.tasks.explore
-        self._room = 1.5 * config.tasks.d_safe
+        self._span = 1.5 * config.tasks.d_safe
         robot = self._robot = config.robot
-        # Time to cross that room and to make a full turn, twice over.
-        self._patience = 2 * (self._room / robot.max_speed + math.tau / robot.max_turn_rate)
+        # Time to cross that span and to make a full turn, twice over.
+        self._patience = 2 * (self._span / robot.max_speed + math.tau / robot.max_turn_rate)
         self._latency = config.period + robot.delay
         self._anchor: Cloud | None = None
         tasks = self._tasks = config.tasks
-        room = tasks.d_safe, tasks.stop + 0.02, tasks.stop + tasks.d_safe
-        self._guide = Guide(config, room) if config.has_destination else None
+        self.room = Room(tasks.d_safe, tasks.stop + 0.02, tasks.stop + tasks.d_safe)
 
-    def plan(self, cloud: Cloud) -> Intent:
+    def plan(self, cloud: Cloud, path: PlannedPath | None) -> Intent:
         plan = self._plan = self._planner.plan(cloud.x, cloud.y)
-        if self._guide:
-            self._path = self._guide.path(cloud)
-            return self._follow(cloud, plan, self._path)
+        self._path = path
+        if path:
+            self._anchor = None
+            return self._follow(cloud, plan, path)
         waited = self._time_without_progress(cloud)
         self._trail.visit(cloud.pose)
         if plan.disturbance and waited > self._patience:
             # Safe plans can still alternate for ever, with straights of no length between them.
-            return Intent(cloud.stamp, (), f"no progress for over {self._patience:.0f} s")
+            return Intent(cloud.stamp, Steps(()), f"no progress for over {self._patience:.0f} s")
         if plan.disturbance and self._explore:
             turn = self._trail.way_out(cloud.x, cloud.y, plan.disturbance[0])
             if turn is not None:
                 reason = f"in a loop; a clear way to new ground is at {math.degrees(turn):.0f} deg"
                 turn = self._allowed.by(turn)
-                return Intent(cloud.stamp, ("L" if turn > 0 else "R", "0"), reason, turn=abs(turn))
-        return Intent(cloud.stamp, plan.tasks, plan.reason, plan.straight)
+                steps = Steps(("L" if turn > 0 else "R", "0"), turn=abs(turn))
+                return Intent(cloud.stamp, steps, reason)
+        return Intent(cloud.stamp, Steps(plan.tasks, plan.straight), plan.reason)
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
-        evidence = explain_plan(self._tasks, self._plan, cloud, intent)
-        if self._guide:
-            evidence.shapes += (shape("line", "guide", self._path.as_seen()),)
+        evidence = explain_plan(self._tasks, self._plan, cloud, intent.motion)
+        if self._path:
+            evidence.shapes += (shape("line", "guide", as_seen(self._path)),)
         return evidence
 
     def _follow(self, cloud: Cloud, plan: _core.Plan, path: PlannedPath) -> Intent:
         """The course is the route's. What to do at an obstacle is still the model's to say."""
         if not path.corners:
-            return Intent(cloud.stamp, (), path.reason, velocity=(0.0, 0.0), outcome=path.outcome)
-        bearing = path.bearing(self._room / 2)
+            return Intent(cloud.stamp, REST, path.reason)
+        bearing = path.bearing(self._span / 2)
         robot, left = self._robot, math.dist(path.corners[-1], path.pose[:2])
         speed = approach_speed(left, 2 * self._latency, robot.braking / 2)
-        is_near_the_end = left < self._room if plan.disturbance else speed < robot.max_speed
+        is_near_the_end = left < self._span if plan.disturbance else speed < robot.max_speed
         if is_near_the_end:
             # The way ends short of any obstacle, so there is nothing to avoid.
             omega = max(-1.0, min(1.0, bearing)) * robot.max_turn_rate / 2
             speed = max(CREEP * robot.max_speed / 2, min(speed, robot.max_speed / 2))
-            velocity = speed * (abs(bearing) < OFF_COURSE), omega
-            return Intent(cloud.stamp, (), f"closing in, {path.reason}", velocity=velocity)
+            velocity = Velocity(speed * (abs(bearing) < OFF_COURSE), omega, may_edge=True)
+            return Intent(cloud.stamp, velocity, f"closing in, {path.reason}")
         tasks = plan.tasks
-        side = "L" if path.bearing(2 * self._room) > 0 else "R"
+        side = "L" if path.bearing(2 * self._span) > 0 else "R"
         if plan.straight is None:  # That length belongs to the planner's own choice.
             tasks = next((each for each in plan.alternatives if each[0] == side), tasks)
         reason = f"{path.reason}; {plan.reason if tasks == plan.tasks else 'the route is this way'}"
-        return Intent(cloud.stamp, tasks, reason, plan.straight, course=cloud.pose[2] + bearing)
+        steps = Steps(tasks, plan.straight, course=cloud.pose[2] + bearing, errand=path.reason)
+        return Intent(cloud.stamp, steps, reason)
 
     def _time_without_progress(self, cloud: Cloud) -> float:
-        if self._anchor is None or math.dist(cloud.pose[:2], self._anchor.pose[:2]) > self._room:
+        if self._anchor is None or math.dist(cloud.pose[:2], self._anchor.pose[:2]) > self._span:
             self._anchor = cloud
         return cloud.stamp - self._anchor.stamp

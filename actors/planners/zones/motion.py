@@ -26,7 +26,7 @@ ALIGNED = 0.1
 
 def tightened(config: Config) -> Config:
     """With the stop line inside the zones, so that only something new cuts a straight short."""
-    d_safe = min(config.tasks.d_safe, config.robot.reach + config.shield.position_error)
+    d_safe = config.robot.reach + config.shield.position_error
     tasks = dataclasses.replace(config.tasks, d_safe=d_safe, margin=0.0)
     return dataclasses.replace(config, tasks=tasks)
 

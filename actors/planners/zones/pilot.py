@@ -1,11 +1,10 @@
 """The layer above the controller. It moves the target along the way, and lays the grid."""
 
 import cmath
-import itertools
 import math
 
 from sidestep.actors.control.primitives import wrap
-from sidestep.actors.guidance.guide import PlannedPath
+from sidestep.actors.guidance.path import PlannedPath, length_of
 from sidestep.actors.planners.zones.grid import Grid
 from sidestep.protocol.messages import Cloud
 
@@ -33,7 +32,7 @@ class Pilot:
     def steer(self, cloud: Cloud, path: PlannedPath, *, has_waited: bool) -> bool:
         """Is asked before each decision. Says whether the target or the grid has been moved."""
         cell, here = self._grid.cell, complex(*cloud.pose[:2])
-        left = sum(itertools.starmap(math.dist, itertools.pairwise(path.corners)))
+        left = length_of(path)
         if self._left - left >= GAIN * cell:
             self._poor = self.setbacks = 0
         elif not has_waited:

@@ -4,7 +4,9 @@ import cmath
 import math
 
 from sidestep.actors.control.primitives import BlockedError, Move
-from sidestep.actors.guidance.guide import Guide, PlannedPath
+from sidestep.actors.guidance.guide import NO_PROGRESS
+from sidestep.actors.guidance.path import PlannedPath, Room, as_seen
+from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.planners.zones.drawing import draw
 from sidestep.actors.planners.zones.grid import TRAFFIC, Grid
@@ -12,47 +14,56 @@ from sidestep.actors.planners.zones.motion import Motion, TurnError, tightened
 from sidestep.actors.planners.zones.pilot import Pilot
 from sidestep.actors.planners.zones.traffic import Traffic
 from sidestep.common.poses import between, then
-from sidestep.protocol.messages import Choice, Cloud, Evidence, Intent
-from sidestep.settings.sections import Config
+from sidestep.protocol.messages import (
+    REST,
+    Choice,
+    Cloud,
+    Evidence,
+    Intent,
+    Notes,
+    Velocity,
+)
+from sidestep.settings.sections import Config, Options
 from sidestep.synthesis.agent import HALT, Agent, Decision, direction
 
 # After so many grids in a row that gained nothing, the way is to go round the spot ahead.
 SETBACKS = 4
 
 
-class ZonesPlanner:
-    def __init__(self, config: Config) -> None:
+class ZonesPlanner(LocalPlanner):
+    def __init__(self, config: Config, options: Options) -> None:
         self._config, self._agent = tightened(config), Agent()
         grid = self._grid = Grid(config)
-        self._guide = Guide(
-            config, (grid.room, grid.room + grid.cell / 2, grid.room + 2 * grid.cell)
-        )
+        self.room = Room(grid.room, grid.room + grid.cell / 2, grid.room + 2 * grid.cell)
         self._traffic = Traffic(config, grid.sight)
         self._pilot: Pilot | None = None
         self._motion: Motion | None = None
         self._choice: Choice | None = None
-        self._is_fresh = True
+        self._is_fresh, self._is_blocked = True, False
         self._hitch = self._why = ""
 
-    def plan(self, cloud: Cloud) -> Intent:
+    def plan(self, cloud: Cloud, path: PlannedPath | None) -> Intent:
         self._traffic.see(cloud)
         pilot = self._pilot = self._pilot or Pilot(self._grid, cloud.pose[2])
-        path = self._path = self._guide.path(cloud)
+        assert path is not None
+        self._path = path
         if not path.corners:
             self._abandon(cloud, pilot)
-            return Intent(cloud.stamp, (), path.reason, velocity=(0.0, 0.0), outcome=path.outcome)
+            return Intent(cloud.stamp, REST, path.reason)
         if not (move := self._carry_on(cloud, pilot)):
             self._decide(self._grid.overlaid(self._traffic.clouds), path, pilot)
             move = self._carry_on(cloud, pilot) or Move(0.0, 0.0, "stopped")
         reason = f"{self._why}; {move.reason}, {path.reason}"
-        return Intent(cloud.stamp, (), reason, velocity=move[:2], choice=self._choice)
+        # It may not edge, since that would be a move that no controller chose.
+        velocity, notes = Velocity(move.v, move.omega), Notes(choice=self._choice)
+        return Intent(cloud.stamp, velocity, reason, self._is_blocked, notes=notes)
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
-        if not (intent.choice and self._pilot):
+        if not ((choice := intent.notes.choice) and self._pilot):
             return Evidence(cloud.stamp, cloud.pose, ())
-        grid, target = intent.choice.grid, self._pilot.target
-        way = [between(grid, then(cloud.pose, (*at, 0.0)))[:2] for at in self._path.as_seen()]
-        shapes = draw(self._grid, intent.choice, between(grid, (target.real, target.imag, 0.0))[:2])
+        grid, target = choice.grid, self._pilot.target
+        way = [between(grid, then(cloud.pose, (*at, 0.0)))[:2] for at in as_seen(self._path)]
+        shapes = draw(self._grid, choice, between(grid, (target.real, target.imag, 0.0))[:2])
         return Evidence(cloud.stamp, grid, (*shapes, shape("line", "guide", way)))
 
     def _carry_on(self, cloud: Cloud, pilot: Pilot) -> Move | None:
@@ -76,7 +87,7 @@ class ZonesPlanner:
             self._agent.restart()
         if pilot.setbacks >= SETBACKS:
             pilot.setbacks = 0
-            self._guide.route.avoid(path.ahead(3 * self._grid.cell))
+            path.avoid(path.ahead(3 * self._grid.cell))
 
         grid = *cloud.pose[:2], pilot.heading
         occupied = self._grid.occupied(cloud, grid[2] - cloud.pose[2], self._traffic.movers())
@@ -91,9 +102,8 @@ class ZonesPlanner:
         self._motion, pilot.heading = Motion(self._config, cloud, end), end[2]
         self._why = _describe(decision, self._choice) + self._hitch
         self._is_fresh, self._hitch = False, ""
-        self._guide.hindrance = (
-            "it is getting no further" if decision.is_synthesised else "no restart is legal"
-        )
+        self._is_blocked = not decision.is_synthesised
+        path._hindrance = "no restart is legal" if self._is_blocked else NO_PROGRESS
 
 
 def _describe(decision: Decision, choice: Choice) -> str:

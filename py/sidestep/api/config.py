@@ -7,14 +7,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from sidestep.actors.control.sequencer import allowed_turns
-from sidestep.actors.guidance.itinerary import Itinerary
-from sidestep.actors.planner import method_for
+from sidestep.actors.planner import Planner
 from sidestep.actors.rules import monitors
 from sidestep.common.errors import InputError
 from sidestep.common.files import PRESETS, locate, read_toml
 from sidestep.common.schema import build
-from sidestep.settings.clearance import widened
+from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.sections import Config
 
 DEFAULT_PRESET = "alphabot"
@@ -35,7 +33,7 @@ def load_config(
     try:
         _apply(settings, read_toml(path), path.parent)
         _apply(settings, overrides or {}, Path())
-        return _checked(settings)
+        return _checked(build(Config, settings))
     except InputError as error:
         if path.parent == PRESETS or str(path) in str(error):
             raise
@@ -45,23 +43,28 @@ def load_config(
 def restore_config(
     stored: Mapping[str, Any], overrides: Mapping[str, object] | None = None
 ) -> Config:
-    """Settings as `dataclasses.asdict` once gave them. Keys added since take their defaults."""
+    """Settings as `dataclasses.asdict` once gave them. Keys added since take their defaults.
+
+    The parts that they name are not looked for, so this runs no plug-in and needs none installed.
+    """
     settings = read_toml(PRESETS / f"{DEFAULT_PRESET}.toml")
     for name, value in stored.items():
         is_section = isinstance(value, dict) and isinstance(settings.get(name), dict)
         settings[name] = settings[name] | value if is_section else value
     _apply(settings, overrides or {}, Path())
-    return _checked(settings)
+    return build(Config, settings)
 
 
-def _checked(settings: dict[str, Any]) -> Config:
-    config = build(Config, settings)
-    # These refuse what the scanner or the planner cannot serve, and formulas that are no use.
-    wide = widened(config)
-    allowed_turns(config)
+def _checked(config: Config) -> Config:
+    """Refuses parts that are not there or cannot serve, and formulas that are no use."""
+    SCANNERS.require(config.lidar.driver)
+    BASES.require(config.motor.driver)
+    # A plug-in's driver is not imported here: the robot's settings must do for `sim` on a laptop.
+    if base := BASES.own(config.motor.driver):
+        base._check(config)
     monitors(config)
-    Itinerary(config)
-    method_for(wide)
+    if PLANNERS.has(config.planner) or "planner" not in config.network.remote:
+        Planner(config)
     return config
 
 
@@ -69,7 +72,8 @@ def flatten(layer: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """The same settings under names such as `robot.radius`."""
     flat = {}
     for name, value in layer.items():
-        if isinstance(value, Mapping) and prefix.count(".") < 2:
+        # A plug-in's name and keys are its own, and may have dots in them.
+        if isinstance(value, Mapping) and prefix.count(".") < 2 and f"{prefix}{name}" != "options":
             flat.update(flatten(value, f"{prefix}{name}."))
         else:
             flat[f"{prefix}{name}"] = value
@@ -78,6 +82,8 @@ def flatten(layer: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def _apply(settings: dict[str, Any], layer: Mapping[str, Any], folder: Path) -> None:
     flat = flatten(layer)
+    if isinstance(tables := flat.get("options"), Mapping):
+        flat["options"] = _merged(settings.get("options", {}), tables)
     if "robot.radius" in flat:
         if flat.get("robot.footprint") is not None:
             raise InputError("robot.radius and robot.footprint are both given: remove one")
@@ -98,6 +104,14 @@ def _apply(settings: dict[str, Any], layer: Mapping[str, Any], folder: Path) -> 
         table[key] = value
 
 
+def _merged(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(tables)
+    for name, table in changes.items():
+        is_change = isinstance(table, Mapping) and isinstance(merged.get(name, {}), Mapping)
+        merged[name] = {**merged.get(name, {}), **table} if is_change else table
+    return merged
+
+
 def as_settings(config: Config) -> dict[str, Any]:
     """Overrides that would turn any other settings into these."""
     flat = flatten(dataclasses.asdict(config))
@@ -109,4 +123,12 @@ def as_settings(config: Config) -> dict[str, Any]:
 def as_options(config: Config) -> list[str]:
     """The same, for a command line."""
     pairs = as_settings(config).items()
-    return [f"--set={name}={json.dumps(value, ensure_ascii=False)}" for name, value in pairs]
+    return [f"--set={name}={_as_toml(value)}" for name, value in pairs]
+
+
+def _as_toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_as_toml(k)} = {_as_toml(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    return repr(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False)

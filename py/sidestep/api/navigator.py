@@ -1,6 +1,7 @@
 """The whole stack in the caller's own loop."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from sidestep import _core
@@ -8,8 +9,8 @@ from sidestep.actors.pipeline import Pipeline
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.common.schema import build
-from sidestep.protocol.messages import Command, Sweep
-from sidestep.settings.sections import Config, require_config, with_goal
+from sidestep.protocol.messages import NO_FEEDBACK, Command, Feedback, Sweep, Wheels
+from sidestep.settings.sections import Config, require_config
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -32,22 +33,37 @@ class Scan:
 class Navigator:
     """Runs the lidar, planner and executor logic of `sidestep run`, with no processes or clock.
 
-    `goal` is in the frame where the robot started. Without one it follows the settings' goal or
-    mission, or else roams.
+    `goal` is as for `go`. Without one it follows the settings' goal or mission, or else roams.
     """
 
-    def __init__(self, config: Config, goal: tuple[float, float] | None = None) -> None:
+    def __init__(self, config: Config, goal: tuple[float, float] | str | None = None) -> None:
         require_config(config)
-        if goal is not None:
-            config = with_goal(config, goal)
         self._config, self._pipeline = config, Pipeline(config)
+        self._wheels, self._had_feedback = Wheels(0.0, 0.0, "", None, time=-math.inf), False
+        if goal is not None:
+            self.go(goal)
 
-    def step(self, scan: Scan, pose: Pose | None = None, *, now: float | None = None) -> Command:
+    def go(self, goal: tuple[float, float] | str | None) -> None:
+        """Takes a new goal, while driving or after an outcome.
+
+        A point is in the frame where the robot started, text names a region of the settings, and
+        `None` roams. What the robot remembers of obstacles and of its rules' past is kept.
+        """
+        self._pipeline.planner.go(goal)
+
+    def step(
+        self,
+        scan: Scan,
+        pose: Pose | None = None,
+        *,
+        now: float | None = None,
+        feedback: Feedback | None = None,
+    ) -> Command:
         """The command to follow after `scan`.
 
         `pose` is `(x, y, heading)` at the scan's stamp, from odometry of your own, and takes the
         place of scan matching. `now` is the present time on the scan's clock, if that is later than
-        its stamp.
+        its stamp. `feedback` says what the wheels have done since the last step.
         """
         fields = {
             "angles": _core.float_bytes(scan.angles),
@@ -60,4 +76,20 @@ class Navigator:
         now = sweep.stamp if now is None else build(float, now)
         if now < sweep.stamp - self._config.period:
             raise InputError(f"now ({now}) is before the stamp ({sweep.stamp}): use one clock")
-        return self._pipeline.step(sweep, now)[-1]
+        if feedback is not None or self._had_feedback:
+            self._hear(NO_FEEDBACK if feedback is None else feedback, sweep.stamp)
+        self._had_feedback = feedback is not None
+        *_, command = self._pipeline.step(sweep, now)
+        # The command is taken to be obeyed, unless the next step's feedback says otherwise.
+        self._wheels = Wheels(command.v, command.omega, command.reason, command.stamp, time=now)
+        self._pipeline.lidar.step(self._wheels, now)
+        return command
+
+    def _hear(self, feedback: Feedback, stamp: float) -> None:
+        if not isinstance(feedback, Feedback):
+            raise InputError(f"feedback must be a sidestep.plugins.Feedback, not {feedback!r:.60}")
+        feedback, wheels = build(Feedback, vars(feedback)), self._wheels
+        if told := (0.0, 0.0) if feedback.is_held else feedback.told:
+            wheels = replace(wheels, v=told[0], omega=told[1])
+            self._pipeline.lidar.step(wheels, wheels.time)
+        self._pipeline.hear(replace(wheels, feedback=feedback, time=stamp), stamp)

@@ -4,7 +4,7 @@ from typing import Self
 
 from sidestep import _core
 from sidestep.settings.clearance import widened
-from sidestep.settings.sections import Config, require_config
+from sidestep.settings.sections import Config, require_config, require_usable_tasks
 
 
 class Planner(_core.Planner):
@@ -15,6 +15,7 @@ class Planner(_core.Planner):
 
     def __new__(cls, config: Config) -> Self:
         require_config(config)
+        require_usable_tasks(config)
         # At the static level, the partitions are exactly those that were asked for.
         exact = config.shield.level == "static"
         return super().__new__(cls, (config if exact else widened(config)).tasks)

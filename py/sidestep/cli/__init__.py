@@ -1,11 +1,14 @@
 """The `sidestep` command. Each subcommand is a module with `configure` and `run`."""
 
 import argparse
+import contextlib
 import importlib
 import os
 import signal
 import sys
+import threading
 from collections.abc import Sequence
+from typing import Any
 
 from sidestep.common.errors import InputError
 
@@ -17,8 +20,28 @@ COMMANDS = (
 BAD_INPUT = 2
 
 
+class _Parser(argparse.ArgumentParser):
+    def format_help(self) -> str:
+        from sidestep.settings.registry import REGISTRIES
+
+        if self.prog not in ("sidestep", "sidestep run", "sidestep sim", "sidestep doctor"):
+            return super().format_help()
+        lines = (f"  {each.setting:14}{each.describe()}\n" for each in REGISTRIES)
+        return f"{super().format_help()}\ninstalled, for --set:\n{''.join(lines)}"
+
+
+class _OwnOutput:
+    """Keeps standard output for JSON. Plug-ins, on their own threads, print to standard error."""
+
+    def __init__(self) -> None:
+        self._stdout, self._thread = sys.stdout, threading.get_ident()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stdout if threading.get_ident() == self._thread else sys.stderr, name)
+
+
 def parser_for(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="sidestep",
         description="Navigation for small LiDAR robots, with every move chosen by model checking.",
         epilog="Exit status: 0 for success, 1 for a no or a failed run, 2 for bad input.",
@@ -52,7 +75,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     options = _parse(arguments)
     try:
-        status: int = sys.modules[f"{__name__}.{options.command}"].run(options)
+        with contextlib.redirect_stdout(
+            _OwnOutput() if getattr(options, "json", 0) else sys.stdout
+        ):
+            status: int = sys.modules[f"{__name__}.{options.command}"].run(options)
         sys.stdout.flush()
     except InputError as error:
         print(f"sidestep: {error}", file=sys.stderr)

@@ -6,14 +6,18 @@ import math
 import os
 import signal
 import sys
+import tempfile
 from contextlib import closing
+from pathlib import Path
 from typing import Any
 
+from sidestep.actors.drivers.chosen import has_real_scanner, lasting_outputs, open_scanner
 from sidestep.api.config import load_config
 from sidestep.cli import options as shared
 from sidestep.common.errors import DeviceError, InputError
 from sidestep.common.files import PRESETS, locate
 from sidestep.runtime.emergency_stop import EmergencyStop
+from sidestep.settings.registry import BASES, SCANNERS
 from sidestep.settings.sections import Config
 
 WARNING = """\
@@ -40,12 +44,13 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             "the results need a file: make one with `sidestep init`, and give --config"
         )
-    unset = ["lidar.driver to 'rplidar'"] * (config.lidar.driver != "rplidar")
-    unset += ["motor.driver to 'pigpio' or 'pwm'"] * (not config.motor.is_real)
+    has_bare_motors = hasattr(BASES.own(config.motor.driver), "open_outputs")
+    unset = ["lidar.driver to a real scanner, such as 'rplidar'"] * (not has_real_scanner(config))
+    unset += ["motor.driver to 'pigpio' or 'pwm'"] * (not has_bare_motors)
     if unset:
         raise InputError(f"{path}: set {', and '.join(unset)}")
     try:
-        if not os.path.exists(config.lidar.port):
+        if SCANNERS.own(config.lidar.driver) and not os.path.exists(config.lidar.port):
             raise DeviceError(f"there is no scanner at {config.lidar.port}: run `sidestep doctor`")
         if not (options.yes or _ask(WARNING)):
             raise CalibrationError("it was not started")
@@ -62,9 +67,6 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _calibrate(config: Config, *, ask: bool) -> dict[str, Any]:
-    from sidestep.actors.drivers.bases.pwm import lasting_outputs
-    from sidestep.actors.drivers.bases.wheelset import open_outputs
-    from sidestep.actors.drivers.scanners.rplidar import Rplidar
     from sidestep.setup import calibration
     from sidestep.setup.moves import Mover
 
@@ -73,8 +75,9 @@ def _calibrate(config: Config, *, ask: bool) -> dict[str, Any]:
     with (
         shared.handling(endings, signal.default_int_handler),
         EmergencyStop().watched(lasting_outputs(config)),
-        closing(Rplidar(config)) as scanner,
-        closing(open_outputs(config)) as outputs,
+        tempfile.TemporaryDirectory() as folder,
+        closing(open_scanner(config, Path(folder))) as scanner,
+        closing(BASES.own(config.motor.driver).open_outputs(config)) as outputs,
     ):
         findings = calibration.measure(config, Mover(config, scanner, outputs), _say)
     if ask:

@@ -9,8 +9,7 @@ from sidestep.checking.model import Model
 from sidestep.checking.model_file import read_model
 from sidestep.cli import options as shared
 from sidestep.cli import scenarios
-from sidestep.cli.narration import printable
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, printable
 from sidestep.common.files import refuse_to_overwrite
 from sidestep.manoeuvres.scenario import Problem
 

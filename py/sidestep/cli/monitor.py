@@ -10,8 +10,7 @@ from typing import Any
 from sidestep._core import Mission, Monitor
 from sidestep.checking.traces import read_trace
 from sidestep.cli import options as shared
-from sidestep.cli.narration import printable
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, printable
 
 # The summary lists this many stretches in which the formula is false.
 LISTED = 100

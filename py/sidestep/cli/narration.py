@@ -4,13 +4,9 @@ import sys
 from collections import Counter
 from typing import Any
 
+from sidestep.common.errors import printable
 from sidestep.protocol.messages import Outcome, Truth, Wheels
 from sidestep.settings.sections import Config
-
-
-def printable(text: str) -> str:
-    """Text from a file or another host must not be able to work the terminal."""
-    return text if text.isprintable() else repr(text)[1:-1]
 
 
 class Narrator:
@@ -18,7 +14,7 @@ class Narrator:
 
     def __init__(self, config: Config, *, as_json: bool, name: str | None = None) -> None:
         self.outcome: Outcome | None = None
-        self.has_failed = False
+        self.has_failed = self._is_blocked = False
         self._config, self._as_json = config, as_json
         self._name = f"{printable(name)}: " if name else ""
         self._rejected: Counter[str] = Counter()
@@ -44,7 +40,7 @@ class Narrator:
         if not self._as_json and (action, why) != (self._action, self._why):
             news = action if why == self._why else reason
             print(f"{elapsed:7.1f} s  {self._name}{news}", flush=True)
-        self._action, self._why = action, why
+        self._action, self._why, self._is_blocked = action, why, wheels.is_blocked
 
     def conclude(
         self, scans: int, truth: Truth | None, odometer: float | None = None, **more: Any
@@ -68,7 +64,7 @@ class Narrator:
             "bumps": truth and truth.bumps,
             "clearance": truth and truth.clearance and round(truth.clearance, 3),
             "reached": self.outcome == "reached",
-            "blocked": self._action == "blocked",
+            "blocked": self._is_blocked,
             "broken_rules": self._breaches,
             "rejected": self._rejected,
             **more,

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from sidestep.api.config import DEFAULT_PRESET, load_config
-from sidestep.cli.narration import printable
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, printable
+from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.sections import Config
 
 WORLD_HELP = (
@@ -65,7 +65,17 @@ def add_record(parser: argparse.ArgumentParser) -> None:
 
 
 def config_from(options: argparse.Namespace) -> Config:
-    return load_config(options.config, overrides_from(options))
+    config = load_config(options.config, overrides_from(options))
+    chosen = (
+        (PLANNERS, config.planner),
+        (SCANNERS, config.lidar.driver),
+        (BASES, config.motor.driver),
+    )
+    guests = [name for registry, name in chosen if name not in registry.built_in]
+    for name in config.options.keys() - guests:
+        problem = f"no plug-in called {name!r} is in use, so options.{name} had no effect"
+        print(printable(f"sidestep: {problem}"), file=sys.stderr)
+    return config
 
 
 def overrides_from(options: argparse.Namespace) -> dict[str, object]:

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 
 from sidestep.api.config import as_settings, load_config, restore_config
 from sidestep.cli import options as shared
-from sidestep.cli.narration import printable
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, printable
 from sidestep.protocol.messages import Command, Message
 
 if TYPE_CHECKING:
@@ -49,8 +48,9 @@ def run(options: argparse.Namespace) -> int:
     identical = not replay.changed and not replay.gap
     if options.json:
         counts = {name: getattr(replay, name) for name in ("commands", "changed", "moved", "gap")}
+        builds = {"made_by": recording.made_by, "replayed_by": build_name()}
         first = replay.first and dataclasses.asdict(replay.first)
-        print(json.dumps({"identical": identical, **counts, "first": first}))
+        print(json.dumps({"identical": identical, **counts, "first": first, **builds}))
         return int(not identical)
 
     if replay.gap:
@@ -67,7 +67,9 @@ def run(options: argparse.Namespace) -> int:
     if replay.first_move:
         print("From there on the robot would have seen other scans than these.")
     if recording.made_by != build_name():
-        print(f"It was made by {printable(recording.made_by)}, and this is {build_name()}.")
+        is_ours = recording.made_by.partition(" on ")[0] == build_name().partition(" on ")[0]
+        maker = "Another kind of processor" if is_ours else "Another release"
+        print(f"{maker} made it: {printable(recording.made_by)}, and this is {build_name()}.")
     return 1
 
 

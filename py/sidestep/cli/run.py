@@ -8,6 +8,8 @@ import signal
 import sys
 from typing import get_args
 
+from sidestep.actors.drivers.chosen import has_real_base, has_real_scanner, needs_world
+from sidestep.actors.planner import takes_goals
 from sidestep.cli import options as shared
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import InputError
@@ -58,7 +60,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("--view and --record belong on the robot's own host, not with --only")
     scene = Scene(load_world(options.world, options.seed), options.seed, options.start)
     # A bad start is the user's error, so it must not first show as a dying process.
-    if config.lidar.driver == "sim":
+    if needs_world(config):
         config = scene.world.brief(config, scene.start)
         scene.world.simulator(config, scene.seed, scene.start)
 
@@ -73,7 +75,10 @@ def run(options: argparse.Namespace) -> int:
             print(f"Live page: {address}", file=sys.stderr if options.json else None, flush=True)
         if options.record:
             prepare(options.record)
-        supervisor = Supervisor(config, scene, only, record=options.record, page=page)
+        may_go = bool(page) and takes_goals(config)
+        supervisor = Supervisor(
+            config, scene, only, record=options.record, page=page, takes_goals=may_go
+        )
         stack.enter_context(supervisor)
         try:
             while supervisor.elapsed < options.duration:
@@ -116,7 +121,10 @@ def _check_drivers(config: Config, only: list[Actor]) -> None:
     for name in only:
         if name not in config.network.remote:
             raise InputError(f"--only {name} needs {name!r} in network.remote, on both hosts")
-    if config.motor.is_real and config.lidar.driver != "rplidar":
+    # This also imports each plug-in that is to run here, so that a broken one is refused at once.
+    here = set(only or get_args(Actor)) - set(() if only else config.network.remote)
+    is_blind = "lidar" in here and not has_real_scanner(config)
+    if "motor" in here and has_real_base(config) and is_blind:
         print(
             "sidestep: the wheels are real but the scans are not, so the robot is blind: "
             "keep it off the ground",

@@ -8,8 +8,7 @@ import sys
 from pathlib import Path
 
 from sidestep.cli import options as shared
-from sidestep.cli.narration import printable
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, printable
 from sidestep.common.files import PRESETS, read_lines, read_toml
 from sidestep.manoeuvres.description import Manoeuvres, read_manoeuvres
 from sidestep.manoeuvres.robot import manoeuvres_for

@@ -8,8 +8,7 @@ import sys
 from pathlib import Path
 
 from sidestep.cli import options as shared
-from sidestep.cli.narration import printable
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, printable
 from sidestep.synthesis import solver
 from sidestep.synthesis.controller import Controller
 

@@ -7,8 +7,7 @@ import sys
 from pathlib import Path
 
 from sidestep.cli import options as shared
-from sidestep.cli.narration import printable
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, printable
 from sidestep.common.files import refuse_to_overwrite
 from sidestep.synthesis.agent import DIRECTIONS, inputs
 from sidestep.synthesis.controller import Controller

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A setting, file or argument that cannot be used. The message names the cause and the cure."""
 
 
+class PluginError(InputError):
+    """A plug-in cannot be loaded, or has broken its protocol. The message names it."""
+
+
 class AssumptionError(Exception):
     """A controller was given inputs that its specification assumes cannot come."""
 
@@ -26,6 +30,11 @@ def needing(extra: str, purpose: str) -> Iterator[None]:
             f"{purpose} needs {error.name}, from the extra sidestep[{extra}]: "
             f"in Sidestep's folder, run pip install '.[{extra}]'"
         ) from None
+
+
+def printable(text: str) -> str:
+    """Text from a file, a plug-in or another host must not be able to work the terminal."""
+    return text if text.isprintable() else repr(text)[1:-1]
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

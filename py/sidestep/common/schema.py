@@ -20,16 +20,17 @@ from typing import (
     Self,
     TypeVar,
     Union,
-    cast,
     get_args,
     get_origin,
     get_type_hints,
+    overload,
 )
 
 from sidestep.common.errors import InputError, suggest
 
 T = TypeVar("T")
 Reader = Callable[[Any], Any]
+MAX_DEPTH = 16
 
 
 @dataclasses.dataclass(frozen=True)
@@ -38,13 +39,6 @@ class Between:
 
     low: float
     high: float
-
-
-class OneOf:
-    """Annotates a name with the table that it must be a key of."""
-
-    def __init__(self, names: Collection[str]) -> None:
-        self.names = names
 
 
 class _FaultError(Exception):
@@ -58,13 +52,16 @@ class _FaultError(Exception):
         return cls(f"must be {what}, not {reprlib.repr(value)}")
 
 
-def build(kind: type[T], data: object) -> T:
+@overload
+def build(kind: type[T], data: object) -> T: ...
+@overload
+def build(kind: object, data: object) -> Any: ...
+def build(kind: object, data: object) -> Any:
     """The `kind` that `data` describes. Raises `InputError` naming the first key at fault."""
     try:
-        built: T = _reader(cast(Any, kind))(data)
+        return _reader(kind)(data)
     except _FaultError as fault:
         raise InputError(f"{fault.key.removeprefix('.') or 'the value'} {fault.problem}") from None
-    return built
 
 
 def prepare(kind: type) -> None:
@@ -75,13 +72,10 @@ def prepare(kind: type) -> None:
 @functools.cache
 def _reader(kind: Any) -> Reader:
     origin, arguments = get_origin(kind), get_args(kind)
-    if origin is Annotated and isinstance(arguments[1], OneOf):
-        return _choice(arguments[1].names)
     if origin is Annotated:
         return _bounded(_reader(arguments[0]), arguments[1])
     if origin in (Union, types.UnionType):
-        present = _reader(arguments[0])
-        return lambda value: None if value is None else present(value)
+        return _either(arguments)
     if origin is Literal:
         return _choice(arguments)
     if origin is tuple:
@@ -96,6 +90,7 @@ def _reader(kind: Any) -> Reader:
         bool: _exactly(bool, "true or false"),
         str: _exactly(str, "text"),
         bytes: _exactly(bytes, "binary data"),
+        Any: _plain,
     }[kind]
 
 
@@ -120,6 +115,36 @@ def _exactly(kind: type, what: str) -> Reader:
         if not isinstance(value, kind):
             raise _FaultError.needs(what, value)
         return value
+
+    return read
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """Whatever TOML and JSON can both hold."""
+    if depth > MAX_DEPTH:
+        raise _FaultError(f"is nested more than {MAX_DEPTH} deep")
+    inner = functools.partial(_plain, depth=depth + 1)
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, dict):
+        return _named(inner)(value)
+    if isinstance(value, (tuple, list)):
+        return list(map(inner, value))
+    if not isinstance(value, (str, int, float)):
+        raise _FaultError.needs("text, a number, true, false, a list or a table", value)
+    return value
+
+
+def _either(kinds: tuple[Any, ...]) -> Reader:
+    *others, last = (_reader(kind) for kind in kinds if kind is not types.NoneType)
+    may_be_nil = types.NoneType in kinds
+
+    def read(value: Any) -> Any:
+        if value is None and may_be_nil:
+            return None
+        for other in others:
+            with contextlib.suppress(_FaultError):
+                return other(value)
+        return last(value)
 
     return read
 
@@ -176,20 +201,27 @@ def _sequence(kinds: tuple[Any, ...]) -> Reader:
 
 
 def _named(inner: Reader) -> Reader:
-    return lambda value: _entries(value, defaultdict(lambda: inner))
+    def read(value: Any) -> Any:
+        for key in value if isinstance(value, dict) else ():
+            if not isinstance(key, str):
+                raise _FaultError.needs("keyed by text", key)
+        return _entries(value, defaultdict(lambda: inner))
+
+    return read
 
 
 def _table(kind: Any) -> Reader:
     hints = get_type_hints(kind, include_extras=True)
     fields = dataclasses.fields(kind)
     readers = {field.name: _reader(hints[field.name]) for field in fields}
-    required = {field.name for field in fields if field.default is dataclasses.MISSING}
+    missing = dataclasses.MISSING
+    required = {each.name for each in fields if each.default is each.default_factory is missing}
 
     def read(value: Any) -> Any:
         entries = _entries(value, readers)
-        if len(entries) < len(readers) and (missing := required - entries.keys()):
+        if len(entries) < len(readers) and (lacking := required - entries.keys()):
             fault = _FaultError("is missing: add it")
-            fault.key = f".{min(missing)}"
+            fault.key = f".{min(lacking)}"
             raise fault
         return kind(**entries)
 

@@ -12,6 +12,7 @@ from array import array
 from pathlib import Path
 from typing import Self
 
+from sidestep.actors.drivers.chosen import lasting_outputs
 from sidestep.emulation.daemon import EmulatedDaemon
 from sidestep.emulation.motors import velocity
 from sidestep.emulation.scanner import EmulatedScanner
@@ -28,6 +29,8 @@ class EmulatedRobot:
 
     def __init__(self, truth: Config, world: World, seed: int = 0) -> None:
         self._truth = truth
+        # Pulses that outlast their process are the kernel's. Any others come from the daemon.
+        self._is_on_kernel_pwm = bool(lasting_outputs(truth))
         lidar = dataclasses.replace(truth.lidar, rate=truth.lidar.rate * SLICES)
         sim = dataclasses.replace(truth.sim, far_zeros=True)
         self._simulator = world.simulator(dataclasses.replace(truth, lidar=lidar, sim=sim), seed)
@@ -66,7 +69,7 @@ class EmulatedRobot:
         return {
             "lidar.driver": "rplidar",
             "lidar.port": str(self.scanner.port),
-            "motor.driver": "pwm" if self._truth.motor.driver == "pwm" else "pigpio",
+            "motor.driver": "pwm" if self._is_on_kernel_pwm else "pigpio",
             "motor.daemon": f"127.0.0.1:{self.daemon.port}",
             "motor.chip": str(self.chip),
         }
@@ -82,7 +85,7 @@ class EmulatedRobot:
             due = self._began + (count + 1) * truth.period / SLICES
             if self._done.wait(due - time.monotonic()):
                 return
-            if truth.motor.driver == "pwm":
+            if self._is_on_kernel_pwm:
                 self._follow_signals()
             with self._lock:
                 angles, ranges = (array("f", values) for values in self._simulator.sweep()[:2])
@@ -107,7 +110,7 @@ class EmulatedRobot:
         if truth.motor.kind == "bridge":
             first, second = (pins.duties[pin] for pin in truth.bridge.direction_pins[side])
             return 100 * pins.duties[truth.bridge.pins[side]] * (first - second)
-        if truth.motor.driver != "pwm":
+        if not self._is_on_kernel_pwm:
             return pins.widths[truth.servo.pins[side]] or None
         channel = self.chip / f"pwm{truth.servo.channels[side]}"
         with contextlib.suppress(

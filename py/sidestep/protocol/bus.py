@@ -15,6 +15,7 @@ import zmq
 
 from sidestep.common.errors import InputError
 from sidestep.common.schema import prepare
+from sidestep.protocol.bodies import layout_of
 from sidestep.protocol.journal import Journal
 from sidestep.protocol.messages import Message
 from sidestep.protocol.wire import TOPICS, Frame, Input, allow_for, decode, encode
@@ -66,7 +67,7 @@ class Bus:
         return socket
 
     def _connect(self, topic: str, newest_only: bool) -> zmq.Socket[bytes]:
-        prepare(TOPICS[topic])
+        prepare(layout_of(TOPICS[topic]))
         socket: zmq.Socket[bytes] = self._context.socket(zmq.SUB)
         socket.conflate = newest_only
         socket.reconnect_ivl = 20

@@ -5,20 +5,30 @@ the lidar's clock; it names the scan that a message was made from.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Annotated, Literal
+from array import array
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
 
+from sidestep import _core
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.common.schema import Between
 
 Task = Literal["0", "S", "L", "R"]
 Limit = Literal["speed", "stale", "covered", "dark", "unseen", "range", "obstacle"]
+Blockage = Literal["no_way", "shield", "stuck", "bumper"]
 Outcome = Literal["reached", "failed"]
 Kind = Literal["area", "line", "dots"]
 Role = Literal["open", "shut", "chosen", "guide"]
 VIEW_BYTES = 360 * 4
 Duration = Annotated[float, Between(0, 10)]
+Rejections = Annotated[dict[str, int], Between(0, 1001)]
+Histories = Annotated[dict[str, bytes], Between(0, 1000)]
+"""What the monitor of each rule remembers."""
+
+
+def _as_bytes(values: Any) -> bytes:
+    return values if isinstance(values, bytes) else _core.float_bytes(values)
 
 
 def _require_pair(names: str, first: bytes, second: bytes) -> None:
@@ -30,7 +40,7 @@ def _require_pair(names: str, first: bytes, second: bytes) -> None:
 
 @dataclass
 class Sweep:
-    """Raw readings, from a scan driver."""
+    """Raw readings, from a scanner. Lists or arrays of numbers will do for the bytes."""
 
     angles: bytes
     ranges: bytes
@@ -39,6 +49,7 @@ class Sweep:
     pose: Pose | None = None
 
     def __post_init__(self) -> None:
+        self.angles, self.ranges = _as_bytes(self.angles), _as_bytes(self.ranges)
         _require_pair("angles and ranges", self.angles, self.ranges)
 
 
@@ -58,9 +69,16 @@ class Cloud:
     def __post_init__(self) -> None:
         _require_pair("x and y", self.x, self.y)
 
-    def showing(self, x: bytes, y: bytes) -> "Cloud":
-        """The same moment with other points."""
-        return Cloud(self.stamp, self.duration, self.age, x, y, self.view, self.pose, self.velocity)
+    def points(self) -> list[tuple[float, float]]:
+        """The x and y of each obstacle."""
+        return list(zip(array("f", self.x), array("f", self.y), strict=True))
+
+
+def showing(cloud: Cloud, x: bytes, y: bytes) -> Cloud:
+    """The same moment with other points."""
+    return Cloud(
+        cloud.stamp, cloud.duration, cloud.age, x, y, cloud.view, cloud.pose, cloud.velocity
+    )
 
 
 @dataclass
@@ -76,9 +94,33 @@ class Choice:
     move: str
 
 
-@dataclass
-class Leg:
-    """One period of the manoeuvre that a checked plan has come to."""
+@dataclass(frozen=True)
+class Velocity:
+    """Drive at `v` m/s and turn at `omega` rad/s, now."""
+
+    v: float
+    omega: float
+    may_edge: bool = False
+    """Whether the executor may creep forwards instead, if a turn would cover unseen ground."""
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Drive to the stop line, and then run these tasks. With none, turn to any clear corridor."""
+
+    tasks: tuple[Task, ...]
+    straight: float | None = None
+    """The length of an `S`."""
+    turn: float = math.pi / 2
+    course: float | None = None
+    """The heading to hold between plans, if there is somewhere to go."""
+    errand: str = ""
+    """What that course is for, in words."""
+
+
+@dataclass(frozen=True)
+class Manoeuvre:
+    """Follow this period of the manoeuvre that a checked plan has come to."""
 
     plan: Annotated[tuple[str, ...], Between(1, 16)]
     """The names of the manoeuvres that are left, this one first."""
@@ -86,24 +128,31 @@ class Leg:
     period: Annotated[int, Between(0, 400)]
 
 
+Motion = Velocity | Steps | Manoeuvre
+REST = Velocity(0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Notes:
+    """What the planner says for the record. Nothing acts on it."""
+
+    rejected: Rejections | None = None
+    choice: Choice | None = None
+    """The synthesised controller's move that the motion is a part of."""
+
+
 @dataclass
 class Intent:
-    """What the planner would do on reaching the stop line, or else a velocity to take now."""
+    """What the planner wants done about the scan at `stamp`, and why."""
 
     stamp: float
-    tasks: Annotated[tuple[Task, ...], Between(0, 64)] = ()
-    reason: Annotated[str, Between(0, 4000)] = "no reason was given"
-    straight: float | None = None
-    turn: Annotated[float, Between(0, 7)] = math.pi / 2
-    velocity: tuple[float, float] | None = None
-    course: float | None = None
-    """The heading to hold between plans, if there is somewhere to go."""
+    motion: Motion
+    reason: str
+    """For people. No code reads it."""
+    is_blocked: bool = False
+    """Whether the planner finds no way on."""
     outcome: Outcome | None = None
-    rejected: Annotated[dict[str, int], Between(0, 1001)] | None = None
-    choice: Choice | None = None
-    """The controller's move that `velocity` is a part of."""
-    leg: Leg | None = None
-    """The manoeuvre whose own controller is to drive, in place of `tasks`."""
+    notes: Notes = Notes()
 
 
 @dataclass
@@ -125,8 +174,29 @@ class Command:
     """The names of the rules that do not hold."""
     outcome: Outcome | None = None
     """How the journey to the goal, or the mission, has ended, if it has."""
-    rejected: Annotated[dict[str, int], Between(0, 1001)] | None = None
+    rejected: Rejections | None = None
     """How many of the planner's candidates each rule rejected."""
+    blocked: Blockage | None = None
+    """What keeps the robot from getting on, if anything does."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Feedback:
+    """What is known at the wheels. Leave out whatever the robot cannot tell."""
+
+    bumpers: Annotated[tuple[float, ...], Between(0, 64)] = ()
+    """The bearing of each pressed bumper, in radians anticlockwise from straight ahead."""
+    pose: Pose | None = None
+    """Where the encoders put the robot just now, in any fixed frame."""
+    battery: float | None = None
+    """In volts."""
+    told: tuple[float, float] | None = None
+    """The speed and turn rate that the wheels were really given, if not the command's."""
+    is_held: bool = False
+    """Whether the wheels are kept at rest whatever is asked, as in an emergency stop."""
+
+
+NO_FEEDBACK = Feedback()
 
 
 @dataclass
@@ -140,6 +210,10 @@ class Wheels:
     broken: tuple[str, ...] = ()
     outcome: Outcome | None = None
     rejected: dict[str, int] | None = None
+    is_blocked: bool = False
+    feedback: Feedback = NO_FEEDBACK
+    time: float = field(default=0.0, compare=False)
+    """When they were set and the feedback was read, on the motor's clock."""
 
 
 @dataclass
@@ -202,6 +276,39 @@ class Destination:
 
 
 @dataclass
+class Journey:
+    """How far a mission has got."""
+
+    mission: str
+    stage: bytes
+    route: tuple[str, ...]
+    abandoned: tuple[str, ...]
+
+
+@dataclass
+class PlannerCheckpoint:
+    """What a restarted planner actor needs to carry on."""
+
+    destination: Destination | None
+    ending: tuple[Outcome, str] | None
+    journey: Journey | None
+    place: str | None
+    """The last one that the robot was in."""
+    histories: Histories
+    planner: bytes
+    """Whatever the planner has saved of its own."""
+
+
+@dataclass
+class ExecutorCheckpoint:
+    """What a restarted executor needs to go on monitoring the rules."""
+
+    histories: Histories
+    pose: Pose | None
+    """At their last step, in the regions' frame."""
+
+
+@dataclass
 class Condition:
     state: Literal["starting", "working", "troubled", "restarting", "ended"]
     restarts: int
@@ -214,5 +321,16 @@ class Vitals:
 
 
 Message = (
-    Sweep | Cloud | Intent | Command | Wheels | Truth | Checkpoint | Evidence | Destination | Vitals
+    Sweep
+    | Cloud
+    | Intent
+    | Command
+    | Wheels
+    | Truth
+    | Checkpoint
+    | PlannerCheckpoint
+    | ExecutorCheckpoint
+    | Evidence
+    | Destination
+    | Vitals
 )

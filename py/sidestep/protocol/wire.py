@@ -6,15 +6,17 @@ from typing import NamedTuple
 import msgpack
 
 from sidestep.common.errors import InputError
-from sidestep.common.schema import build
+from sidestep.protocol import bodies
 from sidestep.protocol.messages import (
     Checkpoint,
     Cloud,
     Command,
     Destination,
     Evidence,
+    ExecutorCheckpoint,
     Intent,
     Message,
+    PlannerCheckpoint,
     Sweep,
     Truth,
     Vitals,
@@ -30,10 +32,13 @@ TOPICS: dict[str, type[Message]] = {
     "command": Command,
     "wheels": Wheels,
     "goal": Destination,
+    "request": Destination,
     "evidence": Evidence,
     "health": Vitals,
     "sweep": Sweep,
     "checkpoint": Checkpoint,
+    "planner-checkpoint": PlannerCheckpoint,
+    "executor-checkpoint": ExecutorCheckpoint,
     "sim-sweep": Sweep,
     "sim-wheels": Wheels,
     "sim-truth": Truth,
@@ -64,17 +69,19 @@ def allow_for(late: float, message: Message) -> None:
 
 
 def encode(frame: Frame) -> bytes:
-    packed: bytes = _pack(
-        {
-            "version": VERSION,
-            "topic": frame.topic,
-            "restart": frame.restart,
-            "seq": frame.seq,
-            "time": frame.time,
-            "inputs": frame.inputs,
-            "body": vars(frame.message),
-        }
-    )
+    body, extra = bodies.split(frame.message)
+    fields = {
+        "version": VERSION,
+        "topic": frame.topic,
+        "restart": frame.restart,
+        "seq": frame.seq,
+        "time": frame.time,
+        "inputs": frame.inputs,
+        "body": body,
+    }
+    if extra:
+        fields["extra"] = extra
+    packed: bytes = _pack(fields)
     return packed
 
 
@@ -92,7 +99,7 @@ def decode(data: bytes, topics: Collection[str]) -> Frame:
         restart, seq, time = int(frame["restart"]), int(frame["seq"]), float(frame["time"])
         if not (0 <= restart < 2**63 and 0 <= seq < 2**63 and abs(time) < 1e15):
             raise InputError("its restart, seq or time is out of range")
-        body = build(TOPICS[topic], frame["body"])
+        body = bodies.join(TOPICS[topic], frame["body"], frame.get("extra", {}), time)
         return Frame(topic, restart, seq, time, frame["inputs"], body)
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
         raise InputError(f"bad {' or '.join(topics)} frame: {error!s:.200}") from None

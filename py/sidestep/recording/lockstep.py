@@ -1,21 +1,22 @@
 """Records a lock-step run just as the processes of a real-time one would."""
 
 from collections.abc import Mapping
+from typing import get_args
 
 from sidestep.protocol.journal import Journal
 from sidestep.protocol.messages import Message
+from sidestep.protocol.roles import ROLES
 from sidestep.protocol.wire import Frame, encode
 from sidestep.recording.writer import Writer
+from sidestep.settings.sections import Actor
 
 # Who takes in what and gives out what, in the order in which a lock-step run has them do it.
-TURNS: tuple[tuple[str, list[str], list[str]], ...] = (
-    ("lidar", ["sweep"], ["scan"]),
-    ("planner", ["scan"], ["intent", "evidence"]),
-    ("executor", ["scan", "intent"], ["command"]),
-    ("lidar", ["command"], []),
-    ("motor", ["command"], ["wheels"]),
-    ("world", [], ["sim-truth"]),
-)
+_ACTORS = [(name, ROLES[name]) for name in get_args(Actor)]
+TURNS = [
+    *((name, role.reads + role.takes, role.gives + role.shows) for name, role in _ACTORS),
+    *((name, role.minds, ()) for name, role in _ACTORS if role.minds),
+    ("world", (), ("sim-truth",)),
+]
 SCANS_BETWEEN_SAVES = 200
 
 

@@ -1,30 +1,45 @@
-"""Keeps the lidar actor's checkpoint where its successor will find it."""
+"""Keeps an actor's checkpoint where its successor will find it."""
 
 import contextlib
 import os
+import zlib
 from pathlib import Path
+from typing import Generic, TypeVar
 
 import msgpack
 
 from sidestep.common.schema import build
-from sidestep.protocol.messages import Checkpoint
 
-NAME = "lidar-checkpoint"
-
-
-def save(folder: Path, checkpoint: Checkpoint) -> None:
-    # Written in place, this stays in memory. Replacing a file would wear the card.
-    with contextlib.suppress(OSError):  # A full disk must not stop the robot.
-        file = os.open(folder / NAME, os.O_WRONLY | os.O_CREAT, 0o600)
-        try:
-            os.write(file, msgpack.packb(checkpoint, default=vars))
-        finally:
-            os.close(file)
+State = TypeVar("State")
 
 
-def load(folder: Path) -> Checkpoint | None:
-    try:
-        with (folder / NAME).open("rb") as file:
-            return build(Checkpoint, msgpack.Unpacker(file).unpack())
-    except (OSError, ValueError, msgpack.UnpackException):
-        return None
+class Checkpoints(Generic[State]):
+    """Two files take turns, so that a kill in the middle of one write leaves the one before."""
+
+    def __init__(self, folder: Path, name: str, kind: type[State]) -> None:
+        self._paths, self._kind = [folder / f"{name}.{turn}" for turn in (0, 1)], kind
+        self._count = 0
+
+    def load(self) -> State | None:
+        whole = []
+        for path in self._paths:
+            with contextlib.suppress(OSError, ValueError, TypeError, msgpack.UnpackException):
+                with path.open("rb") as file:
+                    count, checksum, data = msgpack.Unpacker(file).unpack()
+                if zlib.crc32(data, count) == checksum:
+                    whole.append((count, data))
+        if not whole:
+            return None
+        self._count, data = max(whole)
+        return build(self._kind, msgpack.unpackb(data))
+
+    def save(self, state: State) -> None:
+        self._count += 1
+        data = msgpack.packb(state, default=vars)
+        # Written in place, this stays in memory. Replacing a file would wear the card.
+        with contextlib.suppress(OSError):  # A full disk must not stop the robot.
+            file = os.open(self._paths[self._count % 2], os.O_WRONLY | os.O_CREAT, 0o600)
+            try:
+                os.write(file, msgpack.packb([self._count, zlib.crc32(data, self._count), data]))
+            finally:
+                os.close(file)

@@ -16,7 +16,7 @@ from pathlib import Path
 from sidestep.common.errors import InputError
 from sidestep.common.schema import build
 from sidestep.protocol.bus import Bus
-from sidestep.runtime.checkpoint import NAME as CHECKPOINT
+from sidestep.protocol.roles import ROLES
 from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.topology import PROCESSES
@@ -27,6 +27,7 @@ def main(name: str) -> int:
     if not line.endswith("\n"):
         return 1
     launch, process = build(Launch, json.loads(line)), PROCESSES[name]
+    role = ROLES[name]
     folder, loop = (
         Path(launch.folder),
         pkgutil.resolve_name(f"sidestep.runtime.loops.{process.loop}"),
@@ -43,8 +44,8 @@ def main(name: str) -> int:
     heartbeat = Heartbeat()
     bus = Bus(
         folder,
-        hears=process.hears + process.obeys * bool(launch.page),
-        publishes=process.publishes + process.shows * launch.is_watched,
+        hears=role.hears + role.obeys * bool(launch.page),
+        publishes=role.gives + role.shows * launch.is_watched,
         restart=launch.restart,
         recorded_as=name if launch.record and process.is_vital else None,
     )
@@ -60,8 +61,11 @@ def main(name: str) -> int:
         if heartbeat.is_orphaned():
             # The last one out removes the folder.
             with contextlib.suppress(OSError):
-                for left in CHECKPOINT, "health":
-                    (folder / left).unlink(missing_ok=True)
+                for left in (
+                    *folder.glob("*checkpoint.?"),
+                    *map(folder.joinpath, ROLES["supervisor"].gives),
+                ):
+                    left.unlink(missing_ok=True)
                 folder.rmdir()
     return 0
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Generic, Protocol, TypeVar
 
-from sidestep.common.errors import DeviceError
+from sidestep.common.errors import DeviceError, PluginError
 
 RETRY = 0.5
 
@@ -40,5 +40,5 @@ class Device(Generic[Driver]):
     def close(self) -> None:
         driver, self._driver = self._driver, None
         if driver is not None:
-            with contextlib.suppress(DeviceError):
+            with contextlib.suppress(DeviceError, PluginError):
                 driver.close()

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from sidestep.common.errors import InputError
+from sidestep.common.files import zero
 
 REASON = "stopped: emergency stop; `sidestep release` lifts it"
 
@@ -43,9 +44,7 @@ class EmergencyStop:
     def _zero_outputs(self) -> None:
         for record in self.path.parent.glob("outputs-*"):
             with contextlib.suppress(OSError):
-                for output in record.read_bytes().splitlines():
-                    with contextlib.suppress(OSError):
-                        Path(os.fsdecode(output)).write_text("0\n")
+                zero(Path(os.fsdecode(output)) for output in record.read_bytes().splitlines())
                 if not self.is_watched():
                     record.unlink()
 

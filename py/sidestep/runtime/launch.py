@@ -24,6 +24,8 @@ class Launch:
     restart: int
     record: str | None = None
     page: Page | None = None
+    takes_goals: bool = True
+    """Whether the planner does, so that the page need not make one to find out."""
 
     @property
     def is_watched(self) -> bool:

@@ -24,8 +24,8 @@ QUIET_SPELL = 60.0
 class ManagedProcess:
     """Times are the supervisor's waking time, so that its own freeze counts against nobody."""
 
-    def __init__(self, name: str, launch: Launch) -> None:
-        self.name = name
+    def __init__(self, name: str, launch: Launch, guest: str) -> None:
+        self.name, self.guest = name, guest
         self.restarts = 0
         self.health = Health()
         self.has_worked = False
@@ -86,11 +86,11 @@ class ManagedProcess:
             return None
         if (status := self.process.returncode) is not None:
             how = signal.strsignal(-status) if status < 0 else f"status {status}"
-            return f"the {self.name} process ended ({how})"
+            return f"the {self.name} process{self.guest} ended ({how})"
         # A slow card can hold the recorder up for longer, and it loses nothing by waiting.
         if self.silence(now) > self._deadline and self.name != "recorder":
             self.process.kill()
-            return f"the {self.name} process was silent for {self._deadline:g} s"
+            return f"the {self.name} process{self.guest} was silent for {self._deadline:g} s"
         return None
 
     def restart_later(self, now: float) -> bool:

@@ -11,15 +11,18 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Self
 
-from sidestep.actors.drivers.bases import pwm
+from sidestep.actors.drivers.chosen import lasting_outputs, needs_world
 from sidestep.common.errors import InputError
+from sidestep.common.files import zero
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.messages import Truth, Vitals, Wheels
-from sidestep.runtime import checkpoint
+from sidestep.protocol.messages import Checkpoint, Destination, Truth, Vitals, Wheels
+from sidestep.protocol.roles import ROLES
+from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.histogram import Histogram
 from sidestep.runtime.launch import Launch, Page
 from sidestep.runtime.process import ManagedProcess
 from sidestep.runtime.topology import PROCESSES, local_processes
+from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.sections import Actor, Config
 from sidestep.simulation.world import Scene
 
@@ -27,7 +30,7 @@ from sidestep.simulation.world import Scene
 DEVICE_DEADLINE = 15.0
 STOP_DEADLINE = 2.0
 RECORDER_DEADLINE = 20.0
-# Kernel PWM is zeroed after this long without a heartbeat from the motor actor.
+# Lasting outputs are zeroed after this long without a heartbeat from the motor actor.
 MOTOR_SILENCE = 0.3
 VITALS_PERIOD = 0.25
 # A longer gap between polls means that the supervisor itself was held up.
@@ -51,6 +54,7 @@ class Supervisor:
         *,
         record: Path | None = None,
         page: Page | None = None,
+        takes_goals: bool = True,
     ) -> None:
         self.processes: dict[str, ManagedProcess] = {}
         self.scans = 0
@@ -66,6 +70,11 @@ class Supervisor:
         self._record, self._page = str(record.absolute()) if record else None, page
         self._awake = self._vitals_due = 0.0
         self._ready_at: float | None = None
+        self._takes_goals = takes_goals
+        self._destination: Destination | None = None
+        """The goal that was last asked for. Here it outlives the page and the planner."""
+        self._names = local_processes(config, only, has_world=needs_world(config))
+        self._outputs = lasting_outputs(config) if "motor" in self._names else []
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as cleanup:
@@ -73,22 +82,30 @@ class Supervisor:
             parent = None if len(tempfile.gettempdir().encode()) <= LONGEST_TEMP_PATH else "/tmp"
             self.folder = Path(tempfile.mkdtemp(prefix="sidestep-", dir=parent))
             cleanup.callback(shutil.rmtree, self.folder, ignore_errors=True)
+            role = ROLES["supervisor"]
             self._bus = Bus(
                 self.folder,
-                hears=["wheels", "sim-truth"],
-                publishes=["health"],
+                hears=role.hears + role.obeys * bool(self._page),
+                publishes=role.gives,
                 newest_only=False,
                 recorded_as="supervisor" if self._record else None,
             )
             cleanup.callback(self._bus.close)
             cleanup.callback(self._stop)
             onlookers = ["recorder"] * bool(self._record) + ["page"] * bool(self._page)
-            for name in local_processes(self._config, self._only) + onlookers:
+            for name in self._names + onlookers:
                 scene = json.dumps(asdict(self._scene)) if name == "world" and self._scene else None
                 launch = Launch(
-                    self._config, scene, self._only, str(self.folder), 0, self._record, self._page
+                    self._config,
+                    scene,
+                    self._only,
+                    str(self.folder),
+                    0,
+                    self._record,
+                    self._page,
+                    self._takes_goals,
                 )
-                self.processes[name] = ManagedProcess(name, launch)
+                self.processes[name] = ManagedProcess(name, launch, _guest(self._config, name))
             self._polled = time.monotonic()
             self._cleanup = cleanup.pop_all()
         return self
@@ -115,6 +132,8 @@ class Supervisor:
         for frame, _ in self._bus.receive(timeout):
             if isinstance(frame.message, Truth):
                 self.truth = frame.message
+            elif isinstance(frame.message, Destination):
+                self._destination, self._vitals_due = frame.message, 0.0
             elif isinstance(frame.message, Wheels):
                 reports.append(frame.message)
                 if frame.message.stamp is not None:
@@ -134,6 +153,8 @@ class Supervisor:
         if (self._record or self._page) and self._polled >= self._vitals_due:
             conditions = {name: child.condition for name, child in self.processes.items()}
             self._bus.publish("health", Vitals(conditions), self._polled)
+            if self._destination:
+                self._bus.publish("goal", self._destination, self._polled)
             self._vitals_due = self._polled + VITALS_PERIOD
         return reports
 
@@ -147,7 +168,7 @@ class Supervisor:
         if child.health.is_bad_input:
             raise InputError(trouble)
         process = PROCESSES[child.name]
-        if failure and child.process.returncode == 0 and process.is_vital:
+        if failure and child.process.returncode == 0 and process.may_finish:
             self.finished = True
         elif failure and process.may_restart and child.restart_later(now):
             _say(f"{failure}; restarting it")
@@ -162,13 +183,15 @@ class Supervisor:
         waited = 0.0 if child.first_heard is None else now - child.first_heard
         if process.is_vital and not child.has_worked and waited > DEVICE_DEADLINE:
             why = trouble or "it gives nothing"
-            raise RunError(f"the {child.name} did not start within {DEVICE_DEADLINE:g} s: {why}")
+            raise RunError(
+                f"the {child.name}{child.guest} did not start within {DEVICE_DEADLINE:g} s: {why}"
+            )
 
     def _zero_wheels(self) -> None:
         """Other drivers stop by themselves. One that never worked may be another run's."""
         motor = self.processes.get("motor")
         if motor and motor.has_worked:
-            pwm.zero(self._config)
+            zero(self._outputs)
 
     def _stop(self) -> None:
         for name, child in self.processes.items():
@@ -183,8 +206,19 @@ class Supervisor:
         self._zero_wheels()
         if recorder := self.processes.get("recorder"):
             recorder.end(RECORDER_DEADLINE)
-        if last := checkpoint.load(self.folder):
+        if last := Checkpoints(self.folder, "checkpoint", Checkpoint).load():
             self.odometer = last.distance
+
+
+def _guest(config: Config, process: str) -> str:
+    """Names the plug-in that a process runs, if it runs one, for when that process fails."""
+    parts = {
+        "lidar": (SCANNERS, config.lidar.driver),
+        "planner": (PLANNERS, config.planner),
+        "motor": (BASES, config.motor.driver),
+    }
+    registry, name = parts.get(process, (None, ""))
+    return f", with the plug-in {name!r}," if registry and name not in registry.built_in else ""
 
 
 def _say(text: str) -> None:

@@ -4,7 +4,7 @@ import dataclasses
 
 from sidestep import _core
 from sidestep.common.errors import InputError
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, require_usable_tasks
 
 # Allows for range noise, and for the time that a scan takes to reach the shield.
 SPARE = 0.025
@@ -26,6 +26,7 @@ def margin_for(config: Config, least: float) -> float:
 
 def widened(config: Config) -> Config:
     """`config` with each of the task planner's distances grown by what the shield's level adds."""
+    require_usable_tasks(config)
     tasks = config.tasks
     if config.shield.level == "static":
         # Enough to turn on the spot. Ahead, the stop line does the rest.

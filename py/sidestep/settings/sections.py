@@ -1,16 +1,16 @@
 """Every setting, with its type and range. `docs/settings.md` says what each is for."""
 
 import builtins
+import copy
 import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from sidestep import _core
 from sidestep.common.errors import InputError
-from sidestep.common.schema import Between, OneOf, build
-from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
+from sidestep.common.schema import Between, build
 
 Positive = Annotated[float, Between(0.001, 1000)]
 NotNegative = Annotated[float, Between(0, 1000)]
@@ -25,6 +25,9 @@ Channel = Annotated[int, Between(0, 255)]
 Pulse = Annotated[float, Between(700, 2300)]
 Gain = Annotated[float, Between(-100_000, 100_000)]
 Percent = Annotated[float, Between(0, 99)]
+Name = Annotated[str, Between(1, 200)]
+Options = dict[str, Any]
+"""A plug-in's own settings, which it checks itself."""
 Actor = Literal["lidar", "planner", "executor", "motor"]
 Model = Literal["A1", "A2M8", "A2M7", "A2M12", "A3", "C1", "S1", "S2"]
 AngleUnit = Literal["deg", "rad"]
@@ -66,7 +69,7 @@ class Robot:
 
 @dataclass(frozen=True)
 class Lidar:
-    driver: Annotated[str, OneOf(SCANNERS)]
+    driver: Name
     port: str
     model: Model
     rate: Annotated[float, Between(0.5, 200)]
@@ -94,23 +97,15 @@ class Log:
 
 @dataclass(frozen=True)
 class Motor:
-    driver: Annotated[str, OneOf(BASES)]
+    driver: Name
     kind: Literal["servo", "bridge"]
     daemon: str
     chip: str
 
     def __post_init__(self) -> None:
-        if self.driver == "pwm" and self.kind == "bridge":
-            raise InputError(
-                "the pwm driver cannot set an H-bridge's direction pins: use motor.driver 'pigpio'"
-            )
         _, colon, port = self.daemon.rpartition(":")
         if colon and not (port.isdecimal() and 0 < int(port) < 65536):
             raise InputError(f"motor.daemon must be HOST or HOST:PORT, not {self.daemon!r}")
-
-    @property
-    def is_real(self) -> bool:
-        return self.driver not in ("sim", "none")
 
 
 @dataclass(frozen=True)
@@ -182,12 +177,6 @@ class Tasks:
     seed: Seed
     explore: bool
     property: str
-
-    def __post_init__(self) -> None:
-        stop = "the stop distance, tasks.d_safe + tasks.margin"
-        _require_order(stop, self.stop, "tasks.d_min", self.d_min)
-        _require_order(stop, self.stop, "tasks.look", self.look)
-        _require_order("tasks.d_min", self.d_min, "tasks.d_max", self.d_max)
 
     @builtins.property
     def stop(self) -> float:
@@ -264,7 +253,7 @@ class Window:
 class Config:
     """A robot's settings. Make one with `load_config`."""
 
-    planner: Annotated[str, OneOf(PLANNERS)]
+    planner: Name
     robot: Robot
     lidar: Lidar
     log: Log
@@ -281,15 +270,15 @@ class Config:
     rules: Annotated[dict[str, Rule], Between(0, 1000)] = field(hash=False)
     regions: Annotated[dict[str, Region], Between(0, 10_000)] = field(hash=False)
     mission: str | None = None
+    options: Annotated[dict[str, Options], Between(0, 100)] = field(
+        default_factory=dict, hash=False
+    )
 
     def __post_init__(self) -> None:
-        if self.has_destination and self.planner == "reflex":
-            raise InputError("the reflex planner only roams: choose another planner")
-        size = "the reach of robot.footprint" if self.robot.footprint else "robot.radius"
-        _require_order(size, self.robot.reach, "tasks.d_safe", self.tasks.d_safe)
+        if self.goal.point and self.mission:
+            raise InputError("goal.point and mission are both given: remove one")
         if math.hypot(*self.lidar.mount[:2]) > self.robot.reach + 1:
             raise InputError("lidar.mount is over a metre outside the robot: give it in metres")
-        _require_order("tasks.look", self.tasks.look, "lidar.max_range", self.lidar.max_range)
         pins = [*self.outputs.pins, self.lidar.spin_pin]
         if self.motor.kind == "bridge":
             pins += itertools.chain(*self.bridge.direction_pins)
@@ -315,13 +304,33 @@ class Config:
         return 1.5 * self.period + 0.03
 
 
+def require_usable_tasks(config: Config) -> None:
+    """Only the planners that use the `tasks` settings are held to these."""
+    tasks, stop = config.tasks, "the stop distance, tasks.d_safe + tasks.margin"
+    _require_order(stop, tasks.stop, "tasks.d_min", tasks.d_min)
+    _require_order(stop, tasks.stop, "tasks.look", tasks.look)
+    _require_order("tasks.d_min", tasks.d_min, "tasks.d_max", tasks.d_max)
+    size = "the reach of robot.footprint" if config.robot.footprint else "robot.radius"
+    _require_order(size, config.robot.reach, "tasks.d_safe", tasks.d_safe)
+    _require_order("tasks.look", tasks.look, "lidar.max_range", config.lidar.max_range)
+
+
+def options_for(config: Config, name: str) -> Options:
+    """The table `[options.NAME]`, as a copy that its reader is free to change."""
+    return copy.deepcopy(config.options.get(name, {}))
+
+
+def goal_point(point: object) -> tuple[float, float]:
+    try:
+        x, y = build(Point, point)
+    except InputError as error:
+        raise InputError(f"the goal's point: {error}") from None
+    return x, y
+
+
 def with_goal(config: Config, point: object) -> Config:
     """`config` with this goal in place of any goal or mission."""
-    try:
-        goal = build(Goal, vars(config.goal) | {"point": point})
-    except InputError as error:
-        raise InputError(f"the goal's {error}") from None
-    return replace(config, goal=goal, mission=None)
+    return replace(config, goal=replace(config.goal, point=goal_point(point)), mission=None)
 
 
 def require_config(config: object) -> None:

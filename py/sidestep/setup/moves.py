@@ -13,14 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sidestep import _core
-from sidestep.actors.drivers import DEAD_MAN, Scanner
 from sidestep.actors.drivers.bases.wheelset import Levels, Outputs
+from sidestep.actors.drivers.protocol import DEAD_MAN, Scanner
 from sidestep.protocol.messages import Sweep
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.settings.sections import Config
 
 # The seconds for the wheels to reach their speed, or to stop.
 SETTLING = 0.3
+SPINNING_UP = 15.0
 # Each move has this many whole scans at speed, and then at rest.
 STEADY_SCANS, RESTING_SCANS = 7, 3
 # The metres of free floor that must be left round the robot, and the share of beams that must read.
@@ -54,8 +55,10 @@ class Mover:
         unmounted = dataclasses.replace(config.lidar, mount=(0.0, 0.0, 0.0))
         self._odometry = _core.Odometry(config.robot, unmounted)
         self._stop = EmergencyStop()
+        deadline = clock() + SPINNING_UP
         while (sweep := scanner.read(1.0)) is None:
-            pass  # The driver has its own deadline.
+            if clock() > deadline:
+                raise CalibrationError("the scanner gives no sweep: run `sidestep doctor`")
         self._locate(sweep)
 
     def move(self, levels: Levels) -> Move:

@@ -20,15 +20,17 @@ def run_lockstep(
     duration: float,
     seed: int = 0,
     observer: Observer | None = None,
+    planner: type | None = None,
 ) -> Iterator[tuple[Wheels, Truth]]:
     """Yields what the wheels were told after each scan, and the true state at that moment."""
-    pipeline, motor = Pipeline(config), Motor(config)
+    pipeline, motor = Pipeline(config, planner), Motor(config)
     sensors = Sensors(config, simulator, seed)
     for _ in range(max(1, round(duration * config.lidar.rate))):
         sweep = sensors.sweep()
         cloud, intent, command = pipeline.step(sweep, sweep.stamp)
         # A command outlives the period, so none expires here: the next one always replaces it.
         wheels = motor.step(command, sweep.stamp)
+        pipeline.hear(wheels, sweep.stamp)
         simulator.drive(sweep.stamp, wheels.v, wheels.omega)
         truth = Truth(*simulator.truth())
         if observer and cloud and intent:

@@ -13,20 +13,16 @@ from sidestep.actors.planner import Planner
 from sidestep.common.errors import InputError
 from sidestep.protocol.journal import Entry, Key, Step
 from sidestep.protocol.messages import Message
+from sidestep.protocol.roles import ROLES
 from sidestep.protocol.wire import Frame, allow_for, encode
 from sidestep.recording.layout import RecentFrames
 from sidestep.recording.reader import Recording
 from sidestep.settings.sections import Config
 
-# Each actor, what it takes in, and what it gives out.
-ACTORS = {
-    "lidar": (Lidar, ("sweep", "command", "checkpoint"), "scan"),
-    "planner": (Planner, ("scan", "goal"), "intent"),
-    "executor": (Executor, ("scan", "intent"), "command"),
-}
+ACTORS = {"lidar": Lidar, "planner": Planner, "executor": Executor}
 # Steps reach the recorder a little out of order. This many are held back and sorted by time.
 HELD_BACK = 256
-SOURCES = {"scan": "lidar", "intent": "planner"}
+SOURCES = {ROLES[name].gives[0]: name for name in ACTORS}
 # An actor that is killed may have sent so many outputs without telling the recorder of their steps.
 UNTOLD = 3
 
@@ -61,7 +57,7 @@ class Replay:
             if step.process not in ACTORS:
                 continue
             if (life := (step.process, step.restart)) not in self._lives:
-                self._lives[life] = ACTORS[step.process][0](self._config), itertools.count()
+                self._lives[life] = ACTORS[step.process](self._config), itertools.count()
                 self.restarts += step.restart > 0
             actor, indices = self._lives[life]
             if step.index != next(indices):
@@ -74,14 +70,17 @@ class Replay:
                     return
 
     def _take(self, actor: Any, step: Step, frames: dict[Key, bytes], time: float) -> None:
-        _, takes, gives = ACTORS[step.process]
+        role = ROLES[step.process]
+        takes, (gives,) = {*role.hears, *role.obeys, *role.reads, role.checkpoint}, role.gives
+        if step.process == "lidar":
+            takes.add("command")  # In the first release it heard these in place of the wheels.
         made = []
         for topic, restart, seq, now, late in step.took:
             if topic not in takes:
                 raise InputError(f"{self._recording.path} is damaged: a step has a stray input")
             key = topic, restart, seq
-            # The robot moved by the recorded commands, so those are what the lidar must hear.
-            data = frames[key] if topic == "command" else self._remade.get(key, frames[key])
+            # Commands and wheels are never remade, since the robot moved by the recorded ones.
+            data = self._remade.get(key, frames[key])
             if topic in SOURCES and key not in self._remade and step.process == "executor":
                 self._borrowed[SOURCES[topic], restart] += 1
             message = self._recording.decode(data, topic).message

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from sidestep import _core
+from sidestep.actors.planner import takes_goals
 from sidestep.api.config import as_settings, load_config
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.poses import Pose, between
@@ -98,7 +99,7 @@ class World:
             if config.regions:
                 return load_config(overrides=as_settings(config) | changes)
             raise InputError("this world's missions need settings with regions: give --config")
-        if self.goal and not config.has_destination and config.planner != "reflex":
+        if self.goal and not config.has_destination and takes_goals(config):
             return with_goal(config, between(pose, (*self.goal, 0.0))[:2])
         return config
 

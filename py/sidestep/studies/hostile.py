@@ -13,7 +13,7 @@ from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.bench.report import Result
 from sidestep.bench.shield import BOXY
-from sidestep.protocol.messages import Cloud, Intent, Sweep, Truth
+from sidestep.protocol.messages import Cloud, Intent, Sweep, Truth, Velocity
 from sidestep.settings.clearance import shield_distance
 from sidestep.settings.sections import Config
 from sidestep.simulation.movers import Chaser, Wanderer
@@ -107,7 +107,7 @@ def _step(
     speed, turn = villain(cloud)
     velocity = speed * config.robot.max_speed, turn * config.robot.max_turn_rate
     executor.step(cloud, now)
-    command = executor.step(Intent(now, (), "up to no good", velocity=velocity), now)
+    command = executor.step(Intent(now, Velocity(*velocity, may_edge=True), "up to no good"), now)
     assert command is not None
     lidar.step(command, now)
     simulator.drive(now, command.v, command.omega)

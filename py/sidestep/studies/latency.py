@@ -80,8 +80,8 @@ def _plans(
         executor.step(cloud, now)
         command = executor.step(planner.step(cloud, now), now)
         assert command is not None
-        lidar.step(command, now)
         wheels = motor.step(command, now)
+        lidar.step(wheels, now)
         simulator.drive(now, wheels.v, wheels.omega)
 
 

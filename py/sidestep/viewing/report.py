@@ -32,7 +32,8 @@ def compile_report(recording: Recording) -> dict[str, Any]:
             scans, began = scans + 1, time
         elif isinstance(frame.message, Truth):
             truth = frame.message
-        latest.take(frame.message)
+        if frame.topic != "request":  # It is not the goal until the supervisor says so.
+            latest.take(frame.message)
     if not scans:
         raise InputError(f"{recording.path} holds no scans: record a longer run")
     snapshots.append(latest.now() | {"time": round(began, 2)})

@@ -15,9 +15,11 @@ from sidestep.protocol.messages import (
     Evidence,
     Intent,
     Message,
+    Steps,
     Vitals,
     Wheels,
 )
+from sidestep.settings.registry import PLANNERS
 from sidestep.settings.sections import Config
 
 Snapshot = dict[str, Any]
@@ -62,6 +64,8 @@ def stage(config: Config) -> dict[str, Any]:
         corners = corners if region.size else _circle(region.radius or config.goal.tolerance)
         place = between(config.goal.origin, (*region.centre, 0.0))
         regions.append({"name": name, "points": _placed(place, corners)})
+    planner = PLANNERS.own(config.planner)
+    has_model = planner and planner._checks_task_model
     model = {"states": STATES, "edges": _core.task_model()[0]}
     return {
         "planner": config.planner,
@@ -69,7 +73,7 @@ def stage(config: Config) -> dict[str, Any]:
         "span": max(3.2, 14 * robot.reach, 5 * robot.max_speed),
         "tolerance": config.goal.tolerance,
         "regions": regions,
-        "model": model | {"property": config.tasks.property} if config.planner == "tasks" else None,
+        "model": model | {"property": config.tasks.property} if has_model else None,
         "colours": COLOURS,
     }
 
@@ -108,8 +112,9 @@ def _words(intent: Intent | None, command: Command | None, wheels: Wheels | None
     said = wheels or command
     plan = "No plan yet."
     if intent:
-        name = f"Plan {''.join(intent.tasks)}: " * bool(intent.tasks)
-        counts = [f"{rule} {count}" for rule, count in (intent.rejected or {}).items() if count]
+        tasks = intent.motion.tasks if isinstance(intent.motion, Steps) else ()
+        name, rejected = f"Plan {''.join(tasks)}: " * bool(tasks), intent.notes.rejected or {}
+        counts = [f"{rule} {count}" for rule, count in rejected.items() if count]
         plan = _sentence(name + intent.reason)
         plan += f" Candidates rejected: {', '.join(counts)}." * bool(counts)
     shield = "No command yet."

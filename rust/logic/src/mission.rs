@@ -69,6 +69,21 @@ impl Mission {
         goals
     }
 
+    /// The stage that it has reached: whether it is matched, and then a byte for each position.
+    pub fn save(&self) -> Vec<u8> {
+        let flags =
+            |at| u8::from(self.open.contains(at)) | u8::from(self.pursued.contains(at)) << 1;
+        [u8::from(self.matched)].into_iter().chain((0..self.positions.len()).map(flags)).collect()
+    }
+
+    /// Takes up what a mission of the same expression saved. Refuses what is not of that size.
+    pub fn restore(&mut self, saved: &[u8]) -> Option<()> {
+        let (&matched, flags) = saved.split_first()?;
+        let with = |bit: u8| (0..flags.len()).filter(|&at| flags[at] & bit != 0).collect();
+        (flags.len() == self.positions.len())
+            .then(|| (self.matched, self.open, self.pursued) = (matched != 0, with(1), with(2)))
+    }
+
     /// Takes one step, given whether the robot is in each region.
     pub fn step(&mut self, is_inside: impl Fn(usize) -> bool) {
         let fits = |&place: &usize| {

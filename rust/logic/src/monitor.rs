@@ -71,6 +71,20 @@ impl Monitor {
         self.memory.fill(0);
     }
 
+    /// All that it remembers of the past.
+    pub fn save(&self) -> Vec<u8> {
+        [self.steps].iter().chain(&self.memory).flat_map(|word| word.to_le_bytes()).collect()
+    }
+
+    /// Takes up what a monitor of the same formula saved. Refuses what is not of that size.
+    pub fn restore(&mut self, saved: &[u8]) -> Option<()> {
+        let ([steps, memory @ ..], []) = saved.as_chunks() else { return None };
+        (memory.len() == self.memory.len()).then(|| {
+            self.steps = u64::from_le_bytes(*steps);
+            self.memory = memory.iter().copied().map(u64::from_le_bytes).collect();
+        })
+    }
+
     /// Takes one step, with a value for each signal.
     #[inline]
     pub fn step(&mut self, values: &[f64]) -> bool {

@@ -18,7 +18,7 @@ mod window;
 pub use memory::Sight;
 pub use region::{Region, Shape};
 pub use route::Route;
-pub use rules::Rule;
+pub use rules::{Past, Rule};
 pub use search::{Goal, Room};
 pub use settings::Settings;
 pub use trajectory::Signal;

@@ -8,6 +8,9 @@ use crate::fan::Turning;
 use crate::row::LANES;
 use crate::trajectory::{Signal, Trajectory, word};
 
+/// What a rule remembers: its monitor's past, where the robot last was, and its steps of grace.
+pub type Past = (Vec<u8>, Option<Point>, usize);
+
 /// A formula that trajectories must keep.
 #[derive(Debug)]
 pub struct Rule {
@@ -38,6 +41,14 @@ impl Rule {
             last: None,
             grace: 0,
         }
+    }
+
+    pub(crate) fn past(&self) -> Past {
+        (self.real.save(), self.last, self.grace)
+    }
+
+    pub(crate) fn resume(&mut self, (history, last, grace): Past) -> Option<()> {
+        self.real.restore(&history).map(|()| (self.last, self.grace) = (last, grace))
     }
 
     pub(crate) fn is_binding(&self) -> bool {

@@ -11,7 +11,7 @@ use crate::clearance::Clearance;
 use crate::course::Course;
 use crate::fan::{Fan, Turning};
 use crate::row::{LANES, Row, row};
-use crate::rules::Rule;
+use crate::rules::{Past, Rule};
 use crate::trajectory::Signal;
 
 const COLLISION_AVOIDANCE: &str = "historically !dangerously_close";
@@ -87,6 +87,16 @@ impl Window {
             reach,
             rules,
         }
+    }
+
+    /// What each of the rules that it was given remembers.
+    pub fn pasts(&self) -> Vec<Past> {
+        self.rules[1..].iter().map(Rule::past).collect()
+    }
+
+    /// Hands one of those rules what its predecessor remembered. Refuses another formula's.
+    pub fn resume(&mut self, rule: usize, past: Past) -> Option<()> {
+        self.rules[1..].get_mut(rule)?.resume(past)
     }
 
     /// The trajectories that the last step tried.

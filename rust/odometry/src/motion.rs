@@ -13,7 +13,7 @@ const FINE_PAUSES: usize = 8;
 const FINE_PAUSE: f64 = 0.25;
 const REMEMBERED_COMMANDS: usize = 64;
 
-/// A velocity that the wheels were asked for.
+/// A velocity that the wheels were asked for, or were found to have.
 #[derive(Clone, Copy, Debug)]
 pub struct Command {
     /// When it is expected to take effect.
@@ -22,6 +22,8 @@ pub struct Command {
     pub until: f64,
     /// The velocity.
     pub twist: Twist,
+    /// Whether encoders showed it, so that it is no target to speed up to, but the velocity itself.
+    pub is_measured: bool,
 }
 
 /// The latest commands.
@@ -40,9 +42,9 @@ impl Commands {
         self.0.is_empty()
     }
 
-    fn at(&self, time: f64) -> Twist {
+    fn at(&self, time: f64) -> Option<&Command> {
         let latest = self.0.iter().rfind(|command| command.from <= time);
-        latest.filter(|command| time < command.until).map_or(Twist::REST, |command| command.twist)
+        latest.filter(|command| time < command.until)
     }
 }
 
@@ -75,7 +77,12 @@ impl Motion {
         limits: Limits,
     ) -> Self {
         Self::follow(times, velocity, |velocity, time, seconds| {
-            limits.approach(velocity, commands.at(time + seconds / 2.0), seconds)
+            match commands.at(time + seconds / 2.0) {
+                Some(command) if command.is_measured => command.twist,
+                command => {
+                    limits.approach(velocity, command.map_or(Twist::REST, |it| it.twist), seconds)
+                }
+            }
         })
     }
 

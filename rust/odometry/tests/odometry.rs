@@ -66,7 +66,12 @@ impl Rig {
             let now = self.simulator.truth().time;
             self.simulator.drive(now, driven);
             if let Some(twist) = heard {
-                self.odometry.hear(Command { from: now + 0.05, until: now + 0.35, twist });
+                self.odometry.hear(Command {
+                    from: now + 0.05,
+                    until: now + 0.35,
+                    twist,
+                    is_measured: false,
+                });
             }
             let sim::Sweep { angles, ranges, stamp, duration } = self.simulator.sweep();
             let estimate = self

@@ -39,7 +39,7 @@ mod _core {
     #[pymodule_export]
     use crate::rplidar::SampleStream;
     #[pymodule_export]
-    use crate::shield::{Shield, full_speed_distance};
+    use crate::shield::{Shield, Surroundings, full_speed_distance};
     #[pymodule_export]
     use crate::sim::{Simulator, World};
     #[pymodule_export]

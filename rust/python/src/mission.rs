@@ -50,6 +50,16 @@ impl Mission {
         self.goals(inside.py())
     }
 
+    #[pyo3(name = "_save")]
+    fn save(&self) -> Vec<u8> {
+        self.0.save()
+    }
+
+    #[pyo3(name = "_restore")]
+    fn restore(&mut self, saved: &[u8]) -> PyResult<()> {
+        self.0.restore(saved).ok_or_else(|| InputError::new_err("that is another mission's past"))
+    }
+
     /// Another mission at the same stage.
     fn copy(&self) -> Self {
         Self(self.0.clone())

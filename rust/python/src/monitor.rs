@@ -75,6 +75,18 @@ impl Monitor {
         Ok(PyArray1::from_vec(trace.py(), verdicts))
     }
 
+    #[pyo3(name = "_save")]
+    fn save(&self) -> Vec<u8> {
+        self.monitor.save()
+    }
+
+    #[pyo3(name = "_restore")]
+    fn restore(&mut self, saved: &[u8]) -> PyResult<()> {
+        self.monitor
+            .restore(saved)
+            .ok_or_else(|| InputError::new_err("that is another formula's past"))
+    }
+
     /// Another monitor with the same past, to try a future on.
     fn copy(&self) -> Self {
         Self {

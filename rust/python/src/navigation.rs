@@ -3,9 +3,10 @@
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use sidestep_geometry::{Point, Twist};
-use sidestep_navigation::{self as navigation, Goal, Room, Rule, Shape, Sight, Signal};
+use sidestep_navigation::{self as navigation, Goal, Past, Room, Rule, Shape, Sight, Signal};
 
 use crate::arrays::{Floats, pair};
+use crate::errors::InputError;
 use crate::monitor::Monitor;
 use crate::settings::Robot;
 use crate::shield::Cloud;
@@ -134,6 +135,15 @@ impl Window {
         let (points, (v, omega)) = (pair(&x, &y, "x and y")?, velocity);
         let choice = self.0.choose(points, pose.into(), Twist { v, omega }, &way, any_heading);
         Ok((choice.twist.map(|Twist { v, omega }| (v, omega)), choice.rejected.into()))
+    }
+
+    /// What each rule remembers.
+    fn pasts(&self) -> Vec<Past> {
+        self.0.pasts()
+    }
+
+    fn resume(&mut self, rule: usize, past: Past) -> PyResult<()> {
+        self.0.resume(rule, past).ok_or_else(|| InputError::new_err("that is another rule's past"))
     }
 
     /// Where the last step's survivors end, where the rest end, and all of the chosen trajectory.

@@ -31,9 +31,10 @@ impl Odometry {
         Self(odometry::Odometry::new(scanner, robot.limits()))
     }
 
-    /// Notes that the wheels are to run at this velocity between two times.
-    fn hear(&mut self, start: f64, end: f64, v: f64, omega: f64) {
-        self.0.hear(Command { from: start, until: end, twist: Twist { v, omega } });
+    /// Notes that the wheels are to run, or were measured to run, at this velocity between two times.
+    #[pyo3(signature = (start, end, v, omega, *, is_measured=false))]
+    fn hear(&mut self, start: f64, end: f64, v: f64, omega: f64, is_measured: bool) {
+        self.0.hear(Command { from: start, until: end, twist: Twist { v, omega }, is_measured });
     }
 
     /// Takes over from an earlier odometry, given its last sweep and what it made of that.

@@ -9,7 +9,7 @@ use sidestep_shield::{self as shield, Limit, Scan, Verdict};
 use crate::arrays::{Floats, pair, to_bytes};
 use crate::settings::Config;
 
-/// A `sidestep.messages.Cloud`.
+/// A `sidestep.protocol.messages.Cloud`.
 #[derive(FromPyObject)]
 pub struct Cloud<'py> {
     x: Floats<'py>,
@@ -29,12 +29,41 @@ impl Cloud<'_> {
             view.map_err(|_| PyValueError::new_err(format!("a view has {BEARINGS} bins")))?;
         Ok((pair(&self.x, &self.y, "x and y")?, view))
     }
+
+    fn scan(&self) -> PyResult<Scan<'_>> {
+        let Self { stamp, duration, pose: (x, y, heading), velocity: (v, omega), .. } = *self;
+        let ((points, view), pose) = (self.arrays()?, [x, y, heading].into());
+        Ok(Scan { points, view, stamp, duration, pose, velocity: Twist { v, omega } })
+    }
 }
 
 /// The x and y of what a planner should steer round.
 type Obstacles<'py> = (Bound<'py, PyBytes>, Bound<'py, PyBytes>);
 
-/// Stands between any planner and the wheels. Planners keep one too, only to know what it knows.
+fn obstacles<'py>(py: Python<'py>, surroundings: &shield::Surroundings) -> Obstacles<'py> {
+    let points = surroundings.obstacles();
+    (to_bytes(py, points.x()), to_bytes(py, points.y()))
+}
+
+/// What the shield knows of the ground around the robot, for a planner to know the same.
+#[pyclass(module = "sidestep._core")]
+pub struct Surroundings(shield::Surroundings);
+
+#[pymethods]
+impl Surroundings {
+    #[new]
+    fn new(config: Config) -> Self {
+        Self(shield::Surroundings::new(config.shield()))
+    }
+
+    /// Takes in the next scan. Returns its points with those remembered, and any dark sector ahead.
+    fn observe<'py>(&mut self, py: Python<'py>, cloud: Cloud) -> PyResult<Obstacles<'py>> {
+        self.0.observe(&cloud.scan()?);
+        Ok(obstacles(py, &self.0))
+    }
+}
+
+/// Stands between any planner and the wheels.
 #[pyclass(module = "sidestep._core")]
 pub struct Shield(shield::Shield);
 
@@ -45,20 +74,10 @@ impl Shield {
         Self(shield::Shield::new(config.shield()))
     }
 
-    /// Takes in the next scan. Returns its points with those remembered, and any dark sector ahead.
+    /// As `Surroundings.observe`.
     fn observe<'py>(&mut self, py: Python<'py>, cloud: Cloud) -> PyResult<Obstacles<'py>> {
-        let Cloud { stamp, duration, pose: (x, y, heading), velocity: (v, omega), .. } = cloud;
-        let (points, view) = cloud.arrays()?;
-        self.0.observe(&Scan {
-            points,
-            view,
-            stamp,
-            duration,
-            pose: [x, y, heading].into(),
-            velocity: Twist { v, omega },
-        });
-        let obstacles = self.0.surroundings().obstacles();
-        Ok((to_bytes(py, obstacles.x()), to_bytes(py, obstacles.y())))
+        self.0.observe(&cloud.scan()?);
+        Ok(obstacles(py, self.0.surroundings()))
     }
 
     /// The safe `v` and `omega`, the name of any limit, and the point if that is an obstacle.

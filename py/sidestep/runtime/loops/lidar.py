@@ -5,12 +5,13 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from sidestep.actors.drivers import Scanner, open_scanner
+from sidestep.actors.drivers.chosen import open_scanner
+from sidestep.actors.drivers.protocol import Scanner
 from sidestep.actors.lidar import Lidar
 from sidestep.common.errors import DeviceError
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.messages import Checkpoint, Command, Sweep
-from sidestep.runtime import checkpoint
+from sidestep.protocol.messages import Checkpoint, Command, Sweep, Wheels
+from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.device import Device
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
@@ -23,12 +24,13 @@ STRIDE = 0.03
 def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     config, folder = launch.config, Path(launch.folder)
     lidar, distance, mark = Lidar(config), 0.0, (0.0, 0.0)
-    if (last := checkpoint.load(folder)) and last.sweep.pose:
+    checkpoints = Checkpoints(folder, "checkpoint", Checkpoint)
+    if (last := checkpoints.load()) and last.sweep.pose:
         bus.note("checkpoint", last, now := time.monotonic())
         lidar.step(last, now)
         distance, mark = last.distance, last.sweep.pose[:2]
 
-    # The wait is short so that commands are collected between sweeps, not in their way.
+    # The wait is short so that the wheels' reports are collected between sweeps, not in their way.
     wait, working, saved = min(IDLE, config.period / 3), False, True
     with closing(Device(lambda: open_scanner(config, folder))) as device:
         while True:
@@ -36,7 +38,8 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                 sweep = _read(device, wait)
             except EOFError:
                 return
-            now = time.monotonic()
+            # A driver that never comes back empty-handed leaves no pause for that.
+            now, is_behind = time.monotonic(), not (sweep and saved)
             if sweep:
                 bus.note("sweep", sweep, now)
             if sweep and (cloud := lidar.step(sweep, now)):
@@ -47,13 +50,15 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                 sweep.pose = cloud.pose
                 last = Checkpoint(sweep, cloud.velocity, now, distance, None)
                 working, saved, device.trouble = True, False, None
-            elif last:
+            if last and is_behind:
                 for frame, now in bus.receive(0):
-                    assert isinstance(frame.message, Command)
-                    lidar.step(frame.message, now)
-                    last.command, saved = frame.message, False
+                    wheels = frame.message
+                    assert isinstance(wheels, Wheels)
+                    lidar.step(wheels, now)
+                    hint = Command(wheels.v, wheels.omega, config.ttl, "", last.sweep.stamp)
+                    last.command, saved = hint, saved and hint == last.command
                 if not saved:
-                    checkpoint.save(folder, last)
+                    checkpoints.save(last)
                     saved = True
             heartbeat.beat(bus.dropped, device.trouble, working=working)
 

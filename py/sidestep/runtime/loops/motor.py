@@ -5,12 +5,12 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from sidestep.actors.drivers import DEAD_MAN, open_base
-from sidestep.actors.drivers.bases.pwm import lasting_outputs
+from sidestep.actors.drivers.chosen import lasting_outputs, open_base
+from sidestep.actors.drivers.protocol import DEAD_MAN, Base
 from sidestep.actors.motor import Motor
 from sidestep.common.errors import DeviceError
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.messages import Command, Wheels
+from sidestep.protocol.messages import NO_FEEDBACK, Command, Feedback, Wheels
 from sidestep.runtime import emergency_stop
 from sidestep.runtime.device import Device
 from sidestep.runtime.heartbeat import Heartbeat
@@ -18,47 +18,51 @@ from sidestep.runtime.launch import Launch
 
 # How often the wheels are told again, and so how long an emergency stop can go unnoticed.
 REFRESH = 0.1
+# The same for a base that gives feedback, and so how long a bump can.
+FEELING = 0.05
 
 
 def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     config, stop = launch.config, emergency_stop.EmergencyStop()
-    motor = Motor(config)
+    motor, feedback = Motor(config), NO_FEEDBACK
     asked = told = Wheels(0.0, 0.0, "stopped: no command has come yet", None)
     with (
         stop.watched(lasting_outputs(config)),
         closing(Device(lambda: open_base(config, Path(launch.folder)))) as device,
     ):
         while True:
-            driver = device.connect()
-            frames = bus.receive(min(REFRESH, motor.deadline - time.monotonic()))
+            base, pause = device.connect(), REFRESH if feedback is NO_FEEDBACK else FEELING
+            frames = bus.receive(min(pause, motor.deadline - time.monotonic()))
             for frame, received in frames:
                 assert isinstance(frame.message, Command)
                 asked = motor.step(frame.message, received)
-            now = time.monotonic()
-            if now >= motor.deadline:
-                asked = motor.expire()
 
-            wheels = asked
-            if stop.is_set():
-                wheels = replace(asked, v=0.0, omega=0.0, reason=emergency_stop.REASON)
-            elif not heartbeat.is_supervised(now):
-                wheels = replace(
-                    asked, v=0.0, omega=0.0, reason="stopped: the supervisor is silent"
-                )
             try:
-                if driver:
-                    driver.drive(wheels, min(DEAD_MAN, motor.deadline - now))
+                feedback = _feel(base, feedback)
+                now = time.monotonic()
+                if now >= motor.deadline:
+                    asked = motor.expire(now)
+                hold = emergency_stop.REASON if stop.is_set() else None
+                if not (hold or heartbeat.is_supervised(now)):
+                    hold = "stopped: the supervisor is silent"
+                wheels = motor.restrain(asked, feedback, hold)
+                if base:
+                    base.drive(wheels, min(DEAD_MAN, motor.deadline - now))
                     device.trouble = None
             except DeviceError as error:
                 device.fail(error)
             if device.trouble:
-                wheels = replace(
-                    asked, v=0.0, omega=0.0, reason="stopped: the motors do not answer"
-                )
+                now, feedback = time.monotonic(), NO_FEEDBACK
+                wheels = motor.restrain(asked, feedback, "stopped: the motors do not answer")
 
             if frames:
                 bus.publish("wheels", wheels, received)
-            elif wheels != told:
+            elif wheels != told or feedback.pose:
                 bus.publish("wheels", replace(wheels, stamp=None), now)
             told = wheels
             heartbeat.beat(bus.dropped, device.trouble)
+
+
+def _feel(base: Base | None, last: Feedback) -> Feedback:
+    """A bumper counts as pressed until the base says otherwise, but a pose is news only once."""
+    return (base and base.read()) or (replace(last, pose=None) if last.pose else last)

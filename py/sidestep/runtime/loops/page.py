@@ -11,12 +11,13 @@ from sidestep.protocol.messages import Cloud, Destination
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
-from sidestep.settings.sections import Config, with_goal
+from sidestep.settings.registry import PLANNERS
+from sidestep.settings.sections import Config, goal_point
 from sidestep.viewing.pages import page
 from sidestep.viewing.server import Server
 from sidestep.viewing.snapshots import Snapshot, Snapshots, stage
 
-# A goal is sent again this often, so that a restarted planner has it too.
+# A request is sent again this often, until the supervisor has made it the goal.
 REPEAT = 0.2
 # Seconds. It is less than the browser waits for an answer.
 FRESH = 2.5
@@ -25,9 +26,11 @@ FRESH = 2.5
 class PageState:
     """What the browsers' threads read and set."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, *, takes_goals: bool) -> None:
         self.snapshots = Snapshots(config)
         self.destination: Destination | None = None
+        self.request: Destination | None = None
+        self._takes_goals = takes_goals
         self.scanned: float | None = None
         self._config, self._stop = config, EmergencyStop()
 
@@ -56,9 +59,10 @@ class PageState:
         point = request.get("point")
         if "planner" in self._config.network.remote:
             raise InputError("a planner on another host takes its goal there")
-        point = None if point is None else with_goal(self._config, point).goal.point
-        self.destination = Destination(point, time.monotonic())
-        self.snapshots.take(self.destination)
+        if not (point is None or self._takes_goals):
+            raise InputError(f"{PLANNERS.title(self._config.planner)} only roams: choose another")
+        point = None if point is None else goal_point(point)
+        self.request = Destination(point, time.monotonic())
         errand = "the run's own goal" if self._config.has_destination else "roaming"
         return f"Heading for ({point[0]:.2f}, {point[1]:.2f})." if point else f"Back to {errand}."
 
@@ -72,7 +76,10 @@ def _require_fresh(request: Any) -> None:
 
 def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     assert launch.page is not None
-    state, html = PageState(launch.config), page("live", {"stage": stage(launch.config)})
+    state, html = (
+        PageState(launch.config, takes_goals=launch.takes_goals),
+        page("live", {"stage": stage(launch.config)}),
+    )
     controls = {"stop": state.stop, "release": state.release, "goal": state.goal}
     listener = socket.socket(fileno=launch.page.descriptor)
     server = Server(listener, launch.page.token, html, state.snapshot, controls)
@@ -83,8 +90,10 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
             state.snapshots.take(frame.message)
             if isinstance(frame.message, Cloud):
                 state.scanned = now
+            elif isinstance(frame.message, Destination):
+                state.destination = frame.message
         if (now := time.monotonic()) >= due:
-            if state.destination:
-                bus.publish("goal", state.destination, now)
+            if state.request and state.request != state.destination:
+                bus.publish("request", state.request, now)
             heartbeat.beat(bus.dropped)
             due = now + REPEAT

@@ -1,11 +1,14 @@
 """The work loops of the planner and the executor, which only turn messages into messages."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.messages import Message
+from sidestep.protocol.roles import ROLES, Role
+from sidestep.protocol.wire import TOPICS
+from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import IDLE
@@ -16,7 +19,7 @@ def run_planner(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     from sidestep.actors.planner import Planner
 
     planner = Planner(launch.config)
-    for now in _relay(bus, heartbeat, planner.step, "intent"):
+    for now in _relay(planner, ROLES["planner"], launch, bus, heartbeat):
         if launch.is_watched:
             bus.publish("evidence", planner.explain(), now)
 
@@ -24,21 +27,29 @@ def run_planner(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
 def run_executor(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     from sidestep.actors.executor import Executor
 
-    for _ in _relay(bus, heartbeat, Executor(launch.config).step, "command"):
+    for _ in _relay(Executor(launch.config), ROLES["executor"], launch, bus, heartbeat):
         pass
 
 
 def _relay(
-    bus: Bus, heartbeat: Heartbeat, step: Callable[[Any, float], Message | None], topic: str
+    actor: Any, role: Role, launch: Launch, bus: Bus, heartbeat: Heartbeat
 ) -> Iterator[float]:
     """Yields the time of each step whose output it has published."""
-    due = 0.0
+    assert role.checkpoint is not None
+    checkpoints = Checkpoints(Path(launch.folder), role.checkpoint, TOPICS[role.checkpoint])
+    if last := checkpoints.load():
+        bus.note(role.checkpoint, last, now := time.monotonic())
+        actor.step(last, now)
+    due, saved = 0.0, actor.save()
     while True:
         # Before the wait, so that no heartbeat is in the way of the next input.
         if (now := time.monotonic()) >= due:
             heartbeat.beat(bus.dropped)
             due = now + IDLE
         for frame, now in bus.receive(IDLE):
-            if output := step(frame.message, now):
-                bus.publish(topic, output, now)
+            if output := actor.step(frame.message, now):
+                # Saved first, or the robot could leave a place that a successor would go back to.
+                if (state := actor.save()) != saved:
+                    checkpoints.save(saved := state)
+                bus.publish(role.gives[0], output, now)
                 yield now

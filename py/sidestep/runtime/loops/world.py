@@ -5,7 +5,7 @@ import json
 import math
 import time
 
-from sidestep.actors.drivers import DEAD_MAN
+from sidestep.actors.drivers.protocol import DEAD_MAN
 from sidestep.common.schema import build
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.messages import Truth, Wheels

@@ -1,0 +1,47 @@
+"""The scanner and the base that the settings name."""
+
+from pathlib import Path
+
+from sidestep.actors.drivers.plugin import PluginBase, PluginScanner, outputs_of
+from sidestep.actors.drivers.protocol import Base, Scanner
+from sidestep.settings.registry import BASES, SCANNERS
+from sidestep.settings.sections import Config, options_for
+
+
+def open_scanner(config: Config, folder: Path, kind: type | None = None) -> Scanner:
+    """`kind` is a class that is not installed, to take the place of the chosen one."""
+    name = config.lidar.driver
+    arguments = config, options_for(config, name), folder
+    if not kind and (own := SCANNERS.own(name)):
+        scanner: Scanner = own(*arguments)
+        return scanner
+    guest = kind or SCANNERS.load(name)
+    return PluginScanner(SCANNERS.title(name), lambda: guest(*arguments))
+
+
+def open_base(config: Config, folder: Path, kind: type | None = None) -> Base:
+    name = config.motor.driver
+    arguments = config, options_for(config, name), folder
+    if not kind and (own := BASES.own(name)):
+        base: Base = own(*arguments)
+        return base
+    guest = kind or BASES.load(name)
+    return PluginBase(BASES.title(name), lambda: guest(*arguments))
+
+
+def has_real_scanner(config: Config) -> bool:
+    return bool(getattr(SCANNERS.load(config.lidar.driver), "is_real", True))
+
+
+def has_real_base(config: Config) -> bool:
+    return bool(getattr(BASES.load(config.motor.driver), "is_real", True))
+
+
+def needs_world(config: Config) -> bool:
+    own = SCANNERS.own(config.lidar.driver)
+    return bool(own and own._needs_world)
+
+
+def lasting_outputs(config: Config) -> list[Path]:
+    name = config.motor.driver
+    return outputs_of(BASES.title(name), BASES.load(name), config)

@@ -1,0 +1,31 @@
+"""Heads for one point, and judges when the robot has arrived."""
+
+import math
+
+from sidestep.actors.guidance.errand import Ending, Errand, Target
+from sidestep.common.poses import Pose, then
+from sidestep.protocol.messages import Cloud
+from sidestep.settings.sections import Goal
+
+# A robot that can stop within so many metres is as good as still.
+STILL = 0.01
+
+
+class Arrival(Errand):
+    def __init__(self, goal: Goal, point: tuple[float, float]) -> None:
+        """`point` is in the frame where the robot started."""
+        self._point, self._tolerance = then(goal.origin, (*point, 0.0))[:2], goal.tolerance
+        self._is_arriving = False
+
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
+        distance, tolerance = math.dist(self._point, pose[:2]), self._tolerance
+        # A robot that has been within the tolerance for a while need not get any nearer.
+        has_settled = self._has_lasted(distance <= tolerance, cloud.stamp)
+        self._is_arriving |= has_settled or distance <= tolerance / 2
+        # What counts is where the robot comes to rest, not where it passes.
+        if self._is_arriving and distance + overrun <= tolerance:
+            return Ending("reached", "arrived at the goal")
+        if self._is_arriving and overrun > STILL:
+            return Ending(None, "stopping at the goal")
+        self._is_arriving = False
+        return Target(self._point, tolerance, "heading for the goal", self._point)

@@ -1,0 +1,46 @@
+"""What a planner is."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from sidestep.actors.guidance.path import PlannedPath, Room
+from sidestep.protocol.messages import Cloud, Evidence, Intent, Steps, Velocity
+
+
+class LocalPlanner(ABC):
+    """Is made as `cls(config, options)`, and raises `InputError` if the settings will not do.
+
+    A plug-in need not inherit from this. Whatever it leaves out is as given here.
+    """
+
+    room: Room | None = None
+    """The clearance that its path needs. `None` means that it takes no goals, and gets no path."""
+    roams: ClassVar[bool] = False
+    """Whether it finds its own way when there is no goal. If not, it is led from place to place."""
+    keeps_avoid_rules: ClassVar[bool] = False
+    """Unless it does, settings that have such a rule are refused."""
+
+    _motions: ClassVar[set[type]] = {Velocity, Steps}
+    """The executor prepares a controller for each kind."""
+    _checks_task_model: ClassVar[bool] = False
+    """Whether its plans are paths of the 15-state model, under `tasks.property`."""
+
+    @abstractmethod
+    def plan(self, cloud: Cloud, path: PlannedPath | None) -> Intent:
+        """Is called for every scan. If `path` has no corners, the robot stands still anyway."""
+
+    def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
+        """What lay behind its last plan. It is asked only while someone is watching."""
+        return Evidence(cloud.stamp, cloud.pose, ())
+
+    def save(self) -> bytes:
+        """What it must not forget if its process is restarted."""
+        return b""
+
+    def restore(self, saved: bytes) -> None:  # noqa: B027
+        """Is given that by its successor, before the first scan."""
+
+    @property
+    def _is_committed(self) -> bool:
+        """Whether it must finish a move before it can stand still."""
+        return False
