@@ -49,10 +49,8 @@ class Lidar:
     def _hear(self, wheels: Wheels, now: float) -> None:
         """Takes a hint of the motion: from the encoders, or else from what the wheels were told."""
         # Someone else's motor actor may keep another clock.
-        time, feedback = (
-            wheels.time if 0 <= now - wheels.time <= self._ttl else now,
-            wheels.feedback,
-        )
+        time = wheels.time if 0 <= now - wheels.time <= self._ttl else now
+        feedback = wheels.feedback
         if feedback.pose:
             self._count(time, feedback.pose)
         before, self._told = self._told, feedback.told or (wheels.v, wheels.omega)

@@ -8,7 +8,6 @@ from sidestep import _core
 from sidestep.actors.guidance.guide import Guide
 from sidestep.actors.guidance.path import PlannedPath
 from sidestep.actors.guidance.places import Places
-from sidestep.actors.planners.plugin import PluginPlanner
 from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.common.errors import InputError
 from sidestep.common.poses import then
@@ -33,6 +32,8 @@ def make_planner(config: Config, kind: type | None = None) -> LocalPlanner:
     if not kind and (own := PLANNERS.own(name)):
         planner: LocalPlanner = own(config, options)
         return planner
+    from sidestep.actors.planners.plugin import PluginPlanner
+
     return PluginPlanner(PLANNERS.title(name), kind or PLANNERS.load(name), config, options)
 
 
@@ -60,6 +61,7 @@ class Planner:
         # It lets the planner see what the executor's shield will see.
         self._surroundings = _core.Surroundings(config)
         self._destination: Destination | None = None
+        self._has_errands = config.has_destination or bool(config.rules)
         self._feedback = NO_FEEDBACK
         self._bumps: set[float] = set()
 
@@ -70,7 +72,7 @@ class Planner:
     @property
     def failure(self) -> str | None:
         """How a plug-in has broken its protocol, if it has."""
-        return self._planner.failure if isinstance(self._planner, PluginPlanner) else None
+        return self._planner._failure
 
     @overload
     def step(self, message: Cloud, now: float) -> Intent: ...
@@ -84,8 +86,8 @@ class Planner:
             self._intent = self._plan(self._cloud)
             return self._intent
         if isinstance(message, Wheels):
-            # A bump may be over before the next scan.
-            self._bumps.update(set(message.feedback.bumpers) - set(self._feedback.bumpers))
+            if pressed := message.feedback.bumpers:  # A bump may be over before the next scan.
+                self._bumps |= set(pressed) - set(self._feedback.bumpers)
             self._feedback = message.feedback
         elif isinstance(message, Destination):
             self._obey(message)
@@ -103,8 +105,11 @@ class Planner:
     def explain(self) -> Evidence:
         return self._planner.explain(self._cloud, self._intent)
 
-    def save(self) -> PlannerCheckpoint:
-        saved = PlannerCheckpoint(self._destination, None, None, None, {}, self._planner.save())
+    def save(self) -> PlannerCheckpoint | None:
+        own = self._planner.save()
+        if not (own or self._destination or self._has_errands):
+            return None
+        saved = PlannerCheckpoint(self._destination, None, None, None, {}, own)
         if self._guide:
             self._guide.save(saved)
         return saved
@@ -116,8 +121,8 @@ class Planner:
             path = self._guide.path(cloud, is_committed=planner._is_committed, is_held=is_held)
         intent = planner.plan(cloud, path)
         # Only the guide may say that the robot has arrived.
-        intent.outcome = "failed" if self.failure else None
-        if self._guide and path and not self.failure:
+        intent.outcome = "failed" if planner._failure else None
+        if self._guide and path and not planner._failure:
             self._go_round_bumps(path)
             self._guide.heed(path)
             if not (path.corners or planner._is_committed):

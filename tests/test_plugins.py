@@ -100,7 +100,7 @@ def test_what_is_installed_is_listed(cli, install, capsys):
 )
 def test_a_planner_that_cannot_start_is_named(cli, install, monkeypatch, source, words):
     if "sleep" in source:
-        monkeypatch.setattr("sidestep.settings.registry.STARTING", 0.2)
+        monkeypatch.setattr("sidestep.common.watchdog.STARTING", 0.2)
     install("planner", "mine", source)
     cli("sim", "--set=planner=mine").assert_refused("the planner 'mine'", words)
 
@@ -124,7 +124,7 @@ BREACHES = {
     "return Intent(cloud.stamp, Steps(('X',)), 'x')": "tasks[0]",
     "return Intent(cloud.stamp + 9, Velocity(0.1, 0), 'x')": "stamp",
     "return Intent(cloud.stamp, Velocity(0.1, 0), None)": "reason",
-    "return Intent(cloud.stamp, Velocity(0.1, 0), 'x', notes=3)": "AttributeError",
+    "return Intent(cloud.stamp, Velocity(0.1, 0), 'x', notes=3)": "TypeError",
 }
 
 

@@ -1,8 +1,10 @@
-"""The scanner and the base that the settings name."""
+"""The scanner and the base that the settings name.
+
+What guards a plug-in is imported only for one, to keep the start quick.
+"""
 
 from pathlib import Path
 
-from sidestep.actors.drivers.plugin import PluginBase, PluginScanner, outputs_of
 from sidestep.actors.drivers.protocol import Base, Scanner
 from sidestep.settings.registry import BASES, SCANNERS
 from sidestep.settings.sections import Config, options_for
@@ -15,6 +17,8 @@ def open_scanner(config: Config, folder: Path, kind: type | None = None) -> Scan
     if not kind and (own := SCANNERS.own(name)):
         scanner: Scanner = own(*arguments)
         return scanner
+    from sidestep.actors.drivers.plugin import PluginScanner
+
     guest = kind or SCANNERS.load(name)
     return PluginScanner(SCANNERS.title(name), lambda: guest(*arguments))
 
@@ -25,6 +29,8 @@ def open_base(config: Config, folder: Path, kind: type | None = None) -> Base:
     if not kind and (own := BASES.own(name)):
         base: Base = own(*arguments)
         return base
+    from sidestep.actors.drivers.plugin import PluginBase
+
     guest = kind or BASES.load(name)
     return PluginBase(BASES.title(name), lambda: guest(*arguments))
 
@@ -44,4 +50,8 @@ def needs_world(config: Config) -> bool:
 
 def lasting_outputs(config: Config) -> list[Path]:
     name = config.motor.driver
+    if own := BASES.own(name):
+        return list(own.lasting_outputs(config))
+    from sidestep.actors.drivers.plugin import outputs_of
+
     return outputs_of(BASES.title(name), BASES.load(name), config)

@@ -62,6 +62,8 @@ class Guide:
 
     def path(self, cloud: Cloud, *, is_committed: bool, is_held: bool) -> PlannedPath | None:
         """`is_committed` says that the robot will finish a move before it stops."""
+        if not (self._errand or is_held or self._places.names):
+            return None  # Most runs, and there is nothing to keep up with.
         # A gap in the scans is no fault of the way's.
         elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
         self._stamp, pose = cloud.stamp, then(self._config.goal.origin, cloud.pose)

@@ -24,7 +24,6 @@ class PluginPlanner(LocalPlanner):
 
     def __init__(self, title: str, kind: Any, config: Config, options: Options) -> None:
         self._watchdog = Watchdog(title)
-        self.failure: str | None = None
         self._path: PlannedPath | None = None
 
         def make() -> None:
@@ -44,7 +43,7 @@ class PluginPlanner(LocalPlanner):
         intent = self._call("plan", lambda intent: _intent(intent, stamp), cloud, own)
         if path and own:
             path._hindrance = own._hindrance
-        return intent or Intent(stamp, REST, f"stopped: {self.failure}")
+        return intent or Intent(stamp, REST, f"stopped: {self._failure}")
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
         lines = (shape("line", "guide", as_seen(self._path)),) if self._path else ()
@@ -62,12 +61,12 @@ class PluginPlanner(LocalPlanner):
         return isinstance(self._planner, LocalPlanner) and self._planner._is_committed
 
     def _call(self, name: str, check: Callable[[Any], Any], *arguments: object) -> Any:
-        if self.failure or not (method := getattr(self._planner, name, None)):
+        if self._failure or not (method := getattr(self._planner, name, None)):
             return None
         try:
             return self._watchdog.call(f"{name}()", HUNG, lambda: check(method(*arguments)))
         except PluginError as error:
-            self.failure = str(error)
+            self._failure = str(error)
             return None
 
 

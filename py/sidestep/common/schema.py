@@ -214,11 +214,12 @@ def _table(kind: Any) -> Reader:
     hints = get_type_hints(kind, include_extras=True)
     fields = dataclasses.fields(kind)
     readers = {field.name: _reader(hints[field.name]) for field in fields}
+    as_they_come = {(name, each) for name in readers for each in _unchecked(hints[name])}
     missing = dataclasses.MISSING
     required = {each.name for each in fields if each.default is each.default_factory is missing}
 
     def read(value: Any) -> Any:
-        entries = _entries(value, readers)
+        entries = _entries(value, readers, as_they_come)
         if len(entries) < len(readers) and (lacking := required - entries.keys()):
             fault = _FaultError("is missing: add it")
             fault.key = f".{min(lacking)}"
@@ -228,12 +229,22 @@ def _table(kind: Any) -> Reader:
     return read
 
 
-def _entries(table: Any, readers: dict[str, Reader]) -> dict[str, Any]:
+def _unchecked(kind: Any) -> list[type]:
+    """The types of which every value will do. Most of a frame is such, and needs no reader."""
+    kinds = get_args(kind) if get_origin(kind) in (Union, types.UnionType) else [kind]
+    return [each for each in kinds if each in (types.NoneType, bool, str, bytes)]
+
+
+def _entries(
+    table: Any, readers: dict[str, Reader], as_they_come: Collection[tuple[str, type]] = ()
+) -> dict[str, Any]:
     if not isinstance(table, dict):
         raise _FaultError.needs("a table", table)
-    entries = {}
+    entries = dict(table)
     try:
         for key, value in table.items():
+            if (key, type(value)) in as_they_come:
+                continue
             try:
                 reader = readers[key]
             except KeyError:

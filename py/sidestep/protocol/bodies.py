@@ -6,6 +6,7 @@ written only where it differs from what the body implies.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -56,67 +57,57 @@ def layout_of(kind: type) -> type:
     return FlatIntent if kind is Intent else kind
 
 
-def implied(kind: type, body: Table) -> Table:
-    """The extra fields of a message, as version 1 reads them from its body."""
-    if kind not in (Intent, Command, Wheels):
-        return {}
-    reason = str(body.get("reason"))
-    says_blocked = reason.startswith("blocked")
-    if kind is Wheels:
-        return {"is_blocked": says_blocked, "feedback": NO_FEEDBACK}
-    if kind is Command:
-        return {"blocked": ("shield" if body.get("limit") else "no_way") if says_blocked else None}
-    has_velocity = bool(body.get("velocity"))
-    return {
-        # A turn that the shield refuses for unseen ground becomes a creep forwards.
-        "may_edge": has_velocity and not body.get("choice"),
-        "is_blocked": says_blocked and (has_velocity or bool(body.get("leg"))),
-        "errand": "" if body.get("course") is None else reason.partition(";")[0],
-    }
-
-
 def split(message: Message) -> tuple[Table, Table]:
     """Its body, and its extra."""
-    body = vars(_flattened(message)) if isinstance(message, Intent) else vars(message).copy()
+    if not (implied := IMPLIED.get(type(message))):
+        return vars(message), {}
+    body = _flattened(message) if isinstance(message, Intent) else vars(message).copy()
     body.pop("time", None)  # The frame has it.
-    usual = implied(type(message), body).items()
-    return body, {key: value for key, default in usual if (value := body.pop(key)) != default}
+    extra = {}
+    for key, usual in implied(body).items():
+        if (value := body.pop(key)) != usual:
+            extra[key] = value
+    return body, extra
 
 
 def join(kind: type, body: Any, extra: Any, time: float) -> Message:
     """Raises `InputError` for a body that is no such message. Unknown extras are ignored."""
+    if not (implied := IMPLIED.get(kind)):
+        plain: Message = build(kind, body)
+        return plain
     if not (isinstance(body, dict) and isinstance(extra, dict)):
         raise InputError("its body and its extra must be maps")
-    usual = implied(kind, body)
-    given = {key: extra[key] for key in usual if key in extra}
-    message: Any = build(layout_of(kind), body | given if given else body)
-    vars(message).update(usual | {key: getattr(message, key) for key in given})
-    if isinstance(message, Wheels):
+    usual = implied(body)
+    if extra:
+        body = body | {key: extra[key] for key in usual if key in extra}
+        usual = {key: value for key, value in usual.items() if key not in extra}
+    message: Any = build(layout_of(kind), body)
+    vars(message).update(usual)
+    if kind is Wheels:
         message.time = time
-    return _typed(message) if isinstance(message, FlatIntent) else message
+    return _typed(message) if kind is Intent else message
 
 
 def checked(intent: Intent) -> Intent:
     """A copy with plain numbers in it. Raises `InputError` if the wire would not carry it."""
-    fields = vars(_flattened(intent))
+    fields = _flattened(intent)
     fields |= {key: vars(fields[key]) for key in ("choice", "leg") if fields[key]}
     return _typed(build(FlatIntent, fields))
 
 
-def _flattened(intent: Intent) -> FlatIntent:
-    flat = FlatIntent(intent.stamp, (), intent.reason)
-    flat.outcome, flat.is_blocked = intent.outcome, intent.is_blocked
-    flat.rejected, flat.choice = intent.notes.rejected, intent.notes.choice
-    match motion := intent.motion:
-        case Velocity():
-            flat.velocity, flat.may_edge = (motion.v, motion.omega), motion.may_edge
-        case Steps():
-            vars(flat).update(vars(motion))
-        case Manoeuvre():
-            flat.leg = motion
-        case _:
-            raise InputError(f"its motion must be a Velocity or Steps, not {motion!r:.60}")
-    return flat
+def _flattened(intent: Intent) -> Table:
+    motion, notes = intent.motion, intent.notes
+    fields = _EMPTY | vars(notes) | vars(intent)
+    del fields["motion"], fields["notes"]
+    if isinstance(motion, Steps):
+        fields |= vars(motion)
+    elif isinstance(motion, Velocity):
+        fields["velocity"], fields["may_edge"] = (motion.v, motion.omega), motion.may_edge
+    elif isinstance(motion, Manoeuvre):
+        fields["leg"] = motion
+    else:
+        raise InputError(f"its motion must be a Velocity or Steps, not {motion!r:.60}")
+    return fields
 
 
 def _typed(flat: FlatIntent) -> Intent:
@@ -127,5 +118,38 @@ def _typed(flat: FlatIntent) -> Intent:
         motion = Velocity(*flat.velocity, flat.may_edge)
     else:
         motion = Steps(flat.tasks, flat.straight, flat.turn, flat.course, flat.errand)
-    notes = Notes(flat.rejected, flat.choice)
-    return Intent(flat.stamp, motion, flat.reason, flat.is_blocked, flat.outcome, notes)
+    intent = Intent(flat.stamp, motion, flat.reason, flat.is_blocked, flat.outcome)
+    if flat.choice or flat.rejected is not None:
+        intent.notes = Notes(flat.rejected, flat.choice)
+    return intent
+
+
+def _says_blocked(body: Table) -> bool:
+    return str(body.get("reason")).startswith("blocked")
+
+
+def _implied_by_intent(body: Table) -> Table:
+    has_velocity = bool(body.get("velocity"))
+    return {
+        "may_edge": has_velocity and not body.get("choice"),
+        "is_blocked": (has_velocity or bool(body.get("leg"))) and _says_blocked(body),
+        "errand": "" if body.get("course") is None else str(body.get("reason")).partition(";")[0],
+    }
+
+
+def _implied_by_command(body: Table) -> Table:
+    cause = "shield" if body.get("limit") else "no_way"
+    return {"blocked": cause if _says_blocked(body) else None}
+
+
+def _implied_by_wheels(body: Table) -> Table:
+    return {"is_blocked": _says_blocked(body), "feedback": NO_FEEDBACK}
+
+
+IMPLIED: dict[type, Callable[[Table], Table]] = {
+    Intent: _implied_by_intent,
+    Command: _implied_by_command,
+    Wheels: _implied_by_wheels,
+}
+"""The extra fields of each kind of message, as version 1 reads them from its body."""
+_EMPTY = vars(FlatIntent(0.0))

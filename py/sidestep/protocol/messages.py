@@ -104,7 +104,7 @@ class Velocity:
     """Whether the executor may creep forwards instead, if a turn would cover unseen ground."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Steps:
     """Drive to the stop line, and then run these tasks. With none, turn to any clear corridor."""
 

@@ -7,8 +7,8 @@ output. Status 0 means that the work is done, as at the end of a recording.
 
 import contextlib
 import gc
+import importlib
 import json
-import pkgutil
 import signal
 import sys
 from pathlib import Path
@@ -27,10 +27,10 @@ def main(name: str) -> int:
     if not line.endswith("\n"):
         return 1
     launch, process = build(Launch, json.loads(line)), PROCESSES[name]
-    role = ROLES[name]
+    role, (module, function) = ROLES[name], process.loop.split(":")
     folder, loop = (
         Path(launch.folder),
-        pkgutil.resolve_name(f"sidestep.runtime.loops.{process.loop}"),
+        getattr(importlib.import_module(f"sidestep.runtime.loops.{module}"), function),
     )
 
     def leave(number: int, _: object) -> None:

@@ -4,12 +4,11 @@ Each is imported only when it is chosen. A name is looked up, and never read as 
 recordings carry settings and must not be able to choose what is imported.
 """
 
-import pkgutil
+import importlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from sidestep.common.errors import PluginError, printable
-from sidestep.common.watchdog import STARTING, Watchdog
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -49,13 +48,17 @@ class Registry:
 
     def own(self, name: str) -> Any:
         """The class, if it is one of ours. This is for code that must run no plug-in."""
-        entry = self.built_in.get(name)
-        return pkgutil.resolve_name(f"sidestep.actors.{entry}") if entry else None
+        if name not in self.built_in:
+            return None
+        module, kind = self.built_in[name].split(":")
+        return getattr(importlib.import_module(f"sidestep.actors.{module}"), kind)
 
     def load(self, name: str) -> Any:
         """The class. Raises `PluginError` for a plug-in that is missing or cannot be imported."""
         if name in self.built_in:
             return self.own(name)
+        from sidestep.common.watchdog import STARTING, Watchdog
+
         self.require(name)
         entries = [entry for entry in self.plugins() if entry.name == name]
         if len({entry.value for entry in entries}) > 1:

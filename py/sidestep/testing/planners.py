@@ -35,7 +35,8 @@ def check_planner(kind: type, options: Options | None = None, config: Config | N
         drive = Drive(config, kind)
         drive.run(2.0)
         successor = Drive(config, kind)
-        successor.pipeline.planner.step(drive.pipeline.planner.save(), 0.0)
+        if saved := drive.pipeline.planner.save():
+            successor.pipeline.planner.step(saved, 0.0)
         successor.run(2.0)
         if drive.pipeline.planner.takes_goals:
             _follows_goals(Drive(config, kind))
