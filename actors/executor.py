@@ -1,11 +1,13 @@
 """Runs the planner's intent in closed loop, and passes every command through the shield."""
 
 import math
+from array import array
 from typing import TYPE_CHECKING
 
 from sidestep import _core
 from sidestep.actors.control.bumpers import without_pushing
 from sidestep.actors.control.primitives import Move
+from sidestep.actors.control.recovery import Recovery
 from sidestep.actors.control.sequencer import Sequencer
 from sidestep.actors.rules import Rules
 from sidestep.common.errors import InputError
@@ -21,6 +23,7 @@ from sidestep.protocol.messages import (
     Steps,
     Velocity,
     Wheels,
+    confirmed,
     showing,
 )
 from sidestep.settings.registry import PLANNERS
@@ -67,16 +70,25 @@ class Executor:
         self._rules = Rules(config) if config.rules else None
         # Only the planner knows where such rules let the robot go.
         self._may_edge = all(rule.action != "avoid" for rule in config.rules.values())
+        self._recovery = Recovery(config)
+        # The controllers go by what is confirmed, or a speck of dust would turn the robot.
+        self._surroundings = _core.Surroundings(config)
         self._feedback = NO_FEEDBACK
         self._cloud: Cloud | None = None
-        self._cloud_received = 0.0
+        self._cloud_received, self._unconfirmed = 0.0, b""
         self._intent: Intent | None = None
 
     def step(
         self, message: Cloud | Intent | Wheels | ExecutorCheckpoint, now: float
     ) -> Command | None:
         if isinstance(message, Cloud):
-            self._cloud, self._cloud_received = showing(message, *self.shield.observe(message)), now
+            self.shield.observe(message)
+            sure = confirmed(message)
+            self._cloud, self._cloud_received = (
+                showing(sure, *self._surroundings.observe(sure)),
+                now,
+            )
+            self._unconfirmed = message.x[len(sure.x) :]
         elif isinstance(message, Intent):
             self._intent = message
         elif isinstance(message, Wheels):
@@ -106,12 +118,12 @@ class Executor:
         # An old scan is the shield's to refuse.
         if cloud.stamp - intent.stamp > self._ttl and not _is_last_word(intent):
             return Move(0.0, 0.0, "stopped: the plan is stale")
-        motion, is_held = intent.motion, self._feedback.is_held
-        if self._sequencer and (is_held or isinstance(motion, Velocity)):
+        motion, instead = intent.motion, self._instead(cloud, intent)
+        if self._sequencer and (instead or isinstance(motion, Velocity)):
             self._sequencer.drop_plan()
+        if instead:
+            return instead
         match motion:
-            case _ if is_held and not intent.outcome:
-                return Move(0.0, 0.0, "waiting: the wheels are held")
             case Velocity():
                 move = Move(motion.v, motion.omega, intent.reason)
             case Steps() if self._sequencer:
@@ -124,12 +136,30 @@ class Executor:
                 move = Move(0.0, 0.0, "stopped: manoeuvres need planner = 'manoeuvre' here too")
         return move._replace(blocked="no_way") if intent.is_blocked else move
 
+    def _instead(self, cloud: Cloud, intent: Intent) -> Move | None:
+        """What comes before any motion that the planner asks for."""
+        if intent.outcome:
+            return None
+        if self._feedback.is_held:
+            return Move(0.0, 0.0, "waiting: the wheels are held")
+        motion = intent.motion
+        may_test = isinstance(motion, Steps) or (isinstance(motion, Velocity) and motion.may_edge)
+        move = self._recovery.step(cloud, may_test=may_test)
+        if move and (bumpers := self._feedback.bumpers):
+            side = _side(math.cos(bumpers[0]), math.sin(bumpers[0]))
+            return move._replace(reason=f"blocked: a bumper is pressed {side}", blocked="bumper")
+        return move
+
+    def _is_confirmed(self, obstacle: tuple[float, float] | None) -> bool:
+        return bool(obstacle and obstacle[0] not in array("f", self._unconfirmed))
+
     def _shielded(
         self, cloud: Cloud, intent: Intent, move: Move, age: float, sequencer: Sequencer | None
     ) -> Command:
         """What is left of a move once the bumpers and the shield have had their say."""
         if bumpers := self._feedback.bumpers:
-            move = self._clear_of(bumpers, cloud, move, sequencer)
+            v, omega = without_pushing(move.v, move.omega, bumpers, self._config.robot)
+            move = move._replace(v=v, omega=omega)
         v, omega, limit, obstacle = self.shield.check(move.v, move.omega, cloud.stamp + age)
         cannot_turn = limit == "unseen" and move.v >= 0 and not (v or omega)
         may_edge = isinstance(intent.motion, Velocity) and intent.motion.may_edge
@@ -144,25 +174,16 @@ class Executor:
         if limit:
             held = self._is_held(move, command)
             if held and sequencer:
-                sequencer.held(cloud, move, obstacle)
+                sequencer.held(cloud, move, obstacle if self._is_confirmed(obstacle) else None)
             if cannot_turn and sequencer:
                 sequencer.cannot_turn(cloud)
+            if move.blocked in ("stuck", "bumper") and limit not in ("stale", "covered"):
+                return command
             command.blocked = "shield" if held and limit != "stale" else None
             command.reason = _explain(command, limit, held)
             if _is_last_word(intent):
                 command.reason = f"{intent.reason}; and {CAUSES[limit]}"
         return command
-
-    def _clear_of(
-        self, bumpers: tuple[float, ...], cloud: Cloud, move: Move, sequencer: Sequencer | None
-    ) -> Move:
-        v, omega = without_pushing(move.v, move.omega, bumpers, self._config.robot)
-        if (v, omega) == move[:2]:
-            return move
-        touched = math.cos(bumpers[0]), math.sin(bumpers[0])
-        if sequencer:
-            sequencer.held(cloud, move, touched)
-        return Move(v, omega, f"blocked: a bumper is pressed {_side(*touched)}", "bumper")
 
     def _is_held(self, asked: Move, passed: Command) -> bool:
         """Whether the shield has left too little of a move for the robot to get anywhere."""

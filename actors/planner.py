@@ -1,16 +1,13 @@
 """Turns each scan into an intent. It owns the goal, and hands the chosen planner a path to it."""
 
 import contextlib
-import math
 from typing import overload
 
 from sidestep import _core
 from sidestep.actors.guidance.guide import Guide
-from sidestep.actors.guidance.path import PlannedPath
 from sidestep.actors.guidance.places import Places
 from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.common.errors import InputError
-from sidestep.common.poses import then
 from sidestep.protocol.messages import (
     NO_FEEDBACK,
     REST,
@@ -20,6 +17,7 @@ from sidestep.protocol.messages import (
     Intent,
     PlannerCheckpoint,
     Wheels,
+    confirmed,
     showing,
 )
 from sidestep.settings.registry import PLANNERS
@@ -54,7 +52,9 @@ class Planner:
                     f"rules.{name}: {PLANNERS.title(config.planner)} cannot avoid, as 'window' "
                     "can; try the action 'warn' or 'stop'"
                 )
-        self._guide = planner.room and Guide(config, planner.room, roams=not planner.roams)
+        self._guide = planner.room and Guide(
+            config, planner.room, roams=not planner.roams, tightest=planner._tightest
+        )
         if not self._guide:
             Places(config)  # A misspelt name is refused, whatever the planner.
             self.go(config.goal.point or config.mission)
@@ -63,7 +63,6 @@ class Planner:
         self._destination: Destination | None = None
         self._has_errands = config.has_destination or bool(config.rules)
         self._feedback = NO_FEEDBACK
-        self._bumps: set[float] = set()
 
     @property
     def takes_goals(self) -> bool:
@@ -82,12 +81,11 @@ class Planner:
         self, message: Cloud | Wheels | Destination | PlannerCheckpoint, now: float
     ) -> Intent | None:
         if isinstance(message, Cloud):
-            self._cloud = showing(message, *self._surroundings.observe(message))
+            sure = confirmed(message)
+            self._cloud = showing(sure, *self._surroundings.observe(sure))
             self._intent = self._plan(self._cloud)
             return self._intent
         if isinstance(message, Wheels):
-            if pressed := message.feedback.bumpers:  # A bump may be over before the next scan.
-                self._bumps |= set(pressed) - set(self._feedback.bumpers)
             self._feedback = message.feedback
         elif isinstance(message, Destination):
             self._obey(message)
@@ -123,19 +121,11 @@ class Planner:
         # Only the guide may say that the robot has arrived.
         intent.outcome = "failed" if planner._failure else None
         if self._guide and path and not planner._failure:
-            self._go_round_bumps(path)
             self._guide.heed(path)
             if not (path.corners or planner._is_committed):
                 intent.motion, intent.reason = REST, path.reason
                 intent.is_blocked, intent.outcome = path._is_blocked, path._outcome
-        self._bumps.clear()
         return intent
-
-    def _go_round_bumps(self, path: PlannedPath) -> None:
-        reach = self._config.robot.reach + self._config.shield.position_error
-        for bearing in sorted(self._bumps):
-            touched = then(path.pose, (reach * math.cos(bearing), reach * math.sin(bearing), 0.0))
-            path.avoid(touched[:2], "it has bumped into something that the scanner does not see")
 
     def _obey(self, destination: Destination) -> None:
         if self._guide and destination != self._destination:

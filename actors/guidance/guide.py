@@ -6,6 +6,7 @@ from collections import Counter
 from sidestep import _core
 from sidestep.actors.guidance.arrival import Arrival
 from sidestep.actors.guidance.errand import Ending, Errand, Target
+from sidestep.actors.guidance.excuses import LOST, STUCK, blindness, doubts
 from sidestep.actors.guidance.itinerary import Itinerary
 from sidestep.actors.guidance.path import PlannedPath, Point, Room
 from sidestep.actors.guidance.places import Places
@@ -21,24 +22,34 @@ from sidestep.settings.sections import Config, goal_point
 TRY_ANOTHER, LOOK_AFRESH = 3.0, 8.0
 # Progress is reaching a square of this many metres that it has not been through so many times.
 SQUARE, RETRACINGS = 0.5, 4
+# A way that has led nowhere is given up, so that so many are tried within the robot's patience.
+TRIES = 3
 NO_PROGRESS = "it is getting no further"
 
 
 class Guide:
     """One lasts a whole run, so what it remembers outlives a change of goal."""
 
-    def __init__(self, config: Config, room: Room, *, roams: bool) -> None:
+    def __init__(
+        self, config: Config, room: Room, *, roams: bool, tightest: float | None = None
+    ) -> None:
         """With `roams`, it picks places to go when there is no goal. Without, it gives no path."""
         self._config, self._places = config, Places(config)
         self._roaming = Roaming(config, room.ample) if roams else None
         mission = config.mission
         self._mission = None if mission is None else Itinerary(config, mission, self._places)
         pause = min(1.0, 1.5 * config.robot.reach / config.robot.max_speed)
-        self._route = _core.Route(*room, pause, lanes(config), config.lidar.mount[:2])
+        self._route = _core.Route(
+            min(tightest or math.inf, room.least),
+            room,
+            pause,
+            lanes(config),
+            config.lidar.mount[:2],
+        )
         self._stamp, self._hindrance = math.inf, NO_PROGRESS
         self._ending: Ending | None = None
         self._leg: object = None
-        self._barred_for = self._barred_in_all = self._idle = 0.0
+        self._barred_for = self._barred_in_all = self._idle = self._stuck_for = 0.0
         self.resume()
 
     def set_goal(self, goal: object) -> None:
@@ -77,6 +88,12 @@ class Guide:
         overrun = math.inf if is_committed else self._stopping_distance(cloud)
         target = self._ending or errand.next(pose, cloud, overrun)
         if isinstance(target, Ending):
+            if (
+                target.outcome == "reached"
+                and not self._ending
+                and (why := doubts(self._config, cloud))
+            ):
+                target = Ending("unsure", f"unsure where it is: {why}")
             self._ending = target if target.outcome else None
             prefix = "gave up: " * (target.outcome == "failed")
             return PlannedPath(pose, [], prefix + target.reason, _outcome=target.outcome)
@@ -88,11 +105,23 @@ class Guide:
             self._barred_for = 0.0
         else:
             self._bar(errand, cloud.stamp, elapsed)
-        self._idle = 0.0 if self._has_progressed(pose) else self._idle + elapsed
-        if max(self._idle, self._barred_in_all) > self._config.goal.patience:
-            self._give_up(errand, target, barred=self._barred_in_all > self._idle / 2)
         reason = target.reason if way else f"blocked: no way is open, {target.reason}"
-        return PlannedPath(pose, way, reason, _is_blocked=not way)
+        path = PlannedPath(
+            pose, way, reason, _is_blocked=not way, _room_ahead=self._route.room_ahead
+        )
+
+        patience, before = self._config.goal.patience, self._idle
+        self._idle = 0.0 if self._has_progressed(pose) else self._idle + elapsed
+        if way and before // (patience / TRIES) < self._idle // (patience / TRIES):
+            path.avoid(path.ahead(2 * self._config.robot.reach))  # This way has failed.
+        self._stuck_for = (
+            self._stuck_for + elapsed
+            if cloud.stuck is not None
+            else self._stuck_for * bool(self._idle)
+        )
+        if max(self._idle, self._barred_in_all) > patience:
+            self._give_up(errand, target, cloud)
+        return path
 
     def heed(self, path: PlannedPath) -> None:
         """Takes in what was asked of a path that it gave."""
@@ -125,7 +154,7 @@ class Guide:
 
     def _set_out(self, target: Target, pose: Pose) -> None:
         self._leg = target.leg
-        self._barred_for = self._barred_in_all = self._idle = 0.0
+        self._barred_for = self._barred_in_all = self._idle = self._stuck_for = 0.0
         self._anchor, self._passes = pose[:2], Counter[Point]()
 
     def _bar(self, errand: Errand, stamp: float, elapsed: float) -> None:
@@ -145,9 +174,13 @@ class Guide:
         self._passes[square] += 1
         return self._passes[square] <= RETRACINGS
 
-    def _give_up(self, errand: Errand, target: Target, *, barred: bool) -> None:
+    def _give_up(self, errand: Errand, target: Target, cloud: Cloud) -> None:
         if errand.try_another_goal():
             self._leg = None
-        else:
-            why = "no way is open" if barred else self._hindrance
-            self._ending = Ending("failed", f"{why}, {target.reason}")
+            return
+        config, is_stuck = self._config, self._stuck_for > self._idle / 3
+        cause = STUCK if is_stuck and self._stuck_for else blindness(config, cloud)
+        if not cause and (doubt := doubts(config, cloud)) and cloud.doubt[0] >= LOST / 2:
+            cause = f"it is unsure where it is: {doubt}"
+        why = "no way is open" if self._barred_in_all > self._idle / 2 else self._hindrance
+        self._ending = Ending("failed", cause or f"{why}, {target.reason}")

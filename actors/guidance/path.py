@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -36,6 +37,8 @@ class PlannedPath:
     _outcome: Outcome | None = None
     _avoided: list[Point] = field(default_factory=list)
     _hindrance: str | None = None
+    _room_ahead: Callable[[float], float] = field(default=lambda _: math.inf, repr=False)
+    """The least clearance over so many metres of it."""
 
     def ahead(self, distance: float) -> Point:
         """The point that many metres along, or the end."""

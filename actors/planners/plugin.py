@@ -31,6 +31,7 @@ class PluginPlanner(LocalPlanner):
             if not callable(getattr(planner, "plan", None)):
                 raise InputError("it has no method plan(cloud, path)")
             self.room = _room(getattr(planner, "room", None))
+            self._tightest = planner._tightest if isinstance(planner, LocalPlanner) else None
             for ability in "roams", "keeps_avoid_rules":
                 setattr(self, ability, bool(getattr(planner, ability, False)))
 

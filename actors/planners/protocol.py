@@ -24,6 +24,8 @@ class LocalPlanner(ABC):
     """The executor prepares a controller for each kind."""
     _checks_task_model: ClassVar[bool] = False
     """Whether its plans are paths of the 15-state model, under `tasks.property`."""
+    _tightest: float | None = None
+    """The clearance through which it can creep, if that is under its least."""
     _failure: str | None = None
     """How a plug-in has broken this protocol, if it has."""
 

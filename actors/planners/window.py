@@ -8,6 +8,7 @@ import msgpack
 
 from sidestep import _core
 from sidestep.actors.guidance.path import PlannedPath, Room, as_seen
+from sidestep.actors.planners.gaps import tightest
 from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.regions import meaning
@@ -56,6 +57,7 @@ class WindowPlanner(LocalPlanner):
         signals = [signal for _, meanings in rules for signal in meanings]
         self._keys = [history_key(config, name) for name in watched]
         self.room = Room(inner + margin, easy, easy + robot.reach)
+        self._tightest = tightest(config, margin)
 
         # A step is a scan period, so that bounds mean the same in the future as in the past.
         steps = max(2, min(MAX_STEPS, round(self._horizon / config.period)))

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from typing_extensions import disjoint_base
 
 from sidestep.common.poses import Pose
-from sidestep.protocol.messages import Cloud, Limit, Task
+from sidestep.protocol.messages import Cloud, Limit, Sweep, Task
 from sidestep.settings.sections import Config, Lidar, Robot, Sim, Tasks
 
 __all__ = [
@@ -229,9 +229,8 @@ class Region:
 class Route:
     def __new__(
         cls,
-        least: float,
-        easy: float,
-        ample: float,
+        tightest: float,
+        room: tuple[float, float, float],
         pause: float,
         lanes: Sequence[Region],
         scanner: _Point,
@@ -239,6 +238,7 @@ class Route:
     def update(
         self, cloud: Cloud, pose: Pose, goal: tuple[_Point, float, float]
     ) -> list[_Point]: ...
+    def room_ahead(self, distance: float) -> float: ...
     def avoid(self, point: _Point) -> None: ...
     def forget(self, stamp: float) -> None: ...
 
@@ -269,22 +269,17 @@ class Window:
 
 @final
 class Odometry:
-    def __new__(cls, robot: Robot, lidar: Lidar) -> Self: ...
+    def __new__(cls, robot: Robot, lidar: Lidar, dark_sector: float) -> Self: ...
     def hear(
         self, start: float, end: float, v: float, omega: float, *, is_measured: bool = False
     ) -> None: ...
     def resume(
-        self,
-        angles: bytes,
-        ranges: bytes,
-        stamp: float,
-        duration: float,
-        pose: Pose,
-        velocity: tuple[float, float],
+        self, last: Sweep, velocity: tuple[float, float], doubt: tuple[float, float, float]
     ) -> None: ...
+    def glance(self, angles: bytes, ranges: bytes) -> tuple[bytes, bytes, bytes]: ...
     def update(
         self, angles: bytes, ranges: bytes, stamp: float, duration: float, pose: Pose | None
-    ) -> tuple[bytes, bytes, bytes, Pose, tuple[float, float]]: ...
+    ) -> tuple[bytes, bytes, bytes, Pose, tuple[float, float], int, tuple[float, float, float]]: ...
 
 @final
 class SampleStream:

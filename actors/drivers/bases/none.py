@@ -3,8 +3,11 @@
 from pathlib import Path
 
 from sidestep.actors.drivers.protocol import Base
-from sidestep.protocol.messages import Wheels
+from sidestep.protocol.messages import Feedback, Wheels
 from sidestep.settings.sections import Config, Options
+
+# Or a robot that is only being carried about would take itself to be stuck.
+UNMOVED = Feedback(told=(0.0, 0.0))
 
 
 class NoWheels(Base):
@@ -15,6 +18,9 @@ class NoWheels(Base):
 
     def drive(self, wheels: Wheels, seconds: float) -> None:
         pass
+
+    def read(self) -> Feedback:
+        return UNMOVED
 
     def close(self) -> None:
         pass

@@ -6,9 +6,11 @@ from sidestep import _core
 from sidestep.actors.control.primitives import CREEP, approach_speed
 from sidestep.actors.control.sequencer import OFF_COURSE, allowed_turns
 from sidestep.actors.guidance.path import PlannedPath, Room, as_seen
+from sidestep.actors.planners.gaps import tightest
 from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.planners.tasks.drawing import explain_plan
+from sidestep.actors.planners.tasks.squeeze import Squeeze
 from sidestep.protocol.messages import (
     REST,
     Cloud,
@@ -17,7 +19,7 @@ from sidestep.protocol.messages import (
     Steps,
     Velocity,
 )
-from sidestep.settings.clearance import widened
+from sidestep.settings.clearance import margin_for, widened
 from sidestep.settings.sections import Config, Options
 
 
@@ -39,6 +41,9 @@ class TaskPlanner(LocalPlanner):
         self._anchor: Cloud | None = None
         tasks = self._tasks = config.tasks
         self.room = Room(tasks.d_safe, tasks.stop + 0.02, tasks.stop + tasks.d_safe)
+        margin = margin_for(config, 0.0)
+        self._tightest = tightest(config, margin)
+        self._squeeze = Squeeze(config, margin) if self._tightest else None
 
     def plan(self, cloud: Cloud, path: PlannedPath | None) -> Intent:
         plan = self._plan = self._planner.plan(cloud.x, cloud.y)
@@ -70,6 +75,11 @@ class TaskPlanner(LocalPlanner):
         """The course is the route's. What to do at an obstacle is still the model's to say."""
         if not path.corners:
             return Intent(cloud.stamp, REST, path.reason)
+        # Within half a margin of the safe zone, a straight would end at the gap's edges.
+        is_narrow = path._room_ahead(1.5 * self._span) < self._tasks.stop - self._tasks.margin / 2
+        if self._squeeze and is_narrow:
+            velocity = self._squeeze.step(cloud, path)
+            return Intent(cloud.stamp, velocity, f"creeping through a gap, {path.reason}")
         bearing = path.bearing(self._span / 2)
         robot, left = self._robot, math.dist(path.corners[-1], path.pose[:2])
         speed = approach_speed(left, 2 * self._latency, robot.braking / 2)

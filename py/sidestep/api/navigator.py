@@ -15,6 +15,10 @@ from sidestep.settings.sections import Config, require_config
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+# A stamp that goes back by over so many seconds is from a clock that was set back. The actors are
+# not shown that, or they would wait for it to catch up.
+SET_BACK = 1.0
+
 
 @dataclass(frozen=True, eq=False)
 class Scan:
@@ -40,6 +44,7 @@ class Navigator:
         require_config(config)
         self._config, self._pipeline = config, Pipeline(config)
         self._wheels, self._had_feedback = Wheels(0.0, 0.0, "", None, time=-math.inf), False
+        self._stamp, self._lost_time = -math.inf, 0.0
         if goal is not None:
             self.go(goal)
 
@@ -76,6 +81,12 @@ class Navigator:
         now = sweep.stamp if now is None else build(float, now)
         if now < sweep.stamp - self._config.period:
             raise InputError(f"now ({now}) is before the stamp ({sweep.stamp}): use one clock")
+        if sweep.stamp < self._stamp - SET_BACK:
+            self._lost_time += (
+                self._stamp - sweep.stamp
+            )  # So this scan repeats the last one's stamp.
+        stamp = self._stamp = sweep.stamp
+        sweep.stamp, now = stamp + self._lost_time, now + self._lost_time
         if feedback is not None or self._had_feedback:
             self._hear(NO_FEEDBACK if feedback is None else feedback, sweep.stamp)
         self._had_feedback = feedback is not None
@@ -83,6 +94,7 @@ class Navigator:
         # The command is taken to be obeyed, unless the next step's feedback says otherwise.
         self._wheels = Wheels(command.v, command.omega, command.reason, command.stamp, time=now)
         self._pipeline.lidar.step(self._wheels, now)
+        command.stamp = stamp
         return command
 
     def _hear(self, feedback: Feedback, stamp: float) -> None:

@@ -32,7 +32,7 @@ class Narrator:
                     print(f"sidestep: {warning}", file=sys.stderr)
             self._broken = wheels.broken
             self._rejected.update(wheels.rejected)
-        if wheels.outcome == "failed" != self.outcome and wheels.stamp is not None:
+        if wheels.outcome not in (None, "reached", self.outcome) and wheels.stamp is not None:
             print(f"sidestep: {self._name}{reason}", file=sys.stderr)
         if wheels.stamp is not None:
             self.outcome = wheels.outcome
@@ -50,7 +50,9 @@ class Narrator:
         Without a simulated world there is no `truth`, and nothing is known of collisions.
         """
         # A mission may go round for ever, but a goal that was not reached in time has been missed.
-        missed = self.outcome == "failed" or (self._config.goal.point and not self.outcome)
+        missed = self.outcome in ("failed", "unsure") or (
+            self._config.goal.point and not self.outcome
+        )
         self.has_failed = bool(missed or (truth and truth.collisions))
         distance = truth.distance if truth else odometer
         if not self._as_json:
@@ -64,6 +66,7 @@ class Narrator:
             "bumps": truth and truth.bumps,
             "clearance": truth and truth.clearance and round(truth.clearance, 3),
             "reached": self.outcome == "reached",
+            "outcome": self.outcome,
             "blocked": self._is_blocked,
             "broken_rules": self._breaches,
             "rejected": self._rejected,

@@ -36,11 +36,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     flags = {f"log.{name}": value for name in vars(Log()) if (value := getattr(options, name))}
     config = load_config(options.config, shared.overrides_from(options) | flags)
-    odometry, planner = _core.Odometry(config.robot, config.lidar), Planner(config)
+    odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
+    planner = Planner(config)
     for index, record in enumerate(read_scans(options.file, config)):
         # Each scan is planned on as it was recorded: these files do not say how long a sweep took.
-        estimate = odometry.update(record.angles, record.ranges, index, 0.0, (0.0, 0.0, 0.0))
-        cloud = Cloud(index, 0.0, 0.0, *estimate)
+        scene = odometry.glance(record.angles, record.ranges)
+        cloud = Cloud(index, 0.0, 0.0, *scene, (0.0, 0.0, 0.0), (0.0, 0.0))
         x, y, plan = cloud.x, cloud.y, planner.plan(cloud.x, cloud.y)
         is_blind, is_dark = not any(cloud.view), _is_dark(cloud, config)
         reason = plan.reason + "; but too much is dark for the robot to drive on" * is_dark

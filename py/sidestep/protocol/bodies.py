@@ -13,8 +13,10 @@ from typing import Annotated, Any
 from sidestep.common.errors import InputError
 from sidestep.common.schema import Between, build
 from sidestep.protocol.messages import (
+    CERTAIN,
     NO_FEEDBACK,
     Choice,
+    Cloud,
     Command,
     Intent,
     Manoeuvre,
@@ -67,6 +69,8 @@ def split(message: Message) -> tuple[Table, Table]:
     for key, usual in implied(body).items():
         if (value := body.pop(key)) != usual:
             extra[key] = value
+    if body.get("outcome") == "unsure":  # The first release knows only that it is no success.
+        body["outcome"], extra["outcome"] = "failed", "unsure"
     return body, extra
 
 
@@ -79,7 +83,7 @@ def join(kind: type, body: Any, extra: Any, time: float) -> Message:
         raise InputError("its body and its extra must be maps")
     usual = implied(body)
     if extra:
-        body = body | {key: extra[key] for key in usual if key in extra}
+        body = body | {key: extra[key] for key in (*usual, "outcome") if key in extra}
         usual = {key: value for key, value in usual.items() if key not in extra}
     message: Any = build(layout_of(kind), body)
     vars(message).update(usual)
@@ -146,7 +150,9 @@ def _implied_by_wheels(body: Table) -> Table:
     return {"is_blocked": _says_blocked(body), "feedback": NO_FEEDBACK}
 
 
+_USUAL_SCAN = {"unconfirmed": 0, "doubt": CERTAIN, "stuck": None}
 IMPLIED: dict[type, Callable[[Table], Table]] = {
+    Cloud: lambda _: _USUAL_SCAN,
     Intent: _implied_by_intent,
     Command: _implied_by_command,
     Wheels: _implied_by_wheels,

@@ -17,11 +17,14 @@ from sidestep.common.schema import Between
 Task = Literal["0", "S", "L", "R"]
 Limit = Literal["speed", "stale", "covered", "dark", "unseen", "range", "obstacle"]
 Blockage = Literal["no_way", "shield", "stuck", "bumper"]
-Outcome = Literal["reached", "failed"]
+Outcome = Literal["reached", "failed", "unsure"]
 Kind = Literal["area", "line", "dots"]
 Role = Literal["open", "shut", "chosen", "guide"]
 VIEW_BYTES = 360 * 4
 Duration = Annotated[float, Between(0, 10)]
+Doubt = tuple[float, float, float]
+"""How many metres off a pose may be along one direction and across it, and that direction."""
+CERTAIN = 0.0, 0.0, 0.0
 Rejections = Annotated[dict[str, int], Between(0, 1001)]
 Histories = Annotated[dict[str, bytes], Between(0, 1000)]
 """What the monitor of each rule remembers."""
@@ -65,6 +68,11 @@ class Cloud:
     view: Annotated[bytes, Between(VIEW_BYTES, VIEW_BYTES)]
     pose: Pose
     velocity: tuple[float, float]
+    unconfirmed: Annotated[int, Between(0, 1e9)] = 0
+    """How many of the points, at the end, may be dust. Only the shield heeds them."""
+    doubt: Doubt = CERTAIN
+    stuck: float | None = None
+    """The bearing in which the robot pushed and got nowhere, until it has moved again."""
 
     def __post_init__(self) -> None:
         _require_pair("x and y", self.x, self.y)
@@ -75,10 +83,14 @@ class Cloud:
 
 
 def showing(cloud: Cloud, x: bytes, y: bytes) -> Cloud:
-    """The same moment with other points."""
-    return Cloud(
-        cloud.stamp, cloud.duration, cloud.age, x, y, cloud.view, cloud.pose, cloud.velocity
-    )
+    """The same moment with other points, none of them in doubt."""
+    rest = cloud.view, cloud.pose, cloud.velocity, 0, cloud.doubt, cloud.stuck
+    return Cloud(cloud.stamp, cloud.duration, cloud.age, x, y, *rest)
+
+
+def confirmed(cloud: Cloud) -> Cloud:
+    end = -4 * cloud.unconfirmed
+    return showing(cloud, cloud.x[:end], cloud.y[:end]) if end else cloud
 
 
 @dataclass
@@ -239,6 +251,9 @@ class Checkpoint:
     distance: float
     """How far the robot has come, by odometry."""
     command: Command | None
+    doubt: Doubt = CERTAIN
+    frame: tuple[Pose, Pose] | None = None
+    """The first pose from outside, and what is added to such poses."""
 
 
 @dataclass

@@ -77,6 +77,7 @@ class Lidar:
     max_range: Positive
     mount: tuple[Offset, Offset, Offset]
     mask: Annotated[tuple[tuple[Angle, Angle], ...], Between(0, 64)]
+    inf_is_failure: bool
     baud: Annotated[int, Between(9600, 4_000_000)] | None = None
     spin_pin: Pin | None = None
 
@@ -232,6 +233,7 @@ class Goal:
     tolerance: Annotated[float, Between(0.01, 1000)]
     patience: Annotated[float, Between(1, 1e9)]
     origin: tuple[Offset, Offset, Offset]
+    count_from_start: bool
     point: Point | None = None
 
 

@@ -53,7 +53,7 @@ class Mover:
     ) -> None:
         self._config, self._scanner, self._outputs, self._clock = config, scanner, outputs, clock
         unmounted = dataclasses.replace(config.lidar, mount=(0.0, 0.0, 0.0))
-        self._odometry = _core.Odometry(config.robot, unmounted)
+        self._odometry = _core.Odometry(config.robot, unmounted, config.shield.dark_sector)
         self._stop = EmergencyStop()
         deadline = clock() + SPINNING_UP
         while (sweep := scanner.read(1.0)) is None:
@@ -91,7 +91,7 @@ class Mover:
 
     def _locate(self, sweep: Sweep) -> tuple[float, float, float]:
         config, self._stamp = self._config, sweep.stamp
-        x, y, _, pose, _ = self._odometry.update(
+        x, y, _, pose, *_ = self._odometry.update(
             sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, None
         )
         ranges = np.hypot(np.frombuffer(x, np.float32), np.frombuffer(y, np.float32))

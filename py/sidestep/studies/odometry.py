@@ -16,7 +16,7 @@ from sidestep.settings.sections import Config
 
 
 def study(config: Config, file: Path) -> Result:
-    odometry = _core.Odometry(config.robot, config.lidar)
+    odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
     pairs = []
     for record in read_scans(file, config):
         if record.reference is None or record.stamp is None:

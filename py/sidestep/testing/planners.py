@@ -94,6 +94,6 @@ def _follows_goals(drive: Drive) -> None:
         drive.pipeline.planner.go(goal)
         drive.run(2.0)
         last = drive.run(HELD, is_held=True)
-        require(last[-1].outcome != "failed", f"it failed while held: {last[-1].reason}")
+        require(last[-1].outcome in (None, "reached"), f"it failed while held: {last[-1].reason}")
         last = drive.run(seconds)
         require(last[-1].outcome == "reached", f"it did not reach {goal}: {last[-1].reason}")

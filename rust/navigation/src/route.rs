@@ -3,8 +3,9 @@
 use sidestep_geometry::{Point, Segment, cross, length, minus};
 
 use crate::Region;
-use crate::memory::{Memory, Sight};
+use crate::memory::Memory;
 use crate::search::{Goal, Room, Search};
+use crate::sight::Sight;
 
 /// The search looks no further from the robot than this many cells.
 const EXTENT: f64 = 600.0;
@@ -61,10 +62,15 @@ impl Route {
             self.avoided.retain(|_| goal.point == self.goal);
             (self.goal, self.searched) = (goal.point, sight.stamp);
             let corners = self.corners(here, goal.longest);
-            self.search
-                .grid
-                .fill(corners, self.memory.points().chain(self.avoided.iter().copied()));
-            self.search.find(corners, here, goal, &mut self.way);
+            // Where there is a mirror, the walls that seem to shut every way may not be there.
+            for only_sure in [false, true] {
+                let points = self.memory.points(only_sure).chain(self.avoided.iter().copied());
+                self.search.grid.fill(corners, points);
+                self.search.find(corners, here, goal, &mut self.way);
+                if !(self.way.is_empty() && self.memory.panes.are_about()) {
+                    break;
+                }
+            }
             // An avoided way is still better than none.
             if self.way.is_empty() && !self.avoided.is_empty() {
                 self.avoided.clear();
@@ -73,6 +79,20 @@ impl Route {
         }
         self.catch_up(here);
         &self.way
+    }
+
+    /// The least distance from anything that is remembered, over the way's first `distance` metres.
+    pub fn room_ahead(&self, distance: f64) -> f64 {
+        let grid = &self.search.grid;
+        let places = self.way.windows(2).flat_map(|ends| {
+            let (from, along) = (ends[0], minus(ends[1], ends[0]));
+            let count = (length(along) / grid.cell()).ceil().max(1.0);
+            (0..count as usize)
+                .map(move |at| [0, 1].map(|i| from[i] + along[i] * at as f64 / count))
+        });
+        let levels =
+            places.take((distance / grid.cell()) as usize + 1).map(|place| grid.level(place));
+        grid.metres(levels.min().unwrap_or(u8::MAX))
     }
 
     /// Takes a point for an obstacle, whatever the scans show, until the goal changes.
@@ -93,7 +113,7 @@ impl Route {
         let (mut low, mut high) = (here, here);
         for point in self
             .memory
-            .points()
+            .points(false)
             .chain([self.goal])
             .chain(self.avoided.iter().copied())
             .chain(self.search.lane_corners())
@@ -112,7 +132,8 @@ impl Route {
 
     /// Whether the scan shows something on the first stretches of the way.
     fn is_cut(&self, sight: &Sight) -> bool {
-        let (to_robot, room) = (sight.pose.inverse().transform(), 0.7 * self.room.least);
+        let (to_robot, room) =
+            (sight.pose.inverse().transform(), (0.7 * self.room.least).min(self.room.tightest));
         self.way.windows(2).take(3).any(|ends| {
             let stretch = Segment(to_robot(ends[0]), to_robot(ends[1]));
             let along = minus(stretch.1, stretch.0);

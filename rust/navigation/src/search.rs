@@ -23,6 +23,8 @@ const LONGEST_PULL: usize = 120;
 #[derive(Clone, Copy, Debug)]
 pub struct Room {
     /// With less, it cannot pass.
+    pub tightest: f64,
+    /// With less, it must creep.
     pub least: f64,
     /// With less, it can pass only if it is lined up.
     pub easy: f64,
@@ -34,7 +36,11 @@ impl Room {
     fn price(self, clearance: f64) -> f64 {
         let short = ((self.ample - clearance) / (self.ample - self.easy)).max(0.0);
         match clearance {
-            _ if clearance < self.least => f64::INFINITY,
+            _ if clearance < self.tightest => f64::INFINITY,
+            _ if clearance < self.least => {
+                let tightness = (self.least - clearance) / (self.least - self.tightest);
+                1.0 + CRAMPED + SQUEEZED * (1.0 + tightness)
+            }
             _ if clearance < self.easy => {
                 let tightness = (self.easy - clearance) / (self.easy - self.least);
                 1.0 + CRAMPED + SQUEEZED * tightness

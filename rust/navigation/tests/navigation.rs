@@ -11,7 +11,7 @@ use sidestep_navigation::{
 };
 
 const AHEAD: [Point; 2] = [[0.0, 0.0], [9.0, 0.0]];
-const ROOM: Room = Room { least: 0.2, easy: 0.25, ample: 0.4 };
+const ROOM: Room = Room { tightest: 0.2, least: 0.2, easy: 0.25, ample: 0.4 };
 
 fn settings(footprint: Footprint) -> Settings {
     Settings {

@@ -1,4 +1,4 @@
-//! Sorts a sweep's readings into returns, things too close to measure, and free space.
+//! Sorts a sweep's readings into returns, claims that nothing is there, and failures.
 
 use std::f64::consts::TAU;
 
@@ -9,6 +9,11 @@ const WIDEST_ANGLE: f32 = 13.0;
 const LONGEST_RANGE: f32 = 100.0;
 /// If over one reading in so many is such a beam, the rest are in those units too.
 const STRAYS: usize = 4;
+/// A shorter reading would be inside the scanner's own case. Some give their error codes so.
+const SHORTEST_RANGE: f32 = 0.02;
+/// A sweep's greatest reading is the driver's word for "nothing" if it is beyond so many metres, and
+/// one beam in so many gives it to the last bit.
+const RING: (f32, usize) = (3.25, 20);
 
 /// What is known of the scanner.
 #[derive(Clone, Debug)]
@@ -23,6 +28,12 @@ pub struct Scanner {
     pub footprint: Footprint,
     /// Sectors where it sees the robot itself, each from one angle anticlockwise to another.
     pub mask: Vec<[f64; 2]>,
+    /// The usual time from one sweep to the next.
+    pub period: f64,
+    /// Whether its driver says "nothing within range" only of a reading that has failed.
+    pub inf_is_failure: bool,
+    /// The narrowest dark sector that the shield takes seriously, in radians.
+    pub dark_sector: f64,
 }
 
 impl Scanner {
@@ -65,6 +76,17 @@ impl Sweep<'_> {
         };
         are_many_beyond(self.angles, WIDEST_ANGLE) || are_many_beyond(self.ranges, longest)
     }
+
+    /// The least reading that means "nothing within range".
+    fn horizon(&self, max_range: f32) -> f32 {
+        // Positive floats keep their order as integers, whose maximum the compiler can vectorise.
+        let finite = |range: &f32| Some(range.to_bits()).filter(|&bits| bits < f32::MAX.to_bits());
+        let top =
+            f32::from_bits(self.ranges.iter().map(|r| finite(r).unwrap_or(0)).fold(0, u32::max));
+        let count = self.ranges.iter().filter(|&&range| range == top).count();
+        let is_ring = top > RING.0 && count >= (self.ranges.len() / RING.1).max(8);
+        (0.9995 * max_range).min(if is_ring { top } else { f32::INFINITY })
+    }
 }
 
 /// Something that a beam met.
@@ -75,6 +97,24 @@ pub(crate) struct Hit {
     /// How long before the sweep's end that was, as a share of its duration.
     pub(crate) age: f64,
     pub(crate) range: f64,
+    /// The beam's direction, against the robot's heading at that moment.
+    pub(crate) angle: f32,
+    /// Whether it is too close for its range to be trusted, so that it takes no part in matching.
+    pub(crate) is_close: bool,
+    pub(crate) company: Company,
+}
+
+/// What the beams beside a hit make of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Company {
+    /// They passed so near that it is thinner than anything that could stop a robot.
+    Speck,
+    /// They met something else, or nothing. It may be dust, or a thin leg.
+    Lone,
+    /// It is part of something that could walk away.
+    Thing,
+    /// It is part of something that could not.
+    Wall,
 }
 
 impl Hit {
@@ -91,55 +131,56 @@ impl Hit {
     }
 }
 
-/// A beam that gave a reading, whether or not it met anything.
+/// A beam that met nothing.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Ray {
-    /// Against the robot's heading at the moment of the beam.
-    pub(crate) angle: f64,
+pub(crate) struct Miss {
+    pub(crate) angle: f32,
     pub(crate) age: f64,
+    /// How far it claims that the way is free. 0 for a reading that failed.
     pub(crate) free: f32,
 }
 
+/// One sweep's beams, each kind in the order measured.
 #[derive(Debug, Default)]
-pub(crate) struct Hits {
-    pub(crate) returns: Vec<Hit>,
-    /// Obstacles whose range cannot be trusted, so they take no part in matching.
-    pub(crate) too_close: Vec<Hit>,
-    pub(crate) rays: Vec<Ray>,
+pub(crate) struct Beams {
+    pub(crate) hits: Vec<Hit>,
+    pub(crate) misses: Vec<Miss>,
 }
 
-impl Hits {
+impl Beams {
     pub(crate) fn read(&mut self, scanner: &Scanner, sweep: &Sweep) {
-        self.returns.clear();
-        self.too_close.clear();
-        self.rays.clear();
+        self.hits.clear();
+        self.misses.clear();
         let to_robot = scanner.mount.transform();
         let (min_range, max_range) = (scanner.min_range as f32, scanner.max_range as f32);
         let absurd = LONGEST_RANGE.max(2.0 * max_range);
         if sweep.is_in_other_units(absurd) {
             return;
         }
-        let count = sweep.ranges.len();
-        for (index, (&angle, &reading)) in sweep.angles.iter().zip(sweep.ranges).enumerate() {
-            let known = reading.is_infinite() || (reading > 0.0 && reading <= absurd);
-            if !(known && angle.abs() <= WIDEST_ANGLE) || scanner.masks(angle.into()) {
+        let (count, horizon) = (sweep.ranges.len(), sweep.horizon(max_range));
+        let (share, shortest) = (1.0 / count as f64, SHORTEST_RANGE.min(max_range / 100.0));
+        for (index, (&bearing, &reading)) in sweep.angles.iter().zip(sweep.ranges).enumerate() {
+            if bearing.is_nan() || bearing.abs() > WIDEST_ANGLE || scanner.masks(bearing.into()) {
                 continue;
             }
-            let range =
-                if reading > 0.0 { reading } else { scanner.nearest_possible(angle.into()) as f32 };
-            let age = (count - 1 - index) as f64 / count as f64;
-            self.rays.push(Ray {
-                angle: scanner.mount.heading + f64::from(angle),
-                age,
-                free: range.min(max_range),
-            });
-            if range <= max_range {
-                let (sin, cos) = angle.sin_cos();
-                let point = to_robot([range * cos, range * sin].map(f64::from));
-                let list =
-                    if reading < min_range { &mut self.too_close } else { &mut self.returns };
-                list.push(Hit { point, age, range: range.into() });
-            }
+            let (angle, age) =
+                (scanner.mount.heading as f32 + bearing, (count - 1 - index) as f64 * share);
+            let range = match reading {
+                _ if (shortest..horizon).contains(&reading) => reading,
+                f32::NEG_INFINITY => scanner.nearest_possible(bearing.into()) as f32,
+                _ => {
+                    let is_nothing =
+                        reading == f32::INFINITY || (horizon..=absurd).contains(&reading);
+                    let is_free = is_nothing && !scanner.inf_is_failure;
+                    let free = if is_free { reading.min(max_range) } else { 0.0 };
+                    self.misses.push(Miss { angle, age, free });
+                    continue;
+                }
+            };
+            let (sin, cos) = bearing.sin_cos();
+            let point = to_robot([range * cos, range * sin].map(f64::from));
+            let (is_close, company) = (reading < min_range, Company::Thing);
+            self.hits.push(Hit { point, age, range: range.into(), angle, is_close, company });
         }
     }
 }

@@ -2,14 +2,23 @@
 //!
 //! The commanded motion predicts where the robot was during each beam. Point-to-line matching against
 //! a recent keyframe then corrects both the pose and that motion. The prediction enters as a prior, so
-//! it decides whatever the scan leaves open, such as progress along a bare corridor.
+//! it decides whatever the scan leaves open, such as progress along a bare corridor. Such progress is
+//! only a guess, and adds to the pose's doubt.
 
 mod beams;
+mod company;
+mod doubt;
+mod front;
+mod gaps;
+mod glimpse;
 mod matcher;
 mod motion;
 mod odometry;
 mod surface;
+mod tracker;
 
 pub use beams::{Scanner, Sweep};
+pub use doubt::{Ellipse, LOST};
+pub use front::Scene;
 pub use motion::Command;
 pub use odometry::{Estimate, Odometry};

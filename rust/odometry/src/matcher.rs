@@ -54,14 +54,21 @@ pub(crate) struct Match {
 }
 
 /// Aligns `hits`, already de-skewed by the predicted motion, with `surface`.
-pub(crate) fn align(surface: &Surface, hits: &[Hit], prior: Prior) -> Match {
+///
+/// `fitting` is left with the normal and the inverse variance of each point that fits.
+pub(crate) fn align(
+    surface: &Surface,
+    hits: &[Hit],
+    prior: Prior,
+    fitting: &mut Vec<(Point, f64)>,
+) -> Match {
     let mut best = Match { pose: prior.pose, skew: Skew::default(), fit: 0.0 };
     // Wide at first, so that a poor guess still finds its walls; then narrow, to shut out clutter.
     let mut slack = 1.0;
     for _ in 0..MAX_ROUNDS {
         let mut system = System::default();
         let reach = [2.0 * slack * prior.spread[0], 2.0 * slack * prior.spread[2]];
-        best.fit = system.add_points(surface, hits, &best, reach);
+        best.fit = system.add_points(surface, hits, &best, reach, fitting);
         system.add_prior(&prior, &best);
         let Some(step) = system.solve() else { break };
 
@@ -102,10 +109,12 @@ impl System {
         hits: &[Hit],
         guess: &Match,
         reach: [f64; 2],
+        fitting: &mut Vec<(Point, f64)>,
     ) -> f64 {
         let to_keyframe = guess.pose.transform();
         let unturn = Pose { heading: -guess.pose.heading, ..Pose::ORIGIN }.transform();
-        let mut fitting = 0.0;
+        let mut votes = 0.0;
+        fitting.clear();
         for hit in hits {
             let point = guess.skew.apply(hit.point, hit.age);
             let placed = to_keyframe(point);
@@ -116,9 +125,11 @@ impl System {
                 continue;
             }
             let residual = dot(offset, patch.normal);
-            fitting += if residual.abs() < 3.0 * hit.noise() { hit.vote() } else { 0.0 };
-
             let normal @ [x, y] = unturn(patch.normal);
+            if residual.abs() < 3.0 * hit.noise() {
+                votes += hit.vote();
+                fitting.push((normal, hit.vote() / hit.noise().powi(2)));
+            }
             let (turn, age) = (cross(point, normal), hit.age);
             // The Geman-McClure weight, which all but ignores a person walking past.
             let trust = tolerance.powi(2) / ((tolerance.powi(2) + residual.powi(2)) * hit.noise());
@@ -128,7 +139,7 @@ impl System {
                 hit.vote() * trust * trust,
             );
         }
-        fitting / hits.iter().map(Hit::vote).sum::<f64>()
+        votes / hits.iter().map(Hit::vote).sum::<f64>()
     }
 
     fn add_prior(&mut self, prior: &Prior, guess: &Match) {

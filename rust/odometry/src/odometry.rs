@@ -1,38 +1,33 @@
-//! Keeps the pose from sweep to sweep.
+//! Takes each sweep through the front end, and keeps the pose from one to the next.
 
-use sidestep_geometry::{BEARINGS, Cloud, Limits, Pose, Twist, angle_bin};
+use sidestep_geometry::{Limits, Pose, Twist};
 
-use crate::beams::{Hit, Hits, Ray, Scanner, Sweep};
-use crate::matcher::{Match, Prior, Skew, align};
+use crate::beams::{Beams, Scanner, Sweep};
+use crate::company::find_company;
+use crate::doubt::{Ellipse, LOST};
+use crate::front::{FrontEnd, Scene};
+use crate::matcher::Skew;
 use crate::motion::{Command, Commands, Motion, Times};
-use crate::surface::Surface;
+use crate::tracker::{Account, Tracker};
 
-/// More points than this make matching slower, but hardly better.
-const MATCHED_POINTS: usize = 200;
-/// With fewer points or patches than this, the prediction stands.
-const FEWEST_POINTS: usize = 12;
-/// The keyframe is renewed after this many metres. Until then, errors do not add up.
-const KEYFRAME_DISTANCE: f64 = 0.25;
+/// Stamps are irregular if they are further apart, or closer together, than usual by this factor.
+const IRREGULAR: f64 = 1.4;
+/// An outside pose is held against the sweeps over about so many seconds. They belie it if the two
+/// differ by more than so many metres and such a share of the way.
+const COMPARED: f64 = 1.0;
+const DISAGREEMENT: [f64; 2] = [0.03, 0.15];
 
 /// What one sweep showed.
 #[derive(Clone, Debug, Default)]
 pub struct Estimate {
     /// The robot at the sweep's end, in the frame where it started.
     pub pose: Pose,
+    /// How far off that may be, beyond the slow drift of matching.
+    pub doubt: Ellipse,
     /// Its velocity then.
     pub velocity: Twist,
-    /// Obstacles as seen from there, those too close to measure included.
-    pub cloud: Cloud,
-    /// For each of the `BEARINGS` from the scanner, the distance that is free; 0 if that is unknown.
-    pub view: Vec<f32>,
-}
-
-/// A motion, as corrected by matching.
-struct Account {
-    motion: Motion,
-    step: Pose,
-    skew: Skew,
-    fit: f64,
+    /// What it saw from there.
+    pub scene: Scene,
 }
 
 /// Scan-matching odometry. It allocates only while its buffers grow to the size of a scan.
@@ -44,37 +39,42 @@ pub struct Odometry {
     /// The velocity that the commands alone would have led to.
     commanded: Twist,
     stamp: Option<f64>,
+    /// The time from one stamp to the next, of late.
+    usual: f64,
+    /// How far an outside pose has lately gone, and how much further that is than the sweeps show.
+    claimed: [f64; 2],
+    last_ranges: Vec<f32>,
+    is_repeat: bool,
+    beams: Beams,
+    front: FrontEnd,
+    tracker: Tracker,
     estimate: Estimate,
-    keyframe: Surface,
-    keyframe_pose: Pose,
-    /// The best fit that a sweep has had with this keyframe.
-    keyframe_fit: f64,
-    hits: Hits,
-    sample: Vec<Hit>,
 }
 
 impl Odometry {
     /// Starts at the origin.
     pub fn new(scanner: Scanner, limits: Limits) -> Self {
         Self {
+            usual: scanner.period,
             scanner,
             limits,
             commands: Commands::default(),
             commanded: Twist::REST,
             stamp: None,
+            claimed: [0.0; 2],
+            last_ranges: Vec::new(),
+            is_repeat: false,
+            beams: Beams::default(),
+            front: FrontEnd::new(),
+            tracker: Tracker::new(),
             estimate: Estimate::default(),
-            keyframe: Surface::default(),
-            keyframe_pose: Pose::ORIGIN,
-            keyframe_fit: 0.0,
-            hits: Hits::default(),
-            sample: Vec::new(),
         }
     }
 
     /// Takes over from an earlier odometry, given its last sweep and what it made of that.
-    pub fn resume(&mut self, sweep: &Sweep, pose: Pose, velocity: Twist) {
+    pub fn resume(&mut self, sweep: &Sweep, pose: Pose, velocity: Twist, doubt: Ellipse) {
         (self.estimate.pose, self.estimate.velocity) = (pose, velocity);
-        self.commanded = velocity;
+        (self.tracker.pose, self.tracker.doubt, self.commanded) = (pose, doubt, velocity);
         self.update(sweep, None);
     }
 
@@ -83,112 +83,127 @@ impl Odometry {
         self.commands.push(command);
     }
 
-    /// Takes in a sweep. A `pose` from outside, at the sweep's end, is used in place of matching.
+    /// Takes in a sweep. A `pose` from outside, at the sweep's end, is used in place of the matched one.
     pub fn update(&mut self, sweep: &Sweep, pose: Option<Pose>) -> &Estimate {
-        self.hits.read(&self.scanner, sweep);
+        self.read(sweep);
         let previous = self.stamp.replace(sweep.stamp);
         let times = Times {
             previous: previous.unwrap_or(sweep.stamp).min(sweep.stamp),
             start: sweep.stamp - sweep.duration,
             end: sweep.stamp,
         };
-        let elapsed = times.end - times.previous;
-        let rate = |step: Pose| {
-            if elapsed > 1e-4 { [step.x, step.heading].map(|d| d / elapsed) } else { [0.0; 2] }
-        };
-
         let account = match pose {
-            Some(pose) => {
-                let step = self.estimate.pose.to(pose);
-                let [v, omega] = rate(step);
-                Account {
-                    motion: Motion::steady(times, Twist { v, omega }),
-                    step,
-                    skew: Skew::default(),
-                    fit: 0.0,
-                }
-            }
-            None => self.best_account(times),
+            Some(pose) => self.follow(pose, times),
+            None => self.reckon(times),
         };
-        let Account { motion, step, skew, fit } = account;
-        let [faster, sharper] = rate(motion.step.to(step));
-        let Twist { v, omega } = motion.final_velocity;
-        self.estimate.velocity = Twist { v: v + faster, omega: omega + sharper };
-        self.estimate.pose = self.estimate.pose.then(step);
+        if previous.is_some() {
+            let elapsed = (times.end - times.previous).clamp(self.usual / 2.0, 1.5 * self.usual);
+            self.usual += 0.2 * (elapsed - self.usual);
+        }
 
-        let settle = |hit: &Hit| Hit { point: skew.apply(motion.deskew(hit), hit.age), ..*hit };
-        self.estimate.cloud.clear();
-        for hit in self.hits.returns.iter_mut().chain(&mut self.hits.too_close) {
-            *hit = settle(hit);
-            self.estimate.cloud.push(hit.point.map(|coordinate| coordinate as f32));
+        let Account { motion, skew, fit, .. } = account;
+        for hit in &mut self.beams.hits {
+            hit.point = skew.apply(motion.deskew(hit), hit.age);
         }
-        self.estimate.view.clear();
-        self.estimate.view.resize(BEARINGS, 0.0);
-        for &Ray { angle, age, free } in &self.hits.rays {
-            let bin =
-                &mut self.estimate.view[angle_bin(angle + motion.heading(age) + skew.turn(age))];
-            *bin = if *bin > 0.0 { bin.min(free) } else { free };
+        let Self { scanner, beams, front, tracker, estimate, .. } = self;
+        let heading = |age| motion.heading(age) + skew.turn(age);
+        front.weigh(scanner, beams, tracker.pose, heading, &mut estimate.scene);
+        if (tracker.is_unlike(fit) || account.support.weakest().is_none())
+            && !self.is_repeat
+            && front.has_jumped(scanner)
+        {
+            tracker.doubt = Ellipse::new([LOST, LOST, 0.0]);
         }
-        if pose.is_none() {
-            self.review_keyframe(fit);
-        }
-        &self.estimate
+        tracker.review_keyframe(&beams.hits, fit, front.movers(tracker.pose));
+        estimate.doubt = tracker.doubt();
+        estimate
     }
 
-    /// Tries the likeliest motion first, and others only if that one fits badly: the wheels may be
-    /// stuck, or nobody may be commanding them.
-    fn best_account(&mut self, times: Times) -> Account {
-        let velocity = self.estimate.velocity;
-        let mut best = if self.commands.is_empty() {
-            self.correct(Motion::steady(times, velocity), times, false)
+    /// What a sweep shows with no others to go by, and as if the robot stood still.
+    pub fn glance(&mut self, sweep: &Sweep) -> &Scene {
+        self.read(sweep);
+        let scene = &mut self.estimate.scene;
+        FrontEnd::new().weigh(&self.scanner, &self.beams, Pose::ORIGIN, |_| 0.0, scene);
+        scene
+    }
+
+    fn read(&mut self, sweep: &Sweep) {
+        // No scanner repeats itself to the last bit. Such a sweep is made up, and belies nothing.
+        self.is_repeat = self
+            .last_ranges
+            .iter()
+            .map(|r| r.to_bits())
+            .eq(sweep.ranges.iter().map(|r| r.to_bits()));
+        self.last_ranges.clear();
+        self.last_ranges.extend(sweep.ranges);
+        self.beams.read(&self.scanner, sweep);
+        find_company(&mut self.beams.hits);
+    }
+
+    /// Finds the motion by matching, from a guess by the commands.
+    fn reckon(&mut self, times: Times) -> Account {
+        let (velocity, elapsed) = (self.estimate.velocity, times.end - times.previous);
+        let expected = if self.commands.is_empty() {
+            (Motion::steady(times, velocity), false)
         } else {
             let motion = Motion::commanded(times, self.commanded, &self.commands, self.limits);
             self.commanded = motion.final_velocity;
-            self.correct(motion, times, true)
+            (motion, true)
         };
-        for other in [velocity, Twist::REST] {
-            if best.fit >= f64::max(0.5, 0.9 * self.keyframe_fit) {
-                break;
-            }
-            let rival = self.correct(Motion::steady(times, other), times, false);
-            // A near tie is noise, or a corridor where any progress would fit.
-            if rival.fit > best.fit + 0.05 {
-                best = rival;
-            }
-        }
-        best
-    }
+        let is_regular = (1.0 / IRREGULAR..IRREGULAR).contains(&(elapsed / self.usual));
+        let on_time =
+            (Times { previous: times.end - self.usual, ..times }, expected.0.final_velocity);
+        let others = (!is_regular && elapsed > 0.0).then_some(on_time).into_iter();
+        let others = others.chain([(times, velocity), (times, Twist::REST)]);
+        let account = self.tracker.best_account(&self.beams.hits, expected, times, others);
 
-    fn correct(&mut self, motion: Motion, times: Times, commanded: bool) -> Account {
-        let returns = &self.hits.returns;
-        if returns.len().min(self.keyframe.len()) < FEWEST_POINTS {
-            return Account { step: motion.step, motion, skew: Skew::default(), fit: 0.0 };
-        }
-        let sample = returns.iter().step_by(returns.len().div_ceil(MATCHED_POINTS));
-        self.sample.clear();
-        self.sample.extend(sample.map(|hit| Hit { point: motion.deskew(hit), ..*hit }));
-
-        let (distance, turn) = (motion.step.distance(), motion.step.heading.abs());
-        let spread = if commanded {
-            [0.003 + 0.15 * distance, 0.003 + 0.05 * distance, 0.005 + 0.2 * turn + 0.2 * distance]
+        // If a stamp is out, so is the step that was expected, and the difference is no speed.
+        let correction = if is_regular {
+            rate(account.motion.step.to(account.step), elapsed)
         } else {
-            [0.05 + 0.3 * distance, 0.05 + 0.1 * distance, 0.08 + 0.3 * turn]
+            Twist::REST
         };
-        let last = self.keyframe_pose.to(self.estimate.pose);
-        let swept = (times.end - times.start) / (times.end - times.previous).max(1e-4);
-        let prior = Prior { pose: last.then(motion.step), spread, swept: swept.min(1.0) };
-        let Match { pose, skew, fit } = align(&self.keyframe, &self.sample, prior);
-        Account { motion, step: last.to(pose), skew, fit }
+        let Twist { v, omega } = account.motion.final_velocity;
+        self.estimate.velocity = Twist { v: v + correction.v, omega: omega + correction.omega };
+        self.tracker.count_guess(&account);
+        self.tracker.accept(&account);
+        self.estimate.pose = self.tracker.pose;
+        account
     }
 
-    fn review_keyframe(&mut self, fit: f64) {
-        self.keyframe_fit = self.keyframe_fit.max(fit);
-        let far = self.keyframe_pose.to(self.estimate.pose).distance() > KEYFRAME_DISTANCE;
-        let unlike = fit < f64::max(0.3, 0.8 * self.keyframe_fit);
-        if (far || unlike) && self.hits.returns.len() >= FEWEST_POINTS {
-            self.keyframe.fit(self.hits.returns.iter().copied());
-            self.keyframe_pose = self.estimate.pose;
-            self.keyframe_fit = 0.0;
+    /// Takes the motion from an outside pose. Matching only checks it, since wheels can slip.
+    fn follow(&mut self, pose: Pose, times: Times) -> Account {
+        let (step, elapsed) = (self.estimate.pose.to(pose), times.end - times.previous);
+        let is_bunched = elapsed * IRREGULAR < self.usual;
+        let velocity = rate(step, if is_bunched && elapsed > 0.0 { self.usual } else { elapsed });
+        let mut motion = Motion::steady(times, velocity);
+        motion.step = step;
+        let others = [(times, Twist::REST)];
+        let seen =
+            self.tracker.best_account(&self.beams.hits, (motion.clone(), true), times, others);
+
+        let is_sure =
+            seen.fit > 0.5 && seen.support.blind().all(|[x, _]| x.abs() < 0.5) && !self.is_repeat;
+        let excess = if is_sure { step.x - seen.step.x } else { 0.0 };
+        let kept = (-elapsed / COMPARED).exp();
+        self.claimed = [kept * self.claimed[0] + step.x, kept * self.claimed[1] + excess];
+        let [claimed, all_excess] = self.claimed.map(f64::abs);
+        let is_belied = is_sure && all_excess > DISAGREEMENT[0] + DISAGREEMENT[1] * claimed;
+        if is_belied {
+            let (sin, cos) = pose.heading.sin_cos();
+            self.tracker.doubt = self.tracker.doubt.with([cos, sin], excess.abs());
         }
+        let v = if is_belied { rate(seen.step, elapsed.max(self.usual)).v } else { velocity.v };
+        (self.estimate.pose, self.estimate.velocity) = (pose, Twist { v, ..velocity });
+        self.tracker.accept(&seen);
+        Account { motion, step, skew: Skew::default(), ..seen }
+    }
+}
+
+fn rate(step: Pose, seconds: f64) -> Twist {
+    if seconds > 1e-4 {
+        Twist { v: step.x / seconds, omega: step.heading / seconds }
+    } else {
+        Twist::REST
     }
 }

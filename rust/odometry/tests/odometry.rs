@@ -52,6 +52,9 @@ impl Rig {
                 max_range,
                 footprint: Footprint::Disc(0.14),
                 mask: Vec::new(),
+                period: 1.0 / 5.5,
+                inf_is_failure: false,
+                dark_sector: 1.0,
             },
             LIMITS,
         );
@@ -78,8 +81,13 @@ impl Rig {
                 .odometry
                 .update(&Sweep { angles, ranges, stamp: *stamp, duration: *duration }, None);
             (self.estimate.pose, self.estimate.velocity) = (estimate.pose, estimate.velocity);
-            self.estimate.cloud.clear();
-            estimate.cloud.points().iter().for_each(|point| self.estimate.cloud.push(point));
+            self.estimate.scene.cloud.clear();
+            estimate
+                .scene
+                .cloud
+                .points()
+                .iter()
+                .for_each(|point| self.estimate.scene.cloud.push(point));
         }
     }
 
@@ -117,7 +125,7 @@ fn walls_are_straight_during_a_turn() {
     for _ in 0..20 {
         rig.run(SPIN, Some(SPIN), 1);
         let to_world = rig.simulator.truth().pose.transform();
-        let points = rig.estimate.cloud.points().iter();
+        let points = rig.estimate.scene.cloud.points().iter();
         let errors: Vec<_> =
             points.map(|point| rig.world.clearance(to_world(point.map(f64::from)))).collect();
         // Left skewed, they would be off by some 10 cm on average.

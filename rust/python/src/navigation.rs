@@ -44,15 +44,18 @@ pub struct Route {
 impl Route {
     #[new]
     fn new(
-        least: f64,
-        easy: f64,
-        ample: f64,
+        tightest: f64,
+        room: (f64, f64, f64),
         pause: f64,
         lanes: Vec<PyRef<Region>>,
         scanner: Point,
     ) -> Self {
+        let (least, easy, ample) = room;
         let lanes: Vec<_> = lanes.iter().map(|lane| lane.0).collect();
-        Self { route: navigation::Route::new(Room { least, easy, ample }, pause, &lanes), scanner }
+        Self {
+            route: navigation::Route::new(Room { tightest, least, easy, ample }, pause, &lanes),
+            scanner,
+        }
     }
 
     /// The corners of a way from `pose` to a goal's point, radius and longest way; or none.
@@ -71,6 +74,11 @@ impl Route {
             .iter()
             .map(|&corner| corner.into())
             .collect())
+    }
+
+    /// The least room along the way's first `distance` metres.
+    fn room_ahead(&self, distance: f64) -> f64 {
+        self.route.room_ahead(distance)
     }
 
     /// Takes a point for an obstacle, whatever the scans show, until the goal changes.

@@ -3,14 +3,30 @@
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Pose, Twist};
-use sidestep_odometry::{self as odometry, Command, Scanner, Sweep};
+use sidestep_odometry::{self as odometry, Command, Ellipse, Scanner, Scene, Sweep};
 
 use crate::arrays::{Floats, pair, to_bytes};
 use crate::settings::{Lidar, Robot};
 
 type Bytes<'py> = Bound<'py, PyBytes>;
-/// `x`, `y`, the view, the pose and the velocity.
-type Estimate<'py> = (Bytes<'py>, Bytes<'py>, Bytes<'py>, (f64, f64, f64), (f64, f64));
+type Triple = (f64, f64, f64);
+/// `x`, `y`, the view, the pose, the velocity, the count of unconfirmed points, and the doubt.
+type Estimate<'py> = (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, (f64, f64), usize, Triple);
+
+fn arrays<'py>(py: Python<'py>, scene: &Scene) -> (Bytes<'py>, Bytes<'py>, Bytes<'py>) {
+    let points = scene.cloud.points();
+    (to_bytes(py, points.x()), to_bytes(py, points.y()), to_bytes(py, &scene.view))
+}
+
+/// A `sidestep.protocol.messages.Sweep`.
+#[derive(FromPyObject)]
+struct LastSweep<'py> {
+    angles: Floats<'py>,
+    ranges: Floats<'py>,
+    stamp: f64,
+    duration: f64,
+    pose: Option<[f64; 3]>,
+}
 
 /// Turns sweeps into points in the robot's frame, and tracks the pose.
 #[pyclass(module = "sidestep._core")]
@@ -19,16 +35,19 @@ pub struct Odometry(odometry::Odometry);
 #[pymethods]
 impl Odometry {
     #[new]
-    fn new(robot: Robot, lidar: Lidar) -> Self {
-        let Lidar { min_range, max_range, mount, mask, .. } = lidar;
+    fn new(robot: Robot, lidar: Bound<PyAny>, dark_sector: f64) -> PyResult<Self> {
+        let Lidar { min_range, max_range, mount, mask, rate, .. } = lidar.extract()?;
         let scanner = Scanner {
             mount: mount.into(),
             min_range,
             max_range,
             footprint: robot.footprint(),
             mask,
+            period: rate.recip(),
+            inf_is_failure: lidar.getattr("inf_is_failure")?.extract()?,
+            dark_sector,
         };
-        Self(odometry::Odometry::new(scanner, robot.limits()))
+        Ok(Self(odometry::Odometry::new(scanner, robot.limits())))
     }
 
     /// Notes that the wheels are to run, or were measured to run, at this velocity between two times.
@@ -38,19 +57,25 @@ impl Odometry {
     }
 
     /// Takes over from an earlier odometry, given its last sweep and what it made of that.
-    fn resume(
-        &mut self,
-        angles: Floats,
-        ranges: Floats,
-        stamp: f64,
-        duration: f64,
-        pose: [f64; 3],
-        velocity: (f64, f64),
-    ) -> PyResult<()> {
+    fn resume(&mut self, last: LastSweep, velocity: (f64, f64), doubt: [f64; 3]) -> PyResult<()> {
+        let LastSweep { angles, ranges, stamp, duration, pose } = last;
         let beams = pair(&angles, &ranges, "angles and ranges")?;
         let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
-        self.0.resume(&sweep, pose.into(), Twist { v: velocity.0, omega: velocity.1 });
+        let (pose, (v, omega)) = (pose.unwrap_or_default().into(), velocity);
+        self.0.resume(&sweep, pose, Twist { v, omega }, Ellipse::new(doubt));
         Ok(())
+    }
+
+    /// The `x`, `y` and view of one sweep, with no others to go by.
+    fn glance<'py>(
+        &mut self,
+        py: Python<'py>,
+        angles: Floats,
+        ranges: Floats,
+    ) -> PyResult<(Bytes<'py>, Bytes<'py>, Bytes<'py>)> {
+        let beams = pair(&angles, &ranges, "angles and ranges")?;
+        let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp: 0.0, duration: 0.0 };
+        Ok(arrays(py, self.0.glance(&sweep)))
     }
 
     fn update<'py>(
@@ -65,14 +90,9 @@ impl Odometry {
         let beams = pair(&angles, &ranges, "angles and ranges")?;
         let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
         let estimate = self.0.update(&sweep, pose.map(Pose::from));
-        let (points, Pose { x, y, heading }) = (estimate.cloud.points(), estimate.pose);
-        let velocity = (estimate.velocity.v, estimate.velocity.omega);
-        Ok((
-            to_bytes(py, points.x()),
-            to_bytes(py, points.y()),
-            to_bytes(py, &estimate.view),
-            (x, y, heading),
-            velocity,
-        ))
+        let ((xs, ys, view), Pose { x, y, heading }) = (arrays(py, &estimate.scene), estimate.pose);
+        let (velocity, doubt) =
+            ((estimate.velocity.v, estimate.velocity.omega), estimate.doubt.axes());
+        Ok((xs, ys, view, (x, y, heading), velocity, estimate.scene.unconfirmed, doubt.into()))
     }
 }

@@ -48,7 +48,9 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                 if (stride := math.dist(mark, cloud.pose[:2])) > STRIDE:
                     distance, mark = distance + stride, cloud.pose[:2]
                 sweep.pose = cloud.pose
-                last = Checkpoint(sweep, cloud.velocity, now, distance, None)
+                last = Checkpoint(
+                    sweep, cloud.velocity, now, distance, None, cloud.doubt, lidar.outside.frame
+                )
                 working, saved, device.trouble = True, False, None
             if last and is_behind:
                 for frame, now in bus.receive(0):

@@ -1,0 +1,55 @@
+"""Gets a stuck robot free, and finds out whether one that cannot see its progress is stuck."""
+
+import math
+
+from sidestep.actors.control.primitives import Move, wrap
+from sidestep.protocol.messages import Cloud
+from sidestep.settings.sections import Config
+
+# It backs off for so many metres, at so many a second. Each try at a move lasts so many seconds.
+BACK, SPEED, TRY = 0.12, 0.15, 1.5
+# What it tries in turn, as shares of a speed away from the push and of a turn. Then it rests.
+TRIES = (1, 0), (0, 1), (0, -1), (-1, 0), (0, 0), (0, 0)
+# After so many metres that no scan has confirmed, it turns by so many radians as a test.
+UNTESTED, TEST_TURN = 1.0, 0.1
+# With fewer points than this, the scans could not show the turn either.
+FEWEST_POINTS = 30
+
+
+class Recovery:
+    def __init__(self, config: Config) -> None:
+        self._speed, self._rate = min(SPEED, config.robot.max_speed), config.robot.max_turn_rate / 2
+        self._stuck: Cloud | None = None
+        """The first scan of this spell."""
+        self._freed = -math.inf
+        self._tested: float | None = None
+        self._test: Cloud | None = None
+
+    def step(self, cloud: Cloud, *, may_test: bool) -> Move | None:
+        """A move to make in place of the planner's, if one is needed."""
+        if cloud.stuck is not None:
+            self._stuck, self._freed, self._test = self._stuck or cloud, cloud.stamp, None
+            away, turn = TRIES[int((cloud.stamp - self._stuck.stamp) / TRY) % len(TRIES)]
+            v = away * math.copysign(self._speed, -math.cos(cloud.stuck))
+            return Move(v, turn * self._rate, "blocked: stuck, and trying to get free", "stuck")
+        if stuck := self._stuck:
+            assert stuck.stuck is not None
+            is_first_try = self._freed - stuck.stamp < TRY and cloud.stamp - self._freed < TRY
+            if is_first_try and math.dist(stuck.pose[:2], cloud.pose[:2]) < BACK:
+                v = math.copysign(self._speed, -math.cos(stuck.stuck))
+                return Move(v, 0.0, "backing off from something that the scanner does not see")
+            self._stuck = None
+        return self._test_grip(cloud) if may_test else None
+
+    def _test_grip(self, cloud: Cloud) -> Move | None:
+        """Between bare walls, the scans show a turn although they show no progress."""
+        guessed = cloud.doubt[0]
+        self._tested = guessed if self._tested is None else min(guessed, self._tested)
+        if guessed > self._tested + UNTESTED:
+            self._tested, self._test = guessed, cloud if len(cloud.x) > 4 * FEWEST_POINTS else None
+        if test := self._test:
+            has_turned = abs(wrap(cloud.pose[2] - test.pose[2])) > TEST_TURN
+            if not has_turned and cloud.stamp - test.stamp < TRY:
+                return Move(0.0, self._rate, "turning a little, to see that it is not stuck")
+            self._test = None
+        return None

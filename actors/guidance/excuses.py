@@ -1,0 +1,46 @@
+"""Why the robot cannot go on, or cannot say that it has arrived, in its owner's words."""
+
+import itertools
+import math
+from array import array
+
+from sidestep.protocol.messages import Cloud
+from sidestep.settings.sections import Config
+
+# A guess of up to so many metres, or of the goal's tolerance, still counts as knowing.
+SURE = 0.25
+# The odometry's doubt, in metres, once the robot has been moved to who knows where.
+LOST = 1000.0
+# As the shield has it, a scanner is covered if under this share of bearings have a reading.
+COVERED = 0.05
+
+STUCK = "it is stuck; free its wheels, or move what it is pushing against"
+
+
+def doubts(config: Config, cloud: Cloud) -> str | None:
+    """What keeps the robot from knowing where it is, if anything does."""
+    if cloud.doubt[0] >= LOST / 2:
+        return "it has been moved, or has lost track; put it back where it began, and start again"
+    if cloud.doubt[0] > max(SURE, config.goal.tolerance):
+        return (
+            f"no scan has confirmed {cloud.doubt[0]:.1f} m of its progress, so it may have been "
+            "stuck or slipping; put something for it to see along the way, or give it a pose"
+        )
+    return None
+
+
+def blindness(config: Config, cloud: Cloud) -> str | None:
+    """What is wrong with the scanner's view, if it could be what stops the robot."""
+    view = array("f", cloud.view)
+    if sum(map(bool, view)) < COVERED * len(view):
+        return "the scanner is covered, or sees nothing; uncover it"
+    middle = len(view) // 2
+    for is_known, bins in itertools.groupby(range(len(view)), lambda at: view[at] > 0):
+        run = list(bins)
+        is_ahead = run[0] < middle + 30 and run[-1] >= middle - 30
+        if not is_known and is_ahead and math.radians(len(run)) >= config.shield.dark_sector:
+            return (
+                "it is too dark ahead; uncover the scanner, or if the walls there are black or "
+                "out of its range, lower lidar.max_range or raise shield.dark_sector"
+            )
+    return None

@@ -1,0 +1,123 @@
+"""Notices that the robot is stuck or has bumped, and remembers an obstacle that no beam shows."""
+
+import cmath
+import itertools
+import math
+from array import array
+from collections import deque
+
+from sidestep.protocol.messages import Cloud
+from sidestep.settings.sections import Config, Robot
+
+# A push is futile if it has gained under this share of what it asked, for about so many seconds.
+FUTILE, PUSHING = 0.3, 0.5
+# Wheels may stall under this share of top speed, with nothing in the way.
+GENTLE = 0.24
+# The robot is free again once it has moved so many metres, or turned so many radians.
+FREED = 0.04, 0.12
+# What was touched is drawn at these bearings from the push, and kept for so many seconds.
+SPREAD = [math.radians(degrees) for degrees in range(-40, 41, 10)]
+REMEMBERED, MOST_TOUCHES = 60.0, 40
+
+
+class Effort:
+    """One velocity, as told and as measured."""
+
+    def __init__(self, least: float, acceleration: float, lag: float) -> None:
+        self._least, self._acceleration, self._lag = least, acceleration, lag
+        self._steps: deque[tuple[float, float, float]] = deque()
+
+    def is_futile(self, told: float, measured: float, seconds: float) -> bool:
+        steps = self._steps
+        if abs(told) < self._least or measured / told > 2 * FUTILE:
+            steps.clear()
+            return False
+        if steps and steps[-1][1] * told < 0:
+            steps.clear()
+        steps.append((seconds, told * seconds, measured * seconds))
+        lasted, asked, gained = map(sum, zip(*steps, strict=True))
+        if lasted < self._lag + max(PUSHING, 1.5 * abs(told) / self._acceleration):
+            return False
+        steps.popleft()
+        return bool(gained / asked < FUTILE)
+
+
+class Touch:
+    def __init__(self, config: Config) -> None:
+        robot, lag = config.robot, config.robot.delay + config.period
+        self._robot, self._ttl = robot, config.ttl
+        self._driving = Effort(min(0.1, GENTLE * robot.max_speed), robot.acceleration, lag)
+        self._turning = Effort(2 * GENTLE * robot.max_turn_rate, robot.turn_acceleration, lag)
+        self.stuck: float | None = None
+        """The bearing of the push."""
+        self._bumpers: tuple[float, ...] = ()
+        self._bumps: list[float] = []
+        self._moved = [0.0, 0.0]
+        self._may_be_held = False
+        self._touches: deque[tuple[float, list[complex]]] = deque(maxlen=MOST_TOUCHES)
+
+    def hear(self, bumpers: tuple[float, ...]) -> None:
+        # A bump may be over before the next scan.
+        self._bumps += (each for each in bumpers if each not in (*self._bumpers, *self._bumps))
+        self._bumpers = bumpers
+
+    def feel(self, cloud: Cloud, told: tuple[float, float], seconds: float) -> None:
+        """Adds to `cloud` what has been touched. `seconds` is 0 if the scan shows nothing new."""
+        told = told if 0 < seconds <= self._ttl else (0.0, 0.0)
+        cannot_drive = self._driving.is_futile(told[0], cloud.velocity[0], seconds)
+        cannot_turn = self._turning.is_futile(told[1], cloud.velocity[1], seconds)
+        push = 0.0 if told[0] >= 0 else math.pi
+        if self._bumps:
+            for bearing in self._bumps:
+                self._touch(cloud, bearing)
+            self._bumps, self._may_be_held = [], False
+        elif self.stuck is None:
+            if cannot_drive:
+                self._touch(cloud, push)
+            elif cannot_turn:
+                self.stuck, self._moved = push, [0.0, 0.0]
+            self._may_be_held = cannot_drive
+        elif self._may_be_held and (cannot_turn or (cannot_drive and push != self.stuck)):
+            # It cannot get away either, so it is held, and there may be nothing ahead at all.
+            self._touches.pop()
+            self._may_be_held = False
+        else:
+            self._moved = [
+                so_far + rate * min(seconds, self._ttl)
+                for so_far, rate in zip(self._moved, cloud.velocity, strict=True)
+            ]
+            is_free = abs(self._moved[0]) > FREED[0] or abs(self._moved[1]) > FREED[1]
+            if (is_free or not seconds) and not self._bumpers:
+                self.stuck = None
+        cloud.stuck = self.stuck
+        if self._touches:
+            self._draw(cloud)
+
+    def _touch(self, cloud: Cloud, bearing: float) -> None:
+        self.stuck, self._moved = bearing, [0.0, 0.0]
+        here, facing = complex(*cloud.pose[:2]), cmath.rect(1, cloud.pose[2])
+        rim = (_rim(self._robot, bearing + offset) for offset in SPREAD)
+        self._touches.append((cloud.stamp, [here + facing * point for point in rim]))
+
+    def _draw(self, cloud: Cloud) -> None:
+        while self._touches and not 0 <= cloud.stamp - self._touches[0][0] < REMEMBERED:
+            self._touches.popleft()
+            self._may_be_held &= bool(self._touches)
+        here, unturn = complex(*cloud.pose[:2]), cmath.rect(1, -cloud.pose[2])
+        points = [(point - here) * unturn for _, points in self._touches for point in points]
+        cloud.x = array("f", (point.real for point in points)).tobytes() + cloud.x
+        cloud.y = array("f", (point.imag for point in points)).tobytes() + cloud.y
+
+
+def _rim(robot: Robot, bearing: float) -> complex:
+    """The point just outside the outline, in that direction."""
+    way, reach = cmath.rect(1, bearing), robot.radius
+    if robot.footprint:
+        # Seen along that direction, the outline crosses the real axis there.
+        corners = [complex(*corner) / way for corner in (*robot.footprint, robot.footprint[0])]
+        reach = max(
+            a.real + (b.real - a.real) * a.imag / (a.imag - b.imag)
+            for a, b in itertools.pairwise(corners)
+            if (a.imag > 0) != (b.imag > 0)
+        )
+    return way * (reach + 0.01)

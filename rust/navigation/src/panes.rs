@@ -1,0 +1,122 @@
+//! Surfaces that answer only head-on, as glass and mirrors do.
+//!
+//! From anywhere else, beams pass through one and seem to show that it has gone. So a glint, a narrow
+//! flat return with nothing beside it, is forgotten only if it is missed from where it was seen.
+
+use std::f64::consts::{PI, TAU};
+use std::ops::RangeInclusive;
+
+use sidestep_geometry::{BEARINGS, Point, Pose, dot, length, minus};
+
+use crate::sight::Sight;
+
+/// How many bins of bearings a glint spans, and the most metres away that it is looked for.
+const BINS: RangeInclusive<usize> = 3..=13;
+const RANGE: f32 = 2.0;
+/// Two glints within this many metres are of the same spot.
+const SAME: f64 = 0.04;
+/// The cosine of the angle, about 1.5 degrees, within which a pane is sure to answer again.
+const HEAD_ON: f64 = 0.99965;
+/// Nearer than this, even a chair's leg is never missed, so what beams pass through is a pane.
+const UNMISSABLE: f64 = 1.2;
+const CAPACITY: usize = 2000;
+
+#[derive(Clone, Copy, Debug)]
+struct Glint {
+    point: Point,
+    /// The unit vector along which it was seen.
+    direction: Point,
+    stamp: f64,
+    is_clear: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Panes {
+    glints: Vec<Glint>,
+    /// Those of the last scan and of this one. What walks is never in the same place twice.
+    before: Vec<Glint>,
+    latest: Vec<Glint>,
+}
+
+impl Panes {
+    pub(crate) fn observe(&mut self, sight: &Sight) {
+        std::mem::swap(&mut self.before, &mut self.latest);
+        self.latest.clear();
+        let eye = sight.pose.then(Pose { x: sight.scanner[0], y: sight.scanner[1], heading: 0.0 });
+        find_glints(sight.view, |bearing, range| {
+            let (sin, cos) = (eye.heading + bearing).sin_cos();
+            let point = [eye.x + range * cos, eye.y + range * sin];
+            self.latest.push(Glint {
+                point,
+                direction: [cos, sin],
+                stamp: sight.stamp,
+                is_clear: false,
+            });
+        });
+        for &new in &self.latest {
+            // The spot slides along a pane as the robot moves, but stays in its plane.
+            let is_in_plane = |old: &Glint| {
+                let shift = minus(new.point, old.point);
+                dot(shift, new.direction).abs() < SAME / 2.0 && length(shift) < 2.0 * SAME
+            };
+            if !self.before.iter().any(is_in_plane) {
+                continue;
+            }
+            match self.glints.iter().position(|old| length(minus(old.point, new.point)) < SAME) {
+                Some(at) => self.glints[at] = Glint { is_clear: self.glints[at].is_clear, ..new },
+                None if self.glints.len() < CAPACITY => self.glints.push(new),
+                None => {
+                    self.glints.rotate_left(1);
+                    self.glints[CAPACITY - 1] = new;
+                }
+            }
+        }
+    }
+
+    pub(crate) fn review(&mut self, sight: &Sight) {
+        let to_robot = sight.pose.inverse().transform();
+        let eye = sight.pose.transform()(sight.scanner);
+        self.glints.retain_mut(|glint| {
+            let (ray, place) = (minus(glint.point, eye), to_robot(glint.point));
+            if length(ray) > RANGE.into() || !sight.sees_past(place) {
+                return true;
+            }
+            glint.is_clear |= length(ray) < UNMISSABLE;
+            dot(ray, glint.direction) < HEAD_ON * length(ray)
+        });
+    }
+
+    pub(crate) fn forget(&mut self, stamp: f64) {
+        self.glints.retain(|glint| glint.stamp > stamp);
+    }
+
+    /// Whether beams have passed through one, so that some of what was seen may be a reflection.
+    pub(crate) fn are_about(&self) -> bool {
+        self.glints.iter().any(|glint| glint.is_clear)
+    }
+
+    pub(crate) fn points(&self) -> impl Iterator<Item = Point> {
+        self.glints.iter().map(|glint| glint.point)
+    }
+}
+
+/// Gives the bearing and the range of each.
+fn find_glints(view: &[f32; BEARINGS], mut found: impl FnMut(f64, f64)) {
+    let Some(first) = view.iter().position(|&free| free > 0.0) else { return };
+    // The stretch in hand: its first and last bin, its range, and whether it began by a step nearer.
+    let (mut start, mut end, mut range, mut stands_out) = (first, first, view[first], false);
+    for bin in first + 1..=first + BEARINGS + BINS.end() {
+        let free = view[bin % BEARINGS];
+        if free == 0.0 {
+            continue;
+        }
+        if (free - range).abs() < 0.01 + 0.04 * range && bin - end <= 3 {
+            end = bin;
+            continue;
+        }
+        if stands_out && free > range + 0.15 && range < RANGE && BINS.contains(&(end - start + 1)) {
+            found((start + end + 1) as f64 / 2.0 * TAU / BEARINGS as f64 - PI, range.into());
+        }
+        (start, end, stands_out, range) = (bin, bin, free < view[end % BEARINGS] - 0.15, free);
+    }
+}

@@ -1,0 +1,131 @@
+//! The front end: weighs a de-skewed sweep against those before it, and says what it shows.
+
+use std::collections::VecDeque;
+
+use sidestep_geometry::{BEARINGS, Cloud, Point, Pose, angle_bin, bearing_bin, length};
+
+use crate::Scanner;
+use crate::beams::{Beams, Company, Hit};
+use crate::gaps::Gaps;
+use crate::glimpse::{Echo, Glimpse};
+
+/// A lone return is believed once it has also been in so many of so many sweeps before.
+const CONFIRMED: usize = 2;
+const PAST: usize = 4;
+/// The robot has been moved if a sweep sees through the last one's walls in so many bins.
+const SEEN_THROUGH: usize = 20;
+
+/// What a sweep shows, from where it ended.
+#[derive(Clone, Debug, Default)]
+pub struct Scene {
+    /// Obstacles, those too close to measure included.
+    pub cloud: Cloud,
+    /// How many of them, at the end, are lone returns that earlier sweeps do not bear out.
+    pub unconfirmed: usize,
+    /// For each of the `BEARINGS` from the scanner, the distance that is free; 0 if that is unknown.
+    pub view: Vec<f32>,
+}
+
+#[derive(Debug)]
+pub(crate) struct FrontEnd {
+    /// The newest first.
+    past: VecDeque<Glimpse>,
+    gaps: Gaps,
+    doubted: Vec<[f32; 2]>,
+}
+
+impl FrontEnd {
+    pub(crate) fn new() -> Self {
+        Self {
+            past: VecDeque::with_capacity(PAST + 1),
+            gaps: Gaps::new(),
+            doubted: Vec::with_capacity(BEARINGS),
+        }
+    }
+
+    /// The hits must be de-skewed. `heading` is the robot's at each age, against that at `pose`.
+    pub(crate) fn weigh(
+        &mut self,
+        scanner: &Scanner,
+        beams: &Beams,
+        pose: Pose,
+        heading: impl Fn(f64) -> f64,
+        scene: &mut Scene,
+    ) {
+        let mut glimpse = Glimpse::BLANK;
+        glimpse.eye = pose.then(Pose { heading: 0.0, ..scanner.mount });
+        let Scene { cloud, unconfirmed, view } = scene;
+        cloud.clear();
+        self.doubted.clear();
+        view.clear();
+        view.resize(BEARINGS, f32::INFINITY);
+
+        let frames: [_; PAST] = std::array::from_fn(|age| {
+            self.past.get(age).map(|old| (old, old.eye.to(pose).transform()))
+        });
+        // With no past to go by, everything is believed.
+        let sightings = |point: Point| match self.past.len() {
+            ..CONFIRMED => CONFIRMED,
+            _ => frames
+                .iter()
+                .flatten()
+                .filter(|(old, to_old)| old.shows(to_old(point)))
+                .take(CONFIRMED)
+                .count(),
+        };
+        for hit in &beams.hits {
+            let (bin, range) =
+                (angle_bin(f64::from(hit.angle) + heading(hit.age)), hit.range as f32);
+            let (echo, times) = match hit.company {
+                Company::Wall => (Echo::Wall, CONFIRMED),
+                Company::Thing => (Echo::Thing, CONFIRMED),
+                Company::Lone | Company::Speck => (Echo::Lone, sightings(hit.point)),
+            };
+            if range < glimpse.ranges[bin] {
+                (glimpse.ranges[bin], glimpse.echoes[bin]) = (range, echo);
+            }
+            let point = hit.point.map(|coordinate| coordinate as f32);
+            match times {
+                0 if hit.company == Company::Speck => continue,
+                CONFIRMED => cloud.push(point),
+                _ => self.doubted.push(point),
+            }
+            view[bin] = view[bin].min(range);
+        }
+        for miss in &beams.misses {
+            let bin = angle_bin(f64::from(miss.angle) + heading(miss.age));
+            let echo = if miss.free > 0.0 { Echo::Nothing } else { Echo::Failed };
+            glimpse.echoes[bin] = glimpse.echoes[bin].max(echo);
+            view[bin] = if miss.free > 0.0 { view[bin].min(miss.free) } else { view[bin] };
+        }
+        view.iter_mut().for_each(|free| *free = if free.is_finite() { *free } else { 0.0 });
+        self.doubted.iter().for_each(|&point| cloud.push(point));
+        *unconfirmed = self.doubted.len();
+
+        self.gaps.judge(scanner, &mut glimpse, view);
+        self.past.push_front(glimpse);
+        self.past.truncate(PAST + 1);
+    }
+
+    /// Whether the latest sweep saw through walls of the one before, as if from somewhere else.
+    pub(crate) fn has_jumped(&self, scanner: &Scanner) -> bool {
+        let (Some(new), Some(old)) = (self.past.front(), self.past.get(1)) else { return false };
+        // Near the robot, someone who stands by a wall passes for a part of it.
+        let walls = old.walls_from(new, [0.7, scanner.max_range]);
+        let through = walls
+            .filter(|&(bin, range)| new.echoes[bin] >= Echo::Thing && new.sees_past(bin, range));
+        through.count() >= SEEN_THROUGH
+    }
+
+    /// Tells which hits of the latest sweep, taken at `pose`, are where an earlier one saw free floor.
+    pub(crate) fn movers(&self, pose: Pose) -> impl Fn(&Hit) -> bool + use<'_> {
+        let old = self.past.back().map(|old| (old, old.eye.to(pose).transform()));
+        move |hit| {
+            hit.company == Company::Thing
+                && old.as_ref().is_some_and(|(old, to_old)| {
+                    let place = to_old(hit.point);
+                    old.sees_past(bearing_bin(place), length(place))
+                })
+        }
+    }
+}

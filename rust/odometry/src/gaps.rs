@@ -1,0 +1,154 @@
+//! Decides what a stretch of bearings with no return means: open floor, or a scanner that is covered.
+//!
+//! Walls do not come and go. So a gap that swallows one, or out of which one appears, is no opening.
+//! A cover turns with the robot, and the gap is distrusted for as long as it stays where it is.
+
+use sidestep_geometry::BEARINGS;
+
+use crate::Scanner;
+use crate::glimpse::{BIN, Echo, Glimpse, around};
+
+/// A narrower gap, in bins, is a few failed readings or a slot that no robot could use.
+const WIDE: usize = 15;
+/// A wall must be so many bins inside a gap, in so many places, to count against it.
+const DEPTH: usize = 3;
+const WITNESSES: usize = 4;
+/// Beyond this share of the greatest range, a wall may really have faded from sight.
+const FADING: f64 = 0.85;
+/// Sweeps are held against one from up to so many metres or radians ago.
+const RENEWAL: [f64; 2] = [0.6, 0.5];
+
+/// Its first bin, and how many it has. It may run on past the last bin.
+#[derive(Clone, Copy, Debug)]
+struct Gap(usize, usize);
+
+impl Gap {
+    fn bins(self) -> impl Iterator<Item = usize> {
+        (self.0..self.0 + self.1).map(|bin| bin % BEARINGS)
+    }
+
+    fn holds(self, bin: usize, depth: usize) -> bool {
+        let along = (bin + BEARINGS - self.0) % BEARINGS;
+        self.1 == BEARINGS || (depth <= along && along + depth < self.1)
+    }
+
+    fn is_much_of(self, other: Self) -> bool {
+        5 * other.bins().filter(|&bin| self.holds(bin, 0)).count() >= 3 * other.1
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Gaps {
+    reference: Option<Glimpse>,
+    gaps: Vec<Gap>,
+    distrusted: Vec<Gap>,
+    before: Vec<Gap>,
+}
+
+impl Gaps {
+    pub(crate) fn new() -> Self {
+        let room = || Vec::with_capacity(BEARINGS / WIDE);
+        Self { reference: None, gaps: room(), distrusted: room(), before: room() }
+    }
+
+    /// Corrects `view`, the free distance in each bin, and `glimpse` with it.
+    pub(crate) fn judge(&mut self, scanner: &Scanner, glimpse: &mut Glimpse, view: &mut [f32]) {
+        self.find(glimpse, view);
+        std::mem::swap(&mut self.before, &mut self.distrusted);
+        self.distrusted.clear();
+        for index in 0..self.gaps.len() {
+            let gap = self.gaps[index];
+            if self.before.iter().any(|&old| gap.is_much_of(old))
+                || self.is_belied(gap, glimpse, scanner)
+            {
+                self.distrusted.push(gap);
+            } else if self.fades_out(index, glimpse, scanner) {
+                for bin in gap.bins().filter(|&bin| glimpse.echoes[bin] == Echo::Failed) {
+                    view[bin] = scanner.max_range as f32;
+                }
+            }
+        }
+        for &gap in &self.distrusted {
+            darken(gap, scanner, glimpse, view);
+        }
+
+        let step = self.reference.as_ref().map(|old| old.eye.to(glimpse.eye));
+        let is_far =
+            step.is_none_or(|step| step.distance() > RENEWAL[0] || step.heading.abs() > RENEWAL[1]);
+        let is_news = self.distrusted.len() != self.before.len();
+        if is_far || is_news {
+            self.reference = Some(glimpse.clone());
+        }
+    }
+
+    /// Lists the wide gaps. In a narrow one, "nothing" is how some drivers give a failed reading.
+    fn find(&mut self, glimpse: &Glimpse, view: &mut [f32]) {
+        self.gaps.clear();
+        let is_surface = |bin: usize| glimpse.echoes[bin % BEARINGS] >= Echo::Thing;
+        let Some(first) = (0..BEARINGS).find(|&bin| is_surface(bin)) else {
+            return self.gaps.push(Gap(0, BEARINGS));
+        };
+        let mut edge = first;
+        for bin in (first + 1..=first + BEARINGS).filter(|&bin| is_surface(bin)) {
+            let gap = Gap((edge + 1) % BEARINGS, bin - edge - 1);
+            if gap.1 >= WIDE {
+                self.gaps.push(gap);
+            } else if gap.1 <= DEPTH {
+                gap.bins()
+                    .filter(|&at| glimpse.echoes[at] == Echo::Nothing)
+                    .for_each(|at| view[at] = 0.0);
+            }
+            edge = bin;
+        }
+    }
+
+    fn is_belied(&self, gap: Gap, glimpse: &Glimpse, scanner: &Scanner) -> bool {
+        let Some(old) = &self.reference else { return false };
+        let ranges = [scanner.min_range + 0.05, FADING * scanner.max_range];
+        let is_swept = |bin| around(bin, 1).any(|at| glimpse.echoes[at] != Echo::Unswept);
+        let vanished = old
+            .walls_from(glimpse, ranges)
+            .filter(|&(bin, _)| gap.holds(bin, DEPTH) && is_swept(bin));
+        let said_nothing = |bin| {
+            around(bin, DEPTH).all(|at| old.echoes[at] < Echo::Thing)
+                && around(bin, 1).any(|at| old.echoes[at] == Echo::Nothing)
+        };
+        let appeared = glimpse
+            .walls_from(old, ranges)
+            .filter(|&(bin, _)| gap.holds(bin, 0) && said_nothing(bin));
+        vanished.chain(appeared).nth(WITNESSES - 1).is_some()
+    }
+
+    /// Whether the walls run out of range on both sides, as a scanner that reads 0 for "too far" shows.
+    fn fades_out(&self, index: usize, glimpse: &Glimpse, scanner: &Scanner) -> bool {
+        let is_far =
+            |bin: usize| f64::from(glimpse.ranges[bin % BEARINGS]) > 0.9 * scanner.max_range;
+        let count = self.gaps.len();
+        // Something narrow, such as a post, may stand in front and part one gap into two.
+        let is_split = |at: usize| {
+            let (gap, next) = (self.gaps[at % count], self.gaps[(at + 1) % count]);
+            (next.0 + 2 * BEARINGS - gap.0 - gap.1) % BEARINGS < 2 * WIDE
+        };
+        let onwards = (index..index + count).find_map(|at| {
+            let Gap(first, size) = self.gaps[at % count];
+            let is_far = size < BEARINGS && is_far(first + size);
+            (is_far || !is_split(at)).then_some(is_far)
+        });
+        let backwards = (index + 1..=index + count).rev().find_map(|at| {
+            let Gap(first, size) = self.gaps[at % count];
+            let is_far = size < BEARINGS && is_far(first + BEARINGS - 1);
+            (is_far || !is_split(at - 1)).then_some(is_far)
+        });
+        onwards == Some(true) && backwards == Some(true)
+    }
+}
+
+/// Makes a gap unknown. One straight ahead is widened until the shield will not take it for dropouts.
+fn darken(gap: Gap, scanner: &Scanner, glimpse: &Glimpse, view: &mut [f32]) {
+    gap.bins().filter(|&bin| glimpse.echoes[bin] < Echo::Lone).for_each(|bin| view[bin] = 0.0);
+    let least = (scanner.dark_sector / BIN) as usize + 2;
+    if gap.holds(BEARINGS / 2, 0) && least < BEARINGS {
+        let more = least.saturating_sub(gap.1).div_ceil(2);
+        Gap(gap.0 + BEARINGS - more, gap.1 + 2 * more).bins().for_each(|bin| view[bin] = 0.0);
+    }
+}

@@ -1,0 +1,73 @@
+//! What one sweep showed in each direction, kept so that later sweeps can be held against it.
+
+use std::f64::consts::{PI, TAU};
+
+use sidestep_geometry::{BEARINGS, Point, Pose, bearing_bin, length};
+
+/// In radians.
+pub(crate) const BIN: f64 = TAU / BEARINGS as f64;
+
+/// What the beams in one bin of bearings met. The later in this list, the more it counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Echo {
+    /// No beam went that way.
+    Unswept,
+    Failed,
+    /// The driver says that nothing is within range.
+    Nothing,
+    Lone,
+    Thing,
+    Wall,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Glimpse {
+    /// The scanner's position, with the robot's heading.
+    pub(crate) eye: Pose,
+    /// The nearest hit in each bin, or infinity.
+    pub(crate) ranges: [f32; BEARINGS],
+    pub(crate) echoes: [Echo; BEARINGS],
+}
+
+impl Glimpse {
+    pub(crate) const BLANK: Self = Self {
+        eye: Pose::ORIGIN,
+        ranges: [f32::INFINITY; BEARINGS],
+        echoes: [Echo::Unswept; BEARINGS],
+    };
+
+    /// The bin and the range at which `other` would have seen each of its walls between two ranges.
+    pub(crate) fn walls_from(
+        &self,
+        other: &Self,
+        ranges: [f64; 2],
+    ) -> impl Iterator<Item = (usize, f64)> + use<'_> {
+        let to_other = other.eye.to(self.eye).transform();
+        let walls = (0..BEARINGS).filter(|&bin| self.echoes[bin] == Echo::Wall);
+        let places = walls.map(move |bin| {
+            let (sin, cos) = ((bin as f64 + 0.5) * BIN - PI).sin_cos();
+            to_other([cos, sin].map(|part| part * f64::from(self.ranges[bin])))
+        });
+        let seen = places.map(|place| (bearing_bin(place), length(place)));
+        seen.filter(move |(_, range)| (ranges[0]..ranges[1]).contains(range))
+    }
+
+    /// Whether it had a hit at `place`, which is in its own frame.
+    pub(crate) fn shows(&self, place: Point) -> bool {
+        let (bin, range) = (bearing_bin(place), length(place));
+        let slack = 0.015 + 0.02 * range;
+        let bins = ((slack / (range * BIN)) as usize).clamp(1, 5);
+        around(bin, bins).any(|at| (f64::from(self.ranges[at]) - range).abs() < slack)
+    }
+
+    /// Whether its beams in and beside a bin went well beyond `range`, and one of them said so.
+    pub(crate) fn sees_past(&self, bin: usize, range: f64) -> bool {
+        around(bin, 2).all(|at| f64::from(self.ranges[at]) > 1.04 * range + 0.1)
+            && around(bin, 1).any(|at| self.echoes[at] >= Echo::Nothing)
+    }
+}
+
+/// The bins within `reach` of one.
+pub(crate) fn around(bin: usize, reach: usize) -> impl Iterator<Item = usize> {
+    (bin + BEARINGS - reach..=bin + BEARINGS + reach).map(|at| at % BEARINGS)
+}

@@ -1,0 +1,155 @@
+//! Follows the robot by matching each sweep against a keyframe, and keeps count of what was guessed.
+
+use sidestep_geometry::{Point, Pose, Twist, dot};
+
+use crate::beams::Hit;
+use crate::doubt::{Ellipse, Support};
+use crate::matcher::{Match, Prior, Skew, align};
+use crate::motion::{Motion, Times};
+use crate::surface::Surface;
+
+/// More points than this make matching slower, but hardly better.
+const MATCHED_POINTS: usize = 200;
+/// With fewer points or patches than this, the prediction stands.
+const FEWEST_POINTS: usize = 12;
+/// The keyframe is renewed after this many metres. Until then, errors do not add up.
+const KEYFRAME_DISTANCE: f64 = 0.25;
+/// A match that is vaguer than so many metres needs so many with one keyframe to show a false step.
+const VAGUE: [f64; 2] = [0.006, 1.0];
+
+/// A motion, as corrected by matching.
+pub(crate) struct Account {
+    pub(crate) motion: Motion,
+    pub(crate) step: Pose,
+    pub(crate) skew: Skew,
+    pub(crate) fit: f64,
+    pub(crate) support: Support,
+}
+
+#[derive(Debug)]
+pub(crate) struct Tracker {
+    pub(crate) pose: Pose,
+    /// The doubt of the keyframe's pose, and what has been guessed since.
+    pub(crate) doubt: Ellipse,
+    guessed: Ellipse,
+    support: Support,
+    keyframe: Surface,
+    keyframe_pose: Pose,
+    /// The best fit that a sweep has had with this keyframe.
+    keyframe_fit: f64,
+    sample: Vec<Hit>,
+    fitting: Vec<(Point, f64)>,
+}
+
+impl Tracker {
+    pub(crate) fn new() -> Self {
+        Self {
+            pose: Pose::ORIGIN,
+            doubt: Ellipse::default(),
+            guessed: Ellipse::default(),
+            support: Support::NONE,
+            keyframe: Surface::default(),
+            keyframe_pose: Pose::ORIGIN,
+            keyframe_fit: 0.0,
+            sample: Vec::with_capacity(MATCHED_POINTS),
+            fitting: Vec::with_capacity(MATCHED_POINTS),
+        }
+    }
+
+    /// All the doubt so far.
+    pub(crate) fn doubt(&self) -> Ellipse {
+        self.doubt.plus(self.guessed)
+    }
+
+    /// Tries the expected motion first, and others only if that one fits badly: the wheels may be
+    /// stuck, nobody may be commanding them, or the stamps may be wrong.
+    pub(crate) fn best_account(
+        &mut self,
+        hits: &[Hit],
+        (expected, is_known): (Motion, bool),
+        times: Times,
+        others: impl IntoIterator<Item = (Times, Twist)>,
+    ) -> Account {
+        let mut best = self.correct(hits, expected, times, is_known);
+        for (times, velocity) in others {
+            // A few points may be all that show progress along a corridor.
+            let has_lost_hold =
+                self.support.weakest().is_some() && best.support.weakest().is_none();
+            if best.fit >= f64::max(0.5, 0.9 * self.keyframe_fit) && !has_lost_hold {
+                break;
+            }
+            let rival = self.correct(hits, Motion::steady(times, velocity), times, false);
+            let regains_hold =
+                has_lost_hold && rival.support.weakest().is_some() && rival.fit > best.fit;
+            // A near tie is noise, or a corridor where any progress would fit.
+            if rival.fit > best.fit + 0.05 || regains_hold {
+                best = rival;
+            }
+        }
+        best
+    }
+
+    /// Adds to the doubt whatever part of a step the match could not confirm.
+    pub(crate) fn count_guess(&mut self, account: &Account) {
+        let (Pose { x, y, .. }, turn) =
+            (account.motion.step, Pose { x: 0.0, y: 0.0, ..self.pose }.transform());
+        // What a sweep has confirmed against the keyframe is no longer a guess.
+        if account.support.blind().next().is_none() {
+            self.guessed = Ellipse::default();
+        }
+        for direction in account.support.blind() {
+            self.guessed = self.guessed.with(turn(direction), dot([x, y], direction).abs());
+        }
+    }
+
+    pub(crate) fn accept(&mut self, account: &Account) {
+        (self.pose, self.support) = (self.pose.then(account.step), account.support);
+    }
+
+    /// Whether a sweep that fits so is unlike the keyframe.
+    pub(crate) fn is_unlike(&self, fit: f64) -> bool {
+        fit < f64::max(0.3, 0.8 * self.keyframe_fit)
+    }
+
+    /// Makes the de-skewed `hits` the keyframe if the old one has had its day, less those that move.
+    pub(crate) fn review_keyframe(&mut self, hits: &[Hit], fit: f64, moves: impl Fn(&Hit) -> bool) {
+        self.keyframe_fit = self.keyframe_fit.max(fit);
+        let is_vague = self.support.weakest().is_some_and(|spread| spread > VAGUE[0]);
+        let distance = self.keyframe_pose.to(self.pose).distance();
+        let far = distance > if is_vague { VAGUE[1] } else { KEYFRAME_DISTANCE };
+        if (far || self.is_unlike(fit)) && hits.len() >= FEWEST_POINTS {
+            self.keyframe.fit(hits.iter().filter(|hit| !(hit.is_close || moves(hit))).copied());
+            (self.keyframe_pose, self.keyframe_fit) = (self.pose, 0.0);
+            (self.doubt, self.guessed) = (self.doubt(), Ellipse::default());
+        }
+    }
+
+    fn correct(&mut self, hits: &[Hit], motion: Motion, times: Times, is_known: bool) -> Account {
+        let sample = hits.iter().step_by(hits.len().div_ceil(MATCHED_POINTS).max(1));
+        self.sample.clear();
+        self.sample.extend(
+            sample.filter(|hit| !hit.is_close).map(|hit| Hit { point: motion.deskew(hit), ..*hit }),
+        );
+        if self.sample.len().min(self.keyframe.len()) < FEWEST_POINTS {
+            let (skew, support) = (Skew::default(), Support::NONE);
+            return Account { step: motion.step, motion, skew, fit: 0.0, support };
+        }
+
+        let (distance, turn) = (motion.step.distance(), motion.step.heading.abs());
+        let mut spread = if is_known {
+            [0.003 + 0.15 * distance, 0.003 + 0.05 * distance, 0.005 + 0.2 * turn + 0.2 * distance]
+        } else {
+            [0.05 + 0.3 * distance, 0.05 + 0.1 * distance, 0.08 + 0.3 * turn]
+        };
+        // A far wall must be able to outvote the wheels, if it is all that there is to go by.
+        if let Some(vague) = self.support.weakest() {
+            spread[0] = spread[0].max(0.5 * vague * self.support.directions[0][0].abs());
+        }
+        let last = self.keyframe_pose.to(self.pose);
+        let swept = (times.end - times.start) / (times.end - times.previous).max(1e-4);
+        let prior = Prior { pose: last.then(motion.step), spread, swept: swept.min(1.0) };
+        let Match { pose, skew, fit } =
+            align(&self.keyframe, &self.sample, prior, &mut self.fitting);
+        Account { motion, step: last.to(pose), skew, fit, support: Support::of(&self.fitting) }
+    }
+}
