@@ -67,10 +67,64 @@ def test_every_way_of_saving_a_map_gives_the_same_world(tmp_path, variant):
     assert load(tmp_path, **variant) == load(tmp_path)
 
 
+HUMBLE = YAML.replace("0.196", "0.25") + "mode: trinary\noccupied_thresh: 0.65\n"
+
+
+@pytest.mark.parametrize(
+    "variant",
+    [
+        {"text": HUMBLE, "name": "map.pgm"},
+        {"text": HUMBLE.replace("mode: trinary\n", "")},
+        {"text": HUMBLE, "pixels": np.where(picture() == 205, 204, picture())},
+        {"text": HUMBLE, "pixels": picture().astype(np.uint16) * 257},
+        {"text": HUMBLE.replace("negate: 0", "negate: 1"), "pixels": 255 - picture()},
+    ],
+    ids=["pgm", "no mode", "edited", "16 bits", "negated"],
+)
+def test_unknown_ground_stays_solid_in_a_map_from_ros_2_humble(tmp_path, variant):
+    assert load(tmp_path, **variant) == load(tmp_path)
+
+
+def test_in_scale_mode_only_the_threshold_says_what_is_free(tmp_path):
+    assert len(load(tmp_path, HUMBLE.replace("trinary", "scale")).wall) == 6
+
+
+@pytest.mark.parametrize(
+    "image",
+    [
+        "/home/someone/maps/map.png",
+        "~someone/maps/map.png",
+        "../maps/map.png",
+        r"C:\Users\someone\map.png",
+        r'"C:\Users\new maps\map.png"',
+        r".\map.png",
+        "file:///home/someone/m%61p.png",
+        "package://robot/maps/map.png",
+        "$(find robot)/maps/map.png",
+        "Map.PNG",
+    ],
+)
+def test_the_image_is_found_beside_a_map_that_was_copied(tmp_path, image):
+    assert load(tmp_path, YAML.replace("map.png", image)) == load(tmp_path)
+
+
+def test_an_image_that_is_where_the_map_says_comes_first(tmp_path):
+    (tmp_path / "there").mkdir()
+    there = load(tmp_path / "there", pixels=picture()[::-1])
+    assert load(tmp_path, YAML.replace("map.png", f"{tmp_path}/there/map.png")) == there
+
+
+@pytest.mark.parametrize("yaw", ["nan", "-nan", ".nan", ".NaN", "-nan(ind)", "-1.#IND00"])
+def test_a_yaw_that_is_not_a_number_is_no_turn(tmp_path, yaw):
+    assert load(tmp_path, YAML.replace("2, 0]", f"2, {yaw}]")) == load(tmp_path)
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         (YAML.replace("map.png", "gone.pgm"), "gone.pgm"),
+        (YAML.replace("map.png", "/elsewhere/gone.pgm"), "copy the image here"),
+        (YAML.replace("[1,", "[nan,"), "origin"),
         (YAML.replace("map.png", "map.yaml"), "cannot read its image"),
         (YAML.replace("resolution: 0.1\n", ""), "resolution is missing"),
         (YAML.replace("0.196", "0"), "no pixel"),

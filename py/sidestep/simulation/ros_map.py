@@ -2,11 +2,14 @@
 
 import cmath
 import dataclasses
+import os
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
+from urllib.parse import unquote
 
 import numpy as np
 import yaml
@@ -24,6 +27,12 @@ MAX_CELLS = 64_000_000
 MAX_WALLS = 1_000_000
 # The metres of free floor round a start beyond which more is no better.
 ROOMY = 1.0
+
+# The occupancies of grey 205, which map savers paint unknown ground, and of 204 in edited maps.
+UNKNOWN_OCCUPANCIES = 50 / 255, 51 / 255
+# How C libraries and YAML print "not a number".
+_NAN = re.compile(r"[-+]?(\.?nan(\(\w*\))?|1\.#(IND|QNAN)0*)", re.IGNORECASE)
+_QUOTED_WINDOWS_PATH = re.compile(r"""\s*image\s*:\s*"[A-Za-z]:\\""")
 
 Cells = NDArray[np.bool_]
 
@@ -47,7 +56,7 @@ class MapFile:
 def read_map(path: Path) -> World:
     try:
         file = _read_yaml(path)
-        free = _free_cells(path.parent / Path(file.image).expanduser(), file)
+        free = _free_cells(_find_image(path.parent, file.image), file)
         walls = tuple(Wall((file.place(*a), file.place(*b))) for a, b in _outline(free))
         return World({"free": (*file.place(*_roomiest(free, file.resolution)), 0.0)}, walls)
     except InputError as error:
@@ -57,6 +66,8 @@ def read_map(path: Path) -> World:
 def _read_yaml(path: Path) -> MapFile:
     text = ""
     for line in read_lines(path):
+        if _QUOTED_WINDOWS_PATH.match(line):  # YAML would take its backslashes for escapes.
+            line = line.replace("\\", "/")
         if len(text := text + line.replace("\t", " ") + "\n") > MAX_YAML:
             raise InputError(f"it is over the limit of {MAX_YAML:,} characters")
     try:
@@ -73,6 +84,9 @@ def _read_yaml(path: Path) -> MapFile:
 
 def _typed(key: str, value: Any) -> Any:
     if key == "origin" and isinstance(value, list):
+        # Some savers work out the yaw from an unset quaternion. Their maps are not turned.
+        if len(value) == 3 and isinstance(value[2], str) and _NAN.fullmatch(value[2]):
+            value = [*value[:2], "0"]
         return [_typed("", part) for part in value]
     if key == "image" or not isinstance(value, str):
         return value
@@ -82,6 +96,27 @@ def _typed(key: str, value: Any) -> Any:
         return float(value)
     except ValueError:
         return value.lower()
+
+
+def _find_image(folder: Path, image: str) -> Path:
+    """The image where the YAML file says, or else where it lies if the two were copied together."""
+    if os.path.exists(named := folder / os.path.expanduser(image)):
+        return named
+    parts = [
+        part for part in re.split(r"[/\\]", unquote(image) if "://" in image else image) if part
+    ]
+    for first in range(len(parts)):
+        if os.path.isfile(copied := folder.joinpath(*parts[first:])):
+            return copied
+    # Windows and macOS ignore the case of a name.
+    name = parts[-1] if parts else ""
+    alike = [file for file in folder.glob("*") if file.name.casefold() == name.casefold()]
+    if len(alike) != 1:
+        raise InputError(
+            f"cannot read its image {image!r:.200}, which is neither there nor beside this file: "
+            "copy the image here, or correct the line `image:`"
+        )
+    return alike[0]
 
 
 def _free_cells(path: Path, file: MapFile) -> Cells:
@@ -98,6 +133,10 @@ def _free_cells(path: Path, file: MapFile) -> Cells:
         raise InputError(f"cannot read its image {path}: {error}") from None
     occupancy = shade * 2.55 if file.mode == "raw" else shade if file.negate else 1 - shade
     free: Cells = (occupancy < file.free_thresh) & opaque
+    if file.mode == "trinary":
+        # ROS 2 Humble saves free_thresh as 0.25, by which its own unknown grey would be free.
+        for unknown in UNKNOWN_OCCUPANCIES:
+            free &= np.abs(occupancy - unknown) > 0.5 / 255
     return free[::-1]
 
 
@@ -116,7 +155,10 @@ def _outline(free: Cells) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
 def _roomiest(free: Cells, resolution: float) -> tuple[float, float]:
     """Of the cells with most room round them, the one nearest the middle of them all."""
     if not free.any():
-        raise InputError("no pixel of its image is free: check negate, mode and free_thresh")
+        raise InputError(
+            "no pixel of its image is free: check negate, mode and free_thresh. "
+            "Grey 205 is unknown ground unless the mode is scale"
+        )
     for _ in range(min(200, round(ROOMY / resolution))):
         padded = np.pad(free, 1)
         across = padded[:, :-2] & padded[:, 1:-1] & padded[:, 2:]
