@@ -1,16 +1,16 @@
 """The `LaserScan` messages of a ROS 1 bag, a ROS 2 bag or an MCAP file."""
 
 import contextlib
-import math
 from collections.abc import Iterator
 from io import BufferedReader
 from pathlib import Path
 from typing import Any
 
 from sidestep.common.errors import InputError
-from sidestep.scans import ros1, ros2
+from sidestep.scans import laser_scan, ros1, ros2
 from sidestep.scans.frames import Frames
-from sidestep.scans.record import MAX_BEAMS, Record, fan, option, warn, warn_of_table_options
+from sidestep.scans.laser_scan import Geometry
+from sidestep.scans.record import Record, option, warn, warn_of_table_options
 from sidestep.scans.storage import SCAN, TRANSFORMS, Bag
 from sidestep.settings.sections import Config
 
@@ -89,19 +89,9 @@ def _same(topic: str, other: str) -> bool:
 
 
 def _record(path: Path, scan: Any, mirrored: bool) -> Record:
-    import numpy as np
-
-    start, step, ranges = scan.angle_min, scan.angle_increment, scan.ranges.astype(np.float32)
-    span = abs(step) * (len(ranges) - 1)
-    if len(ranges) > 1 and not (abs(start) < 6.5 and 0 < span < 6.5 and len(ranges) <= MAX_BEAMS):
-        raise InputError(
-            f"{path} has a scan of {len(ranges)} beams from {start:g} in steps of {step:g}, which "
-            "is not up to one turn in radians: mend the driver that published it"
-        )
-    # REP 117: a number outside the limits is no measurement. Some drivers leave the limits at 0.
-    most = scan.range_max if scan.range_max > scan.range_min else math.inf
-    with np.errstate(invalid="ignore"):
-        ranges[np.isfinite(ranges) & ((ranges < scan.range_min) | (ranges > most))] = math.nan
-    sign, stamp = -1 if mirrored else 1, scan.header.stamp
-    angles = fan(sign * start, sign * step, len(ranges))
-    return Record(angles, ranges.tobytes(), stamp.sec + stamp.nanosec / 1e9)
+    geometry = Geometry(scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max)
+    stamp = scan.header.stamp.sec + scan.header.stamp.nanosec / 1e9
+    try:
+        return laser_scan.record(geometry, scan.ranges, stamp, mirrored)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

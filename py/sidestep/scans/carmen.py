@@ -1,7 +1,7 @@
 """CARMEN logs: metres and radians, anticlockwise, one message to a line."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from sidestep.common.errors import InputError
@@ -14,8 +14,8 @@ NO_RETURN = 80.0
 _MESSAGES = {"FLASER", "ROBOTLASER1", "PARAM", "ODOM", "SYNC", "VERTEX2", "EDGE2"}
 
 
-def recognises(line: str) -> bool:
-    return line.split(maxsplit=1)[0] in _MESSAGES
+def recognises(head: Sequence[str]) -> bool:
+    return any(line.split(maxsplit=1)[0] in _MESSAGES for line in head)
 
 
 def read(path: Path, lines: Iterable[tuple[int, str]], log: Log) -> Iterator[Record]:

@@ -1,7 +1,7 @@
 """What the Slamtec SDK's ultra_simple and simple_grabber print: a banner, then a sample a line."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from sidestep.common.errors import InputError
@@ -15,8 +15,8 @@ _SAMPLE = re.compile(rf"theta:{_NUMBER}[\s,;]+dist:{_NUMBER}(?![\w.])", re.IGNOR
 _REMAINS = re.compile(r"theta:|dist:", re.IGNORECASE)
 
 
-def recognises(line: str) -> bool:
-    return bool(_SAMPLE.search(line))
+def recognises(head: Sequence[str]) -> bool:
+    return any(map(_SAMPLE.search, head))
 
 
 def read(path: Path, lines: Iterable[tuple[int, str]], log: Log) -> Iterator[Record]:

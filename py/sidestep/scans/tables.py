@@ -10,6 +10,7 @@ from sidestep.common import table
 from sidestep.common.errors import InputError
 from sidestep.scans import columns, turns, units
 from sidestep.scans.columns import Columns
+from sidestep.scans.laser_scan import WHOLE_TOPIC_CURE
 from sidestep.scans.record import Record, warn
 from sidestep.scans.units import COLUMNS_CURE, DISTANCE_CURE, Sample, Units
 from sidestep.settings.sections import Log
@@ -18,6 +19,8 @@ Row = tuple[int, list[str]]
 
 HEAD = 400
 TITLES = 30
+# How the header of `rostopic echo -p /scan/ranges` begins.
+_ECHOED_RANGES = ["%time", "field0", "field1"]
 _THOUSANDS_OR_METRES = re.compile(r"[1-9]\d?[.,]\d{3}")
 
 
@@ -28,6 +31,11 @@ def read(path: Path, lines: Iterable[tuple[int, str]], log: Log) -> Iterator[Rec
     titles, head = [cells for _, cells in head[:start]], head[start:]
     if not head:
         return
+    if any(cells[:3] == _ECHOED_RANGES for cells in titles):
+        problem = f"{path} has a ROS topic's ranges but not its angles"
+        if not log.columns:
+            raise InputError(f"{problem}: {WHOLE_TOPIC_CURE}")
+        warn(f"{problem}, which seldom start at 0. To be sure of them, {WHOLE_TOPIC_CURE}")
     try:
         layout, stated = _layout(titles, [row for _, row in head if _numbers(row)], log)
     except InputError as error:
