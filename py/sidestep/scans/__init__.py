@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sidestep.common.errors import InputError
 from sidestep.common.files import open_binary
-from sidestep.scans import bags, capture, npy, own, ros2, text
+from sidestep.scans import bags, capture, npy, npz, own, ros2, text
 from sidestep.scans.record import Record, warn
 from sidestep.settings.sections import Config
 
@@ -14,6 +14,7 @@ FORMATS = (
     (own.recognises, own.read),
     (bags.recognises, bags.read),
     (npy.recognises, npy.read),
+    (npz.recognises, npz.read),
     (capture.recognises, capture.read),
 )
 OPENING = 4096

@@ -2,51 +2,108 @@
 
 import itertools
 import math
-import tokenize
 from collections.abc import Iterator
 from io import BufferedReader
 from pathlib import Path
 from typing import Any
 
 from sidestep.common.errors import InputError
-from sidestep.scans import columns, pickles, turns, units
+from sidestep.scans import arrays, columns, turns, units
+from sidestep.scans.arrays import MAX_COLUMNS
 from sidestep.scans.columns import Columns
-from sidestep.scans.record import MAX_BEAMS, Record
+from sidestep.scans.record import Record
 from sidestep.scans.units import COLUMNS_CURE, Sample
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Log
 
-# A pickle, or an array stored column by column, cannot be read as a stream.
-MAX_WHOLE = 64_000_000
-MAX_PICKLED_SAMPLES = 5_000_000
-BLOCK = 1 << 16
 HEAD = 200
+# This many items show which way round the scans lie. It divides into groups of 2, 3 or 4 columns.
+SURVEY = 12
+# With fewer values than this, a row may as well be one sample as a whole column.
+LONG_ROW = 16
 
 Row = tuple[list[float], bool | None]
 """The values, and whether they begin a scan if the array's shape says."""
 
 
 def recognises(opening: bytes) -> bool:
-    return opening.startswith(b"\x93NUMPY")
+    return opening.startswith(arrays.MAGIC)
 
 
 def read(path: Path, file: BufferedReader, config: Config) -> Iterator[Record]:
-    log, names = config.log, list[str]()
-    rows = _rows(path, file, names)
+    names: list[str] = []
+    with arrays.naming_faults(path):
+        yield from records(path, arrays.items(file, names), names, config.log)
+
+
+def records(path: Path, items: Iterator[Any], names: list[str], log: Log) -> Iterator[Record]:
+    """Each item is a row or a table. `names` is the header, if any, once an item has been taken."""
+    layout = columns.given(log.columns) if log.columns else None
+    items = filter(None, map(_without_time, filter(None, items)))
+    is_turn_to_a_row = layout is not None and layout.angle is None
+    rows = _rows(items if is_turn_to_a_row else _upright(items))
     if not (head := list(itertools.islice(rows, HEAD))):
         return
-    try:
-        if log.columns:
-            layout = columns.given(log.columns)
-        else:
-            layout = columns.named(names) if names else columns.usual([row for row, _ in head])
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    layout = layout or (columns.named(names) if names else columns.usual([row for row, _ in head]))
     stated = units.Units("deg" if layout.angle is None else "")
     if layout.angle is not None and max(layout.angle, layout.distance) < len(names):
         stated = units.stated_by(names[layout.angle], names[layout.distance])
     samples = _samples(path, itertools.chain(head, rows), layout)
     trim = layout.start is not None and head[0][1] is None
     yield from turns.records(path, samples, stated, log, trim)
+
+
+def _without_time(item: Any) -> Any:
+    """The scan of `(time, scan)` or of `(time, angles, distances)`. Any other item is kept."""
+    if _is_table(item) or not isinstance(item[-1], list | tuple):
+        return item
+    return item[1] if len(item) == 2 else item[1:]
+
+
+def _upright(items: Iterator[Any]) -> Iterator[Any]:
+    """Turns scans that were saved as `[angles, distances]` into a row for each sample."""
+    head = list(itertools.islice(items, SURVEY))
+    items = itertools.chain(head, items)
+    if any(map(_is_table, head)):
+        is_sideways = any(map(_is_sideways, filter(_is_table, head)))
+        return (list(zip(*scan, strict=True)) for scan in items) if is_sideways else items
+    # The columns of a plain array come one after another, and so do those of the next array.
+    for count in range(2, MAX_COLUMNS + 1):
+        groups = [head[at : at + count] for at in range(0, len(head), count)]
+        if groups and len(head) % count == 0 and all(map(_is_sideways, groups)):
+            return _regrouped(items, count)
+    return items
+
+
+def _regrouped(rows: Iterator[Any], count: int) -> Iterator[Any]:
+    while group := list(itertools.islice(rows, count)):
+        yield from zip(*group, strict=True)
+
+
+def _is_sideways(table: Any) -> bool:
+    """Whether it is a few long rows of one length, of which one holds angles."""
+    lengths = set(map(len, table))
+    is_shaped = 2 <= len(table) <= MAX_COLUMNS and len(lengths) == 1 and min(lengths) >= LONG_ROW
+    return is_shaped and any(map(_goes_one_way, table))
+
+
+def _goes_one_way(values: list[float]) -> bool:
+    """Angles do, apart from jitter and wrapping. The distances round a room rise and fall."""
+    steps = [after - before for before, after in itertools.pairwise(values)]
+    rises, falls = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
+    return max(rises, falls) > 0.9 * sum(not math.isnan(step) for step in steps)
+
+
+def _is_table(item: Any) -> bool:
+    return isinstance(item[0], list | tuple)
+
+
+def _rows(items: Iterator[Any]) -> Iterator[Row]:
+    for item in filter(None, items):
+        if _is_table(item):
+            for index, row in enumerate(item):
+                yield list(map(float, row)), index == 0
+        else:
+            yield list(map(float, item)), None
 
 
 def _samples(path: Path, rows: Iterator[Row], layout: Columns) -> Iterator[Sample]:
@@ -59,72 +116,3 @@ def _samples(path: Path, rows: Iterator[Row], layout: Columns) -> Iterator[Sampl
             if start is None and layout.start is not None:
                 start = bool(row[layout.start])
             yield Sample(row[layout.angle], row[layout.distance], start)
-
-
-def _rows(path: Path, file: BufferedReader, names: list[str]) -> Iterator[Row]:
-    """Adds the fields of a structured array to `names`, before the first row."""
-    from numpy.lib import format as npy
-
-    try:
-        old = npy.read_magic(file) == (1, 0)
-        shape, fortran, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(
-            file
-        )
-        names += dtype.names or ()
-        for item in _pickled(file) if dtype.hasobject else _items(file, shape, fortran, dtype):
-            if item and isinstance(item[0], list | tuple | pickles.Array):
-                for index, row in enumerate(item):
-                    yield list(map(float, _listed(row))), index == 0
-            elif item:
-                yield list(map(float, item)), None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except (*pickles.FAULTS, SyntaxError, tokenize.TokenError) as error:
-        raise InputError(
-            f"{path} is damaged, or is not rows of numbers ({error!s:.100}): save it again"
-        ) from None
-
-
-def _pickled(file: BufferedReader) -> Iterator[Any]:
-    items, count = _listed(pickles.load(_whole(file))), 0
-    for item in map(_listed, items):
-        # A small pickle can name the same list over and over.
-        count += 1 + sum(len(row) // 5 + 1 for row in map(_listed, item) if hasattr(row, "__len__"))
-        if count > MAX_PICKLED_SAMPLES or len(item) > MAX_BEAMS:
-            raise InputError(f"it has over {MAX_PICKLED_SAMPLES:,} samples: split it")
-        yield item
-
-
-def _items(
-    file: BufferedReader, shape: tuple[int, ...], fortran: bool, dtype: Any
-) -> Iterator[Any]:
-    import numpy as np
-
-    if len(shape) == 1 and not dtype.names:
-        shape = (1, *shape)
-    size = math.prod(shape[1:]) * dtype.itemsize
-    if not 1 <= len(shape) <= 3 or min(shape) < 0 or not 0 < size <= 32 * MAX_BEAMS:
-        raise InputError(f"an array of shape {shape} is neither samples nor scans: reshape it")
-    whole = np.frombuffer(_whole(file), dtype).reshape(shape, order="F") if fortran else None
-    step = BLOCK // size + 1
-    for at in range(0, shape[0], step):
-        count = min(step, shape[0] - at)
-        if whole is not None:
-            yield from whole[at : at + count].tolist()
-        elif len(data := file.read(count * size)) == count * size:
-            yield from np.frombuffer(data, dtype).reshape(count, *shape[1:]).tolist()
-        else:
-            raise InputError("it is cut off: copy it again")
-
-
-def _whole(file: BufferedReader) -> bytes:
-    if len(data := file.read(MAX_WHOLE + 1)) > MAX_WHOLE:
-        raise InputError(
-            f"it is over {MAX_WHOLE:,} bytes, and has to be read whole: "
-            "split it, or save plain numbers in C order"
-        )
-    return data
-
-
-def _listed(value: Any) -> Any:
-    return value.tolist() if isinstance(value, pickles.Array) else value

@@ -15,19 +15,24 @@ _OPCODES = (
     "SHORT_BINBYTES EMPTY_LIST APPEND APPENDS EMPTY_TUPLE TUPLE TUPLE1 TUPLE2 TUPLE3 "
     "MEMOIZE BINPUT LONG_BINPUT BINGET LONG_BINGET"
 )
-_CURE = "save plain lists of (quality, angle, distance)"
+_CURE = (
+    "save plain lists of (quality, angle, distance), "
+    "or named arrays with np.savez(file, angles=..., distances=...)"
+)
 # What a damaged pickle can raise.
 FAULTS = (pickle.UnpicklingError, ValueError, TypeError, AttributeError, LookupError, OverflowError)
 
 
-def load(data: bytes) -> Any:
-    allowed = set(_OPCODES.split())
-    for opcode, argument, _ in pickletools.genops(data):
+def load(file: io.BytesIO) -> Any:
+    """The pickle at the file's position, which is left just after it."""
+    allowed, start, size = set(_OPCODES.split()), file.tell(), file.getbuffer().nbytes
+    for opcode, argument, _ in pickletools.genops(file):
         # The unpickler makes room for every place in its memo up to the one that is named.
-        wasteful = opcode.name == "LONG_BINPUT" and (argument or 0) > len(data)
+        wasteful = opcode.name == "LONG_BINPUT" and (argument or 0) > size
         if wasteful or opcode.name not in allowed:
             raise InputError(f"its pickle holds more than lists of numbers: {_CURE}")
-    return _Unpickler(io.BytesIO(data), encoding="latin1").load()
+    checked = file.getbuffer()[start : file.tell()]
+    return _Unpickler(io.BytesIO(checked), encoding="latin1").load()
 
 
 # NumPy's own classes trust the state that a pickle gives them, so these stand in.
@@ -73,12 +78,23 @@ def _scalar(dtype: _Dtype, data: bytes) -> Any:
     return dtype.view(data).item()
 
 
+def _float_array(_class: object, _typecode: str, machine_format: int, data: bytes) -> Any:
+    """Stands in for an `array.array`, in which ROS 2 hands over a scan's ranges."""
+    floats = Array()
+    dtype = _Dtype({14: "f4", 15: "f4", 16: "f8", 17: "f8"}.get(machine_format, ""))
+    dtype.order = ">" if machine_format % 2 else "<"
+    floats.state = None, dtype.view(data).shape, dtype, False, data
+    return floats
+
+
 class _Unpickler(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
         makers = {"ndarray": Array, "_reconstruct": Array, "dtype": _Dtype, "scalar": _scalar}
         if module.partition(".")[0] == "numpy" and name in makers:
             # A new function each time, since a pickle can set attributes on what it is given.
             return lambda *arguments: makers[name](*arguments)  # type: ignore[operator]
+        if module == "array" and name in ("array", "_array_reconstructor"):
+            return lambda *arguments: _float_array(*arguments)
         if (module, name) == ("_codecs", "encode"):
             return lambda text, _: text  # How protocol 2 spells bytes.
         raise InputError(f"its pickle would run {f'{module}.{name}'!r:.80}: {_CURE}")
