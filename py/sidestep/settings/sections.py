@@ -210,6 +210,7 @@ class Sim:
     far_zeros: bool
     pose: Literal["scans", "wheels", "exact"]
     slip: Share
+    engine: Literal["kinematic", "physics"]
 
 
 @dataclass(frozen=True)
