@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 from sidestep.actors.drivers.protocol import Base
-from sidestep.protocol.messages import Wheels
+from sidestep.protocol.messages import Feedback, Wheels
 from sidestep.settings.sections import Config, Options
 
 
@@ -14,10 +14,16 @@ class SimWheels(Base):
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
         from sidestep.protocol.bus import Bus  # Loading the settings must not import ZeroMQ.
 
-        self._bus = Bus(folder, publishes=["sim-wheels"])
+        self._bus = Bus(folder, publishes=["sim-wheels"], hears=["sim-feedback"])
 
     def drive(self, wheels: Wheels, seconds: float) -> None:
         self._bus.publish("sim-wheels", wheels, time.monotonic())
+
+    def read(self) -> Feedback | None:
+        for frame, _ in self._bus.receive(0.0):
+            assert isinstance(frame.message, Wheels)
+            return frame.message.feedback
+        return None
 
     def close(self) -> None:
         self.drive(Wheels(0.0, 0.0, "stopped: the motor actor has ended", None), 0.0)

@@ -42,7 +42,7 @@ ROLES = {
         checkpoint="executor-checkpoint",
     ),
     "motor": Role(takes=("command",), gives=("wheels",)),
-    "world": Role(takes=("sim-wheels",), gives=("sim-sweep", "sim-truth")),
+    "world": Role(takes=("sim-wheels",), gives=("sim-sweep", "sim-feedback", "sim-truth")),
     "page": Role(
         takes=("scan", "intent", "evidence", "command", "wheels", "health", "goal"),
         gives=("request",),

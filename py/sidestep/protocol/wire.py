@@ -41,6 +41,7 @@ TOPICS: dict[str, type[Message]] = {
     "executor-checkpoint": ExecutorCheckpoint,
     "sim-sweep": Sweep,
     "sim-wheels": Wheels,
+    "sim-feedback": Wheels,
     "sim-truth": Truth,
 }
 

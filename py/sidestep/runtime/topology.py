@@ -41,6 +41,8 @@ def local_processes(config: Config, only: Collection[Actor], *, has_world: bool)
 def heard_by(actors: Collection[Actor]) -> set[str]:
     """What these actors need, their simulated devices and their supervisor included."""
     topics = {topic for name in actors for topic in ROLES[name].hears}
+    if "motor" in actors:
+        topics.add("sim-feedback")
     # A lidar that was written for the first release takes its hints from commands.
     return topics | {"wheels"} | ({"sim-sweep", "command"} if "lidar" in actors else set())
 

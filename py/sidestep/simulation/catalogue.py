@@ -1,7 +1,9 @@
 """Finds a world by name or path."""
 
 import dataclasses
+import functools
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from sidestep.common.errors import InputError
@@ -9,12 +11,21 @@ from sidestep.common.files import PRESETS, locate, read_lines, read_toml
 from sidestep.common.schema import build
 from sidestep.simulation.barn import read_barn
 from sidestep.simulation.door import generate_door
+from sidestep.simulation.flat import CASES, generate_flat
 from sidestep.simulation.rooms import generate_room
 from sidestep.simulation.traps import generate_traps
 from sidestep.simulation.world import World
 
 DEFAULT_WORLD = "playground"
-GENERATED = {"door": generate_door, "room": generate_room, "traps": generate_traps}
+GENERATED: dict[str, Callable[[int], World]] = {
+    "door": generate_door,
+    "room": generate_room,
+    "traps": generate_traps,
+    **{
+        f"flat-{name}" if hazards else "flat": functools.partial(generate_flat, hazards=hazards)
+        for name, hazards in CASES.items()
+    },
+}
 
 
 def load_world(source: str | Path, seed: int = 0) -> World:

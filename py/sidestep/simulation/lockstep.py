@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from sidestep import _core
 from sidestep.actors.motor import Motor
 from sidestep.actors.pipeline import Pipeline
+from sidestep.common.errors import InputError
 from sidestep.protocol.messages import Message, Truth, Wheels
 from sidestep.settings.sections import Config
+from sidestep.simulation.protocol import Simulator
 from sidestep.simulation.sensors import Sensors
 from sidestep.simulation.world import World
 
@@ -16,7 +18,7 @@ Observer = Callable[[float, Mapping[str, Message]], None]
 
 def run_lockstep(
     config: Config,
-    simulator: _core.Simulator,
+    simulator: Simulator,
     duration: float,
     seed: int = 0,
     observer: Observer | None = None,
@@ -30,6 +32,8 @@ def run_lockstep(
         cloud, intent, command = pipeline.step(sweep, sweep.stamp)
         # A command outlives the period, so none expires here: the next one always replaces it.
         wheels = motor.step(command, sweep.stamp)
+        if feedback := sensors.feedback():
+            wheels = motor.restrain(wheels, feedback, None)
         pipeline.hear(wheels, sweep.stamp)
         simulator.drive(sweep.stamp, wheels.v, wheels.omega)
         truth = Truth(*simulator.truth())
@@ -58,6 +62,9 @@ def run_together(
     """The same for a robot at each start. Each knows of the others only through its scanner."""
     seeds = [(seed * len(starts) + number) % 2**63 for number in range(len(starts))]
     simulators = [world.simulator(config, *pair) for pair in zip(seeds, starts, strict=True)]
+    company = [each for each in simulators if isinstance(each, _core.Simulator)]
+    if len(starts) > max(1, len(company)):
+        raise InputError("the physics engine runs one robot at a time: choose one with --start")
     runs = [
         run_lockstep(world.brief(config, start), simulator, duration, own_seed, observer)
         for start, simulator, own_seed, observer in zip(
@@ -66,8 +73,8 @@ def run_together(
     ]
 
     def introduce() -> None:
-        for simulator in simulators:
-            simulator.meet([other for other in simulators if other is not simulator])
+        for simulator in company:
+            simulator.meet([other for other in company if other is not simulator])
 
     introduce()
     for states in zip(*runs, strict=True):

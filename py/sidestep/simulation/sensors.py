@@ -1,27 +1,39 @@
-"""A simulated robot's sweeps, with the pose that `sim.pose` gives it."""
+"""A simulated robot's sweeps, with the pose that `sim.pose` gives it, and its bumpers."""
 
 import random
 
-from sidestep import _core
 from sidestep.common.poses import Pose, between, then
-from sidestep.protocol.messages import Sweep
+from sidestep.protocol.messages import Feedback, Sweep
 from sidestep.settings.sections import Config
+from sidestep.simulation.protocol import Feeling, Simulator
 
 
 class Sensors:
-    def __init__(self, config: Config, simulator: _core.Simulator, seed: int) -> None:
+    def __init__(self, config: Config, simulator: Simulator, seed: int) -> None:
         self._simulator, self._gives_pose = simulator, config.sim.pose != "scans"
-        self._true, self._believed = simulator.truth()[1], (0.0, 0.0, 0.0)
-        draw, slip = random.Random(seed), config.sim.slip * (config.sim.pose == "wheels")
+        self._feeling = simulator if isinstance(simulator, Feeling) else None
+        self._has_encoders = config.sim.pose == "wheels"
+        self._moved, self._believed = self._motion(), (0.0, 0.0, 0.0)
+        draw, slip = random.Random(seed), config.sim.slip * self._has_encoders
         # Encoders are off in distance, in turning, and by radians a metre for unequal wheels.
         self._errors = [draw.uniform(-slip, slip) for _ in range(3)]
 
     def sweep(self) -> Sweep:
         return Sweep(*self._simulator.sweep(), self._pose() if self._gives_pose else None)
 
+    def feedback(self) -> Feedback | None:
+        """What the bumpers say, if the robot has any."""
+        return Feedback(bumpers=self._feeling.bumpers()) if self._feeling else None
+
+    def _motion(self) -> Pose:
+        # Encoders go on counting while the wheels spin against an obstacle.
+        if self._feeling and self._has_encoders:
+            return self._feeling.rolled()
+        return self._simulator.truth()[1]
+
     def _pose(self) -> Pose:
-        before, self._true = self._true, self._simulator.truth()[1]
-        (x, y, turn), (longer, sharper, bent) = between(before, self._true), self._errors
+        before, self._moved = self._moved, self._motion()
+        (x, y, turn), (longer, sharper, bent) = between(before, self._moved), self._errors
         step = x * (1 + longer), y * (1 + longer), turn * (1 + sharper) + x * bent / 2
         self._believed = then(self._believed, step)
         return self._believed

@@ -4,13 +4,13 @@ import cmath
 import math
 import random
 
+from sidestep.simulation.reach import connects
 from sidestep.simulation.world import Box, Wall, World
 
 LENGTH, WIDTH = 6.0, 5.0
 NARROWEST_DOOR = 1.0
 # A way from the start to the goal is kept with this much room on each side.
 ROOM = 0.45
-CELL = 0.1
 
 
 def generate_traps(seed: int) -> World:
@@ -33,7 +33,7 @@ def generate_traps(seed: int) -> World:
         box = Box(place, (draw.uniform(0.2, 0.5), draw.uniform(0.2, 0.5)), draw.uniform(0, math.pi))
         starts = {"start": (start.real, start.imag, draw.uniform(-math.pi, math.pi))}
         world = World(starts, tuple(walls), (box,), goal=(goal.real, goal.imag))
-        if _connects(world, start, goal):
+        if connects(world, start, goal, ROOM):
             return world
 
 
@@ -44,18 +44,3 @@ def _trap(draw: random.Random, start: complex, goal: complex, share: float) -> W
     outline = -depth + half * 1j, half * 1j, -half * 1j, -depth - half * 1j
     corners = (start + share * (goal - start) + ahead * corner for corner in outline)
     return Wall(tuple((corner.real, corner.imag) for corner in corners))
-
-
-def _connects(world: World, start: complex, goal: complex) -> bool:
-    geometry, seen, front = world.geometry(), {0j}, [0j]
-    if min(geometry.clearance(at.real, at.imag) for at in (start, goal)) < ROOM:
-        return False
-    for cell in front:
-        place = start + CELL * cell
-        if abs(place - goal) < CELL:
-            return True
-        if geometry.clearance(place.real, place.imag) >= ROOM:
-            fresh = [cell + step for step in (1, -1, 1j, -1j) if cell + step not in seen]
-            seen.update(fresh)
-            front += fresh
-    return False

@@ -1,8 +1,6 @@
 """What a world file holds."""
 
-import cmath
 import contextlib
-import itertools
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -12,42 +10,14 @@ from sidestep.api.config import as_settings, load_config
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.poses import Pose, between
 from sidestep.common.schema import Between, build
-from sidestep.settings.sections import Config, Offset, Positive, with_goal
+from sidestep.settings.sections import Config, Offset, with_goal
 from sidestep.simulation.movers import Chaser, Crowd, Point, Walker, Wanderer
+from sidestep.simulation.protocol import Simulator
+from sidestep.simulation.shapes import Box, Obstacle, Post, Wall, geometry_of
+
+__all__ = ["Box", "Post", "Scene", "Start", "Wall", "World"]
 
 Start = tuple[Offset, Offset, Offset]
-
-
-@dataclass(frozen=True)
-class Wall:
-    points: Annotated[tuple[Point, ...], Between(2, 100_000)]
-    closed: bool = False
-
-    def segments(self) -> list[tuple[Point, Point]]:
-        return list(itertools.pairwise(self.points + (self.points[:1] if self.closed else ())))
-
-
-@dataclass(frozen=True)
-class Box:
-    centre: Point
-    size: tuple[Positive, Positive]
-    angle: Offset = 0.0
-
-    def corners(self) -> tuple[Point, ...]:
-        turn, (length, width) = cmath.rect(0.5, self.angle), self.size
-        signs = [(1, 1), (-1, 1), (-1, -1), (1, -1)]
-        corners = [complex(*self.centre) + turn * complex(x * length, y * width) for x, y in signs]
-        return tuple((corner.real, corner.imag) for corner in corners)
-
-    def contains(self, x: float, y: float) -> bool:
-        local = (complex(x, y) - complex(*self.centre)) * cmath.rect(2, -self.angle)
-        return abs(local.real) < self.size[0] and abs(local.imag) < self.size[1]
-
-
-@dataclass(frozen=True)
-class Post:
-    centre: Point
-    radius: Positive
 
 
 @dataclass(frozen=True)
@@ -70,14 +40,11 @@ class World:
         for name in self.missions or ():
             self.start(name)
 
+    def obstacles(self) -> list[Obstacle]:
+        return [*self.wall, *self.box, *self.post]
+
     def geometry(self) -> _core.World:
-        walls = [*self.wall, *(Wall(box.corners(), closed=True) for box in self.box)]
-        segments = [segment for wall in walls for segment in wall.segments()]
-        return _core.World(
-            segments,
-            [(post.centre, post.radius) for post in self.post],
-            [*self.walker, *self.wanderer, *self.chaser],
-        )
+        return geometry_of(self.obstacles(), [*self.walker, *self.wanderer, *self.chaser])
 
     def start(self, name: str | None = None) -> Pose:
         """The start of that name, or at `x,y,heading`, or the first."""
@@ -103,7 +70,7 @@ class World:
             return with_goal(config, between(pose, (*self.goal, 0.0))[:2])
         return config
 
-    def simulator(self, config: Config, seed: int, start: str | None = None) -> _core.Simulator:
+    def simulator(self, config: Config, seed: int, start: str | None = None) -> Simulator:
         """A simulator with the robot of `config` at a start. The seed fixes its faults."""
         pose = self.start(start)
         simulator = _core.Simulator(
@@ -113,7 +80,24 @@ class World:
             raise InputError(
                 f"a robot at the start {list(pose)} overlaps an obstacle: move the start"
             )
+        if config.sim.engine == "physics":
+            return self._with_physics(config, pose, seed)
+        if any(each.is_low or each.surface != "matt" for each in self.obstacles()):
+            raise InputError(
+                "this world has glass, a mirror, a black surface or a low obstacle, "
+                "which the kinematic engine cannot simulate: give --set sim.engine=physics"
+            )
         return simulator
+
+    def _with_physics(self, config: Config, pose: Pose, seed: int) -> Simulator:
+        if self.wanderer or self.chaser:
+            raise InputError(
+                "the physics engine has walkers, but no wanderers or chasers: "
+                "give --set sim.engine=kinematic"
+            )
+        from sidestep.simulation.physics.simulator import PhysicsSimulator
+
+        return PhysicsSimulator(config, self.obstacles(), self.walker, pose, seed)
 
 
 @dataclass(frozen=True)

@@ -41,3 +41,6 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
         heartbeat.beat(bus.dropped)
         listen_until((sweeps + 1) * config.period)
         bus.publish("sim-sweep", sensors.sweep(), time.monotonic())
+        if feedback := sensors.feedback():
+            felt = Wheels(0.0, 0.0, "", None, feedback=feedback)
+            bus.publish("sim-feedback", felt, time.monotonic())

@@ -1,0 +1,1 @@
+"""The simulator for `sim.engine = "physics"`. Only `body.py` knows MuJoCo."""
