@@ -16,7 +16,8 @@ from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.sections import Config
 
 WORLD_HELP = (
-    "playground (default), cul-de-sac, hall, office, room, traps or door (made from the seed), "
+    "playground (default), cul-de-sac, hall, office, room, traps, door or flat (made from the "
+    "seed), flat-HAZARD (glass, mirror, box, sofa, person or all), "
     "or a file: TOML, a ROS map's YAML, or BARN"
 )
 

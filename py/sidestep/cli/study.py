@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sidestep.cli import options as shared
 from sidestep.common.errors import InputError
+from sidestep.simulation.flat import CASES
 
 if TYPE_CHECKING:
     from sidestep.studies.campaign import Campaign
@@ -39,6 +40,7 @@ STUDIES = PAPER | {
     "people": Study("roam among walkers, or among the recorded pedestrians of a file", 50),
     "goals": Study("reach goals behind traps and doors, with the window and task planners", 100),
     "door": Study("reach goals behind a wall with a door; give --set planner=NAME", 100),
+    "homes": Study("run errands in flats with glass, mirrors and other hazards, under physics", 20),
     "traffic": Study("drive through generated towns on the grid, with the cure and without", 1000),
     "barn": Study("run the BARN challenge's worlds; give --config jackal", 300),
     "office": Study("run four robots on missions under rules; give --config office", 10, 1800.0),
@@ -62,6 +64,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parsers["people"].add_argument("file", type=Path, nargs="?", metavar="FILE")
     parsers["odometry"].add_argument("file", type=Path, metavar="FILE")
+    parsers["homes"].add_argument(
+        "--hazard",
+        action="append",
+        choices=CASES,
+        metavar="NAME",
+        help=f"run only this case ({', '.join(CASES)}); may be repeated",
+    )
     for name, own in parsers.items():
         if name != "odometry":
             _add_campaign(own, name)
@@ -101,6 +110,10 @@ def run(options: argparse.Namespace) -> int:
         shared.warn_of_unused_settings(options, "the grid's traffic")
     if options.name in OWN_PLANNERS and "planner" in shared.overrides_from(options):
         raise InputError(f"{options.name} chooses its own planners: for yours, use study grid")
+    if options.name == "homes":
+        for key in _module("homes").CONDITIONS:
+            if f"sim.{key}" in shared.overrides_from(options):
+                raise InputError(f"homes sets sim.{key} itself: for yours, use study grid")
     names = list(PAPER) if options.name == "paper" else [options.name]
     campaign, results = _prepare(names, options), {}
     for name in names:
@@ -156,6 +169,8 @@ def _conduct(name: str, campaign: "Campaign", options: argparse.Namespace) -> di
         own = {"runs": len(grid.seeds), "seed": grid.seeds[0], "duration": grid.duration}
     else:
         own, base, config = _arguments(name, options), options.config, shared.config_from(options)
+        if name == "homes":
+            config = _module(name).in_conditions(config)
         file = {"file": options.file} if "file" in options else {}
         result = _module(name).study(config, campaign, **own, **file)
 
@@ -173,6 +188,8 @@ def _arguments(name: str, options: argparse.Namespace) -> dict[str, Any]:
     own = {key: getattr(options, key, None) or value for key, value in defaults.items() if value}
     if options.seed + own.get("runs", 1) > 2**63:
         raise InputError("the last seed would be over 2^63 - 1: lower --seed or --runs")
+    if name == "homes":
+        own["hazards"] = options.hazard or list(CASES)
     return own | {"seed": options.seed}
 
 
