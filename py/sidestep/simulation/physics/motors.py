@@ -34,12 +34,13 @@ class Motors:
         while self._pending and self._pending[0][0] <= time + seconds / 2:
             self._target = self._pending.popleft()[1:]
         robot, (v, omega) = self._robot, self._target
+        turn, unequal = self._omega * robot.track / 2, self._mismatch / 2
+        speeds = (self._v - turn) * (1 - unequal), (self._v + turn) * (1 + unequal)
         is_braking = (v - self._v) * self._v < 0
         most = robot.braking if is_braking else robot.acceleration
         self._v += seconds * _within((v - self._v) / LAG, most)
         self._omega += seconds * _within((omega - self._omega) / LAG, robot.turn_acceleration)
-        turn, unequal = self._omega * robot.track / 2, self._mismatch / 2
-        return (self._v - turn) * (1 - unequal), (self._v + turn) * (1 + unequal)
+        return speeds
 
 
 def _within(value: float, most: float) -> float:

@@ -28,7 +28,7 @@ class Optics:
         seen = [each for each in obstacles if not each.is_low]
         posts = [each for each in seen if isinstance(each, Post)]
         lines = [
-            (complex(*a), complex(*b) - complex(*a), SURFACES.index(each.surface))
+            (complex(*a), complex(*b), SURFACES.index(each.surface))
             for each in seen
             if not isinstance(each, Post)
             for a, b in each.segments()
@@ -36,7 +36,9 @@ class Optics:
         ]
         self._max_range = max_range
         self._starts = np.array([start for start, _, _ in lines], complex)
-        self._spans = np.array([span for _, span, _ in lines], complex)
+        self._ends = np.array([end for _, end, _ in lines], complex)
+        self._lengths = np.abs(self._ends - self._starts)
+        self._normals = 1j * np.exp(1j * np.angle(self._ends - self._starts))
         self._line_surfaces = np.array([surface for _, _, surface in lines], int)
         self._centres = np.array([complex(*post.centre) for post in posts], complex)
         self._radii = np.array([post.radius for post in posts], float)
@@ -70,55 +72,59 @@ class Optics:
         return ranges
 
     def _first_hits(self, origins: Array, directions: Array) -> tuple[Array, Array, Array]:
-        """The distance, the normal and the surface of the first fixed thing in each beam's way."""
-        count = len(origins)
-        distances, normals = np.full(count, math.inf), directions.copy()
-        surfaces = np.full(count, MATT)
-        here, beams = origins[0], np.arange(count)
-        reach, batch = self._max_range + np.abs(origins - here).max(), 1 + MOST_PAIRS // count
+        """The distance, the normal and the surface of the first fixed thing in each beam's way.
 
-        lines = np.flatnonzero(np.abs(self._starts - here) - np.abs(self._spans) < reach)
+        A beam passes most shapes by, so only the pairs in which it does not are worked out.
+        """
+        count, here = len(origins), origins[0]
+        distances, normals = np.full(count, math.inf), directions.copy()
+        surfaces, offsets = np.full(count, MATT), origins - here
+        reach, batch = self._max_range + np.abs(offsets).max(), 1 + MOST_PAIRS // count
+        rows = np.empty((count, 3), np.float32)
+        rows[:, 0], rows[:, 1] = -directions.imag, directions.real
+        rows[:, 2] = _cross(offsets, directions)
+
+        def leftward(points: Array) -> Array:
+            """How far each point (a column) lies to the left of each beam (a row)."""
+            columns, local = np.ones((3, len(points)), np.float32), points - here
+            columns[0], columns[1] = local.real, local.imag
+            return rows @ columns
+
+        def keep_nearest(beam: Array, found: Array) -> Array:
+            np.minimum.at(distances, beam, found)
+            return np.flatnonzero((found == distances[beam]) & (found < math.inf))
+
+        lines = np.flatnonzero(np.abs(self._starts - here) - self._lengths < reach)
         for at in range(0, len(lines), batch):
             some = lines[at : at + batch]
-            table = _to_lines(
-                origins - here, directions, self._starts[some] - here, self._spans[some]
-            )
-            first = table.argmin(axis=1)
-            found = table[beams, first]
-            hit = found < distances
-            line = some[first[hit]]
-            distances[hit], surfaces[hit] = found[hit], self._line_surfaces[line]
-            normals[hit] = 1j * self._spans[line] / np.abs(self._spans[line])
+            crosses = (leftward(self._starts[some]) > 0) != (leftward(self._ends[some]) > 0)
+            beam, line = _pairs(crosses, some)
+            across = self._normals[line].conj()
+            with np.errstate(divide="ignore", invalid="ignore"):
+                found = ((self._starts[line] - origins[beam]) * across).real
+                found = found / (directions[beam] * across).real
+            hit = keep_nearest(beam, np.where(found > 0, found, math.inf))
+            beam, line = beam[hit], line[hit]
+            surfaces[beam], normals[beam] = self._line_surfaces[line], self._normals[line]
 
         posts = np.flatnonzero(np.abs(self._centres - here) - self._radii < reach)
         for at in range(0, len(posts), batch):
             some = posts[at : at + batch]
-            # Few beams pass through any post, so those pairs are picked out first.
-            asides = _cross_all(directions, self._centres[some] - here)
-            asides -= _cross(directions, origins - here)[:, None]
-            beam, post = np.nonzero(np.abs(asides) < self._radii[some])
-            post = some[post]
-            offsets = self._centres[post] - origins[beam]
-            found = _to_discs(offsets, directions[beam], self._radii[post])
-            np.minimum.at(distances, beam, found)
-            hit = (found == distances[beam]) & (found < math.inf)
+            beam, post = _pairs(np.abs(leftward(self._centres[some])) < self._radii[some], some)
+            centres = self._centres[post] - origins[beam]
+            found = _to_discs(centres, directions[beam], self._radii[post])
+            hit = keep_nearest(beam, found)
             beam, post = beam[hit], post[hit]
             surfaces[beam] = self._post_surfaces[post]
-            normals[beam] = np.exp(1j * np.angle(found[hit] * directions[beam] - offsets[hit]))
+            normals[beam] = (found[hit] * directions[beam] - centres[hit]) / self._radii[post]
         return distances, normals, surfaces
 
 
-def _to_lines(origins: Array, directions: Array, starts: Array, spans: Array) -> Array:
-    """The distance along each beam (a row) to each line (a column), or infinity."""
-    slants = _cross_all(directions, spans)
-    distances = _cross(starts, spans) - _cross_all(origins, spans)
-    shares = _cross(directions, origins)[:, None] - _cross_all(directions, starts)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        distances /= slants
-        shares /= slants
-    # Lines overlap by a hair, so that rounding lets no beam out at a corner.
-    hits = (distances > 0) & (shares > -1e-5) & (shares < 1 + 1e-5)
-    return np.where(hits, distances, np.float32(math.inf))
+def _pairs(table: Array, shapes: Array) -> tuple[Array, Array]:
+    """The beam and the shape of each true cell."""
+    cells = np.flatnonzero(table)
+    beams = cells // len(shapes)
+    return beams, shapes[cells - beams * len(shapes)]
 
 
 def _to_discs(offsets: Array, directions: Array, radii: Array | float) -> Array:
@@ -131,12 +137,4 @@ def _to_discs(offsets: Array, directions: Array, radii: Array | float) -> Array:
 
 
 def _cross(a: Array, b: Array) -> Array:
-    return np.asarray((a.conj() * b).imag, np.float32)
-
-
-def _cross_all(a: Array, b: Array) -> Array:
-    """The cross product of each of `a` with each of `b`, as one product of matrices."""
-    rows, columns = (
-        each.astype(np.complex64).view(np.float32).reshape(-1, 2) for each in (a, -1j * b)
-    )
-    return rows @ np.ascontiguousarray(columns.T)
+    return np.imag(a.conj() * b)
