@@ -10,10 +10,11 @@ from sidestep.simulation.shapes import Obstacle, Post, Surface
 
 Array = NDArray[Any]
 
-MATT, GLASS, MIRROR, BLACK = range(4)
 SURFACES = get_args(Surface)
+MATT, MIRROR, BLACK = map(SURFACES.index, ("matt", "mirror", "black"))
 # Each surface sends back a beam that is within this many degrees of its normal.
-LEAST_COSINE = np.cos(np.radians([180, 5, 3, 60]))
+RETURNS_WITHIN = {"matt": 180, "glass": 5, "mirror": 3, "black": 60}
+LEAST_COSINE = np.cos(np.radians([RETURNS_WITHIN[surface] for surface in SURFACES]))
 BLACK_RANGE = 1.0
 # A beam that has met this many panes and mirrors is lost.
 MOST_SURFACES = 6
