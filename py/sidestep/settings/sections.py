@@ -186,7 +186,7 @@ class Tasks:
 
 @dataclass(frozen=True)
 class Shield:
-    level: Literal["static", "passive", "friendly"]
+    level: Literal["static", "ahead", "passive", "friendly"]
     obstacle_speed: NotNegative
     obstacle_reaction: Seconds
     obstacle_braking: Positive

@@ -104,6 +104,7 @@ impl Config {
         sidestep_shield::Settings {
             level: match shield.level.as_str() {
                 "static" => Level::Static,
+                "ahead" => Level::Ahead { obstacle_speed },
                 "passive" => Level::Passive { obstacle_speed },
                 _ => Level::Friendly { obstacle_speed, obstacle_reaction, obstacle_braking },
             },

@@ -1,11 +1,11 @@
-//! The distance condition of the passive and friendly levels. `tests/test_shield_proof.py` proves it.
+//! The distance condition of every level but the static one. `tests/test_shield_proof.py` proves it.
 
 use sidestep_geometry::Twist;
 
 use crate::{Level, Settings};
 
 impl Settings {
-    /// Every point must be further than this from the robot's centre.
+    /// Every point that may move must be further than this from the robot's centre.
     ///
     /// `bound` is the most that the speed and turn rate can be until the next decision, and `age` is
     /// that of the scan's oldest sample. At the static level this is the furthest that the sweep can
@@ -13,7 +13,9 @@ impl Settings {
     pub fn safe_distance(&self, bound: Twist, age: f64) -> f64 {
         let (obstacle_speed, courtesy) = match self.level {
             Level::Static => (0.0, 0.0),
-            Level::Passive { obstacle_speed } => (obstacle_speed, 0.0),
+            Level::Ahead { obstacle_speed } | Level::Passive { obstacle_speed } => {
+                (obstacle_speed, 0.0)
+            }
             Level::Friendly { obstacle_speed: speed, obstacle_reaction, obstacle_braking } => {
                 (speed, speed * obstacle_reaction + speed * speed / (2.0 * obstacle_braking))
             }

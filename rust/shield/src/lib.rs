@@ -3,6 +3,7 @@
 //! [`Surroundings`] keeps what is known, and not known, of the ground around the robot. [`Shield`]
 //! holds a command against that: at [`Level::Static`] by sweeping the footprint along the path to a
 //! standstill, and at the other levels by the distance condition of Mitsch, Ghorbal and Platzer.
+//! [`Level::Ahead`] does both, but asks that distance only of what is in the robot's lane.
 //! It does no input or output, and trusts nothing but the scan and its settings.
 
 mod bounds;
@@ -10,6 +11,7 @@ mod distance;
 #[cfg(test)]
 mod fixtures;
 mod ground;
+mod lane;
 mod path;
 mod settings;
 mod shield;

@@ -8,7 +8,7 @@ use crate::bounds::Bounds;
 /// A path that needs more poses than this is refused, so that a check has a bounded cost.
 const MAX_POSES: usize = 2000;
 /// The robot may travel this far off its heading, in radians, from a scanner that is not set straight.
-const MISALIGNMENT: f64 = 0.05;
+pub(crate) const MISALIGNMENT: f64 = 0.05;
 /// The first step is this share of the others, to catch a path that nears a point before leaving it.
 const FIRST_STEP: f64 = 0.1;
 /// The most that a step turns, so that it is as good as straight.

@@ -7,6 +7,11 @@ use sidestep_geometry::{Footprint, Limits, Point, Twist};
 pub enum Level {
     /// Things that stand still: it never touches one.
     Static,
+    /// As `Static`, and things in its lane may move: it is at rest before one can touch it.
+    Ahead {
+        /// The fastest that they move.
+        obstacle_speed: f64,
+    },
     /// Things that move: it is at rest before one can touch it.
     Passive {
         /// The fastest that they move.

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use sidestep_geometry::{Point, Twist, length};
 
 use crate::ground::{backs_onto_seen_ground, swings_over_seen_ground};
+use crate::lane::Lane;
 use crate::path::Path;
 use crate::{Level, Scan, Settings, Surroundings};
 
@@ -12,6 +13,8 @@ use crate::{Level, Scan, Settings, Surroundings};
 const HALVINGS: usize = 4;
 /// A measured velocity under this share of top speed is noise, unless the wheels were commanded.
 const NOISE: f64 = 0.15;
+/// At the ahead level, a robot that is slowed to under this share of top speed stops driving.
+const CRAWL: f64 = 0.15;
 
 /// What kept a command from passing whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +67,7 @@ struct Situation {
     oldest: f64,
     /// How far from the robot's centre anything would surely have shown in the scan.
     sight: f64,
-    /// The point to try first: the nearest, or at the static level one that stopped a faster version.
+    /// The point to try first: the nearest, or at the levels that sweep one that stopped a faster version.
     suspect: Option<Point>,
 }
 
@@ -119,6 +122,11 @@ impl Shield {
         let allowed = command.scaled(excess.max(1.0).recip());
 
         let Verdict { mut twist, limit } = self.fastest(allowed, situation);
+        // Wheels stall at a crawl, and a robot that crawled at a wall would never be free to turn.
+        let has_lane = matches!(self.surroundings.settings.level, Level::Ahead { .. });
+        if has_lane && limit.is_some() && twist.v.abs() < CRAWL * top.v {
+            twist = Twist::REST;
+        }
         if twist == Twist::REST && limit == Some(Limit::Unseen) {
             twist = self.fastest(Twist { omega: 0.0, ..allowed }, situation).twist;
         }
@@ -146,7 +154,7 @@ impl Shield {
             omega: real(measured.omega, commanded.omega, settings.top_speed.omega),
         };
         let suspect = match settings.level {
-            Level::Static => None,
+            Level::Static | Level::Ahead { .. } => None,
             _ => self.surroundings.seen().nearest(),
         };
         let present = settings.fastest(commanded).envelope(measured);
@@ -186,7 +194,12 @@ impl Shield {
         if command.v > 0.0 && surroundings.is_dark_ahead() {
             return Some(Limit::Dark);
         }
-        let sweeps = settings.level == Level::Static;
+        if matches!(settings.level, Level::Ahead { .. })
+            && let Some(limit) = lane_objection(surroundings, target, situation)
+        {
+            return Some(limit);
+        }
+        let sweeps = matches!(settings.level, Level::Static | Level::Ahead { .. });
         if !sweeps {
             if surroundings.has_blind_spot() {
                 return Some(Limit::Dark);
@@ -231,6 +244,31 @@ impl Shield {
         }
         None
     }
+}
+
+/// What the ahead level adds to the static one. `target` is the fastest that the command may drive.
+fn lane_objection(
+    surroundings: &Surroundings,
+    target: Twist,
+    situation: Situation,
+) -> Option<Limit> {
+    let settings = &surroundings.settings;
+    let Situation { present, measured, age, oldest, sight, .. } = situation;
+    let distance = settings.safe_distance(present.envelope(target), oldest);
+    // A robot that is still rolling keeps its lane, so it cannot turn or reverse in place of stopping.
+    let velocities = [target, present, measured];
+    let ahead = Lane::ahead(&settings.footprint, settings.headings(velocities, age));
+    let goes = |way: f64| velocities.iter().any(|twist| way * twist.v > 0.0);
+    let lanes = [goes(1.0).then_some(ahead), goes(-1.0).then_some(ahead.reversed())];
+    lanes.into_iter().flatten().find_map(|lane| {
+        if distance >= sight {
+            Some(Limit::Range)
+        } else if lane.is_dark(surroundings, distance) {
+            Some(Limit::Dark)
+        } else {
+            lane.obstacle(settings, surroundings.seen(), distance).map(Limit::Obstacle)
+        }
+    })
 }
 
 /// Whether the two go opposite ways, in speed or in turn rate.

@@ -156,6 +156,11 @@ impl Surroundings {
         self.view.dark_ahead().next().is_some()
     }
 
+    /// The bearings from the scanner that lie in a dark sector.
+    pub(crate) fn dark_bearings(&self) -> impl Iterator<Item = f64> {
+        self.view.dark_among(0..BEARINGS)
+    }
+
     /// Whether there is a dark sector, in any direction, that is not to be trusted.
     pub(crate) fn has_blind_spot(&self) -> bool {
         self.blind_spot

@@ -1,6 +1,7 @@
 //! How far one scan saw in each direction, and where it saw nothing.
 
 use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 
 use sidestep_geometry::{BEARINGS, Point, bearing_bin};
 
@@ -46,9 +47,12 @@ impl View {
 
     /// The bearings ahead that are unknown.
     pub(crate) fn dark_ahead(&self) -> impl Iterator<Item = f64> {
-        let ahead = BEARINGS / 2 - AHEAD..BEARINGS / 2 + AHEAD;
-        ahead
-            .filter(|&bin| self.0[bin] == 0.0)
+        self.dark_among(BEARINGS / 2 - AHEAD..BEARINGS / 2 + AHEAD)
+    }
+
+    /// The bearings of those of these bins that are unknown.
+    pub(crate) fn dark_among(&self, bins: Range<usize>) -> impl Iterator<Item = f64> {
+        bins.filter(|&bin| self.0[bin] == 0.0)
             .map(|bin| (bin as f64 + 0.5) * TAU / BEARINGS as f64 - PI)
     }
 }
