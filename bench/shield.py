@@ -35,6 +35,7 @@ def measure(config: Config, effort: float) -> Result:
         contenders[f"{name}, in the open"] = _check(variant, "static", 2.0, 2.0)
         contenders[f"{name}, in a doorway"] = _check(variant, "static", 2.0, half_width + 0.05)
         contenders[f"{name}, slowed by a wall"] = _check(variant, "static", nose + 0.08, 2.0)
+    contenders["ahead level, in a doorway"] = _check(config, "ahead", 2.0, 0.375)
     contenders["passive level"] = _check(config, "passive", 2.0, 2.0)
 
     result: Result = {

@@ -342,6 +342,7 @@ def test_a_hostile_planner_collides_only_without_the_shield(cli):
         assert figures["collided"] == 0
         assert figures["collided with no shield"] > 30
         assert figures["mean distance"] > 0.5
+    assert result["ahead"]["collided at the static level"] > 5
     assert result["friendly"]["touched at rest"] == 0 < result["passive"]["touched at rest"]
 
 

@@ -2,7 +2,8 @@
 
 The model is the worst case along a line: the robot and an obstacle head straight for each other.
 `d` is the true gap between the obstacle and the circle that holds the robot. `docs/shield.md` says
-what this covers and what it assumes.
+what this covers and what it assumes. At the ahead level the obstacle is one that was in the lane,
+and everything else is the static level's.
 """
 
 import dataclasses
@@ -18,7 +19,7 @@ from sidestep.protocol.messages import Cloud
 
 z3 = pytest.importorskip("z3", reason="needs z3-solver, from the `dev` extra")
 
-LEVELS = ["static", "passive", "friendly"]
+LEVELS = ["static", "ahead", "passive", "friendly"]
 
 
 @dataclasses.dataclass
@@ -142,6 +143,28 @@ def test_the_proof_needs_every_term(level):
     assert model.braking(least_share=0) == "refuted"
 
 
+def in_strip(x, y, half_width, error):
+    """Whether a point is within `error` of the strip that runs from the origin along x."""
+    behind, beside = z3_max(-x, 0), z3_max(z3_max(y, -y) - half_width, 0)
+    return behind * behind + beside * beside <= error * error
+
+
+@pytest.mark.parametrize(("allowed_for", "verdict"), [(1, "proved"), (0.99, "refuted")])
+def test_what_is_truly_in_the_lane_is_measured_in_the_lane_that_is_checked(allowed_for, verdict):
+    """A lane is made of such strips, one for each heading, so what holds of one holds of it."""
+    model, (x, y, dx, dy, half_width) = Model("ahead"), z3.Reals("x y dx dy half_width")
+    error = model.p.error
+    premises = [x >= 0, y <= half_width, -y <= half_width, dx * dx + dy * dy <= error * error]
+    is_checked = in_strip(x + dx, y + dy, half_width, allowed_for * error)
+    assert model.verdict(premises, is_checked) == verdict
+
+
+def test_nothing_is_promised_of_a_thing_that_moves_in_from_outside_the_lane():
+    """It is held only to the static condition, which leaves no room for its approach."""
+    model = Model("ahead")
+    assert model.driving(believed=dataclasses.replace(model.p, speed=0)) == "refuted"
+
+
 def random_case(draw, level):
     settings = {
         "robot.radius": draw.uniform(0.05, 0.22),
@@ -173,6 +196,12 @@ def test_the_shield_passes_a_command_only_beyond_the_proved_distance(level):
         omega, bearing = (0, 0) if sweeps else (draw.uniform(-1.5, 1.5), draw.uniform(-3, 3))
         measured = 0 if sweeps else draw.uniform(0.2, 1.2) * robot.max_speed
         age, duration = draw.uniform(0, config.ttl), 0 if sweeps else draw.uniform(0, 0.3)
+        if level == "ahead":
+            # Any heading of the turn is in the lane. People are quick enough here for the lane, and
+            # not the sweep, to be what limits the command.
+            shield = dataclasses.replace(shield, obstacle_speed=2 + shield.obstacle_speed)
+            config = dataclasses.replace(config, shield=shield)
+            bearing = draw.random() * omega * (age + robot.delay + config.ttl) + math.pi * (v < 0)
 
         p = Parameters(
             robot.braking,

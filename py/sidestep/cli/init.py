@@ -75,6 +75,8 @@ def run(options: argparse.Namespace) -> int:
     print(f"  sidestep doctor {option}")
     print(f"  sidestep run {option}        # moves no wheels until you set motor.driver")
     print(f"  sidestep calibrate {option}  # once you have")
+    if config.shield.level == "static":
+        print('In a home with people or pets, set shield.level to "ahead".')
     print(f"To run at every boot: sudo systemctl enable --now {shlex.quote(str(unit.absolute()))}")
     return 0
 

@@ -8,6 +8,8 @@ from sidestep.settings.sections import Config, require_usable_tasks
 
 # Allows for range noise, and for the time that a scan takes to reach the shield.
 SPARE = 0.025
+# At the ahead level, each side of the shield's lane spreads by this many metres for each metre.
+LANE_SPREAD = 0.05
 
 
 def shield_distance(config: Config) -> float:
@@ -15,9 +17,18 @@ def shield_distance(config: Config) -> float:
     return _core.full_speed_distance(config, config.period) + SPARE
 
 
+def lane_length(config: Config) -> float:
+    """How far the ahead level needs the lane clear, from the centre, for the robot to creep on."""
+    robot = config.robot
+    creeping = dataclasses.replace(
+        robot, max_speed=robot.max_speed / 4, max_turn_rate=robot.max_turn_rate / 4
+    )
+    return shield_distance(dataclasses.replace(config, robot=creeping))
+
+
 def margin_for(config: Config, least: float) -> float:
     """The room to keep round the outline: `least`, or as much as the shield will insist on."""
-    if config.shield.level == "static":
+    if config.shield.level in ("static", "ahead"):
         return max(least, 1.5 * config.shield.position_error)
     creeping = dataclasses.replace(config.robot, max_speed=config.robot.max_speed / 2)
     needed = shield_distance(dataclasses.replace(config, robot=creeping)) - config.robot.reach
@@ -28,14 +39,13 @@ def widened(config: Config) -> Config:
     """`config` with each of the task planner's distances grown by what the shield's level adds."""
     require_usable_tasks(config)
     tasks = config.tasks
-    if config.shield.level == "static":
-        # Enough to turn on the spot. Ahead, the stop line does the rest.
-        more = config.robot.reach + config.shield.position_error + SPARE - tasks.d_safe
-    else:
-        more = shield_distance(config) - tasks.d_safe
-    if more <= 1e-9:
+    beside, ahead = _room_needed(config)
+    wider = max(0.0, beside - tasks.d_safe)
+    further = max(wider, ahead - tasks.stop)
+    if further <= 1e-9:
         return config
-    grown = {name: getattr(tasks, name) + more for name in ("d_safe", "d_min", "d_max", "look")}
+    grown = {name: getattr(tasks, name) + further for name in ("d_min", "d_max", "look")}
+    grown |= {"d_safe": tasks.d_safe + wider, "margin": tasks.margin + (further - wider)}
     if grown["look"] > config.lidar.max_range:
         raise InputError(
             f"at shield.level {config.shield.level!r} the robot must see {grown['look']:.2f} m, "
@@ -44,3 +54,16 @@ def widened(config: Config) -> Config:
     # The last corridor of a plan is to reach as far past the safe zone as before.
     beta = tasks.beta * tasks.d_safe / grown["d_safe"]
     return dataclasses.replace(config, tasks=dataclasses.replace(tasks, beta=beta, **grown))
+
+
+def _room_needed(config: Config) -> tuple[float, float]:
+    """The least half-width of the task planner's corridors, and its least stop distance."""
+    to_turn = config.robot.reach + config.shield.position_error + SPARE
+    if config.shield.level == "static":
+        return to_turn, to_turn
+    if config.shield.level == "ahead":
+        # The corridor holds the lane, and the robot plans before the shield would halt it.
+        length = lane_length(config)
+        return to_turn + LANE_SPREAD * length, length
+    distance = shield_distance(config)
+    return distance, distance
