@@ -22,7 +22,7 @@ class Lidar:
         if isinstance(message, Sweep):
             return self._see(message, now)
         if isinstance(message, Wheels):
-            self._hints.hear(message, now, is_stuck=self._touch.stuck is not None)
+            self._hints.hear(message, now)
             self._touch.hear(message.feedback.bumpers)
         elif isinstance(message, Checkpoint):
             self._resume(message)

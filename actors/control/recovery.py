@@ -11,7 +11,7 @@ BACK, SPEED, TRY = 0.12, 0.15, 1.5
 # What it tries in turn, as shares of a speed away from the push and of a turn. Then it rests.
 TRIES = (1, 0), (0, 1), (0, -1), (-1, 0), (0, 0), (0, 0)
 # After so many metres that no scan has confirmed, it turns by so many radians as a test.
-UNTESTED, TEST_TURN = 1.0, 0.1
+UNTESTED, TEST_TURN = 0.5, 0.1
 # With fewer points than this, the scans could not show the turn either.
 FEWEST_POINTS = 30
 

@@ -8,7 +8,7 @@ from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
 # A guess of up to so many metres, or of the goal's tolerance, still counts as knowing.
-SURE = 0.25
+SURE = 0.3
 # The odometry's doubt, in metres, once the robot has been moved to who knows where.
 LOST = 1000.0
 # As the shield has it, a scanner is covered if under this share of bearings have a reading.

@@ -11,6 +11,7 @@ from sidestep.actors.guidance.itinerary import Itinerary
 from sidestep.actors.guidance.path import PlannedPath, Point, Room
 from sidestep.actors.guidance.places import Places
 from sidestep.actors.guidance.roaming import Roaming
+from sidestep.actors.guidance.tacking import Tacking
 from sidestep.actors.regions import region
 from sidestep.actors.rules import lanes, restore_histories, save_histories
 from sidestep.common.errors import InputError
@@ -46,6 +47,7 @@ class Guide:
             lanes(config),
             config.lidar.mount[:2],
         )
+        self._tacking = Tacking(room.least)
         self._stamp, self._hindrance = math.inf, NO_PROGRESS
         self._ending: Ending | None = None
         self._leg: object = None
@@ -109,6 +111,9 @@ class Guide:
         path = PlannedPath(
             pose, way, reason, _is_blocked=not way, _room_ahead=self._route.room_ahead
         )
+
+        if errand is not self._roaming:
+            self._tacking.bend(path, cloud)
 
         patience, before = self._config.goal.patience, self._idle
         self._idle = 0.0 if self._has_progressed(pose) else self._idle + elapsed

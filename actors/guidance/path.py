@@ -67,3 +67,10 @@ def as_seen(path: PlannedPath) -> list[Point]:
 
 def length_of(path: PlannedPath) -> float:
     return sum(itertools.starmap(math.dist, itertools.pairwise(path.corners)))
+
+
+def beyond(path: PlannedPath, distance: float) -> list[Point]:
+    """The corners from that many metres along."""
+    lengths = itertools.accumulate(itertools.starmap(math.dist, itertools.pairwise(path.corners)))
+    later = (end for end, far in zip(path.corners[1:], lengths, strict=True) if far > distance)
+    return [path.ahead(distance), *later]

@@ -23,19 +23,18 @@ class Hints:
         """The encoders' last reading, with its time."""
         self._has_encoders = False
 
-    def hear(self, wheels: Wheels, now: float, *, is_stuck: bool) -> None:
-        """The wheels of a robot that `is_stuck` say nothing of its progress."""
+    def hear(self, wheels: Wheels, now: float) -> None:
         # Someone else's motor actor may keep another clock.
         time = wheels.time if 0 <= now - wheels.time <= self._ttl else now
-        feedback, grip = wheels.feedback, not is_stuck
+        feedback = wheels.feedback
         if feedback.pose:
-            self._count(time, feedback.pose, grip)
+            self._count(time, feedback.pose)
         before, self.told = self.told, feedback.told or (wheels.v, wheels.omega)
         if self.told != before or not self._has_encoders or time - self._counted[0] > self._ttl:
             start = time + self.delay
-            self._odometry.hear(start, start + self._ttl, self.told[0] * grip, self.told[1])
+            self._odometry.hear(start, start + self._ttl, *self.told)
 
-    def _count(self, time: float, pose: Pose, grip: bool) -> None:
+    def _count(self, time: float, pose: Pose) -> None:
         (then, last), self._counted = self._counted, (time, pose)
         if not 0 < (seconds := time - then) < math.inf:
             return
@@ -44,4 +43,4 @@ class Hints:
         excess = max(abs(v) / self._robot.max_speed, abs(omega) / self._robot.max_turn_rate)
         self._has_encoders = excess < IMPOSSIBLE
         if self._has_encoders:
-            self._odometry.hear(then, time + self._ttl, v * grip, omega, is_measured=True)
+            self._odometry.hear(then, time + self._ttl, v, omega, is_measured=True)

@@ -53,7 +53,7 @@ class Touch:
         self._bumpers: tuple[float, ...] = ()
         self._bumps: list[float] = []
         self._moved = [0.0, 0.0]
-        self._may_be_held = False
+        self._may_be_held, self._doubt = False, 0.0
         self._touches: deque[tuple[float, list[complex]]] = deque(maxlen=MOST_TOUCHES)
 
     def hear(self, bumpers: tuple[float, ...]) -> None:
@@ -67,6 +67,7 @@ class Touch:
         cannot_drive = self._driving.is_futile(told[0], cloud.velocity[0], seconds)
         cannot_turn = self._turning.is_futile(told[1], cloud.velocity[1], seconds)
         push = 0.0 if told[0] >= 0 else math.pi
+        is_guess, self._doubt = cloud.doubt[0] > self._doubt, cloud.doubt[0]
         if self._bumps:
             for bearing in self._bumps:
                 self._touch(cloud, bearing)
@@ -82,10 +83,8 @@ class Touch:
             self._touches.pop()
             self._may_be_held = False
         else:
-            self._moved = [
-                so_far + rate * min(seconds, self._ttl)
-                for so_far, rate in zip(self._moved, cloud.velocity, strict=True)
-            ]
+            self._moved[0] += cloud.velocity[0] * min(seconds, self._ttl) * (not is_guess)
+            self._moved[1] += cloud.velocity[1] * min(seconds, self._ttl)
             is_free = abs(self._moved[0]) > FREED[0] or abs(self._moved[1]) > FREED[1]
             if (is_free or not seconds) and not self._bumpers:
                 self.stuck = None

@@ -31,7 +31,7 @@ impl Ellipse {
     pub fn axes(self) -> [f64; 3] {
         let [xx, xy, yy] = self.0;
         let (mean, half_gap) = (xx.midpoint(yy), length([(xx - yy) / 2.0, xy]));
-        [mean + half_gap, (mean - half_gap).max(0.0), (2.0 * xy).atan2(xx - yy) / 2.0]
+        [(mean + half_gap).max(0.0), (mean - half_gap).max(0.0), (2.0 * xy).atan2(xx - yy) / 2.0]
     }
 }
 

@@ -3,7 +3,7 @@
 //! The commanded motion predicts where the robot was during each beam. Point-to-line matching against
 //! a recent keyframe then corrects both the pose and that motion. The prediction enters as a prior, so
 //! it decides whatever the scan leaves open, such as progress along a bare corridor. Such progress is
-//! only a guess, and adds to the pose's doubt.
+//! only a guess, and adds to the pose's doubt unless the robot drives at a slant to the walls.
 
 mod beams;
 mod company;
@@ -15,6 +15,7 @@ mod matcher;
 mod motion;
 mod odometry;
 mod surface;
+mod tack;
 mod tracker;
 
 pub use beams::{Scanner, Sweep};

@@ -16,6 +16,8 @@ const IRREGULAR: f64 = 1.4;
 /// differ by more than so many metres and such a share of the way.
 const COMPARED: f64 = 1.0;
 const DISAGREEMENT: [f64; 2] = [0.03, 0.15];
+/// A grip under this is a slip. Any nearer to 1 may be noise, which must not reach the speed.
+const SLIP: f64 = 0.6;
 
 /// What one sweep showed.
 #[derive(Clone, Debug, Default)]
@@ -167,6 +169,8 @@ impl Odometry {
         self.estimate.velocity = Twist { v: v + correction.v, omega: omega + correction.omega };
         self.tracker.count_guess(&account);
         self.tracker.accept(&account);
+        self.tracker.measure_tack(&account);
+        self.estimate.velocity.v *= self.tracker.tack.grip.filter(|&grip| grip < SLIP).unwrap_or(1.0);
         self.estimate.pose = self.tracker.pose;
         account
     }

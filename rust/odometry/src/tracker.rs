@@ -7,6 +7,7 @@ use crate::doubt::{Ellipse, Support};
 use crate::matcher::{Match, Prior, Skew, align};
 use crate::motion::{Motion, Times};
 use crate::surface::Surface;
+use crate::tack::{Leg, Tack};
 
 /// More points than this make matching slower, but hardly better.
 const MATCHED_POINTS: usize = 200;
@@ -16,6 +17,8 @@ const FEWEST_POINTS: usize = 12;
 const KEYFRAME_DISTANCE: f64 = 0.25;
 /// A match that is vaguer than so many metres needs so many with one keyframe to show a false step.
 const VAGUE: [f64; 2] = [0.006, 1.0];
+/// The share of a leg along a bare wall that is still in doubt once it has been measured.
+const LEG_DOUBT: f64 = 0.02;
 
 /// A motion, as corrected by matching.
 pub(crate) struct Account {
@@ -32,6 +35,7 @@ pub(crate) struct Tracker {
     /// The doubt of the keyframe's pose, and what has been guessed since.
     pub(crate) doubt: Ellipse,
     guessed: Ellipse,
+    pub(crate) tack: Tack,
     support: Support,
     keyframe: Surface,
     keyframe_pose: Pose,
@@ -47,6 +51,7 @@ impl Tracker {
             pose: Pose::ORIGIN,
             doubt: Ellipse::default(),
             guessed: Ellipse::default(),
+            tack: Tack::default(),
             support: Support::NONE,
             keyframe: Surface::default(),
             keyframe_pose: Pose::ORIGIN,
@@ -99,6 +104,23 @@ impl Tracker {
         }
         for direction in account.support.blind() {
             self.guessed = self.guessed.with(turn(direction), dot([x, y], direction).abs());
+        }
+    }
+
+    /// Along a bare wall, corrects the pose by what the last few steps say of the wheels' grip.
+    pub(crate) fn measure_tack(&mut self, account: &Account) {
+        let Account { motion, step, support, .. } = account;
+        if support.blind().count() != 1 || support.weakest().is_some() {
+            self.tack = Tack::default();
+            return;
+        }
+        let leg = self.tack.add(motion.step.x, *step, self.pose.heading, support.directions);
+        if let Some(Leg { expected, length, grip }) = leg {
+            let wall = Pose { x: 0.0, y: 0.0, ..self.pose }.transform()(support.directions[0]);
+            self.doubt = self.doubt().with(wall, (LEG_DOUBT - 1.0) * length);
+            self.guessed = Ellipse::default();
+            let [x, y] = expected.map(|part| (grip - 1.0) * part);
+            self.pose = self.pose.then(Pose { x, y, heading: 0.0 });
         }
     }
 

@@ -1,0 +1,71 @@
+//! Measures progress along a bare wall, which no match shows, from progress towards it, which does.
+//!
+//! Wheels roll straight ahead. So a robot that drives at a slant to a wall, and closes on it only half
+//! as fast as was expected, has also come only half as far along it.
+
+use sidestep_geometry::{Point, Pose, dot};
+
+/// The sine of the least slant that says anything. A scanner may be mounted a few degrees askew.
+const SLANT: f64 = 0.1;
+/// A measurement takes so many metres towards the wall or away, and speaks for at most so many along it.
+const ACROSS: f64 = 0.025;
+const ALONG: f64 = 0.4;
+/// A robot that seems to have made a share of its steps outside these was pushed sideways.
+const POSSIBLE: [f64; 2] = [-0.25, 1.5];
+
+/// A stretch along the wall that has been measured.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Leg {
+    /// How far the robot was expected to get, in its own frame.
+    pub(crate) expected: Point,
+    /// The length of its way, there and back.
+    pub(crate) length: f64,
+    /// The share of that which it truly made.
+    pub(crate) grip: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tack {
+    /// The expected steps along the wall, on the floor, and the sum of their lengths.
+    along: Point,
+    length: f64,
+    /// The metres across that were expected, and those that were seen.
+    across: [f64; 2],
+    /// The last leg's, while the robot is still at a slant.
+    pub(crate) grip: Option<f64>,
+}
+
+impl Tack {
+    /// Adds a step that was to be `distance` long and was matched as `step`, ending at `heading`.
+    /// The wall's direction and its normal are in the robot's frame there.
+    pub(crate) fn add(
+        &mut self,
+        distance: f64,
+        step: Pose,
+        heading: f64,
+        [wall, normal]: [Point; 2],
+    ) -> Option<Leg> {
+        let turn = |heading| Pose { heading, ..Pose::ORIGIN }.transform();
+        let chord = turn(-step.heading / 2.0)([distance, 0.0]);
+        let (along, across) = (dot(chord, wall), dot(chord, normal));
+        if self.length + along.abs() > ALONG {
+            *self = Self::default();
+        }
+        let on_floor = turn(heading)(wall);
+        self.along = [0, 1].map(|axis| self.along[axis] + along * on_floor[axis]);
+        self.length += along.abs();
+        if across.abs() <= SLANT * distance.abs() {
+            self.grip = None;
+            return None;
+        }
+
+        let seen = dot(turn(-step.heading)([step.x, step.y]), normal);
+        self.across = [self.across[0] + across.abs(), self.across[1] + seen * across.signum()];
+        if self.across[0] < ACROSS {
+            return None;
+        }
+        let Self { along, length, across: [expected, seen], .. } = std::mem::take(self);
+        self.grip = Some(seen / expected).filter(|grip| (POSSIBLE[0]..POSSIBLE[1]).contains(grip));
+        self.grip.map(|grip| Leg { expected: turn(-heading)(along), length, grip })
+    }
+}
