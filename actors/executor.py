@@ -144,11 +144,7 @@ class Executor:
             return Move(0.0, 0.0, "waiting: the wheels are held")
         motion = intent.motion
         may_test = isinstance(motion, Steps) or (isinstance(motion, Velocity) and motion.may_edge)
-        move = self._recovery.step(cloud, may_test=may_test)
-        if move and (bumpers := self._feedback.bumpers):
-            side = _side(math.cos(bumpers[0]), math.sin(bumpers[0]))
-            return move._replace(reason=f"blocked: a bumper is pressed {side}", blocked="bumper")
-        return move
+        return self._recovery.step(cloud, may_test=may_test)
 
     def _is_confirmed(self, obstacle: tuple[float, float] | None) -> bool:
         return bool(obstacle and obstacle[0] not in array("f", self._unconfirmed))
@@ -159,7 +155,9 @@ class Executor:
         """What is left of a move once the bumpers and the shield have had their say."""
         if bumpers := self._feedback.bumpers:
             v, omega = without_pushing(move.v, move.omega, bumpers, self._config.robot)
-            move = move._replace(v=v, omega=omega)
+            if move.blocked == "stuck" or (v, omega) != (move.v, move.omega):
+                side = _side(math.cos(bumpers[0]), math.sin(bumpers[0]))
+                move = Move(v, omega, f"blocked: a bumper is pressed {side}", "bumper")
         v, omega, limit, obstacle = self.shield.check(move.v, move.omega, cloud.stamp + age)
         cannot_turn = limit == "unseen" and move.v >= 0 and not (v or omega)
         may_edge = isinstance(intent.motion, Velocity) and intent.motion.may_edge

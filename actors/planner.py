@@ -83,7 +83,7 @@ class Planner:
         if isinstance(message, Cloud):
             sure = confirmed(message)
             self._cloud = showing(sure, *self._surroundings.observe(sure))
-            self._intent = self._plan(self._cloud)
+            self._intent = self._plan(self._cloud, sure)
             return self._intent
         if isinstance(message, Wheels):
             self._feedback = message.feedback
@@ -112,17 +112,20 @@ class Planner:
             self._guide.save(saved)
         return saved
 
-    def _plan(self, cloud: Cloud) -> Intent:
+    def _plan(self, cloud: Cloud, seen: Cloud) -> Intent:
+        """The guide remembers only what was `seen`, and not the wall that stands for darkness."""
         planner, path = self._planner, None
         if self._guide:
             is_held = self._feedback.is_held
-            path = self._guide.path(cloud, is_committed=planner._is_committed, is_held=is_held)
+            path = self._guide.path(seen, is_committed=planner._is_committed, is_held=is_held)
         intent = planner.plan(cloud, path)
         # Only the guide may say that the robot has arrived.
         intent.outcome = "failed" if planner._failure else None
         if self._guide and path and not planner._failure:
             self._guide.heed(path)
-            if not (path.corners or planner._is_committed):
+            if path.corners and path._velocity and not planner._is_committed:
+                intent.motion, intent.reason = path._velocity, path.reason
+            elif not (path.corners or planner._is_committed):
                 intent.motion, intent.reason = REST, path.reason
                 intent.is_blocked, intent.outcome = path._is_blocked, path._outcome
         return intent

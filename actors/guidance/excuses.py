@@ -1,9 +1,9 @@
 """Why the robot cannot go on, or cannot say that it has arrived, in its owner's words."""
 
-import itertools
 import math
 from array import array
 
+from sidestep.actors.guidance.darkness import AHEAD, dark_sectors
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
@@ -34,11 +34,8 @@ def blindness(config: Config, cloud: Cloud) -> str | None:
     view = array("f", cloud.view)
     if sum(map(bool, view)) < COVERED * len(view):
         return "the scanner is covered, or sees nothing; uncover it"
-    middle = len(view) // 2
-    for is_known, bins in itertools.groupby(range(len(view)), lambda at: view[at] > 0):
-        run = list(bins)
-        is_ahead = run[0] < middle + 30 and run[-1] >= middle - 30
-        if not is_known and is_ahead and math.radians(len(run)) >= config.shield.dark_sector:
+    for middle, half in dark_sectors(cloud, config.shield.dark_sector):
+        if abs(math.remainder(middle, math.tau)) < half + AHEAD:
             return (
                 "it is too dark ahead; uncover the scanner, or if the walls there are black or "
                 "out of its range, lower lidar.max_range or raise shield.dark_sector"

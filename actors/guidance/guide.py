@@ -11,6 +11,7 @@ from sidestep.actors.guidance.itinerary import Itinerary
 from sidestep.actors.guidance.path import PlannedPath, Point, Room
 from sidestep.actors.guidance.places import Places
 from sidestep.actors.guidance.roaming import Roaming
+from sidestep.actors.guidance.sidling import Sidling
 from sidestep.actors.guidance.tacking import Tacking
 from sidestep.actors.regions import region
 from sidestep.actors.rules import lanes, restore_histories, save_histories
@@ -25,6 +26,8 @@ TRY_ANOTHER, LOOK_AFRESH = 3.0, 8.0
 SQUARE, RETRACINGS = 0.5, 4
 # A way that has led nowhere is given up, so that so many are tried within the robot's patience.
 TRIES = 3
+# It stands still while something comes within so many metres of it, and for so many seconds after.
+COURTESY = 0.6, 0.6
 NO_PROGRESS = "it is getting no further"
 
 
@@ -47,7 +50,9 @@ class Guide:
             lanes(config),
             config.lidar.mount[:2],
         )
-        self._tacking = Tacking(room.least)
+        self._tacking, self._sidling = Tacking(room.least), Sidling(config)
+        self._has_avoid_rules = any(rule.action == "avoid" for rule in config.rules.values())
+        self._passed_by = -math.inf
         self._stamp, self._hindrance = math.inf, NO_PROGRESS
         self._ending: Ending | None = None
         self._leg: object = None
@@ -114,6 +119,8 @@ class Guide:
 
         if errand is not self._roaming:
             self._tacking.bend(path, cloud)
+        if not self._has_avoid_rules:
+            self._sidling.bend(path, cloud)
 
         patience, before = self._config.goal.patience, self._idle
         self._idle = 0.0 if self._has_progressed(pose) else self._idle + elapsed
@@ -126,6 +133,10 @@ class Guide:
         )
         if max(self._idle, self._barred_in_all) > patience:
             self._give_up(errand, target, cloud)
+        if cloud.mover and math.hypot(*cloud.mover) < self._config.robot.reach + COURTESY[0]:
+            self._passed_by = cloud.stamp
+        if 0 <= cloud.stamp - self._passed_by < COURTESY[1]:
+            path.corners, path.reason = [], f"waiting for someone to pass, {target.reason}"
         return path
 
     def heed(self, path: PlannedPath) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sidestep.common.poses import Pose, between
 from sidestep.common.schema import build
-from sidestep.protocol.messages import Outcome
+from sidestep.protocol.messages import Outcome, Velocity
 
 Point = tuple[float, float]
 
@@ -37,6 +37,8 @@ class PlannedPath:
     _outcome: Outcome | None = None
     _avoided: list[Point] = field(default_factory=list)
     _hindrance: str | None = None
+    _velocity: Velocity | None = None
+    """Takes the place of what the planner asks for."""
     _room_ahead: Callable[[float], float] = field(default=lambda _: math.inf, repr=False)
     """The least clearance over so many metres of it."""
 

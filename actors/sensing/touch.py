@@ -15,8 +15,8 @@ FUTILE, PUSHING = 0.3, 0.5
 GENTLE = 0.24
 # The robot is free again once it has moved so many metres, or turned so many radians.
 FREED = 0.04, 0.12
-# What was touched is drawn at these bearings from the push, and kept for so many seconds.
-SPREAD = [math.radians(degrees) for degrees in range(-40, 41, 10)]
+# What was touched is drawn flat, at so many reaches to the sides, and kept for so many seconds.
+SPREAD = [step / 5 for step in range(-5, 6)]
 REMEMBERED, MOST_TOUCHES = 60.0, 40
 
 
@@ -54,6 +54,7 @@ class Touch:
         self._bumps: list[float] = []
         self._moved = [0.0, 0.0]
         self._may_be_held, self._doubt = False, 0.0
+        self._drove = -math.inf
         self._touches: deque[tuple[float, list[complex]]] = deque(maxlen=MOST_TOUCHES)
 
     def hear(self, bumpers: tuple[float, ...]) -> None:
@@ -67,10 +68,13 @@ class Touch:
         cannot_drive = self._driving.is_futile(told[0], cloud.velocity[0], seconds)
         cannot_turn = self._turning.is_futile(told[1], cloud.velocity[1], seconds)
         push = 0.0 if told[0] >= 0 else math.pi
+        self._drove = cloud.stamp if told[0] else self._drove
         is_guess, self._doubt = cloud.doubt[0] > self._doubt, cloud.doubt[0]
         if self._bumps:
             for bearing in self._bumps:
-                self._touch(cloud, bearing)
+                # What touches a robot that stands still has walked there, and will walk on.
+                if cloud.stamp - self._drove < self._ttl and not cloud.mover:
+                    self._touch(cloud, bearing)
             self._bumps, self._may_be_held = [], False
         elif self.stuck is None:
             if cannot_drive:
@@ -95,8 +99,9 @@ class Touch:
     def _touch(self, cloud: Cloud, bearing: float) -> None:
         self.stuck, self._moved = bearing, [0.0, 0.0]
         here, facing = complex(*cloud.pose[:2]), cmath.rect(1, cloud.pose[2])
-        rim = (_rim(self._robot, bearing + offset) for offset in SPREAD)
-        self._touches.append((cloud.stamp, [here + facing * point for point in rim]))
+        middle, along = _rim(self._robot, bearing), cmath.rect(self._robot.reach, bearing) * 1j
+        face = (middle + share * along for share in SPREAD)
+        self._touches.append((cloud.stamp, [here + facing * point for point in face]))
 
     def _draw(self, cloud: Cloud) -> None:
         while self._touches and not 0 <= cloud.stamp - self._touches[0][0] < REMEMBERED:

@@ -279,7 +279,9 @@ class Odometry:
     def glance(self, angles: bytes, ranges: bytes) -> tuple[bytes, bytes, bytes]: ...
     def update(
         self, angles: bytes, ranges: bytes, stamp: float, duration: float, pose: Pose | None
-    ) -> tuple[bytes, bytes, bytes, Pose, tuple[float, float], int, tuple[float, float, float]]: ...
+    ) -> tuple[
+        bytes, bytes, bytes, Pose, _Point, int, tuple[float, float, float], _Point | None
+    ]: ...
 
 @final
 class SampleStream:

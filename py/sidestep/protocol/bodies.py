@@ -150,7 +150,7 @@ def _implied_by_wheels(body: Table) -> Table:
     return {"is_blocked": _says_blocked(body), "feedback": NO_FEEDBACK}
 
 
-_USUAL_SCAN = {"unconfirmed": 0, "doubt": CERTAIN, "stuck": None}
+_USUAL_SCAN = {"unconfirmed": 0, "doubt": CERTAIN, "mover": None, "stuck": None}
 IMPLIED: dict[type, Callable[[Table], Table]] = {
     Cloud: lambda _: _USUAL_SCAN,
     Intent: _implied_by_intent,

@@ -71,6 +71,8 @@ class Cloud:
     unconfirmed: Annotated[int, Between(0, 1e9)] = 0
     """How many of the points, at the end, may be dust. Only the shield heeds them."""
     doubt: Doubt = CERTAIN
+    mover: tuple[float, float] | None = None
+    """The nearest point of something close by that is coming nearer, or crossing."""
     stuck: float | None = None
     """The bearing in which the robot pushed and got nowhere, until it has moved again."""
 
@@ -84,7 +86,7 @@ class Cloud:
 
 def showing(cloud: Cloud, x: bytes, y: bytes) -> Cloud:
     """The same moment with other points, none of them in doubt."""
-    rest = cloud.view, cloud.pose, cloud.velocity, 0, cloud.doubt, cloud.stuck
+    rest = cloud.view, cloud.pose, cloud.velocity, 0, cloud.doubt, cloud.mover, cloud.stuck
     return Cloud(cloud.stamp, cloud.duration, cloud.age, x, y, *rest)
 
 

@@ -133,7 +133,11 @@ def episode(
         truth = Truth(*simulator.truth())
         if truth.collisions:
             break
-    if level == "ahead" and truth.collisions and keeps_lane_promise(simulated, world, seed, commands):
+    if (
+        level == "ahead"
+        and truth.collisions
+        and keeps_lane_promise(simulated, world, seed, commands)
+    ):
         return Episode(0, truth.bumps, truth.distance, truth.collisions)
     return Episode(truth.collisions, truth.bumps, truth.distance, 0)
 
@@ -205,7 +209,9 @@ def _with_people_ahead(config: Config, seed: int, draw: random.Random) -> World:
     return dataclasses.replace(room, chaser=tuple(chasers))
 
 
-def keeps_lane_promise(config: Config, world: World, seed: int, commands: Sequence[Command]) -> bool:
+def keeps_lane_promise(
+    config: Config, world: World, seed: int, commands: Sequence[Command]
+) -> bool:
     """Judges a run at the ahead level from true positions, with nothing from the shield or a scan.
 
     The robot must touch nothing fixed. And while it drives on a command, or brakes from it, it must

@@ -46,10 +46,8 @@ impl Memory {
         let (to_floor, cells_a_metre) = (sight.pose.transform(), self.cell.recip());
         for point in sight.points.iter().map(|point| point.map(f64::from)).filter(is_near) {
             let (was_close, point) = (dot(point, point) < CLOSE * CLOSE, to_floor(point));
-            // `floor` is a call on a baseline x86-64.
-            let cell = point.map(|at| (at * cells_a_metre) as i32 - i32::from(at < 0.0));
             let mark = Mark { point, stamp: sight.stamp, was_close };
-            let old = self.points.entry(cell).or_insert(mark);
+            let old = self.points.entry(cell_of(point, cells_a_metre)).or_insert(mark);
             *old = Mark { was_close: was_close | old.was_close, ..mark };
         }
         self.panes.observe(sight);
@@ -66,11 +64,27 @@ impl Memory {
         self.panes.forget(stamp);
     }
 
+    /// Replaces `places` with those where a pane probably is, although it has not answered there.
+    pub(crate) fn presume(&self, places: &mut Vec<Point>) {
+        let is_solid = |place| {
+            let [x, y] = cell_of(place, self.cell.recip());
+            (-1..=1).any(|i| (-1..=1).any(|j| self.points.contains_key(&[x + i, y + j])))
+        };
+        places.clear();
+        self.panes.extend(is_solid, places);
+    }
+
     /// With `only_sure`, it leaves out whatever might have been seen in a mirror.
     pub(crate) fn points(&self, only_sure: bool) -> impl Iterator<Item = Point> {
         let marks = self.points.values().filter(move |mark| mark.was_close || !only_sure);
         marks.map(|mark| mark.point).chain(self.panes.points())
     }
+}
+
+#[inline]
+fn cell_of(point: Point, cells_a_metre: f64) -> [i32; 2] {
+    // `floor` is a call on a baseline x86-64.
+    point.map(|at| (at * cells_a_metre) as i32 - i32::from(at < 0.0))
 }
 
 fn is_near(point: &Point) -> bool {

@@ -19,6 +19,10 @@ const SAME: f64 = 0.04;
 const HEAD_ON: f64 = 0.99965;
 /// Nearer than this, even a chair's leg is never missed, so what beams pass through is a pane.
 const UNMISSABLE: f64 = 1.2;
+/// The cosine of the angle, about 4 degrees, within which two glints may be of one pane.
+const PARALLEL: f64 = 0.9976;
+/// A pane is taken to go on for so many metres to each side of a glint, unless it meets its frame.
+const SPREAD: f64 = 0.6;
 const CAPACITY: usize = 2000;
 
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +31,10 @@ struct Glint {
     /// The unit vector along which it was seen.
     direction: Point,
     stamp: f64,
+    /// Whether beams from elsewhere have passed through it.
     is_clear: bool,
+    /// Whether it has followed the robot along a plane, as nothing solid does.
+    has_slid: bool,
 }
 
 #[derive(Debug, Default)]
@@ -51,9 +58,10 @@ impl Panes {
                 direction: [cos, sin],
                 stamp: sight.stamp,
                 is_clear: false,
+                has_slid: false,
             });
         });
-        for &new in &self.latest {
+        for mut new in self.latest.iter().copied() {
             // The spot slides along a pane as the robot moves, but stays in its plane.
             let is_in_plane = |old: &Glint| {
                 let shift = minus(new.point, old.point);
@@ -62,8 +70,18 @@ impl Panes {
             if !self.before.iter().any(is_in_plane) {
                 continue;
             }
+            new.has_slid = self.glints.iter().any(|old| {
+                let shift = minus(new.point, old.point);
+                old.is_clear
+                    && dot(old.direction, new.direction) > PARALLEL
+                    && dot(shift, new.direction).abs() < SAME / 2.0
+                    && (1.5 * SAME..SPREAD).contains(&length(shift))
+            });
             match self.glints.iter().position(|old| length(minus(old.point, new.point)) < SAME) {
-                Some(at) => self.glints[at] = Glint { is_clear: self.glints[at].is_clear, ..new },
+                Some(at) => {
+                    self.glints[at].stamp = new.stamp;
+                    self.glints[at].has_slid |= new.has_slid;
+                }
                 None if self.glints.len() < CAPACITY => self.glints.push(new),
                 None => {
                     self.glints.rotate_left(1);
@@ -93,6 +111,18 @@ impl Panes {
     /// Whether beams have passed through one, so that some of what was seen may be a reflection.
     pub(crate) fn are_about(&self) -> bool {
         self.glints.iter().any(|glint| glint.is_clear)
+    }
+
+    /// Adds the places to which the panes probably extend. `is_solid` tells where their frames are.
+    pub(crate) fn extend(&self, is_solid: impl Fn(Point) -> bool, places: &mut Vec<Point>) {
+        for glint in self.glints.iter().filter(|glint| glint.has_slid) {
+            let ([x, y], [cos, sin]) = (glint.point, glint.direction);
+            for side in [-2.0 * SAME, 2.0 * SAME] {
+                let steps = (2..=(SPREAD / side.abs()) as u8).map(|step| f64::from(step) * side);
+                let line = steps.map(|along| [x - along * sin, y + along * cos]);
+                places.extend(line.take_while(|&place| !is_solid(place)));
+            }
+        }
     }
 
     pub(crate) fn points(&self) -> impl Iterator<Item = Point> {

@@ -24,6 +24,7 @@ pub struct Route {
     goal: Point,
     way: Vec<Point>,
     avoided: Vec<Point>,
+    presumed: Vec<Point>,
     searched: f64,
 }
 
@@ -42,6 +43,7 @@ impl Route {
             goal: [f64::NAN; 2],
             way: Vec::new(),
             avoided: Vec::new(),
+            presumed: Vec::new(),
             searched: f64::NAN,
         }
     }
@@ -63,8 +65,14 @@ impl Route {
             (self.goal, self.searched) = (goal.point, sight.stamp);
             let corners = self.corners(here, goal.longest);
             // Where there is a mirror, the walls that seem to shut every way may not be there.
-            for only_sure in [false, true] {
-                let points = self.memory.points(only_sure).chain(self.avoided.iter().copied());
+            self.memory.presume(&mut self.presumed);
+            for (only_sure, presumed) in
+                [(false, &*self.presumed), (true, &*self.presumed), (true, &[])]
+            {
+                let points = self
+                    .memory
+                    .points(only_sure)
+                    .chain(self.avoided.iter().chain(presumed).copied());
                 self.search.grid.fill(corners, points);
                 self.search.find(corners, here, goal, &mut self.way);
                 if !(self.way.is_empty() && self.memory.panes.are_about()) {

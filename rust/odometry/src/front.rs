@@ -14,6 +14,9 @@ const CONFIRMED: usize = 2;
 const PAST: usize = 4;
 /// The robot has been moved if a sweep sees through the last one's walls in so many bins.
 const SEEN_THROUGH: usize = 20;
+/// Someone is on the move if so many bins within so many metres were free a moment ago. A glint that
+/// slides along a pane takes up fewer.
+const MOVER: (usize, f32) = (14, 1.3);
 
 /// What a sweep shows, from where it ended.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +27,8 @@ pub struct Scene {
     pub unconfirmed: usize,
     /// For each of the `BEARINGS` from the scanner, the distance that is free; 0 if that is unknown.
     pub view: Vec<f32>,
+    /// The nearest point of something close by that is coming nearer, or crossing.
+    pub mover: Option<Point>,
 }
 
 #[derive(Debug)]
@@ -38,7 +43,7 @@ impl FrontEnd {
     pub(crate) fn new() -> Self {
         Self {
             past: VecDeque::with_capacity(PAST + 1),
-            gaps: Gaps::new(),
+            gaps: Gaps::default(),
             doubted: Vec::with_capacity(BEARINGS),
         }
     }
@@ -54,7 +59,7 @@ impl FrontEnd {
     ) {
         let mut glimpse = Glimpse::BLANK;
         glimpse.eye = pose.then(Pose { heading: 0.0, ..scanner.mount });
-        let Scene { cloud, unconfirmed, view } = scene;
+        let Scene { cloud, unconfirmed, view, mover } = scene;
         cloud.clear();
         self.doubted.clear();
         view.clear();
@@ -102,7 +107,9 @@ impl FrontEnd {
         self.doubted.iter().for_each(|&point| cloud.push(point));
         *unconfirmed = self.doubted.len();
 
-        self.gaps.judge(scanner, &mut glimpse, view);
+        self.gaps.judge(scanner, &glimpse, self.past.front(), view);
+        *mover = self.past.get(1).and_then(|old| nearest_mover(&glimpse, old));
+        *mover = mover.map(|[x, y]| [x + scanner.mount.x, y + scanner.mount.y]);
         self.past.push_front(glimpse);
         self.past.truncate(PAST + 1);
     }
@@ -128,4 +135,17 @@ impl FrontEnd {
                 })
         }
     }
+}
+
+fn nearest_mover(new: &Glimpse, old: &Glimpse) -> Option<Point> {
+    let to_old = old.eye.to(new.eye).transform();
+    let near = (0..BEARINGS).filter(|&bin| new.ranges[bin] < MOVER.1);
+    let moved = near.filter(|&bin| new.echoes[bin] == Echo::Thing).filter(|&bin| {
+        let place = to_old(new.place(bin));
+        old.sees_past(bearing_bin(place), length(place))
+    });
+    let (count, nearest) = moved.fold((0, None), |(count, nearest): (_, Option<usize>), bin| {
+        (count + 1, nearest.filter(|&at| new.ranges[at] < new.ranges[bin]).or(Some(bin)))
+    });
+    nearest.filter(|_| count >= MOVER.0).map(|bin| new.place(bin))
 }

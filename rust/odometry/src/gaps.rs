@@ -32,44 +32,59 @@ impl Gap {
         self.1 == BEARINGS || (depth <= along && along + depth < self.1)
     }
 
+    fn is_same_as(self, other: Self) -> bool {
+        let is_near =
+            |one: usize, other: usize| around(one, DEPTH).any(|at| at == other % BEARINGS);
+        is_near(self.0, other.0) && is_near(self.0 + self.1, other.0 + other.1)
+    }
+
     fn is_much_of(self, other: Self) -> bool {
         5 * other.bins().filter(|&bin| self.holds(bin, 0)).count() >= 3 * other.1
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Gaps {
     reference: Option<Glimpse>,
+    reference_gaps: Vec<Gap>,
     gaps: Vec<Gap>,
-    distrusted: Vec<Gap>,
-    before: Vec<Gap>,
+    /// Each with whether it is a cover, and not something black that stands on the floor.
+    distrusted: Vec<(Gap, bool)>,
+    before: Vec<(Gap, bool)>,
 }
 
 impl Gaps {
-    pub(crate) fn new() -> Self {
-        let room = || Vec::with_capacity(BEARINGS / WIDE);
-        Self { reference: None, gaps: room(), distrusted: room(), before: room() }
-    }
-
-    /// Corrects `view`, the free distance in each bin, and `glimpse` with it.
-    pub(crate) fn judge(&mut self, scanner: &Scanner, glimpse: &mut Glimpse, view: &mut [f32]) {
+    /// Corrects `view`, the free distance in each bin. `last` is the sweep before `glimpse`.
+    pub(crate) fn judge(
+        &mut self,
+        scanner: &Scanner,
+        glimpse: &Glimpse,
+        last: Option<&Glimpse>,
+        view: &mut [f32],
+    ) {
         self.find(glimpse, view);
         std::mem::swap(&mut self.before, &mut self.distrusted);
         self.distrusted.clear();
         for index in 0..self.gaps.len() {
             let gap = self.gaps[index];
-            if self.before.iter().any(|&old| gap.is_much_of(old))
-                || self.is_belied(gap, glimpse, scanner)
-            {
-                self.distrusted.push(gap);
+            let belies = |old: Option<&Glimpse>| {
+                old.is_some_and(|old| is_belied(gap, [old, glimpse], scanner))
+            };
+            let earlier = self.before.iter().find(|(old, _)| gap.is_much_of(*old));
+            let (is_sudden, is_belied) = (belies(last), belies(self.reference.as_ref()));
+            if earlier.is_some() || is_sudden || is_belied {
+                let has_stayed =
+                    is_belied && self.reference_gaps.iter().any(|&old| gap.is_same_as(old));
+                let was_cover = earlier.is_some_and(|&(_, is_cover)| is_cover);
+                self.distrusted.push((gap, is_sudden || has_stayed || was_cover));
             } else if self.fades_out(index, glimpse, scanner) {
                 for bin in gap.bins().filter(|&bin| glimpse.echoes[bin] == Echo::Failed) {
                     view[bin] = scanner.max_range as f32;
                 }
             }
         }
-        for &gap in &self.distrusted {
-            darken(gap, scanner, glimpse, view);
+        for &(gap, is_cover) in &self.distrusted {
+            darken(gap, is_cover, scanner, glimpse, view);
         }
 
         let step = self.reference.as_ref().map(|old| old.eye.to(glimpse.eye));
@@ -78,6 +93,7 @@ impl Gaps {
         let is_news = self.distrusted.len() != self.before.len();
         if is_far || is_news {
             self.reference = Some(glimpse.clone());
+            self.reference_gaps.clone_from(&self.gaps);
         }
     }
 
@@ -100,23 +116,6 @@ impl Gaps {
             }
             edge = bin;
         }
-    }
-
-    fn is_belied(&self, gap: Gap, glimpse: &Glimpse, scanner: &Scanner) -> bool {
-        let Some(old) = &self.reference else { return false };
-        let ranges = [scanner.min_range + 0.05, FADING * scanner.max_range];
-        let is_swept = |bin| around(bin, 1).any(|at| glimpse.echoes[at] != Echo::Unswept);
-        let vanished = old
-            .walls_from(glimpse, ranges)
-            .filter(|&(bin, _)| gap.holds(bin, DEPTH) && is_swept(bin));
-        let said_nothing = |bin| {
-            around(bin, DEPTH).all(|at| old.echoes[at] < Echo::Thing)
-                && around(bin, 1).any(|at| old.echoes[at] == Echo::Nothing)
-        };
-        let appeared = glimpse
-            .walls_from(old, ranges)
-            .filter(|&(bin, _)| gap.holds(bin, 0) && said_nothing(bin));
-        vanished.chain(appeared).nth(WITNESSES - 1).is_some()
     }
 
     /// Whether the walls run out of range on both sides, as a scanner that reads 0 for "too far" shows.
@@ -143,12 +142,27 @@ impl Gaps {
     }
 }
 
-/// Makes a gap unknown. One straight ahead is widened until the shield will not take it for dropouts.
-fn darken(gap: Gap, scanner: &Scanner, glimpse: &Glimpse, view: &mut [f32]) {
+/// Makes a gap unknown. A cover straight ahead is widened until the shield will not take it for dropouts.
+fn darken(gap: Gap, is_cover: bool, scanner: &Scanner, glimpse: &Glimpse, view: &mut [f32]) {
     gap.bins().filter(|&bin| glimpse.echoes[bin] < Echo::Lone).for_each(|bin| view[bin] = 0.0);
     let least = (scanner.dark_sector / BIN) as usize + 2;
-    if gap.holds(BEARINGS / 2, 0) && least < BEARINGS {
+    if is_cover && gap.holds(BEARINGS / 2, 0) && least < BEARINGS {
         let more = least.saturating_sub(gap.1).div_ceil(2);
         Gap(gap.0 + BEARINGS - more, gap.1 + 2 * more).bins().for_each(|bin| view[bin] = 0.0);
     }
+}
+
+/// Whether a wall has vanished into the gap since the old sweep, or has appeared out of it.
+fn is_belied(gap: Gap, [old, glimpse]: [&Glimpse; 2], scanner: &Scanner) -> bool {
+    let ranges = [scanner.min_range + 0.05, FADING * scanner.max_range];
+    let is_swept = |bin| around(bin, 1).any(|at| glimpse.echoes[at] != Echo::Unswept);
+    let vanished =
+        old.walls_from(glimpse, ranges).filter(|&(bin, _)| gap.holds(bin, DEPTH) && is_swept(bin));
+    let said_nothing = |bin| {
+        around(bin, DEPTH).all(|at| old.echoes[at] < Echo::Thing)
+            && around(bin, 1).any(|at| old.echoes[at] == Echo::Nothing)
+    };
+    let appeared =
+        glimpse.walls_from(old, ranges).filter(|&(bin, _)| gap.holds(bin, 0) && said_nothing(bin));
+    vanished.chain(appeared).nth(WITNESSES - 1).is_some()
 }

@@ -1,11 +1,16 @@
 //! What one sweep showed in each direction, kept so that later sweeps can be held against it.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::LazyLock;
 
 use sidestep_geometry::{BEARINGS, Point, Pose, bearing_bin, length};
 
 /// In radians.
 pub(crate) const BIN: f64 = TAU / BEARINGS as f64;
+
+static DIRECTIONS: LazyLock<[Point; BEARINGS]> = LazyLock::new(|| {
+    std::array::from_fn(|bin| (bin as f64 + 0.5) * BIN - PI).map(|angle| [angle.cos(), angle.sin()])
+});
 
 /// What the beams in one bin of bearings met. The later in this list, the more it counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +41,12 @@ impl Glimpse {
         echoes: [Echo::Unswept; BEARINGS],
     };
 
+    /// Where the hit in a bin is, in its own frame.
+    #[inline]
+    pub(crate) fn place(&self, bin: usize) -> Point {
+        DIRECTIONS[bin].map(|part| part * f64::from(self.ranges[bin]))
+    }
+
     /// The bin and the range at which `other` would have seen each of its walls between two ranges.
     pub(crate) fn walls_from(
         &self,
@@ -44,10 +55,7 @@ impl Glimpse {
     ) -> impl Iterator<Item = (usize, f64)> + use<'_> {
         let to_other = other.eye.to(self.eye).transform();
         let walls = (0..BEARINGS).filter(|&bin| self.echoes[bin] == Echo::Wall);
-        let places = walls.map(move |bin| {
-            let (sin, cos) = ((bin as f64 + 0.5) * BIN - PI).sin_cos();
-            to_other([cos, sin].map(|part| part * f64::from(self.ranges[bin])))
-        });
+        let places = walls.map(move |bin| to_other(self.place(bin)));
         let seen = places.map(|place| (bearing_bin(place), length(place)));
         seen.filter(move |(_, range)| (ranges[0]..ranges[1]).contains(range))
     }

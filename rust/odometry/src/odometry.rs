@@ -170,7 +170,8 @@ impl Odometry {
         self.tracker.count_guess(&account);
         self.tracker.accept(&account);
         self.tracker.measure_tack(&account);
-        self.estimate.velocity.v *= self.tracker.tack.grip.filter(|&grip| grip < SLIP).unwrap_or(1.0);
+        self.estimate.velocity.v *=
+            self.tracker.tack.grip.filter(|&grip| grip < SLIP).unwrap_or(1.0);
         self.estimate.pose = self.tracker.pose;
         account
     }

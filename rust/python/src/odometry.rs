@@ -9,9 +9,12 @@ use crate::arrays::{Floats, pair, to_bytes};
 use crate::settings::{Lidar, Robot};
 
 type Bytes<'py> = Bound<'py, PyBytes>;
+type Pair = (f64, f64);
 type Triple = (f64, f64, f64);
-/// `x`, `y`, the view, the pose, the velocity, the count of unconfirmed points, and the doubt.
-type Estimate<'py> = (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, (f64, f64), usize, Triple);
+/// `x`, `y`, the view, the pose, the velocity, the count of unconfirmed points, the doubt and
+/// the mover.
+type Estimate<'py> =
+    (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, Pair, usize, Triple, Option<Pair>);
 
 fn arrays<'py>(py: Python<'py>, scene: &Scene) -> (Bytes<'py>, Bytes<'py>, Bytes<'py>) {
     let points = scene.cloud.points();
@@ -93,6 +96,16 @@ impl Odometry {
         let ((xs, ys, view), Pose { x, y, heading }) = (arrays(py, &estimate.scene), estimate.pose);
         let (velocity, doubt) =
             ((estimate.velocity.v, estimate.velocity.omega), estimate.doubt.axes());
-        Ok((xs, ys, view, (x, y, heading), velocity, estimate.scene.unconfirmed, doubt.into()))
+        let Scene { unconfirmed, mover, .. } = estimate.scene;
+        Ok((
+            xs,
+            ys,
+            view,
+            (x, y, heading),
+            velocity,
+            unconfirmed,
+            doubt.into(),
+            mover.map(Pair::from),
+        ))
     }
 }
