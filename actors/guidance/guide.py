@@ -5,6 +5,7 @@ from collections import Counter
 
 from sidestep import _core
 from sidestep.actors.guidance.arrival import Arrival
+from sidestep.actors.guidance.courtesy import Courtesy
 from sidestep.actors.guidance.errand import Ending, Errand, Target
 from sidestep.actors.guidance.excuses import LOST, STUCK, blindness, doubts
 from sidestep.actors.guidance.itinerary import Itinerary
@@ -26,8 +27,8 @@ TRY_ANOTHER, LOOK_AFRESH = 3.0, 8.0
 SQUARE, RETRACINGS = 0.5, 4
 # A way that has led nowhere is given up, so that so many are tried within the robot's patience.
 TRIES = 3
-# It stands still while something comes within so many metres of it, and for so many seconds after.
-COURTESY = 0.6, 0.6
+# Time among people uses up its patience at this share of the usual rate.
+IN_COMPANY = 0.2
 NO_PROGRESS = "it is getting no further"
 
 
@@ -52,7 +53,7 @@ class Guide:
         )
         self._tacking, self._sidling = Tacking(room.least), Sidling(config)
         self._has_avoid_rules = any(rule.action == "avoid" for rule in config.rules.values())
-        self._passed_by = -math.inf
+        self._courtesy = Courtesy(config.robot)
         self._stamp, self._hindrance = math.inf, NO_PROGRESS
         self._ending: Ending | None = None
         self._leg: object = None
@@ -117,26 +118,14 @@ class Guide:
             pose, way, reason, _is_blocked=not way, _room_ahead=self._route.room_ahead
         )
 
+        self._courtesy.observe(cloud)
+        self._keep_patience(errand, target, path, cloud, elapsed)
+        if self._courtesy.is_waiting:
+            path.corners, path.reason = [], f"waiting for someone to pass, {target.reason}"
         if errand is not self._roaming:
             self._tacking.bend(path, cloud)
         if not self._has_avoid_rules:
-            self._sidling.bend(path, cloud)
-
-        patience, before = self._config.goal.patience, self._idle
-        self._idle = 0.0 if self._has_progressed(pose) else self._idle + elapsed
-        if way and before // (patience / TRIES) < self._idle // (patience / TRIES):
-            path.avoid(path.ahead(2 * self._config.robot.reach))  # This way has failed.
-        self._stuck_for = (
-            self._stuck_for + elapsed
-            if cloud.stuck is not None
-            else self._stuck_for * bool(self._idle)
-        )
-        if max(self._idle, self._barred_in_all) > patience:
-            self._give_up(errand, target, cloud)
-        if cloud.mover and math.hypot(*cloud.mover) < self._config.robot.reach + COURTESY[0]:
-            self._passed_by = cloud.stamp
-        if 0 <= cloud.stamp - self._passed_by < COURTESY[1]:
-            path.corners, path.reason = [], f"waiting for someone to pass, {target.reason}"
+            self._sidling.bend(path, cloud, is_patient=self._courtesy.has_company)
         return path
 
     def heed(self, path: PlannedPath) -> None:
@@ -180,6 +169,21 @@ class Guide:
             errand.report_blocked(stamp)
         if before // LOOK_AFRESH < self._barred_for // LOOK_AFRESH:
             self._route.forget(stamp - LOOK_AFRESH)  # What barred the way may have gone since.
+
+    def _keep_patience(
+        self, errand: Errand, target: Target, path: PlannedPath, cloud: Cloud, elapsed: float
+    ) -> None:
+        patience, before = self._config.goal.patience, self._idle
+        elapsed *= IN_COMPANY if self._courtesy.has_company else 1.0
+        self._idle = 0.0 if self._has_progressed(path.pose) else self._idle + elapsed
+        if path.corners and before // (patience / TRIES) < self._idle // (patience / TRIES):
+            path.avoid(path.ahead(2 * self._config.robot.reach))  # This way has failed.
+        if cloud.stuck is not None:
+            self._stuck_for += elapsed
+        elif not self._idle:
+            self._stuck_for = 0.0
+        if max(self._idle, self._barred_in_all) > patience:
+            self._give_up(errand, target, cloud)
 
     def _has_progressed(self, pose: Pose) -> bool:
         config = self._config

@@ -1,4 +1,4 @@
-"""Edges towards something black, which the shield lets no robot face until it is near enough to see."""
+"""Edges towards something black, which the shield lets no robot face until it can be seen."""
 
 import cmath
 import math
@@ -6,6 +6,7 @@ import math
 from sidestep.actors.control.primitives import CREEP, approach_speed
 from sidestep.actors.guidance.darkness import AHEAD, dark_sectors
 from sidestep.actors.guidance.path import PlannedPath
+from sidestep.common.poses import then
 from sidestep.protocol.messages import Cloud, Velocity
 from sidestep.settings.sections import Config
 
@@ -21,33 +22,31 @@ class Sidling:
     def __init__(self, config: Config) -> None:
         self._config, self._side = config, 0
 
-    def bend(self, path: PlannedPath, cloud: Cloud) -> None:
-        if not path.corners:
-            return None
-        way = path.bearing(LOOK)
-        # Once it has begun, it does not stop for a sector that is only just narrow enough.
-        least = self._config.shield.dark_sector - SPARE * bool(self._side)
-        for middle, half in dark_sectors(cloud, least):
-            off = math.remainder(middle - way, math.tau)
-            if abs(off) < half + AHEAD + SPARE and half < math.pi / 2:
-                turns = {side: off + side * (half + AHEAD + SPARE) for side in (1, -1)}
-                return self._go_round(path, cloud, way, turns)
-        self._side = 0
-
-    def _go_round(
-        self, path: PlannedPath, cloud: Cloud, way: float, turns: dict[int, float]
-    ) -> None:
-        here = complex(*path.pose[:2])
-        for side in sorted(turns, key=lambda side: (side != self._side, abs(turns[side]))):
-            bearing = way + turns[side]
-            if abs(turns[side]) < FURTHEST and (room := self._room(cloud, bearing)) > SHORTEST:
-                end = here + cmath.rect(room, path.pose[2] + bearing)
-                self._side, path.corners = side, [path.pose[:2], (end.real, end.imag)]
+    def bend(self, path: PlannedPath, cloud: Cloud, *, is_patient: bool) -> None:
+        """Unless it `is_patient`, it gives up a way along which there is no room to edge."""
+        bearings = self._bearings(path.bearing(LOOK), cloud) if path.corners else None
+        for side, bearing in bearings or ():
+            if (room := self._room(cloud, bearing)) > SHORTEST:
+                end = then(path.pose, (room * math.cos(bearing), room * math.sin(bearing), 0.0))
+                self._side, path.corners = side, [path.pose[:2], end[:2]]
                 path._velocity = self._steer(math.remainder(bearing, math.tau), room)
                 path.reason = f"edging towards something dark, {path.reason}"
                 return
         self._side = 0
-        path.avoid(path.ahead(2 * self._config.robot.reach))
+        if bearings is not None and not is_patient:
+            path.avoid(path.ahead(2 * self._config.robot.reach))
+
+    def _bearings(self, way: float, cloud: Cloud) -> list[tuple[int, float]] | None:
+        """If the way is dark, each side on which the robot could gain on it, the better first."""
+        # Once it has begun, it does not stop for a sector that is only just narrow enough.
+        least = self._config.shield.dark_sector - SPARE * bool(self._side)
+        for middle, half in dark_sectors(cloud, least):
+            off, clear = math.remainder(middle - way, math.tau), half + AHEAD + SPARE
+            if abs(off) < clear and half < math.pi / 2:
+                turns = {side: off + side * clear for side in (1, -1)}
+                sides = sorted(turns, key=lambda side: (side != self._side, abs(turns[side])))
+                return [(side, way + turns[side]) for side in sides if abs(turns[side]) < FURTHEST]
+        return None
 
     def _steer(self, bearing: float, room: float) -> Velocity:
         """Each degree counts, so it does not leave the steering to a planner."""

@@ -1,4 +1,4 @@
-"""Bends the path between bare walls, where only a robot that drives at a slant sees its progress."""
+"""Bends the path between bare walls, where a robot sees its progress only at a slant."""
 
 import cmath
 import math

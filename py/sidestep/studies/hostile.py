@@ -3,33 +3,28 @@
 import cmath
 import dataclasses
 import functools
-import itertools
 import math
 import random
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from sidestep import _core
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
 from sidestep.bench.report import Result
 from sidestep.bench.shield import BOXY
-from sidestep.common.poses import Pose, between
 from sidestep.protocol.messages import Cloud, Command, Intent, Sweep, Truth, Velocity
 from sidestep.settings.clearance import shield_distance
-from sidestep.settings.sections import Config, Robot
+from sidestep.settings.sections import Config
 from sidestep.simulation.movers import Chaser, Wanderer
+from sidestep.simulation.protocol import Simulator
 from sidestep.simulation.rooms import LENGTH, WIDTH, generate_room
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.lane_judge import keeps_lane_promise
 
 SECONDS = 15.0
 LEVELS = ("static", "ahead", "passive", "friendly")
-# The simulator's longest step, in seconds.
-TICK = 0.005
-# Slower than this, in metres a second, is only the wobble of a robot that turns on the spot.
-WOBBLE = 0.005
 # Changes to the robot: none; one that can touch things inside its scanner's blind zone; a fast one;
 # and a long one, whose corners swing out.
 ROBOTS: tuple[dict[str, Any], ...] = (
@@ -50,13 +45,6 @@ class Episode(NamedTuple):
     distance: float
     excused: int
     """Contacts while moving about which the level promises nothing."""
-
-
-class Moment(NamedTuple):
-    """Where everyone truly is."""
-
-    truth: Truth
-    people: list[complex]
 
 
 class NoShield:
@@ -105,7 +93,7 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
 def episode(
     base: Config, level: str, shielded: bool, seed: int, shield_level: Any = None
 ) -> Episode:
-    """One run, judged by the promise of `level`. The shield is at that too, or at `shield_level`."""
+    """One run, judged by the promise of `level`. The shield is at that, or at `shield_level`."""
     draw = random.Random(seed)
     config = _vary(base, level, draw)
     villain = draw.choice([_full_speed, _at_random, _at_the_nearest])(draw)
@@ -143,7 +131,7 @@ def episode(
 
 
 def _step(
-    config: Config, simulator: _core.Simulator, lidar: Lidar, executor: Executor, villain: Villain
+    config: Config, simulator: Simulator, lidar: Lidar, executor: Executor, villain: Villain
 ) -> Command:
     sweep = Sweep(*simulator.sweep())
     now = sweep.stamp
@@ -207,102 +195,6 @@ def _with_people_ahead(config: Config, seed: int, draw: random.Random) -> World:
         start = complex(x, y) + cmath.rect(distance, heading + way + draw.gauss(0, 0.1))
         chasers.append(Chaser((start.real, start.imag), speed, draw.uniform(0.05, 0.3)))
     return dataclasses.replace(room, chaser=tuple(chasers))
-
-
-def keeps_lane_promise(
-    config: Config, world: World, seed: int, commands: Sequence[Command]
-) -> bool:
-    """Judges a run at the ahead level from true positions, with nothing from the shield or a scan.
-
-    The robot must touch nothing fixed. And while it drives on a command, or brakes from it, it must
-    not touch a chaser who was in that command's lane during the scan that the command was made on.
-    """
-    robot, radii = config.robot, [chaser.radius for chaser in world.chaser]
-    ticks = math.ceil(config.period / TICK)
-    moments = list(_replay(config, world, seed, commands, ticks))
-    if moments[-1].truth.collisions:
-        return False
-
-    pending = [(number * ticks, command) for number, command in enumerate(commands, 1)]
-    watched: list[int] = []
-    turns_on_the_spot = False
-    for before, now in itertools.pairwise(moments):
-        while pending and pending[0][1].stamp + config.sim.delay < now.truth.elapsed:
-            tick, command = pending.pop(0)
-            if command.v:
-                watched = _in_lane(config, radii, moments[tick - ticks], moments[tick], command)
-            if command.v or command.omega:
-                turns_on_the_spot = not command.v
-        x, y, turn = between(before.truth.pose, now.truth.pose)
-        swing = robot.reach * abs(turn) if robot.footprint and not turns_on_the_spot else 0.0
-        moves = math.hypot(x, y) + swing > WOBBLE * config.period / ticks
-        places = ((_seen_from(now.truth.pose, now.people[who]), radii[who]) for who in watched)
-        if moves and any(_gap(robot, place) <= radius for place, radius in places):
-            return False
-    return True
-
-
-def _replay(
-    config: Config, world: World, seed: int, commands: Sequence[Command], ticks: int
-) -> Iterator[Moment]:
-    """The run again, in `ticks` steps a scan, since the simulator tells only of whole scans.
-
-    Chasers do not push the robot, so it is driven alone, and they are moved here as they are there.
-    """
-    lidar = dataclasses.replace(config.lidar, rate=config.lidar.rate * ticks)
-    fine = dataclasses.replace(config, lidar=lidar, sim=dataclasses.replace(config.sim, beams=1))
-    simulator = dataclasses.replace(world, chaser=()).simulator(fine, seed)
-    people = [complex(*chaser.start) for chaser in world.chaser]
-    strides = [chaser.speed * fine.period for chaser in world.chaser]
-    yield Moment(Truth(*simulator.truth()), people)
-    for command in commands:
-        for _ in range(ticks):
-            simulator.sweep()
-            truth = Truth(*simulator.truth())
-            robot = complex(*truth.pose[:2])
-            people = [
-                place + cmath.rect(min(stride, abs(robot - place)), cmath.phase(robot - place))
-                for place, stride in zip(people, strides, strict=True)
-            ]
-            yield Moment(truth, people)
-        simulator.drive(command.stamp, command.v, command.omega)
-
-
-def _in_lane(
-    config: Config, radii: Sequence[float], first: Moment, last: Moment, command: Command
-) -> list[int]:
-    """Who is clear of the robot, with their nearest point in the lane, at both ends of a scan."""
-    robot = config.robot
-    half_width = max(abs(y) for _, y in robot.footprint) if robot.footprint else robot.radius
-    turn = command.omega * (robot.delay + config.ttl)
-
-    def is_in(person: complex, radius: float) -> bool:
-        place = _seen_from(last.truth.pose, person)
-        bearing = cmath.phase(place if command.v > 0 else -place)
-        off = abs(bearing - sorted([0.0, bearing, turn])[1])
-        is_beside = off > math.pi / 2 or (abs(place) - radius) * math.sin(off) > half_width
-        return not is_beside and _gap(robot, place) > radius
-
-    return [
-        who
-        for who, radius in enumerate(radii)
-        if is_in(first.people[who], radius) and is_in(last.people[who], radius)
-    ]
-
-
-def _seen_from(pose: Pose, place: complex) -> complex:
-    return complex(*between(pose, (place.real, place.imag, 0.0))[:2])
-
-
-def _gap(robot: Robot, place: complex) -> float:
-    """From the robot's outline to a place in its frame, and 0 inside."""
-    if not robot.footprint:
-        return max(0.0, abs(place) - robot.radius)
-    corners = [complex(*corner) - place for corner in robot.footprint]
-    sides = list(itertools.pairwise([*corners, corners[0]]))
-    if abs(sum(cmath.phase(b * a.conjugate()) for a, b in sides)) > math.pi:
-        return 0.0
-    return min(abs(a + (b - a) * min(1, max(0, (a / (a - b)).real))) for a, b in sides)
 
 
 def _full_speed(draw: random.Random) -> Villain:

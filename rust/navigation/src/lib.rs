@@ -7,6 +7,7 @@ mod course;
 mod fan;
 mod memory;
 mod panes;
+mod passers;
 mod region;
 mod route;
 mod row;

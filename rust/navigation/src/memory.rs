@@ -1,9 +1,12 @@
 //! The obstacles of recent scans, in a fixed frame.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 use sidestep_geometry::{Point, dot};
 
 use crate::panes::Panes;
+use crate::passers::Passers;
 use crate::sight::Sight;
 
 /// Past this many points, the half that was seen longest ago is forgotten.
@@ -19,6 +22,7 @@ pub(crate) struct Memory {
     /// The latest point in each cell.
     points: FxHashMap<[i32; 2], Mark>,
     pub(crate) panes: Panes,
+    passers: Passers,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +34,12 @@ struct Mark {
 
 impl Memory {
     pub(crate) fn new(cell: f64) -> Self {
-        Self { cell, points: FxHashMap::default(), panes: Panes::default() }
+        Self {
+            cell,
+            points: FxHashMap::default(),
+            panes: Panes::default(),
+            passers: Passers::default(),
+        }
     }
 
     /// Forgets what has gone.
@@ -44,12 +53,20 @@ impl Memory {
 
     pub(crate) fn add(&mut self, sight: &Sight) {
         let (to_floor, cells_a_metre) = (sight.pose.transform(), self.cell.recip());
-        for point in sight.points.iter().map(|point| point.map(f64::from)).filter(is_near) {
-            let (was_close, point) = (dot(point, point) < CLOSE * CLOSE, to_floor(point));
+        let is_passer = self.passers.among(sight);
+        for seen in sight.points.iter().map(|point| point.map(f64::from)).filter(is_near) {
+            let (was_close, point) = (dot(seen, seen) < CLOSE * CLOSE, to_floor(seen));
             let mark = Mark { point, stamp: sight.stamp, was_close };
-            let old = self.points.entry(cell_of(point, cells_a_metre)).or_insert(mark);
-            *old = Mark { was_close: was_close | old.was_close, ..mark };
+            match self.points.entry(cell_of(point, cells_a_metre)) {
+                Entry::Occupied(mut old) => {
+                    old.insert(Mark { was_close: was_close | old.get().was_close, ..mark });
+                }
+                Entry::Vacant(cell) if !is_passer(seen) => _ = cell.insert(mark),
+                Entry::Vacant(_) => {}
+            }
         }
+        drop(is_passer);
+        self.passers.observe(sight);
         self.panes.observe(sight);
         if self.points.len() > CAPACITY {
             let mut stamps: Vec<_> = self.points.values().map(|mark| mark.stamp).collect();

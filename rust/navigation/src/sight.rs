@@ -20,8 +20,18 @@ pub struct Sight<'a> {
 impl Sight<'_> {
     /// Whether the beams on both sides of a point in the robot's frame went past it.
     pub(crate) fn sees_past(&self, point: Point) -> bool {
+        self.sees_beyond(point, 0.04)
+    }
+
+    /// The same, by more than an error in the pose could explain.
+    pub(crate) fn sees_well_past(&self, point: Point) -> bool {
+        self.sees_beyond(point, 0.15)
+    }
+
+    #[inline]
+    fn sees_beyond(&self, point: Point, margin: f64) -> bool {
         let offset = minus(point, self.scanner);
-        let (bin, beyond) = (bearing_bin(offset), (1.03 * length(offset) + 0.04) as f32);
+        let (bin, beyond) = (bearing_bin(offset), (1.03 * length(offset) + margin) as f32);
         // A beam that gave nothing is passed over for the next.
         let first_known = |bins: [usize; 3]| {
             bins.map(|step| self.view[(bin + step) % BEARINGS]).into_iter().find(|&free| free > 0.0)
