@@ -1,7 +1,6 @@
 """Runs the planner's intent in closed loop, and passes every command through the shield."""
 
 import math
-from array import array
 from typing import TYPE_CHECKING
 
 from sidestep import _core
@@ -75,7 +74,7 @@ class Executor:
         self._surroundings = _core.Surroundings(config)
         self._feedback = NO_FEEDBACK
         self._cloud: Cloud | None = None
-        self._cloud_received, self._unconfirmed = 0.0, b""
+        self._cloud_received = 0.0
         self._intent: Intent | None = None
 
     def step(
@@ -84,11 +83,8 @@ class Executor:
         if isinstance(message, Cloud):
             self.shield.observe(message)
             sure = confirmed(message)
-            self._cloud, self._cloud_received = (
-                showing(sure, *self._surroundings.observe(sure)),
-                now,
-            )
-            self._unconfirmed = message.x[len(sure.x) :]
+            self._cloud = showing(sure, *self._surroundings.observe(sure))
+            self._cloud_received = now
         elif isinstance(message, Intent):
             self._intent = message
         elif isinstance(message, Wheels):
@@ -146,9 +142,6 @@ class Executor:
         may_test = isinstance(motion, Steps) or (isinstance(motion, Velocity) and motion.may_edge)
         return self._recovery.step(cloud, may_test=may_test)
 
-    def _is_confirmed(self, obstacle: tuple[float, float] | None) -> bool:
-        return bool(obstacle and obstacle[0] not in array("f", self._unconfirmed))
-
     def _shielded(
         self, cloud: Cloud, intent: Intent, move: Move, age: float, sequencer: Sequencer | None
     ) -> Command:
@@ -172,7 +165,7 @@ class Executor:
         if limit:
             held = self._is_held(move, command)
             if held and sequencer:
-                sequencer.held(cloud, move, obstacle if self._is_confirmed(obstacle) else None)
+                sequencer.held(cloud, move, obstacle if obstacle in cloud.points() else None)
             if cannot_turn and sequencer:
                 sequencer.cannot_turn(cloud)
             if move.blocked in ("stuck", "bumper") and limit not in ("stale", "covered"):

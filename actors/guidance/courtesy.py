@@ -5,10 +5,10 @@ import math
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Robot
 
-# It waits while something comes within so many metres of it, and for so many seconds after.
+# It waits while something moves within so many metres of it, and for so many seconds after.
 NEAR, WAIT = 0.7, 0.6
 # For so many seconds, whatever hinders it is taken to be their doing.
-BLAMED = 3.0
+BLAMED = 5.0
 
 
 class Courtesy:

@@ -7,7 +7,7 @@ from sidestep import _core
 from sidestep.actors.guidance.arrival import Arrival
 from sidestep.actors.guidance.courtesy import Courtesy
 from sidestep.actors.guidance.errand import Ending, Errand, Target
-from sidestep.actors.guidance.excuses import LOST, STUCK, blindness, doubts
+from sidestep.actors.guidance.excuses import STUCK, blindness, doubts, is_lost
 from sidestep.actors.guidance.itinerary import Itinerary
 from sidestep.actors.guidance.path import PlannedPath, Point, Room
 from sidestep.actors.guidance.places import Places
@@ -57,6 +57,7 @@ class Guide:
         self._stamp, self._hindrance = math.inf, NO_PROGRESS
         self._ending: Ending | None = None
         self._leg: object = None
+        self._aim: Point = math.inf, math.inf
         self._barred_for = self._barred_in_all = self._idle = self._stuck_for = 0.0
         self.resume()
 
@@ -95,16 +96,16 @@ class Guide:
 
         overrun = math.inf if is_committed else self._stopping_distance(cloud)
         target = self._ending or errand.next(pose, cloud, overrun)
-        if isinstance(target, Ending):
-            if (
-                target.outcome == "reached"
-                and not self._ending
-                and (why := doubts(self._config, cloud))
-            ):
+        if not self._ending and errand is not self._roaming:
+            miss = math.dist(self._aim, pose[:2])
+            has_arrived = isinstance(target, Ending) and target.outcome == "reached"
+            if (has_arrived or is_lost(cloud)) and (why := doubts(self._config, cloud, miss)):
                 target = Ending("unsure", f"unsure where it is: {why}")
+        if isinstance(target, Ending):
             self._ending = target if target.outcome else None
             prefix = "gave up: " * (target.outcome == "failed")
             return PlannedPath(pose, [], prefix + target.reason, _outcome=target.outcome)
+        self._aim = target.point
         if target.leg != self._leg:
             self._set_out(target, pose)
 
@@ -200,7 +201,5 @@ class Guide:
             return
         config, is_stuck = self._config, self._stuck_for > self._idle / 3
         cause = STUCK if is_stuck and self._stuck_for else blindness(config, cloud)
-        if not cause and (doubt := doubts(config, cloud)) and cloud.doubt[0] >= LOST / 2:
-            cause = f"it is unsure where it is: {doubt}"
         why = "no way is open" if self._barred_in_all > self._idle / 2 else self._hindrance
         self._ending = Ending("failed", cause or f"{why}, {target.reason}")

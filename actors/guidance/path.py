@@ -37,6 +37,8 @@ class PlannedPath:
     _outcome: Outcome | None = None
     _avoided: list[Point] = field(default_factory=list)
     _hindrance: str | None = None
+    _is_tacking: bool = False
+    """Whether it matters that the robot keeps to the first stretch's very direction."""
     _velocity: Velocity | None = None
     """Takes the place of what the planner asks for."""
     _room_ahead: Callable[[float], float] = field(default=lambda _: math.inf, repr=False)

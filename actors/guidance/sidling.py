@@ -16,6 +16,8 @@ SPARE, FURTHEST = 0.08, 1.5
 LEG, MARGIN, SHORTEST = 0.4, 0.04, 0.04
 # The direction of the way is taken so many metres along.
 LOOK = 0.4
+# It begins only once it faces the way within so many radians: the dark may be its own blind side.
+FACING = 1.0
 
 
 class Sidling:
@@ -38,6 +40,8 @@ class Sidling:
 
     def _bearings(self, way: float, cloud: Cloud) -> list[tuple[int, float]] | None:
         """If the way is dark, each side on which the robot could gain on it, the better first."""
+        if abs(way) > FACING and not self._side:
+            return None
         # Once it has begun, it does not stop for a sector that is only just narrow enough.
         least = self._config.shield.dark_sector - SPARE * bool(self._side)
         for middle, half in dark_sectors(cloud, least):

@@ -6,6 +6,7 @@ import math
 from array import array
 from collections import deque
 
+from sidestep.common.poses import between
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config, Robot
 
@@ -47,7 +48,9 @@ class Touch:
         robot, lag = config.robot, config.robot.delay + config.period
         self._robot, self._ttl = robot, config.ttl
         self._driving = Effort(min(0.1, GENTLE * robot.max_speed), robot.acceleration, lag)
-        self._turning = Effort(2 * GENTLE * robot.max_turn_rate, robot.turn_acceleration, lag)
+        self._turning = Effort(
+            max(0.3, 2 * GENTLE * robot.max_turn_rate), robot.turn_acceleration, lag
+        )
         self.stuck: float | None = None
         """The bearing of the push."""
         self._bumpers: tuple[float, ...] = ()
@@ -80,7 +83,7 @@ class Touch:
             if cannot_drive:
                 self._touch(cloud, push)
             elif cannot_turn:
-                self.stuck, self._moved = push, [0.0, 0.0]
+                self._stick(cloud, push)
             self._may_be_held = cannot_drive
         elif self._may_be_held and (cannot_turn or (cannot_drive and push != self.stuck)):
             # It cannot get away either, so it is held, and there may be nothing ahead at all.
@@ -89,15 +92,23 @@ class Touch:
         else:
             self._moved[0] += cloud.velocity[0] * min(seconds, self._ttl) * (not is_guess)
             self._moved[1] += cloud.velocity[1] * min(seconds, self._ttl)
-            is_free = abs(self._moved[0]) > FREED[0] or abs(self._moved[1]) > FREED[1]
+            # A measured speed is noisy, and a pose from the wheels moves on regardless.
+            x, _, turn = between(self._stuck_at, cloud.pose)
+            is_free = any(
+                min(abs(by_speed), abs(by_pose)) > least
+                for by_speed, by_pose, least in zip(self._moved, (x, turn), FREED, strict=True)
+            )
             if (is_free or not seconds) and not self._bumpers:
                 self.stuck = None
         cloud.stuck = self.stuck
         if self._touches:
             self._draw(cloud)
 
+    def _stick(self, cloud: Cloud, bearing: float) -> None:
+        self.stuck, self._stuck_at, self._moved = bearing, cloud.pose, [0.0, 0.0]
+
     def _touch(self, cloud: Cloud, bearing: float) -> None:
-        self.stuck, self._moved = bearing, [0.0, 0.0]
+        self._stick(cloud, bearing)
         here, facing = complex(*cloud.pose[:2]), cmath.rect(1, cloud.pose[2])
         middle, along = _rim(self._robot, bearing), cmath.rect(self._robot.reach, bearing) * 1j
         face = (middle + share * along for share in SPREAD)

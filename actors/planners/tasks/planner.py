@@ -22,6 +22,9 @@ from sidestep.protocol.messages import (
 from sidestep.settings.clearance import margin_for, widened
 from sidestep.settings.sections import Config, Options
 
+# It creeps for so many seconds after the last narrow place, or it would dither between the two.
+LINGER = 1.5
+
 
 class TaskPlanner(LocalPlanner):
     roams = True
@@ -39,6 +42,7 @@ class TaskPlanner(LocalPlanner):
         self._patience = 2 * (self._span / robot.max_speed + math.tau / robot.max_turn_rate)
         self._latency = config.period + robot.delay
         self._anchor: Cloud | None = None
+        self._squeezed = -math.inf
         tasks = self._tasks = config.tasks
         self.room = Room(tasks.d_safe, tasks.stop + 0.02, tasks.stop + tasks.d_safe)
         margin = margin_for(config, 0.0)
@@ -76,8 +80,9 @@ class TaskPlanner(LocalPlanner):
         if not path.corners:
             return Intent(cloud.stamp, REST, path.reason)
         # Within half a margin of the safe zone, a straight would end at the gap's edges.
-        is_narrow = path._room_ahead(1.5 * self._span) < self._tasks.stop - self._tasks.margin / 2
-        if self._squeeze and is_narrow:
+        if path._room_ahead(1.5 * self._span) < self._tasks.stop - self._tasks.margin / 2:
+            self._squeezed = cloud.stamp
+        if self._squeeze and 0 <= cloud.stamp - self._squeezed < LINGER:
             velocity = self._squeeze.step(cloud, path)
             return Intent(cloud.stamp, velocity, f"creeping through a gap, {path.reason}")
         bearing = path.bearing(self._span / 2)

@@ -14,6 +14,8 @@ AHEAD, NEAR = 6, 3
 GAIN = 1.5
 # After so many such moves in a row, the grid is laid afresh.
 POOR_MOVES = 2
+# Between bare walls, the grid is laid afresh once it is so many radians off the way.
+OFF_TACK = 0.15
 # The headings that are tried for it, either side of the way's.
 OFFSETS = sorted((math.radians(degrees) for degrees in range(-170, 181, 10)), key=abs)
 
@@ -42,6 +44,11 @@ class Pilot:
         if self.cannot_turn:
             # Driving on shows the ground beside the robot, over which the shield then lets it turn.
             self.target, self.cannot_turn = here + cmath.rect(NEAR * cell, self.heading), False
+            return True
+        off = wrap(cloud.pose[2] + path.bearing(NEAR * cell) - self.heading)
+        if path._is_tacking and abs(off) > OFF_TACK:
+            self._lay(cloud, path)
+            self.setbacks -= 1
             return True
         if self._poor >= POOR_MOVES or (left < AHEAD * cell and self._would_miss(cloud, path)):
             self._lay(cloud, path)

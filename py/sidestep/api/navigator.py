@@ -81,12 +81,11 @@ class Navigator:
         now = sweep.stamp if now is None else build(float, now)
         if now < sweep.stamp - self._config.period:
             raise InputError(f"now ({now}) is before the stamp ({sweep.stamp}): use one clock")
-        if sweep.stamp < self._stamp - SET_BACK:
-            self._lost_time += (
-                self._stamp - sweep.stamp
-            )  # So this scan repeats the last one's stamp.
-        stamp = self._stamp = sweep.stamp
-        sweep.stamp, now = stamp + self._lost_time, now + self._lost_time
+        stamp, set_back = sweep.stamp, max(0.0, self._stamp - sweep.stamp)
+        # Such a scan repeats the last one's stamp, and is refused. The next is on time again.
+        lost = self._lost_time + set_back * (set_back > SET_BACK)
+        self._stamp, self._lost_time = stamp, lost + self._config.period * (set_back > SET_BACK)
+        sweep.stamp, now = stamp + lost, now + lost
         if feedback is not None or self._had_feedback:
             self._hear(NO_FEEDBACK if feedback is None else feedback, sweep.stamp)
         self._had_feedback = feedback is not None

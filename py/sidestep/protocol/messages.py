@@ -72,7 +72,7 @@ class Cloud:
     """How many of the points, at the end, may be dust. Only the shield heeds them."""
     doubt: Doubt = CERTAIN
     mover: tuple[float, float] | None = None
-    """The nearest point of something close by that is coming nearer, or crossing."""
+    """The nearest point of something close by that is on the move."""
     stuck: float | None = None
     """The bearing in which the robot pushed and got nowhere, until it has moved again."""
 
@@ -86,8 +86,10 @@ class Cloud:
 
 def showing(cloud: Cloud, x: bytes, y: bytes) -> Cloud:
     """The same moment with other points, none of them in doubt."""
-    rest = cloud.view, cloud.pose, cloud.velocity, 0, cloud.doubt, cloud.mover, cloud.stuck
-    return Cloud(cloud.stamp, cloud.duration, cloud.age, x, y, *rest)
+    # It is on every scan's way to the wheels, and the checks of a new one take thrice as long.
+    shown = object.__new__(Cloud)
+    shown.__dict__ = cloud.__dict__ | {"x": x, "y": y, "unconfirmed": 0}
+    return shown
 
 
 def confirmed(cloud: Cloud) -> Cloud:

@@ -7,10 +7,11 @@ use crate::Point;
 /// How many equal bins a turn has. They run anticlockwise from straight behind.
 pub const BEARINGS: usize = 360;
 
-/// The bin of a direction given as an angle.
+/// The bin of a direction given as an angle of up to seven turns either way.
 #[inline]
 pub fn angle_bin(angle: f64) -> usize {
-    bin(crate::wrap_angle(angle))
+    let bins = BEARINGS as f64;
+    ((angle * (bins / TAU) + 7.5 * bins) as i32 as u32 % BEARINGS as u32) as usize
 }
 
 /// The bin of a direction given as a vector.
@@ -31,14 +32,39 @@ pub fn bearing_bin([x, y]: Point) -> usize {
     bin(half.copysign(y))
 }
 
+/// The cosine and the sine of an angle of up to a few turns, within 2e-6.
+///
+/// A loop over these is vectorised, as one over `sin_cos` is not.
+#[inline]
+pub fn direction(angle: f32) -> [f32; 2] {
+    // Adding this rounds to a whole number, and leaves that number in the low bits.
+    const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
+    let half_turns = angle * std::f32::consts::FRAC_1_PI + ROUNDER;
+    let rest = angle - (half_turns - ROUNDER) * std::f32::consts::PI;
+    let series = |steps: [f32; 5]| {
+        steps.iter().fold(1.0, |sum, step| 1.0 - sum * (rest * rest) * step.recip())
+    };
+    let (cos, sin) =
+        (series([90.0, 56.0, 30.0, 12.0, 2.0]), rest * series([110.0, 72.0, 42.0, 20.0, 6.0]));
+    [cos, sin].map(|part| f32::from_bits(part.to_bits() ^ (half_turns.to_bits() << 31)))
+}
+
 #[inline]
 fn bin(wrapped: f64) -> usize {
-    (((wrapped + PI) / TAU * BEARINGS as f64) as usize).min(BEARINGS - 1)
+    (((wrapped + PI) * (BEARINGS as f64 / TAU)) as i32 as usize).min(BEARINGS - 1)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_direction_is_that_of_its_angle() {
+        for angle in (-13_000..=13_000).map(|step| step as f32 / 1000.0) {
+            let [cos, sin] = direction(angle);
+            assert!((cos - angle.cos()).abs().max((sin - angle.sin()).abs()) < 2e-6, "{angle}");
+        }
+    }
 
     #[test]
     fn a_vector_falls_in_the_bin_of_its_angle() {

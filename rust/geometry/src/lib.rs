@@ -8,7 +8,7 @@ mod limits;
 mod pose;
 mod shape;
 
-pub use bearing::{BEARINGS, angle_bin, bearing_bin};
+pub use bearing::{BEARINGS, angle_bin, bearing_bin, direction};
 pub use cloud::{Cloud, Points};
 pub use limits::Limits;
 pub use pose::{Pose, Twist, wrap_angle};

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{Footprint, Point, Pose};
+use sidestep_geometry::{Footprint, Point, Pose, direction, wrap_angle};
 
 // Beams beyond these are unknown. They are in degrees or millimetres, and must not read as free.
 const WIDEST_ANGLE: f32 = 13.0;
@@ -107,8 +107,6 @@ pub(crate) struct Hit {
 /// What the beams beside a hit make of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Company {
-    /// They passed so near that it is thinner than anything that could stop a robot.
-    Speck,
     /// They met something else, or nothing. It may be dust, or a thin leg.
     Lone,
     /// It is part of something that could walk away.
@@ -145,13 +143,14 @@ pub(crate) struct Miss {
 pub(crate) struct Beams {
     pub(crate) hits: Vec<Hit>,
     pub(crate) misses: Vec<Miss>,
+    directions: Vec<[f32; 2]>,
 }
 
 impl Beams {
     pub(crate) fn read(&mut self, scanner: &Scanner, sweep: &Sweep) {
         self.hits.clear();
         self.misses.clear();
-        let to_robot = scanner.mount.transform();
+        let (to_robot, yaw) = (scanner.mount.transform(), wrap_angle(scanner.mount.heading) as f32);
         let (min_range, max_range) = (scanner.min_range as f32, scanner.max_range as f32);
         let absurd = LONGEST_RANGE.max(2.0 * max_range);
         if sweep.is_in_other_units(absurd) {
@@ -159,12 +158,14 @@ impl Beams {
         }
         let (count, horizon) = (sweep.ranges.len(), sweep.horizon(max_range));
         let (share, shortest) = (1.0 / count as f64, SHORTEST_RANGE.min(max_range / 100.0));
-        for (index, (&bearing, &reading)) in sweep.angles.iter().zip(sweep.ranges).enumerate() {
+        self.directions.clear();
+        self.directions.extend(sweep.angles.iter().map(|&angle| direction(angle)));
+        let beams = sweep.angles.iter().zip(sweep.ranges).zip(&self.directions);
+        for (index, ((&bearing, &reading), [cos, sin])) in beams.enumerate() {
             if bearing.is_nan() || bearing.abs() > WIDEST_ANGLE || scanner.masks(bearing.into()) {
                 continue;
             }
-            let (angle, age) =
-                (scanner.mount.heading as f32 + bearing, (count - 1 - index) as f64 * share);
+            let (angle, age) = (yaw + bearing, f64::from((count - 1 - index) as u32) * share);
             let range = match reading {
                 _ if (shortest..horizon).contains(&reading) => reading,
                 f32::NEG_INFINITY => scanner.nearest_possible(bearing.into()) as f32,
@@ -177,7 +178,6 @@ impl Beams {
                     continue;
                 }
             };
-            let (sin, cos) = bearing.sin_cos();
             let point = to_robot([range * cos, range * sin].map(f64::from));
             let (is_close, company) = (reading < min_range, Company::Thing);
             self.hits.push(Hit { point, age, range: range.into(), angle, is_close, company });

@@ -1,23 +1,22 @@
 //! Groups a sweep's hits into surfaces, to tell walls from things and both from lone returns.
 
-use crate::beams::{Company, Hit};
+use crate::beams::{Beams, Company, Hit};
 
-/// A surface of at least this many metres is a wall. People are narrower.
-const WALL: f64 = 0.8;
+/// A surface of at least so many metres is a wall: indoors, and in the open, where people walk abreast.
+const WALL: [f64; 2] = [0.8, 1.9];
 /// A surface has more hits than this.
 const LONE: usize = 2;
-/// Nothing thinner than this many metres is taken to be real on the word of one sweep.
-const THINNEST: f64 = 0.008;
 /// Hits that are further apart than this many radians are never on one surface.
 const WIDEST_GAP: f64 = 0.2;
 
-pub(crate) fn find_company(hits: &mut [Hit]) {
+pub(crate) fn find_company(Beams { hits, misses, .. }: &mut Beams) {
+    let wall = WALL[usize::from(hits.len() < misses.len())];
     let mut start = 0;
     for end in 1..=hits.len() {
         if end < hits.len() && are_joined(&hits[end - 1], &hits[end]) {
             continue;
         }
-        let company = judge(hits, start, end);
+        let company = judge(hits, start, end, wall);
         if company != Company::Thing {
             hits[start..end].iter_mut().for_each(|hit| hit.company = company);
         }
@@ -38,11 +37,11 @@ fn are_joined(one: &Hit, next: &Hit) -> bool {
     (gap < WIDEST_GAP) & ((one.range - next.range).abs() < slack)
 }
 
-fn judge(hits: &[Hit], start: usize, end: usize) -> Company {
+fn judge(hits: &[Hit], start: usize, end: usize, wall: f64) -> Company {
     let (first, last, middle) = (&hits[start], &hits[end - 1], &hits[start.midpoint(end)]);
     if end - start > LONE {
         let span = 2.0 * apart(first, middle).max(apart(middle, last));
-        return if span * middle.range >= WALL { Company::Wall } else { Company::Thing };
+        return if span * middle.range >= wall { Company::Wall } else { Company::Thing };
     }
     let (Some(before), Some(after)) = (hits.get(start.wrapping_sub(1)), hits.get(end)) else {
         return Company::Lone;
@@ -50,9 +49,5 @@ fn judge(hits: &[Hit], start: usize, end: usize) -> Company {
     // Along a wall that slants away more sharply, the inverse of the range changes evenly.
     let gaps = [apart(before, first), apart(first, after)];
     let even = (gaps[1] / before.range + gaps[0] / after.range) / (gaps[0] + gaps[1]);
-    match first.range * (gaps[0] + gaps[1]) {
-        _ if (even * first.range - 1.0).abs() < 0.04 => Company::Thing,
-        widest if widest < THINNEST => Company::Speck,
-        _ => Company::Lone,
-    }
+    if (even * first.range - 1.0).abs() < 0.04 { Company::Thing } else { Company::Lone }
 }

@@ -10,6 +10,8 @@ pub const LOST: f64 = 1000.0;
 pub struct Ellipse([f64; 3]);
 
 impl Ellipse {
+    pub(crate) const LOST: Self = Self([LOST, 0.0, LOST]);
+
     /// One with these two half-axes, of which the first has that direction.
     pub fn new([major, minor, direction]: [f64; 3]) -> Self {
         let (sin, cos) = direction.sin_cos();

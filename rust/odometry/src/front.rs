@@ -1,6 +1,7 @@
 //! The front end: weighs a de-skewed sweep against those before it, and says what it shows.
 
 use std::collections::VecDeque;
+use std::hint::select_unpredictable;
 
 use sidestep_geometry::{BEARINGS, Cloud, Point, Pose, angle_bin, bearing_bin, length};
 
@@ -12,8 +13,12 @@ use crate::glimpse::{Echo, Glimpse};
 /// A lone return is believed once it has also been in so many of so many sweeps before.
 const CONFIRMED: usize = 2;
 const PAST: usize = 4;
+/// The heading is looked up at so many moments of a sweep.
+const MOMENTS: usize = 64;
 /// The robot has been moved if a sweep sees through the last one's walls in so many bins.
 const SEEN_THROUGH: usize = 20;
+/// A sweep that fits worse than this has little in common with the keyframe.
+const NO_FIT: f64 = 0.35;
 /// Someone is on the move if so many bins within so many metres were free a moment ago. A glint that
 /// slides along a pane takes up fewer.
 const MOVER: (usize, f32) = (14, 1.3);
@@ -27,7 +32,7 @@ pub struct Scene {
     pub unconfirmed: usize,
     /// For each of the `BEARINGS` from the scanner, the distance that is free; 0 if that is unknown.
     pub view: Vec<f32>,
-    /// The nearest point of something close by that is coming nearer, or crossing.
+    /// The nearest point of something close by that is on the move.
     pub mover: Option<Point>,
 }
 
@@ -78,27 +83,32 @@ impl FrontEnd {
                 .take(CONFIRMED)
                 .count(),
         };
+        let turns: [f64; MOMENTS] =
+            std::array::from_fn(|at| heading((at as f64 + 0.5) / MOMENTS as f64));
+        let bin_of = |angle: f32, age: f64| {
+            angle_bin(f64::from(angle) + turns[(age * MOMENTS as f64) as i32 as usize % MOMENTS])
+        };
         for hit in &beams.hits {
-            let (bin, range) =
-                (angle_bin(f64::from(hit.angle) + heading(hit.age)), hit.range as f32);
+            let (bin, range) = (bin_of(hit.angle, hit.age), hit.range as f32);
             let (echo, times) = match hit.company {
                 Company::Wall => (Echo::Wall, CONFIRMED),
                 Company::Thing => (Echo::Thing, CONFIRMED),
-                Company::Lone | Company::Speck => (Echo::Lone, sightings(hit.point)),
+                Company::Lone => (Echo::Lone, sightings(hit.point)),
             };
-            if range < glimpse.ranges[bin] {
-                (glimpse.ranges[bin], glimpse.echoes[bin]) = (range, echo);
-            }
+            // With several noisy beams in a bin, a branch here would be mispredicted half the time.
+            let is_nearer = range < glimpse.ranges[bin];
+            glimpse.echoes[bin] = select_unpredictable(is_nearer, echo, glimpse.echoes[bin]);
+            glimpse.ranges[bin] = glimpse.ranges[bin].min(range);
             let point = hit.point.map(|coordinate| coordinate as f32);
-            match times {
-                0 if hit.company == Company::Speck => continue,
-                CONFIRMED => cloud.push(point),
-                _ => self.doubted.push(point),
+            if times == CONFIRMED {
+                cloud.push(point)
+            } else {
+                self.doubted.push(point)
             }
             view[bin] = view[bin].min(range);
         }
         for miss in &beams.misses {
-            let bin = angle_bin(f64::from(miss.angle) + heading(miss.age));
+            let bin = bin_of(miss.angle, miss.age);
             let echo = if miss.free > 0.0 { Echo::Nothing } else { Echo::Failed };
             glimpse.echoes[bin] = glimpse.echoes[bin].max(echo);
             view[bin] = if miss.free > 0.0 { view[bin].min(miss.free) } else { view[bin] };
@@ -108,20 +118,28 @@ impl FrontEnd {
         *unconfirmed = self.doubted.len();
 
         self.gaps.judge(scanner, &glimpse, self.past.front(), view);
-        *mover = self.past.get(1).and_then(|old| nearest_mover(&glimpse, old));
+        *mover = self.past.get(1).and_then(|old| {
+            let left = || nearest_newcomer(old, &glimpse).map(glimpse.eye.to(old.eye).transform());
+            nearest_newcomer(&glimpse, old).or_else(left)
+        });
         *mover = mover.map(|[x, y]| [x + scanner.mount.x, y + scanner.mount.y]);
         self.past.push_front(glimpse);
         self.past.truncate(PAST + 1);
     }
 
-    /// Whether the latest sweep saw through walls of the one before, as if from somewhere else.
-    pub(crate) fn has_jumped(&self, scanner: &Scanner) -> bool {
-        let (Some(new), Some(old)) = (self.past.front(), self.past.get(1)) else { return false };
+    /// Whether the latest sweep is at odds with the one so many before, as if from somewhere else.
+    pub(crate) fn has_jumped(&self, scanner: &Scanner, age: usize, fit: f64) -> bool {
+        let (Some(new), Some(old)) = (self.past.front(), self.past.get(age)) else { return false };
+        let seen_through = |walls: &Glimpse, other: &Glimpse, nearest| {
+            let walls = walls.walls_from(other, [nearest, scanner.max_range]);
+            let is_passed = |&(bin, range): &(usize, f64)| {
+                other.echoes[bin] >= Echo::Thing && other.sees_past(bin, range)
+            };
+            walls.filter(is_passed).count()
+        };
         // Near the robot, someone who stands by a wall passes for a part of it.
-        let walls = old.walls_from(new, [0.7, scanner.max_range]);
-        let through = walls
-            .filter(|&(bin, range)| new.echoes[bin] >= Echo::Thing && new.sees_past(bin, range));
-        through.count() >= SEEN_THROUGH
+        seen_through(old, new, 0.7) >= SEEN_THROUGH
+            || (fit < NO_FIT && seen_through(new, old, 0.0) >= SEEN_THROUGH)
     }
 
     /// Tells which hits of the latest sweep, taken at `pose`, are where an earlier one saw free floor.
@@ -137,7 +155,8 @@ impl FrontEnd {
     }
 }
 
-fn nearest_mover(new: &Glimpse, old: &Glimpse) -> Option<Point> {
+/// The nearest point of something that `new` shows where `old` shows free floor.
+fn nearest_newcomer(new: &Glimpse, old: &Glimpse) -> Option<Point> {
     let to_old = old.eye.to(new.eye).transform();
     let near = (0..BEARINGS).filter(|&bin| new.ranges[bin] < MOVER.1);
     let moved = near.filter(|&bin| new.echoes[bin] == Echo::Thing).filter(|&bin| {

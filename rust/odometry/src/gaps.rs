@@ -10,11 +10,14 @@ use crate::glimpse::{BIN, Echo, Glimpse, around};
 
 /// A narrower gap, in bins, is a few failed readings or a slot that no robot could use.
 const WIDE: usize = 15;
-/// A wall must be so many bins inside a gap, in so many places, to count against it.
+/// A wall must be so many bins inside a gap to count against it.
 const DEPTH: usize = 3;
+/// So many bins with a return show that a gap is not covered.
 const WITNESSES: usize = 4;
 /// Beyond this share of the greatest range, a wall may really have faded from sight.
 const FADING: f64 = 0.85;
+/// A return from further than this, in metres, is not from a cover.
+const BEYOND_COVERS: f32 = 0.3;
 /// Sweeps are held against one from up to so many metres or radians ago.
 const RENEWAL: [f64; 2] = [0.6, 0.5];
 
@@ -65,6 +68,12 @@ impl Gaps {
         self.find(glimpse, view);
         std::mem::swap(&mut self.before, &mut self.distrusted);
         self.distrusted.clear();
+        // A scanner that sees something well inside a gap is not covered there after all.
+        let is_seen =
+            |bin: usize| glimpse.echoes[bin] >= Echo::Thing && glimpse.ranges[bin] > BEYOND_COVERS;
+        self.before.retain(|&(gap, _)| {
+            gap.bins().filter(|&bin| gap.holds(bin, 2 * DEPTH) && is_seen(bin)).count() < WITNESSES
+        });
         for index in 0..self.gaps.len() {
             let gap = self.gaps[index];
             let belies = |old: Option<&Glimpse>| {
@@ -72,11 +81,13 @@ impl Gaps {
             };
             let earlier = self.before.iter().find(|(old, _)| gap.is_much_of(*old));
             let (is_sudden, is_belied) = (belies(last), belies(self.reference.as_ref()));
-            if earlier.is_some() || is_sudden || is_belied {
-                let has_stayed =
-                    is_belied && self.reference_gaps.iter().any(|&old| gap.is_same_as(old));
+            if is_sudden || is_belied {
+                let has_stayed = self.reference_gaps.iter().any(|&old| gap.is_same_as(old));
                 let was_cover = earlier.is_some_and(|&(_, is_cover)| is_cover);
                 self.distrusted.push((gap, is_sudden || has_stayed || was_cover));
+            } else if let Some(&(old, is_cover)) = earlier {
+                // It may have come to lie beside a true opening.
+                self.distrusted.push((if gap.1 > old.1 + WIDE { old } else { gap }, is_cover));
             } else if self.fades_out(index, glimpse, scanner) {
                 for bin in gap.bins().filter(|&bin| glimpse.echoes[bin] == Echo::Failed) {
                     view[bin] = scanner.max_range as f32;
@@ -164,5 +175,5 @@ fn is_belied(gap: Gap, [old, glimpse]: [&Glimpse; 2], scanner: &Scanner) -> bool
     };
     let appeared =
         glimpse.walls_from(old, ranges).filter(|&(bin, _)| gap.holds(bin, 0) && said_nothing(bin));
-    vanished.chain(appeared).nth(WITNESSES - 1).is_some()
+    vanished.chain(appeared).nth((gap.1 / 3).min(WIDE)).is_some()
 }

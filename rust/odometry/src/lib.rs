@@ -5,6 +5,7 @@
 //! it decides whatever the scan leaves open, such as progress along a bare corridor. Such progress is
 //! only a guess, and adds to the pose's doubt unless the robot drives at a slant to the walls.
 
+mod audit;
 mod beams;
 mod company;
 mod doubt;

@@ -135,18 +135,18 @@ impl Motion {
     #[inline]
     pub(crate) fn heading(&self, age: f64) -> f64 {
         let place = age * STEPS as f64;
-        let index = (place as usize).min(STEPS - 1);
-        let (newer, older) = (self.headings[index], self.headings[index + 1]);
-        newer + (place - index as f64) * wrap_angle(older - newer)
+        let index = (place as i32).clamp(0, STEPS as i32 - 1);
+        let (newer, older) = (self.headings[index as usize], self.headings[index as usize + 1]);
+        newer + (place - f64::from(index)) * wrap_angle(older - newer)
     }
 
     /// Where `hit` lies as seen from the end of the sweep.
     #[inline]
     pub(crate) fn deskew(&self, hit: &Hit) -> Point {
         let place = hit.age * STEPS as f64;
-        let index = (place as usize).min(STEPS - 1);
+        let index = (place as i32).clamp(0, STEPS as i32 - 1);
         let (newer, older, share) =
-            (self.trail[index], self.trail[index + 1], place - index as f64);
+            (self.trail[index as usize], self.trail[index as usize + 1], place - f64::from(index));
         let [x, y, cos, sin] = std::array::from_fn(|i| newer[i] + share * (older[i] - newer[i]));
         let [forward, left] = hit.point;
         [x + cos * forward - sin * left, y + sin * forward + cos * left]

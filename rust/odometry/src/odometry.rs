@@ -1,10 +1,11 @@
 //! Takes each sweep through the front end, and keeps the pose from one to the next.
 
-use sidestep_geometry::{Limits, Pose, Twist};
+use sidestep_geometry::{Limits, Pose, Twist, length};
 
+use crate::audit::{Audit, Finding};
 use crate::beams::{Beams, Scanner, Sweep};
 use crate::company::find_company;
-use crate::doubt::{Ellipse, LOST};
+use crate::doubt::Ellipse;
 use crate::front::{FrontEnd, Scene};
 use crate::matcher::Skew;
 use crate::motion::{Command, Commands, Motion, Times};
@@ -12,10 +13,8 @@ use crate::tracker::{Account, Tracker};
 
 /// Stamps are irregular if they are further apart, or closer together, than usual by this factor.
 const IRREGULAR: f64 = 1.4;
-/// An outside pose is held against the sweeps over about so many seconds. They belie it if the two
-/// differ by more than so many metres and such a share of the way.
-const COMPARED: f64 = 1.0;
-const DISAGREEMENT: [f64; 2] = [0.03, 0.15];
+/// A step that is so many metres longer than was told is believed only if it fits this well.
+const LEAP: [f64; 2] = [0.2, 0.7];
 /// A grip under this is a slip. Any nearer to 1 may be noise, which must not reach the speed.
 const SLIP: f64 = 0.6;
 
@@ -43,10 +42,12 @@ pub struct Odometry {
     stamp: Option<f64>,
     /// The time from one stamp to the next, of late.
     usual: f64,
-    /// How far an outside pose has lately gone, and how much further that is than the sweeps show.
-    claimed: [f64; 2],
+    audit: Audit,
     last_ranges: Vec<f32>,
     is_repeat: bool,
+    /// Whether the last sweep seemed to be from somewhere else, and how well it fitted.
+    is_suspect: bool,
+    last_fit: f64,
     beams: Beams,
     front: FrontEnd,
     tracker: Tracker,
@@ -63,9 +64,11 @@ impl Odometry {
             commands: Commands::default(),
             commanded: Twist::REST,
             stamp: None,
-            claimed: [0.0; 2],
+            audit: Audit::default(),
             last_ranges: Vec::new(),
             is_repeat: false,
+            is_suspect: false,
+            last_fit: 0.0,
             beams: Beams::default(),
             front: FrontEnd::new(),
             tracker: Tracker::new(),
@@ -110,14 +113,19 @@ impl Odometry {
         let Self { scanner, beams, front, tracker, estimate, .. } = self;
         let heading = |age| motion.heading(age) + skew.turn(age);
         front.weigh(scanner, beams, tracker.pose, heading, &mut estimate.scene);
-        if (tracker.is_unlike(fit) || account.support.weakest().is_none())
-            && !self.is_repeat
-            && front.has_jumped(scanner)
-        {
-            tracker.doubt = Ellipse::new([LOST, LOST, 0.0]);
+        // One sweep may be bent by a wrong stamp, so the next must bear it out.
+        if self.is_suspect && front.has_jumped(scanner, 2, fit.min(self.last_fit)) {
+            tracker.doubt = Ellipse::LOST;
         }
+        let is_odd = tracker.is_unlike(fit) || account.support.weakest().is_none();
+        self.is_suspect = is_odd && !self.is_repeat && front.has_jumped(scanner, 1, fit);
+        self.last_fit = fit;
         tracker.review_keyframe(&beams.hits, fit, front.movers(tracker.pose));
-        estimate.doubt = tracker.doubt();
+        estimate.doubt = tracker.doubt().plus(Ellipse::new([f64::from(self.is_suspect), 0.0, 0.0]));
+        if let Some(offset) = self.audit.disagreement() {
+            let direction = estimate.pose.heading + offset[1].atan2(offset[0]);
+            estimate.doubt = estimate.doubt.plus(Ellipse::new([length(offset), 0.0, direction]));
+        }
         estimate
     }
 
@@ -139,7 +147,7 @@ impl Odometry {
         self.last_ranges.clear();
         self.last_ranges.extend(sweep.ranges);
         self.beams.read(&self.scanner, sweep);
-        find_company(&mut self.beams.hits);
+        find_company(&mut self.beams);
     }
 
     /// Finds the motion by matching, from a guess by the commands.
@@ -157,7 +165,15 @@ impl Odometry {
             (Times { previous: times.end - self.usual, ..times }, expected.0.final_velocity);
         let others = (!is_regular && elapsed > 0.0).then_some(on_time).into_iter();
         let others = others.chain([(times, velocity), (times, Twist::REST)]);
+        let (told, is_known) = (expected.0.step, expected.1);
         let account = self.tracker.best_account(&self.beams.hits, expected, times, others);
+        if is_known
+            && is_regular
+            && account.step.distance() > told.distance() + LEAP[0]
+            && account.fit < LEAP[1]
+        {
+            self.tracker.doubt = Ellipse::LOST;
+        }
 
         // If a stamp is out, so is the step that was expected, and the difference is no speed.
         let correction = if is_regular {
@@ -169,7 +185,9 @@ impl Odometry {
         self.estimate.velocity = Twist { v: v + correction.v, omega: omega + correction.omega };
         self.tracker.count_guess(&account);
         self.tracker.accept(&account);
-        self.tracker.measure_tack(&account);
+        if let Some(leg) = self.tracker.measure_leg(&account, account.motion.step.x) {
+            self.tracker.confirm(leg);
+        }
         self.estimate.velocity.v *=
             self.tracker.tack.grip.filter(|&grip| grip < SLIP).unwrap_or(1.0);
         self.estimate.pose = self.tracker.pose;
@@ -183,25 +201,26 @@ impl Odometry {
         let velocity = rate(step, if is_bunched && elapsed > 0.0 { self.usual } else { elapsed });
         let mut motion = Motion::steady(times, velocity);
         motion.step = step;
-        let others = [(times, Twist::REST)];
+        let others = [Twist::REST, Twist { v: 0.0, ..velocity }, velocity.scaled(0.5)]
+            .map(|other| (times, other));
         let seen =
             self.tracker.best_account(&self.beams.hits, (motion.clone(), true), times, others);
 
-        let is_sure =
-            seen.fit > 0.5 && seen.support.blind().all(|[x, _]| x.abs() < 0.5) && !self.is_repeat;
-        let excess = if is_sure { step.x - seen.step.x } else { 0.0 };
-        let kept = (-elapsed / COMPARED).exp();
-        self.claimed = [kept * self.claimed[0] + step.x, kept * self.claimed[1] + excess];
-        let [claimed, all_excess] = self.claimed.map(f64::abs);
-        let is_belied = is_sure && all_excess > DISAGREEMENT[0] + DISAGREEMENT[1] * claimed;
-        if is_belied {
-            let (sin, cos) = pose.heading.sin_cos();
-            self.tracker.doubt = self.tracker.doubt.with([cos, sin], excess.abs());
+        self.tracker.accept(&seen);
+        let leg = self.tracker.measure_leg(&seen, step.x);
+        let Finding { is_belied, unseen } = match self.is_repeat {
+            true => Finding::default(),
+            false => self.audit.check(step, &seen, leg, elapsed),
+        };
+        if unseen > 0.0 {
+            let wall = Pose { x: 0.0, y: 0.0, ..pose }.transform()(seen.support.directions[0]);
+            self.tracker.doubt = self.tracker.doubt.with(wall, unseen);
         }
         let v = if is_belied { rate(seen.step, elapsed.max(self.usual)).v } else { velocity.v };
         (self.estimate.pose, self.estimate.velocity) = (pose, Twist { v, ..velocity });
-        self.tracker.accept(&seen);
-        Account { motion, step, skew: Skew::default(), ..seen }
+        // A pose that leads or lags its sweep would bend every wall.
+        let is_out_of_step = seen.fit > 0.5 && (step.heading - seen.step.heading).abs() > 0.04;
+        if is_out_of_step { seen } else { Account { motion, step, skew: Skew::default(), ..seen } }
     }
 }
 

@@ -10,8 +10,8 @@ const SLANT: f64 = 0.1;
 /// A measurement takes so many metres towards the wall or away, and speaks for at most so many along it.
 const ACROSS: f64 = 0.025;
 const ALONG: f64 = 0.4;
-/// A robot that seems to have made a share of its steps outside these was pushed sideways.
-const POSSIBLE: [f64; 2] = [-0.25, 1.5];
+/// It has skidded once it has moved so many metres sideways. Each step keeps such a share of the last.
+const SKID: [f64; 2] = [0.05, 0.9];
 
 /// A stretch along the wall that has been measured.
 #[derive(Clone, Copy, Debug)]
@@ -31,11 +31,18 @@ pub(crate) struct Tack {
     length: f64,
     /// The metres across that were expected, and those that were seen.
     across: [f64; 2],
+    /// How far it has lately moved to its left.
+    skid: f64,
     /// The last leg's, while the robot is still at a slant.
     pub(crate) grip: Option<f64>,
 }
 
 impl Tack {
+    pub(crate) fn has_skidded(&mut self, step: Pose) -> bool {
+        self.skid = SKID[1] * self.skid + step.y - step.x * (step.heading / 2.0).tan();
+        self.skid.abs() > SKID[0]
+    }
+
     /// Adds a step that was to be `distance` long and was matched as `step`, ending at `heading`.
     /// The wall's direction and its normal are in the robot's frame there.
     pub(crate) fn add(
@@ -48,12 +55,10 @@ impl Tack {
         let turn = |heading| Pose { heading, ..Pose::ORIGIN }.transform();
         let chord = turn(-step.heading / 2.0)([distance, 0.0]);
         let (along, across) = (dot(chord, wall), dot(chord, normal));
-        if self.length + along.abs() > ALONG {
-            *self = Self::default();
-        }
-        let on_floor = turn(heading)(wall);
-        self.along = [0, 1].map(|axis| self.along[axis] + along * on_floor[axis]);
-        self.length += along.abs();
+        let (on_floor, kept) =
+            (turn(heading)(wall), (ALONG / (self.length + along.abs())).min(1.0));
+        self.along = [0, 1].map(|axis| kept * (self.along[axis] + along * on_floor[axis]));
+        self.length = kept * (self.length + along.abs());
         if across.abs() <= SLANT * distance.abs() {
             self.grip = None;
             return None;
@@ -64,8 +69,9 @@ impl Tack {
         if self.across[0] < ACROSS {
             return None;
         }
-        let Self { along, length, across: [expected, seen], .. } = std::mem::take(self);
-        self.grip = Some(seen / expected).filter(|grip| (POSSIBLE[0]..POSSIBLE[1]).contains(grip));
+        let Self { along, length, across: [expected, seen], .. } = *self;
+        *self = Self { skid: self.skid, ..Self::default() };
+        self.grip = Some(seen / expected);
         self.grip.map(|grip| Leg { expected: turn(-heading)(along), length, grip })
     }
 }

@@ -19,6 +19,9 @@ const KEYFRAME_DISTANCE: f64 = 0.25;
 const VAGUE: [f64; 2] = [0.006, 1.0];
 /// The share of a leg along a bare wall that is still in doubt once it has been measured.
 const LEG_DOUBT: f64 = 0.02;
+/// With a grip outside these, it is not rolling. It may as well have been carried so many metres as held.
+const ROLLING: [f64; 2] = [0.15, 1.7];
+const CARRIED: f64 = 0.3;
 
 /// A motion, as corrected by matching.
 pub(crate) struct Account {
@@ -107,21 +110,28 @@ impl Tracker {
         }
     }
 
-    /// Along a bare wall, corrects the pose by what the last few steps say of the wheels' grip.
-    pub(crate) fn measure_tack(&mut self, account: &Account) {
-        let Account { motion, step, support, .. } = account;
+    /// Along a bare wall, what the last few steps say of the wheels' grip. The step must be accepted.
+    pub(crate) fn measure_leg(&mut self, account: &Account, distance: f64) -> Option<Leg> {
+        let Account { step, support, .. } = account;
         if support.blind().count() != 1 || support.weakest().is_some() {
             self.tack = Tack::default();
-            return;
+            return None;
         }
-        let leg = self.tack.add(motion.step.x, *step, self.pose.heading, support.directions);
-        if let Some(Leg { expected, length, grip }) = leg {
-            let wall = Pose { x: 0.0, y: 0.0, ..self.pose }.transform()(support.directions[0]);
-            self.doubt = self.doubt().with(wall, (LEG_DOUBT - 1.0) * length);
-            self.guessed = Ellipse::default();
-            let [x, y] = expected.map(|part| (grip - 1.0) * part);
-            self.pose = self.pose.then(Pose { x, y, heading: 0.0 });
+        // Wheels do not roll sideways, so it is being carried, and perhaps along the wall too.
+        if self.tack.has_skidded(*step) {
+            self.doubt = Ellipse::LOST;
         }
+        self.tack.add(distance, *step, self.pose.heading, support.directions)
+    }
+
+    /// Corrects the pose by a leg, which is then no longer a guess.
+    pub(crate) fn confirm(&mut self, Leg { expected, length, grip }: Leg) {
+        let wall = Pose { x: 0.0, y: 0.0, ..self.pose }.transform()(self.support.directions[0]);
+        let is_rolling = (ROLLING[0]..ROLLING[1]).contains(&grip);
+        let change = if is_rolling { (LEG_DOUBT - 1.0) * length } else { CARRIED };
+        (self.doubt, self.guessed) = (self.doubt().with(wall, change), Ellipse::default());
+        let [x, y] = expected.map(|part| (grip.clamp(0.0, ROLLING[1]) - 1.0) * part);
+        self.pose = self.pose.then(Pose { x, y, heading: 0.0 });
     }
 
     pub(crate) fn accept(&mut self, account: &Account) {

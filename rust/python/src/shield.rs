@@ -19,6 +19,7 @@ pub struct Cloud<'py> {
     duration: f64,
     pose: (f64, f64, f64),
     velocity: (f64, f64),
+    unconfirmed: usize,
 }
 
 impl Cloud<'_> {
@@ -33,7 +34,15 @@ impl Cloud<'_> {
     fn scan(&self) -> PyResult<Scan<'_>> {
         let Self { stamp, duration, pose: (x, y, heading), velocity: (v, omega), .. } = *self;
         let ((points, view), pose) = (self.arrays()?, [x, y, heading].into());
-        Ok(Scan { points, view, stamp, duration, pose, velocity: Twist { v, omega } })
+        Ok(Scan {
+            points,
+            unconfirmed: self.unconfirmed,
+            view,
+            stamp,
+            duration,
+            pose,
+            velocity: Twist { v, omega },
+        })
     }
 }
 

@@ -88,6 +88,14 @@ impl Sample {
 
     pub(crate) fn scan(&self) -> Scan<'_> {
         let Self { stamp, duration, pose, velocity, .. } = *self;
-        Scan { points: self.cloud.points(), view: &self.view, stamp, duration, pose, velocity }
+        Scan {
+            points: self.cloud.points(),
+            unconfirmed: 0,
+            view: &self.view,
+            stamp,
+            duration,
+            pose,
+            velocity,
+        }
     }
 }

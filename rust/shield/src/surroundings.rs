@@ -9,6 +9,8 @@ use crate::view::View;
 
 /// Points are remembered if they are within this of the robot's outline, or of the blind zone.
 const RECALL: f64 = 0.5;
+/// A lone return is not remembered if it is within this of the blind zone.
+const BRINK: f64 = 0.08;
 /// A view is kept each time the robot has driven or turned this far, in metres or radians.
 const NEW_VIEWPOINT: [f64; 2] = [0.125, 0.5];
 const OLD_VIEWS: usize = 64;
@@ -18,6 +20,8 @@ const OLD_VIEWS: usize = 64;
 pub struct Scan<'a> {
     /// Obstacles, in the robot's frame at `stamp`.
     pub points: Points<'a>,
+    /// How many of them, at the end, are lone returns that earlier scans do not bear out.
+    pub unconfirmed: usize,
     /// For each bin of bearings from the scanner, the distance that is free; 0 where that is unknown.
     pub view: &'a [f32; BEARINGS],
     /// When the last beam was measured.
@@ -89,11 +93,15 @@ impl Surroundings {
 
         let Settings { footprint, scanner, min_range, dark_sector, .. } = &self.settings;
         let recall = footprint.reach().max(length(*scanner) + min_range) + RECALL;
-        let near = scan
-            .points
-            .iter()
-            .map(|point| point.map(f64::from))
-            .filter(|&point| length(point) < recall);
+        // Dust would be kept for seconds once it was in the blind zone. Anything real has been seen
+        // on its way there, or holds the robot off until the next scans confirm it.
+        let confirmed = scan.points.x().len().saturating_sub(scan.unconfirmed);
+        let is_kept = |&(index, point): &(usize, Point)| {
+            length(point) < recall
+                && (index < confirmed || length(minus(point, *scanner)) > min_range + BRINK)
+        };
+        let points = scan.points.iter().map(|point| point.map(f64::from));
+        let near = points.enumerate().filter(is_kept).map(|(_, point)| point);
         self.memories.extend(near.map(|point| Memory { point, age: 0.0 }));
 
         self.view = readings.bridged(*dark_sector);

@@ -37,7 +37,7 @@ impl View {
             known.clone().skip(1).chain(known.clone().take(1).map(|bin| bin + BEARINGS));
         for (from, to) in known.zip(next_known) {
             let gap = from + 1..to;
-            if (gap.len() as f64) < dark_sector / TAU * BEARINGS as f64 {
+            if !gap.is_empty() && (gap.len() as f64) < dark_sector / TAU * BEARINGS as f64 {
                 let free = self.0[from].min(self.0[to % BEARINGS]);
                 gap.for_each(|bin| bridged.0[bin % BEARINGS] = free);
             }

@@ -33,6 +33,19 @@ fn a_point_out_of_view_moves_with_the_robot_until_its_time_is_up() {
 }
 
 #[test]
+fn a_lone_return_at_the_brink_of_the_blind_zone_is_heeded_but_not_remembered() {
+    let kept = |beyond: f64, unconfirmed| {
+        let sample = Sample::of(&[[(settings().min_range + beyond) as f32, 0.001]]);
+        let mut surroundings = Surroundings::new(settings());
+        surroundings.observe(&Scan { unconfirmed, ..sample.scan() });
+        assert_eq!(surroundings.seen().iter().count(), 1);
+        surroundings.observe(&nothing().dark(0..1).scan());
+        surroundings.seen().iter().count() == 1
+    };
+    assert_eq!([kept(0.07, 1), kept(0.09, 1), kept(0.07, 0)], [false, true, true]);
+}
+
+#[test]
 fn a_point_survives_a_dropout_but_not_a_beam_that_passes_it() {
     assert!(remembers(settings(), [0.5, 0.001], [nothing().dark(0..1)]));
     assert!(!remembers(settings(), [0.5, 0.001], [nothing().dark(1..9)]));

@@ -1,0 +1,96 @@
+//! Holds a pose from outside against the sweeps, since the wheels that it comes from can slip.
+
+use sidestep_geometry::{Point, Pose, length};
+
+use crate::tack::Leg;
+use crate::tracker::Account;
+
+/// The two are compared over about so many seconds.
+const COMPARED: f64 = 1.0;
+/// The sweeps belie it if they differ by more than so many metres or radians, and such a share of the
+/// motion.
+const DISTANCE: [f64; 2] = [0.03, 0.15];
+const TURN: [f64; 2] = [0.08, 0.2];
+/// Along a bare wall, this share of its progress is in doubt until the wheels are seen to slip.
+const DRIFT: f64 = 0.01;
+/// They slip if a leg along the wall shows a grip under this.
+const GRIP: f64 = 0.8;
+/// Matching may drift by so many metres a metre, radians a metre, and radians a radian.
+const FORGIVEN: [f64; 3] = [0.02, 0.012, 0.004];
+/// The two disagree once they are so many metres apart.
+const NOTICED: f64 = 0.15;
+
+/// How much it has lately claimed of one motion, and how much more that is than the sweeps show.
+#[derive(Clone, Copy, Debug, Default)]
+struct Claim([f64; 2]);
+
+impl Claim {
+    fn is_belied(&mut self, kept: f64, [claimed, excess]: [f64; 2], limit: [f64; 2]) -> bool {
+        self.0 = [kept * self.0[0] + claimed, kept * self.0[1] + excess];
+        self.0[1].abs() > limit[0] + limit[1] * self.0[0].abs()
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Audit {
+    distance: Claim,
+    turn: Claim,
+    is_slipping: bool,
+    /// Where the sweeps would put the robot, as seen from the outside pose.
+    offset: Pose,
+}
+
+/// What the sweeps make of one step.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Finding {
+    /// Whether they show that the robot is not going at the speed that is claimed.
+    pub(crate) is_belied: bool,
+    /// How many metres of it they cannot show.
+    pub(crate) unseen: f64,
+}
+
+impl Audit {
+    pub(crate) fn check(
+        &mut self,
+        step: Pose,
+        seen: &Account,
+        leg: Option<Leg>,
+        seconds: f64,
+    ) -> Finding {
+        let (kept, fits) = ((-seconds / COMPARED).exp(), seen.fit > 0.5);
+        let is_seen = seen.support.blind().all(|[x, _]| x.abs() < 0.5);
+        let excess = if fits && is_seen { step.x - seen.step.x } else { 0.0 };
+        let over_turned = if fits { step.heading - seen.step.heading } else { 0.0 };
+        let is_too_far = self.distance.is_belied(kept, [step.x, excess], DISTANCE);
+        self.is_slipping |= self.turn.is_belied(kept, [step.heading, over_turned], TURN);
+        self.drift_apart(step, if fits && is_seen { seen.step } else { step });
+        if !fits {
+            return Finding::default();
+        }
+        if is_seen {
+            self.is_slipping = is_too_far;
+            return Finding { is_belied: is_too_far, unseen: 0.0 };
+        }
+        let mut doubt = step.x.abs() * if self.is_slipping { 1.0 } else { DRIFT };
+        if let Some(Leg { length, grip, .. }) = leg {
+            doubt += if grip < GRIP && !self.is_slipping { (1.0 - grip) * length } else { 0.0 };
+            self.is_slipping = grip < GRIP;
+        }
+        Finding { is_belied: false, unseen: doubt }
+    }
+
+    /// From the outside pose to where the sweeps would put the robot, if that is far.
+    pub(crate) fn disagreement(&self) -> Option<Point> {
+        Some([self.offset.x, self.offset.y]).filter(|&offset| length(offset) > NOTICED)
+    }
+
+    /// Matching drifts too, so as much of the offset as that could explain is forgiven.
+    fn drift_apart(&mut self, step: Pose, seen: Pose) {
+        let offset = step.to(self.offset.then(seen));
+        let (way, turn) = (step.distance(), step.heading.abs());
+        let kept = (1.0 - FORGIVEN[0] * way / offset.distance()).max(0.0);
+        let heading = offset.heading.abs() - FORGIVEN[1] * way - FORGIVEN[2] * turn;
+        let heading = heading.max(0.0).copysign(offset.heading);
+        self.offset = Pose { x: kept * offset.x, y: kept * offset.y, heading };
+    }
+}
