@@ -92,7 +92,7 @@ def test_a_bad_settings_or_world_file_is_named(cli, tmp_path, option, content, w
 def test_a_missing_file_lists_what_is_shipped(cli, tmp_path):
     cli("sim", "--config", "alfabot").assert_refused("alfabot", "alphabot, jackal, office, paper")
     cli("run", "--world", "maze").assert_refused(
-        "maze", "cul-de-sac, door, hall, office, playground, room"
+        "maze", "cul-de-sac, door, flat,", "office, playground, room"
     )
     cli("sim", "--config", tmp_path).assert_refused("cannot read", "directory")
 

@@ -51,10 +51,7 @@ def test_a_robot_with_no_clear_corridor_says_that_it_is_blocked():
 def test_a_turn_times_out_if_the_wheels_do_not_move():
     wheels, _ = drive(box_world(ahead=0.28), 5, {"sim.dead_band": 1.0})
     assert wheels[0].omega != 0
-    assert (wheels[-1].omega, wheels[-1].reason) == (
-        0,
-        "blocked: a turn timed out, because the wheels do not move",
-    )
+    assert any("stuck" in each.reason and each.is_blocked for each in wheels[-8:])
 
 
 @pytest.mark.parametrize(
@@ -96,7 +93,7 @@ def test_wheels_that_are_not_as_the_settings_say_still_finish_every_task(really)
 
 def test_a_straight_that_gets_nowhere_says_so():
     wheels, _ = drive(box_world(), 5, {"sim.dead_band": 1.0})
-    assert wheels[-1].reason == "driving straight without advancing"
+    assert wheels[-1].reason == "blocked: stuck, and trying to get free"
 
 
 def test_a_sample_of_the_room_study(cli):

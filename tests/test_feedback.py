@@ -60,7 +60,7 @@ def slowed(robot, share):
 
 
 @pytest.mark.parametrize("resets", [False, True])
-def test_encoders_give_the_progress_that_a_corridor_hides(resets):
+def test_a_slow_robot_arrives_in_a_bare_corridor_with_encoders_or_none(resets):
     def miss(has_encoders):
         robot = Robot(CORRIDOR, {"planner": "window"}, goal=(3, 0))
         slowed(robot, 0.6)
@@ -72,7 +72,7 @@ def test_encoders_give_the_progress_that_a_corridor_hides(resets):
         assert robot.run(60, feedback)[-1].outcome == "reached"
         return math.dist(robot.truth.pose[:2], (3, 0))
 
-    assert miss(True) < 0.25 < 0.8 < miss(False)
+    assert max(miss(True), miss(False)) < 0.25
 
 
 def test_what_the_wheels_were_really_told_is_the_hint():
@@ -128,3 +128,13 @@ def test_the_motor_actor_does_not_wait_for_the_executor(config):
 def test_bad_feedback_is_refused(config, feedback):
     with pytest.raises(sidestep.InputError, match=r"feedback|bumpers|pose"):
         sidestep.Navigator(config).step(sidestep.Scan(ANGLES, box_ranges()), feedback=feedback)
+
+
+def test_encoders_give_the_progress_that_a_corridor_hides():
+    def error(has_encoders):
+        robot = Robot(CORRIDOR)
+        slowed(robot, 0.6)
+        robot.run(3, lambda: Feedback(pose=robot.truth.pose if has_encoders else None))
+        return abs(robot.pose[0] - robot.truth.pose[0])
+
+    assert error(True) < 0.03 < 0.1 < error(False)

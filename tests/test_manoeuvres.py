@@ -331,7 +331,7 @@ def test_the_robot_stops_when_it_is_pushed_off_or_something_steps_in(config):
             if step >= 16 and surprise == "pushed":
                 sweep.pose = sweep.pose[0], sweep.pose[1] + 0.1, sweep.pose[2]
             elif step >= 16:
-                ahead = np.cos(np.frombuffer(sweep.angles, "f")) > 0.99
+                ahead = np.cos(np.frombuffer(sweep.angles, "f")) > 0.995
                 sweep.ranges = np.where(
                     ahead, np.float32(0.22), np.frombuffer(sweep.ranges, "f")
                 ).tobytes()

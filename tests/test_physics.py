@@ -268,3 +268,15 @@ def test_the_study_counts_the_errand_that_can_be_run_alone(capsys):
 def test_the_study_refuses_settings_that_it_cannot_honour(capsys, change, cause):
     assert main(["study", "homes", "--hazard", "none", "--runs", "1", "--set", change]) == 2
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("planner", ["tasks", "window"])
+@pytest.mark.parametrize(
+    ("hazard", "seed"), [("glass", 3), ("mirror", 4), ("box", 1), ("sofa", 5), ("person", 2)]
+)
+def test_an_errand_gets_past_each_hazard(planner, hazard, seed):
+    from sidestep.studies.homes import run_errand
+
+    errand = run_errand(load_config(overrides={"planner": planner}), hazard, seed)
+    assert errand.outcome == "reached" and errand.miss < 0.35
+    assert errand.contacts == errand.person_moving == 0 and errand.box_seconds < 3

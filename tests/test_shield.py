@@ -245,9 +245,9 @@ def drive_distance(world, overrides):
 
 
 def test_the_robot_turns_away_from_a_dark_sector_and_drives_on():
-    # Everything past 2.5 m is dark, so the far end of this room is.
-    overrides = {"sim.far_zeros": True, "lidar.max_range": 2.5}
-    wheels, truths = drive(box_world(ahead=9, left=1.5, behind=2, right=1.5), 8, overrides)
+    # The scanner's range is far less than its settings say, so the far end of this room is dark.
+    really = {"sim.far_zeros": True, "lidar.max_range": 2.5}
+    wheels, truths = drive(box_world(ahead=9, left=1.5, behind=2, right=1.5), 8, really=really)
     assert wheels[0].v == 0 != wheels[0].omega
     assert truths[-1].pose[0] < -0.4
 

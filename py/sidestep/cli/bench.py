@@ -9,6 +9,7 @@ from sidestep.common.errors import InputError, suggest
 
 # Each is a module of `sidestep.bench` with a `measure` function.
 BENCHMARKS = (
+    "scan",
     "plan",
     "shield",
     "monitor",

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sidestep.cli import options as shared
 from sidestep.common.errors import InputError
+from sidestep.simulation.door import DOOR, WIDEST_DOOR
 from sidestep.simulation.flat import CASES
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ STUDIES = PAPER | {
     "goals": Study("reach goals behind traps and doors, with the window and task planners", 100),
     "door": Study("reach goals behind a wall with a door; give --set planner=NAME", 100),
     "homes": Study("run errands in flats with glass, mirrors and other hazards, under physics", 20),
+    "mishaps": Study("run errands with spoiled scans, or held, slipping, carried or covered", 100),
     "traffic": Study("drive through generated towns on the grid, with the cure and without", 1000),
     "barn": Study("run the BARN challenge's worlds; give --config jackal", 300),
     "office": Study("run four robots on missions under rules; give --config office", 10, 1800.0),
@@ -48,7 +50,7 @@ STUDIES = PAPER | {
 }
 # These measure the machine that they run on.
 LOCAL = "latency", "memory"
-OWN_PLANNERS = "paper", "cul-de-sac", "playground", "memory", "rooms", "hostile", "goals"
+OWN_PLANNERS = "paper", "cul-de-sac", "playground", "memory", "rooms", "hostile", "goals", "mishaps"
 PLOTTED = "cul-de-sac", "playground", "latency", "grid"
 
 
@@ -64,6 +66,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parsers["people"].add_argument("file", type=Path, nargs="?", metavar="FILE")
     parsers["odometry"].add_argument("file", type=Path, metavar="FILE")
+    parsers["door"].add_argument(
+        "--width", type=_width, default=DOOR, metavar="METRES", help=f"of the door ({DOOR})"
+    )
     parsers["homes"].add_argument(
         "--hazard",
         action="append",
@@ -78,6 +83,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         if name in PAPER or name == "paper":
             own.set_defaults(config="paper")
     parsers["grid"].set_defaults(config=None)
+
+
+def _width(text: str) -> float:
+    if not 0 < float(text) <= WIDEST_DOOR:
+        raise argparse.ArgumentTypeError(f"must be over 0 and at most {WIDEST_DOOR}")
+    return float(text)
 
 
 def _add_campaign(parser: argparse.ArgumentParser, name: str) -> None:
@@ -188,6 +199,8 @@ def _arguments(name: str, options: argparse.Namespace) -> dict[str, Any]:
     own = {key: getattr(options, key, None) or value for key, value in defaults.items() if value}
     if options.seed + own.get("runs", 1) > 2**63:
         raise InputError("the last seed would be over 2^63 - 1: lower --seed or --runs")
+    if name == "door":
+        own["width"] = options.width
     if name == "homes":
         own["hazards"] = options.hazard or list(CASES)
     return own | {"seed": options.seed}

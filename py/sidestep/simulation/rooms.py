@@ -1,9 +1,11 @@
 """Generates cluttered rooms."""
 
+import dataclasses
 import math
 import random
 
 from sidestep.simulation.movers import Point
+from sidestep.simulation.reach import connects
 from sidestep.simulation.world import Box, Post, Wall, World
 
 LENGTH, WIDTH = 4.5, 3.5
@@ -11,6 +13,8 @@ LENGTH, WIDTH = 4.5, 3.5
 SKEW = 0.3
 LEG_RADIUS = 0.015
 START_CLEARANCE = 0.45
+# An errand's legs have this radius. It is so many metres long, with so many on each side.
+THIN_LEG, SHORTEST, ROOM = 0.01, 1.8, 0.25
 
 
 def generate_room(seed: int, scale: float = 1.0) -> World:
@@ -37,4 +41,17 @@ def generate_room(seed: int, scale: float = 1.0) -> World:
         x, y = somewhere()
         room = World({"start": (x, y, draw.uniform(-math.pi, math.pi))}, walls, boxes, legs)
         if room.geometry().clearance(x, y) > scale * START_CLEARANCE:
+            return room
+
+
+def generate_errand(seed: int) -> World:
+    """Such a room with thinner legs, and with a goal that can be reached."""
+    draw = random.Random(f"errand {seed}")
+    while True:
+        room = generate_room(draw.getrandbits(32))
+        legs = tuple(dataclasses.replace(leg, radius=THIN_LEG) for leg in room.post)
+        goal = draw.uniform(0.5, LENGTH - 0.5), draw.uniform(0.5, WIDTH - 0.5)
+        room = dataclasses.replace(room, post=legs, goal=goal)
+        ends = complex(*room.start()[:2]), complex(*goal)
+        if abs(ends[0] - ends[1]) > SHORTEST and connects(room, *ends, ROOM):
             return room

@@ -9,12 +9,12 @@ from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.goals import Journey, summarise, travel
 
 
-def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
+def study(config: Config, campaign: Campaign, runs: int, seed: int, width: float) -> Result:
     seeds = range(seed, seed + runs)
-    case = Case({"planner": config.planner}, functools.partial(_through_door, config), seeds)
+    case = Case({"planner": config.planner}, functools.partial(_through_door, config, width), seeds)
     (journeys,) = campaign.run("door", Journey, [case])
     return {config.planner: summarise(journeys)}
 
 
-def _through_door(config: Config, seed: int) -> Journey:
-    return travel(config, generate_door(seed), seed)
+def _through_door(config: Config, width: float, seed: int) -> Journey:
+    return travel(config, generate_door(seed, width), seed)

@@ -15,7 +15,7 @@ from sidestep.simulation.lockstep import Observer, run_lockstep
 from sidestep.simulation.physics.simulator import PhysicsSimulator
 from sidestep.studies.campaign import Campaign, Case
 
-SECONDS, NEAR = 300.0, 0.35
+SECONDS, NEAR = 600.0, 0.35
 CONDITIONS: dict[str, Any] = {"engine": "physics", "pose": "scans", "noise": 0.01, "dropouts": 0.04}
 """The `sim` settings that every errand has."""
 

@@ -1,0 +1,102 @@
+"""Errands during which the scans are spoiled, or something happens to the robot."""
+
+import dataclasses
+import functools
+import math
+import random
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from sidestep.api.navigator import Navigator, Scan
+from sidestep.bench.report import Result
+from sidestep.common.poses import then
+from sidestep.settings.sections import Config
+from sidestep.simulation.mishaps import Carried, Covered, Held, Robot, Slipping
+from sidestep.simulation.rooms import generate_errand
+from sidestep.simulation.spoiling import KINDS, SHORT, Spoiler
+from sidestep.simulation.world import Wall, World
+from sidestep.studies.campaign import Campaign, Case
+
+SECONDS = 150.0
+# An arrival is true within so many metres, and false beyond so many.
+NEAR, FAR = 0.35, 0.5
+SPOILS = {**{kind: (kind,) for kind in KINDS}, "all": KINDS}
+MISHAPS = {"held": Held, "slipping": Slipping, "carried": Carried, "covered": Covered}
+
+
+class Errand(NamedTuple):
+    outcome: str
+    """What the robot said, or "timed out"."""
+    miss: float
+    collisions: int
+
+
+def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
+    names = [(planner, name) for planner in ("tasks", "window") for name in (*SPOILS, *MISHAPS)]
+    cases = [
+        Case(
+            {"planner": planner, "case": name},
+            functools.partial(run_errand, dataclasses.replace(config, planner=planner), name),
+            range(seed, seed + runs),
+        )
+        for planner, name in names
+    ]
+    results = zip(names, campaign.run("mishaps", Errand, cases), strict=True)
+    return {f"{planner}, {name}": _summarise(errands) for (planner, name), errands in results}
+
+
+def run_errand(config: Config, name: str, seed: int) -> Errand:
+    if kinds := SPOILS.get(name):
+        if "ring" in kinds or "zeros" in kinds:
+            lidar = dataclasses.replace(config.lidar, max_range=SHORT)
+            config = dataclasses.replace(config, lidar=lidar)
+        world, spoil = generate_errand(seed), Spoiler(config.lidar, kinds, seed)
+        return _run(config, world, Robot(config, world, seed), spoil)
+    world = generate_errand(seed) if name == "covered" else _somewhere(seed)
+    # A third are given the pose of encoders, which know nothing of the mishap.
+    has_encoders = name != "covered" and seed % 3 == 0
+    return _run(config, world, MISHAPS[name](config, world, seed), has_encoders=has_encoders)
+
+
+def _somewhere(seed: int) -> World:
+    """A cluttered room, or a corridor whose ends are out of range."""
+    draw = random.Random(f"corridor {seed}")
+    if seed % 2:
+        return generate_errand(seed)
+    half = draw.uniform(0.4, 1.2)
+    walls = Wall(((-60, half), (60, half), (60, -half), (-60, -half)), closed=True)
+    start = 0.0, 0.0, draw.uniform(-0.3, 0.3)
+    return World({"start": start}, (walls,), goal=(draw.uniform(2.0, 6.0), 0.0))
+
+
+def _run(
+    config: Config,
+    world: World,
+    robot: Robot,
+    spoil: Callable[[Scan], Scan] = lambda scan: scan,
+    *,
+    has_encoders: bool = False,
+) -> Errand:
+    navigator, counted, period = Navigator(world.brief(config)), (0.0, 0.0, 0.0), config.period
+    for _ in range(round(SECONDS / period)):
+        command = navigator.step(spoil(robot.scan()), counted if has_encoders else None)
+        if command.outcome or robot.truth.collisions:
+            break
+        robot.drive(command.v, command.omega)
+        counted = then(counted, (command.v * period, 0.0, command.omega * period))
+    assert world.goal is not None
+    miss = math.dist(robot.truth.pose[:2], world.goal)
+    return Errand(command.outcome or "timed out", miss, robot.truth.collisions)
+
+
+def _summarise(errands: Sequence[Errand]) -> Result:
+    outcomes = Counter(each.outcome for each in errands)
+    misses = [each.miss for each in errands if each.outcome == "reached"]
+    return {
+        "errands": len(errands),
+        "arrived": sum(miss <= NEAR for miss in misses),
+        "false reached": sum(miss > FAR for miss in misses),
+        **{outcome: outcomes[outcome] for outcome in ("unsure", "failed", "timed out")},
+        "collisions": sum(each.collisions for each in errands),
+    }
