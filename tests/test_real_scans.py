@@ -218,3 +218,11 @@ def test_a_sample_of_mishaps(planner, mishap):
     assert not any(each.collisions for each in errands)
     assert not any(each.outcome == "reached" and each.miss > 0.5 for each in errands)
     assert any(each.outcome in ("unsure", "failed") for each in errands)
+
+
+@PLANNERS
+def test_a_rectangle_passes_a_door_in_which_it_could_not_turn(planner):
+    corners = [[0.15, 0.12], [-0.15, 0.12], [-0.15, -0.12], [0.15, -0.12]]
+    config = sidestep.load_config(overrides={"planner": planner, "robot.footprint": corners})
+    journey = travel(config, generate_door(1, 0.34), 1)
+    assert (journey.reached, journey.collisions) == (True, 0)

@@ -8,6 +8,5 @@ SPARE, GRID_ERROR = 0.05, 0.035
 
 
 def tightest(config: Config, margin: float) -> float | None:
-    """The clearance that a path needs, for a disc that keeps no more than `margin` to spare."""
-    fits = margin < SPARE and not config.robot.footprint
-    return config.robot.radius + SPARE - GRID_ERROR if fits else None
+    """The clearance that a path needs, for a robot that keeps no more than `margin` to spare."""
+    return config.robot.inner_radius + SPARE - GRID_ERROR if margin < SPARE else None

@@ -32,7 +32,7 @@ impl Route {
     /// For a robot that needs this room. While nothing cuts its way, it searches every `pause` seconds.
     /// No way leads against one of the `lanes`.
     pub fn new(room: Room, pause: f64, lanes: &[Region]) -> Self {
-        let cell = (room.easy / 7.0).max(0.04);
+        let cell = (room.easy / 7.5).max(0.04);
         let (memory, search) = (Memory::new(cell), Search::new(cell, room, lanes));
         Self {
             memory,

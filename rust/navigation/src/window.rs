@@ -2,7 +2,7 @@
 
 mod trial;
 
-use sidestep_geometry::{Point, Segment, Twist, length, minus};
+use sidestep_geometry::{Footprint, Point, Segment, Twist, length, minus};
 use sidestep_logic::{Monitor, Sets};
 
 use crate::Settings;
@@ -17,6 +17,9 @@ use crate::trajectory::Signal;
 const COLLISION_AVOIDANCE: &str = "historically !dangerously_close";
 /// It has room to turn when all is so many times its reach from its centre, and the margin.
 const ROOMY: f64 = 1.3;
+/// A polygon fits through gaps in which it cannot turn. Unless its trajectories are so many times its
+/// reach, their progress would never outweigh that.
+const BRISK: f64 = 6.0;
 
 /// The outcome of one step.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +46,8 @@ pub struct Candidate {
 pub struct Window {
     settings: Settings,
     reach: f64,
+    /// The share of its usual worth that room to turn has for this robot.
+    room_worth: f64,
     /// Places along a polygon's outline.
     probes: Vec<Row>,
     rules: Vec<Rule>,
@@ -76,6 +81,10 @@ impl Window {
                 .chunks(LANES)
                 .map(row)
                 .collect(),
+            room_worth: match footprint {
+                Footprint::Disc(_) => 1.0,
+                Footprint::Polygon(_) => (travel / (BRISK * reach)).min(1.0),
+            },
             rejected: vec![0; rules.len()],
             survived: Vec::new(),
             chosen: None,

@@ -165,7 +165,7 @@ impl Window {
         let cramped =
             self.grid.metres(1) * f64::from(2 * bundle.lack[lane]) / (steps * (steps + 1)) as f64;
         let mut cost = REGRET * f64::from(bid.regret);
-        cost += CRAMPED * cramped * if bid.stalled { STIFLED } else { 1.0 };
+        cost += CRAMPED * self.room_worth * cramped * if bid.stalled { STIFLED } else { 1.0 };
         if !bid.stalled {
             cost += BACKING * (-driving.target * self.settings.horizon()).max(0.0);
         }
