@@ -10,8 +10,10 @@ const SLANT: f64 = 0.1;
 /// A measurement takes so many metres towards the wall or away, and speaks for at most so many along it.
 const ACROSS: f64 = 0.025;
 const ALONG: f64 = 0.4;
-/// It has skidded once it has moved so many metres sideways. Each step keeps such a share of the last.
-const SKID: [f64; 2] = [0.05, 0.9];
+/// It has skidded once it has lately moved so many metres sideways, plus such a share of its way.
+const SKID: [f64; 2] = [0.05, 0.1];
+/// Each step keeps this share of what went before.
+const LATELY: f64 = 0.9;
 
 /// A stretch along the wall that has been measured.
 #[derive(Clone, Copy, Debug)]
@@ -31,16 +33,17 @@ pub(crate) struct Tack {
     length: f64,
     /// The metres across that were expected, and those that were seen.
     across: [f64; 2],
-    /// How far it has lately moved to its left.
-    skid: f64,
+    /// How far it has lately moved to its left, and how far it was to roll.
+    skid: [f64; 2],
     /// The last leg's, while the robot is still at a slant.
     pub(crate) grip: Option<f64>,
 }
 
 impl Tack {
-    pub(crate) fn has_skidded(&mut self, step: Pose) -> bool {
-        self.skid = SKID[1] * self.skid + step.y - step.x * (step.heading / 2.0).tan();
-        self.skid.abs() > SKID[0]
+    pub(crate) fn has_skidded(&mut self, distance: f64, step: Pose) -> bool {
+        let aside = step.y - step.x * (step.heading / 2.0).tan();
+        self.skid = [LATELY * self.skid[0] + aside, LATELY * self.skid[1] + distance.abs()];
+        self.skid[0].abs() > SKID[0] + SKID[1] * self.skid[1]
     }
 
     /// Adds a step that was to be `distance` long and was matched as `step`, ending at `heading`.

@@ -22,6 +22,8 @@ const LEG_DOUBT: f64 = 0.02;
 /// With a grip outside these, it is not rolling. It may as well have been carried so many metres as held.
 const ROLLING: [f64; 2] = [0.15, 1.7];
 const CARRIED: f64 = 0.3;
+/// A match shows a skid only with such a fit, on so many points. A few posts can pass for each other.
+const FIRM: (f64, usize) = (0.7, 50);
 
 /// A motion, as corrected by matching.
 pub(crate) struct Account {
@@ -118,7 +120,8 @@ impl Tracker {
             return None;
         }
         // Wheels do not roll sideways, so it is being carried, and perhaps along the wall too.
-        if self.tack.has_skidded(*step) {
+        let is_firm = account.fit > FIRM.0 && self.sample.len() >= FIRM.1;
+        if is_firm && self.tack.has_skidded(distance, *step) {
             self.doubt = Ellipse::LOST;
         }
         self.tack.add(distance, *step, self.pose.heading, support.directions)
