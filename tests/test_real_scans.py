@@ -11,6 +11,7 @@ from scenes import ANGLES, PERIOD, Robot, box_ranges, box_world, feed
 from sidestep.plugins import Feedback
 from sidestep.simulation.door import generate_door
 from sidestep.simulation.world import Post, World
+from sidestep.studies import hostile
 from sidestep.studies.goals import travel
 from sidestep.studies.mishaps import SPOILS, run_errand
 
@@ -226,3 +227,24 @@ def test_a_rectangle_passes_a_door_in_which_it_could_not_turn(planner):
     config = sidestep.load_config(overrides={"planner": planner, "robot.footprint": corners})
     journey = travel(config, generate_door(1, 0.34), 1)
     assert (journey.reached, journey.collisions) == (True, 0)
+
+
+@pytest.mark.parametrize(
+    ("planner", "mishap", "seed"),
+    [
+        ("window", "held", 24),
+        ("window", "held", 78),
+        ("window", "carried", 96),
+        ("tasks", "carried", 63),
+        ("window", "covered", 98),
+    ],
+)
+def test_mishaps_that_are_hard_to_notice(planner, mishap, seed):
+    """Encoders that veer in a corridor, a jump along one, a quarter turn, and a narrow cover."""
+    errand = run_errand(sidestep.load_config(overrides={"planner": planner}), mishap, seed)
+    assert (errand.outcome == "reached" and errand.miss > 0.5, errand.collisions) == (False, 0)
+
+
+@pytest.mark.parametrize("seed", [1359, 8867])
+def test_someone_in_the_blind_zone_is_not_taken_for_walls_that_fade_from_range(seed):
+    assert hostile.episode(sidestep.load_config(), "passive", True, seed).collisions == 0

@@ -8,7 +8,7 @@ from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
 # A guess may put it so many metres outside the tolerance of its goal, or one tolerance if more.
-SURE = 0.25
+SURE = 0.2
 # The odometry's doubt, in metres, once the robot has been moved to who knows where.
 LOST = 1000.0
 # As the shield has it, a scanner is covered if under this share of bearings have a reading.

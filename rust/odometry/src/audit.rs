@@ -11,10 +11,10 @@ const COMPARED: f64 = 1.0;
 /// motion.
 const DISTANCE: [f64; 2] = [0.03, 0.15];
 const TURN: [f64; 2] = [0.08, 0.2];
-/// Along a bare wall, this share of its progress is in doubt until the wheels are seen to slip.
+/// Along a bare wall, this share of the progress that no leg speaks for stays in doubt.
 const DRIFT: f64 = 0.01;
-/// They slip if a leg along the wall shows a grip under this.
-const GRIP: f64 = 0.8;
+/// They slip if one leg along the wall shows a grip under the first, or two in a row under the second.
+const GRIP: [f64; 2] = [0.5, 0.8];
 /// Matching may drift by so many metres a metre, radians a metre, and radians a radian.
 const FORGIVEN: [f64; 3] = [0.02, 0.012, 0.004];
 /// The two disagree once they are so many metres apart.
@@ -36,6 +36,8 @@ pub(crate) struct Audit {
     distance: Claim,
     turn: Claim,
     is_slipping: bool,
+    /// The metres that the last leg fell short by, if that was more than noise.
+    lost: f64,
     /// Where the sweeps would put the robot, as seen from the outside pose.
     offset: Pose,
 }
@@ -54,7 +56,7 @@ impl Audit {
         &mut self,
         step: Pose,
         seen: &Account,
-        leg: Option<Leg>,
+        (leg, is_overdue): (Option<Leg>, bool),
         seconds: f64,
     ) -> Finding {
         let (kept, fits) = ((-seconds / COMPARED).exp(), seen.fit > 0.5);
@@ -63,7 +65,7 @@ impl Audit {
         let over_turned = if fits { step.heading - seen.step.heading } else { 0.0 };
         let is_too_far = self.distance.is_belied(kept, [step.x, excess], DISTANCE);
         self.is_slipping |= self.turn.is_belied(kept, [step.heading, over_turned], TURN);
-        self.drift_apart(step, if fits && is_seen { seen.step } else { step });
+        self.drift_apart(step, if fits { seen.step } else { step });
         if !fits {
             return Finding::default();
         }
@@ -71,10 +73,14 @@ impl Audit {
             self.is_slipping = is_too_far;
             return Finding { is_belied: is_too_far, unseen: 0.0 };
         }
-        let mut doubt = step.x.abs() * if self.is_slipping { 1.0 } else { DRIFT };
+        let mut doubt =
+            step.x.abs() * if self.is_slipping { 1.0 } else { DRIFT * f64::from(is_overdue) };
         if let Some(Leg { length, grip, .. }) = leg {
-            doubt += if grip < GRIP && !self.is_slipping { (1.0 - grip) * length } else { 0.0 };
-            self.is_slipping = grip < GRIP;
+            let lost = if grip < GRIP[1] { (1.0 - grip) * length } else { 0.0 };
+            let before = std::mem::replace(&mut self.lost, lost);
+            let is_slipping = grip < GRIP[0] || (lost > 0.0 && before > 0.0);
+            doubt += if is_slipping && !self.is_slipping { lost + before } else { 0.0 };
+            self.is_slipping = is_slipping;
         }
         Finding { is_belied: false, unseen: doubt }
     }

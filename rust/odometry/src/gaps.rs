@@ -3,7 +3,7 @@
 //! Walls do not come and go. So a gap that swallows one, or out of which one appears, is no opening.
 //! A cover turns with the robot, and the gap is distrusted for as long as it stays where it is.
 
-use sidestep_geometry::BEARINGS;
+use sidestep_geometry::{BEARINGS, bearing_bin};
 
 use crate::Scanner;
 use crate::glimpse::{BIN, Echo, Glimpse, around};
@@ -18,6 +18,9 @@ const WITNESSES: usize = 4;
 const FADING: f64 = 0.85;
 /// A return from further than this, in metres, is not from a cover.
 const BEYOND_COVERS: f32 = 0.3;
+/// What vanishes from within so many metres of the blind zone may have gone into it. Its gap is then no
+/// open floor for so many sweeps.
+const BRINK: (f64, u32) = (0.1, 30);
 /// Sweeps are held against one from up to so many metres or radians ago.
 const RENEWAL: [f64; 2] = [0.6, 0.5];
 
@@ -54,6 +57,8 @@ pub(crate) struct Gaps {
     /// Each with whether it is a cover, and not something black that stands on the floor.
     distrusted: Vec<(Gap, bool)>,
     before: Vec<(Gap, bool)>,
+    /// A bin in which something may be too close to measure, and for how many more sweeps.
+    hidden: (usize, u32),
 }
 
 impl Gaps {
@@ -66,13 +71,19 @@ impl Gaps {
         view: &mut [f32],
     ) {
         self.find(glimpse, view);
+        let swallowed = last.and_then(|last| self.swallowed(scanner, [last, glimpse]));
+        self.hidden = swallowed
+            .map_or((self.hidden.0, self.hidden.1.saturating_sub(1)), |bin| (bin, BRINK.1));
         std::mem::swap(&mut self.before, &mut self.distrusted);
         self.distrusted.clear();
         // A scanner that sees something well inside a gap is not covered there after all.
         let is_seen =
             |bin: usize| glimpse.echoes[bin] >= Echo::Thing && glimpse.ranges[bin] > BEYOND_COVERS;
+        // A cover seems to shift as the robot turns, since its beams were measured before the sweep's end.
+        let turn = last.map_or(0.0, |last| last.eye.to(glimpse.eye).heading.abs());
+        let depth = 2 * DEPTH + (turn / BIN) as usize;
         self.before.retain(|&(gap, _)| {
-            gap.bins().filter(|&bin| gap.holds(bin, 2 * DEPTH) && is_seen(bin)).count() < WITNESSES
+            gap.bins().filter(|&bin| gap.holds(bin, depth) && is_seen(bin)).count() < WITNESSES
         });
         for index in 0..self.gaps.len() {
             let gap = self.gaps[index];
@@ -88,7 +99,9 @@ impl Gaps {
             } else if let Some(&(old, is_cover)) = earlier {
                 // It may have come to lie beside a true opening.
                 self.distrusted.push((if gap.1 > old.1 + WIDE { old } else { gap }, is_cover));
-            } else if self.fades_out(index, glimpse, scanner) {
+            } else if !(self.hidden.1 > 0 && gap.holds(self.hidden.0, 0))
+                && self.fades_out(index, glimpse, scanner)
+            {
                 for bin in gap.bins().filter(|&bin| glimpse.echoes[bin] == Echo::Failed) {
                     view[bin] = scanner.max_range as f32;
                 }
@@ -127,6 +140,18 @@ impl Gaps {
             }
             edge = bin;
         }
+    }
+
+    /// A bin of a gap in which the last sweep had something very near.
+    fn swallowed(&self, scanner: &Scanner, [last, glimpse]: [&Glimpse; 2]) -> Option<usize> {
+        let is_near = |&bin: &usize| {
+            last.echoes[bin] >= Echo::Thing
+                && f64::from(last.ranges[bin]) < scanner.min_range + BRINK.0
+        };
+        let to_now = glimpse.eye.to(last.eye).transform();
+        let near = (0..BEARINGS * usize::from(!self.gaps.is_empty())).filter(is_near);
+        let mut bins = near.map(|bin| bearing_bin(to_now(last.place(bin))));
+        bins.find(|&bin| self.gaps.iter().any(|gap| gap.holds(bin, DEPTH)))
     }
 
     /// Whether the walls run out of range on both sides, as a scanner that reads 0 for "too far" shows.

@@ -15,8 +15,12 @@ use crate::tracker::{Account, Tracker};
 const IRREGULAR: f64 = 1.4;
 /// A step that is so many metres longer than was told is believed only if it fits this well.
 const LEAP: [f64; 2] = [0.2, 0.7];
+/// A sweep fits nothing with under such a share of its points, and fits well with over such a share.
+const FITS: [f64; 2] = [0.25, 0.8];
 /// A grip under this is a slip. Any nearer to 1 may be noise, which must not reach the speed.
 const SLIP: f64 = 0.6;
+/// This share of what a pose from outside claims along a bare wall is in doubt, until a leg measures it.
+const UNMEASURED: f64 = 0.75;
 
 /// What one sweep showed.
 #[derive(Clone, Debug, Default)]
@@ -48,6 +52,8 @@ pub struct Odometry {
     /// Whether the last sweep seemed to be from somewhere else, and how well it fitted.
     is_suspect: bool,
     last_fit: f64,
+    /// Whether it fitted nothing, after one that fitted well.
+    has_collapsed: bool,
     beams: Beams,
     front: FrontEnd,
     tracker: Tracker,
@@ -69,6 +75,7 @@ impl Odometry {
             is_repeat: false,
             is_suspect: false,
             last_fit: 0.0,
+            has_collapsed: false,
             beams: Beams::default(),
             front: FrontEnd::new(),
             tracker: Tracker::new(),
@@ -114,14 +121,26 @@ impl Odometry {
         let heading = |age| motion.heading(age) + skew.turn(age);
         front.weigh(scanner, beams, tracker.pose, heading, &mut estimate.scene);
         // One sweep may be bent by a wrong stamp, so the next must bear it out.
-        if self.is_suspect && front.has_jumped(scanner, 2, fit.min(self.last_fit)) {
+        let is_elsewhere = self.is_suspect && front.has_jumped(scanner, 2, fit.min(self.last_fit));
+        if is_elsewhere || (self.has_collapsed && fit > FITS[1]) {
             tracker.doubt = Ellipse::LOST;
         }
-        let is_odd = tracker.is_unlike(fit) || account.support.weakest().is_none();
+        // The walls of a square room look the same after a quarter turn, but little else does.
+        let far = || beams.hits.iter().filter(|hit| hit.range > 1.0).count();
+        self.has_collapsed =
+            fit < FITS[0] && self.last_fit > FITS[1] && 2 * far() > beams.hits.len().max(100);
+        let has_dropped = tracker.is_unlike(fit) || fit < 0.8 * self.last_fit;
+        let is_odd = has_dropped || account.support.weakest().is_none();
         self.is_suspect = is_odd && !self.is_repeat && front.has_jumped(scanner, 1, fit);
         self.last_fit = fit;
         tracker.review_keyframe(&beams.hits, fit, front.movers(tracker.pose));
         estimate.doubt = tracker.doubt().plus(Ellipse::new([f64::from(self.is_suspect), 0.0, 0.0]));
+        if pose.is_some() {
+            let [x, y] = tracker.support.directions[0];
+            let unmeasured =
+                [UNMEASURED * tracker.tack.length, 0.0, estimate.pose.heading + y.atan2(x)];
+            estimate.doubt = estimate.doubt.plus(Ellipse::new(unmeasured));
+        }
         if let Some(offset) = self.audit.disagreement() {
             let direction = estimate.pose.heading + offset[1].atan2(offset[0]);
             estimate.doubt = estimate.doubt.plus(Ellipse::new([length(offset), 0.0, direction]));
@@ -210,7 +229,7 @@ impl Odometry {
         let leg = self.tracker.measure_leg(&seen, step.x);
         let Finding { is_belied, unseen } = match self.is_repeat {
             true => Finding::default(),
-            false => self.audit.check(step, &seen, leg, elapsed),
+            false => self.audit.check(step, &seen, (leg, self.tracker.tack.is_overdue()), elapsed),
         };
         if unseen > 0.0 {
             let wall = Pose { x: 0.0, y: 0.0, ..pose }.transform()(seen.support.directions[0]);

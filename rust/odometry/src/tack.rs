@@ -30,7 +30,7 @@ pub(crate) struct Leg {
 pub(crate) struct Tack {
     /// The expected steps along the wall, on the floor, and the sum of their lengths.
     along: Point,
-    length: f64,
+    pub(crate) length: f64,
     /// The metres across that were expected, and those that were seen.
     across: [f64; 2],
     /// How far it has lately moved to its left, and how far it was to roll.
@@ -40,6 +40,11 @@ pub(crate) struct Tack {
 }
 
 impl Tack {
+    /// Whether the robot has gone further than the next leg can speak for.
+    pub(crate) fn is_overdue(&self) -> bool {
+        self.length > 0.99 * ALONG
+    }
+
     pub(crate) fn has_skidded(&mut self, distance: f64, step: Pose) -> bool {
         let aside = step.y - step.x * (step.heading / 2.0).tan();
         self.skid = [LATELY * self.skid[0] + aside, LATELY * self.skid[1] + distance.abs()];

@@ -22,8 +22,8 @@ const LEG_DOUBT: f64 = 0.02;
 /// With a grip outside these, it is not rolling. It may as well have been carried so many metres as held.
 const ROLLING: [f64; 2] = [0.15, 1.7];
 const CARRIED: f64 = 0.3;
-/// A match shows a skid only with such a fit, on so many points. A few posts can pass for each other.
-const FIRM: (f64, usize) = (0.7, 50);
+/// A match shows a skid only on so many points. A few posts can pass for each other.
+const FIRM: usize = 50;
 
 /// A motion, as corrected by matching.
 pub(crate) struct Account {
@@ -41,7 +41,7 @@ pub(crate) struct Tracker {
     pub(crate) doubt: Ellipse,
     guessed: Ellipse,
     pub(crate) tack: Tack,
-    support: Support,
+    pub(crate) support: Support,
     keyframe: Surface,
     keyframe_pose: Pose,
     /// The best fit that a sweep has had with this keyframe.
@@ -120,8 +120,7 @@ impl Tracker {
             return None;
         }
         // Wheels do not roll sideways, so it is being carried, and perhaps along the wall too.
-        let is_firm = account.fit > FIRM.0 && self.sample.len() >= FIRM.1;
-        if is_firm && self.tack.has_skidded(distance, *step) {
+        if self.sample.len() >= FIRM && self.tack.has_skidded(distance, *step) {
             self.doubt = Ellipse::LOST;
         }
         self.tack.add(distance, *step, self.pose.heading, support.directions)
@@ -185,6 +184,12 @@ impl Tracker {
         let prior = Prior { pose: last.then(motion.step), spread, swept: swept.min(1.0) };
         let Match { pose, skew, fit } =
             align(&self.keyframe, &self.sample, prior, &mut self.fitting);
-        Account { motion, step: last.to(pose), skew, fit, support: Support::of(&self.fitting) }
+        // Along a bare wall, a match can slide far on noise alone, so there the prediction stands.
+        let (support, back) = (Support::of(&self.fitting), pose.to(prior.pose));
+        let pose = support.blind().take(usize::from(fit > 0.5)).fold(pose, |pose, way| {
+            let [x, y] = way.map(|part| part * dot([back.x, back.y], way));
+            pose.then(Pose { x, y, heading: 0.0 })
+        });
+        Account { motion, step: last.to(pose), skew, fit, support }
     }
 }
