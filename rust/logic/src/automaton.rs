@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use crate::formula::Formula;
+use crate::formula::{Formula, NodeId};
 use crate::tableau::Tableau;
 use crate::{Error, Letter, held};
 
@@ -40,13 +40,18 @@ impl Automaton {
 
     /// Builds the automaton, or refuses a formula that needs too large a one.
     pub fn compile(formula: &Formula) -> Result<Self, Error> {
+        Self::with_debts(formula).map(|(automaton, _)| automaton)
+    }
+
+    /// The same, with the subformulas that each state owes, in order.
+    pub(crate) fn with_debts(formula: &Formula) -> Result<(Self, Vec<Vec<NodeId>>), Error> {
         // What each state owes, and whether the trace has to go on from it.
         let mut debts = vec![(vec![formula.root], true)];
         let mut ids = HashMap::from([(debts[0].clone(), Self::INITIAL)]);
         let (mut states, mut tableau) = (Vec::new(), Tableau::new(&formula.nodes));
         let mut debt = (Vec::new(), false);
 
-        while let Some((owed, needs_next)) = debts.get_mut(states.len()).map(std::mem::take) {
+        while let Some((owed, needs_next)) = debts.get(states.len()).cloned() {
             let mut transitions = Vec::new();
             tableau.expand(&owed, |way, later| {
                 later.clone_into(&mut debt.0);
@@ -65,7 +70,7 @@ impl Automaton {
             transitions.dedup();
             states.push(State { accepting: !needs_next, transitions });
         }
-        Ok(Self { states })
+        Ok((Self { states }, debts.into_iter().map(|(owed, _)| owed).collect()))
     }
 
     /// The moves out of a state. The first state is 0.

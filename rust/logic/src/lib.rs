@@ -1,6 +1,7 @@
 //! Temporal logic, with no knowledge of robots: a [`Search`] finds the shortest paths of a model that
-//! satisfy a formula about the future, a [`Monitor`] follows one about the past, and a [`Mission`]
-//! follows a regular expression. [`gr1`] makes controllers from specifications.
+//! satisfy a formula about the future, and [`BestFirst`] the cheapest of a model that is too large to
+//! build. A [`Monitor`] follows a formula about the past, and a [`Mission`] follows a regular
+//! expression. [`gr1`] makes controllers from specifications.
 //!
 //! ```
 //! use sidestep_logic::{Automaton, Formula, Graph, Search};
@@ -20,6 +21,7 @@
 //! ```
 
 mod automaton;
+mod best_first;
 mod cursor;
 mod formula;
 pub mod gr1;
@@ -27,16 +29,20 @@ mod graph;
 mod mission;
 mod monitor;
 mod parser;
+mod printer;
 mod search;
+mod stages;
 mod syntax;
 mod tableau;
 
 pub use automaton::{Automaton, Transition};
+pub use best_first::{BestFirst, Label, Outcome, Unfolding};
 pub use formula::Formula;
 pub use graph::{Edge, Graph, StateId};
 pub use mission::Mission;
 pub use monitor::Monitor;
 pub use search::{Search, System, explore};
+pub use stages::{Stage, Stages};
 pub use syntax::{Atom, Operand, Relation};
 
 /// For a quantifier that lists no values, those of its variable.

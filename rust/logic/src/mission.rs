@@ -9,6 +9,9 @@ use crate::Error;
 use crate::cursor::Cursor;
 
 const MAX_POSITIONS: usize = 4000;
+/// The formula of a leg has no more literals than this, and no longer a chain of them.
+const LEG_SIZE: usize = 200;
+const LEG_DEPTH: usize = 20;
 
 #[derive(Clone, Debug)]
 struct Position {
@@ -67,6 +70,61 @@ impl Mission {
         goals.sort_unstable();
         goals.dedup();
         goals
+    }
+
+    /// The regions that the robot must keep out of, since a step inside would end the mission unmet.
+    pub fn barred(&self) -> Vec<usize> {
+        let open = || self.open.ones().map(|place| &self.positions[place]);
+        let allows = |region: usize| open().any(|at| at.inside == (at.region == region));
+        let mut barred: Vec<_> = open().map(|at| at.region).filter(|&at| !allows(at)).collect();
+        barred.sort_unstable();
+        barred.dedup();
+        barred
+    }
+
+    /// A formula about the future whose paths take the mission to its next goal, if it has one.
+    /// `inside` gives the proposition for a region.
+    pub fn leg(&self, inside: &impl Fn(usize) -> String) -> Option<String> {
+        self.ways(&self.pursued, &mut Vec::new(), &mut { LEG_SIZE }, inside)
+    }
+
+    /// From any of these positions to a goal, by none of those on the `path` to here.
+    fn ways(
+        &self,
+        from: &Positions,
+        path: &mut Vec<usize>,
+        room: &mut usize,
+        name: &impl Fn(usize) -> String,
+    ) -> Option<String> {
+        // A position that repeats may match no steps at all, so its formula covers what follows it.
+        let repeats = |&place: &usize| self.positions[place].follow.contains(place);
+        let (mut covered, mut ways) = (Positions::new(), Vec::new());
+        for place in from.ones() {
+            let Position { region, inside, ref follow } = self.positions[place];
+            if path.contains(&place) || covered.contains(place) || *room == 0 {
+                continue;
+            }
+            *room -= 1;
+            let literal = format!("{}{}", if inside { "" } else { "!" }, name(region));
+            path.push(place);
+            let goes_on = (!inside || repeats(&place)) && path.len() < LEG_DEPTH;
+            let rest = goes_on.then(|| self.ways(follow, path, room, name)).flatten();
+            path.pop();
+            ways.extend(match rest {
+                None => inside.then_some(literal),
+                Some(rest) if !repeats(&place) => Some(format!("({literal} & X {rest})")),
+                Some(rest) => {
+                    covered |= follow;
+                    let is_reach = literal == format!("!{rest}");
+                    Some(if is_reach {
+                        format!("F {rest}")
+                    } else {
+                        format!("({literal} U {rest})")
+                    })
+                }
+            });
+        }
+        if ways.len() > 1 { Some(format!("({})", ways.join(" | "))) } else { ways.pop() }
     }
 
     /// The stage that it has reached: whether it is matched, and then a byte for each position.

@@ -46,6 +46,15 @@ impl Clone for Monitor {
     }
 }
 
+/// Copies of one monitor are equal if they would answer alike from now on.
+impl PartialEq for Monitor {
+    fn eq(&self, other: &Self) -> bool {
+        let counts = |term: &Term| words_of(term) > 1;
+        self.memory == other.memory
+            && (self.steps == other.steps || !self.syntax.terms.iter().any(counts))
+    }
+}
+
 impl Monitor {
     /// The most steps that [`Self::advance`] takes at once.
     pub const BLOCK: usize = u64::BITS as usize;

@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use sidestep_logic::{Automaton, Error, Formula, Graph, Letter, Search, StateId};
+use sidestep_logic::{
+    Automaton, BestFirst, Error, Formula, Graph, Label, Letter, Search, Stage, Stages, StateId,
+    Unfolding,
+};
 
 const NAMES: [&str; 3] = ["a", "b", "c"];
 const STATES: u32 = 5;
@@ -93,6 +96,67 @@ fn shortest(search: &mut Search<usize>, labels: &[Letter]) -> BTreeSet<Vec<usize
     paths
 }
 
+/// Edges that only lead to later states, each with its cost and its letters.
+struct Weighted(Vec<(u32, u32, f64, Vec<Letter>)>);
+
+impl Weighted {
+    /// The cheapest satisfying path from a state, after `trace`, by trying every one.
+    fn cheapest(&self, tree: &Tree, state: u32, trace: &[Letter]) -> f64 {
+        let ending =
+            if !trace.is_empty() && tree.holds(trace) { parting(state) } else { f64::INFINITY };
+        let edges = self.0.iter().filter(|edge| edge.0 == state);
+        let onwards = edges
+            .map(|(_, to, cost, word)| cost + self.cheapest(tree, *to, &[trace, word].concat()));
+        onwards.fold(ending, f64::min)
+    }
+}
+
+fn parting(state: u32) -> f64 {
+    f64::from(state % 3)
+}
+
+impl Unfolding for Weighted {
+    type State = u32;
+
+    fn unfold(&mut self, from: u32, mut offer: impl FnMut(u32, f64, &[Label])) -> usize {
+        for (_, to, cost, word) in self.0.iter().filter(|edge| edge.0 == from) {
+            offer(
+                *to,
+                *cost,
+                &Vec::from_iter(word.iter().map(|&letter| Label { letter, doubt: 0 })),
+            );
+        }
+        1
+    }
+
+    /// No way on costs less than its first edge.
+    fn estimate(&mut self, state: u32, _: Stage) -> f64 {
+        self.0
+            .iter()
+            .filter(|edge| edge.0 == state)
+            .map(|edge| edge.2)
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    fn parting(&mut self, state: u32) -> f64 {
+        parting(state)
+    }
+}
+
+fn stages(text: &str) -> Result<Stages, Error> {
+    Stages::new(Formula::parse(text, Some(&NAMES))?)
+}
+
+#[test]
+fn a_step_is_taken_only_if_its_doubts_make_no_difference() {
+    let mut stages = stages("G !a & F b").unwrap();
+    let mut read = |letter, doubt| stages.read(Stages::START, [Label { letter, doubt }]).is_some();
+    assert_eq!(
+        [read(0, 0), read(0, 0b100), read(0, 0b001), read(0b010, 0b010)],
+        [true, true, false, false]
+    );
+}
+
 fn chain(states: u32) -> Graph<usize> {
     Graph::new(states as usize, 0, (1..states).map(|to| (to - 1, 0, to)))
 }
@@ -119,6 +183,35 @@ proptest! {
             found.retain(|path| path.len() <= LONGEST);
             prop_assert_eq!(found, brute_force(&tree, &graph, &labels));
         }
+    }
+
+    #[test]
+    fn the_best_first_search_finds_the_cheapest_satisfying_path(
+        tree in trees(),
+        edges in prop::collection::vec((0..6u32, 1..3u32, 0..9u8, prop::collection::vec(0..8u64, 1..3)), 4..14),
+    ) {
+        let edges = edges.into_iter().map(|(from, step, cost, word)| (from, from + step, cost.into(), word));
+        let mut model = Weighted(edges.collect());
+        let found = BestFirst::default().search(&mut model, 0, &mut stages(&tree.text())?, usize::MAX);
+        prop_assert_eq!(found.cost.unwrap_or(f64::INFINITY), model.cheapest(&tree, 0, &[]));
+    }
+
+    #[test]
+    fn what_is_owed_holds_for_the_rest_of_a_trace_just_if_the_formula_does_for_the_whole(
+        tree in trees(),
+        past in prop::collection::vec(0..8u64, 0..4),
+        rest in prop::collection::vec(0..8u64, 1..4),
+    ) {
+        let after = |stages: &mut Stages, trace: &[Letter]| {
+            trace.iter().try_fold(Stages::START, |stage, &letter| stages.step(stage, letter))
+        };
+        let mut whole = stages(&tree.text())?;
+        let owed = after(&mut whole, &past).map(|stage| whole.owed(stage, &NAMES.map(String::from)));
+        let mut parts = owed.unwrap_or(Ok(vec!["false".into()]))?;
+        parts.push("true".into());
+        let mut left = stages(&parts.join(" & "))?;
+        let holds = after(&mut left, &rest).is_some_and(|stage| left.accepts(stage));
+        prop_assert_eq!(holds, tree.holds(&[past, rest].concat()));
     }
 
     #[test]

@@ -1,0 +1,170 @@
+//! A formula's automaton, made deterministic as far as it is used.
+//!
+//! A stage is the set of states that a trace can have led to, less those that owe more than another.
+
+use rustc_hash::FxHashMap;
+
+use crate::formula::{Formula, Node, NodeId};
+use crate::printer::{Binding, Printer};
+use crate::{Automaton, Error, Letter};
+
+const MAX_STAGES: usize = 20_000;
+
+/// How far a trace has got with a formula.
+pub type Stage = u32;
+
+#[derive(Debug)]
+struct Entry {
+    states: Vec<u32>,
+    accepts: bool,
+    /// The letters that have been read here so far. A model has few.
+    moves: Vec<(Letter, Option<Stage>)>,
+}
+
+/// Follows traces through a formula, and says what is left of it.
+#[derive(Debug)]
+pub struct Stages {
+    formula: Formula,
+    automaton: Automaton,
+    debts: Vec<Vec<NodeId>>,
+    /// The propositions that the formula looks at.
+    mask: Letter,
+    entries: Vec<Entry>,
+    ids: FxHashMap<Vec<u32>, Stage>,
+}
+
+impl Stages {
+    /// The stage before the first letter.
+    pub const START: Stage = 0;
+
+    /// Compiles `formula`.
+    pub fn new(formula: Formula) -> Result<Self, Error> {
+        let (automaton, debts) = Automaton::with_debts(&formula)?;
+        let guards = (0..automaton.states() as u32).flat_map(|state| automaton.transitions(state));
+        let mask = guards.fold(0, |mask, guard| mask | guard.mask);
+        let (entries, ids) = Default::default();
+        let mut stages = Self { formula, automaton, debts, mask, entries, ids };
+        stages.intern(vec![Automaton::INITIAL]);
+        Ok(stages)
+    }
+
+    /// The propositions that can make a difference.
+    pub fn mask(&self) -> Letter {
+        self.mask
+    }
+
+    /// Whether a trace that ends at this stage satisfies the formula.
+    #[inline]
+    pub fn accepts(&self, stage: Stage) -> bool {
+        self.entries[stage as usize].accepts
+    }
+
+    /// The stage after `letter`, or `None` if that breaks the formula.
+    #[inline]
+    pub fn step(&mut self, stage: Stage, letter: Letter) -> Option<Stage> {
+        let letter = letter & self.mask;
+        match self.entries[stage as usize].moves.iter().find(|known| known.0 == letter) {
+            Some(&(_, next)) => next,
+            None => self.work_out(stage, letter),
+        }
+    }
+
+    /// Makes every stage that words of these letters lead to. For each stage so far, it says whether
+    /// such a word can go on from there to satisfy the formula.
+    pub fn prospects(&mut self, letters: &[Letter]) -> Result<Vec<bool>, Error> {
+        let (mut sources, mut stage) = (Vec::<Vec<Stage>>::new(), 0);
+        while (stage as usize) < self.entries.len() {
+            Error::check_size(self.entries.len(), MAX_STAGES, "stages")?;
+            for &letter in letters {
+                let next = self.step(stage, letter);
+                sources.resize(self.entries.len(), Vec::new());
+                next.inspect(|&next| sources[next as usize].push(stage));
+            }
+            stage += 1;
+        }
+        let mut has_hope: Vec<_> = self.entries.iter().map(|entry| entry.accepts).collect();
+        let mut fresh: Vec<_> = (0..sources.len()).filter(|&stage| has_hope[stage]).collect();
+        while let Some(stage) = fresh.pop() {
+            let earlier = sources[stage].iter().map(|&source| source as usize);
+            fresh.extend(earlier.filter(|&source| !std::mem::replace(&mut has_hope[source], true)));
+        }
+        Ok(has_hope)
+    }
+
+    /// Formulas that the rest of a trace must all satisfy, with `names` for the propositions.
+    pub fn owed(&self, stage: Stage, names: &[String]) -> Result<Vec<String>, Error> {
+        let printer = Printer { nodes: &self.formula.nodes, names };
+        let texts = |ids: &[NodeId]| -> Result<Vec<_>, _> {
+            ids.iter().map(|&id| printer.text(id, Binding::And)).collect()
+        };
+        let states = &self.entries[stage as usize].states;
+        let choices: Vec<_> = states.iter().map(|&state| self.conjuncts(state)).collect();
+        let is_common = |id: &NodeId| choices.iter().all(|choice| choice.contains(id));
+        let mut parts = texts(&Vec::from_iter(choices[0].iter().copied().filter(is_common)))?;
+
+        let own = |choice: &Vec<_>| {
+            let ids = Vec::from_iter(choice.iter().copied().filter(|id| !is_common(id)));
+            texts(&ids).map(|texts| texts.join(" & "))
+        };
+        let others = choices.iter().map(own).collect::<Result<Vec<_>, _>>()?;
+        if !others.iter().any(String::is_empty) {
+            parts.push(format!("({})", others.join(" | ")));
+        }
+        Ok(parts)
+    }
+
+    /// The stage as numbers that [`Self::restore`] takes, for the same formula.
+    pub fn save(&self, stage: Stage) -> &[u32] {
+        &self.entries[stage as usize].states
+    }
+
+    /// Refuses numbers that cannot be of this formula.
+    pub fn restore(&mut self, saved: Vec<u32>) -> Option<Stage> {
+        let is_known = saved.iter().all(|&state| (state as usize) < self.debts.len());
+        (is_known && !saved.is_empty()).then(|| self.intern(saved))
+    }
+
+    #[cold]
+    fn work_out(&mut self, stage: Stage, letter: Letter) -> Option<Stage> {
+        let Self { automaton, debts, entries, .. } = &*self;
+        let sources = entries[stage as usize].states.iter();
+        let mut reached: Vec<_> =
+            sources.flat_map(|&state| automaton.step(state, letter)).collect();
+        reached.sort_unstable_by_key(|&at| (debts[at as usize].len(), !automaton.accepts(at), at));
+        let is_easier = |a: u32, b: u32| {
+            automaton.accepts(a) >= automaton.accepts(b)
+                && debts[a as usize].iter().all(|debt| debts[b as usize].contains(debt))
+        };
+        let mut states = Vec::new();
+        for state in reached {
+            if !states.iter().any(|&kept| is_easier(kept, state)) {
+                states.push(state);
+            }
+        }
+        let next = (!states.is_empty()).then(|| self.intern(states));
+        self.entries[stage as usize].moves.push((letter, next));
+        next
+    }
+
+    fn intern(&mut self, states: Vec<u32>) -> Stage {
+        *self.ids.entry(states).or_insert_with_key(|states| {
+            let accepts = states.iter().any(|&state| self.automaton.accepts(state));
+            self.entries.push(Entry { states: states.clone(), accepts, moves: Vec::new() });
+            self.entries.len() as Stage - 1
+        })
+    }
+
+    /// What a state owes, with each `&` at the top taken apart.
+    fn conjuncts(&self, state: u32) -> Vec<NodeId> {
+        let (mut found, mut left) = (Vec::new(), self.debts[state as usize].clone());
+        left.reverse();
+        while let Some(id) = left.pop() {
+            match self.formula.nodes.get(id) {
+                Node::And(a, b) => left.extend([b, a]),
+                _ if found.contains(&id) => {}
+                _ => found.push(id),
+            }
+        }
+        found
+    }
+}
