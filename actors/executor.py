@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING
 
 from sidestep import _core
 from sidestep.actors.control.bumpers import without_pushing
+from sidestep.actors.control.follower import Follower
 from sidestep.actors.control.primitives import Move
-from sidestep.actors.control.recovery import Recovery
+from sidestep.actors.control.recovery import STUCK, Recovery
 from sidestep.actors.control.sequencer import Sequencer
 from sidestep.actors.rules import Rules
 from sidestep.common.errors import InputError
 from sidestep.protocol.messages import (
     NO_FEEDBACK,
     REST,
+    Checked,
     Cloud,
     Command,
     ExecutorCheckpoint,
@@ -61,6 +63,9 @@ class Executor:
             self._sequencer = Sequencer(config, keeps_property=keeps_property)
         except InputError as error:  # It matters only if the planner does ask for steps.
             self._no_sequencer = f"stopped: {error}"
+        self._follower = Follower(config)
+        self._has_witnesses = False
+        """Such a planner gets the robot free by moves that it has checked."""
         self._tracker: Tracker | None = None
         if planner and Manoeuvre in planner._motions:
             from sidestep.actors.control import tracker
@@ -87,6 +92,7 @@ class Executor:
             self._cloud_received = now
         elif isinstance(message, Intent):
             self._intent = message
+            self._has_witnesses |= isinstance(message.motion, Checked)
         elif isinstance(message, Wheels):
             self._feedback = message.feedback
         elif self._rules:
@@ -102,8 +108,13 @@ class Executor:
         sequencer = self._sequencer if isinstance(intent.motion, Steps) else None
         command = self._shielded(cloud, intent, move, age, sequencer)
         command.outcome, command.rejected = intent.outcome, intent.notes.rejected
-        if self._rules and self._rules.enforce(command, cloud) and sequencer:
+        is_vetoed = self._rules and self._rules.enforce(command, cloud)
+        if is_vetoed and sequencer:
             sequencer.held(cloud, move, None)
+        if isinstance(intent.motion, Checked):
+            command.witness = intent.motion.witness
+            if is_vetoed or command.limit or command.blocked:
+                self._follower.excuse()
         return command
 
     def save(self) -> ExecutorCheckpoint | None:
@@ -115,13 +126,15 @@ class Executor:
         if cloud.stamp - intent.stamp > self._ttl and not _is_last_word(intent):
             return Move(0.0, 0.0, "stopped: the plan is stale")
         motion, instead = intent.motion, self._instead(cloud, intent)
-        if self._sequencer and (instead or isinstance(motion, Velocity)):
+        if self._sequencer and (instead or isinstance(motion, Velocity | Checked)):
             self._sequencer.drop_plan()
         if instead:
             return instead
         match motion:
             case Velocity():
                 move = Move(motion.v, motion.omega, intent.reason)
+            case Checked():
+                move = self._follower.step(cloud, motion, intent.reason)
             case Steps() if self._sequencer:
                 move = self._sequencer.step(cloud, motion, intent.reason)
             case Steps():
@@ -130,6 +143,8 @@ class Executor:
                 move = self._tracker.step(cloud, motion, intent.reason)
             case Manoeuvre():
                 move = Move(0.0, 0.0, "stopped: manoeuvres need planner = 'manoeuvre' here too")
+        if self._has_witnesses and cloud.stuck is not None and not intent.outcome:
+            return Move(move.v, move.omega, STUCK, "stuck")
         return move._replace(blocked="no_way") if intent.is_blocked else move
 
     def _instead(self, cloud: Cloud, intent: Intent) -> Move | None:
@@ -139,6 +154,8 @@ class Executor:
         if self._feedback.is_held:
             return Move(0.0, 0.0, "waiting: the wheels are held")
         motion = intent.motion
+        if self._has_witnesses and not isinstance(motion, Steps):
+            return self._follower.resting(cloud)
         may_test = isinstance(motion, Steps) or (isinstance(motion, Velocity) and motion.may_edge)
         return self._recovery.step(cloud, may_test=may_test)
 

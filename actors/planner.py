@@ -5,7 +5,9 @@ from typing import overload
 
 from sidestep import _core
 from sidestep.actors.guidance.guide import Guide
+from sidestep.actors.guidance.pathfinder import Pathfinder
 from sidestep.actors.guidance.places import Places
+from sidestep.actors.guidance.roaming import Roaming
 from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.common.errors import InputError
 from sidestep.protocol.messages import (
@@ -21,7 +23,7 @@ from sidestep.protocol.messages import (
     showing,
 )
 from sidestep.settings.registry import PLANNERS
-from sidestep.settings.sections import Config, options_for
+from sidestep.settings.sections import Config, has_papers_property, options_for
 
 
 def make_planner(config: Config, kind: type | None = None) -> LocalPlanner:
@@ -40,21 +42,34 @@ def takes_goals(config: Config) -> bool:
     return not PLANNERS.has(config.planner) or make_planner(config).room is not None
 
 
+def _require_able(config: Config, planner: LocalPlanner) -> None:
+    """A property or a rule that the planner would not keep is refused."""
+    title = PLANNERS.title(config.planner)
+    for name, rule in config.rules.items():
+        if rule.action == "avoid" and not planner.keeps_avoid_rules:
+            raise InputError(
+                f"rules.{name}: {title} cannot avoid, as 'tasks' and 'window' can; "
+                "try the action 'warn' or 'stop'"
+            )
+    if config.goal.property and not planner._finder:
+        raise InputError(f"goal.property: {title} cannot keep one, as 'tasks' can")
+    if not (planner._checks_task_model or has_papers_property(config)):
+        raise InputError(f"tasks.property: {title} cannot keep one, as 'tasks' can")
+
+
 class Planner:
     """Raises `InputError` for settings that ask more than the planner can do."""
 
     def __init__(self, config: Config, kind: type | None = None) -> None:
         self._config, planner = config, make_planner(config, kind)
         self._planner = planner
-        for name, rule in config.rules.items():
-            if rule.action == "avoid" and not planner.keeps_avoid_rules:
-                raise InputError(
-                    f"rules.{name}: {PLANNERS.title(config.planner)} cannot avoid, as 'window' "
-                    "can; try the action 'warn' or 'stop'"
-                )
-        self._guide = planner.room and Guide(
-            config, planner.room, roams=not planner.roams, tightest=planner._tightest
-        )
+        _require_able(config, planner)
+        self._guide = None
+        if room := planner.room:
+            finder = planner._finder or Pathfinder(config, room, planner._tightest)
+            self._guide = Guide(
+                config, finder, None if planner.roams else Roaming(config, room.ample)
+            )
         if not self._guide:
             Places(config)  # A misspelt name is refused, whatever the planner.
             self.go(config.goal.point or config.mission)
@@ -83,10 +98,12 @@ class Planner:
         if isinstance(message, Cloud):
             sure = confirmed(message)
             self._cloud = showing(sure, *self._surroundings.observe(sure))
+            self._planner._observe(message, self._surroundings)
             self._intent = self._plan(self._cloud, sure)
             return self._intent
         if isinstance(message, Wheels):
             self._feedback = message.feedback
+            self._planner._hear(message)
         elif isinstance(message, Destination):
             self._obey(message)
         else:
@@ -96,6 +113,8 @@ class Planner:
     def go(self, goal: object) -> None:
         """Heads for a point or a named region, or with `None` roams."""
         if self._guide:
+            if goal is not None:
+                self._planner._require_goals()
             self._guide.set_goal(goal)
         elif goal is not None:
             raise InputError(f"{PLANNERS.title(self._config.planner)} only roams: choose another")
@@ -118,16 +137,18 @@ class Planner:
         if self._guide:
             is_held = self._feedback.is_held
             path = self._guide.path(seen, is_committed=planner._is_committed, is_held=is_held)
+        if path and path._fence:
+            cloud = showing(cloud, cloud.x + path._fence[0], cloud.y + path._fence[1])
         intent = planner.plan(cloud, path)
         # Only the guide may say that the robot has arrived.
         intent.outcome = "failed" if planner._failure else None
         if self._guide and path and not planner._failure:
-            self._guide.heed(path)
             if path.corners and path._velocity and not planner._is_committed:
                 intent.motion, intent.reason = path._velocity, path.reason
             elif not (path.corners or planner._is_committed):
                 intent.motion, intent.reason = REST, path.reason
                 intent.is_blocked, intent.outcome = path._is_blocked, path._outcome
+            self._guide.heed(path, intent.motion)
         return intent
 
     def _obey(self, destination: Destination) -> None:
@@ -137,7 +158,7 @@ class Planner:
                 return self._guide.resume()
             # The page refuses a bad goal before sending it, and here there is nobody to tell.
             with contextlib.suppress(InputError):
-                self._guide.set_goal(destination.point)
+                self.go(destination.point)
         return None
 
     def _restore(self, saved: PlannerCheckpoint) -> None:

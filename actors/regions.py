@@ -23,6 +23,15 @@ def region(config: Config, name: str, user: str, *, caution: float = 0.0) -> _co
     return _core.Region(given.centre, size, given.heading or 0.0, given.spread * (1 - caution / 4))
 
 
+def inside(name: str) -> str:
+    """How a formula says that the robot is in that region."""
+    return f"inside({spelt(name)})"
+
+
+def spelt(name: str) -> str:
+    return name if name.isascii() and name.isidentifier() else f'"{name}"'
+
+
 def meaning(
     config: Config, rule: str, signal: str, kinds: Collection[str], *, caution: float = 0.0
 ) -> tuple[str, _core.Region | None]:

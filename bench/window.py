@@ -7,6 +7,7 @@ import statistics
 import numpy as np
 
 from sidestep.actors.guidance.guide import Guide
+from sidestep.actors.guidance.pathfinder import Pathfinder
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.planners.window import WindowPlanner
 from sidestep.api.config import load_config
@@ -56,7 +57,7 @@ def _ours(config: Config, ranges: np.ndarray) -> Call:
         itertools.count(),
     )
     assert cloud is not None and planner.room is not None
-    guide = Guide(config, planner.room, roams=True)
+    guide = Guide(config, Pathfinder(config, planner.room, None), None)
 
     def step() -> None:
         # It moves to and fro, or it would think itself stuck.

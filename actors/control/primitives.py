@@ -15,6 +15,9 @@ TURN_TOLERANCE = 0.05
 PUSH_AFTER = 0.5
 PUSH = 1.3
 GIVE_UP_AFTER = 3.0
+TIMED_OUT = "a turn timed out, because the wheels do not move"
+# After turning has got nowhere, the motors are spared for this long before the next try.
+REST = 5.0
 # A turn that has crossed its target this often is as near as these wheels can get.
 MAX_CROSSINGS = 2
 # A robot that is further than this off its heading has been moved, and takes the new one.
@@ -134,7 +137,7 @@ class Turn:
             return None
 
         if self.stalls.stuck_for(self._left, cloud.stamp, robot.max_turn_rate) > GIVE_UP_AFTER:
-            raise BlockedError("a turn timed out, because the wheels do not move", "stuck")
+            raise BlockedError(TIMED_OUT, "stuck")
         # Each overshoot shows that the robot answers more sharply than its settings say.
         rate = approach_speed(abs(left), latency, robot.turn_acceleration) / 2**self._crossings
         return Move(

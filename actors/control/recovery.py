@@ -14,6 +14,7 @@ TRIES = (1, 0), (0, 1), (0, -1), (-1, 0), (0, 0), (0, 0)
 UNTESTED, TEST_TURN = 0.5, 0.1
 # With fewer points than this, the scans could not show the turn either.
 FEWEST_POINTS = 30
+STUCK = "blocked: stuck, and trying to get free"
 
 
 class Recovery:
@@ -31,7 +32,7 @@ class Recovery:
             self._stuck, self._freed, self._test = self._stuck or cloud, cloud.stamp, None
             away, turn = TRIES[int((cloud.stamp - self._stuck.stamp) / TRY) % len(TRIES)]
             v = away * math.copysign(self._speed, -math.cos(cloud.stuck))
-            return Move(v, turn * self._rate, "blocked: stuck, and trying to get free", "stuck")
+            return Move(v, turn * self._rate, STUCK, "stuck")
         if stuck := self._stuck:
             assert stuck.stuck is not None
             is_first_try = self._freed - stuck.stamp < TRY and cloud.stamp - self._freed < TRY

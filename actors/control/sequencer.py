@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.actors.control.primitives import (
+    REST,
     TURN_TOLERANCE,
     BlockedError,
     Move,
@@ -19,8 +20,6 @@ from sidestep.protocol.messages import Cloud, Steps
 from sidestep.settings.clearance import widened
 from sidestep.settings.sections import Config
 
-# After turning has got nowhere, the motors are spared for this long before the next try.
-REST = 5.0
 # Plans in a row that may end with no ground gained. A scanner taped over in front does that.
 MAX_TURNS = 8
 # Further off the route than this, in radians, the robot stops to turn.

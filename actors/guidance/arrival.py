@@ -28,4 +28,7 @@ class Arrival(Errand):
         if self._is_arriving and overrun > STILL:
             return Ending(None, "stopping at the goal")
         self._is_arriving = False
-        return Target(self._point, tolerance, "heading for the goal", self._point)
+        return self.ending_place()
+
+    def ending_place(self) -> Target:
+        return Target(self._point, self._tolerance, "heading for the goal", self._point)

@@ -11,6 +11,23 @@ from sidestep.protocol.messages import Cloud, Outcome
 SETTLING = 1.0
 
 
+class Demand(NamedTuple):
+    """A target as temporal logic, for a planner that checks it."""
+
+    parts: tuple[str, ...]
+    """Formulas over the model's labels, all of which the way from here must satisfy."""
+    regions: tuple[str, ...] = ()
+    """Those that they may name."""
+    has_point: bool = False
+    """Whether the label `goal` stands for the target's point."""
+    words: str = ""
+    """What to say in place of the target's reason, if the formulas leave a wider choice."""
+
+
+TO_THE_POINT = Demand(("F goal",), has_point=True)
+TO_FRESH_GROUND = Demand(("F fresh",))
+
+
 class Target(NamedTuple):
     point: tuple[float, float]
     radius: float
@@ -19,6 +36,9 @@ class Target(NamedTuple):
     """Patience is renewed only when this changes, or a robot could try two shut doors for ever."""
     longest: float = math.inf
     """A longer way than this would be another passage."""
+    demand: Demand = TO_THE_POINT
+    barred: tuple[str, ...] = ()
+    """The regions to keep out of on the way."""
 
 
 class Ending(NamedTuple):
@@ -34,6 +54,10 @@ class Errand(ABC):
     @abstractmethod
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
         """`overrun` is how far the robot may yet go if it is told to stop."""
+
+    def ending_place(self) -> Target | None:
+        """Where the robot must come back to, if it has more to do once it has arrived."""
+        return None
 
     def report_blocked(self, stamp: float) -> None:  # noqa: B027
         """Hears that no way to the target has been open for a while."""

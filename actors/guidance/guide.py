@@ -3,22 +3,22 @@
 import math
 from collections import Counter
 
-from sidestep import _core
 from sidestep.actors.guidance.arrival import Arrival
 from sidestep.actors.guidance.courtesy import Courtesy
 from sidestep.actors.guidance.errand import Ending, Errand, Target
 from sidestep.actors.guidance.excuses import STUCK, blindness, doubts, is_lost
 from sidestep.actors.guidance.itinerary import Itinerary
-from sidestep.actors.guidance.path import PlannedPath, Point, Room
+from sidestep.actors.guidance.path import PlannedPath, Point
+from sidestep.actors.guidance.pathfinder import Finder
 from sidestep.actors.guidance.places import Places
+from sidestep.actors.guidance.pursuit import Pursuit
 from sidestep.actors.guidance.roaming import Roaming
-from sidestep.actors.guidance.sidling import Sidling
-from sidestep.actors.guidance.tacking import Tacking
 from sidestep.actors.regions import region
-from sidestep.actors.rules import lanes, restore_histories, save_histories
+from sidestep.actors.rules import restore_histories, save_histories
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose, then
-from sidestep.protocol.messages import Cloud, PlannerCheckpoint
+from sidestep.protocol.messages import Checked, Cloud, Motion, PlannerCheckpoint
+from sidestep.protocol.witness import tasks_of
 from sidestep.settings.sections import Config, goal_point
 
 # After so many seconds with no way, another passage is tried; and then the robot looks afresh.
@@ -27,34 +27,23 @@ TRY_ANOTHER, LOOK_AFRESH = 3.0, 8.0
 SQUARE, RETRACINGS = 0.5, 4
 # A way that has led nowhere is given up, so that so many are tried within the robot's patience.
 TRIES = 3
-# Time among people uses up its patience at this share of the usual rate.
-IN_COMPANY = 0.2
-NO_PROGRESS = "it is getting no further"
+# Time among people, or edging round the dark, uses up its patience at this share of the usual rate.
+EXCUSED = 0.2
+NO_PROGRESS, NO_WAY = "it is getting no further", "no way is open"
 
 
 class Guide:
     """One lasts a whole run, so what it remembers outlives a change of goal."""
 
-    def __init__(
-        self, config: Config, room: Room, *, roams: bool, tightest: float | None = None
-    ) -> None:
-        """With `roams`, it picks places to go when there is no goal. Without, it gives no path."""
+    def __init__(self, config: Config, finder: Finder, roaming: Roaming | None) -> None:
+        """With no goal it picks places by `roaming`. Without that, it then gives no path."""
         self._config, self._places = config, Places(config)
-        self._roaming = Roaming(config, room.ample) if roams else None
-        mission = config.mission
+        self._finder, self._roaming = finder, roaming
+        mission, formula = config.mission, config.goal.property
         self._mission = None if mission is None else Itinerary(config, mission, self._places)
-        pause = min(1.0, 1.5 * config.robot.reach / config.robot.max_speed)
-        self._route = _core.Route(
-            min(tightest or math.inf, room.least),
-            room,
-            pause,
-            lanes(config),
-            config.lidar.mount[:2],
-        )
-        self._tacking, self._sidling = Tacking(room.least), Sidling(config)
-        self._has_avoid_rules = any(rule.action == "avoid" for rule in config.rules.values())
+        self._pursuit = None if formula is None else Pursuit(config, formula)
         self._courtesy = Courtesy(config.robot)
-        self._stamp, self._hindrance = math.inf, NO_PROGRESS
+        self._stamp, self._hindrance, self._shortfall = math.inf, NO_PROGRESS, ""
         self._ending: Ending | None = None
         self._leg: object = None
         self._aim: Point = math.inf, math.inf
@@ -79,6 +68,8 @@ class Guide:
             self._begin(self._mission)
         else:
             self.set_goal(self._config.goal.point)
+        if self._pursuit:
+            self._pursuit.roams = False
 
     def path(self, cloud: Cloud, *, is_committed: bool, is_held: bool) -> PlannedPath | None:
         """`is_committed` says that the robot will finish a move before it stops."""
@@ -87,8 +78,10 @@ class Guide:
         # A gap in the scans is no fault of the way's.
         elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
         self._stamp, pose = cloud.stamp, then(self._config.goal.origin, cloud.pose)
-        if self._places.names and not isinstance(self._errand, Itinerary):
+        if self._places.names and not self._has_itinerary:
             self._places.pass_by(pose[:2])
+        if self._pursuit:
+            self._pursuit.observe(pose, cloud.stamp)
         if is_held and not self._ending:
             return PlannedPath(pose, [], "waiting: the wheels are held")
         if not (errand := self._errand):
@@ -105,40 +98,40 @@ class Guide:
             self._ending = target if target.outcome else None
             prefix = "gave up: " * (target.outcome == "failed")
             return PlannedPath(pose, [], prefix + target.reason, _outcome=target.outcome)
-        self._aim = target.point
+        self._aim = target.point if target.radius else (math.inf, math.inf)
         if target.leg != self._leg:
             self._set_out(target, pose)
 
-        way = self._route.update(cloud, pose, (target.point, 0.9 * target.radius, target.longest))
-        if way:
+        path = self._finder.path(cloud, pose, target)
+        if path.corners:
             self._barred_for = 0.0
         else:
             self._bar(errand, cloud.stamp, elapsed)
-        reason = target.reason if way else f"blocked: no way is open, {target.reason}"
-        path = PlannedPath(
-            pose, way, reason, _is_blocked=not way, _room_ahead=self._route.room_ahead
-        )
+            self._shortfall = path._shortfall and f"; {path._shortfall}"
+            path.reason = f"blocked: {NO_WAY}, {target.reason}{self._shortfall}"
+            path._is_blocked = True
 
         self._courtesy.observe(cloud)
         self._keep_patience(errand, target, path, cloud, elapsed)
         if self._courtesy.is_waiting:
             path.corners, path.reason = [], f"waiting for someone to pass, {target.reason}"
-        if errand is not self._roaming:
-            self._tacking.bend(path, cloud)
-        if not self._has_avoid_rules:
-            self._sidling.bend(path, cloud, is_patient=self._courtesy.has_company)
+        has_goal, is_patient = errand is not self._roaming, self._courtesy.has_company
+        self._finder.bend(path, cloud, has_goal=has_goal, is_patient=is_patient)
         return path
 
-    def heed(self, path: PlannedPath) -> None:
-        """Takes in what was asked of a path that it gave."""
+    def heed(self, path: PlannedPath, motion: Motion) -> None:
+        """Takes in what was asked of a path that it gave, and what the robot is to do."""
+        if self._pursuit:
+            self._pursuit.task = tasks_of(motion.witness)[0] if isinstance(motion, Checked) else ""
         for point in path._avoided:
-            self._route.avoid(point)
+            self._finder.avoid(point)
         self._hindrance = path._hindrance or self._hindrance
 
     def save(self, into: PlannerCheckpoint) -> None:
         if self._ending and self._ending.outcome:
             into.ending = self._ending.outcome, self._ending.reason
         into.journey = self._mission.save() if self._mission else None
+        into.progress = self._pursuit.save() if self._pursuit else None
         into.place = self._places.last
         into.histories = save_histories(self._config, self._places.monitors)
 
@@ -146,10 +139,16 @@ class Guide:
         self._ending = Ending(*saved.ending) if saved.ending else None
         if self._mission and saved.journey:
             self._mission.restore(saved.journey)
+        if self._pursuit and saved.progress:
+            self._pursuit.restore(saved.progress)
         self._places.last = saved.place if saved.place in self._places.names else None
         restore_histories(self._config, self._places.monitors, saved.histories)
 
     def _begin(self, errand: Errand | None) -> None:
+        self._has_itinerary = isinstance(errand, Itinerary)
+        if pursuit := self._pursuit:  # The property binds for the whole run, whatever the goal.
+            pursuit.other, pursuit.roams, errand = errand, errand is None, pursuit
+            pursuit.forgive()
         self._errand, self._hindrance = errand, NO_PROGRESS
         self._ending = self._leg = None
 
@@ -169,13 +168,13 @@ class Guide:
         if before // TRY_ANOTHER < self._barred_for // TRY_ANOTHER:
             errand.report_blocked(stamp)
         if before // LOOK_AFRESH < self._barred_for // LOOK_AFRESH:
-            self._route.forget(stamp - LOOK_AFRESH)  # What barred the way may have gone since.
+            self._finder.forget(stamp - LOOK_AFRESH)  # What barred the way may have gone since.
 
     def _keep_patience(
         self, errand: Errand, target: Target, path: PlannedPath, cloud: Cloud, elapsed: float
     ) -> None:
         patience, before = self._config.goal.patience, self._idle
-        elapsed *= IN_COMPANY if self._courtesy.has_company else 1.0
+        elapsed *= EXCUSED if self._courtesy.has_company or path._is_slow else 1.0
         self._idle = 0.0 if self._has_progressed(path.pose) else self._idle + elapsed
         if path.corners and before // (patience / TRIES) < self._idle // (patience / TRIES):
             path.avoid(path.ahead(2 * self._config.robot.reach))  # This way has failed.
@@ -201,5 +200,7 @@ class Guide:
             return
         config, is_stuck = self._config, self._stuck_for > self._idle / 3
         cause = STUCK if is_stuck and self._stuck_for else blindness(config, cloud)
-        why = "no way is open" if self._barred_in_all > self._idle / 2 else self._hindrance
-        self._ending = Ending("failed", cause or f"{why}, {target.reason}")
+        why = f"{self._hindrance}, {target.reason}"
+        if self._barred_in_all > self._idle / 2:
+            why = f"{NO_WAY}, {target.reason}{self._shortfall}"
+        self._ending = Ending("failed", cause or why)

@@ -4,9 +4,9 @@ import contextlib
 import math
 
 from sidestep import _core
-from sidestep.actors.guidance.errand import Ending, Errand, Target
+from sidestep.actors.guidance.errand import Demand, Ending, Errand, Target
 from sidestep.actors.guidance.places import Places
-from sidestep.actors.regions import region
+from sidestep.actors.regions import inside, region
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud, Journey
@@ -16,6 +16,8 @@ from sidestep.settings.sections import Config
 REOPENS = 30.0
 # A way between two places may be this many times as long as the passage, plus so many metres.
 DETOUR = 1.1, 1.5
+# A leg that names more regions than this is left to the nearest goal.
+MOST_CHOICES = 8
 
 
 class Itinerary(Errand):
@@ -27,6 +29,8 @@ class Itinerary(Errand):
             raise InputError(f"mission: {error}") from None
         names = [*self._mission.regions, *places.names]
         self._regions = {name: region(config, name, "mission") for name in names}
+        self._propositions = [inside(name) for name in self._mission.regions]
+        self._leg: tuple[bytes, Demand | None] = b"", None
         self._route: list[str] = []
         self._goals: tuple[str, ...] = ()
         self._abandoned: set[str] = set()
@@ -67,16 +71,16 @@ class Itinerary(Errand):
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
         mission, stamp = self._mission, cloud.stamp
-        inside = [name for name, area in self._regions.items() if area.contains(*pose[:2])]
-        places, goals = self._places, mission.step(inside)
-        if mission.matched and set(goals) <= set(inside):
+        around = [name for name, area in self._regions.items() if area.contains(*pose[:2])]
+        places, goals = self._places, mission.step(around)
+        if mission.matched and set(goals) <= set(around):
             return Ending("reached", "completed the mission")
         if self._has_lasted(not goals, stamp):
             return Ending("failed", "the mission can no longer be met")
         if not goals:
             return Ending(None, "waiting: the mission has no goal just now")
 
-        here = [name for name in inside if name in places.names]
+        here = [name for name in around if name in places.names]
         expected = [name for name in self._route[:1] if name in here]
         if expected or (here and places.last not in here):
             if (name := (expected or here)[0]) != places.last:
@@ -115,7 +119,26 @@ class Itinerary(Errand):
         given = regions[name]
         radius = min(given.size) / 2 if given.size else given.radius or self._config.goal.tolerance
         reason = f"heading for {goal}" + f", by way of {name}" * (name != goal)
-        if last is None or last == name or name not in self._places.names:
-            return Target(given.centre, radius, reason, self._goals)
-        length = math.dist(regions[last].centre, given.centre)
-        return Target(given.centre, radius, reason, self._goals, DETOUR[0] * length + DETOUR[1])
+        longest, barred = math.inf, tuple(each for each in self._mission._barred if each != name)
+        if last and last != name and name in self._places.names:
+            longest = DETOUR[0] * math.dist(regions[last].centre, given.centre) + DETOUR[1]
+        demand = self._demand(name, barred)
+        return Target(given.centre, radius, reason, self._goals, longest, demand, barred)
+
+    def _demand(self, name: str, barred: tuple[str, ...]) -> Demand:
+        """The mission's whole leg, with its choices, unless a route or a rule has made them."""
+        if not (self._places.names or self._places.monitors or self._abandoned):
+            if (stage := self._mission._save()) != self._leg[0]:
+                self._leg = stage, self._whole_leg()
+            if self._leg[1]:
+                return self._leg[1]
+        bans = (f"G !{inside(each)}" for each in barred)
+        return Demand((*bans, f"F {inside(name)}"), (*barred, name))
+
+    def _whole_leg(self) -> Demand | None:
+        """There is none if it has too many choices to be checked at once."""
+        leg = self._mission._leg(self._propositions) or ""
+        named = zip(self._mission.regions, self._propositions, strict=True)
+        regions = tuple(region for region, text in named if text in leg)
+        words = f"heading for {' or '.join(self._goals)}"
+        return Demand((leg,), regions, words=words) if 0 < len(regions) <= MOST_CHOICES else None

@@ -37,10 +37,16 @@ class PlannedPath:
     _outcome: Outcome | None = None
     _avoided: list[Point] = field(default_factory=list)
     _hindrance: str | None = None
+    _is_slow: bool = False
+    """Whether it zigzags, so that the robot gains little on the way."""
     _is_tacking: bool = False
     """Whether it matters that the robot keeps to the first stretch's very direction."""
     _velocity: Velocity | None = None
     """Takes the place of what the planner asks for."""
+    _fence: tuple[bytes, bytes] | None = None
+    """The x and y of points that the planner is to take for obstacles."""
+    _shortfall: str = ""
+    """If no way is open, what could not be done, and where."""
     _room_ahead: Callable[[float], float] = field(default=lambda _: math.inf, repr=False)
     """The least clearance over so many metres of it."""
 

@@ -4,6 +4,7 @@ import cmath
 import math
 
 from sidestep.actors.guidance.path import PlannedPath, beyond
+from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
 
 # It drives so many radians off its way, and changes sides once it is so many metres off it.
@@ -17,22 +18,33 @@ LEFT_OVER = 0.05
 FEWEST_POINTS = 30
 
 
-class Tacking:
-    def __init__(self, least_room: float) -> None:
-        self._room = least_room + 2 * SWING
-        self._doubt, self._guessed, self._wall = 0.0, complex(math.inf), 0.0
-        self._side, self._off, self._place = 1.0, 0.0, 0j
+class BareWall:
+    """Notices that the robot is guessing its progress along a wall."""
 
-    def bend(self, path: PlannedPath, cloud: Cloud) -> None:
-        (doubt, _, direction), here = cloud.doubt, complex(*path.pose[:2])
-        step, self._place = here - self._place, here
+    def __init__(self) -> None:
+        self._doubt, self._guessed, self._wall = 0.0, complex(math.inf), 0.0
+
+    def direction(self, cloud: Cloud, pose: Pose) -> float | None:
+        """That of the wall, in the frame of `pose`."""
+        (doubt, _, direction), here = cloud.doubt, complex(pose[0], pose[1])
         if doubt > self._doubt and len(cloud.x) > 4 * FEWEST_POINTS:
             # The doubt is greatest along the wall, unless it is only what a measurement left over.
             if doubt > LEFT_OVER or abs(here - self._guessed) > LINGER:
-                self._wall = direction + path.pose[2] - cloud.pose[2]
+                self._wall = direction + pose[2] - cloud.pose[2]
             self._guessed = here
         self._doubt = doubt
-        if not path.corners or abs(here - self._guessed) > LINGER:
+        return self._wall if abs(here - self._guessed) <= LINGER else None
+
+
+class Tacking:
+    def __init__(self, least_room: float) -> None:
+        self._room, self._wall = least_room + 2 * SWING, BareWall()
+        self._side, self._off, self._place = 1.0, 0.0, 0j
+
+    def bend(self, path: PlannedPath, cloud: Cloud) -> None:
+        wall, here = self._wall.direction(cloud, path.pose), complex(*path.pose[:2])
+        step, self._place = here - self._place, here
+        if not path.corners or wall is None:
             self._off = 0.0
             return
         way = complex(*path.ahead(2 * LOOK)) - here
@@ -42,7 +54,7 @@ class Tacking:
         self._off += (step * way.conjugate()).imag / abs(way)
         if abs(self._off) > SWING:
             self._side = -math.copysign(1.0, self._off)
-        slant = math.remainder(cmath.phase(way) - self._wall, math.pi)
+        slant = math.remainder(cmath.phase(way) - wall, math.pi)
         if abs(slant) < SLANT:
             heading = cmath.phase(way) - slant + self._side * SLANT
             bend = here + cmath.rect(LOOK, heading)

@@ -1,4 +1,4 @@
-"""How narrow a gap a planner that steers by the dynamic window can creep through."""
+"""How narrow a gap the dynamic window can creep through."""
 
 from sidestep.settings.sections import Config
 

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any
 
+from sidestep import _core
 from sidestep.actors.guidance.path import PlannedPath, Room, as_seen
 from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.planners.shapes import shape
@@ -25,13 +26,17 @@ class PluginPlanner(LocalPlanner):
     def __init__(self, title: str, kind: Any, config: Config, options: Options) -> None:
         self._watchdog = Watchdog(title)
         self._path: PlannedPath | None = None
+        self._inner: LocalPlanner | None = None
+        """The planner, if it has the private part of the protocol too."""
 
         def make() -> None:
             planner = self._planner = kind(config, options)
             if not callable(getattr(planner, "plan", None)):
                 raise InputError("it has no method plan(cloud, path)")
             self.room = _room(getattr(planner, "room", None))
-            self._tightest = planner._tightest if isinstance(planner, LocalPlanner) else None
+            if isinstance(planner, LocalPlanner):
+                self._tightest, self._finder = planner._tightest, planner._finder
+                self._inner = planner
             for ability in "roams", "keeps_avoid_rules":
                 setattr(self, ability, bool(getattr(planner, ability, False)))
 
@@ -57,9 +62,13 @@ class PluginPlanner(LocalPlanner):
     def restore(self, saved: bytes) -> None:
         self._call("restore", lambda _: None, saved)
 
+    def _observe(self, seen: Cloud, surroundings: _core.Surroundings) -> None:
+        if self._inner:
+            self._inner._observe(seen, surroundings)
+
     @property
     def _is_committed(self) -> bool:
-        return isinstance(self._planner, LocalPlanner) and self._planner._is_committed
+        return bool(self._inner and self._inner._is_committed)
 
     def _call(self, name: str, check: Callable[[Any], Any], *arguments: object) -> Any:
         if self._failure or not (method := getattr(self._planner, name, None)):

@@ -3,8 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+from sidestep import _core
 from sidestep.actors.guidance.path import PlannedPath, Room
-from sidestep.protocol.messages import Cloud, Evidence, Intent, Steps, Velocity
+from sidestep.actors.guidance.pathfinder import Finder
+from sidestep.protocol.messages import Cloud, Evidence, Intent, Steps, Velocity, Wheels
 
 
 class LocalPlanner(ABC):
@@ -23,9 +25,11 @@ class LocalPlanner(ABC):
     _motions: ClassVar[set[type]] = {Velocity, Steps}
     """The executor prepares a controller for each kind."""
     _checks_task_model: ClassVar[bool] = False
-    """Whether its plans are paths of the 15-state model, under `tasks.property`."""
+    """Whether it keeps `tasks.property`."""
     _tightest: float | None = None
     """The clearance through which it can creep, if that is under its least."""
+    _finder: Finder | None = None
+    """What finds its way in place of the guide's grid, and checks properties."""
     _failure: str | None = None
     """How a plug-in has broken this protocol, if it has."""
 
@@ -43,6 +47,15 @@ class LocalPlanner(ABC):
 
     def restore(self, saved: bytes) -> None:  # noqa: B027
         """Is given that by its successor, before the first scan."""
+
+    def _observe(self, seen: Cloud, surroundings: _core.Surroundings) -> None:  # noqa: B027
+        """Is shown each scan before the guide is."""
+
+    def _hear(self, wheels: Wheels) -> None:  # noqa: B027
+        """Is told what came of its last intent."""
+
+    def _require_goals(self) -> None:  # noqa: B027
+        """Raises `InputError` if its settings allow it only to roam."""
 
     @property
     def _is_committed(self) -> bool:

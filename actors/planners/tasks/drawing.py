@@ -1,7 +1,5 @@
 """The evidence for a plan of tasks: its partitions, its labels, and its path through the model."""
 
-import math
-
 from sidestep import _core
 from sidestep.actors.planners.shapes import box, shape
 from sidestep.protocol.messages import Cloud, Evidence, Motion, Steps
@@ -21,8 +19,7 @@ def explain_plan(settings: Tasks, plan: _core.Plan, cloud: Cloud, steps: Motion)
         shape("dots", "shut", [point], "".join(tasks)) for tasks, point in plan.rejected.items()
     ]
     path: list[int] = []
-    # A turn towards new ground is no path of the model.
-    if isinstance(steps, Steps) and steps.tasks in plan.alternatives and steps.turn == math.pi / 2:
+    if isinstance(steps, Steps) and steps.tasks in plan.alternatives:
         path = [0]
         for task in steps.tasks:
             path.append(_SUCCESSORS[path[-1], "S" if task == "0" else task])

@@ -92,7 +92,9 @@ class Navigator:
         *_, command = self._pipeline.step(sweep, now)
         # The command is taken to be obeyed, unless the next step's feedback says otherwise.
         self._wheels = Wheels(command.v, command.omega, command.reason, command.stamp, time=now)
+        self._wheels.is_blocked = command.blocked is not None
         self._pipeline.lidar.step(self._wheels, now)
+        self._pipeline.planner.step(self._wheels, now)
         command.stamp = stamp
         return command
 

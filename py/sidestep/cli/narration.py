@@ -50,9 +50,8 @@ class Narrator:
         Without a simulated world there is no `truth`, and nothing is known of collisions.
         """
         # A mission may go round for ever, but a goal that was not reached in time has been missed.
-        missed = self.outcome in ("failed", "unsure") or (
-            self._config.goal.point and not self.outcome
-        )
+        has_end = self._config.has_destination and not self._config.mission
+        missed = self.outcome in ("failed", "unsure") or (has_end and not self.outcome)
         self.has_failed = bool(missed or (truth and truth.collisions))
         distance = truth.distance if truth else odometer
         if not self._as_json:

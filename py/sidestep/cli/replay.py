@@ -11,6 +11,7 @@ from sidestep.api.config import as_settings, load_config, restore_config
 from sidestep.cli import options as shared
 from sidestep.common.errors import InputError, printable
 from sidestep.protocol.messages import Command, Message
+from sidestep.protocol.witness import as_plain
 
 if TYPE_CHECKING:
     from sidestep.simulation.replay import Difference
@@ -34,7 +35,8 @@ def run(options: argparse.Namespace) -> int:
     if options.config:
         # Other settings, but the same errand.
         stored = as_settings(restore_config(recording.settings()))
-        errand = {key: stored.get(key) for key in ("goal.point", "goal.origin", "mission")}
+        keys = "goal.point", "goal.property", "goal.origin", "mission"
+        errand = {key: stored.get(key) for key in keys}
         config = load_config(options.config, errand | overrides)
     else:
         config = restore_config(recording.settings(), overrides)
@@ -49,7 +51,7 @@ def run(options: argparse.Namespace) -> int:
     if options.json:
         counts = {name: getattr(replay, name) for name in ("commands", "changed", "moved", "gap")}
         builds = {"made_by": recording.made_by, "replayed_by": build_name()}
-        first = replay.first and dataclasses.asdict(replay.first)
+        first = replay.first and _as_plain(replay.first)
         print(json.dumps({"identical": identical, **counts, "first": first, **builds}))
         return int(not identical)
 
@@ -71,6 +73,14 @@ def run(options: argparse.Namespace) -> int:
         maker = "Another kind of processor" if is_ours else "Another release"
         print(f"{maker} made it: {printable(recording.made_by)}, and this is {build_name()}.")
     return 1
+
+
+def _as_plain(difference: "Difference") -> dict[str, object]:
+    fields = dataclasses.asdict(difference)
+    for side in "recorded", "replayed":
+        if witness := getattr(getattr(difference, side), "witness", None):
+            fields[side]["witness"] = as_plain(witness)
+    return fields
 
 
 def _show(title: str, difference: "Difference") -> None:

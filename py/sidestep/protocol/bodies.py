@@ -15,6 +15,7 @@ from sidestep.common.schema import Between, build
 from sidestep.protocol.messages import (
     CERTAIN,
     NO_FEEDBACK,
+    Checked,
     Choice,
     Cloud,
     Command,
@@ -30,13 +31,14 @@ from sidestep.protocol.messages import (
     Velocity,
     Wheels,
 )
+from sidestep.protocol.witness import Witness
 
 Table = dict[str, Any]
 
 
 @dataclass
 class FlatIntent:
-    """`leg` counts before `velocity`, and that before `tasks`. The last three are extras."""
+    """`leg` counts first, then `velocity`, `witness` and `tasks`. The last five are extras."""
 
     stamp: float
     tasks: Annotated[tuple[Task, ...], Between(0, 64)] = ()
@@ -52,6 +54,8 @@ class FlatIntent:
     may_edge: bool = False
     is_blocked: bool = False
     errand: Annotated[str, Between(0, 4000)] = ""
+    witness: Witness | None = None
+    room: float = 0.0
 
 
 def layout_of(kind: type) -> type:
@@ -95,7 +99,7 @@ def join(kind: type, body: Any, extra: Any, time: float) -> Message:
 def checked(intent: Intent) -> Intent:
     """A copy with plain numbers in it. Raises `InputError` if the wire would not carry it."""
     fields = _flattened(intent)
-    fields |= {key: vars(fields[key]) for key in ("choice", "leg") if fields[key]}
+    fields |= {key: vars(fields[key]) for key in ("choice", "leg", "witness") if fields[key]}
     return _typed(build(FlatIntent, fields))
 
 
@@ -109,6 +113,10 @@ def _flattened(intent: Intent) -> Table:
         fields["velocity"], fields["may_edge"] = (motion.v, motion.omega), motion.may_edge
     elif isinstance(motion, Manoeuvre):
         fields["leg"] = motion
+    elif isinstance(motion, Checked):
+        # An executor that knows no witness holds the course.
+        fields |= vars(motion)
+        fields["tasks"], fields["errand"] = ("0",), intent.reason.partition(";")[0]
     else:
         raise InputError(f"its motion must be a Velocity or Steps, not {motion!r:.60}")
     return fields
@@ -120,6 +128,8 @@ def _typed(flat: FlatIntent) -> Intent:
         motion = flat.leg
     elif flat.velocity:
         motion = Velocity(*flat.velocity, flat.may_edge)
+    elif flat.witness and flat.course is not None:
+        motion = Checked(flat.witness, flat.course, flat.room)
     else:
         motion = Steps(flat.tasks, flat.straight, flat.turn, flat.course, flat.errand)
     intent = Intent(flat.stamp, motion, flat.reason, flat.is_blocked, flat.outcome)
@@ -138,12 +148,14 @@ def _implied_by_intent(body: Table) -> Table:
         "may_edge": has_velocity and not body.get("choice"),
         "is_blocked": (has_velocity or bool(body.get("leg"))) and _says_blocked(body),
         "errand": "" if body.get("course") is None else str(body.get("reason")).partition(";")[0],
+        "witness": None,
+        "room": 0.0,
     }
 
 
 def _implied_by_command(body: Table) -> Table:
     cause = "shield" if body.get("limit") else "no_way"
-    return {"blocked": cause if _says_blocked(body) else None}
+    return {"blocked": cause if _says_blocked(body) else None, "witness": None}
 
 
 def _implied_by_wheels(body: Table) -> Table:

@@ -13,6 +13,7 @@ from sidestep import _core
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.common.schema import Between
+from sidestep.protocol.witness import Witness
 
 Task = Literal["0", "S", "L", "R"]
 Limit = Literal["speed", "stale", "covered", "dark", "unseen", "range", "obstacle"]
@@ -144,7 +145,18 @@ class Manoeuvre:
     period: Annotated[int, Between(0, 400)]
 
 
-Motion = Velocity | Steps | Manoeuvre
+@dataclass
+class Checked:
+    """Run the first task of this witness."""
+
+    witness: Witness
+    course: float
+    """The heading that the task ends with, in the frame of the cloud's pose."""
+    room: float
+    """How far the robot may stray from the first straight, within the checked clearance."""
+
+
+Motion = Velocity | Steps | Manoeuvre | Checked
 REST = Velocity(0.0, 0.0)
 
 
@@ -194,6 +206,8 @@ class Command:
     """How many of the planner's candidates each rule rejected."""
     blocked: Blockage | None = None
     """What keeps the robot from getting on, if anything does."""
+    witness: Witness | None = None
+    """The checked path that this is the start of, if the planner has one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -316,6 +330,8 @@ class PlannerCheckpoint:
     histories: Histories
     planner: bytes
     """Whatever the planner has saved of its own."""
+    progress: tuple[str, tuple[Annotated[int, Between(0, 1e9)], ...]] | None = None
+    """`goal.property`, and the states that its automaton is in."""
 
 
 @dataclass

@@ -33,6 +33,7 @@ Model = Literal["A1", "A2M8", "A2M7", "A2M12", "A3", "C1", "S1", "S2"]
 AngleUnit = Literal["deg", "rad"]
 DistanceUnit = Literal["mm", "cm", "m", "in", "ft"]
 Direction = Literal["clockwise", "anticlockwise"]
+PAPERS_PROPERTY = "safe U (safe & horizon)"
 
 
 @dataclass(frozen=True)
@@ -236,6 +237,7 @@ class Goal:
     origin: tuple[Offset, Offset, Offset]
     count_from_start: bool
     point: Point | None = None
+    property: Annotated[str, Between(1, 10_000)] | None = None
 
 
 @dataclass(frozen=True)
@@ -289,7 +291,7 @@ class Config:
 
     @property
     def has_destination(self) -> bool:
-        return bool(self.goal.point or self.mission)
+        return bool(self.goal.point or self.mission or self.goal.property)
 
     @property
     def outputs(self) -> Servo | Bridge:
@@ -316,6 +318,10 @@ def require_usable_tasks(config: Config) -> None:
     size = "the reach of robot.footprint" if config.robot.footprint else "robot.radius"
     _require_order(size, config.robot.reach, "tasks.d_safe", tasks.d_safe)
     _require_order("tasks.look", tasks.look, "lidar.max_range", config.lidar.max_range)
+
+
+def has_papers_property(config: Config) -> bool:
+    return config.tasks.property.replace(" ", "") == PAPERS_PROPERTY.replace(" ", "")
 
 
 def options_for(config: Config, name: str) -> Options:

@@ -61,8 +61,11 @@ class World:
         """`config` for a robot at that start, with what this world asks of it."""
         pose = self.start(start)
         if self.missions:
-            mission = config.mission or self.missions.get(start or next(iter(self.starts)))
-            changes = {"goal.origin": pose, "mission": None if config.goal.point else mission}
+            own = self.missions.get(start or next(iter(self.starts)))
+            changes = {
+                "goal.origin": pose,
+                "mission": config.mission if config.has_destination else own,
+            }
             if config.regions:
                 return load_config(overrides=as_settings(config) | changes)
             raise InputError("this world's missions need settings with regions: give --config")

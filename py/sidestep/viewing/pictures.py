@@ -102,7 +102,7 @@ class Easel:
         ]:
             for row, line in enumerate(textwrap.wrap(text, width, max_lines=lines)):
                 self._text((left, top + 1.3 * size * row), line, ink, size, "la")
-        if model := self._stage["model"]:
+        if (model := self._stage["model"]) and not snapshot["is_unfolded"]:
             self._model(model, snapshot["labels"], snapshot["path"])
 
     def _model(self, model: dict[str, Any], labels: Sequence[Any], path: Sequence[int]) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from sidestep import _core
 from sidestep.common.poses import Pose, between
 from sidestep.protocol.messages import (
+    Checked,
     Cloud,
     Command,
     Destination,
@@ -19,6 +20,7 @@ from sidestep.protocol.messages import (
     Vitals,
     Wheels,
 )
+from sidestep.protocol.witness import tasks_of
 from sidestep.settings.registry import PLANNERS
 from sidestep.settings.sections import Config
 
@@ -84,9 +86,13 @@ class Snapshots:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._latest: dict[type, Any] = {}
+        self._is_unfolded = False
+        """Whether the plans are other than paths of the 15-state model, which is then not shown."""
 
     def take(self, message: Message) -> None:
         self._latest[type(message)] = message
+        if isinstance(message, Intent):
+            self._is_unfolded = not isinstance(message.motion, Steps)
 
     def now(self) -> Snapshot:
         latest, snapshot = self._latest, Snapshot(shapes=[], labels=[], path=[], health={})
@@ -105,6 +111,7 @@ class Snapshots:
             if cloud and command and command.obstacle
             else []
         )
+        snapshot["is_unfolded"] = self._is_unfolded
         return snapshot | _words(latest.get(Intent), command, latest.get(Wheels))
 
 
@@ -116,6 +123,9 @@ def _words(intent: Intent | None, command: Command | None, wheels: Wheels | None
         name, rejected = f"Plan {''.join(tasks)}: " * bool(tasks), intent.notes.rejected or {}
         counts = [f"{rule} {count}" for rule, count in rejected.items() if count]
         plan = _sentence(name + intent.reason)
+        if isinstance(intent.motion, Checked):
+            witness = intent.motion.witness
+            plan += f" The witness {tasks_of(witness, 24)} satisfies {witness.property}."
         plan += f" Candidates rejected: {', '.join(counts)}." * bool(counts)
     shield = "No command yet."
     if command:

@@ -34,6 +34,12 @@ impl<'a> Points<'a> {
         Self { x: self.y, y: self.x }
     }
 
+    /// The first `count` points, and the rest.
+    #[inline]
+    pub fn split_at(self, count: usize) -> (Self, Self) {
+        (self.first(count), Self { x: &self.x[count..], y: &self.y[count..] })
+    }
+
     /// The first `count` points.
     #[inline]
     pub fn first(self, count: usize) -> Self {
@@ -80,6 +86,35 @@ impl Cloud {
     pub fn extend(&mut self, points: Points) {
         self.x.extend_from_slice(points.x);
         self.y.extend_from_slice(points.y);
+    }
+
+    /// Adds those of `points` that are wanted, with no branch that depends on them.
+    #[inline]
+    pub fn extend_where(
+        &mut self,
+        points: impl Iterator<Item = [f32; 2]>,
+        is_wanted: impl Fn([f32; 2]) -> bool,
+    ) {
+        let mut count = self.x.len();
+        self.resize(count + points.size_hint().0);
+        for point in points {
+            [self.x[count], self.y[count]] = point;
+            count += usize::from(is_wanted(point));
+        }
+        self.resize(count);
+    }
+
+    /// Turns every point about the origin.
+    pub fn rotate(&mut self, angle: f64) {
+        let (sin, cos) = (angle as f32).sin_cos();
+        for (x, y) in self.x.iter_mut().zip(&mut self.y) {
+            (*x, *y) = (cos * *x - sin * *y, sin * *x + cos * *y);
+        }
+    }
+
+    fn resize(&mut self, count: usize) {
+        self.x.resize(count, 0.0);
+        self.y.resize(count, 0.0);
     }
 
     /// Borrows the points.

@@ -1,5 +1,5 @@
-//! Going somewhere. A [`Route`] leads over what the robot remembers seeing, and the [`Window`] finds
-//! the velocity that follows it best without breaking a rule.
+//! Going somewhere, over what the robot remembers seeing. The model checker of [`tasks`] finds its own
+//! way. Other planners follow a [`Route`], as the [`Window`] does without breaking a rule.
 
 mod bundle;
 mod clearance;
@@ -15,6 +15,7 @@ mod rules;
 mod search;
 mod settings;
 mod sight;
+pub mod tasks;
 mod trajectory;
 mod window;
 

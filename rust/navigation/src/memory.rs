@@ -15,14 +15,30 @@ const CAPACITY: usize = 100_000;
 const RANGE: f64 = 6.0;
 /// What was seen from within this many metres is taken to be no reflection.
 const CLOSE: f64 = 1.2;
+/// Of a denser scan than this many points, each scan adds another share.
+const ENOUGH: usize = 360;
+/// The seconds from one search for what has gone to the next.
+const REVIEW: f64 = 0.45;
+
+/// How much of what it remembers the robot goes by.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Belief {
+    All,
+    /// Not what might have been seen in a mirror.
+    Unreflected,
+    /// Nor the places to which a pane is only presumed to extend.
+    Sure,
+}
 
 #[derive(Debug)]
 pub(crate) struct Memory {
     cell: f64,
     /// The latest point in each cell.
     points: FxHashMap<[i32; 2], Mark>,
-    pub(crate) panes: Panes,
+    panes: Panes,
     passers: Passers,
+    reviewed: f64,
+    scans: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +46,8 @@ struct Mark {
     point: Point,
     stamp: f64,
     was_close: bool,
+    /// Whether beams went past it at the last review.
+    was_missed: bool,
 }
 
 impl Memory {
@@ -39,29 +57,60 @@ impl Memory {
             points: FxHashMap::default(),
             panes: Panes::default(),
             passers: Passers::default(),
+            reviewed: f64::NAN,
+            scans: 0,
         }
     }
 
+    /// Takes in a scan, and calls `found` with each point that is new.
+    pub(crate) fn observe(&mut self, sight: &Sight, found: impl FnMut(Point)) {
+        if !(0.0..REVIEW).contains(&(sight.stamp - self.reviewed)) {
+            self.reviewed = sight.stamp;
+            self.review(sight);
+        }
+        self.add(sight, found);
+    }
+
     /// Forgets what has gone.
-    pub(crate) fn review(&mut self, sight: &Sight) {
+    fn review(&mut self, sight: &Sight) {
         self.panes.review(sight);
         let to_robot = sight.pose.inverse().transform();
-        self.points.retain(|_, &mut Mark { point, .. }| {
-            !Some(to_robot(point)).filter(is_near).is_some_and(|point| sight.sees_past(point))
+        self.points.retain(|_, mark| {
+            let place = to_robot(mark.point);
+            let is_missed = is_near(&place) && sight.sees_past(place);
+            // Beams can slip past a thin thing, or one that is edge on. Close by, that is not risked.
+            let is_gone = is_missed && (mark.was_missed || dot(place, place) > CLOSE * CLOSE);
+            mark.was_missed = is_missed;
+            !is_gone
         });
     }
 
-    pub(crate) fn add(&mut self, sight: &Sight) {
+    fn add(&mut self, sight: &Sight, mut found: impl FnMut(Point)) {
         let (to_floor, cells_a_metre) = (sight.pose.transform(), self.cell.recip());
         let is_passer = self.passers.among(sight);
-        for seen in sight.points.iter().map(|point| point.map(f64::from)).filter(is_near) {
+        let (mut last, mut was_known) = ([i32::MAX; 2], false);
+        let stride = (sight.points.x().len() / ENOUGH).max(1);
+        self.scans = self.scans.wrapping_add(1);
+        let sample = sight.points.iter().skip(self.scans % stride).step_by(stride);
+        for seen in sample.map(|point| point.map(f64::from)).filter(is_near) {
             let (was_close, point) = (dot(seen, seen) < CLOSE * CLOSE, to_floor(seen));
-            let mark = Mark { point, stamp: sight.stamp, was_close };
-            match self.points.entry(cell_of(point, cells_a_metre)) {
+            let mark = Mark { point, stamp: sight.stamp, was_close, was_missed: false };
+            let cell = cell_of(point, cells_a_metre);
+            let [dx, dy] = [0, 1].map(|axis| cell[axis].abs_diff(last[axis]));
+            if dx.max(dy) == 0 {
+                continue;
+            }
+            // What lies just beside something that is remembered is that thing, but for noise.
+            let is_beside = std::mem::take(&mut was_known) && dx.max(dy) == 1;
+            last = cell;
+            match self.points.entry(cell) {
                 Entry::Occupied(mut old) => {
                     old.insert(Mark { was_close: was_close | old.get().was_close, ..mark });
+                    was_known = true;
                 }
-                Entry::Vacant(cell) if !is_passer(seen) => _ = cell.insert(mark),
+                Entry::Vacant(cell) if is_beside || !is_passer(seen) => {
+                    found(cell.insert(mark).point)
+                }
                 Entry::Vacant(_) => {}
             }
         }
@@ -81,20 +130,26 @@ impl Memory {
         self.panes.forget(stamp);
     }
 
-    /// Replaces `places` with those where a pane probably is, although it has not answered there.
-    pub(crate) fn presume(&self, places: &mut Vec<Point>) {
+    /// The beliefs to try in turn. Where there is a mirror, the walls that shut every way may not be there.
+    pub(crate) fn beliefs(&self) -> &'static [Belief] {
+        match self.panes.are_about() {
+            true => &[Belief::All, Belief::Unreflected, Belief::Sure],
+            false => &[Belief::All],
+        }
+    }
+
+    pub(crate) fn points(&self, belief: Belief) -> impl Iterator<Item = Point> {
         let is_solid = |place| {
             let [x, y] = cell_of(place, self.cell.recip());
             (-1..=1).any(|i| (-1..=1).any(|j| self.points.contains_key(&[x + i, y + j])))
         };
-        places.clear();
-        self.panes.extend(is_solid, places);
-    }
-
-    /// With `only_sure`, it leaves out whatever might have been seen in a mirror.
-    pub(crate) fn points(&self, only_sure: bool) -> impl Iterator<Item = Point> {
-        let marks = self.points.values().filter(move |mark| mark.was_close || !only_sure);
-        marks.map(|mark| mark.point).chain(self.panes.points())
+        let mut presumed = Vec::new();
+        if belief != Belief::Sure {
+            self.panes.extend(is_solid, &mut presumed);
+        }
+        let marks =
+            self.points.values().filter(move |mark| mark.was_close || belief == Belief::All);
+        marks.map(|mark| mark.point).chain(self.panes.points()).chain(presumed)
     }
 }
 

@@ -3,12 +3,14 @@
 use sidestep_geometry::{Point, Segment, cross, length, minus};
 
 use crate::Region;
-use crate::memory::Memory;
+use crate::memory::{Belief, Memory};
 use crate::search::{Goal, Room, Search};
 use crate::sight::Sight;
 
-/// The search looks no further from the robot than this many cells.
-const EXTENT: f64 = 600.0;
+/// The search covers what is remembered within so many cells of the robot, and so many of the unknown
+/// ground towards the goal.
+const EXTENT: f64 = 2500.0;
+const BEYOND: f64 = 600.0;
 /// Searches are spaced so that they take up this many cells a second, and by these seconds.
 const EFFORT: f64 = 30_000.0;
 const PAUSE: [f64; 2] = [0.2, 3.0];
@@ -20,11 +22,10 @@ pub struct Route {
     search: Search,
     room: Room,
     pause: f64,
-    reviewed: f64,
     goal: Point,
     way: Vec<Point>,
     avoided: Vec<Point>,
-    presumed: Vec<Point>,
+    fence: Vec<Point>,
     searched: f64,
 }
 
@@ -32,18 +33,17 @@ impl Route {
     /// For a robot that needs this room. While nothing cuts its way, it searches every `pause` seconds.
     /// No way leads against one of the `lanes`.
     pub fn new(room: Room, pause: f64, lanes: &[Region]) -> Self {
-        let cell = (room.easy / 7.5).max(0.04);
+        let cell = room.cell();
         let (memory, search) = (Memory::new(cell), Search::new(cell, room, lanes));
         Self {
             memory,
             search,
             room,
             pause,
-            reviewed: f64::NAN,
             goal: [f64::NAN; 2],
             way: Vec::new(),
             avoided: Vec::new(),
-            presumed: Vec::new(),
+            fence: Vec::new(),
             searched: f64::NAN,
         }
     }
@@ -51,11 +51,7 @@ impl Route {
     /// Takes in a scan, and gives the corners of a way from the robot to `goal`.
     /// There are none if what it remembers leaves no way.
     pub fn update(&mut self, sight: &Sight, goal: Goal) -> &[Point] {
-        if !(0.0..PAUSE[0]).contains(&(sight.stamp - self.reviewed)) {
-            self.reviewed = sight.stamp;
-            self.memory.review(sight);
-        }
-        self.memory.add(sight);
+        self.memory.observe(sight, |_| {});
         let here = [sight.pose.x, sight.pose.y];
         let pause = (self.search.effort as f64 / EFFORT).max(self.pause).clamp(PAUSE[0], PAUSE[1]);
         let since = sight.stamp - self.searched;
@@ -64,18 +60,14 @@ impl Route {
             self.avoided.retain(|_| goal.point == self.goal);
             (self.goal, self.searched) = (goal.point, sight.stamp);
             let corners = self.corners(here, goal.longest);
-            // Where there is a mirror, the walls that seem to shut every way may not be there.
-            self.memory.presume(&mut self.presumed);
-            for (only_sure, presumed) in
-                [(false, &*self.presumed), (true, &*self.presumed), (true, &[])]
-            {
+            for &belief in self.memory.beliefs() {
                 let points = self
                     .memory
-                    .points(only_sure)
-                    .chain(self.avoided.iter().chain(presumed).copied());
+                    .points(belief)
+                    .chain(self.avoided.iter().chain(&self.fence).copied());
                 self.search.grid.fill(corners, points);
                 self.search.find(corners, here, goal, &mut self.way);
-                if !(self.way.is_empty() && self.memory.panes.are_about()) {
+                if !self.way.is_empty() {
                     break;
                 }
             }
@@ -109,6 +101,11 @@ impl Route {
         self.searched = f64::NAN;
     }
 
+    /// Takes these points for obstacles, in place of the last fence.
+    pub fn set_fence(&mut self, fence: Vec<Point>) {
+        (self.fence, self.searched) = (fence, f64::NAN);
+    }
+
     /// Forgets what was last seen at or before `stamp`, so that the robot goes to look again.
     pub fn forget(&mut self, stamp: f64) {
         self.memory.forget(stamp);
@@ -118,18 +115,20 @@ impl Route {
 
     /// Holds the robot, the goal and all that is remembered, with room to go round.
     fn corners(&self, here: Point, longest: f64) -> [Point; 2] {
-        let (mut low, mut high) = (here, here);
+        let (mut low, mut high, cell) = (here, here, self.search.grid.cell());
+        let towards = [0, 1]
+            .map(|at| self.goal[at].clamp(here[at] - BEYOND * cell, here[at] + BEYOND * cell));
         for point in self
             .memory
-            .points(false)
-            .chain([self.goal])
-            .chain(self.avoided.iter().copied())
+            .points(Belief::All)
+            .chain([towards])
+            .chain(self.avoided.iter().chain(&self.fence).copied())
             .chain(self.search.lane_corners())
         {
             low = [0, 1].map(|axis| low[axis].min(point[axis]));
             high = [0, 1].map(|axis| high[axis].max(point[axis]));
         }
-        let (border, extent) = (2.0 * self.room.ample, EXTENT * self.search.grid.cell());
+        let (border, extent) = (2.0 * self.room.ample, EXTENT * cell);
         let middle = |axis: usize| here[axis].midpoint(self.goal[axis]);
         let half = longest.max(length(minus(here, self.goal))) / 2.0 + border;
         [

@@ -6,8 +6,8 @@ use std::f64::consts::SQRT_2;
 
 use sidestep_geometry::{Point, dot, length, minus};
 
+use crate::Region;
 use crate::clearance::Clearance;
-use crate::{Region, Shape};
 
 /// What a metre costs more at the edge of easy room, and where the robot only just fits.
 const CRAMPED: f64 = 1.5;
@@ -33,7 +33,13 @@ pub struct Room {
 }
 
 impl Room {
-    fn price(self, clearance: f64) -> f64 {
+    /// The side of a grid's cells.
+    pub(crate) fn cell(self) -> f64 {
+        (self.easy / 7.5).max(0.04)
+    }
+
+    /// What a metre costs with so much clearance.
+    pub(crate) fn price(self, clearance: f64) -> f64 {
         let short = ((self.ample - clearance) / (self.ample - self.easy)).max(0.0);
         match clearance {
             _ if clearance < self.tightest => f64::INFINITY,
@@ -109,11 +115,8 @@ impl Search {
     /// Two opposite corners of a box round each lane.
     pub(crate) fn lane_corners(&self) -> impl Iterator<Item = Point> {
         self.lanes.iter().flat_map(|(lane, _)| {
-            let size = match lane.shape {
-                Shape::Disc(radius) => [2.0 * radius; 2],
-                Shape::Rectangle(size) => size,
-            };
-            [-0.5, 0.5].map(|side| [0, 1].map(|axis| lane.centre[axis] + side * size[axis]))
+            let extent = lane.extent();
+            [-1.0, 1.0].map(|side| [0, 1].map(|axis| lane.centre[axis] + side * extent[axis]))
         })
     }
 
@@ -257,7 +260,12 @@ impl Search {
 
 /// Whether a move from `place` is over 60 degrees off the way of a lane that is within `verge`.
 #[inline]
-fn is_wrong_way(lanes: &[(Region, Point)], verge: f64, place: Point, along: Point) -> bool {
+pub(crate) fn is_wrong_way(
+    lanes: &[(Region, Point)],
+    verge: f64,
+    place: Point,
+    along: Point,
+) -> bool {
     lanes
         .iter()
         .any(|&(lane, way)| lane.is_within(verge, place) && dot(along, way) < length(along) / 2.0)

@@ -32,6 +32,9 @@ impl Sight<'_> {
     fn sees_beyond(&self, point: Point, margin: f64) -> bool {
         let offset = minus(point, self.scanner);
         let (bin, beyond) = (bearing_bin(offset), (1.03 * length(offset) + margin) as f32);
+        if self.view[bin] <= beyond && self.view[bin] > 0.0 {
+            return false;
+        }
         // A beam that gave nothing is passed over for the next.
         let first_known = |bins: [usize; 3]| {
             bins.map(|step| self.view[(bin + step) % BEARINGS]).into_iter().find(|&free| free > 0.0)

@@ -32,7 +32,7 @@ pub fn clear_heading(points: Points, settings: &Settings) -> Option<f32> {
 }
 
 /// The distance to the first point of the corridor along `heading`.
-pub(crate) fn room(points: impl Iterator<Item = [f32; 2]>, half_width: f32, heading: f32) -> f32 {
+fn room(points: impl Iterator<Item = [f32; 2]>, half_width: f32, heading: f32) -> f32 {
     let (sin, cos) = heading.sin_cos();
     points
         .map(|[x, y]| (cos * x + sin * y, cos * y - sin * x))

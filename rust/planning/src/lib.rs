@@ -9,10 +9,8 @@ pub mod model;
 mod partitions;
 mod plan;
 mod planner;
-mod trail;
 
 pub use escape::clear_heading;
 pub use partitions::{Area, Settings};
 pub use plan::{Plan, Rejection, Sequence};
 pub use planner::{PROPERTY, Planner, Ties};
-pub use trail::Trail;

@@ -90,6 +90,13 @@ impl Planner {
         WAYS.iter().zip(self.allowed).any(|(way, allowed)| allowed && way.tasks.contains(&task))
     }
 
+    /// Whether the property does no more than forbid turns in some direction.
+    pub fn bans_only_turns(&self) -> bool {
+        let is_spared =
+            |way: &Way| way.tasks.iter().all(|&task| self.allows(task) || task == Task::Straight);
+        WAYS.iter().zip(self.allowed).all(|(way, allowed)| allowed == is_spared(way))
+    }
+
     /// The memory that model checking takes.
     pub fn checker_bytes(&self) -> usize {
         self.search.bytes() + size_of_val(&self.verdicts)

@@ -4,11 +4,11 @@ use std::f32::consts::{PI, TAU};
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use sidestep_geometry::{Cloud, Pose};
+use sidestep_geometry::Cloud;
 use sidestep_logic::{Automaton, Formula, Letter, Search};
 use sidestep_planning::corridor::{Corridor, Kernel};
 use sidestep_planning::model::{self, HORIZON, PROPOSITIONS, STATES, Task};
-use sidestep_planning::{PROPERTY, Planner, Settings, Ties, Trail, clear_heading};
+use sidestep_planning::{PROPERTY, Planner, Settings, Ties, clear_heading};
 
 const SETTINGS: Settings =
     Settings { d_safe: 0.22, margin: 0.06, d_min: 0.35, d_max: 0.8, beta: 2.0, look: 0.6 };
@@ -150,23 +150,4 @@ fn with_no_plan_the_way_back_comes_first_and_then_any_corridor() {
     assert_eq!(heading(room(0.3, 3.0, 3.0, 0.3)), Some(PI));
     assert!((heading(room(0.3, 0.3, 0.3, 3.0)).unwrap() + PI / 2.0).abs() < 0.06);
     assert_eq!(heading(room(0.3, 0.3, 0.3, 0.3)), None);
-}
-
-#[test]
-fn a_loop_is_left_by_a_clear_corridor_over_new_ground() {
-    let (mut trail, walls) = (Trail::default(), room(0.28, 3.0, 3.0, 0.3));
-    let drive = |trail: &mut Trail, from: i8, to: i8| {
-        for step in 0..=(to - from).abs() {
-            trail.visit(Pose::from([
-                f64::from(from + step * (to - from).signum()) / 10.0,
-                0.1,
-                0.0,
-            ]));
-        }
-        trail.way_out(walls.points(), &SETTINGS, 0.28)
-    };
-    assert_eq!(drive(&mut trail, 0, 30), None);
-    drive(&mut trail, 30, 0);
-    let turn = drive(&mut trail, 0, 30).unwrap();
-    assert!((PI / 2.0 - 0.1..PI - 0.1).contains(&turn), "{turn}");
 }

@@ -15,6 +15,7 @@ mod settings;
 mod shield;
 mod sim;
 mod synthesis;
+mod tasks;
 
 #[pyo3::pymodule(gil_used = true)]
 mod _core {
@@ -35,7 +36,7 @@ mod _core {
     #[pymodule_export]
     use crate::odometry::Odometry;
     #[pymodule_export]
-    use crate::planning::{Corridors, Plan, Planner, Trail, kernels, task_model};
+    use crate::planning::{Corridors, Plan, Planner, kernels, task_model};
     #[pymodule_export]
     use crate::rplidar::SampleStream;
     #[pymodule_export]
@@ -44,4 +45,6 @@ mod _core {
     use crate::sim::{Simulator, World};
     #[pymodule_export]
     use crate::synthesis::{Game, Strategy};
+    #[pymodule_export]
+    use crate::tasks::{Progress, TaskChecker, propositions, step_labels};
 }

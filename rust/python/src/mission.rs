@@ -50,6 +50,18 @@ impl Mission {
         self.goals(inside.py())
     }
 
+    /// The regions that the robot must keep out of just now.
+    #[getter(_barred)]
+    fn barred(&self) -> Vec<&String> {
+        self.0.barred().into_iter().map(|region| &self.0.regions()[region]).collect()
+    }
+
+    /// A formula for getting to the next goal, with this proposition for each region.
+    #[pyo3(name = "_leg")]
+    fn leg(&self, propositions: Vec<String>) -> Option<String> {
+        self.0.leg(&|region| propositions[region].clone())
+    }
+
     #[pyo3(name = "_save")]
     fn save(&self) -> Vec<u8> {
         self.0.save()

@@ -13,7 +13,7 @@ use crate::shield::Cloud;
 
 /// A part of the floor.
 #[pyclass(frozen, module = "sidestep._core")]
-pub struct Region(navigation::Region);
+pub struct Region(pub navigation::Region);
 
 #[pymethods]
 impl Region {
@@ -26,6 +26,11 @@ impl Region {
 
     fn contains(&self, x: f64, y: f64) -> bool {
         self.0.contains([x, y])
+    }
+
+    /// How far inside a point is. That is negative outside.
+    fn depth(&self, x: f64, y: f64) -> f64 {
+        self.0.depth([x, y])
     }
 
     fn is_along(&self, heading: f64) -> bool {
@@ -84,6 +89,11 @@ impl Route {
     /// Takes a point for an obstacle, whatever the scans show, until the goal changes.
     fn avoid(&mut self, point: Point) {
         self.route.avoid(point);
+    }
+
+    /// Takes these points for obstacles, in place of the last fence.
+    fn set_fence(&mut self, fence: Vec<Point>) {
+        self.route.set_fence(fence);
     }
 
     /// Forgets what was last seen at or before `stamp`.

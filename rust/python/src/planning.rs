@@ -60,6 +60,11 @@ impl Planner {
     }
 
     #[getter]
+    fn _bans_only_turns(&self) -> bool {
+        self.0.bans_only_turns()
+    }
+
+    #[getter]
     fn _checker_bytes(&self) -> usize {
         self.0.checker_bytes()
     }
@@ -160,26 +165,5 @@ impl Corridors {
     /// An angle to turn by that gives a clear corridor, if there is one.
     fn clear_heading(&self, x: Floats, y: Floats) -> PyResult<Option<f32>> {
         Ok(planning::clear_heading(pair(&x, &y, "x and y")?, &self.0))
-    }
-}
-
-/// Where the robot has been lately.
-#[pyclass(module = "sidestep._core")]
-pub struct Trail(planning::Trail, Settings);
-
-#[pymethods]
-impl Trail {
-    #[new]
-    fn new(tasks: Tasks) -> Self {
-        Self(planning::Trail::default(), tasks.partitions())
-    }
-
-    fn visit(&mut self, pose: [f64; 3]) {
-        self.0.visit(pose.into());
-    }
-
-    /// If the robot is in a loop, the turn to make at the stop line of a point `distance` ahead.
-    fn way_out(&self, x: Floats, y: Floats, distance: f32) -> PyResult<Option<f32>> {
-        Ok(self.0.way_out(pair(&x, &y, "x and y")?, &self.1, distance))
     }
 }

@@ -92,7 +92,7 @@ struct Shield {
 #[derive(FromPyObject)]
 pub struct Config {
     robot: Robot,
-    lidar: Lidar,
+    pub lidar: Lidar,
     shield: Shield,
     ttl: f64,
 }

@@ -19,7 +19,7 @@ pub struct Cloud<'py> {
     duration: f64,
     pose: (f64, f64, f64),
     velocity: (f64, f64),
-    unconfirmed: usize,
+    pub unconfirmed: usize,
 }
 
 impl Cloud<'_> {
@@ -56,7 +56,7 @@ fn obstacles<'py>(py: Python<'py>, surroundings: &shield::Surroundings) -> Obsta
 
 /// What the shield knows of the ground around the robot, for a planner to know the same.
 #[pyclass(module = "sidestep._core")]
-pub struct Surroundings(shield::Surroundings);
+pub struct Surroundings(pub shield::Surroundings);
 
 #[pymethods]
 impl Surroundings {

@@ -40,7 +40,5 @@ fn keeps_to_seen_ground(path: &Path, surroundings: &Surroundings, seconds: f64) 
     };
     let outline = footprint.sides().flat_map(along);
     let mut swept = outline.flat_map(|point| path.steps.iter().map(move |step| step.place(point)));
-    swept.all(|point| {
-        surroundings.has_seen(point, seconds) || surroundings.has_stood_on(point, seconds)
-    })
+    swept.all(|point| surroundings.knows(point, seconds))
 }

@@ -152,8 +152,18 @@ impl Surroundings {
     }
 
     /// The points that were really seen, now or lately.
-    pub(crate) fn seen(&self) -> Points<'_> {
+    pub fn seen(&self) -> Points<'_> {
         self.cloud.points().first(self.real)
+    }
+
+    /// For each bin of bearings from the scanner, the distance that is free; 0 in a dark sector.
+    pub fn view(&self) -> &[f32; BEARINGS] {
+        &self.view.0
+    }
+
+    /// Whether the ground at `point` is in view, or was seen or stood on at most `seconds` ago.
+    pub fn knows(&self, point: Point, seconds: f64) -> bool {
+        self.has_seen(point, seconds) || self.has_stood_on(point, seconds)
     }
 
     pub(crate) fn is_covered(&self) -> bool {
@@ -185,7 +195,7 @@ impl Surroundings {
     }
 
     /// Whether the robot covers `point` now, or did at most `seconds` ago.
-    pub(crate) fn has_stood_on(&self, point: Point, seconds: f64) -> bool {
+    fn has_stood_on(&self, point: Point, seconds: f64) -> bool {
         let recent =
             self.old_views.iter().filter(|(stamp, ..)| (self.stamp - stamp).abs() <= seconds);
         let mut places =

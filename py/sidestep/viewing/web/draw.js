@@ -167,7 +167,9 @@ function draw(snapshot, track) {
   byId("shield").className = snapshot.limited ? "bad" : "";
   byId("broken").textContent = snapshot.broken.length ? `Broken rules: ${snapshot.broken.join(", ")}` : "";
   drawHealth(snapshot.health);
-  if (stage.model) drawModel(snapshot);
+  const figure = document.querySelector("figure");
+  figure.hidden = !stage.model || snapshot.is_unfolded;
+  if (!figure.hidden) drawModel(snapshot);
 }
 
 function zoom(factor) {

@@ -1,0 +1,124 @@
+"""Runs the first task of a witness, and rounds its corners as far as there is room."""
+
+import math
+
+from sidestep.actors.control.primitives import (
+    CREEP,
+    GIVE_UP_AFTER,
+    REST,
+    TIMED_OUT,
+    TURN_TOLERANCE,
+    Move,
+    StallDetector,
+    approach_speed,
+    wrap,
+)
+from sidestep.protocol.messages import Checked, Cloud
+from sidestep.protocol.witness import STEP, STRAIGHTS, Witness, tasks_of
+from sidestep.settings.sections import Config
+
+# With no room, it may still stray by so many metres. It rounds no corner of over so many radians.
+LEAST_ROOM, SHARPEST = 0.004, 1.1
+# It backs at no more than so many metres a second.
+BACKING = 0.3
+TURNS = {b"L": 1.0, b"R": -1.0}
+
+
+class Follower:
+    def __init__(self, config: Config) -> None:
+        robot = self._robot = config.robot
+        self._latency = config.period + robot.delay
+        # A straight that is to be slow is approached slowly, from this far off.
+        self._warning = robot.max_speed * 2 * self._latency + robot.max_speed**2 / robot.braking
+        creep = min(CREEP * robot.max_turn_rate, 1.5 * TURN_TOLERANCE / config.period)
+        self._turning = StallDetector(config, creep, noise=TURN_TOLERANCE / 2)
+        self._driving = StallDetector(config, CREEP * robot.max_speed, noise=0.0)
+        self._mark, self._timed_out = (math.inf, math.inf, 0.0), -math.inf
+
+    def step(self, cloud: Cloud, motion: Checked, reason: str) -> Move:
+        robot, witness = self._robot, motion.witness
+        task, angle = witness.packed[:1], wrap(motion.course - cloud.pose[2])
+        if (side := TURNS.get(task)) and angle * side < -TURN_TOLERANCE:
+            angle += side * math.tau
+        length, corner, top = self._straight(witness)
+        # What it will have turned by the time that this command takes effect is as good as done.
+        rate = cloud.velocity[1]
+        left = angle - rate * (robot.delay + abs(rate) / robot.turn_acceleration) / 2
+        ending = self._rounding(corner, motion.room) ** 2 / (2 * robot.braking)
+        speed = approach_speed(abs(length) + ending, self._latency, robot.braking)
+        speed = min(top, max(self._driving.creep, speed))
+        rounding = self._rounding(angle, motion.room)
+
+        if length and rounding >= min(speed, CREEP * robot.max_speed):
+            self._turning.excuse()
+            self._driving.stuck_for(self._odometer(cloud), cloud.stamp, robot.max_speed)
+            omega = min(robot.max_turn_rate, abs(left) / (1.5 * self._latency))
+            v, omega = math.copysign(min(speed, rounding), length), math.copysign(omega, left)
+        else:
+            self._driving.excuse()
+            if (
+                self._turning.stuck_for(cloud.pose[2], cloud.stamp, robot.max_turn_rate)
+                > GIVE_UP_AFTER
+            ):
+                self._timed_out = cloud.stamp
+            omega = approach_speed(abs(left), self._latency, robot.turn_acceleration)
+            v, omega = (
+                0.0,
+                math.copysign(min(robot.max_turn_rate, max(self._turning.creep, omega)), left),
+            )
+        if side:
+            return Move(
+                v,
+                omega,
+                f"turning {'left' if side > 0 else 'right'} for plan {tasks_of(witness)}: {reason}",
+            )
+        action = "backing out" if length < 0 else "driving straight"
+        return Move(v, omega, action if task == b"0" else f"{action}: {reason}")
+
+    def resting(self, cloud: Cloud) -> Move | None:
+        """The motors are spared for a while after a turn has got nowhere, whatever is asked."""
+        if 0 <= cloud.stamp - self._timed_out < REST:
+            self.excuse()
+            return Move(0.0, 0.0, f"blocked: {TIMED_OUT}", "stuck")
+        return None
+
+    def excuse(self) -> None:
+        """Hears that the wheels were not given the last move."""
+        self._turning.excuse()
+        self._driving.excuse()
+
+    def _odometer(self, cloud: Cloud) -> float:
+        """A number that changes as the robot drives."""
+        if math.dist(self._mark[:2], cloud.pose[:2]) > 0.01:
+            self._mark = *cloud.pose[:2], cloud.stamp
+        return self._mark[2]
+
+    def _straight(self, witness: Witness) -> tuple[float, float, float]:
+        """The metres to the next stop, negative if backwards, the turn there, and the top speed."""
+        length, corner, share, is_forwards = 0.0, math.pi, 100, True
+        place, facing = (0.0, 0.0), 0.0
+        for number, (task, pace, x, y, heading, _) in enumerate(STEP.iter_unpack(witness.packed)):
+            if length > self._warning:
+                break
+            if task in TURNS:
+                if number:
+                    corner = wrap(heading - facing)
+                    break
+                continue
+            if length and is_forwards != (task in STRAIGHTS):
+                break
+            is_forwards = task in STRAIGHTS
+            length, share = length + math.dist(place, (x, y)), min(share, pace)
+            place, facing = (x, y), heading
+        top = self._robot.max_speed * share / 100
+        return (length, corner, top) if is_forwards else (-length, math.pi, min(top, BACKING))
+
+    def _rounding(self, angle: float, room: float) -> float:
+        """The top speed at which it can turn by `angle`, and stray by no more than `room`."""
+        if abs(angle) > SHARPEST:
+            return 0.0
+        # It strays while the turn gets going, and then along the arc.
+        seconds = (
+            self._latency * abs(math.sin(angle)) + (1 - math.cos(angle)) / self._robot.max_turn_rate
+        )
+        return min(self._robot.max_speed, (LEAST_ROOM + room / 2) / max(seconds, 1e-9))

@@ -1,0 +1,154 @@
+"""Follows `goal.property` along what the robot really does, and says what is left of it."""
+
+import contextlib
+import math
+import textwrap
+
+from sidestep import _core
+from sidestep.actors.guidance.errand import TO_FRESH_GROUND, Demand, Ending, Errand, Target
+from sidestep.actors.regions import inside, region
+from sidestep.common.errors import InputError, suggest
+from sidestep.common.poses import Pose
+from sidestep.protocol.messages import Cloud
+from sidestep.settings.sections import Config
+
+LABELS = _core.step_labels()
+# All that is really driven over is safe. A plan may only be able to hope so.
+SPELLINGS = {"safe": "(safe | hoped)"}
+TASK_LABELS = {"L": "left", "R": "right", "B": "back"}
+KNOWN = ("safe", "hoped", *TASK_LABELS.values())
+MOST_REGIONS = 32
+# A region's border is in doubt for so many times `shield.position_error` each way.
+BAND = 5
+# Once the property is satisfied, the robot has so many seconds to get clear of a border.
+CLEARING = 3.0
+
+
+class Pursuit(Errand):
+    """Raises `InputError` for a property that nothing could satisfy."""
+
+    def __init__(self, config: Config, formula: str) -> None:
+        self._config, self._formula = config, formula
+        self.other: Errand | None = None
+        """A goal or mission that must be met as well."""
+        self.roams = False
+        """Whether the robot roams once the property is satisfied."""
+        self.task = ""
+        """The first task of the last witness."""
+        try:
+            self._names = _regions_in(formula)
+            self._regions = [region(config, name, "it") for name in self._names]
+            self._spellings = [SPELLINGS.get(name, name) for name in LABELS]
+            self._spellings += map(inside, self._names)
+            self._progress = self._follow(formula)
+            self._owed = tuple(self._progress.owed(self._spellings))
+            if not self._progress.is_satisfiable:
+                raise InputError(f"nothing can satisfy {self._fault(list(self._owed))}")
+        except InputError as error:
+            raise InputError(f"goal.property: {str(error).removeprefix('it: ')}") from None
+        self._stage: int | None = None
+        self._breach: str | None = None
+        self._satisfied_at: float | None = None
+
+    def observe(self, pose: Pose, stamp: float) -> None:
+        """Takes the step of one scan."""
+        letter = 1 << LABELS.index("safe")
+        if self.task in TASK_LABELS:
+            letter |= 1 << LABELS.index(TASK_LABELS[self.task])
+        for number, each in enumerate(self._regions, len(LABELS)):
+            letter |= each.contains(*pose[:2]) << number
+        is_first, stage = self._stage is None, self._progress.step(letter)
+        if stage is None:
+            parts = (part for part in self._owed if self._follow(part).step(letter) is None)
+            part = textwrap.shorten(next(parts, self._formula), 400, placeholder=" ...")
+            self._breach = self._breach or f"{part} was broken at ({pose[0]:.1f}, {pose[1]:.1f})"
+        elif stage != self._stage:
+            self._stage, self._owed = stage, tuple(self._progress.owed(self._spellings))
+            self._satisfied_at = -math.inf if is_first else stamp
+
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
+        if self._breach:
+            return Ending("failed", f"goal.property cannot be kept: {self._breach}")
+        is_satisfied = self._progress.is_satisfied
+        own = Target(pose[:2], 0.0, "pursuing the property", self._owed, demand=Demand(()))
+        if self.other:
+            target = self.other.next(pose, cloud, overrun)
+            if isinstance(target, Target):
+                return self._beside(target)
+            if is_satisfied or target.outcome == "failed":
+                return target
+            return self._beside(self.other.ending_place() or own)
+        if is_satisfied and self.roams:
+            return self._beside(own._replace(reason="roaming", demand=TO_FRESH_GROUND))
+        if is_satisfied and not self._is_on_a_border(pose, cloud.stamp):
+            return Ending("reached", "satisfied the property")
+        return self._beside(own)
+
+    def report_blocked(self, stamp: float) -> None:
+        if self.other:
+            self.other.report_blocked(stamp)
+
+    def try_another_goal(self) -> bool:
+        if self.other:
+            return self.other.try_another_goal()
+        return self.roams and self._progress.is_satisfied
+
+    def forgive(self) -> None:
+        """After a breach, a new goal carries on from the stage before it."""
+        self._breach = None
+
+    def save(self) -> tuple[str, tuple[int, ...]]:
+        return self._formula, tuple(self._progress.save())
+
+    def restore(self, saved: tuple[str, tuple[int, ...]]) -> None:
+        """A replay under other settings may hand it another formula's, which it ignores."""
+        if saved[0] == self._formula:
+            with contextlib.suppress(InputError):
+                self._progress.restore(saved[1])
+                self._owed = tuple(self._progress.owed(self._spellings))
+
+    def _beside(self, target: Target) -> Target:
+        """That target, with what is left of the property."""
+        parts, regions, has_point, words = target.demand
+        # The way must end at a point goal, and not just pass it.
+        parts = ("F G goal",) if has_point else parts
+        demand = Demand((*self._owed, *parts), (*self._names, *regions), has_point, words)
+        return target._replace(leg=(self._owed, target.leg), demand=demand)
+
+    def _is_on_a_border(self, pose: Pose, stamp: float) -> bool:
+        """Until it is clear of one, it may truly be on the other side."""
+        band = BAND * self._config.shield.position_error
+        assert self._satisfied_at is not None
+        return stamp - self._satisfied_at < CLEARING and any(
+            abs(each.depth(*pose[:2]))
+            < min(band, each.depth(*self._config.regions[name].centre) / 2)
+            for name, each in zip(self._names, self._regions, strict=True)
+        )
+
+    def _follow(self, formula: str) -> _core.Progress:
+        names = [*LABELS, *(f"inside({name})" for name in self._names)]
+        return _core.Progress((formula, names, [(each, 0.0) for each in self._regions]))
+
+    def _fault(self, parts: list[str]) -> str:
+        """The fewest of these that cannot all hold."""
+        for part in parts.copy():
+            rest = [other for other in parts if other != part]
+            if rest and not self._follow(" & ".join(rest)).is_satisfiable:
+                parts = rest
+        return " & ".join(parts).replace(SPELLINGS["safe"], "safe")
+
+
+def _regions_in(formula: str) -> list[str]:
+    names = []
+    for label in _core.propositions(formula):
+        if label.startswith("inside(") and label.endswith(")"):
+            names.append(label[len("inside(") : -1])
+        elif label not in KNOWN:
+            raise InputError(
+                f"there is no label {label!r:.60}: {suggest(label, [*KNOWN, 'inside(REGION)'])}"
+            )
+    if len(names) > MOST_REGIONS:
+        raise InputError(
+            f"it names {len(names)} regions, which is over the limit of {MOST_REGIONS}"
+        )
+    return names

@@ -1,0 +1,61 @@
+"""The path of the model that a command is the start of."""
+
+import builtins
+import struct
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
+
+from sidestep.common.errors import InputError
+from sidestep.common.poses import Pose
+from sidestep.common.schema import Between
+
+STEP = struct.Struct("<cB3fQ")
+"""A task's letter, its percentage of top speed, the pose at its end, and a bit for each label."""
+STRAIGHTS = b"S", b"0"
+
+
+class WitnessStep(NamedTuple):
+    task: str
+    """`S` is a straight to a place and `0` one over fresh ground. `B` backs, `L` and `R` turn."""
+    pose: Pose
+    """At its end, in the robot's frame at this scan."""
+    labels: frozenset[str]
+    """The propositions that hold along it."""
+
+
+@dataclass(frozen=True, repr=False)
+class Witness:
+    """Steps whose labels satisfy `property`. They stay packed, since few are ever looked at."""
+
+    property: str
+    propositions: Annotated[tuple[str, ...], Between(0, 64)]
+    packed: Annotated[bytes, Between(STEP.size, 100_000 * STEP.size)]
+
+    def __post_init__(self) -> None:
+        if len(self.packed) % STEP.size:
+            raise InputError(f"a witness's steps must be of {STEP.size} bytes each")
+
+    @builtins.property
+    def steps(self) -> tuple[WitnessStep, ...]:
+        return tuple(
+            WitnessStep(task.decode("latin-1"), (x, y, heading), self._labels(bits))
+            for task, _, x, y, heading, bits in STEP.iter_unpack(self.packed)
+        )
+
+    def __repr__(self) -> str:
+        return f"<Witness {tasks_of(self)} of {self.property}>"
+
+    def _labels(self, bits: int) -> frozenset[str]:
+        return frozenset(name for at, name in enumerate(self.propositions) if bits >> at & 1)
+
+
+def tasks_of(witness: Witness, most: int = 12) -> str:
+    """The letters of its tasks, cut short after so many."""
+    letters = witness.packed[:: STEP.size].decode("latin-1")
+    return letters[:most] + "..." * (len(letters) > most)
+
+
+def as_plain(witness: Witness) -> dict[str, object]:
+    """As JSON can hold it."""
+    steps = [step._asdict() | {"labels": sorted(step.labels)} for step in witness.steps]
+    return {"property": witness.property, "steps": steps}

@@ -1,0 +1,237 @@
+//! Estimates what it costs to satisfy the rest of a property from some place.
+//!
+//! To get on from a stage, the robot must enter some zone, and keep out of others on the way. A field
+//! gives the cost of that, and a table the cost of the best order for all the later visits.
+
+use sidestep_geometry::{Point, length, minus};
+use sidestep_logic::{Error, Label, Letter, Stage, Stages};
+
+use super::labels::{HOPED, MANNERS, SAFE};
+use super::terrain::{DEAREST, Field, Terrain};
+use super::zones::Zones;
+use crate::Region;
+use crate::search::is_wrong_way;
+
+/// Past this many fields, further ones take no notice of the zones that are barred.
+const MOST_FIELDS: usize = 48;
+/// The robot makes for places this many metres inside a zone, or such a share of the most that it can.
+const DEEP: [f64; 2] = [0.2, 0.75];
+
+/// A way to get on from a stage.
+#[derive(Clone, Copy, Debug)]
+struct Exit {
+    quest: usize,
+    next: Stage,
+}
+
+/// Getting into one zone while keeping out of others.
+#[derive(Debug)]
+struct Quest {
+    zone: usize,
+    barred: Vec<Letter>,
+    field: Field,
+}
+
+/// What an estimate is made on.
+#[derive(Clone, Copy)]
+pub(super) struct Ground<'a> {
+    pub(super) terrain: &'a Terrain,
+    pub(super) zones: &'a Zones,
+    /// One-way regions, each with its direction.
+    pub(super) lanes: &'a [(Region, Point)],
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Estimate {
+    quests: Vec<Quest>,
+    /// For each stage. There is `None` for one that needs no further visit.
+    exits: Vec<Option<Vec<Exit>>>,
+    /// For each zone, the places in it that are worth making for. The first stands for them all.
+    pub(super) targets: Vec<Vec<Point>>,
+    /// For each stage and zone, the cost that is left when the robot is there.
+    tours: Vec<f64>,
+    /// Whether it ever matters, after the first step, that a step is `safe` and not just `hoped`.
+    pub(super) minds_view: bool,
+}
+
+impl Estimate {
+    /// `kept` is the labels of the rules, which are taken to hold.
+    pub(super) fn new(stages: &mut Stages, zones: &Zones, kept: Letter) -> Result<Self, Error> {
+        let mut manners = Vec::from(MANNERS.map(|manner| (manner | kept) & stages.mask()));
+        manners.sort_unstable();
+        manners.dedup();
+        let letters: Vec<_> = zones.list.iter().map(|zone| zone.letter).chain([0]).collect();
+        let alphabet =
+            letters.iter().flat_map(|letter| manners.iter().map(move |way| letter | way));
+        let alphabet: Vec<_> = alphabet.collect();
+        let has_hope = stages.prospects(&alphabet)?;
+
+        let mut estimate = Self::default();
+        for stage in 0..has_hope.len() as Stage {
+            let is_minded = |letter: &Letter| {
+                stages.step(stage, letter & !SAFE | HOPED)
+                    != stages.step(stage, letter & !HOPED | SAFE)
+            };
+            estimate.minds_view |= stage != Stages::START && alphabet.iter().any(is_minded);
+            // What the robot does outside every region costs next to nothing, so it counts as done.
+            let (mut alike, mut exits, mut done) = (vec![stage], Vec::new(), 0);
+            while let Some(&from) = alike.get(done) {
+                let mut after = |letter: Letter| -> Vec<Stage> {
+                    let steps = manners.iter().filter_map(|way| stages.step(from, letter | way));
+                    steps.filter(|&next| has_hope[next as usize]).collect()
+                };
+                let moves: Vec<_> = letters.iter().map(|&letter| after(letter)).collect();
+                let barred = letters.iter().zip(&moves).filter(|(_, next)| next.is_empty());
+                let barred: Vec<_> = barred.map(|(&letter, _)| letter).collect();
+                for &next in &moves[zones.list.len()] {
+                    alike.extend((!alike.contains(&next)).then_some(next));
+                }
+                for (zone, stages) in moves[..zones.list.len()].iter().enumerate() {
+                    for &next in stages.iter().filter(|next| !alike.contains(next)) {
+                        exits.push((zone, barred.clone(), next));
+                    }
+                }
+                done += 1;
+            }
+            let is_done = alike.iter().any(|&each| stages.accepts(each));
+            let exit = |(zone, barred, next)| Exit { quest: estimate.quest(zone, barred), next };
+            let is_start = stage == Stages::START;
+            let exits =
+                (!is_done).then(|| exits.into_iter().filter(|_| !is_start).map(exit).collect());
+            estimate.exits.push(exits);
+        }
+        Ok(estimate)
+    }
+
+    fn quest(&mut self, zone: usize, mut barred: Vec<Letter>) -> usize {
+        if self.quests.len() >= MOST_FIELDS {
+            barred.clear();
+        }
+        let is_it = |quest: &Quest| quest.zone == zone && quest.barred == barred;
+        self.quests.iter().position(is_it).unwrap_or_else(|| {
+            self.quests.push(Quest { zone, barred, field: Field::default() });
+            self.quests.len() - 1
+        })
+    }
+
+    /// Starts afresh on new ground, where the robot fits only at places that are `is_free`.
+    pub(super) fn renew(&mut self, ground: Ground, is_free: impl Fn(Point) -> bool) {
+        self.targets.resize(ground.zones.list.len(), Vec::new());
+        for (number, (zone, targets)) in ground.zones.list.iter().zip(&mut self.targets).enumerate()
+        {
+            targets.clear();
+            if self.quests.iter().any(|quest| quest.zone == number) {
+                let mut least = 0.0;
+                for &(place, depth) in &zone.places {
+                    if depth >= least && is_free(place) {
+                        least = f64::max(least, DEEP[0].min(DEEP[1] * depth));
+                        targets.push(place);
+                    }
+                }
+            }
+        }
+        for quest in &mut self.quests {
+            quest.field.start(ground.terrain, &self.targets[quest.zone]);
+        }
+        self.order_visits(ground);
+    }
+
+    /// Fills in the tours, by lowering each until none changes.
+    fn order_visits(&mut self, ground: Ground) {
+        let zones = self.targets.len();
+        let exits = self.exits.iter().flatten().flatten();
+        let mut arrivals: Vec<_> =
+            exits.map(|exit| (exit.next, self.quests[exit.quest].zone)).collect();
+        arrivals.sort_unstable();
+        arrivals.dedup();
+        self.tours.clear();
+        self.tours.resize(self.exits.len() * zones, f64::INFINITY);
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for &(stage, zone) in arrivals.iter().rev() {
+                let Some(&place) = self.targets[zone].first() else { continue };
+                let (cost, at) = (self.at(ground, place, stage), stage as usize * zones + zone);
+                if cost < self.tours[at] {
+                    (self.tours[at], has_changed) = (cost, true);
+                }
+            }
+        }
+    }
+
+    pub(super) fn at(&mut self, ground: Ground, place: Point, stage: Stage) -> f64 {
+        self.best(ground, place, stage).0
+    }
+
+    /// The cost, and the quest with which it begins.
+    fn best(&mut self, ground: Ground, place: Point, stage: Stage) -> (f64, Option<usize>) {
+        // A stage that no zone leads to is one where a rule is being broken.
+        let Some(Some(exits)) = self.exits.get(stage as usize) else { return (0.0, None) };
+        let mut best = (f64::INFINITY, None);
+        for &Exit { quest: number, next } in exits {
+            let quest = &mut self.quests[number];
+            let later = self.tours[next as usize * self.targets.len() + quest.zone];
+            if later < best.0 {
+                let cost = later + quest.cost(ground, place);
+                best = if cost < best.0 { (cost, Some(number)) } else { best };
+            }
+        }
+        best
+    }
+
+    /// The places through which it expects the way from `place` to lead.
+    pub(super) fn way(&mut self, ground: Ground, place: Point, count: usize) -> Vec<Point> {
+        let stages = 1..self.exits.len() as Stage;
+        let quest = stages.filter_map(|stage| self.best(ground, place, stage).1).next();
+        let nodes =
+            quest.into_iter().flat_map(|at| self.quests[at].field.way(ground.terrain, place));
+        nodes.take(count).map(|node| ground.terrain.centre(node)).collect()
+    }
+
+    /// A zone to which no way leads from `place`, and whether one would if no zone were barred.
+    pub(super) fn cut_off(&mut self, ground: Ground, place: Point) -> Option<(usize, bool)> {
+        let mut zones: Vec<_> = self.quests.iter().map(|quest| quest.zone).collect();
+        for quest in &mut self.quests {
+            if quest.cost(ground, place).is_finite() {
+                zones.retain(|&zone| zone != quest.zone);
+            }
+        }
+        let (&zone, mut field) = (zones.first()?, Field::default());
+        field.start(ground.terrain, &self.targets[zone]);
+        Some((zone, field.at(ground.terrain, place, &|_, _| 1).is_finite()))
+    }
+
+    /// How far a place is from the nearest that is worth making for in its zone.
+    pub(super) fn shortfall(&self, zones: &Zones, place: Point) -> f64 {
+        let letter = zones.label(place, 0.0).letter;
+        let zone = zones.list.iter().position(|zone| zone.letter == letter);
+        let targets = zone.and_then(|zone| self.targets.get(zone)).into_iter().flatten();
+        let nearest = targets.map(|&target| length(minus(target, place))).min_by(f64::total_cmp);
+        nearest.unwrap_or(0.0).min((DEEP[0] - zones.depth(place)).max(0.0))
+    }
+
+    /// How many nodes its fields have taken up.
+    pub(super) fn effort(&self) -> usize {
+        self.quests.iter().map(|quest| quest.field.effort).sum()
+    }
+}
+
+impl Quest {
+    fn cost(&mut self, Ground { terrain, zones, lanes }: Ground, place: Point) -> f64 {
+        if self.barred.is_empty() && lanes.is_empty() {
+            return self.field.at(terrain, place, &|_, _| 1);
+        }
+        self.field.at(terrain, place, &|node, direction| {
+            let centre = terrain.centre(node);
+            let Label { letter, doubt } = zones.label(centre, 0.5);
+            if self.barred.contains(&letter) {
+                0
+            } else if self.barred.contains(&(letter ^ doubt))
+                || is_wrong_way(lanes, 0.0, centre, direction)
+            {
+                DEAREST
+            } else {
+                1
+            }
+        })
+    }
+}

@@ -1,0 +1,342 @@
+//! The transition system, which is unfolded as the search goes.
+//!
+//! A state is the pose at the end of a straight, with what the rules remember there. The straights that
+//! lead on from a place are found once, for every state that is at it.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use sidestep_geometry::{Point, length, minus, wrap_angle};
+use sidestep_logic::{Label, Stage, Unfolding};
+
+use super::estimate::{Estimate, Ground};
+use super::keeping::History;
+use super::moves::{Leg, Scene, Step, Straight, TRIM};
+use super::obstacles::Obstacles;
+use super::suggestions::{Lattice, Suggestions, along, direction};
+use super::swing::Swing;
+use super::way::{Balks, Stop};
+use super::zones::Stretch;
+
+/// What it takes of the budget to find the straights from a place. Each state there takes 1.
+pub(super) const PLACE: usize = 25;
+/// Estimates count for so much more, and for so much more again once the way is so many metres along.
+/// What lies further will be searched again before the robot gets there.
+const HASTE: [f64; 3] = [0.1, 0.5, 1.5];
+/// What it costs to end a metre short of the middle of a zone.
+const SHORTFALL: f64 = 3.0;
+/// A roaming robot would go so many metres for one of fresh ground, and so many to keep straight on.
+const WORTH: [f64; 2] = [2.2, 10.0];
+/// This keeps what it costs to end a roam from being negative, and says how much more is hoped for.
+const ROAM: [f64; 2] = [100.0, 1.0];
+/// How many bearings are tried up to their stop lines.
+const FAN: u32 = 24;
+/// The robot edges forwards or backs out by so many of its own reaches.
+const NUDGES: [f64; 3] = [1.0, 3.0, 7.0];
+/// Along a bare wall or round the dark, it drives for so many metres and so many radians off.
+const TACK: [f64; 2] = [0.5, 0.33];
+const EDGE: [f64; 2] = [0.4, 0.02];
+/// No straight is shorter than so many metres, and none that edges than so many.
+const SHORTEST: f64 = 0.005;
+const LEAST_EDGE: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct State {
+    straight: u32,
+    history: u32,
+    /// Whether the turn before the straight went the long way round.
+    is_long: bool,
+}
+
+#[derive(Debug)]
+struct Place {
+    point: Point,
+    swing: Swing,
+    /// The straights that lead on, once they are known.
+    exits: Option<Range<u32>>,
+}
+
+/// The part of the model that has been unfolded. Its memory is used again for each search.
+#[derive(Debug, Default)]
+pub(super) struct Unfolded {
+    places: Vec<Place>,
+    /// By their coordinates in millimetres.
+    ids: FxHashMap<[i64; 2], u32>,
+    /// Each with the place at its end. The first stands for how the robot came to where it is.
+    straights: Vec<(Straight, u32)>,
+    /// Those of them that edge towards the dark.
+    edgings: Range<u32>,
+    stretches: Vec<Stretch>,
+    histories: Vec<History>,
+    scratch: [History; 2],
+    near: Obstacles,
+    suggestions: Suggestions,
+    steps: Vec<Step>,
+    word: Vec<Label>,
+}
+
+impl Unfolded {
+    /// The places from which the last search went on.
+    pub(super) fn explored(&self) -> impl Iterator<Item = Point> {
+        self.places.iter().filter(|place| place.exits.is_some()).map(|place| place.point)
+    }
+
+    /// The turns and straights of a path.
+    pub(super) fn stops(&self, path: &[State]) -> Vec<Stop> {
+        let mut heading = self.straights[0].0.leg.heading;
+        let stop = |state: &State| {
+            let leg = self.straights[state.straight as usize].0.leg;
+            let angle =
+                turn(std::mem::replace(&mut heading, leg.heading), leg.heading, state.is_long);
+            Stop { place: leg.line.1, is_backwards: leg.is_backwards, angle }
+        };
+        path.iter().map(stop).collect()
+    }
+}
+
+pub(super) struct Model<'a> {
+    pub(super) unfolded: &'a mut Unfolded,
+    pub(super) scene: Scene<'a>,
+    pub(super) estimate: &'a mut Estimate,
+    pub(super) ground: Ground<'a>,
+    pub(super) balks: &'a Balks,
+    /// If there is one, it is the only first leg.
+    pub(super) lead: Option<Leg>,
+    /// Whether the property or the rules mind which way the robot turns.
+    pub(super) minds_turns: bool,
+    /// Whether it leaves out the short steps over open floor, so that the budget reaches further.
+    pub(super) is_sparse: bool,
+    /// The least estimate from the end of a first leg, with that leg's cost.
+    pub(super) outset: f64,
+}
+
+impl Model<'_> {
+    /// Forgets the last search, and gives the state that the robot is in.
+    pub(super) fn start(&mut self, history: &History) -> State {
+        let (outlook, Self { unfolded, scene, .. }) = (self.scene.outlook, self);
+        unfolded.places.clear();
+        unfolded.ids.clear();
+        unfolded.straights.clear();
+        unfolded.stretches.clear();
+        unfolded.histories.clear();
+        unfolded.histories.push(history.clone());
+        unfolded.places.push(Place { point: outlook.place(), swing: outlook.swing, exits: None });
+        let rest = Leg::turn(outlook.place(), outlook.pose.heading);
+        let rest = scene.straight(rest, scene.known, false, &mut unfolded.stretches);
+        unfolded.straights.extend(rest.map(|rest| (rest, 0)));
+        State { straight: 0, history: 0, is_long: false }
+    }
+
+    fn point(&self, state: State) -> Point {
+        self.unfolded.straights[state.straight as usize].0.leg.line.1
+    }
+
+    /// Finds the straights that lead on from a place.
+    fn open(&mut self, number: u32) -> Range<u32> {
+        let Self { scene, lead, .. } = *self;
+        let (from, is_first) = (self.unfolded.places[number as usize].point, number == 0);
+        let (settings, first) = (scene.settings, self.unfolded.straights.len() as u32);
+        let range =
+            settings.horizon() + scene.caution.hulls[1].half_width + scene.caution.hulls[1].nose;
+        self.unfolded.near.gather(scene.known, from, range);
+        if let Some(lead) = lead.filter(|_| is_first) {
+            self.add(lead, true);
+        } else {
+            self.suggest(from, is_first);
+            for at in 0..self.unfolded.suggestions.places.len() {
+                let (to, lattice) = self.unfolded.suggestions.places[at];
+                let to = lattice.snap(to, settings.room);
+                let is_same = |(other, _): &(Straight, u32)| other.leg.line.1 == to;
+                let is_new = !self.unfolded.straights[first as usize..].iter().any(is_same);
+                if is_new && length(minus(to, from)) >= SHORTEST {
+                    self.add(Leg::new(from, to, false), is_first);
+                }
+            }
+            // To roam, it backs only where it cannot just turn.
+            let is_free = scene.outlook.swing == Swing::FREE && scene.readings.is_empty();
+            if is_first && !(scene.trail.is_some() && is_free) {
+                self.edge(from);
+                let facing = direction(scene.outlook.pose.heading);
+                for metres in NUDGES.map(|reaches| reaches * settings.footprint.reach()) {
+                    self.add(Leg::new(from, along(from, facing, -metres), true), true);
+                }
+            }
+        }
+        let Unfolded { places, near, straights, .. } = &mut *self.unfolded;
+        let place = &mut places[number as usize];
+        if !is_first {
+            place.swing = Swing::among(near, from, &settings.footprint, settings.margin());
+        }
+        place.exits.insert(first..straights.len() as u32).clone()
+    }
+
+    fn suggest(&mut self, from: Point, is_first: bool) {
+        let (scene, Unfolded { near, suggestions, .. }) = (&self.scene, &mut *self.unfolded);
+        let (settings, heading) = (scene.settings, scene.outlook.pose.heading);
+        suggestions.places.clear();
+        for targets in self.estimate.targets.iter().filter(|_| scene.trail.is_none()) {
+            let nearest = targets.iter().min_by_key(|&&at| length(minus(at, from)).to_bits());
+            let ends = targets.first().into_iter().chain(nearest);
+            suggestions.places.extend(ends.map(|&end| (end, Lattice::Exact)));
+        }
+        suggestions.among(near, from, settings.room);
+        // Fresh ground that takes more than one straight to reach need not be reached exactly.
+        let is_rough = scene.trail.is_some() && !is_first;
+        if !(self.is_sparse || is_rough) {
+            suggestions.round(from, settings.room);
+        }
+        for area in scene.zones.banded() {
+            let rim = (scene.caution.band + 0.2) * area.band + 0.01;
+            suggestions.outside(&area.region, rim);
+            suggestions
+                .places
+                .extend(self.is_sparse.then_some((area.region.centre, Lattice::Exact)));
+        }
+        for (lane, way) in self.ground.lanes {
+            suggestions.through(lane, *way, from, settings.room);
+        }
+
+        // Up to the stop line: to roam, and to get along wherever it is cramped.
+        let is_cramped =
+            || (is_first || !self.is_sparse) && near.clearance(from) < settings.room.easy + 0.03;
+        if scene.trail.is_some() || is_cramped() {
+            let lattice = if is_first { Lattice::Exact } else { Lattice::Fine };
+            let bearings = (0..FAN).step_by(if is_rough { 3 } else { 1 });
+            for way in bearings.map(|at| direction(heading + f64::from(at) * TAU / f64::from(FAN)))
+            {
+                let run = scene.run(near, from, way, is_first) - settings.stop_short;
+                if run > settings.stop_short.max(0.03) {
+                    suggestions
+                        .places
+                        .push((along(from, way, run.min(settings.horizon())), lattice));
+                }
+            }
+        }
+        if is_first {
+            let nudges = NUDGES.map(|reaches| (heading, reaches * settings.footprint.reach()));
+            let slants = [-TACK[1], TACK[1], TAU / 2.0 - TACK[1], TAU / 2.0 + TACK[1]];
+            let tacks =
+                scene.wall.into_iter().flat_map(|wall| slants.map(|off| (wall + off, TACK[0])));
+            let ways = nudges.into_iter().filter(|_| scene.trail.is_none()).chain(tacks);
+            let ends =
+                ways.map(|(way, metres)| (along(from, direction(way), metres), Lattice::Exact));
+            suggestions.places.extend(ends);
+        }
+    }
+
+    /// Adds the ways that gain on something black while they face just clear of it.
+    fn edge(&mut self, from: Point) {
+        let first = self.unfolded.straights.len() as u32;
+        let black = self.scene.outlook.black().filter(|_| self.scene.trail.is_none());
+        let spare = self.scene.caution.dark + EDGE[1];
+        for way in black.into_iter().flat_map(|black| black.flanks(spare)) {
+            let run = self.scene.run(&self.unfolded.near, from, direction(way), true) - 0.02;
+            if run > LEAST_EDGE {
+                self.add(
+                    Leg::new(from, along(from, direction(way), run.min(EDGE[0])), false),
+                    true,
+                );
+            }
+        }
+        self.unfolded.edgings = first..self.unfolded.straights.len() as u32;
+    }
+
+    fn add(&mut self, leg: Leg, is_first: bool) {
+        let Unfolded { places, ids, straights, stretches, near, .. } = &mut *self.unfolded;
+        let is_near = leg.length <= self.scene.settings.horizon() + 1e-6;
+        let obstacles = if is_near { &*near } else { self.scene.known };
+        if let Some(straight) = self.scene.straight(leg, obstacles, is_first, stretches) {
+            let point = leg.line.1;
+            let end =
+                *ids.entry(point.map(|at| (1000.0 * at).round() as i64)).or_insert_with(|| {
+                    places.push(Place { point, swing: Swing::FREE, exits: None });
+                    places.len() as u32 - 1
+                });
+            straights.push((straight, end));
+        }
+    }
+}
+
+impl Unfolding for Model<'_> {
+    type State = State;
+
+    fn unfold(&mut self, from: State, mut offer: impl FnMut(State, f64, &[Label])) -> usize {
+        let (came, number) = &self.unfolded.straights[from.straight as usize];
+        let (heading, number) = (came.leg.heading, *number);
+        let known = self.unfolded.places[number as usize].exits.clone();
+        let work = if known.is_some() { 1 } else { PLACE };
+        let exits = known.unwrap_or_else(|| self.open(number));
+
+        let Unfolded { places, straights, stretches, histories, scratch, steps, word, .. } =
+            &mut *self.unfolded;
+        let swing = places[number as usize].swing;
+        let ways: &[bool] =
+            if self.minds_turns || swing != Swing::FREE { &[false, true] } else { &[false] };
+        for (exit, &is_long) in exits.flat_map(|exit| ways.iter().map(move |way| (exit, way))) {
+            let straight = &straights[exit as usize].0;
+            let angle = turn(heading, straight.leg.heading, is_long);
+            let is_balked = straight.is_first && self.balks.rule_out(&straight.leg, angle);
+            if is_balked || !(angle.abs() <= TRIM || swing.allows(heading, angle)) {
+                continue;
+            }
+            let [history, trial] = scratch;
+            history.copy(&histories[from.history as usize]);
+            steps.clear();
+            let Some(cost) = self.scene.steps(angle, straight, stretches, [history, trial], steps)
+            else {
+                continue;
+            };
+            let number = histories.iter().position(|known| known == history).unwrap_or_else(|| {
+                histories.push(history.clone());
+                histories.len() - 1
+            });
+            word.clear();
+            word.extend(steps.iter().map(|step| step.label));
+            offer(State { straight: exit, history: number as u32, is_long }, cost, word);
+        }
+        // Rules that count steps make each history another, and those are slow to tell apart.
+        work + histories.len() / 50
+    }
+
+    fn estimate(&mut self, state: State, stage: Stage) -> f64 {
+        if self.scene.trail.is_some() {
+            return ROAM[0] - ROAM[1];
+        }
+        let left = self.estimate.at(self.ground, self.point(state), stage);
+        let straight = &self.unfolded.straights[state.straight as usize].0;
+        if straight.is_first {
+            // Any other first leg that gains nothing would only put off the dark, again and again.
+            let is_free = self.lead.is_some() || self.unfolded.edgings.contains(&state.straight);
+            if self.scene.outlook.black().is_some() && !is_free && left > 0.0 {
+                let before = self.estimate.at(self.ground, straight.leg.line.0, stage);
+                if before - left < straight.cost.max(EDGE[0]) / 2.0 {
+                    return f64::INFINITY;
+                }
+            }
+            self.outset = self.outset.min(straight.cost + left);
+        }
+        let haste = HASTE[0] * left + HASTE[1] * left.min(self.outset - HASTE[2]).max(0.0);
+        if left > 0.0 { left + haste } else { self.parting(state) / 2.0 }
+    }
+
+    fn parting(&mut self, state: State) -> f64 {
+        let straight = &self.unfolded.straights[state.straight as usize].0;
+        parting(&self.scene, self.estimate, straight)
+    }
+}
+
+/// What it costs for a way to end with this straight.
+pub(super) fn parting(scene: &Scene, estimate: &Estimate, last: &Straight) -> f64 {
+    if scene.trail.is_none() {
+        return SHORTFALL * estimate.shortfall(scene.zones, last.leg.line.1);
+    }
+    let off = wrap_angle(last.leg.heading - scene.outlook.pose.heading).abs();
+    let is_onward = last.is_first && off < 1e-6 && last.freshness >= last.leg.length / 2.0;
+    (ROAM[0] - WORTH[0] * last.freshness - if is_onward { WORTH[1] } else { 0.0 }).max(0.0)
+}
+
+fn turn(from: f64, to: f64, is_long: bool) -> f64 {
+    let angle = wrap_angle(to - from);
+    if is_long { angle - TAU.copysign(angle) } else { angle }
+}

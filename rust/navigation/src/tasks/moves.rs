@@ -1,0 +1,321 @@
+//! The model's transitions: whether a turn and a straight can be made, what they cost, and their labels.
+//!
+//! The search and the check of an old witness both go through here.
+
+use std::ops::Range;
+
+use sidestep_geometry::{Point, Pose, Segment, length, minus, wrap_angle};
+use sidestep_logic::{Label, Letter};
+
+use super::keeping::{History, Reading, Spell};
+use super::labels::{BACK, FRESH, HOPED, LEFT, RIGHT, SAFE, region_bit, rule_bits};
+use super::obstacles::{Hull, Obstacles};
+use super::outlook::Outlook;
+use super::settings::Settings;
+use super::suggestions::along;
+use super::terrain::Terrain;
+use super::trail::Trail;
+use super::zones::{Stretch, Zones};
+
+/// A straight corrects its own heading by up to so many radians. More takes a turn.
+pub(super) const TRIM: f64 = 0.2;
+/// The seconds that are counted for each straight and for each turn, beside the time that they take.
+const PAUSE: [f64; 2] = [0.2, 0.15];
+/// How many times dearer it is to drive backwards.
+const BACKING: f64 = 4.0;
+/// A straight is tried at these shares of top speed, until the rules hold.
+const SPEEDS: [f64; 4] = [1.0, 0.65, 0.4, 0.25];
+/// Only a first straight of up to so many metres may break a rule, at so many times the cost.
+const BREACH: [f64; 2] = [1.5, 20.0];
+/// A new straight counts as fresh with so many metres off the trail.
+const FRESHNESS: f64 = 0.3;
+/// Along a bare wall, a straight that starts within so many metres and is under so many radians off
+/// the wall's direction shows no progress. Each of its metres costs so many more.
+const UNWATCHED: [f64; 3] = [0.3, 0.25, 3.0];
+/// A first step is at most so many metres long, and dust cuts it to no less than so many.
+const SURE: f64 = 0.5;
+const DUSTY: f64 = 0.02;
+/// A later straight is in view if it is at places this many metres apart.
+const GLANCES: f64 = 0.25;
+
+/// One closed-loop behaviour of the robot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Task {
+    /// Drive straight to a place.
+    Straight,
+    /// Drive straight on, until something is in the way.
+    Onward,
+    /// Drive backwards to a place.
+    Back,
+    /// Turn left on the spot, to a bearing.
+    Left,
+    /// The same to the right.
+    Right,
+}
+
+impl Task {
+    /// Its name. The paper has all but `B`.
+    pub fn symbol(self) -> u8 {
+        b"S0BLR"[self as usize]
+    }
+}
+
+/// A task, and what comes of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    /// What the robot does.
+    pub task: Task,
+    /// Where that leaves it.
+    pub pose: Pose,
+    /// What holds all along it.
+    pub label: Label,
+    /// The share of top speed at which the rules hold.
+    pub pace: f64,
+}
+
+/// A straight. One of no length is just the turn to its heading.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Leg {
+    pub(super) line: Segment,
+    pub(super) length: f64,
+    pub(super) heading: f64,
+    pub(super) is_backwards: bool,
+}
+
+impl Leg {
+    pub(super) fn new(from: Point, to: Point, is_backwards: bool) -> Self {
+        let way @ [x, y] = if is_backwards { minus(from, to) } else { minus(to, from) };
+        Self { line: Segment(from, to), length: length(way), heading: y.atan2(x), is_backwards }
+    }
+
+    pub(super) fn turn(place: Point, heading: f64) -> Self {
+        Self { line: Segment(place, place), length: 0.0, heading, is_backwards: false }
+    }
+
+    pub(super) fn direction(&self) -> Point {
+        minus(self.line.1, self.line.0).map(|part| part / self.length.max(f64::MIN_POSITIVE))
+    }
+}
+
+/// A leg that nothing is in the way of.
+#[derive(Clone, Debug)]
+pub(super) struct Straight {
+    pub(super) leg: Leg,
+    pub(super) is_first: bool,
+    pub(super) cost: f64,
+    /// The metres of it that are off the trail, if the robot roams.
+    pub(super) freshness: f64,
+    stretches: Range<usize>,
+}
+
+/// How much room is kept for errors. A new witness keeps more than an old one must.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Caution {
+    /// For the first straight, which may start too near something, and for the rest.
+    pub(super) hulls: [Hull; 2],
+    /// The share of each region's band, and of each lane's spread.
+    pub(super) band: f64,
+    pub(super) spread: f64,
+    /// The radians by which it faces further from the dark than it must.
+    pub(super) dark: f64,
+}
+
+/// All that decides a transition.
+#[derive(Clone, Copy)]
+pub(super) struct Scene<'a> {
+    pub(super) settings: &'a Settings,
+    pub(super) outlook: &'a Outlook,
+    /// All that is remembered, but for passers-by.
+    pub(super) known: &'a Obstacles,
+    pub(super) zones: &'a Zones,
+    pub(super) readings: &'a [Vec<Reading>],
+    /// Without one, a metre costs the same everywhere.
+    pub(super) terrain: Option<&'a Terrain>,
+    /// There is one only while the robot roams.
+    pub(super) trail: Option<&'a Trail>,
+    /// The direction of a bare wall, if progress along it is being guessed.
+    pub(super) wall: Option<f64>,
+    /// If it makes no difference to the property, later straights are all `hoped`, which is quicker.
+    pub(super) minds_view: bool,
+    pub(super) caution: Caution,
+}
+
+impl Scene<'_> {
+    /// How far the robot could drive from `place`, with these obstacles `near`.
+    pub(super) fn run(
+        &self,
+        near: &Obstacles,
+        place: Point,
+        direction: Point,
+        is_first: bool,
+    ) -> f64 {
+        let hull = self.caution.hulls[usize::from(!is_first)];
+        let run = near.run(place, direction, hull);
+        if is_first { run.min(self.outlook.scan.run(place, direction, hull)) } else { run }
+    }
+
+    /// Labels a leg, adding to `stretches`, unless something is in its way.
+    pub(super) fn straight(
+        &self,
+        leg: Leg,
+        near: &Obstacles,
+        is_first: bool,
+        stretches: &mut Vec<Stretch>,
+    ) -> Option<Straight> {
+        let first = stretches.len();
+        if leg.length == 0.0 {
+            return Some(Straight {
+                leg,
+                is_first,
+                cost: 0.0,
+                freshness: 0.0,
+                stretches: first..first,
+            });
+        }
+        let is_dark = match leg.is_backwards {
+            true => leg.length > self.outlook.behind,
+            false => self.outlook.is_black(leg.heading, self.caution.dark),
+        };
+        if (is_first && is_dark) || !self.is_clear(&leg, near, is_first) {
+            return None;
+        }
+
+        self.zones.cut(leg.line, self.caution.band, is_first, stretches);
+        let seen = if is_first { self.first_in_view(&leg) } else { self.later_in_view(&leg) };
+        // The step that the robot is about to take ends before a thin leg could go unseen.
+        for cut in [seen, SURE].into_iter().take(2 * usize::from(is_first)) {
+            let is_cut = |each: &Stretch| each.span[0] < cut && cut < each.span[1];
+            if let Some(at) = stretches[first..].iter().position(is_cut).map(|at| first + at) {
+                stretches.insert(at, stretches[at]);
+                (stretches[at].span[1], stretches[at + 1].span[0]) = (cut, cut);
+            }
+        }
+        let freshness = self.trail.map_or(0.0, |trail| trail.freshness(leg.line));
+        let least = if self.is_onward(&leg, is_first) { f64::MIN_POSITIVE } else { FRESHNESS };
+        let manner = if leg.is_backwards { BACK } else { Letter::from(freshness >= least) * FRESH };
+        for stretch in &mut stretches[first..] {
+            stretch.label.letter |= manner | if stretch.span[1] <= seen { SAFE } else { HOPED };
+        }
+        let cost = self.cost(&leg);
+        Some(Straight { leg, is_first, cost, freshness, stretches: first..stretches.len() })
+    }
+
+    fn is_clear(&self, leg: &Leg, near: &Obstacles, is_first: bool) -> bool {
+        let is_clear = |obstacles: &Obstacles, start: f64, hull| {
+            let (from, way) = (along(leg.line.0, leg.direction(), start), leg.direction());
+            start >= leg.length || obstacles.is_clear(from, way, leg.length - start, hull)
+        };
+        let [first, later] = self.caution.hulls;
+        if !is_first {
+            return is_clear(near, 0.0, later);
+        }
+        // A robot that roams has no cause to stay too near anything, and must soon have its room back.
+        let regained = if self.trail.is_some() { later.half_width } else { f64::INFINITY };
+        [near, &self.outlook.scan]
+            .into_iter()
+            .all(|each| is_clear(each, 0.0, first) && is_clear(each, regained, later))
+    }
+
+    /// Whether a leg carries on the way that the robot faces.
+    pub(super) fn is_onward(&self, leg: &Leg, is_first: bool) -> bool {
+        is_first && wrap_angle(leg.heading - self.outlook.pose.heading).abs() <= TRIM
+    }
+
+    /// Adds the steps of a turn by `angle` and then a straight, and gives their cost.
+    ///
+    /// `history` lives through them. `trial` is scratch.
+    pub(super) fn steps(
+        &self,
+        angle: f64,
+        straight: &Straight,
+        stretches: &[Stretch],
+        [history, trial]: [&mut History; 2],
+        steps: &mut Vec<Step>,
+    ) -> Option<f64> {
+        let (Straight { leg, is_first, .. }, top) = (straight, self.settings.top_speed);
+        let pose = |distance| {
+            let [x, y] = along(leg.line.0, leg.direction(), distance);
+            Pose { x, y, heading: leg.heading }
+        };
+        let mut live = |ends, speeds: &[f64], seconds: f64, label: Label| {
+            let (mut label, mut pace, mut broken) = (label, 1.0, 0);
+            for &share in speeds.iter().take_while(|_| !self.readings.is_empty()) {
+                let speed = share * top.v * if leg.is_backwards { -1.0 } else { 1.0 };
+                pace = if share > 0.0 { share } else { 1.0 };
+                let scans = (seconds / pace / self.settings.period).ceil() as usize;
+                let spell = Spell { ends, speed, scans, spread: self.caution.spread };
+                broken = history.foresee(self.readings, spell, label, trial);
+                if broken == 0 {
+                    break;
+                }
+            }
+            pace = if broken == 0 { pace } else { 1.0 };
+            if !self.readings.is_empty() {
+                std::mem::swap(history, trial);
+                let [regions, rules] = [self.zones.areas.len(), self.readings.len()];
+                label.letter |= rule_bits(regions, rules) & !(broken * region_bit(regions));
+            }
+            let may_break = *is_first && leg.length <= BREACH[0];
+            (broken == 0 || may_break).then_some((label, pace, broken != 0))
+        };
+
+        let mut cost = (PAUSE[0] + angle.abs() / top.omega) * top.v;
+        if angle.abs() > TRIM {
+            let (task, side) = if angle > 0.0 { (Task::Left, LEFT) } else { (Task::Right, RIGHT) };
+            let mut label =
+                self.zones.label(leg.line.0, if *is_first { 0.0 } else { self.caution.band });
+            let is_seen = *is_first || self.outlook.view_past(leg.line.0) > 0.0;
+            label.letter |= side | if is_seen { SAFE } else { HOPED };
+            let ends = [Pose { heading: leg.heading - angle, ..pose(0.0) }, pose(0.0)];
+            let (label, pace, _) = live(ends, &[0.0], angle.abs() / top.omega, label)?;
+            steps.push(Step { task, pose: pose(0.0), label, pace });
+            cost += PAUSE[1] * top.v;
+        }
+        for &Stretch { span, label } in &stretches[straight.stretches.clone()] {
+            let task = match (leg.is_backwards, label.letter & FRESH) {
+                (true, _) => Task::Back,
+                (false, 0) => Task::Straight,
+                (false, _) => Task::Onward,
+            };
+            let metres = span[1] - span[0];
+            let (label, pace, is_breach) = live(span.map(pose), &SPEEDS, metres / top.v, label)?;
+            steps.push(Step { task, pose: pose(span[1]), label, pace });
+            cost += metres * if is_breach { BREACH[1] } else { pace.recip() - 1.0 };
+        }
+        Some(cost + straight.cost)
+    }
+
+    /// How much of the first straight is in view. The robot may have to turn before any is.
+    fn first_in_view(&self, leg: &Leg) -> f64 {
+        if leg.is_backwards {
+            return leg.length;
+        }
+        let probe = leg.length.max(2.0 * self.settings.footprint.reach());
+        let seen = probe + self.outlook.view_past(along(leg.line.0, leg.direction(), probe));
+        let dust = self.outlook.doubted.run(leg.line.0, leg.direction(), self.caution.hulls[0]);
+        let seen = (seen - self.settings.footprint.reach()).min(dust.max(DUSTY));
+        if self.outlook.is_blind(leg.heading) { 0.0 } else { seen }
+    }
+
+    /// All of a later one, or none.
+    fn later_in_view(&self, leg: &Leg) -> f64 {
+        let (Segment(from, to), hull) = (leg.line, self.caution.hulls[1]);
+        let count = (leg.length / GLANCES).ceil().min(64.0) as u32;
+        let mut places =
+            (0..=count).map(|at| along(to, minus(from, to), f64::from(at) / f64::from(count)));
+        let is_seen = self.minds_view
+            && places.all(|place| self.outlook.view_past(place) > hull.half_width)
+            && self.outlook.scan.is_clear(from, leg.direction(), leg.length, hull);
+        if is_seen { leg.length } else { 0.0 }
+    }
+
+    fn cost(&self, leg: &Leg) -> f64 {
+        let cost = self.terrain.map_or(leg.length, |terrain| terrain.cost(leg.line));
+        let is_unwatched = self.wall.is_some_and(|wall| {
+            length(minus(leg.line.0, self.outlook.place())) < UNWATCHED[0]
+                && (leg.heading - wall).sin().abs() < UNWATCHED[1]
+        });
+        let extra = if is_unwatched { UNWATCHED[2] * leg.length } else { 0.0 };
+        extra + cost * if leg.is_backwards { BACKING } else { 1.0 }
+    }
+}

@@ -1,0 +1,126 @@
+//! Points, and the one query that says how far a straight is safe among them.
+
+use pulp::Arch;
+use sidestep_geometry::{Cloud, Point, Points, Pose, minus};
+
+/// The ground that a robot needs clear as it drives straight.
+#[derive(Clone, Copy, Debug)]
+pub struct Hull {
+    /// To each side of its way. The front is rounded with this radius.
+    pub half_width: f64,
+    /// The front is flat, and this far ahead, where that is further.
+    pub nose: f64,
+}
+
+impl Hull {
+    pub(super) fn less(self, metres: f64) -> Self {
+        Self { half_width: self.half_width - metres, nose: (self.nose - metres).max(0.0) }
+    }
+}
+
+/// They are kept relative to a place near the robot, so that single precision will do.
+#[derive(Debug, Default)]
+pub(super) struct Obstacles {
+    origin: Point,
+    cloud: Cloud,
+}
+
+impl Obstacles {
+    pub(super) fn clear(&mut self, origin: Point) {
+        self.origin = origin;
+        self.cloud.clear();
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, point: Point) {
+        self.cloud.push(self.relative(point));
+    }
+
+    /// Replaces them with the points of a robot at `pose`.
+    pub(super) fn show(&mut self, points: Points, pose: Pose) {
+        self.origin = [pose.x, pose.y];
+        self.cloud.clear();
+        self.cloud.extend(points);
+        self.cloud.rotate(pose.heading);
+    }
+
+    /// Each point, as seen from `place`.
+    #[inline]
+    pub(super) fn offsets(&self, place: Point) -> impl Iterator<Item = [f32; 2]> + Clone {
+        let [x0, y0] = self.relative(place);
+        self.cloud.points().iter().map(move |[x, y]| [x - x0, y - y0])
+    }
+
+    pub(super) fn points(&self) -> impl Iterator<Item = Point> + Clone {
+        let [x0, y0] = self.origin;
+        self.cloud.points().iter().map(move |[x, y]| [x0 + f64::from(x), y0 + f64::from(y)])
+    }
+
+    /// Replaces them with those of `all` that are within `range` of `place`.
+    pub(super) fn gather(&mut self, all: &Self, place: Point, range: f64) {
+        self.clear(place);
+        let limit = (range * range) as f32;
+        self.cloud.extend_where(all.offsets(place), |[x, y]| x * x + y * y < limit);
+    }
+
+    /// The distance from `place` to the nearest of them.
+    pub(super) fn clearance(&self, place: Point) -> f64 {
+        self.least(place, |x, y| (x * x + y * y).to_bits()).sqrt()
+    }
+
+    /// How far a hull can go from `place` along a unit vector before it meets one.
+    pub(super) fn run(&self, place: Point, direction: Point, hull: Hull) -> f64 {
+        let (cos, sin) = (direction[0] as f32, direction[1] as f32);
+        let (square, nose) = (hull.half_width.powi(2) as f32, hull.nose as f32);
+        let greater = |a: f32, b: f32| if a > b { a } else { b };
+        self.least(
+            place,
+            #[inline(always)]
+            move |x, y| {
+                let (along, across) = (cos * x + sin * y, cos * y - sin * x);
+                let depth = square - across * across;
+                let run = greater(along - greater(depth.abs().sqrt(), nose), 0.0);
+                run.to_bits() | u32::from(!((along > 0.0) & (depth > 0.0))).wrapping_neg()
+            },
+        )
+    }
+
+    /// Whether [`Self::run`] is at least `length`, which takes no root to find out.
+    pub(super) fn is_clear(&self, place: Point, direction: Point, length: f64, hull: Hull) -> bool {
+        let (cos, sin, length) = (direction[0] as f32, direction[1] as f32, length as f32);
+        let (square, nose) = (hull.half_width.powi(2) as f32, hull.nose as f32);
+        let clear = move |x: f32, y: f32| {
+            let (along, across) = (cos * x + sin * y, cos * y - sin * x);
+            let (depth, beyond) = (square - across * across, along - length);
+            let is_met =
+                (along > 0.0) & (depth > 0.0) & ((beyond < nose) | (beyond * beyond < depth));
+            u32::from(!is_met).wrapping_neg()
+        };
+        self.least(place, clear) > 0.0
+    }
+
+    /// The least `key` of any offset from `place`, as a float.
+    ///
+    /// Floats that are not negative keep their order as integers, whose minimum is vectorised.
+    #[inline(always)]
+    fn least(&self, place: Point, key: impl Fn(f32, f32) -> u32) -> f64 {
+        let ([x0, y0], points) = (self.relative(place), self.cloud.points());
+        let (xs, ys) = (points.x(), &points.y()[..points.x().len()]);
+        let least = Arch::new().dispatch(
+            #[inline(always)]
+            move || {
+                let mut least = f32::INFINITY.to_bits();
+                for at in 0..xs.len() {
+                    least = least.min(key(xs[at] - x0, ys[at] - y0));
+                }
+                least
+            },
+        );
+        f32::from_bits(least).into()
+    }
+
+    #[inline]
+    fn relative(&self, point: Point) -> [f32; 2] {
+        minus(point, self.origin).map(|part| part as f32)
+    }
+}

@@ -1,0 +1,128 @@
+//! The search in small worlds, against an enumeration of every path of the same model.
+
+use std::collections::{HashMap, VecDeque};
+
+use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use sidestep_geometry::{BEARINGS, Cloud, Footprint, Point, Pose, Twist};
+use sidestep_logic::{Formula, Label, Stage, Unfolding};
+
+use super::*;
+use crate::tasks::{Area, Hull, PROPOSITIONS, Prospect, Settings};
+use crate::{Region, Room, Shape, Sight};
+
+const FORMULAS: [&str; 5] = ["F a", "F a & F b", "G !b & F a", "F (b & F a)", "G !left & F a"];
+const HALF: Point = [0.9, 0.6];
+const WHOLE: Approach = Approach { lead: None, band: 1.0, is_sparse: false };
+
+/// A robot in a closed box with some posts, all of which it remembers.
+fn prover(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -> Prover {
+    let hull = Hull { half_width: 0.175, nose: 0.0 };
+    let settings = Settings {
+        footprint: Footprint::Disc(0.14),
+        top_speed: Twist { v: 0.15, omega: 1.5 },
+        period: 0.2,
+        scanner: [0.0; 2],
+        range: 12.0,
+        memory: 5.0,
+        hull,
+        roaming_hull: hull,
+        // No straight up to a stop line is then worth making, which keeps the enumeration small.
+        stop_short: 10.0,
+        room: Room { tightest: 0.175, least: 0.175, easy: 0.22, ample: 0.36 },
+    };
+    let names = [&PROPOSITIONS[..], &["a", "b"]].concat();
+    let formula = Formula::parse(&format!("safe & G (safe | hoped) & {formula}"), Some(&names));
+    let region = |centre| Region { centre, shape: Shape::Disc(0.2), heading: 0.0, spread: 0.0 };
+    let areas = regions.map(|centre| Area { region: region(centre), band: 0.04 });
+    let property = Property::new(formula.unwrap(), areas.into()).unwrap();
+    let mut prover = Prover::new(World::new(settings, Vec::new()), property, History::default());
+
+    let shares = (-40..=40).map(|at| f64::from(at) / 40.0);
+    let walls = shares.flat_map(|at| [[at, 1.0], [at, -1.0], [1.0, at], [-1.0, at]]);
+    let points = walls.map(|[x, y]| [x * HALF[0], y * HALF[1]]).chain(posts.iter().copied());
+    let pose = Pose { x: -0.6, y: 0.0, heading };
+    let cloud: Cloud =
+        points.map(pose.inverse().transform()).map(|at| at.map(|x| x as f32)).collect();
+    let (points, view) = (cloud.points(), &[12.0; BEARINGS]);
+    let prospect = Prospect { points, doubted: points.first(0), view, is_known: &|_, _| true };
+    let World { settings, outlook, knowledge, .. } = &mut prover.world;
+    outlook.observe(settings, &prospect, pose, 0.0);
+    knowledge.observe(&Sight { points, view, scanner: [0.0; 2], pose, stamp: 0.0 });
+    prover.take_stock(Belief::All);
+    prover
+}
+
+/// Follows every transition, in no order of cost, until no state can be reached more cheaply.
+fn cheapest_of_all(prover: &mut Prover) -> Option<f64> {
+    let (mut model, start, stages, _) = prover.model(WHOLE);
+    let (mut costs, mut cheapest) = (HashMap::from([((start, Stages::START), 0.0)]), f64::INFINITY);
+    let mut waiting = VecDeque::from([(start, Stages::START)]);
+    while let Some(from) = waiting.pop_front() {
+        let mut offers = Vec::new();
+        model.unfold(from.0, |to, cost, word| offers.push((to, cost, word.to_vec())));
+        for (to, cost, word) in offers {
+            let Some(stage) = stages.read(from.1, word) else { continue };
+            let cost = costs[&from] + cost;
+            if costs.get(&(to, stage)).is_none_or(|&known| cost < known) {
+                costs.insert((to, stage), cost);
+                waiting.push_back((to, stage));
+                if stages.accepts(stage) {
+                    cheapest = cheapest.min(cost + model.parting(to));
+                }
+            }
+        }
+    }
+    cheapest.is_finite().then_some(cheapest)
+}
+
+/// The same model, with an estimate that is never too high.
+struct Unhurried<'a>(Model<'a>);
+
+impl Unfolding for Unhurried<'_> {
+    type State = State;
+
+    fn unfold(&mut self, from: State, offer: impl FnMut(State, f64, &[Label])) -> usize {
+        self.0.unfold(from, offer)
+    }
+
+    fn estimate(&mut self, _: State, _: Stage) -> f64 {
+        0.0
+    }
+
+    fn parting(&mut self, state: State) -> f64 {
+        self.0.parting(state)
+    }
+}
+
+#[test]
+fn the_search_agrees_with_an_enumeration_of_every_path() {
+    let mut runner = prop::test_runner::TestRunner::deterministic();
+    let place = || [-0.3..HALF[0], -HALF[1]..HALF[1]];
+    let worlds =
+        (prop::collection::vec(place(), 0..5), [place(), place()], 0..FORMULAS.len(), -3.0..3.0);
+    let (cases, mut ratios) = (120, Vec::new());
+    for _ in 0..cases {
+        let world @ (posts, regions, formula, heading) =
+            &worlds.new_tree(&mut runner).unwrap().current();
+        let mut prover = prover(posts, *regions, FORMULAS[*formula], *heading);
+        let cheapest = cheapest_of_all(&mut prover);
+
+        let (model, start, stages, search) = prover.model(WHOLE);
+        let exact = search.search(&mut Unhurried(model), start, stages, usize::MAX).cost;
+        assert_eq!(exact.is_some(), cheapest.is_some(), "{world:?}");
+        assert!(exact.zip(cheapest).is_none_or(|(a, b)| (a - b).abs() < 1e-9), "{world:?}");
+
+        let (mut model, start, stages, search) = prover.model(WHOLE);
+        let hurried = search.search(&mut model, start, stages, BUDGET[0]).cost;
+        assert_eq!(hurried.is_some(), cheapest.is_some(), "{world:?}");
+        ratios.extend(hurried.zip(cheapest).map(|(hurried, cheapest)| hurried / cheapest));
+    }
+    ratios.sort_by(f64::total_cmp);
+    let (found, median, worst) = (ratios.len(), ratios[ratios.len() / 2], ratios[ratios.len() - 1]);
+    println!(
+        "{found} of {cases} have a witness, which costs {median} times the least, {worst} at worst"
+    );
+    assert!((cases / 4..cases - 5).contains(&found), "both answers must come up");
+    assert!(ratios[0] > 1.0 - 1e-9 && median < 1.02 && worst < 1.2);
+}

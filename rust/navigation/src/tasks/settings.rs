@@ -1,0 +1,62 @@
+//! What the checker is told of the robot.
+
+use sidestep_geometry::{Footprint, Point, Twist};
+
+use super::obstacles::Hull;
+use crate::Room;
+
+/// A witness stands until it is so many metres nearer to something than a new one could be. Without
+/// that, noise would overturn it at every scan.
+pub(super) const SLACK: f64 = 0.012;
+
+/// The robot, and the room that it needs.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// Its outline.
+    pub footprint: Footprint,
+    /// Its greatest speed and turn rate.
+    pub top_speed: Twist,
+    /// The time from one scan to the next.
+    pub period: f64,
+    /// Where its scanner is.
+    pub scanner: Point,
+    /// How far that sees.
+    pub range: f64,
+    /// For how many seconds ground that was seen may be backed onto.
+    pub memory: f64,
+    /// What a straight needs, on the way to somewhere.
+    pub hull: Hull,
+    /// What it needs when the robot roams, with no reason to squeeze through anywhere.
+    pub roaming_hull: Hull,
+    /// How far short of what it needs a roaming straight ends.
+    pub stop_short: f64,
+    /// The clearance that is worth a longer way.
+    pub room: Room,
+}
+
+impl Settings {
+    pub(super) fn hull_for(&self, roams: bool) -> Hull {
+        if roams { self.roaming_hull } else { self.hull }
+    }
+
+    /// Half the robot's width.
+    pub(super) fn inner_radius(&self) -> f64 {
+        let sides = self.footprint.sides().map(|side| side.0[1].abs());
+        sides.reduce(f64::max).unwrap_or_else(|| self.footprint.reach())
+    }
+
+    /// The room that a new witness keeps round the outline.
+    pub(super) fn margin(&self) -> f64 {
+        self.hull.half_width - self.inner_radius()
+    }
+
+    /// The room that an old one must still have.
+    pub(super) fn least_margin(&self) -> f64 {
+        self.margin() - SLACK
+    }
+
+    /// How far from a place its obstacles suggest where to go next.
+    pub(super) fn horizon(&self) -> f64 {
+        f64::max(3.0, 5.0 * self.room.ample)
+    }
+}

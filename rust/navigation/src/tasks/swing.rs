@@ -1,0 +1,69 @@
+//! The headings at which a robot fits where it stands. A disc fits at all.
+
+use std::f64::consts::TAU;
+
+use sidestep_geometry::{Footprint, Point, Pose, length};
+
+use super::obstacles::Obstacles;
+
+const HEADINGS: u32 = u64::BITS;
+const STEP: f64 = TAU / HEADINGS as f64;
+
+/// A bit for each heading on the floor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Swing(u64);
+
+impl Swing {
+    pub(super) const FREE: Self = Self(u64::MAX);
+
+    pub(super) fn among(
+        obstacles: &Obstacles,
+        place: Point,
+        footprint: &Footprint,
+        margin: f64,
+    ) -> Self {
+        let (mut swing, reach) = (Self::FREE, footprint.reach() + margin);
+        if matches!(footprint, Footprint::Disc(_)) || obstacles.clearance(place) >= reach {
+            return swing;
+        }
+        let turns: [_; HEADINGS as usize] = std::array::from_fn(|at| turn(-(at as f64) * STEP));
+        let offsets = obstacles.offsets(place).map(|offset| offset.map(f64::from));
+        for offset in offsets.filter(|&offset| length(offset) < reach) {
+            swing = swing.only(|at| footprint.distance(turns[at as usize](offset)) >= margin);
+        }
+        swing
+    }
+
+    /// Less the headings that would put a corner on unknown ground. `is_known` is in the frame of `heading`.
+    pub(super) fn over(
+        self,
+        footprint: &Footprint,
+        heading: f64,
+        is_known: impl Fn(Point) -> bool,
+    ) -> Self {
+        self.only(|at| {
+            let swung = turn(f64::from(at) * STEP - heading);
+            footprint.sides().all(|side| is_known(swung(side.0)))
+        })
+    }
+
+    /// Whether the robot can turn by `angle` from `heading`.
+    #[inline]
+    pub(super) fn allows(self, heading: f64, angle: f64) -> bool {
+        if self == Self::FREE {
+            return true;
+        }
+        let [first, last] = [heading.min(heading + angle), heading.max(heading + angle)];
+        let passed = (first / STEP).ceil() as i64..=(last / STEP).floor() as i64;
+        passed.into_iter().all(|at| self.0 >> at.rem_euclid(HEADINGS.into()) & 1 == 1)
+    }
+
+    fn only(self, fits: impl Fn(u32) -> bool) -> Self {
+        let kept = (0..HEADINGS).filter(|&at| self.0 >> at & 1 == 1 && fits(at));
+        Self(kept.fold(0, |bits, at| bits | 1 << at))
+    }
+}
+
+fn turn(heading: f64) -> impl Fn(Point) -> Point {
+    Pose { heading, ..Pose::ORIGIN }.transform()
+}

@@ -1,0 +1,126 @@
+//! The path that the robot is following, which is checked again at every scan.
+
+use std::f64::consts::TAU;
+
+use sidestep_geometry::{Point, Pose, dot, length, minus, wrap_angle};
+use sidestep_logic::Stages;
+
+use super::keeping::History;
+use super::moves::{Leg, Scene, Step, Straight, TRIM};
+use super::zones::Stretch;
+
+/// What has balked the robot is not tried again for so many seconds, or until it has moved so far.
+const BALKED: [f64; 2] = [6.0, 0.12];
+/// That goes for straights within so many radians of the one that was tried.
+const ALIKE: f64 = 0.3;
+
+/// A turn, and then a straight to a place.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stop {
+    pub(super) place: Point,
+    pub(super) is_backwards: bool,
+    /// The turn as it last was, which says which way round it goes.
+    pub(super) angle: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Way {
+    pub(super) stops: Vec<Stop>,
+    /// The steps of the last check, and its first and last straights.
+    pub(super) steps: Vec<Step>,
+    pub(super) ends: Option<[Straight; 2]>,
+    /// The turn before the first.
+    pub(super) turn: f64,
+    stretches: Vec<Stretch>,
+    histories: [History; 2],
+}
+
+impl Way {
+    /// Whether the robot is within `distance` of its next stop, or has passed it.
+    pub(super) fn has_reached(&self, pose: Pose, distance: f64) -> bool {
+        self.stops.first().is_some_and(|stop| {
+            let left = minus(stop.place, [pose.x, pose.y]);
+            let came = self
+                .ends
+                .as_ref()
+                .map(|[first, _]| first.leg)
+                .filter(|leg| leg.line.1 == stop.place);
+            length(left) <= distance || came.is_some_and(|leg| dot(leg.direction(), left) <= 0.0)
+        })
+    }
+
+    /// Labels the way from where the robot is, by a `lead` if there is one and without so many stops.
+    /// Gives its cost, if it satisfies the property.
+    pub(super) fn check(
+        &mut self,
+        scene: &Scene,
+        stages: &mut Stages,
+        past: &History,
+        lead: Option<Leg>,
+        skipped: usize,
+    ) -> Option<f64> {
+        let Self { stops, steps, ends, turn, stretches, histories: [history, trial] } = self;
+        steps.clear();
+        stretches.clear();
+        history.copy(past);
+        *ends = None;
+        let (mut place, mut heading, mut cost) =
+            (scene.outlook.place(), scene.outlook.pose.heading, 0.0);
+        let stops = stops.iter_mut().skip(skipped).map(Some);
+        for stop in lead.map(|_| None).into_iter().chain(stops) {
+            let leg = stop
+                .as_ref()
+                .map_or(lead, |stop| Some(Leg::new(place, stop.place, stop.is_backwards)))?;
+            if leg.length < 1e-3 && stop.is_some() {
+                continue;
+            }
+            let (short, is_first) = (wrap_angle(leg.heading - heading), ends.is_none());
+            let is_long = stop.as_ref().is_some_and(|stop| (stop.angle - short).abs() > 0.75 * TAU);
+            let angle =
+                if is_long && short.abs() > TRIM { short - TAU.copysign(short) } else { short };
+            if is_first && angle.abs() > TRIM && !scene.outlook.swing.allows(heading, angle) {
+                return None;
+            }
+            let straight = scene.straight(leg, scene.known, is_first, stretches)?;
+            cost += scene.steps(angle, &straight, stretches, [history, trial], steps)?;
+            stop.into_iter().for_each(|stop| stop.angle = angle);
+            *turn = if is_first { angle } else { *turn };
+            let first = ends.take().map_or_else(|| straight.clone(), |[first, _]| first);
+            (*ends, place, heading) = (Some([first, straight]), leg.line.1, leg.heading);
+        }
+        let stage = stages.read(Stages::START, steps.iter().map(|step| step.label))?;
+        stages.accepts(stage).then_some(cost)
+    }
+}
+
+/// First tasks that the robot has tried in vain, for a cause that the model does not know.
+#[derive(Debug, Default)]
+pub(super) struct Balks(Vec<Balk>);
+
+#[derive(Clone, Copy, Debug)]
+struct Balk {
+    leg: Leg,
+    angle: f64,
+    stamp: f64,
+}
+
+impl Balks {
+    pub(super) fn add(&mut self, leg: Leg, angle: f64, stamp: f64) {
+        self.0.push(Balk { leg, angle, stamp });
+    }
+
+    pub(super) fn review(&mut self, place: Point, stamp: f64) {
+        self.0.retain(|balk| {
+            (0.0..BALKED[0]).contains(&(stamp - balk.stamp))
+                && length(minus(balk.leg.line.0, place)) < BALKED[1]
+        });
+    }
+
+    /// Whether a first leg, after a turn by `angle`, is like one that came to nothing.
+    pub(super) fn rule_out(&self, leg: &Leg, angle: f64) -> bool {
+        self.0.iter().any(|balk| match balk.angle.abs() > TRIM {
+            true => angle * balk.angle.signum() > TRIM,
+            false => dot(leg.direction(), balk.leg.direction()) > ALIKE.cos(),
+        })
+    }
+}

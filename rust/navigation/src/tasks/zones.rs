@@ -1,0 +1,157 @@
+//! The regions of a property, and the zones into which they cut the floor.
+//!
+//! A zone is all the places that are in the same regions. The robot is never quite where it thinks, so
+//! along each border runs a band in which that region's label is in doubt.
+
+use sidestep_geometry::{Point, Segment, length, minus};
+use sidestep_logic::{Label, Letter};
+
+use super::labels::region_bit;
+use crate::Region;
+
+/// Zones are looked for at this many places each way from the middle of each region and overlap.
+const SAMPLES: i32 = 12;
+
+/// A region with its band.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Area {
+    /// The region itself.
+    pub region: Region,
+    /// How far the band reaches outside it. It reaches as far inside, if there is room.
+    pub band: f64,
+}
+
+impl Area {
+    /// The band's edges as depths, with a share of its width.
+    fn edges(&self, share: f64) -> [f64; 2] {
+        let [x, y] = self.region.extent();
+        [-share * self.band, share * self.band.min(x.min(y) / 2.0)]
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Zone {
+    pub(super) letter: Letter,
+    /// Places in it, each with its distance from the nearest border. The deepest comes first.
+    pub(super) places: Vec<(Point, f64)>,
+}
+
+/// A part of a straight that lies in one zone.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stretch {
+    /// Between these distances along the straight.
+    pub(super) span: [f64; 2],
+    pub(super) label: Label,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Zones {
+    pub(super) areas: Vec<Area>,
+    /// All but the one that is outside every region.
+    pub(super) list: Vec<Zone>,
+}
+
+impl Zones {
+    pub(super) fn new(areas: Vec<Area>) -> Self {
+        let mut zones = Self { areas, list: Vec::new() };
+        for (first, second) in (0..zones.areas.len()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+            let regions = [first, second].map(|at| zones.areas[at].region);
+            let side = |axis: usize, way: f64| {
+                let [a, b] = regions.map(|each| way * each.centre[axis] + each.extent()[axis]);
+                way * a.min(b)
+            };
+            let [low, high] = [-1.0, 1.0].map(|way| [0, 1].map(|axis| side(axis, way)));
+            if low[0] < high[0] && low[1] < high[1] {
+                zones.survey(low, high);
+            }
+        }
+        for zone in &mut zones.list {
+            zone.places.sort_by(|a, b| b.1.total_cmp(&a.1));
+        }
+        zones
+    }
+
+    fn survey(&mut self, low: Point, high: Point) {
+        let steps = || -SAMPLES..=SAMPLES;
+        for step in steps().flat_map(|x| steps().map(move |y| [x, y])) {
+            let share = step.map(|at| 0.5 + f64::from(at) / f64::from(2 * SAMPLES + 1));
+            let place = [0, 1].map(|axis| low[axis] + share[axis] * (high[axis] - low[axis]));
+            let (letter, depth) = (self.label(place, 0.0).letter, self.depth(place));
+            match self.list.iter_mut().find(|zone| zone.letter == letter) {
+                Some(zone) => zone.places.push((place, depth)),
+                None if letter != 0 => {
+                    self.list.push(Zone { letter, places: vec![(place, depth)] })
+                }
+                None => {}
+            }
+        }
+    }
+
+    /// All but a point goal, whose arrival is judged elsewhere.
+    pub(super) fn banded(&self) -> impl Iterator<Item = &Area> {
+        self.areas.iter().filter(|area| area.band > 0.0)
+    }
+
+    /// The distance from the nearest border.
+    pub(super) fn depth(&self, place: Point) -> f64 {
+        self.areas.iter().map(|area| area.region.depth(place).abs()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// What holds at a place, with bands of such a share of their width.
+    #[inline]
+    pub(super) fn label(&self, place: Point, share: f64) -> Label {
+        let mut label = Label::default();
+        for (number, area) in self.areas.iter().enumerate() {
+            let (depth, [outer, inner]) = (area.region.depth(place), area.edges(share));
+            label.letter |= Letter::from(depth >= 0.0) * region_bit(number);
+            label.doubt |= Letter::from(outer < depth && depth < inner) * region_bit(number);
+        }
+        label
+    }
+
+    /// Cuts a straight at each border, and adds the parts to `stretches`.
+    ///
+    /// A band that it crosses from side to side leaves no doubt. Nor, if the straight `is_first`, does
+    /// one that the robot is in already and is leaving.
+    pub(super) fn cut(
+        &self,
+        Segment(from, to): Segment,
+        share: f64,
+        is_first: bool,
+        stretches: &mut Vec<Stretch>,
+    ) {
+        let (total, first) = (length(minus(to, from)), stretches.len());
+        let direction = minus(to, from).map(|part| part / total);
+        let mut start = 0.0;
+        while start < total {
+            let chords =
+                self.areas.iter().filter_map(|area| area.region.chord(0.0, from, direction));
+            let end = chords.flatten().filter(|&at| at > start + 1e-6).fold(total, f64::min);
+            let middle = [0, 1].map(|axis| from[axis] + start.midpoint(end) * direction[axis]);
+            stretches.push(Stretch { span: [start, end], label: self.label(middle, 0.0) });
+            start = end;
+        }
+        for (number, area) in self.areas.iter().enumerate() {
+            let [outer, inner] =
+                area.edges(share).map(|at| area.region.chord(-at, from, direction));
+            let mut meet = |[enters, leaves]: [f64; 2], is_across: bool| {
+                let is_leaving = is_across || enters + leaves < 0.0;
+                let is_clean = if enters < 0.0 { is_first && is_leaving } else { is_across };
+                if enters < leaves && !(is_clean && leaves <= total) {
+                    let overlaps =
+                        |each: &&mut Stretch| enters < each.span[1] && each.span[0] < leaves;
+                    let touched = stretches[first..].iter_mut().filter(overlaps);
+                    touched.for_each(|each| each.label.doubt |= region_bit(number));
+                }
+            };
+            match (outer, inner) {
+                (Some(outer), Some(inner)) => {
+                    meet([outer[0], inner[0]], true);
+                    meet([inner[1], outer[1]], true);
+                }
+                (Some(outer), None) => meet(outer, false),
+                (None, _) => {}
+            }
+        }
+    }
+}

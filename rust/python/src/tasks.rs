@@ -1,0 +1,261 @@
+//! The model checker that navigates, and the progress of a user's property.
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use sidestep_geometry::{Point, Pose};
+use sidestep_logic::{Formula, Letter, Stage, Stages};
+use sidestep_navigation::tasks::{self, Area, Hull, Lead, Property, Prospect, Reading, Step, Wish};
+use sidestep_navigation::{Room, Sight};
+
+use crate::errors::{InputError, refusal};
+use crate::monitor::Monitor;
+use crate::navigation::Region;
+use crate::settings::Config;
+use crate::shield::{Cloud, Surroundings};
+
+/// Each region of a formula, with the width of its band.
+type Areas<'py> = Vec<(PyRef<'py, Region>, f64)>;
+/// A formula's text, all the propositions in their order, and the regions among them.
+type Claim<'py> = (String, Vec<String>, Areas<'py>);
+/// A signal's kind, and its region with that region's place among the areas.
+type Meaning<'py> = (String, Option<(PyRef<'py, Region>, usize)>);
+/// The packed steps, the first one's heading, the room, and whether they are led and edge.
+type Witness<'py> = (Bound<'py, PyBytes>, f64, f64, bool, bool);
+
+fn parse((text, names, areas): &Claim) -> PyResult<(Formula, Vec<Area>)> {
+    let names: Vec<_> = names.iter().map(String::as_str).collect();
+    let formula = Formula::parse(text, Some(&names)).map_err(|error| refusal(text, &error))?;
+    Ok((
+        formula,
+        areas.iter().map(|(region, band)| Area { region: region.0, band: *band }).collect(),
+    ))
+}
+
+fn property(claim: &Claim) -> PyResult<Property> {
+    let (formula, areas) = parse(claim)?;
+    Property::new(formula, areas).map_err(|error| refusal(&claim.0, &error))
+}
+
+/// The names of the labels that every property has first.
+#[pyfunction]
+pub fn step_labels() -> [&'static str; 6] {
+    tasks::PROPOSITIONS
+}
+
+/// The names in a formula about the future.
+#[pyfunction]
+pub fn propositions(text: &str) -> PyResult<Vec<String>> {
+    let formula = Formula::parse(text, None).map_err(|error| refusal(text, &error))?;
+    Ok(formula.propositions().into())
+}
+
+/// How far the robot's real trace has got with a formula.
+#[pyclass(module = "sidestep._core")]
+pub struct Progress {
+    stages: Stages,
+    stage: Stage,
+    /// Whether anything that a robot could do would satisfy it.
+    #[pyo3(get)]
+    is_satisfiable: bool,
+}
+
+#[pymethods]
+impl Progress {
+    #[new]
+    fn new(claim: Claim) -> PyResult<Self> {
+        let ((formula, areas), refuse) = (parse(&claim)?, |error| refusal(&claim.0, &error));
+        let mut stages = Stages::new(formula).map_err(refuse)?;
+        let is_satisfiable = tasks::is_satisfiable(&mut stages, areas).map_err(refuse)?;
+        Ok(Self { stages, stage: Stages::START, is_satisfiable })
+    }
+
+    /// The number of the stage after a letter. If that breaks the formula, it stays where it was.
+    fn step(&mut self, letter: Letter) -> Option<Stage> {
+        self.stages.step(self.stage, letter).inspect(|&next| self.stage = next)
+    }
+
+    #[getter]
+    fn is_satisfied(&self) -> bool {
+        self.stages.accepts(self.stage)
+    }
+
+    /// The formulas that the rest of the trace must satisfy, with this text for each proposition.
+    fn owed(&self, spellings: Vec<String>) -> PyResult<Vec<String>> {
+        self.stages.owed(self.stage, &spellings).map_err(|error| refusal("", &error))
+    }
+
+    fn save(&self) -> Vec<u32> {
+        self.stages.save(self.stage).into()
+    }
+
+    fn restore(&mut self, saved: Vec<u32>) -> PyResult<()> {
+        let stage = self.stages.restore(saved);
+        self.stage = stage.ok_or_else(|| InputError::new_err("that is another formula's stage"))?;
+        Ok(())
+    }
+}
+
+/// Keeps a witness for a property, from one scan to the next.
+#[pyclass(module = "sidestep._core")]
+pub struct TaskChecker {
+    checker: tasks::Checker,
+    scanner: Point,
+    pose: Pose,
+    /// The places that the last witness leads through, on the floor.
+    #[pyo3(get)]
+    corners: Vec<(f64, f64)>,
+    packed: Vec<u8>,
+}
+
+#[pymethods]
+impl TaskChecker {
+    /// `hulls` are the half-width and nose for a goal, and then for roaming.
+    #[new]
+    fn new(
+        config: Config,
+        hulls: [[f64; 2]; 2],
+        stop_short: f64,
+        room: [f64; 4],
+        claim: Claim,
+        rules: Vec<(PyRef<Monitor>, Vec<Meaning>)>,
+    ) -> PyResult<Self> {
+        let ([tightest, least, easy, ample], shield) = (room, config.shield());
+        let [hull, roaming_hull] = hulls.map(|[half_width, nose]| Hull { half_width, nose });
+        let settings = tasks::Settings {
+            footprint: shield.footprint,
+            top_speed: shield.top_speed,
+            period: config.lidar.rate.recip(),
+            scanner: shield.scanner,
+            range: shield.max_range,
+            memory: shield.memory,
+            hull,
+            roaming_hull,
+            stop_short,
+            room: Room { tightest, least, easy, ample },
+        };
+        let rules = rules.iter().map(|(monitor, meanings)| {
+            Ok((monitor.monitor.clone(), meanings.iter().map(reading).collect::<PyResult<_>>()?))
+        });
+        let checker =
+            tasks::Checker::new(settings, property(&claim)?, rules.collect::<PyResult<_>>()?);
+        Ok(Self {
+            checker,
+            scanner: shield.scanner,
+            pose: Pose::ORIGIN,
+            corners: Vec::new(),
+            packed: Vec::new(),
+        })
+    }
+
+    fn set_property(&mut self, claim: Claim) -> PyResult<()> {
+        self.checker.set_property(property(&claim)?);
+        Ok(())
+    }
+
+    /// Takes in a scan whose confirmed points `surroundings` has observed. Gives a bit for each rule that is broken.
+    fn observe(
+        &mut self,
+        cloud: Cloud,
+        pose: [f64; 3],
+        speed: f64,
+        surroundings: &Surroundings,
+    ) -> PyResult<u64> {
+        let ((points, view), known) = (cloud.arrays()?, &surroundings.0);
+        let (points, doubted) = points.split_at(points.x().len().saturating_sub(cloud.unconfirmed));
+        self.pose = pose.into();
+        let sight =
+            Sight { points, view, scanner: self.scanner, pose: self.pose, stamp: cloud.stamp };
+        let is_known = &|point, seconds| known.knows(point, seconds);
+        Ok(self.checker.observe(
+            &sight,
+            &Prospect { points: known.seen(), doubted, view: known.view(), is_known },
+            speed,
+        ))
+    }
+
+    /// `lead` is the metres or else the radians of a first task, and `wall` a bare wall's direction.
+    fn witness<'py>(
+        &mut self,
+        py: Python<'py>,
+        lead: Option<[f64; 2]>,
+        wall: Option<f64>,
+    ) -> Option<Witness<'py>> {
+        let lead = lead.map(
+            |[metres, angle]| if metres == 0.0 { Lead::Turn(angle) } else { Lead::Drive(metres) },
+        );
+        self.corners.clear();
+        let witness = self.checker.witness(Wish { lead, wall })?;
+        self.corners.push((self.pose.x, self.pose.y));
+        self.corners.extend(witness.steps.iter().map(|step| (step.pose.x, step.pose.y)));
+        self.corners.dedup();
+
+        let to_robot = self.pose.inverse();
+        self.packed.clear();
+        for &Step { task, pose, label, pace } in witness.steps {
+            let Pose { x, y, heading } = to_robot.then(pose);
+            self.packed.extend([task.symbol(), (100.0 * pace).round() as u8]);
+            self.packed
+                .extend([x, y, heading].into_iter().flat_map(|at| (at as f32).to_le_bytes()));
+            self.packed.extend(label.letter.to_le_bytes());
+        }
+        let bearing = witness.steps[0].pose.heading - self.pose.heading;
+        Some((
+            PyBytes::new(py, &self.packed),
+            bearing,
+            witness.room,
+            witness.is_led,
+            witness.is_edging,
+        ))
+    }
+
+    /// The labels of the regions that cannot be reached, whether others bar them, and where.
+    fn shortfall(&self) -> (Letter, bool, (f64, f64)) {
+        let tasks::Shortfall { cut_off, is_barred, place } = self.checker.shortfall();
+        (cut_off, is_barred, place.into())
+    }
+
+    /// The places from which the last search went on, in the robot's frame.
+    fn explored(&self) -> Vec<Point> {
+        let to_robot = self.pose.inverse().transform();
+        self.checker.explored().map(to_robot).collect()
+    }
+
+    fn balk(&mut self) {
+        self.checker.balk();
+    }
+
+    fn avoid(&mut self, point: Point) {
+        self.checker.avoid(point);
+    }
+
+    fn forget(&mut self, stamp: f64) {
+        self.checker.forget(stamp);
+    }
+
+    /// What each rule remembers, and the labels of the regions that the robot was last in.
+    fn pasts(&mut self) -> (Vec<Vec<u8>>, Letter) {
+        let (monitors, letter) = self.checker.pasts();
+        (monitors.iter().map(|monitor| monitor.save()).collect(), *letter)
+    }
+
+    fn resume(&mut self, rule: usize, past: &[u8], inside: Letter) -> PyResult<()> {
+        let (monitors, letter) = self.checker.pasts();
+        *letter = inside;
+        let restored = monitors.get_mut(rule).and_then(|monitor| monitor.restore(past));
+        restored.ok_or_else(|| InputError::new_err("that is another rule's past"))
+    }
+}
+
+fn reading((kind, region): &Meaning) -> PyResult<Reading> {
+    Ok(match (kind.as_str(), region) {
+        ("v" | "speed", None) => Reading::Speed,
+        ("x", None) => Reading::X,
+        ("y", None) => Reading::Y,
+        ("heading", None) => Reading::Heading,
+        ("inside", Some((_, place))) => Reading::Inside(*place),
+        ("entered", Some((_, place))) => Reading::Entered(*place),
+        ("going", Some((region, _))) => Reading::Going(region.0),
+        _ => return Err(PyValueError::new_err(format!("a step has no signal {kind}"))),
+    })
+}
