@@ -12,6 +12,7 @@ from sidestep.simulation.world import Wall, World
 
 ANGLES = (np.arange(360) + 0.5) * math.tau / 360 - math.pi
 PERIOD = 1 / 5.5
+PAPERS_MODEL = {"tasks.explore": False}
 
 
 def box_ranges(ahead=3.0, left=3.0, behind=3.0, right=3.0):

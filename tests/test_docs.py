@@ -32,7 +32,8 @@ def test_toml_examples_load(cli, tmp_path, text):
         assert read_grid(tmp_path / "example.toml", None, {}).cells
         return
     option = [] if "[starts]" in text else ["--config"]
-    assert cli("sim", *option, tmp_path / "example.toml", "--duration", 1).status == 0
+    seconds = 120 if text.startswith("[goal]\nproperty") else 1
+    assert cli("sim", *option, tmp_path / "example.toml", "--duration", seconds).status == 0
 
 
 def test_every_setting_is_documented_and_no_other(config):

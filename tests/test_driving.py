@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from conftest import ROOT
-from scenes import box_world, drive
+from scenes import PAPERS_MODEL, box_world, drive
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.world import Post, Wall, World
 from sidestep.studies.roaming import longest_stay, reachable_cells
@@ -16,7 +16,7 @@ from sidestep.studies.roaming import longest_stay, reachable_cells
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_straight_holds_its_heading_and_a_turn_is_a_quarter_at_the_stop_line(seed):
-    wheels, truths = drive(box_world(ahead=2.0, right=1.0), 20, seed=seed)
+    wheels, truths = drive(box_world(ahead=2.0, right=1.0), 20, PAPERS_MODEL, seed)
     turning = [
         truth for told, truth in zip(wheels, truths, strict=True) if "turning left" in told.reason
     ]
@@ -37,7 +37,7 @@ def test_the_robot_leaves_the_cul_de_sac(start):
 
 def test_with_no_plan_the_robot_turns_round():
     posts = tuple(Post(centre, 0.02) for centre in [(-0.4, 0.42), (-0.4, -0.42)])
-    wheels, truths = drive(box_world(ahead=0.28, left=0.7, right=0.7, post=posts), 10)
+    wheels, truths = drive(box_world(ahead=0.28, left=0.7, right=0.7, post=posts), 10, PAPERS_MODEL)
     assert "180 deg, with no plan" in wheels[0].reason
     assert truths[-1].pose[0] < -0.8
 

@@ -78,7 +78,10 @@ def test_a_slow_robot_arrives_in_a_bare_corridor_with_encoders_or_none(resets):
 def test_what_the_wheels_were_really_told_is_the_hint():
     robot = Robot(CORRIDOR, {"sim.speed_error": 0})
     slowed(robot, 0.5)
-    robot.run(20, Feedback(told=(0.075, 0.0)))
+    told = 0.0, 0.0
+    for _ in range(110):
+        (command,) = robot.run(robot.config.period, Feedback(told=told))
+        told = 0.5 * command.v, command.omega
     assert robot.pose[0] == pytest.approx(robot.truth.pose[0], abs=0.1)
 
 

@@ -258,7 +258,7 @@ def test_a_mission_that_the_rules_forbid_or_that_names_no_region_moves_nothing(c
         ({"rules": {"r": {"formula": "inside(B)", "action": "warn"}}}, "no region 'B'"),
         ({"rules": {"r": {"formula": "going(A)", "action": "avoid"}}}, "regions.A.heading"),
         ({"rules": {"r": {"formula": "visit(A)", "action": "avoid"}}}, "no signal"),
-        ({"rules": {"r": {"formula": "v < 1", "action": "avoid"}}, "planner": "tasks"}, "'window'"),
+        ({"rules": {"r": {"formula": "v < 1", "action": "avoid"}}, "planner": "zones"}, "'window'"),
         ({"rules.r": {"formula": "inside(A)", "action": "warn"}, "goal.tolerance": 0.01}, "across"),
         ({"mission": "reach(A)", "goal": {"point": [1, 0]}}, "both"),
         ({"mission": "reach(A)", "planner": "reflex"}, "only roams"),

@@ -82,7 +82,8 @@ def moment(address):
 def test_the_live_page_explains_stops_and_sets_a_goal(browser, live):
     run, address = live
     visit(browser, address.geturl(), 1280, 800)
-    wait_until(lambda: browser.find_elements("css selector", "line.taken"))
+    wait_until(lambda: "satisfies safe & G (safe | hoped) & F fresh" in text(browser, "plan"))
+    assert not browser.find_element("tag name", "figure").is_displayed()
     wait_until(lambda: len(browser.find_elements("css selector", "li.working")) == 6)
     assert "No limit" in text(browser, "shield")
     assert_sound(browser, "live-desktop")
@@ -160,7 +161,7 @@ def test_a_port_that_cannot_be_had(cli):
 def test_the_report_steps_through_a_run_and_keeps_names_as_text(browser, cli, tmp_path, name, size):
     settings, recording = tmp_path / "robot.toml", tmp_path / "<b>run&amp;.mcap"
     settings.write_text(
-        f"[rules.'{MARKUP}']\nformula = 'v < 0.1'\naction = 'warn'\n"
+        f"tasks.explore = false\n[rules.'{MARKUP}']\nformula = 'v < 0.1'\naction = 'warn'\n"
         f"[regions.'{MARKUP}']\ncentre = [1, -0.8]\nradius = 0.3"
     )
     cli("sim", "--config", settings, "--duration", 40, "--record", recording)

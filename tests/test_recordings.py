@@ -219,7 +219,8 @@ def test_a_recording_of_the_first_format_opens_whole(cli, tmp_path):
 
 
 def test_the_evidence_is_the_path_and_the_partitions_of_the_plan(record):
-    snapshot = report.compile_report(Recording(record("cul-de-sac", seconds=7)))["snapshots"][-1]
+    path = record("cul-de-sac", "--set=tasks.explore=false", seconds=7)
+    snapshot = report.compile_report(Recording(path))["snapshots"][-1]
     assert snapshot["plan"].startswith("Plan LSL0") or snapshot["plan"].startswith("Plan RSR0")
     assert snapshot["path"] in [(0, 1, 3, 9, 11), (0, 2, 4, 10, 12)]
     assert all("safe" in snapshot["labels"][state] for state in snapshot["path"])

@@ -11,6 +11,7 @@ from sidestep.common.errors import InputError, suggest
 BENCHMARKS = (
     "scan",
     "plan",
+    "step",
     "shield",
     "monitor",
     "checker",

@@ -40,6 +40,9 @@ STUDIES = PAPER | {
     ),
     "people": Study("roam among walkers, or among the recorded pedestrians of a file", 50),
     "goals": Study("reach goals behind traps and doors, with the window and task planners", 100),
+    "far": Study("reach goals 20 to 45 m away in a ROS map, given the true pose", 10),
+    "properties": Study("keep random properties over regions, judged from true poses", 200),
+    "witnesses": Study("check the task planner's witnesses again, with separate code", 100),
     "door": Study("reach goals behind a wall with a door; give --set planner=NAME", 100),
     "homes": Study("run errands in flats with glass, mirrors and other hazards, under physics", 20),
     "mishaps": Study("run errands with spoiled scans, or held, slipping, carried or covered", 100),
@@ -50,7 +53,8 @@ STUDIES = PAPER | {
 }
 # These measure the machine that they run on.
 LOCAL = "latency", "memory"
-OWN_PLANNERS = "paper", "cul-de-sac", "playground", "memory", "rooms", "hostile", "goals", "mishaps"
+OWN_PLANNERS = {"paper", "cul-de-sac", "playground", "memory", "rooms", "hostile", "goals"}
+OWN_PLANNERS |= {"mishaps", "properties", "witnesses"}
 PLOTTED = "cul-de-sac", "playground", "latency", "grid"
 
 
@@ -64,6 +68,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parsers["barn"].add_argument(
         "file", type=Path, metavar="FILE", help="the worlds, as JSON Lines"
     )
+    parsers["far"].add_argument("file", type=Path, metavar="FILE", help="the map's YAML file")
     parsers["people"].add_argument("file", type=Path, nargs="?", metavar="FILE")
     parsers["odometry"].add_argument("file", type=Path, metavar="FILE")
     parsers["door"].add_argument(

@@ -54,11 +54,17 @@ class MapFile:
 
 
 def read_map(path: Path) -> World:
+    return read_floor(path)[0]
+
+
+def read_floor(path: Path) -> tuple[World, MapFile, Cells]:
+    """The world, with the file's entries and its free cells by row and column."""
     try:
         file = _read_yaml(path)
         free = _free_cells(_find_image(path.parent, file.image), file)
         walls = tuple(Wall((file.place(*a), file.place(*b))) for a, b in _outline(free))
-        return World({"free": (*file.place(*_roomiest(free, file.resolution)), 0.0)}, walls)
+        start = (*file.place(*_roomiest(free, file.resolution)), 0.0)
+        return World({"free": start}, walls), file, free
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
 

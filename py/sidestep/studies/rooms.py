@@ -1,6 +1,5 @@
 """Roams generated rooms with the task planner and with the baseline."""
 
-import dataclasses
 import functools
 import statistics
 
@@ -9,10 +8,11 @@ from sidestep.settings.sections import Config
 from sidestep.simulation.rooms import generate_room
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.roaming import STALL_SECONDS, Roam, roam
+from sidestep.studies.scenarios import with_planner
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int, duration: float) -> Result:
-    variants = [dataclasses.replace(config, planner=name) for name in ("tasks", "reflex")]
+    variants = [with_planner(config, name) for name in ("tasks", "reflex")]
     seeds = range(seed, seed + runs)
     cases = [
         Case({"planner": variant.planner}, functools.partial(_roam, variant, duration), seeds)

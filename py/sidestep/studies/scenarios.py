@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from sidestep.common.errors import InputError
 from sidestep.protocol.messages import Truth
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import PAPERS_PROPERTY, Config
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.world import World
 
@@ -17,7 +17,17 @@ def with_method(config: Config, method: str) -> Config:
         raise InputError(
             "the paper's robot only roams: take the goal or mission out of the settings"
         )
-    return dataclasses.replace(config, planner=method)
+    return with_planner(config, method)
+
+
+def with_planner(config: Config, method: str) -> Config:
+    """The baseline checks no property, so it is given none of the user's."""
+    tasks = (
+        config.tasks
+        if method == METHODS[-1]
+        else dataclasses.replace(config.tasks, property=PAPERS_PROPERTY)
+    )
+    return dataclasses.replace(config, planner=method, tasks=tasks)
 
 
 def reseeded(config: Config, seed: int) -> Config:
