@@ -130,6 +130,11 @@ def test_a_goal_or_a_mission_is_met_as_well_as_the_property(errand):
     )
 
 
+def test_a_mission_that_is_met_on_the_way_stays_met():
+    journey = Journey(settings("F inside(desk)", mission="reach(rug)"))
+    assert (journey.outcome, journey.trace[-1]) == ("reached", {"inside(desk)"})
+
+
 def test_a_property_still_binds_after_a_new_goal():
     robot = Robot(box_world(), {"regions": REGIONS, "goal.property": "G !inside(rug)"})
     assert robot.run(1)[-1].outcome == "reached"

@@ -77,7 +77,10 @@ class Pursuit(Errand):
                 return self._beside(target)
             if is_satisfied or target.outcome == "failed":
                 return target
-            return self._beside(self.other.ending_place() or own)
+            place = self.other.ending_place()
+            if target.outcome and not place:
+                self.other = None  # The mission is over, and the robot need not end where it did.
+            return self._beside(place or own)
         if is_satisfied and self.roams:
             return self._beside(own._replace(reason="roaming", demand=TO_FRESH_GROUND))
         if is_satisfied and not self._is_on_a_border(pose, cloud.stamp):
