@@ -295,7 +295,7 @@ def test_the_offices_judge_notices_each_breach(workplace):
     assert judge.verdict() == (1, 2, 1, 1, 1)
 
 
-@pytest.mark.parametrize("number", [0, 138, 264, 282])
+@pytest.mark.parametrize("number", [0, 95, 138, 147, 264, 282])
 def test_a_sample_of_barn(data, number):
     attempt = barn.attempt(sidestep.load_config("jackal"), data / "barn/worlds.jsonl", number)
     assert (attempt.reached, attempt.collided, attempt.score > 0.4) == (True, False, True)

@@ -164,7 +164,7 @@ class Guide:
 
     def _bar(self, errand: Errand, stamp: float, elapsed: float) -> None:
         before, self._barred_for = self._barred_for, self._barred_for + elapsed
-        self._barred_in_all += elapsed
+        self._barred_in_all += elapsed * (EXCUSED if self._courtesy.has_company else 1.0)
         if before // TRY_ANOTHER < self._barred_for // TRY_ANOTHER:
             errand.report_blocked(stamp)
         if before // LOOK_AFRESH < self._barred_for // LOOK_AFRESH:

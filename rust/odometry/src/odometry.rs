@@ -127,8 +127,9 @@ impl Odometry {
         }
         // The walls of a square room look the same after a quarter turn, but little else does.
         let far = || beams.hits.iter().filter(|hit| hit.range > 1.0).count();
-        self.has_collapsed =
-            fit < FITS[0] && self.last_fit > FITS[1] && 2 * far() > beams.hits.len().max(100);
+        self.has_collapsed = fit < FITS[0]
+            && self.last_fit > FITS[1]
+            && 3 * far() > (beams.hits.len() + beams.misses.len()).max(150);
         let has_dropped = tracker.is_unlike(fit) || fit < 0.8 * self.last_fit;
         let is_odd = has_dropped || account.support.weakest().is_none();
         self.is_suspect = is_odd && !self.is_repeat && front.has_jumped(scanner, 1, fit);
