@@ -231,7 +231,7 @@ def test_of_a_missions_choices_the_checker_takes_the_shortest_way_and_not_the_ne
 
 
 def test_a_mission_may_have_more_choices_than_a_property_has_labels():
-    regions = {f"r{at}": {"centre": [1 + at, 0]} for at in range(100)}
+    regions = {f"r{at}": {"centre": [1 + at, 0], "radius": 0.2} for at in range(100)}
     mission = " | ".join(f"reach({name})" for name in regions)
     journey = Journey(settings(regions=regions, mission=mission, sim={"pose": "exact"}))
     assert (journey.outcome, journey.trace[-1]) == ("reached", {"inside(r0)"})

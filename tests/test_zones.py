@@ -231,10 +231,12 @@ def test_a_goal_that_is_walled_off_is_given_up():
 
 def test_it_roams_among_walkers_and_gives_way():
     config = sidestep.load_config("alphabot", ZONES | {"shield.level": "passive"})
-    steps = watch(config, load_world("hall"), 90, seed=2)
-    assert steps[-1]["sim-truth"].collisions == 0 and steps[-1]["sim-truth"].distance > 4
-    choices = [step["intent"].notes.choice for step in steps if step["intent"].notes.choice]
-    crossing = {choice.move for choice in choices if "fc" in choice.occupied}
+    crossing = set()
+    for seed in range(4):  # Not every run has someone cross just in front.
+        steps = watch(config, load_world("hall"), 90, seed=seed)
+        assert steps[-1]["sim-truth"].collisions == 0 and steps[-1]["sim-truth"].distance > 4
+        choices = [step["intent"].notes.choice for step in steps if step["intent"].notes.choice]
+        crossing |= {choice.move for choice in choices if "fc" in choice.occupied}
     assert "halt" in crossing and crossing <= {"halt", "turn right"}
 
 
