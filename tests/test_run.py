@@ -11,7 +11,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from scenes import box_world
+import sidestep
+from scenes import PAPERS_MODEL, box_world
 from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.protocol.messages import Checkpoint
 from sidestep.runtime.checkpoint import Checkpoints
@@ -148,7 +149,8 @@ def test_the_emergency_stop_holds_through_restarts_until_it_is_released(cli, con
         told(supervisor, "driving straight")
 
 
-def test_the_pose_survives_a_restart_of_the_lidar_in_a_turn(config):
+def test_the_pose_survives_a_restart_of_the_lidar_in_a_turn():
+    config = sidestep.load_config(overrides=PAPERS_MODEL)  # It makes a quarter turn on the spot.
     with Supervisor(config, Scene(box_world(0.6, 1.5, 1.2, 0.5), 0, None)) as supervisor:
         told(supervisor, "turning")
         told(supervisor, "turning")
