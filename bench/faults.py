@@ -164,7 +164,7 @@ FAULTS: dict[str, Callable[[Trial], contextlib.AbstractContextManager[None]]] = 
 
 
 def bound(driver: str, fault: str) -> float | None:
-    """The seconds that docs/faults.md allows. `None` is for what cannot befall that base."""
+    """The seconds that docs/reference/faults.md allows. `None` if that base has no such fault."""
     if fault.startswith("daemon") and driver != "pigpio":
         return None
     if fault.startswith("base") and driver not in BOARDS:

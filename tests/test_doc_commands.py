@@ -15,7 +15,7 @@ from scenes import box_world
 from sidestep.cli import parser_for, study
 from sidestep.emulation.robot import EmulatedRobot
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # These change a system or need other hosts. test_studies.py starts a Dask cluster of its own.
 NOT_RUN = "scp", "sudo", "python3", ".", "dask"
 # Added to keep each short. An option that comes later takes the place of an earlier one.

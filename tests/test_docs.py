@@ -8,7 +8,7 @@ from sidestep.protocol.bodies import layout_of
 from sidestep.protocol.wire import TOPICS
 from sidestep.studies.grid_file import read_grid
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(language):
@@ -41,12 +41,12 @@ def test_every_setting_is_documented_and_no_other(config):
     del settings["planner"], settings["rules"], settings["regions"], settings["mission"]
     del settings["options"]
     names = {f"{section}.{key}" for section, values in settings.items() for key in values}
-    page = (ROOT / "docs/settings.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/settings.md").read_text("utf-8")
     assert set(re.findall(rf"`((?:{'|'.join(settings)})\.\w+)`", page)) == names
 
 
 def test_every_topic_and_field_of_the_protocol_is_documented():
-    page = (ROOT / "docs/protocol.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/protocol.md").read_text("utf-8")
     for topic, kind in TOPICS.items():
         for name in topic, *(field.name for field in dataclasses.fields(layout_of(kind))):
             assert f"`{name}`" in page

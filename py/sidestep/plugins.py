@@ -1,4 +1,4 @@
-"""All that a planner, a scanner or a base of your own needs. `docs/plugins.md` is the guide.
+"""All that a planner, a scanner or a base of your own needs. `docs/how-to/plugins.md` is the guide.
 
 The names in `__all__` keep working in later releases.
 """

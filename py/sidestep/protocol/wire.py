@@ -1,4 +1,4 @@
-"""Messages as single msgpack frames. `docs/protocol.md` is the specification."""
+"""Messages as single msgpack frames. `docs/reference/protocol.md` is the specification."""
 
 from collections.abc import Collection, Sequence
 from typing import NamedTuple

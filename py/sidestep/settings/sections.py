@@ -1,4 +1,4 @@
-"""Every setting, with its type and range. `docs/settings.md` says what each is for."""
+"""Every setting, with its type and range. `docs/reference/settings.md` says what each is for."""
 
 import builtins
 import copy
