@@ -1,15 +1,28 @@
-//! The distance condition of every level but the static one. `tests/test_shield_proof.py` proves it.
+//! How far the robot must keep from things. `docs/method/proofs.md` says what is proved of this.
 
 use sidestep_geometry::Twist;
 
 use crate::{Level, Settings};
 
+/// About a millionth. It is exact in binary.
+const ROUNDING: f64 = 1.0 / 1_048_576.0;
+
+/// A micrometre and a millionth more than `distance`, so that rounding cannot make a test too lax.
+pub(crate) fn padded(distance: f64) -> f64 {
+    distance + ROUNDING * (1.0 + distance)
+}
+
 impl Settings {
+    /// How far a measured point must stay from the robot's outline, or from its lane.
+    pub(crate) fn clearance(&self) -> f64 {
+        padded(self.position_error)
+    }
+
     /// Every point that may move must be further than this from the robot's centre.
     ///
     /// `bound` is the most that the speed and turn rate can be until the next decision, and `age` is
-    /// that of the scan's oldest sample. At the static level this is the furthest that the sweep can
-    /// reach, but for its allowance for drift.
+    /// that of the scan's oldest sample. The static level sweeps a path instead, and there this only
+    /// tells planners how far that path reaches, leaving out its drift.
     pub fn safe_distance(&self, bound: Twist, age: f64) -> f64 {
         let (obstacle_speed, courtesy) = match self.level {
             Level::Static => (0.0, 0.0),
@@ -28,7 +41,7 @@ impl Settings {
 
         let own_travel = speed * epsilon + speed * speed / (2.0 * brakes.braking);
         let their_travel = obstacle_speed * (epsilon + stopping) + courtesy;
-        self.footprint.reach() + self.position_error + own_travel + their_travel
+        padded(self.footprint.reach() + self.position_error + own_travel + their_travel)
     }
 
     /// The distance at which any command passes on a scan of this age.

@@ -61,11 +61,12 @@ impl Lane {
         let mut bounds = Bounds::EMPTY;
         bounds.cover([0.0; 2], range);
         bounds.find(points, |point| {
-            self.distance(point) <= settings.position_error && length(point) <= range
+            self.distance(point) <= settings.clearance() && length(point) <= range
         })
     }
 
-    /// Whether a dark sector hides any of the lane within `range`, but for the outline's own margin.
+    /// Whether a dark sector hides any of the lane within `range`. Ground that is within the position
+    /// error of the robot's outline is left out.
     ///
     /// What was seen there earlier does not count, since someone may have walked in.
     pub(crate) fn is_dark(&self, surroundings: &Surroundings, range: f64) -> bool {

@@ -96,10 +96,11 @@ impl Path {
 
                 driven += mean.v.abs() * interval;
                 turned += mean.omega.abs() * interval;
-                // Slow turning with fast driving, or the reverse, is off by the error twice over.
+                // The turn rate may be too low while the speed is too high, so the error counts twice.
                 let swing = jitter + 2.0 * settings.speed_error * turned + settings.veer * driven;
                 drift += mean.v.abs() * interval * (MISALIGNMENT + swing);
-                // A robot that has hardly left the spot only passes through the same headings later.
+                // On the spot, a wrong heading is one that the sweep covers at another step. So the
+                // corners' swing counts for no more than the distance driven.
                 let error = drift + f64::min(arm * swing, driven);
                 let progress = driven + arm * turned + error;
                 self.steps.push(Step { position, cos, sin, error, progress });
@@ -111,7 +112,8 @@ impl Path {
     /// Whether the path comes too near `point`. If it is too near already, the path must lead away.
     pub(crate) fn meets(&self, settings: &Settings, point: Point) -> bool {
         let now = settings.footprint.distance(point);
-        let needed = now.min(settings.position_error);
+        let needed = now.min(settings.clearance());
+        // Steps are skipped until the robot has moved far enough to use up the room to spare.
         let mut clear_until = now - needed;
         for step in &self.steps {
             if step.progress > clear_until {
@@ -129,14 +131,14 @@ impl Path {
 
     /// Whether the robot keeps this near to where its centre is now.
     pub(crate) fn stays_within(&self, settings: &Settings, distance: f64) -> bool {
-        let room = distance - settings.footprint.reach() - settings.position_error;
+        let room = distance - settings.footprint.reach() - settings.clearance();
         self.steps.last().is_none_or(|end| end.progress < room)
     }
 
     fn bounds(&self, settings: &Settings) -> Bounds {
         let mut bounds = Bounds::EMPTY;
         for step in &self.steps {
-            let margin = step.error + settings.position_error;
+            let margin = step.error + settings.clearance();
             match &settings.footprint {
                 Footprint::Disc(radius) => bounds.cover(step.position, radius + margin),
                 Footprint::Polygon(corners) => {

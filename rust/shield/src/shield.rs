@@ -15,13 +15,17 @@ const HALVINGS: usize = 4;
 const NOISE: f64 = 0.15;
 /// At the ahead level, a robot that is slowed to under this share of top speed stops driving.
 const CRAWL: f64 = 0.15;
+/// The proofs of rounding cover scans that take up to this many seconds, so no other is used.
+const LONGEST_SCAN: f64 = 10.0;
+/// They cover measured speeds and turn rates up to this, which is ten times any top speed.
+const FASTEST_MEASURED: f64 = 10_000.0;
 
 /// What kept a command from passing whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Limit {
-    /// The command is not finite, or is beyond the robot's top speed or what can be checked.
+    /// The command is beyond the robot's top speed, or it or the measured velocity cannot be checked.
     Speed,
-    /// There is no scan, or it is too old.
+    /// There is no scan, or it is too old, or its times make no sense.
     Stale,
     /// The scanner sees next to nothing.
     Covered,
@@ -67,7 +71,8 @@ struct Situation {
     oldest: f64,
     /// How far from the robot's centre anything would surely have shown in the scan.
     sight: f64,
-    /// The point to try first: the nearest, or at the levels that sweep one that stopped a faster version.
+    /// The point to try first. At the passive and friendly levels it is the nearest. At the others it
+    /// is the one that stopped a faster version of the command.
     suspect: Option<Point>,
 }
 
@@ -102,7 +107,7 @@ impl Shield {
         let verdict = self.decide(command, now);
         self.passed.retain(|&(time, _)| time < now);
         self.passed.push_back((now, verdict.twist));
-        // What was replaced before this scan ended shows in the measured velocity of the next.
+        // Older commands have expired. Any motion that they left shows in the measured velocity.
         let settled = now - self.surroundings.settings.ttl - self.surroundings.settings.delay;
         self.passed.retain(|&(time, _)| time > settled);
         verdict
@@ -110,7 +115,10 @@ impl Shield {
 
     fn decide(&mut self, command: Twist, now: f64) -> Verdict {
         let stop = |limit| Verdict { twist: Twist::REST, limit: Some(limit) };
-        let Some(situation) = self.situation(now) else { return stop(Limit::Stale) };
+        let situation = match self.situation(now) {
+            Ok(situation) => situation,
+            Err(limit) => return stop(limit),
+        };
         if self.surroundings.is_covered() {
             return stop(Limit::Covered);
         }
@@ -136,11 +144,17 @@ impl Shield {
         Verdict { twist, limit: limit.or((excess > 1.0).then_some(Limit::Speed)) }
     }
 
-    /// `None` if there is no fresh scan.
-    fn situation(&self, now: f64) -> Option<Situation> {
+    /// Fails if there is no fresh scan with a duration and a velocity that make sense.
+    fn situation(&self, now: f64) -> Result<Situation, Limit> {
         let settings = &self.surroundings.settings;
-        let (stamp, duration, measured) = self.scan?;
-        let age = Some(now - stamp).filter(|age| (0.0..=settings.ttl).contains(age))?;
+        let (stamp, duration, measured) = self.scan.ok_or(Limit::Stale)?;
+        let age = now - stamp;
+        if !((0.0..=settings.ttl).contains(&age) && (0.0..=LONGEST_SCAN).contains(&duration)) {
+            return Err(Limit::Stale);
+        }
+        if !(measured.v.abs() <= FASTEST_MEASURED && measured.omega.abs() <= FASTEST_MEASURED) {
+            return Err(Limit::Speed);
+        }
 
         // The commands since the one that was surely in force when the scan ended.
         let in_force = self.passed.iter().rposition(|&(time, _)| time <= stamp - settings.delay);
@@ -160,7 +174,7 @@ impl Shield {
         let present = settings.fastest(commanded).envelope(measured);
         // The first beams were measured from further back.
         let sight = settings.max_range - length(settings.scanner) - present.v.abs() * duration;
-        Some(Situation { present, measured, age, oldest: age + duration, sight, suspect })
+        Ok(Situation { present, measured, age, oldest: age + duration, sight, suspect })
     }
 
     /// The largest safe share of a command, by bisection, and what stops the next larger one.

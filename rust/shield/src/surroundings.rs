@@ -78,7 +78,8 @@ impl Surroundings {
 
     /// Takes in the next scan.
     pub fn observe(&mut self, scan: &Scan) {
-        let readings = View(*scan.view);
+        // A distance that is negative, or not a number, is no reading.
+        let readings = View(scan.view.map(|free| free.max(0.0)));
         self.review_memories(scan, &readings);
         (self.stamp, self.pose) = (scan.stamp, scan.pose);
 
@@ -93,8 +94,8 @@ impl Surroundings {
 
         let Settings { footprint, scanner, min_range, dark_sector, .. } = &self.settings;
         let recall = footprint.reach().max(length(*scanner) + min_range) + RECALL;
-        // Dust would be kept for seconds once it was in the blind zone. Anything real has been seen
-        // on its way there, or holds the robot off until the next scans confirm it.
+        // A lone return at the edge of the blind zone is likely dust, which would be remembered for
+        // seconds. A real thing was seen on its way there, or will be confirmed by the next scans.
         let confirmed = scan.points.x().len().saturating_sub(scan.unconfirmed);
         let is_kept = |&(index, point): &(usize, Point)| {
             length(point) < recall
@@ -137,9 +138,10 @@ impl Surroundings {
             let offset = minus(*point, *scanner);
             let (free, in_blind_zone) = (readings.towards(offset), length(offset) < *min_range);
             let dark = free == 0.0;
-            // Darkness is just what it would look like, so what could be touched is never let go.
+            // A thing too near to measure gives no reading, so it is kept while its bearing is dark.
             let held = dark && (in_blind_zone || length(*point) < within_reach);
-            // A beam settles it, unless it could have slipped past a thin thing in the blind zone.
+            // A reading replaces the memory, unless the beam may have passed a thin thing in the blind
+            // zone. The view gives "too near" as `min_range` in single precision, hence the casts.
             let settled = !dark && (!in_blind_zone || free as f32 <= *min_range as f32);
             *age += if held { 0.0 } else { elapsed };
             !settled && *age <= *lifetime

@@ -102,9 +102,9 @@ fn a_path_too_long_to_check_is_refused() {
 fn a_point_must_stay_the_position_error_away_unless_the_path_leads_off_it() {
     let path = steady(&settings(), 0.5, 0.0);
     let end = path.steps.last().unwrap();
-    let edge = end.position[0] + end.error + 0.25 + 0.03125;
+    let edge = end.position[0] + end.error + 0.25 + settings().clearance();
     let meets = |point| path.meets(&settings(), point);
-    assert_eq!([meets([edge - 1e-6, 0.0]), meets([edge + 1e-6, 0.0])], [true, false]);
+    assert_eq!([meets([edge - 1e-9, 0.0]), meets([edge + 1e-9, 0.0])], [true, false]);
     // Already too near: behind, beside, ahead, and inside where one whole step would jump it.
     assert_eq!(
         [[-0.26, 0.0], [0.0, 0.26], [0.26, 0.0], [0.01, 0.0]].map(meets),
@@ -115,7 +115,7 @@ fn a_point_must_stay_the_position_error_away_unless_the_path_leads_off_it() {
 #[test]
 fn a_point_exactly_at_the_limit_is_not_met() {
     let step = Step { position: [0.5, 0.0], cos: 1.0, sin: 0.0, error: 0.0, progress: 9.0 };
-    assert!(!Path { steps: vec![step] }.meets(&settings(), [0.78125, 0.0]));
+    assert!(!Path { steps: vec![step] }.meets(&settings(), [0.75 + settings().clearance(), 0.0]));
 }
 
 #[test]
@@ -140,7 +140,7 @@ proptest! {
         let path = traced(&settings, [(twist(v, omega), 0.125), (twist(then_v, then_omega), 0.25)], 0.1);
         for point in points {
             let exact = point.map(f64::from);
-            let needed = settings.footprint.distance(exact).min(settings.position_error);
+            let needed = settings.footprint.distance(exact).min(settings.clearance());
             let expected = path.steps.iter().any(|step| {
                 settings.footprint.distance(pose(step).inverse().transform()(exact)) - step.error < needed
             });
@@ -152,14 +152,18 @@ proptest! {
 
 #[test]
 fn the_bounds_are_tight() {
-    let step = Step { position: [1.0, 2.0], cos: 0.6, sin: 0.8, error: 0.09375, progress: 0.0 };
+    let error = 0.125 - settings().clearance();
+    let step = Step { position: [1.0, 2.0], cos: 0.6, sin: 0.8, error, progress: 0.0 };
     let lopsided = Settings {
         footprint: Footprint::Polygon(vec![[0.5, 0.25], [-0.5, 0.0], [0.0, -0.25]]),
         ..settings()
     };
     let path = Path { steps: vec![step] };
     assert_eq!(path.bounds(&settings()), Bounds { low: [0.625, 1.625], high: [1.375, 2.375] });
-    assert_eq!(path.bounds(&lopsided), Bounds { low: [0.575, 1.475], high: [1.325, 2.675] });
+    let Bounds { low, high } = path.bounds(&lopsided);
+    for (side, expected) in [low, high].concat().into_iter().zip([0.575, 1.475, 1.325, 2.675]) {
+        assert_near(side, expected, 1e-12);
+    }
 }
 
 #[test]
@@ -175,10 +179,10 @@ fn the_series_is_as_good_as_the_library_for_any_step() {
 fn a_path_stays_within_a_distance_only_with_room_to_spare() {
     let path = steady(&settings(), 0.5, 0.0);
     let end = path.steps.last().unwrap();
-    let furthest = end.progress + 0.25 + 0.03125;
+    let furthest = end.progress + 0.25 + settings().clearance();
     assert_near(end.progress, end.position[0] + end.error, 1e-12);
     let stays = |distance| path.stays_within(&settings(), distance);
     assert_eq!([furthest - 1e-9, furthest + 1e-9].map(stays), [false, true]);
     let touching = Path { steps: vec![Step { progress: 0.5, ..*end }] };
-    assert!(!touching.stays_within(&settings(), 0.78125));
+    assert!(!touching.stays_within(&settings(), 0.75 + settings().clearance()));
 }

@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use sidestep_geometry::Footprint;
 
 use super::*;
+use crate::distance::padded;
 use crate::fixtures::{Sample, assert_near, long, seeded, settings, twist};
 
 const FORWARD: Twist = Twist { v: 0.5, omega: 0.0 };
@@ -42,6 +43,50 @@ fn nothing_passes_without_a_fresh_scan_from_an_uncovered_scanner() {
         check(settings(), &Sample::of(&[]).dark(0..360), SPIN),
         verdict(Twist::REST, Limit::Covered)
     );
+}
+
+#[test]
+fn nothing_passes_on_a_scan_whose_duration_or_velocity_makes_no_sense() {
+    let limit = |duration, velocity| {
+        watching(passive(), &Sample { duration, velocity, ..Sample::of(&[]) }).situation(8.0).err()
+    };
+    assert_eq!([limit(0.0, twist(1e4, -1e4)), limit(10.0, Twist::REST)], [None; 2]);
+    for duration in [-0.001, 10.001, f64::NAN] {
+        assert_eq!(limit(duration, Twist::REST), Some(Limit::Stale));
+    }
+    for wild in [-10_001.0, f64::INFINITY, f64::NAN] {
+        assert_eq!(
+            [twist(wild, 0.0), twist(0.0, wild)].map(|it| limit(0.0, it)),
+            [Some(Limit::Speed); 2]
+        );
+    }
+    let touching = Sample { duration: f64::NAN, ..Sample::of(&[[0.25, 0.0]]) };
+    assert_eq!(check(passive(), &touching, FORWARD), verdict(Twist::REST, Limit::Stale));
+}
+
+#[test]
+fn a_free_distance_that_makes_no_sense_is_dark() {
+    for wild in [-1.0, f32::NAN] {
+        let mut sample = Sample::of(&[]);
+        sample.view[140..220].fill(wild);
+        assert_eq!(check(settings(), &sample, FORWARD), verdict(Twist::REST, Limit::Dark));
+    }
+}
+
+#[test]
+fn distances_are_padded_by_a_micrometre_and_a_millionth() {
+    assert_eq!([0.0, 3.0].map(padded), [0.5_f64.powi(20), 3.0 + 0.5_f64.powi(18)]);
+}
+
+#[test]
+fn a_point_that_single_precision_takes_for_a_further_one_still_stops_the_robot() {
+    // Their squared distances are equal in single precision, so the first counts as the nearest.
+    let (further, nearer) = ([1.0, 2e-4], [1.0, 0.0]);
+    let exact = 0.28125 + 0.5625 * 0.5 + 0.5625 * 0.5625 / 4.0 + 0.5 * (0.5 + 0.5625 / 2.0);
+    // This radius makes the exact safe distance 10 nm more than a metre, between the two.
+    let footprint = Footprint::Disc(0.25 + (1.0 + 1e-8) - exact);
+    let settings = Settings { footprint, ..passive() };
+    assert!(check(settings, &Sample::of(&[further, nearer]), FORWARD).limit.is_some());
 }
 
 #[test]
@@ -347,12 +392,15 @@ fn the_distances_of_the_levels() {
         Level::Friendly { obstacle_speed: 0.75, obstacle_reaction: 0.25, obstacle_braking: 1.5 };
     let distance = |level, bound| Settings { level, ..settings() }.safe_distance(bound, 0.25);
     let own = 0.28125 + 1.5 * 0.75 + 2.25 / 4.0;
-    assert_eq!(distance(Level::Static, twist(-1.5, 0.0)), own);
-    assert_eq!(distance(passive().level, twist(1.5, 1.0)), own + 0.5 * (0.75 + 0.75));
-    assert_eq!(distance(passive().level, twist(1.5, -16.0)), own + 0.5 * (0.75 + 2.0));
-    assert_eq!(distance(friendly, twist(1.5, 0.0)), own + 0.75 * (0.75 + 0.75) + 0.1875 + 0.1875);
+    assert_eq!(distance(Level::Static, twist(-1.5, 0.0)), padded(own));
+    assert_eq!(distance(passive().level, twist(1.5, 1.0)), padded(own + 0.5 * (0.75 + 0.75)));
+    assert_eq!(distance(passive().level, twist(1.5, -16.0)), padded(own + 0.5 * (0.75 + 2.0)));
+    assert_eq!(
+        distance(friendly, twist(1.5, 0.0)),
+        padded(own + 0.75 * (0.75 + 0.75) + 0.1875 + 0.1875)
+    );
     let strong = Settings { braking_share: 1.0, ..settings() };
-    assert_eq!(strong.safe_distance(twist(1.5, 0.0), 0.25), own - 2.25 / 8.0);
+    assert_eq!(strong.safe_distance(twist(1.5, 0.0), 0.25), padded(own - 2.25 / 8.0));
     assert_eq!(passive().full_speed_distance(0.25), distance(passive().level, twist(0.5625, 2.25)));
 }
 
