@@ -23,6 +23,15 @@ def is_inside(ring, x, y):
     return (sides >= 0).all(axis=0) | (sides <= 0).all(axis=0)
 
 
+def held(given, number):
+    """For each period of a manoeuvre, whether the brakes hold the car."""
+    speed = given.manoeuvre[number].speed
+    for phase in given.manoeuvre[number].phases:
+        stands = given.model.drive == "steering" and speed == 0 and not phase.speed
+        yield from [stands] * round(phase.duration / given.model.period)
+        speed = speed if phase.speed is None else phase.speed
+
+
 def drive(known, plan, count, source, start=(0.0, 0.0, 0.0)):
     """Yields the period, and `count` trajectories' states, many times in each period.
 
@@ -46,7 +55,8 @@ def drive(known, plan, count, source, start=(0.0, 0.0, 0.0)):
     heading, speed, rate = start[2] + box["heading"], first.speed + box["speed"], box["turn_rate"]
     command, period, step = [speed, rate], 0, model.period / SLICES
     for number, frame in known.starts(plan, start):
-        for (x, y, facing), wanted, inputs, gains in known.core.laws(number):
+        laws = zip(known.core.laws(number), held(given, number), strict=True)
+        for ((x, y, facing), wanted, inputs, gains), is_held in laws:
             reference = complex(*frame[:2]) + complex(x, y) * np.exp(1j * frame[2])
             error = (place - reference) * np.exp(-1j * (facing + frame[2]))
             errors = {
@@ -73,10 +83,17 @@ def drive(known, plan, count, source, start=(0.0, 0.0, 0.0)):
                         now + np.clip(wish - now, -most * ramp, most * ramp)
                         for now, wish, most in zip((speed, rate), command, model.rates, strict=True)
                     )
+                elif is_held:
+                    speeds = np.sign(speed) * np.maximum(abs(speed) - model.limits[0] * ends, 0)
+                    rates = speeds * extreme("bend", pushes.curvature)
                 else:
                     speeds, rates = speed + (command[0] + push) * ends, command[1] + 0 * ends
+                    if model.drive == "steering":
+                        rates = speeds * (command[1] + extreme("bend", pushes.curvature))
                 headings = heading + ((rates[0] + rates) / 2 * turn_gain + veer) * ends
-                velocities = (speeds * gain + 1j * slip) * np.exp(1j * headings)
+                velocities = (speeds * gain + 1j * (slip + model.axle * rates)) * np.exp(
+                    1j * headings
+                )
                 place = place + step / 6 * (velocities[0] + 4 * velocities[1] + velocities[2])
                 heading, speed, rate = headings[2], speeds[2], rates[2]
 

@@ -1,5 +1,6 @@
 """What the file of a manoeuvre automaton holds, and the automaton that is built from it."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,15 +18,18 @@ from sidestep.settings.sections import NotNegative, Offset, Positive, Share
 class Model:
     period: Annotated[float, Between(0.001, 60)]
     limits: tuple[Positive, Positive]
-    drive: Literal["acceleration", "speed"] = "acceleration"
+    drive: Literal["acceleration", "speed", "steering"] = "acceleration"
     size: tuple[NotNegative, NotNegative] = (0.0, 0.0)
     radius: NotNegative = 0.0
     delay: NotNegative = 0.0
     rates: tuple[Positive, Positive] | None = None
+    axle: NotNegative = 0.0
 
     def __post_init__(self) -> None:
         if (self.drive == "speed") != bool(self.rates) or (self.delay and not self.rates):
             raise InputError("drive 'speed' needs model.rates, and no other takes them or a delay")
+        if self.axle and self.drive != "steering":
+            raise InputError("only drive 'steering' takes model.axle")
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ class Disturbance:
     turn_rate: NotNegative = 0.0
     slip: NotNegative = 0.0
     gain: Share = 0.0
+    curvature: NotNegative = 0.0
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,7 @@ class Phase:
     duration: Positive
     speed: Offset | None = None
     turn: Annotated[float, Between(-7, 7)] = 0.0
+    curvature: Offset = 0.0
 
 
 @dataclass(frozen=True)
@@ -75,8 +81,8 @@ class Manoeuvre:
     initial: Box | None = None
     feedback: Feedback | None = None
 
-    def timed(self, period: float) -> Iterator[tuple[int, float, float]]:
-        """The periods, the last speed and the turn of each phase."""
+    def timed(self, period: float) -> Iterator[tuple[int, float, float, float]]:
+        """The periods, the last speed, the turn and the curvature of each phase."""
         speed = self.speed
         for phase in self.phases:
             periods = round(phase.duration / period)
@@ -86,7 +92,7 @@ class Manoeuvre:
                     f"make it a whole number of model.period, {period:g} s"
                 )
             speed = speed if phase.speed is None else phase.speed
-            yield periods, speed, phase.turn
+            yield periods, speed, phase.turn, phase.curvature
 
 
 @dataclass(frozen=True)
@@ -99,9 +105,18 @@ class Description:
     feedback: Feedback = Feedback()
 
     def __post_init__(self) -> None:
-        names = [each.name for each in self.manoeuvre]
+        pushes, phases = self.disturbance, [one for each in self.manoeuvre for one in each.phases]
+        if self.model.drive != "steering":
+            if pushes.curvature or any(phase.curvature for phase in phases):
+                raise InputError("only drive 'steering' takes a curvature")
+        elif pushes.turn_rate or pushes.slip or pushes.gain or any(phase.turn for phase in phases):
+            raise InputError(
+                "drive 'steering' takes no turn, and no disturbance of turn_rate, slip or gain: "
+                "give a curvature"
+            )
+        names = Counter(each.name for each in self.manoeuvre)
         for each in self.manoeuvre:
-            if names.count(each.name) > 1:
+            if names[each.name] > 1:
                 raise InputError(f"two manoeuvres are called {each.name!r}: rename one")
             box = each.initial or self.initial
             if not (box.heading and box.x and box.y):

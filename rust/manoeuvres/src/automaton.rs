@@ -24,7 +24,12 @@ impl Automaton {
             let centres = [next.speed, 0.0, 0.0, 0.0, 0.0];
             let is_state = |&part: &usize| part != 1 || matches!(model.drive, Drive::Speed { .. });
             (0..5).filter(is_state).all(|part| {
-                (Affine::between(tube.last[part]) - centres[part]).magnitude() <= next.initial[part]
+                let ([least, most], half) = (tube.last[part], next.initial[part]);
+                if centres[part] == 0.0 {
+                    // This needs no rounding, so a car that has not moved still fits its own box.
+                    return -half <= least && most <= half;
+                }
+                (Affine::between([least, most]) - centres[part]).magnitude() <= half
             })
         };
         let jumps = tubes

@@ -9,6 +9,7 @@
 
 mod affine;
 mod automaton;
+mod brakes;
 mod frame;
 mod model;
 mod reach;

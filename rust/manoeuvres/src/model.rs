@@ -7,12 +7,18 @@ use sidestep_geometry::Pose;
 
 use crate::Affine;
 
-/// What the first input is. The second is always the turn rate.
+/// What the two inputs are.
 #[derive(Clone, Copy, Debug)]
 pub enum Drive {
-    /// The acceleration, as for the paper's car.
+    /// The acceleration and the turn rate, as for the paper's car.
     Acceleration,
-    /// The speed, as for a robot.
+    /// The acceleration and the curvature of the rear axle's path. Such a car turns only as it
+    /// rolls, and has brakes that hold it at a standstill.
+    Steering {
+        /// How many metres the rear axle is behind the reference point.
+        axle: f64,
+    },
+    /// The speed and the turn rate, as for a robot.
     Speed {
         /// The most seconds before the wheels begin to follow a command.
         delay: f64,
@@ -28,6 +34,8 @@ pub struct Disturbance {
     pub acceleration: f64,
     /// Radians per second.
     pub turn_rate: f64,
+    /// Radians per metre. With [`Drive::Steering`] it takes the place of `turn_rate` and `slip`.
+    pub curvature: f64,
     /// Metres per second, sideways.
     pub slip: f64,
     /// A share of the speed and of the turn rate.
@@ -58,16 +66,18 @@ pub struct Model {
     pub radius: f64,
 }
 
-/// What is taken off the inputs for each unit of error. The last is also for each unit of speed.
+/// What is taken off the inputs for each unit of error.
+///
+/// If the second input is a turn rate, `across` is also multiplied by the reference's speed.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Gains {
     /// From the first input.
     pub speed: f64,
     /// From the first input.
     pub along: f64,
-    /// From the turn rate.
+    /// From the second input.
     pub heading: f64,
-    /// From the turn rate.
+    /// From the second input.
     pub across: f64,
 }
 
@@ -80,6 +90,8 @@ pub struct Phase {
     pub speed: f64,
     /// How far it turns, in radians.
     pub turn: f64,
+    /// Radians per metre. With [`Drive::Steering`] it takes the place of `turn`.
+    pub curvature: f64,
 }
 
 /// It starts at the origin, facing along x.
@@ -158,8 +170,10 @@ pub struct Law {
     pub speed: f64,
     /// The reference's inputs.
     pub inputs: [f64; 2],
-    /// The feedback. Here the last gain has been multiplied by the speed.
+    /// The feedback, with any multiplying by the speed already done.
     pub gains: Gains,
+    /// Whether the brakes stop the car and hold it, in place of all that.
+    pub holds: bool,
 }
 
 impl Law {

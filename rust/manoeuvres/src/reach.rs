@@ -8,7 +8,8 @@ use sidestep_geometry::Pose;
 
 use crate::affine::{product_up, sum_up};
 use crate::model::{Law, State, turned};
-use crate::{Affine, Disturbance, Drive, Error, Frame, Gains, Manoeuvre, Model, Range, Zonotope};
+use crate::{Affine, Disturbance, Drive, Error, Frame, Gains, Manoeuvre, Model, Range};
+use crate::{Zonotope, brakes};
 
 const MAX_PERIODS: usize = 400;
 /// An enclosure has blown up when the heading may be so many radians off, or the rest so far.
@@ -75,8 +76,17 @@ impl Tube {
             check_inputs(model, &state, &inputs)
                 .map_err(|what| refuse(format!("may need {what} at {time:.2} s")))?;
 
-            let mut cover = Cover::new(law.inputs[1] * model.period / 2.0);
-            state = advance(model, state, &inputs, |all| cover.include(all));
+            let pace = if let Drive::Steering { .. } = model.drive { law.speed } else { 1.0 };
+            let mut cover = Cover::new(pace * law.inputs[1] * model.period / 2.0);
+            state = match model.drive {
+                Drive::Steering { axle } if law.holds => {
+                    if brakes::stopping_time(model, &state) > model.period {
+                        return Err(refuse(format!("may be too fast to hold at {time:.2} s")));
+                    }
+                    brakes::hold(model, axle, state, |all| cover.include(all))
+                }
+                _ => advance(model, state, &inputs, |all| cover.include(all)),
+            };
             state = State::from(state.parts().map(&mut name)).placed_at(law.pose).seen_from(next);
             let distance = state.x.radius() + state.y.radius() + state.speed.magnitude();
             if !(state.heading.radius() < ASTRAY[0] && distance < ASTRAY[1]) {
@@ -88,7 +98,9 @@ impl Tube {
             steps.push(cover.step(model, law.pose));
         }
         let last = state.parts().map(|part| part.range());
-        Ok(Self { laws, steps, end, last, sensed: expected })
+        let mut tube = Self { laws, steps, end, last, sensed: expected };
+        brakes::make_exact(&mut tube, manoeuvre);
+        Ok(tube)
     }
 
     /// Whether the analysis allows for sensing this pose at the start of a period.
@@ -113,10 +125,24 @@ impl Tube {
 fn reference(model: &Model, manoeuvre: &Manoeuvre) -> (Vec<Law>, Pose) {
     let calm = Model { disturbance: Disturbance::default(), ..model.clone() };
     let (mut laws, mut state) = (Vec::new(), State::exactly(manoeuvre.speed, Pose::default()));
+    let (is_steered, mut before) = (matches!(model.drive, Drive::Steering { .. }), manoeuvre.speed);
     for phase in &manoeuvre.phases {
+        let holds = is_steered && before == 0.0 && phase.speed == 0.0;
+        before = phase.speed;
+        if holds {
+            state.speed = 0.0.into();
+            let (pose, gains) = (state.pose(), Gains::default());
+            laws.extend(vec![
+                Law { pose, speed: 0.0, inputs: [0.0; 2], gains, holds };
+                phase.periods
+            ]);
+            continue;
+        }
         let (seconds, given) = (phase.periods as f64 * model.period, manoeuvre.gains);
         let (first, gains) = match model.drive {
-            Drive::Acceleration => ((phase.speed - state.speed.centre()) / seconds, given),
+            Drive::Acceleration | Drive::Steering { .. } => {
+                ((phase.speed - state.speed.centre()) / seconds, given)
+            }
             // A robot that is told to stand, or to turn on the spot, does just that.
             Drive::Speed { .. } if phase.speed == 0.0 => {
                 let heading = if phase.turn == 0.0 { 0.0 } else { given.heading };
@@ -124,15 +150,13 @@ fn reference(model: &Model, manoeuvre: &Manoeuvre) -> (Vec<Law>, Pose) {
             }
             Drive::Speed { .. } => (phase.speed, Gains { speed: 0.0, ..given }),
         };
-        let inputs = [first, phase.turn / seconds];
+        let inputs = [first, if is_steered { phase.curvature } else { phase.turn / seconds }];
         for _ in 0..phase.periods {
-            let speed = if matches!(model.drive, Drive::Acceleration) {
-                state.speed.centre()
-            } else {
-                first
-            };
-            let gains = Gains { across: gains.across * speed, ..gains };
-            laws.push(Law { pose: state.pose(), speed, inputs, gains });
+            let speed =
+                if let Drive::Speed { .. } = model.drive { first } else { state.speed.centre() };
+            let gains =
+                Gains { across: gains.across * if is_steered { 1.0 } else { speed }, ..gains };
+            laws.push(Law { pose: state.pose(), speed, inputs, gains, holds });
             state = advance(&calm, state, &inputs.map(Affine::from), |_| {});
             state = state.parts().map(|part| part.centre().into()).into();
         }
@@ -141,14 +165,17 @@ fn reference(model: &Model, manoeuvre: &Manoeuvre) -> (Vec<Law>, Pose) {
 }
 
 fn check_inputs(model: &Model, state: &State, inputs: &[Affine; 2]) -> Result<(), String> {
-    let first =
-        if matches!(model.drive, Drive::Acceleration) { "an acceleration" } else { "a speed" };
+    let [first, second] = match model.drive {
+        Drive::Acceleration => ["an acceleration", "a turn rate"],
+        Drive::Steering { .. } => ["an acceleration", "a curvature"],
+        Drive::Speed { .. } => ["a speed", "a turn rate"],
+    };
     let within = |form: &Affine, limit: f64, what: &str| match form.magnitude() {
         most if most <= limit => Ok(()),
         most => Err(format!("{what} of {most:.3}, over the limit of {limit:.3},")),
     };
     within(&inputs[0], model.limits[0], first)?;
-    within(&inputs[1], model.limits[1], "a turn rate")?;
+    within(&inputs[1], model.limits[1], second)?;
     within(&lag(model, state, inputs).into(), model.period, "a time to take up a command")
 }
 
@@ -167,7 +194,7 @@ fn advance(
     inputs: &[Affine; 2],
     mut passing: impl FnMut(&State),
 ) -> State {
-    let Disturbance { acceleration, turn_rate, slip, gain } = model.disturbance;
+    let Disturbance { acceleration, turn_rate, curvature, slip, gain } = model.disturbance;
     let (gain, slip) = (Affine::around(1.0, gain), Affine::around(0.0, slip));
     let mut hold = |state: &mut State, seconds: Affine, [first, second]: &[Affine; 2]| {
         let time = seconds * Affine::around(1.0 / SLICES as f64, f64::EPSILON);
@@ -176,12 +203,17 @@ fn advance(
             let half = rate * &time * 0.5;
             (form + &half).widened(half.magnitude())
         };
-        let turn_rate = (second * &gain).widened(turn_rate);
+        let (mut turn_rate, mut slip) = ((second * &gain).widened(turn_rate), slip.clone());
         for _ in 0..SLICES {
             let mut speed = first.clone();
-            if let Drive::Acceleration = model.drive {
+            if !matches!(model.drive, Drive::Speed { .. }) {
                 let rate = speed.widened(acceleration);
                 (speed, state.speed) = (over(&state.speed, &rate), &state.speed + rate * &time);
+            }
+            if let Drive::Steering { axle } = model.drive {
+                // The reference point is ahead of the axle, so a turn swings it sideways.
+                turn_rate = &speed * second.clone().widened(curvature);
+                slip = &turn_rate * axle;
             }
             let (speed, heading) = (speed * &gain, over(&state.heading, &turn_rate));
             let [dx, dy] = turned(&speed, &slip, &heading);
@@ -191,7 +223,7 @@ fn advance(
             (state.x, state.y) = (&state.x + dx * &time, &state.y + dy * &time);
         }
     };
-    if let Drive::Acceleration = model.drive {
+    if !matches!(model.drive, Drive::Speed { .. }) {
         hold(&mut state, model.period.into(), inputs);
         return state;
     }

@@ -23,34 +23,37 @@ fn errors(table: &Bound<PyAny>) -> PyResult<manoeuvres::Errors> {
 
 fn model(description: &Bound<PyAny>) -> PyResult<manoeuvres::Model> {
     let (vehicle, pushes) = (description.getattr("model")?, description.getattr("disturbance")?);
-    let [period, delay, radius] = numbers(&vehicle, ["period", "delay", "radius"])?;
-    let [acceleration, turn_rate, slip, gain] =
-        numbers(&pushes, ["acceleration", "turn_rate", "slip", "gain"])?;
-    let by_speed = vehicle.getattr("drive")?.eq("speed")?;
+    let [period, delay, radius, axle] = numbers(&vehicle, ["period", "delay", "radius", "axle"])?;
+    let [acceleration, turn_rate, curvature, slip, gain] =
+        numbers(&pushes, ["acceleration", "turn_rate", "curvature", "slip", "gain"])?;
     Ok(manoeuvres::Model {
-        drive: if by_speed {
-            Drive::Speed { delay, rates: vehicle.getattr("rates")?.extract()? }
-        } else {
-            Drive::Acceleration
+        drive: match vehicle.getattr("drive")?.extract::<String>()?.as_str() {
+            "speed" => Drive::Speed { delay, rates: vehicle.getattr("rates")?.extract()? },
+            "steering" => Drive::Steering { axle },
+            _ => Drive::Acceleration,
         },
         period,
         limits: vehicle.getattr("limits")?.extract()?,
-        disturbance: manoeuvres::Disturbance { acceleration, turn_rate, slip, gain },
+        disturbance: manoeuvres::Disturbance { acceleration, turn_rate, curvature, slip, gain },
         sensing: errors(&description.getattr("sensing")?)?,
         size: vehicle.getattr("size")?.extract()?,
         radius,
     })
 }
 
-/// A name, a first speed, an initial box, gains, and the periods, speed and turn of each phase.
-type Given<'py> = (String, f64, Bound<'py, PyAny>, Bound<'py, PyAny>, Vec<(usize, f64, f64)>);
+/// A name, a first speed, an initial box, gains, and each phase's periods, speed, turn and curvature.
+type Given<'py> = (String, f64, Bound<'py, PyAny>, Bound<'py, PyAny>, Vec<(usize, f64, f64, f64)>);
 
 fn manoeuvre(
     (name, first_speed, initial, gains, phases): Given,
 ) -> PyResult<manoeuvres::Manoeuvre> {
     let [speed, along, heading, across] = numbers(&gains, ["speed", "along", "heading", "across"])?;
-    let phases =
-        phases.into_iter().map(|(periods, speed, turn)| manoeuvres::Phase { periods, speed, turn });
+    let phases = phases.into_iter().map(|(periods, speed, turn, curvature)| manoeuvres::Phase {
+        periods,
+        speed,
+        turn,
+        curvature,
+    });
     let (initial, gains) = (errors(&initial)?, manoeuvres::Gains { speed, along, heading, across });
     Ok(manoeuvres::Manoeuvre { name, speed: first_speed, initial, gains, phases: phases.collect() })
 }
