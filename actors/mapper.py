@@ -1,4 +1,4 @@
-"""Turns each scan into a fix, in a saved map or in one that it makes. It is optional."""
+"""The optional actor that finds the robot's place in a saved map, or in one that it makes."""
 
 import math
 from pathlib import Path
@@ -9,12 +9,16 @@ from sidestep.common.poses import then
 from sidestep.protocol.messages import LOST, Cloud, Destination, Fix, Walls, confirmed
 from sidestep.settings.sections import Config
 
-# A frontier is looked for this often, in seconds. After so many with none, the map is whole.
-LOOKING, SETTLING = 1.0, 2.5
-# It explores only by ways with so many metres to spare on each side.
+# While exploring, it looks for a frontier (an edge of the known floor) every this many seconds.
+LOOKING = 1.0
+# After this many seconds with no frontier, the map is whole.
+SETTLING = 2.5
+# It explores only through gaps that leave this many metres on each side of the robot.
 SPARE = 0.06
-# The guide is given a point for so many metres of wall, or for more if it would be over so many.
-PITCH, MOST_POINTS = 0.07, 60_000
+# The guide is given the map's walls as points that are this many metres apart,
+PITCH = 0.07
+# or further apart if there would be more than this many.
+MOST_POINTS = 60_000
 
 
 def read_map(config: Config) -> Grid | None:
@@ -70,7 +74,7 @@ class Mapper:
         return Grid(*self._made.grid())
 
     def _begin(self, cloud: Cloud) -> _core.Localiser | _core.Mapper:
-        """A successor of one that was killed starts from the last fix, which the scans carry."""
+        """Starts from the last fix, which the scans carry, in case the actor was restarted."""
         origin, doubt = self._config.map.start, 0.0
         if cloud.fix and cloud.fix.standing in ("sure", "shaken"):
             origin, doubt = cloud.fix.origin, cloud.fix.doubt

@@ -16,7 +16,11 @@ SLOW = 0.41
 
 
 def region(config: Config, name: str, user: str, *, caution: float = 0.0) -> _core.Region:
-    """`user` is the setting that names it. With `caution`, it is larger and its way narrower."""
+    """The region with that name. An error blames the setting `user`.
+
+    With `caution` at 1, the region grows by `shield.position_error`, and the range of headings that
+    go its way shrinks by a quarter.
+    """
     if name not in config.regions:
         raise InputError(f"{user}: there is no region {name!r}: {suggest(name, config.regions)}")
     given = config.regions[name]
@@ -29,7 +33,10 @@ def region(config: Config, name: str, user: str, *, caution: float = 0.0) -> _co
 
 
 def with_limits(config: Config) -> Config:
-    """`config` with its keep-out and slow regions as rules, and with regions of its own."""
+    """A copy of `config` in which keep-out and slow regions have become `avoid` rules.
+
+    Its table of regions is a copy too, so the caller may add to it.
+    """
     regions, rules = speakable(config.regions), dict(config.rules)
     names = [name for name in regions if '"' not in name]
     if barred := [f"!{inside(name)}" for name in names if regions[name].keep_out]:
@@ -41,12 +48,12 @@ def with_limits(config: Config) -> Config:
 
 
 def speakable(regions: dict[str, Region]) -> dict[str, Region]:
-    """Each is also there under its `spoken` name."""
+    """The same regions, each also under the name by which a formula can refer to it."""
     return {spoken(name): each for name, each in regions.items()} | regions
 
 
 def spoken(name: str) -> str:
-    """No formula can hold a straight quotation mark."""
+    """The name with curly quotation marks, since a formula's names cannot hold straight ones."""
     return name.replace('"', "\u201d")
 
 
@@ -61,13 +68,17 @@ def inside(name: str) -> str:
 
 
 def spelt(name: str) -> str:
+    """The name as a formula writes it: in quotation marks, unless it is a plain word."""
     return name if name.isascii() and name.isidentifier() else f'"{name}"'
 
 
 def meaning(
     config: Config, rule: str, signal: str, kinds: Collection[str], *, caution: float = 0.0
 ) -> tuple[str, _core.Region | None]:
-    """A signal's kind, and its region if it has one. Such kinds are listed as `inside()`."""
+    """A rule's signal as its kind and its region: `inside(A)` is "inside" and the region A.
+
+    `kinds` are those that the rule may use. In it, one that takes a region is written `inside()`.
+    """
     user, applied = f"rules.{rule}.formula", _APPLIED.fullmatch(signal)
     kind = f"{applied[1]}()" if applied else signal
     if kind not in kinds:

@@ -31,6 +31,7 @@ SIGNALS: dict[str, Callable[[Command, Cloud, Pose], float]] = {
 }
 _ALL = {*SIGNALS, "inside()", "entered()", "going()"}
 KINDS = {"warn": _ALL, "stop": _ALL, "avoid": _ALL - {"limited", "blocked"}, "route": {"visit()"}}
+"""The signals that a rule may use, by its action."""
 
 
 def monitors(config: Config, actions: Collection[str] = KINDS) -> dict[str, _core.Monitor]:
@@ -49,7 +50,7 @@ def monitors(config: Config, actions: Collection[str] = KINDS) -> dict[str, _cor
 
 
 def lanes(config: Config) -> list[_core.Region]:
-    """The regions whose direction an `avoid` rule minds, with the margin that planners keep."""
+    """The one-way regions: those whose `going` an `avoid` rule uses, with a margin added."""
     meanings = (
         meaning(config, name, signal, KINDS["avoid"], caution=1)
         for name, monitor in monitors(config, ["avoid"]).items()

@@ -207,7 +207,7 @@ def test_no_bytes_make_a_driver_fail_or_feel_a_bump(rig, name):
     for count in range(3000):
         at = draw.randrange(len(good))
         data = good[:at] + draw.randbytes(draw.randrange(3)) + good[at + 1 :] + draw.choice(nasty)
-        it.base._digest(data, time.monotonic() + count)
+        it.base._parse(data, time.monotonic() + count)
         assert not it.base._feedback.bumpers and not it.base._feedback.is_held
         assert all(map(math.isfinite, it.base._encoders._pose))
 

@@ -55,6 +55,13 @@ def test_a_bad_goal_is_refused_and_changes_nothing(goal):
     assert arrives(robot, (1, 0))
 
 
+def test_going_to_a_place_ends_by_naming_it():
+    robot = Robot(box_world(), {"regions": REGIONS, "mission": 'reach("A"); reach("B")'})
+    assert robot.run(120)[-1].reason == "completed the mission"
+    robot.navigator.go("C")
+    assert robot.run(120)[-1].reason == "arrived at C"
+
+
 def test_a_name_may_have_a_quotation_mark_in_it():
     robot = Robot(box_world(), {"regions": {'a"b': {"centre": [1, 0], "radius": 0.1}}})
     robot.navigator.go('a"b')

@@ -9,7 +9,11 @@ from sidestep.settings.sections import Robot
 def without_pushing(
     v: float, omega: float, bumpers: Sequence[float], robot: Robot
 ) -> tuple[float, float]:
-    """A move that leads away from every pressed bumper passes. Of any other, a disc's turn does."""
+    """What is left of a velocity while bumpers at these bearings are pressed.
+
+    A move that leads away from all of them passes whole. Otherwise a round robot may still turn on
+    the spot, and any other must stop.
+    """
     if all(v * math.cos(bearing) < 0 for bearing in bumpers):
         return v, omega
     return 0.0, 0.0 if robot.footprint else omega

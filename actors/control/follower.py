@@ -11,15 +11,19 @@ from sidestep.actors.control.primitives import (
     Move,
     StallDetector,
     approach_speed,
+    turn_stalls,
+    turn_to_come,
     wrap,
 )
 from sidestep.protocol.messages import Checked, Cloud
 from sidestep.protocol.witness import STEP, STRAIGHTS, Witness, tasks_of
 from sidestep.settings.sections import Config
 
-# With no room, it may still stray by so many metres. It rounds no corner of over so many radians.
-LEAST_ROOM, SHARPEST = 0.004, 1.1
-# It backs at no more than so many metres a second.
+# Even with no room to spare, the robot may stray from a straight by this many metres.
+LEAST_ROOM = 0.004
+# It stops to turn at any corner of over this many radians.
+SHARPEST = 1.1
+# The top speed backwards, in m/s.
 BACKING = 0.3
 TURNS = {b"L": 1.0, b"R": -1.0}
 
@@ -28,10 +32,9 @@ class Follower:
     def __init__(self, config: Config) -> None:
         robot = self._robot = config.robot
         self._latency = config.period + robot.delay
-        # A straight that is to be slow is approached slowly, from this far off.
-        self._warning = robot.max_speed * 2 * self._latency + robot.max_speed**2 / robot.braking
-        creep = min(CREEP * robot.max_turn_rate, 1.5 * TURN_TOLERANCE / config.period)
-        self._turning = StallDetector(config, creep, noise=TURN_TOLERANCE / 2)
+        # The robot looks this many metres ahead for slow steps, so that it can brake for them.
+        self._lookahead = robot.max_speed * 2 * self._latency + robot.max_speed**2 / robot.braking
+        self._turning = turn_stalls(config)
         self._driving = StallDetector(config, CREEP * robot.max_speed, noise=0.0)
         self._mark, self._timed_out = (math.inf, math.inf, 0.0), -math.inf
 
@@ -41,9 +44,7 @@ class Follower:
         if (side := TURNS.get(task)) and angle * side < -TURN_TOLERANCE:
             angle += side * math.tau
         length, corner, top = self._straight(witness)
-        # What it will have turned by the time that this command takes effect is as good as done.
-        rate = cloud.velocity[1]
-        left = angle - rate * (robot.delay + abs(rate) / robot.turn_acceleration) / 2
+        left = angle - turn_to_come(robot, cloud)
         ending = self._rounding(corner, motion.room) ** 2 / (2 * robot.braking)
         speed = approach_speed(abs(length) + ending, self._latency, robot.braking)
         speed = min(top, max(self._driving.creep, speed))
@@ -56,22 +57,15 @@ class Follower:
             v, omega = math.copysign(min(speed, rounding), length), math.copysign(omega, left)
         else:
             self._driving.excuse()
-            if (
-                self._turning.stuck_for(cloud.pose[2], cloud.stamp, robot.max_turn_rate)
-                > GIVE_UP_AFTER
-            ):
+            stuck_for = self._turning.stuck_for(cloud.pose[2], cloud.stamp, robot.max_turn_rate)
+            if stuck_for > GIVE_UP_AFTER:
                 self._timed_out = cloud.stamp
-            omega = approach_speed(abs(left), self._latency, robot.turn_acceleration)
-            v, omega = (
-                0.0,
-                math.copysign(min(robot.max_turn_rate, max(self._turning.creep, omega)), left),
-            )
+            rate = approach_speed(abs(left), self._latency, robot.turn_acceleration)
+            rate = min(robot.max_turn_rate, max(self._turning.creep, rate))
+            v, omega = 0.0, math.copysign(rate, left)
         if side:
-            return Move(
-                v,
-                omega,
-                f"turning {'left' if side > 0 else 'right'} for plan {tasks_of(witness)}: {reason}",
-            )
+            way = "left" if side > 0 else "right"
+            return Move(v, omega, f"turning {way} for plan {tasks_of(witness)}: {reason}")
         action = "backing out" if length < 0 else "driving straight"
         return Move(v, omega, action if task == b"0" else f"{action}: {reason}")
 
@@ -83,12 +77,12 @@ class Follower:
         return None
 
     def excuse(self) -> None:
-        """Hears that the wheels were not given the last move."""
+        """Is called when the wheels were not given the last move, so that is no stall."""
         self._turning.excuse()
         self._driving.excuse()
 
     def _odometer(self, cloud: Cloud) -> float:
-        """A number that changes as the robot drives."""
+        """A reading for the stall detector, which changes with each centimetre driven."""
         if math.dist(self._mark[:2], cloud.pose[:2]) > 0.01:
             self._mark = *cloud.pose[:2], cloud.stamp
         return self._mark[2]
@@ -98,7 +92,7 @@ class Follower:
         length, corner, share, is_forwards = 0.0, math.pi, 100, True
         place, facing = (0.0, 0.0), 0.0
         for number, (task, pace, x, y, heading, _) in enumerate(STEP.iter_unpack(witness.packed)):
-            if length > self._warning:
+            if length > self._lookahead:
                 break
             if task in TURNS:
                 if number:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.protocol.messages import Blockage, Cloud
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Robot
 
 # The slowest that a task asks for, as a share of full speed. Wheels stall below some such speed.
 CREEP = 0.25
@@ -72,6 +72,18 @@ class StallDetector:
         self._mark = math.inf
 
 
+def turn_stalls(config: Config) -> StallDetector:
+    # If its slowest turn were any faster, one step could jump over the tolerance.
+    creep = min(CREEP * config.robot.max_turn_rate, 1.5 * TURN_TOLERANCE / config.period)
+    return StallDetector(config, creep, noise=TURN_TOLERANCE / 2)
+
+
+def turn_to_come(robot: Robot, cloud: Cloud) -> float:
+    """The radians by which the robot would coast on, if it were told now to stop turning."""
+    rate = cloud.velocity[1]
+    return rate * (robot.delay + abs(rate) / robot.turn_acceleration) / 2
+
+
 class Straight:
     """Holds a heading up to the stop line, or for `length` metres if that comes first."""
 
@@ -118,9 +130,7 @@ class Turn:
         self._left = angle
         self._last_heading = heading
         self._way, self._crossings = math.copysign(1.0, angle), 0
-        # Any faster, and one step could jump the tolerance.
-        creep = min(CREEP * config.robot.max_turn_rate, 1.5 * TURN_TOLERANCE / config.period)
-        self.stalls = StallDetector(config, creep, noise=TURN_TOLERANCE / 2)
+        self.stalls = turn_stalls(config)
         self._name = "turning left" if angle > 0 else "turning right"
 
     def step(self, cloud: Cloud) -> Move | None:
@@ -129,8 +139,7 @@ class Turn:
         self._left -= wrap(cloud.pose[2] - self._last_heading)
         self._last_heading = cloud.pose[2]
 
-        rate = cloud.velocity[1]
-        left = self._left - rate * (robot.delay + abs(rate) / robot.turn_acceleration) / 2
+        left = self._left - turn_to_come(robot, cloud)
         if left * self._way < 0:
             self._way, self._crossings = -self._way, self._crossings + 1
         if abs(left) <= TURN_TOLERANCE or self._crossings > MAX_CROSSINGS:

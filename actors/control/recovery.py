@@ -6,12 +6,19 @@ from sidestep.actors.control.primitives import Move, wrap
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
-# It backs off for so many metres, at so many a second. Each try at a move lasts so many seconds.
-BACK, SPEED, TRY = 0.12, 0.15, 1.5
-# What it tries in turn, as shares of a speed away from the push and of a turn. Then it rests.
+# A robot that has got free backs off by this many metres,
+BACK = 0.12
+# at this many metres a second.
+SPEED = 0.15
+# Each try at a move lasts this many seconds.
+TRY = 1.5
+# What a stuck robot tries in turn: backing, turning each way, pushing on, and resting. Each pair is
+# a share of the speed away from the push, and a share of the turn rate.
 TRIES = (1, 0), (0, 1), (0, -1), (-1, 0), (0, 0), (0, 0)
-# After so many metres that no scan has confirmed, it turns by so many radians as a test.
-UNTESTED, TEST_TURN = 0.5, 0.1
+# After this many metres that no scan has confirmed, the robot turns to test that it can move.
+UNTESTED = 0.5
+# The test is passed when the scans show a turn of this many radians.
+TEST_TURN = 0.1
 # With fewer points than this, the scans could not show the turn either.
 FEWEST_POINTS = 30
 STUCK = "blocked: stuck, and trying to get free"
@@ -21,7 +28,7 @@ class Recovery:
     def __init__(self, config: Config) -> None:
         self._speed, self._rate = min(SPEED, config.robot.max_speed), config.robot.max_turn_rate / 2
         self._stuck: Cloud | None = None
-        """The first scan of this spell."""
+        """The scan at which the robot became stuck."""
         self._freed = -math.inf
         self._tested: float | None = None
         self._test: Cloud | None = None

@@ -20,14 +20,15 @@ from sidestep.protocol.messages import Cloud, Steps
 from sidestep.settings.clearance import widened
 from sidestep.settings.sections import Config
 
-# Plans in a row that may end with no ground gained. A scanner taped over in front does that.
+# The robot gives up after this many plans in a row with no straight driven. A scanner that is taped
+# over in front causes that.
 MAX_TURNS = 8
 # Further off the route than this, in radians, the robot stops to turn.
 OFF_COURSE = 0.4
 
 
 class AllowedTurns(NamedTuple):
-    """Holds the turns that are no path of the model to the ways that `tasks.property` allows."""
+    """The ways in which `tasks.property` lets the robot turn, for turns that no plan chose."""
 
     left: bool
     right: bool
@@ -78,12 +79,12 @@ class Sequencer:
             return self.step(cloud, steps, reason)
 
     def drop_plan(self) -> None:
-        """Hears that the robot is being driven some other way."""
+        """Is called when the robot is being driven some other way."""
         self._tasks.clear()
         self._default = self._detour = None
 
     def held(self, cloud: Cloud, move: Move, obstacle: tuple[float, float] | None) -> None:
-        """Hears that the shield did not pass `move`, because of `obstacle` if there is one."""
+        """Is called when the shield did not pass `move`, because of `obstacle` if there is one."""
         if task := self._tasks[0] if self._tasks else self._default:
             task.stalls.excuse()
         if obstacle and move.v and self._config.shield.level == "static":
@@ -93,7 +94,7 @@ class Sequencer:
             self._turn_by(cloud, away, "a way off what the shield finds too near")
 
     def cannot_turn(self, cloud: Cloud) -> None:
-        """Hears that a turn would swing over unseen ground, which driving on would show."""
+        """Is called when a turn would swing over unseen ground, which driving on would show."""
         if self._is_for_route:
             self._tasks.clear()
             self._default, self._detour = None, cloud.pose[:2]

@@ -1,6 +1,6 @@
-"""The scanner and the base that the settings name.
+"""Opens the scanner and the base that the settings name.
 
-What guards a plug-in is imported only for one, to keep the start quick.
+The wrappers for plug-ins are imported only when one is used, to keep the start quick.
 """
 
 from pathlib import Path
@@ -20,8 +20,8 @@ def open_scanner(config: Config, folder: Path, kind: type | None = None) -> Scan
         return scanner
     from sidestep.actors.drivers.plugin import PluginScanner
 
-    guest = kind or SCANNERS.load(name)
-    return PluginScanner(SCANNERS.title(name), lambda: guest(*arguments))
+    plugin = kind or SCANNERS.load(name)
+    return PluginScanner(SCANNERS.title(name), lambda: plugin(*arguments))
 
 
 def open_base(config: Config, folder: Path, kind: type | None = None) -> Base:
@@ -32,8 +32,8 @@ def open_base(config: Config, folder: Path, kind: type | None = None) -> Base:
         return base
     from sidestep.actors.drivers.plugin import PluginBase
 
-    guest = kind or BASES.load(name)
-    return PluginBase(BASES.title(name), lambda: guest(*arguments))
+    plugin = kind or BASES.load(name)
+    return PluginBase(BASES.title(name), lambda: plugin(*arguments))
 
 
 def has_real_scanner(config: Config) -> bool:
@@ -55,12 +55,13 @@ def speaks_ros(config: Config) -> bool:
 
 
 def fitted(config: Config) -> Config:
-    """Raises `DeviceError` if the scanner has something to say of itself, and cannot be heard."""
+    """The settings, with what the scanner says of itself. Raises `DeviceError` if it is silent."""
     own = SCANNERS.own(config.lidar.driver)
     return own._fitted(config) if own else config
 
 
 def halt_for(config: Config) -> Halt:
+    """The writes that stop the wheels if the motor process dies or hangs."""
     name = config.motor.driver
     if own := BASES.own(name):
         return dict(own._halt(config))

@@ -1,4 +1,4 @@
-"""The pigpio client, mended so that no call can hang and a dead daemon takes no processor."""
+"""The pigpio client, changed so that no call can hang, or spin when the daemon has died."""
 
 import contextlib
 import os

@@ -1,4 +1,4 @@
-"""Holds someone else's scanner or base to the protocol.
+"""Wraps a plug-in scanner or base, so that its errors, hangs and bad results are caught.
 
 An `OSError` counts as trouble with the device, which is tried again. Any other failure is a
 `PluginError`, and ends the run.
@@ -19,24 +19,25 @@ from sidestep.settings.sections import Config
 
 # The seconds by which a call may overrun before it counts as hung. Wheels may be turning meanwhile.
 SCANNER_HUNG, BASE_HUNG = 2.0, 0.5
-# A sweep's stamp must be between so many seconds before it is read.
-AGES = -0.05, 10.0
+# A sweep's age in seconds, when it is read, must be between these.
+LEAST_AGE = -0.05
+MOST_AGE = 10.0
 
 
-class _Guest:
+class _Guarded:
     def __init__(
         self, title: str, make: Callable[[], Any], needs: tuple[str, ...], *passes: type[Exception]
     ) -> None:
         self._watchdog = Watchdog(title, (DeviceError, OSError, *passes))
-        self._driver = self._guarded("its start", STARTING, lambda: _having(make(), needs))
+        self._driver = self._watched("its start", STARTING, lambda: _having(make(), needs))
 
     def call(
         self, name: str, seconds: float, *arguments: object, check: Callable[[Any], Any] = bool
     ) -> Any:
         method = getattr(self._driver, name, None)
-        return method and self._guarded(f"{name}()", seconds, lambda: check(method(*arguments)))
+        return method and self._watched(f"{name}()", seconds, lambda: check(method(*arguments)))
 
-    def _guarded(self, doing: str, seconds: float, work: Callable[[], Any]) -> Any:
+    def _watched(self, doing: str, seconds: float, work: Callable[[], Any]) -> Any:
         try:
             return self._watchdog.call(doing, seconds, work)
         except (DeviceError, OSError) as error:
@@ -46,31 +47,31 @@ class _Guest:
 
 class PluginScanner(Scanner):
     def __init__(self, title: str, make: Callable[[], Any]) -> None:
-        self._guest = _Guest(title, make, ("read",), EOFError)
+        self._plugin = _Guarded(title, make, ("read",), EOFError)
 
     def read(self, timeout: float) -> Sweep | None:
-        sweep: Sweep | None = self._guest.call(
+        sweep: Sweep | None = self._plugin.call(
             "read", timeout + SCANNER_HUNG, timeout, check=_sweep
         )
         return sweep
 
     def close(self) -> None:
-        self._guest.call("close", SCANNER_HUNG)
+        self._plugin.call("close", SCANNER_HUNG)
 
 
 class PluginBase(Base):
     def __init__(self, title: str, make: Callable[[], Any]) -> None:
-        self._guest = _Guest(title, make, ("drive", "close"))
+        self._plugin = _Guarded(title, make, ("drive", "close"))
 
     def drive(self, wheels: Wheels, seconds: float) -> None:
-        self._guest.call("drive", BASE_HUNG, dataclasses.replace(wheels), seconds)
+        self._plugin.call("drive", BASE_HUNG, dataclasses.replace(wheels), seconds)
 
     def read(self) -> Feedback | None:
-        feedback: Feedback | None = self._guest.call("read", BASE_HUNG, check=_feedback)
+        feedback: Feedback | None = self._plugin.call("read", BASE_HUNG, check=_feedback)
         return feedback
 
     def close(self) -> None:
-        self._guest.call("close", BASE_HUNG)
+        self._plugin.call("close", BASE_HUNG)
 
 
 def outputs_of(title: str, kind: Any, config: Config) -> list[Path]:
@@ -95,7 +96,7 @@ def _sweep(sweep: object) -> Sweep | None:
         raise InputError(f"it must return a Sweep or None, not {sweep!r:.60}")
     sweep = build(Sweep, vars(sweep))
     # On another clock, an old scan could pass for a new one.
-    if not AGES[0] <= time.monotonic() - sweep.stamp <= AGES[1]:
+    if not LEAST_AGE <= time.monotonic() - sweep.stamp <= MOST_AGE:
         raise InputError("a sweep's stamp must be the time.monotonic() at which it ended")
     return sweep
 

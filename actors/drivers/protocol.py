@@ -14,7 +14,7 @@ from sidestep.common.halts import Halt
 from sidestep.protocol.messages import Feedback, Sweep, Wheels
 from sidestep.settings.sections import Config, Options
 
-# The longest that wheels may be left to run without a word from the work loop.
+# The most seconds for which wheels may run on without a new order from the motor process.
 DEAD_MAN = 0.25
 
 
@@ -24,7 +24,7 @@ class Check(NamedTuple):
     name: str
     passed: bool
     finding: str
-    """If it failed, with the cure."""
+    """What was found, and if the check failed, how to put it right."""
 
 
 class Scanner(ABC):

@@ -71,7 +71,7 @@ class SerialPort:
                     raise
 
     def keep_dtr_after_closing(self) -> None:
-        """Or the next program to open the port would raise it again, which resets an Arduino."""
+        """Leaves DTR up. Otherwise the next open would raise it, which resets an Arduino."""
         with self.explained():
             flags = termios.tcgetattr(self.serial)
             flags[2] &= ~termios.HUPCL

@@ -2,16 +2,16 @@
 
 import math
 
-from sidestep.actors.guidance.errand import Ending, Errand, Target
+from sidestep.actors.guidance.objective import Ending, Objective, Target
 from sidestep.common.poses import Pose, then
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Goal
 
-# A robot that can stop within so many metres is as good as still.
+# A robot that can stop within this many metres counts as standing still.
 STILL = 0.01
 
 
-class Arrival(Errand):
+class Arrival(Objective):
     def __init__(self, goal: Goal, point: tuple[float, float]) -> None:
         """`point` is in the frame where the robot started."""
         self._point, self._tolerance = then(goal.origin, (*point, 0.0))[:2], goal.tolerance

@@ -1,15 +1,16 @@
 """Heads for each place from which the mapper expects to see more, and then back to the start."""
 
 from sidestep.actors.guidance.arrival import Arrival
-from sidestep.actors.guidance.errand import Ending, Errand, Target
+from sidestep.actors.guidance.objective import Ending, Objective, Target
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Goal
 
+# The robot makes for within this many metres of each place.
 NEAR = 0.15
 
 
-class Exploring(Errand):
+class Exploring(Objective):
     def __init__(self, goal: Goal) -> None:
         self._home, self._is_whole = Arrival(goal, (0.0, 0.0)), False
 

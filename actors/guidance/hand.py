@@ -1,4 +1,4 @@
-"""Driving by hand. The shield still has the last word, as it does on any planner."""
+"""Turns a command from the page's manual controls into an intent. The shield still checks it."""
 
 import math
 
@@ -7,8 +7,8 @@ from sidestep.common.poses import then
 from sidestep.protocol.messages import REST, Cloud, Destination, Intent, Velocity
 from sidestep.settings.sections import Config
 
-# A command by hand lasts so many seconds. The robot stops at the first scan after that.
-LIFE = 0.25
+# A manual command lasts this many seconds. The robot stops at the first scan after that.
+LIFETIME = 0.25
 WAITING = "waiting: it has nowhere to go"
 
 
@@ -17,20 +17,18 @@ def by_hand(config: Config, asked: Destination, cloud: Cloud, now: float) -> Int
 
 
 def _allowed(config: Config, asked: Destination, cloud: Cloud, now: float) -> tuple[Velocity, str]:
-    if not (asked.hand and any(asked.hand) and abs(now - asked.asked) < LIFE):
+    if not (asked.hand and any(asked.hand) and abs(now - asked.asked) < LIFETIME):
         return REST, WAITING
     robot, pose, (v, omega) = config.robot, placed(config, cloud), asked.hand
     v = math.copysign(min(abs(v), robot.max_speed), v)
     omega = math.copysign(min(abs(omega), robot.max_turn_rate), omega)
-    if cloud.fix and cloud.fix.standing in (
-        "torn",
-        "lost",
-    ):  # It cannot tell where the regions are.
+    # A robot that has no place on its map cannot tell where the regions are.
+    if cloud.fix and cloud.fix.standing in ("torn", "lost"):
         return Velocity(v, omega), "driven by hand"
-    # The regions are minded as far ahead as it could get before it stops.
-    way = robot.max_speed * (config.ttl + robot.delay) + robot.max_speed**2 / robot.braking
-    way = math.copysign(way + config.shield.position_error, v)
-    ahead = [then(pose, (way * step / 8, 0.0, 0.0))[:2] for step in range(1, 9)]
+    # Look for regions as far ahead as the robot could get before it stops.
+    distance = robot.max_speed * (config.ttl + robot.delay) + robot.max_speed**2 / robot.braking
+    distance = math.copysign(distance + config.shield.position_error, v)
+    ahead = [then(pose, (distance * step / 8, 0.0, 0.0))[:2] for step in range(1, 9)]
     for name, given in config.regions.items():
         if v and (given.keep_out or given.slow):
             area = region(config, name, "regions")

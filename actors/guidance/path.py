@@ -1,4 +1,4 @@
-"""What the guide hands a planner."""
+"""The path that the guide hands a planner."""
 
 import itertools
 import math
@@ -26,7 +26,10 @@ class Room(NamedTuple):
 
 @dataclass
 class PlannedPath:
-    """The way to the goal, as of one scan."""
+    """The way to the goal, as of one scan.
+
+    The fields that begin with an underscore are shared within Sidestep, but are not for plug-ins.
+    """
 
     pose: Pose
     """Where the robot is."""
@@ -38,18 +41,19 @@ class PlannedPath:
     _uncertainty: float | None = None
     _avoided: list[Point] = field(default_factory=list)
     _hindrance: str | None = None
+    """What to blame if the robot gives up."""
     _is_slow: bool = False
     """Whether it zigzags, so that the robot gains little on the way."""
-    _is_tacking: bool = False
-    """Whether it matters that the robot keeps to the first stretch's very direction."""
+    _is_weaving: bool = False
+    """Whether it weaves along a bare wall, so that the first stretch's exact heading matters."""
     _velocity: Velocity | None = None
-    """Takes the place of what the planner asks for."""
+    """If it is set, the robot drives this in place of what the planner asks for."""
     _fence: tuple[bytes, bytes] | None = None
     """The x and y of points that the planner is to take for obstacles."""
-    _shortfall: str = ""
+    _why_blocked: str = ""
     """If no way is open, what could not be done, and where."""
     _room_ahead: Callable[[float], float] = field(default=lambda _: math.inf, repr=False)
-    """The least clearance over so many metres of it."""
+    """Gives the least clearance along the path's first stretch of that many metres."""
 
     def ahead(self, distance: float) -> Point:
         """The point that many metres along, or the end."""

@@ -6,19 +6,22 @@ from array import array
 from typing import Protocol
 
 from sidestep import _core
-from sidestep.actors.guidance.errand import Target
+from sidestep.actors.guidance.edging import Edging
+from sidestep.actors.guidance.objective import Target
 from sidestep.actors.guidance.path import PlannedPath, Point, Room
-from sidestep.actors.guidance.sidling import Sidling
-from sidestep.actors.guidance.tacking import Tacking
+from sidestep.actors.guidance.weaving import Weaving
 from sidestep.actors.regions import region
 from sidestep.actors.rules import lanes
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config, Region
 
-# A fence has posts so many metres apart. It stands inside its region by this share of the robot's
-# half-width, since only the robot's centre must keep out.
-POSTS, SET_BACK = 0.04, 0.6
+# To keep the robot out of a region, the planner is shown a fence of made-up obstacle points round
+# it. These posts are this many metres apart.
+POST_SPACING = 0.04
+# The fence stands inside the region by this share of the robot's half-width, since only the robot's
+# centre must keep out.
+SET_BACK = 0.6
 MOST_POSTS = 2000
 
 
@@ -26,12 +29,13 @@ class Finder(Protocol):
     """What the guide asks of whatever finds the way."""
 
     def path(self, cloud: Cloud, pose: Pose, target: Target) -> PlannedPath:
-        """One with no corners, if no way is open."""
+        """The path to the target. It has no corners if no way is open."""
 
     def bend(self, path: PlannedPath, cloud: Cloud, *, has_goal: bool, is_patient: bool) -> None:
-        """Has the last word on a path."""
+        """May change the path before the planner sees it."""
 
-    def avoid(self, point: Point) -> None: ...
+    def avoid(self, point: Point) -> None:
+        """Takes that point for an obstacle, whatever the scans show."""
 
     def forget(self, stamp: float) -> None:
         """Forgets what was last seen at or before then."""
@@ -46,7 +50,7 @@ class Pathfinder:
         pause = min(1.0, 1.5 * config.robot.reach / config.robot.max_speed)
         tightest = min(tightest or math.inf, room.least)
         self._route = _core.Route(tightest, room, pause, lanes(config), config.lidar.mount[:2])
-        self._tacking, self._sidling = Tacking(room.least), Sidling(config)
+        self._weaving, self._edging = Weaving(room.least), Edging(config)
         self._has_avoid_rules = any(rule.action == "avoid" for rule in config.rules.values())
         self._barred: tuple[str, ...] = ()
         self._fence: list[complex] = []
@@ -76,10 +80,10 @@ class Pathfinder:
 
     def bend(self, path: PlannedPath, cloud: Cloud, *, has_goal: bool, is_patient: bool) -> None:
         if has_goal:
-            self._tacking.bend(path, cloud)
-        # It steers by itself, and knows nothing of where the robot may not go.
+            self._weaving.bend(path, cloud)
+        # Edging steers by itself, and knows nothing of where the robot may not go.
         if not (self._has_avoid_rules or self._fence):
-            self._sidling.bend(path, cloud, is_patient=is_patient)
+            self._edging.bend(path, cloud, is_patient=is_patient)
 
     def avoid(self, point: Point) -> None:
         self._route.avoid(point)
@@ -95,11 +99,11 @@ class Pathfinder:
         set_back = SET_BACK * config.robot.inner_radius
         if not region.size:
             radius = max(0.0, (region.radius or config.goal.tolerance) - set_back)
-            count = min(MOST_POSTS, 1 + int(math.tau * radius / POSTS))
+            count = min(MOST_POSTS, 1 + int(math.tau * radius / POST_SPACING))
             return [centre + cmath.rect(radius, math.tau * at / count) for at in range(count)]
         x, y = (max(0.0, side / 2 - set_back) for side in region.size)
         corners, posts = [complex(x, y), complex(-x, y), complex(-x, -y), complex(x, -y)], []
         for start, end in zip(corners, [*corners[1:], corners[0]], strict=True):
-            count = min(MOST_POSTS // 4, 1 + int(abs(end - start) / POSTS))
+            count = min(MOST_POSTS // 4, 1 + int(abs(end - start) / POST_SPACING))
             posts += [centre + start + (end - start) * at / count for at in range(count)]
         return posts

@@ -1,4 +1,4 @@
-"""Routes over the graph of named places, under the rules on routes."""
+"""Finds routes over the graph of named places, keeping the rules whose action is `route`."""
 
 import heapq
 import itertools
@@ -15,7 +15,7 @@ MAX_PATHS = 20_000
 
 
 class Places:
-    """Keeps the robot's real visits, so that a route is judged as what would follow them."""
+    """Remembers the visits made so far, since they decide which routes the rules still allow."""
 
     def __init__(self, config: Config) -> None:
         self._exits: dict[str, dict[str, float]] = {}
@@ -68,17 +68,17 @@ class Places:
         one that breaks a rule takes with it all that begin in the same way.
         """
         left, order = self._distances(goals, blocked), itertools.count()
-        pasts = self._monitors if start == self.last else _after(self._monitors, start)
-        if start not in left or pasts is None:
+        histories = self._monitors if start == self.last else _after(self._monitors, start)
+        if start not in left or histories is None:
             return None
-        paths = [(left[start], next(order), 0.0, [start], pasts)]
+        paths = [(left[start], next(order), 0.0, [start], histories)]
         while paths and next(order) < MAX_PATHS:
-            _, _, length, path, pasts = heapq.heappop(paths)
+            _, _, length, path, histories = heapq.heappop(paths)
             if left[path[-1]] == 0:
                 return path
             for name, step in self._exits[path[-1]].items():
                 is_open = name in left and name not in path and (path[-1], name) not in blocked
-                if is_open and (later := _after(pasts, name)) is not None:
+                if is_open and (later := _after(histories, name)) is not None:
                     entry = length + step + left[name], next(order), length + step
                     heapq.heappush(paths, (*entry, [*path, name], later))
         return None
@@ -105,6 +105,6 @@ def _accepts(monitor: _core.Monitor, name: str) -> bool:
     return monitor.step({signal: signal == f"visit({name})" for signal in monitor.signals})
 
 
-def _after(pasts: list[_core.Monitor], name: str) -> list[_core.Monitor] | None:
-    copies = [monitor.copy() for monitor in pasts]
+def _after(histories: list[_core.Monitor], name: str) -> list[_core.Monitor] | None:
+    copies = [monitor.copy() for monitor in histories]
     return copies if all(_accepts(monitor, name) for monitor in copies) else None

@@ -5,16 +5,18 @@ import random
 from array import array
 from collections import deque
 
-from sidestep.actors.guidance.errand import Errand, Target
+from sidestep.actors.guidance.objective import Objective, Target
 from sidestep.common.poses import Pose, then
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
-# Each target is the freshest of so many places in view, no further off than so many metres.
-DRAWS, FURTHEST = 12, 4.0
+# The next target is the one of this many random places that is furthest from the recent ones.
+DRAWS = 12
+# Each of those places is in view, and at most this many metres away.
+FURTHEST = 4.0
 
 
-class Roaming(Errand):
+class Roaming(Objective):
     def __init__(self, config: Config, room: float) -> None:
         self._room, self._random = room, random.Random(config.tasks.seed)
         self._seconds = 2 * FURTHEST / config.robot.max_speed + 5
@@ -39,8 +41,6 @@ class Roaming(Errand):
 
     def _somewhere(self, pose: Pose, view: "array[float]") -> tuple[float, float]:
         degree = self._random.randrange(360)
-        distance, bearing = (
-            max(0.0, min(FURTHEST, view[degree] - self._room)),
-            math.radians(degree - 179.5),
-        )
+        distance = max(0.0, min(FURTHEST, view[degree] - self._room))
+        bearing = math.radians(degree - 179.5)
         return then(pose, (distance * math.cos(bearing), distance * math.sin(bearing), 0.0))[:2]

@@ -2,9 +2,10 @@
 
 from sidestep.settings.sections import Config
 
-# Such a gap is this much wider than the robot on each side. The path's grid can make it seem
-# narrower by up to so much.
-SPARE, GRID_ERROR = 0.05, 0.035
+# Such a gap is this many metres wider than the robot on each side.
+SPARE = 0.05
+# The path's grid can make it seem narrower by up to this many metres.
+GRID_ERROR = 0.035
 
 
 def tightest(config: Config, margin: float) -> float | None:

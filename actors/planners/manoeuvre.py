@@ -18,15 +18,15 @@ from sidestep.settings.sections import Config, Options
 REACHING = "obstacle- U (obstacle- & goal+ & rest)"
 STOPPING = "obstacle- U (obstacle- & rest)"
 HERE = 0.0, 0.0, 0.0
-# After so many seconds at rest with no plan, the route is asked to go round the spot ahead.
+# After this many seconds at rest with no plan, the guide is asked for a path round the spot ahead.
 PATIENCE = 2.0
-# A turn on the spot that ends within so many radians was not let through.
+# If a turn on the spot ends within this many radians of its start, the shield has refused it.
 NO_TURN = 0.1
 
 
 @dataclass
 class Plan:
-    """What is left of one."""
+    """The manoeuvres still to drive, with the first one's start and its current control period."""
 
     manoeuvres: list[int]
     origin: Pose
@@ -138,14 +138,14 @@ class ManoeuvrePlanner(LocalPlanner):
         # The shield lets a polygon swing only over ground that it has seen. Driving on shows that.
         if self._could_not_turn:
             self._could_not_turn = False
-            if self._make_just(cloud, self._from_rest[0]):
+            if self._start_one(cloud, self._from_rest[0]):
                 return
         bearing = path.bearing(1.5 * self._stride)
 
         def astray(number: int) -> float:
             return abs(math.remainder(self._known.core.ending(number)[0][2] - bearing, math.tau))
 
-        if self._would_overshoot(path) and self._make_just(cloud, min(self._hops, key=astray)):
+        if self._would_overshoot(path) and self._start_one(cloud, min(self._hops, key=astray)):
             return
         nearest = sorted(self._from_rest, key=astray)
         # One that stands within its margin must still be able to get away.
@@ -161,7 +161,7 @@ class ManoeuvrePlanner(LocalPlanner):
     def _would_overshoot(self, path: PlannedPath) -> bool:
         return length_of(path) < self._stride - self._config.goal.tolerance / 2
 
-    def _make_just(self, cloud: Cloud, number: int) -> bool:
+    def _start_one(self, cloud: Cloud, number: int) -> bool:
         """Takes up that manoeuvre and then a stop, if they keep clear."""
         areas = [("obstacle", self._obstacles(cloud, self._margin / 2))]
         if found := self._known.core.search(STOPPING, areas, HERE, [number], 2)[0]:

@@ -1,4 +1,4 @@
-"""Holds someone else's planner to the protocol."""
+"""Wraps a plug-in planner, so that its errors, hangs and bad results only stop the robot."""
 
 import dataclasses
 from collections.abc import Callable
@@ -15,7 +15,8 @@ from sidestep.protocol import bodies
 from sidestep.protocol.messages import REST, Cloud, Evidence, Intent
 from sidestep.settings.sections import Config, Options, Positive
 
-# The seconds after which a call counts as hung. The supervisor waits for longer, so this is heard.
+# A call counts as hung after this many seconds. The supervisor waits for longer before it restarts
+# the actor, so the reason gets out.
 HUNG = 2.0
 MAX_SAVED = 1_000_000
 
@@ -27,7 +28,7 @@ class PluginPlanner(LocalPlanner):
         self._watchdog = Watchdog(title)
         self._path: PlannedPath | None = None
         self._inner: LocalPlanner | None = None
-        """The planner, if it has the private part of the protocol too."""
+        """The plug-in itself, if it inherits from `LocalPlanner` and so has its private methods."""
 
         def make() -> None:
             planner = self._planner = kind(config, options)

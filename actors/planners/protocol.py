@@ -10,7 +10,7 @@ from sidestep.protocol.messages import Cloud, Evidence, Intent, Steps, Velocity,
 
 
 class LocalPlanner(ABC):
-    """Is made as `cls(config, options)`, and raises `InputError` if the settings will not do.
+    """A planner is made as `cls(config, options)`, and raises `InputError` for bad settings.
 
     A plug-in need not inherit from this. Whatever it leaves out is as given here.
     """
@@ -23,11 +23,11 @@ class LocalPlanner(ABC):
     """Unless it does, settings that have such a rule are refused."""
 
     _motions: ClassVar[set[type]] = {Velocity, Steps}
-    """The executor prepares a controller for each kind."""
+    """The kinds of motion that it asks for. The executor prepares a controller for each."""
     _checks_task_model: ClassVar[bool] = False
     """Whether it keeps `tasks.property`."""
     _tightest: float | None = None
-    """The clearance through which it can creep, if that is under its least."""
+    """The clearance through which it can creep, if that is under `room.least`."""
     _finder: Finder | None = None
     """What finds its way in place of the guide's grid, and checks properties."""
     _failure: str | None = None
@@ -46,7 +46,7 @@ class LocalPlanner(ABC):
         return b""
 
     def restore(self, saved: bytes) -> None:  # noqa: B027
-        """Is given that by its successor, before the first scan."""
+        """After a restart, is given what `save` last returned, before the first scan."""
 
     def _observe(self, seen: Cloud, surroundings: _core.Surroundings) -> None:  # noqa: B027
         """Is shown each scan before the guide is."""

@@ -12,7 +12,7 @@ IMPOSSIBLE = 3.0
 
 
 class Hints:
-    """They come from the encoders, or else from what the wheels were told."""
+    """The motion is taken from the encoders, or else from what the wheels were told."""
 
     def __init__(self, config: Config, odometry: _core.Odometry) -> None:
         self.told = 0.0, 0.0

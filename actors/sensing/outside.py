@@ -1,4 +1,4 @@
-"""Watches the frame of a pose that comes from the user's own odometry."""
+"""Takes poses from the user's own odometry, and copes with its origin and with resets."""
 
 import math
 import warnings
@@ -7,11 +7,12 @@ from sidestep.common.poses import Pose, between, then
 from sidestep.settings.sections import Config
 
 ORIGIN = 0.0, 0.0, 0.0
-# Two poses within so many metres and radians are as good as the same.
-NEAR = 0.05, 0.1
+# Two poses that differ by no more than this count as the same.
+NEAR_METRES = 0.05
+NEAR_RADIANS = 0.1
 # A pose that moves over this many times the top speed has jumped.
 IMPOSSIBLE = 2.0
-# The caller of `Navigator.step` is so many calls up.
+# The warnings point at the caller of `Navigator.step`, which is this many calls up.
 CALLER = 6
 
 OTHER_FRAME = (
@@ -24,7 +25,7 @@ RESET = "the pose from outside has been reset, so Sidestep counts on from where 
 class OutsidePose:
     def __init__(self, config: Config) -> None:
         self.frame: tuple[Pose, Pose] | None = None
-        """The first pose, and what is added to each."""
+        """The first pose that was given, and the shift that is applied to each."""
         self._config = config
         self._last: tuple[float, Pose] | None = None
 
@@ -50,14 +51,14 @@ class OutsidePose:
         seconds = IMPOSSIBLE * max(self._config.period, stamp - before)
         x, y, turn = between(last, pose)
         has_jumped = (
-            math.hypot(x, y) > robot.max_speed * seconds + NEAR[0]
-            or abs(turn) > robot.max_turn_rate * seconds + NEAR[1]
+            math.hypot(x, y) > robot.max_speed * seconds + NEAR_METRES
+            or abs(turn) > robot.max_turn_rate * seconds + NEAR_RADIANS
         )
-        # It may have counted on for a moment since.
+        # After its reset, the odometry may have counted up to one scan's motion.
         since = self._config.period * robot.max_speed, self._config.period * robot.max_turn_rate
         return has_jumped and any(_is_near(given, start, *since) for start in (ORIGIN, first))
 
 
 def _is_near(pose: Pose, other: Pose, metres: float, radians: float = 0.0) -> bool:
     x, y, turn = between(other, pose)
-    return math.hypot(x, y) <= NEAR[0] + metres and abs(turn) <= NEAR[1] + radians
+    return math.hypot(x, y) <= NEAR_METRES + metres and abs(turn) <= NEAR_RADIANS + radians

@@ -10,19 +10,24 @@ from sidestep.common.poses import between
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config, Robot
 
-# A push is futile if it has gained under this share of what it asked, for about so many seconds.
-FUTILE, PUSHING = 0.3, 0.5
+# A push is futile if it gains under this share of the motion that it asks for,
+FUTILE = 0.3
+# for at least this many seconds.
+PUSHING = 0.5
 # Wheels may stall under this share of top speed, with nothing in the way.
 GENTLE = 0.24
-# The robot is free again once it has moved so many metres, or turned so many radians.
+# The robot is free again once it has driven or turned this far, in metres and in radians.
 FREED = 0.04, 0.12
-# What was touched is drawn flat, at so many reaches to the sides, and kept for so many seconds.
+# What was touched is added to the scans as a flat row of points. These are their offsets to the
+# side, as shares of the robot's reach.
 SPREAD = [step / 5 for step in range(-5, 6)]
-REMEMBERED, MOST_TOUCHES = 60.0, 40
+# Each touch is kept for this many seconds.
+REMEMBERED = 60.0
+MOST_TOUCHES = 40
 
 
 class Effort:
-    """One velocity, as told and as measured."""
+    """Compares what the wheels were told with what was measured, for driving or for turning."""
 
     def __init__(self, least: float, acceleration: float, lag: float) -> None:
         self._least, self._acceleration, self._lag = least, acceleration, lag
@@ -52,7 +57,7 @@ class Touch:
             max(0.3, 2 * GENTLE * robot.max_turn_rate), robot.turn_acceleration, lag
         )
         self.stuck: float | None = None
-        """The bearing of the push."""
+        """While the robot is stuck, the bearing in which it was pushing."""
         self._bumpers: tuple[float, ...] = ()
         self._bumps: list[float] = []
         self._moved = [0.0, 0.0]
@@ -83,10 +88,10 @@ class Touch:
             if cannot_drive:
                 self._touch(cloud, push)
             elif cannot_turn:
-                self._stick(cloud, push)
+                self._become_stuck(cloud, push)
             self._may_be_held = cannot_drive
         elif self._may_be_held and (cannot_turn or (cannot_drive and push != self.stuck)):
-            # It cannot get away either, so it is held, and there may be nothing ahead at all.
+            # It cannot back or turn either. So something holds it, and there may be nothing ahead.
             self._touches.pop()
             self._may_be_held = False
         else:
@@ -102,19 +107,19 @@ class Touch:
                 self.stuck = None
         cloud.stuck = self.stuck
         if self._touches:
-            self._draw(cloud)
+            self._add_points(cloud)
 
-    def _stick(self, cloud: Cloud, bearing: float) -> None:
+    def _become_stuck(self, cloud: Cloud, bearing: float) -> None:
         self.stuck, self._stuck_at, self._moved = bearing, cloud.pose, [0.0, 0.0]
 
     def _touch(self, cloud: Cloud, bearing: float) -> None:
-        self._stick(cloud, bearing)
+        self._become_stuck(cloud, bearing)
         here, facing = complex(*cloud.pose[:2]), cmath.rect(1, cloud.pose[2])
         middle, along = _rim(self._robot, bearing), cmath.rect(self._robot.reach, bearing) * 1j
         face = (middle + share * along for share in SPREAD)
         self._touches.append((cloud.stamp, [here + facing * point for point in face]))
 
-    def _draw(self, cloud: Cloud) -> None:
+    def _add_points(self, cloud: Cloud) -> None:
         while self._touches and not 0 <= cloud.stamp - self._touches[0][0] < REMEMBERED:
             self._touches.popleft()
             self._may_be_held &= bool(self._touches)

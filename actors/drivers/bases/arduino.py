@@ -9,29 +9,31 @@ from sidestep.common.errors import DeviceError, InputError
 from sidestep.protocol.messages import Feedback
 from sidestep.settings.sections import Config, Options
 
-# The sketch corrects each motor's power this often, and we ask for the counts about as often.
+# The sketch corrects each motor's power every this many seconds, which it calls a frame.
 FRAME = 0.033
 # By the sketch's own gains, a wheel that is this many counts behind is being given full power.
 WOUND_UP = 640
-# The seconds for which a wheel may still roll the old way after it is reversed, or stand still.
-REVERSING, STALLING = 0.7, 1.5
+# A reversed wheel may still roll the old way for this many seconds.
+REVERSING = 0.7
+# A driven wheel may stand still for this many.
+STALLING = 1.5
 COUNTS = re.compile(rb"(-?\d{1,10}) (-?\d{1,10})\r?")
 
 
 class Arduino(Board):
     name = "the Arduino"
     baud = 57_600
-    # That of coarse encoders, so that a robot that is not yet calibrated is slow and not fast.
+    # This suits coarse encoders, so that a robot that is not yet calibrated errs on the slow side.
     gain = 100.0
     span = 1000
-    # The first return ends any half of a line that came before.
+    # The first carriage return ends any half of a line that came before.
     stop = b"\rm 0 0\r"
     greeting = stop + b"e\r"
     advice = "that it runs the ros_arduino_bridge sketch, and that motor.baud is the sketch's"
     worst_case = "the wheels turn on for the sketch's AUTO_STOP_INTERVAL, which comes as 2 s"
 
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
-        self._asked, self._wheels = -math.inf, (_Wheel("left"), _Wheel("right"))
+        self._asked_at, self._wheels = -math.inf, (_Wheel("left"), _Wheel("right"))
         super().__init__(config, options, folder)
 
     def _command(self, left: int, right: int) -> bytes:
@@ -39,7 +41,7 @@ class Arduino(Board):
             wheel.require_to_follow()
         return b"m %d %d\r" % (left, right)
 
-    def _digest(self, data: bytes, now: float) -> bytes:
+    def _parse(self, data: bytes, now: float) -> bytes:
         *lines, rest = data.split(b"\n")
         for found in filter(None, map(COUNTS.fullmatch, lines)):
             counts = int(found[1]), int(found[2])
@@ -47,33 +49,33 @@ class Arduino(Board):
                 wheel.watch(now, level, count)
             left, right = (abs(gain) / FRAME for gain in self._swap(self._motors.gain))
             self._report(now, Feedback(), (counts[0] / left, counts[1] / right))
-        if self._heard > -math.inf and now - self._asked >= FRAME:
-            self._asked = now
+        if self._heard > -math.inf and now - self._asked_at >= FRAME:
+            self._asked_at = now
             self._port.write(b"e\r")
         return rest
 
 
 class _Wheel:
-    """The sketch gives full power to a motor whose encoder is dead, or wired the wrong way."""
+    """Catches a dead or reversed encoder, whose motor the sketch would run at full power."""
 
     def __init__(self, side: str) -> None:
         self._side = side
         self._last: tuple[float, int, int] | None = None
-        self._lasted = self._owed = 0.0
+        self._lasted = self._behind = 0.0
         self._backwards = 0
 
     def watch(self, now: float, level: int, count: int) -> None:
         (then, last_level, last_count) = self._last or (now, level, count)
         self._last, gained = (now, level, count), (count - last_count) * math.copysign(1, level)
         if level * last_level <= 0 or gained > 0:
-            self._lasted = self._owed = self._backwards = 0
+            self._lasted = self._behind = self._backwards = 0
         else:
             self._lasted += now - then
-            self._owed += abs(level) * (now - then) / FRAME - gained
+            self._behind += abs(level) * (now - then) / FRAME - gained
             self._backwards = self._backwards + 1 if gained else 0
 
     def require_to_follow(self) -> None:
-        if self._owed < WOUND_UP:
+        if self._behind < WOUND_UP:
             return
         if self._backwards * FRAME > REVERSING:
             raise InputError(

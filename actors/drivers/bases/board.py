@@ -12,7 +12,7 @@ from typing import ClassVar, Self, TypeVar
 
 from sidestep.actors.drivers.bases.encoders import Encoders
 from sidestep.actors.drivers.bases.motors import Levels, Motors
-from sidestep.actors.drivers.hearsay import describe
+from sidestep.actors.drivers.describe import describe
 from sidestep.actors.drivers.protocol import Base, Check
 from sidestep.actors.drivers.serial_port import SerialPort
 from sidestep.common.errors import DeviceError
@@ -23,17 +23,22 @@ from sidestep.settings.sections import Config, Options
 T = TypeVar("T")
 # The seconds that a board has to give its first report. The supervisor waits only a little longer.
 WAKING = 2.4
-# A board that is silent for longer might have a bumper pressed, for all that we know.
+# After this many seconds with no report the board counts as failed, since a bumper may be pressed.
 SILENCE = 0.25
-# Poses that are closer together than this would make noisy speeds.
+# Poses are given at least this many seconds apart. Closer ones would make noisy speeds.
 POSE_PERIOD = 0.03
 LONGEST_REPORT = 2048
-# Calibration's levels rise by this factor, from that for a creep.
-RISE, CREEP = 1.3, 0.02
+# Each level that calibration tries is this many times the one before.
+RISE = 1.3
+# The first is the level for this speed, in m/s.
+CREEP = 0.02
 
 
 class Board(Base):
-    """A subclass deals in the board's own left and right, whichever wheels those are."""
+    """A motor controller on a serial port. A "level" is its own unit of wheel speed.
+
+    A subclass deals in the board's own left and right, whichever wheels those are.
+    """
 
     name: ClassVar[str]
     """For messages."""
@@ -41,10 +46,12 @@ class Board(Base):
     gain: ClassVar[float]
     """The level for a metre a second, until it is calibrated."""
     span: ClassVar[int]
+    """The greatest level."""
     greeting: ClassVar[bytes]
     """Makes it report. It is sent again and again until it does."""
     stop: ClassVar[bytes]
     farewell: ClassVar[bytes] = b""
+    """Is sent after the last stop, to leave the board as it was found."""
     advice: ClassVar[str]
     """What to check if it does not answer."""
     worst_case: ClassVar[str]
@@ -53,8 +60,8 @@ class Board(Base):
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
         self._config, self._motors = config, self.motors(config)
         self._encoders, self._feedback = Encoders(config.robot.track), Feedback()
-        self._levels, self._heard, self._posed = (0, 0), -math.inf, -math.inf
-        self._strange, self._failure = b"", ""
+        self._levels, self._heard, self._pose_time = (0, 0), -math.inf, -math.inf
+        self._unparsed, self._failure = b"", ""
         self._lock, self._done = threading.Lock(), threading.Event()
         with contextlib.ExitStack() as undo:
             self._port = SerialPort(config.motor.port, config.motor.baud or self.baud, "motor")
@@ -63,7 +70,7 @@ class Board(Base):
             (listener := threading.Thread(target=self._listen, daemon=True)).start()
             undo.callback(listener.join)
             undo.callback(self._done.set)
-            undo.callback(self._part)
+            undo.callback(self._send_farewell)
             self._wake()
             self._close = undo.pop_all().close
 
@@ -107,9 +114,9 @@ class Board(Base):
         self._require_reports()
         with self._lock:
             now, feedback = time.monotonic(), self._feedback
-            if now - self._posed < POSE_PERIOD:
+            if now - self._pose_time < POSE_PERIOD:
                 return feedback
-            self._posed = now
+            self._pose_time = now
             return replace(feedback, pose=self._encoders.pose(now))
 
     def close(self) -> None:
@@ -119,7 +126,7 @@ class Board(Base):
     def _command(self, left: int, right: int) -> bytes: ...
 
     @abstractmethod
-    def _digest(self, data: bytes, now: float) -> bytes:
+    def _parse(self, data: bytes, now: float) -> bytes:
         """Calls `_report` for each report in `data`, and returns what is left of it."""
 
     def _report(
@@ -150,7 +157,7 @@ class Board(Base):
         raise DeviceError(
             self._failure
             or f"{self.name} does not answer on {self._port.path} at {self._port.baud} baud, which "
-            f"gives {describe(self._strange)}: check motor.port and motor.driver, {self.advice}"
+            f"gives {describe(self._unparsed)}: check motor.port and motor.driver, {self.advice}"
         )
 
     def _listen(self) -> None:
@@ -160,8 +167,8 @@ class Board(Base):
             while not self._done.is_set():
                 data = self._port.read(0.02)
                 if self._heard == -math.inf:
-                    self._strange = (self._strange + data)[-4096:]
-                rest = self._digest(rest + data, time.monotonic())[-LONGEST_REPORT:]
+                    self._unparsed = (self._unparsed + data)[-4096:]
+                rest = self._parse(rest + data, time.monotonic())[-LONGEST_REPORT:]
                 time.sleep(0.003)  # Bytes trickle in.
         except DeviceError as error:
             self._failure = str(error)
@@ -176,6 +183,6 @@ class Board(Base):
             time.sleep(0.01)
         raise DeviceError(f"{self.name} has stopped reporting: check its cable and its battery")
 
-    def _part(self) -> None:
+    def _send_farewell(self) -> None:
         with contextlib.suppress(DeviceError):
             self._port.write(self.stop + self.farewell)

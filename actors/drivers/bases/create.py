@@ -41,7 +41,7 @@ class Create(Board):
 
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
         self._counts: tuple[int, int] | None = None
-        self._rolled, self._ways, self._counts_down = [0.0, 0.0], [1, 1], False
+        self._rolled, self._directions, self._counts_down = [0.0, 0.0], [1, 1], False
         self._may_be_passive, self._resumed = True, -math.inf
         super().__init__(config, options, folder)
 
@@ -57,7 +57,7 @@ class Create(Board):
             return command + bytes([SAFE])
         return command
 
-    def _digest(self, data: bytes, now: float) -> bytes:
+    def _parse(self, data: bytes, now: float) -> bytes:
         while (start := data.find(HEADER)) >= 0 and len(data) - start >= FRAME.size:
             frame = data[start : start + FRAME.size]
             fields = FRAME.unpack(frame)
@@ -69,7 +69,7 @@ class Create(Board):
 
     def _take(self, now: float, bumps: int, *others: int) -> None:
         *cliffs, millivolts, mode, left, right = others
-        # A drop is kept off in the same way as something that has been bumped.
+        # A cliff is reported as a pressed bumper, so that the robot keeps away from it.
         drops = tuple(bearing for bearing, seen in zip(CLIFFS, cliffs, strict=True) if seen)
         is_lifted = bool(bumps & WHEEL_DROPS)
         self._may_be_passive |= bool(mode not in SAFE_MODES or drops or is_lifted)
@@ -85,6 +85,8 @@ class Create(Board):
             # Older Roombas count up whichever way a wheel turns.
             self._counts_down |= step < 0
             if level := self._levels[side]:
-                self._ways[side] = 1 if level > 0 else -1
-            self._rolled[side] += METRES_A_COUNT * step * (self._counts_down or self._ways[side])
+                self._directions[side] = 1 if level > 0 else -1
+            self._rolled[side] += (
+                METRES_A_COUNT * step * (self._counts_down or self._directions[side])
+            )
         return self._rolled[0], self._rolled[1]

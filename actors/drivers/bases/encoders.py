@@ -1,12 +1,14 @@
-"""Makes a pose of the distances that two wheels have rolled."""
+"""Works out a pose from the distances that two wheels have rolled."""
 
 import cmath
 from collections import deque
 
 from sidestep.common.poses import Pose, then
 
-# A speed is measured over at least so many seconds, and a reading is carried on by at most so many.
-SPAN, STALE = 0.06, 0.15
+# A speed is measured over at least this many seconds.
+SPAN = 0.06
+# A reading is extrapolated for at most this many.
+STALE = 0.15
 # No wheel rolls this many metres a second. Its count was damaged, or its board has started again.
 IMPOSSIBLE = 4.0
 
@@ -33,7 +35,7 @@ class Encoders:
             readings.popleft()
 
     def pose(self, now: float) -> Pose | None:
-        """Readings come at their own pace, so the last is carried on to `now`."""
+        """Readings come at their own pace, so the last one is extrapolated to `now`."""
         if not self._readings or now - self._readings[-1][0] > STALE:
             return None
         (first, *was), (last, left, right) = self._readings[0], self._readings[-1]

@@ -8,6 +8,11 @@ Levels = tuple[float | None, float | None]
 Pair = tuple[float, float]
 
 
+def direction_bits(levels: Levels) -> list[int]:
+    """An H-bridge's four direction pins: left forwards and backwards, and then right."""
+    return [int(sign * (level or 0.0) > 0) for level in levels for sign in (1, -1)]
+
+
 class Outputs(Protocol):
     def set(self, levels: Levels, seconds: float) -> None: ...
 
@@ -15,10 +20,10 @@ class Outputs(Protocol):
 
 
 class Motors(NamedTuple):
-    """A level is neutral + gain x the wheel's speed, and then as far again as the dead band."""
+    """How levels relate to speeds: neutral + gain x the wheel's speed, plus the dead band."""
 
     section: str
-    """Of the settings that hold these figures."""
+    """The section of the settings that holds these figures."""
     neutral: Pair
     dead_band: Pair
     gain: Pair

@@ -6,7 +6,7 @@ from sidestep.actors.drivers.protocol import Base
 from sidestep.protocol.messages import Feedback, Wheels
 from sidestep.settings.sections import Config, Options
 
-# Or a robot that is only being carried about would take itself to be stuck.
+# Says that the wheels were told nothing, or the robot would take itself to be stuck.
 UNMOVED = Feedback(told=(0.0, 0.0))
 
 

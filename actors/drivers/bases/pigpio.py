@@ -14,7 +14,7 @@ import pigpio
 
 from sidestep.actors.drivers.bases import sysfs
 from sidestep.actors.drivers.bases.dead_man import DeadMan
-from sidestep.actors.drivers.bases.motors import Levels, Outputs
+from sidestep.actors.drivers.bases.motors import Levels, Outputs, direction_bits
 from sidestep.actors.drivers.bases.wheelset import Wheelset
 from sidestep.actors.drivers.daemon import Daemon, is_local
 from sidestep.actors.drivers.protocol import Check
@@ -36,7 +36,8 @@ class PigpioBase(Wheelset):
 
     @classmethod
     def _halt(cls, config: Config) -> Halt:
-        # A daemon that lives would not undo the cutting off of a servo's pin.
+        # A servo's pin is left alone: a daemon that is still alive would not make it an output
+        # again.
         return _without_daemon(config) if config.motor.kind == "bridge" else {}
 
     @staticmethod
@@ -66,7 +67,10 @@ def _pins(config: Config) -> list[int]:
 
 
 def _without_daemon(config: Config) -> Halt:
-    """Pulses cannot reach a servo's pin once it is an input, nor drive a bridge that has no way."""
+    """The writes that stop the wheels through the kernel, for when the daemon does not answer.
+
+    A servo's pin is made an input, so no pulse reaches it. A bridge's pins are all set low.
+    """
     word = b"in\n" if config.motor.kind == "servo" else b"low\n"
     with suppress(OSError):
         if is_local(config.motor):
@@ -76,7 +80,7 @@ def _without_daemon(config: Config) -> Halt:
 
 
 def _prepared(config: Config) -> Halt:
-    """The same, with its files made ready while there is time. It is empty if they cannot be."""
+    """Those writes, with their files made ready in advance. There are none if that fails."""
     with suppress(OSError):
         if writes := _without_daemon(config):
             for pin in _pins(config):
@@ -146,7 +150,5 @@ class PigpioBridge(_Scripted):
                 pi.set_PWM_range(pin, BRIDGE_STEPS)
 
     def set(self, levels: Levels, seconds: float) -> None:
-        percents = [level or 0.0 for level in levels]
-        duties = [round(min(1.0, abs(percent) / 100) * BRIDGE_STEPS) for percent in percents]
-        ways = [int(sign * percent > 0) for percent in percents for sign in (1, -1)]
-        self._order(duties + ways, seconds)
+        duties = [round(min(1.0, abs(level or 0.0) / 100) * BRIDGE_STEPS) for level in levels]
+        self._order(duties + direction_bits(levels), seconds)

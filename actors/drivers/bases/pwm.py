@@ -1,6 +1,6 @@
 """Servos or an H-bridge on the kernel's PWM channels.
 
-Nothing there keeps time: pulses go on until they are zeroed.
+The kernel has no time-out: pulses go on until they are zeroed.
 """
 
 import contextlib
@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sidestep.actors.drivers.bases import sysfs
-from sidestep.actors.drivers.bases.motors import Levels, Outputs
+from sidestep.actors.drivers.bases.motors import Levels, Outputs, direction_bits
 from sidestep.actors.drivers.bases.wheelset import Wheelset
 from sidestep.actors.drivers.protocol import Check
 from sidestep.common.errors import DeviceError, InputError
@@ -76,12 +76,11 @@ class KernelOutputs:
 
     def set(self, levels: Levels, seconds: float) -> None:
         amounts = [level or 0.0 for level in levels]
-        ways = (int(sign * amount > 0) for amount in amounts for sign in (1, -1))
         # A servo's level is in microseconds, and a bridge's in percent of the period.
         unit = self._period / 100 if self._pins else 1000
         with _explained(self._config):
-            for pin, way in zip(self._pins, ways, strict=False):
-                sysfs.write(pin / "value", way)
+            for pin, bit in zip(self._pins, direction_bits(levels), strict=False):
+                sysfs.write(pin / "value", bit)
             for channel, amount in zip(_channels(self._config), amounts, strict=True):
                 sysfs.write(channel / "duty_cycle", min(self._period, round(unit * abs(amount))))
 

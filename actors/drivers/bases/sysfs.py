@@ -34,7 +34,7 @@ def pin_folder(gpio: str, pin: int) -> Path:
 
 
 def export_pin(gpio: str, pin: int) -> Path:
-    """This leaves the pin as it is."""
+    """Has the kernel make a pin's folder, and returns it. The pin's state does not change."""
     folder = pin_folder(gpio, pin)
     export(folder / "direction", int(folder.name.removeprefix("gpio")))
     return folder

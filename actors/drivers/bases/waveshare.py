@@ -17,8 +17,10 @@ from sidestep.settings.sections import Config, Options
 
 SPEED, FLOW, TIMEOUT, INTERVAL, ECHO, REPORT = 1, 131, 136, 142, 143, 1001
 OWN_TIMEOUT_MS = 3000
-# Each of these is forgotten when the board starts again, and none is acknowledged.
+# The settings are sent again every this many seconds. The board acknowledges none of them, and
+# forgets them when it restarts.
 REMINDING = 1.0
+# A reported speed of over this many m/s is damaged.
 FASTEST = 2.5
 
 
@@ -57,7 +59,7 @@ class Waveshare(Board):
         self._reminded = time.monotonic()
         return line + self._settings
 
-    def _digest(self, data: bytes, now: float) -> bytes:
+    def _parse(self, data: bytes, now: float) -> bytes:
         *lines, rest = data.split(b"\n")
         for line in lines:
             with contextlib.suppress(
@@ -71,14 +73,15 @@ class Waveshare(Board):
         return rest
 
     def _roll(self, report: dict[str, float], now: float) -> tuple[float, float] | None:
-        """A rover that has never reported a speed may have no encoders."""
+        """The metres that each wheel has rolled. `None` if the rover may have no encoders."""
         speeds = float(report["L"]), float(report["R"])
         if not (all(abs(speed) < FASTEST for speed in speeds) and (self._rolled or any(speeds))):
             return None
         seconds, rolled = min(0.2, now - self._heard), []
         for key, before, speed in zip(("odl", "odr"), self._rolled or (0, 0), speeds, strict=True):
             metres = before + speed * seconds
-            # Speeds are smooth, but drift. Where there is a count of whole centimetres, it is not.
+            # Summed speeds are smooth but drift, so they are held to the count of centimetres if
+            # there is one.
             if math.isfinite(centimetres := float(report.get(key, "nan"))):
                 low, high = centimetres - (centimetres <= 0), centimetres + (centimetres >= 0)
                 metres = min(high / 100, max(low / 100, metres))

@@ -39,7 +39,7 @@ def _heard(lidar: Lidar, found: Finding) -> Check:
 
 
 def check_rplidar(lidar: Lidar, port: SerialPort, found: Finding) -> Iterator[Check]:
-    """Only an RPLIDAR says which model it is, and how it feels."""
+    """Only an RPLIDAR reports its model and its health."""
     if found.model and lidar.min_range < (blind := MODELS[found.model].min_range):
         cure = f"set lidar.model to {found.model!r}, and no lidar.min_range"
         yield Check("model", False, f"it is {found.words}, blind within {blind:g} m: {cure}")

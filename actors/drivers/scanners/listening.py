@@ -8,7 +8,7 @@ So it is first asked for its mode: one that would obey anything answers that.
 
 from typing import NamedTuple
 
-from sidestep.actors.drivers.hearsay import describe
+from sidestep.actors.drivers.describe import describe
 from sidestep.actors.drivers.scanners.rplidar_link import INFO, INFO_REPLY
 from sidestep.actors.drivers.serial_port import SerialPort
 from sidestep.common.streams import FORMATS, format_of
@@ -19,7 +19,7 @@ BAUD_RATES = sorted({model.baud for model in MODELS.values()})
 LISTENING, WAKING = 0.25, 1.0
 ROOMBA_BAUD, ROOMBA_MODE = 115_200, bytes([142, 35])
 YDLIDAR_INFO = b"\xa5\x90"
-# By its number, or else by the high half of that.
+# An RPLIDAR's name by its model byte, or else by the high four bits of that.
 RPLIDARS = {0x27: "A2M7", 0x2C: "A2M12", 1: "A1", 2: "A2M8", 3: "A3", 4: "C1", 6: "S1", 7: "S2"}
 
 
@@ -31,7 +31,7 @@ class Finding(NamedTuple):
 
 
 def identify(port: SerialPort) -> Finding:
-    """It leaves the port at any baud rate."""
+    """Which scanner is on the port. This may change the port's baud rate."""
     rates = sorted(BAUD_RATES, key=lambda baud: baud != port.baud)
     for dtr in True, False:  # Adapters differ in which of these runs the motor.
         port.set_dtr(dtr)

@@ -17,8 +17,9 @@ from sidestep.settings.sections import Config, Options
 if TYPE_CHECKING:
     from sidestep.ros.scanner import Description
 
-# After so many seconds with no scan, it says why.
+# After this many seconds with no scan, it raises an error that says why.
 SILENCE = 3.0
+# In radians from level.
 MOST_TILT = 0.2
 
 

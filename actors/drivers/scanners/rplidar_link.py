@@ -7,7 +7,7 @@ from typing import Any
 
 import rplidar
 
-from sidestep.actors.drivers.hearsay import describe
+from sidestep.actors.drivers.describe import describe
 from sidestep.actors.drivers.serial_port import DEADLINE, SerialPort
 from sidestep.common.errors import DeviceError
 from sidestep.common.streams import FORMATS, RPLIDAR_FORMATS, format_of
@@ -39,7 +39,7 @@ class RplidarLink:
 
     def __init__(self, port: SerialPort) -> None:
         self._port, self._library = port, _Library(port.serial)
-        # Nothing else is sent to a stranger: to a Roomba, STOP would mean "press Clean and Dock".
+        # Nothing else is sent to an unknown device: to a Roomba, STOP means "press Clean and Dock".
         port.write(INFO)
         self._heard = port.listen(DEADLINE, until=INFO_REPLY)
         with self._explained():

@@ -1,4 +1,4 @@
-"""What the serial scanners share: a stream of bytes, made into dated sweeps."""
+"""What the serial scanners share: turning a stream of bytes into sweeps with time stamps."""
 
 import contextlib
 import math
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sidestep import _core
-from sidestep.actors.drivers.hearsay import describe
+from sidestep.actors.drivers.describe import describe
 from sidestep.actors.drivers.protocol import Check, Scanner
 from sidestep.actors.drivers.serial_port import SerialPort
 from sidestep.common.errors import DeviceError
@@ -20,19 +20,22 @@ from sidestep.settings.sections import Config, Options
 # The seconds that the head may take to come up to speed, and then that a turn may be overdue.
 SPIN_UP = 5.0
 OVERDUE = 1.0
-# Bytes trickle in. Waking for each would take a tenth of a small processor.
+# The seconds to sleep between reads. Waking for each byte would take a tenth of a small processor.
 NAP = 0.004
 # Bytes that were held up on their way come in a burst, which is over in this many seconds.
 BURST = 0.02
-# A head that is under this share of `lidar.rate`, for so many turns in a row, draws a warning.
-SLOWEST, SLOW_TURNS = 0.8, 15
+# A warning is given if the head turns at under this share of `lidar.rate`,
+SLOWEST = 0.8
+# for this many turns in a row.
+SLOW_TURNS = 15
 KEPT_BYTES = 4096
 
 
 class StreamingScanner(Scanner):
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
         self._config, self._has_swept = config, False
-        # A sweep ends on the robot's right, so that it is sent just after the beam has been ahead.
+        # The seam is the angle at which one sweep ends and the next begins. It is on the robot's
+        # right, so that a sweep is sent just after the beam has passed the front.
         self._seam = math.degrees(config.lidar.mount[2] + math.pi / 2) % 360
         with contextlib.ExitStack() as undo:
             self._port = SerialPort(config.lidar.port, config.lidar.baud_rate, "lidar")
@@ -101,7 +104,7 @@ class StreamingScanner(Scanner):
         duration = min(10.0, (now - before[0]) / (len(turns) + self._passed[1] - before[1]))
         self._deadline, self._unused = now + 2 * self._config.period + OVERDUE, b""
         self._has_swept = True
-        self._mind_the_rate(1 / duration)
+        self._watch_rate(1 / duration)
         return Sweep(*turns[-1], now - self._passed[1] * duration, duration)
 
     def _start_afresh(self) -> None:
@@ -110,7 +113,7 @@ class StreamingScanner(Scanner):
         self._stream = _core.SampleStream(self._format, self._seam, aligned=False)
         self._passed, self._listened = None, time.monotonic()
 
-    def _mind_the_rate(self, rate: float) -> None:
+    def _watch_rate(self, rate: float) -> None:
         if self._spinner:
             self._spinner.adjust(rate)
         if self._slow_turns < SLOW_TURNS:

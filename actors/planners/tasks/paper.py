@@ -26,7 +26,7 @@ class PapersModel:
         return Intent(cloud.stamp, Steps(plan.tasks, plan.straight), plan.reason)
 
     def pause(self) -> None:
-        """Hears that the robot is being driven some other way."""
+        """Restarts the watch on progress, because the robot is being driven some other way."""
         self._anchor = None
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:

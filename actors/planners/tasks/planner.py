@@ -4,7 +4,7 @@ from sidestep import _core
 from sidestep.actors.guidance.guide import LOOK_AFRESH
 from sidestep.actors.guidance.path import PlannedPath
 from sidestep.actors.planners.protocol import LocalPlanner
-from sidestep.actors.planners.tasks.checking import DIZZY, ROAMING, Checking
+from sidestep.actors.planners.tasks.checking import ALL_SHUT, ROAMING, Checking
 from sidestep.actors.planners.tasks.paper import PapersModel
 from sidestep.actors.planners.tasks.room import room_for
 from sidestep.actors.regions import placed
@@ -21,14 +21,15 @@ class TaskPlanner(LocalPlanner):
         config = self._config = widened(config)
         self._finder = self._checking = Checking(config)
         self.room = room_for(config)
-        # Any other property is about the paper's own states, so only its model can keep that.
-        self._can_unfold = _core.Planner(config.tasks)._bans_only_turns
+        # Goals need the model that is built from the scan, which can keep `tasks.property` only if
+        # that just forbids turns. Any other formula is about the paper's own 15 states.
+        self._can_leave_paper = _core.Planner(config.tasks)._bans_only_turns
         self._has_goals = False
         has_rules = any(rule.action == "avoid" for rule in config.rules.values())
         if config.has_destination or has_rules:
             self._require_goals()
-        unfolds = has_rules or (config.tasks.explore and self._can_unfold)
-        self._paper = None if unfolds else PapersModel(config)
+        leaves_paper = has_rules or (config.tasks.explore and self._can_leave_paper)
+        self._paper = None if leaves_paper else PapersModel(config)
         self._open_at = 0.0
 
     def plan(self, cloud: Cloud, path: PlannedPath | None) -> Intent:
@@ -57,10 +58,10 @@ class TaskPlanner(LocalPlanner):
             self._checking.observe(seen, self._pose, surroundings)
 
     def _hear(self, wheels: Wheels) -> None:
-        self._checking.watch.is_blocked = wheels.is_blocked
+        self._checking.progress.is_blocked = wheels.is_blocked
 
     def _require_goals(self) -> None:
-        if not self._can_unfold:
+        if not self._can_leave_paper:
             raise InputError(
                 "tasks.property: with a goal or an avoid rule, it may only forbid a turn, as "
                 "'G !left' does; write anything else as goal.property"
@@ -77,8 +78,6 @@ class TaskPlanner(LocalPlanner):
             self._open_at = stamp
         width = 2 * self._config.tasks.d_safe
         shut = f"no corridor {width:.2f} m wide is clear, any way round"
-        path.reason, path._is_blocked = (
-            f"blocked: {DIZZY if path._shortfall == DIZZY else shut}",
-            True,
-        )
+        path.reason = f"blocked: {ALL_SHUT if path._why_blocked == ALL_SHUT else shut}"
+        path._is_blocked = True
         return path

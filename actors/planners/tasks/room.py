@@ -4,7 +4,7 @@ from sidestep.actors.guidance.path import Room
 from sidestep.settings.clearance import LANE_SPREAD, lane_length, margin_for
 from sidestep.settings.sections import Config
 
-# Beyond the shield's own margin. The robot then fits a gap that is 0.1 m wider than itself.
+# Metres beyond the shield's own margin. The robot then fits a gap that is 0.1 m wider than itself.
 SPARE = 0.004
 
 Hull = tuple[float, float]
@@ -12,7 +12,7 @@ Hull = tuple[float, float]
 
 
 def hulls(config: Config) -> tuple[Hull, Hull]:
-    """For the way to a goal, and for roaming. `config` must have been widened."""
+    """The hull on the way to a goal, and the one for roaming. `config` must have been widened."""
     robot, level = config.robot, config.shield.level
     margin, nose = margin_for(config, 0.0) + SPARE, 0.0
     half_width = (robot.inner_radius if level in ("static", "ahead") else robot.reach) + margin

@@ -1,4 +1,4 @@
-"""The thesis's zones, laid over a scan. Places are complex numbers in the grid's frame."""
+"""Lays the controller's zones over a scan. Places are complex numbers in the grid's frame."""
 
 import cmath
 import itertools
@@ -13,7 +13,7 @@ from sidestep.settings.clearance import SPARE, shield_distance
 from sidestep.settings.sections import Config
 from sidestep.synthesis.agent import ZONES
 
-# The thesis leaves this zone to each map. These are the cells of its crossing.
+# The controller's source leaves the zone `fc` to each map. These are its cells at a crossing.
 CELLS = ZONES | {"fc": ((-2, 5), (-2, 4), (1, 3), (2, 3))}
 # The zones that a move ends in, and those that only moving things occupy.
 WAYS, TRAFFIC = ("f", "lf", "rf", "lt", "rt"), ("lff", "lb", "fc")
@@ -35,11 +35,15 @@ class Grid:
         return self.cell * complex(forward, -right)
 
     def spine(self, zone: str) -> list[complex]:
-        """A way's begins at the robot, which takes in the corners that a diagonal move cuts."""
+        """The line through a zone's cells.
+
+        For a zone that a move ends in, it begins at the robot, so that it covers the corners that a
+        diagonal move cuts.
+        """
         return [0j] * (zone in WAYS) + [self.place(*cell) for cell in CELLS[zone]]
 
     def width(self, zone: str) -> float:
-        """How far it reaches from its spine. The robot's own zone stands for a collision."""
+        """How far a zone reaches from its spine. The robot's own, `a`, stands for a collision."""
         return self.cell if zone == "a" else self.room
 
     def overlaid(self, clouds: Sequence[Cloud]) -> Cloud:
@@ -53,7 +57,7 @@ class Grid:
         return showing(clouds[-1], xs.tobytes(), ys.tobytes())
 
     def occupied(self, cloud: Cloud, turn: float, movers: Iterable[Mover]) -> tuple[str, ...]:
-        """`turn` is the grid's heading in the robot's frame."""
+        """The zones that are occupied. `turn` is the grid's heading in the robot's frame."""
         back = cmath.rect(1, -turn)
         points = [point * back for point in self._near(cloud)]
         found = {zone for zone in ("a", *WAYS) if self._is_shut(zone, points, cloud, turn)}

@@ -20,7 +20,7 @@ from sidestep.settings.sections import Config
 
 # The seconds that a halt lasts.
 PAUSE = 0.5
-# A straight steers out an error of up to so many radians, so no turn is made for it.
+# A straight steers out an error of up to this many radians, so no turn is made for it.
 ALIGNED = 0.1
 
 

@@ -1,4 +1,8 @@
-"""The layer above the controller. It moves the target along the way, and lays the grid."""
+"""Leads the controller along the guide's path.
+
+The controller knows only a target and a grid of cells. The pilot moves the target along the path,
+and turns the grid to a new heading when the moves gain little.
+"""
 
 import cmath
 import math
@@ -8,15 +12,17 @@ from sidestep.actors.guidance.path import PlannedPath, length_of
 from sidestep.actors.planners.zones.grid import Grid
 from sidestep.protocol.messages import Cloud
 
-# In cells: how far along the way a target is put, and how near the robot gets before it moves on.
-AHEAD, NEAR = 6, 3
-# A loop, a zigzag and a halt all gain fewer cells of the way than this with each move.
+# The target is put this many cells along the path.
+AHEAD = 6
+# It is moved on when the robot is within this many cells of it.
+NEAR = 3
+# A move is poor if it shortens the path by fewer cells than this, as loops and zigzags do.
 GAIN = 1.5
-# After so many such moves in a row, the grid is laid afresh.
+# After this many poor moves in a row, the grid is laid afresh.
 POOR_MOVES = 2
-# Between bare walls, the grid is laid afresh once it is so many radians off the way.
-OFF_TACK = 0.15
-# The headings that are tried for it, either side of the way's.
+# While the path weaves, the grid is laid afresh once it is this many radians off the path.
+OFF_COURSE = 0.15
+# The headings that are tried for a new grid, relative to the path's and the nearest first.
 OFFSETS = sorted((math.radians(degrees) for degrees in range(-170, 181, 10)), key=abs)
 
 
@@ -46,7 +52,7 @@ class Pilot:
             self.target, self.cannot_turn = here + cmath.rect(NEAR * cell, self.heading), False
             return True
         off = wrap(cloud.pose[2] + path.bearing(NEAR * cell) - self.heading)
-        if path._is_tacking and abs(off) > OFF_TACK:
+        if path._is_weaving and abs(off) > OFF_COURSE:
             self._lay(cloud, path)
             self.setbacks -= 1
             return True

@@ -26,7 +26,7 @@ from sidestep.protocol.messages import (
 from sidestep.settings.sections import Config, Options
 from sidestep.synthesis.agent import HALT, Agent, Decision, direction
 
-# After so many grids in a row that gained nothing, the way is to go round the spot ahead.
+# After this many grids in a row that gained nothing, it asks for a path round the spot ahead.
 SETBACKS = 4
 
 
@@ -40,7 +40,7 @@ class ZonesPlanner(LocalPlanner):
         self._motion: Motion | None = None
         self._choice: Choice | None = None
         self._is_fresh, self._is_blocked = True, False
-        self._hitch = self._why = ""
+        self._interruption = self._why = ""
 
     def plan(self, cloud: Cloud, path: PlannedPath | None) -> Intent:
         self._traffic.see(cloud)
@@ -54,7 +54,8 @@ class ZonesPlanner(LocalPlanner):
             self._decide(self._grid.overlaid(self._traffic.clouds), path, pilot)
             move = self._carry_on(cloud, pilot) or Move(0.0, 0.0, "stopped")
         reason = f"{self._why}; {move.reason}, {path.reason}"
-        # It may not edge, since that would be a move that no controller chose.
+        # The executor must add no moves of its own, since the controller would not have chosen
+        # them.
         velocity, notes = Velocity(move.v, move.omega), Notes(choice=self._choice)
         return Intent(cloud.stamp, velocity, reason, self._is_blocked, notes=notes)
 
@@ -70,7 +71,7 @@ class ZonesPlanner(LocalPlanner):
         try:
             return self._motion.step(cloud) if self._motion else None
         except BlockedError as error:
-            self._hitch = f", after a move cut short as {error}"
+            self._interruption = f", after a move cut short as {error}"
             self._abandon(cloud, pilot)
             pilot.cannot_turn = isinstance(error, TurnError)
             return None
@@ -100,8 +101,8 @@ class ZonesPlanner(LocalPlanner):
         end = then(grid, (place.real, place.imag, move.turn * math.pi / 2))
         self._choice = Choice(number, is_fresh, grid, occupied, target, move.name)
         self._motion, pilot.heading = Motion(self._config, cloud, end), end[2]
-        self._why = _describe(decision, self._choice) + self._hitch
-        self._is_fresh, self._hitch = False, ""
+        self._why = _describe(decision, self._choice) + self._interruption
+        self._is_fresh, self._interruption = False, ""
         self._is_blocked = not decision.is_synthesised
         path._hindrance = "no restart is legal" if self._is_blocked else NO_PROGRESS
 

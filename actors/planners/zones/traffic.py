@@ -9,11 +9,16 @@ from typing import NamedTuple
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
-# The seconds between the two scans, and the least and most speed that counts, in m/s.
-BASELINE, SLOWEST, FASTEST = 0.5, 0.1, 2.5
-# Returns further apart than the first are of two things. One wider than the second is a wall.
-GAP, WIDEST = 0.15, 1.0
-# A place was empty if the beams within so many degrees of it all went past.
+# The seconds between the two scans.
+BASELINE = 0.5
+# A thing counts as moving if its speed is between these, in m/s.
+SLOWEST = 0.1
+FASTEST = 2.5
+# Returns that are over this many metres apart belong to two things.
+GAP = 0.15
+# A thing that is over this many metres wide is a wall.
+WIDEST = 1.0
+# A place was empty if all the beams within this many degrees of it went past it.
 BESIDE = 2
 _BEARINGS = [cmath.rect(1, math.radians(degree - 179.5)) for degree in range(360)]
 
@@ -46,7 +51,7 @@ class _Sight:
         return [run for run in runs if len(run) > 2 and abs(run[0] - run[-1]) < WIDEST]
 
     def centre(self, points: list[complex]) -> complex:
-        """Taking the thing for a disc, of which only the near side shows."""
+        """Where a thing's centre is, if it is a disc of which only the near side shows."""
         distance, bearing = cmath.polar(sum(points) / len(points) - self._scanner)
         radius = abs(points[0] - points[-1]) / 2
         return self._scanner + cmath.rect(distance + math.pi / 4 * radius, bearing)

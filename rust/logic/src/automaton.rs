@@ -1,8 +1,9 @@
 //! Compiles a formula to a nondeterministic finite automaton, by the tableau method.
 //!
-//! A state is the set of subformulas that the rest of the trace still owes. Transitions are guarded
-//! by conjunctions of literals, so the size does not grow with the alphabet. It can be exponential
-//! in the formula, and compilation gives up at a fixed amount of work.
+//! A state is a set of obligations: the subformulas that the rest of the trace must still satisfy,
+//! or "owes". Transitions are guarded by conjunctions of literals, so the size does not grow with
+//! the alphabet. It can be exponential in the formula, and compilation gives up at a fixed amount
+//! of work.
 
 use std::collections::HashMap;
 
@@ -40,37 +41,37 @@ impl Automaton {
 
     /// Builds the automaton, or refuses a formula that needs too large a one.
     pub fn compile(formula: &Formula) -> Result<Self, Error> {
-        Self::with_debts(formula).map(|(automaton, _)| automaton)
+        Self::with_obligations(formula).map(|(automaton, _)| automaton)
     }
 
-    /// The same, with the subformulas that each state owes, in order.
-    pub(crate) fn with_debts(formula: &Formula) -> Result<(Self, Vec<Vec<NodeId>>), Error> {
+    /// The same, with each state's obligations.
+    pub(crate) fn with_obligations(formula: &Formula) -> Result<(Self, Vec<Vec<NodeId>>), Error> {
         // What each state owes, and whether the trace has to go on from it.
-        let mut debts = vec![(vec![formula.root], true)];
-        let mut ids = HashMap::from([(debts[0].clone(), Self::INITIAL)]);
+        let mut obligations = vec![(vec![formula.root], true)];
+        let mut ids = HashMap::from([(obligations[0].clone(), Self::INITIAL)]);
         let (mut states, mut tableau) = (Vec::new(), Tableau::new(&formula.nodes));
-        let mut debt = (Vec::new(), false);
+        let mut obligation = (Vec::new(), false);
 
-        while let Some((owed, needs_next)) = debts.get(states.len()).cloned() {
+        while let Some((owed, needs_next)) = obligations.get(states.len()).cloned() {
             let mut transitions = Vec::new();
             tableau.expand(&owed, |way, later| {
-                later.clone_into(&mut debt.0);
-                debt.0.sort_unstable();
-                debt.0.dedup();
-                debt.1 = way.needs_next;
-                let target = ids.get(&debt).copied().unwrap_or_else(|| {
-                    ids.insert(debt.clone(), debts.len() as u32);
-                    debts.push(debt.clone());
-                    debts.len() as u32 - 1
+                later.clone_into(&mut obligation.0);
+                obligation.0.sort_unstable();
+                obligation.0.dedup();
+                obligation.1 = way.needs_next;
+                let target = ids.get(&obligation).copied().unwrap_or_else(|| {
+                    ids.insert(obligation.clone(), obligations.len() as u32);
+                    obligations.push(obligation.clone());
+                    obligations.len() as u32 - 1
                 });
                 transitions.push(Transition { mask: way.mask, values: way.values, target });
-                Error::check_size(debts.len(), MAX_STATES, "automaton states")
+                Error::check_size(obligations.len(), MAX_STATES, "automaton states")
             })?;
             transitions.sort_unstable();
             transitions.dedup();
             states.push(State { accepting: !needs_next, transitions });
         }
-        Ok((Self { states }, debts.into_iter().map(|(owed, _)| owed).collect()))
+        Ok((Self { states }, obligations.into_iter().map(|(owed, _)| owed).collect()))
     }
 
     /// The moves out of a state. The first state is 0.

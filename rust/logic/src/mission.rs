@@ -9,8 +9,9 @@ use crate::Error;
 use crate::cursor::Cursor;
 
 const MAX_POSITIONS: usize = 4000;
-/// The formula of a leg has no more literals than this, and no longer a chain of them.
+/// A leg is the part of a mission up to its next goal. Its formula has at most this many literals,
 const LEG_SIZE: usize = 200;
+/// and at most this many in a row.
 const LEG_DEPTH: usize = 20;
 
 #[derive(Clone, Debug)]
@@ -28,8 +29,9 @@ pub struct Mission {
     positions: Vec<Position>,
     last: Positions,
     matched: bool,
-    /// Those that the next step could bring to life, and those of them that the robot is pursuing.
+    /// The positions that the next step could match.
     open: Positions,
+    /// Those of them that the robot is making for.
     pursued: Positions,
 }
 
@@ -88,7 +90,8 @@ impl Mission {
         self.ways(&self.pursued, &mut Vec::new(), &mut { LEG_SIZE }, inside)
     }
 
-    /// From any of these positions to a goal, by none of those on the `path` to here.
+    /// The formula for getting from any of these positions to a goal, by none of those that are on
+    /// the `path` to here. `room` is how many more literals it may use.
     fn ways(
         &self,
         from: &Positions,
@@ -134,7 +137,7 @@ impl Mission {
         [u8::from(self.matched)].into_iter().chain((0..self.positions.len()).map(flags)).collect()
     }
 
-    /// Takes up what a mission of the same expression saved. Refuses what is not of that size.
+    /// Goes back to what a mission of the same expression saved. Refuses bytes of the wrong length.
     pub fn restore(&mut self, saved: &[u8]) -> Option<()> {
         let (&matched, flags) = saved.split_first()?;
         let with = |bit: u8| (0..flags.len()).filter(|&at| flags[at] & bit != 0).collect();

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::syntax::{Atom, Bounds, Operand, Syntax, Tense, Term};
 use crate::{Error, Sets, parser};
 
-/// A lower bound is the only thing that takes room: a bit for each step of it.
+/// The most steps that a formula's lower bounds may add up to. Each takes a bit of memory.
 const MAX_DELAYED: usize = 100_000_000;
 
 /// Gives the truth of a past-time formula at each step, from a state of fixed size.
@@ -85,7 +85,7 @@ impl Monitor {
         [self.steps].iter().chain(&self.memory).flat_map(|word| word.to_le_bytes()).collect()
     }
 
-    /// Takes up what a monitor of the same formula saved. Refuses what is not of that size.
+    /// Goes back to what a monitor of the same formula saved. Refuses bytes of the wrong length.
     pub fn restore(&mut self, saved: &[u8]) -> Option<()> {
         let ([steps, memory @ ..], []) = saved.as_chunks() else { return None };
         (memory.len() == self.memory.len()).then(|| {

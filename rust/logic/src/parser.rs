@@ -6,7 +6,7 @@ use crate::cursor::Cursor;
 use crate::syntax::{Atom, Bounds, Operand, Relation, Syntax, Tense, Term, TermId};
 use crate::{Error, Sets};
 
-/// Both count a quantifier's body once for each member of its set.
+/// This and `MAX_READ`, in bytes, count a quantifier's body once for each member of its set.
 const MAX_TERMS: usize = 1_000_000;
 const MAX_READ: usize = 10_000_000;
 const MAX_BOUND: u64 = 1_000_000_000_000;

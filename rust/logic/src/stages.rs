@@ -1,6 +1,7 @@
 //! A formula's automaton, made deterministic as far as it is used.
 //!
-//! A stage is the set of states that a trace can have led to, less those that owe more than another.
+//! A stage is a state of the deterministic automaton: the set of states that a trace can have led
+//! to. A state is left out of it if its obligations include all those of another.
 
 use rustc_hash::FxHashMap;
 
@@ -26,7 +27,7 @@ struct Entry {
 pub struct Stages {
     formula: Formula,
     automaton: Automaton,
-    debts: Vec<Vec<NodeId>>,
+    obligations: Vec<Vec<NodeId>>,
     /// The propositions that the formula looks at.
     mask: Letter,
     entries: Vec<Entry>,
@@ -39,11 +40,11 @@ impl Stages {
 
     /// Compiles `formula`.
     pub fn new(formula: Formula) -> Result<Self, Error> {
-        let (automaton, debts) = Automaton::with_debts(&formula)?;
+        let (automaton, obligations) = Automaton::with_obligations(&formula)?;
         let guards = (0..automaton.states() as u32).flat_map(|state| automaton.transitions(state));
         let mask = guards.fold(0, |mask, guard| mask | guard.mask);
         let (entries, ids) = Default::default();
-        let mut stages = Self { formula, automaton, debts, mask, entries, ids };
+        let mut stages = Self { formula, automaton, obligations, mask, entries, ids };
         stages.intern(vec![Automaton::INITIAL]);
         Ok(stages)
     }
@@ -69,9 +70,10 @@ impl Stages {
         }
     }
 
-    /// Makes every stage that words of these letters lead to. For each stage so far, it says whether
-    /// such a word can go on from there to satisfy the formula.
-    pub fn prospects(&mut self, letters: &[Letter]) -> Result<Vec<bool>, Error> {
+    /// For each stage, whether some word of these letters leads on from it to satisfy the formula.
+    ///
+    /// It first makes every stage that such words lead to.
+    pub fn live_stages(&mut self, letters: &[Letter]) -> Result<Vec<bool>, Error> {
         let (mut sources, mut stage) = (Vec::<Vec<Stage>>::new(), 0);
         while (stage as usize) < self.entries.len() {
             Error::check_size(self.entries.len(), MAX_STAGES, "stages")?;
@@ -82,13 +84,15 @@ impl Stages {
             }
             stage += 1;
         }
-        let mut has_hope: Vec<_> = self.entries.iter().map(|entry| entry.accepts).collect();
-        let mut fresh: Vec<_> = (0..sources.len()).filter(|&stage| has_hope[stage]).collect();
+        let mut can_accept: Vec<_> = self.entries.iter().map(|entry| entry.accepts).collect();
+        let mut fresh: Vec<_> = (0..sources.len()).filter(|&stage| can_accept[stage]).collect();
         while let Some(stage) = fresh.pop() {
             let earlier = sources[stage].iter().map(|&source| source as usize);
-            fresh.extend(earlier.filter(|&source| !std::mem::replace(&mut has_hope[source], true)));
+            fresh.extend(
+                earlier.filter(|&source| !std::mem::replace(&mut can_accept[source], true)),
+            );
         }
-        Ok(has_hope)
+        Ok(can_accept)
     }
 
     /// Formulas that the rest of a trace must all satisfy, with `names` for the propositions.
@@ -120,20 +124,24 @@ impl Stages {
 
     /// Refuses numbers that cannot be of this formula.
     pub fn restore(&mut self, saved: Vec<u32>) -> Option<Stage> {
-        let is_known = saved.iter().all(|&state| (state as usize) < self.debts.len());
+        let is_known = saved.iter().all(|&state| (state as usize) < self.obligations.len());
         (is_known && !saved.is_empty()).then(|| self.intern(saved))
     }
 
     #[cold]
     fn work_out(&mut self, stage: Stage, letter: Letter) -> Option<Stage> {
-        let Self { automaton, debts, entries, .. } = &*self;
+        let Self { automaton, obligations, entries, .. } = &*self;
         let sources = entries[stage as usize].states.iter();
         let mut reached: Vec<_> =
             sources.flat_map(|&state| automaton.step(state, letter)).collect();
-        reached.sort_unstable_by_key(|&at| (debts[at as usize].len(), !automaton.accepts(at), at));
+        reached.sort_unstable_by_key(|&at| {
+            (obligations[at as usize].len(), !automaton.accepts(at), at)
+        });
         let is_easier = |a: u32, b: u32| {
             automaton.accepts(a) >= automaton.accepts(b)
-                && debts[a as usize].iter().all(|debt| debts[b as usize].contains(debt))
+                && obligations[a as usize]
+                    .iter()
+                    .all(|obligation| obligations[b as usize].contains(obligation))
         };
         let mut states = Vec::new();
         for state in reached {
@@ -156,7 +164,7 @@ impl Stages {
 
     /// What a state owes, with each `&` at the top taken apart.
     fn conjuncts(&self, state: u32) -> Vec<NodeId> {
-        let (mut found, mut left) = (Vec::new(), self.debts[state as usize].clone());
+        let (mut found, mut left) = (Vec::new(), self.obligations[state as usize].clone());
         left.reverse();
         while let Some(id) = left.pop() {
             match self.formula.nodes.get(id) {

@@ -13,7 +13,8 @@ pub(crate) struct Way {
     pub(crate) needs_next: bool,
 }
 
-/// What one alternative asks for at this step, and at the next: there `true` means that it must come.
+/// What one alternative asks for at this step, and at the next. The flag says that there must be a
+/// next step.
 type Demand = ([Option<NodeId>; 2], Option<(NodeId, bool)>);
 
 /// A place to come back to, with the alternative to try there.
@@ -98,7 +99,7 @@ impl<'a> Tableau<'a> {
         }
     }
 
-    /// Returns false if it cannot hold.
+    /// Adds an obligation for this step. Returns false if it cannot hold with the others.
     fn owe(&mut self, id: NodeId) -> bool {
         if !std::mem::replace(&mut self.owed[id.index()], true) {
             self.now.push(id);

@@ -6,19 +6,26 @@ use sidestep_geometry::{Point, Pose, cross, dot, length, minus, wrap_angle};
 use crate::surface::Surface;
 use crate::view::Spot;
 
-/// How far a spot looks for its surface: at first, so that a rough guess will do, and at last.
-const REACH: [f64; 2] = [0.45, 0.16];
+/// A spot looks for its surface within up to this many metres at first, so that a rough guess will
+/// do.
+const FIRST_REACH: f64 = 0.45;
+/// That shrinks to this as the fit settles.
+const LAST_REACH: f64 = 0.16;
 const MOST_ROUNDS: usize = 15;
+/// The fit is done when a step is under this, in metres and radians.
 const SETTLED: f64 = 5e-4;
-/// The error of one spot, in metres. Neighbours share theirs, so only so many count as separate.
+/// The error of one spot, in metres.
 const NOISE: f64 = 0.025;
+/// Neighbouring spots share their errors, so a scan counts as at most this many independent ones.
 const SEPARATE: f64 = 30.0;
-/// A spot within so many metres of a surface is on it.
+/// A spot within this many metres of a surface is on it.
 pub(crate) const ON: f64 = 0.08;
-/// A direction is held only by so many spots that face it. The normals of a bare wall waver.
+/// The scan fixes the pose in a direction only if this many spots face that way. Otherwise the
+/// noise in a bare wall's normals would seem to fix the place along it.
 const LEAST_FACING: f64 = 3.0;
 
-/// Of `[x, y, heading]` along the outer frame's axes, with the heading about the pose's own place.
+/// The covariance of `[x, y, heading]`, along the outer frame's axes. The heading turns about the
+/// pose's own place.
 pub(crate) type Covariance = Matrix3<f64>;
 
 pub(crate) fn covariance(metres: f64, radians: f64) -> Covariance {
@@ -39,7 +46,8 @@ pub(crate) struct Match {
     pub(crate) fit: f64,
 }
 
-/// One spot's pull: along a direction, from so far off the pose's place, by a gap, with a weight.
+/// One spot's term in the least squares: it is `gap` metres off its surface along `direction`, at
+/// `arm` from the pose's place.
 struct Pull {
     direction: Point,
     arm: Point,
@@ -47,11 +55,14 @@ struct Pull {
     weight: f64,
 }
 
-/// `guess` decides whatever the spots leave open, such as the place along a bare corridor.
+/// The pose at which the spots best fit the surface, starting from `guess` with its `doubt`.
+///
+/// The guess decides whatever the spots leave open, such as the place along a bare corridor.
 pub(crate) fn align(surface: &Surface, spots: &[Spot], guess: Pose, doubt: &Covariance) -> Match {
     let prior = doubt.try_inverse().unwrap_or_default();
     let mut best = Match { pose: guess, covariance: *doubt, fit: 0.0 };
-    let mut reach = (3.0 * deviation(doubt) + 8.0 * doubt.m33.sqrt()).clamp(REACH[1], REACH[0]);
+    let mut reach =
+        (3.0 * deviation(doubt) + 8.0 * doubt.m33.sqrt()).clamp(LAST_REACH, FIRST_REACH);
     let mut pulls = Vec::with_capacity(2 * spots.len());
     for _ in 0..MOST_ROUNDS {
         best.fit = gather(surface, spots, best.pose, reach, &mut pulls);
@@ -69,15 +80,15 @@ pub(crate) fn align(surface: &Surface, spots: &[Spot], guess: Pose, doubt: &Cova
         let step = -covariance * gradient;
         best.pose = Pose { x: x + step.x, y: y + step.y, heading: wrap_angle(heading + step.z) };
         best.covariance = covariance;
-        if step.amax() < SETTLED && reach <= REACH[1] {
+        if step.amax() < SETTLED && reach <= LAST_REACH {
             break;
         }
-        reach = (reach * if step.amax() < 0.01 { 0.4 } else { 0.8 }).max(REACH[1]);
+        reach = (reach * if step.amax() < 0.01 { 0.4 } else { 0.8 }).max(LAST_REACH);
     }
     best
 }
 
-/// Returns the share of the spots that are on the surface.
+/// Fills `pulls` for the spots at `pose`, and returns the share of them that are on the surface.
 fn gather(surface: &Surface, spots: &[Spot], pose: Pose, reach: f64, pulls: &mut Vec<Pull>) -> f64 {
     pulls.clear();
     let (mut on, tolerance) = (0, (0.4 * reach).powi(2));

@@ -1,111 +1,133 @@
-//! Recognises that the robot is back where it has been, and checks that before believing it.
+//! Closes loops: recognises that the robot is back where it has been, and checks that before
+//! believing it.
 
 use sidestep_geometry::{Pose, length};
 
 use crate::align::{Match, align, covariance, deviation};
-use crate::graph::{Tie, seen_from};
+use crate::graph::{Link, seen_from};
 use crate::reference::Reference;
 use crate::search::Window;
 use crate::submap::Atlas;
 use crate::surface::Surface;
 use crate::view::{Spot, sample};
 
-/// The last so many submaps are already tied to the newest, by matching.
+/// This many of the latest submaps are already linked to the newest by scan matching.
 const RECENT: usize = 5;
 const MATCHED_SPOTS: usize = 400;
-/// A submap is tried against at most so many earlier visits, each with so many submaps either side.
+/// A submap is tried against at most this many earlier visits to its place.
 const VISITS: usize = 2;
+/// A visit is one earlier submap, with this many to each side of it.
 const NEIGHBOURS: usize = 2;
-/// Two submaps may overlap if they are within so many metres, beside the drift between them.
+/// Two submaps may overlap if they are within this many metres, plus the drift between them.
 const OVERLAP: f64 = 4.0;
-/// The metres and radians of drift that are allowed for: at least, for each metre driven, and at most.
-const DRIFT: [[f64; 3]; 2] = [[0.2, 0.04, 8.0], [0.03, 0.003, 0.7]];
-/// Under so many metres of drift, matching needs no search.
+/// The drift that is allowed for between two submaps, in metres and in radians.
+const DRIFT_METRES: Drift = Drift { least: 0.2, per_metre: 0.04, most: 8.0 };
+const DRIFT_RADIANS: Drift = Drift { least: 0.03, per_metre: 0.003, most: 0.7 };
+/// With under this many metres of drift, a fit from the guess is enough, and no search is made.
 const SMALL: f64 = 0.6;
-/// A match needs this share of its spots on walls, and at most this many astray for each of those.
+/// A match needs this share of its spots on walls.
 const LEAST_ON_WALLS: f64 = 0.4;
+/// For each of those, at most this many may be on free floor.
 const MOST_ASTRAY: f64 = 0.2;
-/// It is ambiguous if another has this share of its agreement.
+/// A match is ambiguous if another pose has this share of its agreement.
 const RIVAL: f64 = 0.85;
-/// A correction of over so many metres or radians waits for a second that agrees as closely.
-const BOLD: [f64; 2] = [0.4, 0.06];
-/// A submap is dropped if this share of it is on known walls, and so many others are within so many
-/// metres. That bounds the memory by the size of the building.
-const REDUNDANT: (f64, usize, f64) = (0.75, 3, 1.5);
+/// A correction that is larger than this is believed only when a second loop agrees with it.
+const LARGE_METRES: f64 = 0.4;
+const LARGE_RADIANS: f64 = 0.06;
+/// A submap's views are dropped, which bounds the memory by the size of the building, if this share
+/// of it is on known walls,
+const REDUNDANT_FIT: f64 = 0.75;
+/// and this many other submaps
+const REDUNDANT_OTHERS: usize = 3;
+/// are within this many metres of it.
+const REDUNDANT_WITHIN: f64 = 1.5;
+
+/// An error that grows with the distance driven.
+struct Drift {
+    least: f64,
+    per_metre: f64,
+    most: f64,
+}
+
+impl Drift {
+    fn after(&self, metres: f64) -> f64 {
+        (self.least + self.per_metre * metres).min(self.most)
+    }
+}
 
 /// A loop that has been found.
 #[derive(Clone, Copy, Debug)]
 struct Loop {
-    tie: Tie,
+    link: Link,
     fit: f64,
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Closer {
-    /// Bold ones, which wait to be borne out.
+pub(crate) struct LoopCloser {
+    /// Loops with a large correction, which wait for a second to agree.
     waiting: Vec<Loop>,
-    /// How many ties have been added since the graph was last relaxed.
-    unrelaxed: usize,
+    /// How many links have been added since the graph was last optimised.
+    unoptimised: usize,
     pub(crate) closed: usize,
 }
 
-impl Closer {
-    /// Ties a finished submap to earlier ones. Tells whether any pose has moved.
+impl LoopCloser {
+    /// Links a finished submap to earlier ones at the same place. Tells whether the map has moved.
     pub(crate) fn close(&mut self, atlas: &mut Atlas, number: usize) -> bool {
         let found = find(atlas, number);
         let best_fit = found.iter().map(|each| each.fit).fold(0.0, f64::max);
-        let (mut believed, mut strain) = (Vec::new(), 0.0_f64);
-        self.waiting.retain(|old| old.tie.ends[1] + 2 * RECENT > number);
+        let (mut believed, mut largest) = (Vec::new(), 0.0_f64);
+        self.waiting.retain(|old| old.link.ends[1] + 2 * RECENT > number);
         for each in found {
             let here = atlas.graph.poses[number];
-            let shift = here.to(corrected(atlas, &each.tie, number));
-            let bears_out = |old: &mut Loop| {
-                let other = here.to(corrected(atlas, &old.tie, number));
-                old.tie.ends[1] != number && boldness(other.to(shift)) < 1.0
+            let shift = here.to(corrected(atlas, &each.link, number));
+            let agrees = |old: &mut Loop| {
+                let other = here.to(corrected(atlas, &old.link, number));
+                old.link.ends[1] != number && size_of_shift(other.to(shift)) < 1.0
             };
-            let seconds: Vec<_> = self.waiting.extract_if(.., bears_out).collect();
-            if boldness(shift) < 1.0 || !seconds.is_empty() {
-                believed.extend(seconds.into_iter().chain([each]));
-                strain = strain.max(boldness(shift));
+            let agreeing: Vec<_> = self.waiting.extract_if(.., agrees).collect();
+            if size_of_shift(shift) < 1.0 || !agreeing.is_empty() {
+                believed.extend(agreeing.into_iter().chain([each]));
+                largest = largest.max(size_of_shift(shift));
             } else {
                 self.waiting.push(each);
             }
         }
-        let (least_fit, others, within) = REDUNDANT;
-        let near = atlas.kept.iter().filter(|&&old| apart(atlas, old, number) < within);
-        let is_known = !believed.is_empty() && best_fit > least_fit && near.count() >= others;
+        let near = atlas.kept.iter().filter(|&&old| apart(atlas, old, number) < REDUNDANT_WITHIN);
+        let is_known =
+            !believed.is_empty() && best_fit > REDUNDANT_FIT && near.count() >= REDUNDANT_OTHERS;
         if is_known {
             atlas.submaps[number].views = Vec::new();
         } else {
             atlas.kept.push(number);
         }
 
-        believed.iter().for_each(|each| atlas.graph.tie(each.tie));
-        (self.closed, self.unrelaxed) =
-            (self.closed + believed.len(), self.unrelaxed + believed.len());
+        believed.iter().for_each(|each| atlas.graph.link(each.link));
+        (self.closed, self.unoptimised) =
+            (self.closed + believed.len(), self.unoptimised + believed.len());
         // A large graph waits for more small corrections, or the work would grow with its square.
-        let is_due = (strain > 0.5 && !is_known) || self.unrelaxed > atlas.submaps.len() / 20;
+        let is_due = (largest > 0.5 && !is_known) || self.unoptimised > atlas.submaps.len() / 20;
         if is_due {
-            atlas.graph.relax(believed.len());
-            self.unrelaxed = 0;
+            atlas.graph.optimise(believed.len());
+            self.unoptimised = 0;
         } else if let Some(newest) = believed.last().filter(|_| is_known) {
             // Meanwhile the robot goes on from its right place. No walls move with it.
-            let (from, to) = (atlas.graph.poses[number], corrected(atlas, &newest.tie, number));
+            let (from, to) = (atlas.graph.poses[number], corrected(atlas, &newest.link, number));
             atlas.graph.poses[number..].iter_mut().for_each(|pose| *pose = to.then(from.to(*pose)));
         }
         is_due
     }
 }
 
-/// 1 for a correction that is just bold.
-fn boldness(shift: Pose) -> f64 {
-    (shift.distance() / BOLD[0]).max(shift.heading.abs() / BOLD[1])
+/// The size of a correction, on a scale where 1 is the least that counts as large.
+fn size_of_shift(shift: Pose) -> f64 {
+    (shift.distance() / LARGE_METRES).max(shift.heading.abs() / LARGE_RADIANS)
 }
 
-/// Where a submap would be if a tie to it, or to one shortly before it, were right.
-fn corrected(atlas: &Atlas, tie: &Tie, number: usize) -> Pose {
-    let [old, new] = tie.ends.map(|end| atlas.graph.poses[end]);
-    old.then(tie.step).then(new.to(atlas.graph.poses[number]))
+/// Where a submap would be if a link to it, or to one shortly before it, were right.
+fn corrected(atlas: &Atlas, link: &Link, number: usize) -> Pose {
+    let [old, new] = link.ends.map(|end| atlas.graph.poses[end]);
+    old.then(link.step).then(new.to(atlas.graph.poses[number]))
 }
 
 fn apart(atlas: &Atlas, a: usize, b: usize) -> f64 {
@@ -113,12 +135,13 @@ fn apart(atlas: &Atlas, a: usize, b: usize) -> f64 {
     length([a.x - b.x, a.y - b.y])
 }
 
+/// The loops from a submap to earlier ones.
 fn find(atlas: &Atlas, number: usize) -> Vec<Loop> {
     let (here, last) = (atlas.graph.poses[number], number.saturating_sub(RECENT));
     let is_in_reach =
-        |&old: &usize| old < last && apart(atlas, old, number) < OVERLAP + DRIFT[0][2];
+        |&old: &usize| old < last && apart(atlas, old, number) < OVERLAP + DRIFT_METRES.most;
     let olds: Vec<_> = atlas.kept.iter().copied().filter(is_in_reach).collect();
-    let drift = |way: f64| DRIFT.map(|[least, rate, most]| (least + rate * way).min(most));
+    let drift = |way: f64| [DRIFT_METRES.after(way), DRIFT_RADIANS.after(way)];
     let drifts = atlas.graph.distances(number, &olds).into_iter().map(drift);
     let mut visits: Vec<_> = olds.into_iter().zip(drifts).collect();
     visits.retain(|&(old, [metres, _])| apart(atlas, old, number) < OVERLAP + metres);
@@ -129,7 +152,7 @@ fn find(atlas: &Atlas, number: usize) -> Vec<Loop> {
 
     let own =
         atlas.views(number.saturating_sub(1)..number + 1).map(|(at, view)| (here.to(at), view));
-    let spots = sample(&Surface::of(own, 0.0).spots, MATCHED_SPOTS);
+    let spots = sample(&Surface::of(own).spots, MATCHED_SPOTS);
     let mut found = Vec::new();
     for _ in 0..VISITS {
         let Some(&(old, [metres, radians])) = visits.first() else { break };
@@ -140,9 +163,10 @@ fn find(atlas: &Atlas, number: usize) -> Vec<Loop> {
         {
             let frame = atlas.graph.poses[old];
             let doubt = seen_from(frame.heading, &best.covariance) + covariance(0.02, 0.004);
-            let (step, length) = (frame.to(best.pose), 1.0 + deviation(&doubt) / DRIFT[0][1]);
-            let tie = Tie { ends: [old, number], step, covariance: doubt, length, is_loop: true };
-            found.push(Loop { tie, fit: best.fit });
+            let (step, length) =
+                (frame.to(best.pose), 1.0 + deviation(&doubt) / DRIFT_METRES.per_metre);
+            let link = Link { ends: [old, number], step, covariance: doubt, length, is_loop: true };
+            found.push(Loop { link, fit: best.fit });
         }
     }
     found
@@ -158,7 +182,7 @@ fn recognise(
     let views = atlas.views(numbers);
     if window.metres < SMALL {
         let doubt = covariance(1.0, window.radians);
-        let found = align(&Surface::of(views, 0.0), spots, window.centre, &doubt);
+        let found = align(&Surface::of(views), spots, window.centre, &doubt);
         let is_near = window.centre.to(found.pose).distance() < window.metres;
         return (is_near && found.fit >= LEAST_ON_WALLS).then_some(found);
     }

@@ -18,7 +18,7 @@ pub enum Standing {
 /// Where the odometry's frame lies in the map.
 #[derive(Clone, Copy, Debug)]
 pub struct Fix {
-    /// Unless it is sure, this is the last one that was.
+    /// The odometry's origin in the map. Unless the fix is sure, this is the last one that was.
     pub origin: Pose,
     /// The metres by which the robot's place may be off.
     pub spread: f64,

@@ -6,9 +6,10 @@ use crate::lattice::{Lattice, SIDES, moved};
 use crate::surface::Surface;
 use crate::view::Spot;
 
-/// A wall's direction is taken over so many metres each way.
+/// A wall's direction is averaged over this many metres each way.
 const SMOOTHING: f64 = 0.18;
-/// Unknown ground that is no wider than this, between free cells, is only a gap between beams.
+/// Unknown ground between free cells that is no wider than this, in metres, is only a gap between
+/// beams.
 const STREAK: f64 = 0.25;
 
 /// What a cell holds. Each has the value of its grey in a ROS map.
@@ -32,7 +33,8 @@ pub struct Floor {
 }
 
 impl Floor {
-    /// One whose first cell has its outer corner at the origin. A last part of a row is left out.
+    /// A grid whose first cell has its outer corner at the origin. An incomplete last row is left
+    /// out.
     pub fn new(mut cells: Vec<Cell>, columns: usize, cell: f64) -> Self {
         let size = [columns, cells.len() / columns.max(1)];
         cells.truncate(size[0] * size[1]);

@@ -7,22 +7,25 @@ use sidestep_geometry::{Point, length, minus};
 use crate::floor::{Cell, Floor};
 use crate::lattice::{SIDES, moved};
 
-/// Unknown ground counts if it fills a square that reaches so many cells each way, less a few.
+/// Unknown ground is worth a look only if it is more than a speck. Of the square that reaches this
+/// many cells each way from its edge,
 const PATCH: i32 = 2;
+/// this many cells must be unknown.
 const LEAST_UNKNOWN: usize = 10;
-/// The robot goes to within so many metres of it.
+/// The robot goes to within this many metres of the edge of unknown ground.
 const APPROACH: f64 = 0.6;
-/// It is there within so many metres. What is still unknown then, within so many, stays so.
+/// It has reached that place when it is within this many metres.
 const THERE: f64 = 0.25;
+/// Whatever is then still unknown within this many metres is not visited again.
 const SPENT: f64 = 1.0;
-/// A place is given up if the robot has got no nearer in so many seconds.
+/// A place is given up if the robot has got no nearer in this many seconds.
 const PATIENCE: f64 = 20.0;
-const FAR: u32 = u32::MAX;
+const UNREACHED: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 struct Aim {
     place: Point,
-    /// The least that its way has been, in cells, and when that was.
+    /// The shortest that the way to it has been, in cells, and when that was.
     nearest: u32,
     since: f64,
 }
@@ -45,7 +48,7 @@ impl Explorer {
     pub fn aim(&mut self, floor: &Floor, here: Point, now: f64) -> Option<Point> {
         let (lattice, ways) = (floor.lattice, self.ways(floor, here));
         if let Some(aim) = &mut self.aim {
-            let way = lattice.index_of(aim.place).map_or(FAR, |index| ways[index]);
+            let way = lattice.index_of(aim.place).map_or(UNREACHED, |index| ways[index]);
             if way.saturating_add(2) < aim.nearest {
                 (aim.nearest, aim.since) = (way, now);
             }
@@ -55,7 +58,7 @@ impl Explorer {
             }
         }
         let (gaps, reach) = (self.gaps(floor), (APPROACH / lattice.cell) as u32);
-        let is_useful = |index: usize| ways[index] != FAR && gaps[index] <= reach;
+        let is_useful = |index: usize| ways[index] != UNREACHED && gaps[index] <= reach;
         // The edge recedes as the robot comes, so a place is kept for as long as it is near one.
         self.aim = self.aim.filter(|aim| lattice.index_of(aim.place).is_some_and(is_useful));
         if self.aim.is_none() {
@@ -67,7 +70,7 @@ impl Explorer {
         self.aim.map(|aim| aim.place)
     }
 
-    /// The cells from `here` to each one, by ways that are wide enough.
+    /// The distance in cells from `here` to each cell, by ways that are wide enough.
     fn ways(&self, floor: &Floor, here: Point) -> Vec<u32> {
         let lattice = floor.lattice;
         let centre = |index| lattice.centre(lattice.place_of(index));
@@ -80,10 +83,11 @@ impl Explorer {
         }
         // The robot may stand nearer to a wall than it would choose to.
         let starts = lattice.around(lattice.place(here), reach).filter(|&index| is_open[index]);
-        spread(floor, starts, |index| is_open[index], FAR)
+        spread(floor, starts, |index| is_open[index], UNREACHED)
     }
 
-    /// The cells from each one to the nearest edge of unknown ground that is still worth a look.
+    /// The distance in cells from each cell to the nearest unknown ground that is still worth a
+    /// look.
     fn gaps(&self, floor: &Floor) -> Vec<u32> {
         let lattice = floor.lattice;
         let is_edge = |&index: &usize| {
@@ -111,12 +115,12 @@ fn spread(
     is_open: impl Fn(usize) -> bool,
     most: u32,
 ) -> Vec<u32> {
-    let (lattice, mut steps) = (floor.lattice, vec![FAR; floor.cells.len()]);
+    let (lattice, mut steps) = (floor.lattice, vec![UNREACHED; floor.cells.len()]);
     let mut front: VecDeque<_> = starts.inspect(|&index| steps[index] = 0).collect();
     while let Some(index) = front.pop_front().filter(|&index| steps[index] < most) {
         let place = lattice.place_of(index);
         for next in SIDES.into_iter().filter_map(|side| lattice.index(moved(place, side, 1))) {
-            if steps[next] == FAR && is_open(next) {
+            if steps[next] == UNREACHED && is_open(next) {
                 steps[next] = steps[index] + 1;
                 front.push_back(next);
             }

@@ -1,4 +1,4 @@
-//! Poses that are tied together by measured moves, and the placing of them that suits those best.
+//! The pose graph: poses that are linked by measured moves, and placed so as to suit those best.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,12 +12,13 @@ use crate::align::Covariance;
 
 const MOST_ROUNDS: usize = 12;
 const SETTLED: f64 = 2e-3;
-/// A loop whose squared error is over this many variances counts for less and less.
+/// A loop whose squared error is over this many variances counts for less and less, as it may be
+/// false.
 const STRAINED: f64 = 12.0;
 
 /// Where one pose was measured to be, from another.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Tie {
+pub(crate) struct Link {
     pub(crate) ends: [usize; 2],
     pub(crate) step: Pose,
     /// Along the axes of the first end.
@@ -38,8 +39,8 @@ pub(crate) fn seen_from(heading: f64, covariance: &Covariance) -> Covariance {
 #[derive(Debug, Default)]
 pub(crate) struct Graph {
     pub(crate) poses: Vec<Pose>,
-    ties: Vec<Tie>,
-    /// For each pose, those that it is tied to, with the ties' lengths.
+    links: Vec<Link>,
+    /// For each pose, those that it is linked to, with the links' lengths.
     neighbours: Vec<Vec<(usize, f64)>>,
 }
 
@@ -49,14 +50,14 @@ impl Graph {
         self.neighbours.push(Vec::new());
     }
 
-    pub(crate) fn tie(&mut self, tie: Tie) {
-        let [from, to] = tie.ends;
-        self.neighbours[from].push((to, tie.length));
-        self.neighbours[to].push((from, tie.length));
-        self.ties.push(tie);
+    pub(crate) fn link(&mut self, link: Link) {
+        let [from, to] = link.ends;
+        self.neighbours[from].push((to, link.length));
+        self.neighbours[to].push((from, link.length));
+        self.links.push(link);
     }
 
-    /// The length of the shortest chain of ties from one pose to each of some others.
+    /// The length of the shortest chain of links from one pose to each of some others.
     pub(crate) fn distances(&self, from: usize, others: &[usize]) -> Vec<f64> {
         let mut known = vec![f64::INFINITY; self.poses.len()];
         // Lengths are not negative, so their bits keep their order.
@@ -74,11 +75,12 @@ impl Graph {
         others.iter().map(|&other| known[other]).collect()
     }
 
-    /// Moves the poses by Gauss-Newton steps. The last `trusted` ties count in full, however strained.
-    pub(crate) fn relax(&mut self, trusted: usize) {
+    /// Moves the poses by Gauss-Newton steps. At first, the last `trusted` links count in full,
+    /// however large their errors are.
+    pub(crate) fn optimise(&mut self, trusted: usize) {
         let slots = self.slots();
         for round in 0..MOST_ROUNDS {
-            let doubted = self.ties.len() - if round < 2 { trusted } else { 0 };
+            let doubted = self.links.len() - if round < 2 { trusted } else { 0 };
             let Some(step) = self.step(&slots, doubted) else { return };
             for (pose, slot) in self.poses.iter_mut().zip(&slots).skip(1) {
                 let [x, y, turn] = [0, 1, 2].map(|axis| step[3 * slot + axis]);
@@ -109,18 +111,18 @@ impl Graph {
         let size = 3 * slots.len();
         let (mut information, mut gradient) = (CooMatrix::new(size, size), DVector::zeros(size));
         information.push_matrix(3 * slots[0], 3 * slots[0], &(Matrix3::identity() * 1e10));
-        for (number, tie) in self.ties.iter().enumerate() {
-            let (error, slopes) = self.linearise(tie);
-            let mut weight = tie.covariance.try_inverse()?;
-            if tie.is_loop && number < doubted {
+        for (number, link) in self.links.iter().enumerate() {
+            let (error, slopes) = self.linearise(link);
+            let mut weight = link.covariance.try_inverse()?;
+            if link.is_loop && number < doubted {
                 // Dynamic covariance scaling, after Agarwal and others (2013).
                 weight *=
                     (2.0 * STRAINED / (STRAINED + error.dot(&(weight * error)))).min(1.0).powi(2);
             }
-            for (row, slope) in tie.ends.map(|end| 3 * slots[end]).into_iter().zip(slopes) {
+            for (row, slope) in link.ends.map(|end| 3 * slots[end]).into_iter().zip(slopes) {
                 let pull = slope.transpose() * weight;
                 gradient.fixed_rows_mut::<3>(row).gemv(-1.0, &pull, &error, 1.0);
-                for (end, other) in tie.ends.into_iter().zip(slopes) {
+                for (end, other) in link.ends.into_iter().zip(slopes) {
                     information.push_matrix(row, 3 * slots[end], &(pull * other));
                 }
             }
@@ -130,9 +132,9 @@ impl Graph {
     }
 
     /// A tie's error, and how that changes with each of its ends.
-    fn linearise(&self, tie: &Tie) -> (Vector3<f64>, [Matrix3<f64>; 2]) {
-        let [from, to] = tie.ends.map(|end| self.poses[end]);
-        let (Pose { x, y, heading }, step) = (from.to(to), tie.step);
+    fn linearise(&self, link: &Link) -> (Vector3<f64>, [Matrix3<f64>; 2]) {
+        let [from, to] = link.ends.map(|end| self.poses[end]);
+        let (Pose { x, y, heading }, step) = (from.to(to), link.step);
         let error = Vector3::new(x - step.x, y - step.y, wrap_angle(heading - step.heading));
         let by_to = Rotation2::new(-from.heading).to_homogeneous();
         let mut by_from = -by_to;
@@ -158,14 +160,14 @@ mod tests {
         graph.push(Pose::ORIGIN);
         for to in 1..=SIDES {
             graph.push(graph.poses[to - 1].then(bent));
-            graph.tie(tie([to - 1, to], bent, false));
+            graph.link(link([to - 1, to], bent, false));
             truth.push(truth[to - 1].then(step));
         }
         (graph, truth)
     }
 
-    fn tie(ends: [usize; 2], step: Pose, is_loop: bool) -> Tie {
-        Tie { ends, step, covariance: covariance(0.02, 0.01), length: 1.0, is_loop }
+    fn link(ends: [usize; 2], step: Pose, is_loop: bool) -> Link {
+        Link { ends, step, covariance: covariance(0.02, 0.01), length: 1.0, is_loop }
     }
 
     fn worst(graph: &Graph, truth: &[Pose]) -> f64 {
@@ -176,18 +178,18 @@ mod tests {
     fn a_loop_straightens_the_ring_and_a_false_one_does_not_fold_it() {
         let (mut graph, truth) = ring();
         assert!(worst(&graph, &truth) > 2.0);
-        graph.tie(tie([0, SIDES], Pose::ORIGIN, true));
-        graph.relax(1);
+        graph.link(link([0, SIDES], Pose::ORIGIN, true));
+        graph.optimise(1);
         assert!(worst(&graph, &truth) < 0.08);
-        graph.tie(tie([10, 30], Pose::ORIGIN, true));
-        graph.relax(0);
+        graph.link(link([10, 30], Pose::ORIGIN, true));
+        graph.optimise(0);
         assert!(worst(&graph, &truth) < 0.1);
     }
 
     #[test]
     fn a_loop_is_a_short_cut() {
         let (mut graph, _) = ring();
-        graph.tie(tie([0, SIDES], Pose::ORIGIN, true));
+        graph.link(link([0, SIDES], Pose::ORIGIN, true));
         assert_eq!(graph.distances(1, &[SIDES - 1, 5]), [3.0, 4.0]);
     }
 }

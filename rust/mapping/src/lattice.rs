@@ -11,7 +11,8 @@ pub(crate) struct Lattice {
 }
 
 impl Lattice {
-    /// The least that holds these points, with `border` metres to spare. Cells keep their places.
+    /// The smallest lattice that holds these points, with `border` metres to spare. Its cells line
+    /// up with those of any other of the same `cell` size.
     pub(crate) fn over(points: impl IntoIterator<Item = Point>, border: f64, cell: f64) -> Self {
         let mut points = points.into_iter();
         let first = points.next().unwrap_or_default();
@@ -54,7 +55,7 @@ impl Lattice {
         [0, 1].map(|at| self.corner[at] + (f64::from(place[at]) + 0.5) * self.cell)
     }
 
-    /// The cells of the square that reaches so many each way from a place.
+    /// The cells of the square that reaches `reach` cells each way from a place.
     pub(crate) fn around(&self, [x, y]: [i32; 2], reach: i32) -> impl Iterator<Item = usize> {
         let span = |at: i32, size: usize| {
             let [low, high] = [at.saturating_sub(reach), at.saturating_add(reach + 1)];

@@ -1,9 +1,15 @@
 //! Makes maps, finds the robot in them, and finds what is left to explore.
 //!
-//! Everything here takes scans with the poses that odometry gives them, and answers with a [`Fix`]:
-//! where the odometry's frame lies in the map. That frame itself is never changed.
+//! [`Mapper`] and [`Localiser`] take scans with the poses that odometry gives them, and answer with
+//! a [`Fix`]: where the odometry's frame lies in the map. That frame itself is never changed.
+//!
+//! A scan is first thinned into a `view`, which is a list of spots: points that know which way
+//! their surface faces. Spots are fitted to a `surface` from a good guess (`align`), or looked for
+//! over many poses (`search`). The mapper groups its views into rigid `submap`s. Their poses form a
+//! `graph`, which is corrected when the robot comes back to a known place (`closure`).
 
 mod align;
+mod beam_counts;
 mod closure;
 mod fix;
 mod floor;
@@ -14,7 +20,6 @@ mod localiser;
 mod mapper;
 mod reference;
 mod search;
-mod sketch;
 mod submap;
 mod surface;
 mod view;

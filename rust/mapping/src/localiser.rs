@@ -12,28 +12,35 @@ use crate::search::Window;
 use crate::surface::Surface;
 use crate::view::{Scan, Spot, View, is_new_view, sample};
 
-/// The robot is judged by its last so many views, which is about nine metres of its way.
+/// A place is judged by this many of the latest views, which cover about nine metres of driving.
 const VIEWS: usize = 30;
 const MATCHED_SPOTS: usize = 200;
 const JUDGED_SPOTS: usize = 600;
 /// With fewer spots than this, a scan says nothing.
 const FEWEST_SPOTS: usize = 20;
-/// A start is taken to be within so many metres and radians of where it was said to be.
-const ROUGHLY: [f64; 2] = [1.5, 0.8];
-/// The agreement that makes it sure: from one view, and from so many or more.
-const CONVINCING: [f64; 2] = [0.93, 0.8];
+/// The robot is taken to be this near to where a hint says that it is.
+const HINT_METRES: f64 = 1.5;
+const HINT_RADIANS: f64 = 0.8;
+/// Agreement is how well the views fit the map, from 0 to 1. With one view, it takes this much to
+/// be sure of a place.
+const SURE_FROM_ONE: f64 = 0.93;
+/// That falls to this much, once there are `MANY_VIEWS` more.
+const SURE_FROM_MANY: f64 = 0.8;
 const MANY_VIEWS: f64 = 12.0;
-/// The same near to where it is thought to be; and that which is worth moving about to check.
-const BEARS_OUT: f64 = 0.72;
+/// The agreement that is enough near to a hint.
+const SURE_NEAR_HINT: f64 = 0.72;
+/// A place with less agreement than this is ruled out.
 const POSSIBLE: f64 = 0.6;
-/// After so many views, it is worth moving about only for a place that is borne out.
+/// From this many views on, a place stays worth checking only if it has `SURE_NEAR_HINT`.
 const FEW_VIEWS: usize = 4;
-/// It is not sure while another place comes within this much of the best agreement.
+/// No place is sure while another comes within this much of its agreement.
 const MARGIN: f64 = 0.08;
-/// A scan that agrees less than this does not fit. After so many in a row, the robot is lost.
+/// A scan with less agreement than this does not fit.
 const FITS: f64 = 0.5;
+/// After this many such scans in a row, the robot searches afresh.
 const MISFITS: usize = 15;
-/// While it stands still, it searches again after so many scans, and then ever more rarely.
+/// While the robot stands still, it searches again after this many scans, and then ever more
+/// rarely.
 const RETRY: usize = 8;
 
 /// Follows a robot through one map.
@@ -120,7 +127,8 @@ impl Localiser {
         }
     }
 
-    /// Each scan can fit well enough by itself, in a place that the way as a whole rules out.
+    /// Checks the recent views together. Each can fit by itself, in a place that the whole rules
+    /// out.
     fn review(&mut self, pose: Pose) {
         let (spots, here) = (self.recent_spots(pose), self.fix.origin.then(pose));
         let found = align(&self.map.surface, &spots, here, &covariance(0.1, 0.02));
@@ -131,7 +139,7 @@ impl Localiser {
 
     fn search(&mut self, pose: Pose) {
         self.guessed = 0.0;
-        let (spots, [metres, radians]) = (self.recent_spots(pose), ROUGHLY);
+        let (spots, metres, radians) = (self.recent_spots(pose), HINT_METRES, HINT_RADIANS);
         let find = |window| {
             let found = self.map.find(&spots, window, 0.55).into_iter();
             found.map(|(each, evidence)| (each, evidence.agreement())).collect::<Vec<_>>()
@@ -143,17 +151,17 @@ impl Localiser {
         let near = self.hint.map(|centre| find(Some(Window { centre, metres, radians })));
         // Along a corridor, only a few spots tell one place from the next. If the rest fit, they count.
         let margin = |best| MARGIN.min(0.015 + (1.0 - best) / 2.0);
-        let hinted = near.as_deref().and_then(|near| clear_best(near, BEARS_OUT, margin));
-        if let Some((found, _)) = hinted.filter(|&(_, agreement)| agreement >= CONVINCING[0]) {
+        let hinted = near.as_deref().and_then(|near| clear_best(near, SURE_NEAR_HINT, margin));
+        if let Some((found, _)) = hinted.filter(|&(_, agreement)| agreement >= SURE_FROM_ONE) {
             return self.settle(found, pose);
         }
         let anywhere = find(None);
         let best = anywhere.first().map_or(0.0, |&(_, agreement)| agreement);
         let share = ((self.views.len() - 1) as f64 / MANY_VIEWS).min(1.0);
-        let convincing = CONVINCING[0] + share * (CONVINCING[1] - CONVINCING[0]);
+        let convincing = SURE_FROM_ONE + share * (SURE_FROM_MANY - SURE_FROM_ONE);
         // A hint decides between equals, but does not outweigh the scans.
         let hinted = hinted.filter(|&(_, agreement)| agreement > best - MARGIN / 2.0);
-        let possible = if self.views.len() < FEW_VIEWS { POSSIBLE } else { BEARS_OUT };
+        let possible = if self.views.len() < FEW_VIEWS { POSSIBLE } else { SURE_NEAR_HINT };
         match hinted.or_else(|| clear_best(&anywhere, convincing, |_| MARGIN)) {
             Some((found, _)) => self.settle(found, pose),
             None if best >= possible => self.fix.standing = Standing::Torn,
@@ -163,7 +171,8 @@ impl Localiser {
 
     fn settle(&mut self, found: Match, pose: Pose) {
         (self.doubt, self.hint, self.misfits) = (found.covariance, None, 0);
-        // The map's own cells are about as coarse as the first term. The guess is of the same error.
+        // The 0.05 m stands for the map's own cells. `guessed` measures the same error, so it is
+        // not added.
         let spread = (0.05 + 3.0 * deviation(&self.doubt)).max(self.guessed);
         self.fix =
             Fix { origin: found.pose.then(pose.inverse()), spread, standing: Standing::Sure };
@@ -174,9 +183,9 @@ impl Localiser {
         (self.fix.standing, self.hint) = (Standing::Torn, hint);
     }
 
-    /// As seen from `pose`.
+    /// The spots of the recent views, as seen from `pose`.
     fn recent_spots(&self, pose: Pose) -> Vec<Spot> {
         let views = self.views.iter().map(|(at, view)| (pose.to(*at), view));
-        sample(&Surface::of(views, 0.0).spots, JUDGED_SPOTS)
+        sample(&Surface::of(views).spots, JUDGED_SPOTS)
     }
 }

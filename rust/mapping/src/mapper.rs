@@ -5,31 +5,34 @@ use std::collections::VecDeque;
 use sidestep_geometry::Pose;
 
 use crate::align::{Covariance, Match, align, covariance, deviation};
-use crate::closure::Closer;
+use crate::beam_counts::BeamCounts;
+use crate::closure::LoopCloser;
 use crate::fix::{Fix, Standing};
 use crate::floor::Floor;
-use crate::graph::{Tie, seen_from};
+use crate::graph::{Link, seen_from};
 use crate::localiser::Localiser;
 use crate::reference::Reference;
 use crate::search::Window;
-use crate::sketch::Sketch;
 use crate::submap::{Atlas, Submap};
 use crate::surface::Surface;
 use crate::view::{RANGE, Scan, View, is_new_view};
 
 /// The side of the map's cells, in metres.
 const CELL: f64 = 0.05;
-/// A submap has so many views, and a scan is matched to the last so many.
+/// How many views a submap has.
 const SUBMAP_VIEWS: usize = 8;
+/// How many of the latest views a scan is matched to.
 const RECENT_VIEWS: usize = 32;
 const MATCHED_SPOTS: usize = 180;
 const FEWEST_SPOTS: usize = 15;
-/// If under the first share of a scan fits, or under the second of what fitted last time, the
-/// odometry may be far out, and a search is made.
-const POOR_FIT: [f64; 2] = [0.35, 0.7];
-/// After a jump, it takes this share to show that the robot has not been moved after all.
+/// The odometry may be far out, and a search is made, if under this share of a scan fits,
+const POOR_FIT: f64 = 0.35;
+/// or under this share of what fitted last time.
+const POOR_FIT_RATIO: f64 = 0.7;
+/// When the odometry says that the robot was carried, this share of a scan must fit to show that it
+/// was not.
 const UNMOVED: f64 = 0.8;
-/// Odometry that leaps by over so many metres has been reset, or is damaged.
+/// Odometry that leaps by over this many metres has been reset, or is damaged.
 const LEAP: f64 = 10.0;
 /// No view is added further than this from the start, which bounds the size of the map.
 const FURTHEST: f64 = 200.0;
@@ -38,7 +41,7 @@ const FURTHEST: f64 = 200.0;
 #[derive(Debug)]
 pub struct Mapper {
     atlas: Atlas,
-    closer: Closer,
+    closer: LoopCloser,
     /// The robot in the newest submap's frame, and the odometry's pose for that.
     pose: Pose,
     odometry: Option<Pose>,
@@ -52,7 +55,7 @@ pub struct Mapper {
     /// In the newest submap's frame.
     recent: VecDeque<(Pose, View)>,
     surface: Surface,
-    sketch: Option<Sketch>,
+    counts: Option<BeamCounts>,
     /// While the robot does not know where it has been carried to.
     search: Option<Localiser>,
 }
@@ -65,7 +68,7 @@ impl Mapper {
         atlas.submaps.push(Submap::default());
         Self {
             atlas,
-            closer: Closer::default(),
+            closer: LoopCloser::default(),
             pose: Pose::ORIGIN,
             odometry: None,
             fit: 0.0,
@@ -74,7 +77,7 @@ impl Mapper {
             guessed: 0.0,
             recent: VecDeque::new(),
             surface: Surface::over([[0.0; 2]], RANGE),
-            sketch: None,
+            counts: None,
             search: None,
         }
     }
@@ -118,16 +121,16 @@ impl Mapper {
         self.closer.closed
     }
 
-    /// Makes the most of what it has, once there are no more scans.
+    /// Closes the last loops and optimises the whole map, once there are no more scans.
     pub fn finish(&mut self) {
         self.begin_submap(self.pose);
-        self.atlas.graph.relax(0);
-        self.sketch = None;
+        self.atlas.graph.optimise(0);
+        self.counts = None;
     }
 
     /// The map so far.
     pub fn floor(&mut self) -> Floor {
-        self.sketch.get_or_insert_with(|| Sketch::of(self.atlas.all_views(), CELL, 0.5)).floor()
+        self.counts.get_or_insert_with(|| BeamCounts::of(self.atlas.all_views(), CELL, 0.5)).floor()
     }
 
     fn fix(&self, odometry: Pose) -> Fix {
@@ -146,7 +149,7 @@ impl Mapper {
         let spots = view.sample(MATCHED_SPOTS);
         let found = align(&self.surface, &spots, guess, &doubt);
         let has_moved = way > 0.02 || turn > 0.02;
-        if found.fit >= POOR_FIT[0].max(POOR_FIT[1] * self.fit)
+        if found.fit >= POOR_FIT.max(POOR_FIT_RATIO * self.fit)
             || spots.len() < FEWEST_SPOTS
             || self.recent.is_empty()
             || !has_moved
@@ -176,9 +179,9 @@ impl Mapper {
             self.begin_submap(self.pose);
         }
         let placed = self.frame().then(self.pose);
-        self.sketch.take_if(|sketch| !sketch.has_room_for(placed, &view));
-        if let Some(sketch) = &mut self.sketch {
-            sketch.draw(placed, &view);
+        self.counts.take_if(|counts| !counts.has_room_for(placed, &view));
+        if let Some(counts) = &mut self.counts {
+            counts.draw(placed, &view);
         }
         self.surface.add(self.pose, &view);
         self.recent.drain(..usize::from(self.recent.len() == RECENT_VIEWS));
@@ -195,9 +198,9 @@ impl Mapper {
         self.atlas.graph.push(self.frame().then(step));
         self.atlas.submaps.push(Submap::default());
         let (ends, length) = ([last, last + 1], way.max(1.0));
-        self.atlas.graph.tie(Tie { ends, step, covariance: doubt, length, is_loop: false });
+        self.atlas.graph.link(Link { ends, step, covariance: doubt, length, is_loop: false });
         if self.closer.close(&mut self.atlas, last) {
-            (self.sketch, self.guessed) = (None, 0.0);
+            (self.counts, self.guessed) = (None, 0.0);
         }
 
         self.recent.iter_mut().for_each(|(pose, _)| *pose = step.to(*pose));

@@ -3,13 +3,13 @@
 use sidestep_geometry::{Pose, dot, length, minus};
 
 use crate::align::{Match, ON, align, covariance};
+use crate::beam_counts::BeamCounts;
 use crate::floor::{Cell, Floor};
 use crate::search::{Pyramid, Window, are_alike};
-use crate::sketch::Sketch;
 use crate::surface::Surface;
 use crate::view::{Spot, View, sample};
 
-/// A search uses at most so many spots. What it finds is then judged on them all.
+/// A search uses at most this many spots. What it finds is then judged on them all.
 const SEARCHED: usize = 128;
 
 #[derive(Debug)]
@@ -23,7 +23,7 @@ pub(crate) struct Reference {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Evidence {
     pub(crate) on_walls: f64,
-    /// Where the map has free floor.
+    /// The share that lies where the map has free floor.
     pub(crate) astray: f64,
 }
 
@@ -40,15 +40,15 @@ impl Reference {
     }
 
     pub(crate) fn of_views<'a>(views: impl Iterator<Item = (Pose, &'a View)> + Clone) -> Self {
-        Self::new(Surface::of(views.clone(), 0.0), Sketch::of(views, 0.1, 0.0).floor())
+        Self::new(Surface::of(views.clone()), BeamCounts::of(views, 0.1, 0.0).floor())
     }
 
     fn new(surface: Surface, floor: Floor) -> Self {
         Self { pyramid: Pyramid::new(&surface, &floor), surface, floor }
     }
 
-    /// The distinct poses at which the spots may belong, with the most agreeable first. With no
-    /// window, it looks everywhere. `least` is the lowest score to look at, of 1.
+    /// The distinct poses at which the spots may belong, the best first. With no window, it looks
+    /// everywhere. `least` is the lowest score to look at, as a share of a perfect one.
     pub(crate) fn find(
         &self,
         spots: &[Spot],

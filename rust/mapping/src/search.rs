@@ -16,12 +16,14 @@ const CELL: f64 = 0.1;
 const LEVELS: usize = 5;
 /// A spot's score falls off from a wall with this deviation, in metres.
 const BLUR: f64 = 0.12;
-/// What one scores on ground that has not been seen, of 255.
+/// What a spot scores on ground that has not been seen, out of 255.
 const UNSEEN: u8 = 70;
-/// Peaks within so many metres and radians are the same one.
-const SAME: [f64; 2] = [0.5, 0.3];
-/// Only so many peaks are kept, and none that is this much worse than the best.
+/// Two peaks that are nearer together than this are the same one.
+const SAME_METRES: f64 = 0.5;
+const SAME_RADIANS: f64 = 0.3;
+/// Only this many peaks are kept.
 const MOST_PEAKS: usize = 8;
+/// No peak is kept that is worse than the best by this share of a perfect score.
 const RIVALRY: f64 = 0.15;
 
 /// The poses to try.
@@ -48,7 +50,8 @@ struct Square {
 }
 
 pub(crate) fn are_alike(a: Pose, b: Pose) -> bool {
-    length([a.x - b.x, a.y - b.y]) < SAME[0] && wrap_angle(a.heading - b.heading).abs() < SAME[1]
+    length([a.x - b.x, a.y - b.y]) < SAME_METRES
+        && wrap_angle(a.heading - b.heading).abs() < SAME_RADIANS
 }
 
 impl Pyramid {
@@ -87,7 +90,8 @@ impl Pyramid {
         Window { centre: Pose { x, y, heading: 0.0 }, metres, radians: std::f64::consts::PI }
     }
 
-    /// The distinct poses whose score is at least `least`, of 1, and near to the best.
+    /// The distinct poses whose score is near to the best, and at least the share `least` of a
+    /// perfect one.
     pub(crate) fn peaks(&self, spots: &[Spot], window: Window, least: f64) -> Vec<Pose> {
         if spots.is_empty() {
             return Vec::new();
@@ -171,7 +175,7 @@ impl<'a> Search<'a> {
         inside.filter_map(move |place| self.square(turn, place, level - 1, floor))
     }
 
-    /// There is none if its score cannot be over `floor`.
+    /// A square with its score, unless that cannot be over `floor`.
     #[inline]
     fn square(&self, turn: u32, place: [i32; 2], level: usize, floor: u32) -> Option<Square> {
         let (cells, scores) = (&self.turns[turn as usize].1, &self.pyramid.levels[level]);

@@ -7,7 +7,7 @@ use crate::view::View;
 
 #[derive(Debug, Default)]
 pub(crate) struct Submap {
-    /// In its own frame, which is that of the first. They are dropped if older submaps show it all.
+    /// Its views, in the frame of the first. They are dropped if older submaps show it all.
     pub(crate) views: Vec<(Pose, View)>,
 }
 

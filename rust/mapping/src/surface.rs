@@ -25,15 +25,10 @@ impl Surface {
         Self { lattice, heads: vec![END; lattice.len()], ..Self::default() }
     }
 
-    /// That of these views, with `border` metres of room for more.
-    pub(crate) fn of<'a>(
-        views: impl Iterator<Item = (Pose, &'a View)> + Clone,
-        border: f64,
-    ) -> Self {
-        let points = views.clone().flat_map(|(pose, view)| {
-            view.spots.iter().map(|spot| spot.point).chain([view.eye]).map(pose.transform())
-        });
-        let mut surface = Self::over(points, border);
+    /// The surface of these views.
+    pub(crate) fn of<'a>(views: impl Iterator<Item = (Pose, &'a View)> + Clone) -> Self {
+        let points = views.clone().flat_map(|(pose, view)| view.extent(pose));
+        let mut surface = Self::over(points, 0.0);
         views.for_each(|(pose, view)| surface.add(pose, view));
         surface
     }

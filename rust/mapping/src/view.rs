@@ -8,9 +8,10 @@ pub(crate) const SPACING: f64 = 0.05;
 pub(crate) const RANGE: f64 = 20.0;
 /// A surface's direction is fitted to as many as this of a spot's neighbours on each side.
 const NEIGHBOURS: usize = 3;
-/// The robot has a new view once it has moved so many metres, or turned so many radians.
-const NEW_VIEW: [f64; 2] = [0.3, 0.4];
-/// No guess at a robot's progress is out by so many metres.
+/// The robot has a new view once it has moved or turned by this much.
+const NEW_VIEW_METRES: f64 = 0.3;
+const NEW_VIEW_RADIANS: f64 = 0.4;
+/// The odometry says that the robot was carried off by raising its doubt by over this many metres.
 const JUMP: f64 = 100.0;
 
 /// A piece of a surface.
@@ -61,7 +62,7 @@ pub struct Scan {
 }
 
 impl Scan {
-    /// Whether the odometry has found that the robot was moved to who knows where.
+    /// Whether the odometry has found that the robot was carried to an unknown place.
     pub(crate) fn has_jumped(&self) -> bool {
         self.guessed > JUMP
     }
@@ -96,7 +97,12 @@ impl View {
         Self { eye, spots: spots.collect() }
     }
 
-    /// At most so many of its spots, evenly spread.
+    /// The points that a grid must cover to hold it, if it was seen from `pose`.
+    pub(crate) fn extent(&self, pose: Pose) -> impl Iterator<Item = Point> {
+        self.spots.iter().map(|spot| spot.point).chain([self.eye]).map(pose.transform())
+    }
+
+    /// At most `most` of its spots, evenly spread.
     pub(crate) fn sample(&self, most: usize) -> Vec<Spot> {
         sample(&self.spots, most)
     }
@@ -109,10 +115,11 @@ pub(crate) fn sample(spots: &[Spot], most: usize) -> Vec<Spot> {
 
 /// Whether a move is enough to call for another view.
 pub(crate) fn is_new_view(step: Pose) -> bool {
-    step.distance() > NEW_VIEW[0] || step.heading.abs() > NEW_VIEW[1]
+    step.distance() > NEW_VIEW_METRES || step.heading.abs() > NEW_VIEW_RADIANS
 }
 
-/// That of the line through a point's neighbours, if they lie on one. The scanner is at the origin.
+/// The normal of the line through a point's neighbours, or zero if they lie on none. The scanner is
+/// at the origin.
 fn normal_at(point: Point, around: &[Point]) -> Point {
     let range = length(point);
     let radius = 0.18 + 0.07 * range;

@@ -1,7 +1,8 @@
-//! Surfaces that answer only head-on, as glass and mirrors do.
+//! Remembers glass and mirrors, which return a beam only when it meets them head-on.
 //!
-//! From anywhere else, beams pass through one and seem to show that it has gone. So a glint, a narrow
-//! flat return with nothing beside it, is forgotten only if it is missed from where it was seen.
+//! Such a return is a glint: a narrow, flat stretch of readings with nothing beside it. From any
+//! other direction, beams pass through the pane and seem to show that it has gone. So a glint is
+//! forgotten only if it is missed from the direction in which it was seen.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::RangeInclusive;
@@ -21,7 +22,8 @@ const HEAD_ON: f64 = 0.99965;
 const UNMISSABLE: f64 = 1.2;
 /// The cosine of the angle, about 4 degrees, within which two glints may be of one pane.
 const PARALLEL: f64 = 0.9976;
-/// A pane is taken to go on for so many metres to each side of a glint, unless it meets its frame.
+/// A pane is taken to go on for this many metres to each side of a glint, unless it meets its
+/// frame.
 const SPREAD: f64 = 0.6;
 const CAPACITY: usize = 2000;
 
@@ -40,7 +42,8 @@ struct Glint {
 #[derive(Debug, Default)]
 pub(crate) struct Panes {
     glints: Vec<Glint>,
-    /// Those of the last scan and of this one. What walks is never in the same place twice.
+    /// The glints of the last scan and of this one. One must be in both to be kept, which rules out
+    /// the legs of someone walking.
     before: Vec<Glint>,
     latest: Vec<Glint>,
 }
@@ -91,6 +94,7 @@ impl Panes {
         }
     }
 
+    /// Forgets each glint that this scan sees through head-on.
     pub(crate) fn review(&mut self, sight: &Sight) {
         let to_robot = sight.pose.inverse().transform();
         let eye = sight.pose.transform()(sight.scanner);
@@ -130,7 +134,7 @@ impl Panes {
     }
 }
 
-/// Gives the bearing and the range of each.
+/// Calls `found` with the bearing and the range of each glint.
 fn find_glints(view: &[f32; BEARINGS], mut found: impl FnMut(f64, f64)) {
     let Some(first) = view.iter().position(|&free| free > 0.0) else { return };
     // The stretch in hand: its first and last bin, its range, and whether it began by a step nearer.

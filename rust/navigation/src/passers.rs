@@ -6,8 +6,9 @@ use sidestep_geometry::{BEARINGS, Point, Pose};
 
 use crate::sight::Sight;
 
-/// So many views are kept, so many seconds apart. Whoever stays for longer has become furniture.
+/// This many earlier scans are kept. Whoever stays for longer than they last counts as furniture.
 const KEPT: usize = 6;
+/// The seconds between them.
 const SPACING: f64 = 0.45;
 
 #[derive(Debug, Default)]
@@ -32,7 +33,8 @@ impl Passers {
                 (old, pose.to(sight.pose).transform())
             })
         });
-        // Beams pass through what was only felt, then as now. One view may have missed a thin leg.
+        // Two earlier scans must have seen past the point, as one may have missed a thin leg. A
+        // point that this scan sees past too was found by touch, and is no passer-by.
         move |point| {
             let mut empty =
                 earlier.iter().flatten().filter(|(old, to_old)| old.sees_well_past(to_old(point)));

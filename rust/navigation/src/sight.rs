@@ -1,4 +1,4 @@
-//! One scan, as the route is shown it.
+//! One scan, as the memory of obstacles takes it in.
 
 use sidestep_geometry::{BEARINGS, Point, Points, Pose, bearing_bin, length, minus};
 
@@ -13,7 +13,7 @@ pub struct Sight<'a> {
     pub scanner: Point,
     /// Where the robot is.
     pub pose: Pose,
-    /// When.
+    /// The scan's time, in seconds.
     pub stamp: f64,
 }
 

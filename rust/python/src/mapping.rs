@@ -1,4 +1,4 @@
-//! Mapping, localisation and exploring. Long work lets go of the interpreter.
+//! Mapping, localisation and exploring. Long work releases Python's interpreter lock.
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;

@@ -69,7 +69,7 @@ impl Game {
         self.0.losing_start.clone()
     }
 
-    /// The kind of each, and its state if it has one.
+    /// Each reason to distrust the verdict: its kind, and its state if it has one.
     #[getter]
     fn doubts(&self) -> Vec<(&'static str, Vec<i64>)> {
         let named = |doubt| match doubt {

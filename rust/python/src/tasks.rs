@@ -5,7 +5,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose};
 use sidestep_logic::{Formula, Letter, Stage, Stages};
-use sidestep_navigation::tasks::{self, Area, Hull, Lead, Property, Prospect, Reading, Step, Wish};
+use sidestep_navigation::tasks::{
+    self, Area, ForcedMove, Hull, Property, Request, ShieldView, Signal, Step,
+};
 use sidestep_navigation::{Room, Sight};
 
 use crate::arrays::{Floats, places};
@@ -18,13 +20,13 @@ use crate::shield::{Cloud, Surroundings};
 /// Each region of a formula, with the width of its band.
 type Areas<'py> = Vec<(PyRef<'py, Region>, f64)>;
 /// A formula's text, all the propositions in their order, and the regions among them.
-type Claim<'py> = (String, Vec<String>, Areas<'py>);
-/// A signal's kind, and its region with that region's place among the areas.
+type PropertySpec<'py> = (String, Vec<String>, Areas<'py>);
+/// A signal's kind, and its region with that region's index among the areas.
 type Meaning<'py> = (String, Option<(PyRef<'py, Region>, usize)>);
-/// The packed steps, the first one's heading, the room, and whether they are led and edge.
+/// The packed steps, the first one's bearing, the room to stray, `is_forced` and `is_edging`.
 type Witness<'py> = (Bound<'py, PyBytes>, f64, f64, bool, bool);
 
-fn parse((text, names, areas): &Claim) -> PyResult<(Formula, Vec<Area>)> {
+fn parse((text, names, areas): &PropertySpec) -> PyResult<(Formula, Vec<Area>)> {
     let names: Vec<_> = names.iter().map(String::as_str).collect();
     let formula = Formula::parse(text, Some(&names)).map_err(|error| refusal(text, &error))?;
     Ok((
@@ -33,9 +35,9 @@ fn parse((text, names, areas): &Claim) -> PyResult<(Formula, Vec<Area>)> {
     ))
 }
 
-fn property(claim: &Claim) -> PyResult<Property> {
-    let (formula, areas) = parse(claim)?;
-    Property::new(formula, areas).map_err(|error| refusal(&claim.0, &error))
+fn property(spec: &PropertySpec) -> PyResult<Property> {
+    let (formula, areas) = parse(spec)?;
+    Property::new(formula, areas).map_err(|error| refusal(&spec.0, &error))
 }
 
 /// The names of the labels that every property has first.
@@ -64,8 +66,8 @@ pub struct Progress {
 #[pymethods]
 impl Progress {
     #[new]
-    fn new(claim: Claim) -> PyResult<Self> {
-        let ((formula, areas), refuse) = (parse(&claim)?, |error| refusal(&claim.0, &error));
+    fn new(spec: PropertySpec) -> PyResult<Self> {
+        let ((formula, areas), refuse) = (parse(&spec)?, |error| refusal(&spec.0, &error));
         let mut stages = Stages::new(formula).map_err(refuse)?;
         let is_satisfiable = tasks::is_satisfiable(&mut stages, areas).map_err(refuse)?;
         Ok(Self { stages, stage: Stages::START, is_satisfiable })
@@ -118,7 +120,7 @@ impl TaskChecker {
         hulls: [[f64; 2]; 2],
         stop_short: f64,
         room: [f64; 4],
-        claim: Claim,
+        spec: PropertySpec,
         rules: Vec<(PyRef<Monitor>, Vec<Meaning>)>,
     ) -> PyResult<Self> {
         let ([tightest, least, easy, ample], shield) = (room, config.shield());
@@ -136,10 +138,10 @@ impl TaskChecker {
             room: Room { tightest, least, easy, ample },
         };
         let rules = rules.iter().map(|(monitor, meanings)| {
-            Ok((monitor.monitor.clone(), meanings.iter().map(reading).collect::<PyResult<_>>()?))
+            Ok((monitor.monitor.clone(), meanings.iter().map(signal).collect::<PyResult<_>>()?))
         });
         let checker =
-            tasks::Checker::new(settings, property(&claim)?, rules.collect::<PyResult<_>>()?);
+            tasks::Checker::new(settings, property(&spec)?, rules.collect::<PyResult<_>>()?);
         Ok(Self {
             checker,
             scanner: shield.scanner,
@@ -149,12 +151,12 @@ impl TaskChecker {
         })
     }
 
-    fn set_property(&mut self, claim: Claim) -> PyResult<()> {
-        self.checker.set_property(property(&claim)?);
+    fn set_property(&mut self, spec: PropertySpec) -> PyResult<()> {
+        self.checker.set_property(property(&spec)?);
         Ok(())
     }
 
-    /// Takes in a scan whose confirmed points `surroundings` has observed. Gives a bit for each rule that is broken.
+    /// Takes in a scan, which `surroundings` must have observed. Gives a bit for each broken rule.
     fn observe(
         &mut self,
         cloud: Cloud,
@@ -170,23 +172,24 @@ impl TaskChecker {
         let is_known = &|point, seconds| known.knows(point, seconds);
         Ok(self.checker.observe(
             &sight,
-            &Prospect { points: known.seen(), doubted, view: known.view(), is_known },
+            &ShieldView { points: known.seen(), doubted, view: known.view(), is_known },
             speed,
         ))
     }
 
-    /// `lead` is the metres or else the radians of a first task, and `wall` a bare wall's direction.
+    /// `forced` is a first task: metres to drive, or if they are 0, radians to turn. `wall` is a
+    /// bare wall's direction.
     fn witness<'py>(
         &mut self,
         py: Python<'py>,
-        lead: Option<[f64; 2]>,
+        forced: Option<[f64; 2]>,
         wall: Option<f64>,
     ) -> Option<Witness<'py>> {
-        let lead = lead.map(
-            |[metres, angle]| if metres == 0.0 { Lead::Turn(angle) } else { Lead::Drive(metres) },
-        );
+        let forced = forced.map(|[metres, angle]| {
+            if metres == 0.0 { ForcedMove::Turn(angle) } else { ForcedMove::Drive(metres) }
+        });
         self.corners.clear();
-        let witness = self.checker.witness(Wish { lead, wall })?;
+        let witness = self.checker.witness(Request { forced, wall })?;
         self.corners.push((self.pose.x, self.pose.y));
         self.corners.extend(witness.steps.iter().map(|step| (step.pose.x, step.pose.y)));
         self.corners.dedup();
@@ -205,14 +208,14 @@ impl TaskChecker {
             PyBytes::new(py, &self.packed),
             bearing,
             witness.room,
-            witness.is_led,
+            witness.is_forced,
             witness.is_edging,
         ))
     }
 
     /// The labels of the regions that cannot be reached, whether others bar them, and where.
-    fn shortfall(&self) -> (Letter, bool, (f64, f64)) {
-        let tasks::Shortfall { cut_off, is_barred, place } = self.checker.shortfall();
+    fn failure(&self) -> (Letter, bool, (f64, f64)) {
+        let tasks::Failure { cut_off, is_barred, place } = self.checker.failure();
         (cut_off, is_barred, place.into())
     }
 
@@ -222,8 +225,8 @@ impl TaskChecker {
         self.checker.explored().map(to_robot).collect()
     }
 
-    fn balk(&mut self) {
-        self.checker.balk();
+    fn reject_first_task(&mut self) {
+        self.checker.reject_first_task();
     }
 
     fn avoid(&mut self, point: Point) {
@@ -245,6 +248,7 @@ impl TaskChecker {
         (monitors.iter().map(|monitor| monitor.save()).collect(), *letter)
     }
 
+    /// Gives a rule back what `pasts` said that it remembered.
     fn resume(&mut self, rule: usize, past: &[u8], inside: Letter) -> PyResult<()> {
         let (monitors, letter) = self.checker.pasts();
         *letter = inside;
@@ -253,15 +257,15 @@ impl TaskChecker {
     }
 }
 
-fn reading((kind, region): &Meaning) -> PyResult<Reading> {
+fn signal((kind, region): &Meaning) -> PyResult<Signal> {
     Ok(match (kind.as_str(), region) {
-        ("v" | "speed", None) => Reading::Speed,
-        ("x", None) => Reading::X,
-        ("y", None) => Reading::Y,
-        ("heading", None) => Reading::Heading,
-        ("inside", Some((_, place))) => Reading::Inside(*place),
-        ("entered", Some((_, place))) => Reading::Entered(*place),
-        ("going", Some((region, _))) => Reading::Going(region.0),
+        ("v" | "speed", None) => Signal::Speed,
+        ("x", None) => Signal::X,
+        ("y", None) => Signal::Y,
+        ("heading", None) => Signal::Heading,
+        ("inside", Some((_, place))) => Signal::Inside(*place),
+        ("entered", Some((_, place))) => Signal::Entered(*place),
+        ("going", Some((region, _))) => Signal::Going(region.0),
         _ => return Err(PyValueError::new_err(format!("a step has no signal {kind}"))),
     })
 }

@@ -1,6 +1,7 @@
 //! Decodes what a scanner sends down its serial line: bytes to nodes, and nodes to turns.
 //!
-//! A stream may start anywhere, and serial lines lose and flip bytes.
+//! A node is one sample: an angle and a distance. A turn is the nodes of one revolution of the
+//! head. A stream may start anywhere, and serial lines lose and flip bytes.
 
 mod capsules;
 mod decoder;

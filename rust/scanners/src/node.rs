@@ -2,9 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-/// The degrees from one node to the next. An RPLIDAR puts those without a return up to 8 ahead.
+/// The degrees that the head may seem to turn from one node to the next. The range is wide because
+/// an RPLIDAR reports a node with no return up to 8 degrees ahead.
 const STEP: RangeInclusive<f32> = -12.0..=18.0;
-/// The densest scanners step twice as far. Misaligned bytes can give an angle that barely changes.
+/// Misaligned bytes can give an angle that barely changes. Even the densest scanners step twice as
+/// many degrees as this.
 const LEAST_STEP: f32 = 0.05;
 
 /// One sample.

@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 
 use crate::Node;
 
-/// A lost byte spoils a node before it breaks the framing, so each waits for this many good ones.
-const WITNESSES: usize = 6;
+/// A lost byte spoils a node before it breaks the framing. So each node is held back until this
+/// many good ones have followed it.
+const HELD_BACK: usize = 6;
 /// An angle above this is damaged.
 const WIDEST: f32 = 370.0;
 /// A stream that starts or ends within this many degrees of the seam has all of that turn.
@@ -34,7 +35,8 @@ impl Turn {
     }
 }
 
-/// Ends a turn at a chosen angle, so that the freshest samples can be those that matter most.
+/// Ends each turn at a chosen angle, the seam, so that the freshest samples can be those that
+/// matter most.
 #[derive(Debug)]
 pub struct Turns {
     seam: f32,
@@ -57,7 +59,7 @@ impl Turns {
     pub fn new(seam: f32) -> Self {
         Self {
             seam,
-            waiting: VecDeque::with_capacity(WITNESSES + 1),
+            waiting: VecDeque::with_capacity(HELD_BACK + 1),
             broken: false,
             last: None,
             degrees: 0.0,
@@ -90,7 +92,7 @@ impl Turns {
             return false;
         }
         self.waiting.push_back(node);
-        self.waiting.len() > WITNESSES && self.waiting.pop_front().is_some_and(|old| self.take(old))
+        self.waiting.len() > HELD_BACK && self.waiting.pop_front().is_some_and(|old| self.take(old))
     }
 
     /// Takes the nodes that are held back, at the end of a stream. Tells whether that ends a turn.

@@ -8,7 +8,8 @@ use crate::packets::{Flaw, fan, require, take, word};
 
 const HEADER: [u8; 2] = [0xAA, 0x55];
 const HEAD: usize = 10;
-/// As in the maker's SDK. A damaged count can hold the stream up for only so many samples.
+/// The most samples in a packet, as in the maker's SDK. It limits how long a damaged count can
+/// stall the stream.
 const MOST_SAMPLES: usize = 80;
 /// The millimetres from the head's axis to the laser, and to where its beam crosses straight ahead.
 const LASER: f32 = 21.8;
@@ -31,7 +32,7 @@ pub(crate) fn unpack(bytes: &[u8], found: &mut dyn FnMut(Node)) -> Result<usize,
     Ok(packet.len())
 }
 
-/// A sample without a return gets that of a far one, since that is the way that its beam went.
+/// A sample with no return is given the parallax of a far one, since its beam went that way.
 fn parallax(millimetres: f32) -> f32 {
     let nearness = if millimetres > 0.0 { 1.0 / millimetres } else { 0.0 };
     (LASER * (nearness - 1.0 / CROSSING)).atan().to_degrees()

@@ -46,7 +46,7 @@ pub struct Mover {
     /// Where a wanderer is going.
     goal: Option<Point>,
     /// When a chaser last saw the robot move.
-    provoked: f64,
+    saw_motion: f64,
 }
 
 /// What a mover can see.
@@ -64,7 +64,7 @@ impl Mover {
             Gait::Track { .. } => None,
             Gait::Wander { start, .. } | Gait::Chase { start, .. } => Some(start),
         };
-        Self { radius, gait, place, goal: None, provoked: f64::NEG_INFINITY }
+        Self { radius, gait, place, goal: None, saw_motion: f64::NEG_INFINITY }
     }
 
     pub(crate) fn body(&self) -> Option<Post> {
@@ -90,10 +90,10 @@ impl Mover {
             }
             Gait::Chase { speed, yields, .. } => {
                 if sight.robot_moves {
-                    self.provoked = sight.time;
+                    self.saw_motion = sight.time;
                 }
                 let slowed = yields.map_or(0.0, |[reaction, braking]| {
-                    braking * (sight.time - self.provoked - reaction).max(0.0)
+                    braking * (sight.time - self.saw_motion - reaction).max(0.0)
                 });
                 here.map(|here| towards(here, sight.robot, (speed - slowed).max(0.0) * seconds))
             }

@@ -51,7 +51,7 @@ pub struct Simulator {
     tiles: Tiles,
     movers: Vec<Mover>,
     /// Other robots, each with its velocity.
-    company: Vec<(Post, Point)>,
+    others: Vec<(Post, Point)>,
     robot: Robot,
     wheels: Wheels,
     random: Pcg64Mcg,
@@ -60,7 +60,7 @@ pub struct Simulator {
     /// The movers that are there now.
     bodies: Vec<Post>,
     /// While a mover touches the robot: whether that has counted as a collision.
-    jostled: Option<bool>,
+    mover_contact: Option<bool>,
     sweep: Sweep,
 }
 
@@ -81,11 +81,11 @@ impl Simulator {
             },
             touching: false,
             bodies: world.movers.iter().filter_map(Mover::body).collect(),
-            jostled: None,
+            mover_contact: None,
             sweep: Sweep::default(),
             tiles: Tiles::new(&world),
             movers: world.movers,
-            company: Vec::new(),
+            others: Vec::new(),
             robot,
             random,
         }
@@ -109,9 +109,9 @@ impl Simulator {
     }
 
     /// Shows it the other robots as they are now. They keep their velocities until the next call.
-    pub fn meet(&mut self, others: impl IntoIterator<Item = (Post, Point)>) {
-        self.company.clear();
-        self.company.extend(others);
+    pub fn meet(&mut self, robots: impl IntoIterator<Item = (Post, Point)>) {
+        self.others.clear();
+        self.others.extend(robots);
     }
 
     /// Commands a velocity from `time` on. Times must not go back.
@@ -171,7 +171,7 @@ impl Simulator {
             mover.step(sight, seconds, &mut self.random);
             self.bodies.extend(mover.body());
         }
-        for (other, velocity) in &mut self.company {
+        for (other, velocity) in &mut self.others {
             other.centre = [0, 1].map(|axis| other.centre[axis] + seconds * velocity[axis]);
             self.bodies.push(*other);
         }
@@ -179,12 +179,12 @@ impl Simulator {
         let gap =
             self.bodies.iter().map(|body| body.gap(footprint, pose)).fold(f64::INFINITY, f64::min);
         if gap <= 0.0 {
-            let counted = self.jostled == Some(true);
+            let counted = self.mover_contact == Some(true);
             self.truth.collisions += u32::from(sight.robot_moves && !counted);
-            self.truth.bumps += u32::from(!sight.robot_moves && self.jostled.is_none());
-            self.jostled = Some(counted || sight.robot_moves);
+            self.truth.bumps += u32::from(!sight.robot_moves && self.mover_contact.is_none());
+            self.mover_contact = Some(counted || sight.robot_moves);
         } else if gap >= RELEASED {
-            self.jostled = None;
+            self.mover_contact = None;
         }
     }
 

@@ -9,7 +9,7 @@ use super::space::Bdd;
 /// A reason to distrust "realisable". A state is given as the value of each variable.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Doubt {
-    /// No first input is lawful, so anything wins.
+    /// No first input keeps the assumptions, so any controller wins.
     NoStart,
     /// Play can reach this state, from which no run meets both sides' conditions.
     OnlyByBreach(Vec<i64>),
@@ -31,7 +31,7 @@ impl Game {
             space.entering(winning)?,
         ])?;
         let starts = space.and(&environment.start, &self.openings(winning)?)?;
-        let reachable = settle(starts, |known| space.or(known, &space.after(known, &steps)?))?;
+        let reachable = fixed_point(starts, |known| space.or(known, &space.after(known, &steps)?))?;
         let fair = self.fair(&reachable, &steps)?;
         let forced = self.attract(&space.constant(false), &reachable, |_| Ok(()))?;
         let only = space.example(&space.without(&reachable, &fair)?).map(Doubt::OnlyByBreach);
@@ -39,15 +39,15 @@ impl Game {
         Ok(only.into_iter().chain(also).collect())
     }
 
-    /// The states with an endless run of `steps` that meets every goal of both sides.
+    /// The states from which an endless run of `steps` meets every goal of both sides.
     fn fair(&self, states: &Bdd, steps: &Bdd) -> Result<Bdd, Error> {
         let space = &self.space;
         let next = space.and(&space.inputs[1], &space.outputs[1])?;
-        settle(states.clone(), |kept| {
+        fixed_point(states.clone(), |kept| {
             let mut kept = kept.clone();
             for goal in self.environment.goals.iter().chain(&self.system.goals) {
                 let met = space.and(goal, &space.entering(&kept)?)?;
-                kept = settle(space.constant(false), |near| {
+                kept = fixed_point(space.constant(false), |near| {
                     space.and(
                         &kept,
                         &space.some(&next, steps, &space.or(&met, &space.entering(near)?)?)?,
@@ -59,7 +59,8 @@ impl Game {
     }
 }
 
-fn settle(mut set: Bdd, change: impl Fn(&Bdd) -> Result<Bdd, Error>) -> Result<Bdd, Error> {
+/// Applies `change` until the set stays the same.
+fn fixed_point(mut set: Bdd, change: impl Fn(&Bdd) -> Result<Bdd, Error>) -> Result<Bdd, Error> {
     loop {
         let changed = change(&set)?;
         if changed == set {

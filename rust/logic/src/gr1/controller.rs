@@ -26,7 +26,7 @@ pub enum Refusal {
     /// The inputs break the assumption on this line.
     #[error("the inputs break the assumption on line {0}")]
     Assumption(usize),
-    /// The machine is none that was synthesised.
+    /// The machine's tables are not those of a synthesised controller.
     #[error("the controller's tables do not fit together")]
     Damaged,
 }

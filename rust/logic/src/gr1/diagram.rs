@@ -97,7 +97,7 @@ impl Diagram {
         false
     }
 
-    /// Whether all of the above can trust it, as one from a file may not be.
+    /// Whether its tables fit together, which the other methods rely on. One from a file may not.
     pub(super) fn is_sound(&self) -> bool {
         let is_range =
             |[least, most]: [i64; 2]| -MAX_VALUE <= least && least <= most && most <= MAX_VALUE;

@@ -50,13 +50,14 @@ pub fn synthesise(text: &str, options: Options) -> Result<Solution, Error> {
     let deadline = Instant::now() + options.time;
     let spec = parse::parse(text)?;
     let ((verdict, verdicts), (findings, audits)) = (mpsc::channel(), mpsc::channel());
-    // One operation cannot be cut short. So the work has a thread, which can be left to end alone.
+    // A BDD operation cannot be interrupted. So the work runs on its own thread, which is left to
+    // finish by itself if the time runs out.
     let work = move || {
         let solved = Game::new(&spec, options, deadline).and_then(|game| {
             let winning = game.winning()?;
             Ok((game.solution(&winning)?, game, winning))
         });
-        // Nobody may be waiting any more.
+        // Sending fails if the caller has stopped waiting, which is no error.
         match solved {
             Err(error) => _ = verdict.send(Err(error)),
             Ok((solution, game, winning)) => {

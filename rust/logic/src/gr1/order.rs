@@ -6,19 +6,19 @@ use super::spec::{Node, Spec};
 
 /// A conjunct over more variables than this says little about which belong together.
 const WIDEST: usize = 64;
-/// Integers of more bits than this that are compared have their bits shuffled together.
+/// Integers of more bits than this that are compared with each other have their bits interleaved.
 const NARROW: u32 = 4;
 /// A variable's pull on the rest falls by this factor with each that is placed after it.
 const FADING: f64 = 0.7;
 
 /// Each bit as its variable and its power of two, from the top of a diagram down.
 pub(super) fn bits(spec: &Spec) -> Vec<(usize, u32)> {
-    let (order, teams) = (variables(spec), teams(spec));
+    let (order, groups) = (variables(spec), groups(spec));
     let (mut bits, mut placed) = (Vec::new(), vec![false; order.len()]);
     for &first in &order {
-        if !std::mem::replace(&mut placed[teams[first]], true) {
+        if !std::mem::replace(&mut placed[groups[first]], true) {
             let start = bits.len();
-            for &variable in order.iter().filter(|&&other| teams[other] == teams[first]) {
+            for &variable in order.iter().filter(|&&other| groups[other] == groups[first]) {
                 bits.extend((0..spec.variables[variable].width()).map(|bit| (variable, bit)));
             }
             bits[start..].sort_by_key(|&(_, bit)| std::cmp::Reverse(bit));
@@ -27,7 +27,7 @@ pub(super) fn bits(spec: &Spec) -> Vec<(usize, u32)> {
     bits
 }
 
-/// Takes next whichever variable has the greatest share of its ties with those just placed.
+/// Orders the variables greedily: the next is the one most often mentioned with those just placed.
 fn variables(spec: &Spec) -> Vec<usize> {
     let count = spec.variables.len();
     let mut ties = vec![HashMap::<usize, f64>::new(); count];
@@ -60,18 +60,18 @@ fn variables(spec: &Spec) -> Vec<usize> {
     order
 }
 
-/// For each variable, one that stands for all the wide integers that it is compared with.
-fn teams(spec: &Spec) -> Vec<usize> {
-    let mut teams = Vec::from_iter(0..spec.variables.len());
+/// Groups the wide integers that are compared with each other. Gives each variable's group.
+fn groups(spec: &Spec) -> Vec<usize> {
+    let mut groups = Vec::from_iter(0..spec.variables.len());
     for node in spec.formulas.iter().flat_map(|formula| &formula.nodes) {
         let mut wide = mentioned(node);
         wide.retain(|&variable| spec.variables[variable].width() > NARROW);
         for pair in wide.windows(2) {
-            let [old, new] = [teams[pair[0]], teams[pair[1]]];
-            teams.iter_mut().filter(|team| **team == old).for_each(|team| *team = new);
+            let [old, new] = [groups[pair[0]], groups[pair[1]]];
+            groups.iter_mut().filter(|group| **group == old).for_each(|group| *group = new);
         }
     }
-    teams
+    groups
 }
 
 fn mentioned(node: &Node) -> Vec<usize> {

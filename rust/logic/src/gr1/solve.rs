@@ -16,7 +16,7 @@ pub struct Solution {
     /// There is one if the specification is realisable.
     pub controller: Option<Controller>,
     /// If it is not, a first value of each input from which the environment wins. For a Moore
-    /// machine it may hang on the first outputs, and then their values follow.
+    /// machine that may depend on the first outputs, and then their values follow.
     pub losing_start: Option<Vec<i64>>,
     /// What the audit found.
     pub doubts: Vec<Doubt>,
@@ -39,8 +39,9 @@ impl Game {
         Ok(winning)
     }
 
-    /// The states of `within` from which the system can force one of the `wanted` steps, or else keep
-    /// the environment from a goal for ever. `found` hears the steps that do so, the best first.
+    /// The states of `within` from which the system can force one of the `wanted` steps, or else
+    /// keep the environment from a goal for ever. `found` is called with the steps that do so, the
+    /// best first.
     pub(super) fn attract(
         &self,
         wanted: &Bdd,
@@ -73,7 +74,7 @@ impl Game {
         }
     }
 
-    /// The states from which the system can see to one of `steps`, whatever the environment may do.
+    /// The states from which the system can force one of `steps`, whatever the environment does.
     fn can_force(&self, steps: &Bdd) -> Result<Bdd, Error> {
         let Self { space, environment, system, .. } = self;
         if self.moore {
@@ -83,21 +84,22 @@ impl Game {
         space.every(&space.inputs[1], &environment.steps, &answered)
     }
 
-    /// The system's lawful ways to make one of `steps`. A Moore machine's hold for any next input.
+    /// The system's allowed ways to make one of `steps`. A Moore machine's must do for any next
+    /// input.
     fn moves(&self, steps: &Bdd) -> Result<Bdd, Error> {
         let Self { space, environment, system, .. } = self;
-        let lawful = space.and(&system.steps, steps)?;
+        let allowed = space.and(&system.steps, steps)?;
         if !self.moore {
-            return Ok(lawful);
+            return Ok(allowed);
         }
-        let blind = space.every(&space.inputs[1], &environment.steps, &lawful)?;
+        let blind = space.every(&space.inputs[1], &environment.steps, &allowed)?;
         space.and(
             &blind,
             &space.entering(&space.some(&space.inputs[0], &self.in_range, &self.in_range)?)?,
         )
     }
 
-    /// Where there is any of these moves.
+    /// The states from which one of these moves can be made.
     fn answerable(&self, moves: &Bdd) -> Result<Bdd, Error> {
         self.space.some(&self.space.outputs[1], moves, moves)
     }

@@ -87,7 +87,7 @@ impl Sum {
         self.times(1)
     }
 
-    /// Gives none if a number would grow too large.
+    /// The sum times `by`, or `None` if a number in it would grow too large.
     pub(super) fn times(mut self, by: i64) -> Option<Self> {
         for number in self.terms.iter_mut().map(|(factor, _)| factor).chain([&mut self.constant]) {
             *number = number.checked_mul(by).filter(|n| (-LARGEST..=LARGEST).contains(n))?;

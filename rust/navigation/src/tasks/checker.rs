@@ -5,39 +5,45 @@ use std::ops::Range;
 use sidestep_geometry::{Point, dot, length, minus};
 use sidestep_logic::{Letter, Monitor};
 
-use super::keeping::{History, Reading, Spell};
 use super::moves::{Leg, Step};
-use super::outlook::Prospect;
 use super::property::Property;
-use super::prover::Prover;
+use super::rules::{History, Motion, Signal};
+use super::searcher::Searcher;
 use super::settings::Settings;
 use super::suggestions::{along, direction};
-use super::world::{Shortfall, World};
+use super::view::ShieldView;
+use super::world::{Failure, World};
 use crate::Sight;
 
-/// Searches are spaced so that they take up this many of a field's nodes a second.
-const EFFORT: f64 = 40_000.0;
-/// The least seconds between them with no witness, the least with one, and the most.
-const PAUSE: [f64; 3] = [0.33, 1.0, 3.0];
-/// A place has been reached within so many metres. So many scans sooner, the next may be made for.
+/// Searches are spaced out so that they do about this much work a second. Work is counted in the
+/// grid nodes that the estimate visits, and not timed, so that a run can be replayed.
+const NODES_PER_SECOND: f64 = 40_000.0;
+/// The least seconds between two searches while there is no witness.
+const PAUSE_WITHOUT_WITNESS: f64 = 0.33;
+/// The same while there is one.
+const PAUSE_WITH_WITNESS: f64 = 1.0;
+const LONGEST_PAUSE: f64 = 3.0;
+/// A place has been reached when the robot is within this many metres of it.
 const THERE: f64 = 0.01;
+/// The robot may make for the next place this many scans before it would reach this one.
 const EARLY: f64 = 2.0;
 
-/// A first task that is not the search's to choose. It is still checked, with all that follows.
+/// A first task that the caller chooses, such as backing off. It is checked like any other.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Lead {
-    /// So many metres straight on, or backwards if that is negative.
+pub enum ForcedMove {
+    /// This many metres straight on, or backwards if that is negative.
     Drive(f64),
-    /// So many radians on the spot.
+    /// This many radians on the spot.
     Turn(f64),
 }
 
-/// What is asked of this scan's witness, beside the property.
+/// What is asked of this scan's witness, besides the property.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Wish {
+pub struct Request {
     /// It begins with this, if that is safe.
-    pub lead: Option<Lead>,
-    /// The direction of a bare wall, along which progress shows only at a slant.
+    pub forced: Option<ForcedMove>,
+    /// The direction of a bare wall. The scans show progress only when the robot is at a slant to
+    /// it.
     pub wall: Option<f64>,
 }
 
@@ -48,8 +54,8 @@ pub struct Witness<'a> {
     pub steps: &'a [Step],
     /// How far the robot may stray from its first straight, within the clearance that was checked.
     pub room: f64,
-    /// Whether it begins with the lead that was wished for.
-    pub is_led: bool,
+    /// Whether it begins with the forced move that was asked for.
+    pub is_forced: bool,
     /// Whether the robot must keep from facing something black.
     pub is_edging: bool,
 }
@@ -57,45 +63,43 @@ pub struct Witness<'a> {
 /// The model checker that navigates.
 #[derive(Debug)]
 pub struct Checker {
-    prover: Prover,
-    /// Where the robot is clear of the border that it is crossing.
+    searcher: Searcher,
+    /// If the property changed while the robot was on a region's border, the place where it will be
+    /// clear of that border. It drives there first.
     crossing: Option<Point>,
     /// The time in which there is no search, unless the witness fails.
     pause: Range<f64>,
-    may_be_bettered: bool,
+    /// Whether the last review found that a cheaper way may exist.
+    may_improve: bool,
 }
 
 impl Checker {
     /// Each rule is a monitor, with what its signals stand for.
-    pub fn new(
-        settings: Settings,
-        property: Property,
-        rules: Vec<(Monitor, Vec<Reading>)>,
-    ) -> Self {
-        let (monitors, readings) = rules.into_iter().unzip();
-        let prover =
-            Prover::new(World::new(settings, readings), property, History { monitors, letter: 0 });
-        Self { prover, crossing: None, pause: 0.0..0.0, may_be_bettered: false }
+    pub fn new(settings: Settings, property: Property, rules: Vec<(Monitor, Vec<Signal>)>) -> Self {
+        let (monitors, signals) = rules.into_iter().unzip();
+        let searcher =
+            Searcher::new(World::new(settings, signals), property, History { monitors, letter: 0 });
+        Self { searcher, crossing: None, pause: 0.0..0.0, may_improve: false }
     }
 
     /// Takes in a scan, at which the robot has this speed. Gives a bit for each rule that is broken.
-    pub fn observe(&mut self, sight: &Sight, prospect: &Prospect, speed: f64) -> u64 {
-        let Prover { world, property, past, balks, .. } = &mut self.prover;
+    pub fn observe(&mut self, sight: &Sight, shield: &ShieldView, speed: f64) -> u64 {
+        let Searcher { world, property, past, rejections, .. } = &mut self.searcher;
         let here = [sight.pose.x, sight.pose.y];
-        world.outlook.observe(&world.settings, prospect, sight.pose, sight.stamp);
+        world.view.observe(&world.settings, shield, sight.pose, sight.stamp);
         world.knowledge.observe(sight);
         if property.roams() {
             world.trail.visit(here);
         }
-        balks.review(here, sight.stamp);
-        let spell = Spell { ends: [sight.pose; 2], speed, scans: 1, spread: 1.0 };
-        past.live(&world.readings, spell, property.zones.label(here, 0.0).letter)
+        rejections.expire(here, sight.stamp);
+        let motion = Motion { ends: [sight.pose; 2], speed, scans: 1, spread: 1.0 };
+        past.advance(&world.signals, motion, property.zones.label(here, 0.0).letter)
     }
 
     /// Takes another property. The regions that the rules name must keep their places in it.
     pub fn set_property(&mut self, property: Property) {
-        let Prover { world, property: old, way, band, .. } = &mut self.prover;
-        let here = world.outlook.place();
+        let Searcher { world, property: old, way, band, .. } = &mut self.searcher;
+        let here = world.view.place();
         // A robot that turned back on a border might never truly have crossed it.
         let is_clear = |place, share: f64| old.zones.label(place, share * *band).doubt == 0;
         let next = way.stops.first().filter(|stop| !(stop.is_backwards || is_clear(here, 1.0)));
@@ -110,33 +114,36 @@ impl Checker {
     }
 
     /// A witness for the latest scan, if one can be found.
-    pub fn witness(&mut self, wish: Wish) -> Option<Witness<'_>> {
-        let had_wall = std::mem::replace(&mut self.prover.world.wall, wish.wall).is_some();
-        let (mut lead, had_one) = (self.lead(wish.lead), !self.prover.way.stops.is_empty());
+    ///
+    /// The old witness is checked at every scan. A search is made when it fails, or else when the
+    /// pause since the last search is over.
+    pub fn witness(&mut self, request: Request) -> Option<Witness<'_>> {
+        let had_wall = std::mem::replace(&mut self.searcher.world.wall, request.wall).is_some();
+        let (mut forced, had_one) =
+            (self.forced(request.forced), !self.searcher.way.stops.is_empty());
         // Along a bare wall, each straight must be at a slant when its turn comes.
-        let is_due = ((self.advance(lead) || !had_wall) && wish.wall.is_some())
+        let is_due = ((self.advance(forced) || !had_wall) && request.wall.is_some())
             || !self.pause.contains(&self.stamp());
-        let (prover, may_be_bettered) =
-            (&mut self.prover, std::mem::take(&mut self.may_be_bettered));
+        let (searcher, may_improve) = (&mut self.searcher, std::mem::take(&mut self.may_improve));
 
-        let mut holds = prover.holds(lead, 0);
+        let mut holds = searcher.holds(forced, 0);
         // To share out the work, the search for a better way comes a scan after the review.
-        if holds && may_be_bettered {
-            holds = prover.improve(lead);
-        } else if holds && is_due && !prover.property.roams() {
-            let verdict = prover.review(lead);
-            (holds, self.may_be_bettered) = (verdict.is_some(), verdict == Some(true));
+        if holds && may_improve {
+            holds = searcher.improve(forced);
+        } else if holds && is_due && !searcher.property.roams() {
+            let verdict = searcher.review(forced);
+            (holds, self.may_improve) = (verdict.is_some(), verdict == Some(true));
         }
-        let must_search = !holds && (is_due || had_one || may_be_bettered);
+        let must_search = !holds && (is_due || had_one || may_improve);
         if must_search {
-            holds = prover.look_for(lead) || (lead.take().is_some() && prover.look_for(None));
+            holds = searcher.find(forced) || (forced.take().is_some() && searcher.find(None));
         }
         if must_search || is_due {
-            let seconds = std::mem::take(&mut prover.effort) as f64 / EFFORT;
-            self.pause =
-                self.stamp()..self.stamp() + seconds.clamp(PAUSE[usize::from(holds)], PAUSE[2]);
+            let seconds = std::mem::take(&mut searcher.effort) as f64 / NODES_PER_SECOND;
+            let least = if holds { PAUSE_WITH_WITNESS } else { PAUSE_WITHOUT_WITNESS };
+            self.pause = self.stamp()..self.stamp() + seconds.clamp(least, LONGEST_PAUSE);
         }
-        let Prover { world, property, way, band, .. } = &mut self.prover;
+        let Searcher { world, property, way, band, .. } = &mut self.searcher;
         if !holds {
             way.stops.clear();
             self.crossing = None;
@@ -144,26 +151,27 @@ impl Checker {
         holds.then(|| Witness {
             steps: &way.steps,
             room: world.room(property, *band),
-            is_led: lead.is_some() && wish.lead.is_some(),
-            is_edging: world.outlook.black().is_some(),
+            is_forced: forced.is_some() && request.forced.is_some(),
+            is_edging: world.view.black().is_some(),
         })
     }
 
     /// Why there was no witness.
-    pub fn shortfall(&self) -> Shortfall {
-        self.prover.shortfall
+    pub fn failure(&self) -> Failure {
+        self.searcher.failure
     }
 
     /// The places from which the last search went on.
     pub fn explored(&self) -> impl Iterator<Item = Point> {
-        self.prover.unfolded.explored()
+        self.searcher.unfolded.explored()
     }
 
-    /// Hears that the robot is getting nowhere with the witness's first task.
-    pub fn balk(&mut self) {
-        let (stamp, Prover { way, balks, .. }) = (self.stamp(), &mut self.prover);
+    /// Drops the witness, and for a while bars first tasks like its own. The shield would not allow
+    /// it.
+    pub fn reject_first_task(&mut self) {
+        let (stamp, Searcher { way, rejections, .. }) = (self.stamp(), &mut self.searcher);
         if let Some([first, _]) = &way.ends {
-            balks.add(first.leg, way.turn, stamp);
+            rejections.add(first.leg, way.turn, stamp);
         }
         self.crossing = None;
         self.start_again();
@@ -171,46 +179,46 @@ impl Checker {
 
     /// Takes a point for an obstacle, whatever the scans show, until the property changes.
     pub fn avoid(&mut self, point: Point) {
-        self.prover.world.knowledge.avoided.push(point);
+        self.searcher.world.knowledge.avoided.push(point);
         self.start_again();
     }
 
     /// Forgets what was last seen at or before `stamp`, so that the robot goes to look again.
     pub fn forget(&mut self, stamp: f64) {
-        self.prover.world.knowledge.forget(stamp);
+        self.searcher.world.knowledge.forget(stamp);
         self.start_again();
     }
 
     /// Remembers a map's walls, as if they had been seen at `stamp`.
     pub fn learn(&mut self, walls: &[Point], stamp: f64) {
-        self.prover.world.knowledge.memory.learn(walls, stamp);
+        self.searcher.world.knowledge.memory.learn(walls, stamp);
         self.start_again();
     }
 
     /// What each rule remembers, and the labels of the regions that the robot was last in.
     pub fn pasts(&mut self) -> (&mut [Monitor], &mut Letter) {
-        (&mut self.prover.past.monitors, &mut self.prover.past.letter)
+        (&mut self.searcher.past.monitors, &mut self.searcher.past.letter)
     }
 
     fn stamp(&self) -> f64 {
-        self.prover.world.outlook.stamp
+        self.searcher.world.view.stamp
     }
 
     fn start_again(&mut self) {
-        self.prover.way.stops.clear();
-        (self.pause, self.may_be_bettered) = (0.0..0.0, false);
+        self.searcher.way.stops.clear();
+        (self.pause, self.may_improve) = (0.0..0.0, false);
     }
 
-    /// The first leg, if it is not the search's to choose.
-    fn lead(&mut self, wished: Option<Lead>) -> Option<Leg> {
-        let outlook = &self.prover.world.outlook;
-        let (here, heading) = (outlook.place(), outlook.pose.heading);
+    /// The first leg, if the caller or a border crossing forces one.
+    fn forced(&mut self, requested: Option<ForcedMove>) -> Option<Leg> {
+        let view = &self.searcher.world.view;
+        let (here, heading) = (view.place(), view.pose.heading);
         self.crossing = self.crossing.filter(|&end| {
             length(minus(end, here)) > THERE && dot(minus(end, here), direction(heading)) > 0.0
         });
-        match wished {
-            Some(Lead::Turn(angle)) => Some(Leg::turn(here, heading + angle)),
-            Some(Lead::Drive(metres)) => {
+        match requested {
+            Some(ForcedMove::Turn(angle)) => Some(Leg::turn(here, heading + angle)),
+            Some(ForcedMove::Drive(metres)) => {
                 Some(Leg::new(here, along(here, direction(heading), metres), metres < 0.0))
             }
             None => self.crossing.map(|end| Leg::new(here, end, false)),
@@ -218,13 +226,13 @@ impl Checker {
     }
 
     /// Drops the way's first stop if the robot is there, or so near that it can make for the next.
-    fn advance(&mut self, lead: Option<Leg>) -> bool {
-        let World { settings, outlook, .. } = &self.prover.world;
+    fn advance(&mut self, forced: Option<Leg>) -> bool {
+        let World { settings, view, .. } = &self.searcher.world;
         let early = EARLY * settings.top_speed.v * settings.period;
         let [is_there, is_near] =
-            [THERE, early].map(|within| self.prover.way.has_reached(outlook.pose, within));
-        let is_done = is_there || (is_near && self.prover.holds(lead, 1));
-        self.prover.way.stops.drain(..usize::from(is_done));
+            [THERE, early].map(|within| self.searcher.way.has_reached(view.pose, within));
+        let is_done = is_there || (is_near && self.searcher.holds(forced, 1));
+        self.searcher.way.stops.drain(..usize::from(is_done));
         is_done
     }
 }

@@ -1,12 +1,13 @@
 //! Estimates what it costs to satisfy the rest of a property from some place.
 //!
-//! To get on from a stage, the robot must enter some zone, and keep out of others on the way. A field
-//! gives the cost of that, and a table the cost of the best order for all the later visits.
+//! To get on from a stage of the automaton, the robot must make a visit: it must enter some zone,
+//! and keep out of others on the way. A field over the grid gives the cost of that visit from any
+//! place, and a table gives the cost of all the later visits in their best order.
 
 use sidestep_geometry::{Point, length, minus};
 use sidestep_logic::{Error, Label, Letter, Stage, Stages};
 
-use super::labels::{HOPED, MANNERS, SAFE};
+use super::labels::{HOPED, MOTION_LABELS, SAFE};
 use super::terrain::{DEAREST, Field, Terrain};
 use super::zones::Zones;
 use crate::Region;
@@ -14,25 +15,27 @@ use crate::search::is_wrong_way;
 
 /// Past this many fields, further ones take no notice of the zones that are barred.
 const MOST_FIELDS: usize = 48;
-/// The robot makes for places this many metres inside a zone, or such a share of the most that it can.
-const DEEP: [f64; 2] = [0.2, 0.75];
+/// The robot makes for places that are this many metres inside a zone,
+const TARGET_DEPTH: f64 = 0.2;
+/// or in a small zone, this share of the greatest depth that it can reach.
+const TARGET_DEPTH_SHARE: f64 = 0.75;
 
-/// A way to get on from a stage.
+/// A visit that leads on from a stage, and the stage that it leads to.
 #[derive(Clone, Copy, Debug)]
 struct Exit {
-    quest: usize,
+    visit: usize,
     next: Stage,
 }
 
 /// Getting into one zone while keeping out of others.
 #[derive(Debug)]
-struct Quest {
+struct Visit {
     zone: usize,
     barred: Vec<Letter>,
     field: Field,
 }
 
-/// What an estimate is made on.
+/// The floor that an estimate is worked out over.
 #[derive(Clone, Copy)]
 pub(super) struct Ground<'a> {
     pub(super) terrain: &'a Terrain,
@@ -43,42 +46,44 @@ pub(super) struct Ground<'a> {
 
 #[derive(Debug, Default)]
 pub(super) struct Estimate {
-    quests: Vec<Quest>,
-    /// For each stage. There is `None` for one that needs no further visit.
+    visits: Vec<Visit>,
+    /// The exits of each stage, or `None` for one that needs no further visit.
     exits: Vec<Option<Vec<Exit>>>,
     /// For each zone, the places in it that are worth making for. The first stands for them all.
     pub(super) targets: Vec<Vec<Point>>,
     /// For each stage and zone, the cost that is left when the robot is there.
-    tours: Vec<f64>,
+    later_costs: Vec<f64>,
     /// Whether it ever matters, after the first step, that a step is `safe` and not just `hoped`.
     pub(super) minds_view: bool,
 }
 
 impl Estimate {
-    /// `kept` is the labels of the rules, which are taken to hold.
+    /// Finds the visits that lead on from each stage. The rules' labels, `kept`, are taken to hold.
     pub(super) fn new(stages: &mut Stages, zones: &Zones, kept: Letter) -> Result<Self, Error> {
-        let mut manners = Vec::from(MANNERS.map(|manner| (manner | kept) & stages.mask()));
-        manners.sort_unstable();
-        manners.dedup();
+        let mut motions = Vec::from(MOTION_LABELS.map(|manner| (manner | kept) & stages.mask()));
+        motions.sort_unstable();
+        motions.dedup();
         let letters: Vec<_> = zones.list.iter().map(|zone| zone.letter).chain([0]).collect();
         let alphabet =
-            letters.iter().flat_map(|letter| manners.iter().map(move |way| letter | way));
+            letters.iter().flat_map(|letter| motions.iter().map(move |motion| letter | motion));
         let alphabet: Vec<_> = alphabet.collect();
-        let has_hope = stages.prospects(&alphabet)?;
+        let can_accept = stages.live_stages(&alphabet)?;
 
         let mut estimate = Self::default();
-        for stage in 0..has_hope.len() as Stage {
+        for stage in 0..can_accept.len() as Stage {
             let is_minded = |letter: &Letter| {
                 stages.step(stage, letter & !SAFE | HOPED)
                     != stages.step(stage, letter & !HOPED | SAFE)
             };
             estimate.minds_view |= stage != Stages::START && alphabet.iter().any(is_minded);
-            // What the robot does outside every region costs next to nothing, so it counts as done.
+            // A step outside every region costs next to nothing. So the stages that such steps lead
+            // to are treated as `alike` with this one.
             let (mut alike, mut exits, mut done) = (vec![stage], Vec::new(), 0);
             while let Some(&from) = alike.get(done) {
                 let mut after = |letter: Letter| -> Vec<Stage> {
-                    let steps = manners.iter().filter_map(|way| stages.step(from, letter | way));
-                    steps.filter(|&next| has_hope[next as usize]).collect()
+                    let steps =
+                        motions.iter().filter_map(|motion| stages.step(from, letter | motion));
+                    steps.filter(|&next| can_accept[next as usize]).collect()
                 };
                 let moves: Vec<_> = letters.iter().map(|&letter| after(letter)).collect();
                 let barred = letters.iter().zip(&moves).filter(|(_, next)| next.is_empty());
@@ -94,7 +99,7 @@ impl Estimate {
                 done += 1;
             }
             let is_done = alike.iter().any(|&each| stages.accepts(each));
-            let exit = |(zone, barred, next)| Exit { quest: estimate.quest(zone, barred), next };
+            let exit = |(zone, barred, next)| Exit { visit: estimate.visit(zone, barred), next };
             let is_start = stage == Stages::START;
             let exits =
                 (!is_done).then(|| exits.into_iter().filter(|_| !is_start).map(exit).collect());
@@ -103,56 +108,56 @@ impl Estimate {
         Ok(estimate)
     }
 
-    fn quest(&mut self, zone: usize, mut barred: Vec<Letter>) -> usize {
-        if self.quests.len() >= MOST_FIELDS {
+    fn visit(&mut self, zone: usize, mut barred: Vec<Letter>) -> usize {
+        if self.visits.len() >= MOST_FIELDS {
             barred.clear();
         }
-        let is_it = |quest: &Quest| quest.zone == zone && quest.barred == barred;
-        self.quests.iter().position(is_it).unwrap_or_else(|| {
-            self.quests.push(Quest { zone, barred, field: Field::default() });
-            self.quests.len() - 1
+        let is_it = |visit: &Visit| visit.zone == zone && visit.barred == barred;
+        self.visits.iter().position(is_it).unwrap_or_else(|| {
+            self.visits.push(Visit { zone, barred, field: Field::default() });
+            self.visits.len() - 1
         })
     }
 
-    /// Starts afresh on new ground, where the robot fits only at places that are `is_free`.
+    /// Works the estimate out afresh. The robot fits only at places for which `is_free` holds.
     pub(super) fn renew(&mut self, ground: Ground, is_free: impl Fn(Point) -> bool) {
         self.targets.resize(ground.zones.list.len(), Vec::new());
         for (number, (zone, targets)) in ground.zones.list.iter().zip(&mut self.targets).enumerate()
         {
             targets.clear();
-            if self.quests.iter().any(|quest| quest.zone == number) {
+            if self.visits.iter().any(|visit| visit.zone == number) {
                 let mut least = 0.0;
                 for &(place, depth) in &zone.places {
                     if depth >= least && is_free(place) {
-                        least = f64::max(least, DEEP[0].min(DEEP[1] * depth));
+                        least = f64::max(least, TARGET_DEPTH.min(TARGET_DEPTH_SHARE * depth));
                         targets.push(place);
                     }
                 }
             }
         }
-        for quest in &mut self.quests {
-            quest.field.start(ground.terrain, &self.targets[quest.zone]);
+        for visit in &mut self.visits {
+            visit.field.start(ground.terrain, &self.targets[visit.zone]);
         }
         self.order_visits(ground);
     }
 
-    /// Fills in the tours, by lowering each until none changes.
+    /// Fills in `later_costs`, by lowering each until none changes.
     fn order_visits(&mut self, ground: Ground) {
         let zones = self.targets.len();
         let exits = self.exits.iter().flatten().flatten();
         let mut arrivals: Vec<_> =
-            exits.map(|exit| (exit.next, self.quests[exit.quest].zone)).collect();
+            exits.map(|exit| (exit.next, self.visits[exit.visit].zone)).collect();
         arrivals.sort_unstable();
         arrivals.dedup();
-        self.tours.clear();
-        self.tours.resize(self.exits.len() * zones, f64::INFINITY);
+        self.later_costs.clear();
+        self.later_costs.resize(self.exits.len() * zones, f64::INFINITY);
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for &(stage, zone) in arrivals.iter().rev() {
                 let Some(&place) = self.targets[zone].first() else { continue };
                 let (cost, at) = (self.at(ground, place, stage), stage as usize * zones + zone);
-                if cost < self.tours[at] {
-                    (self.tours[at], has_changed) = (cost, true);
+                if cost < self.later_costs[at] {
+                    (self.later_costs[at], has_changed) = (cost, true);
                 }
             }
         }
@@ -162,16 +167,16 @@ impl Estimate {
         self.best(ground, place, stage).0
     }
 
-    /// The cost, and the quest with which it begins.
+    /// The least cost from `place` at `stage`, and the visit with which that begins.
     fn best(&mut self, ground: Ground, place: Point, stage: Stage) -> (f64, Option<usize>) {
         // A stage that no zone leads to is one where a rule is being broken.
         let Some(Some(exits)) = self.exits.get(stage as usize) else { return (0.0, None) };
         let mut best = (f64::INFINITY, None);
-        for &Exit { quest: number, next } in exits {
-            let quest = &mut self.quests[number];
-            let later = self.tours[next as usize * self.targets.len() + quest.zone];
+        for &Exit { visit: number, next } in exits {
+            let visit = &mut self.visits[number];
+            let later = self.later_costs[next as usize * self.targets.len() + visit.zone];
             if later < best.0 {
-                let cost = later + quest.cost(ground, place);
+                let cost = later + visit.cost(ground, place);
                 best = if cost < best.0 { (cost, Some(number)) } else { best };
             }
         }
@@ -181,18 +186,18 @@ impl Estimate {
     /// The places through which it expects the way from `place` to lead.
     pub(super) fn way(&mut self, ground: Ground, place: Point, count: usize) -> Vec<Point> {
         let stages = 1..self.exits.len() as Stage;
-        let quest = stages.filter_map(|stage| self.best(ground, place, stage).1).next();
+        let visit = stages.filter_map(|stage| self.best(ground, place, stage).1).next();
         let nodes =
-            quest.into_iter().flat_map(|at| self.quests[at].field.way(ground.terrain, place));
+            visit.into_iter().flat_map(|at| self.visits[at].field.way(ground.terrain, place));
         nodes.take(count).map(|node| ground.terrain.centre(node)).collect()
     }
 
     /// A zone to which no way leads from `place`, and whether one would if no zone were barred.
     pub(super) fn cut_off(&mut self, ground: Ground, place: Point) -> Option<(usize, bool)> {
-        let mut zones: Vec<_> = self.quests.iter().map(|quest| quest.zone).collect();
-        for quest in &mut self.quests {
-            if quest.cost(ground, place).is_finite() {
-                zones.retain(|&zone| zone != quest.zone);
+        let mut zones: Vec<_> = self.visits.iter().map(|visit| visit.zone).collect();
+        for visit in &mut self.visits {
+            if visit.cost(ground, place).is_finite() {
+                zones.retain(|&zone| zone != visit.zone);
             }
         }
         let (&zone, mut field) = (zones.first()?, Field::default());
@@ -201,21 +206,21 @@ impl Estimate {
     }
 
     /// How far a place is from the nearest that is worth making for in its zone.
-    pub(super) fn shortfall(&self, zones: &Zones, place: Point) -> f64 {
+    pub(super) fn off_target(&self, zones: &Zones, place: Point) -> f64 {
         let letter = zones.label(place, 0.0).letter;
         let zone = zones.list.iter().position(|zone| zone.letter == letter);
         let targets = zone.and_then(|zone| self.targets.get(zone)).into_iter().flatten();
         let nearest = targets.map(|&target| length(minus(target, place))).min_by(f64::total_cmp);
-        nearest.unwrap_or(0.0).min((DEEP[0] - zones.depth(place)).max(0.0))
+        nearest.unwrap_or(0.0).min((TARGET_DEPTH - zones.depth(place)).max(0.0))
     }
 
-    /// How many nodes its fields have taken up.
+    /// How many grid nodes its fields have visited.
     pub(super) fn effort(&self) -> usize {
-        self.quests.iter().map(|quest| quest.field.effort).sum()
+        self.visits.iter().map(|visit| visit.field.effort).sum()
     }
 }
 
-impl Quest {
+impl Visit {
     fn cost(&mut self, Ground { terrain, zones, lanes }: Ground, place: Point) -> f64 {
         if self.barred.is_empty() && lanes.is_empty() {
             return self.field.at(terrain, place, &|_, _| 1);

@@ -20,8 +20,8 @@ pub(super) const fn region_bit(region: usize) -> Letter {
     1 << (PROPOSITIONS.len() + region)
 }
 
-/// Each way in which a step can be labelled, wherever it is.
-pub(super) const MANNERS: [Letter; 9] = [
+/// Every combination of labels that a step can have, apart from those of regions and rules.
+pub(super) const MOTION_LABELS: [Letter; 9] = [
     SAFE,
     HOPED,
     SAFE | LEFT,
@@ -33,7 +33,7 @@ pub(super) const MANNERS: [Letter; 9] = [
     HOPED | FRESH,
 ];
 
-/// The labels that say that each of so many rules holds.
+/// The labels that say that every rule holds, in a property with this many regions and rules.
 pub(super) fn rule_bits(regions: usize, rules: usize) -> Letter {
     (regions..regions + rules).map(region_bit).sum()
 }

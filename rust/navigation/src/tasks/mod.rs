@@ -1,37 +1,47 @@
 //! Navigation by model checking: every move is the first task of a path that satisfies a property.
 //!
-//! The [`Checker`] unfolds a transition system from the robot's pose (`model`), whose transitions are
-//! turns and straights (`moves`) to the places that the surroundings suggest (`suggestions`). The logic
-//! crate searches its product with the property's automaton, led by an `estimate`. The path that it
-//! finds is the witness, and is checked again at each scan (`way`, `prover`).
+//! Such a path is called a witness. Start with `checker`, which keeps one from scan to scan. It
+//! uses `searcher` to check the old witness again (`way`) and to search for a new one.
+//!
+//! The search runs in the logic crate, over the product of a transition system and the property's
+//! automaton. Each state of the automaton is called a stage. The transition system (`model`) is
+//! unfolded from the robot's pose as the search goes. Its transitions (`moves`) are a turn on the
+//! spot and then a straight, to a place that the surroundings suggest (`suggestions`). The search
+//! is led by an `estimate` of the cost that is left, which is worked out on a grid (`terrain`).
+//!
+//! `world` holds what is known of the surroundings: the latest scan (`view`), the remembered
+//! obstacles (`knowledge`), and where the robot has been (`trail`).
+//!
+//! Places are in the frame of the goals and regions, unless a comment says otherwise. Costs are in
+//! metres of driving over open floor.
 
 mod checker;
 mod estimate;
-mod keeping;
+mod headings;
 mod knowledge;
 mod labels;
 mod model;
 mod moves;
 mod obstacles;
-mod outlook;
 mod property;
-mod prover;
+mod rules;
+mod searcher;
 mod settings;
 mod suggestions;
-mod swing;
 mod terrain;
 mod trail;
+mod view;
 mod way;
 mod world;
 mod zones;
 
-pub use checker::{Checker, Lead, Wish, Witness};
-pub use keeping::Reading;
+pub use checker::{Checker, ForcedMove, Request, Witness};
 pub use labels::PROPOSITIONS;
 pub use moves::{Step, Task};
 pub use obstacles::Hull;
-pub use outlook::Prospect;
 pub use property::{Property, is_satisfiable};
+pub use rules::Signal;
 pub use settings::Settings;
-pub use world::Shortfall;
+pub use view::ShieldView;
+pub use world::Failure;
 pub use zones::Area;

@@ -11,35 +11,51 @@ use sidestep_geometry::{Point, length, minus, wrap_angle};
 use sidestep_logic::{Label, Stage, Unfolding};
 
 use super::estimate::{Estimate, Ground};
-use super::keeping::History;
+use super::headings::Headings;
 use super::moves::{Leg, Scene, Step, Straight, TRIM};
 use super::obstacles::Obstacles;
+use super::rules::History;
 use super::suggestions::{Lattice, Suggestions, along, direction};
-use super::swing::Swing;
-use super::way::{Balks, Stop};
+use super::way::{Rejections, Stop};
 use super::zones::Stretch;
 
-/// What it takes of the budget to find the straights from a place. Each state there takes 1.
+/// What finding the straights from a new place takes of a search's budget. A further state at a
+/// known place takes 1.
 pub(super) const PLACE: usize = 25;
-/// Estimates count for so much more, and for so much more again once the way is so many metres along.
-/// What lies further will be searched again before the robot gets there.
-const HASTE: [f64; 3] = [0.1, 0.5, 1.5];
-/// What it costs to end a metre short of the middle of a zone.
-const SHORTFALL: f64 = 3.0;
-/// A roaming robot would go so many metres for one of fresh ground, and so many to keep straight on.
-const WORTH: [f64; 2] = [2.2, 10.0];
-/// This keeps what it costs to end a roam from being negative, and says how much more is hoped for.
-const ROAM: [f64; 2] = [100.0, 1.0];
-/// How many bearings are tried up to their stop lines.
+/// The estimate is raised by this share, which keeps the search short.
+const EXTRA_WEIGHT: f64 = 0.1;
+/// It is raised by this share again for the part of the way that is beyond `FAR`. That part need
+/// not be the best, as it will be searched again before the robot gets there.
+const FAR_WEIGHT: f64 = 0.5;
+/// In metres along the way.
+const FAR: f64 = 1.5;
+/// What it costs for each metre by which a way ends short of a zone's target.
+const OFF_TARGET: f64 = 3.0;
+/// A roaming robot would drive this many metres further for each metre of fresh ground,
+const FRESH_WORTH: f64 = 2.2;
+/// and this many to keep straight on.
+const ONWARD_WORTH: f64 = 10.0;
+/// Those rewards are taken off this cost of ending a roam, since no cost may be negative.
+const ROAM_BASE: f64 = 100.0;
+/// The reward that the estimate hopes for from any roaming state.
+const ROAM_HOPE: f64 = 1.0;
+/// In how many directions the robot tries driving up to whatever is in the way.
 const FAN: u32 = 24;
-/// The robot edges forwards or backs out by so many of its own reaches.
+/// The lengths of the short moves straight ahead and straight back, in multiples of the robot's
+/// reach.
 const NUDGES: [f64; 3] = [1.0, 3.0, 7.0];
-/// Along a bare wall or round the dark, it drives for so many metres and so many radians off.
-const TACK: [f64; 2] = [0.5, 0.33];
-const EDGE: [f64; 2] = [0.4, 0.02];
-/// No straight is shorter than so many metres, and none that edges than so many.
+/// Along a bare wall, the robot weaves in straights of this many metres,
+const WEAVE_LENGTH: f64 = 0.5;
+/// at this many radians to the wall.
+const WEAVE_ANGLE: f64 = 0.33;
+/// Towards something black, it edges in straights of up to this many metres,
+const EDGE_LENGTH: f64 = 0.4;
+/// and faces this many radians further from the dark than it must.
+const EDGE_SPARE: f64 = 0.02;
+/// No straight is shorter than this many metres.
 const SHORTEST: f64 = 0.005;
-const LEAST_EDGE: f64 = 0.05;
+/// No edging straight is shorter than this many.
+const SHORTEST_EDGE: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct State {
@@ -52,7 +68,7 @@ pub(super) struct State {
 #[derive(Debug)]
 struct Place {
     point: Point,
-    swing: Swing,
+    headings: Headings,
     /// The straights that lead on, once they are known.
     exits: Option<Range<u32>>,
 }
@@ -61,7 +77,7 @@ struct Place {
 #[derive(Debug, Default)]
 pub(super) struct Unfolded {
     places: Vec<Place>,
-    /// By their coordinates in millimetres.
+    /// The index of each place, by its coordinates in millimetres.
     ids: FxHashMap<[i64; 2], u32>,
     /// Each with the place at its end. The first stands for how the robot came to where it is.
     straights: Vec<(Straight, u32)>,
@@ -100,29 +116,30 @@ pub(super) struct Model<'a> {
     pub(super) scene: Scene<'a>,
     pub(super) estimate: &'a mut Estimate,
     pub(super) ground: Ground<'a>,
-    pub(super) balks: &'a Balks,
+    pub(super) rejections: &'a Rejections,
     /// If there is one, it is the only first leg.
-    pub(super) lead: Option<Leg>,
+    pub(super) forced: Option<Leg>,
     /// Whether the property or the rules mind which way the robot turns.
     pub(super) minds_turns: bool,
     /// Whether it leaves out the short steps over open floor, so that the budget reaches further.
     pub(super) is_sparse: bool,
-    /// The least estimate from the end of a first leg, with that leg's cost.
-    pub(super) outset: f64,
+    /// The least estimate so far of a whole way: a first leg's cost, plus the estimate from its
+    /// end.
+    pub(super) least_total: f64,
 }
 
 impl Model<'_> {
     /// Forgets the last search, and gives the state that the robot is in.
     pub(super) fn start(&mut self, history: &History) -> State {
-        let (outlook, Self { unfolded, scene, .. }) = (self.scene.outlook, self);
+        let (view, Self { unfolded, scene, .. }) = (self.scene.view, self);
         unfolded.places.clear();
         unfolded.ids.clear();
         unfolded.straights.clear();
         unfolded.stretches.clear();
         unfolded.histories.clear();
         unfolded.histories.push(history.clone());
-        unfolded.places.push(Place { point: outlook.place(), swing: outlook.swing, exits: None });
-        let rest = Leg::turn(outlook.place(), outlook.pose.heading);
+        unfolded.places.push(Place { point: view.place(), headings: view.headings, exits: None });
+        let rest = Leg::turn(view.place(), view.pose.heading);
         let rest = scene.straight(rest, scene.known, false, &mut unfolded.stretches);
         unfolded.straights.extend(rest.map(|rest| (rest, 0)));
         State { straight: 0, history: 0, is_long: false }
@@ -133,15 +150,15 @@ impl Model<'_> {
     }
 
     /// Finds the straights that lead on from a place.
-    fn open(&mut self, number: u32) -> Range<u32> {
-        let Self { scene, lead, .. } = *self;
+    fn find_exits(&mut self, number: u32) -> Range<u32> {
+        let Self { scene, forced, .. } = *self;
         let (from, is_first) = (self.unfolded.places[number as usize].point, number == 0);
         let (settings, first) = (scene.settings, self.unfolded.straights.len() as u32);
         let range =
-            settings.horizon() + scene.caution.hulls[1].half_width + scene.caution.hulls[1].nose;
+            settings.horizon() + scene.margins.hulls[1].half_width + scene.margins.hulls[1].nose;
         self.unfolded.near.gather(scene.known, from, range);
-        if let Some(lead) = lead.filter(|_| is_first) {
-            self.add(lead, true);
+        if let Some(forced) = forced.filter(|_| is_first) {
+            self.add(forced, true);
         } else {
             self.suggest(from, is_first);
             for at in 0..self.unfolded.suggestions.places.len() {
@@ -154,10 +171,10 @@ impl Model<'_> {
                 }
             }
             // To roam, it backs only where it cannot just turn.
-            let is_free = scene.outlook.swing == Swing::FREE && scene.readings.is_empty();
+            let is_free = scene.view.headings == Headings::FREE && scene.signals.is_empty();
             if is_first && !(scene.trail.is_some() && is_free) {
                 self.edge(from);
-                let facing = direction(scene.outlook.pose.heading);
+                let facing = direction(scene.view.pose.heading);
                 for metres in NUDGES.map(|reaches| reaches * settings.footprint.reach()) {
                     self.add(Leg::new(from, along(from, facing, -metres), true), true);
                 }
@@ -166,14 +183,14 @@ impl Model<'_> {
         let Unfolded { places, near, straights, .. } = &mut *self.unfolded;
         let place = &mut places[number as usize];
         if !is_first {
-            place.swing = Swing::among(near, from, &settings.footprint, settings.margin());
+            place.headings = Headings::among(near, from, &settings.footprint, settings.margin());
         }
         place.exits.insert(first..straights.len() as u32).clone()
     }
 
     fn suggest(&mut self, from: Point, is_first: bool) {
         let (scene, Unfolded { near, suggestions, .. }) = (&self.scene, &mut *self.unfolded);
-        let (settings, heading) = (scene.settings, scene.outlook.pose.heading);
+        let (settings, heading) = (scene.settings, scene.view.pose.heading);
         suggestions.places.clear();
         for targets in self.estimate.targets.iter().filter(|_| scene.trail.is_none()) {
             let nearest = targets.iter().min_by_key(|&&at| length(minus(at, from)).to_bits());
@@ -187,7 +204,7 @@ impl Model<'_> {
             suggestions.round(from, settings.room);
         }
         for area in scene.zones.banded() {
-            let rim = (scene.caution.band + 0.2) * area.band + 0.01;
+            let rim = (scene.margins.band + 0.2) * area.band + 0.01;
             suggestions.outside(&area.region, rim);
             suggestions
                 .places
@@ -197,7 +214,7 @@ impl Model<'_> {
             suggestions.through(lane, *way, from, settings.room);
         }
 
-        // Up to the stop line: to roam, and to get along wherever it is cramped.
+        // Straights up to whatever is in the way: to roam, and to get along wherever it is cramped.
         let is_cramped =
             || (is_first || !self.is_sparse) && near.clearance(from) < settings.room.easy + 0.03;
         if scene.trail.is_some() || is_cramped() {
@@ -205,7 +222,7 @@ impl Model<'_> {
             let bearings = (0..FAN).step_by(if is_rough { 3 } else { 1 });
             for way in bearings.map(|at| direction(heading + f64::from(at) * TAU / f64::from(FAN)))
             {
-                let run = scene.run(near, from, way, is_first) - settings.stop_short;
+                let run = scene.free_distance(near, from, way, is_first) - settings.stop_short;
                 if run > settings.stop_short.max(0.03) {
                     suggestions
                         .places
@@ -215,26 +232,30 @@ impl Model<'_> {
         }
         if is_first {
             let nudges = NUDGES.map(|reaches| (heading, reaches * settings.footprint.reach()));
-            let slants = [-TACK[1], TACK[1], TAU / 2.0 - TACK[1], TAU / 2.0 + TACK[1]];
-            let tacks =
-                scene.wall.into_iter().flat_map(|wall| slants.map(|off| (wall + off, TACK[0])));
-            let ways = nudges.into_iter().filter(|_| scene.trail.is_none()).chain(tacks);
+            let slants =
+                [-WEAVE_ANGLE, WEAVE_ANGLE, TAU / 2.0 - WEAVE_ANGLE, TAU / 2.0 + WEAVE_ANGLE];
+            let weaves = scene
+                .wall
+                .into_iter()
+                .flat_map(|wall| slants.map(|off| (wall + off, WEAVE_LENGTH)));
+            let ways = nudges.into_iter().filter(|_| scene.trail.is_none()).chain(weaves);
             let ends =
                 ways.map(|(way, metres)| (along(from, direction(way), metres), Lattice::Exact));
             suggestions.places.extend(ends);
         }
     }
 
-    /// Adds the ways that gain on something black while they face just clear of it.
+    /// Adds the straights that get nearer to something black while they face just clear of it.
     fn edge(&mut self, from: Point) {
         let first = self.unfolded.straights.len() as u32;
-        let black = self.scene.outlook.black().filter(|_| self.scene.trail.is_none());
-        let spare = self.scene.caution.dark + EDGE[1];
+        let black = self.scene.view.black().filter(|_| self.scene.trail.is_none());
+        let spare = self.scene.margins.dark + EDGE_SPARE;
         for way in black.into_iter().flat_map(|black| black.flanks(spare)) {
-            let run = self.scene.run(&self.unfolded.near, from, direction(way), true) - 0.02;
-            if run > LEAST_EDGE {
+            let run =
+                self.scene.free_distance(&self.unfolded.near, from, direction(way), true) - 0.02;
+            if run > SHORTEST_EDGE {
                 self.add(
-                    Leg::new(from, along(from, direction(way), run.min(EDGE[0])), false),
+                    Leg::new(from, along(from, direction(way), run.min(EDGE_LENGTH)), false),
                     true,
                 );
             }
@@ -250,7 +271,7 @@ impl Model<'_> {
             let point = leg.line.1;
             let end =
                 *ids.entry(point.map(|at| (1000.0 * at).round() as i64)).or_insert_with(|| {
-                    places.push(Place { point, swing: Swing::FREE, exits: None });
+                    places.push(Place { point, headings: Headings::FREE, exits: None });
                     places.len() as u32 - 1
                 });
             straights.push((straight, end));
@@ -266,18 +287,18 @@ impl Unfolding for Model<'_> {
         let (heading, number) = (came.leg.heading, *number);
         let known = self.unfolded.places[number as usize].exits.clone();
         let work = if known.is_some() { 1 } else { PLACE };
-        let exits = known.unwrap_or_else(|| self.open(number));
+        let exits = known.unwrap_or_else(|| self.find_exits(number));
 
         let Unfolded { places, straights, stretches, histories, scratch, steps, word, .. } =
             &mut *self.unfolded;
-        let swing = places[number as usize].swing;
+        let headings = places[number as usize].headings;
         let ways: &[bool] =
-            if self.minds_turns || swing != Swing::FREE { &[false, true] } else { &[false] };
+            if self.minds_turns || headings != Headings::FREE { &[false, true] } else { &[false] };
         for (exit, &is_long) in exits.flat_map(|exit| ways.iter().map(move |way| (exit, way))) {
             let straight = &straights[exit as usize].0;
             let angle = turn(heading, straight.leg.heading, is_long);
-            let is_balked = straight.is_first && self.balks.rule_out(&straight.leg, angle);
-            if is_balked || !(angle.abs() <= TRIM || swing.allows(heading, angle)) {
+            let is_rejected = straight.is_first && self.rejections.rule_out(&straight.leg, angle);
+            if is_rejected || !(angle.abs() <= TRIM || headings.allows(heading, angle)) {
                 continue;
             }
             let [history, trial] = scratch;
@@ -295,47 +316,49 @@ impl Unfolding for Model<'_> {
             word.extend(steps.iter().map(|step| step.label));
             offer(State { straight: exit, history: number as u32, is_long }, cost, word);
         }
-        // Rules that count steps make each history another, and those are slow to tell apart.
+        // Rules that count steps give each state its own history, and those are slow to compare.
         work + histories.len() / 50
     }
 
     fn estimate(&mut self, state: State, stage: Stage) -> f64 {
         if self.scene.trail.is_some() {
-            return ROAM[0] - ROAM[1];
+            return ROAM_BASE - ROAM_HOPE;
         }
         let left = self.estimate.at(self.ground, self.point(state), stage);
         let straight = &self.unfolded.straights[state.straight as usize].0;
         if straight.is_first {
-            // Any other first leg that gains nothing would only put off the dark, again and again.
-            let is_free = self.lead.is_some() || self.unfolded.edgings.contains(&state.straight);
-            if self.scene.outlook.black().is_some() && !is_free && left > 0.0 {
+            // Near something black, a first leg must edge or make real progress. Otherwise the
+            // robot could put off facing the dark for ever.
+            let is_free = self.forced.is_some() || self.unfolded.edgings.contains(&state.straight);
+            if self.scene.view.black().is_some() && !is_free && left > 0.0 {
                 let before = self.estimate.at(self.ground, straight.leg.line.0, stage);
-                if before - left < straight.cost.max(EDGE[0]) / 2.0 {
+                if before - left < straight.cost.max(EDGE_LENGTH) / 2.0 {
                     return f64::INFINITY;
                 }
             }
-            self.outset = self.outset.min(straight.cost + left);
+            self.least_total = self.least_total.min(straight.cost + left);
         }
-        let haste = HASTE[0] * left + HASTE[1] * left.min(self.outset - HASTE[2]).max(0.0);
-        if left > 0.0 { left + haste } else { self.parting(state) / 2.0 }
+        let extra = EXTRA_WEIGHT * left + FAR_WEIGHT * left.min(self.least_total - FAR).max(0.0);
+        if left > 0.0 { left + extra } else { self.parting(state) / 2.0 }
     }
 
     fn parting(&mut self, state: State) -> f64 {
         let straight = &self.unfolded.straights[state.straight as usize].0;
-        parting(&self.scene, self.estimate, straight)
+        end_cost(&self.scene, self.estimate, straight)
     }
 }
 
 /// What it costs for a way to end with this straight.
-pub(super) fn parting(scene: &Scene, estimate: &Estimate, last: &Straight) -> f64 {
+pub(super) fn end_cost(scene: &Scene, estimate: &Estimate, last: &Straight) -> f64 {
     if scene.trail.is_none() {
-        return SHORTFALL * estimate.shortfall(scene.zones, last.leg.line.1);
+        return OFF_TARGET * estimate.off_target(scene.zones, last.leg.line.1);
     }
-    let off = wrap_angle(last.leg.heading - scene.outlook.pose.heading).abs();
+    let off = wrap_angle(last.leg.heading - scene.view.pose.heading).abs();
     let is_onward = last.is_first && off < 1e-6 && last.freshness >= last.leg.length / 2.0;
-    (ROAM[0] - WORTH[0] * last.freshness - if is_onward { WORTH[1] } else { 0.0 }).max(0.0)
+    (ROAM_BASE - FRESH_WORTH * last.freshness - if is_onward { ONWARD_WORTH } else { 0.0 }).max(0.0)
 }
 
+/// The angle from one heading to another, the short or the long way round.
 fn turn(from: f64, to: f64, is_long: bool) -> f64 {
     let angle = wrap_angle(to - from);
     if is_long { angle - TAU.copysign(angle) } else { angle }

@@ -7,36 +7,46 @@ use std::ops::Range;
 use sidestep_geometry::{Point, Pose, Segment, length, minus, wrap_angle};
 use sidestep_logic::{Label, Letter};
 
-use super::keeping::{History, Reading, Spell};
 use super::labels::{BACK, FRESH, HOPED, LEFT, RIGHT, SAFE, region_bit, rule_bits};
 use super::obstacles::{Hull, Obstacles};
-use super::outlook::Outlook;
+use super::rules::{History, Motion, Signal};
 use super::settings::Settings;
 use super::suggestions::along;
 use super::terrain::Terrain;
 use super::trail::Trail;
+use super::view::View;
 use super::zones::{Stretch, Zones};
 
-/// A straight corrects its own heading by up to so many radians. More takes a turn.
+/// A straight corrects its own heading by up to this many radians. More takes a turn on the spot.
 pub(super) const TRIM: f64 = 0.2;
-/// The seconds that are counted for each straight and for each turn, beside the time that they take.
-const PAUSE: [f64; 2] = [0.2, 0.15];
+/// The seconds that each straight is charged, besides the time that it takes.
+const STRAIGHT_PAUSE: f64 = 0.2;
+/// The same for each turn.
+const TURN_PAUSE: f64 = 0.15;
 /// How many times dearer it is to drive backwards.
 const BACKING: f64 = 4.0;
 /// A straight is tried at these shares of top speed, until the rules hold.
 const SPEEDS: [f64; 4] = [1.0, 0.65, 0.4, 0.25];
-/// Only a first straight of up to so many metres may break a rule, at so many times the cost.
-const BREACH: [f64; 2] = [1.5, 20.0];
-/// A new straight counts as fresh with so many metres off the trail.
+/// A robot that is breaking a rule must be able to get out. So a first straight of up to this many
+/// metres may break one,
+const LONGEST_BREACH: f64 = 1.5;
+/// at this extra cost for each metre.
+const BREACH_COST: f64 = 20.0;
+/// A new straight counts as fresh if this many metres of it are off the trail.
 const FRESHNESS: f64 = 0.3;
-/// Along a bare wall, a straight that starts within so many metres and is under so many radians off
-/// the wall's direction shows no progress. Each of its metres costs so many more.
-const UNWATCHED: [f64; 3] = [0.3, 0.25, 3.0];
-/// A first step is at most so many metres long, and dust cuts it to no less than so many.
-const SURE: f64 = 0.5;
-const DUSTY: f64 = 0.02;
-/// A later straight is in view if it is at places this many metres apart.
-const GLANCES: f64 = 0.25;
+/// The scans show no progress along a bare wall. So a straight costs more if it starts within this
+/// many metres of the robot,
+const WALL_NEAR: f64 = 0.3;
+/// and the sine of its angle to the wall is under this.
+const WALL_SINE: f64 = 0.25;
+/// Each of its metres then costs this many more.
+const WALL_COST: f64 = 3.0;
+/// A first step is at most this many metres long.
+const FIRST_STEP: f64 = 0.5;
+/// An unconfirmed return, which may be dust, ends the view ahead, but no nearer than this.
+const SHORTEST_VIEW: f64 = 0.02;
+/// Whether a later straight is in view is tested at places this many metres apart.
+const VIEW_SPACING: f64 = 0.25;
 
 /// One closed-loop behaviour of the robot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,50 +118,53 @@ pub(super) struct Straight {
     stretches: Range<usize>,
 }
 
-/// How much room is kept for errors. A new witness keeps more than an old one must.
+/// How much room is kept for errors. A new witness keeps more than an old one must, so that noise
+/// does not overturn it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Caution {
+pub(super) struct Margins {
     /// For the first straight, which may start too near something, and for the rest.
     pub(super) hulls: [Hull; 2],
-    /// The share of each region's band, and of each lane's spread.
+    /// The share of each region's band that counts as doubtful.
     pub(super) band: f64,
+    /// The share of each one-way region's spread of headings that counts as going its way.
     pub(super) spread: f64,
     /// The radians by which it faces further from the dark than it must.
     pub(super) dark: f64,
 }
 
-/// All that decides a transition.
+/// Everything that decides whether a transition can be made, its labels and its cost.
 #[derive(Clone, Copy)]
 pub(super) struct Scene<'a> {
     pub(super) settings: &'a Settings,
-    pub(super) outlook: &'a Outlook,
+    pub(super) view: &'a View,
     /// All that is remembered, but for passers-by.
     pub(super) known: &'a Obstacles,
     pub(super) zones: &'a Zones,
-    pub(super) readings: &'a [Vec<Reading>],
+    pub(super) signals: &'a [Vec<Signal>],
     /// Without one, a metre costs the same everywhere.
     pub(super) terrain: Option<&'a Terrain>,
     /// There is one only while the robot roams.
     pub(super) trail: Option<&'a Trail>,
     /// The direction of a bare wall, if progress along it is being guessed.
     pub(super) wall: Option<f64>,
-    /// If it makes no difference to the property, later straights are all `hoped`, which is quicker.
+    /// Whether the property tells `safe` from `hoped`. If not, later straights are all labelled
+    /// `hoped`, which is quicker.
     pub(super) minds_view: bool,
-    pub(super) caution: Caution,
+    pub(super) margins: Margins,
 }
 
 impl Scene<'_> {
     /// How far the robot could drive from `place`, with these obstacles `near`.
-    pub(super) fn run(
+    pub(super) fn free_distance(
         &self,
         near: &Obstacles,
         place: Point,
         direction: Point,
         is_first: bool,
     ) -> f64 {
-        let hull = self.caution.hulls[usize::from(!is_first)];
-        let run = near.run(place, direction, hull);
-        if is_first { run.min(self.outlook.scan.run(place, direction, hull)) } else { run }
+        let hull = self.margins.hulls[usize::from(!is_first)];
+        let run = near.free_distance(place, direction, hull);
+        if is_first { run.min(self.view.scan.free_distance(place, direction, hull)) } else { run }
     }
 
     /// Labels a leg, adding to `stretches`, unless something is in its way.
@@ -173,17 +186,17 @@ impl Scene<'_> {
             });
         }
         let is_dark = match leg.is_backwards {
-            true => leg.length > self.outlook.behind,
-            false => self.outlook.is_black(leg.heading, self.caution.dark),
+            true => leg.length > self.view.behind,
+            false => self.view.is_black(leg.heading, self.margins.dark),
         };
         if (is_first && is_dark) || !self.is_clear(&leg, near, is_first) {
             return None;
         }
 
-        self.zones.cut(leg.line, self.caution.band, is_first, stretches);
+        self.zones.cut(leg.line, self.margins.band, is_first, stretches);
         let seen = if is_first { self.first_in_view(&leg) } else { self.later_in_view(&leg) };
         // The step that the robot is about to take ends before a thin leg could go unseen.
-        for cut in [seen, SURE].into_iter().take(2 * usize::from(is_first)) {
+        for cut in [seen, FIRST_STEP].into_iter().take(2 * usize::from(is_first)) {
             let is_cut = |each: &Stretch| each.span[0] < cut && cut < each.span[1];
             if let Some(at) = stretches[first..].iter().position(is_cut).map(|at| first + at) {
                 stretches.insert(at, stretches[at]);
@@ -192,9 +205,11 @@ impl Scene<'_> {
         }
         let freshness = self.trail.map_or(0.0, |trail| trail.freshness(leg.line));
         let least = if self.is_onward(&leg, is_first) { f64::MIN_POSITIVE } else { FRESHNESS };
-        let manner = if leg.is_backwards { BACK } else { Letter::from(freshness >= least) * FRESH };
+        let motion_label =
+            if leg.is_backwards { BACK } else { Letter::from(freshness >= least) * FRESH };
         for stretch in &mut stretches[first..] {
-            stretch.label.letter |= manner | if stretch.span[1] <= seen { SAFE } else { HOPED };
+            stretch.label.letter |=
+                motion_label | if stretch.span[1] <= seen { SAFE } else { HOPED };
         }
         let cost = self.cost(&leg);
         Some(Straight { leg, is_first, cost, freshness, stretches: first..stretches.len() })
@@ -205,25 +220,25 @@ impl Scene<'_> {
             let (from, way) = (along(leg.line.0, leg.direction(), start), leg.direction());
             start >= leg.length || obstacles.is_clear(from, way, leg.length - start, hull)
         };
-        let [first, later] = self.caution.hulls;
+        let [first, later] = self.margins.hulls;
         if !is_first {
             return is_clear(near, 0.0, later);
         }
         // A robot that roams has no cause to stay too near anything, and must soon have its room back.
         let regained = if self.trail.is_some() { later.half_width } else { f64::INFINITY };
-        [near, &self.outlook.scan]
+        [near, &self.view.scan]
             .into_iter()
             .all(|each| is_clear(each, 0.0, first) && is_clear(each, regained, later))
     }
 
     /// Whether a leg carries on the way that the robot faces.
     pub(super) fn is_onward(&self, leg: &Leg, is_first: bool) -> bool {
-        is_first && wrap_angle(leg.heading - self.outlook.pose.heading).abs() <= TRIM
+        is_first && wrap_angle(leg.heading - self.view.pose.heading).abs() <= TRIM
     }
 
     /// Adds the steps of a turn by `angle` and then a straight, and gives their cost.
     ///
-    /// `history` lives through them. `trial` is scratch.
+    /// `history` is advanced over those steps. `trial` is scratch space.
     pub(super) fn steps(
         &self,
         angle: f64,
@@ -237,39 +252,40 @@ impl Scene<'_> {
             let [x, y] = along(leg.line.0, leg.direction(), distance);
             Pose { x, y, heading: leg.heading }
         };
-        let mut live = |ends, speeds: &[f64], seconds: f64, label: Label| {
+        // Finds the fastest of `speeds` at which a step keeps the rules, and adds their labels.
+        let mut keep_rules = |ends, speeds: &[f64], seconds: f64, label: Label| {
             let (mut label, mut pace, mut broken) = (label, 1.0, 0);
-            for &share in speeds.iter().take_while(|_| !self.readings.is_empty()) {
+            for &share in speeds.iter().take_while(|_| !self.signals.is_empty()) {
                 let speed = share * top.v * if leg.is_backwards { -1.0 } else { 1.0 };
                 pace = if share > 0.0 { share } else { 1.0 };
                 let scans = (seconds / pace / self.settings.period).ceil() as usize;
-                let spell = Spell { ends, speed, scans, spread: self.caution.spread };
-                broken = history.foresee(self.readings, spell, label, trial);
+                let motion = Motion { ends, speed, scans, spread: self.margins.spread };
+                broken = history.predict(self.signals, motion, label, trial);
                 if broken == 0 {
                     break;
                 }
             }
             pace = if broken == 0 { pace } else { 1.0 };
-            if !self.readings.is_empty() {
+            if !self.signals.is_empty() {
                 std::mem::swap(history, trial);
-                let [regions, rules] = [self.zones.areas.len(), self.readings.len()];
+                let [regions, rules] = [self.zones.areas.len(), self.signals.len()];
                 label.letter |= rule_bits(regions, rules) & !(broken * region_bit(regions));
             }
-            let may_break = *is_first && leg.length <= BREACH[0];
+            let may_break = *is_first && leg.length <= LONGEST_BREACH;
             (broken == 0 || may_break).then_some((label, pace, broken != 0))
         };
 
-        let mut cost = (PAUSE[0] + angle.abs() / top.omega) * top.v;
+        let mut cost = (STRAIGHT_PAUSE + angle.abs() / top.omega) * top.v;
         if angle.abs() > TRIM {
             let (task, side) = if angle > 0.0 { (Task::Left, LEFT) } else { (Task::Right, RIGHT) };
             let mut label =
-                self.zones.label(leg.line.0, if *is_first { 0.0 } else { self.caution.band });
-            let is_seen = *is_first || self.outlook.view_past(leg.line.0) > 0.0;
+                self.zones.label(leg.line.0, if *is_first { 0.0 } else { self.margins.band });
+            let is_seen = *is_first || self.view.free_beyond(leg.line.0) > 0.0;
             label.letter |= side | if is_seen { SAFE } else { HOPED };
             let ends = [Pose { heading: leg.heading - angle, ..pose(0.0) }, pose(0.0)];
-            let (label, pace, _) = live(ends, &[0.0], angle.abs() / top.omega, label)?;
+            let (label, pace, _) = keep_rules(ends, &[0.0], angle.abs() / top.omega, label)?;
             steps.push(Step { task, pose: pose(0.0), label, pace });
-            cost += PAUSE[1] * top.v;
+            cost += TURN_PAUSE * top.v;
         }
         for &Stretch { span, label } in &stretches[straight.stretches.clone()] {
             let task = match (leg.is_backwards, label.letter & FRESH) {
@@ -278,9 +294,10 @@ impl Scene<'_> {
                 (false, _) => Task::Onward,
             };
             let metres = span[1] - span[0];
-            let (label, pace, is_breach) = live(span.map(pose), &SPEEDS, metres / top.v, label)?;
+            let (label, pace, is_breach) =
+                keep_rules(span.map(pose), &SPEEDS, metres / top.v, label)?;
             steps.push(Step { task, pose: pose(span[1]), label, pace });
-            cost += metres * if is_breach { BREACH[1] } else { pace.recip() - 1.0 };
+            cost += metres * if is_breach { BREACH_COST } else { pace.recip() - 1.0 };
         }
         Some(cost + straight.cost)
     }
@@ -291,31 +308,32 @@ impl Scene<'_> {
             return leg.length;
         }
         let probe = leg.length.max(2.0 * self.settings.footprint.reach());
-        let seen = probe + self.outlook.view_past(along(leg.line.0, leg.direction(), probe));
-        let dust = self.outlook.doubted.run(leg.line.0, leg.direction(), self.caution.hulls[0]);
-        let seen = (seen - self.settings.footprint.reach()).min(dust.max(DUSTY));
-        if self.outlook.is_blind(leg.heading) { 0.0 } else { seen }
+        let seen = probe + self.view.free_beyond(along(leg.line.0, leg.direction(), probe));
+        let dust =
+            self.view.doubted.free_distance(leg.line.0, leg.direction(), self.margins.hulls[0]);
+        let seen = (seen - self.settings.footprint.reach()).min(dust.max(SHORTEST_VIEW));
+        if self.view.is_blind(leg.heading) { 0.0 } else { seen }
     }
 
-    /// All of a later one, or none.
+    /// How much of a later straight counts as in view: all of it, or none.
     fn later_in_view(&self, leg: &Leg) -> f64 {
-        let (Segment(from, to), hull) = (leg.line, self.caution.hulls[1]);
-        let count = (leg.length / GLANCES).ceil().min(64.0) as u32;
+        let (Segment(from, to), hull) = (leg.line, self.margins.hulls[1]);
+        let count = (leg.length / VIEW_SPACING).ceil().min(64.0) as u32;
         let mut places =
             (0..=count).map(|at| along(to, minus(from, to), f64::from(at) / f64::from(count)));
         let is_seen = self.minds_view
-            && places.all(|place| self.outlook.view_past(place) > hull.half_width)
-            && self.outlook.scan.is_clear(from, leg.direction(), leg.length, hull);
+            && places.all(|place| self.view.free_beyond(place) > hull.half_width)
+            && self.view.scan.is_clear(from, leg.direction(), leg.length, hull);
         if is_seen { leg.length } else { 0.0 }
     }
 
     fn cost(&self, leg: &Leg) -> f64 {
         let cost = self.terrain.map_or(leg.length, |terrain| terrain.cost(leg.line));
-        let is_unwatched = self.wall.is_some_and(|wall| {
-            length(minus(leg.line.0, self.outlook.place())) < UNWATCHED[0]
-                && (leg.heading - wall).sin().abs() < UNWATCHED[1]
+        let is_along_wall = self.wall.is_some_and(|wall| {
+            length(minus(leg.line.0, self.view.place())) < WALL_NEAR
+                && (leg.heading - wall).sin().abs() < WALL_SINE
         });
-        let extra = if is_unwatched { UNWATCHED[2] * leg.length } else { 0.0 };
+        let extra = if is_along_wall { WALL_COST * leg.length } else { 0.0 };
         extra + cost * if leg.is_backwards { BACKING } else { 1.0 }
     }
 }

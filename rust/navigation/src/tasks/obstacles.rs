@@ -1,4 +1,4 @@
-//! Points, and the one query that says how far a straight is safe among them.
+//! Obstacle points, and how far the robot can drive straight among them.
 
 use pulp::Arch;
 use sidestep_geometry::{Cloud, Point, Points, Pose, minus};
@@ -8,7 +8,8 @@ use sidestep_geometry::{Cloud, Point, Points, Pose, minus};
 pub struct Hull {
     /// To each side of its way. The front is rounded with this radius.
     pub half_width: f64,
-    /// The front is flat, and this far ahead, where that is further.
+    /// How far ahead of the centre a flat front is. Where that is beyond the round front, it
+    /// counts.
     pub nose: f64,
 }
 
@@ -18,7 +19,7 @@ impl Hull {
     }
 }
 
-/// They are kept relative to a place near the robot, so that single precision will do.
+/// Points, kept relative to a place near the robot so that single precision will do.
 #[derive(Debug, Default)]
 pub(super) struct Obstacles {
     origin: Point,
@@ -69,7 +70,7 @@ impl Obstacles {
     }
 
     /// How far a hull can go from `place` along a unit vector before it meets one.
-    pub(super) fn run(&self, place: Point, direction: Point, hull: Hull) -> f64 {
+    pub(super) fn free_distance(&self, place: Point, direction: Point, hull: Hull) -> f64 {
         let (cos, sin) = (direction[0] as f32, direction[1] as f32);
         let (square, nose) = (hull.half_width.powi(2) as f32, hull.nose as f32);
         let greater = |a: f32, b: f32| if a > b { a } else { b };
@@ -85,7 +86,7 @@ impl Obstacles {
         )
     }
 
-    /// Whether [`Self::run`] is at least `length`, which takes no root to find out.
+    /// Whether [`Self::free_distance`] is at least `length`, which takes no root to find out.
     pub(super) fn is_clear(&self, place: Point, direction: Point, length: f64, hull: Hull) -> bool {
         let (cos, sin, length) = (direction[0] as f32, direction[1] as f32, length as f32);
         let (square, nose) = (hull.half_width.powi(2) as f32, hull.nose as f32);

@@ -42,5 +42,5 @@ pub fn is_satisfiable(stages: &mut Stages, areas: Vec<Area>) -> Result<bool, Err
     let mut letters: Vec<Letter> = letters.map(|letter| letter & stages.mask()).collect();
     letters.sort_unstable();
     letters.dedup();
-    Ok(stages.prospects(&letters)?[Stages::START as usize])
+    Ok(stages.live_stages(&letters)?[Stages::START as usize])
 }

@@ -5,8 +5,8 @@ use sidestep_geometry::{Footprint, Point, Twist};
 use super::obstacles::Hull;
 use crate::Room;
 
-/// A witness stands until it is so many metres nearer to something than a new one could be. Without
-/// that, noise would overturn it at every scan.
+/// An old witness stands until it passes this many metres nearer to something than a new one may.
+/// Otherwise noise would overturn it at every scan.
 pub(super) const SLACK: f64 = 0.012;
 
 /// The robot, and the room that it needs.
@@ -24,11 +24,11 @@ pub struct Settings {
     pub range: f64,
     /// For how many seconds ground that was seen may be backed onto.
     pub memory: f64,
-    /// What a straight needs, on the way to somewhere.
+    /// The ground that a straight needs clear, on the way to a goal.
     pub hull: Hull,
     /// What it needs when the robot roams, with no reason to squeeze through anywhere.
     pub roaming_hull: Hull,
-    /// How far short of what it needs a roaming straight ends.
+    /// How many metres short of an obstacle's limit a straight towards it ends.
     pub stop_short: f64,
     /// The clearance that is worth a longer way.
     pub room: Room,

@@ -8,7 +8,8 @@ use sidestep_geometry::{Point, cross, dot, length, minus};
 use super::obstacles::Obstacles;
 use crate::{Region, Room, Shape};
 
-/// Only the nearest point counts in each of so many sectors.
+/// The directions round a place are cut into this many sectors, and only the nearest point of each
+/// counts.
 const SECTORS: usize = 128;
 /// A straight that passes an edge goes on beyond it by this share of the clearance.
 const OVERSHOOT: f64 = 0.6;
@@ -40,7 +41,7 @@ pub(super) struct Suggestions {
 }
 
 impl Suggestions {
-    /// Adds those that the obstacles `near` a place suggest.
+    /// Adds the places that the obstacles `near` a place suggest.
     pub(super) fn among(&mut self, near: &Obstacles, place: Point, room: Room) {
         self.trace(near, place, 2.0 * room.tightest);
         let count = self.outline.len();

@@ -25,10 +25,11 @@ pub(super) struct Terrain {
     room: Room,
     grid: Clearance,
     corners: [Point; 2],
+    /// The cost of a metre at each of the grid's levels of clearance.
     prices: [f32; 256],
-    /// Fields have a node for each two cells each way, at the price of the best of the four.
-    /// That is in units, and 0 if the node is shut.
-    tolls: Vec<u16>,
+    /// The cost of a step onto each node, in `UNIT`s, or 0 if the node is shut. A node covers two
+    /// cells each way, and has the price of the best of the four.
+    step_costs: Vec<u16>,
     size: [usize; 2],
 }
 
@@ -41,10 +42,10 @@ impl Terrain {
             clearance if clearance < least => f32::INFINITY,
             clearance => room.price(clearance.max(room.tightest)) as f32,
         });
-        Self { room, grid, corners: [[0.0; 2]; 2], prices, tolls: Vec::new(), size: [0; 2] }
+        Self { room, grid, corners: [[0.0; 2]; 2], prices, step_costs: Vec::new(), size: [0; 2] }
     }
 
-    /// Covers these points and places, with room to go round them.
+    /// Lays the grid over these obstacle `points` and these `places`, with room to go round them.
     pub(super) fn lay(
         &mut self,
         points: impl Iterator<Item = Point> + Clone,
@@ -70,13 +71,14 @@ impl Terrain {
 
         let (first, stride) = (self.grid.index(low.map(|at| at + cell / 2.0)), self.grid.width());
         let [columns, rows] = self.size;
-        self.tolls.clear();
-        self.tolls.resize(columns * rows, 0);
+        self.step_costs.clear();
+        self.step_costs.resize(columns * rows, 0);
         let by_level = self
             .prices
             .map(|price| if price.is_finite() { (price * UNIT as f32) as u16 } else { 0 });
         // The outermost nodes stay shut, so that no neighbour is ever off the grid.
-        for (row, tolls) in self.tolls.chunks_exact_mut(columns).enumerate().take(rows - 1).skip(1)
+        for (row, step_costs) in
+            self.step_costs.chunks_exact_mut(columns).enumerate().take(rows - 1).skip(1)
         {
             let [upper, lower] = [0, 1].map(|half| {
                 self.grid.levels()[first + (2 * row + half) * stride..][..2 * columns]
@@ -85,7 +87,7 @@ impl Terrain {
             });
             for at in 1..columns - 1 {
                 let best = upper[at][0].max(upper[at][1]).max(lower[at][0].max(lower[at][1]));
-                tolls[at] = by_level[usize::from(best)];
+                step_costs[at] = by_level[usize::from(best)];
             }
         }
     }
@@ -146,7 +148,10 @@ impl Terrain {
     }
 }
 
-/// The cost from each node to the nearest of some places. It spreads only as far as it is asked.
+/// The cost from each node to the nearest of some places.
+///
+/// It is Dijkstra's search outwards from those places, run only as far as the questions so far
+/// need.
 #[derive(Debug, Default)]
 pub(super) struct Field {
     /// In units, beyond `base` metres.
@@ -158,16 +163,16 @@ pub(super) struct Field {
     /// The nodes at which it starts, the dearest first.
     seeds: Vec<(u32, u32)>,
     waiting: usize,
-    /// Every cost under so many units is final.
+    /// Every cost under this many units is final.
     settled: u32,
-    /// How many nodes it has taken up.
+    /// How many nodes it has visited.
     pub(super) effort: usize,
 }
 
 impl Field {
     pub(super) fn start(&mut self, terrain: &Terrain, places: &[Point]) {
         self.costs.clear();
-        self.costs.resize(terrain.tolls.len(), u32::MAX);
+        self.costs.resize(terrain.step_costs.len(), u32::MAX);
         self.buckets.resize(RING, Vec::new());
         self.buckets.iter_mut().for_each(Vec::clear);
         (self.waiting, self.settled, self.effort) = (0, 0, 0);
@@ -178,7 +183,7 @@ impl Field {
             places.iter().flat_map(|&at| terrain.nodes_round(at).map(|node| seed(node, at)));
         let facing = terrain.nodes_facing(self.target).map(|node| seed(node, self.target));
         let seeds = round.chain(facing.filter(|_| !places.is_empty()));
-        let seeds: Vec<_> = seeds.filter(|&(_, node)| terrain.tolls[node] != 0).collect();
+        let seeds: Vec<_> = seeds.filter(|&(_, node)| terrain.step_costs[node] != 0).collect();
         self.base = seeds.iter().map(|seed| seed.0).fold(f64::INFINITY, f64::min);
         let in_units = |(cost, node)| {
             (((cost - self.base) / terrain.pitch() * f64::from(UNIT)) as u32, node as u32)
@@ -199,7 +204,7 @@ impl Field {
         let cheapest = |costs: &[u32]| {
             nodes.into_iter().fold((u32::MAX, 0), |best, at| best.min((costs[at], at)))
         };
-        let is_open = nodes.iter().any(|&node| terrain.tolls[node] != 0);
+        let is_open = nodes.iter().any(|&node| terrain.step_costs[node] != 0);
         while is_open
             && cheapest(&self.costs).0 / UNIT >= self.settled
             && self.waiting + self.seeds.len() > 0
@@ -247,17 +252,18 @@ impl Field {
             let mut lowered = 0_u32;
             for (at, &(step, stride, _)) in neighbours.iter().enumerate() {
                 let next = node.wrapping_add_signed(step);
-                let toll = u32::from(terrain.tolls[next]);
-                lowered |=
-                    u32::from((toll != 0) & (cost + stride * toll / UNIT < self.costs[next])) << at;
+                let step_cost = u32::from(terrain.step_costs[next]);
+                lowered |= u32::from(
+                    (step_cost != 0) & (cost + stride * step_cost / UNIT < self.costs[next]),
+                ) << at;
             }
             while lowered != 0 {
                 let (step, stride, towards) = neighbours[lowered.trailing_zeros() as usize];
                 let next = node.wrapping_add_signed(step);
-                let toll =
-                    (u32::from(terrain.tolls[next]) * surcharge(next, towards)).min(DEAREST * UNIT);
-                if toll != 0 {
-                    self.lower(next, cost + stride * toll / UNIT);
+                let step_cost = (u32::from(terrain.step_costs[next]) * surcharge(next, towards))
+                    .min(DEAREST * UNIT);
+                if step_cost != 0 {
+                    self.lower(next, cost + stride * step_cost / UNIT);
                 }
                 lowered &= lowered - 1;
             }

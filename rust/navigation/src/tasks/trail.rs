@@ -15,7 +15,7 @@ const CAPACITY: usize = 50_000;
 #[derive(Debug)]
 pub(super) struct Trail {
     cell: f64,
-    /// Each cell, and how many places had been marked when it last was.
+    /// Each cell of the trail, with the value of `marked` when the robot last passed it.
     cells: FxHashMap<[i32; 2], u64>,
     marked: u64,
     /// Places are marked only once they are behind, or no straight would stay fresh to its end.

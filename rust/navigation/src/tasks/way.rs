@@ -5,13 +5,15 @@ use std::f64::consts::TAU;
 use sidestep_geometry::{Point, Pose, dot, length, minus, wrap_angle};
 use sidestep_logic::Stages;
 
-use super::keeping::History;
 use super::moves::{Leg, Scene, Step, Straight, TRIM};
+use super::rules::History;
 use super::zones::Stretch;
 
-/// What has balked the robot is not tried again for so many seconds, or until it has moved so far.
-const BALKED: [f64; 2] = [6.0, 0.12];
-/// That goes for straights within so many radians of the one that was tried.
+/// A rejected first task is not tried again for this many seconds,
+const REJECTED_SECONDS: f64 = 6.0;
+/// or until the robot has moved this many metres.
+const REJECTED_METRES: f64 = 0.12;
+/// Nor is a straight that is within this many radians of a rejected one.
 const ALIKE: f64 = 0.3;
 
 /// A turn, and then a straight to a place.
@@ -49,14 +51,14 @@ impl Way {
         })
     }
 
-    /// Labels the way from where the robot is, by a `lead` if there is one and without so many stops.
-    /// Gives its cost, if it satisfies the property.
+    /// Labels the way from where the robot is, after any `forced` leg and without its first
+    /// `skipped` stops. Gives its cost, if it satisfies the property.
     pub(super) fn check(
         &mut self,
         scene: &Scene,
         stages: &mut Stages,
         past: &History,
-        lead: Option<Leg>,
+        forced: Option<Leg>,
         skipped: usize,
     ) -> Option<f64> {
         let Self { stops, steps, ends, turn, stretches, histories: [history, trial] } = self;
@@ -64,13 +66,12 @@ impl Way {
         stretches.clear();
         history.copy(past);
         *ends = None;
-        let (mut place, mut heading, mut cost) =
-            (scene.outlook.place(), scene.outlook.pose.heading, 0.0);
+        let (mut place, mut heading, mut cost) = (scene.view.place(), scene.view.pose.heading, 0.0);
         let stops = stops.iter_mut().skip(skipped).map(Some);
-        for stop in lead.map(|_| None).into_iter().chain(stops) {
+        for stop in forced.map(|_| None).into_iter().chain(stops) {
             let leg = stop
                 .as_ref()
-                .map_or(lead, |stop| Some(Leg::new(place, stop.place, stop.is_backwards)))?;
+                .map_or(forced, |stop| Some(Leg::new(place, stop.place, stop.is_backwards)))?;
             if leg.length < 1e-3 && stop.is_some() {
                 continue;
             }
@@ -78,7 +79,7 @@ impl Way {
             let is_long = stop.as_ref().is_some_and(|stop| (stop.angle - short).abs() > 0.75 * TAU);
             let angle =
                 if is_long && short.abs() > TRIM { short - TAU.copysign(short) } else { short };
-            if is_first && angle.abs() > TRIM && !scene.outlook.swing.allows(heading, angle) {
+            if is_first && angle.abs() > TRIM && !scene.view.headings.allows(heading, angle) {
                 return None;
             }
             let straight = scene.straight(leg, scene.known, is_first, stretches)?;
@@ -95,32 +96,32 @@ impl Way {
 
 /// First tasks that the robot has tried in vain, for a cause that the model does not know.
 #[derive(Debug, Default)]
-pub(super) struct Balks(Vec<Balk>);
+pub(super) struct Rejections(Vec<Rejection>);
 
 #[derive(Clone, Copy, Debug)]
-struct Balk {
+struct Rejection {
     leg: Leg,
     angle: f64,
     stamp: f64,
 }
 
-impl Balks {
+impl Rejections {
     pub(super) fn add(&mut self, leg: Leg, angle: f64, stamp: f64) {
-        self.0.push(Balk { leg, angle, stamp });
+        self.0.push(Rejection { leg, angle, stamp });
     }
 
-    pub(super) fn review(&mut self, place: Point, stamp: f64) {
-        self.0.retain(|balk| {
-            (0.0..BALKED[0]).contains(&(stamp - balk.stamp))
-                && length(minus(balk.leg.line.0, place)) < BALKED[1]
+    pub(super) fn expire(&mut self, place: Point, stamp: f64) {
+        self.0.retain(|rejection| {
+            (0.0..REJECTED_SECONDS).contains(&(stamp - rejection.stamp))
+                && length(minus(rejection.leg.line.0, place)) < REJECTED_METRES
         });
     }
 
     /// Whether a first leg, after a turn by `angle`, is like one that came to nothing.
     pub(super) fn rule_out(&self, leg: &Leg, angle: f64) -> bool {
-        self.0.iter().any(|balk| match balk.angle.abs() > TRIM {
-            true => angle * balk.angle.signum() > TRIM,
-            false => dot(leg.direction(), balk.leg.direction()) > ALIKE.cos(),
+        self.0.iter().any(|rejection| match rejection.angle.abs() > TRIM {
+            true => angle * rejection.angle.signum() > TRIM,
+            false => dot(leg.direction(), rejection.leg.direction()) > ALIKE.cos(),
         })
     }
 }

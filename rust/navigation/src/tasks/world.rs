@@ -4,29 +4,34 @@ use sidestep_geometry::{Footprint, Point};
 use sidestep_logic::Letter;
 
 use super::estimate::Ground;
-use super::keeping::Reading;
 use super::knowledge::Knowledge;
-use super::moves::{Caution, Scene};
-use super::outlook::Outlook;
+use super::moves::{Margins, Scene};
 use super::property::Property;
+use super::rules::Signal;
 use super::settings::{SLACK, Settings};
 use super::suggestions::{along, direction};
 use super::terrain::Terrain;
 use super::trail::Trail;
+use super::view::View;
 use super::zones::Zones;
 use crate::Region;
 use crate::memory::Belief;
 
-/// The trail is such a share of a roaming robot's hull to each side.
+/// The trail's half-width, as a share of a roaming robot's.
 const SWATH: f64 = 0.875;
-/// A first straight that starts too near something keeps so many metres less, and at least so many.
-const TOO_NEAR: [f64; 2] = [0.002, 0.003];
-/// The terrain covers the regions up to so many metres away. A vast one would make its cells coarse.
+/// A robot that is already too near something may drive on with this many metres less than the room
+/// that it has,
+const TOO_NEAR_SLACK: f64 = 0.002;
+/// but never with under this many.
+const LEAST_MARGIN: f64 = 0.003;
+/// The terrain covers regions up to this many metres away. A vast region would make its cells
+/// coarse.
 const FAR: f64 = 30.0;
-/// A polygon with under so many metres to spare rounds no corner, since its tail swings out.
+/// A robot that is not round needs this many metres to spare to round a corner, as its tail swings
+/// out.
 const TAIL: f64 = 0.02;
 
-/// Whether a way is being searched for, or has been found before.
+/// Whether a way is being searched for (`New`), or is being checked again (`Old`).
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Age {
     New,
@@ -35,7 +40,7 @@ pub(super) enum Age {
 
 /// Why there is no witness.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Shortfall {
+pub struct Failure {
     /// The regions that cannot be reached, as labels. There are none if the search itself gave up.
     pub cut_off: Letter,
     /// Whether they could be, but for those that the property bars.
@@ -47,11 +52,11 @@ pub struct Shortfall {
 #[derive(Debug)]
 pub(super) struct World {
     pub(super) settings: Settings,
-    pub(super) outlook: Outlook,
+    pub(super) view: View,
     pub(super) knowledge: Knowledge,
     pub(super) terrain: Terrain,
     pub(super) trail: Trail,
-    pub(super) readings: Vec<Vec<Reading>>,
+    pub(super) signals: Vec<Vec<Signal>>,
     /// The regions whose direction a rule minds, each with that direction.
     lanes: Vec<(Region, Point)>,
     /// The direction of a bare wall, if progress along it is being guessed.
@@ -59,18 +64,18 @@ pub(super) struct World {
 }
 
 impl World {
-    pub(super) fn new(settings: Settings, readings: Vec<Vec<Reading>>) -> Self {
-        let lane = |reading: &Reading| match *reading {
-            Reading::Going(lane) => Some((lane, direction(lane.heading))),
+    pub(super) fn new(settings: Settings, signals: Vec<Vec<Signal>>) -> Self {
+        let lane = |signal: &Signal| match *signal {
+            Signal::Going(lane) => Some((lane, direction(lane.heading))),
             _ => None,
         };
         Self {
-            outlook: Outlook::new(),
+            view: View::new(),
             knowledge: Knowledge::new(&settings),
             terrain: Terrain::new(settings.room),
             trail: Trail::new(SWATH * settings.roaming_hull.half_width),
-            lanes: readings.iter().flatten().filter_map(lane).collect(),
-            readings,
+            lanes: signals.iter().flatten().filter_map(lane).collect(),
+            signals,
             wall: None,
             settings,
         }
@@ -88,69 +93,69 @@ impl World {
         band: f64,
         age: Age,
     ) -> Scene<'a> {
-        let Self { settings, outlook, knowledge, .. } = self;
+        let Self { settings, view, knowledge, .. } = self;
         let hull = settings.hull_for(roams);
         let margin = hull.half_width - settings.inner_radius();
         // A robot that is too near something already may drive on, if it gets no nearer.
-        let nearest = knowledge.obstacles.clearance(outlook.place()).min(outlook.nearest);
+        let nearest = knowledge.obstacles.clearance(view.place()).min(view.nearest);
         let beside = nearest - settings.inner_radius();
-        let spare =
-            if outlook.spare < settings.margin() { outlook.spare.min(beside) } else { beside };
-        let excess = (margin - spare + TOO_NEAR[0]).clamp(0.0, margin - TOO_NEAR[1]);
-        let caution = match age {
-            Age::New => Caution { hulls: [hull.less(excess), hull], band, spread: 0.7, dark: 0.06 },
+        let spare = if view.spare < settings.margin() { view.spare.min(beside) } else { beside };
+        let excess = (margin - spare + TOO_NEAR_SLACK).clamp(0.0, margin - LEAST_MARGIN);
+        let margins = match age {
+            Age::New => Margins { hulls: [hull.less(excess), hull], band, spread: 0.7, dark: 0.06 },
             Age::Old => {
                 let hulls =
                     [(excess + SLACK / 3.0).max(SLACK).min(margin), SLACK].map(|by| hull.less(by));
-                Caution { hulls, band: 0.6 * band, spread: 0.9, dark: 0.005 }
+                Margins { hulls, band: 0.6 * band, spread: 0.9, dark: 0.005 }
             }
         };
         Scene {
             settings,
-            outlook,
+            view,
             known: &knowledge.obstacles,
             zones,
-            readings: &self.readings,
+            signals: &self.signals,
             terrain: (!roams).then_some(&self.terrain),
             trail: roams.then_some(&self.trail),
             wall: self.wall,
             minds_view: true,
-            caution,
+            margins,
         }
     }
 
     /// How far the robot may stray from where it is, within the clearance that is checked.
     pub(super) fn room(&self, property: &Property, band: f64) -> f64 {
-        let Self { settings, outlook, .. } = self;
+        let Self { settings, view, .. } = self;
         let margin = settings.hull_for(property.roams()).half_width - settings.inner_radius();
-        let clear = outlook.spare - (margin - SLACK);
+        let clear = view.spare - (margin - SLACK);
         let may_swing = matches!(settings.footprint, Footprint::Disc(_)) || clear > TAIL;
         // Lanes and the dark both mind which way the robot faces as it drives.
-        if !(may_swing && self.lanes.is_empty() && outlook.black().is_none()) {
+        if !(may_swing && self.lanes.is_empty() && view.black().is_none()) {
             return 0.0;
         }
         let borders = property
             .zones
             .banded()
-            .map(|area| area.region.depth(outlook.place()).abs() - band * area.band / 2.0);
+            .map(|area| area.region.depth(view.place()).abs() - band * area.band / 2.0);
         borders.fold(clear, f64::min).max(0.0)
     }
 
     /// Brings the obstacles, the terrain and the property's estimate up to date.
-    pub(super) fn take_stock(&mut self, property: &mut Property, belief: Belief) {
-        self.knowledge.recall(belief, &self.settings, &self.outlook);
+    pub(super) fn refresh(&mut self, property: &mut Property, belief: Belief) {
+        self.knowledge.recall(belief, &self.settings, &self.view);
         if property.roams() {
             return;
         }
-        let (Property { zones, estimate, .. }, Knowledge { obstacles, plugs, .. }) =
+        let (Property { zones, estimate, .. }, Knowledge { obstacles, shut_gaps, .. }) =
             (property, &self.knowledge);
         let regions = zones.banded().map(|area| area.region);
         let corners = regions
             .flat_map(|each| [-1.0, 1.0].map(|side| along(each.centre, each.extent(), side)));
-        let here = self.outlook.place();
+        let here = self.view.place();
         let corners =
             corners.map(|at| [0, 1].map(|axis| at[axis].clamp(here[axis] - FAR, here[axis] + FAR)));
-        self.terrain.lay(obstacles.points().chain(plugs.iter().copied()), corners.chain([here]));
+        self.terrain
+            .lay(obstacles.points().chain(shut_gaps.iter().copied()), corners.chain([here]));
         let least = self.settings.hull.half_width;
         let is_free = |place| match self.terrain.clearance(place) {
             rough if (rough - least).abs() > self.terrain.pitch() => rough > least,
@@ -160,30 +165,32 @@ impl World {
     }
 
     /// Why a search failed that got no further than `place`.
-    pub(super) fn shortfall(&self, property: &mut Property, place: Point) -> Shortfall {
+    pub(super) fn failure(&self, property: &mut Property, place: Point) -> Failure {
         let (roams, Property { zones, estimate, .. }) = (property.roams(), property);
         let cut_off = (!roams).then(|| estimate.cut_off(self.ground(zones), place)).flatten();
-        cut_off.map_or(Shortfall { place, ..Shortfall::default() }, |(zone, is_barred)| {
+        cut_off.map_or(Failure { place, ..Failure::default() }, |(zone, is_barred)| {
             let zone = &zones.list[zone];
-            Shortfall { cut_off: zone.letter, is_barred, place: zone.places[0].0 }
+            Failure { cut_off: zone.letter, is_barred, place: zone.places[0].0 }
         })
     }
 
     /// Shuts the gap to which the estimate leads from `place`, if it is narrower than it seemed.
-    pub(super) fn plug(&mut self, property: &mut Property, place: Point) {
+    pub(super) fn shut_gap(&mut self, property: &mut Property, place: Point) {
         let room = self.settings.room;
         let count = (2.0 * room.ample / self.terrain.pitch()) as usize + 4;
         let way = property.estimate.way(self.ground(&property.zones), place, count);
-        let Knowledge { obstacles, plugs, .. } = &mut self.knowledge;
+        let Knowledge { obstacles, shut_gaps, .. } = &mut self.knowledge;
         let narrowest = way.into_iter().min_by_key(|&at| obstacles.clearance(at).to_bits());
-        plugs.extend(narrowest.filter(|&at| obstacles.clearance(at) < room.easy));
+        shut_gaps.extend(narrowest.filter(|&at| obstacles.clearance(at) < room.easy));
     }
 
-    /// Gives up the way towards something black, if there is one. There was no room to edge along it.
-    pub(super) fn shun_the_dark(&mut self) -> bool {
-        let Some(black) = self.outlook.black() else { return false };
-        let (here, distance) = (self.outlook.place(), 3.0 * self.settings.footprint.reach());
-        let ways = [-1.0, -0.5, 0.0, 0.5, 1.0].map(|share| direction(black.0 + share * black.1));
+    /// Bars the way towards something black, as there was no room to edge along it. Says whether
+    /// there is any such thing.
+    pub(super) fn avoid_black(&mut self) -> bool {
+        let Some(black) = self.view.black() else { return false };
+        let (here, distance) = (self.view.place(), 3.0 * self.settings.footprint.reach());
+        let ways = [-1.0, -0.5, 0.0, 0.5, 1.0]
+            .map(|share| direction(black.middle + share * black.half_width));
         self.knowledge.avoided.extend(ways.map(|way| along(here, way, distance)));
         true
     }

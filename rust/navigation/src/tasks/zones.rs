@@ -9,10 +9,11 @@ use sidestep_logic::{Label, Letter};
 use super::labels::region_bit;
 use crate::Region;
 
-/// Zones are looked for at this many places each way from the middle of each region and overlap.
+/// To find the zones, each region and each overlap of two is sampled on a grid with this many steps
+/// to each side of its middle.
 const SAMPLES: i32 = 12;
 
-/// A region with its band.
+/// A region, with the band along its border in which its label is in doubt.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Area {
     /// The region itself.
@@ -87,7 +88,7 @@ impl Zones {
         }
     }
 
-    /// All but a point goal, whose arrival is judged elsewhere.
+    /// The areas that have a band. A point goal has none, as its arrival is judged elsewhere.
     pub(super) fn banded(&self) -> impl Iterator<Item = &Area> {
         self.areas.iter().filter(|area| area.band > 0.0)
     }
@@ -97,7 +98,8 @@ impl Zones {
         self.areas.iter().map(|area| area.region.depth(place).abs()).fold(f64::INFINITY, f64::min)
     }
 
-    /// What holds at a place, with bands of such a share of their width.
+    /// The labels at a place, and those that are in doubt, with each band cut to `share` of its
+    /// width.
     #[inline]
     pub(super) fn label(&self, place: Point, share: f64) -> Label {
         let mut label = Label::default();

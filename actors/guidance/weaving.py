@@ -1,4 +1,8 @@
-"""Bends the path between bare walls, where a robot sees its progress only at a slant."""
+"""Makes the robot weave between bare walls.
+
+Scans of a bare wall look the same all along it, so they show no progress along it. They do show the
+distance to it. Driving at a slant to the wall turns that into a measure of progress.
+"""
 
 import cmath
 import math
@@ -7,28 +11,33 @@ from sidestep.actors.guidance.path import PlannedPath, beyond
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
 
-# It drives so many radians off its way, and changes sides once it is so many metres off it.
-SLANT, SWING = 0.3, 0.06
-# The bend is so many metres ahead. With under so many left, it makes straight for the end.
-LOOK, LAST_STRETCH = 0.8, 0.12
-# It goes on for so many metres after the last guess.
+# The robot drives at this many radians to the wall.
+SLANT = 0.3
+# It changes sides once it is this many metres off its path.
+SWING = 0.06
+# It aims this many metres ahead.
+LOOK = 0.8
+# With under this many metres left, it makes straight for the end.
+LAST_STRETCH = 0.12
+# It goes on weaving for this many metres after the odometry last had to guess.
 LINGER = 0.35
+# A doubt of under this many metres may only be left over from a measurement.
 LEFT_OVER = 0.05
 # With fewer points than this, there is no wall to go by.
 FEWEST_POINTS = 30
 
 
 class BareWall:
-    """Notices that the robot is guessing its progress along a wall."""
+    """Notices that the odometry is guessing the robot's progress along a wall."""
 
     def __init__(self) -> None:
         self._doubt, self._guessed, self._wall = 0.0, complex(math.inf), 0.0
 
     def direction(self, cloud: Cloud, pose: Pose) -> float | None:
-        """That of the wall, in the frame of `pose`."""
+        """The wall's direction in the frame of `pose`, or `None` if there is no such wall."""
         (doubt, _, direction), here = cloud.doubt, complex(pose[0], pose[1])
         if doubt > self._doubt and len(cloud.x) > 4 * FEWEST_POINTS:
-            # The doubt is greatest along the wall, unless it is only what a measurement left over.
+            # The doubt is greatest along the wall, but a tiny doubt may point any way.
             if doubt > LEFT_OVER or abs(here - self._guessed) > LINGER:
                 self._wall = direction + pose[2] - cloud.pose[2]
             self._guessed = here
@@ -36,7 +45,7 @@ class BareWall:
         return self._wall if abs(here - self._guessed) <= LINGER else None
 
 
-class Tacking:
+class Weaving:
     def __init__(self, least_room: float) -> None:
         self._room, self._wall = least_room + 2 * SWING, BareWall()
         self._side, self._off, self._place = 1.0, 0.0, 0j
@@ -60,4 +69,4 @@ class Tacking:
             bend = here + cmath.rect(LOOK, heading)
             rest = beyond(path, 2 * LOOK) if abs(way) > LOOK else []
             path.corners = [path.pose[:2], (bend.real, bend.imag), *rest]
-            path._is_tacking = True
+            path._is_weaving = True

@@ -1,4 +1,4 @@
-"""What the guide asks of a goal, a mission or a roam."""
+"""An objective is what the robot is trying to do. At each scan it gives a target or an ending."""
 
 import math
 from abc import ABC, abstractmethod
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud, Outcome
 
-# The seconds for which a state of affairs must last before it is believed.
+# A condition must last this many seconds before it is believed.
 SETTLING = 1.0
 
 
@@ -17,7 +17,7 @@ class Demand(NamedTuple):
     parts: tuple[str, ...]
     """Formulas over the model's labels, all of which the way from here must satisfy."""
     regions: tuple[str, ...] = ()
-    """Those that they may name."""
+    """The regions that those formulas may name."""
     has_point: bool = False
     """Whether the label `goal` stands for the target's point."""
     words: str = ""
@@ -29,44 +29,52 @@ TO_FRESH_GROUND = Demand(("F fresh",))
 
 
 class Target(NamedTuple):
+    """The next place to head for: anywhere within `radius` metres of `point`."""
+
     point: tuple[float, float]
     radius: float
     reason: str
     leg: object
-    """Patience is renewed only when this changes, or a robot could try two shut doors for ever."""
+    """Names this part of the journey. The robot's patience is renewed only when it changes.
+
+    It is not simply the point, or a robot could go between two shut doors for ever.
+    """
     longest: float = math.inf
-    """A longer way than this would be another passage."""
+    """In metres. A longer path would go by another passage than the one that was chosen."""
     demand: Demand = TO_THE_POINT
     barred: tuple[str, ...] = ()
     """The regions to keep out of on the way."""
 
 
 class Ending(NamedTuple):
+    """Tells the robot to stand still: for good if there is an outcome, or else for this scan."""
+
     outcome: Outcome | None
     reason: str
     uncertainty: float | None = None
 
 
-class Errand(ABC):
+class Objective(ABC):
     """Poses are in the regions' frame."""
 
     _since: float | None = None
 
     @abstractmethod
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
-        """`overrun` is how far the robot may yet go if it is told to stop."""
+        """`overrun` is how many metres the robot may still travel if it is told to stop now."""
 
     def ending_place(self) -> Target | None:
         """Where the robot must come back to, if it has more to do once it has arrived."""
         return None
 
     def report_blocked(self, stamp: float) -> None:  # noqa: B027
-        """Hears that no way to the target has been open for a while."""
+        """Is called when no path to the target has been open for a few seconds."""
 
     def try_another_goal(self) -> bool:
         """Gives up on the target, and says whether there is another to try."""
         return False
 
     def _has_lasted(self, condition: bool, stamp: float) -> bool:
+        """Whether `condition` has been true at every call for `SETTLING` seconds."""
         self._since = (stamp if self._since is None else self._since) if condition else None
         return self._since is not None and stamp - self._since >= SETTLING

@@ -1,4 +1,7 @@
-//! Tries past-time rules on the model's steps, after what the robot has really done.
+//! Tries the user's `avoid` rules on the model's steps.
+//!
+//! The rules are about the past, so each is tried as if the step followed what the robot has really
+//! done.
 
 use sidestep_geometry::{Pose, wrap_angle};
 use sidestep_logic::{Label, Letter, Monitor};
@@ -9,14 +12,14 @@ use crate::Region;
 /// No step is followed for more scans than this.
 const MOST_SCANS: usize = 16 * Monitor::BLOCK;
 
-/// What a rule's signal stands for. Regions are named by their places among the property's.
+/// What a rule's signal stands for. A region is given by its index among the property's regions.
 #[derive(Clone, Copy, Debug)]
-pub enum Reading {
+pub enum Signal {
     /// The speed, as asked for or as measured.
     Speed,
-    /// The first coordinate.
+    /// The robot's x.
     X,
-    /// The second.
+    /// Its y.
     Y,
     /// The heading, between -π and π.
     Heading,
@@ -30,7 +33,7 @@ pub enum Reading {
 
 /// A stretch of steady motion in one zone.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Spell {
+pub(super) struct Motion {
     /// The poses at its ends. The heading goes evenly from one to the other, however far that is.
     pub(super) ends: [Pose; 2],
     pub(super) speed: f64,
@@ -43,7 +46,7 @@ pub(super) struct Spell {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct History {
     pub(super) monitors: Vec<Monitor>,
-    /// The zone at the last step.
+    /// The labels of the regions that the robot was in at the last step.
     pub(super) letter: Letter,
 }
 
@@ -54,11 +57,13 @@ impl History {
         self.letter = other.letter;
     }
 
-    /// The rules that a spell would break, however its doubts turn out. `after` is what would follow.
-    pub(super) fn foresee(
+    /// A bit for each rule that a motion would break, on whichever side of a doubtful border it is.
+    ///
+    /// `after` is set to the history that would follow.
+    pub(super) fn predict(
         &self,
-        readings: &[Vec<Reading>],
-        spell: Spell,
+        signals: &[Vec<Signal>],
+        motion: Motion,
         label: Label,
         after: &mut Self,
     ) -> u64 {
@@ -67,37 +72,43 @@ impl History {
             (label.doubt != 0).then_some(regions ^ label.doubt).into_iter().chain([regions]);
         letters.fold(0, |broken, letter| {
             after.copy(self);
-            broken | after.live(readings, spell, letter)
+            broken | after.advance(signals, motion, letter)
         })
     }
 
-    /// Lives through a spell, and gives a bit for each rule that it breaks. Such a rule starts afresh.
-    pub(super) fn live(&mut self, readings: &[Vec<Reading>], spell: Spell, letter: Letter) -> u64 {
+    /// Adds a motion to the history, and gives a bit for each rule that it breaks. A broken rule
+    /// starts afresh.
+    pub(super) fn advance(
+        &mut self,
+        signals: &[Vec<Signal>],
+        motion: Motion,
+        letter: Letter,
+    ) -> u64 {
         let before = std::mem::replace(&mut self.letter, letter);
-        let (scans, [from, to]) = (spell.scans.clamp(1, MOST_SCANS), spell.ends);
-        let value = |reading, scan: usize| {
+        let (scans, [from, to]) = (motion.scans.clamp(1, MOST_SCANS), motion.ends);
+        let value = |signal, scan: usize| {
             let between = |a: f64, b: f64| a + (b - a) * (scan + 1) as f64 / scans as f64;
             let flag = |letter: Letter, region| f64::from(letter & region_bit(region) != 0);
-            match reading {
-                Reading::Speed => spell.speed,
-                Reading::X => between(from.x, to.x),
-                Reading::Y => between(from.y, to.y),
-                Reading::Heading => wrap_angle(between(from.heading, to.heading)),
-                Reading::Inside(region) => flag(letter, region),
-                Reading::Entered(region) => {
+            match signal {
+                Signal::Speed => motion.speed,
+                Signal::X => between(from.x, to.x),
+                Signal::Y => between(from.y, to.y),
+                Signal::Heading => wrap_angle(between(from.heading, to.heading)),
+                Signal::Inside(region) => flag(letter, region),
+                Signal::Entered(region) => {
                     flag(if scan == 0 { letter & !before } else { 0 }, region)
                 }
-                Reading::Going(lane) => {
-                    let lane = Region { spread: spell.spread * lane.spread, ..lane };
+                Signal::Going(lane) => {
+                    let lane = Region { spread: motion.spread * lane.spread, ..lane };
                     lane.is_along(between(from.heading, to.heading)).into()
                 }
             }
         };
         let mut broken = 0;
-        for (rule, (monitor, readings)) in self.monitors.iter_mut().zip(readings).enumerate() {
+        for (rule, (monitor, signals)) in self.monitors.iter_mut().zip(signals).enumerate() {
             let holds = (0..scans).step_by(Monitor::BLOCK).all(|first| {
                 let count = (scans - first).min(Monitor::BLOCK);
-                let read = |signal: usize, scan| value(readings[signal], first + scan);
+                let read = |number: usize, scan| value(signals[number], first + scan);
                 monitor.advance(count, |atom| atom.word(count, read)).count_ones() == count as u32
             });
             if !holds {

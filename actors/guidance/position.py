@@ -1,4 +1,8 @@
-"""Where the robot is in the frame of its goals, and how far off that may be."""
+"""Judges how well the robot knows where it is, and so whether it may say it has arrived.
+
+A "fix" is the mapper's word on where the robot is in the map. "Guessed" progress is motion that the
+odometry took from the wheels or the commands, because the scans did not show it.
+"""
 
 import math
 import statistics
@@ -9,18 +13,27 @@ from sidestep.common.poses import Pose, between, then
 from sidestep.protocol.messages import LOST, Cloud, Fix
 from sidestep.settings.sections import Config
 
-# A guess may put it so many metres outside the tolerance of its goal, or one tolerance if more.
+# To say "arrived", its guesses must not be able to put the robot further outside the goal's
+# tolerance than this many metres, or than one more tolerance if that is larger.
 SURE = 0.2
-# Scan matching drifts like a random walk: after one metre, by at most so many metres and radians.
-SLIP, VEER = 0.015, 0.004
-# That is with half of the view beyond so many metres. Nearer things fix the heading less well.
-OPEN, CRAMPED = 2.8, 0.8
-# The way is summed up in strides of so many metres.
+# Scan matching drifts like a random walk. After one metre, it is off by up to this many metres,
+SLIP = 0.015
+# and by up to this many radians.
+VEER = 0.004
+# Those figures hold when half of the readings are beyond this many metres. Nearer things fix the
+# heading less well, so the drift is scaled up,
+OPEN = 2.8
+# but no further than for this many metres.
+CRAMPED = 0.8
+# The drift is added up in strides of this many metres.
 STRIDE = 0.25
-# No arrival rests on a fix that is older than so many seconds. One of so many is no use at all.
-FRESH, STALE = 1.5, 5.0
-# When a fix moves the robot by over so many metres or radians, what it remembers is out of place.
-SHIFT = 0.15, 0.05
+# An arrival needs a fix that is no older than this many seconds.
+FRESH = 1.5
+# A fix that is this many seconds old is ignored.
+STALE = 5.0
+# When a fix moves the robot by more than this, the obstacles that it remembers are out of place.
+SHIFT_METRES = 0.15
+SHIFT_RADIANS = 0.05
 
 MOVED = "it has been moved, or has lost track; put it back where it began, and start again"
 REASONS = {
@@ -30,11 +43,11 @@ REASONS = {
 }
 
 
-class Whereabouts:
+class PositionCheck:
     def __init__(self, config: Config) -> None:
         self._config, self._needs_map = config, bool(config.map.file or config.map.explore)
         self.travels = 0.0, 0.0, 0.0, 0.0
-        """The weighted sums of 1, x, y and the square of the distance, along its way."""
+        """The sums of 1, x, y and x² + y² over the strides so far, each weighted by its drift."""
         self._stride_from: tuple[float, float] | None = None
         self._origin: Pose | None = None
 
@@ -56,7 +69,7 @@ class Whereabouts:
         if not (before and self._origin):
             return before != self._origin
         x, y, turn = between(then(before, cloud.pose), placed(self._config, cloud))
-        return math.hypot(x, y) > SHIFT[0] or abs(turn) > SHIFT[1]
+        return math.hypot(x, y) > SHIFT_METRES or abs(turn) > SHIFT_RADIANS
 
     def why_lost(self, cloud: Cloud) -> str | None:
         """Why it has no place on its map just now, if it should have one."""
@@ -64,18 +77,18 @@ class Whereabouts:
             return REASONS[None] if self._needs_map else None
         return REASONS["torn"] if self._guessed(cloud) >= LOST / 2 else REASONS.get(fix.standing)
 
-    def is_checked(self, cloud: Cloud) -> bool:
+    def is_confirmed(self, cloud: Cloud) -> bool:
         """Whether a recent scan fits the map, if there is one."""
         fix = self._current(cloud)
         return not fix or (fix.standing == "sure" and cloud.stamp - fix.stamp < FRESH)
 
-    def is_adrift(self, cloud: Cloud) -> bool:
+    def has_been_moved(self, cloud: Cloud) -> bool:
         """Whether it has been moved, and has no map to find itself in."""
         return self._guessed(cloud) >= LOST / 2 and not self._current(cloud)
 
-    def doubts(self, cloud: Cloud, miss: float) -> str | None:
+    def why_unsure(self, cloud: Cloud, miss: float) -> str | None:
         """Why a robot that believes itself `miss` from its goal cannot know that it is there."""
-        if self.is_adrift(cloud):
+        if self.has_been_moved(cloud):
             return MOVED
         tolerance, fix = self._config.goal.tolerance, self._current(cloud)
         doubt = self._guessed(cloud) + (fix.spread if fix else 0.0)

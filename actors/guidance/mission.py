@@ -2,9 +2,10 @@
 
 import contextlib
 import math
+import re
 
 from sidestep import _core
-from sidestep.actors.guidance.errand import Demand, Ending, Errand, Target
+from sidestep.actors.guidance.objective import Demand, Ending, Objective, Target
 from sidestep.actors.guidance.places import Places
 from sidestep.actors.regions import inside, region
 from sidestep.common.errors import InputError
@@ -12,44 +13,53 @@ from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud, Journey
 from sidestep.settings.sections import Config
 
-# A passage that has proved blocked is tried again after this long.
+# A passage that has proved blocked is tried again after this many seconds.
 REOPENS = 30.0
-# A way between two places may be this many times as long as the passage, plus so many metres.
-DETOUR = 1.1, 1.5
-# A leg that names more regions than this is left to the nearest goal.
+# A path between two places may be this many times as long as the straight line between them,
+DETOUR_FACTOR = 1.1
+# plus this many metres.
+DETOUR_METRES = 1.5
+# If the next step of a mission names more regions than this, the nearest goal is taken.
 MOST_CHOICES = 8
+# A goal that is a named place is run as a mission of this form.
+_ONE_PLACE = re.compile(r'reach\("([^"]*)"\)')
 
 
-class Itinerary(Errand):
+class Mission(Objective):
     def __init__(self, config: Config, mission: str, places: Places) -> None:
         self._config, self._text, self._places = config, mission, places
         try:
-            self._mission = _core.Mission(mission)
+            self._progress = _core.Mission(mission)
         except InputError as error:
             raise InputError(f"mission: {error}") from None
-        names = [*self._mission.regions, *places.names]
+        place = _ONE_PLACE.fullmatch(mission)
+        self._success = f"arrived at {place[1]}" if place else "completed the mission"
+        names = [*self._progress.regions, *places.names]
         self._regions = {name: region(config, name, "mission") for name in names}
-        self._propositions = [inside(name) for name in self._mission.regions]
+        self._propositions = [inside(name) for name in self._progress.regions]
         self._leg: tuple[bytes, Demand | None] = b"", None
+        """The last result of `_whole_leg`, and the stage of the mission that it is for."""
         self._route: list[str] = []
+        """The places still to pass through. The last is a goal."""
         self._goals: tuple[str, ...] = ()
         self._abandoned: set[str] = set()
         self._blocked: dict[tuple[str, str], float] = {}
+        """When each passage was found blocked."""
 
     def save(self) -> Journey:
         abandoned = tuple(sorted(self._abandoned))
-        return Journey(self._text, self._mission._save(), tuple(self._route), abandoned)
+        return Journey(self._text, self._progress._save(), tuple(self._route), abandoned)
 
     def restore(self, saved: Journey) -> None:
-        """A replay under other settings may hand it another mission's, which it ignores."""
+        """Ignores another mission's state, which a replay under other settings may hand it."""
         if saved.mission == self._text and set(saved.route) <= self._regions.keys():
             with contextlib.suppress(InputError):
-                self._mission._restore(saved.stage)
+                self._progress._restore(saved.stage)
                 self._route, self._abandoned = list(saved.route), set(saved.abandoned)
-                self._goals = self._mission.goals
+                self._goals = self._progress.goals
 
     def reroute(self) -> None:
-        """Hears that the robot has been somewhere else meanwhile."""
+        """Drops the route, because the robot has been sent somewhere else meanwhile."""
         self._route, self._abandoned = [], set()
 
     def report_blocked(self, stamp: float) -> None:
@@ -57,7 +67,7 @@ class Itinerary(Errand):
         last, route = self._places.last, self._route
         if last and route and route[0] in self._places.names and route[0] != last:
             passage = last, route[0]
-            blocked = {ends for ends, at in self._blocked.items() if stamp - at < REOPENS}
+            blocked = self._blocked_at(stamp)
             goals = [name for name in self._open_goals() if name in self._places.names]
             other = self._places.route(last, goals, blocked | {passage, passage[::-1]})
             if other and not self._places.is_one_way(*passage):
@@ -70,11 +80,11 @@ class Itinerary(Errand):
         return bool(self._open_goals())
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
-        mission, stamp = self._mission, cloud.stamp
+        mission, stamp = self._progress, cloud.stamp
         around = [name for name, area in self._regions.items() if area.contains(*pose[:2])]
         places, goals = self._places, mission.step(around)
         if mission.matched and set(goals) <= set(around):
-            return Ending("reached", "completed the mission")
+            return Ending("reached", self._success)
         if self._has_lasted(not goals, stamp):
             return Ending("failed", "the mission can no longer be met")
         if not goals:
@@ -96,6 +106,9 @@ class Itinerary(Errand):
                 )
         return self._target(self._route[0])
 
+    def _blocked_at(self, stamp: float) -> set[tuple[str, str]]:
+        return {ends for ends, at in self._blocked.items() if stamp - at < REOPENS}
+
     def _open_goals(self) -> list[str]:
         return [name for name in self._goals if name not in self._abandoned]
 
@@ -107,7 +120,7 @@ class Itinerary(Errand):
         on_graph = [name for name in goals if name in places.names]
         if on_graph:
             start = places.last if places.last in here else min(places.names, key=distance)
-            blocked = {ends for ends, at in self._blocked.items() if stamp - at < REOPENS}
+            blocked = self._blocked_at(stamp)
             assert start is not None
             if route := places.route(start, on_graph, blocked) or places.route(start, on_graph):
                 return route[start in here :] or route
@@ -119,16 +132,20 @@ class Itinerary(Errand):
         given = regions[name]
         radius = min(given.size) / 2 if given.size else given.radius or self._config.goal.tolerance
         reason = f"heading for {goal}" + f", by way of {name}" * (name != goal)
-        longest, barred = math.inf, tuple(each for each in self._mission._barred if each != name)
+        longest, barred = math.inf, tuple(each for each in self._progress._barred if each != name)
         if last and last != name and name in self._places.names:
-            longest = DETOUR[0] * math.dist(regions[last].centre, given.centre) + DETOUR[1]
+            longest = DETOUR_FACTOR * math.dist(regions[last].centre, given.centre) + DETOUR_METRES
         demand = self._demand(name, barred)
         return Target(given.centre, radius, reason, self._goals, longest, demand, barred)
 
     def _demand(self, name: str, barred: tuple[str, ...]) -> Demand:
-        """The mission's whole leg, with its choices, unless a route or a rule has made them."""
+        """The formula to check on the way to the region `name`.
+
+        If no route or rule has a say, it is the mission's own formula up to its next goal. That
+        leaves the planner free to choose among the goals.
+        """
         if not (self._places.names or self._places.monitors or self._abandoned):
-            if (stage := self._mission._save()) != self._leg[0]:
+            if (stage := self._progress._save()) != self._leg[0]:
                 self._leg = stage, self._whole_leg()
             if self._leg[1]:
                 return self._leg[1]
@@ -136,9 +153,9 @@ class Itinerary(Errand):
         return Demand((*bans, f"F {inside(name)}"), (*barred, name))
 
     def _whole_leg(self) -> Demand | None:
-        """There is none if it has too many choices to be checked at once."""
-        leg = self._mission._leg(self._propositions) or ""
-        named = zip(self._mission.regions, self._propositions, strict=True)
+        """The mission's formula up to its next goal, unless it has too many choices to check."""
+        leg = self._progress._leg(self._propositions) or ""
+        named = zip(self._progress.regions, self._propositions, strict=True)
         regions = tuple(region for region, text in named if text in leg)
         words = f"heading for {' or '.join(self._goals)}"
         return Demand((leg,), regions, words=words) if 0 < len(regions) <= MOST_CHOICES else None

@@ -1,4 +1,8 @@
-"""Edges towards something black, which the shield lets no robot face until it can be seen."""
+"""Gets the robot along a path that leads towards something black.
+
+A black surface gives no readings, and the shield lets no robot drive at a dark sector. So the robot
+drives at a slant, facing just clear of the sector, until it is near enough to see the surface.
+"""
 
 import cmath
 import math
@@ -10,22 +14,29 @@ from sidestep.common.poses import then
 from sidestep.protocol.messages import Cloud, Velocity
 from sidestep.settings.sections import Config
 
-# It faces so many radians further from the dark than it must, and at most so many off its way.
-SPARE, FURTHEST = 0.08, 1.5
-# It aims up to so many metres ahead, keeps so many from what it sees, and turns with so many left.
-LEG, MARGIN, SHORTEST = 0.4, 0.04, 0.04
-# The direction of the way is taken so many metres along.
+# The robot faces this many radians further from the dark than the shield demands.
+SPARE = 0.08
+# It faces at most this many radians off its path.
+FURTHEST = 1.5
+# It aims up to this many metres ahead.
+LEG = 0.4
+# It keeps this many metres from what it sees.
+MARGIN = 0.04
+# It changes sides when it has only this many metres of room left.
+SHORTEST = 0.04
+# The path's direction is taken to the point this many metres along it.
 LOOK = 0.4
-# It begins only once it faces the way within so many radians: the dark may be its own blind side.
+# Edging begins only when the robot faces its path to within this many radians. Until then, the dark
+# sector may be the robot's own blind side, which turns with it.
 FACING = 1.0
 
 
-class Sidling:
+class Edging:
     def __init__(self, config: Config) -> None:
         self._config, self._side = config, 0
 
     def bend(self, path: PlannedPath, cloud: Cloud, *, is_patient: bool) -> None:
-        """Unless it `is_patient`, it gives up a way along which there is no room to edge."""
+        """If there is no room to edge, it asks for another path, unless it `is_patient`."""
         bearings = self._bearings(path.bearing(LOOK), cloud) if path.corners else None
         for side, bearing in bearings or ():
             if (room := self._room(cloud, bearing)) > SHORTEST:
@@ -39,7 +50,7 @@ class Sidling:
             path.avoid(path.ahead(2 * self._config.robot.reach))
 
     def _bearings(self, way: float, cloud: Cloud) -> list[tuple[int, float]] | None:
-        """If the way is dark, each side on which the robot could gain on it, the better first."""
+        """The sides and bearings at which to edge, the better first. `None` if the way is lit."""
         if abs(way) > FACING and not self._side:
             return None
         # Once it has begun, it does not stop for a sector that is only just narrow enough.

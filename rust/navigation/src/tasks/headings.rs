@@ -1,4 +1,4 @@
-//! The headings at which a robot fits where it stands. A disc fits at all.
+//! The headings at which a robot fits where it stands. A round robot fits at every heading.
 
 use std::f64::consts::TAU;
 
@@ -11,9 +11,9 @@ const STEP: f64 = TAU / HEADINGS as f64;
 
 /// A bit for each heading on the floor.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Swing(u64);
+pub(super) struct Headings(u64);
 
-impl Swing {
+impl Headings {
     pub(super) const FREE: Self = Self(u64::MAX);
 
     pub(super) fn among(
@@ -22,19 +22,20 @@ impl Swing {
         footprint: &Footprint,
         margin: f64,
     ) -> Self {
-        let (mut swing, reach) = (Self::FREE, footprint.reach() + margin);
+        let (mut headings, reach) = (Self::FREE, footprint.reach() + margin);
         if matches!(footprint, Footprint::Disc(_)) || obstacles.clearance(place) >= reach {
-            return swing;
+            return headings;
         }
         let turns: [_; HEADINGS as usize] = std::array::from_fn(|at| turn(-(at as f64) * STEP));
         let offsets = obstacles.offsets(place).map(|offset| offset.map(f64::from));
         for offset in offsets.filter(|&offset| length(offset) < reach) {
-            swing = swing.only(|at| footprint.distance(turns[at as usize](offset)) >= margin);
+            headings = headings.only(|at| footprint.distance(turns[at as usize](offset)) >= margin);
         }
-        swing
+        headings
     }
 
-    /// Less the headings that would put a corner on unknown ground. `is_known` is in the frame of `heading`.
+    /// These headings, less those that would put a corner on unknown ground. `is_known` takes
+    /// points in the frame of a robot with that `heading`.
     pub(super) fn over(
         self,
         footprint: &Footprint,

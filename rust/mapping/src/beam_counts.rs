@@ -6,33 +6,34 @@ use crate::floor::{Cell, Floor};
 use crate::lattice::Lattice;
 use crate::view::{Spot, View};
 
-/// A cell is a wall unless beams have passed through it so many times as often as they ended there.
+/// A cell in which beams have ended is a wall, unless this many times as many have passed through
+/// it.
 const PASSES_A_HIT: u32 = 4;
-/// Two spots of one flat surface are joined up if they are within so many metres.
+/// Two spots of one flat surface are joined up if they are within this many metres.
 const JOINED: f64 = 0.4;
 
 #[derive(Debug)]
-pub(crate) struct Sketch {
+pub(crate) struct BeamCounts {
     lattice: Lattice,
     /// Hits, and passes.
     counts: Vec<[u16; 2]>,
 }
 
-impl Sketch {
+impl BeamCounts {
     pub(crate) fn of<'a>(
         views: impl Iterator<Item = (Pose, &'a View)> + Clone,
         cell: f64,
         border: f64,
     ) -> Self {
-        let points = views.clone().flat_map(|(pose, view)| outline(pose, view));
+        let points = views.clone().flat_map(|(pose, view)| view.extent(pose));
         let lattice = Lattice::over(points, border, cell);
-        let mut sketch = Self { lattice, counts: vec![[0; 2]; lattice.len()] };
-        views.for_each(|(pose, view)| sketch.draw(pose, view));
-        sketch
+        let mut drawn = Self { lattice, counts: vec![[0; 2]; lattice.len()] };
+        views.for_each(|(pose, view)| drawn.draw(pose, view));
+        drawn
     }
 
     pub(crate) fn has_room_for(&self, pose: Pose, view: &View) -> bool {
-        outline(pose, view).all(|point| self.lattice.index_of(point).is_some())
+        view.extent(pose).all(|point| self.lattice.index_of(point).is_some())
     }
 
     pub(crate) fn draw(&mut self, pose: Pose, view: &View) {
@@ -85,8 +86,4 @@ impl Sketch {
         });
         Floor { lattice: self.lattice, cells: cells.collect() }
     }
-}
-
-fn outline(pose: Pose, view: &View) -> impl Iterator<Item = Point> {
-    view.spots.iter().map(|spot| spot.point).chain([view.eye]).map(pose.transform())
 }

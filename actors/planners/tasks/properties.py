@@ -5,49 +5,53 @@ from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.actors.control.sequencer import allowed_turns
-from sidestep.actors.guidance.errand import Target
-from sidestep.actors.guidance.pursuit import BAND, LABELS
+from sidestep.actors.guidance.goal_property import BAND, LABELS
+from sidestep.actors.guidance.objective import Target
 from sidestep.actors.regions import inside, meaning, region, spelt
 from sidestep.actors.rules import KINDS, monitors
 from sidestep.common.errors import InputError
 from sidestep.settings.sections import Config
 
 SAFETY = "safe", "G (safe | hoped)"
-# The model does not foresee these well enough to keep a rule about them.
-UNFORESEEN = "omega", "turn_rate", "nearest"
+# The model does not predict these signals well enough to keep a rule about them.
+UNPREDICTED = "omega", "turn_rate", "nearest"
 MOST_LABELS = 64
 _LOOKS_BACK = re.compile(r"\b(once|since|previously)\b")
 
 
-class Claim(NamedTuple):
+class Property(NamedTuple):
     formula: str
     propositions: tuple[str, ...]
     areas: list[tuple[_core.Region, float]]
-    """The region of each label that has one, and the width of its band."""
+    """The region of each label that has one, and the width of the doubtful band on its border."""
 
 
-class Claims:
+class PropertyBuilder:
     """Raises `InputError` for an `avoid` rule that the model cannot keep."""
 
     def __init__(self, config: Config) -> None:
         self._config, self.monitors = config, monitors(config, ["avoid"])
-        # The regions that rules name come first in every claim, so that they keep their places.
+        # The regions that rules name come first in every property, so their numbers never change.
         self._ruled: list[str] = []
         self.rules = [
-            (monitor, [self._reading(name, signal) for signal in monitor.signals])
+            (monitor, [self._signal(name, signal) for signal in monitor.signals])
             for name, monitor in self.monitors.items()
         ]
         self.barred = {
             name: region(config, name, "rules")
             for name in self._ruled
-            if any(self._bars(rule, name) for rule in self.monitors)
+            if any(self._forbids(rule, name) for rule in self.monitors)
         }
         """The regions that the rules never let the robot into."""
         turns = allowed_turns(config)
         self._bans = ("G !left",) * (not turns.left) + ("G !right",) * (not turns.right)
 
     def limits(self, broken: int, trespassed: tuple[str, ...]) -> list[str]:
-        """The rules as formulas. One that is broken now need only be kept from some step on."""
+        """The rules as formulas.
+
+        `broken` has a bit for each rule that is broken now, and `trespassed` names the forbidden
+        regions that the robot is in. Those need only be kept from some later step on.
+        """
         keeps = (f"keeps({spelt(name)})" for name in self.monitors)
         return [
             *self._bans,
@@ -63,7 +67,7 @@ class Claims:
             ),
         ]
 
-    def claim(self, target: Target, limits: list[str]) -> Claim:
+    def build(self, target: Target, limits: list[str]) -> Property:
         config, (parts, regions, has_point, _) = self._config, target.demand
         names = list(dict.fromkeys((*self._ruled, *regions)))
         band = BAND * config.shield.position_error
@@ -78,14 +82,15 @@ class Claims:
             raise InputError(
                 f"the planner 'tasks' can mind at most {most} regions and rules at once"
             )
-        return Claim(" & ".join(dict.fromkeys((*SAFETY, *limits, *parts))), tuple(labels), areas)
+        return Property(" & ".join(dict.fromkeys((*SAFETY, *limits, *parts))), tuple(labels), areas)
 
-    def _reading(self, rule: str, signal: str) -> tuple[str, tuple[_core.Region, int] | None]:
+    def _signal(self, rule: str, signal: str) -> tuple[str, tuple[_core.Region, int] | None]:
+        """A signal's kind, and its region with that region's number if it has one."""
         kind, area = meaning(self._config, rule, signal, KINDS["avoid"])
-        if kind in UNFORESEEN or '"' in rule:
+        if kind in UNPREDICTED or '"' in rule:
             cause = (
                 f"a rule about {kind}"
-                if kind in UNFORESEEN
+                if kind in UNPREDICTED
                 else "a rule with a quotation mark in its name"
             )
             raise InputError(
@@ -97,13 +102,12 @@ class Claims:
             self._ruled.append(name)
         return kind, (area, self._ruled.index(name))
 
-    def _bars(self, rule: str, name: str) -> bool:
+    def _forbids(self, rule: str, name: str) -> bool:
         """Whether entering that region breaks the rule, whatever else is so."""
         monitor, own = self.monitors[rule], {f"inside({name})", f"entered({name})"}
-        is_of_places = all(signal.startswith(("inside(", "entered(")) for signal in monitor.signals)
-        if not (is_of_places and own & {*monitor.signals}) or _LOOKS_BACK.search(
-            self._config.rules[rule].formula
-        ):
+        only_places = all(signal.startswith(("inside(", "entered(")) for signal in monitor.signals)
+        looks_back = _LOOKS_BACK.search(self._config.rules[rule].formula)
+        if looks_back or not (only_places and own & {*monitor.signals}):
             return False
         cases = (
             {signal: other or signal in own for signal in monitor.signals}

@@ -1,11 +1,11 @@
-"""Follows `goal.property` along what the robot really does, and says what is left of it."""
+"""Follows `goal.property` along what the robot really does, and says what remains to do."""
 
 import contextlib
 import math
 import textwrap
 
 from sidestep import _core
-from sidestep.actors.guidance.errand import TO_FRESH_GROUND, Demand, Ending, Errand, Target
+from sidestep.actors.guidance.objective import TO_FRESH_GROUND, Demand, Ending, Objective, Target
 from sidestep.actors.regions import inside, region
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.poses import Pose
@@ -13,23 +13,25 @@ from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
 LABELS = _core.step_labels()
-# All that is really driven over is safe. A plan may only be able to hope so.
+# Ground that is really driven over is always safe, but a plan may cross ground that is not yet in
+# view. So the user's `safe` is handed to the planner as "safe or hoped".
 SPELLINGS = {"safe": "(safe | hoped)"}
 TASK_LABELS = {"L": "left", "R": "right", "B": "back"}
 KNOWN = ("safe", "hoped", *TASK_LABELS.values())
 MOST_REGIONS = 32
-# A region's border is in doubt for so many times `shield.position_error` each way.
+# The robot may be on either side of a region's border while it is within this many times
+# `shield.position_error` of it.
 BAND = 5
-# Once the property is satisfied, the robot has so many seconds to get clear of a border.
+# Once the property is satisfied, the robot has this many seconds to get clear of a border.
 CLEARING = 3.0
 
 
-class Pursuit(Errand):
+class GoalProperty(Objective):
     """Raises `InputError` for a property that nothing could satisfy."""
 
     def __init__(self, config: Config, formula: str) -> None:
         self._config, self._formula = config, formula
-        self.other: Errand | None = None
+        self.other: Objective | None = None
         """A goal or mission that must be met as well."""
         self.roams = False
         """Whether the robot roams once the property is satisfied."""
@@ -41,9 +43,9 @@ class Pursuit(Errand):
             self._spellings = [SPELLINGS.get(name, name) for name in LABELS]
             self._spellings += map(inside, self._names)
             self._progress = self._follow(formula)
-            self._owed = tuple(self._progress.owed(self._spellings))
+            self._remaining = tuple(self._progress.owed(self._spellings))
             if not self._progress.is_satisfiable:
-                raise InputError(f"nothing can satisfy {self._fault(list(self._owed))}")
+                raise InputError(f"nothing can satisfy {self._conflict(list(self._remaining))}")
         except InputError as error:
             raise InputError(f"goal.property: {str(error).removeprefix('it: ')}") from None
         self._stage: int | None = None
@@ -51,7 +53,7 @@ class Pursuit(Errand):
         self._satisfied_at: float | None = None
 
     def observe(self, pose: Pose, stamp: float) -> None:
-        """Takes the step of one scan."""
+        """Advances the formula by one step, with the labels that hold at this scan."""
         letter = 1 << LABELS.index("safe")
         if self.task in TASK_LABELS:
             letter |= 1 << LABELS.index(TASK_LABELS[self.task])
@@ -59,33 +61,33 @@ class Pursuit(Errand):
             letter |= each.contains(*pose[:2]) << number
         is_first, stage = self._stage is None, self._progress.step(letter)
         if stage is None:
-            parts = (part for part in self._owed if self._follow(part).step(letter) is None)
+            parts = (part for part in self._remaining if self._follow(part).step(letter) is None)
             part = textwrap.shorten(next(parts, self._formula), 400, placeholder=" ...")
             self._breach = self._breach or f"{part} was broken at ({pose[0]:.1f}, {pose[1]:.1f})"
         elif stage != self._stage:
-            self._stage, self._owed = stage, tuple(self._progress.owed(self._spellings))
+            self._stage, self._remaining = stage, tuple(self._progress.owed(self._spellings))
             self._satisfied_at = -math.inf if is_first else stamp
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
         if self._breach:
             return Ending("failed", f"goal.property cannot be kept: {self._breach}")
         is_satisfied = self._progress.is_satisfied
-        own = Target(pose[:2], 0.0, "pursuing the property", self._owed, demand=Demand(()))
+        own = Target(pose[:2], 0.0, "pursuing the property", self._remaining, demand=Demand(()))
         if self.other:
             target = self.other.next(pose, cloud, overrun)
             if isinstance(target, Target):
-                return self._beside(target)
+                return self._with_property(target)
             if is_satisfied or target.outcome == "failed":
                 return target
             place = self.other.ending_place()
             if target.outcome and not place:
                 self.other = None  # The mission is over, and the robot need not end where it did.
-            return self._beside(place or own)
+            return self._with_property(place or own)
         if is_satisfied and self.roams:
-            return self._beside(own._replace(reason="roaming", demand=TO_FRESH_GROUND))
+            return self._with_property(own._replace(reason="roaming", demand=TO_FRESH_GROUND))
         if is_satisfied and not self._is_on_a_border(pose, cloud.stamp):
             return Ending("reached", "satisfied the property")
-        return self._beside(own)
+        return self._with_property(own)
 
     def report_blocked(self, stamp: float) -> None:
         if self.other:
@@ -96,7 +98,7 @@ class Pursuit(Errand):
             return self.other.try_another_goal()
         return self.roams and self._progress.is_satisfied
 
-    def forgive(self) -> None:
+    def clear_breach(self) -> None:
         """After a breach, a new goal carries on from the stage before it."""
         self._breach = None
 
@@ -104,22 +106,22 @@ class Pursuit(Errand):
         return self._formula, tuple(self._progress.save())
 
     def restore(self, saved: tuple[str, tuple[int, ...]]) -> None:
-        """A replay under other settings may hand it another formula's, which it ignores."""
+        """Ignores another formula's state, which a replay under other settings may hand it."""
         if saved[0] == self._formula:
             with contextlib.suppress(InputError):
                 self._progress.restore(saved[1])
-                self._owed = tuple(self._progress.owed(self._spellings))
+                self._remaining = tuple(self._progress.owed(self._spellings))
 
-    def _beside(self, target: Target) -> Target:
+    def _with_property(self, target: Target) -> Target:
         """That target, with what is left of the property."""
         parts, regions, has_point, words = target.demand
         # The way must end at a point goal, and not just pass it.
         parts = ("F G goal",) if has_point else parts
-        demand = Demand((*self._owed, *parts), (*self._names, *regions), has_point, words)
-        return target._replace(leg=(self._owed, target.leg), demand=demand)
+        demand = Demand((*self._remaining, *parts), (*self._names, *regions), has_point, words)
+        return target._replace(leg=(self._remaining, target.leg), demand=demand)
 
     def _is_on_a_border(self, pose: Pose, stamp: float) -> bool:
-        """Until it is clear of one, it may truly be on the other side."""
+        """Whether the robot is so near a region's border that it may truly be on the other side."""
         band = BAND * self._config.shield.position_error
         assert self._satisfied_at is not None
         return stamp - self._satisfied_at < CLEARING and any(
@@ -132,8 +134,8 @@ class Pursuit(Errand):
         names = [*LABELS, *(f"inside({name})" for name in self._names)]
         return _core.Progress((formula, names, [(each, 0.0) for each in self._regions]))
 
-    def _fault(self, parts: list[str]) -> str:
-        """The fewest of these that cannot all hold."""
+    def _conflict(self, parts: list[str]) -> str:
+        """The fewest of these parts that cannot all hold, as one formula."""
         for part in parts.copy():
             rest = [other for other in parts if other != part]
             if rest and not self._follow(" & ".join(rest)).is_satisfiable:

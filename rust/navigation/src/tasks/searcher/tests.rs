@@ -8,15 +8,15 @@ use sidestep_geometry::{BEARINGS, Cloud, Footprint, Point, Pose, Twist};
 use sidestep_logic::{Formula, Label, Stage, Unfolding};
 
 use super::*;
-use crate::tasks::{Area, Hull, PROPOSITIONS, Prospect, Settings};
+use crate::tasks::{Area, Hull, PROPOSITIONS, Settings, ShieldView};
 use crate::{Region, Room, Shape, Sight};
 
 const FORMULAS: [&str; 5] = ["F a", "F a & F b", "G !b & F a", "F (b & F a)", "G !left & F a"];
 const HALF: Point = [0.9, 0.6];
-const WHOLE: Approach = Approach { lead: None, band: 1.0, is_sparse: false };
+const WHOLE: Options = Options { forced: None, band: 1.0, is_sparse: false };
 
 /// A robot in a closed box with some posts, all of which it remembers.
-fn prover(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -> Prover {
+fn searcher(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -> Searcher {
     let hull = Hull { half_width: 0.175, nose: 0.0 };
     let settings = Settings {
         footprint: Footprint::Disc(0.14),
@@ -36,7 +36,8 @@ fn prover(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -> 
     let region = |centre| Region { centre, shape: Shape::Disc(0.2), heading: 0.0, spread: 0.0 };
     let areas = regions.map(|centre| Area { region: region(centre), band: 0.04 });
     let property = Property::new(formula.unwrap(), areas.into()).unwrap();
-    let mut prover = Prover::new(World::new(settings, Vec::new()), property, History::default());
+    let mut searcher =
+        Searcher::new(World::new(settings, Vec::new()), property, History::default());
 
     let shares = (-40..=40).map(|at| f64::from(at) / 40.0);
     let walls = shares.flat_map(|at| [[at, 1.0], [at, -1.0], [1.0, at], [-1.0, at]]);
@@ -44,18 +45,19 @@ fn prover(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -> 
     let pose = Pose { x: -0.6, y: 0.0, heading };
     let cloud: Cloud =
         points.map(pose.inverse().transform()).map(|at| at.map(|x| x as f32)).collect();
-    let (points, view) = (cloud.points(), &[12.0; BEARINGS]);
-    let prospect = Prospect { points, doubted: points.first(0), view, is_known: &|_, _| true };
-    let World { settings, outlook, knowledge, .. } = &mut prover.world;
-    outlook.observe(settings, &prospect, pose, 0.0);
-    knowledge.observe(&Sight { points, view, scanner: [0.0; 2], pose, stamp: 0.0 });
-    prover.take_stock(Belief::All);
-    prover
+    let (points, free) = (cloud.points(), &[12.0; BEARINGS]);
+    let shield =
+        ShieldView { points, doubted: points.first(0), view: free, is_known: &|_, _| true };
+    let World { settings, view, knowledge, .. } = &mut searcher.world;
+    view.observe(settings, &shield, pose, 0.0);
+    knowledge.observe(&Sight { points, view: free, scanner: [0.0; 2], pose, stamp: 0.0 });
+    searcher.refresh(Belief::All);
+    searcher
 }
 
 /// Follows every transition, in no order of cost, until no state can be reached more cheaply.
-fn cheapest_of_all(prover: &mut Prover) -> Option<f64> {
-    let (mut model, start, stages, _) = prover.model(WHOLE);
+fn cheapest_of_all(searcher: &mut Searcher) -> Option<f64> {
+    let (mut model, start, stages, _) = searcher.model(WHOLE);
     let (mut costs, mut cheapest) = (HashMap::from([((start, Stages::START), 0.0)]), f64::INFINITY);
     let mut waiting = VecDeque::from([(start, Stages::START)]);
     while let Some(from) = waiting.pop_front() {
@@ -105,16 +107,16 @@ fn the_search_agrees_with_an_enumeration_of_every_path() {
     for _ in 0..cases {
         let world @ (posts, regions, formula, heading) =
             &worlds.new_tree(&mut runner).unwrap().current();
-        let mut prover = prover(posts, *regions, FORMULAS[*formula], *heading);
-        let cheapest = cheapest_of_all(&mut prover);
+        let mut searcher = searcher(posts, *regions, FORMULAS[*formula], *heading);
+        let cheapest = cheapest_of_all(&mut searcher);
 
-        let (model, start, stages, search) = prover.model(WHOLE);
+        let (model, start, stages, search) = searcher.model(WHOLE);
         let exact = search.search(&mut Unhurried(model), start, stages, usize::MAX).cost;
         assert_eq!(exact.is_some(), cheapest.is_some(), "{world:?}");
         assert!(exact.zip(cheapest).is_none_or(|(a, b)| (a - b).abs() < 1e-9), "{world:?}");
 
-        let (mut model, start, stages, search) = prover.model(WHOLE);
-        let hurried = search.search(&mut model, start, stages, BUDGET[0]).cost;
+        let (mut model, start, stages, search) = searcher.model(WHOLE);
+        let hurried = search.search(&mut model, start, stages, NEW_BUDGET).cost;
         assert_eq!(hurried.is_some(), cheapest.is_some(), "{world:?}");
         ratios.extend(hurried.zip(cheapest).map(|(hurried, cheapest)| hurried / cheapest));
     }
