@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use sidestep_geometry::{Footprint, Point, Points, Twist, cross, dot, length};
 
 use crate::bounds::Bounds;
+use crate::distance::padded;
 use crate::path::MISALIGNMENT;
 use crate::{Settings, Surroundings};
 
@@ -45,7 +46,8 @@ impl Lane {
         // The two halves are mirror images, so the right one is folded onto the left.
         let folded = [dot(self.middle, point), cross(self.middle, point).abs()];
         let (along, beside) = (dot(self.edge, folded), cross(self.edge, folded));
-        if beside <= 0.0 {
+        // A point to the right of the edge is within the turn, and so is one too near it to tell.
+        if beside <= padded(0.0) {
             return 0.0;
         }
         length([along.min(0.0), (beside - self.half_width).max(0.0)])
