@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
+use sidestep_geometry::Point;
+
 use crate::Range;
 
 /// A centre, plus a multiple of each noise symbol, plus anything within the slack.
@@ -26,9 +28,28 @@ pub(crate) fn product_up(one: f64, other: f64) -> f64 {
     if one == 0.0 || other == 0.0 { one * other } else { (one * other).next_up() }
 }
 
-/// The most that `count` operations have erred, if the sizes of their results add up to `total`.
-fn rounding(total: f64, count: usize) -> f64 {
-    sum_up(product_up(total, f64::EPSILON), count as f64 * f64::MIN_POSITIVE)
+/// Works out dot products, and keeps what is needed to bound their rounding errors.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    /// The sum of the sizes of all the products.
+    pub(crate) sizes: f64,
+    /// How many dot products there have been.
+    pub(crate) count: usize,
+}
+
+impl Ledger {
+    pub(crate) fn dot(&mut self, a: Point, b: Point) -> f64 {
+        let (x, y) = (a[0] * b[0], a[1] * b[1]);
+        self.sizes += x.abs() + y.abs();
+        self.count += 1;
+        x + y
+    }
+
+    /// No less than all their errors together. It is doubled because `sizes` is rounded too.
+    fn error(&self) -> f64 {
+        let underflow = (2 * self.count + 1) as f64 * f64::MIN_POSITIVE;
+        sum_up(product_up(2.0 * self.sizes, f64::EPSILON), underflow)
+    }
 }
 
 impl Affine {
@@ -37,7 +58,7 @@ impl Affine {
         Self { centre, terms: Vec::new(), slack: slack.abs() }
     }
 
-    /// The same, for the numbers from one to another.
+    /// Any number in a range, with no tie to any other form.
     pub fn between([least, most]: Range) -> Self {
         let centre = least / 2.0 + most / 2.0;
         Self::around(centre, (most - centre).abs().max((centre - least).abs()).next_up())
@@ -52,7 +73,7 @@ impl Affine {
         self
     }
 
-    /// With more slack.
+    /// The same form with more slack.
     pub fn widened(mut self, by: f64) -> Self {
         self.slack = sum_up(self.slack, by.abs());
         self
@@ -84,7 +105,7 @@ impl Affine {
         if magnitude.is_nan() { f64::INFINITY } else { magnitude }
     }
 
-    /// Whether it says anything.
+    /// Whether nothing in it has overflowed.
     pub fn is_finite(&self) -> bool {
         self.magnitude().is_finite()
     }
@@ -100,18 +121,14 @@ impl Affine {
 
     /// `a` times this one's terms and `b` times the other's, about `centre`.
     fn blend(&self, a: f64, other: &Self, b: f64, centre: f64) -> Self {
-        let (count, mut total) = (self.terms.len().max(other.terms.len()), centre.abs());
-        let term = |symbol| {
-            let [one, two] = [(self, a), (other, b)]
-                .map(|(form, by)| by * form.terms.get(symbol).unwrap_or(&0.0));
-            total += one.abs() + two.abs();
-            one + two
-        };
-        let terms = (0..count).map(term).collect();
-        // Each size bounds a product's error and a sum's. Doubling it allows for `total`'s own.
-        let error = rounding(2.0 * total, 2 * count + 1);
+        // The centre has been rounded once, so its size counts too.
+        let mut ledger = Ledger { sizes: centre.abs(), count: 0 };
+        let terms = (0..self.terms.len().max(other.terms.len()))
+            .map(|symbol| [self, other].map(|form| *form.terms.get(symbol).unwrap_or(&0.0)))
+            .map(|pair| ledger.dot([a, b], pair))
+            .collect();
         let slack = sum_up(product_up(a.abs(), self.slack), product_up(b.abs(), other.slack));
-        Self { centre, terms, slack: sum_up(slack, error) }
+        Self { centre, terms, slack: sum_up(slack, ledger.error()) }
     }
 }
 

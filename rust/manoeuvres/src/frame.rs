@@ -55,7 +55,8 @@ impl Frame {
             doubt: set.doubt
                 + shifted
                 + turned * extent
-                + ROUNDING * (extent + shifted + size(origin)),
+                + ROUNDING * (extent + shifted + size(origin))
+                + f64::MIN_POSITIVE,
         }
     }
 
@@ -63,7 +64,7 @@ impl Frame {
     pub fn rectangle(&self, along: Range, across: Range) -> Zonotope<2> {
         let [x, y] = [along, across].map(Affine::between);
         let (centre, generators) = ([x.centre(), y.centre()], [[x.slack(), 0.0], [0.0, y.slack()]]);
-        // It is a little larger than was asked for, which must count against its holding anything.
+        // Rounding made it a little too large, so it must not be trusted to hold a set at its edge.
         let doubt = ROUNDING * (size(along) + size(across)) + f64::MIN_POSITIVE;
         self.place(&Zonotope { centre, generators, doubt })
     }

@@ -4,8 +4,8 @@
 //! arithmetic, encloses every state that it can lead to. An [`Automaton`] has a jump where one ends
 //! inside the next one's initial box, and is searched for a plan whose sets satisfy a formula.
 //!
-//! Everything is rounded outwards, and a test that cannot be decided says no. None of it is proved
-//! by machine, as the paper's code is.
+//! Everything is rounded outwards, and a test that cannot be decided says no. The rounding of the
+//! basic operations is proved from this source, and the rest is tested: see `docs/method/proofs.md`.
 
 mod affine;
 mod automaton;

@@ -39,6 +39,7 @@ impl Affine {
     }
 }
 
+/// The least and the greatest value that a wave can have from one angle to another.
 fn bounds(wave @ [value, slope]: Wave, [from, to]: Range) -> Range {
     let middle = from / 2.0 + to / 2.0;
     if to - from < UNDER_PI {

@@ -1,6 +1,8 @@
 //! Zonotopes in the plane, with tests that never say yes wrongly.
 
-use sidestep_geometry::{Point, minus};
+use sidestep_geometry::{Point, length, minus};
+
+use crate::affine::Ledger;
 
 /// A centre, plus any share from -1 to 1 of each generator.
 #[derive(Clone, Copy, Debug)]
@@ -13,29 +15,16 @@ pub struct Zonotope<const N: usize> {
     pub doubt: f64,
 }
 
-/// Sums of products, with the sum of their sizes, which bounds their rounding errors.
-#[derive(Default)]
-struct Ledger {
-    sizes: f64,
-    count: usize,
-}
-
 impl Ledger {
-    fn dot(&mut self, a: Point, b: Point) -> f64 {
-        let (x, y) = (a[0] * b[0], a[1] * b[1]);
-        self.sizes += x.abs() + y.abs();
-        self.count += 1;
-        x + y
-    }
-
+    /// How far the generators reach along `axis`, times its length.
     fn reach(&mut self, axis: Point, generators: &[Point]) -> f64 {
         generators.iter().map(|&generator| self.dot(axis, generator).abs()).sum()
     }
 
     /// Whether a sum of these products is surely over `doubt` times the length of `axis`.
-    fn exceeds(&self, sum: f64, doubt: f64, [x, y]: Point) -> bool {
-        // The least length stands in for squares that underflow.
-        let allowance = doubt * ((x * x + y * y).sqrt() + 1e-150);
+    fn exceeds(&self, sum: f64, doubt: f64, axis: Point) -> bool {
+        // A length under 1e-150 is lost when its squares underflow, so that much is added.
+        let allowance = doubt * (length(axis) + 1e-150);
         let error =
             (self.count + 8) as f64 * (f64::EPSILON * (self.sizes + allowance) + f64::MIN_POSITIVE);
         sum > allowance + error
@@ -56,7 +45,7 @@ impl<const N: usize> Zonotope<N> {
             .any(|axis| self.is_apart_along(axis, other))
     }
 
-    /// The same, by one axis. Any will do, so it need not be exact.
+    /// Whether there is surely a gap between the two along `axis`, which may be any vector.
     pub(crate) fn is_apart_along<const M: usize>(&self, axis: Point, other: &Zonotope<M>) -> bool {
         let mut ledger = Ledger::default();
         let distance = (ledger.dot(axis, self.centre) - ledger.dot(axis, other.centre)).abs();
@@ -81,7 +70,7 @@ impl<const N: usize> Zonotope<N> {
 }
 
 impl Zonotope<2> {
-    /// In order round it, and without its doubt.
+    /// Its corners, in order round it. They leave out its doubt.
     pub fn corners(&self) -> [Point; 4] {
         let [a, b] = self.generators;
         [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]]
