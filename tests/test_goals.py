@@ -18,6 +18,7 @@ from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.lockstep import run_lockstep, run_together
 from sidestep.simulation.world import Box, Wall, World
 from sidestep.studies import barn, goals, office
+from sidestep.studies.campaign import Campaign
 
 PLANNERS = pytest.mark.parametrize("planner", ["window", "tasks"])
 
@@ -297,8 +298,9 @@ def test_the_offices_judge_notices_each_breach(workplace):
 
 @pytest.mark.parametrize("number", [0, 95, 138, 147, 264, 282])
 def test_a_sample_of_barn(data, number):
-    attempt = barn.attempt(sidestep.load_config("jackal"), data / "barn/worlds.jsonl", number)
-    assert (attempt.reached, attempt.collided, attempt.score > 0.4) == (True, False, True)
+    config, worlds = sidestep.load_config("jackal"), data / "barn/worlds.jsonl"
+    result = barn.study(config, Campaign(), worlds, 1, number)["all"]
+    assert (result["reached"], result["collisions"], result["score"] > 0.4) == (1, 0, True)
 
 
 def test_a_barn_world_in_ir_sim(data):

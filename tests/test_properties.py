@@ -14,7 +14,7 @@ from sidestep.protocol.messages import Checked, Sweep
 from sidestep.protocol.witness import WitnessStep
 from sidestep.recording.reader import Recording
 from sidestep.simulation.lockstep import run_lockstep
-from sidestep.simulation.wishes import is_inside
+from sidestep.simulation.properties import is_inside
 from sidestep.simulation.world import Box, Post, Wall, World
 from sidestep.studies import witnesses
 from sidestep.studies.ltlf import holds

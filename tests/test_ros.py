@@ -23,6 +23,7 @@ from sidestep.testing import check_base, check_scanner
 
 pytest.importorskip("cyclonedds")
 from sidestep.ros import messages, node
+from sidestep.scans.ros_values import planar_pose
 
 pytestmark = pytest.mark.realtime
 PYTHON = Path(os.environ.get("SIDESTEP_RCLPY", ROOT / ".venv/rclpy/bin/python"))
@@ -139,7 +140,7 @@ def test_a_goal_on_our_map_with_twist_stamped_in_a_namespace(robot, processes, t
     assert arrives(tell)["plan"][0] == "map"
     (link,) = transforms.take(1.0)[-1].transforms
     assert (link.header.frame_id, link.child_frame_id) == ("map", "odom")
-    x, y, turn = messages.flat(link.transform.translation, link.transform.rotation)
+    x, y, turn = planar_pose(link.transform.translation, link.transform.rotation)
     assert abs(complex(x, y) + (4 - 2j) * cmath.rect(1, turn)) < 0.2 and abs(turn + 2) < 0.05
 
     # The base would keep its last command, and the motor actor can say no more.

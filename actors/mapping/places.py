@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from sidestep.common.errors import InputError
-from sidestep.common.files import read_text, read_toml, replace_file
+from sidestep.common.files import naming, read_text, read_toml, replace_file
 from sidestep.common.schema import Between, build
 from sidestep.settings.sections import Region
 
@@ -42,10 +42,8 @@ def read_places(map_file: str) -> dict[str, Region]:
     if not os.path.lexists(path := places_path(map_file)):
         return {}
     data = read_toml(path)
-    try:
+    with naming(path):
         return build(Places, data).regions
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def table_of(region: Region) -> dict[str, Any]:

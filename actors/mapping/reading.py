@@ -14,7 +14,7 @@ from PIL import Image
 
 from sidestep.actors.mapping.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.common.errors import InputError
-from sidestep.common.files import read_lines
+from sidestep.common.files import naming, read_lines
 from sidestep.common.schema import build
 from sidestep.settings.sections import Offset, Positive, Share
 
@@ -41,7 +41,7 @@ class MapFile:
 
 
 def read_grid(path: Path, longest_side: float = MAX_SIDE) -> Grid:
-    try:
+    with naming(path):
         file = _read_yaml(path)
         greys = _greys(_find_image(path.parent, file.image), file)
         grid = Grid(greys.tobytes("raw", "L", 0, -1), greys.width, file.resolution, file.origin)
@@ -53,8 +53,6 @@ def read_grid(path: Path, longest_side: float = MAX_SIDE) -> Grid:
         if max(greys.size) * file.resolution > longest_side:
             raise InputError(f"it is over the limit of {longest_side:g} m: check its resolution")
         return grid
-    except InputError as error:
-        raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
 
 
 def _read_yaml(path: Path) -> MapFile:

@@ -8,6 +8,7 @@ from typing import Any
 from sidestep import _core
 from sidestep.checking.model_file import read_model
 from sidestep.common.errors import InputError, suggest
+from sidestep.common.files import naming
 
 Edge = tuple[Any, Any, Any]
 """A state, an action, and the state that it leads to."""
@@ -55,10 +56,8 @@ class Model:
     def load(source: str | Path) -> "Model":
         """The model in a TOML file, or the task planner's own for `"tasks"`."""
         file = read_model(source)
-        try:
+        with naming(source):
             return Model(file.initial, file.edges, file.labels, file.propositions)
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from None
 
     @property
     def states(self) -> list[Any]:

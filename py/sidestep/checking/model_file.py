@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from sidestep.common.errors import InputError, suggest
-from sidestep.common.files import PRESETS, locate, read_toml
+from sidestep.common.files import PRESETS, locate, naming, read_toml
 from sidestep.common.schema import build
 
 
@@ -29,10 +29,8 @@ class ModelFile:
 def read_model(source: str | Path, others: tuple[str, ...] = ()) -> ModelFile:
     path = locate(source, PRESETS / "models", "model", others)
     data = read_toml(path)
-    try:
+    with naming(path):
         return build(ModelFile, {key: _as_names(value) for key, value in data.items()})
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _as_names(value: Any, depth: int = 2) -> Any:

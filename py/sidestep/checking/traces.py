@@ -11,7 +11,7 @@ from typing import Any
 
 from sidestep.common import table
 from sidestep.common.errors import InputError, suggest
-from sidestep.common.files import read_lines
+from sidestep.common.files import naming, read_lines
 
 Step = tuple[int, dict[str, float]]
 """The line that it ends on, and each signal's value."""
@@ -35,12 +35,10 @@ def read_trace(path: Path, signals: Sequence[str]) -> Iterator[Step]:
     whole = itertools.chain(head, lines)
     steps = _objects(whole, signals) if first.startswith("{") else _rows(head, whole, signals)
     empty = True
-    try:
+    with naming(path):
         for step in steps:
             empty = False
             yield step
-    except InputError as error:
-        raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
     if empty:
         raise InputError(f"{path} holds no steps")
 

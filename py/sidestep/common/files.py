@@ -1,9 +1,10 @@
-"""Opens users' text files, however they were saved."""
+"""Reads users' files however they were saved, and replaces files without risk of losing them."""
 
 import codecs
 import gzip
 import io
 import os
+import re
 import tomllib
 import zlib
 from collections.abc import Iterator
@@ -18,6 +19,17 @@ MAX_LINE = 4_000_000
 MAX_TOML = 4_000_000
 
 _GZIP_MAGIC = b"\x1f\x8b"
+
+
+@contextmanager
+def naming(path: Path | str) -> Iterator[None]:
+    """Puts the file's name in front of any `InputError` that does not begin with it already."""
+    try:
+        yield
+    except InputError as error:
+        if re.match(rf"(cannot read )?{re.escape(str(path))}(,|:| has| holds| is| \()", str(error)):
+            raise
+        raise InputError(f"{path}: {error}") from None
 
 
 @contextmanager
@@ -47,7 +59,8 @@ def read_lines(path: Path) -> Iterator[str]:
 def decode_lines(
     path: Path, binary: io.BufferedReader, wanted: str = "a text file"
 ) -> Iterator[str]:
-    # Bytes of a legacy code page can only be in comments and titles, so they may be lost.
+    """The lines of an open file. If it is not text, the error asks the user for `wanted`."""
+    # Bytes that do not decode are replaced. They can only be in comments and titles.
     with io.TextIOWrapper(binary, _encoding(binary.peek(4)), errors="replace") as text:
         while line := text.readline(MAX_LINE):
             if "\0" in line.rstrip("\0"):
@@ -91,9 +104,10 @@ def read_toml(path: Path) -> dict[str, Any]:
 def replace_file(path: Path, data: bytes) -> None:
     """Changes a file all at once or not at all, even if the power fails."""
     path = path.resolve()
-    draft = path.with_name(f"{path.name}.new")
+    # The name is random, so that it is neither a file of the user's nor another writer's draft.
+    draft = path.with_name(f".{path.name:.40}.{os.urandom(6).hex()}")
     try:
-        with draft.open("wb") as file:
+        with draft.open("xb") as file:
             with suppress(FileNotFoundError):
                 draft.chmod(path.stat().st_mode)
             file.write(data)
@@ -102,14 +116,14 @@ def replace_file(path: Path, data: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
-    # Or a later change to another file could reach the disk before this one.
+    # Sync the folder too. Otherwise a later change to another file could reach the disk first.
     with suppress(OSError), ExitStack() as stack:
         stack.callback(os.close, folder := os.open(path.parent, os.O_RDONLY))
         os.fsync(folder)
 
 
 def refuse_to_overwrite(path: Path, opening: bytes, what: str) -> None:
-    """Raises if there is a file at `path` that does not begin as ours do."""
+    """Raises if `path` holds some other kind of file: one that does not begin with `opening`."""
     if os.path.isfile(path):
         with open_binary(path) as file:
             if file.read(len(opening)) not in (b"", opening):

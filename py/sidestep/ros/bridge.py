@@ -15,6 +15,7 @@ from sidestep.ros.messages import OccupancyGrid, Path, PoseStamped, TFMessage
 from sidestep.ros.node import LATCHED, QUEUED, SENSOR, STEADY, Node
 from sidestep.ros.wheels import Odometer
 from sidestep.scans.frames import BASES
+from sidestep.scans.ros_values import planar_pose
 from sidestep.settings.sections import Config, goal_point
 
 MAP = "map"
@@ -51,9 +52,9 @@ class Bridge:
             for link in (link for each in self._others.take() for link in each.transforms):
                 if (link.header.frame_id, link.child_frame_id) == (MAP, self._odometer.frame):
                     move = link.transform
-                    self._odom_in_map = messages.flat(move.translation, move.rotation) or ORIGIN
+                    self._odom_in_map = planar_pose(move.translation, move.rotation) or ORIGIN
         elif self._odom and (origin := self._origin()):
-            pose = messages.upright(then(origin, self._odom))
+            pose = messages.pose_in_3d(then(origin, self._odom))
             shift = messages.Vector3(pose.position.x, pose.position.y, 0.0)
             header = messages.header(self._odometer.clock() + AHEAD, MAP)
             move = messages.Transform(shift, pose.orientation)
@@ -94,13 +95,13 @@ class Bridge:
         header = messages.header(self._odometer.clock(), frame)
         poses = [robot, *(then(robot, step.pose) for step in witness.steps)] if witness else []
         _write(
-            self._plan, Path(header, [PoseStamped(header, messages.upright(at)) for at in poses])
+            self._plan, Path(header, [PoseStamped(header, messages.pose_in_3d(at)) for at in poses])
         )
 
     def show_map(self, cells: bytes, columns: int, resolution: float, origin: Pose) -> None:
         header, rows = messages.header(self._odometer.clock(), MAP), len(cells) // columns
         about = messages.MapMetaData(
-            header.stamp, resolution, columns, rows, messages.upright(origin)
+            header.stamp, resolution, columns, rows, messages.pose_in_3d(origin)
         )
         _write(self._map, OccupancyGrid(header, about, array("b", cells.translate(OCCUPANCIES))))
 

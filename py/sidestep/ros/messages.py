@@ -5,7 +5,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from sidestep.common.errors import needing
 from sidestep.common.poses import Pose as PlanePose
@@ -151,20 +150,8 @@ def header(seconds: float, frame: str) -> Header:
     return Header(Time(int(seconds), int(seconds % 1 * 1e9)), frame)
 
 
-def seconds(stamped: Any) -> float:
-    return stamped.header.stamp.sec + stamped.header.stamp.nanosec / 1e9
-
-
-def upright(pose: PlanePose) -> Pose:
+def pose_in_3d(pose: PlanePose) -> Pose:
     x, y, heading = pose
     return Pose(
         Point(x, y, 0.0), Quaternion(0.0, 0.0, math.sin(heading / 2), math.cos(heading / 2))
     )
-
-
-def flat(place: Any, turn: Any) -> PlanePose | None:
-    """A position and an orientation, as seen from above, if they are numbers."""
-    heading = math.atan2(
-        2 * (turn.w * turn.z + turn.x * turn.y), 1 - 2 * (turn.y * turn.y + turn.z * turn.z)
-    )
-    return (place.x, place.y, heading) if math.isfinite(place.x + place.y + heading) else None

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from sidestep.common.errors import DeviceError, InputError
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Sweep
-from sidestep.ros import messages
 from sidestep.ros.messages import LaserScan, TFMessage
 from sidestep.ros.node import ALL_LATCHED, SENSOR, Node
 from sidestep.scans import laser_scan
 from sidestep.scans.frames import Frames
+from sidestep.scans.ros_values import seconds
 
 # The scanner is judged by so many scans, for which it has so many seconds.
 SURVEYED, PATIENCE = 4, 8.0
@@ -45,9 +45,7 @@ class Scans:
         now = time.monotonic()
         self._delays.append(now - scan.sample_info.source_timestamp / 1e9)
         late = self._delays[-1] - min(self._delays)
-        geometry = laser_scan.Geometry(
-            scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max
-        )
+        geometry = laser_scan.geometry_of(scan)
         try:
             record = laser_scan.record(geometry, scan.ranges, None, self._node.names.upside_down)
         except InputError as error:
@@ -86,12 +84,13 @@ class Scans:
     def _next(self, timeout: float) -> Any:
         """A driver whose scanner has died may send its last scan for ever."""
         for scan in self._inbox.take(timeout)[-1:]:
-            if not (taken := messages.seconds(scan)) or taken != self._taken:
+            if not (taken := seconds(scan)) or taken != self._taken:
                 self._taken = taken
                 return scan
         return None
 
 
 def _duration(scan: Any) -> float:
-    seconds: float = abs(scan.time_increment) * len(scan.ranges)
-    return seconds if math.isfinite(seconds) and seconds < 0.5 else 0.0
+    """The seconds that the scan took, or 0 if the driver's figure is not believable."""
+    duration: float = abs(scan.time_increment) * len(scan.ranges)
+    return duration if math.isfinite(duration) and duration < 0.5 else 0.0

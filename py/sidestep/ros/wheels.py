@@ -12,6 +12,7 @@ from sidestep.common.poses import Pose, between, then
 from sidestep.ros import messages
 from sidestep.ros.messages import Odometry, Twist, TwistStamped, Vector3
 from sidestep.ros.node import PERISHABLE, QUEUED, Node, kind_of
+from sidestep.scans.ros_values import planar_pose, seconds
 
 KINDS: list[type] = [Twist, TwistStamped]
 # The subscribers are looked over this often, in seconds.
@@ -29,14 +30,14 @@ class Odometer:
         """The newest pose, if there is news."""
         reports, now, newest = self._inbox.take(), time.monotonic(), None
         for report in reports:
-            if pose := messages.flat(report.pose.pose.position, report.pose.pose.orientation):
+            if pose := planar_pose(report.pose.pose.position, report.pose.pose.orientation):
                 before = (
                     reports[-1].sample_info.source_timestamp - report.sample_info.source_timestamp
                 ) / 1e9
                 self._poses.append((now - before, newest := pose))
                 self.frame = report.header.frame_id or self.frame
                 self.body = report.child_frame_id or self.body
-                if stamp := messages.seconds(report):
+                if stamp := seconds(report):
                     self._offset = stamp - (now - before)
         return newest
 

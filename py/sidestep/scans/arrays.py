@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from sidestep.common.errors import InputError
+from sidestep.common.files import naming
 from sidestep.scans import pickles
 from sidestep.scans.record import MAX_BEAMS
 
@@ -23,10 +24,12 @@ MAX_COLUMNS = 4
 
 @contextmanager
 def naming_faults(path: Path) -> Iterator[None]:
+    """Turns whatever a damaged NumPy file raises into an `InputError` that names the file."""
     try:
-        yield
-    except InputError as error:
-        raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
+        with naming(path):
+            yield
+    except InputError:  # It is a kind of ValueError, which is caught below.
+        raise
     except (*pickles.FAULTS, SyntaxError, tokenize.TokenError) as error:
         raise InputError(
             f"{path} is damaged, or is not rows of numbers ({error!s:.100}): save it again"

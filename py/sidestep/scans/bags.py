@@ -4,13 +4,13 @@ import contextlib
 from collections.abc import Iterator
 from io import BufferedReader
 from pathlib import Path
-from typing import Any
 
 from sidestep.common.errors import InputError
+from sidestep.common.files import naming
 from sidestep.scans import laser_scan, ros1, ros2
 from sidestep.scans.frames import Frames
-from sidestep.scans.laser_scan import Geometry
 from sidestep.scans.record import Record, option, warn, warn_of_table_options
+from sidestep.scans.ros_values import seconds
 from sidestep.scans.storage import SCAN, TRANSFORMS, Bag
 from sidestep.settings.sections import Config
 
@@ -27,7 +27,7 @@ def recognises(opening: bytes) -> bool:
 def read(path: Path, file: BufferedReader, config: Config) -> Iterator[Record]:
     if not path.is_file():
         raise InputError(f"{path} is a bag in a pipe: save it, and give the file")
-    bag = Bag(ros2.parts(path) if ros2.is_metadata(file.peek(4096)) else [path])
+    bag = Bag(path, file)
     wanted = config.log.topic
     topics, frames = _survey(path, bag, wanted)
     topic = _choose(path, topics, wanted)
@@ -38,7 +38,10 @@ def read(path: Path, file: BufferedReader, config: Config) -> Iterator[Record]:
             scan = bag.decode(message)
             if mirrored is None:
                 mirrored = frames.advise(path, scan.header.frame_id, config.lidar.mount)
-            yield _record(path, scan, mirrored)
+            geometry = laser_scan.geometry_of(scan)
+            with naming(path):
+                record = laser_scan.record(geometry, scan.ranges, seconds(scan), mirrored)
+            yield record
         elif message.kind == SCAN and not wanted and message.topic not in topics:
             topics.append(message.topic)
             warn(f"{path} also has {message.topic}: read it with {option('topic', message.topic)}")
@@ -86,12 +89,3 @@ def _choose(path: Path, topics: list[str], wanted: str | None) -> str:
 
 def _same(topic: str, other: str) -> bool:
     return topic.lstrip("/") == other.lstrip("/")
-
-
-def _record(path: Path, scan: Any, mirrored: bool) -> Record:
-    geometry = Geometry(scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max)
-    stamp = scan.header.stamp.sec + scan.header.stamp.nanosec / 1e9
-    try:
-        return laser_scan.record(geometry, scan.ranges, stamp, mirrored)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

@@ -33,6 +33,10 @@ class Geometry(NamedTuple):
     range_max: float = 0.0
 
 
+def geometry_of(scan: Any) -> Geometry:
+    return Geometry(scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max)
+
+
 def record(geometry: Geometry, ranges: Any, stamp: float | None, mirrored: bool = False) -> Record:
     import numpy as np
 

@@ -6,13 +6,12 @@ import math
 from array import array
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from sidestep.common.errors import InputError
 from sidestep.common.files import open_binary
 from sidestep.common.poses import Pose
-from sidestep.scans import ros2
 from sidestep.scans.frames import BASES, Frames
+from sidestep.scans.ros_values import planar_pose, seconds
 from sidestep.scans.storage import ODOMETRY, SCAN, TRANSFORMS, Bag
 
 # A pose is made up between two that are at most so many seconds apart.
@@ -26,15 +25,10 @@ class Motion:
     poses: "array[float]" = field(default_factory=lambda: array("d"))
     """The x, y and heading for each stamp."""
 
-    def add(self, stamp: Any, place: Any, turn: Any) -> None:
-        time = stamp.sec + stamp.nanosec / 1e9
-        heading = math.atan2(
-            2 * (turn.w * turn.z + turn.x * turn.y), 1 - 2 * (turn.y * turn.y + turn.z * turn.z)
-        )
-        is_later = not self.stamps or time > self.stamps[-1]
-        if is_later and math.isfinite(place.x + place.y + heading):
+    def add(self, time: float, pose: Pose | None) -> None:
+        if pose and (not self.stamps or time > self.stamps[-1]):
             self.stamps.append(time)
-            self.poses.extend((place.x, place.y, heading))
+            self.poses.extend(pose)
 
     def pose_at(self, stamp: float) -> Pose | None:
         after = bisect.bisect_left(self.stamps, stamp, 1)
@@ -52,22 +46,21 @@ class Motion:
 def motion_in(path: Path, scan_topic: str | None) -> Motion:
     """The odometry is that of the transform from `odom` to the base, or else of a topic."""
     with open_binary(path) as file:
-        bag = Bag(ros2.parts(path) if ros2.is_metadata(file.peek(4096)) else [path])
+        bag = Bag(path, file)
     by_transform, by_topic, frames, scanners = Motion(), dict[str, Motion](), Frames(), {}
     with contextlib.suppress(InputError):  # Whoever reads the scans says what is wrong with it.
         for message in bag.messages():
             if message.kind == TRANSFORMS:
                 frames.add(links := bag.decode(message))
                 for link in links.transforms:
-                    if link.header.frame_id.endswith("odom") and link.child_frame_id.endswith(
-                        BASES
-                    ):
-                        move = link.transform
-                        by_transform.add(link.header.stamp, move.translation, move.rotation)
+                    parent, child, move = link.header.frame_id, link.child_frame_id, link.transform
+                    if parent.endswith("odom") and child.endswith(BASES):
+                        pose = planar_pose(move.translation, move.rotation)
+                        by_transform.add(seconds(link), pose)
             elif message.kind == ODOMETRY:
                 report, motion = bag.decode(message), by_topic.setdefault(message.topic, Motion())
-                pose = report.pose.pose
-                motion.add(report.header.stamp, pose.position, pose.orientation)
+                pose = planar_pose(report.pose.pose.position, report.pose.pose.orientation)
+                motion.add(seconds(report), pose)
             elif message.kind == SCAN and (topic := message.topic.lstrip("/")) not in scanners:
                 scanners[topic] = bag.decode(message).header.frame_id
     topics = sorted(by_topic, key=lambda topic: (not topic.endswith("odom"), topic))

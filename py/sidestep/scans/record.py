@@ -5,7 +5,7 @@ import sys
 from array import array
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from sidestep.common.poses import Pose
 from sidestep.settings.sections import Log
@@ -33,6 +33,15 @@ class Record(NamedTuple):
     """Where the file says that the scanner was."""
     odometry: Pose | None = None
     """Where it says that the wheels put the robot."""
+
+
+def read_exactly(file: IO[bytes], size: int) -> bytes:
+    """Raises `EOFError` if a bag is cut off, and `ValueError` if `size` shows it to be damaged."""
+    if not 0 <= size <= MAX_CHUNK:
+        raise ValueError(f"a record claims {size:,} bytes")
+    if len(data := file.read(size)) < size:
+        raise EOFError
+    return data
 
 
 def pack(values: Iterable[float]) -> bytes:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from sidestep.common.errors import InputError
-from sidestep.scans.record import MAX_CHUNK, Message
+from sidestep.scans.record import MAX_CHUNK, Message, read_exactly
 
 MAGIC = b"#ROSBAG V"
 _MESSAGE, _BAG_HEADER, _INDEX, _CHUNK, _CHUNK_INFO, _CONNECTION = (bytes([n]) for n in range(2, 8))
@@ -35,14 +35,16 @@ def messages(path: Path, file: IO[bytes]) -> Iterator[Message]:
 
 def _records(file: IO[bytes]) -> Iterator[tuple[Fields, bytes]]:
     while length := file.read(4):
-        fields = _fields(_take(file, _integer(length + _take(file, 4 - len(length)))))
-        size = _integer(_take(file, 4))
+        length += read_exactly(file, 4 - len(length))
+        fields = _fields(read_exactly(file, _integer(length)))
+        size = _integer(read_exactly(file, 4))
         if fields[b"op"] == _INDEX:
-            _take(file, _INDEX_ENTRY * _integer(fields[b"count"]))  # Early writers gave a bad size.
+            # Early versions of rosbag wrote a wrong size here, so the count is used.
+            read_exactly(file, _INDEX_ENTRY * _integer(fields[b"count"]))
         elif fields[b"op"] != _CHUNK:
-            yield fields, _take(file, size)
+            yield fields, read_exactly(file, size)
         elif fields[b"compression"] != b"none":  # A plain chunk's records simply come next.
-            yield from _records(_unpacked(fields[b"compression"], _take(file, size)))
+            yield from _records(_unpacked(fields[b"compression"], read_exactly(file, size)))
 
 
 def _unpacked(compression: bytes, data: bytes) -> IO[bytes]:
@@ -67,14 +69,6 @@ def _fields(header: bytes) -> Fields:
         name, value = header[at + 4 : end].split(b"=", 1)
         fields[name], at = value, end
     return fields
-
-
-def _take(file: IO[bytes], size: int) -> bytes:
-    if size > MAX_CHUNK:
-        raise ValueError(f"a record claims {size:,} bytes")
-    if len(data := file.read(size)) < size:
-        raise EOFError
-    return data
 
 
 def _integer(data: bytes) -> int:

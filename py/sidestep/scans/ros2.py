@@ -12,7 +12,7 @@ from typing import IO
 
 from sidestep.common.errors import InputError
 from sidestep.common.files import read_lines
-from sidestep.scans.record import MAX_CHUNK, Message
+from sidestep.scans.record import MAX_CHUNK, Message, read_exactly
 
 MCAP = b"\x89MCAP0\r\n"
 SQLITE = b"SQLite format 3\0"
@@ -100,11 +100,7 @@ class _Exact:
         self._file = file
 
     def read(self, size: int) -> bytes:
-        if not 0 <= size <= MAX_CHUNK:
-            raise ValueError(f"a record claims {size:,} bytes")
-        if len(data := self._file.read(size)) < size:
-            raise EOFError
-        return data
+        return read_exactly(self._file, size)
 
 
 def sqlite_messages(path: Path, file: IO[bytes]) -> Iterator[Message]:

@@ -30,10 +30,11 @@ _WALKERS = {
 
 
 class Bag:
-    def __init__(self, parts: list[Path]) -> None:
+    def __init__(self, path: Path, file: io.BufferedReader) -> None:
+        """`file` is the open `path`: either the whole bag, or metadata that lists its parts."""
         self.cut_off: list[Path] = []
         """The parts that have been found to end early."""
-        self._parts = parts
+        self._parts = ros2.parts(path) if ros2.is_metadata(file.peek(4096)) else [path]
         self._part = Path()
 
     def messages(self) -> Generator[Message, None, None]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sidestep.common import table
 from sidestep.common.errors import InputError
+from sidestep.common.files import naming
 from sidestep.scans import columns, turns, units
 from sidestep.scans.columns import Columns
 from sidestep.scans.laser_scan import WHOLE_TOPIC_CURE
@@ -36,10 +37,8 @@ def read(path: Path, lines: Iterable[tuple[int, str]], log: Log) -> Iterator[Rec
         if not log.columns:
             raise InputError(f"{problem}: {WHOLE_TOPIC_CURE}")
         warn(f"{problem}, which seldom start at 0. To be sure of them, {WHOLE_TOPIC_CURE}")
-    try:
+    with naming(path):
         layout, stated = _layout(titles, [row for _, row in head if _numbers(row)], log)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     if layout.angle is None:
         stated = stated._replace(angle_unit="deg")
     millimetres = (log.distance_unit or stated.distance_unit or "mm") == "mm"

@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from sidestep.common.errors import InputError
-from sidestep.common.files import read_lines
+from sidestep.common.files import naming, read_lines
 from sidestep.common.schema import build
 from sidestep.simulation.world import World
 
@@ -15,25 +15,30 @@ from sidestep.simulation.world import World
 START, GOAL = (-2.25, 3.0, math.pi / 2), (-2.25, 13.0)
 MAX_GAZEBO = 20_000_000
 
+Entries = dict[int, dict[str, Any]]
+"""The lines of a file of worlds, by their ids."""
+
 
 def read_barn(path: Path, number: int) -> World:
     """`number` is the `id` to take from JSON Lines."""
-    try:
+    with naming(path):
         if next(line for line in read_lines(path) if line.strip()).lstrip().startswith("<"):
             return _world(_gazebo_posts(path))
-        return as_world(read_entry(path, number))
-    except InputError as error:
-        raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
+        if number not in (entries := read_entries(path)):
+            raise InputError(f"it has no world with the id {number}: choose one with --seed")
+        return as_world(entries[number])
 
 
-def read_entry(path: Path, number: int) -> dict[str, Any]:
-    for line_number, line in enumerate(read_lines(path), 1):
+def read_entries(path: Path) -> Entries:
+    entries: Entries = {}
+    for number, line in enumerate(read_lines(path), 1):
         try:
-            if line.strip() and (entry := json.loads(line))["id"] == number:
-                return dict(entry)
+            if line.strip():
+                entry = json.loads(line)
+                entries.setdefault(entry["id"], entry)
         except (ValueError, KeyError, TypeError, RecursionError):
-            raise InputError(f"{path}: line {line_number} is no JSON object with an id") from None
-    raise InputError(f"{path} has no world with the id {number}: choose one with --seed")
+            raise InputError(f"{path}: line {number} is no JSON object with an id") from None
+    return entries
 
 
 def as_world(entry: dict[str, Any]) -> World:

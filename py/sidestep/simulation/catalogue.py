@@ -6,8 +6,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from sidestep.common.errors import InputError
-from sidestep.common.files import PRESETS, locate, read_lines, read_toml
+from sidestep.common.files import PRESETS, locate, naming, read_lines, read_toml
 from sidestep.common.schema import build
 from sidestep.simulation.barn import read_barn
 from sidestep.simulation.door import generate_door
@@ -44,9 +43,7 @@ def load_world(source: str | Path, seed: int = 0) -> World:
 
         return read_map(path)
     data = read_toml(path)
-    try:
+    with naming(path):
         world = build(World, data)
         recorded = (walker for crowd in world.crowd for walker in crowd.walkers(path.parent))
         return dataclasses.replace(world, walker=(*world.walker, *recorded), crowd=())
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

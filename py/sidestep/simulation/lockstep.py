@@ -1,6 +1,6 @@
 """Runs the actors against a simulator with no processes and no waiting."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from sidestep import _core
 from sidestep.actors.mapper import Mapper
@@ -56,6 +56,14 @@ def run_lockstep(
                 sweep.stamp, made | {"evidence": evidence, "wheels": wheels, "sim-truth": truth}
             )
         yield wheels, truth
+
+
+def until_outcome(run: Iterable[tuple[Wheels, Truth]]) -> tuple[Wheels, Truth]:
+    """Follows a run until the robot arrives or gives up, or time runs out. Gives its last step."""
+    for step in run:
+        if step[0].outcome:
+            break
+    return step
 
 
 def run_together(

@@ -1,34 +1,36 @@
 """Whether a generated world leaves a way from its start to its goal."""
 
+from collections.abc import Iterator
+
 from sidestep.simulation.world import World
 
 CELL = 0.1
 
 
 def connects(world: World, start: complex, goal: complex, room: float) -> bool:
-    """Whether there is a way with `room` on each side. The world must be closed in by walls."""
-    geometry, seen, front = world.geometry(), {0j}, [0j]
+    """Whether there is a way with `room` metres free on each side."""
+    geometry = world.geometry()
     if min(geometry.clearance(at.real, at.imag) for at in (start, goal)) < room:
         return False
-    for cell in front:
-        place = start + CELL * cell
-        if abs(place - goal) < CELL:
-            return True
-        if geometry.clearance(place.real, place.imag) >= room:
-            fresh = [cell + step for step in (1, -1, 1j, -1j) if cell + step not in seen]
-            seen.update(fresh)
-            front += fresh
-    return False
+    return any(abs(place - goal) < CELL for place, _ in _flood(world, start, room))
 
 
 def reachable(world: World, start: complex, room: float) -> list[complex]:
-    """The places that such a way leads to."""
-    geometry, seen, front, places = world.geometry(), {0j}, [0j], []
+    """The places, `CELL` metres apart, that can be reached with `room` metres free on each side."""
+    return [place for place, is_clear in _flood(world, start, room) if is_clear]
+
+
+def _flood(world: World, start: complex, room: float) -> Iterator[tuple[complex, bool]]:
+    """Spreads from `start`, and gives each place that it meets and whether that has room.
+
+    It ends only if the world is closed in by walls.
+    """
+    geometry, seen, front = world.geometry(), {0j}, [0j]
     for cell in front:
         place = start + CELL * cell
-        if geometry.clearance(place.real, place.imag) >= room:
-            places.append(place)
+        is_clear = geometry.clearance(place.real, place.imag) >= room
+        yield place, is_clear
+        if is_clear:
             fresh = [cell + step for step in (1, -1, 1j, -1j) if cell + step not in seen]
             seen.update(fresh)
             front += fresh
-    return places

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from sidestep.actors.mapping.grid import FREE, Grid
 from sidestep.actors.mapping.reading import read_grid
 from sidestep.common.errors import InputError
+from sidestep.common.files import naming
 from sidestep.simulation.world import Wall, World
 
 MAX_WALLS = 1_000_000
@@ -31,11 +32,9 @@ def free_cells(grid: Grid) -> Cells:
 
 def world_of(grid: Grid, path: Path) -> World:
     free = free_cells(grid)
-    try:
+    with naming(path):
         walls = tuple(Wall((grid.place(*a), grid.place(*b))) for a, b in _outline(free))
         return World({"free": (*grid.place(*_roomiest(free, grid.resolution)), 0.0)}, walls)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _outline(free: Cells) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:

@@ -1,7 +1,6 @@
 """The BARN challenge by its rules of 2024, on our kinematic model and not in Gazebo."""
 
 import functools
-import json
 import math
 import statistics
 from pathlib import Path
@@ -9,16 +8,15 @@ from typing import Any, NamedTuple
 
 from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
-from sidestep.common.files import read_lines
+from sidestep.common.files import naming
 from sidestep.settings.sections import Config
 from sidestep.simulation import barn
+from sidestep.simulation.barn import Entries, read_entries
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.studies.campaign import Campaign, Case
 
+# A run may take 100 s, counted from when the robot is 0.1 m from its start, to get within 1 m.
 TIME_OUT, NEAR_GOAL, LEFT_START = 100.0, 1.0, 0.1
-
-Entries = dict[int, dict[str, Any]]
-"""The lines of a file of worlds, by their ids."""
 
 
 class Attempt(NamedTuple):
@@ -30,12 +28,10 @@ class Attempt(NamedTuple):
 
 def study(config: Config, campaign: Campaign, file: Path, runs: int, seed: int) -> Result:
     numbers, entries = range(seed, seed + runs), read_entries(file)
-    try:
+    with naming(file):
         for number in numbers:
             _reference(pick(entries, number))
             barn.as_world(entries[number])
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
     case = Case({}, functools.partial(_attempt, config, entries), numbers)
     attempts = dict(zip(numbers, campaign.run("barn", Attempt, [case])[0], strict=True))
     result: Result = {}
@@ -51,27 +47,10 @@ def study(config: Config, campaign: Campaign, file: Path, runs: int, seed: int) 
     return result | {"missed": [number for number, each in attempts.items() if not each.reached]}
 
 
-def read_entries(file: Path) -> Entries:
-    entries: Entries = {}
-    for number, line in enumerate(read_lines(file), 1):
-        try:
-            if line.strip():
-                entry = json.loads(line)
-                entries.setdefault(entry["id"], entry)
-        except (ValueError, KeyError, TypeError, RecursionError):
-            raise InputError(f"{file}: line {number} is no JSON object with an id") from None
-    return entries
-
-
 def pick(entries: Entries, number: int) -> dict[str, Any]:
     if number not in entries:
         raise InputError(f"no world has the id {number}: change the first seed or the runs")
     return entries[number]
-
-
-def attempt(config: Config, file: Path, number: int) -> Attempt:
-    """One world of a file on its own."""
-    return _attempt(config, {number: barn.read_entry(file, number)}, number)
 
 
 def _reference(entry: dict[str, Any]) -> float:
@@ -87,15 +66,14 @@ def _attempt(config: Config, entries: Entries, number: int) -> Attempt:
     world, began = barn.as_world(entry), None
     run = run_lockstep(world.brief(config), world.simulator(config, number), 2 * TIME_OUT, number)
     for _, truth in run:
-        # The clock is read as the scan before, so that no time is won by sampling.
+        # It left at some time since the last scan. The clock starts at that scan, to be fair.
         if began is None and math.dist(truth.pose[:2], barn.START[:2]) > LEFT_START:
             began = truth.elapsed - config.period
         seconds = truth.elapsed - (began or 0.0)
         if truth.collisions or seconds > TIME_OUT:
             break
         if math.dist(truth.pose[:2], barn.GOAL) <= NEAR_GOAL:
-            optimal = length / 2
-            return Attempt(
-                True, False, seconds, optimal / min(max(seconds, 2 * optimal), 8 * optimal)
-            )
+            optimal = length / 2  # The challenge's formula, for a robot that drives at 2 m/s.
+            score = optimal / min(max(seconds, 2 * optimal), 8 * optimal)
+            return Attempt(True, False, seconds, score)
     return Attempt(False, truth.collisions > 0, seconds, 0.0)

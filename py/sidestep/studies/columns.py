@@ -5,6 +5,8 @@ import io
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
+from sidestep.common.errors import printable
+
 T = TypeVar("T")
 
 
@@ -43,12 +45,7 @@ def line(values: Iterable[object]) -> bytes:
     return text.getvalue().encode()
 
 
-def printable(value: object) -> str:
-    """A user's name for something, on one line and with no control codes."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(value))
-
-
 def _inert(value: object) -> str:
     """Text that no spreadsheet takes for a formula."""
-    text = printable(value)
+    text = printable(str(value))
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

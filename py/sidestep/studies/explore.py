@@ -14,7 +14,7 @@ from sidestep.common.poses import between
 from sidestep.protocol.messages import Truth, Wheels
 from sidestep.settings.sections import Config, Map
 from sidestep.simulation.flat import generate_flat
-from sidestep.simulation.lockstep import run_lockstep
+from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.reach import reachable
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
@@ -54,9 +54,7 @@ def explore(config: Config, world: World, seed: int) -> tuple[Grid, Wheels, Trut
     """The map is in the frame of the world's first start. It is not saved."""
     config = dataclasses.replace(config, map=Map(True, save="unsaved.yaml"))
     mapper, simulator = Mapper(config), world.simulator(config, seed)
-    for wheels, truth in run_lockstep(config, simulator, SECONDS, seed, mapper=mapper):  # noqa: B007
-        if wheels.outcome:
-            break
+    wheels, truth = until_outcome(run_lockstep(config, simulator, SECONDS, seed, mapper=mapper))
     return mapper.grid(is_final=True), wheels, truth
 
 

@@ -19,7 +19,7 @@ from sidestep.actors.mapping.saving import save_grid
 from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
 from sidestep.settings.sections import Config, Map, with_goal
-from sidestep.simulation.lockstep import run_lockstep
+from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.ros_map import free_cells, world_of
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
@@ -153,9 +153,8 @@ def _travel(
             known = Map(False, str(file), (start[0] + x, start[1] + y, start[2] + heading))
             config = with_goal(dataclasses.replace(config, map=known), goal)
         config = world.brief(config)
-        for wheels, truth in run_lockstep(config, world.simulator(config, seed), seconds, seed):  # noqa: B007
-            if wheels.outcome:
-                break
+        run = run_lockstep(config, world.simulator(config, seed), seconds, seed)
+        wheels, truth = until_outcome(run)
     outcome, miss = wheels.outcome or "timed out", math.dist(truth.pose[:2], goal)
     return Trip(
         outcome, miss, wheels.uncertainty or 0.0, truth.collisions, shortest, truth.distance

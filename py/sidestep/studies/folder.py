@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sidestep.common.errors import InputError
+from sidestep.common.files import replace_file
 
 SIGNATURE = "written by sidestep study"
 
@@ -18,14 +19,14 @@ class Folder:
             path.mkdir(parents=True, exist_ok=True)
 
     def table(self, name: str) -> Path:
-        """The place for a study's rows. Whoever reads them checks whose they are."""
+        """The path for a study's rows. `ResultsFile` checks that a file there is this study's."""
         path = self._path / f"{name}.csv"
         if os.path.lexists(path) and not path.is_file():
             raise _foreign(path)
         return path
 
     def claim(self, name: str, sign: bytes = SIGNATURE.encode()) -> Path:
-        """The place for a file that has `sign` near its start, if no other file is there."""
+        """The path for a file. One that is there already must have `sign` near its start."""
         path = self._path / name
         with writing(path):
             if os.path.lexists(path):
@@ -42,17 +43,8 @@ class Folder:
 
 
 def replace(path: Path, data: bytes) -> None:
-    """Leaves the old file or the new one, whenever the process dies."""
-    draft = path.with_name(f".{path.name}.{os.urandom(6).hex()}")
     with writing(path):
-        try:
-            with draft.open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        replace_file(path, data)
 
 
 @contextlib.contextmanager

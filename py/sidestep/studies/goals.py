@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sidestep.bench.report import Result
 from sidestep.settings.sections import Config
-from sidestep.simulation.lockstep import run_lockstep
+from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.traps import generate_traps
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
@@ -52,9 +52,7 @@ def summarise(journeys: Sequence[Journey]) -> Result:
 def travel(config: Config, world: World, seed: int, seconds: float = SECONDS) -> Journey:
     assert world.goal is not None
     run = run_lockstep(world.brief(config), world.simulator(config, seed), seconds, seed)
-    for wheels, truth in run:  # noqa: B007 (the last of them is the result)
-        if wheels.outcome:
-            break
+    wheels, truth = until_outcome(run)
     miss = math.dist(truth.pose[:2], world.goal)
     return Journey(
         wheels.outcome == "reached" and miss <= NEAR, truth.collisions, truth.elapsed, miss

@@ -6,10 +6,10 @@ import statistics
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
+from sidestep.common.errors import printable
 from sidestep.settings.sections import Config
-from sidestep.simulation.lockstep import run_lockstep
+from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.studies.campaign import Campaign, Case
-from sidestep.studies.columns import printable
 from sidestep.studies.grid_file import Cell, Grid, Source, world_of
 
 PANELS = {"distance": "distance (m)", "seconds": "time (s)", "clearance": "clearance (m)"}
@@ -63,9 +63,7 @@ def trip(config: Config, source: Source, start: str, duration: float, seed: int)
     world = world_of(source, seed)
     simulator = world.simulator(config, seed, start)
     run = run_lockstep(world.brief(config, start), simulator, duration, seed)
-    for wheels, truth in run:  # noqa: B007 (the last of them is the result)
-        if wheels.outcome:
-            break
+    wheels, truth = until_outcome(run)
     return Trip(
         wheels.outcome == "reached",
         truth.collisions,

@@ -11,13 +11,13 @@ from typing import Annotated, Any
 from sidestep.api.config import DEFAULT_PRESET, flatten, load_config
 from sidestep.api.navigator import Navigator
 from sidestep.common.errors import InputError
-from sidestep.common.files import PRESETS, read_lines, read_toml
+from sidestep.common.files import PRESETS, naming, read_lines, read_toml
 from sidestep.common.schema import Between, build
 from sidestep.settings.sections import Config
-from sidestep.simulation.barn import as_world
+from sidestep.simulation.barn import Entries, as_world, read_entries
 from sidestep.simulation.catalogue import GENERATED, load_world
 from sidestep.simulation.world import World
-from sidestep.studies.barn import Entries, pick, read_entries
+from sidestep.studies.barn import pick
 
 MAX_CASES, MAX_RUNS = 1000, 100_000
 
@@ -55,7 +55,7 @@ class Grid:
 def read_grid(path: Path, config: str | None, overrides: Mapping[str, object]) -> Grid:
     """`config`, if given, takes the place of the file's."""
     data = read_toml(path)
-    try:
+    with naming(path):
         vary = _read_vary(data.pop("vary", {}), overrides)
         layout = build(Layout, data)
         _refuse_repeats("worlds", layout.worlds)
@@ -78,8 +78,6 @@ def read_grid(path: Path, config: str | None, overrides: Mapping[str, object]) -
             for choice, settings in zip(choices, configs, strict=True)
         ]
         _rehearse(cells, seeds)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return Grid(config or layout.config, cells, seeds, layout.duration)
 
 

@@ -11,7 +11,7 @@ from sidestep.bench.report import Result
 from sidestep.common.errors import InputError, suggest
 from sidestep.settings.sections import Config
 from sidestep.simulation.flat import CASES, generate_flat
-from sidestep.simulation.lockstep import Observer, run_lockstep
+from sidestep.simulation.lockstep import Observer, run_lockstep, until_outcome
 from sidestep.simulation.physics.simulator import PhysicsSimulator
 from sidestep.studies.campaign import Campaign, Case
 
@@ -70,9 +70,7 @@ def run_errand(config: Config, hazard: str, seed: int, observer: Observer | None
         raise InputError(f"the planner {config.planner} takes no goals: choose another")
     simulator = world.simulator(config, seed)
     assert isinstance(simulator, PhysicsSimulator) and world.goal is not None
-    for wheels, truth in run_lockstep(config, simulator, SECONDS, seed, observer):  # noqa: B007
-        if wheels.outcome:
-            break
+    wheels, truth = until_outcome(run_lockstep(config, simulator, SECONDS, seed, observer))
     contacts = simulator.contacts.all
     person = [each.was_moving for each in contacts if each.kind == "person"]
     box = [each.ended - each.began for each in contacts if each.kind == "low"]

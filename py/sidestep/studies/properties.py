@@ -8,7 +8,7 @@ from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
 from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep
-from sidestep.simulation.wishes import generate_wish, is_inside
+from sidestep.simulation.properties import generate_property, is_inside
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.ltlf import holds
 
@@ -39,7 +39,7 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
 
 
 def attempt(config: Config, seed: int) -> Verdict:
-    config, world = generate_wish(config, seed)
+    config, world = generate_property(config, seed)
     trace = []
     for wheels, truth in run_lockstep(config, world.simulator(config, seed), SECONDS, seed):
         around = (name for name, area in config.regions.items() if is_inside(area, truth.pose[:2]))

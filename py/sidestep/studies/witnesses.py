@@ -13,10 +13,10 @@ from sidestep.common.poses import Pose, then
 from sidestep.protocol.messages import Cloud, Command, Message, Truth
 from sidestep.protocol.witness import WitnessStep
 from sidestep.settings.sections import Config
-from sidestep.simulation.lockstep import run_lockstep
+from sidestep.simulation.lockstep import run_lockstep, until_outcome
+from sidestep.simulation.properties import generate_property, is_inside
 from sidestep.simulation.rooms import generate_errand, generate_room
 from sidestep.simulation.traps import generate_traps
-from sidestep.simulation.wishes import generate_wish, is_inside
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.ltlf import holds
@@ -58,11 +58,9 @@ def recheck(config: Config, kind: str, seed: int) -> Tally:
         world = WORLDS[kind](seed)
         config = world.brief(config)
     else:
-        config, world = generate_wish(config, seed)
+        config, world = generate_property(config, seed)
     judge = Judge(config, world)
-    for wheels, _ in run_lockstep(config, world.simulator(config, seed), SECONDS, seed, judge.see):
-        if wheels.outcome:
-            break
+    until_outcome(run_lockstep(config, world.simulator(config, seed), SECONDS, seed, judge.see))
     return Tally(**judge.counts)
 
 

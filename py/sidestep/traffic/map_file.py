@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sidestep.common.errors import InputError
-from sidestep.common.files import PRESETS, read_text
+from sidestep.common.files import PRESETS, naming, read_text
 from sidestep.traffic import blocks
 from sidestep.traffic.clauses import Clause, clauses
 from sidestep.traffic.grid import Map
@@ -36,10 +36,8 @@ def load_map(source: str, seed: int = 0, lenient: bool = False) -> tuple[Map, li
     if source == GENERATED:
         return generate_town(seed), []
     text = _text(source)
-    try:
+    with naming(source):
         return parse(text, lenient)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
 
 
 def parse(text: str, lenient: bool = False) -> tuple[Map, list[str]]:

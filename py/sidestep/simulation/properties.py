@@ -23,7 +23,7 @@ CLAUSES = {
 }
 
 
-def generate_wish(config: Config, seed: int) -> tuple[Config, World]:
+def generate_property(config: Config, seed: int) -> tuple[Config, World]:
     """Settings with three to five regions and a property, and the world that they are for."""
     draw = random.Random(f"wish {seed}")
     while True:
