@@ -133,6 +133,14 @@ def test_an_echo_that_was_killed_keeps_its_whole_scans(plan, echo):
     assert outcome.status == 0 and "cut short" in outcome.err
 
 
+@pytest.mark.parametrize("mark", ",. ")
+def test_a_spreadsheet_may_group_the_digits_of_a_stamp(plan, mark):
+    text = ros2_csv(finite(message())).replace(",", ";")
+    for number in SECONDS, NANOSECONDS:
+        text = text.replace(f"{number};", f"{number:,};".replace(",", mark))
+    assert_are_the_scene(plan(text).json, 1)
+
+
 def test_a_column_of_notes_is_not_taken_for_a_beam(plan):
     text = ros1_csv(finite(message(180, False)), finite(message(360, False)))
     scans = plan(text.replace("\n", ",0.3\n").replace(",0.3\n", ",note\n", 1)).json

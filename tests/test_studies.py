@@ -225,6 +225,22 @@ def test_resuming_keeps_whole_rows_and_redoes_a_torn_one(cli):
     assert table.read_text().splitlines(keepends=True)[1::2] == [marked, second]
 
 
+@pytest.mark.parametrize(
+    ("delimiter", "decimal", "encoding"),
+    [(",", ".", "utf-8-sig"), (";", ",", "cp1252"), ("\t", ".", "utf-16")],
+)
+def test_a_table_that_a_spreadsheet_saved_is_resumed(cli, no_plots, delimiter, decimal, encoding):
+    cli(*STUDY, "--out", "out")
+    whole = TABLE.read_text()
+    whole = whole.replace('"tasks",0,False,0,', '"tasks",0,False,7,')
+    header, *kept, _ = csv.reader(whole.splitlines())
+    saved = [[cell.replace(".", decimal).replace("False", "FALSE") for cell in row] for row in kept]
+    lines = [*map(delimiter.join, [header, *saved]), delimiter * 3, ""]
+    TABLE.write_bytes("\r\n".join(lines).encode(encoding))
+    assert cli(*STUDY, "--out", "out").status == 0
+    assert (TABLE.read_text(), rows(TABLE)[0]["collisions"]) == (whole, "7")
+
+
 def test_a_killed_study_leaves_no_workers_and_resumes(cli, no_plots):
     Path("grid.toml").write_text(GRID.format(runs=8, duration=12))
     with process("sidestep", *STUDY, "--out", "out") as study:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from sidestep.common.files import replace_file
 from sidestep.simulation.catalogue import load_world
 
 YAML = "image: map.png\nresolution: 0.1\norigin: [1, 2, 0]\nnegate: 0\nfree_thresh: 0.196\n"
@@ -167,3 +168,63 @@ def test_barn_is_read_from_gazebo_or_from_json_lines(cli, tmp_path):
     cli("sim", tmp_path / "worlds.jsonl", "--seed=2").assert_refused("no world with the id 2")
     (tmp_path / "world_1.world").write_text("<sdf><world>")
     cli("sim", tmp_path / "world_1.world").assert_refused("no BARN world")
+
+
+def test_comments_among_barns_worlds_are_skipped(cli, tmp_path):
+    line = json.dumps({"id": 0, "radius": 0.075, "cylinders": [[-2.25, 5]]})
+    (file := tmp_path / "worlds.jsonl").write_text(f"// Mine\n```json\n{line}\n# Done\n```\n")
+    assert [post.centre for post in load_world(file).post] == [(-2.25, 5)]
+    file.write_text(f"[\n{line}\n]")
+    cli("sim", file).assert_refused("line 1", "one world to a line")
+
+
+@pytest.fixture
+def street(tmp_path):
+    def write(people):
+        (tmp_path / "people.csv").write_text(people)
+        crowd = '[[crowd]]\nfile = "people.csv"\nframe_rate = 10'
+        (tmp_path / "street.toml").write_text(f"starts.a = [0, 0, 0]\n{crowd}")
+        return tmp_path / "street.toml"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    "people",
+    [
+        "y,x,id,frame\n2,1,7,0\n4,3,7,10",
+        "# frame_id ped_id y x\n0 7 2 1\n10 7 4 3",
+        "note,Frame,ID,x (m),y (m),speed\nfirst,0,7,1,2,0.5\n,10,7,3,4",
+        "Recorded 12 May 2024\nt,who,east,north\n0,7,1,2\n# A gap\n10,7,3,4",
+    ],
+)
+def test_a_crowds_header_says_which_column_is_which(street, people):
+    assert [walker.track for walker in load_world(street(people)).walker] == [
+        ((0, 1, 2), (1, 3, 4))
+    ]
+
+
+def test_a_crowds_columns_are_not_guessed(cli, street):
+    cli("sim", street("x,y,t,who\n1,2,0,7\n3,4,10,7")).assert_refused("frame, id, x and y")
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [("```toml", "```"), ("goal =\u00a0[1, 2]", "no-break"), ("a = \u201cb\u201d", "curly quotes")],
+)
+def test_what_spoils_pasted_toml_is_named(cli, tmp_path, line, words):
+    (tmp_path / "world.toml").write_text(f"starts.a = [0, 0, 0]\n{line}", "utf-8")
+    cli("sim", tmp_path / "world.toml").assert_refused("line 2", words)
+
+
+def test_an_error_names_a_file_whose_name_is_also_one_of_its_words(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "world").write_text("<sdf/>")
+    cli("sim", "world").assert_refused("world: it is no BARN world")
+
+
+def test_replacing_a_file_leaves_its_neighbours_alone(tmp_path):
+    (tmp_path / "robot.toml.new").write_text("mine")
+    replace_file(tmp_path / "robot.toml", b"saved")
+    found = {file.name: file.read_text() for file in tmp_path.iterdir()}
+    assert found == {"robot.toml": "saved", "robot.toml.new": "mine"}

@@ -19,6 +19,11 @@ MAX_LINE = 4_000_000
 MAX_TOML = 4_000_000
 
 _GZIP_MAGIC = b"\x1f\x8b"
+_PASTED = {
+    "^```": "delete the lines that begin with ```",
+    "[\u2018\u2019\u201c\u201d]": 'that line has curly quotes, so type " in their place',
+    "[\u00a0\u202f\u200b]": "that line has a no-break or invisible space, so type it again",
+}
 
 
 @contextmanager
@@ -96,9 +101,16 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except ValueError as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+        raise InputError(f"{path} is not valid TOML: {error}{_pasted(text, error)}") from None
     except RecursionError:
         raise InputError(f"{path} is nested too deeply: lists go three deep at most") from None
+
+
+def _pasted(text: str, error: ValueError) -> str:
+    """A hint, if the line at fault has something that came from a web page or a word processor."""
+    found = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    return next((f": {hint}" for marks, hint in _PASTED.items() if re.search(marks, line)), "")
 
 
 def replace_file(path: Path, data: bytes) -> None:

@@ -9,11 +9,13 @@ _TRUE = "true t yes y on wahr vrai verdadero vero waar verdadeiro"
 _FALSE = "false f no n off falsch faux falso onwaar"
 FLAGS = dict.fromkeys(_TRUE.split(), 1.0) | dict.fromkeys(_FALSE.split(), 0.0)
 _TYPESET = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None})
-# Two numbers with only spaces between them show that a comma is not what parts the cells.
-# A date and its time of day do not.
+# If only spaces stand between two numbers, the commas are decimal marks and do not separate cells.
+# A date followed by a time of day does not count as two numbers.
 _SPACED_WITH_DECIMAL_COMMAS = re.compile(r"\d +\d(?!\d?:)")
-# Thousands are set apart beyond doubt by a space, or if the other mark is the decimal one.
+# A mark surely sets thousands apart if it is a space, or if the other mark follows, as in 1,234.5.
 _GROUPED = re.compile(r"-?\d{1,3}(?P<mark>[ .,])\d{3}((?!(?P=mark))[.,]\d+|(?<= \d{3}))")
+# So is a mark that comes more than once, as in 1,700,000,000.
+_MILLIONS = re.compile(r"-?\d{1,3}(?P<mark>[ .,])\d{3}((?P=mark)\d{3})+((?!(?P=mark))[.,]\d+)?")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
@@ -46,7 +48,7 @@ def split(line: str) -> list[str]:
 def number(cell: str) -> float | None:
     """The cell's value, with either decimal mark, or `None` if it is not a number."""
     cell = cell if cell.isascii() else cell.translate(_TYPESET)
-    if grouped := _GROUPED.fullmatch(cell):
+    if grouped := _GROUPED.fullmatch(cell) or _MILLIONS.fullmatch(cell):
         cell = cell.replace(grouped["mark"], "")
     try:
         return float(cell.replace(",", "."))

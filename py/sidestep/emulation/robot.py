@@ -26,6 +26,8 @@ from sidestep.simulation.world import World
 TICKS = 160
 # The rays from which the scanner's samples are picked.
 RAYS = 1440
+# Settings that name any other base are taken to mean bare motors on the pigpio daemon.
+DRIVERS = {name: name for name in ("pwm", *devices.BOARDS)}
 
 
 class EmulatedRobot:
@@ -33,9 +35,7 @@ class EmulatedRobot:
 
     def __init__(self, truth: Config, world: World, seed: int = 0) -> None:
         self._truth = truth
-        # Settings that name a base with no emulator are taken to mean motors on the pigpio daemon.
-        is_emulated = truth.motor.driver in ("pwm", *devices.BOARDS)
-        self._driver = truth.motor.driver if is_emulated else "pigpio"
+        self._driver = DRIVERS.get(truth.motor.driver, "pigpio")
         lidar = dataclasses.replace(truth.lidar, rate=TICKS)
         sim = dataclasses.replace(truth.sim, far_zeros=True, beams=RAYS, dropouts=0.0)
         self._simulator = world.simulator(dataclasses.replace(truth, lidar=lidar, sim=sim), seed)

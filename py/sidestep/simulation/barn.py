@@ -11,7 +11,7 @@ from sidestep.common.files import naming, read_lines
 from sidestep.common.schema import build
 from sidestep.simulation.world import World
 
-# By the challenge's rules of 2024.
+# Every world has this start and goal, by the challenge's rules of 2024.
 START, GOAL = (-2.25, 3.0, math.pi / 2), (-2.25, 13.0)
 MAX_GAZEBO = 20_000_000
 
@@ -19,10 +19,15 @@ Entries = dict[int, dict[str, Any]]
 """The lines of a file of worlds, by their ids."""
 
 
+def first_line(path: Path) -> str:
+    """The first line that is neither blank nor a comment, which shows the kind of a world file."""
+    return next((line.strip() for line in read_lines(path) if _has_content(line)), "")
+
+
 def read_barn(path: Path, number: int) -> World:
     """`number` is the `id` to take from JSON Lines."""
     with naming(path):
-        if next(line for line in read_lines(path) if line.strip()).lstrip().startswith("<"):
+        if first_line(path).startswith("<"):
             return _world(_gazebo_posts(path))
         if number not in (entries := read_entries(path)):
             raise InputError(f"it has no world with the id {number}: choose one with --seed")
@@ -33,11 +38,13 @@ def read_entries(path: Path) -> Entries:
     entries: Entries = {}
     for number, line in enumerate(read_lines(path), 1):
         try:
-            if line.strip():
+            if _has_content(line):
                 entry = json.loads(line)
                 entries.setdefault(entry["id"], entry)
         except (ValueError, KeyError, TypeError, RecursionError):
-            raise InputError(f"{path}: line {number} is no JSON object with an id") from None
+            raise InputError(
+                f"{path}: line {number} is no JSON object with an id: write one world to a line"
+            ) from None
     return entries
 
 
@@ -45,6 +52,10 @@ def as_world(entry: dict[str, Any]) -> World:
     if not isinstance(entry.get("cylinders"), list):
         raise InputError(f"world {entry['id']} has no list of cylinders")
     return _world([{"centre": at, "radius": entry.get("radius")} for at in entry["cylinders"]])
+
+
+def _has_content(line: str) -> bool:
+    return bool(line.strip()) and not line.lstrip().startswith(("#", "//", "```"))
 
 
 def _world(posts: list[dict[str, Any]]) -> World:

@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from sidestep.common.files import PRESETS, locate, naming, read_lines, read_toml
+from sidestep.common.files import PRESETS, locate, naming, read_toml
 from sidestep.common.schema import build
-from sidestep.simulation.barn import read_barn
+from sidestep.simulation.barn import first_line, read_barn
 from sidestep.simulation.door import generate_door
 from sidestep.simulation.flat import CASES, generate_flat
 from sidestep.simulation.hotel import generate_hotel
@@ -34,9 +34,9 @@ def load_world(source: str | Path, seed: int = 0) -> World:
     if source in GENERATED:
         return GENERATED[str(source)](seed)
     path = locate(source, PRESETS / "worlds", "world", tuple(GENERATED))
-    lines = (line.strip() for line in read_lines(path))
-    first = next((line for line in lines if line and not line.startswith("#")), "")
-    if first.startswith(("{", "<")):
+    first = first_line(path)
+    # No TOML file begins as a JSON list does, and BARN's reader has the better message for one.
+    if first.startswith(("{", "<", "[{")) or first == "[":
         return read_barn(path, seed)
     if path.suffix.lower() in (".yaml", ".yml") or re.match(r"---|%YAML|\w+ *:", first):
         from sidestep.simulation.ros_map import read_map

@@ -1,6 +1,7 @@
 """The moving obstacles that a world file can hold."""
 
 import itertools
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,8 +14,16 @@ from sidestep.common.schema import Between, build
 from sidestep.settings.sections import NotNegative, Offset, Positive, Seconds
 
 Point = tuple[Offset, Offset]
+# A person's radius, in metres.
 PERSON = 0.2
 MAX_ROWS = 1_000_000
+# The names that a crowd's header may give to its four columns, in their usual order.
+_CROWD_COLUMNS = (
+    r"(frame|time)(id|no|number|step)?",
+    r"(ped|pedestrian|person|agent|track)(id|no|number)?|id",
+    r"(pos|position)?x(pos|m)?",
+    r"(pos|position)?y(pos|m)?",
+)
 
 
 @dataclass(frozen=True)
@@ -65,10 +74,18 @@ class Crowd:
     def walkers(self, folder: Path) -> list[Walker]:
         path = folder / self.file
         tracks: dict[float, list[tuple[float, float, float]]] = defaultdict(list)
+        columns: list[int] | None = None
         for count, (line, cells) in enumerate(table.rows(enumerate(read_lines(path), 1))):
             numbers = [table.number(cell) for cell in cells]
-            if not tracks and numbers[0] is None:
-                continue  # A title or a header.
+            if not tracks and sum(number is not None for number in numbers) < 2:
+                columns = _named_columns(path, cells) or columns  # It is a title or the header.
+                continue
+            if table.is_comment(cells):
+                continue
+            if columns:
+                numbers = [numbers[at] for at in columns if at < len(numbers)]
+            elif not tracks and numbers[0] is None:
+                continue  # A title with numbers in it.
             try:
                 frame, person, x, y = build(tuple[float, float, float, float], numbers)
             except InputError:
@@ -85,3 +102,18 @@ class Crowd:
             for track in tracks.values()
             if len(set(track)) > 1
         ]
+
+
+def _named_columns(path: Path, cells: list[str]) -> list[int] | None:
+    """Where a header has the frame, the id, x and y. `None` if they are in the usual order."""
+    names = [re.sub(r"[\W_]", "", cell).lower() for cell in cells if cell != "#"]
+    found = [
+        next((at for at, name in enumerate(names) if re.fullmatch(pattern, name)), None)
+        for pattern in _CROWD_COLUMNS
+    ]
+    known = [at for at in found if at is not None]
+    if len(known) == len(found):
+        return known
+    if len(known) > 1 and any(at not in (usual, None) for usual, at in enumerate(found)):
+        raise InputError(f"{path} has an unusual header: call its columns frame, id, x and y")
+    return None

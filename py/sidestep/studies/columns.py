@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
-from sidestep.common.errors import printable
+from sidestep.common import table
 
 T = TypeVar("T")
 
@@ -35,17 +35,30 @@ def pack(kind: type[T], values: Iterator[Any]) -> T:
 
 
 def parse(kind: type, cell: str) -> Any:
-    return bool(("False", "True").index(cell)) if kind is bool else kind(cell)
+    """The value in a cell, as we or a spreadsheet wrote it. Raises `ValueError` if it has none."""
+    if kind is str or (kind is int and cell.isdecimal()):
+        return kind(cell)
+    value = table.FLAGS.get(cell.lower()) if kind is bool else table.number(cell)
+    if value is None or (kind is int and not value.is_integer()):
+        raise ValueError(cell)
+    return kind(value)
 
 
 def line(values: Iterable[object]) -> bytes:
     text = io.StringIO()
-    cells = [value if isinstance(value, int | float) else _inert(value) for value in values]
+    cells = [
+        value if isinstance(value, int | float) else _never_a_formula(value) for value in values
+    ]
     csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerow(cells)
     return text.getvalue().encode()
 
 
-def _inert(value: object) -> str:
+def printable(value: object) -> str:
+    """A user's name for something, with its control codes escaped and the rest as it was typed."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(value))
+
+
+def _never_a_formula(value: object) -> str:
     """Text that no spreadsheet takes for a formula."""
-    text = printable(str(value))
+    text = printable(value)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -6,10 +6,10 @@ import statistics
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
-from sidestep.common.errors import printable
 from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.columns import printable
 from sidestep.studies.grid_file import Cell, Grid, Source, world_of
 
 PANELS = {"distance": "distance (m)", "seconds": "time (s)", "clearance": "clearance (m)"}
@@ -17,7 +17,7 @@ PANELS = {"distance": "distance (m)", "seconds": "time (s)", "clearance": "clear
 
 class Trip(NamedTuple):
     reached: bool
-    """By the robot's own account."""
+    """Whether the robot said that it had arrived."""
     collisions: int
     bumps: int
     seconds: float
@@ -79,7 +79,7 @@ def _finite(trips: list[Trip], field: str) -> list[float]:
 
 
 def _name(number: int, cell: Cell) -> str:
-    """The number keeps apart names that print alike."""
+    """A case's name in the summary. It is numbered, since two cases may print alike."""
     (_, world), (_, start), *varied = cell.labels.items()
     settings = "".join(f", {key}={value}" for key, value in varied)
     return printable(f"{number}. {world}, {start}{settings}")

@@ -11,10 +11,10 @@ from typing import Annotated, Any
 from sidestep.api.config import DEFAULT_PRESET, flatten, load_config
 from sidestep.api.navigator import Navigator
 from sidestep.common.errors import InputError
-from sidestep.common.files import PRESETS, naming, read_lines, read_toml
+from sidestep.common.files import PRESETS, naming, read_toml
 from sidestep.common.schema import Between, build
 from sidestep.settings.sections import Config
-from sidestep.simulation.barn import Entries, as_world, read_entries
+from sidestep.simulation.barn import Entries, as_world, first_line, read_entries
 from sidestep.simulation.catalogue import GENERATED, load_world
 from sidestep.simulation.world import World
 from sidestep.studies.barn import pick
@@ -27,7 +27,7 @@ Source = World | str | Entries
 
 @dataclass(frozen=True)
 class Layout:
-    """The file, but for its `vary` table."""
+    """The keys of a grid file, except for its `vary` table."""
 
     worlds: Annotated[tuple[str, ...], Between(1, MAX_CASES)]
     config: str = DEFAULT_PRESET
@@ -125,15 +125,16 @@ def _source(name: str, folder: Path) -> Source:
     if name in GENERATED:
         return name
     path = _beside(name, folder, PRESETS / "worlds")
-    if isinstance(path, Path) and os.path.exists(path):
-        first = next((line for line in read_lines(path) if line.strip()), "")
-        if first.lstrip().startswith("{"):
-            return read_entries(path)
+    if isinstance(path, Path) and os.path.exists(path) and first_line(path).startswith("{"):
+        return read_entries(path)
     return load_world(path)
 
 
 def _rehearse(cells: list[Cell], seeds: range) -> None:
-    """Sets up every run that could be refused. Only the robot's outline decides if it fits."""
+    """Sets up each run without driving, so that bad input is refused before the study begins.
+
+    Whether the robot fits at a start depends only on its outline, so each outline is tried once.
+    """
     fitted = set()
     for cell in cells:
         try:
