@@ -12,11 +12,12 @@ WALL, UNKNOWN, FREE = 0, 205, 254
 
 class Grid(NamedTuple):
     cells: bytes
-    """One of the three greys each, row by row from the bottom of the image."""
+    """`WALL`, `UNKNOWN` or `FREE` for each cell, row by row from the bottom of the image."""
     columns: int
     resolution: float
+    """The side of a cell, in metres."""
     origin: Pose
-    """Of the first cell's outer corner."""
+    """The pose, in the map's frame, of the image's bottom left corner."""
 
     @property
     def rows(self) -> int:

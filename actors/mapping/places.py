@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from sidestep.common.errors import InputError
-from sidestep.common.files import naming, read_text, read_toml, replace_file
+from sidestep.common.files import MAX_TOML, naming, read_text, read_toml, replace_file
 from sidestep.common.schema import Between, build
 from sidestep.settings.sections import Region
 
@@ -47,18 +47,18 @@ def read_places(map_file: str) -> dict[str, Region]:
 
 
 def table_of(region: Region) -> dict[str, Any]:
-    """As a user would write it."""
+    """The region as a TOML table, without the keys that have their default values."""
     usual = vars(Region((0.0, 0.0))) | {"centre": None}
     return {key: value for key, value in vars(region).items() if value != usual[key]}
 
 
 def write_places(map_file: str, changes: dict[str, Region | None]) -> None:
-    """`None` deletes one. The rest of the file stays as it was written."""
+    """Adds or changes regions, and deletes those given as `None`. The rest of the file is kept."""
     import tomlkit
 
     path = places_path(map_file)
-    read_places(map_file)  # One that has been spoilt by hand is left for its owner to mend.
-    document: Any = tomlkit.parse(read_text(path, 4_000_000) if path.exists() else "")
+    read_places(map_file)  # Raises if the file is faulty, which leaves it for its owner to mend.
+    document: Any = tomlkit.parse(read_text(path, MAX_TOML) if path.exists() else "")
     tables = document.setdefault("regions", tomlkit.table(is_super_table=True))
     for name, region in changes.items():
         if region is None:

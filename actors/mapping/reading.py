@@ -20,10 +20,11 @@ from sidestep.settings.sections import Offset, Positive, Share
 
 MAX_YAML = 100_000
 MAX_CELLS = 64_000_000
-# The metres along each side of a map that a robot can find itself in.
+# The longest side, in metres, of a map on which a robot can work out where it is.
 MAX_SIDE = 500
 
-# The occupancies of grey 205, which map savers paint unknown ground, and of 204 in edited maps.
+# Map savers paint unknown ground grey 205, and edited maps often have 204. A pixel's occupancy is
+# its darkness from 0 to 1, and these are the occupancies of the two greys.
 UNKNOWN_OCCUPANCIES = 50 / 255, 51 / 255
 # How C libraries and YAML print "not a number".
 _NAN = re.compile(r"[-+]?(\.?nan(\(\w*\))?|1\.#(IND|QNAN)0*)", re.IGNORECASE)
@@ -63,7 +64,7 @@ def _read_yaml(path: Path) -> MapFile:
         if len(text := text + line.replace("\t", " ") + "\n") > MAX_YAML:
             raise InputError(f"it is over the limit of {MAX_YAML:,} characters")
     try:
-        # As text, since YAML 1.1 would not take 5e-2 for a number.
+        # This loader leaves every value as text, since YAML 1.1 would not take 5e-2 for a number.
         data = yaml.load(text, yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"it is not valid YAML: {' '.join(str(error).split()):.200}") from None
@@ -76,7 +77,7 @@ def _read_yaml(path: Path) -> MapFile:
 
 def _typed(key: str, value: Any) -> Any:
     if key == "origin" and isinstance(value, list):
-        # Some savers work out the yaw from an unset quaternion. Their maps are not turned.
+        # Some savers write NaN for the yaw, from an unset quaternion. Their maps are not turned.
         if len(value) == 3 and isinstance(value[2], str) and _NAN.fullmatch(value[2]):
             value = [*value[:2], "0"]
         return [_typed("", part) for part in value]
@@ -91,7 +92,7 @@ def _typed(key: str, value: Any) -> Any:
 
 
 def _find_image(folder: Path, image: str) -> Path:
-    """The image where the YAML file says, or else where it lies if the two were copied together."""
+    """Looks where the YAML file says, then in `folder`, in case the two were copied together."""
     if os.path.exists(named := folder / os.path.expanduser(image)):
         return named
     parts = [
@@ -112,7 +113,10 @@ def _find_image(folder: Path, image: str) -> Path:
 
 
 def _greys(path: Path, file: MapFile) -> Image.Image:
-    """The image with each pixel free, wall or unknown. NumPy would double a robot's memory."""
+    """The image with each pixel free, wall or unknown.
+
+    It uses Pillow alone, because importing NumPy would double the memory of a robot's process.
+    """
     try:
         with warnings.catch_warnings(action="ignore"), Image.open(path) as image:
             if image.width * image.height > MAX_CELLS:
@@ -137,5 +141,6 @@ def _grey(shade: float, file: MapFile) -> int:
     is_unknown = any(abs(occupancy - unknown) < 0.5 / 255 for unknown in UNKNOWN_OCCUPANCIES)
     if (file.mode == "trinary" and is_unknown) or occupancy > 1.001:
         return UNKNOWN
-    # Other greys are where beams often ended, so occupied_thresh makes no difference to us.
+    # A grey between the two thresholds is where beams often ended, so it counts as a wall too.
+    # That is why occupied_thresh is not read.
     return FREE if occupancy < file.free_thresh else WALL

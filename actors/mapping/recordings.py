@@ -18,7 +18,8 @@ from sidestep.scans import OPENING, bags, own, read_scans, ros2
 from sidestep.scans.motion import Motion, motion_in
 from sidestep.settings.sections import Config, Offset
 
-# Odometry that sets out from zeros looks like none, until its first step of under so many metres.
+# A CARMEN pose of all zeros may mean "no odometry", or "at the start". If the next pose is within
+# this many metres of zero, it meant the start, and the step to that pose counts.
 FIRST_STEP = 2.0
 
 
@@ -27,44 +28,47 @@ class Scan(NamedTuple):
     x: bytes
     y: bytes
     pose: Pose
-    """By odometry."""
-    eye: tuple[float, float]
+    """Where odometry puts the robot."""
+    scanner: tuple[float, float]
+    """Where the scanner sits on the robot."""
     guessed: float = 0.0
-    """How much the doubt of that has grown."""
+    """The metres by which the pose's uncertainty has grown since the scan before."""
 
 
 def scans_to_map(path: Path, config: Config) -> Iterator[Scan]:
-    entrance, opening = ros2.entrance(path), b""
-    if entrance.is_file():  # A pipe can be read only once.
-        with open_binary(entrance) as file:
+    main, opening = ros2.main_file(path), b""
+    if main.is_file():  # A pipe can be read only once.
+        with open_binary(main) as file:
             opening = file.read(OPENING)
     if own.recognises(opening):
-        return _recorded(entrance)
-    motion = motion_in(entrance, config.log.topic) if bags.recognises(opening) else Motion()
+        return _recorded(main)
+    motion = motion_in(main, config.log.topic) if bags.recognises(opening) else Motion()
     if motion.mount and not any(config.lidar.mount):
         lidar = dataclasses.replace(config.lidar, mount=motion.mount)
         config = dataclasses.replace(config, lidar=lidar)
-    return _reckoned(path, config, motion)
+    return _with_odometry(path, config, motion)
 
 
 def _recorded(path: Path) -> Iterator[Scan]:
-    """Ours holds each scan as the robot had it, with the pose that its wheels helped to find."""
+    """The scans of one of Sidestep's own recordings, with the poses that the robot had found."""
     from sidestep.recording.reader import Recording
 
     recording, doubt = Recording(path), 0.0
     mount = recording.settings().get("lidar", {}).get("mount", ORIGIN)
-    eye = build(tuple[Offset, Offset, Offset], mount)[:2]
+    scanner = build(tuple[Offset, Offset, Offset], mount)[:2]
     for time, frame in recording.frames():
         if isinstance(frame.message, Cloud):
             cloud = confirmed(frame.message)
             guessed, doubt = cloud.doubt[0] - doubt, cloud.doubt[0]
-            yield Scan(time, cloud.x, cloud.y, cloud.pose, eye, guessed)
+            yield Scan(time, cloud.x, cloud.y, cloud.pose, scanner, guessed)
 
 
-def _reckoned(path: Path, config: Config, motion: Motion) -> Iterator[Scan]:
-    """Each step is the wheels' if they have one, and otherwise that of scan matching."""
+def _with_odometry(path: Path, config: Config, motion: Motion) -> Iterator[Scan]:
+    """The scans of any other file. Poses come from its wheel odometry, or else by scan matching."""
     odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
     pose: Pose = ORIGIN
+    # Whether the last scan's pose came from the wheels, and that pose. The two sources have
+    # different origins, so a step is taken only between two poses from the same one.
     last: tuple[bool, Pose] | None = None
     for number, record in enumerate(read_scans(path, config)):
         stamp = number * config.period if record.stamp is None else record.stamp
@@ -81,10 +85,12 @@ def _reckoned(path: Path, config: Config, motion: Motion) -> Iterator[Scan]:
 
 
 class Survey:
+    """Builds a map from scans, and keeps the pose of each scan on that map."""
+
     def __init__(self) -> None:
         self._mapper: _core.Mapper | None = None
         self._places = array("d")
-        """Each scan's stamp, its submap's number, and its pose in that."""
+        """Five numbers for each scan: its stamp, its submap's number, and its pose there."""
 
     @property
     def scans(self) -> int:
@@ -95,7 +101,7 @@ class Survey:
         return self._mapper.loops if self._mapper else 0
 
     def add(self, scan: Scan) -> None:
-        self._mapper = self._mapper or _core.Mapper(scan.eye, ORIGIN, 0.0)
+        self._mapper = self._mapper or _core.Mapper(scan.scanner, ORIGIN, 0.0)
         self._mapper.update(scan.x, scan.y, scan.pose, scan.guessed)
         submap, pose = self._mapper.place()
         self._places.extend((scan.stamp, submap, *pose))

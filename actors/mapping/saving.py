@@ -12,7 +12,7 @@ from sidestep.actors.mapping.places import EXAMPLE, places_path
 from sidestep.common.errors import InputError
 from sidestep.common.files import read_text, replace_file
 
-# By these, Nav2 and ROS 1 both read the three greys as we mean them.
+# With these thresholds, Nav2 and ROS 1 both read our greys as free, wall and unknown.
 YAML = """\
 image: {image}
 mode: trinary
@@ -43,7 +43,9 @@ def save_grid(path: Path, grid: Grid) -> None:
     rows = (grid.cells[at : at + grid.columns] for at in range(0, len(grid.cells), grid.columns))
     image = b"P5\n%d %d\n255\n" % (grid.columns, grid.rows) + b"".join(reversed(list(rows)))
     (x, y, turn), final = grid.origin, path.with_suffix(".pgm")
-    # No two files change at once, so the YAML file names a second copy while the first is replaced.
+    # The image and the YAML file cannot be replaced in one step. So the new image is first saved
+    # under a spare name, and the YAML file points there while the real image is replaced. There
+    # are two spare names, because a save that was killed may have left the YAML file using one.
     spares = [path.with_suffix(f".new{number}.pgm") for number in (1, 2)]
     folder = None
     try:
@@ -52,7 +54,7 @@ def save_grid(path: Path, grid: Grid) -> None:
         with contextlib.suppress(OSError):
             fcntl.flock(folder, fcntl.LOCK_EX)
         in_use = read_text(path, 100_000) if path.exists() else ""
-        for name in spares[".new1.pgm" in in_use], final:
+        for name in spares[1] if ".new1.pgm" in in_use else spares[0], final:
             replace_file(name, image)
             quoted = json.dumps(name.name, ensure_ascii=False)
             text = YAML.format(image=quoted, resolution=grid.resolution, x=x, y=y, turn=turn)

@@ -7,18 +7,22 @@ from typing import Any, NamedTuple
 
 from sidestep.common.errors import InputError, suggest
 
-# Graphviz takes hours over far fewer.
+# A larger drawing is refused. Graphviz takes hours to lay out even a much smaller one.
 MAX_LINES = 100_000
 MARKED = ', color="#d55e00", penwidth=2.5'
 
 
 class Subject(NamedTuple):
+    """What there is to draw. The automaton's states are called stages, apart from the model's."""
+
     letters: dict[Any, int]
     """Each state's propositions, as bits. The first is the initial state."""
     edges: list[tuple[Any, Any, Any]]
     propositions: list[str]
     automaton: list[tuple[bool, list[tuple[int, int, int]]]]
+    """For each stage: whether it accepts, and its transitions as (mask, values, next stage)."""
     path: list[int] | None
+    """The path that was found, as indices into `edges`."""
 
     def held(self, state: Any) -> str:
         letter = self.letters[state]
@@ -88,7 +92,7 @@ def _product(subject: Subject) -> Iterator[str]:
     pairs = [(initial, stage) for stage in sorted(subject.after(0, initial))]
     numbers = {pair: number for number, pair in enumerate(pairs)}
     yield from (f"start -> {number}" for number in numbers.values())
-    for number, pair in enumerate(pairs):  # It grows as they are found.
+    for number, pair in enumerate(pairs):  # The list grows as new pairs are found.
         state, stage = pair
         text = [f"{state}, q{stage}", subject.held(state)]
         yield _line(number, text, pair in visited, accepts=subject.automaton[stage][0])

@@ -48,7 +48,8 @@ class Model:
             ) from None
         strays = [state for state in self.labels if state not in numbers]
         numbers.update({state: number for number, state in enumerate(strays, len(numbers))})
-        # Their labels may have been meant for a state that has none.
+        # A stray has labels but no edge. If some other state has no labels, the stray may be a
+        # misspelling of that state, so it draws a warning.
         self._strays = strays if len(numbers) > len(self.labels) else []
         self._graph = _core.Graph(len(numbers), sources, targets)
 
@@ -130,7 +131,7 @@ class Checker:
         return draw(subject, view)
 
     def _letters(self, labels: Labels) -> list[tuple[int, int]]:
-        """All are checked before any is changed."""
+        """Each state's number, and its labels as bits. A bad label raises before any is written."""
         numbers, letters, known = self.model._numbers, [], {}
         for state, names in labels.items():
             if state not in numbers:

@@ -34,7 +34,7 @@ def read_model(source: str | Path, others: tuple[str, ...] = ()) -> ModelFile:
 
 
 def _as_names(value: Any, depth: int = 2) -> Any:
-    """States are often numbered, but a key in `labels` can only be text."""
+    """Turns numbered states into text, so that they match the keys of `labels`, which are text."""
     if isinstance(value, list) and depth:
         return [_as_names(item, depth - 1) for item in value]
     return str(value) if type(value) is int else value

@@ -14,7 +14,7 @@ from sidestep.common.errors import InputError, suggest
 from sidestep.common.files import naming, read_lines
 
 Step = tuple[int, dict[str, float]]
-"""The line that it ends on, and each signal's value."""
+"""The number of the line that a step ends on, and each signal's value."""
 
 # The header must come within this many lines.
 HEAD = 100
@@ -24,7 +24,7 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}([.,])\d{3}")
 
 def read_trace(path: Path, signals: Sequence[str]) -> Iterator[Step]:
     """Only these signals are read. Raises `InputError` at the first that is missing or unusable."""
-    # Left as blanks, so that the lines keep their numbers.
+    # Comments become blank lines, so that the other lines keep their numbers.
     lines = ("" if line.startswith(("//", "```")) else line for line in read_lines(path))
     head = list(itertools.islice(lines, HEAD))
     first = next((line.strip() for line in head if line.strip()[:1] not in ("", "#")), "")
@@ -81,15 +81,13 @@ def _look_up(record: Mapping[str, Any], name: str) -> Any:
 def _rows(head: list[str], lines: Iterable[str], signals: Sequence[str]) -> Iterator[Step]:
     start, delimiter, header = _header(head, signals)
     columns = {name: _column(header, name) for name in signals}
-    # Where commas part the cells, or nothing shows otherwise, the point is the decimal mark.
     marks = {mark for line in head[start + 1 :] for mark in re.findall(r"\d([.,])\d", line)}
-    decimal = (
-        ","
-        if delimiter == ";" and marks == {","}
-        else "."
-        if delimiter == "," or "," not in marks
-        else ""
-    )
+    if delimiter == ";" and marks == {","}:
+        decimal = ","
+    elif delimiter == "," or "," not in marks:
+        decimal = "."
+    else:
+        decimal = ""  # The decimal mark is not known, so a value such as 1,234 is refused.
     text = (f"{line}\n" for line in itertools.islice(lines, start + 1, None))
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:

@@ -8,7 +8,7 @@ from sidestep import _core
 
 # An RPLIDAR begins a scan with a descriptor, whose last byte names the format.
 RPLIDAR_FORMATS = {0x81: "standard", 0x82: "express", 0x85: "dense"}
-# The driver that reads each format, and the least bytes that a sample takes in it.
+# For each format: the driver that reads it, and the fewest bytes that it takes for one sample.
 FORMATS = {
     "ld06": ("ld06", 47 / 12),
     "ydlidar": ("ydlidar", 2.0),
@@ -24,17 +24,17 @@ def format_of(data: bytes) -> str | None:
     for name, (_, size) in FORMATS.items():
         stream = _core.SampleStream(name, 0.0, False)
         stream.push(data)
-        # Without a checksum, it takes more to convince.
+        # The standard format has no checksum, so more of the data must fit it.
         share = 0.8 if name == "standard" else 0.4
         if stream.nodes >= LEAST_SAMPLES and stream.nodes * size > share * len(data):
-            if name == "dense":  # Its capsules look just like those of express mode.
+            if name == "dense":  # Dense and express packets look alike, until they are decoded.
                 return min("dense", "express", key=lambda each: _roughness(each, data))
             return None if data.isascii() else name
     return None
 
 
 def _roughness(name: str, data: bytes) -> float:
-    """The usual change from one return to the next. Walls are smooth unless they are misread."""
+    """The mean change between neighbouring ranges. It is small if `name` is the right format."""
     stream = _core.SampleStream(name, 0.0, False)
     turns = stream.push(data) + stream.close()
     returns = [each for _, ranges in turns for each in array("f", ranges) if each > 0]

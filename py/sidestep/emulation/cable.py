@@ -9,7 +9,7 @@ import threading
 def free_port_pair() -> int:
     """A loopback port that is free just now, as is the next."""
     while True:
-        # The system hands out higher ones by itself, and might do so before these are used.
+        # The system gives higher ports to outgoing connections, and might take ours before we do.
         port = random.SystemRandom().randrange(10_000, 20_000, 2)
         with contextlib.suppress(OSError), socket.create_server(("127.0.0.1", port)):
             socket.create_server(("127.0.0.1", port + 1)).close()
@@ -17,7 +17,7 @@ def free_port_pair() -> int:
 
 
 class Cable:
-    """Passes `port` and the next on to `target` and the next.
+    """Forwards `port` to `target`, and `port + 1` to `target + 1`. Clear `whole` to cut it.
 
     While it is cut, bytes are held and not lost, as TCP would hold them: they come late.
     """

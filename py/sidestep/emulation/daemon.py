@@ -22,7 +22,7 @@ class EmulatedDaemon:
     def __init__(self, seed: int = 0, host: str = "127.0.0.1") -> None:
         self.pins, self._host = Pins(), host
         self.chance: Callable[[], float] = random.Random(seed).random
-        """Where in its cycle each pin is, when the pulses end."""
+        """Gives a number from 0 to 1, which decides whether a pin is left high when pulses end."""
         self.scripts: dict[int, Script] = {}
         self.port = 0
         self.deaf = False

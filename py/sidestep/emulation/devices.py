@@ -23,7 +23,7 @@ BOARDS: dict[str, type[EmulatedBoard]] = {
     "waveshare": EmulatedWaveshare,
     "create": EmulatedCreate,
 }
-# A model that sends each format.
+# For each format of stream, a model of scanner that sends it.
 SPEAKERS = {"standard": "A1", "express": "A1", "dense": "C1", "ld06": "LD06", "ydlidar": "X2"}
 
 
@@ -32,7 +32,7 @@ def scanner(port: Path, model: str, seed: int = 0) -> EmulatedScanner:
 
 
 def dump(name: str, turns: float, look: Look) -> bytes:
-    """What a scanner with the format of that name sends in so many turns, with no waiting."""
+    """The bytes of `turns` turns in the format `name`. It does not wait for them in real time."""
     with tempfile.TemporaryDirectory() as folder:
         device = scanner(Path(folder, "tty"), SPEAKERS[name])
         if isinstance(device, EmulatedRplidar):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sidestep.emulation.pins import Pins
 
-# The kernel's number for GPIO 0, by how many channels the PWM chip has.
+# The kernel's number for GPIO 0 and its GPIO chip's label, by the number of PWM channels.
 BASES = {2: (512, "pinctrl-bcm2711"), 4: (571, "pinctrl-rp1")}
 # With the pwm-2chan overlay, only these channels lead to pins.
 WIRED = {2: (0, 1), 4: (2, 3)}
@@ -41,7 +41,7 @@ class EmulatedKernel:
         return self._number(self._file(pin, "value"))
 
     def override(self, pins: Pins, numbers: list[int]) -> None:
-        """Carries out what has been written about these pins, behind the daemon's back."""
+        """Applies what was written to these pins' `direction` files. The daemon is not told."""
         for pin in numbers:
             if word := self._file(pin, "direction").read_text().strip():
                 self._file(pin, "direction").write_text("")
@@ -51,6 +51,6 @@ class EmulatedKernel:
         return self.gpio / f"gpio{self._base + pin}" / name
 
     def _number(self, path: Path) -> int:
-        with suppress(ValueError):  # Unlike the kernel's, these can be seen half written.
+        with suppress(ValueError):  # Unlike the kernel's files, ours can be read half written.
             self._known[path] = int(path.read_text())
         return self._known.get(path, 0)

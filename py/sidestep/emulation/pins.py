@@ -54,7 +54,7 @@ class Pins:
             self._set(pin, duty=float(chance() < self.duties[pin] + self.widths[pin] / 20_000))
 
     def force(self, pin: int, *, is_input: bool) -> None:
-        """The kernel makes the pin an input, or a low output. Pulses overrule the second."""
+        """The kernel makes the pin an input, or a low output. Pulses go on despite a low output."""
         if is_input:
             self.inputs.add(pin)
             self.on_change()

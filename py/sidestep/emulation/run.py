@@ -1,4 +1,4 @@
-"""`sidestep run` as a process of its own, for those who mean to do it harm and watch."""
+"""Starts `sidestep run` as a child process, so that a test can inject faults and watch it."""
 
 import contextlib
 import json
@@ -15,7 +15,7 @@ from typing import Any, Self
 from sidestep.api.config import as_options
 from sidestep.settings.sections import Config
 
-# Only a bound on hanging.
+# The seconds after which a wait is given up. It catches a hang, and is no measure of speed.
 PATIENCE = 60.0
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 
 INITIALISING, HALTED, RUNNING = 0, 1, 2
-# Those that are also requests, by their numbers.
+# The script commands that a client can also send as requests, with the numbers of those requests.
 COMMANDS = {"write": 4, "w": 4, "pwm": 5, "p": 5, "servo": 8, "s": 8}
 JUMPS: dict[str, Callable[[int], bool]] = {
     "jmp": lambda flag: True,

@@ -21,7 +21,7 @@ NOISE = 2000
 
 
 class Terminal:
-    """`port` is a link to it."""
+    """A pseudo-terminal. A driver opens it through `port`, which is a symbolic link."""
 
     def __init__(self, port: Path, baud: int, seed: int) -> None:
         self.port, self.baud = port, baud
@@ -68,12 +68,13 @@ class Terminal:
         return b""
 
     def _write(self, data: bytes) -> None:
-        # If nobody is reading, it overflows.
+        # If nobody is reading, the buffer fills and the bytes are lost, as on a real line.
         with self._lock, contextlib.suppress(BlockingIOError):
             if self._ends and self.fault != "mute":
                 os.write(self._ends[0], self._as_received(data))
 
     def _as_received(self, data: bytes) -> bytes:
+        """The bytes as the other end gets them: noise, if the two baud rates differ."""
         if not (data and self._ends):
             return b""
         settings = fcntl.ioctl(self._ends[0], _TCGETS2, bytes(_BAUD.size))

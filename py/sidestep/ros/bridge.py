@@ -1,4 +1,4 @@
-"""Takes goals from ROS, and shows it the witness and the map, in its own frames."""
+"""Takes goals from ROS, and publishes the planned path and the map, all in ROS's frames."""
 
 import contextlib
 from array import array
@@ -19,17 +19,19 @@ from sidestep.scans.ros_values import planar_pose
 from sidestep.settings.sections import Config, goal_point
 
 MAP = "map"
-# As AMCL's are, the map's transform is good for so many seconds to come.
+# The map's transform is stamped this many seconds ahead, so that it stays valid. AMCL does so too.
 AHEAD = 0.5
-# The two odometries are tied together only while it turns slower than this, in radians a second.
+# ROS's odometry is aligned with ours only while the robot turns slower than this, in rad/s.
 STRAIGHT = 0.1
+# Translates our greys into an OccupancyGrid's cells: 100 is a wall, 0 is free, -1 (255) unknown.
 OCCUPANCIES = bytes({0: 100, 254: 0}.get(grey, 255) for grey in range(256))
 
 
 class Bridge:
     def __init__(self, config: Config, node: Node, odometer: Odometer) -> None:
         self._config, self._odometer, self._has_map = config, odometer, config.map.is_used
-        # The first hears any publisher, and the second loses nothing from one that is reliable.
+        # Two subscribers: the first matches any publisher, and the second loses nothing from a
+        # reliable one.
         self._goals = [node.inbox("goal_pose", PoseStamped, each) for each in (SENSOR, STEADY)]
         self._plan = node.outbox("plan", Path, STEADY)
         if self._has_map:
@@ -41,7 +43,7 @@ class Bridge:
         self._odom: Pose | None = None
         """Where ROS's odometry has its origin, in the frame of our scans."""
         self._odom_in_map: Pose = ORIGIN
-        """By somebody else's map, if we have none."""
+        """If we have no map: where another node's map puts the origin of ROS's odometry."""
 
     def see(self, cloud: Cloud) -> None:
         was_turning = self._cloud and abs(self._cloud.velocity[1]) > STRAIGHT
@@ -62,7 +64,7 @@ class Bridge:
             _write(self._tf, TFMessage([link]))
 
     def goal(self) -> tuple[float, float] | None:
-        """A new one, as our goals are given. Raises `InputError` if it cannot be placed."""
+        """A new goal, if any, in the frame of our goals. Raises `InputError` for a bad one."""
         if not (self._cloud and (goals := [each for box in self._goals for each in box.take()])):
             return None
         given, frame = goals[-1].pose.position, goals[-1].header.frame_id.lstrip("/")

@@ -1,4 +1,4 @@
-"""One process's seat among ROS 2's nodes: their names, qualities of service and discovery."""
+"""Joins a ROS 2 network as a node: topics' names, qualities of service, and discovery."""
 
 import contextlib
 import functools
@@ -20,11 +20,11 @@ with needing("ros", "a ROS 2 robot"):
     from cyclonedds.sub import DataReader
     from cyclonedds.topic import Topic
 
-# Others are given so many seconds to be discovered.
+# The seconds that a new node waits to discover the others.
 DISCOVERY = 2.5
-# A write never waits. ROS knows only the first version of the encoding.
+# The 0 means that a write never blocks. _PLAIN is XCDR1, the only encoding that ROS knows.
 _RELIABLE, _PLAIN = Policy.Reliability.Reliable(0), Policy.DataRepresentation(True, False)
-# This reader matches any writer, and this writer any reader that is not latched.
+# A SENSOR reader matches any writer. A STEADY writer matches any reader that is not latched.
 SENSOR = Qos(Policy.Reliability.BestEffort, Policy.History.KeepLast(1), _PLAIN)
 STEADY = Qos(_RELIABLE, Policy.History.KeepLast(1), _PLAIN)
 QUEUED = Qos(Policy.Reliability.BestEffort, Policy.History.KeepLast(50), _PLAIN)
@@ -67,7 +67,7 @@ class Inbox:
         return []
 
 
-class Roll:
+class _Peers:
     """The other nodes' publishers, or their subscribers."""
 
     def __init__(self, participant: Any, topic: Any) -> None:
@@ -95,7 +95,7 @@ class Node:
             cure = "check the network, ROS_STATIC_PEERS and CYCLONEDDS_URI"
             raise DeviceError(f"cannot join ROS domain {self.domain} ({error}): {cure}") from None
         self._publishers, self._subscribers = (
-            Roll(self._participant, topic)
+            _Peers(self._participant, topic)
             for topic in (builtin.BuiltinTopicDcpsPublication, builtin.BuiltinTopicDcpsSubscription)
         )
 
@@ -114,12 +114,12 @@ class Node:
         return self._subscribers.present()
 
     def discover(self, is_found: Callable[[], object]) -> None:
-        """Waits for something, but only while this node is new."""
+        """Waits until `is_found()`, but only during this node's first `DISCOVERY` seconds."""
         while not is_found() and time.monotonic() < self.born + DISCOVERY:
             time.sleep(0.02)
 
     def why_none(self, name: str, kinds: list[type], peers: list[Peer], verb: str) -> str | None:
-        """Why none of these peers has that topic with one of those types, and what to try."""
+        """Explains why no peer has the topic `name` with one of `kinds`. `None` if one has."""
         topic, wanted = self.names.topic(name), [kind_of(kind) for kind in kinds]
         there = {peer.kind for peer in peers if peer.topic == topic}
         if there & {*wanted}:
@@ -139,7 +139,7 @@ _node = functools.cache(Node)
 
 
 def join(names: Ros) -> Node:
-    """A process has one, so a driver that is opened again need not be discovered again."""
+    """The process's one node. It is kept, so a driver that is reopened needs no new discovery."""
     node = _node(*_environment())
     node.names = names
     return node

@@ -16,9 +16,10 @@ from sidestep.scans import laser_scan
 from sidestep.scans.frames import Frames
 from sidestep.scans.ros_values import seconds
 
-# The scanner is judged by so many scans, for which it has so many seconds.
+# `describe` looks at SURVEYED scans, and waits up to PATIENCE seconds for them.
 SURVEYED, PATIENCE = 4, 8.0
-# A scan is late by as much as it took longer than the quickest of so many before it.
+# The sender's clock may be offset from ours. So a scan's lateness is measured against the
+# quickest delivery among this many recent scans.
 COMPARED = 32
 
 
@@ -29,7 +30,7 @@ class Description(NamedTuple):
     duration: float
     mount: Pose | None
     tilt: float
-    """From upright, in radians."""
+    """The scanner's angle from upright, in radians."""
 
 
 class Scans:
@@ -41,7 +42,6 @@ class Scans:
     def read(self, timeout: float) -> Sweep | None:
         if not (scan := self._next(timeout)):
             return None
-        # The sender's clock need only run at the same rate as ours.
         now = time.monotonic()
         self._delays.append(now - scan.sample_info.source_timestamp / 1e9)
         late = self._delays[-1] - min(self._delays)
@@ -50,7 +50,8 @@ class Scans:
             record = laser_scan.record(geometry, scan.ranges, None, self._node.names.upside_down)
         except InputError as error:
             raise DeviceError(f"{self._node.names.topic('scan')}: {error}") from None
-        # Many drivers list their beams against the order of time, so all count as of the middle.
+        # Many drivers list their beams in the reverse of the order measured. So every beam is
+        # taken to have been measured at the middle of the scan.
         return Sweep(record.angles, record.ranges, now - late - _duration(scan) / 2, 0.0)
 
     def describe(self) -> Description:
@@ -82,7 +83,7 @@ class Scans:
         )
 
     def _next(self, timeout: float) -> Any:
-        """A driver whose scanner has died may send its last scan for ever."""
+        """The newest scan, unless it is a repeat: a driver may resend a dead scanner's last."""
         for scan in self._inbox.take(timeout)[-1:]:
             if not (taken := seconds(scan)) or taken != self._taken:
                 self._taken = taken

@@ -15,11 +15,13 @@ from sidestep.ros.node import PERISHABLE, QUEUED, Node, kind_of
 from sidestep.scans.ros_values import planar_pose, seconds
 
 KINDS: list[type] = [Twist, TwistStamped]
-# The subscribers are looked over this often, in seconds.
+# The seconds between checks for new subscribers to `cmd_vel`.
 LOOKING = 0.5
 
 
 class Odometer:
+    """Subscribes to `odom`, and keeps the recent poses."""
+
     def __init__(self, node: Node) -> None:
         self._inbox = node.inbox("odom", Odometry, QUEUED)
         self.frame, self.body = "odom", "base_link"
@@ -27,7 +29,7 @@ class Odometer:
         self._poses: deque[tuple[float, Pose]] = deque(maxlen=200)
 
     def read(self) -> Pose | None:
-        """The newest pose, if there is news."""
+        """The newest pose, or `None` if none has come since the last call."""
         reports, now, newest = self._inbox.take(), time.monotonic(), None
         for report in reports:
             if pose := planar_pose(report.pose.pose.position, report.pose.pose.orientation):
@@ -46,7 +48,7 @@ class Odometer:
         return time.monotonic() + self._offset
 
     def pose_at(self, stamp: float) -> Pose | None:
-        """By this host's clock. There is none if the reports have stopped."""
+        """The pose at `stamp` on this host's clock, or `None` if the reports have stopped."""
         before = next((each for each in reversed(self._poses) if each[0] <= stamp), None)
         if not before or stamp - before[0] > 1:
             return None
@@ -60,12 +62,14 @@ class Odometer:
 
 
 class Throttle:
+    """Publishes `cmd_vel`, as a `Twist`, a `TwistStamped` or both."""
+
     def __init__(self, node: Node, odometer: Odometer) -> None:
         self._node, self._odometer, self._looked = node, odometer, -math.inf
         self._outboxes: dict[type, Any] = {}
 
     def is_heard(self) -> bool:
-        """Also begins to publish in each form that is newly wanted."""
+        """Whether anyone subscribes. It also starts to publish each type that is newly wanted."""
         if not self._is_matched() or time.monotonic() > self._looked + LOOKING:
             self._looked, topic = time.monotonic(), self._node.names.topic("cmd_vel")
             wanted = {peer.kind for peer in self._node.subscribers() if peer.topic == topic}

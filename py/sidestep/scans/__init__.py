@@ -17,12 +17,13 @@ FORMATS = (
     (npz.recognises, npz.read),
     (capture.recognises, capture.read),
 )
+# How many of a file's first bytes those tests are shown.
 OPENING = 4096
 
 
 def read_scans(path: Path, config: Config) -> Generator[Record, None, None]:
     """Each scan, in the scanner's frame. Raises `InputError` at the first fault."""
-    path, empty = ros2.entrance(path), True
+    path, empty = ros2.main_file(path), True
     with open_binary(path) as file:
         opening = file.peek(OPENING)[:OPENING]
         read = next((read for recognises, read in FORMATS if recognises(opening)), text.read)

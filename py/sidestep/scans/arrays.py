@@ -14,7 +14,7 @@ from sidestep.scans import pickles
 from sidestep.scans.record import MAX_BEAMS
 
 MAGIC = b"\x93NUMPY"
-# A pickle, or an array stored column by column, cannot be read as a stream.
+# A pickle, or an array stored column by column, has to be read whole. This is its limit in bytes.
 MAX_WHOLE = 64_000_000
 MAX_PICKLED_SAMPLES = 5_000_000
 BLOCK = 1 << 16
@@ -88,7 +88,10 @@ def _plain_items(
 
 
 class _Unpacker:
-    """Turns what was unpickled into lists. It counts them, as a pickle can repeat a list."""
+    """Turns what was unpickled into lists.
+
+    It counts the samples, because a small pickle can repeat one list until memory runs out.
+    """
 
     def __init__(self) -> None:
         self.samples = 0

@@ -15,7 +15,8 @@ from sidestep.scans.storage import SCAN, TRANSFORMS, Bag
 from sidestep.settings.sections import Config
 
 USUAL_TOPIC = "/scan"
-# The topics and the mount are looked for this far into a bag, in messages of their own kind.
+# A first pass finds the topics and the scanner's mount. It reads at most this many scans, and
+# decodes at most this many transforms that are not static.
 SURVEY = 1000
 
 

@@ -12,8 +12,10 @@ from sidestep.scans.record import Record, warn, warn_of_table_options
 from sidestep.settings.sections import Config
 
 BLOCK = 1 << 16
-# A capture may begin in the middle of a packet, or with a banner.
+# A capture may begin in the middle of a packet, or with a banner. So skipping up to this many
+# bytes draws no warning.
 HARMLESS_BYTES = 200
+# An RPLIDAR sends this before a scan. Its last byte names the format.
 _DESCRIPTOR = re.compile(rb"\xa5\x5a.\x00\x00\x40([\x81-\x86])", re.DOTALL)
 
 

@@ -30,7 +30,7 @@ class Columns(NamedTuple):
 
 
 def given(text: str) -> Columns:
-    """The columns of the setting `log.columns`."""
+    """The layout that the user has given in the setting `log.columns`."""
     names = [name.strip().lower() for name in text.split(",")]
     if names[-1] == "ranges" and "angle" not in names:
         return Columns(None, len(names) - 1)
@@ -49,6 +49,7 @@ def is_header(names: Sequence[str]) -> bool:
 
 
 def named(names: Sequence[str]) -> Columns:
+    """The layout that a header's names give."""
     angle, distance, start = (
         [index for index, name in enumerate(names) if pattern.match(name)]
         for pattern in (_ANGLE, _DISTANCE, _START)
@@ -62,7 +63,7 @@ def named(names: Sequence[str]) -> Columns:
 
 
 def usual(head: Sequence[Row]) -> Columns:
-    """The RPLIDAR tools' layout that the opening rows of a table without a header fit."""
+    """For a table with no header: the layout of whichever RPLIDAR tool its first rows fit."""
     width = len(head[0])
 
     def within(column: int, most: int) -> bool:

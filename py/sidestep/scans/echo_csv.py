@@ -16,7 +16,8 @@ from sidestep.scans.laser_scan import FIELDS, MAX_ANGLE
 from sidestep.scans.record import Record, warn, warn_of_table_options
 from sidestep.settings.sections import Log
 
-# Drivers disagree on whether a beam lies at angle_max, and they round it.
+# A scan may have this many beams more or fewer than its angles call for. Drivers disagree on
+# whether a beam lies at angle_max, and they round it.
 BEAM_SLACK = 2.5
 # No title or notice has more numbers than this.
 MANY_NUMBERS = 20
@@ -27,9 +28,9 @@ _RANGE = re.compile(r"ranges[_\[]?\d+\]?")
 
 class _Layout(NamedTuple):
     names: Sequence[str]
-    """Of the columns before the ranges."""
+    """The names of the columns before the ranges."""
     beams: int | None
-    """In the first scan. `None` if a header does not list the ranges in order."""
+    """How many ranges the first scan has. `None` if a header does not list them in order."""
     intensities: int = 0
     added: int = 0
     """How many columns someone has added at the end."""
@@ -106,7 +107,8 @@ def _unnamed_layout(cells: list[str], names: tuple[str, ...]) -> _Layout | None:
         return _Layout(names, count)
     if count % 2 == 0 and abs(count / 2 - beams) < BEAM_SLACK:
         return _Layout(names, count // 2, count // 2)
-    # An abridged or damaged scan must not pass for a plain table either.
+    # The count is wrong, so the scan is abridged or damaged. Claim it all the same, to report that:
+    # otherwise it would be misread as a plain table.
     has_frame = table.number(fields["frame_id"]) is None
     return _Layout(names, 0) if has_frame and abs(step) < 0.1 and abs(interval) < 0.01 else None
 

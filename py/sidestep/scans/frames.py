@@ -8,14 +8,17 @@ from sidestep.common.poses import Pose
 from sidestep.scans.record import warn
 
 BASES = ("base_link", "base_footprint")
-# A mount that is off by less than this, in metres or radians, is not worth a word.
+# A mount that differs from the settings by less than this, in metres or radians, draws no warning.
 TOLERANCE = 0.01
+# Nor does a scanner that is tilted by less than this, in radians.
 MOST_TILT = 0.2
 
 Vector = tuple[float, float, float]
 
 
 class Frames:
+    """ROS's tree of coordinate frames (tf). It keeps the first transform seen for each frame."""
+
     def __init__(self) -> None:
         self._parents: dict[str, tuple[str, Any]] = {}
 
@@ -35,7 +38,7 @@ class Frames:
         return math.acos(max(-1.0, min(1.0, placed[2][2]))) if placed else 0.0
 
     def advise(self, path: Path, frame: str, mount: Pose) -> bool:
-        """Says how the bag's mount differs from `mount`. True if the scanner is upside down."""
+        """Warns if the bag's mount is not `mount`. Returns whether the scanner is upside down."""
         if not (placed := self._place(frame.lstrip("/"))):
             return False
         (x, y, _), ahead, up = placed
@@ -69,6 +72,7 @@ class Frames:
 
 
 def _turned(vector: Vector, q: Any) -> Vector:
+    """The vector, rotated by the quaternion `q`."""
     x, y, z = vector
     a, b, c = 2 * (q.y * z - q.z * y), 2 * (q.z * x - q.x * z), 2 * (q.x * y - q.y * x)
     return (

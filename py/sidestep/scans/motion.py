@@ -14,7 +14,7 @@ from sidestep.scans.frames import BASES, Frames
 from sidestep.scans.ros_values import planar_pose, seconds
 from sidestep.scans.storage import ODOMETRY, SCAN, TRANSFORMS, Bag
 
-# A pose is made up between two that are at most so many seconds apart.
+# A pose is interpolated only between two that are at most this many seconds apart.
 LONGEST_GAP = 1.0
 
 
@@ -44,11 +44,11 @@ class Motion:
 
 
 def motion_in(path: Path, scan_topic: str | None) -> Motion:
-    """The odometry is that of the transform from `odom` to the base, or else of a topic."""
+    """Takes odometry from the transform from `odom` to the base, or else from an odometry topic."""
     with open_binary(path) as file:
         bag = Bag(path, file)
     by_transform, by_topic, frames, scanners = Motion(), dict[str, Motion](), Frames(), {}
-    with contextlib.suppress(InputError):  # Whoever reads the scans says what is wrong with it.
+    with contextlib.suppress(InputError):  # Damage is reported when the scans are read.
         for message in bag.messages():
             if message.kind == TRANSFORMS:
                 frames.add(links := bag.decode(message))
@@ -65,7 +65,7 @@ def motion_in(path: Path, scan_topic: str | None) -> Motion:
                 scanners[topic] = bag.decode(message).header.frame_id
     topics = sorted(by_topic, key=lambda topic: (not topic.endswith("odom"), topic))
     candidates = by_transform, *(by_topic[topic] for topic in topics)
-    # Wheels that never move in a whole recording are not being read.
+    # Odometry that never changes in a whole recording is not connected to the wheels.
     motion = next((each for each in candidates if each.poses[:-3] != each.poses[3:]), Motion())
     frame = scanners.get((scan_topic or "scan").lstrip("/")) or next(iter(scanners.values()), "")
     motion.mount = frames.mount(frame)

@@ -15,14 +15,16 @@ from sidestep.scans.record import Record
 from sidestep.scans.units import COLUMNS_CURE, Sample
 from sidestep.settings.sections import Config, Log
 
+# The layout of the columns is guessed from this many rows.
 HEAD = 200
-# This many items show which way round the scans lie. It divides into groups of 2, 3 or 4 columns.
+# This many items are looked at to tell whether each sample is a row or a column. The number can
+# be divided by 2, 3 and 4, which are the numbers of values that a sample may have.
 SURVEY = 12
 # With fewer values than this, a row may as well be one sample as a whole column.
 LONG_ROW = 16
 
 Row = tuple[list[float], bool | None]
-"""The values, and whether they begin a scan if the array's shape says."""
+"""A row's values, and whether it begins a scan: `None` if the array's shape does not say."""
 
 
 def recognises(opening: bytes) -> bool:
@@ -36,7 +38,10 @@ def read(path: Path, file: BufferedReader, config: Config) -> Iterator[Record]:
 
 
 def records(path: Path, items: Iterator[Any], names: list[str], log: Log) -> Iterator[Record]:
-    """Each item is a row or a table. `names` is the header, if any, once an item has been taken."""
+    """The scans in `items`, each of which is a row or a table.
+
+    `names` are the columns' names, if the array has any. Taking the first item fills them in.
+    """
     layout = columns.given(log.columns) if log.columns else None
     items = filter(None, map(_without_time, filter(None, items)))
     is_turn_to_a_row = layout is not None and layout.angle is None
@@ -87,7 +92,7 @@ def _is_sideways(table: Any) -> bool:
 
 
 def _goes_one_way(values: list[float]) -> bool:
-    """Angles do, apart from jitter and wrapping. The distances round a room rise and fall."""
+    """Whether the values nearly always rise, or fall. Angles do, and distances do not."""
     steps = [after - before for before, after in itertools.pairwise(values)]
     rises, falls = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
     return max(rises, falls) > 0.9 * sum(not math.isnan(step) for step in steps)
@@ -112,7 +117,7 @@ def _samples(path: Path, rows: Iterator[Row], layout: Columns) -> Iterator[Sampl
             raise InputError(f"{path} has a row of only {len(row)} values: {COLUMNS_CURE}")
         if layout.angle is None:
             yield from columns.spread(row[layout.distance :])
-        elif not math.isnan(row[layout.angle]):  # Scans are often padded to one length so.
+        elif not math.isnan(row[layout.angle]):  # NaN is often used to pad scans to one length.
             if start is None and layout.start is not None:
                 start = bool(row[layout.start])
             yield Sample(row[layout.angle], row[layout.distance], start)

@@ -32,7 +32,7 @@ def read(path: Path, file: BufferedReader, config: Config) -> Iterator[Record]:
     try:
         with arrays.naming_faults(path), zipfile.ZipFile(file) as archive:
             yield from _records(path, archive, config.log)
-    # The last is for an archive that is encrypted, or packed in a way that Python does not know.
+    # RuntimeError is for an archive that is encrypted, or packed in a way that Python lacks.
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(f"cannot unpack {path} ({error!s:.100}): save or copy it again") from None
 
@@ -62,7 +62,7 @@ def _records(path: Path, archive: zipfile.ZipFile, log: Log) -> Iterator[Record]
 
 
 def _without_fields(keys: list[str]) -> list[str]:
-    """Names such as `range_max` would pass for a column's."""
+    """Leaves out a `LaserScan`'s fields, since `range_max` would be taken for the distances."""
     return [key for key in keys if key not in laser_scan.FIELDS]
 
 
@@ -112,7 +112,7 @@ def _samples(angles: Iterator[Any], distances: Iterator[Any]) -> Iterator[Sample
             )
         pairs = zip(map(float, scan_angles), map(float, scan), strict=True)
         for index, (angle, distance) in enumerate(pairs):
-            if not math.isnan(angle):  # Scans are often padded to one length so.
+            if not math.isnan(angle):  # NaN is often used to pad scans to one length.
                 yield Sample(angle, distance, None if is_flat or len(scan) == 1 else index == 0)
 
 

@@ -10,7 +10,7 @@ from sidestep.settings.sections import Config
 
 
 def recognises(opening: bytes) -> bool:
-    """The header has an empty profile, and then the length and the name of its writer."""
+    """Whether it is an MCAP file whose header names Sidestep as its writer."""
     return opening.startswith(MAGIC) and opening[25:].startswith(b"Sidestep ")
 
 

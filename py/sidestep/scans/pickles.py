@@ -27,7 +27,7 @@ def load(file: io.BytesIO) -> Any:
     """The pickle at the file's position, which is left just after it."""
     allowed, start, size = set(_OPCODES.split()), file.tell(), file.getbuffer().nbytes
     for opcode, argument, _ in pickletools.genops(file):
-        # The unpickler makes room for every place in its memo up to the one that is named.
+        # The unpickler allocates its memo up to the index given, so a huge index would fill memory.
         wasteful = opcode.name == "LONG_BINPUT" and (argument or 0) > size
         if wasteful or opcode.name not in allowed:
             raise InputError(f"its pickle holds more than lists of numbers: {_CURE}")

@@ -1,4 +1,4 @@
-"""What every reader of scans yields, and what they share."""
+"""What every reader of scans yields, and the helpers that the readers share."""
 
 import functools
 import sys
@@ -26,13 +26,15 @@ class Message(NamedTuple):
 
 
 class Record(NamedTuple):
+    """One scan. The angles, in radians anticlockwise, and the ranges, in metres, are `pack`ed."""
+
     angles: bytes
     ranges: bytes
     stamp: float | None = None
     reference: Pose | None = None
     """Where the file says that the scanner was."""
     odometry: Pose | None = None
-    """Where it says that the wheels put the robot."""
+    """Where the file's wheel odometry says that the robot was."""
 
 
 def read_exactly(file: IO[bytes], size: int) -> bytes:
@@ -55,7 +57,7 @@ def fan(start: float, step: float, count: int) -> bytes:
 
 
 def option(key: str, value: str) -> str:
-    """How to give one of the `[log]` settings: the flag of `plan`, and the key for a driver."""
+    """Words for an error message: a `[log]` setting as a flag of `sidestep plan`, and as a key."""
     return f"--{key.replace('_', '-')} {value} (log.{key})"
 
 

@@ -20,7 +20,7 @@ ZSTD = b"\x28\xb5\x2f\xfd"
 METADATA = "rosbag2_bagfile_information"
 MAX_METADATA_LINES = 200_000
 
-# Only these are wanted, and a camera's messages are large. The rest say only that they are there.
+# Messages of other types come with their data left empty, since a camera's are large.
 _QUERY = """
     SELECT name, type, serialization_format,
         CASE WHEN type LIKE '%/LaserScan' OR type LIKE '%/TFMessage' OR type LIKE '%/Odometry'
@@ -29,8 +29,8 @@ _QUERY = """
 """
 
 
-def entrance(path: Path) -> Path:
-    """The file that stands for a bag's folder. Any other path stands for itself."""
+def main_file(path: Path) -> Path:
+    """The file to open for a ROS 2 bag's folder. Any other path is returned as it is."""
     if not os.path.isdir(path):
         return path
     if os.path.exists(path / "metadata.yaml"):
@@ -94,7 +94,7 @@ def mcap_messages(path: Path, file: IO[bytes]) -> Iterator[Message]:
 
 
 class _Exact:
-    """A file that tells being cut off from other damage, which MCAP's reader does not."""
+    """Wraps a file to raise `EOFError` if it is cut off. MCAP's reader would report damage."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file

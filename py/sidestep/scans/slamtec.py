@@ -27,7 +27,8 @@ def _samples(path: Path, lines: Iterator[tuple[int, str]]) -> Iterator[Sample]:
     for number, line in lines:
         if found := _SAMPLE.search(line):
             angle, distance = (float(text.replace(",", ".")) for text in found.groups())
-            # The tools sort each turn by angle, which can carry the S mark to its far end.
+            # "S" marks a turn's first sample, but is ignored: the tools sort each turn by angle,
+            # which can move that sample to the end.
             yield Sample(angle, distance, None)
         elif _REMAINS.search(line):
             problem = f"{path}, line {number}: cannot read this sample"

@@ -1,4 +1,4 @@
-"""A bag's messages, whatever holds them, and what `rosbags` decodes them into."""
+"""Reads a bag's messages from any kind of storage, and decodes them with `rosbags`."""
 
 import contextlib
 import functools
@@ -40,7 +40,7 @@ class Bag:
     def messages(self) -> Generator[Message, None, None]:
         for part in self._parts:
             self._part = part
-            with open_binary(self._part) as file, self._blaming():
+            with open_binary(self._part) as file, self._reporting_damage():
                 try:
                     for topic, kind, encoding, data in _walk(self._part, file):
                         yield Message(topic, _ROS1_KINDS.get(kind, kind), encoding, data)
@@ -54,18 +54,18 @@ class Bag:
                 f"{self._part} has {message.topic} as {message.encoding!r}: convert it to CDR"
             )
         decode, data = _decoder(message.encoding), message.data
-        with self._blaming():
+        with self._reporting_damage():
             if message.encoding == "cdr" and data.startswith(ros2.ZSTD):
                 data = _unpacked(io.BytesIO(data)).read(MAX_CHUNK // 16)
             return decode(data, message.kind)
 
     @contextlib.contextmanager
-    def _blaming(self) -> Iterator[None]:
+    def _reporting_damage(self) -> Iterator[None]:
         try:
             yield
         except InputError:
             raise
-        except Exception as error:  # Six libraries meet the damage, each with errors of its own.
+        except Exception as error:  # Each library that reads a bag has errors of its own.
             cause = "a record is garbled" if isinstance(error, LookupError) else str(error)
             raise InputError(
                 f"{self._part} is damaged, cut off or not a bag ({' '.join(cause.split()):.100}): "

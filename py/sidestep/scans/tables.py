@@ -18,6 +18,7 @@ from sidestep.settings.sections import Log
 
 Row = tuple[int, list[str]]
 
+# The layout is guessed from the first HEAD rows. A header must come within the first TITLES.
 HEAD = 400
 TITLES = 30
 # How the header of `rostopic echo -p /scan/ranges` begins.
@@ -47,7 +48,7 @@ def read(path: Path, lines: Iterable[tuple[int, str]], log: Log) -> Iterator[Rec
 
 
 def _first_row(rows: list[list[str]]) -> int:
-    """Where the titles end. They can have numbers in them too."""
+    """The index of the first row of data. The titles above it can have numbers in them too."""
     names = (at for at, row in enumerate(rows[:TITLES]) if columns.is_header(row))
     header = next((at for at in names if not _numbers(rows[at])), -1)
     for at, row in enumerate(rows[header + 1 :], header + 1):
@@ -95,13 +96,14 @@ def _header(titles: list[list[str]], width: int) -> list[str]:
 
 
 def _is_units(names: list[str]) -> bool:
+    """Whether the row has bare units, such as `deg` and `mm`, for the header above it."""
     short = (name for name in names if len(name.split()) == 1 and "_" not in name)
     bare = [name for name in short if not re.search(r"\w[(\[/]|[a-z][A-Z]", name)]
     return any(units.stated_by("", name).distance_unit for name in bare)
 
 
 def _names(cells: list[str]) -> list[str]:
-    # Where spaces part the cells, `#` and a unit in brackets seem to be columns of their own.
+    # If spaces separate the cells, a leading `#` and a unit in brackets look like extra columns.
     names: list[str] = []
     for cell in cells[cells[0] == "#" :]:
         if cell.startswith(("(", "[")) and names and names[-1][:1].isalpha():

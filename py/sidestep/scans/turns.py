@@ -11,9 +11,9 @@ from sidestep.scans.record import MAX_BEAMS, Record, pack
 from sidestep.scans.units import JITTER, Sample, Units
 from sidestep.settings.sections import Log
 
-# Enough for a turn of most scanners.
+# The units are checked on this many samples, which is enough for a turn of most scanners.
 HEAD = 2000
-# A turn at the end of a file is whole if it gets within this many degrees of its neighbour.
+# A file's first or last turn is whole if it falls short of the next by under this many degrees.
 SHORTFALL = 10.0
 
 Turn = list[Sample]
@@ -22,7 +22,7 @@ Turn = list[Sample]
 def records(
     path: Path, samples: Iterator[Sample], stated: Units, log: Log, trim: bool
 ) -> Iterator[Record]:
-    """With `trim`, the part turns at the two ends are left out."""
+    """A scan for each turn. With `trim`, an incomplete first or last turn is left out."""
     if not (head := list(itertools.islice(samples, HEAD))):
         return
     (angle_unit, distance_unit, direction), sense = units.settle(path, stated, log, head)
@@ -71,7 +71,7 @@ def _are_one_turn(first: Turn, second: Turn) -> bool:
 
 
 def _whole(turns: Iterator[Turn]) -> Iterator[Turn]:
-    """Drops the part turns at both ends, unless they are all that there is."""
+    """Drops an incomplete first or last turn, unless the file has nothing else."""
     first, last = next(turns), next(turns, None)
     if last is None:
         yield first
@@ -92,5 +92,5 @@ def _whole(turns: Iterator[Turn]) -> Iterator[Turn]:
 
 
 def _reach(turn: Turn) -> float:
-    # The first few samples can be from just before zero.
+    """The angle that the turn gets to. Its first samples can be near 360, so they are skipped."""
     return max(sample.angle for sample in turn[len(turn) // 2 :])

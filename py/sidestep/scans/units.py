@@ -1,4 +1,4 @@
-"""Settles a table's units and direction: by the options, or its header, or as an RPLIDAR's."""
+"""Decides a table's units and direction: by the options, else its header, else as an RPLIDAR's."""
 
 import itertools
 import math

@@ -15,11 +15,12 @@ from sidestep.simulation.world import Start, World
 
 HAZARDS = "glass", "mirror", "box", "sofa", "person"
 CASES = {"none": (), **{name: (name,) for name in HAZARDS}, "all": HAZARDS}
-"""The hazards that go by each name."""
-
+"""The hazards of each kind of flat. `flat-glass` has the case "glass", for example."""
+# In metres: the widths of the pane and the mirror, the low box's height, and the sofa's size.
+# PACE is the person's speed, in m/s.
 PANE, MIRROR, BOX_HEIGHT, SOFA, PACE = 0.8, 1.2, 0.06, (1.6, 0.8), 0.8
 LEG_RADIUS = 0.015
-# With every hazard in place, a way is kept with this much room on each side.
+# Even with every hazard, there is a way to the goal with this many metres free on each side.
 ROOM = 0.3
 # Furniture stands at least this far from the doors, the hazards and the ends of the errand.
 KEPT_CLEAR = 0.6
@@ -108,7 +109,7 @@ def _attempt(draw: random.Random, plan: FloorPlan) -> _Flat | None:
 
 
 def _furniture(draw: random.Random, plan: FloorPlan, clear: list[Point]) -> list[Box | Post]:
-    """Up to two cupboards and a table for each room. Of a table there are only the legs."""
+    """Up to two cupboards and a table for each room. A table is only its four legs."""
     furniture: list[Box | Post] = []
     for room in plan.rooms:
         for make in (_table, _cupboard, _cupboard):

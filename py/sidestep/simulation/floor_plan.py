@@ -60,7 +60,7 @@ class FloorPlan(NamedTuple):
     rooms: list[Room]
 
     def walls(self, extra: dict[Room, Opening]) -> Iterator[Box]:
-        """With an opening for each door, and those that are given."""
+        """The walls, with an opening for each door and for each of `extra`."""
         for room in self.rooms:
             yield from room.walls([room.door, extra[room]] if room in extra else [room.door])
             if room.left == 0:

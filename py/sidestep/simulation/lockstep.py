@@ -28,7 +28,7 @@ def run_lockstep(
 ) -> Iterator[tuple[Wheels, Truth]]:
     """Yields what the wheels were told after each scan, and the true state at that moment.
 
-    Whoever gives the `mapper` can then take its map.
+    Pass a `mapper` of your own if you want its map afterwards.
     """
     pipeline, motor = Pipeline(config, planner, mapper), Motor(config)
     sensors, walls = Sensors(config, simulator, seed), pipeline.walls
@@ -75,7 +75,7 @@ def run_together(
     observers: Sequence[Observer | None] = (),
     mapper: Mapper | None = None,
 ) -> Iterator[tuple[tuple[Wheels, Truth], ...]]:
-    """The same for a robot at each start. Each knows of the others only through its scanner."""
+    """`run_lockstep` for a robot at each start. Each sees the others only through its scanner."""
     seeds = [(seed * len(starts) + number) % 2**63 for number in range(len(starts))]
     simulators = [world.simulator(config, *pair) for pair in zip(seeds, starts, strict=True)]
     company = [each for each in simulators if isinstance(each, _core.Simulator)]

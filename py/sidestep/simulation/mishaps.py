@@ -14,7 +14,7 @@ from sidestep.simulation.world import World
 
 
 class Robot:
-    """One to which nothing happens."""
+    """A simulated robot with no mishap. Each subclass adds one."""
 
     def __init__(self, config: Config, world: World, seed: int) -> None:
         self._config, self._world, self._draw = config, world, random.Random(f"mishap {seed}")
@@ -36,7 +36,7 @@ class Robot:
 
 
 class Held(Robot):
-    """It is held for some seconds or for good. Half are caught so that they can still turn."""
+    """The robot is held, for some seconds or for good. In half of the runs it can still turn."""
 
     def __init__(self, config: Config, world: World, seed: int) -> None:
         super().__init__(config, world, seed)
@@ -44,6 +44,7 @@ class Held(Robot):
         self._grips = self._choose_grips()
 
     def _choose_grips(self) -> tuple[float, float]:
+        """The shares of the commanded speed and turn rate that it gets during the mishap."""
         return 0.0, self._draw.choice([0.0, 1.0])
 
     def drive(self, v: float, omega: float) -> None:
@@ -52,7 +53,7 @@ class Held(Robot):
 
 
 class Slipping(Held):
-    """It makes only a share of its way."""
+    """The robot's wheels slip, so it covers only a share of the commanded distance."""
 
     def _choose_grips(self) -> tuple[float, float]:
         grip = self._draw.uniform(0.2, 0.8)
@@ -60,9 +61,9 @@ class Slipping(Held):
 
 
 class Carried(Robot):
-    """It is moved by up to 2.5 m and perhaps turned, between two scans or at a walk.
+    """The robot is moved by up to 2.5 m and perhaps turned, between two scans or at a walk.
 
-    It always goes a little along y. No scan could show a move straight down a bare corridor.
+    The move is always partly along y, since no scan could show a move down a bare corridor.
     """
 
     def __init__(self, config: Config, world: World, seed: int) -> None:
@@ -94,7 +95,7 @@ class Carried(Robot):
 
 
 class Covered(Robot):
-    """Its scanner is covered, wholly or in front, and its driver has its own word for that."""
+    """The scanner is covered, wholly or in front. Drivers report that in four different ways."""
 
     def __init__(self, config: Config, world: World, seed: int) -> None:
         super().__init__(config, world, seed)

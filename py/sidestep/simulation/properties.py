@@ -11,7 +11,7 @@ from sidestep.simulation.rooms import LENGTH, WIDTH, generate_room
 from sidestep.simulation.world import Post, World
 
 SCALE = 1.4
-# Regions are so many metres apart, and a way to each has so many on each side.
+# In metres: the least gap between two regions, and the room on each side of a way to each.
 APART, ROOM = 0.35, 0.25
 CLAUSES = {
     "any order": "F inside({0}) & F inside({1})",
@@ -66,7 +66,7 @@ def _somewhere(draw: random.Random) -> Region:
 
 
 def _is_fair(world: World, regions: list[Region]) -> bool:
-    """Whether they lie apart, and each can be reached while keeping out of all the others."""
+    """Whether the regions lie apart, and each can be reached without entering another."""
     start = complex(*world.start()[:2])
     discs = [
         Post(each.centre, math.hypot(*each.size) / 2 if each.size else each.radius or 0.0)

@@ -20,7 +20,7 @@ class Simulator(Protocol):
 
 @runtime_checkable
 class Feeling(Protocol):
-    """What a simulator also has if its robot can push against things."""
+    """A simulator whose robot can push against things, so that it has bumpers and can slip."""
 
     def bumpers(self) -> tuple[float, ...]:
         """The bearing of each bumper that is pressed at the end of the last sweep."""

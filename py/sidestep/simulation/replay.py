@@ -23,8 +23,9 @@ ACTORS = {"lidar": Lidar, "planner": Planner, "executor": Executor}
 # Steps reach the recorder a little out of order. This many are held back and sorted by time.
 HELD_BACK = 256
 SOURCES = {ROLES[name].gives[0]: name for name in ACTORS}
-# An actor that is killed may have sent so many outputs without telling the recorder of their steps.
-UNTOLD = 3
+# An actor that is killed may have sent up to this many outputs whose steps were never recorded.
+# If more are missing, the recording has a gap.
+MOST_UNRECORDED = 3
 
 
 @dataclass
@@ -41,14 +42,14 @@ class Replay:
         self.commands = self.changed = self.moved = self.restarts = 0
         self.first: Difference | None = None
         self.first_move: Difference | None = None
-        """The first at which the wheels, and not just the words, would have been told otherwise."""
+        """The first difference in a command's speeds, and not only in its reason."""
         self.gap: str | None = None
         """Why the comparison ended early, if it did."""
         self._recording, self._config = recording, config
         self._lives: dict[tuple[str, int], tuple[Any, Iterator[int]]] = {}
         self._remade = RecentFrames()
         self._borrowed: Counter[tuple[str, int]] = Counter()
-        """How many outputs of each life of an actor had to be taken as they were recorded."""
+        """For each actor and restart: how many outputs were not remade, but taken as recorded."""
 
     def run(self) -> None:
         began = None
@@ -65,7 +66,7 @@ class Replay:
                 return
             self._take(actor, step, dict(frames), step.time - began)
             for (source, _), count in self._borrowed.items():
-                if count > UNTOLD and source not in self._config.network.remote:
+                if count > MOST_UNRECORDED and source not in self._config.network.remote:
                     self.gap = f"it lacks steps of the {source} at {step.time - began:.1f} s"
                     return
 

@@ -13,7 +13,8 @@ LENGTH, WIDTH = 4.5, 3.5
 SKEW = 0.3
 LEG_RADIUS = 0.015
 START_CLEARANCE = 0.45
-# An errand's legs have this radius. It is so many metres long, with so many on each side.
+# For an errand, in metres: the radius of the chairs' legs, the least distance to the goal, and
+# the room on each side of some way there.
 THIN_LEG, SHORTEST, ROOM = 0.01, 1.8, 0.25
 
 
@@ -45,7 +46,7 @@ def generate_room(seed: int, scale: float = 1.0) -> World:
 
 
 def generate_errand(seed: int) -> World:
-    """Such a room with thinner legs, and with a goal that can be reached."""
+    """A generated room with thinner chair legs, and with a goal that can be reached."""
     draw = random.Random(f"errand {seed}")
     while True:
         room = generate_room(draw.getrandbits(32))

@@ -14,7 +14,7 @@ from sidestep.common.files import naming
 from sidestep.simulation.world import Wall, World
 
 MAX_WALLS = 1_000_000
-# The metres of free floor round a start beyond which more is no better.
+# The start is put where there is most free floor round it, counting up to this many metres.
 ROOMY = 1.0
 
 Cells = NDArray[np.bool_]
@@ -25,7 +25,7 @@ def read_map(path: Path) -> World:
 
 
 def free_cells(grid: Grid) -> Cells:
-    """By row and column."""
+    """Whether each cell is free, by row and column."""
     free: Cells = np.frombuffer(grid.cells, np.uint8).reshape(-1, grid.columns) == FREE
     return free
 

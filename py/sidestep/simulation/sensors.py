@@ -15,7 +15,8 @@ class Sensors:
         self._has_encoders = config.sim.pose == "wheels"
         self._moved, self._believed = self._motion(), (0.0, 0.0, 0.0)
         draw, slip = random.Random(seed), config.sim.slip * self._has_encoders
-        # Encoders are off in distance, in turning, and by radians a metre for unequal wheels.
+        # The encoders' errors: a share of the distance, a share of each turn, and a drift in
+        # radians a metre from unequal wheels.
         self._errors = [draw.uniform(-slip, slip) for _ in range(3)]
 
     def sweep(self) -> Sweep:

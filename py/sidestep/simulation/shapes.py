@@ -12,6 +12,7 @@ from sidestep.settings.sections import Offset, Positive
 from sidestep.simulation.movers import Point
 
 Surface = Literal["matt", "glass", "mirror", "black"]
+# In metres above the floor.
 SCANNER_HEIGHT = 0.15
 
 

@@ -10,13 +10,16 @@ from numpy.typing import NDArray
 from sidestep.api.navigator import Scan
 from sidestep.settings.sections import Lidar
 
+# "strays" are dust and beams that graze an edge, and "codes" are error codes that read as tiny
+# ranges. "ring" and "zeros" report no return as the greatest range, or as 0. "inf" and "nan"
+# report a failed beam as that value. "stamps" makes the scans' times unreliable.
 KINDS = "strays", "codes", "ring", "zeros", "inf", "nan", "stamps"
 # The range, in metres, of the short scanner that "ring" and "zeros" need.
 SHORT = 3.5
 
 
 class Spoiler:
-    """Where two kinds want the same reading, each gets about half of them."""
+    """Call it on each scan. If two kinds would change the same readings, each gets about half."""
 
     def __init__(self, lidar: Lidar, kinds: Collection[str], seed: int) -> None:
         self._kinds, self._draw, self._period = kinds, np.random.default_rng(seed), 1 / lidar.rate
@@ -48,7 +51,7 @@ class Spoiler:
         ranges[self._draw.integers(len(ranges), size=count)] = self._draw.uniform(0.16, 0.5, count)
 
     def _restamp(self, stamp: float) -> float:
-        """They jitter, come just before the next, repeat, and jump with a clock that is set."""
+        """Stamps jitter, come almost a period late, repeat, and jump as when a clock is set."""
         chance = self._draw.random()
         if chance < 0.01:
             self._offset += self._draw.choice([-3600.0, -5.0, 5.0, 3600.0])

@@ -9,7 +9,7 @@ from sidestep.simulation.world import Box, Wall, World
 
 LENGTH, WIDTH = 6.0, 5.0
 NARROWEST_DOOR = 1.0
-# A way from the start to the goal is kept with this much room on each side.
+# There is always a way to the goal with this many metres free on each side.
 ROOM = 0.45
 
 

@@ -58,7 +58,7 @@ class World:
         return self.starts[name]
 
     def brief(self, config: Config, start: str | None = None) -> Config:
-        """`config` for a robot at that start, with what this world asks of it."""
+        """`config` with this world's goal or mission for that start, unless it has its own."""
         pose = self.start(start)
         if self.missions:
             own = self.missions.get(start or next(iter(self.starts)))

@@ -24,7 +24,7 @@ BATCHES = 500
 @dataclass(frozen=True)
 class Case(Generic[T]):
     labels: Mapping[str, object]
-    """The first cells of its rows."""
+    """What tells this case from the others. They are the first cells of its rows."""
     run: functools.partial[T]
     """Takes a seed. Its other arguments are data and never paths, so that any host can run it."""
     seeds: range
@@ -33,7 +33,7 @@ class Case(Generic[T]):
         """Changes with anything but the seed that could change an outcome."""
         run = self.run
         inputs = version(), self.labels, run.func.__qualname__, run.args, run.keywords
-        # The letter keeps a spreadsheet from taking it for a number.
+        # The "x" keeps a spreadsheet from taking the digits for a number.
         return "x" + hashlib.sha256(ascii(inputs).encode()).hexdigest()[:16]
 
 

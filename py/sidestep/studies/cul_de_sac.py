@@ -17,14 +17,16 @@ from sidestep.studies.scenarios import METHODS, drive, own_seeds, with_method
 
 STARTS = "left", "centre", "right"
 INSIDE, MOUTH = Box((0.0, 0.5), (0.9, 1.0)), (0.0, 1.0)
-# A robot outside, and this far from the middle of the mouth, has left. The starts are nearer.
+# The robot has left once it is outside, and this many metres from the middle of the dead end's
+# mouth. The starts are nearer than that.
 CLEAR = 0.7
 
 
 class Escape(NamedTuple):
     length: float
-    """Of the track inside, as are the seconds."""
+    """The metres driven inside the dead end."""
     seconds: float
+    """The time spent inside it."""
     escaped: bool
     collisions: int
 

@@ -1,4 +1,4 @@
-"""Explores generated flats under physics, and holds each map against the true floor."""
+"""Explores generated flats under physics, and compares each map with the true floor."""
 
 import dataclasses
 import functools
@@ -20,8 +20,9 @@ from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.homes import in_conditions
 
+# The time limit, and the share of the floor that a good map shows.
 SECONDS, ENOUGH = 1800.0, 0.95
-# The floor is all that can be got to with so many metres of room, which is far less than a robot's.
+# The true floor is all that a disc of this radius, in metres, can reach. A robot is far larger.
 ROOM = 0.08
 
 

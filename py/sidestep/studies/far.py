@@ -24,17 +24,22 @@ from sidestep.simulation.ros_map import free_cells, world_of
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
 
-# The shortest way to a goal is between so many metres long, with so many to spare beside the robot.
-LENGTHS, SPARE = (20.0, 45.0), 0.05
-# Its ends have so many metres of room. The robot has the time to drive it so many times.
-ROOM, ALLOWED = 0.5, 12
-NEAR, TRIES = 0.35, 20
+# The least and the greatest length, in metres, of the shortest way to a goal.
+LENGTHS = 20.0, 45.0
+# The metres of free floor beside the robot along that way, and round its start and its goal.
+SPARE, ROOM = 0.05, 0.5
+# The time limit is this many times what the shortest way would take at top speed.
+ALLOWED = 12
+# An arrival is true within this many metres of the goal.
+NEAR = 0.35
+# How many starts are tried before the map is judged too small.
+TRIES = 20
 # With a knight's moves too, a way over the cells is within 3 % of the straight one.
 MOVES = (0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1)
-# Furniture is whatever stands free and is at most so many metres long. This share of it has been
-# moved since the map was made, by up to so many metres.
+# A free-standing obstacle up to FURNITURE metres long counts as furniture. Since the map was made,
+# the share MOVED of it has been shifted by up to SHIFT metres along each axis.
 FURNITURE, MOVED, SHIFT = 2.5, 0.1, 1.0
-# The robot is told its start on the map to within so many metres and radians.
+# The robot is told its start on the map with an error of up to 0.5 m and 0.3 rad.
 ROUGHLY = 0.5, 0.3
 
 
@@ -42,7 +47,7 @@ class Trip(NamedTuple):
     outcome: str
     miss: float
     uncertainty: float
-    """What the robot stated on arriving, or else 0."""
+    """How far off the robot said it might be when it arrived, in metres, or else 0."""
     collisions: int
     shortest: float
     driven: float
@@ -115,14 +120,13 @@ class Floor:
 
     def errand(self, seed: int) -> Errand:
         draw, roomy = random.Random(f"far {seed}"), np.flatnonzero(self._is_roomy)
-        for _ in range(TRIES * bool(len(roomy))):
+        for _ in range(TRIES if len(roomy) else 0):
             start = draw.choice(roomy)
             ways = sparse.csgraph.dijkstra(
                 self._graph, directed=False, indices=start, limit=LENGTHS[1]
             )
-            if len(
-                goals := np.flatnonzero(self._is_roomy & (ways >= LENGTHS[0]) & np.isfinite(ways))
-            ):
+            goals = np.flatnonzero(self._is_roomy & (ways >= LENGTHS[0]) & np.isfinite(ways))
+            if len(goals):
                 goal = draw.choice(goals)
                 heading = draw.uniform(-math.pi, math.pi)
                 return (*self._place(start), heading), self._place(goal), float(ways[goal])

@@ -14,12 +14,13 @@ from sidestep.simulation.traps import generate_traps
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
 
+# The time limit, and the metres from the goal within which an arrival is true.
 SECONDS, NEAR = 240.0, 0.4
 
 
 class Journey(NamedTuple):
     reached: bool
-    """It said so, and was truly near."""
+    """The robot said that it had arrived, and was truly within `NEAR` of the goal."""
     collisions: int
     seconds: float
     miss: float

@@ -15,6 +15,7 @@ from sidestep.simulation.lockstep import Observer, run_lockstep, until_outcome
 from sidestep.simulation.physics.simulator import PhysicsSimulator
 from sidestep.studies.campaign import Campaign, Case
 
+# The time limit, and the metres from the goal within which an arrival is true.
 SECONDS, NEAR = 600.0, 0.35
 CONDITIONS: dict[str, Any] = {"engine": "physics", "pose": "scans", "noise": 0.01, "dropouts": 0.04}
 """The `sim` settings that every errand has."""
@@ -27,7 +28,7 @@ class Errand(NamedTuple):
     """How far from the goal it truly ended."""
     seconds: float
     contacts: int
-    """With anything but the low box and the person."""
+    """Contacts with anything but the low box and the person."""
     person_moving: int
     """Contacts with the person that began while the robot moved."""
     person_resting: int

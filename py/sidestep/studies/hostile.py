@@ -35,7 +35,7 @@ ROBOTS: tuple[dict[str, Any], ...] = (
 )
 
 Villain = Callable[[Cloud], tuple[float, float]]
-"""Gives a speed and a turn rate, as shares of the robot's greatest."""
+"""A hostile planner. It gives a speed and a turn rate, as shares of the robot's greatest."""
 
 
 class Episode(NamedTuple):
@@ -68,7 +68,8 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
         for level in LEVELS
         for shielded in (True, False)
     ]
-    # The static level keeps off walls, so only the judge of the lane can find fault with it.
+    # This case shows that the lane's judge can fail a run. The static shield keeps off walls, so
+    # any collision counted here is a broken promise about the lane.
     control = functools.partial(episode, config, "ahead", True, shield_level="static")
     cases.append(Case({"level": "ahead, with the static shield", "shielded": True}, control, seeds))
 
@@ -93,7 +94,7 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
 def episode(
     base: Config, level: str, shielded: bool, seed: int, shield_level: Any = None
 ) -> Episode:
-    """One run, judged by the promise of `level`. The shield is at that, or at `shield_level`."""
+    """One run, judged by the promise of `level`. `shield_level` sets the shield to another."""
     draw = random.Random(seed)
     config = _vary(base, level, draw)
     villain = draw.choice([_full_speed, _at_random, _at_the_nearest])(draw)
@@ -104,7 +105,7 @@ def episode(
     if shield_level:
         shield = dataclasses.replace(config.shield, level=shield_level)
         config = dataclasses.replace(config, shield=shield)
-    # The true brakes are as weak as the shield was warned of.
+    # The simulated brakes are the weakest that the shield's settings allow for.
     share, robot = config.shield.braking_share, config.robot
     real = dataclasses.replace(
         robot, braking=share * robot.braking, turn_acceleration=share * robot.turn_acceleration

@@ -18,7 +18,7 @@ RESAMPLES = 9999
 
 
 def mann_whitney(lower: Sample, higher: Sample) -> Figures:
-    """One-tailed. The effect size `r` is z over the root of the count, and positive if it holds."""
+    """Tests whether `lower` tends to be below `higher`. If so, the effect size `r` is positive."""
     pairs, count = len(lower) * len(higher), len(lower) + len(higher)
     if not (variance := _rank_variance([*lower, *higher])):
         return {"U": pairs / 2, "p": None, "r": None}
@@ -59,5 +59,5 @@ def mean_interval(sample: Sample) -> tuple[float, float] | tuple[None, None]:
 
 
 def _rank_variance(pooled: Sample) -> float:
-    """Ties lower it, just as the textbooks' correction does."""
+    """The variance of the ranks. Ties lower it, which gives the usual correction for ties."""
     return float(np.var(stats.rankdata(pooled), ddof=1))

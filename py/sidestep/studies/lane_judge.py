@@ -28,7 +28,7 @@ class Moment(NamedTuple):
 def keeps_lane_promise(
     config: Config, world: World, seed: int, commands: Sequence[Command]
 ) -> bool:
-    """It uses nothing from the shield or from a scan.
+    """Whether the run kept the promise. This uses nothing from the shield or from a scan.
 
     The robot must touch nothing fixed. And while it drives on a command, or brakes from it, it must
     not touch a chaser who was in that command's lane during the scan that the command was made on.
@@ -87,7 +87,7 @@ def _replay(
 def _in_lane(
     config: Config, radii: Sequence[float], first: Moment, last: Moment, command: Command
 ) -> list[int]:
-    """Who is clear of the robot, with their nearest point in the lane, at both ends of a scan."""
+    """The people who are in the lane, but not touching the robot, at both ends of a scan."""
     robot = config.robot
     half_width = max(abs(y) for _, y in robot.footprint) if robot.footprint else robot.radius
     turn = command.omega * (robot.delay + config.ttl)

@@ -24,7 +24,7 @@ from sidestep.simulation.world import Box, Post, World
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.explore import explore
 
-# Each case's kind of world. Five seeds in a row share one.
+# The kind of world for each case. SHARING seeds in a row share one world, and so one map.
 CASES = {
     "anywhere": "flat",
     "carried": "flat",
@@ -32,10 +32,11 @@ CASES = {
     "another flat's map": "flat",
 }
 SHARING = 5
-# It has so many seconds, from its start or from being carried, which is after so many.
+# The robot has SECONDS to find itself. In the case "carried", it is first moved at CARRIED_AT s.
 SECONDS, CARRIED_AT = 60.0, 10.0
-# It is right within the first, in metres, and wrong beyond the second.
+# Its position is right within RIGHT metres of the truth, and wrong beyond WRONG.
 RIGHT, WRONG = 0.3, 0.5
+# It is set down at least this many metres from any obstacle.
 ROOM = 0.3
 Piece = TypeVar("Piece", Box, Post)
 
@@ -44,7 +45,7 @@ class Trial(NamedTuple):
     found: float
     """The seconds after which it was sure and right, or infinity."""
     is_right: bool
-    """At the end."""
+    """Whether it was sure and right at the end."""
     mistaken: float
     """The seconds for which it was sure and wrong."""
 

@@ -1,4 +1,4 @@
-"""Maps a CARMEN log from odometry that drifts, and holds the result against its corrected poses."""
+"""Maps a CARMEN log from odometry that drifts, and compares the result with its corrected poses."""
 
 import contextlib
 import re
@@ -17,7 +17,7 @@ from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
 from sidestep.settings.sections import Config
 
-# The long log goes over the same way so many times.
+# A second, longer log repeats the route this many times, to show how time and memory grow.
 LAPS = 10
 RANGE = 20.0
 

@@ -19,7 +19,7 @@ from sidestep.simulation.world import Wall, World
 from sidestep.studies.campaign import Campaign, Case
 
 SECONDS = 150.0
-# An arrival is true within so many metres, and false beyond so many.
+# An arrival is true within NEAR metres of the goal, and false beyond FAR.
 NEAR, FAR = 0.35, 0.5
 SPOILS = {**{kind: (kind,) for kind in KINDS}, "all": KINDS}
 MISHAPS = {"held": Held, "slipping": Slipping, "carried": Carried, "covered": Covered}

@@ -12,14 +12,14 @@ from sidestep.simulation.lockstep import run_together
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
 
-# Each round of each mission, with the places that will do at each stage.
+# The stages of one round of each robot's mission. "BC" means that either B or C will do.
 ROUNDS = {
     "G1": ["A", "BC", "D", "BC"],
     "G2": ["A", "B", "C"],
     "G3": ["A", "D", "B", "C"],
     "G4": ["A", "B", "CD"],
 }
-# A robot that stays within this many metres of a spot is not getting on.
+# A robot that stays within this many metres of a spot is making no progress.
 STAY = 0.5
 
 
@@ -27,7 +27,9 @@ class Verdict(NamedTuple):
     rounds: int
     collisions: int
     wrong_way: int
+    """Steps taken against the direction of a one-way lane."""
     by_d6a: int
+    """Trips from the room D to A through the door D6A, which the office's rules forbid."""
     longest_stay: float
 
 
@@ -59,7 +61,7 @@ class Judge:
                 region.size and 2 * across[0] <= region.size[0] and 2 * across[1] <= region.size[1]
             ):
                 lane, off = name, math.remainder(heading - (region.heading or 0.0), math.tau)
-                # As the paper's formula has it, the step of entry is free.
+                # As in the paper's formula, the step that enters a lane may have any heading.
                 self._wrong_way += self._lane == name and abs(off) >= region.spread
         self._lane = lane
 

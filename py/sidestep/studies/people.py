@@ -29,7 +29,7 @@ class Stroll(NamedTuple):
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int, file: Path | None) -> Result:
-    """The same runs at the static level show what the passive one prevents."""
+    """Runs at the shield's passive level, and at its static level to show the difference."""
     scene: World | list[Walker]
     if file:
         scene = Crowd(str(file)).walkers(Path())

@@ -19,7 +19,7 @@ class Verdict(NamedTuple):
     reached: bool
     """The robot said that it had satisfied the property."""
     kept: bool
-    """It truly had."""
+    """The robot's true track satisfies the property."""
     collisions: int
     seconds: float
 

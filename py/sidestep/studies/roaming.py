@@ -11,9 +11,11 @@ from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.world import World
 
+# Coverage is counted in square cells with this side, in metres.
 CELL = 0.3
-# The floor is searched for reachable ground in steps of a cell's side over this.
+# The search for reachable floor takes this many steps to cross a cell.
 FINE = 6
+# A robot has stalled if it stays within a square of this side, in metres, for this long.
 STALL_SQUARE, STALL_SECONDS = 0.25, 45.0
 
 

@@ -31,7 +31,7 @@ def with_planner(config: Config, method: str) -> Config:
 
 
 def reseeded(config: Config, seed: int) -> Config:
-    """Or every run would break its ties in the same way."""
+    """Gives the planner a seed for this run. Otherwise all runs would break ties alike."""
     tasks = dataclasses.replace(config.tasks, seed=(config.tasks.seed + seed) % 2**63)
     return dataclasses.replace(config, tasks=tasks)
 

@@ -1,4 +1,4 @@
-"""Generated towns on the grid, with the cure and without."""
+"""Drives through generated towns on the grid, with the cure (`traffic/guide.py`) and without."""
 
 import functools
 import statistics

@@ -23,20 +23,20 @@ from sidestep.studies.ltlf import holds
 
 SECONDS = 120.0
 WORLDS = {"roaming": generate_room, "errand": generate_errand, "traps": generate_traps}
-# A straight is tried at places so many metres apart.
+# A straight is checked for contact at points this many metres apart.
 SPACING = 0.01
 
 
 class Tally(NamedTuple):
     witnesses: int = 0
     unwitnessed: int = 0
-    """Commands that moved the robot without one."""
+    """Commands that moved the robot without a witness."""
     unsatisfied: int = 0
     """Witnesses whose labels do not satisfy their formula."""
     mislabelled: int = 0
-    """Those with a step that is not in the regions that its labels name, or is in others."""
+    """Witnesses with a step whose labels name other regions than those that it is in."""
     touching: int = 0
-    """Those whose first straight would truly touch something."""
+    """Witnesses whose first straight would touch something in the true world."""
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
@@ -102,7 +102,7 @@ class Judge:
 
 
 def _first_straight(steps: tuple[WitnessStep, ...]) -> list[tuple[float, float]]:
-    """Places along it, in the robot's frame."""
+    """Points along the witness's first straight, in the robot's frame."""
     x, y = next((step.pose[:2] for step in steps if step.task not in "LR"), (0.0, 0.0))
     count = 1 + int(math.hypot(x, y) / SPACING)
     return [(x * at / count, y * at / count) for at in range(count + 1)]
@@ -111,6 +111,6 @@ def _first_straight(steps: tuple[WitnessStep, ...]) -> list[tuple[float, float]]
 def _between(
     pose: Pose, start: tuple[float, float], end: tuple[float, float], share: float
 ) -> tuple[float, float]:
-    """The place on the floor that is such a share of the way between two in the frame of `pose`."""
+    """The world's point at `share` of the way from `start` to `end`, which are seen from `pose`."""
     x, y = (near + share * (far - near) for near, far in zip(start, end, strict=True))
     return then(pose, (x, y, 0.0))[:2]

@@ -38,7 +38,7 @@ def share_out(job: Job, batches: Sequence[Batch], scheduler: str | None) -> Fini
 def _locally(job: Job, batches: Sequence[Batch]) -> Finished:
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     pool = concurrent.futures.ProcessPoolExecutor(
-        min(cores, len(batches)), initializer=_enlist, initargs=(job,)
+        min(cores, len(batches)), initializer=_start_worker, initargs=(job,)
     )
     try:
         futures = {pool.submit(_work, batch): batch for batch in batches}
@@ -50,7 +50,7 @@ def _locally(job: Job, batches: Sequence[Batch]) -> Finished:
         pool.shutdown(cancel_futures=True)
 
 
-def _enlist(job: Job) -> None:
+def _start_worker(job: Job) -> None:
     global _job
     _job = job
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
@@ -79,7 +79,7 @@ def _on(scheduler: str, job: Job, batches: Sequence[Batch]) -> Finished:
             if (kind := (await peer.identity())["type"]) != "Scheduler":
                 raise ValueError(f"it is a {kind}")
 
-    # It logs tracebacks for what is reported below in a line.
+    # Dask would log a traceback for each failure that is reported below in one line.
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
@@ -96,8 +96,8 @@ def _on(scheduler: str, job: Job, batches: Sequence[Batch]) -> Finished:
         try:
             if not client.nthreads():
                 print(f"sidestep: waiting for a worker to join {scheduler}", file=sys.stderr)
-            # As a task and not scattered data, it can be made again if its worker dies. As bytes,
-            # it passes through a scheduler that has no sidestep.
+            # The job is sent as a task, not as scattered data, so Dask can make it again if a
+            # worker dies. It is sent as bytes, so the scheduler need not have sidestep installed.
             sent = client.submit(pickle.loads, pickle.dumps(job), pure=False)
             numbers, seeds = zip(*batches, strict=True)
             futures = client.map(operator.call, [sent] * len(batches), numbers, seeds, pure=False)

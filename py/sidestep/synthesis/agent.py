@@ -11,6 +11,8 @@ from sidestep.common.errors import AssumptionError
 from sidestep.synthesis.controller import Controller
 from sidestep.synthesis.solver import read_specification, synthesise
 
+# The cells of each zone that the agent senses. "a" is its own body. The others are front, left
+# and right front, left and right turn, left far front, left behind, and front crossing.
 ZONES = {
     "a": ((0, 0), (0, 1)),
     "f": ((0, 2), (0, 3)),
@@ -22,7 +24,7 @@ ZONES = {
     "lb": ((-1, 0), (-1, -1)),
     "fc": (),
 }
-# These two are in the order of their values in the specification.
+# DIRECTIONS and MOVES are in the order of their values in the specification.
 DIRECTIONS = "left", "forward", "right"
 
 

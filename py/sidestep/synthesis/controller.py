@@ -13,6 +13,7 @@ KIND, FORMAT = "sidestep controller", 1
 TABLES = "variables", "order", "nodes", "assumptions", "opening", "goals"
 MAX_CHARACTERS = 500_000_000
 Declaration = tuple[str, bool, list[int] | None]
+"""A variable's name, whether it is an input, and its least and greatest value if it is a number."""
 
 
 def named(variables: Iterable[Declaration], values: Sequence[int]) -> dict[str, int]:
@@ -58,7 +59,7 @@ class Controller:
         self._strategy.reset()
 
     def copy(self) -> Self:
-        """One that goes on from the same point."""
+        """A separate controller that goes on from the same point."""
         return type(self)(self._strategy.copy())
 
     def save(self, path: str | Path) -> None:

@@ -14,8 +14,8 @@ from sidestep.protocol.messages import Sweep, Wheels
 from sidestep.settings.sections import Config, Options
 from sidestep.testing.breaches import failures_as_breaches, require
 
+# A scanner must give SWEEPS sweeps within PATIENCE seconds.
 SWEEPS = 3
-# The seconds that they may take to come.
 PATIENCE = 20.0
 
 

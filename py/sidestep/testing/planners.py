@@ -14,7 +14,7 @@ from sidestep.simulation.world import Post, Wall, World
 from sidestep.testing.breaches import failures_as_breaches, require
 
 BEAMS = 360
-# The seconds of an emergency stop: longer than the default patience.
+# The test's emergency stop lasts this many seconds: longer than a blocked robot waits by default.
 HELD = 35.0
 # What a scanner reads all round when it is covered, in a field, walled in, and touched.
 ODD_RANGES = 0.0, math.inf, 0.3, -math.inf
@@ -55,7 +55,7 @@ class Drive:
         self._sensors = Sensors(config, self.simulator, 0)
 
     def run(self, seconds: float, *, is_held: bool = False) -> list[Command]:
-        """Up to an outcome, if one comes sooner."""
+        """Drives for `seconds`, or until the robot arrives or gives up."""
         commands: list[Command] = []
         for _ in range(round(seconds * self.config.lidar.rate)):
             sweep = self._sensors.sweep()

@@ -11,7 +11,7 @@ from sidestep.traffic.grid import HEADINGS, Cell, Map, Pose, Static, Track, Trip
 
 MAX_PATH, MAX_ZONE = 10_000, 50
 Guard = Callable[[], AbstractContextManager[None]]
-"""Goes round a part that can be left out."""
+"""Wraps the reading of a part that `--lenient` may leave out, and notes its fault if it has one."""
 
 
 def read_trip(grid: Map, name: Clause, body: list[Clause], guard: Guard) -> Trip:

@@ -1,4 +1,7 @@
-"""The cure for loops, blocked passages and zigzags. All that it chooses is the target to show."""
+"""The cure for loops, blocked passages and zigzags.
+
+The controller still chooses every move. The guide only chooses which target it is shown.
+"""
 
 import math
 from collections import Counter
@@ -11,13 +14,13 @@ from sidestep.traffic.grid import Cell, Pose, Trip
 from sidestep.traffic.routes import Routes, cost, foresee
 from sidestep.traffic.traps import Traps
 
-# Traffic that stands for so many steps is planned round, until so long after it was last seen.
+# Routes avoid traffic that has stood for PATIENCE steps, until MEMORY steps after it was last seen.
 PATIENCE, MEMORY = 4, 30
 # The cost of each earlier step spent in a pose, which ends both loops and endless waits.
 AGAIN = 1.5
 # The cost of a certain dead end.
 TRAP = 600
-# The danger of a pose is worked out again while it is within so many cells.
+# The danger of a pose is worked out afresh at each step while it is within this many cells.
 NEAR = 4
 ASIDE = {"left": (-2, 0), "forward": (0, 2), "right": (2, 0)}
 

@@ -19,7 +19,7 @@ class Mover:
             return
         index = (self._index + 1) % len(cells)
         is_close = any(cell in taken for cell in neighbours(cells[index]))
-        # If it waited for as long as it was close, two that met would stand for ever.
+        # It waits only one step for something close by. Otherwise two that met would wait for ever.
         self._has_waited = cells[index] in taken or (is_close and not self._has_waited)
         if not self._has_waited:
             self._index, self.cell = index, cells[index]

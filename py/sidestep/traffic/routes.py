@@ -12,11 +12,12 @@ from sidestep.synthesis.controller import Controller
 from sidestep.traffic.grid import HEADINGS, Cell, Pose, Trip
 from sidestep.traffic.zones import TRAFFIC_ZONES, cells_of, sense
 
-# In steps. A dear turn is what straightens the zigzag.
+# These three are extra costs, in steps. A cost for each turn keeps routes from zigzagging.
 TURN = 1.0
-# A pose with one way on is a trap if that turns out to be blocked.
+# A pose with only one way on is a trap if that way turns out to be blocked.
 NARROW = 4.0
-# The zones see further on the left, so along a left verge the way out is unseen. It keeps right.
+# The zones reach further on the left, so along the left verge the agent cannot see its way out.
+# This cost makes it keep right.
 WRONG_SIDE = 3.0
 Way = tuple[Pose, tuple[Cell, Cell]]
 """A pose with its body, which is asked for often."""

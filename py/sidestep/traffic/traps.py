@@ -10,7 +10,8 @@ from sidestep.traffic.routes import Routes
 BLOCKED = 0.05, 0.3, 0.8
 # The chance that traffic ends up waiting for the agent: where it is, and a cell away.
 STAYS, COMES = 0.3, 0.2
-# How many moves make a way out, and how far the search for what could block them all goes.
+# A way out is DEPTH moves long. The search for what could block every way out supposes at most
+# MOST_SUPPOSED cells to be blocked, and drops any case whose chance is below NEGLIGIBLE.
 DEPTH, MOST_SUPPOSED, NEGLIGIBLE = 2, 3, 2e-3
 
 
@@ -21,9 +22,9 @@ class Traps:
         self._routes, self._seen, self._static, self._moving = routes, seen, static, moving
 
     def danger(self, pose: Pose) -> float:
-        return self._doom(pose, frozenset(), frozenset(pose.body), 1.0)
+        return self._chance_of_no_way_out(pose, frozenset(), frozenset(pose.body), 1.0)
 
-    def _doom(
+    def _chance_of_no_way_out(
         self, pose: Pose, blocked: frozenset[Cell], free: frozenset[Cell], chance: float
     ) -> float:
         """Finds a way out, and then supposes each doubtful cell on it to be the first blocked."""
@@ -35,7 +36,9 @@ class Traps:
         for cell in way:
             if cell not in free and (doubt := self._doubt(cell, blocked)):
                 if chance * doubt > NEGLIGIBLE:
-                    total += self._doom(pose, blocked | {cell}, free, chance * doubt)
+                    total += self._chance_of_no_way_out(
+                        pose, blocked | {cell}, free, chance * doubt
+                    )
                 free, chance = free | {cell}, chance * (1 - doubt)
         return total
 

@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 from sidestep.viewing.snapshots import COLOURS, Snapshot
 
 Place = tuple[float, float]
+# In pixels: the width of the floor, the width of the panel of text beside it, and their height.
 FLOOR, PANEL, HEIGHT = 560, 340, 440
 # Pillow smooths no lines, so everything is drawn this many times too large and then shrunk.
 FINE = 2
@@ -17,12 +18,12 @@ MOST_FRAMES, FRAME_MS = 150, 100
 
 
 def write_png(report: dict[str, Any], index: int, file: IO[bytes]) -> None:
-    Easel(report).paint(index).save(file, "PNG")
+    Painter(report).paint(index).save(file, "PNG")
 
 
 def write_gif(report: dict[str, Any], last: int, file: IO[bytes]) -> None:
-    easel, stride = Easel(report), 1 + last // MOST_FRAMES
-    frames = [easel.paint(index) for index in range(last % stride, last + 1, stride)]
+    painter, stride = Painter(report), 1 + last // MOST_FRAMES
+    frames = [painter.paint(index) for index in range(last % stride, last + 1, stride)]
     # With one palette for all, a frame need only hold what has changed.
     samples = frames[:: 1 + len(frames) // 12]
     sheet = Image.new("RGB", (frames[0].width, HEIGHT * len(samples)))
@@ -34,7 +35,7 @@ def write_gif(report: dict[str, Any], last: int, file: IO[bytes]) -> None:
     first.save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
 
 
-class Easel:
+class Painter:
     def __init__(self, report: dict[str, Any]) -> None:
         self._report, self._stage = report, report["stage"]
         left, bottom, right, top = report["bounds"]

@@ -14,9 +14,10 @@ from sidestep.settings.sections import Region
 from sidestep.viewing.snapshots import Snapshot, Snapshots, stage
 
 MOST_SNAPSHOTS, MOST_SEEN = 2000, 40_000
-# What has been seen is kept as one point in each square of so many millimetres, to begin with.
+# All that the scanner saw is kept as one point in each square with this side, in millimetres.
+# The side doubles whenever there are over MOST_SEEN points.
 FINEST = 25
-# The view takes in what was seen within so many metres of the track.
+# The view takes in what was seen within this many metres of the track.
 AROUND = 2.5
 
 
@@ -27,7 +28,7 @@ def compile_report(recording: Recording) -> dict[str, Any]:
     scans, stride, began, truth = 0, 1, 0.0, None
     for time, frame in recording.frames():
         if isinstance(frame.message, Cloud):
-            # All that came of one scan is there when the next comes.
+            # When a scan comes, the plan and the command for the one before are complete.
             if scans and (scans - 1) % stride == 0:
                 snapshots.append(latest.now() | {"time": round(began, 2)})
             if len(snapshots) == MOST_SNAPSHOTS:
@@ -37,7 +38,7 @@ def compile_report(recording: Recording) -> dict[str, Any]:
             truth = frame.message
         elif isinstance(frame.message, Regions):
             config = replace(config, regions=build(dict[str, Region], frame.message.tables))
-        if not frame.topic.endswith("request"):  # It is not the goal until the supervisor says so.
+        if not frame.topic.endswith("request"):  # The supervisor has yet to accept a request.
             latest.take(frame.message)
     if not scans:
         raise InputError(f"{recording.path} holds no scans: record a longer run")

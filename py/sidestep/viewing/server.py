@@ -50,7 +50,7 @@ class Server(ThreadingHTTPServer):
         return threading.active_count() < MOST_THREADS
 
     def handle_error(self, request: Any, client_address: Any) -> None:
-        """A browser that goes away is no news."""
+        """Prints nothing, since browsers often drop their connections."""
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -92,7 +92,7 @@ class Handler(BaseHTTPRequestHandler):
     def _admits(self, path: str, calls: Mapping[str, object]) -> bool:
         header = self.headers.get
         host, token = header("Host", ""), header("Authorization", "").removeprefix("Bearer ")
-        # A browser always says which site it is acting for. A script says nothing.
+        # A browser sends Origin when it acts for another site. A script sends none.
         if not _is_ours(host):
             self._refuse(HTTPStatus.FORBIDDEN, "Open the page by this host's name or IP address.")
         elif header("Origin") not in (None, f"http://{host}"):
@@ -126,11 +126,14 @@ class Handler(BaseHTTPRequestHandler):
         self.wfile.write(body)
 
     def log_message(self, format: str, *args: Any) -> None:
-        """The terminal is the narrator's."""
+        """Logs nothing, since the terminal is for the account of the run."""
 
 
 def _is_ours(host: str) -> bool:
-    """Another site can point a name of its own at this host, but not one of these."""
+    """Whether `host` is an IP address or this machine's own name.
+
+    Any other name may belong to a site that has pointed it here to attack us (DNS rebinding).
+    """
     name, own = host.partition(":")[0].lower(), socket.gethostname().lower()
     try:
         return bool(ipaddress.ip_address(name))

@@ -11,8 +11,9 @@ from PIL import Image
 from sidestep.actors.mapping.grid import FREE, WALL, Grid
 from sidestep.common.poses import Pose, between, then
 
+# The side of a tile, in cells.
 SIDE = 64
-# An answer holds about so many bytes at most. The page asks once a second.
+# An answer holds about this many bytes at most. The page asks once a second.
 BUDGET = 40_000
 INDICES = bytes({FREE: 1, WALL: 2}.get(grey, 0) for grey in range(256))
 PALETTE = bytes.fromhex("000000 d5e6f7 55617a")
@@ -21,13 +22,13 @@ BLANK = bytes(SIDE * SIDE)
 
 class Tiles:
     def __init__(self, start: Pose) -> None:
-        """`start` is where the frame that the page draws in lies in the map."""
+        """`start` is the pose, on the map, of the origin that the page draws from."""
         self._start = start
         self._layout: dict[str, Any] = {"side": SIDE, "origin": None, "resolution": None}
         self._hashes: dict[tuple[int, int], int] = {}
         self._pictures: dict[tuple[int, int], tuple[int, str]] = {}
-        """Each one's version and its PNG in base 64, the oldest first."""
-        # The versions of a restarted page follow on from its predecessor's.
+        """Each tile's version and its PNG in base 64, the oldest first."""
+        # Versions start from the clock, so that they keep rising if this process is restarted.
         self._versions = itertools.count(time.monotonic_ns() // 1000)
 
     def take(self, grid: Grid) -> None:
@@ -40,7 +41,7 @@ class Tiles:
         image = Image.frombytes("P", (grid.columns, grid.rows), cells)
         columns = range(left // SIDE, (left + grid.columns - 1) // SIDE + 1)
         rows = range(bottom // SIDE, (bottom + grid.rows - 1) // SIDE + 1)
-        pictures = dict(self._pictures)  # Other threads are reading the old.
+        pictures = dict(self._pictures)  # A copy, since other threads are reading the old one.
         for key in {*itertools.product(columns, rows), *pictures}:
             x, y = key[0] * SIDE - left, key[1] * SIDE - bottom
             tile = image.crop((x, y, x + SIDE, y + SIDE))

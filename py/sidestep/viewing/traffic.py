@@ -18,7 +18,7 @@ MOST_SHAPES = 100_000
 PACE = 0.5
 Shape = dict[str, Any]
 Point = tuple[float, float]
-# As so far ahead and so far to the left.
+# The corners of each vehicle's outline, in cells ahead and to the left.
 AGENT = (-0.35, 0.33), (1.0, 0.33), (1.4, 0.0), (1.0, -0.33), (-0.35, -0.33)
 MOVER = (-0.35, 0.33), (0.1, 0.33), (0.4, 0.0), (0.1, -0.33), (-0.35, -0.33)
 

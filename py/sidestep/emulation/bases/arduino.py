@@ -4,6 +4,7 @@ import re
 
 from sidestep.emulation.bases.board import EmulatedBoard
 
+# In seconds: the period of the sketch's control loop, and how long it drives with no new command.
 FRAME, AUTO_STOP = 0.033, 2.0
 
 

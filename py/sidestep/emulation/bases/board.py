@@ -10,14 +10,15 @@ from sidestep.settings.sections import Config
 
 
 class EmulatedBoard(Terminal, ABC):
-    """Call `serve` often, and keep `rolled` up to date. It has the robot's own battery, so it does
-    not notice its cable being pulled out.
+    """A motor board. Call `serve` often, and keep `rolled` up to date.
 
-    The settings are the truth, not a calibration.
+    It runs on the robot's battery, so it keeps driving when its serial cable is pulled out.
+    `truth` says how the robot is really built, which the driver's own settings may get wrong.
     """
 
     BAUD: ClassVar[int]
     GAIN: ClassVar[float]
+    """The level that drives a wheel at 1 m/s. A level is a speed in the board's own unit."""
     BOOT: ClassVar[float]
     """The seconds that it takes to start again."""
 
@@ -44,7 +45,7 @@ class EmulatedBoard(Terminal, ABC):
         return left, right
 
     def restart(self) -> None:
-        """As when its supply dips."""
+        """Reboots the board, as a dip in its supply would."""
         with self._lock:
             self.levels, self._received = (0.0, 0.0), b""
             self._booted = time.monotonic() + self.BOOT
@@ -58,7 +59,7 @@ class EmulatedBoard(Terminal, ABC):
                 self._tick(now)
 
     def _travel(self, scales: tuple[float, float]) -> list[float]:
-        """`rolled` as the board has it: in its own order, and positive where its levels are."""
+        """`rolled`, scaled, and with the board's own order of wheels and its own signs."""
         sides = zip(self.rolled, scales, self.gain, strict=True)
         return [metres * scale * (1 if gain > 0 else -1) for metres, scale, gain in sides][
             self._order
@@ -69,7 +70,7 @@ class EmulatedBoard(Terminal, ABC):
 
     @abstractmethod
     def _obey(self, data: bytes, now: float) -> bytes:
-        """Returns what is not yet a whole command."""
+        """Carries out the whole commands in `data`, and returns the bytes that are left over."""
 
     @abstractmethod
     def _tick(self, now: float) -> None: ...

@@ -8,13 +8,15 @@ from sidestep.emulation.bases.board import EmulatedBoard
 OFF, PASSIVE, SAFE, FULL = range(4)
 START, STOP, DRIVE_DIRECT, BUTTONS, SENSORS, STREAM, PAUSE = 128, 173, 145, 165, 142, 148, 150
 MODES = {START: PASSIVE, 130: SAFE, 131: SAFE, 132: FULL, 133: PASSIVE, STOP: OFF}
-# Spot, clean, max and dock; and the same among its buttons.
+# The opcodes that make it drive off by itself (spot, clean, max and dock), and the buttons that do.
 ERRANDS, ERRAND_BUTTONS = (134, 135, 136, 143), 0b111
 # How many bytes follow each opcode that has any.
 OPERANDS = {129: 1, 137: 4, 138: 1, 139: 3, 141: 1, SENSORS: 1, 144: 3, DRIVE_DIRECT: 4, 146: 4}
 OPERANDS |= {PAUSE: 1, 162: 2, 163: 4, 164: 4, BUTTONS: 1, 167: 15, 168: 3}
+# The sensor packets whose values take two bytes.
 TWO_BYTES = {19, 20, 22, 23, 25, 26, *range(27, 32), *range(39, 45), *range(46, 52), *range(54, 58)}
 COUNTS_A_METRE = 508.8 / (math.pi * 0.072)
+# In seconds: the period of its sensor stream, and how long it ignores commands after a new mode.
 PERIOD, DEAF = 0.015, 0.02
 
 
@@ -30,7 +32,7 @@ class EmulatedCreate(EmulatedBoard):
         self.mode, self.is_cleaning = OFF, False
         self._packets, self._is_streaming = b"", False
         self._streamed = self._deaf_until = 0.0
-        # Near the top, so that they soon wrap round.
+        # The encoders start near 65,535, so that a test soon sees them wrap round.
         self._counts, self._last = [65_000.0, 65_300.0], self._travel((1, 1))
 
     def _obey(self, data: bytes, now: float) -> bytes:

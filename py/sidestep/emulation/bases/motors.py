@@ -1,4 +1,4 @@
-"""How real motors answer their signals. The settings here are the truth, not a calibration."""
+"""How real motors answer their signals. `truth` says how the robot is really built."""
 
 import math
 

@@ -10,11 +10,11 @@ from sidestep.emulation.bases.board import EmulatedBoard
 class EmulatedWaveshare(EmulatedBoard):
     BAUD, GAIN, BOOT = 115_200, 1000.0, 3.0
     firmware: Literal["ros", "general", "no encoders"] = "ros"
-    """The first also reports whole centimetres, and its volts are in hundredths."""
+    """The "ros" firmware also reports whole centimetres rolled, and gives volts in hundredths."""
 
     def _power_on(self) -> None:
         self.settings = {131: 0, 136: 3000, 142: 0, 143: 1}
-        """By their commands: the flow of reports, the time-out, the flow's interval, and echo."""
+        """By command number: whether it reports, its time-out, the reports' interval, and echo."""
         self._commanded = self._reported = 0.0
         self._zero = self._last = self._travel((1, 1))
 

@@ -8,11 +8,11 @@ from sidestep.emulation.terminal import Terminal
 from sidestep.settings.scanners import MODELS
 
 Look = Callable[[float], float]
-"""The millimetres to whatever is at so many degrees clockwise, or 0 for no return."""
+"""Takes a bearing in degrees clockwise, and gives the range in millimetres, or 0 for no return."""
 
 
 class EmulatedScanner(Terminal, ABC):
-    """Call `serve` and `turn` often."""
+    """A scanner on a serial line. Call `serve` and `turn` often."""
 
     def __init__(self, port: Path, model: str, seed: int = 0) -> None:
         self.model, self.rate = model, MODELS[model].rate
@@ -30,7 +30,7 @@ class EmulatedScanner(Terminal, ABC):
         self._read()
 
     def turn(self, seconds: float, look: Look) -> None:
-        """Sends the samples of that much time."""
+        """Turns the head for `seconds`, and sends the samples taken."""
         with self._lock:
             self.stream(self.measure(seconds, look))
 
@@ -47,7 +47,7 @@ class EmulatedScanner(Terminal, ABC):
 
     @abstractmethod
     def _sample(self, degrees: float, look: Look, is_first: bool) -> bytes:
-        """Takes one, and returns whatever bytes that completes. `is_first` begins a turn."""
+        """Takes a sample, and returns any packet that it completes. `is_first` begins a turn."""
 
 
 def _dark(degrees: float) -> float:

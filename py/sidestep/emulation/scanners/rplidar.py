@@ -20,7 +20,7 @@ class Build(NamedTuple):
     number: int
     firmware: tuple[int, int]
     modes: tuple[tuple[int, int], ...]
-    """Each one's format, and its samples a second."""
+    """The format of each scan mode, and its samples a second."""
 
 
 _A_SERIES = (STANDARD, 2000), (EXPRESS, 4000), (ULTRA, 8000)
@@ -50,7 +50,7 @@ class EmulatedRplidar(EmulatedScanner):
     def __init__(self, port: Path, model: str = "A1", seed: int = 0) -> None:
         self.build, self.health = BUILDS[model], 0
         self.requests: list[bytes] = []
-        """The last hundred."""
+        """The last hundred requests that it was sent."""
         self.format, self._sample_rate = self.build.modes[0]
         self._received, self._booting_until = b"", 0.0
         self._capsule: list[tuple[float, int, int]] = []
@@ -76,14 +76,15 @@ class EmulatedRplidar(EmulatedScanner):
                 self._obey(request[1], request[3:-1])
 
     def send(self, samples: Iterable[tuple[float, float]]) -> None:
-        """In place of `turn`: these clockwise degrees and millimetres, in standard mode."""
+        """Sends these samples, in standard mode. Each is degrees clockwise, and millimetres."""
         if self.scanning:
             self.stream(b"".join(self._node(degrees, each, False) for degrees, each in samples))
 
     def _sample(self, degrees: float, look: Look, is_first: bool) -> bytes:
         if self.format == STANDARD:
             return self._node(degrees, look(degrees), is_first)
-        # As on the YDLIDAR, the nearer the spot, the further round. But this scanner says how far.
+        # The laser is set to one side, so a sample's true angle depends on its range. Express
+        # packets carry that correction, in eighths of a degree.
         eighths = round(62 - 7000 / max(150, look(degrees - 7) or 1e9)) * (self.format == EXPRESS)
         self._capsule.append((degrees, eighths, round(look(degrees - eighths / 8))))
         if len(self._capsule) < (32 if self.format == EXPRESS else 40):

@@ -43,7 +43,7 @@ class EmulatedYdlidar(EmulatedScanner):
 
     def _sample(self, degrees: float, look: Look, is_first: bool) -> bytes:
         sample = round(64 * degrees) << 1 | 1, self._quarters(degrees, look)
-        if is_first:  # It has a packet to itself, and so cuts the one before it short.
+        if is_first:  # A turn's first sample has a packet to itself, which ends the last one early.
             return self._flush() + _packet(round(10 * self.rate) << 1 | 1, [sample])
         self._samples.append(sample)
         return self._flush() if len(self._samples) == PACKET else b""
@@ -53,7 +53,11 @@ class EmulatedYdlidar(EmulatedScanner):
         return _packet(0, samples) if samples else b""
 
     def _quarters(self, degrees: float, look: Look) -> int:
-        """The laser is to one side and aimed across, so the nearer its spot, the further round."""
+        """The range in quarters of a millimetre.
+
+        The laser is set to one side and aimed across, so the angle of its spot depends on the
+        range. The loop looks for an angle and a range that agree.
+        """
         aim = -8.0
         for _ in range(3):
             if not 0 < (millimetres := look(degrees + aim)) < 16_000:

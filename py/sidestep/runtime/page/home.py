@@ -46,11 +46,12 @@ class Home:
         kept = read_places(self._file) if self._file else {}
         self._checkpoints = Checkpoints(folder, "page-checkpoint", Regions)
         self.regions = self._checkpoints.load()
-        """What to tell the planner, once anything has changed."""
+        """The message that gives the planner the regions. `None` until the page changes one."""
         if self.regions:
             self.config = self._with(build(dict[str, Region], self.regions.tables))
         drawn = self.config.regions
-        # The executor watches the rules too, and hears of no change.
+        # The page may not change a region that the settings file gives, or that a rule names. The
+        # executor checks the rules too, and it is not told of changes.
         signals = [signal for each in monitors(config).values() for signal in each.signals]
         self._fixed = {signal.partition("(")[2][:-1] for signal in signals} | {
             name
@@ -59,7 +60,7 @@ class Home:
         }
 
     def place(self, request: object) -> str:
-        """Makes one, or changes whatever is given of it."""
+        """Makes a place, or changes the fields of it that the request gives."""
         asked = read(Place, request)
         name = asked.rename or asked.name
         if not (name.strip() and name.isprintable()):
@@ -111,7 +112,7 @@ class Home:
         config = self._with(drawn)
         for name in changes.keys() & drawn.keys():
             region(config, name, "the place")
-        Planner(config)  # It refuses what the real one could not keep.
+        Planner(config)  # Raises here, for the page to show, if the planner would refuse them.
         if self._file:
             write_places(self._file, changes)
         self.config, self.regions = config, Regions({name: table_of(drawn[name]) for name in drawn})

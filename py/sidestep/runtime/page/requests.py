@@ -7,12 +7,17 @@ from sidestep.common.errors import InputError
 from sidestep.common.schema import build
 
 T = TypeVar("T")
-# Seconds. It is less than the browser waits for an answer.
+# A request older than this many seconds is refused. The browser waits a little longer for an
+# answer, so the robot never acts on a request that the page has reported as failed.
 FRESH = 2.5
 
 
 def fields_of(request: object, within: float = FRESH) -> tuple[dict[str, Any], float]:
-    """All but the `clock`, and that clock. Nothing is done after its sender has given it up."""
+    """The request's fields, and apart from them its `clock`.
+
+    The clock is the robot's time in the last snapshot that the page showed. The request is refused
+    if that was over `within` seconds ago.
+    """
     if not isinstance(request, dict | None):
         raise InputError("the request must be a JSON object")
     fields, now = dict(request or {}), time.monotonic()

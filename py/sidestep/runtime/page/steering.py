@@ -14,7 +14,7 @@ from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.page.requests import fields_of, read
 from sidestep.settings.sections import Config, Name, Point
 
-# A hand must have seen the robot within so many seconds.
+# To drive by hand, the page's picture of the robot must be at most this many seconds old.
 IN_SIGHT = 0.7
 Share = Annotated[float, Between(-1, 1)]
 TASKS = {"roam": "Roaming.", "explore": "Exploring.", "wait": "Waiting."}
@@ -53,7 +53,7 @@ class Steering:
         if seen < self._stopped_at:
             raise InputError("someone has pressed STOP since")
         self._stop.release()
-        if seen < self._stopped_at:  # They did so just now, in another thread.
+        if seen < self._stopped_at:  # STOP was pressed just now, in another thread.
             self._stop.set()
         return "Released."
 
@@ -65,7 +65,8 @@ class Steering:
             raise InputError("only a new map can be explored: start the run with --map NEW.yaml")
         asked = Destination(asked=time.monotonic(), **vars(goal))
         if goal.task != "wait":
-            Planner(config).head_for(asked)  # There is nobody to tell, if the real one refuses.
+            # The running planner cannot answer the page, so a bad goal is found with a spare one.
+            Planner(config).head_for(asked)
         self._send(asked)
         if goal.point:
             return f"Heading for ({goal.point[0]:.2f}, {goal.point[1]:.2f})."

@@ -13,18 +13,18 @@ from sidestep.simulation.shapes import SCANNER_HEIGHT, Box, Obstacle, Post
 with needing("physics", 'sim.engine = "physics"'):
     import mujoco
 
-# These are for a robot of radius 0.14 m. Others are scaled from it.
+# The mass (kg) and wheel radius (m) of a robot of radius 0.14 m. Other robots are scaled from it.
 RADIUS, MASS, WHEEL_RADIUS = 0.14, 1.2, 0.033
 # The friction of a tyre on the floor, and of the shell on an obstacle.
 GRIP, RUB = 0.6, 0.3
-# MuJoCo needs a solid, where a wall is only a line.
+# A world's walls are lines, but MuJoCo needs solids.
 WALL_THICKNESS = 0.001
-# Obstacles are reported from this far off.
+# An obstacle is reported once it is within this many metres of the robot's shell.
 NEAR = 0.01
 
 
 class Body:
-    """It slides, turns and bears on its two wheels, but it never tilts."""
+    """The robot. It can slide and turn, and its weight is on its two wheels, but it never tilts."""
 
     def __init__(
         self, robot: Robot, obstacles: list[Obstacle], start: Pose, time_step: float
@@ -37,7 +37,7 @@ class Body:
             _model(robot, self._wheel_radius, "".join(solid for solid, _ in solids), time_step)
         )
         self._data = mujoco.MjData(self._model)
-        # Each is x, y, heading, height, the left wheel and the right wheel.
+        # Both arrays list x, y, heading, height, the left wheel and the right wheel.
         self._places, self._speeds = self._data.qpos, self._data.qvel
         self._places[:3] = start
 
@@ -112,7 +112,7 @@ def _shell(robot: Robot) -> tuple[str, str]:
 
 
 def _solids(obstacle: Obstacle) -> Iterator[str]:
-    # Each goes as far below the floor as above it, so that the way out of it is never upwards.
+    # A solid reaches as far below the floor as above it, so MuJoCo never pushes the robot onto it.
     height = min(obstacle.height, 2 * SCANNER_HEIGHT)
     if isinstance(obstacle, Post):
         x, y = obstacle.centre

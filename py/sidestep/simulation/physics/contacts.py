@@ -1,4 +1,4 @@
-"""Keeps the score of what the robot touches, and says which bumpers that presses."""
+"""Records what the robot touches, and says which bumpers that presses."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 Kind = Literal["tall", "low", "person"]
 
-# A gap under this is a touch.
+# A gap under this many metres is a touch.
 TOUCHING = 0.001
 # The bumper covers the front half, as three switches. Each gives only its own bearing.
 SWITCHES, SWITCH_WIDTH = (-math.pi / 3, 0.0, math.pi / 3), math.pi / 3

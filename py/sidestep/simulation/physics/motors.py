@@ -5,7 +5,7 @@ from collections import deque
 
 from sidestep.settings.sections import Config
 
-# The time constant with which a wheel closes in on the speed that it was given.
+# The time constant, in seconds, with which a wheel closes in on the speed that it was given.
 LAG = 0.06
 # One wheel is faster than the other by this share, or by more if `sim.veer` asks for more.
 MISMATCH = 0.03

@@ -15,6 +15,7 @@ MATT, MIRROR, BLACK = map(SURFACES.index, ("matt", "mirror", "black"))
 # Each surface sends back a beam that is within this many degrees of its normal.
 RETURNS_WITHIN = {"matt": 180, "glass": 5, "mirror": 3, "black": 60}
 LEAST_COSINE = np.cos(np.radians([RETURNS_WITHIN[surface] for surface in SURFACES]))
+# A black surface sends back nothing from beyond this many metres.
 BLACK_RANGE = 1.0
 # A beam that has met this many panes and mirrors is lost.
 MOST_SURFACES = 6
@@ -75,7 +76,7 @@ class Optics:
     def _first_hits(self, origins: Array, directions: Array) -> tuple[Array, Array, Array]:
         """The distance, the normal and the surface of the first fixed thing in each beam's way.
 
-        A beam passes most shapes by, so only the pairs in which it does not are worked out.
+        A beam misses most shapes. A cheap test rules those out before any distance is worked out.
         """
         count, here = len(origins), origins[0]
         distances, normals = np.full(count, math.inf), directions.copy()

@@ -1,4 +1,4 @@
-"""Walkers. They pass through the robot, since one who never yields would shove it along."""
+"""Moves the walkers. They pass through the robot: they never yield, so they would push it along."""
 
 import bisect
 import operator

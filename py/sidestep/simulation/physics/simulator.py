@@ -103,7 +103,7 @@ class PhysicsSimulator:
         return poses
 
     def _neighbours(self, strides: list[Stride], share: float) -> list[Neighbour]:
-        """What is at the outline, when that share of the sweep has gone by."""
+        """What is within `NEAR` of the robot, once `share` of the sweep has gone by."""
         neighbours = []
         for obstacle, gap, place in self._body.nearby():
             bearing = cmath.phase(self._from_robot(place))
@@ -123,7 +123,7 @@ class PhysicsSimulator:
         return (place - complex(x, y)) * cmath.rect(1, -heading)
 
     def _busy_share(self) -> float:
-        """The head points outside the field of view for the rest of each period."""
+        """The share of each turn in which the scanner's head points into its field of view."""
         return self._config.sim.field_of_view / math.tau
 
     def _scan(self, poses: list[Pose], strides: list[Stride]) -> tuple[bytes, bytes]:

@@ -1,4 +1,5 @@
-// Talks to the robot, and to the user. The browser's own dialogs would put STOP out of reach.
+// Sends requests to the robot, and asks the user questions. It uses none of the browser's own
+// dialogs, because they would block the STOP button.
 
 const headers = { Authorization: `Bearer ${location.hash.slice(1)}` };
 // The robot's clock at the last snapshot shown.
@@ -30,7 +31,7 @@ async function send(control, fields, failure) {
 
 const go = (goal) => send("goal", goal, "Not done:");
 
-// With no `answer` to begin from, it is a question of yes or no.
+// Asks a question. `answer` is the text to start from; without it, the question is yes or no.
 function inquire({ question, answer, verb, act, remove }) {
   const [sheet, input] = [byId("sheet"), byId("answer")];
   const closing = (action) => (event) => {

@@ -34,7 +34,7 @@ function show(snapshot) {
   if (track.length > LONGEST_TRACK) track.shift();
   if (isFollowing && !fingers.size && byId("sheet").hidden) Object.assign(camera, { x, y });
   draw(snapshot, track);
-  // The name of the plan is for those who look further.
+  // The headline leaves out the plan's name, which the side panel shows.
   byId("reason").textContent = snapshot.reason.replace(/ for plan \w+/, "").replace("`sidestep release`", "Release");
   byId("release").hidden = !snapshot.stopped;
   byId("wait").hidden = snapshot.stopped;
@@ -70,7 +70,7 @@ async function watchMap() {
 async function stop() {
   stopping = true;
   const answer = send("stop", {}, "NOT STOPPED.");
-  // Without a word of its own, which would hide what came of the stop.
+  // Let go without sending a last drive request, whose answer would replace the stop's notice.
   hand = null;
   clearInterval(repeating);
   letGo();

@@ -11,7 +11,7 @@ function boxOf({ points }) {
 const centreOf = ([left, bottom, right, top]) => [(left + right) / 2, (bottom + top) / 2];
 const sizeOf = ([left, bottom, right, top]) => [Math.abs(right - left), Math.abs(top - bottom)];
 
-// The smallest that is under a fingertip.
+// The smallest region that is under a fingertip.
 function regionAt([x, y], regions = stage.regions) {
   const slack = 10 / scale();
   const isUnder = ([left, bottom, right, top]) =>
@@ -34,7 +34,7 @@ function edit({ name }) {
   inquire({ question: "Its name:", answer: name, verb: "Rename", act: (rename) => place({ name, rename }), remove });
 }
 
-function christen(centre) {
+function nameNewPlace(centre) {
   const act = (name) => {
     if (stage.regions.some((region) => region.name === name)) notify(`There is a place called ${name} already.`, true);
     else place({ name, centre });
@@ -74,7 +74,7 @@ const TOOLS = {
   },
   places: {
     hint: "Tap the floor to name a place. Tap or drag one to change it.",
-    tap: (point) => (regionAt(point) ? edit(regionAt(point)) : christen(point)),
+    tap: (point) => (regionAt(point) ? edit(regionAt(point)) : nameNewPlace(point)),
     grab: (point) => regionAt(point) && moving(regionAt(point), point),
   },
   keep_out: drawing("keep_out", "keep-out"),
