@@ -1,7 +1,7 @@
 """A planner of your own, in place of Sidestep's. It needs only pyzmq and msgpack.
 
-Start `sidestep run --set 'network.remote=["planner"]'`. Then run this, with the
-`network.port` if you have changed it.
+Start `sidestep run --set 'network.remote=["planner"]'`. Then run
+`python examples/own_planner.py`. If you have changed `network.port`, give it as an argument.
 """
 
 import itertools

@@ -114,6 +114,20 @@ def test_an_unknown_place_is_refused_with_the_nearest_names(cli, home):
     cli(*IN_THE_FLAT, "--map", home, "--goal", "kitchn").assert_refused("kitchn", "kitchen")
 
 
+def test_a_place_that_was_never_named_is_refused_with_how_to_name_it(cli, home):
+    cli("sim", "flat", "--goal", "kitchen").assert_refused("no place 'kitchen'", "--map")
+    (places := home.with_suffix(".places.toml")).unlink()
+    cli("sim", "flat", "--map", home, "--goal", "kitchen").assert_refused(str(places))
+
+
+@pytest.mark.parametrize(("x", "is_off"), [(0.0, False), (-90.0, True), (90.0, True)])
+def test_a_goal_off_the_maps_floor_draws_a_warning(cli, home, x, is_off):
+    home.with_suffix(".places.toml").write_text(f"regions.shed.centre = [{x}, 0]")
+    for goal in "shed", f"{x},0":
+        outcome = cli("sim", "flat", "--map", home, "--goal", goal, "--duration", 0.2)
+        assert ("not on the map's free floor" in outcome.err) == is_off
+
+
 def test_places_may_be_saved_by_any_editor(home):
     places, clean = (
         home.with_suffix(".places.toml"),

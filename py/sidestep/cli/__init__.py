@@ -44,7 +44,8 @@ def parser_for(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="sidestep",
         description="Navigation for small LiDAR robots, with every move chosen by model checking.",
-        epilog="Exit status: 0 for success, 1 for a no or a failed run, 2 for bad input.",
+        epilog="New here? Try `sidestep run --view`, which drives a simulated robot. Exit status: "
+        "0 for success, 1 if a run failed or the answer is no, 2 for bad input.",
     )
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in names:
@@ -59,7 +60,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     # Only the command that was asked for is imported, which on a Pi saves seconds.
     parser = parser_for([name for name in arguments[:1] if name in COMMANDS] or COMMANDS)
     options, rest = parser.parse_known_args(arguments)
-    # argparse finds no positional that may be left out once it has met an option.
+    # In `check MODEL --json FORMULA`, argparse leaves the optional FORMULA among the unknown words.
     if len(rest) == 1 and getattr(options, "formula", "") is None and not rest[0].startswith("-"):
         options.formula = rest.pop()
     if rest:

@@ -1,4 +1,4 @@
-"""Move the robot a little, measure its wheels and its scanner's yaw, and save them in --config."""
+"""Move the robot to measure its wheels and the way its scanner faces, and save the results."""
 
 import argparse
 import json
@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--yes",
         action="store_true",
-        help="ask nothing, and take the front to be the end nearer to where lidar.mount puts it",
+        help="ask nothing: trust the yaw in lidar.mount to say roughly which end is the front",
     )
     shared.add_common(parser)
 
@@ -44,9 +44,9 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             "the results need a file: make one with `sidestep init`, and give --config"
         )
-    has_motors = hasattr(BASES.own(config.motor.driver), "open_outputs")
+    bases = [name for name in BASES.built_in if hasattr(BASES.own(name), "open_outputs")]
     unset = ["lidar.driver to a real scanner, such as 'rplidar'"] * (not has_real_scanner(config))
-    unset += ["motor.driver to one of our own real bases, such as 'pwm'"] * (not has_motors)
+    unset += [f"motor.driver to your base: {', '.join(bases)}"] * (config.motor.driver not in bases)
     if unset:
         raise InputError(f"{path}: set {', and '.join(unset)}")
     try:
@@ -70,7 +70,7 @@ def _calibrate(config: Config, *, ask: bool) -> dict[str, Any]:
     from sidestep.setup import calibration
     from sidestep.setup.moves import Mover
 
-    # Some bases would go on without us, so each of these must unwind as Ctrl-C does.
+    # Some bases keep driving if this process ends, so each of these must clean up as Ctrl-C does.
     endings = signal.SIGTERM, signal.SIGHUP, signal.SIGTSTP, signal.SIGQUIT
     with (
         shared.handling(endings, signal.default_int_handler),

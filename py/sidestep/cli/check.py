@@ -1,8 +1,7 @@
-"""Find a shortest path of a model, or a plan of manoeuvres, that satisfies a formula."""
+"""Find a path through a model, or a plan of manoeuvres, that satisfies a formula."""
 
 import argparse
 import json
-import sys
 from pathlib import Path
 
 from sidestep.checking.model import Model
@@ -27,7 +26,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FORMULA",
         help="such as 'safe U goal' (default: the file's property)",
     )
-    parser.add_argument("--dot", type=Path, metavar="FILE", help="draw it, with the path marked")
+    parser.add_argument(
+        "--dot", type=Path, metavar="FILE", help="save a Graphviz drawing, with the path marked"
+    )
     parser.add_argument(
         "--draw", choices=["model", "automaton", "product"], help="what --dot draws (model)"
     )
@@ -63,9 +64,11 @@ def _check_model(options: argparse.Namespace) -> int:
         raise InputError(f"{options.model} has no property: give a formula after its name")
     checker = Model(file.initial, file.edges, file.labels, file.propositions).compile(formula)
     for problem in checker.warnings:
-        print(f"sidestep: {problem}", file=sys.stderr)
+        shared.warn(problem)
     if options.dot:
-        _save(options.dot, checker.dot(options.draw or "model"))
+        drawing = checker.dot(options.draw or "model")
+        refuse_to_overwrite(options.dot, b"digraph ", "drawing")
+        shared.write_output(options.dot, drawing.encode(), "--dot")
 
     path = checker.witness()
     if options.json:
@@ -79,11 +82,3 @@ def _check_model(options: argparse.Namespace) -> int:
     else:
         print(printable(file.initial + "".join(f" --{how}--> {to}" for _, how, to in path)))
     return 1 if path is None else 0
-
-
-def _save(path: Path, drawing: str) -> None:
-    refuse_to_overwrite(path, b"digraph ", "drawing")
-    try:
-        path.write_text(drawing, "utf-8")
-    except OSError as error:
-        raise InputError(f"cannot write {path} ({error.strerror})") from None

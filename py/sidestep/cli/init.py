@@ -27,12 +27,13 @@ PartOf=pigpiod.service
 [Service]
 User={user}
 ExecStart={python} -m sidestep run --config {settings}
-# However the run ended, its wheels and pins are stopped.
+# Stop the wheels, however the run ended.
 ExecStopPost={python} -m sidestep stop --once
-# This is where `sidestep stop` leaves its mark.
+# The folder in which `sidestep stop` sets the emergency stop.
 Environment={state}
-# The supervisor stops the wheels and its children. After a safe halt, it stays down.
+# Signal only the main process, which stops the wheels and then its children.
 KillMode=mixed
+# Restart after a crash, but not after a run that stopped itself.
 Restart=on-abnormal
 TimeoutStopSec=10
 
@@ -43,7 +44,12 @@ WantedBy=multi-user.target
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", nargs="?", type=Path, default="robot.toml", metavar="FILE", help="(robot.toml)"
+        "file",
+        nargs="?",
+        type=Path,
+        default="robot.toml",
+        metavar="FILE",
+        help="the settings file to write (robot.toml)",
     )
     parser.add_argument(
         "--port",
@@ -74,7 +80,7 @@ def run(options: argparse.Namespace) -> int:
             return 1
         given = found | given
     config = load_config(options.config, given)
-    # Figures that the model gives are left out, so that they follow if it is changed.
+    # The file leaves out what the scanner's model implies, so editing lidar.model is enough.
     usual = as_settings(load_config(overrides={"lidar.model": config.lidar.model}))
     usual["lidar.model"] = load_config().lidar.model
     if "lidar.driver" not in given and not has_real_scanner(config):
@@ -99,13 +105,14 @@ def run(options: argparse.Namespace) -> int:
         print(json.dumps({"settings": str(settings), "unit": str(unit)}))
         return 0
     option = f"--config {shlex.quote(str(settings))}"
-    print(f"Wrote {settings} and {unit}. Edit the first, and then:")
-    print(f"  sidestep doctor {option}")
+    print(f"Wrote {settings} and {unit}. Put your robot's size in {settings}, and then:")
+    print(f"  sidestep doctor {option}     # checks the hardware")
     print(f"  sidestep run {option}        # moves no wheels until you set motor.driver")
-    print(f"  sidestep calibrate {option}  # once you have")
+    print(f"  sidestep calibrate {option}  # after you have set it")
     if config.shield.level == "static":
         print('In a home with people or pets, set shield.level to "ahead".')
-    print(f"To run at every boot: sudo systemctl enable --now {shlex.quote(str(unit.absolute()))}")
+    service = shlex.quote(str(unit.absolute()))
+    print(f"To make it roam now and at every boot: sudo systemctl enable --now {service}")
     return 0
 
 

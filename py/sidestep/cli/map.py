@@ -1,4 +1,4 @@
-"""Make a map from a recording: ours, a ROS bag, a CARMEN log, a scanner's dump or a table."""
+"""Make a map from a file of scans: a recording, a ROS bag, a log or a table."""
 
 import argparse
 import json
@@ -14,8 +14,8 @@ from sidestep.cli import options as shared
 from sidestep.common.errors import InputError
 from sidestep.common.files import replace_file
 
-# Unless the settings name a scanner, readings count up to so many metres.
-RANGE = 20.0
+# The file's scanner may see further than the default one. This is in metres.
+UNKNOWN_SCANNERS_RANGE = 20.0
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,10 +25,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         default="map.yaml",
         metavar="FILE",
-        help="the map's YAML file, beside which its image goes (map.yaml)",
+        help="the map's YAML file; its image is saved beside it (map.yaml)",
     )
     parser.add_argument(
-        "--trajectory", type=Path, metavar="FILE", help="each scan's pose, in the TUM format"
+        "--trajectory",
+        type=Path,
+        metavar="FILE",
+        help="also save each scan's pose, in the TUM format",
     )
     shared.add_scan_file(parser)
 
@@ -39,7 +42,9 @@ def run(options: argparse.Namespace) -> int:
     overrides = shared.overrides_from(options)
     config = load_config(options.config, overrides)
     if config.lidar == load_config().lidar:
-        config = load_config(options.config, overrides | {"lidar.max_range": RANGE})
+        config = load_config(
+            options.config, overrides | {"lidar.max_range": UNKNOWN_SCANNERS_RANGE}
+        )
     require_room(options.out)
     _require_room_for_trajectory(options)
 
@@ -68,7 +73,9 @@ def run(options: argparse.Namespace) -> int:
         "floor": round(grid.cells.count(FREE) * grid.resolution**2, 1),
         "seconds": round(time.monotonic() - began, 2),
     }
-    words = "Saved {map}: {floor:g} square metres of floor, from {scans} scans and {loops} loops."
+    words = (
+        "Saved {map}: {floor:g} square metres of floor from {scans} scans; {loops} loops closed."
+    )
     print(json.dumps(summary) if options.json else words.format(**summary))
     return 0
 

@@ -1,4 +1,4 @@
-"""Check a past-time formula at every step of a trace, or follow a mission along it."""
+"""Check a rule at every row of a table of signals, or follow a mission through it."""
 
 import argparse
 import json
@@ -27,12 +27,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="X=A,B",
-        help="the values of the variable of a forall; may be repeated",
+        help="the values that X takes in `forall X.`; may be repeated",
     )
     parser.add_argument(
         "--mission",
         action="store_true",
-        help="FORMULA is a mission, and the trace has a signal for being in each of its regions",
+        help="FORMULA is a mission; the trace has a true or false column for each of its regions",
     )
     parser.add_argument("--each", action="store_true", help="print every step's verdict")
     shared.add_json(parser)

@@ -1,10 +1,10 @@
 """Tells the user what a driving robot does and why, and how it went."""
 
 import argparse
-import sys
 from collections import Counter
 from typing import Any
 
+from sidestep.cli.options import warn
 from sidestep.common.errors import printable
 from sidestep.protocol.messages import Outcome, Truth, Wheels
 from sidestep.settings.sections import Config
@@ -34,13 +34,11 @@ class Narrator:
             for name in wheels.broken:
                 if name not in self._broken:
                     self._breaches[name] += 1
-                    warning = f"{self._name}at {elapsed:.1f} s, rule {name!r} is broken"
-                    print(f"sidestep: {warning}", file=sys.stderr)
+                    warn(f"{self._name}at {elapsed:.1f} s, rule {name!r} is broken")
             self._broken = wheels.broken
             self._rejected.update(wheels.rejected)
-        if wheels.outcome not in (None, "reached", self.outcome) and wheels.stamp is not None:
-            print(f"sidestep: {self._name}{reason}", file=sys.stderr)
-        if wheels.stamp is not None:
+            if wheels.outcome not in (None, "reached", self.outcome):
+                warn(f"{self._name}{reason}")
             self.outcome, self._uncertainty = wheels.outcome, wheels.uncertainty
         action, _, why = reason.partition(": ")
         if not self._as_json and (action, why) != (self._action, self._why):
@@ -59,10 +57,9 @@ class Narrator:
         self.has_failed = bool(missed or (truth and truth.collisions))
         distance = truth.distance if truth else odometer
         if not self._as_json:
-            late = " Time ran out short of the goal." * bool(missed and not self.outcome)
-            off = f" It is truly {more['miss']:.2f} m from the goal." if more.get("miss") else ""
-            sure = f" It may be {self._uncertainty:.2f} m off." if self._uncertainty else ""
-            print(self._name + _sentence(scans, truth, odometer) + late + sure + off)
+            print(self._name + _sentence(scans, truth, odometer))
+            if arrival := self._arrival(more.get("miss")):
+                print(self._name + arrival)
         return {
             "scans": scans,
             "distance": distance and round(distance, 3),
@@ -79,13 +76,26 @@ class Narrator:
             **more,
         }
 
+    def _arrival(self, miss: float | None) -> str:
+        """`miss` is the true distance from the goal, which only a simulator knows."""
+        sentences = []
+        if self._has_end and not self.outcome:
+            sentences.append("The run ended before the robot reached its goal.")
+        if self._uncertainty:
+            sentences.append(
+                f"The robot reckons it is within {self._uncertainty:.2f} m of its goal."
+            )
+        if miss:
+            sentences.append(f"It is truly {miss:.2f} m from the goal.")
+        return " ".join(sentences)
+
 
 def _sentence(scans: int, truth: Truth | None, odometer: float | None) -> str:
     if truth is None:
-        return f"{scans} scans" + ("." if odometer is None else f", {odometer:.1f} m by odometry.")
-    text = f"Simulated: {scans} scans, {truth.distance:.1f} m, {truth.collisions} collisions"
+        return f"{scans} scans" + ("." if odometer is None else f", about {odometer:.1f} m driven.")
+    text = f"Simulated: {scans} scans, {truth.distance:.1f} m driven, {truth.collisions} collisions"
     if truth.bumps:
         text += f", touched {truth.bumps} times while at rest"
     if truth.clearance is not None:
-        text += f", nothing fixed nearer the centre than {truth.clearance:.2f} m"
+        text += f". Its centre stayed {truth.clearance:.2f} m from walls and furniture"
     return f"{text}."

@@ -1,4 +1,4 @@
-"""What several commands share: options, and the handling of signals."""
+"""What several commands share: options, warnings, output files and signals."""
 
 import argparse
 import contextlib
@@ -8,18 +8,24 @@ import sys
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
+from sidestep import _core
+from sidestep.actors.mapping.places import places_path
 from sidestep.api.config import DEFAULT_PRESET, load_config
-from sidestep.common.errors import InputError, printable
+from sidestep.common.errors import InputError, printable, suggest
+from sidestep.common.poses import between
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.scanners import MODELS, models_of
 from sidestep.settings.sections import AngleUnit, Config, Direction, DistanceUnit, Log
 
+if TYPE_CHECKING:
+    from sidestep.actors.mapping.grid import Grid
+
 WORLD_HELP = (
-    "playground (default), cul-de-sac, hall, office, room, traps, door, hotel or flat (made "
-    "from the seed), flat-HAZARD (glass, mirror, box, sofa, person or all), "
-    "or a file: TOML, a ROS map's YAML, or BARN"
+    "the simulated world: playground (default), cul-de-sac, hall or office; one that --seed "
+    "generates: room, traps, door, hotel, flat or flat-HAZARD (glass, mirror, box, sofa, person "
+    "or all); or a file: TOML, a ROS map's YAML, or a BARN world"
 )
 
 
@@ -28,7 +34,7 @@ def add_common(parser: argparse.ArgumentParser) -> None:
         "--config",
         default=DEFAULT_PRESET,
         metavar="NAME_OR_FILE",
-        help="a preset (alphabot, paper, jackal, office) or a TOML file",
+        help="the settings: a preset (alphabot, paper, jackal, office) or a TOML file",
     )
     parser.add_argument(
         "--set",
@@ -45,39 +51,42 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 
 def add_scene(parser: argparse.ArgumentParser) -> None:
-    # Or argparse would take -1,2 for an option.
+    # Without this, argparse would take the -1,2 of `--goal -1,2` for an option.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
         "--goal",
         type=goal,
         metavar="X,Y|PLACE",
-        help="in metres ahead of and left of the start, or on the map; or a place's name",
+        help="drive to a named place, or to a point in metres: ahead of and left of the start, "
+        "or on the map if there is one",
     )
     where.add_argument(
-        "--mission", help="such as '(reach(A); reach(B))*', over the settings' regions"
+        "--mission", help="visit named places in an order, such as 'reach(desk); reach(door)'"
     )
     where.add_argument(
-        "--explore", metavar="FILE", help="drive until the map is whole, save it, and come back"
+        "--explore", metavar="FILE", help="map all the floor in reach, come back, and save the map"
     )
     maps = parser.add_mutually_exclusive_group()
-    maps.add_argument("--map", metavar="FILE", help="the YAML file of a map to find the way by")
+    maps.add_argument("--map", metavar="FILE", help="find the way by this map (its YAML file)")
     maps.add_argument("--save-map", metavar="FILE", help="make a map on the way, and save it")
-    parser.add_argument("--start", metavar="NAME", help="one of the world's starts, or X,Y,HEADING")
     parser.add_argument(
-        "--seed", type=seed, default=0, help="fixes the simulated robot's faults and noise"
+        "--start", metavar="NAME", help="where the simulated robot starts: a name, or X,Y,HEADING"
+    )
+    parser.add_argument(
+        "--seed", type=seed, default=0, help="picks the generated world and the simulated noise (0)"
     )
 
 
 def add_scan_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="recognised by content; may be gzipped"
+        "file", type=Path, metavar="FILE", help="the scans, in any known format; may be gzipped"
     )
     add_common(parser)
-    group = parser.add_argument_group("where the file leaves it open (the [log] settings)")
-    group.add_argument("--topic", help="a bag's LaserScan topic")
+    group = parser.add_argument_group("how to read the file, if it does not say")
+    group.add_argument("--topic", help="the LaserScan topic to read from a bag")
     group.add_argument(
-        "--columns", metavar="NAMES", help="a table's, in order, such as time,angle,distance"
+        "--columns", metavar="NAMES", help="a table's columns in order, such as time,angle,distance"
     )
     group.add_argument("--angle-unit", choices=get_args(AngleUnit))
     group.add_argument("--distance-unit", choices=get_args(DistanceUnit))
@@ -88,29 +97,49 @@ def add_scan_file(parser: argparse.ArgumentParser) -> None:
 
 def add_record(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--record", type=Path, metavar="FILE", help="as MCAP, for replay, report and Foxglove"
+        "--record",
+        type=Path,
+        metavar="FILE",
+        help="save the run as an MCAP file, for replay, report and Foxglove",
     )
 
 
 def config_from(options: argparse.Namespace) -> Config:
-    config = load_config(options.config, overrides_from(options))
+    overrides = overrides_from(options)
+    try:
+        config = load_config(options.config, overrides)
+    except InputError:
+        # `--goal PLACE` has become a mission, but its user knows nothing of missions.
+        if isinstance(place := getattr(options, "goal", None), str):
+            _require_place(place, load_config(options.config, overrides | {"mission": None}))
+        raise
     chosen = (
         (PLANNERS, config.planner),
         (SCANNERS, config.lidar.driver),
         (BASES, config.motor.driver),
     )
-    guests = [name for registry, name in chosen if name not in registry.built_in]
-    for name in config.options.keys() - guests:
-        problem = f"no plug-in called {name!r} is in use, so options.{name} had no effect"
-        print(printable(f"sidestep: {problem}"), file=sys.stderr)
+    plugins = [name for registry, name in chosen if name not in registry.built_in]
+    for name in config.options.keys() - plugins:
+        warn(f"no plug-in called {name!r} is in use, so options.{name} had no effect")
     lidar, model = config.lidar, MODELS[config.lidar.model]
     if lidar.model in models_of(lidar.driver) and lidar.min_range < model.min_range:
-        print(
-            f"sidestep: the {lidar.model} sees nothing nearer than {model.min_range:g} m, so with "
-            f"lidar.min_range at {lidar.min_range:g} the robot could hit things: take that out",
-            file=sys.stderr,
+        warn(
+            f"the {lidar.model} sees nothing nearer than {model.min_range:g} m, so with "
+            f"lidar.min_range at {lidar.min_range:g} the robot could hit things: take that out"
         )
     return config
+
+
+def _require_place(name: str, config: Config) -> None:
+    if name in config.regions:
+        return
+    if config.regions:
+        cure = suggest(name, config.regions)
+    elif file := config.map.file or config.map.save:
+        cure = f"name it on the live page, or in {places_path(file)}"
+    else:
+        cure = "places belong to a map, so add --map FILE"
+    raise InputError(f"there is no place {name!r}: {cure}") from None
 
 
 def overrides_from(options: argparse.Namespace) -> dict[str, object]:
@@ -153,13 +182,42 @@ def prepare_map(config: Config) -> None:
     elif config.map.file:
         from sidestep.actors.mapper import read_map
 
-        read_map(config)
+        if grid := read_map(config):
+            _warn_of_goals_off_the_floor(config, grid)
+
+
+def _warn_of_goals_off_the_floor(config: Config, grid: "Grid") -> None:
+    """A mistyped coordinate would otherwise show only after minutes of searching for a way."""
+    from sidestep.actors.mapping.grid import FREE
+
+    goals = {"the goal": config.goal.point} if config.goal.point else {}
+    for name in _core.Mission(config.mission).regions if config.mission else ():
+        # A region with a size of its own can be entered even if its centre is on a table.
+        if (place := config.regions.get(name)) and not (place.radius or place.size):
+            goals[name] = place.centre
+    for name, (x, y) in goals.items():
+        right, up, _ = between(grid.origin, (x, y, 0.0))
+        column, row = int(right // grid.resolution), int(up // grid.resolution)
+        is_on_map = 0 <= column < grid.columns and 0 <= row < grid.rows
+        if not is_on_map or grid.cells[row * grid.columns + column] != FREE:
+            where = f"{name}, at ({x:g}, {y:g}),"
+            warn(f"{where} is not on the map's free floor, so the robot may never get there")
 
 
 def warn_of_unused_settings(options: argparse.Namespace, subject: str) -> None:
     if options.set or options.config != DEFAULT_PRESET:
-        problem = f"{subject} uses no robot's settings, so --config and --set had no effect"
-        print(printable(f"sidestep: {problem}"), file=sys.stderr)
+        warn(f"{subject} uses no robot's settings, so --config and --set had no effect")
+
+
+def warn(text: str) -> None:
+    print(f"sidestep: {printable(text)}", file=sys.stderr)
+
+
+def write_output(path: Path, content: bytes, option: str) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot write {path} ({error.strerror}): change {option}") from None
 
 
 def _bare(text: str) -> float | str:
@@ -176,7 +234,8 @@ def handling(
 ) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         for number in signals:
-            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+            # Under nohup, SIGHUP is ignored and must stay so.
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                 stack.callback(signal.signal, number, signal.signal(number, handler))
         yield
 
@@ -190,7 +249,7 @@ def point(text: str) -> tuple[float, float]:
 
 
 def goal(text: str) -> tuple[float, float] | str:
-    """Whatever has no letter in it, or begins like two numbers, is meant for a point."""
+    """A point or a place's name. Text with no letter, or that begins like "1,", is a point."""
     if not re.search(r"[^\W\d]", text) or re.match(r"\W*([\d.]+|nan|inf)\s*,", text) or '"' in text:
         return point(text)
     return text

@@ -1,4 +1,4 @@
-"""Plan on every scan of a ROS bag, a CARMEN log, an RPLIDAR dump or a table."""
+"""Print a plan for each scan in a file: a recording, a ROS bag, a log or a table."""
 
 import argparse
 import json

@@ -1,9 +1,8 @@
-"""Run the logic again on a recording, and compare the commands."""
+"""Feed a recording's scans to the robot's logic again, and compare the commands."""
 
 import argparse
 import dataclasses
 import json
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="made with --record")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording made with --record")
     shared.add_common(parser)
     parser.set_defaults(config=None)
     parser.epilog = (
@@ -33,7 +32,7 @@ def run(options: argparse.Namespace) -> int:
 
     recording, overrides = Recording(options.file), shared.overrides_from(options)
     if options.config:
-        # Other settings, but the same errand.
+        # The goal and the map are kept, or the two runs could not be compared.
         stored = as_settings(restore_config(recording.settings()))
         keys = ["goal.point", "goal.property", "goal.origin", "mission"]
         keys += "map.file", "map.save", "map.explore"
@@ -46,7 +45,7 @@ def run(options: argparse.Namespace) -> int:
     if not replay.commands and not replay.gap:
         raise InputError(f"{options.file} holds no commands that were made on its host")
     if recording.is_cut_off:
-        print(f"sidestep: {options.file} was cut off; all before that is here", file=sys.stderr)
+        shared.warn(f"{options.file} was cut off, so it is replayed up to the cut")
 
     identical = not replay.changed and not replay.gap
     if options.json:

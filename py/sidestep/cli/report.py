@@ -13,7 +13,7 @@ KINDS = ".html", ".htm", ".png", ".gif"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="made with --record")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording made with --record")
     parser.add_argument(
         "-o",
         "--out",
@@ -53,10 +53,7 @@ def run(options: argparse.Namespace) -> int:
         pictures.write_gif(report, last, content)
     else:
         content.write(pages.report_page(report).encode())
-    try:
-        out.write_bytes(content.getbuffer())
-    except OSError as error:
-        raise InputError(f"cannot write {out} ({error.strerror}): change --out") from None
+    shared.write_output(out, content.getvalue(), "--out")
     result = {"out": str(out), "summary": report["summary"]}
     print(json.dumps(result) if options.json else f"{report['summary']}\nWrote {out}")
     return 0

@@ -1,4 +1,4 @@
-"""Drive a simulated robot in lock step, as fast as it goes."""
+"""Drive a simulated robot as fast as the computer can, and the same way each time."""
 
 import argparse
 import contextlib
@@ -20,7 +20,7 @@ from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 from sidestep.simulation.lockstep import Observer, run_together
 from sidestep.simulation.world import World
 
-# The simulated seconds of a run that has nowhere to go, and of one that has.
+# The default --duration without a goal and with one, in simulated seconds.
 ROAMING, JOURNEY = 60.0, 1800.0
 
 
@@ -65,9 +65,8 @@ def run(options: argparse.Namespace) -> int:
     for narrator, brief, start, (_, truth) in zip(narrators, briefs, starts, states, strict=True):
         # The robot judges its arrival by its own odometry, so the truth is given beside that.
         goal, place = brief.goal.point, between(world.start(start), truth.pose)[:2]
-        if (
-            config.map.file
-        ):  # Only if the map is this world's own file are their frames known alike.
+        if config.map.file:
+            # The goal is in the map's frame, which is the world's only if they are the same file.
             is_own = os.path.exists(options.world) and Path(options.world).samefile(config.map.file)
             goal, place = goal if is_own else None, truth.pose[:2]
         summaries.append(

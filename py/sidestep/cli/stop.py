@@ -6,11 +6,11 @@ from sidestep.runtime.emergency_stop import EmergencyStop
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Run it on the motor's host, as the user who runs the robot."
+    parser.epilog = "Run it on the robot's own computer, as the user who started the robot."
     parser.add_argument(
         "--once",
         action="store_true",
-        help="only stop wheels that a dead run has left turning, and hold no later run back",
+        help="only stop wheels that a crashed run left turning; later runs need no release",
     )
 
 
@@ -23,8 +23,8 @@ def run(options: argparse.Namespace) -> int:
     stop.set()
     if not was_driving:
         print(
-            "The stop is set for later runs, but this user is driving no wheels on this host now.\n"
-            "If the robot is moving, run this on it, as the user who started it."
+            "The stop is set for later runs, but no run of yours is driving wheels on this "
+            "computer.\nIf the robot is moving, run this on it, as the user who started it."
         )
         return 1
     if not stop.is_obeyed():

@@ -1,10 +1,9 @@
-"""Measure behaviour over many seeded runs, or over a recording."""
+"""Make many simulated runs, or read a log, and print statistics."""
 
 import argparse
 import dataclasses
 import importlib
 import json
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -42,22 +41,25 @@ STUDIES = PAPER | {
     "goals": Study("reach goals behind traps and doors, with the window and task planners", 100),
     "far": Study("reach goals 20 to 45 m away in a ROS map", 10),
     "explore": Study("explore flats under physics, and see how much of each is mapped", 20),
-    "localise": Study("find the robot on a map: anywhere, carried, and where it should not", 100),
+    "localise": Study(
+        "find the robot on a map: at the start, once carried, and on a wrong map", 100
+    ),
     "properties": Study("keep random properties over regions, judged from true poses", 200),
     "witnesses": Study("check the task planner's witnesses again, with separate code", 100),
     "door": Study("reach goals behind a wall with a door; give --set planner=NAME", 100),
     "homes": Study("run errands in flats with glass, mirrors and other hazards, under physics", 20),
     "mishaps": Study("run errands with spoiled scans, or held, slipping, carried or covered", 100),
-    "traffic": Study("drive through generated towns on the grid, with the cure and without", 1000),
+    "traffic": Study("drive through generated towns on a grid, with the guide and without", 1000),
     "barn": Study("run the BARN challenge's worlds; give --config jackal", 300),
     "office": Study("run four robots on missions under rules; give --config office", 10, 1800.0),
     "odometry": Study("compare scan matching with the poses in a CARMEN log"),
     "mapping": Study("map a CARMEN log from odometry that drifts, beside MRPT"),
 }
-# These read one log, and draw no seeds.
+# These read one log, so they have no seeds.
 LOGGED = "odometry", "mapping"
 # These measure the machine that they run on.
 LOCAL = "latency", "memory"
+# These choose their own planners, so `--set planner=` is refused.
 OWN_PLANNERS = {"paper", "cul-de-sac", "playground", "memory", "rooms", "hostile", "goals"}
 OWN_PLANNERS |= {"mishaps", "properties", "witnesses"}
 PLOTTED = "cul-de-sac", "playground", "latency", "grid"
@@ -80,11 +82,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="pose",
         help="the robot is given its true pose (the default), the map, or neither",
     )
-    parsers["people"].add_argument("file", type=Path, nargs="?", metavar="FILE")
+    parsers["people"].add_argument(
+        "file", type=Path, nargs="?", metavar="FILE", help="pedestrians' tracks, as frame id x y"
+    )
     for name in LOGGED:
-        parsers[name].add_argument("file", type=Path, metavar="FILE")
+        parsers[name].add_argument("file", type=Path, metavar="FILE", help="a CARMEN log")
     parsers["door"].add_argument(
-        "--width", type=_width, default=DOOR, metavar="METRES", help=f"of the door ({DOOR})"
+        "--width", type=_width, default=DOOR, metavar="METRES", help=f"the door's width ({DOOR})"
     )
     parsers["homes"].add_argument(
         "--hazard",
@@ -114,7 +118,7 @@ def _add_campaign(parser: argparse.ArgumentParser, name: str) -> None:
         what = f"how many seeds for each case ({runs or 'as in each study'})"
         parser.add_argument("--runs", type=shared.count, help=what)
     if duration:
-        what = f"of each run, at most ({duration:g})"
+        what = f"the longest that each run lasts ({duration:g})"
         parser.add_argument("--duration", type=shared.seconds, metavar="SECONDS", help=what)
     if name != "grid":
         parser.add_argument("--seed", type=shared.seed, default=0, help="the first seed (0)")
@@ -149,7 +153,7 @@ def run(options: argparse.Namespace) -> int:
             results[name] = _conduct(name, campaign, options)
         except StudyError as error:
             cure = "; the same command resumes" if campaign.folder else ""
-            print(f"sidestep: {error}{cure}", file=sys.stderr)
+            shared.warn(f"{error}{cure}")
             return 1
         if not options.json:
             title = f"\n{name}\n" if options.name == "paper" else ""
@@ -189,11 +193,8 @@ def _conduct(name: str, campaign: "Campaign", options: argparse.Namespace) -> di
         from sidestep.studies.grid_file import read_grid
 
         grid = read_grid(options.file, options.config, shared.overrides_from(options))
-        result, base, config = (
-            _module(name).study(grid, campaign),
-            grid.config,
-            grid.cells[0].config,
-        )
+        base, config = grid.config, grid.cells[0].config
+        result = _module(name).study(grid, campaign)
         own = {"runs": len(grid.seeds), "seed": grid.seeds[0], "duration": grid.duration}
     else:
         own, base, config = _arguments(name, options), options.config, shared.config_from(options)

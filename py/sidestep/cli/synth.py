@@ -1,10 +1,9 @@
-"""Synthesise a controller from a GR(1) specification."""
+"""Build a controller from assumptions and guarantees: a GR(1) specification."""
 
 import argparse
 import json
 import math
 import signal
-import sys
 from pathlib import Path
 
 from sidestep.cli import options as shared
@@ -15,7 +14,9 @@ from sidestep.synthesis.controller import Controller
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="in .structuredslugs or .slugsin, or zones for the planner's"
+        "file",
+        metavar="FILE",
+        help="a .structuredslugs or .slugsin file, or zones for the built-in one",
     )
     parser.add_argument(
         "--moore", action="store_true", help="choose each output before seeing that step's input"
@@ -26,14 +27,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=shared.count,
         default=solver.MAX_NODES,
         metavar="COUNT",
-        help=f"give up past so many BDD nodes ({solver.MAX_NODES:,})",
+        help=f"limit the memory to this many decision-diagram nodes ({solver.MAX_NODES:,})",
     )
     parser.add_argument(
         "--max-seconds",
         type=shared.seconds,
         default=solver.MAX_SECONDS,
         metavar="SECONDS",
-        help=f"give up after so long ({solver.MAX_SECONDS:g})",
+        help=f"give up after this long ({solver.MAX_SECONDS:g})",
     )
     shared.add_json(parser)
 
@@ -53,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(printable(f"{options.file}: {error}")) from None
     for warning in result.warnings:
-        print(f"sidestep: warning: {printable(warning)}", file=sys.stderr)
+        shared.warn(f"warning: {warning}")
     if result.controller and options.out:
         result.controller.save(options.out)
 

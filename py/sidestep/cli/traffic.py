@@ -1,9 +1,8 @@
-"""Drive agents among traffic on a grid, by the synthesised controller."""
+"""Simulate cars on a grid of cells, driven by a controller from `sidestep synth`."""
 
 import argparse
 import json
 import os
-import sys
 from pathlib import Path
 
 from sidestep.cli import options as shared
@@ -29,10 +28,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--report", type=Path, metavar="FILE.html", help="write a page that steps through the run"
     )
     parser.add_argument(
-        "--no-cure", action="store_true", help="always show the controller the true target"
+        "--no-cure",
+        action="store_true",
+        help="turn off the guide that steers the controller out of loops",
     )
     parser.add_argument(
-        "--controller", type=Path, metavar="FILE", help="one saved by sidestep synth -o"
+        "--controller", type=Path, metavar="FILE", help="use one saved by sidestep synth -o"
     )
     parser.add_argument(
         "--lenient", action="store_true", help="list the map's faulty parts, and run without them"
@@ -51,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
     grid, faults = load_map(options.map, options.seed, options.lenient)
     controller = options.controller and _load(options.controller)
     for fault in faults:
-        print(printable(f"sidestep: left out of {options.map}: {fault}"), file=sys.stderr)
+        shared.warn(f"left out of {options.map}: {fault}")
     simulator = Simulator(grid, options.seed, not options.no_cure, controller)
     is_kept = options.history or options.report
     frames = [frame for frame in simulator.run(options.steps) if is_kept]
@@ -60,10 +61,10 @@ def run(options: argparse.Namespace) -> int:
 
     if options.history:
         lines = [*map(printable, history.lines(frames)), *outcomes]
-        _write(options.history, "\n".join(lines) + "\n", "--history")
+        shared.write_output(options.history, "\n".join([*lines, ""]).encode(), "--history")
     if options.report:
         report = compile_report(printable(Path(options.map).name), " ".join(outcomes), grid, frames)
-        _write(options.report, pages.report_page(report), "--report")
+        shared.write_output(options.report, pages.report_page(report).encode(), "--report")
     print(json.dumps(result | {"left_out": faults}) if options.json else "\n".join(outcomes))
     return int(not result["reached"])
 
@@ -90,10 +91,3 @@ def _load(path: Path) -> Controller:
             f"its specification needs the output move, and no inputs but {', '.join(known)}"
         )
     return controller
-
-
-def _write(path: Path, text: str, option: str) -> None:
-    try:
-        path.write_text(text, "utf-8")
-    except OSError as error:
-        raise InputError(f"cannot write {path} ({error.strerror}): change {option}") from None

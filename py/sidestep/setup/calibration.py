@@ -1,8 +1,11 @@
 """Finds a robot's wheel directions, neutrals, dead bands, gains, braking and scanner yaw.
 
-Each motor first pivots the robot alone, at rising levels. The turn rate is the same wherever the
-scanner sits and whichever way it faces. Then both drive it to and fro, which shows that way.
-Stops from slow and fast spins tell the delay apart from the braking.
+A *level* is the raw value given to a motor: a pulse's width, a duty or a board's own unit.
+
+1. Each motor alone pivots the robot, at rising levels. This gives turn rate against level, which
+   can be measured wherever the scanner sits and whichever way it faces.
+2. The robot spins and stops, slowly and fast. This tells the delay apart from the braking.
+3. It drives to and fro. This shows which way the scanner faces, and how far apart the wheels are.
 """
 
 import cmath
@@ -19,14 +22,14 @@ from sidestep.settings.registry import BASES
 from sidestep.settings.sections import Config
 from sidestep.setup.moves import CalibrationError, Move, Mover
 
-# In metres a second: a wheel that is slower stands still, and none is driven faster.
-STILL, FASTEST = 0.01, 0.2
-NEARLY = 0.95
-FASTEST_SPIN = 1.5
-# A stop takes a centimetre or two, so it has to be measured many times over.
+STILL = 0.01  # m/s. A slower wheel counts as standing still.
+FASTEST = 0.2  # m/s. No wheel is driven faster.
+NEARLY = 0.95  # A wheel at this share of a speed counts as having reached it.
+FASTEST_SPIN = 1.5  # rad/s.
+# Each spin's share of the fastest. A stop takes only a centimetre or two, so it is measured often.
 SPINS = (0.35, -0.35, 0.35, -0.35, 1.0, -1.0) * 3
 ROUND_TRIPS = 14
-HARDEST_BRAKING = 4.0
+HARDEST_BRAKING = 4.0  # m/s². A harder stop is taken for an error of measurement.
 
 
 class Wheel(NamedTuple):
@@ -45,7 +48,7 @@ class Wheel(NamedTuple):
 
 
 class Findings(NamedTuple):
-    """The robot as it is if the first output drives the left wheel."""
+    """What was measured, supposing that the first motor drives the left wheel."""
 
     wheels: tuple[Wheel, Wheel]
     track: float
@@ -55,13 +58,13 @@ class Findings(NamedTuple):
 
 
 def motors_of(config: Config) -> Motors:
-    """A base that has no motors of its own to describe counts as two bare ones."""
+    """The levels that this base's motors take. By default, those of motors on the Pi's pins."""
     motors: Motors = getattr(BASES.own(config.motor.driver), "motors", Wheelset.motors)(config)
     return motors
 
 
 def measure(config: Config, mover: Mover, say: Callable[[str], object]) -> Findings:
-    """The last move is forwards, if the first output does drive the left wheel."""
+    """Moves the robot. Its last move is forwards if the first motor drives the left wheel."""
     motors, speed = motors_of(config), min(config.robot.max_speed, FASTEST)
     pivots = []
     for side in 0, 1:
@@ -69,7 +72,7 @@ def measure(config: Config, mover: Mover, say: Callable[[str], object]) -> Findi
         pivots.append(_pivot(motors, config.robot.track, mover, side, speed))
     left, right = (_fit(motors, side, pivots[side]) for side in (0, 1))
     step = motors.step
-    # Past the speeds that were measured, a motor may flatten out.
+    # Go no faster than was measured, since a motor may not speed up in proportion beyond that.
     for moves, way in itertools.product(pivots, (1, -1)):
         fastest = max(way * move.turn_rate for move in moves.values()) * config.robot.track
         speed = min(speed, fastest / NEARLY)
@@ -124,7 +127,10 @@ def _pivot(
 
 
 def _fit(motors: Motors, side: int, moves: dict[float, Move]) -> Wheel:
-    """Two parallel lines, one for each way. The dead band is the gap between their zeros."""
+    """Fits turn rate against level as two parallel lines, one for forwards and one for backwards.
+
+    The dead band is half the gap between the levels at which they reach zero.
+    """
     levels, rates = (
         np.array([(level, move.turn_rate) for level, move in moves.items()]).reshape(-1, 2).T
     )
@@ -141,7 +147,10 @@ def _fit(motors: Motors, side: int, moves: dict[float, Move]) -> Wheel:
 
 
 def _delay(pivots: list[Move], spins: list[Move]) -> float:
-    """The part of a stop that takes as long at any speed. Turning shows it best."""
+    """The seconds before a stop begins.
+
+    The angle coasted grows with the turn rate during the delay, and with its square while braking.
+    """
     rates, coasts = np.array([(move.turn_rate, move.turn_coasted) for move in pivots + spins]).T
     squares, is_spin = rates * abs(rates), np.arange(len(rates)) >= len(pivots)
     terms = np.column_stack([rates, squares * is_spin, squares * ~is_spin])
@@ -149,7 +158,11 @@ def _delay(pivots: list[Move], spins: list[Move]) -> float:
 
 
 def as_changes(config: Config, findings: Findings, *, swapped: bool) -> dict[str, Any]:
-    """The settings to save. A scanner cannot tell a robot from the same one turned round."""
+    """The settings to save.
+
+    `swapped` says that the first motor drives the right wheel. The scans cannot show that, since
+    such a robot moves just like a normal one that faces the other way.
+    """
     kind, order = motors_of(config).section, slice(None, None, -1 if swapped else 1)
     left, right = reversed(findings.wheels) if swapped else findings.wheels
     gains = -1 / (left.slope * findings.track), 1 / (right.slope * findings.track)

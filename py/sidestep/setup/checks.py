@@ -27,10 +27,10 @@ from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.settings.registry import BASES, REGISTRIES, SCANNERS, Registry
 from sidestep.settings.sections import Config, options_for
 
-SWEEPS = 8
-# The seconds that those may take to come, and that a driver may take over its own checks.
-SWEEPING, DIAGNOSING = 25.0, 600.0
-LEAST_SEEN = 0.3
+SWEEPS = 8  # The scanner is judged on this many turns.
+SWEEPING = 25.0  # The seconds that they may take to come.
+DIAGNOSING = 600.0  # The seconds that a driver may take over its own checks.
+LEAST_SEEN = 0.3  # A scanner with returns on a smaller share of its beams may be covered.
 
 
 def examine(config: Config) -> Iterator[Check]:
@@ -48,7 +48,7 @@ def examine(config: Config) -> Iterator[Check]:
                 yield from look(config, Path(folder))
         except (DeviceError, PluginError) as error:
             yield Check(name, False, str(error))
-    with suppress(PluginError):  # That has just been said.
+    with suppress(PluginError):  # A broken plug-in has been reported above.
         if "lidar" not in remote and has_real_base(config) and not has_real_scanner(config):
             cure = "set lidar.driver to a real scanner, such as 'rplidar'"
             yield Check("drivers", False, f"real wheels would drive blind: {cure}")
@@ -82,17 +82,17 @@ def _sweeps(config: Config, folder: Path) -> Iterator[Check]:
 
     ranges = [metres for sweep in sweeps for metres in array("f", sweep.ranges)]
     seen = [metres for metres in ranges if metres > 0]
-    share, cure = (
-        len(seen) / max(1, len(ranges)),
-        ": uncover the scanner, and try it near some walls",
-    )
+    share = len(seen) / max(1, len(ranges))
+    cure = ": uncover the scanner, and try it near some walls"
     finding = f"{share:.0%} of {len(ranges) // SWEEPS} samples a turn have a return"
     yield Check("returns", share >= LEAST_SEEN, finding + cure * (share < LEAST_SEEN))
 
 
 def _motors(config: Config, folder: Path) -> Iterator[Check]:
     if not has_real_base(config):
-        yield Check("motors", True, "none will move")
+        yield Check(
+            "motors", True, f"none will move, since motor.driver is {config.motor.driver!r}"
+        )
     elif checks := _diagnosis(BASES, config.motor.driver, config):
         yield from checks
     else:

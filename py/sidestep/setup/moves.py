@@ -18,15 +18,13 @@ from sidestep.actors.drivers.protocol import DEAD_MAN, Scanner
 from sidestep.protocol.messages import Sweep
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.settings.sections import Config
+from sidestep.setup.checks import LEAST_SEEN
 
-# The seconds for the wheels to reach their speed, or to stop.
-SETTLING = 0.3
-SPINNING_UP = 15.0
+SETTLING = 0.3  # The seconds for the wheels to reach their speed, or to stop.
+SPINNING_UP = 15.0  # The seconds that the scanner may take to give its first sweep.
 # Each move has this many whole scans at speed, and then at rest.
 STEADY_SCANS, RESTING_SCANS = 7, 3
-# The metres of free floor that must be left round the robot, and the share of beams that must read.
-ROOM = 0.2
-LEAST_SEEN = 0.3
+ROOM = 0.2  # The metres of free floor that must be left round the robot.
 
 
 class CalibrationError(Exception):
@@ -34,7 +32,7 @@ class CalibrationError(Exception):
 
 
 class Move(NamedTuple):
-    """What the scanner did at a steady level, and after that was taken away."""
+    """How the scanner moved while the motors ran steadily, and how far it coasted afterwards."""
 
     turn_rate: float
     turn_coasted: float
@@ -95,7 +93,8 @@ class Mover:
             sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, None
         )
         ranges = np.hypot(np.frombuffer(x, np.float32), np.frombuffer(y, np.float32))
-        if len(ranges) < LEAST_SEEN * len(sweep.ranges) / 4:
+        beams = len(sweep.ranges) // 4  # They are packed as float32.
+        if len(ranges) < LEAST_SEEN * beams:
             raise CalibrationError("the scanner sees too little: uncover it, or use a smaller room")
         if ranges.min() < config.robot.reach + math.hypot(*config.lidar.mount[:2]) + ROOM:
             raise CalibrationError(

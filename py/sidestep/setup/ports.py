@@ -14,7 +14,7 @@ BY_SOCKET = Path("/dev/serial/by-path")
 
 
 def find_scanner(ports: Iterable[str], say: Callable[[str], object]) -> dict[str, object]:
-    """The settings for the first that is found. The ports after it are not opened."""
+    """The settings for the first scanner that is found. The ports after it are not opened."""
     for path in ports:
         try:
             with closing(SerialPort(path, BAUD_RATES[0], "lidar")) as port:
@@ -35,9 +35,9 @@ def find_scanner(ports: Iterable[str], say: Callable[[str], object]) -> dict[str
 
 
 def _lasting_name(path: str) -> str:
-    """Two adapters can swap ttyUSB0 and ttyUSB1 at any boot, and cheap ones share a serial number.
+    """The port's name by the USB socket that it is plugged into, which survives a reboot.
 
-    The name of the socket that one is plugged into stays.
+    Two adapters can swap ttyUSB0 and ttyUSB1 at any boot, and cheap ones share a serial number.
     """
     links = sorted(BY_SOCKET.glob("*")) if path.startswith("/dev/tty") else []
     return next((str(link) for link in links if os.path.realpath(link) == path), path)
