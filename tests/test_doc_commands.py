@@ -34,10 +34,9 @@ SHORTER = {
     "run": "--duration 0.4",
     "study paper": "--runs 1",
     "sim office": "--duration 2",
-    "bench": "shield --quick",
 }
 PORTS = {"/dev/ttyUSB0": "lidar.port", "/dev/ttyUSB1": "motor.port"}
-IN_REAL_TIME = "tutorial.md", "how-to/robot.md", "reference/http.md"
+IN_REAL_TIME = "tutorial.md", "how-to/page.md", "how-to/robot.md", "reference/http.md"
 
 
 class Step(NamedTuple):
@@ -76,7 +75,7 @@ class Reader:
             Path(*words).write_text("\n".join([*step.output, ""]))
         elif program not in NOT_RUN:
             status = re.search(r"#.*status (\d)", step.line)
-            output = getattr(self, program)(words, int(status[1]) if status else 0)
+            output = getattr(self, Path(program).name)(words, int(status[1]) if status else 0)
             if output is not None:
                 printed = {"...", *map(in_outline, output.splitlines())}
                 for line in step.output:
@@ -84,6 +83,10 @@ class Reader:
 
     def make(self, words, _):
         subprocess.run(["make", "--dry-run", *words], cwd=ROOT, check=True, capture_output=True)
+
+    def pytest(self, words, _):
+        """Those tests run anyway."""
+        assert all((ROOT / word).exists() for word in words if word.startswith("tests"))
 
     def pip(self, words, _):
         """Installs nothing, but makes a plug-in's folder look installed."""

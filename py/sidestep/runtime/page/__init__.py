@@ -1,1 +1,1 @@
-"""What the calls of the live page do. `docs/how-to/page.md` lists them."""
+"""What the calls of the live page do. `docs/reference/http.md` lists them."""
