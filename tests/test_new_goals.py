@@ -62,6 +62,17 @@ def test_going_to_a_place_ends_by_naming_it():
     assert robot.run(120)[-1].reason == "arrived at C"
 
 
+@pytest.mark.parametrize("seconds", [0, 5], ids=["at the start", "on the way to another"])
+def test_the_uncertainty_at_a_goal_that_is_reached_at_once_is_of_that_goal(seconds):
+    robot = Robot(box_world(6), {}, goal=(5, 0))
+    robot.run(seconds)
+    goal = robot.truth.pose[0] + 0.09, robot.truth.pose[1]
+    robot.navigator.go(goal)
+    last = robot.run(10)[-1]
+    assert last.outcome == "reached"
+    assert math.dist(robot.truth.pose[:2], goal) <= last.uncertainty < 0.2
+
+
 def test_a_name_may_have_a_quotation_mark_in_it():
     robot = Robot(box_world(), {"regions": {'a"b': {"centre": [1, 0], "radius": 0.1}}})
     robot.navigator.go('a"b')

@@ -32,6 +32,7 @@ TRIES = 3
 # Time among people, or edging round the dark, uses up patience at this share of the usual rate.
 EXCUSED = 0.2
 
+NOWHERE: Point = math.inf, math.inf
 NO_PROGRESS, NO_WAY = "it is getting no further", "no way is open"
 STUCK = "it is stuck; free its wheels, or move what it is pushing against"
 
@@ -54,7 +55,8 @@ class Guide:
         self._stamp, self._hindrance, self._why_blocked = math.inf, NO_PROGRESS, ""
         self._ending: Ending | None = None
         self._leg: object = None
-        self._aim: Point = math.inf, math.inf
+        self._aim = NOWHERE
+        """The point from which an arrival's miss is measured."""
         self._patience = Patience(config, (0.0, 0.0))
         self.resume()
 
@@ -115,7 +117,7 @@ class Guide:
             target = self._check_arrival(target, cloud, math.dist(self._aim, pose[:2]))
         if isinstance(target, Ending):
             return self._end(target, pose)
-        self._aim = target.point if target.radius else (math.inf, math.inf)
+        self._aim = target.point if target.radius else NOWHERE
         if target.leg != self._leg:
             self._leg, self._patience = target.leg, Patience(self._config, pose[:2])
             self._recall_walls(cloud.stamp)
@@ -168,6 +170,9 @@ class Guide:
 
     def _begin(self, objective: Objective | None) -> None:
         self._mission = objective if isinstance(objective, Mission) else None
+        # The robot may be there already, and then no target is ever given.
+        end = objective.ending_place() if objective else None
+        self._aim = end.point if end else NOWHERE
         if self._property:  # The property binds for the whole run, whatever the goal.
             self._property.other, self._property.roams = objective, objective is None
             self._property.clear_breach()

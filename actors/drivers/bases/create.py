@@ -86,7 +86,6 @@ class Create(Board):
             self._counts_down |= step < 0
             if level := self._levels[side]:
                 self._directions[side] = 1 if level > 0 else -1
-            self._rolled[side] += (
-                METRES_A_COUNT * step * (self._counts_down or self._directions[side])
-            )
+            sign = 1 if self._counts_down else self._directions[side]
+            self._rolled[side] += METRES_A_COUNT * step * sign
         return self._rolled[0], self._rolled[1]

@@ -131,7 +131,7 @@ impl Graph {
         step.iter().all(|part| part.is_finite()).then(|| step.column(0).into())
     }
 
-    /// A tie's error, and how that changes with each of its ends.
+    /// A link's error, and how that changes with each of its ends.
     fn linearise(&self, link: &Link) -> (Vector3<f64>, [Matrix3<f64>; 2]) {
         let [from, to] = link.ends.map(|end| self.poses[end]);
         let (Pose { x, y, heading }, step) = (from.to(to), link.step);

@@ -58,7 +58,7 @@ pub(crate) fn word(bytes: &[u8], at: usize) -> u16 {
     u16::from_le_bytes([bytes[at], bytes[at + 1]])
 }
 
-/// The head's angle at each sample, if it goes from `from` to `to` in so many even steps.
+/// The head's angle at each sample, if it goes from `from` to `to` in that many even steps.
 pub(crate) fn fan(from: f32, to: f32, steps: usize) -> Result<impl Fn(usize) -> f32, Flaw> {
     let step = (to - from).rem_euclid(360.0) / steps.max(1) as f32;
     require(from.max(to) < 365.0 && step <= WIDEST_STEP)?;

@@ -42,8 +42,8 @@ pub enum ForcedMove {
 pub struct Request {
     /// It begins with this, if that is safe.
     pub forced: Option<ForcedMove>,
-    /// The direction of a bare wall. The scans show progress only when the robot is at a slant to
-    /// it.
+    /// The direction of a bare wall. Scans show progress along it only if the robot drives at a
+    /// slant.
     pub wall: Option<f64>,
 }
 
@@ -166,8 +166,8 @@ impl Checker {
         self.searcher.unfolded.explored()
     }
 
-    /// Drops the witness, and for a while bars first tasks like its own. The shield would not allow
-    /// it.
+    /// Drops a witness that the shield will not allow, and for a while bars first tasks like its
+    /// own.
     pub fn reject_first_task(&mut self) {
         let (stamp, Searcher { way, rejections, .. }) = (self.stamp(), &mut self.searcher);
         if let Some([first, _]) = &way.ends {

@@ -60,7 +60,7 @@ pub(super) struct Estimate {
 impl Estimate {
     /// Finds the visits that lead on from each stage. The rules' labels, `kept`, are taken to hold.
     pub(super) fn new(stages: &mut Stages, zones: &Zones, kept: Letter) -> Result<Self, Error> {
-        let mut motions = Vec::from(MOTION_LABELS.map(|manner| (manner | kept) & stages.mask()));
+        let mut motions = Vec::from(MOTION_LABELS.map(|motion| (motion | kept) & stages.mask()));
         motions.sort_unstable();
         motions.dedup();
         let letters: Vec<_> = zones.list.iter().map(|zone| zone.letter).chain([0]).collect();

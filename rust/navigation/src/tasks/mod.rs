@@ -12,6 +12,7 @@
 //! `world` holds what is known of the surroundings: the latest scan (`view`), the remembered
 //! obstacles (`knowledge`), and where the robot has been (`trail`).
 //!
+//! A leg is one straight, and a way is a chain of them. A hull is the ground that a leg needs clear.
 //! Places are in the frame of the goals and regions, unless a comment says otherwise. Costs are in
 //! metres of driving over open floor.
 
