@@ -76,7 +76,7 @@ def text(browser, name):
 
 
 def assert_sound(browser, name):
-    assert browser.get_log("browser") == []
+    assert not (log := browser.get_log("browser")), log
     assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
     pixels = "new Uint32Array(pen.getImageData(0, 0, canvas.width, canvas.height).data.buffer)"
     assert browser.execute_script(f"return new Set({pixels}).size") > 20

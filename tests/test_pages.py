@@ -121,7 +121,7 @@ def test_a_first_evening(browser, cli, tmp_path, name, size):
         user.click("tool-go")
         user.drag((2.0, 0.0))
         user.hears("heading for kitchen")
-        track = errand(live, "Completed the mission")
+        track = errand(live, "Arrived at kitchen")
         assert min(y for x, y in track if 0.7 < x < 1.3) > 0.35
         assert math.dist(live.get()["pose"][:2], (2, 0)) < 0.25
 
