@@ -1,48 +1,76 @@
-"""A four-step plan, called from Python (microseconds)."""
+"""A plan of the paper's model, called from Python on 100 scans in turn (microseconds a plan)."""
 
-import numpy as np
+import statistics
+import time
+from collections.abc import Callable
 
 from sidestep import _core
 from sidestep.api.planner import Planner
+from sidestep.bench import scenes
 from sidestep.bench.numpy_plan import Floats, NumpyPlanner
 from sidestep.bench.report import Result, spread
+from sidestep.bench.scenes import POINTS, Scan
 from sidestep.bench.timing import Call, race
+from sidestep.common.errors import InputError
 from sidestep.settings.sections import Config
 
-POINTS = 1600
-
-
-def dead_end(config: Config, points: int) -> tuple[Floats, Floats]:
-    """A scan that needs every partition: a wall ahead, and one with room to spare on each side."""
-    tasks = config.tasks
-    ahead, side = (tasks.stop + tasks.look) / 2, (tasks.d_min + tasks.d_max) / 2
-    angles = (np.arange(points) + 0.5) * 2 * np.pi / points
-    cos, sin = np.cos(angles), np.sin(angles)
-    ranges = np.minimum(np.where(cos > 0, ahead, 10 * ahead) / np.abs(cos), side / np.abs(sin))
-    ranges *= 1 + 0.005 * np.random.default_rng(0).standard_normal(points)
-    return (ranges * cos).astype(np.float32), (ranges * sin).astype(np.float32)
+SCANS = 100
+Plans = Callable[[Floats, Floats], object]
 
 
 def measure(config: Config, effort: float) -> Result:
-    planner, peer, scan = Planner(config), NumpyPlanner(config.tasks), dead_end(config, POINTS)
-    if sorted(planner.plan(*scan).alternatives) != sorted(peer.plan(*scan)):
-        raise AssertionError("the planner and its NumPy peer disagree")
+    planner, peer = Planner(config), NumpyPlanner(config.tasks)
+    dead_ends, rooms = scenes.dead_ends(config, SCANS), scenes.rooms(config, SCANS)
+    if min(len(dead_ends), len(rooms)) < SCANS:
+        raise InputError("under these settings, too few of the benchmark's scans need a plan")
+    for scan in dead_ends:
+        if sorted(planner.plan(*scan).alternatives) != sorted(peer.plan(*scan)):
+            raise AssertionError("the planner and its NumPy peer disagree")
 
-    contenders: dict[str, Call] = {"sidestep": (planner.plan, scan), "numpy": (peer.plan, scan)}
+    contenders: dict[str, tuple[Plans, list[Scan]]] = {
+        "sidestep": (planner.plan, dead_ends),
+        "numpy": (peer.plan, dead_ends),
+        "sidestep, in rooms": (planner.plan, rooms),
+        "numpy, in rooms": (peer.plan, rooms),
+    }
     for kernel in _core.kernels()[1:]:
-        contenders[f"sidestep, {kernel}"] = (_core.Planner(config.tasks, kernel).plan, scan)
-    result: Result = {
-        name: spread(times, 1e6) for name, times in race(contenders, int(50_000 * effort)).items()
+        contenders[f"sidestep, {kernel}"] = _core.Planner(config.tasks, kernel).plan, dead_ends
+    for size in 10 * POINTS, 100 * POINTS:
+        larger = [scenes.dead_end(config, size, seed) for seed in range(SCANS)]
+        contenders[f"sidestep, {size:,} points"] = planner.plan, larger
+
+    # A whole lap is timed, since reading the clock would take a tenth as long as a plan.
+    laps: dict[str, Call] = {name: (_lap, each) for name, each in contenders.items()}
+    times = race(laps, int(200 * effort), turn=4)
+    result: Result = {name: spread(seconds, 1e6 / SCANS) for name, seconds in times.items()}
+    making, first_plans = _new_planners(config, dead_ends)
+    result["the first plan of a new planner"] = spread(first_plans, 1e6)
+    result[f"making one, with its {planner._searches} searches"] = spread(making, 1e6)
+
+    def ratio(slow: str, fast: str) -> float:
+        return statistics.median(times[slow]) / statistics.median(times[fast])
+
+    return result | {
+        "times as fast as numpy": ratio("numpy", "sidestep"),
+        "times as fast as numpy, in rooms": ratio("numpy, in rooms", "sidestep, in rooms"),
+        "100 times the points, times as long": ratio(list(times)[-1], "sidestep"),
     }
 
-    sizes = {f"sidestep, {size:,} points": size for size in (10 * POINTS, 100 * POINTS)}
-    larger = race(
-        {name: (planner.plan, dead_end(config, size)) for name, size in sizes.items()},
-        int(5000 * effort),
-    )
-    result |= {name: spread(times, 1e6) for name, times in larger.items()}
-    result["times as fast as numpy"] = result["numpy"]["p50"] / result["sidestep"]["p50"]
-    result["100 times the points, times as long"] = (
-        result[max(sizes, key=sizes.__getitem__)]["p50"] / result["sidestep"]["p50"]
-    )
-    return result
+
+def _lap(plan: Plans, scans: list[Scan]) -> None:
+    for x, y in scans:
+        plan(x, y)
+
+
+def _new_planners(config: Config, scans: list[Scan]) -> tuple[list[float], list[float]]:
+    """The seconds that each took to make, and then to plan for the first time."""
+    clock, making, planning = time.perf_counter, [], []
+    for x, y in scans:
+        start = clock()
+        plan = _core.Planner(config.tasks).plan
+        made = clock()
+        plan(x, y)
+        end = clock()
+        making.append(made - start)
+        planning.append(end - made)
+    return making, planning

@@ -8,7 +8,7 @@ import numpy as np
 from sidestep import _core
 from sidestep.actors.lidar import Lidar
 from sidestep.api.planner import Planner
-from sidestep.bench.plan import POINTS, dead_end
+from sidestep.bench.scenes import POINTS, dead_end
 from sidestep.bench.report import Result, spread
 from sidestep.bench.timing import Call, race
 from sidestep.protocol.messages import Sweep

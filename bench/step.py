@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping
 
 from sidestep.actors.planner import Planner
-from sidestep.bench.plan import POINTS
+from sidestep.bench.scenes import POINTS
 from sidestep.bench.report import Result, spread
 from sidestep.protocol.messages import Cloud, Message
 from sidestep.settings.sections import Config

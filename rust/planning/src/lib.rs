@@ -5,12 +5,14 @@
 
 pub mod corridor;
 mod escape;
+mod labels;
 pub mod model;
 mod partitions;
 mod plan;
 mod planner;
+mod verdicts;
 
 pub use escape::clear_heading;
 pub use partitions::{Area, Settings};
-pub use plan::{Plan, Rejection, Sequence};
+pub use plan::{Plan, Rejection};
 pub use planner::{PROPERTY, Planner, Ties};

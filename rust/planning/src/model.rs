@@ -58,6 +58,8 @@ pub(crate) enum Side {
 }
 
 impl Side {
+    pub(crate) const BOTH: [Self; 2] = [Self::Left, Self::Right];
+
     /// The state down this side's lateral corridor.
     pub(crate) fn beside(self) -> StateId {
         [3, 4][self as usize]
@@ -70,14 +72,54 @@ impl Side {
 }
 
 /// A way round an obstacle.
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Way {
     pub(crate) tasks: &'static [Task],
     /// The states after the first.
     pub(crate) states: &'static [StateId],
 }
 
+impl Way {
+    #[inline]
+    pub(crate) fn side(&self) -> Side {
+        if self.tasks[0] == Task::Left { Side::Left } else { Side::Right }
+    }
+
+    #[inline]
+    pub(crate) fn end(&self) -> StateId {
+        self.states[self.states.len() - 1]
+    }
+}
+
+/// Some of [`WAYS`], with a bit for each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Ways(u8);
+
+impl Ways {
+    pub(crate) const NONE: Self = Self(0);
+
+    pub(crate) fn of(mut is_in: impl FnMut(&Way) -> bool) -> Self {
+        Self(WAYS.iter().rfold(0, |bits, way| bits << 1 | u8::from(is_in(way))))
+    }
+
+    pub(crate) fn insert(&mut self, index: usize) {
+        self.0 |= 1 << index;
+    }
+
+    #[inline]
+    pub(crate) fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    #[inline]
+    pub(crate) fn iter(self) -> impl Iterator<Item = &'static Way> {
+        let rests = std::iter::successors(Some(self.0), |bits| Some(bits & bits.wrapping_sub(1)));
+        rests.map_while(|bits| WAYS.get(bits.trailing_zeros() as usize))
+    }
+}
+
 /// Every path that can end at the horizon.
-pub(crate) const WAYS: [Way; 8] = {
+pub(crate) static WAYS: [Way; 8] = {
     use Task::{Default, Left, Right, Straight};
     [
         Way { tasks: &[Left, Default], states: &[1, 3] },

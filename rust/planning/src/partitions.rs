@@ -3,14 +3,13 @@
 //! The paper shifts the points to where the robot will stand. Here the corridors move instead, so the
 //! caller's arrays are only read.
 
+use pulp::Simd;
 use sidestep_geometry::Points;
-use sidestep_logic::{Letter, StateId};
+use sidestep_logic::StateId;
 
-use crate::corridor::{Corridor, End, Kernel};
-use crate::model::{BACK, FIXED_LABELS, HORIZON, SAFE, Side, States, TURNED};
-
-/// A side is shut, roomy or open, and its two corridors beyond are unmeasured or fall in four ways.
-pub(crate) const LABELLINGS: usize = 15 * 15;
+use crate::corridor::{Corridor, End, ends};
+use crate::labels::{Labels, Room};
+use crate::model::{Side, Way};
 
 /// The sizes of the partitions, in metres.
 #[derive(Clone, Copy, Debug)]
@@ -71,16 +70,13 @@ pub(crate) struct Partitions {
     lateral: [End; 2],
     /// P+ and P- on each side, once a label has needed them.
     longitudinal: [Option<[End; 2]>; 2],
-    safe: States,
-    horizon: States,
-    /// The states whose labels still need a pass over the points.
-    unmeasured: States,
+    pub(crate) labels: Labels,
 }
 
 impl Partitions {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(
-        kernel: Kernel,
+        simd: impl Simd,
         points: Points,
         settings: Settings,
         disturbance: f32,
@@ -90,67 +86,36 @@ impl Partitions {
         } else {
             [-settings.d_safe, settings.d_safe]
         };
-        let lateral = kernel
-            .ends(points.transposed(), Corridor { sides: zone, gap: [0.0, 0.0] })
+        let lateral = ends(simd, points.transposed(), Corridor { sides: zone, gap: [0.0, 0.0] })
             .map(|End { distance, point: [y, x] }| End { distance, point: [x, y] });
-        let mut partitions = Self {
-            settings,
-            zone,
-            lateral,
-            longitudinal: [None; 2],
-            safe: TURNED,
-            horizon: 0,
-            unmeasured: 0,
-        };
-        for (side, End { distance, .. }) in [Side::Left, Side::Right].into_iter().zip(lateral) {
+        let rooms = lateral.map(|End { distance, .. }| {
             if distance > settings.d_max {
-                // An open side has no stop line to turn at, so the states beyond it stay unsafe.
-                partitions.mark_open(side.beside());
-                continue;
+                Room::Open
+            } else if distance > settings.d_min {
+                Room::Bounded
+            } else {
+                Room::Shut
             }
-            partitions.safe |= States::from(distance > settings.d_min) << side.beside();
-            partitions.unmeasured |= 1 << side.beyond()[0] | 1 << side.beyond()[1];
-        }
-        if lateral.iter().all(|end| end.distance <= settings.d_min) {
-            partitions.mark_open(BACK);
-        }
-        partitions
+        });
+        Self { settings, zone, lateral, longitudinal: [None; 2], labels: Labels::new(rooms) }
     }
 
-    /// The propositions that hold in `state`.
-    #[inline]
-    pub(crate) fn label(&mut self, kernel: Kernel, points: Points, state: StateId) -> Letter {
-        if self.unmeasured >> state & 1 == 1 {
-            self.measure_beyond(kernel, points, state);
-        }
-        self.letter(state)
-    }
-
-    /// The same, unless that would take another pass over the points.
-    pub(crate) fn known_label(&self, state: StateId) -> Option<Letter> {
-        (self.unmeasured >> state & 1 == 0).then(|| self.letter(state))
-    }
-
-    /// A number under [`LABELLINGS`] for all that is known of the labels so far.
-    #[inline]
-    pub(crate) fn labelling(&self) -> usize {
-        let of_side = |side: Side| {
-            let has = |set: States, state: StateId| usize::from(set >> state & 1);
-            let [ahead, behind] = side.beyond();
-            let beyond = has(self.horizon, ahead)
-                + 2 * has(self.horizon, behind)
-                + 4 * has(self.unmeasured, ahead);
-            3 * beyond + has(self.safe, side.beside()) + has(self.horizon, side.beside())
-        };
-        15 * of_side(Side::Left) + of_side(Side::Right)
+    /// Labels both ends of the corridor that runs along this side's stop line.
+    #[inline(always)]
+    pub(crate) fn measure_beyond(&mut self, simd: impl Simd, points: Points, side: Side) {
+        let [near, far] = self.settings.zone_before(self.lateral(side).distance);
+        let sides = if side == Side::Left { [near, far] } else { [-far, -near] };
+        let ends = ends(simd, points, Corridor { sides, gap: self.zone });
+        self.longitudinal[side as usize] = Some(ends);
+        let length = self.settings.beta * self.settings.d_safe;
+        self.labels = self.labels.measured(side, ends.map(|end| end.distance > length));
     }
 
     /// The partitions that have been measured.
     pub(crate) fn areas(&self) -> Vec<Area> {
         let Self { settings, zone, .. } = *self;
         let length = settings.beta * settings.d_safe;
-        let area =
-            |name, x, y, state: StateId| Area { name, x, y, empty: self.horizon >> state & 1 == 1 };
+        let area = |name, x, y, state| Area { name, x, y, empty: self.labels.is_horizon(state) };
         let mut areas = Vec::new();
         for (side, name, sign) in [(Side::Left, "PL", 1.0), (Side::Right, "PR", -1.0)] {
             areas.push(area(name, zone, [0.0, sign * settings.d_max], side.beside()));
@@ -163,18 +128,10 @@ impl Partitions {
         areas
     }
 
-    #[inline]
-    fn letter(&self, state: StateId) -> Letter {
-        let (safe, horizon) = (self.safe >> state & 1, self.horizon >> state & 1);
-        (Letter::from(safe) * SAFE)
-            | (Letter::from(horizon) * HORIZON)
-            | FIXED_LABELS[state as usize]
-    }
-
     /// The nearest point of the corridor that leads to `state`, if that has been measured.
     #[inline]
     pub(crate) fn nearest(&self, state: StateId) -> Option<End> {
-        [Side::Left, Side::Right].into_iter().find_map(|side| {
+        Side::BOTH.into_iter().find_map(|side| {
             if state == side.beside() {
                 return Some(self.lateral(side));
             }
@@ -183,28 +140,14 @@ impl Partitions {
         })
     }
 
+    /// How far the robot could drive after `way`, or on the side that it turns round through.
+    #[inline]
+    pub(crate) fn room_after(&self, way: &Way) -> f32 {
+        self.nearest(way.end()).unwrap_or(self.lateral(way.side())).distance
+    }
+
+    #[inline]
     pub(crate) fn lateral(&self, side: Side) -> End {
         self.lateral[side as usize]
-    }
-
-    fn mark_open(&mut self, state: StateId) {
-        self.safe |= 1 << state;
-        self.horizon |= 1 << state;
-    }
-
-    /// Labels both ends of the longitudinal corridor that `state` lies in.
-    #[inline(never)]
-    fn measure_beyond(&mut self, kernel: Kernel, points: Points, state: StateId) {
-        let side = if Side::Left.beyond().contains(&state) { Side::Left } else { Side::Right };
-        let [near, far] = self.settings.zone_before(self.lateral(side).distance);
-        let sides = if side == Side::Left { [near, far] } else { [-far, -near] };
-        let ends = kernel.ends(points, Corridor { sides, gap: self.zone });
-        self.longitudinal[side as usize] = Some(ends);
-        for (state, end) in side.beyond().into_iter().zip(ends) {
-            self.unmeasured &= !(1 << state);
-            if end.distance > self.settings.beta * self.settings.d_safe {
-                self.mark_open(state);
-            }
-        }
     }
 }

@@ -55,7 +55,7 @@ proptest! {
         let expected = [nearest(ahead.collect()), nearest(behind.collect())];
 
         let cloud: Cloud = points.iter().copied().collect();
-        let reference = Kernel::Reference.ends(cloud.points(), corridor);
+        let reference = Kernel::available().pop().unwrap().ends(cloud.points(), corridor);
         for kernel in Kernel::available() {
             let ends = kernel.ends(cloud.points(), corridor);
             prop_assert_eq!(kernel.ahead(cloud.points(), corridor).distance, ends[0].distance);
@@ -63,6 +63,7 @@ proptest! {
                 prop_assert_eq!(end.distance, reference[way].distance);
                 prop_assert!(end.distance == expected[way] || (end.distance - expected[way]).abs() < 1e-6);
                 if end.distance.is_finite() {
+                    prop_assert_eq!(end.point, reference[way].point);
                     prop_assert!(inside.clone().any(|point| *point == end.point));
                     let own = [end.point[0] - (back + length), back - end.point[0]][way];
                     prop_assert!((own - end.distance).abs() < 1e-6);
@@ -134,7 +135,7 @@ fn another_property_gives_another_plan() {
 
 #[test]
 fn planning_does_not_allocate() {
-    let mut planner = planner(PROPERTY);
+    let planner = planner(PROPERTY);
     let rooms = [(3.0, 3.0), (0.5, 3.0), (0.5, 0.3), (0.5, 0.7)]
         .map(|(ahead, side)| room(ahead, side, 3.0, side));
     let mut lengths = [0; 4];

@@ -47,7 +47,7 @@ impl<'py> Floats<'py> {
     }
 
     /// The values. No Python code may run while they are borrowed.
-    #[inline]
+    #[inline(always)]
     #[expect(unsafe_code)]
     pub fn values(&self) -> PyResult<&[f32]> {
         match self {

@@ -33,7 +33,7 @@ fn holding(label: u64) -> Vec<&'static str> {
 }
 
 /// The task planner, which `sidestep.Planner` builds from the settings.
-#[pyclass(subclass, module = "sidestep._core")]
+#[pyclass(frozen, subclass, module = "sidestep._core")]
 pub struct Planner(planning::Planner);
 
 #[pymethods]
@@ -69,16 +69,21 @@ impl Planner {
         self.0.checker_bytes()
     }
 
+    #[getter]
+    fn _searches(&self) -> usize {
+        self.0.searches()
+    }
+
     /// Plans on points in the robot's frame, in metres. Points that are not finite are ignored.
     ///
     /// Contiguous float32 arrays are read in place; anything else is converted first.
-    fn plan(&mut self, x: Floats, y: Floats) -> PyResult<Plan> {
+    fn plan(&self, x: Floats, y: Floats) -> PyResult<Plan> {
         Ok(Plan(self.0.plan(pair(&x, &y, "x and y")?)))
     }
 }
 
 /// What to do about one scan, and why.
-#[pyclass(frozen, freelist = 8, module = "sidestep")]
+#[pyclass(frozen, module = "sidestep")]
 pub struct Plan(planning::Plan);
 
 fn names<'py>(py: Python<'py>, tasks: &[Task]) -> PyResult<Bound<'py, PyTuple>> {
@@ -96,7 +101,7 @@ impl Plan {
     /// Every accepted task sequence of that length, the chosen one included.
     #[getter]
     fn alternatives<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        let sequences = self.0.alternatives().iter().map(|sequence| names(py, sequence.tasks()));
+        let sequences = self.0.alternatives().map(|tasks| names(py, tasks));
         PyTuple::new(py, sequences.collect::<PyResult<Vec<_>>>()?)
     }
 
