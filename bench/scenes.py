@@ -42,7 +42,9 @@ def rooms(config: Config, count: int) -> list[Scan]:
 
     def scan(seed: int) -> Scan:
         room = generate_room(random.Random(seed).getrandbits(32))
-        angles, ranges = (np.frombuffer(each, "f") for each in room.simulator(config, 0).sweep()[:2])
+        angles, ranges = (
+            np.frombuffer(each, "f") for each in room.simulator(config, 0).sweep()[:2]
+        )
         return _points(angles, np.where(ranges > 0, ranges, config.lidar.max_range))
 
     return _with_plans(config, map(scan, itertools.count()), count, lambda steps: steps > 1)

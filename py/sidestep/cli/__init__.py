@@ -69,12 +69,14 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    is_program = arguments is None
     if (arguments := sys.argv[1:] if arguments is None else arguments) == ["--version"]:
         from importlib.metadata import version
 
         print(f"sidestep {version('sidestep')}")
         return 0
     options = _parse(arguments)
+    options.is_program = is_program
     try:
         with contextlib.redirect_stdout(
             _OwnOutput() if getattr(options, "json", 0) else sys.stdout

@@ -22,6 +22,7 @@ from sidestep.cli.narration import Narrator
 from sidestep.common.errors import DeviceError, InputError
 from sidestep.recording.place import prepare
 from sidestep.runtime.address import listening, qr_code
+from sidestep.runtime.forks import Fork, forked
 from sidestep.runtime.supervisor import RunError, Supervisor
 from sidestep.settings.sections import Actor, Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
@@ -61,6 +62,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    with forked() if options.is_program else contextlib.nullcontext({}) as forks:
+        return _run(options, forks)
+
+
+def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
     config, only = _settings(options), list(dict.fromkeys(options.only))
     _check_drivers(config, only)
     if not only:
@@ -95,7 +101,7 @@ def run(options: argparse.Namespace) -> int:
             prepare(options.record)
         may_go = (bool(page) or speaks_ros(config)) and takes_goals(config)
         supervisor = Supervisor(
-            config, scene, only, record=options.record, page=page, takes_goals=may_go
+            config, scene, only, record=options.record, page=page, takes_goals=may_go, forks=forks
         )
         stack.enter_context(supervisor)
         try:

@@ -1,4 +1,4 @@
-"""The entry point of each process: `python -m sidestep.runtime.child NAME`.
+"""The entry point of each process: `python -m sidestep.runtime.child NAME`, or a fork.
 
 The supervisor writes one line of JSON to standard input and keeps the pipe open. The process ends
 when the pipe closes, which also happens if the supervisor is killed. Heartbeats go to standard
@@ -23,15 +23,14 @@ from sidestep.runtime.topology import PROCESSES
 
 
 def main(name: str) -> int:
+    role, process = ROLES[name], PROCESSES[name]
+    module, function = process.loop.split(":")
+    loop = getattr(importlib.import_module(f"sidestep.runtime.loops.{module}"), function)
     line = sys.stdin.readline()
     if not line.endswith("\n"):
         return 1
-    launch, process = build(Launch, json.loads(line)), PROCESSES[name]
-    role, (module, function) = ROLES[name], process.loop.split(":")
-    folder, loop = (
-        Path(launch.folder),
-        getattr(importlib.import_module(f"sidestep.runtime.loops.{module}"), function),
-    )
+    launch = build(Launch, json.loads(line))
+    folder = Path(launch.folder)
 
     def leave(number: int, _: object) -> None:
         # A second signal must not cut the clean-up short.

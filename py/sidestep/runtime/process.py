@@ -10,6 +10,7 @@ import subprocess
 import sys
 
 from sidestep.protocol.messages import Condition
+from sidestep.runtime.forks import Fork
 from sidestep.runtime.heartbeat import Health
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.topology import PROCESSES
@@ -25,7 +26,7 @@ QUIET_SPELL = 60.0
 class ManagedProcess:
     """Times are the supervisor's waking time, so that its own freeze counts against nobody."""
 
-    def __init__(self, name: str, launch: Launch, guest: str) -> None:
+    def __init__(self, name: str, launch: Launch, guest: str, fork: Fork | None) -> None:
         self.name, self.guest = name, guest
         self.restarts = 0
         self.health = Health()
@@ -35,7 +36,7 @@ class ManagedProcess:
         self._failures = self._dropped_before = 0
         self._due: float | None = None
         self._unsent = b""
-        self._start(0.0)
+        self._start(0.0, fork)
 
     @property
     def dropped(self) -> int:
@@ -131,9 +132,9 @@ class ManagedProcess:
             return True
         return False
 
-    def _start(self, now: float) -> None:
+    def _start(self, now: float, fork: Fork | None = None) -> None:
         # In a group of its own, it does not get the terminal's Ctrl-C: it is told to stop.
-        self.process = subprocess.Popen(
+        self.process: Fork | subprocess.Popen[bytes] = fork or subprocess.Popen(
             [sys.executable, "-P", "-m", "sidestep.runtime.child", self.name],
             bufsize=0,
             stdin=subprocess.PIPE,

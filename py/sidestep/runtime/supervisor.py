@@ -18,6 +18,7 @@ from sidestep.protocol.bus import Bus
 from sidestep.protocol.messages import Checkpoint, Destination, Truth, Vitals, Wheels
 from sidestep.protocol.roles import ROLES
 from sidestep.runtime.checkpoint import Checkpoints
+from sidestep.runtime.forks import Fork, discard
 from sidestep.runtime.histogram import Histogram
 from sidestep.runtime.launch import Launch, Page
 from sidestep.runtime.process import ManagedProcess
@@ -56,6 +57,7 @@ class Supervisor:
         record: Path | None = None,
         page: Page | None = None,
         takes_goals: bool = True,
+        forks: dict[str, Fork] | None = None,
     ) -> None:
         self.processes: dict[str, ManagedProcess] = {}
         self.scans = 0
@@ -73,7 +75,7 @@ class Supervisor:
         self._record, self._page = str(record.absolute()) if record else None, page
         self._awake = self._vitals_due = 0.0
         self._ready_at: float | None = None
-        self._takes_goals = takes_goals
+        self._takes_goals, self._forks = takes_goals, forks or {}
         self._destination: Destination | None = None
         """The goal that was last asked for. Here it outlives the page and the planner."""
         self._names = local_processes(config, only, has_world=needs_world(config))
@@ -112,7 +114,9 @@ class Supervisor:
                     self._takes_goals,
                     self._has_bridge,
                 )
-                self.processes[name] = ManagedProcess(name, launch, _guest(self._config, name))
+                guest, fork = _guest(self._config, name), self._forks.pop(name, None)
+                self.processes[name] = ManagedProcess(name, launch, guest, fork)
+            discard(self._forks)
             self._polled = time.monotonic()
             self._cleanup = cleanup.pop_all()
         return self

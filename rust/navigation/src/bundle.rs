@@ -17,6 +17,9 @@ pub(crate) struct Bundle {
     directions: Vec<Row>,
     /// The start, and then the end of each step.
     places: Vec<Row>,
+    /// The grid's cell at the end of each step, and its level there.
+    cells: Vec<[u32; LANES]>,
+    levels: Vec<[u8; LANES]>,
     /// A bit for each step that ends near something.
     pub(crate) near: [u64; LANES],
     /// The levels by which each is short of room. The later a step, the more it counts.
@@ -31,6 +34,8 @@ impl Bundle {
         self.directions.clear();
         self.directions.extend((0..steps).map(direction));
         self.places.resize(steps + 1, Row::default());
+        self.cells.resize(steps, [0; LANES]);
+        self.levels.resize(steps, [0; LANES]);
     }
 
     /// The grid is not read for the first `open` metres, in which it shows nothing.
@@ -43,27 +48,43 @@ impl Bundle {
         [near, roomy]: [u8; 2],
         mut open: f32,
     ) {
-        let (mut place, mut nears, mut lack) = (Row::default(), [0; LANES], [0; LANES]);
-        for (step, (slot, direction)) in
-            self.places[1..].iter_mut().zip(&self.directions).enumerate()
+        let (mut place, mut first) = (Row::default(), 0);
+        for ((slot, direction), speed) in
+            self.places[1..].iter_mut().zip(&self.directions).zip(&driving.speeds)
         {
-            let stride = (driving.speeds[step] * period) as f32;
+            let stride = (speed * period) as f32;
             for lane in 0..LANES {
                 place[0][lane] += stride * direction[0][lane];
                 place[1][lane] += stride * direction[1][lane];
             }
             *slot = place;
             open -= stride.abs();
-            if open > 0.0 {
-                continue;
-            }
-            let levels = grid.levels_at(&place);
+            first += usize::from(open > 0.0);
+        }
+
+        // Bytes can only be fetched one at a time. Apart from that, the rest stays in vectors.
+        let (cells, levels) = (&mut self.cells[first..], &mut self.levels[first..]);
+        let locate = grid.locator();
+        for (cells, place) in cells.iter_mut().zip(&self.places[first + 1..]) {
+            *cells = locate(place);
+        }
+        grid.read(cells.as_flattened(), levels.as_flattened_mut());
+
+        let (mut lack, mut least) = ([0; LANES], [u8::MAX; LANES]);
+        for (levels, weight) in levels.iter().zip(first as u16 + 1..) {
             for lane in 0..LANES {
-                lack[lane] += u32::from(roomy).saturating_sub(levels[lane]) * (step as u32 + 1);
-                nears[lane] |= u64::from(levels[lane] < u32::from(near)) << step;
+                lack[lane] += u32::from(u16::from(roomy.saturating_sub(levels[lane])) * weight);
+                least[lane] = least[lane].min(levels[lane]);
             }
         }
-        (self.near, self.lack) = (nears, lack);
+        (self.near, self.lack) = ([0; LANES], lack);
+        if least.into_iter().fold(u8::MAX, u8::min) < near {
+            for (levels, step) in levels.iter().zip(first..) {
+                for lane in 0..LANES {
+                    self.near[lane] |= u64::from(levels[lane] < near) << step;
+                }
+            }
+        }
     }
 
     #[inline(always)]

@@ -142,25 +142,34 @@ impl Clearance {
         self.cells.get(self.index(point)).copied().unwrap_or(u8::MAX)
     }
 
-    /// [`Self::level`] for a row of points at once.
+    /// [`Self::index`] for a row of points at once.
     #[inline(always)]
-    pub(crate) fn levels_at(&self, [xs, ys]: &Row) -> [u32; row::LANES] {
+    pub(crate) fn locator(&self) -> impl Fn(&Row) -> [u32; row::LANES] {
         const ROUNDER: f32 = (1 << 23) as f32;
-        let (scale, width, last) =
-            (self.cells_a_metre as f32, self.width as u32, self.cells.len() - 1);
+        let (scale, width) = (self.cells_a_metre as f32, self.width as u32);
         let [left, bottom] = self.origin.map(|at| (-at * self.cells_a_metre - 0.5) as f32);
         let whole = |at: f32| (at + ROUNDER).to_bits() & 0xffff;
-        let mut levels = [0; row::LANES];
-        for lane in 0..row::LANES {
-            let index = whole(ys[lane] * scale + bottom)
-                .wrapping_mul(width)
-                .wrapping_add(whole(xs[lane] * scale + left));
-            levels[lane] = index.min(last as u32);
+        #[inline(always)]
+        move |[xs, ys]| {
+            let mut cells = [0; row::LANES];
+            for lane in 0..row::LANES {
+                cells[lane] = whole(ys[lane] * scale + bottom)
+                    .wrapping_mul(width)
+                    .wrapping_add(whole(xs[lane] * scale + left));
+            }
+            cells
         }
-        for level in &mut levels {
-            *level = self.cells[(*level as usize).min(last)].into();
+    }
+
+    /// Fetches the level of each of some cells.
+    #[inline(always)]
+    pub(crate) fn read(&self, cells: &[u32], levels: &mut [u8]) {
+        let all = &self.cells[..];
+        for (cells, levels) in cells.as_chunks::<8>().0.iter().zip(levels.as_chunks_mut::<8>().0) {
+            for at in 0..8 {
+                levels[at] = all.get(cells[at] as usize).copied().unwrap_or(u8::MAX);
+            }
         }
-        levels
     }
 
     #[inline]

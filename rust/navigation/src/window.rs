@@ -146,15 +146,18 @@ impl Window {
         if self.probes.is_empty() {
             return self.grid.at(place) - self.reach;
         }
-        let ([x, y], mut nearest) = (place.map(|at| at as f32), u32::MAX);
+        let ([x, y], mut nearest) = (place.map(|at| at as f32), u8::MAX);
+        let locate = self.grid.locator();
         for [aheads, lefts] in &self.probes {
             let mut row = Row::default();
             for lane in 0..LANES {
                 row[0][lane] = x + cos * aheads[lane] - sin * lefts[lane];
                 row[1][lane] = y + sin * aheads[lane] + cos * lefts[lane];
             }
-            nearest = self.grid.levels_at(&row).into_iter().fold(nearest, u32::min);
+            let mut levels = [0; LANES];
+            self.grid.read(&locate(&row), &mut levels);
+            nearest = levels.into_iter().fold(nearest, u8::min);
         }
-        self.grid.metres(nearest as u8)
+        self.grid.metres(nearest)
     }
 }
