@@ -5,8 +5,8 @@ import itertools
 from collections.abc import Callable, Mapping
 
 from sidestep import _core
-from sidestep.bench.scenes import POINTS
 from sidestep.bench.report import Result, spread
+from sidestep.bench.scenes import POINTS
 from sidestep.bench.timing import race
 from sidestep.protocol.messages import Message, Sweep
 from sidestep.settings.sections import Config

@@ -8,8 +8,8 @@ import numpy as np
 from sidestep import _core
 from sidestep.actors.lidar import Lidar
 from sidestep.api.planner import Planner
-from sidestep.bench.scenes import POINTS, dead_end
 from sidestep.bench.report import Result, spread
+from sidestep.bench.scenes import POINTS, dead_end
 from sidestep.bench.timing import Call, race
 from sidestep.protocol.messages import Sweep
 from sidestep.settings.sections import Config

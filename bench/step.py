@@ -6,8 +6,8 @@ import time
 from collections.abc import Mapping
 
 from sidestep.actors.planner import Planner
-from sidestep.bench.scenes import POINTS
 from sidestep.bench.report import Result, spread
+from sidestep.bench.scenes import POINTS
 from sidestep.protocol.messages import Cloud, Message
 from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep

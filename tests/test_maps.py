@@ -16,13 +16,13 @@ import sidestep
 from sidestep.actors.mapping import saving
 from sidestep.actors.mapping.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.actors.mapping.reading import read_grid
-from sidestep.actors.mapping.recordings import Survey, scans_to_map
 from sidestep.bench.drifting import aligned_error, write_drifting
 from sidestep.common.poses import between
 from sidestep.emulation.run import wait_until
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.scans.motion import motion_in
 from sidestep.simulation.catalogue import load_world
+from sidestep.simulation.survey import Survey, scans_to_map
 from sidestep.simulation.world import Scene
 from sidestep.studies import explore, far, localise
 

@@ -1,24 +1,33 @@
 """Recording, replaying and drawing lock-step runs."""
 
 import base64
+import copy
 import gzip
 import json
 import math
 import platform
 import random
 import shutil
-from array import array
 
 import msgpack
+import numpy as np
 import pytest
 from mcap.reader import make_reader
 from PIL import Image
 
 from conftest import ROOT
+from sidestep import load_config
 from sidestep.api.config import restore_config
-from sidestep.recording import layout, reader
+from sidestep.protocol.messages import Cloud
+from sidestep.protocol.wire import Frame, decode, encode
+from sidestep.recording import layout, packing, reader, slimming
+from sidestep.recording.lockstep import LockstepRecorder
 from sidestep.recording.reader import Recording
 from sidestep.recording.writer import Writer
+from sidestep.simulation.catalogue import load_world
+from sidestep.simulation.lockstep import run_lockstep
+from sidestep.simulation.rescan import whole_frames
+from sidestep.simulation.rooms import generate_room
 from sidestep.viewing import report
 
 FIRST_FORMAT = ROOT / "tests/fixtures/format-1.mcap"
@@ -41,6 +50,10 @@ def bodies(path, topic):
             json.loads(message.data) if schema else msgpack.unpackb(message.data)["body"]
             for schema, _, message in messages
         ]
+
+
+def scans_in(path):
+    return [frame.message for _, frame in whole_frames(Recording(path)) if frame.topic == "scan"]
 
 
 def rewritten(source, path, change, saves=1):
@@ -70,14 +83,15 @@ def test_scans_and_poses_are_also_in_foxgloves_schemas(record):
         (f"foxglove.{name}", "jsonschema")
         for name in ("PointCloud", "PoseInFrame", "FrameTransform")
     }
-    scan, cloud, pose = (
-        bodies(path, topic)[-1] for topic in ("/sidestep/scan", "/points", "/pose")
-    )
-    points = array("f", base64.b64decode(cloud["data"]))
-    assert (points[::3].tobytes(), points[1::3].tobytes()) == (scan["x"], scan["y"])
+    cloud, pose = (bodies(path, topic)[-1] for topic in ("/points", "/pose"))
+    *_, scan = scans_in(path)
+    shown = np.frombuffer(base64.b64decode(cloud["data"]), "f").reshape(-1, 3)
+    gaps = np.linalg.norm(shown[:, None, :2] - np.array(scan.points()), axis=2)
+    # Each shown point is a real one, rounded, and each real one is near a shown one.
+    assert gaps.min(1).max() < 0.023 and gaps.min(0).max() < 0.07 and not shown[:, 2].any()
     place, turn = pose["pose"]["position"], pose["pose"]["orientation"]
     shown = place["x"], place["y"], 2 * math.atan2(turn["z"], turn["w"])
-    assert shown == pytest.approx(scan["pose"])
+    assert shown == pytest.approx(scan.pose)
 
 
 @pytest.mark.parametrize(
@@ -188,7 +202,7 @@ def test_files_that_are_no_recording_of_ours(cli, tmp_path, record, monkeypatch)
         cli("replay", tmp_path / "file").assert_refused(words)
     cli("report", tmp_path / "absent").assert_refused("check the path")
     path = record(seconds=1)
-    monkeypatch.setattr(reader, "FORMAT", 0)
+    monkeypatch.setattr(reader, "READABLE", ["1"])
     cli("replay", path).assert_refused("upgrade")
 
 
@@ -218,6 +232,58 @@ def test_a_recording_of_the_first_format_opens_whole(cli, tmp_path):
     assert len(report.compile_report(recording)["snapshots"]) == topics.count("scan") > 10
 
 
+def test_a_recording_of_the_second_format_opens_whole(cli):
+    """It is a real-time run, in which the lidar was killed."""
+    path = ROOT / "tests/fixtures/format-2.mcap"
+    topics = [frame.topic for _, frame in whole_frames(Recording(path))]
+    (result,) = cli("replay", path, "--json").json
+    assert (result["commands"], result["gap"]) == (topics.count("command"), None)
+    assert "checkpoint" in topics and topics.count("sweep") == topics.count("scan") > 10
+    assert all(len(scan.points()) > 40 for scan in scans_in(path))
+
+
+def test_sweeps_and_scans_come_back_to_the_bit_from_under_60_mb_an_hour(config, tmp_path):
+    path, seconds, sent = tmp_path / "run.mcap", 20, []
+    writer = Writer(path, config)
+    recorder = LockstepRecorder(writer)
+
+    def record(now, messages):
+        recorder(now, messages)
+        sent.extend(copy.copy(messages[topic]) for topic in ("sweep", "scan"))
+        if len(sent) % 8 == 0:  # As often as in real time.
+            writer.save()
+
+    list(run_lockstep(config, generate_room(0).simulator(config, 0), seconds, 0, record))
+    writer.close()
+    frames = [frame for _, frame in whole_frames(Recording(path))]
+    assert [frame.message for frame in frames if frame.topic in ("sweep", "scan")] == sent
+    assert path.stat().st_size * 3600 / seconds < 60e6
+
+
+def test_a_scan_that_no_step_of_the_lidar_made_is_stored_whole(record, tmp_path):
+    def without_lidar(entries):
+        return [
+            (step, [(key, encode(whole[key]) if key in whole else data) for key, data in frames])
+            for step, frames in entries
+            if step.process != "lidar"
+        ]
+
+    source = record(seconds=2)
+    frames = (frame for _, frame in whole_frames(Recording(source)))
+    whole = {frame[:3]: frame for frame in frames if isinstance(frame.message, Cloud)}
+    assert scans_in(rewritten(source, tmp_path / "remote.mcap", without_lidar)) == scans_in(source)
+
+
+@pytest.mark.parametrize("step", packing.STEPS.values())
+def test_any_floats_are_packed_without_loss(step):
+    draw = np.random.default_rng(0)
+    odd = np.array([0.0, -0.0, np.nan, np.inf, -np.inf, 1e-45, 3e38, -3e38], "f")
+    counted = ((4000 + draw.integers(-9, 9, 1000).cumsum()) * step).astype("f")
+    for values in odd[:0], odd, draw.integers(0, 2**32, 999, "u4"), counted, np.r_[counted, odd]:
+        assert packing.unpack(packing.pack(values.tobytes(), step)) == values.tobytes()
+    assert len(packing.pack(counted.tobytes(), step)) < len(counted)
+
+
 def test_the_evidence_is_the_path_and_the_partitions_of_the_plan(record):
     path = record("cul-de-sac", "--set=tasks.explore=false", seconds=7)
     snapshot = report.compile_report(Recording(path))["snapshots"][-1]
@@ -229,19 +295,25 @@ def test_the_evidence_is_the_path_and_the_partitions_of_the_plan(record):
     assert {("PL", "shut"), ("PR", "shut"), ("P+", "shut"), ("P-", "open")} <= set(areas)
 
 
-def test_the_windows_evidence_is_its_candidates(record):
-    frames = [
-        frame for _, frame in Recording(record("cul-de-sac", "--set=planner=window")).frames()
-    ]
-    intents, proofs = ([f.message for f in frames if f.topic == t] for t in ("intent", "evidence"))
-    counts = [[len(shape.points) // 8 for shape in proof.shapes[:2]] for proof in proofs]
-    assert counts == [[400 - (n := each.notes.rejected["collision"]), n] for each in intents]
-    assert any(rejected for _, rejected in counts)
+def test_the_windows_evidence_is_its_candidates():
+    config, steps = load_config("alphabot", {"planner": "window"}), []
+    simulator = load_world("cul-de-sac").simulator(config, 0)
+    list(run_lockstep(config, simulator, 6, 0, lambda _, messages: steps.append(messages)))
+    counts = [[len(shape.points) // 8 for shape in step["evidence"].shapes[:2]] for step in steps]
+    rejections = [step["intent"].notes.rejected["collision"] for step in steps]
+    assert counts == [[400 - rejected, rejected] for rejected in rejections] and any(rejections)
+
+    whole = steps[-1]["evidence"]
+    stored = slimming.coarse_evidence(encode(Frame("evidence", 0, 0, 0.0, (), whole)))
+    thinned = decode(stored, ["evidence"]).message
+    assert thinned.shapes[2:] == whole.shapes[2:]
+    kept, tried = (np.frombuffer(each.shapes[0].points, "c8") for each in (thinned, whole))
+    assert len(kept) < len(tried) and abs(kept[:, None] - tried).min(0).max() < 0.035
 
 
 def test_plan_reads_our_own_recordings(cli, record):
     path = record(seconds=2)
-    points = [len(scan["x"]) // 4 for scan in bodies(path, "/sidestep/scan")]
+    points = [len(scan.points()) for scan in scans_in(path)]
     assert [scan["points"] for scan in cli("plan", path, "--json").json] == points
 
 

@@ -218,6 +218,18 @@ def test_a_recording_plays_to_its_end_with_no_motor(cli, tmp_path):
     cli("run", f"--set=lidar.port={log}.gone", *options).assert_refused("scans.txt.gone")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="processes are forked only on Linux")
+def test_processes_that_a_run_does_not_need_are_ended(launch, tmp_path):
+    log = tmp_path / "scans.txt"
+    log.write_text("".join(f"{angle} 2000\n" for _ in range(200) for angle in range(360)))
+    run = launch("--set=lidar.driver=log", "--set=motor.driver=none", f"--set=lidar.port={log}")
+    run.stdout.readline()
+    children = psutil.Process(run.pid).children()
+    assert [child.cmdline()[-2:] for child in children] == [
+        ["sidestep.runtime.child", name] for name in ("lidar", "planner", "executor", "motor")
+    ]
+
+
 def test_the_actors_do_without_numpy():
     code = (
         "import sys, sidestep.cli as c; c.main(['sim', '--json']); sys.exit('numpy' in sys.modules)"

@@ -23,7 +23,7 @@ BENCHMARKS = (
     "memory",
 )
 # These take minutes of real time, so they run only when named.
-CAMPAIGNS = ("devices", "faults", "calibration", "endurance", "page")
+CAMPAIGNS = ("devices", "faults", "calibration", "endurance", "page", "recording")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,12 +7,12 @@ import time
 from pathlib import Path
 
 from sidestep.actors.mapping.grid import FREE
-from sidestep.actors.mapping.recordings import Survey, scans_to_map
 from sidestep.actors.mapping.saving import require_room, save_grid
 from sidestep.api.config import load_config
 from sidestep.cli import options as shared
 from sidestep.common.errors import InputError
 from sidestep.common.files import replace_file
+from sidestep.simulation.survey import Survey, scans_to_map
 
 # The file's scanner may see further than the default one. This is in metres.
 UNKNOWN_SCANNERS_RANGE = 20.0

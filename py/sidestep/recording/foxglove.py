@@ -3,11 +3,13 @@
 import base64
 import json
 import math
-from array import array
 from typing import Any
+
+import numpy as np
 
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
+from sidestep.recording.slimming import SCAN_SPACING, coarse
 
 SCHEMAS = {
     "/points": "foxglove.PointCloud",
@@ -20,10 +22,11 @@ FLOAT32 = 7
 def messages(cloud: Cloud, nanoseconds: int) -> dict[str, dict[str, Any]]:
     """One for each topic. The frame `odom` is where the robot started."""
     stamp = {"timestamp": dict(zip(("sec", "nsec"), divmod(nanoseconds, 10**9), strict=True))}
-    pose, points = _pose(cloud.pose), array("f", bytes(3 * len(cloud.x)))
-    points[0::3], points[1::3] = array("f", cloud.x), array("f", cloud.y)
+    flat = np.column_stack([np.frombuffer(each, "<f4") for each in (cloud.x, cloud.y)])
+    flat = coarse(flat, SCAN_SPACING)
+    pose, points = _pose(cloud.pose), np.pad(flat, [(0, 0), (0, 1)]).tobytes()
     fields = [{"name": name, "offset": 4 * at, "type": FLOAT32} for at, name in enumerate("xyz")]
-    layout = {"point_stride": 12, "fields": fields, "data": points.tobytes()}
+    layout = {"point_stride": 12, "fields": fields, "data": points}
     frames = {"parent_frame_id": "odom", "child_frame_id": "base_link"}
     return {
         "/tf": stamp | frames | {"translation": pose["position"], "rotation": pose["orientation"]},

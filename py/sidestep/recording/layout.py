@@ -4,11 +4,15 @@ from collections import OrderedDict
 
 from sidestep.protocol.journal import Key
 
-FORMAT = 1
+FORMAT = 2
+# Format 1 stores every frame as it was sent, and has one step to a message.
+READABLE = "1", "2"
 MAGIC = b"\x89MCAP0\r\n"
 # The name of the metadata record, and the prefix of our own channels' topics.
 NAME, PREFIX = "sidestep", "/sidestep/"
 STEPS = "steps"
+# The processes whose steps are kept, since a replay takes them again.
+REPLAYED = "lidar", "planner", "executor"
 # A frame that a step names is among so many before it in the file.
 REACH = 4096
 

@@ -3,7 +3,7 @@
 import json
 import os
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,11 @@ from mcap.stream_reader import StreamReader, breakup_chunk
 
 from sidestep.common.errors import InputError
 from sidestep.common.schema import build
-from sidestep.protocol.journal import Entry, Step
+from sidestep.protocol.journal import Entry, Key, Step
+from sidestep.protocol.messages import Cloud
 from sidestep.protocol.wire import Frame, decode
-from sidestep.recording.layout import FORMAT, MAGIC, NAME, PREFIX, STEPS, RecentFrames
+from sidestep.recording import slimming
+from sidestep.recording.layout import FORMAT, MAGIC, NAME, PREFIX, READABLE, STEPS, RecentFrames
 
 MAX_RECORD = 64_000_000
 _CHUNK_MARK = b"\4\0\0\0zstd"
@@ -44,7 +46,7 @@ class Recording:
                 raise InputError(f"{path} was cut off before its settings, or is not Sidestep's")
             case _:
                 raise InputError(f"{path} is not Sidestep's: try `sidestep plan` on its scans")
-        if (found := self._about.get("format")) != str(FORMAT):
+        if (found := self._about.get("format")) not in READABLE:
             raise InputError(f"{path} is of format {found!r:.20}, not {FORMAT}: upgrade Sidestep")
 
     def settings(self) -> dict[str, Any]:
@@ -54,13 +56,25 @@ class Recording:
         except (ValueError, TypeError, RecursionError) as error:
             raise self._damaged(error) from None
 
-    def frames(self) -> Iterator[tuple[float, Frame]]:
-        """Every message, in about the order made, with its time in seconds since the first."""
-        first = None
+    def frames(self, rescans: Iterable[tuple[Key, Cloud]] = ()) -> Iterator[tuple[float, Frame]]:
+        """Every message, in about the order made, with its time in seconds since the first.
+
+        A scan that was stored without its points gets them from `rescans`, or else is left out.
+        """
+        first, rescans, remade = None, iter(rescans), dict[Key, Cloud]()
         for topic, time, data in self._messages():
             first = time if first is None else first
-            if topic != STEPS:
-                yield (time - first) / 1e9, self.decode(data, topic)
+            if topic == STEPS:
+                continue
+            frame = self.decode(data, topic)
+            if isinstance(cloud := frame.message, Cloud) and slimming.is_hollow(data):
+                while frame[:3] not in remade and (rescan := next(rescans, None)):
+                    remade[rescan[0]] = rescan[1]
+                if not (whole := remade.pop(frame[:3], None)):
+                    continue
+                cloud.x, cloud.y, cloud.view = whole.x, whole.y, whole.view
+                cloud.unconfirmed = whole.unconfirmed
+            yield (time - first) / 1e9, frame
 
     def entries(self) -> Iterator[Entry]:
         """Each step of each process, with the frames that it names."""
@@ -71,13 +85,14 @@ class Recording:
                 if topic != STEPS:
                     recent.add((topic, fields["restart"], fields["seq"]), data)
                     continue
-                step = build(Step, fields)
+                steps = build(tuple[Step, ...], [fields] if isinstance(fields, dict) else fields)
             except (ValueError, TypeError, KeyError) as error:
                 raise self._damaged(error) from None
-            keys = *(given[:3] for given in step.took), *step.gave
-            # One that lacks a frame is as good as lost, and will be missed by its index.
-            if all(key in recent for key in keys):
-                yield step, [(key, recent[key]) for key in keys]
+            for step in steps:
+                keys = *(given[:3] for given in step.took), *step.gave
+                # One that lacks a frame is as good as lost, and will be missed by its index.
+                if all(key in recent for key in keys):
+                    yield step, [(key, recent[key]) for key in keys]
 
     def decode(self, data: bytes, topic: str) -> Frame:
         try:
@@ -91,7 +106,12 @@ class Recording:
             if isinstance(record, records.Channel) and record.topic.startswith(PREFIX):
                 topics[record.id] = record.topic.removeprefix(PREFIX)
             elif isinstance(record, records.Message) and record.channel_id in topics:
-                yield topics[record.channel_id], record.log_time, record.data
+                topic, data = topics[record.channel_id], record.data
+                try:
+                    data = slimming.whole_sweep(data) if topic == "sweep" else data
+                except (ValueError, TypeError, KeyError, AttributeError) as error:
+                    raise self._damaged(error) from None
+                yield topic, record.log_time, data
 
     def _records(self) -> Iterator[Any]:
         with self.path.open("rb") as file:

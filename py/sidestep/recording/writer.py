@@ -14,12 +14,15 @@ import msgpack
 from mcap.writer import Writer as McapWriter
 
 from sidestep.common.errors import InputError
-from sidestep.protocol.journal import Entry
+from sidestep.protocol.journal import Entry, Key
 from sidestep.protocol.messages import Cloud
 from sidestep.protocol.wire import decode
-from sidestep.recording import foxglove
-from sidestep.recording.layout import FORMAT, NAME, PREFIX, STEPS, RecentFrames
+from sidestep.recording import foxglove, slimming
+from sidestep.recording.layout import FORMAT, NAME, PREFIX, REPLAYED, STEPS, RecentFrames
 from sidestep.settings.sections import Config
+
+# A step names at most 128 frames, so all that these name are within `REACH` of their message.
+STEPS_TO_A_MESSAGE = 32
 
 
 def build_name() -> str:
@@ -36,6 +39,8 @@ class Writer:
         self._path, self._epoch = path, epoch
         self._channels: dict[str, int] = {}
         self._written = RecentFrames()
+        self._unsaved: list[Entry] = []
+        self._health: object = None
         self._cleanup = contextlib.ExitStack()
         with self._minding_the_disk():
             self._file = self._cleanup.enter_context(path.open("wb"))
@@ -46,35 +51,57 @@ class Writer:
         self.save()
 
     def write(self, entry: Entry) -> None:
-        if self.trouble:
-            return
-        step, frames = entry
-        time = max(0, round(1e9 * (self._epoch + step.time)))
-        with self._minding_the_disk():
-            for key, data in frames:
-                # Its sender and each of its readers pass a frame on.
-                if self._written.get(key) != data:
-                    self._add(key[0], time, data, key[2])
-                    self._written.add(key, data)
-                    if key[0] == "scan":
-                        self._show(data, time)
-            self._add(STEPS, time, msgpack.packb(vars(step)), step.index)
+        """It reaches the file at the next `save`."""
+        if not self.trouble:
+            self._unsaved.append(entry)
 
     def save(self) -> None:
         """Puts all that has been written where a power loss cannot take it."""
+        entries, self._unsaved = self._unsaved, []
+        # A scan's reader may have passed it on before the lidar actor did.
+        remakable = {key for step, _ in entries if step.process == "lidar" for key in step.gave}
         if not self.trouble:
             with self._minding_the_disk():
+                for first in range(0, len(entries), STEPS_TO_A_MESSAGE):
+                    self._add_entries(entries[first : first + STEPS_TO_A_MESSAGE], remakable)
                 self._mcap.flush()
                 if self._path.is_file():
                     os.fsync(self._file)
 
     def close(self) -> None:
+        self.save()
         if not self.trouble:
             with self._minding_the_disk():
                 self._mcap.finish()
         self.save()
         with contextlib.suppress(OSError):
             self._cleanup.close()
+
+    def _add_entries(self, entries: list[Entry], remakable: set[Key]) -> None:
+        for step, frames in entries:
+            time = max(0, round(1e9 * (self._epoch + step.time)))
+            for key, data in frames:
+                # Its sender and each of its readers pass a frame on.
+                if self._written.get(key) != data:
+                    self._written.add(key, data)
+                    self._add_frame(key, time, data, is_remakable=key in remakable)
+        if steps := [vars(step) for step, _ in entries if step.process in REPLAYED]:
+            self._add(STEPS, time, msgpack.packb(steps), 0)
+
+    def _add_frame(self, key: Key, time: int, data: bytes, *, is_remakable: bool) -> None:
+        topic, _, seq = key
+        if topic == "scan":
+            self._show(data, time)
+            data = slimming.hollow_scan(data) if is_remakable else data
+        elif topic == "sweep":
+            data = slimming.packed_sweep(data)
+        elif topic == "evidence":
+            data = slimming.coarse_evidence(data)
+        elif topic == "health":
+            last, self._health = self._health, msgpack.unpackb(data)["body"]
+            if self._health == last:
+                return
+        self._add(topic, time, data, seq)
 
     def _add(self, name: str, time: int, data: bytes, sequence: int) -> None:
         if name not in self._channels:

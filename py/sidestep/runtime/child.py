@@ -48,7 +48,7 @@ def main(name: str) -> int:
         + role.follows * launch.config.map.is_used,
         publishes=role.gives + role.shows * launch.is_watched + role.tells * launch.is_steered,
         restart=launch.restart,
-        recorded_as=name if launch.record and process.is_vital else None,
+        recorded_as=name if launch.record and process.is_recorded else None,
     )
     try:
         # What start-up made stays for good, so the collector need not pause to look through it.

@@ -1,7 +1,7 @@
 """Starts a run's first processes by forking, which saves each from importing everything again.
 
-They are forked before any setting is read. So they inherit modules and nothing else: no plug-in, no
-device and no socket. Each then waits for its orders, just as a process that was started afresh does.
+They are forked before any setting is read. So they inherit modules and nothing else: no plug-in,
+no device and no socket. Each then waits for its orders, as a process that was started afresh does.
 """
 
 import contextlib

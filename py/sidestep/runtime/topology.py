@@ -15,15 +15,17 @@ class Process(NamedTuple):
     may_restart: bool = True
     may_finish: bool = False
     """Whether its work can come to an end, as that of playing a recording does."""
+    is_recorded: bool = False
+    """Whether it passes its frames on to the recorder. The supervisor passes on the world's."""
     is_unhurried: bool = False
     """Whether it may be silent for any time, and has long to finish. Nobody waits for it."""
 
 
 PROCESSES = {
-    "lidar": Process("lidar:run", may_finish=True),
-    "planner": Process("relay:run_planner"),
-    "executor": Process("relay:run_executor"),
-    "motor": Process("motor:run"),
+    "lidar": Process("lidar:run", may_finish=True, is_recorded=True),
+    "planner": Process("relay:run_planner", is_recorded=True),
+    "executor": Process("relay:run_executor", is_recorded=True),
+    "motor": Process("motor:run", is_recorded=True),
     # A new world would put the robot back at the start, and a new recorder would wipe the file.
     "world": Process("world:run", may_restart=False),
     "recorder": Process("recorder:run", is_vital=False, may_restart=False, is_unhurried=True),

@@ -11,6 +11,7 @@ from sidestep.common.schema import build
 from sidestep.protocol.messages import Cloud, Regions, Truth
 from sidestep.recording.reader import Recording
 from sidestep.settings.sections import Region
+from sidestep.simulation.rescan import whole_frames
 from sidestep.viewing.snapshots import Snapshot, Snapshots, stage
 
 MOST_SNAPSHOTS, MOST_SEEN = 2000, 40_000
@@ -26,7 +27,7 @@ def compile_report(recording: Recording) -> dict[str, Any]:
     latest = Snapshots(config)
     snapshots: list[Snapshot] = []
     scans, stride, began, truth = 0, 1, 0.0, None
-    for time, frame in recording.frames():
+    for time, frame in whole_frames(recording):
         if isinstance(frame.message, Cloud):
             # When a scan comes, the plan and the command for the one before are complete.
             if scans and (scans - 1) % stride == 0:

@@ -15,7 +15,7 @@ from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
 from sidestep.runtime.launch import Launch
 
 # The most seconds that a power loss can take, less the time that the disk needs.
-UNSAVED = 0.4
+UNSAVED = 0.8
 # The seconds that it has to catch up and write the index.
 FINISHING = 15.0
 

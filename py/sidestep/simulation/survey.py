@@ -14,9 +14,11 @@ from sidestep.common.files import open_binary
 from sidestep.common.poses import ORIGIN, Pose, between, then
 from sidestep.common.schema import build
 from sidestep.protocol.messages import Cloud, confirmed
+from sidestep.recording.reader import Recording
 from sidestep.scans import OPENING, bags, own, read_scans, ros2
 from sidestep.scans.motion import Motion, motion_in
 from sidestep.settings.sections import Config, Offset
+from sidestep.simulation.rescan import whole_frames
 
 # A CARMEN pose of all zeros may mean "no odometry", or "at the start". If the next pose is within
 # this many metres of zero, it meant the start, and the step to that pose counts.
@@ -51,12 +53,10 @@ def scans_to_map(path: Path, config: Config) -> Iterator[Scan]:
 
 def _recorded(path: Path) -> Iterator[Scan]:
     """The scans of one of Sidestep's own recordings, with the poses that the robot had found."""
-    from sidestep.recording.reader import Recording
-
     recording, doubt = Recording(path), 0.0
     mount = recording.settings().get("lidar", {}).get("mount", ORIGIN)
     scanner = build(tuple[Offset, Offset, Offset], mount)[:2]
-    for time, frame in recording.frames():
+    for time, frame in whole_frames(recording):
         if isinstance(frame.message, Cloud):
             cloud = confirmed(frame.message)
             guessed, doubt = cloud.doubt[0] - doubt, cloud.doubt[0]
