@@ -9,7 +9,7 @@ from typing import Any
 import pigpio
 
 from sidestep.common.errors import DeviceError
-from sidestep.settings.sections import Motor
+from sidestep.settings.hardware import Motor
 
 DEADLINE = 0.3
 LOCAL = "localhost", "127.0.0.1", "::1"

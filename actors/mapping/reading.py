@@ -16,7 +16,7 @@ from sidestep.actors.mapping.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.common.errors import InputError
 from sidestep.common.files import naming, read_lines
 from sidestep.common.schema import build
-from sidestep.settings.sections import Offset, Positive, Share
+from sidestep.settings.values import Offset, Positive, Share
 
 MAX_YAML = 100_000
 MAX_CELLS = 64_000_000

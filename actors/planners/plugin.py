@@ -13,7 +13,8 @@ from sidestep.common.schema import build
 from sidestep.common.watchdog import STARTING, Watchdog
 from sidestep.protocol import bodies
 from sidestep.protocol.messages import REST, Cloud, Evidence, Intent
-from sidestep.settings.sections import Config, Options, Positive
+from sidestep.settings.sections import Config, Options
+from sidestep.settings.values import Positive
 
 # A call counts as hung after this many seconds. The supervisor waits for longer before it restarts
 # the actor, so the reason gets out.

@@ -8,7 +8,8 @@ from typing_extensions import disjoint_base
 from sidestep.actors.mapping.grid import Grid
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud, Limit, Standing, Sweep, Task
-from sidestep.settings.sections import Config, Lidar, Robot, Sim, Tasks
+from sidestep.settings.hardware import Lidar
+from sidestep.settings.sections import Config, Robot, Sim, Tasks
 
 __all__ = [
     "Affine",

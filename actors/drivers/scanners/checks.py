@@ -8,8 +8,8 @@ from sidestep.actors.drivers.scanners.listening import Finding, identify
 from sidestep.actors.drivers.scanners.rplidar_link import RplidarLink
 from sidestep.actors.drivers.serial_port import SerialPort
 from sidestep.common.errors import DeviceError
+from sidestep.settings.hardware import Lidar
 from sidestep.settings.scanners import MODELS
-from sidestep.settings.sections import Lidar
 
 
 def check_scanner(

@@ -62,7 +62,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    with forked() if options.is_program else contextlib.nullcontext({}) as forks:
+    if not options.is_program:
+        return _run(options, {})
+    with forked() as forks:
         return _run(options, forks)
 
 

@@ -11,7 +11,7 @@ from sidestep.common.errors import InputError, suggest
 from sidestep.common.files import PRESETS, locate, read_toml
 from sidestep.common.poses import Pose, then
 from sidestep.common.schema import Between, build
-from sidestep.settings.sections import NotNegative, Offset, Positive, Share
+from sidestep.settings.values import NotNegative, Offset, Positive, Share
 
 
 @dataclass(frozen=True)

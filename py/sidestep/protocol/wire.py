@@ -71,7 +71,7 @@ class Frame(NamedTuple):
 
 
 def allow_for(late: float, message: Message) -> None:
-    """Ages a message that was held up on its way for so many seconds."""
+    """Ages a message that was held up on its way for `late` seconds."""
     if isinstance(message, Cloud):
         message.age += late
     elif isinstance(message, Command):

@@ -50,7 +50,7 @@ class Witness:
 
 
 def tasks_of(witness: Witness, most: int = 12) -> str:
-    """The letters of its tasks, cut short after so many."""
+    """The letters of its tasks, cut short after `most` of them."""
     letters = witness.packed[:: STEP.size].decode("latin-1")
     return letters[:most] + "..." * (len(letters) > most)
 

@@ -13,7 +13,7 @@ NAME, PREFIX = "sidestep", "/sidestep/"
 STEPS = "steps"
 # The processes whose steps are kept, since a replay takes them again.
 REPLAYED = "lidar", "planner", "executor"
-# A frame that a step names is among so many before it in the file.
+# A frame that a step names is among this many before it in the file.
 REACH = 4096
 
 

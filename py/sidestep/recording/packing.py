@@ -68,7 +68,8 @@ def _planes(numbers: Numbers) -> list[bytes]:
 
 def _numbers(planes: list[bytes], count: int) -> Numbers:
     folded = np.stack([_inflate(plane, count) for plane in planes], 1).view("<u4").reshape(count)
-    return ((folded >> 1) ^ -(folded & 1)).view("<i4")
+    numbers: Numbers = ((folded >> 1) ^ -(folded & 1)).view("<i4")
+    return numbers
 
 
 def _deflate(data: bytes) -> bytes:

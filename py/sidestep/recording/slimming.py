@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from sidestep.protocol.messages import VIEW_BYTES
 from sidestep.recording import packing
 
-# Points that are only looked at are thinned to one in each square of so many metres. Each is a
-# power of two, so that the floats end in zeros.
+# Points that are only looked at are thinned to one in each square of this size, in metres. Each
+# is a power of two, so that the floats end in zeros.
 SCAN_SPACING, EVIDENCE_SPACING = 1 / 16, 1 / 32
 
 
@@ -17,7 +17,7 @@ def coarse(points: NDArray[np.float32], spacing: float) -> NDArray[np.float32]:
     # Adding zero makes -0.0 the same as 0.0.
     halves = (np.rint(points * 2 / spacing) + 0.0).astype("<f4")
     _, firsts = np.unique(np.floor(halves / 2).view("<u8"), return_index=True)
-    return halves[np.sort(firsts)] * np.float32(spacing / 2)
+    return np.asarray(halves[np.sort(firsts)] * spacing / 2, "<f4")
 
 
 def coarse_evidence(data: bytes) -> bytes:

@@ -25,7 +25,7 @@ class EmergencyStop:
         self.path = Path(state, "sidestep", "stopped")
         self._roll = self.path.with_name("watchers")
         self._doubts = self.path.with_name("doubts")
-        """Each watcher whose wheels may be turning holds a lock on this."""
+        """A watcher is a process that drives wheels. It locks this while they may be turning."""
         self._doubt: TextIO | None = None
         self._is_at_rest = True
 

@@ -30,7 +30,7 @@ from sidestep.simulation.world import Scene
 # The seconds that a device has to start working. One that has worked is waited for without end.
 DEVICE_DEADLINE = 15.0
 STOP_DEADLINE = 2.0
-# These have files to finish, and so many seconds to do it in.
+# These have files to finish, and this many seconds to do it in.
 SAVERS, SAVING_DEADLINE = ("mapper", "recorder"), 20.0
 # The supervisor stops the wheels itself after this long without a heartbeat from the motor actor.
 MOTOR_SILENCE = 0.3

@@ -1,34 +1,31 @@
-"""Every setting, with its type and range. `docs/reference/settings.md` says what each is for."""
+"""The settings, with their types and ranges. `docs/reference/settings.md` says what each is for."""
 
 import builtins
 import copy
 import itertools
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
 from sidestep import _core
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.schema import Between, build
-from sidestep.settings.scanners import MODELS, model_called, models_of
+from sidestep.settings.hardware import Board, Bridge, Lidar, Motor, Servo
+from sidestep.settings.values import (
+    Angle,
+    Name,
+    NotNegative,
+    Offset,
+    Point,
+    Positive,
+    Seconds,
+    Seed,
+    Share,
+    require_distinct,
+    require_order,
+)
 
-Positive = Annotated[float, Between(0.001, 1000)]
-NotNegative = Annotated[float, Between(0, 1000)]
-Share = Annotated[float, Between(0, 1)]
-Seconds = Annotated[float, Between(0, 10)]
-Offset = Annotated[float, Between(-1000, 1000)]
-Point = tuple[Offset, Offset]
-Angle = Annotated[float, Between(-6.2832, 6.2832)]
-Seed = Annotated[int, Between(0, 2**63)]
-Pin = Annotated[int, Between(0, 31)]
-Channel = Annotated[int, Between(0, 255)]
-Pulse = Annotated[float, Between(700, 2300)]
-Gain = Annotated[float, Between(-100_000, 100_000)]
-Percent = Annotated[float, Between(0, 99)]
-Baud = Annotated[int, Between(9600, 4_000_000)]
-Name = Annotated[str, Between(1, 200)]
 Options = dict[str, Any]
 """A plug-in's own settings, which it checks itself."""
 Actor = Literal["lidar", "planner", "executor", "motor"]
@@ -72,35 +69,6 @@ class Robot:
 
 
 @dataclass(frozen=True)
-class Lidar:
-    driver: Name
-    port: str
-    model: Name
-    rate: Annotated[float, Between(0.5, 200)]
-    min_range: NotNegative
-    max_range: Positive
-    mount: tuple[Offset, Offset, Offset]
-    mask: Annotated[tuple[tuple[Angle, Angle], ...], Between(0, 64)]
-    inf_is_failure: bool
-    express: bool
-    baud: Baud | None = None
-    spin_pin: Pin | None = None
-
-    def __post_init__(self) -> None:
-        _require_order("lidar.min_range", self.min_range, "lidar.max_range", self.max_range)
-        object.__setattr__(self, "model", model_called(self.model))
-        if (known := models_of(self.driver)) and self.model not in known:
-            raise InputError(
-                f"lidar.model {self.model!r} needs lidar.driver {MODELS[self.model].driver!r}: "
-                f"change that, or choose {' or '.join(map(repr, known))}"
-            )
-
-    @property
-    def baud_rate(self) -> int:
-        return self.baud or MODELS[self.model].baud
-
-
-@dataclass(frozen=True)
 class Log:
     """How to read a file of scans, where the file leaves it open."""
 
@@ -112,77 +80,6 @@ class Log:
 
 
 @dataclass(frozen=True)
-class Motor:
-    driver: Name
-    kind: Literal["servo", "bridge"]
-    daemon: str
-    chip: str
-    gpio: str
-    port: str
-    baud: Baud | None = None
-
-    def __post_init__(self) -> None:
-        port = self.daemon_address[1]
-        if port is not None and not (port.isdecimal() and 0 < int(port) < 65536):
-            raise InputError(f"motor.daemon must be HOST or HOST:PORT, not {self.daemon!r}")
-
-    @property
-    def daemon_address(self) -> tuple[str, str | None]:
-        """The host, and the port if one is given. An IPv6 host needs brackets to be given one."""
-        host, colon, port = self.daemon.rpartition(":")
-        if not colon or (":" in host and not host.endswith("]")):
-            return self.daemon.strip("[]"), None
-        return host.strip("[]"), port
-
-
-@dataclass(frozen=True)
-class Servo:
-    """Each pair is for the left wheel and then the right, in microseconds of pulse."""
-
-    pins: tuple[Pin, Pin]
-    channels: tuple[Channel, Channel]
-    neutral: tuple[Pulse, Pulse]
-    dead_band: tuple[Percent, Percent]
-    gain: tuple[Gain, Gain]
-
-    def __post_init__(self) -> None:
-        _require_distinct("servo.channels", self.channels)
-        _require_gain("servo.gain", self.gain)
-
-
-@dataclass(frozen=True)
-class Bridge:
-    """Each pair is for the left wheel and then the right, in percent of duty."""
-
-    pins: tuple[Pin, Pin]
-    direction_pins: tuple[tuple[Pin, Pin], tuple[Pin, Pin]]
-    channels: tuple[Channel, Channel]
-    dead_band: tuple[Percent, Percent]
-    gain: tuple[Gain, Gain]
-
-    def __post_init__(self) -> None:
-        _require_distinct("bridge.channels", self.channels)
-        _require_gain("bridge.gain", self.gain)
-
-    @property
-    def neutral(self) -> tuple[float, float]:
-        return 0.0, 0.0
-
-
-@dataclass(frozen=True)
-class Board:
-    """A motor board on a serial port. Each pair is for the left wheel and then the right."""
-
-    swapped: bool
-    dead_band: tuple[NotNegative, NotNegative]
-    gain: tuple[Gain, Gain] | None = None
-
-    def __post_init__(self) -> None:
-        if self.gain:
-            _require_gain("board.gain", self.gain)
-
-
-@dataclass(frozen=True)
 class Network:
     remote: Annotated[tuple[Actor, ...], Between(0, 4)]
     host: Annotated[str, Between(1, 255)]
@@ -190,7 +87,7 @@ class Network:
     keys: str | None = None
 
     def __post_init__(self) -> None:
-        _require_distinct("network.remote", self.remote)
+        require_distinct("network.remote", self.remote)
         if {"lidar", "motor"} & set(self.remote) and not self.is_loopback:
             raise InputError(
                 "the lidar and the motor must stay on the robot's host, where one clock shows how "
@@ -379,7 +276,7 @@ class Config:
         pins = [*self.outputs.pins, self.lidar.spin_pin]
         if self.motor.kind == "bridge":
             pins += itertools.chain(*self.bridge.direction_pins)
-        _require_distinct(f"the {self.motor.kind}'s pins and lidar.spin_pin", pins)
+        require_distinct(f"the {self.motor.kind}'s pins and lidar.spin_pin", pins)
 
     @property
     def has_destination(self) -> bool:
@@ -404,12 +301,12 @@ class Config:
 def require_usable_tasks(config: Config) -> None:
     """Only the planners that use the `tasks` settings are held to these."""
     tasks, stop = config.tasks, "the stop distance, tasks.d_safe + tasks.margin"
-    _require_order(stop, tasks.stop, "tasks.d_min", tasks.d_min)
-    _require_order(stop, tasks.stop, "tasks.look", tasks.look)
-    _require_order("tasks.d_min", tasks.d_min, "tasks.d_max", tasks.d_max)
+    require_order(stop, tasks.stop, "tasks.d_min", tasks.d_min)
+    require_order(stop, tasks.stop, "tasks.look", tasks.look)
+    require_order("tasks.d_min", tasks.d_min, "tasks.d_max", tasks.d_max)
     size = "the reach of robot.footprint" if config.robot.footprint else "robot.radius"
-    _require_order(size, config.robot.reach, "tasks.d_safe", tasks.d_safe)
-    _require_order("tasks.look", tasks.look, "lidar.max_range", config.lidar.max_range)
+    require_order(size, config.robot.reach, "tasks.d_safe", tasks.d_safe)
+    require_order("tasks.look", tasks.look, "lidar.max_range", config.lidar.max_range)
 
 
 def has_papers_property(config: Config) -> bool:
@@ -437,25 +334,6 @@ def with_goal(config: Config, point: object) -> Config:
 def require_config(config: object) -> None:
     if not isinstance(config, Config):
         raise InputError(f"{config!r:.60} is not a Config: make one with sidestep.load_config")
-
-
-def _require_order(small_name: str, small: float, large_name: str, large: float) -> None:
-    if large < small - 1e-9:
-        raise InputError(
-            f"{large_name} ({large:g}) is under {small_name} ({small:g}): "
-            f"raise {large_name} to at least {small:g}"
-        )
-
-
-def _require_distinct(name: str, values: Sequence[object]) -> None:
-    for value in values:
-        if values.count(value) > 1:
-            raise InputError(f"{value!r} comes twice in {name}: each must be different")
-
-
-def _require_gain(name: str, gains: tuple[float, float]) -> None:
-    if min(map(abs, gains)) < 1:
-        raise InputError(f"{name} is too near 0 to turn a wheel: find it with `sidestep calibrate`")
 
 
 def _is_simple_polygon_round_origin(corners: tuple[tuple[float, float], ...]) -> bool:

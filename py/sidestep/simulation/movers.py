@@ -11,7 +11,7 @@ from sidestep.common import table
 from sidestep.common.errors import InputError
 from sidestep.common.files import read_lines
 from sidestep.common.schema import Between, build
-from sidestep.settings.sections import NotNegative, Offset, Positive, Seconds
+from sidestep.settings.values import NotNegative, Offset, Positive, Seconds
 
 Point = tuple[Offset, Offset]
 # A person's radius, in metres.

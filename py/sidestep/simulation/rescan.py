@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from sidestep.actors.lidar import Lidar
 from sidestep.api.config import restore_config
+from sidestep.common.errors import InputError
 from sidestep.protocol.journal import Key
 from sidestep.protocol.messages import Checkpoint, Cloud, Command, Fix, Sweep, Wheels
 from sidestep.protocol.wire import Frame
@@ -23,6 +24,7 @@ def _rescans(recording: Recording) -> Iterator[tuple[Key, Cloud]]:
         lidar = lives[step.restart] = lives.get(step.restart) or Lidar(config)
         for (topic, _, _, now, _), (_, data) in zip(step.took, frames, strict=False):
             message = recording.decode(data, topic).message
-            is_input = isinstance(message, Sweep | Wheels | Command | Checkpoint | Fix)
-            if is_input and (cloud := lidar.step(message, now)) and step.gave:
+            if not isinstance(message, Sweep | Wheels | Command | Checkpoint | Fix):
+                raise InputError(f"{recording.path} is damaged: a step has a stray input")
+            if (cloud := lidar.step(message, now)) and step.gave:
                 yield step.gave[0], cloud

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 from sidestep import _core
 from sidestep.common.schema import Between
-from sidestep.settings.sections import Offset, Positive
+from sidestep.settings.values import Offset, Positive
 from sidestep.simulation.movers import Point
 
 Surface = Literal["matt", "glass", "mirror", "black"]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sidestep.api.navigator import Scan
-from sidestep.settings.sections import Lidar
+from sidestep.settings.hardware import Lidar
 
 # "strays" are dust and beams that graze an edge, and "codes" are error codes that read as tiny
 # ranges. "ring" and "zeros" report no return as the greatest range, or as 0. "inf" and "nan"

@@ -17,7 +17,8 @@ from sidestep.protocol.messages import Cloud, confirmed
 from sidestep.recording.reader import Recording
 from sidestep.scans import OPENING, bags, own, read_scans, ros2
 from sidestep.scans.motion import Motion, motion_in
-from sidestep.settings.sections import Config, Offset
+from sidestep.settings.sections import Config
+from sidestep.settings.values import Offset
 from sidestep.simulation.rescan import whole_frames
 
 # A CARMEN pose of all zeros may mean "no odometry", or "at the start". If the next pose is within

@@ -10,7 +10,8 @@ from sidestep.api.config import as_settings, load_config
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.poses import Pose, between
 from sidestep.common.schema import Between, build
-from sidestep.settings.sections import Config, Offset, with_goal
+from sidestep.settings.sections import Config, with_goal
+from sidestep.settings.values import Offset
 from sidestep.simulation.movers import Chaser, Crowd, Point, Walker, Wanderer
 from sidestep.simulation.protocol import Simulator
 from sidestep.simulation.shapes import Box, Obstacle, Post, Wall, geometry_of

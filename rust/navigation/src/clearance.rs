@@ -178,7 +178,7 @@ impl Clearance {
     }
 }
 
-/// Lowers so many columns and rows of `cells` to those of `stamp`. Each has its own row length.
+/// Lowers a block of `cells` to the levels of `stamp`. Their rows are `stride` and `span` long.
 #[inline(always)]
 fn press(cells: &mut [u8], stride: usize, stamp: &[u8], span: usize, [columns, rows]: [usize; 2]) {
     for column in (0..columns).step_by(PIECE) {

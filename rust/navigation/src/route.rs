@@ -7,12 +7,13 @@ use crate::memory::{Belief, Memory};
 use crate::search::{Goal, Room, Search};
 use crate::sight::Sight;
 
-/// The search covers what is remembered within so many cells of the robot, and so many of the unknown
-/// ground towards the goal.
+/// The search covers what is remembered within this many cells of the robot.
 const EXTENT: f64 = 2500.0;
+/// It also covers this many cells of the unknown ground towards the goal.
 const BEYOND: f64 = 600.0;
-/// Searches are spaced so that they take up this many cells a second, and by these seconds.
+/// Searches are spaced so that, on average, they take up this many cells a second.
 const EFFORT: f64 = 30_000.0;
+/// The shortest and the longest wait between two searches, in seconds.
 const PAUSE: [f64; 2] = [0.2, 3.0];
 
 /// Remembers what the scans showed, and leads round it.

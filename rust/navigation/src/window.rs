@@ -15,10 +15,11 @@ use crate::rules::{Past, Rule};
 use crate::trajectory::Signal;
 
 const COLLISION_AVOIDANCE: &str = "historically !dangerously_close";
-/// It has room to turn when all is so many times its reach from its centre, and the margin.
+/// The robot has room to turn if nothing is nearer its centre than this many times its reach, plus
+/// the margin.
 const ROOMY: f64 = 1.3;
-/// A polygon fits through gaps in which it cannot turn. Unless its trajectories are so many times its
-/// reach, their progress would never outweigh that.
+/// A polygon fits through gaps in which it cannot turn. If its trajectories are shorter than this
+/// many times its reach, the wish for room is scaled down, or progress would never outweigh it.
 const BRISK: f64 = 6.0;
 
 /// The outcome of one step.

@@ -1,26 +1,29 @@
-//! Holds a pose from outside against the sweeps, since the wheels that it comes from can slip.
+//! Checks a pose from outside against the sweeps, since the wheels that it comes from can slip.
 
 use sidestep_geometry::{Point, Pose, length};
 
 use crate::tack::Leg;
 use crate::tracker::Account;
 
-/// The two are compared over about so many seconds.
+/// The outside pose and the sweeps are compared over about this many seconds.
 const COMPARED: f64 = 1.0;
-/// The sweeps belie it if they differ by more than so many metres or radians, and such a share of the
-/// motion.
+/// They disagree on the distance if they differ by the first of these, in metres, plus the second
+/// as a share of the motion.
 const DISTANCE: [f64; 2] = [0.03, 0.15];
+/// The same for a turn, in radians.
 const TURN: [f64; 2] = [0.08, 0.2];
-/// Along a bare wall, this share of the progress that no leg speaks for stays in doubt.
+/// Along a bare wall, this share of the progress that no [`Leg`] has measured stays in doubt.
 const DRIFT: f64 = 0.01;
-/// They slip if one leg along the wall shows a grip under the first, or two in a row under the second.
+/// The wheels are slipping if one leg shows a grip under the first of these, or two legs in a row
+/// show a grip under the second.
 const GRIP: [f64; 2] = [0.5, 0.8];
-/// Matching may drift by so many metres a metre, radians a metre, and radians a radian.
+/// How much matching itself may drift: in metres for each metre, in radians for each metre, and in
+/// radians for each radian.
 const FORGIVEN: [f64; 3] = [0.02, 0.012, 0.004];
-/// The two disagree once they are so many metres apart.
+/// The metres by which the two poses must differ before that counts as doubt.
 const NOTICED: f64 = 0.15;
 
-/// How much it has lately claimed of one motion, and how much more that is than the sweeps show.
+/// How far the outside pose has lately moved or turned, and how much less the sweeps show.
 #[derive(Clone, Copy, Debug, Default)]
 struct Claim([f64; 2]);
 

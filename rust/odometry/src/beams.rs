@@ -7,12 +7,12 @@ use sidestep_geometry::{Footprint, Point, Pose, direction, wrap_angle};
 // Beams beyond these are unknown. They are in degrees or millimetres, and must not read as free.
 const WIDEST_ANGLE: f32 = 13.0;
 const LONGEST_RANGE: f32 = 100.0;
-/// If over one reading in so many is such a beam, the rest are in those units too.
+/// If more than one beam in this many is beyond those limits, the whole sweep is in such units.
 const STRAYS: usize = 4;
 /// A shorter reading would be inside the scanner's own case. Some give their error codes so.
 const SHORTEST_RANGE: f32 = 0.02;
-/// A sweep's greatest reading is the driver's word for "nothing" if it is beyond so many metres, and
-/// one beam in so many gives it to the last bit.
+/// Some drivers give their greatest range for "nothing". A sweep's greatest reading is taken that
+/// way if it is over this many metres, and at least one beam in this many has exactly that value.
 const RING: (f32, usize) = (3.25, 20);
 
 /// What is known of the scanner.

@@ -2,7 +2,8 @@
 
 use crate::beams::{Beams, Company, Hit};
 
-/// A surface of at least so many metres is a wall: indoors, and in the open, where people walk abreast.
+/// The least length of a wall, in metres. The first is for indoors. The second is for the open,
+/// where people who walk abreast make longer surfaces.
 const WALL: [f64; 2] = [0.8, 1.9];
 /// A surface has more hits than this.
 const LONE: usize = 2;

@@ -10,17 +10,17 @@ use crate::beams::{Beams, Company, Hit};
 use crate::gaps::Gaps;
 use crate::glimpse::{Echo, Glimpse};
 
-/// A lone return is believed once it has also been in so many of so many sweeps before.
+/// A lone return is believed once this many of the [`PAST`] sweeps before have shown it too.
 const CONFIRMED: usize = 2;
 const PAST: usize = 4;
-/// The heading is looked up at so many moments of a sweep.
+/// The heading is looked up at this many moments of a sweep.
 const MOMENTS: usize = 64;
-/// The robot has been moved if a sweep sees through the last one's walls in so many bins.
+/// The robot has been moved if a sweep sees through the last one's walls in this many bins.
 const SEEN_THROUGH: usize = 20;
 /// A sweep that fits worse than this has little in common with the keyframe.
 const NO_FIT: f64 = 0.35;
-/// Someone is on the move if so many bins within so many metres were free a moment ago. A glint that
-/// slides along a pane takes up fewer.
+/// Someone is on the move if this many bins, within this many metres, were free a moment ago. A
+/// glint that slides along a pane takes up fewer.
 const MOVER: (usize, f32) = (14, 1.3);
 
 /// What a sweep shows, from where it ended.
@@ -127,7 +127,7 @@ impl FrontEnd {
         self.past.truncate(PAST + 1);
     }
 
-    /// Whether the latest sweep is at odds with the one so many before, as if from somewhere else.
+    /// Whether the latest sweep is at odds with the one `age` sweeps before, as if from somewhere else.
     pub(crate) fn has_jumped(&self, scanner: &Scanner, age: usize, fit: f64) -> bool {
         let (Some(new), Some(old)) = (self.past.front(), self.past.get(age)) else { return false };
         let seen_through = |walls: &Glimpse, other: &Glimpse, nearest| {

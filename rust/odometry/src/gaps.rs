@@ -10,18 +10,19 @@ use crate::glimpse::{BIN, Echo, Glimpse, around};
 
 /// A narrower gap, in bins, is a few failed readings or a slot that no robot could use.
 const WIDE: usize = 15;
-/// A wall must be so many bins inside a gap to count against it.
+/// A wall must be this many bins inside a gap to make the gap suspect.
 const DEPTH: usize = 3;
-/// So many bins with a return show that a gap is not covered.
+/// Returns in this many of a gap's bins show that the scanner is not covered there.
 const WITNESSES: usize = 4;
 /// Beyond this share of the greatest range, a wall may really have faded from sight.
 const FADING: f64 = 0.85;
 /// A return from further than this, in metres, is not from a cover.
 const BEYOND_COVERS: f32 = 0.3;
-/// What vanishes from within so many metres of the blind zone may have gone into it. Its gap is then no
-/// open floor for so many sweeps.
+/// Something that vanishes within this many metres of the blind zone may have gone into it. For
+/// this many sweeps, the gap that it leaves is then not taken for open floor.
 const BRINK: (f64, u32) = (0.1, 30);
-/// Sweeps are held against one from up to so many metres or radians ago.
+/// Each sweep is compared with an older one, which is replaced once the robot has moved this many
+/// metres or turned this many radians.
 const RENEWAL: [f64; 2] = [0.6, 0.5];
 
 /// Its first bin, and how many it has. It may run on past the last bin.

@@ -8,8 +8,9 @@ use crate::beams::Hit;
 
 /// A sweep's motion is followed in this many straight pieces, and so is the pause before it.
 const STEPS: usize = 16;
-/// A long pause starts with up to this many of so many seconds, or its last command would be missed.
+/// A long pause starts with up to this many short pieces, or its last command would be missed.
 const FINE_PAUSES: usize = 8;
+/// The seconds in each.
 const FINE_PAUSE: f64 = 0.25;
 const REMEMBERED_COMMANDS: usize = 64;
 

@@ -13,9 +13,11 @@ use crate::tracker::{Account, Tracker};
 
 /// Stamps are irregular if they are further apart, or closer together, than usual by this factor.
 const IRREGULAR: f64 = 1.4;
-/// A step that is so many metres longer than was told is believed only if it fits this well.
+/// A step that is longer than commanded by the first of these, in metres, is believed only if the
+/// share of its points that fit is at least the second.
 const LEAP: [f64; 2] = [0.2, 0.7];
-/// A sweep fits nothing with under such a share of its points, and fits well with over such a share.
+/// A sweep fits nothing if the share of its points that fit is under the first of these. It fits
+/// well if that is over the second.
 const FITS: [f64; 2] = [0.25, 0.8];
 /// A grip under this is a slip. Any nearer to 1 may be noise, which must not reach the speed.
 const SLIP: f64 = 0.6;

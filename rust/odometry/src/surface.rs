@@ -11,12 +11,12 @@ const NEIGHBOURS: usize = 4;
 const BINS: usize = 1024;
 /// The patches on each side of a bearing that are tried for the nearest.
 const WINDOW: usize = 3;
-/// Two patches are of one surface if their normals have this dot product, and they are within so many
-/// times the noise across it and along it.
+/// Two patches can be of one surface only if the dot product of their normals is at least this.
 const SAME_WAY: f64 = 0.7;
+/// They must also be this close, as multiples of the noise: across the surface, and along it.
 const SAME_PLACE: [f64; 2] = [3.0, 8.0];
-/// An old sighting counts so many times over, and up to so many times a new one, which shares the
-/// error of the pose that it was made from.
+/// A new sighting shares the error of the pose that it was made from. So an old one's weight is
+/// multiplied by the first of these, up to the second times the new one's.
 const SENIORITY: [f64; 2] = [4.0, 20.0];
 
 #[derive(Clone, Copy, Debug)]

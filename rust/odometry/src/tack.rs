@@ -7,12 +7,14 @@ use sidestep_geometry::{Point, Pose, dot};
 
 /// The sine of the least slant that says anything. A scanner may be mounted a few degrees askew.
 const SLANT: f64 = 0.1;
-/// A measurement takes so many metres towards the wall or away, and speaks for at most so many along it.
+/// One measurement needs this many metres of motion towards the wall, or away from it.
 const ACROSS: f64 = 0.025;
+/// It vouches for at most this many metres along the wall.
 const ALONG: f64 = 0.4;
-/// It has skidded once it has lately moved so many metres sideways, plus such a share of its way.
+/// The robot has skidded once its recent motion sideways is over the first of these, in metres,
+/// plus the second as a share of its recent motion forwards.
 const SKID: [f64; 2] = [0.05, 0.1];
-/// Each step keeps this share of what went before.
+/// What "recent" means: each step keeps this share of the sums before it.
 const LATELY: f64 = 0.9;
 
 /// A stretch along the wall that has been measured.

@@ -15,20 +15,24 @@ const MATCHED_POINTS: usize = 200;
 const FEWEST_POINTS: usize = 12;
 /// The keyframe is renewed after this many metres. Until then, errors do not add up.
 const KEYFRAME_DISTANCE: f64 = 0.75;
-/// The wheels' habitual errors are learnt over about so many metres, and are at most such a share.
+/// The wheels' habitual errors are learnt over about this many metres of driving.
 const LEARNING: f64 = 0.5;
+/// No habitual error is taken to be more than this for each metre.
 const WORST_HABIT: f64 = 0.3;
-/// A match that is vaguer than so many metres needs so many with one keyframe to show a false step.
+/// A match whose spread is over the first of these, in metres, is vague. Its keyframe is then kept
+/// for the second, since a false step takes that long to show.
 const VAGUE: [f64; 2] = [0.006, 1.0];
-/// A match that strays from the commands by the first of these, in spreads, is made again without
-/// them. That one stands if it strays by the second.
+/// Both are in standard deviations of the prediction. A match that differs from the commands by the
+/// first is made again without them, and that one stands if it differs by the second.
 const BELIED: [f64; 2] = [1.0, 2.5];
 /// The share of a leg along a bare wall that is still in doubt once it has been measured.
 const LEG_DOUBT: f64 = 0.02;
-/// With a grip outside these, it is not rolling. It may as well have been carried so many metres as held.
+/// Grip is the share of the expected distance that the robot really made. With a grip outside this
+/// range it is not rolling: it is being held or carried.
 const ROLLING: [f64; 2] = [0.15, 1.7];
+/// The metres of doubt that are then added, since there is no telling which.
 const CARRIED: f64 = 0.3;
-/// A match shows a skid only on so many points. A few posts can pass for each other.
+/// A match needs this many points to show a skid. A few posts can pass for each other.
 const FIRM: usize = 50;
 
 /// A motion, as corrected by matching.
@@ -53,7 +57,7 @@ pub(crate) struct Tracker {
     /// How far the last match went beyond the commands, in their spreads.
     strayed: f64,
     keyframe: Surface,
-    /// The one before it.
+    /// The keyframe before this one.
     elder: Surface,
     keyframe_pose: Pose,
     /// The best fit that a sweep has had with this keyframe.
@@ -163,12 +167,12 @@ impl Tracker {
         }
     }
 
-    /// Whether a sweep that fits so is unlike the keyframe.
+    /// Whether a sweep with this fit is unlike the keyframe.
     pub(crate) fn is_unlike(&self, fit: f64) -> bool {
         fit < f64::max(0.3, 0.8 * self.keyframe_fit)
     }
 
-    /// Makes the de-skewed `hits` the keyframe if the old one has had its day, less those that move.
+    /// Replaces a keyframe that is far or fits badly with the de-skewed `hits` that do not move.
     pub(crate) fn review_keyframe(&mut self, hits: &[Hit], fit: f64, moves: impl Fn(&Hit) -> bool) {
         self.keyframe_fit = self.keyframe_fit.max(fit);
         let is_vague = self.support.weakest().is_some_and(|spread| spread > VAGUE[0]);

@@ -18,7 +18,8 @@ from sidestep.common.schema import build
 from sidestep.protocol.messages import Regions
 from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.page.requests import read
-from sidestep.settings.sections import Config, Name, Point, Positive, Region
+from sidestep.settings.sections import Config, Region
+from sidestep.settings.values import Name, Point, Positive
 
 MOST_REGIONS = 1000
 

@@ -12,7 +12,8 @@ from sidestep.common.schema import Between
 from sidestep.protocol.messages import Destination
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.page.requests import fields_of, read
-from sidestep.settings.sections import Config, Name, Point
+from sidestep.settings.sections import Config
+from sidestep.settings.values import Name, Point
 
 # To drive by hand, the page's picture of the robot must be at most this many seconds old.
 IN_SIGHT = 0.7
