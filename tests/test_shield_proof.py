@@ -1,9 +1,9 @@
 """Proves the shield's distance condition with z3, and ties the Rust code to the proved formula.
 
 The model is the worst case along a line: the robot and an obstacle head straight for each other.
-`d` is the true gap between the obstacle and the circle that holds the robot. `docs/shield.md` says
-what this covers and what it assumes. At the ahead level the obstacle is one that was in the lane,
-and everything else is the static level's.
+`d` is the true gap between the obstacle and the circle that holds the robot. At the ahead level the
+obstacle is one that was in the lane, and everything else is the static level's.
+`docs/method/proofs.md` says what this covers and what it assumes.
 """
 
 import dataclasses

@@ -5,7 +5,7 @@
 //! inside the next one's initial box, and is searched for a plan whose sets satisfy a formula.
 //!
 //! Everything is rounded outwards, and a test that cannot be decided says no. The rounding of the
-//! basic operations is proved from this source, and the rest is tested: see `docs/method/proofs.md`.
+//! basic operations is proved from this source, and the rest is tested: `docs/method/proofs.md`.
 
 mod affine;
 mod automaton;

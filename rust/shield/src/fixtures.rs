@@ -1,4 +1,5 @@
-//! What the tests of several modules share. Most numbers are exact in binary, to test edges exactly.
+//! What the tests of several modules share. Most numbers are exact in binary, to test edges
+//! exactly.
 
 use proptest::test_runner::{Config, RngSeed};
 use sidestep_geometry::{BEARINGS, Cloud, Footprint, Limits, Pose, Twist};

@@ -7,7 +7,8 @@ use sidestep_geometry::{Footprint, Point, Segment};
 use crate::Surroundings;
 use crate::path::Path;
 
-/// A disc's rear half is tested at this many angles, and each side of a polygon at this many places.
+/// A disc's rear half is tested at this many angles, and each side of a polygon at this many
+/// places.
 const REAR_ANGLES: usize = 18;
 const PER_SIDE: usize = 4;
 
@@ -26,7 +27,8 @@ pub(crate) fn backs_onto_seen_ground(path: &Path, surroundings: &Surroundings) -
 
 /// Whether a polygon's outline stays on ground that was ever seen.
 ///
-/// The age of that does not matter, or a robot that had waited at a wall could never turn from it.
+/// How long ago does not matter. If it did, a robot that had waited at a wall could never turn
+/// away.
 pub(crate) fn swings_over_seen_ground(path: &Path, surroundings: &Surroundings) -> bool {
     !surroundings.has_blind_spot() || keeps_to_seen_ground(path, surroundings, f64::INFINITY)
 }

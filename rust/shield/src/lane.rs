@@ -9,7 +9,8 @@ use crate::distance::padded;
 use crate::path::MISALIGNMENT;
 use crate::{Settings, Surroundings};
 
-/// A dark bearing is followed outwards in steps of the position error, but in no more than this many.
+/// A dark bearing is followed outwards in steps of the position error, but in no more than this
+/// many.
 const MAX_STEPS: f64 = 100.0;
 
 /// A strip as wide as the robot that starts at its centre, swung through every heading of a turn.
@@ -23,7 +24,8 @@ pub(crate) struct Lane {
 }
 
 impl Lane {
-    /// The lane ahead of a robot that turns through these angles, from the rightmost to the leftmost.
+    /// The lane ahead of a robot that turns through these angles, from the rightmost to the
+    /// leftmost.
     pub(crate) fn ahead(footprint: &Footprint, [right, left]: [f64; 2]) -> Self {
         let half_width = match footprint {
             Footprint::Disc(radius) => *radius,
@@ -67,8 +69,8 @@ impl Lane {
         })
     }
 
-    /// Whether a dark sector hides any of the lane within `range`. Ground that is within the position
-    /// error of the robot's outline is left out.
+    /// Whether a dark sector hides any of the lane within `range`. Ground that is within the
+    /// position error of the robot's outline is left out.
     ///
     /// What was seen there earlier does not count, since someone may have walked in.
     pub(crate) fn is_dark(&self, surroundings: &Surroundings, range: f64) -> bool {
@@ -89,7 +91,8 @@ impl Lane {
 }
 
 impl Settings {
-    /// The rightmost and leftmost heading of a robot that holds any of these velocities and then brakes.
+    /// The rightmost and leftmost heading of a robot that holds any of these velocities and then
+    /// brakes.
     ///
     /// `age` is the time since the scan's last sample.
     pub(crate) fn headings(&self, velocities: [Twist; 3], age: f64) -> [f64; 2] {

@@ -1,4 +1,5 @@
-//! The safety layer. It takes a command from any planner and returns the fastest safe version of it.
+//! The safety layer. It takes a command from any planner and returns the fastest safe version of
+//! it.
 //!
 //! [`Surroundings`] keeps what is known, and not known, of the ground around the robot. [`Shield`]
 //! holds a command against that: at [`Level::Static`] by sweeping the footprint along the path to a

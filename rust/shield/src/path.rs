@@ -7,9 +7,11 @@ use crate::bounds::Bounds;
 
 /// A path that needs more poses than this is refused, so that a check has a bounded cost.
 const MAX_POSES: usize = 2000;
-/// The robot may travel this far off its heading, in radians, from a scanner that is not set straight.
+/// The robot may travel this far off its heading, in radians, from a scanner that is not set
+/// straight.
 pub(crate) const MISALIGNMENT: f64 = 0.05;
-/// The first step is this share of the others, to catch a path that nears a point before leaving it.
+/// The first step is this share of the others, to catch a path that nears a point before leaving
+/// it.
 const FIRST_STEP: f64 = 0.1;
 /// The most that a step turns, so that it is as good as straight.
 const MAX_TURN: f64 = 0.25;
@@ -96,7 +98,8 @@ impl Path {
 
                 driven += mean.v.abs() * interval;
                 turned += mean.omega.abs() * interval;
-                // The turn rate may be too low while the speed is too high, so the error counts twice.
+                // The turn rate may be too low while the speed is too high, so the error counts
+                // twice.
                 let swing = jitter + 2.0 * settings.speed_error * turned + settings.veer * driven;
                 drift += mean.v.abs() * interval * (MISALIGNMENT + swing);
                 // On the spot, a wrong heading is one that the sweep covers at another step. So the

@@ -59,7 +59,8 @@ pub struct Settings {
     pub max_range: f64,
     /// An angle with no reading is dark, not just a dropout, once it is this wide.
     pub dark_sector: f64,
-    /// Whether dark sectors are taken to hold nothing that comes at the robot, or that it swings into.
+    /// Whether dark sectors are taken to hold nothing that comes at the robot, or that it swings
+    /// into.
     pub trust_blind_spots: bool,
     /// How many seconds things are remembered for once they are out of sight.
     pub memory: f64,

@@ -9,7 +9,7 @@ use crate::lane::Lane;
 use crate::path::Path;
 use crate::{Level, Scan, Settings, Surroundings};
 
-/// A command is slowed in steps of one part in two to this power.
+/// How often the search for a safe share of a command halves its step. Four gives sixteenths.
 const HALVINGS: usize = 4;
 /// A measured velocity under this share of top speed is noise, unless the wheels were commanded.
 const NOISE: f64 = 0.15;
@@ -23,7 +23,8 @@ const FASTEST_MEASURED: f64 = 10_000.0;
 /// What kept a command from passing whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Limit {
-    /// The command is beyond the robot's top speed, or it or the measured velocity cannot be checked.
+    /// The command is beyond the robot's top speed, or it or the measured velocity cannot be
+    /// checked.
     Speed,
     /// There is no scan, or it is too old, or its times make no sense.
     Stale,
@@ -71,8 +72,8 @@ struct Situation {
     oldest: f64,
     /// How far from the robot's centre anything would surely have shown in the scan.
     sight: f64,
-    /// The point to try first. At the passive and friendly levels it is the nearest. At the others it
-    /// is the one that stopped a faster version of the command.
+    /// The point to try first. At the passive and friendly levels it is the nearest. At the others
+    /// it is the one that stopped a faster version of the command.
     suspect: Option<Point>,
 }
 
@@ -98,11 +99,12 @@ impl Shield {
         &self.surroundings
     }
 
-    /// The fastest safe version of `command`, which the caller must send. `now` is on the scan's clock.
+    /// The fastest safe version of `command`, which the caller must send. `now` is on the scan's
+    /// clock.
     ///
     /// Speed and turn rate are cut together, to keep the curve. If no share of the curve is safe,
-    /// the turn is tried alone, after the straight alone if unseen ground is the trouble. If nothing is
-    /// safe, the answer is to brake.
+    /// the turn is tried alone, after the straight alone if unseen ground is the trouble. If
+    /// nothing is safe, the answer is to brake.
     pub fn check(&mut self, command: Twist, now: f64) -> Verdict {
         let verdict = self.decide(command, now);
         self.passed.retain(|&(time, _)| time < now);
@@ -130,7 +132,8 @@ impl Shield {
         let allowed = command.scaled(excess.max(1.0).recip());
 
         let Verdict { mut twist, limit } = self.fastest(allowed, situation);
-        // Wheels stall at a crawl, and a robot that crawled at a wall would never be free to turn.
+        // Wheels stall at a crawl. And a robot keeps its lane while it moves, so one that crawled
+        // towards a wall would never be free to turn.
         let has_lane = matches!(self.surroundings.settings.level, Level::Ahead { .. });
         if has_lane && limit.is_some() && twist.v.abs() < CRAWL * top.v {
             twist = Twist::REST;
@@ -172,7 +175,7 @@ impl Shield {
             _ => self.surroundings.seen().nearest(),
         };
         let present = settings.fastest(commanded).envelope(measured);
-        // The first beams were measured from further back.
+        // The scan's first beams were measured from further back, so they saw less far ahead.
         let sight = settings.max_range - length(settings.scanner) - present.v.abs() * duration;
         Ok(Situation { present, measured, age, oldest: age + duration, sight, suspect })
     }
@@ -229,7 +232,8 @@ impl Shield {
         }
 
         // The command may take effect at once, or only after the whole delay; and the next one may
-        // cut it short. The first two are swept, and the rest is an error in the heading.
+        // cut it short. Those two starts are swept, and other timings count as an error in the
+        // heading.
         let lag = age + settings.delay;
         let change =
             (target.omega - present.omega).abs().max((target.omega - measured.omega).abs());
@@ -269,7 +273,8 @@ fn lane_objection(
     let settings = &surroundings.settings;
     let Situation { present, measured, age, oldest, sight, .. } = situation;
     let distance = settings.safe_distance(present.envelope(target), oldest);
-    // A robot that is still rolling keeps its lane, so it cannot turn or reverse in place of stopping.
+    // A robot that is still rolling keeps its lane, so it cannot turn or reverse in place of
+    // stopping.
     let velocities = [target, present, measured];
     let ahead = Lane::ahead(&settings.footprint, settings.headings(velocities, age));
     let goes = |way: f64| velocities.iter().any(|twist| way * twist.v > 0.0);

@@ -22,7 +22,8 @@ pub struct Scan<'a> {
     pub points: Points<'a>,
     /// How many of them, at the end, are lone returns that earlier scans do not bear out.
     pub unconfirmed: usize,
-    /// For each bin of bearings from the scanner, the distance that is free; 0 where that is unknown.
+    /// For each bin of bearings from the scanner, the distance that is free; 0 where that is
+    /// unknown.
     pub view: &'a [f32; BEARINGS],
     /// When the last beam was measured.
     pub stamp: f64,
@@ -138,10 +139,12 @@ impl Surroundings {
             let offset = minus(*point, *scanner);
             let (free, in_blind_zone) = (readings.towards(offset), length(offset) < *min_range);
             let dark = free == 0.0;
-            // A thing too near to measure gives no reading, so it is kept while its bearing is dark.
+            // A thing too near to measure gives no reading, so it is kept while its bearing is
+            // dark.
             let held = dark && (in_blind_zone || length(*point) < within_reach);
-            // A reading replaces the memory, unless the beam may have passed a thin thing in the blind
-            // zone. The view gives "too near" as `min_range` in single precision, hence the casts.
+            // A reading replaces the memory, unless the beam may have passed a thin thing in the
+            // blind zone. The view gives "too near" as `min_range` in single precision, hence the
+            // casts.
             let settled = !dark && (!in_blind_zone || free as f32 <= *min_range as f32);
             *age += if held { 0.0 } else { elapsed };
             !settled && *age <= *lifetime

@@ -7,7 +7,8 @@ use sidestep_geometry::{BEARINGS, Point, bearing_bin};
 
 /// A dark sector is in the way if it comes within this many bins of the direction of travel.
 const AHEAD: usize = BEARINGS / 12;
-/// A scanner with readings in fewer bins than this is covered. Sparse real scans have three times it.
+/// A scanner with readings in fewer bins than this is covered. Sparse real scans have three times
+/// it.
 const FEWEST_READINGS: usize = BEARINGS / 20;
 
 /// For each bin of bearings from the scanner, the distance that is free; 0 where that is unknown.
@@ -26,7 +27,8 @@ impl View {
         self.0.iter().filter(|&&free| free > 0.0).count() < FEWEST_READINGS
     }
 
-    /// Takes each gap narrower than `dark_sector` for dropouts, and gives it its nearer edge's range.
+    /// Takes each gap narrower than `dark_sector` for dropouts, and gives it its nearer edge's
+    /// range.
     pub(crate) fn bridged(&self, dark_sector: f64) -> Self {
         if dark_sector > TAU {
             return Self(self.0.map(|free| if free > 0.0 { free } else { f32::INFINITY }));
