@@ -56,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
             raise CalibrationError("it was not started")
         changes = _calibrate(config, ask=not options.yes)
     except (CalibrationError, DeviceError) as error:
-        _say(f"sidestep: nothing was saved, because {error}")
+        shared.warn(f"nothing was saved, because {error}")
         return 1
 
     lines = (f"{name} = {json.dumps(value)}" for name, value in changes.items())

@@ -76,7 +76,7 @@ def run(options: argparse.Namespace) -> int:
         from sidestep.setup.ports import find_scanner
 
         if not (found := find_scanner(ports, lambda text: print(text, file=sys.stderr))):
-            print("sidestep: no scanner was found, so nothing was written", file=sys.stderr)
+            shared.warn("no scanner was found, so nothing was written")
             return 1
         given = found | given
     config = load_config(options.config, given)
