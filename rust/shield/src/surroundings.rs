@@ -143,8 +143,7 @@ impl Surroundings {
             // dark.
             let held = dark && (in_blind_zone || length(*point) < within_reach);
             // A reading replaces the memory, unless the beam may have passed a thin thing in the
-            // blind zone. The view gives "too near" as `min_range` in single precision, hence the
-            // casts.
+            // blind zone. The casts let a single-precision reading of `min_range` equal it.
             let settled = !dark && (!in_blind_zone || free as f32 <= *min_range as f32);
             *age += if held { 0.0 } else { elapsed };
             !settled && *age <= *lifetime
