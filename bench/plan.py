@@ -41,9 +41,9 @@ def measure(config: Config, effort: float) -> Result:
 
     # A whole lap is timed, since reading the clock would take a tenth as long as a plan.
     laps: dict[str, Call] = {name: (_lap, each) for name, each in contenders.items()}
-    times = race(laps, int(200 * effort), turn=4)
+    times = race(laps, int(200 * effort), turn=4, clock=time.thread_time)
     result: Result = {name: spread(seconds, 1e6 / SCANS) for name, seconds in times.items()}
-    making, first_plans = _new_planners(config, dead_ends)
+    making, first_plans = zip(*(_new_planners(config, dead_ends) for _ in range(20)), strict=True)
     result["the first plan of a new planner"] = spread(first_plans, 1e6)
     result[f"making one, with its {planner._searches} searches"] = spread(making, 1e6)
 
@@ -62,15 +62,11 @@ def _lap(plan: Plans, scans: list[Scan]) -> None:
         plan(x, y)
 
 
-def _new_planners(config: Config, scans: list[Scan]) -> tuple[list[float], list[float]]:
-    """The seconds that each took to make, and then to plan for the first time."""
-    clock, making, planning = time.perf_counter, [], []
-    for x, y in scans:
-        start = clock()
-        plan = _core.Planner(config.tasks).plan
-        made = clock()
+def _new_planners(config: Config, scans: list[Scan]) -> tuple[float, float]:
+    """The mean seconds to make a planner for each scan, and then for each to plan on its scan."""
+    start = time.thread_time()
+    calls = [(_core.Planner(config.tasks).plan, x, y) for x, y in scans]
+    made = time.thread_time()
+    for plan, x, y in calls:
         plan(x, y)
-        end = clock()
-        making.append(made - start)
-        planning.append(end - made)
-    return making, planning
+    return (made - start) / len(scans), (time.thread_time() - made) / len(scans)

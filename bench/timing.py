@@ -9,12 +9,17 @@ from typing import Any
 Call = tuple[Callable[..., Any], tuple[Any, ...]]
 
 
-def race(contenders: Mapping[str, Call], calls: int, turn: int = 100) -> dict[str, list[float]]:
+def race(
+    contenders: Mapping[str, Call],
+    calls: int,
+    turn: int = 100,
+    clock: Callable[[], float] = time.perf_counter,
+) -> dict[str, list[float]]:
     """The seconds that each single call took. The cost of reading the clock is taken off.
 
     Each contender makes `turn` calls in a row, so that all meet the same load on the machine.
+    A long call is more often interrupted than a short one, so give `time.thread_time` for those.
     """
-    clock = time.perf_counter
     samples: dict[str, list[float]] = {name: [] for name in contenders}
     gc.disable()
     try:

@@ -3,6 +3,7 @@
 import importlib.util
 import itertools
 import statistics
+import time
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def measure(config: Config, effort: float) -> Result:
         contenders = {"sidestep": _ours(load_config("jackal", SETTINGS | rules), ranges)}
         if importlib.util.find_spec("dwa"):
             contenders["C package"] = _theirs(ranges)
-        times = race(contenders, int(200 * effort), turn=20)
+        times = race(contenders, int(200 * effort), turn=20, clock=time.thread_time)
         row = result[name] = {who: 1e6 * statistics.mean(each) for who, each in times.items()}
         if "C package" in row:
             row["times as fast"] = row["C package"] / row["sidestep"]

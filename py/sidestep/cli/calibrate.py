@@ -44,9 +44,11 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             "the results need a file: make one with `sidestep init`, and give --config"
         )
-    bases = [name for name in BASES.built_in if hasattr(BASES.own(name), "open_outputs")]
+    bases = [name for name in BASES.built_in if _can_calibrate(name)]
     unset = ["lidar.driver to a real scanner, such as 'rplidar'"] * (not has_real_scanner(config))
-    unset += [f"motor.driver to your base: {', '.join(bases)}"] * (config.motor.driver not in bases)
+    unset += [f"motor.driver to your base: {', '.join(bases)}"] * (
+        not _can_calibrate(config.motor.driver)
+    )
     if unset:
         raise InputError(f"{path}: set {', and '.join(unset)}")
     try:
@@ -100,3 +102,7 @@ def _ask(question: str) -> bool:
 
 def _say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def _can_calibrate(base: str) -> bool:
+    return hasattr(BASES.own(base), "open_outputs")

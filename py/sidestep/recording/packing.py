@@ -12,8 +12,8 @@ import msgpack
 import numpy as np
 from numpy.typing import NDArray
 
-# The finest steps of the scanners that we know, in radians and metres.
-STEPS = {"angles": math.radians(1 / 64), "ranges": 0.00025}
+# The steps that an RPLIDAR counts in, in radians and metres. Its decoder has a degree as a float32.
+STEPS = {"angles": float(np.float32(math.radians(1))) / 2048, "ranges": 0.00025}
 MOST_VALUES = 1_000_000
 
 Numbers = NDArray[np.int32]

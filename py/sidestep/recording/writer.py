@@ -23,6 +23,8 @@ from sidestep.settings.sections import Config
 
 # A step names at most 128 frames, so all that these name are within `REACH` of their message.
 STEPS_TO_A_MESSAGE = 32
+# The least nanoseconds between two scans that are written for Foxglove too.
+SHOWING = 125_000_000
 
 
 def build_name() -> str:
@@ -41,6 +43,7 @@ class Writer:
         self._written = RecentFrames()
         self._unsaved: list[Entry] = []
         self._health: object = None
+        self._shown = -SHOWING
         self._cleanup = contextlib.ExitStack()
         with self._minding_the_disk():
             self._file = self._cleanup.enter_context(path.open("wb"))
@@ -91,7 +94,8 @@ class Writer:
     def _add_frame(self, key: Key, time: int, data: bytes, *, is_remakable: bool) -> None:
         topic, _, seq = key
         if topic == "scan":
-            self._show(data, time)
+            if not 0 <= time - self._shown < SHOWING:
+                self._show(data, time)
             data = slimming.hollow_scan(data) if is_remakable else data
         elif topic == "sweep":
             data = slimming.packed_sweep(data)
@@ -109,6 +113,7 @@ class Writer:
         self._mcap.add_message(self._channels[name], time, data, time, sequence % 2**32)
 
     def _show(self, data: bytes, time: int) -> None:
+        self._shown = time
         with contextlib.suppress(InputError):
             cloud = decode(data, ["scan"]).message
             assert isinstance(cloud, Cloud)

@@ -116,7 +116,10 @@ impl Localiser {
             found = align(&self.map.surface, &spots, guess, &self.doubt);
         }
         if spots.len() < FEWEST_SPOTS {
+            // Such a scan confirms nothing, so a robot that was shaken stays so.
+            let (standing, misfits) = (self.fix.standing, self.misfits);
             self.settle(Match { pose: guess, covariance: self.doubt, ..found }, pose);
+            (self.fix.standing, self.misfits) = (standing, misfits);
         } else if self.map.judge(&spots, found.pose).agreement() >= FITS {
             self.settle(found, pose);
         } else {

@@ -14,8 +14,9 @@ from sidestep.recording.writer import Writer
 from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
 from sidestep.runtime.launch import Launch
 
-# The most seconds that a power loss can take, less the time that the disk needs.
-UNSAVED = 0.8
+# A power loss can take at most the sum of these seconds, and the time that the disk needs.
+UNSAVED = 0.75
+LULL = 0.1
 # The seconds that it has to catch up and write the index.
 FINISHING = 15.0
 
@@ -32,11 +33,13 @@ def run(launch: Launch, _: Bus, heartbeat: Heartbeat) -> None:
         socket.bind(f"ipc://{address}")
         due = 0.0
         try:
-            while (has_more := socket.poll(50)) or not endings:
+            while (has_more := socket.poll(20)) or not endings:
                 if has_more:
                     step, frames = msgpack.unpackb(socket.recv(), use_list=False)
                     writer.write((Step(**step), frames))
-                if (now := time.monotonic()) >= due:
+                # It waits for a lull, so that all the steps of one scan are saved together.
+                now = time.monotonic()
+                if now >= due + LULL or (now >= due and not has_more):
                     writer.save()
                     heartbeat.beat(0, writer.trouble and f"{writer.trouble}; the robot goes on")
                     due = now + UNSAVED
