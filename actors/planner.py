@@ -56,18 +56,19 @@ def _require_able(config: Config, planner: LocalPlanner) -> None:
     for name, given in config.regions.items():
         if (given.keep_out or given.slow) and not planner.keeps_avoid_rules:
             raise InputError(
-                f"regions.{name}: {title} cannot keep out or slow down, as 'tasks' and 'window' can"
+                f"regions.{name}: {title} cannot keep out of a region or slow down in one: "
+                "use planner 'tasks' or 'window'"
             )
     for name, rule in config.rules.items():
         if rule.action == "avoid" and not planner.keeps_avoid_rules:
             raise InputError(
-                f"rules.{name}: {title} cannot avoid, as 'tasks' and 'window' can; "
-                "try the action 'warn' or 'stop'"
+                f"rules.{name}: {title} cannot avoid breaking a rule: "
+                "use planner 'tasks' or 'window', or the action 'warn' or 'stop'"
             )
     if config.goal.property and not planner._finder:
-        raise InputError(f"goal.property: {title} cannot keep one, as 'tasks' can")
+        raise InputError(f"goal.property: {title} cannot keep a property: use planner 'tasks'")
     if not (planner._checks_task_model or has_papers_property(config)):
-        raise InputError(f"tasks.property: {title} cannot keep one, as 'tasks' can")
+        raise InputError(f"tasks.property: {title} cannot keep a property: use planner 'tasks'")
 
 
 class Planner:

@@ -13,6 +13,7 @@ import yaml
 from PIL import Image
 
 import sidestep
+from sidestep import _core
 from sidestep.actors.mapping import saving
 from sidestep.actors.mapping.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.actors.mapping.reading import read_grid
@@ -151,6 +152,17 @@ def test_it_finds_itself_or_says_that_it_cannot(config, case):
         trial = localise.trial(config, case, seed)
         assert trial.mistaken <= (0.5 if case == "carried" else 0)
         assert trial.is_right or case not in ("anywhere", "carried")
+
+
+def test_a_scan_that_shows_nothing_does_not_confirm_a_doubtful_place(config, explored):
+    def points(seed):
+        angles, ranges, *_ = load_world("flat", seed).simulator(config, 0).sweep()
+        return _core.Odometry(config.robot, config.lidar, 1.0).glance(angles, ranges)[:2]
+
+    localiser = _core.Localiser(explored[0], (0.0, 0.0), (0.0, 0.0, 0.0))
+    scans = points(FLAT), (b"", b""), points(FLAT + 1), (b"", b""), points(FLAT)
+    standings = [localiser.update(*scan, (0.0, 0.0, 0.0), 0.0)[2] for scan in scans]
+    assert standings == ["sure", "sure", "shaken", "shaken", "sure"]
 
 
 def test_a_run_with_a_map_replays_exactly_when_the_map_has_gone(cli, home, tmp_path_factory):

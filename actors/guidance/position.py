@@ -39,7 +39,7 @@ MOVED = "it has been moved, or has lost track; put it back where it began, and s
 REASONS = {
     "torn": "lost: what it sees could be in more than one place on the map",
     "lost": "lost: what it sees is nowhere on the map",
-    None: "lost: it has no word of its place on the map",
+    None: "waiting: it is still looking for its place on the map",
 }
 
 

@@ -70,9 +70,9 @@ class Steering:
             Planner(config).head_for(asked)
         self._send(asked)
         if goal.point:
-            return f"Heading for ({goal.point[0]:.2f}, {goal.point[1]:.2f})."
+            return f"Sent to ({goal.point[0]:.2f}, {goal.point[1]:.2f})."
         if goal.place or goal.mission:
-            return f"Heading for {goal.place}." if goal.place else "Setting out on the mission."
+            return f"Sent to {goal.place}." if goal.place else "Setting out on the mission."
         errand = "the run's own goal" if config.has_destination else "roaming"
         return TASKS[goal.task] if goal.task else f"Back to {errand}."
 
