@@ -20,7 +20,7 @@ CROSS := tools/aarch64
 run: .venv/core
 	$(BIN)/sidestep run $(ARGS)
 
-test: .venv/dev .venv/core .venv/rclpy/made
+test: .venv/dev .venv/core .venv/rclpy/made .venv/drivability/made
 	cargo test --locked --workspace --exclude sidestep-python
 	$(BIN)/pytest -m "not realtime" -n 2 --dist worksteal
 	$(BIN)/pytest -m realtime -n 4 --dist worksteal
@@ -95,6 +95,15 @@ clean:
 	$(PYTHON) -m venv .venv/rclpy
 	.venv/rclpy/bin/pip install --quiet ros-jazzy-rclpy ros-jazzy-rmw-fastrtps-cpp \
 		ros-jazzy-sensor-msgs ros-jazzy-geometry-msgs ros-jazzy-nav-msgs || rm -r .venv/rclpy/bin
+	@touch $@
+
+# CommonRoad's own checker of solutions. It needs an older commonroad-io than ours, and is built for
+# few systems. Without it one test skips.
+.venv/drivability/made: .venv/tools
+	$(PYTHON) -m venv .venv/drivability
+	.venv/drivability/bin/pip install --quiet --only-binary commonroad-drivability-checker \
+		commonroad-drivability-checker==2025.4.0 commonroad-io==2024.3 triangle \
+		|| rm -r .venv/drivability/bin
 	@touch $@
 
 .venv/aarch64: .venv/tools

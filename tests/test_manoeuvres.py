@@ -14,7 +14,6 @@ from sidestep.actors.executor import Executor
 from sidestep.actors.pipeline import Pipeline
 from sidestep.common.files import PRESETS
 from sidestep.common.poses import between
-from sidestep.manoeuvres.commonroad import read_commonroad
 from sidestep.manoeuvres.description import read_manoeuvres
 from sidestep.manoeuvres.robot import manoeuvres_for
 from sidestep.manoeuvres.scenario import Region, Shape
@@ -23,7 +22,7 @@ from sidestep.recording.reader import Recording
 from sidestep.simulation.door import generate_door
 from sidestep.simulation.sensors import Sensors
 from sidestep.studies.goals import travel
-from trajectories import drive
+from trajectories import bodies, drive
 
 CAR, ROAD = (
     (PRESETS / name).read_text() for name in ("manoeuvres/car.toml", "scenarios/road.toml")
@@ -49,10 +48,6 @@ def car():
 @pytest.fixture
 def config():
     return sidestep.load_config(overrides={"planner": "manoeuvre"})
-
-
-def bodies(states):
-    return shapely.convex_hull(shapely.multipoints(np.transpose(states.corners, (2, 0, 1))))
 
 
 def test_the_papers_road_gives_the_papers_plan_and_separate_geometry_confirms_it(cli, car):
@@ -160,6 +155,9 @@ def test_a_shape_counts_only_while_it_is_there(check):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
+        ("period = 0.05", "period = 0.05\naxle = 1", ["only drive 'steering'"]),
+        ("period = 0.05", "period = 0.05\ndrive = 'steering'", ["give a curvature"]),
+        ("turn = 0.2", "curvature = 0.2", ["only drive 'steering'"]),
         ("x = 0.2", "x = nan", ["initial.x", "finite"]),
         ("x = 0.2", "x = -0.2", ["empty"]),
         ("y = 0.2", "y = 0", ["empty"]),
@@ -200,67 +198,6 @@ def test_the_picture_shows_the_sets_along_the_plan(cli, tmp_path):
     with Image.open(tmp_path / "road.png") as image:
         red, _, blue = np.moveaxis(np.array(image, int), 2, 0)
     assert 0.7 < (blue > red + 40).any(axis=0).mean() < 0.95
-
-
-@pytest.mark.parametrize("name", ["ZAM_Tutorial-1_2_T-1.xml", "USA_US101-3_3_T-1.xml"])
-def test_commonroad_plans_are_confirmed_by_separate_geometry(data, name):
-    from commonroad.common.file_reader import CommonRoadFileReader
-    from commonroad.scenario.state import CustomState
-
-    problem = read_commonroad(data / "commonroad" / name, None)
-    plan = problem.solve(problem.scenario.property, problem.scenario.depth).plan
-    world, problems = CommonRoadFileReader(data / "commonroad" / name).open()
-    (given,) = problems.planning_problem_dict.values()
-    lanes = [each.polygon.shapely_object for each in world.lanelet_network.lanelets]
-    road, start = (
-        shapely.union_all(lanes).buffer(0.05),
-        (*given.initial_state.position, given.initial_state.orientation),
-    )
-    arrived = np.zeros(20, bool)
-    # The last of each period's states, and of those the ones on the file's time steps.
-    ends = dict(drive(problem.manoeuvres, plan, 20, np.random.default_rng(0), start))
-    for step, states in enumerate(list(ends.values())[1::2], 1):
-        assert shapely.contains(road, bodies(states)).all()
-        for occupancy in filter(None, (each.occupancy_at_time(step) for each in world.obstacles)):
-            assert not shapely.intersects(bodies(states), occupancy.shapely_object).any()
-        for at, (x, y, heading, speed) in enumerate(zip(*states[:4], strict=True)):
-            state = CustomState(
-                position=np.array([x, y]), orientation=heading, velocity=speed, time_step=step
-            )
-            arrived[at] |= given.goal.is_reached(state)
-    assert arrived.all()
-
-
-def test_commonroads_moving_obstacles_count_by_time_step(data):
-    """The car ahead brakes. The ground that it leaves is free, but not for long at this speed."""
-    problem = read_commonroad(data / "commonroad/USA_US101-3_3_T-1.xml", None)
-    keep = problem.manoeuvres.number("keep@9.65")
-    assert problem.solve("G obstacle-", 9, [keep] * 2).plan
-    assert not problem.solve("G obstacle-", 9, [keep] * 3).plan
-
-
-def test_commonroads_circles_are_whole_and_its_predictions_are_read_to_their_end(data, tmp_path):
-    text = (data / "commonroad/ZAM_Tutorial-1_2_T-1.xml").read_text()
-    # The parked car is in the next lane, 3.5 m off. As a circle it reaches into ours.
-    start = text.index("<rectangle>", text.index("<staticObstacle"))
-    end = text.index("</rectangle>", start) + len("</rectangle>")
-    for radius, is_clear in (2.2, True), (3.0, False):
-        circle = f"<circle><radius>{radius}</radius></circle>"
-        (tmp_path / "circle").write_text(text[:start] + circle + text[end:])
-        problem = read_commonroad(tmp_path / "circle", None)
-        assert (
-            bool(problem.solve("G obstacle-", 9, [problem.manoeuvres.number("keep@22")]).plan)
-            == is_clear
-        )
-    assert max(shape.during[1] for shape in problem.scenario.regions["obstacle"].shapes[1:]) > 4
-
-
-def test_a_commonroad_problem_that_is_out_of_reach_is_declined(cli, data, tmp_path):
-    bay = data / "commonroad/ZAM_Loading_Bay-1_1_T.xml"
-    outcome = cli("check", bay, "--problem", 101)
-    assert outcome.status == 1 and "speed must be within 0 to 0" in outcome.out
-    (tmp_path / "cut").write_text(bay.read_text()[:5000])
-    cli("check", tmp_path / "cut").assert_refused("not CommonRoad")
 
 
 @pytest.mark.parametrize("preset", ["alphabot", "paper", "jackal"])

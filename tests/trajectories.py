@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 SLICES = 12
 
@@ -21,6 +22,10 @@ def is_inside(ring, x, y):
     pairs = zip(ring, ring[1:] + ring[:1], strict=True)
     sides = np.array([(b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]) for a, b in pairs])
     return (sides >= 0).all(axis=0) | (sides <= 0).all(axis=0)
+
+
+def bodies(states):
+    return shapely.convex_hull(shapely.multipoints(np.transpose(states.corners, (2, 0, 1))))
 
 
 def held(given, number):
@@ -62,7 +67,7 @@ def drive(known, plan, count, source, start=(0.0, 0.0, 0.0)):
             errors = {
                 "speed": speed - wanted,
                 "x": error.real,
-                "heading": heading - facing - frame[2],
+                "heading": np.angle(np.exp(1j * (heading - facing - frame[2]))),
                 "y": error.imag,
             }
             pulls = [

@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Self, final
 
 import numpy as np
@@ -189,7 +189,17 @@ class Automaton:
         depth: int,
         script: Sequence[int] | None = None,
         past: int = 0,
-    ) -> tuple[list[int] | None, int, tuple[float, list[str]], list[str]]: ...
+    ) -> tuple[list[int] | None, int, tuple[float, list[str]], list[str], bool]: ...
+    def search_guided(
+        self,
+        formula: str,
+        areas: Sequence[tuple[str, Area]],
+        start: Pose,
+        first: Sequence[int],
+        depth: int,
+        budget: int,
+        report: Callable[[float, float], object],
+    ) -> tuple[list[int] | None, int, tuple[float, list[str]], list[str], bool]: ...
 
 @final
 class Plan:

@@ -10,6 +10,7 @@ from sidestep.cli import options as shared
 from sidestep.cli import scenarios
 from sidestep.common.errors import InputError, printable
 from sidestep.common.files import refuse_to_overwrite
+from sidestep.manoeuvres.commonroad.problem import RoadProblem
 from sidestep.manoeuvres.scenario import Problem
 
 
@@ -17,8 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "model",
         metavar="MODEL",
-        help="a model, a scenario or a manoeuvre automaton in TOML; CommonRoad XML; "
-        "or tasks, road, car or robot",
+        help="a model, a scenario or a manoeuvre automaton in TOML; a CommonRoad file; "
+        "or tasks, road, crossing, car or robot",
     )
     parser.add_argument(
         "formula",
@@ -40,11 +41,11 @@ def run(options: argparse.Namespace) -> int:
     found = scenarios.read(options)
     if isinstance(found, Problem):
         useful = {"formula", *scenarios.OPTIONS}
-        if found.scenario.automaton:  # Then it is no CommonRoad file.
-            useful.remove("problem")
+        if isinstance(found, RoadProblem):
+            useful.update(scenarios.COMMONROAD_OPTIONS)
     else:
         useful = set() if found else {"formula", "dot", "draw"}
-    for name in "formula", "dot", "draw", *scenarios.OPTIONS:
+    for name in "formula", "dot", "draw", *scenarios.OPTIONS, *scenarios.COMMONROAD_OPTIONS:
         if getattr(options, name) is not None and name not in useful:
             what = "a formula" if name == "formula" else f"--{name}"
             raise InputError(f"{what} makes no sense for {options.model}: leave it out")
@@ -58,7 +59,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _check_model(options: argparse.Namespace) -> int:
-    file = read_model(options.model, others=("road", "car", "robot"))
+    file = read_model(options.model, others=("road", "crossing", "car", "robot"))
     formula = file.property if options.formula is None else options.formula
     if formula is None:
         raise InputError(f"{options.model} has no property: give a formula after its name")

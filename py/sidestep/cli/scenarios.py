@@ -9,12 +9,15 @@ from pathlib import Path
 
 from sidestep.cli import options as shared
 from sidestep.common.errors import InputError, printable
-from sidestep.common.files import PRESETS, read_lines, read_toml
+from sidestep.common.files import PRESETS, read_toml, refuse_to_overwrite
+from sidestep.manoeuvres.commonroad.files import is_commonroad
+from sidestep.manoeuvres.commonroad.problem import RoadProblem, read_commonroad
+from sidestep.manoeuvres.commonroad.solution import OPENING, solution
 from sidestep.manoeuvres.description import Manoeuvres, read_manoeuvres
 from sidestep.manoeuvres.robot import manoeuvres_for
-from sidestep.manoeuvres.scenario import Answer, Problem, read_scenario
+from sidestep.manoeuvres.scenario import Problem, read_scenario
 
-OPTIONS = "depth", "plan", "picture", "problem"
+OPTIONS, COMMONROAD_OPTIONS = ("depth", "plan", "picture"), ("problem", "solution")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +25,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--depth", type=shared.count, help="the most manoeuvres in a plan")
     group.add_argument("--plan", metavar="NAME,NAME,...", help="check this plan, and no other")
     group.add_argument("--picture", type=Path, metavar="FILE.png", help="draw the reachable sets")
-    group.add_argument("--problem", type=int, metavar="ID", help="one of a CommonRoad file's")
+    group = parser.add_argument_group("for a CommonRoad file")
+    group.add_argument("--problem", type=int, metavar="ID", help="which to solve (the first)")
+    group.add_argument(
+        "--solution", type=Path, metavar="FILE.xml", help="save the plan for CommonRoad"
+    )
 
 
 def read(options: argparse.Namespace) -> Problem | Manoeuvres | None:
@@ -34,10 +41,8 @@ def read(options: argparse.Namespace) -> Problem | Manoeuvres | None:
     path = shipped.get(options.model, Path(options.model))
     if options.model == "tasks" or "\0" in options.model or not path.is_file():
         return None
-    if next((line for line in read_lines(path) if line.strip()), "").lstrip().startswith("<"):
-        from sidestep.manoeuvres.commonroad import read_commonroad
-
-        return read_commonroad(path, options.problem)
+    if is_commonroad(path):
+        return read_commonroad(path, options.problem, _say)
     keys = read_toml(path).keys()
     if keys & {"automaton", "regions"}:
         return read_scenario(path)
@@ -67,47 +72,47 @@ def solve(problem: Problem, options: argparse.Namespace) -> int:
     script = None
     if options.plan is not None:
         script = [known.number(name) for name in re.split(r"\s*,\s*", options.plan.strip())]
-    answer = _hopeless(problem) if not script and options.formula is None else None
-    answer = answer or problem.solve(formula, min(options.depth or scenario.depth, 1000), script)
+    if options.picture and options.picture.suffix.lower() != ".png":
+        raise InputError(f"--picture {options.picture} must end in .png")
+    if options.solution:
+        refuse_to_overwrite(options.solution, OPENING, "CommonRoad solution")
+    if isinstance(problem, RoadProblem) and not problem.keeps_to_road and options.formula is None:
+        _say("warning: no goal is on a lanelet, so the car is allowed off the road")
+    answer = problem.solve(formula, min(options.depth or scenario.depth, 1000), script)
     for atom in answer.negated:
         other = atom[:-1] + "+-"[atom.endswith("+")]
-        doubt = (
-            f"!{atom} holds whenever {atom} is not sure, so this plan may be unsafe: use {other}"
-        )
-        print(f"sidestep: warning: {doubt}", file=sys.stderr)
+        doubt = f"!{atom} holds whenever {atom} is not sure, so this plan may be unsafe"
+        _say(f"warning: {doubt}: use {other}")
     names = None if answer.plan is None else [known.names[number] for number in answer.plan]
-    verdict = printable(", ".join(names) if names else f"none: {answer.why_not}")
+    failure = f"{'unknown' if answer.gave_up else 'none'}: {answer.why_not}"
+    verdict = printable(", ".join(names) if names else failure)
     if options.picture:
-        _save(options.picture, problem, answer.plan or script or [], formula, verdict)
+        _save(options.picture, _picture(problem, answer.plan or script or [], formula, verdict))
+    if options.solution and answer.plan and isinstance(problem, RoadProblem):
+        _save(options.solution, solution(problem, answer.plan))
     if options.json:
         starts = [start for _, start in known.starts(answer.plan or [], scenario.start)]
-        found = {"found": bool(names), "actions": names, "starts": starts}
-        print(json.dumps(found | {"labelled": answer.labelled, "reason": answer.why_not}))
+        found = {"found": bool(names), "actions": names, "starts": starts, "property": formula}
+        search = {"labelled": answer.labelled, "reason": answer.why_not, "gave_up": answer.gave_up}
+        print(json.dumps(found | search))
     else:
         print(verdict)
     return int(not names)
 
 
-def _hopeless(problem: Problem) -> Answer | None:
-    """Spares the search if a CommonRoad goal is narrower than what is known of the vehicle."""
-    box, regions = problem.manoeuvres.description.initial, problem.scenario.regions
-    if problem.scenario.automaton or "goal2" in regions:
-        return None
-    for name in "speed", "heading":
-        ends, width = getattr(regions["goal"], name), getattr(box, name) / 2
-        if ends and ends[1] - ends[0] < width:
-            why = f"the goal's {name} must be within {ends[0]:g} to {ends[1]:g}, "
-            return Answer(None, 0, why + "which is more exact than these manoeuvres are")
-    return None
+def _say(news: str) -> None:
+    print(f"sidestep: {printable(news)}", file=sys.stderr, flush=True)
 
 
-def _save(path: Path, problem: Problem, plan: list[int], formula: str, verdict: str) -> None:
+def _picture(problem: Problem, plan: list[int], formula: str, verdict: str) -> bytes:
     from sidestep.viewing.sets import draw
 
-    if path.suffix.lower() != ".png":
-        raise InputError(f"--picture {path} must end in .png")
     draw(problem, plan, formula, f"{formula}:  {verdict}", content := io.BytesIO())
+    return content.getvalue()
+
+
+def _save(path: Path, content: bytes) -> None:
     try:
-        path.write_bytes(content.getbuffer())
+        path.write_bytes(content)
     except OSError as error:
         raise InputError(f"cannot write {path} ({error.strerror})") from None

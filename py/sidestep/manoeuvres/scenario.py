@@ -88,6 +88,8 @@ class Answer(NamedTuple):
     why_not: str | None
     negated: tuple[str, ...] = ()
     """The signed propositions that a plan's formula wants false."""
+    gave_up: bool = False
+    """Whether the search stopped with sequences untried."""
 
 
 class Problem:
@@ -95,30 +97,30 @@ class Problem:
 
     def __init__(self, scenario: Scenario, manoeuvres: Manoeuvres) -> None:
         self.scenario, self.manoeuvres = scenario, manoeuvres
-        self._areas = [(name, region.area()) for name, region in scenario.regions.items()]
+        self.areas = [(name, region.area()) for name, region in scenario.regions.items()]
         given = manoeuvres.description.manoeuvre
         # The vehicle starts anywhere in the automaton's own initial box.
         usual = vars(manoeuvres.description.initial)
-        self._first = [
+        self.first = [
             number
             for number, each in enumerate(given)
             if abs(each.speed - scenario.speed) < 1e-9
             and all(getattr(each.initial, key, half) >= half for key, half in usual.items())
         ]
-        if not self._first:
+        if not self.first:
             speeds = ", ".join(sorted({f"{each.speed:.10g}" for each in given}))
             raise InputError(f"no manoeuvre starts at speed {scenario.speed:g}: they have {speeds}")
 
     def solve(self, formula: str, depth: int, script: Sequence[int] | None = None) -> Answer:
         """A quickest plan. With a `script`, that or none."""
-        first = [each for each in self._first if not script or each == script[0]]
+        first = [each for each in self.first if not script or each == script[0]]
         core, names = self.manoeuvres.core, self.manoeuvres.names
-        plan, labelled, (time, held), negated = core.search(
-            formula, self._areas, self.scenario.start, first, depth, script
+        plan, labelled, (time, held), negated, _ = core.search(
+            formula, self.areas, self.scenario.start, first, depth, script
         )
         if plan is not None:
             return Answer(plan, labelled, None, tuple(negated))
-        options = [self._first, *(core.jumps[each] for each in script or ())]
+        options = [self.first, *(core.jumps[each] for each in script or ())]
         for step, (number, allowed) in enumerate(zip(script or (), options, strict=False), 1):
             if number not in allowed:
                 return Answer(None, labelled, f"there is no jump to step {step}, {names[number]}")

@@ -11,6 +11,7 @@ from sidestep.manoeuvres.scenario import Problem, Shape
 from sidestep.viewing.snapshots import COLOURS
 
 Ring = Sequence[Sequence[float]]
+# In pixels. The picture is drawn FINE times as large and then reduced, which smooths its edges.
 WIDTH, MOST_HEIGHT, CAPTION, FINE = 1200, 800, 30, 2
 
 
@@ -51,6 +52,7 @@ class Sheet:
         size = FINE * WIDTH, round(self._scale * height) + FINE * CAPTION
         self._image = Image.new("RGB", size, COLOURS["floor"])
         self._font = ImageFont.load_default(13 * FINE)
+        self._written: list[tuple[float, float, float, float]] = []
 
     def fill(self, rings: Sequence[Ring], colour: str, opacity: int) -> None:
         """The first ring, less the others."""
@@ -64,10 +66,17 @@ class Sheet:
         self._image.paste(colour, mask=mask)
 
     def write(self, point: Sequence[float], text: str) -> None:
+        """Marks a point, and names it unless that would cover another name."""
         left, top = self._place(point)
         pen, text = ImageDraw.Draw(self._image), " ".join(text.split())
         pen.line([(left, top), (left, top - 26 * FINE)], COLOURS["ink"], FINE)
-        pen.text((left + 3 * FINE, top - 18 * FINE), text, COLOURS["ink"], self._font, "ls")
+        place = left + 3 * FINE, top - 18 * FINE
+        box = pen.textbbox(place, text, self._font, "ls")
+        if not any(
+            all(box[i] < it[i + 2] and it[i] < box[i + 2] for i in (0, 1)) for it in self._written
+        ):
+            self._written.append(box)
+            pen.text(place, text, COLOURS["ink"], self._font, "ls")
 
     def save(self, file: IO[bytes], caption: str) -> None:
         pen, (width, height) = ImageDraw.Draw(self._image), self._image.size

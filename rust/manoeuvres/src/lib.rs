@@ -9,11 +9,15 @@
 
 mod affine;
 mod automaton;
-mod brakes;
+mod field;
 mod frame;
+mod guided;
+mod labels;
 mod model;
 mod reach;
 mod region;
+mod steering;
+mod target;
 mod tree;
 mod waves;
 mod zonotope;

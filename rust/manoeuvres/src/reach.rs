@@ -9,7 +9,7 @@ use sidestep_geometry::Pose;
 use crate::affine::{product_up, sum_up};
 use crate::model::{Law, State, turned};
 use crate::{Affine, Disturbance, Drive, Error, Frame, Gains, Manoeuvre, Model, Range};
-use crate::{Zonotope, brakes};
+use crate::{Zonotope, steering};
 
 const MAX_PERIODS: usize = 400;
 /// An enclosure has blown up when the heading may be so many radians off, or the rest so far.
@@ -80,10 +80,10 @@ impl Tube {
             let mut cover = Cover::new(pace * law.inputs[1] * model.period / 2.0);
             state = match model.drive {
                 Drive::Steering { axle } if law.holds => {
-                    if brakes::stopping_time(model, &state) > model.period {
+                    if steering::stopping_time(model, &state) > model.period {
                         return Err(refuse(format!("may be too fast to hold at {time:.2} s")));
                     }
-                    brakes::hold(model, axle, state, |all| cover.include(all))
+                    steering::hold(model, axle, state, |all| cover.include(all))
                 }
                 _ => advance(model, state, &inputs, |all| cover.include(all)),
             };
@@ -99,7 +99,7 @@ impl Tube {
         }
         let last = state.parts().map(|part| part.range());
         let mut tube = Self { laws, steps, end, last, sensed: expected };
-        brakes::make_exact(&mut tube, manoeuvre);
+        steering::make_exact(&mut tube, manoeuvre);
         Ok(tube)
     }
 
@@ -194,7 +194,10 @@ fn advance(
     inputs: &[Affine; 2],
     mut passing: impl FnMut(&State),
 ) -> State {
-    let Disturbance { acceleration, turn_rate, curvature, slip, gain } = model.disturbance;
+    if let Drive::Steering { axle } = model.drive {
+        return steering::roll(model, axle, &state, inputs, passing);
+    }
+    let Disturbance { acceleration, turn_rate, slip, gain, .. } = model.disturbance;
     let (gain, slip) = (Affine::around(1.0, gain), Affine::around(0.0, slip));
     let mut hold = |state: &mut State, seconds: Affine, [first, second]: &[Affine; 2]| {
         let time = seconds * Affine::around(1.0 / SLICES as f64, f64::EPSILON);
@@ -203,17 +206,12 @@ fn advance(
             let half = rate * &time * 0.5;
             (form + &half).widened(half.magnitude())
         };
-        let (mut turn_rate, mut slip) = ((second * &gain).widened(turn_rate), slip.clone());
+        let turn_rate = (second * &gain).widened(turn_rate);
         for _ in 0..SLICES {
             let mut speed = first.clone();
-            if !matches!(model.drive, Drive::Speed { .. }) {
+            if let Drive::Acceleration = model.drive {
                 let rate = speed.widened(acceleration);
                 (speed, state.speed) = (over(&state.speed, &rate), &state.speed + rate * &time);
-            }
-            if let Drive::Steering { axle } = model.drive {
-                // The reference point is ahead of the axle, so a turn swings it sideways.
-                turn_rate = &speed * second.clone().widened(curvature);
-                slip = &turn_rate * axle;
             }
             let (speed, heading) = (speed * &gain, over(&state.heading, &turn_rate));
             let [dx, dy] = turned(&speed, &slip, &heading);
@@ -223,7 +221,7 @@ fn advance(
             (state.x, state.y) = (&state.x + dx * &time, &state.y + dy * &time);
         }
     };
-    if !matches!(model.drive, Drive::Speed { .. }) {
+    if let Drive::Acceleration = model.drive {
         hold(&mut state, model.period.into(), inputs);
         return state;
     }

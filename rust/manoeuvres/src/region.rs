@@ -9,13 +9,52 @@ use crate::{Affine, Range, Zonotope};
 
 /// Times that are nearer than this are the same instant, as sums of periods should be.
 const INSTANT: f64 = 1e-9;
+/// So many sides of a polygon share a bounding box.
+const RUN: usize = 12;
+
+/// The outline of a polygon or of a hole.
+#[derive(Clone, Debug)]
+struct Ring {
+    /// In order, with the first again at the end.
+    corners: Vec<Point>,
+    /// A box round each run of sides.
+    boxes: Vec<[Point; 2]>,
+}
+
+impl Ring {
+    fn new(corners: &[Point]) -> Self {
+        let corners = Vec::from_iter(corners.iter().chain(corners.first()).copied());
+        let mut ring = Self { corners, boxes: Vec::new() };
+        ring.boxes = ring.runs().map(|run| box_round(run.iter().copied(), 0.0)).collect();
+        ring
+    }
+
+    /// The corners of each run of sides. Each starts with the last corner of the one before.
+    fn runs(&self) -> impl Iterator<Item = &[Point]> {
+        let sides = self.corners.len().saturating_sub(1);
+        (0..sides).step_by(RUN).map(move |first| &self.corners[first..=sides.min(first + RUN)])
+    }
+}
+
+/// The corners of a box that holds everything within `radius` of these points.
+fn box_round(points: impl IntoIterator<Item = Point>, radius: f64) -> [Point; 2] {
+    let (mut low, mut high) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
+    for point in points {
+        let room = radius + ROUNDING * (size(point) + radius);
+        (low, high) = (
+            [0, 1].map(|i| low[i].min(point[i] - room)),
+            [0, 1].map(|i| high[i].max(point[i] + room)),
+        );
+    }
+    [low, high]
+}
 
 #[derive(Clone, Debug)]
 enum Outline {
     Rectangle(Zonotope<2>),
     Discs(Vec<Point>, f64),
-    /// The corners of its outer ring, and then of each hole.
-    Polygon(Vec<Vec<Point>>),
+    /// Its outer ring, and then each hole.
+    Polygon(Vec<Ring>),
 }
 
 /// A part of a region.
@@ -29,15 +68,11 @@ pub struct Shape {
 
 impl Shape {
     fn new(outline: Outline, points: impl IntoIterator<Item = Point>, radius: f64) -> Self {
-        let (mut low, mut high) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
-        for point in points {
-            let room = radius + ROUNDING * (size(point) + radius);
-            (low, high) = (
-                [0, 1].map(|i| low[i].min(point[i] - room)),
-                [0, 1].map(|i| high[i].max(point[i] + room)),
-            );
+        Self {
+            outline,
+            bounds: box_round(points, radius),
+            during: [f64::NEG_INFINITY, f64::INFINITY],
         }
-        Self { outline, bounds: [low, high], during: [f64::NEG_INFINITY, f64::INFINITY] }
     }
 
     /// A rectangle, or any parallelogram.
@@ -52,12 +87,34 @@ impl Shape {
 
     /// An outer ring of corners, and any holes.
     pub fn polygon(rings: &[Vec<Point>]) -> Self {
-        Self::new(Outline::Polygon(rings.into()), rings.iter().flatten().copied(), 0.0)
+        let outline = Outline::Polygon(rings.iter().map(|ring| Ring::new(ring)).collect());
+        Self::new(outline, rings.iter().flatten().copied(), 0.0)
     }
 
     /// The same shape, but there only at these times, if any are given.
     pub fn only_during(self, times: Option<Range>) -> Self {
         Self { during: times.unwrap_or(self.during), ..self }
+    }
+
+    pub(crate) fn bounds(&self) -> [Point; 2] {
+        self.bounds
+    }
+
+    pub(crate) fn during(&self) -> Range {
+        self.during
+    }
+
+    /// About how many bounding boxes a test against it may look at.
+    pub(crate) fn work(&self) -> usize {
+        match &self.outline {
+            Outline::Polygon(rings) => rings.iter().map(|ring| ring.boxes.len()).sum(),
+            _ => 1,
+        }
+    }
+
+    /// Whether it may share a point with `set`, at any time.
+    pub(crate) fn meets(&self, set: &Zonotope<2>) -> bool {
+        !self.misses(set, bounds(set))
     }
 
     fn contains(&self, set: &Zonotope<2>) -> bool {
@@ -84,7 +141,7 @@ impl Shape {
             }
     }
 
-    fn is_there(&self, [start, end]: Range) -> bool {
+    pub(crate) fn is_there(&self, [start, end]: Range) -> bool {
         let [from, to] = self.during;
         let shared = end.min(to) - start.max(from);
         // A stretch that only touches this one is the next step's concern.
@@ -106,9 +163,10 @@ pub struct Region {
 }
 
 impl Region {
-    /// Whether all of `set` is surely in one of its shapes, for all of `times`.
-    pub(crate) fn contains(
+    /// Whether all of `set` is surely in one of these shapes of its, for all of `times`.
+    pub(crate) fn contains<'a>(
         &self,
+        mut shapes: impl Iterator<Item = &'a Shape>,
         set: &Zonotope<2>,
         times: Range,
         speed: Range,
@@ -117,7 +175,7 @@ impl Region {
         let covers = |outer: Range, inner: Range| outer[0] <= inner[0] && inner[1] <= outer[1];
         let lasts = |shape: &Shape| covers(shape.during, [times[0] + INSTANT, times[1] - INSTANT]);
         self.speed.is_none_or(|allowed| covers(allowed, speed))
-            && self.shapes.iter().any(|shape| {
+            && shapes.any(|shape| {
                 lasts(shape) && !are_apart(shape.bounds, [set.centre; 2]) && shape.contains(set)
             })
             && self.heading.is_none_or(|allowed| {
@@ -127,14 +185,19 @@ impl Region {
             })
     }
 
-    /// Whether none of `set` is in it at any of `times`.
-    pub(crate) fn misses(&self, set: &Zonotope<2>, times: Range) -> bool {
+    /// Whether none of `set` is in these shapes of its at any of `times`.
+    pub(crate) fn misses<'a>(
+        &self,
+        mut shapes: impl Iterator<Item = &'a Shape>,
+        set: &Zonotope<2>,
+        times: Range,
+    ) -> bool {
         let around = bounds(set);
         let is_seen = |sight| {
             set.corners().into_iter().all(|corner| length(corner) + set.doubt + 1e-9 < sight)
         };
         self.sight.is_none_or(is_seen)
-            && self.shapes.iter().all(|shape| !shape.is_there(times) || shape.misses(set, around))
+            && shapes.all(|shape| !shape.is_there(times) || shape.misses(set, around))
     }
 }
 
@@ -160,7 +223,7 @@ fn way_out(set: &Zonotope<2>, point: Point) -> Point {
 }
 
 /// Whether all of `set` is in a polygon or none of it is, if either is sure.
-fn is_within(rings: &[Vec<Point>], set: &Zonotope<2>) -> Option<bool> {
+fn is_within(rings: &[Ring], set: &Zonotope<2>) -> Option<bool> {
     let (outer, holes) = rings.split_first()?;
     let mut inside = is_encircled(outer, set)?;
     for hole in holes {
@@ -170,9 +233,25 @@ fn is_within(rings: &[Vec<Point>], set: &Zonotope<2>) -> Option<bool> {
 }
 
 /// A set that meets no side of a ring is all inside or all outside, as its centre is.
-fn is_encircled(ring: &[Point], set: &Zonotope<2>) -> Option<bool> {
+fn is_encircled(ring: &Ring, set: &Zonotope<2>) -> Option<bool> {
     let (around, mut windings) = (bounds(set), 0);
-    for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+    for (run, &corners) in ring.runs().zip(&ring.boxes) {
+        if !are_apart(corners, around) {
+            windings += crossings(run, set, around)?;
+        } else if corners[0][0] > set.centre[0] {
+            // All of the run is to the right, so its crossings cancel but for those of its ends.
+            let is_above = |corner: Point| i32::from(corner[1] > set.centre[1]);
+            windings += is_above(run[run.len() - 1]) - is_above(run[0]);
+        }
+    }
+    Some(windings != 0)
+}
+
+/// How often these sides rise past the right of the set's centre, less how often they fall past it.
+/// There is no answer if one may meet the set.
+fn crossings(run: &[Point], set: &Zonotope<2>, around: [Point; 2]) -> Option<i32> {
+    let mut windings = 0;
+    for (&from, &to) in run.iter().zip(&run[1..]) {
         let corners = [f64::min, f64::max].map(|pick| [0, 1].map(|i| pick(from[i], to[i])));
         if !are_apart(corners, around) {
             let (centre, half) =
@@ -190,5 +269,5 @@ fn is_encircled(ring: &[Point], set: &Zonotope<2>) -> Option<bool> {
             }
         }
     }
-    Some(windings != 0)
+    Some(windings)
 }

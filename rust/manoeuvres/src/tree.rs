@@ -1,19 +1,16 @@
 //! The tree of sequences of manoeuvres, as a model for the product search.
 //!
 //! A state is one period of one manoeuvre of one sequence. It is made, and labelled, only when the
-//! search gets there with the formula still open.
+//! search gets there and the formula is not yet broken.
 
 use sidestep_geometry::Pose;
-use sidestep_logic::{self as logic, Edge, Formula, Letter, StateId, System};
+use sidestep_logic::{self as logic, Edge, Letter, StateId, System};
 
+use crate::labels::{DONE, Names, REST, judge, negated};
 use crate::{Automaton, Error, Frame, Range, Region, Step};
 
 const MAX_STATES: usize = 4_000_000;
 const MAX_PAIRS: usize = 100_000_000;
-/// These two hold in a manoeuvre's last period: if a plan may end there, and if the vehicle then stands.
-const BUILT_IN: [&str; 2] = ["done", "rest"];
-const DONE: Letter = 0b01;
-const REST: Letter = 0b10;
 
 /// What to look for.
 #[derive(Clone, Copy, Debug)]
@@ -37,13 +34,16 @@ pub struct Query<'a> {
 /// What a search came to.
 #[derive(Clone, Debug)]
 pub struct Outcome {
-    /// One of the quickest, if there is any.
+    /// The manoeuvres, in order.
     pub plan: Option<Vec<usize>>,
+    /// Whether the search stopped with sequences untried, so that there may be a plan after all.
+    pub gave_up: bool,
     /// How many sets were labelled.
     pub labelled: usize,
-    /// The time at which the last of them ends, and those of the formula's propositions that hold there.
+    /// When the last of those sets ends, and which of the formula's propositions hold on it.
+    /// A guided search gives only the length of the longest sequence that broke nothing.
     pub furthest: (f64, Vec<String>),
-    /// The signed propositions that the formula wants false somewhere, which says nothing sure.
+    /// The signed propositions that the formula wants false somewhere. False means only "not sure".
     pub negated: Vec<String>,
 }
 
@@ -78,25 +78,16 @@ struct Tree<'a> {
 }
 
 impl Automaton {
-    /// Looks for a plan whose sets, period by period, satisfy the formula.
+    /// Looks for a quickest plan whose sets, period by period, satisfy the formula.
     pub fn search(&self, query: Query) -> Result<Outcome, Error> {
-        let signed = query
-            .regions
-            .iter()
-            .flat_map(|(name, _)| ["+", "-"].map(|sign| format!("{name}{sign}")));
-        let names = Vec::from_iter(BUILT_IN.map(String::from).into_iter().chain(signed));
-        let known = Vec::from_iter(names.iter().map(String::as_str));
-        Formula::parse(query.formula, Some(&known))?;
-        // A vehicle cannot leave off in mid-manoeuvre, so neither may the trace.
-        let whole =
-            Formula::parse(&format!("({}) & F (done & !X true)", query.formula), Some(&known))?;
-        let property = logic::Automaton::compile(&whole)?;
+        let names = Names::new(&query);
+        let property = logic::Automaton::compile(&names.parse(query.formula)?)?;
         let guards = (0..property.states() as u32).flat_map(|state| property.transitions(state));
 
         let mut tree = Tree {
             automaton: self,
             query,
-            wanted: guards.clone().fold(0, |wanted, guard| wanted | guard.mask),
+            wanted: guards.fold(0, |wanted, guard| wanted | guard.mask),
             legs: Vec::new(),
             nodes: vec![Node { leg: 0, step: 0, label: None, edges: None }],
             edges: Vec::new(),
@@ -111,36 +102,20 @@ impl Automaton {
         let plan =
             path.map(|path| path.iter().filter_map(|edge| Some(edge.action? as usize)).collect());
         let (time, letter) = tree.latest;
-        let named = |letter: Letter| {
-            let held = names.iter().zip(0..).filter(|(_, bit)| letter >> bit & 1 == 1);
-            held.map(|(name, _)| name.clone()).collect()
-        };
-        let negated = guards.fold(0, |negated, guard| negated | (guard.mask & !guard.values));
-        let furthest = (time, named(letter & tree.wanted & !DONE));
         Ok(Outcome {
             plan,
+            gave_up: false,
             labelled: tree.labelled,
-            furthest,
-            negated: named(negated & !(DONE | REST)),
+            furthest: (time, names.of(letter & tree.wanted & !DONE)),
+            negated: names.of(negated(&property)),
         })
     }
 }
 
 impl Tree<'_> {
     fn judge(&self, frame: &Frame, step: &Step, times: Range) -> Letter {
-        let (point, body, mut letter) = (frame.place(&step.point), frame.place(&step.body), 0);
-        for (number, (_, region)) in self.query.regions.iter().enumerate() {
-            let [inside, outside] = [0, 1].map(|sign| self.wanted & 1 << (2 + 2 * number + sign));
-            if inside != 0
-                && region.contains(&point, times, step.speed, || frame.headings(step.heading))
-            {
-                letter |= inside;
-            }
-            if outside != 0 && region.misses(&body, times) {
-                letter |= outside;
-            }
-        }
-        letter
+        let regions = self.query.regions.iter().map(|(_, region)| (*region, region.shapes.iter()));
+        judge(regions, self.wanted, frame, step, times)
     }
 
     /// When a node's period ends, and what holds in it.

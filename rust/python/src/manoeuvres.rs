@@ -1,9 +1,13 @@
 //! Manoeuvre automata, built from the classes of `sidestep.manoeuvres.description`.
 
+use std::ops::ControlFlow;
+
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use sidestep_geometry::{Point, Pose, length};
-use sidestep_manoeuvres::{self as manoeuvres, Drive, Error, Frame, Query, Range, Region, Shape};
+use sidestep_manoeuvres::{
+    self as manoeuvres, Drive, Error, Frame, Outcome, Query, Range, Region, Shape,
+};
 
 use crate::arrays::{Floats, pair};
 use crate::errors::{InputError, refusal};
@@ -110,7 +114,16 @@ impl Area {
 type Sets = ([Point; 4], [Point; 4], f64, Range, Range);
 /// A period's reference pose and speed, its inputs, and its gains.
 type Law = ([f64; 3], f64, [f64; 2], [f64; 4]);
-type Found = (Option<Vec<usize>>, usize, (f64, Vec<String>), Vec<String>);
+/// The fields of an outcome: `plan`, `labelled`, `furthest`, `negated` and `gave_up`.
+type Found = (Option<Vec<usize>>, usize, (f64, Vec<String>), Vec<String>, bool);
+
+fn found(formula: &str, outcome: Result<Outcome, Error>) -> PyResult<Found> {
+    match outcome {
+        Ok(it) => Ok((it.plan, it.labelled, it.furthest, it.negated, it.gave_up)),
+        Err(Error::Formula(error)) => Err(refusal(formula, &error)),
+        Err(error) => Err(InputError::new_err(error.to_string())),
+    }
+}
 
 /// Manoeuvres, known by their places in the list that they came in.
 #[pyclass(frozen, module = "sidestep._core")]
@@ -189,8 +202,7 @@ impl Automaton {
         Ok((law.command(speed, pose.into()), self.tube(manoeuvre)?.expects(period, pose.into())))
     }
 
-    /// Any plan, how many sets were labelled, the time and the labels of the last, and the
-    /// propositions that are negated.
+    /// Looks for a quickest plan.
     #[pyo3(signature = (formula, areas, start, first, depth, script=None, past=0))]
     #[expect(clippy::too_many_arguments, reason = "they are the fields of a query")]
     fn search(
@@ -206,10 +218,30 @@ impl Automaton {
         first.iter().try_for_each(|&first| self.law(first, past).map(drop))?;
         let regions = &Vec::from_iter(areas.iter().map(|(name, area)| (name.as_str(), &area.0)));
         let (start, first, script) = (start.into(), &first, script.as_deref());
-        match self.0.search(Query { formula, regions, start, first, depth, script, past }) {
-            Ok(outcome) => Ok((outcome.plan, outcome.labelled, outcome.furthest, outcome.negated)),
-            Err(Error::Formula(error)) => Err(refusal(formula, &error)),
-            Err(error) => Err(InputError::new_err(error.to_string())),
-        }
+        found(formula, self.0.search(Query { formula, regions, start, first, depth, script, past }))
+    }
+
+    /// Looks for any plan, within a budget of work. `report` is told how that is going.
+    #[expect(clippy::too_many_arguments, reason = "most are the fields of a query")]
+    fn search_guided(
+        &self,
+        formula: &str,
+        areas: Vec<(String, PyRef<Area>)>,
+        start: [f64; 3],
+        first: Vec<usize>,
+        depth: usize,
+        budget: usize,
+        report: &Bound<PyAny>,
+    ) -> PyResult<Found> {
+        first.iter().try_for_each(|&first| self.tube(first).map(drop))?;
+        let regions = &Vec::from_iter(areas.iter().map(|(name, area)| (name.as_str(), &area.0)));
+        let (start, first, mut failure) = (start.into(), &first, None);
+        let query = Query { formula, regions, start, first, depth, script: None, past: 0 };
+        let outcome = self.0.search_guided(query, budget, |spent, seconds| {
+            failure =
+                report.py().check_signals().and_then(|()| report.call1((spent, seconds))).err();
+            if failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        failure.map_or_else(|| found(formula, outcome), Err)
     }
 }

@@ -1,0 +1,1 @@
+"""Planning problems from CommonRoad, a collection of traffic scenarios, and their solutions."""
