@@ -67,6 +67,8 @@ def _new_planners(config: Config, scans: list[Scan]) -> tuple[float, float]:
     start = time.thread_time()
     calls = [(_core.Planner(config.tasks).plan, x, y) for x, y in scans]
     made = time.thread_time()
+    _lap(Planner(config).plan, scans)  # Making them has pushed the scans out of the caches.
+    ready = time.thread_time()
     for plan, x, y in calls:
         plan(x, y)
-    return (made - start) / len(scans), (time.thread_time() - made) / len(scans)
+    return (made - start) / len(scans), (time.thread_time() - ready) / len(scans)

@@ -15,7 +15,9 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from sidestep.common.schema import prepare
 from sidestep.runtime import child
+from sidestep.runtime.launch import Launch
 
 NAMES = "world", "lidar", "planner", "executor", "motor"
 
@@ -58,6 +60,7 @@ def forked() -> Iterator[dict[str, Fork]]:
     """
     forks: dict[str, Fork] = {}
     if _may_fork():
+        prepare(Launch)  # Once, for all of them.
         # If the collector looked through the shared objects, it would copy their pages.
         gc.freeze()
         for name in NAMES:
@@ -105,17 +108,23 @@ def _fork(name: str, siblings: dict[str, Fork]) -> Fork:
     sys.stdout = sys.__stdout__
     if not sys.flags.safe_path:
         del sys.path[0]  # As under `python -P`, no file in the user's folder is taken for a module.
-    _show_as("-m", child.__name__, name)
+    _show_as(name)
     sys.exit(child.main(name))
 
 
-def _show_as(*arguments: str) -> None:
-    """Rewrites the command line that `ps` and `pkill -f` see, within the room that it has."""
+def _show_as(name: str) -> None:
+    """Rewrites the command line that `ps` and `pkill -f` see, to end as a new process's does.
+
+    Its length cannot change, so the first word is padded out. That word has the name too, since
+    `ps` cuts a long line short.
+    """
     with contextlib.suppress(OSError, ValueError), Path("/proc/self/mem").open("r+b", 0) as memory:
         # Fields 48 and 49 say where it lies. The process's name, the second, may hold spaces.
         start, end = map(
             int, Path("/proc/self/stat").read_bytes().rpartition(b")")[2].split()[45:47]
         )
-        tail = "".join(f"\0{argument}" for argument in (*arguments, "")).encode()
+        tail = f"\0-m\0{child.__name__}\0{name}\0".encode()
         memory.seek(start)
-        memory.write((b"python".ljust(end - start - len(tail)) + tail)[start - end :])
+        memory.write(
+            (f"sidestep-{name}".encode().ljust(end - start - len(tail)) + tail)[start - end :]
+        )

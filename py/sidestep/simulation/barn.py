@@ -4,7 +4,6 @@ import json
 import math
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 from sidestep.common.errors import InputError
 from sidestep.common.files import naming, read_lines
@@ -63,6 +62,8 @@ def _world(posts: list[dict[str, Any]]) -> World:
 
 
 def _gazebo_posts(path: Path) -> list[dict[str, Any]]:
+    from xml.etree import ElementTree  # Every run imports this module, and few need XML.
+
     parser, size, posts = ElementTree.XMLParser(), 0, []
     try:
         for line in read_lines(path):

@@ -20,8 +20,8 @@ pub(crate) struct Bundle {
     /// The grid's cell at the end of each step, and its level there.
     cells: Vec<[u32; LANES]>,
     levels: Vec<[u8; LANES]>,
-    /// A bit for each step that ends near something.
-    pub(crate) near: [u64; LANES],
+    /// The least level that each meets.
+    pub(crate) least: [u8; LANES],
     /// The levels by which each is short of room. The later a step, the more it counts.
     pub(crate) lack: [u32; LANES],
 }
@@ -45,30 +45,24 @@ impl Bundle {
         driving: &Driving,
         period: f64,
         grid: &Clearance,
-        [near, roomy]: [u8; 2],
+        roomy: u8,
         mut open: f32,
     ) {
-        let (mut place, mut first) = (Row::default(), 0);
-        for ((slot, direction), speed) in
-            self.places[1..].iter_mut().zip(&self.directions).zip(&driving.speeds)
-        {
+        let (mut place, mut first, locate) = (Row::default(), 0, grid.locator());
+        let steps = self.places[1..].iter_mut().zip(&mut self.cells).zip(&self.directions);
+        for (((slot, cells), direction), speed) in steps.zip(&driving.speeds) {
             let stride = (speed * period) as f32;
             for lane in 0..LANES {
                 place[0][lane] += stride * direction[0][lane];
                 place[1][lane] += stride * direction[1][lane];
             }
-            *slot = place;
+            (*slot, *cells) = (place, locate(&place));
             open -= stride.abs();
             first += usize::from(open > 0.0);
         }
-
-        // Bytes can only be fetched one at a time. Apart from that, the rest stays in vectors.
-        let (cells, levels) = (&mut self.cells[first..], &mut self.levels[first..]);
-        let locate = grid.locator();
-        for (cells, place) in cells.iter_mut().zip(&self.places[first + 1..]) {
-            *cells = locate(place);
-        }
-        grid.read(cells.as_flattened(), levels.as_flattened_mut());
+        let (skipped, levels) = self.levels.split_at_mut(first);
+        skipped.fill([u8::MAX; LANES]);
+        grid.read(&self.cells[first..], levels);
 
         let (mut lack, mut least) = ([0; LANES], [u8::MAX; LANES]);
         for (levels, weight) in levels.iter().zip(first as u16 + 1..) {
@@ -77,14 +71,13 @@ impl Bundle {
                 least[lane] = least[lane].min(levels[lane]);
             }
         }
-        (self.near, self.lack) = ([0; LANES], lack);
-        if least.into_iter().fold(u8::MAX, u8::min) < near {
-            for (levels, step) in levels.iter().zip(first..) {
-                for lane in 0..LANES {
-                    self.near[lane] |= u64::from(levels[lane] < near) << step;
-                }
-            }
-        }
+        (self.least, self.lack) = (least, lack);
+    }
+
+    /// The grid's level at the end of each step of one trajectory.
+    #[inline(always)]
+    pub(crate) fn levels(&self, lane: usize) -> impl Iterator<Item = u8> {
+        self.levels.iter().map(move |levels| levels[lane])
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! The start of a way, in the robot's frame and in even steps, to measure trajectories against.
 
+use pulp::Simd;
 use sidestep_geometry::{Point, dot, length, minus};
 
 use crate::row::{LANES, Row};
@@ -16,7 +17,8 @@ pub(crate) struct Course {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Standing {
     pub(crate) progress: f64,
-    pub(crate) astray: f64,
+    /// The square of its distance to one side of the course.
+    pub(crate) astray_squared: f64,
     /// From the place to where it should head next.
     pub(crate) aim: Point,
 }
@@ -57,28 +59,39 @@ impl Course {
         }));
     }
 
+    /// How many marks there are to a distance.
+    pub(crate) fn marks_in(&self, metres: f64) -> usize {
+        (metres / self.spacing) as usize
+    }
+
     /// The mark that each lane's places lead to.
     ///
     /// It follows the course as far as they do, so that a later bend beyond a wall does not count.
     #[inline(always)]
-    pub(crate) fn follow<'a>(&self, places: impl Iterator<Item = &'a Row>) -> [u32; LANES] {
+    pub(crate) fn follow<'a, S: Simd>(
+        &self,
+        simd: S,
+        places: impl Iterator<Item = &'a Row>,
+    ) -> [u32; LANES] {
         let mut marks = [0; LANES];
         for [xs, ys] in places {
-            let (least, mut most) =
-                marks.iter().fold((u32::MAX, 0), |(a, b), &m| (a.min(m), b.max(m)));
-            for (mark, [forward_x, forward_y, line]) in
-                (least..).zip(&self.borders[least as usize..])
-            {
-                let mut moved = 0;
-                for lane in 0..LANES {
+            let (xs, ys) = (S::as_simd_f32s(xs).0, S::as_simd_f32s(ys).0);
+            let least = marks.into_iter().fold(u32::MAX, u32::min);
+            for (mark, border) in (least..).zip(&self.borders[least as usize..]) {
+                let (mark, next) = (simd.splat_u32s(mark), simd.splat_u32s(mark + 1));
+                let [forward_x, forward_y, line] = *border;
+                let mut most = mark;
+                for ((own, &x), &y) in S::as_mut_simd_u32s(&mut marks).0.iter_mut().zip(xs).zip(ys)
+                {
+                    let x = simd.mul_f32s(x, simd.splat_f32s(forward_x));
+                    let along = simd.add_f32s(x, simd.mul_f32s(y, simd.splat_f32s(forward_y)));
                     // The next mark is the nearer once the place is past the line half way to it.
-                    let is_past = xs[lane] * forward_x + ys[lane] * forward_y >= *line;
-                    let step = u32::from(is_past & (marks[lane] == mark));
-                    marks[lane] += step;
-                    moved |= step;
+                    let is_past = simd.greater_than_or_equal_f32s(along, simd.splat_f32s(line));
+                    let moves = simd.and_m32s(is_past, simd.equal_u32s(*own, mark));
+                    *own = simd.select_u32s(moves, next, *own);
+                    most = simd.max_u32s(most, *own);
                 }
-                most = most.max(mark + moved);
-                if mark == most {
+                if simd.first_true_m32s(simd.greater_than_u32s(most, mark)) >= S::U32_LANES {
                     break;
                 }
             }
@@ -86,16 +99,16 @@ impl Course {
         marks
     }
 
-    /// How a trajectory's `end` lies, if it was followed to `mark`.
+    /// How a trajectory's `end` lies, if it was followed to `mark`. It aims `ahead` marks on.
     #[inline(always)]
-    pub(crate) fn standing(&self, mark: usize, end: Point, ahead: f64) -> Standing {
+    pub(crate) fn standing(&self, mark: usize, end: Point, ahead: usize) -> Standing {
         let at = |mark: usize| self.marks[mark.min(self.marks.len() - 1)];
         let (offset, forward) = (minus(end, at(mark)), minus(at(mark + 1), at(mark)));
         let along = dot(offset, forward) / self.spacing;
         Standing {
             progress: mark as f64 * self.spacing + along,
-            astray: (dot(offset, offset) - along * along).max(0.0).sqrt(),
-            aim: minus(at(mark + (ahead / self.spacing) as usize), end),
+            astray_squared: (dot(offset, offset) - along * along).max(0.0),
+            aim: minus(at(mark + ahead), end),
         }
     }
 }

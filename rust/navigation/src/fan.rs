@@ -90,16 +90,19 @@ impl Fan {
     pub(crate) fn extent(&self, &Settings { period, steps, .. }: &Settings) -> ([Point; 2], f64) {
         let (fastest, slowest) = (&self.drivings[0], &self.drivings[self.drivings.len() - 1]);
         let strides = |step: usize| [fastest, slowest].map(|each| each.speeds[step] * period);
+        // These are one instruction each, where `min` and `max` also look out for NaN.
+        let (lesser, greater) =
+            (|a, b| if a < b { a } else { b }, |a, b| if a < b { b } else { a });
         let mut corners = [[0.0_f64; 2]; 2];
         for turning in &self.turnings {
             let mut ends = [[0.0; 2]; 2];
             for (step, direction) in turning.directions[..steps].iter().enumerate() {
                 for axis in 0..2 {
                     let [a, b] = strides(step).map(|stride| stride * f64::from(direction[axis]));
-                    ends[0][axis] += if a < b { a } else { b };
-                    ends[1][axis] += if a < b { b } else { a };
-                    corners[0][axis] = corners[0][axis].min(ends[0][axis]);
-                    corners[1][axis] = corners[1][axis].max(ends[1][axis]);
+                    ends[0][axis] += lesser(a, b);
+                    ends[1][axis] += greater(a, b);
+                    corners[0][axis] = lesser(corners[0][axis], ends[0][axis]);
+                    corners[1][axis] = greater(corners[1][axis], ends[1][axis]);
                 }
             }
         }

@@ -116,7 +116,7 @@ impl Window {
         for turnings in self.fan.turnings.chunks(LANES) {
             bundle.aim(turnings, *steps);
             for driving in &self.fan.drivings {
-                bundle.drive(driving, *period, &self.grid, [0; 2], f32::INFINITY);
+                bundle.drive(driving, *period, &self.grid, 0, f32::INFINITY);
                 candidates.extend(turnings.iter().enumerate().map(|(lane, turning)| Candidate {
                     places: (0..=*steps).map(|step| bundle.place(lane, step)).collect(),
                     survived: survived.next() == Some(true),
@@ -127,18 +127,26 @@ impl Window {
         candidates
     }
 
-    /// A trajectory's steps, from the first that ends with a gap under `least`.
+    /// Whether any step of a trajectory ends with a gap under `least`.
+    ///
+    /// That can only be so where the grid's level under the robot's centre is below `near`.
     #[inline(always)]
-    fn danger(&self, lane: usize, turning: &Turning, least: f64) -> u64 {
-        let mut near = self.bundle.near[lane];
-        while near != 0 {
-            let step = near.trailing_zeros() as usize;
-            if self.gap(self.bundle.place(lane, step + 1), turning.directions[step]) < least {
-                return u64::MAX << step;
-            }
-            near &= near - 1;
+    fn is_dangerous(&self, lane: usize, turning: &Turning, near: u8, least: f64) -> bool {
+        let (bundle, lowest) = (&self.bundle, self.bundle.least[lane]);
+        if lowest >= near {
+            return false;
         }
-        0
+        // The step that comes nearest to something usually settles it, so that is tried first.
+        for levels in [lowest..lowest + 1, lowest + 1..near] {
+            for (step, level) in bundle.levels(lane).enumerate() {
+                if levels.contains(&level)
+                    && self.gap(bundle.place(lane, step + 1), turning.directions[step]) < least
+                {
+                    return true;
+                }
+            }
+        }
+        false
     }
 
     /// From the outline to the nearest obstacle.
@@ -155,9 +163,7 @@ impl Window {
                 row[0][lane] = x + cos * aheads[lane] - sin * lefts[lane];
                 row[1][lane] = y + sin * aheads[lane] + cos * lefts[lane];
             }
-            let mut levels = [0; LANES];
-            self.grid.read(&locate(&row), &mut levels);
-            nearest = levels.into_iter().fold(nearest, u8::min);
+            nearest = nearest.min(self.grid.least(&locate(&row)));
         }
         self.grid.metres(nearest)
     }

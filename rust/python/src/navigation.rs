@@ -96,12 +96,13 @@ impl Route {
         self.route.set_fence(fence);
     }
 
-    /// Forgets what was last seen at or before `stamp`.
+    /// Remembers a map's walls, as if they had been seen at `stamp`.
     fn learn(&mut self, walls: Floats, stamp: f64) -> PyResult<()> {
         self.route.learn(&places(&walls)?, stamp);
         Ok(())
     }
 
+    /// Forgets what was last seen at or before `stamp`.
     fn forget(&mut self, stamp: f64) {
         self.route.forget(stamp);
     }

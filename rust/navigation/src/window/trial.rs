@@ -51,6 +51,7 @@ impl Window {
         let ahead = 1.5 * reach + 0.2 * velocity.v.abs() * self.settings.horizon();
         let way = way.iter().map(|&corner| to_robot(corner));
         self.course.lay(way, travel.max(reach) / 16.0, 1.3 * travel + ahead);
+        let ahead = self.course.marks_in(ahead);
 
         // A robot that is already within the margin may do anything that takes it no nearer.
         // One that has stalled is also forgiven the grid's own error.
@@ -77,8 +78,8 @@ struct Trial<'a> {
     open: f32,
     /// A gap under this is dangerous.
     least: f64,
-    /// How far along the course a trajectory's end should aim.
-    ahead: f64,
+    /// How many marks along the course a trajectory's end should aim.
+    ahead: usize,
     stalled: bool,
 }
 
@@ -86,10 +87,11 @@ impl WithSimd for Trial<'_> {
     type Output = Option<Twist>;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Option<Twist> {
+    fn with_simd<S: Simd>(self, simd: S) -> Option<Twist> {
         let Self { window, pose, open, least, ahead, stalled } = self;
         let Settings { period, steps, margin, .. } = window.settings;
-        let levels = [1.0, ROOMY].map(|share| window.grid.level_of(share * window.reach + margin));
+        let [near, roomy] =
+            [1.0, ROOMY].map(|share| window.grid.level_of(share * window.reach + margin));
         let (travel, (sin, cos)) = (window.settings.travel(), pose.heading.sin_cos());
         // Of two that cost the same, the faster is taken.
         let (mut best, mut chosen) = ((f64::INFINITY, 0), None);
@@ -99,10 +101,12 @@ impl WithSimd for Trial<'_> {
             window.bundle.aim(turnings, steps);
             window.rules.iter_mut().for_each(|rule| rule.look_round(pose, travel, turnings, steps));
             for (rank, driving) in window.fan.drivings.iter().enumerate() {
-                window.bundle.drive(driving, period, &window.grid, levels, open);
+                window.bundle.drive(driving, period, &window.grid, roomy, open);
                 let (mut danger, mut regrets) = ([0; LANES], [Some(0); LANES]);
                 for (lane, turning) in turnings.iter().enumerate() {
-                    danger[lane] = window.danger(lane, turning, least);
+                    // One dangerous step is enough to reject it, so all are marked alike.
+                    danger[lane] =
+                        u64::MAX * u64::from(window.is_dangerous(lane, turning, near, least));
                 }
 
                 let (bundle, grid) = (&window.bundle, &window.grid);
@@ -128,7 +132,10 @@ impl WithSimd for Trial<'_> {
                     }
                 }
 
-                let marks = window.course.follow(bundle.milestones());
+                let marks = match regrets[..turnings.len()].iter().any(Option::is_some) {
+                    true => window.course.follow(simd, bundle.milestones()),
+                    false => [0; LANES],
+                };
                 for (lane, &regret) in regrets[..turnings.len()].iter().enumerate() {
                     window.survived.push(regret.is_some());
                     let Some(regret) = regret else { continue };
@@ -153,12 +160,12 @@ struct Bid<'a> {
     /// How far along the course it gets.
     mark: usize,
     regret: u32,
-    ahead: f64,
+    ahead: usize,
     stalled: bool,
 }
 
 impl Window {
-    /// What a survivor costs. Once that is over `best`, the rest is not added.
+    /// What a survivor costs. Once that is sure to be over `best`, it is not worked out in full.
     #[inline(always)]
     fn cost(&self, bid: &Bid, best: f64) -> f64 {
         let Bid { future: Trajectory { bundle, lane, steps, driving, turning, .. }, .. } = *bid;
@@ -170,13 +177,20 @@ impl Window {
             cost += BACKING * (-driving.target * self.settings.horizon()).max(0.0);
         }
         let standing = self.course.standing(bid.mark, bundle.place(lane, steps), bid.ahead);
-        cost += ASTRAY * standing.astray - standing.progress;
+        if cost - standing.progress > best {
+            return f64::INFINITY;
+        }
+        cost += ASTRAY * standing.astray_squared.sqrt() - standing.progress;
         if cost <= best && !bid.stalled {
             let (facing, aim) = (turning.directions[steps - 1].map(f64::from), standing.aim);
             // At the way's end there is nothing left to aim at.
-            cost += ASKEW
-                * self.reach.min(length(aim))
-                * cross(facing, aim).atan2(dot(facing, aim)).abs();
+            let (across, distance) = (cross(facing, aim), length(aim));
+            let price = ASKEW * self.reach.min(distance);
+            // An angle is at least its sine, which is much quicker to find.
+            if (best - cost) * distance < 0.999 * price * across.abs() {
+                return f64::INFINITY;
+            }
+            cost += price * across.atan2(dot(facing, aim)).abs();
         }
         cost
     }
