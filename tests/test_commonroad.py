@@ -93,6 +93,16 @@ def test_the_car_stops_for_the_train_and_sets_off_again():
     assert any((each.speed == 0).all() for each in states[:120])
 
 
+def test_the_car_will_wait_a_minute(cli, changed):
+    path = changed(("<intervalEnd>120<", "<intervalEnd>600<"), (DEADLINE, "<intervalEnd>800<"))
+    assert cli("check", path, "--json").json[0]["actions"].count("wait@0") > 50
+
+
+def test_the_car_keeps_to_a_free_lane_that_is_its_goal(cli, data):
+    (result,) = cli("check", data / "commonroad/ZAM_Tutorial-1_2_T-1.xml", "--json").json
+    assert result["actions"] == ["keep@first", *["keep@22"] * 3]
+
+
 @pytest.mark.parametrize("name", ["ZAM_Tutorial-1_2_T-1", "USA_US101-3_3_T-1"])
 def test_plans_in_traffic_are_confirmed_by_separate_geometry(data, name):
     confirm(data / "commonroad" / f"{name}.xml")
@@ -310,7 +320,9 @@ def test_the_librarys_warnings_stay_out_of_our_output(changed):
     assert all(line.startswith("sidestep: ") for line in done.stderr.splitlines())
 
 
-def test_bad_files_name_their_cause(cli, changed):
+def test_bad_files_name_their_cause(cli, changed, tmp_path):
+    (tmp_path / "empty.xml").touch()
+    cli("check", tmp_path / "empty.xml").assert_refused("is empty")
     cli("check", changed(("</commonRoad>", ""))).assert_refused("not CommonRoad XML")
     cli("check", "crossing", "--problem", 9).assert_refused("no problem 9", "3")
     cli("check", changed(("<exact>8<", "<exact>nan<"))).assert_refused("speed", "finite")

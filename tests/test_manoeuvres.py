@@ -20,6 +20,7 @@ from sidestep.manoeuvres.scenario import Region, Shape
 from sidestep.protocol.messages import Cloud, Command, Intent, Manoeuvre
 from sidestep.recording.reader import Recording
 from sidestep.simulation.door import generate_door
+from sidestep.simulation.rescan import whole_frames
 from sidestep.simulation.sensors import Sensors
 from sidestep.studies.goals import travel
 from trajectories import bodies, drive
@@ -234,7 +235,7 @@ def test_the_recording_shows_that_every_command_came_from_a_checked_manoeuvre(
     cli("sim", "door", "--set=planner=manoeuvre", "--seed=5", "--record", tmp_path / "run.mcap")
     assert cli("replay", tmp_path / "run.mcap").status == 0
     known, latest, moving, key = manoeuvres_for(config), {}, 0, None
-    for _, frame in Recording(tmp_path / "run.mcap").frames():
+    for _, frame in whole_frames(Recording(tmp_path / "run.mcap")):
         command = latest[type(frame.message)] = frame.message
         if not (isinstance(command, Command) and (command.v or command.omega)):
             continue

@@ -57,7 +57,8 @@ impl Field {
         Self { origin: low, cell, size, distances }
     }
 
-    /// The metres from `point`. Beyond the grid, those to its edge are added.
+    /// The metres from `point`. Beyond the grid, those to its edge are added, unless the goal runs
+    /// off the grid there.
     pub(crate) fn distance(&self, point: Point) -> f64 {
         let exact = [0, 1].map(|i| (point[i] - self.origin[i]) / self.cell);
         let within = [0, 1].map(|i| exact[i].clamp(0.0, self.size[i] as f64 - 1.001));
@@ -67,6 +68,7 @@ impl Field {
             self.distances[at] * (1.0 - right) + self.distances[at + 1] * right
         };
         let beyond = self.cell * length([exact[0] - within[0], exact[1] - within[1]]);
-        along(row) * (1.0 - up) + along(row + 1) * up + beyond
+        let distance = along(row) * (1.0 - up) + along(row + 1) * up;
+        if distance > 0.0 { distance + beyond } else { 0.0 }
     }
 }

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use sidestep_geometry::{Pose, length, wrap_angle};
 use sidestep_logic::{self as logic, BestFirst, Label, Letter, Stage, Stages, Unfolding};
 
-use crate::labels::{DONE, Names, REST, judge, negated, signs};
+use crate::labels::{DONE, Names, REST, judge, negated, required, signs};
 use crate::target::{Moment, PER_SECOND, Target};
 use crate::{Automaton, Error, Frame, Outcome, Query, Range, Shape, Tube};
 
@@ -26,11 +26,14 @@ const PER_REPEAT: f64 = 5.0;
 const PER_CHANGE: f64 = 0.1;
 /// And so many for each second in reverse.
 const PER_REVERSING: f64 = 0.3;
+/// While a goal is open but obstacles are still to go, this share of the time is not counted.
+/// Otherwise a long wait would come after every way of failing sooner.
+const PATIENCE: f64 = 0.9;
 /// In metres per second.
 const TOWN_SPEED: f64 = 8.0;
 /// Work is counted in about the time that it takes to test a set against one shape's bounding box.
 const TO_PROPOSE: usize = 400;
-const TO_LABEL: usize = 150;
+const TO_LABEL: usize = 450;
 /// Progress is reported so many times at most.
 const REPORTS: usize = 10;
 
@@ -56,7 +59,9 @@ struct Leg {
 struct Guide<'a, Report> {
     automaton: &'a Automaton,
     query: Query<'a>,
+    /// The propositions that the formula looks at, and those that it can never do without.
     wanted: Letter,
+    required: Letter,
     targets: Vec<Target<'a>>,
     /// For each stage, whether the formula can still be satisfied without entering a target.
     can_do_without: Vec<bool>,
@@ -65,8 +70,9 @@ struct Guide<'a, Report> {
     pace: f64,
     /// What each manoeuvre adds to a plan's cost, and its last speed.
     costs: Vec<(f64, f64)>,
-    /// After this time no goal opens and no obstacle goes, so to come later is nothing new.
-    settled: f64,
+    /// When the last goal opens, and when the last obstacle goes.
+    opened: f64,
+    cleared: f64,
     legs: Vec<Leg>,
     /// The leg that was last labelled. It is kept if the search asks about it.
     latest: Leg,
@@ -98,9 +104,9 @@ impl Automaton {
     ) -> Result<Outcome, Error> {
         let names = Names::new(&query);
         let formula = names.parse(query.formula)?;
-        let negated = negated(&logic::Automaton::compile(&formula)?);
+        let property = logic::Automaton::compile(&formula)?;
         let mut stages = Stages::new(formula)?;
-        let mut guide = Guide::new(self, query, &mut stages, budget, report)?;
+        let mut guide = Guide::new(self, query, &mut stages, required(&property), budget, report)?;
         let found = BestFirst::default().search(&mut guide, State::Start, &mut stages, budget);
         let manoeuvres = found.path.iter().filter_map(|state| match state {
             State::Proposed { manoeuvre, .. } => Some(*manoeuvre as usize),
@@ -111,7 +117,7 @@ impl Automaton {
             gave_up: found.cost.is_none() && found.work >= budget,
             labelled: guide.labelled,
             furthest: (guide.longest as f64 * self.model.period, Vec::new()),
-            negated: names.of(negated),
+            negated: names.of(negated(&property)),
         })
     }
 }
@@ -148,6 +154,7 @@ impl<'a, Report> Guide<'a, Report> {
         automaton: &'a Automaton,
         query: Query<'a>,
         stages: &mut Stages,
+        required: Letter,
         budget: usize,
         report: Report,
     ) -> Result<Self, Error> {
@@ -158,13 +165,12 @@ impl<'a, Report> Guide<'a, Report> {
         };
         let avoided = with_sign(1).flat_map(|(_, (_, region))| &region.shapes);
         let goings = avoided.clone().map(|shape| shape.during()[1]).filter(|time| time.is_finite());
-        let openings =
-            with_sign(0).flat_map(|(_, (_, region))| &region.shapes).map(|shape| shape.during()[0]);
-        let settled = goings.chain(openings).fold(0.0, f64::max);
+        let cleared = goings.fold(0.0, f64::max);
         let walls = Vec::from_iter(avoided.filter(|shape| shape.during()[1].is_infinite()));
         let (start, cells) = ([query.start.x, query.start.y], CELLS / with_sign(0).count().max(1));
         let targets = with_sign(0)
             .filter_map(|(_, (_, region))| Target::new(region, &walls, start, tubes, cells));
+        let targets = Vec::from_iter(targets);
 
         let entering = with_sign(0).fold(0, |all, (number, _)| all | signs(number)[0]);
         let can_do_without = if (wanted & !entering).count_ones() <= MOST_PROPOSITIONS {
@@ -182,12 +188,14 @@ impl<'a, Report> Guide<'a, Report> {
             automaton,
             query,
             wanted,
-            targets: targets.collect(),
+            required,
             can_do_without,
             spread: tubes.iter().map(extent).fold(0.0, f64::max),
             pace: paces.fold(0.0, f64::max),
             costs: tubes.iter().map(|tube| cost(tube, model.period)).collect(),
-            settled,
+            opened: targets.iter().map(|target| target.times[0]).fold(0.0, f64::max),
+            cleared,
+            targets,
             legs: Vec::new(),
             latest: root,
             tries: HashMap::new(),
@@ -224,6 +232,7 @@ impl<'a, Report> Guide<'a, Report> {
     }
 
     /// The labels of each period of a manoeuvre, after those of its initial box if it is the first.
+    /// They end early at one that must break the formula.
     fn label(&mut self, leg: &Leg, tube: &Tube) {
         let regions = self.query.regions.iter().map(|(_, region)| *region);
         if leg.depth == 0 {
@@ -246,6 +255,9 @@ impl<'a, Report> Guide<'a, Report> {
             let letter = judge(regions, self.wanted, &leg.frame, step, self.times(period));
             self.word.push(Label { letter, doubt: 0 });
             self.work += TO_LABEL + work;
+            if letter & self.required != self.required {
+                return;
+            }
         }
         let last = self.word.last_mut().expect("a manoeuvre has a period");
         last.letter |= DONE | (REST * Letter::from(tube.ends_at_rest()));
@@ -263,7 +275,7 @@ impl<'a, Report> Guide<'a, Report> {
                         let (point, heading) =
                             (leg.frame.place(&step.point), || leg.frame.headings(step.heading));
                         tests +=
-                            region.shapes.iter().map(Shape::work).sum::<usize>() + TO_LABEL / 4;
+                            region.shapes.iter().map(Shape::work).sum::<usize>() + TO_LABEL / 10;
                         region.contains(region.shapes.iter(), &point, times, step.speed, heading)
                     },
                 )
@@ -272,19 +284,26 @@ impl<'a, Report> Guide<'a, Report> {
         arrives
     }
 
+    /// The cost so far.
+    fn spent(&self, leg: &Leg) -> f64 {
+        let waited = self.times(leg.periods)[0].min(self.cleared) - self.opened;
+        leg.cost - PATIENCE * waited.max(0.0)
+    }
+
     /// The cost so far, and a guess at the rest. It is finite, since infinity would rule a leg out.
     fn promise(&mut self, leg: &Leg, needs_target: bool) -> f64 {
         let moment = self.moment(leg);
         self.work += TO_PROPOSE * self.targets.len().max(1);
         let repeats = PER_REPEAT * f64::from(*self.tries(leg));
         let left = self.targets.iter().map(|target| target.estimate(moment));
-        leg.cost + repeats + if needs_target { left.fold(1e9, f64::min) } else { 0.0 }
+        self.spent(leg) + repeats + if needs_target { left.fold(1e9, f64::min) } else { 0.0 }
     }
 
     /// How many legs like this one have been tried.
     fn tries(&mut self, leg: &Leg) -> &mut u32 {
         let Moment { pose: Pose { x, y, heading }, speed, time } = self.moment(leg);
-        let time = time.min(self.settled);
+        // Once nothing more changes, to come later to the same place is nothing new.
+        let time = time.min(self.opened.max(self.cleared));
         let [side, angle, pace, seconds] = ALIKE;
         let cell = [x / side, y / side, wrap_angle(heading) / angle, speed / pace, time / seconds];
         self.tries.entry(cell.map(|at| at.round() as i32)).or_default()
@@ -337,7 +356,7 @@ impl<Report: FnMut(f64, f64) -> ControlFlow<()>> Unfolding for Guide<'_, Report>
             // Without this, a long manoeuvre would come first just for getting further.
             let handicap = (PER_SECOND - 1.0) * self.times(next.periods - leg.periods)[0];
             if needs_target && self.arrives(&leg, &self.automaton.tubes[manoeuvre]) {
-                return next.cost + handicap;
+                return self.spent(&next) + handicap;
             }
             return self.promise(&next, needs_target) + handicap;
         }

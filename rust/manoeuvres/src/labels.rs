@@ -44,6 +44,12 @@ pub(crate) fn negated(property: &sidestep_logic::Automaton) -> Letter {
     guards.fold(0, |all, guard| all | (guard.mask & !guard.values)) & !(DONE | REST)
 }
 
+/// The propositions that `property` wants true at every step.
+pub(crate) fn required(property: &sidestep_logic::Automaton) -> Letter {
+    let guards = (0..property.states() as u32).flat_map(|state| property.transitions(state));
+    guards.fold(Letter::MAX, |all, guard| all & guard.mask & guard.values) & !(DONE | REST)
+}
+
 /// Those of the `wanted` signed propositions that surely hold on a step, throughout `times`.
 ///
 /// Each region comes with its shapes. Any that are not there at those times may be left out.

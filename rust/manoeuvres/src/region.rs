@@ -129,18 +129,24 @@ impl Shape {
         }
     }
 
+    /// Most shapes are far away, so the test of their boxes is kept apart, to be inlined.
+    #[inline]
     fn misses(&self, set: &Zonotope<2>, around: [Point; 2]) -> bool {
-        are_apart(self.bounds, around)
-            || match &self.outline {
-                Outline::Rectangle(other) => set.is_apart_from(other),
-                Outline::Discs(centres, radius) => centres.iter().all(|&centre| {
-                    let disc = Zonotope { centre, generators: [], doubt: *radius };
-                    set.is_apart_along(way_out(set, centre), &disc)
-                }),
-                Outline::Polygon(rings) => is_within(rings, set) == Some(false),
-            }
+        are_apart(self.bounds, around) || self.outline_misses(set)
     }
 
+    fn outline_misses(&self, set: &Zonotope<2>) -> bool {
+        match &self.outline {
+            Outline::Rectangle(other) => set.is_apart_from(other),
+            Outline::Discs(centres, radius) => centres.iter().all(|&centre| {
+                let disc = Zonotope { centre, generators: [], doubt: *radius };
+                set.is_apart_along(way_out(set, centre), &disc)
+            }),
+            Outline::Polygon(rings) => is_within(rings, set) == Some(false),
+        }
+    }
+
+    #[inline]
     pub(crate) fn is_there(&self, [start, end]: Range) -> bool {
         let [from, to] = self.during;
         let shared = end.min(to) - start.max(from);
@@ -201,6 +207,7 @@ impl Region {
     }
 }
 
+#[inline]
 fn bounds(set: &Zonotope<2>) -> [Point; 2] {
     let [a, b] = set.generators;
     let room = |i: usize| {
@@ -210,6 +217,7 @@ fn bounds(set: &Zonotope<2>) -> [Point; 2] {
     [-1.0, 1.0].map(|sign| [0, 1].map(|i| set.centre[i] + sign * room(i)))
 }
 
+#[inline]
 fn are_apart([low, high]: [Point; 2], [other_low, other_high]: [Point; 2]) -> bool {
     (0..2).any(|i| high[i] < other_low[i] || other_high[i] < low[i])
 }

@@ -8,7 +8,9 @@ use crate::field::Field;
 use crate::{Range, Region, Shape, Step, Tube, Zonotope};
 
 /// The way to a goal is sought this many metres round it and the start.
-const SURROUNDINGS: f64 = 60.0;
+const SURROUNDINGS: f64 = 50.0;
+/// The parts of a goal that are more than so many metres from the start are left out of that.
+const FURTHEST: f64 = 300.0;
 /// A goal that is less than so many metres across is aimed at by its middle.
 const SMALL: f64 = 15.0;
 /// The vehicle faces the right way if the goal is nearer from so many metres ahead.
@@ -86,11 +88,14 @@ impl<'a> Target<'a> {
         let [x, y] = [sides(0).reduce(join)?, sides(1).reduce(join)?];
         let bounds = [0, 1].map(|end| [x[end], y[end]]);
 
-        // Of a long goal, only the part near the start matters.
-        let near = [0, 1].map(|i| start[i].clamp(bounds[0][i], bounds[1][i]));
-        let room = SURROUNDINGS + length(minus(near, start)) / 2.0;
-        let low = [0, 1].map(|i| near[i].min(start[i]) - room);
-        let high = [0, 1].map(|i| near[i].max(start[i]) + room);
+        let speeds = tubes.iter().flat_map(|tube| &tube.steps).map(|step| step.speed);
+        let speeds = speeds.reduce(join)?;
+        // Of a long goal, only the part that the vehicle may get to matters.
+        let reach = (speeds[1] * times[1]).clamp(0.0, FURTHEST);
+        let within = |by: f64| [0, 1].map(|i| (start[i] + by).clamp(bounds[0][i], bounds[1][i]));
+        let room = SURROUNDINGS + length(minus(within(0.0), start)) / 2.0;
+        let low = [0, 1].map(|i| within(-reach)[i].min(start[i]) - room);
+        let high = [0, 1].map(|i| within(reach)[i].max(start[i]) + room);
         let is_large = length(minus(bounds[1], bounds[0])) >= SMALL;
         let field = |share: f64| {
             let is_goal =
@@ -100,8 +105,6 @@ impl<'a> Target<'a> {
         };
         // A small or thin goal can lie between the points of the grid, and a winding one beyond it.
         let tried = is_large.then(|| field(0.01)).filter(|field| field.distance(start).is_finite());
-        let speeds =
-            tubes.iter().flat_map(|tube| &tube.steps).map(|step| step.speed).reduce(join)?;
         let run_ups = [-1.0, 1.0].map(|gear| run_up(region, tubes, gear));
         Some(Self {
             region,

@@ -136,7 +136,7 @@ class _Car:
                 yield self._manoeuvre(f"change-{side}", speed, speed, angles)
 
     def _stopping(self, speed: float) -> Iterator[Manoeuvre]:
-        if speed > -SLOWEST:
+        if speed > -(SLOWEST + 2 * STEP):
             # From a crawl, it takes longer to roll far enough to stay within the box.
             bend = Bend("", 2 if SLOWEST <= speed < 1.5 else 1, 0.0)
             yield from self._each("stop" if speed else "wait", speed, 0.0, [bend])

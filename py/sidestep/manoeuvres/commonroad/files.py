@@ -19,7 +19,8 @@ def is_commonroad(path: Path) -> bool:
     """Whether a file is XML or protobuf, as no other that `sidestep check` reads is."""
     if _is_protobuf(path):
         return True
-    return next((line for line in read_lines(path) if line.strip()), "").lstrip().startswith("<")
+    first = next((line.strip() for line in read_lines(path) if line.strip()), "")
+    return first.startswith("<") if first else path.suffix.lower() == ".xml"
 
 
 @contextlib.contextmanager
@@ -63,7 +64,8 @@ def open_scenario(path: Path) -> tuple[Any, dict[int, Any]]:
         except InputError:
             raise
         except Exception as error:  # The library raises whatever it runs into.
-            raise InputError(f"{path} is not CommonRoad {kind} ({error!s:.200})") from None
+            why = "an element is missing or misspelt" if "NoneType" in str(error) else str(error)
+            raise InputError(f"{path} is not CommonRoad {kind} ({why:.200})") from None
     return world, problems.planning_problem_dict
 
 
@@ -74,6 +76,8 @@ def _is_protobuf(path: Path) -> bool:
 
 def _xml(path: Path) -> bytes:
     text = read_text(path, MAX_SIZE).strip()
+    if not text:
+        raise InputError(f"{path} is empty: copy it again")
     if "<!ENTITY" in text:
         raise InputError(f"{path} declares XML entities: write them out")
     # An editor may have changed the encoding, and left the declaration of the old one.

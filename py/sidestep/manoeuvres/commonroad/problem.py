@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 SHORTEST_STEP, LONGEST_STEP, TOP_SPEED = 0.01, 0.25, 70.0
 # The work after which a search gives up. It takes a few seconds.
-BUDGET = 1_000_000_000
+BUDGET = 700_000_000
 # The car may reverse in a problem that allows more than so many seconds.
 LEISURELY = 20.0
 

@@ -20,6 +20,8 @@ OUTSIDE = 1.002
 class Scene:
     def __init__(self, world: Any, problem: Any) -> None:
         self._world, self.start, self.goals = world, problem.initial_state, problem.goal.state_list
+        if not self.goals:
+            raise InputError("its planning problem has no goal")
         self.seconds = max(self._seconds(goal.time_step.end) for goal in self.goals)
         lanes = [each.polygon.shapely_object for each in world.lanelet_network.lanelets]
         grown = shapely.buffer(lanes, SEAM, quad_segs=2)
