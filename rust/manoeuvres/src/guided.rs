@@ -102,7 +102,7 @@ impl Automaton {
         budget: usize,
         report: impl FnMut(f64, f64) -> ControlFlow<()>,
     ) -> Result<Outcome, Error> {
-        let names = Names::new(&query);
+        let names = Names::new(query.regions);
         let formula = names.parse(query.formula)?;
         let property = logic::Automaton::compile(&formula)?;
         let mut stages = Stages::new(formula)?;

@@ -2,7 +2,7 @@
 
 use sidestep_logic::{Formula, Letter};
 
-use crate::{Error, Frame, Query, Range, Region, Shape, Step};
+use crate::{Error, Frame, Range, Region, Shape, Step};
 
 /// These two hold in a manoeuvre's last period: if a plan may end there, and if the vehicle then stands.
 const BUILT_IN: [&str; 2] = ["done", "rest"];
@@ -18,9 +18,9 @@ pub(crate) fn signs(region: usize) -> [Letter; 2] {
 pub(crate) struct Names(Vec<String>);
 
 impl Names {
-    pub(crate) fn new(query: &Query) -> Self {
-        let regions = query.regions.iter();
-        let signed = regions.flat_map(|(name, _)| ["+", "-"].map(|sign| format!("{name}{sign}")));
+    pub(crate) fn new(regions: &[(&str, &Region)]) -> Self {
+        let signed =
+            regions.iter().flat_map(|(name, _)| ["+", "-"].map(|sign| format!("{name}{sign}")));
         Self(BUILT_IN.map(String::from).into_iter().chain(signed).collect())
     }
 

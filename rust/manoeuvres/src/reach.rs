@@ -98,9 +98,7 @@ impl Tube {
             steps.push(cover.step(model, law.pose));
         }
         let last = state.parts().map(|part| part.range());
-        let mut tube = Self { laws, steps, end, last, sensed: expected };
-        steering::make_exact(&mut tube, manoeuvre);
-        Ok(tube)
+        Ok(Self { laws, steps, end, last, sensed: expected })
     }
 
     /// Whether the analysis allows for sensing this pose at the start of a period.

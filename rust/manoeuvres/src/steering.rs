@@ -8,7 +8,7 @@
 
 use crate::affine::{product_up, sum_up};
 use crate::model::{State, turned};
-use crate::{Affine, Manoeuvre, Model, Tube};
+use crate::{Affine, Model};
 
 /// The states one period on. `passing` is shown sets that cover all those on the way.
 pub(crate) fn roll(
@@ -71,24 +71,4 @@ pub(crate) fn hold(
     let state = state.widened([0.0, 0.0, turned, moved, moved]);
     passing(&State { speed: Affine::around(0.0, speed), ..state.clone() });
     State { speed: 0.0.into(), ..state }
-}
-
-/// Takes the allowance for rounding off what is known exactly of a car that is held.
-///
-/// Without this, no car could meet a speed of exactly 0, and no wait could follow another.
-pub(crate) fn make_exact(tube: &mut Tube, manoeuvre: &Manoeuvre) {
-    let starts_standing = manoeuvre.speed == 0.0 && manoeuvre.initial[0] == 0.0;
-    let mut stands = starts_standing;
-    for (law, step) in tube.laws.iter().zip(&mut tube.steps[1..]) {
-        if stands && law.holds {
-            step.speed = [0.0; 2];
-        }
-        stands = law.holds;
-    }
-    if stands {
-        tube.last[0] = [0.0; 2];
-    }
-    if starts_standing && tube.laws.iter().all(|law| law.holds) {
-        tube.last = manoeuvre.initial.map(|half| [-half, half]);
-    }
 }

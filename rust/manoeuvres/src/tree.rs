@@ -80,7 +80,7 @@ struct Tree<'a> {
 impl Automaton {
     /// Looks for a quickest plan whose sets, period by period, satisfy the formula.
     pub fn search(&self, query: Query) -> Result<Outcome, Error> {
-        let names = Names::new(&query);
+        let names = Names::new(query.regions);
         let property = logic::Automaton::compile(&names.parse(query.formula)?)?;
         let guards = (0..property.states() as u32).flat_map(|state| property.transitions(state));
 
