@@ -41,7 +41,7 @@ mutants:
 
 oracles: .venv/dev .venv/core
 	SIDESTEP_ALL_CASES=1 $(BIN)/pytest tests/test_oracles.py tests/test_synthesis.py \
-		tests/test_enclosures.py
+		tests/test_enclosures.py tests/test_commonroad.py
 
 fuzz: .venv/dev .venv/core
 	cargo fuzz --version || cargo install --locked cargo-fuzz

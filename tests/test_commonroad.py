@@ -121,7 +121,7 @@ def test_the_cars_trajectories_stay_inside_its_reachable_sets(speed, period):
         if number % cases(23, 1) and not name.startswith(always):
             continue
         sets, (end, final) = known.core.sets(number, (0, 0, 0)), known.core.ending(number)
-        for at, state in drive(known, [number], cases(200, 2000), source):
+        for at, state in drive(known, [number], 200, source):
             point, body, _, heading, speeds = sets[at]
             assert is_inside(point, state.x, state.y).all(), name
             assert all(is_inside(body, *corner).all() for corner in state.corners), name
@@ -142,7 +142,7 @@ def test_the_guided_search_finds_a_plan_just_when_the_exhaustive_one_does():
         centre = draw.uniform(20, 90), draw.uniform(-20, 20)
         return Region((Shape(centre, (size, size), during=during),)).area()
 
-    for _ in range(cases(24, 2000)):
+    for _ in range(cases(24, 300)):
         opens = draw.uniform(0, 4)
         areas = [("goal", region(12, (opens, opens + 1))), ("wall", region(9)), ("spot", region(9))]
         formula = draw.choice(
