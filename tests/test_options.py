@@ -1,6 +1,9 @@
 """Nothing that a user asks for is silently ignored, or overwrites what is theirs."""
 
 import math
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -70,3 +73,12 @@ def test_the_planners_bad_input_is_an_input_error(config):
         sidestep.Planner("alphabot")
     with pytest.raises(sidestep.InputError, match="equally long"):
         sidestep.Planner(config).plan([1, 2], [1])
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped():
+    place = '--set=regions={"Küche" = {centre = [0.5, 0]}}'
+    command = [sys.executable, "-m", "sidestep", "sim", place, "--goal=Küche"]
+    run = subprocess.run(
+        command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert run.returncode == 0 and b"arrived at K\\xfcche" in run.stdout

@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import importlib
+import io
 import os
 import signal
 import sys
@@ -77,6 +78,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     options = _parse(arguments)
     options.is_program = is_program
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's code.
     try:
         with contextlib.redirect_stdout(
             _OwnOutput() if getattr(options, "json", 0) else sys.stdout

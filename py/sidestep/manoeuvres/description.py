@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 from sidestep import _core
 from sidestep.common.errors import InputError, suggest
-from sidestep.common.files import PRESETS, locate, read_toml
+from sidestep.common.files import PRESETS, locate, naming, read_toml
 from sidestep.common.poses import Pose, then
 from sidestep.common.schema import Between, build
 from sidestep.settings.values import NotNegative, Offset, Positive, Share
@@ -159,7 +159,5 @@ class Manoeuvres:
 def read_manoeuvres(source: str | Path) -> Manoeuvres:
     path = locate(source, PRESETS / "manoeuvres", "automaton")
     data = read_toml(path)
-    try:
+    with naming(path):
         return Manoeuvres(build(Description, data))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

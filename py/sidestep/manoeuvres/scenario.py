@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple
 
 from sidestep import _core
 from sidestep.common.errors import InputError
-from sidestep.common.files import PRESETS, read_toml
+from sidestep.common.files import PRESETS, naming, read_toml
 from sidestep.common.schema import Between, build
 from sidestep.manoeuvres.description import Manoeuvres, read_manoeuvres
 
@@ -131,13 +131,11 @@ class Problem:
 
 def read_scenario(path: Path) -> Problem:
     data = read_toml(path)
-    try:
+    with naming(path):
         scenario = build(Scenario, data)
         shipped = {each.stem for each in (PRESETS / "manoeuvres").iterdir()}
         name = scenario.automaton
         return Problem(scenario, read_manoeuvres(name if name in shipped else path.parent / name))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _require_range(name: str, ends: tuple[float, float] | None) -> None:
