@@ -109,6 +109,20 @@ fn a_dark_sector_stops_the_robot_if_it_hides_any_of_the_lane() {
 }
 
 #[test]
+fn darkness_is_followed_outwards_from_wherever_the_scanner_sits() {
+    let is_dark = |scanner, degrees, range| {
+        let mut surroundings = Surroundings::new(Settings { scanner, ..ahead(settings()) });
+        surroundings.observe(&Sample::of(&[]).dark(degrees).scan());
+        Lane::ahead(&Footprint::Disc(0.25), [0.0; 2]).is_dark(&surroundings, range)
+    };
+    // From ahead and to the left of the lane, only bearings that point well to the right reach it.
+    assert!(is_dark([0.5, 0.5], -80..-20, 0.01));
+    assert!(!is_dark([0.5, 0.5], -5..55, 0.01));
+    // The outline and its position error end at 0.28125 m.
+    assert_eq!([0.25, 0.3125].map(|range| is_dark([0.0; 2], -30..30, range)), [false, true]);
+}
+
+#[test]
 fn the_lane_must_end_within_the_scanners_range() {
     let needed = ahead(settings()).safe_distance(twist(0.5625, 0.0), 0.0);
     let limit = |max_range, command| {
