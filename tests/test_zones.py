@@ -21,6 +21,7 @@ from sidestep.runtime.supervisor import Supervisor
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.movers import Walker
+from sidestep.simulation.rescan import whole_frames
 from sidestep.simulation.world import Post, Scene
 from sidestep.studies.goals import travel
 from sidestep.synthesis.agent import HALT, MOVES, Agent
@@ -143,7 +144,7 @@ def test_a_broken_assumption_restarts_the_controller():
 
 def audit(path, config):
     """Feeds a fresh controller from a recording. Returns the moves that the robot made."""
-    frames = [frame for _, frame in Recording(path).frames()]
+    frames = [frame for _, frame in whole_frames(Recording(path))]
     poses = {f.message.stamp: f.message.pose for f in frames if isinstance(f.message, Cloud)}
     intents = {(f.restart, f.seq): f.message for f in frames if isinstance(f.message, Intent)}
     agent, choices, moves = Agent(), {}, {}
