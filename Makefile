@@ -23,7 +23,7 @@ run: .venv/core
 test: .venv/dev .venv/core .venv/rclpy/made .venv/drivability/made
 	cargo test --locked --workspace --exclude sidestep-python
 	$(BIN)/pytest -m "not realtime" -n 2 --dist worksteal
-	$(BIN)/pytest -m realtime -n 4 --dist worksteal
+	$(BIN)/pytest -m realtime -n 6 --dist worksteal
 
 lint: .venv/dev .venv/core
 	$(BIN)/ruff check

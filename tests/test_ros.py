@@ -88,7 +88,11 @@ def mounting(*, is_upside_down=False):
     outbox.__del__()
 
 
-def arrives(tell):
+def arrives(tell, frame):
+    # DDS can drop what is sent just as the two sides discover each other, so it is sent twice.
+    for _ in range(2):
+        tell(goal=GOAL, frame=frame)
+        time.sleep(1)
     deadline = time.monotonic() + 60
     while math.dist((state := tell())["place"], GOAL) > 0.2 or state["v"] or state["omega"]:
         assert time.monotonic() < deadline, state
@@ -104,8 +108,7 @@ def test_a_goal_in_odom_with_twist_and_a_stop_when_the_scans_do(robot, processes
             sys.executable, "-m", "sidestep", "run", *OPTIONS, "--record", recording, "--json"
         )
         wait_until(lambda: tell()["hearers"] and tell().get("plan"))
-    tell(goal=GOAL, frame="odom")
-    frame, *end = arrives(tell)["plan"]
+    frame, *end = arrives(tell, "odom")["plan"]
     goal = 4 - 2j + complex(*GOAL) * cmath.rect(1, 2.0)
     assert frame == "odom" and abs(complex(*end) - goal) < 0.25
 
@@ -136,8 +139,7 @@ def test_a_goal_on_our_map_with_twist_stamped_in_a_namespace(robot, processes, t
         )
         wait_until(lambda: tell()["hearers"] and tell().get("map") and tell()["commands"])
     assert (tell()["map"], tell()["place"]) == (["map", [-1, 0, 100]], [0, 0])
-    tell(goal=GOAL, frame="map")
-    assert arrives(tell)["plan"][0] == "map"
+    assert arrives(tell, "map")["plan"][0] == "map"
     (link,) = transforms.take(1.0)[-1].transforms
     assert (link.header.frame_id, link.child_frame_id) == ("map", "odom")
     x, y, turn = planar_pose(link.transform.translation, link.transform.rotation)
