@@ -46,6 +46,13 @@ fn a_lone_return_at_the_brink_of_the_blind_zone_is_heeded_but_not_remembered() {
 }
 
 #[test]
+fn the_view_bridges_dropouts_and_keeps_dark_sectors() {
+    let mut surroundings = Surroundings::new(settings());
+    surroundings.observe(&nothing().dark(0..2).dark(90..170).scan());
+    assert_eq!([180, 200, 300].map(|bin| surroundings.view()[bin]), [4.0, 4.0, 0.0]);
+}
+
+#[test]
 fn a_point_survives_a_dropout_but_not_a_beam_that_passes_it() {
     assert!(remembers(settings(), [0.5, 0.001], [nothing().dark(0..1)]));
     assert!(!remembers(settings(), [0.5, 0.001], [nothing().dark(1..9)]));
