@@ -10,7 +10,7 @@ export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 BIN := .venv/bin
 # As pip does when it installs a wheel. Without it, a start can take twice as long.
 COMPILE := $(BIN)/python -m compileall -q py/sidestep py/sidestep/actors/ py/sidestep/bench/
-RUST := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml rust/*/src/*.rs rust/*/src/*/*.rs)
+RUST := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml) $(shell find rust/*/src -name "*.rs")
 
 AARCH64 := aarch64-unknown-linux-gnu
 CROSS := tools/aarch64
@@ -40,8 +40,8 @@ mutants:
 	cargo mutants --package sidestep-shield --jobs 2
 
 oracles: .venv/dev .venv/core
-	SIDESTEP_ALL_CASES=1 $(BIN)/pytest tests/test_oracles.py tests/test_synthesis.py \
-		tests/test_enclosures.py tests/test_commonroad.py
+	SIDESTEP_ALL_CASES=1 $(BIN)/pytest tests/checking/test_oracles.py tests/synthesis \
+		tests/manoeuvres/test_enclosures.py tests/manoeuvres/test_commonroad.py
 
 fuzz: .venv/dev .venv/core
 	cargo fuzz --version || cargo install --locked cargo-fuzz

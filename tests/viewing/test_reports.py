@@ -3,9 +3,9 @@
 import pytest
 from selenium import webdriver
 
-from browsing import MARKUP, assert_sound, text, visit
 from sidestep.common.files import PRESETS
 from sidestep.emulation.run import wait_until
+from viewing.browsing import MARKUP, assert_sound, text, visit
 
 
 @pytest.mark.parametrize(("name", "size"), [("desktop", (1280, 800)), ("phone", (390, 780))])

@@ -7,9 +7,9 @@ import tomllib
 import pytest
 from selenium import webdriver
 
-from browsing import MARKUP, assert_sound, running, text, visit
 from sidestep.emulation.run import wait_until
 from sidestep.runtime.emergency_stop import EmergencyStop
+from viewing.browsing import MARKUP, assert_sound, running, text, visit
 
 pytestmark = pytest.mark.realtime
 

@@ -54,7 +54,7 @@ def robot(processes):
         pytest.skip("needs rclpy: run `make .venv/rclpy/made`, or set SIDESTEP_RCLPY to its Python")
 
     def start(**options):
-        process = processes(PYTHON, "-I", ROOT / "tests/ros_robot.py", json.dumps(options))
+        process = processes(PYTHON, "-I", ROOT / "tests/ros/ros_robot.py", json.dumps(options))
 
         def tell(**order):
             print(json.dumps(order), file=process.stdin, flush=True)

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from conftest import ROOT
-from manual import FENCED, PAGES, blocks, name_of
+from manual.pages import FENCED, PAGES, blocks, name_of
 from sidestep.api.config import flatten
 from sidestep.protocol.bodies import layout_of
 from sidestep.protocol.wire import TOPICS

@@ -13,7 +13,6 @@ import pytest
 from PIL import Image
 
 import sidestep
-from browsing import running
 from scenes import box_world
 from sidestep.actors.mapping.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.actors.mapping.places import read_places
@@ -25,6 +24,7 @@ from sidestep.runtime.address import qr_code
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.page.home import Home
 from sidestep.viewing.tiles import SIDE, Tiles
+from viewing.browsing import running
 
 VIEWS = "moment", "map", "places", "stage"
 CONTROLS = "stop", "release", "goal", "drive", "place", "delete", "save"

@@ -15,13 +15,13 @@ import pytest
 import shapely
 
 from conftest import ROOT, cases
+from manoeuvres.trajectories import bodies, drive, is_inside
 from sidestep.common.files import PRESETS
 from sidestep.manoeuvres.commonroad import problem as problems
 from sidestep.manoeuvres.commonroad.car import car_manoeuvres
 from sidestep.manoeuvres.commonroad.files import open_scenario, quietly
 from sidestep.manoeuvres.description import read_manoeuvres
 from sidestep.manoeuvres.scenario import Region, Shape
-from trajectories import bodies, drive, is_inside
 
 CROSSING = PRESETS / "scenarios/crossing.xml"
 CHECKER = Path(os.environ.get("SIDESTEP_DRIVABILITY", ROOT / ".venv/drivability/bin/python"))
@@ -55,7 +55,7 @@ def checker():
             "needs CommonRoad's drivability checker: "
             "run `make .venv/drivability/made`, or set SIDESTEP_DRIVABILITY to its Python"
         )
-    command = [CHECKER, ROOT / "tests/drivability.py"]
+    command = [CHECKER, ROOT / "tests/manoeuvres/drivability.py"]
     return lambda *arguments: subprocess.check_output([*command, *arguments], text=True)
 
 

@@ -9,6 +9,7 @@ import shapely
 from PIL import Image
 
 import sidestep
+from manoeuvres.trajectories import bodies, drive
 from scenes import box_world
 from sidestep.actors.executor import Executor
 from sidestep.actors.pipeline import Pipeline
@@ -23,7 +24,6 @@ from sidestep.simulation.door import generate_door
 from sidestep.simulation.rescan import whole_frames
 from sidestep.simulation.sensors import Sensors
 from sidestep.studies.goals import travel
-from trajectories import bodies, drive
 
 CAR, ROAD = (
     (PRESETS / name).read_text() for name in ("manoeuvres/car.toml", "scenarios/road.toml")

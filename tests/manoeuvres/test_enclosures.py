@@ -12,10 +12,10 @@ import pytest
 
 import sidestep
 from conftest import cases
+from manoeuvres.trajectories import drive, is_inside
 from sidestep import _core
 from sidestep.manoeuvres.description import read_manoeuvres
 from sidestep.manoeuvres.robot import manoeuvres_for
-from trajectories import drive, is_inside
 
 EXPONENTS = [0] * 8 + [-2, -8, -17, -160, -308, -322, 3, 9, 17, 150, 307]
 

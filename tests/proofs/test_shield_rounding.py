@@ -25,8 +25,8 @@ from proofs import gappa
 from proofs.gappa import Bound, Ranges
 from proofs.polynomials import real, x
 from proofs.reasoning import Proof, ProofOverRanges, within
+from proofs.test_shield_proof import LEVELS, Parameters, random_case, terms
 from proofs.tracing import evaluate, traces
-from test_shield_proof import LEVELS, Parameters, random_case, terms
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("gappa") and shutil.which("rustc")), reason="needs gappa and rustc"

@@ -19,13 +19,13 @@ from typing import NamedTuple
 
 import pytest
 
-from browsing import running
 from conftest import ROOT
-from manual import PAGES, blocks, name_of
+from manual.pages import PAGES, blocks, name_of
 from scenes import box_world
 from sidestep import load_config
 from sidestep.cli import parser_for, study
 from sidestep.emulation.robot import EmulatedRobot
+from viewing.browsing import running
 
 # These change the system, or need other computers or ROS, so only their shell syntax is checked.
 NOT_RUN = ".", "dask", "export", "python3", "ros2", "rostopic", "scp", "ssh", "sudo"

@@ -5,11 +5,11 @@ import random
 import pytest
 
 from conftest import ROOT, cases
-from games import RandomGame
 from sidestep import AssumptionError, Controller, InputError, synthesise
 from sidestep.bench import omega
 from sidestep.bench.synthesis import arbiter
 from sidestep.synthesis.solver import read_specification
+from synthesis.games import RandomGame
 
 ZONES = read_specification("zones")
 ECHO = "[INPUT]\na\nn:1...5\n[OUTPUT]\nb\nm:0...6\n[ENV_TRANS]\nn' != 3\n[SYS_TRANS]\nm' = n' + 1\n"
