@@ -25,7 +25,7 @@ from sidestep.protocol.messages import (
     Velocity,
     Wheels,
     confirmed,
-    showing,
+    with_points,
 )
 from sidestep.settings.registry import PLANNERS
 from sidestep.settings.sections import Config
@@ -88,7 +88,7 @@ class Executor:
         if isinstance(message, Cloud):
             self.shield.observe(message)
             sure = confirmed(message)
-            self._cloud = showing(sure, *self._surroundings.observe(sure))
+            self._cloud = with_points(sure, *self._surroundings.observe(sure))
             self._cloud_received = now
         elif isinstance(message, Intent):
             self._intent = message

@@ -10,7 +10,7 @@ from sidestep.actors.guidance.pathfinder import Pathfinder
 from sidestep.actors.guidance.places import Places
 from sidestep.actors.guidance.roaming import Roaming
 from sidestep.actors.planners.protocol import LocalPlanner
-from sidestep.actors.regions import speakable, with_limits
+from sidestep.actors.regions import with_formula_aliases, with_limits
 from sidestep.common.errors import InputError
 from sidestep.common.schema import build
 from sidestep.protocol.messages import (
@@ -26,7 +26,7 @@ from sidestep.protocol.messages import (
     Walls,
     Wheels,
     confirmed,
-    showing,
+    with_points,
 )
 from sidestep.settings.registry import PLANNERS
 from sidestep.settings.sections import Config, Region, has_papers_property, options_for
@@ -115,7 +115,7 @@ class Planner:
     def step(self, message: Cloud | News, now: float) -> Intent | None:
         if isinstance(message, Cloud):
             sure = confirmed(message)
-            self._cloud = showing(sure, *self._surroundings.observe(sure))
+            self._cloud = with_points(sure, *self._surroundings.observe(sure))
             self._planner._observe(message, self._surroundings)
             self._intent = self._plan(self._cloud, sure)
             if self._is_paused and self._destination and not self._planner._failure:
@@ -182,7 +182,7 @@ class Planner:
             is_held = self._feedback.is_held or self._is_paused
             path = self._guide.path(seen, is_committed=planner._is_committed, is_held=is_held)
         if path and path._fence:
-            cloud = showing(cloud, cloud.x + path._fence[0], cloud.y + path._fence[1])
+            cloud = with_points(cloud, cloud.x + path._fence[0], cloud.y + path._fence[1])
         intent = planner.plan(cloud, path)
         # Only the guide may say that the robot has arrived.
         intent.outcome, intent.uncertainty = "failed" if planner._failure else None, None
@@ -214,7 +214,7 @@ class Planner:
             return
         self._regions, old = regions, self._config.regions
         drawn = build(dict[str, Region], regions.tables)
-        new = speakable(drawn)
+        new = with_formula_aliases(drawn)
         added = [new[name] for name in new.keys() - old.keys()]
         if old.items() <= new.items() and not any(each.keep_out or each.slow for each in added):
             old.update(new)

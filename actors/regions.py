@@ -37,7 +37,7 @@ def with_limits(config: Config) -> Config:
 
     Its table of regions is a copy too, so the caller may add to it.
     """
-    regions, rules = speakable(config.regions), dict(config.rules)
+    regions, rules = with_formula_aliases(config.regions), dict(config.rules)
     names = [name for name in regions if '"' not in name]
     if barred := [f"!{inside(name)}" for name in names if regions[name].keep_out]:
         rules["keep-out regions"] = Rule(" & ".join(barred), "avoid")
@@ -47,27 +47,27 @@ def with_limits(config: Config) -> Config:
     return dataclasses.replace(config, regions=regions, rules=rules)
 
 
-def speakable(regions: dict[str, Region]) -> dict[str, Region]:
+def with_formula_aliases(regions: dict[str, Region]) -> dict[str, Region]:
     """The same regions, each also under the name by which a formula can refer to it."""
-    return {spoken(name): each for name, each in regions.items()} | regions
+    return {formula_alias(name): each for name, each in regions.items()} | regions
 
 
-def spoken(name: str) -> str:
+def formula_alias(name: str) -> str:
     """The name with curly quotation marks, since a formula's names cannot hold straight ones."""
     return name.replace('"', "\u201d")
 
 
-def placed(config: Config, cloud: Cloud) -> Pose:
+def map_pose(config: Config, cloud: Cloud) -> Pose:
     """The robot in the regions' frame, which is the map's if there is one."""
     return then(cloud.fix.origin if cloud.fix else config.goal.origin, cloud.pose)
 
 
 def inside(name: str) -> str:
     """How a formula says that the robot is in that region."""
-    return f"inside({spelt(name)})"
+    return f"inside({quoted(name)})"
 
 
-def spelt(name: str) -> str:
+def quoted(name: str) -> str:
     """The name as a formula writes it: in quotation marks, unless it is a plain word."""
     return name if name.isascii() and name.isidentifier() else f'"{name}"'
 

@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Callable, Collection, Mapping
 
 from sidestep import _core
-from sidestep.actors.regions import meaning, placed
+from sidestep.actors.regions import map_pose, meaning
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud, Command, ExecutorCheckpoint, Histories
@@ -89,7 +89,7 @@ class Rules:
 
     def enforce(self, command: Command, cloud: Cloud) -> bool:
         """Names the broken rules in `command`. If one stops it, zeroes it and returns True."""
-        pose = placed(self._config, cloud)
+        pose = map_pose(self._config, cloud)
         values = {
             signal: self._place(kind, region, pose)
             if region

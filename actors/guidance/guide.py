@@ -16,7 +16,7 @@ from sidestep.actors.guidance.patience import Patience
 from sidestep.actors.guidance.places import Places
 from sidestep.actors.guidance.position import PositionCheck
 from sidestep.actors.guidance.roaming import Roaming
-from sidestep.actors.regions import placed, region, spoken
+from sidestep.actors.regions import formula_alias, map_pose, region
 from sidestep.actors.rules import restore_histories, save_histories
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Checked, Cloud, Motion, PlannerCheckpoint
@@ -64,7 +64,7 @@ class Guide:
         """A point, a region's name, or `None` to roam. A bad one raises, and changes nothing."""
         if isinstance(goal, str):
             region(self._config, goal, "the goal")
-            self.set_mission(f'reach("{spoken(goal)}")')
+            self.set_mission(f'reach("{formula_alias(goal)}")')
         else:
             point = None if goal is None else goal_point(goal)
             self._begin(Arrival(self._config.goal, point) if point else self._roaming)
@@ -99,7 +99,7 @@ class Guide:
             return None  # The planner roams, and there are no visits to keep track of.
         # A gap in the scans must not use up the robot's patience.
         elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
-        self._stamp, pose = cloud.stamp, placed(self._config, cloud)
+        self._stamp, pose = cloud.stamp, map_pose(self._config, cloud)
         if lost and not (self._ending or is_held):
             return self._look_about(cloud, pose, lost, elapsed)
         if self._places.names and not (self._mission or lost):

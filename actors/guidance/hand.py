@@ -2,7 +2,7 @@
 
 import math
 
-from sidestep.actors.regions import SLOW, placed, region
+from sidestep.actors.regions import SLOW, map_pose, region
 from sidestep.common.poses import then
 from sidestep.protocol.messages import REST, Cloud, Destination, Intent, Velocity
 from sidestep.settings.sections import Config
@@ -19,7 +19,7 @@ def by_hand(config: Config, asked: Destination, cloud: Cloud, now: float) -> Int
 def _allowed(config: Config, asked: Destination, cloud: Cloud, now: float) -> tuple[Velocity, str]:
     if not (asked.hand and any(asked.hand) and abs(now - asked.asked) < LIFETIME):
         return REST, WAITING
-    robot, pose, (v, omega) = config.robot, placed(config, cloud), asked.hand
+    robot, pose, (v, omega) = config.robot, map_pose(config, cloud), asked.hand
     v = math.copysign(min(abs(v), robot.max_speed), v)
     omega = math.copysign(min(abs(omega), robot.max_turn_rate), omega)
     # A robot that has no place on its map cannot tell where the regions are.

@@ -8,7 +8,7 @@ import math
 import statistics
 from array import array
 
-from sidestep.actors.regions import placed
+from sidestep.actors.regions import map_pose
 from sidestep.common.poses import Pose, between, then
 from sidestep.protocol.messages import LOST, Cloud, Fix
 from sidestep.settings.sections import Config
@@ -68,7 +68,7 @@ class PositionCheck:
         self._origin = cloud.fix.origin if cloud.fix and not self.why_lost(cloud) else None
         if not (before and self._origin):
             return before != self._origin
-        x, y, turn = between(then(before, cloud.pose), placed(self._config, cloud))
+        x, y, turn = between(then(before, cloud.pose), map_pose(self._config, cloud))
         return math.hypot(x, y) > SHIFT_METRES or abs(turn) > SHIFT_RADIANS
 
     def why_lost(self, cloud: Cloud) -> str | None:

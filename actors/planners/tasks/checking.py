@@ -10,10 +10,10 @@ from sidestep import _core
 from sidestep.actors.control.recovery import BACK, Recovery
 from sidestep.actors.guidance.objective import TO_FRESH_GROUND, Target
 from sidestep.actors.guidance.path import PlannedPath, Point
+from sidestep.actors.guidance.properties import PropertyBuilder
 from sidestep.actors.guidance.weaving import BareWall
 from sidestep.actors.planners.shapes import shape
 from sidestep.actors.planners.tasks.progress import ProgressWatch
-from sidestep.actors.planners.tasks.properties import PropertyBuilder
 from sidestep.actors.planners.tasks.room import hulls, room_for
 from sidestep.actors.rules import history_key
 from sidestep.common.errors import InputError

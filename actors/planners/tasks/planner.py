@@ -7,7 +7,7 @@ from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.planners.tasks.checking import ALL_SHUT, ROAMING, Checking
 from sidestep.actors.planners.tasks.paper import PapersModel
 from sidestep.actors.planners.tasks.room import room_for
-from sidestep.actors.regions import placed
+from sidestep.actors.regions import map_pose
 from sidestep.common.errors import InputError
 from sidestep.protocol.messages import REST, Cloud, Evidence, Intent, Steps, Wheels
 from sidestep.settings.clearance import widened
@@ -53,7 +53,7 @@ class TaskPlanner(LocalPlanner):
         self._checking.restore(saved)
 
     def _observe(self, seen: Cloud, surroundings: _core.Surroundings) -> None:
-        self._seen, self._pose = seen, placed(self._config, seen)
+        self._seen, self._pose = seen, map_pose(self._config, seen)
         if self._has_goals or not self._paper:
             self._checking.observe(seen, self._pose, surroundings)
 

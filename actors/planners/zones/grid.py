@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from sidestep.actors.planners.zones.traffic import Mover
 from sidestep.common.poses import between
-from sidestep.protocol.messages import Cloud, showing
+from sidestep.protocol.messages import Cloud, with_points
 from sidestep.settings.clearance import SPARE, shield_distance
 from sidestep.settings.sections import Config
 from sidestep.synthesis.agent import ZONES
@@ -54,7 +54,7 @@ class Grid:
             shift, facing = complex(x, y), cmath.rect(1, turn)
             points += [shift + facing * point for point in self._near(cloud)]
         xs, ys = array("f", (at.real for at in points)), array("f", (at.imag for at in points))
-        return showing(clouds[-1], xs.tobytes(), ys.tobytes())
+        return with_points(clouds[-1], xs.tobytes(), ys.tobytes())
 
     def occupied(self, cloud: Cloud, turn: float, movers: Iterable[Mover]) -> tuple[str, ...]:
         """The zones that are occupied. `turn` is the grid's heading in the robot's frame."""

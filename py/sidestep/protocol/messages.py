@@ -114,7 +114,7 @@ class Cloud:
         return list(zip(array("f", self.x), array("f", self.y), strict=True))
 
 
-def showing(cloud: Cloud, x: bytes, y: bytes) -> Cloud:
+def with_points(cloud: Cloud, x: bytes, y: bytes) -> Cloud:
     """The same moment with other points, none of them in doubt."""
     # It is on every scan's way to the wheels, and the checks of a new one take thrice as long.
     shown = object.__new__(Cloud)
@@ -124,7 +124,7 @@ def showing(cloud: Cloud, x: bytes, y: bytes) -> Cloud:
 
 def confirmed(cloud: Cloud) -> Cloud:
     end = -4 * cloud.unconfirmed
-    return showing(cloud, cloud.x[:end], cloud.y[:end]) if end else cloud
+    return with_points(cloud, cloud.x[:end], cloud.y[:end]) if end else cloud
 
 
 @dataclass

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from sidestep.actors.regions import placed
+from sidestep.actors.regions import map_pose
 from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose, then
@@ -80,7 +80,7 @@ class Judge:
         steps = witness.steps
         self.counts["witnesses"] += 1
         self.counts["unsatisfied"] += not holds(witness.property, [step.labels for step in steps])
-        believed = placed(self._config, cloud)
+        believed = map_pose(self._config, cloud)
         self.counts["mislabelled"] += self._is_mislabelled(steps, believed)
         self.counts["touching"] += self._touches(steps, truth.pose)
 

@@ -48,7 +48,7 @@ pub trait Unfolding {
     fn estimate(&mut self, state: Self::State, stage: Stage) -> f64;
 
     /// What it costs to end a path here.
-    fn parting(&mut self, state: Self::State) -> f64;
+    fn terminal_cost(&mut self, state: Self::State) -> f64;
 }
 
 /// What a search came to.
@@ -143,8 +143,8 @@ impl<State: Copy + Eq + Hash> BestFirst<State> {
                 if cost + node.estimate < best {
                     open.push(Reverse(((cost + node.estimate).to_bits(), place)));
                 }
-                if stages.accepts(stage) && cost + model.parting(state) < best {
-                    (best, end) = (cost + model.parting(state), Some(place));
+                if stages.accepts(stage) && cost + model.terminal_cost(state) < best {
+                    (best, end) = (cost + model.terminal_cost(state), Some(place));
                 }
             }
         }

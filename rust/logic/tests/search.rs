@@ -102,8 +102,11 @@ struct Weighted(Vec<(u32, u32, f64, Vec<Letter>)>);
 impl Weighted {
     /// The cheapest satisfying path from a state, after `trace`, by trying every one.
     fn cheapest(&self, tree: &Tree, state: u32, trace: &[Letter]) -> f64 {
-        let ending =
-            if !trace.is_empty() && tree.holds(trace) { parting(state) } else { f64::INFINITY };
+        let ending = if !trace.is_empty() && tree.holds(trace) {
+            terminal_cost(state)
+        } else {
+            f64::INFINITY
+        };
         let edges = self.0.iter().filter(|edge| edge.0 == state);
         let onwards = edges
             .map(|(_, to, cost, word)| cost + self.cheapest(tree, *to, &[trace, word].concat()));
@@ -111,7 +114,7 @@ impl Weighted {
     }
 }
 
-fn parting(state: u32) -> f64 {
+fn terminal_cost(state: u32) -> f64 {
     f64::from(state % 3)
 }
 
@@ -138,8 +141,8 @@ impl Unfolding for Weighted {
             .fold(f64::INFINITY, f64::min)
     }
 
-    fn parting(&mut self, state: u32) -> f64 {
-        parting(state)
+    fn terminal_cost(&mut self, state: u32) -> f64 {
+        terminal_cost(state)
     }
 }
 

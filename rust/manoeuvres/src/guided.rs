@@ -372,7 +372,7 @@ impl<Report: FnMut(f64, f64) -> ControlFlow<()>> Unfolding for Guide<'_, Report>
         self.promise(&leg, needs_target) - PER_REPEAT * f64::from(leg.depth > 0)
     }
 
-    fn parting(&mut self, _: State) -> f64 {
+    fn terminal_cost(&mut self, _: State) -> f64 {
         0.0
     }
 }

@@ -3,9 +3,9 @@
 use sidestep_geometry::{Point, Segment, cross, length, minus};
 
 use crate::Region;
+use crate::Sight;
 use crate::memory::{Belief, Memory};
 use crate::search::{Goal, Room, Search};
-use crate::sight::Sight;
 
 /// The search covers what is remembered within this many cells of the robot.
 const EXTENT: f64 = 2500.0;

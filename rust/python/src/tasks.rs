@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose};
 use sidestep_logic::{Formula, Letter, Stage, Stages};
-use sidestep_navigation::tasks::{
+use sidestep_navigation::checker::{
     self, Area, ForcedMove, Hull, Property, Request, ShieldView, Signal, Step,
 };
 use sidestep_navigation::{Room, Sight};
@@ -43,7 +43,7 @@ fn property(spec: &PropertySpec) -> PyResult<Property> {
 /// The names of the labels that every property has first.
 #[pyfunction]
 pub fn step_labels() -> [&'static str; 6] {
-    tasks::PROPOSITIONS
+    checker::PROPOSITIONS
 }
 
 /// The names in a formula about the future.
@@ -69,7 +69,7 @@ impl Progress {
     fn new(spec: PropertySpec) -> PyResult<Self> {
         let ((formula, areas), refuse) = (parse(&spec)?, |error| refusal(&spec.0, &error));
         let mut stages = Stages::new(formula).map_err(refuse)?;
-        let is_satisfiable = tasks::is_satisfiable(&mut stages, areas).map_err(refuse)?;
+        let is_satisfiable = checker::is_satisfiable(&mut stages, areas).map_err(refuse)?;
         Ok(Self { stages, stage: Stages::START, is_satisfiable })
     }
 
@@ -102,7 +102,7 @@ impl Progress {
 /// Keeps a witness for a property, from one scan to the next.
 #[pyclass(module = "sidestep._core")]
 pub struct TaskChecker {
-    checker: tasks::Checker,
+    checker: checker::Checker,
     scanner: Point,
     pose: Pose,
     /// The places that the last witness leads through, on the floor.
@@ -125,7 +125,7 @@ impl TaskChecker {
     ) -> PyResult<Self> {
         let ([tightest, least, easy, ample], shield) = (room, config.shield());
         let [hull, roaming_hull] = hulls.map(|[half_width, nose]| Hull { half_width, nose });
-        let settings = tasks::Settings {
+        let settings = checker::Settings {
             footprint: shield.footprint,
             top_speed: shield.top_speed,
             period: config.lidar.rate.recip(),
@@ -141,7 +141,7 @@ impl TaskChecker {
             Ok((monitor.monitor.clone(), meanings.iter().map(signal).collect::<PyResult<_>>()?))
         });
         let checker =
-            tasks::Checker::new(settings, property(&spec)?, rules.collect::<PyResult<_>>()?);
+            checker::Checker::new(settings, property(&spec)?, rules.collect::<PyResult<_>>()?);
         Ok(Self {
             checker,
             scanner: shield.scanner,
@@ -215,7 +215,7 @@ impl TaskChecker {
 
     /// The labels of the regions that cannot be reached, whether others bar them, and where.
     fn failure(&self) -> (Letter, bool, (f64, f64)) {
-        let tasks::Failure { cut_off, is_barred, place } = self.checker.failure();
+        let checker::Failure { cut_off, is_barred, place } = self.checker.failure();
         (cut_off, is_barred, place.into())
     }
 

@@ -3,11 +3,11 @@
 use pulp::{Arch, Simd, WithSimd};
 use sidestep_geometry::{Point, Points, Pose, Twist, cross, dot, length};
 
+use super::fan::{Driving, Turning};
+use super::settings::Settings;
+use super::trajectory::Trajectory;
 use super::{Choice, ROOMY, Window};
-use crate::Settings;
-use crate::fan::{Driving, Turning};
 use crate::row::LANES;
-use crate::trajectory::Trajectory;
 
 /// What each thing costs against a metre of progress: a metre off the course, a radian off its aim at
 /// the robot's rim, and a metre too little room to turn in.

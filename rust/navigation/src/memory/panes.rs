@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 
 use sidestep_geometry::{BEARINGS, Point, Pose, dot, length, minus};
 
-use crate::sight::Sight;
+use super::sight::Sight;
 
 /// How many bins of bearings a glint spans, and the most metres away that it is looked for.
 const BINS: RangeInclusive<usize> = 3..=13;

@@ -8,7 +8,7 @@ use sidestep_geometry::{BEARINGS, Cloud, Footprint, Point, Pose, Twist};
 use sidestep_logic::{Formula, Label, Stage, Unfolding};
 
 use super::*;
-use crate::tasks::{Area, Hull, PROPOSITIONS, Settings, ShieldView};
+use crate::checker::{Area, Hull, PROPOSITIONS, Settings, ShieldView};
 use crate::{Region, Room, Shape, Sight};
 
 const FORMULAS: [&str; 5] = ["F a", "F a & F b", "G !b & F a", "F (b & F a)", "G !left & F a"];
@@ -70,7 +70,7 @@ fn cheapest_of_all(searcher: &mut Searcher) -> Option<f64> {
                 costs.insert((to, stage), cost);
                 waiting.push_back((to, stage));
                 if stages.accepts(stage) {
-                    cheapest = cheapest.min(cost + model.parting(to));
+                    cheapest = cheapest.min(cost + model.terminal_cost(to));
                 }
             }
         }
@@ -92,8 +92,8 @@ impl Unfolding for Unhurried<'_> {
         0.0
     }
 
-    fn parting(&mut self, state: State) -> f64 {
-        self.0.parting(state)
+    fn terminal_cost(&mut self, state: State) -> f64 {
+        self.0.terminal_cost(state)
     }
 }
 

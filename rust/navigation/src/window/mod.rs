@@ -1,18 +1,24 @@
 //! The dynamic window approach, with every candidate put to the rules.
 
+mod bundle;
+mod course;
+mod fan;
+mod rules;
+mod settings;
+mod trajectory;
 mod trial;
 
 use sidestep_geometry::{Footprint, Point, Segment, Twist, length, minus};
 use sidestep_logic::{Monitor, Sets};
 
-use crate::Settings;
-use crate::bundle::Bundle;
 use crate::clearance::Clearance;
-use crate::course::Course;
-use crate::fan::{Fan, Turning};
 use crate::row::{LANES, Row, row};
-use crate::rules::{Past, Rule};
-use crate::trajectory::Signal;
+use bundle::Bundle;
+use course::Course;
+use fan::{Fan, Turning};
+pub use rules::{Past, Rule};
+pub use settings::Settings;
+pub use trajectory::Signal;
 
 const COLLISION_AVOIDANCE: &str = "historically !dangerously_close";
 /// The robot has room to turn if nothing is nearer its centre than this many times its reach, plus

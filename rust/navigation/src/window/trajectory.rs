@@ -3,10 +3,10 @@
 use sidestep_geometry::{Pose, wrap_angle};
 use sidestep_logic::Monitor;
 
+use super::bundle::Bundle;
+use super::fan::{Driving, Steps, Turning};
 use crate::Region;
-use crate::bundle::Bundle;
 use crate::clearance::Clearance;
-use crate::fan::{Driving, Steps, Turning};
 
 /// What a formula's signal stands for.
 #[derive(Clone, Copy, Debug)]

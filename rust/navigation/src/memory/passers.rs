@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use sidestep_geometry::{BEARINGS, Point, Pose};
 
-use crate::sight::Sight;
+use super::sight::Sight;
 
 /// This many earlier scans are kept. Whoever stays for longer than they last counts as furniture.
 const KEPT: usize = 6;

@@ -5,7 +5,7 @@
 use sidestep_geometry::{Point, Twist};
 use sidestep_logic::Monitor;
 
-use crate::Settings;
+use super::settings::Settings;
 
 /// The window holds the velocities that can be reached in this share of the horizon.
 const OPENING: f64 = 0.5;

@@ -339,10 +339,10 @@ impl Unfolding for Model<'_> {
             self.least_total = self.least_total.min(straight.cost + left);
         }
         let extra = EXTRA_WEIGHT * left + FAR_WEIGHT * left.min(self.least_total - FAR).max(0.0);
-        if left > 0.0 { left + extra } else { self.parting(state) / 2.0 }
+        if left > 0.0 { left + extra } else { self.terminal_cost(state) / 2.0 }
     }
 
-    fn parting(&mut self, state: State) -> f64 {
+    fn terminal_cost(&mut self, state: State) -> f64 {
         let straight = &self.unfolded.straights[state.straight as usize].0;
         end_cost(&self.scene, self.estimate, straight)
     }

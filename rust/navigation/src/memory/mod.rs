@@ -1,13 +1,17 @@
 //! The obstacles of recent scans, in a fixed frame.
 
+mod panes;
+mod passers;
+mod sight;
+
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 use sidestep_geometry::{Point, dot};
 
-use crate::panes::Panes;
-use crate::passers::Passers;
-use crate::sight::Sight;
+use panes::Panes;
+use passers::Passers;
+pub use sight::Sight;
 
 /// Past this many points, the half that was seen longest ago is forgotten.
 const CAPACITY: usize = 100_000;

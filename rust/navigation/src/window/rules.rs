@@ -3,10 +3,10 @@
 use sidestep_geometry::{Point, Pose};
 use sidestep_logic::{Atom, Monitor, Operand};
 
-use crate::bundle::Bundle;
-use crate::fan::Turning;
+use super::bundle::Bundle;
+use super::fan::Turning;
+use super::trajectory::{Signal, Trajectory, word};
 use crate::row::LANES;
-use crate::trajectory::{Signal, Trajectory, word};
 
 /// What a rule remembers: its monitor's past, where the robot last was, and its steps of grace.
 pub type Past = (Vec<u8>, Option<Point>, usize);

@@ -7,7 +7,7 @@ from sidestep import _core
 from sidestep.actors.control.sequencer import allowed_turns
 from sidestep.actors.guidance.goal_property import BAND, LABELS
 from sidestep.actors.guidance.objective import Target
-from sidestep.actors.regions import inside, meaning, region, spelt
+from sidestep.actors.regions import inside, meaning, quoted, region
 from sidestep.actors.rules import KINDS, monitors
 from sidestep.common.errors import InputError
 from sidestep.settings.sections import Config
@@ -52,7 +52,7 @@ class PropertyBuilder:
         `broken` has a bit for each rule that is broken now, and `trespassed` names the forbidden
         regions that the robot is in. Those need only be kept from some later step on.
         """
-        keeps = (f"keeps({spelt(name)})" for name in self.monitors)
+        keeps = (f"keeps({quoted(name)})" for name in self.monitors)
         return [
             *self._bans,
             *(

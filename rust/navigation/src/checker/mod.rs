@@ -1,6 +1,6 @@
 //! Navigation by model checking: every move is the first task of a path that satisfies a property.
 //!
-//! Such a path is called a witness. Start with `checker`, which keeps one from scan to scan. It
+//! Such a path is called a witness. Start with `keeper`, which keeps one from scan to scan. It
 //! uses `searcher` to check the old witness again (`way`) and to search for a new one.
 //!
 //! The search runs in the logic crate, over the product of a transition system and the property's
@@ -16,9 +16,9 @@
 //! Places are in the frame of the goals and regions, unless a comment says otherwise. Costs are in
 //! metres of driving over open floor.
 
-mod checker;
 mod estimate;
 mod headings;
+mod keeper;
 mod knowledge;
 mod labels;
 mod model;
@@ -36,7 +36,7 @@ mod way;
 mod world;
 mod zones;
 
-pub use checker::{Checker, ForcedMove, Request, Witness};
+pub use keeper::{Checker, ForcedMove, Request, Witness};
 pub use labels::PROPOSITIONS;
 pub use moves::{Step, Task};
 pub use obstacles::Hull;

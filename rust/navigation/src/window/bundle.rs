@@ -6,8 +6,8 @@ use std::array::from_fn;
 
 use sidestep_geometry::{Point, Pose};
 
+use super::fan::{Driving, Turning};
 use crate::clearance::Clearance;
-use crate::fan::{Driving, Turning};
 use crate::row::{LANES, Row};
 use crate::{Region, Shape};
 
