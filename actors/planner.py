@@ -13,6 +13,7 @@ from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.regions import with_formula_aliases, with_limits
 from sidestep.common.errors import InputError
 from sidestep.common.schema import build
+from sidestep.protocol.jobs import Regions
 from sidestep.protocol.messages import (
     NO_FEEDBACK,
     REST,
@@ -21,7 +22,6 @@ from sidestep.protocol.messages import (
     Evidence,
     Intent,
     PlannerCheckpoint,
-    Regions,
     Velocity,
     Walls,
     Wheels,

@@ -5,7 +5,8 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from sidestep.common.poses import Pose
-from sidestep.protocol.messages import Cloud, Outcome
+from sidestep.protocol.jobs import Outcome
+from sidestep.protocol.messages import Cloud
 
 # A condition must last this many seconds before it is believed.
 SETTLING = 1.0

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from sidestep.common.poses import Pose, between
 from sidestep.common.schema import build
-from sidestep.protocol.messages import Outcome, Velocity
+from sidestep.protocol.jobs import Outcome
+from sidestep.protocol.messages import Velocity
 
 Point = tuple[float, float]
 

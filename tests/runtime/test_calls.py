@@ -19,7 +19,8 @@ from sidestep.actors.mapping.places import read_places
 from sidestep.actors.pipeline import Pipeline
 from sidestep.common.errors import InputError
 from sidestep.emulation.run import PATIENCE, wait_until
-from sidestep.protocol.messages import Destination, Regions, Sweep, Truth, Wheels
+from sidestep.protocol.jobs import Regions
+from sidestep.protocol.messages import Destination, Sweep, Truth, Wheels
 from sidestep.runtime.address import qr_code
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.page.home import Home

@@ -6,7 +6,8 @@ from typing import Any
 
 from sidestep.cli.options import warn
 from sidestep.common.errors import printable
-from sidestep.protocol.messages import Outcome, Truth, Wheels
+from sidestep.protocol.jobs import Outcome
+from sidestep.protocol.messages import Truth, Wheels
 from sidestep.settings.sections import Config
 
 

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 
 from sidestep.common.errors import InputError
 from sidestep.common.schema import Between, build
+from sidestep.protocol.jobs import Outcome
 from sidestep.protocol.messages import (
     CERTAIN,
     NO_FEEDBACK,
@@ -24,7 +25,6 @@ from sidestep.protocol.messages import (
     Message,
     Motion,
     Notes,
-    Outcome,
     Rejections,
     Steps,
     Task,
@@ -75,8 +75,9 @@ def split(message: Message) -> tuple[Table, Table]:
     for key, usual in implied(body).items():
         if (value := body.pop(key)) != usual:
             extra[key] = value
-    if body.get("outcome") == "unsure":  # The first release knows only that it is no success.
-        body["outcome"], extra["outcome"] = "failed", "unsure"
+    # The first release knows only that these are no success.
+    if body.get("outcome") in ("unsure", "cancelled"):
+        body["outcome"], extra["outcome"] = "failed", body["outcome"]
     return body, extra
 
 

@@ -13,12 +13,12 @@ from sidestep import _core
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.common.schema import Between
+from sidestep.protocol.jobs import Hand, Orders, Outcome, Regions, Report, Request, Status
 from sidestep.protocol.witness import Witness
 
 Task = Literal["0", "S", "L", "R"]
 Limit = Literal["speed", "stale", "covered", "dark", "unseen", "range", "obstacle"]
 Blockage = Literal["no_way", "shield", "stuck", "bumper"]
-Outcome = Literal["reached", "failed", "unsure"]
 Standing = Literal["sure", "shaken", "torn", "lost"]
 Kind = Literal["area", "line", "dots"]
 Role = Literal["open", "shut", "chosen", "guide"]
@@ -353,13 +353,6 @@ class Destination:
 
 
 @dataclass
-class Regions:
-    """Every region, as in the settings, once someone has changed them during the run."""
-
-    tables: Annotated[dict[str, Any], Between(0, 10_000)]
-
-
-@dataclass
 class Sketch:
     """The map so far."""
 
@@ -437,4 +430,9 @@ Message = (
     | Walls
     | Regions
     | Sketch
+    | Request
+    | Orders
+    | Hand
+    | Report
+    | Status
 )

@@ -1,73 +1,81 @@
 """Who hears and publishes what. Real time, lock step and replay are all wired from this table."""
 
+from collections.abc import Collection, Mapping
+from enum import Enum, auto
 from typing import NamedTuple
 
 
+class When(Enum):
+    """The condition on which a process has an input or an output."""
+
+    ALWAYS = auto()
+    """In every run, and across the link if the process is on another host."""
+    LOCAL = auto()
+    """In every run, but only within one host."""
+    STEERED = auto()
+    """If there is a live page, or a bridge to ROS."""
+    MAPPED = auto()
+    WATCHED = auto()
+    """If there is a live page, or a recording."""
+    DIRECT = auto()
+    """It comes from a driver or a file, by no socket."""
+
+
+ALWAYS, LOCAL, STEERED, MAPPED, WATCHED, DIRECT = When
+
+
 class Role(NamedTuple):
-    takes: tuple[str, ...] = ()
-    """What it works on."""
-    gives: tuple[str, ...] = ()
-    """What it makes of that."""
-    minds: tuple[str, ...] = ()
-    """What it also hears, and gives nothing for."""
-    obeys: tuple[str, ...] = ()
-    """What it also hears if there is a live page, or a bridge to ROS."""
-    tells: tuple[str, ...] = ()
-    """What it then also publishes."""
-    follows: tuple[str, ...] = ()
-    """What it also hears if there is a map."""
-    studies: tuple[str, ...] = ()
-    """What it reads from a map's file as it starts, by no socket."""
-    shows: tuple[str, ...] = ()
-    """What it also publishes if there is a page or a recording."""
-    reads: tuple[str, ...] = ()
-    """What it takes from its driver, by no socket."""
+    inputs: Mapping[str, When] = {}
+    outputs: Mapping[str, When] = {}
+    """The first is what its `step` returns."""
     checkpoint: str | None = None
     """What it leaves for its successor, under that name in the run's folder and in a recording."""
 
     @property
-    def hears(self) -> tuple[str, ...]:
-        return self.takes + self.minds
+    def product(self) -> str:
+        return next(iter(self.outputs))
+
+
+def topics(listed: Mapping[str, When], conditions: Collection[When]) -> list[str]:
+    """Those of a role's inputs or outputs whose condition is among these."""
+    return [topic for topic, condition in listed.items() if condition in conditions]
 
 
 # The actors come first, in the order in which a scan passes through them.
 ROLES = {
     "lidar": Role(
-        gives=("scan",),
-        minds=("wheels",),
-        follows=("fix",),
-        reads=("sweep",),
-        checkpoint="checkpoint",
+        {"sweep": DIRECT, "wheels": ALWAYS, "fix": MAPPED}, {"scan": ALWAYS}, "checkpoint"
     ),
     "planner": Role(
-        takes=("scan",),
-        gives=("intent",),
-        minds=("wheels",),
-        obeys=("goal", "regions", "walls"),
-        studies=("walls",),
-        shows=("evidence",),
-        checkpoint="planner-checkpoint",
+        {"scan": ALWAYS, "wheels": ALWAYS, "goal": STEERED, "regions": STEERED, "walls": STEERED},
+        {"intent": ALWAYS, "evidence": WATCHED},
+        "planner-checkpoint",
     ),
     "executor": Role(
-        takes=("scan", "intent"),
-        gives=("command",),
-        minds=("wheels",),
-        checkpoint="executor-checkpoint",
+        {"scan": ALWAYS, "intent": ALWAYS, "wheels": ALWAYS},
+        {"command": ALWAYS},
+        "executor-checkpoint",
     ),
-    "motor": Role(takes=("command",), gives=("wheels",)),
-    "mapper": Role(takes=("scan",), gives=("fix",), obeys=("goal",), tells=("sketch", "walls")),
-    "localiser": Role(takes=("scan",), gives=("fix",)),
-    "world": Role(takes=("sim-wheels",), gives=("sim-sweep", "sim-feedback", "sim-truth")),
+    "motor": Role({"command": ALWAYS}, {"wheels": ALWAYS}),
+    "mapper": Role(
+        {"scan": LOCAL, "goal": STEERED}, {"fix": LOCAL, "sketch": STEERED, "walls": STEERED}
+    ),
+    "localiser": Role({"scan": LOCAL}, {"fix": LOCAL}),
+    "world": Role(
+        {"sim-wheels": LOCAL}, dict.fromkeys(("sim-sweep", "sim-feedback", "sim-truth"), LOCAL)
+    ),
     "page": Role(
-        takes=("scan", "intent", "evidence", "command", "wheels", "health", "goal"),
-        gives=("request", "regions"),
-        follows=("sketch",),
+        dict.fromkeys(("scan", "intent", "evidence", "command", "wheels", "health", "goal"), LOCAL)
+        | {"sketch": MAPPED},
+        {"request": LOCAL, "regions": LOCAL},
     ),
     "bridge": Role(
-        takes=("scan", "command", "wheels", "goal"), gives=("ros-request",), follows=("sketch",)
+        dict.fromkeys(("scan", "command", "wheels", "goal"), LOCAL) | {"sketch": MAPPED},
+        {"ros-request": LOCAL},
     ),
     "supervisor": Role(
-        takes=("wheels", "sim-truth"), gives=("health", "goal"), obeys=("request", "ros-request")
+        {"wheels": LOCAL, "sim-truth": LOCAL, "request": STEERED, "ros-request": STEERED},
+        {"health": LOCAL, "goal": LOCAL},
     ),
     "recorder": Role(),
     "link": Role(),

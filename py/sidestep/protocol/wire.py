@@ -7,6 +7,7 @@ import msgpack
 
 from sidestep.common.errors import InputError
 from sidestep.protocol import bodies
+from sidestep.protocol.jobs import Hand, Orders, Regions, Report, Request, Status
 from sidestep.protocol.messages import (
     Checkpoint,
     Cloud,
@@ -18,7 +19,6 @@ from sidestep.protocol.messages import (
     Intent,
     Message,
     PlannerCheckpoint,
-    Regions,
     Sketch,
     Sweep,
     Truth,
@@ -37,10 +37,12 @@ TOPICS: dict[str, type[Message]] = {
     "wheels": Wheels,
     "fix": Fix,
     "walls": Walls,
-    "goal": Destination,
-    "request": Destination,
-    "ros-request": Destination,
-    "regions": Regions,
+    "page-job": Request,
+    "ros-job": Request,
+    "hand": Hand,
+    "orders": Orders,
+    "report": Report,
+    "status": Status,
     "sketch": Sketch,
     "evidence": Evidence,
     "health": Vitals,
@@ -52,6 +54,11 @@ TOPICS: dict[str, type[Message]] = {
     "sim-wheels": Wheels,
     "sim-feedback": Wheels,
     "sim-truth": Truth,
+    # Only the recordings of earlier releases have these.
+    "goal": Destination,
+    "request": Destination,
+    "ros-request": Destination,
+    "regions": Regions,
 }
 
 # Making a packer takes as long as packing a frame, so each process keeps one.

@@ -11,12 +11,14 @@ from sidestep.recording.writer import Writer
 from sidestep.settings.sections import Actor
 
 # Who takes in what and gives out what, in the order in which a lock-step run has them do it.
-_ACTORS = [(name, ROLES[name]) for name in get_args(Actor)]
 TURNS = [
-    *((name, role.studies, ()) for name, role in _ACTORS if role.studies),
-    *((name, role.reads + role.takes, role.gives + role.shows) for name, role in _ACTORS),
-    *((name, role.minds, ()) for name, role in _ACTORS if role.minds),
-    *((name, role.follows, ()) for name, role in _ACTORS if role.follows),
+    ("planner", ("walls",), ()),
+    ("lidar", ("sweep",), ("scan",)),
+    ("planner", ("scan",), ("intent", "evidence")),
+    ("executor", ("scan", "intent"), ("command",)),
+    ("motor", ("command",), ("wheels",)),
+    *((name, ("wheels",), ()) for name in get_args(Actor) if "wheels" in ROLES[name].inputs),
+    ("lidar", ("fix",), ()),
     ("world", (), ("sim-truth",)),
 ]
 SCANS_BETWEEN_SAVES = 200

@@ -16,7 +16,7 @@ from pathlib import Path
 from sidestep.common.errors import InputError
 from sidestep.common.schema import build
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.roles import ROLES
+from sidestep.protocol.roles import ROLES, topics
 from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.topology import PROCESSES
@@ -43,10 +43,8 @@ def main(name: str) -> int:
     heartbeat = Heartbeat()
     bus = Bus(
         folder,
-        hears=role.hears
-        + role.obeys * launch.is_steered
-        + role.follows * launch.config.map.is_used,
-        publishes=role.gives + role.shows * launch.is_watched + role.tells * launch.is_steered,
+        hears=topics(role.inputs, launch.conditions),
+        publishes=topics(role.outputs, launch.conditions),
         restart=launch.restart,
         recorded_as=name if launch.record and process.is_recorded else None,
     )
@@ -64,7 +62,7 @@ def main(name: str) -> int:
             with contextlib.suppress(OSError):
                 for left in (
                     *folder.glob("*checkpoint.?"),
-                    *map(folder.joinpath, ROLES["supervisor"].gives),
+                    *map(folder.joinpath, ROLES["supervisor"].outputs),
                 ):
                     left.unlink(missing_ok=True)
                 folder.rmdir()

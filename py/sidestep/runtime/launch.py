@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from sidestep.protocol.roles import ALWAYS, LOCAL, MAPPED, STEERED, WATCHED, When
 from sidestep.settings.sections import Actor, Config
 
 
@@ -41,3 +42,9 @@ class Launch:
     @property
     def is_watched(self) -> bool:
         return bool(self.record or self.page)
+
+    @property
+    def conditions(self) -> list[When]:
+        """Those that hold in this run, which decide the topics of each process."""
+        held = {STEERED: self.is_steered, MAPPED: self.config.map.is_used, WATCHED: self.is_watched}
+        return [ALWAYS, LOCAL, *(condition for condition in held if held[condition])]

@@ -16,7 +16,7 @@ from sidestep.common.errors import InputError
 from sidestep.common.halts import halt
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.messages import Checkpoint, Destination, Truth, Vitals, Wheels
-from sidestep.protocol.roles import ROLES
+from sidestep.protocol.roles import LOCAL, ROLES, STEERED, topics
 from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.forks import Fork, discard
 from sidestep.runtime.histogram import Histogram
@@ -93,8 +93,8 @@ class Supervisor:
             role = ROLES["supervisor"]
             self._bus = Bus(
                 self.folder,
-                hears=role.hears + role.obeys * self.is_steered,
-                publishes=role.gives,
+                hears=topics(role.inputs, [LOCAL] + [STEERED] * self.is_steered),
+                publishes=role.outputs,
                 newest_only=False,
                 recorded_as="supervisor" if self._record else None,
             )

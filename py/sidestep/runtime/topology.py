@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple, get_args
 
-from sidestep.protocol.roles import ROLES
+from sidestep.protocol.roles import ALWAYS, ROLES, topics
 from sidestep.settings.sections import Actor, Config
 
 
@@ -49,13 +49,13 @@ def local_processes(config: Config, only: Collection[Actor], *, has_world: bool)
 
 def heard_by(actors: Collection[Actor]) -> set[str]:
     """What these actors need, their simulated devices and their supervisor included."""
-    topics = {topic for name in actors for topic in ROLES[name].hears}
+    heard = {topic for name in actors for topic in topics(ROLES[name].inputs, [ALWAYS])}
     if "motor" in actors:
-        topics.add("sim-feedback")
+        heard.add("sim-feedback")
     # A lidar that was written for the first release takes its hints from commands.
-    return topics | {"wheels"} | ({"sim-sweep", "command", "fix"} if "lidar" in actors else set())
+    return heard | {"wheels"} | ({"sim-sweep", "command", "fix"} if "lidar" in actors else set())
 
 
 def published_by(actors: Collection[Actor]) -> set[str]:
-    topics = {topic for name in actors for topic in ROLES[name].gives}
-    return topics | ({"sim-wheels"} if "motor" in actors else set())
+    published = {ROLES[name].product for name in actors}
+    return published | ({"sim-wheels"} if "motor" in actors else set())

@@ -20,9 +20,11 @@ from sidestep.recording.reader import Recording
 from sidestep.settings.sections import Config
 
 ACTORS = {"lidar": Lidar, "planner": Planner, "executor": Executor}
+# What each also heard in earlier releases.
+FORMER_INPUTS = {"lidar": ("command",), "planner": ("goal", "regions"), "executor": ()}
 # Steps reach the recorder a little out of order. This many are held back and sorted by time.
 HELD_BACK = 256
-SOURCES = {ROLES[name].gives[0]: name for name in ACTORS}
+SOURCES = {ROLES[name].product: name for name in ACTORS}
 # An actor that is killed may have sent up to this many outputs whose steps were never recorded.
 # If more are missing, the recording has a gap.
 MOST_UNRECORDED = 3
@@ -72,10 +74,7 @@ class Replay:
 
     def _take(self, actor: Any, step: Step, frames: dict[Key, bytes], time: float) -> None:
         role = ROLES[step.process]
-        heard, (gives,) = role.hears + role.obeys + role.follows, role.gives
-        takes = {*heard, *role.studies, *role.reads, role.checkpoint}
-        if step.process == "lidar":
-            takes.add("command")  # In the first release it heard these in place of the wheels.
+        takes, gives = {*role.inputs, role.checkpoint, *FORMER_INPUTS[step.process]}, role.product
         made = []
         for topic, restart, seq, now, late in step.took:
             if topic not in takes:

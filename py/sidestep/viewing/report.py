@@ -8,7 +8,8 @@ from typing import Any
 from sidestep.api.config import restore_config
 from sidestep.common.errors import InputError
 from sidestep.common.schema import build
-from sidestep.protocol.messages import Cloud, Regions, Truth
+from sidestep.protocol.jobs import Regions
+from sidestep.protocol.messages import Cloud, Truth
 from sidestep.recording.reader import Recording
 from sidestep.settings.sections import Region
 from sidestep.simulation.rescan import whole_frames

@@ -11,7 +11,8 @@ from sidestep.actors.mapper import read_map
 from sidestep.actors.mapping.grid import as_grid
 from sidestep.actors.mapping.places import table_of
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.messages import Cloud, Destination, Message, Regions, Sketch, Wheels
+from sidestep.protocol.jobs import Regions
+from sidestep.protocol.messages import Cloud, Destination, Message, Sketch, Wheels
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch

@@ -62,5 +62,5 @@ def _relay(
                 # Saved first, or the robot could leave a place that a successor would go back to.
                 if (state := actor.save()) != saved:
                     checkpoints.save(saved := state)
-                bus.publish(role.gives[0], output, now)
+                bus.publish(role.product, output, now)
                 yield now

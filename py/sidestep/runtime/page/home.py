@@ -15,7 +15,7 @@ from sidestep.actors.rules import monitors
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.poses import then
 from sidestep.common.schema import build
-from sidestep.protocol.messages import Regions
+from sidestep.protocol.jobs import Regions
 from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.page.requests import read
 from sidestep.settings.sections import Config, Region

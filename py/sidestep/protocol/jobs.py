@@ -1,0 +1,165 @@
+"""What clients ask of the robot, and what they are told. `docs/reference/jobs.md` has the words.
+
+client ──request──▶ queue ──orders──▶ planner, executor
+   ▲                │   ▲                │
+   └─────status─────┘   └─────report─────┘
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from sidestep.common.schema import Between
+
+MOST_JOBS = 100
+"""That may be waiting at once. The status keeps as many that have ended."""
+
+Outcome = Literal["reached", "failed", "unsure", "cancelled"]
+State = Literal["queued", "running", "paused", Outcome]
+Cause = Literal[
+    "done",
+    "cancelled",
+    "replaced",
+    "no_way",
+    "keep_out",
+    "goal_occupied",
+    "stuck",
+    "no_progress",
+    "blind",
+    "lost",
+    "formula_broken",
+    "invalid",
+    "planner_failed",
+]
+Action = Literal["add", "go", "pause", "resume", "cancel", "return"]
+Formula = Annotated[str, Between(1, 10_000)]
+
+
+@dataclass(frozen=True)
+class Job:
+    """It has exactly one of its first five fields."""
+
+    place: Annotated[str, Between(1, 200)] | None = None
+    point: tuple[float, float] | None = None
+    mission: str | None = None
+    property: Formula | None = None
+    task: Literal["explore", "roam"] | None = None
+    stay: Annotated[float, Between(0, 1e9)] | None = None
+    """The seconds for which to stay there before the job counts as done."""
+    id: int = 0
+    """The queue numbers its jobs from 1."""
+    is_from_settings: bool = False
+    """Whether it is the run's own goal, which carries on from where it was left."""
+
+
+@dataclass(frozen=True)
+class Ending:
+    """How a job ended."""
+
+    job: int
+    outcome: Outcome
+    cause: Cause
+    reason: str
+    """For people. No code reads it."""
+    uncertainty: float | None = None
+    """On arriving, the metres by which the robot may truly be off its goal."""
+
+
+@dataclass
+class Regions:
+    """Every region, as in the settings, once someone has changed them during the run."""
+
+    tables: Annotated[dict[str, Any], Between(0, 10_000)]
+
+
+@dataclass(frozen=True)
+class Request:
+    """One call of a client. It is sent again until the status has its receipt."""
+
+    asked: float
+    """When it was made, which tells a new one from a repeat."""
+    action: Action
+    """`go` replaces the queue. `return` resumes, or else goes back to the run's own goal."""
+    job: Job | None = None
+    """To add, or to go on."""
+    number: int | None = None
+    """The id of the job to cancel. With none, all are cancelled."""
+
+
+@dataclass(frozen=True)
+class Receipt:
+    asked: float
+    job: int | None = None
+    """The id of the job that the request made."""
+    refusal: str | None = None
+
+
+@dataclass(frozen=True)
+class Hand:
+    """The speed and turn rate that someone is asking for just now. It soon expires."""
+
+    asked: float
+    v: float
+    omega: float
+
+
+@dataclass(frozen=True)
+class Orders:
+    """All that the owner wants. It is sent whole, again and again, so that the newest wins."""
+
+    jobs: Annotated[tuple[Job, ...], Between(0, MOST_JOBS)] = ()
+    """Those that have not ended, in their order."""
+    is_paused: bool = False
+    roams: bool = False
+    """Whether the robot roams for want of a job. It does so only until it is given one."""
+    last: Ending | None = None
+    """That of the job that ended last."""
+    regions: Regions | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    """What the planner has made of its orders."""
+
+    endings: Annotated[tuple[Ending, ...], Between(0, MOST_JOBS)] = ()
+    """Each is repeated for as long as its job is among the orders."""
+    is_exploring: bool = False
+    unreachable: tuple[float, float] | None = None
+    """The last frontier that the robot has given up on."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    job: Job
+    state: State
+    ending: Ending | None = None
+
+
+@dataclass(frozen=True)
+class Status:
+    entries: Annotated[tuple[Entry, ...], Between(0, 2 * MOST_JOBS)] = ()
+    """In the order of their ids."""
+    is_paused: bool = False
+    receipts: Annotated[tuple[Receipt, ...], Between(0, 64)] = ()
+    """For the latest requests."""
+
+
+def as_plain(status: Status) -> dict[str, Any]:
+    """What `Navigator.status` and `GET /status` give."""
+    return {"jobs": [_plain_entry(entry) for entry in status.entries], "paused": status.is_paused}
+
+
+def _plain_entry(entry: Entry) -> dict[str, Any]:
+    job, ending = entry.job, entry.ending
+    return {
+        "id": job.id,
+        "state": entry.state,
+        "cause": ending and ending.cause,
+        "reason": ending and ending.reason,
+        "uncertainty": ending and ending.uncertainty,
+        "place": job.place,
+        "point": job.point and list(job.point),
+        "mission": job.mission,
+        "property": job.property,
+        "task": job.task,
+        "stay": job.stay,
+    }
