@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 
 from sidestep import _core
-from sidestep.actors.mapping.grid import Grid
 from sidestep.common.poses import then
+from sidestep.home.grid import Grid
 from sidestep.protocol.messages import LOST, Cloud, Destination, Fix, Walls, confirmed
 from sidestep.settings.sections import Config
 
@@ -24,7 +24,7 @@ MOST_POINTS = 60_000
 def read_map(config: Config) -> Grid | None:
     if not config.map.file:
         return None
-    from sidestep.actors.mapping.reading import read_grid  # Its libraries take time and memory.
+    from sidestep.home.reading import read_grid  # Its libraries take time and memory.
 
     return read_grid(Path(config.map.file))
 

@@ -5,8 +5,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import disjoint_base
 
-from sidestep.actors.mapping.grid import Grid
 from sidestep.common.poses import Pose
+from sidestep.home.grid import Grid
 from sidestep.protocol.messages import Cloud, Limit, Standing, Sweep, Task
 from sidestep.settings.hardware import Lidar
 from sidestep.settings.sections import Config, Robot, Sim, Tasks

@@ -14,11 +14,11 @@ from PIL import Image
 
 import sidestep
 from scenes import box_world
-from sidestep.actors.mapping.grid import FREE, UNKNOWN, WALL, Grid
-from sidestep.actors.mapping.places import read_places
 from sidestep.actors.pipeline import Pipeline
 from sidestep.common.errors import InputError
 from sidestep.emulation.run import PATIENCE, wait_until
+from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
+from sidestep.home.places import read_places
 from sidestep.protocol.jobs import Regions
 from sidestep.protocol.messages import Destination, Sweep, Truth, Wheels
 from sidestep.runtime.address import qr_code

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from sidestep.actors.mapping.places import NoMapError, read_places
 from sidestep.actors.planner import Planner
 from sidestep.actors.rules import monitors
 from sidestep.common.errors import InputError
 from sidestep.common.files import PRESETS, locate, read_toml
 from sidestep.common.schema import build
+from sidestep.home.places import NoMapError, read_places
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.scanners import IMPLIED, MODELS, model_called, models_of
 from sidestep.settings.sections import Config

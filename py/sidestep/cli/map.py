@@ -6,12 +6,12 @@ import math
 import time
 from pathlib import Path
 
-from sidestep.actors.mapping.grid import FREE
-from sidestep.actors.mapping.saving import require_room, save_grid
 from sidestep.api.config import load_config
 from sidestep.cli import options as shared
 from sidestep.common.errors import InputError
 from sidestep.common.files import replace_file
+from sidestep.home.grid import FREE
+from sidestep.home.saving import require_room, save_grid
 from sidestep.simulation.survey import Survey, scans_to_map
 
 # The file's scanner may see further than the default one. This is in metres.

@@ -11,16 +11,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from sidestep import _core
-from sidestep.actors.mapping.places import places_path
 from sidestep.api.config import DEFAULT_PRESET, load_config
 from sidestep.common.errors import InputError, printable, suggest
 from sidestep.common.poses import between
+from sidestep.home.places import places_path
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.scanners import MODELS, models_of
 from sidestep.settings.sections import AngleUnit, Config, Direction, DistanceUnit, Log
 
 if TYPE_CHECKING:
-    from sidestep.actors.mapping.grid import Grid
+    from sidestep.home.grid import Grid
 
 WORLD_HELP = (
     "the simulated world: playground (default), cul-de-sac, hall or office; one that --seed "
@@ -176,7 +176,7 @@ def overrides_from(options: argparse.Namespace) -> dict[str, object]:
 def prepare_map(config: Config) -> None:
     """Refuses a map that cannot be read or saved, before anything moves."""
     if config.map.save:
-        from sidestep.actors.mapping.saving import require_room
+        from sidestep.home.saving import require_room
 
         require_room(Path(config.map.save))
     elif config.map.file:
@@ -188,7 +188,7 @@ def prepare_map(config: Config) -> None:
 
 def _warn_of_goals_off_the_floor(config: Config, grid: "Grid") -> None:
     """A mistyped coordinate would otherwise show only after minutes of searching for a way."""
-    from sidestep.actors.mapping.grid import FREE
+    from sidestep.home.grid import FREE
 
     goals = {"the goal": config.goal.point} if config.goal.point else {}
     for name in _core.Mission(config.mission).regions if config.mission else ():

@@ -15,11 +15,11 @@ from sidestep.actors.drivers.chosen import (
     needs_world,
     speaks_ros,
 )
-from sidestep.actors.mapping.places import NoMapError
 from sidestep.actors.planner import takes_goals
 from sidestep.cli import options as shared
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import DeviceError, InputError
+from sidestep.home.places import NoMapError
 from sidestep.recording.place import prepare
 from sidestep.runtime.address import listening, qr_code
 from sidestep.runtime.forks import Fork, forked

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sidestep.actors.mapper import Mapper
-from sidestep.actors.mapping.saving import save_grid
 from sidestep.cli import options as shared
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between
+from sidestep.home.saving import save_grid
 from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 from sidestep.simulation.lockstep import Observer, run_together

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from sidestep.actors.mapping.grid import FREE, Grid
-from sidestep.actors.mapping.reading import read_grid
 from sidestep.common.errors import InputError
 from sidestep.common.files import naming
+from sidestep.home.grid import FREE, Grid
+from sidestep.home.reading import read_grid
 from sidestep.simulation.world import Wall, World
 
 MAX_WALLS = 1_000_000

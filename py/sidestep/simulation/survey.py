@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sidestep import _core
-from sidestep.actors.mapping.grid import Grid
 from sidestep.common.errors import InputError
 from sidestep.common.files import open_binary
 from sidestep.common.poses import ORIGIN, Pose, between, then
 from sidestep.common.schema import build
+from sidestep.home.grid import Grid
 from sidestep.protocol.messages import Cloud, confirmed
 from sidestep.recording.reader import Recording
 from sidestep.scans import OPENING, bags, own, read_scans, ros2

@@ -7,10 +7,10 @@ import statistics
 from typing import NamedTuple
 
 from sidestep.actors.mapper import Mapper
-from sidestep.actors.mapping.grid import FREE, Grid
 from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between
+from sidestep.home.grid import FREE, Grid
 from sidestep.protocol.messages import Truth, Wheels
 from sidestep.settings.sections import Config, Map
 from sidestep.simulation.flat import generate_flat

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, sparse
 
-from sidestep.actors.mapping.grid import FREE, WALL, Grid
-from sidestep.actors.mapping.reading import read_grid
-from sidestep.actors.mapping.saving import save_grid
 from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
+from sidestep.home.grid import FREE, WALL, Grid
+from sidestep.home.reading import read_grid
+from sidestep.home.saving import save_grid
 from sidestep.settings.sections import Config, Map, with_goal
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.ros_map import free_cells, world_of

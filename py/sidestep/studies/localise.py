@@ -9,12 +9,12 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from sidestep.actors.mapping.grid import Grid
-from sidestep.actors.mapping.saving import save_grid
 from sidestep.actors.pipeline import Pipeline
 from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between, then
+from sidestep.home.grid import Grid
+from sidestep.home.saving import save_grid
 from sidestep.protocol.messages import Sweep, Truth, Wheels
 from sidestep.settings.sections import Config, Map
 from sidestep.simulation.catalogue import load_world

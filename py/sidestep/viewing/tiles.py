@@ -8,8 +8,8 @@ from typing import Any
 
 from PIL import Image
 
-from sidestep.actors.mapping.grid import FREE, WALL, Grid
 from sidestep.common.poses import Pose, between, then
+from sidestep.home.grid import FREE, WALL, Grid
 
 # The side of a tile, in cells.
 SIDE = 64

@@ -29,7 +29,7 @@ fn scan(x: &Floats, y: &Floats, eye: Point, pose: [f64; 3], guessed: f64) -> PyR
     Ok(Scan { view: View::new(pair(x, y, "x and y")?, eye), pose: pose.into(), guessed })
 }
 
-/// A `sidestep.actors.mapping.grid.Grid`.
+/// A `sidestep.home.grid.Grid`.
 #[derive(FromPyObject)]
 pub struct Grid<'py> {
     cells: Bound<'py, PyBytes>,

@@ -6,8 +6,8 @@ import sys
 import time
 
 from sidestep.actors.mapper import read_map
-from sidestep.actors.mapping.grid import as_grid
 from sidestep.common.errors import InputError, printable
+from sidestep.home.grid import as_grid
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.messages import Cloud, Command, Destination, Sketch, Wheels
 from sidestep.ros.bridge import Bridge

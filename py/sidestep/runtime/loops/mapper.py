@@ -6,9 +6,9 @@ import time
 from pathlib import Path
 
 from sidestep.actors.mapper import Mapper, walls_in
-from sidestep.actors.mapping.grid import as_sketch
-from sidestep.actors.mapping.saving import save_grid
 from sidestep.common.errors import InputError
+from sidestep.home.grid import as_sketch
+from sidestep.home.saving import save_grid
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.messages import Cloud, Destination
 from sidestep.runtime.heartbeat import ENDINGS, Heartbeat

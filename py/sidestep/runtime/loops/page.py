@@ -8,8 +8,8 @@ import time
 from pathlib import Path
 
 from sidestep.actors.mapper import read_map
-from sidestep.actors.mapping.grid import as_grid
-from sidestep.actors.mapping.places import table_of
+from sidestep.home.grid import as_grid
+from sidestep.home.places import table_of
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.jobs import Regions
 from sidestep.protocol.messages import Cloud, Destination, Message, Sketch, Wheels

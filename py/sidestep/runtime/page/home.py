@@ -6,15 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from sidestep.actors.mapping.grid import Grid
-from sidestep.actors.mapping.places import read_places, table_of, write_places
-from sidestep.actors.mapping.saving import save_grid
 from sidestep.actors.planner import Planner
 from sidestep.actors.regions import region
 from sidestep.actors.rules import monitors
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.poses import then
 from sidestep.common.schema import build
+from sidestep.home.grid import Grid
+from sidestep.home.places import read_places, table_of, write_places
+from sidestep.home.saving import save_grid
 from sidestep.protocol.jobs import Regions
 from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.page.requests import read

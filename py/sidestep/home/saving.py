@@ -7,10 +7,10 @@ import os
 import re
 from pathlib import Path
 
-from sidestep.actors.mapping.grid import FREE, Grid
-from sidestep.actors.mapping.places import EXAMPLE, places_path
 from sidestep.common.errors import InputError
 from sidestep.common.files import read_text, replace_file
+from sidestep.home.grid import FREE, Grid
+from sidestep.home.places import EXAMPLE, places_path
 
 # With these thresholds, Nav2 and ROS 1 both read our greys as free, wall and unknown.
 YAML = """\

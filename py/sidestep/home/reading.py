@@ -12,10 +12,10 @@ from urllib.parse import unquote
 import yaml
 from PIL import Image
 
-from sidestep.actors.mapping.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.common.errors import InputError
 from sidestep.common.files import naming, read_lines
 from sidestep.common.schema import build
+from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.settings.values import Offset, Positive, Share
 
 MAX_YAML = 100_000
