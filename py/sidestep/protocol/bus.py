@@ -24,6 +24,8 @@ from sidestep.protocol.wire import TOPICS, Frame, Input, allow_for, decode, enco
 NAMED_INPUTS = 64
 # A frame is late by as much as it took longer than the quickest of this many before it.
 COMPARED_FRAMES = 32
+# The seconds after which an announcement is made again, for a listener that has just started.
+REMINDER = 0.25
 # Where the recorder listens, and how many steps may wait for it before more are dropped.
 JOURNAL, WAITING_STEPS = "journal", 1000
 
@@ -54,6 +56,8 @@ class Bus:
         self._watched = [(socket, int(zmq.POLLIN)) for socket in self._topics]
         self._journal = Journal(recorded_as, restart) if recorded_as else None
         self._noted = itertools.count()
+        self._announced: dict[str, tuple[Message, bytes, float]] = {}
+        self._last_heard: dict[str, bytes] = {}
         if recorded_as:
             # Unlike a subscription, this holds what is sent before the recorder is there.
             self._recorder = self._context.socket(zmq.PUSH)
@@ -75,13 +79,27 @@ class Bus:
         socket.connect(f"ipc://{self._folder / topic}")
         return socket
 
-    def publish(self, topic: str, message: Message, now: float) -> None:
+    def publish(self, topic: str, message: Message, now: float) -> bytes:
         socket, counter = self._publishers[topic]
         frame = Frame(topic, self._restart, next(counter), now, tuple(self._inputs), message)
         socket.send(data := encode(frame))
         self._inputs.clear()
         if self._journal:
             self._journal.gave(frame[:3], data)
+        return data
+
+    def announce(self, topic: str, state: Message, now: float) -> None:
+        """Publishes a state at once if it has changed. Call it often, and never alter `state`.
+
+        Otherwise it now and then repeats the very same frame, which a listener that has had it
+        passes over. So a repeat is neither decoded nor recorded.
+        """
+        last, data, sent = self._announced.get(topic, (None, b"", now))
+        if state != last:
+            self._announced[topic] = state, self.publish(topic, state, now), now
+        elif now - sent >= REMINDER:
+            self.forward(topic, data)
+            self._announced[topic] = state, data, now
 
     def note(self, topic: str, message: Message, now: float) -> None:
         """Records an input that came by no socket."""
@@ -112,7 +130,8 @@ class Bus:
             self.end_step()
         for topic, data in self.receive_bytes(timeout):
             now = time.monotonic()
-            if frame := self.check(data, (topic,)):
+            if data != self._last_heard.get(topic) and (frame := self.check(data, (topic,))):
+                self._last_heard[topic] = data
                 late = self._allow_for_lateness(frame, now)
                 self._inputs.append((topic, frame.restart, frame.seq, now, late))
                 if self._journal:

@@ -66,16 +66,17 @@ ROLES = {
     ),
     "page": Role(
         dict.fromkeys(("scan", "intent", "evidence", "command", "wheels", "health", "goal"), LOCAL)
-        | {"sketch": MAPPED},
-        {"request": LOCAL, "regions": LOCAL},
+        | {"status": LOCAL, "sketch": MAPPED},
+        {"page-job": LOCAL, "hand": LOCAL, "request": LOCAL, "regions": LOCAL},
     ),
     "bridge": Role(
-        dict.fromkeys(("scan", "command", "wheels", "goal"), LOCAL) | {"sketch": MAPPED},
-        {"ros-request": LOCAL},
+        dict.fromkeys(("scan", "command", "wheels", "status", "goal"), LOCAL) | {"sketch": MAPPED},
+        {"ros-job": LOCAL, "ros-request": LOCAL},
     ),
     "supervisor": Role(
-        {"wheels": LOCAL, "sim-truth": LOCAL, "request": STEERED, "ros-request": STEERED},
-        {"health": LOCAL, "goal": LOCAL},
+        dict.fromkeys(("wheels", "sim-truth", "report"), LOCAL)
+        | dict.fromkeys(("page-job", "ros-job", "hand", "request", "ros-request"), STEERED),
+        dict.fromkeys(("orders", "status", "health", "goal"), LOCAL),
     ),
     "recorder": Role(),
     "link": Role(),

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Self
 
@@ -15,9 +15,11 @@ from sidestep.actors.drivers.chosen import halt_for, needs_world, speaks_ros
 from sidestep.common.errors import InputError
 from sidestep.common.halts import halt
 from sidestep.protocol.bus import Bus
+from sidestep.protocol.jobs import Hand, Report, Request
 from sidestep.protocol.messages import Checkpoint, Destination, Truth, Vitals, Wheels
 from sidestep.protocol.roles import LOCAL, ROLES, STEERED, topics
 from sidestep.runtime.checkpoint import Checkpoints
+from sidestep.runtime.dispatcher import Dispatcher
 from sidestep.runtime.forks import Fork, discard
 from sidestep.runtime.histogram import Histogram
 from sidestep.runtime.launch import Launch, Page
@@ -100,22 +102,25 @@ class Supervisor:
             )
             cleanup.callback(self._bus.close)
             cleanup.callback(self._stop)
+            launch = Launch(
+                self._config,
+                None,
+                self._only,
+                str(self.folder),
+                0,
+                self._record,
+                self._page,
+                self._takes_goals,
+                self._has_bridge,
+            )
+            self._dispatcher = Dispatcher(launch, self._bus)
             onlookers = ["recorder"] * bool(self._record) + ["page"] * bool(self._page)
             for name in self._names + onlookers + ["bridge"] * self._has_bridge:
                 scene = json.dumps(asdict(self._scene)) if name == "world" and self._scene else None
-                launch = Launch(
-                    self._config,
-                    scene,
-                    self._only,
-                    str(self.folder),
-                    0,
-                    self._record,
-                    self._page,
-                    self._takes_goals,
-                    self._has_bridge,
-                )
                 guest, fork = _guest(self._config, name), self._forks.pop(name, None)
-                self.processes[name] = ManagedProcess(name, launch, guest, fork)
+                self.processes[name] = ManagedProcess(
+                    name, replace(launch, scene=scene), guest, fork
+                )
             discard(self._forks)
             self._polled = time.monotonic()
             self._cleanup = cleanup.pop_all()
@@ -139,10 +144,12 @@ class Supervisor:
 
     def poll(self, timeout: float = 0.1) -> list[Wheels]:
         """Returns the motor's new reports, after a short wait. Raises `RunError` on giving up."""
-        reports = []
+        reports, calls = [], []
         for frame, _ in self._bus.receive(timeout):
             if isinstance(frame.message, Truth):
                 self.truth = frame.message
+            elif isinstance(frame.message, Request | Hand | Report):
+                calls.append(frame.message)
             elif isinstance(frame.message, Destination):
                 # Each sender repeats itself, and the latest word stands.
                 if not self._destination or frame.message.asked > self._destination.asked:
@@ -158,6 +165,7 @@ class Supervisor:
 
         polled, self._polled = self._polled, time.monotonic()
         self._awake += min(LONGEST_POLL, self._polled - polled)
+        self._dispatcher.step(calls, self._polled)
         for child in self.processes.values():
             self._tend(child, self._awake)
         vital = (child for name, child in self.processes.items() if PROCESSES[name].is_vital)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -40,7 +41,9 @@ class Place(Named):
 
 
 class Home:
-    def __init__(self, config: Config, folder: Path, send: Callable[[Regions], None]) -> None:
+    def __init__(self, config: Config, folder: Path, send: Callable[[Regions], None] = id) -> None:  # type: ignore[assignment]
+        self.edition = time.monotonic()
+        """It is new whenever the regions have changed."""
         self.config, self._send, self._lock = config, send, threading.Lock()
         self.grid: Grid | None = None
         self._file = config.map.file or config.map.save
@@ -118,6 +121,7 @@ class Home:
             write_places(self._file, changes)
         self.config, self.regions = config, Regions({name: table_of(drawn[name]) for name in drawn})
         self._checkpoints.save(self.regions)
+        self.edition = time.monotonic()
         self._send(self.regions)
 
     def _with(self, regions: dict[str, Region]) -> Config:
