@@ -33,7 +33,7 @@ class Lidar:
             self._resume(message)
         else:
             # Checkpoints hold one, and so do recordings of the first release in place of `wheels`.
-            # It was made within a moment of the last cloud, however long it has waited here.
+            # Date it from the last cloud, which it followed at once, and not from its arrival.
             start = self._stepped + self._hints.delay
             self._odometry.hear(start, start + message.ttl, message.v, message.omega)
         return None
@@ -43,7 +43,7 @@ class Lidar:
         elapsed, self._stamp, self._stepped = sweep.stamp - self._stamp, sweep.stamp, now
         if elapsed <= 0:
             return None
-        # No scanner repeats itself to the last bit. Such a sweep is made up, and belies nothing.
+        # Identical ranges mean a repeated sweep. Do not use it to detect slip.
         is_repeat, self._ranges = sweep.ranges == self._ranges, sweep.ranges
         pose = sweep.pose and self.outside.place(sweep.pose, sweep.stamp, is_repeat=is_repeat)
         estimate = self._odometry.update(

@@ -4,13 +4,13 @@ use sidestep_geometry::Pose;
 
 /// Whether a fix can be relied on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Standing {
+pub enum FixState {
     /// The latest scan fits the map there, and nowhere else has been as likely.
     Sure,
     /// It was sure a moment ago, but the latest scan does not fit.
-    Shaken,
+    Mismatch,
     /// What the robot sees fits several places, or fits one only roughly.
-    Torn,
+    Ambiguous,
     /// It fits nowhere.
     Lost,
 }
@@ -23,5 +23,5 @@ pub struct Fix {
     /// The metres by which the robot's place may be off.
     pub spread: f64,
     /// Whether it can be relied on.
-    pub standing: Standing,
+    pub state: FixState,
 }

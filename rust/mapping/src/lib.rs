@@ -24,7 +24,7 @@ mod submap;
 mod surface;
 mod view;
 
-pub use fix::{Fix, Standing};
+pub use fix::{Fix, FixState};
 pub use floor::{Cell, Floor};
 pub use frontier::Explorer;
 pub use localiser::Localiser;

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use sidestep_geometry::Pose;
 
 use crate::align::{Covariance, Match, align, covariance, deviation};
-use crate::fix::{Fix, Standing};
+use crate::fix::{Fix, FixState};
 use crate::floor::Floor;
 use crate::reference::Reference;
 use crate::search::Window;
@@ -68,7 +68,7 @@ impl Localiser {
     }
 
     pub(crate) fn within(map: Reference, hint: Option<Pose>) -> Self {
-        let fix = Fix { origin: Pose::ORIGIN, spread: 0.0, standing: Standing::Lost };
+        let fix = Fix { origin: Pose::ORIGIN, spread: 0.0, state: FixState::Lost };
         let (views, doubt) = (VecDeque::new(), Covariance::zeros());
         Self { map, views, fix, doubt, guessed: 0.0, hint, last: None, misfits: 0, idle: 0 }
     }
@@ -82,7 +82,7 @@ impl Localiser {
         self.guessed = (self.guessed + guessed).max(0.0);
         let step = self.last.replace(pose).map_or(Pose::ORIGIN, |last| last.to(pose));
         self.hint = self.hint.map(|hint| hint.then(step));
-        let is_found = matches!(self.fix.standing, Standing::Sure | Standing::Shaken);
+        let is_found = matches!(self.fix.state, FixState::Sure | FixState::Mismatch);
         if is_found {
             self.follow(&view, pose, step);
         }
@@ -116,14 +116,14 @@ impl Localiser {
             found = align(&self.map.surface, &spots, guess, &self.doubt);
         }
         if spots.len() < FEWEST_SPOTS {
-            // Such a scan confirms nothing, so a robot that was shaken stays so.
-            let (standing, misfits) = (self.fix.standing, self.misfits);
+            // Such a scan confirms nothing, so it does not end a mismatch.
+            let (state, misfits) = (self.fix.state, self.misfits);
             self.settle(Match { pose: guess, covariance: self.doubt, ..found }, pose);
-            (self.fix.standing, self.misfits) = (standing, misfits);
+            (self.fix.state, self.misfits) = (state, misfits);
         } else if self.map.judge(&spots, found.pose).agreement() >= FITS {
             self.settle(found, pose);
         } else {
-            (self.fix.standing, self.misfits) = (Standing::Shaken, self.misfits + 1);
+            (self.fix.state, self.misfits) = (FixState::Mismatch, self.misfits + 1);
             if self.misfits > MISFITS {
                 self.lose(Some(guess));
             }
@@ -167,8 +167,8 @@ impl Localiser {
         let possible = if self.views.len() < FEW_VIEWS { POSSIBLE } else { SURE_NEAR_HINT };
         match hinted.or_else(|| clear_best(&anywhere, convincing, |_| MARGIN)) {
             Some((found, _)) => self.settle(found, pose),
-            None if best >= possible => self.fix.standing = Standing::Torn,
-            None => self.fix.standing = Standing::Lost,
+            None if best >= possible => self.fix.state = FixState::Ambiguous,
+            None => self.fix.state = FixState::Lost,
         }
     }
 
@@ -177,13 +177,12 @@ impl Localiser {
         // The 0.05 m stands for the map's own cells. `guessed` measures the same error, so it is
         // not added.
         let spread = (0.05 + 3.0 * deviation(&self.doubt)).max(self.guessed);
-        self.fix =
-            Fix { origin: found.pose.then(pose.inverse()), spread, standing: Standing::Sure };
+        self.fix = Fix { origin: found.pose.then(pose.inverse()), spread, state: FixState::Sure };
     }
 
     fn lose(&mut self, hint: Option<Pose>) {
         self.views.clear();
-        (self.fix.standing, self.hint) = (Standing::Torn, hint);
+        (self.fix.state, self.hint) = (FixState::Ambiguous, hint);
     }
 
     /// The spots of the recent views, as seen from `pose`.

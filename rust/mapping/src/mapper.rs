@@ -7,7 +7,7 @@ use sidestep_geometry::Pose;
 use crate::align::{Covariance, Match, align, covariance, deviation};
 use crate::beam_counts::BeamCounts;
 use crate::closure::LoopCloser;
-use crate::fix::{Fix, Standing};
+use crate::fix::{Fix, FixState};
 use crate::floor::Floor;
 use crate::graph::{Link, seen_from};
 use crate::localiser::Localiser;
@@ -98,8 +98,8 @@ impl Mapper {
         }
         let whole = || Localiser::within(Reference::of_views(self.atlas.all_views()), None);
         let fix = self.search.get_or_insert_with(whole).update(scan);
-        if fix.standing != Standing::Sure {
-            return Fix { standing: fix.standing, ..self.fix(odometry) };
+        if fix.state != FixState::Sure {
+            return Fix { state: fix.state, ..self.fix(odometry) };
         }
         self.search = None;
         self.resume_at(fix.origin.then(odometry));
@@ -136,7 +136,7 @@ impl Mapper {
     fn fix(&self, odometry: Pose) -> Fix {
         let origin = self.frame().then(self.pose).then(odometry.inverse());
         let spread = (CELL + 3.0 * deviation(&(self.doubt + self.submap_doubt))).max(self.guessed);
-        Fix { origin, spread, standing: Standing::Sure }
+        Fix { origin, spread, state: FixState::Sure }
     }
 
     fn frame(&self) -> Pose {

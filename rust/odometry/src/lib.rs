@@ -5,22 +5,13 @@
 //! it decides whatever the scan leaves open, such as progress along a bare corridor. Such progress is
 //! only a guess, and adds to the pose's doubt unless the robot drives at a slant to the walls.
 
-mod audit;
-mod beams;
-mod company;
-mod doubt;
-mod front;
-mod gaps;
-mod glimpse;
-mod matcher;
-mod motion;
+mod integrity;
+mod matching;
 mod odometry;
-mod surface;
-mod tack;
-mod tracker;
+mod scan;
 
-pub use beams::{Scanner, Sweep};
-pub use doubt::{Ellipse, LOST};
-pub use front::Scene;
-pub use motion::Command;
+pub use integrity::doubt::{Ellipse, LOST};
+pub use matching::motion::Command;
 pub use odometry::{Estimate, Odometry};
+pub use scan::beams::{Scanner, Sweep};
+pub use scan::front::Scene;

@@ -2,14 +2,14 @@
 
 use sidestep_geometry::{Limits, Pose, Twist, length};
 
-use crate::audit::{Audit, Finding};
-use crate::beams::{Beams, Scanner, Sweep};
-use crate::company::find_company;
-use crate::doubt::Ellipse;
-use crate::front::{FrontEnd, Scene};
-use crate::matcher::Skew;
-use crate::motion::{Command, Commands, Motion, Times};
-use crate::tracker::{Account, Tracker};
+use crate::integrity::audit::{Audit, Finding};
+use crate::integrity::doubt::Ellipse;
+use crate::matching::matcher::Skew;
+use crate::matching::motion::{Command, Commands, Motion, Times};
+use crate::matching::tracker::{MatchedMotion, Tracker};
+use crate::scan::beams::{Beams, Scanner, Sweep};
+use crate::scan::classes::classify_hits;
+use crate::scan::front::{FrontEnd, Scene};
 
 /// Stamps are irregular if they are further apart, or closer together, than usual by this factor.
 const IRREGULAR: f64 = 1.4;
@@ -21,7 +21,7 @@ const LEAP: [f64; 2] = [0.2, 0.7];
 const FITS: [f64; 2] = [0.25, 0.8];
 /// A grip under this is a slip. Any nearer to 1 may be noise, which must not reach the speed.
 const SLIP: f64 = 0.6;
-/// This share of what a pose from outside claims along a bare wall is in doubt, until a leg measures it.
+/// This share of what a pose from outside claims along a bare wall is in doubt until measured.
 const UNMEASURED: f64 = 0.75;
 
 /// What one sweep showed.
@@ -106,7 +106,7 @@ impl Odometry {
             start: sweep.stamp - sweep.duration,
             end: sweep.stamp,
         };
-        let account = match pose {
+        let matched = match pose {
             Some(pose) => self.follow(pose, times),
             None => self.reckon(times),
         };
@@ -115,14 +115,14 @@ impl Odometry {
             self.usual += 0.2 * (elapsed - self.usual);
         }
 
-        let Account { motion, skew, fit, .. } = account;
+        let MatchedMotion { motion, skew, fit, .. } = matched;
         for hit in &mut self.beams.hits {
             hit.point = skew.apply(motion.deskew(hit), hit.age);
         }
         let Self { scanner, beams, front, tracker, estimate, .. } = self;
         let heading = |age| motion.heading(age) + skew.turn(age);
         front.weigh(scanner, beams, tracker.pose, heading, &mut estimate.scene);
-        // One sweep may be bent by a wrong stamp, so the next must bear it out.
+        // One sweep may be bent by a wrong stamp, so the next must confirm it.
         let is_elsewhere = self.is_suspect && front.has_jumped(scanner, 2, fit.min(self.last_fit));
         if is_elsewhere || (self.has_collapsed && fit > FITS[1]) {
             tracker.doubt = tracker.doubt.plus(Ellipse::LOST);
@@ -133,7 +133,7 @@ impl Odometry {
             && self.last_fit > FITS[1]
             && 3 * far() > (beams.hits.len() + beams.misses.len()).max(150);
         let has_dropped = tracker.is_unlike(fit) || fit < 0.8 * self.last_fit;
-        let is_odd = has_dropped || account.support.weakest().is_none();
+        let is_odd = has_dropped || matched.support.weakest().is_none();
         self.is_suspect = is_odd && !self.is_repeat && front.has_jumped(scanner, 1, fit);
         self.last_fit = fit;
         tracker.review_keyframe(&beams.hits, fit, front.movers(tracker.pose));
@@ -141,7 +141,7 @@ impl Odometry {
         if pose.is_some() {
             let [x, y] = tracker.support.directions[0];
             let unmeasured =
-                [UNMEASURED * tracker.tack.length, 0.0, estimate.pose.heading + y.atan2(x)];
+                [UNMEASURED * tracker.wall_slip.length, 0.0, estimate.pose.heading + y.atan2(x)];
             estimate.doubt = estimate.doubt.plus(Ellipse::new(unmeasured));
         }
         if let Some(offset) = self.audit.disagreement() {
@@ -160,7 +160,7 @@ impl Odometry {
     }
 
     fn read(&mut self, sweep: &Sweep) {
-        // No scanner repeats itself to the last bit. Such a sweep is made up, and belies nothing.
+        // Identical ranges mean a repeated sweep. Do not use it to detect slip.
         self.is_repeat = self
             .last_ranges
             .iter()
@@ -169,11 +169,11 @@ impl Odometry {
         self.last_ranges.clear();
         self.last_ranges.extend(sweep.ranges);
         self.beams.read(&self.scanner, sweep);
-        find_company(&mut self.beams);
+        classify_hits(&mut self.beams);
     }
 
     /// Finds the motion by matching, from a guess by the commands.
-    fn reckon(&mut self, times: Times) -> Account {
+    fn reckon(&mut self, times: Times) -> MatchedMotion {
         let (velocity, elapsed) = (self.estimate.velocity, times.end - times.previous);
         let expected = if self.commands.is_empty() {
             (Motion::steady(times, velocity), false)
@@ -188,36 +188,36 @@ impl Odometry {
         let others = (!is_regular && elapsed > 0.0).then_some(on_time).into_iter();
         let others = others.chain([(times, velocity), (times, Twist::REST)]);
         let (told, is_known) = (expected.0.step, expected.1);
-        let account = self.tracker.best_account(&self.beams.hits, expected, times, others);
+        let matched = self.tracker.best_match(&self.beams.hits, expected, times, others);
         if is_known
             && is_regular
-            && account.step.distance() > told.distance() + LEAP[0]
-            && account.fit < LEAP[1]
+            && matched.step.distance() > told.distance() + LEAP[0]
+            && matched.fit < LEAP[1]
         {
             self.tracker.doubt = self.tracker.doubt.plus(Ellipse::LOST);
         }
 
         // If a stamp is out, so is the step that was expected, and the difference is no speed.
         let correction = if is_regular {
-            rate(account.motion.step.to(account.step), elapsed)
+            rate(matched.motion.step.to(matched.step), elapsed)
         } else {
             Twist::REST
         };
-        let Twist { v, omega } = account.motion.final_velocity;
+        let Twist { v, omega } = matched.motion.final_velocity;
         self.estimate.velocity = Twist { v: v + correction.v, omega: omega + correction.omega };
-        self.tracker.count_guess(&account);
-        self.tracker.accept(&account);
-        if let Some(leg) = self.tracker.measure_leg(&account, account.motion.step.x) {
-            self.tracker.confirm(leg);
+        self.tracker.count_guess(&matched);
+        self.tracker.accept(&matched);
+        if let Some(stretch) = self.tracker.measure_stretch(&matched, matched.motion.step.x) {
+            self.tracker.confirm(stretch);
         }
         self.estimate.velocity.v *=
-            self.tracker.tack.grip.filter(|&grip| grip < SLIP).unwrap_or(1.0);
+            self.tracker.wall_slip.grip.filter(|&grip| grip < SLIP).unwrap_or(1.0);
         self.estimate.pose = self.tracker.pose;
-        account
+        matched
     }
 
     /// Takes the motion from an outside pose. Matching only checks it, since wheels can slip.
-    fn follow(&mut self, pose: Pose, times: Times) -> Account {
+    fn follow(&mut self, pose: Pose, times: Times) -> MatchedMotion {
         let (step, elapsed) = (self.estimate.pose.to(pose), times.end - times.previous);
         let is_bunched = elapsed * IRREGULAR < self.usual;
         let velocity = rate(step, if is_bunched && elapsed > 0.0 { self.usual } else { elapsed });
@@ -225,24 +225,33 @@ impl Odometry {
         motion.step = step;
         let others = [Twist::REST, Twist { v: 0.0, ..velocity }, velocity.scaled(0.5)]
             .map(|other| (times, other));
-        let seen =
-            self.tracker.best_account(&self.beams.hits, (motion.clone(), true), times, others);
+        let seen = self.tracker.best_match(&self.beams.hits, (motion.clone(), true), times, others);
 
         self.tracker.accept(&seen);
-        let leg = self.tracker.measure_leg(&seen, step.x);
-        let Finding { is_belied, unseen } = match self.is_repeat {
+        let stretch = self.tracker.measure_stretch(&seen, step.x);
+        let Finding { is_contradicted, unseen } = match self.is_repeat {
             true => Finding::default(),
-            false => self.audit.check(step, &seen, (leg, self.tracker.tack.is_overdue()), elapsed),
+            false => self.audit.check(
+                step,
+                &seen,
+                (stretch, self.tracker.wall_slip.is_overdue()),
+                elapsed,
+            ),
         };
         if unseen > 0.0 {
             let wall = Pose { x: 0.0, y: 0.0, ..pose }.transform()(seen.support.directions[0]);
             self.tracker.doubt = self.tracker.doubt.with(wall, unseen);
         }
-        let v = if is_belied { rate(seen.step, elapsed.max(self.usual)).v } else { velocity.v };
+        let v =
+            if is_contradicted { rate(seen.step, elapsed.max(self.usual)).v } else { velocity.v };
         (self.estimate.pose, self.estimate.velocity) = (pose, Twist { v, ..velocity });
         // A pose that leads or lags its sweep would bend every wall.
         let is_out_of_step = seen.fit > 0.5 && (step.heading - seen.step.heading).abs() > 0.04;
-        if is_out_of_step { seen } else { Account { motion, step, skew: Skew::default(), ..seen } }
+        if is_out_of_step {
+            seen
+        } else {
+            MatchedMotion { motion, step, skew: Skew::default(), ..seen }
+        }
     }
 }
 

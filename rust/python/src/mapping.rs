@@ -3,12 +3,12 @@
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose};
-use sidestep_mapping::{self as mapping, Cell, Explorer, Floor, Scan, Standing, View};
+use sidestep_mapping::{self as mapping, Cell, Explorer, FixState, Floor, Scan, View};
 
 use crate::arrays::{Floats, pair, to_bytes};
 
 type Triple = (f64, f64, f64);
-/// The odometry's frame in the map, the spread, and the standing.
+/// The odometry's frame in the map, the spread, and the state as the wire names it.
 type Fix = (Triple, f64, &'static str);
 
 fn triple(Pose { x, y, heading }: Pose) -> Triple {
@@ -16,13 +16,13 @@ fn triple(Pose { x, y, heading }: Pose) -> Triple {
 }
 
 fn plain(frame: Pose, fix: mapping::Fix) -> Fix {
-    let standing = match fix.standing {
-        Standing::Sure => "sure",
-        Standing::Shaken => "shaken",
-        Standing::Torn => "torn",
-        Standing::Lost => "lost",
+    let state = match fix.state {
+        FixState::Sure => "sure",
+        FixState::Mismatch => "shaken",
+        FixState::Ambiguous => "torn",
+        FixState::Lost => "lost",
     };
-    (triple(frame.then(fix.origin)), fix.spread, standing)
+    (triple(frame.then(fix.origin)), fix.spread, state)
 }
 
 fn scan(x: &Floats, y: &Floats, eye: Point, pose: [f64; 3], guessed: f64) -> PyResult<Scan> {

@@ -1,6 +1,6 @@
 //! Groups a sweep's hits into surfaces, to tell walls from things and both from lone returns.
 
-use crate::beams::{Beams, Company, Hit};
+use crate::scan::beams::{Beams, Hit, HitClass};
 
 /// The least length of a wall, in metres. The first is for indoors. The second is for the open,
 /// where people who walk abreast make longer surfaces.
@@ -10,16 +10,16 @@ const LONE: usize = 2;
 /// Hits that are further apart than this many radians are never on one surface.
 const WIDEST_GAP: f64 = 0.2;
 
-pub(crate) fn find_company(Beams { hits, misses, .. }: &mut Beams) {
+pub(crate) fn classify_hits(Beams { hits, misses, .. }: &mut Beams) {
     let wall = WALL[usize::from(hits.len() < misses.len())];
     let mut start = 0;
     for end in 1..=hits.len() {
         if end < hits.len() && are_joined(&hits[end - 1], &hits[end]) {
             continue;
         }
-        let company = judge(hits, start, end, wall);
-        if company != Company::Thing {
-            hits[start..end].iter_mut().for_each(|hit| hit.company = company);
+        let class = judge(hits, start, end, wall);
+        if class != HitClass::Thing {
+            hits[start..end].iter_mut().for_each(|hit| hit.class = class);
         }
         start = end;
     }
@@ -38,17 +38,17 @@ fn are_joined(one: &Hit, next: &Hit) -> bool {
     (gap < WIDEST_GAP) & ((one.range - next.range).abs() < slack)
 }
 
-fn judge(hits: &[Hit], start: usize, end: usize, wall: f64) -> Company {
+fn judge(hits: &[Hit], start: usize, end: usize, wall: f64) -> HitClass {
     let (first, last, middle) = (&hits[start], &hits[end - 1], &hits[start.midpoint(end)]);
     if end - start > LONE {
         let span = 2.0 * apart(first, middle).max(apart(middle, last));
-        return if span * middle.range >= wall { Company::Wall } else { Company::Thing };
+        return if span * middle.range >= wall { HitClass::Wall } else { HitClass::Thing };
     }
     let (Some(before), Some(after)) = (hits.get(start.wrapping_sub(1)), hits.get(end)) else {
-        return Company::Lone;
+        return HitClass::Lone;
     };
     // Along a wall that slants away more sharply, the inverse of the range changes evenly.
     let gaps = [apart(before, first), apart(first, after)];
     let even = (gaps[1] / before.range + gaps[0] / after.range) / (gaps[0] + gaps[1]);
-    if (even * first.range - 1.0).abs() < 0.04 { Company::Thing } else { Company::Lone }
+    if (even * first.range - 1.0).abs() < 0.04 { HitClass::Thing } else { HitClass::Lone }
 }

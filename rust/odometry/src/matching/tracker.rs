@@ -2,12 +2,12 @@
 
 use sidestep_geometry::{Point, Pose, Twist, dot};
 
-use crate::beams::Hit;
-use crate::doubt::{Ellipse, Support};
-use crate::matcher::{Match, Prior, Skew, align};
-use crate::motion::{Motion, Times};
-use crate::surface::Surface;
-use crate::tack::{Leg, Tack};
+use crate::integrity::doubt::{Ellipse, Support};
+use crate::integrity::wall_slip::{WallSlipEstimator, WallStretch};
+use crate::matching::matcher::{Match, Prior, Skew, align};
+use crate::matching::motion::{Motion, Times};
+use crate::matching::surface::Surface;
+use crate::scan::beams::Hit;
 
 /// More points than this make matching slower, but hardly better.
 const MATCHED_POINTS: usize = 200;
@@ -15,18 +15,18 @@ const MATCHED_POINTS: usize = 200;
 const FEWEST_POINTS: usize = 12;
 /// The keyframe is renewed after this many metres. Until then, errors do not add up.
 const KEYFRAME_DISTANCE: f64 = 0.75;
-/// The wheels' habitual errors are learnt over about this many metres of driving.
+/// The wheels' bias is learnt over about this many metres of driving.
 const LEARNING: f64 = 0.5;
-/// No habitual error is taken to be more than this for each metre.
-const WORST_HABIT: f64 = 0.3;
+/// No bias is taken to be more than this for each metre.
+const MAX_WHEEL_BIAS: f64 = 0.3;
 /// A match whose spread is over the first of these, in metres, is vague. Its keyframe is then kept
 /// for the second, since a false step takes that long to show.
 const VAGUE: [f64; 2] = [0.006, 1.0];
 /// Both are in standard deviations of the prediction. A match that differs from the commands by the
 /// first is made again without them, and that one stands if it differs by the second.
-const BELIED: [f64; 2] = [1.0, 2.5];
-/// The share of a leg along a bare wall that is still in doubt once it has been measured.
-const LEG_DOUBT: f64 = 0.02;
+const CONTRADICTED: [f64; 2] = [1.0, 2.5];
+/// The share of a stretch along a bare wall that is still in doubt once it has been measured.
+const STRETCH_DOUBT: f64 = 0.02;
 /// Grip is the share of the expected distance that the robot really made. With a grip outside this
 /// range it is not rolling: it is being held or carried.
 const ROLLING: [f64; 2] = [0.15, 1.7];
@@ -36,7 +36,7 @@ const CARRIED: f64 = 0.3;
 const FIRM: usize = 50;
 
 /// A motion, as corrected by matching.
-pub(crate) struct Account {
+pub(crate) struct MatchedMotion {
     pub(crate) motion: Motion,
     pub(crate) step: Pose,
     pub(crate) skew: Skew,
@@ -50,15 +50,15 @@ pub(crate) struct Tracker {
     /// The doubt of the keyframe's pose, and what has been guessed since.
     pub(crate) doubt: Ellipse,
     guessed: Ellipse,
-    pub(crate) tack: Tack,
+    pub(crate) wall_slip: WallSlipEstimator,
     pub(crate) support: Support,
-    /// By how much in `[x, y, heading]` the robot has lately outdone each metre that was predicted.
-    habit: [f64; 3],
+    /// The recent error of the prediction in `[x, y, heading]`, for each metre driven.
+    wheel_bias: [f64; 3],
     /// How far the last match went beyond the commands, in their spreads.
     strayed: f64,
     keyframe: Surface,
     /// The keyframe before this one.
-    elder: Surface,
+    previous_keyframe: Surface,
     keyframe_pose: Pose,
     /// The best fit that a sweep has had with this keyframe.
     keyframe_fit: f64,
@@ -72,12 +72,12 @@ impl Tracker {
             pose: Pose::ORIGIN,
             doubt: Ellipse::default(),
             guessed: Ellipse::default(),
-            tack: Tack::default(),
+            wall_slip: WallSlipEstimator::default(),
             support: Support::NONE,
-            habit: [0.0; 3],
+            wheel_bias: [0.0; 3],
             strayed: 0.0,
             keyframe: Surface::default(),
-            elder: Surface::default(),
+            previous_keyframe: Surface::default(),
             keyframe_pose: Pose::ORIGIN,
             keyframe_fit: 0.0,
             sample: Vec::with_capacity(MATCHED_POINTS),
@@ -92,13 +92,13 @@ impl Tracker {
 
     /// Tries the expected motion first, and others only if that one fits badly: the wheels may be
     /// stuck, nobody may be commanding them, or the stamps may be wrong.
-    pub(crate) fn best_account(
+    pub(crate) fn best_match(
         &mut self,
         hits: &[Hit],
         (expected, is_known): (Motion, bool),
         times: Times,
         others: impl IntoIterator<Item = (Times, Twist)>,
-    ) -> Account {
+    ) -> MatchedMotion {
         let mut best = self.correct(hits, expected, times, is_known);
         for (times, velocity) in others {
             // A few points may be all that show progress along a corridor.
@@ -119,50 +119,55 @@ impl Tracker {
     }
 
     /// Adds to the doubt whatever part of a step the match could not confirm.
-    pub(crate) fn count_guess(&mut self, account: &Account) {
+    pub(crate) fn count_guess(&mut self, matched: &MatchedMotion) {
         let (Pose { x, y, .. }, turn) =
-            (account.motion.step, Pose { x: 0.0, y: 0.0, ..self.pose }.transform());
+            (matched.motion.step, Pose { x: 0.0, y: 0.0, ..self.pose }.transform());
         // What a sweep has confirmed against the keyframe is no longer a guess.
-        if account.support.blind().next().is_none() {
+        if matched.support.blind().next().is_none() {
             self.guessed = Ellipse::default();
         }
-        for direction in account.support.blind() {
+        for direction in matched.support.blind() {
             self.guessed = self.guessed.with(turn(direction), dot([x, y], direction).abs());
         }
     }
 
     /// Along a bare wall, what the last few steps say of the wheels' grip. The step must be accepted.
-    pub(crate) fn measure_leg(&mut self, account: &Account, distance: f64) -> Option<Leg> {
-        let Account { step, support, .. } = account;
+    pub(crate) fn measure_stretch(
+        &mut self,
+        matched: &MatchedMotion,
+        distance: f64,
+    ) -> Option<WallStretch> {
+        let MatchedMotion { step, support, .. } = matched;
         if support.blind().count() != 1 || support.weakest().is_some() {
-            self.tack = Tack::default();
+            self.wall_slip = WallSlipEstimator::default();
             return None;
         }
         // Wheels do not roll sideways, so it is being carried, and perhaps along the wall too.
-        if self.sample.len() >= FIRM && self.tack.has_skidded(distance, *step) {
+        if self.sample.len() >= FIRM && self.wall_slip.has_skidded(distance, *step) {
             self.doubt = self.doubt.plus(Ellipse::LOST);
         }
-        self.tack.add(distance, *step, self.pose.heading, support.directions)
+        self.wall_slip.add(distance, *step, self.pose.heading, support.directions)
     }
 
-    /// Corrects the pose by a leg, which is then no longer a guess.
-    pub(crate) fn confirm(&mut self, Leg { expected, length, grip }: Leg) {
+    /// Corrects the pose by a stretch, which is then no longer a guess.
+    pub(crate) fn confirm(&mut self, WallStretch { expected, length, grip }: WallStretch) {
         let wall = Pose { x: 0.0, y: 0.0, ..self.pose }.transform()(self.support.directions[0]);
         let is_rolling = (ROLLING[0]..ROLLING[1]).contains(&grip);
-        let change = if is_rolling { (LEG_DOUBT - 1.0) * length } else { CARRIED };
+        let change = if is_rolling { (STRETCH_DOUBT - 1.0) * length } else { CARRIED };
         (self.doubt, self.guessed) = (self.doubt().with(wall, change), Ellipse::default());
         let [x, y] = expected.map(|part| (grip.clamp(0.0, ROLLING[1]) - 1.0) * part);
         self.pose = self.pose.then(Pose { x, y, heading: 0.0 });
     }
 
-    pub(crate) fn accept(&mut self, account: &Account) {
-        (self.pose, self.support) = (self.pose.then(account.step), account.support);
-        let (told, error) = (account.motion.step, account.motion.step.to(account.step));
-        if told.heading.abs() < told.x.abs() && account.fit > 0.5 {
+    pub(crate) fn accept(&mut self, matched: &MatchedMotion) {
+        (self.pose, self.support) = (self.pose.then(matched.step), matched.support);
+        let (told, error) = (matched.motion.step, matched.motion.step.to(matched.step));
+        if told.heading.abs() < told.x.abs() && matched.fit > 0.5 {
             let learning = LEARNING.max(told.x.abs());
-            for (habit, error) in self.habit.iter_mut().zip([error.x, 0.0, error.heading]) {
-                *habit += (error * told.x.signum() - *habit * told.x.abs()) / learning;
-                *habit = habit.clamp(-WORST_HABIT, WORST_HABIT);
+            for (wheel_bias, error) in self.wheel_bias.iter_mut().zip([error.x, 0.0, error.heading])
+            {
+                *wheel_bias += (error * told.x.signum() - *wheel_bias * told.x.abs()) / learning;
+                *wheel_bias = wheel_bias.clamp(-MAX_WHEEL_BIAS, MAX_WHEEL_BIAS);
             }
         }
     }
@@ -179,16 +184,23 @@ impl Tracker {
         let distance = self.keyframe_pose.to(self.pose).distance();
         let far = distance > if is_vague { VAGUE[1] } else { KEYFRAME_DISTANCE };
         if (far || self.is_unlike(fit)) && hits.len() >= FEWEST_POINTS {
-            std::mem::swap(&mut self.keyframe, &mut self.elder);
-            let elder = (fit > 0.3).then(|| (&self.elder, self.pose.to(self.keyframe_pose)));
+            std::mem::swap(&mut self.keyframe, &mut self.previous_keyframe);
+            let previous_keyframe =
+                (fit > 0.3).then(|| (&self.previous_keyframe, self.pose.to(self.keyframe_pose)));
             let fixed = hits.iter().filter(|hit| !(hit.is_close || moves(hit)));
-            self.keyframe.fit(fixed.copied(), elder);
+            self.keyframe.fit(fixed.copied(), previous_keyframe);
             (self.keyframe_pose, self.keyframe_fit) = (self.pose, 0.0);
             (self.doubt, self.guessed) = (self.doubt(), Ellipse::default());
         }
     }
 
-    fn correct(&mut self, hits: &[Hit], motion: Motion, times: Times, is_known: bool) -> Account {
+    fn correct(
+        &mut self,
+        hits: &[Hit],
+        motion: Motion,
+        times: Times,
+        is_known: bool,
+    ) -> MatchedMotion {
         let sample = hits.iter().step_by(hits.len().div_ceil(MATCHED_POINTS).max(1));
         self.sample.clear();
         self.sample.extend(
@@ -196,7 +208,7 @@ impl Tracker {
         );
         if self.sample.len().min(self.keyframe.len()) < FEWEST_POINTS {
             let (skew, support) = (Skew::default(), Support::NONE);
-            return Account { step: motion.step, motion, skew, fit: 0.0, support };
+            return MatchedMotion { step: motion.step, motion, skew, fit: 0.0, support };
         }
 
         let (distance, turn) = (motion.step.distance(), motion.step.heading.abs());
@@ -211,7 +223,7 @@ impl Tracker {
         }
         let last = self.keyframe_pose.to(self.pose);
         let swept = (times.end - times.start) / (times.end - times.previous).max(1e-4);
-        let usual = self.habit.map(|error| if is_known { error * motion.step.x } else { 0.0 });
+        let usual = self.wheel_bias.map(|error| if is_known { error * motion.step.x } else { 0.0 });
         let prior = Prior { pose: last.then(motion.step), spread, swept: swept.min(1.0), usual };
         let Match { pose, skew, fit } =
             align(&self.keyframe, &self.sample, prior, &mut self.fitting);
@@ -221,7 +233,7 @@ impl Tracker {
             let [x, y] = way.map(|part| part * dot([back.x, back.y], way));
             pose.then(Pose { x, y, heading: 0.0 })
         });
-        // If the walls clearly belie the commands, those would only hold the match back.
+        // If the walls clearly contradict the commands, those would only hold the match back.
         let (told, step) = (motion.step, last.to(pose));
         let strays = |step: Pose| told.to(step).x / spread[0];
         let is_firm = fit > 0.5 && support.weakest().is_some_and(|weakest| weakest < VAGUE[0]);
@@ -229,13 +241,13 @@ impl Tracker {
             // It must stray the same way twice. Free matches can overshoot to and fro, ever further.
             let before = std::mem::replace(&mut self.strayed, strays(step));
             let way = before.signum();
-            if is_firm && before.abs().min(way * self.strayed) > BELIED[0] {
+            if is_firm && before.abs().min(way * self.strayed) > CONTRADICTED[0] {
                 let free = self.correct(hits, motion.clone(), times, false);
-                if way * strays(free.step) > BELIED[1] {
+                if way * strays(free.step) > CONTRADICTED[1] {
                     return free;
                 }
             }
         }
-        Account { motion, step, skew, fit, support }
+        MatchedMotion { motion, step, skew, fit, support }
     }
 }

@@ -6,8 +6,8 @@
 use nalgebra::{Matrix6, Vector6};
 use sidestep_geometry::{Point, Pose, cross, dot, minus};
 
-use crate::beams::Hit;
-use crate::surface::Surface;
+use crate::matching::surface::Surface;
+use crate::scan::beams::Hit;
 
 const MAX_ROUNDS: usize = 20;
 /// Matching has converged when a step is under this, in metres and radians.
@@ -163,8 +163,8 @@ impl System {
             let gap = prior.swept * correction + guess.skew.0[axis];
             self.add(slope, gap, (slack * CONTINUITY[axis]).powi(-2));
 
-            // The points can hardly tell a bent sweep from a bent keyframe, so a bend would be
-            // handed on for ever, and turn the robot. Unless something has changed, it is the usual.
+            // Skew is barely observable, so its error would pass from keyframe to keyframe and
+            // turn the heading. While the robot drives steadily, hold it near its usual value.
             let (usual, turning) = (prior.usual[axis], (prior.spread[2] - STRAIGHT).max(0.0));
             let variance = (STEADY + 0.5 * turning).powi(2) + (0.3 * (correction - usual)).powi(2);
             slope[axis] = 0.0;

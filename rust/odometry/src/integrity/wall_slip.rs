@@ -19,7 +19,7 @@ const LATELY: f64 = 0.9;
 
 /// A stretch along the wall that has been measured.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Leg {
+pub(crate) struct WallStretch {
     /// How far the robot was expected to get, in its own frame.
     pub(crate) expected: Point,
     /// The length of its way, there and back.
@@ -29,7 +29,7 @@ pub(crate) struct Leg {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Tack {
+pub(crate) struct WallSlipEstimator {
     /// The expected steps along the wall, on the floor, and the sum of their lengths.
     along: Point,
     pub(crate) length: f64,
@@ -37,12 +37,12 @@ pub(crate) struct Tack {
     across: [f64; 2],
     /// How far it has lately moved to its left, and how far it was to roll.
     skid: [f64; 2],
-    /// The last leg's, while the robot is still at a slant.
+    /// The last stretch's, while the robot is still at a slant.
     pub(crate) grip: Option<f64>,
 }
 
-impl Tack {
-    /// Whether the robot has gone further than the next leg can speak for.
+impl WallSlipEstimator {
+    /// Whether the robot has gone further than the next stretch can speak for.
     pub(crate) fn is_overdue(&self) -> bool {
         self.length > 0.99 * ALONG
     }
@@ -61,7 +61,7 @@ impl Tack {
         step: Pose,
         heading: f64,
         [wall, normal]: [Point; 2],
-    ) -> Option<Leg> {
+    ) -> Option<WallStretch> {
         let turn = |heading| Pose { heading, ..Pose::ORIGIN }.transform();
         let chord = turn(-step.heading / 2.0)([distance, 0.0]);
         let (along, across) = (dot(chord, wall), dot(chord, normal));
@@ -82,6 +82,6 @@ impl Tack {
         let Self { along, length, across: [expected, seen], .. } = *self;
         *self = Self { skid: self.skid, ..Self::default() };
         self.grip = Some(seen / expected);
-        self.grip.map(|grip| Leg { expected: turn(-heading)(along), length, grip })
+        self.grip.map(|grip| WallStretch { expected: turn(-heading)(along), length, grip })
     }
 }

@@ -101,12 +101,12 @@ pub(crate) struct Hit {
     pub(crate) angle: f32,
     /// Whether it is too close for its range to be trusted, so that it takes no part in matching.
     pub(crate) is_close: bool,
-    pub(crate) company: Company,
+    pub(crate) class: HitClass,
 }
 
 /// What the beams beside a hit make of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Company {
+pub(crate) enum HitClass {
     /// They met something else, or nothing. It may be dust, or a thin leg.
     Lone,
     /// It is part of something that could walk away.
@@ -179,8 +179,8 @@ impl Beams {
                 }
             };
             let point = to_robot([range * cos, range * sin].map(f64::from));
-            let (is_close, company) = (reading < min_range, Company::Thing);
-            self.hits.push(Hit { point, age, range: range.into(), angle, is_close, company });
+            let (is_close, class) = (reading < min_range, HitClass::Thing);
+            self.hits.push(Hit { point, age, range: range.into(), angle, is_close, class });
         }
     }
 }

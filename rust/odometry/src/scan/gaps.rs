@@ -5,8 +5,8 @@
 
 use sidestep_geometry::{BEARINGS, bearing_bin};
 
-use crate::Scanner;
-use crate::glimpse::{BIN, Echo, Glimpse, around};
+use crate::scan::beams::Scanner;
+use crate::scan::polar::{BIN, Echo, PolarScan, around};
 
 /// A narrower gap, in bins, is a few failed readings or a slot that no robot could use.
 const WIDE: usize = 15;
@@ -52,7 +52,7 @@ impl Gap {
 
 #[derive(Debug, Default)]
 pub(crate) struct Gaps {
-    reference: Option<Glimpse>,
+    reference: Option<PolarScan>,
     reference_gaps: Vec<Gap>,
     gaps: Vec<Gap>,
     /// Each with whether it is a cover, and not something black that stands on the floor.
@@ -63,37 +63,38 @@ pub(crate) struct Gaps {
 }
 
 impl Gaps {
-    /// Corrects `view`, the free distance in each bin. `last` is the sweep before `glimpse`.
+    /// Corrects `view`, the free distance in each bin. `last` is the sweep before `scan`.
     pub(crate) fn judge(
         &mut self,
         scanner: &Scanner,
-        glimpse: &Glimpse,
-        last: Option<&Glimpse>,
+        scan: &PolarScan,
+        last: Option<&PolarScan>,
         view: &mut [f32],
     ) {
-        self.find(glimpse, view);
-        let swallowed = last.and_then(|last| self.swallowed(scanner, [last, glimpse]));
+        self.find(scan, view);
+        let swallowed = last.and_then(|last| self.swallowed(scanner, [last, scan]));
         self.hidden = swallowed
             .map_or((self.hidden.0, self.hidden.1.saturating_sub(1)), |bin| (bin, BRINK.1));
         std::mem::swap(&mut self.before, &mut self.distrusted);
         self.distrusted.clear();
         // A scanner that sees something well inside a gap is not covered there after all.
         let is_seen =
-            |bin: usize| glimpse.echoes[bin] >= Echo::Thing && glimpse.ranges[bin] > BEYOND_COVERS;
+            |bin: usize| scan.echoes[bin] >= Echo::Thing && scan.ranges[bin] > BEYOND_COVERS;
         // A cover seems to shift as the robot turns, since its beams were measured before the sweep's end.
-        let turn = last.map_or(0.0, |last| last.eye.to(glimpse.eye).heading.abs());
+        let turn = last.map_or(0.0, |last| last.eye.to(scan.eye).heading.abs());
         let depth = 2 * DEPTH + (turn / BIN) as usize;
         self.before.retain(|&(gap, _)| {
             gap.bins().filter(|&bin| gap.holds(bin, depth) && is_seen(bin)).count() < WITNESSES
         });
         for index in 0..self.gaps.len() {
             let gap = self.gaps[index];
-            let belies = |old: Option<&Glimpse>| {
-                old.is_some_and(|old| is_belied(gap, [old, glimpse], scanner))
+            let contradicts = |old: Option<&PolarScan>| {
+                old.is_some_and(|old| is_contradicted(gap, [old, scan], scanner))
             };
             let earlier = self.before.iter().find(|(old, _)| gap.is_much_of(*old));
-            let (is_sudden, is_belied) = (belies(last), belies(self.reference.as_ref()));
-            if is_sudden || is_belied {
+            let (is_sudden, is_contradicted) =
+                (contradicts(last), contradicts(self.reference.as_ref()));
+            if is_sudden || is_contradicted {
                 let has_stayed = self.reference_gaps.iter().any(|&old| gap.is_same_as(old));
                 let was_cover = earlier.is_some_and(|&(_, is_cover)| is_cover);
                 self.distrusted.push((gap, is_sudden || has_stayed || was_cover));
@@ -101,31 +102,31 @@ impl Gaps {
                 // It may have come to lie beside a true opening.
                 self.distrusted.push((if gap.1 > old.1 + WIDE { old } else { gap }, is_cover));
             } else if !(self.hidden.1 > 0 && gap.holds(self.hidden.0, 0))
-                && self.fades_out(index, glimpse, scanner)
+                && self.fades_out(index, scan, scanner)
             {
-                for bin in gap.bins().filter(|&bin| glimpse.echoes[bin] == Echo::Failed) {
+                for bin in gap.bins().filter(|&bin| scan.echoes[bin] == Echo::Failed) {
                     view[bin] = scanner.max_range as f32;
                 }
             }
         }
         for &(gap, is_cover) in &self.distrusted {
-            darken(gap, is_cover, scanner, glimpse, view);
+            darken(gap, is_cover, scanner, scan, view);
         }
 
-        let step = self.reference.as_ref().map(|old| old.eye.to(glimpse.eye));
+        let step = self.reference.as_ref().map(|old| old.eye.to(scan.eye));
         let is_far =
             step.is_none_or(|step| step.distance() > RENEWAL[0] || step.heading.abs() > RENEWAL[1]);
         let is_news = self.distrusted.len() != self.before.len();
         if is_far || is_news {
-            self.reference = Some(glimpse.clone());
+            self.reference = Some(scan.clone());
             self.reference_gaps.clone_from(&self.gaps);
         }
     }
 
     /// Lists the wide gaps. In a narrow one, "nothing" is how some drivers give a failed reading.
-    fn find(&mut self, glimpse: &Glimpse, view: &mut [f32]) {
+    fn find(&mut self, scan: &PolarScan, view: &mut [f32]) {
         self.gaps.clear();
-        let is_surface = |bin: usize| glimpse.echoes[bin % BEARINGS] >= Echo::Thing;
+        let is_surface = |bin: usize| scan.echoes[bin % BEARINGS] >= Echo::Thing;
         let Some(first) = (0..BEARINGS).find(|&bin| is_surface(bin)) else {
             return self.gaps.push(Gap(0, BEARINGS));
         };
@@ -136,7 +137,7 @@ impl Gaps {
                 self.gaps.push(gap);
             } else if gap.1 <= DEPTH {
                 gap.bins()
-                    .filter(|&at| glimpse.echoes[at] == Echo::Nothing)
+                    .filter(|&at| scan.echoes[at] == Echo::Nothing)
                     .for_each(|at| view[at] = 0.0);
             }
             edge = bin;
@@ -144,21 +145,20 @@ impl Gaps {
     }
 
     /// A bin of a gap in which the last sweep had something very near.
-    fn swallowed(&self, scanner: &Scanner, [last, glimpse]: [&Glimpse; 2]) -> Option<usize> {
+    fn swallowed(&self, scanner: &Scanner, [last, scan]: [&PolarScan; 2]) -> Option<usize> {
         let is_near = |&bin: &usize| {
             last.echoes[bin] >= Echo::Thing
                 && f64::from(last.ranges[bin]) < scanner.min_range + BRINK.0
         };
-        let to_now = glimpse.eye.to(last.eye).transform();
+        let to_now = scan.eye.to(last.eye).transform();
         let near = (0..BEARINGS * usize::from(!self.gaps.is_empty())).filter(is_near);
         let mut bins = near.map(|bin| bearing_bin(to_now(last.place(bin))));
         bins.find(|&bin| self.gaps.iter().any(|gap| gap.holds(bin, DEPTH)))
     }
 
     /// Whether the walls run out of range on both sides, as a scanner that reads 0 for "too far" shows.
-    fn fades_out(&self, index: usize, glimpse: &Glimpse, scanner: &Scanner) -> bool {
-        let is_far =
-            |bin: usize| f64::from(glimpse.ranges[bin % BEARINGS]) > 0.9 * scanner.max_range;
+    fn fades_out(&self, index: usize, scan: &PolarScan, scanner: &Scanner) -> bool {
+        let is_far = |bin: usize| f64::from(scan.ranges[bin % BEARINGS]) > 0.9 * scanner.max_range;
         let count = self.gaps.len();
         // Something narrow, such as a post, may stand in front and part one gap into two.
         let is_split = |at: usize| {
@@ -180,8 +180,8 @@ impl Gaps {
 }
 
 /// Makes a gap unknown. A cover straight ahead is widened until the shield will not take it for dropouts.
-fn darken(gap: Gap, is_cover: bool, scanner: &Scanner, glimpse: &Glimpse, view: &mut [f32]) {
-    gap.bins().filter(|&bin| glimpse.echoes[bin] < Echo::Lone).for_each(|bin| view[bin] = 0.0);
+fn darken(gap: Gap, is_cover: bool, scanner: &Scanner, scan: &PolarScan, view: &mut [f32]) {
+    gap.bins().filter(|&bin| scan.echoes[bin] < Echo::Lone).for_each(|bin| view[bin] = 0.0);
     let least = (scanner.dark_sector / BIN) as usize + 2;
     if is_cover && gap.holds(BEARINGS / 2, 0) && least < BEARINGS {
         let more = least.saturating_sub(gap.1).div_ceil(2);
@@ -190,16 +190,16 @@ fn darken(gap: Gap, is_cover: bool, scanner: &Scanner, glimpse: &Glimpse, view: 
 }
 
 /// Whether a wall has vanished into the gap since the old sweep, or has appeared out of it.
-fn is_belied(gap: Gap, [old, glimpse]: [&Glimpse; 2], scanner: &Scanner) -> bool {
+fn is_contradicted(gap: Gap, [old, scan]: [&PolarScan; 2], scanner: &Scanner) -> bool {
     let ranges = [scanner.min_range + 0.05, FADING * scanner.max_range];
-    let is_swept = |bin| around(bin, 1).any(|at| glimpse.echoes[at] != Echo::Unswept);
+    let is_swept = |bin| around(bin, 1).any(|at| scan.echoes[at] != Echo::Unswept);
     let vanished =
-        old.walls_from(glimpse, ranges).filter(|&(bin, _)| gap.holds(bin, DEPTH) && is_swept(bin));
+        old.walls_from(scan, ranges).filter(|&(bin, _)| gap.holds(bin, DEPTH) && is_swept(bin));
     let said_nothing = |bin| {
         around(bin, DEPTH).all(|at| old.echoes[at] < Echo::Thing)
             && around(bin, 1).any(|at| old.echoes[at] == Echo::Nothing)
     };
     let appeared =
-        glimpse.walls_from(old, ranges).filter(|&(bin, _)| gap.holds(bin, 0) && said_nothing(bin));
+        scan.walls_from(old, ranges).filter(|&(bin, _)| gap.holds(bin, 0) && said_nothing(bin));
     vanished.chain(appeared).nth((gap.1 / 3).min(WIDE)).is_some()
 }

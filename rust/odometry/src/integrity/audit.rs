@@ -2,8 +2,8 @@
 
 use sidestep_geometry::{Point, Pose, length};
 
-use crate::tack::Leg;
-use crate::tracker::Account;
+use crate::integrity::wall_slip::WallStretch;
+use crate::matching::tracker::MatchedMotion;
 
 /// The outside pose and the sweeps are compared over about this many seconds.
 const COMPARED: f64 = 1.0;
@@ -12,9 +12,9 @@ const COMPARED: f64 = 1.0;
 const DISTANCE: [f64; 2] = [0.03, 0.15];
 /// The same for a turn, in radians.
 const TURN: [f64; 2] = [0.08, 0.2];
-/// Along a bare wall, this share of the progress that no [`Leg`] has measured stays in doubt.
+/// Along a bare wall, this share of the progress that no [`WallStretch`] has measured stays in doubt.
 const DRIFT: f64 = 0.01;
-/// The wheels are slipping if one leg shows a grip under the first of these, or two legs in a row
+/// The wheels are slipping if one stretch shows a grip under the first of these, or two in a row
 /// show a grip under the second.
 const GRIP: [f64; 2] = [0.5, 0.8];
 /// How much matching itself may drift: in metres for each metre, in radians for each metre, and in
@@ -28,7 +28,7 @@ const NOTICED: f64 = 0.15;
 struct Claim([f64; 2]);
 
 impl Claim {
-    fn is_belied(&mut self, kept: f64, [claimed, excess]: [f64; 2], limit: [f64; 2]) -> bool {
+    fn is_contradicted(&mut self, kept: f64, [claimed, excess]: [f64; 2], limit: [f64; 2]) -> bool {
         self.0 = [kept * self.0[0] + claimed, kept * self.0[1] + excess];
         self.0[1].abs() > limit[0] + limit[1] * self.0[0].abs()
     }
@@ -39,7 +39,7 @@ pub(crate) struct Audit {
     distance: Claim,
     turn: Claim,
     is_slipping: bool,
-    /// The metres that the last leg fell short by, if that was more than noise.
+    /// The metres that the last stretch fell short by, if that was more than noise.
     lost: f64,
     /// Where the sweeps would put the robot, as seen from the outside pose.
     offset: Pose,
@@ -49,7 +49,7 @@ pub(crate) struct Audit {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Finding {
     /// Whether they show that the robot is not going at the speed that is claimed.
-    pub(crate) is_belied: bool,
+    pub(crate) is_contradicted: bool,
     /// How many metres of it they cannot show.
     pub(crate) unseen: f64,
 }
@@ -58,34 +58,34 @@ impl Audit {
     pub(crate) fn check(
         &mut self,
         step: Pose,
-        seen: &Account,
-        (leg, is_overdue): (Option<Leg>, bool),
+        seen: &MatchedMotion,
+        (stretch, is_overdue): (Option<WallStretch>, bool),
         seconds: f64,
     ) -> Finding {
         let (kept, fits) = ((-seconds / COMPARED).exp(), seen.fit > 0.5);
         let is_seen = seen.support.blind().all(|[x, _]| x.abs() < 0.5);
         let excess = if fits && is_seen { step.x - seen.step.x } else { 0.0 };
         let over_turned = if fits { step.heading - seen.step.heading } else { 0.0 };
-        let is_too_far = self.distance.is_belied(kept, [step.x, excess], DISTANCE);
-        self.is_slipping |= self.turn.is_belied(kept, [step.heading, over_turned], TURN);
+        let is_too_far = self.distance.is_contradicted(kept, [step.x, excess], DISTANCE);
+        self.is_slipping |= self.turn.is_contradicted(kept, [step.heading, over_turned], TURN);
         self.drift_apart(step, if fits { seen.step } else { step });
         if !fits {
             return Finding::default();
         }
         if is_seen {
             self.is_slipping = is_too_far;
-            return Finding { is_belied: is_too_far, unseen: 0.0 };
+            return Finding { is_contradicted: is_too_far, unseen: 0.0 };
         }
         let mut doubt =
             step.x.abs() * if self.is_slipping { 1.0 } else { DRIFT * f64::from(is_overdue) };
-        if let Some(Leg { length, grip, .. }) = leg {
+        if let Some(WallStretch { length, grip, .. }) = stretch {
             let lost = if grip < GRIP[1] { (1.0 - grip) * length } else { 0.0 };
             let before = std::mem::replace(&mut self.lost, lost);
             let is_slipping = grip < GRIP[0] || (lost > 0.0 && before > 0.0);
             doubt += if is_slipping && !self.is_slipping { lost + before } else { 0.0 };
             self.is_slipping = is_slipping;
         }
-        Finding { is_belied: false, unseen: doubt }
+        Finding { is_contradicted: false, unseen: doubt }
     }
 
     /// From the outside pose to where the sweeps would put the robot, if that is far.

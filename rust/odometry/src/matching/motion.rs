@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use sidestep_geometry::{Limits, Point, Pose, Twist, wrap_angle};
 
-use crate::beams::Hit;
+use crate::scan::beams::Hit;
 
 /// A sweep's motion is followed in this many straight pieces, and so is the pause before it.
 const STEPS: usize = 16;
@@ -57,7 +57,7 @@ pub(crate) struct Times {
     pub(crate) end: f64,
 }
 
-/// One account of the motion.
+/// One guess at the motion.
 #[derive(Clone, Debug)]
 pub(crate) struct Motion {
     /// From the last sweep's end to this one's.

@@ -2,7 +2,7 @@
 
 use sidestep_geometry::{Point, Pose, dot, length, minus};
 
-use crate::beams::Hit;
+use crate::scan::beams::Hit;
 
 /// Points nearer than this to the last one kept add cost, and little else.
 const SPACING: f64 = 0.02;
@@ -40,9 +40,13 @@ pub(crate) struct Surface {
 impl Surface {
     /// Replaces the patches with those of `hits`, which come in the order measured.
     ///
-    /// Those that were already among the `elder` ones, which lie at that pose, stay near to where
-    /// they were. Otherwise each keyframe would add its own error to the heading for good.
-    pub(crate) fn fit(&mut self, hits: impl Iterator<Item = Hit>, elder: Option<(&Self, Pose)>) {
+    /// Those that were already in `previous_keyframe`, which lies at the given pose, stay near to
+    /// where they were. Otherwise each keyframe would add its own error to the heading for good.
+    pub(crate) fn fit(
+        &mut self,
+        hits: impl Iterator<Item = Hit>,
+        previous_keyframe: Option<(&Self, Pose)>,
+    ) {
         self.thinned.clear();
         self.thinned.extend(hits);
         self.thinned.dedup_by(|next, kept| length(minus(next.point, kept.point)) < SPACING);
@@ -53,11 +57,11 @@ impl Surface {
             let around = index.saturating_sub(NEIGHBOURS)..hits.len().min(index + NEIGHBOURS + 1);
             Patch::fit(hit, &hits[around])
         }));
-        if let Some((elder, pose)) = elder {
+        if let Some((previous_keyframe, pose)) = previous_keyframe {
             let (to_elder, from_elder) = (pose.inverse().transform(), pose.transform());
             let turn = Pose { x: 0.0, y: 0.0, ..pose }.transform();
             for patch in &mut self.patches {
-                if let Some(old) = elder.near(to_elder(patch.centre)) {
+                if let Some(old) = previous_keyframe.near(to_elder(patch.centre)) {
                     let (centre, normal) = (from_elder(old.centre), turn(old.normal));
                     patch.inherit(Patch { centre, normal, ..*old });
                 }

@@ -5,10 +5,10 @@ use std::hint::select_unpredictable;
 
 use sidestep_geometry::{BEARINGS, Cloud, Point, Pose, angle_bin, bearing_bin, length};
 
-use crate::Scanner;
-use crate::beams::{Beams, Company, Hit};
-use crate::gaps::Gaps;
-use crate::glimpse::{Echo, Glimpse};
+use crate::scan::beams::Scanner;
+use crate::scan::beams::{Beams, Hit, HitClass};
+use crate::scan::gaps::Gaps;
+use crate::scan::polar::{Echo, PolarScan};
 
 /// A lone return is believed once this many of the [`PAST`] sweeps before have shown it too.
 const CONFIRMED: usize = 2;
@@ -28,7 +28,7 @@ const MOVER: (usize, f32) = (14, 1.3);
 pub struct Scene {
     /// Obstacles, those too close to measure included.
     pub cloud: Cloud,
-    /// How many of them, at the end, are lone returns that earlier sweeps do not bear out.
+    /// How many of them, at the end, are lone returns that earlier sweeps do not confirm.
     pub unconfirmed: usize,
     /// For each of the `BEARINGS` from the scanner, the distance that is free; 0 if that is unknown.
     pub view: Vec<f32>,
@@ -39,7 +39,7 @@ pub struct Scene {
 #[derive(Debug)]
 pub(crate) struct FrontEnd {
     /// The newest first.
-    past: VecDeque<Glimpse>,
+    past: VecDeque<PolarScan>,
     gaps: Gaps,
     doubted: Vec<[f32; 2]>,
 }
@@ -62,8 +62,8 @@ impl FrontEnd {
         heading: impl Fn(f64) -> f64,
         scene: &mut Scene,
     ) {
-        let mut glimpse = Glimpse::BLANK;
-        glimpse.eye = pose.then(Pose { heading: 0.0, ..scanner.mount });
+        let mut scan = PolarScan::BLANK;
+        scan.eye = pose.then(Pose { heading: 0.0, ..scanner.mount });
         let Scene { cloud, unconfirmed, view, mover } = scene;
         cloud.clear();
         self.doubted.clear();
@@ -90,15 +90,15 @@ impl FrontEnd {
         };
         for hit in &beams.hits {
             let (bin, range) = (bin_of(hit.angle, hit.age), hit.range as f32);
-            let (echo, times) = match hit.company {
-                Company::Wall => (Echo::Wall, CONFIRMED),
-                Company::Thing => (Echo::Thing, CONFIRMED),
-                Company::Lone => (Echo::Lone, sightings(hit.point)),
+            let (echo, times) = match hit.class {
+                HitClass::Wall => (Echo::Wall, CONFIRMED),
+                HitClass::Thing => (Echo::Thing, CONFIRMED),
+                HitClass::Lone => (Echo::Lone, sightings(hit.point)),
             };
             // With several noisy beams in a bin, a branch here would be mispredicted half the time.
-            let is_nearer = range < glimpse.ranges[bin];
-            glimpse.echoes[bin] = select_unpredictable(is_nearer, echo, glimpse.echoes[bin]);
-            glimpse.ranges[bin] = glimpse.ranges[bin].min(range);
+            let is_nearer = range < scan.ranges[bin];
+            scan.echoes[bin] = select_unpredictable(is_nearer, echo, scan.echoes[bin]);
+            scan.ranges[bin] = scan.ranges[bin].min(range);
             let point = hit.point.map(|coordinate| coordinate as f32);
             if times == CONFIRMED {
                 cloud.push(point)
@@ -110,27 +110,27 @@ impl FrontEnd {
         for miss in &beams.misses {
             let bin = bin_of(miss.angle, miss.age);
             let echo = if miss.free > 0.0 { Echo::Nothing } else { Echo::Failed };
-            glimpse.echoes[bin] = glimpse.echoes[bin].max(echo);
+            scan.echoes[bin] = scan.echoes[bin].max(echo);
             view[bin] = if miss.free > 0.0 { view[bin].min(miss.free) } else { view[bin] };
         }
         view.iter_mut().for_each(|free| *free = if free.is_finite() { *free } else { 0.0 });
         self.doubted.iter().for_each(|&point| cloud.push(point));
         *unconfirmed = self.doubted.len();
 
-        self.gaps.judge(scanner, &glimpse, self.past.front(), view);
+        self.gaps.judge(scanner, &scan, self.past.front(), view);
         *mover = self.past.get(1).and_then(|old| {
-            let left = || nearest_newcomer(old, &glimpse).map(glimpse.eye.to(old.eye).transform());
-            nearest_newcomer(&glimpse, old).or_else(left)
+            let left = || nearest_newcomer(old, &scan).map(scan.eye.to(old.eye).transform());
+            nearest_newcomer(&scan, old).or_else(left)
         });
         *mover = mover.map(|[x, y]| [x + scanner.mount.x, y + scanner.mount.y]);
-        self.past.push_front(glimpse);
+        self.past.push_front(scan);
         self.past.truncate(PAST + 1);
     }
 
     /// Whether the latest sweep is at odds with the one `age` sweeps before, as if from somewhere else.
     pub(crate) fn has_jumped(&self, scanner: &Scanner, age: usize, fit: f64) -> bool {
         let (Some(new), Some(old)) = (self.past.front(), self.past.get(age)) else { return false };
-        let seen_through = |walls: &Glimpse, other: &Glimpse, nearest| {
+        let seen_through = |walls: &PolarScan, other: &PolarScan, nearest| {
             let walls = walls.walls_from(other, [nearest, scanner.max_range]);
             let is_passed = |&(bin, range): &(usize, f64)| {
                 other.echoes[bin] >= Echo::Thing && other.sees_past(bin, range)
@@ -146,7 +146,7 @@ impl FrontEnd {
     pub(crate) fn movers(&self, pose: Pose) -> impl Fn(&Hit) -> bool + use<'_> {
         let old = self.past.back().map(|old| (old, old.eye.to(pose).transform()));
         move |hit| {
-            hit.company == Company::Thing
+            hit.class == HitClass::Thing
                 && old.as_ref().is_some_and(|(old, to_old)| {
                     let place = to_old(hit.point);
                     old.sees_past(bearing_bin(place), length(place))
@@ -156,7 +156,7 @@ impl FrontEnd {
 }
 
 /// The nearest point of something that `new` shows where `old` shows free floor.
-fn nearest_newcomer(new: &Glimpse, old: &Glimpse) -> Option<Point> {
+fn nearest_newcomer(new: &PolarScan, old: &PolarScan) -> Option<Point> {
     let to_old = old.eye.to(new.eye).transform();
     let near = (0..BEARINGS).filter(|&bin| new.ranges[bin] < MOVER.1);
     let moved = near.filter(|&bin| new.echoes[bin] == Echo::Thing).filter(|&bin| {

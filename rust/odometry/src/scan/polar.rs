@@ -1,4 +1,4 @@
-//! What one sweep showed in each direction, kept so that later sweeps can be held against it.
+//! What one sweep showed in each direction, kept so that later sweeps can be compared with it.
 
 use std::f64::consts::{PI, TAU};
 use std::sync::LazyLock;
@@ -26,7 +26,7 @@ pub(crate) enum Echo {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Glimpse {
+pub(crate) struct PolarScan {
     /// The scanner's position, with the robot's heading.
     pub(crate) eye: Pose,
     /// The nearest hit in each bin, or infinity.
@@ -34,7 +34,7 @@ pub(crate) struct Glimpse {
     pub(crate) echoes: [Echo; BEARINGS],
 }
 
-impl Glimpse {
+impl PolarScan {
     pub(crate) const BLANK: Self = Self {
         eye: Pose::ORIGIN,
         ranges: [f32::INFINITY; BEARINGS],
