@@ -7,6 +7,8 @@ from collections.abc import Collection
 from sidestep import _core
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.poses import Pose, then
+from sidestep.common.schema import build
+from sidestep.protocol.jobs import Regions
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config, Region, Rule
 
@@ -30,6 +32,11 @@ def region(config: Config, name: str, user: str, *, caution: float = 0.0) -> _co
     length, width = given.size or (given.radius or config.goal.tolerance, None)
     size = (length + 2 * rim, width + 2 * rim) if width else (length + rim, None)
     return _core.Region(given.centre, size, given.heading or 0.0, given.spread * (1 - caution / 4))
+
+
+def with_regions(config: Config, regions: Regions) -> Config:
+    """`config` with these regions in place of its own. Raises `InputError` for a bad table."""
+    return dataclasses.replace(config, regions=build(dict[str, Region], regions.tables))
 
 
 def with_limits(config: Config) -> Config:

@@ -6,7 +6,7 @@
 use std::hint::select_unpredictable;
 use std::sync::Arc;
 
-use crate::syntax::{Atom, Bounds, Operand, Syntax, Tense, Term};
+use crate::syntax::{Atom, Bounds, Operand, Relation, Syntax, Tense, Term};
 use crate::{Error, Sets, parser};
 
 /// The most steps that a formula's lower bounds may add up to. Each takes a bit of memory.
@@ -94,6 +94,46 @@ impl Monitor {
         })
     }
 
+    /// The constants that the formula compares things with.
+    pub fn numbers(&self) -> impl Iterator<Item = f64> {
+        self.syntax.terms.iter().filter_map(|term| match *term {
+            Term::Atom(
+                Atom::Compare(Operand::Number(number), ..)
+                | Atom::Compare(.., Operand::Number(number)),
+            ) => Some(number),
+            _ => None,
+        })
+    }
+
+    /// The verdict of every step at which each signal is in its range, whatever came before.
+    ///
+    /// `None` if they differ, or if three-valued logic cannot tell that they agree.
+    pub fn certain_verdict(&self, ranges: &[[f64; 2]]) -> Option<bool> {
+        let not = |a: Option<bool>| a.map(|a| !a);
+        let and = |a: Option<bool>, b| {
+            if a == Some(false) || b == Some(false) { Some(false) } else { a.and(b) }
+        };
+        let mut truths = Vec::with_capacity(self.syntax.terms.len());
+        for term in &self.syntax.terms {
+            let truth = match *term {
+                Term::True => Some(true),
+                Term::Atom(atom) => atom.certain_truth(ranges),
+                Term::Not(a) => not(truths[a]),
+                Term::And(a, b) => and(truths[a], truths[b]),
+                Term::Or(a, b) => not(and(not(truths[a]), not(truths[b]))),
+                Term::Iff(a, b) => truths[a].zip(truths[b]).map(|(a, b)| a == b),
+                Term::Previously(_) => None,
+                Term::Since(held, event, Bounds { least, .. }) => {
+                    let now = if least == 0 { truths[event] } else { Some(false) };
+                    not(and(not(now), not(and(truths[held], None))))
+                }
+                Term::Next(_) | Term::Until(..) => unreachable!("the parser keeps to one tense"),
+            };
+            truths.push(truth);
+        }
+        truths.pop().flatten()
+    }
+
     /// Takes one step, with a value for each signal.
     #[inline]
     pub fn step(&mut self, values: &[f64]) -> bool {
@@ -142,6 +182,27 @@ impl Atom {
             Self::Compare(a, relation, b) => relation.holds(read(a, step), read(b, step)),
         };
         (0..count).fold(0, |word, step| word | u64::from(holds(step)) << step)
+    }
+
+    /// Its truth, if that is the same for all values of the signals in these ranges.
+    fn certain_truth(self, ranges: &[[f64; 2]]) -> Option<bool> {
+        let range = |operand| match operand {
+            Operand::Signal(signal) => ranges[signal],
+            Operand::Number(number) => [number; 2],
+        };
+        let equal = |a: [f64; 2], b: [f64; 2]| {
+            let are_apart = a[1] < b[0] || b[1] < a[0];
+            (are_apart || (a == b && a[0] == a[1])).then_some(!are_apart)
+        };
+        match self {
+            Self::Signal(signal) => equal(ranges[signal], [0.0; 2]).map(|is_zero| !is_zero),
+            Self::Compare(a, Relation::Equal, b) => equal(range(a), range(b)),
+            Self::Compare(a, relation, b) => {
+                let (a, b) = (range(a), range(b));
+                let always = relation.holds(a[1], b[0]);
+                (always || !relation.holds(a[0], b[1])).then_some(always)
+            }
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Past-time monitors.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyReadonlyArray1};
@@ -73,6 +74,19 @@ impl Monitor {
             verdicts.iter_mut().enumerate().for_each(|(bit, truth)| *truth = word >> bit & 1 == 1);
         }
         Ok(PyArray1::from_vec(trace.py(), verdicts))
+    }
+
+    /// The constants that the formula compares things with.
+    #[getter(_numbers)]
+    fn numbers(&self) -> Vec<f64> {
+        self.monitor.numbers().collect()
+    }
+
+    /// The verdict, if it is sure for these ranges of some signals, whatever else is or was so.
+    #[pyo3(name = "_certain_verdict")]
+    fn certain_verdict(&self, ranges: HashMap<String, [f64; 2]>) -> Option<bool> {
+        let range = |name| *ranges.get(name).unwrap_or(&[f64::NEG_INFINITY, f64::INFINITY]);
+        self.monitor.certain_verdict(&Vec::from_iter(self.monitor.signals().iter().map(range)))
     }
 
     #[pyo3(name = "_save")]
