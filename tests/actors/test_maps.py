@@ -11,13 +11,13 @@ import numpy as np
 import pytest
 import yaml
 from PIL import Image
-from sidestep.actors.mapping import saving
 
 import sidestep
 from sidestep import _core
 from sidestep.bench.drifting import aligned_error, write_drifting
 from sidestep.common.poses import between
 from sidestep.emulation.run import wait_until
+from sidestep.home import saving
 from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.home.reading import read_grid
 from sidestep.runtime.supervisor import Supervisor
