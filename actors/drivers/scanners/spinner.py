@@ -1,4 +1,4 @@
-"""Turns the head of a scanner whose motor is wired to a GPIO, and holds it at `lidar.rate`."""
+"""Turns the head of a scanner through its motor's control wire, and holds it at `lidar.rate`."""
 
 import contextlib
 

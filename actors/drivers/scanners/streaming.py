@@ -141,6 +141,6 @@ class StreamingScanner(Scanner):
             )
         return (
             f"the scanner on {port.path} sends no samples: check that its head turns, that it gets "
-            "enough power, and that no bolt is too long; if its motor is wired to a GPIO, set "
-            "lidar.spin_pin"
+            "enough power, and that no bolt is too long; if its motor's control wire is on a "
+            "GPIO, set lidar.spin_pin"
         )
