@@ -156,6 +156,11 @@ impl TaskChecker {
         Ok(())
     }
 
+    /// The regions that the robot's centre keeps `band` metres off. Nothing is forgotten.
+    fn set_keep_out(&mut self, regions: Vec<PyRef<Region>>, band: f64) {
+        self.checker.set_keep_out(regions.iter().map(|region| region.0).collect(), band);
+    }
+
     /// Takes in a scan, which `surroundings` must have observed. Gives a bit for each broken rule.
     fn observe(
         &mut self,
@@ -215,8 +220,23 @@ impl TaskChecker {
 
     /// The labels of the regions that cannot be reached, whether others bar them, and where.
     fn failure(&self) -> (Letter, bool, (f64, f64)) {
-        let checker::Failure { cut_off, is_barred, place } = self.checker.failure();
+        let checker::Failure { cut_off, is_barred, place, .. } = self.checker.failure();
         (cut_off, is_barred, place.into())
+    }
+
+    /// The index of the keep-out region that is to blame for there being no witness.
+    fn barrier(&self) -> Option<usize> {
+        self.checker.failure().barrier
+    }
+
+    /// Whether the latest scan shows a goal to be just inside something.
+    fn is_covered(&self, point: Point, radius: f64) -> bool {
+        self.checker.is_covered(point, radius)
+    }
+
+    /// If a goal is in or on something, the nearest place to it that the robot can reach.
+    fn beside(&mut self, point: Point, radius: f64) -> Option<(f64, f64)> {
+        self.checker.beside(point, radius).map(Into::into)
     }
 
     /// The places from which the last search went on, in the robot's frame.

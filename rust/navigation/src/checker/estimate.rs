@@ -200,9 +200,16 @@ impl Estimate {
                 zones.retain(|&zone| zone != visit.zone);
             }
         }
-        let (&zone, mut field) = (zones.first()?, Field::default());
-        field.start(ground.terrain, &self.targets[zone]);
-        Some((zone, field.at(ground.terrain, place, &|_, _| 1).is_finite()))
+        let &zone = zones.first()?;
+        Some((zone, !self.way_to(zone, ground.terrain, place).is_empty()))
+    }
+
+    /// The cheapest way from `place` to a zone, if the property barred nothing.
+    pub(super) fn way_to(&self, zone: usize, terrain: &Terrain, place: Point) -> Vec<Point> {
+        let mut field = Field::default();
+        field.start(terrain, &self.targets[zone]);
+        let is_open = field.at(terrain, place, &|_, _| 1).is_finite();
+        field.way(terrain, place).filter(|_| is_open).map(|node| terrain.centre(node)).collect()
     }
 
     /// How far a place is from the nearest that is worth making for in its zone.

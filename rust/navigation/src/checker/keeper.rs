@@ -5,6 +5,7 @@ use std::ops::Range;
 use sidestep_geometry::{Point, dot, length, minus};
 use sidestep_logic::{Letter, Monitor};
 
+use super::keep_out::KeepOut;
 use super::moves::{Leg, Step};
 use super::property::Property;
 use super::rules::{History, Motion, Signal};
@@ -13,7 +14,7 @@ use super::settings::Settings;
 use super::suggestions::{along, direction};
 use super::view::ShieldView;
 use super::world::{Failure, World};
-use crate::Sight;
+use crate::{Region, Sight};
 
 /// Searches are spaced out so that they do about this much work a second. Work is counted in the
 /// grid nodes that the estimate visits, and not timed, so that a run can be replayed.
@@ -76,9 +77,9 @@ pub struct Checker {
 impl Checker {
     /// Each rule is a monitor, with what its signals stand for.
     pub fn new(settings: Settings, property: Property, rules: Vec<(Monitor, Vec<Signal>)>) -> Self {
-        let (monitors, signals) = rules.into_iter().unzip();
-        let searcher =
-            Searcher::new(World::new(settings, signals), property, History { monitors, letter: 0 });
+        let world = World::new(settings, &rules);
+        let monitors = rules.into_iter().map(|(monitor, _)| monitor).collect();
+        let searcher = Searcher::new(world, property, History { monitors, letter: 0 });
         Self { searcher, crossing: None, pause: 0.0..0.0, may_improve: false }
     }
 
@@ -113,14 +114,47 @@ impl Checker {
         self.start_again();
     }
 
+    /// Takes these for the regions that the robot's centre keeps `band` metres off, where there is
+    /// room. Nothing that it has seen is forgotten.
+    pub fn set_keep_out(&mut self, regions: Vec<Region>, band: f64) {
+        let world = &mut self.searcher.world;
+        if regions != world.keep_out.regions || band != world.keep_out.band {
+            world.keep_out = KeepOut { regions, band };
+            world.knowledge.shut_gaps.clear();
+            self.searcher.failure.barrier = None;
+            self.start_again();
+        }
+    }
+
+    /// Whether the latest scan shows a goal to be just inside something.
+    pub fn is_covered(&self, point: Point, radius: f64) -> bool {
+        self.searcher.world.is_covered(point, radius)
+    }
+
+    /// If a goal is in or on something, the nearest place to it that the robot can reach.
+    pub fn beside(&mut self, point: Point, radius: f64) -> Option<Point> {
+        self.searcher.beside(point, radius)
+    }
+
     /// A witness for the latest scan, if one can be found.
     ///
     /// The old witness is checked at every scan. A search is made when it fails, or else when the
-    /// pause since the last search is over.
+    /// pause since the last search is over. Inside a keep-out region, it begins with the way out.
     pub fn witness(&mut self, request: Request) -> Option<Witness<'_>> {
         let had_wall = std::mem::replace(&mut self.searcher.world.wall, request.wall).is_some();
         let (mut forced, had_one) =
             (self.forced(request.forced), !self.searcher.way.stops.is_empty());
+        let here = self.searcher.world.view.place();
+        let trap = self.searcher.world.keep_out.holding(here);
+        if trap.is_some() {
+            forced = self.searcher.way_out(!self.pause.contains(&self.stamp()));
+            if forced.is_none() {
+                self.searcher.failure =
+                    Failure { place: here, barrier: trap, ..Failure::default() };
+                self.start_again();
+                return None;
+            }
+        }
         // Along a bare wall, each straight must be at a slant when its turn comes.
         let is_due = ((self.advance(forced) || !had_wall) && request.wall.is_some())
             || !self.pause.contains(&self.stamp());
@@ -136,7 +170,12 @@ impl Checker {
         }
         let must_search = !holds && (is_due || had_one || may_improve);
         if must_search {
-            holds = searcher.find(forced) || (forced.take().is_some() && searcher.find(None));
+            holds = searcher.find(forced)
+                || (trap.is_none() && forced.take().is_some() && searcher.find(None));
+            if !holds {
+                searcher.blame();
+                searcher.failure.barrier = trap.or(searcher.failure.barrier);
+            }
         }
         if must_search || is_due {
             let seconds = std::mem::take(&mut searcher.effort) as f64 / NODES_PER_SECOND;
@@ -151,7 +190,7 @@ impl Checker {
         holds.then(|| Witness {
             steps: &way.steps,
             room: world.room(property, *band),
-            is_forced: forced.is_some() && request.forced.is_some(),
+            is_forced: trap.is_none() && forced.is_some() && request.forced.is_some(),
             is_edging: world.view.black().is_some(),
         })
     }

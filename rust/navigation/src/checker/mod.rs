@@ -18,12 +18,14 @@
 
 mod estimate;
 mod headings;
+mod keep_out;
 mod keeper;
 mod knowledge;
 mod labels;
 mod model;
 mod moves;
 mod obstacles;
+mod occupied;
 mod property;
 mod rules;
 mod searcher;

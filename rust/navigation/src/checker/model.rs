@@ -210,6 +210,17 @@ impl Model<'_> {
                 .places
                 .extend(self.is_sparse.then_some((area.region.centre, Lattice::Exact)));
         }
+        let mut regions = scene.keep_out.nearest(from, settings.horizon()).peekable();
+        if regions.peek().is_some() {
+            let rim = scene.keep_out.rim(scene.margins.band) + 0.02;
+            regions.for_each(|region| suggestions.past(region, rim, from));
+            // Among many regions, the estimate knows best where the way through is.
+            if scene.trail.is_none() {
+                let way = self.estimate.way(self.ground, from, 33);
+                let ahead = [2, 4, 8, 16, 32].into_iter().filter_map(|at| way.get(at));
+                suggestions.places.extend(ahead.map(|&place| (place, Lattice::Exact)));
+            }
+        }
         for (lane, way) in self.ground.lanes {
             suggestions.through(lane, *way, from, settings.room);
         }
@@ -286,7 +297,7 @@ impl Unfolding for Model<'_> {
         let (came, number) = &self.unfolded.straights[from.straight as usize];
         let (heading, number) = (came.leg.heading, *number);
         let known = self.unfolded.places[number as usize].exits.clone();
-        let work = if known.is_some() { 1 } else { PLACE };
+        let work = if known.is_some() { 1 } else { PLACE + self.scene.keep_out.regions.len() / 8 };
         let exits = known.unwrap_or_else(|| self.find_exits(number));
 
         let Unfolded { places, straights, stretches, histories, scratch, steps, word, .. } =

@@ -2,16 +2,18 @@
 //!
 //! The search and the check of an old witness both go through here.
 
+use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use sidestep_geometry::{Point, Pose, Segment, length, minus, wrap_angle};
 use sidestep_logic::{Label, Letter};
 
+use super::keep_out::KeepOut;
 use super::labels::{BACK, FRESH, HOPED, LEFT, RIGHT, SAFE, region_bit, rule_bits};
 use super::obstacles::{Hull, Obstacles};
 use super::rules::{History, Motion, Signal};
-use super::settings::Settings;
-use super::suggestions::along;
+use super::settings::{SLACK, Settings};
+use super::suggestions::{along, direction};
 use super::terrain::Terrain;
 use super::trail::Trail;
 use super::view::View;
@@ -25,8 +27,9 @@ const STRAIGHT_PAUSE: f64 = 0.2;
 const TURN_PAUSE: f64 = 0.15;
 /// How many times dearer it is to drive backwards.
 const BACKING: f64 = 4.0;
-/// A straight is tried at these shares of top speed, until the rules hold.
-const SPEEDS: [f64; 4] = [1.0, 0.65, 0.4, 0.25];
+/// However slowly a rule makes the robot drive, a metre costs at most this many more. The estimate
+/// knows nothing of rules, and the search would look everywhere for a way round a dearer stretch.
+const SLOWEST_COST: f64 = 3.0;
 /// A robot that is breaking a rule must be able to get out. So a first straight of up to this many
 /// metres may break one,
 const LONGEST_BREACH: f64 = 1.5;
@@ -140,7 +143,10 @@ pub(super) struct Scene<'a> {
     /// All that is remembered, but for passers-by.
     pub(super) known: &'a Obstacles,
     pub(super) zones: &'a Zones,
+    pub(super) keep_out: &'a KeepOut,
     pub(super) signals: &'a [Vec<Signal>],
+    /// A straight is tried at these shares of top speed, until the rules hold.
+    pub(super) paces: &'a [f64],
     /// Without one, a metre costs the same everywhere.
     pub(super) terrain: Option<&'a Terrain>,
     /// There is one only while the robot roams.
@@ -164,6 +170,7 @@ impl Scene<'_> {
     ) -> f64 {
         let hull = self.margins.hulls[usize::from(!is_first)];
         let run = near.free_distance(place, direction, hull);
+        let run = run.min(self.keep_out.free_distance(place, direction, self.margins.band));
         if is_first { run.min(self.view.scan.free_distance(place, direction, hull)) } else { run }
     }
 
@@ -189,7 +196,10 @@ impl Scene<'_> {
             true => leg.length > self.view.behind,
             false => self.view.is_black(leg.heading, self.margins.dark),
         };
-        if (is_first && is_dark) || !self.is_clear(&leg, near, is_first) {
+        let is_barred = || {
+            self.keep_out.barring(&leg, self.keep_out.rim(self.margins.band), is_first).is_some()
+        };
+        if (is_first && is_dark) || !self.is_clear(&leg, near, is_first) || is_barred() {
             return None;
         }
 
@@ -229,6 +239,33 @@ impl Scene<'_> {
         [near, &self.view.scan]
             .into_iter()
             .all(|each| is_clear(each, 0.0, first) && is_clear(each, regained, later))
+    }
+
+    /// The shortest clear straight out of the keep-out regions that the robot is in.
+    pub(super) fn way_out(&self, is_rejected: impl Fn(&Leg, f64) -> bool) -> Option<Leg> {
+        let Self { view, keep_out, settings, .. } = *self;
+        let (here, facing) = (view.place(), view.pose.heading);
+        // Of ways that are much alike it takes the one that it faces, or noise would swing it about.
+        let price = |&(heading, metres): &(f64, f64)| {
+            metres + SLACK * wrap_angle(heading - facing).abs() / PI
+        };
+        let mut ways: Vec<_> = keep_out.ways_out(here).collect();
+        ways.sort_by_key(|way| price(way).to_bits());
+        let rims = [keep_out.rim(1.0) + settings.stop_short, keep_out.rim(0.0)];
+        let legs = ways.into_iter().flat_map(|(heading, _)| {
+            let way = direction(heading);
+            let ends = rims.map(|rim| along(here, way, keep_out.run_out(here, way, rim)));
+            [false, true].map(|is_backwards| ends.map(|end| Leg::new(here, end, is_backwards)))
+        });
+        legs.flatten().find(|leg| {
+            let short = wrap_angle(leg.heading - facing);
+            let may_turn = |angle: f64| {
+                (angle.abs() <= TRIM || view.headings.allows(facing, angle))
+                    && !is_rejected(leg, angle)
+            };
+            (may_turn(short) || may_turn(short - TAU.copysign(short)))
+                && self.straight(*leg, self.known, true, &mut Vec::new()).is_some()
+        })
     }
 
     /// Whether a leg carries on the way that the robot faces.
@@ -295,9 +332,10 @@ impl Scene<'_> {
             };
             let metres = span[1] - span[0];
             let (label, pace, is_breach) =
-                keep_rules(span.map(pose), &SPEEDS, metres / top.v, label)?;
+                keep_rules(span.map(pose), self.paces, metres / top.v, label)?;
             steps.push(Step { task, pose: pose(span[1]), label, pace });
-            cost += metres * if is_breach { BREACH_COST } else { pace.recip() - 1.0 };
+            cost +=
+                metres * if is_breach { BREACH_COST } else { SLOWEST_COST.min(pace.recip() - 1.0) };
         }
         Some(cost + straight.cost)
     }

@@ -4,7 +4,7 @@
 //! done.
 
 use sidestep_geometry::{Pose, wrap_angle};
-use sidestep_logic::{Label, Letter, Monitor};
+use sidestep_logic::{Atom, Label, Letter, Monitor, Operand};
 
 use super::labels::region_bit;
 use crate::Region;
@@ -29,6 +29,29 @@ pub enum Signal {
     Entered(usize),
     /// The heading goes the region's way.
     Going(Region),
+}
+
+/// The shares of `top` speed at which a straight is worth trying, the fastest first.
+///
+/// There is one just under each speed that a rule names, as a whole percentage. A half and a quarter
+/// are for rules that ask the robot to take its time.
+pub(super) fn paces(rules: &[(Monitor, Vec<Signal>)], top: f64) -> Vec<f64> {
+    let mut percentages = vec![100, 50, 25];
+    for (monitor, signals) in rules {
+        monitor.clone().advance(1, |atom| {
+            if let Atom::Compare(Operand::Signal(signal), _, Operand::Number(limit))
+            | Atom::Compare(Operand::Number(limit), _, Operand::Signal(signal)) = atom
+                && matches!(signals[signal], Signal::Speed)
+                && limit != 0.0
+            {
+                percentages.push(((100.0 * limit.abs() / top - 1e-3) as u8).clamp(1, 100));
+            }
+            0
+        });
+    }
+    percentages.sort_unstable();
+    percentages.dedup();
+    percentages.into_iter().rev().map(|percentage| f64::from(percentage) / 100.0).collect()
 }
 
 /// A stretch of steady motion in one zone.

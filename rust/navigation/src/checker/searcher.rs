@@ -1,11 +1,13 @@
 //! Checks the way that the robot is on, and searches for another.
 
+use sidestep_geometry::Point;
 use sidestep_logic::{BestFirst, Stages};
 
 use super::model::{Model, PLACE, State, Unfolded, end_cost};
 use super::moves::Leg;
 use super::property::Property;
 use super::rules::History;
+use super::terrain::Toll;
 use super::way::{Rejections, Way};
 use super::world::{Age, Failure, World};
 use crate::memory::Belief;
@@ -88,7 +90,7 @@ impl Searcher {
     /// Checks the way against all that is remembered. Gives `None` if it fails, or else whether a
     /// cheaper one may exist.
     pub(super) fn review(&mut self, forced: Option<Leg>) -> Option<bool> {
-        self.refresh(self.belief);
+        self.refresh(self.belief, self.band);
         let cost = self.cost(forced)?;
         let (Property { stages, zones, estimate }, world) = (&mut self.property, &self.world);
         let stage = stages.step(Stages::START, self.way.steps[0].label.letter)?;
@@ -105,11 +107,18 @@ impl Searcher {
 
     /// Searches with less and less caution, until there is a way.
     pub(super) fn find(&mut self, forced: Option<Leg>) -> bool {
-        let bands = &BANDS[..1 + usize::from(self.property.zones.banded().next().is_some())];
+        let has_keep_out = !self.world.keep_out.regions.is_empty();
+        let has_bands = has_keep_out || self.property.zones.banded().next().is_some();
+        let bands = &BANDS[..1 + usize::from(has_bands)];
         let holds = self.world.knowledge.memory.beliefs().iter().any(|&belief| {
-            self.refresh(belief);
-            let holds =
-                bands.iter().any(|&band| self.attempt(Options { forced, band, is_sparse: false }));
+            self.refresh(belief, BANDS[0]);
+            let holds = bands.iter().any(|&band| {
+                if has_keep_out && band != BANDS[0] && !self.property.roams() {
+                    self.effort += self.property.estimate.effort();
+                    self.world.estimate(&mut self.property, band, Toll::Shut);
+                }
+                self.attempt(Options { forced, band, is_sparse: false })
+            });
             self.effort += self.property.estimate.effort();
             holds
         });
@@ -127,13 +136,42 @@ impl Searcher {
     }
 
     fn try_again(&mut self) -> bool {
-        self.refresh(Belief::All);
+        self.refresh(Belief::All, BANDS[0]);
         self.improve(None)
     }
 
-    pub(super) fn refresh(&mut self, belief: Belief) {
+    /// The nearest way out of the keep-out regions that the robot is in.
+    pub(super) fn way_out(&mut self, is_due: bool) -> Option<Leg> {
+        let World { knowledge, settings, view, .. } = &mut self.world;
+        if is_due {
+            knowledge.recall(self.belief, settings, view);
+        }
+        let scene =
+            self.world.scene(&self.property.zones, self.property.roams(), BANDS[1], Age::New);
+        scene.way_out(|leg, angle| self.rejections.rule_out(leg, angle))
+    }
+
+    /// Notes which keep-out region is to blame for the search that has just failed.
+    pub(super) fn blame(&mut self) {
+        if !self.world.keep_out.regions.is_empty() {
+            self.failure.barrier =
+                self.world.barrier(&mut self.property, self.failure.cut_off, BANDS[1]);
+        }
+    }
+
+    /// If a goal is occupied, the place at which to stop beside it.
+    pub(super) fn beside(&mut self, point: Point, radius: f64) -> Option<Point> {
+        let World { knowledge, settings, view, .. } = &mut self.world;
+        knowledge.recall(self.belief, settings, view);
+        self.world.lay(&self.property.zones);
+        let place = self.world.beside(point, radius, BANDS[1]);
+        self.world.estimate(&mut self.property, self.band, Toll::Shut);
+        place
+    }
+
+    pub(super) fn refresh(&mut self, belief: Belief, band: f64) {
         self.belief = belief;
-        self.world.refresh(&mut self.property, belief);
+        self.world.refresh(&mut self.property, belief, band);
     }
 
     /// The cost of the way, if it still satisfies the property.

@@ -71,16 +71,19 @@ impl Suggestions {
 
     /// Adds the corners of a polygon that is `rim` outside a region.
     pub(super) fn outside(&mut self, region: &Region, rim: f64) {
-        let [x, y] = region.extent().map(|half| half + rim);
-        let corners: &[Point] = match region.shape {
-            Shape::Rectangle(_) => &[[x, y]],
-            Shape::Disc(_) => {
-                &[[x, (2.0 * FRAC_1_SQRT_2 - 1.0) * y], [(2.0 * FRAC_1_SQRT_2 - 1.0) * x, y]]
-            }
-        };
-        let mirrored = corners.iter().flat_map(|&[x, y]| [[x, y], [-x, y], [-x, -y], [x, -y]]);
-        let places = mirrored.map(|corner| minus(region.centre, corner));
-        self.places.extend(places.map(|corner| (corner, Lattice::Fine)));
+        self.places.extend(corners(region, rim).map(|corner| (corner, Lattice::Fine)));
+    }
+
+    /// Adds the two of those corners by which a way from `place` would pass the region.
+    pub(super) fn past(&mut self, region: &Region, rim: f64, place: Point) {
+        let towards = minus(region.centre, place);
+        for side in [-1.0, 1.0] {
+            let offsets = corners(region, rim).map(|corner| (corner, minus(corner, place)));
+            let on_side = offsets
+                .filter(|&(_, way)| side * cross(towards, way) > 0.0 && length(way) > rim / 2.0);
+            let widest = on_side.reduce(|a, b| if side * cross(a.1, b.1) > 0.0 { b } else { a });
+            self.places.extend(widest.map(|(corner, _)| (corner, Lattice::Fine)));
+        }
     }
 
     /// Adds both ends of a one-way region, and the way from `place` to beyond its far end.
@@ -94,7 +97,7 @@ impl Suggestions {
     }
 
     /// Keeps the nearest point of each sector, less those seen through a gap narrower than `gap`.
-    fn trace(&mut self, near: &Obstacles, place: Point, gap: f64) {
+    pub(super) fn trace(&mut self, near: &Obstacles, place: Point, gap: f64) -> &[Point] {
         let mut nearest = [(f32::INFINITY, [0.0; 2]); SECTORS];
         for offset @ [x, y] in near.offsets(place) {
             let (square, best) = (x * x + y * y, &mut nearest[sector(offset)]);
@@ -119,6 +122,7 @@ impl Suggestions {
                 _ => at + 1,
             };
         }
+        &self.outline
     }
 
     /// Adds the ways past a point of the outline, which has open floor on one `side`.
@@ -146,6 +150,18 @@ impl Suggestions {
             self.places.push((end, Lattice::Coarse));
         }
     }
+}
+
+/// The corners of a polygon that is `rim` outside a region.
+fn corners(region: &Region, rim: f64) -> impl Iterator<Item = Point> {
+    let [x, y] = region.extent().map(|half| half + rim);
+    let (share, count) = match region.shape {
+        Shape::Rectangle(_) => (1.0, 1),
+        Shape::Disc(_) => (2.0 * FRAC_1_SQRT_2 - 1.0, 2),
+    };
+    let quarter = [[x, share * y], [share * x, y]].into_iter().take(count);
+    let mirrored = quarter.flat_map(|[x, y]| [[x, y], [-x, y], [-x, -y], [x, -y]]);
+    mirrored.map(|corner| minus(region.centre, corner))
 }
 
 #[inline]

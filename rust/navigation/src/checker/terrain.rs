@@ -3,11 +3,13 @@
 //! This only prices and estimates. What is safe is decided on the points themselves.
 
 use std::cmp::Reverse;
+use std::f64::consts::FRAC_1_SQRT_2;
+use std::ops::Range;
 
 use sidestep_geometry::{Point, Segment, length, minus};
 
-use crate::Room;
 use crate::clearance::Clearance;
+use crate::{Region, Room};
 
 /// A grid over more floor than this many cells would cover has larger cells.
 const MOST_CELLS: f64 = 4e6;
@@ -19,6 +21,14 @@ const RING: usize = 64;
 /// What a step to the next node costs on open floor, and one across a corner.
 const UNIT: u32 = 64;
 const DIAGONAL: u32 = 91;
+
+/// What becomes of the nodes in a keep-out region.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Toll {
+    Shut,
+    /// A way crosses as few as it can.
+    Dear,
+}
 
 #[derive(Debug)]
 pub(super) struct Terrain {
@@ -46,6 +56,7 @@ impl Terrain {
     }
 
     /// Lays the grid over these obstacle `points` and these `places`, with room to go round them.
+    /// [`Self::mark`] must follow.
     pub(super) fn lay(
         &mut self,
         points: impl Iterator<Item = Point> + Clone,
@@ -68,7 +79,11 @@ impl Terrain {
         self.size = minus(high, low).map(|side| ((side + border) / pitch) as usize + 1);
         self.corners = [low, [0, 1].map(|axis| low[axis] + self.size[axis] as f64 * pitch)];
         self.grid.fill(self.corners, points);
+    }
 
+    /// Prices the nodes, with a `toll` on those within `rim` of some regions.
+    pub(super) fn mark(&mut self, regions: &[Region], rim: f64, toll: Toll) {
+        let (low, cell, pitch) = (self.corners[0], self.grid.cell(), self.pitch());
         let (first, stride) = (self.grid.index(low.map(|at| at + cell / 2.0)), self.grid.width());
         let [columns, rows] = self.size;
         self.step_costs.clear();
@@ -90,6 +105,50 @@ impl Terrain {
                 step_costs[at] = by_level[usize::from(best)];
             }
         }
+
+        // No step between two open nodes may cross a region, however thin that is.
+        let rim = rim.max(pitch * FRAC_1_SQRT_2);
+        for region in regions {
+            for row in self.span(1, region.centre[1], region.extent()[1] + rim + pitch) {
+                let start = [0.0, low[1] + (row as f64 + 0.5) * pitch];
+                let [within, beside] = [rim, rim + pitch].map(|rim| {
+                    let chord = region.chord(rim, start, [1.0, 0.0]);
+                    chord.map_or(0..0, |[a, b]| self.span(0, a.midpoint(b), (b - a) / 2.0))
+                });
+                let step_costs = &mut self.step_costs[row * columns..][..columns];
+                // A gap between a region and a wall must not seem wider than it is, or the search
+                // would spend all of its budget there.
+                for at in beside.filter(|at| toll == Toll::Shut && !within.contains(at)) {
+                    let corner = first + 2 * (row * stride + at);
+                    let levels =
+                        [0, 1, stride, stride + 1].map(|by| self.grid.levels()[corner + by]);
+                    step_costs[at] *=
+                        u16::from(levels.iter().all(|&at| by_level[usize::from(at)] != 0));
+                }
+                let price = if toll == Toll::Dear { (DEAREST * UNIT) as u16 } else { 0 };
+                step_costs[within]
+                    .iter_mut()
+                    .for_each(|cost| *cost = price * u16::from(*cost != 0));
+            }
+        }
+    }
+
+    /// The columns or rows whose centres are within `half` of `middle`, along an axis.
+    fn span(&self, axis: usize, middle: f64, half: f64) -> Range<usize> {
+        let [start, end] = [middle - half, middle + half].map(|at| {
+            let node = ((at - self.corners[0][axis]) / self.pitch() - 0.5).ceil();
+            (node as usize).min(self.size[axis])
+        });
+        start..end.max(start)
+    }
+
+    /// The centres of the open nodes within `range` of a place.
+    pub(super) fn centres_within(&self, place: Point, range: f64) -> impl Iterator<Item = Point> {
+        let [columns, rows] = [0, 1].map(|axis| self.span(axis, place[axis], range));
+        let nodes = rows.flat_map(move |y| columns.clone().map(move |x| y * self.size[0] + x));
+        let centres =
+            nodes.filter(|&node| self.step_costs[node] != 0).map(|node| self.centre(node));
+        centres.filter(move |&at| length(minus(at, place)) <= range)
     }
 
     /// The distance to the nearest point, roughly, and no further than is ample.

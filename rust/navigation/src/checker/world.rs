@@ -1,16 +1,17 @@
 //! All that the checker knows of the robot's surroundings, and the scenes that it makes of that.
 
 use sidestep_geometry::{Footprint, Point};
-use sidestep_logic::Letter;
+use sidestep_logic::{Letter, Monitor};
 
 use super::estimate::Ground;
+use super::keep_out::KeepOut;
 use super::knowledge::Knowledge;
-use super::moves::{Margins, Scene};
+use super::moves::{Leg, Margins, Scene};
 use super::property::Property;
-use super::rules::Signal;
+use super::rules::{Signal, paces};
 use super::settings::{SLACK, Settings};
 use super::suggestions::{along, direction};
-use super::terrain::Terrain;
+use super::terrain::{Terrain, Toll};
 use super::trail::Trail;
 use super::view::View;
 use super::zones::Zones;
@@ -47,6 +48,8 @@ pub struct Failure {
     pub is_barred: bool,
     /// A place in one of them, or else as far as the search got.
     pub place: Point,
+    /// The keep-out region that is to blame, if one is.
+    pub barrier: Option<usize>,
 }
 
 #[derive(Debug)]
@@ -56,7 +59,9 @@ pub(super) struct World {
     pub(super) knowledge: Knowledge,
     pub(super) terrain: Terrain,
     pub(super) trail: Trail,
+    pub(super) keep_out: KeepOut,
     pub(super) signals: Vec<Vec<Signal>>,
+    paces: Vec<f64>,
     /// The regions whose direction a rule minds, each with that direction.
     lanes: Vec<(Region, Point)>,
     /// The direction of a bare wall, if progress along it is being guessed.
@@ -64,7 +69,8 @@ pub(super) struct World {
 }
 
 impl World {
-    pub(super) fn new(settings: Settings, signals: Vec<Vec<Signal>>) -> Self {
+    pub(super) fn new(settings: Settings, rules: &[(Monitor, Vec<Signal>)]) -> Self {
+        let signals: Vec<_> = rules.iter().map(|rule| rule.1.clone()).collect();
         let lane = |signal: &Signal| match *signal {
             Signal::Going(lane) => Some((lane, direction(lane.heading))),
             _ => None,
@@ -75,7 +81,9 @@ impl World {
             terrain: Terrain::new(settings.room),
             trail: Trail::new(SWATH * settings.roaming_hull.half_width),
             lanes: signals.iter().flatten().filter_map(lane).collect(),
+            keep_out: KeepOut::default(),
             signals,
+            paces: paces(rules, settings.top_speed.v),
             wall: None,
             settings,
         }
@@ -100,7 +108,7 @@ impl World {
         let nearest = knowledge.obstacles.clearance(view.place()).min(view.nearest);
         let beside = nearest - settings.inner_radius();
         let spare = if view.spare < settings.margin() { view.spare.min(beside) } else { beside };
-        let excess = (margin - spare + TOO_NEAR_SLACK).clamp(0.0, margin - LEAST_MARGIN);
+        let excess = (margin - spare + TOO_NEAR_SLACK).min(margin - LEAST_MARGIN).max(0.0);
         let margins = match age {
             Age::New => Margins { hulls: [hull.less(excess), hull], band, spread: 0.7, dark: 0.06 },
             Age::Old => {
@@ -114,7 +122,9 @@ impl World {
             view,
             known: &knowledge.obstacles,
             zones,
+            keep_out: &self.keep_out,
             signals: &self.signals,
+            paces: &self.paces,
             terrain: (!roams).then_some(&self.terrain),
             trail: roams.then_some(&self.trail),
             wall: self.wall,
@@ -137,18 +147,23 @@ impl World {
             .zones
             .banded()
             .map(|area| area.region.depth(view.place()).abs() - band * area.band / 2.0);
-        borders.fold(clear, f64::min).max(0.0)
+        let off = self.keep_out.clearance(view.place()) - self.keep_out.rim(band / 2.0);
+        borders.fold(clear.min(off), f64::min).max(0.0)
     }
 
     /// Brings the obstacles, the terrain and the property's estimate up to date.
-    pub(super) fn refresh(&mut self, property: &mut Property, belief: Belief) {
+    pub(super) fn refresh(&mut self, property: &mut Property, belief: Belief, band: f64) {
         self.knowledge.recall(belief, &self.settings, &self.view);
-        if property.roams() {
-            return;
+        if !property.roams() {
+            self.lay(&property.zones);
+            self.estimate(property, band, Toll::Shut);
         }
-        let (Property { zones, estimate, .. }, Knowledge { obstacles, shut_gaps, .. }) =
-            (property, &self.knowledge);
-        let regions = zones.banded().map(|area| area.region);
+    }
+
+    /// Lays the terrain over the obstacles and the regions.
+    pub(super) fn lay(&mut self, zones: &Zones) {
+        let Knowledge { obstacles, shut_gaps, .. } = &self.knowledge;
+        let regions = zones.banded().map(|area| &area.region).chain(&self.keep_out.regions);
         let corners = regions
             .flat_map(|each| [-1.0, 1.0].map(|side| along(each.centre, each.extent(), side)));
         let here = self.view.place();
@@ -156,12 +171,42 @@ impl World {
             corners.map(|at| [0, 1].map(|axis| at[axis].clamp(here[axis] - FAR, here[axis] + FAR)));
         self.terrain
             .lay(obstacles.points().chain(shut_gaps.iter().copied()), corners.chain([here]));
-        let least = self.settings.hull.half_width;
-        let is_free = |place| match self.terrain.clearance(place) {
+    }
+
+    /// Works out the property's estimate, with a `toll` on that share of the keep-out regions' band.
+    pub(super) fn estimate(&mut self, property: &mut Property, band: f64, toll: Toll) {
+        let (least, rim) = (self.settings.hull.half_width, self.keep_out.rim(band));
+        self.terrain.mark(&self.keep_out.regions, rim, toll);
+        let fits = |place| match self.terrain.clearance(place) {
             rough if (rough - least).abs() > self.terrain.pitch() => rough > least,
-            _ => obstacles.clearance(place) > least,
+            _ => self.knowledge.obstacles.clearance(place) > least,
         };
-        estimate.renew(self.ground(zones), is_free);
+        let is_free =
+            |place| fits(place) && (toll == Toll::Dear || self.keep_out.clearance(place) > rim);
+        property.estimate.renew(self.ground(&property.zones), is_free);
+    }
+
+    /// The keep-out region that covers a zone, or else the first on the way to it that has no way
+    /// round. The estimate must be worked out again afterwards.
+    pub(super) fn barrier(
+        &mut self,
+        property: &mut Property,
+        zone: Letter,
+        band: f64,
+    ) -> Option<usize> {
+        let zone = property.zones.list.iter().position(|each| each.letter == zone)?;
+        self.estimate(property, band, Toll::Dear);
+        let (keep_out, rim) = (&self.keep_out, self.keep_out.rim(band));
+        let targets = &property.estimate.targets[zone];
+        let way = property.estimate.way_to(zone, &self.terrain, self.view.place());
+        let &end = way.last().and(targets.first())?;
+        let is_covered = targets.iter().all(|&target| keep_out.clearance(target) <= rim);
+        let legs =
+            way.iter().zip(way[1..].iter().chain([&end])).map(|(&a, &b)| Leg::new(a, b, false));
+        // The terrain shuts some nodes that are just outside a rim.
+        let first = |rim| legs.clone().find_map(|leg| keep_out.barring(&leg, rim, true));
+        let covering = keep_out.holding(end).filter(|_| is_covered);
+        covering.or_else(|| first(rim)).or_else(|| first(rim + self.terrain.pitch()))
     }
 
     /// Why a search failed that got no further than `place`.
@@ -170,7 +215,7 @@ impl World {
         let cut_off = (!roams).then(|| estimate.cut_off(self.ground(zones), place)).flatten();
         cut_off.map_or(Failure { place, ..Failure::default() }, |(zone, is_barred)| {
             let zone = &zones.list[zone];
-            Failure { cut_off: zone.letter, is_barred, place: zone.places[0].0 }
+            Failure { cut_off: zone.letter, is_barred, place: zone.places[0].0, barrier: None }
         })
     }
 

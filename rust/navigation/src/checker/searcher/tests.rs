@@ -36,8 +36,7 @@ fn searcher(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -
     let region = |centre| Region { centre, shape: Shape::Disc(0.2), heading: 0.0, spread: 0.0 };
     let areas = regions.map(|centre| Area { region: region(centre), band: 0.04 });
     let property = Property::new(formula.unwrap(), areas.into()).unwrap();
-    let mut searcher =
-        Searcher::new(World::new(settings, Vec::new()), property, History::default());
+    let mut searcher = Searcher::new(World::new(settings, &[]), property, History::default());
 
     let shares = (-40..=40).map(|at| f64::from(at) / 40.0);
     let walls = shares.flat_map(|at| [[at, 1.0], [at, -1.0], [1.0, at], [-1.0, at]]);
@@ -51,7 +50,7 @@ fn searcher(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -
     let World { settings, view, knowledge, .. } = &mut searcher.world;
     view.observe(settings, &shield, pose, 0.0);
     knowledge.observe(&Sight { points, view: free, scanner: [0.0; 2], pose, stamp: 0.0 });
-    searcher.refresh(Belief::All);
+    searcher.refresh(Belief::All, 1.0);
     searcher
 }
 

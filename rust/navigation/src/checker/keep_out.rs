@@ -1,0 +1,110 @@
+//! The regions that the robot's centre must stay out of.
+//!
+//! They are no part of the property. A leg that comes too near one is simply not a transition, so
+//! each costs a little arithmetic, and none costs a label or a state.
+
+use std::f64::consts::TAU;
+
+use sidestep_geometry::{Point, Segment, length, minus};
+
+use super::moves::Leg;
+use super::suggestions::{along, direction};
+use crate::Region;
+
+/// However far its band is relaxed, a leg keeps this many metres off a region. The executor's guard
+/// would refuse a nearer one.
+const LEAST_RIM: f64 = 0.03;
+/// The way out is looked for in this many directions.
+const WAYS_OUT: u32 = 128;
+/// A place suggests ways round this many of the regions nearest to it.
+const NEAREST: usize = 3;
+
+#[derive(Debug, Default)]
+pub(super) struct KeepOut {
+    pub(super) regions: Vec<Region>,
+    /// How many metres a way keeps off them, where there is room.
+    pub(super) band: f64,
+}
+
+impl KeepOut {
+    /// How many metres a leg keeps off them, with a `share` of the band.
+    pub(super) fn rim(&self, share: f64) -> f64 {
+        LEAST_RIM + share * (self.band - LEAST_RIM).max(0.0)
+    }
+
+    /// The distance to the nearest, which is negative inside one.
+    pub(super) fn clearance(&self, place: Point) -> f64 {
+        self.regions.iter().map(|region| -region.depth(place)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The one that a place is deepest in.
+    pub(super) fn holding(&self, place: Point) -> Option<usize> {
+        let depths = self.regions.iter().map(|region| region.depth(place)).enumerate();
+        depths.filter(|each| each.1 >= 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|each| each.0)
+    }
+
+    /// One that a leg would come within `rim` of. A leg that `may_leave` can start that near, or
+    /// inside, if it leads no deeper.
+    pub(super) fn barring(&self, leg: &Leg, rim: f64, may_leave: bool) -> Option<usize> {
+        let (Segment(from, to), way) = (leg.line, leg.direction());
+        let middle = [0, 1].map(|axis| from[axis].midpoint(to[axis]));
+        let half = minus(to, middle).map(|part| part.abs() + rim);
+        self.regions.iter().position(|region| {
+            let (offset, extent) = (minus(region.centre, middle), region.extent());
+            (0..2).all(|axis| offset[axis].abs() <= half[axis] + extent[axis])
+                && region.chord(rim, from, way).is_some_and(|[enters, leaves]| {
+                    let is_leaving =
+                        || may_leave && enters <= 0.0 && rise(region, from, way) > -1e-6;
+                    enters < leg.length && leaves > 0.0 && !is_leaving()
+                })
+        })
+    }
+
+    /// How far it is along a unit vector to the first rim ahead, with a `share` of the band.
+    pub(super) fn free_distance(&self, place: Point, way: Point, share: f64) -> f64 {
+        let chords = self.regions.iter().filter_map(|each| each.chord(self.rim(share), place, way));
+        chords.map(|[enters, _]| enters).filter(|&at| at > 0.0).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The few that are nearest to a place, if they are within `range`.
+    pub(super) fn nearest(&self, place: Point, range: f64) -> impl Iterator<Item = &Region> {
+        let mut nearest = [(range, None); NEAREST];
+        for region in &self.regions {
+            let distance = -region.depth(place);
+            if distance < nearest[NEAREST - 1].0 {
+                nearest[NEAREST - 1] = (distance, Some(region));
+                nearest.sort_by(|a, b| a.0.total_cmp(&b.0));
+            }
+        }
+        nearest.into_iter().filter_map(|(_, region)| region)
+    }
+
+    /// The headings along which a straight from `place` leaves every region that it is in and leads
+    /// deeper into none. Each comes with the metres that this takes.
+    pub(super) fn ways_out(&self, place: Point) -> impl Iterator<Item = (f64, f64)> {
+        let holding: Vec<_> = self.regions.iter().filter(|each| each.contains(place)).collect();
+        let step = TAU / f64::from(WAYS_OUT);
+        (0..WAYS_OUT).filter_map(move |at| {
+            let (heading, way) = (f64::from(at) * step, direction(f64::from(at) * step));
+            let rises = holding.iter().map(|region| rise(region, place, way));
+            let least = rises.fold(f64::INFINITY, f64::min);
+            // Along an edge, any wobble would lead deeper. A slight slant is worth a longer way.
+            let wobble = (1.0 - least / (2.0 * step)).max(0.0) * step;
+            (least > -1e-6).then(|| (heading, self.run_out(place, way, 0.0) * (1.0 + wobble)))
+        })
+    }
+
+    /// How far it is along `way` to `rim` beyond every region that `place` is in.
+    pub(super) fn run_out(&self, place: Point, way: Point, rim: f64) -> f64 {
+        let holding = self.regions.iter().filter(|region| region.contains(place));
+        let chords = holding.filter_map(|region| region.chord(rim, place, way));
+        chords.map(|[_, leaves]| leaves).fold(0.0, f64::max)
+    }
+}
+
+/// By how much each metre along `way` leads out of a region, at first. Regions are convex, so the
+/// later metres do no worse.
+fn rise(region: &Region, place: Point, way: Point) -> f64 {
+    let step = 1e-7 * length(place).max(1.0);
+    (region.depth(place) - region.depth(along(place, way, step))) / step
+}
