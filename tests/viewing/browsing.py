@@ -8,7 +8,9 @@ import subprocess
 import sys
 import urllib.parse
 
-from sidestep.emulation.run import PATIENCE
+import psutil
+
+from sidestep.emulation.run import PATIENCE, wait_until
 
 MARKUP = "</script><img src=x onerror=alert(1)><!--$x"
 
@@ -34,6 +36,21 @@ class Live:
 
     def post(self, control, **fields):
         return self.ask("POST", f"/{control}", json.dumps(fields), **self.token)
+
+    def restart(self, *names):
+        """Kills those processes of the run, and waits until their successors are at work."""
+        wait_until(lambda: self.get()["health"])
+        before = self.get()["health"]
+        for child in psutil.Process(self.run.pid).children():
+            if child.cmdline()[-1] in names:
+                child.kill()
+                child.wait(PATIENCE)
+
+        def is_back(name):
+            now = self.get()["health"].get(name)
+            return now and now["state"] == "working" and now["restarts"] > before[name]["restarts"]
+
+        wait_until(lambda: all(map(is_back, names)))
 
     def end(self):
         """The run's summary."""

@@ -1,6 +1,7 @@
 """Stop the wheels, and keep them stopped until `sidestep release`, even through a reboot."""
 
 import argparse
+import sys
 
 from sidestep.runtime.emergency_stop import EmergencyStop
 
@@ -20,7 +21,8 @@ def run(options: argparse.Namespace) -> int:
         stop.halt_wheels()
         return 0
     was_driving = stop.is_watched()
-    stop.set()
+    if warning := stop.set():
+        print(f"sidestep: {warning}", file=sys.stderr)
     if not was_driving:
         print(
             "The stop is set for later runs, but no run of yours is driving wheels on this "

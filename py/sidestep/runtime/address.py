@@ -27,7 +27,7 @@ def listening(where: str) -> Iterator[tuple[Page, str]]:
     # If no port was asked for, any will do.
     for number in [int(port)] if port else [USUAL_PORT, 0]:
         try:
-            listener = socket.create_server((host, number), backlog=64)
+            listener = socket.create_server((host, number), backlog=socket.SOMAXCONN)
             break
         except (OSError, TypeError) as error:
             problem = f"cannot serve the page at {host}:{number} ({error}): change --view"

@@ -1,5 +1,6 @@
 """Serves the live page and its calls. Browsers ask for the newest, so nothing queues for them."""
 
+import contextlib
 import gzip
 import hmac
 import ipaddress
@@ -14,7 +15,9 @@ from urllib.parse import parse_qsl
 
 from sidestep.common.errors import InputError
 
-MOST_THREADS, LONGEST_BODY = 200, 1000
+MOST_CONNECTIONS = 200
+# In bytes. The longest formula fits, even if JSON spells each of its characters with six.
+LONGEST_BODY = 64_000
 
 
 class Answer:
@@ -27,7 +30,7 @@ class Answer:
 
 View = Callable[[float | None], Answer]
 """Is given the query's `since`, if it has one."""
-Control = Callable[[Any], str]
+Control = Callable[[Any], str | Answer]
 """Acts on a request's JSON, and says what came of it. It may raise `InputError`."""
 
 
@@ -45,9 +48,27 @@ class Server(ThreadingHTTPServer):
         self.socket.close()
         self.socket = listener
         self.token, self.page, self.views, self.controls = token, page, views, controls
+        self._lines: dict[socket.socket, None] = {}
+        """The open connections. The first has gone longest without a call."""
+        self._lock = threading.Lock()
 
     def verify_request(self, request: Any, client_address: Any) -> bool:
-        return threading.active_count() < MOST_THREADS
+        """No newcomer is turned away, since it may be a STOP. The idlest line makes way for it."""
+        self.refresh(request)
+        with self._lock, contextlib.suppress(OSError):
+            if len(self._lines) > MOST_CONNECTIONS:
+                del self._lines[idlest := next(iter(self._lines))]
+                idlest.shutdown(socket.SHUT_RDWR)
+        return True
+
+    def refresh(self, line: socket.socket) -> None:
+        with self._lock:
+            self._lines[line] = self._lines.pop(line, None)
+
+    def shutdown_request(self, request: Any) -> None:
+        with self._lock:
+            self._lines.pop(request, None)
+        super().shutdown_request(request)
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         """Prints nothing, since browsers often drop their connections."""
@@ -74,20 +95,38 @@ class Handler(BaseHTTPRequestHandler):
         return None
 
     def do_POST(self) -> None:
-        path, length = self.path.removeprefix("/"), self.headers.get("Content-Length", "0")
+        path = self.path.removeprefix("/").partition("?")[0]
+        if not self._admits(path, self.server.controls):
+            return
+        try:
+            # STOP does not wait for its body, which cannot matter and may never come.
+            self.close_connection |= path == "stop"
+            answer = self.server.controls[path](None if path == "stop" else self._body())
+        except (InputError, ValueError, RecursionError) as error:
+            self._refuse(HTTPStatus.BAD_REQUEST, str(error))
+        else:
+            if isinstance(answer, Answer):
+                self._reply(HTTPStatus.OK, answer.plain, "application/json")
+            else:
+                self._reply(HTTPStatus.OK, answer.encode(errors="replace"))
+
+    def finish(self) -> None:
+        """Reads what is left, since to close with bytes unread could lose the client its answer."""
+        super().finish()
+        self.connection.shutdown(socket.SHUT_WR)
+        while self.connection.recv(LONGEST_BODY):
+            pass
+
+    def _body(self) -> object:
+        length = self.headers.get("Content-Length", "0")
         is_number = length.isascii() and length.isdecimal() and len(length) < 9
         if not is_number or int(length) > LONGEST_BODY or "Transfer-Encoding" in self.headers:
-            words = f"A request must give its Content-Length, of at most {LONGEST_BODY} bytes."
-            return self._refuse(HTTPStatus.BAD_REQUEST, words)
+            raise InputError(
+                f"A request must give its Content-Length, of at most {LONGEST_BODY:,} bytes."
+            )
         if len(body := self.rfile.read(int(length))) < int(length):
-            return self._refuse(HTTPStatus.BAD_REQUEST, "The request was cut short.")
-        if self._admits(path, self.server.controls):
-            try:
-                words = self.server.controls[path](json.loads(body or "null"))
-            except (InputError, ValueError, RecursionError) as error:
-                return self._refuse(HTTPStatus.BAD_REQUEST, str(error))
-            self._reply(HTTPStatus.OK, words.encode(errors="replace"))
-        return None
+            raise InputError("The request was cut short.")
+        return json.loads(body or "null")
 
     def _admits(self, path: str, calls: Mapping[str, object]) -> bool:
         header = self.headers.get
@@ -102,6 +141,7 @@ class Handler(BaseHTTPRequestHandler):
         elif path not in calls:
             self._refuse(HTTPStatus.NOT_FOUND, f"There is no such call. Try {', '.join(calls)}.")
         else:
+            self.server.refresh(self.connection)
             return True
         return False
 

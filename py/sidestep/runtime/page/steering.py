@@ -44,8 +44,7 @@ class Steering:
 
     def stop(self, _: object) -> str:
         self._stopped_at = time.monotonic()
-        self._stop.set()
-        return "Stopped."
+        return f"Stopped. {self._stop.set()}".strip()
 
     def release(self, request: object) -> str:
         fields, seen = fields_of(request)
