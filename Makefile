@@ -15,7 +15,7 @@ RUST := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml) $(shell find rust/*/
 AARCH64 := aarch64-unknown-linux-gnu
 CROSS := tools/aarch64
 
-.PHONY: run test lint oracles fuzz mutants bench wheel wheel-aarch64 test-aarch64 clean
+.PHONY: run test lint lint-page oracles fuzz mutants bench wheel wheel-aarch64 test-aarch64 clean
 
 run: .venv/core
 	$(BIN)/sidestep run $(ARGS)
@@ -25,7 +25,7 @@ test: .venv/dev .venv/core .venv/rclpy/made .venv/drivability/made
 	$(BIN)/pytest -m "not realtime" -n 2 --dist worksteal
 	$(BIN)/pytest -m realtime -n 6 --dist worksteal
 
-lint: .venv/dev .venv/core
+lint: lint-page .venv/dev .venv/core
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy -p sidestep
@@ -34,6 +34,13 @@ lint: .venv/dev .venv/core
 	$(BIN)/lint-imports --no-cache
 	cargo fmt --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+
+# Debian's ESLint keeps its libraries where only Debian's own Node looks.
+lint-page:
+	@command -v eslint >/dev/null && command -v tsc >/dev/null || { \
+		echo "ESLint and TypeScript are needed: sudo apt install eslint node-typescript"; exit 1; }
+	NODE_PATH=/usr/share/nodejs eslint --format unix py/sidestep/viewing/web
+	tsc --project py/sidestep/viewing/web
 
 mutants:
 	cargo mutants --version || cargo install --locked cargo-mutants

@@ -95,7 +95,8 @@ def text(browser, name):
 def assert_sound(browser, name):
     assert not (log := browser.get_log("browser")), log
     assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+    drawing = "const { pen } = modules.draw, { canvas } = pen"
     pixels = "new Uint32Array(pen.getImageData(0, 0, canvas.width, canvas.height).data.buffer)"
-    assert browser.execute_script(f"return new Set({pixels}).size") > 20
+    assert browser.execute_script(f"{drawing}; return new Set({pixels}).size") > 20
     if folder := os.environ.get("SIDESTEP_SCREENSHOTS"):
         browser.save_screenshot(f"{folder}/{name}.png")

@@ -56,7 +56,8 @@ class User:
     def drag(self, *points):
         """Over those points of the floor. With one, it is a tap."""
         pixels = [
-            self.browser.execute_script("return toScreen(...arguments)", *at) for at in points
+            self.browser.execute_script("return modules.camera.toScreen(arguments[0])", at)
+            for at in points
         ]
         for number, pixel in enumerate(pixels):
             self.touch(min(1, number), pixel)
@@ -68,7 +69,7 @@ class User:
         self.sees_region(words)
 
     def sees_region(self, name):
-        names = "return stage.regions.map((region) => region.name)"
+        names = "return modules.stage.stage.regions.map((region) => region.name)"
         wait_until(lambda: name in self.browser.execute_script(names))
 
     def hears(self, words):
@@ -150,7 +151,7 @@ def test_a_first_evening(browser, cli, tmp_path, name, size):
     with running("--world", world, "--map", home, *BRISK) as live:
         user = User(browser, live, size)
         assert live.get("places") == places and len(places) == 3
-        wait_until(lambda: browser.execute_script("return tiles.size") >= 4)
+        wait_until(lambda: browser.execute_script("return modules.tiles.tiles.size") >= 4)
         user.drag((2.0, 0.0))
         user.hears("heading for kitchen")
         wait_until(lambda: 'G !inside("keep-out 1")' in text(browser, "plan"))
@@ -164,7 +165,7 @@ def test_a_first_evening(browser, cli, tmp_path, name, size):
 
 def test_it_pans_and_pinches_and_the_robot_stops_when_the_page_goes(browser, tmp_path):
     with running("--save-map", tmp_path / "home.yaml") as live:
-        user, camera = User(browser, live, (390, 780)), "return camera"
+        user, camera = User(browser, live, (390, 780)), "return modules.camera.camera"
         before = browser.execute_script(camera)
         user.drag((0.0, 0.0), (0.5, 0.0), (1.0, 0.0))
         assert browser.execute_script(camera)["x"] == pytest.approx(before["x"] - 1, abs=0.05)

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import re
 import string
 from pathlib import Path
 from typing import Any
@@ -10,21 +11,23 @@ from typing import Any
 from sidestep.viewing.snapshots import COLOURS
 
 WEB = Path(__file__).parent / "web"
+IMPORT = re.compile(r'^import (\{[\w\s,]+\}) from "\./(\w+)\.js";$', re.MULTILINE)
+EXPORT = re.compile(r"^export ((?:const|function|async function) (\w+))", re.MULTILINE)
 
 
 def live_page() -> str:
     """Anyone may fetch it. It asks for all that it shows, with the token."""
     stage = {"colours": COLOURS, "span": 4, "regions": []}
-    return _page("live", ["tiles", "gestures", "calls", "hand", "places", "live"], {"stage": stage})
+    return _page("live", {"stage": stage})
 
 
 def report_page(report: dict[str, Any]) -> str:
-    return _page("report", ["report"], report)
+    return _page("report", report)
 
 
-def _page(name: str, scripts: list[str], data: dict[str, Any]) -> str:
+def _page(name: str, data: dict[str, Any]) -> str:
     """Its script finds `data` in the element with that id."""
-    script = "".join(_read(f"{each}.js") for each in ["draw", *scripts])
+    script = f'"use strict";\nconst modules = {{}};\n{_linked(name, set())}'
     style = _read("style.css") + _read(f"{name}.css")
     # Only this very script may run, whatever the data holds.
     policy = f"default-src 'none'; script-src {_hash(script)}; style-src {_hash(style)}"
@@ -36,6 +39,22 @@ def _page(name: str, scripts: list[str], data: dict[str, Any]) -> str:
         body=string.Template(_read(f"{name}.html")).substitute(details=_read("details.html")),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
     )
+
+
+def _linked(module: str, done: set[str]) -> str:
+    """An ES module and all that it imports, as one script in which each keeps its own scope.
+
+    A file on disk may not load others. This knows only named imports, with no cycles, of constants
+    and functions. ESLint holds the modules to those forms.
+    """
+    if module in done:
+        return ""
+    done.add(module)
+    text = _read(f"{module}.js")
+    needs = "".join(_linked(other, done) for _, other in IMPORT.findall(text))
+    exports = ", ".join(name for _, name in EXPORT.findall(text))
+    text = EXPORT.sub(r"\1", IMPORT.sub(r"const \1 = modules.\2;", text))
+    return f"{needs}modules.{module} = (() => {{\n{text}return {{ {exports} }};\n}})();\n"
 
 
 def _read(name: str) -> str:

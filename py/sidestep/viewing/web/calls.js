@@ -1,25 +1,38 @@
-// Sends requests to the robot, and asks the user questions. It uses none of the browser's own
-// dialogs, because they would block the STOP button.
+// Sends requests to the robot, and shows its answers.
+
+import { byId } from "./dom.js";
 
 const headers = { Authorization: `Bearer ${location.hash.slice(1)}` };
-// The robot's clock at the last snapshot shown.
-let clock = null;
+/** @type {{ clock: number | null }} The robot's clock at the last snapshot shown. */
+export const seen = { clock: null };
 
-function notify(text, isBad = false) {
+/** @param {string} text */
+export function notify(text, isBad = false) {
   Object.assign(byId("notice"), { textContent: text, className: isBad ? "bad" : "" });
 }
 
-async function ask(view) {
-  const response = await fetch(view, { headers, signal: AbortSignal.timeout(2000) });
+/** @param {number} milliseconds */
+function within(milliseconds) {
+  const controller = new AbortController();
+  setTimeout(() => controller.abort(), milliseconds);
+  return controller.signal;
+}
+
+/** @param {string} view */
+export async function ask(view) {
+  const response = await fetch(view, { headers, signal: within(2000) });
   if (!response.ok) throw new RangeError(await response.text());
   return response.json();
 }
 
-// Says whether the robot answered, whatever the answer.
-async function send(control, fields, failure) {
+/**
+ * Says whether the robot answered, whatever the answer.
+ * @type {(control: string, fields: object, failure: string) => Promise<boolean>}
+ */
+export async function send(control, fields, failure) {
   try {
-    const body = JSON.stringify({ clock, ...fields });
-    const signal = AbortSignal.timeout(3000);
+    const body = JSON.stringify({ ...seen, ...fields });
+    const signal = within(3000);
     const response = await fetch(control, { method: "POST", headers, body, signal, keepalive: true });
     notify((response.ok ? "" : `${failure} `) + (await response.text()), !response.ok);
     return true;
@@ -29,21 +42,5 @@ async function send(control, fields, failure) {
   }
 }
 
-const go = (goal) => send("goal", goal, "Not done:");
-
-// Asks a question. `answer` is the text to start from; without it, the question is yes or no.
-function inquire({ question, answer, verb, act, remove }) {
-  const [sheet, input] = [byId("sheet"), byId("answer")];
-  const closing = (action) => (event) => {
-    event.preventDefault();
-    sheet.hidden = true;
-    action(input.value.trim());
-  };
-  byId("question").textContent = question;
-  Object.assign(input, { value: answer ?? "", hidden: answer === undefined, disabled: answer === undefined });
-  Object.assign(byId("delete"), { hidden: !remove, onclick: closing(remove) });
-  byId("confirm").textContent = verb;
-  byId("cancel").onclick = closing(() => {});
-  Object.assign(sheet, { hidden: false, onsubmit: closing(act) });
-  if (!remove) input.focus();
-}
+/** @param {object} goal */
+export const go = (goal) => send("goal", goal, "Not done:");

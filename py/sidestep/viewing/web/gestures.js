@@ -1,21 +1,36 @@
 // Taps, drags and pinches on the floor.
 
+import { camera, canvas, toFloor } from "./camera.js";
+import { byId } from "./dom.js";
+import { redraw, zoom } from "./draw.js";
+
 // A finger that has moved fewer pixels than this has only tapped.
 const SLOP = 8;
+/** @type {Map<number, Point>} */
 const fingers = new Map();
-// The chosen tool's `tap(point)`, and its `grab(point)`, which may return a `{ move, drop }`.
-let tool = {};
-let gesture = null;
-let isFollowing = true;
+/** @type {Tool} */
+let tool = { hint: "" };
+/** @type {{ tap?: { pixel: Point, point: Point }, held?: Held }} It is a `tap` until it moves. */
+let gesture = {};
 
-function follow(follows) {
-  isFollowing = follows;
-  byId("follow").hidden = follows;
+export const isTouched = () => fingers.size > 0;
+
+/** @param {Tool} chosen */
+export function useTool(chosen) {
+  tool = chosen;
 }
 
-// Puts a point of the floor under a pixel.
+/** @param {boolean} isFollowing */
+function follow(isFollowing) {
+  camera.isFollowing = byId("follow").hidden = isFollowing;
+}
+
+/**
+ * Puts a point of the floor under a pixel.
+ * @type {(point: Point, pixel: Point) => void}
+ */
 function pin([x, y], pixel) {
-  const [nowX, nowY] = toFloor(...pixel);
+  const [nowX, nowY] = toFloor(pixel);
   Object.assign(camera, { x: camera.x + x - nowX, y: camera.y + y - nowY });
   follow(false);
   redraw();
@@ -32,32 +47,34 @@ canvas.onpointerdown = (event) => {
   canvas.setPointerCapture(event.pointerId);
   const pixel = [event.offsetX, event.offsetY];
   fingers.set(event.pointerId, pixel);
-  const point = toFloor(...pixel);
-  gesture?.held?.cancel();
-  gesture = fingers.size === 1 ? { pixel, point, isTap: true, held: tool.grab?.(point) } : {};
+  const point = toFloor(pixel);
+  gesture.held?.cancel();
+  gesture = fingers.size === 1 ? { tap: { pixel, point }, held: tool.grab?.(point) } : {};
 };
 
 canvas.onpointermove = (event) => {
   if (!fingers.has(event.pointerId)) return;
   const [before, pixel] = [grip(), [event.offsetX, event.offsetY]];
-  if (gesture.isTap && Math.hypot(pixel[0] - gesture.pixel[0], pixel[1] - gesture.pixel[1]) < SLOP) return;
+  const start = gesture.tap?.pixel;
+  if (start && Math.hypot(pixel[0] - start[0], pixel[1] - start[1]) < SLOP) return;
   fingers.set(event.pointerId, pixel);
-  gesture.isTap = false;
+  delete gesture.tap;
   if (gesture.held) {
     follow(false);
-    gesture.held.move(toFloor(...pixel));
-    return redraw();
+    gesture.held.move(toFloor(pixel));
+    redraw();
+    return;
   }
-  const [after, point] = [grip(), toFloor(...before.middle)];
+  const [after, point] = [grip(), toFloor(before.middle)];
   if (before.spread && after.spread) zoom(before.spread / after.spread);
   pin(point, after.middle);
 };
 
 canvas.onpointerup = canvas.onpointercancel = (event) => {
   if (!fingers.delete(event.pointerId)) return;
-  const { isTap, held, point } = gesture;
+  const { tap, held } = gesture;
   gesture = {};
-  if (event.type === "pointerup" && isTap) tool.tap?.(point);
+  if (event.type === "pointerup" && tap) tool.tap?.(tap.point);
   else if (event.type === "pointerup") held?.drop();
   held?.cancel();
 };
@@ -65,8 +82,9 @@ canvas.onpointerup = canvas.onpointercancel = (event) => {
 canvas.onwheel = (event) => {
   event.preventDefault();
   const pixel = [event.offsetX, event.offsetY];
-  const point = toFloor(...pixel);
+  const point = toFloor(pixel);
   zoom(1.15 ** Math.sign(event.deltaY));
-  if (!isFollowing) pin(point, pixel);
+  if (!camera.isFollowing) pin(point, pixel);
 };
 byId("follow").onclick = () => follow(true);
+follow(true);

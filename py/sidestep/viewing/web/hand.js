@@ -1,15 +1,24 @@
 // Driving by hand. The robot stops by itself unless it keeps hearing from us.
 
+import { send } from "./calls.js";
+import { byId } from "./dom.js";
+
 const REPEAT = 80;
 // Within this share of the way from the pad's middle, a thumb asks for nothing.
 const DEAD_ZONE = 0.15;
+/** @type {Record<string, number[]>} */
 const KEYS = {
   ArrowUp: [1, 0], ArrowDown: [-1, 0], ArrowLeft: [0, 0.6], ArrowRight: [0, -0.6],
   KeyW: [1, 0], KeyS: [-1, 0], KeyA: [0, 0.6], KeyD: [0, -0.6],
 };
 const pad = byId("pad");
+/** @type {Set<string>} */
 const keys = new Set();
-let [thumb, hand, repeating, unanswered] = [null, null, null, 0];
+/** @type {number | null} The pointer that is on the pad. */
+let thumb = null;
+/** @type {number[] | null} The shares of the top speed and turn rate that are asked for. */
+let hand = null;
+let [repeating, unanswered] = [0, 0];
 
 async function sendHand() {
   // Requests that piled up would take the connections that STOP needs.
@@ -20,7 +29,7 @@ async function sendHand() {
   unanswered -= 1;
 }
 
-// `null` lets go.
+/** @param {number[] | null} shares `null` lets go. */
 function hold(shares) {
   const wasHeld = Boolean(hand);
   hand = shares && shares.map((share) => Math.max(-1, Math.min(1, share)));
@@ -32,18 +41,27 @@ function hold(shares) {
   sendHand();
 }
 
-function letGo() {
+export function letGo() {
   keys.clear();
   thumb = null;
   hold(null);
 }
 
+/** Lets go without a last request, whose answer would replace the notice of a STOP. */
+export function letGoQuietly() {
+  hand = null;
+  clearInterval(repeating);
+  letGo();
+}
+
+/** @param {PointerEvent} event */
 function slide(event) {
   if (event.pointerId !== thumb) return;
   const shares = [event.offsetY, event.offsetX].map((at) => (pad.clientWidth / 2 - at) / 60);
   hold(shares.map((share) => (Math.abs(share) < DEAD_ZONE ? 0 : share)));
 }
 
+/** @param {KeyboardEvent} event */
 function press(event) {
   // A Mac reports no release of a key while Command is down.
   if (event.metaKey || event.ctrlKey || event.altKey) return letGo();
@@ -51,6 +69,7 @@ function press(event) {
   if (!(event.code in KEYS && (isNew || keys.has(event.code)))) return;
   event.preventDefault();
   keys[event.type === "keydown" ? "add" : "delete"](event.code);
+  /** @param {number} axis */
   const sum = (axis) => [...keys].reduce((total, key) => total + KEYS[key][axis], 0);
   hold(keys.size ? [sum(0), sum(1)] : null);
 }
@@ -60,7 +79,8 @@ pad.onpointerdown = (event) => {
   slide(event);
 };
 pad.onpointermove = slide;
-pad.onpointerup = pad.onpointercancel = pad.onlostpointercapture = letGo;
+for (const type of ["pointerup", "pointercancel", "lostpointercapture"]) pad.addEventListener(type, letGo);
 pad.oncontextmenu = (event) => event.preventDefault();
-for (const type of ["keydown", "keyup"]) addEventListener(type, press);
+addEventListener("keydown", press);
+addEventListener("keyup", press);
 for (const type of ["blur", "pagehide", "offline", "visibilitychange", "contextmenu"]) addEventListener(type, letGo);

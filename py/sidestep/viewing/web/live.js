@@ -1,18 +1,31 @@
 // Shows each new snapshot, one request at a time, and wires up the buttons.
 
+import { ask, go, notify, seen, send } from "./calls.js";
+import { camera } from "./camera.js";
+import { showDetails } from "./details.js";
+import { byId, make } from "./dom.js";
+import { draw } from "./draw.js";
+import { isTouched } from "./gestures.js";
+import { letGo, letGoQuietly } from "./hand.js";
+import { choose, destinations } from "./places.js";
+import { inquire } from "./sheet.js";
+import { stage } from "./stage.js";
+import { watchMap } from "./tiles.js";
+
 const LONGEST_TRACK = 3000;
+/** @type {Point[]} */
 const track = [];
-// Which regions are shown, and whether a stop has yet to be confirmed.
+/** @type {number | null} That of the regions that are shown. */
 let edition = null;
+// Whether a stop has yet to be confirmed.
 let stopping = false;
 
 async function fetchStage() {
   Object.assign(stage, await ask("stage"));
   if (edition === null) camera.span = stage.span * (stage.has_map ? 2 : 1);
-  const buttons = destinations().map(({ name }) => {
-    const onclick = () => go({ place: name });
-    return Object.assign(document.createElement("button"), { textContent: name, onclick });
-  });
+  const buttons = destinations().map(({ name }) =>
+    make("button", { textContent: name, onclick: () => go({ place: name }) }),
+  );
   byId("places").replaceChildren(...buttons);
   byId("named").hidden = !buttons.length;
   byId("explore").hidden = byId("save").hidden = !stage.makes_map;
@@ -20,11 +33,14 @@ async function fetchStage() {
   byId("mission").hidden = !stage.takes_goals;
 }
 
+/** @param {Moment} moment */
 function warning({ age, standing }) {
-  if (age > 1) return `No scan for ${Math.round(age)} s.`;
-  return ["torn", "lost"].includes(standing) ? "It has not found itself on the map. Driving it a little may help." : "";
+  if (age && age > 1) return `No scan for ${Math.round(age)} s.`;
+  const isLost = standing === "torn" || standing === "lost";
+  return isLost ? "It has not found itself on the map. Driving it a little may help." : "";
 }
 
+/** @param {Moment} snapshot */
 function show(snapshot) {
   const [x, y] = snapshot.pose;
   const last = track.at(-1);
@@ -32,8 +48,9 @@ function show(snapshot) {
   if (stride > 0.8) track.length = 0; // It has found itself somewhere else.
   if (stride > 0.02) track.push([x, y]);
   if (track.length > LONGEST_TRACK) track.shift();
-  if (isFollowing && !fingers.size && byId("sheet").hidden) Object.assign(camera, { x, y });
+  if (camera.isFollowing && !isTouched() && byId("sheet").hidden) Object.assign(camera, { x, y });
   draw(snapshot, track);
+  showDetails(snapshot);
   // The headline leaves out the plan's name, which the side panel shows.
   byId("reason").textContent = snapshot.reason.replace(/ for plan \w+/, "").replace("`sidestep release`", "Release");
   byId("release").hidden = !snapshot.stopped;
@@ -44,8 +61,9 @@ function show(snapshot) {
 async function watch() {
   const { classList } = document.body;
   try {
-    const snapshot = await ask(clock === null ? "moment" : `moment?since=${clock}`);
-    clock = snapshot.clock;
+    /** @type {Moment} */
+    const snapshot = await ask(seen.clock === null ? "moment" : `moment?since=${seen.clock}`);
+    seen.clock = snapshot.clock;
     if (snapshot.edition !== edition) await fetchStage();
     edition = snapshot.edition;
     show(snapshot);
@@ -62,18 +80,10 @@ async function watch() {
   }
 }
 
-async function watchMap() {
-  if (stage.has_map) await fetchTiles().catch(() => {}); // `watch` says if the robot is out of touch.
-  setTimeout(watchMap, layout.origin ? 1000 : 200);
-}
-
 async function stop() {
   stopping = true;
   const answer = send("stop", {}, "NOT STOPPED.");
-  // Let go without sending a last drive request, whose answer would replace the stop's notice.
-  hand = null;
-  clearInterval(repeating);
-  letGo();
+  letGoQuietly();
   if (await answer) stopping = false;
 }
 
@@ -91,7 +101,6 @@ byId("mission").onclick = () => {
   inquire({ question, answer, verb: "Start", act: (mission) => go({ mission }) });
 };
 byId("more").onclick = () => document.body.classList.toggle("more");
-new ResizeObserver(() => redraw()).observe(canvas);
 // Each run has its own token.
 addEventListener("hashchange", () => location.reload());
 choose("go");

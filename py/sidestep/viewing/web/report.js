@@ -1,31 +1,40 @@
 // Steps through a recording's snapshots.
 
+import { camera, canvas } from "./camera.js";
+import { showDetails } from "./details.js";
+import { byId, find } from "./dom.js";
+import { draw } from "./draw.js";
+import { data, stage } from "./stage.js";
+
 const { snapshots } = data;
 const track = snapshots.map(({ pose }) => pose);
-const slider = byId("time");
-let following = false;
-let timer = null;
+const slider = find("#time", HTMLInputElement);
+let timer = 0;
 
 function show() {
-  const snapshot = snapshots[slider.value];
-  if (following) [camera.x, camera.y] = snapshot.pose;
+  const snapshot = snapshots[slider.valueAsNumber];
+  if (camera.isFollowing) [camera.x, camera.y] = snapshot.pose;
   draw(snapshot, track.slice(0, slider.valueAsNumber + 1));
+  showDetails(snapshot);
+  byId("reason").textContent = snapshot.reason;
   byId("clock").textContent = snapshot.clock ?? `${snapshot.time.toFixed(1)} s`;
 }
 
 function frame() {
   const [left, bottom, right, top] = data.bounds;
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-  const span = Math.max((right - left) / width, (top - bottom) / height) * Math.min(width, height);
-  Object.assign(camera, { x: (left + right) / 2, y: (bottom + top) / 2, span: following ? stage.span : span });
-  byId("follow").textContent = following ? "Whole track" : "Follow";
+  const whole = Math.max((right - left) / width, (top - bottom) / height) * Math.min(width, height);
+  const span = camera.isFollowing ? stage.span : whole;
+  Object.assign(camera, { x: (left + right) / 2, y: (bottom + top) / 2, span });
+  byId("follow").textContent = camera.isFollowing ? "Whole track" : "Follow";
   show();
 }
 
-function play(playing) {
+/** @param {boolean} isPlaying */
+function play(isPlaying) {
   clearTimeout(timer);
   const [now, next] = snapshots.slice(slider.valueAsNumber);
-  timer = playing && next ? setTimeout(advance, 1000 * Math.min(1, next.time - now.time)) : null;
+  timer = isPlaying && next ? setTimeout(advance, 1000 * Math.min(1, next.time - now.time)) : 0;
   byId("play").textContent = timer ? "Pause" : "Play";
 }
 
@@ -36,15 +45,15 @@ function advance() {
 }
 
 byId("play").onclick = () => {
-  if (slider.value === slider.max) slider.value = 0;
+  if (slider.value === slider.max) slider.value = "0";
   play(!timer);
 };
 byId("follow").onclick = () => {
-  following = !following;
+  camera.isFollowing = !camera.isFollowing;
   frame();
 };
 slider.oninput = show;
-slider.max = snapshots.length - 1;
+slider.max = String(snapshots.length - 1);
 slider.value = slider.max;
 document.title = byId("title").textContent = data.title;
 byId("summary").textContent = data.summary;

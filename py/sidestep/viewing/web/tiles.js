@@ -1,10 +1,17 @@
 // The map, which comes as small pictures, and only where it has changed.
 
-const tiles = new Map();
-let layout = { version: 0 };
+import { ask } from "./calls.js";
+import { scale, toScreen } from "./camera.js";
+import { layers, pen } from "./draw.js";
+import { stage } from "./stage.js";
+
+/** @type {Map<string, { column: number, row: number, picture: HTMLImageElement }>} */
+export const tiles = new Map();
+/** @type {Tiling | undefined} */
+let layout;
 
 async function fetchTiles() {
-  layout = await ask(`map?since=${layout.version}`);
+  layout = /** @type {Tiling} */ (await ask(`map?since=${layout?.version ?? 0}`));
   for (const [column, row, png] of layout.tiles) {
     const picture = new Image();
     picture.onload = () => tiles.set(`${column},${row}`, { column, row, picture });
@@ -12,16 +19,21 @@ async function fetchTiles() {
   }
 }
 
+export async function watchMap() {
+  if (stage.has_map) await fetchTiles().catch(() => {}); // The page says if the robot is out of touch.
+  setTimeout(watchMap, layout?.origin ? 1000 : 200);
+}
+
 layers.below = () => {
-  if (!layout.origin) return;
-  const [x, y, heading] = layout.origin;
+  if (!layout?.origin) return;
+  const [x, y] = toScreen(layout.origin);
   const side = layout.side * layout.resolution * scale();
   pen.save();
-  pen.translate(...toScreen(x, y));
-  pen.rotate(-heading);
+  pen.translate(x, y);
+  pen.rotate(-layout.origin[2]);
   pen.imageSmoothingEnabled = side < layout.side;
-  // Whole pixels leave no seams.
-  const edge = (count) => Math.round(count * side);
+  /** @param {number} count */
+  const edge = (count) => Math.round(count * side); // Whole pixels leave no seams.
   for (const { column, row, picture } of tiles.values()) {
     const [left, top] = [edge(column), -edge(row + 1)];
     pen.drawImage(picture, left, top, edge(column + 1) - left, -edge(row) - top);

@@ -1,0 +1,102 @@
+// What Python gives the pages. `snapshots.py`, `tiles.py` and `report.py` make these.
+
+/** Metres on the floor, or pixels on the screen. */
+type Point = number[];
+/** The x and y of each point in turn, in millimetres. */
+type Millimetres = number[];
+/** The left, bottom, right and top, in metres. */
+type Box = number[];
+
+interface Shape {
+  kind: "area" | "solid" | "line" | "dots";
+  role: string;
+  points: Millimetres;
+  name: string;
+  since?: number;
+}
+
+interface Region {
+  name: string;
+  kind: "place" | "keep_out" | "slow";
+  points: Millimetres;
+}
+
+interface Model {
+  states: Point[];
+  edges: [from: number, task: string, to: number][];
+  property: string;
+}
+
+interface Stage {
+  colours: Record<string, string>;
+  span: number;
+  regions: Region[];
+  outline?: Point[];
+  tolerance?: number;
+  model?: Model | null;
+  // Only a report has these.
+  seen?: Millimetres;
+  ground?: Shape[];
+  headings?: string[];
+  // Only the live page has these.
+  has_map?: boolean;
+  makes_map?: boolean;
+  has_errand?: boolean;
+  takes_goals?: boolean;
+}
+
+interface Snapshot {
+  time?: number;
+  pose: number[];
+  goal?: Point | null;
+  scan: Millimetres;
+  obstacle: Millimetres;
+  shapes: Shape[];
+  labels: (string[] | null)[];
+  path: number[];
+  is_unfolded: boolean;
+  reason: string;
+  plan: string;
+  shield: string;
+  limited: boolean;
+  broken: string[];
+  health: Record<string, { state: string; restarts: number; trouble: string | null }>;
+}
+
+/** A snapshot of the live page. */
+interface Moment extends Snapshot {
+  clock: number;
+  edition: number;
+  stopped: boolean;
+  age: number | null;
+  standing: string | null;
+}
+
+interface RunReport {
+  title: string;
+  summary: string;
+  bounds: Box;
+  snapshots: (Snapshot & { time: number; clock?: string })[];
+}
+
+interface Tiling {
+  version: number;
+  origin: number[] | null;
+  side: number;
+  resolution: number;
+  tiles: [column: number, row: number, png: string][];
+}
+
+/** What a touch on the floor does. */
+interface Tool {
+  hint: string;
+  tap?(point: Point): void;
+  grab?(point: Point): Held | undefined;
+}
+
+/** Something that a finger is drawing or moving. */
+interface Held {
+  move(point: Point): void;
+  drop(): void;
+  cancel(): void;
+}
