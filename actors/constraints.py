@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from sidestep import _core
@@ -72,7 +73,7 @@ def demands_of(formula: str) -> Demands:
     applied = (signal.removesuffix(")").partition("(") for signal in monitor.signals)
     names = dict.fromkeys(name for kind, _, name in applied if kind in ("inside", "entered"))
     keep_out = tuple(
-        name for name in names if _breaks(monitor, dict.fromkeys(signals(name), _TRUE))
+        name for name in names if _breaks(monitor, dict.fromkeys(signals([name]), _TRUE))
     )
     # `v < 0.2` fails from 0.2 up, and `v <= 0.2` from the next number up.
     bounds = {bound for each in monitor._numbers for bound in (math.nextafter(each, 0), each)}
@@ -86,9 +87,9 @@ def demands_of(formula: str) -> Demands:
     return Demands(keep_out, speeds, _is_enough(monitor, keep_out, speeds))
 
 
-def signals(name: str) -> tuple[str, str]:
-    """Those that turn true as the robot comes into that region."""
-    return f"inside({name})", f"entered({name})"
+def signals(names: Iterable[str]) -> list[str]:
+    """Those that turn true as the robot comes into these regions."""
+    return [f"{kind}({name})" for name in names for kind in ("inside", "entered")]
 
 
 def _is_enough(monitor: _core.Monitor, keep_out: tuple[str, ...], speeds: dict[str, float]) -> bool:
@@ -96,7 +97,7 @@ def _is_enough(monitor: _core.Monitor, keep_out: tuple[str, ...], speeds: dict[s
     low = -math.inf
     for high in sorted({*speeds.values(), math.inf}):
         avoided = [*keep_out, *(name for name, speed in speeds.items() if speed < high)]
-        outside = {signal: _FALSE for name in avoided for signal in signals(name)}
+        outside = dict.fromkeys(signals(avoided), _FALSE)
         if not monitor._certain_verdict(outside | _at_speeds(low, high)):
             return False
         low = math.nextafter(high, math.inf)

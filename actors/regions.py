@@ -9,10 +9,12 @@ from sidestep.common.errors import InputError, suggest
 from sidestep.common.poses import Pose, then
 from sidestep.common.schema import build
 from sidestep.protocol.jobs import Regions
-from sidestep.protocol.messages import Cloud
+from sidestep.protocol.messages import LOST, Cloud
 from sidestep.settings.sections import Config, Region, Rule
 
 _APPLIED = re.compile(r"(\w+)\((.*)\)", re.DOTALL)
+# A fix that is this many seconds old is ignored.
+STALE = 5.0
 # In a slow region, the robot keeps to this share of its top speed.
 SLOW = 0.41
 
@@ -67,6 +69,14 @@ def formula_alias(name: str) -> str:
 def map_pose(config: Config, cloud: Cloud) -> Pose:
     """The robot in the regions' frame, which is the map's if there is one."""
     return then(cloud.fix.origin if cloud.fix else config.goal.origin, cloud.pose)
+
+
+def is_located(cloud: Cloud) -> bool:
+    """Whether a recent fix puts the robot in one place on its map, and it was not moved since."""
+    fix = cloud.fix
+    if not fix or fix.standing in ("torn", "lost"):
+        return False
+    return cloud.stamp - fix.stamp < STALE and cloud.doubt[0] - fix.doubt < LOST / 2
 
 
 def inside(name: str) -> str:

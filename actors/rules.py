@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Callable, Collection, Mapping
 
 from sidestep import _core
+from sidestep.actors.constraints import demands_of, signals
 from sidestep.actors.regions import map_pose, meaning
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
@@ -78,17 +79,30 @@ def restore_histories(
 
 class Rules:
     def __init__(self, config: Config) -> None:
-        self._config, self._monitors = config, monitors(config, ["warn", "stop", "avoid"])
-        self._stoppers = [name for name, rule in config.rules.items() if rule.action == "stop"]
+        self._monitors = monitors(config, ["warn", "stop", "avoid"])
+        # The guard keeps the robot out of such a rule's regions. If it is in one all the same, to
+        # stop it would be to keep it there. So those rules judge it as if it were outside.
+        self._stoppers = {
+            name: dict.fromkeys(signals(demands_of(rule.formula).keep_out), False)
+            for name, rule in config.rules.items()
+            if rule.action == "stop"
+        }
+        self.redraw(config)
+        self._before: Pose | None = None
+
+    def redraw(self, config: Config) -> None:
+        """Takes up other regions. Raises `InputError` if a rule cannot use them."""
         self._meanings = {
             signal: meaning(config, name, signal, _ALL)
             for name, monitor in self._monitors.items()
             for signal in monitor.signals
         }
-        self._before: Pose | None = None
+        self._config = config
 
     def enforce(self, command: Command, cloud: Cloud) -> bool:
         """Names the broken rules in `command`. If one stops it, zeroes it and returns True."""
+        if not self._monitors:
+            return False
         pose = map_pose(self._config, cloud)
         values = {
             signal: self._place(kind, region, pose)
@@ -98,19 +112,25 @@ class Rules:
         }
         self._before = pose
         # Tried on copies, since a command that is never sent must not become part of the past.
-        vetoes = [name for name in self._stoppers if not self._monitors[name].copy().step(values)]
+        vetoes = [
+            name
+            for name, excused in self._stoppers.items()
+            if not self._monitors[name].copy().step(values | excused)
+        ]
         if vetoes:
             command.v = command.omega = values["v"] = values["omega"] = 0.0
             command.reason, command.blocked = f"stopped: by rule {', '.join(vetoes)}", None
         for name, monitor in self._monitors.items():
-            if not monitor.step(values) or name in vetoes:
+            excused = self._stoppers.get(name, {})
+            is_trespass = excused and not monitor.copy().step(values)
+            if not monitor.step(values | excused) or is_trespass or name in vetoes:
                 command.broken += (name,)
                 if self._config.rules[name].action == "avoid":
                     monitor.reset()  # As the planner does.
         return bool(vetoes)
 
-    def save(self) -> ExecutorCheckpoint:
-        return ExecutorCheckpoint(save_histories(self._config, self._monitors), self._before)
+    def save(self) -> tuple[Histories, Pose | None]:
+        return save_histories(self._config, self._monitors), self._before
 
     def restore(self, saved: ExecutorCheckpoint) -> None:
         restore_histories(self._config, self._monitors, saved.histories)

@@ -9,6 +9,8 @@ from sidestep.settings.sections import Config, Robot
 
 # The slowest that a task asks for, as a share of full speed. Wheels stall below some such speed.
 CREEP = 0.25
+# Cut to under this share of top speed, the wheels may not turn at all.
+STANDSTILL = 0.1
 # A turn is done when it would coast to within this many radians of its target.
 TURN_TOLERANCE = 0.05
 # After this many seconds without moving, the wheels are asked for `PUSH` times more at each step.
@@ -41,6 +43,12 @@ class BlockedError(Exception):
 
 def wrap(angle: float) -> float:
     return math.remainder(angle, math.tau)
+
+
+def is_held(robot: Robot, asked: Move, v: float, omega: float) -> bool:
+    """Whether `v` and `omega` are too little of a move for the robot to get anywhere."""
+    turns = abs(omega) > STANDSTILL * robot.max_turn_rate
+    return not turns and not (asked.v and abs(v) >= STANDSTILL * robot.max_speed)
 
 
 def approach_speed(distance: float, latency: float, braking: float) -> float:

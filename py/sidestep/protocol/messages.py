@@ -18,7 +18,7 @@ from sidestep.protocol.witness import Witness
 
 Task = Literal["0", "S", "L", "R"]
 Limit = Literal["speed", "stale", "covered", "dark", "unseen", "range", "obstacle"]
-Blockage = Literal["no_way", "shield", "stuck", "bumper"]
+Blockage = Literal["no_way", "shield", "stuck", "bumper", "keep_out"]
 Standing = Literal["sure", "shaken", "torn", "lost"]
 Kind = Literal["area", "line", "dots"]
 Role = Literal["open", "shut", "chosen", "guide"]
@@ -394,11 +394,14 @@ class PlannerCheckpoint:
 
 @dataclass
 class ExecutorCheckpoint:
-    """What a restarted executor needs to go on monitoring the rules."""
+    """What a restarted executor needs to go on monitoring the rules and guarding the regions."""
 
     histories: Histories
     pose: Pose | None
     """At their last step, in the regions' frame."""
+    regions: Regions | None = None
+    depths: Annotated[dict[str, float], Between(0, 10_000)] = field(default_factory=dict)
+    """For each keep-out region that the robot is in, the least depth at which it has been."""
 
 
 @dataclass

@@ -3,6 +3,7 @@
 
 pub mod checker;
 mod clearance;
+pub mod guard;
 mod memory;
 mod region;
 mod route;

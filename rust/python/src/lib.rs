@@ -4,6 +4,7 @@ mod arrays;
 mod checker;
 mod enclosures;
 mod errors;
+mod guard;
 mod manoeuvres;
 mod mapping;
 mod mission;
@@ -26,6 +27,8 @@ mod _core {
     use crate::checker::{Graph, Search};
     #[pymodule_export]
     use crate::enclosures::{Affine, zonotope_inside, zonotopes_apart};
+    #[pymodule_export]
+    use crate::guard::Guard;
     #[pymodule_export]
     use crate::manoeuvres::{Area, Automaton, crosses_itself};
     #[pymodule_export]

@@ -68,7 +68,7 @@ pub struct Settings {
 
 impl Settings {
     /// The accelerations that can be counted on.
-    pub(crate) fn weakest(&self) -> Limits {
+    pub fn weakest(&self) -> Limits {
         Limits {
             braking: self.limits.braking * self.braking_share,
             turn_acceleration: self.limits.turn_acceleration * self.braking_share,
