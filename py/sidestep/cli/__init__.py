@@ -9,26 +9,49 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
+from types import ModuleType
 from typing import Any
 
 from sidestep.common.errors import InputError
 
-COMMANDS = (
-    *("run", "stop", "release", "sim", "plan", "map", "replay", "report"),
-    *("init", "doctor", "calibrate", "keys"),
-    *("check", "monitor", "synth", "traffic", "study", "bench"),
-)
+PURPOSES = {
+    "drive": ("run", "stop", "release", "sim"),
+    "set up a robot": ("init", "doctor", "calibrate", "keys"),
+    "maps and recordings": ("map", "report", "replay", "plan"),
+    "formulas": ("check", "monitor", "synth", "traffic"),
+    "measure": ("study", "bench"),
+}
+COMMANDS = tuple(name for names in PURPOSES.values() for name in names)
 BAD_INPUT = 2
 
 
 class _Parser(argparse.ArgumentParser):
     def format_help(self) -> str:
-        from sidestep.settings.registry import REGISTRIES
+        if self.prog == "sidestep":
+            return self._overview() + _installed()
+        has_parts = self.prog in ("sidestep run", "sidestep sim", "sidestep doctor")
+        return super().format_help() + (_installed() if has_parts else "")
 
-        if self.prog not in ("sidestep", "sidestep run", "sidestep sim", "sidestep doctor"):
-            return super().format_help()
-        lines = (f"  {each.setting:14}{each.describe()}\n" for each in REGISTRIES)
-        return f"{super().format_help()}\ninstalled, for --set:\n{''.join(lines)}"
+    def _overview(self) -> str:
+        """The commands by purpose. argparse can only put them in one list."""
+        overview = argparse.ArgumentParser(
+            usage="sidestep [--version] COMMAND [--help] ...",
+            description=self.description,
+            epilog=self.epilog,
+            add_help=False,
+        )
+        for purpose, names in PURPOSES.items():
+            group = overview.add_argument_group(purpose)
+            for name in names:
+                group.add_argument(name, help=_module(name).__doc__)
+        return overview.format_help()
+
+
+def _installed() -> str:
+    from sidestep.settings.registry import REGISTRIES
+
+    lines = (f"  {each.setting:14}{each.describe()}\n" for each in REGISTRIES)
+    return f"\ninstalled, for --set:\n{''.join(lines)}"
 
 
 class _OwnOutput:
@@ -41,6 +64,10 @@ class _OwnOutput:
         return getattr(self._stdout if threading.get_ident() == self._thread else sys.stderr, name)
 
 
+def _module(command: str) -> ModuleType:
+    return importlib.import_module(f"{__name__}.{command}")
+
+
 def parser_for(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="sidestep",
@@ -50,10 +77,8 @@ def parser_for(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     )
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in names:
-        module = importlib.import_module(f"{__name__}.{name}")
-        module.configure(
-            subparsers.add_parser(name, help=module.__doc__, description=module.__doc__)
-        )
+        module = _module(name)
+        module.configure(subparsers.add_parser(name, description=module.__doc__))
     return parser
 
 
@@ -84,7 +109,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with contextlib.redirect_stdout(
             _OwnOutput() if getattr(options, "json", 0) else sys.stdout
         ):
-            status: int = sys.modules[f"{__name__}.{options.command}"].run(options)
+            status: int = _module(options.command).run(options)
         sys.stdout.flush()
     except InputError as error:
         print(f"sidestep: {error}", file=sys.stderr)

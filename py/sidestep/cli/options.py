@@ -30,13 +30,14 @@ WORLD_HELP = (
 
 
 def add_common(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    group = parser.add_argument_group("settings")
+    group.add_argument(
         "--config",
         default=DEFAULT_PRESET,
         metavar="NAME_OR_FILE",
         help="the settings: a preset (alphabot, paper, jackal, office) or a TOML file",
     )
-    parser.add_argument(
+    group.add_argument(
         "--set",
         action="append",
         default=[],
@@ -50,10 +51,11 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print only JSON on standard output")
 
 
-def add_scene(parser: argparse.ArgumentParser) -> None:
+def add_scene(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Returns the group of options about the simulation."""
     # Without this, argparse would take the -1,2 of `--goal -1,2` for an option.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
-    where = parser.add_mutually_exclusive_group()
+    where = parser.add_argument_group("the job (at most one)").add_mutually_exclusive_group()
     where.add_argument(
         "--goal",
         type=goal,
@@ -67,15 +69,17 @@ def add_scene(parser: argparse.ArgumentParser) -> None:
     where.add_argument(
         "--explore", metavar="FILE", help="map all the floor in reach, come back, and save the map"
     )
-    maps = parser.add_mutually_exclusive_group()
+    maps = parser.add_argument_group("the map (at most one)").add_mutually_exclusive_group()
     maps.add_argument("--map", metavar="FILE", help="find the way by this map (its YAML file)")
     maps.add_argument("--save-map", metavar="FILE", help="make a map on the way, and save it")
-    parser.add_argument(
+    simulation = parser.add_argument_group("the simulation")
+    simulation.add_argument(
         "--start", metavar="NAME", help="where the simulated robot starts: a name, or X,Y,HEADING"
     )
-    parser.add_argument(
+    simulation.add_argument(
         "--seed", type=seed, default=0, help="picks the generated world and the simulated noise (0)"
     )
+    return simulation
 
 
 def add_scan_file(parser: argparse.ArgumentParser) -> None:

@@ -33,7 +33,6 @@ LONG_ENOUGH = 2.0
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--world", default=DEFAULT_WORLD, help=shared.WORLD_HELP)
     parser.add_argument(
         "--duration",
         type=shared.seconds,
@@ -57,7 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="serve the live page; 0.0.0.0:8460 lets a phone see it (default: on loopback)",
     )
     shared.add_record(parser)
-    shared.add_scene(parser)
+    shared.add_scene(parser).add_argument("--world", default=DEFAULT_WORLD, help=shared.WORLD_HELP)
     shared.add_common(parser)
 
 

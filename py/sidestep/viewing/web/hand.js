@@ -74,13 +74,13 @@ function press(event) {
   hold(keys.size ? [sum(0), sum(1)] : null);
 }
 
-pad.onpointerdown = (event) => {
+pad.addEventListener("pointerdown", (event) => {
   pad.setPointerCapture((thumb = event.pointerId));
   slide(event);
-};
-pad.onpointermove = slide;
+});
+pad.addEventListener("pointermove", slide);
 for (const type of ["pointerup", "pointercancel", "lostpointercapture"]) pad.addEventListener(type, letGo);
-pad.oncontextmenu = (event) => event.preventDefault();
+pad.addEventListener("contextmenu", (event) => event.preventDefault());
 addEventListener("keydown", press);
 addEventListener("keyup", press);
 for (const type of ["blur", "pagehide", "offline", "visibilitychange", "contextmenu"]) addEventListener(type, letGo);

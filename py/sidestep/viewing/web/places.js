@@ -83,7 +83,8 @@ function drawing(kind, stem) {
     grab: (start) => ({
       move: (point) => (draft = { kind, box: [...start, ...point] }),
       drop() {
-        if (draft) place({ name: unusedName(stem), centre: centreOf(draft.box), size: sizeOf(draft.box), [kind]: true });
+        if (!draft) return;
+        place({ name: unusedName(stem), centre: centreOf(draft.box), size: sizeOf(draft.box), [kind]: true });
       },
       cancel,
     }),
