@@ -201,15 +201,17 @@ impl Estimate {
             }
         }
         let &zone = zones.first()?;
-        Some((zone, !self.way_to(zone, ground.terrain, place).is_empty()))
+        let has_bans =
+            !ground.lanes.is_empty() || self.visits.iter().any(|visit| !visit.barred.is_empty());
+        Some((zone, has_bans && !self.way_to(zone, ground.terrain, place).is_empty()))
     }
 
-    /// The cheapest way from `place` to a zone, if the property barred nothing.
-    pub(super) fn way_to(&self, zone: usize, terrain: &Terrain, place: Point) -> Vec<Point> {
+    /// The nodes of the cheapest way from `place` to a zone, if the property barred nothing.
+    pub(super) fn way_to(&self, zone: usize, terrain: &Terrain, place: Point) -> Vec<usize> {
         let mut field = Field::default();
         field.start(terrain, &self.targets[zone]);
         let is_open = field.at(terrain, place, &|_, _| 1).is_finite();
-        field.way(terrain, place).filter(|_| is_open).map(|node| terrain.centre(node)).collect()
+        field.way(terrain, place).filter(|_| is_open).collect()
     }
 
     /// How far a place is from the nearest that is worth making for in its zone.

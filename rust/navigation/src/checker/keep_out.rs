@@ -37,19 +37,19 @@ impl KeepOut {
         self.regions.iter().map(|region| -region.depth(place)).fold(f64::INFINITY, f64::min)
     }
 
-    /// The one that a place is deepest in.
-    pub(super) fn holding(&self, place: Point) -> Option<usize> {
+    /// The one that a place is deepest in or nearest to, if that is within `range`.
+    pub(super) fn within(&self, place: Point, range: f64) -> Option<usize> {
         let depths = self.regions.iter().map(|region| region.depth(place)).enumerate();
-        depths.filter(|each| each.1 >= 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|each| each.0)
+        depths.filter(|each| each.1 >= -range).max_by(|a, b| a.1.total_cmp(&b.1)).map(|each| each.0)
     }
 
-    /// One that a leg would come within `rim` of. A leg that `may_leave` can start that near, or
-    /// inside, if it leads no deeper.
-    pub(super) fn barring(&self, leg: &Leg, rim: f64, may_leave: bool) -> Option<usize> {
-        let (Segment(from, to), way) = (leg.line, leg.direction());
+    /// Whether a leg keeps off them all, with a `share` of the band. One that `may_leave` can start
+    /// too near, or inside, if it leads no deeper.
+    pub(super) fn allows(&self, leg: &Leg, share: f64, may_leave: bool) -> bool {
+        let (Segment(from, to), way, rim) = (leg.line, leg.direction(), self.rim(share));
         let middle = [0, 1].map(|axis| from[axis].midpoint(to[axis]));
         let half = minus(to, middle).map(|part| part.abs() + rim);
-        self.regions.iter().position(|region| {
+        !self.regions.iter().any(|region| {
             let (offset, extent) = (minus(region.centre, middle), region.extent());
             (0..2).all(|axis| offset[axis].abs() <= half[axis] + extent[axis])
                 && region.chord(rim, from, way).is_some_and(|[enters, leaves]| {

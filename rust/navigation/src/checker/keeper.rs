@@ -145,7 +145,7 @@ impl Checker {
         let (mut forced, had_one) =
             (self.forced(request.forced), !self.searcher.way.stops.is_empty());
         let here = self.searcher.world.view.place();
-        let trap = self.searcher.world.keep_out.holding(here);
+        let trap = self.searcher.world.keep_out.within(here, 0.0);
         if trap.is_some() {
             forced = self.searcher.way_out(!self.pause.contains(&self.stamp()));
             if forced.is_none() {

@@ -196,9 +196,7 @@ impl Scene<'_> {
             true => leg.length > self.view.behind,
             false => self.view.is_black(leg.heading, self.margins.dark),
         };
-        let is_barred = || {
-            self.keep_out.barring(&leg, self.keep_out.rim(self.margins.band), is_first).is_some()
-        };
+        let is_barred = || !self.keep_out.allows(&leg, self.margins.band, is_first);
         if (is_first && is_dark) || !self.is_clear(&leg, near, is_first) || is_barred() {
             return None;
         }

@@ -4,10 +4,9 @@ use std::f64::consts::TAU;
 
 use sidestep_geometry::{Point, cross, length, minus};
 
-use super::moves::Leg;
 use super::obstacles::Obstacles;
 use super::suggestions::{Suggestions, along, direction};
-use super::terrain::{Field, Toll};
+use super::terrain::Toll;
 use super::world::World;
 
 /// Whatever encloses less than this many square metres is furniture, and not a room.
@@ -81,19 +80,6 @@ impl World {
                 sides().filter(crosses).count() % 2 == 1 && 2.0 * area < LARGEST_FURNITURE
             }
         }
-    }
-
-    /// The cost of getting to each place. The robot may first have to leave a region's rim.
-    fn field_from_robot(&self) -> Field {
-        let (here, mut field) = (self.view.place(), Field::default());
-        let may_leave = |&to: &Point| {
-            self.keep_out
-                .barring(&Leg::new(here, to, false), self.keep_out.rim(0.0), true)
-                .is_none()
-        };
-        let starts = places_within(here, self.terrain.pitch() / 2.0).filter(may_leave);
-        field.start(&self.terrain, &starts.collect::<Vec<_>>());
-        field
     }
 }
 

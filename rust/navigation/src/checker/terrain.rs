@@ -283,6 +283,14 @@ impl Field {
         (self.base + f64::from(cost) / f64::from(UNIT) * terrain.pitch() + rest).max(0.0)
     }
 
+    /// Runs to its end, and gives a test of whether a node was reached.
+    pub(super) fn flood(mut self, terrain: &Terrain) -> impl Fn(usize) -> bool + use<> {
+        while self.waiting + self.seeds.len() > 0 {
+            self.spread(terrain, &|_, _| 1);
+        }
+        move |node| self.costs[node] != u32::MAX
+    }
+
     /// The nodes of the cheapest way from a place that has been asked about.
     pub(super) fn way(&self, terrain: &Terrain, place: Point) -> impl Iterator<Item = usize> {
         let cost = |node: &usize| self.costs[*node];

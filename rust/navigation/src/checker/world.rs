@@ -11,7 +11,7 @@ use super::property::Property;
 use super::rules::{Signal, paces};
 use super::settings::{SLACK, Settings};
 use super::suggestions::{along, direction};
-use super::terrain::{Terrain, Toll};
+use super::terrain::{Field, Terrain, Toll};
 use super::trail::Trail;
 use super::view::View;
 use super::zones::Zones;
@@ -196,17 +196,26 @@ impl World {
     ) -> Option<usize> {
         let zone = property.zones.list.iter().position(|each| each.letter == zone)?;
         self.estimate(property, band, Toll::Dear);
-        let (keep_out, rim) = (&self.keep_out, self.keep_out.rim(band));
-        let targets = &property.estimate.targets[zone];
         let way = property.estimate.way_to(zone, &self.terrain, self.view.place());
+        let (targets, rim) = (&property.estimate.targets[zone], self.keep_out.rim(band));
         let &end = way.last().and(targets.first())?;
-        let is_covered = targets.iter().all(|&target| keep_out.clearance(target) <= rim);
-        let legs =
-            way.iter().zip(way[1..].iter().chain([&end])).map(|(&a, &b)| Leg::new(a, b, false));
-        // The terrain shuts some nodes that are just outside a rim.
-        let first = |rim| legs.clone().find_map(|leg| keep_out.barring(&leg, rim, true));
-        let covering = keep_out.holding(end).filter(|_| is_covered);
-        covering.or_else(|| first(rim)).or_else(|| first(rim + self.terrain.pitch()))
+        if targets.iter().all(|&target| self.keep_out.clearance(target) <= rim) {
+            return self.keep_out.within(end, rim);
+        }
+        self.terrain.mark(&self.keep_out.regions, rim, Toll::Shut);
+        let reached = self.field_from_robot().flood(&self.terrain);
+        let &shut = way.iter().rev().take_while(|&&node| !reached(node)).last()?;
+        self.keep_out.within(self.terrain.centre(shut), rim + 2.0 * self.terrain.pitch())
+    }
+
+    /// The cost of getting to each place. The robot may first have to leave a region's rim.
+    pub(super) fn field_from_robot(&self) -> Field {
+        let (here, mut field) = (self.view.place(), Field::default());
+        let steps = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]]
+            .map(|way| along(here, way, self.terrain.pitch() / 2.0));
+        let is_allowed = |&to: &Point| self.keep_out.allows(&Leg::new(here, to, false), 0.0, true);
+        field.start(&self.terrain, &steps.into_iter().filter(is_allowed).collect::<Vec<_>>());
+        field
     }
 
     /// Why a search failed that got no further than `place`.
