@@ -68,7 +68,7 @@ class Executor:
         planner = PLANNERS.own(config.planner)
         self._sequencer: Sequencer | None = None
         try:
-            keeps_property = bool(planner and planner._checks_task_model)
+            keeps_property = bool(planner and planner._drives_witness)
             self._sequencer = Sequencer(config, keeps_property=keeps_property)
         except InputError as error:  # It matters only if the planner does ask for steps.
             self._no_sequencer = f"stopped: {error}"

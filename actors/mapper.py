@@ -2,11 +2,13 @@
 
 import math
 from pathlib import Path
+from typing import overload
 
 from sidestep import _core
 from sidestep.common.poses import then
 from sidestep.home.grid import Grid
-from sidestep.protocol.messages import LOST, Cloud, Destination, Fix, Walls, confirmed
+from sidestep.protocol.jobs import Report
+from sidestep.protocol.messages import LOST, Cloud, Fix, Walls, confirmed
 from sidestep.settings.sections import Config
 
 # While exploring, it looks for a frontier (an edge of the known floor) every this many seconds.
@@ -50,28 +52,36 @@ class Mapper:
         self._looked, self._found = -math.inf, math.inf
         self._is_exploring = config.map.explore
 
-    def obey(self, asked: Destination) -> None:
-        is_own = asked == Destination(None, asked.asked)
-        is_exploring = asked.task == "explore" or (is_own and self._config.map.explore)
-        if is_exploring != self._is_exploring:
-            self._is_exploring, self._frontier, self._found = is_exploring, None, math.inf
-
-    def step(self, cloud: Cloud) -> Fix:
-        core, seen = self._core or self._begin(cloud), confirmed(cloud)
-        guessed, self._doubt = cloud.doubt[0] - self._doubt, cloud.doubt[0]
-        origin, spread, standing = core.update(seen.x, seen.y, cloud.pose, guessed)
-        if self._is_exploring and standing == "sure" and cloud.stamp - self._looked > LOOKING:
-            self._looked, here = cloud.stamp, then(origin, cloud.pose)[:2]
-            self._frontier = self._made.frontier(here, cloud.stamp)
-            self._found = cloud.stamp if self._frontier else min(self._found, cloud.stamp)
-        is_whole = self._looked - self._found > SETTLING
-        return Fix(cloud.stamp, origin, spread, standing, self._doubt, self._frontier, is_whole)
+    @overload
+    def step(self, message: Cloud, now: float = ...) -> Fix: ...
+    @overload
+    def step(self, message: Report, now: float = ...) -> None: ...
+    def step(self, message: Cloud | Report, now: float = 0.0) -> Fix | None:
+        if isinstance(message, Cloud):
+            return self._locate(message)
+        if message.is_exploring != self._is_exploring:
+            self._is_exploring, self._frontier, self._found = message.is_exploring, None, math.inf
+        # Only the planner knows whether the robot is getting nowhere, or is merely being held.
+        if self._frontier and message.unreachable == self._frontier:
+            self._made.write_off_frontier()
+        return None
 
     def grid(self, *, is_final: bool = False) -> Grid:
         """The map that it has made."""
         if is_final:
             self._made.finish()
         return Grid(*self._made.grid())
+
+    def _locate(self, cloud: Cloud) -> Fix:
+        core, seen = self._core or self._begin(cloud), confirmed(cloud)
+        guessed, self._doubt = cloud.doubt[0] - self._doubt, cloud.doubt[0]
+        origin, spread, standing = core.update(seen.x, seen.y, cloud.pose, guessed)
+        if self._is_exploring and standing == "sure" and cloud.stamp - self._looked > LOOKING:
+            self._looked, here = cloud.stamp, then(origin, cloud.pose)[:2]
+            self._frontier = self._made.frontier(here)
+            self._found = cloud.stamp if self._frontier else min(self._found, cloud.stamp)
+        is_whole = self._looked - self._found > SETTLING
+        return Fix(cloud.stamp, origin, spread, standing, self._doubt, self._frontier, is_whole)
 
     def _begin(self, cloud: Cloud) -> _core.Localiser | _core.Mapper:
         """Starts from the last fix, which the scans carry, in case the actor was restarted."""

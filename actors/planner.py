@@ -1,48 +1,40 @@
-"""Turns each scan into an intent. It owns the goal, and hands the chosen planner a path to it."""
+"""Turns each scan into an intent. It takes the job to the guide, and its path to a planner."""
 
 import dataclasses
 from typing import overload
 
 from sidestep import _core
-from sidestep.actors.guidance.guide import Guide
-from sidestep.actors.guidance.hand import by_hand
-from sidestep.actors.guidance.pathfinder import Pathfinder
-from sidestep.actors.guidance.places import Places
-from sidestep.actors.guidance.roaming import Roaming
-from sidestep.actors.planners.protocol import LocalPlanner
-from sidestep.actors.regions import with_formula_aliases, with_limits
+from sidestep.actors.constraints import Constraints
+from sidestep.actors.guidance.agenda import Agenda
+from sidestep.actors.guidance.guide import Guidance, Guide
+from sidestep.actors.guidance.jobs import Queue, own_job
+from sidestep.actors.guidance.objectives.objective import Halt
+from sidestep.actors.guidance.room import room_for
+from sidestep.actors.planners.choice import make_planner, require_able
+from sidestep.actors.regions import with_formula_aliases, with_regions
+from sidestep.actors.rules import monitors
 from sidestep.common.errors import InputError
-from sidestep.common.schema import build
-from sidestep.protocol.jobs import Regions
+from sidestep.protocol.jobs import Ending, Hand, Job, Orders, Regions, Report
 from sidestep.protocol.messages import (
-    NO_FEEDBACK,
     REST,
     Cloud,
-    Destination,
     Evidence,
     Intent,
     PlannerCheckpoint,
+    Steps,
     Velocity,
     Walls,
     Wheels,
     confirmed,
     with_points,
 )
+from sidestep.settings.clearance import widened
 from sidestep.settings.registry import PLANNERS
-from sidestep.settings.sections import Config, Region, has_papers_property, options_for
+from sidestep.settings.sections import Config
 
-News = Wheels | Destination | Walls | Regions | PlannerCheckpoint
-
-
-def make_planner(config: Config, kind: type | None = None) -> LocalPlanner:
-    """The one that the settings name, or one of a class that is not installed."""
-    name, options = config.planner, options_for(config, config.planner)
-    if not kind and (own := PLANNERS.own(name)):
-        planner: LocalPlanner = own(config, options)
-        return planner
-    from sidestep.actors.planners.plugin import PluginPlanner
-
-    return PluginPlanner(PLANNERS.title(name), kind or PLANNERS.load(name), config, options)
+News = Wheels | Orders | Hand | Walls | PlannerCheckpoint
+# A command by hand lasts this many seconds. The robot stops at the first scan after that.
+HAND_LIFETIME = 0.25
 
 
 def takes_goals(config: Config) -> bool:
@@ -50,184 +42,183 @@ def takes_goals(config: Config) -> bool:
     return not PLANNERS.has(config.planner) or make_planner(config).room is not None
 
 
-def _require_able(config: Config, planner: LocalPlanner) -> None:
-    """A property or a rule that the planner would not keep is refused."""
-    title = PLANNERS.title(config.planner)
-    for name, given in config.regions.items():
-        if (given.keep_out or given.slow) and not planner.keeps_avoid_rules:
-            raise InputError(
-                f"regions.{name}: {title} cannot keep out of a region or slow down in one: "
-                "use planner 'tasks' or 'window'"
-            )
-    for name, rule in config.rules.items():
-        if rule.action == "avoid" and not planner.keeps_avoid_rules:
-            raise InputError(
-                f"rules.{name}: {title} cannot avoid breaking a rule: "
-                "use planner 'tasks' or 'window', or the action 'warn' or 'stop'"
-            )
-    if config.goal.property and not planner._finder:
-        raise InputError(f"goal.property: {title} cannot keep a property: use planner 'tasks'")
-    if not (planner._checks_task_model or has_papers_property(config)):
-        raise InputError(f"tasks.property: {title} cannot keep a property: use planner 'tasks'")
-
-
 class Planner:
     """Raises `InputError` for settings that ask more than the planner can do."""
 
     def __init__(self, config: Config, kind: type | None = None) -> None:
-        self._given, self._kind = config, kind
+        # Its parts share this table of regions, which is changed in place.
+        self._given = config
+        config = self._config = dataclasses.replace(
+            config, regions=with_formula_aliases(config.regions)
+        )
+        planner = self.local = make_planner(config, kind)
+        if own := own_job(config):
+            require_able(config, planner, own)
+        self._guide = Guide(
+            widened(config) if planner._drives_witness else config,
+            planner.room or room_for(config),
+            Constraints(self._given),
+            drives_witness=planner._drives_witness and planner.room is not None,
+        )
         # It lets the planner see what the executor's shield will see.
         self._surroundings = _core.Surroundings(config)
-        self._regions: Regions | None = None
-        self._has_errands = config.has_destination or bool(config.rules)
-        self._feedback, self._walls = NO_FEEDBACK, b""
-        self._set_up(config)
-
-    def _set_up(self, given: Config) -> None:
-        config = with_limits(given)
-        planner = make_planner(config, self._kind)
-        _require_able(config, planner)
-        self._config, self._planner, self._guide = config, planner, None
-        self._destination: Destination | None = None
-        self._is_paused = False
-        if room := planner.room:
-            finder = planner._finder or Pathfinder(config, room, planner._tightest)
-            self._guide = Guide(config, finder, Roaming(config, room.ample), roams=planner.roams)
-            self._guide.walls = self._walls
-        else:
-            Places(config)  # A misspelt name is refused, whatever the planner.
-            self.go(config.goal.point or config.mission or config.map.explore or None)
-        self._is_confined = any(each.keep_out for each in config.regions.values())
+        self._agenda, self._hand = Agenda(Queue(own).orders), Hand(0.0, 0.0, 0.0)
+        self._job: Job | None = None
+        self._take_up_job()
 
     @property
     def takes_goals(self) -> bool:
-        return self._guide is not None
+        return self.local.room is not None
 
     @property
     def failure(self) -> str | None:
         """How a plug-in has broken its protocol, if it has."""
-        return self._planner._failure
+        return self.local._failure
+
+    @property
+    def report(self) -> Report:
+        exploring = self._guide.objectives.exploring
+        unreachable = exploring.unreachable if exploring else None
+        return Report(self._agenda.endings, exploring is not None, unreachable)
 
     @overload
     def step(self, message: Cloud, now: float) -> Intent: ...
     @overload
     def step(self, message: News, now: float) -> None: ...
     def step(self, message: Cloud | News, now: float) -> Intent | None:
-        if isinstance(message, Cloud):
-            sure = confirmed(message)
-            self._cloud = with_points(sure, *self._surroundings.observe(sure))
-            self._planner._observe(message, self._surroundings)
-            self._intent = self._plan(self._cloud, sure)
-            if self._is_paused and self._destination and not self._planner._failure:
-                self._intent = by_hand(self._config, self._destination, sure, now)
-            return self._intent
-        if isinstance(message, Wheels):
-            self._feedback = message.feedback
-            self._planner._hear(message)
-        elif isinstance(message, Destination):
-            self._obey(message)
-        elif isinstance(message, Walls):
-            self._walls = message.points
-            if self._guide:
-                self._guide.walls = self._walls
-        elif isinstance(message, Regions):
-            self._redraw(message)
-        else:
-            self._restore(message)
+        match message:
+            case Cloud():
+                self._intent = self._plan(message, now)
+                return self._intent
+            case Wheels():
+                self._guide.wheels = message
+            case Orders():
+                self._obey(message)
+            case Hand():
+                self._hand = message
+            case Walls():
+                self._guide.walls = message.points
+            case PlannerCheckpoint():
+                self._restore(message)
         return None
 
-    def go(self, goal: object) -> None:
-        """Heads for a point or a named region, or with `None` roams."""
-        if self._guide:
-            if goal is not None:
-                self._planner._require_goals()
-            self._guide.set_goal(goal)
-        elif goal is not None:
-            raise InputError(f"{PLANNERS.title(self._config.planner)} only roams: choose another")
-
-    def head_for(self, destination: Destination) -> None:
-        """Raises `InputError` for what it cannot do."""
-        if destination.point or destination.place or destination.task == "roam":
-            self.go(destination.point or destination.place)
-        elif destination.mission or destination.task == "explore":
-            self.go((0.0, 0.0))  # Whatever takes one goal can take these.
-            assert self._guide
-            if destination.mission:
-                self._guide.set_mission(destination.mission)
-            else:
-                self._guide.explore()
-        elif self._guide and not (destination.hand or destination.task):
-            self._guide.resume()
-
     def explain(self) -> Evidence:
-        if self._is_paused:
-            return Evidence(self._cloud.stamp, self._cloud.pose, ())
-        return self._planner.explain(self._cloud, self._intent)
+        cloud, intent = self._cloud, self._intent
+        if intent.is_by_hand:
+            return Evidence(cloud.stamp, cloud.pose, ())
+        if self._is_led and not isinstance(intent.motion, Steps):
+            return Evidence(cloud.stamp, cloud.pose, self._guide.finder.shapes())
+        return self.local.explain(cloud, intent)
 
     def save(self) -> PlannerCheckpoint | None:
-        own = self._planner.save()
-        if not (own or self._destination or self._regions or self._has_errands):
+        own, orders = self.local.save(), self._agenda.orders
+        if not (own or orders.jobs or orders.last or self._config.rules):
             return None
-        saved = PlannerCheckpoint(
-            self._destination, None, None, None, {}, own, regions=self._regions
-        )
-        if self._guide:
-            self._guide.save(saved)
+        saved = PlannerCheckpoint(planner=own, endings=self._agenda.endings)
+        saved.job = self._job.id if self._job else None
+        self._guide.save(saved)
         return saved
 
-    def _plan(self, cloud: Cloud, seen: Cloud) -> Intent:
-        """The guide remembers only what was `seen`, and not the wall that stands for darkness."""
-        planner, path = self._planner, None
-        if self._guide:
-            is_held = self._feedback.is_held or self._is_paused
-            path = self._guide.path(seen, is_committed=planner._is_committed, is_held=is_held)
-        if path and path._fence:
-            cloud = with_points(cloud, cloud.x + path._fence[0], cloud.y + path._fence[1])
-        intent = planner.plan(cloud, path)
-        # Only the guide may say that the robot has arrived.
-        intent.outcome, intent.uncertainty = "failed" if planner._failure else None, None
-        if self._guide and path and not planner._failure:
-            if path.corners and path._velocity and not planner._is_committed:
-                intent.motion, intent.reason = path._velocity, path.reason
-            elif not (path.corners or planner._is_committed):
-                intent.motion, intent.reason = REST, path.reason
-                intent.is_blocked, intent.outcome = path._is_blocked, path._outcome
-                intent.uncertainty = path._uncertainty
-            self._guide.heed(path, intent.motion)
-        if self._is_confined and isinstance(intent.motion, Velocity):
-            # The executor would edge forwards by itself, and knows nothing of the regions.
-            intent.motion = Velocity(intent.motion.v, intent.motion.omega)
+    def _plan(self, scan: Cloud, now: float) -> Intent:
+        sure, planner = confirmed(scan), self.local
+        cloud = self._cloud = with_points(sure, *self._surroundings.observe(sure))
+        hand = self._hand if abs(now - self._hand.asked) < HAND_LIFETIME else None
+        by_hand = Velocity(hand.v, hand.omega) if hand else REST
+        is_idle = by_hand != REST or self._agenda.orders.is_paused or not self._job
+        guidance = self._guide.step(
+            scan,
+            self._surroundings,
+            roams=self._roams_by_itself,
+            is_committed=planner._is_committed,
+            rest=self._why_rest(is_idle=is_idle),
+        )
+        intent = planner.plan(cloud, guidance.path if planner.room else None)
+        self._is_led = False
+        if failure := planner._failure:
+            guidance = Guidance(
+                None, ending=Halt(f"stopped: {failure}", "failed", "planner_failed")
+            )
+        elif by_hand != REST:
+            intent = Intent(cloud.stamp, by_hand, "driven by hand", is_by_hand=True)
+        # A planner that is committed to a manoeuvre ends it first, unless the robot is stuck.
+        elif guidance.motion and (is_idle or scan.stuck is not None or not planner._is_committed):
+            intent.motion, intent.reason = guidance.motion, guidance.reason
+            intent.is_blocked, intent.is_by_hand = guidance.is_blocked, is_idle
+            self._is_led = planner._drives_witness or guidance.motion != REST
+        self._guide.heed(guidance.path, intent.motion)
+        if guidance.ending:
+            self._end(guidance.ending)
+        return self._with_outcome(intent)
+
+    @property
+    def _roams_by_itself(self) -> bool:
+        planner = self.local
+        if not (self._job and self._job.task == "roam") or self._guide.objectives.has_property:
+            return False
+        # The first paper's model knows of no regions, and the same planner has one that does.
+        has_better = planner._drives_witness and self._guide.has_keep_out
+        return not planner.room or (planner.roams and not has_better)
+
+    def _why_rest(self, *, is_idle: bool) -> str | None:
+        if is_idle:
+            return "waiting: it is paused" if self._job else "waiting: it has nowhere to go"
+        return "waiting: the wheels are held" if self._guide.wheels.feedback.is_held else None
+
+    def _with_outcome(self, intent: Intent) -> Intent:
+        """Only the guide may say that the robot has arrived, whatever a plug-in has put there."""
+        intent.outcome, intent.uncertainty = "failed" if self.failure else None, None
+        if (last := self._agenda.last) and not self.failure:
+            intent.outcome, intent.uncertainty = last.outcome, last.uncertainty
+            intent.reason = last.reason if intent.motion == REST else intent.reason
         return intent
 
-    def _obey(self, destination: Destination) -> None:
-        if destination != self._destination:
-            self._destination = destination
-            self._is_paused = bool(destination.hand) or destination.task == "wait"
-            try:
-                self.head_for(destination)
-            except InputError:  # Its sender checked it, so the place must have been deleted since.
-                self._is_paused = True
+    def _end(self, halt: Halt) -> None:
+        assert halt.outcome
+        if self._job:
+            ending = Ending(self._job.id, halt.outcome, halt.cause, halt.reason, halt.uncertainty)
+            self._agenda.end(ending)
+            self._take_up_job()
+
+    def _take_up_job(self) -> None:
+        if (job := self._agenda.job) != self._job:
+            self._job = job
+            self._begin()
+
+    def _begin(self) -> None:
+        try:
+            if self._job:
+                require_able(self._config, self.local, self._job)
+            self._guide.begin(self._job)
+        except InputError as error:  # It was checked when it was given, so its place has gone.
+            self._end(Halt(f"gave up: {error}", "failed", "invalid"))
+
+    def _obey(self, orders: Orders) -> None:
+        has_redrawn = orders.regions != self._agenda.orders.regions
+        self._agenda.take(orders)
+        if orders.regions and has_redrawn:
+            self._redraw(orders.regions)
+        self._take_up_job()
 
     def _redraw(self, regions: Regions) -> None:
-        """A new place is just added. After any other change, it starts from its checkpoint."""
-        if regions == self._regions:
-            return
-        self._regions, old = regions, self._config.regions
-        drawn = build(dict[str, Region], regions.tables)
-        new = with_formula_aliases(drawn)
-        added = [new[name] for name in new.keys() - old.keys()]
-        if old.items() <= new.items() and not any(each.keep_out or each.slow for each in added):
-            old.update(new)
-        elif saved := self.save():
-            self._set_up(dataclasses.replace(self._given, regions=drawn))
-            self._restore(saved)
+        """The job in hand carries on, with its places where they are now."""
+        config, table, saved = with_regions(self._given, regions), self._config.regions, self.save()
+        signals = (signal for each in monitors(self._config).values() for signal in each.signals)
+        needed = {signal.partition("(")[2][:-1] for signal in signals}
+        needed |= self._guide.objectives.regions
+        kept = {name: table[name] for name in needed & table.keys()}
+        table.clear()
+        table |= kept | with_formula_aliases(config.regions)
+        self._guide.redraw(Constraints(dataclasses.replace(config, regions=kept | config.regions)))
+        self._begin()
+        if saved:
+            self._guide.restore(saved, is_same_job=self._is_on(saved))
 
     def _restore(self, saved: PlannerCheckpoint) -> None:
-        if saved.regions:
-            self._redraw(saved.regions)
-        if saved.destination:
-            self._obey(saved.destination)
-        if self._guide:
-            self._guide.restore(saved)
+        self._agenda.end(*saved.endings)
+        self._take_up_job()
+        self._guide.restore(saved, is_same_job=self._is_on(saved))
         if saved.planner:
-            self._planner.restore(saved.planner)
+            self.local.restore(saved.planner)
+
+    def _is_on(self, saved: PlannerCheckpoint) -> bool:
+        return bool(self._job and self._job.id == saved.job)

@@ -1,4 +1,4 @@
-"""A window step of 400 trajectories x 30 steps on 360 points, with its route (mean µs)."""
+"""A window step of 400 trajectories x 30 steps on 360 points, with its path (mean µs)."""
 
 import importlib.util
 import itertools
@@ -7,11 +7,8 @@ import time
 
 import numpy as np
 
-from sidestep.actors.guidance.guide import Guide
-from sidestep.actors.guidance.pathfinder import Pathfinder
-from sidestep.actors.guidance.roaming import Roaming
 from sidestep.actors.lidar import Lidar
-from sidestep.actors.planners.window import WindowPlanner
+from sidestep.actors.planner import Planner
 from sidestep.api.config import load_config
 from sidestep.bench.report import Result
 from sidestep.bench.timing import Call, race
@@ -20,6 +17,7 @@ from sidestep.settings.sections import Config
 
 SPEEDS, TURN_RATES, STEPS, PERIOD, POINTS = 16, 25, 30, 0.1, 360
 SETTINGS = {
+    "planner": "window",
     "robot.max_speed": 1.0,
     "lidar.rate": 1 / PERIOD,
     "window": {"horizon": STEPS * PERIOD, "speeds": SPEEDS, "turn_rates": TURN_RATES},
@@ -53,20 +51,14 @@ def measure(config: Config, effort: float) -> Result:
 
 def _ours(config: Config, ranges: np.ndarray) -> Call:
     sweep = Sweep(ANGLES.astype("f").tobytes(), ranges.astype("f").tobytes(), 0.0, 0.0)
-    cloud, planner, steps = (
-        Lidar(config).step(sweep, 0.0),
-        WindowPlanner(config, {}),
-        itertools.count(),
-    )
-    assert cloud is not None and planner.room is not None
-    finder, roaming = Pathfinder(config, planner.room, None), Roaming(config, planner.room.ample)
-    guide = Guide(config, finder, roaming, roams=True)
+    cloud, planner, steps = Lidar(config).step(sweep, 0.0), Planner(config), itertools.count()
+    assert cloud is not None
 
     def step() -> None:
         # It moves to and fro, or it would think itself stuck.
         count = next(steps)
         cloud.stamp, cloud.pose, cloud.velocity = count * PERIOD, (count % 2 / 10, 0, 0), (0.5, 0)
-        planner.plan(cloud, guide.path(cloud, is_committed=False, is_held=False))
+        planner.step(cloud, cloud.stamp)
 
     return step, ()
 

@@ -1,5 +1,6 @@
 """Decides where the robot goes next, and when it has arrived or must give up.
 
-Start with `guide.py`. The guide asks an objective (a point goal, a mission, a property, exploring
-or roaming) for the next target, and asks a finder for the path to that target.
+A job from the queue (`jobs`) becomes one of the `objectives`, which gives a target at each scan.
+The `pathfinder` finds the way there, `progress` watches that the robot gets on, and the `guide`
+ties these together. Start with the guide.
 """

@@ -1,267 +1,295 @@
-"""Gives the planner a path to the current objective's target, and decides how a run ends."""
+"""Leads the robot through one job: from its objective to a path, and in the end to an outcome."""
 
 import math
+from typing import NamedTuple
 
-from sidestep.actors.guidance.arrival import Arrival
+from sidestep import _core
+from sidestep.actors.constraints import Constraints
 from sidestep.actors.guidance.darkness import blindness
-from sidestep.actors.guidance.exploring import Exploring
 from sidestep.actors.guidance.giving_way import GivingWay
-from sidestep.actors.guidance.goal_property import GoalProperty
-from sidestep.actors.guidance.lost import WhileLost
-from sidestep.actors.guidance.mission import Mission
-from sidestep.actors.guidance.objective import Ending, Objective, Target
-from sidestep.actors.guidance.path import PlannedPath, Point
-from sidestep.actors.guidance.pathfinder import Finder
-from sidestep.actors.guidance.patience import Patience
-from sidestep.actors.guidance.places import Places
+from sidestep.actors.guidance.objectives.choice import Objectives
+from sidestep.actors.guidance.objectives.lost import WhileLost
+from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Target
+from sidestep.actors.guidance.path import PlannedPath, Point, Room
+from sidestep.actors.guidance.pathfinder import NoWay, Pathfinder, Way
 from sidestep.actors.guidance.position import PositionCheck
-from sidestep.actors.guidance.roaming import Roaming
-from sidestep.actors.regions import formula_alias, map_pose, region
-from sidestep.actors.rules import restore_histories, save_histories
+from sidestep.actors.guidance.progress import Progress, Remedy, Trouble
+from sidestep.actors.guidance.recovery import recovery_for
+from sidestep.actors.regions import map_pose, region
 from sidestep.common.poses import Pose
-from sidestep.protocol.messages import Checked, Cloud, Motion, PlannerCheckpoint
-from sidestep.protocol.witness import tasks_of
-from sidestep.settings.sections import Config, goal_point
+from sidestep.protocol.jobs import Cause, Job
+from sidestep.protocol.messages import (
+    REST,
+    Checked,
+    Cloud,
+    Motion,
+    PlannerCheckpoint,
+    Steps,
+    Velocity,
+    Wheels,
+)
+from sidestep.settings.sections import Config
 
-# Each time that no way has been open for this many seconds, the objective may try another passage.
-TRY_ANOTHER = 3.0
-# Each time that none has been open for this many, the robot forgets what it has not seen since.
-LOOK_AFRESH = 8.0
-# A path that has led nowhere is given up, so that this many are tried within `goal.patience`.
-TRIES = 3
 # Time among people, or edging round the dark, uses up patience at this share of the usual rate.
 EXCUSED = 0.2
 
-NOWHERE: Point = math.inf, math.inf
 NO_PROGRESS, NO_WAY = "it is getting no further", "no way is open"
 STUCK = "it is stuck; free its wheels, or move what it is pushing against"
+CAUSES: dict[Trouble, Cause] = {
+    Trouble.KEEP_OUT: "keep_out",
+    Trouble.GOAL_OCCUPIED: "goal_occupied",
+}
+
+
+class Guidance(NamedTuple):
+    path: PlannedPath | None
+    """What the planner is to follow. With none, it roams by itself."""
+    motion: Motion | None = None
+    """If there is one, the robot drives this in place of what the planner asks for."""
+    reason: str = ""
+    is_blocked: bool = False
+    ending: Halt | None = None
 
 
 class Guide:
-    """One lasts a whole run, so what it remembers outlives a change of goal."""
+    """One lasts a whole run, so what it remembers outlives a job."""
 
-    def __init__(self, config: Config, finder: Finder, roaming: Roaming, *, roams: bool) -> None:
-        """With no goal it picks places by `roaming`, unless the planner `roams` by itself."""
-        self._config, self._places = config, Places(config)
-        self._finder, self._roaming = finder, None if roams else roaming
-        self._position, self._lost = PositionCheck(config), WhileLost(config, roaming)
+    def __init__(
+        self, config: Config, room: Room, constraints: Constraints, *, drives_witness: bool
+    ) -> None:
+        self._config, self._room, self._drives_witness = config, room, drives_witness
+        self.objectives, self._position = Objectives(config), PositionCheck(config)
+        self.finder = Pathfinder(config, room, keeps_every_rule=drives_witness)
+        self._progress, self._giving_way = Progress(config), GivingWay(config.robot)
+        self._constraints, self._lost = constraints, WhileLost(config.goal.patience)
         self.walls = b""
         """The map's walls as packed points, if there is a map."""
-        mission, formula = config.mission, config.goal.property
-        self._own_mission = None if mission is None else Mission(config, mission, self._places)
-        """The mission in the settings. `_mission` is the one that is being run, if any."""
-        self._property = None if formula is None else GoalProperty(config, formula)
-        self._giving_way = GivingWay(config.robot)
-        self._stamp, self._hindrance, self._why_blocked = math.inf, NO_PROGRESS, ""
-        self._ending: Ending | None = None
-        self._leg: object = None
-        self._aim = NOWHERE
-        """The point from which an arrival's miss is measured."""
-        self._patience = Patience(config, (0.0, 0.0))
-        self.resume()
+        self.wheels = Wheels(0.0, 0.0, "", None)
+        """What came of the last intent."""
+        self._motion: Motion = REST
+        self._stamp = math.inf
+        self.finder.keep_out(self._constraints.keep_out)
+        self.begin(None)
 
-    def set_goal(self, goal: object) -> None:
-        """A point, a region's name, or `None` to roam. A bad one raises, and changes nothing."""
-        if isinstance(goal, str):
-            region(self._config, goal, "the goal")
-            self.set_mission(f'reach("{formula_alias(goal)}")')
-        else:
-            point = None if goal is None else goal_point(goal)
-            self._begin(Arrival(self._config.goal, point) if point else self._roaming)
+    @property
+    def has_keep_out(self) -> bool:
+        return bool(self._constraints.keep_out)
 
-    def set_mission(self, mission: str) -> None:
-        self._begin(Mission(self._config, mission, self._places))
+    def begin(self, job: Job | None) -> None:
+        """Raises `InputError` for a job that cannot be done."""
+        self._stage: object = None
+        self._no_way: NoWay | None = None
+        self._barrier: Trouble | None = None
+        self._blame, self._lost.seconds = NO_PROGRESS, 0.0
+        self.objectives.begin(job)
+        # The robot may be there already, and then no target is ever given.
+        end = self.objectives.current and self.objectives.current.ending_place()
+        self._aim: Point | None = end.point if end else None
 
-    def explore(self) -> None:
-        self._begin(Exploring(self._config.goal))
+    def redraw(self, constraints: Constraints) -> None:
+        """Is called when the regions have changed. Nothing is forgotten."""
+        self._constraints, self.objectives = constraints, Objectives(self._config)
+        self.finder.keep_out(constraints.keep_out)
 
-    def resume(self) -> None:
-        """Goes back to what the settings ask for. A mission carries on from where it was left."""
-        if self._own_mission:
-            self._own_mission.reroute()
-            self._begin(self._own_mission)
-        elif self._config.map.explore:
-            self.explore()
-        else:
-            self.set_goal(self._config.goal.point)
-        if self._property:
-            self._property.roams = False
-
-    def path(self, cloud: Cloud, *, is_committed: bool, is_held: bool) -> PlannedPath | None:
-        """The path for this scan, or `None` if the planner is to roam by itself.
-
-        `is_committed` says that the robot will finish a move before it stops. `is_held` says that
-        the wheels may not turn, as in an emergency stop.
-        """
-        self._position.observe(cloud)
-        lost = self._follow_the_map(cloud) if self._config.map.is_used else None
-        if not (self._objective or is_held or self._places.names or (lost and self._config.rules)):
-            return None  # The planner roams, and there are no visits to keep track of.
+    def step(
+        self,
+        cloud: Cloud,
+        surroundings: _core.Surroundings,
+        *,
+        roams: bool,
+        is_committed: bool,
+        rest: str | None,
+    ) -> Guidance:
+        """`roams` says that the planner is to find its own way, and `is_committed` that it will
+        finish a move before it stops. `rest` says why the robot must stand still, if it must."""
         # A gap in the scans must not use up the robot's patience.
         elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
-        self._stamp, pose = cloud.stamp, map_pose(self._config, cloud)
-        if lost and not (self._ending or is_held):
-            return self._look_about(cloud, pose, lost, elapsed)
-        if self._places.names and not (self._mission or lost):
-            self._places.pass_by(pose[:2])
-        if self._property and not lost:
-            self._property.observe(pose, cloud.stamp)
-        if is_held and not self._ending:
-            return PlannedPath(pose, [], "waiting: the wheels are held")
-        if not (objective := self._objective):
-            return None
-
-        overrun = math.inf if is_committed else self._stopping_distance(cloud)
-        target = self._ending or objective.next(pose, cloud, overrun)
-        if not self._ending and objective is not self._roaming:
-            target = self._check_arrival(target, cloud, math.dist(self._aim, pose[:2]))
-        if isinstance(target, Ending):
-            return self._end(target, pose)
-        self._aim = target.point if target.radius else NOWHERE
-        if target.leg != self._leg:
-            self._leg, self._patience = target.leg, Patience(self._config, pose[:2])
-            self._recall_walls(cloud.stamp)
-
-        path = self._finder.path(cloud, pose, target)
-        if path.corners:
-            self._patience.blocked = 0.0
-        else:
-            self._count_blocked(objective, cloud.stamp, elapsed)
-            self._why_blocked = path._why_blocked and f"; {path._why_blocked}"
-            path.reason = f"blocked: {NO_WAY}, {target.reason}{self._why_blocked}"
-            path._is_blocked = True
-
+        self._stamp, pose, objective = cloud.stamp, map_pose(self._config, cloud), self._objective
+        self._position.observe(cloud)
+        lost = self._follow_the_map(cloud) if self._config.map.is_used else None
+        trespassed = None if lost else self._constraints.trespassed(pose)
+        if not lost:
+            task = self._motion.witness.packed[:1] if isinstance(self._motion, Checked) else b""
+            self.objectives.observe(pose, cloud.stamp, task.decode())
+        if roams and not (rest or trespassed or (lost and self._minds_place)):
+            return self._watch_over(cloud, pose)
+        self.finder.observe(cloud, pose, surroundings)
         self._giving_way.observe(cloud)
-        self._spend_patience(objective, target, path, cloud, elapsed)
-        if self._giving_way.is_waiting:
-            path.corners, path.reason = [], f"waiting for someone to pass, {target.reason}"
-        has_goal, is_patient = objective is not self._roaming, self._giving_way.is_among_people
-        self._finder.bend(path, cloud, has_goal=has_goal, is_patient=is_patient)
-        return path
+        if rest or not objective:
+            return self._halt(Halt(rest or "waiting: it has nowhere to go"), pose)
 
-    def heed(self, path: PlannedPath, motion: Motion) -> None:
-        """Takes in what the planner asked of that path, and the motion that it chose."""
-        if self._property:
-            self._property.task = tasks_of(motion.witness)[0] if isinstance(motion, Checked) else ""
-        for point in path._avoided:
-            self._finder.avoid(point)
-        self._hindrance = path._hindrance or self._hindrance
+        target: Target | Halt
+        if lost:
+            target = self._lost.next(cloud, *lost, elapsed, may_move=not self._minds_place)
+        elif trespassed:
+            reason = f"leaving the keep-out region {trespassed!r}"
+            target = Target(pose[:2], 0.0, reason, "leave", demand=Demand(()))
+        else:
+            overrun = math.inf if is_committed else self._stopping_distance(cloud)
+            target = self._check_arrival(objective.next(pose, cloud, overrun), cloud, pose)
+        if isinstance(target, Halt):
+            return self._halt(target, pose)
+        return self._pursue(objective, target, cloud, pose, 0.0 if lost else elapsed)
+
+    def heed(self, path: PlannedPath | None, motion: Motion) -> None:
+        """Takes in what the planner asked of that path, and what the robot now drives."""
+        self._motion = motion
+        if path:
+            self._blame = path._objections.blame or self._blame
+            for point in path._objections.avoided:
+                self.finder.avoid(point)
 
     def save(self, into: PlannerCheckpoint) -> None:
-        if self._ending and self._ending.outcome:
-            into.ending = self._ending.outcome, self._ending.reason
-        mission = self._mission or self._own_mission
-        into.journey = mission.save() if mission else None
-        into.progress = self._property.save() if self._property else None
-        into.travels = self._position.travels
-        into.place = self._places.last
-        into.histories = save_histories(self._config, self._places.monitors)
+        self.objectives.save(into)
+        into.travels, into.pasts = self._position.travels, self.finder.save()
 
-    def restore(self, saved: PlannerCheckpoint) -> None:
-        self._ending = Ending(*saved.ending) if saved.ending else None
-        for mission in self._own_mission, self._mission:
-            if mission and saved.journey:
-                mission.restore(saved.journey)
-        if self._property and saved.progress:
-            self._property.restore(saved.progress)
+    def restore(self, saved: PlannerCheckpoint, *, is_same_job: bool) -> None:
+        self.objectives.restore(saved, is_same_job=is_same_job)
         self._position.travels = saved.travels or self._position.travels
-        self._places.last = saved.place if saved.place in self._places.names else None
-        restore_histories(self._config, self._places.monitors, saved.histories)
+        self.finder.restore(saved.pasts)
 
-    def _begin(self, objective: Objective | None) -> None:
-        self._mission = objective if isinstance(objective, Mission) else None
-        # The robot may be there already, and then no target is ever given.
-        end = objective.ending_place() if objective else None
-        self._aim = end.point if end else NOWHERE
-        if self._property:  # The property binds for the whole run, whatever the goal.
-            self._property.other, self._property.roams = objective, objective is None
-            self._property.clear_breach()
-            objective = self._property
-        self._objective, self._hindrance = objective, NO_PROGRESS
-        self._ending = self._leg = None
-        self._lost.seconds = 0.0
+    @property
+    def _objective(self) -> Objective | None:
+        return self.objectives.current
 
-    def _follow_the_map(self, cloud: Cloud) -> str | None:
-        """Keeps the finder's memory in the map's frame. Says why the robot is lost, if it is."""
-        lost = self._position.why_lost(cloud)
-        if self._position.has_shifted(cloud):
-            self._finder.forget(cloud.stamp)
+    @property
+    def _minds_place(self) -> bool:
+        """Whether some floor is special, which a lost robot could not tell from the rest."""
+        config, limits = self._config, self._constraints
+        has_formula = config.rules or self.objectives.has_property
+        return bool(has_formula or limits.keep_out or limits.speed_limits)
+
+    def _watch_over(self, cloud: Cloud, pose: Pose) -> Guidance:
+        """A planner that roams by itself gets no path, but is helped if it is stuck."""
+        self._diagnose(cloud, None)
+        move = recovery_for(self._progress, self._config.robot)
+        return (
+            Guidance(None, move.velocity, move.reason, move.is_blocked) if move else Guidance(None)
+        )
+
+    def _pursue(
+        self, objective: Objective, target: Target, cloud: Cloud, pose: Pose, elapsed: float
+    ) -> Guidance:
+        progress = self._progress
+        self._aim = target.point if target.radius else None
+        if target.stage != self._stage:
+            self._stage, self._barrier = target.stage, None
+            progress.renew(pose[:2])
+            self.finder.begin()
+            self._recall_walls(cloud.stamp)
+
+        if self._giving_way.is_waiting:
+            progress.rest()
+        else:
+            self._diagnose(cloud, self._barrier)
+        move = recovery_for(progress, self._config.robot)
+        found = self.finder.find(target, move.forced if move and self._drives_witness else None)
+        way = found if isinstance(found, Way) else None
+        self._barrier = found.trouble if isinstance(found, NoWay) else None
+        self._no_way = found if isinstance(found, NoWay) else self._no_way
+
+        is_excused = self._giving_way.is_among_people or (way and way.is_edging)
+        seconds = elapsed * (EXCUSED if is_excused else 1.0)
+        due = progress.spend(seconds, pose[:2], has_way=bool(way))
+        path = PlannedPath(pose, way.corners if way else [], way.reason if way else "")
+        for remedy in (progress.remedy,) * progress.is_new + (due,):
+            if remedy is Remedy.GIVE_UP and not objective.try_another_goal():
+                return self._halt(self._give_up(target, cloud), pose)
+            self._apply(remedy, objective, path, cloud.stamp)
+
+        if self._giving_way.is_waiting:
+            return _instead(pose, REST, f"waiting for someone to pass, {target.reason}")
+        if move and not (self._drives_witness and move.forced):
+            return _instead(pose, move.velocity, move.reason, is_blocked=move.is_blocked)
+        if isinstance(found, NoWay):
+            why = found.why if target.roams else f"{NO_WAY}, {target.reason}; {found.why}"
+            return _instead(pose, REST, f"blocked: {why}", is_blocked=True)
+        if self._drives_witness or self._is_delicate(found, target, pose):
+            reason = move.reason if move and found.is_forced else found.reason
+            return _instead(pose, found.motion, reason)
+        return Guidance(path)
+
+    def _diagnose(self, cloud: Cloud, barrier: Trouble | None) -> None:
+        motion = self._motion
+        is_steered = isinstance(motion, Checked | Steps) or (
+            isinstance(motion, Velocity) and motion.may_edge
+        )
+        self._progress.observe(cloud, self.wheels, barrier, is_steered=is_steered)
+
+    def _apply(self, remedy: Remedy, objective: Objective, path: PlannedPath, stamp: float) -> None:
+        match remedy:
+            case Remedy.OTHER_MOVE:
+                self.finder.try_another_move()
+            case Remedy.GO_ROUND if path.corners:
+                self.finder.avoid(path.ahead(2 * self._config.robot.reach))
+            case Remedy.OTHER_PASSAGE:
+                objective.try_another_passage(stamp)
+            case Remedy.LOOK_AFRESH:
+                self.finder.forget(self._progress.before)
+                self._recall_walls(stamp)
+            case Remedy.DOUBT_MAP:
+                self.finder.forget(self._progress.before)
+            case Remedy.GIVE_UP:  # Of this target, as there is another.
+                self._stage = None
+
+    def _is_delicate(self, way: Way, target: Target, pose: Pose) -> bool:
+        """Whether the witness must be driven as it is. A planner would cut its corners."""
+        if way.is_edging or way.is_weaving or way.motion.witness.packed.startswith(b"B"):
+            return True
+        barred = (region(self._config, name, "mission") for name in target.barred)
+        areas = *self._constraints.keep_out.values(), *barred
+        return any(area.depth(*pose[:2]) > -self._room.ample for area in areas)
+
+    def _give_up(self, target: Target, cloud: Cloud) -> Halt:
+        no_way = self._no_way if self._barrier or self._progress.was_blocked else None
+        cause: Cause = "no_progress"
+        why = f"{self._blame}, {target.reason}"
+        if self._progress.was_stuck:
+            cause, why = "stuck", STUCK
+        elif dark := blindness(self._config, cloud):
+            cause, why = "blind", dark
+        elif no_way and no_way.trouble in CAUSES:
+            cause, why = CAUSES[no_way.trouble], f"{no_way.why}, {target.reason}"
+        elif no_way:
+            cause, why = "no_way", f"{NO_WAY}, {target.reason}; {no_way.why}"
+        return Halt(why, "failed", cause)
+
+    def _halt(self, halt: Halt, pose: Pose) -> Guidance:
+        self._progress.rest()
+        if halt.outcome == "failed":
+            halt = halt._replace(reason=f"gave up: {halt.reason}")
+        return _instead(pose, REST, halt.reason)._replace(ending=halt if halt.outcome else None)
+
+    def _follow_the_map(self, cloud: Cloud) -> tuple[str, str] | None:
+        """Keeps the finder's memory in the map's frame. If the robot is lost, says why."""
+        needs_map = bool(self._config.map.file or self.objectives.exploring)
+        lost = self._position.why_lost(cloud, needs_map=needs_map)
+        if self._position.has_shifted(cloud, is_lost=bool(lost)):
+            self.finder.forget(cloud.stamp)
             if not lost:
                 self._lost.seconds = 0.0
                 self._recall_walls(cloud.stamp)
         return lost
 
     def _recall_walls(self, stamp: float) -> None:
-        if self.walls:
-            self._finder.learn(self.walls, stamp)
+        if self.walls and self._position.is_on_map:
+            self.finder.learn(self.walls, stamp)
 
-    def _look_about(self, cloud: Cloud, pose: Pose, why: str, elapsed: float) -> PlannedPath:
-        target, self._leg = self._lost.next(pose, cloud, why, elapsed), object()
-        if isinstance(target, Ending):
-            return self._end(target, pose)
-        path = self._finder.path(cloud, pose, target)
-        self._finder.bend(path, cloud, has_goal=False, is_patient=False)
-        return path
-
-    def _check_arrival(self, target: Target | Ending, cloud: Cloud, miss: float) -> Target | Ending:
-        """Lets "reached" stand only with evidence. The robot believes it is `miss` metres off."""
-        position = self._position
-        has_arrived = isinstance(target, Ending) and target.outcome == "reached"
-        if has_arrived and not position.is_confirmed(cloud):
-            return Ending(None, "waiting: it is checking its place on the map")
-        if (has_arrived or position.has_been_moved(cloud)) and (
-            why := position.why_unsure(cloud, miss)
-        ):
-            return Ending("unsure", f"unsure where it is: {why}")
-        if has_arrived:
-            assert isinstance(target, Ending)
-            uncertainty = position.uncertainty(cloud, miss if miss < math.inf else 0.0)
-            return target._replace(uncertainty=round(uncertainty, 3))
-        return target
-
-    def _end(self, ending: Ending, pose: Pose) -> PlannedPath:
-        self._ending = ending if ending.outcome else None
-        reason = "gave up: " * (ending.outcome == "failed") + ending.reason
-        return PlannedPath(
-            pose, [], reason, _outcome=ending.outcome, _uncertainty=ending.uncertainty
-        )
+    def _check_arrival(self, target: Target | Halt, cloud: Cloud, pose: Pose) -> Target | Halt:
+        """Lets "reached" stand only with evidence."""
+        if isinstance(target, Target) and target.roams:
+            return target
+        miss = math.dist(self._aim, pose[:2]) if self._aim else None
+        if isinstance(target, Halt) and target.outcome == "reached":
+            return self._position.confirm(target, cloud, miss)
+        return self._position.if_moved(cloud) or target
 
     def _stopping_distance(self, cloud: Cloud) -> float:
         robot, speed = self._config.robot, abs(cloud.velocity[0])
         braking = robot.braking * self._config.shield.braking_share
         return speed * (self._config.period + robot.delay) + speed * speed / (2 * braking)
 
-    def _count_blocked(self, objective: Objective, stamp: float, elapsed: float) -> None:
-        patience, before = self._patience, self._patience.blocked
-        patience.blocked += elapsed
-        patience.blocked_in_all += elapsed * (EXCUSED if self._giving_way.is_among_people else 1.0)
-        if before // TRY_ANOTHER < patience.blocked // TRY_ANOTHER:
-            objective.report_blocked(stamp)
-        if before // LOOK_AFRESH < patience.blocked // LOOK_AFRESH:
-            self._finder.forget(stamp - LOOK_AFRESH)  # What barred the way may have gone since.
-            # The second time, the map itself may be what is wrong.
-            if patience.blocked < 2 * LOOK_AFRESH:
-                self._recall_walls(stamp)
 
-    def _spend_patience(
-        self, objective: Objective, target: Target, path: PlannedPath, cloud: Cloud, elapsed: float
-    ) -> None:
-        patience, limit = self._patience, self._config.goal.patience
-        elapsed *= EXCUSED if self._giving_way.is_among_people or path._is_slow else 1.0
-        before = patience.idle
-        patience.spend(elapsed, path.pose[:2], is_stuck=cloud.stuck is not None)
-        if path.corners and before // (limit / TRIES) < patience.idle // (limit / TRIES):
-            path.avoid(path.ahead(2 * self._config.robot.reach))  # This way has failed.
-        if max(patience.idle, patience.blocked_in_all) > limit:
-            self._give_up(objective, target, cloud)
-
-    def _give_up(self, objective: Objective, target: Target, cloud: Cloud) -> None:
-        if objective.try_another_goal():
-            self._leg = None
-            return
-        patience = self._patience
-        cause = STUCK if patience.stuck > patience.idle / 3 else blindness(self._config, cloud)
-        why = f"{self._hindrance}, {target.reason}"
-        if patience.blocked_in_all > patience.idle / 2:
-            why = f"{NO_WAY}, {target.reason}{self._why_blocked}"
-        self._ending = Ending("failed", cause or why)
+def _instead(pose: Pose, motion: Motion, reason: str, *, is_blocked: bool = False) -> Guidance:
+    """Has the robot drive `motion`. The planner is told to stand still, and so drops its plan."""
+    return Guidance(PlannedPath(pose, [], reason), motion, reason, is_blocked)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from sidestep.common.errors import InputError
 from sidestep.protocol.jobs import (
+    IDLE_ROAM,
     MOST_JOBS,
     Cause,
     Ending,
@@ -44,6 +45,7 @@ class Queue:
         self._ended: deque[Entry] = deque(maxlen=MOST_JOBS)
         self._receipts: deque[Receipt] = deque(maxlen=RECEIPTS)
         self._count, self._is_paused, self._roams = 0, False, self._began_roaming
+        self._last: Ending | None = None
         self.regions: Regions | None = None
         """They travel with the jobs, so that a job never overtakes the place that it names."""
         if own:
@@ -51,8 +53,7 @@ class Queue:
 
     @property
     def orders(self) -> Orders:
-        last = self._ended[-1].ending if self._ended else None
-        return Orders(tuple(self._waiting), self._is_paused, self._roams, last, self.regions)
+        return Orders(tuple(self._waiting), self._is_paused, self._roams, self._last, self.regions)
 
     @property
     def status(self) -> Status:
@@ -133,3 +134,6 @@ class Queue:
         if job := next((job for job in self._waiting if job.id == ending.job), None):
             self._waiting.remove(job)
             self._ended.append(Entry(job, ending.outcome, ending))
+            self._last = ending
+        elif self._roams and ending.job == IDLE_ROAM.id:
+            self._roams, self._last = False, ending

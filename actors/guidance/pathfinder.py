@@ -1,109 +1,213 @@
-"""Finds the path that a planner is to follow, on a grid of what the robot remembers."""
+"""Finds the way for every planner, by model checking. The search is `_core.TaskChecker`."""
 
-import cmath
+import contextlib
 import math
-from array import array
-from typing import Protocol
+import textwrap
+from typing import NamedTuple
+
+import msgpack
 
 from sidestep import _core
-from sidestep.actors.guidance.edging import Edging
-from sidestep.actors.guidance.objective import Target
-from sidestep.actors.guidance.path import PlannedPath, Point, Room
-from sidestep.actors.guidance.weaving import Weaving
-from sidestep.actors.regions import region
-from sidestep.actors.rules import lanes
-from sidestep.common.poses import Pose
-from sidestep.protocol.messages import Cloud
-from sidestep.settings.sections import Config, Region
+from sidestep.actors.guidance.bare_wall import BareWall
+from sidestep.actors.guidance.objectives.objective import FRESH_GROUND, SETTLING, Target
+from sidestep.actors.guidance.objectives.property import BAND
+from sidestep.actors.guidance.path import Point, Room
+from sidestep.actors.guidance.progress import Trouble
+from sidestep.actors.guidance.properties import PropertyBuilder, for_witness
+from sidestep.actors.guidance.room import least_hull
+from sidestep.actors.guidance.shapes import shape
+from sidestep.actors.rules import history_key
+from sidestep.common.errors import InputError
+from sidestep.common.poses import Pose, between
+from sidestep.common.schema import build
+from sidestep.protocol.messages import Checked, Cloud, Shape
+from sidestep.protocol.witness import STEP, Witness
+from sidestep.settings.sections import Config
 
-# To keep the robot out of a region, the planner is shown a fence of made-up obstacle points round
-# it. These posts are this many metres apart.
-POST_SPACING = 0.04
-# The fence stands inside the region by this share of the robot's half-width, since only the robot's
-# centre must keep out.
-SET_BACK = 0.6
-MOST_POSTS = 2000
+# A reason quotes at most this many characters of a formula.
+LONGEST = 400
 
 
-class Finder(Protocol):
-    """What the guide asks of whatever finds the way."""
+class Way(NamedTuple):
+    corners: list[Point]
+    motion: Checked
+    reason: str
+    is_forced: bool
+    """Whether it begins with the move that was asked for."""
+    is_edging: bool
+    """Whether it zigzags towards something black, so that each degree counts."""
+    is_weaving: bool
+    """Whether it runs at a slant to a bare wall, so that the scans show its progress."""
 
-    def path(self, cloud: Cloud, pose: Pose, target: Target) -> PlannedPath:
-        """The path to the target. It has no corners if no way is open."""
 
-    def bend(self, path: PlannedPath, cloud: Cloud, *, has_goal: bool, is_patient: bool) -> None:
-        """May change the path before the planner sees it."""
-
-    def avoid(self, point: Point) -> None:
-        """Takes that point for an obstacle, whatever the scans show."""
-
-    def forget(self, stamp: float) -> None:
-        """Forgets what was last seen at or before then."""
-
-    def learn(self, walls: bytes, stamp: float) -> None:
-        """Remembers a map's walls, as if they had been seen then."""
+class NoWay(NamedTuple):
+    trouble: Trouble
+    why: str
+    """What could not be done, and where."""
+    place: Point | None = None
 
 
 class Pathfinder:
-    def __init__(self, config: Config, room: Room, tightest: float | None) -> None:
-        self._config = config
-        pause = min(1.0, 1.5 * config.robot.reach / config.robot.max_speed)
-        tightest = min(tightest or math.inf, room.least)
-        self._route = _core.Route(tightest, room, pause, lanes(config), config.lidar.mount[:2])
-        self._weaving, self._edging = Weaving(room.least), Edging(config)
-        self._has_avoid_rules = any(rule.action == "avoid" for rule in config.rules.values())
-        self._barred: tuple[str, ...] = ()
-        self._fence: list[complex] = []
-        self._keep_out = {
-            name: region(config, name, "regions")
-            for name, given in config.regions.items()
-            if given.keep_out
-        }
-
-    def path(self, cloud: Cloud, pose: Pose, target: Target) -> PlannedPath:
-        # A fence round the robot would keep it in.
-        barred = target.barred + tuple(
-            name for name, area in self._keep_out.items() if not area.contains(*pose[:2])
+    def __init__(self, config: Config, room: Room, *, keeps_every_rule: bool) -> None:
+        """Unless it `keeps_every_rule`, it minds only the rules about where the robot goes."""
+        self._config, self.properties = config, PropertyBuilder(config, keeps_every_rule)
+        self._property, self._asked = self.properties.build(FRESH_GROUND, 0), object()
+        least, nose = least_hull(config)
+        least, easy, ample = (max(least, each) for each in room)
+        hulls = (least, nose), (easy, nose * (config.shield.level == "ahead"))
+        self._checker = _core.TaskChecker(
+            config,
+            hulls,
+            config.tasks.margin,
+            (least, least, easy, ample),
+            self._property.spec,
+            self.properties.rules,
         )
-        if barred != self._barred:
-            self._barred, regions = barred, self._config.regions
-            self._fence = [post for name in barred for post in self._posts(regions[name])]
-            self._route.set_fence([(post.real, post.imag) for post in self._fence])
-        way = self._route.update(cloud, pose, (target.point, 0.9 * target.radius, target.longest))
-        path = PlannedPath(pose, way, target.reason, _room_ahead=self._route.room_ahead)
-        if self._fence:
-            here, unturn = complex(*pose[:2]), cmath.rect(1, -pose[2])
-            posts = [(post - here) * unturn for post in self._fence]
-            xs, ys = (post.real for post in posts), (post.imag for post in posts)
-            path._fence = array("f", xs).tobytes(), array("f", ys).tobytes()
-        return path
+        self._wall, self._keep_out = BareWall(), list[str]()
+        self._broken = 0
+        """A bit for each `avoid` rule that the robot is breaking."""
+        self._top_speed = config.robot.max_speed
+        """The speed that the last witness allows."""
+        self._beside: Point | None = None
+        """If the goal is occupied, the nearest that the robot can get."""
+        self._looked = -math.inf
+        self._found: Way | NoWay | None = None
 
-    def bend(self, path: PlannedPath, cloud: Cloud, *, has_goal: bool, is_patient: bool) -> None:
-        if has_goal:
-            self._weaving.bend(path, cloud)
-        # Edging steers by itself, and knows nothing of where the robot may not go.
-        if not (self._has_avoid_rules or self._fence):
-            self._edging.bend(path, cloud, is_patient=is_patient)
+    def keep_out(self, regions: dict[str, _core.Region]) -> None:
+        self._keep_out, self._asked = list(regions), object()
+        band = BAND * self._config.shield.position_error
+        self._checker.set_keep_out(list(regions.values()), band)
+
+    def observe(self, cloud: Cloud, pose: Pose, surroundings: _core.Surroundings) -> None:
+        # A measured speed is noisy, and would break a rule that the command keeps.
+        speed = max(-self._top_speed, min(self._top_speed, cloud.velocity[0]))
+        self._broken = self._checker.observe(cloud, pose, speed, surroundings)
+        self._cloud, self._pose, self._found = cloud, pose, None
+
+    def find(self, target: Target, forced: tuple[float, float] | None = None) -> Way | NoWay:
+        """`forced` is a first move: metres to drive, or if they are 0, radians to turn."""
+        self._found = self._go_beside(target, forced) or self._search(target, forced)
+        if isinstance(self._found, NoWay) and self._is_occupied(target):
+            self._found = NoWay(Trouble.GOAL_OCCUPIED, "something stands on the goal", target.point)
+        return self._found
+
+    def begin(self) -> None:
+        """Is called when the robot sets out for another target."""
+        self._beside, self._looked = None, -math.inf
+
+    def try_another_move(self) -> None:
+        self._checker.reject_first_task()
 
     def avoid(self, point: Point) -> None:
-        self._route.avoid(point)
+        """Takes that point for an obstacle, whatever the scans show."""
+        self._checker.avoid(point)
 
     def forget(self, stamp: float) -> None:
-        self._route.forget(stamp)
+        """Forgets what was last seen at or before then."""
+        self._checker.forget(stamp)
 
     def learn(self, walls: bytes, stamp: float) -> None:
-        self._route.learn(walls, stamp)
+        """Remembers a map's walls, as if they had been seen then."""
+        self._checker.learn(walls, stamp)
 
-    def _posts(self, region: Region) -> list[complex]:
-        config, centre = self._config, complex(*region.centre)
-        set_back = SET_BACK * config.robot.inner_radius
-        if not region.size:
-            radius = max(0.0, (region.radius or config.goal.tolerance) - set_back)
-            count = min(MOST_POSTS, 1 + int(math.tau * radius / POST_SPACING))
-            return [centre + cmath.rect(radius, math.tau * at / count) for at in range(count)]
-        x, y = (max(0.0, side / 2 - set_back) for side in region.size)
-        corners, posts = [complex(x, y), complex(-x, y), complex(-x, -y), complex(x, -y)], []
-        for start, end in zip(corners, [*corners[1:], corners[0]], strict=True):
-            count = min(MOST_POSTS // 4, 1 + int(abs(end - start) / POST_SPACING))
-            posts += [centre + start + (end - start) * at / count for at in range(count)]
-        return posts
+    def shapes(self) -> tuple[Shape, ...]:
+        """The places that the last search went through, and the witness or else where it failed."""
+        shapes, found = [shape("dots", "open", self._checker.explored())], self._found
+        if isinstance(found, NoWay) and found.place:
+            name = textwrap.shorten(found.why.partition(" fails at")[0], 60, placeholder=" ...")
+            place = between(self._pose, (*found.place, 0.0))[:2]
+            shapes.append(shape("dots", "shut", [place], name))
+        if isinstance(found, Way):
+            steps = found.motion.witness.steps
+            safe = next(
+                (at for at, step in enumerate(steps) if "safe" not in step.labels), len(steps)
+            )
+            corners = [(0.0, 0.0), *(step.pose[:2] for step in steps)]
+            shapes += (
+                shape("line", "guide", corners[safe:]),
+                shape("line", "chosen", corners[: safe + 1]),
+            )
+        return tuple(shapes)
+
+    def save(self) -> bytes:
+        if not self.properties.monitors:
+            return b""
+        pasts, inside = self._checker.pasts()
+        keys = (history_key(self._config, name) for name in self.properties.monitors)
+        packed: bytes = msgpack.packb((dict(zip(keys, pasts, strict=True)), inside))
+        return packed
+
+    def restore(self, saved: bytes) -> None:
+        # In a replay under other settings, the bytes may be from another planner or other rules.
+        with contextlib.suppress(ValueError, OverflowError):
+            pasts, inside = build(tuple[dict[str, bytes], int], msgpack.unpackb(saved))
+            for number, name in enumerate(self.properties.monitors):
+                if past := pasts.get(history_key(self._config, name)):
+                    self._checker.resume(number, past, inside)
+
+    def _search(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay:
+        cloud, pose, demand = self._cloud, self._pose, target.demand
+        if self._is_spot(target) and self._checker.is_covered(target.point, target.radius):
+            return NoWay(Trouble.NO_WAY, "the goal is hidden")
+        asked = demand, demand.has_point and (target.point, target.radius), self._broken
+        if asked != self._asked:
+            try:
+                built = self.properties.build(target, self._broken)
+                self._checker.set_property(built.spec)
+            except InputError as error:
+                return NoWay(Trouble.NO_WAY, str(error))
+            self._property, self._asked = built, asked
+            self._text = for_witness(built, self._keep_out if demand.parts or demand.owed else [])
+        wall = None if target.roams else self._wall.direction(cloud, pose)
+        if not (found := self._checker.witness(forced, wall)):
+            return self._explain(target)
+        corners, (packed, bearing, room, is_forced, is_edging) = self._checker.corners, found
+        if target.longest < math.inf and _strays(corners, target):
+            return NoWay(Trouble.NO_WAY, "the only way is by another passage")
+        paces = packed[1 : 2 * STEP.size : STEP.size]  # Of the first two steps, in per cent.
+        self._top_speed = self._config.robot.max_speed * min(paces) / 100
+        motion = Checked(Witness(*self._text, packed), cloud.pose[2] + bearing, room)
+        reason = demand.words or target.reason
+        return Way(corners, motion, reason, is_forced, is_edging, wall is not None)
+
+    def _is_spot(self, target: Target) -> bool:
+        """Whether the target is so small that one thing could stand on all of it."""
+        return 0 < target.radius <= 2 * self._config.goal.tolerance and target.point != self._beside
+
+    def _is_occupied(self, target: Target) -> bool:
+        """Is asked when there is no way. Finding out takes a search, so it is done seldom."""
+        if self._is_spot(target) and not 0 <= self._cloud.stamp - self._looked < SETTLING:
+            self._looked = self._cloud.stamp
+            self._beside = self._checker.beside(target.point, target.radius)
+        return self._beside is not None
+
+    def _go_beside(self, target: Target, forced: tuple[float, float] | None) -> Way | None:
+        """The way to the place beside an occupied goal. From there, the goal is tried again."""
+        tolerance = self._config.goal.tolerance
+        if not self._beside or math.dist(self._beside, self._pose[:2]) < tolerance / 2:
+            return None
+        reason = f"{target.reason}, as near as it can get"
+        demand = target.demand._replace(parts=("F G goal",), has_point=True, words="")
+        way = self._search(Target(self._beside, tolerance / 2, reason, None, demand=demand), forced)
+        return way if isinstance(way, Way) else None
+
+    def _explain(self, target: Target) -> NoWay:
+        """What bars the way, or else the part of the property that failed, and where."""
+        cut_off, is_barred, place = self._checker.failure()
+        if (barrier := self._checker.barrier()) is not None:
+            why = f"the keep-out region {self._keep_out[barrier]!r} bars the way"
+            return NoWay(Trouble.KEEP_OUT, why, place)
+        if target.roams:
+            width = 2 * self._config.tasks.d_safe
+            return NoWay(Trouble.SHUT_IN, f"no corridor {width:.2f} m wide is clear, any way round")
+        place = target.point if target.demand.has_point and place == self._pose[:2] else place
+        part = self._property.blame(cut_off, is_barred=is_barred)
+        part = textwrap.shorten(part, LONGEST, placeholder=" ...")
+        return NoWay(Trouble.NO_WAY, f"{part} fails at ({place[0]:z.1f}, {place[1]:z.1f})", place)
+
+
+def _strays(corners: list[Point], target: Target) -> bool:
+    """Whether a path leaves the passage that the target was to be reached by."""
+    start, end = corners[0], target.point
+    longest = max(target.longest, math.dist(start, end) + 2 * target.radius)
+    return any(math.dist(start, corner) + math.dist(corner, end) > longest for corner in corners)

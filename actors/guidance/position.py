@@ -8,6 +8,7 @@ import math
 import statistics
 from array import array
 
+from sidestep.actors.guidance.objectives.objective import Halt
 from sidestep.actors.regions import map_pose
 from sidestep.common.poses import Pose, between, then
 from sidestep.protocol.messages import LOST, Cloud, Fix
@@ -36,20 +37,24 @@ SHIFT_METRES = 0.15
 SHIFT_RADIANS = 0.05
 
 MOVED = "it has been moved, or has lost track; put it back where it began, and start again"
-REASONS = {
-    "torn": "lost: what it sees could be in more than one place on the map",
-    "lost": "lost: what it sees is nowhere on the map",
-    None: "waiting: it is still looking for its place on the map",
-}
+CHECK_MAP = "check that this is the map of this building, or give map.start"
+AMBIGUOUS = "lost: what it sees could be in more than one place on the map", CHECK_MAP
+NOWHERE = "lost: what it sees is nowhere on the map", CHECK_MAP
+LOOKING = "waiting: it is still looking for its place on the map", CHECK_MAP
+SILENT = "waiting: no word comes from the process that places it on the map", "start the run again"
 
 
 class PositionCheck:
     def __init__(self, config: Config) -> None:
-        self._config, self._needs_map = config, bool(config.map.file or config.map.explore)
+        self._config = config
         self.travels = 0.0, 0.0, 0.0, 0.0
         """The sums of 1, x, y and x² + y² over the strides so far, each weighted by its drift."""
         self._stride_from: tuple[float, float] | None = None
         self._origin: Pose | None = None
+
+    @property
+    def is_on_map(self) -> bool:
+        return self._origin is not None
 
     def observe(self, cloud: Cloud) -> None:
         place = x, y = cloud.pose[:2]
@@ -62,48 +67,47 @@ class PositionCheck:
             length, xs, ys, squares = (total + stride * term for total, term in terms)
             self.travels, self._stride_from = (length, xs, ys, squares), place
 
-    def has_shifted(self, cloud: Cloud) -> bool:
+    def has_shifted(self, cloud: Cloud, *, is_lost: bool) -> bool:
         """Whether the map's frame has moved under the robot, or it has just been found in it."""
         before = self._origin
-        self._origin = cloud.fix.origin if cloud.fix and not self.why_lost(cloud) else None
+        self._origin = cloud.fix.origin if cloud.fix and not is_lost else None
         if not (before and self._origin):
             return before != self._origin
         x, y, turn = between(then(before, cloud.pose), map_pose(self._config, cloud))
         return math.hypot(x, y) > SHIFT_METRES or abs(turn) > SHIFT_RADIANS
 
-    def why_lost(self, cloud: Cloud) -> str | None:
-        """Why it has no place on its map just now, if it should have one."""
+    def why_lost(self, cloud: Cloud, *, needs_map: bool) -> tuple[str, str] | None:
+        """Why it has no place on its map just now, and what its owner could do about that."""
         if not (fix := self._current(cloud)):
-            return REASONS[None] if self._needs_map else None
-        return REASONS["torn"] if self._guessed(cloud) >= LOST / 2 else REASONS.get(fix.standing)
+            return (SILENT if cloud.fix else LOOKING) if needs_map else None
+        if fix.standing == "torn" or self._guessed(cloud) >= LOST / 2:
+            return AMBIGUOUS
+        return NOWHERE if fix.standing == "lost" else None
 
-    def is_confirmed(self, cloud: Cloud) -> bool:
-        """Whether a recent scan fits the map, if there is one."""
-        fix = self._current(cloud)
-        return not fix or (fix.standing == "sure" and cloud.stamp - fix.stamp < FRESH)
+    def if_moved(self, cloud: Cloud) -> Halt | None:
+        """Ends the job if the robot has been moved, and has no map to find itself in."""
+        has_moved = self._guessed(cloud) >= LOST / 2 and not self._current(cloud)
+        return Halt(f"unsure where it is: {MOVED}", "unsure", "lost") if has_moved else None
 
-    def has_been_moved(self, cloud: Cloud) -> bool:
-        """Whether it has been moved, and has no map to find itself in."""
-        return self._guessed(cloud) >= LOST / 2 and not self._current(cloud)
-
-    def why_unsure(self, cloud: Cloud, miss: float) -> str | None:
-        """Why a robot that believes itself `miss` from its goal cannot know that it is there."""
-        if self.has_been_moved(cloud):
-            return MOVED
-        tolerance, fix = self._config.goal.tolerance, self._current(cloud)
+    def confirm(self, arrival: Halt, cloud: Cloud, miss: float | None) -> Halt:
+        """Lets an arrival stand only with evidence. The robot believes it is `miss` metres off."""
+        fix, tolerance = self._current(cloud), self._config.goal.tolerance
+        if fix and not (fix.standing == "sure" and cloud.stamp - fix.stamp < FRESH):
+            return Halt("waiting: it is checking its place on the map")
+        if moved := self.if_moved(cloud):
+            return moved
         doubt = self._guessed(cloud) + (fix.spread if fix else 0.0)
-        if doubt > max(SURE, tolerance) + max(0.0, tolerance - miss):
-            return (
+        if doubt > max(SURE, tolerance) + (0.0 if miss is None else max(0.0, tolerance - miss)):
+            why = (
                 f"the scans do not bear out {doubt:.1f} m of its progress, so it may have "
                 "slipped or stuck; check its wheels, or put something for it to see along the way"
             )
-        return None
+            return Halt(f"unsure where it is: {why}", "unsure", "lost")
+        return arrival._replace(uncertainty=round(self._uncertainty(cloud, miss or 0.0, doubt), 3))
 
-    def uncertainty(self, cloud: Cloud, miss: float) -> float:
+    def _uncertainty(self, cloud: Cloud, miss: float, guessed: float) -> float:
         """How far it may truly be from a point that it believes to be `miss` away."""
-        fix = self._current(cloud)
-        guessed = self._guessed(cloud) + (fix.spread if fix else 0.0)
-        if fix and self._needs_map:
+        if self._current(cloud) and (self._config.map.file or self._config.map.explore):
             return miss + guessed
         # An error in the heading, made anywhere on the way, swings the robot about that place.
         (length, xs, ys, squares), (x, y, _) = self.travels, cloud.pose

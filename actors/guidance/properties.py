@@ -1,13 +1,13 @@
 """Puts the goal, the rules and safety together into the one property that is checked."""
 
-import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.actors.control.sequencer import allowed_turns
-from sidestep.actors.guidance.goal_property import BAND, LABELS
-from sidestep.actors.guidance.objective import Target
-from sidestep.actors.regions import inside, meaning, quoted, region
+from sidestep.actors.guidance.objectives.objective import Target
+from sidestep.actors.guidance.objectives.property import BAND, LABELS
+from sidestep.actors.regions import formula_alias, inside, meaning, quoted, region
 from sidestep.actors.rules import KINDS, monitors
 from sidestep.common.errors import InputError
 from sidestep.settings.sections import Config
@@ -15,74 +15,73 @@ from sidestep.settings.sections import Config
 SAFETY = "safe", "G (safe | hoped)"
 # The model does not predict these signals well enough to keep a rule about them.
 UNPREDICTED = "omega", "turn_rate", "nearest"
+# These say only where the robot goes, which a planner that follows the path takes over with it.
+ABOUT_PLACE = "x", "y", "heading", "inside", "entered", "going"
 MOST_LABELS = 64
-_LOOKS_BACK = re.compile(r"\b(once|since|previously)\b")
 
 
 class Property(NamedTuple):
-    formula: str
+    parts: tuple[str, ...]
     propositions: tuple[str, ...]
     areas: list[tuple[_core.Region, float]]
     """The region of each label that has one, and the width of the doubtful band on its border."""
 
+    @property
+    def spec(self) -> tuple[str, tuple[str, ...], list[tuple[_core.Region, float]]]:
+        return " & ".join(self.parts), self.propositions, self.areas
+
+    def blame(self, cut_off: int, *, is_barred: bool) -> str:
+        """The parts that ask for the labels `cut_off`, and the bans if those bar them."""
+        names = [name for at, name in enumerate(self.propositions) if cut_off >> at & 1]
+        parts = self.parts[len(SAFETY) :]
+        bans = [part for part in parts if part.startswith("G !")]
+        wanted = [
+            part
+            for part in parts
+            if part not in bans and any(name in part.replace('"', "") for name in names)
+        ]
+        return " & ".join((bans * is_barred + wanted) if wanted else parts)
+
 
 class PropertyBuilder:
-    """Raises `InputError` for an `avoid` rule that the model cannot keep."""
+    """If it `keeps_every_rule`, it raises `InputError` for an `avoid` rule that it cannot."""
 
-    def __init__(self, config: Config) -> None:
-        self._config, self.monitors = config, monitors(config, ["avoid"])
+    def __init__(self, config: Config, keeps_every_rule: bool) -> None:
+        self._config = config
+        self.monitors = {
+            name: monitor
+            for name, monitor in monitors(config, ["avoid"]).items()
+            if keeps_every_rule or _is_about_place(name, monitor)
+        }
         # The regions that rules name come first in every property, so their numbers never change.
         self._ruled: list[str] = []
         self.rules = [
             (monitor, [self._signal(name, signal) for signal in monitor.signals])
             for name, monitor in self.monitors.items()
         ]
-        self.barred = {
-            name: region(config, name, "rules")
-            for name in self._ruled
-            if any(self._forbids(rule, name) for rule in self.monitors)
-        }
-        """The regions that the rules never let the robot into."""
-        turns = allowed_turns(config)
-        self._bans = ("G !left",) * (not turns.left) + ("G !right",) * (not turns.right)
+        left, right = allowed_turns(config) if keeps_every_rule else (True, True)
+        self._bans = ("G !left",) * (not left) + ("G !right",) * (not right)
 
-    def limits(self, broken: int, trespassed: tuple[str, ...]) -> list[str]:
-        """The rules as formulas.
-
-        `broken` has a bit for each rule that is broken now, and `trespassed` names the forbidden
-        regions that the robot is in. Those need only be kept from some later step on.
-        """
-        keeps = (f"keeps({quoted(name)})" for name in self.monitors)
-        return [
-            *self._bans,
-            *(
-                f"({inside(name)} U G !{inside(name)})"
-                if name in trespassed
-                else f"G !{inside(name)}"
-                for name in self.barred
-            ),
-            *(
-                f"(!{text} U G {text})" if broken >> at & 1 else f"G {text}"
-                for at, text in enumerate(keeps)
-            ),
-        ]
-
-    def build(self, target: Target, limits: list[str]) -> Property:
-        config, (parts, regions, has_point, _) = self._config, target.demand
-        names = list(dict.fromkeys((*self._ruled, *regions)))
+    def build(self, target: Target, broken: int) -> Property:
+        """`broken` has a bit for each rule that is broken now, and need be kept only later on."""
+        config, demand = self._config, target.demand
+        names = list(dict.fromkeys((*self._ruled, *demand.regions)))
         band = BAND * config.shield.position_error
         areas = [(region(config, name, "the goal"), band) for name in names]
         labels = [*LABELS, *(f"inside({name})" for name in names)]
-        if has_point:
+        if demand.has_point:
             labels.append("goal")
             areas.append((_core.Region(target.point, (0.9 * target.radius, None), 0.0, 0.0), 0.0))
         labels += (f"keeps({name})" for name in self.monitors)
         if len(labels) > MOST_LABELS:
             most = MOST_LABELS - len(LABELS)
-            raise InputError(
-                f"the planner 'tasks' can mind at most {most} regions and rules at once"
-            )
-        return Property(" & ".join(dict.fromkeys((*SAFETY, *limits, *parts))), tuple(labels), areas)
+            raise InputError(f"a path can mind at most {most} regions and rules at once")
+        keeps = (
+            f"(!{text} U G {text})" if broken >> at & 1 else f"G {text}"
+            for at, text in enumerate(f"keeps({quoted(name)})" for name in self.monitors)
+        )
+        parts = *SAFETY, *self._bans, *keeps, *demand.owed, *demand.parts
+        return Property(tuple(dict.fromkeys(parts)), tuple(labels), areas)
 
     def _signal(self, rule: str, signal: str) -> tuple[str, tuple[_core.Region, int] | None]:
         """A signal's kind, and its region with that region's number if it has one."""
@@ -102,15 +101,19 @@ class PropertyBuilder:
             self._ruled.append(name)
         return kind, (area, self._ruled.index(name))
 
-    def _forbids(self, rule: str, name: str) -> bool:
-        """Whether entering that region breaks the rule, whatever else is so."""
-        monitor, own = self.monitors[rule], {f"inside({name})", f"entered({name})"}
-        only_places = all(signal.startswith(("inside(", "entered(")) for signal in monitor.signals)
-        looks_back = _LOOKS_BACK.search(self._config.rules[rule].formula)
-        if looks_back or not (only_places and own & {*monitor.signals}):
-            return False
-        cases = (
-            {signal: other or signal in own for signal in monitor.signals}
-            for other in (False, True)
-        )
-        return not any(monitor.copy().step(case) for case in cases)
+
+def for_witness(checked: Property, keep_out: Sequence[str]) -> tuple[str, tuple[str, ...]]:
+    """A witness's formula and propositions, with as many keep-out regions as there are labels for.
+
+    The model has no step into such a region, so its label is false all along every witness.
+    """
+    names = [formula_alias(name) for name in keep_out[: MOST_LABELS - len(checked.propositions)]]
+    bans = (f"G !{inside(name)}" for name in names)
+    parts = *checked.parts[: len(SAFETY)], *bans, *checked.parts[len(SAFETY) :]
+    labels = *checked.propositions, *(f"inside({name})" for name in names)
+    return " & ".join(dict.fromkeys(parts)), tuple(dict.fromkeys(labels))
+
+
+def _is_about_place(name: str, monitor: _core.Monitor) -> bool:
+    kinds = (signal.partition("(")[0] for signal in monitor.signals)
+    return '"' not in name and all(kind in ABOUT_PLACE for kind in kinds)

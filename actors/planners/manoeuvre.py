@@ -7,8 +7,8 @@ from typing import ClassVar
 
 from sidestep import _core
 from sidestep.actors.guidance.path import PlannedPath, Room, as_seen, length_of
+from sidestep.actors.guidance.shapes import shape
 from sidestep.actors.planners.protocol import LocalPlanner
-from sidestep.actors.planners.shapes import shape
 from sidestep.common.poses import Pose, between, then
 from sidestep.manoeuvres.robot import manoeuvres_for
 from sidestep.protocol.messages import REST, Cloud, Evidence, Intent, Manoeuvre, Velocity
@@ -18,8 +18,6 @@ from sidestep.settings.sections import Config, Options
 REACHING = "obstacle- U (obstacle- & goal+ & rest)"
 STOPPING = "obstacle- U (obstacle- & rest)"
 HERE = 0.0, 0.0, 0.0
-# After this many seconds at rest with no plan, the guide is asked for a path round the spot ahead.
-PATIENCE = 2.0
 # If a turn on the spot ends within this many radians of its start, the shield has refused it.
 NO_TURN = 0.1
 
@@ -154,9 +152,6 @@ class ManoeuvrePlanner(LocalPlanner):
         ):
             return
         self._why, self._is_blocked = "blocked: no manoeuvre keeps clear", True
-        if cloud.stamp > self._still_from + PATIENCE:
-            self._still_from = cloud.stamp
-            path.avoid(path.ahead(2 * self._stride))
 
     def _would_overshoot(self, path: PlannedPath) -> bool:
         return length_of(path) < self._stride - self._config.goal.tolerance / 2

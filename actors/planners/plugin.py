@@ -4,10 +4,9 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any
 
-from sidestep import _core
 from sidestep.actors.guidance.path import PlannedPath, Room, as_seen
+from sidestep.actors.guidance.shapes import shape
 from sidestep.actors.planners.protocol import LocalPlanner
-from sidestep.actors.planners.shapes import shape
 from sidestep.common.errors import InputError, PluginError
 from sidestep.common.schema import build
 from sidestep.common.watchdog import STARTING, Watchdog
@@ -37,8 +36,7 @@ class PluginPlanner(LocalPlanner):
                 raise InputError("it has no method plan(cloud, path)")
             self.room = _room(getattr(planner, "room", None))
             if isinstance(planner, LocalPlanner):
-                self._tightest, self._finder = planner._tightest, planner._finder
-                self._inner = planner
+                self._inner, self._drives_witness = planner, planner._drives_witness
             for ability in "roams", "keeps_avoid_rules":
                 setattr(self, ability, bool(getattr(planner, ability, False)))
 
@@ -49,8 +47,6 @@ class PluginPlanner(LocalPlanner):
         # It gets a copy, so that all it can do to the guide's is to ask for another way.
         own = path and dataclasses.replace(path, corners=path.corners.copy())
         intent = self._call("plan", lambda intent: _intent(intent, stamp), cloud, own)
-        if path and own:
-            path._hindrance = own._hindrance
         return intent or Intent(stamp, REST, f"stopped: {self._failure}")
 
     def explain(self, cloud: Cloud, intent: Intent) -> Evidence:
@@ -63,10 +59,6 @@ class PluginPlanner(LocalPlanner):
 
     def restore(self, saved: bytes) -> None:
         self._call("restore", lambda _: None, saved)
-
-    def _observe(self, seen: Cloud, surroundings: _core.Surroundings) -> None:
-        if self._inner:
-            self._inner._observe(seen, surroundings)
 
     @property
     def _is_committed(self) -> bool:

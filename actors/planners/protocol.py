@@ -3,10 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from sidestep import _core
 from sidestep.actors.guidance.path import PlannedPath, Room
-from sidestep.actors.guidance.pathfinder import Finder
-from sidestep.protocol.messages import Cloud, Evidence, Intent, Steps, Velocity, Wheels
+from sidestep.protocol.messages import Cloud, Evidence, Intent, Steps, Velocity
 
 
 class LocalPlanner(ABC):
@@ -17,19 +15,18 @@ class LocalPlanner(ABC):
 
     room: Room | None = None
     """The clearance that its path needs. `None` means that it takes no goals, and gets no path."""
-    roams: ClassVar[bool] = False
+    roams: bool = False
     """Whether it finds its own way when there is no goal. If not, it is led from place to place."""
     keeps_avoid_rules: ClassVar[bool] = False
     """Unless it does, settings that have such a rule are refused."""
 
+    # The rest is shared within Sidestep, and is not for plug-ins.
     _motions: ClassVar[set[type]] = {Velocity, Steps}
     """The kinds of motion that it asks for. The executor prepares a controller for each."""
-    _checks_task_model: ClassVar[bool] = False
-    """Whether it keeps `tasks.property`."""
-    _tightest: float | None = None
-    """The clearance through which it can creep, if that is under `room.least`."""
-    _finder: Finder | None = None
-    """What finds its way in place of the guide's grid, and checks properties."""
+    _drives_witness: bool = False
+    """Whether it drives the guide's witness as it is, and so can keep a property."""
+    _why_only_roams: ClassVar[str | None] = None
+    """What to say of a goal, if it has no `room`."""
     _failure: str | None = None
     """How a plug-in has broken this protocol, if it has."""
 
@@ -47,15 +44,6 @@ class LocalPlanner(ABC):
 
     def restore(self, saved: bytes) -> None:  # noqa: B027
         """After a restart, is given what `save` last returned, before the first scan."""
-
-    def _observe(self, seen: Cloud, surroundings: _core.Surroundings) -> None:  # noqa: B027
-        """Is shown each scan before the guide is."""
-
-    def _hear(self, wheels: Wheels) -> None:  # noqa: B027
-        """Is told what came of its last intent."""
-
-    def _require_goals(self) -> None:  # noqa: B027
-        """Raises `InputError` if its settings allow it only to roam."""
 
     @property
     def _is_committed(self) -> bool:

@@ -2,8 +2,8 @@
 
 from sidestep import _core
 from sidestep.actors.guidance.path import PlannedPath
+from sidestep.actors.guidance.shapes import box
 from sidestep.actors.planners.protocol import LocalPlanner
-from sidestep.actors.planners.shapes import box
 from sidestep.protocol.messages import Cloud, Evidence, Intent, Steps, Task
 from sidestep.settings.clearance import widened
 from sidestep.settings.sections import Config, Options

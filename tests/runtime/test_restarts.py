@@ -3,14 +3,10 @@
 import itertools
 import math
 
-import msgpack
 import pytest
 
 import sidestep
 from scenes import Robot, box_world
-from sidestep.actors.executor import Executor
-from sidestep.actors.planner import Planner
-from sidestep.common.schema import build
 from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Destination, Journey, PlannerCheckpoint
 from sidestep.runtime.checkpoint import Checkpoints
@@ -26,15 +22,8 @@ MISSION = {
 
 def restart(robot):
     """Puts a new planner and executor in place, which have only the old ones' checkpoints."""
-    pipeline, successors = robot.navigator._pipeline, []
-    for old, new in (
-        (pipeline.planner, Planner(robot.config)),
-        (pipeline._executor, Executor(robot.config)),
-    ):
-        if saved := old.save():
-            new.step(build(type(saved), msgpack.unpackb(msgpack.packb(saved, default=vars))), 0.0)
-        successors.append(new)
-    pipeline.planner, pipeline._executor = successors
+    for name in "planner", "executor":
+        robot.navigator._pipeline.restart(name, robot.truth.elapsed)
 
 
 def visits(poses):
@@ -63,7 +52,7 @@ def test_restarts_all_through_a_mission_repeat_no_place_and_skip_none(planner):
 
 def test_a_clicked_goal_outlives_the_planner():
     robot = Robot(box_world(), {"goal.point": (2, 0)})
-    robot.navigator._pipeline.planner.step(Destination((-1, 0), 0.0), 0.0)
+    robot.navigator.go((-1, 0))
     restart(robot)
     assert robot.run(60)[-1].outcome == "reached" and robot.truth.pose[0] < -0.7
 
@@ -102,7 +91,10 @@ def test_a_checkpoint_of_other_settings_is_passed_over():
     robot = Robot(box_world(), MISSION | {"planner": "window"})
     journey = Journey(MISSION["mission"], b"\1", (), ())
     robot.navigator._pipeline.planner.step(
-        PlannerCheckpoint(None, None, journey, "Z", {"x": b""}, b"\xc1"), 0.0
+        PlannerCheckpoint(
+            1, journey, place="Z", histories={"x": b""}, pasts=b"\xc1", planner=b"\xc1"
+        ),
+        0.0,
     )
     assert "heading for A" in robot.run(1)[-1].reason
 

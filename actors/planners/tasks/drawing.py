@@ -1,7 +1,7 @@
 """The evidence for a plan of tasks: its partitions, its labels, and its path through the model."""
 
 from sidestep import _core
-from sidestep.actors.planners.shapes import box, shape
+from sidestep.actors.guidance.shapes import box, shape
 from sidestep.protocol.messages import Cloud, Evidence, Motion, Steps
 from sidestep.settings.sections import Tasks
 

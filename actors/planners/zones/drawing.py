@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Iterable
 
-from sidestep.actors.planners.shapes import box, shape
+from sidestep.actors.guidance.shapes import box, shape
 from sidestep.actors.planners.zones.grid import CELLS, Grid
 from sidestep.protocol.messages import Choice, Shape
 from sidestep.synthesis.agent import MOVES

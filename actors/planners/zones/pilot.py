@@ -20,8 +20,6 @@ NEAR = 3
 GAIN = 1.5
 # After this many poor moves in a row, the grid is laid afresh.
 POOR_MOVES = 2
-# While the path weaves, the grid is laid afresh once it is this many radians off the path.
-OFF_COURSE = 0.15
 # The headings that are tried for a new grid, relative to the path's and the nearest first.
 OFFSETS = sorted((math.radians(degrees) for degrees in range(-170, 181, 10)), key=abs)
 
@@ -50,11 +48,6 @@ class Pilot:
         if self.cannot_turn:
             # Driving on shows the ground beside the robot, over which the shield then lets it turn.
             self.target, self.cannot_turn = here + cmath.rect(NEAR * cell, self.heading), False
-            return True
-        off = wrap(cloud.pose[2] + path.bearing(NEAR * cell) - self.heading)
-        if path._is_weaving and abs(off) > OFF_COURSE:
-            self._lay(cloud, path)
-            self.setbacks -= 1
             return True
         if self._poor >= POOR_MOVES or (left < AHEAD * cell and self._would_miss(cloud, path)):
             self._lay(cloud, path)

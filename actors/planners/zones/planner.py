@@ -4,10 +4,9 @@ import cmath
 import math
 
 from sidestep.actors.control.primitives import BlockedError, Move
-from sidestep.actors.guidance.guide import NO_PROGRESS
 from sidestep.actors.guidance.path import PlannedPath, Room, as_seen
+from sidestep.actors.guidance.shapes import shape
 from sidestep.actors.planners.protocol import LocalPlanner
-from sidestep.actors.planners.shapes import shape
 from sidestep.actors.planners.zones.drawing import draw
 from sidestep.actors.planners.zones.grid import TRAFFIC, Grid
 from sidestep.actors.planners.zones.motion import Motion, TurnError, tightened
@@ -104,7 +103,8 @@ class ZonesPlanner(LocalPlanner):
         self._why = _describe(decision, self._choice) + self._interruption
         self._is_fresh, self._interruption = False, ""
         self._is_blocked = not decision.is_synthesised
-        path._hindrance = "no restart is legal" if self._is_blocked else NO_PROGRESS
+        if self._is_blocked:
+            path._objections.blame = "no restart is legal"
 
 
 def _describe(decision: Decision, choice: Choice) -> str:

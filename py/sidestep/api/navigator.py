@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sidestep import _core
 from sidestep.actors.pipeline import Pipeline
+from sidestep.api.commands import Commands
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.common.schema import build
+from sidestep.protocol.jobs import as_plain
 from sidestep.protocol.messages import NO_FEEDBACK, Command, Feedback, Sweep, Wheels
-from sidestep.settings.sections import Config, require_config
+from sidestep.settings.sections import Config, goal_point, require_config
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -47,17 +49,56 @@ class Navigator:
         self._config, self._pipeline = config, Pipeline(config)
         self._wheels, self._had_feedback = Wheels(0.0, 0.0, "", None, time=-math.inf), False
         self._stamp, self._lost_time = -math.inf, 0.0
+        self._commands = Commands(lambda: config, self._pipeline.ask, self._pipeline.planner.local)
         if goal is not None:
             self.go(goal)
 
     def go(self, goal: tuple[float, float] | str | None) -> None:
-        """Takes a new goal, while driving or after an outcome.
+        """Takes a new goal in place of all its jobs, while driving or after an outcome.
 
         A point is in the map, or else in the frame where the robot started. Text names a place
         or a region, and `None` roams. What the robot remembers of obstacles and of its rules'
         past is kept.
         """
-        self._pipeline.planner.go(goal)
+        if goal is None:
+            self._commands.go({"task": "roam"})
+        elif isinstance(goal, str):
+            self._commands.go({"place": goal})
+        else:
+            self._commands.go({"point": goal_point(goal)})
+
+    def add(
+        self,
+        *,
+        place: str | None = None,
+        point: tuple[float, float] | None = None,
+        mission: str | None = None,
+        property: str | None = None,
+        task: str | None = None,
+        stay: float | None = None,
+    ) -> int:
+        """Puts a job at the end of the queue, and gives its id. It has one of the first five.
+
+        `stay` is the seconds for which to stay there before the job counts as done. Raises
+        `InputError` for a job that can never be done, and the queue is then unchanged.
+        """
+        kinds = {"place": place, "point": point, "mission": mission, "property": property}
+        return self._commands.add({**kinds, "task": task, "stay": stay})
+
+    def pause(self) -> None:
+        """Has the robot stand still. Its job keeps its place."""
+        self._commands.pause()
+
+    def resume(self) -> None:
+        self._commands.resume()
+
+    def cancel(self, number: int | None = None) -> None:
+        """Ends the job with that id. With no number, it ends them all."""
+        self._commands.cancel(number)
+
+    def status(self) -> dict[str, Any]:
+        """Its `jobs`, with the last 100 that have ended, and whether it is `paused`."""
+        return as_plain(self._pipeline.queue.status)
 
     def step(
         self,

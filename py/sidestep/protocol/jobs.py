@@ -51,6 +51,10 @@ class Job:
     """Whether it is the run's own goal, which carries on from where it was left."""
 
 
+IDLE_ROAM = Job(task="roam")
+"""What a robot does that has never been given a job. It is in no queue."""
+
+
 @dataclass(frozen=True)
 class Ending:
     """How a job ended."""

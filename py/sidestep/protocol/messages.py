@@ -13,7 +13,17 @@ from sidestep import _core
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.common.schema import Between
-from sidestep.protocol.jobs import Hand, Orders, Outcome, Regions, Report, Request, Status
+from sidestep.protocol.jobs import (
+    MOST_JOBS,
+    Ending,
+    Hand,
+    Orders,
+    Outcome,
+    Regions,
+    Report,
+    Request,
+    Status,
+)
 from sidestep.protocol.witness import Witness
 
 Task = Literal["0", "S", "L", "R"]
@@ -337,10 +347,7 @@ class Evidence:
 
 @dataclass
 class Destination:
-    """What has been asked during the run; with nothing in it, the settings' own goal.
-
-    It is sent again and again.
-    """
+    """What was asked during a run of an earlier release; if nothing, the settings' own goal."""
 
     point: tuple[float, float] | None
     asked: float
@@ -373,22 +380,37 @@ class Journey:
     abandoned: tuple[str, ...]
 
 
+Stages = tuple[str, tuple[Annotated[int, Between(0, 1e9)], ...]]
+"""A property, and the states that its automaton is in."""
+
+
 @dataclass
 class PlannerCheckpoint:
     """What a restarted planner actor needs to carry on."""
 
-    destination: Destination | None
-    ending: tuple[Outcome, str] | None
-    journey: Journey | None
-    place: str | None
+    job: int | None = None
+    """The id of the job in hand. The next three are how far that has got."""
+    journey: Journey | None = None
+    job_progress: Stages | None = None
+    stayed: int = 0
+    endings: Annotated[tuple[Ending, ...], Between(0, MOST_JOBS)] = ()
+    """Those that the queue may not have heard of."""
+    own_journey: Journey | None = None
+    """That of the settings' mission, which keeps its place while other jobs are done."""
+    progress: Stages | None = None
+    """That of `goal.property`."""
+    place: str | None = None
     """The last one that the robot was in."""
-    histories: Histories
-    planner: bytes
-    """Whatever the planner has saved of its own."""
-    progress: tuple[str, tuple[Annotated[int, Between(0, 1e9)], ...]] | None = None
-    """`goal.property`, and the states that its automaton is in."""
+    histories: Histories = field(default_factory=dict)
     travels: tuple[float, float, float, float] | None = None
     """The sums from which the odometry's drift is reckoned."""
+    pasts: bytes = b""
+    """What the path finder's rules remember."""
+    planner: bytes = b""
+    """Whatever the planner has saved of its own."""
+    # Only the recordings of earlier releases have these.
+    destination: Destination | None = None
+    ending: tuple[Outcome, str] | None = None
     regions: Regions | None = None
 
 

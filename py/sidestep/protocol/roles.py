@@ -47,7 +47,7 @@ ROLES = {
         {"sweep": DIRECT, "wheels": ALWAYS, "fix": MAPPED}, {"scan": ALWAYS}, "checkpoint"
     ),
     "planner": Role(
-        {"scan": ALWAYS, "wheels": ALWAYS, "goal": STEERED, "regions": STEERED, "walls": STEERED},
+        {"scan": ALWAYS, "wheels": ALWAYS, "orders": LOCAL, "hand": STEERED, "walls": STEERED},
         {"intent": ALWAYS, "evidence": WATCHED},
         "planner-checkpoint",
     ),
@@ -58,7 +58,7 @@ ROLES = {
     ),
     "motor": Role({"command": ALWAYS}, {"wheels": ALWAYS}),
     "mapper": Role(
-        {"scan": LOCAL, "goal": STEERED}, {"fix": LOCAL, "sketch": STEERED, "walls": STEERED}
+        {"scan": LOCAL, "report": LOCAL}, {"fix": LOCAL, "sketch": STEERED, "walls": STEERED}
     ),
     "localiser": Role({"scan": LOCAL}, {"fix": LOCAL}),
     "world": Role(

@@ -9,7 +9,6 @@ from typing import Any
 
 from sidestep.actors.executor import Executor
 from sidestep.actors.lidar import Lidar
-from sidestep.actors.planner import Planner
 from sidestep.common.errors import InputError
 from sidestep.protocol.journal import Entry, Key, Step
 from sidestep.protocol.messages import Message
@@ -18,8 +17,9 @@ from sidestep.protocol.wire import Frame, allow_for, encode
 from sidestep.recording.layout import RecentFrames
 from sidestep.recording.reader import Recording
 from sidestep.settings.sections import Config
+from sidestep.simulation.former import ReplayedPlanner
 
-ACTORS = {"lidar": Lidar, "planner": Planner, "executor": Executor}
+ACTORS = {"lidar": Lidar, "planner": ReplayedPlanner, "executor": Executor}
 # What each also heard in earlier releases.
 FORMER_INPUTS = {"lidar": ("command",), "planner": ("goal", "regions"), "executor": ()}
 # Steps reach the recorder a little out of order. This many are held back and sorted by time.

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from sidestep import _core
 from sidestep.actors.pipeline import Pipeline
 from sidestep.api.config import load_config
+from sidestep.protocol.jobs import Job, Request
 from sidestep.protocol.messages import Command, Feedback, Sweep, Wheels
 from sidestep.settings.sections import Config, Options
 from sidestep.simulation.sensors import Sensors
@@ -91,7 +92,7 @@ def _follows_goals(drive: Drive) -> None:
     config, size = drive.config, drive.size
     seconds = 30 + 20 * size / config.robot.max_speed
     for goal in (1.5 * size, 0.5 * size), (-0.5 * size, -1.2 * size):
-        drive.pipeline.planner.go(goal)
+        drive.pipeline.ask(Request(0.0, "go", Job(point=goal)))
         drive.run(2.0)
         last = drive.run(HELD, is_held=True)
         require(last[-1].outcome in (None, "reached"), f"it failed while held: {last[-1].reason}")

@@ -68,7 +68,7 @@ def stage(config: Config) -> dict[str, Any]:
         kind = "keep_out" if region.keep_out else "slow" if region.slow else "place"
         regions.append({"name": name, "kind": kind, "points": _placed(place, corners)})
     planner = PLANNERS.own(config.planner)
-    has_model = planner and planner._checks_task_model
+    has_model = planner and planner._drives_witness
     model = {"states": STATES, "edges": _core.task_model()[0]}
     return {
         "planner": config.planner,

@@ -18,23 +18,13 @@ const APPROACH: f64 = 0.6;
 const THERE: f64 = 0.25;
 /// Whatever is then still unknown within this many metres is not visited again.
 const SPENT: f64 = 1.0;
-/// A place is given up if the robot has got no nearer in this many seconds.
-const PATIENCE: f64 = 20.0;
 const UNREACHED: u32 = u32::MAX;
-
-#[derive(Clone, Copy, Debug)]
-struct Aim {
-    place: Point,
-    /// The shortest that the way to it has been, in cells, and when that was.
-    nearest: u32,
-    since: f64,
-}
 
 /// Leads a robot to the edge of the known floor, until there is none that it can get to.
 #[derive(Debug)]
 pub struct Explorer {
     radius: f64,
-    aim: Option<Aim>,
+    aim: Option<Point>,
     spent: Vec<Point>,
 }
 
@@ -44,30 +34,27 @@ impl Explorer {
         Self { radius, aim: None, spent: Vec::new() }
     }
 
-    /// Where to go from `here`, at the time `now`. There is nowhere once the map is whole.
-    pub fn aim(&mut self, floor: &Floor, here: Point, now: f64) -> Option<Point> {
-        let (lattice, ways) = (floor.lattice, self.ways(floor, here));
-        if let Some(aim) = &mut self.aim {
-            let way = lattice.index_of(aim.place).map_or(UNREACHED, |index| ways[index]);
-            if way.saturating_add(2) < aim.nearest {
-                (aim.nearest, aim.since) = (way, now);
-            }
-            if length(minus(aim.place, here)) < THERE || now - aim.since > PATIENCE {
-                self.spent.push(aim.place);
-                self.aim = None;
-            }
+    /// Gives up on the place that it is leading to, and on what could be seen from there.
+    pub fn write_off(&mut self) {
+        self.spent.extend(self.aim.take());
+    }
+
+    /// Where to go from `here`. There is nowhere once the map is whole.
+    pub fn aim(&mut self, floor: &Floor, here: Point) -> Option<Point> {
+        if self.aim.is_some_and(|aim| length(minus(aim, here)) < THERE) {
+            self.write_off();
         }
+        let (lattice, ways) = (floor.lattice, self.ways(floor, here));
         let (gaps, reach) = (self.gaps(floor), (APPROACH / lattice.cell) as u32);
         let is_useful = |index: usize| ways[index] != UNREACHED && gaps[index] <= reach;
         // The edge recedes as the robot comes, so a place is kept for as long as it is near one.
-        self.aim = self.aim.filter(|aim| lattice.index_of(aim.place).is_some_and(is_useful));
+        self.aim = self.aim.filter(|&aim| lattice.index_of(aim).is_some_and(is_useful));
         if self.aim.is_none() {
             let useful = (0..lattice.len()).filter(|&index| is_useful(index));
             let best = useful.min_by_key(|&index| ways[index] + 2 * gaps[index])?;
-            let place = lattice.centre(lattice.place_of(best));
-            self.aim = Some(Aim { place, nearest: ways[best], since: now });
+            self.aim = Some(lattice.centre(lattice.place_of(best)));
         }
-        self.aim.map(|aim| aim.place)
+        self.aim
     }
 
     /// The distance in cells from `here` to each cell, by ways that are wide enough.

@@ -142,7 +142,12 @@ impl Mapper {
     }
 
     /// Where the robot would see more, from `here`. There is nowhere once the map is whole.
-    fn frontier(&mut self, py: Python, here: Point, now: f64) -> Option<(f64, f64)> {
-        py.detach(|| self.explorer.aim(&self.mapper.floor(), here, now)).map(Into::into)
+    fn frontier(&mut self, py: Python, here: Point) -> Option<(f64, f64)> {
+        py.detach(|| self.explorer.aim(&self.mapper.floor(), here)).map(Into::into)
+    }
+
+    /// Offers the last of those places no more.
+    fn write_off_frontier(&mut self) {
+        self.explorer.write_off();
     }
 }

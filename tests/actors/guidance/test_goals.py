@@ -11,7 +11,7 @@ import pytest
 import sidestep
 from conftest import ROOT
 from scenes import ANGLES, box_ranges, box_world, drive
-from sidestep.actors.guidance.places import Places
+from sidestep.actors.guidance.objectives.routes import Routes
 from sidestep.api.config import as_settings
 from sidestep.protocol.messages import Truth
 from sidestep.simulation.catalogue import load_world
@@ -174,9 +174,9 @@ def without_nd(config):
 
 def test_removing_the_rule_nd_changes_the_route(workplace):
     long_way = ["D", "D6B", "westway_in", "westway_out", "D4", "A"]
-    assert Places(workplace).route("D", ["A"]) == long_way
-    assert Places(without_nd(workplace)).route("D", ["A"]) == ["D", "D6A", "D5", "A"]
-    assert Places(workplace).route("A", ["D"]) == ["A", "D5", "D6A", "D"]
+    assert Routes(workplace).route("D", ["A"]) == long_way
+    assert Routes(without_nd(workplace)).route("D", ["A"]) == ["D", "D6A", "D5", "A"]
+    assert Routes(workplace).route("A", ["D"]) == ["A", "D5", "D6A", "D"]
 
 
 def test_a_route_is_the_shortest_simple_path_that_the_rule_accepts_after_the_real_past():
@@ -195,7 +195,7 @@ def test_a_route_is_the_shortest_simple_path_that_the_rule_accepts_after_the_rea
             route={"one_way": edges},
             rules={"mine": {"formula": formula, "action": "route"}},
         )
-        places, past = Places(config), draw.choice("bde")
+        places, past = Routes(config), draw.choice("bde")
         places.visit(past)
         places.visit("a")
 

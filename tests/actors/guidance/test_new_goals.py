@@ -6,7 +6,6 @@ import pytest
 
 import sidestep
 from scenes import ANGLES, Robot, box_ranges, box_world
-from sidestep.protocol.messages import Destination
 
 PLANNERS = pytest.mark.parametrize("planner", ["tasks", "window", "zones", "manoeuvre"])
 PLACES = {"A": (1, 0), "B": (1, 1.5), "C": (-1, 1.5)}
@@ -20,7 +19,8 @@ def arrives(robot, point, within=0.35):
 
 
 def click(robot, point):
-    robot.navigator._pipeline.planner.step(Destination(point, robot.truth.elapsed), 0.0)
+    commands = robot.navigator._commands
+    commands.go({"point": point}) if point else commands.go_back()
 
 
 @PLANNERS

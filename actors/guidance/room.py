@@ -11,21 +11,20 @@ Hull = tuple[float, float]
 """Half the width of the ground that a straight needs clear, and how far ahead it needs that."""
 
 
-def hulls(config: Config) -> tuple[Hull, Hull]:
-    """The hull on the way to a goal, and the one for roaming. `config` must have been widened."""
+def least_hull(config: Config) -> Hull:
     robot, level = config.robot, config.shield.level
-    margin, nose = margin_for(config, 0.0) + SPARE, 0.0
+    margin, nose = max(margin_for(config, 0.0), 3 * SPARE) + SPARE, 0.0
     half_width = (robot.inner_radius if level in ("static", "ahead") else robot.reach) + margin
     if robot.footprint:
         nose = max(x for x, _ in robot.footprint) + margin
     if level == "ahead":
         nose = max(nose, lane_length(config))
         half_width += LANE_SPREAD * nose
-    d_safe = max(half_width, config.tasks.d_safe + SPARE)
-    return (half_width, nose), (d_safe, nose * (level == "ahead"))
+    return half_width, nose
 
 
-def room_for(config: Config) -> Room:
-    (least, _), (easy, _) = hulls(config)
-    easy = max(easy, least + 0.03)
+def room_for(config: Config, easy: float = 0.0) -> Room:
+    """For a robot that drives the witness itself, and would like to keep `easy` metres."""
+    least, _ = least_hull(config)
+    easy = max(easy + SPARE, least + 0.03)
     return Room(least, easy, easy + config.robot.reach)

@@ -5,8 +5,8 @@ import math
 import re
 
 from sidestep import _core
-from sidestep.actors.guidance.objective import Demand, Ending, Objective, Target
-from sidestep.actors.guidance.places import Places
+from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Target
+from sidestep.actors.guidance.objectives.routes import Routes
 from sidestep.actors.regions import inside, region
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
@@ -26,15 +26,16 @@ _ONE_PLACE = re.compile(r'reach\("([^"]*)"\)')
 
 
 class Mission(Objective):
-    def __init__(self, config: Config, mission: str, places: Places) -> None:
-        self._config, self._text, self._places = config, mission, places
+    def __init__(self, config: Config, mission: str, routes: Routes) -> None:
+        self._config, self._text, self._routes = config, mission, routes
         try:
             self._progress = _core.Mission(mission)
         except InputError as error:
             raise InputError(f"mission: {error}") from None
         place = _ONE_PLACE.fullmatch(mission)
         self._success = f"arrived at {place[1]}" if place else "completed the mission"
-        names = [*self._progress.regions, *places.names]
+        self.names = self._progress.regions
+        names = [*self.names, *routes.names]
         self._regions = {name: region(config, name, "mission") for name in names}
         self._propositions = [inside(name) for name in self._progress.regions]
         self._leg: tuple[bytes, Demand | None] = b"", None
@@ -62,15 +63,15 @@ class Mission(Objective):
         """Drops the route, because the robot has been sent somewhere else meanwhile."""
         self._route, self._abandoned = [], set()
 
-    def report_blocked(self, stamp: float) -> None:
+    def try_another_passage(self, stamp: float) -> None:
         """Routes round the passage that the robot is in, unless it could not turn back."""
-        last, route = self._places.last, self._route
-        if last and route and route[0] in self._places.names and route[0] != last:
+        last, route = self._routes.last, self._route
+        if last and route and route[0] in self._routes.names and route[0] != last:
             passage = last, route[0]
             blocked = self._blocked_at(stamp)
-            goals = [name for name in self._open_goals() if name in self._places.names]
-            other = self._places.route(last, goals, blocked | {passage, passage[::-1]})
-            if other and not self._places.is_one_way(*passage):
+            goals = [name for name in self._open_goals() if name in self._routes.names]
+            other = self._routes.route(last, goals, blocked | {passage, passage[::-1]})
+            if other and not self._routes.is_one_way(*passage):
                 self._blocked |= dict.fromkeys([passage, (route[0], last)], stamp)
                 self._route = other
 
@@ -79,31 +80,30 @@ class Mission(Objective):
         self._route = []
         return bool(self._open_goals())
 
-    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         mission, stamp = self._progress, cloud.stamp
         around = [name for name, area in self._regions.items() if area.contains(*pose[:2])]
-        places, goals = self._places, mission.step(around)
+        routes, goals = self._routes, mission.step(around)
         if mission.matched and set(goals) <= set(around):
-            return Ending("reached", self._success)
+            return Halt(self._success, "reached")
         if self._has_lasted(not goals, stamp):
-            return Ending("failed", "the mission can no longer be met")
+            return Halt("the mission can no longer be met", "failed", "formula_broken")
         if not goals:
-            return Ending(None, "waiting: the mission has no goal just now")
+            return Halt("waiting: the mission has no goal just now")
 
-        here = [name for name in around if name in places.names]
+        here = [name for name in around if name in routes.names]
         expected = [name for name in self._route[:1] if name in here]
-        if expected or (here and places.last not in here):
-            if (name := (expected or here)[0]) != places.last:
-                places.visit(name)
+        if expected or (here and routes.last not in here):
+            if (name := (expected or here)[0]) != routes.last:
+                routes.visit(name)
             self._route = self._route[self._route.index(name) + 1 :] if name in self._route else []
         if goals != self._goals:
             self._goals, self._abandoned, self._route = goals, set(), []
         if not self._route:
             self._route = self._plan(self._open_goals(), pose, stamp, here)
             if not self._route:
-                return Ending(
-                    "failed", f"no route that the rules allow leads to {' or '.join(goals)}"
-                )
+                why = f"no route that the rules allow leads to {' or '.join(goals)}"
+                return Halt(why, "failed", "no_way")
         return self._target(self._route[0])
 
     def _blocked_at(self, stamp: float) -> set[tuple[str, str]]:
@@ -116,24 +116,24 @@ class Mission(Objective):
         def distance(name: str) -> float:
             return math.dist(self._config.regions[name].centre, pose[:2])
 
-        places = self._places
-        on_graph = [name for name in goals if name in places.names]
+        routes = self._routes
+        on_graph = [name for name in goals if name in routes.names]
         if on_graph:
-            start = places.last if places.last in here else min(places.names, key=distance)
+            start = routes.last if routes.last in here else min(routes.names, key=distance)
             blocked = self._blocked_at(stamp)
             assert start is not None
-            if route := places.route(start, on_graph, blocked) or places.route(start, on_graph):
+            if route := routes.route(start, on_graph, blocked) or routes.route(start, on_graph):
                 return route[start in here :] or route
-        direct = [name for name in goals if name not in on_graph and places.allows(name)]
+        direct = [name for name in goals if name not in on_graph and routes.allows(name)]
         return sorted(direct, key=distance)[:1]
 
     def _target(self, name: str) -> Target:
-        regions, last, goal = self._config.regions, self._places.last, self._route[-1]
+        regions, last, goal = self._config.regions, self._routes.last, self._route[-1]
         given = regions[name]
         radius = min(given.size) / 2 if given.size else given.radius or self._config.goal.tolerance
         reason = f"heading for {goal}" + f", by way of {name}" * (name != goal)
         longest, barred = math.inf, tuple(each for each in self._progress._barred if each != name)
-        if last and last != name and name in self._places.names:
+        if last and last != name and name in self._routes.names:
             longest = DETOUR_FACTOR * math.dist(regions[last].centre, given.centre) + DETOUR_METRES
         demand = self._demand(name, barred)
         return Target(given.centre, radius, reason, self._goals, longest, demand, barred)
@@ -144,7 +144,7 @@ class Mission(Objective):
         If no route or rule has a say, it is the mission's own formula up to its next goal. That
         leaves the planner free to choose among the goals.
         """
-        if not (self._places.names or self._places.monitors or self._abandoned):
+        if not (self._routes.names or self._routes.monitors or self._abandoned):
             if (stage := self._progress._save()) != self._leg[0]:
                 self._leg = stage, self._whole_leg()
             if self._leg[1]:

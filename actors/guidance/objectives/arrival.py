@@ -2,7 +2,7 @@
 
 import math
 
-from sidestep.actors.guidance.objective import Ending, Objective, Target
+from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
 from sidestep.common.poses import Pose, then
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Goal
@@ -17,16 +17,16 @@ class Arrival(Objective):
         self._point, self._tolerance = then(goal.origin, (*point, 0.0))[:2], goal.tolerance
         self._is_arriving = False
 
-    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         distance, tolerance = math.dist(self._point, pose[:2]), self._tolerance
         # A robot that has been within the tolerance for a while need not get any nearer.
         has_settled = self._has_lasted(distance <= tolerance, cloud.stamp)
         self._is_arriving |= has_settled or distance <= tolerance / 2
         # What counts is where the robot comes to rest, not where it passes.
         if self._is_arriving and distance + overrun <= tolerance:
-            return Ending("reached", "arrived at the goal")
+            return Halt("arrived at the goal", "reached")
         if self._is_arriving and overrun > STILL:
-            return Ending(None, "stopping at the goal")
+            return Halt("stopping at the goal")
         self._is_arriving = False
         return self.ending_place()
 

@@ -14,7 +14,7 @@ from sidestep.settings.sections import Config
 MAX_PATHS = 20_000
 
 
-class Places:
+class Routes:
     """Remembers the visits made so far, since they decide which routes the rules still allow."""
 
     def __init__(self, config: Config) -> None:

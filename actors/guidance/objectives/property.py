@@ -1,11 +1,12 @@
-"""Follows `goal.property` along what the robot really does, and says what remains to do."""
+"""Follows a property along what the robot really does, and says what remains to do."""
 
 import contextlib
 import math
 import textwrap
+from typing import Self
 
 from sidestep import _core
-from sidestep.actors.guidance.objective import TO_FRESH_GROUND, Demand, Ending, Objective, Target
+from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Roaming, Target
 from sidestep.actors.regions import inside, region
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.poses import Pose
@@ -29,34 +30,34 @@ CLEARING = 3.0
 class GoalProperty(Objective):
     """Raises `InputError` for a property that nothing could satisfy."""
 
-    def __init__(self, config: Config, formula: str) -> None:
-        self._config, self._formula = config, formula
-        self.other: Objective | None = None
-        """A goal or mission that must be met as well."""
-        self.roams = False
-        """Whether the robot roams once the property is satisfied."""
-        self.task = ""
-        """The first task of the last witness."""
+    def __init__(self, config: Config, formula: str, title: str) -> None:
+        """`title` is what messages call it."""
+        self._config, self._formula, self._title = config, formula, title
         try:
-            self._names = _regions_in(formula)
-            self._regions = [region(config, name, "it") for name in self._names]
+            self.names = _regions_in(formula)
+            self._regions = [region(config, name, "it") for name in self.names]
             self._spellings = [SPELLINGS.get(name, name) for name in LABELS]
-            self._spellings += map(inside, self._names)
+            self._spellings += map(inside, self.names)
             self._progress = self._follow(formula)
             self._remaining = tuple(self._progress.owed(self._spellings))
             if not self._progress.is_satisfiable:
                 raise InputError(f"nothing can satisfy {self._conflict(list(self._remaining))}")
         except InputError as error:
-            raise InputError(f"goal.property: {str(error).removeprefix('it: ')}") from None
+            raise InputError(f"{title}: {str(error).removeprefix('it: ')}") from None
         self._stage: int | None = None
         self._breach: str | None = None
         self._satisfied_at: float | None = None
 
-    def observe(self, pose: Pose, stamp: float) -> None:
+    def around(self, inner: Objective | None) -> Self:
+        """Takes an objective that must be met too. After a breach, it carries on from before."""
+        self.inner, self._breach = inner, None
+        return self
+
+    def observe(self, pose: Pose, stamp: float, task: str) -> None:
         """Advances the formula by one step, with the labels that hold at this scan."""
         letter = 1 << LABELS.index("safe")
-        if self.task in TASK_LABELS:
-            letter |= 1 << LABELS.index(TASK_LABELS[self.task])
+        if task in TASK_LABELS:
+            letter |= 1 << LABELS.index(TASK_LABELS[task])
         for number, each in enumerate(self._regions, len(LABELS)):
             letter |= each.contains(*pose[:2]) << number
         is_first, stage = self._stage is None, self._progress.step(letter)
@@ -68,39 +69,29 @@ class GoalProperty(Objective):
             self._stage, self._remaining = stage, tuple(self._progress.owed(self._spellings))
             self._satisfied_at = -math.inf if is_first else stamp
 
-    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         if self._breach:
-            return Ending("failed", f"goal.property cannot be kept: {self._breach}")
+            return Halt(f"{self._title} cannot be kept: {self._breach}", "failed", "formula_broken")
         is_satisfied = self._progress.is_satisfied
         own = Target(pose[:2], 0.0, "pursuing the property", self._remaining, demand=Demand(()))
-        if self.other:
-            target = self.other.next(pose, cloud, overrun)
+        if self.inner:
+            target = self.inner.next(pose, cloud, overrun)
             if isinstance(target, Target):
-                return self._with_property(target)
+                # It roams only once nothing is left to visit.
+                return self._with_property(own if target.roams and not is_satisfied else target)
             if is_satisfied or target.outcome == "failed":
                 return target
-            place = self.other.ending_place()
+            place = self.inner.ending_place()
             if target.outcome and not place:
-                self.other = None  # The mission is over, and the robot need not end where it did.
+                self.inner = None  # The mission is over, and the robot need not end where it did.
             return self._with_property(place or own)
-        if is_satisfied and self.roams:
-            return self._with_property(own._replace(reason="roaming", demand=TO_FRESH_GROUND))
         if is_satisfied and not self._is_on_a_border(pose, cloud.stamp):
-            return Ending("reached", "satisfied the property")
+            return Halt("satisfied the property", "reached")
         return self._with_property(own)
 
-    def report_blocked(self, stamp: float) -> None:
-        if self.other:
-            self.other.report_blocked(stamp)
-
     def try_another_goal(self) -> bool:
-        if self.other:
-            return self.other.try_another_goal()
-        return self.roams and self._progress.is_satisfied
-
-    def clear_breach(self) -> None:
-        """After a breach, a new goal carries on from the stage before it."""
-        self._breach = None
+        roams_later = isinstance(self.inner, Roaming) and not self._progress.is_satisfied
+        return not roams_later and super().try_another_goal()
 
     def save(self) -> tuple[str, tuple[int, ...]]:
         return self._formula, tuple(self._progress.save())
@@ -114,11 +105,13 @@ class GoalProperty(Objective):
 
     def _with_property(self, target: Target) -> Target:
         """That target, with what is left of the property."""
-        parts, regions, has_point, words = target.demand
-        # The way must end at a point goal, and not just pass it.
-        parts = ("F G goal",) if has_point else parts
-        demand = Demand((*self._remaining, *parts), (*self._names, *regions), has_point, words)
-        return target._replace(leg=(self._remaining, target.leg), demand=demand)
+        demand = target.demand._replace(
+            # The way must end at a point goal, and not just pass it.
+            parts=("F G goal",) if target.demand.has_point else target.demand.parts,
+            regions=(*self.names, *target.demand.regions),
+            owed=(*self._remaining, *target.demand.owed),
+        )
+        return target._replace(stage=(self._remaining, target.stage), demand=demand)
 
     def _is_on_a_border(self, pose: Pose, stamp: float) -> bool:
         """Whether the robot is so near a region's border that it may truly be on the other side."""
@@ -127,11 +120,11 @@ class GoalProperty(Objective):
         return stamp - self._satisfied_at < CLEARING and any(
             abs(each.depth(*pose[:2]))
             < min(band, each.depth(*self._config.regions[name].centre) / 2)
-            for name, each in zip(self._names, self._regions, strict=True)
+            for name, each in zip(self.names, self._regions, strict=True)
         )
 
     def _follow(self, formula: str) -> _core.Progress:
-        names = [*LABELS, *(f"inside({name})" for name in self._names)]
+        names = [*LABELS, *(f"inside({name})" for name in self.names)]
         return _core.Progress((formula, names, [(each, 0.0) for each in self._regions]))
 
     def _conflict(self, parts: list[str]) -> str:

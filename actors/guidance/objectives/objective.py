@@ -1,11 +1,11 @@
-"""An objective is what the robot is trying to do. At each scan it gives a target or an ending."""
+"""An objective is what the robot is trying to do. At each scan it gives a target, or a halt."""
 
 import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from sidestep.common.poses import Pose
-from sidestep.protocol.jobs import Outcome
+from sidestep.protocol.jobs import Cause, Outcome
 from sidestep.protocol.messages import Cloud
 
 # A condition must last this many seconds before it is believed.
@@ -13,16 +13,18 @@ SETTLING = 1.0
 
 
 class Demand(NamedTuple):
-    """A target as temporal logic, for a planner that checks it."""
+    """A target as temporal logic, for the model checker."""
 
     parts: tuple[str, ...]
     """Formulas over the model's labels, all of which the way from here must satisfy."""
     regions: tuple[str, ...] = ()
-    """The regions that those formulas may name."""
+    """The regions that the formulas may name."""
     has_point: bool = False
     """Whether the label `goal` stands for the target's point."""
     words: str = ""
     """What to say in place of the target's reason, if the formulas leave a wider choice."""
+    owed: tuple[str, ...] = ()
+    """What is left of the user's properties, which bind wherever the robot goes."""
 
 
 TO_THE_POINT = Demand(("F goal",), has_point=True)
@@ -35,8 +37,8 @@ class Target(NamedTuple):
     point: tuple[float, float]
     radius: float
     reason: str
-    leg: object
-    """Names this part of the journey. The robot's patience is renewed only when it changes.
+    stage: object
+    """Names this part of the job. The robot's patience is renewed only when it changes.
 
     It is not simply the point, or a robot could go between two shut doors for ever.
     """
@@ -44,38 +46,59 @@ class Target(NamedTuple):
     """In metres. A longer path would go by another passage than the one that was chosen."""
     demand: Demand = TO_THE_POINT
     barred: tuple[str, ...] = ()
-    """The regions to keep out of on the way."""
+    """The regions that its demand keeps the robot out of."""
+
+    @property
+    def roams(self) -> bool:
+        return self.demand.parts == TO_FRESH_GROUND.parts
 
 
-class Ending(NamedTuple):
-    """Tells the robot to stand still: for good if there is an outcome, or else for this scan."""
+FRESH_GROUND = Target((0.0, 0.0), 0.0, "making for fresh ground", "roam", demand=TO_FRESH_GROUND)
 
-    outcome: Outcome | None
+
+class Halt(NamedTuple):
+    """Tells the robot to stand still. With an outcome, its job is over."""
+
     reason: str
+    outcome: Outcome | None = None
+    cause: Cause = "done"
     uncertainty: float | None = None
 
 
 class Objective(ABC):
-    """Poses are in the regions' frame."""
+    """Poses are in the regions' frame. One that adds to an `inner` objective passes news on."""
 
+    inner: "Objective | None" = None
     _since: float | None = None
 
     @abstractmethod
-    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Ending:
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         """`overrun` is how many metres the robot may still travel if it is told to stop now."""
 
     def ending_place(self) -> Target | None:
         """Where the robot must come back to, if it has more to do once it has arrived."""
-        return None
+        return self.inner.ending_place() if self.inner else None
 
-    def report_blocked(self, stamp: float) -> None:  # noqa: B027
+    def try_another_passage(self, stamp: float) -> None:
         """Is called when no path to the target has been open for a few seconds."""
+        if self.inner:
+            self.inner.try_another_passage(stamp)
 
     def try_another_goal(self) -> bool:
         """Gives up on the target, and says whether there is another to try."""
-        return False
+        return bool(self.inner and self.inner.try_another_goal())
 
     def _has_lasted(self, condition: bool, stamp: float) -> bool:
         """Whether `condition` has been true at every call for `SETTLING` seconds."""
         self._since = (stamp if self._since is None else self._since) if condition else None
         return self._since is not None and stamp - self._since >= SETTLING
+
+
+class Roaming(Objective):
+    """It never ends, and never gives up."""
+
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target:
+        return FRESH_GROUND
+
+    def try_another_goal(self) -> bool:
+        return True

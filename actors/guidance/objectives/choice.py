@@ -1,0 +1,109 @@
+"""Gives each job its objective, and keeps what must outlive a job: routes and `goal.property`."""
+
+from sidestep.actors.guidance.objectives.arrival import Arrival
+from sidestep.actors.guidance.objectives.exploring import Exploring
+from sidestep.actors.guidance.objectives.mission import Mission
+from sidestep.actors.guidance.objectives.objective import Objective, Roaming
+from sidestep.actors.guidance.objectives.property import GoalProperty
+from sidestep.actors.guidance.objectives.routes import Routes
+from sidestep.actors.guidance.objectives.staying import Staying
+from sidestep.actors.regions import formula_alias, region
+from sidestep.actors.rules import restore_histories, save_histories
+from sidestep.common.poses import Pose
+from sidestep.protocol.jobs import Job
+from sidestep.protocol.messages import PlannerCheckpoint
+from sidestep.settings.sections import Config
+
+
+class Objectives:
+    """Raises `InputError` for settings that name a missing region, or that nothing can satisfy."""
+
+    def __init__(self, config: Config) -> None:
+        self._config, self._routes = config, Routes(config)
+        mission, formula = config.mission, config.goal.property
+        self._own_mission = None if mission is None else Mission(config, mission, self._routes)
+        self._own_property = GoalProperty(config, formula, "goal.property") if formula else None
+        self.begin(None)
+
+    @property
+    def regions(self) -> set[str]:
+        """Those that the settings' routes and formulas cannot do without."""
+        owners = self._own_mission, self._own_property, self._routes
+        return {name for owner in owners if owner for name in owner.names}
+
+    @property
+    def has_property(self) -> bool:
+        return bool(self._own_property or self._property)
+
+    def begin(self, job: Job | None) -> None:
+        """Raises `InputError` for a job that names a missing region, or has a bad formula."""
+        self.current: Objective | None = None
+        self.exploring: Exploring | None = None
+        self._mission: Mission | None = None
+        self._property: GoalProperty | None = None
+        self._staying: Staying | None = None
+        if not job:
+            return
+        objective = self._bare(job)
+        if self._own_property:  # It binds for the whole run, whatever the job.
+            objective = self._own_property.around(objective)
+        if objective and job.stay:
+            objective = self._staying = Staying(self._config, objective, job.stay)
+        self.current = objective
+
+    def observe(self, pose: Pose, stamp: float, task: str) -> None:
+        """Follows where the robot really goes, also by hand. `task` is what it is driving."""
+        if self._routes.names and not self._mission:
+            self._routes.pass_by(pose[:2])
+        for each in self._own_property, self._property:
+            if each:
+                each.observe(pose, stamp, task)
+
+    def save(self, into: PlannerCheckpoint) -> None:
+        into.journey = self._mission.save() if self._mission else None
+        into.own_journey = self._own_mission.save() if self._own_mission else None
+        into.progress = self._own_property.save() if self._own_property else None
+        into.job_progress = self._property.save() if self._property else None
+        into.stayed = int(self._staying.stayed) if self._staying else 0
+        into.place = self._routes.last
+        into.histories = save_histories(self._config, self._routes.monitors)
+
+    def restore(self, saved: PlannerCheckpoint, *, is_same_job: bool) -> None:
+        if self._own_mission and saved.own_journey:
+            self._own_mission.restore(saved.own_journey)
+        if self._own_property and saved.progress:
+            self._own_property.restore(saved.progress)
+        self._routes.last = saved.place if saved.place in self._routes.names else None
+        restore_histories(self._config, self._routes.monitors, saved.histories)
+        if not is_same_job:
+            return
+        if self._mission and saved.journey:
+            self._mission.restore(saved.journey)
+        if self._property and saved.job_progress:
+            self._property.restore(saved.job_progress)
+        if self._staying:
+            self._staying.stayed = saved.stayed
+
+    def _bare(self, job: Job) -> Objective | None:
+        config = self._config
+        if job.point:
+            return Arrival(config.goal, job.point)
+        if job.task == "explore":
+            self.exploring = Exploring(config.goal)
+            return self.exploring
+        if job.task == "roam":
+            return Roaming()
+        if job.property and job.is_from_settings:
+            return None
+        if job.property:
+            self._property = GoalProperty(config, job.property, "property")
+            return self._property
+        if job.place:
+            region(config, job.place, "the goal")
+            self._mission = Mission(config, f'reach("{formula_alias(job.place)}")', self._routes)
+        elif job.is_from_settings and self._own_mission:
+            self._mission = self._own_mission
+            self._mission.reroute()
+        else:
+            self._mission = Mission(config, job.mission or "", self._routes)
+        return self._mission

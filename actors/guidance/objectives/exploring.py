@@ -1,0 +1,33 @@
+"""Heads for each place from which the mapper expects to see more, and then back to the start."""
+
+from sidestep.actors.guidance.objectives.arrival import Arrival
+from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
+from sidestep.common.poses import Pose
+from sidestep.protocol.messages import Cloud
+from sidestep.settings.sections import Goal
+
+# The robot makes for within this many metres of each place.
+NEAR = 0.15
+
+
+class Exploring(Objective):
+    def __init__(self, goal: Goal) -> None:
+        self._home = Arrival(goal, (0.0, 0.0))
+        self._frontier: tuple[float, float] | None = None
+        self.unreachable: tuple[float, float] | None = None
+        """The last frontier that it has given up on. The mapper hears that, and offers another."""
+
+    def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
+        self._frontier = frontier = cloud.fix.frontier if cloud.fix else None
+        if frontier and frontier != self.unreachable:
+            return Target(frontier, NEAR, "exploring", frontier)
+        if not (cloud.fix and cloud.fix.is_whole):
+            return Halt("waiting: it is looking for more to explore")
+        target = self._home.next(pose, cloud, overrun)
+        if isinstance(target, Target):
+            return target._replace(reason="the map is whole, so heading back to the start")
+        return Halt("explored the floor, and came back", "reached") if target.outcome else target
+
+    def try_another_goal(self) -> bool:
+        self.unreachable = self._frontier
+        return self._frontier is not None

@@ -1,0 +1,188 @@
+"""Checks what a client asks for, once, whether it comes from Python, the page or ROS."""
+
+import contextlib
+import dataclasses
+import functools
+import itertools
+import math
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from sidestep import _core
+from sidestep.actors.constraints import Constraints
+from sidestep.actors.guidance.objectives.choice import Objectives
+from sidestep.actors.guidance.objectives.property import GoalProperty
+from sidestep.actors.mapper import read_map
+from sidestep.actors.planners.choice import make_planner, require_able
+from sidestep.actors.planners.protocol import LocalPlanner
+from sidestep.actors.regions import inside, with_formula_aliases
+from sidestep.common.errors import InputError
+from sidestep.common.poses import between, then
+from sidestep.common.schema import Between, build
+from sidestep.home.grid import FREE, Grid
+from sidestep.protocol.jobs import Action, Formula, Job, Request
+from sidestep.settings.sections import Config
+from sidestep.settings.values import Name, Point
+
+KINDS = "place", "point", "mission", "property", "task"
+# A point with no mapped floor within this many metres is off the map, and not just in furniture.
+WIDEST_FURNITURE = 1.5
+# A mission with more stages than this is not searched for a way round the keep-out regions.
+MOST_STAGES = 2000
+
+
+@dataclass(frozen=True)
+class Fields:
+    """What a client may say of a job."""
+
+    place: Name | None = None
+    point: Point | None = None
+    mission: Formula | None = None
+    property: Formula | None = None
+    task: Literal["explore", "roam"] | None = None
+    stay: Annotated[float, Between(0, 1e6)] | None = None
+
+
+class Commands:
+    """Each call raises `InputError` with the cause if it is refused, and then changes nothing."""
+
+    def __init__(
+        self,
+        settings: Callable[[], Config],
+        send: Callable[[Request], int | None],
+        planner: LocalPlanner | None = None,
+    ) -> None:
+        """`settings` gives today's regions. `send` takes a request to the queue."""
+        self._settings, self._send, self._planner = settings, send, planner
+
+    def add(self, fields: Mapping[str, object]) -> int:
+        """Puts a job at the end of the queue, and gives its id."""
+        return self._give("add", fields)
+
+    def go(self, fields: Mapping[str, object]) -> int:
+        """Puts a job in place of the whole queue, and ends any pause."""
+        return self._give("go", fields)
+
+    def pause(self) -> None:
+        self._send(Request(0.0, "pause"))
+
+    def resume(self) -> None:
+        self._send(Request(0.0, "resume"))
+
+    def cancel(self, number: object = None) -> None:
+        try:
+            whole = build(Annotated[int, Between(1, 2**53)] | None, number)
+        except InputError:
+            raise InputError(f"there is no job {number!r:.60}: give a job's id") from None
+        self._send(Request(0.0, "cancel", number=whole))
+
+    def go_back(self) -> None:
+        """Resumes a paused job, or else goes back to the run's own goal."""
+        self._send(Request(0.0, "return"))
+
+    def _give(self, action: Action, fields: Mapping[str, object]) -> int:
+        job, config = Job(**vars(build(Fields, fields))), self._settings()
+        self._planner = self._planner or make_planner(config)
+        check_job(config, job, self._planner, self._grid)
+        number = self._send(Request(0.0, action, job))
+        assert number is not None
+        return number
+
+    @functools.cached_property
+    def _grid(self) -> Grid | None:
+        return read_map(self._settings())
+
+
+def check_job(
+    config: Config, job: Job, planner: LocalPlanner | None = None, grid: Grid | None = None
+) -> None:
+    """Raises `InputError` for a job that can never be done. What is not given is made afresh."""
+    if sum(getattr(job, kind) is not None for kind in KINDS) != 1:
+        raise InputError("a job needs exactly one of place, point, mission, property and task")
+    if job.task == "roam" and job.stay:
+        raise InputError("roaming never ends, so it can have no stay")
+    if job.task == "explore" and not config.map.save:
+        raise InputError("only a new map can be explored: start the run with --map NEW.yaml")
+    require_able(config, planner or make_planner(config), job)
+    site = _Site(config, grid or read_map(config))
+    config = dataclasses.replace(config, regions=with_formula_aliases(config.regions))
+    Objectives(config).begin(job)
+    if job.point:
+        x, y = job.point
+        if why := site.bar_to([then(config.goal.origin, (x, y, 0.0))[:2]]):
+            raise InputError(f"({x:g}, {y:g}) {why}")
+    elif job.place or job.mission:
+        mission = None if job.mission is None else _core.Mission(job.mission)
+        bars = site.bars(config, mission.regions if mission else [job.place or ""])
+        if bars and not (mission and _can_do_without(mission, bars)):
+            raise InputError(_named(bars))
+    elif job.property:
+        bars = site.bars(config, GoalProperty(config, job.property, "property").names)
+        bans = "".join(f" & G !{inside(name)}" for name in bars)
+        try:
+            GoalProperty(config, f"({job.property}){bans}", "property")
+        except InputError:
+            raise InputError(f"nothing can satisfy the property, as {_named(bars)}") from None
+
+
+class _Site:
+    """Tells which floor the robot can never get to."""
+
+    def __init__(self, config: Config, grid: Grid | None) -> None:
+        self._keep_out, self._grid = Constraints(config).keep_out, grid
+
+    def bars(self, config: Config, names: Collection[str]) -> dict[str, str]:
+        """For each of these regions that no part of can be reached, why not."""
+        found = {}
+        for name in names:
+            given = config.regions[name]
+            (x, y), (across, up) = given.centre, given.size or (0.0, 0.0)
+            corners = itertools.product((x - across / 2, x + across / 2), (y - up / 2, y + up / 2))
+            if given.keep_out or name in self._keep_out:
+                found[name] = "is a keep-out region"
+            elif why := self.bar_to([given.centre, *corners], given.radius or 0.0):
+                found[name] = why
+        return found
+
+    def bar_to(self, points: list[tuple[float, float]], radius: float = 0.0) -> str | None:
+        """Why the robot can get to nowhere between these points, or within `radius` of them."""
+        for name, area in self._keep_out.items():
+            if all(area.depth(*point) >= radius for point in points):
+                return f"is in the keep-out region {name!r}"
+        extent = radius + max(math.dist(points[0], point) for point in points)
+        if self._grid and not _is_near_floor(self._grid, points[0], extent + WIDEST_FURNITURE):
+            return "is off the map"
+        return None
+
+
+def _is_near_floor(grid: Grid, point: tuple[float, float], metres: float) -> bool:
+    x, y, _ = between(grid.origin, (*point, 0.0))
+    (left, right), (bottom, top) = (
+        [min(most, max(0, round((at + side) / grid.resolution))) for side in (-metres, metres)]
+        for at, most in ((x, grid.columns), (y, grid.rows))
+    )
+    starts = range(bottom * grid.columns, top * grid.columns, grid.columns)
+    return any(FREE in grid.cells[start + left : start + right] for start in starts)
+
+
+def _can_do_without(mission: _core.Mission, barred: Collection[str]) -> bool:
+    """Whether the mission can be met with no step into those regions, or it is hard to tell."""
+    others = [name for name in mission.regions if name not in barred]
+    steps = [[], others, *([name] for name in others)]
+    seen, front = {mission._save()}, [mission]
+    while front and len(seen) < MOST_STAGES:
+        stage = front.pop()
+        for step in steps:
+            with contextlib.suppress(InputError):
+                (later := stage.copy()).step(step)
+                if later.matched:
+                    return True
+                if (saved := later._save()) not in seen:
+                    seen.add(saved)
+                    front.append(later)
+    return bool(front)
+
+
+def _named(bars: Mapping[str, str]) -> str:
+    return ", and ".join(f"{name!r} {why}" for name, why in bars.items())
