@@ -59,27 +59,27 @@ impl World {
 
     /// Whether the obstacles round a place are the outline of something small.
     ///
-    /// The sides that stand against walls are never seen, so the outline is closed across its widest
-    /// gap. If that leaves the place outside, the hidden half is taken to be like the seen one.
+    /// The sides that stand against walls are never seen. So the outline is closed across its
+    /// widest gap, and what is hidden there may be as large as what is seen, as in a corner.
     fn is_in_furniture(&self, place: Point) -> bool {
         let (mut near, mut suggestions) = (Obstacles::default(), Suggestions::default());
         near.gather(&self.knowledge.obstacles, place, self.settings.horizon());
         let outline = suggestions.trace(&near, place, 2.0 * self.settings.room.tightest);
         let sides = || outline.iter().copied().zip(outline.iter().copied().cycle().skip(1));
-        let area = sides().map(|(a, b)| cross(a, b) / 2.0).sum::<f64>();
-        match sides()
-            .find(|&(a, b)| cross(a, b) < 0.0 && length(minus(a, b)) > self.settings.room.easy)
-        {
-            None => !outline.is_empty() && area < LARGEST_FURNITURE,
-            Some((a, b)) => {
-                let mirrored = along(a, b, 1.0);
-                let is_left = |(p, q)| cross(minus(p, mirrored), minus(q, mirrored)) > 0.0;
-                let crosses = |&(p, q): &(Point, Point)| {
-                    (p[1] > mirrored[1]) != (q[1] > mirrored[1]) && is_left((p, q)) == (q[1] > p[1])
-                };
-                sides().filter(crosses).count() % 2 == 1 && 2.0 * area < LARGEST_FURNITURE
-            }
-        }
+        let Some((a, b)) = sides().max_by_key(|&(a, b)| length(minus(a, b)).to_bits()) else {
+            return false;
+        };
+        let seen = sides().map(|(a, b)| cross(a, b) / 2.0).sum::<f64>();
+        let boxed = outline.iter().map(|&at| cross(minus(b, a), minus(at, a))).fold(0.0, f64::max);
+        // The place is the outline's origin, so `a + b` is its image in the middle of the gap.
+        let is_inside = [[0.0; 2], along(a, b, 1.0)].into_iter().any(|at| {
+            let crosses = |&(p, q): &(Point, Point)| {
+                (p[1] > at[1]) != (q[1] > at[1])
+                    && (cross(minus(p, at), minus(q, at)) > 0.0) == (q[1] > p[1])
+            };
+            sides().filter(crosses).count() % 2 == 1
+        });
+        is_inside && seen > 0.0 && seen.max(boxed) < LARGEST_FURNITURE
     }
 }
 

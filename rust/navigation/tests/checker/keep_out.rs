@@ -1,0 +1,185 @@
+//! Keep-out regions: the way round them, the way out of them, and which is to blame.
+
+use proptest::prelude::*;
+use sidestep_geometry::{Footprint, Point, length, minus};
+use sidestep_navigation::Region;
+use sidestep_navigation::checker::{ForcedMove, Hull, Settings, Task};
+
+use crate::robot::*;
+
+const START: [f64; 3] = [1.0, 2.0, 0.0];
+const GOAL: Point = [5.0, 2.0];
+
+fn regions(centre: impl Strategy<Value = Point>, most: f64) -> impl Strategy<Value = Region> {
+    (centre, [0.005..most, 0.005..most], any::<bool>()).prop_map(|(centre, size, is_disc)| {
+        if is_disc { disc(centre, size[0] / 2.0) } else { rectangle(centre, size) }
+    })
+}
+
+/// A room that is cut in two at x = 3, but for a door from y = 1.6 to 2.4.
+fn two_rooms(regions: &[Region]) -> Robot {
+    let partition = [walls(&[[3.0, 0.0], [3.0, 1.6]]), walls(&[[3.0, 2.4], [3.0, 4.0]])];
+    let mut robot = Robot::new(room(&partition), START, reaching(GOAL)).mapped();
+    robot.checker.set_keep_out(regions.into(), BAND);
+    robot
+}
+
+proptest! {
+    #![proptest_config(cases(60))]
+
+    #[test]
+    fn no_witness_comes_near_a_region_or_leads_deeper_into_one(
+        regions in prop::collection::vec(regions([0.0..6.0, 0.0..4.0], 0.9), 1..30),
+        heading in -3.0..3.0, roams: bool, forced in prop::option::of(-0.5..0.5),
+    ) {
+        let property = if roams { roaming() } else { reaching(GOAL) };
+        let mut robot = Robot::new(room(&[block([2.5, 1.5], [3.0, 2.2])]), [1.0, 2.0, heading], property);
+        robot.checker.set_keep_out(regions.clone(), BAND);
+        for scan in 0..60 {
+            robot.request.forced = forced.filter(|_| scan % 20 < 5).map(ForcedMove::Drive);
+            let Some(steps) = robot.plan() else { continue };
+            for (pair, region) in robot.along(&steps).windows(2).flat_map(|pair| regions.iter().map(move |each| (pair, each))) {
+                let [before, after] = [0, 1].map(|at| region.depth(pair[at]));
+                prop_assert!(after < -0.03 || after <= before + 1e-6, "{pair:?} in {region:?}");
+            }
+            robot.drive();
+        }
+    }
+
+    #[test]
+    fn it_finds_its_way_among_fifty_regions(
+        regions in prop::collection::vec(regions([1.5..4.5, 0.8..3.2], 0.2), 50),
+    ) {
+        let mut robot = Robot::new(room(&[]), START, reaching(GOAL));
+        robot.checker.set_keep_out(regions, BAND);
+        prop_assert!(robot.reaches(GOAL));
+    }
+
+    #[test]
+    fn it_leaves_by_the_nearest_edge(
+        region in regions(Just([3.0, 2.0]), 2.0), share in [-0.35..0.35, -0.35..0.35],
+        heading in -3.0..3.0,
+    ) {
+        let across = region.depth(region.centre);
+        let [x, y] = [0, 1].map(|axis| region.centre[axis] + 2.0 * across * share[axis]);
+        let mut robot = Robot::new(room(&[]), [x, y, heading], only_safety());
+        robot.checker.set_keep_out(vec![region], BAND);
+        let mut driven = 0.0;
+        for _ in 0..60 {
+            let before = robot.place();
+            if region.contains(before) {
+                prop_assert!(robot.drive().is_some());
+                prop_assert!(region.depth(robot.place()) <= region.depth(before) + 1e-6);
+                driven += robot.distance_to(before);
+            }
+        }
+        prop_assert!(!region.contains(robot.place()));
+        prop_assert!(driven + region.depth(robot.place()) < region.depth([x, y]) + 0.03);
+    }
+
+    #[test]
+    fn the_region_that_cuts_the_goal_off_is_blamed(
+        mut regions in prop::collection::vec(regions([1.4..2.4, 1.2..2.8], 0.15), 0..8),
+        thickness in 0.001..0.8, x in 2.9..3.1_f64,
+    ) {
+        regions.push(rectangle([x, 2.0], [thickness, 1.2]));
+        let mut robot = two_rooms(&regions);
+        prop_assert!(robot.plan().is_none());
+        prop_assert_eq!(robot.checker.failure().barrier, Some(regions.len() - 1));
+        prop_assert!(robot.checker.explored().count() == 1, "the terrain must be watertight");
+    }
+}
+
+#[test]
+fn where_a_wall_shuts_the_nearest_edge_it_leaves_along_that() {
+    let region = rectangle([3.0, 0.6], [2.0, 1.2]);
+    let mut robot = Robot::new(room(&[]), [3.4, 0.2, 2.0], only_safety());
+    robot.checker.set_keep_out(vec![region], BAND);
+    let [x, y] = end(robot.plan().unwrap().last().unwrap());
+    assert!(x > 4.0 && (0.175..=0.2 + 1e-6).contains(&y), "{x} {y}");
+}
+
+#[test]
+fn the_way_out_enters_no_other_region() {
+    let regions = vec![rectangle([3.0, 2.0], [1.0, 1.0]), rectangle([3.7, 2.0], [0.4, 3.0])];
+    let mut robot = Robot::new(room(&[]), [3.3, 2.1, 0.0], only_safety());
+    robot.checker.set_keep_out(regions.clone(), BAND);
+    let steps = robot.plan().unwrap();
+    assert!(robot.along(&steps).into_iter().all(|place| !regions[1].contains(place)));
+    assert!(!regions[0].contains(end(steps.last().unwrap())));
+}
+
+#[test]
+fn a_robot_that_cannot_turn_backs_out() {
+    let footprint =
+        Footprint::Polygon(vec![[0.3, 0.14], [-0.3, 0.14], [-0.3, -0.14], [0.3, -0.14]]);
+    let hull = Hull { half_width: 0.175, nose: 0.335 };
+    let settings = Settings { footprint, hull, roaming_hull: hull, ..settings() };
+    let corridor = block([0.0, -0.22], [6.0, 0.22]);
+    let mut robot = Robot::with(settings, vec![], corridor, [2.1, 0.0, 0.0], only_safety());
+    robot.checker.set_keep_out(vec![rectangle([3.0, 0.0], [2.0, 2.0])], BAND);
+    let steps = robot.plan().unwrap();
+    assert!(steps.iter().all(|step| step.task == Task::Back));
+    assert!(steps.last().unwrap().pose.x < 2.0);
+}
+
+#[test]
+fn with_no_way_out_it_stays_and_blames_the_region() {
+    let mut robot = Robot::new(room(&[]), START, only_safety());
+    robot.checker.set_keep_out(vec![disc(GOAL, 0.1), rectangle([3.0, 2.0], [7.0, 5.0])], BAND);
+    assert!(robot.plan().is_none());
+    assert_eq!(robot.checker.failure().barrier, Some(1));
+}
+
+#[test]
+fn the_region_that_covers_the_goal_is_blamed() {
+    let mut robot = two_rooms(&[disc([2.0, 2.0], 0.2), disc(GOAL, 0.5)]);
+    assert!(robot.plan().is_none());
+    assert_eq!(robot.checker.failure().barrier, Some(1));
+}
+
+#[test]
+fn the_region_that_it_has_just_left_is_not_blamed() {
+    let mut robot = two_rooms(&[disc([0.79, 2.0], 0.2), disc([3.0, 2.0], 0.5)]);
+    assert!(robot.plan().is_none());
+    assert_eq!(robot.checker.failure().barrier, Some(1));
+}
+
+#[test]
+fn no_region_is_blamed_for_a_shut_door() {
+    let partition = [walls(&[[3.0, 0.0], [3.0, 4.0]])];
+    let mut robot = Robot::new(room(&partition), START, reaching(GOAL)).mapped();
+    robot.checker.set_keep_out(vec![rectangle([2.0, 2.0], [0.2, 5.0])], BAND);
+    assert!(robot.plan().is_none());
+    assert_eq!(robot.checker.failure().barrier, None);
+}
+
+#[test]
+fn the_band_is_relaxed_only_where_it_leaves_no_way() {
+    for (gap, least) in [(0.6, BAND), (0.2, 0.05)] {
+        let regions =
+            [-1.0, 1.0].map(|side| rectangle([2.0, 2.0 + side * (1.5 + gap / 2.0)], [0.3, 3.0]));
+        let mut robot = two_rooms(&regions);
+        let steps = robot.plan().unwrap();
+        assert!(
+            robot
+                .along(&steps)
+                .iter()
+                .all(|&at| regions.iter().all(|each| each.depth(at) < -least))
+        );
+        assert!(robot.reaches(GOAL));
+    }
+}
+
+#[test]
+fn changing_the_regions_forgets_no_obstacle() {
+    let hidden = block([3.5, 1.5], [4.0, 2.5]);
+    let mut robot =
+        Robot::new(room(&[block([2.0, 1.0], [2.2, 3.0]), hidden]), START, reaching(GOAL));
+    robot = robot.mapped();
+    let before = robot.plan().unwrap();
+    robot.checker.set_keep_out(vec![disc([0.3, 0.3], 0.1)], BAND);
+    let after = robot.plan().unwrap();
+    assert_eq!(before.len(), after.len());
+    assert!(robot.along(&after).into_iter().all(|at| length(minus(at, [3.75, 2.0])) > 0.4));
+}
