@@ -1,6 +1,7 @@
 """Tells the user what a driving robot does and why, and how it went."""
 
 import argparse
+import re
 from collections import Counter
 from typing import Any
 
@@ -10,9 +11,12 @@ from sidestep.protocol.jobs import Outcome
 from sidestep.protocol.messages import Truth, Wheels
 from sidestep.settings.sections import Config
 
+# A journey is dozens of these, with the plan renamed at each scan. Any other action is always told.
+STEERING = re.compile(r"driving straight|turning (left|right) for plan [\w.]+")
+
 
 class Narrator:
-    """Prints a line whenever the robot starts doing something else."""
+    """Prints a line whenever the robot starts doing something else, but not for each bend."""
 
     def __init__(
         self, config: Config, options: argparse.Namespace, name: str | None = None
@@ -38,11 +42,12 @@ class Narrator:
                     warn(f"{self._name}at {elapsed:.1f} s, rule {name!r} is broken")
             self._broken = wheels.broken
             self._rejected.update(wheels.rejected)
-            if wheels.outcome not in (None, "reached", self.outcome):
+            if wheels.outcome not in (None, "reached", "cancelled", self.outcome):
                 warn(f"{self._name}{reason}")
             self.outcome, self._uncertainty = wheels.outcome, wheels.uncertainty
         action, _, why = reason.partition(": ")
-        if not self._as_json and (action, why) != (self._action, self._why):
+        carries_on = action == self._action or all(map(STEERING.fullmatch, (action, self._action)))
+        if not self._as_json and not (carries_on and why == self._why):
             news = action if why == self._why else reason
             print(f"{elapsed:7.1f} s  {self._name}{news}", flush=True)
         self._action, self._why, self._is_blocked = action, why, wheels.is_blocked
@@ -54,7 +59,7 @@ class Narrator:
 
         Without a simulated world there is no `truth`, and nothing is known of collisions.
         """
-        missed = self.outcome in ("failed", "unsure") or (self._has_end and not self.outcome)
+        missed = self.outcome in ("failed", "unsure") or self._fell_short()
         self.has_failed = bool(missed or (truth and truth.collisions))
         distance = truth.distance if truth else odometer
         if not self._as_json:
@@ -77,10 +82,14 @@ class Narrator:
             **more,
         }
 
+    def _fell_short(self) -> bool:
+        """A cancelled job is no failure, unless the run was started in order to do it."""
+        return self._has_end and self.outcome in (None, "cancelled")
+
     def _arrival(self, miss: float | None) -> str:
         """`miss` is the true distance from the goal, which only a simulator knows."""
         sentences = []
-        if self._has_end and not self.outcome:
+        if self._fell_short():
             sentences.append("The run ended before the robot reached its goal.")
         if self._uncertainty:
             sentences.append(
