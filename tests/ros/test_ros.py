@@ -30,6 +30,16 @@ PYTHON = Path(os.environ.get("SIDESTEP_RCLPY", ROOT / ".venv/rclpy/bin/python"))
 ROS = {"lidar.driver": "ros", "motor.driver": "ros", "robot.radius": 0.11, "robot.max_speed": 0.22}
 OPTIONS = [f"--set={name}={value}" for name, value in ROS.items()]
 GOAL, MOUNT = (1.5, 0.1), (-0.03, 0.02, 1.0)
+LISTENER = f"""
+import time, sidestep
+from sidestep.ros import bridge, node
+node.DISCOVERY = {PATIENCE}
+goals, end = bridge.Goals(node.join(sidestep.load_config().ros)), time.monotonic() + {PATIENCE}
+while time.monotonic() < end:
+    if goal := goals.newest():
+        print(goal.pose.position.x, flush=True)
+    time.sleep(0.001)
+"""
 
 
 @pytest.fixture
@@ -88,11 +98,7 @@ def mounting(*, is_upside_down=False):
     outbox.__del__()
 
 
-def arrives(tell, frame):
-    # DDS can drop what is sent just as the two sides discover each other, so it is sent twice.
-    for _ in range(2):
-        tell(goal=GOAL, frame=frame)
-        time.sleep(1)
+def arrives(tell):
     deadline = time.monotonic() + 60
     while math.dist((state := tell())["place"], GOAL) > 0.2 or state["v"] or state["omega"]:
         assert time.monotonic() < deadline, state
@@ -107,8 +113,9 @@ def test_a_goal_in_odom_with_twist_and_a_stop_when_the_scans_do(robot, processes
         run = processes(
             sys.executable, "-m", "sidestep", "run", *OPTIONS, "--record", recording, "--json"
         )
-        wait_until(lambda: tell()["hearers"] and tell().get("plan"))
-    frame, *end = arrives(tell, "odom")["plan"]
+        wait_until(lambda: tell()["hearers"])
+        tell(goal=GOAL, frame="odom")  # At once, which may be before the first scan.
+    frame, *end = arrives(tell)["plan"]
     goal = 4 - 2j + complex(*GOAL) * cmath.rect(1, 2.0)
     assert frame == "odom" and abs(complex(*end) - goal) < 0.25
 
@@ -139,7 +146,8 @@ def test_a_goal_on_our_map_with_twist_stamped_in_a_namespace(robot, processes, t
         )
         wait_until(lambda: tell()["hearers"] and tell().get("map") and tell()["commands"])
     assert (tell()["map"], tell()["place"]) == (["map", [-1, 0, 100]], [0, 0])
-    assert arrives(tell, "map")["plan"][0] == "map"
+    tell(goal=GOAL, frame="map")
+    assert arrives(tell)["plan"][0] == "map"
     (link,) = transforms.take(1.0)[-1].transforms
     assert (link.header.frame_id, link.child_frame_id) == ("map", "odom")
     x, y, turn = planar_pose(link.transform.translation, link.transform.rotation)
@@ -155,6 +163,17 @@ def test_a_goal_on_our_map_with_twist_stamped_in_a_namespace(robot, processes, t
     wait_until(lambda: not tell()["v"])
     assert motor.status() == psutil.STATUS_STOPPED
     motor.resume()
+
+
+def test_a_goal_that_is_sent_the_moment_that_the_bridge_subscribes_is_heard_once(robot, processes):
+    tell = robot()
+    listener = processes(sys.executable, "-c", LISTENER)
+    while not tell()["hearers"]:  # With no pause, which would let discovery catch up.
+        assert listener.poll() is None
+    tell(goal=(1, 0), frame="map")
+    assert listener.stdout.readline() == "1.0\n"
+    tell(goal=(2, 0), frame="map")
+    assert listener.stdout.readline() == "2.0\n"
 
 
 def test_the_drivers_keep_their_contracts(robot):

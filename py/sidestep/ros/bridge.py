@@ -2,6 +2,7 @@
 
 import contextlib
 from array import array
+from collections import deque
 from typing import Any
 
 from cyclonedds.core import DDSException
@@ -12,7 +13,7 @@ from sidestep.protocol.messages import Cloud
 from sidestep.protocol.witness import Witness
 from sidestep.ros import messages
 from sidestep.ros.messages import OccupancyGrid, Path, PoseStamped, TFMessage
-from sidestep.ros.node import LATCHED, QUEUED, SENSOR, STEADY, Node
+from sidestep.ros.node import DISCOVERY, LATCHED, QUEUED, SENSOR, STEADY, Inbox, Node
 from sidestep.ros.wheels import Odometer
 from sidestep.scans.frames import BASES
 from sidestep.scans.ros_values import planar_pose
@@ -27,12 +28,39 @@ STRAIGHT = 0.1
 OCCUPANCIES = bytes({0: 100, 254: 0}.get(grey, 255) for grey in range(256))
 
 
+class Goals:
+    """Hears each goal once."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._inboxes: list[Inbox] = []
+        self._heard: deque[tuple[int, int]] = deque(maxlen=16)
+
+    def newest(self) -> Any:
+        """The last goal that has come since the last call, if any."""
+        # DDS drops a message from a publisher that it has yet to discover, and a publisher may send
+        # as soon as it sees a subscriber. So those that are already there are discovered first.
+        node = self._node
+        if not self._inboxes and (node.has_publisher("goal_pose") or not node.is_discovering()):
+            # The first matches any publisher, and the second loses nothing from a reliable one.
+            self._inboxes = [node.inbox("goal_pose", PoseStamped, way) for way in (SENSOR, STEADY)]
+        newest = None
+        goals = [goal for inbox in self._inboxes for goal in inbox.take()]
+        for goal in sorted(goals, key=lambda goal: goal.sample_info.source_timestamp):
+            key = goal.sample_info.publication_handle, goal.sample_info.source_timestamp
+            if key not in self._heard:
+                self._heard.append(key)
+                newest = goal
+        return newest
+
+
 class Bridge:
     def __init__(self, config: Config, node: Node, odometer: Odometer) -> None:
         self._config, self._odometer, self._has_map = config, odometer, config.map.is_used
-        # Two subscribers: the first matches any publisher, and the second loses nothing from a
-        # reliable one.
-        self._goals = [node.inbox("goal_pose", PoseStamped, each) for each in (SENSOR, STEADY)]
+        self._node, self._goals = node, Goals(node)
+        self._goal: Any = None
+        """One that came before the robot knew where it was."""
+        self._first_scan: float | None = None
         self._plan = node.outbox("plan", Path, STEADY)
         if self._has_map:
             self._map = node.outbox("map", OccupancyGrid, LATCHED)
@@ -46,6 +74,7 @@ class Bridge:
         """If we have no map: where another node's map puts the origin of ROS's odometry."""
 
     def see(self, cloud: Cloud) -> None:
+        self._first_scan = cloud.stamp if self._first_scan is None else self._first_scan
         was_turning = self._cloud and abs(self._cloud.velocity[1]) > STRAIGHT
         is_steady, self._cloud = abs(cloud.velocity[1]) < STRAIGHT and not was_turning, cloud
         if (theirs := self._odometer.pose_at(cloud.stamp)) and (is_steady or not self._odom):
@@ -65,15 +94,21 @@ class Bridge:
 
     def goal(self) -> tuple[float, float] | None:
         """A new goal, if any, in the frame of our goals. Raises `InputError` for a bad one."""
-        if not (self._cloud and (goals := [each for box in self._goals for each in box.take()])):
+        self._goal = self._goals.newest() or self._goal
+        if not (self._goal and self._cloud and self._first_scan is not None):
             return None
-        given, frame = goals[-1].pose.position, goals[-1].header.frame_id.lstrip("/")
+        if not self._odom and self._cloud.stamp < self._first_scan + DISCOVERY:
+            return None  # The odometry, which says where its frame lies, may be yet to come.
+        goal, self._goal = self._goal, None
+        given, frame = goal.pose.position, goal.header.frame_id.lstrip("/")
         point, start = (*goal_point((given.x, given.y)), 0.0), self._config.goal.origin
         if self._has_map and frame in (MAP, ""):
             return goal_point(between(start, point)[:2])
         if frame.endswith(BASES):
             point = then(self._cloud.pose, point)
         elif frame in (MAP, "", "odom", self._odometer.frame):
+            if not self._odom and self._node.has_publisher("odom"):
+                raise InputError("no odometry has come yet, so its frame cannot be placed")
             point = between(self._odom_in_map, point) if frame == MAP else point
             point = then(self._odom or ORIGIN, point)
         else:

@@ -113,9 +113,15 @@ class Node:
     def subscribers(self) -> list[Peer]:
         return self._subscribers.present()
 
+    def has_publisher(self, name: str) -> bool:
+        return any(peer.topic == self.names.topic(name) for peer in self.publishers())
+
+    def is_discovering(self) -> bool:
+        return time.monotonic() < self.born + DISCOVERY
+
     def discover(self, is_found: Callable[[], object]) -> None:
         """Waits until `is_found()`, but only during this node's first `DISCOVERY` seconds."""
-        while not is_found() and time.monotonic() < self.born + DISCOVERY:
+        while not is_found() and self.is_discovering():
             time.sleep(0.02)
 
     def why_none(self, name: str, kinds: list[type], peers: list[Peer], verb: str) -> str | None:
