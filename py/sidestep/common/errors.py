@@ -12,6 +12,10 @@ class PluginError(InputError):
     """A plug-in cannot be loaded, or has broken its protocol. The message names it."""
 
 
+class UnconfirmedError(Exception):
+    """A request has had no answer, so it may or may not have been carried out."""
+
+
 class AssumptionError(Exception):
     """A controller was given inputs that its specification assumes cannot come."""
 

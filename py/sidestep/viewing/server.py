@@ -13,7 +13,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 from urllib.parse import parse_qsl
 
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, UnconfirmedError
 
 MOST_CONNECTIONS = 200
 # In bytes. The longest formula fits, even if JSON spells each of its characters with six.
@@ -89,6 +89,8 @@ class Handler(BaseHTTPRequestHandler):
                 answer = self.server.views[path](None if since is None else float(since))
             except ValueError:
                 return self._refuse(HTTPStatus.BAD_REQUEST, "`since` must be a number.")
+            except UnconfirmedError as error:
+                return self._refuse(HTTPStatus.GATEWAY_TIMEOUT, f"Not confirmed: {error}")
             is_packed = "gzip" in self.headers.get("Accept-Encoding", "")
             body = answer.packed if is_packed else answer.plain
             self._reply(HTTPStatus.OK, body, "application/json", is_packed=is_packed)
@@ -104,6 +106,8 @@ class Handler(BaseHTTPRequestHandler):
             answer = self.server.controls[path](None if path == "stop" else self._body())
         except (InputError, ValueError, RecursionError) as error:
             self._refuse(HTTPStatus.BAD_REQUEST, str(error))
+        except UnconfirmedError as error:
+            self._refuse(HTTPStatus.GATEWAY_TIMEOUT, f"Not confirmed: {error}")
         else:
             if isinstance(answer, Answer):
                 self._reply(HTTPStatus.OK, answer.plain, "application/json")
