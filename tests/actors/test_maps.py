@@ -85,7 +85,7 @@ def test_saving_again_keeps_the_places_and_leaves_no_spare_files(home):
     places = home.with_suffix(".places.toml").read_text()
     saving.save_grid(home, small_grid(0))
     assert home.with_suffix(".places.toml").read_text() == places
-    assert len(list(home.parent.iterdir())) == 3
+    assert len(list(home.parent.iterdir())) == 5
 
 
 def test_a_file_that_is_no_map_is_not_overwritten(cli, tmp_path):

@@ -220,18 +220,18 @@ def test_edits_keep_the_rest_of_the_places_file(tmp_path):
     places, home = tmp_path / "home.places.toml", str(tmp_path / "home.yaml")
     places.write_bytes("# Küche\r\n[regions.a]\r\ncentre = [1, 2]\r\n".encode("utf-16"))
     config = sidestep.load_config(overrides={"map.save": home, "regions.own.centre": [0, 0]})
-    edits, name = Home(config, tmp_path, lambda _: None), '<img src=x onerror="alert(1)">.]'
+    edits, name = Home(config, tmp_path), '<img src=x onerror="alert(1)">.]'
     edits.place({"name": "b", "centre": [3, 4], "size": [1, 1], "slow": True})
     edits.place({"name": "b", "rename": name, "radius": 0.5})
     for request, words in ({"name": "own"}, "settings"), ({"name": "a", "rename": name}, "already"):
         with pytest.raises(InputError, match=words):
             edits.place(request)
-    assert "# Küche" in places.read_text("utf-8")
-    saved = read_places(home)
+    assert "# Küche" in places.read_text("utf-16")
+    saved = read_places(places)
     assert list(saved) == ["a", name] and saved[name] == edits.config.regions[name]
     assert (saved[name].radius, saved[name].size, saved[name].slow) == (0.5, None, True)
     edits.delete({"name": "a"})
-    assert list(read_places(home)) == [name]
+    assert list(read_places(places)) == [name]
 
 
 def test_a_large_map_is_sent_in_parts_and_then_as_changes():

@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from sidestep.actors.guidance.places import Places
 from sidestep.actors.planner import Planner
+from sidestep.actors.regions import region
 from sidestep.actors.rules import monitors
 from sidestep.common.errors import InputError
 from sidestep.common.files import PRESETS, locate, read_toml
 from sidestep.common.schema import build
-from sidestep.home.places import NoMapError, read_places
+from sidestep.home.places import merged, places_path, read_places
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.scanners import IMPLIED, MODELS, model_called, models_of
 from sidestep.settings.sections import Config
@@ -23,6 +25,12 @@ PATHS = (
     *("lidar.port", "motor.chip", "motor.gpio", "motor.port"),
     *("map.file", "map.save", "network.keys"),
 )
+
+
+class NoMapError(InputError):
+    def __init__(self, path: str) -> None:
+        super().__init__(f"there is no map {path}: check the path, or make one with --explore")
+        self.path = path
 
 
 def load_config(
@@ -40,13 +48,12 @@ def load_config(
         _apply(settings, layer, path.parent)
         _apply(settings, overrides or {}, Path())
         _fill_in_scanner(settings, flatten(layer) | flatten(overrides or {}))
-        config = build(Config, settings)
+        config = build(Config, settings | {"regions": {}})
         if config.map.file and not os.path.isfile(config.map.file):
             raise NoMapError(config.map.file)
-        if map_file := config.map.file or config.map.save:
-            # The settings' own regions come before the map's.
-            config = dataclasses.replace(config, regions=read_places(map_file) | config.regions)
-        return _checked(config)
+        map_file = config.map.file or config.map.save
+        places = read_places(places_path(map_file)) if map_file else {}
+        return _checked(dataclasses.replace(config, regions=merged(places, settings["regions"])))
     except InputError as error:
         if path.parent == PRESETS or str(path) in str(error) or isinstance(error, NoMapError):
             raise
@@ -66,6 +73,21 @@ def restore_config(
         settings[name] = settings[name] | value if is_section else value
     _apply(settings, overrides or {}, Path())
     return build(Config, settings)
+
+
+def check_regions(loaded: Config, config: Config) -> None:
+    """Refuses regions that a run could not change to, if it began with the `loaded` settings."""
+    for name, new in config.regions.items():
+        if new != loaded.regions.get(name):
+            region(config, name, "regions")
+    # A rule's monitor remembers the past, which a change of its regions would falsify.
+    for title, monitor in monitors(loaded).items():
+        for name in {signal.partition("(")[2][:-1] for signal in monitor.signals}:
+            if config.regions.get(name) != loaded.regions.get(name):
+                raise InputError(
+                    f"the settings' rule {title!r} names {name!r}, so it cannot change during a run"
+                )
+    Places(config)
 
 
 def _fill_in_scanner(settings: dict[str, Any], given: Mapping[str, Any]) -> None:

@@ -4,7 +4,6 @@ import argparse
 import contextlib
 import re
 import signal
-import sys
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -12,15 +11,17 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from sidestep import _core
 from sidestep.api.config import DEFAULT_PRESET, load_config
-from sidestep.common.errors import InputError, printable, suggest
+from sidestep.common.errors import InputError, suggest
+from sidestep.common.errors import warn as warn
 from sidestep.common.poses import between
-from sidestep.home.places import places_path
+from sidestep.home.places import in_force, places_path, read_places
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.scanners import MODELS, models_of
 from sidestep.settings.sections import AngleUnit, Config, Direction, DistanceUnit, Log
 
 if TYPE_CHECKING:
     from sidestep.home.grid import Grid
+    from sidestep.simulation.world import World
 
 WORLD_HELP = (
     "the simulated world: playground (default), cul-de-sac, hall or office; one that --seed "
@@ -190,6 +191,34 @@ def prepare_map(config: Config) -> None:
             _warn_of_goals_off_the_floor(config, grid)
 
 
+def tell_of_regions(config: Config) -> None:
+    """So that a region which the owner counts on cannot be missing unnoticed."""
+    if file := config.map.file or config.map.save:
+        for name, filed in read_places(path := places_path(file)).items():
+            if (filed.keep_out or filed.slow) and config.regions.get(name) != filed:
+                kind = "keep-out" if filed.keep_out else "slow"
+                warn(f"the settings change {name!r}, which is a {kind} region in {path}")
+    if count := in_force(config.regions):
+        warn(count)
+
+
+def tell_of_missions(config: Config, world: "World", start: str | None) -> None:
+    if world.missions and config._has_errand:
+        name = start or next(iter(world.starts))
+        warn(f"only the robot at {name!r} runs, and without the world's mission for it")
+
+
+def tell_of_map(path: Path, saved: Path, *, is_quiet: bool) -> None:
+    """`saved` is where the run's map is, if it was to go to `path`."""
+    if saved != path:
+        warn(
+            f"the new map is unfinished, so {path} is unchanged. The new one is {saved}, and "
+            f"`sidestep restore {path} --unfinished` puts it in the old one's place"
+        )
+    elif not is_quiet:
+        print(f"Saved the map {path}.")
+
+
 def _warn_of_goals_off_the_floor(config: Config, grid: "Grid") -> None:
     """A mistyped coordinate would otherwise show only after minutes of searching for a way."""
     from sidestep.home.grid import FREE
@@ -211,10 +240,6 @@ def _warn_of_goals_off_the_floor(config: Config, grid: "Grid") -> None:
 def warn_of_unused_settings(options: argparse.Namespace, subject: str) -> None:
     if options.set or options.config != DEFAULT_PRESET:
         warn(f"{subject} uses no robot's settings, so --config and --set had no effect")
-
-
-def warn(text: str) -> None:
-    print(f"sidestep: {printable(text)}", file=sys.stderr)
 
 
 def write_output(path: Path, content: bytes, option: str) -> None:

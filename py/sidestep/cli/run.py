@@ -6,6 +6,7 @@ import json
 import math
 import signal
 import sys
+from pathlib import Path
 from typing import get_args
 
 from sidestep.actors.drivers.chosen import (
@@ -16,10 +17,11 @@ from sidestep.actors.drivers.chosen import (
     speaks_ros,
 )
 from sidestep.actors.planner import takes_goals
+from sidestep.api.config import NoMapError
 from sidestep.cli import options as shared
 from sidestep.cli.narration import Narrator
-from sidestep.common.errors import DeviceError, InputError
-from sidestep.home.places import NoMapError
+from sidestep.common.errors import DeviceError, InputError, warn
+from sidestep.protocol.jobs import Status
 from sidestep.recording.place import prepare
 from sidestep.runtime.address import listening, qr_code
 from sidestep.runtime.forks import Fork, forked
@@ -84,9 +86,11 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
     # A bad start is the user's error, so it must not first show as a dying process.
     if needs_world(config):
         if options.view is None or not config.map.is_used:  # Or else it waits to be sent.
+            shared.tell_of_missions(config, scene.world, scene.start)
             config = scene.world.brief(config, scene.start)
         scene.world.simulator(config, scene.seed, scene.start)
 
+    shared.tell_of_regions(config)
     narrator, failed = Narrator(config, options), False
     # These are the usual ways to end a run. They are only noted, so no clean-up is cut short.
     endings, signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP), []
@@ -108,11 +112,8 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
         try:
             while supervisor.elapsed < options.duration:
                 # After a goal that came during the run, the robot waits for the next.
-                if (
-                    signals
-                    or supervisor.finished
-                    or (narrator.outcome and (config.has_destination or not supervisor.is_steered))
-                ):
+                is_done = narrator.outcome and (config.has_destination or not supervisor.is_steered)
+                if signals or (supervisor.elapsed and is_done) or supervisor.finished:
                     break
                 for wheels in supervisor.poll():
                     narrator.tell(supervisor.elapsed, wheels)
@@ -120,11 +121,12 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
             print(f"sidestep: the robot is stopped, because {error}", file=sys.stderr)
             failed = True
 
-    if supervisor.map_trouble:
-        print(f"sidestep: {supervisor.map_trouble}", file=sys.stderr)
+    if config.map.save and not only:
+        is_finished = not failed and _has_explored(config, supervisor.queue.status, narrator)
+        failed |= not _keep_map(Path(config.map.save), supervisor, options, is_finished=is_finished)
+    if supervisor.record_trouble:
+        warn(supervisor.record_trouble)
         failed = True
-    elif config.map.save and not (only or options.json):
-        print(f"Saved the map {config.map.save}.")
     if not (failed or supervisor.scans) and options.duration >= LONG_ENOUGH and not signals:
         print("sidestep: no scan ever led to a command", file=sys.stderr)
         failed = True
@@ -147,6 +149,32 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
     return int(failed or narrator.has_failed)
 
 
+def _has_explored(config: Config, status: Status, narrator: Narrator) -> bool:
+    """Whether the last exploration came to its proper end, if there was one."""
+    states = [entry.state for entry in status.entries if entry.job.task == "explore"]
+    if states:
+        return states[-1] == "reached"
+    return not config.map.explore or narrator.outcome == "reached"  # The planner may be remote.
+
+
+def _keep_map(
+    path: Path, supervisor: Supervisor, options: argparse.Namespace, *, is_finished: bool
+) -> bool:
+    """Puts the mapper's draft in its place. False if some of what was mapped has been lost."""
+    from sidestep.home.saving import conclude
+
+    trouble = supervisor.map_trouble
+    try:
+        saved = conclude(path, supervisor.folder.name, is_finished=is_finished and not trouble)
+        if saved != path or not trouble:
+            shared.tell_of_map(path, saved, is_quiet=options.json)
+    except InputError as error:
+        trouble = str(error)
+    if trouble:
+        warn(trouble)
+    return not trouble
+
+
 def _settings(options: argparse.Namespace) -> Config:
     """With the page, the same command serves on the first evening and on every later one."""
     try:
@@ -167,6 +195,11 @@ def _check_drivers(config: Config, only: list[Actor]) -> None:
             raise InputError(f"--only {name} needs {name!r} in network.remote, on both hosts")
     # This also imports each plug-in that is to run here, so that a broken one is refused at once.
     here = set(only or get_args(Actor)) - set(() if only else config.network.remote)
+    if "executor" in config.network.remote and not only:
+        warn(
+            "the executor is remote, and the shield and the guard of keep-out regions are part of "
+            "it: if it is a program of your own, the robot has neither"
+        )
     is_blind = "lidar" in here and not has_real_scanner(config)
     if "motor" in here and has_real_base(config) and is_blind:
         print(

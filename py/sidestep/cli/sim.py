@@ -41,7 +41,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     config, world = shared.config_from(options), _world(options.world, options.seed)
-    alone = options.start or config.has_destination or not world.missions
+    if len(world.missions or ()) > 1 and (options.goal or config.goal.point) and not options.start:
+        raise InputError(
+            "this world has several robots with missions of their own: "
+            "choose the one that is to go to the goal with --start"
+        )
+    alone = options.start or config._has_errand or not world.missions
     starts = [options.start] if alone else list(world.missions or ())
     briefs = [world.brief(config, start) for start in starts]
     duration = options.duration or (JOURNEY if briefs[0].has_destination else ROAMING)
@@ -52,7 +57,10 @@ def run(options: argparse.Namespace) -> int:
     scans = 0
     world.simulator(config, options.seed, starts[0])  # A bad start must leave no recording.
     shared.prepare_map(config)
-    with _recording(options.record, briefs) as observers, _mapping(briefs[0], options) as mapper:
+    shared.tell_of_missions(config, world, options.start)
+    shared.tell_of_regions(config)
+    mapping = _mapping(briefs[0], options, narrators[0])
+    with _recording(options.record, briefs) as observers, mapping as mapper:
         seed = options.seed
         for states in run_together(config, world, starts, duration, seed, observers, mapper):
             scans += 1
@@ -94,13 +102,24 @@ def _world(source: str, seed: int) -> World:
 
 
 @contextlib.contextmanager
-def _mapping(config: Config, options: argparse.Namespace) -> Iterator[Mapper | None]:
-    mapper = Mapper(config) if config.map.save else None
-    yield mapper
-    if mapper and config.map.save:
-        save_grid(Path(config.map.save), mapper.grid(is_final=True))
-        if not options.json:
-            print(f"Saved the map {config.map.save}.")
+def _mapping(
+    config: Config, options: argparse.Namespace, narrator: Narrator
+) -> Iterator[Mapper | None]:
+    if not config.map.save:
+        yield None
+        return
+    mapper, path = Mapper(config), Path(config.map.save)
+
+    def save(*, is_draft: bool) -> None:
+        saved = save_grid(path, mapper.grid(is_final=True), is_draft=is_draft)
+        shared.tell_of_map(path, saved, is_quiet=options.json)
+
+    try:
+        yield mapper
+    except KeyboardInterrupt:
+        save(is_draft=True)
+        raise
+    save(is_draft=config.map.explore and narrator.outcome != "reached")
 
 
 @contextlib.contextmanager

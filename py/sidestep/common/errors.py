@@ -1,6 +1,7 @@
 """The errors that are the user's to mend."""
 
 import contextlib
+import sys
 from collections.abc import Iterable, Iterator
 
 
@@ -39,6 +40,10 @@ def needing(extra: str, purpose: str) -> Iterator[None]:
 def printable(text: str) -> str:
     """Text from a file, a plug-in or another host must not be able to work the terminal."""
     return text if text.isprintable() else repr(text)[1:-1]
+
+
+def warn(text: str) -> None:
+    print(f"sidestep: {printable(text)}", file=sys.stderr, flush=True)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

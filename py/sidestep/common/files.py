@@ -7,7 +7,7 @@ import os
 import re
 import tomllib
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -66,7 +66,7 @@ def decode_lines(
 ) -> Iterator[str]:
     """The lines of an open file. If it is not text, the error asks the user for `wanted`."""
     # Bytes that do not decode are replaced. They can only be in comments and titles.
-    with io.TextIOWrapper(binary, _encoding(binary.peek(4)), errors="replace") as text:
+    with io.TextIOWrapper(binary, encoding_of(binary.peek(4)), errors="replace") as text:
         while line := text.readline(MAX_LINE):
             if "\0" in line.rstrip("\0"):
                 raise InputError(f"{path} holds binary data: give {wanted}")
@@ -76,7 +76,7 @@ def decode_lines(
             yield line.rstrip("\n\x1a\0")
 
 
-def _encoding(start: bytes) -> str:
+def encoding_of(start: bytes) -> str:
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -97,7 +97,10 @@ def read_text(path: Path, limit: int) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path, MAX_TOML)
+    return parse_toml(path, read_text(path, MAX_TOML))
+
+
+def parse_toml(path: Path, text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except ValueError as error:
@@ -113,8 +116,11 @@ def _pasted(text: str, error: ValueError) -> str:
     return next((f": {hint}" for marks, hint in _PASTED.items() if re.search(marks, line)), "")
 
 
-def replace_file(path: Path, data: bytes) -> None:
-    """Changes a file all at once or not at all, even if the power fails."""
+def replace_file(path: Path, data: bytes, check: Callable[[Path], None] | None = None) -> None:
+    """Changes a file all at once or not at all, even if the power fails.
+
+    `check` is shown the finished draft, in the same folder, and may raise to stop the change.
+    """
     path = path.resolve()
     # The name is random, so that it is neither a file of the user's nor another writer's draft.
     draft = path.with_name(f".{path.name:.40}.{os.urandom(6).hex()}")
@@ -125,6 +131,8 @@ def replace_file(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
+        if check:
+            check(draft)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

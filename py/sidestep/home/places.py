@@ -1,13 +1,16 @@
-"""The named places that are kept beside a map."""
+"""The file of named places and regions that is kept beside a map."""
 
+import contextlib
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
 from sidestep.common.errors import InputError
-from sidestep.common.files import MAX_TOML, naming, read_text, read_toml, replace_file
+from sidestep.common.files import MAX_TOML, naming, open_binary, parse_toml, replace_file
 from sidestep.common.schema import Between, build
+from sidestep.home.document import Document
 from sidestep.settings.sections import Region
 
 EXAMPLE = """\
@@ -23,27 +26,42 @@ EXAMPLE = """\
 """
 
 
-class NoMapError(InputError):
-    def __init__(self, path: str) -> None:
-        super().__init__(f"there is no map {path}: check the path, or make one with --explore")
-        self.path = path
-
-
 @dataclass(frozen=True)
-class Places:
+class _Contents:
     regions: Annotated[dict[str, Region], Between(0, 10_000)] = field(default_factory=dict)
 
 
 def places_path(map_file: str | Path) -> Path:
-    return Path(map_file).with_suffix(".places.toml")
+    """If the map is given by a symbolic link, its places may be beside either name."""
+    names = [Path(map_file)]
+    while os.path.exists(names[0]) and names[0].is_symlink():
+        names.insert(0, names[0].parent / names[0].readlink())
+    paths = [name.with_suffix(".places.toml") for name in names]
+    there = list({os.path.realpath(path): path for path in paths if os.path.lexists(path)}.values())
+    if len(there) > 1 and (used := [path for path in there if read_places(path)]):
+        if len(used) > 1:
+            raise InputError(f"{used[0]} and {used[1]} are both places of one map: merge them")
+        return used[0]
+    return (there or paths)[0]
 
 
-def read_places(map_file: str) -> dict[str, Region]:
-    if not os.path.lexists(path := places_path(map_file)):
-        return {}
-    data = read_toml(path)
+def read_places(path: Path) -> dict[str, Region]:
+    return parse_places(path, read_data(path))
+
+
+def read_data(path: Path) -> bytes:
+    """A file that is not there is as good as empty."""
+    if not os.path.lexists(path):
+        return b""
+    with open_binary(path) as file:
+        if len(data := file.read(MAX_TOML + 1)) > MAX_TOML:
+            raise InputError(f"{path} is over the limit of {MAX_TOML:,} bytes")
+    return data
+
+
+def parse_places(path: Path, data: bytes) -> dict[str, Region]:
     with naming(path):
-        return build(Places, data).regions
+        return build(_Contents, parse_toml(path, str(Document(data)))).regions
 
 
 def table_of(region: Region) -> dict[str, Any]:
@@ -52,20 +70,63 @@ def table_of(region: Region) -> dict[str, Any]:
     return {key: value for key, value in vars(region).items() if value != usual[key]}
 
 
-def write_places(map_file: str, changes: dict[str, Region | None]) -> None:
-    """Adds or changes regions, and deletes those given as `None`. The rest of the file is kept."""
-    import tomlkit
+def in_force(regions: Mapping[str, Region]) -> str | None:
+    """Says how many regions limit the robot, if any do."""
+    barred = sum(region.keep_out for region in regions.values())
+    slow = sum(region.slow for region in regions.values())
+    return f"regions in force: {barred} keep-out, {slow} slow" if barred or slow else None
 
-    path = places_path(map_file)
-    read_places(map_file)  # Raises if the file is faulty, which leaves it for its owner to mend.
-    document: Any = tomlkit.parse(read_text(path, MAX_TOML) if path.exists() else "")
-    tables = document.setdefault("regions", tomlkit.table(is_super_table=True))
-    for name, region in changes.items():
-        if region is None:
-            tables.pop(name, None)
-        else:
-            tables[name] = table_of(region)
-    try:
-        replace_file(path, tomlkit.dumps(document).encode())
-    except OSError as error:
-        raise InputError(f"cannot save {path} ({error.strerror})") from None
+
+def merged(places: Mapping[str, Region], given: object) -> dict[str, Region]:
+    """The places with the settings' own `[regions]` laid over them, key by key."""
+    if isinstance(given, dict):
+        given = {name: table_of(place) for name, place in places.items()} | {
+            name: changed(places[name], table) if name in places else table
+            for name, table in given.items()
+        }
+    return build(_Contents, {"regions": given}).regions
+
+
+def changed(region: Region, changes: object) -> object:
+    """The region's table with these keys changed. A new shape takes the place of the old."""
+    if not isinstance(changes, dict):
+        return changes
+    shapes = ("radius", "size") if changes.get("radius") or changes.get("size") else ()
+    return table_of(region) | dict.fromkeys(shapes) | changes
+
+
+def write_place(path: Path, data: bytes, name: str, new_name: str, new: Region | None) -> None:
+    """Adds, changes, renames or deletes one place in the file that holds `data`.
+
+    The caller holds the lock. Nothing is saved unless all the rest reads back as it was.
+    """
+    document, expected = Document(data), parse_places(path, data)
+    comments, old, keys = document.comments(), expected.pop(name, None), ("regions", name)
+    if not new:
+        document.remove(keys)
+    elif old:
+        for key, value in vars(new).items():
+            if value is None and getattr(old, key) is not None:
+                document.remove((*keys, key))
+            elif value != getattr(old, key):
+                document.set((*keys, key), value)
+        if new_name != name:
+            document.rename(keys, new_name)
+    else:
+        document.add_table(("regions", new_name), table_of(new))
+    is_kept = document.comments() == comments
+    if not str(document).strip():  # It would pass for a file that an editor has only begun.
+        document.append(EXAMPLE)
+
+    def check(draft: Path) -> None:
+        if read_data(path) != data:  # A person's editor takes no lock.
+            raise InputError(f"someone is editing {path}, so try again")
+        with contextlib.suppress(InputError):
+            if is_kept and read_places(draft) == expected | ({new_name: new} if new else {}):
+                return
+        raise InputError(f"{path} would not read back as it should: edit it by hand")
+
+    replace_file(path, bytes(document), check)
+    if data:
+        with contextlib.suppress(OSError):  # The change itself has been saved.
+            replace_file(path.with_suffix(".previous.toml"), data)

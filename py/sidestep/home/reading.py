@@ -44,7 +44,7 @@ class MapFile:
 def read_grid(path: Path, longest_side: float = MAX_SIDE) -> Grid:
     with naming(path):
         file = _read_yaml(path)
-        greys = _greys(_find_image(path.parent, file.image), file)
+        greys = _greys(_find_image(path, file.image), file)
         grid = Grid(greys.tobytes("raw", "L", 0, -1), greys.width, file.resolution, file.origin)
         if FREE not in grid.cells:
             raise InputError(
@@ -56,16 +56,33 @@ def read_grid(path: Path, longest_side: float = MAX_SIDE) -> Grid:
         return grid
 
 
-def _read_yaml(path: Path) -> MapFile:
+def image_of(path: Path) -> Path:
+    return _find_image(path, _read_yaml(path).image)
+
+
+def split_at_image(path: Path) -> tuple[str, str]:
+    """The text of a sound map's YAML file before the image's name, and after it."""
+    text = _read_text(path)
+    root: Any = yaml.compose(text, yaml.BaseLoader)
+    name = {key.value: value for key, value in root.value}["image"]
+    start, end = name.start_mark.index, name.end_mark.index
+    return text[:start], text[len(text[:end].rstrip()) :]
+
+
+def _read_text(path: Path) -> str:
     text = ""
     for line in read_lines(path):
         if _QUOTED_WINDOWS_PATH.match(line):  # YAML would take its backslashes for escapes.
             line = line.replace("\\", "/")
         if len(text := text + line.replace("\t", " ") + "\n") > MAX_YAML:
             raise InputError(f"it is over the limit of {MAX_YAML:,} characters")
+    return text
+
+
+def _read_yaml(path: Path) -> MapFile:
     try:
         # This loader leaves every value as text, since YAML 1.1 would not take 5e-2 for a number.
-        data = yaml.load(text, yaml.BaseLoader)
+        data = yaml.load(_read_text(path), yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"it is not valid YAML: {' '.join(str(error).split()):.200}") from None
     if not isinstance(data, dict):
@@ -91,10 +108,12 @@ def _typed(key: str, value: Any) -> Any:
         return value.lower()
 
 
-def _find_image(folder: Path, image: str) -> Path:
-    """Looks where the YAML file says, then in `folder`, in case the two were copied together."""
-    if os.path.exists(named := folder / os.path.expanduser(image)):
-        return named
+def _find_image(path: Path, image: str) -> Path:
+    """Looks where the YAML file says, then beside it, in case the two were copied together."""
+    # If the file is a symbolic link, the image may be beside either end of it.
+    for folder in path.resolve().parent, path.parent:
+        if os.path.exists(named := folder / os.path.expanduser(image)):
+            return named
     parts = [
         part for part in re.split(r"[/\\]", unquote(image) if "://" in image else image) if part
     ]

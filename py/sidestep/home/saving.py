@@ -1,27 +1,46 @@
-"""Writes a map as a ROS map_server's files, so that a kill at any moment leaves a whole one."""
+"""Writes a map as a ROS map_server's files, so that no kill and no full disk can lose one.
+
+Beside `home.yaml` there may be other whole maps, each with its own image:
+
+- `home.previous.yaml` is the one that it replaced.
+- `home.unfinished.yaml` is what a run had mapped when it was cut short, or has mapped so far.
+- `home.outgoing.yaml` is on its way to being the previous one. Only a kill leaves it there.
+- `home.damaged.yaml` is what was found in its place, if that could not be read.
+"""
 
 import contextlib
-import fcntl
 import json
+import math
 import os
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from sidestep.common.errors import InputError
 from sidestep.common.files import read_text, replace_file
 from sidestep.home.grid import FREE, Grid
+from sidestep.home.lock import changing
 from sidestep.home.places import EXAMPLE, places_path
+from sidestep.home.reading import MAX_YAML, image_of, read_grid, split_at_image
 
 # With these thresholds, Nav2 and ROS 1 both read our greys as free, wall and unknown.
-YAML = """\
-image: {image}
+AFTER_IMAGE = """
 mode: trinary
-resolution: {resolution:g}
+resolution: {resolution}
 origin: [{x:.4f}, {y:.4f}, {turn:.4f}]
 negate: 0
 occupied_thresh: 0.65
 free_thresh: 0.196
 """
+# A run saves again and again, so it signs its maps, and keeps only those of others.
+SIGNATURE = "# Made by the run {}\n"
+
+
+class _Map(NamedTuple):
+    grid: Grid
+    text: tuple[str, ...]
+    """The YAML on each side of the image's name, or in one piece if there is no `image` to copy."""
+    image: bytes | None
 
 
 def require_room(path: Path) -> None:
@@ -33,38 +52,138 @@ def require_room(path: Path) -> None:
     if not os.path.exists(path):
         if os.path.exists(image := path.with_suffix(".pgm")):
             raise InputError(f"{image} is there already, with no {path.name}: give another name")
-    elif (text := read_text(path, 100_000)).strip() and not re.search(r"\bimage\W*:", text):
+    elif (text := _text(path)).strip() and not re.search(r"\bimage\W*:", text):
         raise InputError(f"{path} is there already, and is no map: give another name")
 
 
-def save_grid(path: Path, grid: Grid) -> None:
+def save_grid(path: Path, grid: Grid, run: str = "", *, is_draft: bool = False) -> Path:
+    """Gives the path of what it has saved. A draft never replaces a map but the same `run`'s."""
     if FREE not in grid.cells:
         raise InputError(f"the map {path} was not saved, since the scanner saw nothing")
+    new, real = _new_map(grid, run), path.resolve()
+    with changing(path):
+        if is_draft and _text(real).strip() and not _is_by(run, real):
+            _put(draft := _beside(real, "unfinished"), new)
+            return draft
+        _replace(real, new, run)
+        with contextlib.suppress(OSError), places_path(path).open("x") as places:
+            places.write(EXAMPLE)
+    return path
+
+
+def conclude(path: Path, run: str, *, is_finished: bool) -> Path:
+    """Makes a run's last draft the map if it `is_finished`. Gives the path of that run's map."""
+    real = path.resolve()
+    with changing(path):
+        if not _is_by(run, draft := _beside(real, "unfinished")):
+            return path
+        if not is_finished:
+            return draft
+        _replace(real, _load(draft), run)
+    return path
+
+
+def restore(path: Path, which: str = "previous") -> None:
+    """Puts the previous or the unfinished map in place. Today's then becomes the previous one."""
+    real = path.resolve()
+    with changing(path):
+        _file_away(real)
+        if not (source := _beside(real, which)).exists():
+            raise InputError(f"{path} has no {which} map: there is no {source.name} beside it")
+        _replace(real, _load(source), "")
+
+
+def _replace(path: Path, new: _Map, run: str) -> None:
+    """At every step, both the map and the previous one can still be read under some name."""
+    _file_away(path)
+    if _text(path).strip() and not _is_by(run, path):
+        if old := _load_if_sound(path):
+            _put(_beside(path, "outgoing"), old)
+        else:
+            for file in filter(Path.is_file, (path, path.with_suffix(".pgm"))):
+                replace_file(_beside(file, "damaged"), file.read_bytes())
+    _put(path, new)
+    with contextlib.suppress(OSError):  # The map is saved, and the next writer finishes this.
+        if _is_by(run, draft := _beside(path, "unfinished")):
+            _remove(draft)
+        _file_away(path)
+
+
+def _file_away(path: Path) -> None:
+    """The outgoing map becomes the previous one, unless it was never replaced after all."""
+    if (outgoing := _beside(path, "outgoing")).exists():
+        if (old := _load_if_sound(outgoing)) and old != _load_if_sound(path):
+            _put(_beside(path, "previous"), old)
+        _remove(outgoing)
+
+
+def _put(path: Path, new: _Map) -> None:
+    """The image and the YAML file cannot be replaced in one step.
+
+    So the image is first saved under a spare name, and the YAML file points there while the real
+    image is replaced. There are two spare names, because a kill may have left one in use.
+    """
+
+    def check(draft: Path) -> None:
+        if read_grid(draft, math.inf) != new.grid:
+            raise InputError(f"cannot save {path}: the disk gave back something else")
+
+    if new.image is None:
+        replace_file(path, new.text[0].encode(), check)
+        return
+    final, *spares = _images(path)
+    try:
+        for name in spares[".new1.pgm" in _text(path)], final:
+            replace_file(name, new.image)
+            text = json.dumps(name.name, ensure_ascii=False).join(new.text)
+            replace_file(path, text.encode(errors="surrogateescape"), check)
+    finally:
+        for number, spare in enumerate(spares, 1):
+            if f".new{number}.pgm" not in _text(path):
+                spare.unlink(missing_ok=True)
+
+
+def _new_map(grid: Grid, run: str) -> _Map:
     rows = (grid.cells[at : at + grid.columns] for at in range(0, len(grid.cells), grid.columns))
     image = b"P5\n%d %d\n255\n" % (grid.columns, grid.rows) + b"".join(reversed(list(rows)))
-    (x, y, turn), final = grid.origin, path.with_suffix(".pgm")
-    # The image and the YAML file cannot be replaced in one step. So the new image is first saved
-    # under a spare name, and the YAML file points there while the real image is replaced. There
-    # are two spare names, because a save that was killed may have left the YAML file using one.
-    spares = [path.with_suffix(f".new{number}.pgm") for number in (1, 2)]
-    folder = None
+    x, y, turn = (round(part, 4) for part in grid.origin)
+    resolution = float(f"{grid.resolution:g}")
+    text = AFTER_IMAGE.format(resolution=resolution, x=x, y=y, turn=turn)
+    text += SIGNATURE.format(run) if run else ""
+    return _Map(Grid(grid.cells, grid.columns, resolution, (x, y, turn)), ("image: ", text), image)
+
+
+def _load(path: Path) -> _Map:
+    """An image of any other name than ours is never replaced, so it needs no copy."""
+    grid, image = read_grid(path, math.inf), image_of(path)
+    if any(ours.exists() and ours.samefile(image) for ours in _images(path)):
+        return _Map(grid, split_at_image(path), image.read_bytes())
+    return _Map(grid, (_text(path),), None)
+
+
+def _load_if_sound(path: Path) -> _Map | None:
     try:
-        # The mapper and the page may both be saving it.
-        folder = os.open(path.parent, os.O_RDONLY)
-        with contextlib.suppress(OSError):
-            fcntl.flock(folder, fcntl.LOCK_EX)
-        in_use = read_text(path, 100_000) if path.exists() else ""
-        for name in spares[1] if ".new1.pgm" in in_use else spares[0], final:
-            replace_file(name, image)
-            quoted = json.dumps(name.name, ensure_ascii=False)
-            text = YAML.format(image=quoted, resolution=grid.resolution, x=x, y=y, turn=turn)
-            replace_file(path, text.encode(errors="surrogateescape"))
-        for spare in spares:
-            spare.unlink(missing_ok=True)
-        with contextlib.suppress(FileExistsError), places_path(path).open("x") as places:
-            places.write(EXAMPLE)
-    except OSError as error:
-        raise InputError(f"cannot save the map {path} ({error.strerror})") from None
-    finally:
-        if folder is not None:
-            os.close(folder)
+        return _load(path)
+    except InputError:
+        return None
+
+
+def _remove(path: Path) -> None:
+    for file in path, *_images(path):
+        file.unlink(missing_ok=True)
+
+
+def _images(path: Path) -> list[Path]:
+    return [path.with_suffix(suffix) for suffix in (".pgm", ".new1.pgm", ".new2.pgm")]
+
+
+def _beside(path: Path, which: str) -> Path:
+    return path.with_suffix(f".{which}{path.suffix}")
+
+
+def _is_by(run: str, path: Path) -> bool:
+    return bool(run) and SIGNATURE.format(run) in _text(path)
+
+
+def _text(path: Path) -> str:
+    return read_text(path, MAX_YAML) if path.exists() else ""

@@ -28,6 +28,8 @@ COMPARED_FRAMES = 32
 REMINDER = 0.25
 # Where the recorder listens, and how many steps may wait for it before more are dropped.
 JOURNAL, WAITING_STEPS = "journal", 1000
+# A process that ends waits at most this many milliseconds for the recorder to take its steps.
+LAST_WORDS = 500
 
 
 class Bus:
@@ -60,7 +62,8 @@ class Bus:
         self._last_heard: dict[str, bytes] = {}
         if recorded_as:
             # Unlike a subscription, this holds what is sent before the recorder is there.
-            self._recorder = self._context.socket(zmq.PUSH)
+            # It has a context of its own, which `close` can wait for.
+            self._recorder = zmq.Context().socket(zmq.PUSH)
             self._recorder.sndhwm, self._recorder.reconnect_ivl = WAITING_STEPS, 20
             self._recorder.connect(f"ipc://{folder / JOURNAL}")
 
@@ -172,7 +175,7 @@ class Bus:
 
     def close(self) -> None:
         if self._journal:
-            self._recorder.close(linger=0)
+            self._recorder.context.destroy(linger=LAST_WORDS)
         for socket in self._topics:
             socket.close(linger=0)
         for topic, (socket, _) in self._publishers.items():

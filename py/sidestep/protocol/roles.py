@@ -67,7 +67,7 @@ ROLES = {
     "page": Role(
         dict.fromkeys(("scan", "intent", "evidence", "command", "wheels", "health", "goal"), LOCAL)
         | {"status": LOCAL, "sketch": MAPPED},
-        {"page-job": LOCAL, "hand": LOCAL, "request": LOCAL, "regions": LOCAL},
+        {"page-job": LOCAL, "hand": LOCAL, "request": LOCAL},
     ),
     "bridge": Role(
         dict.fromkeys(("scan", "command", "wheels", "status", "goal"), LOCAL) | {"sketch": MAPPED},
@@ -76,7 +76,7 @@ ROLES = {
     "supervisor": Role(
         dict.fromkeys(("wheels", "sim-truth", "report"), LOCAL)
         | dict.fromkeys(("page-job", "ros-job", "hand", "request", "ros-request"), STEERED),
-        dict.fromkeys(("orders", "status", "health", "goal"), LOCAL),
+        dict.fromkeys(("orders", "status", "health", "goal", "regions"), LOCAL),
     ),
     "recorder": Role(),
     "link": Role(),

@@ -62,6 +62,7 @@ def main(name: str) -> int:
             with contextlib.suppress(OSError):
                 for left in (
                     *folder.glob("*checkpoint.?"),
+                    *folder.glob("*.toml"),
                     *map(folder.joinpath, ROLES["supervisor"].outputs),
                 ):
                     left.unlink(missing_ok=True)

@@ -1,20 +1,65 @@
-"""The supervisor's care of the queue of jobs, which there outlives every other process."""
+"""The supervisor's care of the jobs and the regions, which there outlive every other process."""
+
+from functools import partial
+from pathlib import Path
 
 from sidestep.actors.guidance.jobs import Queue, own_job
-from sidestep.protocol.bus import Bus
-from sidestep.protocol.jobs import Hand, Report, Request
+from sidestep.api.config import check_regions
+from sidestep.common.errors import InputError, warn
+from sidestep.home.places import in_force, table_of
+from sidestep.home.watch import Watch, sources_of
+from sidestep.protocol.jobs import Hand, Regions, Report, Request
 from sidestep.runtime.launch import Launch
 
 
-class Dispatcher:
-    def __init__(self, launch: Launch, bus: Bus) -> None:
-        # A planner on another host goes by the settings there.
-        is_here = "planner" not in launch.config.network.remote or "planner" in launch.only
-        self.queue = Queue(own_job(launch.config) if is_here else None, roams=not launch.waits)
-        self._bus = bus
+class Dispatcher(Queue):
+    """The queue, kept in step with the places file."""
 
-    def step(self, messages: list[Request | Hand | Report], now: float) -> None:
+    def __init__(self, launch: Launch) -> None:
+        config = launch.config
+        # A planner on another host goes by the settings there.
+        is_here = ("planner" in config.network.remote) == ("planner" in launch.only)
+        super().__init__(own_job(config) if is_here else None, roams=not launch.waits)
+        sources = sources_of(config, Path(launch.folder))
+        self.places = Watch(config, sources, partial(check_regions, config))
+        self.has_lost_mapper = False
+        self._held: list[Request] = []
+
+    def attend(self, messages: list[Request | Hand | Report], now: float) -> None:
+        """Looks at the places before it obeys, so that a job never overtakes its place."""
+        self._look(now)
         for message in messages:
-            self.queue.step(message)
-        self._bus.announce("orders", self.queue.orders, now)
-        self._bus.announce("status", self.queue.status, now)
+            if isinstance(message, Request) and message.job:
+                self._held.append(message)
+                continue
+            if not isinstance(message, Report):  # A pause neither waits nor jumps the line.
+                self._release()
+            self.step(message)
+        if self.places.is_settled:
+            self._release()
+
+    def obey(self, request: Request) -> int | None:
+        if self.has_lost_mapper and request.job and request.job.task == "explore":
+            raise InputError("the mapper has ended, so only a new run can explore")
+        return super().obey(request)
+
+    def _release(self) -> None:
+        while self._held:
+            self.step(self._held.pop(0))
+
+    def _look(self, now: float) -> None:
+        places = self.places
+        config, trouble = places.config, places.trouble
+        places.look(now)
+        if places.config is not config:
+            regions = places.config.regions
+            self.regions = Regions({name: table_of(each) for name, each in regions.items()})
+            if in_force(regions) != in_force(config.regions):
+                warn(in_force(regions) or "no keep-out or slow region is in force any more")
+        if places.trouble != trouble:
+            warn(self.warning or "the places file is in force again")
+
+    @property
+    def warning(self) -> str | None:
+        trouble = self.places.trouble
+        return trouble and f"{trouble}; the last good regions stay in force"

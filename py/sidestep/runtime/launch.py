@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from sidestep.home.watch import Sources
 from sidestep.protocol.roles import ALWAYS, LOCAL, MAPPED, STEERED, WATCHED, When
 from sidestep.settings.sections import Actor, Config
 
@@ -28,6 +29,8 @@ class Launch:
     takes_goals: bool = True
     """Whether the planner does, so that the page need not make one to find out."""
     has_bridge: bool = False
+    places: Sources | None = None
+    """For the page, which may start while the places file cannot be read."""
 
     @property
     def is_steered(self) -> bool:

@@ -8,6 +8,8 @@ import os
 import signal
 import subprocess
 import sys
+from collections.abc import Callable
+from pathlib import Path
 
 from sidestep.protocol.messages import Condition
 from sidestep.runtime.forks import Fork
@@ -26,7 +28,9 @@ QUIET_SPELL = 60.0
 class ManagedProcess:
     """Times are the supervisor's waking time, so that its own freeze counts against nobody."""
 
-    def __init__(self, name: str, launch: Launch, guest: str, fork: Fork | None) -> None:
+    def __init__(
+        self, name: str, launch: Callable[[], Launch], guest: str, fork: Fork | None
+    ) -> None:
         self.name, self.guest = name, guest
         self.restarts = 0
         self.health = Health()
@@ -35,7 +39,7 @@ class ManagedProcess:
         self._launch = launch
         self._failures = self._dropped_before = 0
         self._due: float | None = None
-        self._unsent = b""
+        self._unsent, self._is_silent = b"", False
         self._start(0.0, fork)
 
     @property
@@ -47,15 +51,19 @@ class ManagedProcess:
         return self._due is not None
 
     @property
+    def trouble(self) -> str | None:
+        is_frozen = self._is_silent and not self.is_waiting
+        return f"the {self.name} process is frozen" if is_frozen else self.health.trouble
+
+    @property
     def condition(self) -> Condition:
-        health = self.health
         if self.is_waiting:
             return Condition(
                 "ended" if self._due == math.inf else "restarting", self.restarts, None
             )
-        if health.trouble:
-            return Condition("troubled", self.restarts, health.trouble)
-        return Condition("working" if health.working else "starting", self.restarts, None)
+        if self.trouble:
+            return Condition("troubled", self.restarts, self.trouble)
+        return Condition("working" if self.health.working else "starting", self.restarts, None)
 
     def listen(self, now: float) -> None:
         """Takes in its heartbeats, and starts it if its wait is over."""
@@ -70,6 +78,9 @@ class ManagedProcess:
             self.has_worked |= self.health.working
             self.first_heard = now if self.first_heard is None else self.first_heard
             self._heard, self._deadline = now, HUNG
+        elif PROCESSES[self.name].is_unhurried and _is_busy(self.process.pid):
+            self._heard = now
+        self._is_silent = self.silence(now) > self._deadline
         # It gets its orders as it reads them, so that one that is stuck cannot hold us up.
         with contextlib.suppress(BrokenPipeError):
             if self._unsent:
@@ -87,7 +98,8 @@ class ManagedProcess:
         if (status := self.process.returncode) is not None:
             how = signal.strsignal(-status) if status < 0 else f"status {status}"
             return f"the {self.name} process{self.guest} ended ({how})"
-        if self.silence(now) > self._deadline and not PROCESSES[self.name].is_unhurried:
+        # One that is frozen with unsaved work is left, since it may yet thaw.
+        if self._is_silent and not PROCESSES[self.name].saves:
             self.process.kill()
             return f"the {self.name} process{self.guest} was silent for {self._deadline:g} s"
         return None
@@ -133,6 +145,7 @@ class ManagedProcess:
         return False
 
     def _start(self, now: float, fork: Fork | None = None) -> None:
+        launch = dataclasses.replace(self._launch(), restart=self.restarts)
         # In a group of its own, it does not get the terminal's Ctrl-C: it is told to stop.
         self.process: Fork | subprocess.Popen[bytes] = fork or subprocess.Popen(
             [sys.executable, "-P", "-m", "sidestep.runtime.child", self.name],
@@ -140,15 +153,20 @@ class ManagedProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             process_group=0,
-            pass_fds=[self._launch.page.descriptor]
-            if self.name == "page" and self._launch.page
-            else [],
+            pass_fds=[launch.page.descriptor] if self.name == "page" and launch.page else [],
         )
         assert self.process.stdout is not None and self.process.stdin is not None
         os.set_blocking(self.process.stdin.fileno(), False)
         os.set_blocking(self.process.stdout.fileno(), False)
-        launch = dataclasses.replace(self._launch, restart=self.restarts)
         self._unsent = json.dumps(dataclasses.asdict(launch)).encode() + b"\n"
         self._started = self._heard = now
         self._deadline = START_DEADLINE
         self.listen(now)
+
+
+def _is_busy(pid: int) -> bool:
+    """Whether it is working, or waiting for a processor or a disk. Off Linux, it may be."""
+    try:
+        return Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()[0] in b"RD"
+    except (OSError, IndexError):
+        return True

@@ -3,20 +3,20 @@
 import contextlib
 import json
 import shutil
-import sys
 import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
 from sidestep.actors.drivers.chosen import halt_for, needs_world, speaks_ros
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.halts import halt
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.jobs import Hand, Report, Request
-from sidestep.protocol.messages import Checkpoint, Destination, Truth, Vitals, Wheels
+from sidestep.protocol.messages import Checkpoint, Condition, Destination, Truth, Vitals, Wheels
 from sidestep.protocol.roles import LOCAL, ROLES, STEERED, topics
 from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.dispatcher import Dispatcher
@@ -32,8 +32,8 @@ from sidestep.simulation.world import Scene
 # The seconds that a device has to start working. One that has worked is waited for without end.
 DEVICE_DEADLINE = 15.0
 STOP_DEADLINE = 2.0
-# These have files to finish, and this many seconds to do it in.
-SAVERS, SAVING_DEADLINE = ("mapper", "recorder"), 20.0
+# A process that has a file to finish has this many seconds to do it in.
+SAVING_DEADLINE = 20.0
 # The supervisor stops the wheels itself after this long without a heartbeat from the motor actor.
 MOTOR_SILENCE = 0.3
 VITALS_PERIOD = 0.25
@@ -71,6 +71,8 @@ class Supervisor:
         """The distance by scan matching, once the run is over."""
         self.map_trouble: str | None = None
         """Why the map was not saved, once the run is over."""
+        self.record_trouble: str | None = None
+        """Why the recording is not whole, once the run is over."""
         self.finished = False
         """Whether the scans have come to their end."""
         self._config, self._scene, self._only = config, scene, tuple(only)
@@ -102,7 +104,7 @@ class Supervisor:
             )
             cleanup.callback(self._bus.close)
             cleanup.callback(self._stop)
-            launch = Launch(
+            self._launch = Launch(
                 self._config,
                 None,
                 self._only,
@@ -113,13 +115,12 @@ class Supervisor:
                 self._takes_goals,
                 self._has_bridge,
             )
-            self._dispatcher = Dispatcher(launch, self._bus)
+            self.queue = Dispatcher(self._launch)
             onlookers = ["recorder"] * bool(self._record) + ["page"] * bool(self._page)
             for name in self._names + onlookers + ["bridge"] * self._has_bridge:
-                scene = json.dumps(asdict(self._scene)) if name == "world" and self._scene else None
                 guest, fork = _guest(self._config, name), self._forks.pop(name, None)
                 self.processes[name] = ManagedProcess(
-                    name, replace(launch, scene=scene), guest, fork
+                    name, partial(self._launch_of, name), guest, fork
                 )
             discard(self._forks)
             self._polled = time.monotonic()
@@ -165,24 +166,34 @@ class Supervisor:
 
         polled, self._polled = self._polled, time.monotonic()
         self._awake += min(LONGEST_POLL, self._polled - polled)
-        self._dispatcher.step(calls, self._polled)
+        self.queue.attend(calls, self._polled)
+        self._bus.announce("orders", self.queue.orders, self._polled)
+        self._bus.announce("status", self.queue.status, self._polled)
+        if self.queue.regions:
+            self._bus.announce("regions", self.queue.regions, self._polled)
         for child in self.processes.values():
             self._tend(child, self._awake)
-        vital = (child for name, child in self.processes.items() if PROCESSES[name].is_vital)
-        if self._ready_at is None and all(child.has_worked for child in vital):
+        if self._ready_at is None and not any(map(_is_awaited, self.processes.values())):
             self._ready_at = self._polled
         if (self._record or self.is_steered) and self._polled >= self._vitals_due:
             conditions = {name: child.condition for name, child in self.processes.items()}
+            if warning := self.queue.warning:
+                conditions["places"] = Condition("troubled", 0, warning)
             self._bus.publish("health", Vitals(conditions), self._polled)
             if self._destination:
                 self._bus.publish("goal", self._destination, self._polled)
             self._vitals_due = self._polled + VITALS_PERIOD
         return reports
 
+    def _launch_of(self, name: str) -> Launch:
+        scene = json.dumps(asdict(self._scene)) if name == "world" and self._scene else None
+        places = self.queue.places.sources if name == "page" else None
+        return replace(self._launch, scene=scene, places=places)
+
     def _tend(self, child: ManagedProcess, now: float) -> None:
-        before = child.health.trouble
+        before = child.trouble
         child.listen(now)
-        trouble, failure = child.health.trouble, child.failure(now)
+        trouble, failure = child.trouble, child.failure(now)
         if child.name == "motor" and (failure or child.silence(now) > MOTOR_SILENCE):
             self._halt_wheels()
 
@@ -192,14 +203,15 @@ class Supervisor:
         if failure and child.process.returncode == 0 and process.may_finish:
             self.finished = True
         elif failure and process.may_restart and child.restart_later(now):
-            _say(f"{failure}; restarting it")
+            warn(f"{failure}; restarting it")
         elif failure and process.is_vital:
             raise RunError(f"{failure}, after {child.restarts} restarts")
         elif failure:
             child.abandon()
-            _say(f"{failure}; the robot goes on without it")
+            self.queue.has_lost_mapper |= child.name == "mapper"
+            warn(f"{failure}; the robot goes on without it")
         elif trouble != before and (trouble or child.health.working):
-            _say(trouble or f"the {child.name} is working again")
+            warn(trouble or f"the {child.name} is working again")
 
         waited = 0.0 if child.first_heard is None else now - child.first_heard
         if process.is_vital and not child.has_worked and waited > DEVICE_DEADLINE:
@@ -222,18 +234,30 @@ class Supervisor:
         self._halt_wheels()
         deadline = time.monotonic() + STOP_DEADLINE
         for name, child in self.processes.items():
-            if name not in SAVERS:
+            if not PROCESSES[name].saves:
                 child.end(deadline - time.monotonic())
         self._halt_wheels()
-        for name in SAVERS:
-            if saver := self.processes.get(name):
-                saver.end(SAVING_DEADLINE)
-        if (mapper := self.processes.get("mapper")) and mapper.process.returncode:
-            self.map_trouble = (
-                mapper.health.trouble or "the mapper ended before its map was finished"
-            )
+        self.map_trouble = self._finish("mapper", "map")
+        self.record_trouble = self._finish("recorder", "recording")
         if last := Checkpoints(self.folder, "checkpoint", Checkpoint).load():
             self.odometer = last.distance
+
+    def _finish(self, name: str, product: str) -> str | None:
+        """Lets a process finish its file, and says so if it did not."""
+        if not (saver := self.processes.get(name)):
+            return None
+        saver.end(SAVING_DEADLINE)
+        if saver.process.returncode == 0:
+            return None
+        return saver.health.trouble or f"the {name} ended before its {product} was finished"
+
+
+def _is_awaited(child: ManagedProcess) -> bool:
+    """A run's time does not count until these are up, or a short one would leave no files."""
+    process = PROCESSES[child.name]
+    if process.saves:
+        return child.first_heard is None and not (child.is_waiting or child.trouble)
+    return process.is_vital and not child.has_worked
 
 
 def _guest(config: Config, process: str) -> str:
@@ -245,7 +269,3 @@ def _guest(config: Config, process: str) -> str:
     }
     registry, name = parts.get(process, (None, ""))
     return f", with the plug-in {name!r}," if registry and name not in registry.built_in else ""
-
-
-def _say(text: str) -> None:
-    print(f"sidestep: {text}", file=sys.stderr, flush=True)

@@ -18,7 +18,9 @@ class Process(NamedTuple):
     is_recorded: bool = False
     """Whether it passes its frames on to the recorder. The supervisor passes on the world's."""
     is_unhurried: bool = False
-    """Whether it may be silent for any time, and has long to finish. Nobody waits for it."""
+    """Whether it may be silent for as long as it is busy."""
+    saves: bool = False
+    """Whether it has a file to finish at the end of the run."""
 
 
 PROCESSES = {
@@ -28,9 +30,13 @@ PROCESSES = {
     "motor": Process("motor:run", is_recorded=True),
     # A new world would put the robot back at the start, and a new recorder would wipe the file.
     "world": Process("world:run", may_restart=False),
-    "recorder": Process("recorder:run", is_vital=False, may_restart=False, is_unhurried=True),
+    "recorder": Process(
+        "recorder:run", is_vital=False, may_restart=False, is_unhurried=True, saves=True
+    ),
     # Likewise, a new mapper would save a part of the map over the whole.
-    "mapper": Process("mapper:run", is_vital=False, may_restart=False, is_unhurried=True),
+    "mapper": Process(
+        "mapper:run", is_vital=False, may_restart=False, is_unhurried=True, saves=True
+    ),
     "localiser": Process("mapper:run", is_vital=False, is_unhurried=True),
     "page": Process("page:run", is_vital=False),
     "bridge": Process("bridge:run", is_vital=False),

@@ -279,8 +279,13 @@ class Config:
         require_distinct(f"the {self.motor.kind}'s pins and lidar.spin_pin", pins)
 
     @property
+    def _has_errand(self) -> bool:
+        """Whether it is sent somewhere. A property can be kept on the way to anywhere."""
+        return bool(self.goal.point or self.mission or self.map.explore)
+
+    @property
     def has_destination(self) -> bool:
-        return bool(self.goal.point or self.mission or self.goal.property or self.map.explore)
+        return self._has_errand or bool(self.goal.property)
 
     @property
     def outputs(self) -> Servo | Bridge:

@@ -65,7 +65,7 @@ class World:
             own = self.missions.get(start or next(iter(self.starts)))
             changes = {
                 "goal.origin": pose,
-                "mission": config.mission if config.has_destination else own,
+                "mission": config.mission if config._has_errand else own,
             }
             if config.regions:
                 return load_config(overrides=as_settings(config) | changes)

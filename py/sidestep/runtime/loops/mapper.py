@@ -15,7 +15,7 @@ from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import IDLE, NICENESS
 
-# A first map is saved this often, in seconds, so that a flat battery does not lose it all.
+# The map so far is saved this often, in seconds, so that a flat battery does not lose it all.
 SAVING = 30.0
 # The seconds that it has for its last save.
 FINISHING = 15.0
@@ -31,8 +31,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     for ending in ENDINGS:
         signal.signal(ending, lambda number, _: endings.append(number))
     mapper, save = Mapper(launch.config), launch.config.map.save
-    # An older map is replaced only by a finished one.
-    due, trouble = time.monotonic() + SAVING if save and not os.path.exists(save) else None, None
+    due, trouble = time.monotonic() + SAVING, None
     shown, was_whole = 0.0, False
     while not endings:
         heartbeat.beat(bus.dropped, trouble)
@@ -48,15 +47,17 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
             if launch.is_steered and fix.is_whole and not was_whole:
                 bus.publish("walls", walls_in(mapper.grid()), now)
             was_whole = fix.is_whole
-            if save and due and now > due:
-                due, trouble = now + SAVING, _save(mapper, save, is_final=False)
-    if save and (trouble := _save(mapper, save, is_final=True)):
+            if save and now > due:
+                due, trouble = now + SAVING, _save(mapper, launch, is_final=False)
+    if save and (trouble := _save(mapper, launch, is_final=True)):
         raise InputError(trouble)
 
 
-def _save(mapper: Mapper, path: str, *, is_final: bool) -> str | None:
+def _save(mapper: Mapper, launch: Launch, *, is_final: bool) -> str | None:
+    """Only as a draft, since it takes the supervisor to say that a run has ended well."""
+    path, run = Path(launch.config.map.save or ""), Path(launch.folder).name
     try:
-        save_grid(Path(path), mapper.grid(is_final=is_final))
+        save_grid(path, mapper.grid(is_final=is_final), run, is_draft=True)
     except InputError as error:
         return str(error)
     return None

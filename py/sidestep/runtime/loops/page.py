@@ -11,7 +11,6 @@ from sidestep.actors.mapper import read_map
 from sidestep.home.grid import as_grid
 from sidestep.home.places import table_of
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.jobs import Regions
 from sidestep.protocol.messages import Cloud, Destination, Message, Sketch, Wheels
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.heartbeat import Heartbeat
@@ -27,8 +26,6 @@ from sidestep.viewing.tiles import Tiles
 # A request is sent again this often, until the supervisor has made it the goal. With no scans, a
 # new snapshot is made as often.
 REPEAT = 0.25
-# The regions are sent again this often, for a planner that was restarting.
-REMINDER = 2.0
 
 
 class LivePage:
@@ -38,13 +35,12 @@ class LivePage:
         self._launch, self._bus, self._sending = launch, bus, threading.Lock()
         self._snapshots, self._stop = Snapshots(launch.config), EmergencyStop()
         self._tiles = Tiles(launch.config.goal.origin)
-        self.home = Home(launch.config, Path(launch.folder), self._send_regions)
+        self.home = Home(launch.config, Path(launch.folder), launch.places)
         self.steering = Steering(lambda: self.home.config, self._ask)
         self._destination: Destination | None = None
         self._request: Destination | None = None
         self._scan: tuple[Cloud, float] | None = None
         self._sketch: Sketch | None = None
-        self._edition = self._reminded = time.monotonic()
         self._news, self.clock = threading.Condition(), -math.inf
         self.show()
         if grid := read_map(launch.config):
@@ -80,7 +76,7 @@ class LivePage:
             "age": scanned and now - scanned,
             "is_sent": bool(asked and asked != Destination(None, asked.asked)),
             "standing": cloud and cloud.fix and cloud.fix.standing,
-            "edition": self._edition,
+            "edition": self.home.edition,
             "clock": now,
         }
         with self._news:
@@ -91,9 +87,6 @@ class LivePage:
         request, known = self._request, self._destination
         if request and not (known and known.asked >= request.asked):
             self._publish("request", request)
-        if self.home.regions and now > self._reminded + REMINDER:
-            self._reminded = now
-            self._publish("regions", self.home.regions)
 
     def _moment(self, since: float | None) -> Answer:
         with self._news:
@@ -112,10 +105,6 @@ class LivePage:
     def _ask(self, request: Destination) -> None:
         self._request = request
         self._publish("request", request)
-
-    def _send_regions(self, regions: Regions) -> None:
-        self._edition = time.monotonic()
-        self._publish("regions", regions)
 
     def _publish(self, topic: str, message: Message) -> None:
         with self._sending:

@@ -19,6 +19,8 @@ UNSAVED = 0.75
 LULL = 0.1
 # The seconds that it has to catch up and write the index.
 FINISHING = 15.0
+# At the end, it waits this many milliseconds for steps that are still on their way.
+CATCHING_UP = 200
 
 
 def run(launch: Launch, _: Bus, heartbeat: Heartbeat) -> None:
@@ -33,7 +35,7 @@ def run(launch: Launch, _: Bus, heartbeat: Heartbeat) -> None:
         socket.bind(f"ipc://{address}")
         due = 0.0
         try:
-            while (has_more := socket.poll(20)) or not endings:
+            while (has_more := socket.poll(CATCHING_UP if endings else 20)) or not endings:
                 if has_more:
                     step, frames = msgpack.unpackb(socket.recv(), use_list=False)
                     writer.write((Step(**step), frames))
