@@ -109,7 +109,7 @@ class Executor:
             case Orders():
                 self._redraw(message.regions)
             case ExecutorCheckpoint():
-                self._redraw(message.regions)
+                self._redraw(self._regions or message.regions)  # Its orders are the newer.
                 self._rules.restore(message)
                 self.guard.restore(message.depths)
         cloud, intent = self._cloud, self._intent

@@ -291,10 +291,10 @@ def test_a_map_that_is_opened_by_a_link_has_its_places(cli, places):
     assert "1 slow" in cli(*run).err
 
 
-def test_a_region_that_a_rule_names_cannot_change_during_a_run(places):
+def test_a_region_that_a_rule_names_cannot_be_taken_away(places):
     places.write_text(STAIRS)
     home = page(places, rules={"calm": {"formula": "inside(stairs) -> v < 0.1", "action": "warn"}})
-    for call, more in (home.place, {"centre": [0, 0]}), (home.delete, {}):
-        with pytest.raises(InputError, match="rule 'calm'"):
+    for call, more in (home.place, {"rename": "steps"}), (home.delete, {}):
+        with pytest.raises(InputError, match="calm"):
             call({"name": "stairs"} | more)
     assert places.read_text() == STAIRS

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from sidestep.actors.constraints import Constraints
 from sidestep.actors.guidance.places import Places
 from sidestep.actors.planner import Planner
-from sidestep.actors.regions import region
 from sidestep.actors.rules import monitors
 from sidestep.common.errors import InputError
 from sidestep.common.files import PRESETS, locate, read_toml
@@ -75,18 +75,10 @@ def restore_config(
     return build(Config, settings)
 
 
-def check_regions(loaded: Config, config: Config) -> None:
-    """Refuses regions that a run could not change to, if it began with the `loaded` settings."""
-    for name, new in config.regions.items():
-        if new != loaded.regions.get(name):
-            region(config, name, "regions")
-    # A rule's monitor remembers the past, which a change of its regions would falsify.
-    for title, monitor in monitors(loaded).items():
-        for name in {signal.partition("(")[2][:-1] for signal in monitor.signals}:
-            if config.regions.get(name) != loaded.regions.get(name):
-                raise InputError(
-                    f"the settings' rule {title!r} names {name!r}, so it cannot change during a run"
-                )
+def check_regions(config: Config) -> None:
+    """Refuses regions that the robot could not keep to, or that leave a rule or a route wanting."""
+    Constraints(config)
+    monitors(config)
     Places(config)
 
 

@@ -91,7 +91,7 @@ class Bus:
             self._journal.gave(frame[:3], data)
         return data
 
-    def announce(self, topic: str, state: Message, now: float) -> None:
+    def announce(self, topic: str, state: Message, now: float, every: float = REMINDER) -> None:
         """Publishes a state at once if it has changed. Call it often, and never alter `state`.
 
         Otherwise it now and then repeats the very same frame, which a listener that has had it
@@ -100,7 +100,7 @@ class Bus:
         last, data, sent = self._announced.get(topic, (None, b"", now))
         if state != last:
             self._announced[topic] = state, self.publish(topic, state, now), now
-        elif now - sent >= REMINDER:
+        elif now - sent >= every:
             self.forward(topic, data)
             self._announced[topic] = state, data, now
 
@@ -126,12 +126,15 @@ class Bus:
         self._topics[socket] = name
         self._watched.append((socket, int(zmq.POLLIN)))
 
-    def receive(self, timeout: float) -> list[tuple[Frame, float]]:
-        """Waits up to `timeout` seconds for frames, and gives each with its time of receipt."""
+    def receive(self, timeout: float, only: str | None = None) -> list[tuple[Frame, float]]:
+        """Waits up to `timeout` seconds for frames, and gives each with its time of receipt.
+
+        If `only` one topic is wanted, the frames of the others are left waiting.
+        """
         frames = []
         if self._journal:
             self.end_step()
-        for topic, data in self.receive_bytes(timeout):
+        for topic, data in self.receive_bytes(timeout, only):
             now = time.monotonic()
             if data != self._last_heard.get(topic) and (frame := self.check(data, (topic,))):
                 self._last_heard[topic] = data
@@ -160,10 +163,13 @@ class Bus:
         allow_for(late, frame.message)
         return late
 
-    def receive_bytes(self, timeout: float) -> list[tuple[str, bytes]]:
+    def receive_bytes(self, timeout: float, only: str | None = None) -> list[tuple[str, bytes]]:
         milliseconds = max(0, math.ceil(timeout * 1000))
         if len(self._topics) > 1:
-            ready = zmq.zmq_poll(self._watched, milliseconds)
+            watched = self._watched
+            if only:
+                watched = [each for each in watched if self._topics[each[0]] == only]
+            ready = zmq.zmq_poll(watched, milliseconds)
             return [(self._topics[socket], socket.recv()) for socket, _ in ready]
         # Waiting in the socket itself wakes sooner than polling it does.
         ((socket, topic),) = self._topics.items()

@@ -52,7 +52,7 @@ ROLES = {
         "planner-checkpoint",
     ),
     "executor": Role(
-        {"scan": ALWAYS, "intent": ALWAYS, "wheels": ALWAYS},
+        {"orders": LOCAL, "scan": ALWAYS, "intent": ALWAYS, "wheels": ALWAYS},
         {"command": ALWAYS},
         "executor-checkpoint",
     ),

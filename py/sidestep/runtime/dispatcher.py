@@ -1,6 +1,5 @@
 """The supervisor's care of the jobs and the regions, which there outlive every other process."""
 
-from functools import partial
 from pathlib import Path
 
 from sidestep.actors.guidance.jobs import Queue, own_job
@@ -21,7 +20,7 @@ class Dispatcher(Queue):
         is_here = ("planner" in config.network.remote) == ("planner" in launch.only)
         super().__init__(own_job(config) if is_here else None, roams=not launch.waits)
         sources = sources_of(config, Path(launch.folder))
-        self.places = Watch(config, sources, partial(check_regions, config))
+        self.places = Watch(config, sources, check_regions)
         self.has_lost_mapper = False
         self._held: list[Request] = []
 

@@ -14,7 +14,7 @@ from typing import Self
 from sidestep.actors.drivers.chosen import halt_for, needs_world, speaks_ros
 from sidestep.common.errors import InputError, warn
 from sidestep.common.halts import halt
-from sidestep.protocol.bus import Bus
+from sidestep.protocol.bus import REMINDER, Bus
 from sidestep.protocol.jobs import Hand, Report, Request
 from sidestep.protocol.messages import Checkpoint, Condition, Destination, Truth, Vitals, Wheels
 from sidestep.protocol.roles import LOCAL, ROLES, STEERED, topics
@@ -167,7 +167,9 @@ class Supervisor:
         polled, self._polled = self._polled, time.monotonic()
         self._awake += min(LONGEST_POLL, self._polled - polled)
         self.queue.attend(calls, self._polled)
-        self._bus.announce("orders", self.queue.orders, self._polled)
+        # A planner or an executor that is starting does nothing until it has heard its orders.
+        is_steady = all(child.health.working for child in self.processes.values())
+        self._bus.announce("orders", self.queue.orders, self._polled, REMINDER * is_steady)
         self._bus.announce("status", self.queue.status, self._polled)
         if self.queue.regions:
             self._bus.announce("regions", self.queue.regions, self._polled)

@@ -47,6 +47,11 @@ def _relay(
 ) -> Iterator[float]:
     """Yields the time of each step whose output it has published."""
     assert role.checkpoint is not None
+    # Its orders come before all else, so that it never goes by old regions or an ended job.
+    while "orders" in role.inputs and not (first := bus.receive(IDLE, only="orders")):
+        heartbeat.beat(bus.dropped, working=False)
+    for frame, now in first if "orders" in role.inputs else ():
+        actor.step(frame.message, now)
     checkpoints = Checkpoints(Path(launch.folder), role.checkpoint, TOPICS[role.checkpoint])
     if last := checkpoints.load():
         bus.note(role.checkpoint, last, now := time.monotonic())

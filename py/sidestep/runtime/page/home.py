@@ -3,7 +3,6 @@
 import threading
 import time
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from sidestep.api.config import check_regions
@@ -42,7 +41,7 @@ class Home:
         self.grid: Grid | None = None
         self._run, self._lock = folder.name, threading.Lock()
         sources = sources or sources_of(config, folder)
-        self._places = Watch(config, sources, partial(check_regions, config))
+        self._places = Watch(config, sources, check_regions)
         self._shown, self._edition = self._places.config, time.monotonic()
 
     @property
@@ -68,6 +67,8 @@ class Home:
         name = asked.rename or asked.name
         if not (name.strip() and name.isprintable()):
             raise InputError("a name must be one line of printable text")
+        if asked.radius and asked.size:
+            raise InputError("a place cannot have both a radius and a size: remove one")
         given = {key: value for key, value in vars(asked).items() if value is not None}
         changes = {key: given[key] for key in given.keys() - {"name", "rename"}}
         if asked.centre:
