@@ -179,16 +179,25 @@ def overrides_from(options: argparse.Namespace) -> dict[str, object]:
 
 
 def prepare_map(config: Config) -> None:
-    """Refuses a map that cannot be read or saved, before anything moves."""
+    """Refuses a map that cannot be saved, before anything moves."""
     if config.map.save:
         from sidestep.home.saving import require_room
 
         require_room(Path(config.map.save))
-    elif config.map.file:
-        from sidestep.actors.mapper import read_map
 
-        if grid := read_map(config):
-            _warn_of_goals_off_the_floor(config, grid)
+
+def check_goal(config: Config) -> None:
+    """Refuses a map that cannot be read, and a goal that can never be done."""
+    from sidestep.actors.guidance.jobs import own_job
+    from sidestep.actors.mapper import read_map
+    from sidestep.api.commands import check_job
+
+    grid = read_map(config)
+    # A planner that is installed only on another host is asked there.
+    if (job := own_job(config)) and PLANNERS.has(config.planner):
+        check_job(config, job, grid=grid)
+    if grid:
+        _warn_of_goals_off_the_floor(config, grid)
 
 
 def tell_of_regions(config: Config) -> None:

@@ -90,6 +90,8 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
             config = scene.world.brief(config, scene.start)
         scene.world.simulator(config, scene.seed, scene.start)
 
+    if "planner" in only or not only:
+        shared.check_goal(config)
     shared.tell_of_regions(config)
     narrator, failed = Narrator(config, options), False
     # These are the usual ways to end a run. They are only noted, so no clean-up is cut short.
@@ -112,8 +114,9 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
         try:
             while supervisor.elapsed < options.duration:
                 # After a goal that came during the run, the robot waits for the next.
-                is_done = narrator.outcome and (config.has_destination or not supervisor.is_steered)
-                if signals or (supervisor.elapsed and is_done) or supervisor.finished:
+                may_end = config.has_destination or not supervisor.is_steered
+                is_done = narrator.outcome and not supervisor.queue.orders.jobs
+                if signals or supervisor.finished or (may_end and is_done and supervisor.elapsed):
                     break
                 for wheels in supervisor.poll():
                     narrator.tell(supervisor.elapsed, wheels)

@@ -57,6 +57,8 @@ def run(options: argparse.Namespace) -> int:
     scans = 0
     world.simulator(config, options.seed, starts[0])  # A bad start must leave no recording.
     shared.prepare_map(config)
+    for brief in briefs:
+        shared.check_goal(brief)
     shared.tell_of_missions(config, world, options.start)
     shared.tell_of_regions(config)
     mapping = _mapping(briefs[0], options, narrators[0])

@@ -47,8 +47,8 @@ ROLES = {
         {"sweep": DIRECT, "wheels": ALWAYS, "fix": MAPPED}, {"scan": ALWAYS}, "checkpoint"
     ),
     "planner": Role(
-        {"scan": ALWAYS, "wheels": ALWAYS, "orders": LOCAL, "hand": STEERED, "walls": STEERED},
-        {"intent": ALWAYS, "evidence": WATCHED},
+        {"orders": LOCAL, "scan": ALWAYS, "wheels": ALWAYS, "hand": STEERED, "walls": STEERED},
+        {"intent": ALWAYS, "report": LOCAL, "evidence": WATCHED},
         "planner-checkpoint",
     ),
     "executor": Role(
@@ -58,7 +58,7 @@ ROLES = {
     ),
     "motor": Role({"command": ALWAYS}, {"wheels": ALWAYS}),
     "mapper": Role(
-        {"scan": LOCAL, "report": LOCAL}, {"fix": LOCAL, "sketch": STEERED, "walls": STEERED}
+        {"report": LOCAL, "scan": LOCAL}, {"fix": LOCAL, "sketch": STEERED, "walls": STEERED}
     ),
     "localiser": Role({"scan": LOCAL}, {"fix": LOCAL}),
     "world": Role(
@@ -75,8 +75,8 @@ ROLES = {
     ),
     "supervisor": Role(
         dict.fromkeys(("wheels", "sim-truth", "report"), LOCAL)
-        | dict.fromkeys(("page-job", "ros-job", "hand", "request", "ros-request"), STEERED),
-        dict.fromkeys(("orders", "status", "health", "goal", "regions"), LOCAL),
+        | dict.fromkeys(("page-job", "ros-job", "hand"), STEERED),
+        dict.fromkeys(("orders", "status", "health"), LOCAL),
     ),
     "recorder": Role(),
     "link": Role(),

@@ -16,7 +16,7 @@ from sidestep.common.errors import InputError, warn
 from sidestep.common.halts import halt
 from sidestep.protocol.bus import REMINDER, Bus
 from sidestep.protocol.jobs import Hand, Report, Request
-from sidestep.protocol.messages import Checkpoint, Condition, Destination, Truth, Vitals, Wheels
+from sidestep.protocol.messages import Checkpoint, Condition, Truth, Vitals, Wheels
 from sidestep.protocol.roles import LOCAL, ROLES, STEERED, topics
 from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.dispatcher import Dispatcher
@@ -80,8 +80,6 @@ class Supervisor:
         self._awake = self._vitals_due = 0.0
         self._ready_at: float | None = None
         self._takes_goals, self._forks = takes_goals, forks or {}
-        self._destination: Destination | None = None
-        """The goal that was last asked for. Here it outlives the page and the planner."""
         self._names = local_processes(config, only, has_world=needs_world(config))
         self._has_bridge = not only and speaks_ros(config)
         self.is_steered = bool(page) or self._has_bridge
@@ -151,10 +149,6 @@ class Supervisor:
                 self.truth = frame.message
             elif isinstance(frame.message, Request | Hand | Report):
                 calls.append(frame.message)
-            elif isinstance(frame.message, Destination):
-                # Each sender repeats itself, and the latest word stands.
-                if not self._destination or frame.message.asked > self._destination.asked:
-                    self._destination, self._vitals_due = frame.message, 0.0
             elif isinstance(frame.message, Wheels):
                 reports.append(frame.message)
                 if frame.message.stamp is not None:
@@ -171,8 +165,6 @@ class Supervisor:
         is_steady = all(child.health.working for child in self.processes.values())
         self._bus.announce("orders", self.queue.orders, self._polled, REMINDER * is_steady)
         self._bus.announce("status", self.queue.status, self._polled)
-        if self.queue.regions:
-            self._bus.announce("regions", self.queue.regions, self._polled)
         for child in self.processes.values():
             self._tend(child, self._awake)
         if self._ready_at is None and not any(map(_is_awaited, self.processes.values())):
@@ -182,8 +174,6 @@ class Supervisor:
             if warning := self.queue.warning:
                 conditions["places"] = Condition("troubled", 0, warning)
             self._bus.publish("health", Vitals(conditions), self._polled)
-            if self._destination:
-                self._bus.publish("goal", self._destination, self._polled)
             self._vitals_due = self._polled + VITALS_PERIOD
         return reports
 

@@ -10,7 +10,8 @@ from sidestep.common.errors import InputError
 from sidestep.home.grid import as_sketch
 from sidestep.home.saving import save_grid
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.messages import Cloud, Destination
+from sidestep.protocol.jobs import Report
+from sidestep.protocol.messages import Cloud
 from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import IDLE, NICENESS
@@ -36,8 +37,8 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     while not endings:
         heartbeat.beat(bus.dropped, trouble)
         for frame, now in bus.receive(IDLE):
-            if isinstance(frame.message, Destination):
-                mapper.obey(frame.message)
+            if isinstance(frame.message, Report):
+                mapper.step(frame.message)
                 continue
             assert isinstance(frame.message, Cloud)
             bus.publish("fix", fix := mapper.step(frame.message), now)

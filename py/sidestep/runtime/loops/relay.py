@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.messages import Destination
 from sidestep.protocol.roles import ROLES, Role
 from sidestep.protocol.wire import TOPICS
 from sidestep.runtime.checkpoint import Checkpoints
@@ -27,10 +26,8 @@ def run_planner(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
         assert walls
         bus.note("walls", walls, now := time.monotonic())
         planner.step(walls, now)
-    if launch.waits:
-        bus.note("goal", wait := Destination(None, 0.0, task="wait"), now := time.monotonic())
-        planner.step(wait, now)
     for now in _relay(planner, ROLES["planner"], launch, bus, heartbeat):
+        bus.announce("report", planner.report, now)
         if launch.is_watched:
             bus.publish("evidence", planner.explain(), now)
 
@@ -48,9 +45,9 @@ def _relay(
     """Yields the time of each step whose output it has published."""
     assert role.checkpoint is not None
     # Its orders come before all else, so that it never goes by old regions or an ended job.
-    while "orders" in role.inputs and not (first := bus.receive(IDLE, only="orders")):
+    while not (orders := bus.receive(IDLE, only="orders")):
         heartbeat.beat(bus.dropped, working=False)
-    for frame, now in first if "orders" in role.inputs else ():
+    for frame, now in orders:
         actor.step(frame.message, now)
     checkpoints = Checkpoints(Path(launch.folder), role.checkpoint, TOPICS[role.checkpoint])
     if last := checkpoints.load():
