@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sidestep.actors.constraints import Constraints
-from sidestep.actors.guidance.places import Places
+from sidestep.actors.guidance.objectives.routes import Routes
 from sidestep.actors.planner import Planner
 from sidestep.actors.rules import monitors
 from sidestep.common.errors import InputError
@@ -79,7 +79,7 @@ def check_regions(config: Config) -> None:
     """Refuses regions that the robot could not keep to, or that leave a rule or a route wanting."""
     Constraints(config)
     monitors(config)
-    Places(config)
+    Routes(config)
 
 
 def _fill_in_scanner(settings: dict[str, Any], given: Mapping[str, Any]) -> None:
