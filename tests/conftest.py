@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pytest
 
 import sidestep
+from clock import Clock
 from sidestep.cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -27,6 +28,15 @@ def own_ros_domain(monkeypatch):
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     for name in "ROS_STATIC_PEERS", "CYCLONEDDS_URI", "SIDESTEP_TOKEN":
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def clock():
+    """Simulated time, for drivers and emulators in this process."""
+    with pytest.MonkeyPatch.context() as patch:
+        (clock := Clock()).install(patch)
+        yield clock
+        clock.end()
 
 
 @pytest.fixture

@@ -44,8 +44,12 @@ class SerialPort:
     def listen(self, seconds: float, until: bytes | None = None) -> bytes:
         """All that comes in that time, or up to the read that completes `until`."""
         data, deadline = b"", time.monotonic() + seconds
-        while (left := deadline - time.monotonic()) > 0 and not (until and until in data):
+        while not (until and until in data):
+            # The last read is made after the deadline, in case this process was held up till then.
+            left = deadline - time.monotonic()
             data += self.read(left)
+            if left <= 0:
+                break
         return data
 
     def write(self, data: bytes) -> None:

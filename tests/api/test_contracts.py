@@ -49,20 +49,26 @@ def simulated_sweeps(folder):
 
 
 @pytest.mark.realtime
-@pytest.mark.parametrize("name", sorted(SCANNERS.built_in.keys() - {"ros"}))
-def test_every_scanner(name, tmp_path_factory):
+def test_the_simulated_scanner(config, tmp_path_factory):
+    with simulated_sweeps(folder := tmp_path_factory.mktemp("s")):
+        check_scanner(SCANNERS.load("sim"), config=config, folder=folder)
+
+
+@pytest.mark.usefixtures("clock")
+@pytest.mark.parametrize("name", sorted(SCANNERS.built_in.keys() - {"ros", "sim"}))
+def test_every_other_scanner(name, tmp_path_factory):
     folder = tmp_path_factory.mktemp("s")
     (folder / "log").write_text(
         "".join(f"{angle} 2000\n" for _ in range(5) for angle in range(360))
     )
     truth = sidestep.load_config(overrides={"lidar.driver": name})
-    with EmulatedRobot(truth, box_world()) as robot, simulated_sweeps(folder):
+    with EmulatedRobot(truth, box_world()) as robot:
         port = {"log": {"lidar.port": folder / "log"}}.get(name, {})
         settings = sidestep.load_config(overrides=robot.settings | port | {"lidar.driver": name})
         check_scanner(SCANNERS.load(name), config=settings, folder=folder)
 
 
-@pytest.mark.realtime
+@pytest.mark.usefixtures("clock")
 @pytest.mark.parametrize("name", sorted(BASES.built_in.keys() - {"ros"}))
 def test_every_base(name):
     truth = sidestep.load_config(overrides={"motor.driver": name})
@@ -111,6 +117,7 @@ def test_a_planner_that_breaks_the_contract(members, words):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.usefixtures("clock")
 def test_a_scanner_that_breaks_the_contract(sweep, words):
     with pytest.raises(AssertionError, match=words):
         check_scanner(made(read=lambda *_: sweep()))
@@ -126,6 +133,7 @@ def test_a_scanner_that_breaks_the_contract(sweep, words):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.usefixtures("clock")
 def test_a_base_that_breaks_the_contract(members, words):
     with pytest.raises(AssertionError, match=words):
         check_base(made(**{"drive": lambda *_: None, "close": lambda _: None} | members))

@@ -53,6 +53,24 @@ def test_the_other_devices_roam_it_too(model, base):
     assert result["driven"] > 0.1 and (result["collisions"], result["restarts"]) == (0, 0)
 
 
+def test_a_bump_in_a_whole_run_stops_it_until_the_bumper_is_free():
+    with trial(sidestep.load_config(overrides=BASES["create"])) as victim:
+        robot = victim.robot
+        wait_until(lambda: robot.velocity[0] > 0.1)
+        robot.board.bumps = 3
+        wait_until(lambda: robot.velocity[0] <= 0)
+        until = robot.truth.elapsed + 1.5
+        wait_until(lambda: robot.truth.elapsed > until)
+        assert robot.velocity[0] <= 0
+        robot.board.bumps = 0
+        wait_until(lambda: robot.velocity[0] > 0)
+
+
+def test_the_encoders_carry_the_pose_down_a_bare_corridor():
+    result = devices.follow_corridor("create", 1.5)
+    assert result["outcome"] == "reached" and result["miss"] < 0.25
+
+
 def test_every_fault_is_tried():
     assert sorted(sum(GROUPS, [*FATAL, *BOARDS_OWN])) == sorted(FAULTS)
 

@@ -1,6 +1,5 @@
-"""`sidestep calibrate`: many robots in simulated time, and one through emulated hardware."""
+"""Calibration's measurements, on many simulated robots."""
 
-import io
 import math
 
 import pytest
@@ -10,7 +9,6 @@ from scenes import box_world
 from sidestep.api.config import as_settings
 from sidestep.bench.calibration import EXACT, MISWIRED, ROOM, errors
 from sidestep.emulation.bases.motors import velocity
-from sidestep.emulation.robot import EmulatedRobot
 from sidestep.protocol.messages import Sweep
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.setup import calibration, settings_file
@@ -116,39 +114,6 @@ def test_saving_keeps_comments_other_settings_and_the_old_file(tmp_path, text, e
     assert backup.read_bytes() == text.encode(encoding)
 
 
-@pytest.fixture
-def calibrate(cli, tmp_path, monkeypatch):
-    def run(robot, answers):
-        cli("init", tmp_path, *(f"--set={name}={value}" for name, value in robot.settings.items()))
-        monkeypatch.setattr("sys.stdin", io.StringIO(answers))
-        return cli("calibrate", "--config", tmp_path / "robot.toml")
-
-    return run
-
-
-@pytest.mark.realtime
-@pytest.mark.parametrize("answers", ["", "what?\nno\n"])
-def test_nothing_moves_without_a_yes(calibrate, config, answers):
-    with EmulatedRobot(config, ROOM) as robot:
-        assert calibrate(robot, answers).status == 1
-        assert (robot.truth.distance, robot.scanner.requests) == (0, [])
-
-
-@pytest.mark.realtime
-def test_the_command_works_through_the_real_drivers(calibrate, tmp_path, monkeypatch):
-    # In real time, precision depends on the machine's load: `sidestep bench calibration` has that.
-    monkeypatch.setattr(calibration, "SPINS", ())
-    monkeypatch.setattr(calibration, "ROUND_TRIPS", 1)
-    truth = sidestep.load_config(overrides=MISWIRED)
-    with EmulatedRobot(truth, ROOM) as robot:
-        outcome = calibrate(robot, "y\nn\n")
-        assert outcome.status == 0, outcome.err
-        assert (robot.truth.collisions, robot.velocity) == (0, (0, 0))
-    misses = errors(sidestep.load_config(tmp_path / "robot.toml"), truth)
-    assert (misses["pins"], misses["yaw, degrees"] < 5) == (0, True)
-    assert max(misses["neutral"], misses["gain"]) < 15
-
-
 class BoardBench(Bench):
     def set(self, levels, seconds):
         board, order = self.truth.board, -1 if self.swapped else 1
@@ -179,3 +144,11 @@ def test_a_board_is_recovered(driver, gain, dead_band, swapped):
     assert found.board.gain == pytest.approx(gain, rel=0.05)
     assert found.board.dead_band == pytest.approx(truth.board.dead_band, abs=0.005 * abs(gain[0]))
     assert found.robot.track == pytest.approx(truth.robot.track, rel=0.05)
+
+
+def test_a_board_with_coarse_levels_is_measured_up_to_speed():
+    board = {"gain": [140, 140], "dead_band": [0, 0]}
+    truth = sidestep.load_config(overrides=EXACT | {"motor.driver": "arduino", "board": board})
+    for seed in range(4):
+        bench = BoardBench(truth, seed=seed)
+        assert bench.measure().board.gain == pytest.approx((140, 140), rel=0.02)

@@ -111,7 +111,7 @@ AILMENTS = {
 }
 
 
-@pytest.mark.realtime
+@pytest.mark.usefixtures("clock")
 @pytest.mark.parametrize("ailment", AILMENTS)
 def test_the_doctor_names_the_one_fault_and_its_cure(cli, config, ailment):
     afflict, name, cure = AILMENTS[ailment]
@@ -127,7 +127,7 @@ def test_the_doctor_names_the_one_fault_and_its_cure(cli, config, ailment):
     assert all(cure in check["finding"] for check in failed)
 
 
-@pytest.mark.realtime
+@pytest.mark.usefixtures("clock")
 @pytest.mark.parametrize(
     ("model", "base"),
     [
@@ -155,7 +155,7 @@ def test_init_names_the_scanner_and_the_doctor_passes_what_it_wrote(cli, tmp_pat
         assert robot.truth.distance == 0
 
 
-@pytest.mark.realtime
+@pytest.mark.usefixtures("clock")
 @pytest.mark.parametrize(
     ("base", "mode"), [("arduino", None), ("waveshare", None), ("create", OFF), ("create", PASSIVE)]
 )

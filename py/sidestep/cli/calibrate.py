@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import tempfile
+import time
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -81,7 +82,9 @@ def _calibrate(config: Config, *, ask: bool) -> dict[str, Any]:
         closing(open_scanner(config, Path(folder))) as scanner,
         closing(BASES.own(config.motor.driver).open_outputs(config)) as outputs,
     ):
-        findings = calibration.measure(config, Mover(config, scanner, outputs), _say)
+        findings = calibration.measure(
+            config, Mover(config, scanner, outputs, time.monotonic), _say
+        )
     if ask:
         swapped = not _ask("Was the last move forwards?")
     else:

@@ -110,13 +110,17 @@ def _pivot(
     centre = motors.step * round(motors.neutral[side] / motors.step)
     moves: dict[float, Move] = {}
     speeds = {1: [0.0, 0.0], -1: [0.0, 0.0]}
-    for offset in motors.ladder:
+    rungs = 0, 0, *motors.ladder
+    for lower, below, offset in zip(rungs, rungs[1:], motors.ladder, strict=False):
         for way, earlier in list(speeds.items()):
             level = centre + way * offset
             move = mover.move((None, level) if side else (level, None))
             older, last = earlier[-2:]
             earlier.append(now := move.turn_rate * track)
-            flattens = older * last > STILL**2 and abs(now - last) < 0.85 * abs(last - older)
+            # The rungs are uneven, and between close ones a shortfall may be only noise.
+            expected = abs(last - older) * (offset - below) / max(1, below - lower)
+            falls_short = expected - abs(now - last) > max(0.15 * expected, STILL / 2)
+            flattens = older * last > STILL**2 and falls_short
             flattens &= abs(last) > abs(older)
             if not flattens:
                 moves[level] = move

@@ -1,6 +1,5 @@
 """What `sidestep doctor` looks at. None of it moves a wheel."""
 
-import itertools
 import statistics
 import tempfile
 import time
@@ -16,7 +15,7 @@ from sidestep.actors.drivers.chosen import (
     open_base,
     open_scanner,
 )
-from sidestep.actors.drivers.protocol import Check
+from sidestep.actors.drivers.protocol import Check, Scanner
 from sidestep.actors.drivers.scanners.streaming import SLOWEST
 from sidestep.common.errors import DeviceError, InputError, PluginError
 from sidestep.common.schema import build
@@ -29,6 +28,7 @@ from sidestep.settings.sections import Config, options_for
 
 SWEEPS = 8  # The scanner is judged on this many turns.
 SWEEPING = 25.0  # The seconds that they may take to come.
+READING = 0.05  # The seconds for which each read waits.
 DIAGNOSING = 600.0  # The seconds that a driver may take over its own checks.
 LEAST_SEEN = 0.3  # A scanner with returns on a smaller share of its beams may be covered.
 
@@ -63,18 +63,12 @@ def _scanner(config: Config, folder: Path) -> Iterator[Check]:
 
 
 def _sweeps(config: Config, folder: Path) -> Iterator[Check]:
-    sweeps: list[Sweep] = []
     try:
         with closing(open_scanner(config, folder)) as scanner:
-            deadline = time.monotonic() + SWEEPING
-            while len(sweeps) < SWEEPS:
-                sweeps += filter(None, [scanner.read(1.0)])
-                if time.monotonic() > deadline:
-                    raise EOFError
-    except (DeviceError, EOFError) as error:
-        yield Check("scan rate", False, str(error) or f"only {len(sweeps)} sweeps came")
+            sweeps, gaps = _listen(scanner, config.period)
+    except DeviceError as error:
+        yield Check("scan rate", False, str(error))
         return
-    gaps = [later.stamp - sweep.stamp for sweep, later in itertools.pairwise(sweeps)]
     rate = 1 / max(1e-6, statistics.median(gaps))
     fits = SLOWEST < rate / config.lidar.rate < 1 / SLOWEST
     cure = f", not {config.lidar.rate:g}: set lidar.rate = {rate:.1f}"
@@ -84,8 +78,30 @@ def _sweeps(config: Config, folder: Path) -> Iterator[Check]:
     seen = [metres for metres in ranges if metres > 0]
     share = len(seen) / max(1, len(ranges))
     cure = ": uncover the scanner, and try it near some walls"
-    finding = f"{share:.0%} of {len(ranges) // SWEEPS} samples a turn have a return"
+    finding = f"{share:.0%} of {len(ranges) // len(sweeps)} samples a turn have a return"
     yield Check("returns", share >= LEAST_SEEN, finding + cure * (share < LEAST_SEEN))
+
+
+def _listen(scanner: Scanner, period: float) -> tuple[list[Sweep], list[float]]:
+    """Some sweeps, and the seconds between those that came with no hold-up of this process."""
+    sweeps: list[Sweep] = []
+    gaps: list[float] = []
+    began = now = time.monotonic()
+    last: Sweep | None = None
+    with suppress(EOFError):
+        while len(gaps) < SWEEPS - 1 and now - began < SWEEPING:
+            sweep = scanner.read(READING)
+            before, now = now, time.monotonic()
+            if sweep:
+                gaps += [sweep.stamp - last.stamp] if last else []
+                sweeps.append(last := sweep)
+            elif now - before > READING + period / 2:
+                last = None  # Turns may have been lost, through no fault of the scanner's.
+    if len(sweeps) < SWEEPS:
+        raise DeviceError(f"only {len(sweeps)} sweeps came")
+    if not gaps:
+        raise DeviceError("this computer is too busy to time the scanner: end other programs")
+    return sweeps, gaps
 
 
 def _motors(config: Config, folder: Path) -> Iterator[Check]:

@@ -1,12 +1,11 @@
 """Short moves on raw motor levels, measured by the scanner.
 
 The shield cannot guard them, since which way the robot will go is not yet known. So a move ends as
-soon as anything is near on any side, or the scans fail.
+soon as anything is near on any side, or the scans break off. In that case it is made again.
 """
 
 import dataclasses
 import math
-import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -21,7 +20,8 @@ from sidestep.settings.sections import Config
 from sidestep.setup.checks import LEAST_SEEN
 
 SETTLING = 0.3  # The seconds for the wheels to reach their speed, or to stop.
-SPINNING_UP = 15.0  # The seconds that the scanner may take to give its first sweep.
+SPINNING_UP = 15.0  # The seconds that the scanner may take to start, or to start again.
+TRIES = 5  # A move that is interrupted is made again, up to this many times in all.
 # Each move has this many whole scans at speed, and then at rest.
 STEADY_SCANS, RESTING_SCANS = 7, 3
 ROOM = 0.2  # The metres of free floor that must be left round the robot.
@@ -29,6 +29,10 @@ ROOM = 0.2  # The metres of free floor that must be left round the robot.
 
 class CalibrationError(Exception):
     """The robot could not be measured. The message names the cause and the cure."""
+
+
+class _InterruptedError(Exception):
+    """The scans broke off, or this process was held up until the wheels may have stopped."""
 
 
 class Move(NamedTuple):
@@ -43,23 +47,35 @@ class Move(NamedTuple):
 
 class Mover:
     def __init__(
-        self,
-        config: Config,
-        scanner: Scanner,
-        outputs: Outputs,
-        clock: Callable[[], float] = time.monotonic,
+        self, config: Config, scanner: Scanner, outputs: Outputs, clock: Callable[[], float]
     ) -> None:
         self._config, self._scanner, self._outputs, self._clock = config, scanner, outputs, clock
         unmounted = dataclasses.replace(config.lidar, mount=(0.0, 0.0, 0.0))
         self._odometry = _core.Odometry(config.robot, unmounted, config.shield.dark_sector)
         self._stop = EmergencyStop()
-        deadline = clock() + SPINNING_UP
-        while (sweep := scanner.read(1.0)) is None:
-            if clock() > deadline:
-                raise CalibrationError("the scanner gives no sweep: run `sidestep doctor`")
-        self._locate(sweep)
+        self._await_scans()
 
     def move(self, levels: Levels) -> Move:
+        for _ in range(TRIES):
+            try:
+                return self._measure(levels)
+            except _InterruptedError:
+                self._await_scans()
+        raise CalibrationError(
+            "the scans keep breaking off: end other busy programs, and run `sidestep doctor`"
+        )
+
+    def _await_scans(self) -> None:
+        """Stops the wheels, and waits for a scan that began once they were at rest."""
+        settled = self._clock() + SETTLING
+        while self._clock() < settled + SPINNING_UP:
+            sweep = self._step((None, None))
+            if sweep and sweep.stamp - sweep.duration > settled:
+                self._locate(sweep)
+                return
+        raise CalibrationError("the scanner gives no sweep: run `sidestep doctor`")
+
+    def _measure(self, levels: Levels) -> Move:
         steady = self._hold(levels, STEADY_SCANS)
         ended = self._clock()
         stamps, x, y, headings = np.array(steady + self._hold((None, None), RESTING_SCANS)).T
@@ -74,18 +90,24 @@ class Mover:
     def _hold(self, levels: Levels, scans: int) -> list[tuple[float, ...]]:
         """The stamps and poses of that many scans that began once the wheels had settled."""
         fixes: list[tuple[float, ...]] = []
-        settled = self._clock() + SETTLING
+        now = self._clock()
+        settled = now + SETTLING
         while len(fixes) < scans:
-            if self._stop.is_set():
-                raise CalibrationError("the emergency stop is set: `sidestep release` lifts it")
-            if self._clock() - self._stamp > 3 * self._config.ttl:
-                raise CalibrationError("the scans have stopped: run `sidestep doctor`")
-            self._outputs.set(levels, DEAD_MAN)
-            if sweep := self._scanner.read(0.05):
+            sweep = self._step(levels)
+            before, now = now, self._clock()
+            if now - before > DEAD_MAN or now - self._stamp > 3 * self._config.ttl:
+                raise _InterruptedError
+            if sweep:
                 pose = self._locate(sweep)
                 if sweep.stamp - sweep.duration > settled:
                     fixes.append((sweep.stamp, *pose))
         return fixes
+
+    def _step(self, levels: Levels) -> Sweep | None:
+        if self._stop.is_set():
+            raise CalibrationError("the emergency stop is set: `sidestep release` lifts it")
+        self._outputs.set(levels, DEAD_MAN)
+        return self._scanner.read(0.05)
 
     def _locate(self, sweep: Sweep) -> tuple[float, float, float]:
         config, self._stamp = self._config, sweep.stamp

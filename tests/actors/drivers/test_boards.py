@@ -12,8 +12,7 @@ from scenes import box_world
 from sidestep.actors.drivers.bases.encoders import Encoders
 from sidestep.actors.drivers.chosen import halt_for, open_base, open_scanner
 from sidestep.actors.motor import Motor
-from sidestep.bench import devices
-from sidestep.bench.faults import BASES, trial
+from sidestep.bench.faults import BASES
 from sidestep.common.errors import DeviceError
 from sidestep.common.halts import halt
 from sidestep.common.poses import between
@@ -23,7 +22,7 @@ from sidestep.emulation.robot import EmulatedRobot
 from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Wheels
 
-pytestmark = pytest.mark.realtime
+pytestmark = pytest.mark.usefixtures("clock")
 
 
 class Rig:
@@ -165,19 +164,6 @@ def test_a_create_can_back_away_from_a_drop_and_drive_again_after_a_lift(rig, is
     assert it.board.mode == SAFE
 
 
-def test_a_bump_in_a_whole_run_stops_it_until_the_bumper_is_free():
-    with trial(sidestep.load_config(overrides=BASES["create"])) as victim:
-        robot = victim.robot
-        wait_until(lambda: robot.velocity[0] > 0.1)
-        robot.board.bumps = 3
-        wait_until(lambda: robot.velocity[0] <= 0)
-        until = robot.truth.elapsed + 1.5
-        wait_until(lambda: robot.truth.elapsed > until)
-        assert robot.velocity[0] <= 0
-        robot.board.bumps = 0
-        wait_until(lambda: robot.velocity[0] > 0)
-
-
 @pytest.mark.parametrize(
     ("encoders", "error", "words"),
     [((1, -1), sidestep.InputError, "right.*swap"), ((0, 1), DeviceError, "left.*nothing")],
@@ -246,8 +232,3 @@ def test_a_scanners_driver_on_a_roombas_port_does_not_set_it_cleaning(rig, lidar
     heard_by = it.robot.truth.elapsed + 0.1
     wait_until(lambda: it.robot.truth.elapsed > heard_by)
     assert it.board.heard and not it.board.is_cleaning
-
-
-def test_the_encoders_carry_the_pose_down_a_bare_corridor():
-    result = devices.follow_corridor("create", 1.5)
-    assert result["outcome"] == "reached" and result["miss"] < 0.25

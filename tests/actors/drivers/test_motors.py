@@ -19,7 +19,7 @@ from sidestep.emulation.robot import EmulatedRobot
 from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Wheels
 
-pytestmark = pytest.mark.realtime
+pytestmark = pytest.mark.usefixtures("clock")
 
 FORWARD, REST = Wheels(0.15, 0.0, "", None), Wheels(0.0, 0.0, "", None)
 
@@ -35,9 +35,11 @@ def daemon():
 def connect(daemon):
     def open_driver(more=None):
         settings = {"motor.driver": "pigpio", "motor.daemon": f"127.0.0.1:{daemon.port}"}
-        return open_base(sidestep.load_config(overrides=settings | (more or {})), None)
+        driver = open_base(sidestep.load_config(overrides=settings | (more or {})), None)
+        return stack.enter_context(contextlib.closing(driver))
 
-    return open_driver
+    with contextlib.ExitStack() as stack:
+        yield open_driver
 
 
 def widths(daemon):

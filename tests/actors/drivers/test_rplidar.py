@@ -14,7 +14,6 @@ import serial
 
 import sidestep
 from sidestep import _core
-from sidestep.actors.drivers.scanners import streaming
 from sidestep.actors.drivers.scanners.rplidar import Rplidar
 from sidestep.actors.drivers.scanners.spinner import Spinner
 from sidestep.common.errors import DeviceError
@@ -24,7 +23,7 @@ from sidestep.emulation.scanners.rplidar import PROTECTION_STOP, EmulatedRplidar
 from sidestep.runtime.device import Device
 from sidestep.settings.scanners import MODELS
 
-pytestmark = pytest.mark.realtime
+pytestmark = pytest.mark.usefixtures("clock")
 
 DEGREES = np.arange(360) + 0.25
 
@@ -59,7 +58,7 @@ def connect(head):
     with contextlib.ExitStack() as stack:
 
         def open_driver(**lidar):
-            # The rate is low so that a busy machine does not look like a stalled reader.
+            # The rate is low, so that a head that is turned by hand may pause between turns.
             settings = {"port": str(head.port), "rate": 2, "express": False, **lidar}
             config = sidestep.load_config(overrides={"lidar": settings})
             return stack.enter_context(contextlib.closing(Rplidar(config, {}, Path())))
@@ -183,8 +182,7 @@ def test_the_motor_line_is_cleared_to_run_and_set_to_stop(connect, monkeypatch):
 
 
 @pytest.mark.parametrize(("fault", "words"), [("silent", "head turns"), ("garbled", "garbled")])
-def test_a_stream_without_samples_is_reported(head, connect, monkeypatch, fault, words):
-    monkeypatch.setattr(streaming, "SPIN_UP", 0.5)
+def test_a_stream_without_samples_is_reported(head, connect, fault, words):
     head.fault = fault
     with pytest.raises(DeviceError, match=words):
         connect().read(20)

@@ -12,7 +12,6 @@ import sidestep
 from scenes import box_world, drive
 from sidestep import _core
 from sidestep.actors.drivers.chosen import open_scanner
-from sidestep.actors.drivers.scanners import streaming
 from sidestep.common.errors import DeviceError
 from sidestep.emulation.devices import SPEAKERS, dump
 from sidestep.emulation.robot import EmulatedRobot
@@ -138,8 +137,7 @@ def test_a_planner_that_drives_at_a_post_is_stopped_whatever_the_blind_zone(inst
 def emulated(model, /, **settings):
     truth = sidestep.load_config(overrides={"lidar.model": model, "sim.noise": 0})
     with EmulatedRobot(truth, box_world(**WALLS)) as robot:
-        # The rate is low so that a busy machine does not look like a stalled reader.
-        config = sidestep.load_config(overrides=robot.settings | {"lidar": {"rate": 2} | settings})
+        config = sidestep.load_config(overrides=robot.settings | {"lidar": settings})
         yield robot.scanner, lambda: open_scanner(config, robot.folder)
 
 
@@ -150,7 +148,7 @@ def assert_shows_the_room(sweep):
     return len(ranges)
 
 
-@pytest.mark.realtime
+@pytest.mark.usefixtures("clock")
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_shows_the_room_the_right_way_round_in_its_fastest_mode(model):
     with emulated(model) as (device, connect), contextlib.closing(connect()) as driver:
@@ -159,7 +157,7 @@ def test_every_model_shows_the_room_the_right_way_round_in_its_fastest_mode(mode
         assert getattr(device, "format", None) != 0x81
 
 
-@pytest.mark.realtime
+@pytest.mark.usefixtures("clock")
 @pytest.mark.parametrize(
     ("build", "settings"),
     [
@@ -178,7 +176,7 @@ def test_an_rplidar_falls_back_to_standard_mode(build, settings):
             assert device.format == 0x81
 
 
-@pytest.mark.realtime
+@pytest.mark.usefixtures("clock")
 @pytest.mark.parametrize("model", ["A1", "C1", "LD06", "X2", "X4"])
 def test_every_driver_comes_back_after_silence_and_after_unplugging(model):
     with emulated(model) as (scanner, connect), contextlib.closing(Device(connect)) as device:
@@ -200,7 +198,7 @@ def test_every_driver_comes_back_after_silence_and_after_unplugging(model):
         assert_shows_the_room(device.connect().read(20))
 
 
-@pytest.mark.realtime
+@pytest.mark.usefixtures("clock")
 @pytest.mark.parametrize(
     ("model", "settings", "words"),
     [
@@ -210,8 +208,7 @@ def test_every_driver_comes_back_after_silence_and_after_unplugging(model):
         ("A1", {"driver": "ld06", "model": "LD19"}, "no samples"),
     ],
 )
-def test_the_wrong_model_is_told_what_was_heard(monkeypatch, model, settings, words):
-    monkeypatch.setattr(streaming, "SPIN_UP", 0.2)
+def test_the_wrong_model_is_told_what_was_heard(model, settings, words):
     with (
         emulated(model, **settings) as (_, connect),
         pytest.raises(DeviceError, match=words),
@@ -220,7 +217,7 @@ def test_the_wrong_model_is_told_what_was_heard(monkeypatch, model, settings, wo
         driver.read(20)
 
 
-@pytest.mark.realtime
+@pytest.mark.usefixtures("clock")
 @pytest.mark.parametrize(("rate", "warnings"), [(14, 1), (5, 0)])
 def test_a_head_that_is_slower_than_its_setting_draws_one_warning(capsys, rate, warnings):
     with emulated("LD06", rate=rate) as (_, connect), contextlib.closing(connect()) as driver:
