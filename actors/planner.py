@@ -133,7 +133,8 @@ class Planner:
             rest=self._why_rest(is_idle=is_idle),
         )
         intent = planner.plan(cloud, guidance.path if planner.room else None)
-        self._is_led = False
+        # Only a person may move a lost robot, whatever a plug-in has put there.
+        self._is_led = intent.is_by_hand = False
         if failure := planner._failure:
             guidance = Guidance(
                 None, ending=Halt(f"stopped: {failure}", "failed", "planner_failed")

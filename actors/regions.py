@@ -10,13 +10,11 @@ from sidestep.common.poses import Pose, then
 from sidestep.common.schema import build
 from sidestep.protocol.jobs import Regions
 from sidestep.protocol.messages import LOST, Cloud
-from sidestep.settings.sections import Config, Region, Rule
+from sidestep.settings.sections import Config, Region
 
 _APPLIED = re.compile(r"(\w+)\((.*)\)", re.DOTALL)
 # A fix that is this many seconds old is ignored.
 STALE = 5.0
-# In a slow region, the robot keeps to this share of its top speed.
-SLOW = 0.41
 
 
 def region(config: Config, name: str, user: str, *, caution: float = 0.0) -> _core.Region:
@@ -37,23 +35,16 @@ def region(config: Config, name: str, user: str, *, caution: float = 0.0) -> _co
 
 
 def with_regions(config: Config, regions: Regions) -> Config:
-    """`config` with these regions in place of its own. Raises `InputError` for a bad table."""
-    return dataclasses.replace(config, regions=build(dict[str, Region], regions.tables))
+    """`config` with these regions in place of its own. Raises `InputError` for a bad table.
 
-
-def with_limits(config: Config) -> Config:
-    """A copy of `config` in which keep-out and slow regions have become `avoid` rules.
-
-    Its table of regions is a copy too, so the caller may add to it.
+    A region that a rule names is part of that rule, so it stays if it has been deleted.
     """
-    regions, rules = with_formula_aliases(config.regions), dict(config.rules)
-    names = [name for name in regions if '"' not in name]
-    if barred := [f"!{inside(name)}" for name in names if regions[name].keep_out]:
-        rules["keep-out regions"] = Rule(" & ".join(barred), "avoid")
-    if slow := " | ".join(inside(name) for name in names if regions[name].slow):
-        top = SLOW * config.robot.max_speed
-        rules["slow regions"] = Rule(f"({slow}) -> v <= {top:.4f}", "avoid")
-    return dataclasses.replace(config, regions=regions, rules=rules)
+    signals = (
+        each for rule in config.rules.values() for each in _core.Monitor(rule.formula).signals
+    )
+    named = {applied[2] for applied in map(_APPLIED.fullmatch, signals) if applied}
+    kept = {name: each for name, each in config.regions.items() if name in named}
+    return dataclasses.replace(config, regions=kept | build(dict[str, Region], regions.tables))
 
 
 def with_formula_aliases(regions: dict[str, Region]) -> dict[str, Region]:

@@ -50,16 +50,6 @@ def monitors(config: Config, actions: Collection[str] = KINDS) -> dict[str, _cor
     return found
 
 
-def lanes(config: Config) -> list[_core.Region]:
-    """The one-way regions: those whose `going` an `avoid` rule uses, with a margin added."""
-    meanings = (
-        meaning(config, name, signal, KINDS["avoid"], caution=1)
-        for name, monitor in monitors(config, ["avoid"]).items()
-        for signal in monitor.signals
-    )
-    return [region for kind, region in meanings if region and kind == "going"]
-
-
 def history_key(config: Config, name: str) -> str:
     """A replay may change a rule's formula, and the old one's history is then no use."""
     return f"{name}: {config.rules[name].formula}"

@@ -4,9 +4,6 @@ import math
 
 from sidestep.actors.control.primitives import (
     CREEP,
-    GIVE_UP_AFTER,
-    REST,
-    TIMED_OUT,
     TURN_TOLERANCE,
     Move,
     StallDetector,
@@ -36,7 +33,7 @@ class Follower:
         self._lookahead = robot.max_speed * 2 * self._latency + robot.max_speed**2 / robot.braking
         self._turning = turn_stalls(config)
         self._driving = StallDetector(config, CREEP * robot.max_speed, noise=0.0)
-        self._mark, self._timed_out = (math.inf, math.inf, 0.0), -math.inf
+        self._mark = math.inf, math.inf, 0.0
 
     def step(self, cloud: Cloud, motion: Checked, reason: str) -> Move:
         robot, witness = self._robot, motion.witness
@@ -52,14 +49,12 @@ class Follower:
 
         if length and rounding >= min(speed, CREEP * robot.max_speed):
             self._turning.excuse()
-            self._driving.stuck_for(self._odometer(cloud), cloud.stamp, robot.max_speed)
+            self._driving.observe(self._odometer(cloud), cloud.stamp, robot.max_speed)
             omega = min(robot.max_turn_rate, abs(left) / (1.5 * self._latency))
             v, omega = math.copysign(min(speed, rounding), length), math.copysign(omega, left)
         else:
             self._driving.excuse()
-            stuck_for = self._turning.stuck_for(cloud.pose[2], cloud.stamp, robot.max_turn_rate)
-            if stuck_for > GIVE_UP_AFTER:
-                self._timed_out = cloud.stamp
+            self._turning.observe(cloud.pose[2], cloud.stamp, robot.max_turn_rate)
             rate = approach_speed(abs(left), self._latency, robot.turn_acceleration)
             rate = min(robot.max_turn_rate, max(self._turning.creep, rate))
             v, omega = 0.0, math.copysign(rate, left)
@@ -68,13 +63,6 @@ class Follower:
             return Move(v, omega, f"turning {way} for plan {tasks_of(witness)}: {reason}")
         action = "backing out" if length < 0 else "driving straight"
         return Move(v, omega, action if task == b"0" else f"{action}: {reason}")
-
-    def resting(self, cloud: Cloud) -> Move | None:
-        """The motors are spared for a while after a turn has got nowhere, whatever is asked."""
-        if 0 <= cloud.stamp - self._timed_out < REST:
-            self.excuse()
-            return Move(0.0, 0.0, f"blocked: {TIMED_OUT}", "stuck")
-        return None
 
     def excuse(self) -> None:
         """Is called when the wheels were not given the last move, so that is no stall."""

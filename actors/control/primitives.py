@@ -16,10 +16,6 @@ TURN_TOLERANCE = 0.05
 # After this many seconds without moving, the wheels are asked for `PUSH` times more at each step.
 PUSH_AFTER = 0.5
 PUSH = 1.3
-GIVE_UP_AFTER = 3.0
-TIMED_OUT = "a turn timed out, because the wheels do not move"
-# After turning has got nowhere, the motors are spared for this long before the next try.
-REST = 5.0
 # A turn that has crossed its target this often is as near as these wheels can get.
 MAX_CROSSINGS = 2
 # A robot that is further than this off its heading has been moved, and takes the new one.
@@ -31,14 +27,6 @@ class Move(NamedTuple):
     omega: float
     reason: str
     blocked: Blockage | None = None
-
-
-class BlockedError(Exception):
-    """The robot is getting nowhere. The message says why."""
-
-    def __init__(self, why: str, blockage: Blockage = "no_way") -> None:
-        super().__init__(why)
-        self.blockage = blockage
 
 
 def wrap(angle: float) -> float:
@@ -58,22 +46,22 @@ def approach_speed(distance: float, latency: float, braking: float) -> float:
 
 
 class StallDetector:
-    """Notices wheels that do not move, and raises the least speed that is asked of them."""
+    """Raises the least speed that is asked of wheels that do not move, to get past a dead band."""
 
     def __init__(self, config: Config, creep: float, noise: float) -> None:
         self.creep = creep
+        self.seconds = 0.0
+        """Since the reading last changed by more than noise, less the robot's lag."""
         self._latency = config.period + config.robot.delay
         self._noise = noise
         self._mark, self._marked = math.inf, 0.0
 
-    def stuck_for(self, reading: float, stamp: float, most: float) -> float:
-        """The seconds since `reading` last changed by more than noise, less the robot's lag."""
+    def observe(self, reading: float, stamp: float, most: float) -> None:
         if abs(reading - self._mark) > self._noise:
             self._mark, self._marked = reading, stamp
-        seconds = stamp - self._marked - self._latency
-        if seconds > PUSH_AFTER:
+        self.seconds = stamp - self._marked - self._latency
+        if self.seconds > PUSH_AFTER:
             self.creep = min(most, PUSH * self.creep)
-        return seconds
 
     def excuse(self) -> None:
         """Does not count the time up to the next step against the wheels."""
@@ -118,15 +106,14 @@ class Straight:
         if left <= (shield if coast else 0.0):
             self.stalls.excuse()
             return None
-        stuck_for = self.stalls.stuck_for(driven, cloud.stamp, robot.max_speed)
+        self.stalls.observe(driven, cloud.stamp, robot.max_speed)
 
         error = wrap(self.heading - cloud.pose[2])
         if abs(error) > LOST_HEADING:
             self.heading, error = cloud.pose[2], 0.0
         v = min(robot.max_speed, max(creep, approach_speed(left, latency, robot.braking)))
         omega = max(-robot.max_turn_rate, min(robot.max_turn_rate, error / (2 * latency)))
-        stuck = " without advancing" if stuck_for > GIVE_UP_AFTER else ""
-        return Move(v, omega, f"driving straight{stuck}")
+        return Move(v, omega, "driving straight")
 
 
 class Turn:
@@ -142,7 +129,7 @@ class Turn:
         self._name = "turning left" if angle > 0 else "turning right"
 
     def step(self, cloud: Cloud) -> Move | None:
-        """The next move, or `None` at the end. Raises `BlockedError` if it gets nowhere."""
+        """The next move, or `None` at the end."""
         robot, latency = self._config.robot, self._config.period + self._config.robot.delay
         self._left -= wrap(cloud.pose[2] - self._last_heading)
         self._last_heading = cloud.pose[2]
@@ -153,8 +140,7 @@ class Turn:
         if abs(left) <= TURN_TOLERANCE or self._crossings > MAX_CROSSINGS:
             return None
 
-        if self.stalls.stuck_for(self._left, cloud.stamp, robot.max_turn_rate) > GIVE_UP_AFTER:
-            raise BlockedError(TIMED_OUT, "stuck")
+        self.stalls.observe(self._left, cloud.stamp, robot.max_turn_rate)
         # Each overshoot shows that the robot answers more sharply than its settings say.
         rate = approach_speed(abs(left), latency, robot.turn_acceleration) / 2**self._crossings
         return Move(

@@ -23,17 +23,20 @@ class RegionGuard:
         self._is_by_hand = self._has_had_fix = False
         self._pose: Pose | None = None
         """In the regions' frame, if that is known."""
+        self.barrier: tuple[float, float] | None = None
+        """The direction, as the robot sees it, of a region that has held it at this scan."""
 
     def constrain(self, constraints: Constraints) -> None:
         self._keep_out, self._limited = list(constraints.keep_out), list(constraints.speed_limits)
+        self._areas = list(constraints.keep_out.values())
         limits = list(constraints.speed_limits.values())
         self._least_limit = min((limit.speed for limit in limits), default=math.inf)
-        self._core.set(list(constraints.keep_out.values()), limits)
+        self._core.set(self._areas, limits)
 
     def observe(self, cloud: Cloud, age: float, *, is_by_hand: bool) -> None:
         """Is called before the moves that are made from this scan are checked."""
         self._is_by_hand, self._has_had_fix = is_by_hand, cloud.fix is not None
-        self._pose = self._locate(cloud)
+        self._pose, self.barrier = self._locate(cloud), None
         if self._pose:
             self._core.observe(self._pose, cloud.velocity, cloud.stamp, age)
 
@@ -50,8 +53,10 @@ class RegionGuard:
         cause = f"{self._keep_out[region]} is a keep-out region"
         if v:
             return Move(v, omega, f"slowed, as {cause}, while {move.reason}", move.blocked)
-        blocked = is_held(self._config.robot, move, v, omega)
-        return Move(v, omega, f"held back: {cause}", "keep_out" if blocked else move.blocked)
+        if not is_held(self._config.robot, move, v, omega):
+            return Move(v, omega, f"held back: {cause}", move.blocked)
+        self.barrier = _inwards(self._areas[region], self._pose)
+        return Move(v, omega, f"held back: {cause}", "keep_out")
 
     def record(self, command: Command) -> None:
         """Is told what was sent to the wheels in the end."""
@@ -87,6 +92,13 @@ class RegionGuard:
             return Move(0.0, 0.0, f"held back: {CANNOT_APPLY}", "keep_out")
         crawl = min(CREEP * self._config.robot.max_speed, self._least_limit)
         return _at_most(crawl, move, f"driven by hand at a crawl: {CANNOT_APPLY}")
+
+
+def _inwards(area: _core.Region, pose: Pose) -> tuple[float, float]:
+    """How much deeper in the region it is a little way ahead, and a little way to the left."""
+    here = area.depth(*pose[:2])
+    ahead, left = (area.depth(*then(pose, step)[:2]) for step in ((0.01, 0, 0), (0, 0.01, 0)))
+    return ahead - here, left - here
 
 
 def _at_most(speed: float, move: Move, reason: str) -> Move:

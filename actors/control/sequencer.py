@@ -6,23 +6,12 @@ from collections import deque
 from typing import NamedTuple
 
 from sidestep import _core
-from sidestep.actors.control.primitives import (
-    REST,
-    TURN_TOLERANCE,
-    BlockedError,
-    Move,
-    Straight,
-    Turn,
-    wrap,
-)
+from sidestep.actors.control.primitives import TURN_TOLERANCE, Move, Straight, Turn, wrap
 from sidestep.common.errors import InputError
 from sidestep.protocol.messages import Cloud, Steps
 from sidestep.settings.clearance import widened
 from sidestep.settings.sections import Config
 
-# The robot gives up after this many plans in a row with no straight driven. A scanner that is taped
-# over in front causes that.
-MAX_TURNS = 8
 # Further off the route than this, in radians, the robot stops to turn.
 OFF_COURSE = 0.4
 
@@ -60,41 +49,28 @@ class Sequencer:
         self._tasks: deque[Straight | Turn] = deque()
         self._plan, self._is_for_route = "", False
         self._detour: tuple[float, float] | None = None
-        self._turns = 0
-        self._failed, self._failure = -math.inf, Move(0.0, 0.0, "")
 
     def step(self, cloud: Cloud, steps: Steps, reason: str) -> Move:
-        if 0 <= cloud.stamp - self._failed < REST:
-            return self._failure
-        try:
-            move = self._continue_plan(cloud) or self._drive_on(cloud, steps, reason)
-            if move and move.v:
-                self._turns = 0
-            return move or self._start_plan(cloud, steps, reason)
-        except BlockedError as error:
-            self._tasks.clear()
-            self._default, self._turns = None, 0
-            self._failed = cloud.stamp
-            self._failure = Move(0.0, 0.0, f"blocked: {error}", error.blockage)
-            return self.step(cloud, steps, reason)
+        return (
+            self._continue_plan(cloud)
+            or self._drive_on(cloud, steps, reason)
+            or self._start_plan(cloud, steps, reason)
+        )
 
     def drop_plan(self) -> None:
         """Is called when the robot is being driven some other way."""
         self._tasks.clear()
         self._default = self._detour = None
 
-    def held(self, cloud: Cloud, move: Move, obstacle: tuple[float, float] | None) -> None:
-        """Is called when the shield did not pass `move`, because of `obstacle` if there is one."""
+    def excuse(self) -> None:
         if task := self._tasks[0] if self._tasks else self._default:
             task.stalls.excuse()
-        if obstacle and move.v and self._config.shield.level == "static":
-            # It lies outside the corridor, so no plan will deal with it.
-            away = math.atan2(-obstacle[1], -obstacle[0])
-            self._detour = cloud.pose[:2]
-            self._turn_by(cloud, away, "a way off what the shield finds too near")
+
+    def turn_from(self, cloud: Cloud, point: tuple[float, float], what: str) -> None:
+        self._detour = cloud.pose[:2]
+        self._turn_by(cloud, math.atan2(-point[1], -point[0]), f"a way off {what}")
 
     def cannot_turn(self, cloud: Cloud) -> None:
-        """Is called when a turn would swing over unseen ground, which driving on would show."""
         if self._is_for_route:
             self._tasks.clear()
             self._default, self._detour = None, cloud.pose[:2]
@@ -128,10 +104,6 @@ class Sequencer:
             return Move(0.0, 0.0, why, "no_way")
 
         self._detour = cloud.pose[:2]
-        self._turns += 1
-        if self._turns > MAX_TURNS:
-            raise BlockedError("every way that the robot turns is shut or dark")
-
         heading = cloud.pose[2]
         for name, run in itertools.groupby(itertools.takewhile("0".__ne__, steps.tasks)):
             if name == "S":

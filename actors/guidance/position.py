@@ -9,7 +9,7 @@ import statistics
 from array import array
 
 from sidestep.actors.guidance.objectives.objective import Halt
-from sidestep.actors.regions import map_pose
+from sidestep.actors.regions import STALE, map_pose
 from sidestep.common.poses import Pose, between, then
 from sidestep.protocol.messages import LOST, Cloud, Fix
 from sidestep.settings.sections import Config
@@ -30,8 +30,6 @@ CRAMPED = 0.8
 STRIDE = 0.25
 # An arrival needs a fix that is no older than this many seconds.
 FRESH = 1.5
-# A fix that is this many seconds old is ignored.
-STALE = 5.0
 # When a fix moves the robot by more than this, the obstacles that it remembers are out of place.
 SHIFT_METRES = 0.15
 SHIFT_RADIANS = 0.05

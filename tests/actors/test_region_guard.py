@@ -86,6 +86,7 @@ def test_steps_are_held_to_the_regions_too():
     commands = [(rig.step(Steps(("0",))), rig.pose[0]) for _ in range(60)]
     assert 0.2 < max(x for _, x in commands) < 0.3
     assert any(command.blocked == "keep_out" for command, _ in commands)
+    assert rig.pose[0] < 0, "it turns away, as it would from a wall"
 
 
 @pytest.mark.parametrize("speed", [0.15, 0.4])
@@ -164,13 +165,19 @@ def test_a_stop_rule_stops_it_short_and_lets_it_leave(formula):
     assert rig.pose[0] < 0
 
 
-def test_regions_that_a_rule_cannot_use_stop_the_robot_until_they_are_put_right():
-    rule = {"formula": "inside(a) -> x < 9", "action": "stop"}
-    rig = Rig(regions={"a": beyond(2, slow=False)}, rules={"k": rule})
+def test_a_rules_region_outlives_its_deletion():
+    rule = {"formula": "!inside(a)", "action": "stop"}
+    rig = Rig(regions={"a": beyond(0.01, slow=False)}, rules={"k": rule})
     rig.draw(b=beyond(1))
+    assert rig.step(Velocity(rig.top, 0.0)).reason == "held back: a is a keep-out region"
+
+
+def test_regions_that_cannot_be_applied_stop_the_robot_until_they_are_put_right():
+    rig = Rig()
+    rig.draw(b=beyond(1) | {"radius": 1})
     command = rig.step(Velocity(rig.top, 0.0))
-    assert command.v == 0 and "there is no region 'a'" in command.reason
-    rig.draw(a=beyond(2, slow=False), b=beyond(1))
+    assert command.v == 0 and "regions.b has both a radius and a size" in command.reason
+    rig.draw(b=beyond(1))
     assert rig.step(Velocity(rig.top, 0.0)).v == rig.top
 
 

@@ -6,20 +6,15 @@ import math
 from collections import deque
 
 from sidestep import _core
-from sidestep.actors.control.primitives import (
-    GIVE_UP_AFTER,
-    BlockedError,
-    Move,
-    Straight,
-    Turn,
-    wrap,
-)
+from sidestep.actors.control.primitives import Move, Straight, Turn, wrap
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
 # The seconds that a halt lasts.
 PAUSE = 0.5
+# A move that gets nowhere for this many seconds is cut short, and the controller chooses again.
+GIVE_UP_AFTER = 3.0
 # A straight steers out an error of up to this many radians, so no turn is made for it.
 ALIGNED = 0.1
 
@@ -29,6 +24,10 @@ def tightened(config: Config) -> Config:
     d_safe = config.robot.reach + config.shield.position_error
     tasks = dataclasses.replace(config.tasks, d_safe=d_safe, margin=0.0)
     return dataclasses.replace(config, tasks=tasks)
+
+
+class BlockedError(Exception):
+    """A move has been cut short. The message says why."""
 
 
 class TurnError(BlockedError):
@@ -53,13 +52,11 @@ class Motion:
         while self._legs:
             heading, length = self._legs[0]
             self._task = self._task or self._begin(cloud, heading, length)
-            try:
-                move = self._task.step(cloud) if self._task else None
-            except BlockedError:
-                raise TurnError("the robot does not turn") from None
-            if move:
+            if self._task and (move := self._task.step(cloud)):
                 if length:
                     self._check(cloud, heading)
+                elif self._task.stalls.seconds > GIVE_UP_AFTER:
+                    raise TurnError("the robot does not turn")
                 return move
             if length and self._is_barred(cloud):
                 raise BlockedError("something is in the way")

@@ -3,13 +3,13 @@
 import cmath
 import math
 
-from sidestep.actors.control.primitives import BlockedError, Move
+from sidestep.actors.control.primitives import Move
 from sidestep.actors.guidance.path import PlannedPath, Room, as_seen
 from sidestep.actors.guidance.shapes import shape
 from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.planners.zones.drawing import draw
 from sidestep.actors.planners.zones.grid import TRAFFIC, Grid
-from sidestep.actors.planners.zones.motion import Motion, TurnError, tightened
+from sidestep.actors.planners.zones.motion import BlockedError, Motion, TurnError, tightened
 from sidestep.actors.planners.zones.pilot import Pilot
 from sidestep.actors.planners.zones.traffic import Traffic
 from sidestep.common.poses import between, then
