@@ -1,5 +1,6 @@
 """The queue of jobs. It alone numbers them, orders them, pauses them and keeps their endings."""
 
+import math
 from collections import deque
 from dataclasses import replace
 
@@ -44,6 +45,8 @@ class Queue:
         self._waiting: list[Job] = []
         self._ended: deque[Entry] = deque(maxlen=MOST_JOBS)
         self._receipts: deque[Receipt] = deque(maxlen=RECEIPTS)
+        self._forgotten = -math.inf
+        """A request as old as this may be a repeat whose receipt has gone, so it is ignored."""
         self._count, self._is_paused, self._roams = 0, False, self._began_roaming
         self._last: Ending | None = None
         self.regions: Regions | None = None
@@ -69,7 +72,11 @@ class Queue:
                 self._end(ending)
         elif isinstance(message, Hand):
             self._suspend(message)
-        elif all(message.asked != receipt.asked for receipt in self._receipts):
+        elif message.asked > self._forgotten and all(
+            message.asked != receipt.asked for receipt in self._receipts
+        ):
+            if len(self._receipts) == RECEIPTS:
+                self._forgotten = max(self._forgotten, self._receipts[0].asked)
             try:
                 self._receipts.append(Receipt(message.asked, self.obey(message)))
             except InputError as error:

@@ -24,11 +24,13 @@ from sidestep.protocol.messages import Destination, Sweep, Truth, Wheels
 from sidestep.runtime.address import qr_code
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.page.home import Home
+from sidestep.viewing.server import LONGEST_BODY
 from sidestep.viewing.tiles import SIDE, Tiles
 from viewing.browsing import running
 
-VIEWS = "moment", "map", "places", "stage"
+VIEWS = "moment", "map", "places", "stage", "status"
 CONTROLS = "stop", "release", "goal", "drive", "place", "delete", "save"
+CONTROLS += "jobs", "pause", "resume", "cancel"
 RUG = {"centre": [1.2, 0.0], "size": [0.6, 1.2]}
 
 
@@ -82,7 +84,7 @@ def test_a_bad_request_is_refused_and_moves_nothing(live):
     ]:
         status, answer = live.post(control, **fields)
         assert status == 400 and words in answer
-    for body in "{", "[]", "[" * 999, " " * 1001, b"\xff":
+    for body in "{", "[]", "[" * LONGEST_BODY, "{}" + " " * LONGEST_BODY, b"\xff":
         assert live.ask("POST", "/goal", body, **live.token)[0] == 400
     for header in {"Content-Length": "9" * 30}, {"Transfer-Encoding": "chunked"}:
         assert live.ask("POST", "/goal", **live.token, **header)[0] == 400

@@ -172,7 +172,7 @@ def test_it_pans_and_pinches_and_the_robot_stops_when_the_page_goes(browser, tmp
         for what, gap in enumerate((40, 80, 80)):
             user.touch(what, (200 - gap, 300), (200 + gap, 300))
         assert browser.execute_script(camera)["span"] == pytest.approx(before["span"] / 2)
-        assert not live.get()["is_sent"]
+        assert not live.get("status")["jobs"]
 
         user.click("tool-drive")
         user.hold_forwards()

@@ -65,13 +65,15 @@ ROLES = {
         {"sim-wheels": LOCAL}, dict.fromkeys(("sim-sweep", "sim-feedback", "sim-truth"), LOCAL)
     ),
     "page": Role(
-        dict.fromkeys(("scan", "intent", "evidence", "command", "wheels", "health", "goal"), LOCAL)
-        | {"status": LOCAL, "sketch": MAPPED},
-        {"page-job": LOCAL, "hand": LOCAL, "request": LOCAL},
+        dict.fromkeys(("orders", "status", "health"), LOCAL)
+        | dict.fromkeys(("scan", "intent", "evidence", "command", "wheels"), LOCAL)
+        | {"sketch": MAPPED},
+        {"page-job": LOCAL, "hand": LOCAL},
     ),
     "bridge": Role(
-        dict.fromkeys(("scan", "command", "wheels", "status", "goal"), LOCAL) | {"sketch": MAPPED},
-        {"ros-job": LOCAL, "ros-request": LOCAL},
+        dict.fromkeys(("orders", "status", "scan", "command", "wheels"), LOCAL)
+        | {"sketch": MAPPED},
+        {"ros-job": LOCAL},
     ),
     "supervisor": Role(
         dict.fromkeys(("wheels", "sim-truth", "report"), LOCAL)

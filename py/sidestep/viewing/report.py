@@ -2,16 +2,14 @@
 
 import itertools
 import math
-from dataclasses import replace
 from typing import Any
 
+from sidestep.actors.regions import with_regions
 from sidestep.api.config import restore_config
 from sidestep.common.errors import InputError
-from sidestep.common.schema import build
-from sidestep.protocol.jobs import Regions
+from sidestep.protocol.jobs import Orders, Regions
 from sidestep.protocol.messages import Cloud, Truth
 from sidestep.recording.reader import Recording
-from sidestep.settings.sections import Region
 from sidestep.simulation.rescan import whole_frames
 from sidestep.viewing.snapshots import Snapshot, Snapshots, stage
 
@@ -38,8 +36,9 @@ def compile_report(recording: Recording) -> dict[str, Any]:
             scans, began = scans + 1, time
         elif isinstance(frame.message, Truth):
             truth = frame.message
-        elif isinstance(frame.message, Regions):
-            config = replace(config, regions=build(dict[str, Region], frame.message.tables))
+        elif isinstance(frame.message, Regions | Orders):
+            regions = frame.message.regions if isinstance(frame.message, Orders) else frame.message
+            config = with_regions(config, regions) if regions else config
         if not frame.topic.endswith("request"):  # The supervisor has yet to accept a request.
             latest.take(frame.message)
     if not scans:

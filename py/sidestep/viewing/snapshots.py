@@ -8,6 +8,7 @@ from typing import Any
 
 from sidestep import _core
 from sidestep.common.poses import ORIGIN, Pose, between, then
+from sidestep.protocol.jobs import Orders
 from sidestep.protocol.messages import (
     Checked,
     Cloud,
@@ -87,6 +88,8 @@ class Snapshots:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._latest: dict[type, Any] = {}
+        self._goal = config.goal.point
+        """The point of the job in hand. After the last job, it is still that job's."""
         self._is_unfolded = False
         """Whether the plans are other than paths of the 15-state model, which is then not shown."""
 
@@ -94,12 +97,17 @@ class Snapshots:
         self._latest[type(message)] = message
         if isinstance(message, Intent):
             self._is_unfolded = not isinstance(message.motion, Steps)
+        elif isinstance(message, Orders) and message.jobs:
+            self._goal = message.jobs[0].point
+        elif isinstance(message, Orders) and message.last and message.last.outcome == "cancelled":
+            self._goal = None
+        elif isinstance(message, Destination):  # From a recording that is older than jobs.
+            is_own = message == Destination(None, message.asked)
+            self._goal = self._config.goal.point if is_own else message.point
 
     def now(self) -> Snapshot:
         latest, snapshot = self._latest, Snapshot(shapes=[], labels=[], path=[], health={})
-        destination: Destination | None = latest.get(Destination)
-        is_sent = destination and destination != Destination(None, destination.asked)
-        snapshot["goal"] = destination.point if destination and is_sent else self._config.goal.point
+        snapshot["goal"] = self._goal
         cloud: Cloud | None = latest.get(Cloud)
         # All is drawn in the frame that goals are given in.
         frame = (

@@ -3,20 +3,27 @@
 import math
 import os
 import sys
+import threading
 import time
+from queue import SimpleQueue
 
 from sidestep.actors.mapper import read_map
-from sidestep.common.errors import InputError, printable
+from sidestep.actors.regions import with_regions
+from sidestep.api.commands import Commands
+from sidestep.common.errors import InputError, UnconfirmedError, printable
 from sidestep.home.grid import as_grid
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.messages import Cloud, Command, Destination, Sketch, Wheels
+from sidestep.protocol.jobs import Orders, Status
+from sidestep.protocol.messages import Cloud, Command, Sketch, Wheels
 from sidestep.ros.bridge import Bridge
 from sidestep.ros.node import join
 from sidestep.ros.wheels import Odometer, Throttle
+from sidestep.runtime.client import Client
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import NICENESS
 from sidestep.settings.registry import BASES
+from sidestep.settings.sections import Config
 
 WAIT = 0.05
 
@@ -29,7 +36,8 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     throttle = Throttle(node, odometer) if base and base._speaks_ros else None
     if grid := read_map(config):
         bridge.show_map(*grid)
-    request, sketch, expiry = None, None, math.inf
+    errands = Errands(config, bus)
+    sketch, expiry = None, math.inf
     while True:
         heartbeat.beat(bus.dropped)
         frames = bus.receive(WAIT)
@@ -44,24 +52,46 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                     expiry = now + config.ttl + WAIT if message.v or message.omega else math.inf
                 case Sketch() if message != sketch:
                     bridge.show_map(*as_grid(sketch := message))
-                case Destination() if request and message.asked >= request.asked:
-                    request = None
+                case Status():
+                    errands.client.take(message)
+                case Orders() if message.regions:
+                    errands.config = with_regions(config, message.regions)
         # Many a base keeps its last command, so it is stopped from here if the motor actor dies.
         if throttle and throttle.is_heard() and time.monotonic() > expiry:
             throttle.halt()
             expiry = math.inf
-        request = _goal(launch, bridge) or request
-        if request:
-            bus.publish("ros-request", request, time.monotonic())
+        try:
+            if point := bridge.goal():
+                errands.points.put(point)
+        except InputError as error:
+            _tell("refused", error)
 
 
-def _goal(launch: Launch, bridge: Bridge) -> Destination | None:
-    try:
-        if not (point := bridge.goal()):
-            return None
-        if not launch.takes_goals or "planner" in launch.config.network.remote:
-            raise InputError("this run's planner takes none")
-        return Destination(point, time.monotonic())
-    except InputError as error:
-        print(printable(f"sidestep: a goal from ROS was refused: {error}"), file=sys.stderr)
-        return None
+class Errands:
+    """Checks and sends goals on a thread, since the work loop may have wheels to stop meanwhile."""
+
+    def __init__(self, config: Config, bus: Bus) -> None:
+        self.config = config
+        """With today's regions."""
+        self.client = Client(lambda request: bus.publish("ros-job", request, time.monotonic()))
+        self.points: SimpleQueue[tuple[float, float]] = SimpleQueue()
+        threading.Thread(target=self._run, daemon=True).start()
+
+    def _run(self) -> None:
+        commands = Commands(lambda: self.config, self.client.send)
+        while True:
+            point = self.points.get()
+            while not self.points.empty():  # The newest would replace the others anyway.
+                point = self.points.get()
+            try:
+                if "planner" in self.config.network.remote:
+                    raise InputError("a planner on another host takes its goal there")
+                commands.go({"point": point})
+            except InputError as error:
+                _tell("refused", error)
+            except UnconfirmedError as error:
+                _tell("not confirmed", error)
+
+
+def _tell(verdict: str, error: Exception) -> None:
+    print(printable(f"sidestep: a goal from ROS was {verdict}: {error}"), file=sys.stderr)

@@ -5,13 +5,16 @@ import os
 import socket
 import threading
 import time
+from functools import partial
 from pathlib import Path
 
 from sidestep.actors.mapper import read_map
 from sidestep.home.grid import as_grid
 from sidestep.home.places import table_of
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.messages import Cloud, Destination, Message, Sketch, Wheels
+from sidestep.protocol.jobs import Orders, Status, as_plain
+from sidestep.protocol.messages import Cloud, Message, Sketch, Wheels
+from sidestep.runtime.client import Client
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
@@ -23,9 +26,8 @@ from sidestep.viewing.server import Answer, Server, View
 from sidestep.viewing.snapshots import Snapshots, stage
 from sidestep.viewing.tiles import Tiles
 
-# A request is sent again this often, until the supervisor has made it the goal. With no scans, a
-# new snapshot is made as often.
-REPEAT = 0.25
+# With no scans, a new snapshot is still made this often.
+REFRESH = 0.25
 
 
 class LivePage:
@@ -36,9 +38,11 @@ class LivePage:
         self._snapshots, self._stop = Snapshots(launch.config), EmergencyStop()
         self._tiles = Tiles(launch.config.goal.origin)
         self.home = Home(launch.config, Path(launch.folder), launch.places)
-        self.steering = Steering(lambda: self.home.config, self._ask)
-        self._destination: Destination | None = None
-        self._request: Destination | None = None
+        self._client = Client(partial(self._publish, "page-job"))
+        self.steering = Steering(
+            lambda: self.home.config, self._client, partial(self._publish, "hand")
+        )
+        self._jobs_edition: float | None = None
         self._scan: tuple[Cloud, float] | None = None
         self._sketch: Sketch | None = None
         self._news, self.clock = threading.Condition(), -math.inf
@@ -54,6 +58,7 @@ class LivePage:
             "moment": self._moment,
             "map": lambda since: Answer(self._tiles.since(since if since and since < 1e18 else 0)),
             "places": places,
+            "status": lambda _: Answer(as_plain(self._client.status())),
             "stage": lambda _: Answer(stage(self.home.config) | self._offers()),
         }
 
@@ -61,36 +66,34 @@ class LivePage:
         self._snapshots.take(message)
         if isinstance(message, Cloud):
             self._scan = message, now
-        elif isinstance(message, Destination):
-            self._destination = message
+        elif isinstance(message, Status):
+            self._client.take(message)
+            self._jobs_edition = now
+        elif isinstance(message, Orders):
+            self.steering.roams = message.roams
         elif isinstance(message, Sketch) and message != self._sketch:
             self._sketch, self.home.grid = message, as_grid(message)
             self._tiles.take(self.home.grid)
 
     def show(self) -> None:
         """Makes one snapshot for all viewers, and wakes those that are waiting for it."""
-        now, asked = time.monotonic(), self._destination
+        now = time.monotonic()
         cloud, scanned = self._scan or (None, None)
         state = {
             "stopped": self._stop.is_set(),
             "age": scanned and now - scanned,
-            "is_sent": bool(asked and asked != Destination(None, asked.asked)),
             "standing": cloud and cloud.fix and cloud.fix.standing,
             "edition": self.home.edition,
+            "jobs_edition": self._jobs_edition,
             "clock": now,
         }
         with self._news:
             self._answer, self.clock = Answer(self._snapshots.now() | state), now
             self._news.notify_all()
 
-    def repeat(self, now: float) -> None:
-        request, known = self._request, self._destination
-        if request and not (known and known.asked >= request.asked):
-            self._publish("request", request)
-
     def _moment(self, since: float | None) -> Answer:
         with self._news:
-            self._news.wait_for(lambda: self.clock != since, 4 * REPEAT)
+            self._news.wait_for(lambda: self.clock != since, 4 * REFRESH)
             return self._answer
 
     def _offers(self) -> dict[str, bool]:
@@ -102,10 +105,6 @@ class LivePage:
             "takes_goals": self._launch.takes_goals,
         }
 
-    def _ask(self, request: Destination) -> None:
-        self._request = request
-        self._publish("request", request)
-
     def _publish(self, topic: str, message: Message) -> None:
         with self._sending:
             self._bus.publish(topic, message, time.monotonic())
@@ -116,21 +115,21 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     os.nice(NICENESS)
     live = LivePage(launch, bus)
     steering, home = live.steering, live.home
-    calls = steering.stop, steering.release, steering.goal, steering.drive
-    controls = {call.__name__: call for call in (*calls, home.place, home.delete, home.save)}
+    calls = steering.stop, steering.release, steering.drive, home.place, home.delete, home.save
+    orders = steering.jobs, steering.pause, steering.resume, steering.cancel, steering.goal
+    controls = {call.__name__: call for call in (*orders, *calls)}
     listener = socket.socket(fileno=launch.page.descriptor)
     server = Server(listener, launch.page.token, live_page(), live.views(), controls)
     threading.Thread(target=server.serve_forever, daemon=True).start()
     due = 0.0
     while True:
-        # The wheels' report ends a scan's way, so viewers are served in the lull that follows.
+        # Viewers are updated after `wheels`, a cycle's last message, so as not to delay control.
         is_done = False
-        for frame, now in bus.receive(live.clock + REPEAT - time.monotonic()):
+        for frame, now in bus.receive(live.clock + REFRESH - time.monotonic()):
             live.take(frame.message, now)
             is_done |= isinstance(frame.message, Wheels) and frame.message.stamp is not None
-        if is_done or time.monotonic() >= live.clock + REPEAT:
+        if is_done or time.monotonic() >= live.clock + REFRESH:
             live.show()
         if (now := time.monotonic()) >= due:
-            live.repeat(now)
             heartbeat.beat(bus.dropped)
-            due = now + REPEAT
+            due = now + REFRESH

@@ -1,32 +1,25 @@
-"""The calls that stop the robot, and send it off."""
+"""The calls that stop the robot, give it jobs, and drive it by hand."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
-from sidestep.actors.planner import Planner
-from sidestep.common.errors import InputError
+from sidestep.api.commands import Commands
+from sidestep.common.errors import InputError, UnconfirmedError
 from sidestep.common.schema import Between
-from sidestep.protocol.messages import Destination
+from sidestep.protocol.jobs import Hand, Status
+from sidestep.runtime.client import Client
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.page.requests import fields_of, read
 from sidestep.settings.sections import Config
-from sidestep.settings.values import Name, Point
+from sidestep.viewing.server import Answer
 
 # To drive by hand, the page's picture of the robot must be at most this many seconds old.
 IN_SIGHT = 0.7
 Share = Annotated[float, Between(-1, 1)]
-TASKS = {"roam": "Roaming.", "explore": "Exploring.", "wait": "Waiting."}
-
-
-@dataclass(frozen=True)
-class Goal:
-    point: Point | None = None
-    place: Name | None = None
-    mission: Annotated[str, Between(1, 1000)] | None = None
-    task: Literal["roam", "explore", "wait"] | None = None
 
 
 @dataclass(frozen=True)
@@ -38,9 +31,14 @@ class Drive:
 
 
 class Steering:
-    def __init__(self, settings: Callable[[], Config], send: Callable[[Destination], None]) -> None:
-        self._settings, self._send = settings, send
-        self._stop, self._stopped_at = EmergencyStop(), -math.inf
+    def __init__(
+        self, settings: Callable[[], Config], client: Client, send_hand: Callable[[Hand], object]
+    ) -> None:
+        self._settings, self._client, self._send_hand = settings, client, send_hand
+        self._commands = Commands(settings, client.send)
+        self._stop, self._stopped_at, self._born = EmergencyStop(), -math.inf, time.monotonic()
+        self.roams = False
+        """Whether the robot roams for want of a job."""
 
     def stop(self, _: object) -> str:
         self._stopped_at = time.monotonic()
@@ -57,31 +55,87 @@ class Steering:
             self._stop.set()
         return "Released."
 
+    def jobs(self, request: object) -> Answer:
+        return Answer({"id": self._commands.add(self._fields(request))})
+
+    def pause(self, request: object) -> str:
+        self._take_nothing(request)
+        self._commands.pause()
+        return "Paused."
+
+    def resume(self, request: object) -> str:
+        self._take_nothing(request)
+        self._commands.resume()
+        return "Resumed."
+
+    def cancel(self, request: object) -> str:
+        fields = self._fields(request)
+        number = fields.pop("id", None)
+        if fields:  # Or a misspelt id would cancel every job.
+            raise InputError(f"/cancel takes only an id, and not {min(fields)!r:.60}")
+        self._commands.cancel(number)
+        if number is None:
+            return "Cancelled every job."
+        states = {entry.job.id: entry.state for entry in self._client.status().entries}
+        was_left = states.get(number) == "cancelled"
+        return f"Cancelled job {number}." if was_left else f"Job {number} had already ended."
+
     def goal(self, request: object) -> str:
-        goal, config = read(Goal, request), self._local()
-        if sum(value is not None for value in vars(goal).values()) > 1:
+        fields = {key: value for key, value in self._fields(request).items() if value is not None}
+        if len(fields.keys() & {"point", "place", "mission", "task"}) > 1:
             raise InputError("give only one of point, place, mission and task")
-        if goal.task == "explore" and not config.map.save:
-            raise InputError("only a new map can be explored: start the run with --map NEW.yaml")
-        asked = Destination(asked=time.monotonic(), **vars(goal))
-        if goal.task != "wait":
-            # The running planner cannot answer the page, so a bad goal is found with a spare one.
-            Planner(config).head_for(asked)
-        self._send(asked)
-        if goal.point:
-            return f"Sent to ({goal.point[0]:.2f}, {goal.point[1]:.2f})."
-        if goal.place or goal.mission:
-            return f"Sent to {goal.place}." if goal.place else "Setting out on the mission."
-        errand = "the run's own goal" if config.has_destination else "roaming"
-        return TASKS[goal.task] if goal.task else f"Back to {errand}."
+        if not fields:
+            self._commands.go_back()
+            return self._back_to(self._client.status())
+        if fields == {"task": "wait"}:
+            self._commands.pause()
+            return "Waiting."
+        self._commands.go(fields)
+        if point := fields.get("point"):
+            return f"Sent to ({point[0]:.2f}, {point[1]:.2f})."
+        if "place" in fields:
+            return f"Sent to {fields['place']}."
+        if "task" in fields:
+            return "Roaming." if fields["task"] == "roam" else "Exploring."
+        return "Setting out on the mission." if "mission" in fields else "Setting out."
 
     def drive(self, request: object) -> str:
         drive, robot = read(Drive, request, IN_SIGHT), self._local().robot
         if self._stop.is_set():
             raise InputError("the robot is stopped, so release it first")
-        hand = drive.forward * robot.max_speed, drive.left * robot.max_turn_rate
-        self._send(Destination(None, time.monotonic(), hand=hand))
-        return "Driving by hand." if any(hand) else "Let go."
+        v, omega = drive.forward * robot.max_speed, drive.left * robot.max_turn_rate
+        self._send_hand(hand := Hand(time.monotonic(), v, omega))
+        # The hand has been sent either way. This only lets the next status show the pause.
+        with contextlib.suppress(UnconfirmedError):
+            self._client.status(lambda status: self._has_yielded(status, hand))
+        return "Driving by hand." if v or omega else "Let go."
+
+    def _has_yielded(self, status: Status, hand: Hand) -> bool:
+        """Whether the queue has made way for the hand, or a later request has overruled it."""
+        is_idle = not self.roams and all(entry.ending for entry in status.entries)
+        is_overruled = any(receipt.asked >= hand.asked for receipt in status.receipts)
+        return status.is_paused or is_idle or is_overruled
+
+    def _back_to(self, status: Status) -> str:
+        job = next((entry.job for entry in status.entries if not entry.ending), None)
+        if job and job.is_from_settings:
+            return "Back to the run's own goal."
+        if job.task == "roam" if job else self.roams:
+            return "Back to roaming."
+        return "Back to its job." if job else "Waiting, since it has no job to go back to."
+
+    def _fields(self, request: object) -> dict[str, Any]:
+        """Those of a call that changes the queue."""
+        self._local()
+        fields, seen = fields_of(request)
+        # A browser sends a request again, unasked, if the process that took it dies.
+        if seen < self._born:
+            raise UnconfirmedError("the page has restarted. Look at the jobs before you try again.")
+        return fields
+
+    def _take_nothing(self, request: object) -> None:
+        if fields := self._fields(request):
+            raise InputError(f"this call takes no {min(fields)!r:.60}")
 
     def _local(self) -> Config:
         if "planner" in (config := self._settings()).network.remote:

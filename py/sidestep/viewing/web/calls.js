@@ -2,6 +2,7 @@
 
 import { byId } from "./dom.js";
 
+const UNCONFIRMED = 504;
 const headers = { Authorization: `Bearer ${location.hash.slice(1)}` };
 /** @type {{ clock: number | null }} The robot's clock at the last snapshot shown. */
 export const seen = { clock: null };
@@ -26,21 +27,25 @@ export async function ask(view) {
 }
 
 /**
- * Says whether the robot answered, whatever the answer.
- * @type {(control: string, fields: object, failure: string) => Promise<boolean>}
+ * Shows the answer, or `success` in its place. Says whether the robot answered, whatever the answer.
+ * @param {string} control
+ * @param {object} fields
+ * @param {string} failure
+ * @param {string} [success]
  */
-export async function send(control, fields, failure) {
+export async function send(control, fields, failure, success) {
   try {
     const body = JSON.stringify({ ...seen, ...fields });
-    const signal = within(3000);
+    // A job's call may wait for 5 s. These two are better repeated than waited for.
+    const signal = within(control === "stop" || control === "drive" ? 3000 : 7000);
     const response = await fetch(control, { method: "POST", headers, body, signal, keepalive: true });
-    notify((response.ok ? "" : `${failure} `) + (await response.text()), !response.ok);
+    const words = await response.text();
+    if (response.ok) notify(success ?? words);
+    else notify(response.status === UNCONFIRMED ? words : `${failure} ${words}`, true);
     return true;
   } catch {
-    notify(`${failure} The robot does not answer.`, true);
+    // The request may have got through, though its answer did not.
+    notify(`${control === "stop" ? failure : "Not confirmed."} The robot does not answer.`, true);
     return false;
   }
 }
-
-/** @param {object} goal */
-export const go = (goal) => send("goal", goal, "Not done:");

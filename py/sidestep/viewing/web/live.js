@@ -1,12 +1,13 @@
 // Shows each new snapshot, one request at a time, and wires up the buttons.
 
-import { ask, go, notify, seen, send } from "./calls.js";
+import { ask, notify, seen, send } from "./calls.js";
 import { camera } from "./camera.js";
 import { showDetails } from "./details.js";
 import { byId, make } from "./dom.js";
 import { draw } from "./draw.js";
 import { isTouched } from "./gestures.js";
 import { letGo, letGoQuietly } from "./hand.js";
+import { fetchJobs, give } from "./jobs.js";
 import { choose, destinations } from "./places.js";
 import { inquire } from "./sheet.js";
 import { stage } from "./stage.js";
@@ -17,6 +18,8 @@ const LONGEST_TRACK = 3000;
 const track = [];
 /** @type {number | null} That of the regions that are shown. */
 let edition = null;
+/** @type {number | null} That of the jobs that are shown. */
+let jobsEdition = null;
 // Whether a stop has yet to be confirmed.
 let stopping = false;
 
@@ -24,12 +27,11 @@ async function fetchStage() {
   Object.assign(stage, await ask("stage"));
   if (edition === null) camera.span = stage.span * (stage.has_map ? 2 : 1);
   const buttons = destinations().map(({ name }) =>
-    make("button", { textContent: name, onclick: () => go({ place: name }) }),
+    make("button", { textContent: name, onclick: () => give({ place: name }) }),
   );
   byId("places").replaceChildren(...buttons);
-  byId("named").hidden = !buttons.length;
   byId("explore").hidden = byId("save").hidden = !stage.makes_map;
-  byId("resume").hidden = !stage.has_errand;
+  byId("errand").hidden = !stage.has_errand;
   byId("mission").hidden = !stage.takes_goals;
 }
 
@@ -52,10 +54,11 @@ function show(snapshot) {
   draw(snapshot, track);
   showDetails(snapshot);
   // The headline leaves out the plan's name, which the side panel shows.
-  byId("reason").textContent = snapshot.reason.replace(/ for plan \w+/, "").replace("`sidestep release`", "Release");
+  const reason = snapshot.reason.replace(/ for plan \w+(\.\.\.)?/, "");
+  byId("reason").textContent = reason.replace("`sidestep release`", "Release");
   byId("release").hidden = !snapshot.stopped;
-  byId("wait").hidden = snapshot.stopped;
-  byId("summary").textContent = warning(snapshot);
+  byId("pausing").hidden = snapshot.stopped;
+  byId("summary").textContent = [snapshot.health.places?.trouble, warning(snapshot)].filter(Boolean).join("\n");
 }
 
 async function watch() {
@@ -66,6 +69,8 @@ async function watch() {
     seen.clock = snapshot.clock;
     if (snapshot.edition !== edition) await fetchStage();
     edition = snapshot.edition;
+    if (snapshot.jobs_edition !== jobsEdition) await fetchJobs();
+    jobsEdition = snapshot.jobs_edition;
     show(snapshot);
     if (stopping) await stop();
     else if (classList.contains("lost")) notify("In touch again.");
@@ -92,13 +97,11 @@ byId("stop").onpointerdown = byId("stop").onclick = stop;
 addEventListener("keydown", (event) => event.key === "Escape" && stop());
 byId("release").onclick = () =>
   inquire({ question: "Let the robot move again?", verb: "Yes", act: () => send("release", {}, "Not released:") });
-for (const task of ["explore", "roam", "wait"]) byId(task).onclick = () => go({ task });
-byId("resume").onclick = () => go({});
 byId("save").onclick = () => send("save", {}, "Not saved:");
 byId("mission").onclick = () => {
   const answer = destinations().slice(0, 3).map(({ name }) => `reach("${name}")`).join("; ");
   const question = "The places to visit, in turn. For ever, write (reach(A); reach(B))*";
-  inquire({ question, answer, verb: "Start", act: (mission) => go({ mission }) });
+  inquire({ question, answer, verb: "Start", act: (mission) => give({ mission }) });
 };
 byId("more").onclick = () => document.body.classList.toggle("more");
 // Each run has its own token.

@@ -1,10 +1,11 @@
 // The tools: what a touch on the floor does.
 
-import { go, notify, send } from "./calls.js";
+import { notify, send } from "./calls.js";
 import { scale, toScreen } from "./camera.js";
 import { byId } from "./dom.js";
 import { KINDS, area, layers } from "./draw.js";
 import { useTool } from "./gestures.js";
+import { give, setAdding } from "./jobs.js";
 import { inquire } from "./sheet.js";
 import { stage } from "./stage.js";
 
@@ -93,15 +94,16 @@ function drawing(kind, stem) {
 
 export const destinations = () => stage.regions.filter(({ kind }) => kind === "place");
 
+/** @param {Point} point */
+function sendTo(point) {
+  const region = regionAt(point, destinations());
+  give(region ? { place: region.name } : { point });
+}
+
 /** @type {Record<string, Tool>} */
 const TOOLS = {
-  go: {
-    hint: "Tap the floor, or a place, to go there.",
-    tap(point) {
-      const region = regionAt(point, destinations());
-      go(region ? { place: region.name } : { point });
-    },
-  },
+  go: { hint: "Tap the floor, or a place, to go there now.", tap: sendTo },
+  add: { hint: "Tap the floor, or a place, to go there afterwards.", tap: sendTo },
   places: {
     hint: "Tap the floor to name a place. Tap or drag one to change it.",
     tap(point) {
@@ -122,6 +124,7 @@ const TOOLS = {
 /** @param {string} chosen */
 export function choose(chosen) {
   useTool(TOOLS[chosen]);
+  setAdding(chosen === "add");
   for (const name in TOOLS) byId(`tool-${name}`).className = name === chosen ? "chosen" : "";
   byId("pad").hidden = chosen !== "drive";
   byId("sheet").hidden = true;

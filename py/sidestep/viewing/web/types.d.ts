@@ -67,9 +67,24 @@ interface Snapshot {
 interface Moment extends Snapshot {
   clock: number;
   edition: number;
+  jobs_edition: number | null;
   stopped: boolean;
   age: number | null;
   standing: string | null;
+}
+
+interface Job {
+  id: number;
+  state: string;
+  /** Only a job that has ended has a cause and a reason. */
+  cause: string | null;
+  reason: string | null;
+  place: string | null;
+  point: Point | null;
+  mission: string | null;
+  property: string | null;
+  task: string | null;
+  stay: number | null;
 }
 
 interface RunReport {
