@@ -59,7 +59,7 @@ class Pathfinder:
             config,
             hulls,
             config.tasks.margin,
-            (least, least, easy, ample),
+            (least, easy, ample),
             self._property.spec,
             self.properties.rules,
         )

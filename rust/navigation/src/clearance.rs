@@ -122,12 +122,6 @@ impl Clearance {
     }
 
     #[inline]
-    pub(crate) fn centre(&self, index: usize) -> Point {
-        let at = [index % self.width, index / self.width];
-        [0, 1].map(|axis| self.origin[axis] + (at[axis] as f64 + 0.5) * self.cell)
-    }
-
-    #[inline]
     pub(crate) fn level(&self, point: Point) -> u8 {
         self.cells.get(self.index(point)).copied().unwrap_or(u8::MAX)
     }

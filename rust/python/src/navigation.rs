@@ -1,15 +1,14 @@
-//! Routes, regions and the dynamic window.
+//! Regions and the dynamic window.
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use sidestep_geometry::{Point, Twist};
-use sidestep_navigation::{self as navigation, Goal, Past, Room, Rule, Shape, Sight, Signal};
+use sidestep_navigation::{self as navigation, Past, Rule, Shape, Signal};
 
-use crate::arrays::{Floats, pair, places};
+use crate::arrays::{Floats, pair};
 use crate::errors::InputError;
 use crate::monitor::Monitor;
 use crate::settings::Robot;
-use crate::shield::Cloud;
 
 /// A part of the floor.
 #[pyclass(frozen, module = "sidestep._core")]
@@ -35,76 +34,6 @@ impl Region {
 
     fn is_along(&self, heading: f64) -> bool {
         self.0.is_along(heading)
-    }
-}
-
-/// Remembers what the scans showed, and leads round it.
-#[pyclass(module = "sidestep._core")]
-pub struct Route {
-    route: navigation::Route,
-    scanner: Point,
-}
-
-#[pymethods]
-impl Route {
-    #[new]
-    fn new(
-        tightest: f64,
-        room: (f64, f64, f64),
-        pause: f64,
-        lanes: Vec<PyRef<Region>>,
-        scanner: Point,
-    ) -> Self {
-        let (least, easy, ample) = room;
-        let lanes: Vec<_> = lanes.iter().map(|lane| lane.0).collect();
-        Self {
-            route: navigation::Route::new(Room { tightest, least, easy, ample }, pause, &lanes),
-            scanner,
-        }
-    }
-
-    /// The corners of a way from `pose` to a goal's point, radius and longest way; or none.
-    fn update(
-        &mut self,
-        cloud: Cloud,
-        pose: [f64; 3],
-        goal: (Point, f64, f64),
-    ) -> PyResult<Vec<(f64, f64)>> {
-        let ((points, view), (point, radius, longest)) = (cloud.arrays()?, goal);
-        let sight =
-            Sight { points, view, scanner: self.scanner, pose: pose.into(), stamp: cloud.stamp };
-        Ok(self
-            .route
-            .update(&sight, Goal { point, radius, longest })
-            .iter()
-            .map(|&corner| corner.into())
-            .collect())
-    }
-
-    /// The least room along the way's first `distance` metres.
-    fn room_ahead(&self, distance: f64) -> f64 {
-        self.route.room_ahead(distance)
-    }
-
-    /// Takes a point for an obstacle, whatever the scans show, until the goal changes.
-    fn avoid(&mut self, point: Point) {
-        self.route.avoid(point);
-    }
-
-    /// Takes these points for obstacles, in place of the last fence.
-    fn set_fence(&mut self, fence: Vec<Point>) {
-        self.route.set_fence(fence);
-    }
-
-    /// Remembers a map's walls, as if they had been seen at `stamp`.
-    fn learn(&mut self, walls: Floats, stamp: f64) -> PyResult<()> {
-        self.route.learn(&places(&walls)?, stamp);
-        Ok(())
-    }
-
-    /// Forgets what was last seen at or before `stamp`.
-    fn forget(&mut self, stamp: f64) {
-        self.route.forget(stamp);
     }
 }
 

@@ -5,10 +5,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose};
 use sidestep_logic::{Formula, Letter, Stage, Stages};
+use sidestep_navigation::Sight;
 use sidestep_navigation::checker::{
-    self, Area, ForcedMove, Hull, Property, Request, ShieldView, Signal, Step,
+    self, Area, ForcedMove, Hull, Property, Request, Room, ShieldView, Signal, Step,
 };
-use sidestep_navigation::{Room, Sight};
 
 use crate::arrays::{Floats, places};
 use crate::errors::{InputError, refusal};
@@ -119,11 +119,11 @@ impl TaskChecker {
         config: Config,
         hulls: [[f64; 2]; 2],
         stop_short: f64,
-        room: [f64; 4],
+        room: [f64; 3],
         spec: PropertySpec,
         rules: Vec<(PyRef<Monitor>, Vec<Meaning>)>,
     ) -> PyResult<Self> {
-        let ([tightest, least, easy, ample], shield) = (room, config.shield());
+        let ([least, easy, ample], shield) = (room, config.shield());
         let [hull, roaming_hull] = hulls.map(|[half_width, nose]| Hull { half_width, nose });
         let settings = checker::Settings {
             footprint: shield.footprint,
@@ -135,7 +135,7 @@ impl TaskChecker {
             hull,
             roaming_hull,
             stop_short,
-            room: Room { tightest, least, easy, ample },
+            room: Room { least, easy, ample },
         };
         let rules = rules.iter().map(|(monitor, meanings)| {
             Ok((monitor.monitor.clone(), meanings.iter().map(signal).collect::<PyResult<_>>()?))

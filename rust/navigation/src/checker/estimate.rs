@@ -4,14 +4,13 @@
 //! and keep out of others on the way. A field over the grid gives the cost of that visit from any
 //! place, and a table gives the cost of all the later visits in their best order.
 
-use sidestep_geometry::{Point, length, minus};
+use sidestep_geometry::{Point, dot, length, minus};
 use sidestep_logic::{Error, Label, Letter, Stage, Stages};
 
 use super::labels::{HOPED, MOTION_LABELS, SAFE};
 use super::terrain::{DEAREST, Field, Terrain};
 use super::zones::Zones;
 use crate::Region;
-use crate::search::is_wrong_way;
 
 /// Past this many fields, further ones take no notice of the zones that are barred.
 const MOST_FIELDS: usize = 48;
@@ -237,11 +236,13 @@ impl Visit {
         self.field.at(terrain, place, &|node, direction| {
             let centre = terrain.centre(node);
             let Label { letter, doubt } = zones.label(centre, 0.5);
+            // A step that is over 60 degrees off a lane's way goes against it.
+            let is_against = |&(lane, way): &(Region, Point)| {
+                lane.contains(centre) && dot(direction, way) < length(direction) / 2.0
+            };
             if self.barred.contains(&letter) {
                 0
-            } else if self.barred.contains(&(letter ^ doubt))
-                || is_wrong_way(lanes, 0.0, centre, direction)
-            {
+            } else if self.barred.contains(&(letter ^ doubt)) || lanes.iter().any(is_against) {
                 DEAREST
             } else {
                 1

@@ -64,7 +64,7 @@ impl World {
     fn is_in_furniture(&self, place: Point) -> bool {
         let (mut near, mut suggestions) = (Obstacles::default(), Suggestions::default());
         near.gather(&self.knowledge.obstacles, place, self.settings.horizon());
-        let outline = suggestions.trace(&near, place, 2.0 * self.settings.room.tightest);
+        let outline = suggestions.trace(&near, place, 2.0 * self.settings.room.least);
         let sides = || outline.iter().copied().zip(outline.iter().copied().cycle().skip(1));
         let Some((a, b)) = sides().max_by_key(|&(a, b)| length(minus(a, b)).to_bits()) else {
             return false;

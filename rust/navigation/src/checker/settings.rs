@@ -3,7 +3,7 @@
 use sidestep_geometry::{Footprint, Point, Twist};
 
 use super::obstacles::Hull;
-use crate::Room;
+use super::room::Room;
 
 /// An old witness stands until it passes this many metres nearer to something than a new one may.
 /// Otherwise noise would overturn it at every scan.

@@ -6,7 +6,8 @@ use std::hint::select_unpredictable;
 use sidestep_geometry::{Point, cross, dot, length, minus};
 
 use super::obstacles::Obstacles;
-use crate::{Region, Room, Shape};
+use super::room::Room;
+use crate::{Region, Shape};
 
 /// The directions round a place are cut into this many sectors, and only the nearest point of each
 /// counts.
@@ -43,12 +44,12 @@ pub(super) struct Suggestions {
 impl Suggestions {
     /// Adds the places that the obstacles `near` a place suggest.
     pub(super) fn among(&mut self, near: &Obstacles, place: Point, room: Room) {
-        self.trace(near, place, 2.0 * room.tightest);
+        self.trace(near, place, 2.0 * room.least);
         let count = self.outline.len();
         for at in 0..count {
             let [a, b] = [at, (at + 1) % count].map(|at| self.outline[at]);
             let is_wide = cross(a, b) <= 0.0;
-            if is_wide || length(minus(a, b)) > 2.0 * room.tightest {
+            if is_wide || length(minus(a, b)) > 2.0 * room.least {
                 // Where one point lies just behind the other, only the nearer is an edge.
                 let is_step = !is_wide && dot(a, b) > 0.99 * length(a) * length(b);
                 if !is_step || length(a) < length(b) {
@@ -133,7 +134,7 @@ impl Suggestions {
             across.map(|&other| minus(other, edge)).min_by_key(|&gap| dot(gap, gap).to_bits());
         let width = gap.map_or(f64::INFINITY, length);
         if let Some(gap @ [x, y]) = gap
-            && (2.0 * room.tightest..2.5 * room.ample).contains(&width)
+            && (2.0 * room.least..2.5 * room.ample).contains(&width)
         {
             // To get through, the robot may have to line up before the gap.
             let middle = along(along(place, edge, 1.0), gap, 0.5);

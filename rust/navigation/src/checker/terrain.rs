@@ -8,8 +8,9 @@ use std::ops::Range;
 
 use sidestep_geometry::{Point, Segment, length, minus};
 
+use super::room::Room;
+use crate::Region;
 use crate::clearance::Clearance;
-use crate::{Region, Room};
 
 /// A grid over more floor than this many cells would cover has larger cells.
 const MOST_CELLS: f64 = 4e6;
@@ -47,10 +48,10 @@ impl Terrain {
     pub(super) fn new(room: Room) -> Self {
         let grid = Clearance::new(room.cell(), room.ample);
         // The grid can make a gap seem narrower than it is.
-        let least = room.tightest - room.cell() / 2.0;
+        let least = room.least - room.cell() / 2.0;
         let prices = std::array::from_fn(|level| match grid.metres(level as u8) {
             clearance if clearance < least => f32::INFINITY,
-            clearance => room.price(clearance.max(room.tightest)) as f32,
+            clearance => room.price(clearance.max(room.least)) as f32,
         });
         Self { room, grid, corners: [[0.0; 2]; 2], prices, step_costs: Vec::new(), size: [0; 2] }
     }
@@ -158,7 +159,7 @@ impl Terrain {
 
     /// What it costs to drive along a segment, in metres of open floor.
     pub(super) fn cost(&self, Segment(from, to): Segment) -> f64 {
-        let (along, dearest) = (minus(to, from), self.room.price(self.room.tightest) as f32);
+        let (along, dearest) = (minus(to, from), self.room.price(self.room.least) as f32);
         let samples = (length(along) / self.pitch()).ceil().clamp(1.0, MOST_SAMPLES);
         let step = along.map(|part| part / samples);
         let price = |sample: u32| {

@@ -5,3 +5,4 @@ mod keep_out;
 mod occupied;
 mod robot;
 mod rules;
+mod ways;

@@ -8,9 +8,10 @@ use sidestep_geometry::{
 };
 use sidestep_logic::{Formula, Monitor};
 use sidestep_navigation::checker::{
-    Area, Checker, Hull, PROPOSITIONS, Property, Request, Settings, ShieldView, Signal, Step, Task,
+    Area, Checker, Hull, PROPOSITIONS, Property, Request, Room, Settings, ShieldView, Signal, Step,
+    Task,
 };
-use sidestep_navigation::{Region, Room, Shape, Sight};
+use sidestep_navigation::{Region, Shape, Sight};
 
 pub const BAND: f64 = 0.1;
 pub const TOLERANCE: f64 = 0.2;
@@ -32,7 +33,7 @@ pub fn settings() -> Settings {
         hull: Hull { half_width: 0.175, nose: 0.0 },
         roaming_hull: Hull { half_width: 0.22, nose: 0.0 },
         stop_short: 0.03,
-        room: Room { tightest: 0.175, least: 0.175, easy: 0.22, ample: 0.36 },
+        room: Room { least: 0.175, easy: 0.22, ample: 0.36 },
     }
 }
 

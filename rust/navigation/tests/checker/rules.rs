@@ -3,8 +3,7 @@
 use proptest::prelude::*;
 use sidestep_geometry::{Footprint, Twist};
 use sidestep_logic::{Monitor, Sets};
-use sidestep_navigation::Room;
-use sidestep_navigation::checker::{Area, Hull, Settings, Signal};
+use sidestep_navigation::checker::{Area, Hull, Room, Settings, Signal};
 
 use crate::robot::*;
 
@@ -34,7 +33,7 @@ proptest! {
         let least = radius + spare;
         let [easy, ample] = if is_ordered { [least; 2] } else { others };
         let hull = Hull { half_width: least, nose: 0.0 };
-        let room_kept = Room { tightest: least, least, easy, ample };
+        let room_kept = Room { least, easy, ample };
         let footprint = Footprint::Disc(radius);
         let settings = Settings { footprint, hull, roaming_hull: hull, room: room_kept, ..settings() };
         let property = if roams { roaming() } else { reaching([5.0, 2.0]) };

@@ -8,8 +8,8 @@ use sidestep_geometry::{BEARINGS, Cloud, Footprint, Point, Pose, Twist};
 use sidestep_logic::{Formula, Label, Stage, Unfolding};
 
 use super::*;
-use crate::checker::{Area, Hull, PROPOSITIONS, Settings, ShieldView};
-use crate::{Region, Room, Shape, Sight};
+use crate::checker::{Area, Hull, PROPOSITIONS, Room, Settings, ShieldView};
+use crate::{Region, Shape, Sight};
 
 const FORMULAS: [&str; 5] = ["F a", "F a & F b", "G !b & F a", "F (b & F a)", "G !left & F a"];
 const HALF: Point = [0.9, 0.6];
@@ -29,7 +29,7 @@ fn searcher(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -
         roaming_hull: hull,
         // No straight up to a stop line is then worth making, which keeps the enumeration small.
         stop_short: 10.0,
-        room: Room { tightest: 0.175, least: 0.175, easy: 0.22, ample: 0.36 },
+        room: Room { least: 0.175, easy: 0.22, ample: 0.36 },
     };
     let names = [&PROPOSITIONS[..], &["a", "b"]].concat();
     let formula = Formula::parse(&format!("safe & G (safe | hoped) & {formula}"), Some(&names));

@@ -1,17 +1,12 @@
-//! The window and the route, against exact geometry.
+//! The window, against exact geometry.
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use sidestep_geometry::{
-    BEARINGS, Cloud, Footprint, Limits, Point, Pose, Segment, Twist, length, minus,
-};
+use sidestep_geometry::{Cloud, Footprint, Limits, Point, Pose, Twist};
 use sidestep_logic::{Monitor, Sets};
-use sidestep_navigation::{
-    Goal, Region, Room, Route, Rule, Settings, Shape, Sight, Signal, Window,
-};
+use sidestep_navigation::{Region, Rule, Settings, Shape, Signal, Window};
 
 const AHEAD: [Point; 2] = [[0.0, 0.0], [9.0, 0.0]];
-const ROOM: Room = Room { tightest: 0.2, least: 0.2, easy: 0.25, ample: 0.4 };
 
 fn settings(footprint: Footprint) -> Settings {
     Settings {
@@ -28,22 +23,6 @@ fn settings(footprint: Footprint) -> Settings {
 
 fn rule(formula: &str, signals: &[Signal]) -> Rule {
     Rule::new(Monitor::new(formula, None, &Sets::new()).unwrap(), signals.to_vec())
-}
-
-fn wall(Segment(a, b): Segment) -> impl Iterator<Item = [f32; 2]> {
-    (0..=200).map(move |i| [0, 1].map(|at| (a[at] + (b[at] - a[at]) * f64::from(i) / 200.0) as f32))
-}
-
-fn sight<'a>(cloud: &'a Cloud, view: &'a [f32; BEARINGS], stamp: f64) -> Sight<'a> {
-    Sight { points: cloud.points(), view, scanner: [0.0; 2], pose: Pose::ORIGIN, stamp }
-}
-
-fn goal(point: Point) -> Goal {
-    Goal { point, radius: 0.2, longest: f64::INFINITY }
-}
-
-fn span(way: &[Point]) -> f64 {
-    way.windows(2).map(|ends| length(minus(ends[1], ends[0]))).sum()
 }
 
 proptest! {
@@ -71,21 +50,6 @@ proptest! {
             for point in cloud.points().iter().map(|point| point.map(f64::from)) {
                 prop_assert!(footprint.distance(pose.inverse().transform()(point)) > 0.0);
             }
-        }
-    }
-
-    #[test]
-    fn a_way_keeps_its_room_and_ends_at_the_goal(
-        walls in prop::collection::vec(([0.6..3.4, -2.0..2.0], [0.6..3.4, -2.0..2.0]), 0..5),
-    ) {
-        let walls: Vec<_> = walls.into_iter().map(|(a, b)| Segment(a, b)).collect();
-        let cloud: Cloud = walls.iter().copied().flat_map(wall).collect();
-        let mut route = Route::new(ROOM, 1.0, &[]);
-        let way = route.update(&sight(&cloud, &[0.0; BEARINGS], 0.0), goal([4.0, 0.0]));
-        prop_assert!(length(minus(way[way.len() - 1], [4.0, 0.0])) <= 0.2);
-        for place in way.windows(2).flat_map(|ends| wall(Segment(ends[0], ends[1]))) {
-            let room = walls.iter().map(|wall| wall.distance(place.map(f64::from)));
-            prop_assert!(room.fold(1.0, f64::min) > ROOM.least - 0.08);
         }
     }
 }
@@ -123,39 +87,4 @@ fn a_robot_that_has_broken_a_rule_may_get_clear() {
     };
     assert_eq!([at(0.0), at(0.0)], [(0.0, 400), (1.0, 0)]);
     assert!((0..21).map(|_| at(-0.2)).last().is_some_and(|(v, rejected)| v < 0.5 && rejected > 0));
-}
-
-#[test]
-fn a_dead_end_is_remembered_out_of_sight_and_forgotten_once_it_is_seen_to_have_gone() {
-    let cup = [[1.0, 1.0], [2.0, 1.0], [2.0, -1.0], [1.0, -1.0]];
-    let cloud: Cloud = cup.windows(2).flat_map(|ends| wall(Segment(ends[0], ends[1]))).collect();
-    let (mut route, nothing) = (Route::new(ROOM, 1.0, &[]), Cloud::default());
-    for (stamp, cloud, free, direct) in
-        [(0.0, &cloud, 0.0, false), (10.0, &nothing, 0.0, false), (20.0, &nothing, 9.0, true)]
-    {
-        let way = route.update(&sight(cloud, &[free; BEARINGS], stamp), goal([3.0, 0.0]));
-        assert!(if direct { span(way) < 3.0 } else { span(way) > 4.0 }, "{way:?}");
-    }
-}
-
-#[test]
-fn a_way_goes_with_a_lane_but_round_one_that_is_against_it() {
-    for (heading, direct) in [(0.0, true), (3.0, false)] {
-        let shape = Shape::Rectangle([1.0, 1.0]);
-        let mut route =
-            Route::new(ROOM, 1.0, &[Region { centre: [1.5, 0.0], shape, heading, spread: 0.3 }]);
-        let way = route.update(&sight(&Cloud::default(), &[0.0; BEARINGS], 0.0), goal([3.0, 0.0]));
-        assert!(!way.is_empty() && (span(way) < 3.05) == direct, "{way:?}");
-    }
-}
-
-#[test]
-fn there_is_no_way_out_of_a_closed_room_and_a_far_goal_gets_a_start() {
-    let room = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0], [1.0, 1.0]];
-    let cloud: Cloud = room.windows(2).flat_map(|ends| wall(Segment(ends[0], ends[1]))).collect();
-    let (mut route, dark) = (Route::new(ROOM, 1.0, &[]), [0.0; BEARINGS]);
-    assert!(route.update(&sight(&cloud, &dark, 0.0), goal([3.0, 0.0])).is_empty());
-    route.forget(0.0);
-    let way = route.update(&sight(&Cloud::default(), &dark, 1.0), goal([-900.0, 0.0]));
-    assert!(way[way.len() - 1][0] < -20.0);
 }
