@@ -283,6 +283,8 @@ def test_a_map_that_is_opened_by_a_link_has_its_places(cli, places):
     own, run = link.with_suffix(".places.toml"), ("sim", "--map", link, "--duration", 1)
     places.write_text(STAIRS)
     assert "1 keep-out" in cli(*run).err
+    cli("sim", "hall", "--save-map", real, "--duration", 1)
+    assert "1 keep-out" in cli("sim", "--map", real.with_suffix(".previous.yaml"), *run[3:]).err
     own.write_text("# Nothing yet.\n")
     assert "1 keep-out" in cli(*run).err
     own.write_text(STAIRS.replace("keep_out", "slow"))

@@ -32,10 +32,12 @@ class _Contents:
 
 
 def places_path(map_file: str | Path) -> Path:
-    """If the map is given by a symbolic link, its places may be beside either name."""
+    """They may be beside any name of the map: a symbolic link, its target, or a kept copy."""
     names = [Path(map_file)]
     while os.path.exists(names[0]) and names[0].is_symlink():
         names.insert(0, names[0].parent / names[0].readlink())
+    if names[0].with_suffix("").suffix in (".previous", ".unfinished"):
+        names.insert(0, names[0].with_suffix("").with_suffix(".yaml"))
     paths = [name.with_suffix(".places.toml") for name in names]
     there = list({os.path.realpath(path): path for path in paths if os.path.lexists(path)}.values())
     if len(there) > 1 and (used := [path for path in there if read_places(path)]):

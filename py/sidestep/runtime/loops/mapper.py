@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from sidestep.actors.mapper import Mapper, walls_in
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.home.grid import as_sketch
 from sidestep.home.saving import save_grid
 from sidestep.protocol.bus import Bus
@@ -49,16 +49,18 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                 bus.publish("walls", walls_in(mapper.grid()), now)
             was_whole = fix.is_whole
             if save and now > due:
-                due, trouble = now + SAVING, _save(mapper, launch, is_final=False)
-    if save and (trouble := _save(mapper, launch, is_final=True)):
+                due, trouble = now + SAVING, _save(mapper, launch, heartbeat, is_final=False)
+    if save and (trouble := _save(mapper, launch, heartbeat, is_final=True)):
         raise InputError(trouble)
 
 
-def _save(mapper: Mapper, launch: Launch, *, is_final: bool) -> str | None:
+def _save(mapper: Mapper, launch: Launch, heartbeat: Heartbeat, *, is_final: bool) -> str | None:
     """Only as a draft, since it takes the supervisor to say that a run has ended well."""
     path, run = Path(launch.config.map.save or ""), Path(launch.folder).name
     try:
-        save_grid(path, mapper.grid(is_final=is_final), run, is_draft=True)
+        saved = save_grid(path, mapper.grid(is_final=is_final), run, is_draft=True)
     except InputError as error:
         return str(error)
+    if is_final and saved != path and heartbeat.is_orphaned():
+        warn(f"the run was killed, so {path} is unchanged. What it had mapped is in {saved}")
     return None
