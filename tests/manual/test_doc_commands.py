@@ -112,7 +112,7 @@ class Reader:
         live = self._live = self._live or self._stack.enter_context(running())
         header = call.H.replace("$SIDESTEP_TOKEN", live.address.fragment).split(": ")
         path = call.url.removeprefix("http://127.0.0.1:8460")
-        status, answer = live.ask("POST", path, call.d, **dict([header]))
+        status, answer = live.ask("POST" if call.d else "GET", path, call.d, **dict([header]))
         assert status == 200, answer
         return answer
 
