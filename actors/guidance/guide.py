@@ -207,6 +207,9 @@ class Guide:
         if self._drives_witness or self._is_delicate(found, target, pose):
             reason = move.reason if move and found.is_forced else found.reason
             return _instead(pose, found.motion, reason)
+        # A witness ends just inside a region, and a planner would slow down for that end.
+        if 0 < math.dist(path.corners[-1], target.point) < target.radius:
+            path.corners.append(target.point)
         return Guidance(path)
 
     def _diagnose(self, cloud: Cloud, barrier: Trouble | None) -> None:

@@ -195,8 +195,7 @@ class Pathfinder:
         """What bars the way, or else the part of the property that failed, and where."""
         cut_off, is_barred, place = self._checker.failure()
         if (barrier := self._checker.barrier()) is not None:
-            why = f"the keep-out region {self._keep_out[barrier]!r} bars the way"
-            return NoWay(Trouble.KEEP_OUT, why, place)
+            return NoWay(Trouble.KEEP_OUT, self._barred_by(self._keep_out[barrier]), place)
         if target.roams:
             width = 2 * self._config.tasks.d_safe
             return NoWay(Trouble.SHUT_IN, f"no corridor {width:.2f} m wide is clear, any way round")
@@ -204,6 +203,14 @@ class Pathfinder:
         part = self._property.blame(cut_off, is_barred=is_barred)
         part = textwrap.shorten(part, LONGEST, placeholder=" ...")
         return NoWay(Trouble.NO_WAY, f"{part} fails at ({place[0]:z.1f}, {place[1]:z.1f})", place)
+
+    def _barred_by(self, name: str) -> str:
+        rules = self.properties.monitors.items()
+        owners = [rule for rule, monitor in rules if f"inside({name})" in monitor.signals]
+        whose = (
+            f" of rule {owners[0]}" if owners and not self._config.regions[name].keep_out else ""
+        )
+        return f"the keep-out region {name!r}{whose} bars the way"
 
 
 def _strays(corners: list[Point], target: Target) -> bool:

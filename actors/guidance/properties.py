@@ -16,7 +16,7 @@ SAFETY = "safe", "G (safe | hoped)"
 # The model does not predict these signals well enough to keep a rule about them.
 UNPREDICTED = "omega", "turn_rate", "nearest"
 # These say only where the robot goes, which a planner that follows the path takes over with it.
-ABOUT_PLACE = "x", "y", "heading", "inside", "entered", "going"
+ABOUT_PLACE = {"x", "y", "heading", "inside", "entered", "going"}
 MOST_LABELS = 64
 
 
@@ -115,5 +115,5 @@ def for_witness(checked: Property, keep_out: Sequence[str]) -> tuple[str, tuple[
 
 
 def _is_about_place(name: str, monitor: _core.Monitor) -> bool:
-    kinds = (signal.partition("(")[0] for signal in monitor.signals)
-    return '"' not in name and all(kind in ABOUT_PLACE for kind in kinds)
+    kinds = {signal.partition("(")[0] for signal in monitor.signals}
+    return bool(kinds) and kinds <= ABOUT_PLACE and '"' not in name

@@ -13,7 +13,7 @@ NEAR_RADIANS = 0.1
 # A pose that moves over this many times the top speed has jumped.
 IMPOSSIBLE = 2.0
 # The warnings point at the caller of `Navigator.step`, which is this many calls up.
-CALLER = 6
+CALLER = 7
 
 OTHER_FRAME = (
     "the pose from outside starts at ({:.2f}, {:.2f}, {:.2f}), so goals and regions are in that "

@@ -83,8 +83,10 @@ class Mission(Objective):
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         mission, stamp = self._progress, cloud.stamp
         around = [name for name, area in self._regions.items() if area.contains(*pose[:2])]
-        routes, goals = self._routes, mission.step(around)
+        routes, before, goals = self._routes, mission._save(), mission.step(around)
         if mission.matched and set(goals) <= set(around):
+            # The last step is taken afresh each time, in case the robot is moved while it stays.
+            mission._restore(before)
             return Halt(self._success, "reached")
         if self._has_lasted(not goals, stamp):
             return Halt("the mission can no longer be met", "failed", "formula_broken")

@@ -37,4 +37,4 @@ class Staying(Objective):
         if self.stayed < self._seconds:
             return Halt(f"staying for {self._seconds:g} s: {self._arrival[0].reason}")
         # The inner objective has the last word, in case the robot was nudged off its goal.
-        return self.inner.next(pose, cloud, overrun) if self.ending_place() else self._arrival[0]
+        return self.inner.next(pose, cloud, overrun)
