@@ -237,7 +237,7 @@ class Guide:
 
     def _is_delicate(self, way: Way, target: Target, pose: Pose) -> bool:
         """Whether the witness must be driven as it is. A planner would cut its corners."""
-        if way.is_edging or way.is_weaving or way.motion.witness.packed.startswith(b"B"):
+        if way.is_exact:
             return True
         barred = (region(self._config, name, "mission") for name in target.barred)
         areas = *self._constraints.keep_out.values(), *barred

@@ -35,9 +35,9 @@ class Way(NamedTuple):
     is_forced: bool
     """Whether it begins with the move that was asked for."""
     is_edging: bool
-    """Whether it zigzags towards something black, so that each degree counts."""
-    is_weaving: bool
-    """Whether it runs at a slant to a bare wall, so that the scans show its progress."""
+    """Whether it zigzags towards something black, and so gains little."""
+    is_exact: bool
+    """Whether it must be driven as it is: it edges, backs, or weaves along a bare wall."""
 
 
 class NoWay(NamedTuple):
@@ -86,10 +86,13 @@ class Pathfinder:
 
     def find(self, target: Target, forced: tuple[float, float] | None = None) -> Way | NoWay:
         """`forced` is a first move: metres to drive, or if they are 0, radians to turn."""
-        self._found = self._go_beside(target, forced) or self._search(target, forced)
-        if isinstance(self._found, NoWay) and self._is_occupied(target):
-            self._found = NoWay(Trouble.GOAL_OCCUPIED, "something stands on the goal", target.point)
-        return self._found
+        found: Way | NoWay | None = self._go_beside(target, forced)
+        if not found and isinstance(found := self._search(target, forced), Way):
+            self._beside = None
+        elif isinstance(found, NoWay) and self._is_occupied(target):
+            found = NoWay(Trouble.GOAL_OCCUPIED, "something stands on the goal", target.point)
+        self._found = found
+        return found
 
     def begin(self) -> None:
         """Is called when the robot sets out for another target."""
@@ -168,7 +171,8 @@ class Pathfinder:
         self._top_speed = self._config.robot.max_speed * min(paces) / 100
         motion = Checked(Witness(*self._text, packed), cloud.pose[2] + bearing, room)
         reason = demand.words or target.reason
-        return Way(corners, motion, reason, is_forced, is_edging, wall is not None)
+        is_exact = is_edging or wall is not None or packed.startswith(b"B")
+        return Way(corners, motion, reason, is_forced, is_edging, is_exact)
 
     def _is_spot(self, target: Target) -> bool:
         """Whether the target is so small that one thing could stand on all of it."""
@@ -178,18 +182,22 @@ class Pathfinder:
         """Is asked when there is no way. Finding out takes a search, so it is done seldom."""
         if self._is_spot(target) and not 0 <= self._cloud.stamp - self._looked < SETTLING:
             self._looked = self._cloud.stamp
-            self._beside = self._checker.beside(target.point, target.radius)
+            if place := self._checker.beside(target.point, target.radius):
+                # It is not worth going round a sofa to be a little nearer to its middle.
+                here, tolerance = self._pose[:2], self._config.goal.tolerance
+                gain = math.dist(here, target.point) - math.dist(place, target.point)
+                self._beside = place if gain > tolerance else here
         return self._beside is not None
 
     def _go_beside(self, target: Target, forced: tuple[float, float] | None) -> Way | None:
         """The way to the place beside an occupied goal. From there, the goal is tried again."""
-        tolerance = self._config.goal.tolerance
-        if not self._beside or math.dist(self._beside, self._pose[:2]) < tolerance / 2:
+        tolerance, here = self._config.goal.tolerance, self._pose[:2]
+        if not self._beside or math.dist(here, self._beside) < tolerance / 2:
             return None
         reason = f"{target.reason}, as near as it can get"
         demand = target.demand._replace(parts=("F G goal",), has_point=True, words="")
         way = self._search(Target(self._beside, tolerance / 2, reason, None, demand=demand), forced)
-        return way if isinstance(way, Way) else None
+        return way._replace(is_exact=True) if isinstance(way, Way) else None
 
     def _explain(self, target: Target) -> NoWay:
         """What bars the way, or else the part of the property that failed, and where."""

@@ -72,7 +72,7 @@ REMEDIES: dict[Trouble, tuple[tuple[Remedy, float], ...]] = {
         (R.DOUBT_MAP, 3),
     ),
     Trouble.KEEP_OUT: ((R.WAIT, 2), (R.OTHER_PASSAGE, 3), (R.LOOK_AFRESH, 3), (R.GIVE_UP, 1)),
-    Trouble.GOAL_OCCUPIED: ((R.WAIT, 3), (R.GIVE_UP, 1)),
+    Trouble.GOAL_OCCUPIED: ((R.WAIT, 2), (R.GIVE_UP, 1)),
     Trouble.SHUT_IN: ((R.WAIT, 2), (R.LOOK_AFRESH, 2)),
 }
 """For each trouble, the remedies in their order, and the seconds that each is given."""
