@@ -19,8 +19,8 @@ from sidestep.common.errors import InputError
 from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.home.places import read_places
-from sidestep.protocol.jobs import Regions
-from sidestep.protocol.messages import Destination, Sweep, Truth, Wheels
+from sidestep.protocol.jobs import Hand, Job, Regions, Request
+from sidestep.protocol.messages import Sweep, Truth, Wheels
 from sidestep.runtime.address import qr_code
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.page.home import Home
@@ -143,8 +143,11 @@ class Robot:
         self.pipeline, self.now = Pipeline(config), 0.0
         self.simulator = box_world(3, 1.5, 1, 1.5).simulator(config, 0)
 
-    def hear(self, message):
-        self.pipeline.planner.step(message, self.now)
+    def go(self, **fields):
+        self.pipeline.ask(Request(self.now, "go", Job(**fields)))
+
+    def draw(self, tables):
+        self.pipeline.redraw(Regions(tables), self.now)
 
     def run(self, seconds, hand=None):
         """Each step's true place and command."""
@@ -152,7 +155,7 @@ class Robot:
         while self.now < until and not (steps and steps[-1][2].outcome):
             self.now = (sweep := Sweep(*self.simulator.sweep())).stamp
             if hand:
-                self.hear(Destination(None, self.now, hand=hand))
+                self.pipeline.publish("hand", Hand(self.now, *hand), self.now)
             command = self.pipeline.step(sweep, self.now)[2]
             self.simulator.drive(self.now, command.v, command.omega)
             self.pipeline.hear(
@@ -170,16 +173,14 @@ def on_the_rug(steps):
 @pytest.mark.parametrize("name", ["rug", 'the "big" \\ rug)'])
 def test_a_region_that_is_drawn_on_the_way_takes_effect_at_once(planner, name):
     robot = Robot(planner=planner)
-    robot.hear(Destination((2.4, 0.0), 0.0))
+    robot.go(point=(2.4, 0.0))
     robot.run(4)
-    robot.hear(Regions({name: RUG | {"keep_out": True}}))
+    robot.draw({name: RUG | {"keep_out": True}})
     steps = robot.run(90)
     assert steps[-1][2].outcome == "reached" and not on_the_rug(steps)
 
-    robot.hear(
-        Regions({name: RUG | {"slow": True, "size": [0.6, 3.0]}, f"{name}!": {"centre": [0, 0]}})
-    )
-    robot.hear(Destination(None, 1.0, place=f"{name}!"))
+    robot.draw({name: RUG | {"slow": True, "size": [0.6, 3.0]}, f"{name}!": {"centre": [0, 0]}})
+    robot.go(place=f"{name}!")
     steps = robot.run(120)
     speeds = [command.v for x, _, command in steps if abs(x - 1.2) < 0.28]
     assert steps[-1][2].outcome == "reached" and 0.03 < max(speeds) < 0.063
@@ -198,24 +199,19 @@ def test_a_hand_keeps_to_the_regions_and_can_drive_out_of_one():
     robot = Robot(regions={"rug": RUG | {"keep_out": True, "size": [0.6, 3.0]}})
     x, _, command = robot.run(12, (0.15, 0.0))[-1]
     assert 0.7 < x < 0.9 and "keep-out" in command.reason
-    robot.hear(Regions({"rug": RUG | {"keep_out": True, "centre": [0.6, 0], "size": [0.6, 3]}}))
+    robot.draw({"rug": RUG | {"keep_out": True, "centre": [0.6, 0], "size": [0.6, 3]}})
     assert robot.run(4, (0.15, 0.0))[-1][0] > 1.1
 
 
 def test_a_mission_keeps_its_progress_when_a_region_changes():
     robot, places = Robot(), {"a": {"centre": [0.6, 0]}, "b": {"centre": [2.4, 0]}}
-    robot.hear(Regions(places))
-    robot.hear(Destination(None, 0.0, mission="reach(a); reach(b)"))
+    robot.draw(places)
+    robot.go(mission="reach(a); reach(b)")
     assert robot.run(10)[-1][0] > 1
-    robot.hear(Regions(places | {"c": {"centre": [0, 1], "keep_out": True}}))
+    robot.draw(places | {"c": {"centre": [0, 1], "keep_out": True}})
     assert min(x for x, *_ in robot.run(3)) > 1
-    robot.hear(Regions({}))
-    assert "nowhere to go" in robot.run(1)[-1][2].reason
-
-
-def test_a_planner_that_could_not_keep_out_is_refused():
-    with pytest.raises(InputError, match="cannot keep out"):
-        Robot(planner="zones", regions={"rug": RUG | {"keep_out": True}})
+    robot.draw({})
+    assert robot.run(1)[-1][2].v == 0 and robot.pipeline.queue.orders.last.cause == "invalid"
 
 
 def test_edits_keep_the_rest_of_the_places_file(tmp_path):

@@ -28,7 +28,7 @@ def test_each_call_shows_in_the_very_next_status():
     with running() as live:
         assert live.post("pause") == (200, "Paused.")
         assert live.get("status") == {"jobs": [], "paused": True}
-        assert [add(live, point=[0.5, y], stay=1e5) for y in (0, 0.1, 0.2)] == [1, 2, 3]
+        assert [add(live, point=[0, y], stay=1e5) for y in (0, 0.1, 0.2)] == [1, 2, 3]
         assert states(live) == ["paused", "queued", "queued"]
         assert live.post("resume") == (200, "Resumed.")
         assert states(live) == ["running", "queued", "queued"]
@@ -46,7 +46,7 @@ def test_each_call_shows_in_the_very_next_status():
 def test_jobs_outlive_the_page_the_planner_and_the_executor():
     with running() as live:
         live.post("pause")
-        add(live, point=[0.5, 0])
+        add(live, point=[0.5, -0.5])
         add(live, point=[0, 0])
         before, seen = live.get("status"), live.get()["clock"]
         live.restart("page", "planner", "executor")
@@ -127,7 +127,7 @@ def test_a_silent_supervisor_is_not_confirmed_and_then_acts_only_once():
         live.post("pause")
         (supervisor := psutil.Process(live.run.pid)).suspend()
         try:
-            status, answer = live.post("jobs", point=[0.5, 0])
+            status, answer = live.post("jobs", point=[0.5, -0.5])
         finally:
             supervisor.resume()
         assert status == 504 and answer.startswith("Not confirmed")

@@ -22,7 +22,9 @@ def test_the_page_has_words_for_every_state_and_cause(table, kind):
 @pytest.mark.parametrize(("name", "size"), [("phone", (360, 740)), ("desktop", (1280, 800))])
 def test_jobs_are_added_paused_cancelled_and_listed(browser, tmp_path, name, size):
     def sees(*rows):
-        script = "return [...document.querySelectorAll('#jobs b + small')].map((row) => row.textContent)"
+        script = (
+            "return [...document.querySelectorAll('#jobs b + small')].map((row) => row.textContent)"
+        )
         wait_until(lambda: browser.execute_script(script) == list(rows))
 
     def is_told(words):
@@ -30,16 +32,20 @@ def test_jobs_are_added_paused_cancelled_and_listed(browser, tmp_path, name, siz
 
     with running("--save-map", home := tmp_path / "home.yaml") as live:
         user = User(browser, live, size)
-        live.post("place", name="kitchen", centre=[0.5, 0])
-        live.post("place", name=MARKUP, centre=[0, -0.9])
+        live.post("place", name="kitchen", centre=[0.3, -0.4])
+        live.post("place", name=MARKUP, centre=[0, 0.9])
         user.sees_region(MARKUP)
         user.click("pause")
         is_told("Paused")
         user.click("tool-add")
-        for point, title in ((0.5, 0), "kitchen"), ((0, -0.9), MARKUP), ((0.5, 0.6), "(0.5, 0.6)"):
+        for point, title in (
+            ((0.3, -0.4), "kitchen"),
+            ((0, 0.9), MARKUP),
+            ((1.5, 0.9), "(1.5, 0.9)"),
+        ):
             user.drag(point)
             is_told(f"Added: Go to {title}")
-        live.post("jobs", point=[0.5, 0], stay=3600)
+        live.post("jobs", point=[0.3, -0.4], stay=3600)
         sees("Paused", *["Waiting its turn"] * 3)
         assert text(browser, "next") == "Next: Go to kitchen, and 3 more"
         assert_sound(browser, f"jobs-paused-{name}")
@@ -50,15 +56,16 @@ def test_jobs_are_added_paused_cancelled_and_listed(browser, tmp_path, name, siz
         sees("Paused", "Waiting its turn", "Waiting its turn", "Cancelled")
         assert browser.find_elements("css selector", "img") == []
         browser.find_elements("css selector", "#jobs button")[1].click()
-        is_told("Cancelled job 2")
+        sees("Paused", "Waiting its turn", "Cancelled", "Cancelled")
         user.click("resume")
-        sees("Under way", "Cancelled", "Cancelled", "Done")
+        sees("Under way", "Done", "Cancelled", "Cancelled")
 
         home.with_suffix(".places.toml").write_text("[regions.half")
         wait_until(lambda: "last good regions" in text(browser, "summary"))
+        assert "not valid TOML" in text(browser, "health")
         stop = browser.find_element("id", "stop").rect
         assert stop["y"] + stop["height"] <= size[1]
         assert_sound(browser, f"jobs-listed-{name}")
         user.click("tool-go")
         user.click("roam")
-        sees("Under way", "Cancelled: a new job took its place", "Cancelled", "Cancelled")
+        sees("Under way", "Cancelled: a new job took its place", "Done", "Cancelled")

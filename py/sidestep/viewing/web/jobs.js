@@ -35,6 +35,8 @@ const CAUSES = {
 /** Whether a new job joins the queue. Otherwise it replaces the queue. */
 let isAdding = false;
 let isAsking = false;
+/** @type {Job[]} Those that have ended, the latest first. The status has them in the order of their ids. */
+let ended = [];
 
 /** @param {boolean} adds */
 export function setAdding(adds) {
@@ -88,8 +90,10 @@ function rowOf(job) {
 export async function fetchJobs() {
   /** @type {{ jobs: Job[], paused: boolean }} */
   const { jobs, paused } = await ask("status");
-  const [left, ended] = [jobs.filter(({ cause }) => !cause), jobs.filter(({ cause }) => cause)];
-  byId("jobs").replaceChildren(...[...left, ...ended.slice(-ENDED).reverse()].map(rowOf));
+  const left = jobs.filter(({ cause }) => !cause);
+  const justEnded = jobs.filter(({ id, cause }) => cause && !ended.some((job) => job.id === id));
+  ended = [...justEnded.reverse(), ...ended.filter(({ id }) => jobs.some((job) => job.id === id))];
+  byId("jobs").replaceChildren(...[...left, ...ended.slice(0, ENDED)].map(rowOf));
   byId("listed").hidden = !jobs.length;
   byId("pause").hidden = paused;
   byId("resume").hidden = !paused;

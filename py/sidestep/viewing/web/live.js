@@ -36,10 +36,13 @@ async function fetchStage() {
 }
 
 /** @param {Moment} moment */
-function warning({ age, standing }) {
-  if (age && age > 1) return `No scan for ${Math.round(age)} s.`;
+function warnings({ age, standing, health }) {
   const isLost = standing === "torn" || standing === "lost";
-  return isLost ? "It has not found itself on the map. Driving it a little may help." : "";
+  return [
+    age && age > 1 && `No scan for ${Math.round(age)} s.`,
+    isLost && "It has not found itself on the map. Driving it a little may help.",
+    health.places && "The places file has a fault, shown under Processes. The last good regions stay in force.",
+  ];
 }
 
 /** @param {Moment} snapshot */
@@ -58,7 +61,7 @@ function show(snapshot) {
   byId("reason").textContent = reason.replace("`sidestep release`", "Release");
   byId("release").hidden = !snapshot.stopped;
   byId("pausing").hidden = snapshot.stopped;
-  byId("summary").textContent = [snapshot.health.places?.trouble, warning(snapshot)].filter(Boolean).join("\n");
+  byId("summary").textContent = warnings(snapshot).filter(Boolean).join("\n");
 }
 
 async function watch() {
