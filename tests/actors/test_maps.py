@@ -121,10 +121,13 @@ def test_a_place_that_was_never_named_is_refused_with_how_to_name_it(cli, home):
     cli("sim", "flat", "--map", home, "--goal", "kitchen").assert_refused(str(places))
 
 
-@pytest.mark.parametrize(("x", "is_off"), [(0.0, False), (-90.0, True), (90.0, True)])
-def test_a_goal_off_the_maps_floor_draws_a_warning(cli, home, x, is_off):
-    home.with_suffix(".places.toml").write_text(f"regions.shed.centre = [{x}, 0]")
-    for goal in "shed", f"{x},0":
+@pytest.mark.parametrize("is_off", [False, True])
+def test_a_goal_off_the_maps_floor_draws_a_warning(cli, home, is_off):
+    grid = read_grid(home)
+    row, column = divmod(grid.cells.index(bytes([WALL, FREE])), grid.columns)
+    x, y = grid.place(column + 0.5, row + 0.5) if is_off else (0, 0)
+    home.with_suffix(".places.toml").write_text(f"regions.shed.centre = [{x}, {y}]")
+    for goal in "shed", f"{x},{y}":
         outcome = cli("sim", "flat", "--map", home, "--goal", goal, "--duration", 0.2)
         assert ("not on the map's free floor" in outcome.err) == is_off
 

@@ -276,6 +276,19 @@ def test_settings_and_places_merge_key_by_key_and_say_so(cli, places):
     assert "the settings change 'stairs', which is a keep-out" in said and "in force" not in said
 
 
+def test_a_namesake_in_the_settings_does_not_carry_off_a_keep_out_region(places, monkeypatch):
+    monkeypatch.setattr(watch, "SETTLING", 0)
+    (own := places.with_name("robot.toml")).write_text(
+        'map.save = "home.yaml"\nregions.stairs.centre = [1, 1]\n'
+    )
+    home = Home(sidestep.load_config(own), places.parent)
+    places.write_text(STAIRS)
+    with pytest.raises(InputError, match="rename one"):
+        home.place({"name": "desk", "centre": [1, 1]})
+    with pytest.raises(InputError, match="rename one"):
+        sidestep.load_config(own)
+
+
 def test_a_map_that_is_opened_by_a_link_has_its_places(cli, places):
     cli("sim", "--save-map", real := places.with_name("home.yaml"), "--duration", 1)
     (link := places.parent / "elsewhere" / "current.yaml").parent.mkdir()

@@ -36,10 +36,10 @@ def test_a_region_that_is_added_by_hand_is_in_force_at_once(places, capsys):
     queue = dispatcher(places, **{"regions.own": {"centre": [0, 1], "keep_out": True}})
     queue.attend([], 0.0)
     assert queue.orders.regions is None
-    places.write_text(DESK + STAIRS + STAIRS.replace("stairs", "pond"))
+    places.write_text(f"{DESK}keep_out = true\n" + STAIRS + STAIRS.replace("stairs", "pond"))
     queue.attend([], 0.0)
-    assert barred(queue) == {"own", "stairs", "pond"}
-    assert capsys.readouterr().err == "sidestep: regions in force: 3 keep-out, 0 slow\n"
+    assert barred(queue) == {"own", "desk", "stairs", "pond"}
+    assert capsys.readouterr().err == "sidestep: regions in force: 4 keep-out, 0 slow\n"
 
 
 def test_a_file_that_is_caught_at_any_point_of_a_save_drops_nothing(places, capsys):

@@ -3,16 +3,18 @@
 import shutil
 import signal
 
+import psutil
 import pytest
 
 import sidestep
 from conftest import ROOT
 from scenes import box_world
-from sidestep.emulation.run import wait_until
+from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.home.reading import read_grid
 from sidestep.protocol.jobs import Job, Request
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.simulation.world import Scene
+from viewing.browsing import running
 
 pytestmark = pytest.mark.realtime
 
@@ -57,6 +59,30 @@ def test_jobs_and_regions_outlive_the_planner_and_the_executor_and_replay(cli, t
     ]
     assert run.truth.pose[0] > 0.5 and run.restarts >= 2
     assert cli("replay", recording).status == 0
+
+
+def test_a_page_that_restarts_beside_a_half_edited_file_has_the_regions_and_the_warning(home):
+    places = home.with_suffix(".places.toml")
+    with running("--world", home, "--start", "0,0,0", "--map", home) as live:
+        names = list(live.get("places"))
+        places.write_text("[regions.half\n")
+        wait_until(lambda: "places" in live.get()["health"])
+        children = psutil.Process(live.run.pid).children()
+        (page,) = (child for child in children if child.cmdline()[-1] == "page")
+        page.kill()
+        page.wait(PATIENCE)
+        wait_until(lambda: "not valid TOML" in str(live.get()["health"].get("places")))
+        assert list(live.get("places")) == names and len(names) == 3
+
+
+def test_a_killed_exploration_leaves_the_map_as_it_was(home):
+    before = read_grid(home)
+    with running("--explore", home) as live:
+        wait_until(lambda: live.get()["standing"] == "sure")
+        live.run.kill()
+        said = live.run.communicate(timeout=PATIENCE)[1]
+    assert "home.unfinished.yaml" in said
+    assert read_grid(home) == before != read_grid(home.with_suffix(".unfinished.yaml"))
 
 
 def test_a_frozen_localiser_is_restarted(home, capsys):

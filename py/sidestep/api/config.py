@@ -14,7 +14,7 @@ from sidestep.actors.rules import monitors
 from sidestep.common.errors import InputError
 from sidestep.common.files import PRESETS, locate, read_toml
 from sidestep.common.schema import build
-from sidestep.home.places import merged, places_path, read_places
+from sidestep.home.places import merged, places_path, read_places, require_no_namesake
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.scanners import IMPLIED, MODELS, model_called, models_of
 from sidestep.settings.sections import Config
@@ -53,7 +53,11 @@ def load_config(
             raise NoMapError(config.map.file)
         map_file = config.map.file or config.map.save
         places = read_places(places_path(map_file)) if map_file else {}
-        return _checked(dataclasses.replace(config, regions=merged(places, settings["regions"])))
+        config = dataclasses.replace(config, regions=merged(places, settings["regions"]))
+        for name, table in layer.get("regions", {}).items():
+            if name in places and places[name].centre != config.regions[name].centre:
+                require_no_namesake(name, places[name], table)
+        return _checked(config)
     except InputError as error:
         if path.parent == PRESETS or str(path) in str(error) or isinstance(error, NoMapError):
             raise

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
@@ -87,6 +87,15 @@ def merged(places: Mapping[str, Region], given: object) -> dict[str, Region]:
             for name, table in given.items()
         }
     return build(_Contents, {"regions": given}).regions
+
+
+def require_no_namesake(name: str, filed: Region, given: Collection[str]) -> None:
+    """A mere place in the settings, with these keys `given`, must not carry off a limit."""
+    if (filed.keep_out or filed.slow) and "centre" in given and not {"keep_out", "slow"} & {*given}:
+        raise InputError(
+            f"{name!r} is a place in the settings, and a keep-out or slow region among the map's "
+            "places: rename one"
+        )
 
 
 def changed(region: Region, changes: object) -> object:

@@ -9,7 +9,15 @@ from sidestep.common.errors import InputError
 from sidestep.common.files import naming
 from sidestep.home.document import Document
 from sidestep.home.lock import changing
-from sidestep.home.places import merged, parse_places, places_path, read_data, table_of, write_place
+from sidestep.home.places import (
+    merged,
+    parse_places,
+    places_path,
+    read_data,
+    require_no_namesake,
+    table_of,
+    write_place,
+)
 from sidestep.settings.sections import Config, Region
 
 # Half a file can be valid, so nothing is given up until it has stood for this many seconds.
@@ -68,7 +76,7 @@ class Watch:
         has_stood = now - self._since >= SETTLING
         try:
             filed = self._parse(data)
-            self._adopt(filed if has_stood else filed | self.sources.filed)
+            self._adopt(filed if has_stood else _with_additions(self.sources.filed, filed))
             self.is_settled, self.trouble = self.sources.filed == filed, None
         except InputError as error:
             self.is_settled = has_stood
@@ -109,6 +117,8 @@ class Watch:
     def _adopt(self, filed: dict[str, Region]) -> None:
         if filed != self.sources.filed:
             with naming(self._path):
+                for name in filed.keys() & self.sources.given.keys() - self.sources.filed.keys():
+                    require_no_namesake(name, filed[name], self.sources.given[name])
                 self._check(config := self._with(filed))
             self.config, self.sources = config, replace(self.sources, filed=filed)
 
@@ -120,3 +130,12 @@ class Watch:
         }
         # A place that the settings only add to stays whole, though the file no longer has it.
         return replace(self._loaded, regions=merged(own | filed, given))
+
+
+def _with_additions(old: dict[str, Region], new: dict[str, Region]) -> dict[str, Region]:
+    """The old regions, with those that are new or have just been made keep-out."""
+    return old | {
+        name: region
+        for name, region in new.items()
+        if name not in old or (region.keep_out and not old[name].keep_out)
+    }
