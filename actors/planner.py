@@ -64,6 +64,8 @@ class Planner:
         self._surroundings = _core.Surroundings(config)
         self._agenda, self._hand = Agenda(Queue(own).orders), Hand(0.0, 0.0, 0.0)
         self._job: Job | None = None
+        self._left_behind: Ending | None = None
+        """An ending that is no longer told, since a hand has driven the robot away."""
         self._take_up_job()
 
     @property
@@ -170,7 +172,10 @@ class Planner:
         intent.outcome, intent.uncertainty = "failed" if self.failure else None, None
         if (last := self._agenda.last) and not self.failure:
             intent.outcome, intent.uncertainty = last.outcome, last.uncertainty
-            intent.reason = last.reason if intent.motion == REST else intent.reason
+            if intent.motion != REST and intent.is_by_hand:
+                self._left_behind = last
+            elif intent.motion == REST and last != self._left_behind:
+                intent.reason = last.reason
         return intent
 
     def _end(self, halt: Halt) -> None:

@@ -203,6 +203,14 @@ def test_a_hand_keeps_to_the_regions_and_can_drive_out_of_one():
     assert robot.run(4, (0.15, 0.0))[-1][0] > 1.1
 
 
+def test_it_does_not_say_arrived_after_a_hand_has_driven_it_away():
+    robot = Robot()
+    robot.go(point=(0.5, 0.0))
+    assert "arrived" in robot.run(30)[-1][2].reason
+    robot.run(1, (0.15, 0.0))
+    assert "waiting" in [robot.run(1)[-1][2].reason for _ in range(5)][-1]
+
+
 def test_a_mission_keeps_its_progress_when_a_region_changes():
     robot, places = Robot(), {"a": {"centre": [0.6, 0]}, "b": {"centre": [2.4, 0]}}
     robot.draw(places)
