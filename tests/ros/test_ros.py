@@ -132,6 +132,8 @@ def test_a_goal_in_odom_with_twist_and_a_stop_when_the_scans_do(robot, processes
 def test_a_goal_on_our_map_with_twist_stamped_in_a_namespace(robot, processes, tmp_path):
     tell = robot(stamped=True, upside_down=True, mount=MOUNT, namespace="tb3", scan="/lidar/raw")
     names = "--set=ros.namespace=tb3", "--set=ros.remap.scan=/lidar/raw"
+    rug = "[regions.rug]\ncentre = [1.5, 0.9]\nradius = 0.1\nkeep_out = true"
+    (tmp_path / "a.places.toml").write_text(rug)
     transforms = node.join(sidestep.load_config().ros).inbox("tf", messages.TFMessage, node.SENSOR)
     with mounting(is_upside_down=True):
         run = processes(
@@ -146,6 +148,8 @@ def test_a_goal_on_our_map_with_twist_stamped_in_a_namespace(robot, processes, t
         )
         wait_until(lambda: tell()["hearers"] and tell().get("map") and tell()["commands"])
     assert (tell()["map"], tell()["place"]) == (["map", [-1, 0, 100]], [0, 0])
+    tell(goal=(1.5, 0.9), frame="map")
+    assert "(1.5, 0.9) is in the keep-out" in next(line for line in run.stderr if "ROS was" in line)
     tell(goal=GOAL, frame="map")
     assert arrives(tell)["plan"][0] == "map"
     (link,) = transforms.take(1.0)[-1].transforms
