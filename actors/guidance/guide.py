@@ -1,5 +1,6 @@
 """Leads the robot through one job: from its objective to a path, and in the end to an outcome."""
 
+import contextlib
 import math
 from typing import NamedTuple
 
@@ -9,13 +10,14 @@ from sidestep.actors.guidance.darkness import blindness
 from sidestep.actors.guidance.giving_way import GivingWay
 from sidestep.actors.guidance.objectives.choice import Objectives
 from sidestep.actors.guidance.objectives.lost import WhileLost
-from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Target
+from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Roaming, Target
 from sidestep.actors.guidance.path import PlannedPath, Point, Room
 from sidestep.actors.guidance.pathfinder import NoWay, Pathfinder, Way
 from sidestep.actors.guidance.position import PositionCheck
 from sidestep.actors.guidance.progress import Progress, Remedy, Trouble
 from sidestep.actors.guidance.recovery import recovery_for
 from sidestep.actors.regions import map_pose, region
+from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.protocol.jobs import Cause, Job
 from sidestep.protocol.messages import (
@@ -88,8 +90,10 @@ class Guide:
 
     def redraw(self, constraints: Constraints) -> None:
         """Is called when the regions have changed. Nothing is forgotten."""
-        self._constraints, self.objectives = constraints, Objectives(self._config)
+        self._constraints = constraints
         self.finder.keep_out(constraints.keep_out)
+        with contextlib.suppress(InputError):  # The settings' own formulas then keep their places.
+            self.objectives = Objectives(self._config)
 
     def step(
         self,
@@ -107,11 +111,13 @@ class Guide:
         self._stamp, pose, objective = cloud.stamp, map_pose(self._config, cloud), self._objective
         self._position.observe(cloud)
         lost = self._follow_the_map(cloud) if self._config.map.is_used else None
+        if isinstance(objective, Roaming) and not self._minds_place:
+            lost = None  # It need not know where it is.
         trespassed = None if lost else self._constraints.trespassed(pose)
         if not lost:
             task = self._motion.witness.packed[:1] if isinstance(self._motion, Checked) else b""
             self.objectives.observe(pose, cloud.stamp, task.decode())
-        if roams and not (rest or trespassed or (lost and self._minds_place)):
+        if roams and not (rest or trespassed or lost):
             return self._watch_over(cloud, pose)
         self.finder.observe(cloud, pose, surroundings)
         self._giving_way.observe(cloud)
@@ -129,7 +135,7 @@ class Guide:
             target = self._check_arrival(objective.next(pose, cloud, overrun), cloud, pose)
         if isinstance(target, Halt):
             return self._halt(target, pose)
-        return self._pursue(objective, target, cloud, pose, 0.0 if lost else elapsed)
+        return self._pursue(objective, target, cloud, pose, elapsed)
 
     def heed(self, path: PlannedPath | None, motion: Motion) -> None:
         """Takes in what the planner asked of that path, and what the robot now drives."""
@@ -190,7 +196,7 @@ class Guide:
 
         is_excused = self._giving_way.is_among_people or (way and way.is_edging)
         seconds = elapsed * (EXCUSED if is_excused else 1.0)
-        due = progress.spend(seconds, pose[:2], has_way=bool(way))
+        due = Remedy.WAIT if target.roams else progress.spend(seconds, pose[:2], has_way=bool(way))
         path = PlannedPath(pose, way.corners if way else [], way.reason if way else "")
         for remedy in (progress.remedy,) * progress.is_new + (due,):
             if remedy is Remedy.GIVE_UP and not objective.try_another_goal():
