@@ -222,9 +222,9 @@ impl Estimate {
         nearest.unwrap_or(0.0).min((TARGET_DEPTH - zones.depth(place)).max(0.0))
     }
 
-    /// How many grid nodes its fields have visited.
-    pub(super) fn effort(&self) -> usize {
-        self.visits.iter().map(|visit| visit.field.effort).sum()
+    /// How many grid nodes its fields have visited since this was last asked.
+    pub(super) fn take_effort(&mut self) -> usize {
+        self.visits.iter_mut().map(|visit| std::mem::take(&mut visit.field.effort)).sum()
     }
 }
 

@@ -1,25 +1,29 @@
 //! Navigation by model checking: every move is the first task of a path that satisfies a property.
 //!
-//! Such a path is called a witness. Start with `keeper`, which keeps one from scan to scan. It
+//! Such a path is called a witness. Start with `witness`, which keeps one from scan to scan. It
 //! uses `searcher` to check the old witness again (`way`) and to search for a new one.
 //!
 //! The search runs in the logic crate, over the product of a transition system and the property's
 //! automaton. Each state of the automaton is called a stage. The transition system (`model`) is
 //! unfolded from the robot's pose as the search goes. Its transitions (`moves`) are a turn on the
-//! spot and then a straight, to a place that the surroundings suggest (`suggestions`). The search
-//! is led by an `estimate` of the cost that is left, which is worked out on a grid (`terrain`).
+//! spot and then a straight. At each place (`junction`), the `behaviours` propose where to go next,
+//! mostly from what the surroundings suggest (`suggestions`). The search is led by an `estimate` of
+//! the cost that is left, which is worked out on a grid (`terrain`).
 //!
 //! `world` holds what is known of the surroundings: the latest scan (`view`), the remembered
-//! obstacles (`knowledge`), and where the robot has been (`trail`).
+//! obstacles (`knowledge`), and the regions to `keep_out` of. When there is no witness, `failure`
+//! and `occupied` find the cause.
 //!
 //! A leg is one straight, and a way is a chain of them. A hull is the ground that a leg needs clear.
 //! Places are in the frame of the goals and regions, unless a comment says otherwise. Costs are in
 //! metres of driving over open floor.
 
+mod behaviours;
 mod estimate;
+mod failure;
 mod headings;
+mod junction;
 mod keep_out;
-mod keeper;
 mod knowledge;
 mod labels;
 mod model;
@@ -33,13 +37,13 @@ mod searcher;
 mod settings;
 mod suggestions;
 mod terrain;
-mod trail;
 mod view;
 mod way;
+mod witness;
 mod world;
 mod zones;
 
-pub use keeper::{Checker, ForcedMove, Request, Witness};
+pub use failure::Failure;
 pub use labels::PROPOSITIONS;
 pub use moves::{Step, Task};
 pub use obstacles::Hull;
@@ -48,5 +52,5 @@ pub use room::Room;
 pub use rules::Signal;
 pub use settings::Settings;
 pub use view::ShieldView;
-pub use world::Failure;
+pub use witness::{Checker, ForcedMove, Request, Witness};
 pub use zones::Area;

@@ -12,10 +12,11 @@ use sidestep_logic::{Label, Stage, Unfolding};
 
 use super::estimate::{Estimate, Ground};
 use super::headings::Headings;
+use super::junction::Junction;
 use super::moves::{Leg, Scene, Step, Straight, TRIM};
 use super::obstacles::Obstacles;
 use super::rules::History;
-use super::suggestions::{Lattice, Suggestions, along, direction};
+use super::suggestions::Suggestions;
 use super::way::{Rejections, Stop};
 use super::zones::Stretch;
 
@@ -24,38 +25,13 @@ use super::zones::Stretch;
 pub(super) const PLACE: usize = 25;
 /// The estimate is raised by this share, which keeps the search short.
 const EXTRA_WEIGHT: f64 = 0.1;
-/// It is raised by this share again for the part of the way that is beyond `FAR`. That part need
+/// It is raised by this share again for the part of the way that is beyond `NEAR_PART`. That part need
 /// not be the best, as it will be searched again before the robot gets there.
 const FAR_WEIGHT: f64 = 0.5;
 /// In metres along the way.
-const FAR: f64 = 1.5;
-/// What it costs for each metre by which a way ends short of a zone's target.
-const OFF_TARGET: f64 = 3.0;
-/// A roaming robot would drive this many metres further for each metre of fresh ground,
-const FRESH_WORTH: f64 = 2.2;
-/// and this many to keep straight on.
-const ONWARD_WORTH: f64 = 10.0;
-/// Those rewards are taken off this cost of ending a roam, since no cost may be negative.
-const ROAM_BASE: f64 = 100.0;
-/// The reward that the estimate hopes for from any roaming state.
-const ROAM_HOPE: f64 = 1.0;
-/// In how many directions the robot tries driving up to whatever is in the way.
-const FAN: u32 = 24;
-/// The lengths of the short moves straight ahead and straight back, in multiples of the robot's
-/// reach.
-const NUDGES: [f64; 3] = [1.0, 3.0, 7.0];
-/// Along a bare wall, the robot weaves in straights of this many metres,
-const WEAVE_LENGTH: f64 = 0.5;
-/// at this many radians to the wall.
-const WEAVE_ANGLE: f64 = 0.33;
-/// Towards something black, it edges in straights of up to this many metres,
-const EDGE_LENGTH: f64 = 0.4;
-/// and faces this many radians further from the dark than it must.
-const EDGE_SPARE: f64 = 0.02;
+const NEAR_PART: f64 = 1.5;
 /// No straight is shorter than this many metres.
 const SHORTEST: f64 = 0.005;
-/// No edging straight is shorter than this many.
-const SHORTEST_EDGE: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct State {
@@ -81,8 +57,6 @@ pub(super) struct Unfolded {
     ids: FxHashMap<[i64; 2], u32>,
     /// Each with the place at its end. The first stands for how the robot came to where it is.
     straights: Vec<(Straight, u32)>,
-    /// Those of them that edge towards the dark.
-    edgings: Range<u32>,
     stretches: Vec<Stretch>,
     histories: Vec<History>,
     scratch: [History; 2],
@@ -170,14 +144,8 @@ impl Model<'_> {
                     self.add(Leg::new(from, to, false), is_first);
                 }
             }
-            // To roam, it backs only where it cannot just turn.
-            let is_free = scene.view.headings == Headings::FREE && scene.signals.is_empty();
-            if is_first && !(scene.trail.is_some() && is_free) {
-                self.edge(from);
-                let facing = direction(scene.view.pose.heading);
-                for metres in NUDGES.map(|reaches| reaches * settings.footprint.reach()) {
-                    self.add(Leg::new(from, along(from, facing, -metres), true), true);
-                }
+            for at in 0..self.unfolded.suggestions.behind.len() {
+                self.add(Leg::new(from, self.unfolded.suggestions.behind[at], true), is_first);
             }
         }
         let Unfolded { places, near, straights, .. } = &mut *self.unfolded;
@@ -188,90 +156,15 @@ impl Model<'_> {
         place.exits.insert(first..straights.len() as u32).clone()
     }
 
-    fn suggest(&mut self, from: Point, is_first: bool) {
-        let (scene, Unfolded { near, suggestions, .. }) = (&self.scene, &mut *self.unfolded);
-        let (settings, heading) = (scene.settings, scene.view.pose.heading);
+    /// Asks each behaviour where to drive from a place.
+    fn suggest(&mut self, place: Point, is_first: bool) {
+        let Self { ref scene, ground, is_sparse, ref mut estimate, ref mut unfolded, .. } = *self;
+        let Unfolded { near, suggestions, .. } = unfolded;
         suggestions.places.clear();
-        for targets in self.estimate.targets.iter().filter(|_| scene.trail.is_none()) {
-            let nearest = targets.iter().min_by_key(|&&at| length(minus(at, from)).to_bits());
-            let ends = targets.first().into_iter().chain(nearest);
-            suggestions.places.extend(ends.map(|&end| (end, Lattice::Exact)));
-        }
-        suggestions.among(near, from, settings.room);
-        // Fresh ground that takes more than one straight to reach need not be reached exactly.
-        let is_rough = scene.trail.is_some() && !is_first;
-        if !(self.is_sparse || is_rough) {
-            suggestions.round(from, settings.room);
-        }
-        for area in scene.zones.banded() {
-            let rim = (scene.margins.band + 0.2) * area.band + 0.01;
-            suggestions.outside(&area.region, rim);
-            suggestions
-                .places
-                .extend(self.is_sparse.then_some((area.region.centre, Lattice::Exact)));
-        }
-        let mut regions = scene.keep_out.nearest(from, settings.horizon()).peekable();
-        if regions.peek().is_some() {
-            let rim = scene.keep_out.rim(scene.margins.band) + 0.02;
-            regions.for_each(|region| suggestions.past(region, rim, from));
-            // Among many regions, the estimate knows best where the way through is.
-            if scene.trail.is_none() {
-                let way = self.estimate.way(self.ground, from, 33);
-                let ahead = [2, 4, 8, 16, 32].into_iter().filter_map(|at| way.get(at));
-                suggestions.places.extend(ahead.map(|&place| (place, Lattice::Exact)));
-            }
-        }
-        for (lane, way) in self.ground.lanes {
-            suggestions.through(lane, *way, from, settings.room);
-        }
-
-        // Straights up to whatever is in the way: to roam, and to get along wherever it is cramped.
-        let is_cramped =
-            || (is_first || !self.is_sparse) && near.clearance(from) < settings.room.easy + 0.03;
-        if scene.trail.is_some() || is_cramped() {
-            let lattice = if is_first { Lattice::Exact } else { Lattice::Fine };
-            let bearings = (0..FAN).step_by(if is_rough { 3 } else { 1 });
-            for way in bearings.map(|at| direction(heading + f64::from(at) * TAU / f64::from(FAN)))
-            {
-                let run = scene.free_distance(near, from, way, is_first) - settings.stop_short;
-                if run > settings.stop_short.max(0.03) {
-                    suggestions
-                        .places
-                        .push((along(from, way, run.min(settings.horizon())), lattice));
-                }
-            }
-        }
-        if is_first {
-            let nudges = NUDGES.map(|reaches| (heading, reaches * settings.footprint.reach()));
-            let slants =
-                [-WEAVE_ANGLE, WEAVE_ANGLE, TAU / 2.0 - WEAVE_ANGLE, TAU / 2.0 + WEAVE_ANGLE];
-            let weaves = scene
-                .wall
-                .into_iter()
-                .flat_map(|wall| slants.map(|off| (wall + off, WEAVE_LENGTH)));
-            let ways = nudges.into_iter().filter(|_| scene.trail.is_none()).chain(weaves);
-            let ends =
-                ways.map(|(way, metres)| (along(from, direction(way), metres), Lattice::Exact));
-            suggestions.places.extend(ends);
-        }
-    }
-
-    /// Adds the straights that get nearer to something black while they face just clear of it.
-    fn edge(&mut self, from: Point) {
-        let first = self.unfolded.straights.len() as u32;
-        let black = self.scene.view.black().filter(|_| self.scene.trail.is_none());
-        let spare = self.scene.margins.dark + EDGE_SPARE;
-        for way in black.into_iter().flat_map(|black| black.flanks(spare)) {
-            let run =
-                self.scene.free_distance(&self.unfolded.near, from, direction(way), true) - 0.02;
-            if run > SHORTEST_EDGE {
-                self.add(
-                    Leg::new(from, along(from, direction(way), run.min(EDGE_LENGTH)), false),
-                    true,
-                );
-            }
-        }
-        self.unfolded.edgings = first..self.unfolded.straights.len() as u32;
+        suggestions.behind.clear();
+        let mut junction =
+            Junction { place, is_first, is_sparse, scene, near, ground, estimate, suggestions };
+        scene.behaviours.iter().for_each(|behaviour| behaviour.propose(&mut junction));
     }
 
     fn add(&mut self, leg: Leg, is_first: bool) {
@@ -332,41 +225,32 @@ impl Unfolding for Model<'_> {
     }
 
     fn estimate(&mut self, state: State, stage: Stage) -> f64 {
-        if self.scene.trail.is_some() {
-            return ROAM_BASE - ROAM_HOPE;
+        if let Some(flat) = self.scene.aim.flat_estimate() {
+            return flat;
         }
         let left = self.estimate.at(self.ground, self.point(state), stage);
         let straight = &self.unfolded.straights[state.straight as usize].0;
         if straight.is_first {
-            // Near something black, a first leg must edge or make real progress. Otherwise the
-            // robot could put off facing the dark for ever.
-            let is_free = self.forced.is_some() || self.unfolded.edgings.contains(&state.straight);
-            if self.scene.view.black().is_some() && !is_free && left > 0.0 {
-                let before = self.estimate.at(self.ground, straight.leg.line.0, stage);
-                if before - left < straight.cost.max(EDGE_LENGTH) / 2.0 {
-                    return f64::INFINITY;
-                }
+            let demands =
+                self.scene.behaviours.map(|each| each.least_progress(&self.scene, straight));
+            if let Some(least) = demands.into_iter().flatten().reduce(f64::max)
+                && self.forced.is_none()
+                && left > 0.0
+                && self.estimate.at(self.ground, straight.leg.line.0, stage) - left < least
+            {
+                return f64::INFINITY;
             }
             self.least_total = self.least_total.min(straight.cost + left);
         }
-        let extra = EXTRA_WEIGHT * left + FAR_WEIGHT * left.min(self.least_total - FAR).max(0.0);
+        let extra =
+            EXTRA_WEIGHT * left + FAR_WEIGHT * left.min(self.least_total - NEAR_PART).max(0.0);
         if left > 0.0 { left + extra } else { self.terminal_cost(state) / 2.0 }
     }
 
     fn terminal_cost(&mut self, state: State) -> f64 {
         let straight = &self.unfolded.straights[state.straight as usize].0;
-        end_cost(&self.scene, self.estimate, straight)
+        self.scene.aim.end_cost(&self.scene, self.estimate, straight)
     }
-}
-
-/// What it costs for a way to end with this straight.
-pub(super) fn end_cost(scene: &Scene, estimate: &Estimate, last: &Straight) -> f64 {
-    if scene.trail.is_none() {
-        return OFF_TARGET * estimate.off_target(scene.zones, last.leg.line.1);
-    }
-    let off = wrap_angle(last.leg.heading - scene.view.pose.heading).abs();
-    let is_onward = last.is_first && off < 1e-6 && last.freshness >= last.leg.length / 2.0;
-    (ROAM_BASE - FRESH_WORTH * last.freshness - if is_onward { ONWARD_WORTH } else { 0.0 }).max(0.0)
 }
 
 /// The angle from one heading to another, the short or the long way round.

@@ -6,8 +6,9 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use sidestep_geometry::{Point, Pose, Segment, length, minus, wrap_angle};
-use sidestep_logic::{Label, Letter};
+use sidestep_logic::Label;
 
+use super::behaviours::{Aim, Behaviour};
 use super::keep_out::KeepOut;
 use super::labels::{BACK, FRESH, HOPED, LEFT, RIGHT, SAFE, region_bit, rule_bits};
 use super::obstacles::{Hull, Obstacles};
@@ -15,7 +16,6 @@ use super::rules::{History, Motion, Signal};
 use super::settings::{SLACK, Settings};
 use super::suggestions::{along, direction};
 use super::terrain::Terrain;
-use super::trail::Trail;
 use super::view::View;
 use super::zones::{Stretch, Zones};
 
@@ -25,27 +25,17 @@ pub(super) const TRIM: f64 = 0.2;
 const STRAIGHT_PAUSE: f64 = 0.2;
 /// The same for each turn.
 const TURN_PAUSE: f64 = 0.15;
-/// How many times dearer it is to drive backwards.
-const BACKING: f64 = 4.0;
-/// However slowly a rule makes the robot drive, a metre costs at most this many more. The estimate
-/// knows nothing of rules, and the search would look everywhere for a way round a dearer stretch.
-const SLOWEST_COST: f64 = 3.0;
+/// Each metre that is driven awkwardly, such as backwards, costs this many more. So does one that a
+/// rule slows, at the most: the estimate knows nothing of rules, and the search would look
+/// everywhere for a way round a dearer stretch.
+pub(super) const AWKWARD: f64 = 3.0;
 /// A robot that is breaking a rule must be able to get out. So a first straight of up to this many
 /// metres may break one,
 const LONGEST_BREACH: f64 = 1.5;
 /// at this extra cost for each metre.
 const BREACH_COST: f64 = 20.0;
-/// A new straight counts as fresh if this many metres of it are off the trail.
-const FRESHNESS: f64 = 0.3;
-/// The scans show no progress along a bare wall. So a straight costs more if it starts within this
-/// many metres of the robot,
-const WALL_NEAR: f64 = 0.3;
-/// and the sine of its angle to the wall is under this.
-const WALL_SINE: f64 = 0.25;
-/// Each of its metres then costs this many more.
-const WALL_COST: f64 = 3.0;
 /// A first step is at most this many metres long.
-const FIRST_STEP: f64 = 0.5;
+pub(super) const FIRST_STEP: f64 = 0.5;
 /// An unconfirmed return, which may be dust, ends the view ahead, but no nearer than this.
 const SHORTEST_VIEW: f64 = 0.02;
 /// Whether a later straight is in view is tested at places this many metres apart.
@@ -108,6 +98,12 @@ impl Leg {
     pub(super) fn direction(&self) -> Point {
         minus(self.line.1, self.line.0).map(|part| part / self.length.max(f64::MIN_POSITIVE))
     }
+
+    /// Whether a hull meets none of the `obstacles`, once it is `start` metres along.
+    pub(super) fn is_clear(&self, obstacles: &Obstacles, start: f64, hull: Hull) -> bool {
+        let (way, rest) = (self.direction(), self.length - start);
+        rest <= 0.0 || obstacles.is_clear(along(self.line.0, way, start), way, rest, hull)
+    }
 }
 
 /// A leg that nothing is in the way of.
@@ -116,8 +112,8 @@ pub(super) struct Straight {
     pub(super) leg: Leg,
     pub(super) is_first: bool,
     pub(super) cost: f64,
-    /// The metres of it that are off the trail, if the robot roams.
-    pub(super) freshness: f64,
+    /// What it is worth to the robot's aim.
+    pub(super) worth: f64,
     stretches: Range<usize>,
 }
 
@@ -131,8 +127,8 @@ pub(super) struct Margins {
     pub(super) band: f64,
     /// The share of each one-way region's spread of headings that counts as going its way.
     pub(super) spread: f64,
-    /// The radians by which it faces further from the dark than it must.
-    pub(super) dark: f64,
+    /// The radians by which it keeps off a heading that a behaviour bars.
+    pub(super) angle: f64,
 }
 
 /// Everything that decides whether a transition can be made, its labels and its cost.
@@ -149,10 +145,9 @@ pub(super) struct Scene<'a> {
     pub(super) paces: &'a [f64],
     /// Without one, a metre costs the same everywhere.
     pub(super) terrain: Option<&'a Terrain>,
-    /// There is one only while the robot roams.
-    pub(super) trail: Option<&'a Trail>,
-    /// The direction of a bare wall, if progress along it is being guessed.
-    pub(super) wall: Option<f64>,
+    pub(super) aim: &'a dyn Aim,
+    /// The aim is among them.
+    pub(super) behaviours: [&'a dyn Behaviour; 3],
     /// Whether the property tells `safe` from `hoped`. If not, later straights are all labelled
     /// `hoped`, which is quicker.
     pub(super) minds_view: bool,
@@ -160,20 +155,6 @@ pub(super) struct Scene<'a> {
 }
 
 impl Scene<'_> {
-    /// How far the robot could drive from `place`, with these obstacles `near`.
-    pub(super) fn free_distance(
-        &self,
-        near: &Obstacles,
-        place: Point,
-        direction: Point,
-        is_first: bool,
-    ) -> f64 {
-        let hull = self.margins.hulls[usize::from(!is_first)];
-        let run = near.free_distance(place, direction, hull);
-        let run = run.min(self.keep_out.free_distance(place, direction, self.margins.band));
-        if is_first { run.min(self.view.scan.free_distance(place, direction, hull)) } else { run }
-    }
-
     /// Labels a leg, adding to `stretches`, unless something is in its way.
     pub(super) fn straight(
         &self,
@@ -188,18 +169,15 @@ impl Scene<'_> {
                 leg,
                 is_first,
                 cost: 0.0,
-                freshness: 0.0,
+                worth: 0.0,
                 stretches: first..first,
             });
         }
-        let is_dark = match leg.is_backwards {
-            true => leg.length > self.view.behind,
-            false => self.view.is_black(leg.heading, self.margins.dark),
-        };
-        let is_barred = || !self.keep_out.allows(&leg, self.margins.band, is_first);
-        if (is_first && is_dark) || !self.is_clear(&leg, near, is_first) || is_barred() {
+        if !self.is_allowed(&leg, near, is_first) {
             return None;
         }
+        let prices = self.behaviours.iter().map(|each| each.price(self, &leg, is_first));
+        let extra: f64 = prices.sum::<Option<_>>()?;
 
         self.zones.cut(leg.line, self.margins.band, is_first, stretches);
         let seen = if is_first { self.first_in_view(&leg) } else { self.later_in_view(&leg) };
@@ -211,32 +189,27 @@ impl Scene<'_> {
                 (stretches[at].span[1], stretches[at + 1].span[0]) = (cut, cut);
             }
         }
-        let freshness = self.trail.map_or(0.0, |trail| trail.freshness(leg.line));
-        let least = if self.is_onward(&leg, is_first) { f64::MIN_POSITIVE } else { FRESHNESS };
-        let motion_label =
-            if leg.is_backwards { BACK } else { Letter::from(freshness >= least) * FRESH };
+        let (letter, worth) = self.aim.appraise(self, &leg, is_first);
+        let motion_label = if leg.is_backwards { BACK } else { letter };
         for stretch in &mut stretches[first..] {
             stretch.label.letter |=
                 motion_label | if stretch.span[1] <= seen { SAFE } else { HOPED };
         }
-        let cost = self.cost(&leg);
-        Some(Straight { leg, is_first, cost, freshness, stretches: first..stretches.len() })
+        let driving = self.terrain.map_or(leg.length, |terrain| terrain.cost(leg.line));
+        let cost = extra + driving * if leg.is_backwards { 1.0 + AWKWARD } else { 1.0 };
+        Some(Straight { leg, is_first, cost, worth, stretches: first..stretches.len() })
     }
 
-    fn is_clear(&self, leg: &Leg, near: &Obstacles, is_first: bool) -> bool {
-        let is_clear = |obstacles: &Obstacles, start: f64, hull| {
-            let (from, way) = (along(leg.line.0, leg.direction(), start), leg.direction());
-            start >= leg.length || obstacles.is_clear(from, way, leg.length - start, hull)
+    /// Whether a leg meets no obstacle and no keep-out region, and backs over no unknown ground.
+    fn is_allowed(&self, leg: &Leg, near: &Obstacles, is_first: bool) -> bool {
+        let hull = self.margins.hulls[usize::from(!is_first)];
+        let fits_scan = || {
+            (!leg.is_backwards || leg.length <= self.view.behind)
+                && leg.is_clear(&self.view.scan, 0.0, hull)
         };
-        let [first, later] = self.margins.hulls;
-        if !is_first {
-            return is_clear(near, 0.0, later);
-        }
-        // A robot that roams has no cause to stay too near anything, and must soon have its room back.
-        let regained = if self.trail.is_some() { later.half_width } else { f64::INFINITY };
-        [near, &self.view.scan]
-            .into_iter()
-            .all(|each| is_clear(each, 0.0, first) && is_clear(each, regained, later))
+        leg.is_clear(near, 0.0, hull)
+            && (!is_first || fits_scan())
+            && self.keep_out.allows(leg, self.margins.band, is_first)
     }
 
     /// The shortest clear straight out of the keep-out regions that the robot is in.
@@ -264,11 +237,6 @@ impl Scene<'_> {
             (may_turn(short) || may_turn(short - TAU.copysign(short)))
                 && self.straight(*leg, self.known, true, &mut Vec::new()).is_some()
         })
-    }
-
-    /// Whether a leg carries on the way that the robot faces.
-    pub(super) fn is_onward(&self, leg: &Leg, is_first: bool) -> bool {
-        is_first && wrap_angle(leg.heading - self.view.pose.heading).abs() <= TRIM
     }
 
     /// Adds the steps of a turn by `angle` and then a straight, and gives their cost.
@@ -332,8 +300,7 @@ impl Scene<'_> {
             let (label, pace, is_breach) =
                 keep_rules(span.map(pose), self.paces, metres / top.v, label)?;
             steps.push(Step { task, pose: pose(span[1]), label, pace });
-            cost +=
-                metres * if is_breach { BREACH_COST } else { SLOWEST_COST.min(pace.recip() - 1.0) };
+            cost += metres * if is_breach { BREACH_COST } else { AWKWARD.min(pace.recip() - 1.0) };
         }
         Some(cost + straight.cost)
     }
@@ -361,15 +328,5 @@ impl Scene<'_> {
             && places.all(|place| self.view.free_beyond(place) > hull.half_width)
             && self.view.scan.is_clear(from, leg.direction(), leg.length, hull);
         if is_seen { leg.length } else { 0.0 }
-    }
-
-    fn cost(&self, leg: &Leg) -> f64 {
-        let cost = self.terrain.map_or(leg.length, |terrain| terrain.cost(leg.line));
-        let is_along_wall = self.wall.is_some_and(|wall| {
-            length(minus(leg.line.0, self.view.place())) < WALL_NEAR
-                && (leg.heading - wall).sin().abs() < WALL_SINE
-        });
-        let extra = if is_along_wall { WALL_COST * leg.length } else { 0.0 };
-        extra + cost * if leg.is_backwards { BACKING } else { 1.0 }
     }
 }

@@ -3,21 +3,17 @@
 use sidestep_geometry::Point;
 use sidestep_logic::{BestFirst, Stages};
 
-use super::model::{Model, PLACE, State, Unfolded, end_cost};
+use super::failure::Failure;
+use super::knowledge::Expiry;
+use super::model::{Model, PLACE, State, Unfolded};
 use super::moves::Leg;
 use super::property::Property;
 use super::rules::History;
 use super::terrain::Toll;
 use super::way::{Rejections, Way};
-use super::world::{Age, Failure, World};
+use super::world::{Age, World};
 use crate::memory::Belief;
 
-/// The budget of a search for a new witness.
-const NEW_BUDGET: usize = 600 * PLACE;
-/// That of a search for fresh ground.
-const ROAM_BUDGET: usize = 20 * PLACE;
-/// That of a search for a better witness, plus two places for each straight of the old one.
-const BETTER_BUDGET: usize = 8 * PLACE;
 /// A unit of the budget takes about as long as visiting this many grid nodes.
 const NODES: usize = 30;
 /// A witness gives way only to one that is cheaper by this share,
@@ -28,9 +24,34 @@ const BETTER_METRES: f64 = 0.1;
 const GOOD_SHARE: f64 = 0.04;
 /// plus this many metres.
 const GOOD_METRES: f64 = 0.35;
-/// The shares of the regions' doubtful bands that a way keeps clear of, in the order that they are
-/// tried.
-const BANDS: [f64; 2] = [1.0, 0.35];
+/// The share of the regions' bands that a way keeps clear of, where the whole leaves no way.
+const NARROW: f64 = 0.35;
+
+/// A caution that a search does without, once the more cautious ones have failed.
+#[derive(Clone, Copy, Debug)]
+enum Relaxation {
+    /// It goes by this much of the memory, and keeps clear of the whole bands.
+    Believe(Belief),
+    NarrowBands,
+    /// If the last search ran out of budget, it is made again without the short steps.
+    Sparse,
+    /// The behaviours make do with less.
+    GiveWay,
+    /// It drops the obstacles that were only supposed.
+    StopSupposing,
+}
+
+/// In the order in which they are tried, each with `Sparse` after it.
+const RELAXATIONS: [Relaxation; 8] = [
+    Relaxation::Believe(Belief::All),
+    Relaxation::NarrowBands,
+    Relaxation::Believe(Belief::Unreflected),
+    Relaxation::NarrowBands,
+    Relaxation::Believe(Belief::Sure),
+    Relaxation::NarrowBands,
+    Relaxation::GiveWay,
+    Relaxation::StopSupposing,
+];
 
 /// The options of one search.
 #[derive(Clone, Copy, Debug)]
@@ -55,14 +76,17 @@ pub(super) struct Searcher {
     pub(super) unfolded: Unfolded,
     search: BestFirst<State>,
     pub(super) failure: Failure,
+    /// Whether the last search failed for want of budget.
+    has_run_out: bool,
     /// The work since this was last reset, in grid nodes.
     pub(super) effort: usize,
 }
 
 impl Searcher {
-    pub(super) fn new(world: World, property: Property, past: History) -> Self {
-        let (way, rejections, unfolded, search, failure) = Default::default();
-        let (band, belief) = (BANDS[0], Belief::All);
+    pub(super) fn new(mut world: World, property: Property, past: History) -> Self {
+        world.behaviours.roams = property.roams();
+        let (way, rejections, unfolded, search, failure, has_run_out) = Default::default();
+        let (band, belief) = (1.0, Belief::All);
         Self {
             world,
             property,
@@ -74,6 +98,7 @@ impl Searcher {
             unfolded,
             search,
             failure,
+            has_run_out,
             effort: 0,
         }
     }
@@ -81,8 +106,7 @@ impl Searcher {
     /// Whether the way still satisfies the property, after any `forced` leg and without its first
     /// `skipped` stops.
     pub(super) fn holds(&mut self, forced: Option<Leg>, skipped: usize) -> bool {
-        let mut scene =
-            self.world.scene(&self.property.zones, self.property.roams(), self.band, Age::Old);
+        let mut scene = self.world.scene(&self.property.zones, self.band, Age::Old);
         scene.terrain = None;
         self.way.check(&scene, &mut self.property.stages, &self.past, forced, skipped).is_some()
     }
@@ -95,49 +119,53 @@ impl Searcher {
         let (Property { stages, zones, estimate }, world) = (&mut self.property, &self.world);
         let stage = stages.step(Stages::START, self.way.steps[0].label.letter)?;
         let least = estimate.at(world.ground(zones), world.view.place(), stage);
-        self.effort += estimate.effort();
-        Some(world.wall.is_some() || cost > (1.0 + GOOD_SHARE) * least + GOOD_METRES)
+        self.effort += estimate.take_effort();
+        Some(world.behaviours.is_restless() || cost > (1.0 + GOOD_SHARE) * least + GOOD_METRES)
     }
 
     /// Searches for a better way, among the obstacles of the last refresh. Says whether there is
     /// still a way.
     pub(super) fn improve(&mut self, forced: Option<Leg>) -> bool {
-        self.attempt(Options { forced, band: BANDS[0], is_sparse: false })
+        self.attempt(Options { forced, band: 1.0, is_sparse: false })
     }
 
     /// Searches with less and less caution, until there is a way.
     pub(super) fn find(&mut self, forced: Option<Leg>) -> bool {
-        let has_keep_out = !self.world.keep_out.regions.is_empty();
-        let has_bands = has_keep_out || self.property.zones.banded().next().is_some();
-        let bands = &BANDS[..1 + usize::from(has_bands)];
-        let holds = self.world.knowledge.memory.beliefs().iter().any(|&belief| {
-            self.refresh(belief, BANDS[0]);
-            let holds = bands.iter().any(|&band| {
-                if has_keep_out && band != BANDS[0] && !self.property.roams() {
-                    self.effort += self.property.estimate.effort();
-                    self.world.estimate(&mut self.property, band, Toll::Shut);
-                }
-                self.attempt(Options { forced, band, is_sparse: false })
-            });
-            self.effort += self.property.estimate.effort();
+        let mut options = Options { forced, band: 1.0, is_sparse: false };
+        let mut relaxations = RELAXATIONS.into_iter().flat_map(|each| [each, Relaxation::Sparse]);
+        relaxations.any(|each| {
+            let holds = self.relax(each, &mut options) && self.attempt(options);
+            self.effort += self.property.estimate.take_effort();
             holds
-        });
-        if holds || forced.is_some() {
-            return holds;
-        }
-        // Ground that is not quite fresh is better than none, and so is a way that was to be avoided.
-        if self.property.roams() {
-            self.world.trail.fade();
-        } else if self.world.avoid_black() && self.try_again() {
-            return true;
-        }
-        let has_avoided = !std::mem::take(&mut self.world.knowledge.avoided).is_empty();
-        (has_avoided || self.property.roams()) && self.try_again()
+        })
     }
 
-    fn try_again(&mut self) -> bool {
-        self.refresh(Belief::All, BANDS[0]);
-        self.improve(None)
+    /// Makes ready for a less cautious search. Says whether that could end differently.
+    fn relax(&mut self, relaxation: Relaxation, options: &mut Options) -> bool {
+        let World { settings, view, knowledge, behaviours, keep_out, .. } = &mut self.world;
+        let has_run_out = std::mem::take(&mut self.has_run_out);
+        options.is_sparse = matches!(relaxation, Relaxation::Sparse);
+        let belief = match relaxation {
+            Relaxation::Sparse => return has_run_out,
+            Relaxation::NarrowBands => {
+                let has_keep_out = !keep_out.regions.is_empty();
+                let has_bands = has_keep_out || self.property.zones.banded().next().is_some();
+                let was_wide = std::mem::replace(&mut options.band, NARROW) != NARROW;
+                if was_wide && has_keep_out && behaviours.aim().is_guided() {
+                    self.world.estimate(&mut self.property, NARROW, Toll::Shut);
+                }
+                return was_wide && has_bands;
+            }
+            Relaxation::Believe(belief) if knowledge.memory.is_worth_trying(belief) => belief,
+            // A forced move is not worth what these two give up.
+            _ if options.forced.is_some() => return false,
+            Relaxation::GiveWay if behaviours.give_way(settings, view, knowledge) => Belief::All,
+            Relaxation::StopSupposing if knowledge.expire(Expiry::NoWay) => Belief::All,
+            _ => return false,
+        };
+        options.band = 1.0;
+        self.refresh(belief, options.band);
+        true
     }
 
     /// The nearest way out of the keep-out regions that the robot is in.
@@ -146,8 +174,7 @@ impl Searcher {
         if is_due {
             knowledge.recall(self.belief, settings, view);
         }
-        let scene =
-            self.world.scene(&self.property.zones, self.property.roams(), BANDS[1], Age::New);
+        let scene = self.world.scene(&self.property.zones, NARROW, Age::New);
         scene.way_out(|leg, angle| self.rejections.rule_out(leg, angle))
     }
 
@@ -155,7 +182,7 @@ impl Searcher {
     pub(super) fn blame(&mut self) {
         if !self.world.keep_out.regions.is_empty() {
             self.failure.barrier =
-                self.world.barrier(&mut self.property, self.failure.cut_off, BANDS[1]);
+                self.world.barrier(&mut self.property, self.failure.cut_off, NARROW);
         }
     }
 
@@ -164,7 +191,7 @@ impl Searcher {
         let World { knowledge, settings, view, .. } = &mut self.world;
         knowledge.recall(self.belief, settings, view);
         self.world.lay(&self.property.zones);
-        let place = self.world.beside(point, radius, BANDS[1]);
+        let place = self.world.beside(point, radius, NARROW);
         self.world.estimate(&mut self.property, self.band, Toll::Shut);
         place
     }
@@ -176,11 +203,10 @@ impl Searcher {
 
     /// The cost of the way, if it still satisfies the property.
     fn cost(&mut self, forced: Option<Leg>) -> Option<f64> {
-        let (roams, Property { stages, zones, estimate }) =
-            (self.property.roams(), &mut self.property);
-        let scene = self.world.scene(zones, roams, self.band, Age::Old);
+        let Property { stages, zones, estimate } = &mut self.property;
+        let scene = self.world.scene(zones, self.band, Age::Old);
         let cost = self.way.check(&scene, stages, &self.past, forced, 0)?;
-        self.way.ends.as_ref().map(|[_, last]| cost + end_cost(&scene, estimate, last))
+        self.way.ends.as_ref().map(|[_, last]| cost + scene.aim.end_cost(&scene, estimate, last))
     }
 
     /// The model from the robot's pose, with its first state, and what it is searched with.
@@ -189,10 +215,9 @@ impl Searcher {
         options: Options,
     ) -> (Model<'_>, State, &mut Stages, &mut BestFirst<State>) {
         let Self { world, property, unfolded, rejections, past, search, .. } = self;
-        let (roams, minds_turns) =
-            (property.roams(), property.minds_turns() || !world.signals.is_empty());
+        let minds_turns = property.minds_turns() || !world.signals.is_empty();
         let Property { stages, zones, estimate } = property;
-        let mut scene = world.scene(zones, roams, options.band, Age::New);
+        let mut scene = world.scene(zones, options.band, Age::New);
         scene.minds_view = estimate.minds_view;
         let (Options { forced, is_sparse, .. }, ground, least_total) =
             (options, world.ground(zones), f64::INFINITY);
@@ -213,13 +238,10 @@ impl Searcher {
 
     /// One search. If it finds nothing better, the old way stands as long as it holds.
     fn attempt(&mut self, options: Options) -> bool {
-        let (forced, roams) = (options.forced, self.property.roams());
-        let old = self.cost(forced);
-        let budget = match old {
-            _ if roams => ROAM_BUDGET,
-            Some(_) => BETTER_BUDGET + 2 * PLACE * self.way.stops.len(),
-            None => NEW_BUDGET,
-        };
+        let (forced, old) = (options.forced, self.cost(options.forced));
+        let aim = self.world.behaviours.aim();
+        let (is_guided, budget) =
+            (aim.is_guided(), PLACE * aim.budget(old.map(|_| self.way.stops.len())));
         let (mut model, start, stages, search) = self.model(options);
         let found = search.search(&mut model, start, stages, budget);
         let mut stops = self.unfolded.stops(&found.path);
@@ -233,11 +255,11 @@ impl Searcher {
         } else if old.is_none() {
             let place = stops.last().map_or(self.world.view.place(), |stop| stop.place);
             self.failure = self.world.failure(&mut self.property, place);
-            if roams || stops.is_empty() || options.is_sparse {
-                return false;
+            if is_guided && !stops.is_empty() && !options.is_sparse {
+                self.world.shut_gap(&mut self.property, place);
+                self.has_run_out = found.work >= budget;
             }
-            self.world.shut_gap(&mut self.property, place);
-            return found.work >= budget && self.attempt(Options { is_sparse: true, ..options });
+            return false;
         }
         self.holds(forced, 0)
     }

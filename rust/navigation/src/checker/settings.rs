@@ -35,10 +35,6 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub(super) fn hull_for(&self, roams: bool) -> Hull {
-        if roams { self.roaming_hull } else { self.hull }
-    }
-
     /// Half the robot's width.
     pub(super) fn inner_radius(&self) -> f64 {
         let sides = self.footprint.sides().map(|side| side.0[1].abs());

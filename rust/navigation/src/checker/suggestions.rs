@@ -37,6 +37,8 @@ impl Lattice {
 #[derive(Debug, Default)]
 pub(super) struct Suggestions {
     pub(super) places: Vec<(Point, Lattice)>,
+    /// The places to drive to backwards.
+    pub(super) behind: Vec<Point>,
     /// What can be seen from a place, as offsets in anticlockwise order.
     outline: Vec<Point>,
 }

@@ -12,14 +12,6 @@ use super::settings::Settings;
 
 /// The shield allows no driving with a dark sector within this many radians of straight ahead.
 const AHEAD: f64 = PI / 6.0;
-/// A dark sector may be the robot's own blind side, which turns with it. One that stays dark when
-/// the robot faces it is something black, and is remembered as that for this many seconds.
-const BLACK_FOR: f64 = 15.0;
-/// A black sector is still heeded for this many seconds after it has gone, or the robot would
-/// dither.
-const LINGER: f64 = 1.0;
-/// A heading that is over this many radians off a black sector gets no nearer to it.
-const FURTHEST: f64 = 1.5;
 /// The ground behind the robot is tested in steps of this many metres.
 const BEHIND_STEP: f64 = 0.04;
 const BEHIND_STEPS: u32 = 25;
@@ -43,25 +35,15 @@ pub(super) struct Sector {
     pub(super) half_width: f64,
 }
 
-/// A sector that stays dark when the robot faces it.
-#[derive(Clone, Copy, Debug)]
-struct Black {
-    sector: Sector,
-    /// When the robot last faced it, and when it was last dark.
-    faced: f64,
-    seen: f64,
-}
-
 impl Sector {
-    /// Whether a robot with this heading would be too near to facing it.
-    fn bars(self, heading: f64, spare: f64) -> bool {
-        wrap_angle(heading - self.middle).abs() < self.half_width + AHEAD + spare
+    /// How far from its middle the robot must face to drive.
+    pub(super) fn berth(self) -> f64 {
+        self.half_width + AHEAD
     }
 
-    /// The two headings that are just clear of it, if they lead nearer to it.
-    pub(super) fn flanks(self, spare: f64) -> impl Iterator<Item = f64> {
-        let off = self.half_width + AHEAD + spare;
-        [self.middle - off, self.middle + off].into_iter().filter(move |_| off < FURTHEST)
+    /// Whether a robot with this heading would be too near to facing it.
+    pub(super) fn bars(self, heading: f64, spare: f64) -> bool {
+        wrap_angle(heading - self.middle).abs() < self.berth() + spare
     }
 }
 
@@ -82,8 +64,7 @@ pub(super) struct View {
     eye: Point,
     facing: Point,
     free: [f32; BEARINGS],
-    dark: Vec<Sector>,
-    black: Option<Black>,
+    pub(super) dark: Vec<Sector>,
 }
 
 impl View {
@@ -101,7 +82,6 @@ impl View {
             facing: [1.0, 0.0],
             free: [0.0; BEARINGS],
             dark: Vec::new(),
-            black: None,
         }
     }
 
@@ -160,17 +140,8 @@ impl View {
         self.dark.iter().any(|sector| sector.bars(heading, 0.0))
     }
 
-    /// The sector that will stay dark, however the robot turns.
-    pub(super) fn black(&self) -> Option<Sector> {
-        self.black.map(|black| black.sector)
-    }
-
-    pub(super) fn is_black(&self, heading: f64, spare: f64) -> bool {
-        self.black().is_some_and(|sector| sector.bars(heading, spare))
-    }
-
     fn find_dark(&mut self) {
-        let Self { free: view, stamp, pose, .. } = *self;
+        let Self { free: view, pose, .. } = *self;
         self.dark.clear();
         if view.contains(&0.0) {
             let first = view.iter().position(|&free| free > 0.0).unwrap_or(0);
@@ -185,21 +156,5 @@ impl View {
                 }
             }
         }
-        let faced = self.dark.iter().find(|sector| sector.bars(pose.heading, 0.0));
-        let followed = self.black.map(|old| {
-            let covers =
-                |new: &&Sector| wrap_angle(new.middle - old.sector.middle).abs() < new.half_width;
-            self.dark.iter().find(covers).map_or(old, |&sector| Black {
-                sector,
-                seen: stamp,
-                ..old
-            })
-        });
-        self.black = faced
-            .map(|&sector| Black { sector, faced: stamp, seen: stamp })
-            .or(followed)
-            .filter(|black| {
-                (0.0..BLACK_FOR).contains(&(stamp - black.faced)) && stamp - black.seen < LINGER
-            });
     }
 }

@@ -142,12 +142,9 @@ impl Memory {
         self.panes.forget(stamp);
     }
 
-    /// The beliefs to try in turn. Where there is a mirror, the walls that shut every way may not be there.
-    pub(crate) fn beliefs(&self) -> &'static [Belief] {
-        match self.panes.are_about() {
-            true => &[Belief::All, Belief::Unreflected, Belief::Sure],
-            false => &[Belief::All],
-        }
+    /// Only where there is a mirror may the walls that shut every way not be there.
+    pub(crate) fn is_worth_trying(&self, belief: Belief) -> bool {
+        belief == Belief::All || self.panes.are_about()
     }
 
     pub(crate) fn points(&self, belief: Belief) -> impl Iterator<Item = Point> {

@@ -5,7 +5,10 @@ use std::ops::Range;
 use sidestep_geometry::{Point, dot, length, minus};
 use sidestep_logic::{Letter, Monitor};
 
+use super::behaviours::Behaviour;
+use super::failure::Failure;
 use super::keep_out::KeepOut;
+use super::knowledge::{Expiry, Source};
 use super::moves::{Leg, Step};
 use super::property::Property;
 use super::rules::{History, Motion, Signal};
@@ -13,7 +16,7 @@ use super::searcher::Searcher;
 use super::settings::Settings;
 use super::suggestions::{along, direction};
 use super::view::ShieldView;
-use super::world::{Failure, World};
+use super::world::World;
 use crate::{Region, Sight};
 
 /// Searches are spaced out so that they do about this much work a second. Work is counted in the
@@ -89,9 +92,7 @@ impl Checker {
         let here = [sight.pose.x, sight.pose.y];
         world.view.observe(&world.settings, shield, sight.pose, sight.stamp);
         world.knowledge.observe(sight);
-        if property.roams() {
-            world.trail.visit(here);
-        }
+        world.behaviours.observe(&world.view);
         rejections.expire(here, sight.stamp);
         let motion = Motion { ends: [sight.pose; 2], speed, scans: 1, spread: 1.0 };
         past.advance(&world.signals, motion, property.zones.label(here, 0.0).letter)
@@ -109,8 +110,9 @@ impl Checker {
                 (1..=50).map(|at| along(here, minus(stop.place, here), f64::from(at) / 50.0));
             places.find(|&place| is_clear(place, 1.3)).unwrap_or(stop.place)
         });
+        world.behaviours.roams = property.roams();
         *old = property;
-        world.knowledge.avoided.clear();
+        world.knowledge.expire(Expiry::NewProperty);
         self.start_again();
     }
 
@@ -120,7 +122,7 @@ impl Checker {
         let world = &mut self.searcher.world;
         if regions != world.keep_out.regions || band != world.keep_out.band {
             world.keep_out = KeepOut { regions, band };
-            world.knowledge.shut_gaps.clear();
+            world.knowledge.expire(Expiry::NewKeepOut);
             self.searcher.failure.barrier = None;
             self.start_again();
         }
@@ -141,7 +143,10 @@ impl Checker {
     /// The old witness is checked at every scan. A search is made when it fails, or else when the
     /// pause since the last search is over. Inside a keep-out region, it begins with the way out.
     pub fn witness(&mut self, request: Request) -> Option<Witness<'_>> {
-        let had_wall = std::mem::replace(&mut self.searcher.world.wall, request.wall).is_some();
+        let behaviours = &mut self.searcher.world.behaviours;
+        let was_restless = behaviours.is_restless();
+        behaviours.weaving.wall = request.wall;
+        let (is_restless, is_guided) = (behaviours.is_restless(), behaviours.aim().is_guided());
         let (mut forced, had_one) =
             (self.forced(request.forced), !self.searcher.way.stops.is_empty());
         let here = self.searcher.world.view.place();
@@ -155,8 +160,8 @@ impl Checker {
                 return None;
             }
         }
-        // Along a bare wall, each straight must be at a slant when its turn comes.
-        let is_due = ((self.advance(forced) || !had_wall) && request.wall.is_some())
+        // With a restless behaviour, each straight is thought over again when its turn comes.
+        let is_due = ((self.advance(forced) || !was_restless) && is_restless)
             || !self.pause.contains(&self.stamp());
         let (searcher, may_improve) = (&mut self.searcher, std::mem::take(&mut self.may_improve));
 
@@ -164,11 +169,11 @@ impl Checker {
         // To share out the work, the search for a better way comes a scan after the review.
         if holds && may_improve {
             holds = searcher.improve(forced);
-        } else if holds && is_due && !searcher.property.roams() {
+        } else if holds && is_due && is_guided {
             let verdict = searcher.review(forced);
             (holds, self.may_improve) = (verdict.is_some(), verdict == Some(true));
         }
-        let must_search = !holds && (is_due || had_one || may_improve);
+        let must_search = !holds && (is_due || had_one || may_improve || trap.is_some());
         if must_search {
             holds = searcher.find(forced)
                 || (trap.is_none() && forced.take().is_some() && searcher.find(None));
@@ -191,7 +196,7 @@ impl Checker {
             steps: &way.steps,
             room: world.room(property, *band),
             is_forced: trap.is_none() && forced.is_some() && request.forced.is_some(),
-            is_edging: world.view.black().is_some(),
+            is_edging: world.behaviours.edging.minds_heading(),
         })
     }
 
@@ -218,7 +223,7 @@ impl Checker {
 
     /// Takes a point for an obstacle, whatever the scans show, until the property changes.
     pub fn avoid(&mut self, point: Point) {
-        self.searcher.world.knowledge.avoided.push(point);
+        self.searcher.world.knowledge.suppose(point, Source::Asked);
         self.start_again();
     }
 

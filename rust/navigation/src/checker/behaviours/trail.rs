@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 use sidestep_geometry::{Point, Segment, length, minus};
 
-use super::suggestions::along;
+use crate::checker::suggestions::along;
 
 /// The trail is this many cells to each side of the robot's way.
 const HALF_WIDTH: i32 = 2;
