@@ -2,12 +2,15 @@
 
 PYTHON ?= python3
 ARGS ?= --view --duration 60
+# How many tests run at once.
+WORKERS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 FUZZ ?= -max_total_time=600 -timeout=10 -max_len=2048
 
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 
 BIN := .venv/bin
+PYTEST = $(BIN)/pytest -n $(WORKERS) --maxprocesses 16 --dist worksteal
 # As pip does when it installs a wheel. Without it, a start can take twice as long.
 COMPILE := $(BIN)/python -m compileall -q py/sidestep py/sidestep/actors/ py/sidestep/bench/
 RUST := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml) $(shell find rust/*/src -name "*.rs")
@@ -22,8 +25,8 @@ run: .venv/core
 
 test: .venv/dev .venv/core .venv/rclpy/made .venv/drivability/made
 	cargo test --locked --workspace --exclude sidestep-python
-	$(BIN)/pytest -m "not realtime" -n 2 --dist worksteal
-	$(BIN)/pytest -m realtime -n 6 --dist worksteal
+	$(PYTEST) -m "not realtime"
+	$(PYTEST) -m realtime
 
 lint: lint-page .venv/dev .venv/core
 	$(BIN)/ruff check

@@ -25,14 +25,19 @@ CORRIDOR = World(
 
 
 def roam(model: str, base: str, seconds: float) -> Result:
-    """For the second half of the time, the serial lines lose and flip bytes."""
+    """For the second half of the time, the serial lines lose and flip bytes.
+
+    Each half goes on until the robot has driven 0.1 m in it.
+    """
     with trial(load_config(overrides=BASES[base] | {"lidar.model": model})) as victim:
         robot = victim.robot
         wait_until(lambda: robot.idle_since is None)
-        time.sleep(seconds / 2)
-        for terminal in filter(None, (robot.scanner, robot.board)):
-            terminal.fault = "noisy"
-        time.sleep(seconds / 2)
+        for is_noisy in False, True:
+            for terminal in filter(None, (robot.scanner, robot.board)):
+                terminal.fault = "noisy" if is_noisy else None
+            further = robot.truth.distance + 0.1
+            time.sleep(seconds / 2)
+            wait_until(lambda: robot.truth.distance > further)  # noqa: B023
         summary, truth = victim.run.finish(), robot.truth
         return {
             "driven": truth.distance,

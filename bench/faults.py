@@ -82,10 +82,12 @@ class Trial:
         # At full speed, and at any moment between two scans.
         wait_until(lambda: robot.velocity[0] > 0.1)
         time.sleep(self._random.uniform(0.0, 0.4))
-        wait_until(lambda: robot.idle_since is None)
         began = time.monotonic()
+        while robot.idle_since is not None:
+            wait_until(lambda: robot.idle_since is None)
+            began = time.monotonic()
         with FAULTS[name](self):
-            idle_since = self._idle_since(began, brief=name.startswith("SIGKILL"))
+            idle_since = self._idle_since(brief=name.startswith("SIGKILL"))
             cleared = time.monotonic()
         if self.run.process.poll() is not None:
             return Outcome((idle_since or nan) - began, nan)
@@ -95,8 +97,9 @@ class Trial:
             (idle_since or nan) - began, time.monotonic() - (began if by_itself else cleared)
         )
 
-    def _idle_since(self, began: float, *, brief: bool) -> float | None:
+    def _idle_since(self, *, brief: bool) -> float | None:
         """Waits for a stop. If a restart can cut it short it is `brief`, and may never come."""
+        began = time.monotonic()
 
         def settled() -> bool:
             since, now = self.robot.idle_since, time.monotonic()
@@ -116,6 +119,8 @@ def _signalled(number: signal.Signals, victim: str, trial: Trial) -> Iterator[No
         os.kill(pid, number)
     if number == signal.SIGKILL and victim not in ACTORS:
         trial.run.process.wait()
+    elif number == signal.SIGKILL:
+        wait_until(lambda: trial.run.pids().get(victim) not in (None, *pids))
     try:
         yield
     finally:

@@ -1,7 +1,7 @@
 """Simulated time for the real drivers and the emulators, when they share the test's process.
 
 The threads take turns, and time passes only while all of them wait. So a test takes the same course
-on any machine, and a long wait costs nothing. The `clock` fixture puts this in place of
+on any machine, and a long wait costs nothing. Inside a `with` block, `Clock` takes over
 `time.monotonic`, `time.sleep`, and the waits for a port, a socket, a thread, an event or a queue.
 
 It knows nothing of ZeroMQ or other processes. No thread may wait holding a contested lock.
@@ -17,6 +17,7 @@ import threading
 import time
 from collections.abc import Callable
 
+import pytest
 import serial.serialutil
 
 # Reading the clock takes this many seconds, so that a loop that never sleeps still ends.
@@ -50,7 +51,9 @@ class Clock:
         """Starves the computer: for that long, only the emulated devices run."""
         self._stalls = sorted([*self._stalls, (self.now + after, self.now + after + seconds)])
 
-    def install(self, patch):
+    def __enter__(self):
+        self._patch = patch = pytest.MonkeyPatch()
+
         def replace(owner, name, simulated):
             real = getattr(owner, name)
 
@@ -72,13 +75,15 @@ class Clock:
         for name in "accept", "recv", "recv_into":
             replace(socket.socket, name, self._receive)
         patch.setattr(serial.serialutil.Timeout, "TIME", staticmethod(time.monotonic))
+        return self
 
-    def end(self):
+    def __exit__(self, *_):
         self._has_ended = True
         del self._threads[threading.current_thread()]
         for thread, waiter in list(self._threads.items()):
             waiter.turn.release()
             thread.join()
+        self._patch.undo()
 
     def _read(self, _):
         self.now += READING

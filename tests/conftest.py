@@ -1,7 +1,9 @@
 import json
 import os
 import shutil
+import signal
 import textwrap
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +12,8 @@ import pytest
 import sidestep
 from clock import Clock
 from sidestep.cli import main
+from sidestep.emulation.run import PATIENCE
+from sidestep.runtime.supervisor import Supervisor
 
 ROOT = Path(__file__).parent.parent
 
@@ -33,10 +37,8 @@ def own_ros_domain(monkeypatch):
 @pytest.fixture
 def clock():
     """Simulated time, for drivers and emulators in this process."""
-    with pytest.MonkeyPatch.context() as patch:
-        (clock := Clock()).install(patch)
+    with Clock() as clock:
         yield clock
-        clock.end()
 
 
 @pytest.fixture
@@ -72,6 +74,31 @@ class Outcome(NamedTuple):
 def cli(capsys):
     """Runs a command in this process."""
     return lambda *arguments: Outcome(main(list(map(str, arguments))), *capsys.readouterr())
+
+
+@pytest.fixture
+def run_until(cli, monkeypatch):
+    """Calls `sidestep run` in this process, and presses Ctrl-C once a condition holds.
+
+    The condition is given the supervisor, and all the motor's reports so far.
+    """
+    poll = Supervisor.poll
+
+    def run(condition, *arguments):
+        reports, began = [], time.monotonic()
+
+        def watch(supervisor, *timeout):
+            reports.extend(news := poll(supervisor, *timeout))
+            assert time.monotonic() - began < PATIENCE, reports[-1:]
+            if condition(supervisor, reports):
+                signal.raise_signal(signal.SIGINT)
+            return news
+
+        with monkeypatch.context() as patch:
+            patch.setattr(Supervisor, "poll", watch)
+            return cli("run", *arguments)
+
+    return run
 
 
 @pytest.fixture(scope="module")

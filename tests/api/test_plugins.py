@@ -8,7 +8,7 @@ import sidestep
 from scenes import ANGLES, Robot, box_ranges, box_world, feed
 from sidestep.api.config import as_options, restore_config
 from sidestep.common import watchdog
-from sidestep.emulation.run import wait_until
+from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.recording.reader import Recording
 from sidestep.recording.writer import Writer
 
@@ -27,11 +27,11 @@ ALWAYS = CREEP.replace(" == 5", "")
 SCANNER = """
 class Guest:
     def __init__(self, config, options, folder):
-        self.steps = 0
+        self.log, self.steps = options["log"], 0
 
     def read(self, timeout):
         time.sleep(0.18)
-        self.steps += 1
+        self.steps += os.path.exists(self.log)  # Count from when the base has started.
         if self.steps == 12:
             {}
         angles = [beam * 0.01745 for beam in range(360)]
@@ -239,7 +239,7 @@ def test_a_plugins_thread_ends_with_it():
 def test_a_planner_that_fails_ends_a_run(cli, install, monkeypatch, breach, words):
     monkeypatch.setattr("sidestep.runtime.process.BACK_OFF", ())
     install("planner", "mine", CREEP.format(breach))
-    outcome = cli("run", *MINE, "--duration=40", "--json")
+    outcome = cli("run", *MINE, f"--duration={PATIENCE}", "--json")
     assert (outcome.status, words in outcome.err, outcome.json[0]["distance"] < 0.2) == (
         1,
         True,
@@ -258,6 +258,7 @@ def drivers(install, tmp_path):
         return log, [
             "--set=lidar.driver=eye",
             "--set=motor.driver=feet",
+            f"--set=options.eye.log={log}",
             f"--set=options.feet.log={log}",
         ]
 
@@ -265,7 +266,7 @@ def drivers(install, tmp_path):
 
 
 @pytest.mark.realtime
-def test_a_scanner_and_a_base_drive_and_a_bumper_stops_them(cli, drivers, tmp_path):
+def test_a_scanner_and_a_base_drive_and_a_bumper_stops_them(cli, run_until, drivers, tmp_path):
     log, options = drivers(base="return Feedback(bumpers=(0.0,), pose=(0, 0, 0))")
     findings = {
         each["name"]: each["finding"]
@@ -273,7 +274,11 @@ def test_a_scanner_and_a_base_drive_and_a_bumper_stops_them(cli, drivers, tmp_pa
     }
     assert "turns a second" in findings["scan rate"] and "7.4 V" in findings["motors"]
     log.unlink()
-    outcome = cli("run", *options, "--duration=3", "--record", tmp_path / "run.mcap")
+    outcome = run_until(
+        lambda _, told: sum("bumper is pressed" in wheels.reason for wheels in told) > 10,
+        *options,
+        f"--record={tmp_path / 'run.mcap'}",
+    )
     assert outcome.status == 0 and "bumper is pressed" in outcome.out and not outcome.err
     *speeds, last = log.read_text().split()
     assert (sum(float(speed) > 0 for speed in speeds), last) == (5, "closed")
@@ -285,14 +290,14 @@ def test_a_scanner_and_a_base_drive_and_a_bumper_stops_them(cli, drivers, tmp_pa
 @pytest.mark.parametrize(("kind", "name"), [("scanner", "eye"), ("base", "feet")])
 def test_a_driver_that_fails_ends_the_run_and_is_named(cli, drivers, kind, name, breach):
     log, options = drivers(**{kind: breach})
-    cli("run", *options, "--duration=40").assert_refused(f"the {kind} '{name}'")
+    cli("run", *options, f"--duration={PATIENCE}").assert_refused(f"the {kind} '{name}'")
     assert log.read_text().split()[-1] == "closed"
 
 
 @pytest.mark.realtime
-def test_a_device_that_is_unplugged_is_tried_again(cli, drivers):
+def test_a_device_that_is_unplugged_is_tried_again(run_until, drivers):
     log, options = drivers(base="raise OSError('it has gone')")
-    outcome = cli("run", *options, "--duration=3")
+    outcome = run_until(lambda *_: log.exists() and log.read_text().count("closed") > 1, *options)
     assert outcome.status == 0 and "the base 'feet' has trouble: it has gone" in outcome.err
     assert log.read_text().count("closed") > 1
 

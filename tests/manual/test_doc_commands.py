@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import pytest
 
+from clock import Clock
 from conftest import ROOT
 from manual.pages import PAGES, blocks, name_of
 from scenes import box_world
@@ -66,7 +67,7 @@ class Reader:
 
     def __init__(self, cli, monkeypatch, stack):
         self._cli, self._monkeypatch, self._stack = cli, monkeypatch, stack
-        self._robot = self._live = None
+        self._live = None
 
     def type(self, step):
         subprocess.run(["sh", "-n", "-c", step.line], check=True)
@@ -141,14 +142,18 @@ class Reader:
     def _on_the_robot(self, words):
         if not {"robot.toml", *PORTS} & set(words):
             return self._cli(*words)
-        if not self._robot:
-            config = load_config(overrides={"motor.driver": "waveshare"})
-            self._robot = self._stack.enter_context(EmulatedRobot(config, box_world(2, 2, 2, 2)))
-        settings = self._robot.settings
-        if "robot.toml" in words:  # In place of the reader's edits.
-            words += [f"--set={name}={settings[name]}" for name in ("motor.driver", "motor.port")]
-        outcome = self._cli(*(settings[PORTS[word]] if word in PORTS else word for word in words))
-        folder = str(self._robot.folder)
+        config = load_config(overrides={"motor.driver": "waveshare"})
+        # A run has processes of its own, which keep real time.
+        clock = contextlib.nullcontext() if words[0] == "run" else Clock()
+        with clock, EmulatedRobot(config, box_world(2, 2, 2, 2)) as robot:
+            settings = robot.settings
+            if "robot.toml" in words:  # In place of the reader's edits.
+                edited = "lidar.port", "motor.driver", "motor.port"
+                words += [f"--set={name}={settings[name]}" for name in edited]
+            outcome = self._cli(
+                *(settings[PORTS[word]] if word in PORTS else word for word in words)
+            )
+        folder = str(robot.folder)
         return outcome._replace(
             out=outcome.out.replace(folder, "/dev"), err=outcome.err.replace(folder, "/dev")
         )

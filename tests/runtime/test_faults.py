@@ -1,7 +1,6 @@
 """Whole runs on the real drivers and emulated hardware. `sidestep bench faults` gives the times."""
 
 import contextlib
-import itertools
 import math
 import os
 import signal
@@ -41,7 +40,7 @@ def test_the_real_drivers_roam_the_playground(build):
         assert (robot.truth.collisions, summary["restarts"]) == (0, 0)
         assert robot.truth.clearance > 0.2
         assert summary["distance"] == pytest.approx(robot.truth.distance, abs=0.15)
-        assert not robot.scanner.scanning
+        wait_until(lambda: not robot.scanner.scanning)
 
 
 @pytest.mark.parametrize(
@@ -117,11 +116,28 @@ def test_kernel_pwm_is_zeroed_for_a_motor_actor_that_hangs_or_dies():
 def test_the_stop_command_stops_the_wheels_when_every_process_is_dead(cli, driver, options):
     with trial(sidestep.load_config(overrides={"motor.driver": driver})) as victim:
         wait_until(lambda: victim.robot.truth.distance > 0.05)
-        pids = victim.run.pids().values()
-        for number, pid in itertools.product([signal.SIGSTOP, signal.SIGKILL], pids):
-            with contextlib.suppress(ProcessLookupError):
-                os.kill(pid, number)
-        assert victim.robot.idle_since is None
+        robot, pids = victim.robot, victim.run.pids().values()
+
+        def send(number):
+            for pid in pids:
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(pid, number)
+
+        def freeze_under_way():
+            """The robot may pause at any moment, if a command is late."""
+            send(signal.SIGSTOP)
+            seen = robot.truth.elapsed + 0.1
+            wait_until(lambda: robot.truth.elapsed > seen)
+            if robot.idle_since is None:
+                return True
+            send(signal.SIGCONT)
+            wait_until(lambda: robot.idle_since is None)
+            return False
+
+        wait_until(freeze_under_way)
+        send(signal.SIGKILL)
+        victim.run.process.wait()
+        assert robot.idle_since is None
         cli("stop", *options)
         wait_until(lambda: victim.robot.idle_since)
         assert EmergencyStop().is_set() == (not options)

@@ -66,7 +66,7 @@ class Peer:
         self._out.send(data)
 
 
-def run_until(condition, robot, *chores):
+def poll_until(condition, robot, *chores):
     def step():
         for chore in chores:
             chore()
@@ -90,11 +90,11 @@ def test_the_robot_roams_with_actors_behind_curve(stack, folder, tmp_path, remot
     laptop = stack.enter_context(
         Supervisor(sidestep.load_config(overrides={"network": network}), None, remote)
     )
-    run_until(lambda: robot.truth.distance > 0.6, robot, lambda: laptop.poll(0))
+    poll_until(lambda: robot.truth.distance > 0.6, robot, lambda: laptop.poll(0))
     assert (robot.truth.collisions, robot.dropped, laptop.dropped) == (0, 0, 0)
 
 
-def test_the_example_planner_drives_the_robot_and_a_run_with_none_fails(cli, stack):
+def test_the_example_planner_drives_the_robot_and_a_run_with_none_fails(cli, run_until, stack):
     port = free_port_pair()
     options = '--set=network.remote=["planner"]', f"--set=network.port={port}"
     assert cli("run", *options, "--duration=2").status == 1
@@ -102,7 +102,7 @@ def test_the_example_planner_drives_the_robot_and_a_run_with_none_fails(cli, sta
         subprocess.Popen([sys.executable, ROOT / "examples/own_planner.py", str(port)])
     )
     stack.callback(own.kill)
-    outcome = cli("run", *options, "--duration=4")
+    outcome = run_until(lambda _, told: any("my planner turns" in w.reason for w in told), *options)
     assert outcome.status == 0 and "my planner turns" in outcome.out
 
 
@@ -120,11 +120,13 @@ def test_a_peer_without_a_listed_key_can_neither_read_scans_nor_command_the_moto
             peer.send(command())
             peer.listen()
 
-    run_until(lambda: len(listed.scans) > 10 and robot.dropped, robot, try_to_get_in, listed.listen)
+    poll_until(
+        lambda: len(listed.scans) > 10 and robot.dropped, robot, try_to_get_in, listed.listen
+    )
     assert [peer.scans for peer in strangers] == [[], []]
     assert (robot.scans, robot.truth.distance) == (0, 0)
     # The same frame moves it when the key is listed.
-    run_until(lambda: robot.truth.distance > 0, robot, lambda: listed.send(command()))
+    poll_until(lambda: robot.truth.distance > 0, robot, lambda: listed.send(command()))
 
 
 def test_bad_frames_and_other_actors_topics_are_dropped_and_counted(stack, folder):
@@ -136,7 +138,7 @@ def test_bad_frames_and_other_actors_topics_are_dropped_and_counted(stack, folde
         if peer.scans:
             peer.send(frame("intent", Intent(peer.scans[-1].stamp, Steps(("0",)), "mine")))
 
-    run_until(lambda: robot.scans, robot, plan)
+    poll_until(lambda: robot.scans, robot, plan)
     good = msgpack.unpackb(frame("intent", Intent(0.0, Steps(()), "")))
     bad = [
         b"",
@@ -147,9 +149,9 @@ def test_bad_frames_and_other_actors_topics_are_dropped_and_counted(stack, folde
     ]
     for count, data in enumerate(bad, 1):
         peer.send(data)
-        run_until(lambda count=count: robot.dropped == count, robot)
+        poll_until(lambda count=count: robot.dropped == count, robot)
     before = robot.scans
-    run_until(lambda: robot.scans > before + 2, robot, plan)
+    poll_until(lambda: robot.scans > before + 2, robot, plan)
     assert robot.restarts == 0
 
 
@@ -198,8 +200,8 @@ def test_a_host_that_is_refused_says_so_and_gets_in_once_its_key_is_listed(
         settings = sidestep.load_config(overrides={"network": vars(config.network) | {"keys": own}})
         tablet = stack.enter_context(Supervisor(settings, None, ["planner"]))
         link = tablet.processes["link"]
-        run_until(lambda: "refuses" in (link.health.trouble or ""), robot, lambda: tablet.poll(0))
+        poll_until(lambda: "refuses" in (link.health.trouble or ""), robot, lambda: tablet.poll(0))
     shutil.copy(own / "tablet.key", folder)
     robot = stack.enter_context(Supervisor(config, Scene(load_world("playground"), 0, None)))
-    run_until(lambda: robot.truth.distance > 0, robot, lambda: tablet.poll(0))
+    poll_until(lambda: robot.truth.distance > 0, robot, lambda: tablet.poll(0))
     assert tablet.restarts == 0

@@ -1,11 +1,13 @@
 """`sidestep run`, as real processes."""
 
 import contextlib
+import functools
 import json
 import os
 import signal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import psutil
@@ -59,27 +61,33 @@ def is_running(process):
     return False
 
 
-def test_two_runs_at_once_do_not_hear_each_other(launch, tmp_path):
+def test_two_runs_at_once_do_not_hear_each_other(launch, run_until, sockets, tmp_path, monkeypatch):
     cell = tmp_path / "cell.toml"
     cell.write_text(
         "starts.a = [0, 0, 0]\n[[wall]]\nclosed = true\n"
         "points = [[0.25, 0.25], [-0.25, 0.25], [-0.25, -0.25], [0.25, -0.25]]"
     )
-    runs = launch("--duration", 3, "--json"), launch("--duration", 3, "--json", "--world", cell)
-    free, caged = (json.loads(run.communicate(timeout=PATIENCE)[0]) for run in runs)
-    assert [run.returncode for run in runs] == [0, 0]
-    assert free["distance"] > 0.1
-    assert (caged["distance"], caged["blocked"]) == (0, True)
+    monkeypatch.setattr(tempfile, "tempdir", str(sockets))
+    other = functools.cache(lambda: launch("--goal=0.4,0", "--json"))
+
+    def has_outlasted_the_other(run, reports):
+        return run.scans > 5 and other().poll() is not None and reports[-1].is_blocked
+
+    outcome = run_until(has_outlasted_the_other, "--json", "--world", cell)
+    free, caged = json.loads(other().stdout.read()), outcome.json[0]
+    assert (other().returncode, outcome.status) == (0, 0)
+    assert free["distance"] > 0.1 and free["reached"]
+    assert (caged["distance"], caged["blocked"], caged["reached"]) == (0, True, False)
     for result in free, caged:
-        assert (result["collisions"], result["restarts"], result["reached"]) == (0, 0, False)
-        assert result["scans"] > 5
+        assert (result["collisions"], result["restarts"]) == (0, 0)
+        assert result["scans"] > 0
         assert 0 < result["latency_ms"]["p50"] <= result["latency_ms"]["p99"]
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_no_process_or_socket_outlives_a_run(launch, sockets, ending):
     run = launch()
-    assert "driving straight" in run.stdout.readline()
+    assert any("driving straight" in line for line in run.stdout)
     children = psutil.Process(run.pid).children()
     assert len(children) == 5
     assert {child.cmdline()[-1] for child in children} > {"lidar", "planner", "executor", "motor"}
@@ -138,7 +146,9 @@ def test_the_emergency_stop_holds_through_restarts_until_it_is_released(cli, con
         told(supervisor, "emergency stop")
         supervisor.processes["motor"].process.kill()
         reports = []
-        wait_until(lambda: reports.extend(supervisor.poll()) or len(reports) > 5)
+        wait_until(lambda: reports.extend(supervisor.poll()) or supervisor.restarts)
+        enough = len(reports) + 6
+        wait_until(lambda: reports.extend(supervisor.poll()) or len(reports) >= enough)
         assert supervisor.restarts == 1
         assert all(wheels.v == wheels.omega == 0 for wheels in reports)
     assert cli("stop").status == 1  # Nothing is running, which the user must be told.
@@ -170,6 +180,12 @@ def test_the_pose_survives_a_restart_of_the_lidar_in_a_turn():
     assert pose == pytest.approx(truth, abs=0.03)
 
 
+def restart(supervisor, name):
+    child = supervisor.processes[name]
+    child.process.kill()
+    wait_until(lambda: (supervisor.poll(), child.restarts)[1])
+
+
 def test_a_run_replays_exactly_through_a_restart_of_each_actor(cli, config, tmp_path):
     with Supervisor(
         config, Scene(box_world(), 0, None), record=tmp_path / "run.mcap"
@@ -178,7 +194,7 @@ def test_a_run_replays_exactly_through_a_restart_of_each_actor(cli, config, tmp_
             enough = supervisor.scans + 6
             wait_until(lambda: supervisor.poll() and supervisor.scans >= enough)  # noqa: B023
             if name:
-                supervisor.processes[name].process.kill()
+                restart(supervisor, name)
     outcome = cli("replay", tmp_path / "run.mcap")
     assert outcome.status == 0 and "cut off" not in outcome.err
     assert "identical, through 3 restarts" in outcome.out
@@ -186,18 +202,24 @@ def test_a_run_replays_exactly_through_a_restart_of_each_actor(cli, config, tmp_
 
 
 def test_a_recording_outlives_a_kill_and_the_robot_outlives_its_recorder(cli, config, tmp_path):
+    def commands_saved():
+        outcome = cli("replay", tmp_path / "run.mcap", "--json")
+        return outcome.json[0]["commands"] if outcome.out else 0
+
     with Supervisor(
         config, Scene(box_world(), 0, None), record=tmp_path / "run.mcap"
     ) as supervisor:
         wait_until(lambda: supervisor.poll() and supervisor.processes["recorder"].has_worked)
         enough = supervisor.scans + 15
         wait_until(lambda: supervisor.poll() and supervisor.scans >= enough)
+        wait_until(lambda: supervisor.poll() and commands_saved() >= enough)
         supervisor.processes["recorder"].process.kill()
-        wait_until(lambda: supervisor.poll() and supervisor.scans >= enough + 10)
+        later = supervisor.scans + 10
+        wait_until(lambda: supervisor.poll() and supervisor.scans >= later)
         assert supervisor.processes["recorder"].condition.state == "ended"
     outcome = cli("replay", tmp_path / "run.mcap", "--json")
     assert outcome.status == 0 and "cut off" in outcome.err
-    assert outcome.json[0]["commands"] >= enough - config.lidar.rate
+    assert outcome.json[0]["commands"] >= enough
 
 
 def test_a_full_disk_stops_the_recording_and_not_the_robot(launch):
@@ -208,11 +230,16 @@ def test_a_full_disk_stops_the_recording_and_not_the_robot(launch):
     assert "0 restarts" in run.communicate(timeout=PATIENCE)[0] and run.returncode == 0
 
 
-def test_a_recording_plays_to_its_end_with_no_motor(cli, tmp_path):
+def test_a_recording_plays_to_its_end_with_no_motor(cli, run_until, tmp_path):
+    def hold_the_lidar_until_the_others_listen(run, _):
+        lidar = run.processes["lidar"]
+        are_up = all(each.has_worked for each in run.processes.values() if each is not lidar)
+        lidar.process.send_signal(signal.SIGCONT if are_up else signal.SIGSTOP)
+
     log = tmp_path / "scans.txt"
     log.write_text("".join(f"{angle} 2000\n" for _ in range(20) for angle in range(360)))
     options = "--set=lidar.driver=log", "--set=motor.driver=none", "--set=lidar.rate=10", "--json"
-    outcome = cli("run", f"--set=lidar.port={log}", *options)
+    outcome = run_until(hold_the_lidar_until_the_others_listen, f"--set=lidar.port={log}", *options)
     assert (outcome.status, outcome.json[0]["collisions"]) == (0, None)
     assert 0 < outcome.json[0]["scans"] <= 20
     cli("run", f"--set=lidar.port={log}.gone", *options).assert_refused("scans.txt.gone")

@@ -16,7 +16,7 @@ from sidestep.api.config import as_options
 from sidestep.settings.sections import Config
 
 # The seconds after which a wait is given up. It catches a hang, and is no measure of speed.
-PATIENCE = 60.0
+PATIENCE = 180.0
 
 
 def wait_until(condition: Callable[[], object]) -> float:

@@ -311,5 +311,5 @@ def test_a_barn_world_in_ir_sim(data):
 
 @pytest.mark.realtime
 def test_a_real_time_run_ends_at_its_goal(cli):
-    outcome = cli("run", "--goal=0.2,-0.4", "--set=planner=window", "--duration=50", "--json")
+    outcome = cli("run", "--goal=0.2,-0.4", "--set=planner=window", "--duration=180", "--json")
     assert (outcome.status, outcome.json[0]["reached"]) == (0, True)

@@ -200,7 +200,9 @@ def test_it_goes_on_through_restarts_in_real_time(cli, tmp_path):
             told = []
             wait_until(lambda: told.extend(w for w in run.poll() if w.v) or len(told) > 1)  # noqa: B023
             if name:
-                run.processes[name].process.kill()
+                child = run.processes[name]
+                child.process.kill()
+                wait_until(lambda: (run.poll(), child.restarts)[1])  # noqa: B023
         assert (run.restarts, run.truth.collisions) == (2, 0)
     assert len(audit(tmp_path / "run.mcap", config)) >= 2
     assert cli("replay", tmp_path / "run.mcap").status == 0
