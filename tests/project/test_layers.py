@@ -90,6 +90,10 @@ def test_no_code_compares_the_name_of_a_planner_or_a_driver():
     ]
 
 
+# These are not built for every system, and are imported by another name than they are installed by.
+PACKAGES = {"spot": "spottl"}
+
+
 def test_whatever_is_imported_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     wanted = itertools.chain(project["dependencies"], *project["optional-dependencies"].values())
@@ -104,11 +108,14 @@ def test_whatever_is_imported_is_declared():
         )
     }
     providers = importlib.metadata.packages_distributions()
+
+    def packages_of(name):
+        return providers.get(name) or [PACKAGES.get(name, name)]
+
+    # `make bench` itself installs `dwa`, which does not say how it is to be built.
+    outside = imported - sys.stdlib_module_names - {"sidestep", "dwa"}
     assert not {
         name
-        for name in imported - sys.stdlib_module_names - {"sidestep"}
-        # `make bench` itself installs the last, which does not say how it is to be built.
-        if name in providers
-        and name != "dwa"
-        and not declared & {each.lower().replace("_", "-") for each in providers[name]}
+        for name in outside
+        if not declared & {each.lower().replace("_", "-") for each in packages_of(name)}
     }

@@ -5,6 +5,7 @@ import sys
 import zipfile
 
 from conftest import ROOT
+from sidestep.emulation.run import PATIENCE
 
 
 def test_the_wheel_holds_everything_and_runs_outside_the_checkout(tmp_path):
@@ -34,20 +35,25 @@ def test_the_wheel_holds_everything_and_runs_outside_the_checkout(tmp_path):
             ):
                 assert (site / "sidestep" / inside / path.relative_to(ROOT / folder)).is_file()
 
+    where = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}, "text": True}
+
     def run(*arguments):
-        environment = {**os.environ, "PYTHONPATH": str(site)}
-        return subprocess.check_output(
-            [sys.executable, *arguments], cwd=tmp_path, env=environment, text=True
-        )
+        return subprocess.check_output([sys.executable, *arguments], **where)
 
     assert run("-c", "import sidestep._core; print(sidestep._core.__file__)").startswith(str(site))
-    assert json.loads(run("-m", "sidestep", "run", "--duration", "1", "--json"))["scans"] > 0
+    assert json.loads(run("-m", "sidestep", "run", "--goal=0.4,0", "--json"))["reached"]
 
     # The example plug-in, installed beside it. With no goal, it drives at the box ahead.
     flags = "--quiet", "--no-index", "--no-deps", "--no-build-isolation"
     run("-m", "pip", "install", *flags, "--target", site, ROOT / "examples/plugin")
-    options = "--set=planner=creep", "--set=options.creep.speed=0.15", "--record=run.mcap", "--json"
-    for command in "sim", "run":
-        summary = json.loads(run("-m", "sidestep", command, "--duration=6", *options))
-        assert (summary["blocked"], summary["collisions"]) == (True, 0)
-        assert "are identical" in run("-m", "sidestep", "replay", "run.mcap")
+    options = "--set=planner=creep", "--set=options.creep.speed=0.15", "--record=run.mcap"
+    summary = json.loads(run("-m", "sidestep", "sim", "--duration=6", "--json", *options))
+    assert (summary["blocked"], summary["collisions"]) == (True, 0)
+    assert "are identical" in run("-m", "sidestep", "replay", "run.mcap")
+
+    command = sys.executable, "-m", "sidestep", "run", f"--duration={PATIENCE}", *options
+    with subprocess.Popen(command, stdout=subprocess.PIPE, **where) as live:
+        assert any("blocked" in line.lower() for line in live.stdout)
+        live.terminate()
+        assert "0 collisions" in live.stdout.read() and live.wait() == 0
+    assert "are identical" in run("-m", "sidestep", "replay", "run.mcap")

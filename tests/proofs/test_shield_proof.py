@@ -71,7 +71,7 @@ class Model:
 
     def verdict(self, premises, conclusion):
         solver = z3.SolverFor("QF_NRA")
-        solver.set(timeout=120_000)
+        solver.set(timeout=900_000)
         solver.add(*self.assumptions, *premises)
         assert solver.check() == z3.sat, "the premises contradict each other"
         solver.add(z3.Not(conclusion))

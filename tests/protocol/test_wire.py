@@ -9,6 +9,7 @@ import zmq
 
 from sidestep import InputError
 from sidestep.common.schema import build
+from sidestep.emulation.run import PATIENCE
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.messages import (
     Cloud,
@@ -70,7 +71,7 @@ def test_the_bus_drops_bad_frames_and_names_its_inputs(tmp_path):
     relay = Bus(tmp_path, hears=["command"], publishes=["sim-wheels"], restart=3)
     with zmq.Context.instance().socket(zmq.PUB) as stranger:
         stranger.bind(f"ipc://{tmp_path}/command")
-        deadline, frames = time.monotonic() + 20, []
+        deadline, frames = time.monotonic() + PATIENCE, []
         while not relay.dropped and time.monotonic() < deadline:
             stranger.send(bytes(MAX_FRAME + 1))
             frames += relay.receive(0.05)

@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import sidestep
+from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Truth
 from sidestep.simulation.catalogue import load_world
 from sidestep.studies import cul_de_sac, inference, memory, playground, workers
@@ -67,13 +68,6 @@ def process(*arguments, **options):
             yield child
         finally:
             child.kill()
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def rows_written():

@@ -17,6 +17,7 @@ from sidestep.simulation.flat import generate_flat
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.reach import reachable
 from sidestep.simulation.world import World
+from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.homes import in_conditions
 
@@ -45,7 +46,7 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
         "flats": runs,
         "mapped to 95 %": sum(tour.mapped >= ENOUGH for tour in tours),
         "least mapped": min(tour.mapped for tour in tours),
-        "came back": sum(tour.outcome == "reached" and tour.miss < 0.3 for tour in tours),
+        **arrival.tally(tours, arrived="came back"),
         "contacts": sum(tour.contacts for tour in tours),
         "seconds": statistics.median(tour.seconds for tour in tours),
     }

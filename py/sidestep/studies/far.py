@@ -22,6 +22,7 @@ from sidestep.settings.sections import Config, Map, with_goal
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.ros_map import free_cells, world_of
 from sidestep.simulation.world import World
+from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 
 # The least and the greatest length, in metres, of the shortest way to a goal.
@@ -30,8 +31,6 @@ LENGTHS = 20.0, 45.0
 SPARE, ROOM = 0.05, 0.5
 # The time limit is this many times what the shortest way would take at top speed.
 ALLOWED = 12
-# An arrival is true within this many metres of the goal.
-NEAR = 0.35
 # How many starts are tried before the map is judged too small.
 TRIES = 20
 # With a knight's moves too, a way over the cells is within 3 % of the straight one.
@@ -68,11 +67,11 @@ def study(
     (trips,) = campaign.run("far", Trip, [Case({}, travel, seeds)])
 
     claims = [trip for trip in trips if trip.outcome == "reached"]
-    ratios = [trip.driven / trip.shortest for trip in claims if trip.miss <= NEAR]
+    ratios = [trip.driven / trip.shortest for trip in claims if arrival.has_arrived(trip)]
     misses, stated = [trip.miss for trip in claims], [trip.uncertainty for trip in claims]
     return {
         "goals": runs,
-        "reached": len(ratios),
+        **arrival.tally(trips, arrived="reached"),
         "collisions": sum(trip.collisions for trip in trips),
         "times the shortest way": statistics.median(ratios) if ratios else None,
         "at worst": max(ratios, default=None),

@@ -12,18 +12,19 @@ from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.traps import generate_traps
 from sidestep.simulation.world import World
+from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 
-# The time limit, and the metres from the goal within which an arrival is true.
-SECONDS, NEAR = 240.0, 0.4
+SECONDS = 240.0
 
 
 class Journey(NamedTuple):
     reached: bool
-    """The robot said that it had arrived, and was truly within `NEAR` of the goal."""
+    """The robot said that it had arrived, and was truly at the goal."""
     collisions: int
     seconds: float
     miss: float
+    outcome: str
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
@@ -42,7 +43,7 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
 def summarise(journeys: Sequence[Journey]) -> Result:
     return {
         "layouts": len(journeys),
-        "reached": sum(each.reached for each in journeys),
+        **arrival.tally(journeys, arrived="reached"),
         "collisions": sum(each.collisions for each in journeys),
         "seconds": statistics.median(each.seconds for each in journeys),
         "longest": max(each.seconds for each in journeys),
@@ -54,10 +55,9 @@ def travel(config: Config, world: World, seed: int, seconds: float = SECONDS) ->
     assert world.goal is not None
     run = run_lockstep(world.brief(config), world.simulator(config, seed), seconds, seed)
     wheels, truth = until_outcome(run)
-    miss = math.dist(truth.pose[:2], world.goal)
-    return Journey(
-        wheels.outcome == "reached" and miss <= NEAR, truth.collisions, truth.elapsed, miss
-    )
+    outcome, miss = wheels.outcome or "timed out", math.dist(truth.pose[:2], world.goal)
+    reached = arrival.verdict(outcome, miss) == "arrived"
+    return Journey(reached, truth.collisions, truth.elapsed, miss, outcome)
 
 
 def _in_traps(config: Config, seed: int) -> Journey:

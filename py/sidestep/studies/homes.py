@@ -13,10 +13,10 @@ from sidestep.settings.sections import Config
 from sidestep.simulation.flat import CASES, generate_flat
 from sidestep.simulation.lockstep import Observer, run_lockstep, until_outcome
 from sidestep.simulation.physics.simulator import PhysicsSimulator
+from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 
-# The time limit, and the metres from the goal within which an arrival is true.
-SECONDS, NEAR = 600.0, 0.35
+SECONDS = 600.0
 CONDITIONS: dict[str, Any] = {"engine": "physics", "pose": "scans", "noise": 0.01, "dropouts": 0.04}
 """The `sim` settings that every errand has."""
 
@@ -51,8 +51,7 @@ def study(
         for name in names
     ]
     results = campaign.run("homes", Errand, cases)
-    others = sorted({each.outcome for errands in results for each in errands} - {"reached"})
-    return {name: _summarise(errands, others) for name, errands in zip(names, results, strict=True)}
+    return {name: _summarise(errands) for name, errands in zip(names, results, strict=True)}
 
 
 def in_conditions(config: Config) -> Config:
@@ -87,14 +86,11 @@ def run_errand(config: Config, hazard: str, seed: int, observer: Observer | None
     )
 
 
-def _summarise(errands: Sequence[Errand], other_outcomes: Sequence[str]) -> Result:
-    outcomes = [each.outcome for each in errands]
-    arrived = [each for each in errands if each.outcome == "reached" and each.miss <= NEAR]
+def _summarise(errands: Sequence[Errand]) -> Result:
+    arrived = [each for each in errands if arrival.has_arrived(each)]
     return {
         "errands": len(errands),
-        "arrived": len(arrived),
-        "false reached": outcomes.count("reached") - len(arrived),
-        **{outcome: outcomes.count(outcome) for outcome in other_outcomes},
+        **arrival.tally(errands),
         "contacts": sum(each.contacts for each in errands),
         "person, moving": sum(each.person_moving for each in errands),
         "person, resting": sum(each.person_resting for each in errands),

@@ -4,7 +4,6 @@ import dataclasses
 import functools
 import math
 import random
-from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -16,11 +15,10 @@ from sidestep.simulation.mishaps import Carried, Covered, Held, Robot, Slipping
 from sidestep.simulation.rooms import generate_errand
 from sidestep.simulation.spoiling import KINDS, SHORT, Spoiler
 from sidestep.simulation.world import Wall, World
+from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 
 SECONDS = 150.0
-# An arrival is true within NEAR metres of the goal, and false beyond FAR.
-NEAR, FAR = 0.35, 0.5
 SPOILS = {**{kind: (kind,) for kind in KINDS}, "all": KINDS}
 MISHAPS = {"held": Held, "slipping": Slipping, "carried": Carried, "covered": Covered}
 
@@ -91,12 +89,8 @@ def _run(
 
 
 def _summarise(errands: Sequence[Errand]) -> Result:
-    outcomes = Counter(each.outcome for each in errands)
-    misses = [each.miss for each in errands if each.outcome == "reached"]
     return {
         "errands": len(errands),
-        "arrived": sum(miss <= NEAR for miss in misses),
-        "false reached": sum(miss > FAR for miss in misses),
-        **{outcome: outcomes[outcome] for outcome in ("unsure", "failed", "timed out")},
+        **arrival.tally(errands),
         "collisions": sum(each.collisions for each in errands),
     }

@@ -36,7 +36,7 @@ class Tally(NamedTuple):
     mislabelled: int = 0
     """Witnesses with a step whose labels name other regions than those that it is in."""
     touching: int = 0
-    """Witnesses whose first straight would touch something in the true world."""
+    """Witnesses with a step labelled `safe` that would touch something in the true world."""
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
@@ -85,7 +85,10 @@ class Judge:
         self.counts["touching"] += self._touches(steps, truth.pose)
 
     def _is_mislabelled(self, steps: tuple[WitnessStep, ...], pose: Pose) -> bool:
-        """A step may end on a border, so it is tried a little way in from each end."""
+        """A step may end on a border, so it is tried a little way in from each end.
+
+        A keep-out region is never among the labels, so no step may be inside one.
+        """
         start = 0.0, 0.0
         for step in steps:
             for share in (0.1, 0.5, 0.9) * (math.dist(start, step.pose[:2]) > 1e-3):
@@ -97,15 +100,16 @@ class Judge:
         return False
 
     def _touches(self, steps: tuple[WitnessStep, ...], pose: Pose) -> bool:
-        places = (then(pose, (*place, 0.0))[:2] for place in _first_straight(steps))
-        return any(self._geometry.clearance(*place) < self._config.robot.radius for place in places)
-
-
-def _first_straight(steps: tuple[WitnessStep, ...]) -> list[tuple[float, float]]:
-    """Points along the witness's first straight, in the robot's frame."""
-    x, y = next((step.pose[:2] for step in steps if step.task not in "LR"), (0.0, 0.0))
-    count = 1 + int(math.hypot(x, y) / SPACING)
-    return [(x * at / count, y * at / count) for at in range(count + 1)]
+        """Whether the robot's disc would touch anything, on any step that is labelled `safe`."""
+        starts = [(0.0, 0.0), *(step.pose[:2] for step in steps)]
+        for start, step in zip(starts, steps, strict=False):
+            if "safe" in step.labels:
+                count = 1 + int(math.dist(start, step.pose[:2]) / SPACING)
+                for at in range(count + 1):
+                    place = _between(pose, start, step.pose[:2], at / count)
+                    if self._geometry.clearance(*place) < self._config.robot.radius:
+                        return True
+        return False
 
 
 def _between(
