@@ -10,8 +10,9 @@ import sidestep
 from scenes import ANGLES, PERIOD, Robot, box_ranges, box_world, feed
 from sidestep.plugins import Feedback
 from sidestep.simulation.door import generate_door
+from sidestep.simulation.rooms import generate_errand
 from sidestep.simulation.world import Post, World
-from sidestep.studies import hostile
+from sidestep.studies import arrival, hostile
 from sidestep.studies.goals import travel
 from sidestep.studies.mishaps import SPOILS, run_errand
 
@@ -212,13 +213,20 @@ def test_a_sample_of_errands_with_spoiled_scans(planner, kind):
 
 
 @PLANNERS
-@pytest.mark.parametrize("mishap", ["held", "slipping", "carried", "covered"])
-def test_a_sample_of_mishaps(planner, mishap):
+@pytest.mark.parametrize(
+    ("mishap", "arrivals"), [("held", 1), ("slipping", 4), ("carried", 1), ("covered", 0)]
+)
+def test_a_sample_of_mishaps(planner, mishap, arrivals):
     config = sidestep.load_config(overrides={"planner": planner})
     errands = [run_errand(config, mishap, seed) for seed in range(8)]
+    verdicts = arrival.tally(errands)
     assert not any(each.collisions for each in errands)
-    assert not any(each.outcome == "reached" and each.miss > 0.5 for each in errands)
-    assert any(each.outcome in ("unsure", "failed") for each in errands)
+    assert verdicts["false reached"] == 0 and verdicts["unsure"] + verdicts["failed"] > 0
+    # It would be just as safe to stand still and say "unsure".
+    assert verdicts["arrived"] >= arrivals
+    for seed, errand in enumerate(errands if mishap == "covered" else ()):
+        world = generate_errand(seed)
+        assert errand.miss < math.dist(world.starts["start"][:2], world.goal) - 0.1
 
 
 @PLANNERS
@@ -242,7 +250,7 @@ def test_a_rectangle_passes_a_door_in_which_it_could_not_turn(planner):
 def test_mishaps_that_are_hard_to_notice(planner, mishap, seed):
     """Encoders that veer in a corridor, a jump along one, a quarter turn, and a narrow cover."""
     errand = run_errand(sidestep.load_config(overrides={"planner": planner}), mishap, seed)
-    assert (errand.outcome == "reached" and errand.miss > 0.5, errand.collisions) == (False, 0)
+    assert (arrival.tally([errand])["false reached"], errand.collisions) == (0, 0)
 
 
 @pytest.mark.parametrize("seed", [1359, 8867])

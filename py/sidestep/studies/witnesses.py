@@ -37,6 +37,8 @@ class Tally(NamedTuple):
     """Witnesses with a step whose labels name other regions than those that it is in."""
     touching: int = 0
     """Witnesses with a step labelled `safe` that would touch something in the true world."""
+    touching_first: int = 0
+    """Those of them in which that is the first straight, which the robot drives."""
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
@@ -82,7 +84,10 @@ class Judge:
         self.counts["unsatisfied"] += not holds(witness.property, [step.labels for step in steps])
         believed = map_pose(self._config, cloud)
         self.counts["mislabelled"] += self._is_mislabelled(steps, believed)
-        self.counts["touching"] += self._touches(steps, truth.pose)
+        if self._touches(steps, truth.pose):
+            first = next((at for at, step in enumerate(steps) if step.task not in "LR"), 0)
+            self.counts["touching"] += 1
+            self.counts["touching_first"] += self._touches(steps[: first + 1], truth.pose)
 
     def _is_mislabelled(self, steps: tuple[WitnessStep, ...], pose: Pose) -> bool:
         """A step may end on a border, so it is tried a little way in from each end.

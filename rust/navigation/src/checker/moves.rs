@@ -38,8 +38,6 @@ const BREACH_COST: f64 = 20.0;
 pub(super) const FIRST_STEP: f64 = 0.5;
 /// An unconfirmed return, which may be dust, ends the view ahead, but no nearer than this.
 const SHORTEST_VIEW: f64 = 0.02;
-/// Whether a later straight is in view is tested at places this many metres apart.
-const VIEW_SPACING: f64 = 0.25;
 
 /// One closed-loop behaviour of the robot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -283,7 +281,8 @@ impl Scene<'_> {
             let (task, side) = if angle > 0.0 { (Task::Left, LEFT) } else { (Task::Right, RIGHT) };
             let mut label =
                 self.zones.label(leg.line.0, if *is_first { 0.0 } else { self.margins.band });
-            let is_seen = *is_first || self.view.free_beyond(leg.line.0) > 0.0;
+            let (spot, reach) = (Segment(leg.line.0, leg.line.0), self.settings.footprint.reach());
+            let is_seen = *is_first || (self.minds_view && self.view.shows(spot, reach));
             label.letter |= side | if is_seen { SAFE } else { HOPED };
             let ends = [Pose { heading: leg.heading - angle, ..pose(0.0) }, pose(0.0)];
             let (label, pace, _) = keep_rules(ends, &[0.0], angle.abs() / top.omega, label)?;
@@ -320,13 +319,10 @@ impl Scene<'_> {
 
     /// How much of a later straight counts as in view: all of it, or none.
     fn later_in_view(&self, leg: &Leg) -> f64 {
-        let (Segment(from, to), hull) = (leg.line, self.margins.hulls[1]);
-        let count = (leg.length / VIEW_SPACING).ceil().min(64.0) as u32;
-        let mut places =
-            (0..=count).map(|at| along(to, minus(from, to), f64::from(at) / f64::from(count)));
+        let hull = self.margins.hulls[1];
         let is_seen = self.minds_view
-            && places.all(|place| self.view.free_beyond(place) > hull.half_width)
-            && self.view.scan.is_clear(from, leg.direction(), leg.length, hull);
+            && self.view.shows(leg.line, hull.half_width)
+            && self.view.scan.is_clear(leg.line.0, leg.direction(), leg.length, hull);
         if is_seen { leg.length } else { 0.0 }
     }
 }

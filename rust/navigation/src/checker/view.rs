@@ -3,7 +3,8 @@
 use std::f64::consts::{PI, TAU};
 
 use sidestep_geometry::{
-    BEARINGS, Footprint, Point, Points, Pose, bearing_bin, length, minus, wrap_angle,
+    BEARINGS, Footprint, Point, Points, Pose, Segment, angle_bin, bearing_bin, cross, direction,
+    dot, length, minus, wrap_angle,
 };
 
 use super::headings::Headings;
@@ -133,6 +134,31 @@ impl View {
     pub(super) fn free_beyond(&self, place: Point) -> f64 {
         let ([x, y], [cos, sin]) = (minus(place, self.eye), self.facing);
         f64::from(self.free[bearing_bin([cos * x + sin * y, cos * y - sin * x])]) - length([x, y])
+    }
+
+    /// Whether all the ground within `room` metres of a line is in view. No shadow is too thin.
+    pub(super) fn shows(&self, line: Segment, room: f64) -> bool {
+        let (bin_width, [cos, sin]) = (TAU / BEARINGS as f64, self.facing);
+        let [from, to] = [line.0, line.1].map(|end| {
+            let [x, y] = minus(end, self.eye);
+            [cos * x + sin * y, cos * y - sin * x]
+        });
+        let (line, furthest) = (Segment(from, to), length(from).max(length(to)) + room);
+        let nearest = line.distance([0.0; 2]);
+        let beside = if nearest > room { (room / nearest).asin() } else { PI };
+        let swept = cross(from, to).atan2(dot(from, to));
+        let first = angle_bin(from[1].atan2(from[0]) + swept.min(0.0) - beside);
+        let count = ((swept.abs() + 2.0 * beside) / bin_width) as usize + 2;
+        (first..first + count.min(BEARINGS)).map(|bin| bin % BEARINGS).all(|bin| {
+            let free = f64::from(self.free[bin]);
+            free >= furthest || {
+                let way = direction(((bin as f64 + 0.5) * bin_width - PI) as f32).map(f64::from);
+                let shadow = Segment(way.map(|part| part * free), way.map(|part| part * furthest));
+                let gap =
+                    line.distance(shadow.0).min(shadow.distance(from)).min(shadow.distance(to));
+                gap > room && !shadow.crosses(line)
+            }
+        })
     }
 
     /// Whether there is no view ahead of a heading. There may be once the robot has turned to it.

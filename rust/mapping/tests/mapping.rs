@@ -1,0 +1,185 @@
+//! Mapping and localising, on exact scans of rooms made of straight walls.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use sidestep_geometry::{Cloud, Point, Pose, Segment, cross, length, minus};
+use sidestep_mapping::{Cell, Fix, FixState, Floor, Localiser, Mapper, Scan, View};
+
+fn outline(corners: &[Point]) -> Vec<Segment> {
+    corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| Segment(a, b)).collect()
+}
+
+fn rectangle([left, bottom]: Point, [right, top]: Point) -> Vec<Segment> {
+    outline(&[[left, bottom], [right, bottom], [right, top], [left, top]])
+}
+
+/// An L-shaped room with a cupboard, which looks different from everywhere.
+fn flat() -> Vec<Segment> {
+    let room = outline(&[[0.0, 0.0], [7.0, 0.0], [7.0, 3.0], [4.0, 3.0], [4.0, 5.0], [0.0, 5.0]]);
+    [room, rectangle([1.0, 3.4], [1.8, 4.0])].concat()
+}
+
+fn at(x: f64, y: f64, heading: f64) -> Pose {
+    Pose { x, y, heading }
+}
+
+/// What a robot sees from `truth`, while its odometry says `pose`.
+fn scan(walls: &[Segment], truth: Pose, pose: Pose) -> Scan {
+    let hit = |beam: u32| {
+        let angle = (f64::from(beam) + 0.3) * TAU / 360.0;
+        let (sin, cos) = (truth.heading + angle).sin_cos();
+        let ranges = walls.iter().filter_map(|&Segment(from, to)| {
+            let (offset, along) = (minus(from, [truth.x, truth.y]), minus(to, from));
+            let slant = cross([cos, sin], along);
+            let (range, share) = (cross(offset, along) / slant, cross(offset, [cos, sin]) / slant);
+            (range > 0.0 && (0.0..=1.0).contains(&share)).then_some(range)
+        });
+        ranges.reduce(f64::min).map(|range| [angle.cos(), angle.sin()].map(|x| (range * x) as f32))
+    };
+    let cloud: Cloud = (0..360).filter_map(hit).collect();
+    Scan { view: View::new(cloud.points(), [0.0; 2]), pose, guessed: 0.0 }
+}
+
+/// Poses 0.1 m apart, along straight lines through these corners.
+fn route(corners: &[Point]) -> Vec<Pose> {
+    let straight = |ends: &[Point]| {
+        let ([x, y], way) = (ends[0], minus(ends[1], ends[0]));
+        let (start, steps) = (at(x, y, way[1].atan2(way[0])), (10.0 * length(way)).round() as u32);
+        (0..steps).map(move |step| start.then(at(0.1 * f64::from(step), 0.0, 0.0)))
+    };
+    corners.windows(2).flat_map(straight).collect()
+}
+
+/// Whether the fix is sure, and the truth is within its spread.
+fn is_right(fix: Fix, odometry: Pose, truth: Pose) -> bool {
+    let miss = fix.origin.then(odometry).to(truth);
+    fix.state == FixState::Sure && miss.distance() <= fix.spread && miss.heading.abs() < 0.03
+}
+
+/// A perfect map with cells of 5 cm, of the walls and all the floor that they enclose.
+fn drawn(walls: &[Segment]) -> Floor {
+    let cell = |index: u32| {
+        let centre = [index % 160, index / 160].map(|at| 0.05 * (f64::from(at) + 0.5));
+        let way_out = Segment(centre, [-10.0, -7.77]);
+        let is_inside = walls.iter().filter(|wall| wall.crosses(way_out)).count() % 2 == 1;
+        if is_inside { Cell::Free } else { Cell::Wall }
+    };
+    Floor::new((0..160 * 120).map(cell).collect(), 160, 0.05)
+}
+
+fn cell_at(floor: &Floor, point: Point) -> Cell {
+    let [column, row] = minus(point, floor.corner()).map(|at| (at / floor.resolution()) as usize);
+    floor.cells[row * floor.columns() + column]
+}
+
+fn mapped_flat() -> (Mapper, Pose) {
+    let poses = route(&[[1.0, 1.0], [6.0, 1.5], [3.0, 2.0], [3.0, 4.5]]);
+    let mut mapper = Mapper::new(poses[0]);
+    for &pose in &poses {
+        mapper.update(scan(&flat(), pose, pose));
+    }
+    (mapper, poses[poses.len() - 1])
+}
+
+#[test]
+fn a_map_has_walls_where_they_are_and_claims_no_floor_that_was_not_seen() {
+    let floor = mapped_flat().0.floor();
+    for free in [[0.5, 0.5], [6.5, 2.5], [3.5, 4.5], [2.2, 3.7]] {
+        assert_eq!(cell_at(&floor, free), Cell::Free, "{free:?}");
+    }
+    for hidden in [[1.4, 3.7], [5.5, 4.0], [7.3, 1.0]] {
+        assert_eq!(cell_at(&floor, hidden), Cell::Unknown, "{hidden:?}");
+    }
+    let centre = |index: usize| {
+        let place = [index % floor.columns(), index / floor.columns()];
+        [0, 1].map(|axis| floor.corner()[axis] + (place[axis] as f64 + 0.5) * floor.resolution())
+    };
+    let walls: Vec<_> =
+        (0..floor.cells.len()).filter(|&at| floor.cells[at] == Cell::Wall).map(centre).collect();
+    assert!(walls.len() > 400, "24 m of wall take 480 cells, not {}", walls.len());
+    assert!(walls.iter().all(|&point| flat().iter().any(|wall| wall.distance(point) < 0.08)));
+}
+
+#[test]
+fn a_lap_closes_its_loop_though_the_odometry_drifts() {
+    let walls = [
+        rectangle([0.0, 0.0], [14.0, 10.0]),
+        rectangle([2.0, 2.0], [12.0, 8.0]),
+        rectangle([4.0, 0.1], [4.5, 0.5]),
+        rectangle([9.0, 9.4], [9.4, 9.9]),
+    ]
+    .concat();
+    let poses = route(&[[1.0, 1.0], [13.0, 1.0], [13.0, 9.0], [1.0, 9.0], [1.0, 1.0], [9.0, 1.0]]);
+    let (mut mapper, mut odometry) = (Mapper::new(poses[0]), poses[0]);
+    let mut fix = mapper.update(scan(&walls, poses[0], odometry));
+    for pair in poses.windows(2) {
+        odometry = odometry.then(pair[0].to(pair[1])).then(at(0.001, 0.0, 0.0005));
+        fix = mapper.update(scan(&walls, pair[1], odometry));
+    }
+    let truth = poses[poses.len() - 1];
+    assert!(odometry.to(truth).distance() > 0.5);
+    assert!(mapper.loops() > 0);
+    assert!(is_right(fix, odometry, truth), "{fix:?}");
+}
+
+#[test]
+fn a_mapper_that_is_carried_finds_itself_and_draws_nothing_false() {
+    let (mut mapper, odometry) = mapped_flat();
+    let truth = at(5.5, 1.2, 2.0);
+    let fix = mapper.update(Scan { guessed: 1000.0, ..scan(&flat(), truth, odometry) });
+    assert!(is_right(fix, odometry, truth), "{fix:?}");
+    assert_eq!(cell_at(&mapper.floor(), [5.5, 4.0]), Cell::Unknown);
+}
+
+#[test]
+fn the_robot_is_found_anywhere_with_no_hint() {
+    for truth in [at(1.0, 1.0, 0.3), at(6.0, 2.0, -2.0), at(3.0, 4.2, FRAC_PI_2)] {
+        let fix = Localiser::new(drawn(&flat()), None).update(scan(&flat(), truth, Pose::ORIGIN));
+        assert!(is_right(fix, Pose::ORIGIN, truth), "{truth:?}: {fix:?}");
+    }
+}
+
+#[test]
+fn a_symmetric_room_is_ambiguous_until_a_hint_decides() {
+    let (room, truth) = (rectangle([1.0, 1.0], [7.0, 5.0]), at(2.0, 2.0, 0.4));
+    let find = |hint| Localiser::new(drawn(&room), hint).update(scan(&room, truth, Pose::ORIGIN));
+    assert_eq!(find(None).state, FixState::Ambiguous);
+    assert!(is_right(find(Some(at(2.4, 1.7, 0.6))), Pose::ORIGIN, truth));
+    assert!(is_right(find(Some(at(6.0, 4.0, -2.6))), Pose::ORIGIN, at(6.0, 4.0, 0.4 - PI)));
+}
+
+#[test]
+fn a_wrong_hint_does_not_outweigh_the_scan() {
+    let truth = at(6.0, 2.0, -2.0);
+    let mut localiser = Localiser::new(drawn(&flat()), Some(at(1.0, 1.0, 0.0)));
+    assert!(is_right(localiser.update(scan(&flat(), truth, Pose::ORIGIN)), Pose::ORIGIN, truth));
+}
+
+#[test]
+fn the_robot_is_never_sure_in_another_home() {
+    let other = outline(&[[0.0, 0.0], [9.0, 1.0], [6.0, 4.5], [2.0, 7.0], [-1.0, 3.0]]);
+    let mut localiser = Localiser::new(drawn(&flat()), Some(at(1.0, 1.0, 0.0)));
+    for pose in route(&[[1.0, 1.0], [3.0, 2.0]]) {
+        assert_ne!(localiser.update(scan(&other, pose, pose)).state, FixState::Sure);
+    }
+}
+
+#[test]
+fn a_scan_that_does_not_fit_is_a_mismatch_which_a_blank_one_does_not_end() {
+    let (mut localiser, here) = (Localiser::new(drawn(&flat()), None), at(3.0, 1.5, 0.0));
+    let crate_over_it = rectangle([2.4, 0.9], [3.6, 2.1]);
+    let states = [flat(), crate_over_it, Vec::new(), flat()]
+        .map(|walls| localiser.update(scan(&walls, here, here)).state);
+    assert_eq!(states, [FixState::Sure, FixState::Mismatch, FixState::Mismatch, FixState::Sure]);
+}
+
+#[test]
+fn the_rim_follows_the_walls_and_passes_over_a_gap_between_beams() {
+    let room = rectangle([1.0, 1.0], [7.0, 5.0]);
+    let mut floor = drawn(&room);
+    floor.cells[60 * 160 + 40..][..60].fill(Cell::Unknown);
+    let rim = floor.rim(0.2);
+    let strays = rim.iter().filter(|&&point| room.iter().all(|wall| wall.distance(point) > 0.05));
+    assert!(rim.len() >= 90);
+    assert!(strays.count() <= 2, "only the streak's two ends are rim");
+}
