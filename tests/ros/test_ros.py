@@ -143,6 +143,7 @@ def test_a_goal_on_our_map_with_twist_stamped_in_a_namespace(robot, processes, t
             "run",
             *OPTIONS,
             *names,
+            "--duration=600",  # So that no wait for its words is endless.
             "--save-map",
             tmp_path / "a.yaml",
         )
