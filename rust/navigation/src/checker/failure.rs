@@ -25,27 +25,27 @@ pub struct Failure {
 impl World {
     /// Why a search failed that got no further than `place`.
     pub(super) fn failure(&self, property: &mut Property, place: Point) -> Failure {
-        let Property { zones, estimate, .. } = property;
+        let Property { areas, estimate, .. } = property;
         let is_guided = self.behaviours.aim().is_guided();
-        let cut_off = is_guided.then(|| estimate.cut_off(self.ground(zones), place)).flatten();
-        cut_off.map_or(Failure { place, ..Failure::default() }, |(zone, is_barred)| {
-            let zone = &zones.list[zone];
-            Failure { cut_off: zone.letter, is_barred, place: zone.places[0].0, barrier: None }
+        let cut_off = is_guided.then(|| estimate.cut_off(self.ground(areas), place)).flatten();
+        cut_off.map_or(Failure { place, ..Failure::default() }, |(patch, is_barred)| {
+            let patch = &areas.patches[patch];
+            Failure { cut_off: patch.letter, is_barred, place: patch.places[0].0, barrier: None }
         })
     }
 
-    /// The keep-out region that covers a zone, or else the first on the way to it that has no way
+    /// The keep-out region that covers a patch, or else the first on the way to it that has no way
     /// round. The estimate must be worked out again afterwards.
     pub(super) fn barrier(
         &mut self,
         property: &mut Property,
-        zone: Letter,
+        patch: Letter,
         band: f64,
     ) -> Option<usize> {
-        let zone = property.zones.list.iter().position(|each| each.letter == zone)?;
+        let patch = property.areas.patches.iter().position(|each| each.letter == patch)?;
         self.estimate(property, band, Toll::Dear);
-        let way = property.estimate.way_to(zone, &self.terrain, self.view.place());
-        let (targets, rim) = (&property.estimate.targets[zone], self.keep_out.rim(band));
+        let way = property.estimate.way_to(patch, &self.terrain, self.view.place());
+        let (targets, rim) = (&property.estimate.targets[patch], self.keep_out.rim(band));
         let &end = way.last().and(targets.first())?;
         if targets.iter().all(|&target| self.keep_out.clearance(target) <= rim) {
             return self.keep_out.within(end, rim);

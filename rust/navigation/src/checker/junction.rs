@@ -50,7 +50,7 @@ impl Junction<'_> {
             .push((along(self.place, direction(heading), metres), Lattice::Exact));
     }
 
-    /// To the best place in each zone that is to be visited, and to the nearest good one.
+    /// To the best place in each patch that is to be visited, and to the nearest good one.
     pub(super) fn towards_targets(&mut self) {
         for targets in &self.estimate.targets {
             let nearest = targets.iter().min_by_key(|&&at| length(minus(at, self.place)).to_bits());
@@ -72,7 +72,7 @@ impl Junction<'_> {
     /// Round the property's regions and the nearest keep-out regions, and through each lane.
     pub(super) fn past_regions(&mut self) {
         let Self { place, is_sparse, scene, ground, ref mut suggestions, .. } = *self;
-        for area in scene.zones.banded() {
+        for area in scene.areas.banded() {
             suggestions.outside(&area.region, (scene.margins.band + 0.2) * area.band + 0.01);
             suggestions.places.extend(is_sparse.then_some((area.region.centre, Lattice::Exact)));
         }

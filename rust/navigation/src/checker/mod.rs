@@ -18,6 +18,7 @@
 //! Places are in the frame of the goals and regions, unless a comment says otherwise. Costs are in
 //! metres of driving over open floor.
 
+mod areas;
 mod behaviours;
 mod estimate;
 mod failure;
@@ -41,8 +42,8 @@ mod view;
 mod way;
 mod witness;
 mod world;
-mod zones;
 
+pub use areas::Area;
 pub use failure::Failure;
 pub use labels::PROPOSITIONS;
 pub use moves::{Step, Task};
@@ -53,4 +54,3 @@ pub use rules::Signal;
 pub use settings::Settings;
 pub use view::ShieldView;
 pub use witness::{Checker, ForcedMove, Request, Witness};
-pub use zones::Area;

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use sidestep_geometry::{Point, length, minus, wrap_angle};
 use sidestep_logic::{Label, Stage, Unfolding};
 
+use super::areas::Stretch;
 use super::estimate::{Estimate, Ground};
 use super::headings::Headings;
 use super::junction::Junction;
@@ -18,7 +19,6 @@ use super::obstacles::Obstacles;
 use super::rules::History;
 use super::suggestions::Suggestions;
 use super::way::{Rejections, Stop};
-use super::zones::Stretch;
 
 /// What finding the straights from a new place takes of a search's budget. A further state at a
 /// known place takes 1.

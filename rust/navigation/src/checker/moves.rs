@@ -8,6 +8,7 @@ use std::ops::Range;
 use sidestep_geometry::{Point, Pose, Segment, length, minus, wrap_angle};
 use sidestep_logic::Label;
 
+use super::areas::{Areas, Stretch};
 use super::behaviours::{Aim, Behaviour};
 use super::keep_out::KeepOut;
 use super::labels::{BACK, FRESH, HOPED, LEFT, RIGHT, SAFE, region_bit, rule_bits};
@@ -17,7 +18,6 @@ use super::settings::{SLACK, Settings};
 use super::suggestions::{along, direction};
 use super::terrain::Terrain;
 use super::view::View;
-use super::zones::{Stretch, Zones};
 
 /// A straight corrects its own heading by up to this many radians. More takes a turn on the spot.
 pub(super) const TRIM: f64 = 0.2;
@@ -136,7 +136,7 @@ pub(super) struct Scene<'a> {
     pub(super) view: &'a View,
     /// All that is remembered, but for passers-by.
     pub(super) known: &'a Obstacles,
-    pub(super) zones: &'a Zones,
+    pub(super) areas: &'a Areas,
     pub(super) keep_out: &'a KeepOut,
     pub(super) signals: &'a [Vec<Signal>],
     /// A straight is tried at these shares of top speed, until the rules hold.
@@ -177,7 +177,7 @@ impl Scene<'_> {
         let prices = self.behaviours.iter().map(|each| each.price(self, &leg, is_first));
         let extra: f64 = prices.sum::<Option<_>>()?;
 
-        self.zones.cut(leg.line, self.margins.band, is_first, stretches);
+        self.areas.cut(leg.line, self.margins.band, is_first, stretches);
         let seen = if is_first { self.first_in_view(&leg) } else { self.later_in_view(&leg) };
         // The step that the robot is about to take ends before a thin leg could go unseen.
         for cut in [seen, FIRST_STEP].into_iter().take(2 * usize::from(is_first)) {
@@ -269,7 +269,7 @@ impl Scene<'_> {
             pace = if broken == 0 { pace } else { 1.0 };
             if !self.signals.is_empty() {
                 std::mem::swap(history, trial);
-                let [regions, rules] = [self.zones.areas.len(), self.signals.len()];
+                let [regions, rules] = [self.areas.list.len(), self.signals.len()];
                 label.letter |= rule_bits(regions, rules) & !(broken * region_bit(regions));
             }
             let may_break = *is_first && leg.length <= LONGEST_BREACH;
@@ -280,7 +280,7 @@ impl Scene<'_> {
         if angle.abs() > TRIM {
             let (task, side) = if angle > 0.0 { (Task::Left, LEFT) } else { (Task::Right, RIGHT) };
             let mut label =
-                self.zones.label(leg.line.0, if *is_first { 0.0 } else { self.margins.band });
+                self.areas.label(leg.line.0, if *is_first { 0.0 } else { self.margins.band });
             let (spot, reach) = (Segment(leg.line.0, leg.line.0), self.settings.footprint.reach());
             let is_seen = *is_first || (self.minds_view && self.view.shows(spot, reach));
             label.letter |= side | if is_seen { SAFE } else { HOPED };

@@ -2,15 +2,15 @@
 
 use sidestep_logic::{Error, Formula, Letter, Stages};
 
+use super::areas::{Area, Areas};
 use super::estimate::Estimate;
 use super::labels::{BACK, FRESH, LEFT, RIGHT, SAFE, rule_bits};
-use super::zones::{Area, Zones};
 
 /// What every witness must satisfy.
 #[derive(Debug)]
 pub struct Property {
     pub(super) stages: Stages,
-    pub(super) zones: Zones,
+    pub(super) areas: Areas,
     pub(super) estimate: Estimate,
 }
 
@@ -18,10 +18,11 @@ impl Property {
     /// The formula's propositions are [`super::PROPOSITIONS`], then one for each area and each rule.
     pub fn new(formula: Formula, areas: Vec<Area>) -> Result<Self, Error> {
         let rules = formula.propositions().len() - super::PROPOSITIONS.len() - areas.len();
-        let (kept, zones) = (rule_bits(areas.len(), rules), Zones::new(areas));
+        let kept = rule_bits(areas.len(), rules);
+        let areas = Areas::new(areas);
         let mut stages = Stages::new(formula)?;
-        let estimate = Estimate::new(&mut stages, &zones, kept)?;
-        Ok(Self { stages, zones, estimate })
+        let estimate = Estimate::new(&mut stages, &areas, kept)?;
+        Ok(Self { stages, areas, estimate })
     }
 
     /// Whether it asks for fresh ground, in place of somewhere to go.
@@ -36,9 +37,9 @@ impl Property {
 
 /// Whether anything that a robot could really do among these areas would satisfy a formula.
 pub fn is_satisfiable(stages: &mut Stages, areas: Vec<Area>) -> Result<bool, Error> {
-    let zones = Zones::new(areas);
-    let places = zones.list.iter().map(|zone| zone.letter).chain([0]);
-    let letters = places.flat_map(|zone| [0, LEFT, RIGHT, BACK].map(|task| SAFE | zone | task));
+    let areas = Areas::new(areas);
+    let places = areas.patches.iter().map(|patch| patch.letter).chain([0]);
+    let letters = places.flat_map(|patch| [0, LEFT, RIGHT, BACK].map(|task| SAFE | patch | task));
     let mut letters: Vec<Letter> = letters.map(|letter| letter & stages.mask()).collect();
     letters.sort_unstable();
     letters.dedup();

@@ -54,7 +54,7 @@ pub(super) fn paces(rules: &[(Monitor, Vec<Signal>)], top: f64) -> Vec<f64> {
     percentages.into_iter().rev().map(|percentage| f64::from(percentage) / 100.0).collect()
 }
 
-/// A stretch of steady motion in one zone.
+/// A stretch of steady motion in one patch.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Motion {
     /// The poses at its ends. The heading goes evenly from one to the other, however far that is.

@@ -106,7 +106,7 @@ impl Searcher {
     /// Whether the way still satisfies the property, after any `forced` leg and without its first
     /// `skipped` stops.
     pub(super) fn holds(&mut self, forced: Option<Leg>, skipped: usize) -> bool {
-        let mut scene = self.world.scene(&self.property.zones, self.band, Age::Old);
+        let mut scene = self.world.scene(&self.property.areas, self.band, Age::Old);
         scene.terrain = None;
         self.way.check(&scene, &mut self.property.stages, &self.past, forced, skipped).is_some()
     }
@@ -116,9 +116,9 @@ impl Searcher {
     pub(super) fn review(&mut self, forced: Option<Leg>) -> Option<bool> {
         self.refresh(self.belief, self.band);
         let cost = self.cost(forced)?;
-        let (Property { stages, zones, estimate }, world) = (&mut self.property, &self.world);
+        let (Property { stages, areas, estimate }, world) = (&mut self.property, &self.world);
         let stage = stages.step(Stages::START, self.way.steps[0].label.letter)?;
-        let least = estimate.at(world.ground(zones), world.view.place(), stage);
+        let least = estimate.at(world.ground(areas), world.view.place(), stage);
         self.effort += estimate.take_effort();
         Some(world.behaviours.is_restless() || cost > (1.0 + GOOD_SHARE) * least + GOOD_METRES)
     }
@@ -149,7 +149,7 @@ impl Searcher {
             Relaxation::Sparse => return has_run_out,
             Relaxation::NarrowBands => {
                 let has_keep_out = !keep_out.regions.is_empty();
-                let has_bands = has_keep_out || self.property.zones.banded().next().is_some();
+                let has_bands = has_keep_out || self.property.areas.banded().next().is_some();
                 let was_wide = std::mem::replace(&mut options.band, NARROW) != NARROW;
                 if was_wide && has_keep_out && behaviours.aim().is_guided() {
                     self.world.estimate(&mut self.property, NARROW, Toll::Shut);
@@ -174,7 +174,7 @@ impl Searcher {
         if is_due {
             knowledge.recall(self.belief, settings, view);
         }
-        let scene = self.world.scene(&self.property.zones, NARROW, Age::New);
+        let scene = self.world.scene(&self.property.areas, NARROW, Age::New);
         scene.way_out(|leg, angle| self.rejections.rule_out(leg, angle))
     }
 
@@ -190,7 +190,7 @@ impl Searcher {
     pub(super) fn beside(&mut self, point: Point, radius: f64) -> Option<Point> {
         let World { knowledge, settings, view, .. } = &mut self.world;
         knowledge.recall(self.belief, settings, view);
-        self.world.lay(&self.property.zones);
+        self.world.lay(&self.property.areas);
         let place = self.world.beside(point, radius, NARROW);
         self.world.estimate(&mut self.property, self.band, Toll::Shut);
         place
@@ -203,8 +203,8 @@ impl Searcher {
 
     /// The cost of the way, if it still satisfies the property.
     fn cost(&mut self, forced: Option<Leg>) -> Option<f64> {
-        let Property { stages, zones, estimate } = &mut self.property;
-        let scene = self.world.scene(zones, self.band, Age::Old);
+        let Property { stages, areas, estimate } = &mut self.property;
+        let scene = self.world.scene(areas, self.band, Age::Old);
         let cost = self.way.check(&scene, stages, &self.past, forced, 0)?;
         self.way.ends.as_ref().map(|[_, last]| cost + scene.aim.end_cost(&scene, estimate, last))
     }
@@ -216,11 +216,11 @@ impl Searcher {
     ) -> (Model<'_>, State, &mut Stages, &mut BestFirst<State>) {
         let Self { world, property, unfolded, rejections, past, search, .. } = self;
         let minds_turns = property.minds_turns() || !world.signals.is_empty();
-        let Property { stages, zones, estimate } = property;
-        let mut scene = world.scene(zones, options.band, Age::New);
+        let Property { stages, areas, estimate } = property;
+        let mut scene = world.scene(areas, options.band, Age::New);
         scene.minds_view = estimate.minds_view;
         let (Options { forced, is_sparse, .. }, ground, least_total) =
-            (options, world.ground(zones), f64::INFINITY);
+            (options, world.ground(areas), f64::INFINITY);
         let mut model = Model {
             unfolded,
             scene,

@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use sidestep_geometry::{Point, Pose, dot, length, minus, wrap_angle};
 use sidestep_logic::Stages;
 
+use super::areas::Stretch;
 use super::moves::{Leg, Scene, Step, Straight, TRIM};
 use super::rules::History;
-use super::zones::Stretch;
 
 /// A rejected first task is not tried again for this many seconds,
 const REJECTED_SECONDS: f64 = 6.0;

@@ -95,7 +95,7 @@ impl Checker {
         world.behaviours.observe(&world.view);
         rejections.expire(here, sight.stamp);
         let motion = Motion { ends: [sight.pose; 2], speed, scans: 1, spread: 1.0 };
-        past.advance(&world.signals, motion, property.zones.label(here, 0.0).letter)
+        past.advance(&world.signals, motion, property.areas.label(here, 0.0).letter)
     }
 
     /// Takes another property. The regions that the rules name must keep their places in it.
@@ -103,7 +103,7 @@ impl Checker {
         let Searcher { world, property: old, way, band, .. } = &mut self.searcher;
         let here = world.view.place();
         // A robot that turned back on a border might never truly have crossed it.
-        let is_clear = |place, share: f64| old.zones.label(place, share * *band).doubt == 0;
+        let is_clear = |place, share: f64| old.areas.label(place, share * *band).doubt == 0;
         let next = way.stops.first().filter(|stop| !(stop.is_backwards || is_clear(here, 1.0)));
         self.crossing = next.map(|stop| {
             let mut places =

@@ -3,6 +3,7 @@
 use sidestep_geometry::{Footprint, Point};
 use sidestep_logic::Monitor;
 
+use super::areas::Areas;
 use super::behaviours::Behaviours;
 use super::estimate::Ground;
 use super::keep_out::KeepOut;
@@ -14,7 +15,6 @@ use super::settings::{SLACK, Settings};
 use super::suggestions::{along, direction};
 use super::terrain::{Terrain, Toll};
 use super::view::View;
-use super::zones::Zones;
 use crate::Region;
 use crate::memory::Belief;
 
@@ -71,12 +71,12 @@ impl World {
         }
     }
 
-    pub(super) fn ground<'a>(&'a self, zones: &'a Zones) -> Ground<'a> {
-        Ground { terrain: &self.terrain, zones, lanes: &self.lanes }
+    pub(super) fn ground<'a>(&'a self, areas: &'a Areas) -> Ground<'a> {
+        Ground { terrain: &self.terrain, areas, lanes: &self.lanes }
     }
 
     /// `band` is the share of the regions' bands that a new way keeps to.
-    pub(super) fn scene<'a>(&'a self, zones: &'a Zones, band: f64, age: Age) -> Scene<'a> {
+    pub(super) fn scene<'a>(&'a self, areas: &'a Areas, band: f64, age: Age) -> Scene<'a> {
         let Self { settings, view, knowledge, .. } = self;
         let aim = self.behaviours.aim();
         let hull = aim.hull(settings);
@@ -100,7 +100,7 @@ impl World {
             settings,
             view,
             known: &knowledge.obstacles,
-            zones,
+            areas,
             keep_out: &self.keep_out,
             signals: &self.signals,
             paces: &self.paces,
@@ -123,7 +123,7 @@ impl World {
             return 0.0;
         }
         let borders = property
-            .zones
+            .areas
             .banded()
             .map(|area| area.region.depth(view.place()).abs() - band * area.band / 2.0);
         let off = self.keep_out.clearance(view.place()) - self.keep_out.rim(band / 2.0);
@@ -134,14 +134,14 @@ impl World {
     pub(super) fn refresh(&mut self, property: &mut Property, belief: Belief, band: f64) {
         self.knowledge.recall(belief, &self.settings, &self.view);
         if self.behaviours.aim().is_guided() {
-            self.lay(&property.zones);
+            self.lay(&property.areas);
             self.estimate(property, band, Toll::Shut);
         }
     }
 
     /// Lays the terrain over the obstacles and the regions.
-    pub(super) fn lay(&mut self, zones: &Zones) {
-        let regions = zones.banded().map(|area| &area.region).chain(&self.keep_out.regions);
+    pub(super) fn lay(&mut self, areas: &Areas) {
+        let regions = areas.banded().map(|area| &area.region).chain(&self.keep_out.regions);
         let corners = regions
             .flat_map(|each| [-1.0, 1.0].map(|side| along(each.centre, each.extent(), side)));
         let here = self.view.place();
@@ -161,14 +161,14 @@ impl World {
         };
         let is_free =
             |place| fits(place) && (toll == Toll::Dear || self.keep_out.clearance(place) > rim);
-        property.estimate.renew(self.ground(&property.zones), is_free);
+        property.estimate.renew(self.ground(&property.areas), is_free);
     }
 
     /// Shuts the gap to which the estimate leads from `place`, if it is narrower than it seemed.
     pub(super) fn shut_gap(&mut self, property: &mut Property, place: Point) {
         let room = self.settings.room;
         let count = (2.0 * room.ample / self.terrain.pitch()) as usize + 4;
-        let way = property.estimate.way(self.ground(&property.zones), place, count);
+        let way = property.estimate.way(self.ground(&property.areas), place, count);
         let clearance = |&at: &Point| self.knowledge.obstacles.clearance(at);
         let narrowest = way.into_iter().min_by_key(|at| clearance(at).to_bits());
         if let Some(gap) = narrowest.filter(|at| clearance(at) < room.easy) {

@@ -7,7 +7,7 @@ use crate::checker::moves::{Scene, Straight};
 use crate::checker::obstacles::Hull;
 use crate::checker::settings::Settings;
 
-/// What it costs for each metre by which a way ends short of a zone's target.
+/// What it costs for each metre by which a way ends short of a patch's target.
 const OFF_TARGET: f64 = 3.0;
 
 pub(super) struct Seeking;
@@ -41,6 +41,6 @@ impl Aim for Seeking {
     }
 
     fn end_cost(&self, scene: &Scene, estimate: &Estimate, last: &Straight) -> f64 {
-        OFF_TARGET * estimate.off_target(scene.zones, last.leg.line.1)
+        OFF_TARGET * estimate.off_target(scene.areas, last.leg.line.1)
     }
 }

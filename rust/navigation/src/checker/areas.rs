@@ -1,6 +1,6 @@
-//! The regions of a property, and the zones into which they cut the floor.
+//! The regions of a property, and the patches into which they cut the floor.
 //!
-//! A zone is all the places that are in the same regions. The robot is never quite where it thinks, so
+//! A patch is all the places that are in the same regions. The robot is never quite where it thinks, so
 //! along each border runs a band in which that region's label is in doubt.
 
 use sidestep_geometry::{Point, Segment, length, minus};
@@ -9,7 +9,7 @@ use sidestep_logic::{Label, Letter};
 use super::labels::region_bit;
 use crate::Region;
 
-/// To find the zones, each region and each overlap of two is sampled on a grid with this many steps
+/// To find the patches, each region and each overlap of two is sampled on a grid with this many steps
 /// to each side of its middle.
 const SAMPLES: i32 = 12;
 
@@ -31,13 +31,13 @@ impl Area {
 }
 
 #[derive(Debug)]
-pub(super) struct Zone {
+pub(super) struct Patch {
     pub(super) letter: Letter,
     /// Places in it, each with its distance from the nearest border. The deepest comes first.
     pub(super) places: Vec<(Point, f64)>,
 }
 
-/// A part of a straight that lies in one zone.
+/// A part of a straight that lies in one patch.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stretch {
     /// Between these distances along the straight.
@@ -46,30 +46,30 @@ pub(super) struct Stretch {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Zones {
-    pub(super) areas: Vec<Area>,
+pub(super) struct Areas {
+    pub(super) list: Vec<Area>,
     /// All but the one that is outside every region.
-    pub(super) list: Vec<Zone>,
+    pub(super) patches: Vec<Patch>,
 }
 
-impl Zones {
+impl Areas {
     pub(super) fn new(areas: Vec<Area>) -> Self {
-        let mut zones = Self { areas, list: Vec::new() };
-        for (first, second) in (0..zones.areas.len()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
-            let regions = [first, second].map(|at| zones.areas[at].region);
+        let mut areas = Self { list: areas, patches: Vec::new() };
+        for (first, second) in (0..areas.list.len()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+            let regions = [first, second].map(|at| areas.list[at].region);
             let side = |axis: usize, way: f64| {
                 let [a, b] = regions.map(|each| way * each.centre[axis] + each.extent()[axis]);
                 way * a.min(b)
             };
             let [low, high] = [-1.0, 1.0].map(|way| [0, 1].map(|axis| side(axis, way)));
             if low[0] < high[0] && low[1] < high[1] {
-                zones.survey(low, high);
+                areas.survey(low, high);
             }
         }
-        for zone in &mut zones.list {
-            zone.places.sort_by(|a, b| b.1.total_cmp(&a.1));
+        for patch in &mut areas.patches {
+            patch.places.sort_by(|a, b| b.1.total_cmp(&a.1));
         }
-        zones
+        areas
     }
 
     fn survey(&mut self, low: Point, high: Point) {
@@ -78,10 +78,10 @@ impl Zones {
             let share = step.map(|at| 0.5 + f64::from(at) / f64::from(2 * SAMPLES + 1));
             let place = [0, 1].map(|axis| low[axis] + share[axis] * (high[axis] - low[axis]));
             let (letter, depth) = (self.label(place, 0.0).letter, self.depth(place));
-            match self.list.iter_mut().find(|zone| zone.letter == letter) {
-                Some(zone) => zone.places.push((place, depth)),
+            match self.patches.iter_mut().find(|patch| patch.letter == letter) {
+                Some(patch) => patch.places.push((place, depth)),
                 None if letter != 0 => {
-                    self.list.push(Zone { letter, places: vec![(place, depth)] })
+                    self.patches.push(Patch { letter, places: vec![(place, depth)] })
                 }
                 None => {}
             }
@@ -90,12 +90,12 @@ impl Zones {
 
     /// The areas that have a band. A point goal has none, as its arrival is judged elsewhere.
     pub(super) fn banded(&self) -> impl Iterator<Item = &Area> {
-        self.areas.iter().filter(|area| area.band > 0.0)
+        self.list.iter().filter(|area| area.band > 0.0)
     }
 
     /// The distance from the nearest border.
     pub(super) fn depth(&self, place: Point) -> f64 {
-        self.areas.iter().map(|area| area.region.depth(place).abs()).fold(f64::INFINITY, f64::min)
+        self.list.iter().map(|area| area.region.depth(place).abs()).fold(f64::INFINITY, f64::min)
     }
 
     /// The labels at a place, and those that are in doubt, with each band cut to `share` of its
@@ -103,7 +103,7 @@ impl Zones {
     #[inline]
     pub(super) fn label(&self, place: Point, share: f64) -> Label {
         let mut label = Label::default();
-        for (number, area) in self.areas.iter().enumerate() {
+        for (number, area) in self.list.iter().enumerate() {
             let (depth, [outer, inner]) = (area.region.depth(place), area.edges(share));
             label.letter |= Letter::from(depth >= 0.0) * region_bit(number);
             label.doubt |= Letter::from(outer < depth && depth < inner) * region_bit(number);
@@ -127,13 +127,13 @@ impl Zones {
         let mut start = 0.0;
         while start < total {
             let chords =
-                self.areas.iter().filter_map(|area| area.region.chord(0.0, from, direction));
+                self.list.iter().filter_map(|area| area.region.chord(0.0, from, direction));
             let end = chords.flatten().filter(|&at| at > start + 1e-6).fold(total, f64::min);
             let middle = [0, 1].map(|axis| from[axis] + start.midpoint(end) * direction[axis]);
             stretches.push(Stretch { span: [start, end], label: self.label(middle, 0.0) });
             start = end;
         }
-        for (number, area) in self.areas.iter().enumerate() {
+        for (number, area) in self.list.iter().enumerate() {
             let [outer, inner] =
                 area.edges(share).map(|at| area.region.chord(-at, from, direction));
             let mut meet = |[enters, leaves]: [f64; 2], is_across: bool| {
