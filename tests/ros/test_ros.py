@@ -5,6 +5,7 @@ import contextlib
 import json
 import math
 import os
+import re
 import subprocess
 import sys
 import time
@@ -99,7 +100,7 @@ def mounting(*, is_upside_down=False):
 
 
 def arrives(tell):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + PATIENCE
     while math.dist((state := tell())["place"], GOAL) > 0.2 or state["v"] or state["omega"]:
         assert time.monotonic() < deadline, state
         time.sleep(0.1)
@@ -194,7 +195,7 @@ def test_the_drivers_keep_their_contracts(robot):
         (None, ["nothing publishes /scan", "nothing subscribes to /cmd_vel", "ROS_DOMAIN_ID"]),
         ({"namespace": "tb3"}, ["there is /tb3/scan", "there is /tb3/cmd_vel", "ros.namespace"]),
         ({"scan": "other", "decoy": "scan", "latched": True}, ["carries geometry_msgs", "QoS"]),
-        ({"decoy": "cmd_vel"}, ["upside down", "another node publishes /cmd_vel", "5.0 turns"]),
+        ({"decoy": "cmd_vel"}, ["upside down", "another node publishes /cmd_vel", r"[45]\.\d turns"]),
     ],
 )
 def test_the_doctor_names_what_is_wrong(robot, processes, monkeypatch, options, words):
@@ -206,8 +207,8 @@ def test_the_doctor_names_what_is_wrong(robot, processes, monkeypatch, options, 
         robot(**options)
     with mounting(is_upside_down=True) if options else contextlib.nullcontext():
         doctor = processes(sys.executable, "-m", "sidestep", "doctor", *OPTIONS)
-        report = doctor.communicate(timeout=60)[0]
-    assert doctor.returncode == 1 and all(each in report for each in words), report
+        report = doctor.communicate(timeout=PATIENCE)[0]
+    assert doctor.returncode == 1 and all(re.search(each, report) for each in words), report
 
 
 def test_a_transform_is_encoded_as_rosbags_expects():

@@ -107,9 +107,10 @@ def test_a_mapper_that_freezes_and_then_dies_is_told_of_and_exploring_is_refused
     assert "the mapper process ended" in capsys.readouterr().err
 
 
-def test_an_exploration_that_is_cut_short_leaves_the_map_as_it_was(cli, home):
+def test_an_exploration_that_is_cut_short_leaves_the_map_as_it_was(run_until, home):
     before = read_grid(home)
-    outcome = cli("run", "--explore", home, "--duration", 2)
+    # The robot sets off only once the mapper has given it a fix.
+    outcome = run_until(lambda _, told: any(wheels.v for wheels in told), "--explore", home)
     assert outcome.status == 1 and "home.unfinished.yaml" in outcome.err
     assert read_grid(home) == before != read_grid(home.with_suffix(".unfinished.yaml"))
 

@@ -7,7 +7,7 @@ import tomllib
 import pytest
 from selenium import webdriver
 
-from sidestep.emulation.run import wait_until
+from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.runtime.emergency_stop import EmergencyStop
 from viewing.browsing import MARKUP, assert_sound, running, text, visit
 
@@ -91,7 +91,7 @@ class User:
 
 def errand(live, words):
     """The places that it passes, until it says so."""
-    track, deadline = [], time.monotonic() + 90
+    track, deadline = [], time.monotonic() + PATIENCE
     while words not in (moment := live.get(f"moment?since={live.get()['clock']}"))["reason"]:
         assert time.monotonic() < deadline, moment["reason"]
         track.append(moment["pose"][:2])
