@@ -15,9 +15,11 @@ import sidestep
 from conftest import ROOT
 from sidestep.emulation.cable import free_port_pair
 from sidestep.emulation.run import wait_until
-from sidestep.protocol.messages import Command, Intent, Steps
+from sidestep.protocol.messages import Command, ExecutorCheckpoint, Intent, Steps
 from sidestep.protocol.wire import MAX_FRAME, TOPICS, Frame, decode, encode
 from sidestep.runtime import keys
+from sidestep.runtime.checkpoint import Checkpoints
+from sidestep.runtime.page.home import Home
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.world import Scene
@@ -92,6 +94,18 @@ def test_the_robot_roams_with_actors_behind_curve(stack, folder, tmp_path, remot
     )
     poll_until(lambda: robot.truth.distance > 0.6, robot, lambda: laptop.poll(0))
     assert (robot.truth.collisions, robot.dropped, laptop.dropped) == (0, 0, 0)
+
+
+def test_a_remote_executor_guards_a_region_that_is_drawn_on_the_robot(stack):
+    network = {"remote": ["executor"], "port": free_port_pair()}
+    config = sidestep.load_config(overrides={"network": network})
+    robot = stack.enter_context(Supervisor(config, Scene(load_world("playground"), 0, None)))
+    laptop = stack.enter_context(Supervisor(config, None, ["executor"]))
+    poll_until(lambda: robot.scans, robot, lambda: laptop.poll(0))
+    Home(config, robot.folder).place({"name": "rug", "centre": [9, 9], "keep_out": True})
+    saved = Checkpoints(laptop.folder, "executor-checkpoint", ExecutorCheckpoint)
+    poll_until(saved.load, robot, lambda: laptop.poll(0))
+    assert list(saved.load().regions.tables) == ["rug"]
 
 
 def test_the_example_planner_drives_the_robot_and_a_run_with_none_fails(cli, run_until, stack):

@@ -24,7 +24,7 @@ from sidestep.runtime.forks import Fork, discard
 from sidestep.runtime.histogram import Histogram
 from sidestep.runtime.launch import Launch, Page
 from sidestep.runtime.process import ManagedProcess
-from sidestep.runtime.topology import PROCESSES, local_processes
+from sidestep.runtime.topology import PROCESSES, heard_by, local_processes
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.sections import Actor, Config
 from sidestep.simulation.world import Scene
@@ -84,6 +84,8 @@ class Supervisor:
         self._has_bridge = not only and speaks_ros(config)
         self.is_steered = bool(page) or self._has_bridge
         """Whether goals can come during the run."""
+        self._gives_orders = "orders" not in heard_by(only, config.network.remote)
+        """Otherwise they come from the robot, across the link."""
         self._halt = halt_for(config) if "motor" in self._names else {}
 
     def __enter__(self) -> Self:
@@ -96,7 +98,7 @@ class Supervisor:
             self._bus = Bus(
                 self.folder,
                 hears=topics(role.inputs, [LOCAL] + [STEERED] * self.is_steered),
-                publishes=role.outputs,
+                publishes=role.outputs if self._gives_orders else (),
                 newest_only=False,
                 recorded_as="supervisor" if self._record else None,
             )
@@ -161,10 +163,11 @@ class Supervisor:
         polled, self._polled = self._polled, time.monotonic()
         self._awake += min(LONGEST_POLL, self._polled - polled)
         self.queue.attend(calls, self._polled)
-        # A planner or an executor that is starting does nothing until it has heard its orders.
-        is_steady = all(child.health.working for child in self.processes.values())
-        self._bus.announce("orders", self.queue.orders, self._polled, REMINDER * is_steady)
-        self._bus.announce("status", self.queue.status, self._polled)
+        if self._gives_orders:
+            # A planner or an executor that is starting does nothing until it has heard them.
+            is_steady = all(child.health.working for child in self.processes.values())
+            self._bus.announce("orders", self.queue.orders, self._polled, REMINDER * is_steady)
+            self._bus.announce("status", self.queue.status, self._polled)
         for child in self.processes.values():
             self._tend(child, self._awake)
         if self._ready_at is None and not any(map(_is_awaited, self.processes.values())):

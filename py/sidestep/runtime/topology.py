@@ -53,9 +53,12 @@ def local_processes(config: Config, only: Collection[Actor], *, has_world: bool)
     return names + ["world"] * has_world + ["link"] * bool(remote)
 
 
-def heard_by(actors: Collection[Actor]) -> set[str]:
+def heard_by(actors: Collection[Actor], remote: Collection[Actor]) -> set[str]:
     """What these actors need, their simulated devices and their supervisor included."""
     heard = {topic for name in actors for topic in topics(ROLES[name].inputs, [ALWAYS])}
+    # Its guard must know the regions that the planner goes by. A remote planner has its own.
+    if "executor" in actors and "planner" not in remote:
+        heard.add("orders")
     if "motor" in actors:
         heard.add("sim-feedback")
     # A lidar that was written for the first release takes its hints from commands.

@@ -46,9 +46,9 @@ def run(launch: Launch, _: Bus, heartbeat: Heartbeat) -> None:
     network = launch.config.network
     if launch.only:
         sent = published_by(launch.only)
-        taken = heard_by(launch.only) - sent
+        taken = heard_by(launch.only, network.remote) - sent
     else:
-        sent, taken = heard_by(network.remote), published_by(network.remote)
+        sent, taken = heard_by(network.remote, network.remote), published_by(network.remote)
 
     with contextlib.ExitStack() as stack:
         bus = Bus(Path(launch.folder), hears=sent, publishes=taken)

@@ -46,7 +46,7 @@ def _relay(
     assert role.checkpoint is not None
     # Its orders come before all else, so that it never goes by old regions or an ended job.
     while not (orders := bus.receive(IDLE, only="orders")):
-        heartbeat.beat(bus.dropped, working=False)
+        heartbeat.beat(bus.dropped, working=bool(launch.only))  # The robot may be off for now.
     for frame, now in orders:
         actor.step(frame.message, now)
     checkpoints = Checkpoints(Path(launch.folder), role.checkpoint, TOPICS[role.checkpoint])
