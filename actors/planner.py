@@ -12,7 +12,6 @@ from sidestep.actors.guidance.objectives.objective import Halt
 from sidestep.actors.guidance.room import room_for
 from sidestep.actors.planners.choice import make_planner, require_able
 from sidestep.actors.regions import with_formula_aliases, with_regions
-from sidestep.actors.rules import monitors
 from sidestep.common.errors import InputError
 from sidestep.protocol.jobs import Ending, Hand, Job, Orders, Regions, Report
 from sidestep.protocol.messages import (
@@ -21,7 +20,6 @@ from sidestep.protocol.messages import (
     Evidence,
     Intent,
     PlannerCheckpoint,
-    Steps,
     Velocity,
     Walls,
     Wheels,
@@ -108,7 +106,7 @@ class Planner:
         cloud, intent = self._cloud, self._intent
         if intent.is_by_hand:
             return Evidence(cloud.stamp, cloud.pose, ())
-        if self._is_led and not isinstance(intent.motion, Steps):
+        if self._is_led:
             return Evidence(cloud.stamp, cloud.pose, self._guide.finder.shapes())
         return self.local.explain(cloud, intent)
 
@@ -124,8 +122,8 @@ class Planner:
     def _plan(self, scan: Cloud, now: float) -> Intent:
         sure, planner = confirmed(scan), self.local
         cloud = self._cloud = with_points(sure, *self._surroundings.observe(sure))
-        hand = self._hand if abs(now - self._hand.asked) < HAND_LIFETIME else None
-        by_hand = Velocity(hand.v, hand.omega) if hand else REST
+        hand = self._hand
+        by_hand = Velocity(hand.v, hand.omega) if abs(now - hand.asked) < HAND_LIFETIME else REST
         is_idle = by_hand != REST or self._agenda.orders.is_paused or not self._job
         guidance = self._guide.step(
             scan,
@@ -207,14 +205,12 @@ class Planner:
 
     def _redraw(self, regions: Regions) -> None:
         """The job in hand carries on, with its places where they are now."""
-        config, table, saved = with_regions(self._given, regions), self._config.regions, self.save()
-        signals = (signal for each in monitors(self._config).values() for signal in each.signals)
-        needed = {signal.partition("(")[2][:-1] for signal in signals}
-        needed |= self._guide.objectives.regions
-        kept = {name: table[name] for name in needed & table.keys()}
+        self._given = with_regions(self._given, regions)
+        table, saved = self._config.regions, self.save()
+        needed = {name: table[name] for name in self._guide.objectives.regions}
         table.clear()
-        table |= kept | with_formula_aliases(config.regions)
-        self._guide.redraw(Constraints(dataclasses.replace(config, regions=kept | config.regions)))
+        table |= needed | with_formula_aliases(self._given.regions)
+        self._guide.redraw(Constraints(self._given))
         self._begin()
         if saved:
             self._guide.restore(saved, is_same_job=self._is_on(saved))

@@ -86,13 +86,8 @@ class Pathfinder:
 
     def find(self, target: Target, forced: tuple[float, float] | None = None) -> Way | NoWay:
         """`forced` is a first move: metres to drive, or if they are 0, radians to turn."""
-        found: Way | NoWay | None = self._go_beside(target, forced)
-        if not found and isinstance(found := self._search(target, forced), Way):
-            self._beside = None
-        elif isinstance(found, NoWay) and self._is_occupied(target):
-            found = NoWay(Trouble.GOAL_OCCUPIED, "something stands on the goal", target.point)
-        self._found = found
-        return found
+        self._found = self._go_beside(target, forced) or self._go_to(target, forced)
+        return self._found
 
     def begin(self) -> None:
         """Is called when the robot sets out for another target."""
@@ -178,16 +173,21 @@ class Pathfinder:
         """Whether the target is so small that one thing could stand on all of it."""
         return 0 < target.radius <= 2 * self._config.goal.tolerance and target.point != self._beside
 
-    def _is_occupied(self, target: Target) -> bool:
-        """Is asked when there is no way. Finding out takes a search, so it is done seldom."""
+    def _go_to(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay:
+        if isinstance(found := self._search(target, forced), Way):
+            self._beside = None
+            return found
+        # To find out whether the goal is occupied takes a search, so that is done seldom.
         if self._is_spot(target) and not 0 <= self._cloud.stamp - self._looked < SETTLING:
             self._looked = self._cloud.stamp
             if place := self._checker.beside(target.point, target.radius):
                 # It is not worth going round a sofa to be a little nearer to its middle.
-                here, tolerance = self._pose[:2], self._config.goal.tolerance
+                here = self._pose[:2]
                 gain = math.dist(here, target.point) - math.dist(place, target.point)
-                self._beside = place if gain > tolerance else here
-        return self._beside is not None
+                self._beside = place if gain > self._config.goal.tolerance else here
+        if self._beside:
+            return NoWay(Trouble.GOAL_OCCUPIED, "something stands on the goal", target.point)
+        return found
 
     def _go_beside(self, target: Target, forced: tuple[float, float] | None) -> Way | None:
         """The way to the place beside an occupied goal. From there, the goal is tried again."""

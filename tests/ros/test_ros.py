@@ -195,7 +195,10 @@ def test_the_drivers_keep_their_contracts(robot):
         (None, ["nothing publishes /scan", "nothing subscribes to /cmd_vel", "ROS_DOMAIN_ID"]),
         ({"namespace": "tb3"}, ["there is /tb3/scan", "there is /tb3/cmd_vel", "ros.namespace"]),
         ({"scan": "other", "decoy": "scan", "latched": True}, ["carries geometry_msgs", "QoS"]),
-        ({"decoy": "cmd_vel"}, ["upside down", "another node publishes /cmd_vel", r"[45]\.\d turns"]),
+        (
+            {"decoy": "cmd_vel"},
+            ["upside down", "another node publishes /cmd_vel", r"[45]\.\d turns"],
+        ),
     ],
 )
 def test_the_doctor_names_what_is_wrong(robot, processes, monkeypatch, options, words):
