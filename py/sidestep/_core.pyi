@@ -27,7 +27,6 @@ __all__ = [
     "Planner",
     "Progress",
     "Region",
-    "Route",
     "SampleStream",
     "Search",
     "Shield",
