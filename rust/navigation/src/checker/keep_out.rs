@@ -5,17 +5,15 @@
 
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{Point, Segment, length, minus};
+use sidestep_geometry::{BEARINGS, Point, Segment, length, minus};
 
-use super::moves::Leg;
+use super::moves::{Leg, TRIM};
 use super::suggestions::{along, direction};
 use crate::Region;
 
 /// However far its band is relaxed, a leg keeps this many metres off a region. The executor's guard
 /// would refuse a nearer one.
 const LEAST_RIM: f64 = 0.03;
-/// The way out is looked for in this many directions.
-const WAYS_OUT: u32 = 128;
 /// A place suggests ways round this many of the regions nearest to it.
 const NEAREST: usize = 3;
 
@@ -83,13 +81,13 @@ impl KeepOut {
     /// deeper into none. Each comes with the metres that this takes.
     pub(super) fn ways_out(&self, place: Point) -> impl Iterator<Item = (f64, f64)> {
         let holding: Vec<_> = self.regions.iter().filter(|each| each.contains(place)).collect();
-        let step = TAU / f64::from(WAYS_OUT);
-        (0..WAYS_OUT).filter_map(move |at| {
-            let (heading, way) = (f64::from(at) * step, direction(f64::from(at) * step));
+        let step = TAU / BEARINGS as f64;
+        (0..BEARINGS).filter_map(move |at| {
+            let (heading, way) = (at as f64 * step, direction(at as f64 * step));
             let rises = holding.iter().map(|region| rise(region, place, way));
             let least = rises.fold(f64::INFINITY, f64::min);
             // Along an edge, any wobble would lead deeper. A slight slant is worth a longer way.
-            let wobble = (1.0 - least / (2.0 * step)).max(0.0) * step;
+            let wobble = (TRIM / 2.0 - least).max(0.0) / 2.0;
             (least > -1e-6).then(|| (heading, self.run_out(place, way, 0.0) * (1.0 + wobble)))
         })
     }

@@ -14,7 +14,7 @@ use super::areas::Stretch;
 use super::estimate::{Estimate, Ground};
 use super::headings::Headings;
 use super::junction::Junction;
-use super::moves::{Leg, Scene, Step, Straight, TRIM};
+use super::moves::{Leg, Scene, Step, Straight, THERE, TRIM};
 use super::obstacles::Obstacles;
 use super::rules::History;
 use super::suggestions::Suggestions;
@@ -30,8 +30,6 @@ const EXTRA_WEIGHT: f64 = 0.1;
 const FAR_WEIGHT: f64 = 0.5;
 /// In metres along the way.
 const NEAR_PART: f64 = 1.5;
-/// No straight is shorter than this many metres.
-const SHORTEST: f64 = 0.005;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct State {
@@ -140,7 +138,7 @@ impl Model<'_> {
                 let to = lattice.snap(to, settings.room);
                 let is_same = |(other, _): &(Straight, u32)| other.leg.line.1 == to;
                 let is_new = !self.unfolded.straights[first as usize..].iter().any(is_same);
-                if is_new && length(minus(to, from)) >= SHORTEST {
+                if is_new && length(minus(to, from)) > THERE {
                     self.add(Leg::new(from, to, false), is_first);
                 }
             }

@@ -36,8 +36,8 @@ const LONGEST_BREACH: f64 = 1.5;
 const BREACH_COST: f64 = 20.0;
 /// A first step is at most this many metres long.
 pub(super) const FIRST_STEP: f64 = 0.5;
-/// An unconfirmed return, which may be dust, ends the view ahead, but no nearer than this.
-const SHORTEST_VIEW: f64 = 0.02;
+/// A place has been reached when the robot is within this many metres of it.
+pub(super) const THERE: f64 = 0.01;
 
 /// One closed-loop behaviour of the robot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -313,7 +313,8 @@ impl Scene<'_> {
         let seen = probe + self.view.free_beyond(along(leg.line.0, leg.direction(), probe));
         let dust =
             self.view.doubted.free_distance(leg.line.0, leg.direction(), self.margins.hulls[0]);
-        let seen = (seen - self.settings.footprint.reach()).min(dust.max(SHORTEST_VIEW));
+        // An unconfirmed return, which may be dust, ends the view, but leaves a step to take.
+        let seen = (seen - self.settings.footprint.reach()).min(dust.max(2.0 * THERE));
         if self.view.is_blind(leg.heading) { 0.0 } else { seen }
     }
 

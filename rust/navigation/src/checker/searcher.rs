@@ -20,9 +20,8 @@ const NODES: usize = 30;
 const BETTER_SHARE: f64 = 0.02;
 /// and by this many metres more. Otherwise the robot would dither between the two.
 const BETTER_METRES: f64 = 0.1;
-/// No better witness is looked for while its cost is within this share of the estimate,
-const GOOD_SHARE: f64 = 0.04;
-/// plus this many metres.
+/// No better witness is looked for while its cost is within twice that share of the estimate, plus
+/// this many metres.
 const GOOD_METRES: f64 = 0.35;
 /// The share of the regions' bands that a way keeps clear of, where the whole leaves no way.
 const NARROW: f64 = 0.35;
@@ -120,7 +119,10 @@ impl Searcher {
         let stage = stages.step(Stages::START, self.way.steps[0].label.letter)?;
         let least = estimate.at(world.ground(areas), world.view.place(), stage);
         self.effort += estimate.take_effort();
-        Some(world.behaviours.is_restless() || cost > (1.0 + GOOD_SHARE) * least + GOOD_METRES)
+        Some(
+            world.behaviours.is_restless()
+                || cost > (1.0 + 2.0 * BETTER_SHARE) * least + GOOD_METRES,
+        )
     }
 
     /// Searches for a better way, among the obstacles of the last refresh. Says whether there is

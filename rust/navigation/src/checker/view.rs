@@ -13,9 +13,8 @@ use super::settings::Settings;
 
 /// The shield allows no driving with a dark sector within this many radians of straight ahead.
 const AHEAD: f64 = PI / 6.0;
-/// The ground behind the robot is tested in steps of this many metres.
-const BEHIND_STEP: f64 = 0.04;
-const BEHIND_STEPS: u32 = 25;
+/// The ground behind the robot is tested for this many of the memory's cells.
+const CELLS_BEHIND: u32 = 25;
 
 /// What the shield knows, in the robot's frame. A plan that it would refuse is no use.
 pub struct ShieldView<'a> {
@@ -116,12 +115,13 @@ impl View {
         if !self.dark.is_empty() {
             let is_known = |point| (shield.is_known)(point, f64::INFINITY);
             self.headings = self.headings.over(footprint, pose.heading, is_known);
-            let (reach, aside) = (footprint.reach(), settings.inner_radius());
+            let (reach, aside, cell) =
+                (footprint.reach(), settings.inner_radius(), settings.room.cell());
             let is_clear = |&step: &u32| {
-                let x = -reach - f64::from(step) * BEHIND_STEP;
+                let x = -reach - f64::from(step) * cell;
                 [-aside, 0.0, aside].into_iter().all(|y| (shield.is_known)([x, y], settings.memory))
             };
-            self.behind = (1..=BEHIND_STEPS).take_while(is_clear).count() as f64 * BEHIND_STEP;
+            self.behind = (1..=CELLS_BEHIND).take_while(is_clear).count() as f64 * cell;
         }
     }
 

@@ -9,7 +9,7 @@ use super::behaviours::Behaviour;
 use super::failure::Failure;
 use super::keep_out::KeepOut;
 use super::knowledge::{Expiry, Source};
-use super::moves::{Leg, Step};
+use super::moves::{Leg, Step, THERE};
 use super::property::Property;
 use super::rules::{History, Motion, Signal};
 use super::searcher::Searcher;
@@ -22,13 +22,9 @@ use crate::{Region, Sight};
 /// Searches are spaced out so that they do about this much work a second. Work is counted in the
 /// grid nodes that the estimate visits, and not timed, so that a run can be replayed.
 const NODES_PER_SECOND: f64 = 40_000.0;
-/// The least seconds between two searches while there is no witness.
-const PAUSE_WITHOUT_WITNESS: f64 = 0.33;
-/// The same while there is one.
-const PAUSE_WITH_WITNESS: f64 = 1.0;
+/// The least seconds between two searches while there is a witness. With none, it is a third of this.
+const LEAST_PAUSE: f64 = 1.0;
 const LONGEST_PAUSE: f64 = 3.0;
-/// A place has been reached when the robot is within this many metres of it.
-const THERE: f64 = 0.01;
 /// The robot may make for the next place this many scans before it would reach this one.
 const EARLY: f64 = 2.0;
 
@@ -184,7 +180,7 @@ impl Checker {
         }
         if must_search || is_due {
             let seconds = std::mem::take(&mut searcher.effort) as f64 / NODES_PER_SECOND;
-            let least = if holds { PAUSE_WITH_WITNESS } else { PAUSE_WITHOUT_WITNESS };
+            let least = if holds { LEAST_PAUSE } else { LEAST_PAUSE / 3.0 };
             self.pause = self.stamp()..self.stamp() + seconds.clamp(least, LONGEST_PAUSE);
         }
         let Searcher { world, property, way, band, .. } = &mut self.searcher;

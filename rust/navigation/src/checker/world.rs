@@ -19,10 +19,8 @@ use crate::Region;
 use crate::memory::Belief;
 
 /// A robot that is already too near something may drive on with this many metres less than the room
-/// that it has,
-const TOO_NEAR_SLACK: f64 = 0.002;
-/// but never with under this many.
-const LEAST_MARGIN: f64 = 0.003;
+/// that it has, but never with less than this.
+const HAIR: f64 = 0.002;
 /// The terrain covers regions up to this many metres away. A vast region would make its cells
 /// coarse.
 const COVERED: f64 = 30.0;
@@ -85,7 +83,7 @@ impl World {
         let nearest = knowledge.obstacles.clearance(view.place()).min(view.nearest);
         let beside = nearest - settings.inner_radius();
         let spare = if view.spare < settings.margin() { view.spare.min(beside) } else { beside };
-        let excess = (margin - spare + TOO_NEAR_SLACK).min(margin - LEAST_MARGIN).max(0.0);
+        let excess = (margin - spare + HAIR).min(margin - HAIR).max(0.0);
         let margins = match age {
             Age::New => {
                 Margins { hulls: [hull.less(excess), hull], band, spread: 0.7, angle: 0.06 }

@@ -96,7 +96,8 @@ fn where_a_wall_shuts_the_nearest_edge_it_leaves_along_that() {
     let mut robot = Robot::new(room(&[]), [3.4, 0.2, 2.0], only_safety());
     robot.checker.set_keep_out(vec![region], BAND);
     let [x, y] = end(robot.plan().unwrap().last().unwrap());
-    assert!(x > 4.0 && (0.175..=0.2 + 1e-6).contains(&y), "{x} {y}");
+    // Between two of the wall's points, the hull may come a millimetre nearer to it.
+    assert!(x > 4.0 && (0.174..=0.2 + 1e-6).contains(&y), "{x} {y}");
 }
 
 #[test]
