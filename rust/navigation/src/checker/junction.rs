@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use sidestep_geometry::{Point, length, minus};
 
 use super::estimate::{Estimate, Ground};
+use super::headings::Headings;
 use super::moves::Scene;
 use super::obstacles::Obstacles;
 use super::suggestions::{Lattice, Suggestions, along, direction};
@@ -107,9 +108,11 @@ impl Junction<'_> {
         }
     }
 
+    /// A robot that cannot turn where it stands may need only a little way to bring its tail clear.
     pub(super) fn nudge_forwards(&mut self) {
-        for reaches in NUDGES {
-            let Scene { settings, view, .. } = self.scene;
+        let Scene { settings, view, .. } = self.scene;
+        let shortest = (view.headings != Headings::FREE).then_some(1.0 / 3.0);
+        for reaches in NUDGES.into_iter().chain(shortest) {
             self.straight(view.pose.heading, reaches * settings.footprint.reach());
         }
     }
