@@ -63,7 +63,7 @@ class RegionGuard:
         self._core.record(command.v, command.omega, command.stamp + command.age)
 
     def save(self) -> dict[str, float]:
-        """For each keep-out region that the robot is in, the least depth at which it has been."""
+        """For each keep-out region that the robot is in, the least depth at which it could stop."""
         return {self._keep_out[number]: depth for number, depth in self._core.trespasses()}
 
     def restore(self, depths: dict[str, float]) -> None:

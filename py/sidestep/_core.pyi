@@ -18,6 +18,7 @@ __all__ = [
     "Corridors",
     "Game",
     "Graph",
+    "Guard",
     "Localiser",
     "Mapper",
     "Mission",

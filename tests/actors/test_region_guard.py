@@ -110,14 +110,27 @@ def test_a_robot_that_keeps_clear_of_an_edge_is_not_slowed():
 def test_no_thrashing_or_restart_ratchets_it_deeper(preset):
     rig, draw, stairs = Rig(preset), random.Random(1), beyond(-0.05)
     rig.draw(stairs=stairs)
-    least = depth(stairs, rig.pose)
+    robot, least = rig.config.robot, depth(stairs, rig.pose)
     for _ in range(60):
         heading = draw.choice([0, 1.3, 1.5, 1.56, -1.56, -1.5, -1.3])
         rig.restart()
         for _ in range(12):
             rig.step(rig.towards(heading))
-            least = min(least, depth(stairs, rig.pose))
+            stopping = abs(rig.speed) * robot.delay + rig.speed**2 / (2 * robot.braking)
+            least = min(least, depth(stairs, rig.pose) + stopping)
             assert depth(stairs, rig.pose) <= max(0, least + 0.021)
+
+
+def test_it_may_slide_from_where_it_came_to_rest_in_a_region_drawn_over_it():
+    rig = Rig(**{"robot.max_speed": 0.3, "sim.veer": 0, "tasks.margin": 0.1})
+    for _ in range(10):
+        rig.step(Velocity(rig.top, 0.0))
+    rig.draw(stairs=beyond(rig.pose[0] - 0.1))
+    while rig.pose[2] < 1.55:
+        rig.step(Velocity(0.0, min(1.5, 2 * (math.pi / 2 - rig.pose[2]))))
+    for _ in range(10):
+        rig.step(rig.towards(math.pi / 2))
+    assert rig.pose[1] > 0.3
 
 
 def test_it_may_slide_along_an_edge_from_inside_and_then_leave():

@@ -423,7 +423,7 @@ class ExecutorCheckpoint:
     """At their last step, in the regions' frame."""
     regions: Regions | None = None
     depths: Annotated[dict[str, float], Between(0, 10_000)] = field(default_factory=dict)
-    """For each keep-out region that the robot is in, the least depth at which it has been."""
+    """For each keep-out region that the robot is in, the least depth at which it could stop."""
 
 
 @dataclass

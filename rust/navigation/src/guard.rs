@@ -15,8 +15,8 @@ const NOTCH: f64 = 1.0 / 16.0;
 const STANDSTILL: f64 = 0.1;
 /// The robot may travel this many radians off its heading, if its scanner is not set straight.
 const MISALIGNMENT: f64 = 0.05;
-/// A robot that turns up this many margins deeper in a region than it had been was moved there.
-const MOVED: f64 = 4.0;
+/// A robot that turns up this many margins past its ceiling was moved there, or could not stop.
+const MOVED: f64 = 2.0;
 /// A measured speed is never quite 0. A turn on the spot is forgiven this many metres for that.
 const TREMOR: f64 = 0.001;
 /// A trajectory is followed in steps of at most this many seconds,
@@ -59,8 +59,16 @@ pub enum Cut {
 struct Near {
     number: usize,
     region: Region,
-    /// The least depth at which the robot has been. That is 0 once it has been outside.
+    /// The least depth at which the robot could have stopped. That is 0 once it has been outside.
     shallowest: f64,
+}
+
+impl Near {
+    /// How deep a command may lead. Inside, a wall may shut the nearest edge, so there is room to
+    /// slide along it. It only comes down, or each slide could end a little deeper than the last.
+    fn ceiling(&self, margin: f64) -> f64 {
+        if self.shallowest > 0.0 { self.shallowest + margin } else { -margin }
+    }
 }
 
 /// One way in which the wheels may answer a command.
@@ -143,10 +151,10 @@ impl Guard {
         std::mem::swap(&mut self.near, &mut self.were_near);
         self.near.clear();
         for (number, &region) in self.keep_out.iter().enumerate().filter(|(_, it)| is_near(it)) {
-            let now = region.depth(here).max(0.0);
+            let now = self.stopping_depth(&region);
             let before = self.were_near.iter().find(|near| now > 0.0 && near.region == region);
             let shallowest = before
-                .filter(|before| now < before.shallowest + MOVED * margin)
+                .filter(|before| region.depth(here) < before.ceiling(margin) + MOVED * margin)
                 .map_or(now, |before| before.shallowest.min(now));
             self.near.push(Near { number, region, shallowest });
         }
@@ -189,7 +197,7 @@ impl Guard {
         self.sent.push_back((now, command));
     }
 
-    /// Each keep-out region that holds the centre, and the least depth at which it has been there.
+    /// Each keep-out region that holds the centre, and the least depth at which it could stop.
     pub fn trespasses(&self) -> impl Iterator<Item = (usize, f64)> {
         let holding = |near: &&Near| near.region.contains([self.pose.x, self.pose.y]);
         self.near.iter().filter(holding).map(|near| (near.number, near.shallowest))
@@ -227,13 +235,18 @@ impl Guard {
             let depths = self.trace(command, response);
             depths.map(|it| depth(&near.region, it.place) + it.error).fold(f64::MIN, f64::max)
         };
-        // Inside, a wall may shut the nearest edge, so there is room to slide along it. The ceiling
-        // only ever comes down, or each slide could end a little deeper than the last.
-        let margin = self.settings.margin;
-        let ceiling = if near.shallowest > 0.0 { near.shallowest + margin } else { -margin };
         let noise = if command.v == 0.0 { TREMOR } else { 0.0 };
         let reached = deepest(command);
-        reached > ceiling && reached > deepest(Twist::REST) + noise
+        reached > near.ceiling(self.settings.margin) && reached > deepest(Twist::REST) + noise
+    }
+
+    /// How deep into a region the robot may get if it stops now, or 0 if it is not in it yet.
+    fn stopping_depth(&self, region: &Region) -> f64 {
+        if !region.contains([self.pose.x, self.pose.y]) {
+            return 0.0;
+        }
+        let samples = self.responses().flat_map(|each| self.trace(Twist::REST, each));
+        samples.map(|sample| region.depth(sample.place)).fold(0.0, f64::max)
     }
 
     /// The extremes: from each velocity that it may have, at once or late, briefly or for long.

@@ -54,7 +54,7 @@ impl Guard {
         self.0.record(Twist { v, omega }, now);
     }
 
-    /// Each keep-out region that holds the centre, and the least depth at which it has been there.
+    /// Each keep-out region that holds the centre, and the least depth at which it could stop.
     fn trespasses(&self) -> Vec<(usize, f64)> {
         self.0.trespasses().collect()
     }
