@@ -135,14 +135,15 @@ class Planner:
         intent = planner.plan(cloud, guidance.path if planner.room else None)
         # Only a person may move a lost robot, whatever a plug-in has put there.
         self._is_led = intent.is_by_hand = False
+        is_in_trouble = scan.stuck is not None or self._guide.is_trespassing
         if failure := planner._failure:
             guidance = Guidance(
                 None, ending=Halt(f"stopped: {failure}", "failed", "planner_failed")
             )
         elif by_hand != REST:
             intent = Intent(cloud.stamp, by_hand, "driven by hand", is_by_hand=True)
-        # A planner that is committed to a manoeuvre ends it first, unless the robot is stuck.
-        elif guidance.motion and (is_idle or scan.stuck is not None or not planner._is_committed):
+        # A planner that is committed to a manoeuvre ends it first, unless the robot is in trouble.
+        elif guidance.motion and (is_idle or is_in_trouble or not planner._is_committed):
             intent.motion, intent.reason = guidance.motion, guidance.reason
             intent.is_blocked, intent.is_by_hand = guidance.is_blocked, is_idle
             self._is_led = planner._drives_witness or guidance.motion != REST

@@ -68,6 +68,7 @@ class Guide:
         """The map's walls as packed points, if there is a map."""
         self.wheels = Wheels(0.0, 0.0, "", None)
         """What came of the last intent."""
+        self.is_trespassing = False
         self._motion: Motion = REST
         self._stamp = math.inf
         self.finder.keep_out(self._constraints.keep_out)
@@ -114,6 +115,7 @@ class Guide:
         if isinstance(objective, Roaming) and not self._minds_place:
             lost = None  # It need not know where it is.
         trespassed = None if lost else self._constraints.trespassed(pose)
+        self.is_trespassing = trespassed is not None
         if not lost:
             task = self._motion.witness.packed[:1] if isinstance(self._motion, Checked) else b""
             self.objectives.observe(pose, cloud.stamp, task.decode())

@@ -5,7 +5,7 @@
 
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{BEARINGS, Point, Segment, length, minus};
+use sidestep_geometry::{BEARINGS, Point, Segment, minus};
 
 use super::moves::{Leg, TRIM};
 use super::suggestions::{along, direction};
@@ -22,6 +22,8 @@ pub(super) struct KeepOut {
     pub(super) regions: Vec<Region>,
     /// How many metres a way keeps off them, where there is room.
     pub(super) band: f64,
+    /// The direction in which the robot is leaving those that it is in.
+    pub(super) leaving: Option<Point>,
 }
 
 impl KeepOut {
@@ -81,6 +83,9 @@ impl KeepOut {
     /// deeper into none. Each comes with the metres that this takes.
     pub(super) fn ways_out(&self, place: Point) -> impl Iterator<Item = (f64, f64)> {
         let holding: Vec<_> = self.regions.iter().filter(|each| each.contains(place)).collect();
+        // The guard lets the robot slide along an edge from inside, but not from just outside.
+        let is_beside = |region: &&Region| (-LEAST_RIM..0.0).contains(&region.depth(place));
+        let beside: Vec<_> = self.regions.iter().filter(is_beside).collect();
         let step = TAU / BEARINGS as f64;
         (0..BEARINGS).filter_map(move |at| {
             let (heading, way) = (at as f64 * step, direction(at as f64 * step));
@@ -88,7 +93,9 @@ impl KeepOut {
             let least = rises.fold(f64::INFINITY, f64::min);
             // Along an edge, any wobble would lead deeper. A slight slant is worth a longer way.
             let wobble = (TRIM / 2.0 - least).max(0.0) / 2.0;
-            (least > -1e-6).then(|| (heading, self.run_out(place, way, 0.0) * (1.0 + wobble)))
+            let draws_away = beside.iter().all(|region| rise(region, place, way) > TRIM);
+            (least > -1e-6 && draws_away)
+                .then(|| (heading, self.run_out(place, way, 0.0) * (1.0 + wobble)))
         })
     }
 
@@ -101,8 +108,8 @@ impl KeepOut {
 }
 
 /// By how much each metre along `way` leads out of a region, at first. Regions are convex, so the
-/// later metres do no worse.
+/// later metres do no worse. The first stride may cross a region's middle, as the guard allows.
 fn rise(region: &Region, place: Point, way: Point) -> f64 {
-    let step = 1e-7 * length(place).max(1.0);
-    (region.depth(place) - region.depth(along(place, way, step))) / step
+    let stride = 2.0 * LEAST_RIM / 3.0;
+    (region.depth(place) - region.depth(along(place, way, stride))) / stride
 }

@@ -5,7 +5,7 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use sidestep_geometry::{Point, Pose, Segment, length, minus, wrap_angle};
+use sidestep_geometry::{Point, Pose, Segment, dot, length, minus, wrap_angle};
 use sidestep_logic::Label;
 
 use super::areas::{Areas, Stretch};
@@ -215,8 +215,12 @@ impl Scene<'_> {
         let Self { view, keep_out, settings, .. } = *self;
         let (here, facing) = (view.place(), view.pose.heading);
         // Of ways that are much alike it takes the one that it faces, or noise would swing it about.
+        // It keeps to the one that it has chosen, since a shorter one may be clear only now and then.
         let price = |&(heading, metres): &(f64, f64)| {
-            metres + SLACK * wrap_angle(heading - facing).abs() / PI
+            let is_chosen =
+                keep_out.leaving.is_some_and(|way| dot(way, direction(heading)) > 1.0 - 1e-6);
+            let turn = SLACK * wrap_angle(heading - facing).abs() / PI;
+            metres + turn + if is_chosen { 0.0 } else { keep_out.band }
         };
         let mut ways: Vec<_> = keep_out.ways_out(here).collect();
         ways.sort_by_key(|way| price(way).to_bits());

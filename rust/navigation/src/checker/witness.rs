@@ -117,7 +117,7 @@ impl Checker {
     pub fn set_keep_out(&mut self, regions: Vec<Region>, band: f64) {
         let world = &mut self.searcher.world;
         if regions != world.keep_out.regions || band != world.keep_out.band {
-            world.keep_out = KeepOut { regions, band };
+            world.keep_out = KeepOut { regions, band, leaving: None };
             world.knowledge.expire(Expiry::NewKeepOut);
             self.searcher.failure.barrier = None;
             self.start_again();
@@ -156,6 +156,7 @@ impl Checker {
                 return None;
             }
         }
+        self.searcher.world.keep_out.leaving = trap.and(forced).map(|leg| leg.direction());
         // With a restless behaviour, each straight is thought over again when its turn comes.
         let is_due = ((self.advance(forced) || !was_restless) && is_restless)
             || !self.pause.contains(&self.stamp());
