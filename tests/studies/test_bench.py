@@ -9,3 +9,4 @@ def test_every_benchmark_runs(cli):
     assert result["synthesis"]["zones"]["sidestep"] > 0
     assert result["manoeuvres"]["a step with no plan"]["p50"] > 0
     assert result["memory"]["seconds to the first command"] > 0
+    assert result["regions"]["tasks, keep-out"]["drawing"] > 0

@@ -18,6 +18,7 @@ BENCHMARKS = (
     "synthesis",
     "manoeuvres",
     "window",
+    "regions",
     "latency",
     "simulation",
     "memory",

@@ -45,6 +45,9 @@ STUDIES = PAPER | {
         "find the robot on a map: at the start, once carried, and on a wrong map", 100
     ),
     "properties": Study("keep random properties over regions, judged from true poses", 200),
+    "regions": Study(
+        "try to get into keep-out regions and over speed limits, with each planner", 840
+    ),
     "witnesses": Study("check the task planner's witnesses again, with separate code", 100),
     "door": Study("reach goals behind a wall with a door; give --set planner=NAME", 100),
     "homes": Study("run errands in flats with glass, mirrors and other hazards, under physics", 20),
@@ -61,7 +64,7 @@ LOGGED = "odometry", "mapping"
 LOCAL = "latency", "memory"
 # These choose their own planners, so `--set planner=` is refused.
 OWN_PLANNERS = {"paper", "cul-de-sac", "playground", "memory", "rooms", "hostile", "goals"}
-OWN_PLANNERS |= {"mishaps", "properties", "witnesses"}
+OWN_PLANNERS |= {"mishaps", "properties", "regions", "witnesses"}
 PLOTTED = "cul-de-sac", "playground", "latency", "grid"
 
 

@@ -1,0 +1,73 @@
+"""A sample of the campaign on regions, and proof that its judge can fail."""
+
+from array import array
+
+import pytest
+
+from sidestep import load_config
+from sidestep.protocol.messages import VIEW_BYTES, Cloud
+from sidestep.studies.region_judge import Area, Judge, Verdict
+from sidestep.studies.regions import PLANNERS, episode
+
+FAULTS = Verdict._fields[:5]
+
+
+def total(verdicts):
+    return Verdict(*map(sum, zip(*verdicts, strict=True)))
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_a_sample_of_episodes_keeps_to_the_regions(planner):
+    config = load_config()
+    verdict = total([episode(config, planner, seed) for seed in range(15)])
+    assert verdict[:5] == (0, 0, 0, 0, 0)
+    assert verdict.approached > 10 and verdict.slowed > 2 and verdict.left > 2
+
+
+@pytest.mark.parametrize(
+    ("planner", "seed"),
+    [
+        ("tasks", 183),  # The way out crosses a region's middle.
+        ("window", 255),  # Noise opens and shuts the nearest way.
+        ("window", 258),  # It has to slide from where it came to rest.
+        ("tasks", 124),  # The same, after it could not stop outside.
+        ("manoeuvre", 92),  # It is in the middle of a manoeuvre.
+        ("manoeuvre", 162),  # One way out runs along the edge of another region.
+    ],
+)
+def test_it_leaves_awkward_places(planner, seed):
+    verdict = episode(load_config(), planner, seed)
+    assert verdict[:5] == (0, 0, 0, 0, 0) and verdict.approached
+
+
+def test_with_no_guard_the_judge_finds_faults():
+    config = load_config()
+    verdict = total([episode(config, "hostile", seed, is_guarded=False) for seed in range(15)])
+    assert verdict.entered and verdict.deeper and verdict.too_fast
+
+
+@pytest.mark.parametrize(
+    ("way", "wall", "faults"),
+    [
+        (1j, [], {"left"}),
+        (0, [], {"lingered"}),
+        (1, [], {"detoured"}),
+        (0, [(x / 10, 0.25) for x in range(-30, 30)], set()),
+    ],
+)
+def test_the_judge_wants_the_nearest_open_way_out(way, wall, faults):
+    config, strip = load_config(), Area(-1.4j, 5 + 1.5j)
+    judge, x, y = Judge(config), *(array("f", [at[i] for at in wall]).tobytes() for i in (0, 1))
+    for scan in range(100):
+        place = 0.02 * scan * way
+        pose = place.real, place.imag, 0.0
+        cloud = Cloud(scan * config.period, 0, 0, x, y, bytes(VIEW_BYTES), pose, (0, 0))
+        judge.see(cloud, abs(place), 0.11 * abs(way), {"strip": strip}, is_free=True)
+    found = {name for name, count in judge.verdict._asdict().items() if count}
+    assert found - {"approached"} == faults
+
+
+def test_the_study_runs_from_the_command_line(cli):
+    (study,) = cli("study", "regions", "--runs", "1", "--json").json
+    assert [*study] == [*PLANNERS, "hostile, with no guard"]
+    assert not any(study[planner][fault] for planner in PLANNERS for fault in FAULTS)
