@@ -61,9 +61,7 @@ class WindowPlanner(LocalPlanner):
         self._path = path
         # With no way, the window is still asked: its monitors must see every step.
         way = path.corners or [path.pose[:2]]
-        velocity, counts = self._window.choose(
-            cloud.x, cloud.y, path.pose, cloud.velocity, way, False
-        )
+        velocity, counts = self._window.choose(cloud.x, cloud.y, path.pose, cloud.velocity, way)
         rejected, reason = dict(zip(self._names, counts, strict=True)), path.reason
         if path.corners and velocity is None:
             reason = f"braking: no trajectory keeps {max(rejected, key=rejected.__getitem__)}"

@@ -298,7 +298,7 @@ def test_the_evidence_is_the_path_and_the_partitions_of_the_plan(record):
 def test_the_windows_evidence_is_its_candidates():
     config, steps = load_config("alphabot", {"planner": "window"}), []
     simulator = load_world("cul-de-sac").simulator(config, 0)
-    list(run_lockstep(config, simulator, 6, 0, lambda _, messages: steps.append(messages)))
+    list(run_lockstep(config, simulator, 20, 0, lambda _, messages: steps.append(messages)))
     counts = [[len(shape.points) // 8 for shape in step["evidence"].shapes[:2]] for step in steps]
     rejections = [step["intent"].notes.rejected["collision"] for step in steps]
     assert counts == [[400 - rejected, rejected] for rejected in rejections] and any(rejections)

@@ -41,7 +41,7 @@ proptest! {
         let cloud: Cloud = points.into_iter().filter(is_clear).collect();
         let (settings, mut velocity) = (settings(footprint.clone()), Twist { v, omega });
         let mut window = Window::new(settings.clone(), vec![]);
-        let choice = window.choose(cloud.points(), Pose::ORIGIN, velocity, &AHEAD, false);
+        let choice = window.choose(cloud.points(), Pose::ORIGIN, velocity, &AHEAD);
         prop_assert_eq!(choice.twist.is_none(), choice.rejected == [400]);
         let mut pose = Pose::ORIGIN;
         for target in choice.twist.into_iter().cycle().take(200) {
@@ -64,7 +64,7 @@ fn each_rule_filters_the_candidates_and_counts_what_it_rejected_without_allocati
         (Window::new(settings(Footprint::Disc(0.2)), rules), Cloud::default());
     let mut step = || {
         let left = [[0.0, 0.0], [3.0, 1.5]];
-        let choice = window.choose(cloud.points(), Pose::ORIGIN, Twist::REST, &left, false);
+        let choice = window.choose(cloud.points(), Pose::ORIGIN, Twist::REST, &left);
         let Twist { v, omega } = choice.twist.unwrap();
         assert!((0.3..=0.4).contains(&v) && (0.1..0.32).contains(&omega), "{v} {omega}");
         assert!(matches!(choice.rejected, [0, 100..=300, 200..=350]), "{:?}", choice.rejected);
@@ -81,8 +81,7 @@ fn a_robot_that_has_broken_a_rule_may_get_clear() {
         (Window::new(settings(Footprint::Disc(0.2)), rules), Cloud::default());
     let mut at = |x| {
         let pose = Pose { x, ..Pose::ORIGIN };
-        let choice =
-            window.choose(cloud.points(), pose, Twist::REST, &[[x, 0.0], [9.0, 0.0]], false);
+        let choice = window.choose(cloud.points(), pose, Twist::REST, &[[x, 0.0], [9.0, 0.0]]);
         (choice.twist.map_or(0.0, |twist| twist.v), choice.rejected[1])
     };
     assert_eq!([at(0.0), at(0.0)], [(0.0, 400), (1.0, 0)]);

@@ -83,10 +83,9 @@ impl Window {
         pose: [f64; 3],
         velocity: Velocity,
         way: Vec<Point>,
-        any_heading: bool,
     ) -> PyResult<(Option<Velocity>, Vec<usize>)> {
         let (points, (v, omega)) = (pair(&x, &y, "x and y")?, velocity);
-        let choice = self.0.choose(points, pose.into(), Twist { v, omega }, &way, any_heading);
+        let choice = self.0.choose(points, pose.into(), Twist { v, omega }, &way);
         Ok((choice.twist.map(|Twist { v, omega }| (v, omega)), choice.rejected.into()))
     }
 

@@ -18,20 +18,17 @@ const CRAMPED: f64 = 5.0;
 const REGRET: f64 = 1000.0;
 /// Backing is blind on many robots, so a metre of it costs this much more.
 const BACKING: f64 = 1.5;
-/// A robot that has stalled values room this many times as highly.
-const STIFLED: f64 = 4.0;
 
 impl Window {
     /// The velocity that best follows `way`, which has a corner or more in the same frame as `pose`.
     ///
-    /// `points` are in the robot's frame. If it has `stalled`, it looks for room, and may as well back.
+    /// `points` are in the robot's frame.
     pub fn choose(
         &mut self,
         points: Points,
         pose: Pose,
         velocity: Twist,
         way: &[Point],
-        stalled: bool,
     ) -> Choice<'_> {
         let Self { settings: Settings { steps, margin, .. }, reach, .. } = *self;
         let travel = self.settings.travel();
@@ -54,11 +51,8 @@ impl Window {
         let ahead = self.course.marks_in(ahead);
 
         // A robot that is already within the margin may do anything that takes it no nearer.
-        // One that has stalled is also forgiven the grid's own error.
-        let slack = if stalled { self.grid.cell() } else { 1e-9 };
-        let least = margin.min(self.gap([0.0; 2], [1.0, 0.0]) - slack);
-        self.chosen =
-            Arch::new().dispatch(Trial { window: self, pose, open, least, ahead, stalled });
+        let least = margin.min(self.gap([0.0; 2], [1.0, 0.0]) - 1e-9);
+        self.chosen = Arch::new().dispatch(Trial { window: self, pose, open, least, ahead });
 
         let Twist { v, omega } = self.chosen.unwrap_or(Twist::REST);
         let driving = &Driving { target: v, speeds: [velocity.v; _] };
@@ -80,7 +74,6 @@ struct Trial<'a> {
     least: f64,
     /// How many marks along the course a trajectory's end should aim.
     ahead: usize,
-    stalled: bool,
 }
 
 impl WithSimd for Trial<'_> {
@@ -88,7 +81,7 @@ impl WithSimd for Trial<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Option<Twist> {
-        let Self { window, pose, open, least, ahead, stalled } = self;
+        let Self { window, pose, open, least, ahead } = self;
         let Settings { period, steps, margin, .. } = window.settings;
         let [near, roomy] =
             [1.0, ROOMY].map(|share| window.grid.level_of(share * window.reach + margin));
@@ -140,7 +133,7 @@ impl WithSimd for Trial<'_> {
                     window.survived.push(regret.is_some());
                     let Some(regret) = regret else { continue };
                     let mark = marks[lane] as usize;
-                    let bid = Bid { future: future(lane), mark, regret, ahead, stalled };
+                    let bid = Bid { future: future(lane), mark, regret, ahead };
                     if let cost = (window.cost(&bid, best.0), rank)
                         && cost < best
                     {
@@ -161,7 +154,6 @@ struct Bid<'a> {
     mark: usize,
     regret: u32,
     ahead: usize,
-    stalled: bool,
 }
 
 impl Window {
@@ -172,16 +164,14 @@ impl Window {
         let cramped =
             self.grid.metres(1) * f64::from(2 * bundle.lack[lane]) / (steps * (steps + 1)) as f64;
         let mut cost = REGRET * f64::from(bid.regret);
-        cost += CRAMPED * self.room_worth * cramped * if bid.stalled { STIFLED } else { 1.0 };
-        if !bid.stalled {
-            cost += BACKING * (-driving.target * self.settings.horizon()).max(0.0);
-        }
+        cost += CRAMPED * self.room_worth * cramped;
+        cost += BACKING * (-driving.target * self.settings.horizon()).max(0.0);
         let standing = self.course.standing(bid.mark, bundle.place(lane, steps), bid.ahead);
         if cost - standing.progress > best {
             return f64::INFINITY;
         }
         cost += ASTRAY * standing.astray_squared.sqrt() - standing.progress;
-        if cost <= best && !bid.stalled {
+        if cost <= best {
             let (facing, aim) = (turning.directions[steps - 1].map(f64::from), standing.aim);
             // At the way's end there is nothing left to aim at.
             let (across, distance) = (cross(facing, aim), length(aim));
