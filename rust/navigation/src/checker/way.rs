@@ -76,7 +76,11 @@ impl Way {
                 continue;
             }
             let (short, is_first) = (wrap_angle(leg.heading - heading), ends.is_none());
-            let is_long = stop.as_ref().is_some_and(|stop| (stop.angle - short).abs() > 0.75 * TAU);
+            let is_long = match &stop {
+                Some(stop) => (stop.angle - short).abs() > 0.75 * TAU,
+                // A forced straight is turned to whichever way there is room. A forced turn is not.
+                None => leg.length > 0.0 && !scene.view.headings.allows(heading, short),
+            };
             let angle =
                 if is_long && short.abs() > TRIM { short - TAU.copysign(short) } else { short };
             if is_first && angle.abs() > TRIM && !scene.view.headings.allows(heading, angle) {
