@@ -6,7 +6,7 @@ from sidestep import _core
 from sidestep.actors.sensing.hints import Hints
 from sidestep.actors.sensing.outside import OutsidePose
 from sidestep.actors.sensing.touch import Touch
-from sidestep.protocol.messages import Checkpoint, Cloud, Command, Fix, Sweep, Wheels
+from sidestep.protocol.messages import LOST, Checkpoint, Cloud, Command, Fix, Sweep, Wheels, leeway
 from sidestep.settings.sections import Config
 
 
@@ -16,7 +16,7 @@ class Lidar:
         self._hints, self._touch = Hints(config, self._odometry), Touch(config)
         self.outside = OutsidePose(config)
         self._stamp = self._stepped = -math.inf
-        self._ranges = b""
+        self._ranges, self._guessed = b"", 0.0
         self._fix: Fix | None = None
 
     def step(
@@ -49,13 +49,21 @@ class Lidar:
         estimate = self._odometry.update(
             sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, pose
         )
-        cloud = Cloud(sweep.stamp, sweep.duration, now - sweep.stamp, *estimate, fix=self._fix)
+        cloud = Cloud(sweep.stamp, sweep.duration, now - sweep.stamp, *estimate[:6], fix=self._fix)
+        cloud.mover, (most, least, direction), cloud.carries, cloud.is_suspect = estimate[6:]
+        cloud.bare_wall = direction if most > self._guessed else None
+        cloud.guessed = self._guessed = most
+        cloud.doubt = leeway(cloud) + LOST * cloud.carries, least + LOST * cloud.carries, direction
         self._touch.feel(cloud, self._hints.told, 0.0 if is_repeat else elapsed)
         return cloud
 
     def _resume(self, last: Checkpoint) -> None:
         """Takes over from an actor that ended."""
-        self._odometry.resume(last.sweep, last.velocity, last.doubt)
+        # Each carry added `LOST` to both axes. The extra metre allows for rounding.
+        carries = int((last.doubt[1] + 1) // LOST)
+        self._guessed, least = (axis - LOST * carries for axis in last.doubt[:2])
+        doubt = self._guessed, least, last.doubt[2]
+        self._odometry.resume(last.sweep, last.velocity, doubt, carries)
         self._stamp, self._stepped, self.outside.frame = last.sweep.stamp, last.stepped, last.frame
         if last.command:
             self.step(last.command, last.stepped)

@@ -8,7 +8,7 @@ from sidestep import _core
 from sidestep.common.poses import then
 from sidestep.home.grid import Grid
 from sidestep.protocol.jobs import Report
-from sidestep.protocol.messages import LOST, Cloud, Fix, Walls, confirmed
+from sidestep.protocol.messages import Cloud, Fix, Walls, confirmed, leeway, was_carried
 from sidestep.settings.sections import Config
 
 # While exploring, it looks for a frontier (an edge of the known floor) every this many seconds.
@@ -47,7 +47,7 @@ class Mapper:
         self._config, self._eye, self._saved = config, config.lidar.mount[:2], read_map(config)
         self._made = _core.Mapper(self._eye, config.goal.origin, config.robot.inner_radius + SPARE)
         self._core: _core.Localiser | _core.Mapper | None = None
-        self._doubt = 0.0
+        self._leeway, self._carries = 0.0, 0
         self._frontier: tuple[float, float] | None = None
         self._looked, self._found = -math.inf, math.inf
         self._is_exploring = config.map.explore
@@ -74,21 +74,22 @@ class Mapper:
 
     def _locate(self, cloud: Cloud) -> Fix:
         core, seen = self._core or self._begin(cloud), confirmed(cloud)
-        guessed, self._doubt = cloud.doubt[0] - self._doubt, cloud.doubt[0]
-        origin, spread, standing = core.update(seen.x, seen.y, cloud.pose, guessed)
+        guessed, is_moved = leeway(cloud) - self._leeway, cloud.carries > self._carries
+        self._leeway, self._carries = leeway(cloud), cloud.carries
+        origin, spread, standing = core.update(seen.x, seen.y, cloud.pose, guessed, is_moved)
         if self._is_exploring and standing == "sure" and cloud.stamp - self._looked > LOOKING:
             self._looked, here = cloud.stamp, then(origin, cloud.pose)[:2]
             self._frontier = self._made.frontier(here)
             self._found = cloud.stamp if self._frontier else min(self._found, cloud.stamp)
         is_whole = self._looked - self._found > SETTLING
-        return Fix(cloud.stamp, origin, spread, standing, self._doubt, self._frontier, is_whole)
+        return Fix(cloud.stamp, origin, spread, standing, cloud.doubt[0], self._frontier, is_whole)
 
     def _begin(self, cloud: Cloud) -> _core.Localiser | _core.Mapper:
         """Starts from the last fix, which the scans carry, in case the actor was restarted."""
-        origin, doubt = self._config.map.start, 0.0
+        origin, is_moved = self._config.map.start, cloud.carries > 0
         if cloud.fix and cloud.fix.standing in ("sure", "shaken"):
-            origin, doubt = cloud.fix.origin, cloud.fix.doubt
-        start = then(origin, cloud.pose) if origin and cloud.doubt[0] - doubt < LOST / 2 else None
+            origin, is_moved = cloud.fix.origin, was_carried(cloud)
+        start = then(origin, cloud.pose) if origin and not is_moved else None
         self._core = _core.Localiser(self._saved, self._eye, start) if self._saved else self._made
-        self._doubt, self._saved = cloud.doubt[0], None
+        self._leeway, self._carries, self._saved = leeway(cloud), cloud.carries, None
         return self._core

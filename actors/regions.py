@@ -9,7 +9,7 @@ from sidestep.common.errors import InputError, suggest
 from sidestep.common.poses import Pose, then
 from sidestep.common.schema import build
 from sidestep.protocol.jobs import Regions
-from sidestep.protocol.messages import LOST, Cloud
+from sidestep.protocol.messages import Cloud, was_carried
 from sidestep.settings.sections import Config, Region
 
 _APPLIED = re.compile(r"(\w+)\((.*)\)", re.DOTALL)
@@ -67,7 +67,7 @@ def is_located(cloud: Cloud) -> bool:
     fix = cloud.fix
     if not fix or fix.standing in ("torn", "lost"):
         return False
-    return cloud.stamp - fix.stamp < STALE and cloud.doubt[0] - fix.doubt < LOST / 2
+    return cloud.stamp - fix.stamp < STALE and not was_carried(cloud)
 
 
 def inside(name: str) -> str:

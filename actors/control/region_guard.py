@@ -10,7 +10,7 @@ from sidestep.actors.constraints import Constraints
 from sidestep.actors.control.primitives import CREEP, Move, is_held
 from sidestep.actors.regions import is_located, map_pose
 from sidestep.common.poses import Pose, then
-from sidestep.protocol.messages import LOST, Cloud, Command
+from sidestep.protocol.messages import Cloud, Command
 from sidestep.settings.sections import Config
 
 CANNOT_APPLY = "keep-out regions cannot be applied, as the robot does not know its place on the map"
@@ -75,7 +75,7 @@ class RegionGuard:
         if not config.map.file or is_located(cloud):
             return map_pose(config, cloud)
         # Until the localiser has spoken, a person may drive on the word of `map.start`.
-        if self._is_by_hand and config.map.start and not cloud.fix and cloud.doubt[0] < LOST / 2:
+        if self._is_by_hand and config.map.start and not cloud.fix and not cloud.carries:
             return then(config.map.start, cloud.pose)
         return None
 

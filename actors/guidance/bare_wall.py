@@ -20,15 +20,14 @@ class BareWall:
     """Notices that the odometry is guessing the robot's progress along a wall."""
 
     def __init__(self) -> None:
-        self._doubt, self._guessed, self._wall = 0.0, complex(math.inf), 0.0
+        self._guessed, self._wall = complex(math.inf), 0.0
 
     def direction(self, cloud: Cloud, pose: Pose) -> float | None:
         """The wall's direction in the frame of `pose`, or `None` if there is no such wall."""
-        (doubt, _, direction), here = cloud.doubt, complex(pose[0], pose[1])
-        if doubt > self._doubt and len(cloud.x) > 4 * FEWEST_POINTS:
+        here = complex(pose[0], pose[1])
+        if cloud.bare_wall is not None and len(cloud.x) > 4 * FEWEST_POINTS:
             # The doubt is greatest along the wall, but a tiny doubt may point any way.
-            if doubt > LEFT_OVER or abs(here - self._guessed) > LINGER:
-                self._wall = direction + pose[2] - cloud.pose[2]
+            if cloud.guessed > LEFT_OVER or abs(here - self._guessed) > LINGER:
+                self._wall = cloud.bare_wall + pose[2] - cloud.pose[2]
             self._guessed = here
-        self._doubt = doubt
         return self._wall if abs(here - self._guessed) <= LINGER else None

@@ -11,7 +11,7 @@ from array import array
 from sidestep.actors.guidance.objectives.objective import Halt
 from sidestep.actors.regions import STALE, map_pose
 from sidestep.common.poses import Pose, between, then
-from sidestep.protocol.messages import LOST, Cloud, Fix
+from sidestep.protocol.messages import Cloud, Fix, since_fix, was_carried
 from sidestep.settings.sections import Config
 
 # To say "arrived", its guesses must not be able to put the robot further outside the goal's
@@ -78,13 +78,13 @@ class PositionCheck:
         """Why it has no place on its map just now, and what its owner could do about that."""
         if not (fix := self._current(cloud)):
             return (SILENT if cloud.fix else LOOKING) if needs_map else None
-        if fix.standing == "torn" or self._guessed(cloud) >= LOST / 2:
+        if fix.standing == "torn" or was_carried(cloud):
             return AMBIGUOUS
         return NOWHERE if fix.standing == "lost" else None
 
     def if_moved(self, cloud: Cloud) -> Halt | None:
         """Ends the job if the robot has been moved, and has no map to find itself in."""
-        has_moved = self._guessed(cloud) >= LOST / 2 and not self._current(cloud)
+        has_moved = was_carried(cloud) and not self._current(cloud)
         return Halt(f"unsure where it is: {MOVED}", "unsure", "lost") if has_moved else None
 
     def confirm(self, arrival: Halt, cloud: Cloud, miss: float | None) -> Halt:
@@ -94,7 +94,7 @@ class PositionCheck:
             return Halt("waiting: it is checking its place on the map")
         if moved := self.if_moved(cloud):
             return moved
-        doubt = self._guessed(cloud) + (fix.spread if fix else 0.0)
+        doubt = since_fix(cloud)[1] + (fix.spread if fix else 0.0)
         if doubt > max(SURE, tolerance) + (0.0 if miss is None else max(0.0, tolerance - miss)):
             why = (
                 f"the scans do not bear out {doubt:.1f} m of its progress, so it may have "
@@ -116,8 +116,3 @@ class PositionCheck:
     @staticmethod
     def _current(cloud: Cloud) -> Fix | None:
         return cloud.fix if cloud.fix and cloud.stamp - cloud.fix.stamp < STALE else None
-
-    @staticmethod
-    def _guessed(cloud: Cloud) -> float:
-        """The metres of progress that no scan has borne out, since the last fix if there is one."""
-        return max(0.0, cloud.doubt[0] - (cloud.fix.doubt if cloud.fix else 0.0))

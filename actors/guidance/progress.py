@@ -170,7 +170,7 @@ class Progress:
             return self.trouble
         if is_steered and self._has_spun(cloud.pose):
             return Trouble.SPINNING
-        self._tested = min(self._tested, guessed := cloud.doubt[0])
+        self._tested = min(self._tested, guessed := cloud.guessed)
         if is_steered and guessed > self._tested + UNTESTED:
             self._tested = guessed
             return Trouble.UNCONFIRMED if len(cloud.x) > 4 * FEWEST_POINTS else None

@@ -61,7 +61,7 @@ class Touch:
         self._bumpers: tuple[float, ...] = ()
         self._bumps: list[float] = []
         self._moved = [0.0, 0.0]
-        self._may_be_held, self._doubt = False, 0.0
+        self._may_be_held = False
         self._drove = -math.inf
         self._touches: deque[tuple[float, list[complex]]] = deque(maxlen=MOST_TOUCHES)
 
@@ -77,7 +77,6 @@ class Touch:
         cannot_turn = self._turning.is_futile(told[1], cloud.velocity[1], seconds)
         push = 0.0 if told[0] >= 0 else math.pi
         self._drove = cloud.stamp if told[0] else self._drove
-        is_guess, self._doubt = cloud.doubt[0] > self._doubt, cloud.doubt[0]
         if self._bumps:
             for bearing in self._bumps:
                 # What touches a robot that stands still has walked there, and will walk on.
@@ -95,6 +94,7 @@ class Touch:
             self._touches.pop()
             self._may_be_held = False
         else:
+            is_guess = cloud.bare_wall is not None or cloud.is_suspect
             self._moved[0] += cloud.velocity[0] * min(seconds, self._ttl) * (not is_guess)
             self._moved[1] += cloud.velocity[1] * min(seconds, self._ttl)
             # A measured speed is noisy, and a pose from the wheels moves on regardless.

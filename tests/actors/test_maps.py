@@ -164,7 +164,7 @@ def test_a_scan_that_shows_nothing_does_not_confirm_a_doubtful_place(config, exp
 
     localiser = _core.Localiser(explored[0], (0.0, 0.0), (0.0, 0.0, 0.0))
     scans = points(FLAT), (b"", b""), points(FLAT + 1), (b"", b""), points(FLAT)
-    standings = [localiser.update(*scan, (0.0, 0.0, 0.0), 0.0)[2] for scan in scans]
+    standings = [localiser.update(*scan, (0.0, 0.0, 0.0), 0.0, False)[2] for scan in scans]
     assert standings == ["sure", "sure", "shaken", "shaken", "sure"]
 
 

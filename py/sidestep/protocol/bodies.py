@@ -30,6 +30,7 @@ from sidestep.protocol.messages import (
     Task,
     Velocity,
     Wheels,
+    split_doubt,
 )
 from sidestep.protocol.witness import Witness
 
@@ -96,6 +97,8 @@ def join(kind: type, body: Any, extra: Any, time: float) -> Message:
     vars(message).update(usual)
     if kind is Wheels:
         message.time = time
+    elif kind is Cloud and extra.keys().isdisjoint(_DOUBTS):  # Earlier releases have only `doubt`.
+        message.carries, message.guessed = split_doubt(message.doubt[0])
     return _typed(message) if kind is Intent else message
 
 
@@ -168,7 +171,9 @@ def _implied_by_wheels(body: Table) -> Table:
     return {"is_blocked": _says_blocked(body), "feedback": NO_FEEDBACK, "uncertainty": None}
 
 
-_USUAL_SCAN = {"unconfirmed": 0, "doubt": CERTAIN, "mover": None, "stuck": None, "fix": None}
+_DOUBTS: Table = {"guessed": 0.0, "carries": 0, "is_suspect": False, "bare_wall": None}
+_USUAL_SCAN: Table = {"unconfirmed": 0, "doubt": CERTAIN, "mover": None, "stuck": None, "fix": None}
+_USUAL_SCAN |= _DOUBTS
 IMPLIED: dict[type, Callable[[Table], Table]] = {
     Cloud: lambda _: _USUAL_SCAN,
     Intent: _implied_by_intent,

@@ -39,9 +39,17 @@ Doubt = tuple[float, float, float]
 CERTAIN = 0.0, 0.0, 0.0
 LOST = 1000.0
 """The metres that are added to the doubt whenever the robot is moved to who knows where."""
+SUSPECT = 1.0
+"""The metres by which a scan that seems to be from somewhere else is taken to be off."""
 Rejections = Annotated[dict[str, int], Between(0, 1001)]
 Histories = Annotated[dict[str, bytes], Between(0, 1000)]
 """What the monitor of each rule remembers."""
+
+
+def split_doubt(doubt: float) -> tuple[int, float]:
+    """The times that the robot was carried, and the metres that are left of a doubt."""
+    carries = round(doubt / LOST)
+    return carries, max(0.0, doubt - LOST * carries)
 
 
 def _as_bytes(values: Any) -> bytes:
@@ -109,12 +117,21 @@ class Cloud:
     unconfirmed: Annotated[int, Between(0, 1e9)] = 0
     """How many of the points, at the end, may be dust. Only the shield heeds them."""
     doubt: Doubt = CERTAIN
+    """`guessed`, `carries` and `is_suspect` in one figure, as earlier releases had them."""
     mover: tuple[float, float] | None = None
     """The nearest point of something close by that is on the move."""
     stuck: float | None = None
     """The bearing in which the robot pushed and got nowhere, until it has moved again."""
     fix: Fix | None = None
     """The latest, if there is a map."""
+    guessed: Annotated[float, Between(0, 1e9)] = 0.0
+    """The metres of progress that no scan has confirmed."""
+    carries: Annotated[int, Between(0, 1e9)] = 0
+    """How many times the robot has been moved to an unknown place."""
+    is_suspect: bool = False
+    """Whether this scan seems to be from somewhere else. The next one decides."""
+    bare_wall: float | None = None
+    """If progress since the last scan was only guessed, the direction along which it was."""
 
     def __post_init__(self) -> None:
         _require_pair("x and y", self.x, self.y)
@@ -122,6 +139,23 @@ class Cloud:
     def points(self) -> list[tuple[float, float]]:
         """The x and y of each obstacle."""
         return list(zip(array("f", self.x), array("f", self.y), strict=True))
+
+
+def since_fix(cloud: Cloud) -> tuple[int, float]:
+    """The carries and the leeway since the last fix, or since the start if there is none."""
+    if not cloud.fix:
+        return cloud.carries, leeway(cloud)
+    return split_doubt(cloud.doubt[0] - cloud.fix.doubt)  # A fix has only the one figure.
+
+
+def was_carried(cloud: Cloud) -> bool:
+    """Whether the robot has been moved to an unknown place that no fix has found yet."""
+    return since_fix(cloud)[0] > 0
+
+
+def leeway(cloud: Cloud) -> float:
+    """The metres by which the scan's pose may be off, if the robot was not carried."""
+    return cloud.guessed + SUSPECT * cloud.is_suspect
 
 
 def with_points(cloud: Cloud, x: bytes, y: bytes) -> Cloud:

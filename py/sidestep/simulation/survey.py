@@ -13,7 +13,7 @@ from sidestep.common.files import open_binary
 from sidestep.common.poses import ORIGIN, Pose, between, then
 from sidestep.common.schema import build
 from sidestep.home.grid import Grid
-from sidestep.protocol.messages import Cloud, confirmed
+from sidestep.protocol.messages import Cloud, confirmed, leeway
 from sidestep.recording.reader import Recording
 from sidestep.scans import OPENING, bags, own, read_scans, ros2
 from sidestep.scans.motion import Motion, motion_in
@@ -36,6 +36,7 @@ class Scan(NamedTuple):
     """Where the scanner sits on the robot."""
     guessed: float = 0.0
     """The metres by which the pose's uncertainty has grown since the scan before."""
+    was_carried: bool = False
 
 
 def scans_to_map(path: Path, config: Config) -> Iterator[Scan]:
@@ -54,14 +55,15 @@ def scans_to_map(path: Path, config: Config) -> Iterator[Scan]:
 
 def _recorded(path: Path) -> Iterator[Scan]:
     """The scans of one of Sidestep's own recordings, with the poses that the robot had found."""
-    recording, doubt = Recording(path), 0.0
+    recording, before, carries = Recording(path), 0.0, 0
     mount = recording.settings().get("lidar", {}).get("mount", ORIGIN)
     scanner = build(tuple[Offset, Offset, Offset], mount)[:2]
     for time, frame in whole_frames(recording):
         if isinstance(frame.message, Cloud):
             cloud = confirmed(frame.message)
-            guessed, doubt = cloud.doubt[0] - doubt, cloud.doubt[0]
-            yield Scan(time, cloud.x, cloud.y, cloud.pose, scanner, guessed)
+            guessed, was_carried = leeway(cloud) - before, cloud.carries > carries
+            yield Scan(time, cloud.x, cloud.y, cloud.pose, scanner, guessed, was_carried)
+            before, carries = leeway(cloud), cloud.carries
 
 
 def _with_odometry(path: Path, config: Config, motion: Motion) -> Iterator[Scan]:
@@ -103,7 +105,7 @@ class Survey:
 
     def add(self, scan: Scan) -> None:
         self._mapper = self._mapper or _core.Mapper(scan.scanner, ORIGIN, 0.0)
-        self._mapper.update(scan.x, scan.y, scan.pose, scan.guessed)
+        self._mapper.update(scan.x, scan.y, scan.pose, scan.guessed, scan.was_carried)
         submap, pose = self._mapper.place()
         self._places.extend((scan.stamp, submap, *pose))
 

@@ -75,10 +75,10 @@ impl Localiser {
 
     /// Takes in the next scan.
     pub fn update(&mut self, scan: Scan) -> Fix {
-        if scan.has_jumped() {
+        let Scan { view, pose, guessed, was_carried } = scan;
+        if was_carried {
             self.lose(None);
         }
-        let Scan { view, pose, guessed } = scan;
         self.guessed = (self.guessed + guessed).max(0.0);
         let step = self.last.replace(pose).map_or(Pose::ORIGIN, |last| last.to(pose));
         self.hint = self.hint.map(|hint| hint.then(step));

@@ -84,13 +84,13 @@ impl Mapper {
 
     /// Takes in the next scan.
     pub fn update(&mut self, scan: Scan) -> Fix {
-        let (odometry, has_jumped) = (scan.pose, scan.has_jumped());
-        self.guessed = (self.guessed + if has_jumped { 0.0 } else { scan.guessed }).max(0.0);
+        let (odometry, was_carried) = (scan.pose, scan.was_carried);
+        self.guessed = (self.guessed + scan.guessed).max(0.0);
         let step = self.odometry.replace(odometry).map_or(Pose::ORIGIN, |last| last.to(odometry));
         let step = if step.distance() < LEAP { step } else { Pose::ORIGIN };
         if self.search.is_none() {
             let found = self.follow(&scan.view, step);
-            if !has_jumped || found.fit > UNMOVED {
+            if !was_carried || found.fit > UNMOVED {
                 (self.pose, self.doubt, self.fit) = (found.pose, found.covariance, found.fit);
                 self.consider(scan.view);
                 return self.fix(odometry);

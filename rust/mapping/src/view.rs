@@ -11,8 +11,6 @@ const NEIGHBOURS: usize = 3;
 /// The robot has a new view once it has moved or turned by this much.
 const NEW_VIEW_METRES: f64 = 0.3;
 const NEW_VIEW_RADIANS: f64 = 0.4;
-/// The odometry says that the robot was carried off by raising its doubt by over this many metres.
-const JUMP: f64 = 100.0;
 
 /// A piece of a surface.
 #[derive(Clone, Copy, Debug)]
@@ -59,13 +57,8 @@ pub struct Scan {
     pub pose: Pose,
     /// The metres by which the odometry's own doubt has grown since the last scan, or shrunk.
     pub guessed: f64,
-}
-
-impl Scan {
-    /// Whether the odometry has found that the robot was carried to an unknown place.
-    pub(crate) fn has_jumped(&self) -> bool {
-        self.guessed > JUMP
-    }
+    /// Whether the odometry has just found that the robot was carried to an unknown place.
+    pub was_carried: bool,
 }
 
 impl View {

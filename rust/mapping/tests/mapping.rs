@@ -37,7 +37,7 @@ fn scan(walls: &[Segment], truth: Pose, pose: Pose) -> Scan {
         ranges.reduce(f64::min).map(|range| [angle.cos(), angle.sin()].map(|x| (range * x) as f32))
     };
     let cloud: Cloud = (0..360).filter_map(hit).collect();
-    Scan { view: View::new(cloud.points(), [0.0; 2]), pose, guessed: 0.0 }
+    Scan { view: View::new(cloud.points(), [0.0; 2]), pose, guessed: 0.0, was_carried: false }
 }
 
 /// Poses 0.1 m apart, along straight lines through these corners.
@@ -126,7 +126,7 @@ fn a_lap_closes_its_loop_though_the_odometry_drifts() {
 fn a_mapper_that_is_carried_finds_itself_and_draws_nothing_false() {
     let (mut mapper, odometry) = mapped_flat();
     let truth = at(5.5, 1.2, 2.0);
-    let fix = mapper.update(Scan { guessed: 1000.0, ..scan(&flat(), truth, odometry) });
+    let fix = mapper.update(Scan { was_carried: true, ..scan(&flat(), truth, odometry) });
     assert!(is_right(fix, odometry, truth), "{fix:?}");
     assert_eq!(cell_at(&mapper.floor(), [5.5, 4.0]), Cell::Unknown);
 }

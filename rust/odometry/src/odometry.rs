@@ -31,6 +31,10 @@ pub struct Estimate {
     pub pose: Pose,
     /// How far off that may be, beyond the slow drift of matching.
     pub doubt: Ellipse,
+    /// How many times the robot has been moved to an unknown place. The doubt leaves that out.
+    pub carries: u32,
+    /// Whether the sweep seems to be from somewhere else. The next one decides.
+    pub is_suspect: bool,
     /// Its velocity then.
     pub velocity: Twist,
     /// What it saw from there.
@@ -51,8 +55,7 @@ pub struct Odometry {
     audit: Audit,
     last_ranges: Vec<f32>,
     is_repeat: bool,
-    /// Whether the last sweep seemed to be from somewhere else, and how well it fitted.
-    is_suspect: bool,
+    /// How well the last sweep fitted.
     last_fit: f64,
     /// Whether it fitted nothing, after one that fitted well.
     has_collapsed: bool,
@@ -75,7 +78,6 @@ impl Odometry {
             audit: Audit::default(),
             last_ranges: Vec::new(),
             is_repeat: false,
-            is_suspect: false,
             last_fit: 0.0,
             has_collapsed: false,
             beams: Beams::default(),
@@ -86,7 +88,15 @@ impl Odometry {
     }
 
     /// Takes over from an earlier odometry, given its last sweep and what it made of that.
-    pub fn resume(&mut self, sweep: &Sweep, pose: Pose, velocity: Twist, doubt: Ellipse) {
+    pub fn resume(
+        &mut self,
+        sweep: &Sweep,
+        pose: Pose,
+        velocity: Twist,
+        doubt: Ellipse,
+        carries: u32,
+    ) {
+        self.tracker.carries = carries;
         (self.estimate.pose, self.estimate.velocity) = (pose, velocity);
         (self.tracker.pose, self.tracker.doubt, self.commanded) = (pose, doubt, velocity);
         self.update(sweep, None);
@@ -123,9 +133,10 @@ impl Odometry {
         let heading = |age| motion.heading(age) + skew.turn(age);
         front.weigh(scanner, beams, tracker.pose, heading, &mut estimate.scene);
         // One sweep may be bent by a wrong stamp, so the next must confirm it.
-        let is_elsewhere = self.is_suspect && front.has_jumped(scanner, 2, fit.min(self.last_fit));
+        let is_elsewhere =
+            estimate.is_suspect && front.has_jumped(scanner, 2, fit.min(self.last_fit));
         if is_elsewhere || (self.has_collapsed && fit > FITS[1]) {
-            tracker.doubt = tracker.doubt.plus(Ellipse::LOST);
+            tracker.carries += 1;
         }
         // The walls of a square room look the same after a quarter turn, but little else does.
         let far = || beams.hits.iter().filter(|hit| hit.range > 1.0).count();
@@ -134,10 +145,10 @@ impl Odometry {
             && 3 * far() > (beams.hits.len() + beams.misses.len()).max(150);
         let has_dropped = tracker.is_unlike(fit) || fit < 0.8 * self.last_fit;
         let is_odd = has_dropped || matched.support.weakest().is_none();
-        self.is_suspect = is_odd && !self.is_repeat && front.has_jumped(scanner, 1, fit);
+        estimate.is_suspect = is_odd && !self.is_repeat && front.has_jumped(scanner, 1, fit);
         self.last_fit = fit;
         tracker.review_keyframe(&beams.hits, fit, front.movers(tracker.pose));
-        estimate.doubt = tracker.doubt().plus(Ellipse::new([f64::from(self.is_suspect), 0.0, 0.0]));
+        (estimate.doubt, estimate.carries) = (tracker.doubt(), tracker.carries);
         if pose.is_some() {
             let [x, y] = tracker.support.directions[0];
             let unmeasured =
@@ -194,7 +205,7 @@ impl Odometry {
             && matched.step.distance() > told.distance() + LEAP[0]
             && matched.fit < LEAP[1]
         {
-            self.tracker.doubt = self.tracker.doubt.plus(Ellipse::LOST);
+            self.tracker.carries += 1;
         }
 
         // If a stamp is out, so is the step that was expected, and the difference is no speed.

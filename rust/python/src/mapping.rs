@@ -25,8 +25,20 @@ fn plain(frame: Pose, fix: mapping::Fix) -> Fix {
     (triple(frame.then(fix.origin)), fix.spread, state)
 }
 
-fn scan(x: &Floats, y: &Floats, eye: Point, pose: [f64; 3], guessed: f64) -> PyResult<Scan> {
-    Ok(Scan { view: View::new(pair(x, y, "x and y")?, eye), pose: pose.into(), guessed })
+fn scan(
+    x: &Floats,
+    y: &Floats,
+    eye: Point,
+    pose: [f64; 3],
+    guessed: f64,
+    was_carried: bool,
+) -> PyResult<Scan> {
+    Ok(Scan {
+        view: View::new(pair(x, y, "x and y")?, eye),
+        pose: pose.into(),
+        guessed,
+        was_carried,
+    })
 }
 
 /// A `sidestep.home.grid.Grid`.
@@ -81,8 +93,9 @@ impl Localiser {
         y: Floats,
         pose: [f64; 3],
         guessed: f64,
+        was_carried: bool,
     ) -> PyResult<Fix> {
-        let scan = scan(&x, &y, self.eye, pose, guessed)?;
+        let scan = scan(&x, &y, self.eye, pose, guessed, was_carried)?;
         Ok(plain(self.frame, py.detach(|| self.localiser.update(scan))))
     }
 }
@@ -109,8 +122,9 @@ impl Mapper {
         y: Floats,
         pose: [f64; 3],
         guessed: f64,
+        was_carried: bool,
     ) -> PyResult<Fix> {
-        let scan = scan(&x, &y, self.eye, pose, guessed)?;
+        let scan = scan(&x, &y, self.eye, pose, guessed, was_carried)?;
         Ok(plain(Pose::ORIGIN, py.detach(|| self.mapper.update(scan))))
     }
 

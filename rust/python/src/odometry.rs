@@ -11,10 +11,10 @@ use crate::settings::{Lidar, Robot};
 type Bytes<'py> = Bound<'py, PyBytes>;
 type Pair = (f64, f64);
 type Triple = (f64, f64, f64);
-/// `x`, `y`, the view, the pose, the velocity, the count of unconfirmed points, the doubt and
-/// the mover.
+/// `x`, `y`, the view, the pose, the velocity, the count of unconfirmed points, the mover, the
+/// doubt, the count of carries, and whether the sweep is suspect.
 type Estimate<'py> =
-    (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, Pair, usize, Triple, Option<Pair>);
+    (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, Pair, usize, Option<Pair>, Triple, u32, bool);
 
 fn arrays<'py>(py: Python<'py>, scene: &Scene) -> (Bytes<'py>, Bytes<'py>, Bytes<'py>) {
     let points = scene.cloud.points();
@@ -60,12 +60,18 @@ impl Odometry {
     }
 
     /// Takes over from an earlier odometry, given its last sweep and what it made of that.
-    fn resume(&mut self, last: LastSweep, velocity: (f64, f64), doubt: [f64; 3]) -> PyResult<()> {
+    fn resume(
+        &mut self,
+        last: LastSweep,
+        velocity: (f64, f64),
+        doubt: [f64; 3],
+        carries: u32,
+    ) -> PyResult<()> {
         let LastSweep { angles, ranges, stamp, duration, pose } = last;
         let beams = pair(&angles, &ranges, "angles and ranges")?;
         let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
         let (pose, (v, omega)) = (pose.unwrap_or_default().into(), velocity);
-        self.0.resume(&sweep, pose, Twist { v, omega }, Ellipse::new(doubt));
+        self.0.resume(&sweep, pose, Twist { v, omega }, Ellipse::new(doubt), carries);
         Ok(())
     }
 
@@ -104,8 +110,10 @@ impl Odometry {
             (x, y, heading),
             velocity,
             unconfirmed,
-            doubt.into(),
             mover.map(Pair::from),
+            doubt.into(),
+            estimate.carries,
+            estimate.is_suspect,
         ))
     }
 }

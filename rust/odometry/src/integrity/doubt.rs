@@ -2,16 +2,11 @@
 
 use sidestep_geometry::{Point, dot, length};
 
-/// The doubt, in metres, of a robot that has been moved to who knows where. Each move adds as much.
-pub const LOST: f64 = 1000.0;
-
 /// A sum of lengths along directions, as the `[xx, xy, yy]` of a symmetric matrix.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Ellipse([f64; 3]);
 
 impl Ellipse {
-    pub(crate) const LOST: Self = Self([LOST, 0.0, LOST]);
-
     /// One with these two half-axes, of which the first has that direction.
     pub fn new([major, minor, direction]: [f64; 3]) -> Self {
         let (sin, cos) = direction.sin_cos();

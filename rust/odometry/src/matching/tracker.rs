@@ -50,6 +50,7 @@ pub(crate) struct Tracker {
     /// The doubt of the keyframe's pose, and what has been guessed since.
     pub(crate) doubt: Ellipse,
     guessed: Ellipse,
+    pub(crate) carries: u32,
     pub(crate) wall_slip: WallSlipEstimator,
     pub(crate) support: Support,
     /// The recent error of the prediction in `[x, y, heading]`, for each metre driven.
@@ -72,6 +73,7 @@ impl Tracker {
             pose: Pose::ORIGIN,
             doubt: Ellipse::default(),
             guessed: Ellipse::default(),
+            carries: 0,
             wall_slip: WallSlipEstimator::default(),
             support: Support::NONE,
             wheel_bias: [0.0; 3],
@@ -144,7 +146,7 @@ impl Tracker {
         }
         // Wheels do not roll sideways, so it is being carried, and perhaps along the wall too.
         if self.sample.len() >= FIRM && self.wall_slip.has_skidded(distance, *step) {
-            self.doubt = self.doubt.plus(Ellipse::LOST);
+            self.carries += 1;
         }
         self.wall_slip.add(distance, *step, self.pose.heading, support.directions)
     }
