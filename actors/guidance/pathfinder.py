@@ -70,7 +70,7 @@ class Pathfinder:
         """The speed that the last witness allows."""
         self._beside: Point | None = None
         """If the goal is occupied, the nearest that the robot can get."""
-        self._looked = -math.inf
+        self._looked, self._is_shunting = -math.inf, False
         self._found: Way | NoWay | None = None
 
     def keep_out(self, regions: dict[str, _core.Region]) -> None:
@@ -166,7 +166,9 @@ class Pathfinder:
         self._top_speed = self._config.robot.max_speed * min(paces) / 100
         motion = Checked(Witness(*self._text, packed), cloud.pose[2] + bearing, room)
         reason = demand.words or target.reason
-        is_exact = is_edging or wall is not None or packed.startswith(b"B")
+        # It backs to find room for a turn. A planner that skipped that turn would be wedged again.
+        self._is_shunting = packed[:1] in (b"BLR" if self._is_shunting else b"B")
+        is_exact = is_edging or wall is not None or self._is_shunting
         return Way(corners, motion, reason, is_forced, is_edging, is_exact)
 
     def _is_spot(self, target: Target) -> bool:
