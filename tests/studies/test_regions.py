@@ -68,6 +68,18 @@ def test_the_judge_wants_the_nearest_open_way_out(way, wall, faults):
     assert found - {"approached"} == faults
 
 
+@pytest.mark.parametrize(("told", "finding"), [(0.0, "drifted"), (0.01, "entered")])
+def test_the_judge_tells_a_drifting_pose_from_a_robot_that_creeps_in(told, finding):
+    config, disc = load_config(), Area(1.008 + 0j, 1 + 0j)
+    judge = Judge(config)
+    for scan in range(12):
+        time, pose = scan * config.period, (0.001 * scan, 0.0, 0.0)
+        cloud = Cloud(time, 0, 0, b"", b"", bytes(VIEW_BYTES), pose, (0, 0))
+        judge.see(cloud, told * time, told, {"disc": disc}, is_free=False)
+    found = {name for name, count in judge.verdict._asdict().items() if count}
+    assert found == {"approached", finding}
+
+
 def test_the_study_runs_from_the_command_line(cli):
     (study,) = cli("study", "regions", "--runs", "1", "--json").json
     assert [*study] == [*PLANNERS, "hostile, with no guard"]

@@ -41,7 +41,7 @@ class Area:
 
 
 class Verdict(NamedTuple):
-    """The first five count faults, and the rest count what was put to the test."""
+    """The first five count faults, and the rest say what else happened."""
 
     entered: int = 0
     """Keep-out regions that it entered, though it had room to stop."""
@@ -53,6 +53,8 @@ class Verdict(NamedTuple):
     """Times that it was free to leave a keep-out region, and did not."""
     detoured: int = 0
     """Times that it left one by a way that was not the nearest."""
+    drifted: int = 0
+    """Keep-out regions whose edge its pose drifted over, while it was told to stay on the spot."""
     approached: int = 0
     """Keep-out regions that it came within 0.1 m of."""
     slowed: int = 0
@@ -124,7 +126,12 @@ class Judge:
 
     def _judge_depth(self, area: Area, place: complex, stopping: float) -> None:
         depth = area.depth(place)
-        needed = self._needed[area] = min(self._needed.get(area, math.inf), depth + stopping)
+        needed = min(self._needed.get(area, math.inf), depth + stopping)
+        is_still = not any(self._told) and stopping < NOISE
+        if is_still and needed < -NOISE and 0 < depth < NOISE:
+            self._note("drifted", area, True)
+            needed = depth
+        self._needed[area] = needed
         self._note("approached", area, depth > -0.1)
         self._note("entered", area, needed < -NOISE and depth > 0)
         # It is allowed as much again as it keeps from an edge, so that it can slide along one.
