@@ -1,7 +1,9 @@
 //! Obstacle points, and how far the robot can drive straight among them.
 
 use pulp::Arch;
-use sidestep_geometry::{Cloud, Point, Points, Pose, minus};
+use sidestep_geometry::{Cloud, Footprint, Point, Points, Pose, length, minus};
+
+use super::settings::Settings;
 
 /// The ground that a robot needs clear as it drives straight.
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +69,17 @@ impl Obstacles {
     /// The distance from `place` to the nearest of them.
     pub(super) fn clearance(&self, place: Point) -> f64 {
         self.least(place, |x, y| (x * x + y * y).to_bits()).sqrt()
+    }
+
+    /// How far the nearest is from the outline of a robot at `pose`, up to the robot's margin.
+    pub(super) fn spare(&self, pose: Pose, settings: &Settings) -> f64 {
+        let (place, footprint, margin) = ([pose.x, pose.y], &settings.footprint, settings.margin());
+        let range = footprint.reach() + margin;
+        if matches!(footprint, Footprint::Disc(_)) || self.clearance(place) >= range {
+            return margin;
+        }
+        let near = self.points().filter(|&point| length(minus(point, place)) < range);
+        near.map(pose.inverse().transform()).map(|at| footprint.distance(at)).fold(margin, f64::min)
     }
 
     /// How far a hull can go from `place` along a unit vector before it meets one.

@@ -101,11 +101,7 @@ impl View {
         self.nearest = self.scan.clearance(here);
         self.spare = self.nearest - footprint.reach();
         if matches!(footprint, Footprint::Polygon(_)) && self.spare < settings.margin() {
-            let points = shield.points.iter().map(|point| point.map(f64::from));
-            let near =
-                points.filter(|&point| length(point) < footprint.reach() + settings.margin());
-            self.spare =
-                near.map(|point| footprint.distance(point)).fold(settings.margin(), f64::min);
+            self.spare = self.scan.spare(pose, settings);
         }
         let margin = settings.least_margin().min(self.spare - 1e-3);
         self.headings = Headings::among(&self.scan, here, footprint, margin);

@@ -82,7 +82,8 @@ impl World {
         // A robot that is too near something already may drive on, if it gets no nearer.
         let nearest = knowledge.obstacles.clearance(view.place()).min(view.nearest);
         let beside = nearest - settings.inner_radius();
-        let spare = if view.spare < settings.margin() { view.spare.min(beside) } else { beside };
+        let outline = view.spare.min(knowledge.obstacles.spare(view.pose, settings));
+        let spare = if outline < settings.margin() { outline.min(beside) } else { beside };
         let excess = (margin - spare + HAIR).min(margin - HAIR).max(0.0);
         let margins = match age {
             Age::New => {

@@ -1,10 +1,10 @@
 //! Ways to a goal, against exact geometry.
 
 use proptest::prelude::*;
-use sidestep_geometry::{Segment, length, minus};
+use sidestep_geometry::{Footprint, Segment, length, minus};
 use sidestep_logic::{Monitor, Sets};
 use sidestep_navigation::Region;
-use sidestep_navigation::checker::{Area, Signal};
+use sidestep_navigation::checker::{Area, Hull, Settings, Signal, Task};
 
 use crate::robot::*;
 
@@ -66,4 +66,16 @@ fn there_is_no_way_out_of_a_closed_room_until_that_is_forgotten_however_far_the_
     robot.walls.clear();
     robot.checker.forget(f64::INFINITY);
     assert!(robot.plan().unwrap().last().unwrap().pose.x < -899.0);
+}
+
+#[test]
+fn a_long_robot_backs_away_past_something_that_it_remembers_close_by_its_tail() {
+    let footprint =
+        Footprint::Polygon(vec![[0.3, 0.14], [-0.3, 0.14], [-0.3, -0.14], [0.3, -0.14]]);
+    let hull = Hull { half_width: 0.175, nose: 0.335 };
+    let settings = Settings { footprint, hull, roaming_hull: hull, ..settings() };
+    let slot = walls(&[[-0.5, 0.22], [0.4, 0.22], [0.4, -0.22], [-0.5, -0.22]]);
+    let mut robot = Robot::with(settings, vec![], slot, START, reaching([-2.0, 0.0]));
+    robot.checker.learn(&[[-0.25, 0.16]], 0.0);
+    assert_eq!(robot.plan().unwrap()[0].task, Task::Back);
 }
