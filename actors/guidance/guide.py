@@ -70,6 +70,8 @@ class Guide:
         """What came of the last intent."""
         self.is_trespassing = False
         self._motion: Motion = REST
+        self._is_steered = False
+        """Whether the planner lets Sidestep add moves of its own to those that it asks for."""
         self._stamp = math.inf
         self.finder.keep_out(self._constraints.keep_out)
         self.begin(None)
@@ -142,6 +144,10 @@ class Guide:
     def heed(self, path: PlannedPath | None, motion: Motion) -> None:
         """Takes in what the planner asked of that path, and what the robot now drives."""
         self._motion = motion
+        if motion != REST:
+            self._is_steered = isinstance(motion, Checked | Steps) or (
+                isinstance(motion, Velocity) and motion.may_edge
+            )
         if path:
             self._blame = path._objections.blame or self._blame
             for point in path._objections.avoided:
@@ -169,7 +175,7 @@ class Guide:
 
     def _watch_over(self, cloud: Cloud, pose: Pose) -> Guidance:
         """A planner that roams by itself gets no path, but is helped if it is stuck."""
-        self._diagnose(cloud, None)
+        self._progress.observe(cloud, self.wheels, None, is_steered=self._is_steered)
         move = recovery_for(self._progress, self._config.robot)
         return (
             Guidance(None, move.velocity, move.reason, move.is_blocked) if move else Guidance(None)
@@ -181,7 +187,7 @@ class Guide:
         progress = self._progress
         self._aim = target.point if target.radius else None
         if target.stage != self._stage:
-            self._stage, self._barrier = target.stage, None
+            self._stage, self._barrier, self._corners = target.stage, None, list[Point]()
             progress.renew(pose[:2])
             self.finder.begin()
             self._recall_walls(cloud.stamp)
@@ -189,7 +195,7 @@ class Guide:
         if self._giving_way.is_waiting:
             progress.rest()
         else:
-            self._diagnose(cloud, self._barrier)
+            progress.observe(cloud, self.wheels, self._barrier, is_steered=self._is_steered)
         move = recovery_for(progress, self._config.robot)
         found = self.finder.find(target, move.forced if move and self._drives_witness else None)
         way = found if isinstance(found, Way) else None
@@ -209,23 +215,21 @@ class Guide:
             return _instead(pose, REST, f"waiting for someone to pass, {target.reason}")
         if move and not (self._drives_witness and move.forced):
             return _instead(pose, move.velocity, move.reason, is_blocked=move.is_blocked)
+        remedy = progress.remedy if self._is_steered else Remedy.WAIT
+        if not way and remedy is Remedy.PRESS_ON and self._corners:
+            return Guidance(PlannedPath(pose, self._corners, target.reason))
         if isinstance(found, NoWay):
             why = found.why if target.roams else f"{NO_WAY}, {target.reason}; {found.why}"
             return _instead(pose, REST, f"blocked: {why}", is_blocked=True)
-        if self._drives_witness or self._is_delicate(found, target, pose):
+        if remedy is Remedy.TAKE_OVER or self._is_delicate(found, target, pose):
+            self._corners = []
             reason = move.reason if move and found.is_forced else found.reason
             return _instead(pose, found.motion, reason)
         # A witness ends just inside a region, and a planner would slow down for that end.
         if 0 < math.dist(path.corners[-1], target.point) < target.radius:
             path.corners.append(target.point)
+        self._corners = path.corners
         return Guidance(path)
-
-    def _diagnose(self, cloud: Cloud, barrier: Trouble | None) -> None:
-        motion = self._motion
-        is_steered = isinstance(motion, Checked | Steps) or (
-            isinstance(motion, Velocity) and motion.may_edge
-        )
-        self._progress.observe(cloud, self.wheels, barrier, is_steered=is_steered)
 
     def _apply(self, remedy: Remedy, objective: Objective, path: PlannedPath, stamp: float) -> None:
         match remedy:
@@ -245,7 +249,7 @@ class Guide:
 
     def _is_delicate(self, way: Way, target: Target, pose: Pose) -> bool:
         """Whether the witness must be driven as it is. A planner would cut its corners."""
-        if way.is_exact:
+        if self._drives_witness or way.is_exact:
             return True
         barred = (region(self._config, name, "mission") for name in target.barred)
         areas = *self._constraints.keep_out.values(), *barred

@@ -41,6 +41,10 @@ class Remedy(Enum):
     TURN_LEFT = auto()
     TURN_RIGHT = auto()
     PUSH_ON = auto()
+    TAKE_OVER = auto()
+    """Drive the witness as it is, in place of the planner that follows it."""
+    PRESS_ON = auto()
+    """Let that planner follow the last path. It may curve through where the model cannot turn."""
     OTHER_MOVE = auto()
     """Begin the way with some other move."""
     GO_ROUND = auto()
@@ -63,9 +67,10 @@ REMEDIES: dict[Trouble, tuple[tuple[Remedy, float], ...]] = {
     Trouble.SPINNING: ((R.REST, 5),),
     Trouble.NOT_TURNING: ((R.WAIT, 1), (R.REST, 5)),
     Trouble.HELD_BACK: ((R.WAIT, 0.8), *[(R.OTHER_MOVE, 0.8)] * 4, (R.GO_ROUND, 0.8)),
-    Trouble.STALLED: ((R.OTHER_MOVE, 2), (R.GO_ROUND, 2)),
+    Trouble.STALLED: ((R.TAKE_OVER, 1), (R.OTHER_MOVE, 1), (R.TAKE_OVER, 1), (R.GO_ROUND, 2)),
     Trouble.NO_WAY: (
-        (R.WAIT, 3),
+        (R.PRESS_ON, 1.5),
+        (R.WAIT, 1.5),
         (R.OTHER_PASSAGE, 5),
         (R.LOOK_AFRESH, 3),
         (R.OTHER_PASSAGE, 5),
@@ -83,7 +88,8 @@ BACKING = 0.12
 UNTESTED, TEST_TURN = 0.5, 0.1
 # With fewer points than this, the scans could not show that turn either.
 FEWEST_POINTS = 30
-# It has stalled if it neither drives this many metres nor turns this many radians in these seconds.
+# It has stalled if it neither drives this many metres nor turns this many radians in these seconds,
+# or sooner if it could have driven twice its length by then.
 STILL_METRES, STILL_RADIANS, STILL_SECONDS = 0.03, 0.3, 2.0
 # It is spinning if it turns by this many radians while it stays within this many metres.
 SPIN, SPOT = 3 * math.tau, 0.1
@@ -105,7 +111,7 @@ class Progress:
         """When the remedy before this one began."""
         self.pushed = 0.0
         """The bearing in which the robot last got stuck."""
-        self._since = self._began = -math.inf
+        self._since = self._began = self._ends = -math.inf
         self._turn: int | None = None
         self._origin: Cloud | None = None
         self._still: Cloud | None = None
@@ -125,8 +131,8 @@ class Progress:
     def observe(
         self, cloud: Cloud, wheels: Wheels, barrier: Trouble | None, *, is_steered: bool
     ) -> None:
-        """`barrier` is why there was no way at the last scan. `is_steered` says that our own
-        controllers drive the robot. A plug-in may have its reasons to spin or to stand."""
+        """`barrier` is why there was no way at the last scan. Unless the robot `is_steered` by
+        our own controllers, its planner may have reasons to spin."""
         lasts = sum(seconds for _, seconds in REMEDIES[self.trouble]) if self.trouble else 0.0
         if not 0 <= cloud.stamp - self._since < lasts:
             self.trouble = None  # Everything has been tried, so look at the trouble afresh.
@@ -180,10 +186,13 @@ class Progress:
         x, y, turn = between((self._still or cloud).pose, cloud.pose)
         if not self._still or math.hypot(x, y) > STILL_METRES or abs(turn) > STILL_RADIANS:
             self._still = cloud
+        if self.remedy is R.TAKE_OVER and cloud.stamp < self._ends:
+            return Trouble.STALLED
         if wheels.is_blocked:
             # At the other levels, the shield lets no move through until whatever is near has gone.
             return Trouble.HELD_BACK if self._config.shield.level in ("static", "ahead") else None
-        if cloud.stamp - self._still.stamp < STILL_SECONDS:
+        robot = self._config.robot
+        if cloud.stamp - self._still.stamp < min(STILL_SECONDS, 4 * robot.reach / robot.max_speed):
             return None
         is_turning = is_steered and wheels.omega and not wheels.v and abs(turn) < TEST_TURN / 4
         return Trouble.NOT_TURNING if is_turning else Trouble.STALLED
@@ -196,7 +205,7 @@ class Progress:
         turn = sum(end <= stamp - self._since for end in itertools.accumulate(seconds))
         self.remedy, self.is_new, self._turn = remedies[turn], turn != self._turn, turn
         if self.is_new:
-            self.before, self._began = self._began, stamp
+            self.before, self._began, self._ends = self._began, stamp, stamp + seconds[turn]
 
     def _has_spun(self, pose: Pose) -> bool:
         *spot, heading = self._spot
