@@ -6,9 +6,10 @@ from typing import overload
 from sidestep import _core
 from sidestep.actors.constraints import Constraints
 from sidestep.actors.guidance.agenda import Agenda
-from sidestep.actors.guidance.guide import Guidance, Guide
+from sidestep.actors.guidance.guide import Guide
 from sidestep.actors.guidance.jobs import Queue, own_job
 from sidestep.actors.guidance.objectives.objective import Halt
+from sidestep.actors.guidance.pursuit import Guidance, Pursuit
 from sidestep.actors.guidance.room import room_for
 from sidestep.actors.planners.choice import make_planner, require_able
 from sidestep.actors.regions import with_formula_aliases, with_regions
@@ -52,12 +53,12 @@ class Planner:
         planner = self.local = make_planner(config, kind)
         if own := own_job(config):
             require_able(config, planner, own)
-        self._guide = Guide(
+        self._pursuit = Pursuit(
             widened(config) if planner._drives_witness else config,
             planner.room or room_for(config),
-            Constraints(self._given),
             drives_witness=planner._drives_witness and planner.room is not None,
         )
+        self._guide = Guide(config, self._pursuit, Constraints(self._given))
         # It lets the planner see what the executor's shield will see.
         self._surroundings = _core.Surroundings(config)
         self._agenda, self._hand = Agenda(Queue(own).orders), Hand(0.0, 0.0, 0.0)
@@ -91,13 +92,13 @@ class Planner:
                 self._intent = self._plan(message, now)
                 return self._intent
             case Wheels():
-                self._guide.wheels = message
+                self._pursuit.wheels = message
             case Orders():
                 self._obey(message)
             case Hand():
                 self._hand = message
             case Walls():
-                self._guide.walls = message.points
+                self._pursuit.finder.walls = message.points
             case PlannerCheckpoint():
                 self._restore(message)
         return None
@@ -107,7 +108,7 @@ class Planner:
         if intent.is_by_hand:
             return Evidence(cloud.stamp, cloud.pose, ())
         if self._is_led:
-            return Evidence(cloud.stamp, cloud.pose, self._guide.finder.shapes())
+            return Evidence(cloud.stamp, cloud.pose, self._pursuit.finder.shapes())
         return self.local.explain(cloud, intent)
 
     def save(self) -> PlannerCheckpoint | None:
@@ -135,7 +136,7 @@ class Planner:
         intent = planner.plan(cloud, guidance.path if planner.room else None)
         # Only a person may move a lost robot, whatever a plug-in has put there.
         self._is_led = intent.is_by_hand = False
-        is_in_trouble = scan.stuck is not None or self._guide.is_trespassing
+        is_in_trouble = scan.stuck is not None or self._guide.trespassed
         if failure := planner._failure:
             guidance = Guidance(
                 None, ending=Halt(f"stopped: {failure}", "failed", "planner_failed")
@@ -147,7 +148,7 @@ class Planner:
             intent.motion, intent.reason = guidance.motion, guidance.reason
             intent.is_blocked, intent.is_by_hand = guidance.is_blocked, is_idle
             self._is_led = planner._drives_witness or guidance.motion != REST
-        self._guide.heed(guidance.path, intent.motion)
+        self._pursuit.heed(guidance.path, intent.motion)
         if guidance.ending:
             self._end(guidance.ending)
         return self._with_outcome(intent)
@@ -158,13 +159,13 @@ class Planner:
         if not (self._job and self._job.task == "roam") or self._guide.objectives.has_property:
             return False
         # The first paper's model knows of no regions, and the same planner has one that does.
-        has_better = planner._drives_witness and self._guide.has_keep_out
+        has_better = planner._drives_witness and self._pursuit.finder.keep_out
         return not planner.room or (planner.roams and not has_better)
 
     def _why_rest(self, *, is_idle: bool) -> str | None:
         if is_idle:
             return "waiting: it is paused" if self._job else "waiting: it has nowhere to go"
-        return "waiting: the wheels are held" if self._guide.wheels.feedback.is_held else None
+        return "waiting: the wheels are held" if self._pursuit.wheels.feedback.is_held else None
 
     def _with_outcome(self, intent: Intent) -> Intent:
         """Only the guide may say that the robot has arrived, whatever a plug-in has put there."""

@@ -63,7 +63,10 @@ class Pathfinder:
             self._property.spec,
             self.properties.rules,
         )
-        self._wall, self._keep_out = BareWall(), list[str]()
+        self.keep_out: dict[str, _core.Region] = {}
+        self.walls = b""
+        """The map's walls as packed points, if there is a map."""
+        self._wall, self._is_on_map, self._stamp = BareWall(), False, 0.0
         self._broken = 0
         """A bit for each `avoid` rule that the robot is breaking."""
         self._top_speed = config.robot.max_speed
@@ -73,8 +76,8 @@ class Pathfinder:
         self._looked, self._is_shunting = -math.inf, False
         self._found: Way | NoWay | None = None
 
-    def keep_out(self, regions: dict[str, _core.Region]) -> None:
-        self._keep_out, self._asked = list(regions), object()
+    def set_keep_out(self, regions: dict[str, _core.Region]) -> None:
+        self.keep_out, self._asked = regions, object()
         band = BAND * self._config.shield.position_error
         self._checker.set_keep_out(list(regions.values()), band)
 
@@ -82,7 +85,7 @@ class Pathfinder:
         # A measured speed is noisy, and would break a rule that the command keeps.
         speed = max(-self._top_speed, min(self._top_speed, cloud.velocity[0]))
         self._broken = self._checker.observe(cloud, pose, speed, surroundings)
-        self._cloud, self._pose, self._found = cloud, pose, None
+        self._cloud, self._stamp, self._pose, self._found = cloud, cloud.stamp, pose, None
 
     def find(self, target: Target, forced: tuple[float, float] | None = None) -> Way | NoWay:
         """`forced` is a first move: metres to drive, or if they are 0, radians to turn."""
@@ -92,6 +95,7 @@ class Pathfinder:
     def begin(self) -> None:
         """Is called when the robot sets out for another target."""
         self._beside, self._looked = None, -math.inf
+        self._recall_walls()
 
     def try_another_move(self) -> None:
         self._checker.reject_first_task()
@@ -100,13 +104,16 @@ class Pathfinder:
         """Takes that point for an obstacle, whatever the scans show."""
         self._checker.avoid(point)
 
-    def forget(self, stamp: float) -> None:
+    def forget(self, stamp: float, *, keeps_map: bool) -> None:
         """Forgets what was last seen at or before then."""
         self._checker.forget(stamp)
+        if keeps_map:
+            self._recall_walls()
 
-    def learn(self, walls: bytes, stamp: float) -> None:
-        """Remembers a map's walls, as if they had been seen then."""
-        self._checker.learn(walls, stamp)
+    def start_afresh(self, stamp: float, *, is_on_map: bool) -> None:
+        """Is called when the robot's place on the map has jumped, so its memory is out of place."""
+        self._stamp, self._is_on_map = stamp, is_on_map
+        self.forget(stamp, keeps_map=True)
 
     def shapes(self) -> tuple[Shape, ...]:
         """The places that the last search went through, and the witness or else where it failed."""
@@ -143,6 +150,11 @@ class Pathfinder:
                 if past := pasts.get(history_key(self._config, name)):
                     self._checker.resume(number, past, inside)
 
+    def _recall_walls(self) -> None:
+        """Remembers the map's walls, as if they had just been seen."""
+        if self.walls and self._is_on_map:
+            self._checker.learn(self.walls, self._stamp)
+
     def _search(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay:
         cloud, pose, demand = self._cloud, self._pose, target.demand
         if self._is_spot(target) and self._checker.is_covered(target.point, target.radius):
@@ -155,7 +167,7 @@ class Pathfinder:
             except InputError as error:
                 return NoWay(Trouble.NO_WAY, str(error))
             self._property, self._asked = built, asked
-            self._text = for_witness(built, self._keep_out if demand.parts or demand.owed else [])
+            self._text = for_witness(built, [*self.keep_out] if demand.parts or demand.owed else [])
         wall = None if target.roams else self._wall.direction(cloud, pose)
         if not (found := self._checker.witness(forced, wall)):
             return self._explain(target)
@@ -180,8 +192,8 @@ class Pathfinder:
             self._beside = None
             return found
         # To find out whether the goal is occupied takes a search, so that is done seldom.
-        if self._is_spot(target) and not 0 <= self._cloud.stamp - self._looked < SETTLING:
-            self._looked = self._cloud.stamp
+        if self._is_spot(target) and not 0 <= self._stamp - self._looked < SETTLING:
+            self._looked = self._stamp
             if place := self._checker.beside(target.point, target.radius):
                 # It is not worth going round a sofa to be a little nearer to its middle.
                 here = self._pose[:2]
@@ -205,7 +217,7 @@ class Pathfinder:
         """What bars the way, or else the part of the property that failed, and where."""
         cut_off, is_barred, place = self._checker.failure()
         if (barrier := self._checker.barrier()) is not None:
-            return NoWay(Trouble.KEEP_OUT, self._barred_by(self._keep_out[barrier]), place)
+            return NoWay(Trouble.KEEP_OUT, self._barred_by([*self.keep_out][barrier]), place)
         if target.roams:
             width = 2 * self._config.tasks.d_safe
             return NoWay(Trouble.SHUT_IN, f"no corridor {width:.2f} m wide is clear, any way round")

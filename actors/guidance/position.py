@@ -50,10 +50,6 @@ class PositionCheck:
         self._stride_from: tuple[float, float] | None = None
         self._origin: Pose | None = None
 
-    @property
-    def is_on_map(self) -> bool:
-        return self._origin is not None
-
     def observe(self, cloud: Cloud) -> None:
         place = x, y = cloud.pose[:2]
         if self._stride_from is None:

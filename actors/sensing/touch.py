@@ -35,7 +35,9 @@ class Effort:
 
     def is_futile(self, told: float, measured: float, seconds: float) -> bool:
         steps = self._steps
-        if abs(told) < self._least or measured / told > 2 * FUTILE:
+        # A robot that is still rolling the other way is braking, however long that takes.
+        is_braking = measured * told < 0 and abs(measured) > self._least
+        if abs(told) < self._least or measured / told > 2 * FUTILE or is_braking:
             steps.clear()
             return False
         if steps and steps[-1][1] * told < 0:

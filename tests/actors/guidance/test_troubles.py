@@ -123,7 +123,7 @@ def test_drawing_a_region_makes_the_robot_forget_nothing(planner, kind):
         meanwhile(pipeline := robot.navigator._pipeline)
         robot.navigator.go((0, -2))
         robot.run(robot.config.period)
-        return pipeline.planner._guide.finder._checker.corners[:6]
+        return pipeline.planner._pursuit.finder._checker.corners[:6]
 
     regions = Regions({"rug": {"centre": (-2, 2), "radius": 0.3, kind: True}})
     drawn = way_back(lambda pipeline: pipeline.redraw(regions, 0.0))

@@ -3,7 +3,7 @@
 use sidestep_geometry::Point;
 use sidestep_logic::Letter;
 
-use super::moves::Leg;
+use super::leg::Leg;
 use super::property::Property;
 use super::suggestions::along;
 use super::terrain::{Field, Toll};

@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use sidestep_geometry::{BEARINGS, Point, Segment, minus};
 
-use super::moves::{Leg, TRIM};
+use super::leg::{Leg, TRIM};
 use super::suggestions::{along, direction};
 use crate::Region;
 

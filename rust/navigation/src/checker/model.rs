@@ -11,10 +11,12 @@ use sidestep_geometry::{Point, length, minus, wrap_angle};
 use sidestep_logic::{Label, Stage, Unfolding};
 
 use super::areas::Stretch;
+use super::behaviours::Behaviours;
 use super::estimate::{Estimate, Ground};
 use super::headings::Headings;
 use super::junction::Junction;
-use super::moves::{Leg, Scene, Step, Straight, THERE, TRIM};
+use super::leg::{Leg, TRIM};
+use super::moves::{Scene, Step, Straight, THERE};
 use super::obstacles::Obstacles;
 use super::rules::History;
 use super::suggestions::Suggestions;
@@ -86,6 +88,7 @@ impl Unfolded {
 pub(super) struct Model<'a> {
     pub(super) unfolded: &'a mut Unfolded,
     pub(super) scene: Scene<'a>,
+    pub(super) behaviours: &'a Behaviours,
     pub(super) estimate: &'a mut Estimate,
     pub(super) ground: Ground<'a>,
     pub(super) rejections: &'a Rejections,
@@ -162,7 +165,7 @@ impl Model<'_> {
         suggestions.behind.clear();
         let mut junction =
             Junction { place, is_first, is_sparse, scene, near, ground, estimate, suggestions };
-        scene.behaviours.iter().for_each(|behaviour| behaviour.propose(&mut junction));
+        self.behaviours.all().iter().for_each(|behaviour| behaviour.propose(&mut junction));
     }
 
     fn add(&mut self, leg: Leg, is_first: bool) {
@@ -223,14 +226,14 @@ impl Unfolding for Model<'_> {
     }
 
     fn estimate(&mut self, state: State, stage: Stage) -> f64 {
-        if let Some(flat) = self.scene.aim.flat_estimate() {
+        if let Some(flat) = self.behaviours.aim().flat_estimate() {
             return flat;
         }
         let left = self.estimate.at(self.ground, self.point(state), stage);
         let straight = &self.unfolded.straights[state.straight as usize].0;
         if straight.is_first {
             let demands =
-                self.scene.behaviours.map(|each| each.least_progress(&self.scene, straight));
+                self.behaviours.all().map(|each| each.least_progress(&self.scene, straight));
             if let Some(least) = demands.into_iter().flatten().reduce(f64::max)
                 && self.forced.is_none()
                 && left > 0.0
@@ -247,7 +250,7 @@ impl Unfolding for Model<'_> {
 
     fn terminal_cost(&mut self, state: State) -> f64 {
         let straight = &self.unfolded.straights[state.straight as usize].0;
-        self.scene.aim.end_cost(&self.scene, self.estimate, straight)
+        self.behaviours.aim().end_cost(&self.scene, self.estimate, straight)
     }
 }
 

@@ -5,22 +5,20 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use sidestep_geometry::{Point, Pose, Segment, dot, length, minus, wrap_angle};
-use sidestep_logic::Label;
+use sidestep_geometry::{Pose, Segment, dot, wrap_angle};
+use sidestep_logic::{Label, Letter};
 
 use super::areas::{Areas, Stretch};
-use super::behaviours::{Aim, Behaviour};
 use super::keep_out::KeepOut;
 use super::labels::{BACK, FRESH, HOPED, LEFT, RIGHT, SAFE, region_bit, rule_bits};
-use super::obstacles::{Hull, Obstacles};
+use super::leg::{Leg, TRIM};
+use super::obstacles::Obstacles;
 use super::rules::{History, Motion, Signal};
-use super::settings::{SLACK, Settings};
+use super::settings::{Hull, SLACK, Settings};
 use super::suggestions::{along, direction};
 use super::terrain::Terrain;
 use super::view::View;
 
-/// A straight corrects its own heading by up to this many radians. More takes a turn on the spot.
-pub(super) const TRIM: f64 = 0.2;
 /// The seconds that each straight is charged, besides the time that it takes.
 const STRAIGHT_PAUSE: f64 = 0.2;
 /// The same for each turn.
@@ -74,36 +72,6 @@ pub struct Step {
     pub pace: f64,
 }
 
-/// A straight. One of no length is just the turn to its heading.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Leg {
-    pub(super) line: Segment,
-    pub(super) length: f64,
-    pub(super) heading: f64,
-    pub(super) is_backwards: bool,
-}
-
-impl Leg {
-    pub(super) fn new(from: Point, to: Point, is_backwards: bool) -> Self {
-        let way @ [x, y] = if is_backwards { minus(from, to) } else { minus(to, from) };
-        Self { line: Segment(from, to), length: length(way), heading: y.atan2(x), is_backwards }
-    }
-
-    pub(super) fn turn(place: Point, heading: f64) -> Self {
-        Self { line: Segment(place, place), length: 0.0, heading, is_backwards: false }
-    }
-
-    pub(super) fn direction(&self) -> Point {
-        minus(self.line.1, self.line.0).map(|part| part / self.length.max(f64::MIN_POSITIVE))
-    }
-
-    /// Whether a hull meets none of the `obstacles`, once it is `start` metres along.
-    pub(super) fn is_clear(&self, obstacles: &Obstacles, start: f64, hull: Hull) -> bool {
-        let (way, rest) = (self.direction(), self.length - start);
-        rest <= 0.0 || obstacles.is_clear(along(self.line.0, way, start), way, rest, hull)
-    }
-}
-
 /// A leg that nothing is in the way of.
 #[derive(Clone, Debug)]
 pub(super) struct Straight {
@@ -129,6 +97,15 @@ pub(super) struct Margins {
     pub(super) angle: f64,
 }
 
+/// What the robot's behaviours make of a leg that is clear.
+pub(super) trait Prices {
+    /// What it costs besides the driving, or `None` if the robot must not make it.
+    fn extra(&self, scene: &Scene, leg: &Leg, is_first: bool) -> Option<f64>;
+
+    /// The labels that they give it, and what it is worth to them.
+    fn appraise(&self, scene: &Scene, leg: &Leg, is_first: bool) -> (Letter, f64);
+}
+
 /// Everything that decides whether a transition can be made, its labels and its cost.
 #[derive(Clone, Copy)]
 pub(super) struct Scene<'a> {
@@ -143,9 +120,7 @@ pub(super) struct Scene<'a> {
     pub(super) paces: &'a [f64],
     /// Without one, a metre costs the same everywhere.
     pub(super) terrain: Option<&'a Terrain>,
-    pub(super) aim: &'a dyn Aim,
-    /// The aim is among them.
-    pub(super) behaviours: [&'a dyn Behaviour; 3],
+    pub(super) prices: &'a dyn Prices,
     /// Whether the property tells `safe` from `hoped`. If not, later straights are all labelled
     /// `hoped`, which is quicker.
     pub(super) minds_view: bool,
@@ -174,8 +149,7 @@ impl Scene<'_> {
         if !self.is_allowed(&leg, near, is_first) {
             return None;
         }
-        let prices = self.behaviours.iter().map(|each| each.price(self, &leg, is_first));
-        let extra: f64 = prices.sum::<Option<_>>()?;
+        let extra = self.prices.extra(self, &leg, is_first)?;
 
         self.areas.cut(leg.line, self.margins.band, is_first, stretches);
         let seen = if is_first { self.first_in_view(&leg) } else { self.later_in_view(&leg) };
@@ -187,7 +161,7 @@ impl Scene<'_> {
                 (stretches[at].span[1], stretches[at + 1].span[0]) = (cut, cut);
             }
         }
-        let (letter, worth) = self.aim.appraise(self, &leg, is_first);
+        let (letter, worth) = self.prices.appraise(self, &leg, is_first);
         let motion_label = if leg.is_backwards { BACK } else { letter };
         for stretch in &mut stretches[first..] {
             stretch.label.letter |=

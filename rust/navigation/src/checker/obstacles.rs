@@ -3,23 +3,7 @@
 use pulp::Arch;
 use sidestep_geometry::{Cloud, Footprint, Point, Points, Pose, length, minus};
 
-use super::settings::Settings;
-
-/// The ground that a robot needs clear as it drives straight.
-#[derive(Clone, Copy, Debug)]
-pub struct Hull {
-    /// To each side of its way. The front is rounded with this radius.
-    pub half_width: f64,
-    /// How far ahead of the centre a flat front is. Where that is beyond the round front, it
-    /// counts.
-    pub nose: f64,
-}
-
-impl Hull {
-    pub(super) fn less(self, metres: f64) -> Self {
-        Self { half_width: self.half_width - metres, nose: (self.nose - metres).max(0.0) }
-    }
-}
+use super::settings::{Hull, Settings};
 
 /// Points, kept relative to a place near the robot so that single precision will do.
 #[derive(Debug, Default)]

@@ -5,8 +5,8 @@ use sidestep_logic::{BestFirst, Stages};
 
 use super::failure::Failure;
 use super::knowledge::Expiry;
+use super::leg::Leg;
 use super::model::{Model, PLACE, State, Unfolded};
-use super::moves::Leg;
 use super::property::Property;
 use super::rules::History;
 use super::terrain::Toll;
@@ -208,7 +208,10 @@ impl Searcher {
         let Property { stages, areas, estimate } = &mut self.property;
         let scene = self.world.scene(areas, self.band, Age::Old);
         let cost = self.way.check(&scene, stages, &self.past, forced, 0)?;
-        self.way.ends.as_ref().map(|[_, last]| cost + scene.aim.end_cost(&scene, estimate, last))
+        self.way
+            .ends
+            .as_ref()
+            .map(|[_, last]| cost + self.world.behaviours.aim().end_cost(&scene, estimate, last))
     }
 
     /// The model from the robot's pose, with its first state, and what it is searched with.
@@ -226,6 +229,7 @@ impl Searcher {
         let mut model = Model {
             unfolded,
             scene,
+            behaviours: &world.behaviours,
             estimate,
             ground,
             rejections,

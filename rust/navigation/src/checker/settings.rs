@@ -2,12 +2,27 @@
 
 use sidestep_geometry::{Footprint, Point, Twist};
 
-use super::obstacles::Hull;
 use super::room::Room;
 
 /// An old witness stands until it passes this many metres nearer to something than a new one may.
 /// Otherwise noise would overturn it at every scan.
 pub(super) const SLACK: f64 = 0.012;
+
+/// The ground that a robot needs clear as it drives straight.
+#[derive(Clone, Copy, Debug)]
+pub struct Hull {
+    /// To each side of its way. The front is rounded with this radius.
+    pub half_width: f64,
+    /// How far ahead of the centre a flat front is. Where that is beyond the round front, it
+    /// counts.
+    pub nose: f64,
+}
+
+impl Hull {
+    pub(super) fn less(self, metres: f64) -> Self {
+        Self { half_width: self.half_width - metres, nose: (self.nose - metres).max(0.0) }
+    }
+}
 
 /// The robot, and the room that it needs.
 #[derive(Clone, Debug)]

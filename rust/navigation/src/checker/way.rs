@@ -6,7 +6,8 @@ use sidestep_geometry::{Point, Pose, dot, length, minus, wrap_angle};
 use sidestep_logic::Stages;
 
 use super::areas::Stretch;
-use super::moves::{Leg, Scene, Step, Straight, TRIM};
+use super::leg::{Leg, TRIM};
+use super::moves::{Scene, Step, Straight};
 use super::rules::History;
 
 /// A rejected first task is not tried again for this many seconds,

@@ -104,8 +104,7 @@ impl World {
             signals: &self.signals,
             paces: &self.paces,
             terrain: aim.is_guided().then_some(&self.terrain),
-            aim,
-            behaviours: self.behaviours.all(),
+            prices: &self.behaviours,
             minds_view: true,
             margins,
         }

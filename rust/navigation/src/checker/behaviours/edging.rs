@@ -3,10 +3,11 @@
 
 use sidestep_geometry::wrap_angle;
 
-use super::Behaviour;
+use super::behaviour::Behaviour;
 use crate::checker::junction::Junction;
 use crate::checker::knowledge::{Knowledge, Source};
-use crate::checker::moves::{Leg, Scene, Straight};
+use crate::checker::leg::Leg;
+use crate::checker::moves::{Scene, Straight};
 use crate::checker::settings::Settings;
 use crate::checker::suggestions::{along, direction};
 use crate::checker::view::{Sector, View};

@@ -3,6 +3,7 @@
 //! Each behaviour proposes moves and prices them, and the search knows none of them by name. A
 //! behaviour cannot make a move safe: all that it proposes is checked like anything else.
 
+mod behaviour;
 mod edging;
 mod roaming;
 mod seeking;
@@ -11,69 +12,16 @@ mod weaving;
 
 use sidestep_logic::Letter;
 
-use super::estimate::Estimate;
-use super::junction::Junction;
 use super::knowledge::Knowledge;
-use super::moves::{Leg, Scene, Straight};
-use super::obstacles::Hull;
+use super::leg::Leg;
+use super::moves::{Prices, Scene};
 use super::settings::Settings;
 use super::view::View;
+pub(super) use behaviour::{Aim, Behaviour};
 use edging::Edging;
 use roaming::Roaming;
 use seeking::Seeking;
 use weaving::Weaving;
-
-pub(super) trait Behaviour {
-    /// Suggests where to drive from a place that the search has come to.
-    fn propose(&self, junction: &mut Junction);
-
-    /// What a clear leg costs besides the driving, or `None` if the robot must not make it.
-    fn price(&self, _scene: &Scene, _leg: &Leg, _is_first: bool) -> Option<f64> {
-        Some(0.0)
-    }
-
-    /// By how much a first straight must lower the estimate, if it must.
-    fn least_progress(&self, _scene: &Scene, _first: &Straight) -> Option<f64> {
-        None
-    }
-
-    /// Whether the robot must face just the way that its straight leads.
-    fn minds_heading(&self) -> bool {
-        false
-    }
-
-    /// Whether its prices change as the robot moves, so that no way stays the best for long.
-    fn is_restless(&self) -> bool {
-        false
-    }
-}
-
-/// The behaviour that says what a way is for. The robot has one at a time.
-pub(super) trait Aim: Behaviour {
-    /// The ground that a straight needs clear.
-    fn hull(&self, settings: &Settings) -> Hull;
-
-    /// The budget of a search, in places. `old` counts the straights of a way that still holds.
-    fn budget(&self, old: Option<usize>) -> usize;
-
-    /// What it costs for a way to end with this straight.
-    fn end_cost(&self, scene: &Scene, estimate: &Estimate, last: &Straight) -> f64;
-
-    /// The labels that it gives a leg, and what the leg is worth to it.
-    fn appraise(&self, _scene: &Scene, _leg: &Leg, _is_first: bool) -> (Letter, f64) {
-        (0, 0.0)
-    }
-
-    /// If it makes for nowhere in particular, the cost that is taken to be left from anywhere.
-    fn flat_estimate(&self) -> Option<f64> {
-        None
-    }
-
-    /// Whether it makes for somewhere, and so needs the terrain and the estimate.
-    fn is_guided(&self) -> bool {
-        self.flat_estimate().is_none()
-    }
-}
 
 #[derive(Debug)]
 pub(super) struct Behaviours {
@@ -121,5 +69,15 @@ impl Behaviours {
             self.roaming.trail.fade();
         }
         self.roams || self.edging.go_round(settings, view, known)
+    }
+}
+
+impl Prices for Behaviours {
+    fn extra(&self, scene: &Scene, leg: &Leg, is_first: bool) -> Option<f64> {
+        self.all().iter().map(|each| each.price(scene, leg, is_first)).sum()
+    }
+
+    fn appraise(&self, scene: &Scene, leg: &Leg, is_first: bool) -> (Letter, f64) {
+        self.aim().appraise(scene, leg, is_first)
     }
 }

@@ -3,15 +3,15 @@
 use sidestep_geometry::wrap_angle;
 use sidestep_logic::Letter;
 
+use super::behaviour::{Aim, Behaviour};
 use super::trail::Trail;
-use super::{Aim, Behaviour};
 use crate::checker::estimate::Estimate;
 use crate::checker::headings::Headings;
 use crate::checker::junction::Junction;
 use crate::checker::labels::FRESH;
-use crate::checker::moves::{Leg, Scene, Straight, TRIM};
-use crate::checker::obstacles::Hull;
-use crate::checker::settings::Settings;
+use crate::checker::leg::{Leg, TRIM};
+use crate::checker::moves::{Scene, Straight};
+use crate::checker::settings::{Hull, Settings};
 
 /// The trail's half-width, as a share of the hull's.
 const SWATH: f64 = 0.875;

@@ -1,11 +1,10 @@
 //! Making for the regions that the property names.
 
-use super::{Aim, Behaviour};
+use super::behaviour::{Aim, Behaviour};
 use crate::checker::estimate::Estimate;
 use crate::checker::junction::Junction;
 use crate::checker::moves::{Scene, Straight};
-use crate::checker::obstacles::Hull;
-use crate::checker::settings::Settings;
+use crate::checker::settings::{Hull, Settings};
 
 /// What it costs for each metre by which a way ends short of a patch's target.
 const OFF_TARGET: f64 = 3.0;

@@ -4,9 +4,10 @@ use std::f64::consts::PI;
 
 use sidestep_geometry::{length, minus};
 
-use super::Behaviour;
+use super::behaviour::Behaviour;
 use crate::checker::junction::Junction;
-use crate::checker::moves::{AWKWARD, FIRST_STEP, Leg, Scene};
+use crate::checker::leg::Leg;
+use crate::checker::moves::{AWKWARD, FIRST_STEP, Scene};
 
 /// The robot weaves at this many radians to the wall.
 const SLANT: f64 = 0.33;

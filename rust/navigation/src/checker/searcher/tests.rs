@@ -115,7 +115,7 @@ fn the_search_agrees_with_an_enumeration_of_every_path() {
         assert!(exact.zip(cheapest).is_none_or(|(a, b)| (a - b).abs() < 1e-9), "{world:?}");
 
         let (mut model, start, stages, search) = searcher.model(WHOLE);
-        let budget = PLACE * model.scene.aim.budget(None);
+        let budget = PLACE * model.behaviours.aim().budget(None);
         let hurried = search.search(&mut model, start, stages, budget).cost;
         assert_eq!(hurried.is_some(), cheapest.is_some(), "{world:?}");
         ratios.extend(hurried.zip(cheapest).map(|(hurried, cheapest)| hurried / cheapest));
