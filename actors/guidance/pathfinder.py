@@ -101,8 +101,9 @@ class Pathfinder:
         self._checker.reject_first_task()
 
     def avoid(self, point: Point) -> None:
-        """Takes that point for an obstacle, whatever the scans show."""
-        self._checker.avoid(point)
+        """Takes that point for an obstacle, whatever the scans show, unless it is out of range."""
+        if math.dist(point, self._pose[:2]) < self._config.lidar.max_range:
+            self._checker.avoid(point)
 
     def forget(self, stamp: float, *, keeps_map: bool) -> None:
         """Forgets what was last seen at or before then."""

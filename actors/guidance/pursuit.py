@@ -7,7 +7,7 @@ from sidestep import _core
 from sidestep.actors.guidance.darkness import blindness
 from sidestep.actors.guidance.giving_way import GivingWay
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
-from sidestep.actors.guidance.path import PlannedPath, Point, Room
+from sidestep.actors.guidance.path import PlannedPath, Point, Room, length_of
 from sidestep.actors.guidance.pathfinder import NoWay, Pathfinder, Way
 from sidestep.actors.guidance.progress import Progress, Remedy, Trouble
 from sidestep.actors.guidance.recovery import Recovery, recovery_for
@@ -91,7 +91,8 @@ class Pursuit:
         way, self._barrier = (found, None) if isinstance(found, Way) else (None, found)
         self._last_barrier = self._barrier or self._last_barrier
 
-        seconds = elapsed * (EXCUSED if people.is_among_people or (way and way.is_edging) else 1.0)
+        is_edging = way and way.is_edging and not progress.trouble
+        seconds = elapsed * (EXCUSED if people.is_among_people or is_edging else 1.0)
         due = Remedy.WAIT if target.roams else progress.spend(seconds, pose[:2], has_way=bool(way))
         for remedy in (progress.remedy,) * progress.is_new + (due,):
             if remedy is Remedy.GIVE_UP and not objective.try_another_goal():
@@ -125,7 +126,7 @@ class Pursuit:
 
     def _apply(self, remedy: Remedy, objective: Objective, way: Way | None, stamp: float) -> None:
         match remedy:
-            case Remedy.OTHER_MOVE:
+            case Remedy.OTHER_MOVE if self._is_steered:
                 self.finder.try_another_move()
             case Remedy.GO_ROUND if way:
                 path = PlannedPath((*way.corners[0], 0.0), way.corners, way.reason)
@@ -150,8 +151,12 @@ class Pursuit:
             return instead(pose, way.motion, way.reason)
         # A witness ends just inside a region, and a planner would slow down for that end.
         is_short = 0 < math.dist(way.corners[-1], target.point) < target.radius
-        self._corners = way.corners + [target.point] * is_short
-        return Guidance(PlannedPath(pose, self._corners, way.reason))
+        path = PlannedPath(pose, way.corners + [target.point] * is_short, way.reason)
+        # A roam leads up to something. The next one begins before the planner has to slow down.
+        if target.roams and self._is_steered and length_of(path) < self._room.ample:
+            self.finder.try_another_move()
+        self._corners = path.corners
+        return Guidance(path)
 
     def _is_near_ban(self, target: Target, pose: Pose) -> bool:
         """A planner knows nothing of the regions to keep out of, and would cut their corners."""

@@ -1,6 +1,7 @@
 """The model-checking planner: every move is the first task of a path that satisfies a property."""
 
 from sidestep import _core
+from sidestep.actors.control.sequencer import allowed_turns
 from sidestep.actors.guidance.path import PlannedPath
 from sidestep.actors.guidance.room import room_for
 from sidestep.actors.planners.protocol import LocalPlanner
@@ -22,6 +23,7 @@ class TaskPlanner(LocalPlanner):
 
     def __init__(self, config: Config, options: Options) -> None:
         config = widened(config)
+        allowed_turns(config)  # Refuses a `tasks.property` that no plan could keep.
         self._paper = PapersModel(config)
         has_rules = any(rule.action == "avoid" for rule in config.rules.values())
         # The model that is built from the scan can keep `tasks.property` only if that just forbids
