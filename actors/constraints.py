@@ -52,6 +52,11 @@ class Constraints:
         x, y, _ = pose
         return next((name for name, area in self.keep_out.items() if area.contains(x, y)), None)
 
+    def speed_at(self, pose: Pose) -> float:
+        """The lowest limit in force there, in m/s."""
+        limits = (speed for area, speed in self.speed_limits.values() if area.contains(*pose[:2]))
+        return min(limits, default=math.inf)
+
     def _limit(self, config: Config, name: str, user: str, speed: float) -> None:
         if name not in self.speed_limits or speed < self.speed_limits[name].speed:
             self.speed_limits[name] = SpeedLimit(region(config, name, user), speed)

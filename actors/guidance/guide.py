@@ -9,7 +9,7 @@ from sidestep.actors.guidance.objectives.choice import Objectives
 from sidestep.actors.guidance.objectives.lost import WhileLost
 from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Roaming, Target
 from sidestep.actors.guidance.path import Point
-from sidestep.actors.guidance.position import PositionCheck
+from sidestep.actors.guidance.position import CHECK_MAP, PositionCheck
 from sidestep.actors.guidance.pursuit import Guidance, Pursuit, instead
 from sidestep.actors.regions import map_pose
 from sidestep.common.errors import InputError
@@ -39,7 +39,7 @@ class Guide:
         self.objectives.begin(job)
         # The robot may be there already, and then no target is ever given.
         end = self.objectives.current and self.objectives.current.ending_place()
-        self._aim: Point | None = end.point if end else None
+        self._aim: Point | None = end.point if end and end.radius else None
 
     def redraw(self, constraints: Constraints) -> None:
         """Is called when the regions have changed. Nothing is forgotten."""
@@ -79,10 +79,12 @@ class Guide:
             reason = f"leaving the keep-out region {self.trespassed!r}"
             target = Target(pose[:2], 0.0, reason, "leave", demand=Demand(()))
         else:
-            target = self._ask(objective, cloud, pose, is_committed=is_committed)
+            target = self._ask(objective, cloud, pose, elapsed, is_committed=is_committed)
         if isinstance(target, Halt):
             return self._halt(target, pose)
-        guidance = self._pursuit.step(objective, target, cloud, pose, elapsed)
+        guidance = self._pursuit.step(
+            objective, target, cloud, pose, elapsed, self._constraints.speed_at(pose)
+        )
         return self._halt(guidance, pose) if isinstance(guidance, Halt) else guidance
 
     def save(self, into: PlannerCheckpoint) -> None:
@@ -101,7 +103,7 @@ class Guide:
         return bool(has_formula or limits.keep_out or limits.speed_limits)
 
     def _ask(
-        self, objective: Objective, cloud: Cloud, pose: Pose, *, is_committed: bool
+        self, objective: Objective, cloud: Cloud, pose: Pose, elapsed: float, *, is_committed: bool
     ) -> Target | Halt:
         """The objective's word, except that "reached" stands only with evidence."""
         robot, speed = self._config.robot, abs(cloud.velocity[0])
@@ -114,7 +116,10 @@ class Guide:
                 return target
         if isinstance(target, Halt) and target.outcome == "reached":
             miss = math.dist(self._aim, pose[:2]) if self._aim else None
-            return self._position.confirm(target, cloud, miss)
+            verdict = self._position.confirm(target, cloud, miss)
+            if verdict.outcome:
+                return verdict
+            return self._lost.next(cloud, verdict.reason, CHECK_MAP, elapsed, may_move=False)
         return self._position.if_moved(cloud) or target
 
     def _halt(self, halt: Halt, pose: Pose) -> Guidance:

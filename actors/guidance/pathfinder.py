@@ -69,7 +69,7 @@ class Pathfinder:
         self._wall, self._is_on_map, self._stamp = BareWall(), False, 0.0
         self._broken = 0
         """A bit for each `avoid` rule that the robot is breaking."""
-        self._top_speed = config.robot.max_speed
+        self.top_speed = config.robot.max_speed
         """The speed that the last witness allows."""
         self._beside: Point | None = None
         """If the goal is occupied, the nearest that the robot can get."""
@@ -83,7 +83,7 @@ class Pathfinder:
 
     def observe(self, cloud: Cloud, pose: Pose, surroundings: _core.Surroundings) -> None:
         # A measured speed is noisy, and would break a rule that the command keeps.
-        speed = max(-self._top_speed, min(self._top_speed, cloud.velocity[0]))
+        speed = max(-self.top_speed, min(self.top_speed, cloud.velocity[0]))
         self._broken = self._checker.observe(cloud, pose, speed, surroundings)
         self._cloud, self._stamp, self._pose, self._found = cloud, cloud.stamp, pose, None
 
@@ -176,7 +176,7 @@ class Pathfinder:
         if target.longest < math.inf and _strays(corners, target):
             return NoWay(Trouble.NO_WAY, "the only way is by another passage")
         paces = packed[1 : 2 * STEP.size : STEP.size]  # Of the first two steps, in per cent.
-        self._top_speed = self._config.robot.max_speed * min(paces) / 100
+        self.top_speed = self._config.robot.max_speed * min(paces) / 100
         motion = Checked(Witness(*self._text, packed), cloud.pose[2] + bearing, room)
         reason = demand.words or target.reason
         # It backs to find room for a turn. A planner that skipped that turn would be wedged again.

@@ -109,6 +109,8 @@ class Progress:
         """What to do now, and whether that has only just begun."""
         self.before = -math.inf
         """When the remedy before this one began."""
+        self.pace = 1.0
+        """The share of its top speed that the robot is allowed. Less is then expected of it."""
         self.pushed = 0.0
         """The bearing in which the robot last got stuck."""
         self._since = self._began = self._ends = -math.inf
@@ -147,6 +149,7 @@ class Progress:
     def spend(self, seconds: float, place: Point, *, has_way: bool) -> Remedy:
         """Uses up patience unless the robot reaches new floor, and says what to do about that."""
         patience, tries = self._config.goal.patience, self._idle
+        seconds *= self.pace if has_way and not self.trouble else 1.0
         self._idle = 0.0 if self._has_progressed(place) else self._idle + seconds
         self._stuck = self._stuck + seconds * (self.trouble is Trouble.STUCK) if self._idle else 0.0
         self._blocked += seconds * (not has_way)
@@ -192,7 +195,8 @@ class Progress:
             # At the other levels, the shield lets no move through until whatever is near has gone.
             return Trouble.HELD_BACK if self._config.shield.level in ("static", "ahead") else None
         robot = self._config.robot
-        if cloud.stamp - self._still.stamp < min(STILL_SECONDS, 4 * robot.reach / robot.max_speed):
+        seconds = (cloud.stamp - self._still.stamp) * self.pace
+        if seconds < min(STILL_SECONDS, 4 * robot.reach / robot.max_speed):
             return None
         is_turning = is_steered and wheels.omega and not wheels.v and abs(turn) < TEST_TURN / 4
         return Trouble.NOT_TURNING if is_turning else Trouble.STALLED

@@ -78,12 +78,19 @@ class Pursuit:
         return Guidance(None)
 
     def step(
-        self, objective: Objective, target: Target, cloud: Cloud, pose: Pose, elapsed: float
+        self,
+        objective: Objective,
+        target: Target,
+        cloud: Cloud,
+        pose: Pose,
+        elapsed: float,
+        speed_limit: float,
     ) -> Guidance | Halt:
         progress, people = self._progress, self._giving_way
         if target.stage != self._stage:
             self.begin(target.stage)
             progress.renew(pose[:2])
+        progress.pace = min(speed_limit, self.finder.top_speed) / self._config.robot.max_speed
         if people.is_waiting:
             progress.rest()
         move = None if people.is_waiting else self._diagnose(cloud, self._barrier)

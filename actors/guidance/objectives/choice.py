@@ -33,7 +33,7 @@ class Objectives:
 
     @property
     def has_property(self) -> bool:
-        return bool(self._own_property or self._property)
+        return any(self._properties)
 
     def begin(self, job: Job | None) -> None:
         """Raises `InputError` for a job that names a missing region, or has a bad formula."""
@@ -45,17 +45,19 @@ class Objectives:
         if not job:
             return
         objective = self._bare(job)
-        if self._own_property:  # It binds for the whole run, whatever the job.
-            objective = self._own_property.around(objective)
         if objective and job.stay:
             objective = self._staying = Staying(self._config, objective, job.stay)
+        if self._own_property:  # It binds for the whole run, whatever the job.
+            objective = self._own_property.around(objective)
         self.current = objective
 
     def observe(self, pose: Pose, stamp: float, task: str) -> None:
         """Follows where the robot really goes, also by hand. `task` is what it is driving."""
         if self._routes.names and not self._mission:
             self._routes.pass_by(pose[:2])
-        for each in self._own_property, self._property:
+        if self._mission:
+            self._mission.observe(pose)
+        for each in self._properties:
             if each:
                 each.observe(pose, stamp, task)
 
@@ -65,6 +67,8 @@ class Objectives:
         into.progress = self._own_property.save() if self._own_property else None
         into.job_progress = self._property.save() if self._property else None
         into.stayed = int(self._staying.stayed) if self._staying else 0
+        into.breaches = tuple(each.breach if each else None for each in self._properties)
+        into.owes_only_property = bool(self._own_property and not self._own_property.inner)
         into.place = self._routes.last
         into.histories = save_histories(self._config, self._routes.monitors)
 
@@ -83,6 +87,15 @@ class Objectives:
             self._property.restore(saved.job_progress)
         if self._staying:
             self._staying.stayed = saved.stayed
+        for each, breach in zip(self._properties, saved.breaches, strict=False):
+            if each:
+                each.breach = breach
+        if self._own_property and saved.owes_only_property:
+            self._own_property.inner = None
+
+    @property
+    def _properties(self) -> tuple[GoalProperty | None, ...]:
+        return self._own_property, self._property
 
     def _bare(self, job: Job) -> Objective | None:
         config = self._config

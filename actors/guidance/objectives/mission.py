@@ -63,6 +63,11 @@ class Mission(Objective):
         """Drops the route, because the robot has been sent somewhere else meanwhile."""
         self._route, self._abandoned = [], set()
 
+    def observe(self, pose: Pose) -> None:
+        """A region that it must keep out of spoils it, even if a hand drives the robot in."""
+        if any(self._regions[name].contains(*pose[:2]) for name in self._progress._barred):
+            self._progress.step(self._around(pose))
+
     def try_another_passage(self, stamp: float) -> None:
         """Routes round the passage that the robot is in, unless it could not turn back."""
         last, route = self._routes.last, self._route
@@ -82,7 +87,7 @@ class Mission(Objective):
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         mission, stamp = self._progress, cloud.stamp
-        around = [name for name, area in self._regions.items() if area.contains(*pose[:2])]
+        around = self._around(pose)
         routes, before, goals = self._routes, mission._save(), mission.step(around)
         if mission.matched and set(goals) <= set(around):
             # The last step is taken afresh each time, in case the robot is moved while it stays.
@@ -107,6 +112,9 @@ class Mission(Objective):
                 why = f"no route that the rules allow leads to {' or '.join(goals)}"
                 return Halt(why, "failed", "no_way")
         return self._target(self._route[0])
+
+    def _around(self, pose: Pose) -> list[str]:
+        return [name for name, area in self._regions.items() if area.contains(*pose[:2])]
 
     def _blocked_at(self, stamp: float) -> set[tuple[str, str]]:
         return {ends for ends, at in self._blocked.items() if stamp - at < REOPENS}

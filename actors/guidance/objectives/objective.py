@@ -69,6 +69,8 @@ class Objective(ABC):
     """Poses are in the regions' frame. One that adds to an `inner` objective passes news on."""
 
     inner: "Objective | None" = None
+    is_staying = False
+    """Whether it has arrived, and the robot must not leave yet."""
     _since: float | None = None
 
     @abstractmethod

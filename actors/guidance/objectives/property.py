@@ -25,6 +25,7 @@ MOST_REGIONS = 32
 BAND = 5
 # Once the property is satisfied, the robot has this many seconds to get clear of a border.
 CLEARING = 3.0
+ANYWHERE = Target((0.0, 0.0), 0.0, "pursuing the property", None, demand=Demand(()))
 
 
 class GoalProperty(Objective):
@@ -45,12 +46,12 @@ class GoalProperty(Objective):
         except InputError as error:
             raise InputError(f"{title}: {str(error).removeprefix('it: ')}") from None
         self._stage: int | None = None
-        self._breach: str | None = None
+        self.breach: str | None = None
         self._satisfied_at: float | None = None
 
     def around(self, inner: Objective | None) -> Self:
         """Takes an objective that must be met too. After a breach, it carries on from before."""
-        self.inner, self._breach = inner, None
+        self.inner, self.breach = inner, None
         return self
 
     def observe(self, pose: Pose, stamp: float, task: str) -> None:
@@ -64,30 +65,35 @@ class GoalProperty(Objective):
         if stage is None:
             parts = (part for part in self._remaining if self._follow(part).step(letter) is None)
             part = textwrap.shorten(next(parts, self._formula), 400, placeholder=" ...")
-            self._breach = self._breach or f"{part} was broken at ({pose[0]:.1f}, {pose[1]:.1f})"
+            self.breach = self.breach or f"{part} was broken at ({pose[0]:.1f}, {pose[1]:.1f})"
         elif stage != self._stage:
             self._stage, self._remaining = stage, tuple(self._progress.owed(self._spellings))
             self._satisfied_at = -math.inf if is_first else stamp
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
-        if self._breach:
-            return Halt(f"{self._title} cannot be kept: {self._breach}", "failed", "formula_broken")
+        if self.breach:
+            return Halt(f"{self._title} cannot be kept: {self.breach}", "failed", "formula_broken")
         is_satisfied = self._progress.is_satisfied
-        own = Target(pose[:2], 0.0, "pursuing the property", self._remaining, demand=Demand(()))
         if self.inner:
             target = self.inner.next(pose, cloud, overrun)
             if isinstance(target, Target):
                 # It roams only once nothing is left to visit.
-                return self._with_property(own if target.roams and not is_satisfied else target)
-            if is_satisfied or target.outcome == "failed":
+                return self._with_property(
+                    ANYWHERE if target.roams and not is_satisfied else target
+                )
+            if is_satisfied or target.outcome == "failed" or self.inner.is_staying:
                 return target
             place = self.inner.ending_place()
             if target.outcome and not place:
                 self.inner = None  # The mission is over, and the robot need not end where it did.
-            return self._with_property(place or own)
+            return self._with_property(place or ANYWHERE)
         if is_satisfied and not self._is_on_a_border(pose, cloud.stamp):
             return Halt("satisfied the property", "reached")
-        return self._with_property(own)
+        return self._with_property(ANYWHERE)
+
+    def ending_place(self) -> Target:
+        """It binds for as long as its job lasts, although it may be satisfied now."""
+        return self._with_property(super().ending_place() or ANYWHERE)
 
     def try_another_goal(self) -> bool:
         roams_later = isinstance(self.inner, Roaming) and not self._progress.is_satisfied

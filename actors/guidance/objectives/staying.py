@@ -32,9 +32,11 @@ class Staying(Objective):
         else:
             target = self.inner.next(pose, cloud, overrun)
             if not (isinstance(target, Halt) and target.outcome == "reached"):
+                self.stayed, self.is_staying = self.stayed * isinstance(target, Halt), False
                 return target
             self._arrival = target, pose
-        if self.stayed < self._seconds:
+        self.is_staying = self.stayed < self._seconds
+        if self.is_staying:
             return Halt(f"staying for {self._seconds:g} s: {self._arrival[0].reason}")
         # The inner objective has the last word, in case the robot was nudged off its goal.
         return self.inner.next(pose, cloud, overrun)

@@ -100,6 +100,8 @@ def check_job(
     """Raises `InputError` for a job that can never be done. What is not given is made afresh."""
     if sum(getattr(job, kind) is not None for kind in KINDS) != 1:
         raise InputError("a job needs exactly one of place, point, mission, property and task")
+    if any("\ud800" <= letter <= "\udfff" for letter in job.mission or job.property or ""):
+        raise InputError("the formula holds half of a character: type it again")
     if job.task == "roam" and job.stay:
         raise InputError("roaming never ends, so it can have no stay")
     if job.task == "explore" and not config.map.save:

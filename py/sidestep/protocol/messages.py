@@ -423,10 +423,14 @@ class PlannerCheckpoint:
     """What a restarted planner actor needs to carry on."""
 
     job: int | None = None
-    """The id of the job in hand. The next three are how far that has got."""
+    """The id of the job in hand. The next five are how far that has got."""
     journey: Journey | None = None
     job_progress: Stages | None = None
     stayed: int = 0
+    breaches: Annotated[tuple[str | None, ...], Between(0, 2)] = ()
+    """How `goal.property` and the job's own have been broken, if they have."""
+    owes_only_property: bool = False
+    """Whether the job is done but for what `goal.property` still asks."""
     endings: Annotated[tuple[Ending, ...], Between(0, MOST_JOBS)] = ()
     """Those that the queue may not have heard of."""
     own_journey: Journey | None = None

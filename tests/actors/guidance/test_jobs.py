@@ -123,6 +123,73 @@ def test_driving_by_hand_suspends_the_job_and_a_stay_begins_again():
     assert sum(each.reason.startswith("staying") for each in commands) >= 5 * 5.5
 
 
+LINE = {
+    name: {"centre": (x, 0), "radius": 0.25} for name, x in {"a": 0.6, "x": 1.5, "b": 2.4}.items()
+}
+INTERRUPTIONS = {
+    "nothing": lambda pipeline: None,
+    "a restart": lambda pipeline: pipeline.restart("planner", 0.0),
+    "a new place": lambda pipeline: pipeline.redraw(Regions(LINE | {"new": REGIONS["D"]}), 0.0),
+}
+INTERRUPTED = pytest.mark.parametrize("interrupt", INTERRUPTIONS.values(), ids=INTERRUPTIONS)
+
+
+def track(robot, seconds, until=lambda x: False):
+    """Where it truly is at each scan, up to an outcome."""
+    places = []
+    while len(places) < 5.5 * seconds and not until(robot.truth.pose[0]):
+        outcome = robot.run(robot.config.period)[0].outcome
+        places.append(robot.truth.pose[:2])
+        if outcome:
+            break
+    return places
+
+
+def seconds_in(name, places):
+    return sum(math.dist(place, LINE[name]["centre"]) < 0.27 for place in places) / 5.5
+
+
+@INTERRUPTED
+@pytest.mark.parametrize(
+    "job", [{"property": "F inside(b) & G !inside(x)"}, {"mission": "outside(x)*; inside(b)"}]
+)
+def test_a_formula_that_a_hand_has_broken_stays_broken(job, interrupt):
+    robot = robot_with(regions=LINE, **{"sim.veer": 0})
+    robot.navigator.add(**job)
+    drive_by_hand(robot, 0.3, 7)
+    assert robot.truth.pose[0] > 1.78
+    interrupt(robot.navigator._pipeline)
+    robot.navigator.resume()
+    assert robot.run(30)[-1].outcome and states(robot) == [("failed", "formula_broken")]
+
+
+@INTERRUPTED
+@pytest.mark.parametrize(
+    "job", [{"place": "a", "stay": 5}, {"property": "F inside(a) & G !inside(x)"}]
+)
+def test_a_job_is_kept_whole_under_the_runs_own_property(job, interrupt):
+    robot = robot_with(regions=LINE, **{"goal.property": "F inside(b)"})
+    robot.navigator.cancel()
+    robot.navigator.add(**job)
+    first = track(robot, 60, until=lambda x: x > 1.1)
+    interrupt(robot.navigator._pipeline)
+    rest = track(robot, 60)
+    assert states(robot)[-1] == ("reached", "done") and seconds_in("b", rest[-1:])
+    assert seconds_in("a", first) > job.get("stay", 0) and not seconds_in("a", rest)
+    assert "stay" in job or not seconds_in("x", first + rest)
+
+
+@INTERRUPTED
+def test_a_stay_that_was_broken_off_is_served_in_full(interrupt):
+    robot = robot_with(regions=LINE)
+    robot.navigator.add(point=(0.6, 0), stay=10)
+    robot.run(10)
+    drive_by_hand(robot, 0.3, 3)
+    interrupt(robot.navigator._pipeline)
+    robot.navigator.resume()
+    assert seconds_in("a", track(robot, 60)) > 10 and states(robot) == [("reached", "done")]
+
+
 def test_a_property_is_a_job_of_its_own():
     robot = robot_with()
     robot.navigator.add(property="G !inside(A) & F inside(B)")
@@ -163,6 +230,7 @@ def test_a_job_follows_its_place_when_that_is_moved_and_ends_if_it_is_deleted():
         ({"property": "F inside(A) & F inside(stairs)"}, "'stairs' is a keep-out"),
         ({"property": "F inside(A) & G !inside(A)"}, "nothing can satisfy"),
         ({"task": "explore"}, "only a new map"),
+        ({"mission": "\ud800"}, "half of a character"),
         ({"task": "dance"}, "task"),
         ({"task": "roam", "stay": 3}, "never ends"),
         ({"place": "A", "stay": -1}, "stay"),

@@ -154,6 +154,24 @@ def test_a_very_low_speed_rule_is_no_wall(planner):
 
 
 @pytest.mark.parametrize("planner", ["tasks", "window"])
+@pytest.mark.parametrize("limit", [0.04, 0.02])
+def test_a_crawl_is_not_taken_for_getting_nowhere(planner, limit):
+    rule = {"formula": f"inside(z) -> v <= {limit}", "action": "avoid"}
+    band = {"centre": (1, 0), "size": (1.2, 8)}
+    settings = {"planner": planner, "regions.z": band, "rules.hush": rule}
+    robot = Robot(box_world(3, 0.45, 1, 0.45), settings, goal=(2, 0))
+    assert robot.run(200)[-1].outcome == "reached" and robot.truth.distance < 2.2
+
+
+def test_a_place_that_the_map_never_confirms_does_not_hold_the_queue_for_ever(home):
+    robot = Robot(two_rooms(), home | {"goal.patience": 10}, goal=(0.5, 0))
+    mapper = robot.navigator._pipeline.mapper
+    locate = mapper._locate
+    mapper._locate = lambda cloud: replace(locate(cloud), standing="shaken")
+    assert robot.run(30)[-1].outcome == "unsure" and job_of(robot)["cause"] == "lost"
+
+
+@pytest.mark.parametrize("planner", ["tasks", "window"])
 def test_held_wheels_and_a_covered_scanner_each_have_their_cause(planner):
     robot = Robot(load_world("room", 1), {"planner": planner}, goal=(1, 0))
     real = robot.simulator
