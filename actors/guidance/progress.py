@@ -67,7 +67,7 @@ REMEDIES: dict[Trouble, tuple[tuple[Remedy, float], ...]] = {
     Trouble.SPINNING: ((R.REST, 5),),
     Trouble.NOT_TURNING: ((R.WAIT, 1), (R.REST, 5)),
     Trouble.HELD_BACK: ((R.WAIT, 0.8), *[(R.OTHER_MOVE, 0.8)] * 4, (R.GO_ROUND, 0.8)),
-    Trouble.STALLED: ((R.TAKE_OVER, 1), (R.OTHER_MOVE, 1), (R.TAKE_OVER, 1), (R.GO_ROUND, 2)),
+    Trouble.STALLED: ((R.TAKE_OVER, 4), (R.OTHER_MOVE, 1), (R.GO_ROUND, 2)),
     Trouble.NO_WAY: (
         (R.PRESS_ON, 1.5),
         (R.WAIT, 1.5),
@@ -138,7 +138,7 @@ class Progress:
         lasts = sum(seconds for _, seconds in REMEDIES[self.trouble]) if self.trouble else 0.0
         if not 0 <= cloud.stamp - self._since < lasts:
             self.trouble = None  # Everything has been tried, so look at the trouble afresh.
-        trouble = self._bodily_trouble(cloud, is_steered=is_steered) or barrier
+        trouble = self._bodily_trouble(cloud, wheels, is_steered=is_steered) or barrier
         if trouble:
             self._still = None
         trouble = trouble or self._lack_of_motion(cloud, wheels, is_steered=is_steered)
@@ -168,10 +168,13 @@ class Progress:
         """Whether the lack of a way is."""
         return self._blocked > self._idle / 2
 
-    def _bodily_trouble(self, cloud: Cloud, *, is_steered: bool) -> Trouble | None:
+    def _bodily_trouble(self, cloud: Cloud, wheels: Wheels, *, is_steered: bool) -> Trouble | None:
         x, y, turn = between(self._origin.pose, cloud.pose) if self._origin else (0.0, 0.0, 0.0)
-        self.pushed = self.pushed if cloud.stuck is None else cloud.stuck
-        if cloud.stuck is not None or (self.remedy is R.BACK_OFF and math.hypot(x, y) < BACKING):
+        # The scan knows nothing of a bumper that was pressed as the robot came to rest.
+        pressed = wheels.feedback.bumpers if wheels.is_blocked else ()
+        pushed = next(iter(pressed), None) if cloud.stuck is None else cloud.stuck
+        self.pushed = self.pushed if pushed is None else pushed
+        if pushed is not None or (self.remedy is R.BACK_OFF and math.hypot(x, y) < BACKING):
             return Trouble.STUCK
         if self.trouble in (Trouble.SPINNING, Trouble.NOT_TURNING) and self.remedy is R.REST:
             return self.trouble
@@ -189,12 +192,13 @@ class Progress:
         x, y, turn = between((self._still or cloud).pose, cloud.pose)
         if not self._still or math.hypot(x, y) > STILL_METRES or abs(turn) > STILL_RADIANS:
             self._still = cloud
-        if self.remedy is R.TAKE_OVER and cloud.stamp < self._ends:
-            return Trouble.STALLED
+        robot = self._config.robot
+        if self.remedy is R.TAKE_OVER and self._origin and cloud.stamp < self._ends:
+            is_through = math.dist(self._origin.pose[:2], cloud.pose[:2]) > 2 * robot.reach
+            return None if is_through else Trouble.STALLED
         if wheels.is_blocked:
             # At the other levels, the shield lets no move through until whatever is near has gone.
             return Trouble.HELD_BACK if self._config.shield.level in ("static", "ahead") else None
-        robot = self._config.robot
         seconds = (cloud.stamp - self._still.stamp) * self.pace
         if seconds < min(STILL_SECONDS, 4 * robot.reach / robot.max_speed):
             return None

@@ -182,3 +182,13 @@ def test_held_wheels_and_a_covered_scanner_each_have_their_cause(planner):
     for step in range(250):
         navigator.step(sidestep.Scan([0.0, 1.0], [0.0, 0.0], step * robot.config.period))
     assert navigator.status()["jobs"][0]["cause"] == "blind"
+
+
+@pytest.mark.parametrize("planner", ["tasks", "window"])
+def test_it_backs_off_a_bumper_that_was_pressed_while_it_stood_still(planner):
+    robot, pressed = Robot(box_world(), {"planner": planner}), Feedback(bumpers=(0.0,))
+    robot.navigator.pause()
+    robot.run(1)
+    robot.run(1, pressed)
+    robot.navigator.go((2, 0))
+    assert min(command.v for command in robot.run(1, pressed)) < -0.05
