@@ -5,6 +5,7 @@ mod checker;
 mod enclosures;
 mod errors;
 mod guard;
+mod localiser;
 mod manoeuvres;
 mod mapping;
 mod mission;
@@ -30,9 +31,11 @@ mod _core {
     #[pymodule_export]
     use crate::guard::Guard;
     #[pymodule_export]
+    use crate::localiser::{Localiser, rim};
+    #[pymodule_export]
     use crate::manoeuvres::{Area, Automaton, crosses_itself};
     #[pymodule_export]
-    use crate::mapping::{Localiser, Mapper, rim};
+    use crate::mapping::Mapper;
     #[pymodule_export]
     use crate::mission::Mission;
     #[pymodule_export]

@@ -1,21 +1,21 @@
-//! Mapping, localisation and exploring. Long work releases Python's interpreter lock.
+//! Mapping and exploring. Long work releases Python's interpreter lock.
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose};
 use sidestep_mapping::{self as mapping, Cell, Explorer, FixState, Floor, Scan, View};
 
-use crate::arrays::{Floats, pair, to_bytes};
+use crate::arrays::{Floats, pair};
 
 type Triple = (f64, f64, f64);
 /// The odometry's frame in the map, the spread, and the state as the wire names it.
-type Fix = (Triple, f64, &'static str);
+pub type Fix = (Triple, f64, &'static str);
 
 fn triple(Pose { x, y, heading }: Pose) -> Triple {
     (x, y, heading)
 }
 
-fn plain(frame: Pose, fix: mapping::Fix) -> Fix {
+pub fn plain(frame: Pose, fix: mapping::Fix) -> Fix {
     let state = match fix.state {
         FixState::Sure => "sure",
         FixState::Mismatch => "shaken",
@@ -25,7 +25,7 @@ fn plain(frame: Pose, fix: mapping::Fix) -> Fix {
     (triple(frame.then(fix.origin)), fix.spread, state)
 }
 
-fn scan(
+pub fn scan(
     x: &Floats,
     y: &Floats,
     eye: Point,
@@ -47,11 +47,11 @@ pub struct Grid<'py> {
     cells: Bound<'py, PyBytes>,
     columns: usize,
     resolution: f64,
-    origin: [f64; 3],
+    pub origin: [f64; 3],
 }
 
 impl Grid<'_> {
-    fn floor(&self) -> Floor {
+    pub fn floor(&self) -> Floor {
         let cell = |&grey: &u8| {
             [Cell::Wall, Cell::Free]
                 .into_iter()
@@ -59,44 +59,6 @@ impl Grid<'_> {
                 .unwrap_or(Cell::Unknown)
         };
         Floor::new(self.cells.as_bytes().iter().map(cell).collect(), self.columns, self.resolution)
-    }
-}
-
-/// The x and y in turn of points along the rim of a map's free floor, about `pitch` apart.
-#[pyfunction]
-pub fn rim<'py>(py: Python<'py>, grid: Grid, pitch: f64) -> Bound<'py, PyBytes> {
-    let points = grid.floor().rim(pitch).into_iter().map(Pose::from(grid.origin).transform());
-    to_bytes(py, &points.flatten().map(|part| part as f32).collect::<Vec<_>>())
-}
-
-/// Follows a robot through a finished map. `eye` is the scanner's place on the robot.
-#[pyclass(module = "sidestep._core")]
-pub struct Localiser {
-    localiser: mapping::Localiser,
-    frame: Pose,
-    eye: Point,
-}
-
-#[pymethods]
-impl Localiser {
-    #[new]
-    fn new(grid: Grid, eye: Point, start: Option<[f64; 3]>) -> Self {
-        let frame = Pose::from(grid.origin);
-        let start = start.map(|start| frame.to(start.into()));
-        Self { localiser: mapping::Localiser::new(grid.floor(), start), frame, eye }
-    }
-
-    fn update(
-        &mut self,
-        py: Python,
-        x: Floats,
-        y: Floats,
-        pose: [f64; 3],
-        guessed: f64,
-        was_carried: bool,
-    ) -> PyResult<Fix> {
-        let scan = scan(&x, &y, self.eye, pose, guessed, was_carried)?;
-        Ok(plain(self.frame, py.detach(|| self.localiser.update(scan))))
     }
 }
 

@@ -1,0 +1,47 @@
+//! Finding the robot in a saved map. Long work releases Python's interpreter lock.
+
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use sidestep_geometry::{Point, Pose};
+use sidestep_mapping as mapping;
+
+use crate::arrays::{Floats, to_bytes};
+use crate::mapping::{Fix, Grid, plain, scan};
+
+/// The x and y in turn of points along the rim of a map's free floor, about `pitch` apart.
+#[pyfunction]
+pub fn rim<'py>(py: Python<'py>, grid: Grid, pitch: f64) -> Bound<'py, PyBytes> {
+    let points = grid.floor().rim(pitch).into_iter().map(Pose::from(grid.origin).transform());
+    to_bytes(py, &points.flatten().map(|part| part as f32).collect::<Vec<_>>())
+}
+
+/// Follows a robot through a finished map. `eye` is the scanner's place on the robot.
+#[pyclass(module = "sidestep._core")]
+pub struct Localiser {
+    localiser: mapping::Localiser,
+    frame: Pose,
+    eye: Point,
+}
+
+#[pymethods]
+impl Localiser {
+    #[new]
+    fn new(grid: Grid, eye: Point, start: Option<[f64; 3]>) -> Self {
+        let frame = Pose::from(grid.origin);
+        let start = start.map(|start| frame.to(start.into()));
+        Self { localiser: mapping::Localiser::new(grid.floor(), start), frame, eye }
+    }
+
+    fn update(
+        &mut self,
+        py: Python,
+        x: Floats,
+        y: Floats,
+        pose: [f64; 3],
+        guessed: f64,
+        was_carried: bool,
+    ) -> PyResult<Fix> {
+        let scan = scan(&x, &y, self.eye, pose, guessed, was_carried)?;
+        Ok(plain(self.frame, py.detach(|| self.localiser.update(scan))))
+    }
+}
