@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import overload
 
 from sidestep import _core
+from sidestep.actors.walls import walls_in
 from sidestep.common.poses import then
 from sidestep.home.grid import Grid
 from sidestep.protocol.jobs import Report
@@ -17,10 +18,6 @@ LOOKING = 1.0
 SETTLING = 2.5
 # It explores only through gaps that leave this many metres on each side of the robot.
 SPARE = 0.06
-# The guide is given the map's walls as points that are this many metres apart,
-PITCH = 0.07
-# or further apart if there would be more than this many.
-MOST_POINTS = 60_000
 
 
 def read_map(config: Config) -> Grid | None:
@@ -33,13 +30,6 @@ def read_map(config: Config) -> Grid | None:
 
 def walls_of(config: Config) -> Walls | None:
     return walls_in(grid) if (grid := read_map(config)) else None
-
-
-def walls_in(grid: Grid) -> Walls:
-    pitch = PITCH
-    while len(points := _core.rim(grid, pitch)) > 8 * MOST_POINTS:
-        pitch *= 1.5
-    return Walls(points)
 
 
 class Mapper:
@@ -90,6 +80,7 @@ class Mapper:
         if cloud.fix and cloud.fix.standing in ("sure", "shaken"):
             origin, is_moved = cloud.fix.origin, was_carried(cloud)
         start = then(origin, cloud.pose) if origin and not is_moved else None
-        self._core = _core.Localiser(self._saved, self._eye, start) if self._saved else self._made
+        saved = self._saved
+        self._core = _core.Localiser(saved, self._eye, start, None) if saved else self._made
         self._leeway, self._carries, self._saved = leeway(cloud), cloud.carries, None
         return self._core

@@ -23,9 +23,10 @@ from sidestep.home.reading import read_grid
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.scans.motion import motion_in
 from sidestep.simulation.catalogue import load_world
+from sidestep.simulation.furniture import refurnished
 from sidestep.simulation.survey import Survey, scans_to_map
 from sidestep.simulation.world import Scene
-from sidestep.studies import explore, far, localise
+from sidestep.studies import explore, localise
 
 FLAT = 3
 IN_THE_FLAT = "sim", "flat", "--seed", FLAT, "--json"
@@ -162,7 +163,7 @@ def test_a_scan_that_shows_nothing_does_not_confirm_a_doubtful_place(config, exp
         angles, ranges, *_ = load_world("flat", seed).simulator(config, 0).sweep()
         return _core.Odometry(config.robot, config.lidar, 1.0).glance(angles, ranges)[:2]
 
-    localiser = _core.Localiser(explored[0], (0.0, 0.0), (0.0, 0.0, 0.0))
+    localiser = _core.Localiser(explored[0], (0.0, 0.0), (0.0, 0.0, 0.0), None)
     scans = points(FLAT), (b"", b""), points(FLAT + 1), (b"", b""), points(FLAT)
     standings = [localiser.update(*scan, (0.0, 0.0, 0.0), 0.0, False)[2] for scan in scans]
     assert standings == ["sure", "sure", "shaken", "shaken", "sure"]
@@ -232,7 +233,7 @@ def test_a_far_goal_is_reached_within_what_the_robot_states(cli, data, knows):
 def test_a_tenth_of_the_furniture_is_moved():
     cells = np.full((200, 200), FREE, np.uint8)
     cells[10:200:20, 10:200:20] = WALL
-    moved = far.refurnished(Grid(cells.tobytes(), 200, 0.2, (0, 0, 0)), random.Random(0))
+    moved = refurnished(Grid(cells.tobytes(), 200, 0.2, (0, 0, 0)), random.Random(0), 0.1, 1.0)
     assert np.sum(np.frombuffer(moved.cells, np.uint8) != cells.ravel()) == 2 * 10
 
 

@@ -15,10 +15,11 @@ from scipy import ndimage, sparse
 
 from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
-from sidestep.home.grid import FREE, WALL, Grid
+from sidestep.home.grid import Grid
 from sidestep.home.reading import read_grid
 from sidestep.home.saving import save_grid
 from sidestep.settings.sections import Config, Map, with_goal
+from sidestep.simulation.furniture import refurnished
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.ros_map import free_cells, world_of
 from sidestep.simulation.world import World
@@ -35,9 +36,8 @@ ALLOWED = 12
 TRIES = 20
 # With a knight's moves too, a way over the cells is within 3 % of the straight one.
 MOVES = (0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1)
-# A free-standing obstacle up to FURNITURE metres long counts as furniture. Since the map was made,
-# the share MOVED of it has been shifted by up to SHIFT metres along each axis.
-FURNITURE, MOVED, SHIFT = 2.5, 0.1, 1.0
+# Since the map was made, the share MOVED of the furniture has been shifted by up to SHIFT metres.
+MOVED, SHIFT = 0.1, 1.0
 # The robot is told its start on the map with an error of up to 0.5 m and 0.3 rad.
 ROUGHLY = 0.5, 0.3
 
@@ -58,7 +58,7 @@ def study(
     if config.has_destination or config.map.is_used:
         raise InputError("this study picks its own goals and maps: leave them out of the settings")
     mapped, seeds = read_grid(file), range(seed, seed + runs)
-    real = refurnished(mapped, random.Random(seed)) if knows == "map" else mapped
+    real = refurnished(mapped, random.Random(seed), MOVED, SHIFT) if knows == "map" else mapped
     floor = Floor(real, mapped, config.robot.inner_radius + SPARE)
     errands = {number: floor.errand(number) for number in seeds}
     sim = dataclasses.replace(config.sim, pose="exact" if knows == "pose" else "scans")
@@ -82,22 +82,6 @@ def study(
         "median stated": statistics.median(stated) if claims else None,
         "worst miss": max(misses, default=None),
     }
-
-
-def refurnished(grid: Grid, draw: random.Random) -> Grid:
-    labels, _ = ndimage.label(~free_cells(grid), np.ones((3, 3)))
-    longest, shift = (round(metres / grid.resolution) for metres in (FURNITURE, SHIFT))
-    pieces = [
-        np.argwhere(labels[box] == number) + [side.start for side in box]
-        for number, box in enumerate(ndimage.find_objects(labels), 1)
-        if max(side.stop - side.start for side in box) <= longest
-    ]
-    cells = np.frombuffer(grid.cells, np.uint8).reshape(labels.shape).copy()
-    for piece in draw.sample(pieces, math.ceil(MOVED * len(pieces))):
-        cells[tuple(piece.T)] = FREE
-        moved = piece + [draw.randint(-shift, shift) for _ in range(2)]
-        cells[tuple(np.clip(moved, 0, np.subtract(cells.shape, 1)).T)] = WALL
-    return grid._replace(cells=cells.tobytes())
 
 
 Errand = tuple[tuple[float, float, float], tuple[float, float], float]

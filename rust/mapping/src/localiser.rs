@@ -62,9 +62,14 @@ pub struct Localiser {
 }
 
 impl Localiser {
-    /// `start` is roughly where the robot is at the first scan.
-    pub fn new(floor: Floor, start: Option<Pose>) -> Self {
-        Self::within(Reference::of_floor(floor), start)
+    /// `start` is roughly where the robot is at the first scan. `hint` is where it may well be.
+    pub fn new(floor: Floor, start: Option<Pose>, hint: Option<Pose>) -> Self {
+        Self::within(Reference::of_floor(floor), start.or(hint))
+    }
+
+    /// Carries on in a newer map that has the same frame.
+    pub fn adopt(&mut self, floor: Floor) {
+        self.map = Reference::of_floor(floor);
     }
 
     pub(crate) fn within(map: Reference, hint: Option<Pose>) -> Self {

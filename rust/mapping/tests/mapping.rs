@@ -134,7 +134,8 @@ fn a_mapper_that_is_carried_finds_itself_and_draws_nothing_false() {
 #[test]
 fn the_robot_is_found_anywhere_with_no_hint() {
     for truth in [at(1.0, 1.0, 0.3), at(6.0, 2.0, -2.0), at(3.0, 4.2, FRAC_PI_2)] {
-        let fix = Localiser::new(drawn(&flat()), None).update(scan(&flat(), truth, Pose::ORIGIN));
+        let fix =
+            Localiser::new(drawn(&flat()), None, None).update(scan(&flat(), truth, Pose::ORIGIN));
         assert!(is_right(fix, Pose::ORIGIN, truth), "{truth:?}: {fix:?}");
     }
 }
@@ -142,7 +143,8 @@ fn the_robot_is_found_anywhere_with_no_hint() {
 #[test]
 fn a_symmetric_room_is_ambiguous_until_a_hint_decides() {
     let (room, truth) = (rectangle([1.0, 1.0], [7.0, 5.0]), at(2.0, 2.0, 0.4));
-    let find = |hint| Localiser::new(drawn(&room), hint).update(scan(&room, truth, Pose::ORIGIN));
+    let find =
+        |hint| Localiser::new(drawn(&room), hint, None).update(scan(&room, truth, Pose::ORIGIN));
     assert_eq!(find(None).state, FixState::Ambiguous);
     assert!(is_right(find(Some(at(2.4, 1.7, 0.6))), Pose::ORIGIN, truth));
     assert!(is_right(find(Some(at(6.0, 4.0, -2.6))), Pose::ORIGIN, at(6.0, 4.0, 0.4 - PI)));
@@ -151,14 +153,14 @@ fn a_symmetric_room_is_ambiguous_until_a_hint_decides() {
 #[test]
 fn a_wrong_hint_does_not_outweigh_the_scan() {
     let truth = at(6.0, 2.0, -2.0);
-    let mut localiser = Localiser::new(drawn(&flat()), Some(at(1.0, 1.0, 0.0)));
+    let mut localiser = Localiser::new(drawn(&flat()), Some(at(1.0, 1.0, 0.0)), None);
     assert!(is_right(localiser.update(scan(&flat(), truth, Pose::ORIGIN)), Pose::ORIGIN, truth));
 }
 
 #[test]
 fn the_robot_is_never_sure_in_another_home() {
     let other = outline(&[[0.0, 0.0], [9.0, 1.0], [6.0, 4.5], [2.0, 7.0], [-1.0, 3.0]]);
-    let mut localiser = Localiser::new(drawn(&flat()), Some(at(1.0, 1.0, 0.0)));
+    let mut localiser = Localiser::new(drawn(&flat()), Some(at(1.0, 1.0, 0.0)), None);
     for pose in route(&[[1.0, 1.0], [3.0, 2.0]]) {
         assert_ne!(localiser.update(scan(&other, pose, pose)).state, FixState::Sure);
     }
@@ -166,7 +168,7 @@ fn the_robot_is_never_sure_in_another_home() {
 
 #[test]
 fn a_scan_that_does_not_fit_is_a_mismatch_which_a_blank_one_does_not_end() {
-    let (mut localiser, here) = (Localiser::new(drawn(&flat()), None), at(3.0, 1.5, 0.0));
+    let (mut localiser, here) = (Localiser::new(drawn(&flat()), None, None), at(3.0, 1.5, 0.0));
     let crate_over_it = rectangle([2.4, 0.9], [3.6, 2.1]);
     let states = [flat(), crate_over_it, Vec::new(), flat()]
         .map(|walls| localiser.update(scan(&walls, here, here)).state);

@@ -26,10 +26,10 @@ pub struct Localiser {
 #[pymethods]
 impl Localiser {
     #[new]
-    fn new(grid: Grid, eye: Point, start: Option<[f64; 3]>) -> Self {
+    fn new(grid: Grid, eye: Point, start: Option<[f64; 3]>, hint: Option<[f64; 3]>) -> Self {
         let frame = Pose::from(grid.origin);
-        let start = start.map(|start| frame.to(start.into()));
-        Self { localiser: mapping::Localiser::new(grid.floor(), start), frame, eye }
+        let [start, hint] = [start, hint].map(|pose| pose.map(|pose| frame.to(pose.into())));
+        Self { localiser: mapping::Localiser::new(grid.floor(), start, hint), frame, eye }
     }
 
     fn update(

@@ -5,7 +5,8 @@ import signal
 import time
 from pathlib import Path
 
-from sidestep.actors.mapper import Mapper, walls_in
+from sidestep.actors.mapper import Mapper
+from sidestep.actors.walls import walls_in
 from sidestep.common.errors import InputError, warn
 from sidestep.home.grid import as_sketch
 from sidestep.home.saving import save_grid
