@@ -35,7 +35,8 @@ def walls_of(config: Config) -> Walls | None:
 class Mapper:
     def __init__(self, config: Config) -> None:
         self._config, self._eye, self._saved = config, config.lidar.mount[:2], read_map(config)
-        self._made = _core.Mapper(self._eye, config.goal.origin, config.robot.inner_radius + SPARE)
+        self._made = _core.Mapper(self._eye, config.goal.origin)
+        self._explorer = _core.Explorer(config.robot.inner_radius + SPARE)
         self._core: _core.Localiser | _core.Mapper | None = None
         self._leeway, self._carries = 0.0, 0
         self._frontier: tuple[float, float] | None = None
@@ -53,7 +54,7 @@ class Mapper:
             self._is_exploring, self._frontier, self._found = message.is_exploring, None, math.inf
         # Only the planner knows whether the robot is getting nowhere, or is merely being held.
         if self._frontier and message.unreachable == self._frontier:
-            self._made.write_off_frontier()
+            self._explorer.write_off()
         return None
 
     def grid(self, *, is_final: bool = False) -> Grid:
@@ -69,7 +70,7 @@ class Mapper:
         origin, spread, standing = core.update(seen.x, seen.y, cloud.pose, guessed, is_moved)
         if self._is_exploring and standing == "sure" and cloud.stamp - self._looked > LOOKING:
             self._looked, here = cloud.stamp, then(origin, cloud.pose)[:2]
-            self._frontier = self._made.frontier(here)
+            self._frontier = self._explorer.aim(self.grid(), here)
             self._found = cloud.stamp if self._frontier else min(self._found, cloud.stamp)
         is_whole = self._looked - self._found > SETTLING
         return Fix(cloud.stamp, origin, spread, standing, cloud.doubt[0], self._frontier, is_whole)

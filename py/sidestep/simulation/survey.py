@@ -104,7 +104,7 @@ class Survey:
         return self._mapper.loops if self._mapper else 0
 
     def add(self, scan: Scan) -> None:
-        self._mapper = self._mapper or _core.Mapper(scan.scanner, ORIGIN, 0.0)
+        self._mapper = self._mapper or _core.Mapper(scan.scanner, ORIGIN)
         self._mapper.update(scan.x, scan.y, scan.pose, scan.guessed, scan.was_carried)
         submap, pose = self._mapper.place()
         self._places.extend((scan.stamp, submap, *pose))

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use sidestep_geometry::{Point, length, minus};
+use sidestep_geometry::{Point, Pose, length, minus};
 
 use crate::floor::{Cell, Floor};
 use crate::lattice::{SIDES, moved};
@@ -39,20 +39,22 @@ impl Explorer {
         self.spent.extend(self.aim.take());
     }
 
-    /// Where to go from `here`. There is nowhere once the map is whole.
-    pub fn aim(&mut self, floor: &Floor, here: Point) -> Option<Point> {
+    /// Where to go from `here`, if the floor lies at `frame`. There is nowhere once it is whole.
+    pub fn aim(&mut self, floor: &Floor, frame: Pose, here: Point) -> Option<Point> {
         if self.aim.is_some_and(|aim| length(minus(aim, here)) < THERE) {
             self.write_off();
         }
-        let (lattice, ways) = (floor.lattice, self.ways(floor, here));
-        let (gaps, reach) = (self.gaps(floor), (APPROACH / lattice.cell) as u32);
+        let onto = frame.inverse().transform();
+        let spent: Vec<_> = self.spent.iter().copied().map(onto).collect();
+        let (lattice, ways) = (floor.lattice, self.ways(floor, onto(here)));
+        let (gaps, reach) = (Self::gaps(floor, &spent), (APPROACH / lattice.cell) as u32);
         let is_useful = |index: usize| ways[index] != UNREACHED && gaps[index] <= reach;
         // The edge recedes as the robot comes, so a place is kept for as long as it is near one.
-        self.aim = self.aim.filter(|&aim| lattice.index_of(aim).is_some_and(is_useful));
+        self.aim = self.aim.filter(|&aim| lattice.index_of(onto(aim)).is_some_and(is_useful));
         if self.aim.is_none() {
             let useful = (0..lattice.len()).filter(|&index| is_useful(index));
             let best = useful.min_by_key(|&index| ways[index] + 2 * gaps[index])?;
-            self.aim = Some(lattice.centre(lattice.place_of(best)));
+            self.aim = Some(frame.transform()(lattice.centre(lattice.place_of(best))));
         }
         self.aim
     }
@@ -75,7 +77,7 @@ impl Explorer {
 
     /// The distance in cells from each cell to the nearest unknown ground that is still worth a
     /// look.
-    fn gaps(&self, floor: &Floor) -> Vec<u32> {
+    fn gaps(floor: &Floor, spent: &[Point]) -> Vec<u32> {
         let lattice = floor.lattice;
         let is_edge = |&index: &usize| {
             let place = lattice.place_of(index);
@@ -85,10 +87,7 @@ impl Explorer {
                 && SIDES.iter().any(|&side| floor.at(moved(place, side, 1)) == Cell::Unknown)
                 && count(Cell::Wall) == 0
                 && count(Cell::Unknown) >= LEAST_UNKNOWN
-                && self
-                    .spent
-                    .iter()
-                    .all(|&spent| length(minus(lattice.centre(place), spent)) > SPENT)
+                && spent.iter().all(|&spent| length(minus(lattice.centre(place), spent)) > SPENT)
         };
         let is_free = |index: usize| floor.cells[index] == Cell::Free;
         spread(floor, (0..lattice.len()).filter(is_edge), is_free, (APPROACH / lattice.cell) as u32)

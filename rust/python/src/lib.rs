@@ -4,6 +4,7 @@ mod arrays;
 mod checker;
 mod enclosures;
 mod errors;
+mod exploring;
 mod guard;
 mod localiser;
 mod manoeuvres;
@@ -28,6 +29,8 @@ mod _core {
     use crate::checker::{Graph, Search};
     #[pymodule_export]
     use crate::enclosures::{Affine, zonotope_inside, zonotopes_apart};
+    #[pymodule_export]
+    use crate::exploring::Explorer;
     #[pymodule_export]
     use crate::guard::Guard;
     #[pymodule_export]

@@ -1,9 +1,9 @@
-//! Mapping and exploring. Long work releases Python's interpreter lock.
+//! Making a map. Long work releases Python's interpreter lock.
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose};
-use sidestep_mapping::{self as mapping, Cell, Explorer, FixState, Floor, Scan, View};
+use sidestep_mapping::{self as mapping, Cell, FixState, Floor, Scan, View};
 
 use crate::arrays::{Floats, pair};
 
@@ -62,19 +62,18 @@ impl Grid<'_> {
     }
 }
 
-/// Makes a map, for a robot that needs `radius` metres to each side.
+/// Makes a map. `eye` is the scanner's place on the robot.
 #[pyclass(module = "sidestep._core")]
 pub struct Mapper {
     mapper: mapping::Mapper,
-    explorer: Explorer,
     eye: Point,
 }
 
 #[pymethods]
 impl Mapper {
     #[new]
-    fn new(eye: Point, start: [f64; 3], radius: f64) -> Self {
-        Self { mapper: mapping::Mapper::new(start.into()), explorer: Explorer::new(radius), eye }
+    fn new(eye: Point, start: [f64; 3]) -> Self {
+        Self { mapper: mapping::Mapper::new(start.into()), eye }
     }
 
     fn update(
@@ -115,15 +114,5 @@ impl Mapper {
         let (greys, [x, y]): (Vec<_>, _) =
             (floor.cells.iter().map(|&cell| cell as u8).collect(), floor.corner());
         (PyBytes::new(py, &greys), floor.columns(), floor.resolution(), (x, y, 0.0))
-    }
-
-    /// Where the robot would see more, from `here`. There is nowhere once the map is whole.
-    fn frontier(&mut self, py: Python, here: Point) -> Option<(f64, f64)> {
-        py.detach(|| self.explorer.aim(&self.mapper.floor(), here)).map(Into::into)
-    }
-
-    /// Offers the last of those places no more.
-    fn write_off_frontier(&mut self) {
-        self.explorer.write_off();
     }
 }

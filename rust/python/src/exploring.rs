@@ -1,0 +1,30 @@
+//! Finding what is left to explore.
+
+use pyo3::prelude::*;
+use sidestep_geometry::Point;
+use sidestep_mapping as mapping;
+
+use crate::mapping::Grid;
+
+/// Leads one exploration, for a robot that needs `radius` metres to each side.
+#[pyclass(module = "sidestep._core")]
+pub struct Explorer(mapping::Explorer);
+
+#[pymethods]
+impl Explorer {
+    #[new]
+    fn new(radius: f64) -> Self {
+        Self(mapping::Explorer::new(radius))
+    }
+
+    /// Where the robot would see more than the grid shows. There is nowhere once that is whole.
+    fn aim(&mut self, py: Python, grid: Grid, here: Point) -> Option<(f64, f64)> {
+        let (floor, frame) = (grid.floor(), grid.origin.into());
+        py.detach(|| self.0.aim(&floor, frame, here)).map(Into::into)
+    }
+
+    /// Offers the last of those places no more.
+    fn write_off(&mut self) {
+        self.0.write_off();
+    }
+}
