@@ -6,8 +6,18 @@ from sidestep import _core
 from sidestep.actors.sensing.hints import Hints
 from sidestep.actors.sensing.outside import OutsidePose
 from sidestep.actors.sensing.touch import Touch
+from sidestep.common.poses import Pose
 from sidestep.protocol.messages import LOST, Checkpoint, Cloud, Command, Fix, Sweep, Wheels, leeway
 from sidestep.settings.sections import Config
+
+
+def track(odometry: _core.Odometry, sweep: Sweep, pose: Pose | None) -> Cloud:
+    """What the odometry makes of a sweep, at whose end the wheels gave that pose, if any."""
+    estimate = odometry.update(sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, pose)
+    cloud = Cloud(sweep.stamp, sweep.duration, 0.0, *estimate[:6])
+    cloud.mover, (cloud.guessed, least, direction), cloud.carries, cloud.is_suspect = estimate[6:]
+    cloud.doubt = leeway(cloud) + LOST * cloud.carries, least + LOST * cloud.carries, direction
+    return cloud
 
 
 class Lidar:
@@ -46,14 +56,10 @@ class Lidar:
         # Identical ranges mean a repeated sweep. Do not use it to detect slip.
         is_repeat, self._ranges = sweep.ranges == self._ranges, sweep.ranges
         pose = sweep.pose and self.outside.place(sweep.pose, sweep.stamp, is_repeat=is_repeat)
-        estimate = self._odometry.update(
-            sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, pose
-        )
-        cloud = Cloud(sweep.stamp, sweep.duration, now - sweep.stamp, *estimate[:6], fix=self._fix)
-        cloud.mover, (most, least, direction), cloud.carries, cloud.is_suspect = estimate[6:]
-        cloud.bare_wall = direction if most > self._guessed else None
-        cloud.guessed = self._guessed = most
-        cloud.doubt = leeway(cloud) + LOST * cloud.carries, least + LOST * cloud.carries, direction
+        cloud = track(self._odometry, sweep, pose)
+        cloud.age, cloud.fix = now - sweep.stamp, self._fix
+        cloud.bare_wall = cloud.doubt[2] if cloud.guessed > self._guessed else None
+        self._guessed = cloud.guessed
         self._touch.feel(cloud, self._hints.told, 0.0 if is_repeat else elapsed)
         return cloud
 

@@ -8,8 +8,9 @@ from sidestep import _core
 from sidestep.actors.walls import walls_in
 from sidestep.common.poses import then
 from sidestep.home.grid import Grid
+from sidestep.protocol.doubt import doubt_between
 from sidestep.protocol.jobs import Report
-from sidestep.protocol.messages import Cloud, Fix, Walls, confirmed, leeway, was_carried
+from sidestep.protocol.messages import Cloud, Fix, Walls, confirmed, was_carried
 from sidestep.settings.sections import Config
 
 # While exploring, it looks for a frontier (an edge of the known floor) every this many seconds.
@@ -38,7 +39,7 @@ class Mapper:
         self._made = _core.Mapper(self._eye, config.goal.origin)
         self._explorer = _core.Explorer(config.robot.inner_radius + SPARE)
         self._core: _core.Localiser | _core.Mapper | None = None
-        self._leeway, self._carries = 0.0, 0
+        self._last: Cloud | None = None
         self._frontier: tuple[float, float] | None = None
         self._looked, self._found = -math.inf, math.inf
         self._is_exploring = config.map.explore
@@ -65,9 +66,8 @@ class Mapper:
 
     def _locate(self, cloud: Cloud) -> Fix:
         core, seen = self._core or self._begin(cloud), confirmed(cloud)
-        guessed, is_moved = leeway(cloud) - self._leeway, cloud.carries > self._carries
-        self._leeway, self._carries = leeway(cloud), cloud.carries
-        origin, spread, standing = core.update(seen.x, seen.y, cloud.pose, guessed, is_moved)
+        doubt, self._last = doubt_between(self._last or cloud, cloud), cloud
+        origin, spread, standing = core.update(seen.x, seen.y, cloud.pose, doubt)
         if self._is_exploring and standing == "sure" and cloud.stamp - self._looked > LOOKING:
             self._looked, here = cloud.stamp, then(origin, cloud.pose)[:2]
             self._frontier = self._explorer.aim(self.grid(), here)
@@ -81,7 +81,6 @@ class Mapper:
         if cloud.fix and cloud.fix.standing in ("sure", "shaken"):
             origin, is_moved = cloud.fix.origin, was_carried(cloud)
         start = then(origin, cloud.pose) if origin and not is_moved else None
-        saved = self._saved
+        saved, self._saved = self._saved, None
         self._core = _core.Localiser(saved, self._eye, start, None) if saved else self._made
-        self._leeway, self._carries, self._saved = leeway(cloud), cloud.carries, None
         return self._core

@@ -7,6 +7,7 @@ from typing_extensions import disjoint_base
 
 from sidestep.common.poses import Pose
 from sidestep.home.grid import Grid
+from sidestep.protocol.doubt import StepDoubt
 from sidestep.protocol.messages import Cloud, Limit, Standing, Sweep, Task
 from sidestep.settings.hardware import Lidar
 from sidestep.settings.sections import Config, Robot, Sim, Tasks
@@ -316,14 +317,14 @@ def rim(grid: Grid, pitch: float) -> bytes: ...
 class Localiser:
     def __new__(cls, grid: Grid, eye: _Point, start: Pose | None, hint: Pose | None) -> Self: ...
     def update(
-        self, x: bytes, y: bytes, pose: Pose, guessed: float, was_carried: bool
+        self, x: bytes, y: bytes, pose: Pose, doubt: StepDoubt
     ) -> tuple[Pose, float, Standing]: ...
 
 @final
 class Mapper:
     def __new__(cls, eye: _Point, start: Pose) -> Self: ...
     def update(
-        self, x: bytes, y: bytes, pose: Pose, guessed: float, was_carried: bool
+        self, x: bytes, y: bytes, pose: Pose, doubt: StepDoubt
     ) -> tuple[Pose, float, Standing]: ...
     def place(self) -> tuple[int, Pose]: ...
     def submap_poses(self) -> list[Pose]: ...

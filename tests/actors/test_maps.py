@@ -15,11 +15,12 @@ from PIL import Image
 import sidestep
 from sidestep import _core
 from sidestep.bench.drifting import aligned_error, write_drifting
-from sidestep.common.poses import between
+from sidestep.common.poses import ORIGIN, between
 from sidestep.emulation.run import wait_until
 from sidestep.home import saving
 from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.home.reading import read_grid
+from sidestep.protocol.doubt import StepDoubt, unchecked
 from sidestep.runtime.supervisor import Supervisor
 from sidestep.scans.motion import motion_in
 from sidestep.simulation.catalogue import load_world
@@ -165,7 +166,8 @@ def test_a_scan_that_shows_nothing_does_not_confirm_a_doubtful_place(config, exp
 
     localiser = _core.Localiser(explored[0], (0.0, 0.0), (0.0, 0.0, 0.0), None)
     scans = points(FLAT), (b"", b""), points(FLAT + 1), (b"", b""), points(FLAT)
-    standings = [localiser.update(*scan, (0.0, 0.0, 0.0), 0.0, False)[2] for scan in scans]
+    still = StepDoubt(unchecked(ORIGIN))
+    standings = [localiser.update(*scan, ORIGIN, still)[2] for scan in scans]
     assert standings == ["sure", "sure", "shaken", "shaken", "sure"]
 
 

@@ -37,6 +37,8 @@ Duration = Annotated[float, Between(0, 10)]
 Doubt = tuple[float, float, float]
 """How many metres off a pose may be along one direction and across it, and that direction."""
 CERTAIN = 0.0, 0.0, 0.0
+Covariance = tuple[float, float, float, float, float, float]
+"""Of a pose's x, y and heading h: xx, xy, xh, yy, yh and hh."""
 LOST = 1000.0
 """The metres that are added to the doubt whenever the robot is moved to who knows where."""
 SUSPECT = 1.0
@@ -132,6 +134,9 @@ class Cloud:
     """Whether this scan seems to be from somewhere else. The next one decides."""
     bare_wall: float | None = None
     """If progress since the last scan was only guessed, the direction along which it was."""
+    drift: Covariance | None = None
+    """The sum of every step's covariance so far, each as an error of the whole frame about its
+    origin. So the difference between two scans' is that of the way between them."""
 
     def __post_init__(self) -> None:
         _require_pair("x and y", self.x, self.y)

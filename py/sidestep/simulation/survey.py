@@ -13,7 +13,8 @@ from sidestep.common.files import open_binary
 from sidestep.common.poses import ORIGIN, Pose, between, then
 from sidestep.common.schema import build
 from sidestep.home.grid import Grid
-from sidestep.protocol.messages import Cloud, confirmed, leeway
+from sidestep.protocol.doubt import StepDoubt, doubt_between, unchecked
+from sidestep.protocol.messages import Cloud, confirmed
 from sidestep.recording.reader import Recording
 from sidestep.scans import OPENING, bags, own, read_scans, ros2
 from sidestep.scans.motion import Motion, motion_in
@@ -34,9 +35,8 @@ class Scan(NamedTuple):
     """Where odometry puts the robot."""
     scanner: tuple[float, float]
     """Where the scanner sits on the robot."""
-    guessed: float = 0.0
-    """The metres by which the pose's uncertainty has grown since the scan before."""
-    was_carried: bool = False
+    doubt: StepDoubt | None = None
+    """How sure the step since the scan before is, if anything has checked it."""
 
 
 def scans_to_map(path: Path, config: Config) -> Iterator[Scan]:
@@ -55,15 +55,14 @@ def scans_to_map(path: Path, config: Config) -> Iterator[Scan]:
 
 def _recorded(path: Path) -> Iterator[Scan]:
     """The scans of one of Sidestep's own recordings, with the poses that the robot had found."""
-    recording, before, carries = Recording(path), 0.0, 0
+    recording, before = Recording(path), None
     mount = recording.settings().get("lidar", {}).get("mount", ORIGIN)
     scanner = build(tuple[Offset, Offset, Offset], mount)[:2]
     for time, frame in whole_frames(recording):
         if isinstance(frame.message, Cloud):
             cloud = confirmed(frame.message)
-            guessed, was_carried = leeway(cloud) - before, cloud.carries > carries
-            yield Scan(time, cloud.x, cloud.y, cloud.pose, scanner, guessed, was_carried)
-            before, carries = leeway(cloud), cloud.carries
+            doubt, before = doubt_between(before or cloud, cloud), cloud
+            yield Scan(time, cloud.x, cloud.y, cloud.pose, scanner, doubt)
 
 
 def _with_odometry(path: Path, config: Config, motion: Motion) -> Iterator[Scan]:
@@ -92,6 +91,7 @@ class Survey:
 
     def __init__(self) -> None:
         self._mapper: _core.Mapper | None = None
+        self._pose: Pose | None = None
         self._places = array("d")
         """Five numbers for each scan: its stamp, its submap's number, and its pose there."""
 
@@ -105,7 +105,9 @@ class Survey:
 
     def add(self, scan: Scan) -> None:
         self._mapper = self._mapper or _core.Mapper(scan.scanner, ORIGIN)
-        self._mapper.update(scan.x, scan.y, scan.pose, scan.guessed, scan.was_carried)
+        doubt = scan.doubt or StepDoubt(unchecked(between(self._pose or scan.pose, scan.pose)))
+        self._mapper.update(scan.x, scan.y, scan.pose, doubt)
+        self._pose = scan.pose
         submap, pose = self._mapper.place()
         self._places.extend((scan.stamp, submap, *pose))
 

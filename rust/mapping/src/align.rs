@@ -26,7 +26,7 @@ const LEAST_FACING: f64 = 3.0;
 
 /// The covariance of `[x, y, heading]`, along the outer frame's axes. The heading turns about the
 /// pose's own place.
-pub(crate) type Covariance = Matrix3<f64>;
+pub type Covariance = Matrix3<f64>;
 
 pub(crate) fn covariance(metres: f64, radians: f64) -> Covariance {
     Matrix3::from_diagonal(&Vector3::new(metres, metres, radians).map(|each| each * each))

@@ -24,6 +24,7 @@ mod submap;
 mod surface;
 mod view;
 
+pub use align::Covariance;
 pub use fix::{Fix, FixState};
 pub use floor::{Cell, Floor};
 pub use frontier::Explorer;

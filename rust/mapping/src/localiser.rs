@@ -80,7 +80,7 @@ impl Localiser {
 
     /// Takes in the next scan.
     pub fn update(&mut self, scan: Scan) -> Fix {
-        let Scan { view, pose, guessed, was_carried } = scan;
+        let Scan { view, pose, guessed, was_carried, .. } = scan;
         if was_carried {
             self.lose(None);
         }

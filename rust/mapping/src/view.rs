@@ -2,6 +2,8 @@
 
 use sidestep_geometry::{Point, Points, Pose, dot, length, minus};
 
+use crate::align::Covariance;
+
 /// Points nearer together than this are merged, so that near things do not outvote far ones.
 pub(crate) const SPACING: f64 = 0.05;
 /// Further off than this, a small error in the heading would misplace a point by too much.
@@ -55,10 +57,21 @@ pub struct Scan {
     pub view: View,
     /// In the odometry's frame.
     pub pose: Pose,
-    /// The metres by which the odometry's own doubt has grown since the last scan, or shrunk.
+    /// Of the step since the last scan, along the axes of the robot as it is now. Those of several
+    /// steps add up. It is never zero, since a pose jitters even at rest.
+    pub covariance: Covariance,
+    /// The metres of that step that no scan confirmed, all of which may be wrong. It is negative
+    /// when earlier guesses have just been confirmed.
     pub guessed: f64,
     /// Whether the odometry has just found that the robot was carried to an unknown place.
     pub was_carried: bool,
+}
+
+impl Scan {
+    /// The step's covariance along the axes of a frame in which the robot has this heading.
+    pub fn covariance_at(&self, heading: f64) -> Covariance {
+        crate::graph::seen_from(-heading, &self.covariance)
+    }
 }
 
 impl View {

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use sidestep_geometry::{Cloud, Point, Pose, Segment, cross, length, minus};
-use sidestep_mapping::{Cell, Fix, FixState, Floor, Localiser, Mapper, Scan, View};
+use sidestep_mapping::{Cell, Covariance, Fix, FixState, Floor, Localiser, Mapper, Scan, View};
 
 fn outline(corners: &[Point]) -> Vec<Segment> {
     corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| Segment(a, b)).collect()
@@ -37,7 +37,8 @@ fn scan(walls: &[Segment], truth: Pose, pose: Pose) -> Scan {
         ranges.reduce(f64::min).map(|range| [angle.cos(), angle.sin()].map(|x| (range * x) as f32))
     };
     let cloud: Cloud = (0..360).filter_map(hit).collect();
-    Scan { view: View::new(cloud.points(), [0.0; 2]), pose, guessed: 0.0, was_carried: false }
+    let (view, covariance) = (View::new(cloud.points(), [0.0; 2]), Covariance::identity() * 1e-4);
+    Scan { view, pose, covariance, guessed: 0.0, was_carried: false }
 }
 
 /// Poses 0.1 m apart, along straight lines through these corners.

@@ -6,7 +6,7 @@ use sidestep_geometry::{Point, Pose};
 use sidestep_mapping as mapping;
 
 use crate::arrays::{Floats, to_bytes};
-use crate::mapping::{Fix, Grid, plain, scan};
+use crate::mapping::{Fix, Grid, StepDoubt, plain, scan};
 
 /// The x and y in turn of points along the rim of a map's free floor, about `pitch` apart.
 #[pyfunction]
@@ -38,10 +38,9 @@ impl Localiser {
         x: Floats,
         y: Floats,
         pose: [f64; 3],
-        guessed: f64,
-        was_carried: bool,
+        doubt: StepDoubt,
     ) -> PyResult<Fix> {
-        let scan = scan(&x, &y, self.eye, pose, guessed, was_carried)?;
+        let scan = scan(&x, &y, self.eye, pose, doubt)?;
         Ok(plain(self.frame, py.detach(|| self.localiser.update(scan))))
     }
 }

@@ -10,6 +10,8 @@ use crate::arrays::{Floats, pair};
 type Triple = (f64, f64, f64);
 /// The odometry's frame in the map, the spread, and the state as the wire names it.
 pub type Fix = (Triple, f64, &'static str);
+/// A `sidestep.protocol.doubt.StepDoubt`.
+pub type StepDoubt = ([f64; 6], f64, bool);
 
 fn triple(Pose { x, y, heading }: Pose) -> Triple {
     (x, y, heading)
@@ -30,12 +32,12 @@ pub fn scan(
     y: &Floats,
     eye: Point,
     pose: [f64; 3],
-    guessed: f64,
-    was_carried: bool,
+    ([xx, xy, xh, yy, yh, hh], guessed, was_carried): StepDoubt,
 ) -> PyResult<Scan> {
     Ok(Scan {
         view: View::new(pair(x, y, "x and y")?, eye),
         pose: pose.into(),
+        covariance: [[xx, xy, xh], [xy, yy, yh], [xh, yh, hh]].into(),
         guessed,
         was_carried,
     })
@@ -82,10 +84,9 @@ impl Mapper {
         x: Floats,
         y: Floats,
         pose: [f64; 3],
-        guessed: f64,
-        was_carried: bool,
+        doubt: StepDoubt,
     ) -> PyResult<Fix> {
-        let scan = scan(&x, &y, self.eye, pose, guessed, was_carried)?;
+        let scan = scan(&x, &y, self.eye, pose, doubt)?;
         Ok(plain(Pose::ORIGIN, py.detach(|| self.mapper.update(scan))))
     }
 
