@@ -14,6 +14,7 @@ mod monitor;
 mod navigation;
 mod odometry;
 mod planning;
+mod rooms;
 mod scanners;
 mod settings;
 mod shield;
@@ -49,6 +50,8 @@ mod _core {
     use crate::odometry::Odometry;
     #[pymodule_export]
     use crate::planning::{Corridors, Plan, Planner, kernels, task_model};
+    #[pymodule_export]
+    use crate::rooms::wall_angle;
     #[pymodule_export]
     use crate::scanners::SampleStream;
     #[pymodule_export]
