@@ -28,6 +28,8 @@ def region(config: Config, name: str, user: str, *, caution: float = 0.0) -> _co
     given = config.regions[name]
     if given.size and given.radius:
         raise InputError(f"regions.{name} has both a radius and a size: remove one")
+    if given.corners:
+        raise InputError(f"{user}: {name!r} is a polygon, which cannot be used for that yet")
     rim = caution * config.shield.position_error
     length, width = given.size or (given.radius or config.goal.tolerance, None)
     size = (length + 2 * rim, width + 2 * rim) if width else (length + rim, None)

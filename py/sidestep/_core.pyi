@@ -42,6 +42,7 @@ __all__ = [
     "float_bytes",
     "full_speed_distance",
     "kernels",
+    "middle",
     "propositions",
     "rim",
     "step_labels",
@@ -54,6 +55,7 @@ _Point = tuple[float, float]
 _Tasks = tuple[Task, ...]
 _PropertySpec = tuple[str, Sequence[str], Sequence[tuple[Region, float]]]
 
+def middle(corners: Sequence[tuple[float, float]]) -> tuple[float, float]: ...
 def crosses_itself(corners: Sequence[tuple[float, float]]) -> bool: ...
 def float_bytes(values: ArrayLike) -> bytes: ...
 def full_speed_distance(config: Config, age: float) -> float: ...

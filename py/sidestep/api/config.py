@@ -55,8 +55,9 @@ def load_config(
         places = read_places(places_path(map_file)) if map_file else {}
         config = dataclasses.replace(config, regions=merged(places, settings["regions"]))
         for name, table in layer.get("regions", {}).items():
-            if name in places and places[name].centre != config.regions[name].centre:
-                require_no_namesake(name, places[name], table)
+            filed, given = places.get(name), config.regions[name]
+            if filed and (filed.centre, filed.corners) != (given.centre, given.corners):
+                require_no_namesake(name, filed, table)
         return _checked(config)
     except InputError as error:
         if path.parent == PRESETS or str(path) in str(error) or isinstance(error, NoMapError):

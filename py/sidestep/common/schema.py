@@ -41,11 +41,12 @@ class Between:
     high: float
 
 
-class _FaultError(Exception):
+class FaultError(InputError):
     """A value that does not fit. Its key is pieced together on the way out, to spare good data."""
 
-    def __init__(self, problem: str) -> None:
-        self.problem, self.key = problem, ""
+    def __init__(self, problem: str, key: str = "") -> None:
+        super().__init__(f"{key.removeprefix('.')} {problem}".strip())
+        self.problem, self.key = problem, key
 
     @classmethod
     def needs(cls, what: str, value: object) -> Self:
@@ -60,7 +61,7 @@ def build(kind: object, data: object) -> Any:
     """The `kind` that `data` describes. Raises `InputError` naming the first key at fault."""
     try:
         return _reader(kind)(data)
-    except _FaultError as fault:
+    except FaultError as fault:
         raise InputError(f"{fault.key.removeprefix('.') or 'the value'} {fault.problem}") from None
 
 
@@ -101,19 +102,19 @@ def _number(value: Any) -> float:
         with contextlib.suppress(OverflowError):
             if math.isfinite(value):
                 return float(value)
-    raise _FaultError.needs("a finite number", value)
+    raise FaultError.needs("a finite number", value)
 
 
 def _whole_number(value: Any) -> int:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return int(value)
-    raise _FaultError.needs("a whole number", value)
+    raise FaultError.needs("a whole number", value)
 
 
 def _exactly(kind: type, what: str) -> Reader:
     def read(value: Any) -> Any:
         if not isinstance(value, kind):
-            raise _FaultError.needs(what, value)
+            raise FaultError.needs(what, value)
         return value
 
     return read
@@ -122,7 +123,7 @@ def _exactly(kind: type, what: str) -> Reader:
 def _plain(value: Any, depth: int = 0) -> Any:
     """Whatever TOML and JSON can both hold."""
     if depth > MAX_DEPTH:
-        raise _FaultError(f"is nested more than {MAX_DEPTH} deep")
+        raise FaultError(f"is nested more than {MAX_DEPTH} deep")
     inner = functools.partial(_plain, depth=depth + 1)
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, dict):
@@ -130,7 +131,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
     if isinstance(value, (tuple, list)):
         return list(map(inner, value))
     if not isinstance(value, (str, int, float)):
-        raise _FaultError.needs("text, a number, true, false, a list or a table", value)
+        raise FaultError.needs("text, a number, true, false, a list or a table", value)
     return value
 
 
@@ -142,7 +143,7 @@ def _either(kinds: tuple[Any, ...]) -> Reader:
         if value is None and may_be_nil:
             return None
         for other in others:
-            with contextlib.suppress(_FaultError):
+            with contextlib.suppress(FaultError):
                 return other(value)
         return last(value)
 
@@ -156,7 +157,7 @@ def _bounded(inner: Reader, bounds: Between) -> Reader:
         if not bounds.low <= size <= bounds.high:
             items = "characters" if isinstance(result, str) else "items"
             unit = "" if size is result else f" {items} long"
-            raise _FaultError.needs(f"between {bounds.low:g} and {bounds.high:g}{unit}", size)
+            raise FaultError.needs(f"between {bounds.low:g} and {bounds.high:g}{unit}", size)
         return result
 
     return read
@@ -165,7 +166,7 @@ def _bounded(inner: Reader, bounds: Between) -> Reader:
 def _choice(choices: Collection[str]) -> Reader:
     def read(value: Any) -> Any:
         if not isinstance(value, str) or value not in choices:
-            raise _FaultError.needs(" or ".join(map(repr, choices)), value)
+            raise FaultError.needs(" or ".join(map(repr, choices)), value)
         return value
 
     return read
@@ -187,12 +188,12 @@ def _sequence(kinds: tuple[Any, ...]) -> Reader:
                 return value
         items = value if type(value) is tuple or not hasattr(value, "tolist") else value.tolist()
         if not isinstance(items, (tuple, list)) or length not in (None, len(items)):
-            raise _FaultError.needs(f"a list of {length}" if length else "a list", value)
+            raise FaultError.needs(f"a list of {length}" if length else "a list", value)
         result: list[Any] = []
         try:
             for reader, item in zip(readers, items, strict=False):
                 result.append(reader(item))
-        except _FaultError as fault:
+        except FaultError as fault:
             fault.key = f"[{len(result)}]{fault.key}"
             raise
         return tuple(result)
@@ -204,7 +205,7 @@ def _named(inner: Reader) -> Reader:
     def read(value: Any) -> Any:
         for key in value if isinstance(value, dict) else ():
             if not isinstance(key, str):
-                raise _FaultError.needs("keyed by text", key)
+                raise FaultError.needs("keyed by text", key)
         return _entries(value, defaultdict(lambda: inner))
 
     return read
@@ -221,9 +222,7 @@ def _table(kind: Any) -> Reader:
     def read(value: Any) -> Any:
         entries = _entries(value, readers, as_they_come)
         if len(entries) < len(readers) and (lacking := required - entries.keys()):
-            fault = _FaultError("is missing: add it")
-            fault.key = f".{min(lacking)}"
-            raise fault
+            raise FaultError("is missing: add it", f".{min(lacking)}")
         return kind(**entries)
 
     return read
@@ -239,7 +238,7 @@ def _entries(
     table: Any, readers: dict[str, Reader], as_they_come: Collection[tuple[str, type]] = ()
 ) -> dict[str, Any]:
     if not isinstance(table, dict):
-        raise _FaultError.needs("a table", table)
+        raise FaultError.needs("a table", table)
     entries = dict(table)
     try:
         for key, value in table.items():
@@ -248,9 +247,9 @@ def _entries(
             try:
                 reader = readers[key]
             except KeyError:
-                raise _FaultError(f"is an unknown key: {suggest(str(key), readers)}") from None
+                raise FaultError(f"is an unknown key: {suggest(str(key), readers)}") from None
             entries[key] = reader(value)
-    except _FaultError as fault:
+    except FaultError as fault:
         fault.key = f".{key}{fault.key}"
         raise
     return entries

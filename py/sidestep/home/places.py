@@ -68,7 +68,7 @@ def parse_places(path: Path, data: bytes) -> dict[str, Region]:
 
 def table_of(region: Region) -> dict[str, Any]:
     """The region as a TOML table, without the keys that have their default values."""
-    usual = vars(Region((0.0, 0.0))) | {"centre": None}
+    usual = vars(Region((0.0, 0.0))) | {"centre": None if region.has_own_centre else region.centre}
     return {key: value for key, value in vars(region).items() if value != usual[key]}
 
 
@@ -91,7 +91,8 @@ def merged(places: Mapping[str, Region], given: object) -> dict[str, Region]:
 
 def require_no_namesake(name: str, filed: Region, given: Collection[str]) -> None:
     """A mere place in the settings, with these keys `given`, must not carry off a limit."""
-    if (filed.keep_out or filed.slow) and "centre" in given and not {"keep_out", "slow"} & {*given}:
+    is_place = {"centre", "corners"} & {*given} and not {"keep_out", "slow"} & {*given}
+    if (filed.keep_out or filed.slow) and is_place:
         raise InputError(
             f"{name!r} is a place in the settings, and a keep-out or slow region among the map's "
             "places: rename one"
@@ -102,8 +103,12 @@ def changed(region: Region, changes: object) -> object:
     """The region's table with these keys changed. A new shape takes the place of the old."""
     if not isinstance(changes, dict):
         return changes
-    shapes = ("radius", "size") if changes.get("radius") or changes.get("size") else ()
-    return table_of(region) | dict.fromkeys(shapes) | changes
+    table = table_of(region)
+    if changes.get("radius") or changes.get("size"):
+        table |= {"centre": region.centre, "radius": None, "size": None, "corners": None}
+    elif changes.get("corners") and not region.corners:
+        table = {key: table[key] for key in table if key not in ("centre", "radius", "size")}
+    return table | changes
 
 
 def write_place(path: Path, data: bytes, name: str, new_name: str, new: Region | None) -> None:
@@ -116,11 +121,14 @@ def write_place(path: Path, data: bytes, name: str, new_name: str, new: Region |
     if not new:
         document.remove(keys)
     elif old:
-        for key, value in vars(new).items():
-            if value is None and getattr(old, key) is not None:
+        before, after = table_of(old), table_of(new)
+        values = vars(new) | {"centre": after.get("centre")}
+        edits = {key: values[key] for key in values if after.get(key) != before.get(key)}
+        for key in sorted(edits, key=lambda key: edits[key] is None):  # The table never empties.
+            if edits[key] is None:
                 document.remove((*keys, key))
-            elif value != getattr(old, key):
-                document.set((*keys, key), value)
+            else:
+                document.set((*keys, key), edits[key])
         if new_name != name:
             document.rename(keys, new_name)
     else:

@@ -2,6 +2,7 @@
 
 import builtins
 import copy
+import functools
 import itertools
 import math
 import re
@@ -10,10 +11,11 @@ from typing import Annotated, Any, Literal
 
 from sidestep import _core
 from sidestep.common.errors import InputError, suggest
-from sidestep.common.schema import Between, build
+from sidestep.common.schema import Between, FaultError, build
 from sidestep.settings.hardware import Board, Bridge, Lidar, Motor, Servo
 from sidestep.settings.values import (
     Angle,
+    Corners,
     Name,
     NotNegative,
     Offset,
@@ -158,15 +160,41 @@ class Rule:
     action: Literal["warn", "stop", "avoid", "route"]
 
 
+_NOT_GIVEN = math.nan, math.nan
+_middle = functools.lru_cache(maxsize=2048)(_core.middle)
+
+
 @dataclass(frozen=True)
 class Region:
-    centre: Point
+    centre: Point = _NOT_GIVEN
+    """A polygon that is given none gets a point well inside it."""
     radius: Positive | None = None
     size: tuple[Positive, Positive] | None = None
     heading: Angle | None = None
     spread: Annotated[float, Between(0.05, 3.1416)] = math.radians(15)
     keep_out: bool = False
     slow: bool = False
+    corners: Corners | None = None
+
+    def __post_init__(self) -> None:
+        if self.corners is None:
+            if self.centre is _NOT_GIVEN:
+                raise FaultError("is missing: add it, or give corners", ".centre")
+            return
+        if self.radius or self.size:
+            other = "radius" if self.radius else "size"
+            raise FaultError(f"has both corners and a {other}: remove one")
+        try:
+            middle = _middle(self.corners)
+        except InputError as error:
+            raise FaultError(str(error), ".corners") from None
+        if self.centre is _NOT_GIVEN:
+            object.__setattr__(self, "centre", middle)
+
+    @property
+    def has_own_centre(self) -> bool:
+        """False if the centre only follows from the corners."""
+        return not self.corners or self.centre != _middle(self.corners)
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ mod _core {
     #[pymodule_export]
     use crate::monitor::Monitor;
     #[pymodule_export]
-    use crate::navigation::{Region, Window};
+    use crate::navigation::{Region, Window, middle};
     #[pymodule_export]
     use crate::odometry::Odometry;
     #[pymodule_export]

@@ -3,12 +3,22 @@
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use sidestep_geometry::{Point, Twist};
-use sidestep_navigation::{self as navigation, Past, Rule, Shape, Signal};
+use sidestep_navigation::{self as navigation, Past, Polygon, Rule, Shape, Signal};
 
 use crate::arrays::{Floats, pair};
 use crate::errors::InputError;
 use crate::monitor::Monitor;
 use crate::settings::Robot;
+
+fn polygon(corners: &[Point]) -> PyResult<Polygon> {
+    Polygon::new(corners).map_err(|flaw| InputError::new_err(flaw.to_string()))
+}
+
+/// A point well inside a polygon. Corners that make none are refused, with the cause.
+#[pyfunction]
+pub fn middle(corners: Vec<Point>) -> PyResult<(f64, f64)> {
+    Ok(polygon(&corners)?.middle().into())
+}
 
 /// A part of the floor.
 #[pyclass(frozen, module = "sidestep._core")]
