@@ -346,3 +346,12 @@ def test_a_replay_shows_where_a_corrected_release_parts_from_the_first(cli):
         assert "heading for A" in first["recorded"]["reason"]
         assert "heading for B" in first["replayed"]["reason"]
     assert cli("plan", path).status == 0
+
+
+def test_a_picture_of_a_moment_shows_nothing_that_came_later(cli, record, tmp_path):
+    pictures = []
+    for seconds in 2, 6:
+        out = tmp_path / f"{seconds}.png"
+        assert cli("report", record(seconds=seconds), "-o", out, "--at", "1").status == 0
+        pictures.append(out.read_bytes())
+    assert pictures[0] == pictures[1]

@@ -45,8 +45,8 @@ def run(options: argparse.Namespace) -> int:
     if out.exists() and out.samefile(options.file):
         raise InputError(f"{out} is the recording itself: give another name with --out")
 
-    report, content = compile_report(recording), io.BytesIO()
-    last = max(0, sum(snapshot["time"] <= options.at for snapshot in report["snapshots"]) - 1)
+    report, content = compile_report(recording, options.at), io.BytesIO()
+    last = len(report["snapshots"]) - 1
     if kind == ".png":
         pictures.write_png(report, last, content)
     elif kind == ".gif":

@@ -21,13 +21,16 @@ FINEST = 25
 AROUND = 2.5
 
 
-def compile_report(recording: Recording) -> dict[str, Any]:
+def compile_report(recording: Recording, until: float = math.inf) -> dict[str, Any]:
+    """Nothing in it is from after the last scan at or before the time `until`."""
     config = restore_config(recording.settings())
     latest = Snapshots(config)
     snapshots: list[Snapshot] = []
     scans, stride, began, truth = 0, 1, 0.0, None
     for time, frame in whole_frames(recording):
         if isinstance(frame.message, Cloud):
+            if scans and round(time, 2) > until:
+                break
             # When a scan comes, the plan and the command for the one before are complete.
             if scans and (scans - 1) % stride == 0:
                 snapshots.append(latest.now() | {"time": round(began, 2)})
