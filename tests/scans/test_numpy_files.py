@@ -4,6 +4,7 @@ import array
 import io
 import os
 import zipfile
+from collections import OrderedDict
 
 import numpy as np
 import pytest
@@ -58,6 +59,15 @@ ANY_LENGTHS = {
     "pairs of arrays": lambda scans: save(np.array([tuple(scan.T) for scan in scans], object)),
     "times and scans": lambda scans: save(objects([(1.5, scan) for scan in scans])),
     "times and pairs": lambda scans: save(objects([(1.5, *scan.T) for scan in scans])),
+    "dictionaries": lambda scans: save([dict(scan.tolist()) for scan in scans]),
+    "shuffled dictionaries": lambda scans: save([dict(RANDOM.permutation(one)) for one in scans]),
+    "dictionaries in a loop": lambda scans: save(*(OrderedDict(scan.tolist()) for scan in scans)),
+    "named samples": lambda scans: save(
+        [{"quality": 15, "distance": far, "angle": angle} for angle, far in np.vstack(scans)]
+    ),
+    "named scans": lambda scans: save(
+        [{"time": 1.5, "angles": scan[:, 0], "ranges": list(scan[:, 1])} for scan in scans]
+    ),
     "one sideways table": lambda scans: save(np.vstack(scans).T),
     "saved in a loop": lambda scans: save(*scans),
     "sideways in a loop": lambda scans: save(*(with_quality(scan).T for scan in scans)),
@@ -150,7 +160,8 @@ def zipped(name, data):
         (savez(angles=np.arange(90), ranges=np.ones(80)), "90 angles for 80 distances"),
         (savez(angles=angles(EVEN), ranges=distances(EVEN)[:2]), "angles for"),
         (savez(ranges=np.ones(90), angle_min=-1), "angle_increment"),
-        (save({"angles": [1], "ranges": [2]}), "np.savez"),
+        (save({"x": [1], "y": [2]}), "does not name one angle"),
+        (save([{(1, 2): 3}]), "not rows of numbers"),
         (save(objects([[[[[[1.0]]]]]])), "nested too deeply"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -1,12 +1,16 @@
+import bz2
 import gzip
 import io
+import lzma
 import math
 import os
 import pickle
 import struct
 
+import lz4.frame
 import numpy as np
 import pytest
+import zstandard
 
 from sidestep.scans import read_scans
 
@@ -80,6 +84,10 @@ FORMS = {
     "clean": CSV,
     "no header": ROWS,
     "gzip": gzip.compress(CSV.encode()),
+    "bzip2": bz2.compress(CSV.encode()),
+    "xz": lzma.compress(CSV.encode()),
+    "lz4": lz4.frame.compress(CSV.encode()),
+    "zstandard": b"".join(zstandard.compress(line.encode()) for line in CSV.splitlines(True)),
     "bom and crlf": CSV.replace("\n", "\r\n").encode("utf-8-sig"),
     "utf-16": CSV.encode("utf-16"),
     "semicolons": CSV.replace(",", ";").replace(".", ","),
@@ -215,7 +223,7 @@ def test_a_log_cut_off_in_its_last_line_keeps_the_rest(plan):
         (saved(np.array(SAMPLES))[:-9], ["cut off"]),
         (ragged(TRIPLES)[:-9], ["damaged"]),
         (saved(np.array([["a", "b"]])), ["not rows of numbers"]),
-        (PICKLE_HEADER + pickle.dumps([{1: 2}]), ["more than lists"]),
+        (PICKLE_HEADER + pickle.dumps([{1, 2}]), ["more than lists"]),
         (PICKLE_HEADER + b"\x80\x03]r\xff\xff\xff\x7f.", ["more than lists"]),
         (CSV.replace("0.5,2000", "?,2000", 1), ["line 2", "not an angle"]),
         (CSV.replace(".", ","), ["4 values", "header has 3"]),
@@ -223,6 +231,10 @@ def test_a_log_cut_off_in_its_last_line_keeps_the_rest(plan):
         (rows(lambda a, d: (a, 47, d)), ["3 values", "--columns"]),
         (rows(lambda a, d: (a, d), sorted(SAMPLES, key=lambda s: math.sin(s[0]))), ["--"]),
         (gzip.compress(CSV.encode())[:-40], ["damaged gzip"]),
+        (bz2.compress(CSV.encode())[:-40], ["damaged bzip2"]),
+        (lzma.compress(CSV.encode())[:40] + bytes(400), ["damaged xz"]),
+        (lz4.frame.compress(CSV.encode())[:4] + bytes(400), ["damaged LZ4"]),
+        (zstandard.compress(CSV.encode())[:9] + b"?" * 900, ["damaged Zstandard"]),
         (CSV.replace("400.25", "n/a"), ["line 167", "'n/a'"]),
         (CSV.replace("330.5", "#VALUE!"), ["line 167", "#VALUE!"]),
         (CSV.replace("400.25", "1.400"), ["line 167", "thousands mark"]),

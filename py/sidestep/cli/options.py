@@ -85,7 +85,7 @@ def add_scene(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
 
 def add_scan_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="the scans, in any known format; may be gzipped"
+        "file", type=Path, metavar="FILE", help="the scans, in any known format; may be compressed"
     )
     add_common(parser)
     group = parser.add_argument_group("how to read the file, if it does not say")

@@ -1,24 +1,22 @@
 """Reads users' files however they were saved, and replaces files without risk of losing them."""
 
 import codecs
-import gzip
 import io
 import os
 import re
 import tomllib
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from sidestep.common.compression import unpacked
 from sidestep.common.errors import InputError
 
 PRESETS = Path(__file__).parent.parent / "presets"
 MAX_LINE = 4_000_000
 MAX_TOML = 4_000_000
 
-_GZIP_MAGIC = b"\x1f\x8b"
 _PASTED = {
     "^```": "delete the lines that begin with ```",
     "[\u2018\u2019\u201c\u201d]": 'that line has curly quotes, so type " in their place',
@@ -39,24 +37,19 @@ def naming(path: Path | str) -> Iterator[None]:
 
 @contextmanager
 def open_binary(path: Path) -> Iterator[io.BufferedReader]:
-    """Opens a file that may be gzipped. A failure to read it becomes an `InputError`."""
+    """Opens a file that may be compressed. A failure to read it becomes an `InputError`."""
     if "\0" in str(path):
         raise InputError(f"{str(path)!r} is not a path: take out the null character")
     try:
-        with ExitStack() as stack:
-            binary: Any = stack.enter_context(path.open("rb"))
-            if binary.peek(2).startswith(_GZIP_MAGIC):
-                binary = stack.enter_context(gzip.open(binary))
+        with path.open("rb") as file, unpacked(path, file) as binary:
             yield binary
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"{path} is a damaged gzip file ({error}): copy it again") from None
     except OSError as error:
         cure = "check its permissions" if isinstance(error, PermissionError) else "check the path"
         raise InputError(f"cannot read {path} ({error.strerror}): {cure}") from None
 
 
 def read_lines(path: Path) -> Iterator[str]:
-    """Streams the lines of a file, without their endings. The file may be gzipped."""
+    """Streams the lines of a file, without their endings. The file may be compressed."""
     with open_binary(path) as binary:
         yield from decode_lines(path, binary)
 

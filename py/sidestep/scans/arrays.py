@@ -8,9 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from sidestep.common import table
 from sidestep.common.errors import InputError
 from sidestep.common.files import naming
-from sidestep.scans import pickles
+from sidestep.scans import columns, pickles
 from sidestep.scans.record import MAX_BEAMS
 
 MAGIC = b"\x93NUMPY"
@@ -39,13 +40,14 @@ def naming_faults(path: Path) -> Iterator[None]:
 def items(file: IO[bytes], names: list[str]) -> Iterator[Any]:
     """What lies along the first axis of each array. A flat array of numbers is one item.
 
-    Adds the fields of a structured array to `names`, before the first item.
+    Adds the fields of a structured array, or the keys of a dictionary, to `names`, before the first
+    item.
     """
     from numpy.lib import format as npy
 
     if file.read(len(MAGIC)) != MAGIC:
         raise ValueError("an array lacks NumPy's header")
-    unpacker = _Unpacker()
+    unpacker = _Unpacker(names)
     while True:
         is_old = file.read(2) == b"\1\0"
         read_header = npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0
@@ -93,11 +95,11 @@ class _Unpacker:
     It counts the samples, because a small pickle can repeat one list until memory runs out.
     """
 
-    def __init__(self) -> None:
-        self.samples = 0
+    def __init__(self, names: list[str]) -> None:
+        self.samples, self._names = 0, names
 
     def items(self, array: Any) -> Iterator[Any]:
-        values = _listed(array)
+        values = self._listed(array)
         if values and not any(map(_is_list, values)):
             values = [values]
         # The places in `np.empty(count, object)` that were never filled hold None.
@@ -108,20 +110,32 @@ class _Unpacker:
             return value
         if depth < 0:
             raise ValueError("its lists are nested too deeply")
-        values = _listed(value)
+        values = self._listed(value)
         lists = sum(map(_is_list, values))
         self.samples += 1 + (len(values) - lists) // (2 * MAX_COLUMNS)
         if self.samples > MAX_PICKLED_SAMPLES or len(values) > MAX_BEAMS:
             raise InputError(f"it has over {MAX_PICKLED_SAMPLES:,} samples: split it")
         return [self._plain(one, depth - 1) for one in values] if lists else values
 
+    def _listed(self, value: Any) -> Any:
+        if isinstance(value, pickles.Entries):
+            return self._table(value.pairs)
+        return value.tolist() if isinstance(value, pickles.Array) else value
+
+    def _table(self, pairs: list[tuple[Any, Any]]) -> Any:
+        """A dictionary of angles as a row for each, or one of names as its angle and distance."""
+        keys = [key for key, _ in pairs]
+        if all(isinstance(key, str) and table.number(key) is None for key in keys) and keys:
+            angle, distance, _ = columns.named(keys)
+            chosen = pairs[angle or 0], pairs[distance]
+            self._names[:] = [name for name, _ in chosen]
+            return [value for _, value in chosen]
+        # A dictionary that is filled over several turns has its angles in no order.
+        return sorted((float(angle), float(distance or 0)) for angle, distance in pairs)
+
 
 def _is_list(value: Any) -> bool:
-    return isinstance(value, (list, tuple, pickles.Array))
-
-
-def _listed(value: Any) -> Any:
-    return value.tolist() if isinstance(value, pickles.Array) else value
+    return isinstance(value, (list, tuple, pickles.Array, pickles.Entries))
 
 
 def _take(file: IO[bytes], size: int) -> bytes:

@@ -21,7 +21,7 @@ SURVEY = 1000
 
 
 def recognises(opening: bytes) -> bool:
-    magics = ros1.MAGIC, ros2.MCAP, ros2.SQLITE, ros2.ZSTD
+    magics = ros1.MAGIC, ros2.MCAP, ros2.SQLITE
     return opening.startswith(magics) or ros2.is_metadata(opening)
 
 

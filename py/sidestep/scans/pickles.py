@@ -8,13 +8,16 @@ from typing import Any
 
 from sidestep.common.errors import InputError
 
-# Enough for lists, tuples, numbers and arrays of them.
+# Enough for lists, tuples, dictionaries, numbers and arrays of them.
 _OPCODES = (
     "PROTO FRAME STOP MARK GLOBAL STACK_GLOBAL REDUCE BUILD NONE NEWTRUE NEWFALSE BINFLOAT BININT "
     "BININT1 BININT2 LONG1 BINUNICODE SHORT_BINUNICODE BINSTRING SHORT_BINSTRING BINBYTES "
     "SHORT_BINBYTES EMPTY_LIST APPEND APPENDS EMPTY_TUPLE TUPLE TUPLE1 TUPLE2 TUPLE3 "
-    "MEMOIZE BINPUT LONG_BINPUT BINGET LONG_BINGET"
+    "MEMOIZE BINPUT LONG_BINPUT BINGET LONG_BINGET EMPTY_DICT SETITEM SETITEMS"
 )
+# A real dictionary hashes its keys, and a nest of tuples can make that crash or never end. So each
+# is made an `Entries` instead. That changes the pickle's length, so its frames have to go.
+_REWRITTEN = {"EMPTY_DICT": b"ccollections\nOrderedDict\n)R", "FRAME": b""}
 _CURE = (
     "save plain lists of (quality, angle, distance), "
     "or named arrays with np.savez(file, angles=..., distances=...)"
@@ -26,12 +29,17 @@ FAULTS = (pickle.UnpicklingError, ValueError, TypeError, AttributeError, LookupE
 def load(file: io.BytesIO) -> Any:
     """The pickle at the file's position, which is left just after it."""
     allowed, start, size = set(_OPCODES.split()), file.tell(), file.getbuffer().nbytes
-    for opcode, argument, _ in pickletools.genops(file):
+    checked, copied = bytearray(), start
+    for opcode, argument, at in pickletools.genops(file):
         # The unpickler allocates its memo up to the index given, so a huge index would fill memory.
         wasteful = opcode.name == "LONG_BINPUT" and (argument or 0) > size
         if wasteful or opcode.name not in allowed:
             raise InputError(f"its pickle holds more than lists of numbers: {_CURE}")
-    checked = file.getbuffer()[start : file.tell()]
+        if opcode.name in _REWRITTEN:
+            checked += file.getbuffer()[copied:at]
+            checked += _REWRITTEN[opcode.name]
+            copied = file.tell()
+    checked += file.getbuffer()[copied : file.tell()]
     return _Unpickler(io.BytesIO(checked), encoding="latin1").load()
 
 
@@ -74,6 +82,18 @@ class Array:
         return data
 
 
+class Entries:
+    """Stands in for a dictionary."""
+
+    __slots__ = ("pairs",)
+
+    def __init__(self) -> None:
+        self.pairs: list[tuple[Any, Any]] = []
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        self.pairs.append((key, value))
+
+
 def _scalar(dtype: _Dtype, data: bytes) -> Any:
     return dtype.view(data).item()
 
@@ -95,6 +115,8 @@ class _Unpickler(pickle.Unpickler):
             return lambda *arguments: makers[name](*arguments)  # type: ignore[operator]
         if module == "array" and name in ("array", "_array_reconstructor"):
             return lambda *arguments: _float_array(*arguments)
+        if (module, name) == ("collections", "OrderedDict"):
+            return lambda: Entries()
         if (module, name) == ("_codecs", "encode"):
             return lambda text, _: text  # How protocol 2 spells bytes.
         raise InputError(f"its pickle would run {f'{module}.{name}'!r:.80}: {_CURE}")

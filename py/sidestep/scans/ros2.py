@@ -10,13 +10,13 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import IO
 
+from sidestep.common.compression import ZSTD
 from sidestep.common.errors import InputError
 from sidestep.common.files import read_lines
 from sidestep.scans.record import MAX_CHUNK, Message, read_exactly
 
 MCAP = b"\x89MCAP0\r\n"
 SQLITE = b"SQLite format 3\0"
-ZSTD = b"\x28\xb5\x2f\xfd"
 METADATA = "rosbag2_bagfile_information"
 MAX_METADATA_LINES = 200_000
 

@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import Any
 
+from sidestep.common.compression import ZSTD, unpacked
 from sidestep.common.errors import InputError, needing
 from sidestep.common.files import open_binary
 from sidestep.scans import ros1, ros2
@@ -55,8 +56,9 @@ class Bag:
             )
         decode, data = _decoder(message.encoding), message.data
         with self._reporting_damage():
-            if message.encoding == "cdr" and data.startswith(ros2.ZSTD):
-                data = _unpacked(io.BytesIO(data)).read(MAX_CHUNK // 16)
+            if message.encoding == "cdr" and data.startswith(ZSTD):
+                with unpacked(self._part, io.BufferedReader(io.BytesIO(data))) as message_file:
+                    data = message_file.read(MAX_CHUNK // 16)
             return decode(data, message.kind)
 
     @contextlib.contextmanager
@@ -75,19 +77,10 @@ class Bag:
 
 
 def _walk(path: Path, file: io.BufferedReader) -> Iterator[Message]:
-    if file.peek(4).startswith(ros2.ZSTD):
-        file = _unpacked(file)
     for magic, walk in _WALKERS.items():
         if file.peek(len(magic)).startswith(magic):
             return walk(path, file)
     raise ValueError("it does not start like one")
-
-
-def _unpacked(file: Any) -> io.BufferedReader:
-    import zstandard
-
-    stream: Any = zstandard.ZstdDecompressor().stream_reader(file, read_across_frames=True)
-    return io.BufferedReader(stream)
 
 
 @functools.cache
