@@ -46,6 +46,7 @@ fn rim_by_tile(floor: &Floor) -> Vec<Vec<Side>> {
             if is_free(at) != is_free(at + step) {
                 let (x, y) = (at % floor.columns(), at / floor.columns());
                 let middle = [0, 1].map(|axis| ([x, y][axis] % TILE) as f64 + normal[axis] / 2.0);
+                let normal = if is_free(at) { normal } else { normal.map(|part| -part) };
                 tiles.entry((x / TILE, y / TILE)).or_default().push(Side { middle, normal });
             }
         }
@@ -54,11 +55,12 @@ fn rim_by_tile(floor: &Floor) -> Vec<Vec<Side>> {
 }
 
 /// The sum of the squared lengths of wall in each band, two cells wide, that is square to `normal`.
+/// Sides that face opposite ways cancel, so clutter counts for little.
 fn in_line(rim: &[Side], normal: Point) -> u64 {
     let mut lengths = [0.0; 4 * TILE * BINS];
     for side in rim {
         let bin = (dot(side.middle, normal) + 2.0 * TILE as f64) * BINS as f64;
-        lengths[bin.round() as usize] += dot(side.normal, normal).abs();
+        lengths[bin.round() as usize] += dot(side.normal, normal);
     }
     lengths.windows(2 * BINS).map(|band| band.iter().sum::<f64>().powi(2)).sum::<f64>() as u64
 }
