@@ -11,7 +11,7 @@ from sidestep import InputError, load_config
 from sidestep.actors.regions import with_regions
 from sidestep.api.config import as_settings, restore_config
 from sidestep.common.schema import build
-from sidestep.home.places import changed, read_data, read_places, table_of, write_place
+from sidestep.home.places import Edit, changed, read_data, read_places, table_of, write_places
 from sidestep.protocol.jobs import Regions
 from sidestep.settings.sections import Region
 
@@ -82,7 +82,7 @@ def test_it_survives_a_recording_the_wire_and_a_command_line(own):
 
 def test_a_places_file_follows_each_change_of_shape(tmp_path):
     path, region = tmp_path / "home.places.toml", Region((9.0, 9.0), radius=1.0)
-    write_place(path, b"", "den", "den", region)
+    write_places(path, b"", [Edit("den", "den", region)])
     for change, keys in (
         ({"corners": SQUARE}, {"corners"}),
         ({"corners": HORSESHOE}, {"corners"}),
@@ -92,6 +92,6 @@ def test_a_places_file_follows_each_change_of_shape(tmp_path):
         ({"size": [1, 1]}, {"size", "centre"}),
     ):
         region = build(Region, changed(region, change))
-        write_place(path, read_data(path), "den", "den", region)
+        write_places(path, read_data(path), [Edit("den", "den", region)])
         assert read_places(path) == {"den": region}
         assert {line.split()[0] for line in path.read_text().splitlines() if "=" in line} == keys

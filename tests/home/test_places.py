@@ -195,7 +195,7 @@ def test_a_faulty_file_is_left_for_its_owner_to_mend(places, monkeypatch):
 
 def test_what_would_not_read_back_is_not_saved(places, monkeypatch):
     places.write_text(STAIRS)
-    monkeypatch.setattr(Document, "add_table", lambda self, *_: self.remove(("regions",)))
+    monkeypatch.setattr(Document, "add_tables", lambda self, *_: self.remove(("regions",)))
     with pytest.raises(InputError, match="read back"):
         page(places).place({"name": "desk", "centre": [1, 1]})
     assert places.read_text() == STAIRS

@@ -55,8 +55,8 @@ def load_config(
         places = read_places(places_path(map_file)) if map_file else {}
         config = dataclasses.replace(config, regions=merged(places, settings["regions"]))
         for name, table in layer.get("regions", {}).items():
-            filed, given = places.get(name), config.regions[name]
-            if filed and (filed.centre, filed.corners) != (given.centre, given.corners):
+            filed, given = places.get(name), config.regions.get(name)
+            if filed and given and (filed.centre, filed.corners) != (given.centre, given.corners):
                 require_no_namesake(name, filed, table)
         return _checked(config)
     except InputError as error:

@@ -17,7 +17,7 @@ from sidestep.common.errors import InputError
 PURPOSES = {
     "drive": ("run", "stop", "release", "sim"),
     "set up a robot": ("init", "doctor", "calibrate", "keys"),
-    "maps and recordings": ("map", "restore", "report", "replay", "plan"),
+    "maps and recordings": ("map", "rooms", "restore", "report", "replay", "plan"),
     "formulas": ("check", "monitor", "synth", "traffic"),
     "measure": ("study", "bench"),
 }

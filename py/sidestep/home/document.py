@@ -62,15 +62,19 @@ class Document:
             self._text += self._newline
         self._text += (("\n" if self._text else "") + text).replace("\n", self._newline)
 
-    def add_table(self, keys: Keys, table: dict[str, Any]) -> None:
-        pairs = [f"{self._key(key)} = {json.dumps(value)}" for key, value in table.items()]
-        parent = next((item for item in self._items() if item.keys == keys[:-1]), None)
-        if parent and parent.value is not None:  # An inline table cannot be added to elsewhere.
+    def add_tables(self, keys: Keys, tables: dict[str, dict[str, Any]]) -> None:
+        """Adds each of them, by its name, to the table with those keys."""
+        parent = next((item for item in self._items() if item.keys == keys), None)
+        entries = []
+        for name, table in tables.items():
+            pairs = [f"{self._key(key)} = {json.dumps(value)}" for key, value in table.items()]
+            if parent and parent.value is not None:  # An inline table cannot be added to elsewhere.
+                entries.append(f" {self._key(name)} = {{ {', '.join(pairs)} }}")
+            else:
+                self.append("\n".join([f"[{'.'.join(map(self._key, (*keys, name)))}]", *pairs, ""]))
+        if entries and parent and parent.value is not None:
             comma = "" if self._text[parent.value + 1 : parent.end - 1].strip() == "" else ","
-            entry = f" {self._key(keys[-1])} = {{ {', '.join(pairs)} }}{comma}"
-            self._splice(parent.value + 1, parent.value + 1, entry)
-        else:
-            self.append("\n".join([f"[{'.'.join(map(self._key, keys))}]", *pairs, ""]))
+            self._splice(parent.value + 1, parent.value + 1, ",".join(entries) + comma)
 
     def set(self, keys: Keys, value: Any) -> None:
         """A new key is written like the last one in its table, which must have one."""

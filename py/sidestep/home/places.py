@@ -2,17 +2,22 @@
 
 import contextlib
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, suggest
 from sidestep.common.files import MAX_TOML, naming, open_binary, parse_toml, replace_file
+from sidestep.common.names import own_name
 from sidestep.common.schema import Between, build
 from sidestep.home.document import Document
+from sidestep.home.lock import changing
 from sidestep.settings.sections import Region
+from sidestep.settings.values import Name
 
+# No edit takes a file past this many. One that a person has written may hold more.
+MOST_PLACES = 1000
 EXAMPLE = """\
 # The places and regions of this map, in its own frame and in metres. For example:
 #
@@ -24,6 +29,18 @@ EXAMPLE = """\
 # size = [1.6, 2.3]
 # keep_out = true
 """
+
+
+class Edit(NamedTuple):
+    """Adds, changes or renames one place, or with no `region` deletes it."""
+
+    name: str
+    new_name: str
+    region: Region | None
+
+
+Plan = Callable[[Mapping[str, Region]], Sequence[Edit]]
+"""From the places as they are to the edits that shall be made."""
 
 
 @dataclass(frozen=True)
@@ -82,9 +99,18 @@ def in_force(regions: Mapping[str, Region]) -> str | None:
 def merged(places: Mapping[str, Region], given: object) -> dict[str, Region]:
     """The places with the settings' own `[regions]` laid over them, key by key."""
     if isinstance(given, dict):
+        tables: dict[str, object] = {}
+        for name, table in given.items():
+            # A table with no position cannot stand alone, so it may name its place in any case.
+            is_addition = isinstance(table, dict) and not {"centre", "corners"} & table.keys()
+            own = (is_addition and own_name(name, places)) or name
+            earlier = tables.get(own)
+            if isinstance(earlier, dict) and isinstance(table, dict):
+                table = earlier | table
+            tables[own] = table
         given = {name: table_of(place) for name, place in places.items()} | {
             name: changed(places[name], table) if name in places else table
-            for name, table in given.items()
+            for name, table in tables.items()
         }
     return build(_Contents, {"regions": given}).regions
 
@@ -111,28 +137,63 @@ def changed(region: Region, changes: object) -> object:
     return table | changes
 
 
-def write_place(path: Path, data: bytes, name: str, new_name: str, new: Region | None) -> None:
-    """Adds, changes, renames or deletes one place in the file that holds `data`.
+def named(name: str, places: Collection[str], kind: str = "place") -> str:
+    """That place's own name, which may be in another letter case."""
+    if not (own := own_name(name, places)):
+        raise InputError(f"there is no {kind} {name!r}: {suggest(name, places)}")
+    return own
+
+
+def namesake(name: str, places: Collection[str]) -> str | None:
+    """The place that has this name in any letter case. Other quotation marks make another name."""
+    return own_name(name, [each for each in places if each.count('"') == name.count('"')])
+
+
+def edited(places: Mapping[str, Region], edits: Sequence[Edit]) -> dict[str, Region]:
+    """The places after those edits. It refuses a name that could be taken for another place's."""
+    result = dict(places)
+    for name, new_name, region in edits:
+        old = result.pop(name, None)
+        if not region:
+            continue
+        if not old or new_name != name:
+            if not (new_name.strip() and new_name.isprintable()):
+                raise InputError("a name must be one line of printable text")
+            if other := namesake(build(Name, new_name), result):
+                raise InputError(f"there is a place called {other!r} already")
+        result[new_name] = region
+    if len(result) > max(MOST_PLACES, len(places)):
+        raise InputError(f"there may be at most {MOST_PLACES} places")
+    return result
+
+
+def edit_places(path: Path, plan: Plan) -> Sequence[Edit]:
+    """Saves the edits that `plan` makes of the file as it is now."""
+    with changing(path):
+        data = read_data(path)
+        write_places(path, data, edits := plan(parse_places(path, data)))
+    return edits
+
+
+def write_places(path: Path, data: bytes, edits: Sequence[Edit]) -> None:
+    """Makes all the edits, or none, in the file that holds `data`.
 
     The caller holds the lock. Nothing is saved unless all the rest reads back as it was.
     """
-    document, expected = Document(data), parse_places(path, data)
-    comments, old, keys = document.comments(), expected.pop(name, None), ("regions", name)
-    if not new:
-        document.remove(keys)
-    elif old:
-        before, after = table_of(old), table_of(new)
-        values = vars(new) | {"centre": after.get("centre")}
-        edits = {key: values[key] for key in values if after.get(key) != before.get(key)}
-        for key in sorted(edits, key=lambda key: edits[key] is None):  # The table never empties.
-            if edits[key] is None:
-                document.remove((*keys, key))
-            else:
-                document.set((*keys, key), edits[key])
-        if new_name != name:
-            document.rename(keys, new_name)
-    else:
-        document.add_table(("regions", new_name), table_of(new))
+    if not edits:
+        return
+    document, old = Document(data), parse_places(path, data)
+    comments, expected, added = document.comments(), edited(old, edits), {}
+    for name, new_name, new in edits:
+        if not new:
+            document.remove(("regions", name))
+        elif name not in old:
+            added[new_name] = table_of(new)
+        else:
+            _rewrite(document, name, old[name], new)
+            if new_name != name:
+                document.rename(("regions", name), new_name)
+    document.add_tables(("regions",), added)
     is_kept = document.comments() == comments
     if not str(document).strip():  # It would pass for a file that an editor has only begun.
         document.append(EXAMPLE)
@@ -141,7 +202,7 @@ def write_place(path: Path, data: bytes, name: str, new_name: str, new: Region |
         if read_data(path) != data:  # A person's editor takes no lock.
             raise InputError(f"someone is editing {path}, so try again")
         with contextlib.suppress(InputError):
-            if is_kept and read_places(draft) == expected | ({new_name: new} if new else {}):
+            if is_kept and read_places(draft) == expected:
                 return
         raise InputError(f"{path} would not read back as it should: edit it by hand")
 
@@ -149,3 +210,14 @@ def write_place(path: Path, data: bytes, name: str, new_name: str, new: Region |
     if data:
         with contextlib.suppress(OSError):  # The change itself has been saved.
             replace_file(path.with_suffix(".previous.toml"), data)
+
+
+def _rewrite(document: Document, name: str, old: Region, new: Region) -> None:
+    before, after = table_of(old), table_of(new)
+    values = vars(new) | {"centre": after.get("centre")}
+    changes = {key: values[key] for key in values if after.get(key) != before.get(key)}
+    for key in sorted(changes, key=lambda key: changes[key] is None):  # The table never empties.
+        if changes[key] is None:
+            document.remove(("regions", name, key))
+        else:
+            document.set(("regions", name, key), changes[key])

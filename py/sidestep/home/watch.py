@@ -1,7 +1,7 @@
 """Keeps a run's regions in step with its places file, which anyone may change at any time."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,20 +10,21 @@ from sidestep.common.files import naming
 from sidestep.home.document import Document
 from sidestep.home.lock import changing
 from sidestep.home.places import (
+    Edit,
+    Plan,
+    edited,
     merged,
     parse_places,
     places_path,
     read_data,
     require_no_namesake,
     table_of,
-    write_place,
+    write_places,
 )
 from sidestep.settings.sections import Config, Region
 
 # Half a file can be valid, so nothing is given up until it has stood for this many seconds.
 SETTLING = 0.5
-Change = Callable[[Region | None], Region | None]
-"""From a place as it is to what it shall be. `None` is no place."""
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,8 @@ class Watch:
             self.is_settled = has_stood
             self.trouble = str(error) if has_stood else self.trouble
 
-    def edit(self, name: str, new_name: str, change: Change) -> None:
-        """Saves what `change` makes of that place, as the file has it now."""
+    def edit(self, plan: Plan) -> Sequence[Edit]:
+        """Saves the edits that `plan` makes of the regions, as the file has them now."""
         with changing(self._path):
             self.look(time.monotonic())
             if not self.is_settled:
@@ -91,18 +92,17 @@ class Watch:
                 self.look(time.monotonic())
             if self.trouble or not self.is_settled:
                 raise InputError(self.trouble or f"someone is editing {self._path}, so try again")
-            if name in self.sources.given:
+            edits = plan(self.config.regions)
+            for name in (edit.name for edit in edits if edit.name in self.sources.given):
                 raise InputError(f"{name!r} belongs to the settings file, so change it there")
-            if new_name != name and new_name in self.config.regions:
-                raise InputError(f"there is a place called {new_name!r} already")
-            filed = dict(self.sources.filed)
-            if new := change(filed.pop(name, None)):
-                filed[new_name] = new
+            edited(self.config.regions, edits)  # No name may clash with the settings' own.
+            filed = edited(self.sources.filed, edits)
             self._check(config := self._with(filed))
             assert isinstance(self._data, bytes)
-            write_place(self._path, self._data, name, new_name, new)
+            write_places(self._path, self._data, edits)
             self._data = None
             self.config, self.sources = config, replace(self.sources, filed=filed)
+        return edits
 
     def _parse(self, data: bytes | str) -> dict[str, Region]:
         if isinstance(data, str):

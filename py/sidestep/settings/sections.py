@@ -175,6 +175,8 @@ class Region:
     keep_out: bool = False
     slow: bool = False
     corners: Corners | None = None
+    room: bool = False
+    """A polygon that is keep-out or slow counts as a room only if it says so."""
 
     def __post_init__(self) -> None:
         if self.corners is None:

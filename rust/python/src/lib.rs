@@ -51,7 +51,7 @@ mod _core {
     #[pymodule_export]
     use crate::planning::{Corridors, Plan, Planner, kernels, task_model};
     #[pymodule_export]
-    use crate::rooms::wall_angle;
+    use crate::rooms::{find_rooms, join_rooms, split_room, wall_angle};
     #[pymodule_export]
     use crate::scanners::SampleStream;
     #[pymodule_export]

@@ -115,9 +115,10 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     os.nice(NICENESS)
     live = LivePage(launch, bus)
     steering, home = live.steering, live.home
-    calls = steering.stop, steering.release, steering.drive, home.place, home.delete, home.save
+    calls = steering.stop, steering.release, steering.drive
+    edits = home.place, home.delete, home.rooms, home.join, home.split, home.save
     orders = steering.jobs, steering.pause, steering.resume, steering.cancel, steering.goal
-    controls = {call.__name__: call for call in (*orders, *calls)}
+    controls = {call.__name__: call for call in (*orders, *calls, *edits)}
     listener = socket.socket(fileno=launch.page.descriptor)
     server = Server(listener, launch.page.token, live_page(), live.views(), controls)
     threading.Thread(target=server.serve_forever, daemon=True).start()

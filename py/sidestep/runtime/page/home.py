@@ -1,23 +1,24 @@
-"""The calls that name places, draw regions and save the map."""
+"""The calls that name places, draw regions, edit rooms and save the map."""
 
 import threading
 import time
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from sidestep.api.config import check_regions
-from sidestep.common.errors import InputError, suggest
+from sidestep.common.errors import InputError
 from sidestep.common.poses import then
 from sidestep.common.schema import build
+from sidestep.home import rooms
 from sidestep.home.grid import Grid
-from sidestep.home.places import changed
+from sidestep.home.places import Edit, Plan, changed, named, namesake, table_of
+from sidestep.home.reading import read_grid
 from sidestep.home.saving import save_grid
-from sidestep.home.watch import Change, Sources, Watch, sources_of
-from sidestep.runtime.page.requests import read
+from sidestep.home.watch import Sources, Watch, sources_of
+from sidestep.runtime.page.requests import fields_of, read
 from sidestep.settings.sections import Config, Region
-from sidestep.settings.values import Name, Point, Positive
-
-MOST_REGIONS = 1000
+from sidestep.settings.values import Corners, Name, Point, Positive
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,20 @@ class Place(Named):
     centre: Point | None = None
     radius: Positive | None = None
     size: tuple[Positive, Positive] | None = None
+    corners: Corners | None = None
     keep_out: bool | None = None
     slow: bool | None = None
     rename: Name | None = None
+
+
+@dataclass(frozen=True)
+class Join:
+    names: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class Split(Named):
+    line: tuple[Point, Point]
 
 
 class Home:
@@ -64,40 +76,51 @@ class Home:
     def place(self, request: object) -> str:
         """Makes a place, or changes the fields of it that the request gives."""
         asked, config = read(Place, request), self._places.config
-        name = asked.rename or asked.name
-        if not (name.strip() and name.isprintable()):
-            raise InputError("a name must be one line of printable text")
         if asked.radius and asked.size:
             raise InputError("a place cannot have both a radius and a size: remove one")
         given = {key: value for key, value in vars(asked).items() if value is not None}
         changes = {key: given[key] for key in given.keys() - {"name", "rename"}}
         if asked.centre:
-            changes["centre"] = _rounded(then(config.goal.origin, (*asked.centre, 0.0))[:2])
+            changes["centre"] = self._in_map(asked.centre)
+        if asked.corners:
+            changes["corners"] = [self._in_map(corner) for corner in asked.corners]
         if asked.size:
             changes["size"] = _rounded(asked.size)
 
-        def change(old: Region | None) -> Region:
-            if old and asked.centre and asked.name not in config.regions:
-                raise InputError(f"someone else has just made a place called {asked.name!r}")
-            if not old and len(config.regions) >= MOST_REGIONS:
-                raise InputError(f"there may be at most {MOST_REGIONS} places")
-            return build(Region, changed(old, changes) if old else changes)
+        def plan(regions: Mapping[str, Region]) -> list[Edit]:
+            name = namesake(asked.name, regions) or asked.name
+            if not (old := regions.get(name)):
+                return [Edit(name, asked.rename or name, build(Region, changes))]
+            if (asked.centre or asked.corners) and name not in config.regions:
+                raise InputError(f"someone else has just made a place called {name!r}")
+            if asked.centre and not changes.keys() & {"corners", "radius", "size"}:
+                old = _moved(old, changes.pop("centre"))
+            return [Edit(name, asked.rename or name, build(Region, changed(old, changes)))]
 
-        self._edit(asked.name, name, change)
+        [(_, name, _)] = self._edit(plan)
         if config.map.is_used:
             return f"Saved {name}."
         return f"{name} lasts only for this run, which has no map."
 
     def delete(self, request: object) -> str:
-        name = read(Named, request).name
-
-        def change(old: Region | None) -> None:
-            if not old:
-                hint = suggest(name, self._places.config.regions)
-                raise InputError(f"there is no place {name!r}: {hint}")
-
-        self._edit(name, name, change)
+        asked = read(Named, request).name
+        [(name, _, _)] = self._edit(lambda regions: [Edit(named(asked, regions), asked, None)])
         return f"Deleted {name}."
+
+    def rooms(self, request: object) -> str:
+        fields_of(request)
+        file = self._places.config.map.file
+        if not (grid := self.grid or (file and read_grid(Path(file)))):
+            raise InputError("there is no map to find rooms in")
+        return rooms.describe_found(self._edit(rooms.finding(grid)))
+
+    def join(self, request: object) -> str:
+        return rooms.describe_join(self._edit(rooms.joining(read(Join, request).names)))
+
+    def split(self, request: object) -> str:
+        asked = read(Split, request)
+        start, end = map(self._in_map, asked.line)
+        return rooms.describe_split(self._edit(rooms.splitting(asked.name, (start, end))))
 
     def save(self, _: object) -> str:
         if not (file := self._places.config.map.save):
@@ -106,11 +129,25 @@ class Home:
             raise InputError("there is no map yet")
         return f"Saved the map {save_grid(Path(file), self.grid, self._run).name}."
 
-    def _edit(self, name: str, new_name: str, change: Change) -> None:
+    def _edit(self, plan: Plan) -> Sequence[Edit]:
         if "planner" in self._places.config.network.remote:
             raise InputError("a planner on another host has its own regions")
         with self._lock:
-            self._places.edit(name, new_name, change)
+            return self._places.edit(plan)
+
+    def _in_map(self, point: Point) -> Point:
+        return _rounded(then(self._places.config.goal.origin, (*point, 0.0))[:2])
+
+
+def _moved(region: Region, centre: Point) -> Region:
+    """A polygon's corners go with its centre."""
+    table = table_of(region)
+    if region.has_own_centre:
+        table["centre"] = centre
+    if region.corners:
+        right, up = centre[0] - region.centre[0], centre[1] - region.centre[1]
+        table["corners"] = [_rounded((x + right, y + up)) for x, y in region.corners]
+    return build(Region, table)
 
 
 def _rounded(pair: tuple[float, float]) -> tuple[float, float]:
