@@ -39,6 +39,9 @@ class Pipeline:
             self.publish("walls", self.walls, 0.0)
 
     def step(self, sweep: Sweep, now: float) -> tuple[Cloud | None, Intent | None, Command]:
+        if self.mapper and self.mapper.walls and self.mapper.walls is not self.walls:
+            self.walls = self.mapper.walls
+            self.publish("walls", self.walls, now)
         made = self.publish("sweep", sweep, now)
         self.fix = made.get("fix", self.fix)
         self._pass_on_report(now)

@@ -34,6 +34,7 @@ class Guide:
 
     def begin(self, job: Job | None) -> None:
         """Raises `InputError` for a job that cannot be done."""
+        self._finder.heeds_walls = not (job and job.task == "explore")
         self._pursuit.begin()
         self._lost.seconds = 0.0
         self.objectives.begin(job)

@@ -66,6 +66,8 @@ class Pathfinder:
         self.keep_out: dict[str, _core.Region] = {}
         self.walls = b""
         """The map's walls as packed points, if there is a map."""
+        self.heeds_walls = True
+        """Not while it explores, as they may be stale and they shut off all that is unknown."""
         self._wall, self._is_on_map, self._stamp = BareWall(), False, 0.0
         self._broken = 0
         """A bit for each `avoid` rule that the robot is breaking."""
@@ -153,7 +155,7 @@ class Pathfinder:
 
     def _recall_walls(self) -> None:
         """Remembers the map's walls, as if they had just been seen."""
-        if self.walls and self._is_on_map:
+        if self.walls and self._is_on_map and self.heeds_walls:
             self._checker.learn(self.walls, self._stamp)
 
     def _search(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay:

@@ -100,7 +100,7 @@ def test_a_file_that_is_no_map_is_not_overwritten(cli, tmp_path):
 @pytest.mark.parametrize("seed", [0, 1])
 def test_exploring_maps_the_floor_and_comes_back(config, seed):
     pytest.importorskip("mujoco")
-    tour = explore._tour(explore.in_conditions(config), seed)
+    tour = explore._tour_flat(explore.in_conditions(config), seed)
     assert (tour.outcome, tour.contacts) == ("reached", 0)
     assert tour.mapped > 0.95 and tour.miss < 0.3
 

@@ -108,7 +108,7 @@ def test_a_draft_becomes_the_map_only_if_its_own_run_has_finished(path):
 
 def test_a_map_that_would_not_read_back_is_not_saved(path, monkeypatch):
     before = contents(path.parent)
-    monkeypatch.setattr(saving, "AFTER_IMAGE", saving.AFTER_IMAGE.replace("negate: 0", "negate: 1"))
+    monkeypatch.setitem(saving.GREYS, "negate", "1")
     with pytest.raises(InputError):
         save_grid(path, grid(2))
     assert before.items() <= contents(path.parent).items()

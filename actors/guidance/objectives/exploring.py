@@ -12,7 +12,8 @@ NEAR = 0.15
 
 class Exploring(Objective):
     def __init__(self, goal: Goal) -> None:
-        self._home = Arrival(goal, (0.0, 0.0))
+        self._goal = goal
+        self._home: Arrival | None = None
         self._frontier: tuple[float, float] | None = None
         self.unreachable: tuple[float, float] | None = None
         """The last frontier that it has given up on. The mapper hears that, and offers another."""
@@ -23,6 +24,7 @@ class Exploring(Objective):
             return Target(frontier, NEAR, "exploring", frontier)
         if not (cloud.fix and cloud.fix.is_whole):
             return Halt("waiting: it is looking for more to explore")
+        self._home = self._home or Arrival(self._goal, cloud.fix.home or (0.0, 0.0))
         target = self._home.next(pose, cloud, overrun)
         if isinstance(target, Target):
             return target._replace(reason="the map is whole, so heading back to the start")

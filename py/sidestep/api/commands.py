@@ -2,11 +2,11 @@
 
 import contextlib
 import dataclasses
-import functools
 import itertools
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Literal
 
 from sidestep import _core
@@ -55,6 +55,8 @@ class Commands:
     ) -> None:
         """`settings` gives today's regions. `send` takes a request to the queue."""
         self._settings, self._send, self._planner = settings, send, planner
+        self._grid: Grid | None = None
+        self._edition: object = None
 
     def add(self, fields: Mapping[str, object]) -> int:
         """Puts a job at the end of the queue, and gives its id."""
@@ -84,14 +86,18 @@ class Commands:
     def _give(self, action: Action, fields: Mapping[str, object]) -> int:
         job, config = Job(**vars(build(Fields, fields))), self._settings()
         self._planner = self._planner or make_planner(config)
-        check_job(config, job, self._planner, self._grid)
+        check_job(config, job, self._planner, self._map(config))
         number = self._send(Request(0.0, action, job))
         assert number is not None
         return number
 
-    @functools.cached_property
-    def _grid(self) -> Grid | None:
-        return read_map(self._settings())
+    def _map(self, config: Config) -> Grid | None:
+        """It is read again if its file has changed, since the robot may have extended it."""
+        with contextlib.suppress(OSError):
+            edition = config.map.file and Path(config.map.file).stat().st_mtime_ns
+            if edition != self._edition:
+                self._grid, self._edition = read_map(config), edition
+        return self._grid
 
 
 def check_job(
@@ -104,8 +110,8 @@ def check_job(
         raise InputError("the formula holds half of a character: type it again")
     if job.task == "roam" and job.stay:
         raise InputError("roaming never ends, so it can have no stay")
-    if job.task == "explore" and not config.map.save:
-        raise InputError("only a new map can be explored: start the run with --map NEW.yaml")
+    if job.task == "explore" and not config.map.is_used:
+        raise InputError("exploring needs a map to draw on: start the run with --map FILE")
     require_able(config, planner or make_planner(config), job)
     site = _Site(config, grid or read_map(config))
     config = dataclasses.replace(config, regions=with_formula_aliases(config.regions))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from sidestep import _core
+from sidestep.actors.mapper import Mapper
 from sidestep.actors.pipeline import Pipeline
 from sidestep.api.commands import Commands
 from sidestep.common.errors import InputError
@@ -45,8 +46,9 @@ class Navigator:
     def __init__(self, config: Config, goal: tuple[float, float] | str | None = None) -> None:
         require_config(config)
         if config.map.save:
-            raise InputError("a Navigator saves no map: record its scans, and use `sidestep map`")
-        self._config, self._pipeline = config, Pipeline(config)
+            raise InputError("a Navigator makes no map: record its scans, and use `sidestep map`")
+        mapper = Mapper(config, keeps_files=True) if config.map.file else None
+        self._config, self._pipeline = config, Pipeline(config, mapper=mapper)
         self._wheels, self._had_feedback = Wheels(0.0, 0.0, "", None, time=-math.inf), False
         self._stamp, self._lost_time = -math.inf, 0.0
         self._commands = Commands(lambda: config, self._pipeline.ask, self._pipeline.planner.local)

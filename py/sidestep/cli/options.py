@@ -68,7 +68,9 @@ def add_scene(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         "--mission", help="visit named places in an order, such as 'reach(desk); reach(door)'"
     )
     where.add_argument(
-        "--explore", metavar="FILE", help="map all the floor in reach, come back, and save the map"
+        "--explore",
+        metavar="FILE",
+        help="map all the floor in reach, come back, and save the map; with --map, extend that one",
     )
     maps = parser.add_argument_group("the map (at most one)").add_mutually_exclusive_group()
     maps.add_argument("--map", metavar="FILE", help="find the way by this map (its YAML file)")
@@ -169,21 +171,15 @@ def overrides_from(options: argparse.Namespace) -> dict[str, object]:
     if (file := getattr(options, "save_map", None)) is not None:
         overrides |= {"map.save": file, "map.file": None, "map.start": None}
     if (file := getattr(options, "explore", None)) is not None:
-        if options.map or options.save_map:
-            raise InputError("--explore makes and saves a new map: leave out --map and --save-map")
-        overrides |= {"map.save": file, "map.file": None, "map.start": None, "map.explore": True}
+        if options.save_map:
+            raise InputError("--explore saves the map that it makes: leave out --save-map")
+        overrides |= {"map.save": file, "map.explore": True}
+        if options.map is None:
+            overrides |= {"map.file": None, "map.start": None}
         return overrides | {"goal.point": None, "mission": None}
     if goal or mission is not None:
         return overrides | {"goal.point": goal, "mission": mission}
     return overrides
-
-
-def prepare_map(config: Config) -> None:
-    """Refuses a map that cannot be saved, before anything moves."""
-    if config.map.save:
-        from sidestep.home.saving import require_room
-
-        require_room(Path(config.map.save))
 
 
 def check_goal(config: Config) -> None:
@@ -215,17 +211,6 @@ def tell_of_missions(config: Config, world: "World", start: str | None) -> None:
     if world.missions and config._has_errand:
         name = start or next(iter(world.starts))
         warn(f"only the robot at {name!r} runs, and without the world's mission for it")
-
-
-def tell_of_map(path: Path, saved: Path, *, is_quiet: bool) -> None:
-    """`saved` is where the run's map is, if it was to go to `path`."""
-    if saved != path:
-        warn(
-            f"the new map is unfinished, so {path} is unchanged. The new one is {saved}, and "
-            f"`sidestep restore {path} --unfinished` puts it in the old one's place"
-        )
-    elif not is_quiet:
-        print(f"Saved the map {path}.")
 
 
 def _warn_of_goals_off_the_floor(config: Config, grid: "Grid") -> None:

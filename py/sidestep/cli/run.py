@@ -19,6 +19,7 @@ from sidestep.actors.drivers.chosen import (
 from sidestep.actors.planner import takes_goals
 from sidestep.api.config import NoMapError
 from sidestep.cli import options as shared
+from sidestep.cli.map_files import prepare_map, tell_of_map
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import DeviceError, InputError, warn
 from sidestep.protocol.jobs import Status
@@ -73,7 +74,7 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
     config, only = _settings(options), list(dict.fromkeys(options.only))
     _check_drivers(config, only)
     if not only:
-        shared.prepare_map(config)
+        prepare_map(config)
     if only and (options.record or options.view is not None):
         raise InputError("--view and --record belong on the robot's own host, not with --only")
     if not only and "lidar" not in config.network.remote:
@@ -170,7 +171,7 @@ def _keep_map(
     try:
         saved = conclude(path, supervisor.folder.name, is_finished=is_finished and not trouble)
         if saved != path or not trouble:
-            shared.tell_of_map(path, saved, is_quiet=options.json)
+            tell_of_map(path, saved, is_quiet=options.json)
     except InputError as error:
         trouble = str(error)
     if trouble:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from sidestep.actors.mapper import Mapper
 from sidestep.cli import options as shared
+from sidestep.cli.map_files import prepare_map, tell_of_map
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between
@@ -56,20 +57,26 @@ def run(options: argparse.Namespace) -> int:
     ]
     scans = 0
     world.simulator(config, options.seed, starts[0])  # A bad start must leave no recording.
-    shared.prepare_map(config)
+    prepare_map(config)
     for brief in briefs:
         shared.check_goal(brief)
     shared.tell_of_missions(config, world, options.start)
     shared.tell_of_regions(config)
-    mapping = _mapping(briefs[0], options, narrators[0])
-    with _recording(options.record, briefs) as observers, mapping as mapper:
-        seed = options.seed
-        for states in run_together(config, world, starts, duration, seed, observers, mapper):
-            scans += 1
-            for narrator, (wheels, truth) in zip(narrators, states, strict=True):
-                narrator.tell(truth.elapsed, wheels)
-            if all(wheels.outcome for wheels, _ in states):
-                break
+    mapper = Mapper(briefs[0], keeps_files=True) if config.map.is_used else None
+    try:
+        with _recording(options.record, briefs) as observers:
+            seed = options.seed
+            for states in run_together(config, world, starts, duration, seed, observers, mapper):
+                scans += 1
+                for narrator, (wheels, truth) in zip(narrators, states, strict=True):
+                    narrator.tell(truth.elapsed, wheels)
+                if all(wheels.outcome for wheels, _ in states):
+                    break
+    except KeyboardInterrupt:
+        _keep_map(mapper, config, options, is_finished=False)
+        raise
+    is_finished = not config.map.explore or narrators[0].outcome == "reached"
+    is_kept = _keep_map(mapper, config, options, is_finished=is_finished)
 
     summaries = []
     for narrator, brief, start, (_, truth) in zip(narrators, briefs, starts, states, strict=True):
@@ -89,7 +96,7 @@ def run(options: argparse.Namespace) -> int:
         reached = all(each["reached"] for each in summaries)
         robots = dict(zip(starts, summaries, strict=True))
         print(json.dumps({"scans": scans, **totals, "reached": reached, "robots": robots}))
-    return int(any(narrator.has_failed for narrator in narrators))
+    return int(not is_kept or any(narrator.has_failed for narrator in narrators))
 
 
 def _world(source: str, seed: int) -> World:
@@ -103,25 +110,21 @@ def _world(source: str, seed: int) -> World:
         raise
 
 
-@contextlib.contextmanager
-def _mapping(
-    config: Config, options: argparse.Namespace, narrator: Narrator
-) -> Iterator[Mapper | None]:
-    if not config.map.save:
-        yield None
-        return
-    mapper, path = Mapper(config), Path(config.map.save)
-
-    def save(*, is_draft: bool) -> None:
-        saved = save_grid(path, mapper.grid(is_final=True), is_draft=is_draft)
-        shared.tell_of_map(path, saved, is_quiet=options.json)
-
+def _keep_map(
+    mapper: Mapper | None, config: Config, options: argparse.Namespace, *, is_finished: bool
+) -> bool:
+    """False if there was a map to save, and nothing to put in it."""
+    if mapper:
+        mapper.close()
+    if not (mapper and config.map.save):
+        return True
     try:
-        yield mapper
-    except KeyboardInterrupt:
-        save(is_draft=True)
-        raise
-    save(is_draft=config.map.explore and narrator.outcome != "reached")
+        grid, path = mapper.grid(is_final=True), Path(config.map.save)
+    except InputError as error:
+        shared.warn(str(error))
+        return False
+    tell_of_map(path, save_grid(path, grid, is_draft=not is_finished), is_quiet=options.json)
+    return True
 
 
 @contextlib.contextmanager

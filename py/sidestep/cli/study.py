@@ -40,7 +40,8 @@ STUDIES = PAPER | {
     "people": Study("roam among walkers, or among the recorded pedestrians of a file", 50),
     "goals": Study("reach goals behind traps and doors, with the window and task planners", 100),
     "far": Study("reach goals 20 to 45 m away in a ROS map", 10),
-    "explore": Study("explore flats under physics, and see how much of each is mapped", 20),
+    "explore": Study("explore flats or real homes, and see how much of each is mapped", 20),
+    "days": Study("run errands day after day in a real home that keeps changing", 100),
     "localise": Study(
         "find the robot on a map: at the start, once carried, and on a wrong map", 100
     ),
@@ -85,6 +86,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="pose",
         help="the robot is given its true pose (the default), the map, or neither",
     )
+    parsers["explore"].add_argument(
+        "file", type=Path, nargs="*", metavar="FILE", help="ROS maps of homes, to take in turn"
+    )
+    parsers["explore"].add_argument(
+        "--again",
+        action="store_true",
+        help="start from each map, less a third, plus a false box",
+    )
+    parsers["days"].add_argument("file", type=Path, metavar="FILE", help="the home's ROS map")
     parsers["people"].add_argument(
         "file", type=Path, nargs="?", metavar="FILE", help="pedestrians' tracks, as frame id x y"
     )
@@ -119,6 +129,7 @@ def _add_campaign(parser: argparse.ArgumentParser, name: str) -> None:
     _, runs, duration = STUDIES[name]
     if runs or name == "paper":
         what = f"how many seeds for each case ({runs or 'as in each study'})"
+        what = f"how many days ({runs})" if name == "days" else what
         parser.add_argument("--runs", type=shared.count, help=what)
     if duration:
         what = f"the longest that each run lasts ({duration:g})"
@@ -129,9 +140,9 @@ def _add_campaign(parser: argparse.ArgumentParser, name: str) -> None:
         "--out",
         type=Path,
         metavar="FOLDER",
-        help="keep the results there" + ", and resume from them" * (name not in LOCAL),
+        help="keep the results there" + ", and resume from them" * (name not in (*LOCAL, "days")),
     )
-    if name not in LOCAL:
+    if name not in (*LOCAL, "days"):
         parser.add_argument(
             "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, not on local cores"
         )
@@ -222,6 +233,8 @@ def _arguments(name: str, options: argparse.Namespace) -> dict[str, Any]:
         raise InputError("the last seed would be over 2^63 - 1: lower --seed or --runs")
     if name == "door":
         own["width"] = options.width
+    if name == "explore":
+        own["again"] = options.again
     if name == "far":
         own["knows"] = options.knows
     if name == "homes":

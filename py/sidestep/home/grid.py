@@ -27,6 +27,10 @@ class Grid(NamedTuple):
         return then(self.origin, (column * self.resolution, row * self.resolution, 0.0))[:2]
 
 
+def checksum(grid: Grid) -> int:
+    return zlib.crc32(grid.cells, grid.columns)
+
+
 def as_sketch(grid: Grid) -> Sketch:
     return Sketch(zlib.compress(grid.cells, 1), grid.columns, grid.resolution, grid.origin)
 

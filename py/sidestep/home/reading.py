@@ -4,6 +4,7 @@ import dataclasses
 import os
 import re
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -62,11 +63,36 @@ def image_of(path: Path) -> Path:
 
 def split_at_image(path: Path) -> tuple[str, str]:
     """The text of a sound map's YAML file before the image's name, and after it."""
+    return _split(_read_text(path))
+
+
+def reworded(path: Path, values: Mapping[str, str]) -> tuple[str, str]:
+    """The same, but with these values for those of their keys that it has."""
     text = _read_text(path)
+    for key, (start, _, end) in reversed(_spans(text).items()):
+        if key in values:
+            text = f"{text[:start]}: {values[key]}{text[end:]}"
+    return _split(text)
+
+
+def _split(text: str) -> tuple[str, str]:
+    _, start, end = _spans(text)["image"]
+    return text[:start], text[end:]
+
+
+def _spans(text: str) -> dict[str, tuple[int, int, int]]:
+    """For each key in turn: where it ends, and where its value starts and ends."""
+
+    def end_of(node: Any) -> int:
+        # A list of one item to a line would take in the comments that follow it.
+        is_block = isinstance(node, yaml.SequenceNode) and not node.flow_style
+        return end_of(node.value[-1]) if is_block else len(text[: node.end_mark.index].rstrip())
+
     root: Any = yaml.compose(text, yaml.BaseLoader)
-    name = {key.value: value for key, value in root.value}["image"]
-    start, end = name.start_mark.index, name.end_mark.index
-    return text[:start], text[len(text[:end].rstrip()) :]
+    return {
+        key.value: (key.end_mark.index, value.start_mark.index, end_of(value))
+        for key, value in root.value
+    }
 
 
 def _read_text(path: Path) -> str:

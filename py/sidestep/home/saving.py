@@ -18,22 +18,17 @@ from typing import NamedTuple
 
 from sidestep.common.errors import InputError
 from sidestep.common.files import read_text, replace_file
-from sidestep.home.grid import FREE, Grid
+from sidestep.home.grid import FREE, Grid, checksum
 from sidestep.home.lock import changing
 from sidestep.home.places import EXAMPLE, places_path
-from sidestep.home.reading import MAX_YAML, image_of, read_grid, split_at_image
+from sidestep.home.reading import MAX_SIDE, MAX_YAML, image_of, read_grid, reworded, split_at_image
 
-# With these thresholds, Nav2 and ROS 1 both read our greys as free, wall and unknown.
-AFTER_IMAGE = """
-mode: trinary
-resolution: {resolution}
-origin: [{x:.4f}, {y:.4f}, {turn:.4f}]
-negate: 0
-occupied_thresh: 0.65
-free_thresh: 0.196
-"""
+# With these, Nav2 and ROS 1 both read our greys as free, wall and unknown.
+GREYS = {"mode": "trinary", "negate": "0", "occupied_thresh": "0.65", "free_thresh": "0.196"}
 # A run saves again and again, so it signs its maps, and keeps only those of others.
 SIGNATURE = "# Made by the run {}\n"
+# Routine updates all sign as one run. The checksum shows whether the owner has edited the image.
+UPKEEP = "that keeps it up to date, {:08x}"
 
 
 class _Map(NamedTuple):
@@ -54,14 +49,17 @@ def require_room(path: Path) -> None:
             raise InputError(f"{image} is there already, with no {path.name}: give another name")
     elif (text := _text(path)).strip() and not re.search(r"\bimage\W*:", text):
         raise InputError(f"{path} is there already, and is no map: give another name")
+    elif _has_strange_image(path.resolve()):
+        raise InputError(f"{path.with_suffix('.pgm')} is not the image of {path}: rename it")
 
 
 def save_grid(path: Path, grid: Grid, run: str = "", *, is_draft: bool = False) -> Path:
     """Gives the path of what it has saved. A draft never replaces a map but the same `run`'s."""
     if FREE not in grid.cells:
         raise InputError(f"the map {path} was not saved, since the scanner saw nothing")
-    new, real = _new_map(grid, run), path.resolve()
+    real = path.resolve()
     with changing(path):
+        new = _new_map(grid, run, real)
         if is_draft and _text(real).strip() and not _is_by(run, real):
             _put(draft := _beside(real, "unfinished"), new)
             return draft
@@ -69,6 +67,23 @@ def save_grid(path: Path, grid: Grid, run: str = "", *, is_draft: bool = False) 
         with contextlib.suppress(OSError), places_path(path).open("x") as places:
             places.write(EXAMPLE)
     return path
+
+
+def update_grid(path: Path, old: Grid, new: Grid, *, is_routine: bool) -> Grid:
+    """Replaces the map, if it is still `old`. Gives `new` as it now reads.
+
+    However many routine updates follow each other, the previous map is the one before them all.
+    """
+    real = path.resolve()
+    require_room(real)
+    if max(new.columns, new.rows) * new.resolution > MAX_SIDE:
+        raise InputError(f"{path} would grow past the limit of {MAX_SIDE} m")
+    with changing(path):
+        if read_grid(real) != old:
+            raise InputError(f"something else has changed {path} since this run began")
+        was_by, is_by = (UPKEEP.format(checksum(grid)) * is_routine for grid in (old, new))
+        _replace(real, saved := _new_map(new, is_by, real), was_by)
+    return saved.grid
 
 
 def conclude(path: Path, run: str, *, is_finished: bool) -> Path:
@@ -143,14 +158,24 @@ def _put(path: Path, new: _Map) -> None:
                 spare.unlink(missing_ok=True)
 
 
-def _new_map(grid: Grid, run: str) -> _Map:
+def _new_map(grid: Grid, run: str, old: Path) -> _Map:
+    """It keeps the comments of the `old` map's YAML file, and the keys that other tools added."""
     rows = (grid.cells[at : at + grid.columns] for at in range(0, len(grid.cells), grid.columns))
     image = b"P5\n%d %d\n255\n" % (grid.columns, grid.rows) + b"".join(reversed(list(rows)))
-    x, y, turn = (round(part, 4) for part in grid.origin)
-    resolution = float(f"{grid.resolution:g}")
-    text = AFTER_IMAGE.format(resolution=resolution, x=x, y=y, turn=turn)
-    text += SIGNATURE.format(run) if run else ""
-    return _Map(Grid(grid.cells, grid.columns, resolution, (x, y, turn)), ("image: ", text), image)
+    x, y, turn = (round(part, 6) for part in grid.origin)
+    values = {"resolution": repr(grid.resolution), "origin": f"[{x:f}, {y:f}, {turn:f}]", **GREYS}
+    before, after = "image: ", "".join(f"\n{key}: {value}" for key, value in values.items()) + "\n"
+    if _load_if_sound(old):
+        before, after = reworded(old, values)
+    after = re.sub(f"(?m)^{SIGNATURE.format('.*')}", "", after) + SIGNATURE.format(run) * bool(run)
+    return _Map(grid._replace(origin=(x, y, turn)), (before, after), image)
+
+
+def _has_strange_image(path: Path) -> bool:
+    """Whether a new map's image would replace one that is not ours to replace."""
+    is_ours = not path.with_suffix(".pgm").exists() or _beside(path, "previous").exists()
+    old = None if is_ours else _load_if_sound(path)
+    return old is not None and not old.image
 
 
 def _load(path: Path) -> _Map:

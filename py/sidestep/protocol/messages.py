@@ -95,6 +95,8 @@ class Fix:
     """While exploring, where the robot would see more."""
     is_whole: bool = False
     """Whether there is no such place left."""
+    home: tuple[float, float] | None = None
+    """On a saved map, where the robot was first found. An exploration ends there."""
 
 
 @dataclass

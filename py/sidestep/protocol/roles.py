@@ -47,7 +47,7 @@ ROLES = {
         {"sweep": DIRECT, "wheels": ALWAYS, "fix": MAPPED}, {"scan": ALWAYS}, "checkpoint"
     ),
     "planner": Role(
-        {"orders": LOCAL, "scan": ALWAYS, "wheels": ALWAYS, "hand": STEERED, "walls": STEERED},
+        {"orders": LOCAL, "scan": ALWAYS, "wheels": ALWAYS, "hand": STEERED, "walls": MAPPED},
         {"intent": ALWAYS, "report": LOCAL, "evidence": WATCHED},
         "planner-checkpoint",
     ),
@@ -57,10 +57,10 @@ ROLES = {
         "executor-checkpoint",
     ),
     "motor": Role({"command": ALWAYS}, {"wheels": ALWAYS}),
-    "mapper": Role(
-        {"report": LOCAL, "scan": LOCAL}, {"fix": LOCAL, "sketch": STEERED, "walls": STEERED}
+    **dict.fromkeys(
+        ("mapper", "localiser"),
+        Role({"report": LOCAL, "scan": LOCAL}, {"fix": LOCAL, "sketch": STEERED, "walls": LOCAL}),
     ),
-    "localiser": Role({"scan": LOCAL}, {"fix": LOCAL}),
     "world": Role(
         {"sim-wheels": LOCAL}, dict.fromkeys(("sim-sweep", "sim-feedback", "sim-truth"), LOCAL)
     ),

@@ -232,6 +232,7 @@ class Supervisor:
             if not PROCESSES[name].saves:
                 child.end(deadline - time.monotonic())
         self._halt_wheels()
+        self._finish("localiser", "map")  # It warns of any trouble itself.
         self.map_trouble = self._finish("mapper", "map")
         self.record_trouble = self._finish("recorder", "recording")
         if last := Checkpoints(self.folder, "checkpoint", Checkpoint).load():

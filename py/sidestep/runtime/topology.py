@@ -37,7 +37,7 @@ PROCESSES = {
     "mapper": Process(
         "mapper:run", is_vital=False, may_restart=False, is_unhurried=True, saves=True
     ),
-    "localiser": Process("mapper:run", is_vital=False, is_unhurried=True),
+    "localiser": Process("mapper:run", is_vital=False, is_unhurried=True, saves=True),
     "page": Process("page:run", is_vital=False),
     "bridge": Process("bridge:run", is_vital=False),
     "link": Process("link:run"),
@@ -49,7 +49,7 @@ def local_processes(config: Config, only: Collection[Actor], *, has_world: bool)
         return [*only, "link"]
     remote = config.network.remote
     names: list[str] = [name for name in get_args(Actor) if name not in remote]
-    names += ["localiser"] * bool(config.map.file) + ["mapper"] * bool(config.map.save)
+    names += ["mapper" if config.map.save else "localiser"] * config.map.is_used
     return names + ["world"] * has_world + ["link"] * bool(remote)
 
 

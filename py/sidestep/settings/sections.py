@@ -215,10 +215,14 @@ class Map:
     file: Annotated[str, Between(1, 4096)] | None = None
     start: tuple[Offset, Offset, Offset] | None = None
     save: Annotated[str, Between(1, 4096)] | None = None
+    update: bool = True
 
     def __post_init__(self) -> None:
-        if self.file and self.save:
-            raise InputError("map.file and map.save are both given: use a map, or make a new one")
+        if self.file and self.save and not self.explore:
+            raise InputError(
+                "map.file and map.save are both given: use a map, make a new one, "
+                "or set map.explore to extend the first and save it as the second"
+            )
         if self.start and not self.file:
             raise InputError("map.start is a pose in a map: give that map as map.file, or --map")
         if self.explore and not self.save:

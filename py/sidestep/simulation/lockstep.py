@@ -31,7 +31,7 @@ def run_lockstep(
     Pass a `mapper` of your own if you want its map afterwards.
     """
     pipeline, motor = Pipeline(config, planner, mapper), Motor(config)
-    sensors, walls = Sensors(config, simulator, seed), pipeline.walls
+    sensors, walls = Sensors(config, simulator, seed), None
     for _ in range(max(1, round(duration * config.lidar.rate))):
         sweep = sensors.sweep()
         cloud, intent, command = pipeline.step(sweep, sweep.stamp)
@@ -50,7 +50,8 @@ def run_lockstep(
                 "command": command,
             }
             made |= {"fix": pipeline.fix} if pipeline.fix else {}
-            made, walls = made | ({"walls": walls} if walls else {}), None
+            if pipeline.walls and pipeline.walls is not walls:
+                made["walls"] = walls = pipeline.walls
             evidence = pipeline.planner.explain()
             observer(
                 sweep.stamp, made | {"evidence": evidence, "wheels": wheels, "sim-truth": truth}

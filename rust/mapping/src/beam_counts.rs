@@ -14,7 +14,9 @@ const JOINED: f64 = 0.4;
 
 #[derive(Debug)]
 pub(crate) struct BeamCounts {
-    lattice: Lattice,
+    pub(crate) lattice: Lattice,
+    /// A beam counts for only this many metres.
+    reach: f64,
     /// Hits, and passes.
     counts: Vec<[u16; 2]>,
 }
@@ -25,9 +27,18 @@ impl BeamCounts {
         cell: f64,
         border: f64,
     ) -> Self {
+        Self::within(f64::INFINITY, views, cell, border)
+    }
+
+    pub(crate) fn within<'a>(
+        reach: f64,
+        views: impl Iterator<Item = (Pose, &'a View)> + Clone,
+        cell: f64,
+        border: f64,
+    ) -> Self {
         let points = views.clone().flat_map(|(pose, view)| view.extent(pose));
         let lattice = Lattice::over(points, border, cell);
-        let mut drawn = Self { lattice, counts: vec![[0; 2]; lattice.len()] };
+        let mut drawn = Self { lattice, reach, counts: vec![[0; 2]; lattice.len()] };
         views.for_each(|(pose, view)| drawn.draw(pose, view));
         drawn
     }
@@ -58,13 +69,15 @@ impl BeamCounts {
         let range = length(along);
         // A beam that grazes a wall would rub out the cells beside its end.
         let squareness = if end.is_flat() { dot(along, end.normal).abs() / range } else { 1.0 };
-        let free = range - cell / squareness.max(0.15);
+        let free = self.reach.min(range - cell / squareness.max(0.15));
         let pitch = cell * range / along[0].abs().max(along[1].abs());
         let step = along.map(|part| part * pitch / range);
         for count in 0..(free / pitch + 1.0) as i32 {
             self.count([0, 1].map(|at| eye[at] + f64::from(count) * step[at]), 1);
         }
-        self.count(end.point, 0);
+        if range < self.reach {
+            self.count(end.point, 0);
+        }
     }
 
     #[inline]
@@ -76,6 +89,11 @@ impl BeamCounts {
                 *counts = counts.map(|count| count / 2);
             }
         }
+    }
+
+    /// The hits and the passes of a cell.
+    pub(crate) fn at(&self, index: usize) -> [u32; 2] {
+        self.counts[index].map(u32::from)
     }
 
     pub(crate) fn floor(&self) -> Floor {

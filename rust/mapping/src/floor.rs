@@ -41,6 +41,11 @@ impl Floor {
         Self { lattice: Lattice { corner: [0.0; 2], cell, size }, cells }
     }
 
+    /// The same, moved so that this is the outer corner of its first cell.
+    pub fn at_corner(self, corner: Point) -> Self {
+        Self { lattice: Lattice { corner, ..self.lattice }, ..self }
+    }
+
     /// The outer corner of the first cell.
     pub fn corner(&self) -> Point {
         self.lattice.corner

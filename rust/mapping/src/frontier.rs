@@ -1,9 +1,8 @@
 //! Picks the next place from which the robot would see more of the floor.
 
-use std::collections::VecDeque;
-
 use sidestep_geometry::{Point, Pose, length, minus};
 
+use crate::flood::{UNREACHED, open_cells, spread};
 use crate::floor::{Cell, Floor};
 use crate::lattice::{SIDES, moved};
 
@@ -18,61 +17,71 @@ const APPROACH: f64 = 0.6;
 const THERE: f64 = 0.25;
 /// Whatever is then still unknown within this many metres is not visited again.
 const SPENT: f64 = 1.0;
-const UNREACHED: u32 = u32::MAX;
+/// A way is easy if it leaves this many metres on each side of the robot. Whether a tighter one will
+/// do is too fine a point for a map, so the robot goes and looks, once the easy ones are done.
+const SPARE: f64 = 0.06;
 
 /// Leads a robot to the edge of the known floor, until there is none that it can get to.
 #[derive(Debug)]
 pub struct Explorer {
     radius: f64,
     aim: Option<Point>,
+    /// Where the way to the aim stops being easy, if it does.
+    squeeze: Option<Point>,
     spent: Vec<Point>,
+    /// The squeezes that proved too tight.
+    shut: Vec<Point>,
 }
 
 impl Explorer {
-    /// For a robot that needs `radius` metres to each side.
+    /// For a robot that reaches `radius` metres to each side.
     pub fn new(radius: f64) -> Self {
-        Self { radius, aim: None, spent: Vec::new() }
+        Self { radius, aim: None, squeeze: None, spent: Vec::new(), shut: Vec::new() }
     }
 
-    /// Gives up on the place that it is leading to, and on what could be seen from there.
+    /// Gives up on the place that it is leading to, or on the squeeze on the way there.
     pub fn write_off(&mut self) {
-        self.spent.extend(self.aim.take());
+        match (self.aim.take(), self.squeeze.take()) {
+            (_, Some(squeeze)) => self.shut.push(squeeze),
+            (aim, None) => self.spent.extend(aim),
+        }
     }
 
     /// Where to go from `here`, if the floor lies at `frame`. There is nowhere once it is whole.
     pub fn aim(&mut self, floor: &Floor, frame: Pose, here: Point) -> Option<Point> {
-        if self.aim.is_some_and(|aim| length(minus(aim, here)) < THERE) {
-            self.write_off();
-        }
-        let onto = frame.inverse().transform();
+        self.spent.extend(self.aim.take_if(|aim| length(minus(*aim, here)) < THERE));
+        let (lattice, onto) = (floor.lattice, frame.inverse().transform());
+        let centre = |index| frame.transform()(lattice.centre(lattice.place_of(index)));
         let spent: Vec<_> = self.spent.iter().copied().map(onto).collect();
-        let (lattice, ways) = (floor.lattice, self.ways(floor, onto(here)));
         let (gaps, reach) = (Self::gaps(floor, &spent), (APPROACH / lattice.cell) as u32);
-        let is_useful = |index: usize| ways[index] != UNREACHED && gaps[index] <= reach;
-        // The edge recedes as the robot comes, so a place is kept for as long as it is near one.
-        self.aim = self.aim.filter(|&aim| lattice.index_of(onto(aim)).is_some_and(is_useful));
-        if self.aim.is_none() {
-            let useful = (0..lattice.len()).filter(|&index| is_useful(index));
-            let best = useful.min_by_key(|&index| ways[index] + 2 * gaps[index])?;
-            self.aim = Some(frame.transform()(lattice.centre(lattice.place_of(best))));
-        }
-        self.aim
-    }
 
-    /// The distance in cells from `here` to each cell, by ways that are wide enough.
-    fn ways(&self, floor: &Floor, here: Point) -> Vec<u32> {
-        let lattice = floor.lattice;
-        let centre = |index| lattice.centre(lattice.place_of(index));
-        let mut is_open: Vec<_> = floor.cells.iter().map(|&cell| cell == Cell::Free).collect();
-        let reach = (self.radius / lattice.cell).ceil() as i32;
-        for wall in (0..lattice.len()).filter(|&index| floor.cells[index] == Cell::Wall) {
-            for index in lattice.around(lattice.place_of(wall), reach) {
-                is_open[index] &= length(minus(centre(index), centre(wall))) > self.radius;
-            }
+        let is_easy = open_cells(floor, self.radius + SPARE);
+        let mut is_open = open_cells(floor, self.radius);
+        let width = (self.radius / lattice.cell).ceil() as i32;
+        for index in self.shut.iter().flat_map(|&at| lattice.around(lattice.place(onto(at)), width))
+        {
+            is_open[index] = is_easy[index];
         }
         // The robot may stand nearer to a wall than it would choose to.
-        let starts = lattice.around(lattice.place(here), reach).filter(|&index| is_open[index]);
-        spread(floor, starts, |index| is_open[index], UNREACHED)
+        let around = || lattice.around(lattice.place(onto(here)), width + 1);
+        let [easy, any] = [&is_easy, &is_open].map(|is_open| {
+            spread(lattice, around().filter(|&at| is_open[at]), |at| is_open[at], UNREACHED)
+        });
+
+        let is_useful = |at: usize| is_easy[at] && any[at] != UNREACHED && gaps[at] <= reach;
+        // The edge recedes as the robot comes, so a place is kept for as long as it is near one.
+        let kept = self.aim.and_then(|aim| lattice.index_of(onto(aim))).filter(|&at| is_useful(at));
+        let best = kept.or_else(|| {
+            let useful = (0..lattice.len()).filter(|&at| is_useful(at));
+            useful.min_by_key(|&at| (easy[at] == UNREACHED, any[at] + 2 * gaps[at]))
+        });
+        self.aim = if kept.is_some() { self.aim } else { best.map(centre) };
+        self.squeeze = best.filter(|&at| easy[at] == UNREACHED).and_then(|best| {
+            let from_aim = spread(lattice, [best].into_iter(), |at| is_open[at], UNREACHED);
+            let is_near = |&at: &usize| easy[at] != UNREACHED && from_aim[at] != UNREACHED;
+            (0..lattice.len()).filter(is_near).min_by_key(|&at| from_aim[at]).map(centre)
+        });
+        self.aim
     }
 
     /// The distance in cells from each cell to the nearest unknown ground that is still worth a
@@ -90,27 +99,11 @@ impl Explorer {
                 && spent.iter().all(|&spent| length(minus(lattice.centre(place), spent)) > SPENT)
         };
         let is_free = |index: usize| floor.cells[index] == Cell::Free;
-        spread(floor, (0..lattice.len()).filter(is_edge), is_free, (APPROACH / lattice.cell) as u32)
+        spread(
+            lattice,
+            (0..lattice.len()).filter(is_edge),
+            is_free,
+            (APPROACH / lattice.cell) as u32,
+        )
     }
-}
-
-/// The steps from the nearest start to each cell, over those that are open, up to `most`.
-fn spread(
-    floor: &Floor,
-    starts: impl Iterator<Item = usize>,
-    is_open: impl Fn(usize) -> bool,
-    most: u32,
-) -> Vec<u32> {
-    let (lattice, mut steps) = (floor.lattice, vec![UNREACHED; floor.cells.len()]);
-    let mut front: VecDeque<_> = starts.inspect(|&index| steps[index] = 0).collect();
-    while let Some(index) = front.pop_front().filter(|&index| steps[index] < most) {
-        let place = lattice.place_of(index);
-        for next in SIDES.into_iter().filter_map(|side| lattice.index(moved(place, side, 1))) {
-            if steps[next] == UNREACHED && is_open(next) {
-                steps[next] = steps[index] + 1;
-                front.push_back(next);
-            }
-        }
-    }
-    steps
 }

@@ -55,6 +55,11 @@ impl Lattice {
         [0, 1].map(|at| self.corner[at] + (f64::from(place[at]) + 0.5) * self.cell)
     }
 
+    /// The place of another's first cell, if their cells line up.
+    pub(crate) fn offset_of(&self, other: Self) -> [i32; 2] {
+        self.place(other.centre([0, 0]))
+    }
+
     /// The cells of the square that reaches `reach` cells each way from a place.
     pub(crate) fn around(&self, [x, y]: [i32; 2], reach: i32) -> impl Iterator<Item = usize> {
         let span = |at: i32, size: usize| {

@@ -11,7 +11,10 @@
 mod align;
 mod beam_counts;
 mod closure;
+mod comparison;
+mod enclosure;
 mod fix;
+mod flood;
 mod floor;
 mod frontier;
 mod graph;
@@ -22,6 +25,7 @@ mod reference;
 mod search;
 mod submap;
 mod surface;
+mod upkeep;
 mod view;
 
 pub use align::Covariance;
@@ -30,4 +34,5 @@ pub use floor::{Cell, Floor};
 pub use frontier::Explorer;
 pub use localiser::Localiser;
 pub use mapper::Mapper;
+pub use upkeep::{Keeper, Votes};
 pub use view::{Scan, View};

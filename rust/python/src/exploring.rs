@@ -6,7 +6,7 @@ use sidestep_mapping as mapping;
 
 use crate::mapping::Grid;
 
-/// Leads one exploration, for a robot that needs `radius` metres to each side.
+/// Leads one exploration, for a robot that reaches `radius` metres to each side.
 #[pyclass(module = "sidestep._core")]
 pub struct Explorer(mapping::Explorer);
 

@@ -21,6 +21,7 @@ mod shield;
 mod sim;
 mod synthesis;
 mod tasks;
+mod upkeep;
 
 #[pyo3::pymodule(gil_used = true)]
 mod _core {
@@ -62,4 +63,6 @@ mod _core {
     use crate::synthesis::{Game, Strategy};
     #[pymodule_export]
     use crate::tasks::{Progress, TaskChecker, propositions, step_labels};
+    #[pymodule_export]
+    use crate::upkeep::Keeper;
 }

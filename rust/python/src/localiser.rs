@@ -32,6 +32,13 @@ impl Localiser {
         Self { localiser: mapping::Localiser::new(grid.floor(), start, hint), frame, eye }
     }
 
+    /// Carries on in a newer map. Its image may have grown, but its frame is the same.
+    fn adopt(&mut self, py: Python, grid: Grid) {
+        let corner = self.frame.to(grid.origin.into());
+        let floor = grid.floor().at_corner([corner.x, corner.y]);
+        py.detach(|| self.localiser.adopt(floor));
+    }
+
     fn update(
         &mut self,
         py: Python,

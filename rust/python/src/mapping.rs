@@ -64,6 +64,17 @@ impl Grid<'_> {
     }
 }
 
+/// The fields of a `Grid`.
+pub type GridFields<'py> = (Bound<'py, PyBytes>, usize, f64, Triple);
+
+/// For a floor that lies at `frame`.
+pub fn grid_fields<'py>(py: Python<'py>, floor: &Floor, frame: Pose) -> GridFields<'py> {
+    let greys: Vec<_> = floor.cells.iter().map(|&cell| cell as u8).collect();
+    let [x, y] = floor.corner();
+    let origin = triple(frame.then(Pose { x, y, heading: 0.0 }));
+    (PyBytes::new(py, &greys), floor.columns(), floor.resolution(), origin)
+}
+
 /// Makes a map. `eye` is the scanner's place on the robot.
 #[pyclass(module = "sidestep._core")]
 pub struct Mapper {
@@ -109,11 +120,7 @@ impl Mapper {
         py.detach(|| self.mapper.finish());
     }
 
-    /// The fields of a `Grid`.
-    fn grid<'py>(&mut self, py: Python<'py>) -> (Bound<'py, PyBytes>, usize, f64, Triple) {
-        let floor = py.detach(|| self.mapper.floor());
-        let (greys, [x, y]): (Vec<_>, _) =
-            (floor.cells.iter().map(|&cell| cell as u8).collect(), floor.corner());
-        (PyBytes::new(py, &greys), floor.columns(), floor.resolution(), (x, y, 0.0))
+    fn grid<'py>(&mut self, py: Python<'py>) -> GridFields<'py> {
+        grid_fields(py, &py.detach(|| self.mapper.floor()), Pose::ORIGIN)
     }
 }

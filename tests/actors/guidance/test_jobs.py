@@ -229,7 +229,7 @@ def test_a_job_follows_its_place_when_that_is_moved_and_ends_if_it_is_deleted():
         ({"mission": "reach(A"}, "mission"),
         ({"property": "F inside(A) & F inside(stairs)"}, "'stairs' is a keep-out"),
         ({"property": "F inside(A) & G !inside(A)"}, "nothing can satisfy"),
-        ({"task": "explore"}, "only a new map"),
+        ({"task": "explore"}, "needs a map"),
         ({"mission": "\ud800"}, "half of a character"),
         ({"task": "dance"}, "task"),
         ({"task": "roam", "stay": 3}, "never ends"),

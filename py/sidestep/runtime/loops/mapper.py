@@ -6,7 +6,6 @@ import time
 from pathlib import Path
 
 from sidestep.actors.mapper import Mapper
-from sidestep.actors.walls import walls_in
 from sidestep.common.errors import InputError, warn
 from sidestep.home.grid import as_sketch
 from sidestep.home.saving import save_grid
@@ -32,25 +31,24 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     endings, heartbeat.leaving = [], FINISHING
     for ending in ENDINGS:
         signal.signal(ending, lambda number, _: endings.append(number))
-    mapper, save = Mapper(launch.config), launch.config.map.save
+    mapper, save = Mapper(launch.config, keeps_files=True), launch.config.map.save
     due, trouble = time.monotonic() + SAVING, None
-    shown, was_whole = 0.0, False
+    shown, grid, walls = 0.0, mapper.grid(), mapper.walls
     while not endings:
         heartbeat.beat(bus.dropped, trouble)
         for frame, now in bus.receive(IDLE):
-            if isinstance(frame.message, Report):
-                mapper.step(frame.message)
-                continue
-            assert isinstance(frame.message, Cloud)
-            bus.publish("fix", fix := mapper.step(frame.message), now)
-            if save and launch.is_steered and now > shown + SHOWING:
-                bus.publish("sketch", as_sketch(mapper.grid()), shown := now)
-            # Until then, the edge of what is known would pass for a wall.
-            if launch.is_steered and fix.is_whole and not was_whole:
-                bus.publish("walls", walls_in(mapper.grid()), now)
-            was_whole = fix.is_whole
-            if save and now > due:
+            assert isinstance(frame.message, Cloud | Report)
+            if fix := mapper.step(frame.message):
+                bus.publish("fix", fix, now)
+            if mapper.walls and mapper.walls is not walls:
+                bus.publish("walls", walls := mapper.walls, now)
+            if launch.is_steered and now > shown + SHOWING:
+                shown, last, grid = now, grid, mapper.grid()
+                if grid is not last:
+                    bus.publish("sketch", as_sketch(grid), now)
+            if save and now > due and mapper.has_mapped:
                 due, trouble = now + SAVING, _save(mapper, launch, heartbeat, is_final=False)
+    mapper.close()
     if save and (trouble := _save(mapper, launch, heartbeat, is_final=True)):
         raise InputError(trouble)
 

@@ -1,0 +1,35 @@
+"""Writes what a robot has learnt back to the map that it drives by."""
+
+import contextlib
+import os
+from pathlib import Path
+
+from sidestep.common.errors import InputError, warn
+from sidestep.home.grid import Grid
+from sidestep.home.notes import Notes, write_notes
+from sidestep.home.saving import update_grid
+
+
+class Upkeep:
+    """A failure to write is only a warning, since the robot can drive on without."""
+
+    def __init__(self, path: Path, grid: Grid) -> None:
+        self._path, self._written, self._on_disk = path, grid, grid
+        self._has_warned = False
+
+    def save(self, grid: Grid, notes: Notes, *, is_routine: bool) -> bool:
+        """Says whether that map is now on the disk. Unless it `is_routine`, its owner asked."""
+        if is_routine and not os.access(self._path.resolve().parent, os.W_OK):
+            return False
+        if grid is not self._written:
+            try:
+                self._on_disk = update_grid(self._path, self._on_disk, grid, is_routine=is_routine)
+            except InputError as error:
+                if not (is_routine and self._has_warned):
+                    warn(f"the map was not brought up to date: {error}")
+                self._has_warned = True
+                return False
+            self._written = grid
+        with contextlib.suppress(InputError):
+            write_notes(self._path, self._on_disk, notes)
+        return True
