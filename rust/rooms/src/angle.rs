@@ -60,7 +60,7 @@ fn in_line(rim: &[Side], normal: Point) -> u64 {
     let mut lengths = [0.0; 4 * TILE * BINS];
     for side in rim {
         let bin = (dot(side.middle, normal) + 2.0 * TILE as f64) * BINS as f64;
-        lengths[bin.round() as usize] += dot(side.normal, normal);
+        lengths[(bin + 0.5) as usize] += dot(side.normal, normal);
     }
     lengths.windows(2 * BINS).map(|band| band.iter().sum::<f64>().powi(2)).sum::<f64>() as u64
 }

@@ -4,12 +4,21 @@
 //! all the polygons whose sides are some of those, extended until they meet, it takes the cheapest.
 //! Each corner has a price, and so has each cell that ends up on the wrong side.
 
+use std::iter::successors;
+
 use sidestep_geometry::{Point, Segment, cross, dot, length, minus};
 
 use crate::raster::{AROUND, Place, Raster, plus};
 
-/// One corner replaces at most this many stretches.
+/// A stretch is straight to within this many metres, or a cell and a half.
+const TOLERANCE: f64 = 0.08;
+/// A stretch that is shorter, in metres, is too ragged to have a direction of its own.
+const SHORTEST_SLANT: f64 = 0.7;
+/// A side that slants costs as much as this many corners.
+const SLANT_PRICE: f64 = 3.0;
+/// One turn stands for at most this many stretches, and is given up at this many corners' price.
 const MOST_SKIPPED: usize = 40;
+const DEAREST_TURN: f64 = 30.0;
 
 pub(crate) struct Prices {
     /// The sum of the prices of the cells to the left of each, in its row.
@@ -42,12 +51,14 @@ impl Prices {
         crossings.chunks_exact(2).map(|pair| before(pair[1]) - before(pair[0])).sum()
     }
 
-    fn covers(&self, point: Point) -> bool {
-        [0, 1].iter().all(|&at| (0.0..f64::from(self.before.size[at] - 1)).contains(&point[at]))
+    fn covers(&self, points: &[Point]) -> bool {
+        let [xs, ys] = self.before.size.map(|size| 0.0..f64::from(size - 1));
+        points.iter().all(|[x, y]| xs.contains(x) && ys.contains(y))
     }
 }
 
-/// The polygon round the `patch` whose first cell, row by row, is `first`. Lengths are in cells.
+/// The polygon round the `patch` whose first cell, row by row, is `first`. Its corners are in
+/// cells, which are `cell` metres wide.
 pub(crate) fn outline(
     patch: &Raster<bool>,
     first: Place,
@@ -55,31 +66,50 @@ pub(crate) fn outline(
     cell: f64,
 ) -> Vec<Point> {
     let rim = rim(patch, first);
-    let mut stretches = stretches(&rim, (0.08_f64 / cell).max(1.5), cell);
+    let mut stretches = stretches(&rim, (TOLERANCE / cell).max(1.5), cell);
     let longest = (0..stretches.len()).max_by_key(|&at| stretches[at].rim.len()).unwrap_or(0);
     stretches.rotate_left(longest);
     stretches.push(stretches[0]);
 
-    // For each stretch, the cheapest way to have it as a side: the price, and the corners so far.
-    let mut best = vec![(0.0, Vec::new())];
+    let mut ways = vec![Way::default()];
     for to in 1..stretches.len() {
-        let mut cheapest = (f64::INFINITY, Vec::new());
-        for from in (to.saturating_sub(MOST_SKIPPED + 1)..to).rev() {
-            let span = &stretches[from..=to];
-            for corners in turns(&stretches[from], &stretches[to]) {
-                let slant = if stretches[to].is_square() { 0.0 } else { 1.0_f64 };
-                let price = best[from].0 + (corners.len() as f64 + slant) * prices.corner;
-                if price < cheapest.0 && corners.iter().all(|&corner| prices.covers(corner)) {
-                    let price = price + prices.within(&detour(span, &corners));
-                    if price < cheapest.0 {
-                        cheapest = (price, [&best[from].1[..], &corners].concat());
-                    }
-                }
+        ways.push(cheapest_way(&stretches[..=to], &ways, prices));
+    }
+    let back = successors(ways.last(), |way| (!way.turn.is_empty()).then(|| &ways[way.from]));
+    let mut corners: Vec<_> = back.flat_map(|way| way.turn.iter().rev()).copied().collect();
+    corners.reverse();
+    corners
+}
+
+/// A way to have some stretch as a side: from which earlier side, and by which corners.
+#[derive(Default)]
+struct Way {
+    /// For all of the outline so far.
+    price: f64,
+    from: usize,
+    turn: Vec<Point>,
+}
+
+/// The cheapest way to the last of the stretches, given the `ways` to all the others.
+fn cheapest_way(stretches: &[Stretch], ways: &[Way], prices: &Prices) -> Way {
+    let last = &stretches[ways.len()];
+    let slant = if last.is_square() { 0.0 } else { SLANT_PRICE };
+    let mut cheapest = Way { price: f64::INFINITY, ..Way::default() };
+    for (from, way) in ways.iter().enumerate().rev().take(MOST_SKIPPED + 1) {
+        let mut least_error = f64::INFINITY;
+        for turn in turns(&stretches[from], last).filter(|turn| prices.covers(turn)) {
+            let error = prices.within(&detour(&stretches[from..], &turn));
+            let price = way.price + error + (turn.len() as f64 + slant) * prices.corner;
+            least_error = least_error.min(error);
+            if price < cheapest.price {
+                cheapest = Way { price, from, turn };
             }
         }
-        best.push(cheapest);
+        if least_error > DEAREST_TURN * prices.corner {
+            break;
+        }
     }
-    best.pop().unwrap_or_default().1
+    cheapest
 }
 
 /// The corners of the cells along the patch's outer edge, anticlockwise, and back to the first.
@@ -115,7 +145,7 @@ impl<'a> Stretch<'a> {
         let (along, across) = if run[0].abs() > run[1].abs() { (0, 1) } else { (1, 0) };
         let mean = |at: usize| rim.iter().map(|point| point[at]).sum::<f64>() / rim.len() as f64;
         let (mut middle, mut way) = ([0, 1].map(mean), run.map(|part| part / length(run)));
-        if run[across].abs() <= 2.0_f64 * tolerance || length(run) * cell < 0.7_f64 {
+        if run[across].abs() <= 2.0 * tolerance || length(run) * cell < SHORTEST_SLANT {
             (way[along], way[across]) = (run[along].signum(), 0.0);
             middle[across] = middle[across].round();
         }

@@ -1,5 +1,7 @@
 //! A map as a floor plan: turned so that its walls run along the rows, and without its furniture.
 
+use std::ops::Range;
+
 use sidestep_geometry::{Point, Pose, minus};
 use sidestep_mapping::{Cell, Floor};
 
@@ -12,6 +14,11 @@ const FINEST: f64 = 0.035;
 const MOST_CELLS: f64 = 16e6;
 /// Floor or unknown ground that is narrower than this, in metres, is a flaw of the map.
 const CRACK: f64 = 0.25;
+/// Whatever stands free and is shorter than this, in metres, is furniture.
+const CHAIR: f64 = 1.2;
+/// So is a solid block of the size of a sofa, a bed or a kitchen's island. A thinner one is a wall.
+const SOFA_LENGTH: f64 = 3.2;
+const SOFA_WIDTHS: Range<f64> = 0.4..2.2;
 
 pub(crate) struct Plan {
     pub(crate) floor: Raster<bool>,
@@ -22,12 +29,12 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    /// `origin` is the pose of the outer corner of the map's first cell.
+    /// The map must have some floor. `origin` is the pose of the outer corner of the map's first cell.
     pub(crate) fn new(map: &Floor, origin: Pose) -> Self {
         let mut plan = Self::straightened(&seen_floor(map), map.resolution(), wall_angle(map));
         plan.frame = origin.then(plan.frame);
-        for island in plan.floor.map(|is_floor| !is_floor).patches(&AROUND) {
-            if island[0] != [0, 0] && plan.is_furniture(&island) {
+        for island in plan.floor.map(|is_floor| !is_floor).patches(&AROUND).into_iter().skip(1) {
+            if plan.is_furniture(&island) {
                 island.into_iter().for_each(|place| plan.floor[place] = true);
             }
         }
@@ -40,6 +47,11 @@ impl Plan {
         floor.spread(false, reach).spread(true, reach)
     }
 
+    /// In square metres.
+    pub(crate) fn area(&self, cells: usize) -> f64 {
+        cells as f64 * self.cell * self.cell
+    }
+
     /// From cells of the plan to metres in the map.
     pub(crate) fn to_map(&self, point: Point) -> Point {
         self.frame.transform()(point.map(|part| part * self.cell))
@@ -49,29 +61,24 @@ impl Plan {
         self.frame.inverse().transform()(point).map(|part| part / self.cell)
     }
 
-    /// The floor keeps clear of the plan's edge, so all that is outside is one patch.
+    /// The floor keeps clear of the plan's edge, so all that is outside is the first patch.
     fn straightened(floor: &Raster<bool>, resolution: f64, heading: f64) -> Self {
         let turn = Pose { x: 0.0, y: 0.0, heading };
         let (to_map, to_plan) = (turn.transform(), turn.inverse().transform());
-        let turned =
-            floor.places().filter(|&place| floor[place]).map(|at| to_plan(at.map(f64::from)));
-        let ends = turned.map(|point| [point; 2]).reduce(|[low, high], [point, _]| {
-            [[0, 1].map(|at| low[at].min(point[at])), [0, 1].map(|at| high[at].max(point[at]))]
-        });
-        let [low, high] = ends.unwrap_or_default();
-        let extent = minus(high, low);
-        let scale = (FINEST / resolution).max((extent[0] * extent[1] / MOST_CELLS).sqrt());
-        let scale = scale.ceil().min(extent[0].max(extent[1]) + 1.0).floor();
-        let corner = low.map(|part| part.floor() - 3.0 * scale);
+        let turned = |place: Place| to_plan(place.map(f64::from)).map(|part| part as i32);
+        let [low, high] = bounds(floor.places().filter(|&place| floor[place]).map(turned));
+        let extent = minus(high.map(f64::from), low.map(f64::from));
+        let scale = (FINEST / resolution).max((extent[0] * extent[1] / MOST_CELLS).sqrt()).ceil();
+        let corner = low.map(|part| f64::from(part) - 3.0 * scale);
         // Two samples to each of the map's cells, so that no thin wall slips between them.
         let samples = 2 * scale as i32;
         let is_floor = |place: Place| {
-            (0..samples * samples).all(|sample| {
-                let halves =
-                    plus(place.map(|at| at * samples), [sample % samples, sample / samples]);
-                let point = [0, 1].map(|at| corner[at] + (f64::from(halves[at]) + 0.5) / 2.0);
-                floor.at(to_map(point).map(|part| (part + 1.0) as i32 - 1))
-            })
+            let along = |axis: usize| {
+                let halves = place[axis] * samples..(place[axis] + 1) * samples;
+                halves.map(move |half| corner[axis] + (f64::from(half) + 0.5) / 2.0)
+            };
+            let is_seen = |[x, y]: Point| x >= 0.0 && y >= 0.0 && floor.at([x as i32, y as i32]);
+            along(0).all(|x| along(1).all(|y| is_seen(to_map([x, y]))))
         };
         let [x, y] = to_map(corner).map(|part| part * resolution);
         Self {
@@ -83,10 +90,11 @@ impl Plan {
 
     /// Whether something that stands free is no larger than furniture, and no stretch of wall.
     fn is_furniture(&self, island: &[Place]) -> bool {
-        let [low, high] = bounds(island);
+        let [low, high] = bounds(island.iter().copied());
         let [x, y] = [0, 1].map(|at| f64::from(high[at] - low[at] + 1) * self.cell);
-        let (length, width) = (x.max(y), x.min(y));
-        length < 1.2_f64 || (length < 3.0_f64 && width > 0.4_f64 && width < 2.2_f64)
+        // The corner of two walls, between two doors, fills little of the rectangle around it.
+        let is_solid = self.area(island.len()) > 0.4 * x * y;
+        x.max(y) < CHAIR || (is_solid && x.max(y) < SOFA_LENGTH && SOFA_WIDTHS.contains(&x.min(y)))
     }
 }
 
@@ -94,7 +102,7 @@ impl Plan {
 fn seen_floor(map: &Floor) -> Raster<bool> {
     let size = [map.columns(), map.cells.len() / map.columns().max(1)].map(|count| count as i32);
     let cells = Raster::new(size, |[x, y]| Some(map.cells[(y * size[0] + x) as usize]));
-    let reach = ((CRACK / map.resolution()) as i32).min(10);
+    let reach = (CRACK / map.resolution().max(FINEST)) as i32;
     let mut floor = cells.map(|cell| cell == Some(Cell::Free));
     for place in cells.places().filter(|&place| cells[place] == Some(Cell::Free)) {
         for [x, y] in [[1, 0], [0, 1]] {

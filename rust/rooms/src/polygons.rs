@@ -16,7 +16,7 @@ pub(crate) type Shape = Vec<Corners>;
 /// Corners are rounded to whole millimetres, so rooms are kept this many metres apart.
 const GAP: f64 = 0.005;
 /// Rooms that are no further apart than this, in metres, can be joined.
-const THICKEST_WALL: f64 = 0.6;
+const THICKEST_WALL: f64 = 1.0;
 
 /// One room in place of several, with the walls between them. There is none if they lie apart.
 pub fn join(rooms: &[Corners], others: &[Corners]) -> Option<Corners> {
