@@ -6,7 +6,8 @@ from sidestep import _core
 from sidestep.actors.sensing.hints import Hints
 from sidestep.actors.sensing.outside import OutsidePose
 from sidestep.actors.sensing.touch import Touch
-from sidestep.common.poses import Pose
+from sidestep.common.poses import ORIGIN, Pose
+from sidestep.protocol.doubt import NO_DRIFT
 from sidestep.protocol.messages import LOST, Checkpoint, Cloud, Command, Fix, Sweep, Wheels, leeway
 from sidestep.settings.sections import Config
 
@@ -15,7 +16,9 @@ def track(odometry: _core.Odometry, sweep: Sweep, pose: Pose | None) -> Cloud:
     """What the odometry makes of a sweep, at whose end the wheels gave that pose, if any."""
     estimate = odometry.update(sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, pose)
     cloud = Cloud(sweep.stamp, sweep.duration, 0.0, *estimate[:6])
-    cloud.mover, (cloud.guessed, least, direction), cloud.carries, cloud.is_suspect = estimate[6:]
+    cloud.mover, (guessed, cloud.carries, cloud.drift, matched), cloud.is_suspect = estimate[6:]
+    cloud.guessed, least, direction = guessed
+    cloud.matched = None if matched == cloud.pose else matched
     cloud.doubt = leeway(cloud) + LOST * cloud.carries, least + LOST * cloud.carries, direction
     return cloud
 
@@ -24,10 +27,11 @@ class Lidar:
     def __init__(self, config: Config) -> None:
         self._odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
         self._hints, self._touch = Hints(config, self._odometry), Touch(config)
-        self.outside = OutsidePose(config)
+        self._outside = OutsidePose(config)
         self._stamp = self._stepped = -math.inf
         self._ranges, self._guessed = b"", 0.0
         self._fix: Fix | None = None
+        self._given: Pose | None = None
 
     def step(
         self, message: Sweep | Wheels | Command | Checkpoint | Fix, now: float
@@ -48,6 +52,12 @@ class Lidar:
             self._odometry.hear(start, start + message.ttl, message.v, message.omega)
         return None
 
+    def checkpoint(self, sweep: Sweep, cloud: Cloud, distance: float) -> Checkpoint:
+        """What a successor needs, just after that sweep has given that cloud."""
+        sweep.pose, outside = cloud.pose, (self._outside.frame, self._given)
+        motion = sweep, cloud.velocity, self._stepped, distance, None
+        return Checkpoint(*motion, cloud.doubt, *outside, cloud.drift, cloud.matched)
+
     def _see(self, sweep: Sweep, now: float) -> Cloud | None:
         # After a clock is set back, one sweep is refused and the rest are newer than that one.
         elapsed, self._stamp, self._stepped = sweep.stamp - self._stamp, sweep.stamp, now
@@ -55,8 +65,8 @@ class Lidar:
             return None
         # Identical ranges mean a repeated sweep. Do not use it to detect slip.
         is_repeat, self._ranges = sweep.ranges == self._ranges, sweep.ranges
-        pose = sweep.pose and self.outside.place(sweep.pose, sweep.stamp, is_repeat=is_repeat)
-        cloud = track(self._odometry, sweep, pose)
+        pose = sweep.pose and self._outside.place(sweep.pose, sweep.stamp, is_repeat=is_repeat)
+        cloud, self._given = track(self._odometry, sweep, pose), pose
         cloud.age, cloud.fix = now - sweep.stamp, self._fix
         cloud.bare_wall = cloud.doubt[2] if cloud.guessed > self._guessed else None
         self._guessed = cloud.guessed
@@ -68,8 +78,11 @@ class Lidar:
         # Each carry added `LOST` to both axes. The extra metre allows for rounding.
         carries = int((last.doubt[1] + 1) // LOST)
         self._guessed, least = (axis - LOST * carries for axis in last.doubt[:2])
-        doubt = self._guessed, least, last.doubt[2]
-        self._odometry.resume(last.sweep, last.velocity, doubt, carries)
-        self._stamp, self._stepped, self.outside.frame = last.sweep.stamp, last.stepped, last.frame
+        doubt, pose = (self._guessed, least, last.doubt[2]), last.sweep.pose or ORIGIN
+        account = doubt, carries, last.drift or NO_DRIFT, last.matched or pose
+        self._odometry.resume(
+            last.sweep, last.velocity, account, last.frame and (last.given or pose)
+        )
+        self._stamp, self._stepped, self._outside.frame = last.sweep.stamp, last.stepped, last.frame
         if last.command:
             self.step(last.command, last.stepped)

@@ -63,7 +63,6 @@ class Guide:
         # A gap in the scans must not use up the robot's patience.
         elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
         self._stamp, pose = cloud.stamp, map_pose(self._config, cloud)
-        self._position.observe(cloud)
         lost = self._follow_the_map(cloud) if self._config.map.is_used else None
         self.trespassed = None if lost else self._constraints.trespassed(pose)
         if not lost:
@@ -90,11 +89,10 @@ class Guide:
 
     def save(self, into: PlannerCheckpoint) -> None:
         self.objectives.save(into)
-        into.travels, into.pasts = self._position.travels, self._finder.save()
+        into.pasts = self._finder.save()
 
     def restore(self, saved: PlannerCheckpoint, *, is_same_job: bool) -> None:
         self.objectives.restore(saved, is_same_job=is_same_job)
-        self._position.travels = saved.travels or self._position.travels
         self._finder.restore(saved.pasts)
 
     @property

@@ -5,29 +5,17 @@ odometry took from the wheels or the commands, because the scans did not show it
 """
 
 import math
-import statistics
-from array import array
 
 from sidestep.actors.guidance.objectives.objective import Halt
 from sidestep.actors.regions import STALE, map_pose
 from sidestep.common.poses import Pose, between, then
+from sidestep.protocol.doubt import drifted
 from sidestep.protocol.messages import Cloud, Fix, since_fix, was_carried
 from sidestep.settings.sections import Config
 
 # To say "arrived", its guesses must not be able to put the robot further outside the goal's
 # tolerance than this many metres, or than one more tolerance if that is larger.
 SURE = 0.2
-# Scan matching drifts like a random walk. After one metre, it is off by up to this many metres,
-SLIP = 0.015
-# and by up to this many radians.
-VEER = 0.004
-# Those figures hold when half of the readings are beyond this many metres. Nearer things fix the
-# heading less well, so the drift is scaled up,
-OPEN = 2.8
-# but no further than for this many metres.
-CRAMPED = 0.8
-# The drift is added up in strides of this many metres.
-STRIDE = 0.25
 # An arrival needs a fix that is no older than this many seconds.
 FRESH = 1.5
 # When a fix moves the robot by more than this, the obstacles that it remembers are out of place.
@@ -45,21 +33,7 @@ SILENT = "waiting: no word comes from the process that places it on the map", "s
 class PositionCheck:
     def __init__(self, config: Config) -> None:
         self._config = config
-        self.travels = 0.0, 0.0, 0.0, 0.0
-        """The sums of 1, x, y and x² + y² over the strides so far, each weighted by its drift."""
-        self._stride_from: tuple[float, float] | None = None
         self._origin: Pose | None = None
-
-    def observe(self, cloud: Cloud) -> None:
-        place = x, y = cloud.pose[:2]
-        if self._stride_from is None:
-            self._stride_from = place
-        elif (stride := math.dist(place, self._stride_from)) > STRIDE:
-            sight = statistics.median([each for each in array("f", cloud.view) if each] or [OPEN])
-            stride *= (OPEN / min(2 * OPEN, max(CRAMPED, sight))) ** 2
-            terms = zip(self.travels, (1.0, x, y, x * x + y * y), strict=True)
-            length, xs, ys, squares = (total + stride * term for total, term in terms)
-            self.travels, self._stride_from = (length, xs, ys, squares), place
 
     def has_shifted(self, cloud: Cloud, *, is_lost: bool) -> bool:
         """Whether the map's frame has moved under the robot, or it has just been found in it."""
@@ -103,11 +77,7 @@ class PositionCheck:
         """How far it may truly be from a point that it believes to be `miss` away."""
         if self._current(cloud) and (self._config.map.file or self._config.map.explore):
             return miss + guessed
-        # An error in the heading, made anywhere on the way, swings the robot about that place.
-        (length, xs, ys, squares), (x, y, _) = self.travels, cloud.pose
-        arms = max(0.0, squares - 2 * (x * xs + y * ys) + length * (x * x + y * y))
-        drift = math.sqrt(SLIP**2 * length + VEER**2 * arms)
-        return math.hypot(miss + self._config.shield.position_error, drift, guessed)
+        return math.hypot(miss + self._config.shield.position_error, drifted(cloud), guessed)
 
     @staticmethod
     def _current(cloud: Cloud) -> Fix | None:

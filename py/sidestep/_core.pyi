@@ -8,7 +8,7 @@ from typing_extensions import disjoint_base
 from sidestep.common.poses import Pose
 from sidestep.home.grid import Grid
 from sidestep.protocol.doubt import StepDoubt
-from sidestep.protocol.messages import Cloud, Limit, Standing, Sweep, Task
+from sidestep.protocol.messages import Cloud, Covariance, Doubt, Limit, Standing, Sweep, Task
 from sidestep.settings.hardware import Lidar
 from sidestep.settings.sections import Config, Robot, Sim, Tasks
 
@@ -51,6 +51,7 @@ __all__ = [
     "zonotopes_apart",
 ]
 
+_Account = tuple[Doubt, int, Covariance, Pose]
 _Point = tuple[float, float]
 _Tasks = tuple[Task, ...]
 _PropertySpec = tuple[str, Sequence[str], Sequence[tuple[Region, float]]]
@@ -394,14 +395,12 @@ class Odometry:
         self, start: float, end: float, v: float, omega: float, *, is_measured: bool = False
     ) -> None: ...
     def resume(
-        self, last: Sweep, velocity: _Point, doubt: tuple[float, float, float], carries: int
+        self, last: Sweep, velocity: _Point, account: _Account, given: Pose | None
     ) -> None: ...
     def glance(self, angles: bytes, ranges: bytes) -> tuple[bytes, bytes, bytes]: ...
     def update(
         self, angles: bytes, ranges: bytes, stamp: float, duration: float, pose: Pose | None
-    ) -> tuple[
-        bytes, bytes, bytes, Pose, _Point, int, _Point | None, tuple[float, float, float], int, bool
-    ]: ...
+    ) -> tuple[bytes, bytes, bytes, Pose, _Point, int, _Point | None, _Account, bool]: ...
 
 @final
 class SampleStream:

@@ -1,13 +1,15 @@
 """Reads the odometry's account of how sure its motion is, which every scan carries."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from sidestep.common.poses import Pose, between
 from sidestep.protocol.messages import Cloud, Covariance, leeway
 
 # Each scan's pose has this much noise of its own, in metres and radians, which does not add up.
-JITTER = 0.002
+JITTER = 0.004
+NO_DRIFT = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
 
 
 class StepDoubt(NamedTuple):
@@ -21,13 +23,17 @@ class StepDoubt(NamedTuple):
 
 
 def doubt_between(before: Cloud, cloud: Cloud) -> StepDoubt:
+    step = between(before.pose, cloud.pose)
     # A lidar actor that was restarted may have lost the last of its sum.
     if before.drift and cloud.drift and cloud.drift[5] >= before.drift[5]:
-        xx, xy, xh, yy, yh, hh = (a - b for a, b in zip(cloud.drift, before.drift, strict=True))
-        xx, xy, xh, yy, yh, hh = felt_at(cloud.pose, (xx, xy, xh, yy, yh, hh))
-        covariance = xx + JITTER**2, xy, xh, yy + JITTER**2, yh, hh + JITTER**2
+        added = [now - then for now, then in zip(cloud.drift, before.drift, strict=True)]
+        xx, xy, xh, yy, yh, hh = felt_at(cloud.pose, added)
+        # Where an outside pose and the scans differ, either may be right.
+        seen = between(before.matched or before.pose, cloud.matched or cloud.pose)
+        x, y, h = (JITTER**2 + part**2 for part in between(step, seen))
+        covariance = xx + x, xy, xh, yy + y, yh, hh + h
     else:
-        covariance = unchecked(between(before.pose, cloud.pose))
+        covariance = unchecked(step)
     return StepDoubt(covariance, leeway(cloud) - leeway(before), cloud.carries > before.carries)
 
 
@@ -38,7 +44,13 @@ def unchecked(step: Pose) -> Covariance:
     return metres**2, 0.0, 0.0, metres**2, 0.0, radians**2
 
 
-def felt_at(pose: Pose, drift: Covariance) -> Covariance:
+def drifted(cloud: Cloud) -> float:
+    """The metres by which the pose may have drifted since the start: three standard deviations."""
+    xx, _, _, yy, _, _ = felt_at(cloud.pose, cloud.drift or NO_DRIFT)
+    return 3 * math.sqrt(xx + yy) + math.dist(cloud.pose[:2], (cloud.matched or cloud.pose)[:2])
+
+
+def felt_at(pose: Pose, drift: Sequence[float]) -> Covariance:
     """A drift of the whole frame, as the covariance of a robot at `pose`, along its own axes."""
     (x, y, heading), (xx, xy, xh, yy, yh, hh) = pose, drift
     # A turn of the frame about its origin swings the robot along (-y, x).

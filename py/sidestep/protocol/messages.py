@@ -139,6 +139,8 @@ class Cloud:
     drift: Covariance | None = None
     """The sum of every step's covariance so far, each as an error of the whole frame about its
     origin. So the difference between two scans' is that of the way between them."""
+    matched: Pose | None = None
+    """Where the scans alone put the robot, if `pose` is from outside."""
 
     def __post_init__(self) -> None:
         _require_pair("x and y", self.x, self.y)
@@ -359,6 +361,10 @@ class Checkpoint:
     doubt: Doubt = CERTAIN
     frame: tuple[Pose, Pose] | None = None
     """The first pose from outside, and what is added to such poses."""
+    given: Pose | None = None
+    """The last such pose, which the scans may have overruled."""
+    drift: Covariance | None = None
+    matched: Pose | None = None
 
 
 @dataclass
@@ -448,7 +454,7 @@ class PlannerCheckpoint:
     """The last one that the robot was in."""
     histories: Histories = field(default_factory=dict)
     travels: tuple[float, float, float, float] | None = None
-    """The sums from which the odometry's drift is reckoned."""
+    """Only earlier releases wrote this."""
     pasts: bytes = b""
     """What the path finder's rules remember."""
     planner: bytes = b""

@@ -10,7 +10,7 @@ mod matching;
 mod odometry;
 mod scan;
 
-pub use integrity::doubt::Ellipse;
+pub use integrity::account::Doubt;
 pub use matching::motion::Command;
 pub use odometry::{Estimate, Odometry};
 pub use scan::beams::{Scanner, Sweep};

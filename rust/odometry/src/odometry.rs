@@ -1,10 +1,11 @@
 //! Takes each sweep through the front end, and keeps the pose from one to the next.
 
-use sidestep_geometry::{Limits, Pose, Twist, length};
+use sidestep_geometry::{Limits, Pose, Twist};
 
-use crate::integrity::audit::{Audit, Finding};
-use crate::integrity::doubt::Ellipse;
-use crate::matching::matcher::Skew;
+use crate::integrity::account::{Account, Doubt, ROLLED};
+use crate::integrity::carry::CarryCheck;
+use crate::integrity::outside::OutsidePose;
+use crate::integrity::wall_slip::{ALONG, WallSlipEstimator, WallStretch};
 use crate::matching::motion::{Command, Commands, Motion, Times};
 use crate::matching::tracker::{MatchedMotion, Tracker};
 use crate::scan::beams::{Beams, Scanner, Sweep};
@@ -13,26 +14,23 @@ use crate::scan::front::{FrontEnd, Scene};
 
 /// Stamps are irregular if they are further apart, or closer together, than usual by this factor.
 const IRREGULAR: f64 = 1.4;
-/// A step that is longer than commanded by the first of these, in metres, is believed only if the
-/// share of its points that fit is at least the second.
-const LEAP: [f64; 2] = [0.2, 0.7];
-/// A sweep fits nothing if the share of its points that fit is under the first of these. It fits
-/// well if that is over the second.
-const FITS: [f64; 2] = [0.25, 0.8];
-/// A grip under this is a slip. Any nearer to 1 may be noise, which must not reach the speed.
+/// Grip is the share of the expected motion that the robot really made. Under this it is a slip. Any
+/// nearer to 1 may be noise, which must not reach the speed.
 const SLIP: f64 = 0.6;
-/// This share of what a pose from outside claims along a bare wall is in doubt until measured.
-const UNMEASURED: f64 = 0.75;
+/// With a grip outside this range the robot is not rolling: it is being held or carried.
+const ROLLING: [f64; 2] = [0.15, 1.7];
+/// A match needs this many points to show a skid. A few posts can pass for each other.
+const FIRM: usize = 50;
 
 /// What one sweep showed.
 #[derive(Clone, Debug, Default)]
 pub struct Estimate {
     /// The robot at the sweep's end, in the frame where it started.
     pub pose: Pose,
-    /// How far off that may be, beyond the slow drift of matching.
-    pub doubt: Ellipse,
-    /// How many times the robot has been moved to an unknown place. The doubt leaves that out.
-    pub carries: u32,
+    /// Where matching alone puts it, which differs if a pose is given from outside.
+    pub matched: Pose,
+    /// How far off that may be.
+    pub doubt: Doubt,
     /// Whether the sweep seems to be from somewhere else. The next one decides.
     pub is_suspect: bool,
     /// Its velocity then.
@@ -52,16 +50,17 @@ pub struct Odometry {
     stamp: Option<f64>,
     /// The time from one stamp to the next, of late.
     usual: f64,
-    audit: Audit,
     last_ranges: Vec<f32>,
     is_repeat: bool,
-    /// How well the last sweep fitted.
-    last_fit: f64,
-    /// Whether it fitted nothing, after one that fitted well.
-    has_collapsed: bool,
+    /// Whether the sweeps last found the wheels of the outside pose to slip.
+    is_slipping: bool,
     beams: Beams,
     front: FrontEnd,
     tracker: Tracker,
+    wall_slip: WallSlipEstimator,
+    outside: Option<OutsidePose>,
+    carry: CarryCheck,
+    account: Account,
     estimate: Estimate,
 }
 
@@ -75,31 +74,26 @@ impl Odometry {
             commands: Commands::default(),
             commanded: Twist::REST,
             stamp: None,
-            audit: Audit::default(),
             last_ranges: Vec::new(),
             is_repeat: false,
-            last_fit: 0.0,
-            has_collapsed: false,
+            is_slipping: false,
             beams: Beams::default(),
             front: FrontEnd::new(),
-            tracker: Tracker::new(),
+            tracker: Tracker::new(Pose::ORIGIN),
+            wall_slip: WallSlipEstimator::default(),
+            outside: None,
+            carry: CarryCheck::NEW,
+            account: Account::default(),
             estimate: Estimate::default(),
         }
     }
 
-    /// Takes over from an earlier odometry, given its last sweep and what it made of that.
-    pub fn resume(
-        &mut self,
-        sweep: &Sweep,
-        pose: Pose,
-        velocity: Twist,
-        doubt: Ellipse,
-        carries: u32,
-    ) {
-        self.tracker.carries = carries;
-        (self.estimate.pose, self.estimate.velocity) = (pose, velocity);
-        (self.tracker.pose, self.tracker.doubt, self.commanded) = (pose, doubt, velocity);
+    /// Takes over from an earlier odometry, given its last input and what it made of that.
+    pub fn resume(&mut self, sweep: &Sweep, given: Option<Pose>, last: &Estimate) {
+        (self.estimate.velocity, self.commanded) = (last.velocity, last.velocity);
+        (self.account, self.tracker.pose) = (Account::new(last.pose, last.doubt), last.matched);
         self.update(sweep, None);
+        self.outside = given.map(|given| OutsidePose::new(given, last.pose));
     }
 
     /// Notes a command, as a hint of the motion to come.
@@ -107,8 +101,8 @@ impl Odometry {
         self.commands.push(command);
     }
 
-    /// Takes in a sweep. A `pose` from outside, at the sweep's end, is used in place of the matched one.
-    pub fn update(&mut self, sweep: &Sweep, pose: Option<Pose>) -> &Estimate {
+    /// Takes in a sweep, with any pose that is `given` from outside for its end.
+    pub fn update(&mut self, sweep: &Sweep, given: Option<Pose>) -> &Estimate {
         self.read(sweep);
         let previous = self.stamp.replace(sweep.stamp);
         let times = Times {
@@ -116,49 +110,42 @@ impl Odometry {
             start: sweep.stamp - sweep.duration,
             end: sweep.stamp,
         };
-        let matched = match pose {
-            Some(pose) => self.follow(pose, times),
+        let rolled = given.zip(self.outside.as_ref()).map(|(now, last)| last.given.to(now));
+        let matched = match rolled {
+            Some(step) => self.follow(step, times),
             None => self.reckon(times),
         };
+        self.advance(&matched, rolled.and(given));
+        if let (Some(pose), None) = (given, rolled) {
+            // The first pose from outside sets the frame.
+            (self.tracker, self.front) = (Tracker::new(pose), FrontEnd::new());
+            (self.account.pose, self.carry) = (pose, CarryCheck::NEW);
+            self.outside = Some(OutsidePose::new(pose, pose));
+        }
         if previous.is_some() {
             let elapsed = (times.end - times.previous).clamp(self.usual / 2.0, 1.5 * self.usual);
             self.usual += 0.2 * (elapsed - self.usual);
         }
 
-        let MatchedMotion { motion, skew, fit, .. } = matched;
+        let MatchedMotion { motion, skew, fit, support, .. } = &matched;
         for hit in &mut self.beams.hits {
             hit.point = skew.apply(motion.deskew(hit), hit.age);
         }
-        let Self { scanner, beams, front, tracker, estimate, .. } = self;
+        let Self { scanner, beams, front, tracker, account, estimate, .. } = self;
         let heading = |age| motion.heading(age) + skew.turn(age);
         front.weigh(scanner, beams, tracker.pose, heading, &mut estimate.scene);
-        // One sweep may be bent by a wrong stamp, so the next must confirm it.
-        let is_elsewhere =
-            estimate.is_suspect && front.has_jumped(scanner, 2, fit.min(self.last_fit));
-        if is_elsewhere || (self.has_collapsed && fit > FITS[1]) {
-            tracker.carries += 1;
+        if !self.is_repeat {
+            let was_carried = self.carry.was_carried(front.latest(), &matched, scanner.max_range);
+            account.carries += u32::from(was_carried);
+            if tracker.review_keyframe(&beams.hits, *fit, front.movers(tracker.pose)) {
+                account.count_keyframe(support);
+            }
         }
-        // The walls of a square room look the same after a quarter turn, but little else does.
-        let far = || beams.hits.iter().filter(|hit| hit.range > 1.0).count();
-        self.has_collapsed = fit < FITS[0]
-            && self.last_fit > FITS[1]
-            && 3 * far() > (beams.hits.len() + beams.misses.len()).max(150);
-        let has_dropped = tracker.is_unlike(fit) || fit < 0.8 * self.last_fit;
-        let is_odd = has_dropped || matched.support.weakest().is_none();
-        estimate.is_suspect = is_odd && !self.is_repeat && front.has_jumped(scanner, 1, fit);
-        self.last_fit = fit;
-        tracker.review_keyframe(&beams.hits, fit, front.movers(tracker.pose));
-        (estimate.doubt, estimate.carries) = (tracker.doubt(), tracker.carries);
-        if pose.is_some() {
-            let [x, y] = tracker.support.directions[0];
-            let unmeasured =
-                [UNMEASURED * tracker.wall_slip.length, 0.0, estimate.pose.heading + y.atan2(x)];
-            estimate.doubt = estimate.doubt.plus(Ellipse::new(unmeasured));
-        }
-        if let Some(offset) = self.audit.disagreement() {
-            let direction = estimate.pose.heading + offset[1].atan2(offset[0]);
-            estimate.doubt = estimate.doubt.plus(Ellipse::new([length(offset), 0.0, direction]));
-        }
+        // Wheels are believed along a bare wall, but may have slipped since it was last measured.
+        let unmeasured = rolled.map_or(0.0, |_| 0.75 * self.wall_slip.length.min(ALONG));
+        estimate.doubt = account.doubt(support.directions[0], unmeasured);
+        (estimate.pose, estimate.matched) = (account.pose, tracker.pose);
+        estimate.is_suspect = self.carry.suspect.is_some();
         estimate
     }
 
@@ -198,15 +185,7 @@ impl Odometry {
             (Times { previous: times.end - self.usual, ..times }, expected.0.final_velocity);
         let others = (!is_regular && elapsed > 0.0).then_some(on_time).into_iter();
         let others = others.chain([(times, velocity), (times, Twist::REST)]);
-        let (told, is_known) = (expected.0.step, expected.1);
         let matched = self.tracker.best_match(&self.beams.hits, expected, times, others);
-        if is_known
-            && is_regular
-            && matched.step.distance() > told.distance() + LEAP[0]
-            && matched.fit < LEAP[1]
-        {
-            self.tracker.carries += 1;
-        }
 
         // If a stamp is out, so is the step that was expected, and the difference is no speed.
         let correction = if is_regular {
@@ -216,53 +195,85 @@ impl Odometry {
         };
         let Twist { v, omega } = matched.motion.final_velocity;
         self.estimate.velocity = Twist { v: v + correction.v, omega: omega + correction.omega };
-        self.tracker.count_guess(&matched);
-        self.tracker.accept(&matched);
-        if let Some(stretch) = self.tracker.measure_stretch(&matched, matched.motion.step.x) {
-            self.tracker.confirm(stretch);
-        }
-        self.estimate.velocity.v *=
-            self.tracker.wall_slip.grip.filter(|&grip| grip < SLIP).unwrap_or(1.0);
-        self.estimate.pose = self.tracker.pose;
         matched
     }
 
-    /// Takes the motion from an outside pose. Matching only checks it, since wheels can slip.
-    fn follow(&mut self, pose: Pose, times: Times) -> MatchedMotion {
-        let (step, elapsed) = (self.estimate.pose.to(pose), times.end - times.previous);
+    /// Finds the motion by matching, from a guess by the step of an outside pose.
+    fn follow(&mut self, step: Pose, times: Times) -> MatchedMotion {
+        let elapsed = times.end - times.previous;
         let is_bunched = elapsed * IRREGULAR < self.usual;
-        let velocity = rate(step, if is_bunched && elapsed > 0.0 { self.usual } else { elapsed });
+        let seconds = if is_bunched && elapsed > 0.0 { self.usual } else { elapsed };
+        let (velocity, before) = (rate(step, seconds), self.estimate.velocity);
         let mut motion = Motion::steady(times, velocity);
         motion.step = step;
-        let others = [Twist::REST, Twist { v: 0.0, ..velocity }, velocity.scaled(0.5)]
-            .map(|other| (times, other));
-        let seen = self.tracker.best_match(&self.beams.hits, (motion.clone(), true), times, others);
+        let others = [Twist::REST, Twist { v: 0.0, ..velocity }, velocity.scaled(0.5), before];
+        let hits = if self.is_repeat { &[][..] } else { &self.beams.hits };
+        let seen =
+            self.tracker.best_match(hits, (motion, true), times, others.map(|it| (times, it)));
 
-        self.tracker.accept(&seen);
-        let stretch = self.tracker.measure_stretch(&seen, step.x);
-        let Finding { is_contradicted, unseen } = match self.is_repeat {
-            true => Finding::default(),
-            false => self.audit.check(
-                step,
-                &seen,
-                (stretch, self.tracker.wall_slip.is_overdue()),
-                elapsed,
-            ),
+        // The given speeds are the steadier, wherever the sweep roughly agrees.
+        let differs = |told: f64, seen: f64, noise| (told - seen).abs() > 0.3 * told.abs() + noise;
+        let slips = differs(step.x, seen.step.x, 0.005);
+        let skids = differs(step.heading, seen.step.heading, 0.01);
+        let Twist { v, omega } = rate(seen.step, seconds);
+        self.estimate.velocity = Twist {
+            v: if slips { v } else { velocity.v },
+            omega: if skids { omega } else { velocity.omega },
         };
-        if unseen > 0.0 {
-            let wall = Pose { x: 0.0, y: 0.0, ..pose }.transform()(seen.support.directions[0]);
-            self.tracker.doubt = self.tracker.doubt.with(wall, unseen);
-        }
-        let v =
-            if is_contradicted { rate(seen.step, elapsed.max(self.usual)).v } else { velocity.v };
-        (self.estimate.pose, self.estimate.velocity) = (pose, Twist { v, ..velocity });
-        // A pose that leads or lags its sweep would bend every wall.
-        let is_out_of_step = seen.fit > 0.5 && (step.heading - seen.step.heading).abs() > 0.04;
-        if is_out_of_step {
-            seen
+        self.is_slipping = slips || skids || (self.is_slipping && seen.support.weakest().is_none());
+        seen
+    }
+
+    /// Moves the pose on, and accounts for whatever the match left open.
+    fn advance(&mut self, matched: &MatchedMotion, given: Option<Pose>) {
+        let (before, support, is_rolled) = (self.tracker.pose, &matched.support, given.is_some());
+        self.tracker.accept(matched);
+        let is_by_a_wall = support.blind().count() == 1 && support.weakest().is_none();
+        let stretch = if is_by_a_wall {
+            self.measure_stretch(matched, is_rolled)
         } else {
-            MatchedMotion { motion, step, skew: Skew::default(), ..seen }
+            self.wall_slip = WallSlipEstimator::default();
+            None
+        };
+
+        let (seen, account) = (before.to(self.tracker.pose), &mut self.account);
+        if let Some((outside, given)) = self.outside.as_mut().zip(given) {
+            account.pose = outside.weigh(given, [seen, self.tracker.pose], account.covariance());
+        } else if let Some(outside) = &mut self.outside {
+            account.pose = account.pose.then(seen);
+            *outside = OutsidePose::new(account.pose, account.pose);
+        } else {
+            account.pose = self.tracker.pose;
         }
+        let risk = match is_rolled {
+            true if is_by_a_wall && !self.wall_slip.is_overdue() => 0.0,
+            true if !self.is_slipping => 3.0 * ROLLED,
+            _ => 1.0,
+        };
+        account.count_step(matched.motion.step, support, risk);
+        if let Some(WallStretch { length, grip, .. }) = stretch {
+            let left = if is_rolled { 0.0 } else { (0.02 - 1.0) * length };
+            let is_rolling = (ROLLING[0]..ROLLING[1]).contains(&grip);
+            account.settle(support.directions[0], if is_rolling { left } else { 0.3 });
+        }
+    }
+
+    /// Along a bare wall, corrects the pose by what the last few steps say of the wheels' grip.
+    fn measure_stretch(&mut self, matched: &MatchedMotion, is_rolled: bool) -> Option<WallStretch> {
+        let (MatchedMotion { motion, step, support, .. }, pose) = (matched, &mut self.tracker.pose);
+        let distance = motion.step.x;
+        // Wheels do not roll sideways, so it is being carried, and perhaps along the wall too.
+        if self.beams.hits.len() >= FIRM && self.wall_slip.has_skidded(distance, *step) {
+            self.account.carries += 1;
+        }
+        let stretch =
+            self.wall_slip.add((distance, is_rolled), *step, pose.heading, support.directions);
+        if let Some(WallStretch { expected, grip, .. }) = stretch {
+            let [x, y] = expected.map(|part| (grip.clamp(0.0, ROLLING[1]) - 1.0) * part);
+            (*pose, self.is_slipping) = (pose.then(Pose { x, y, heading: 0.0 }), grip != 1.0);
+        }
+        self.estimate.velocity.v *= self.wall_slip.grip.filter(|&grip| grip < SLIP).unwrap_or(1.0);
+        stretch
     }
 }
 

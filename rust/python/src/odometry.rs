@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Pose, Twist};
-use sidestep_odometry::{self as odometry, Command, Ellipse, Scanner, Scene, Sweep};
+use sidestep_odometry::{self as odometry, Command, Doubt, Scanner, Scene, Sweep};
 
 use crate::arrays::{Floats, pair, to_bytes};
 use crate::settings::{Lidar, Robot};
@@ -11,10 +11,12 @@ use crate::settings::{Lidar, Robot};
 type Bytes<'py> = Bound<'py, PyBytes>;
 type Pair = (f64, f64);
 type Triple = (f64, f64, f64);
+/// What was guessed, the count of carries, the drift's upper triangle, and the matched pose.
+type Account = (Triple, u32, (f64, f64, f64, f64, f64, f64), Triple);
 /// `x`, `y`, the view, the pose, the velocity, the count of unconfirmed points, the mover, the
-/// doubt, the count of carries, and whether the sweep is suspect.
+/// account, and whether the sweep is suspect.
 type Estimate<'py> =
-    (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, Pair, usize, Option<Pair>, Triple, u32, bool);
+    (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, Pair, usize, Option<Pair>, Account, bool);
 
 fn arrays<'py>(py: Python<'py>, scene: &Scene) -> (Bytes<'py>, Bytes<'py>, Bytes<'py>) {
     let points = scene.cloud.points();
@@ -64,14 +66,20 @@ impl Odometry {
         &mut self,
         last: LastSweep,
         velocity: (f64, f64),
-        doubt: [f64; 3],
-        carries: u32,
+        account: Account,
+        given: Option<[f64; 3]>,
     ) -> PyResult<()> {
         let LastSweep { angles, ranges, stamp, duration, pose } = last;
         let beams = pair(&angles, &ranges, "angles and ranges")?;
         let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
         let (pose, (v, omega)) = (pose.unwrap_or_default().into(), velocity);
-        self.0.resume(&sweep, pose, Twist { v, omega }, Ellipse::new(doubt), carries);
+        let (guessed, carries, (xx, xy, xh, yy, yh, hh), matched) = account;
+        let matched = <[f64; 3]>::from(matched).into();
+        let drift = [[xx, xy, xh], [xy, yy, yh], [xh, yh, hh]].into();
+        let (velocity, doubt) =
+            (Twist { v, omega }, Doubt { drift, guessed: guessed.into(), carries });
+        let last = odometry::Estimate { pose, matched, doubt, velocity, ..Default::default() };
+        self.0.resume(&sweep, given.map(Pose::from), &last);
         Ok(())
     }
 
@@ -100,20 +108,13 @@ impl Odometry {
         let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
         let estimate = self.0.update(&sweep, pose.map(Pose::from));
         let ((xs, ys, view), Pose { x, y, heading }) = (arrays(py, &estimate.scene), estimate.pose);
-        let (velocity, doubt) =
-            ((estimate.velocity.v, estimate.velocity.omega), estimate.doubt.axes());
+        let (Twist { v, omega }, Doubt { drift, guessed, carries }) =
+            (estimate.velocity, estimate.doubt);
+        let [[xx, xy, xh], [_, yy, yh], [.., hh]] = drift.into();
+        let matched = (estimate.matched.x, estimate.matched.y, estimate.matched.heading);
+        let account = (guessed.into(), carries, (xx, xy, xh, yy, yh, hh), matched);
         let Scene { unconfirmed, mover, .. } = estimate.scene;
-        Ok((
-            xs,
-            ys,
-            view,
-            (x, y, heading),
-            velocity,
-            unconfirmed,
-            mover.map(Pair::from),
-            doubt.into(),
-            estimate.carries,
-            estimate.is_suspect,
-        ))
+        let (pose, mover) = ((x, y, heading), mover.map(Pair::from));
+        Ok((xs, ys, view, pose, (v, omega), unconfirmed, mover, account, estimate.is_suspect))
     }
 }

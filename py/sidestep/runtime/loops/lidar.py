@@ -47,10 +47,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                 bus.end_step()
                 if (stride := math.dist(mark, cloud.pose[:2])) > STRIDE:
                     distance, mark = distance + stride, cloud.pose[:2]
-                sweep.pose = cloud.pose
-                last = Checkpoint(
-                    sweep, cloud.velocity, now, distance, None, cloud.doubt, lidar.outside.frame
-                )
+                last = lidar.checkpoint(sweep, cloud, distance)
                 working, saved, device.trouble = True, False, None
             if last and is_behind:
                 for frame, now in bus.receive(0):

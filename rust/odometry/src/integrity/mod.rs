@@ -1,5 +1,6 @@
 //! Detects slip, and keeps count of how far off the pose may be.
 
-pub(crate) mod audit;
-pub(crate) mod doubt;
+pub(crate) mod account;
+pub(crate) mod carry;
+pub(crate) mod outside;
 pub(crate) mod wall_slip;

@@ -9,8 +9,12 @@ use sidestep_geometry::{Point, Pose, dot};
 const SLANT: f64 = 0.1;
 /// One measurement needs this many metres of motion towards the wall, or away from it.
 const ACROSS: f64 = 0.025;
-/// It vouches for at most this many metres along the wall.
-const ALONG: f64 = 0.4;
+/// Those vouch for at most this many metres along the wall.
+pub(crate) const ALONG: f64 = 0.4;
+/// Wheels that count their own turns are more exact than one measurement. It bears them out if it
+/// differs by under the first of these, as a share. Otherwise it goes on until it either does, or
+/// differs by the second, in metres.
+const COUNTED: [f64; 2] = [0.1, 0.15];
 /// The robot has skidded once its recent motion sideways is over the first of these, in metres,
 /// plus the second as a share of its recent motion forwards.
 const SKID: [f64; 2] = [0.05, 0.1];
@@ -44,7 +48,11 @@ pub(crate) struct WallSlipEstimator {
 impl WallSlipEstimator {
     /// Whether the robot has gone further than the next stretch can speak for.
     pub(crate) fn is_overdue(&self) -> bool {
-        self.length > 0.99 * ALONG
+        self.length > 0.99 * self.reach()
+    }
+
+    fn reach(&self) -> f64 {
+        ALONG * (self.across[0] / ACROSS).max(1.0)
     }
 
     pub(crate) fn has_skidded(&mut self, distance: f64, step: Pose) -> bool {
@@ -57,7 +65,7 @@ impl WallSlipEstimator {
     /// The wall's direction and its normal are in the robot's frame there.
     pub(crate) fn add(
         &mut self,
-        distance: f64,
+        (distance, is_counted): (f64, bool),
         step: Pose,
         heading: f64,
         [wall, normal]: [Point; 2],
@@ -66,7 +74,7 @@ impl WallSlipEstimator {
         let chord = turn(-step.heading / 2.0)([distance, 0.0]);
         let (along, across) = (dot(chord, wall), dot(chord, normal));
         let (on_floor, kept) =
-            (turn(heading)(wall), (ALONG / (self.length + along.abs())).min(1.0));
+            (turn(heading)(wall), (self.reach() / (self.length + along.abs())).min(1.0));
         self.along = [0, 1].map(|axis| kept * (self.along[axis] + along * on_floor[axis]));
         self.length = kept * (self.length + along.abs());
         if across.abs() <= SLANT * distance.abs() {
@@ -76,12 +84,13 @@ impl WallSlipEstimator {
 
         let seen = dot(turn(-step.heading)([step.x, step.y]), normal);
         self.across = [self.across[0] + across.abs(), self.across[1] + seen * across.signum()];
-        if self.across[0] < ACROSS {
+        let (Self { along, length, .. }, grip) = (*self, self.across[1] / self.across[0]);
+        let grip = if is_counted && (grip - 1.0).abs() < COUNTED[0] { 1.0 } else { grip };
+        let is_open = is_counted && grip != 1.0 && (grip - 1.0).abs() * length < COUNTED[1];
+        if self.across[0] < ACROSS || is_open {
             return None;
         }
-        let Self { along, length, across: [expected, seen], .. } = *self;
-        *self = Self { skid: self.skid, ..Self::default() };
-        self.grip = Some(seen / expected);
-        self.grip.map(|grip| WallStretch { expected: turn(-heading)(along), length, grip })
+        *self = Self { skid: self.skid, grip: Some(grip), ..Self::default() };
+        Some(WallStretch { expected: turn(-heading)(along), length, grip })
     }
 }

@@ -6,6 +6,7 @@
 use nalgebra::{Matrix6, Vector6};
 use sidestep_geometry::{Point, Pose, cross, dot, minus};
 
+use crate::matching::support::Hold;
 use crate::matching::surface::Surface;
 use crate::scan::beams::Hit;
 
@@ -61,12 +62,12 @@ pub(crate) struct Match {
 
 /// Aligns `hits`, already de-skewed by the predicted motion, with `surface`.
 ///
-/// `fitting` is left with the normal and the inverse variance of each point that fits.
+/// `fitting` is left with the points that fit.
 pub(crate) fn align(
     surface: &Surface,
     hits: &[Hit],
     prior: Prior,
-    fitting: &mut Vec<(Point, f64)>,
+    fitting: &mut Vec<Hold>,
 ) -> Match {
     let mut best = Match { pose: prior.pose, skew: Skew::default(), fit: 0.0 };
     // Wide at first, so that a poor guess still finds its walls; then narrow, to shut out clutter.
@@ -115,7 +116,7 @@ impl System {
         hits: &[Hit],
         guess: &Match,
         reach: [f64; 2],
-        fitting: &mut Vec<(Point, f64)>,
+        fitting: &mut Vec<Hold>,
     ) -> f64 {
         let to_keyframe = guess.pose.transform();
         let unturn = Pose { heading: -guess.pose.heading, ..Pose::ORIGIN }.transform();
@@ -132,11 +133,15 @@ impl System {
             }
             let residual = dot(offset, patch.normal);
             let normal @ [x, y] = unturn(patch.normal);
+            let (turn, age) = (cross(point, normal), hit.age);
             if residual.abs() < 3.0 * hit.noise() {
                 votes += hit.vote();
-                fitting.push((normal, hit.vote() / hit.noise().powi(2)));
+                fitting.push(Hold {
+                    normal,
+                    lever: turn,
+                    weight: hit.vote() / hit.noise().powi(2),
+                });
             }
-            let (turn, age) = (cross(point, normal), hit.age);
             // The Geman-McClure weight, which all but ignores a person walking past.
             let trust = tolerance.powi(2) / ((tolerance.powi(2) + residual.powi(2)) * hit.noise());
             self.add(

@@ -2,5 +2,6 @@
 
 pub(crate) mod matcher;
 pub(crate) mod motion;
+pub(crate) mod support;
 pub(crate) mod surface;
 pub(crate) mod tracker;

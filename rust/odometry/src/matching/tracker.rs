@@ -1,18 +1,17 @@
-//! Follows the robot by matching each sweep against a keyframe, and keeps count of what was guessed.
+//! Follows the robot by matching each sweep against a keyframe.
 
-use sidestep_geometry::{Point, Pose, Twist, dot};
+use sidestep_geometry::{Pose, Twist, dot};
 
-use crate::integrity::doubt::{Ellipse, Support};
-use crate::integrity::wall_slip::{WallSlipEstimator, WallStretch};
 use crate::matching::matcher::{Match, Prior, Skew, align};
 use crate::matching::motion::{Motion, Times};
+use crate::matching::support::{Hold, Support};
 use crate::matching::surface::Surface;
 use crate::scan::beams::Hit;
 
 /// More points than this make matching slower, but hardly better.
 const MATCHED_POINTS: usize = 200;
 /// With fewer points or patches than this, the prediction stands.
-const FEWEST_POINTS: usize = 12;
+pub(crate) const FEWEST_POINTS: usize = 12;
 /// The keyframe is renewed after this many metres. Until then, errors do not add up.
 const KEYFRAME_DISTANCE: f64 = 0.75;
 /// The wheels' bias is learnt over about this many metres of driving.
@@ -25,15 +24,6 @@ const VAGUE: [f64; 2] = [0.006, 1.0];
 /// Both are in standard deviations of the prediction. A match that differs from the commands by the
 /// first is made again without them, and that one stands if it differs by the second.
 const CONTRADICTED: [f64; 2] = [1.0, 2.5];
-/// The share of a stretch along a bare wall that is still in doubt once it has been measured.
-const STRETCH_DOUBT: f64 = 0.02;
-/// Grip is the share of the expected distance that the robot really made. With a grip outside this
-/// range it is not rolling: it is being held or carried.
-const ROLLING: [f64; 2] = [0.15, 1.7];
-/// The metres of doubt that are then added, since there is no telling which.
-const CARRIED: f64 = 0.3;
-/// A match needs this many points to show a skid. A few posts can pass for each other.
-const FIRM: usize = 50;
 
 /// A motion, as corrected by matching.
 pub(crate) struct MatchedMotion {
@@ -47,11 +37,6 @@ pub(crate) struct MatchedMotion {
 #[derive(Debug)]
 pub(crate) struct Tracker {
     pub(crate) pose: Pose,
-    /// The doubt of the keyframe's pose, and what has been guessed since.
-    pub(crate) doubt: Ellipse,
-    guessed: Ellipse,
-    pub(crate) carries: u32,
-    pub(crate) wall_slip: WallSlipEstimator,
     pub(crate) support: Support,
     /// The recent error of the prediction in `[x, y, heading]`, for each metre driven.
     wheel_bias: [f64; 3],
@@ -64,32 +49,23 @@ pub(crate) struct Tracker {
     /// The best fit that a sweep has had with this keyframe.
     keyframe_fit: f64,
     sample: Vec<Hit>,
-    fitting: Vec<(Point, f64)>,
+    fitting: Vec<Hold>,
 }
 
 impl Tracker {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(pose: Pose) -> Self {
         Self {
-            pose: Pose::ORIGIN,
-            doubt: Ellipse::default(),
-            guessed: Ellipse::default(),
-            carries: 0,
-            wall_slip: WallSlipEstimator::default(),
+            pose,
             support: Support::NONE,
             wheel_bias: [0.0; 3],
             strayed: 0.0,
             keyframe: Surface::default(),
             previous_keyframe: Surface::default(),
-            keyframe_pose: Pose::ORIGIN,
+            keyframe_pose: pose,
             keyframe_fit: 0.0,
             sample: Vec::with_capacity(MATCHED_POINTS),
             fitting: Vec::with_capacity(MATCHED_POINTS),
         }
-    }
-
-    /// All the doubt so far.
-    pub(crate) fn doubt(&self) -> Ellipse {
-        self.doubt.plus(self.guessed)
     }
 
     /// Tries the expected motion first, and others only if that one fits badly: the wheels may be
@@ -120,47 +96,6 @@ impl Tracker {
         best
     }
 
-    /// Adds to the doubt whatever part of a step the match could not confirm.
-    pub(crate) fn count_guess(&mut self, matched: &MatchedMotion) {
-        let (Pose { x, y, .. }, turn) =
-            (matched.motion.step, Pose { x: 0.0, y: 0.0, ..self.pose }.transform());
-        // What a sweep has confirmed against the keyframe is no longer a guess.
-        if matched.support.blind().next().is_none() {
-            self.guessed = Ellipse::default();
-        }
-        for direction in matched.support.blind() {
-            self.guessed = self.guessed.with(turn(direction), dot([x, y], direction).abs());
-        }
-    }
-
-    /// Along a bare wall, what the last few steps say of the wheels' grip. The step must be accepted.
-    pub(crate) fn measure_stretch(
-        &mut self,
-        matched: &MatchedMotion,
-        distance: f64,
-    ) -> Option<WallStretch> {
-        let MatchedMotion { step, support, .. } = matched;
-        if support.blind().count() != 1 || support.weakest().is_some() {
-            self.wall_slip = WallSlipEstimator::default();
-            return None;
-        }
-        // Wheels do not roll sideways, so it is being carried, and perhaps along the wall too.
-        if self.sample.len() >= FIRM && self.wall_slip.has_skidded(distance, *step) {
-            self.carries += 1;
-        }
-        self.wall_slip.add(distance, *step, self.pose.heading, support.directions)
-    }
-
-    /// Corrects the pose by a stretch, which is then no longer a guess.
-    pub(crate) fn confirm(&mut self, WallStretch { expected, length, grip }: WallStretch) {
-        let wall = Pose { x: 0.0, y: 0.0, ..self.pose }.transform()(self.support.directions[0]);
-        let is_rolling = (ROLLING[0]..ROLLING[1]).contains(&grip);
-        let change = if is_rolling { (STRETCH_DOUBT - 1.0) * length } else { CARRIED };
-        (self.doubt, self.guessed) = (self.doubt().with(wall, change), Ellipse::default());
-        let [x, y] = expected.map(|part| (grip.clamp(0.0, ROLLING[1]) - 1.0) * part);
-        self.pose = self.pose.then(Pose { x, y, heading: 0.0 });
-    }
-
     pub(crate) fn accept(&mut self, matched: &MatchedMotion) {
         (self.pose, self.support) = (self.pose.then(matched.step), matched.support);
         let (told, error) = (matched.motion.step, matched.motion.step.to(matched.step));
@@ -174,26 +109,29 @@ impl Tracker {
         }
     }
 
-    /// Whether a sweep with this fit is unlike the keyframe.
-    pub(crate) fn is_unlike(&self, fit: f64) -> bool {
-        fit < f64::max(0.3, 0.8 * self.keyframe_fit)
-    }
-
-    /// Replaces a keyframe that is far or fits badly with the de-skewed `hits` that do not move.
-    pub(crate) fn review_keyframe(&mut self, hits: &[Hit], fit: f64, moves: impl Fn(&Hit) -> bool) {
+    /// Replaces a keyframe that is far or fits badly with the de-skewed `hits` that do not move,
+    /// and says whether it did.
+    pub(crate) fn review_keyframe(
+        &mut self,
+        hits: &[Hit],
+        fit: f64,
+        moves: impl Fn(&Hit) -> bool,
+    ) -> bool {
         self.keyframe_fit = self.keyframe_fit.max(fit);
         let is_vague = self.support.weakest().is_some_and(|spread| spread > VAGUE[0]);
         let distance = self.keyframe_pose.to(self.pose).distance();
         let far = distance > if is_vague { VAGUE[1] } else { KEYFRAME_DISTANCE };
-        if (far || self.is_unlike(fit)) && hits.len() >= FEWEST_POINTS {
+        let is_unlike = fit < f64::max(0.3, 0.8 * self.keyframe_fit);
+        let is_due = (far || is_unlike) && hits.len() >= FEWEST_POINTS;
+        if is_due {
             std::mem::swap(&mut self.keyframe, &mut self.previous_keyframe);
             let previous_keyframe =
                 (fit > 0.3).then(|| (&self.previous_keyframe, self.pose.to(self.keyframe_pose)));
             let fixed = hits.iter().filter(|hit| !(hit.is_close || moves(hit)));
             self.keyframe.fit(fixed.copied(), previous_keyframe);
             (self.keyframe_pose, self.keyframe_fit) = (self.pose, 0.0);
-            (self.doubt, self.guessed) = (self.doubt(), Ellipse::default());
         }
+        is_due
     }
 
     fn correct(

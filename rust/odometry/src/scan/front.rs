@@ -15,10 +15,6 @@ const CONFIRMED: usize = 2;
 const PAST: usize = 4;
 /// The heading is looked up at this many moments of a sweep.
 const MOMENTS: usize = 64;
-/// The robot has been moved if a sweep sees through the last one's walls in this many bins.
-const SEEN_THROUGH: usize = 20;
-/// A sweep that fits worse than this has little in common with the keyframe.
-const NO_FIT: f64 = 0.35;
 /// Someone is on the move if this many bins, within this many metres, were free a moment ago. A
 /// glint that slides along a pane takes up fewer.
 const MOVER: (usize, f32) = (14, 1.3);
@@ -127,19 +123,8 @@ impl FrontEnd {
         self.past.truncate(PAST + 1);
     }
 
-    /// Whether the latest sweep is at odds with the one `age` sweeps before, as if from somewhere else.
-    pub(crate) fn has_jumped(&self, scanner: &Scanner, age: usize, fit: f64) -> bool {
-        let (Some(new), Some(old)) = (self.past.front(), self.past.get(age)) else { return false };
-        let seen_through = |walls: &PolarScan, other: &PolarScan, nearest| {
-            let walls = walls.walls_from(other, [nearest, scanner.max_range]);
-            let is_passed = |&(bin, range): &(usize, f64)| {
-                other.echoes[bin] >= Echo::Thing && other.sees_past(bin, range)
-            };
-            walls.filter(is_passed).count()
-        };
-        // Near the robot, someone who stands by a wall passes for a part of it.
-        seen_through(old, new, 0.7) >= SEEN_THROUGH
-            || (fit < NO_FIT && seen_through(new, old, 0.0) >= SEEN_THROUGH)
+    pub(crate) fn latest(&self) -> &PolarScan {
+        &self.past[0]
     }
 
     /// Tells which hits of the latest sweep, taken at `pose`, are where an earlier one saw free floor.

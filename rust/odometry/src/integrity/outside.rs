@@ -1,0 +1,61 @@
+//! Weighs a pose from outside against the sweeps.
+//!
+//! It may be better than matching, or come from wheels that slip. So it stands as it is for as long
+//! as matching's own errors can explain the difference, and otherwise the sweeps overrule it.
+
+use nalgebra::Matrix3;
+use sidestep_geometry::Pose;
+
+/// It is overruled once the sweeps put the robot this far from it, in metres or in radians.
+const SLACK: [f64; 2] = [0.15, 0.05];
+/// A difference that can be explained is forgiven over about this many metres of driving.
+const FORGIVING: f64 = 4.0;
+/// Drift explains the first of these, in standard deviations. A scanner whose ranges or mount are a
+/// little off explains the second, as a share of the distance from the start.
+const EXPLAINED: [f64; 2] = [4.0, 0.02];
+
+#[derive(Debug)]
+pub(crate) struct OutsidePose {
+    pub(crate) given: Pose,
+    start: Pose,
+    /// Where the sweeps put the robot, as seen from the given pose, less what has been forgiven.
+    offset: Pose,
+    is_overruled: bool,
+}
+
+impl OutsidePose {
+    /// From the given pose, and the one that was reported for it.
+    pub(crate) fn new(given: Pose, pose: Pose) -> Self {
+        Self { given, start: given, offset: given.to(pose), is_overruled: given != pose }
+    }
+
+    /// The pose to report, now that the sweeps have `seen` a step to the `matched` pose, which is off
+    /// by the covariance `drift`.
+    pub(crate) fn weigh(
+        &mut self,
+        given: Pose,
+        [seen, matched]: [Pose; 2],
+        drift: Matrix3<f64>,
+    ) -> Pose {
+        let (difference, offset) =
+            (given.to(matched), given.to(self.given.then(self.offset).then(seen)));
+        self.is_overruled = strain(offset) > if self.is_overruled { 0.5 } else { 1.0 };
+
+        let metres = EXPLAINED[0] * (drift.m11 + drift.m22).sqrt()
+            + EXPLAINED[1] * self.start.to(given).distance();
+        let is_explained = difference.distance() <= metres
+            && difference.heading.abs() <= EXPLAINED[0] * drift.m33.sqrt();
+        // What was forgiven in error is taken back just as gently, so that the pose does not leap.
+        let aim = if is_explained && !self.is_overruled { Pose::ORIGIN } else { difference };
+        let gap = offset.to(aim);
+        let share = (seen.distance() / FORGIVING).min(1.0) / strain(gap).max(1.0);
+        let nudge = [gap.x, gap.y, gap.heading].map(|part| share * part);
+        (self.given, self.offset) = (given, offset.then(nudge.into()));
+        if self.is_overruled { given.then(self.offset) } else { given }
+    }
+}
+
+/// How much of the slack an offset takes up.
+fn strain(offset: Pose) -> f64 {
+    (offset.distance() / SLACK[0]).max(offset.heading.abs() / SLACK[1])
+}

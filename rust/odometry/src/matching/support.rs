@@ -1,0 +1,69 @@
+//! Which parts of the pose a match has fixed, and how exactly.
+
+use nalgebra::{Matrix2, Vector2};
+use sidestep_geometry::{Point, dot, length};
+
+/// A match that is vaguer than this, in metres or radians, confirms nothing.
+const VAGUEST: f64 = 0.032;
+
+/// A point that fits the keyframe.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hold {
+    pub(crate) normal: Point,
+    /// How far a turn of one radian would move it along the normal.
+    pub(crate) lever: f64,
+    /// The inverse of its variance.
+    pub(crate) weight: f64,
+}
+
+/// Standard deviations, each of which is `None` if the match says nothing of that part.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Support {
+    /// In the robot's frame. The worse fixed comes first.
+    pub(crate) directions: [Point; 2],
+    /// Along each of those, and of the heading.
+    pub(crate) spreads: [Option<f64>; 3],
+}
+
+impl Support {
+    pub(crate) const NONE: Self = Self { directions: [[1.0, 0.0], [0.0, 1.0]], spreads: [None; 3] };
+
+    pub(crate) fn of(holds: &[Hold]) -> Self {
+        let facing = holds.iter().map(|hold| ellipse_along(hold.normal) * hold.weight).sum();
+        let (sin, cos) = axes(facing)[2].sin_cos();
+        let directions = [[-sin, cos], [cos, sin]];
+        // The normals of a bare wall waver, which must not pass for a hold along it.
+        let spread = |slope: &dyn Fn(&Hold) -> f64| {
+            let shares = holds.iter().map(|hold| (slope(hold).powi(2), hold.weight));
+            let facing = shares.filter(|&(share, _)| share > 0.25);
+            let (count, sum) = facing
+                .fold((0, 0.0), |(count, sum), (share, weight)| (count + 1, sum + share * weight));
+            Some(f64::sqrt(sum).recip()).filter(|&spread| count >= 3 && spread <= VAGUEST)
+        };
+        let [worse, better] = directions.map(|way| spread(&|hold| dot(hold.normal, way)));
+        Self { directions, spreads: [worse, better, spread(&|hold| hold.lever)] }
+    }
+
+    /// The directions along which the match says nothing.
+    pub(crate) fn blind(&self) -> impl Iterator<Item = Point> {
+        let pairs = self.directions.into_iter().zip(self.spreads);
+        pairs.filter_map(|(direction, spread)| spread.is_none().then_some(direction))
+    }
+
+    /// The spread along the worse direction.
+    pub(crate) fn weakest(&self) -> Option<f64> {
+        self.spreads[0]
+    }
+}
+
+/// An ellipse that is one long along a unit vector, and has no width. Ellipses add up.
+pub(crate) fn ellipse_along(direction: Point) -> Matrix2<f64> {
+    Vector2::from(direction) * Vector2::from(direction).transpose()
+}
+
+/// An ellipse's longer and shorter half-axis, and the direction of the longer.
+pub(crate) fn axes(ellipse: Matrix2<f64>) -> [f64; 3] {
+    let (xx, xy, yy) = (ellipse.m11, ellipse.m12, ellipse.m22);
+    let (mean, half_gap) = (xx.midpoint(yy), length([(xx - yy) / 2.0, xy]));
+    [(mean + half_gap).max(0.0), (mean - half_gap).max(0.0), (2.0 * xy).atan2(xx - yy) / 2.0]
+}
