@@ -137,7 +137,9 @@ impl Odometry {
         if !self.is_repeat {
             let was_carried = self.carry.was_carried(front.latest(), &matched, scanner.max_range);
             account.carries += u32::from(was_carried);
-            if tracker.review_keyframe(&beams.hits, *fit, front.movers(tracker.pose)) {
+            if !self.carry.is_suspect
+                && tracker.review_keyframe(&beams.hits, *fit, front.movers(tracker.pose))
+            {
                 account.count_keyframe(support);
             }
         }
@@ -145,7 +147,7 @@ impl Odometry {
         let unmeasured = rolled.map_or(0.0, |_| 0.75 * self.wall_slip.length.min(ALONG));
         estimate.doubt = account.doubt(support.directions[0], unmeasured);
         (estimate.pose, estimate.matched) = (account.pose, tracker.pose);
-        estimate.is_suspect = self.carry.suspect.is_some();
+        estimate.is_suspect = self.carry.is_suspect;
         estimate
     }
 
@@ -262,8 +264,8 @@ impl Odometry {
     fn measure_stretch(&mut self, matched: &MatchedMotion, is_rolled: bool) -> Option<WallStretch> {
         let (MatchedMotion { motion, step, support, .. }, pose) = (matched, &mut self.tracker.pose);
         let distance = motion.step.x;
-        // Wheels do not roll sideways, so it is being carried, and perhaps along the wall too.
-        if self.beams.hits.len() >= FIRM && self.wall_slip.has_skidded(distance, *step) {
+        // It is being carried, and perhaps along the wall too.
+        if self.beams.hits.len() >= FIRM && self.wall_slip.is_pushed(motion.step, *step) {
             self.account.carries += 1;
         }
         let stretch =

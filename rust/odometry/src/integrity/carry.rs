@@ -16,13 +16,13 @@ pub(crate) struct CarryCheck {
     /// How well that fitted, and whether it fixed the robot's place.
     fit: f64,
     had_hold: bool,
-    /// If the last sweep seemed to be from somewhere else, its fit and whether it had lost hold.
-    pub(crate) suspect: Option<(f64, bool)>,
+    /// Whether the last sweep seemed to be from somewhere else.
+    pub(crate) is_suspect: bool,
 }
 
 impl CarryCheck {
     pub(crate) const NEW: Self =
-        Self { trusted: PolarScan::BLANK, fit: 0.0, had_hold: false, suspect: None };
+        Self { trusted: PolarScan::BLANK, fit: 0.0, had_hold: false, is_suspect: false };
 
     /// One sweep may be bent by a wrong stamp, so it takes two in a row to show a carry.
     pub(crate) fn was_carried(
@@ -32,23 +32,25 @@ impl CarryCheck {
         range: f64,
     ) -> bool {
         let has_hold = seen.support.weakest().is_some();
-        let is_odd = seen.fit < f64::max(NO_FIT, 0.8 * self.fit) || !has_hold;
-        let earlier = self.suspect;
-        let signs = earlier.or(is_odd.then_some((seen.fit, self.had_hold && !has_hold)));
-        let signs = signs.filter(|&(fit, has_lost_hold)| {
+        let is_adrift = seen.fit < NO_FIT;
+        let has_leapt = seen.step.distance() > seen.motion.step.distance() + 0.2;
+        let has_dropped = seen.fit < 0.8 * self.fit;
+        let has_lost_hold = (self.had_hold && !has_hold) || (has_leapt && has_dropped);
+        let has_jumped = (is_adrift || has_dropped || !has_hold) && {
             // Near the robot, someone who stands by a wall passes for a part of it.
-            let vanished = seen_through(&self.trusted, scan, [0.7, range]);
-            let is_adrift = fit < NO_FIT || has_lost_hold;
-            let appeared =
-                if is_adrift { seen_through(scan, &self.trusted, [0.0, range]) } else { 0 };
-            vanished + appeared >= SEEN_THROUGH[usize::from(has_lost_hold)]
-        });
-        self.suspect = signs.filter(|_| earlier.is_none());
+            let mut bins = seen_through(&self.trusted, scan, [0.7, range]);
+            if is_adrift || has_lost_hold {
+                bins += seen_through(scan, &self.trusted, [0.0, range]);
+            }
+            bins >= SEEN_THROUGH[usize::from(has_lost_hold)]
+        };
+        let was_carried = self.is_suspect && (has_jumped || is_adrift || has_dropped);
+        self.is_suspect = has_jumped && !was_carried;
         let hits = scan.echoes.iter().filter(|&&echo| echo >= Echo::Thing).count();
-        if self.suspect.is_none() && hits >= FEWEST_POINTS {
+        if !self.is_suspect && hits >= FEWEST_POINTS {
             (self.trusted, self.fit, self.had_hold) = (scan.clone(), seen.fit, has_hold);
         }
-        signs.is_some() && earlier.is_some()
+        was_carried
     }
 }
 

@@ -15,9 +15,11 @@ pub(crate) const ALONG: f64 = 0.4;
 /// differs by under the first of these, as a share. Otherwise it goes on until it either does, or
 /// differs by the second, in metres.
 const COUNTED: [f64; 2] = [0.1, 0.15];
-/// The robot has skidded once its recent motion sideways is over the first of these, in metres,
+/// The robot is being pushed once its recent motion sideways is over the first of these, in metres,
 /// plus the second as a share of its recent motion forwards.
 const SKID: [f64; 2] = [0.05, 0.1];
+/// The same for a turn that the wheels did not make, in radians and as a share of the whole turn.
+const TWIST: [f64; 2] = [0.1, 0.3];
 /// What "recent" means: each step keeps this share of the sums before it.
 const LATELY: f64 = 0.9;
 
@@ -39,8 +41,8 @@ pub(crate) struct WallSlipEstimator {
     pub(crate) length: f64,
     /// The metres across that were expected, and those that were seen.
     across: [f64; 2],
-    /// How far it has lately moved to its left, and how far it was to roll.
-    skid: [f64; 2],
+    /// How far it has lately skidded, was to roll, was twisted, and turned in all.
+    lately: [f64; 4],
     /// The last stretch's, while the robot is still at a slant.
     pub(crate) grip: Option<f64>,
 }
@@ -55,10 +57,15 @@ impl WallSlipEstimator {
         ALONG * (self.across[0] / ACROSS).max(1.0)
     }
 
-    pub(crate) fn has_skidded(&mut self, distance: f64, step: Pose) -> bool {
+    /// Whether it moves as no wheels could move it. They do not roll sideways, or turn unbidden.
+    pub(crate) fn is_pushed(&mut self, told: Pose, step: Pose) -> bool {
         let aside = step.y - step.x * (step.heading / 2.0).tan();
-        self.skid = [LATELY * self.skid[0] + aside, LATELY * self.skid[1] + distance.abs()];
-        self.skid[0].abs() > SKID[0] + SKID[1] * self.skid[1]
+        let most = 2.0 * told.heading;
+        let twist = step.heading - step.heading.clamp(most.min(0.0), most.max(0.0));
+        let news = [aside, told.x.abs(), twist, step.heading.abs()];
+        self.lately = std::array::from_fn(|at| LATELY * self.lately[at] + news[at]);
+        let [aside, rolled, twist, turned] = self.lately;
+        aside.abs() > SKID[0] + SKID[1] * rolled || twist.abs() > TWIST[0] + TWIST[1] * turned
     }
 
     /// Adds a step that was to be `distance` long and was matched as `step`, ending at `heading`.
@@ -90,7 +97,7 @@ impl WallSlipEstimator {
         if self.across[0] < ACROSS || is_open {
             return None;
         }
-        *self = Self { skid: self.skid, grip: Some(grip), ..Self::default() };
+        *self = Self { lately: self.lately, grip: Some(grip), ..Self::default() };
         Some(WallStretch { expected: turn(-heading)(along), length, grip })
     }
 }
