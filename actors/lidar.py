@@ -16,8 +16,11 @@ def track(odometry: _core.Odometry, sweep: Sweep, pose: Pose | None) -> Cloud:
     """What the odometry makes of a sweep, at whose end the wheels gave that pose, if any."""
     estimate = odometry.update(sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, pose)
     cloud = Cloud(sweep.stamp, sweep.duration, 0.0, *estimate[:6])
-    cloud.mover, (guessed, cloud.carries, cloud.drift, matched), cloud.is_suspect = estimate[6:]
+    cloud.mover, (guessed, cloud.carries, cloud.drift, matched), cloud.is_suspect, is_guess = (
+        estimate[6:]
+    )
     cloud.guessed, least, direction = guessed
+    cloud.bare_wall = direction if is_guess else None
     cloud.matched = None if matched == cloud.pose else matched
     cloud.doubt = leeway(cloud) + LOST * cloud.carries, least + LOST * cloud.carries, direction
     return cloud
@@ -29,7 +32,7 @@ class Lidar:
         self._hints, self._touch = Hints(config, self._odometry), Touch(config)
         self._outside = OutsidePose(config)
         self._stamp = self._stepped = -math.inf
-        self._ranges, self._guessed = b"", 0.0
+        self._ranges = b""
         self._fix: Fix | None = None
         self._given: Pose | None = None
 
@@ -68,8 +71,6 @@ class Lidar:
         pose = sweep.pose and self._outside.place(sweep.pose, sweep.stamp, is_repeat=is_repeat)
         cloud, self._given = track(self._odometry, sweep, pose), pose
         cloud.age, cloud.fix = now - sweep.stamp, self._fix
-        cloud.bare_wall = cloud.doubt[2] if cloud.guessed > self._guessed else None
-        self._guessed = cloud.guessed
         self._touch.feel(cloud, self._hints.told, 0.0 if is_repeat else elapsed)
         return cloud
 
@@ -77,8 +78,8 @@ class Lidar:
         """Takes over from an actor that ended."""
         # Each carry added `LOST` to both axes. The extra metre allows for rounding.
         carries = int((last.doubt[1] + 1) // LOST)
-        self._guessed, least = (axis - LOST * carries for axis in last.doubt[:2])
-        doubt, pose = (self._guessed, least, last.doubt[2]), last.sweep.pose or ORIGIN
+        most, least = (axis - LOST * carries for axis in last.doubt[:2])
+        doubt, pose = (most, least, last.doubt[2]), last.sweep.pose or ORIGIN
         account = doubt, carries, last.drift or NO_DRIFT, last.matched or pose
         self._odometry.resume(
             last.sweep, last.velocity, account, last.frame and (last.given or pose)

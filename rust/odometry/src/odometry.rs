@@ -6,6 +6,7 @@ use crate::integrity::account::{Account, Doubt, ROLLED};
 use crate::integrity::carry::CarryCheck;
 use crate::integrity::outside::OutsidePose;
 use crate::integrity::wall_slip::{ALONG, WallSlipEstimator, WallStretch};
+use crate::matching::matcher::Skew;
 use crate::matching::motion::{Command, Commands, Motion, Times};
 use crate::matching::tracker::{MatchedMotion, Tracker};
 use crate::scan::beams::{Beams, Scanner, Sweep};
@@ -33,6 +34,8 @@ pub struct Estimate {
     pub doubt: Doubt,
     /// Whether the sweep seems to be from somewhere else. The next one decides.
     pub is_suspect: bool,
+    /// Whether the last step was a guess that driving at a slant to a wall might check.
+    pub is_guess: bool,
     /// Its velocity then.
     pub velocity: Twist,
     /// What it saw from there.
@@ -145,7 +148,10 @@ impl Odometry {
         }
         // Wheels are believed along a bare wall, but may have slipped since it was last measured.
         let unmeasured = rolled.map_or(0.0, |_| 0.75 * self.wall_slip.length.min(ALONG));
-        estimate.doubt = account.doubt(support.directions[0], unmeasured);
+        let doubt = account.doubt(support.directions[0], unmeasured);
+        let is_guess = rolled.is_none() || support.is_by_a_wall();
+        estimate.is_guess = is_guess && doubt.guessed[0] > estimate.doubt.guessed[0];
+        estimate.doubt = doubt;
         (estimate.pose, estimate.matched) = (account.pose, tracker.pose);
         estimate.is_suspect = self.carry.is_suspect;
         estimate
@@ -210,11 +216,17 @@ impl Odometry {
         motion.step = step;
         let others = [Twist::REST, Twist { v: 0.0, ..velocity }, velocity.scaled(0.5), before];
         let hits = if self.is_repeat { &[][..] } else { &self.beams.hits };
-        let seen =
-            self.tracker.best_match(hits, (motion, true), times, others.map(|it| (times, it)));
+        let seen = self.tracker.best_match(
+            hits,
+            (motion.clone(), true),
+            times,
+            others.map(|it| (times, it)),
+        );
 
-        // The given speeds are the steadier, wherever the sweep roughly agrees.
-        let differs = |told: f64, seen: f64, noise| (told - seen).abs() > 0.3 * told.abs() + noise;
+        // The given motion is the steadier, wherever the sweep roughly agrees.
+        let differs = |told: f64, got: f64, noise| {
+            seen.fit > 0.5 && (told - got).abs() > 0.3 * told.abs() + noise
+        };
         let slips = differs(step.x, seen.step.x, 0.005);
         let skids = differs(step.heading, seen.step.heading, 0.01);
         let Twist { v, omega } = rate(seen.step, seconds);
@@ -223,14 +235,19 @@ impl Odometry {
             omega: if skids { omega } else { velocity.omega },
         };
         self.is_slipping = slips || skids || (self.is_slipping && seen.support.weakest().is_none());
-        seen
+        let is_overruled = self.outside.as_ref().is_some_and(|outside| outside.is_overruled);
+        if slips || skids || is_overruled {
+            seen
+        } else {
+            MatchedMotion { motion, skew: Skew::default(), ..seen }
+        }
     }
 
     /// Moves the pose on, and accounts for whatever the match left open.
     fn advance(&mut self, matched: &MatchedMotion, given: Option<Pose>) {
         let (before, support, is_rolled) = (self.tracker.pose, &matched.support, given.is_some());
         self.tracker.accept(matched);
-        let is_by_a_wall = support.blind().count() == 1 && support.weakest().is_none();
+        let is_by_a_wall = support.is_by_a_wall();
         let stretch = if is_by_a_wall {
             self.measure_stretch(matched, is_rolled)
         } else {

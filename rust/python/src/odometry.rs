@@ -14,9 +14,9 @@ type Triple = (f64, f64, f64);
 /// What was guessed, the count of carries, the drift's upper triangle, and the matched pose.
 type Account = (Triple, u32, (f64, f64, f64, f64, f64, f64), Triple);
 /// `x`, `y`, the view, the pose, the velocity, the count of unconfirmed points, the mover, the
-/// account, and whether the sweep is suspect.
+/// account, whether the sweep is suspect, and whether the step was a guess.
 type Estimate<'py> =
-    (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, Pair, usize, Option<Pair>, Account, bool);
+    (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, Pair, usize, Option<Pair>, Account, bool, bool);
 
 fn arrays<'py>(py: Python<'py>, scene: &Scene) -> (Bytes<'py>, Bytes<'py>, Bytes<'py>) {
     let points = scene.cloud.points();
@@ -115,6 +115,17 @@ impl Odometry {
         let account = (guessed.into(), carries, (xx, xy, xh, yy, yh, hh), matched);
         let Scene { unconfirmed, mover, .. } = estimate.scene;
         let (pose, mover) = ((x, y, heading), mover.map(Pair::from));
-        Ok((xs, ys, view, pose, (v, omega), unconfirmed, mover, account, estimate.is_suspect))
+        Ok((
+            xs,
+            ys,
+            view,
+            pose,
+            (v, omega),
+            unconfirmed,
+            mover,
+            account,
+            estimate.is_suspect,
+            estimate.is_guess,
+        ))
     }
 }

@@ -20,7 +20,7 @@ pub(crate) struct OutsidePose {
     start: Pose,
     /// Where the sweeps put the robot, as seen from the given pose, less what has been forgiven.
     offset: Pose,
-    is_overruled: bool,
+    pub(crate) is_overruled: bool,
 }
 
 impl OutsidePose {

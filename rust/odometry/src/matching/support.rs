@@ -50,6 +50,11 @@ impl Support {
         pairs.filter_map(|(direction, spread)| spread.is_none().then_some(direction))
     }
 
+    /// Whether it fixes the position only across a bare wall.
+    pub(crate) fn is_by_a_wall(&self) -> bool {
+        matches!(self.spreads, [None, Some(_), _])
+    }
+
     /// The spread along the worse direction.
     pub(crate) fn weakest(&self) -> Option<f64> {
         self.spreads[0]
