@@ -45,6 +45,7 @@ STUDIES = PAPER | {
     "localise": Study(
         "find the robot on a map: at the start, once carried, and on a wrong map", 100
     ),
+    "moved": Study("run errands by a map after the furniture, or the robot, has been moved", 50),
     "properties": Study("keep random properties over regions, judged from true poses", 200),
     "regions": Study(
         "try to get into keep-out regions and over speed limits, with each planner", 840
@@ -95,6 +96,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="start from each map, less a third, plus a false box",
     )
     parsers["days"].add_argument("file", type=Path, metavar="FILE", help="the home's ROS map")
+    parsers["moved"].add_argument(
+        "file", type=Path, nargs="?", metavar="FOLDER", help="ROS maps of real homes, to use too"
+    )
     parsers["people"].add_argument(
         "file", type=Path, nargs="?", metavar="FILE", help="pedestrians' tracks, as frame id x y"
     )

@@ -1,8 +1,10 @@
-"""Rearranges the furniture of a real building's map. Only studies use it, as it needs SciPy."""
+"""Rearranges the furniture of a world or of a map. Only studies use it, as it needs SciPy."""
 
+import dataclasses
 import math
 import random
 from collections.abc import Iterable
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +12,10 @@ from scipy import ndimage
 
 from sidestep.common.poses import between
 from sidestep.home.grid import FREE, WALL, Grid
+from sidestep.simulation.floor_plan import THICKNESS
 from sidestep.simulation.movers import Point
 from sidestep.simulation.ros_map import Cells, free_cells
+from sidestep.simulation.world import Box, Post, World
 
 # A free-standing obstacle up to this many metres long counts as furniture.
 LONGEST = 2.5
@@ -24,6 +28,26 @@ ROOM = 0.5
 
 Piece = NDArray[np.intp]
 """The row and the column of each of its cells."""
+Shape = TypeVar("Shape", Box, Post)
+
+
+def rearranged(
+    world: World, draw: random.Random, share: float, shift: float, growth: float = 0.0
+) -> World:
+    """As `refurnished`, for a generated world. Its furniture is all that is thicker than a wall."""
+
+    def moved(piece: Shape) -> Shape:
+        if draw.random() > share or min(getattr(piece, "size", [1])) <= 2 * THICKNESS:
+            return piece
+        x, y = (at + draw.uniform(-shift, shift) for at in piece.centre)
+        if growth and isinstance(piece, Box):
+            sides = (max(NARROWEST, side + draw.uniform(-growth, growth)) for side in piece.size)
+            return dataclasses.replace(piece, centre=(x, y), size=(next(sides), next(sides)))
+        return dataclasses.replace(piece, centre=(x, y))
+
+    return dataclasses.replace(
+        world, box=tuple(map(moved, world.box)), post=tuple(map(moved, world.post))
+    )
 
 
 def refurnished(

@@ -7,7 +7,7 @@ import random
 import statistics
 import tempfile
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from sidestep.actors.pipeline import Pipeline
 from sidestep.bench.report import Result
@@ -18,9 +18,8 @@ from sidestep.home.saving import save_grid
 from sidestep.protocol.messages import Sweep, Truth, Wheels
 from sidestep.settings.sections import Config, Map
 from sidestep.simulation.catalogue import load_world
-from sidestep.simulation.floor_plan import THICKNESS
+from sidestep.simulation.furniture import rearranged
 from sidestep.simulation.reach import reachable
-from sidestep.simulation.world import Box, Post, World
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.explore import explore
 
@@ -38,7 +37,8 @@ SECONDS, CARRIED_AT = 60.0, 10.0
 RIGHT, WRONG = 0.3, 0.5
 # It is set down at least this many metres from any obstacle.
 ROOM = 0.3
-Piece = TypeVar("Piece", Box, Post)
+# In a flat, the share MOVED of the furniture has been shifted by up to SHIFT metres.
+MOVED, SHIFT = 0.1, 0.5
 
 
 class Trial(NamedTuple):
@@ -82,7 +82,7 @@ def trial(config: Config, case: str, seed: int) -> Trial:
         _explored(config, kind, number + 1 + seed % SHARING if is_foreign else number),
     )
     places = reachable(world, complex(*frame[:2]), ROOM)
-    world = _refurnished(world, draw) if kind == "flat" else world
+    world = rearranged(world, draw, MOVED, SHIFT) if kind == "flat" else world
     geometry = world.geometry()
     places = [place for place in places if geometry.clearance(place.real, place.imag) >= ROOM]
     places = [at for at in places if not any(box.contains(at.real, at.imag) for box in world.box)]
@@ -108,17 +108,3 @@ def trial(config: Config, case: str, seed: int) -> Trial:
             found = min(found, stamp) if is_right else found
             mistaken += config.period * (is_sure and (miss > WRONG or is_foreign))
     return Trial(found, is_right, mistaken)
-
-
-def _refurnished(world: World, draw: random.Random) -> World:
-    """A tenth of the cupboards and table legs are moved, by up to half a metre along each axis."""
-
-    def moved(piece: Piece) -> Piece:
-        if draw.random() > 0.1 or min(getattr(piece, "size", [1])) <= 2 * THICKNESS:
-            return piece
-        x, y = (at + draw.uniform(-0.5, 0.5) for at in piece.centre)
-        return dataclasses.replace(piece, centre=(x, y))
-
-    return dataclasses.replace(
-        world, box=tuple(map(moved, world.box)), post=tuple(map(moved, world.post))
-    )

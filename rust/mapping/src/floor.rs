@@ -66,6 +66,11 @@ impl Floor {
         self.lattice.index(place).map_or(Cell::Unknown, |index| self.cells[index])
     }
 
+    #[inline]
+    pub(crate) fn under(&self, point: Point) -> Cell {
+        self.at(self.lattice.place(point))
+    }
+
     /// Points along the rim of the free floor, at most one in each square of `pitch` metres.
     pub fn rim(&self, pitch: f64) -> Vec<Point> {
         let squares = Lattice::over(self.corners(), pitch, pitch);

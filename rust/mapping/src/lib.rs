@@ -13,6 +13,7 @@ mod beam_counts;
 mod closure;
 mod comparison;
 mod enclosure;
+mod evidence;
 mod fix;
 mod flood;
 mod floor;
@@ -27,6 +28,7 @@ mod submap;
 mod surface;
 mod upkeep;
 mod view;
+mod whereabouts;
 
 pub use align::Covariance;
 pub use fix::{Fix, FixState};

@@ -1,6 +1,8 @@
 //! A map, or part of one, made ready for finding where some spots belong in it.
 
-use sidestep_geometry::{Pose, dot, length, minus};
+use std::sync::OnceLock;
+
+use sidestep_geometry::{Point, Pose, dot, length, minus};
 
 use crate::align::{Match, ON, align, covariance};
 use crate::beam_counts::BeamCounts;
@@ -15,8 +17,9 @@ const SEARCHED: usize = 128;
 #[derive(Debug)]
 pub(crate) struct Reference {
     pub(crate) surface: Surface,
-    floor: Floor,
-    pyramid: Pyramid,
+    pub(crate) floor: Floor,
+    /// It is made for the first search, since following the robot needs none.
+    pyramid: OnceLock<Pyramid>,
 }
 
 /// How some spots lie at one pose, as shares of them all. The rest are on unknown ground.
@@ -44,7 +47,7 @@ impl Reference {
     }
 
     fn new(surface: Surface, floor: Floor) -> Self {
-        Self { pyramid: Pyramid::new(&surface, &floor), surface, floor }
+        Self { surface, floor, pyramid: OnceLock::new() }
     }
 
     /// The distinct poses at which the spots may belong, the best first. With no window, it looks
@@ -55,8 +58,9 @@ impl Reference {
         window: Option<Window>,
         least: f64,
     ) -> Vec<(Match, Evidence)> {
-        let window = window.unwrap_or_else(|| self.pyramid.everywhere());
-        let peaks = self.pyramid.peaks(&sample(spots, SEARCHED), window, least);
+        let pyramid = self.pyramid.get_or_init(|| Pyramid::new(&self.surface, &self.floor));
+        let window = window.unwrap_or_else(|| pyramid.everywhere());
+        let peaks = pyramid.peaks(&sample(spots, SEARCHED), window, least);
         let aligned =
             peaks.iter().map(|&peak| align(&self.surface, spots, peak, &covariance(0.3, 0.05)));
         let mut found: Vec<_> = aligned.map(|each| (each, self.judge(spots, each.pose))).collect();
@@ -71,20 +75,38 @@ impl Reference {
     }
 
     pub(crate) fn judge(&self, spots: &[Spot], pose: Pose) -> Evidence {
-        let (mut on_walls, mut astray, lattice) = (0.0, 0.0, self.floor.lattice);
-        let tolerance = ON.max(lattice.cell);
+        let (mut on_walls, mut astray) = (0.0, 0.0);
         for spot in spots.iter().map(Spot::placer(pose)) {
-            let miss = self.surface.nearest(&spot, 2.0 * tolerance).map(|wall| {
-                let offset = minus(spot.point, wall.point);
-                if wall.is_flat() { dot(offset, wall.normal).abs() } else { length(offset) }
-            });
-            if miss.is_some_and(|miss| miss < tolerance) {
+            if self.is_on_surface(&spot, 0.0) {
                 on_walls += 1.0;
-            } else if self.floor.at(lattice.place(spot.point)) == Cell::Free {
+            } else if self.floor.under(spot.point) == Cell::Free {
                 astray += 1.0;
             }
         }
         let count = spots.len().max(1) as f64;
         Evidence { on_walls: on_walls / count, astray: astray / count }
+    }
+
+    /// Whether the map has a surface where the spot is, or within `slack` metres more than usual.
+    pub(crate) fn is_on_surface(&self, spot: &Spot, slack: f64) -> bool {
+        let tolerance = ON.max(self.floor.resolution()).hypot(slack);
+        self.surface.nearest(spot, 2.0 * tolerance).is_some_and(|wall| {
+            let offset = minus(spot.point, wall.point);
+            tolerance > if wall.is_flat() { dot(offset, wall.normal).abs() } else { length(offset) }
+        })
+    }
+
+    /// The first flat wall that faces a beam from `eye`, and that it would have to pass through to
+    /// reach `end`.
+    pub(crate) fn first_wall(&self, eye: Point, end: Point) -> Option<Spot> {
+        let (way, cell) = (minus(end, eye), self.floor.resolution());
+        let steps = (1.5 * length(way) / cell).ceil();
+        let points = (0..=steps as u32)
+            .map(|step| [0, 1].map(|at| eye[at] + way[at] * f64::from(step) / steps));
+        points.filter(|&point| self.floor.under(point) == Cell::Wall).find_map(|point| {
+            let wall = *self.surface.nearest(&Spot { point, normal: [0.0; 2] }, 1.5 * cell)?;
+            let depth = |of| dot(minus(wall.point, of), wall.normal);
+            (depth(eye) < 0.0 && depth(end) > ON).then_some(wall)
+        })
     }
 }

@@ -152,10 +152,13 @@ fn a_symmetric_room_is_ambiguous_until_a_hint_decides() {
 }
 
 #[test]
-fn a_wrong_hint_does_not_outweigh_the_scan() {
-    let truth = at(6.0, 2.0, -2.0);
-    let mut localiser = Localiser::new(drawn(&flat()), Some(at(1.0, 1.0, 0.0)), None);
-    assert!(is_right(localiser.update(scan(&flat(), truth, Pose::ORIGIN)), Pose::ORIGIN, truth));
+fn a_wrong_hint_is_passed_over_but_a_start_is_never_contradicted() {
+    let (truth, told) = (at(6.0, 2.0, -2.0), Some(at(1.0, 1.0, 0.0)));
+    let find = |start, hint| {
+        Localiser::new(drawn(&flat()), start, hint).update(scan(&flat(), truth, Pose::ORIGIN))
+    };
+    assert!(is_right(find(None, told), Pose::ORIGIN, truth));
+    assert_ne!(find(told, None).state, FixState::Sure);
 }
 
 #[test]

@@ -39,6 +39,12 @@ impl Localiser {
         py.detach(|| self.localiser.adopt(floor));
     }
 
+    /// Whether it is sure enough for what it sees to be written into the map.
+    #[getter]
+    fn is_proven(&self) -> bool {
+        self.localiser.is_proven()
+    }
+
     fn update(
         &mut self,
         py: Python,

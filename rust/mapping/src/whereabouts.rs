@@ -1,0 +1,155 @@
+//! Decides where on a map the robot is, from what it sees and what is known of it beforehand.
+
+use sidestep_geometry::Pose;
+
+use crate::align::Match;
+use crate::evidence::{Beam, Evidence};
+use crate::fix::FixState;
+use crate::reference::Reference;
+use crate::search::Window;
+
+/// A robot that is known to be near to a pose is within this much of it.
+const NEAR_METRES: f64 = 1.5;
+const NEAR_RADIANS: f64 = 0.8;
+/// A hint is borne out if the beams fit within this much of it.
+const EXACT_METRES: f64 = 0.06;
+const EXACT_RADIANS: f64 = 0.06;
+/// A robot that has been moved without its knowing is looked for this far along its room.
+const ALONG_METRES: f64 = 8.0;
+const ALONG_RADIANS: f64 = 0.25;
+/// The agreement that it takes to be sure, if little wall fits and if much does. The
+/// more places are tried, the better one of them may fit by chance.
+pub(crate) const SURE_ANYWHERE: [f64; 2] = [0.94, 0.74];
+const SURE_NEARBY: [f64; 2] = [0.85, 0.62];
+const SURE_AT_HINT: [f64; 2] = [0.6, 0.5];
+/// With less agreement than this, a place is not worth a closer look.
+const POSSIBLE_ANYWHERE: f64 = 0.55;
+const POSSIBLE_NEARBY: f64 = 0.3;
+
+/// What is known of the robot's pose in the map, apart from what it sees.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Whereabouts {
+    /// It is certainly in here.
+    bounds: Option<Window>,
+    /// It is either exactly here, or there is no telling.
+    hint: Option<Pose>,
+}
+
+/// A pose at which the beams may have been seen.
+#[derive(Debug)]
+struct Place {
+    found: Match,
+    evidence: Evidence,
+    agreement: f64,
+}
+
+impl Whereabouts {
+    pub(crate) fn near(centre: Pose) -> Self {
+        let bounds = Window { centre, metres: NEAR_METRES, radians: NEAR_RADIANS };
+        Self { bounds: Some(bounds), hint: None }
+    }
+
+    pub(crate) fn with_hint(self, hint: Option<Pose>) -> Self {
+        Self { hint, ..self }
+    }
+
+    /// Where the robot is, if a place within sight of `here` fits better than `evidence` says that
+    /// it does, with no wall to contradict it.
+    pub(crate) fn if_displaced(
+        map: &Reference,
+        beams: &[Beam],
+        here: Pose,
+        evidence: &Evidence,
+    ) -> Option<Self> {
+        let window = Window { centre: here, metres: ALONG_METRES, radians: ALONG_RADIANS };
+        let agreement = evidence.agreement();
+        let rival = places(map, beams, Some(window)).into_iter().find(|place| {
+            let Pose { x, y, .. } = place.found.pose;
+            place.agreement - agreement > margin(place.agreement)
+                && !place.evidence.is_contradicted()
+                && map.first_wall([here.x, here.y], [x, y]).is_none()
+        })?;
+        Some(Self::near(here).after(Pose::ORIGIN, here.to(rival.found.pose).distance()))
+    }
+
+    /// The same after a step, which may be off by `guessed` metres.
+    pub(crate) fn after(self, step: Pose, guessed: f64) -> Self {
+        let moved = |Window { centre, metres, radians }| Window {
+            centre: centre.then(step),
+            metres: NEAR_METRES.max(metres + guessed),
+            radians,
+        };
+        Self { bounds: self.bounds.map(moved), hint: self.hint.map(|hint| hint.then(step)) }
+    }
+
+    /// The one place where the beams were seen, or else why there is none.
+    pub(crate) fn search(&self, map: &Reference, beams: &[Beam]) -> Result<Match, FixState> {
+        let hinted = self.hint.and_then(|hint| borne_out(map, beams, hint));
+        if let Some(place) = hinted.as_ref().filter(|place| place.evidence.meets(SURE_ANYWHERE)) {
+            return Ok(place.found);
+        }
+        let found = places(map, beams, self.bounds);
+        let best = found.first();
+        if let Some(place) = hinted.filter(|place| !best.is_some_and(|best| best.rules_out(place)))
+        {
+            return Ok(place.found);
+        }
+        let is_clear = |best: &&Place| match self.bounds {
+            Some(_) => {
+                let is_beaten =
+                    |rival: &Place| best.agreement - rival.agreement > margin(best.agreement);
+                best.evidence.meets(SURE_NEARBY) && found[1..].iter().all(is_beaten)
+            }
+            None => {
+                best.evidence.meets(SURE_ANYWHERE)
+                    && found[1..].iter().all(|rival| best.rules_out(rival))
+            }
+        };
+        if let Some(best) = best.filter(is_clear) {
+            return Ok(best.found);
+        }
+        let possible = if self.bounds.is_some() { POSSIBLE_NEARBY } else { POSSIBLE_ANYWHERE };
+        let is_off_the_map =
+            |bounds: Window| Evidence::new(map, beams, bounds.centre).unmapped() > 0.5;
+        let is_worth_a_look = best.is_some_and(|best| best.agreement >= possible)
+            || self.bounds.is_some_and(is_off_the_map);
+        Err(if is_worth_a_look { FixState::Ambiguous } else { FixState::Lost })
+    }
+}
+
+impl Place {
+    /// Whether it fits so much better that moved furniture cannot be the reason. The more has
+    /// changed even here, the less a difference means.
+    fn rules_out(&self, rival: &Self) -> bool {
+        self.agreement - rival.agreement > (1.0 - self.agreement).max(0.08)
+    }
+}
+
+/// The lead in agreement that decides between two places near together. Along a corridor only a few
+/// spots tell one from the next, so they count if all the rest fit.
+fn margin(agreement: f64) -> f64 {
+    (0.015 + (1.0 - agreement) / 2.0).min(0.08)
+}
+
+/// The places in a window, or else anywhere, with the best first.
+fn places(map: &Reference, beams: &[Beam], window: Option<Window>) -> Vec<Place> {
+    let spots: Vec<_> = beams.iter().map(|beam| beam.end).collect();
+    let least = if window.is_some() { 0.4 } else { 0.55 };
+    let weighed = map.find(&spots, window, least).into_iter().map(|(found, _)| {
+        let evidence = Evidence::new(map, beams, found.pose);
+        Place { found, agreement: evidence.agreement(), evidence }
+    });
+    let mut places: Vec<_> = weighed.collect();
+    places.sort_by(|a, b| b.agreement.total_cmp(&a.agreement));
+    places
+}
+
+/// The place of a hint, if the beams by themselves lead to that very pose.
+fn borne_out(map: &Reference, beams: &[Beam], hint: Pose) -> Option<Place> {
+    let window = Window { centre: hint, metres: 2.0 * EXACT_METRES, radians: EXACT_RADIANS };
+    places(map, beams, Some(window)).into_iter().find(|place| {
+        let miss = hint.to(place.found.pose);
+        let is_exact = miss.distance() < EXACT_METRES && miss.heading.abs() < EXACT_RADIANS;
+        is_exact && place.evidence.is_pinned() && place.evidence.meets(SURE_AT_HINT)
+    })
+}
