@@ -12,7 +12,7 @@ from sidestep.actors.guidance.objectives.objective import Halt
 from sidestep.actors.guidance.pursuit import Guidance, Pursuit
 from sidestep.actors.guidance.room import room_for
 from sidestep.actors.planners.choice import make_planner, require_able
-from sidestep.actors.regions import with_formula_aliases, with_regions
+from sidestep.actors.regions import keeping, with_regions
 from sidestep.common.errors import InputError
 from sidestep.protocol.jobs import Ending, Hand, Job, Orders, Regions, Report
 from sidestep.protocol.messages import (
@@ -47,9 +47,7 @@ class Planner:
     def __init__(self, config: Config, kind: type | None = None) -> None:
         # Its parts share this table of regions, which is changed in place.
         self._given = config
-        config = self._config = dataclasses.replace(
-            config, regions=with_formula_aliases(config.regions)
-        )
+        config = self._config = dataclasses.replace(config, regions=dict(config.regions))
         planner = self.local = make_planner(config, kind)
         if own := own_job(config):
             require_able(config, planner, own)
@@ -209,9 +207,9 @@ class Planner:
         """The job in hand carries on, with its places where they are now."""
         self._given = with_regions(self._given, regions)
         table, saved = self._config.regions, self.save()
-        needed = {name: table[name] for name in self._guide.objectives.regions}
+        regions = keeping(self._guide.objectives.regions, table, self._given.regions)
         table.clear()
-        table |= needed | with_formula_aliases(self._given.regions)
+        table |= regions
         self._guide.redraw(Constraints(self._given))
         self._begin()
         if saved:

@@ -1,11 +1,13 @@
 """The named parts of the floor."""
 
+import contextlib
 import dataclasses
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from sidestep import _core
 from sidestep.common.errors import InputError, suggest
+from sidestep.common.names import formula_alias, own_name
 from sidestep.common.poses import Pose, then
 from sidestep.common.schema import build
 from sidestep.protocol.jobs import Regions
@@ -17,23 +19,28 @@ _APPLIED = re.compile(r"(\w+)\((.*)\)", re.DOTALL)
 STALE = 5.0
 
 
+def named(config: Config, name: str, user: str) -> str:
+    """The region's own name, which `name` may give in another case. An error blames `user`."""
+    try:
+        own = own_name(name, config.regions)
+    except InputError as error:
+        raise InputError(f"{user}: {error}") from None
+    if own is None:
+        raise InputError(f"{user}: there is no region {name!r}: {suggest(name, config.regions)}")
+    return own
+
+
 def region(config: Config, name: str, user: str, *, caution: float = 0.0) -> _core.Region:
     """The region with that name. An error blames the setting `user`.
 
     With `caution` at 1, the region grows by `shield.position_error`, and the range of headings that
     go its way shrinks by a quarter.
     """
-    if name not in config.regions:
-        raise InputError(f"{user}: there is no region {name!r}: {suggest(name, config.regions)}")
-    given = config.regions[name]
+    given = config.regions[name := named(config, name, user)]
     if given.size and given.radius:
         raise InputError(f"regions.{name} has both a radius and a size: remove one")
-    if given.corners:
-        raise InputError(f"{user}: {name!r} is a polygon, which cannot be used for that yet")
-    rim = caution * config.shield.position_error
-    length, width = given.size or (given.radius or config.goal.tolerance, None)
-    size = (length + 2 * rim, width + 2 * rim) if width else (length + rim, None)
-    return _core.Region(given.centre, size, given.heading or 0.0, given.spread * (1 - caution / 4))
+    rim, spread = caution * config.shield.position_error, given.spread * (1 - caution / 4)
+    return given._outline(config.goal.tolerance).adapted(rim, given.heading or 0.0, spread)
 
 
 def with_regions(config: Config, regions: Regions) -> Config:
@@ -44,19 +51,22 @@ def with_regions(config: Config, regions: Regions) -> Config:
     signals = (
         each for rule in config.rules.values() for each in _core.Monitor(rule.formula).signals
     )
-    named = {applied[2] for applied in map(_APPLIED.fullmatch, signals) if applied}
-    kept = {name: each for name, each in config.regions.items() if name in named}
-    return dataclasses.replace(config, regions=kept | build(dict[str, Region], regions.tables))
+    names = {applied[2] for applied in map(_APPLIED.fullmatch, signals) if applied}
+    new = build(dict[str, Region], regions.tables)
+    return dataclasses.replace(config, regions=keeping(names, config.regions, new))
 
 
-def with_formula_aliases(regions: dict[str, Region]) -> dict[str, Region]:
-    """The same regions, each also under the name by which a formula can refer to it."""
-    return {formula_alias(name): each for name, each in regions.items()} | regions
+def keeping(
+    names: Iterable[str], old: dict[str, Region], new: dict[str, Region]
+) -> dict[str, Region]:
+    """The new regions, with the old one for each of these names that would otherwise have none."""
 
+    def find(name: str, regions: dict[str, Region]) -> Region | None:
+        with contextlib.suppress(InputError):
+            return regions[own] if (own := own_name(name, regions)) else None
+        return None
 
-def formula_alias(name: str) -> str:
-    """The name with curly quotation marks, since a formula's names cannot hold straight ones."""
-    return name.replace('"', "\u201d")
+    return {name: was for name in names if not find(name, new) and (was := find(name, old))} | new
 
 
 def map_pose(config: Config, cloud: Cloud) -> Pose:
@@ -79,7 +89,7 @@ def inside(name: str) -> str:
 
 def quoted(name: str) -> str:
     """The name as a formula writes it: in quotation marks, unless it is a plain word."""
-    return name if name.isascii() and name.isidentifier() else f'"{name}"'
+    return name if name.isascii() and name.isidentifier() else f'"{formula_alias(name)}"'
 
 
 def meaning(
@@ -96,8 +106,9 @@ def meaning(
     if not applied:
         return kind, None
     found = region(config, applied[2], user, caution=caution)
-    given, stride = config.regions[applied[2]], config.robot.max_speed * config.period
-    thickness = min(given.size or [2 * (given.radius or config.goal.tolerance)])
+    given = config.regions[named(config, applied[2], user)]
+    stride = config.robot.max_speed * config.period
+    thickness = 2 * given._outline(config.goal.tolerance).inradius
     if kind in ("inside()", "entered()") and thickness < stride:
         raise InputError(
             f"{user}: the robot could cross {applied[2]} between two scans: "

@@ -8,6 +8,7 @@ from sidestep.actors.constraints import Constraints
 from sidestep.actors.guidance.objectives.choice import Objectives
 from sidestep.actors.guidance.objectives.lost import WhileLost
 from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Roaming, Target
+from sidestep.actors.guidance.objectives.visit import within_leeway
 from sidestep.actors.guidance.path import Point
 from sidestep.actors.guidance.position import CHECK_MAP, PositionCheck
 from sidestep.actors.guidance.pursuit import Guidance, Pursuit, instead
@@ -24,7 +25,8 @@ class Guide:
 
     def __init__(self, config: Config, pursuit: Pursuit, constraints: Constraints) -> None:
         self._config, self._pursuit, self._finder = config, pursuit, pursuit.finder
-        self.objectives, self._position = Objectives(config), PositionCheck(config)
+        self.objectives = Objectives(config, self._finder.open_floor)
+        self._position = PositionCheck(config)
         self._constraints, self._lost = constraints, WhileLost(config.goal.patience)
         self.trespassed: str | None = None
         """The keep-out region that the robot is in, if it is in one."""
@@ -47,7 +49,7 @@ class Guide:
         self._constraints = constraints
         self._finder.set_keep_out(constraints.keep_out)
         with contextlib.suppress(InputError):  # The settings' own formulas then keep their places.
-            self.objectives = Objectives(self._config)
+            self.objectives = Objectives(self._config, self._finder.open_floor)
 
     def step(
         self,
@@ -114,8 +116,8 @@ class Guide:
             if target.roams:
                 return target
         if isinstance(target, Halt) and target.outcome == "reached":
-            miss = math.dist(self._aim, pose[:2]) if self._aim else None
-            verdict = self._position.confirm(target, cloud, miss)
+            miss = math.dist(self._aim, pose[:2]) if self._aim and target.leeway is None else None
+            verdict = within_leeway(self._position.confirm(target, cloud, miss))
             if verdict.outcome:
                 return verdict
             return self._lost.next(cloud, verdict.reason, CHECK_MAP, elapsed, may_move=False)

@@ -16,6 +16,7 @@ from sidestep.actors.guidance.progress import Trouble
 from sidestep.actors.guidance.properties import PropertyBuilder, for_witness
 from sidestep.actors.guidance.room import least_hull
 from sidestep.actors.guidance.shapes import shape
+from sidestep.actors.regions import named
 from sidestep.actors.rules import history_key
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose, between
@@ -98,6 +99,10 @@ class Pathfinder:
         """Is called when the robot sets out for another target."""
         self._beside, self._looked = None, -math.inf
         self._recall_walls()
+
+    def open_floor(self, room: _core.Region, least: float, last: Point | None) -> Point | None:
+        """Where to stop in a room, at least `least` metres inside. It favours the `last` answer."""
+        return self._checker.open_floor(room, least, last)
 
     def try_another_move(self) -> None:
         self._checker.reject_first_task()
@@ -188,7 +193,8 @@ class Pathfinder:
 
     def _is_spot(self, target: Target) -> bool:
         """Whether the target is so small that one thing could stand on all of it."""
-        return 0 < target.radius <= 2 * self._config.goal.tolerance and target.point != self._beside
+        is_small = 0 < target.radius <= 2 * self._config.goal.tolerance
+        return is_small and not target.is_in_room and target.point != self._beside
 
     def _go_to(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay:
         if isinstance(found := self._search(target, forced), Way):
@@ -232,9 +238,8 @@ class Pathfinder:
     def _barred_by(self, name: str) -> str:
         rules = self.properties.monitors.items()
         owners = [rule for rule, monitor in rules if f"inside({name})" in monitor.signals]
-        whose = (
-            f" of rule {owners[0]}" if owners and not self._config.regions[name].keep_out else ""
-        )
+        given = self._config.regions[named(self._config, name, "regions")]
+        whose = f" of rule {owners[0]}" if owners and not given.keep_out else ""
         return f"the keep-out region {name!r}{whose} bars the way"
 
 

@@ -7,9 +7,10 @@ from sidestep import _core
 from sidestep.actors.control.sequencer import allowed_turns
 from sidestep.actors.guidance.objectives.objective import Target
 from sidestep.actors.guidance.objectives.property import BAND, LABELS
-from sidestep.actors.regions import formula_alias, inside, meaning, quoted, region
+from sidestep.actors.regions import inside, meaning, quoted, region
 from sidestep.actors.rules import KINDS, monitors
 from sidestep.common.errors import InputError
+from sidestep.common.names import formula_alias
 from sidestep.settings.sections import Config
 
 SAFETY = "safe", "G (safe | hoped)"
@@ -65,13 +66,13 @@ class PropertyBuilder:
     def build(self, target: Target, broken: int) -> Property:
         """`broken` has a bit for each rule that is broken now, and need be kept only later on."""
         config, demand = self._config, target.demand
-        names = list(dict.fromkeys((*self._ruled, *demand.regions)))
+        names = list(dict.fromkeys((*self._ruled, *map(formula_alias, demand.regions))))
         band = BAND * config.shield.position_error
         areas = [(region(config, name, "the goal"), band) for name in names]
         labels = [*LABELS, *(f"inside({name})" for name in names)]
         if demand.has_point:
             labels.append("goal")
-            areas.append((_core.Region(target.point, (0.9 * target.radius, None), 0.0, 0.0), 0.0))
+            areas.append((_core.Region.disc(target.point, 0.9 * target.radius), 0.0))
         labels += (f"keeps({name})" for name in self.monitors)
         if len(labels) > MOST_LABELS:
             most = MOST_LABELS - len(LABELS)

@@ -7,8 +7,10 @@ from sidestep.actors.guidance.objectives.objective import Objective, Roaming
 from sidestep.actors.guidance.objectives.property import GoalProperty
 from sidestep.actors.guidance.objectives.routes import Routes
 from sidestep.actors.guidance.objectives.staying import Staying
-from sidestep.actors.regions import formula_alias, region
+from sidestep.actors.guidance.objectives.visit import OpenFloor
+from sidestep.actors.regions import named
 from sidestep.actors.rules import restore_histories, save_histories
+from sidestep.common.names import formula_alias
 from sidestep.common.poses import Pose
 from sidestep.protocol.jobs import Job
 from sidestep.protocol.messages import PlannerCheckpoint
@@ -18,10 +20,11 @@ from sidestep.settings.sections import Config
 class Objectives:
     """Raises `InputError` for settings that name a missing region, or that nothing can satisfy."""
 
-    def __init__(self, config: Config) -> None:
-        self._config, self._routes = config, Routes(config)
+    def __init__(self, config: Config, open_floor: OpenFloor = lambda *_: None) -> None:
+        """Objectives that are only made to check a job need no `open_floor`."""
+        self._config, self._routes, self._open_floor = config, Routes(config), open_floor
         mission, formula = config.mission, config.goal.property
-        self._own_mission = None if mission is None else Mission(config, mission, self._routes)
+        self._own_mission = None if mission is None else self._follow(mission)
         self._own_property = GoalProperty(config, formula, "goal.property") if formula else None
         self.begin(None)
 
@@ -112,11 +115,14 @@ class Objectives:
             self._property = GoalProperty(config, job.property, "property")
             return self._property
         if job.place:
-            region(config, job.place, "the goal")
-            self._mission = Mission(config, f'reach("{formula_alias(job.place)}")', self._routes)
+            place = formula_alias(named(config, job.place, "the goal"))
+            self._mission = self._follow(f'reach("{place}")')
         elif job.is_from_settings and self._own_mission:
             self._mission = self._own_mission
             self._mission.reroute()
         else:
-            self._mission = Mission(config, job.mission or "", self._routes)
+            self._mission = self._follow(job.mission or "")
         return self._mission
+
+    def _follow(self, mission: str) -> Mission:
+        return Mission(self._config, mission, self._routes, self._open_floor)

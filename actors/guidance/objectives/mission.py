@@ -3,11 +3,13 @@
 import contextlib
 import math
 import re
+from collections.abc import Collection, Iterable
 
 from sidestep import _core
 from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Target
 from sidestep.actors.guidance.objectives.routes import Routes
-from sidestep.actors.regions import inside, region
+from sidestep.actors.guidance.objectives.visit import OpenFloor, Visit
+from sidestep.actors.regions import inside, named, region
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud, Journey
@@ -26,18 +28,23 @@ _ONE_PLACE = re.compile(r'reach\("([^"]*)"\)')
 
 
 class Mission(Objective):
-    def __init__(self, config: Config, mission: str, routes: Routes) -> None:
+    def __init__(self, config: Config, mission: str, routes: Routes, open_floor: OpenFloor) -> None:
         self._config, self._text, self._routes = config, mission, routes
+        self._open_floor = open_floor
         try:
             self._progress = _core.Mission(mission)
         except InputError as error:
             raise InputError(f"mission: {error}") from None
-        place = _ONE_PLACE.fullmatch(mission)
-        self._success = f"arrived at {place[1]}" if place else "completed the mission"
         self.names = self._progress.regions
-        names = [*self.names, *routes.names]
+        self._own = {name: named(config, name, "mission") for name in self.names}
+        """The region's own name for each that is written. All that follows goes by those."""
+        place = _ONE_PLACE.fullmatch(mission)
+        self._success = f"arrived at {self._own[place[1]]}" if place else "completed the mission"
+        names = [*self._own.values(), *routes.names]
         self._regions = {name: region(config, name, "mission") for name in names}
-        self._propositions = [inside(name) for name in self._progress.regions]
+        self._rooms = {name for name in names if config.regions[name].corners}
+        self._propositions = [inside(name) for name in self._own.values()]
+        self._visit: Visit | None = None
         self._leg: tuple[bytes, Demand | None] = b"", None
         """The last result of `_whole_leg`, and the stage of the mission that it is for."""
         self._route: list[str] = []
@@ -57,16 +64,16 @@ class Mission(Objective):
             with contextlib.suppress(InputError):
                 self._progress._restore(saved.stage)
                 self._route, self._abandoned = list(saved.route), set(saved.abandoned)
-                self._goals = self._progress.goals
+                self._goals = self._owned(self._progress.goals)
 
     def reroute(self) -> None:
         """Drops the route, because the robot has been sent somewhere else meanwhile."""
-        self._route, self._abandoned = [], set()
+        self._route, self._abandoned, self._visit = [], set(), None
 
     def observe(self, pose: Pose) -> None:
         """A region that it must keep out of spoils it, even if a hand drives the robot in."""
-        if any(self._regions[name].contains(*pose[:2]) for name in self._progress._barred):
-            self._progress.step(self._around(pose))
+        if any(self._regions[name].contains(*pose[:2]) for name in self._barred):
+            self._step(self._progress, self._around(pose))
 
     def try_another_passage(self, stamp: float) -> None:
         """Routes round the passage that the robot is in, unless it could not turn back."""
@@ -82,17 +89,22 @@ class Mission(Objective):
 
     def try_another_goal(self) -> bool:
         self._abandoned.update(self._route[-1:])
-        self._route = []
+        self._route, self._visit = [], None
         return bool(self._open_goals())
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         mission, stamp = self._progress, cloud.stamp
         around = self._around(pose)
-        routes, before, goals = self._routes, mission._save(), mission.step(around)
-        if mission.matched and set(goals) <= set(around):
+        within = self._go_into_room(around, pose, cloud, overrun)
+        counted = self._counted(
+            around, has_arrived=isinstance(within, Halt) and bool(within.outcome)
+        )
+        routes, before, goals = self._routes, mission._save(), self._step(mission, counted)
+        if mission.matched and set(goals) <= set(counted):
             # The last step is taken afresh each time, in case the robot is moved while it stays.
             mission._restore(before)
-            return Halt(self._success, "reached")
+            leeway = within.leeway if isinstance(within, Halt) else None
+            return Halt(self._success, "reached", leeway=leeway)
         if self._has_lasted(not goals, stamp):
             return Halt("the mission can no longer be met", "failed", "formula_broken")
         if not goals:
@@ -106,12 +118,55 @@ class Mission(Objective):
             self._route = self._route[self._route.index(name) + 1 :] if name in self._route else []
         if goals != self._goals:
             self._goals, self._abandoned, self._route = goals, set(), []
+        if self._visit and self._visit.name not in goals:
+            self._visit = None
+        if self._visit:
+            self._route = [self._visit.name]
+            if within and not (isinstance(within, Halt) and within.outcome):
+                return within if isinstance(within, Halt) else self._for_mission(within)
         if not self._route:
             self._route = self._plan(self._open_goals(), pose, stamp, here)
             if not self._route:
                 why = f"no route that the rules allow leads to {' or '.join(goals)}"
                 return Halt(why, "failed", "no_way")
         return self._target(self._route[0])
+
+    @property
+    def _barred(self) -> tuple[str, ...]:
+        return self._owned(self._progress._barred)
+
+    def _owned(self, written: Iterable[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self._own[name] for name in written))
+
+    def _step(self, progress: _core.Mission, around: Collection[str]) -> tuple[str, ...]:
+        return self._owned(
+            progress.step([name for name, own in self._own.items() if own in around])
+        )
+
+    def _go_into_room(
+        self, around: list[str], pose: Pose, cloud: Cloud, overrun: float
+    ) -> Target | Halt | None:
+        """Visits a room that is a goal: at once, unless the planner or a route is to choose one."""
+        goals = self._open_goals()
+        for name in goals:
+            is_chosen = name in around or (len(goals) == 1 and name not in self._routes.names)
+            if not self._visit and name in self._rooms and is_chosen and self._route:
+                self._visit = Visit(self._config, name, self._open_floor)
+        return self._visit.next(pose, cloud, overrun) if self._visit else None
+
+    def _counted(self, around: list[str], *, has_arrived: bool) -> list[str]:
+        """A room that is a goal counts only once it is visited, if the mission can wait."""
+        due = self._rooms.intersection(around, self._owned(self._progress.goals))
+        due -= {self._visit.name} if self._visit and has_arrived else set()
+        others = [name for name in around if name not in due]
+        return others if due and due <= {*self._step(self._progress.copy(), others)} else around
+
+    def _for_mission(self, target: Target) -> Target:
+        """That point, with the regions that the mission keeps the robot out of."""
+        barred = tuple(name for name in self._barred if name != self._route[-1])
+        bans = tuple(f"G !{inside(name)}" for name in barred)
+        demand = target.demand._replace(owed=bans, regions=barred)
+        return target._replace(stage=self._goals, demand=demand, barred=barred)
 
     def _around(self, pose: Pose) -> list[str]:
         return [name for name, area in self._regions.items() if area.contains(*pose[:2])]
@@ -139,14 +194,13 @@ class Mission(Objective):
 
     def _target(self, name: str) -> Target:
         regions, last, goal = self._config.regions, self._routes.last, self._route[-1]
-        given = regions[name]
-        radius = min(given.size) / 2 if given.size else given.radius or self._config.goal.tolerance
+        area = self._regions[name]
         reason = f"heading for {goal}" + f", by way of {name}" * (name != goal)
-        longest, barred = math.inf, tuple(each for each in self._progress._barred if each != name)
+        longest, barred = math.inf, tuple(each for each in self._barred if each != name)
         if last and last != name and name in self._routes.names:
-            longest = DETOUR_FACTOR * math.dist(regions[last].centre, given.centre) + DETOUR_METRES
+            longest = DETOUR_FACTOR * math.dist(regions[last].centre, area.centre) + DETOUR_METRES
         demand = self._demand(name, barred)
-        return Target(given.centre, radius, reason, self._goals, longest, demand, barred)
+        return Target(area.centre, area.inradius, reason, self._goals, longest, demand, barred)
 
     def _demand(self, name: str, barred: tuple[str, ...]) -> Demand:
         """The formula to check on the way to the region `name`.
@@ -165,7 +219,6 @@ class Mission(Objective):
     def _whole_leg(self) -> Demand | None:
         """The mission's formula up to its next goal, unless it has too many choices to check."""
         leg = self._progress._leg(self._propositions) or ""
-        named = zip(self._progress.regions, self._propositions, strict=True)
-        regions = tuple(region for region, text in named if text in leg)
+        regions = tuple(name for name in self._owned(self.names) if inside(name) in leg)
         words = f"heading for {' or '.join(self._goals)}"
         return Demand((leg,), regions, words=words) if 0 < len(regions) <= MOST_CHOICES else None

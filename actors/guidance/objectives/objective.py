@@ -24,7 +24,7 @@ class Demand(NamedTuple):
     words: str = ""
     """What to say in place of the target's reason, if the formulas leave a wider choice."""
     owed: tuple[str, ...] = ()
-    """What is left of the user's properties, which bind wherever the robot goes."""
+    """What is left of the user's formulas, which binds wherever the robot goes."""
 
 
 TO_THE_POINT = Demand(("F goal",), has_point=True)
@@ -47,6 +47,8 @@ class Target(NamedTuple):
     demand: Demand = TO_THE_POINT
     barred: tuple[str, ...] = ()
     """The regions that its demand keeps the robot out of."""
+    is_in_room: bool = False
+    """Whether the point only stands for a room, so that another is chosen if it is occupied."""
 
     @property
     def roams(self) -> bool:
@@ -63,6 +65,8 @@ class Halt(NamedTuple):
     outcome: Outcome | None = None
     cause: Cause = "done"
     uncertainty: float | None = None
+    leeway: float | None = None
+    """If it has arrived in a room, by how many metres it could be mistaken and still be there."""
 
 
 class Objective(ABC):

@@ -124,9 +124,7 @@ class GoalProperty(Objective):
         band = BAND * self._config.shield.position_error
         assert self._satisfied_at is not None
         return stamp - self._satisfied_at < CLEARING and any(
-            abs(each.depth(*pose[:2]))
-            < min(band, each.depth(*self._config.regions[name].centre) / 2)
-            for name, each in zip(self.names, self._regions, strict=True)
+            abs(each.depth(*pose[:2])) < min(band, each.inradius / 2) for each in self._regions
         )
 
     def _follow(self, formula: str) -> _core.Progress:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Iterable
 
 from sidestep import _core
-from sidestep.actors.regions import region
+from sidestep.actors.regions import named, region
 from sidestep.actors.rules import monitors
 from sidestep.settings.sections import Config
 
@@ -21,11 +21,12 @@ class Routes:
         self._exits: dict[str, dict[str, float]] = {}
         self._regions: dict[str, _core.Region] = {}
         route = config.route
-        for start, end in [
+        for ends in [
             *route.one_way,
             *route.passages,
             *(ends[::-1] for ends in route.passages),
         ]:
+            start, end = (named(config, name, "route") for name in ends)
             for name in start, end:
                 if name not in self._exits:
                     self._regions[name], self._exits[name] = region(config, name, "route"), {}
@@ -33,6 +34,11 @@ class Routes:
             self._exits[start][end] = math.dist(*centres)
         self.monitors = monitors(config, ["route"])
         self._monitors = list(self.monitors.values())
+        self._visited = {
+            signal: named(config, signal[len("visit(") : -1], "route")
+            for monitor in self._monitors
+            for signal in monitor.signals
+        }
         self.last: str | None = None
         """The place that the robot was last in."""
 
@@ -43,7 +49,7 @@ class Routes:
     def visit(self, name: str) -> None:
         self.last = name
         for monitor in self._monitors:
-            if not _accepts(monitor, name):
+            if not self._accepts(monitor, name):
                 monitor.reset()  # Or it might forbid every route from now on.
 
     def pass_by(self, point: tuple[float, float]) -> None:
@@ -54,7 +60,7 @@ class Routes:
 
     def allows(self, name: str) -> bool:
         """Whether the robot may go straight there."""
-        return all(_accepts(monitor.copy(), name) for monitor in self._monitors)
+        return all(self._accepts(monitor.copy(), name) for monitor in self._monitors)
 
     def is_one_way(self, start: str, end: str) -> bool:
         return start not in self._exits[end]
@@ -68,7 +74,7 @@ class Routes:
         one that breaks a rule takes with it all that begin in the same way.
         """
         left, order = self._distances(goals, blocked), itertools.count()
-        histories = self._monitors if start == self.last else _after(self._monitors, start)
+        histories = self._monitors if start == self.last else self._after(self._monitors, start)
         if start not in left or histories is None:
             return None
         paths = [(left[start], next(order), 0.0, [start], histories)]
@@ -78,7 +84,7 @@ class Routes:
                 return path
             for name, step in self._exits[path[-1]].items():
                 is_open = name in left and name not in path and (path[-1], name) not in blocked
-                if is_open and (later := _after(histories, name)) is not None:
+                if is_open and (later := self._after(histories, name)) is not None:
                     entry = length + step + left[name], next(order), length + step
                     heapq.heappush(paths, (*entry, [*path, name], later))
         return None
@@ -100,11 +106,9 @@ class Routes:
                     heapq.heappush(front, (distance + max(1e-9, self._exits[start][name]), start))
         return left
 
+    def _accepts(self, monitor: _core.Monitor, name: str) -> bool:
+        return monitor.step({signal: self._visited[signal] == name for signal in monitor.signals})
 
-def _accepts(monitor: _core.Monitor, name: str) -> bool:
-    return monitor.step({signal: signal == f"visit({name})" for signal in monitor.signals})
-
-
-def _after(histories: list[_core.Monitor], name: str) -> list[_core.Monitor] | None:
-    copies = [monitor.copy() for monitor in histories]
-    return copies if all(_accepts(monitor, name) for monitor in copies) else None
+    def _after(self, histories: list[_core.Monitor], name: str) -> list[_core.Monitor] | None:
+        copies = [monitor.copy() for monitor in histories]
+        return copies if all(self._accepts(monitor, name) for monitor in copies) else None

@@ -1,8 +1,6 @@
 """Checks what a client asks for, once, whether it comes from Python, the page or ROS."""
 
 import contextlib
-import dataclasses
-import itertools
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -16,13 +14,13 @@ from sidestep.actors.guidance.objectives.property import GoalProperty
 from sidestep.actors.mapper import read_map
 from sidestep.actors.planners.choice import make_planner, require_able
 from sidestep.actors.planners.protocol import LocalPlanner
-from sidestep.actors.regions import inside, with_formula_aliases
+from sidestep.actors.regions import inside, named
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between, then
 from sidestep.common.schema import Between, build
 from sidestep.home.grid import FREE, Grid
 from sidestep.protocol.jobs import Action, Formula, Job, Request
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Region
 from sidestep.settings.values import Name, Point
 
 KINDS = "place", "point", "mission", "property", "task"
@@ -114,11 +112,10 @@ def check_job(
         raise InputError("exploring needs a map to draw on: start the run with --map FILE")
     require_able(config, planner or make_planner(config), job)
     site = _Site(config, grid or read_map(config))
-    config = dataclasses.replace(config, regions=with_formula_aliases(config.regions))
     Objectives(config).begin(job)
     if job.point:
         x, y = job.point
-        if why := site.bar_to([then(config.goal.origin, (x, y, 0.0))[:2]]):
+        if why := site.bar_to(Region(then(config.goal.origin, (x, y, 0.0))[:2])):
             raise InputError(f"({x:g}, {y:g}) {why}")
     elif job.place or job.mission:
         mission = None if job.mission is None else _core.Mission(job.mission)
@@ -138,28 +135,27 @@ class _Site:
     """Tells which floor the robot can never get to."""
 
     def __init__(self, config: Config, grid: Grid | None) -> None:
-        self._keep_out, self._grid = Constraints(config).keep_out, grid
+        areas, self._grid = Constraints(config).keep_out.items(), grid
+        self._keep_out = {named(config, name, "regions"): area for name, area in areas}
 
     def bars(self, config: Config, names: Collection[str]) -> dict[str, str]:
         """For each of these regions that no part of can be reached, why not."""
         found = {}
         for name in names:
-            given = config.regions[name]
-            (x, y), (across, up) = given.centre, given.size or (0.0, 0.0)
-            corners = itertools.product((x - across / 2, x + across / 2), (y - up / 2, y + up / 2))
-            if given.keep_out or name in self._keep_out:
+            if (own := named(config, name, "the goal")) in self._keep_out:
                 found[name] = "is a keep-out region"
-            elif why := self.bar_to([given.centre, *corners], given.radius or 0.0):
+            elif why := self.bar_to(config.regions[own]):
                 found[name] = why
         return found
 
-    def bar_to(self, points: list[tuple[float, float]], radius: float = 0.0) -> str | None:
-        """Why the robot can get to nowhere between these points, or within `radius` of them."""
+    def bar_to(self, place: Region) -> str | None:
+        """Why the robot can get to no part of a place."""
         for name, area in self._keep_out.items():
-            if all(area.depth(*point) >= radius for point in points):
+            if area.covers(place._outline(0.0)):
                 return f"is in the keep-out region {name!r}"
-        extent = radius + max(math.dist(points[0], point) for point in points)
-        if self._grid and not _is_near_floor(self._grid, points[0], extent + WIDEST_FURNITURE):
+        extents = [math.dist(place.centre, corner) for corner in place.corners or ()]
+        extent = max([*extents, place.radius or math.hypot(*place.size or ()) / 2])
+        if self._grid and not _is_near_floor(self._grid, place.centre, extent + WIDEST_FURNITURE):
             return "is off the map"
         return None
 

@@ -13,6 +13,7 @@ from sidestep import _core
 from sidestep.api.config import DEFAULT_PRESET, load_config
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.errors import warn as warn
+from sidestep.common.names import own_name
 from sidestep.common.poses import between
 from sidestep.home.places import in_force, places_path, read_places
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
@@ -138,7 +139,7 @@ def config_from(options: argparse.Namespace) -> Config:
 
 
 def _require_place(name: str, config: Config) -> None:
-    if name in config.regions:
+    if own_name(name, config.regions):
         return
     if config.regions:
         cure = suggest(name, config.regions)
@@ -220,7 +221,8 @@ def _warn_of_goals_off_the_floor(config: Config, grid: "Grid") -> None:
     goals = {"the goal": config.goal.point} if config.goal.point else {}
     for name in _core.Mission(config.mission).regions if config.mission else ():
         # A region with a size of its own can be entered even if its centre is on a table.
-        if (place := config.regions.get(name)) and not (place.radius or place.size):
+        place = config.regions.get(own_name(name, config.regions) or name)
+        if place and not (place.radius or place.size or place.corners):
             goals[name] = place.centre
     for name, (x, y) in goals.items():
         right, up, _ = between(grid.origin, (x, y, 0.0))

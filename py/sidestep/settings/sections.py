@@ -161,7 +161,7 @@ class Rule:
 
 
 _NOT_GIVEN = math.nan, math.nan
-_middle = functools.lru_cache(maxsize=2048)(_core.middle)
+_polygon = functools.lru_cache(maxsize=2048)(_core.Region.polygon)
 
 
 @dataclass(frozen=True)
@@ -187,7 +187,7 @@ class Region:
             other = "radius" if self.radius else "size"
             raise FaultError(f"has both corners and a {other}: remove one")
         try:
-            middle = _middle(self.corners)
+            middle = _polygon(self.corners).centre
         except InputError as error:
             raise FaultError(str(error), ".corners") from None
         if self.centre is _NOT_GIVEN:
@@ -196,7 +196,15 @@ class Region:
     @property
     def has_own_centre(self) -> bool:
         """False if the centre only follows from the corners."""
-        return not self.corners or self.centre != _middle(self.corners)
+        return not self.corners or self.centre != _polygon(self.corners).centre
+
+    def _outline(self, radius: float) -> _core.Region:
+        """With no shape of its own, it is a disc of that `radius`."""
+        if self.corners:
+            return _polygon(self.corners)
+        if self.size:
+            return _core.Region.rectangle(self.centre, self.size)
+        return _core.Region.disc(self.centre, self.radius or radius)
 
 
 @dataclass(frozen=True)

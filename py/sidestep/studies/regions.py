@@ -42,16 +42,16 @@ ROOM = Wall(((-2.2, -1.9), (2.6, -1.9), (2.6, 2.1), (-2.2, 2.1)), closed=True)
 def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
     if config.has_destination or config.regions or config.rules or config.map.is_used:
         raise InputError("this study has its own goals and regions: give it a robot alone")
-    cases = {
-        name: Case(
-            {"case": name}, functools.partial(episode, config, name), range(seed, seed + runs)
-        )
-        for name in PLANNERS
-    }
-    # This case shows that the judge can fail a run.
-    unguarded = functools.partial(episode, config, "hostile", is_guarded=False)
-    name = "hostile, with no guard"
-    cases[name] = Case({"case": name}, unguarded, range(seed, seed + math.ceil(runs / 10)))
+    cases = {}
+    for among, has_polygons in ("", False), (", among polygons", True):
+        run = functools.partial(episode, config, has_polygons=has_polygons)
+        for planner in PLANNERS:
+            name, seeds = planner + among, range(seed, seed + runs)
+            cases[name] = Case({"case": name}, functools.partial(run, planner), seeds)
+        # This case shows that the judge can fail a run.
+        name, seeds = f"hostile{among}, with no guard", range(seed, seed + math.ceil(runs / 10))
+        unguarded = functools.partial(run, "hostile", is_guarded=False)
+        cases[name] = Case({"case": name}, unguarded, seeds)
     results = zip(cases, campaign.run("regions", Verdict, list(cases.values())), strict=True)
     return {
         name: {"runs": len(verdicts)}
@@ -60,12 +60,20 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
     }
 
 
-def episode(config: Config, planner: str, seed: int, *, is_guarded: bool = True) -> Verdict:
-    return Episode(config, planner, seed, is_guarded=is_guarded).run()
+def episode(config: Config, planner: str, seed: int, **options: bool) -> Verdict:
+    return Episode(config, planner, seed, **options).run()
 
 
 class Episode:
-    def __init__(self, config: Config, planner: str, seed: int, *, is_guarded: bool = True) -> None:
+    def __init__(
+        self,
+        config: Config,
+        planner: str,
+        seed: int,
+        *,
+        is_guarded: bool = True,
+        has_polygons: bool = False,
+    ) -> None:
         draw = self._draw = random.Random(f"{planner} {seed}")
         # No manoeuvres can be derived for the last of the robots.
         robot = replace(
@@ -83,6 +91,7 @@ class Episode:
         self._simulator = world.simulator(config, seed)
         self._sensors = Sensors(config, self._simulator, seed)
         self._judge, self._is_guarded = Judge(config), is_guarded
+        self._has_polygons = has_polygons
         self._now, self._pose = 0.0, (0.0, 0.0, 0.0)
         self._hand_until = self._bump_until = -math.inf
         self._bumpers: tuple[float, ...] = ()
@@ -148,7 +157,7 @@ class Episode:
         bearing = heading + draw.choice([draw.gauss(0, 0.3), draw.uniform(0, math.tau)])
         gap = draw.choice([-0.2, 0.08, 3 * self._config.robot.max_speed]) * draw.random()
         half_size = complex(draw.uniform(0.05, 0.6), draw.choice([0, draw.uniform(0.05, 0.6)]))
-        area = Area(complex(x, y), half_size, limit)
+        area = Area(complex(x, y), half_size, limit, _polygon(draw) if self._has_polygons else ())
         while area.depth(complex(x, y)) > -gap:
             area = replace(area, centre=area.centre + cmath.rect(0.007, bearing))
         self.areas[f"area {len(self.areas) + 1}"] = area
@@ -192,6 +201,19 @@ class Hostile:
         return Intent(cloud.stamp, motion, "making for a region", is_by_hand=True)
 
 
+def _polygon(draw: random.Random) -> tuple[complex, ...]:
+    """A star, an L or a U, at any angle and either way round. The origin is inside it."""
+    thick, wide, long = (draw.uniform(least, 0.6) for least in (0.05, 0.02, 0.2))
+    bend = [0, long * 1j, -thick + long * 1j, -thick - thick * 1j, wide + thick - thick * 1j]
+    ell = [*bend, wide + thick]
+    horseshoe = [*bend, wide + thick + long * 1j, wide + long * 1j, wide]
+    count = draw.randint(3, 12)
+    star = [cmath.rect(draw.uniform(0.08, 0.7), math.tau * at / count) for at in range(count)]
+    corners, origin = draw.choice([(star, 0), (ell, -thick * 0.5j), (horseshoe, -thick * 0.5j)])
+    turn = cmath.rect(1, draw.uniform(0, math.tau))
+    return tuple(turn * (corner - origin) for corner in corners[:: draw.choice([1, -1])])
+
+
 def _aim(config: Config, areas: Mapping[str, Area], pose: Pose, is_backing: bool) -> Velocity:
     """Full speed, steering for the middle of the nearest region."""
     robot, here = config.robot, complex(*pose[:2])
@@ -203,7 +225,8 @@ def _aim(config: Config, areas: Mapping[str, Area], pose: Pose, is_backing: bool
 
 
 def _as_table(area: Area) -> dict[str, object]:
-    half = area.half_size
+    half, kind = area.half_size, "slow" if area.limit else "keep_out"
+    if corners := [area.centre + corner for corner in area.corners]:
+        return {"corners": [(corner.real, corner.imag) for corner in corners], kind: True}
     shape = {"size": (2 * half.real, 2 * half.imag)} if half.imag else {"radius": half.real}
-    kind = "slow" if area.limit else "keep_out"
     return {"centre": (area.centre.real, area.centre.imag), kind: True, **shape}

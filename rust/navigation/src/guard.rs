@@ -5,9 +5,9 @@
 
 use std::collections::VecDeque;
 
-use sidestep_geometry::{Limits, Point, Pose, Twist, length};
+use sidestep_geometry::{Limits, Point, Pose, Twist};
 
-use crate::{Region, Shape};
+use crate::Region;
 
 /// A command that does not pass is cut by this share of itself, until it does.
 const NOTCH: f64 = 1.0 / 16.0;
@@ -55,7 +55,7 @@ pub enum Cut {
 }
 
 /// A keep-out region that the robot could reach before it stops.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 struct Near {
     number: usize,
     region: Region,
@@ -147,16 +147,16 @@ impl Guard {
         let (here, fastest) = ([pose.x, pose.y], self.fastest());
         let furthest = fastest * (self.age + delay + ttl + fastest / (2.0 * weakest.braking));
         // No error is taken to be more than the distance driven.
-        let is_near = |region: &Region| depth(region, here) + 2.0 * furthest + margin > 0.0;
+        let is_near = |region: &Region| region.true_depth(here) + 2.0 * furthest + margin > 0.0;
         std::mem::swap(&mut self.near, &mut self.were_near);
         self.near.clear();
-        for (number, &region) in self.keep_out.iter().enumerate().filter(|(_, it)| is_near(it)) {
-            let now = self.stopping_depth(&region);
-            let before = self.were_near.iter().find(|near| now > 0.0 && near.region == region);
+        for (number, region) in self.keep_out.iter().enumerate().filter(|(_, it)| is_near(it)) {
+            let now = self.stopping_depth(region);
+            let before = self.were_near.iter().find(|near| now > 0.0 && near.region == *region);
             let shallowest = before
                 .filter(|before| region.depth(here) < before.ceiling(margin) + MOVED * margin)
                 .map_or(now, |before| before.shallowest.min(now));
-            self.near.push(Near { number, region, shallowest });
+            self.near.push(Near { number, region: region.clone(), shallowest });
         }
         self.near_limits.clear();
         let limits = self.speed_limits.iter().enumerate();
@@ -205,8 +205,8 @@ impl Guard {
 
     /// Takes over one of the [`Self::trespasses`] of a guard that had the same regions.
     pub fn resume(&mut self, number: usize, shallowest: f64) {
-        let region = self.keep_out.get(number);
-        self.near.extend(region.map(|&region| Near { number, region, shallowest }));
+        let region = self.keep_out.get(number).cloned();
+        self.near.extend(region.map(|region| Near { number, region, shallowest }));
     }
 
     fn objection(&self, command: Twist) -> Option<Cut> {
@@ -219,7 +219,7 @@ impl Guard {
             let (region, limit) = &self.speed_limits[number];
             let is_too_fast = |sample: Sample| {
                 sample.speed > *limit
-                    && depth(region, sample.place) + sample.error + self.settings.margin > 0.0
+                    && region.true_depth(sample.place) + sample.error + self.settings.margin > 0.0
             };
             // A robot that is asked for no more than the limit slows as quickly as it can.
             command.v.abs() > *limit
@@ -233,7 +233,7 @@ impl Guard {
     fn goes_deeper(&self, near: &Near, command: Twist, response: Response) -> bool {
         let deepest = |command| {
             let depths = self.trace(command, response);
-            depths.map(|it| depth(&near.region, it.place) + it.error).fold(f64::MIN, f64::max)
+            depths.map(|it| near.region.true_depth(it.place) + it.error).fold(f64::MIN, f64::max)
         };
         let noise = if command.v == 0.0 { TREMOR } else { 0.0 };
         let reached = deepest(command);
@@ -294,17 +294,5 @@ impl Guard {
     /// The fastest that the robot may go before it next stands still.
     fn fastest(&self) -> f64 {
         self.measured.v.abs().max(self.settings.top_speed.v * (1.0 + self.settings.speed_error))
-    }
-}
-
-/// As [`Region::depth`], but with the true distance off a rectangle's corners.
-fn depth(region: &Region, point: Point) -> f64 {
-    match (region.shape, region.depth(point)) {
-        (Shape::Rectangle(size), ..0.0) => {
-            -length([0, 1].map(|axis| {
-                ((point[axis] - region.centre[axis]).abs() - size[axis] / 2.0).max(0.0)
-            }))
-        }
-        (_, depth) => depth,
     }
 }

@@ -5,12 +5,10 @@ pub mod checker;
 mod clearance;
 pub mod guard;
 mod memory;
-mod polygon;
 mod region;
 mod row;
 mod window;
 
 pub use memory::Sight;
-pub use polygon::{Flaw, Polygon};
-pub use region::{Region, Shape};
+pub use region::{Flaw, Polygon, Region};
 pub use window::{Candidate, Choice, Past, Rule, Settings, Signal, Window};

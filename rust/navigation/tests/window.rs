@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use sidestep_geometry::{Cloud, Footprint, Limits, Point, Pose, Twist};
 use sidestep_logic::{Monitor, Sets};
-use sidestep_navigation::{Region, Rule, Settings, Shape, Signal, Window};
+use sidestep_navigation::{Polygon, Region, Rule, Settings, Signal, Window};
 
 const AHEAD: [Point; 2] = [[0.0, 0.0], [9.0, 0.0]];
 
@@ -56,9 +56,9 @@ proptest! {
 
 #[test]
 fn each_rule_filters_the_candidates_and_counts_what_it_rejected_without_allocating() {
-    let lane =
-        Region { centre: [0.0; 2], shape: Shape::Rectangle([9.0, 9.0]), heading: 0.0, spread: 0.3 };
-    let one_way = [Signal::Inside(lane), Signal::Going(lane), Signal::Entered(lane)];
+    let lane = Region { spread: 0.3, ..Region::rectangle([0.0; 2], [9.0, 9.0]) };
+    let one_way =
+        [Signal::Inside, Signal::Going, Signal::Entered].map(|signal| signal(lane.clone()));
     let rules = vec![rule("v <= 0.4", &[Signal::AskedSpeed]), rule("i -> (g since e)", &one_way)];
     let (mut window, cloud) =
         (Window::new(settings(Footprint::Disc(0.2)), rules), Cloud::default());
@@ -75,7 +75,7 @@ fn each_rule_filters_the_candidates_and_counts_what_it_rejected_without_allocati
 
 #[test]
 fn a_robot_that_has_broken_a_rule_may_get_clear() {
-    let pit = Region { centre: [0.1, 0.0], shape: Shape::Disc(0.2), heading: 0.0, spread: 1.0 };
+    let pit = Region::disc([0.1, 0.0], 0.2);
     let rules = vec![rule("historically !inside", &[Signal::Inside(pit)])];
     let (mut window, cloud) =
         (Window::new(settings(Footprint::Disc(0.2)), rules), Cloud::default());
@@ -86,4 +86,19 @@ fn a_robot_that_has_broken_a_rule_may_get_clear() {
     };
     assert_eq!([at(0.0), at(0.0)], [(0.0, 400), (1.0, 0)]);
     assert!((0..21).map(|_| at(-0.2)).last().is_some_and(|(v, rejected)| v < 0.5 && rejected > 0));
+}
+
+#[test]
+fn a_rule_about_a_concave_polygon_leaves_its_notch_open_but_for_the_rim() {
+    let corners = [[0.3, 0.1], [5.0, 0.1], [5.0, -0.1], [0.3, -0.1], [0.3, -5.0], [6.0, -5.0]];
+    let fork = Polygon::new(&[&corners[..], &[[6.0, 5.0], [0.3, 5.0]]].concat()).unwrap();
+    let speed = |radius, y| {
+        let fork = Region { radius, ..Region::polygon([3.0, 2.0], fork.clone()) };
+        let rules = vec![rule("!inside", &[Signal::Inside(fork)])];
+        let mut window = Window::new(settings(Footprint::Disc(0.2)), rules);
+        let (pose, way) = (Pose { y, ..Pose::ORIGIN }, [[0.0, y], [4.0, y]]);
+        window.choose(Cloud::default().points(), pose, Twist::REST, &way).twist.unwrap().v
+    };
+    assert_eq!(speed(0.02, 0.0), 1.0);
+    assert!(speed(0.02, 1.0) < 0.5 && speed(0.12, 0.0) < 0.5);
 }

@@ -30,8 +30,8 @@ impl Guard {
 
     /// Replaces the regions, as of the next `observe`.
     fn set(&mut self, keep_out: Vec<PyRef<Region>>, speed_limits: Vec<(PyRef<Region>, f64)>) {
-        let limits = speed_limits.iter().map(|(region, speed)| (region.0, *speed));
-        self.0.set(keep_out.iter().map(|region| region.0).collect(), limits.collect());
+        let limits = speed_limits.iter().map(|(region, speed)| (region.0.clone(), *speed));
+        self.0.set(keep_out.iter().map(|region| region.0.clone()).collect(), limits.collect());
     }
 
     /// Takes in the pose and the velocity that the scan at `stamp` showed, `age` seconds ago.

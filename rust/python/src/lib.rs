@@ -46,7 +46,7 @@ mod _core {
     #[pymodule_export]
     use crate::monitor::Monitor;
     #[pymodule_export]
-    use crate::navigation::{Region, Window, middle};
+    use crate::navigation::{Region, Window};
     #[pymodule_export]
     use crate::odometry::Odometry;
     #[pymodule_export]

@@ -3,22 +3,12 @@
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use sidestep_geometry::{Point, Twist};
-use sidestep_navigation::{self as navigation, Past, Polygon, Rule, Shape, Signal};
+use sidestep_navigation::{self as navigation, Past, Polygon, Rule, Signal};
 
 use crate::arrays::{Floats, pair};
 use crate::errors::InputError;
 use crate::monitor::Monitor;
 use crate::settings::Robot;
-
-fn polygon(corners: &[Point]) -> PyResult<Polygon> {
-    Polygon::new(corners).map_err(|flaw| InputError::new_err(flaw.to_string()))
-}
-
-/// A point well inside a polygon. Corners that make none are refused, with the cause.
-#[pyfunction]
-pub fn middle(corners: Vec<Point>) -> PyResult<(f64, f64)> {
-    Ok(polygon(&corners)?.middle().into())
-}
 
 /// A part of the floor.
 #[pyclass(frozen, module = "sidestep._core")]
@@ -26,15 +16,47 @@ pub struct Region(pub navigation::Region);
 
 #[pymethods]
 impl Region {
-    /// A disc of the first size, or a rectangle if there are two.
-    #[new]
-    fn new(centre: Point, size: (f64, Option<f64>), heading: f64, spread: f64) -> Self {
-        let shape = size.1.map_or(Shape::Disc(size.0), |width| Shape::Rectangle([size.0, width]));
-        Self(navigation::Region { centre, shape, heading, spread })
+    #[staticmethod]
+    fn disc(centre: Point, radius: f64) -> Self {
+        Self(navigation::Region::disc(centre, radius))
+    }
+
+    #[staticmethod]
+    fn rectangle(centre: Point, size: Point) -> Self {
+        Self(navigation::Region::rectangle(centre, size))
+    }
+
+    /// Corners that make no polygon are refused, with the cause.
+    #[staticmethod]
+    fn polygon(corners: Vec<Point>) -> PyResult<Self> {
+        let polygon =
+            Polygon::new(&corners).map_err(|flaw| InputError::new_err(flaw.to_string()))?;
+        Ok(Self(navigation::Region::polygon(polygon.middle(), polygon)))
+    }
+
+    /// The same region, `rim` metres larger on every side, and with a direction.
+    fn adapted(&self, rim: f64, heading: f64, spread: f64) -> Self {
+        Self(navigation::Region { radius: self.0.radius + rim, heading, spread, ..self.0.clone() })
+    }
+
+    /// A point well inside it.
+    #[getter]
+    fn centre(&self) -> (f64, f64) {
+        self.0.centre.into()
+    }
+
+    /// How far that is from its border, without the error of rounding a rectangle's corners.
+    #[getter]
+    fn inradius(&self) -> f64 {
+        (self.0.depth(self.0.centre) * 1e9).round() / 1e9
     }
 
     fn contains(&self, x: f64, y: f64) -> bool {
         self.0.contains([x, y])
+    }
+
+    fn covers(&self, other: &Self) -> bool {
+        self.0.covers(&other.0)
     }
 
     /// How far inside a point is. That is negative outside.
@@ -123,7 +145,7 @@ impl Window {
 }
 
 fn signal((kind, region): &Meaning) -> PyResult<Signal> {
-    Ok(match (kind.as_str(), region.as_ref().map(|region| region.0)) {
+    Ok(match (kind.as_str(), region.as_ref().map(|region| region.0.clone())) {
         ("nearest", None) => Signal::Nearest,
         ("v", None) => Signal::AskedSpeed,
         ("omega", None) => Signal::AskedTurnRate,

@@ -29,10 +29,7 @@ type Witness<'py> = (Bound<'py, PyBytes>, f64, f64, bool, bool);
 fn parse((text, names, areas): &PropertySpec) -> PyResult<(Formula, Vec<Area>)> {
     let names: Vec<_> = names.iter().map(String::as_str).collect();
     let formula = Formula::parse(text, Some(&names)).map_err(|error| refusal(text, &error))?;
-    Ok((
-        formula,
-        areas.iter().map(|(region, band)| Area { region: region.0, band: *band }).collect(),
-    ))
+    Ok((formula, areas.iter().map(|(region, band)| Area::new(region.0.clone(), *band)).collect()))
 }
 
 fn property(spec: &PropertySpec) -> PyResult<Property> {
@@ -158,7 +155,7 @@ impl TaskChecker {
 
     /// The regions that the robot's centre keeps `band` metres off. Nothing is forgotten.
     fn set_keep_out(&mut self, regions: Vec<PyRef<Region>>, band: f64) {
-        self.checker.set_keep_out(regions.iter().map(|region| region.0).collect(), band);
+        self.checker.set_keep_out(regions.iter().map(|region| region.0.clone()).collect(), band);
     }
 
     /// Takes in a scan, which `surroundings` must have observed. Gives a bit for each broken rule.
@@ -216,6 +213,11 @@ impl TaskChecker {
             witness.is_forced,
             witness.is_edging,
         ))
+    }
+
+    /// Where to stop in a room, at least `least` metres inside it. It favours the `last` answer.
+    fn open_floor(&mut self, room: &Region, least: f64, last: Option<Point>) -> Option<(f64, f64)> {
+        self.checker.open_floor(&room.0, least, last).map(Into::into)
     }
 
     /// The labels of the regions that cannot be reached, whether others bar them, and where.
@@ -285,7 +287,7 @@ fn signal((kind, region): &Meaning) -> PyResult<Signal> {
         ("heading", None) => Signal::Heading,
         ("inside", Some((_, place))) => Signal::Inside(*place),
         ("entered", Some((_, place))) => Signal::Entered(*place),
-        ("going", Some((region, _))) => Signal::Going(region.0),
+        ("going", Some((region, _))) => Signal::Going(region.0.clone()),
         _ => return Err(PyValueError::new_err(format!("a step has no signal {kind}"))),
     })
 }

@@ -12,21 +12,28 @@ use crate::Region;
 /// To find the patches, each region and each overlap of two is sampled on a grid with this many steps
 /// to each side of its middle.
 const SAMPLES: i32 = 12;
+/// The grid is up to this many times as fine for a region that fills little of its bounds.
+const FINEST: f64 = 6.0;
 
 /// A region, with the band along its border in which its label is in doubt.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Area {
-    /// The region itself.
-    pub region: Region,
-    /// How far the band reaches outside it. It reaches as far inside, if there is room.
-    pub band: f64,
+    pub(super) region: Region,
+    /// How far the band reaches outside it.
+    pub(super) band: f64,
+    /// How far it reaches inside.
+    inner_band: f64,
 }
 
 impl Area {
+    /// The band reaches that far to each side of the border, if there is room.
+    pub fn new(region: Region, band: f64) -> Self {
+        Self { inner_band: band.min(region.depth(region.centre) / 2.0), region, band }
+    }
+
     /// The band's edges as depths, with a share of its width.
     fn edges(&self, share: f64) -> [f64; 2] {
-        let [x, y] = self.region.extent();
-        [-share * self.band, share * self.band.min(x.min(y) / 2.0)]
+        [-share * self.band, share * self.inner_band]
     }
 }
 
@@ -56,15 +63,17 @@ impl Areas {
     pub(super) fn new(areas: Vec<Area>) -> Self {
         let mut areas = Self { list: areas, patches: Vec::new() };
         for (first, second) in (0..areas.list.len()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
-            let regions = [first, second].map(|at| areas.list[at].region);
-            let side = |axis: usize, way: f64| {
-                let [a, b] = regions.map(|each| way * each.centre[axis] + each.extent()[axis]);
-                way * a.min(b)
-            };
-            let [low, high] = [-1.0, 1.0].map(|way| [0, 1].map(|axis| side(axis, way)));
-            if low[0] < high[0] && low[1] < high[1] {
-                areas.survey(low, high);
+            let [a, b] = [first, second].map(|at| areas.list[at].region.bounds(0.0));
+            let low = [0, 1].map(|axis| a[0][axis].max(b[0][axis]));
+            let high = [0, 1].map(|axis| a[1][axis].min(b[1][axis]));
+            let [width, height] = minus(high, low);
+            if width > 0.0 && height > 0.0 {
+                let fineness = (width * height / areas.list[first].region.area()).sqrt();
+                areas.survey(low, high, SAMPLES * fineness.clamp(1.0, FINEST) as i32);
             }
+        }
+        for number in 0..areas.list.len() {
+            areas.sample(areas.list[number].region.centre);
         }
         for patch in &mut areas.patches {
             patch.places.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -72,19 +81,20 @@ impl Areas {
         areas
     }
 
-    fn survey(&mut self, low: Point, high: Point) {
-        let steps = || -SAMPLES..=SAMPLES;
+    fn survey(&mut self, low: Point, high: Point, samples: i32) {
+        let steps = || -samples..=samples;
         for step in steps().flat_map(|x| steps().map(move |y| [x, y])) {
-            let share = step.map(|at| 0.5 + f64::from(at) / f64::from(2 * SAMPLES + 1));
-            let place = [0, 1].map(|axis| low[axis] + share[axis] * (high[axis] - low[axis]));
-            let (letter, depth) = (self.label(place, 0.0).letter, self.depth(place));
-            match self.patches.iter_mut().find(|patch| patch.letter == letter) {
-                Some(patch) => patch.places.push((place, depth)),
-                None if letter != 0 => {
-                    self.patches.push(Patch { letter, places: vec![(place, depth)] })
-                }
-                None => {}
-            }
+            let share = step.map(|at| 0.5 + f64::from(at) / f64::from(2 * samples + 1));
+            self.sample([0, 1].map(|axis| low[axis] + share[axis] * (high[axis] - low[axis])));
+        }
+    }
+
+    fn sample(&mut self, place: Point) {
+        let letter @ 1.. = self.label(place, 0.0).letter else { return };
+        let found = (place, self.depth(place));
+        match self.patches.iter_mut().find(|patch| patch.letter == letter) {
+            Some(patch) => patch.places.push(found),
+            None => self.patches.push(Patch { letter, places: vec![found] }),
         }
     }
 
@@ -95,7 +105,9 @@ impl Areas {
 
     /// The distance from the nearest border.
     pub(super) fn depth(&self, place: Point) -> f64 {
-        self.list.iter().map(|area| area.region.depth(place).abs()).fold(f64::INFINITY, f64::min)
+        let nearer =
+            |least: f64, area: &Area| least.min(area.region.depth_within(least, place).abs());
+        self.list.iter().fold(f64::INFINITY, nearer)
     }
 
     /// The labels at a place, and those that are in doubt, with each band cut to `share` of its
@@ -104,7 +116,8 @@ impl Areas {
     pub(super) fn label(&self, place: Point, share: f64) -> Label {
         let mut label = Label::default();
         for (number, area) in self.list.iter().enumerate() {
-            let (depth, [outer, inner]) = (area.region.depth(place), area.edges(share));
+            let [outer, inner] = area.edges(share);
+            let depth = area.region.depth_within(-outer, place);
             label.letter |= Letter::from(depth >= 0.0) * region_bit(number);
             label.doubt |= Letter::from(outer < depth && depth < inner) * region_bit(number);
         }
@@ -126,8 +139,7 @@ impl Areas {
         let direction = minus(to, from).map(|part| part / total);
         let mut start = 0.0;
         while start < total {
-            let chords =
-                self.list.iter().filter_map(|area| area.region.chord(0.0, from, direction));
+            let chords = self.list.iter().flat_map(|area| area.region.chords(0.0, from, direction));
             let end = chords.flatten().filter(|&at| at > start + 1e-6).fold(total, f64::min);
             let middle = [0, 1].map(|axis| from[axis] + start.midpoint(end) * direction[axis]);
             stretches.push(Stretch { span: [start, end], label: self.label(middle, 0.0) });
@@ -135,7 +147,7 @@ impl Areas {
         }
         for (number, area) in self.list.iter().enumerate() {
             let [outer, inner] =
-                area.edges(share).map(|at| area.region.chord(-at, from, direction));
+                area.edges(share).map(|at| area.region.chords(-at, from, direction));
             let mut meet = |[enters, leaves]: [f64; 2], is_across: bool| {
                 let is_leaving = is_across || enters + leaves < 0.0;
                 let is_clean = if enters < 0.0 { is_first && is_leaving } else { is_across };
@@ -146,13 +158,15 @@ impl Areas {
                     touched.for_each(|each| each.label.doubt |= region_bit(number));
                 }
             };
-            match (outer, inner) {
-                (Some(outer), Some(inner)) => {
-                    meet([outer[0], inner[0]], true);
-                    meet([inner[1], outer[1]], true);
+            for [enters, leaves] in outer {
+                // Between two chords of the inner edge, it comes back to the side that it left.
+                let (mut from, mut is_outside) = (enters, true);
+                for &[near, far] in inner.iter().filter(|[near, _]| (enters..leaves).contains(near))
+                {
+                    meet([from, near], is_outside);
+                    (from, is_outside) = (far, false);
                 }
-                (Some(outer), None) => meet(outer, false),
-                (None, _) => {}
+                meet([from, leaves], !is_outside);
             }
         }
     }

@@ -214,6 +214,12 @@ impl Estimate {
         field.way(terrain, place).filter(|_| is_open).collect()
     }
 
+    /// The patches that the robot must keep out of, whichever visit it makes.
+    pub(super) fn barred(&self) -> Vec<Letter> {
+        let is_shared = |letter: &&Letter| self.visits.iter().all(|it| it.barred.contains(letter));
+        self.visits.iter().take(1).flat_map(|it| &it.barred).filter(is_shared).copied().collect()
+    }
+
     /// How far a place is from the nearest that is worth making for in its patch.
     pub(super) fn off_target(&self, areas: &Areas, place: Point) -> f64 {
         let letter = areas.label(place, 0.0).letter;
@@ -238,8 +244,8 @@ impl Visit {
             let centre = terrain.centre(node);
             let Label { letter, doubt } = areas.label(centre, 0.5);
             // A step that is over 60 degrees off a lane's way goes against it.
-            let is_against = |&(lane, way): &(Region, Point)| {
-                lane.contains(centre) && dot(direction, way) < length(direction) / 2.0
+            let is_against = |(lane, way): &(Region, Point)| {
+                lane.contains(centre) && dot(direction, *way) < length(direction) / 2.0
             };
             if self.barred.contains(&letter) {
                 0

@@ -47,7 +47,7 @@ impl World {
         let way = property.estimate.way_to(patch, &self.terrain, self.view.place());
         let (targets, rim) = (&property.estimate.targets[patch], self.keep_out.rim(band));
         let &end = way.last().and(targets.first())?;
-        if targets.iter().all(|&target| self.keep_out.clearance(target) <= rim) {
+        if targets.iter().all(|&target| self.keep_out.is_near(target, rim)) {
             return self.keep_out.within(end, rim);
         }
         self.terrain.mark(&self.keep_out.regions, rim, Toll::Shut);

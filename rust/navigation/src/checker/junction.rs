@@ -74,7 +74,7 @@ impl Junction<'_> {
     pub(super) fn past_regions(&mut self) {
         let Self { place, is_sparse, scene, ground, ref mut suggestions, .. } = *self;
         for area in scene.areas.banded() {
-            suggestions.outside(&area.region, (scene.margins.band + 0.2) * area.band + 0.01);
+            suggestions.outside(&area.region, (scene.margins.band + 0.2) * area.band + 0.01, place);
             suggestions.places.extend(is_sparse.then_some((area.region.centre, Lattice::Exact)));
         }
         for region in scene.keep_out.nearest(place, scene.settings.horizon()) {
@@ -87,7 +87,7 @@ impl Junction<'_> {
 
     /// Along the estimate's own way. Among many keep-out regions, it knows best where that leads.
     pub(super) fn along_estimate(&mut self) {
-        if self.scene.keep_out.clearance(self.place) < self.scene.settings.horizon() {
+        if self.scene.keep_out.is_near(self.place, self.scene.settings.horizon()) {
             let way = self.estimate.way(self.ground, self.place, 33);
             let ahead = [2, 4, 8, 16, 32].into_iter().filter_map(|at| way.get(at));
             self.suggestions.places.extend(ahead.map(|&end| (end, Lattice::Exact)));

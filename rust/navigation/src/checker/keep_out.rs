@@ -5,7 +5,7 @@
 
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{BEARINGS, Point, Segment, minus};
+use sidestep_geometry::{BEARINGS, Point, Segment};
 
 use super::leg::{Leg, TRIM};
 use super::suggestions::{along, direction};
@@ -16,6 +16,8 @@ use crate::Region;
 const LEAST_RIM: f64 = 0.03;
 /// A place suggests ways round this many of the regions nearest to it.
 const NEAREST: usize = 3;
+/// A way out is checked in strides of this many metres. The guard lets one cross a region's middle.
+const STRIDE: f64 = 2.0 * LEAST_RIM / 3.0;
 
 #[derive(Debug, Default)]
 pub(super) struct KeepOut {
@@ -34,12 +36,19 @@ impl KeepOut {
 
     /// The distance to the nearest, which is negative inside one.
     pub(super) fn clearance(&self, place: Point) -> f64 {
-        self.regions.iter().map(|region| -region.depth(place)).fold(f64::INFINITY, f64::min)
+        let nearer = |least: f64, region: &Region| least.min(-region.depth_within(least, place));
+        self.regions.iter().fold(f64::INFINITY, nearer)
+    }
+
+    /// Whether any is within `range` of a place.
+    pub(super) fn is_near(&self, place: Point, range: f64) -> bool {
+        self.regions.iter().any(|region| region.is_within(range, place))
     }
 
     /// The one that a place is deepest in or nearest to, if that is within `range`.
     pub(super) fn within(&self, place: Point, range: f64) -> Option<usize> {
-        let depths = self.regions.iter().map(|region| region.depth(place)).enumerate();
+        let depths =
+            self.regions.iter().map(|region| region.depth_within(range, place)).enumerate();
         depths.filter(|each| each.1 >= -range).max_by(|a, b| a.1.total_cmp(&b.1)).map(|each| each.0)
     }
 
@@ -47,14 +56,17 @@ impl KeepOut {
     /// too near, or inside, if it leads no deeper.
     pub(super) fn allows(&self, leg: &Leg, share: f64, may_leave: bool) -> bool {
         let (Segment(from, to), way, rim) = (leg.line, leg.direction(), self.rim(share));
-        let middle = [0, 1].map(|axis| from[axis].midpoint(to[axis]));
-        let half = minus(to, middle).map(|part| part.abs() + rim);
+        let [least, most] =
+            [f64::min, f64::max].map(|pick| [0, 1].map(|axis| pick(from[axis], to[axis])));
         !self.regions.iter().any(|region| {
-            let (offset, extent) = (minus(region.centre, middle), region.extent());
-            (0..2).all(|axis| offset[axis].abs() <= half[axis] + extent[axis])
-                && region.chord(rim, from, way).is_some_and(|[enters, leaves]| {
-                    let is_leaving =
-                        || may_leave && enters <= 0.0 && rise(region, from, way) > -1e-6;
+            let [low, high] = region.bounds(rim);
+            (0..2).all(|axis| low[axis] <= most[axis] && least[axis] <= high[axis])
+                && region.chords(rim, from, way).iter().any(|&[enters, leaves]| {
+                    let is_leaving = || {
+                        may_leave
+                            && enters <= 0.0
+                            && leads_out(region, from, way, leaves.min(leg.length))
+                    };
                     enters < leg.length && leaves > 0.0 && !is_leaving()
                 })
         })
@@ -62,7 +74,7 @@ impl KeepOut {
 
     /// How far it is along a unit vector to the first rim ahead, with a `share` of the band.
     pub(super) fn free_distance(&self, place: Point, way: Point, share: f64) -> f64 {
-        let chords = self.regions.iter().filter_map(|each| each.chord(self.rim(share), place, way));
+        let chords = self.regions.iter().flat_map(|each| each.chords(self.rim(share), place, way));
         chords.map(|[enters, _]| enters).filter(|&at| at > 0.0).fold(f64::INFINITY, f64::min)
     }
 
@@ -70,7 +82,7 @@ impl KeepOut {
     pub(super) fn nearest(&self, place: Point, range: f64) -> impl Iterator<Item = &Region> {
         let mut nearest = [(range, None); NEAREST];
         for region in &self.regions {
-            let distance = -region.depth(place);
+            let distance = -region.depth_within(nearest[NEAREST - 1].0, place);
             if distance < nearest[NEAREST - 1].0 {
                 nearest[NEAREST - 1] = (distance, Some(region));
                 nearest.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -79,8 +91,8 @@ impl KeepOut {
         nearest.into_iter().filter_map(|(_, region)| region)
     }
 
-    /// The headings along which a straight from `place` leaves every region that it is in and leads
-    /// deeper into none. Each comes with the metres that this takes.
+    /// The headings along which a straight from `place` leaves every region that it is in and at first
+    /// leads deeper into none. Each comes with the metres that this takes.
     pub(super) fn ways_out(&self, place: Point) -> impl Iterator<Item = (f64, f64)> {
         let holding: Vec<_> = self.regions.iter().filter(|each| each.contains(place)).collect();
         // The guard lets the robot slide along an edge from inside, but not from just outside.
@@ -102,14 +114,19 @@ impl KeepOut {
     /// How far it is along `way` to `rim` beyond every region that `place` is in.
     pub(super) fn run_out(&self, place: Point, way: Point, rim: f64) -> f64 {
         let holding = self.regions.iter().filter(|region| region.contains(place));
-        let chords = holding.filter_map(|region| region.chord(rim, place, way));
-        chords.map(|[_, leaves]| leaves).fold(0.0, f64::max)
+        let chords = holding.flat_map(|region| region.chords(rim, place, way));
+        chords.filter(|&[enters, _]| enters <= 0.0).map(|[_, leaves]| leaves).fold(0.0, f64::max)
     }
 }
 
-/// By how much each metre along `way` leads out of a region, at first. Regions are convex, so the
-/// later metres do no worse. The first stride may cross a region's middle, as the guard allows.
+/// By how much each metre along `way` leads out of a region, at first.
 fn rise(region: &Region, place: Point, way: Point) -> f64 {
-    let stride = 2.0 * LEAST_RIM / 3.0;
-    (region.depth(place) - region.depth(along(place, way, stride))) / stride
+    (region.depth(place) - region.depth(along(place, way, STRIDE))) / STRIDE
+}
+
+/// Whether so many `metres` along `way` never lead deeper. If the region is convex, no later stride
+/// does worse than the first.
+fn leads_out(region: &Region, place: Point, way: Point, metres: f64) -> bool {
+    let strides = if region.is_convex() { 0 } else { (metres / STRIDE) as u32 };
+    (0..=strides).all(|at| rise(region, along(place, way, f64::from(at) * STRIDE), way) > -1e-6)
 }

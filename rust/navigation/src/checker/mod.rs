@@ -32,6 +32,7 @@ mod model;
 mod moves;
 mod obstacles;
 mod occupied;
+mod open_floor;
 mod property;
 mod room;
 mod rules;

@@ -42,7 +42,7 @@ impl World {
         places.into_iter().find(|&at| {
             (!is_covered || view.free_beyond(at) > 0.0)
                 && knowledge.obstacles.clearance(at) >= settings.room.easy
-                && keep_out.clearance(at) > keep_out.rim(1.0)
+                && !keep_out.is_near(at, keep_out.rim(1.0))
                 && field.at(terrain, at, &|_, _| 1).is_finite()
         })
     }

@@ -13,7 +13,7 @@ use crate::Region;
 const MOST_SCANS: usize = 16 * Monitor::BLOCK;
 
 /// What a rule's signal stands for. A region is given by its index among the property's regions.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Signal {
     /// The speed, as asked for or as measured.
     Speed,
@@ -109,10 +109,10 @@ impl History {
     ) -> u64 {
         let before = std::mem::replace(&mut self.letter, letter);
         let (scans, [from, to]) = (motion.scans.clamp(1, MOST_SCANS), motion.ends);
-        let value = |signal, scan: usize| {
+        let value = |signal: &Signal, scan: usize| {
             let between = |a: f64, b: f64| a + (b - a) * (scan + 1) as f64 / scans as f64;
             let flag = |letter: Letter, region| f64::from(letter & region_bit(region) != 0);
-            match signal {
+            match *signal {
                 Signal::Speed => motion.speed,
                 Signal::X => between(from.x, to.x),
                 Signal::Y => between(from.y, to.y),
@@ -121,9 +121,9 @@ impl History {
                 Signal::Entered(region) => {
                     flag(if scan == 0 { letter & !before } else { 0 }, region)
                 }
-                Signal::Going(lane) => {
-                    let lane = Region { spread: motion.spread * lane.spread, ..lane };
-                    lane.is_along(between(from.heading, to.heading)).into()
+                Signal::Going(ref lane) => {
+                    let deviation = lane.deviation(between(from.heading, to.heading));
+                    (deviation < motion.spread * lane.spread).into()
                 }
             }
         };
@@ -131,7 +131,7 @@ impl History {
         for (rule, (monitor, signals)) in self.monitors.iter_mut().zip(signals).enumerate() {
             let holds = (0..scans).step_by(Monitor::BLOCK).all(|first| {
                 let count = (scans - first).min(Monitor::BLOCK);
-                let read = |number: usize, scan| value(signals[number], first + scan);
+                let read = |number: usize, scan| value(&signals[number], first + scan);
                 monitor.advance(count, |atom| atom.word(count, read)).count_ones() == count as u32
             });
             if !holds {

@@ -24,7 +24,7 @@ const BETTER_METRES: f64 = 0.1;
 /// this many metres.
 const GOOD_METRES: f64 = 0.35;
 /// The share of the regions' bands that a way keeps clear of, where the whole leaves no way.
-const NARROW: f64 = 0.35;
+pub(super) const NARROW: f64 = 0.35;
 
 /// A caution that a search does without, once the more cautious ones have failed.
 #[derive(Clone, Copy, Debug)]
@@ -188,12 +188,15 @@ impl Searcher {
         }
     }
 
-    /// If a goal is occupied, the place at which to stop beside it.
-    pub(super) fn beside(&mut self, point: Point, radius: f64) -> Option<Point> {
+    /// Looks for a place, over a terrain that is laid afresh and that `find` may mark as it likes.
+    pub(super) fn survey(
+        &mut self,
+        find: impl FnOnce(&mut World, &Property) -> Option<Point>,
+    ) -> Option<Point> {
         let World { knowledge, settings, view, .. } = &mut self.world;
         knowledge.recall(self.belief, settings, view);
         self.world.lay(&self.property.areas);
-        let place = self.world.beside(point, radius, NARROW);
+        let place = find(&mut self.world, &self.property);
         self.world.estimate(&mut self.property, self.band, Toll::Shut);
         place
     }

@@ -1,19 +1,20 @@
 //! The places that the surroundings suggest driving to: past each edge, and through each gap.
 
-use std::f64::consts::FRAC_1_SQRT_2;
 use std::hint::select_unpredictable;
 
 use sidestep_geometry::{Point, cross, dot, length, minus};
 
 use super::obstacles::Obstacles;
 use super::room::Room;
-use crate::{Region, Shape};
+use crate::Region;
 
 /// The directions round a place are cut into this many sectors, and only the nearest point of each
 /// counts.
 const SECTORS: usize = 128;
 /// A straight that passes an edge goes on beyond it by this share of the clearance.
 const OVERSHOOT: f64 = 0.6;
+/// A place suggests no more than this many of a region's corners.
+const MOST_CORNERS: usize = 8;
 
 /// How exactly a place matters. Each is moved onto a lattice, so that ways that meet share a state.
 #[derive(Clone, Copy, Debug)]
@@ -72,16 +73,22 @@ impl Suggestions {
         self.places.extend(ends.map(|end| (end, Lattice::Coarse)));
     }
 
-    /// Adds the corners of a polygon that is `rim` outside a region.
-    pub(super) fn outside(&mut self, region: &Region, rim: f64) {
-        self.places.extend(corners(region, rim).map(|corner| (corner, Lattice::Fine)));
+    /// Adds the corners that are `rim` outside a region, or those nearest to `place` if it has many.
+    pub(super) fn outside(&mut self, region: &Region, rim: f64, place: Point) {
+        let first = self.places.len();
+        self.places.extend(region.corners(rim).map(|corner| (corner, Lattice::Fine)));
+        if self.places.len() > first + MOST_CORNERS {
+            let distance = |&(at, _): &(Point, Lattice)| length(minus(at, place)).to_bits();
+            self.places[first..].select_nth_unstable_by_key(MOST_CORNERS, distance);
+            self.places.truncate(first + MOST_CORNERS);
+        }
     }
 
     /// Adds the two of those corners by which a way from `place` would pass the region.
     pub(super) fn past(&mut self, region: &Region, rim: f64, place: Point) {
         let towards = minus(region.centre, place);
         for side in [-1.0, 1.0] {
-            let offsets = corners(region, rim).map(|corner| (corner, minus(corner, place)));
+            let offsets = region.corners(rim).map(|corner| (corner, minus(corner, place)));
             let on_side = offsets
                 .filter(|&(_, way)| side * cross(towards, way) > 0.0 && length(way) > rim / 2.0);
             let widest = on_side.reduce(|a, b| if side * cross(a.1, b.1) > 0.0 { b } else { a });
@@ -92,7 +99,9 @@ impl Suggestions {
     /// Adds both ends of a one-way region, and the way from `place` to beyond its far end.
     pub(super) fn through(&mut self, lane: &Region, way: Point, place: Point, room: Room) {
         let ends = |from| {
-            lane.chord(room.ample, from, way).map(|ends| ends.map(|at| along(from, way, at)))
+            let chords = lane.chords(room.ample, from, way);
+            let next = chords.iter().find(|[_, far]| *far > 0.0).or(chords.last());
+            next.map(|ends| ends.map(|at| along(from, way, at)))
         };
         let onward = ends(place).map(|[_, far]| far);
         let places = ends(lane.centre).into_iter().flatten().chain(onward);
@@ -153,18 +162,6 @@ impl Suggestions {
             self.places.push((end, Lattice::Coarse));
         }
     }
-}
-
-/// The corners of a polygon that is `rim` outside a region.
-fn corners(region: &Region, rim: f64) -> impl Iterator<Item = Point> {
-    let [x, y] = region.extent().map(|half| half + rim);
-    let (share, count) = match region.shape {
-        Shape::Rectangle(_) => (1.0, 1),
-        Shape::Disc(_) => (2.0 * FRAC_1_SQRT_2 - 1.0, 2),
-    };
-    let quarter = [[x, share * y], [share * x, y]].into_iter().take(count);
-    let mirrored = quarter.flat_map(|[x, y]| [[x, y], [-x, y], [-x, -y], [x, -y]]);
-    mirrored.map(|corner| minus(region.centre, corner))
 }
 
 #[inline]

@@ -110,33 +110,35 @@ impl Terrain {
         // No step between two open nodes may cross a region, however thin that is.
         let rim = rim.max(pitch * FRAC_1_SQRT_2);
         for region in regions {
-            for row in self.span(1, region.centre[1], region.extent()[1] + rim + pitch) {
+            let [bottom, top] = region.bounds(rim + pitch).map(|corner| corner[1]);
+            for row in self.span(1, [bottom, top]) {
                 let start = [0.0, low[1] + (row as f64 + 0.5) * pitch];
-                let [within, beside] = [rim, rim + pitch].map(|rim| {
-                    let chord = region.chord(rim, start, [1.0, 0.0]);
-                    chord.map_or(0..0, |[a, b]| self.span(0, a.midpoint(b), (b - a) / 2.0))
-                });
-                let step_costs = &mut self.step_costs[row * columns..][..columns];
                 // A gap between a region and a wall must not seem wider than it is, or the search
                 // would spend all of its budget there.
-                for at in beside.filter(|at| toll == Toll::Shut && !within.contains(at)) {
-                    let corner = first + 2 * (row * stride + at);
-                    let levels =
-                        [0, 1, stride, stride + 1].map(|by| self.grid.levels()[corner + by]);
-                    step_costs[at] *=
-                        u16::from(levels.iter().all(|&at| by_level[usize::from(at)] != 0));
+                let beside = region.chords(rim + pitch, start, [1.0, 0.0]);
+                for chord in beside.into_iter().filter(|_| toll == Toll::Shut) {
+                    for at in self.span(0, chord) {
+                        let corner = first + 2 * (row * stride + at);
+                        let levels =
+                            [0, 1, stride, stride + 1].map(|by| self.grid.levels()[corner + by]);
+                        self.step_costs[row * columns + at] *=
+                            u16::from(levels.iter().all(|&at| by_level[usize::from(at)] != 0));
+                    }
                 }
                 let price = if toll == Toll::Dear { (DEAREST * UNIT) as u16 } else { 0 };
-                step_costs[within]
-                    .iter_mut()
-                    .for_each(|cost| *cost = price * u16::from(*cost != 0));
+                for chord in region.chords(rim, start, [1.0, 0.0]) {
+                    let within = self.span(0, chord);
+                    for cost in &mut self.step_costs[row * columns..][within] {
+                        *cost = price * u16::from(*cost != 0);
+                    }
+                }
             }
         }
     }
 
-    /// The columns or rows whose centres are within `half` of `middle`, along an axis.
-    fn span(&self, axis: usize, middle: f64, half: f64) -> Range<usize> {
-        let [start, end] = [middle - half, middle + half].map(|at| {
+    /// The columns or rows whose centres are between two `ends`, along an axis.
+    fn span(&self, axis: usize, ends: [f64; 2]) -> Range<usize> {
+        let [start, end] = ends.map(|at| {
             let node = ((at - self.corners[0][axis]) / self.pitch() - 0.5).ceil();
             (node as usize).min(self.size[axis])
         });
@@ -145,7 +147,8 @@ impl Terrain {
 
     /// The centres of the open nodes within `range` of a place.
     pub(super) fn centres_within(&self, place: Point, range: f64) -> impl Iterator<Item = Point> {
-        let [columns, rows] = [0, 1].map(|axis| self.span(axis, place[axis], range));
+        let [columns, rows] =
+            [0, 1].map(|axis| self.span(axis, [place[axis] - range, place[axis] + range]));
         let nodes = rows.flat_map(move |y| columns.clone().map(move |x| y * self.size[0] + x));
         let centres =
             nodes.filter(|&node| self.step_costs[node] != 0).map(|node| self.centre(node));

@@ -13,7 +13,7 @@ use super::leg::Leg;
 use super::moves::{Step, THERE};
 use super::property::Property;
 use super::rules::{History, Motion, Signal};
-use super::searcher::Searcher;
+use super::searcher::{NARROW, Searcher};
 use super::settings::Settings;
 use super::suggestions::{along, direction};
 use super::view::ShieldView;
@@ -132,7 +132,14 @@ impl Checker {
 
     /// If a goal is in or on something, the nearest place to it that the robot can reach.
     pub fn beside(&mut self, point: Point, radius: f64) -> Option<Point> {
-        self.searcher.beside(point, radius)
+        self.searcher.survey(|world, _| world.beside(point, radius, NARROW))
+    }
+
+    /// Where to stop in a room: on open floor that the robot can reach, at least `least` metres
+    /// inside. It keeps to the `last` such place while that is nearly as good as any.
+    pub fn open_floor(&mut self, room: &Region, least: f64, last: Option<Point>) -> Option<Point> {
+        self.searcher
+            .survey(|world, property| world.open_floor(property, room, [least, NARROW], last))
     }
 
     /// A witness for the latest scan, if one can be found.

@@ -12,7 +12,7 @@ use super::moves::{Margins, Scene};
 use super::property::Property;
 use super::rules::{Signal, paces};
 use super::settings::{SLACK, Settings};
-use super::suggestions::{along, direction};
+use super::suggestions::direction;
 use super::terrain::{Terrain, Toll};
 use super::view::View;
 use crate::Region;
@@ -52,8 +52,8 @@ pub(super) struct World {
 impl World {
     pub(super) fn new(settings: Settings, rules: &[(Monitor, Vec<Signal>)]) -> Self {
         let signals: Vec<_> = rules.iter().map(|rule| rule.1.clone()).collect();
-        let lane = |signal: &Signal| match *signal {
-            Signal::Going(lane) => Some((lane, direction(lane.heading))),
+        let lane = |signal: &Signal| match signal {
+            Signal::Going(lane) => Some((lane.clone(), direction(lane.heading))),
             _ => None,
         };
         Self {
@@ -140,8 +140,7 @@ impl World {
     /// Lays the terrain over the obstacles and the regions.
     pub(super) fn lay(&mut self, areas: &Areas) {
         let regions = areas.banded().map(|area| &area.region).chain(&self.keep_out.regions);
-        let corners = regions
-            .flat_map(|each| [-1.0, 1.0].map(|side| along(each.centre, each.extent(), side)));
+        let corners = regions.flat_map(|each| each.bounds(0.0));
         let here = self.view.place();
         let corners = corners.map(|at| {
             [0, 1].map(|axis| at[axis].clamp(here[axis] - COVERED, here[axis] + COVERED))
@@ -158,7 +157,7 @@ impl World {
             _ => self.knowledge.obstacles.clearance(place) > least,
         };
         let is_free =
-            |place| fits(place) && (toll == Toll::Dear || self.keep_out.clearance(place) > rim);
+            |place| fits(place) && (toll == Toll::Dear || !self.keep_out.is_near(place, rim));
         property.estimate.renew(self.ground(&property.areas), is_free);
     }
 

@@ -8,8 +8,8 @@ use sidestep_geometry::{Point, Pose};
 
 use super::fan::{Driving, Turning};
 use crate::clearance::Clearance;
+use crate::region::{Region, Side};
 use crate::row::{LANES, Row};
-use crate::{Region, Shape};
 
 /// Up to [`LANES`] trajectories.
 #[derive(Debug, Default)]
@@ -94,21 +94,48 @@ impl Bundle {
 
     /// A bit for each step that starts in `region`, for a robot at `pose`.
     #[inline(always)]
-    pub(crate) fn inside(&self, region: &Region, pose: Pose, [cos, sin]: [f32; 2]) -> [u64; LANES] {
-        let offset = [(pose.x - region.centre[0]) as f32, (pose.y - region.centre[1]) as f32];
-        let (radius, half) = match region.shape {
-            Shape::Disc(radius) => (radius as f32, [f32::INFINITY; 2]),
-            Shape::Rectangle(size) => (f32::INFINITY, size.map(|side| side as f32 / 2.0)),
+    pub(crate) fn inside(&self, region: &Region, pose: Pose, facing: [f32; 2]) -> [u64; LANES] {
+        let radius = region.radius as f32;
+        let from = |[x, y]: Point| [(pose.x - x) as f32, (pose.y - y) as f32];
+        let Some(polygon) = &region.polygon else {
+            return self
+                .steps(from(region.centre), facing, |x, y| x * x + y * y <= radius * radius);
         };
+        // A place is in the polygon if a ray from it crosses an odd number of sides.
+        let (mut within, mut beside) = ([0; LANES], [0; LANES]);
+        for &Side { start, end, way, length, mitres } in &polygon.sides {
+            let ([right, up], [first, last]) = (way.map(|part| part as f32), mitres);
+            let [start, end] = [start, end].map(from);
+            let crosses = self.steps([0.0; 2], facing, |x, y| {
+                let is_left = (start[0] + x) * up < (start[1] + y) * right;
+                let [starts_above, ends_above] = [start, end].map(|at| at[1] + y < 0.0);
+                (starts_above != ends_above) & (is_left == ends_above)
+            });
+            let span = (-first * region.radius) as f32..=(length + last * region.radius) as f32;
+            let is_near = self.steps(start, facing, |x, y| {
+                let (along, out) = (x * right + y * up, x * up - y * right);
+                (*span.start() <= along) & (along <= *span.end()) & (out.abs() <= radius)
+            });
+            within = from_fn(|lane| within[lane] ^ crosses[lane]);
+            beside = from_fn(|lane| beside[lane] | is_near[lane]);
+        }
+        from_fn(|lane| within[lane] | beside[lane])
+    }
+
+    /// A bit for each step at whose start `holds` is true, for a robot at `place`.
+    #[inline(always)]
+    fn steps(
+        &self,
+        place: [f32; 2],
+        [cos, sin]: [f32; 2],
+        holds: impl Fn(f32, f32) -> bool,
+    ) -> [u64; LANES] {
         let mut words = [0; LANES];
         for (step, [xs, ys]) in self.places[..self.directions.len()].iter().enumerate() {
             for lane in 0..LANES {
-                let x = offset[0] + cos * xs[lane] - sin * ys[lane];
-                let y = offset[1] + sin * xs[lane] + cos * ys[lane];
-                let holds = (x * x + y * y <= radius * radius)
-                    & (x.abs() <= half[0])
-                    & (y.abs() <= half[1]);
-                words[lane] |= u64::from(holds) << step;
+                let x = place[0] + cos * xs[lane] - sin * ys[lane];
+                let y = place[1] + sin * xs[lane] + cos * ys[lane];
+                words[lane] |= u64::from(holds(x, y)) << step;
             }
         }
         words

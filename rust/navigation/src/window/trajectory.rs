@@ -9,7 +9,7 @@ use crate::Region;
 use crate::clearance::Clearance;
 
 /// What a formula's signal stands for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Signal {
     /// The outline is within the margin of something.
     DangerouslyClose,

@@ -1,5 +1,7 @@
 //! Keep-out regions: the way round them, the way out of them, and which is to blame.
 
+use std::f64::consts::TAU;
+
 use proptest::prelude::*;
 use sidestep_geometry::{Footprint, Point, length, minus};
 use sidestep_navigation::Region;
@@ -10,9 +12,19 @@ use crate::robot::*;
 const START: [f64; 3] = [1.0, 2.0, 0.0];
 const GOAL: Point = [5.0, 2.0];
 
+/// Discs, rectangles and stars, up to `most` metres across.
 fn regions(centre: impl Strategy<Value = Point>, most: f64) -> impl Strategy<Value = Region> {
-    (centre, [0.005..most, 0.005..most], any::<bool>()).prop_map(|(centre, size, is_disc)| {
-        if is_disc { disc(centre, size[0] / 2.0) } else { rectangle(centre, size) }
+    let star = prop::collection::vec(0.2..1.0, 3..10);
+    (centre, [0.005..most, 0.005..most], star, 0..3).prop_map(|(centre, size, star, kind)| {
+        let corner = |(at, share): (usize, &f64)| {
+            let (sin, cos) = (size[1] + TAU * at as f64 / star.len() as f64).sin_cos();
+            [centre[0] + cos * share * size[0] / 2.0, centre[1] + sin * share * size[0] / 2.0]
+        };
+        match kind {
+            0 => Region::disc(centre, size[0] / 2.0),
+            1 => Region::rectangle(centre, size),
+            _ => polygon(&star.iter().enumerate().map(corner).collect::<Vec<_>>()),
+        }
     })
 }
 
@@ -63,7 +75,7 @@ proptest! {
         let across = region.depth(region.centre);
         let [x, y] = [0, 1].map(|axis| region.centre[axis] + 2.0 * across * share[axis]);
         let mut robot = Robot::new(room(&[]), [x, y, heading], only_safety());
-        robot.checker.set_keep_out(vec![region], BAND);
+        robot.checker.set_keep_out(vec![region.clone()], BAND);
         let mut driven = 0.0;
         for _ in 0..60 {
             let before = robot.place();
@@ -82,7 +94,7 @@ proptest! {
         mut regions in prop::collection::vec(regions([1.4..2.4, 1.2..2.8], 0.15), 0..8),
         thickness in 0.001..0.8, x in 2.9..3.1_f64,
     ) {
-        regions.push(rectangle([x, 2.0], [thickness, 1.2]));
+        regions.push(Region::rectangle([x, 2.0], [thickness, 1.2]));
         let mut robot = two_rooms(&regions);
         prop_assert!(robot.plan().is_none());
         prop_assert_eq!(robot.checker.failure().barrier, Some(regions.len() - 1));
@@ -92,7 +104,7 @@ proptest! {
 
 #[test]
 fn where_a_wall_shuts_the_nearest_edge_it_leaves_along_that() {
-    let region = rectangle([3.0, 0.6], [2.0, 1.2]);
+    let region = Region::rectangle([3.0, 0.6], [2.0, 1.2]);
     let mut robot = Robot::new(room(&[]), [3.4, 0.2, 2.0], only_safety());
     robot.checker.set_keep_out(vec![region], BAND);
     let [x, y] = end(robot.plan().unwrap().last().unwrap());
@@ -102,7 +114,8 @@ fn where_a_wall_shuts_the_nearest_edge_it_leaves_along_that() {
 
 #[test]
 fn the_way_out_enters_no_other_region() {
-    let regions = vec![rectangle([3.0, 2.0], [1.0, 1.0]), rectangle([3.7, 2.0], [0.4, 3.0])];
+    let regions =
+        vec![Region::rectangle([3.0, 2.0], [1.0, 1.0]), Region::rectangle([3.7, 2.0], [0.4, 3.0])];
     let mut robot = Robot::new(room(&[]), [3.3, 2.1, 0.0], only_safety());
     robot.checker.set_keep_out(regions.clone(), BAND);
     let steps = robot.plan().unwrap();
@@ -118,7 +131,7 @@ fn a_robot_that_cannot_turn_backs_out() {
     let settings = Settings { footprint, hull, roaming_hull: hull, ..settings() };
     let corridor = block([0.0, -0.22], [6.0, 0.22]);
     let mut robot = Robot::with(settings, vec![], corridor, [2.1, 0.0, 0.0], only_safety());
-    robot.checker.set_keep_out(vec![rectangle([3.0, 0.0], [2.0, 2.0])], BAND);
+    robot.checker.set_keep_out(vec![Region::rectangle([3.0, 0.0], [2.0, 2.0])], BAND);
     let steps = robot.plan().unwrap();
     assert!(steps.iter().all(|step| step.task == Task::Back));
     assert!(steps.last().unwrap().pose.x < 2.0);
@@ -127,21 +140,24 @@ fn a_robot_that_cannot_turn_backs_out() {
 #[test]
 fn with_no_way_out_it_stays_and_blames_the_region() {
     let mut robot = Robot::new(room(&[]), START, only_safety());
-    robot.checker.set_keep_out(vec![disc(GOAL, 0.1), rectangle([3.0, 2.0], [7.0, 5.0])], BAND);
+    robot.checker.set_keep_out(
+        vec![Region::disc(GOAL, 0.1), Region::rectangle([3.0, 2.0], [7.0, 5.0])],
+        BAND,
+    );
     assert!(robot.plan().is_none());
     assert_eq!(robot.checker.failure().barrier, Some(1));
 }
 
 #[test]
 fn the_region_that_covers_the_goal_is_blamed() {
-    let mut robot = two_rooms(&[disc([2.0, 2.0], 0.2), disc(GOAL, 0.5)]);
+    let mut robot = two_rooms(&[Region::disc([2.0, 2.0], 0.2), Region::disc(GOAL, 0.5)]);
     assert!(robot.plan().is_none());
     assert_eq!(robot.checker.failure().barrier, Some(1));
 }
 
 #[test]
 fn the_region_that_it_has_just_left_is_not_blamed() {
-    let mut robot = two_rooms(&[disc([0.79, 2.0], 0.2), disc([3.0, 2.0], 0.5)]);
+    let mut robot = two_rooms(&[Region::disc([0.79, 2.0], 0.2), Region::disc([3.0, 2.0], 0.5)]);
     assert!(robot.plan().is_none());
     assert_eq!(robot.checker.failure().barrier, Some(1));
 }
@@ -150,7 +166,7 @@ fn the_region_that_it_has_just_left_is_not_blamed() {
 fn no_region_is_blamed_for_a_shut_door() {
     let partition = [walls(&[[3.0, 0.0], [3.0, 4.0]])];
     let mut robot = Robot::new(room(&partition), START, reaching(GOAL)).mapped();
-    robot.checker.set_keep_out(vec![rectangle([2.0, 2.0], [0.2, 5.0])], BAND);
+    robot.checker.set_keep_out(vec![Region::rectangle([2.0, 2.0], [0.2, 5.0])], BAND);
     assert!(robot.plan().is_none());
     assert_eq!(robot.checker.failure().barrier, None);
 }
@@ -158,8 +174,8 @@ fn no_region_is_blamed_for_a_shut_door() {
 #[test]
 fn the_band_is_relaxed_only_where_it_leaves_no_way() {
     for (gap, least) in [(0.6, BAND), (0.2, 0.05)] {
-        let regions =
-            [-1.0, 1.0].map(|side| rectangle([2.0, 2.0 + side * (1.5 + gap / 2.0)], [0.3, 3.0]));
+        let regions = [-1.0, 1.0]
+            .map(|side| Region::rectangle([2.0, 2.0 + side * (1.5 + gap / 2.0)], [0.3, 3.0]));
         let mut robot = two_rooms(&regions);
         let steps = robot.plan().unwrap();
         assert!(
@@ -179,8 +195,38 @@ fn changing_the_regions_forgets_no_obstacle() {
         Robot::new(room(&[block([2.0, 1.0], [2.2, 3.0]), hidden]), START, reaching(GOAL));
     robot = robot.mapped();
     let before = robot.plan().unwrap();
-    robot.checker.set_keep_out(vec![disc([0.3, 0.3], 0.1)], BAND);
+    robot.checker.set_keep_out(vec![Region::disc([0.3, 0.3], 0.1)], BAND);
     let after = robot.plan().unwrap();
     assert_eq!(before.len(), after.len());
     assert!(robot.along(&after).into_iter().all(|at| length(minus(at, [3.75, 2.0])) > 0.4));
+}
+
+/// A horseshoe that is open towards the start, with arms that are 0.3 m thick.
+fn horseshoe(gap: f64) -> Region {
+    let half = [[3.0, gap / 2.0], [1.5, gap / 2.0], [1.5, gap / 2.0 + 0.3], [3.3, gap / 2.0 + 0.3]];
+    let (upper, lower) = (half.map(|[x, y]| [x, 2.0 + y]), half.map(|[x, y]| [x, 2.0 - y]));
+    polygon(&upper.into_iter().chain(lower.into_iter().rev()).collect::<Vec<_>>())
+}
+
+#[test]
+fn it_finds_its_way_into_a_horseshoe_and_out_of_one() {
+    for (start, goal) in [([2.7, 2.0, 0.0], GOAL), ([5.0, 2.0, 3.0], [2.6, 2.0])] {
+        let mut robot = Robot::new(room(&[]), start, reaching(goal));
+        robot.checker.set_keep_out(vec![horseshoe(0.8)], BAND);
+        assert!(robot.reaches(goal));
+    }
+}
+
+#[test]
+fn the_way_out_of_one_arm_does_not_lead_into_the_other() {
+    for gap in [0.01, 0.1, 0.2] {
+        let (region, y) = (horseshoe(gap), 2.1 + gap / 2.0);
+        let mut robot = Robot::new(room(&[]), [2.2, y, -1.5], only_safety());
+        robot.checker.set_keep_out(vec![region.clone()], BAND);
+        for _ in 0..60 {
+            robot.drive();
+            assert!(robot.place()[1] > 2.0 - gap / 2.0);
+        }
+        assert!(!region.contains(robot.place()));
+    }
 }

@@ -2,6 +2,7 @@
 
 use proptest::prelude::*;
 use sidestep_geometry::{Point, Segment, length, minus};
+use sidestep_navigation::Region;
 
 use crate::robot::*;
 
@@ -83,7 +84,7 @@ fn a_goal_is_not_occupied_because_the_robot_is_shut_in() {
 fn nor_because_a_keep_out_region_bars_its_alcove() {
     let alcove = walls(&[[3.0, 1.5], [4.0, 1.5], [4.0, 2.5], [3.0, 2.5]]);
     let mut robot = Robot::new(room(&[alcove]), START, reaching([3.6, 2.0]));
-    robot.checker.set_keep_out(vec![rectangle([3.0, 2.0], [0.2, 1.0])], BAND);
+    robot.checker.set_keep_out(vec![Region::rectangle([3.0, 2.0], [0.2, 1.0])], BAND);
     assert_eq!(beside(&mut robot, [3.6, 2.0]), None);
     assert_eq!(robot.checker.failure().barrier, Some(0));
 }

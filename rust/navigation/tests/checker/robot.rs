@@ -11,7 +11,7 @@ use sidestep_navigation::checker::{
     Area, Checker, Hull, PROPOSITIONS, Property, Request, Room, Settings, ShieldView, Signal, Step,
     Task,
 };
-use sidestep_navigation::{Region, Shape, Sight};
+use sidestep_navigation::{Polygon, Region, Sight};
 
 pub const BAND: f64 = 0.1;
 pub const TOLERANCE: f64 = 0.2;
@@ -37,12 +37,9 @@ pub fn settings() -> Settings {
     }
 }
 
-pub fn disc(centre: Point, radius: f64) -> Region {
-    Region { centre, shape: Shape::Disc(radius), heading: 0.0, spread: 0.0 }
-}
-
-pub fn rectangle(centre: Point, size: Point) -> Region {
-    Region { shape: Shape::Rectangle(size), ..disc(centre, 0.0) }
+pub fn polygon(corners: &[Point]) -> Region {
+    let polygon = Polygon::new(corners).unwrap();
+    Region::polygon(polygon.middle(), polygon)
 }
 
 /// Walls from each of these corners to the next.
@@ -67,7 +64,7 @@ pub fn property(rest: &str, names: &[&str], areas: Vec<Area>) -> Property {
 }
 
 pub fn goal_area(point: Point) -> Area {
-    Area { region: disc(point, 0.9 * TOLERANCE), band: 0.0 }
+    Area::new(Region::disc(point, 0.9 * TOLERANCE), 0.0)
 }
 
 pub fn reaching(point: Point) -> Property {

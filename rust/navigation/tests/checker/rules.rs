@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use sidestep_geometry::{Footprint, Twist};
 use sidestep_logic::{Monitor, Sets};
+use sidestep_navigation::Region;
 use sidestep_navigation::checker::{Area, Hull, Room, Settings, Signal};
 
 use crate::robot::*;
@@ -14,8 +15,8 @@ proptest! {
     fn it_drives_just_under_a_speed_limit_however_low(limit in 0.011..0.99_f64) {
         let monitor = Monitor::new(&format!("z -> v <= {limit}"), Some(&["z", "v"]), &Sets::new());
         let rules = vec![(monitor.unwrap(), vec![Signal::Inside(0), Signal::Speed])];
-        let slow = rectangle([3.0, 2.0], [1.0, 5.0]);
-        let areas = vec![Area { region: slow, band: BAND }, goal_area([5.0, 2.0])];
+        let slow = Region::rectangle([3.0, 2.0], [1.0, 5.0]);
+        let areas = vec![Area::new(slow, BAND), goal_area([5.0, 2.0])];
         let property = property("& F goal & G kept", &["z", "goal", "kept"], areas);
         let settings = Settings { top_speed: Twist { v: 1.0, omega: 1.5 }, ..settings() };
         let walls = room(&[block([4.0, 1.0], [4.2, 3.0])]);
@@ -39,7 +40,7 @@ proptest! {
         let property = if roams { roaming() } else { reaching([5.0, 2.0]) };
         let walls = room(&[block([3.5, 1.8], [4.0, 2.2])]);
         let mut robot = Robot::with(settings, vec![], walls, [1.7, 2.0, 0.0], property);
-        robot.checker.set_keep_out(vec![disc([3.0, 3.0], 0.2)], BAND);
+        robot.checker.set_keep_out(vec![Region::disc([3.0, 3.0], 0.2)], BAND);
         for _ in 0..5 {
             robot.drive();
             robot.checker.beside([3.55, 2.0], TOLERANCE);

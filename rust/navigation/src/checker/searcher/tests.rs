@@ -9,7 +9,7 @@ use sidestep_logic::{Formula, Label, Stage, Unfolding};
 
 use super::*;
 use crate::checker::{Area, Hull, PROPOSITIONS, Room, Settings, ShieldView};
-use crate::{Region, Shape, Sight};
+use crate::{Region, Sight};
 
 const FORMULAS: [&str; 5] = ["F a", "F a & F b", "G !b & F a", "F (b & F a)", "G !left & F a"];
 const HALF: Point = [0.9, 0.6];
@@ -33,8 +33,7 @@ fn searcher(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -
     };
     let names = [&PROPOSITIONS[..], &["a", "b"]].concat();
     let formula = Formula::parse(&format!("safe & G (safe | hoped) & {formula}"), Some(&names));
-    let region = |centre| Region { centre, shape: Shape::Disc(0.2), heading: 0.0, spread: 0.0 };
-    let areas = regions.map(|centre| Area { region: region(centre), band: 0.04 });
+    let areas = regions.map(|centre| Area::new(Region::disc(centre, 0.2), 0.04));
     let property = Property::new(formula.unwrap(), areas.into()).unwrap();
     let mut searcher = Searcher::new(World::new(settings, &[]), property, History::default());
 
