@@ -1,17 +1,17 @@
 """Draws a map with its rooms, turned so that its walls are straight."""
 
 import cmath
-import colorsys
 import io
 import itertools
 import math
 from collections.abc import Mapping
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from sidestep import _core
 from sidestep.home.grid import FREE, UNKNOWN, Grid
 from sidestep.settings.sections import Region
+from sidestep.viewing.snapshots import room_colour
 
 # In pixels.
 LONGEST_SIDE, MARGIN = 900, 30
@@ -43,8 +43,7 @@ def floor_plan(grid: Grid, rooms: Mapping[str, Region]) -> bytes:
     small, large = (ImageFont.load_default(FINE * points) for points in (10, 15))
 
     for number, room in enumerate(rooms.values()):
-        hue = number * 0.382 % 1  # The golden angle keeps hues apart, however many there are.
-        colour = tuple(round(255 * part) for part in colorsys.hsv_to_rgb(hue, 0.8, 0.8))
+        colour = ImageColor.getrgb(room_colour(number))
         outline = [pixel(*corner) for corner in room.corners or ()]
         pen.polygon(outline, (*colour, 70))
         pen.line(outline + outline[:1], colour, 2 * FINE)

@@ -40,15 +40,17 @@ class Painter:
         self._report, self._stage = report, report["stage"]
         left, bottom, right, top = report["bounds"]
         self._scale = min(FLOOR / (right - left), HEIGHT / (top - bottom))
-        self._middle = (left + right) / 2, (bottom + top) / 2
+        self._middle = complex(left + right, bottom + top) / 2
+        self._back = cmath.rect(1, -report["turn"])
         self._fonts = {size: ImageFont.load_default(size * FINE) for size in (10, 13, 16)}
         size = (FLOOR + PANEL) * FINE, HEIGHT * FINE
         self._backdrop = Image.new("RGB", size, COLOURS["floor"])
         self._pen = ImageDraw.Draw(self._backdrop, "RGBA")
+        for region in self._stage["regions"]:
+            self._area(self._places(region["points"]), region["colour"], "24")
         self._dots(self._places(self._stage["seen"]), COLOURS["seen"], 1)
         for region in self._stage["regions"]:
-            self._area(places := self._places(region["points"]), COLOURS["seen"], "18")
-            self._text(_centre(places), region["name"][:40], COLOURS["ink"])
+            self._text(self._places(region["centre"])[0], region["name"][:40], COLOURS["ink"])
 
     def paint(self, index: int) -> Image.Image:
         image, snapshots = self._backdrop.copy(), self._report["snapshots"]
@@ -123,8 +125,8 @@ class Painter:
             self._text(place, f"s{state}", COLOURS["ink"])
 
     def _place(self, x: float, y: float) -> Place:
-        left = FLOOR / 2 + (x - self._middle[0]) * self._scale
-        top = HEIGHT / 2 - (y - self._middle[1]) * self._scale
+        at = (complex(x, y) * self._back - self._middle) * self._scale
+        left, top = FLOOR / 2 + at.real, HEIGHT / 2 - at.imag
         return max(-1e4, min(1e4, left)), max(-1e4, min(1e4, top))
 
     def _places(self, points: list[int]) -> list[Place]:

@@ -1,5 +1,6 @@
 """Boils a recording down to what a report shows, in memory that does not grow with its length."""
 
+import cmath
 import itertools
 import math
 from typing import Any
@@ -12,6 +13,7 @@ from sidestep.protocol.messages import Cloud, Truth
 from sidestep.recording.reader import Recording
 from sidestep.simulation.rescan import whole_frames
 from sidestep.viewing.snapshots import Snapshot, Snapshots, stage
+from sidestep.viewing.straightening import turn_for_points
 
 MOST_SNAPSHOTS, MOST_SEEN = 2000, 40_000
 # All that the scanner saw is kept as one point in each square with this side, in millimetres.
@@ -59,8 +61,10 @@ def compile_report(recording: Recording, until: float = math.inf) -> dict[str, A
     summary += f" One scan in {stride} is shown." * (stride > 1)
     summary += " The recording was cut off." * recording.is_cut_off
     seen = _seen(snapshots)
+    turn = turn_for_points(seen) if config.map.is_used else 0.0
     return {
-        "bounds": _bounds(places, seen),
+        "bounds": _bounds(places, seen, turn),
+        "turn": turn,
         "title": recording.path.name.encode(errors="replace").decode(),
         "summary": summary,
         "stage": stage(config) | {"seen": seen},
@@ -78,13 +82,16 @@ def _seen(snapshots: list[Snapshot]) -> list[int]:
     return [part * side + side // 2 for square in sorted(squares) for part in square]
 
 
-def _bounds(places: list[list[float]], seen: list[int]) -> list[float]:
-    """The left, bottom, right and top of the track, with what was seen near it."""
-    lows, highs = [], []
-    for axis in 0, 1:
-        track = [place[axis] for place in places]
+def _bounds(places: list[list[float]], seen: list[int], turn: float) -> list[float]:
+    """The left, bottom, right and top of the track and what was seen near it, once turned."""
+    back, lows, highs = cmath.rect(1, -turn), [], []
+    points = [complex(*point) / 1000 for point in zip(seen[::2], seen[1::2], strict=True)]
+    for axis in back, back / 1j:
+        track = [(complex(*place) * axis).real for place in places]
         low, high = min(track), max(track)
-        near = [at / 1000 for at in seen[axis::2] if low - AROUND < at / 1000 < high + AROUND]
+        near = [
+            at for point in points if low - AROUND < (at := (point * axis).real) < high + AROUND
+        ]
         lows.append(min([low - 0.3, *near]) - 0.15)
         highs.append(max([high + 0.3, *near]) + 0.15)
     return lows + highs

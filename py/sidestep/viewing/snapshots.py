@@ -1,6 +1,7 @@
 """Turns a run's messages into what is drawn. Places are in the frame where the robot started."""
 
 import cmath
+import colorsys
 import math
 from array import array
 from collections.abc import Iterable
@@ -8,6 +9,7 @@ from typing import Any
 
 from sidestep import _core
 from sidestep.common.poses import ORIGIN, Pose, between, then
+from sidestep.home.rooms import rooms_among
 from sidestep.protocol.jobs import Orders
 from sidestep.protocol.messages import (
     Checked,
@@ -45,6 +47,7 @@ COLOURS = {
     "safe": "#dcefe7",
     "unsafe": "#f4b7ac",
 }
+ROLES = {"place": "guide", "keep_out": "shut", "slow": "track"}
 LIMITS = {
     "speed": "Held to the robot's limits",
     "stale": "Stopped: the scan is stale",
@@ -60,14 +63,8 @@ def stage(config: Config) -> dict[str, Any]:
     """What stays the same throughout a run."""
     robot = config.robot
     outline = robot.footprint or _circle(robot.radius)
-    regions = []
-    for name, region in config.regions.items():
-        x, y = (side / 2 for side in region.size or (0, 0))
-        corners = [(x, y), (-x, y), (-x, -y), (x, -y)]
-        corners = corners if region.size else _circle(region.radius or config.goal.tolerance)
-        place = between(config.goal.origin, (*region.centre, 0.0))
-        kind = "keep_out" if region.keep_out else "slow" if region.slow else "place"
-        regions.append({"name": name, "kind": kind, "points": _placed(place, corners)})
+    rooms = {name: room_colour(at) for at, name in enumerate(rooms_among(config.regions))}
+    regions = [_region(config, name, rooms.get(name)) for name in config.regions]
     planner = PLANNERS.own(config.planner)
     has_model = planner and planner._drives_witness
     model = {"states": STATES, "edges": _core.task_model()[0]}
@@ -79,6 +76,29 @@ def stage(config: Config) -> dict[str, Any]:
         "regions": regions,
         "model": model | {"property": config.tasks.property} if has_model else None,
         "colours": COLOURS,
+    }
+
+
+def room_colour(number: int) -> str:
+    hue = number * 0.382 % 1  # The golden angle keeps hues apart, however many there are.
+    return "#" + bytes(round(255 * part) for part in colorsys.hsv_to_rgb(hue, 0.8, 0.8)).hex()
+
+
+def _region(config: Config, name: str, as_room: str | None) -> dict[str, Any]:
+    """`as_room` is its colour, if it is a room."""
+    region, frame = config.regions[name], between(config.goal.origin, ORIGIN)
+    x, y = (side / 2 for side in region.size or (0, 0))
+    offsets = [(x, y), (-x, y), (-x, -y), (x, -y)]
+    offsets = offsets if region.size else _circle(region.radius or config.goal.tolerance)
+    place = then(frame, (*region.centre, 0.0))
+    kind = "keep_out" if region.keep_out else "slow" if region.slow else "place"
+    return {
+        "name": name,
+        "kind": kind,
+        "is_room": bool(as_room),
+        "colour": as_room if as_room and kind == "place" else COLOURS[ROLES[kind]],
+        "centre": _placed(frame, [region.centre]),
+        "points": _placed(frame, region.corners) if region.corners else _placed(place, offsets),
     }
 
 

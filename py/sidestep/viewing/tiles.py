@@ -10,6 +10,7 @@ from PIL import Image
 
 from sidestep.common.poses import Pose, between, then
 from sidestep.home.grid import FREE, WALL, Grid
+from sidestep.viewing.straightening import turn_for
 
 # The side of a tile, in cells.
 SIDE = 64
@@ -18,13 +19,16 @@ BUDGET = 40_000
 INDICES = bytes({FREE: 1, WALL: 2}.get(grey, 0) for grey in range(256))
 PALETTE = bytes.fromhex("000000 d5e6f7 55617a")
 BLANK = bytes(SIDE * SIDE)
+# The angle of the walls is found again when there are this many times as many.
+GROWTH = 1.25
 
 
 class Tiles:
     def __init__(self, start: Pose) -> None:
         """`start` is the pose, on the map, of the origin that the page draws from."""
         self._start = start
-        self._layout: dict[str, Any] = {"side": SIDE, "origin": None, "resolution": None}
+        self._layout: dict[str, Any] = {"side": SIDE, "origin": None, "resolution": None, "turn": 0}
+        self._turn, self._walls = 0.0, 0
         self._hashes: dict[tuple[int, int], int] = {}
         self._pictures: dict[tuple[int, int], tuple[int, str]] = {}
         """Each tile's version and its PNG in base 64, the oldest first."""
@@ -48,8 +52,11 @@ class Tiles:
             if (digest := hash(tile.tobytes())) != self._hashes.get(key, hash(BLANK)):
                 pictures.pop(key, None)
                 self._hashes[key], pictures[key] = digest, (next(self._versions), _png(tile))
+        if (walls := grid.cells.count(WALL)) > GROWTH * self._walls:
+            self._turn, self._walls = turn_for(grid, self._turn), walls
         place = [round(part, 4) for part in between(self._start, origin)]
-        self._layout = {"side": SIDE, "origin": place, "resolution": grid.resolution}
+        turn = self._turn - self._start[2]
+        self._layout = {"side": SIDE, "origin": place, "resolution": grid.resolution, "turn": turn}
         self._pictures = pictures
 
     def since(self, version: float) -> dict[str, Any]:

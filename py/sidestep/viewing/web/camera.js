@@ -4,28 +4,39 @@ import { find } from "./dom.js";
 import { stage } from "./stage.js";
 
 export const canvas = find("canvas", HTMLCanvasElement);
-/** The middle of the view, the metres across its shorter side, and whether it moves with the robot. */
-export const camera = { x: 0, y: 0, span: stage.span, isFollowing: false };
+/**
+ * The middle of the view, the metres across its shorter side, the heading that points right, and
+ * whether it moves with the robot.
+ */
+export const camera = { x: 0, y: 0, span: stage.span, turn: 0, isFollowing: false };
 
 /** In pixels a metre. */
 export const scale = () => Math.min(canvas.clientWidth, canvas.clientHeight) / camera.span;
 
+/** @type {(point: Point, angle: number) => Point} */
+export function turned([x, y], angle) {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return [cos * x - sin * y, sin * x + cos * y];
+}
+
 /** @param {Point} point */
 export function toScreen([x, y]) {
-  const k = scale();
-  return [canvas.clientWidth / 2 + (x - camera.x) * k, canvas.clientHeight / 2 - (y - camera.y) * k];
+  const [[right, up], k] = [turned([x - camera.x, y - camera.y], -camera.turn), scale()];
+  return [canvas.clientWidth / 2 + right * k, canvas.clientHeight / 2 - up * k];
 }
 
 /** @param {Point} pixel */
 export function toFloor([left, top]) {
-  const k = scale();
-  return [camera.x + (left - canvas.clientWidth / 2) / k, camera.y - (top - canvas.clientHeight / 2) / k];
+  const [x, y] = turned([left - canvas.clientWidth / 2, canvas.clientHeight / 2 - top], camera.turn);
+  return [camera.x + x / scale(), camera.y + y / scale()];
 }
 
 /** @param {Millimetres} points */
 export function onScreen(points) {
-  const [[left, top], k] = [toScreen([0, 0]), scale() / 1000];
+  const [[left, top], [cos, sin]] = [toScreen([0, 0]), turned([scale() / 1000, 0], camera.turn)];
   const pixels = [];
-  for (let i = 0; i < points.length; i += 2) pixels.push([left + points[i] * k, top - points[i + 1] * k]);
+  for (let i = 0; i < points.length; i += 2) {
+    pixels.push([left + cos * points[i] + sin * points[i + 1], top + sin * points[i] - cos * points[i + 1]]);
+  }
   return pixels;
 }

@@ -1,13 +1,12 @@
 // Draws a snapshot's floor, for the live page and the report alike.
 
-import { camera, canvas, onScreen, scale, toFloor, toScreen } from "./camera.js";
+import { camera, canvas, onScreen, scale, toScreen, turned } from "./camera.js";
 import { byId } from "./dom.js";
 import { colours, stage } from "./stage.js";
 
 export const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 /** The live page draws its map below everything else, and what a finger is doing above. */
 export const layers = { below() {}, above() {} };
-export const KINDS = { place: colours.guide, keep_out: colours.shut, slow: colours.track };
 
 /** @type {{ snapshot: Snapshot, track: Point[] } | null} */
 let shown = null;
@@ -54,13 +53,9 @@ function label(text, pixels, colour, lift = 0) {
 function drawGrid() {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
   const step = stage.ground ? 1 : 10 ** Math.round(Math.log10(camera.span / 5));
-  const [[left, top], [right, bottom]] = [toFloor([0, 0]), toFloor([width, height])];
-  for (let x = Math.ceil(left / step) * step; x < right; x += step) {
-    line([toScreen([x, top]), toScreen([x, bottom])], colours.grid, 1);
-  }
-  for (let y = Math.ceil(bottom / step) * step; y < top; y += step) {
-    line([toScreen([left, y]), toScreen([right, y])], colours.grid, 1);
-  }
+  const [[left, top], pitch] = [toScreen([0, 0]), step * scale()];
+  for (let x = left % pitch; x < width; x += pitch) line([[x, 0], [x, height]], colours.grid, 1);
+  for (let y = top % pitch; y < height; y += pitch) line([[0, y], [width, y]], colours.grid, 1);
   if (!stage.ground) label(`grid: ${step} m`, [[40, height - 12]], "#667");
 }
 
@@ -75,9 +70,8 @@ function drawShape({ kind, role, points, name }) {
 
 /** @type {(pose: number[], outline: Point[]) => void} */
 function drawRobot([x, y, heading], outline) {
-  const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
   /** @param {Point} point */
-  const place = ([a, b]) => toScreen([x + cos * a - sin * b, y + sin * a + cos * b]);
+  const place = (point) => toScreen(turned(point, heading).map((part, axis) => part + [x, y][axis]));
   area(outline.map(place), colours.ink, "30");
   line([[0, 0], [Math.max(...outline.map(([a]) => a)), 0]].map(place), colours.ink, 2.5);
 }
@@ -95,7 +89,9 @@ export function redraw() {
   const ground = (stage.ground ?? []).filter(({ since = 0 }) => since <= (snapshot.time ?? 0));
   ground.forEach(drawShape);
   dots(onScreen(stage.seen ?? []), colours.seen, 2);
-  for (const { kind, points } of stage.regions) area(onScreen(points), KINDS[kind], "30");
+  for (const { kind, is_room, colour, points } of stage.regions) {
+    area(onScreen(points), colour, is_room && kind === "place" ? "20" : "30");
+  }
   line(track.map(toScreen), colours.track, 2);
   dots(onScreen(snapshot.scan), colours.ink, 3);
   snapshot.shapes.forEach(drawShape);
@@ -109,7 +105,7 @@ export function redraw() {
   for (const { kind, role, points, name } of [...ground, ...snapshot.shapes]) {
     if (name) label(name, onScreen(points), colours[role], kind === "dots" ? 13 : 0);
   }
-  for (const { name, points } of stage.regions) label(name, onScreen(points), colours.ink);
+  for (const { name, centre } of stage.regions) label(name, onScreen(centre), colours.ink);
   layers.above();
 }
 

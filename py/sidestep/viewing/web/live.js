@@ -30,7 +30,8 @@ async function fetchStage() {
     make("button", { textContent: name, onclick: () => give({ place: name }) }),
   );
   byId("places").replaceChildren(...buttons);
-  byId("explore").hidden = byId("save").hidden = !stage.makes_map;
+  byId("explore").hidden = byId("rooms").hidden = !stage.has_map;
+  byId("save").hidden = !stage.makes_map;
   byId("errand").hidden = !stage.has_errand;
   byId("mission").hidden = !stage.takes_goals;
 }
@@ -101,6 +102,7 @@ addEventListener("keydown", (event) => event.key === "Escape" && stop());
 byId("release").onclick = () =>
   inquire({ question: "Let the robot move again?", verb: "Yes", act: () => send("release", {}, "Not released:") });
 byId("save").onclick = () => send("save", {}, "Not saved:");
+byId("rooms").onclick = () => send("rooms", {}, "No rooms found:");
 byId("mission").onclick = () => {
   const answer = destinations().slice(0, 3).map(({ name }) => `reach("${name}")`).join("; ");
   const question = "The places to visit, in turn. For ever, write (reach(A); reach(B))*";

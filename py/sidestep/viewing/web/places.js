@@ -1,45 +1,58 @@
 // The tools: what a touch on the floor does.
 
 import { notify, send } from "./calls.js";
-import { scale, toScreen } from "./camera.js";
+import { camera, onScreen, toFloor, toScreen } from "./camera.js";
 import { byId } from "./dom.js";
-import { KINDS, area, layers } from "./draw.js";
+import { area, layers } from "./draw.js";
 import { useTool } from "./gestures.js";
 import { give, setAdding } from "./jobs.js";
 import { inquire } from "./sheet.js";
-import { stage } from "./stage.js";
+import { colours, stage } from "./stage.js";
 
-/** @type {{ kind: Region["kind"], box: Box } | null} What a finger is drawing or moving. */
+// A fingertip reaches this many pixels, and a letter of a name is about this many wide.
+const [SLACK, LETTER] = [10, 7];
+/** @type {{ colour: string, corners: Point[] } | null} What a finger is drawing or moving. */
 let draft = null;
+const probe = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
 
-/** @param {Region} region */
-function boxOf({ points }) {
-  const [xs, ys] = [0, 1].map((axis) => points.filter((_, at) => at % 2 === axis).map((mm) => mm / 1000));
-  return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
+/**
+ * What a finger can take hold of, in pixels. Rooms cover all the floor, so theirs is just the name.
+ * @param {Region} region
+ */
+function handleOf({ name, is_room, centre, points }) {
+  if (!is_room) return onScreen(points);
+  const [[x, y], half] = [onScreen(centre)[0], (LETTER * name.length) / 2];
+  return boxOf([x - half, y - LETTER], [x + half, y + LETTER]);
 }
 
-/** @param {Box} box */
-const centreOf = ([left, bottom, right, top]) => [(left + right) / 2, (bottom + top) / 2];
-/** @param {Box} box */
-const sizeOf = ([left, bottom, right, top]) => [Math.abs(right - left), Math.abs(top - bottom)];
+/** @type {(corner: Point, opposite: Point) => Point[]} */
+const boxOf = ([left, top], [right, bottom]) => [[left, top], [right, top], [right, bottom], [left, bottom]];
+/** @param {Point[]} pixels */
+const widthOf = (pixels) => Math.max(...pixels.map(([x]) => x)) - Math.min(...pixels.map(([x]) => x));
+
+/** @type {(pixel: Point, outline: Point[]) => boolean} */
+function touches([x, y], outline) {
+  const path = new Path2D(`M${outline.join("L")}Z`);
+  probe.lineWidth = 2 * SLACK;
+  return probe.isPointInPath(path, x, y) || probe.isPointInStroke(path, x, y);
+}
 
 /**
  * The smallest region that is under a fingertip.
  * @param {Point} point
  */
-function regionAt([x, y], regions = stage.regions) {
-  const slack = 10 / scale();
-  const under = regions.filter((region) => {
-    const [left, bottom, right, top] = boxOf(region);
-    return left - slack < x && x < right + slack && bottom - slack < y && y < top + slack;
-  });
-  return under.sort((a, b) => sizeOf(boxOf(a))[0] - sizeOf(boxOf(b))[0]).at(0);
+function regionAt(point, regions = stage.regions) {
+  const under = regions.filter((region) => touches(toScreen(point), handleOf(region)));
+  return under.sort((a, b) => widthOf(handleOf(a)) - widthOf(handleOf(b))).at(0);
 }
+
+/** @param {string} name */
+const isTaken = (name) => stage.regions.some((region) => region.name.toLowerCase() === name.toLowerCase());
 
 /** @param {string} stem */
 function unusedName(stem) {
   let number = 1;
-  while (stage.regions.some(({ name }) => name === `${stem} ${number}`)) number += 1;
+  while (isTaken(`${stem} ${number}`)) number += 1;
   return `${stem} ${number}`;
 }
 
@@ -57,7 +70,7 @@ function edit({ name }) {
 function nameNewPlace(centre) {
   /** @param {string} name */
   const act = (name) => {
-    if (stage.regions.some((region) => region.name === name)) notify(`There is a place called ${name} already.`, true);
+    if (isTaken(name)) notify(`There is a place called ${name} already.`, true);
     else place({ name, centre });
   };
   inquire({ question: "What is this place called?", answer: "", verb: "Save", act });
@@ -65,16 +78,32 @@ function nameNewPlace(centre) {
 
 /** @type {(region: Region, start: Point) => Held} */
 function moving(region, start) {
-  const box = boxOf(region);
+  const [[centre], corners] = [region.centre, region.points].map((points) => onScreen(points).map(toFloor));
+  let now = start;
+  /** @param {Point} point */
+  const moved = (point) => point.map((part, axis) => part + now[axis] - start[axis]);
   return {
-    move: (point) => (draft = { kind: region.kind, box: box.map((edge, at) => edge + point[at % 2] - start[at % 2]) }),
-    drop: () => draft && place({ name: region.name, centre: centreOf(draft.box) }),
+    move(point) {
+      now = point;
+      draft = { colour: region.colour, corners: corners.map(moved) };
+    },
+    drop: () => draft && place({ name: region.name, centre: moved(centre) }),
     cancel,
   };
 }
 
-/** @type {(kind: Region["kind"], stem: string) => Tool} */
-function drawing(kind, stem) {
+/**
+ * A `size` is along the map's axes, so it will not do for a box that is drawn on a turned view.
+ * @param {Point[]} corners
+ */
+function shapeOf(corners) {
+  const [[left, top], , [right, bottom]] = corners;
+  const size = [Math.abs(right - left), Math.abs(top - bottom)];
+  return camera.turn ? { corners } : { centre: [(left + right) / 2, (bottom + top) / 2], size };
+}
+
+/** @type {(kind: Region["kind"], stem: string, colour: string) => Tool} */
+function drawing(kind, stem, colour) {
   return {
     hint: `Drag over the floor to draw a ${stem} region. Two fingers pan.`,
     tap(point) {
@@ -82,17 +111,15 @@ function drawing(kind, stem) {
       if (region) edit(region);
     },
     grab: (start) => ({
-      move: (point) => (draft = { kind, box: [...start, ...point] }),
-      drop() {
-        if (!draft) return;
-        place({ name: unusedName(stem), centre: centreOf(draft.box), size: sizeOf(draft.box), [kind]: true });
-      },
+      move: (point) => (draft = { colour, corners: boxOf(toScreen(start), toScreen(point)).map(toFloor) }),
+      drop: () => draft && place({ name: unusedName(stem), ...shapeOf(draft.corners), [kind]: true }),
       cancel,
     }),
   };
 }
 
-export const destinations = () => stage.regions.filter(({ kind }) => kind === "place");
+export const destinations = () =>
+  stage.regions.filter(({ kind, is_room }) => kind === "place" || (is_room && kind === "slow"));
 
 /** @param {Point} point */
 function sendTo(point) {
@@ -102,8 +129,8 @@ function sendTo(point) {
 
 /** @type {Record<string, Tool>} */
 const TOOLS = {
-  go: { hint: "Tap the floor, or a place, to go there now.", tap: sendTo },
-  add: { hint: "Tap the floor, or a place, to go there afterwards.", tap: sendTo },
+  go: { hint: "Tap the floor, or a name, to go there now.", tap: sendTo },
+  add: { hint: "Tap the floor, or a name, to go there afterwards.", tap: sendTo },
   places: {
     hint: "Tap the floor to name a place. Tap or drag one to change it.",
     tap(point) {
@@ -113,11 +140,11 @@ const TOOLS = {
     },
     grab(point) {
       const region = regionAt(point);
-      return region && moving(region, point);
+      return region && !region.is_room ? moving(region, point) : undefined;
     },
   },
-  keep_out: drawing("keep_out", "keep-out"),
-  slow: drawing("slow", "slow"),
+  keep_out: drawing("keep_out", "keep-out", colours.shut),
+  slow: drawing("slow", "slow", colours.track),
   drive: { hint: "Hold the pad or the arrow keys. Let go to stop." },
 };
 
@@ -131,9 +158,5 @@ export function choose(chosen) {
   notify(TOOLS[chosen].hint);
 }
 
-layers.above = () => {
-  if (!draft) return;
-  const [left, bottom, right, top] = draft.box;
-  area([[left, bottom], [right, bottom], [right, top], [left, top]].map(toScreen), KINDS[draft.kind], "50");
-};
+layers.above = () => draft && area(draft.corners.map(toScreen), draft.colour, "50");
 for (const name in TOOLS) byId(`tool-${name}`).onclick = () => choose(name);

@@ -1,6 +1,6 @@
 // Steps through a recording's snapshots.
 
-import { camera, canvas } from "./camera.js";
+import { camera, canvas, turned } from "./camera.js";
 import { showDetails } from "./details.js";
 import { byId, find } from "./dom.js";
 import { draw } from "./draw.js";
@@ -25,7 +25,8 @@ function frame() {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
   const whole = Math.max((right - left) / width, (top - bottom) / height) * Math.min(width, height);
   const span = camera.isFollowing ? stage.span : whole;
-  Object.assign(camera, { x: (left + right) / 2, y: (bottom + top) / 2, span });
+  const [x, y] = turned([(left + right) / 2, (bottom + top) / 2], camera.turn);
+  Object.assign(camera, { x, y, span });
   byId("follow").textContent = camera.isFollowing ? "Whole track" : "Follow";
   show();
 }
@@ -52,6 +53,7 @@ byId("follow").onclick = () => {
   camera.isFollowing = !camera.isFollowing;
   frame();
 };
+camera.turn = data.turn ?? 0;
 slider.oninput = show;
 slider.max = String(snapshots.length - 1);
 slider.value = slider.max;

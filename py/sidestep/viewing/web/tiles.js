@@ -1,8 +1,9 @@
 // The map, which comes as small pictures, and only where it has changed.
 
 import { ask } from "./calls.js";
-import { scale, toScreen } from "./camera.js";
+import { camera, scale, toScreen } from "./camera.js";
 import { layers, pen } from "./draw.js";
+import { isTouched } from "./gestures.js";
 import { stage } from "./stage.js";
 
 /** @type {Map<string, { column: number, row: number, picture: HTMLImageElement }>} */
@@ -12,6 +13,7 @@ let layout;
 
 async function fetchTiles() {
   layout = /** @type {Tiling} */ (await ask(`map?since=${layout?.version ?? 0}`));
+  if (!isTouched()) camera.turn = layout.turn;
   for (const [column, row, png] of layout.tiles) {
     const picture = new Image();
     picture.onload = () => tiles.set(`${column},${row}`, { column, row, picture });
@@ -30,7 +32,7 @@ layers.below = () => {
   const side = layout.side * layout.resolution * scale();
   pen.save();
   pen.translate(x, y);
-  pen.rotate(-layout.origin[2]);
+  pen.rotate(camera.turn - layout.origin[2]);
   pen.imageSmoothingEnabled = side < layout.side;
   /** @param {number} count */
   const edge = (count) => Math.round(count * side); // Whole pixels leave no seams.

@@ -18,6 +18,9 @@ interface Shape {
 interface Region {
   name: string;
   kind: "place" | "keep_out" | "slow";
+  is_room: boolean;
+  colour: string;
+  centre: Millimetres;
   points: Millimetres;
 }
 
@@ -90,7 +93,9 @@ interface Job {
 interface RunReport {
   title: string;
   summary: string;
+  /** They are in the view, which is turned so that the heading `turn` points right. */
   bounds: Box;
+  turn?: number;
   snapshots: (Snapshot & { time: number; clock?: string })[];
 }
 
@@ -99,6 +104,8 @@ interface Tiling {
   origin: number[] | null;
   side: number;
   resolution: number;
+  /** The heading that is to point right, for the walls to be straight. */
+  turn: number;
   tiles: [column: number, row: number, png: string][];
 }
 

@@ -51,7 +51,7 @@ fn a_way_goes_with_a_lane_but_round_one_that_is_against_it() {
     for (heading, is_direct) in [(0.0, true), (3.0, false)] {
         let lane = Region { heading, spread: 0.3, ..Region::rectangle([1.5, 0.0], [1.0, 1.0]) };
         let monitor = Monitor::new("inside -> going", Some(&["inside", "going"]), &Sets::new());
-        let rules = vec![(monitor.unwrap(), vec![Signal::Inside(0), Signal::Going(lane)])];
+        let rules = vec![(monitor.unwrap(), vec![Signal::Inside(0), Signal::Going(lane.clone())])];
         let areas = vec![Area::new(lane, BAND), goal_area([3.0, 0.0])];
         let property = property("& F goal & G kept", &["lane", "goal", "kept"], areas);
         let mut robot = Robot::with(settings(), rules, vec![], START, property);
