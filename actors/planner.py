@@ -207,9 +207,9 @@ class Planner:
         """The job in hand carries on, with its places where they are now."""
         self._given = with_regions(self._given, regions)
         table, saved = self._config.regions, self.save()
-        regions = keeping(self._guide.objectives.regions, table, self._given.regions)
+        kept = keeping(self._guide.objectives.regions, table, self._given.regions)
         table.clear()
-        table |= regions
+        table |= kept
         self._guide.redraw(Constraints(self._given))
         self._begin()
         if saved:

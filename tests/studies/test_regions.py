@@ -41,9 +41,18 @@ def test_it_leaves_awkward_places(planner, seed):
     assert verdict[:5] == (0, 0, 0, 0, 0) and verdict.approached
 
 
-def test_with_no_guard_the_judge_finds_faults():
+@pytest.mark.parametrize("planner", ["tasks", "window", "hostile"])
+def test_a_sample_of_episodes_keeps_to_polygons(planner):
     config = load_config()
-    verdict = total([episode(config, "hostile", seed, is_guarded=False) for seed in range(15)])
+    verdict = total([episode(config, planner, seed, has_polygons=True) for seed in range(8)])
+    assert verdict[:5] == (0, 0, 0, 0, 0)
+    assert verdict.approached > 5 and verdict.slowed and verdict.left
+
+
+@pytest.mark.parametrize("has_polygons", [False, True])
+def test_with_no_guard_the_judge_finds_faults(has_polygons):
+    config, options = load_config(), {"is_guarded": False, "has_polygons": has_polygons}
+    verdict = total([episode(config, "hostile", seed, **options) for seed in range(15)])
     assert verdict.entered and verdict.deeper and verdict.too_fast
 
 
@@ -82,5 +91,7 @@ def test_the_judge_tells_a_drifting_pose_from_a_robot_that_creeps_in(told, findi
 
 def test_the_study_runs_from_the_command_line(cli):
     (study,) = cli("study", "regions", "--runs", "1", "--json").json
-    assert [*study] == [*PLANNERS, "hostile, with no guard"]
-    assert not any(study[planner][fault] for planner in PLANNERS for fault in FAULTS)
+    guarded = [name + among for among in ("", ", among polygons") for name in PLANNERS]
+    unguarded = "hostile, with no guard", "hostile, among polygons, with no guard"
+    assert study.keys() == {*guarded, *unguarded}
+    assert not any(study[name][fault] for name in guarded for fault in FAULTS)

@@ -220,7 +220,7 @@ def test_a_job_follows_its_place_when_that_is_moved_and_ends_if_it_is_deleted():
     [
         ({}, "exactly one"),
         ({"place": "A", "point": (1, 1)}, "exactly one"),
-        ({"place": "a"}, "no region 'a'"),
+        ({"place": "Z"}, "no region 'Z'"),
         ({"point": (1, math.nan)}, "finite"),
         ({"point": (2.2, -2)}, "keep-out region 'stairs'"),
         ({"place": "stairs"}, "is a keep-out region"),

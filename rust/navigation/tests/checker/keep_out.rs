@@ -223,10 +223,9 @@ fn the_way_out_of_one_arm_does_not_lead_into_the_other() {
         let (region, y) = (horseshoe(gap), 2.1 + gap / 2.0);
         let mut robot = Robot::new(room(&[]), [2.2, y, -1.5], only_safety());
         robot.checker.set_keep_out(vec![region.clone()], BAND);
-        for _ in 0..60 {
-            robot.drive();
-            assert!(robot.place()[1] > 2.0 - gap / 2.0);
-        }
-        assert!(!region.contains(robot.place()));
+        assert!((0..60).any(|_| robot.drive().is_some() && !region.contains(robot.place())));
+        // A gap with no room to stand in is no way out, so it slides along to the arm's end.
+        let [x, y] = robot.place();
+        assert!(y > 2.0 && (x < 1.5) == (gap < 0.06), "{gap}: {x} {y}");
     }
 }
