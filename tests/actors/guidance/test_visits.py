@@ -4,9 +4,9 @@ import cmath
 import math
 
 import pytest
-from scenes import Robot, box_world
 
 import sidestep
+from scenes import Robot, box_world
 from sidestep.actors.guidance.objectives.objective import Halt
 from sidestep.actors.guidance.objectives.visit import within_leeway
 from sidestep.simulation.world import Box, Wall, World
