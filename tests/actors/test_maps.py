@@ -25,7 +25,7 @@ from sidestep.runtime.supervisor import Supervisor
 from sidestep.scans.motion import motion_in
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.furniture import refurnished
-from sidestep.simulation.survey import Survey, scans_to_map
+from sidestep.simulation.survey import survey_of
 from sidestep.simulation.world import Scene
 from sidestep.studies import explore, localise
 
@@ -217,10 +217,7 @@ def test_a_log_s_corrected_poses_do_not_reach_the_mapper(config, data, tmp_path)
     for pose in None, ["7", "7", "1"]:
         lines = (" ".join([*row[:-9], *(pose or row[-9:-6]), *row[-6:]]) for row in rows)
         log.write_bytes(gzip.compress("\n".join(lines).encode()))
-        survey = Survey()
-        for scan in scans_to_map(log, config):
-            survey.add(scan)
-        grids.append(survey.finish())
+        grids.append(survey_of(log, config).finish())
     assert grids[0] == grids[1]
 
 

@@ -10,9 +10,10 @@ from sidestep.api.config import load_config
 from sidestep.cli import options as shared
 from sidestep.common.errors import InputError
 from sidestep.common.files import replace_file
+from sidestep.home.flaws import warnings_of
 from sidestep.home.grid import FREE
 from sidestep.home.saving import require_room, save_grid
-from sidestep.simulation.survey import Survey, scans_to_map
+from sidestep.simulation.survey import survey_of
 
 # The file's scanner may see further than the default one. This is in metres.
 UNKNOWN_SCANNERS_RANGE = 20.0
@@ -48,11 +49,9 @@ def run(options: argparse.Namespace) -> int:
     require_room(options.out)
     _require_room_for_trajectory(options)
 
-    began, survey = time.monotonic(), Survey()
+    began = time.monotonic()
     with tqdm(desc="mapping", unit=" scans", leave=False, disable=None) as bar:
-        for scan in scans_to_map(options.file, config):
-            survey.add(scan)
-            bar.update()
+        survey = survey_of(options.file, config, bar.update)
     grid = survey.finish()
     save_grid(options.out, grid)
     if options.trajectory:
@@ -65,12 +64,16 @@ def run(options: argparse.Namespace) -> int:
         except OSError as error:
             raise InputError(f"cannot write {options.trajectory} ({error.strerror})") from None
 
+    flaws = survey.flaws()
+    for warning in warnings_of(flaws):
+        shared.warn(warning)
     summary = {
         "map": str(options.out),
         "scans": survey.scans,
         "loops": survey.loops,
         "size": [round(cells * grid.resolution, 2) for cells in (grid.columns, grid.rows)],
         "floor": round(grid.cells.count(FREE) * grid.resolution**2, 1),
+        "flaws": [flaw._asdict() for flaw in flaws],
         "seconds": round(time.monotonic() - began, 2),
     }
     words = (

@@ -1,8 +1,9 @@
 """CARMEN logs: metres and radians, anticlockwise, one message to a line."""
 
 import contextlib
+import functools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from sidestep.common.errors import InputError
@@ -71,10 +72,22 @@ def _counted(fields: list[str]) -> tuple[list[str], list[str]]:
 def _record(
     start: float, step: float, ranges: list[str], limit: float, poses: list[str], stamp: str
 ) -> Record:
-    readings = (math.inf if reading >= limit else reading for reading in map(float, ranges))
+    readings = map(_reader(limit), ranges)
     x, y, heading = map(_finite, poses[:3])
     angles, rolled = fan(start, step, len(ranges)), _odometry(poses[3:])
-    return Record(angles, pack(readings), _finite(stamp), (x, y, heading), rolled)
+    # A SICK's mirror sweeps its view in a hundredth of a second, which is as good as an instant.
+    return Record(angles, pack(readings), _finite(stamp), (x, y, heading), rolled, duration=0.0)
+
+
+@functools.lru_cache(maxsize=4)
+def _reader(limit: float) -> Callable[[str], float]:
+    """Ranges come in whole centimetres, so looking one up is far quicker than parsing it."""
+
+    @functools.lru_cache(maxsize=10_000)
+    def reading(text: str) -> float:
+        return math.inf if float(text) >= limit else float(text)
+
+    return reading
 
 
 def _odometry(fields: list[str]) -> Pose | None:

@@ -31,16 +31,18 @@ class Geometry(NamedTuple):
     angle_increment: float
     range_min: float = 0.0
     range_max: float = 0.0
+    time_increment: float = 0.0
+    """The seconds from one beam to the next. Many drivers leave it at 0."""
 
 
 def geometry_of(scan: Any) -> Geometry:
-    return Geometry(scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max)
+    return Geometry(*(getattr(scan, name) for name in Geometry._fields))
 
 
 def record(geometry: Geometry, ranges: Any, stamp: float | None, mirrored: bool = False) -> Record:
     import numpy as np
 
-    start, step, least, most = geometry
+    start, step, least, most, beat = geometry
     count = len(ranges)
     span = abs(step) * (count - 1)
     if count > 1 and not (abs(start) < MAX_ANGLE and 0 < span < MAX_ANGLE and count <= MAX_BEAMS):
@@ -54,12 +56,15 @@ def record(geometry: Geometry, ranges: Any, stamp: float | None, mirrored: bool 
         ranges = np.array(ranges, np.float32)
         ranges[np.isfinite(ranges) & ((ranges < least) | (ranges > most))] = math.nan
     sign = -1 if mirrored else 1
-    return Record(fan(sign * start, sign * step, count), ranges.tobytes(), stamp)
+    angles = fan(sign * start, sign * step, count)
+    return Record(angles, ranges.tobytes(), stamp, duration=abs(beat) * count or None)
 
 
 def printed_record(fields: Mapping[str, str], ranges: list[str]) -> Record:
     """The scan whose fields and ranges an echo tool printed."""
-    geometry = Geometry(*(printed_field(fields, name) for name in Geometry._fields))
+    *needed, optional = Geometry._fields
+    beat = _number(optional, fields.get(optional, "0"))
+    geometry = Geometry._make([*(printed_field(fields, name) for name in needed), beat])
     return record(geometry, [_number("a range", text) for text in ranges], _stamp(fields))
 
 

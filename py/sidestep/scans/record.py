@@ -35,6 +35,8 @@ class Record(NamedTuple):
     """Where the file says that the scanner was."""
     odometry: Pose | None = None
     """Where the file's wheel odometry says that the robot was."""
+    duration: float | None = None
+    """The seconds from its first beam to its last, if the file says."""
 
 
 def read_exactly(file: IO[bytes], size: int) -> bytes:

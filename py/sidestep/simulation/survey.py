@@ -3,97 +3,46 @@
 import dataclasses
 import math
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.common.errors import InputError
 from sidestep.common.files import open_binary
 from sidestep.common.poses import ORIGIN, Pose, between, then
 from sidestep.common.schema import build
+from sidestep.home.flaws import Flaw, flaws_of
 from sidestep.home.grid import Grid
-from sidestep.protocol.doubt import StepDoubt, doubt_between, unchecked
+from sidestep.protocol.doubt import doubt_between
 from sidestep.protocol.messages import Cloud, confirmed
 from sidestep.recording.reader import Recording
 from sidestep.scans import OPENING, bags, own, read_scans, ros2
 from sidestep.scans.motion import Motion, motion_in
+from sidestep.scans.timing import timed
 from sidestep.settings.sections import Config
 from sidestep.settings.values import Offset
 from sidestep.simulation.rescan import whole_frames
+from sidestep.simulation.sweeps import Order, Scan, SweepTracker
 
-# A CARMEN pose of all zeros may mean "no odometry", or "at the start". If the next pose is within
-# this many metres of zero, it meant the start, and the step to that pose counts.
-FIRST_STEP = 2.0
-
-
-class Scan(NamedTuple):
-    stamp: float
-    x: bytes
-    y: bytes
-    pose: Pose
-    """Where odometry puts the robot."""
-    scanner: tuple[float, float]
-    """Where the scanner sits on the robot."""
-    doubt: StepDoubt | None = None
-    """How sure the step since the scan before is, if anything has checked it."""
-
-
-def scans_to_map(path: Path, config: Config) -> Iterator[Scan]:
-    main, opening = ros2.main_file(path), b""
-    if main.is_file():  # A pipe can be read only once.
-        with open_binary(main) as file:
-            opening = file.read(OPENING)
-    if own.recognises(opening):
-        return _recorded(main)
-    motion = motion_in(main, config.log.topic) if bags.recognises(opening) else Motion()
-    if motion.mount and not any(config.lidar.mount):
-        lidar = dataclasses.replace(config.lidar, mount=motion.mount)
-        config = dataclasses.replace(config, lidar=lidar)
-    return _with_odometry(path, config, motion)
-
-
-def _recorded(path: Path) -> Iterator[Scan]:
-    """The scans of one of Sidestep's own recordings, with the poses that the robot had found."""
-    recording, before = Recording(path), None
-    mount = recording.settings().get("lidar", {}).get("mount", ORIGIN)
-    scanner = build(tuple[Offset, Offset, Offset], mount)[:2]
-    for time, frame in whole_frames(recording):
-        if isinstance(frame.message, Cloud):
-            cloud = confirmed(frame.message)
-            doubt, before = doubt_between(before or cloud, cloud), cloud
-            yield Scan(time, cloud.x, cloud.y, cloud.pose, scanner, doubt)
-
-
-def _with_odometry(path: Path, config: Config, motion: Motion) -> Iterator[Scan]:
-    """The scans of any other file. Poses come from its wheel odometry, or else by scan matching."""
-    odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
-    pose: Pose = ORIGIN
-    # Whether the last scan's pose came from the wheels, and that pose. The two sources have
-    # different origins, so a step is taken only between two poses from the same one.
-    last: tuple[bool, Pose] | None = None
-    for number, record in enumerate(read_scans(path, config)):
-        stamp = number * config.period if record.stamp is None else record.stamp
-        if rolled := record.odometry or motion.pose_at(stamp):
-            (x, y, _), now = odometry.glance(record.angles, record.ranges), rolled
-        else:
-            x, y, _, now, *_ = odometry.update(record.angles, record.ranges, stamp, 0.0, None)
-        if last and last[0] == bool(rolled):
-            pose = then(pose, between(last[1], now))
-        elif last and record.odometry and math.hypot(*now[:2]) < FIRST_STEP:
-            pose = then(pose, now)
-        last = bool(rolled), now
-        yield Scan(stamp, x, y, pose, config.lidar.mount[:2])
+# An order of the beams is ruled out once it has fitted worse than another by this many whole scans.
+DECISIVE = 1.5
+# If none has been after the robot has turned through this many radians, the order hardly matters.
+LONGEST_TRIAL = 4 * math.tau
 
 
 class Survey:
     """Builds a map from scans, and keeps the pose of each scan on that map."""
 
-    def __init__(self) -> None:
-        self._mapper: _core.Mapper | None = None
-        self._pose: Pose | None = None
+    def __init__(self, scanner: tuple[float, float]) -> None:
+        """`scanner` is where that sits on the robot."""
+        self._mapper = _core.Mapper(scanner, ORIGIN)
+        self._ended = -math.inf
         self._places = array("d")
         """Five numbers for each scan: its stamp, its submap's number, and its pose there."""
+        self.fit = 0.0
+        """The sum, over the scans, of the share of each that fitted the map."""
+        self.turned = 0.0
+        """How many radians the robot has turned through, either way."""
 
     @property
     def scans(self) -> int:
@@ -101,24 +50,78 @@ class Survey:
 
     @property
     def loops(self) -> int:
-        return self._mapper.loops if self._mapper else 0
+        return self._mapper.loops
 
     def add(self, scan: Scan) -> None:
-        self._mapper = self._mapper or _core.Mapper(scan.scanner, ORIGIN)
-        doubt = scan.doubt or StepDoubt(unchecked(between(self._pose or scan.pose, scan.pose)))
-        self._mapper.update(scan.x, scan.y, scan.pose, doubt)
-        self._pose = scan.pose
-        submap, pose = self._mapper.place()
-        self._places.extend((scan.stamp, submap, *pose))
+        stamp, cloud, odometry, doubt = scan
+        self._mapper.update(cloud.x, cloud.y, odometry, doubt)
+        (submap, pose), (x, y, turn) = self._mapper.place(), self._mapper.step
+        # The trajectory has the pose at the scan's own stamp, which is part of a step back.
+        if (since := cloud.stamp - stamp) > 0:
+            share = since / max(since, cloud.stamp - self._ended)
+            pose = then(pose, between((share * x, share * y, share * turn), ORIGIN))
+        self._places.extend((stamp, submap, *pose))
+        self.fit, self.turned = self.fit + self._mapper.fit, self.turned + abs(turn)
+        self._ended = cloud.stamp
 
     def finish(self) -> Grid:
-        if not self._mapper:
+        if not self.scans:
             raise InputError("the recording holds no scans")
         self._mapper.finish()
         return Grid(*self._mapper.grid())
 
+    def flaws(self) -> list[Flaw]:
+        return flaws_of(self._mapper)
+
     def trajectory(self) -> Iterator[tuple[float, Pose]]:
-        frames = self._mapper.submap_poses() if self._mapper else []
+        frames = self._mapper.submap_poses()
         for at in range(0, len(self._places), 5):
             stamp, submap, x, y, heading = self._places[at : at + 5]
             yield stamp, then(frames[int(submap)], (x, y, heading))
+
+
+def survey_of(path: Path, config: Config, tick: Callable[[], object] = lambda: None) -> Survey:
+    """Takes in every scan of a file, and calls `tick` after each."""
+    main, opening = ros2.main_file(path), b""
+    if main.is_file():  # A pipe can be read only once.
+        with open_binary(main) as file:
+            opening = file.read(OPENING)
+    if own.recognises(opening):
+        return _of_clouds(Recording(main), tick)
+    motion = motion_in(main, config.log.topic) if bags.recognises(opening) else Motion()
+    if motion.mount and not any(config.lidar.mount):
+        lidar = dataclasses.replace(config.lidar, mount=motion.mount)
+        config = dataclasses.replace(config, lidar=lidar)
+    return _of_sweeps(path, config, motion, tick)
+
+
+def _of_clouds(recording: Recording, tick: Callable[[], object]) -> Survey:
+    """One of Sidestep's own recordings has the points and poses that the robot had found."""
+    mount = recording.settings().get("lidar", {}).get("mount", ORIGIN)
+    survey = Survey(build(tuple[Offset, Offset, Offset], mount)[:2])
+    last: Cloud | None = None
+    for time, frame in whole_frames(recording):
+        if isinstance(frame.message, Cloud):
+            cloud = dataclasses.replace(confirmed(frame.message), stamp=time)
+            survey.add(Scan(time, cloud, cloud.pose, doubt_between(last or cloud, cloud)))
+            last = cloud
+            tick()
+    return survey
+
+
+def _of_sweeps(path: Path, config: Config, motion: Motion, tick: Callable[[], object]) -> Survey:
+    """No file can be trusted to say in which order its beams were measured, so the map is begun in
+    every order. A wrong one bends the walls at the robot's first turn, and is then dropped."""
+    trials = {
+        SweepTracker(config, motion, order): Survey(config.lidar.mount[:2]) for order in Order
+    }
+    for stamp, duration, record in timed(read_scans(path, config), config.period):
+        best = max(trials.values(), key=lambda survey: survey.fit)
+        is_settled = not duration or best.turned > LONGEST_TRIAL
+        for tracker, survey in list(trials.items()):
+            if survey is best or not (is_settled or best.fit - survey.fit > DECISIVE):
+                survey.add(tracker.track(record, stamp, duration))
+            else:
+                del trials[tracker]
+        tick()
+    return max(trials.values(), key=lambda survey: survey.fit)

@@ -38,12 +38,34 @@ pub(crate) fn deviation(covariance: &Covariance) -> f64 {
     (xx.midpoint(yy) + length([(xx - yy) / 2.0, xy])).sqrt()
 }
 
+/// The doubt of a pose, as that of another which is fixed to it: a wrong heading swings the other.
+pub(crate) fn carried(covariance: &Covariance, from: Pose, to: Pose) -> Covariance {
+    let swing = Matrix3::new(1.0, 0.0, from.y - to.y, 0.0, 1.0, to.x - from.x, 0.0, 0.0, 1.0);
+    swing * covariance * swing.transpose()
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Match {
     pub(crate) pose: Pose,
     pub(crate) covariance: Covariance,
     /// The share of the spots that are on the surface.
     pub(crate) fit: f64,
+    /// Whether the spots leave the place open in some direction.
+    pub(crate) is_blind: bool,
+}
+
+impl Match {
+    /// How far the spots alone are from the guess that this was made from, in squared standard
+    /// deviations of the two together.
+    pub(crate) fn surprise(&self, guess: Pose, doubt: &Covariance) -> f64 {
+        // The match lies between the two, and nearer the guess the less it has learnt.
+        let (strayed, learnt) = (offset(guess, self.pose), 1.001 * doubt - self.covariance);
+        strayed.dot(&(learnt.try_inverse().unwrap_or_default() * strayed))
+    }
+}
+
+fn offset(from: Pose, to: Pose) -> Vector3<f64> {
+    Vector3::new(to.x - from.x, to.y - from.y, wrap_angle(to.heading - from.heading))
 }
 
 /// One spot's term in the least squares: it is `gap` metres off its surface along `direction`, at
@@ -60,15 +82,15 @@ struct Pull {
 /// The guess decides whatever the spots leave open, such as the place along a bare corridor.
 pub(crate) fn align(surface: &Surface, spots: &[Spot], guess: Pose, doubt: &Covariance) -> Match {
     let prior = doubt.try_inverse().unwrap_or_default();
-    let mut best = Match { pose: guess, covariance: *doubt, fit: 0.0 };
+    let mut best = Match { pose: guess, covariance: *doubt, fit: 0.0, is_blind: true };
     let mut reach =
         (3.0 * deviation(doubt) + 8.0 * doubt.m33.sqrt()).clamp(LAST_REACH, FIRST_REACH);
     let mut pulls = Vec::with_capacity(2 * spots.len());
     for _ in 0..MOST_ROUNDS {
         best.fit = gather(surface, spots, best.pose, reach, &mut pulls);
-        ignore_wavering(&mut pulls);
+        best.is_blind = ignore_wavering(&mut pulls);
         let Pose { x, y, heading } = best.pose;
-        let strayed = Vector3::new(x - guess.x, y - guess.y, wrap_angle(heading - guess.heading));
+        let strayed = offset(guess, best.pose);
         let (mut information, mut gradient) = (prior, prior * strayed);
         let scale = (SEPARATE / spots.len() as f64).min(1.0) / (NOISE * NOISE);
         for Pull { direction, arm, gap, weight } in &pulls {
@@ -114,7 +136,8 @@ fn gather(surface: &Surface, spots: &[Spot], pose: Pose, reach: f64, pulls: &mut
 }
 
 /// Takes away all pull along the weakest direction, unless enough spots really face that way.
-fn ignore_wavering(pulls: &mut [Pull]) {
+/// Tells whether it did.
+fn ignore_wavering(pulls: &mut [Pull]) -> bool {
     let [xx, xy, yy] = pulls.iter().fold([0.0; 3], |[xx, xy, yy], pull| {
         let (weight, [x, y]) = (pull.weight, pull.direction);
         [xx + weight * x * x, xy + weight * x * y, yy + weight * y * y]
@@ -122,10 +145,12 @@ fn ignore_wavering(pulls: &mut [Pull]) {
     let (sin, cos) = ((2.0 * xy).atan2(xx - yy) / 2.0).sin_cos();
     let weakest = [-sin, cos];
     let facing = pulls.iter().filter(|pull| dot(pull.direction, weakest).abs() > 0.5);
-    if facing.map(|pull| pull.weight).sum::<f64>() < LEAST_FACING {
+    let is_blind = facing.map(|pull| pull.weight).sum::<f64>() < LEAST_FACING;
+    if is_blind {
         for Pull { direction, .. } in pulls {
             let along = dot(*direction, weakest);
             *direction = [0, 1].map(|at| direction[at] - along * weakest[at]);
         }
     }
+    is_blind
 }

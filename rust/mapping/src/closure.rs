@@ -3,7 +3,7 @@
 
 use sidestep_geometry::{Pose, length};
 
-use crate::align::{Match, align, covariance, deviation};
+use crate::align::{Covariance, Match, align, covariance, deviation};
 use crate::graph::{Link, seen_from};
 use crate::reference::Reference;
 use crate::search::Window;
@@ -20,9 +20,12 @@ const VISITS: usize = 2;
 const NEIGHBOURS: usize = 2;
 /// Two submaps may overlap if they are within this many metres, plus the drift between them.
 const OVERLAP: f64 = 4.0;
-/// The drift that is allowed for between two submaps, in metres and in radians.
-const DRIFT_METRES: Drift = Drift { least: 0.2, per_metre: 0.04, most: 8.0 };
-const DRIFT_RADIANS: Drift = Drift { least: 0.03, per_metre: 0.003, most: 0.7 };
+/// A loop is looked for within this many standard deviations of where the graph puts it. That is
+/// many, since errors of scale add up faster than the independent ones of a covariance.
+const DEVIATIONS: f64 = 5.0;
+/// The least and the most drift that is looked for, in metres and in radians.
+const DRIFT_METRES: [f64; 2] = [0.2, 8.0];
+const DRIFT_RADIANS: [f64; 2] = [0.03, 0.7];
 /// With under this many metres of drift, a fit from the guess is enough, and no search is made.
 const SMALL: f64 = 0.6;
 /// A match needs this share of its spots on walls.
@@ -41,19 +44,6 @@ const REDUNDANT_FIT: f64 = 0.75;
 const REDUNDANT_OTHERS: usize = 3;
 /// are within this many metres of it.
 const REDUNDANT_WITHIN: f64 = 1.5;
-
-/// An error that grows with the distance driven.
-struct Drift {
-    least: f64,
-    per_metre: f64,
-    most: f64,
-}
-
-impl Drift {
-    fn after(&self, metres: f64) -> f64 {
-        (self.least + self.per_metre * metres).min(self.most)
-    }
-}
 
 /// A loop that has been found.
 #[derive(Clone, Copy, Debug)]
@@ -139,10 +129,13 @@ fn apart(atlas: &Atlas, a: usize, b: usize) -> f64 {
 fn find(atlas: &Atlas, number: usize) -> Vec<Loop> {
     let (here, last) = (atlas.graph.poses[number], number.saturating_sub(RECENT));
     let is_in_reach =
-        |&old: &usize| old < last && apart(atlas, old, number) < OVERLAP + DRIFT_METRES.most;
+        |&old: &usize| old < last && apart(atlas, old, number) < OVERLAP + DRIFT_METRES[1];
     let olds: Vec<_> = atlas.kept.iter().copied().filter(is_in_reach).collect();
-    let drift = |way: f64| [DRIFT_METRES.after(way), DRIFT_RADIANS.after(way)];
-    let drifts = atlas.graph.distances(number, &olds).into_iter().map(drift);
+    let drift = |doubt: Covariance| {
+        [(deviation(&doubt), DRIFT_METRES), (doubt.m33.sqrt(), DRIFT_RADIANS)]
+            .map(|(deviation, [least, most])| (least + DEVIATIONS * deviation).min(most))
+    };
+    let drifts = atlas.graph.doubts(number, &olds).into_iter().map(drift);
     let mut visits: Vec<_> = olds.into_iter().zip(drifts).collect();
     visits.retain(|&(old, [metres, _])| apart(atlas, old, number) < OVERLAP + metres);
     // The nearest comes first, but one that would close a longer loop is worth a detour.
@@ -163,9 +156,8 @@ fn find(atlas: &Atlas, number: usize) -> Vec<Loop> {
         {
             let frame = atlas.graph.poses[old];
             let doubt = seen_from(frame.heading, &best.covariance) + covariance(0.02, 0.004);
-            let (step, length) =
-                (frame.to(best.pose), 1.0 + deviation(&doubt) / DRIFT_METRES.per_metre);
-            let link = Link { ends: [old, number], step, covariance: doubt, length, is_loop: true };
+            let step = frame.to(best.pose);
+            let link = Link { ends: [old, number], step, covariance: doubt, is_loop: true };
             found.push(Loop { link, fit: best.fit });
         }
     }

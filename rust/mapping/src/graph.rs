@@ -8,7 +8,7 @@ use nalgebra_sparse::factorization::CscCholesky;
 use nalgebra_sparse::{CooMatrix, CscMatrix};
 use sidestep_geometry::{Pose, wrap_angle};
 
-use crate::align::Covariance;
+use crate::align::{Covariance, carried};
 
 const MOST_ROUNDS: usize = 12;
 const SETTLED: f64 = 2e-3;
@@ -23,8 +23,6 @@ pub(crate) struct Link {
     pub(crate) step: Pose,
     /// Along the axes of the first end.
     pub(crate) covariance: Covariance,
-    /// The metres of driving that would leave as much doubt.
-    pub(crate) length: f64,
     /// Whether it closes a loop, and so could be mistaken.
     pub(crate) is_loop: bool,
 }
@@ -40,8 +38,8 @@ pub(crate) fn seen_from(heading: f64, covariance: &Covariance) -> Covariance {
 pub(crate) struct Graph {
     pub(crate) poses: Vec<Pose>,
     links: Vec<Link>,
-    /// For each pose, those that it is linked to, with the links' lengths.
-    neighbours: Vec<Vec<(usize, f64)>>,
+    /// For each pose, those that it is linked to, with the links' numbers.
+    neighbours: Vec<Vec<(usize, usize)>>,
 }
 
 impl Graph {
@@ -52,27 +50,34 @@ impl Graph {
 
     pub(crate) fn link(&mut self, link: Link) {
         let [from, to] = link.ends;
-        self.neighbours[from].push((to, link.length));
-        self.neighbours[to].push((from, link.length));
+        self.neighbours[from].push((to, self.links.len()));
+        self.neighbours[to].push((from, self.links.len()));
         self.links.push(link);
     }
 
-    /// The length of the shortest chain of links from one pose to each of some others.
-    pub(crate) fn distances(&self, from: usize, others: &[usize]) -> Vec<f64> {
-        let mut known = vec![f64::INFINITY; self.poses.len()];
-        // Lengths are not negative, so their bits keep their order.
-        let (mut front, mut left) = (BinaryHeap::from([Reverse((0_u64, from))]), others.len());
-        while let Some(Reverse((bits, node))) = front.pop().filter(|_| left > 0) {
-            if known[node].is_infinite() {
-                known[node] = f64::from_bits(bits);
-                left -= usize::from(others.contains(&node));
-                let ways = self.neighbours[node].iter().filter(|way| known[way.0].is_infinite());
-                front.extend(
-                    ways.map(|&(next, more)| Reverse(((known[node] + more).to_bits(), next))),
-                );
+    /// How far off one pose may be from where each of some others puts it, by the surest chain of
+    /// links between the two.
+    pub(crate) fn doubts(&self, from: usize, others: &[usize]) -> Vec<Covariance> {
+        let mut known = vec![None; self.poses.len()];
+        let (mut chains, mut left) = (vec![Covariance::zeros()], others.len());
+        // Variances are not negative, so their bits keep their order.
+        let mut front = BinaryHeap::from([Reverse((0_u64, from, 0))]);
+        while let Some(Reverse((_, node, chain))) = front.pop().filter(|_| left > 0) {
+            if known[node].is_some() {
+                continue;
+            }
+            known[node] = Some(chains[chain]);
+            left -= usize::from(others.contains(&node));
+            for &(next, link) in self.neighbours[node].iter().filter(|way| known[way.0].is_none()) {
+                let Link { ends, covariance, .. } = &self.links[link];
+                let [start, end] = ends.map(|end| self.poses[end]);
+                let more = carried(&seen_from(-start.heading, covariance), end, self.poses[from]);
+                let sum = chains[chain] + more;
+                front.push(Reverse(((sum.m11 + sum.m22).to_bits(), next, chains.len())));
+                chains.push(sum);
             }
         }
-        others.iter().map(|&other| known[other]).collect()
+        others.iter().map(|&other| known[other].unwrap_or_default()).collect()
     }
 
     /// Moves the poses by Gauss-Newton steps. At first, the last `trusted` links count in full,
@@ -167,7 +172,7 @@ mod tests {
     }
 
     fn link(ends: [usize; 2], step: Pose, is_loop: bool) -> Link {
-        Link { ends, step, covariance: covariance(0.02, 0.01), length: 1.0, is_loop }
+        Link { ends, step, covariance: covariance(0.02, 0.01), is_loop }
     }
 
     fn worst(graph: &Graph, truth: &[Pose]) -> f64 {
@@ -190,6 +195,12 @@ mod tests {
     fn a_loop_is_a_short_cut() {
         let (mut graph, _) = ring();
         graph.link(link([0, SIDES], Pose::ORIGIN, true));
-        assert_eq!(graph.distances(1, &[SIDES - 1, 5]), [3.0, 4.0]);
+        graph.optimise(1);
+        let links = |doubt: &Covariance| (doubt.m33 / 0.01_f64.powi(2)).round();
+        let doubts = graph.doubts(1, &[SIDES - 1, 5]);
+        assert_eq!(doubts.iter().map(links).collect::<Vec<_>>(), [3.0, 4.0]);
+        // Wrong headings at 1, 2, 3 and 4 m add to the links' own errors.
+        let expected = 8.0 * 0.02_f64.powi(2) + 30.0 * 0.01_f64.powi(2);
+        assert!((doubts[1].m11 + doubts[1].m22 - expected).abs() < 1e-4);
     }
 }

@@ -6,7 +6,8 @@
 //! A scan is first thinned into a `view`, which is a list of spots: points that know which way
 //! their surface faces. Spots are fitted to a `surface` from a good guess (`align`), or looked for
 //! over many poses (`search`). The mapper groups its views into rigid `submap`s. Their poses form a
-//! `graph`, which is corrected when the robot comes back to a known place (`closure`).
+//! `graph`, which is corrected when the robot comes back to a known place (`closure`). What
+//! may still be wrong with the map is listed as `flaws`.
 
 mod align;
 mod beam_counts;
@@ -15,6 +16,7 @@ mod comparison;
 mod enclosure;
 mod evidence;
 mod fix;
+mod flaws;
 mod flood;
 mod floor;
 mod frontier;
@@ -32,6 +34,7 @@ mod whereabouts;
 
 pub use align::Covariance;
 pub use fix::{Fix, FixState};
+pub use flaws::{Flaw, FlawKind};
 pub use floor::{Cell, Floor};
 pub use frontier::Explorer;
 pub use localiser::Localiser;

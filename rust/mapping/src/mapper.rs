@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 
 use sidestep_geometry::Pose;
 
-use crate::align::{Covariance, Match, align, covariance, deviation};
+use crate::align::{Covariance, Match, align, carried, covariance, deviation};
 use crate::beam_counts::BeamCounts;
 use crate::closure::LoopCloser;
 use crate::fix::{Fix, FixState};
+use crate::flaws::{Flaw, Flaws};
 use crate::floor::Floor;
 use crate::graph::{Link, seen_from};
 use crate::localiser::Localiser;
@@ -25,6 +26,12 @@ const SUBMAP_VIEWS: usize = 8;
 const RECENT_VIEWS: usize = 32;
 const MATCHED_SPOTS: usize = 180;
 const FEWEST_SPOTS: usize = 15;
+/// If a scan is this many variances from the odometry, the odometry's are taken to be this many times
+/// as large.
+const SURPRISING: f64 = 1.0;
+const LOOSENED: f64 = 25.0;
+/// If under this share of what fitted last time fits now, other guesses are tried.
+const WORSE_FIT_RATIO: f64 = 0.9;
 /// The odometry may be far out, and a search is made, if under this share of a scan fits,
 const POOR_FIT: f64 = 0.35;
 /// or under this share of what fitted last time.
@@ -45,6 +52,8 @@ pub struct Mapper {
     /// The robot in the newest submap's frame, and the odometry's pose for that.
     pose: Pose,
     odometry: Option<Pose>,
+    /// Its last step, as the scans showed it.
+    step: Pose,
     /// The share of the last scan that fitted.
     fit: f64,
     /// The doubt since the last view, and from the newest submap's first view to that one.
@@ -56,6 +65,7 @@ pub struct Mapper {
     recent: VecDeque<(Pose, View)>,
     surface: Surface,
     counts: Option<BeamCounts>,
+    flaws: Flaws,
     /// While the robot does not know where it has been carried to.
     search: Option<Localiser>,
 }
@@ -71,6 +81,7 @@ impl Mapper {
             closer: LoopCloser::default(),
             pose: Pose::ORIGIN,
             odometry: None,
+            step: Pose::ORIGIN,
             fit: 0.0,
             doubt: Covariance::zeros(),
             submap_doubt: Covariance::zeros(),
@@ -78,6 +89,7 @@ impl Mapper {
             recent: VecDeque::new(),
             surface: Surface::over([[0.0; 2]], RANGE),
             counts: None,
+            flaws: Flaws::default(),
             search: None,
         }
     }
@@ -89,9 +101,13 @@ impl Mapper {
         let step = self.odometry.replace(odometry).map_or(Pose::ORIGIN, |last| last.to(odometry));
         let step = if step.distance() < LEAP { step } else { Pose::ORIGIN };
         if self.search.is_none() {
-            let found = self.follow(&scan.view, step);
+            let found = self.follow(&scan, step);
             if !was_carried || found.fit > UNMOVED {
+                self.step = self.pose.to(found.pose);
                 (self.pose, self.doubt, self.fit) = (found.pose, found.covariance, found.fit);
+                let (atlas, here) = (&self.atlas, self.place());
+                self.flaws.check_step(atlas, here, step, self.step);
+                self.flaws.count_guess(atlas, here, found.is_blind.then_some(scan.guessed));
                 self.consider(scan.view);
                 return self.fix(odometry);
             }
@@ -121,6 +137,16 @@ impl Mapper {
         self.closer.closed
     }
 
+    /// The robot's move from the scan before the last, as the scans showed it.
+    pub fn step(&self) -> Pose {
+        self.step
+    }
+
+    /// The share of the last scan that fitted the map.
+    pub fn fit(&self) -> f64 {
+        self.fit
+    }
+
     /// Closes the last loops and optimises the whole map, once there are no more scans.
     pub fn finish(&mut self) {
         self.begin_submap(self.pose);
@@ -133,6 +159,12 @@ impl Mapper {
         self.counts.get_or_insert_with(|| BeamCounts::of(self.atlas.all_views(), CELL, 0.5)).floor()
     }
 
+    /// Where the map so far may be wrong.
+    pub fn flaws(&mut self) -> Vec<Flaw> {
+        let floor = self.floor();
+        self.flaws.list(&self.atlas, &floor)
+    }
+
     fn fix(&self, odometry: Pose) -> Fix {
         let origin = self.frame().then(self.pose).then(odometry.inverse());
         let spread = (CELL + 3.0 * deviation(&(self.doubt + self.submap_doubt))).max(self.guessed);
@@ -143,17 +175,29 @@ impl Mapper {
         self.atlas.graph.poses[self.atlas.submaps.len() - 1]
     }
 
-    fn follow(&self, view: &View, step: Pose) -> Match {
-        let (way, turn, guess) = (step.distance(), step.heading.abs(), self.pose.then(step));
-        let doubt = self.doubt + covariance(0.003 + 0.06 * way, 0.003 + 0.05 * way + 0.08 * turn);
-        let spots = view.sample(MATCHED_SPOTS);
-        let found = align(&self.surface, &spots, guess, &doubt);
-        let has_moved = way > 0.02 || turn > 0.02;
-        if found.fit >= POOR_FIT.max(POOR_FIT_RATIO * self.fit)
-            || spots.len() < FEWEST_SPOTS
-            || self.recent.is_empty()
-            || !has_moved
-        {
+    /// Where a scan was taken. The odometry's step counts for what its covariance says, until the
+    /// scan shows it to be wrong: wheels slip, and their reports stall and then catch up.
+    fn follow(&self, scan: &Scan, step: Pose) -> Match {
+        let guess = self.pose.then(step);
+        let doubt = carried(&self.doubt, self.pose, guess) + scan.covariance_at(guess.heading);
+        let spots = scan.view.sample(MATCHED_SPOTS);
+        let mut found = align(&self.surface, &spots, guess, &doubt);
+        if spots.len() < FEWEST_SPOTS || self.recent.is_empty() {
+            return found;
+        }
+        if found.surprise(guess, &doubt) > SURPRISING {
+            let freer = align(&self.surface, &spots, found.pose, &(doubt * LOOSENED));
+            found = if freer.fit < found.fit { found } else { freer };
+        }
+        for start in [found.pose, self.pose.then(self.step)] {
+            if found.fit < WORSE_FIT_RATIO * self.fit {
+                let rival = align(&self.surface, &spots, start, &covariance(0.1, 0.1));
+                found = if rival.fit > found.fit + 0.05 { rival } else { found };
+            }
+        }
+        let (way, turn) = (step.distance(), step.heading.abs());
+        let least: f64 = if way > 0.02 || turn > 0.02 { POOR_FIT } else { 0.0 };
+        if found.fit >= least.max(POOR_FIT_RATIO * self.fit) {
             return found;
         }
         let recent = Reference::of_views(self.recent.iter().map(|(pose, view)| (*pose, view)));
@@ -192,13 +236,13 @@ impl Mapper {
 
     /// Finishes the newest submap, and begins another at this pose in it.
     fn begin_submap(&mut self, step: Pose) {
-        let (last, way) = (self.atlas.submaps.len() - 1, step.distance());
-        let doubt = std::mem::take(&mut self.submap_doubt) / SUBMAP_VIEWS as f64
-            + covariance(0.01 + 0.005 * way, 0.002 + 0.001 * way);
+        let last = self.atlas.submaps.len() - 1;
+        // No submap is quite rigid, however little the robot moved in it.
+        let doubt = std::mem::take(&mut self.submap_doubt) + covariance(0.005, 0.001);
         self.atlas.graph.push(self.frame().then(step));
         self.atlas.submaps.push(Submap::default());
-        let (ends, length) = ([last, last + 1], way.max(1.0));
-        self.atlas.graph.link(Link { ends, step, covariance: doubt, length, is_loop: false });
+        let link = Link { ends: [last, last + 1], step, covariance: doubt, is_loop: false };
+        self.atlas.graph.link(link);
         if self.closer.close(&mut self.atlas, last) {
             (self.counts, self.guessed) = (None, 0.0);
         }

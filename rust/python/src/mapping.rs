@@ -3,10 +3,11 @@
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose};
-use sidestep_mapping::{self as mapping, Cell, FixState, Floor, Scan, View};
+use sidestep_mapping::{self as mapping, Cell, FixState, Flaw, FlawKind, Floor, Scan, View};
 
 use crate::arrays::{Floats, pair};
 
+type Pair = (f64, f64);
 type Triple = (f64, f64, f64);
 /// The odometry's frame in the map, the spread, and the state as the wire names it.
 pub type Fix = (Triple, f64, &'static str);
@@ -114,6 +115,30 @@ impl Mapper {
     #[getter]
     fn loops(&self) -> usize {
         self.mapper.loops()
+    }
+
+    #[getter]
+    fn step(&self) -> Triple {
+        triple(self.mapper.step())
+    }
+
+    #[getter]
+    fn fit(&self) -> f64 {
+        self.mapper.fit()
+    }
+
+    /// The fields of each `sidestep.home.flaws.Flaw`.
+    fn flaws(&mut self, py: Python) -> Vec<(&'static str, Pair, Pair, f64)> {
+        let plain = |Flaw { kind, ends: [start, end], size }: Flaw| {
+            let kind = match kind {
+                FlawKind::Slip => "slip",
+                FlawKind::Skid => "skid",
+                FlawKind::Guess => "guess",
+                FlawKind::Clash => "clash",
+            };
+            (kind, start.into(), end.into(), size)
+        };
+        py.detach(|| self.mapper.flaws()).into_iter().map(plain).collect()
     }
 
     fn finish(&mut self, py: Python) {
