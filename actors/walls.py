@@ -11,7 +11,4 @@ MOST_POINTS = 60_000
 
 
 def walls_in(grid: Grid) -> Walls:
-    pitch = PITCH
-    while len(points := _core.rim(grid, pitch)) > 8 * MOST_POINTS:
-        pitch *= 1.5
-    return Walls(points)
+    return Walls(_core.rim(grid, PITCH, MOST_POINTS))

@@ -71,14 +71,20 @@ impl Floor {
         self.at(self.lattice.place(point))
     }
 
-    /// Points along the rim of the free floor, at most one in each square of `pitch` metres.
-    pub fn rim(&self, pitch: f64) -> Vec<Point> {
-        let squares = Lattice::over(self.corners(), pitch, pitch);
-        let mut is_taken = vec![false; squares.len()];
-        let mut is_first = |point| {
-            squares.index_of(point).is_some_and(|at| !std::mem::replace(&mut is_taken[at], true))
-        };
-        self.edges().map(|edge| self.beyond(edge, 0.5)).filter(|&point| is_first(point)).collect()
+    /// Points along the rim of the free floor, at most one in each square of `pitch` metres. The
+    /// squares grow until there are no more than `most` points.
+    pub fn rim(&self, mut pitch: f64, most: usize) -> Vec<Point> {
+        let mut points: Vec<_> = self.edges().map(|edge| self.beyond(edge, 0.5)).collect();
+        loop {
+            let squares = Lattice::over(self.corners(), pitch, pitch);
+            let mut is_free = vec![true; squares.len()];
+            let mut claim = |at| std::mem::take(&mut is_free[at]);
+            points.retain(|&point| squares.index_of(point).is_some_and(&mut claim));
+            if points.len() <= most.max(4) {
+                return points;
+            }
+            pitch *= 1.5;
+        }
     }
 
     /// The same rim, as a surface. Even where no wall is drawn, something mostly ends the floor.
@@ -93,8 +99,8 @@ impl Floor {
         for spot in &stepped.spots {
             let (mut sum, mut count) = ([0.0; 2], 0.0);
             stepped.visit(spot.point, reach, |_, other| {
-                let is_near = length(minus(other.point, spot.point)) < reach;
-                if is_near && dot(other.normal, spot.normal) >= 0.0 {
+                let offset = minus(other.point, spot.point);
+                if dot(offset, offset) < reach * reach && dot(other.normal, spot.normal) >= 0.0 {
                     (sum, count) = ([0, 1].map(|at| sum[at] + other.normal[at]), count + 1.0);
                 }
             });
@@ -111,8 +117,16 @@ impl Floor {
 
     /// Each free cell, with each side on which the free floor ends.
     fn edges(&self) -> impl Iterator<Item = ([i32; 2], [i32; 2])> {
-        let free = (0..self.cells.len()).filter(|&at| self.cells[at] == Cell::Free);
-        let sides = free.flat_map(|at| SIDES.map(|side| (self.lattice.place_of(at), side)));
+        let (columns, is_free) =
+            (self.columns(), |at: usize| self.cells.get(at) == Some(&Cell::Free));
+        // Most of the floor is open, and this passes over it quickly.
+        let is_open = move |at: usize, column: usize| {
+            let beside = [at.wrapping_sub(1), at + 1, at.wrapping_sub(columns), at + columns];
+            column > 0 && column + 1 < columns && beside.into_iter().all(is_free)
+        };
+        let cells = (0..self.cells.len()).zip((0..columns).cycle());
+        let outer = cells.filter(move |&(at, column)| is_free(at) && !is_open(at, column));
+        let sides = outer.flat_map(|(at, _)| SIDES.map(|side| (self.lattice.place_of(at), side)));
         let reach = (STREAK / self.lattice.cell).ceil() as i32;
         sides.filter(move |&(place, side)| {
             let mut beyond = (1..=reach + 1).map(|times| self.at(moved(place, side, times)));

@@ -58,15 +58,20 @@ impl Pyramid {
     pub(crate) fn new(surface: &Surface, floor: &Floor) -> Self {
         // The border lets a square that starts off the floor reach on to it.
         let lattice = Lattice::over(floor.corners(), CELL * f64::from(1 << LEVELS) / 2.0, CELL);
-        let ground =
-            |index| match floor.at(floor.lattice.place(lattice.centre(lattice.place_of(index)))) {
-                Cell::Free => 0,
-                _ => UNSEEN,
-            };
-        let mut scores: Vec<u8> = (0..lattice.len()).map(ground).collect();
+        let [columns, rows] = [0, 1].map(|axis| {
+            let on_floor = |at| floor.lattice.place(lattice.centre([at as i32; 2]))[axis];
+            (0..lattice.size[axis]).map(on_floor).collect::<Vec<_>>()
+        });
+        let ground = |place| if floor.at(place) == Cell::Free { 0 } else { UNSEEN };
+        let mut scores = Vec::with_capacity(lattice.len());
+        for row in rows {
+            scores.extend(columns.iter().map(|&column| ground([column, row])));
+        }
         for spot in &surface.spots {
-            for index in lattice.around(lattice.place(spot.point), 2) {
-                let offset = minus(lattice.centre(lattice.place_of(index)), spot.point);
+            let [x, y] = lattice.place(spot.point);
+            for place in (-2..=2).flat_map(|dy| [-2, -1, 0, 1, 2].map(|dx| [x + dx, y + dy])) {
+                let Some(index) = lattice.index(place) else { continue };
+                let offset = minus(lattice.centre(place), spot.point);
                 let nearness = (1.0 - dot(offset, offset) / (4.0 * BLUR * BLUR)).max(0.0);
                 scores[index] = scores[index].max((255.0 * nearness * nearness) as u8);
             }
@@ -74,9 +79,8 @@ impl Pyramid {
         let levels = std::array::from_fn(|level| {
             let half = (1 << level) / 2;
             for stride in [half, half * lattice.size[0]] {
-                for index in 0..scores.len().saturating_sub(stride) {
-                    scores[index] = scores[index].max(scores[index + stride]);
-                }
+                let further = scores[stride..].to_vec();
+                scores.iter_mut().zip(further).for_each(|(own, other)| *own = other.max(*own));
             }
             scores.clone()
         });

@@ -184,7 +184,7 @@ fn the_rim_follows_the_walls_and_passes_over_a_gap_between_beams() {
     let room = rectangle([1.0, 1.0], [7.0, 5.0]);
     let mut floor = drawn(&room);
     floor.cells[60 * 160 + 40..][..60].fill(Cell::Unknown);
-    let rim = floor.rim(0.2);
+    let rim = floor.rim(0.2, 1000);
     let strays = rim.iter().filter(|&&point| room.iter().all(|wall| wall.distance(point) > 0.05));
     assert!(rim.len() >= 90);
     assert!(strays.count() <= 2, "only the streak's two ends are rim");

@@ -8,10 +8,11 @@ use sidestep_mapping as mapping;
 use crate::arrays::{Floats, to_bytes};
 use crate::mapping::{Fix, Grid, StepDoubt, plain, scan};
 
-/// The x and y in turn of points along the rim of a map's free floor, about `pitch` apart.
+/// The x and y in turn of points along the rim of a map's free floor, about `pitch` apart, or
+/// further if there would be more than `most`.
 #[pyfunction]
-pub fn rim<'py>(py: Python<'py>, grid: Grid, pitch: f64) -> Bound<'py, PyBytes> {
-    let points = grid.floor().rim(pitch).into_iter().map(Pose::from(grid.origin).transform());
+pub fn rim<'py>(py: Python<'py>, grid: Grid, pitch: f64, most: usize) -> Bound<'py, PyBytes> {
+    let points = grid.floor().rim(pitch, most).into_iter().map(Pose::from(grid.origin).transform());
     to_bytes(py, &points.flatten().map(|part| part as f32).collect::<Vec<_>>())
 }
 
