@@ -59,9 +59,10 @@ STUDIES = PAPER | {
     "office": Study("run four robots on missions under rules; give --config office", 10, 1800.0),
     "odometry": Study("compare scan matching with the poses in a CARMEN log"),
     "mapping": Study("map a CARMEN log from odometry that drifts, beside MRPT"),
+    "plans": Study("find the rooms of furnished floor plans, and score them against the true ones"),
 }
-# These read one log, so they have no seeds.
-LOGGED = "odometry", "mapping"
+# These only read files, so they have no seeds.
+LOGGED = "odometry", "mapping", "plans"
 # These measure the machine that they run on.
 LOCAL = "latency", "memory"
 # These choose their own planners, so `--set planner=` is refused.
@@ -102,7 +103,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parsers["people"].add_argument(
         "file", type=Path, nargs="?", metavar="FILE", help="pedestrians' tracks, as frame id x y"
     )
-    for name in LOGGED:
+    parsers["plans"].add_argument("file", type=Path, metavar="FOLDER", help="the plans' images")
+    for name in "odometry", "mapping":
         parsers[name].add_argument("file", type=Path, metavar="FILE", help="a CARMEN log")
     parsers["door"].add_argument(
         "--width", type=_width, default=DOOR, metavar="METRES", help=f"the door's width ({DOOR})"

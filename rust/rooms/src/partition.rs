@@ -60,7 +60,10 @@ fn cut(plan: &Plan, depths: &Raster<f32>) -> Raster<bool> {
     lines.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut floor, mut is_near_cut) = (plan.floor.clone(), plan.floor.map(|_| false));
     for (_, line) in lines {
-        if !line.iter().any(|&place| is_near_cut[place]) {
+        // A square line's ends may meet others, such as those across the corners beside a door.
+        let is_square = (0..2).any(|axis| line.iter().all(|place| place[axis] == line[0][axis]));
+        let end = if is_square { line.len() / 5 } else { 0 };
+        if !line[end..line.len() - end].iter().any(|&place| is_near_cut[place]) {
             for place in line {
                 floor[place] = false;
                 AROUND.iter().for_each(|&step| is_near_cut[plus(place, step)] = true);

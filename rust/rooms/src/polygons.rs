@@ -1,12 +1,12 @@
 //! Joins and splits rooms, and keeps each one a simple polygon that overlaps no other.
 
 use i_overlay::core::fill_rule::FillRule::NonZero;
-use i_overlay::core::overlay_rule::OverlayRule::Difference;
+use i_overlay::core::overlay_rule::OverlayRule::{Difference, Intersect};
 use i_overlay::float::simplify::SimplifyShape;
 use i_overlay::float::single::SingleFloatOverlay;
 use i_overlay::mesh::float::outline::offset::OutlineOffset;
 use i_overlay::mesh::float::style::{LineJoin, OutlineStyle};
-use sidestep_geometry::{Point, Segment, cross, length, minus};
+use sidestep_geometry::{Point, Pose, Segment, cross, crosses_itself, length, minus};
 
 /// A room's corners, in order.
 pub type Corners = Vec<Point>;
@@ -20,18 +20,40 @@ const THICKEST_WALL: f64 = 1.0;
 
 /// One room in place of several, with the walls between them. There is none if they lie apart.
 pub fn join(rooms: &[Corners], others: &[Corners]) -> Option<Corners> {
-    let reach = THICKEST_WALL / 2.0;
-    let bridges = grown(&grown(&union(rooms), reach), -reach).concat();
-    let rings = [bridges, union(rooms).concat()].concat();
-    let reaches = |shape: &Shape, room: &Corners| {
-        let outside = without(&union(std::slice::from_ref(room)), std::slice::from_ref(shape));
-        outside.iter().flatten().map(|ring| area(ring)).sum::<f64>() < area(room).abs() / 2.0
-    };
+    let own = union(rooms);
+    let walls: Vec<_> = rooms.iter().map(|room| anticlockwise(room)).collect();
+    let mut rings = walls.clone();
+    for (at, room) in walls.iter().enumerate() {
+        let facing = walls[..at].iter().flat_map(|other| sides(other));
+        rings.extend(facing.flat_map(|far| sides(room).filter_map(move |near| bridge(near, far))));
+    }
+    let mut joined = union(&rings);
+    // Where walls cross, the bridges leave a small hole.
+    for shape in &mut joined {
+        shape.retain(|ring| !(-THICKEST_WALL.powi(2)..0.0).contains(&area(ring)));
+    }
     // A room that overlapped another already may go on doing so.
-    let barred = without(&grown(&union(others), GAP), &union(rooms));
-    let pieces = without(&rings.simplify_shape(NonZero), &barred);
-    let whole = pieces.into_iter().find(|shape| rooms.iter().all(|room| reaches(shape, room)))?;
-    simple(whole)
+    let barred = without(&grown(&union(others), GAP), &own);
+    let whole = pieces(without(&joined, &barred)).into_iter().next()?;
+    let is_held = |room: &Corners| {
+        let left_out = without(&[vec![room.clone()]], &[vec![whole.clone()]]);
+        left_out.iter().flatten().map(|ring| area(ring)).sum::<f64>() < 0.05 * area(room)
+    };
+    walls.iter().all(is_held).then_some(whole)
+}
+
+/// The wall between two rooms' sides, where they face each other. It reaches a little into both.
+fn bridge(near: Segment, far: Segment) -> Option<Corners> {
+    let [x, y] = minus(near.1, near.0);
+    let frame = Pose { x: near.0[0], y: near.0[1], heading: y.atan2(x) };
+    // From here on, `near` runs along the x axis, with its room above it.
+    let [[right, right_y], [left, left_y]] = [far.0, far.1].map(frame.inverse().transform());
+    let slope = (right_y - left_y) / (right - left);
+    let ends = [left.max(0.0), right.min(x.hypot(y))].map(|x| [x, left_y + (x - left) * slope]);
+    let is_close = ends.iter().all(|end| (-THICKEST_WALL..GAP).contains(&end[1]));
+    let [[from, from_y], [to, to_y]] = ends;
+    let corners = [[from, GAP], [from, from_y - GAP], [to, to_y - GAP], [to, GAP]];
+    (is_close && to - from > 4.0 * GAP).then(|| corners.map(frame.transform()).to_vec())
 }
 
 /// The pieces into which a straight cut parts a room. First comes the one that holds `anchor`, or
@@ -96,8 +118,9 @@ fn pieces(shapes: Vec<Shape>) -> Vec<Corners> {
 fn simple(shape: Shape) -> Option<Corners> {
     let largest =
         |shapes: Vec<Shape>| shapes.into_iter().max_by(|a, b| area(&a[0]).total_cmp(&area(&b[0])));
-    // Shrinking by more than it grows back rids it of slivers, and of points where it touches itself.
-    let mut shape = largest(grown(&grown(&[shape], -2.0 * GAP), 2.0 * GAP - 0.001))?;
+    // Shrinking and growing back rids it of slivers, and of points at which it touches itself.
+    let opened = grown(&grown(std::slice::from_ref(&shape), -0.01), 0.009);
+    let mut shape = largest(opened.overlay(&shape, Intersect, NonZero))?;
     for _ in 1..shape.len() {
         let inner = shape[1..].iter().flatten();
         let ways_out =
@@ -106,16 +129,22 @@ fn simple(shape: Shape) -> Option<Corners> {
             shape = largest(without(&[shape], &[vec![slit(from, minus(from, back))]]))?;
         }
     }
-    let mut ring = shape.swap_remove(0);
-    let stray = |ring: &Corners, at: usize| {
-        let [before, after] = [at + ring.len() - 1, at + 1].map(|at| ring[at % ring.len()]);
-        Segment(before, after).distance(ring[at])
+    let rounded = |corner: &Point| corner.map(|part| (part * 1e3).round() / 1e3 + 0.0);
+    let ring = tidy(shape[0].iter().map(rounded).collect());
+    (ring.len() > 2 && !crosses_itself(&ring)).then_some(ring)
+}
+
+/// Drops each corner that is hardly a bend, or is a nick of a few millimetres.
+fn tidy(mut ring: Corners) -> Corners {
+    let is_needless = |ring: &[Point], at: usize| {
+        let [before, corner, after] = [ring.len() - 1, 0, 1].map(|on| ring[(at + on) % ring.len()]);
+        let is_nick = area(&[before, corner, after]).abs() < 2e-5;
+        is_nick || Segment(before, after).distance(corner) < 0.0015
     };
-    while let Some(at) = (0..ring.len()).find(|&at| stray(&ring, at) < 0.001) {
+    while let Some(at) = (0..ring.len()).find(|&at| is_needless(&ring, at)) {
         ring.remove(at);
     }
-    let rounded = |corner: Point| corner.map(|part| (part * 1e3).round() / 1e3 + 0.0);
-    (ring.len() > 2).then(|| ring.into_iter().map(rounded).collect())
+    ring
 }
 
 /// A thin rectangle that reaches a little past both ends.
@@ -132,11 +161,12 @@ fn slit(from: Point, to: Point) -> Corners {
     ]
 }
 
+fn anticlockwise(ring: &[Point]) -> Corners {
+    if area(ring) < 0.0 { ring.iter().rev().copied().collect() } else { ring.to_vec() }
+}
+
 fn union(rings: &[Corners]) -> Vec<Shape> {
-    let anticlockwise = |ring: &Corners| {
-        if area(ring) < 0.0 { ring.iter().rev().copied().collect() } else { ring.clone() }
-    };
-    rings.iter().map(anticlockwise).collect::<Shape>().simplify_shape(NonZero)
+    rings.iter().map(|ring| anticlockwise(ring)).collect::<Shape>().simplify_shape(NonZero)
 }
 
 fn without(shapes: &[Shape], others: &[Shape]) -> Vec<Shape> {
@@ -144,5 +174,8 @@ fn without(shapes: &[Shape], others: &[Shape]) -> Vec<Shape> {
 }
 
 fn grown(shapes: &[Shape], by: f64) -> Vec<Shape> {
+    // A nick would grow into a spike.
+    let tidied = |shape: &Shape| shape.iter().cloned().map(tidy).collect();
+    let shapes: Vec<Shape> = shapes.iter().map(tidied).collect();
     shapes.outline(&OutlineStyle::new(by).line_join(LineJoin::Miter(0.5)))
 }
