@@ -98,8 +98,8 @@ class Mapper:
             self._end_visit()
         if self._tour and self._pose:
             self._tour.look(self._pose[:2], cloud.stamp)
-        tour = (self._tour.frontier, self._tour.is_whole) if self._tour else (None, False)
-        return Fix(cloud.stamp, origin, spread, standing, cloud.doubt[0], *tour, self._home)
+        fix = Fix(cloud.stamp, origin, spread, standing, cloud.doubt[0], home=self._home)
+        return self._tour.add_to(fix) if self._tour else fix
 
     def _hear(self, report: Report) -> None:
         before, self._report = self._report, report

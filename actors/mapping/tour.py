@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from sidestep import _core
 from sidestep.home.grid import Grid
+from sidestep.protocol.messages import Fix
 from sidestep.settings.sections import Robot
 
 # It looks for a frontier every this many seconds.
@@ -18,7 +20,8 @@ Point = tuple[float, float]
 class Tour:
     def __init__(self, robot: Robot, seen: Callable[[], Grid]) -> None:
         self._explorer, self._seen = _core.Explorer(robot.inner_radius), seen
-        self.frontier: Point | None = None
+        self._frontier: Point | None = None
+        self._tight_way: float | None = None
         self._looked, self._found = -math.inf, math.inf
 
     @property
@@ -27,10 +30,16 @@ class Tour:
 
     def look(self, here: Point, stamp: float) -> None:
         if stamp - self._looked > LOOKING:
-            self._looked, self.frontier = stamp, self._explorer.aim(self._seen(), here)
-            self._found = stamp if self.frontier else min(self._found, stamp)
+            self._frontier, self._tight_way = self._explorer.aim(self._seen(), here)
+            self._looked = stamp
+            self._found = stamp if self._frontier else min(self._found, stamp)
+
+    def add_to(self, fix: Fix) -> Fix:
+        return replace(
+            fix, frontier=self._frontier, is_whole=self.is_whole, tight_way=self._tight_way
+        )
 
     def give_up(self, frontier: Point | None) -> None:
         """Only the planner knows whether the robot is getting nowhere, or is merely being held."""
-        if frontier and frontier == self.frontier:
+        if frontier and frontier == self._frontier:
             self._explorer.write_off()

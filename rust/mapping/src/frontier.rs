@@ -21,6 +21,15 @@ const SPENT: f64 = 1.0;
 /// do is too fine a point for a map, so the robot goes and looks, once the easy ones are done.
 const SPARE: f64 = 0.06;
 
+/// A place from which the robot would see more.
+#[derive(Clone, Copy, Debug)]
+pub struct Aim {
+    /// Where it is.
+    pub point: Point,
+    /// If the way there is tight, how many metres long it is.
+    pub tight_way: Option<f64>,
+}
+
 /// Leads a robot to the edge of the known floor, until there is none that it can get to.
 #[derive(Debug)]
 pub struct Explorer {
@@ -48,7 +57,7 @@ impl Explorer {
     }
 
     /// Where to go from `here`, if the floor lies at `frame`. There is nowhere once it is whole.
-    pub fn aim(&mut self, floor: &Floor, frame: Pose, here: Point) -> Option<Point> {
+    pub fn aim(&mut self, floor: &Floor, frame: Pose, here: Point) -> Option<Aim> {
         self.spent.extend(self.aim.take_if(|aim| length(minus(*aim, here)) < THERE));
         let (lattice, onto) = (floor.lattice, frame.inverse().transform());
         let centre = |index| frame.transform()(lattice.centre(lattice.place_of(index)));
@@ -81,7 +90,8 @@ impl Explorer {
             let is_near = |&at: &usize| easy[at] != UNREACHED && from_aim[at] != UNREACHED;
             (0..lattice.len()).filter(is_near).min_by_key(|&at| from_aim[at]).map(centre)
         });
-        self.aim
+        let tight_way = self.squeeze.and(best).map(|best| f64::from(any[best]) * lattice.cell);
+        self.aim.map(|point| Aim { point, tight_way })
     }
 
     /// The distance in cells from each cell to the nearest unknown ground that is still worth a

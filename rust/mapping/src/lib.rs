@@ -36,7 +36,7 @@ pub use align::Covariance;
 pub use fix::{Fix, FixState};
 pub use flaws::{Flaw, FlawKind};
 pub use floor::{Cell, Floor};
-pub use frontier::Explorer;
+pub use frontier::{Aim, Explorer};
 pub use localiser::Localiser;
 pub use mapper::Mapper;
 pub use upkeep::{Keeper, Votes};

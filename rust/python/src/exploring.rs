@@ -17,10 +17,11 @@ impl Explorer {
         Self(mapping::Explorer::new(radius))
     }
 
-    /// Where the robot would see more than the grid shows. There is nowhere once that is whole.
-    fn aim(&mut self, py: Python, grid: Grid, here: Point) -> Option<(f64, f64)> {
+    /// Where the robot would see more than the grid shows, and the way's length if it is tight.
+    fn aim(&mut self, py: Python, grid: Grid, here: Point) -> (Option<(f64, f64)>, Option<f64>) {
         let (floor, frame) = (grid.floor(), grid.origin.into());
-        py.detach(|| self.0.aim(&floor, frame, here)).map(Into::into)
+        let aim = py.detach(|| self.0.aim(&floor, frame, here));
+        (aim.map(|aim| aim.point.into()), aim.and_then(|aim| aim.tight_way))
     }
 
     /// Offers the last of those places no more.
