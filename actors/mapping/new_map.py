@@ -10,9 +10,13 @@ from sidestep.settings.sections import Config
 
 class NewMap:
     has_mapped = True
+    home = None
+    """It begins at its own origin."""
 
     def __init__(self, config: Config) -> None:
         self._mapper = _core.Mapper(config.lidar.mount[:2], config.goal.origin)
+        self.settled: Grid | None = None
+        """The map, once it has been explored. Until then, its edge would pass for a wall."""
 
     def locate(self, cloud: Cloud, doubt: StepDoubt) -> tuple[Pose, float, Standing]:
         seen = confirmed(cloud)
@@ -23,6 +27,16 @@ class NewMap:
 
     def seen(self) -> Grid:
         return self.grid()
+
+    def begin_exploring(self) -> None:
+        """All that it has seen counts."""
+
+    def end_exploring(self, *, is_whole: bool) -> None:
+        if is_whole:
+            self.settled = self.grid()
+
+    def end_visit(self) -> None:
+        """The whole run is one visit."""
 
     def finish(self) -> Grid:
         self._mapper.finish()

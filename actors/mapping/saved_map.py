@@ -1,9 +1,10 @@
 """A saved map: the robot is found in it, and while it is sure of its place, keeps it current."""
 
 import math
+from typing import TYPE_CHECKING
 
 from sidestep import _core
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.poses import Pose, then
 from sidestep.home.grid import Grid
 from sidestep.home.notes import Notes
@@ -11,18 +12,32 @@ from sidestep.protocol.doubt import StepDoubt
 from sidestep.protocol.messages import Cloud, Standing, confirmed, was_carried
 from sidestep.settings.sections import Config
 
+if TYPE_CHECKING:
+    from sidestep.home.upkeep import Upkeep
+
 # While it explores, the robot takes what it has seen into its map every this many seconds.
 REVISING = 5.0
+MISFIT = (
+    "what the robot saw does not fit the map {} well enough, so nothing was saved: check that it "
+    "is the map of this building, or give map.start"
+)
 
 
 class SavedMap:
-    def __init__(self, config: Config, grid: Grid, notes: Notes) -> None:
-        self._config, self._eye = config, config.lidar.mount[:2]
+    def __init__(self, config: Config, grid: Grid, notes: Notes, upkeep: "Upkeep | None") -> None:
+        self._config, self._upkeep, self._eye = config, upkeep, config.lidar.mount[:2]
         self._keeper, self._hint = _core.Keeper(grid, self._eye, notes.votes), notes.pose
         self._localiser: _core.Localiser | None = None
-        self._opened = self._grid = self.settled = grid
-        """The map without what an exploration that is under way has added."""
-        self._is_exploring, self._is_found, self._revised = False, False, -math.inf
+        self._opened = self._grid = grid
+        self.settled: Grid | None = None
+        """The map once it has changed, without what an exploration under way has added."""
+        self.home: tuple[float, float] | None = None
+        """Where the robot was first found."""
+        self._pose: Pose | None = None
+        """Where it last was, unless it has been lost since."""
+        self._is_proven = False
+        """Whether it has been beyond doubt there. Being sure is enough to drive, not to write."""
+        self._is_exploring, self._revised = False, -math.inf
 
     @property
     def has_mapped(self) -> bool:
@@ -31,13 +46,15 @@ class SavedMap:
     def locate(self, cloud: Cloud, doubt: StepDoubt) -> tuple[Pose, float, Standing]:
         if not self._localiser:
             self._localiser = _core.Localiser(self._grid, self._eye, self._start(cloud), self._hint)
-        seen, was_found = confirmed(cloud), self._is_found
+        seen = confirmed(cloud)
         origin, spread, standing = self._localiser.update(seen.x, seen.y, cloud.pose, doubt)
-        self._is_found = standing in ("sure", "shaken")
         if standing == "sure":
-            self._keeper.observe(seen.x, seen.y, then(origin, cloud.pose), spread)
-        elif was_found and not self._is_found:
-            self._keeper.retract()
+            self._pose = then(origin, cloud.pose)
+            self.home = self.home or self._pose[:2]
+            self._is_proven |= self._localiser.is_proven
+            self._keeper.observe(seen.x, seen.y, self._pose, spread)
+        elif standing != "shaken" and self._pose:
+            self._lose()
         if self._is_exploring and cloud.stamp - self._revised > REVISING:
             self._revised = cloud.stamp
             self._revise()
@@ -50,9 +67,6 @@ class SavedMap:
         """What this exploration has seen. It goes everywhere again, since anything may be stale."""
         return Grid(*self._keeper.seen())
 
-    def votes(self) -> bytes:
-        return self._keeper.votes()
-
     def begin_exploring(self) -> None:
         self._keeper.start_afresh()
         self._is_exploring = True
@@ -60,37 +74,53 @@ class SavedMap:
     def end_exploring(self, *, is_whole: bool) -> None:
         """One that is cut short counts as any other visit, unless the run saves it as a draft."""
         self._is_exploring = False
-        if (is_whole or self._config.map.save) and self._keeper.accept():
+        if self._is_proven and (is_whole or self._config.map.save) and self._keeper.accept():
             self.settled = Grid(*self._keeper.grid())
+            self._save(is_routine=False)
+        elif is_whole and self._upkeep:
+            warn(MISFIT.format(self._config.map.file))
         self.end_visit()
 
     def end_visit(self) -> None:
         if self._is_exploring:
             return
-        if not self._config.map.update:
+        if self._is_proven and self._config.map.update:
+            if self._keeper.vote():
+                self.settled = Grid(*self._keeper.grid())
+            self._save(is_routine=True)
+        else:
             self._keeper.start_afresh()
-        elif self._keeper.vote():
-            self.settled = Grid(*self._keeper.grid())
-        self._adopt(self.settled)
+        self._adopt(self.settled or self._opened)
 
     def finish(self) -> Grid:
         if self._is_exploring:
             self._revise()
         if not self.has_mapped:
-            raise InputError(
-                f"what the robot saw does not fit the map {self._config.map.file}, so nothing was "
-                "saved: check that it is the map of this building, or give map.start"
-            )
+            raise InputError(MISFIT.format(self._config.map.file))
         return self._grid
 
+    def _lose(self) -> None:
+        if self._is_proven:
+            self._keeper.retract()
+        else:
+            self._keeper.start_afresh()
+        self._pose, self._is_proven = None, False
+
     def _revise(self) -> None:
-        revised = self._keeper.revised()
-        self._adopt(Grid(*revised) if revised else self.settled)
+        # Against its own views, a robot in the wrong place would come to be beyond doubt.
+        if self._is_proven:
+            revised = self._keeper.revised()
+            self._adopt(Grid(*revised) if revised else self.settled or self._opened)
 
     def _adopt(self, grid: Grid) -> None:
         if self._localiser and grid != self._grid:
             self._localiser.adopt(grid)
         self._grid = grid
+
+    def _save(self, *, is_routine: bool) -> None:
+        if self._upkeep:
+            notes = Notes(self._pose, self._keeper.votes())
+            self._upkeep.save(self.settled or self._opened, notes, is_routine=is_routine)
 
     def _start(self, cloud: Cloud) -> Pose | None:
         """It goes by the last fix, which the scans carry, in case the actor was restarted."""

@@ -25,12 +25,16 @@ def prepare_map(config: Config) -> None:
         )
 
 
-def tell_of_map(path: Path, saved: Path, *, is_quiet: bool) -> None:
+def finish_map(path: Path, saved: Path, *, is_explored: bool, is_quiet: bool) -> None:
     """`saved` is where the run's map is, if it was to go to `path`."""
+    from sidestep.home.upkeep import try_to_add_rooms
+
     if saved != path:
         warn(
             f"the new map is unfinished, so {path} is unchanged. The new one is {saved}, and "
             f"`sidestep restore {path} --unfinished` puts it in the old one's place"
         )
-    elif not is_quiet:
-        print(f"Saved the map {path}.")
+        return
+    rooms = f" {try_to_add_rooms(path)}" if is_explored else ""
+    if not is_quiet:
+        print(f"Saved the map {path}.{rooms}")

@@ -19,10 +19,10 @@ from sidestep.actors.drivers.chosen import (
 from sidestep.actors.planner import takes_goals
 from sidestep.api.config import NoMapError
 from sidestep.cli import options as shared
-from sidestep.cli.map_files import prepare_map, tell_of_map
+from sidestep.cli.map_files import finish_map, prepare_map
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import DeviceError, InputError, warn
-from sidestep.protocol.jobs import Status
+from sidestep.protocol.jobs import State, Status
 from sidestep.recording.place import prepare
 from sidestep.runtime.address import listening, qr_code
 from sidestep.runtime.forks import Fork, forked
@@ -126,8 +126,8 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
             failed = True
 
     if config.map.save and not only:
-        is_finished = not failed and _has_explored(config, supervisor.queue.status, narrator)
-        failed |= not _keep_map(Path(config.map.save), supervisor, options, is_finished=is_finished)
+        ending = "failed" if failed else _exploration(config, supervisor.queue.status, narrator)
+        failed |= not _keep_map(Path(config.map.save), supervisor, options, ending)
     if supervisor.record_trouble:
         warn(supervisor.record_trouble)
         failed = True
@@ -153,25 +153,27 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
     return int(failed or narrator.has_failed)
 
 
-def _has_explored(config: Config, status: Status, narrator: Narrator) -> bool:
-    """Whether the last exploration came to its proper end, if there was one."""
+def _exploration(config: Config, status: Status, narrator: Narrator) -> State | None:
+    """How far the last exploration got, if there was one."""
     states = [entry.state for entry in status.entries if entry.job.task == "explore"]
     if states:
-        return states[-1] == "reached"
-    return not config.map.explore or narrator.outcome == "reached"  # The planner may be remote.
+        return states[-1]
+    # The planner may be remote.
+    return (narrator.outcome or "running") if config.map.explore else None
 
 
 def _keep_map(
-    path: Path, supervisor: Supervisor, options: argparse.Namespace, *, is_finished: bool
+    path: Path, supervisor: Supervisor, options: argparse.Namespace, ending: State | None
 ) -> bool:
     """Puts the mapper's draft in its place. False if some of what was mapped has been lost."""
     from sidestep.home.saving import conclude
 
     trouble = supervisor.map_trouble
     try:
-        saved = conclude(path, supervisor.folder.name, is_finished=is_finished and not trouble)
+        is_finished = ending in (None, "reached") and not trouble
+        saved = conclude(path, supervisor.folder.name, is_finished=is_finished)
         if saved != path or not trouble:
-            tell_of_map(path, saved, is_quiet=options.json)
+            finish_map(path, saved, is_explored=ending == "reached", is_quiet=options.json)
     except InputError as error:
         trouble = str(error)
     if trouble:

@@ -11,18 +11,19 @@ from pathlib import Path
 
 from sidestep.actors.mapper import Mapper
 from sidestep.cli import options as shared
-from sidestep.cli.map_files import prepare_map, tell_of_map
+from sidestep.cli.map_files import finish_map, prepare_map
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between
+from sidestep.home.notes import Notes, write_notes
 from sidestep.home.saving import save_grid
 from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 from sidestep.simulation.lockstep import Observer, run_together
 from sidestep.simulation.world import World
 
-# The default --duration without a goal and with one, in simulated seconds.
-ROAMING, JOURNEY = 60.0, 1800.0
+# The default --duration without a goal, with one, and for exploring, in simulated seconds.
+ROAMING, JOURNEY, TOUR = 60.0, 1800.0, 7200.0
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--duration",
         type=shared.seconds,
         metavar="SECONDS",
-        help=f"the most simulated time ({ROAMING:g}, or {JOURNEY:g} with a goal or a mission)",
+        help=f"the most simulated time ({ROAMING:g}; {JOURNEY:g} with a goal or a mission; "
+        f"{TOUR:g} with --explore)",
     )
     shared.add_record(parser)
     shared.add_scene(parser)
@@ -50,7 +52,8 @@ def run(options: argparse.Namespace) -> int:
     alone = options.start or config._has_errand or not world.missions
     starts = [options.start] if alone else list(world.missions or ())
     briefs = [world.brief(config, start) for start in starts]
-    duration = options.duration or (JOURNEY if briefs[0].has_destination else ROAMING)
+    usual = TOUR if config.map.explore else JOURNEY if briefs[0].has_destination else ROAMING
+    duration = options.duration or usual
     narrators = [
         Narrator(brief, options, name=None if alone else start)
         for brief, start in zip(briefs, starts, strict=True)
@@ -115,7 +118,7 @@ def _keep_map(
 ) -> bool:
     """False if there was a map to save, and nothing to put in it."""
     if mapper:
-        mapper.close()
+        mapper.end_visit()
     if not (mapper and config.map.save):
         return True
     try:
@@ -123,7 +126,9 @@ def _keep_map(
     except InputError as error:
         shared.warn(str(error))
         return False
-    tell_of_map(path, save_grid(path, grid, is_draft=not is_finished), is_quiet=options.json)
+    saved = save_grid(path, grid, is_draft=not is_finished)
+    write_notes(path, grid, Notes(mapper.pose))
+    finish_map(path, saved, is_explored=is_finished and config.map.explore, is_quiet=options.json)
     return True
 
 

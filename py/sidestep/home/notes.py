@@ -1,9 +1,10 @@
 """What a robot remembers of a map between runs, in `home.seen`. Losing it does no harm."""
 
+import contextlib
 import zlib
 from dataclasses import astuple, dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import msgpack
 
@@ -20,9 +21,9 @@ MOST_BYTES = 8_000_000
 
 @dataclass(frozen=True)
 class _Stored:
-    version: Literal[1]
+    version: Annotated[int, Between(1, 1)]
     pose: tuple[Offset, Offset, Offset] | None
-    checksum: int
+    checksum: Annotated[int, Between(0, 2**32)]
     """That of the map to which the votes belong."""
     votes: Annotated[bytes, Between(0, MOST_BYTES)]
 
@@ -47,7 +48,7 @@ def read_notes(map_path: Path, grid: Grid) -> Notes:
 def write_notes(map_path: Path, grid: Grid, notes: Notes) -> None:
     pose, votes = astuple(notes)
     stored = _Stored(1, pose, checksum(grid), votes if len(votes) < MOST_BYTES / 2 else b"")
-    with changing(map_path):
+    with contextlib.suppress(InputError), changing(map_path):
         replace_file(_path(map_path), zlib.compress(msgpack.packb(vars(stored))))
 
 

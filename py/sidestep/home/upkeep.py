@@ -1,12 +1,12 @@
 """Writes what a robot has learnt back to the map that it drives by."""
 
-import contextlib
 import os
 from pathlib import Path
 
 from sidestep.common.errors import InputError, warn
 from sidestep.home.grid import Grid
 from sidestep.home.notes import Notes, write_notes
+from sidestep.home.rooms import add_rooms
 from sidestep.home.saving import update_grid
 
 
@@ -17,10 +17,10 @@ class Upkeep:
         self._path, self._written, self._on_disk = path, grid, grid
         self._has_warned = False
 
-    def save(self, grid: Grid, notes: Notes, *, is_routine: bool) -> bool:
-        """Says whether that map is now on the disk. Unless it `is_routine`, its owner asked."""
+    def save(self, grid: Grid, notes: Notes, *, is_routine: bool) -> None:
+        """Unless it `is_routine`, the grid is what came of an exploration."""
         if is_routine and not os.access(self._path.resolve().parent, os.W_OK):
-            return False
+            return
         if grid is not self._written:
             try:
                 self._on_disk = update_grid(self._path, self._on_disk, grid, is_routine=is_routine)
@@ -28,8 +28,16 @@ class Upkeep:
                 if not (is_routine and self._has_warned):
                     warn(f"the map was not brought up to date: {error}")
                 self._has_warned = True
-                return False
+                return
             self._written = grid
-        with contextlib.suppress(InputError):
-            write_notes(self._path, self._on_disk, notes)
-        return True
+        if not is_routine:
+            warn(try_to_add_rooms(self._path))
+        write_notes(self._path, self._on_disk, notes)
+
+
+def try_to_add_rooms(path: Path) -> str:
+    """Says what came of that. The map is saved either way."""
+    try:
+        return add_rooms(path)
+    except InputError as error:
+        return f"No rooms were added: {error}"

@@ -32,7 +32,7 @@ from sidestep.studies.floors import cell_at, greys, in_reach, laid_over, metres_
 from sidestep.studies.homes import in_conditions
 
 # The time limit, and the share of the floor that a good map shows.
-SECONDS, ENOUGH = 1800.0, 0.95
+SECONDS, ENOUGH = 7200.0, 0.95
 # A flat's floor is all that a disc of this radius, in metres, can reach. A robot is far larger.
 ROOM = 0.08
 # The side, in metres, of the box that is drawn in a map but is not there.

@@ -62,10 +62,9 @@ impl Explorer {
         let (lattice, onto) = (floor.lattice, frame.inverse().transform());
         let centre = |index| frame.transform()(lattice.centre(lattice.place_of(index)));
         let spent: Vec<_> = self.spent.iter().copied().map(onto).collect();
-        let (gaps, reach) = (Self::gaps(floor, &spent), (APPROACH / lattice.cell) as u32);
-
         let is_easy = open_cells(floor, self.radius + SPARE);
         let mut is_open = open_cells(floor, self.radius);
+        let (gaps, reach) = (Self::gaps(floor, &is_open, &spent), (APPROACH / lattice.cell) as u32);
         let width = (self.radius / lattice.cell).ceil() as i32;
         for index in self.shut.iter().flat_map(|&at| lattice.around(lattice.place(onto(at)), width))
         {
@@ -95,25 +94,20 @@ impl Explorer {
     }
 
     /// The distance in cells from each cell to the nearest unknown ground that is still worth a
-    /// look.
-    fn gaps(floor: &Floor, spent: &[Point]) -> Vec<u32> {
+    /// look. An edge that is narrower than the robot leads nowhere.
+    fn gaps(floor: &Floor, is_open: &[bool], spent: &[Point]) -> Vec<u32> {
         let lattice = floor.lattice;
         let is_edge = |&index: &usize| {
             let place = lattice.place_of(index);
-            let count =
-                |kind| lattice.around(place, PATCH).filter(|&at| floor.cells[at] == kind).count();
-            floor.cells[index] == Cell::Free
+            let unknown =
+                lattice.around(place, PATCH).filter(|&at| floor.cells[at] == Cell::Unknown);
+            is_open[index]
                 && SIDES.iter().any(|&side| floor.at(moved(place, side, 1)) == Cell::Unknown)
-                && count(Cell::Wall) == 0
-                && count(Cell::Unknown) >= LEAST_UNKNOWN
+                && unknown.count() >= LEAST_UNKNOWN
                 && spent.iter().all(|&spent| length(minus(lattice.centre(place), spent)) > SPENT)
         };
         let is_free = |index: usize| floor.cells[index] == Cell::Free;
-        spread(
-            lattice,
-            (0..lattice.len()).filter(is_edge),
-            is_free,
-            (APPROACH / lattice.cell) as u32,
-        )
+        let edges = (0..lattice.len()).filter(is_edge);
+        spread(lattice, edges, is_free, (APPROACH / lattice.cell) as u32)
     }
 }
