@@ -65,6 +65,10 @@ class Mapper:
         """The map as it stands. A final one raises `InputError` unless it `has_mapped`."""
         return self._map.finish() if is_final else self._map.grid()
 
+    def warnings(self) -> list[str]:
+        """Where the final map is doubtful, and why."""
+        return self._map.warnings()
+
     def end_visit(self) -> None:
         """Is also called at the end of a run."""
         self._visited = math.inf

@@ -2,6 +2,7 @@
 
 from sidestep import _core
 from sidestep.common.poses import Pose
+from sidestep.home.flaws import flaws_of, warnings_of
 from sidestep.home.grid import Grid
 from sidestep.protocol.doubt import StepDoubt
 from sidestep.protocol.messages import Cloud, Standing, confirmed
@@ -41,3 +42,6 @@ class NewMap:
     def finish(self) -> Grid:
         self._mapper.finish()
         return self.grid()
+
+    def warnings(self) -> list[str]:
+        return warnings_of(flaws_of(self._mapper))

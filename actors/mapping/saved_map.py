@@ -99,6 +99,10 @@ class SavedMap:
             raise InputError(MISFIT.format(self._config.map.file))
         return self._grid
 
+    def warnings(self) -> list[str]:
+        """What was seen from a doubtful place has been left out."""
+        return []
+
     def _lose(self) -> None:
         if self._is_proven:
             self._keeper.retract()

@@ -128,6 +128,8 @@ def _keep_map(
         return False
     saved = save_grid(path, grid, is_draft=not is_finished)
     write_notes(path, grid, Notes(mapper.pose))
+    for warning in mapper.warnings():
+        shared.warn(warning)
     finish_map(path, saved, is_explored=is_finished and config.map.explore, is_quiet=options.json)
     return True
 

@@ -73,6 +73,8 @@ def _save(
     except InputError as error:
         return str(error)
     write_notes(path, grid, Notes(mapper.pose))
+    for warning in mapper.warnings() if is_final else ():
+        warn(warning)
     if is_explored and saved == path:
         warn(try_to_add_rooms(path))
     if is_final and saved != path and heartbeat.is_orphaned():
