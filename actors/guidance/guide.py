@@ -8,7 +8,7 @@ from sidestep.actors.constraints import Constraints
 from sidestep.actors.guidance.objectives.choice import Objectives
 from sidestep.actors.guidance.objectives.lost import WhileLost
 from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Roaming, Target
-from sidestep.actors.guidance.objectives.visit import within_leeway
+from sidestep.actors.guidance.objectives.visit import depths_for, within_leeway
 from sidestep.actors.guidance.path import Point
 from sidestep.actors.guidance.position import CHECK_MAP, PositionCheck
 from sidestep.actors.guidance.pursuit import Guidance, Pursuit, instead
@@ -25,7 +25,7 @@ class Guide:
 
     def __init__(self, config: Config, pursuit: Pursuit, constraints: Constraints) -> None:
         self._config, self._pursuit, self._finder = config, pursuit, pursuit.finder
-        self.objectives = Objectives(config, self._finder.open_floor)
+        self.objectives = Objectives(config, self._open_floor)
         self._position = PositionCheck(config)
         self._constraints, self._lost = constraints, WhileLost(config.goal.patience)
         self.trespassed: str | None = None
@@ -49,7 +49,7 @@ class Guide:
         self._constraints = constraints
         self._finder.set_keep_out(constraints.keep_out)
         with contextlib.suppress(InputError):  # The settings' own formulas then keep their places.
-            self.objectives = Objectives(self._config, self._finder.open_floor)
+            self.objectives = Objectives(self._config, self._open_floor)
 
     def step(
         self,
@@ -122,6 +122,10 @@ class Guide:
                 return verdict
             return self._lost.next(cloud, verdict.reason, CHECK_MAP, elapsed, may_move=False)
         return self._position.if_moved(cloud) or target
+
+    def _open_floor(self, room: _core.Region, cloud: Cloud, last: Point | None) -> Point | None:
+        depths = depths_for(room, self._config.robot.reach, self._position.uncertainty(cloud))
+        return self._finder.open_floor(room, depths, last)
 
     def _halt(self, halt: Halt, pose: Pose) -> Guidance:
         self._pursuit.rest()

@@ -100,9 +100,11 @@ class Pathfinder:
         self._beside, self._looked = None, -math.inf
         self._recall_walls()
 
-    def open_floor(self, room: _core.Region, least: float, last: Point | None) -> Point | None:
-        """Where to stop in a room, at least `least` metres inside. It favours the `last` answer."""
-        return self._checker.open_floor(room, least, last)
+    def open_floor(
+        self, room: _core.Region, depths: tuple[float, float], last: Point | None
+    ) -> Point | None:
+        """Where to stop in a room. `depths` are the least that will do, and one that is enough."""
+        return self._checker.open_floor(room, depths, last)
 
     def try_another_move(self) -> None:
         self._checker.reject_first_task()

@@ -64,20 +64,25 @@ class PositionCheck:
             return Halt("waiting: it is checking its place on the map")
         if moved := self.if_moved(cloud):
             return moved
-        doubt = since_fix(cloud)[1] + (fix.spread if fix else 0.0)
+        doubt = self._guessed(cloud)
         if doubt > max(SURE, tolerance) + (0.0 if miss is None else max(0.0, tolerance - miss)):
             why = (
                 f"the scans do not bear out {doubt:.1f} m of its progress, so it may have "
                 "slipped or stuck; check its wheels, or put something for it to see along the way"
             )
             return Halt(f"unsure where it is: {why}", "unsure", "lost")
-        return arrival._replace(uncertainty=round(self._uncertainty(cloud, miss or 0.0, doubt), 3))
+        return arrival._replace(uncertainty=round(self.uncertainty(cloud, miss or 0.0), 3))
 
-    def _uncertainty(self, cloud: Cloud, miss: float, guessed: float) -> float:
+    def uncertainty(self, cloud: Cloud, miss: float = 0.0) -> float:
         """How far it may truly be from a point that it believes to be `miss` away."""
+        guessed = self._guessed(cloud)
         if self._current(cloud) and (self._config.map.file or self._config.map.explore):
             return miss + guessed
         return math.hypot(miss + self._config.shield.position_error, drifted(cloud), guessed)
+
+    def _guessed(self, cloud: Cloud) -> float:
+        fix = self._current(cloud)
+        return since_fix(cloud)[1] + (fix.spread if fix else 0.0)
 
     @staticmethod
     def _current(cloud: Cloud) -> Fix | None:

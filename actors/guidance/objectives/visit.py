@@ -13,8 +13,10 @@ from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
 Point = tuple[float, float]
-OpenFloor = Callable[[_core.Region, float, Point | None], Point | None]
-"""Chooses a spot in a room, given the least depth that will do, and the last choice."""
+OpenFloor = Callable[[_core.Region, Cloud, Point | None], Point | None]
+"""Chooses a spot in a room. It is given its last choice, which it favours."""
+# A spot is well inside a room at this many metres from its border.
+WELL_INSIDE = 0.8
 # The robot may stop short of its spot by this share of the spot's depth in the room.
 SHORT = 1 / 3
 
@@ -25,8 +27,6 @@ class Visit:
     def __init__(self, config: Config, name: str, open_floor: OpenFloor) -> None:
         self.name, self._room, self._open_floor = name, region(config, name, "it"), open_floor
         self._goal = replace(config.goal, origin=ORIGIN)
-        # The whole robot must get in, if the room is large enough.
-        self._least = min(config.robot.reach / (1 - SHORT), self._room.inradius / 2)
         self._spot: Point | None = None
         self._arrival: Arrival | None = None
         self._looked = -math.inf
@@ -36,7 +36,7 @@ class Visit:
         is_there = self._spot and math.dist(self._spot, pose[:2]) <= self._goal.tolerance
         if not (is_there or 0 <= cloud.stamp - self._looked < SETTLING):
             self._looked = cloud.stamp
-            self._choose(self._open_floor(self._room, self._least, self._spot))
+            self._choose(self._open_floor(self._room, cloud, self._spot))
         step = self._arrival.next(pose, cloud, overrun) if self._arrival else None
         if isinstance(step, Target):
             return step._replace(reason=f"heading for {self.name}", is_in_room=True)
@@ -47,6 +47,15 @@ class Visit:
             self._goal = replace(self._goal, tolerance=SHORT * self._room.depth(*spot))
             self._arrival = Arrival(self._goal, spot)
         self._spot, self._arrival = spot, self._arrival if spot else None
+
+
+def depths_for(room: _core.Region, reach: float, uncertainty: float) -> tuple[float, float]:
+    """The least depth that a spot may have, and the depth that is enough.
+
+    At the one the whole robot is in, if the room is large enough. At the other, so is its doubt.
+    """
+    least, enough = (metres / (1 - SHORT) for metres in (reach, reach + uncertainty))
+    return min(least, room.inradius / 2), max(enough, WELL_INSIDE)
 
 
 def within_leeway(arrival: Halt) -> Halt:

@@ -10,6 +10,7 @@ import itertools
 import math
 import numbers
 import reprlib
+import sys
 import types
 from collections import defaultdict
 from collections.abc import Callable, Collection
@@ -39,6 +40,9 @@ class Between:
 
     low: float
     high: float
+
+
+_FINITE = Between(-sys.float_info.max, sys.float_info.max)
 
 
 class FaultError(InputError):
@@ -176,16 +180,16 @@ def _sequence(kinds: tuple[Any, ...]) -> Reader:
     length = None if kinds[-1] is Ellipsis else len(kinds)
     readers = [_reader(kind) for kind in kinds] if length else itertools.repeat(_reader(kinds[0]))
 
-    plain_numbers = set(kinds) == {float}
+    low, high = _float_range(kinds[0] if len(set(kinds)) == 1 else None)
 
     def read(value: Any) -> Any:
-        # Poses and velocities are in every frame, and are nearly always right as they come.
-        if plain_numbers and type(value) is tuple and len(value) == length:
+        # Poses and corners come in great numbers, and are nearly always right as they come.
+        if low < high and type(value) in (tuple, list) and len(value) == length:
             for item in value:
-                if type(item) is not float or item - item != 0:
+                if type(item) is not float or not low <= item <= high:
                     break
             else:
-                return value
+                return tuple(value)
         items = value if type(value) is tuple or not hasattr(value, "tolist") else value.tolist()
         if not isinstance(items, (tuple, list)) or length not in (None, len(items)):
             raise FaultError.needs(f"a list of {length}" if length else "a list", value)
@@ -199,6 +203,14 @@ def _sequence(kinds: tuple[Any, ...]) -> Reader:
         return tuple(result)
 
     return read
+
+
+def _float_range(kind: Any) -> tuple[float, float]:
+    """The numbers that a kind of float allows. It is empty for any other kind."""
+    inner, bounds = get_args(kind) if get_origin(kind) is Annotated else (kind, _FINITE)
+    if inner is not float:
+        return 0.0, 0.0
+    return max(bounds.low, _FINITE.low), min(bounds.high, _FINITE.high)
 
 
 def _named(inner: Reader) -> Reader:

@@ -215,9 +215,14 @@ impl TaskChecker {
         ))
     }
 
-    /// Where to stop in a room, at least `least` metres inside it. It favours the `last` answer.
-    fn open_floor(&mut self, room: &Region, least: f64, last: Option<Point>) -> Option<(f64, f64)> {
-        self.checker.open_floor(&room.0, least, last).map(Into::into)
+    /// Where to stop in a room, given the least depth that will do and one that is enough.
+    fn open_floor(
+        &mut self,
+        room: &Region,
+        depths: [f64; 2],
+        last: Option<Point>,
+    ) -> Option<(f64, f64)> {
+        self.checker.open_floor(&room.0, depths, last).map(Into::into)
     }
 
     /// The labels of the regions that cannot be reached, whether others bar them, and where.

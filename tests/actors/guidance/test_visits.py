@@ -158,3 +158,12 @@ def test_routes_and_their_rules_take_names_in_any_case():
     job, track = do(Robot(box_world(), settings | BRISK), mission="reach(D)")
     assert job["state"] == "reached"
     assert min(y for _, y in track) < -0.9
+
+
+def test_a_robot_in_more_doubt_goes_deeper(monkeypatch):
+    monkeypatch.setattr("sidestep.actors.guidance.position.drifted", lambda cloud: 1.0)
+    yard = (0.5, -2.5), (5.5, -2.5), (5.5, 2.5), (0.5, 2.5)
+    robot = Robot(box_world(ahead=6), {"regions.yard.corners": yard} | BRISK)
+    job, _ = do(robot, place="yard")
+    assert job["state"] == "reached"
+    assert depth(yard, robot.truth.pose) > job["uncertainty"] >= 1

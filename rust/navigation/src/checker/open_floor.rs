@@ -1,14 +1,13 @@
 //! Chooses where to stop in a room: on open floor, well inside it, that the robot can reach.
 
 use sidestep_geometry::{Point, length, minus};
+use sidestep_logic::Label;
 
 use super::property::Property;
 use super::terrain::Toll;
 use super::world::World;
 use crate::Region;
 
-/// A place that is this many metres inside a room is as good as any deeper one.
-const WELL_INSIDE: f64 = 0.8;
 /// A place is good enough if it has this share of the best one's merit,
 const GOOD: f64 = 0.95;
 /// or this share, if it has been chosen already.
@@ -16,52 +15,63 @@ const STILL_GOOD: f64 = 0.8;
 /// A room's bounds are sampled at no more places than this.
 const MOST_PLACES: f64 = 6000.0;
 
+#[derive(Clone, Copy)]
+pub(super) struct Wish<'a> {
+    pub(super) room: &'a Region,
+    /// The least depth in it that will do, and one that is as good as any greater.
+    pub(super) depths: [f64; 2],
+}
+
 impl World {
-    /// Of the good places that are at least `least` metres inside, the `last` or else the nearest.
+    /// Of the good places that the robot can reach, the `last` or else the nearest.
     ///
     /// The terrain must have been laid. It is left with the keep-out regions shut at `band`.
     pub(super) fn open_floor(
         &mut self,
         Property { areas, estimate, .. }: &Property,
-        room: &Region,
-        [least, band]: [f64; 2],
+        wish: Wish,
+        band: f64,
         last: Option<Point>,
     ) -> Option<Point> {
         self.terrain.mark(&self.keep_out.regions, self.keep_out.rim(band), Toll::Shut);
         let (terrain, barred, here) = (&self.terrain, estimate.barred(), self.view.place());
-        let is_barred = |at| {
+        let is_barred = |at, band| {
             !barred.is_empty() && {
-                let label = areas.label(at, 1.0);
-                [0, label.doubt].iter().any(|doubt| barred.contains(&(label.letter ^ doubt)))
+                let Label { letter, doubt } = areas.label(at, band);
+                barred.contains(&letter) || barred.contains(&(letter ^ doubt))
             }
         };
-        let (mut field, is_shut) = (self.field_from_robot(), |node| {
-            !barred.is_empty() && barred.contains(&areas.label(terrain.centre(node), 0.0).letter)
-        });
-        let mut cost = |at| field.at(terrain, at, &|node, _| u32::from(!is_shut(node)));
+        let mut field = self.field_from_robot();
+        let surcharge = |node, _| u32::from(!is_barred(terrain.centre(node), 0.0));
+        let mut cost = |at| field.at(terrain, at, &surcharge);
 
-        let rated = |at| Some((self.merit(room, least, at)?, at)).filter(|_| !is_barred(at));
-        let mut places: Vec<_> = samples(room, terrain.pitch() / 2.0).filter_map(rated).collect();
+        let rated = |at| Some((self.merit(wish, at)?, at)).filter(|_| !is_barred(at, 1.0));
+        let mut places: Vec<_> =
+            samples(wish.room, terrain.pitch() / 2.0).filter_map(rated).collect();
         places.extend(rated(here));
         places.sort_by(|a, b| b.0.total_cmp(&a.0));
         let &(best, _) = places.iter().find(|&&(_, at)| cost(at).is_finite())?;
 
-        let kept = last.and_then(rated).filter(|&(merit, _)| merit >= STILL_GOOD * best);
-        kept.map(|(_, at)| at).filter(|&at| cost(at).is_finite()).or_else(|| {
+        let kept = last.filter(|&at| self.is_still_good(wish, at, best) && !is_barred(at, 1.0));
+        kept.filter(|&at| cost(at).is_finite()).or_else(|| {
             let good = places.iter().take_while(|&&(merit, _)| merit >= GOOD * best);
             let costs = good.map(|&(_, at)| (cost(at) + length(minus(at, here)), at));
             costs.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, at)| at)
         })
     }
 
+    pub(super) fn is_still_good(&self, wish: Wish, place: Point, best: f64) -> bool {
+        self.merit(wish, place).is_some_and(|merit| merit >= STILL_GOOD * best)
+    }
+
     /// It is 1 for a place that is well inside the room, and has ample space round it.
-    fn merit(&self, room: &Region, least: f64, place: Point) -> Option<f64> {
+    fn merit(&self, Wish { room, depths: [least, enough] }: Wish, place: Point) -> Option<f64> {
         let space = self.settings.room;
         let spare = self.terrain.clearance(place) - space.least;
         let depth = (spare > 0.0).then(|| room.depth(place)).filter(|&depth| depth >= least)?;
         let openness = spare / (space.ample - space.least);
         (!self.keep_out.is_near(place, self.keep_out.rim(1.0)))
-            .then_some((depth / WELL_INSIDE).min(1.0) * openness.min(1.0).sqrt())
+            .then_some((depth / enough).min(1.0) * openness.min(1.0).sqrt())
     }
 }
 

@@ -11,6 +11,7 @@ use super::keep_out::KeepOut;
 use super::knowledge::{Expiry, Source};
 use super::leg::Leg;
 use super::moves::{Step, THERE};
+use super::open_floor::Wish;
 use super::property::Property;
 use super::rules::{History, Motion, Signal};
 use super::searcher::{NARROW, Searcher};
@@ -135,11 +136,22 @@ impl Checker {
         self.searcher.survey(|world, _| world.beside(point, radius, NARROW))
     }
 
-    /// Where to stop in a room: on open floor that the robot can reach, at least `least` metres
-    /// inside. It keeps to the `last` such place while that is nearly as good as any.
-    pub fn open_floor(&mut self, room: &Region, least: f64, last: Option<Point>) -> Option<Point> {
-        self.searcher
-            .survey(|world, property| world.open_floor(property, room, [least, NARROW], last))
+    /// Where to stop in a room: on open floor that the robot can reach, and well inside it.
+    ///
+    /// `depths` are the least that will do, and one that is enough. It keeps to the `last` such
+    /// place while that is nearly as good as any.
+    pub fn open_floor(
+        &mut self,
+        room: &Region,
+        depths: [f64; 2],
+        last: Option<Point>,
+    ) -> Option<Point> {
+        let (searcher, wish) = (&mut self.searcher, Wish { room, depths });
+        // The survey is dear, and is not needed while a way leads to a place that is hard to better.
+        let has_way = !searcher.way.stops.is_empty();
+        last.filter(|&at| has_way && searcher.world.is_still_good(wish, at, 1.0)).or_else(|| {
+            searcher.survey(|world, property| world.open_floor(property, wish, NARROW, last))
+        })
     }
 
     /// A witness for the latest scan, if one can be found.
