@@ -13,8 +13,10 @@ use sidestep_geometry::{Point, Pose, dot, length, minus};
 
 use crate::floor::Cell;
 use crate::reference::Reference;
-use crate::view::{Spot, View};
+use crate::view::{Spot, View, sample};
 
+/// A pose is fitted to at most this many spots.
+pub(crate) const MATCHED_SPOTS: usize = 200;
 /// Maps bend and headings waver, so a spot may miss its surface by this much for each metre of
 /// range.
 const BEND: f64 = 0.012;
@@ -42,7 +44,7 @@ const SEVERAL_ROOMS: f64 = 30.0;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Beam {
     eye: Point,
-    pub(crate) end: Spot,
+    end: Spot,
 }
 
 impl Beam {
@@ -50,6 +52,11 @@ impl Beam {
     pub(crate) fn of(view: &View, pose: Pose, most: usize) -> impl Iterator<Item = Self> + use<> {
         let (eye, place) = (pose.transform()(view.eye), Spot::placer(pose));
         view.sample(most).into_iter().map(move |spot| Self { eye, end: place(&spot) })
+    }
+
+    /// Enough of their ends to fit a pose to.
+    pub(crate) fn ends(beams: &[Self]) -> Vec<Spot> {
+        sample(&beams.iter().map(|beam| beam.end).collect::<Vec<_>>(), MATCHED_SPOTS)
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use sidestep_geometry::Pose;
 
 use crate::align::{Covariance, Match, align, covariance, deviation};
-use crate::evidence::{Beam, Evidence};
+use crate::evidence::{Beam, Evidence, MATCHED_SPOTS};
 use crate::fix::{Fix, FixState};
 use crate::floor::Floor;
 use crate::reference::Reference;
@@ -14,7 +14,6 @@ use crate::whereabouts::{SURE_ANYWHERE, Whereabouts};
 
 /// A place is judged by this many of the latest views, which cover about nine metres of driving.
 const VIEWS: usize = 30;
-const MATCHED_SPOTS: usize = 200;
 const JUDGED_SPOTS: usize = 600;
 /// With fewer spots than this, a scan says nothing.
 const FEWEST_SPOTS: usize = 20;
@@ -53,7 +52,7 @@ impl Localiser {
     pub fn new(floor: Floor, start: Option<Pose>, hint: Option<Pose>) -> Self {
         let whereabouts =
             start.map(Whereabouts::near).unwrap_or_default().with_hint(start.or(hint));
-        Self { whereabouts, ..Self::within(Reference::of_floor(floor), None) }
+        Self { whereabouts, ..Self::within(Reference::of_floor(floor)) }
     }
 
     /// Carries on in a newer map that has the same frame.
@@ -61,14 +60,14 @@ impl Localiser {
         self.map = Reference::of_floor(floor);
     }
 
-    pub(crate) fn within(map: Reference, hint: Option<Pose>) -> Self {
+    pub(crate) fn within(map: Reference) -> Self {
         Self {
             map,
             views: VecDeque::new(),
             fix: Fix { origin: Pose::ORIGIN, spread: 0.0, state: FixState::Lost },
             doubt: Covariance::zeros(),
             guessed: 0.0,
-            whereabouts: Whereabouts::default().with_hint(hint),
+            whereabouts: Whereabouts::default(),
             is_proven: false,
             last: None,
             misfits: 0,
@@ -163,8 +162,7 @@ impl Localiser {
     /// out.
     fn review(&mut self, pose: Pose) {
         let (beams, here) = (self.recent_beams(pose), self.fix.origin.then(pose));
-        let spots: Vec<_> = beams.iter().map(|beam| beam.end).collect();
-        let found = align(&self.map.surface, &spots, here, &covariance(0.1, 0.02));
+        let found = align(&self.map.surface, &Beam::ends(&beams), here, &covariance(0.1, 0.02));
         let evidence = Evidence::new(&self.map, &beams, found.pose);
         self.is_proven |= evidence.meets(SURE_ANYWHERE);
         if evidence.dissent() > MOST_DISSENT {

@@ -112,7 +112,7 @@ impl Mapper {
                 return self.fix(odometry);
             }
         }
-        let whole = || Localiser::within(Reference::of_views(self.atlas.all_views()), None);
+        let whole = || Localiser::within(Reference::of_views(self.atlas.all_views()));
         let fix = self.search.get_or_insert_with(whole).update(scan);
         if fix.state != FixState::Sure {
             return Fix { state: fix.state, ..self.fix(odometry) };

@@ -133,7 +133,7 @@ fn margin(agreement: f64) -> f64 {
 
 /// The places in a window, or else anywhere, with the best first.
 fn places(map: &Reference, beams: &[Beam], window: Option<Window>) -> Vec<Place> {
-    let spots: Vec<_> = beams.iter().map(|beam| beam.end).collect();
+    let spots = Beam::ends(beams);
     let least = if window.is_some() { 0.4 } else { 0.55 };
     let weighed = map.find(&spots, window, least).into_iter().map(|(found, _)| {
         let evidence = Evidence::new(map, beams, found.pose);

@@ -189,3 +189,68 @@ fn the_rim_follows_the_walls_and_passes_over_a_gap_between_beams() {
     assert!(rim.len() >= 90);
     assert!(strays.count() <= 2, "only the streak's two ends are rim");
 }
+
+/// Two rooms of one size, which the map has no door between, with this furniture in each.
+fn twins(left: [Point; 2], right: [Point; 2]) -> Vec<Segment> {
+    let rooms = [[[0.5, 0.5], [3.9, 4.5]], [[4.1, 0.5], [7.5, 4.5]], left, right];
+    rooms.map(|[low, high]| rectangle(low, high)).concat()
+}
+
+#[test]
+fn the_start_outweighs_furniture_that_now_stands_as_it_does_next_door() {
+    let map = drawn(&twins([[0.8, 3.0], [1.8, 4.0]], [[6.2, 0.9], [7.1, 1.7]]));
+    let now = twins([[2.6, 0.9], [3.5, 1.7]], [[6.2, 0.9], [7.1, 1.7]]);
+    let truth = at(2.0, 2.3, 0.5);
+    let mut localiser = Localiser::new(map, Some(truth), None);
+    assert!(is_right(localiser.update(scan(&now, truth, Pose::ORIGIN)), Pose::ORIGIN, truth));
+    assert!(!localiser.is_proven());
+}
+
+#[test]
+fn a_hint_tells_alike_rooms_apart_only_if_it_is_exact() {
+    let walls = twins([[0.8, 3.0], [1.8, 4.0]], [[4.4, 3.0], [5.4, 4.0]]);
+    let truth = at(2.0, 2.3, 0.5);
+    let find = |hint| {
+        Localiser::new(drawn(&walls), None, Some(hint)).update(scan(&walls, truth, Pose::ORIGIN))
+    };
+    assert!(is_right(find(at(2.02, 2.29, 0.51)), Pose::ORIGIN, truth));
+    for rough in [at(2.15, 2.3, 0.5), at(2.0, 2.3, 0.65)] {
+        assert_eq!(find(rough).state, FixState::Ambiguous);
+    }
+}
+
+#[test]
+fn a_room_of_another_size_is_refused_though_the_start_fits_its_corner() {
+    let (map, start) = (drawn(&rectangle([0.5, 0.5], [5.5, 4.5])), at(2.0, 2.0, 0.0));
+    for far_corner in [[6.0, 4.5], [5.0, 4.5], [5.5, 4.1], [6.5, 5.0]] {
+        let seen = scan(&rectangle([0.5, 0.5], far_corner), start, Pose::ORIGIN);
+        let fix = Localiser::new(map.clone(), Some(start), None).update(seen);
+        assert_ne!(fix.state, FixState::Sure, "{far_corner:?}");
+    }
+}
+
+#[test]
+fn a_move_along_a_hall_that_the_odometry_missed_is_found_from_its_ends() {
+    let (hall, start) = (rectangle([0.2, 1.0], [7.8, 2.5]), at(3.0, 1.6, 0.0));
+    for metres in [-1.2, -0.4, 0.6, 1.2, 3.0] {
+        let mut localiser = Localiser::new(drawn(&hall), Some(start), None);
+        assert!(is_right(localiser.update(scan(&hall, start, start)), start, start));
+        let truth = start.then(at(metres, 0.0, 0.0));
+        let fix = localiser.update(scan(&hall, truth, start));
+        assert!(is_right(fix, start, truth), "{metres}: {fix:?}");
+    }
+}
+
+#[test]
+fn it_stays_sure_off_the_map_and_in_a_newer_one() {
+    let mut floor = drawn(&flat());
+    floor.cells.chunks_mut(160).for_each(|row| row[70..].fill(Cell::Unknown));
+    let poses = route(&[[1.0, 1.0], [6.5, 1.5], [6.5, 2.5], [5.0, 2.0]]);
+    let mut localiser = Localiser::new(floor, Some(poses[0]), None);
+    for (step, &pose) in poses.iter().enumerate() {
+        if step == 70 {
+            localiser.adopt(drawn(&flat()));
+        }
+        assert!(is_right(localiser.update(scan(&flat(), pose, pose)), pose, pose), "{pose:?}");
+    }
+}

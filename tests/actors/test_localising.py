@@ -1,0 +1,45 @@
+"""Keeping the robot's place on a map that is out of date."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+from sidestep import _core
+from sidestep.actors.walls import MOST_POINTS, walls_in
+from sidestep.home.grid import FREE, WALL, Grid
+from sidestep.home.reading import read_grid
+from sidestep.studies import arrival, moved
+
+
+@pytest.mark.parametrize(
+    ("kind", "case"), [("halls", "carried along"), ("flats", "furniture moved")]
+)
+def test_it_arrives_after_it_or_the_furniture_has_been_moved(config, kind, case):
+    for seed in range(1, 4):
+        trip = moved.trip(config, (), kind, case, seed)
+        assert arrival.has_arrived(trip) and not trip.mistaken
+
+
+@pytest.mark.parametrize("case", ["furniture moved", "a third unmapped", "another's map"])
+def test_in_a_real_home_it_arrives_unless_the_map_is_anothers(config, data, case):
+    homes = tuple(read_grid(data / f"homes/home0{number}.yaml") for number in (2, 6))
+    trip = moved.trip(config, homes, "homes", case, 0)
+    assert arrival.has_arrived(trip) == (case != "another's map") and not trip.mistaken
+
+
+def test_the_study_refuses_a_folder_without_two_maps(cli, data, tmp_path):
+    for suffix in "yaml", "png":
+        shutil.copy(data / f"homes/home01.{suffix}", tmp_path)
+    cli("study", "moved", tmp_path).assert_refused("at least two maps")
+
+
+def test_a_large_maps_rim_is_traced_once_and_thinned_evenly(monkeypatch):
+    cells = np.full((1500, 1500), FREE, np.uint8)
+    cells[::20] = WALL
+    calls, rim = [], _core.rim
+    monkeypatch.setattr(_core, "rim", lambda *given: calls.append(given) or rim(*given))
+    walls = walls_in(Grid(cells.tobytes(), 1500, 0.05, (0.0, 0.0, 0.0)))
+    x, y = np.frombuffer(walls.points, "f").reshape(-1, 2).T
+    assert len(calls) == 1 and MOST_POINTS / 4 < len(x) <= MOST_POINTS
+    assert np.histogram2d(x, y, 25)[0].min() > 0
