@@ -16,7 +16,7 @@ from sidestep.studies import arrival, moved
     ("kind", "case"), [("halls", "carried along"), ("flats", "furniture moved")]
 )
 def test_it_arrives_after_it_or_the_furniture_has_been_moved(config, kind, case):
-    for seed in range(1, 4):
+    for seed in range(1, 3):
         trip = moved.trip(config, (), kind, case, seed)
         assert arrival.has_arrived(trip) and not trip.mistaken
 

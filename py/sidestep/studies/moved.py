@@ -50,7 +50,7 @@ CASES = (
     ("homes", "another's map"),
 )
 # This many seeds in a row share one generated building, and so one map.
-SHARING = 5
+SHARING = 20
 # Furniture is moved and resized by up to this many metres. A real home also gains BOXES boxes.
 SHIFT, BOXES = 0.6, 8
 # The way has ROOM metres free on each side, and its ends are at least APART metres apart.
@@ -161,9 +161,8 @@ def _errand(
     if case == "a third unmapped":
         grid, goal = _without_a_third(grid, pose, goals, draw)
     if case == "another's map":
-        others = len(homes) - 1 if kind == "homes" else SHARING
-        _, grid, floor = building(number + 1 + seed % others)
-        # In generated flats, the start is told truly, so that the most walls agree.
+        _, grid, floor = building(number + 1)
+        # Generated flats all have their hallway along the x axis, so this makes many walls agree.
         near = min(floor, key=lambda place: abs(place - start))
         return Errand(now, grid, pose, draw.choice(floor), (near.real, near.imag, pose[2]))
     return Errand(now, grid, pose, goal, None if case.endswith("start unknown") else pose)
