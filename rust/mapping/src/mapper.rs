@@ -179,14 +179,15 @@ impl Mapper {
     /// scan shows it to be wrong: wheels slip, and their reports stall and then catch up.
     fn follow(&self, scan: &Scan, step: Pose) -> Match {
         let guess = self.pose.then(step);
-        let doubt = carried(&self.doubt, self.pose, guess) + scan.covariance_at(guess.heading);
+        let added = scan.covariance_at(guess.heading);
+        let doubt = carried(&self.doubt, self.pose, guess) + added;
         let spots = scan.view.sample(MATCHED_SPOTS);
         let mut found = align(&self.surface, &spots, guess, &doubt);
         if spots.len() < FEWEST_SPOTS || self.recent.is_empty() {
             return found;
         }
         if found.surprise(guess, &doubt) > SURPRISING {
-            let freer = align(&self.surface, &spots, found.pose, &(doubt * LOOSENED));
+            let freer = align(&self.surface, &spots, found.pose, &(doubt + added * LOOSENED));
             found = if freer.fit < found.fit { found } else { freer };
         }
         for start in [found.pose, self.pose.then(self.step)] {
