@@ -58,8 +58,8 @@ STUDIES = PAPER | {
     "barn": Study("run the BARN challenge's worlds; give --config jackal", 300),
     "office": Study("run four robots on missions under rules; give --config office", 10, 1800.0),
     "odometry": Study("compare scan matching with the poses in a CARMEN log"),
-    "mapping": Study("map a CARMEN log from odometry that drifts, beside MRPT"),
     "plans": Study("find the rooms of furnished floor plans, and score them against the true ones"),
+    "mapping": Study("map a log, and score it on its --relations or its corrected poses"),
 }
 # These only read files, so they have no seeds.
 LOGGED = "odometry", "mapping", "plans"
@@ -106,6 +106,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parsers["plans"].add_argument("file", type=Path, metavar="FOLDER", help="the plans' images")
     for name in "odometry", "mapping":
         parsers[name].add_argument("file", type=Path, metavar="FILE", help="a CARMEN log")
+    parsers["mapping"].add_argument(
+        "--relations",
+        type=Path,
+        metavar="FILE",
+        help="checked motions between its scans; without them, the log's poses are the truth",
+    )
     parsers["door"].add_argument(
         "--width", type=_width, default=DOOR, metavar="METRES", help=f"the door's width ({DOOR})"
     )
@@ -208,7 +214,8 @@ def _conduct(name: str, campaign: "Campaign", options: argparse.Namespace) -> di
     from sidestep.studies.campaign import version
 
     if name in LOGGED:
-        return dict(_module(name).study(shared.config_from(options), options.file))
+        relations = [options.relations] if name == "mapping" else []
+        return dict(_module(name).study(shared.config_from(options), options.file, *relations))
     if name == "grid":
         from sidestep.studies.grid_file import read_grid
 

@@ -40,7 +40,7 @@ def doubt_between(before: Cloud, cloud: Cloud) -> StepDoubt:
 def unchecked(step: Pose) -> Covariance:
     """The covariance of a step that comes with none, as in the recordings of earlier releases."""
     way, turn = math.hypot(*step[:2]), abs(step[2])
-    metres, radians = JITTER + 0.06 * way, JITTER + 0.05 * way + 0.08 * turn
+    metres, radians = JITTER + 0.12 * way, JITTER + 0.05 * way + 0.08 * turn
     return metres**2, 0.0, 0.0, metres**2, 0.0, radians**2
 
 
