@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use nalgebra::Vector3;
 use sidestep_geometry::Pose;
 
 use crate::align::{Covariance, Match, align, carried, covariance, deviation};
@@ -39,6 +40,8 @@ const POOR_FIT_RATIO: f64 = 0.7;
 /// When the odometry says that the robot was carried, this share of a scan must fit to show that it
 /// was not.
 const UNMOVED: f64 = 0.8;
+/// The standard deviation of a guessed length, as a share of it.
+const GUESSED: f64 = 0.25;
 /// Odometry that leaps by over this many metres has been reset, or is damaged.
 const LEAP: f64 = 10.0;
 /// No view is added further than this from the start, which bounds the size of the map.
@@ -61,6 +64,8 @@ pub struct Mapper {
     submap_doubt: Covariance,
     /// The metres of progress that the odometry has guessed since a loop was last closed.
     guessed: f64,
+    /// Those in the newest submap that its own scans could not check either.
+    unchecked: f64,
     /// In the newest submap's frame.
     recent: VecDeque<(Pose, View)>,
     surface: Surface,
@@ -86,6 +91,7 @@ impl Mapper {
             doubt: Covariance::zeros(),
             submap_doubt: Covariance::zeros(),
             guessed: 0.0,
+            unchecked: 0.0,
             recent: VecDeque::new(),
             surface: Surface::over([[0.0; 2]], RANGE),
             counts: None,
@@ -103,11 +109,7 @@ impl Mapper {
         if self.search.is_none() {
             let found = self.follow(&scan, step);
             if !was_carried || found.fit > UNMOVED {
-                self.step = self.pose.to(found.pose);
-                (self.pose, self.doubt, self.fit) = (found.pose, found.covariance, found.fit);
-                let (atlas, here) = (&self.atlas, self.place());
-                self.flaws.check_step(atlas, here, step, self.step);
-                self.flaws.count_guess(atlas, here, found.is_blind.then_some(scan.guessed));
+                self.accept(found, step, scan.guessed);
                 self.consider(scan.view);
                 return self.fix(odometry);
             }
@@ -211,6 +213,16 @@ impl Mapper {
         best.filter(|best| best.fit > found.fit + 0.15).unwrap_or(found)
     }
 
+    /// Moves the robot to a match, for which the odometry `told` a step, and `guessed` some of it.
+    fn accept(&mut self, found: Match, told: Pose, guessed: f64) {
+        self.step = self.pose.to(found.pose);
+        (self.pose, self.doubt, self.fit) = (found.pose, found.covariance, found.fit);
+        let (here, unchecked) = (self.place(), found.is_blind.then_some(guessed));
+        self.unchecked += unchecked.unwrap_or(0.0);
+        self.flaws.check_step(&self.atlas, here, told, self.step);
+        self.flaws.count_guess(&self.atlas, here, unchecked);
+    }
+
     /// Adds a view to the map, if the robot has moved on since the last.
     fn consider(&mut self, view: View) {
         let is_new = self.recent.back().is_none_or(|(last, _)| is_new_view(last.to(self.pose)));
@@ -238,8 +250,13 @@ impl Mapper {
     /// Finishes the newest submap, and begins another at this pose in it.
     fn begin_submap(&mut self, step: Pose) {
         let last = self.atlas.submaps.len() - 1;
+        // A loop should stretch the map where its length was guessed.
+        let guess = GUESSED * std::mem::take(&mut self.unchecked).max(0.0);
+        let along = Vector3::new(step.x, step.y, 0.0) * guess / step.distance().max(CELL);
         // No submap is quite rigid, however little the robot moved in it.
-        let doubt = std::mem::take(&mut self.submap_doubt) + covariance(0.005, 0.001);
+        let doubt = std::mem::take(&mut self.submap_doubt)
+            + along * along.transpose()
+            + covariance(0.005, 0.001);
         self.atlas.graph.push(self.frame().then(step));
         self.atlas.submaps.push(Submap::default());
         let link = Link { ends: [last, last + 1], step, covariance: doubt, is_loop: false };

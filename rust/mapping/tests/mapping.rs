@@ -3,7 +3,9 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use sidestep_geometry::{Cloud, Point, Pose, Segment, cross, length, minus};
-use sidestep_mapping::{Cell, Covariance, Fix, FixState, Floor, Localiser, Mapper, Scan, View};
+use sidestep_mapping::{
+    Cell, Covariance, Fix, FixState, FlawKind, Floor, Localiser, Mapper, Scan, View,
+};
 
 fn outline(corners: &[Point]) -> Vec<Segment> {
     corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| Segment(a, b)).collect()
@@ -121,6 +123,94 @@ fn a_lap_closes_its_loop_though_the_odometry_drifts() {
     assert!(odometry.to(truth).distance() > 0.5);
     assert!(mapper.loops() > 0);
     assert!(is_right(fix, odometry, truth), "{fix:?}");
+}
+
+/// A tour of the flat, which turns on the spot at each corner.
+fn tour() -> Vec<Pose> {
+    let corners = [[1.0, 1.0], [6.0, 1.5], [3.0, 2.0], [3.0, 4.5], [2.5, 1.0], [6.0, 1.0]];
+    let turning = |pair: &[Pose]| {
+        let (to, turn) = (pair[1], pair[0].to(pair[1]).heading);
+        let steps = (turn.abs() / 0.2) as u32 + 1;
+        let left = move |step| turn * f64::from(step) / f64::from(steps);
+        (0..steps).rev().map(move |step| to.then(at(0.0, 0.0, -left(step))))
+    };
+    route(&corners).windows(2).flat_map(turning).collect()
+}
+
+fn kinds_of_flaw(mapper: &mut Mapper) -> Vec<FlawKind> {
+    mapper.finish();
+    mapper.flaws().iter().map(|flaw| flaw.kind).collect()
+}
+
+#[test]
+fn wheels_that_stall_for_a_while_are_overruled_whether_or_not_they_catch_up() {
+    let poses = tour();
+    for (start, catches_up) in (5..poses.len() - 10).step_by(23).zip([true, false].repeat(9)) {
+        let (mut mapper, stall) = (Mapper::new(poses[0]), start..start + 7);
+        let lost = poses[start].then(poses[stall.end].inverse());
+        for (number, &truth) in poses.iter().enumerate() {
+            let odometry = match number {
+                _ if stall.contains(&number) => poses[start],
+                _ if number < start || catches_up => truth,
+                _ => lost.then(truth),
+            };
+            let fix = mapper.update(scan(&flat(), truth, odometry));
+            assert!(is_right(fix, odometry, truth), "stalled at {start}, wrong at {number}");
+        }
+        let is_there = |end| length(minus(end, [poses[start].x, poses[start].y])) < 1.5;
+        assert!(mapper.flaws().iter().all(|flaw| flaw.ends.into_iter().all(is_there)));
+    }
+}
+
+#[test]
+fn a_map_is_flawed_only_if_its_walls_clash() {
+    for (turn, expected) in [(0.0, false), (0.8, true)] {
+        let (poses, mut mapper) = (tour(), Mapper::new(tour()[0]));
+        let last = poses[poses.len() - 1];
+        poses.iter().for_each(|&pose| _ = mapper.update(scan(&flat(), pose, pose)));
+        // It is turned while its scanner is covered, and then drives back.
+        mapper.update(scan(&[], last, last));
+        let wrong = last.then(at(0.0, 0.0, turn)).then(last.inverse());
+        for &pose in poses.iter().rev().take(60) {
+            mapper.update(scan(&flat(), pose, wrong.then(pose)));
+        }
+        let kinds = kinds_of_flaw(&mut mapper);
+        assert_eq!((!kinds.is_empty(), kinds.contains(&FlawKind::Clash)), (expected, expected));
+    }
+}
+
+#[test]
+fn a_loop_stretches_the_map_where_its_length_was_guessed() {
+    // Far from its ends, the scanner sees only the bare sides of this ring's lower corridor.
+    let mut walls =
+        [rectangle([0.0, 0.0], [50.0, 8.0]), rectangle([2.0, 2.0], [48.0, 6.0])].concat();
+    walls.extend((1..16).flat_map(|post| {
+        let x = 3.0 * f64::from(post) + f64::from(post * post % 5) / 4.0;
+        rectangle([x, 7.6], [x + 0.3, 7.9])
+    }));
+    let poses = route(&[
+        [1.0, 5.0],
+        [1.0, 1.0],
+        [49.0, 1.0],
+        [49.0, 7.0],
+        [1.0, 7.0],
+        [1.0, 1.0],
+        [8.0, 1.0],
+    ]);
+    let (mut mapper, mut odometry) = (Mapper::new(poses[0]), poses[0]);
+    let mut far_end = mapper.place();
+    for pair in poses.windows(2) {
+        let (truth, is_bare) = (pair[1], pair[1].y < 2.0 && (21.0..29.0).contains(&pair[1].x));
+        let guessed = if is_bare { 0.07 } else { 0.0 };
+        odometry = odometry.then(if is_bare { at(guessed, 0.0, 0.0) } else { pair[0].to(truth) });
+        mapper.update(Scan { guessed, ..scan(&walls, truth, odometry) });
+        if length(minus([truth.x, truth.y], [49.0, 4.0])) < 0.05 {
+            far_end = mapper.place();
+        }
+    }
+    assert_eq!(kinds_of_flaw(&mut mapper), [FlawKind::Guess]);
+    let found = mapper.submap_poses()[far_end.0].then(far_end.1);
+    assert!((found.x - 49.0).abs() < 0.3, "{found:?}");
 }
 
 #[test]
