@@ -5,7 +5,7 @@ use sidestep_geometry::{Limits, Pose, Twist};
 use crate::integrity::account::{Account, Doubt, ROLLED};
 use crate::integrity::carry::CarryCheck;
 use crate::integrity::outside::OutsidePose;
-use crate::integrity::wall_slip::{ALONG, WallSlipEstimator, WallStretch};
+use crate::integrity::wall_slip::WallSlipEstimator;
 use crate::matching::matcher::Skew;
 use crate::matching::motion::{Command, Commands, Motion, Times};
 use crate::matching::tracker::{MatchedMotion, Tracker};
@@ -15,13 +15,6 @@ use crate::scan::front::{FrontEnd, Scene};
 
 /// Stamps are irregular if they are further apart, or closer together, than usual by this factor.
 const IRREGULAR: f64 = 1.4;
-/// Grip is the share of the expected motion that the robot really made. Under this it is a slip. Any
-/// nearer to 1 may be noise, which must not reach the speed.
-const SLIP: f64 = 0.6;
-/// With a grip outside this range the robot is not rolling: it is being held or carried.
-const ROLLING: [f64; 2] = [0.15, 1.7];
-/// A match needs this many points to show a skid. A few posts can pass for each other.
-const FIRM: usize = 50;
 
 /// What one sweep showed.
 #[derive(Clone, Debug, Default)]
@@ -55,8 +48,6 @@ pub struct Odometry {
     usual: f64,
     last_ranges: Vec<f32>,
     is_repeat: bool,
-    /// Whether the sweeps last found the wheels of the outside pose to slip.
-    is_slipping: bool,
     beams: Beams,
     front: FrontEnd,
     tracker: Tracker,
@@ -79,7 +70,6 @@ impl Odometry {
             stamp: None,
             last_ranges: Vec::new(),
             is_repeat: false,
-            is_slipping: false,
             beams: Beams::default(),
             front: FrontEnd::new(),
             tracker: Tracker::new(Pose::ORIGIN),
@@ -147,7 +137,7 @@ impl Odometry {
             }
         }
         // Wheels are believed along a bare wall, but may have slipped since it was last measured.
-        let unmeasured = rolled.map_or(0.0, |_| 0.75 * self.wall_slip.length.min(ALONG));
+        let unmeasured = rolled.map_or(0.0, |_| self.wall_slip.unmeasured());
         let doubt = account.doubt(support.directions[0], unmeasured);
         let is_guess = rolled.is_none() || support.is_by_a_wall();
         estimate.is_guess = is_guess && doubt.guessed[0] > estimate.doubt.guessed[0];
@@ -214,14 +204,9 @@ impl Odometry {
         let (velocity, before) = (rate(step, seconds), self.estimate.velocity);
         let mut motion = Motion::steady(times, velocity);
         motion.step = step;
-        let others = [Twist::REST, Twist { v: 0.0, ..velocity }, velocity.scaled(0.5), before];
+        let others = [before, Twist::REST, Twist { v: 0.0, ..velocity }].map(|it| (times, it));
         let hits = if self.is_repeat { &[][..] } else { &self.beams.hits };
-        let seen = self.tracker.best_match(
-            hits,
-            (motion.clone(), true),
-            times,
-            others.map(|it| (times, it)),
-        );
+        let seen = self.tracker.best_match(hits, (motion.clone(), true), times, others);
 
         // The given motion is the steadier, wherever the sweep roughly agrees.
         let differs = |told: f64, got: f64, noise| {
@@ -234,7 +219,6 @@ impl Odometry {
             v: if slips { v } else { velocity.v },
             omega: if skids { omega } else { velocity.omega },
         };
-        self.is_slipping = slips || skids || (self.is_slipping && seen.support.weakest().is_none());
         let is_overruled = self.outside.as_ref().is_some_and(|outside| outside.is_overruled);
         if slips || skids || is_overruled {
             seen
@@ -244,55 +228,28 @@ impl Odometry {
     }
 
     /// Moves the pose on, and accounts for whatever the match left open.
-    fn advance(&mut self, matched: &MatchedMotion, given: Option<Pose>) {
-        let (before, support, is_rolled) = (self.tracker.pose, &matched.support, given.is_some());
-        self.tracker.accept(matched);
-        let is_by_a_wall = support.is_by_a_wall();
-        let stretch = if is_by_a_wall {
-            self.measure_stretch(matched, is_rolled)
-        } else {
-            self.wall_slip = WallSlipEstimator::default();
-            None
-        };
+    fn advance(&mut self, seen: &MatchedMotion, given: Option<Pose>) {
+        let Self { tracker, wall_slip, account, .. } = self;
+        let before = tracker.pose;
+        tracker.accept(seen);
+        let stretch = wall_slip.add(seen, tracker.pose.heading, given.is_some());
+        tracker.pose = stretch.map_or(tracker.pose, |it| tracker.pose.then(it.correction));
+        self.estimate.velocity.v *= wall_slip.slip.unwrap_or(1.0);
 
-        let (seen, account) = (before.to(self.tracker.pose), &mut self.account);
-        if let Some((outside, given)) = self.outside.as_mut().zip(given) {
-            account.pose = outside.weigh(given, [seen, self.tracker.pose], account.covariance());
-        } else if let Some(outside) = &mut self.outside {
-            account.pose = account.pose.then(seen);
-            *outside = OutsidePose::new(account.pose, account.pose);
-        } else {
-            account.pose = self.tracker.pose;
-        }
-        let risk = match is_rolled {
-            true if is_by_a_wall && !self.wall_slip.is_overdue() => 0.0,
-            true if !self.is_slipping => 3.0 * ROLLED,
+        account.pose = self
+            .outside
+            .as_mut()
+            .map_or(tracker.pose, |outside| outside.weigh(given, [before, tracker.pose], account));
+        // Commands say nothing of whether the robot moved. Wheels are mostly right.
+        let risk = match given {
+            Some(_) if wall_slip.is_measuring() => 0.0,
+            Some(_) if !wall_slip.is_contradicted => 3.0 * ROLLED,
             _ => 1.0,
         };
-        account.count_step(matched.motion.step, support, risk);
-        if let Some(WallStretch { length, grip, .. }) = stretch {
-            let left = if is_rolled { 0.0 } else { (0.02 - 1.0) * length };
-            let is_rolling = (ROLLING[0]..ROLLING[1]).contains(&grip);
-            account.settle(support.directions[0], if is_rolling { left } else { 0.3 });
+        account.count_step(seen.motion.step, &seen.support, risk);
+        if let Some(stretch) = stretch {
+            account.settle(seen.support.directions[0], stretch.guessed);
         }
-    }
-
-    /// Along a bare wall, corrects the pose by what the last few steps say of the wheels' grip.
-    fn measure_stretch(&mut self, matched: &MatchedMotion, is_rolled: bool) -> Option<WallStretch> {
-        let (MatchedMotion { motion, step, support, .. }, pose) = (matched, &mut self.tracker.pose);
-        let distance = motion.step.x;
-        // It is being carried, and perhaps along the wall too.
-        if self.beams.hits.len() >= FIRM && self.wall_slip.is_pushed(motion.step, *step) {
-            self.account.carries += 1;
-        }
-        let stretch =
-            self.wall_slip.add((distance, is_rolled), *step, pose.heading, support.directions);
-        if let Some(WallStretch { expected, grip, .. }) = stretch {
-            let [x, y] = expected.map(|part| (grip.clamp(0.0, ROLLING[1]) - 1.0) * part);
-            (*pose, self.is_slipping) = (pose.then(Pose { x, y, heading: 0.0 }), grip != 1.0);
-        }
-        self.estimate.velocity.v *= self.wall_slip.grip.filter(|&grip| grip < SLIP).unwrap_or(1.0);
-        stretch
     }
 }
 

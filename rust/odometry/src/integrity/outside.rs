@@ -3,8 +3,9 @@
 //! It may be better than matching, or come from wheels that slip. So it stands as it is for as long
 //! as matching's own errors can explain the difference, and otherwise the sweeps overrule it.
 
-use nalgebra::Matrix3;
 use sidestep_geometry::Pose;
+
+use crate::integrity::account::Account;
 
 /// It is overruled once the sweeps put the robot this far from it, in metres or in radians.
 const SLACK: [f64; 2] = [0.15, 0.05];
@@ -29,14 +30,20 @@ impl OutsidePose {
         Self { given, start: given, offset: given.to(pose), is_overruled: given != pose }
     }
 
-    /// The pose to report, now that the sweeps have `seen` a step to the `matched` pose, which is off
-    /// by the covariance `drift`.
+    /// The pose to report, now that matching has moved its own on from `before` to `matched`.
     pub(crate) fn weigh(
         &mut self,
-        given: Pose,
-        [seen, matched]: [Pose; 2],
-        drift: Matrix3<f64>,
+        given: Option<Pose>,
+        [before, matched]: [Pose; 2],
+        account: &Account,
     ) -> Pose {
+        let (seen, drift) = (before.to(matched), account.covariance());
+        let Some(given) = given else {
+            // The next pose to be given is taken as a step from this one.
+            let pose = account.pose.then(seen);
+            *self = Self::new(pose, pose);
+            return pose;
+        };
         let (difference, offset) =
             (given.to(matched), given.to(self.given.then(self.offset).then(seen)));
         self.is_overruled = strain(offset) > if self.is_overruled { 0.5 } else { 1.0 };

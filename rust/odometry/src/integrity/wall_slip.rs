@@ -1,82 +1,74 @@
 //! Measures progress along a bare wall, which no match shows, from progress towards it, which does.
 //!
 //! Wheels roll straight ahead. So a robot that drives at a slant to a wall, and closes on it only half
-//! as fast as was expected, has also come only half as far along it.
+//! as fast as was expected, has also come only half as far along it. That share is its *grip*.
 
 use sidestep_geometry::{Point, Pose, dot};
+
+use crate::matching::tracker::MatchedMotion;
 
 /// The sine of the least slant that says anything. A scanner may be mounted a few degrees askew.
 const SLANT: f64 = 0.1;
 /// One measurement needs this many metres of motion towards the wall, or away from it.
 const ACROSS: f64 = 0.025;
 /// Those vouch for at most this many metres along the wall.
-pub(crate) const ALONG: f64 = 0.4;
-/// Wheels that count their own turns are more exact than one measurement. It bears them out if it
-/// differs by under the first of these, as a share. Otherwise it goes on until it either does, or
-/// differs by the second, in metres.
+const ALONG: f64 = 0.4;
+/// The share of a commanded stretch that is still in doubt once it has been measured.
+const MEASURED: f64 = 0.02;
+/// Wheels that count their own turns are more exact than one measurement. So it goes on until it is
+/// within the first of these of their count, as a share, or differs by the second, in metres.
 const COUNTED: [f64; 2] = [0.1, 0.15];
-/// The robot is being pushed once its recent motion sideways is over the first of these, in metres,
-/// plus the second as a share of its recent motion forwards.
-const SKID: [f64; 2] = [0.05, 0.1];
-/// The same for a turn that the wheels did not make, in radians and as a share of the whole turn.
-const TWIST: [f64; 2] = [0.1, 0.3];
-/// What "recent" means: each step keeps this share of the sums before it.
-const LATELY: f64 = 0.9;
+/// A grip under this is a slip. Any nearer to 1 may be noise, which must not reach the speed.
+const SLIP: f64 = 0.6;
+/// With a grip outside this range the robot is not rolling: it is being held or carried.
+const ROLLING: [f64; 2] = [0.15, 1.7];
 
 /// A stretch along the wall that has been measured.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WallStretch {
-    /// How far the robot was expected to get, in its own frame.
-    pub(crate) expected: Point,
-    /// The length of its way, there and back.
-    pub(crate) length: f64,
-    /// The share of that which it truly made.
-    pub(crate) grip: f64,
+    /// From where the robot was thought to be, to where it is.
+    pub(crate) correction: Pose,
+    /// The metres by which that changes what is only guessed.
+    pub(crate) guessed: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct WallSlipEstimator {
     /// The expected steps along the wall, on the floor, and the sum of their lengths.
     along: Point,
-    pub(crate) length: f64,
+    length: f64,
     /// The metres across that were expected, and those that were seen.
     across: [f64; 2],
-    /// How far it has lately skidded, was to roll, was twisted, and turned in all.
-    lately: [f64; 4],
-    /// The last stretch's, while the robot is still at a slant.
-    pub(crate) grip: Option<f64>,
+    /// The last stretch's grip if it was a slip, while the robot is still at a slant.
+    pub(crate) slip: Option<f64>,
+    /// Whether the last stretch contradicted the wheels.
+    pub(crate) is_contradicted: bool,
 }
 
 impl WallSlipEstimator {
-    /// Whether the robot has gone further than the next stretch can speak for.
-    pub(crate) fn is_overdue(&self) -> bool {
-        self.length > 0.99 * self.reach()
+    /// Whether the next measurement will speak for the latest step and all before it.
+    pub(crate) fn is_measuring(&self) -> bool {
+        self.length > 0.0 && self.length < 0.99 * self.reach()
     }
 
-    fn reach(&self) -> f64 {
-        ALONG * (self.across[0] / ACROSS).max(1.0)
+    /// The metres that counting wheels may have slipped by, before a measurement can show it.
+    pub(crate) fn unmeasured(&self) -> f64 {
+        0.75 * self.length.min(ALONG)
     }
 
-    /// Whether it moves as no wheels could move it. They do not roll sideways, or turn unbidden.
-    pub(crate) fn is_pushed(&mut self, told: Pose, step: Pose) -> bool {
-        let aside = step.y - step.x * (step.heading / 2.0).tan();
-        let most = 2.0 * told.heading;
-        let twist = step.heading - step.heading.clamp(most.min(0.0), most.max(0.0));
-        let news = [aside, told.x.abs(), twist, step.heading.abs()];
-        self.lately = std::array::from_fn(|at| LATELY * self.lately[at] + news[at]);
-        let [aside, rolled, twist, turned] = self.lately;
-        aside.abs() > SKID[0] + SKID[1] * rolled || twist.abs() > TWIST[0] + TWIST[1] * turned
-    }
-
-    /// Adds a step that was to be `distance` long and was matched as `step`, ending at `heading`.
-    /// The wall's direction and its normal are in the robot's frame there.
+    /// Adds a step that ended at `heading`. `is_counted` says that wheels gave the expected one.
     pub(crate) fn add(
         &mut self,
-        (distance, is_counted): (f64, bool),
-        step: Pose,
+        seen: &MatchedMotion,
         heading: f64,
-        [wall, normal]: [Point; 2],
+        is_counted: bool,
     ) -> Option<WallStretch> {
+        if !seen.support.is_by_a_wall() {
+            *self = Self::default();
+            return None;
+        }
+        let (distance, step, [wall, normal]) =
+            (seen.motion.step.x, seen.step, seen.support.directions);
         let turn = |heading| Pose { heading, ..Pose::ORIGIN }.transform();
         let chord = turn(-step.heading / 2.0)([distance, 0.0]);
         let (along, across) = (dot(chord, wall), dot(chord, normal));
@@ -85,19 +77,29 @@ impl WallSlipEstimator {
         self.along = [0, 1].map(|axis| kept * (self.along[axis] + along * on_floor[axis]));
         self.length = kept * (self.length + along.abs());
         if across.abs() <= SLANT * distance.abs() {
-            self.grip = None;
+            self.slip = None;
             return None;
         }
 
-        let seen = dot(turn(-step.heading)([step.x, step.y]), normal);
-        self.across = [self.across[0] + across.abs(), self.across[1] + seen * across.signum()];
+        let closed = dot(turn(-step.heading)([step.x, step.y]), normal);
+        self.across = [self.across[0] + across.abs(), self.across[1] + closed * across.signum()];
         let (Self { along, length, .. }, grip) = (*self, self.across[1] / self.across[0]);
-        let grip = if is_counted && (grip - 1.0).abs() < COUNTED[0] { 1.0 } else { grip };
-        let is_open = is_counted && grip != 1.0 && (grip - 1.0).abs() * length < COUNTED[1];
+        let is_contradicted = !is_counted || (grip - 1.0).abs() > COUNTED[0];
+        let is_open = is_counted && is_contradicted && (grip - 1.0).abs() * length < COUNTED[1];
         if self.across[0] < ACROSS || is_open {
             return None;
         }
-        *self = Self { lately: self.lately, grip: Some(grip), ..Self::default() };
-        Some(WallStretch { expected: turn(-heading)(along), length, grip })
+        *self = Self { slip: (grip < SLIP).then_some(grip), is_contradicted, ..Self::default() };
+        let excess = f64::from(is_contradicted) * (grip.clamp(0.0, ROLLING[1]) - 1.0);
+        let [x, y] = turn(-heading)(along).map(|part| excess * part);
+        let guessed = match (ROLLING[0]..ROLLING[1]).contains(&grip) {
+            true => f64::from(!is_counted) * (MEASURED - 1.0) * length,
+            false => 0.75 * ALONG,
+        };
+        Some(WallStretch { correction: Pose { x, y, heading: 0.0 }, guessed })
+    }
+
+    fn reach(&self) -> f64 {
+        ALONG * (self.across[0] / ACROSS).max(1.0)
     }
 }
