@@ -51,9 +51,11 @@ impl CarryCheck {
         let has_lost_hold = self.had_hold && !has_hold;
         let fits_badly = seen.fit < NO_FIT.max(0.8 * self.fit);
         let has_jumped = (fits_badly || !has_hold) && {
-            let mut bins = seen_through(&self.trusted, scan, range);
+            // Near the robot, someone who stands by a wall passes for a part of it.
+            let ranges = [if seen.fit < NO_FIT { 0.0 } else { 0.7 }, range];
+            let mut bins = seen_through(&self.trusted, scan, ranges);
             if fits_badly || has_lost_hold {
-                bins += seen_through(scan, &self.trusted, range);
+                bins += seen_through(scan, &self.trusted, ranges);
             }
             bins >= SEEN_THROUGH[usize::from(has_lost_hold)]
         };
@@ -81,11 +83,10 @@ impl CarryCheck {
     }
 }
 
-/// In how many bins `other` sees something behind these walls, of those within its `range`.
-fn seen_through(walls: &PolarScan, other: &PolarScan, range: f64) -> usize {
+/// In how many bins `other` sees something behind these walls, of those between two ranges from it.
+fn seen_through(walls: &PolarScan, other: &PolarScan, ranges: [f64; 2]) -> usize {
     let is_passed = |&(bin, range): &(usize, f64)| {
         other.echoes[bin] >= Echo::Thing && other.sees_past(bin, range)
     };
-    // Near the robot, someone who stands by a wall passes for a part of it.
-    walls.walls_from(other, [0.7, range]).filter(is_passed).count()
+    walls.walls_from(other, ranges).filter(is_passed).count()
 }
