@@ -53,7 +53,7 @@ STUDIES = PAPER | {
     "witnesses": Study("check the task planner's witnesses again, with separate code", 100),
     "door": Study("reach goals behind a wall with a door; give --set planner=NAME", 100),
     "homes": Study("run errands in flats with glass, mirrors and other hazards, under physics", 20),
-    "mishaps": Study("run errands with spoiled scans, or held, slipping, carried or covered", 100),
+    "mishaps": Study("run errands with spoiled scans, or held, slipping, carried and so on", 100),
     "traffic": Study("drive through generated towns on a grid, with the guide and without", 1000),
     "barn": Study("run the BARN challenge's worlds; give --config jackal", 300),
     "office": Study("run four robots on missions under rules; give --config office", 10, 1800.0),

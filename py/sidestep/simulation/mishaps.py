@@ -60,6 +60,17 @@ class Slipping(Held):
         return grip, self._draw.choice([grip, 1.0])
 
 
+class Skidding(Held):
+    """The robot steers by skidding, so its wheels always overstate a turn by half."""
+
+    def __init__(self, config: Config, world: World, seed: int) -> None:
+        super().__init__(config, world, seed)
+        self._begins, self._ends = 0.0, math.inf
+
+    def _choose_grips(self) -> tuple[float, float]:
+        return 1.0, 2 / 3
+
+
 class Carried(Robot):
     """The robot is moved by up to 2.5 m and perhaps turned, between two scans or at a walk.
 

@@ -11,7 +11,8 @@ from sidestep.api.navigator import Navigator, Scan
 from sidestep.bench.report import Result
 from sidestep.common.poses import then
 from sidestep.settings.sections import Config
-from sidestep.simulation.mishaps import Carried, Covered, Held, Robot, Slipping
+from sidestep.simulation.lockstep import run_lockstep, until_outcome
+from sidestep.simulation.mishaps import Carried, Covered, Held, Robot, Skidding, Slipping
 from sidestep.simulation.rooms import generate_errand
 from sidestep.simulation.spoiling import KINDS, SHORT, Spoiler
 from sidestep.simulation.world import Wall, World
@@ -20,7 +21,13 @@ from sidestep.studies.campaign import Campaign, Case
 
 SECONDS = 150.0
 SPOILS = {**{kind: (kind,) for kind in KINDS}, "all": KINDS}
-MISHAPS = {"held": Held, "slipping": Slipping, "carried": Carried, "covered": Covered}
+MISHAPS = {
+    "held": Held,
+    "slipping": Slipping,
+    "skidding": Skidding,
+    "carried": Carried,
+    "covered": Covered,
+}
 
 
 class Errand(NamedTuple):
@@ -28,10 +35,13 @@ class Errand(NamedTuple):
     """What the robot said, or "timed out"."""
     miss: float
     collisions: int
+    uncertainty: float = 0.0
+    """How far off the robot said it might be when it arrived, in metres."""
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
-    names = [(planner, name) for planner in ("tasks", "window") for name in (*SPOILS, *MISHAPS)]
+    kinds = *SPOILS, *MISHAPS, "hall"
+    names = [(planner, name) for planner in ("tasks", "window") for name in kinds]
     cases = [
         Case(
             {"planner": planner, "case": name},
@@ -45,6 +55,8 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
 
 
 def run_errand(config: Config, name: str, seed: int) -> Errand:
+    if name == "hall":
+        return _cross_a_hall(config, seed)
     if kinds := SPOILS.get(name):
         if "ring" in kinds or "zeros" in kinds:
             lidar = dataclasses.replace(config.lidar, max_range=SHORT)
@@ -52,9 +64,25 @@ def run_errand(config: Config, name: str, seed: int) -> Errand:
         world, spoil = generate_errand(seed), Spoiler(config.lidar, kinds, seed)
         return _run(config, world, Robot(config, world, seed), spoil)
     world = generate_errand(seed) if name == "covered" else _somewhere(seed)
-    # A third are given the pose of encoders, which know nothing of the mishap.
-    has_encoders = name != "covered" and seed % 3 == 0
+    # Those that skid, and a third of the rest, are given the pose of encoders.
+    has_encoders = name == "skidding" or (name != "covered" and seed % 3 == 0)
     return _run(config, world, MISHAPS[name](config, world, seed), has_encoders=has_encoders)
+
+
+def _cross_a_hall(config: Config, seed: int) -> Errand:
+    """On wheels that are up to 2 % off, with nothing in range to check them by."""
+    draw, sim = (
+        random.Random(f"hall {seed}"),
+        dataclasses.replace(config.sim, pose="wheels", slip=0.02),
+    )
+    goal = draw.uniform(1.0, 12.0), draw.uniform(-3.0, 3.0)
+    world = World({"start": (0.0, 0.0, 0.0)}, goal=goal)
+    config = world.brief(dataclasses.replace(config, sim=sim))
+    wheels, truth = until_outcome(
+        run_lockstep(config, world.simulator(config, seed), SECONDS, seed)
+    )
+    miss = math.dist(truth.pose[:2], goal)
+    return Errand(wheels.outcome or "timed out", miss, truth.collisions, wheels.uncertainty or 0.0)
 
 
 def _somewhere(seed: int) -> World:
@@ -85,12 +113,16 @@ def _run(
         counted = then(counted, (command.v * period, 0.0, command.omega * period))
     assert world.goal is not None
     miss = math.dist(robot.truth.pose[:2], world.goal)
-    return Errand(command.outcome or "timed out", miss, robot.truth.collisions)
+    outcome = command.outcome or "timed out"
+    return Errand(outcome, miss, robot.truth.collisions, command.uncertainty or 0.0)
 
 
 def _summarise(errands: Sequence[Errand]) -> Result:
     return {
         "errands": len(errands),
         **arrival.tally(errands),
+        "beyond what it stated": sum(
+            each.outcome == "reached" and each.miss > each.uncertainty for each in errands
+        ),
         "collisions": sum(each.collisions for each in errands),
     }

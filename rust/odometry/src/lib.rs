@@ -1,9 +1,9 @@
 //! Turns raw sweeps into clean points in the robot's frame, and tracks the pose by scan matching.
 //!
-//! The commanded motion predicts where the robot was during each beam. Point-to-line matching against
-//! a recent keyframe then corrects both the pose and that motion. The prediction enters as a prior, so
-//! it decides whatever the scan leaves open, such as progress along a bare corridor. Such progress is
-//! only a guess, and adds to the pose's doubt unless the robot drives at a slant to the walls.
+//! The wheels or the commands predict where the robot was during each beam. Point-to-line matching
+//! against a recent keyframe then corrects both the pose and that motion. The prediction enters as a
+//! prior, so it decides whatever the scan leaves open, such as progress along a bare corridor. One
+//! account keeps the [`Doubt`] that each step adds.
 
 mod integrity;
 mod matching;
