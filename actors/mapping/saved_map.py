@@ -32,7 +32,7 @@ class SavedMap:
         self.settled: Grid | None = None
         """The map once it has changed, without what an exploration under way has added."""
         self.home: tuple[float, float] | None = None
-        """Where the robot was first found."""
+        """Where the run began, or where the robot was first found if it had been carried by then."""
         self._pose: Pose | None = None
         """Where it last was, unless it has been lost since."""
         self._is_proven = False
@@ -45,12 +45,13 @@ class SavedMap:
 
     def locate(self, cloud: Cloud, doubt: StepDoubt) -> tuple[Pose, float, Standing]:
         if not self._localiser:
+            self._first = cloud.pose
             self._localiser = _core.Localiser(self._grid, self._eye, self._start(cloud), self._hint)
         seen = confirmed(cloud)
         origin, spread, standing = self._localiser.update(seen.x, seen.y, cloud.pose, doubt)
         if standing == "sure":
             self._pose = then(origin, cloud.pose)
-            self.home = self.home or self._pose[:2]
+            self.home = self.home or then(origin, cloud.pose if cloud.carries else self._first)[:2]
             self._is_proven |= self._localiser.is_proven
             self._keeper.observe(seen.x, seen.y, self._pose, spread)
         elif standing != "shaken" and self._pose:

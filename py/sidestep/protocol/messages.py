@@ -96,7 +96,7 @@ class Fix:
     is_whole: bool = False
     """Whether there is no such place left."""
     home: tuple[float, float] | None = None
-    """On a saved map, where the robot was first found. An exploration ends there."""
+    """On a saved map, where the run began. An exploration ends there."""
     tight_way: float | None = None
     """The metres to the frontier, if a gap on the way may be too tight for the robot."""
 
