@@ -67,7 +67,7 @@ def run(options: argparse.Namespace) -> int:
         listed = [{"name": name, "corners": corners} for name, corners in outlines.items()]
         print(json.dumps({"rooms": listed}))
         return 0
-    print(printable(f"{outcome} {path} has {len(outlines)} in all."))
+    print(printable(outcome))
     width = max(map(len, outlines), default=0)
     for name, corners in outlines.items():
         (x, y), area = places[name].centre, _area(corners)

@@ -62,7 +62,7 @@ def joining(names: Sequence[str]) -> Plan:
             raise InputError(f"{_listed(joined)} differ in keep_out or slow: make them alike first")
         parts = [rooms.pop(name) for name in joined]
         if not (corners := _core.join_rooms(parts, list(rooms.values()))):
-            raise InputError(f"{_listed(joined)} are not next to each other")
+            raise InputError(f"{_listed(joined)} are not side by side, or are over 1 m apart")
         first, *rest = joined
         whole = build(Region, table_of(places[first]) | {"corners": corners})
         return [Edit(first, first, whole), *(Edit(name, name, None) for name in rest)]

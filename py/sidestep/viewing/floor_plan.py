@@ -20,7 +20,7 @@ FINE = 2
 
 
 def floor_plan(grid: Grid, rooms: Mapping[str, Region]) -> bytes:
-    """As a PNG. Small crosses give the map's coordinates, from which an owner can aim a cut."""
+    """As a PNG. Small dots give the map's coordinates, from which an owner can aim a cut."""
     cells = Image.frombytes("L", (grid.columns, grid.rows), grid.cells)
     turn = cmath.rect(1, -_core.wall_angle(grid))
     ends = [complex(*grid.place(*cell)) * turn for cell in _ends_of_rows(grid)]
@@ -38,9 +38,11 @@ def floor_plan(grid: Grid, rooms: Mapping[str, Region]) -> bytes:
     step = 1 / (next_in_row - first)
     start = -first * step
     inverse = step.real, -step.imag, start.real, -step.imag, -step.real, -start.imag
-    image = cells.transform(size, Image.Transform.AFFINE, inverse, fillcolor=UNKNOWN).convert("RGB")
+    smooth = Image.Resampling.BILINEAR
+    image = cells.transform(size, Image.Transform.AFFINE, inverse, smooth, fillcolor=UNKNOWN)
+    image = image.convert("RGB")
     pen = ImageDraw.Draw(image, "RGBA")
-    small, large = (ImageFont.load_default(FINE * points) for points in (10, 15))
+    small, large = (ImageFont.load_default(FINE * points) for points in (12, 17))
 
     for number, room in enumerate(rooms.values()):
         colour = ImageColor.getrgb(room_colour(number))
@@ -52,8 +54,8 @@ def floor_plan(grid: Grid, rooms: Mapping[str, Region]) -> bytes:
     marks = (range(int(min(span) // pitch) * pitch, int(max(span)) + 1, pitch) for span in spans)
     for x, y in itertools.product(*marks):
         left, top = pixel(x, y)
-        pen.text((left, top), "+", "dimgrey", small, "mm")
-        pen.text((left + 4 * FINE, top), f"{x},{y}", "dimgrey", small, "lm")
+        pen.ellipse((left - FINE * 2, top - FINE * 2, left + FINE * 2, top + FINE * 2), "dimgrey")
+        pen.text((left + 5 * FINE, top), f"{x},{y}", "dimgrey", small, "lm")
     for name, room in rooms.items():
         label = " ".join(name.split())[:40]
         pen.text(
