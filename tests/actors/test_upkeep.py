@@ -245,6 +245,15 @@ def test_where_it_was_switched_off_settles_which_of_two_alike_places_it_is_in(si
     assert math.dist(pose[:2], on_map(*EAST)[:2]) < 0.25
 
 
+@pytest.mark.realtime
+def test_a_run_notes_where_it_was_switched_off(run_until, home, tmp_path):
+    world = save_grid(tmp_path / "world.yaml", plan())
+    start, goal = f"--start={text(on_map(*WEST))}", on_map(4.0, 2.0)[:2]
+    arguments = "--world", world, start, "--map", home, f"--goal={text(goal)}", *FAST
+    assert run_until(lambda *_: False, *arguments).status == 0
+    assert math.dist(read_notes(home, plan()).pose[:2], goal) < 0.25
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_small_errors_in_the_pose_never_move_or_double_a_wall(config, seed, tmp_path):
     draw, world = random.Random(seed), world_of(plan(), tmp_path)
