@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from sidestep import _core
 
-Kind = Literal["slip", "skid", "guess", "clash"]
+Kind = Literal["slip", "skid", "guess", "clash", "beyond"]
 # Only this many of the worst places are named for each kind.
 NAMED = 3
 # A stretch that is shorter than this many metres is named by one end.
@@ -21,6 +21,8 @@ _WORDS: dict[Kind, str] = {
     "robot's progress. Map it again with wheel odometry, or stand a few boxes along the walls",
     "clash": "a loop would not close, or much has moved, {places}: the walls that were seen there "
     "lie on open floor of the map. If they look doubled, map it again, and turn more slowly",
+    "beyond": "what the robot saw {places} is left out, since a map is at most 400 m across. Map "
+    "that part by itself",
 }
 
 

@@ -27,6 +27,8 @@ pub enum FlawKind {
     Guess,
     /// Its walls lie on what other visits found to be open floor: a loop did not close.
     Clash,
+    /// It was left out, since the map would have grown too large.
+    Beyond,
 }
 
 /// A stretch of the robot's way along which the map may be wrong.
@@ -76,6 +78,10 @@ impl Flaws {
         } else {
             self.noted.extend(self.guess.take_if(is_over).filter(|guess| guess.size > LONG_GUESS));
         }
+    }
+
+    pub(crate) fn note_beyond(&mut self, atlas: &Atlas, here: Place) {
+        note(&mut self.noted, atlas, Flaw { kind: FlawKind::Beyond, ends: [here; 2], size: 0.0 });
     }
 
     /// All the flaws of the map whose floor this is.

@@ -27,9 +27,10 @@ const SUBMAP_VIEWS: usize = 8;
 const RECENT_VIEWS: usize = 32;
 const MATCHED_SPOTS: usize = 180;
 const FEWEST_SPOTS: usize = 15;
-/// If a scan is this many variances from the odometry, the odometry's are taken to be this many times
-/// as large.
+/// A scan contradicts the odometry if the two are this many variances apart. That is few, since the
+/// noise that a match allows for is generous.
 const SURPRISING: f64 = 1.0;
+/// The variance of the odometry's step is then taken to be this many times as large.
 const LOOSENED: f64 = 25.0;
 /// If under this share of what fitted last time fits now, other guesses are tried.
 const WORSE_FIT_RATIO: f64 = 0.9;
@@ -44,8 +45,8 @@ const UNMOVED: f64 = 0.8;
 const GUESSED: f64 = 0.25;
 /// Odometry that leaps by over this many metres has been reset, or is damaged.
 const LEAP: f64 = 10.0;
-/// No view is added further than this from the start, which bounds the size of the map.
-const FURTHEST: f64 = 200.0;
+/// No view is added that would spread the robot's way over more metres than this, along x or y.
+const WIDEST: f64 = 400.0;
 
 /// Builds one map, from one run.
 #[derive(Debug)]
@@ -226,10 +227,11 @@ impl Mapper {
     /// Adds a view to the map, if the robot has moved on since the last.
     fn consider(&mut self, view: View) {
         let is_new = self.recent.back().is_none_or(|(last, _)| is_new_view(last.to(self.pose)));
-        let start = self.atlas.graph.poses[0];
-        let is_in_bounds = start.to(self.frame().then(self.pose)).distance() < FURTHEST;
-        if !is_new || view.spots.len() < FEWEST_SPOTS || !is_in_bounds {
+        if !is_new || view.spots.len() < FEWEST_SPOTS {
             return;
+        }
+        if self.atlas.span_with(self.frame().then(self.pose)) > WIDEST {
+            return self.flaws.note_beyond(&self.atlas, self.place());
         }
         self.submap_doubt += std::mem::take(&mut self.doubt);
         if self.atlas.submaps.last().is_some_and(|newest| newest.views.len() == SUBMAP_VIEWS) {

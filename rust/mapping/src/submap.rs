@@ -32,6 +32,16 @@ impl Atlas {
         })
     }
 
+    /// The longer side of the box round the submaps that have views, and one more pose.
+    pub(crate) fn span_with(&self, pose: Pose) -> f64 {
+        let poses = self.kept.iter().map(|&number| self.graph.poses[number]).chain([pose]);
+        let span = |along: fn(Pose) -> f64| {
+            let parts = poses.clone().map(along);
+            parts.clone().fold(f64::MIN, f64::max) - parts.fold(f64::MAX, f64::min)
+        };
+        span(|pose| pose.x).max(span(|pose| pose.y))
+    }
+
     pub(crate) fn all_views(&self) -> impl Iterator<Item = (Pose, &View)> + Clone {
         self.views(0..self.submaps.len())
     }

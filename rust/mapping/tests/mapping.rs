@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use sidestep_geometry::{Cloud, Point, Pose, Segment, cross, length, minus};
 use sidestep_mapping::{
-    Cell, Covariance, Fix, FixState, FlawKind, Floor, Localiser, Mapper, Scan, View,
+    Cell, Covariance, Fix, FixState, Flaw, FlawKind, Floor, Localiser, Mapper, Scan, View,
 };
 
 fn outline(corners: &[Point]) -> Vec<Segment> {
@@ -211,6 +211,17 @@ fn a_loop_stretches_the_map_where_its_length_was_guessed() {
     assert_eq!(kinds_of_flaw(&mut mapper), [FlawKind::Guess]);
     let found = mapper.submap_poses()[far_end.0].then(far_end.1);
     assert!((found.x - 49.0).abs() < 0.3, "{found:?}");
+}
+
+#[test]
+fn a_map_grows_to_its_full_width_on_one_side_of_the_start_and_says_where_it_stops() {
+    let (hall, mut mapper) = (rectangle([-1.0, -1.0], [430.0, 1.0]), Mapper::new(Pose::ORIGIN));
+    for pose in (0..420).map(|x| at(f64::from(x), 0.0, 0.0)) {
+        mapper.update(scan(&hall, pose, pose));
+    }
+    assert_eq!(cell_at(&mapper.floor(), [390.0, 0.0]), Cell::Free);
+    let [Flaw { kind: FlawKind::Beyond, ends, .. }] = mapper.flaws()[..] else { panic!() };
+    assert!((ends[0][0] - 401.0).abs() < 1.5 && (ends[1][0] - 419.0).abs() < 1.5, "{ends:?}");
 }
 
 #[test]

@@ -135,6 +135,7 @@ impl Mapper {
                 FlawKind::Skid => "skid",
                 FlawKind::Guess => "guess",
                 FlawKind::Clash => "clash",
+                FlawKind::Beyond => "beyond",
             };
             (kind, start.into(), end.into(), size)
         };
