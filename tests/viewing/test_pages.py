@@ -1,14 +1,17 @@
 """The live page, in headless Chromium."""
 
+import cmath
 import math
 import time
 import tomllib
 
 import pytest
+from PIL import Image, ImageDraw
 from selenium import webdriver
 
 from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.runtime.emergency_stop import EmergencyStop
+from sidestep.simulation.ros_map import read_map
 from viewing.browsing import MARKUP, assert_sound, running, text, visit
 
 pytestmark = pytest.mark.realtime
@@ -203,3 +206,60 @@ def test_without_a_map_it_roams_explains_itself_and_goes_where_it_is_sent(browse
         assert math.dist(live.get()["pose"][:2], live.get()["goal"]) < 0.2
         assert_sound(browser, "live-desktop")
         assert live.end()["reached"]
+
+
+def test_a_slanting_home_is_shown_straight_with_its_rooms(browser, cli, tmp_path):
+    slant, home, recording = cmath.rect(1, 0.4), tmp_path / "home.yaml", tmp_path / "run.mcap"
+
+    def at(x, y):
+        return (slant * complex(x, y)).real, (slant * complex(x, y)).imag
+
+    rooms = {"room1": [(0, 0), (4, 0), (4, 3), (0, 3)], "room2": [(4, 0), (6, 0), (6, 3), (4, 3)]}
+    plan = Image.new("L", (160, 140))
+    outline = (0, 0), (3.9, 0), (3.9, 1), (4.1, 1), (4.1, 0), (6, 0), (6, 3), (0, 3)
+    pixels = [(40 + 20 * x, 120 - 20 * y) for x, y in (at(*corner) for corner in outline)]
+    ImageDraw.Draw(plan).polygon(pixels, 254)
+    plan.save(tmp_path / "home.pgm")
+    greys = "free_thresh: 0.196\noccupied_thresh: 0.65\nnegate: 0\n"
+    home.write_text(f"image: home.pgm\nresolution: 0.05\norigin: [-2, -1, 0]\n{greys}")
+    home.with_suffix(".places.toml").write_text(
+        "".join(
+            f"regions.{name}.corners = {[[*at(*corner)] for corner in corners]}\n"
+            for name, corners in rooms.items()
+        )
+    )
+    start = f"--set=map.start={[*read_map(home).start(None)]}"  # So bare a home fits either way up.
+    with running("--world", home, "--map", home, "--record", recording, start, *BRISK) as live:
+        user = User(browser, live, (1280, 800))
+        turn = "return modules.camera.camera.turn"
+        wait_until(lambda: browser.execute_script(turn) == pytest.approx(0.4, abs=0.02))
+        wait_until(lambda: live.get()["standing"] == "sure")
+        hold_still = "Object.assign(modules.camera.camera, arguments[0], { isFollowing: false })"
+        browser.execute_script(hold_still, dict(zip("xy", at(3, 1.5), strict=True)))
+        assert browser.find_element("id", "explore").is_displayed()
+        assert not browser.find_element("id", "save").is_displayed()
+
+        user.click("tool-keep_out")
+        user.drag(at(1, 2), at(1.5, 2.2), at(2, 2.5))
+        user.sees_region("keep-out 1")
+        drawn = live.get("places")["keep-out 1"]["corners"]
+        for corner in (1, 2), (2, 2), (2, 2.5), (1, 2.5):
+            assert min(math.dist(at(*corner), each) for each in drawn) < 0.05
+        user.click("tool-places")
+        user.drag(at(2, 1.5))
+        user.answer("Living room")
+        assert "room1" not in live.get("places")
+
+        user.click("tool-go")
+        user.drag(at(3, 0.7))
+        wait_until(lambda: live.get("status")["jobs"] and "Sent" in text(browser, "notice"))
+        assert math.dist(live.get("status")["jobs"][0]["point"], at(3, 0.7)) < 0.03
+        user.drag(at(5, 1.5))
+        errand(live, "Arrived at room2")
+        assert_sound(browser, "rooms")
+        live.end()
+
+    assert (cli("replay", recording).status, cli("report", recording).status) == (0, 0)
+    visit(browser, recording.with_suffix(".html").as_uri(), 1280, 800)
+    assert browser.execute_script(turn) == pytest.approx(0.4, abs=0.02)
+    assert_sound(browser, "rooms-report")
