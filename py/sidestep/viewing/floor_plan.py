@@ -6,12 +6,12 @@ import itertools
 import math
 from collections.abc import Mapping
 
-from PIL import Image, ImageColor, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont
 
 from sidestep import _core
 from sidestep.home.grid import FREE, UNKNOWN, Grid
 from sidestep.settings.sections import Region
-from sidestep.viewing.snapshots import room_colour
+from sidestep.viewing.snapshots import room_colours
 
 # In pixels.
 LONGEST_SIDE, MARGIN = 900, 30
@@ -44,10 +44,9 @@ def floor_plan(grid: Grid, rooms: Mapping[str, Region]) -> bytes:
     pen = ImageDraw.Draw(image, "RGBA")
     small, large = (ImageFont.load_default(FINE * points) for points in (12, 17))
 
-    for number, room in enumerate(rooms.values()):
-        colour = ImageColor.getrgb(room_colour(number))
-        outline = [pixel(*corner) for corner in room.corners or ()]
-        pen.polygon(outline, (*colour, 70))
+    for name, colour in room_colours(rooms).items():
+        outline = [pixel(*corner) for corner in rooms[name].corners or ()]
+        pen.polygon(outline, f"{colour}46")
         pen.line(outline + outline[:1], colour, 2 * FINE)
     pitch = math.ceil(max(extent.real, extent.imag) / 10)
     spans = zip(*(((end / turn).real, (end / turn).imag) for end in ends), strict=True)

@@ -55,7 +55,9 @@ class Painter:
     def paint(self, index: int) -> Image.Image:
         image, snapshots = self._backdrop.copy(), self._report["snapshots"]
         self._pen, snapshot = ImageDraw.Draw(image, "RGBA"), snapshots[index]
-        track = [self._place(*each["pose"][:2]) for each in snapshots[: index + 1]]
+        track = [
+            self._place(*each["pose"][:2]) for each in snapshots[: index + 1] if each["is_placed"]
+        ]
         self._line(track, COLOURS["track"], 2)
         self._dots(self._places(snapshot["scan"]), COLOURS["ink"], 1.3)
         for shape in snapshot["shapes"]:

@@ -50,7 +50,9 @@ def compile_report(recording: Recording, until: float = math.inf) -> dict[str, A
         raise InputError(f"{recording.path} holds no scans: record a longer run")
     snapshots.append(latest.now() | {"time": round(began, 2)})
 
-    places = [snapshot["pose"][:2] for snapshot in snapshots]
+    # Until the robot has found itself on its map, its scans would be drawn in the wrong place.
+    placed = [snapshot for snapshot in snapshots if snapshot["is_placed"]] or snapshots
+    places = [snapshot["pose"][:2] for snapshot in placed]
     distance = (
         truth.distance if truth else sum(itertools.starmap(math.dist, itertools.pairwise(places)))
     )
@@ -60,7 +62,7 @@ def compile_report(recording: Recording, until: float = math.inf) -> dict[str, A
     summary += f" Simulated, with {truth.collisions} collisions." if truth else ""
     summary += f" One scan in {stride} is shown." * (stride > 1)
     summary += " The recording was cut off." * recording.is_cut_off
-    seen = _seen(snapshots)
+    seen = _seen(placed)
     turn = turn_for_points(seen) if config.map.is_used else 0.0
     return {
         "bounds": _bounds(places, seen, turn),

@@ -4,10 +4,11 @@ import cmath
 import colorsys
 import math
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sidestep import _core
+from sidestep.actors.regions import is_located
 from sidestep.common.poses import ORIGIN, Pose, between, then
 from sidestep.home.rooms import rooms_among
 from sidestep.protocol.jobs import Orders
@@ -25,7 +26,7 @@ from sidestep.protocol.messages import (
 )
 from sidestep.protocol.witness import tasks_of
 from sidestep.settings.registry import PLANNERS
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Region
 
 Snapshot = dict[str, Any]
 
@@ -63,7 +64,7 @@ def stage(config: Config) -> dict[str, Any]:
     """What stays the same throughout a run."""
     robot = config.robot
     outline = robot.footprint or _circle(robot.radius)
-    rooms = {name: room_colour(at) for at, name in enumerate(rooms_among(config.regions))}
+    rooms = room_colours(config.regions)
     regions = [_region(config, name, rooms.get(name)) for name in config.regions]
     planner = PLANNERS.own(config.planner)
     has_model = planner and planner._drives_witness
@@ -79,9 +80,13 @@ def stage(config: Config) -> dict[str, Any]:
     }
 
 
-def room_colour(number: int) -> str:
-    hue = number * 0.382 % 1  # The golden angle keeps hues apart, however many there are.
-    return "#" + bytes(round(255 * part) for part in colorsys.hsv_to_rgb(hue, 0.8, 0.8)).hex()
+def room_colours(regions: Mapping[str, Region]) -> dict[str, str]:
+    """They go by where the rooms are, so a new name changes none. Red is left for keep-out."""
+    names = sorted(rooms_among(regions), key=lambda name: regions[name].centre)
+    # The golden ratio keeps hues apart, however many there are.
+    hues = (0.14 + 0.72 * (0.382 * number % 1) for number in range(len(names)))
+    colours = (bytes(round(255 * at) for at in colorsys.hsv_to_rgb(hue, 0.8, 0.8)) for hue in hues)
+    return {name: f"#{colour.hex()}" for name, colour in zip(names, colours, strict=True)}
 
 
 def _region(config: Config, name: str, as_room: str | None) -> dict[str, Any]:
@@ -135,6 +140,7 @@ class Snapshots:
         )
         pose = then(frame, cloud.pose) if cloud else ORIGIN
         snapshot["pose"] = [round(value, 4) for value in pose]
+        snapshot["is_placed"] = not self._config.map.file or bool(cloud and is_located(cloud))
         snapshot["scan"] = _scan(cloud, pose) if cloud else []
         if evidence := latest.get(Evidence):
             snapshot |= _evidence(evidence, then(frame, evidence.pose))

@@ -90,7 +90,7 @@ export function redraw() {
   ground.forEach(drawShape);
   dots(onScreen(stage.seen ?? []), colours.seen, 2);
   for (const { kind, is_room, colour, points } of stage.regions) {
-    area(onScreen(points), colour, is_room && kind === "place" ? "20" : "30");
+    area(onScreen(points), colour, is_room && kind === "place" ? "24" : "48");
   }
   line(track.map(toScreen), colours.track, 2);
   dots(onScreen(snapshot.scan), colours.ink, 3);

@@ -7,14 +7,14 @@ import { draw } from "./draw.js";
 import { data, stage } from "./stage.js";
 
 const { snapshots } = data;
-const track = snapshots.map(({ pose }) => pose);
 const slider = find("#time", HTMLInputElement);
 let timer = 0;
 
 function show() {
   const snapshot = snapshots[slider.valueAsNumber];
   if (camera.isFollowing) [camera.x, camera.y] = snapshot.pose;
-  draw(snapshot, track.slice(0, slider.valueAsNumber + 1));
+  const past = snapshots.slice(0, slider.valueAsNumber + 1).filter(({ is_placed = true }) => is_placed);
+  draw(snapshot, past.map(({ pose }) => pose));
   showDetails(snapshot);
   byId("reason").textContent = snapshot.reason;
   byId("clock").textContent = snapshot.clock ?? `${snapshot.time.toFixed(1)} s`;

@@ -35,10 +35,11 @@ layers.below = () => {
   pen.rotate(camera.turn - layout.origin[2]);
   pen.imageSmoothingEnabled = side < layout.side;
   /** @param {number} count */
-  const edge = (count) => Math.round(count * side); // Whole pixels leave no seams.
+  const edge = (count) => Math.round(count * side); // Whole pixels leave no seams,
+  const overlap = camera.turn === layout.origin[2] ? 0 : 1; // unless they are turned.
   for (const { column, row, picture } of tiles.values()) {
     const [left, top] = [edge(column), -edge(row + 1)];
-    pen.drawImage(picture, left, top, edge(column + 1) - left, -edge(row) - top);
+    pen.drawImage(picture, left, top, edge(column + 1) - left + overlap, -edge(row) - top + overlap);
   }
   pen.restore();
 };

@@ -51,6 +51,8 @@ interface Stage {
 interface Snapshot {
   time?: number;
   pose: number[];
+  /** False while the robot does not know where it is on its map. */
+  is_placed?: boolean;
   goal?: Point | null;
   scan: Millimetres;
   obstacle: Millimetres;
