@@ -1,11 +1,13 @@
 """The rooms among a map's places: finding them, and the plans for what an owner changes."""
 
 import itertools
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from sidestep import _core
 from sidestep.common.errors import InputError
+from sidestep.common.files import naming
 from sidestep.common.schema import build
 from sidestep.home.grid import Grid
 from sidestep.home.places import MOST_PLACES, Edit, Plan, edit_places, named, places_path, table_of
@@ -34,10 +36,8 @@ def finding(grid: Grid) -> Plan:
         found = _core.find_rooms(grid, list(rooms_among(places).values()))
         if found and len(found) + len(places) > MOST_PLACES:
             raise InputError(f"{len(found)} more rooms would be over {MOST_PLACES} places in all")
-        return [
-            Edit(name, name, build(Region, {"corners": corners, "room": True}))
-            for corners, name in zip(found, _new_names(places), strict=False)
-        ]
+        with naming("a new room"):
+            return _additions(found, {"room": True}, places)
 
     return plan
 
@@ -82,10 +82,7 @@ def splitting(name: str, line: tuple[Point, Point]) -> Plan:
             raise InputError(f"a line from {line[0]} to {line[1]} does not cut {own!r} in two")
         kept = Edit(own, own, build(Region, table | {"corners": first}))
         table.pop("centre", None)
-        return [kept] + [
-            Edit(new, new, build(Region, table | {"corners": corners}))
-            for corners, new in zip(rest, _new_names(places), strict=False)
-        ]
+        return [kept, *_additions(rest, table, places)]
 
     return plan
 
@@ -106,7 +103,13 @@ def _listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
-def _new_names(taken: Collection[str]) -> Iterator[str]:
-    """Each is a plain word, which neither a shell nor a formula needs to have quoted."""
+def _additions(
+    outlines: Sequence[Sequence[Point]], table: dict[str, Any], taken: Collection[str]
+) -> list[Edit]:
+    """Each new name is a plain word, which neither a shell nor a formula needs to have quoted."""
     folded = {name.casefold() for name in taken}
-    return (name for number in itertools.count(1) if (name := f"room{number}") not in folded)
+    names = (name for number in itertools.count(1) if (name := f"room{number}") not in folded)
+    return [
+        Edit(name, name, build(Region, table | {"corners": corners}))
+        for corners, name in zip(outlines, names, strict=False)
+    ]
