@@ -3,7 +3,7 @@
 //! Wheels roll straight ahead. So a robot that drives at a slant to a wall, and closes on it only half
 //! as fast as was expected, has also come only half as far along it. That share is its *grip*.
 
-use sidestep_geometry::{Point, Pose, dot};
+use sidestep_geometry::{Point, Pose, dot, length};
 
 use crate::matching::tracker::MatchedMotion;
 
@@ -11,13 +11,13 @@ use crate::matching::tracker::MatchedMotion;
 const SLANT: f64 = 0.1;
 /// One measurement needs this many metres of motion towards the wall, or away from it.
 const ACROSS: f64 = 0.025;
-/// Those vouch for at most this many metres along the wall.
+/// It vouches for at most this many metres along the wall.
 const ALONG: f64 = 0.4;
 /// The share of a commanded stretch that is still in doubt once it has been measured.
 const MEASURED: f64 = 0.02;
-/// Wheels that count their own turns are more exact than one measurement. So it goes on until it is
-/// within the first of these of their count, as a share, or differs by the second, in metres.
-const COUNTED: [f64; 2] = [0.1, 0.15];
+/// Wheels that count their own turns are more exact than one measurement. They are corrected only once
+/// they are out by the first of these, in metres, over about the second.
+const COUNTED: [f64; 2] = [0.1, 2.5];
 /// A grip under this is a slip. Any nearer to 1 may be noise, which must not reach the speed.
 const SLIP: f64 = 0.6;
 /// With a grip outside this range the robot is not rolling: it is being held or carried.
@@ -39,6 +39,8 @@ pub(crate) struct WallSlipEstimator {
     length: f64,
     /// The metres across that were expected, and those that were seen.
     across: [f64; 2],
+    /// The correction that counting wheels have been spared of late, on the floor.
+    owed: Point,
     /// The last stretch's grip if it was a slip, while the robot is still at a slant.
     pub(crate) slip: Option<f64>,
     /// Whether the last stretch contradicted the wheels.
@@ -48,12 +50,12 @@ pub(crate) struct WallSlipEstimator {
 impl WallSlipEstimator {
     /// Whether the next measurement will speak for the latest step and all before it.
     pub(crate) fn is_measuring(&self) -> bool {
-        self.length > 0.0 && self.length < 0.99 * self.reach()
+        self.length > 0.0 && self.length < 0.99 * ALONG
     }
 
     /// The metres that counting wheels may have slipped by, before a measurement can show it.
     pub(crate) fn unmeasured(&self) -> f64 {
-        0.75 * self.length.min(ALONG)
+        0.75 * self.length + length(self.owed)
     }
 
     /// Adds a step that ended at `heading`. `is_counted` says that wheels gave the expected one.
@@ -73,7 +75,7 @@ impl WallSlipEstimator {
         let chord = turn(-step.heading / 2.0)([distance, 0.0]);
         let (along, across) = (dot(chord, wall), dot(chord, normal));
         let (on_floor, kept) =
-            (turn(heading)(wall), (self.reach() / (self.length + along.abs())).min(1.0));
+            (turn(heading)(wall), (ALONG / (self.length + along.abs())).min(1.0));
         self.along = [0, 1].map(|axis| kept * (self.along[axis] + along * on_floor[axis]));
         self.length = kept * (self.length + along.abs());
         if across.abs() <= SLANT * distance.abs() {
@@ -83,23 +85,23 @@ impl WallSlipEstimator {
 
         let closed = dot(turn(-step.heading)([step.x, step.y]), normal);
         self.across = [self.across[0] + across.abs(), self.across[1] + closed * across.signum()];
-        let (Self { along, length, .. }, grip) = (*self, self.across[1] / self.across[0]);
-        let is_contradicted = !is_counted || (grip - 1.0).abs() > COUNTED[0];
-        let is_open = is_counted && is_contradicted && (grip - 1.0).abs() * length < COUNTED[1];
-        if self.across[0] < ACROSS || is_open {
+        if self.across[0] < ACROSS {
             return None;
         }
-        *self = Self { slip: (grip < SLIP).then_some(grip), is_contradicted, ..Self::default() };
-        let excess = f64::from(is_contradicted) * (grip.clamp(0.0, ROLLING[1]) - 1.0);
-        let [x, y] = turn(-heading)(along).map(|part| excess * part);
+        let (last, grip) = (*self, self.across[1] / self.across[0]);
+        let (excess, kept) = (grip.clamp(0.0, ROLLING[1]) - 1.0, 1.0 - last.length / COUNTED[1]);
+        let owed = [0, 1].map(|axis| kept * last.owed[axis] + excess * last.along[axis]);
+        let slip = (grip < SLIP).then_some(grip);
+        if is_counted && length(owed) < COUNTED[0] {
+            *self = Self { owed, slip, ..Self::default() };
+            return None;
+        }
+        *self = Self { is_contradicted: true, slip, ..Self::default() };
+        let [x, y] = turn(-heading)(owed);
         let guessed = match (ROLLING[0]..ROLLING[1]).contains(&grip) {
-            true => f64::from(!is_counted) * (MEASURED - 1.0) * length,
+            true => (MEASURED - f64::from(!is_counted)) * last.length,
             false => 0.75 * ALONG,
         };
         Some(WallStretch { correction: Pose { x, y, heading: 0.0 }, guessed })
-    }
-
-    fn reach(&self) -> f64 {
-        ALONG * (self.across[0] / ACROSS).max(1.0)
     }
 }
