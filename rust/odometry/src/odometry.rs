@@ -242,7 +242,7 @@ impl Odometry {
             .map_or(tracker.pose, |outside| outside.weigh(given, [before, tracker.pose], account));
         // Commands say nothing of whether the robot moved. Wheels are mostly right.
         let risk = match given {
-            Some(_) if wall_slip.is_measuring() => 0.0,
+            Some(_) if seen.support.is_by_a_wall() && !wall_slip.is_overdue() => 0.0,
             Some(_) if !wall_slip.is_contradicted => 3.0 * ROLLED,
             _ => 1.0,
         };

@@ -48,9 +48,9 @@ pub(crate) struct WallSlipEstimator {
 }
 
 impl WallSlipEstimator {
-    /// Whether the next measurement will speak for the latest step and all before it.
-    pub(crate) fn is_measuring(&self) -> bool {
-        self.length > 0.0 && self.length < 0.99 * ALONG
+    /// Whether the robot has gone further than the next measurement can speak for.
+    pub(crate) fn is_overdue(&self) -> bool {
+        self.length > 0.99 * ALONG
     }
 
     /// The metres that counting wheels may have slipped by, before a measurement can show it.
