@@ -48,12 +48,10 @@ impl Explorer {
         Self { radius, aim: None, squeeze: None, spent: Vec::new(), shut: Vec::new() }
     }
 
-    /// Gives up on the place that it is leading to, or on the squeeze on the way there.
+    /// Gives up on the place that it is leading to, and on any squeeze on the way there.
     pub fn write_off(&mut self) {
-        match (self.aim.take(), self.squeeze.take()) {
-            (_, Some(squeeze)) => self.shut.push(squeeze),
-            (aim, None) => self.spent.extend(aim),
-        }
+        self.spent.extend(self.aim.take());
+        self.shut.extend(self.squeeze.take());
     }
 
     /// Where to go from `here`, if the floor lies at `frame`. There is nowhere once it is whole.
