@@ -8,6 +8,9 @@
 //! over many poses (`search`). The mapper groups its views into rigid `submap`s. Their poses form a
 //! `graph`, which is corrected when the robot comes back to a known place (`closure`). What
 //! may still be wrong with the map is listed as `flaws`.
+//!
+//! The localiser weighs poses by the `evidence` of its views, and picks one that its `whereabouts`
+//! allow.
 
 mod align;
 mod beam_counts;

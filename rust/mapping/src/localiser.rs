@@ -17,8 +17,10 @@ const VIEWS: usize = 30;
 const JUDGED_SPOTS: usize = 600;
 /// With fewer spots than this, a scan says nothing.
 const FEWEST_SPOTS: usize = 20;
-/// A scan does not fit if more than this share of what it shows has changed.
+/// A scan does not fit if more than this share of what it shows has changed,
 const MOST_CHANGE: f64 = 0.7;
+/// or this much more than in the last scan that did. Moved furniture comes into view bit by bit.
+const SUDDEN_CHANGE: f64 = 0.25;
 /// The recent views together rule the place out if they have more dissent than this.
 const MOST_DISSENT: f64 = 0.7;
 /// After this many scans in a row that do not fit, the robot searches afresh.
@@ -40,6 +42,8 @@ pub struct Localiser {
     /// What the next search has to go by.
     whereabouts: Whereabouts,
     is_proven: bool,
+    /// The share of the last fitting scan that was not as the map has it.
+    change: f64,
     last: Option<Pose>,
     misfits: usize,
     /// How many scans have come since the last new view.
@@ -69,6 +73,7 @@ impl Localiser {
             guessed: 0.0,
             whereabouts: Whereabouts::default(),
             is_proven: false,
+            change: 0.0,
             last: None,
             misfits: 0,
             idle: 0,
@@ -129,17 +134,18 @@ impl Localiser {
             return;
         }
         let found = self.fit(&scan.view, guess);
-        let beams: Vec<_> = Beam::of(&scan.view, Pose::ORIGIN, MATCHED_SPOTS).collect();
+        let beams = beams_of(&scan.view);
         let evidence = Evidence::new(&self.map, &beams, found.pose);
         let displaced = || Whereabouts::if_displaced(&self.map, &beams, found.pose, &evidence);
         if let Some(whereabouts) = evidence.is_contradicted().then(displaced).flatten() {
             self.lose(whereabouts);
-        } else if evidence.change() <= MOST_CHANGE {
+        } else if evidence.change() <= MOST_CHANGE.min(self.change + SUDDEN_CHANGE) {
+            self.change = evidence.change();
             self.settle(found, scan.pose);
         } else if self.misfits < MISFITS {
             (self.fix.state, self.misfits) = (FixState::Mismatch, self.misfits + 1);
         } else {
-            self.lose(Whereabouts::near(guess).after(Pose::ORIGIN, self.guessed));
+            self.lose(Whereabouts::near(guess).widened(self.guessed).with_hint(Some(guess)));
         }
     }
 
@@ -166,7 +172,7 @@ impl Localiser {
         let evidence = Evidence::new(&self.map, &beams, found.pose);
         self.is_proven |= evidence.meets(SURE_ANYWHERE);
         if evidence.dissent() > MOST_DISSENT {
-            self.lose(Whereabouts::near(here).after(Pose::ORIGIN, self.guessed));
+            self.lose(Whereabouts::near(here).widened(self.guessed));
         }
     }
 
@@ -176,6 +182,8 @@ impl Localiser {
         match self.whereabouts.search(&self.map, &beams) {
             Ok(found) => {
                 self.is_proven = Evidence::new(&self.map, &beams, found.pose).meets(SURE_ANYWHERE);
+                let newest = beams_of(&self.views[self.views.len() - 1].1);
+                self.change = Evidence::new(&self.map, &newest, found.pose).change();
                 self.settle(found, pose);
             }
             Err(state) => self.fix.state = state,
@@ -205,4 +213,8 @@ impl Localiser {
         let each = JUDGED_SPOTS / self.views.len();
         self.views.iter().flat_map(|(at, view)| Beam::of(view, pose.to(*at), each)).collect()
     }
+}
+
+fn beams_of(view: &View) -> Vec<Beam> {
+    Beam::of(view, Pose::ORIGIN, MATCHED_SPOTS).collect()
 }

@@ -25,6 +25,8 @@ const SURE_AT_HINT: [f64; 2] = [0.6, 0.5];
 /// With less agreement than this, a place is not worth a closer look.
 const POSSIBLE_ANYWHERE: f64 = 0.55;
 const POSSIBLE_NEARBY: f64 = 0.3;
+/// A difference in agreement that is under this may be chance.
+const MARGIN: f64 = 0.08;
 
 /// What is known of the robot's pose in the map, apart from what it sees.
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,8 +55,8 @@ impl Whereabouts {
         Self { hint, ..self }
     }
 
-    /// Where the robot is, if a place within sight of `here` fits better than `evidence` says that
-    /// it does, with no wall to contradict it.
+    /// Bounds that hold both `here` and a better place within sight of it, if there is one that no
+    /// wall contradicts. `evidence` is that for `here`.
     pub(crate) fn if_displaced(
         map: &Reference,
         beams: &[Beam],
@@ -65,11 +67,15 @@ impl Whereabouts {
         let agreement = evidence.agreement();
         let rival = places(map, beams, Some(window)).into_iter().find(|place| {
             let Pose { x, y, .. } = place.found.pose;
-            place.agreement - agreement > margin(place.agreement)
+            place.leads(agreement)
                 && !place.evidence.is_contradicted()
                 && map.first_wall([here.x, here.y], [x, y]).is_none()
         })?;
-        Some(Self::near(here).after(Pose::ORIGIN, here.to(rival.found.pose).distance()))
+        Some(Self::near(here).widened(here.to(rival.found.pose).distance()))
+    }
+
+    pub(crate) fn widened(self, metres: f64) -> Self {
+        self.after(Pose::ORIGIN, metres)
     }
 
     /// The same after a step, which may be off by `guessed` metres.
@@ -90,29 +96,20 @@ impl Whereabouts {
         }
         let found = places(map, beams, self.bounds);
         let best = found.first();
-        if let Some(place) = hinted.filter(|place| !best.is_some_and(|best| best.rules_out(place)))
-        {
+        let is_open = |hinted: &Place| !best.is_some_and(|best| best.rules_out(hinted));
+        let (bar, possible, beats): (_, _, fn(&Place, &Place) -> bool) = match self.bounds {
+            Some(_) => (SURE_NEARBY, POSSIBLE_NEARBY, |best, rival| best.leads(rival.agreement)),
+            None => (SURE_ANYWHERE, POSSIBLE_ANYWHERE, Place::rules_out),
+        };
+        let is_clear = |best: &&Place| {
+            best.evidence.meets(bar) && found[1..].iter().all(|rival| beats(best, rival))
+        };
+        if let Some(place) = hinted.filter(is_open).as_ref().or(best.filter(is_clear)) {
             return Ok(place.found);
         }
-        let is_clear = |best: &&Place| match self.bounds {
-            Some(_) => {
-                let is_beaten =
-                    |rival: &Place| best.agreement - rival.agreement > margin(best.agreement);
-                best.evidence.meets(SURE_NEARBY) && found[1..].iter().all(is_beaten)
-            }
-            None => {
-                best.evidence.meets(SURE_ANYWHERE)
-                    && found[1..].iter().all(|rival| best.rules_out(rival))
-            }
-        };
-        if let Some(best) = best.filter(is_clear) {
-            return Ok(best.found);
-        }
-        let possible = if self.bounds.is_some() { POSSIBLE_NEARBY } else { POSSIBLE_ANYWHERE };
-        let is_off_the_map =
-            |bounds: Window| Evidence::new(map, beams, bounds.centre).unmapped() > 0.5;
-        let is_worth_a_look = best.is_some_and(|best| best.agreement >= possible)
-            || self.bounds.is_some_and(is_off_the_map);
+        let may_be_it = best.is_some_and(|best| best.agreement >= possible);
+        let is_off_the_map = |near: Window| Evidence::new(map, beams, near.centre).unmapped() > 0.5;
+        let is_worth_a_look = may_be_it || self.bounds.is_some_and(is_off_the_map);
         Err(if is_worth_a_look { FixState::Ambiguous } else { FixState::Lost })
     }
 }
@@ -121,14 +118,14 @@ impl Place {
     /// Whether it fits so much better that moved furniture cannot be the reason. The more has
     /// changed even here, the less a difference means.
     fn rules_out(&self, rival: &Self) -> bool {
-        self.agreement - rival.agreement > (1.0 - self.agreement).max(0.08)
+        self.agreement - rival.agreement > (1.0 - self.agreement).max(MARGIN)
     }
-}
 
-/// The lead in agreement that decides between two places near together. Along a corridor only a few
-/// spots tell one from the next, so they count if all the rest fit.
-fn margin(agreement: f64) -> f64 {
-    (0.015 + (1.0 - agreement) / 2.0).min(0.08)
+    /// Whether it fits better than a place near to it, which has this agreement. Along a corridor
+    /// only a few spots tell one from the next, so they count if all the rest fit.
+    fn leads(&self, agreement: f64) -> bool {
+        self.agreement - agreement > MARGIN.min(0.015 + (1.0 - self.agreement) / 2.0)
+    }
 }
 
 /// The places in a window, or else anywhere, with the best first.

@@ -355,3 +355,16 @@ fn it_stays_sure_off_the_map_and_in_a_newer_one() {
         assert!(is_right(localiser.update(scan(&flat(), pose, pose)), pose, pose), "{pose:?}");
     }
 }
+
+#[test]
+fn a_sudden_change_is_doubted_until_a_search_bears_the_place_out() {
+    let here = at(3.0, 1.5, 0.0);
+    let screens =
+        [[0.3, 0.6, 0.5, 2.4], [2.0, 0.2, 4.4, 0.4], [4.6, 2.6, 6.4, 2.8], [2.2, 4.5, 3.4, 4.7]];
+    let screened = [flat(), screens.map(|[a, b, c, d]| rectangle([a, b], [c, d])).concat()];
+    let mut localiser = Localiser::new(drawn(&flat()), None, None);
+    assert!(is_right(localiser.update(scan(&flat(), here, here)), here, here));
+    let mut look = || localiser.update(scan(&screened.concat(), here, here));
+    assert_eq!(look().state, FixState::Mismatch);
+    assert!((0..20).any(|_| is_right(look(), here, here)));
+}
