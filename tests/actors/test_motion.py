@@ -85,7 +85,7 @@ def test_along_a_bare_corridor_even_wheels_that_were_overruled_win(config):
     steps = [TURN, TURN, *[(0.0, 0.0, -0.1)] * 3, *[FORWARD] * 150]
     truth, cloud = follow(config, steps, [*skidding(steps[:2]), *steps[2:]], CORRIDOR)[-1]
     assert_near(truth, cloud.pose)
-    assert 0.2 < cloud.guessed < 0.7
+    assert 0.3 < cloud.guessed < 0.5
 
 
 @pytest.mark.parametrize("bend", [0.001, 0.003, 0.01])

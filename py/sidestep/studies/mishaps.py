@@ -70,12 +70,9 @@ def run_errand(config: Config, name: str, seed: int) -> Errand:
 
 
 def _cross_a_hall(config: Config, seed: int) -> Errand:
-    """On wheels that are up to 2 % off, with nothing in range to check them by."""
-    draw, sim = (
-        random.Random(f"hall {seed}"),
-        dataclasses.replace(config.sim, pose="wheels", slip=0.02),
-    )
-    goal = draw.uniform(1.0, 12.0), draw.uniform(-3.0, 3.0)
+    """On wheels that are off by up to `sim.slip`, with nothing in range to check them by."""
+    draw, sim = random.Random(f"hall {seed}"), dataclasses.replace(config.sim, pose="wheels")
+    goal = draw.uniform(1.0, 16.0), draw.uniform(-3.0, 3.0)
     world = World({"start": (0.0, 0.0, 0.0)}, goal=goal)
     config = world.brief(dataclasses.replace(config, sim=sim))
     wheels, truth = until_outcome(

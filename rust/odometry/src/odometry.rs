@@ -2,7 +2,7 @@
 
 use sidestep_geometry::{Limits, Pose, Twist};
 
-use crate::integrity::account::{Account, Doubt, ROLLED};
+use crate::integrity::account::{Account, Doubt};
 use crate::integrity::carry::CarryCheck;
 use crate::integrity::outside::OutsidePose;
 use crate::integrity::wall_slip::WallSlipEstimator;
@@ -243,7 +243,7 @@ impl Odometry {
         // Commands say nothing of whether the robot moved. Wheels are mostly right.
         let risk = match given {
             Some(_) if seen.support.is_by_a_wall() && !wall_slip.is_overdue() => 0.0,
-            Some(_) if !wall_slip.is_contradicted => 3.0 * ROLLED,
+            Some(_) if !wall_slip.is_contradicted => account.wheels_risk(&seen.support),
             _ => 1.0,
         };
         account.count_step(seen.motion.step, &seen.support, risk);

@@ -12,7 +12,7 @@ use crate::matching::support::{Support, axes, ellipse_along};
 /// A keyframe is off by this many times the spreads of its match, whose points share their errors.
 const SHARED: f64 = 1.3;
 /// The standard deviation of unchecked motion, as a share of each distance and each turn.
-pub(crate) const ROLLED: f64 = 0.015;
+const ROLLED: f64 = 0.015;
 /// The same for the bend of what should be a straight, in radians a metre.
 const BEND: f64 = 0.005;
 
@@ -50,6 +50,12 @@ impl Account {
     pub(crate) fn doubt(&self, direction: Point, metres: f64) -> Doubt {
         let guessed = axes(self.guessed[0] + self.guessed[1] + self.along(direction) * metres);
         Doubt { drift: self.drift, guessed, carries: self.carries }
+    }
+
+    /// The share of a step by wheels that may be wrong. It grows while nothing fixes the heading.
+    pub(crate) fn wheels_risk(&self, support: &Support) -> f64 {
+        let metres = f64::from(support.spreads[2].is_none()) * self.unchecked[0] / ROLLED;
+        ROLLED.max(BEND * metres)
     }
 
     /// Adds whatever part of a step the match could not check. `risk` of that part may be wrong.

@@ -13,8 +13,8 @@ const SLANT: f64 = 0.1;
 const ACROSS: f64 = 0.025;
 /// It vouches for at most this many metres along the wall.
 const ALONG: f64 = 0.4;
-/// The share of a commanded stretch that is still in doubt once it has been measured.
-const MEASURED: f64 = 0.02;
+/// The share that is still in doubt of a commanded stretch once measured, and of a correction to wheels.
+const MEASURED: [f64; 2] = [0.02, 0.15];
 /// Wheels that count their own turns are more exact than one measurement. They are corrected only once
 /// they are out by the first of these, in metres, over about the second.
 const COUNTED: [f64; 2] = [0.1, 2.5];
@@ -99,7 +99,8 @@ impl WallSlipEstimator {
         *self = Self { is_contradicted: true, slip, ..Self::default() };
         let [x, y] = turn(-heading)(owed);
         let guessed = match (ROLLING[0]..ROLLING[1]).contains(&grip) {
-            true => (MEASURED - f64::from(!is_counted)) * last.length,
+            true if is_counted => MEASURED[1] * length(owed),
+            true => (MEASURED[0] - 1.0) * last.length,
             false => 0.75 * ALONG,
         };
         Some(WallStretch { correction: Pose { x, y, heading: 0.0 }, guessed })
