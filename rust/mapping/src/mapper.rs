@@ -34,6 +34,8 @@ const SURPRISING: f64 = 1.0;
 const LOOSENED: f64 = 25.0;
 /// If under this share of what fitted last time fits now, other guesses are tried.
 const WORSE_FIT_RATIO: f64 = 0.9;
+/// No other guess beats the odometry's with under this share, or foliage would pass for a slip.
+const CONVINCING: f64 = 0.5;
 /// The odometry may be far out, and a search is made, if under this share of a scan fits,
 const POOR_FIT: f64 = 0.35;
 /// or under this share of what fitted last time.
@@ -193,10 +195,11 @@ impl Mapper {
             let freer = align(&self.surface, &spots, found.pose, &(doubt + added * LOOSENED));
             found = if freer.fit < found.fit { found } else { freer };
         }
+        let beats = |rival: &Match, found: &Match, by| rival.fit > CONVINCING.max(found.fit + by);
         for start in [found.pose, self.pose.then(self.step)] {
             if found.fit < WORSE_FIT_RATIO * self.fit {
                 let rival = align(&self.surface, &spots, start, &covariance(0.1, 0.1));
-                found = if rival.fit > found.fit + 0.05 { rival } else { found };
+                found = if beats(&rival, &found, 0.05) { rival } else { found };
             }
         }
         let (way, turn) = (step.distance(), step.heading.abs());
@@ -211,7 +214,7 @@ impl Mapper {
             radians: 0.3 + 0.3 * turn,
         };
         let best = recent.find(&spots, Some(window), 0.5).first().map(|&(best, _)| best);
-        best.filter(|best| best.fit > found.fit + 0.15).unwrap_or(found)
+        best.filter(|best| beats(best, &found, 0.15)).unwrap_or(found)
     }
 
     /// Moves the robot to a match, for which the odometry `told` a step, and `guessed` some of it.
