@@ -13,10 +13,12 @@ from sidestep.scans.record import Record
 HEAD = 20
 # No scanner sweeps faster or slower than this, in seconds. Some drivers state nonsense.
 QUICKEST, SLOWEST = 0.004, 0.5
+# The slow scanners see all round. One that sees under this many radians is taken to be quick.
+ALL_ROUND = 5.0
 
 
 def timed(records: Iterator[Record], period: float) -> Iterator[tuple[float, float, Record]]:
-    """When each scan began, and how long its head took to sweep it, if it has one that turns.
+    """When each scan began, and how long its head may have taken to sweep it.
 
     Scans with no stamps are taken to be `period` seconds apart.
     """
@@ -29,12 +31,11 @@ def timed(records: Iterator[Record], period: float) -> Iterator[tuple[float, flo
         stamp = number * period if record.stamp is None else record.stamp
         duration = record.duration
         if duration is None or (duration and not QUICKEST < duration < SLOWEST):
-            duration = turn * _share_of_a_turn(record.angles)
+            duration = turn if _goes_round(record.angles) else 0.0
         yield stamp, duration, record
 
 
 @functools.lru_cache(maxsize=4)
-def _share_of_a_turn(packed: bytes) -> float:
+def _goes_round(packed: bytes) -> bool:
     angles = array("f", packed) or [0.0]
-    span = (max(angles) - min(angles)) / math.tau
-    return span if span < 1 else 1.0
+    return max(angles) - min(angles) > ALL_ROUND

@@ -24,8 +24,8 @@ from sidestep.settings.values import Offset
 from sidestep.simulation.rescan import whole_frames
 from sidestep.simulation.sweeps import Order, Scan, SweepTracker
 
-# An order of the beams is ruled out once it has fitted worse than another by this many whole scans.
-DECISIVE = 1.5
+# An order of the beams is ruled out once its misfit is over another's by this much.
+DECISIVE = 0.3
 # If none has been after the robot has turned through this many radians, the order hardly matters.
 LONGEST_TRIAL = 4 * math.tau
 
@@ -39,10 +39,8 @@ class Survey:
         self._ended = -math.inf
         self._places = array("d")
         """Five numbers for each scan: its stamp, its submap's number, and its pose there."""
-        self.fit = 0.0
-        """The sum, over the scans, of the share of each that fitted the map."""
-        self.turned = 0.0
-        """How many radians the robot has turned through, either way."""
+        self.fit, self.turn = 0.0, 0.0
+        """The share of the last scan that fitted the map, and how far the robot turned for it."""
 
     @property
     def scans(self) -> int:
@@ -61,7 +59,7 @@ class Survey:
             share = since / max(since, cloud.stamp - self._ended)
             pose = then(pose, between((share * x, share * y, share * turn), ORIGIN))
         self._places.extend((stamp, submap, *pose))
-        self.fit, self.turned = self.fit + self._mapper.fit, self.turned + abs(turn)
+        self.fit, self.turn = self._mapper.fit, abs(turn)
         self._ended = cloud.stamp
 
     def finish(self) -> Grid:
@@ -112,16 +110,23 @@ def _of_clouds(recording: Recording, tick: Callable[[], object]) -> Survey:
 def _of_sweeps(path: Path, config: Config, motion: Motion, tick: Callable[[], object]) -> Survey:
     """No file can be trusted to say in which order its beams were measured, so the map is begun in
     every order. A wrong one bends the walls at the robot's first turn, and is then dropped."""
-    trials = {
+    surveys = {
         SweepTracker(config, motion, order): Survey(config.lidar.mount[:2]) for order in Order
     }
+    misfits, turned = dict.fromkeys(surveys, 0.0), 0.0
+    best = next(iter(surveys))
     for stamp, duration, record in timed(read_scans(path, config), config.period):
-        best = max(trials.values(), key=lambda survey: survey.fit)
-        is_settled = not duration or best.turned > LONGEST_TRIAL
-        for tracker, survey in list(trials.items()):
-            if survey is best or not (is_settled or best.fit - survey.fit > DECISIVE):
-                survey.add(tracker.track(record, stamp, duration))
-            else:
-                del trials[tracker]
+        if not duration or turned > LONGEST_TRIAL:
+            surveys = {best: surveys[best]}
+        for tracker, survey in surveys.items():
+            survey.add(tracker.track(record, stamp, duration))
+        if len(surveys) > 1:
+            # A scan tells the orders apart only as far as the robot turned during it.
+            turned += (turn := surveys[best].turn)
+            misfits = {each: misfits[each] + turn * (1 - surveys[each].fit) for each in surveys}
+            best = min(misfits, key=misfits.__getitem__)
+            surveys = {
+                each: surveys[each] for each in misfits if misfits[each] < misfits[best] + DECISIVE
+            }
         tick()
-    return max(trials.values(), key=lambda survey: survey.fit)
+    return surveys[best]

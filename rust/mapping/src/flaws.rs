@@ -6,7 +6,7 @@ use crate::floor::{Cell, Floor};
 use crate::submap::Atlas;
 
 /// The odometry has slipped once it differs from the scans by this many metres, or radians.
-const SLIP: [f64; 2] = [0.5, 0.35];
+const SLIP: [f64; 2] = [0.5, 0.26];
 /// A difference is forgotten over about this many metres or radians, since all wheels drift.
 const FORGETTING: f64 = 2.0;
 /// A stretch is worth a warning once this many metres of it are a guess.
