@@ -7,8 +7,10 @@ import pytest
 from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_typestore
 
+from sidestep.api.config import load_config
 from sidestep.bench.relations import Relation, read_relations, score
 from sidestep.common.errors import InputError
+from sidestep.common.files import read_lines
 from sidestep.common.poses import ORIGIN, between
 from sidestep.home.flaws import Flaw, warnings_of
 from sidestep.simulation.survey import survey_of
@@ -135,6 +137,21 @@ def test_a_real_log_is_mapped_better_than_by_cartographer(cli, data):
     assert result["sidestep"]["relations"] == 1685
     assert result["sidestep"]["mean error in m"] < 0.045
     assert result["sidestep"]["mean error in degrees"] < 0.54
+
+
+def test_a_quick_scanner_s_dump_is_not_bent_by_a_sweep_that_it_never_made(tmp_path, data):
+    lines = read_lines(data / "scans/carmen/freiburg-079-raw.clf.bz2")
+    rows = [line for line in lines if line.startswith("FLASER")][4500:]
+    (tmp_path / "log").write_text("\n".join(rows))
+    ranges = np.array([row.split()[2:362] for row in rows], float)
+    np.savez(
+        tmp_path / "a.npz", ranges=ranges, angle_min=-math.pi / 2, angle_increment=math.pi / 360
+    )
+    config = load_config(overrides={"lidar.max_range": 20.0})
+    rolled, bare = (survey_of(tmp_path / name, config) for name in ("log", "a.npz"))
+    x, y, turn = between(*(list(survey.trajectory())[-1][1] for survey in (rolled, bare)))
+    assert math.hypot(x, y) < 0.3 and abs(turn) < 0.05
+    assert "skid" in {flaw.kind for flaw in rolled.flaws()} and not bare.flaws()
 
 
 def test_relations_are_scored_in_the_first_scan_s_frame():

@@ -40,7 +40,8 @@ def doubt_between(before: Cloud, cloud: Cloud) -> StepDoubt:
 def unchecked(step: Pose) -> Covariance:
     """The covariance of a step that comes with none, as in the recordings of earlier releases."""
     way, turn = math.hypot(*step[:2]), abs(step[2])
-    metres, radians = JITTER + 0.12 * way, JITTER + 0.05 * way + 0.08 * turn
+    # Wheels report out of step with the scans, which is worth a centimetre.
+    metres, radians = 0.01 + 0.04 * way, JITTER + 0.05 * way + 0.08 * turn
     return metres**2, 0.0, 0.0, metres**2, 0.0, radians**2
 
 

@@ -155,7 +155,8 @@ fn find(atlas: &Atlas, number: usize) -> Vec<Loop> {
             recognise(atlas, around, &spots, Window { centre: here, metres, radians })
         {
             let frame = atlas.graph.poses[old];
-            let doubt = seen_from(frame.heading, &best.covariance) + covariance(0.02, 0.004);
+            // Two visits see different sides of things, so they agree less well than a match says.
+            let doubt = seen_from(frame.heading, &best.covariance) + covariance(0.04, 0.008);
             let step = frame.to(best.pose);
             let link = Link { ends: [old, number], step, covariance: doubt, is_loop: true };
             found.push(Loop { link, fit: best.fit });
