@@ -94,50 +94,49 @@ impl Bundle {
 
     /// A bit for each step that starts in `region`, for a robot at `pose`.
     #[inline(always)]
-    pub(crate) fn inside(&self, region: &Region, pose: Pose, facing: [f32; 2]) -> [u64; LANES] {
-        let radius = region.radius as f32;
-        let from = |[x, y]: Point| [(pose.x - x) as f32, (pose.y - y) as f32];
-        let Some(polygon) = &region.polygon else {
-            return self
-                .steps(from(region.centre), facing, |x, y| x * x + y * y <= radius * radius);
-        };
-        // A place is in the polygon if a ray from it crosses an odd number of sides.
-        let (mut within, mut beside) = ([0; LANES], [0; LANES]);
-        for &Side { start, end, way, length, mitres } in &polygon.sides {
-            let ([right, up], [first, last]) = (way.map(|part| part as f32), mitres);
-            let [start, end] = [start, end].map(from);
-            let crosses = self.steps([0.0; 2], facing, |x, y| {
-                let is_left = (start[0] + x) * up < (start[1] + y) * right;
-                let [starts_above, ends_above] = [start, end].map(|at| at[1] + y < 0.0);
-                (starts_above != ends_above) & (is_left == ends_above)
-            });
-            let span = (-first * region.radius) as f32..=(length + last * region.radius) as f32;
-            let is_near = self.steps(start, facing, |x, y| {
-                let (along, out) = (x * right + y * up, x * up - y * right);
-                (*span.start() <= along) & (along <= *span.end()) & (out.abs() <= radius)
-            });
-            within = from_fn(|lane| within[lane] ^ crosses[lane]);
-            beside = from_fn(|lane| beside[lane] | is_near[lane]);
-        }
-        from_fn(|lane| within[lane] | beside[lane])
-    }
-
-    /// A bit for each step at whose start `holds` is true, for a robot at `place`.
-    #[inline(always)]
-    fn steps(
-        &self,
-        place: [f32; 2],
-        [cos, sin]: [f32; 2],
-        holds: impl Fn(f32, f32) -> bool,
-    ) -> [u64; LANES] {
+    pub(crate) fn inside(&self, region: &Region, pose: Pose, [cos, sin]: [f32; 2]) -> [u64; LANES] {
+        let offset = [(pose.x - region.centre[0]) as f32, (pose.y - region.centre[1]) as f32];
         let mut words = [0; LANES];
         for (step, [xs, ys]) in self.places[..self.directions.len()].iter().enumerate() {
+            let mut row = Row::default();
             for lane in 0..LANES {
-                let x = place[0] + cos * xs[lane] - sin * ys[lane];
-                let y = place[1] + sin * xs[lane] + cos * ys[lane];
-                words[lane] |= u64::from(holds(x, y)) << step;
+                row[0][lane] = offset[0] + cos * xs[lane] - sin * ys[lane];
+                row[1][lane] = offset[1] + sin * xs[lane] + cos * ys[lane];
+            }
+            let holds = holds(region, &row);
+            for lane in 0..LANES {
+                words[lane] |= u64::from(holds[lane]) << step;
             }
         }
         words
     }
+}
+
+/// A 1 for each of these offsets from a region's centre that is in the region.
+#[inline(always)]
+fn holds(region: &Region, [xs, ys]: &Row) -> [u32; LANES] {
+    let (radius, mut within, mut beside) = (region.radius as f32, [0; LANES], [0; LANES]);
+    let Some(polygon) = &region.polygon else {
+        for lane in 0..LANES {
+            within[lane] = u32::from(xs[lane] * xs[lane] + ys[lane] * ys[lane] <= radius * radius);
+        }
+        return within;
+    };
+    for &Side { start, end, way, length, mitres } in &polygon.sides {
+        let from = [(start[0] - region.centre[0]) as f32, (start[1] - region.centre[1]) as f32];
+        let (to, right, up) = ((end[1] - region.centre[1]) as f32, way[0] as f32, way[1] as f32);
+        let (first, last) = (-mitres[0] as f32 * radius, length as f32 + mitres[1] as f32 * radius);
+        for lane in 0..LANES {
+            let (x, y) = (xs[lane] - from[0], ys[lane] - from[1]);
+            let (along, out) = (x * right + y * up, x * up - y * right);
+            // A place is in the polygon if a ray from it crosses an odd number of sides.
+            let (starts_above, ends_above) = (from[1] > ys[lane], to > ys[lane]);
+            within[lane] ^= u32::from((starts_above != ends_above) & ((out < 0.0) == ends_above));
+            beside[lane] |= u32::from((first <= along) & (along <= last) & (out.abs() <= radius));
+        }
+    }
+    for lane in 0..LANES {
+        within[lane] |= beside[lane];
+    }
+    within
 }
