@@ -201,10 +201,12 @@ impl Localiser {
         (self.fix.state, self.whereabouts) = (FixState::Ambiguous, whereabouts);
     }
 
-    /// The 0.05 m stands for the map's own cells. `guessed` measures the same error as the doubt,
-    /// so it is not added.
+    /// Along a bare wall, `guessed` is the worst case of an error that is in the doubt too. So only
+    /// the rest of the doubt is taken at three deviations. The 0.05 m is for the map's own cells.
     fn spread(&self) -> f64 {
-        (0.05 + 3.0 * deviation(&self.doubt)).max(self.guessed)
+        let whole = deviation(&self.doubt);
+        let rest = (whole * whole - self.guessed * self.guessed).max(0.0).sqrt();
+        (0.05 + whole.max(3.0 * rest)).max(self.guessed)
     }
 
     /// The beams of the recent views, as seen from `pose`. Each view has the same say, so someone
