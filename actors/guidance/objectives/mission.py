@@ -95,10 +95,12 @@ class Mission(Objective):
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         mission, stamp = self._progress, cloud.stamp
         around = self._around(pose)
-        within = self._go_into_room(around, pose, cloud, overrun)
-        counted = self._counted(
-            around, has_arrived=isinstance(within, Halt) and bool(within.outcome)
-        )
+        awaited = self._awaited(around)
+        self._choose_room(around, awaited)
+        within = self._visit.next(pose, cloud, overrun) if self._visit else None
+        if self._visit and isinstance(within, Halt) and within.outcome:
+            awaited.discard(self._visit.name)
+        counted = [name for name in around if name not in awaited]
         routes, before, goals = self._routes, mission._save(), self._step(mission, counted)
         if mission.matched and set(goals) <= set(counted):
             # The last step is taken afresh each time, in case the robot is moved while it stays.
@@ -143,23 +145,22 @@ class Mission(Objective):
             progress.step([name for name, own in self._own.items() if own in around])
         )
 
-    def _go_into_room(
-        self, around: list[str], pose: Pose, cloud: Cloud, overrun: float
-    ) -> Target | Halt | None:
-        """Visits a room that is a goal: at once, unless the planner or a route is to choose one."""
-        goals = self._open_goals()
-        for name in goals:
-            is_chosen = name in around or (len(goals) == 1 and name not in self._routes.names)
-            if not self._visit and name in self._rooms and is_chosen and self._route:
-                self._visit = Visit(self._config, name, self._open_floor)
-        return self._visit.next(pose, cloud, overrun) if self._visit else None
-
-    def _counted(self, around: list[str], *, has_arrived: bool) -> list[str]:
-        """A room that is a goal counts only once it is visited, if the mission can wait."""
+    def _awaited(self, around: list[str]) -> set[str]:
+        """The rooms that count only once the robot is well inside: goals that can wait for that."""
         due = self._rooms.intersection(around, self._owned(self._progress.goals))
-        due -= {self._visit.name} if self._visit and has_arrived else set()
         others = [name for name in around if name not in due]
-        return others if due and due <= {*self._step(self._progress.copy(), others)} else around
+        return due if due and due <= {*self._step(self._progress.copy(), others)} else set()
+
+    def _choose_room(self, around: list[str], awaited: set[str]) -> None:
+        """Among several goals, or on a route, it waits to see which room the robot comes to."""
+        goals = self._open_goals()
+        is_plain = len(goals) == 1 and goals[0] not in self._routes.names
+        rooms = [name for name in goals if name in self._rooms]
+        rooms = [name for name in rooms if name in awaited or name not in around]
+        if self._visit and self._visit.name in rooms:
+            return
+        name = next((name for name in rooms if name in awaited or is_plain), None)
+        self._visit = Visit(self._config, name, self._open_floor) if name and self._route else None
 
     def _for_mission(self, target: Target) -> Target:
         """That point, with the regions that the mission keeps the robot out of."""

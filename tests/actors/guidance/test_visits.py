@@ -69,9 +69,10 @@ def test_a_robot_that_is_well_inside_already_stays_where_it_is():
     assert robot.truth.distance < 0.05
 
 
-def test_a_mission_goes_well_inside_each_room_in_turn():
+@pytest.mark.parametrize("between", ["", 'inside("living room")*;'])
+def test_a_mission_goes_well_inside_each_room_in_turn(between):
     robot = home()
-    job, track = do(robot, mission='reach("LIVING ROOM"); reach(Hall)')
+    job, track = do(robot, mission=f'reach("LIVING ROOM"); {between} reach(Hall)')
     assert job["state"] == "reached"
     assert min(max(depth(ELL, at) for at in track), depth(HALL, robot.truth.pose)) > 0.5
 
