@@ -4,7 +4,7 @@ import dataclasses
 import math
 import random
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,10 +40,11 @@ def rearranged(
         if draw.random() > share or min(getattr(piece, "size", [1])) <= 2 * THICKNESS:
             return piece
         x, y = (at + draw.uniform(-shift, shift) for at in piece.centre)
+        changes: dict[str, Any] = {"centre": (x, y)}
         if growth and isinstance(piece, Box):
-            sides = (max(NARROWEST, side + draw.uniform(-growth, growth)) for side in piece.size)
-            return dataclasses.replace(piece, centre=(x, y), size=(next(sides), next(sides)))
-        return dataclasses.replace(piece, centre=(x, y))
+            sides = (side + draw.uniform(-growth, growth) for side in piece.size)
+            changes["size"] = tuple(max(NARROWEST, side) for side in sides)
+        return dataclasses.replace(piece, **changes)
 
     return dataclasses.replace(
         world, box=tuple(map(moved, world.box)), post=tuple(map(moved, world.post))
@@ -74,7 +75,8 @@ def refurnished(
     for piece in draw.sample(pieces, math.ceil(share * len(pieces))):
         cells[tuple(piece.T)] = FREE
         resized = _resized(piece, draw, growth, grid.resolution) if growth else piece
-        _put_down(cells, resized + [draw.randint(-steps, steps) for _ in range(2)], is_kept)
+        way = np.array([draw.randint(-steps, steps) for _ in range(2)], np.intp)
+        _put_down(cells, resized + way, is_kept)
     return grid._replace(cells=cells.tobytes())
 
 
