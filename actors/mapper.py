@@ -37,7 +37,8 @@ class Mapper:
         self._config, self._map = config, _open(config, keeps_files=keeps_files)
         self.pose: Pose | None = None
         """Where the robot is in the map, if it is sure."""
-        self._walls: tuple[Grid, Walls] | None = None
+        self.walls: Walls | None = None
+        """Those of the map once it has been explored or has changed. Each change makes new ones."""
         self._tour: Tour | None = None
         self._last: Cloud | None = None
         self._report, self._visited = Report(), math.inf
@@ -48,13 +49,6 @@ class Mapper:
             return self._locate(message)
         self._hear(message)
         return None
-
-    @property
-    def walls(self) -> Walls | None:
-        """Those of the map once it has been explored or has changed. Each change makes new ones."""
-        if (grid := self._map.settled) and not (self._walls and self._walls[0] is grid):
-            self._walls = grid, walls_in(grid)
-        return self._walls[1] if self._walls else None
 
     @property
     def has_mapped(self) -> bool:
@@ -72,7 +66,8 @@ class Mapper:
     def end_visit(self) -> None:
         """Is also called at the end of a run."""
         self._visited = math.inf
-        self._map.end_visit()
+        if self._map.end_visit():
+            self.walls = walls_in(self.grid())
 
     def _locate(self, cloud: Cloud) -> Fix:
         doubt, self._last = doubt_between(self._last or cloud, cloud), cloud
@@ -82,7 +77,11 @@ class Mapper:
         if cloud.stamp - self._visited > VISIT:
             self.end_visit()
         if self._tour and self.pose:
+            was_whole = self._tour.is_whole
             self._tour.look(self.pose[:2], cloud.stamp)
+            # Until then, the edge of what is known would pass for a wall.
+            if self._tour.is_whole and not was_whole:
+                self.walls = walls_in(self.grid())
         fix = Fix(cloud.stamp, origin, spread, standing, cloud.doubt[0], home=self._map.home)
         return self._tour.add_to(fix) if self._tour else fix
 
@@ -91,8 +90,8 @@ class Mapper:
         has_ended = any(ending not in before.endings for ending in report.endings)
         if self._tour and not report.is_exploring:
             self._map.end_exploring(is_whole=self._tour.is_whole)
-            self._tour = None
-        elif has_ended:
+            self._tour, has_ended = None, True
+        if has_ended:
             self.end_visit()
         if report.is_exploring and not self._tour:
             self._tour = Tour(self._config.robot, self._map.seen)

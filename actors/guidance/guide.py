@@ -36,7 +36,6 @@ class Guide:
 
     def begin(self, job: Job | None) -> None:
         """Raises `InputError` for a job that cannot be done."""
-        self._finder.heeds_walls = not (job and job.task == "explore")
         self._pursuit.begin()
         self._lost.seconds = 0.0
         self.objectives.begin(job)
@@ -137,6 +136,8 @@ class Guide:
         """Keeps the finder's memory in the map's frame. If being lost matters now, says why."""
         needs_map = bool(self._config.map.file or self.objectives.exploring)
         lost = self._position.why_lost(cloud, needs_map=needs_map)
+        is_whole = bool(cloud.fix and cloud.fix.is_whole)
+        self._finder.heeds_walls = is_whole or not self.objectives.exploring
         if self._position.has_shifted(cloud, is_lost=bool(lost)):
             self._finder.start_afresh(cloud.stamp, is_on_map=not lost)
             self._lost.seconds *= bool(lost)

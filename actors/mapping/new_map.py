@@ -16,8 +16,6 @@ class NewMap:
 
     def __init__(self, config: Config) -> None:
         self._mapper = _core.Mapper(config.lidar.mount[:2], config.goal.origin)
-        self.settled: Grid | None = None
-        """The map, once it has been explored. Until then, its edge would pass for a wall."""
 
     def locate(self, cloud: Cloud, doubt: StepDoubt) -> tuple[Pose, float, Standing]:
         seen = confirmed(cloud)
@@ -33,11 +31,11 @@ class NewMap:
         """All that it has seen counts."""
 
     def end_exploring(self, *, is_whole: bool) -> None:
-        if is_whole:
-            self.settled = self.grid()
+        """The run saves the map, however far it has got."""
 
-    def end_visit(self) -> None:
+    def end_visit(self) -> bool:
         """The whole run is one visit."""
+        return False
 
     def finish(self) -> Grid:
         self._mapper.finish()

@@ -28,11 +28,10 @@ class SavedMap:
         self._config, self._upkeep, self._eye = config, upkeep, config.lidar.mount[:2]
         self._keeper, self._hint = _core.Keeper(grid, self._eye, notes.votes), notes.pose
         self._localiser: _core.Localiser | None = None
-        self._opened = self._grid = grid
-        self.settled: Grid | None = None
-        """The map once it has changed, without what an exploration under way has added."""
+        self._opened = self._settled = self._grid = grid
+        """The map as it was read, as it stands, and with what is being explored."""
         self.home: tuple[float, float] | None = None
-        """Where the run began, or where the robot was first found if it had been carried by then."""
+        """Where the run began, or where the robot was first found if it had been carried."""
         self._pose: Pose | None = None
         """Where it last was, unless it has been lost since."""
         self._is_proven = False
@@ -76,22 +75,22 @@ class SavedMap:
         """One that is cut short counts as any other visit, unless the run saves it as a draft."""
         self._is_exploring = False
         if self._is_proven and (is_whole or self._config.map.save) and self._keeper.accept():
-            self.settled = Grid(*self._keeper.grid())
+            self._settled = Grid(*self._keeper.grid())
             self._save(is_routine=False)
         elif is_whole and self._upkeep:
             warn(MISFIT.format(self._config.map.file))
-        self.end_visit()
 
-    def end_visit(self) -> None:
+    def end_visit(self) -> bool:
+        """Says whether the map has changed."""
         if self._is_exploring:
-            return
+            return False
         if self._is_proven and self._config.map.update:
             if self._keeper.vote():
-                self.settled = Grid(*self._keeper.grid())
+                self._settled = Grid(*self._keeper.grid())
             self._save(is_routine=True)
         else:
             self._keeper.start_afresh()
-        self._adopt(self.settled or self._opened)
+        return self._adopt(self._settled)
 
     def finish(self) -> Grid:
         if self._is_exploring:
@@ -115,17 +114,18 @@ class SavedMap:
         # Against its own views, a robot in the wrong place would come to be beyond doubt.
         if self._is_proven:
             revised = self._keeper.revised()
-            self._adopt(Grid(*revised) if revised else self.settled or self._opened)
+            self._adopt(Grid(*revised) if revised else self._settled)
 
-    def _adopt(self, grid: Grid) -> None:
-        if self._localiser and grid != self._grid:
+    def _adopt(self, grid: Grid) -> bool:
+        is_new, self._grid = grid != self._grid, grid
+        if self._localiser and is_new:
             self._localiser.adopt(grid)
-        self._grid = grid
+        return is_new
 
     def _save(self, *, is_routine: bool) -> None:
         if self._upkeep:
             notes = Notes(self._pose, self._keeper.votes())
-            self._upkeep.save(self.settled or self._opened, notes, is_routine=is_routine)
+            self._upkeep.save(self._settled, notes, is_routine=is_routine)
 
     def _start(self, cloud: Cloud) -> Pose | None:
         """It goes by the last fix, which the scans carry, in case the actor was restarted."""

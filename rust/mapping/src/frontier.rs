@@ -74,9 +74,15 @@ impl Explorer {
             spread(lattice, around().filter(|&at| is_open[at]), |at| is_open[at], UNREACHED)
         });
 
+        let aimed = self.aim.and_then(|aim| lattice.index_of(onto(aim)));
+        // A gap that has closed on a nearer look could open again as the map shifts.
+        if self.squeeze.is_some() && aimed.is_some_and(|at| any[at] == UNREACHED) {
+            self.write_off();
+            return self.aim(floor, frame, here);
+        }
         let is_useful = |at: usize| is_easy[at] && any[at] != UNREACHED && gaps[at] <= reach;
         // The edge recedes as the robot comes, so a place is kept for as long as it is near one.
-        let kept = self.aim.and_then(|aim| lattice.index_of(onto(aim))).filter(|&at| is_useful(at));
+        let kept = aimed.filter(|&at| is_useful(at));
         let best = kept.or_else(|| {
             let useful = (0..lattice.len()).filter(|&at| is_useful(at));
             useful.min_by_key(|&at| (easy[at] == UNREACHED, any[at] + 2 * gaps[at]))
