@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import math
 import statistics
 from array import array
 from collections.abc import Iterator
