@@ -153,7 +153,8 @@ def test_a_first_evening(browser, cli, tmp_path, name, size):
     assert tomllib.loads(home.with_suffix(".places.toml").read_text())["regions"] == places
     with running("--world", world, "--map", home, *BRISK) as live:
         user = User(browser, live, size)
-        assert live.get("places") == places and len(places) == 3
+        assert live.get("places") == places
+        assert places.keys() == {MARKUP, "kitchen", "keep-out 1", "room1"}
         wait_until(lambda: browser.execute_script("return modules.tiles.tiles.size") >= 4)
         user.drag((2.0, 0.0))
         user.hears("heading for kitchen")
