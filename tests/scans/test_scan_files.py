@@ -235,6 +235,7 @@ def test_a_log_cut_off_in_its_last_line_keeps_the_rest(plan):
         (lzma.compress(CSV.encode())[:40] + bytes(400), ["damaged xz"]),
         (lz4.frame.compress(CSV.encode())[:4] + bytes(400), ["damaged LZ4"]),
         (zstandard.compress(CSV.encode())[:9] + b"?" * 900, ["damaged Zstandard"]),
+        (FORMS["zstandard"][:-4], ["damaged Zstandard", "ends too soon"]),
         (CSV.replace("400.25", "n/a"), ["line 167", "'n/a'"]),
         (CSV.replace("330.5", "#VALUE!"), ["line 167", "#VALUE!"]),
         (CSV.replace("400.25", "1.400"), ["line 167", "thousands mark"]),
