@@ -10,7 +10,7 @@ use crate::fix::{Fix, FixState};
 use crate::floor::Floor;
 use crate::reference::Reference;
 use crate::view::{Scan, View, is_new_view};
-use crate::whereabouts::{SURE_ANYWHERE, Whereabouts};
+use crate::whereabouts::Whereabouts;
 
 /// A place is judged by this many of the latest views, which cover about nine metres of driving.
 const VIEWS: usize = 30;
@@ -23,6 +23,9 @@ const MOST_CHANGE: f64 = 0.7;
 const SUDDEN_CHANGE: f64 = 0.25;
 /// The recent views together rule the place out if they have more dissent than this.
 const MOST_DISSENT: f64 = 0.7;
+/// The agreement that proves a place, if little wall fits and if much does. It falls less than a
+/// search's does, since every new view is another chance for a wrong building.
+const PROOF: [f64; 2] = [0.9, 0.82];
 /// After this many scans in a row that do not fit, the robot searches afresh.
 const MISFITS: usize = 15;
 /// While the robot stands still, it searches again after this many scans, and then ever more
@@ -170,7 +173,7 @@ impl Localiser {
         let (beams, here) = (self.recent_beams(pose), self.fix.origin.then(pose));
         let found = align(&self.map.surface, &Beam::ends(&beams), here, &covariance(0.1, 0.02));
         let evidence = Evidence::new(&self.map, &beams, found.pose);
-        self.is_proven |= evidence.meets(SURE_ANYWHERE);
+        self.is_proven |= evidence.meets(PROOF);
         if evidence.dissent() > MOST_DISSENT {
             self.lose(Whereabouts::near(here).widened(self.guessed));
         }
@@ -181,7 +184,7 @@ impl Localiser {
         let beams = self.recent_beams(pose);
         match self.whereabouts.search(&self.map, &beams) {
             Ok(found) => {
-                self.is_proven = Evidence::new(&self.map, &beams, found.pose).meets(SURE_ANYWHERE);
+                self.is_proven = Evidence::new(&self.map, &beams, found.pose).meets(PROOF);
                 let newest = beams_of(&self.views[self.views.len() - 1].1);
                 self.change = Evidence::new(&self.map, &newest, found.pose).change();
                 self.settle(found, pose);

@@ -19,7 +19,7 @@ const ALONG_METRES: f64 = 8.0;
 const ALONG_RADIANS: f64 = 0.25;
 /// The agreement that it takes to be sure, if little wall fits and if much does. The
 /// more places are tried, the better one of them may fit by chance.
-pub(crate) const SURE_ANYWHERE: [f64; 2] = [0.94, 0.74];
+const SURE_ANYWHERE: [f64; 2] = [0.94, 0.74];
 const SURE_NEARBY: [f64; 2] = [0.85, 0.62];
 const SURE_AT_HINT: [f64; 2] = [0.6, 0.5];
 /// With less agreement than this, a place is not worth a closer look.
