@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 import numpy as np
 import pytest
@@ -152,6 +153,46 @@ def test_updates_can_be_turned_off(errands, home):
     assert contents(home.parent) == before
 
 
+@pytest.mark.parametrize("name", ["home.yaml", "plan.png"])
+def test_a_read_only_map_is_left_alone(errands, home, name):
+    home.with_name(name).chmod(0o444)
+    before = contents(home.parent)
+    errands(plan(BOX), 3)
+    assert contents(home.parent) == before
+
+
+def test_a_simulation_in_the_map_itself_does_not_wall_off_its_unknown_ground(cli, home):
+    lounge_alone(home)
+    before, goal = contents(home.parent), f"--goal={text(on_map(*EAST)[:2])}"
+    for _ in range(3):
+        assert cli("sim", home, "--map", home, f"--start={text(on_map(*WEST))}", goal).status == 0
+    assert contents(home.parent) == before
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "resolution: 0.04\norigin:  # Küche\n- -3  # east\n- 1  # north\n- 0.5\n",
+        "resolution: 0.05\norigin: [-3, 1, 0.5]  # Küche\nresolution: 0.04\n",
+        "resolution: &cell 0.04\norigin: [-3, 1, 0.5]  # Küche\nstep: *cell\noccupied_thresh:\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+def test_an_update_keeps_every_comment_however_the_file_is_written(home, lines, encoding):
+    home.write_text(f"image: plan.png\nnegate: 1\nfree_thresh: 0.1\n{lines}", encoding)
+    update_grid(home, plan(), new := plan(BOX)._replace(origin=(-3.5, 2.0, 0.5)), is_routine=True)
+    assert read_grid(home) == new
+    for file in home, home.with_suffix(".previous.yaml"):
+        assert set(re.findall("#.*", lines)) <= set(re.findall("#.*", file.read_text("utf-8")))
+
+
+def test_an_update_that_would_break_an_anchor_is_refused(home):
+    home.write_text(home.read_text().replace("0.9", "&dark 0.9") + "limit: *dark\n")
+    with pytest.raises(InputError, match="anchor"):
+        update_grid(home, plan(), plan(BOX), is_routine=True)
+    assert read_grid(home) == plan()
+
+
 @pytest.mark.parametrize("is_told_start", [False, True])
 def test_the_map_of_another_building_is_never_written_to(sim, home, is_told_start):
     other = plan(
@@ -191,6 +232,17 @@ def test_exploring_again_extends_a_map_in_its_own_frame(sim, home, name):
     assert new.with_suffix(".places.toml").read_text().startswith(places)
     outcome = sim(plan(), WEST, "--map", new, "--goal", "desk", "--json")
     assert outcome.json[-1]["reached"]
+
+
+def test_places_go_to_a_second_map_that_has_none_or_else_it_says_so(sim, home):
+    new = save_grid(home.with_name("new.yaml"), plan())
+    arguments = plan(), WEST, "--map", home, "--explore", new, "--duration", 1
+    assert "will have those places" not in sim(*arguments).err
+    places = new.with_suffix(".places.toml")
+    assert "desk" in places.read_text()
+    places.write_text(own := "[regions.bed]\ncentre = [0, 0]\n")
+    assert "will have those places" in sim(*arguments).err
+    assert places.read_text() == own
 
 
 def test_an_extension_that_is_cut_short_leaves_the_map_as_it_was(sim, home):

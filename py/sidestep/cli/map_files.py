@@ -1,11 +1,25 @@
 """What `run` and `sim` do about a map that they are to save, before and after the robot drives."""
 
+import os
+from dataclasses import replace
 from pathlib import Path
 
 from sidestep.cli.options import write_output
 from sidestep.common.errors import warn
-from sidestep.home.places import places_path, read_places
+from sidestep.home.places import EXAMPLE, places_path, read_data, read_places
 from sidestep.settings.sections import Config
+
+
+def is_own_map(config: Config, world: str) -> bool:
+    """Whether the simulated world is the very file that the robot drives by."""
+    file = config.map.file or ""
+    return os.path.exists(file) and os.path.exists(world) and Path(file).samefile(world)
+
+
+def sparing_world(config: Config, world: str) -> Config:
+    """Unknown ground is solid in such a world, and must not be written to a real map as walls."""
+    is_own = is_own_map(config, world)
+    return replace(config, map=replace(config.map, update=False)) if is_own else config
 
 
 def prepare_map(config: Config) -> None:
@@ -16,8 +30,10 @@ def prepare_map(config: Config) -> None:
 
     require_room(path := Path(config.map.save))
     own, source = places_path(path), config.map.file and places_path(config.map.file)
-    if source and source.exists() and not own.exists():
-        write_output(own, source.read_bytes(), "--explore")
+    if source and read_places(source) and read_data(own) in (b"", EXAMPLE.encode()):
+        write_output(own, read_data(source), "--explore")
+    elif source and read_places(own) != read_places(source):
+        warn(f"{own} is there already, so {path} will have those places, not {config.map.file}'s")
     elif not source and path.exists() and read_places(own):
         warn(
             f"this makes {path} anew, so its places will be wrong unless the robot starts as it "

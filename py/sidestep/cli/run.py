@@ -19,7 +19,7 @@ from sidestep.actors.drivers.chosen import (
 from sidestep.actors.planner import takes_goals
 from sidestep.api.config import NoMapError
 from sidestep.cli import options as shared
-from sidestep.cli.map_files import finish_map, prepare_map
+from sidestep.cli.map_files import finish_map, prepare_map, sparing_world
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import DeviceError, InputError, warn
 from sidestep.protocol.jobs import State, Status
@@ -86,6 +86,7 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
     scene = Scene(load_world(options.world, options.seed), options.seed, options.start)
     # A bad start is the user's error, so it must not first show as a dying process.
     if needs_world(config):
+        config = sparing_world(config, options.world)
         if options.view is None or not config.map.is_used:  # Or else it waits to be sent.
             shared.tell_of_missions(config, scene.world, scene.start)
             config = scene.world.brief(config, scene.start)

@@ -4,14 +4,13 @@ import argparse
 import contextlib
 import json
 import math
-import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from sidestep.actors.mapper import Mapper
 from sidestep.cli import options as shared
-from sidestep.cli.map_files import finish_map, prepare_map
+from sidestep.cli.map_files import finish_map, is_own_map, prepare_map, sparing_world
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between
@@ -44,6 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     config, world = shared.config_from(options), _world(options.world, options.seed)
+    config = sparing_world(config, options.world)
     if len(world.missions or ()) > 1 and (options.goal or config.goal.point) and not options.start:
         raise InputError(
             "this world has several robots with missions of their own: "
@@ -87,8 +87,7 @@ def run(options: argparse.Namespace) -> int:
         goal, place = brief.goal.point, between(world.start(start), truth.pose)[:2]
         if config.map.file:
             # The goal is in the map's frame, which is the world's only if they are the same file.
-            is_own = os.path.exists(options.world) and Path(options.world).samefile(config.map.file)
-            goal, place = goal if is_own else None, truth.pose[:2]
+            goal, place = goal if is_own_map(config, options.world) else None, truth.pose[:2]
         summaries.append(
             narrator.conclude(scans, truth, miss=goal and round(math.dist(goal, place), 3))
         )

@@ -24,6 +24,15 @@ _PASTED = {
 }
 
 
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8 are read as Windows-1252, so a comment outlives being rewritten."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("sidestep.windows", _as_windows)
+
+
 @contextmanager
 def naming(path: Path | str) -> Iterator[None]:
     """Puts the file's name in front of any `InputError` that does not begin with it already."""
@@ -58,8 +67,9 @@ def decode_lines(
     path: Path, binary: io.BufferedReader, wanted: str = "a text file"
 ) -> Iterator[str]:
     """The lines of an open file. If it is not text, the error asks the user for `wanted`."""
-    # Bytes that do not decode are replaced. They can only be in comments and titles.
-    with io.TextIOWrapper(binary, encoding_of(binary.peek(4)), errors="replace") as text:
+    encoding = encoding_of(binary.peek(4))
+    errors = "sidestep.windows" if encoding == "utf-8-sig" else "replace"
+    with io.TextIOWrapper(binary, encoding, errors) as text:
         while line := text.readline(MAX_LINE):
             if "\0" in line.rstrip("\0"):
                 raise InputError(f"{path} holds binary data: give {wanted}")

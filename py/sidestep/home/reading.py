@@ -4,7 +4,7 @@ import dataclasses
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -66,33 +66,43 @@ def split_at_image(path: Path) -> tuple[str, str]:
     return _split(_read_text(path))
 
 
-def reworded(path: Path, values: Mapping[str, str]) -> tuple[str, str]:
-    """The same, but with these values for those of their keys that it has."""
+def reworded(path: Path, values: Mapping[str, Sequence[str]]) -> tuple[str, str]:
+    """The same, but with these values for those of their keys that it has, item by item.
+
+    Only an item that would mean something else is touched, so every comment stays.
+    """
     text = _read_text(path)
-    for key, (start, _, end) in reversed(_spans(text).items()):
-        if key in values:
-            text = f"{text[:start]}: {values[key]}{text[end:]}"
-    return _split(text)
+    changes = {
+        _span(text, item): new
+        for key, node in _entries(text)
+        for item, new in zip(_items(node), values.get(key, ()), strict=False)
+        if _typed(key, item.value) != _typed(key, new)
+    }
+    for (start, end), new in sorted(changes.items(), reverse=True):
+        text = text[:start] + " " * (start >= end) + new + text[end:]
+    try:
+        return _split(text)
+    except yaml.YAMLError:
+        raise InputError(f"{path} has a YAML anchor on a value that must change") from None
 
 
 def _split(text: str) -> tuple[str, str]:
-    _, start, end = _spans(text)["image"]
+    start, end = _span(text, dict(_entries(text))["image"])
     return text[:start], text[end:]
 
 
-def _spans(text: str) -> dict[str, tuple[int, int, int]]:
-    """For each key in turn: where it ends, and where its value starts and ends."""
-
-    def end_of(node: Any) -> int:
-        # A list of one item to a line would take in the comments that follow it.
-        is_block = isinstance(node, yaml.SequenceNode) and not node.flow_style
-        return end_of(node.value[-1]) if is_block else len(text[: node.end_mark.index].rstrip())
-
+def _entries(text: str) -> list[tuple[str, Any]]:
+    """Each key with the node of its value. A key may come twice."""
     root: Any = yaml.compose(text, yaml.BaseLoader)
-    return {
-        key.value: (key.end_mark.index, value.start_mark.index, end_of(value))
-        for key, value in root.value
-    }
+    return [(key.value, node) for key, node in root.value]
+
+
+def _items(node: Any) -> list[Any]:
+    return node.value if isinstance(node, yaml.SequenceNode) else [node]
+
+
+def _span(text: str, node: Any) -> tuple[int, int]:
+    return node.start_mark.index, len(text[: node.end_mark.index].rstrip())
 
 
 def _read_text(path: Path) -> str:

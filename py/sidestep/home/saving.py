@@ -163,10 +163,12 @@ def _new_map(grid: Grid, run: str, old: Path) -> _Map:
     rows = (grid.cells[at : at + grid.columns] for at in range(0, len(grid.cells), grid.columns))
     image = b"P5\n%d %d\n255\n" % (grid.columns, grid.rows) + b"".join(reversed(list(rows)))
     x, y, turn = (round(part, 6) for part in grid.origin)
-    values = {"resolution": repr(grid.resolution), "origin": f"[{x:f}, {y:f}, {turn:f}]", **GREYS}
+    origin = [f"{part:f}" for part in (x, y, turn)]
+    values = {"resolution": repr(grid.resolution), "origin": f"[{', '.join(origin)}]", **GREYS}
     before, after = "image: ", "".join(f"\n{key}: {value}" for key, value in values.items()) + "\n"
     if _load_if_sound(old):
-        before, after = reworded(old, values)
+        items = {key: [value] for key, value in values.items()}
+        before, after = reworded(old, items | {"origin": origin})
     after = re.sub(f"(?m)^{SIGNATURE.format('.*')}", "", after) + SIGNATURE.format(run) * bool(run)
     return _Map(grid._replace(origin=(x, y, turn)), (before, after), image)
 

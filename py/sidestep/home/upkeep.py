@@ -1,11 +1,13 @@
 """Writes what a robot has learnt back to the map that it drives by."""
 
+import contextlib
 import os
 from pathlib import Path
 
 from sidestep.common.errors import InputError, warn
 from sidestep.home.grid import Grid
 from sidestep.home.notes import Notes, write_notes
+from sidestep.home.reading import image_of
 from sidestep.home.rooms import add_rooms
 from sidestep.home.saving import update_grid
 
@@ -19,7 +21,7 @@ class Upkeep:
 
     def save(self, grid: Grid, notes: Notes, *, is_routine: bool) -> None:
         """Unless it `is_routine`, the grid is what came of an exploration."""
-        if is_routine and not os.access(self._path.resolve().parent, os.W_OK):
+        if is_routine and _is_read_only(self._path):
             return
         if grid is not self._written:
             try:
@@ -33,6 +35,14 @@ class Upkeep:
         if not is_routine:
             warn(try_to_add_rooms(self._path))
         write_notes(self._path, self._on_disk, notes)
+
+
+def _is_read_only(path: Path) -> bool:
+    """The files' own modes would not stop them from being replaced."""
+    with contextlib.suppress(OSError, InputError):
+        if not all(file.stat().st_mode & 0o222 for file in (path, image_of(path))):
+            return True
+    return not os.access(path.resolve().parent, os.W_OK)
 
 
 def try_to_add_rooms(path: Path) -> str:
