@@ -161,6 +161,13 @@ def test_a_read_only_map_is_left_alone(errands, home, name):
     assert contents(home.parent) == before
 
 
+def test_driving_by_the_previous_map_leaves_it_fit_to_restore(errands, home):
+    save_grid(home, plan(OTHER_BOX))
+    before = contents(home.parent)
+    errands(plan(BOX), 3, "--map", home.with_suffix(".previous.yaml"))
+    assert contents(home.parent) == before
+
+
 def test_a_simulation_in_the_map_itself_does_not_wall_off_its_unknown_ground(cli, home):
     lounge_alone(home)
     before, goal = contents(home.parent), f"--goal={text(on_map(*EAST)[:2])}"

@@ -48,12 +48,16 @@ class _Contents:
     regions: Annotated[dict[str, Region], Between(0, 10_000)] = field(default_factory=dict)
 
 
+def is_kept_copy(map_file: Path) -> bool:
+    return map_file.with_suffix("").suffix in (".previous", ".unfinished")
+
+
 def places_path(map_file: str | Path) -> Path:
     """They may be beside any name of the map: a symbolic link, its target, or a kept copy."""
     names = [Path(map_file)]
     while os.path.exists(names[0]) and names[0].is_symlink():
         names.insert(0, names[0].parent / names[0].readlink())
-    if names[0].with_suffix("").suffix in (".previous", ".unfinished"):
+    if is_kept_copy(names[0]):
         names.insert(0, names[0].with_suffix("").with_suffix(".yaml"))
     paths = [name.with_suffix(".places.toml") for name in names]
     there = list({os.path.realpath(path): path for path in paths if os.path.lexists(path)}.values())

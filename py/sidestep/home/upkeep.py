@@ -7,6 +7,7 @@ from pathlib import Path
 from sidestep.common.errors import InputError, warn
 from sidestep.home.grid import Grid
 from sidestep.home.notes import Notes, write_notes
+from sidestep.home.places import is_kept_copy
 from sidestep.home.reading import image_of
 from sidestep.home.rooms import add_rooms
 from sidestep.home.saving import update_grid
@@ -38,7 +39,9 @@ class Upkeep:
 
 
 def _is_read_only(path: Path) -> bool:
-    """The files' own modes would not stop them from being replaced."""
+    """A kept copy is too. The files' own modes would not stop them from being replaced."""
+    if is_kept_copy(path.resolve()):
+        return True
     with contextlib.suppress(OSError, InputError):
         if not all(file.stat().st_mode & 0o222 for file in (path, image_of(path))):
             return True
