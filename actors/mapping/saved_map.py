@@ -49,9 +49,11 @@ class SavedMap:
         seen = confirmed(cloud)
         origin, spread, standing = self._localiser.update(seen.x, seen.y, cloud.pose, doubt)
         if standing == "sure":
+            if self._is_proven and not self._localiser.is_proven:  # Lost and found in one scan.
+                self._lose()
             self._pose = then(origin, cloud.pose)
             self.home = self.home or then(origin, cloud.pose if cloud.carries else self._first)[:2]
-            self._is_proven |= self._localiser.is_proven
+            self._is_proven = self._localiser.is_proven
             self._keeper.observe(seen.x, seen.y, self._pose, spread)
         elif standing != "shaken" and self._pose:
             self._lose()

@@ -284,6 +284,21 @@ def test_a_job_extends_the_map_and_the_next_may_go_to_the_new_part(home):
     assert math.dist(simulator.truth()[1][:2], corner) < 0.3
 
 
+def test_a_robot_that_is_carried_to_a_like_room_elsewhere_must_prove_its_place_again(home):
+    config = sidestep.load_config(overrides={"map.file": str(home), "robot.max_speed": 0.4})
+    navigator, before = sidestep.Navigator(config), contents(home.parent)
+    navigator.add(task="explore")
+    pose, began = on_map(*EAST, 3.0), 0.0
+    for real, scans in (plan(), 20), (plan(rooms=[LOUNGE], furniture=[]), 200):
+        simulator = world_of(real, home).simulator(config, 0, text(pose))
+        for _ in range(scans):
+            angles, ranges, stamp, *rest = sweep(simulator)
+            command = navigator.step(sidestep.Scan(angles, ranges, began + stamp, *rest))
+            simulator.drive(stamp, command.v, command.omega)
+        pose, began = simulator.truth()[1], stamp
+    assert command.outcome and contents(home.parent) == before
+
+
 def sweep(simulator):
     angles, ranges, *times = simulator.sweep()
     return np.frombuffer(angles, np.float32), np.frombuffer(ranges, np.float32), *times
