@@ -50,6 +50,10 @@ impl Comparison {
             }
         }
         let finding = |index: usize| match (mapped.cells[index], seen.cells[index]) {
+            // Or a doorway into a new room would be drawn too narrow.
+            (Cell::Unknown, _) if matches!(counts.at(index), [0, FEWEST_PASSES..]) => {
+                Finding::Changed(Cell::Free)
+            }
             _ if near_wall[index] && near_hit[index] => Finding::AsMapped,
             (_, Cell::Unknown) => Finding::Nothing,
             (Cell::Wall, _) if counts.at(index)[1] < FEWEST_PASSES => Finding::Nothing,
