@@ -1,8 +1,9 @@
 //! Fits spots to a surface from a good guess, by Gauss-Newton steps.
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::Vector3;
 use sidestep_geometry::{Point, Pose, cross, dot, length, minus, wrap_angle};
 
+use crate::doubt::{Covariance, deviation};
 use crate::surface::Surface;
 use crate::view::Spot;
 
@@ -23,26 +24,6 @@ pub(crate) const ON: f64 = 0.08;
 /// The scan fixes the pose in a direction only if this many spots face that way. Otherwise the
 /// noise in a bare wall's normals would seem to fix the place along it.
 const LEAST_FACING: f64 = 3.0;
-
-/// The covariance of `[x, y, heading]`, along the outer frame's axes. The heading turns about the
-/// pose's own place.
-pub type Covariance = Matrix3<f64>;
-
-pub(crate) fn covariance(metres: f64, radians: f64) -> Covariance {
-    Matrix3::from_diagonal(&Vector3::new(metres, metres, radians).map(|each| each * each))
-}
-
-/// The standard deviation of the place, along its worst direction.
-pub(crate) fn deviation(covariance: &Covariance) -> f64 {
-    let (xx, xy, yy) = (covariance.m11, covariance.m12, covariance.m22);
-    (xx.midpoint(yy) + length([(xx - yy) / 2.0, xy])).sqrt()
-}
-
-/// The doubt of a pose, as that of another which is fixed to it: a wrong heading swings the other.
-pub(crate) fn carried(covariance: &Covariance, from: Pose, to: Pose) -> Covariance {
-    let swing = Matrix3::new(1.0, 0.0, from.y - to.y, 0.0, 1.0, to.x - from.x, 0.0, 0.0, 1.0);
-    swing * covariance * swing.transpose()
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Match {

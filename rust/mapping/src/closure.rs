@@ -3,8 +3,9 @@
 
 use sidestep_geometry::{Pose, length};
 
-use crate::align::{Covariance, Match, align, covariance, deviation};
-use crate::graph::{Link, seen_from};
+use crate::align::{Match, align};
+use crate::doubt::{Covariance, covariance, deviation, seen_from};
+use crate::graph::Link;
 use crate::reference::Reference;
 use crate::search::Window;
 use crate::submap::Atlas;

@@ -51,7 +51,7 @@ impl Comparison {
         }
         let finding = |index: usize| match (mapped.cells[index], seen.cells[index]) {
             // Or a doorway into a new room would be drawn too narrow.
-            (Cell::Unknown, _) if matches!(counts.at(index), [0, FEWEST_PASSES..]) => {
+            (Cell::Unknown, _) if matches!(counts.at(index), [0, (FEWEST_PASSES..)]) => {
                 Finding::Changed(Cell::Free)
             }
             _ if near_wall[index] && near_hit[index] => Finding::AsMapped,

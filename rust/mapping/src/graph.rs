@@ -8,7 +8,7 @@ use nalgebra_sparse::factorization::CscCholesky;
 use nalgebra_sparse::{CooMatrix, CscMatrix};
 use sidestep_geometry::{Pose, wrap_angle};
 
-use crate::align::{Covariance, carried};
+use crate::doubt::{Covariance, carried, seen_from};
 
 const MOST_ROUNDS: usize = 12;
 const SETTLED: f64 = 2e-3;
@@ -25,12 +25,6 @@ pub(crate) struct Link {
     pub(crate) covariance: Covariance,
     /// Whether it closes a loop, and so could be mistaken.
     pub(crate) is_loop: bool,
-}
-
-/// The same doubt, along the axes of a frame that has this heading.
-pub(crate) fn seen_from(heading: f64, covariance: &Covariance) -> Covariance {
-    let turn = Rotation2::new(-heading).to_homogeneous();
-    turn * covariance * turn.transpose()
 }
 
 /// The first pose stays where it is.
@@ -153,7 +147,7 @@ mod tests {
     use std::f64::consts::TAU;
 
     use super::*;
-    use crate::align::covariance;
+    use crate::doubt::covariance;
 
     const SIDES: usize = 40;
 

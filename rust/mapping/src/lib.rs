@@ -16,6 +16,7 @@ mod align;
 mod beam_counts;
 mod closure;
 mod comparison;
+mod doubt;
 mod enclosure;
 mod evidence;
 mod fix;
@@ -35,7 +36,7 @@ mod upkeep;
 mod view;
 mod whereabouts;
 
-pub use align::Covariance;
+pub use doubt::Covariance;
 pub use fix::{Fix, FixState};
 pub use flaws::{Flaw, FlawKind};
 pub use floor::{Cell, Floor};

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use sidestep_geometry::Pose;
 
-use crate::align::{Covariance, Match, align, covariance, deviation};
+use crate::align::{Match, align};
+use crate::doubt::{Covariance, carried, covariance, deviation};
 use crate::evidence::{Beam, Evidence, MATCHED_SPOTS};
 use crate::fix::{Fix, FixState};
 use crate::floor::Floor;
@@ -127,10 +128,8 @@ impl Localiser {
 
     fn follow(&mut self, scan: &Scan, step: Pose) {
         let guess = self.fix.origin.then(scan.pose);
-        // An error in the heading swings the step sideways.
-        let (from, mut swing) = (guess.then(step.inverse()), Covariance::identity());
-        (swing.m13, swing.m23) = (from.y - guess.y, guess.x - from.x);
-        self.doubt = swing * self.doubt * swing.transpose() + scan.covariance_at(guess.heading);
+        let before = carried(&self.doubt, guess.then(step.inverse()), guess);
+        self.doubt = before + scan.covariance_at(guess.heading);
         if scan.view.spots.len() < FEWEST_SPOTS {
             // Such a scan confirms nothing, so it does not end a mismatch.
             self.fix.spread = self.spread();

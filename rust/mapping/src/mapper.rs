@@ -5,13 +5,14 @@ use std::collections::VecDeque;
 use nalgebra::Vector3;
 use sidestep_geometry::Pose;
 
-use crate::align::{Covariance, Match, align, carried, covariance, deviation};
+use crate::align::{Match, align};
 use crate::beam_counts::BeamCounts;
 use crate::closure::LoopCloser;
+use crate::doubt::{Covariance, carried, covariance, deviation, seen_from};
 use crate::fix::{Fix, FixState};
 use crate::flaws::{Flaw, Flaws};
 use crate::floor::Floor;
-use crate::graph::{Link, seen_from};
+use crate::graph::Link;
 use crate::localiser::Localiser;
 use crate::reference::Reference;
 use crate::search::Window;

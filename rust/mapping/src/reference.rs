@@ -4,8 +4,9 @@ use std::sync::OnceLock;
 
 use sidestep_geometry::{Point, Pose, dot, length, minus};
 
-use crate::align::{Match, ON, align, covariance};
+use crate::align::{Match, ON, align};
 use crate::beam_counts::BeamCounts;
+use crate::doubt::covariance;
 use crate::floor::{Cell, Floor};
 use crate::search::{Pyramid, Window, are_alike};
 use crate::surface::Surface;

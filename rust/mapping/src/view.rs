@@ -2,7 +2,7 @@
 
 use sidestep_geometry::{Point, Points, Pose, dot, length, minus};
 
-use crate::align::Covariance;
+use crate::doubt::{Covariance, seen_from};
 
 /// Points nearer together than this are merged, so that near things do not outvote far ones.
 pub(crate) const SPACING: f64 = 0.05;
@@ -70,7 +70,7 @@ pub struct Scan {
 impl Scan {
     /// The step's covariance along the axes of a frame in which the robot has this heading.
     pub fn covariance_at(&self, heading: f64) -> Covariance {
-        crate::graph::seen_from(-heading, &self.covariance)
+        seen_from(-heading, &self.covariance)
     }
 }
 
