@@ -21,6 +21,14 @@ def test_it_arrives_after_it_or_the_furniture_has_been_moved(config, kind, case)
         assert arrival.has_arrived(trip) and not trip.mistaken
 
 
+@pytest.mark.parametrize(
+    ("case", "seed"), [("furniture moved", 1021), ("furniture moved, start unknown", 1044)]
+)
+def test_it_stays_in_its_room_though_the_next_one_now_fits_a_little_better(config, case, seed):
+    trip = moved.trip(config, (), "alike rooms", case, seed)
+    assert not trip.mistaken and (trip.outcome != "reached" or arrival.has_arrived(trip))
+
+
 @pytest.mark.parametrize("case", ["furniture moved", "a third unmapped", "another's map"])
 def test_in_a_real_home_it_arrives_unless_the_map_is_anothers(config, data, case):
     homes = tuple(read_grid(data / f"homes/home0{number}.yaml") for number in (2, 6))

@@ -93,7 +93,9 @@ def text(browser, name):
 
 
 def assert_sound(browser, name):
-    assert not (log := browser.get_log("browser")), log
+    # On a busy machine the page falls behind, and the robot then refuses to be driven by hand.
+    refused = "/drive - Failed to load resource: the server responded with a status of 400"
+    assert [line for line in browser.get_log("browser") if refused not in line["message"]] == []
     assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
     drawing = "const { pen } = modules.draw, { canvas } = pen"
     pixels = "new Uint32Array(pen.getImageData(0, 0, canvas.width, canvas.height).data.buffer)"

@@ -65,9 +65,13 @@ impl Whereabouts {
     ) -> Option<Self> {
         let window = Window { centre: here, metres: ALONG_METRES, radians: ALONG_RADIANS };
         let agreement = evidence.agreement();
+        // If some walls hold the robot here, those that do not fit may be furniture that has gone.
+        let is_better = |place: &Place| {
+            if evidence.is_pinned() { place.rules_out(agreement) } else { place.leads(agreement) }
+        };
         let rival = places(map, beams, Some(window)).into_iter().find(|place| {
             let Pose { x, y, .. } = place.found.pose;
-            place.leads(agreement)
+            is_better(place)
                 && !place.evidence.is_contradicted()
                 && map.first_wall([here.x, here.y], [x, y]).is_none()
         })?;
@@ -96,13 +100,13 @@ impl Whereabouts {
         }
         let found = places(map, beams, self.bounds);
         let best = found.first();
-        let is_open = |hinted: &Place| !best.is_some_and(|best| best.rules_out(hinted));
-        let (bar, possible, beats): (_, _, fn(&Place, &Place) -> bool) = match self.bounds {
-            Some(_) => (SURE_NEARBY, POSSIBLE_NEARBY, |best, rival| best.leads(rival.agreement)),
+        let is_open = |hinted: &Place| !best.is_some_and(|best| best.rules_out(hinted.agreement));
+        let (bar, possible, beats): (_, _, fn(&Place, f64) -> bool) = match self.bounds {
+            Some(_) => (SURE_NEARBY, POSSIBLE_NEARBY, Place::leads),
             None => (SURE_ANYWHERE, POSSIBLE_ANYWHERE, Place::rules_out),
         };
         let is_clear = |best: &&Place| {
-            best.evidence.meets(bar) && found[1..].iter().all(|rival| beats(best, rival))
+            best.evidence.meets(bar) && found[1..].iter().all(|rival| beats(best, rival.agreement))
         };
         if let Some(place) = hinted.filter(is_open).as_ref().or(best.filter(is_clear)) {
             return Ok(place.found);
@@ -117,8 +121,8 @@ impl Whereabouts {
 impl Place {
     /// Whether it fits so much better that moved furniture cannot be the reason. The more has
     /// changed even here, the less a difference means.
-    fn rules_out(&self, rival: &Self) -> bool {
-        self.agreement - rival.agreement > (1.0 - self.agreement).max(MARGIN)
+    fn rules_out(&self, agreement: f64) -> bool {
+        self.agreement - agreement > (1.0 - self.agreement).max(MARGIN)
     }
 
     /// Whether it fits better than a place near to it, which has this agreement. Along a corridor
