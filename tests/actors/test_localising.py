@@ -22,7 +22,14 @@ def test_it_arrives_after_it_or_the_furniture_has_been_moved(config, kind, case)
 
 
 @pytest.mark.parametrize(
-    ("case", "seed"), [("furniture moved", 1021), ("furniture moved, start unknown", 1044)]
+    ("case", "seed"),
+    [
+        ("furniture moved", 1021),
+        ("furniture moved, start unknown", 1044),
+        # In these two the robot is in a doorway, in line with the other rooms' doorways.
+        ("furniture moved", 2031),
+        ("furniture moved", 2049),
+    ],
 )
 def test_it_stays_in_its_room_though_the_next_one_now_fits_a_little_better(config, case, seed):
     trip = moved.trip(config, (), "alike rooms", case, seed)

@@ -100,14 +100,24 @@ impl Reference {
     /// The first flat wall that faces a beam from `eye`, and that it would have to pass through to
     /// reach `end`.
     pub(crate) fn first_wall(&self, eye: Point, end: Point) -> Option<Spot> {
-        let (way, cell) = (minus(end, eye), self.floor.resolution());
-        let steps = (1.5 * length(way) / cell).ceil();
-        let points = (0..=steps as u32)
-            .map(|step| [0, 1].map(|at| eye[at] + way[at] * f64::from(step) / steps));
-        points.filter(|&point| self.floor.under(point) == Cell::Wall).find_map(|point| {
+        let cell = self.floor.resolution();
+        self.wall_cells_between(eye, end).find_map(|point| {
             let wall = *self.surface.nearest(&Spot { point, normal: [0.0; 2] }, 1.5 * cell)?;
             let depth = |of| dot(minus(wall.point, of), wall.normal);
             (depth(eye) < 0.0 && depth(end) > ON).then_some(wall)
         })
+    }
+
+    /// Whether a straight line meets no wall at all, even end on or at a corner.
+    pub(crate) fn is_open_between(&self, start: Point, end: Point) -> bool {
+        self.wall_cells_between(start, end).next().is_none()
+    }
+
+    fn wall_cells_between(&self, start: Point, end: Point) -> impl Iterator<Item = Point> {
+        let way = minus(end, start);
+        let steps = (1.5 * length(way) / self.floor.resolution()).ceil();
+        (0..=steps as u32)
+            .map(move |step| [0, 1].map(|at| start[at] + way[at] * f64::from(step) / steps))
+            .filter(|&point| self.floor.under(point) == Cell::Wall)
     }
 }

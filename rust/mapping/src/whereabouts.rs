@@ -73,7 +73,7 @@ impl Whereabouts {
             let Pose { x, y, .. } = place.found.pose;
             is_better(place)
                 && !place.evidence.is_contradicted()
-                && map.first_wall([here.x, here.y], [x, y]).is_none()
+                && map.is_open_between([here.x, here.y], [x, y])
         })?;
         Some(Self::near(here).widened(here.to(rival.found.pose).distance()))
     }
