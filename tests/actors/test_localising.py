@@ -36,6 +36,11 @@ def test_it_stays_in_its_room_though_the_next_one_now_fits_a_little_better(confi
     assert not trip.mistaken and (trip.outcome != "reached" or arrival.has_arrived(trip))
 
 
+def test_it_gives_up_a_room_that_only_its_furniture_spoke_for(config):
+    trip = moved.trip(config, (), "alike rooms", "furniture moved, start unknown", 3007)
+    assert trip.mistaken and arrival.has_arrived(trip)
+
+
 @pytest.mark.parametrize("case", ["furniture moved", "a third unmapped", "another's map"])
 def test_in_a_real_home_it_arrives_unless_the_map_is_anothers(config, data, case):
     homes = tuple(read_grid(data / f"homes/home0{number}.yaml") for number in (2, 6))

@@ -11,7 +11,7 @@ use crate::fix::{Fix, FixState};
 use crate::floor::Floor;
 use crate::reference::Reference;
 use crate::view::{Scan, View, is_new_view};
-use crate::whereabouts::Whereabouts;
+use crate::whereabouts::{Place, Whereabouts};
 
 /// A place is judged by this many of the latest views, which cover about nine metres of driving.
 const VIEWS: usize = 30;
@@ -45,6 +45,8 @@ pub struct Localiser {
     guessed: f64,
     /// What the next search has to go by.
     whereabouts: Whereabouts,
+    /// The origins that the runners-up of the last search would give, while they still fit.
+    rivals: Vec<Pose>,
     is_proven: bool,
     /// The share of the last fitting scan that was not as the map has it.
     change: f64,
@@ -76,6 +78,7 @@ impl Localiser {
             doubt: Covariance::zeros(),
             guessed: 0.0,
             whereabouts: Whereabouts::default(),
+            rivals: Vec::new(),
             is_proven: false,
             change: 0.0,
             last: None,
@@ -170,19 +173,32 @@ impl Localiser {
     /// out.
     fn review(&mut self, pose: Pose) {
         let (beams, here) = (self.recent_beams(pose), self.fix.origin.then(pose));
-        let found = align(&self.map.surface, &Beam::ends(&beams), here, &covariance(0.1, 0.02));
-        let evidence = Evidence::new(&self.map, &beams, found.pose);
-        self.is_proven |= evidence.meets(PROOF);
-        if evidence.dissent() > MOST_DISSENT {
+        let place = Place::about(&self.map, &beams, here);
+        self.is_proven |= place.evidence.meets(PROOF);
+        if self.is_overtaken(&place, &beams, pose) {
+            self.lose(Whereabouts::default());
+        } else if place.evidence.dissent() > MOST_DISSENT {
             self.lose(Whereabouts::near(here).widened(self.guessed));
         }
+    }
+
+    /// Follows the rivals too. Moved furniture can make the wrong one of two alike rooms win a
+    /// search, and that place may go on fitting well enough. Only the comparison shows it up.
+    fn is_overtaken(&mut self, place: &Place, beams: &[Beam], pose: Pose) -> bool {
+        let rivals: Vec<_> = (self.rivals.iter())
+            .map(|origin| Place::about(&self.map, beams, origin.then(pose)))
+            .filter(Place::is_possible)
+            .collect();
+        self.rivals = rivals.iter().map(|rival| rival.found.pose.then(pose.inverse())).collect();
+        rivals.iter().any(|rival| rival.leads(place.agreement))
     }
 
     fn search(&mut self, pose: Pose) {
         self.guessed = 0.0;
         let beams = self.recent_beams(pose);
         match self.whereabouts.search(&self.map, &beams) {
-            Ok(found) => {
+            Ok((found, rivals)) => {
+                self.rivals = rivals.iter().map(|rival| rival.then(pose.inverse())).collect();
                 self.is_proven = Evidence::new(&self.map, &beams, found.pose).meets(PROOF);
                 let newest = beams_of(&self.views[self.views.len() - 1].1);
                 self.change = Evidence::new(&self.map, &newest, found.pose).change();

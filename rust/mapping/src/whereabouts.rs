@@ -2,7 +2,8 @@
 
 use sidestep_geometry::Pose;
 
-use crate::align::Match;
+use crate::align::{Match, align};
+use crate::doubt::covariance;
 use crate::evidence::{Beam, Evidence};
 use crate::fix::FixState;
 use crate::reference::Reference;
@@ -39,10 +40,10 @@ pub(crate) struct Whereabouts {
 
 /// A pose at which the beams may have been seen.
 #[derive(Debug)]
-struct Place {
-    found: Match,
-    evidence: Evidence,
-    agreement: f64,
+pub(crate) struct Place {
+    pub(crate) found: Match,
+    pub(crate) evidence: Evidence,
+    pub(crate) agreement: f64,
 }
 
 impl Whereabouts {
@@ -92,11 +93,16 @@ impl Whereabouts {
         Self { bounds: self.bounds.map(moved), hint: self.hint.map(|hint| hint.then(step)) }
     }
 
-    /// The one place where the beams were seen, or else why there is none.
-    pub(crate) fn search(&self, map: &Reference, beams: &[Beam]) -> Result<Match, FixState> {
+    /// The one place where the beams were seen, or else why there is none. If nothing but the beams
+    /// spoke for that place, the runners-up come with it.
+    pub(crate) fn search(
+        &self,
+        map: &Reference,
+        beams: &[Beam],
+    ) -> Result<(Match, Vec<Pose>), FixState> {
         let hinted = self.hint.and_then(|hint| borne_out(map, beams, hint));
         if let Some(place) = hinted.as_ref().filter(|place| place.evidence.meets(SURE_ANYWHERE)) {
-            return Ok(place.found);
+            return Ok((place.found, Vec::new()));
         }
         let found = places(map, beams, self.bounds);
         let best = found.first();
@@ -108,8 +114,12 @@ impl Whereabouts {
         let is_clear = |best: &&Place| {
             best.evidence.meets(bar) && found[1..].iter().all(|rival| beats(best, rival.agreement))
         };
-        if let Some(place) = hinted.filter(is_open).as_ref().or(best.filter(is_clear)) {
-            return Ok(place.found);
+        if let Some(place) = hinted.filter(is_open) {
+            return Ok((place.found, Vec::new()));
+        }
+        if let Some(place) = best.filter(is_clear) {
+            let rivals = found[1..].iter().filter(|_| self.bounds.is_none());
+            return Ok((place.found, rivals.map(|rival| rival.found.pose).collect()));
         }
         let may_be_it = best.is_some_and(|best| best.agreement >= possible);
         let is_off_the_map = |near: Window| Evidence::new(map, beams, near.centre).unmapped() > 0.5;
@@ -119,15 +129,30 @@ impl Whereabouts {
 }
 
 impl Place {
+    /// The place at which beams fit best, of those close to `guess`.
+    pub(crate) fn about(map: &Reference, beams: &[Beam], guess: Pose) -> Self {
+        Self::at(map, beams, align(&map.surface, &Beam::ends(beams), guess, &covariance(0.1, 0.02)))
+    }
+
+    fn at(map: &Reference, beams: &[Beam], found: Match) -> Self {
+        let evidence = Evidence::new(map, beams, found.pose);
+        Self { found, agreement: evidence.agreement(), evidence }
+    }
+
+    /// Whether it is worth another look.
+    pub(crate) fn is_possible(&self) -> bool {
+        self.agreement >= POSSIBLE_NEARBY
+    }
+
     /// Whether it fits so much better that moved furniture cannot be the reason. The more has
     /// changed even here, the less a difference means.
     fn rules_out(&self, agreement: f64) -> bool {
         self.agreement - agreement > (1.0 - self.agreement).max(MARGIN)
     }
 
-    /// Whether it fits better than a place near to it, which has this agreement. Along a corridor
-    /// only a few spots tell one from the next, so they count if all the rest fit.
-    fn leads(&self, agreement: f64) -> bool {
+    /// Whether it fits better than a place that has this agreement. Along a corridor only a few
+    /// spots tell one place from the next, so they count if all the rest fit.
+    pub(crate) fn leads(&self, agreement: f64) -> bool {
         self.agreement - agreement > MARGIN.min(0.015 + (1.0 - self.agreement) / 2.0)
     }
 }
@@ -136,11 +161,8 @@ impl Place {
 fn places(map: &Reference, beams: &[Beam], window: Option<Window>) -> Vec<Place> {
     let spots = Beam::ends(beams);
     let least = if window.is_some() { 0.4 } else { 0.55 };
-    let weighed = map.find(&spots, window, least).into_iter().map(|(found, _)| {
-        let evidence = Evidence::new(map, beams, found.pose);
-        Place { found, agreement: evidence.agreement(), evidence }
-    });
-    let mut places: Vec<_> = weighed.collect();
+    let found = map.find(&spots, window, least).into_iter();
+    let mut places: Vec<_> = found.map(|(found, _)| Place::at(map, beams, found)).collect();
     places.sort_by(|a, b| b.agreement.total_cmp(&a.agreement));
     places
 }
