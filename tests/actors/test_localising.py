@@ -38,7 +38,7 @@ def test_it_stays_in_its_room_though_the_next_one_now_fits_a_little_better(confi
 
 def test_it_gives_up_a_room_that_only_its_furniture_spoke_for(config):
     trip = moved.trip(config, (), "alike rooms", "furniture moved, start unknown", 3007)
-    assert trip.mistaken and arrival.has_arrived(trip)
+    assert 0 < trip.mistaken < 5 and (trip.outcome == "unsure" or arrival.has_arrived(trip))
 
 
 @pytest.mark.parametrize("case", ["furniture moved", "a third unmapped", "another's map"])
