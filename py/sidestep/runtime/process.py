@@ -98,8 +98,9 @@ class ManagedProcess:
         if (status := self.process.returncode) is not None:
             how = signal.strsignal(-status) if status < 0 else f"status {status}"
             return f"the {self.name} process{self.guest} ended ({how})"
-        # One that is frozen with unsaved work is left, since it may yet thaw.
-        if self._is_silent and not PROCESSES[self.name].saves:
+        # One whose unsaved work no successor could make good is left, since it may yet thaw.
+        kind = PROCESSES[self.name]
+        if self._is_silent and (kind.may_restart or not kind.saves):
             self.process.kill()
             return f"the {self.name} process{self.guest} was silent for {self._deadline:g} s"
         return None
