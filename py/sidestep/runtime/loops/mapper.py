@@ -47,7 +47,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                 # After an exploration from the page, the run goes on and wants its rooms now.
                 if save and not launch.config.map.explore:
                     trouble = _save(mapper, launch, heartbeat, is_explored=True)
-            if launch.is_steered and now > shown + SHOWING:
+            if fix and launch.is_steered and now > shown + SHOWING:
                 shown, last, grid = now, grid, mapper.grid()
                 if grid is not last:
                     bus.publish("sketch", as_sketch(grid), now)
