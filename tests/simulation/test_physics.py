@@ -227,7 +227,7 @@ def test_the_kinematic_engine_refuses_what_it_cannot_simulate(tmp_path, key):
 
 
 def test_the_physics_engine_refuses_what_it_cannot_simulate():
-    with pytest.raises(InputError, match="no wanderers or chasers"):
+    with pytest.raises(InputError, match="wanderers or chasers"):
         World(START, chaser=(Chaser((2, 0), 0.5),)).simulator(settings(), 0)
     with pytest.raises(InputError, match="one robot at a time"):
         next(run_together(settings(), World(START), ["0,0,0", "1,0,0"], 1))

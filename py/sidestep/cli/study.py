@@ -38,6 +38,7 @@ STUDIES = PAPER | {
         "try to make the robot collide, at each level of the shield and with none", 10_000
     ),
     "people": Study("roam among walkers, or among the recorded pedestrians of a file", 50),
+    "residents": Study("run errands in real homes, alone and among people on two legs", 100),
     "goals": Study("reach goals behind traps and doors, with the window and task planners", 100),
     "far": Study("reach goals 20 to 45 m away in a ROS map", 10),
     "explore": Study("explore flats or real homes, and see how much of each is mapped", 20),
@@ -56,6 +57,7 @@ STUDIES = PAPER | {
     "mishaps": Study("run errands with spoiled scans, or held, slipping, carried and so on", 100),
     "traffic": Study("drive through generated towns on a grid, with the guide and without", 1000),
     "barn": Study("run the BARN challenge's worlds; give --config jackal", 300),
+    "dynabarn": Study("cross DynaBARN's worlds of moving discs; give --config jackal", 60),
     "office": Study("run four robots on missions under rules; give --config office", 10, 1800.0),
     "odometry": Study("compare scan matching with the poses in a CARMEN log"),
     "plans": Study("find the rooms of furnished floor plans, and score them against the true ones"),
@@ -78,8 +80,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         for name, study in STUDIES.items()
     }
     parsers["grid"].add_argument("file", type=Path, metavar="FILE", help="the grid, as TOML")
-    parsers["barn"].add_argument(
-        "file", type=Path, metavar="FILE", help="the worlds, as JSON Lines"
+    for name in "barn", "dynabarn":
+        parsers[name].add_argument(
+            "file", type=Path, metavar="FILE", help="the worlds, as JSON Lines"
+        )
+    parsers["residents"].add_argument(
+        "file", type=Path, nargs="+", metavar="FILE", help="ROS maps of homes, to take in turn"
     )
     parsers["far"].add_argument("file", type=Path, metavar="FILE", help="the map's YAML file")
     parsers["far"].add_argument(

@@ -1,4 +1,4 @@
-"""The worlds of the BARN challenge: its Gazebo files, or JSON Lines of their cylinders."""
+"""The worlds of BARN and DynaBARN: BARN's Gazebo files, or JSON Lines of either's cylinders."""
 
 import json
 import math
@@ -12,6 +12,9 @@ from sidestep.simulation.world import World
 
 # Every world has this start and goal, by the challenge's rules of 2024.
 START, GOAL = (-2.25, 3.0, math.pi / 2), (-2.25, 13.0)
+# These are DynaBARN's, with the inner faces of its three walls.
+MOVING_START, MOVING_GOAL = (11.0, 0.0, math.pi), (-9.0, 0.0)
+WALLS = (10.0, 9.75), (-9.75, 9.75), (-9.75, -9.75), (10.0, -9.75)
 MAX_GAZEBO = 20_000_000
 
 Entries = dict[int, dict[str, Any]]
@@ -30,7 +33,8 @@ def read_barn(path: Path, number: int) -> World:
             return _world(_gazebo_posts(path))
         if number not in (entries := read_entries(path)):
             raise InputError(f"it has no world with the id {number}: choose one with --seed")
-        return as_world(entries[number])
+        entry = entries[number]
+        return as_moving_world(entry) if "obstacles" in entry else as_world(entry)
 
 
 def read_entries(path: Path) -> Entries:
@@ -51,6 +55,14 @@ def as_world(entry: dict[str, Any]) -> World:
     if not isinstance(entry.get("cylinders"), list):
         raise InputError(f"world {entry['id']} has no list of cylinders")
     return _world([{"centre": at, "radius": entry.get("radius")} for at in entry["cylinders"]])
+
+
+def as_moving_world(entry: dict[str, Any]) -> World:
+    if not isinstance(tracks := entry.get("obstacles"), list):
+        raise InputError(f"world {entry['id']} has no list of obstacles")
+    discs = [{"track": track, "radius": entry.get("radius"), "repeat": True} for track in tracks]
+    fixed = {"starts": {"barn": MOVING_START}, "goal": MOVING_GOAL, "wall": [{"points": WALLS}]}
+    return build(World, fixed | {"walker": discs})
 
 
 def _has_content(line: str) -> bool:

@@ -61,6 +61,18 @@ class Chaser:
 
 
 @dataclass(frozen=True)
+class Resident:
+    """Walks to the end of a route and back, again and again, on two legs."""
+
+    route: Annotated[tuple[Point, ...], Between(2, MAX_ROWS)]
+    speed: NotNegative = 0.9
+    yields: bool = True
+    """Whether they stop if the robot bars their way."""
+    patience: Seconds = 5.0
+    """How long they then wait, before they turn back."""
+
+
+@dataclass(frozen=True)
 class Crowd:
     """Recorded pedestrians: a table of `frame id x y`, as in the UCY and ETH data sets."""
 

@@ -65,9 +65,11 @@ class Post(_Fixed):
 Obstacle = Wall | Box | Post
 
 
-def geometry_of(obstacles: Sequence[Obstacle], movers: Sequence[object] = ()) -> _core.World:
+def geometry_of(
+    obstacles: Sequence[Obstacle], movers: Sequence[object] = (), residents: Sequence[object] = ()
+) -> _core.World:
     segments = [
         line for each in obstacles if not isinstance(each, Post) for line in each.segments()
     ]
     posts = [(each.centre, each.radius) for each in obstacles if isinstance(each, Post)]
-    return _core.World(segments, posts, movers)
+    return _core.World(segments, posts, movers, residents)

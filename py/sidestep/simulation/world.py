@@ -12,7 +12,7 @@ from sidestep.common.poses import Pose, between
 from sidestep.common.schema import Between, build
 from sidestep.settings.sections import Config, with_goal
 from sidestep.settings.values import Offset
-from sidestep.simulation.movers import Chaser, Crowd, Point, Walker, Wanderer
+from sidestep.simulation.movers import Chaser, Crowd, Point, Resident, Walker, Wanderer
 from sidestep.simulation.protocol import Simulator
 from sidestep.simulation.shapes import Box, Obstacle, Post, Wall, geometry_of
 
@@ -36,6 +36,7 @@ class World:
     """Where to go if the settings do not say."""
     missions: dict[str, str] | None = None
     """A mission for a robot at each of these starts. Regions are then in this world's frame."""
+    resident: tuple[Resident, ...] = ()
 
     def __post_init__(self) -> None:
         for name in self.missions or ():
@@ -45,7 +46,8 @@ class World:
         return [*self.wall, *self.box, *self.post]
 
     def geometry(self) -> _core.World:
-        return geometry_of(self.obstacles(), [*self.walker, *self.wanderer, *self.chaser])
+        movers = [*self.walker, *self.wanderer, *self.chaser]
+        return geometry_of(self.obstacles(), movers, self.resident)
 
     def start(self, name: str | None = None) -> Pose:
         """The start of that name, or at `x,y,heading`, or the first."""
@@ -95,9 +97,9 @@ class World:
         return simulator
 
     def _with_physics(self, config: Config, pose: Pose, seed: int) -> Simulator:
-        if self.wanderer or self.chaser:
+        if self.wanderer or self.chaser or self.resident:
             raise InputError(
-                "the physics engine has walkers, but no wanderers or chasers: "
+                "the physics engine has walkers, but no residents, wanderers or chasers: "
                 "give --set sim.engine=kinematic"
             )
         from sidestep.simulation.physics.simulator import PhysicsSimulator

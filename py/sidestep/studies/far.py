@@ -9,10 +9,6 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-from scipy import ndimage, sparse
-
 from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
 from sidestep.home.grid import Grid
@@ -21,21 +17,18 @@ from sidestep.home.saving import save_grid
 from sidestep.settings.sections import Config, Map, with_goal
 from sidestep.simulation.furniture import refurnished
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
-from sidestep.simulation.ros_map import free_cells, world_of
+from sidestep.simulation.ros_map import world_of
 from sidestep.simulation.world import World
 from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.ways import Floor
 
 # The least and the greatest length, in metres, of the shortest way to a goal.
 LENGTHS = 20.0, 45.0
-# The metres of free floor beside the robot along that way, and round its start and its goal.
-SPARE, ROOM = 0.05, 0.5
+# The metres of free floor beside the robot along that way.
+SPARE = 0.05
 # The time limit is this many times what the shortest way would take at top speed.
 ALLOWED = 12
-# How many starts are tried before the map is judged too small.
-TRIES = 20
-# With a knight's moves too, a way over the cells is within 3 % of the straight one.
-MOVES = (0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1)
 # Since the map was made, the share MOVED of the furniture has been shifted by up to SHIFT metres.
 MOVED, SHIFT = 0.1, 1.0
 # The robot is told its start on the map with an error of up to 0.5 m and 0.3 rad.
@@ -60,7 +53,7 @@ def study(
     mapped, seeds = read_grid(file), range(seed, seed + runs)
     real = refurnished(mapped, random.Random(seed), MOVED, SHIFT) if knows == "map" else mapped
     floor = Floor(real, mapped, config.robot.inner_radius + SPARE)
-    errands = {number: floor.errand(number) for number in seeds}
+    errands = {number: _errand(floor, number) for number in seeds}
     sim = dataclasses.replace(config.sim, pose="exact" if knows == "pose" else "scans")
     given = dataclasses.replace(config, sim=sim), mapped if knows == "map" else None
     travel = functools.partial(_travel, *given, world_of(real, file), errands)
@@ -88,43 +81,9 @@ Errand = tuple[tuple[float, float, float], tuple[float, float], float]
 """A start, a goal, and the length of the shortest way between them."""
 
 
-class Floor:
-    def __init__(self, real: Grid, mapped: Grid, radius: float) -> None:
-        """An errand's ends have room both on the map and in reality."""
-        self._grid, room = real, _room(real)
-        self._cells = np.argwhere(room >= radius)
-        self._is_roomy = np.minimum(room, _room(mapped))[room >= radius] >= ROOM
-        numbers = np.full(np.add(room.shape, 4), -1)
-        numbers[tuple((self._cells + 2).T)] = count = np.arange(len(self._cells))
-        ends = np.concatenate([numbers[tuple((self._cells + 2 + move).T)] for move in MOVES])
-        lengths = np.repeat([math.hypot(*move) * real.resolution for move in MOVES], len(count))
-        edges = np.tile(count, len(MOVES))[ends >= 0], ends[ends >= 0]
-        self._graph = sparse.csr_array((lengths[ends >= 0], edges), shape=(len(count), len(count)))
-
-    def errand(self, seed: int) -> Errand:
-        draw, roomy = random.Random(f"far {seed}"), np.flatnonzero(self._is_roomy)
-        for _ in range(TRIES if len(roomy) else 0):
-            start = draw.choice(roomy)
-            ways = sparse.csgraph.dijkstra(
-                self._graph, directed=False, indices=start, limit=LENGTHS[1]
-            )
-            goals = np.flatnonzero(self._is_roomy & (ways >= LENGTHS[0]) & np.isfinite(ways))
-            if len(goals):
-                goal = draw.choice(goals)
-                heading = draw.uniform(-math.pi, math.pi)
-                return (*self._place(start), heading), self._place(goal), float(ways[goal])
-        raise InputError(
-            f"this map has no two roomy places {LENGTHS[0]:g} m apart: give a larger one"
-        )
-
-    def _place(self, number: int) -> tuple[float, float]:
-        row, column = self._cells[number].tolist()
-        return self._grid.place(column + 0.5, row + 0.5)
-
-
-def _room(grid: Grid) -> NDArray[np.float64]:
-    cells = ndimage.distance_transform_edt(np.pad(free_cells(grid), 1))[1:-1, 1:-1]
-    return np.asarray((cells - 0.5) * grid.resolution)
+def _errand(floor: Floor, seed: int) -> Errand:
+    places, length = floor.way(draw := random.Random(f"far {seed}"), *LENGTHS)
+    return (*places[0], draw.uniform(-math.pi, math.pi)), places[-1], length
 
 
 def _travel(

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose, Segment, Twist};
-use sidestep_sim::{self as sim, Drive, Gait, Mover, Post, Scanner};
+use sidestep_sim::{self as sim, Drive, Gait, Mover, Post, Resident, Scanner};
 
 use crate::arrays::to_bytes;
 use crate::settings::{Lidar, Robot, Sim};
@@ -32,6 +32,21 @@ impl From<Moving> for Mover {
     }
 }
 
+/// A `sidestep.simulation.movers.Resident`.
+#[derive(FromPyObject)]
+struct Person {
+    route: Vec<Point>,
+    speed: f64,
+    patience: f64,
+    yields: bool,
+}
+
+impl From<Person> for Resident {
+    fn from(Person { route, speed, patience, yields }: Person) -> Self {
+        Self::new(&route, speed, yields.then_some(patience))
+    }
+}
+
 /// True geometry.
 #[pyclass(frozen, module = "sidestep._core")]
 pub struct World(sim::World);
@@ -39,11 +54,17 @@ pub struct World(sim::World);
 #[pymethods]
 impl World {
     #[new]
-    fn new(walls: Vec<(Point, Point)>, posts: Vec<(Point, f64)>, movers: Vec<Moving>) -> Self {
+    fn new(
+        walls: Vec<(Point, Point)>,
+        posts: Vec<(Point, f64)>,
+        movers: Vec<Moving>,
+        residents: Vec<Person>,
+    ) -> Self {
         Self(sim::World {
             walls: walls.into_iter().map(|(a, b)| Segment(a, b)).collect(),
             posts: posts.into_iter().map(|(centre, radius)| Post { centre, radius }).collect(),
             movers: movers.into_iter().map(Mover::from).collect(),
+            residents: residents.into_iter().map(Resident::from).collect(),
         })
     }
 
@@ -142,6 +163,11 @@ impl Simulator {
             bumps,
             clearance.is_finite().then_some(clearance),
         )
+    }
+
+    /// The seconds for which residents have waited for the robot, added up.
+    fn held_up(&self) -> f64 {
+        self.0.held_up()
     }
 
     /// The gap between the robot's outline and the nearest thing.

@@ -6,6 +6,7 @@
 mod drive;
 mod movers;
 mod post;
+mod resident;
 mod scanner;
 mod simulator;
 mod tiles;
@@ -14,6 +15,7 @@ mod world;
 pub use drive::Drive;
 pub use movers::{Gait, Mover};
 pub use post::Post;
+pub use resident::Resident;
 pub use scanner::{Scanner, Sweep};
 pub use simulator::{Robot, Simulator, Truth};
 pub use world::World;

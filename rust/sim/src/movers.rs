@@ -1,7 +1,7 @@
 //! Round things that move, such as people. They pass through walls, each other and the robot.
 
 use rand::{Rng, RngExt};
-use sidestep_geometry::{Point, length, minus};
+use sidestep_geometry::{Footprint, Point, Pose, length, minus};
 
 use crate::Post;
 
@@ -51,9 +51,10 @@ pub struct Mover {
 
 /// What a mover can see.
 #[derive(Clone, Copy)]
-pub(crate) struct Sight {
+pub(crate) struct Sight<'a> {
     pub(crate) time: f64,
-    pub(crate) robot: Point,
+    pub(crate) robot: Pose,
+    pub(crate) footprint: &'a Footprint,
     pub(crate) robot_moves: bool,
 }
 
@@ -73,12 +74,11 @@ impl Mover {
 
     /// Moves on by `seconds`, to `sight.time`.
     pub(crate) fn step(&mut self, sight: Sight, seconds: f64, random: &mut impl Rng) {
-        let here = self.place;
+        let (here, robot) = (self.place, [sight.robot.x, sight.robot.y]);
         self.place = match self.gait {
             Gait::Track { ref places, repeat, appear_beyond } => along(places, sight.time, repeat)
                 .filter(|&place| {
-                    here.is_some()
-                        || length(minus(place, sight.robot)) - self.radius >= appear_beyond
+                    here.is_some() || length(minus(place, robot)) - self.radius >= appear_beyond
                 }),
             Gait::Wander { area: [a, b], speed, .. } => {
                 if self.goal.is_none() || self.goal == here {
@@ -95,13 +95,13 @@ impl Mover {
                 let slowed = yields.map_or(0.0, |[reaction, braking]| {
                     braking * (sight.time - self.saw_motion - reaction).max(0.0)
                 });
-                here.map(|here| towards(here, sight.robot, (speed - slowed).max(0.0) * seconds))
+                here.map(|here| towards(here, robot, (speed - slowed).max(0.0) * seconds))
             }
         };
     }
 }
 
-fn towards(from: Point, to: Point, most: f64) -> Point {
+pub(crate) fn towards(from: Point, to: Point, most: f64) -> Point {
     let way = minus(to, from);
     if length(way) <= most {
         to
@@ -110,7 +110,7 @@ fn towards(from: Point, to: Point, most: f64) -> Point {
     }
 }
 
-fn along(places: &[[f64; 3]], time: f64, repeat: bool) -> Option<Point> {
+pub(crate) fn along(places: &[[f64; 3]], time: f64, repeat: bool) -> Option<Point> {
     let (first, last) = (places.first()?[0], places.last()?[0]);
     let time = if repeat && time > last { first + (time - first) % (last - first) } else { time };
     if !(first..last).contains(&time) {

@@ -8,7 +8,7 @@ use crate::drive::{Drive, Wheels};
 use crate::movers::{Mover, Sight};
 use crate::scanner::{Scanner, Sweep};
 use crate::tiles::Tiles;
-use crate::{Post, World};
+use crate::{Post, Resident, World};
 
 /// The longest step of the motion. A robot at 2 m/s moves 1 cm in it.
 const TICK: f64 = 0.005;
@@ -50,6 +50,7 @@ pub struct Truth {
 pub struct Simulator {
     tiles: Tiles,
     movers: Vec<Mover>,
+    residents: Vec<Resident>,
     /// Other robots, each with its velocity.
     others: Vec<(Post, Point)>,
     robot: Robot,
@@ -57,7 +58,7 @@ pub struct Simulator {
     random: Pcg64Mcg,
     truth: Truth,
     touching: bool,
-    /// The movers that are there now.
+    /// The movers, legs and other robots that are there now.
     bodies: Vec<Post>,
     /// While a mover touches the robot: whether that has counted as a collision.
     mover_contact: Option<bool>,
@@ -80,11 +81,12 @@ impl Simulator {
                 clearance,
             },
             touching: false,
-            bodies: world.movers.iter().filter_map(Mover::body).collect(),
+            bodies: Vec::new(),
             mover_contact: None,
             sweep: Sweep::default(),
             tiles: Tiles::new(&world),
             movers: world.movers,
+            residents: world.residents,
             others: Vec::new(),
             robot,
             random,
@@ -99,6 +101,11 @@ impl Simulator {
     /// The gap between the robot's outline and the nearest thing.
     pub fn gap(&self) -> f64 {
         self.tiles.gap(&self.robot.footprint, self.truth.pose, f64::INFINITY)
+    }
+
+    /// The seconds for which residents have waited for the robot, added up.
+    pub fn held_up(&self) -> f64 {
+        self.residents.iter().fold(0.0, |sum, resident| sum + resident.held_up())
     }
 
     /// How other robots see this one: as a disc that holds it, with its velocity.
@@ -163,13 +170,18 @@ impl Simulator {
         let arm = if matches!(footprint, Footprint::Disc(_)) { 0.0 } else { footprint.reach() };
         let sight = Sight {
             time,
-            robot: [pose.x, pose.y],
+            robot: pose,
+            footprint,
             robot_moves: v.abs() + arm * omega.abs() > STILL,
         };
         self.bodies.clear();
         for mover in &mut self.movers {
             mover.step(sight, seconds, &mut self.random);
             self.bodies.extend(mover.body());
+        }
+        for resident in &mut self.residents {
+            resident.step(sight, seconds);
+            self.bodies.extend(resident.legs());
         }
         for (other, velocity) in &mut self.others {
             other.centre = [0, 1].map(|axis| other.centre[axis] + seconds * velocity[axis]);

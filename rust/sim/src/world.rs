@@ -2,7 +2,7 @@
 
 use sidestep_geometry::{Footprint, Point, Pose, Segment, cross, dot, length, minus};
 
-use crate::{Mover, Post};
+use crate::{Mover, Post, Resident};
 
 /// Everything that the robot could meet.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +13,8 @@ pub struct World {
     pub posts: Vec<Post>,
     /// What moves. The methods here take no account of it.
     pub movers: Vec<Mover>,
+    /// Nor do they of these people.
+    pub residents: Vec<Resident>,
 }
 
 impl World {

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use sidestep_geometry::{Footprint, Limits, Pose, Segment, Twist};
-use sidestep_sim::{Drive, Gait, Mover, Post, Robot, Scanner, Simulator, World};
+use sidestep_sim::{Drive, Gait, Mover, Post, Resident, Robot, Scanner, Simulator, World};
 
 fn perfect() -> Robot {
     let limits = Limits { acceleration: 1e6, braking: 1e6, turn_acceleration: 1e6 };
@@ -182,4 +182,59 @@ fn a_wanderer_keeps_to_its_area_and_keeps_moving() {
     let readings: Vec<_> = (0..200).map(|_| nearest_reading(&mut simulator)).collect();
     assert!(readings.iter().all(|reading| (1.8..3.81).contains(reading)));
     assert!(readings[100..].iter().any(|r| *r < 2.4) && readings[100..].iter().any(|r| *r > 3.2));
+}
+
+fn with_resident(route: &[[f64; 2]], patience: Option<f64>) -> World {
+    World { residents: vec![Resident::new(route, 1.0, patience)], ..World::default() }
+}
+
+#[test]
+fn a_resident_waits_for_a_robot_in_the_way_and_then_turns_back() {
+    let world = with_resident(&[[3.0, 0.0], [-3.0, 0.0]], Some(2.0));
+    let mut simulator = driven(world, perfect(), [0.0; 2], 0, 0);
+    let readings: Vec<_> = (0..33).map(|_| nearest_reading(&mut simulator)).collect();
+    assert!(readings[13..20].iter().all(|reading| (0.4..0.75).contains(reading)));
+    assert!(readings[32] > 2.5);
+    assert_near(simulator.held_up(), 2.0, 0.02);
+    assert_eq!(simulator.truth().bumps, 0);
+}
+
+#[test]
+fn a_resident_walks_on_past_a_robot_at_the_side_or_through_one_that_they_ignore() {
+    let score = |y, patience| {
+        let world = with_resident(&[[3.0, y], [-3.0, y]], patience);
+        let simulator = driven(world, perfect(), [0.0; 2], 25, 0);
+        (simulator.held_up() > 0.0, simulator.truth().bumps > 0)
+    };
+    let scores = [score(0.37, Some(9.0)), score(0.33, Some(9.0)), score(0.0, None)];
+    assert_eq!(scores, [(false, false), (true, false), (false, true)]);
+}
+
+#[test]
+fn a_residents_legs_take_turns_to_stand_and_to_swing() {
+    let mut robot = perfect();
+    (robot.scanner.rate, robot.scanner.beams) = (50.0, 4000);
+    let world = with_resident(&[[1.0, 0.0], [9.0, 0.0]], None);
+    let mut simulator = driven(world, robot, [0.0; 2], 10, 0);
+    let mut nearest_on_each_side = || {
+        let sweep = simulator.sweep();
+        [1.0, -1.0].map(|side| {
+            let beams = sweep.angles.iter().zip(&sweep.ranges);
+            let own = beams.filter(|(angle, _)| angle.sin() * side > 0.0);
+            own.fold(f64::INFINITY, |nearest, (_, range)| nearest.min(f64::from(*range)))
+        })
+    };
+    let ranges: Vec<_> = (0..70).map(|_| nearest_on_each_side()).collect();
+    let speeds: Vec<_> =
+        ranges.windows(2).map(|two| [0, 1].map(|leg| 50.0 * (two[1][leg] - two[0][leg]))).collect();
+    for [left, right] in &speeds {
+        assert_near(left + right, 2.0, 0.15);
+    }
+    assert!([0, 1].iter().all(|&leg| speeds.iter().any(|both| both[leg].abs() < 0.1)));
+}
+
+#[test]
+fn a_resident_whose_route_has_no_length_stands_there() {
+    let world = with_resident(&[[1.0, 0.0], [1.0, 0.0]], Some(1.0));
+    assert_near(nearest_reading(&mut driven(world, perfect(), [0.0; 2], 5, 0)), 0.94, 0.001);
 }
