@@ -173,7 +173,7 @@ def _implied_by_wheels(body: Table) -> Table:
 
 _DOUBTS: Table = {"guessed": 0.0, "carries": 0, "is_suspect": False, "bare_wall": None}
 _USUAL_SCAN: Table = {"unconfirmed": 0, "doubt": CERTAIN, "mover": None, "stuck": None, "fix": None}
-_USUAL_SCAN |= _DOUBTS | {"drift": None, "matched": None}
+_USUAL_SCAN |= _DOUBTS | {"drift": None, "matched": None, "tracked": b""}
 IMPLIED: dict[type, Callable[[Table], Table]] = {
     Cloud: lambda _: _USUAL_SCAN,
     Intent: _implied_by_intent,

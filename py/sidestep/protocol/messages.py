@@ -24,6 +24,7 @@ from sidestep.protocol.jobs import (
     Request,
     Status,
 )
+from sidestep.protocol.tracks import TRACK, Track
 from sidestep.protocol.witness import Witness
 
 Task = Literal["0", "S", "L", "R"]
@@ -143,9 +144,17 @@ class Cloud:
     origin. So the difference between two scans' is that of the way between them."""
     matched: Pose | None = None
     """Where the scans alone put the robot, if `pose` is from outside."""
+    tracked: Annotated[bytes, Between(0, 1000 * TRACK.size)] = b""
+    """What `tracks` gives, packed."""
 
     def __post_init__(self) -> None:
         _require_pair("x and y", self.x, self.y)
+        if len(self.tracked) % TRACK.size:
+            raise InputError(f"a scan's tracks must be of {TRACK.size} bytes each")
+
+    def tracks(self) -> list[Track]:
+        """The things that are on the move, the nearest first."""
+        return list(map(Track._make, TRACK.iter_unpack(self.tracked)))
 
     def points(self) -> list[tuple[float, float]]:
         """The x and y of each obstacle."""
