@@ -16,9 +16,8 @@ def track(odometry: _core.Odometry, sweep: Sweep, pose: Pose | None) -> Cloud:
     """What the odometry makes of a sweep, at whose end the wheels gave that pose, if any."""
     estimate = odometry.update(sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, pose)
     cloud = Cloud(sweep.stamp, sweep.duration, 0.0, *estimate[:6])
-    cloud.mover, (guessed, cloud.carries, cloud.drift, matched), cloud.is_suspect, is_guess = (
-        estimate[6:]
-    )
+    (cloud.mover, cloud.tracked), account, cloud.is_suspect, is_guess = estimate[6:]
+    guessed, cloud.carries, cloud.drift, matched = account
     cloud.guessed, least, direction = guessed
     cloud.bare_wall = direction if is_guess else None
     cloud.matched = None if matched == cloud.pose else matched

@@ -56,6 +56,7 @@ __all__ = [
     "zonotopes_apart",
 ]
 
+_Moving = tuple[tuple[float, float] | None, bytes]
 _Account = tuple[Doubt, int, Covariance, Pose]
 _Point = tuple[float, float]
 _Tasks = tuple[Task, ...]
@@ -421,7 +422,7 @@ class Odometry:
     def glance(self, angles: bytes, ranges: bytes) -> tuple[bytes, bytes, bytes]: ...
     def update(
         self, angles: bytes, ranges: bytes, stamp: float, duration: float, pose: Pose | None
-    ) -> tuple[bytes, bytes, bytes, Pose, _Point, int, _Point | None, _Account, bool, bool]: ...
+    ) -> tuple[bytes, bytes, bytes, Pose, _Point, int, _Moving, _Account, bool, bool]: ...
 
 @final
 class SampleStream:

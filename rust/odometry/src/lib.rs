@@ -3,12 +3,13 @@
 //! The wheels or the commands predict where the robot was during each beam. Point-to-line matching
 //! against a recent keyframe then corrects both the pose and that motion. The prediction enters as a
 //! prior, so it decides whatever the scan leaves open, such as progress along a bare corridor. One
-//! account keeps the [`Doubt`] that each step adds.
+//! account keeps the [`Doubt`] that each step adds. Things that move are followed as tracks.
 
 mod integrity;
 mod matching;
 mod odometry;
 mod scan;
+mod tracking;
 
 pub use integrity::account::Doubt;
 pub use matching::motion::Command;

@@ -9,9 +9,11 @@ use crate::integrity::wall_slip::WallSlipEstimator;
 use crate::matching::matcher::Skew;
 use crate::matching::motion::{Command, Commands, Motion, Times};
 use crate::matching::tracker::{MatchedMotion, Tracker};
-use crate::scan::beams::{Beams, Scanner, Sweep};
+use crate::scan::beams::{Beams, Hit, Scanner, Sweep};
 use crate::scan::classes::classify_hits;
 use crate::scan::front::{FrontEnd, Scene};
+use crate::tracking::movers::Movers;
+use crate::tracking::spots::Sight;
 
 /// Stamps are irregular if they are further apart, or closer together, than usual by this factor.
 const IRREGULAR: f64 = 1.4;
@@ -50,6 +52,7 @@ pub struct Odometry {
     is_repeat: bool,
     beams: Beams,
     front: FrontEnd,
+    movers: Movers,
     tracker: Tracker,
     wall_slip: WallSlipEstimator,
     outside: Option<OutsidePose>,
@@ -72,6 +75,7 @@ impl Odometry {
             is_repeat: false,
             beams: Beams::default(),
             front: FrontEnd::new(),
+            movers: Movers::new(),
             tracker: Tracker::new(Pose::ORIGIN),
             wall_slip: WallSlipEstimator::default(),
             outside: None,
@@ -114,6 +118,7 @@ impl Odometry {
             (self.tracker, self.front) = (Tracker::new(pose), FrontEnd::new());
             (self.account.pose, self.carry) = (pose, CarryCheck::NEW);
             self.outside = Some(OutsidePose::new(pose, pose));
+            self.movers.forget();
         }
         if previous.is_some() {
             let elapsed = (times.end - times.previous).clamp(self.usual / 2.0, 1.5 * self.usual);
@@ -124,18 +129,31 @@ impl Odometry {
         for hit in &mut self.beams.hits {
             hit.point = skew.apply(motion.deskew(hit), hit.age);
         }
-        let Self { scanner, beams, front, tracker, account, estimate, .. } = self;
+        let Self { scanner, beams, front, movers, tracker, account, estimate, .. } = self;
         let heading = |age| motion.heading(age) + skew.turn(age);
         front.weigh(scanner, beams, tracker.pose, heading, &mut estimate.scene);
-        if !self.is_repeat {
-            let was_carried = self.carry.was_carried(front.latest(), &matched, scanner.max_range);
-            account.carries += u32::from(was_carried);
-            if !self.carry.is_suspect
-                && tracker.review_keyframe(&beams.hits, *fit, front.movers(tracker.pose))
-            {
-                account.count_keyframe(support);
+        let Sweep { stamp, duration, .. } = *sweep;
+        let (pose, scan, scene) = (tracker.pose, front.latest(), &mut estimate.scene);
+        if self.is_repeat {
+            movers.coast(stamp);
+        } else {
+            if self.carry.was_carried(scan, &matched, scanner.max_range) {
+                account.carries += 1;
+                movers.forget();
+            }
+            if self.carry.is_suspect {
+                movers.coast(stamp);
+            } else {
+                let (view, hits, nearest) = (&scene.view, &beams.hits, front.nearest());
+                movers.see(&Sight { stamp, duration, pose, scan, view, hits, nearest });
+                let to_world = pose.transform();
+                let moves = |hit: &Hit| movers.covers(to_world(hit.point));
+                if tracker.review_keyframe(hits, *fit, moves) {
+                    account.count_keyframe(support);
+                }
             }
         }
+        scene.mover = movers.publish(pose, &mut scene.tracks);
         // Wheels are believed along a bare wall, but may have slipped since it was last measured.
         let unmeasured = rolled.map_or(0.0, |_| self.wall_slip.unmeasured());
         let doubt = account.doubt(support.directions[0], unmeasured);

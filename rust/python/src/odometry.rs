@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use sidestep_geometry::{Pose, Twist};
+use sidestep_geometry::{Pose, Track, Twist};
 use sidestep_odometry::{self as odometry, Command, Doubt, Scanner, Scene, Sweep};
 
 use crate::arrays::{Floats, pair, to_bytes};
@@ -13,10 +13,21 @@ type Pair = (f64, f64);
 type Triple = (f64, f64, f64);
 /// What was guessed, the count of carries, the drift's upper triangle, and the matched pose.
 type Account = (Triple, u32, (f64, f64, f64, f64, f64, f64), Triple);
-/// `x`, `y`, the view, the pose, the velocity, the count of unconfirmed points, the mover, the
+/// The nearest point that moves close by, and the packed tracks.
+type Moving<'py> = (Option<Pair>, Bytes<'py>);
+/// `x`, `y`, the view, the pose, the velocity, the count of unconfirmed points, what moves, the
 /// account, whether the sweep is suspect, and whether the step was a guess.
 type Estimate<'py> =
-    (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, Pair, usize, Option<Pair>, Account, bool, bool);
+    (Bytes<'py>, Bytes<'py>, Bytes<'py>, Triple, Pair, usize, Moving<'py>, Account, bool, bool);
+
+fn packed<'py>(py: Python<'py>, tracks: &[Track]) -> PyResult<Bytes<'py>> {
+    PyBytes::new_with(py, tracks.len() * Track::SIZE, |bytes| {
+        for (slot, track) in bytes.as_chunks_mut().0.iter_mut().zip(tracks) {
+            *slot = track.to_bytes();
+        }
+        Ok(())
+    })
+}
 
 fn arrays<'py>(py: Python<'py>, scene: &Scene) -> (Bytes<'py>, Bytes<'py>, Bytes<'py>) {
     let points = scene.cloud.points();
@@ -113,8 +124,8 @@ impl Odometry {
         let [[xx, xy, xh], [_, yy, yh], [.., hh]] = drift.into();
         let matched = (estimate.matched.x, estimate.matched.y, estimate.matched.heading);
         let account = (guessed.into(), carries, (xx, xy, xh, yy, yh, hh), matched);
-        let Scene { unconfirmed, mover, .. } = estimate.scene;
-        let (pose, mover) = ((x, y, heading), mover.map(Pair::from));
+        let Scene { unconfirmed, mover, ref tracks, .. } = estimate.scene;
+        let (pose, moving) = ((x, y, heading), (mover.map(Pair::from), packed(py, tracks)?));
         Ok((
             xs,
             ys,
@@ -122,7 +133,7 @@ impl Odometry {
             pose,
             (v, omega),
             unconfirmed,
-            mover,
+            moving,
             account,
             estimate.is_suspect,
             estimate.is_guess,

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::hint::select_unpredictable;
 
-use sidestep_geometry::{BEARINGS, Cloud, Point, Pose, angle_bin, bearing_bin, length};
+use sidestep_geometry::{BEARINGS, Cloud, Point, Pose, Track, angle_bin};
 
 use crate::scan::beams::Scanner;
-use crate::scan::beams::{Beams, Hit, HitClass};
+use crate::scan::beams::{Beams, HitClass};
 use crate::scan::gaps::Gaps;
 use crate::scan::polar::{Echo, PolarScan};
 
@@ -15,9 +15,6 @@ const CONFIRMED: usize = 2;
 const PAST: usize = 4;
 /// The heading is looked up at this many moments of a sweep.
 const MOMENTS: usize = 64;
-/// Someone is on the move if this many bins, within this many metres, were free a moment ago. A
-/// glint that slides along a pane takes up fewer.
-const MOVER: (usize, f32) = (14, 1.3);
 
 /// What a sweep shows, from where it ended.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +25,8 @@ pub struct Scene {
     pub unconfirmed: usize,
     /// For each of the `BEARINGS` from the scanner, the distance that is free; 0 if that is unknown.
     pub view: Vec<f32>,
+    /// The things that are on the move, the nearest first.
+    pub tracks: Vec<Track>,
     /// The nearest point of something close by that is on the move.
     pub mover: Option<Point>,
 }
@@ -38,6 +37,7 @@ pub(crate) struct FrontEnd {
     past: VecDeque<PolarScan>,
     gaps: Gaps,
     doubted: Vec<[f32; 2]>,
+    nearest: [u32; BEARINGS],
 }
 
 impl FrontEnd {
@@ -46,6 +46,7 @@ impl FrontEnd {
             past: VecDeque::with_capacity(PAST + 1),
             gaps: Gaps::default(),
             doubted: Vec::with_capacity(BEARINGS),
+            nearest: [u32::MAX; BEARINGS],
         }
     }
 
@@ -60,9 +61,10 @@ impl FrontEnd {
     ) {
         let mut scan = PolarScan::BLANK;
         scan.eye = pose.then(Pose { heading: 0.0, ..scanner.mount });
-        let Scene { cloud, unconfirmed, view, mover } = scene;
+        let Scene { cloud, unconfirmed, view, .. } = scene;
         cloud.clear();
         self.doubted.clear();
+        self.nearest.fill(u32::MAX);
         view.clear();
         view.resize(BEARINGS, f32::INFINITY);
 
@@ -84,7 +86,7 @@ impl FrontEnd {
         let bin_of = |angle: f32, age: f64| {
             angle_bin(f64::from(angle) + turns[(age * MOMENTS as f64) as i32 as usize % MOMENTS])
         };
-        for hit in &beams.hits {
+        for (index, hit) in (0..).zip(&beams.hits) {
             let (bin, range) = (bin_of(hit.angle, hit.age), hit.range as f32);
             let (echo, times) = match hit.class {
                 HitClass::Wall => (Echo::Wall, CONFIRMED),
@@ -94,6 +96,7 @@ impl FrontEnd {
             // With several noisy beams in a bin, a branch here would be mispredicted half the time.
             let is_nearer = range < scan.ranges[bin];
             scan.echoes[bin] = select_unpredictable(is_nearer, echo, scan.echoes[bin]);
+            self.nearest[bin] = select_unpredictable(is_nearer, index, self.nearest[bin]);
             scan.ranges[bin] = scan.ranges[bin].min(range);
             let point = hit.point.map(|coordinate| coordinate as f32);
             if times == CONFIRMED {
@@ -114,11 +117,6 @@ impl FrontEnd {
         *unconfirmed = self.doubted.len();
 
         self.gaps.judge(scanner, &scan, self.past.front(), view);
-        *mover = self.past.get(1).and_then(|old| {
-            let left = || nearest_newcomer(old, &scan).map(scan.eye.to(old.eye).transform());
-            nearest_newcomer(&scan, old).or_else(left)
-        });
-        *mover = mover.map(|[x, y]| [x + scanner.mount.x, y + scanner.mount.y]);
         self.past.push_front(scan);
         self.past.truncate(PAST + 1);
     }
@@ -127,29 +125,8 @@ impl FrontEnd {
         &self.past[0]
     }
 
-    /// Tells which hits of the latest sweep, taken at `pose`, are where an earlier one saw free floor.
-    pub(crate) fn movers(&self, pose: Pose) -> impl Fn(&Hit) -> bool + use<'_> {
-        let old = self.past.back().map(|old| (old, old.eye.to(pose).transform()));
-        move |hit| {
-            hit.class == HitClass::Thing
-                && old.as_ref().is_some_and(|(old, to_old)| {
-                    let place = to_old(hit.point);
-                    old.sees_past(bearing_bin(place), length(place))
-                })
-        }
+    /// The index of the nearest hit in each bin of the latest sweep. It is out of bounds if there is none.
+    pub(crate) fn nearest(&self) -> &[u32; BEARINGS] {
+        &self.nearest
     }
-}
-
-/// The nearest point of something that `new` shows where `old` shows free floor.
-fn nearest_newcomer(new: &PolarScan, old: &PolarScan) -> Option<Point> {
-    let to_old = old.eye.to(new.eye).transform();
-    let near = (0..BEARINGS).filter(|&bin| new.ranges[bin] < MOVER.1);
-    let moved = near.filter(|&bin| new.echoes[bin] == Echo::Thing).filter(|&bin| {
-        let place = to_old(new.place(bin));
-        old.sees_past(bearing_bin(place), length(place))
-    });
-    let (count, nearest) = moved.fold((0, None), |(count, nearest): (_, Option<usize>), bin| {
-        (count + 1, nearest.filter(|&at| new.ranges[at] < new.ranges[bin]).or(Some(bin)))
-    });
-    nearest.filter(|_| count >= MOVER.0).map(|bin| new.place(bin))
 }

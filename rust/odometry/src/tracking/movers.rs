@@ -1,0 +1,184 @@
+//! The tracker: shares out each sweep's spots among the things that it follows.
+
+use sidestep_geometry::{BEARINGS, Point, Pose, Track, length};
+
+use crate::scan::beams::HitClass;
+use crate::tracking::apart;
+use crate::tracking::background::Background;
+use crate::tracking::haunts::Haunts;
+use crate::tracking::snapshot::Snapshot;
+use crate::tracking::spots::{Sight, Spot, girth, runs};
+use crate::tracking::thing::{ROUND, Thing, WALKER};
+
+/// So many tracks are published, and so many things are followed. The nearest are kept.
+const MOST_TRACKS: usize = 32;
+const MOST_THINGS: usize = 48;
+/// After this many seconds without a sweep, nothing can be matched with what went before.
+const LONGEST_GAP: f64 = 1.5;
+/// A moving thing is close by within this many metres of the scanner.
+const CLOSE: f64 = 1.3;
+
+#[derive(Debug)]
+pub(crate) struct Movers {
+    stamp: f64,
+    last_id: u32,
+    background: Background,
+    haunts: Haunts,
+    /// The oldest first.
+    things: Vec<Thing>,
+    now: Snapshot,
+    spots: Vec<Spot>,
+    /// The spots of one thing.
+    own: Vec<Spot>,
+    closest: Option<Point>,
+}
+
+impl Movers {
+    pub(crate) fn new() -> Self {
+        Self {
+            stamp: f64::NEG_INFINITY,
+            last_id: 0,
+            background: Background::new(),
+            haunts: Haunts::new(),
+            things: Vec::with_capacity(MOST_THINGS + BEARINGS),
+            now: Snapshot::BLANK,
+            spots: Vec::with_capacity(BEARINGS),
+            own: Vec::with_capacity(BEARINGS),
+            closest: None,
+        }
+    }
+
+    /// Starts afresh, because the next sweep may be in another frame.
+    pub(crate) fn forget(&mut self) {
+        self.background.forget();
+        self.haunts.forget();
+        self.things.clear();
+        self.closest = None;
+    }
+
+    /// Moves on to a time with no news, and gives the seconds that have passed.
+    pub(crate) fn coast(&mut self, stamp: f64) -> f64 {
+        let seconds = stamp - std::mem::replace(&mut self.stamp, stamp);
+        if !(0.0..LONGEST_GAP).contains(&seconds) {
+            self.forget();
+        }
+        self.things.retain(|thing| !thing.is_over(stamp));
+        self.things.iter_mut().for_each(|thing| thing.predict(seconds));
+        self.closest = self.closest.filter(|_| !self.things.is_empty());
+        seconds
+    }
+
+    pub(crate) fn see(&mut self, sight: &Sight) {
+        let seconds = self.coast(sight.stamp);
+        self.background.sift(sight, &mut self.spots);
+        let is_due = self.background.is_due(sight.stamp);
+        if is_due || !self.things.is_empty() {
+            self.now.take(sight);
+        }
+        self.share_out();
+        self.follow(sight, seconds);
+        self.note_moving_spots();
+        self.start_things(sight);
+        self.prune(sight);
+        if is_due {
+            self.background.keep(&self.now);
+        }
+    }
+
+    /// Lists the tracks as a robot at `pose` has them, and gives the nearest point that moves close by.
+    pub(crate) fn publish(&self, pose: Pose, tracks: &mut Vec<Track>) -> Option<Point> {
+        tracks.clear();
+        tracks.reserve(MOST_THINGS);
+        let known = self.things.iter().filter_map(|thing| thing.track(&self.haunts, self.stamp));
+        tracks.extend(known.map(|track| track.seen_from(pose.inverse())));
+        tracks.sort_unstable_by(|one, other| length(one.place).total_cmp(&length(other.place)));
+        tracks.truncate(MOST_TRACKS);
+        self.closest.map(|place| pose.inverse().transform()(place))
+    }
+
+    /// Whether a place is within something that moves, or may.
+    pub(crate) fn covers(&self, place: Point) -> bool {
+        let holds = |thing: &Thing| apart(thing.place(), place) < thing.radius() + 0.05;
+        self.things.iter().any(|thing| thing.may_move() && holds(thing))
+    }
+
+    fn share_out(&mut self) {
+        for spot in &mut self.spots {
+            let things = self.things.iter().enumerate();
+            let claims = things.filter_map(|(index, thing)| Some((index, thing.misfit(spot)?)));
+            spot.owner = claims.min_by(|one, other| one.1.total_cmp(&other.1)).map(|best| best.0);
+        }
+    }
+
+    fn follow(&mut self, sight: &Sight, seconds: f64) {
+        for (index, thing) in self.things.iter_mut().enumerate() {
+            self.own.clear();
+            self.own.extend(self.spots.iter().filter(|spot| spot.owner == Some(index)));
+            if self.own.is_empty() {
+                thing.miss(seconds, &self.now);
+                continue;
+            }
+            thing.see(&mut self.own, sight, &self.now);
+            if thing.id.is_none() && thing.is_proven() {
+                self.last_id = self.last_id.wrapping_add(1);
+                thing.id = Some(self.last_id);
+            }
+            thing.review(&mut self.haunts, seconds, sight.stamp);
+        }
+    }
+
+    /// Keeps the spots of published things out of the background, and finds the closest that moves.
+    fn note_moving_spots(&mut self) {
+        let mut least = CLOSE;
+        self.closest = None;
+        for spot in &self.spots {
+            let owner = spot.owner.map(|index| &self.things[index]);
+            if let Some(thing) = owner.filter(|it| it.track(&self.haunts, self.stamp).is_some()) {
+                self.now.mark_moving(spot.place);
+                if spot.range < least && !thing.is_standing() {
+                    (least, self.closest) = (spot.range, Some(spot.place));
+                }
+            }
+        }
+    }
+
+    /// Makes a thing of each likely run that nothing has claimed, with any other leg beside it.
+    fn start_things(&mut self, sight: &Sight) {
+        self.spots.retain(|spot| spot.owner.is_none());
+        let is_likely = |run: &&[Spot]| {
+            let stands_out = || run.len() > 1 && sight.shows_whole(run);
+            let new = run.iter().filter(|spot| spot.is_new).count();
+            let is_wall = run[0].class == HitClass::Wall && 2 * new < run.len();
+            (new > 0 || stands_out()) && (!is_wall || stands_out()) && girth(run) < 2.0 * ROUND[1]
+        };
+        let mut likely = runs(&self.spots).filter(is_likely).peekable();
+        while let Some(run) = likely.next() {
+            self.own.clear();
+            self.own.extend(run);
+            let is_near = |next: &&[Spot]| {
+                next.iter().all(|spot| apart(spot.place, run[0].place) < 2.0 * WALKER[1])
+            };
+            self.own.extend(likely.next_if(is_near).unwrap_or_default());
+            self.things.push(Thing::new(&self.own, sight));
+        }
+    }
+
+    /// Drops the furthest things if there are too many, and any that is part of another.
+    fn prune(&mut self, sight: &Sight) {
+        let distance = |thing: &Thing| apart(thing.place(), sight.eye());
+        while self.things.len() > MOST_THINGS {
+            let distances = self.things.iter().map(distance).enumerate();
+            let furthest = distances.max_by(|one, other| one.1.total_cmp(&other.1));
+            self.things.remove(furthest.map_or(0, |(index, _)| index));
+        }
+        for index in (1..self.things.len()).rev() {
+            let thing = &self.things[index];
+            let is_whole = |older: &Thing| {
+                (older.id.is_some() || thing.id.is_none()) && thing.is_part_of(older, sight.stamp)
+            };
+            if self.things[..index].iter().any(is_whole) {
+                self.things.remove(index);
+            }
+        }
+    }
+}
