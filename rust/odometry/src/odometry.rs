@@ -9,7 +9,7 @@ use crate::integrity::wall_slip::WallSlipEstimator;
 use crate::matching::matcher::Skew;
 use crate::matching::motion::{Command, Commands, Motion, Times};
 use crate::matching::tracker::{MatchedMotion, Tracker};
-use crate::scan::beams::{Beams, Hit, Scanner, Sweep};
+use crate::scan::beams::{Beams, Scanner, Sweep};
 use crate::scan::classes::classify_hits;
 use crate::scan::front::{FrontEnd, Scene};
 use crate::tracking::movers::Movers;
@@ -145,10 +145,9 @@ impl Odometry {
                 movers.coast(stamp);
             } else {
                 let (view, hits, nearest) = (&scene.view, &beams.hits, front.nearest());
-                movers.see(&Sight { stamp, duration, pose, scan, view, hits, nearest });
-                let to_world = pose.transform();
-                let moves = |hit: &Hit| movers.covers(to_world(hit.point));
-                if tracker.review_keyframe(hits, *fit, moves) {
+                let sight = Sight { stamp, duration, pose, scan, view, hits, nearest };
+                movers.see(&sight);
+                if tracker.review_keyframe(hits, *fit, movers.unsteady(pose)) {
                     account.count_keyframe(support);
                 }
             }

@@ -15,6 +15,7 @@ const CONFIRMED: usize = 2;
 const PAST: usize = 4;
 /// The heading is looked up at this many moments of a sweep.
 const MOMENTS: usize = 64;
+pub(crate) const NO_HIT: u32 = u32::MAX;
 
 /// What a sweep shows, from where it ended.
 #[derive(Clone, Debug, Default)]
@@ -46,7 +47,7 @@ impl FrontEnd {
             past: VecDeque::with_capacity(PAST + 1),
             gaps: Gaps::default(),
             doubted: Vec::with_capacity(BEARINGS),
-            nearest: [u32::MAX; BEARINGS],
+            nearest: [NO_HIT; BEARINGS],
         }
     }
 
@@ -64,7 +65,7 @@ impl FrontEnd {
         let Scene { cloud, unconfirmed, view, .. } = scene;
         cloud.clear();
         self.doubted.clear();
-        self.nearest.fill(u32::MAX);
+        self.nearest.fill(NO_HIT);
         view.clear();
         view.resize(BEARINGS, f32::INFINITY);
 
@@ -125,7 +126,7 @@ impl FrontEnd {
         &self.past[0]
     }
 
-    /// The index of the nearest hit in each bin of the latest sweep. It is out of bounds if there is none.
+    /// The index of the nearest hit in each bin of the latest sweep, or [`NO_HIT`].
     pub(crate) fn nearest(&self) -> &[u32; BEARINGS] {
         &self.nearest
     }

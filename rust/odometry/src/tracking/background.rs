@@ -1,6 +1,7 @@
 //! Remembers the last few seconds, to set aside the hits that are on fixed things.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use sidestep_geometry::{BEARINGS, Point, dot, minus};
 
@@ -14,6 +15,15 @@ const SPACING: f64 = 0.29;
 const SETTLED: f64 = 0.6;
 /// A hit within this many metres of a fixed one is taken for fixed too, which saves most of the work.
 const SAME_THING: f64 = 0.08;
+
+/// What the past says of the place of a hit.
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Fixed,
+    Hidden,
+    /// It was seen empty.
+    New,
+}
 
 #[derive(Debug)]
 pub(crate) struct Background {
@@ -44,30 +54,32 @@ impl Background {
         spots.clear();
         let Some(oldest) = self.past.len().checked_sub(1) else { return };
         let recent = self.past.iter().take_while(|old| sight.stamp - old.stamp < SETTLED).count();
-        let settled = recent.min(oldest);
-        let (to_world, first) = (sight.pose.transform(), &self.past[settled]);
-        let mut fixed = [f64::INFINITY; 2];
-        for (bin, hit) in (0..BEARINGS).filter_map(|bin| Some((bin, sight.hit(bin)?))) {
+        let (settled, to_world) = (recent.min(oldest), sight.pose.transform());
+        let (mut verdicts, mut fixed) = ([Verdict::Fixed; BEARINGS], [f64::INFINITY; 2]);
+        for (bin, hit) in sight.hits_in(0..BEARINGS) {
             let step = minus(hit.point, fixed);
-            if dot(step, step) < SAME_THING * SAME_THING {
-                continue;
+            if dot(step, step) > SAME_THING * SAME_THING {
+                match self.judge(to_world(hit.point), settled) {
+                    Verdict::Fixed => fixed = hit.point,
+                    verdict => verdicts[bin] = verdict,
+                }
             }
-            let place = to_world(hit.point);
-            let verdict =
-                if first.shows(first.ray(place)) { None } else { self.is_new(place, settled) };
-            let Some(is_new) = verdict else {
-                fixed = hit.point;
-                continue;
-            };
-            let (range, age, class) = (hit.range, hit.age * sight.duration, hit.class);
-            spots.push(Spot { bin, place, range, age, class, is_new, owner: None });
+        }
+        let mut next = 0;
+        while let Some(bin) = (next..BEARINGS).find(|&bin| verdicts[bin] != Verdict::Fixed) {
+            list_surface(sight, sight.surface(bin), &mut verdicts, spots);
+            next = bin + 1;
         }
         start_at_a_gap(spots);
     }
 
-    /// Whether a place was seen empty, or nothing if something fixed is there. The snapshots from
-    /// `settled` on are old enough to tell that.
-    fn is_new(&self, place: Point, settled: usize) -> Option<bool> {
+    /// The snapshots from `settled` on are old enough to tell that something is fixed.
+    #[inline]
+    fn judge(&self, place: Point, settled: usize) -> Verdict {
+        let first = &self.past[settled];
+        if first.shows(first.ray(place)) {
+            return Verdict::Fixed;
+        }
         let (mut shown, mut passed) = (0, 0);
         for (index, old) in self.past.iter().enumerate() {
             let ray = old.ray(place);
@@ -78,9 +90,37 @@ impl Background {
             }
             // Beams often miss a thin leg, so two sightings outweigh any number of misses.
             if shown > passed.min(1) {
-                return None;
+                return Verdict::Fixed;
             }
         }
-        Some(passed > shown)
+        // One miss is not enough either, unless there is hardly a past.
+        if passed > shown + usize::from(self.past.len() > 2) {
+            Verdict::New
+        } else {
+            Verdict::Hidden
+        }
+    }
+}
+
+/// Adds the spots of one surface, and clears their verdicts.
+fn list_surface(
+    sight: &Sight,
+    bins: Range<usize>,
+    verdicts: &mut [Verdict; BEARINGS],
+    spots: &mut Vec<Spot>,
+) {
+    let mut counts = [0; 3];
+    sight.hits_in(bins.clone()).for_each(|(bin, _)| counts[verdicts[bin] as usize] += 1);
+    let ([fixed, hidden, new], to_world) = (counts, sight.pose.transform());
+    // The rim of a wide thing crosses where it was before, so a little of it may seem fixed.
+    let is_attached = fixed > 0 && (new == 0 || 2 * fixed > hidden + new);
+    for (bin, hit) in sight.hits_in(bins) {
+        let is_new = std::mem::replace(&mut verdicts[bin], Verdict::Fixed) == Verdict::New;
+        // What comes into view as part of something fixed is more of the same.
+        if is_new || !is_attached {
+            let place = to_world(hit.point);
+            let (range, age, class) = (hit.range, hit.age * sight.duration, hit.class);
+            spots.push(Spot { bin, place, range, age, class, is_new, is_attached, owner: None });
+        }
     }
 }

@@ -7,6 +7,7 @@ mod filter;
 mod haunts;
 pub(crate) mod movers;
 mod outline;
+mod proof;
 mod snapshot;
 pub(crate) mod spots;
 mod thing;

@@ -2,10 +2,11 @@
 
 use sidestep_geometry::{BEARINGS, Point, Pose, Track, length};
 
-use crate::scan::beams::HitClass;
+use crate::scan::beams::{Hit, HitClass};
 use crate::tracking::apart;
 use crate::tracking::background::Background;
 use crate::tracking::haunts::Haunts;
+use crate::tracking::proof::Unrest;
 use crate::tracking::snapshot::Snapshot;
 use crate::tracking::spots::{Sight, Spot, girth, runs};
 use crate::tracking::thing::{ROUND, Thing, WALKER};
@@ -24,6 +25,7 @@ pub(crate) struct Movers {
     last_id: u32,
     background: Background,
     haunts: Haunts,
+    unrest: Unrest,
     /// The oldest first.
     things: Vec<Thing>,
     now: Snapshot,
@@ -40,6 +42,7 @@ impl Movers {
             last_id: 0,
             background: Background::new(),
             haunts: Haunts::new(),
+            unrest: Unrest::default(),
             things: Vec::with_capacity(MOST_THINGS + BEARINGS),
             now: Snapshot::BLANK,
             spots: Vec::with_capacity(BEARINGS),
@@ -52,6 +55,7 @@ impl Movers {
     pub(crate) fn forget(&mut self) {
         self.background.forget();
         self.haunts.forget();
+        self.unrest = Unrest::default();
         self.things.clear();
         self.closest = None;
     }
@@ -61,6 +65,7 @@ impl Movers {
         let seconds = stamp - std::mem::replace(&mut self.stamp, stamp);
         if !(0.0..LONGEST_GAP).contains(&seconds) {
             self.forget();
+            return 0.0;
         }
         self.things.retain(|thing| !thing.is_over(stamp));
         self.things.iter_mut().for_each(|thing| thing.predict(seconds));
@@ -76,6 +81,7 @@ impl Movers {
             self.now.take(sight);
         }
         self.share_out();
+        self.unrest.note(self.count_surprises(), seconds);
         self.follow(sight, seconds);
         self.note_moving_spots();
         self.start_things(sight);
@@ -96,10 +102,10 @@ impl Movers {
         self.closest.map(|place| pose.inverse().transform()(place))
     }
 
-    /// Whether a place is within something that moves, or may.
-    pub(crate) fn covers(&self, place: Point) -> bool {
-        let holds = |thing: &Thing| apart(thing.place(), place) < thing.radius() + 0.05;
-        self.things.iter().any(|thing| thing.may_move() && holds(thing))
+    /// Tells which hits of the latest sweep are on something that moves, or may be.
+    pub(crate) fn unsteady(&self, pose: Pose) -> impl Fn(&Hit) -> bool + use<'_> {
+        let to_world = pose.transform();
+        move |hit| self.things.iter().any(|thing| thing.may_hold(to_world(hit.point)))
     }
 
     fn share_out(&mut self) {
@@ -108,6 +114,21 @@ impl Movers {
             let claims = things.filter_map(|(index, thing)| Some((index, thing.misfit(spot)?)));
             spot.owner = claims.min_by(|one, other| one.1.total_cmp(&other.1)).map(|best| best.0);
         }
+        // A thing that is coming out from behind another is as wide as its surface proves to be.
+        for run in self.spots.chunk_by_mut(Spot::is_joined_to) {
+            let owner = run.iter().filter_map(|spot| spot.owner).min();
+            if owner.is_some_and(|index| !self.things[index].is_measured()) && girth(run) < ROUND[1]
+            {
+                run.iter_mut().for_each(|spot| spot.owner = owner);
+            }
+        }
+    }
+
+    /// How many surfaces are in places that were empty, and on nothing that is known to move.
+    fn count_surprises(&self) -> usize {
+        let is_known = |index: usize| self.things[index].is_credible();
+        let is_surprise = |spot: &Spot| spot.is_new && !spot.owner.is_some_and(is_known);
+        runs(&self.spots).filter(|run| run.iter().any(is_surprise)).count()
     }
 
     fn follow(&mut self, sight: &Sight, seconds: f64) {
@@ -119,7 +140,7 @@ impl Movers {
                 continue;
             }
             thing.see(&mut self.own, sight, &self.now);
-            if thing.id.is_none() && thing.is_proven() {
+            if thing.id.is_none() && thing.is_proven(&self.own, sight.eye(), self.unrest) {
                 self.last_id = self.last_id.wrapping_add(1);
                 thing.id = Some(self.last_id);
             }
@@ -133,7 +154,7 @@ impl Movers {
         self.closest = None;
         for spot in &self.spots {
             let owner = spot.owner.map(|index| &self.things[index]);
-            if let Some(thing) = owner.filter(|it| it.track(&self.haunts, self.stamp).is_some()) {
+            if let Some(thing) = owner.filter(|it| it.is_published(&self.haunts, self.stamp)) {
                 self.now.mark_moving(spot.place);
                 if spot.range < least && !thing.is_standing() {
                     (least, self.closest) = (spot.range, Some(spot.place));

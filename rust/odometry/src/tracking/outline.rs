@@ -28,15 +28,18 @@ fn behind(run: &[Spot], radius: f64, eye: Point) -> Point {
     moved(mean, minus(mean, eye), FRAC_PI_4 * radius / apart(mean, eye).max(1e-3))
 }
 
+pub(crate) fn is_one_leg(spots: &[Spot]) -> bool {
+    runs(spots).count() == 1 && girth(spots) < LEG
+}
+
 /// The middle of a person's legs, or of anything else that is small.
 pub(crate) fn between_legs(spots: &[Spot], eye: Point) -> Centre {
     // The nearer leg has more spots, so each run counts the same, unless it is a stray return.
-    let weight = |run: &[Spot]| run.len().min(2) as f64;
+    let weight = |run: &[Spot]| (4.0 * run.len() as f64 / spots.len() as f64).min(1.0).powi(2);
     let total: f64 = runs(spots).map(weight).sum();
     let centre = runs(spots)
         .fold([0.0; 2], |sum, run| moved(sum, behind(run, girth(run), eye), weight(run) / total));
-    let is_one_leg = runs(spots).count() == 1 && girth(spots) < LEG;
-    (centre, if is_one_leg { STRIDE } else { 1.5 * error(spots) })
+    (centre, if is_one_leg(spots) { STRIDE } else { 1.5 * error(spots) })
 }
 
 /// The centre of a disc of known radius, of which any part may show. It is sought near `guess`.

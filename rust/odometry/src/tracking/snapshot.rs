@@ -2,15 +2,18 @@
 
 use sidestep_geometry::{BEARINGS, Point, bearing_bin, length, minus};
 
+use crate::scan::front::NO_HIT;
 use crate::scan::polar::{BIN, around};
 use crate::tracking::spots::Sight;
 
 /// A hit is at a place if their ranges differ by less than this many metres, plus this share.
-const SAME: [f32; 2] = [0.03, 0.015];
+const SAME: [f32; 2] = [0.04, 0.015];
 /// A beam has passed a place if it went this much further, in the same terms.
 const PAST: [f32; 2] = [0.08, 0.03];
 /// Beams that come within this many metres of a place have a say about it.
 const BESIDE: f64 = 0.04;
+/// Fewer bins than this with no return may be something dark, so they do not count as free.
+const OPENING: usize = 12;
 
 /// Unlike a `PolarScan`, it is corrected for the scanner's travel, and does not turn with the robot.
 #[derive(Clone, Debug)]
@@ -40,17 +43,25 @@ impl Snapshot {
         *self = Self { stamp: sight.stamp, eye: sight.eye(), ..Self::BLANK };
         let to_world = sight.pose.transform();
         let turn = (sight.pose.heading / BIN + BEARINGS as f64).round() as usize;
-        for (bin, &free) in sight.view.iter().enumerate() {
-            let (at, free, solid) = match sight.hit(bin) {
-                Some(hit) => {
+        let mut start = 0;
+        for stretch in sight.nearest.chunk_by(|&one, &next| (one == NO_HIT) == (next == NO_HIT)) {
+            let bins = start..start + stretch.len();
+            start = bins.end;
+            if stretch[0] != NO_HIT {
+                for (_, hit) in sight.hits_in(bins) {
                     let Ray { bin, range, .. } = self.ray(to_world(hit.point));
-                    (bin, range, range)
+                    self.put(bin, range, range);
                 }
-                None => ((bin + turn) % BEARINGS, free, 0.0),
-            };
-            if self.free[at] == 0.0 || (0.0 < free && free < self.free[at]) {
-                (self.free[at], self.solid[at]) = (free, solid);
+            } else if stretch.len() >= OPENING {
+                bins.for_each(|bin| self.put((bin + turn) % BEARINGS, sight.view[bin], 0.0));
             }
+        }
+    }
+
+    #[inline]
+    fn put(&mut self, bin: usize, free: f32, solid: f32) {
+        if self.free[bin] == 0.0 || (0.0 < free && free < self.free[bin]) {
+            (self.free[bin], self.solid[bin]) = (free, solid);
         }
     }
 

@@ -1,8 +1,9 @@
 //! The tracker's input: one sweep, thinned to the nearest hit in each bin of bearings.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
-use sidestep_geometry::{BEARINGS, Point, Pose};
+use sidestep_geometry::{BEARINGS, Point, Pose, dot, minus};
 
 use crate::scan::beams::{Hit, HitClass};
 use crate::scan::polar::{BIN, Echo, PolarScan};
@@ -12,6 +13,8 @@ use crate::tracking::apart;
 const JOINED: [f64; 2] = [0.09, 0.035];
 /// They have at most this many bins between them, where readings failed.
 const DROPOUTS: usize = 3;
+/// A step of one bin that way.
+const CLOCKWISE: usize = BEARINGS - 1;
 
 /// A de-skewed sweep.
 #[derive(Clone, Copy)]
@@ -38,17 +41,41 @@ impl Sight<'_> {
         self.hits.get(self.nearest[bin] as usize)
     }
 
+    /// Each bin that has a hit, with that hit. The bins may run on into further turns.
+    #[inline]
+    pub(crate) fn hits_in(&self, bins: Range<usize>) -> impl Iterator<Item = (usize, &Hit)> {
+        bins.map(|bin| bin % BEARINGS).filter_map(|bin| Some((bin, self.hit(bin)?)))
+    }
+
+    /// The bins of the surface that has a hit in this one.
+    pub(crate) fn surface(&self, bin: usize) -> Range<usize> {
+        let reach = |way: usize, most: usize| {
+            let mut last = (0, self.hit(bin));
+            for step in 1..=most {
+                if let (Some(hit), Some(before)) = (self.hit((bin + step * way) % BEARINGS), last.1)
+                {
+                    if !are_joined(step - last.0, [before.point, hit.point], hit.range) {
+                        break;
+                    }
+                    last = (step, Some(hit));
+                }
+            }
+            last.0
+        };
+        let back = reach(CLOCKWISE, BEARINGS - 1);
+        BEARINGS + bin - back..BEARINGS + bin + 1 + reach(1, BEARINGS - 1 - back)
+    }
+
     /// Whether both ends of a run are its own, and not where something hides the rest.
     pub(crate) fn shows_whole(&self, run: &[Spot]) -> bool {
         let is_open = |end: &Spot, way: usize| {
-            let beside = (1..=DROPOUTS).map(|step| (end.bin + step * way) % BEARINGS);
-            let answered = beside.clone().find(|&bin| self.scan.echoes[bin] > Echo::Failed);
+            let answered = end.beside(way).find(|&bin| self.scan.echoes[bin] > Echo::Failed);
             match answered {
-                Some(bin) => self.scan.ranges[bin] > self.scan.ranges[end.bin] + 0.05,
-                None => beside.into_iter().any(|bin| self.scan.echoes[bin] == Echo::Failed),
+                Some(bin) => f64::from(self.scan.ranges[bin]) > end.range + JOINED[0],
+                None => end.beside(way).any(|bin| self.scan.echoes[bin] == Echo::Failed),
             }
         };
-        is_open(&run[0], BEARINGS - 1) && is_open(&run[run.len() - 1], 1)
+        is_open(&run[0], CLOCKWISE) && is_open(&run[run.len() - 1], 1)
     }
 }
 
@@ -63,19 +90,31 @@ pub(crate) struct Spot {
     pub(crate) class: HitClass,
     /// Whether its place was lately seen empty. If not, it was hidden.
     pub(crate) is_new: bool,
+    /// Whether much of its surface is fixed.
+    pub(crate) is_attached: bool,
     /// The index of the thing that it is part of.
     pub(crate) owner: Option<usize>,
 }
 
 impl Spot {
+    fn beside(&self, way: usize) -> impl Iterator<Item = usize> {
+        (1..=DROPOUTS).map(move |step| (self.bin + step * way) % BEARINGS)
+    }
+
     fn bins_to(&self, next: &Self) -> usize {
         (next.bin + BEARINGS - self.bin) % BEARINGS
     }
 
-    fn is_joined_to(&self, next: &Self) -> bool {
-        self.bins_to(next) <= DROPOUTS + 1
-            && apart(self.place, next.place) < JOINED[0] + JOINED[1] * self.range
+    pub(crate) fn is_joined_to(&self, next: &Self) -> bool {
+        are_joined(self.bins_to(next), [self.place, next.place], self.range)
     }
+}
+
+/// Whether two hits at about that range, so many bins apart, are on one surface.
+#[inline]
+fn are_joined(bins: usize, [one, other]: [Point; 2], range: f64) -> bool {
+    let (step, most) = (minus(one, other), JOINED[0] + JOINED[1] * range);
+    (bins <= DROPOUTS + 1) & (dot(step, step) < most * most)
 }
 
 /// Puts the widest gap between the last spot and the first, so that no surface is cut in two.

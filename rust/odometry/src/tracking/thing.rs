@@ -1,11 +1,12 @@
 //! One thing that is followed, from the first hint that it moves until it is lost or settles.
 
-use sidestep_geometry::{Point, Track, length, minus};
+use sidestep_geometry::{Point, Track, dot, length, minus};
 
 use crate::scan::beams::HitClass;
 use crate::tracking::filter::Filter;
 use crate::tracking::haunts::Haunts;
-use crate::tracking::outline::{between_legs, within_rim};
+use crate::tracking::outline::{between_legs, is_one_leg, within_rim};
+use crate::tracking::proof::{Proof, Unrest};
 use crate::tracking::snapshot::Snapshot;
 use crate::tracking::spots::{Sight, Spot, girth, runs};
 use crate::tracking::{apart, moved};
@@ -14,8 +15,10 @@ use crate::tracking::{apart, moved};
 pub(crate) const ROUND: [f64; 2] = [0.19, 0.7];
 /// The least and the greatest radius of anything else.
 pub(crate) const WALKER: [f64; 2] = [0.22, 0.4];
-/// A thing is known to move once it has this much evidence, and has shifted by this many metres.
-const PROOF: (usize, f64) = (5, 0.1);
+/// A spot may lie this many metres outside it, if the spot's place was empty and if that was hidden.
+const SLACK: [f64; 2] = [0.1, 0.05];
+/// The error of its place adds to that, up to this many metres.
+const VAGUEST: f64 = 0.3;
 /// It has gone somewhere each time that it has covered this many metres.
 const LEASH: f64 = 0.6;
 /// It is furniture once it has gone nowhere for this many seconds.
@@ -31,18 +34,19 @@ pub(crate) struct Thing {
     /// It gets one when it is known to move.
     pub(crate) id: Option<u32>,
     filter: Filter,
-    /// The mean radius of its widest part, and how many sightings that rests on.
+    /// The mean radius of its widest part, and how many times that has been seen whole.
     girth: (f64, f64),
     /// How far from its centre its spots have been of late.
     extent: f64,
-    /// The count of signs that it moves.
-    evidence: usize,
-    /// A point of its surface, from a moment ago. It is a sign of movement if that is now empty.
-    footprint: Point,
+    proof: Proof,
     born: f64,
+    /// Where the scanner was then.
+    first_eye: Point,
     last_seen: f64,
     /// The seconds for which its place has been seen empty.
     missing: f64,
+    /// Those for which it has seemed to move, with no sign of it. It may be a wall coming into view.
+    sliding: f64,
     /// Where it last got to, and when.
     anchor: (Point, f64),
     /// The seconds for which it has moved about the place where it appeared, until it leaves that.
@@ -60,13 +64,14 @@ impl Thing {
         Self {
             id: None,
             filter: Filter::new(centre, error, mean_age(spots)),
-            girth: (widest, 0.5),
+            girth: (widest, 0.0),
             extent: WALKER[0].midpoint(WALKER[1]),
-            evidence: evidence(spots),
-            footprint: spots[spots.len() / 2].place,
+            proof: Proof::new(spots),
             born: sight.stamp,
+            first_eye: sight.eye(),
             last_seen: sight.stamp,
             missing: 0.0,
+            sliding: 0.0,
             anchor: (centre, sight.stamp),
             fidgeted: Some(0.0),
         }
@@ -74,6 +79,10 @@ impl Thing {
 
     pub(crate) fn place(&self) -> Point {
         self.filter.place
+    }
+
+    pub(crate) fn is_measured(&self) -> bool {
+        self.girth.1 >= 3.0
     }
 
     fn is_round(&self) -> bool {
@@ -88,8 +97,15 @@ impl Thing {
         length(self.filter.velocity) < STANDING
     }
 
-    pub(crate) fn may_move(&self) -> bool {
-        self.evidence > 0
+    /// Whether it accounts for its spots. Clutter is seldom wide, and seldom goes anywhere.
+    pub(crate) fn is_credible(&self) -> bool {
+        self.id.is_some() || (self.is_round() && !self.is_standing())
+    }
+
+    /// Whether it has shown any sign of moving, and a place is within it.
+    pub(crate) fn may_hold(&self, place: Point) -> bool {
+        (self.proof.signs > 0 || self.is_credible())
+            && apart(self.place(), place) < self.radius() + SLACK[0]
     }
 
     pub(crate) fn predict(&mut self, seconds: f64) {
@@ -100,7 +116,7 @@ impl Thing {
     #[inline]
     pub(crate) fn misfit(&self, spot: &Spot) -> Option<f64> {
         let distance = apart(spot.place, self.filter.place_before(spot.age));
-        let error = self.filter.place_error().min(0.2);
+        let error = self.filter.place_error().min(VAGUEST);
         let (outside, misfit) = if self.is_round() {
             (distance - self.girth.0, (distance - self.girth.0).abs())
         } else {
@@ -108,23 +124,18 @@ impl Thing {
         };
         // What was hidden until now is mostly furniture, so it must fit better.
         let slack = match (spot.is_new, spot.class) {
-            (true, _) => 0.1 + 2.0 * error,
+            (true, _) => SLACK[0] + 1.5 * error,
             (false, HitClass::Wall) if !self.is_round() => return None,
-            (false, _) => 0.05 + error,
+            (false, _) => SLACK[1] + 0.5 * error,
         };
         // A thing that is known to move, and well placed, has the better claim.
-        (outside < slack)
-            .then_some(misfit + error / 2.0 + if self.id.is_some() { 0.0 } else { 0.2 })
+        let doubt = if self.id.is_some() { error } else { error + VAGUEST };
+        (outside < slack).then_some(misfit + doubt / 2.0)
     }
 
     /// Takes in its spots, of which there is at least one.
     pub(crate) fn see(&mut self, spots: &mut [Spot], sight: &Sight, now: &Snapshot) {
         let (age, seconds) = (mean_age(spots), sight.stamp - self.last_seen);
-        if now.sees_past(now.ray(self.footprint)) {
-            self.evidence += spots.len().min(2);
-            self.footprint = spots[spots.len() / 2].place;
-        }
-        self.evidence += evidence(spots);
         // At the sweep's seam, parts of one thing are seen a whole period apart.
         for spot in spots.iter_mut() {
             spot.place = moved(spot.place, self.filter.velocity, spot.age - age);
@@ -137,6 +148,11 @@ impl Thing {
             between_legs(spots, sight.eye())
         };
         self.filter.correct(centre, error, age);
+        if self.proof.add(spots, now, self.shift()) {
+            self.sliding = 0.0;
+        } else if !self.is_standing() {
+            self.sliding += seconds.min(MISSING);
+        }
         let centre = self.filter.place_before(age);
         let extent = spots.iter().map(|spot| apart(spot.place, centre)).fold(0.0, f64::max);
         // It grows at once and shrinks slowly, so that it does not follow each step.
@@ -148,8 +164,10 @@ impl Thing {
     fn learn_girth(&mut self, spots: &[Spot], sight: &Sight) {
         let Some(run) = runs(spots).max_by_key(|run| run.len()) else { return };
         let (seen, (known, count)) = (girth(run).min(ROUND[1]), self.girth);
-        if seen > known || (2 * run.len() > spots.len() && sight.shows_whole(run)) {
+        if 2 * run.len() > spots.len() && sight.shows_whole(run) {
             self.girth = (known + (seen - known) / (count + 1.0), (count + 1.0).min(20.0));
+        } else if seen > known {
+            self.girth.0 += (seen - known) / (count + 1.0);
         }
         if self.is_round() {
             // Its near side is where it was, so a new girth moves the centre and is no motion.
@@ -167,8 +185,21 @@ impl Thing {
         }
     }
 
-    pub(crate) fn is_proven(&self) -> bool {
-        self.evidence >= PROOF.0 && apart(self.place(), self.anchor.0) > PROOF.1
+    fn shift(&self) -> f64 {
+        apart(self.place(), self.anchor.0)
+    }
+
+    /// Whether it is known to move, now that it has shown as these spots.
+    pub(crate) fn is_proven(&self, spots: &[Spot], eye: Point, unrest: Unrest) -> bool {
+        self.proof.is_enough(self.shift(), self.last_seen - self.born, unrest)
+            && !(is_one_leg(spots) && self.keeps_abreast(eye))
+    }
+
+    /// Glass shows only where a beam meets it squarely, and that glint slides along with the robot.
+    fn keeps_abreast(&self, eye: Point) -> bool {
+        let (travel, [x, y]) = (minus(eye, self.first_eye), minus(self.place(), eye));
+        let abreast = moved([0.0; 2], [-y, x], dot(travel, [-y, x]) / (x * x + y * y));
+        apart(minus(self.place(), self.anchor.0), abreast) < 0.7 * length(abreast)
     }
 
     /// Notes whether it has gone anywhere in the last `seconds`.
@@ -176,7 +207,7 @@ impl Thing {
         if self.id.is_none() || self.last_seen < now {
             return;
         }
-        if apart(self.place(), self.anchor.0) > LEASH {
+        if self.shift() > LEASH {
             if let Some(fidgeted) = self.fidgeted.take() {
                 haunts.stir(self.anchor.0, -fidgeted, now);
             }
@@ -189,9 +220,10 @@ impl Thing {
 
     pub(crate) fn is_over(&self, now: f64) -> bool {
         let (unseen, stayed) = (now - self.last_seen, now - self.anchor.1);
-        match self.id {
-            Some(_) => unseen > HIDDEN || self.missing > MISSING || stayed > SETTLED,
-            None => unseen > MISSING || stayed > HIDDEN,
+        if self.id.is_some() && (self.fidgeted.is_none() || self.shift() > LEASH / 2.0) {
+            unseen > HIDDEN || self.missing > MISSING || self.sliding > HIDDEN || stayed > SETTLED
+        } else {
+            unseen > MISSING || stayed > HIDDEN
         }
     }
 
@@ -203,10 +235,13 @@ impl Thing {
         is_alike && apart(self.place(), older.place()) < near
     }
 
+    pub(crate) fn is_published(&self, haunts: &Haunts, now: f64) -> bool {
+        self.id.is_some() && !(self.fidgeted.is_some() && haunts.is_restless(self.anchor.0, now))
+    }
+
     /// What is published of it, if anything.
     pub(crate) fn track(&self, haunts: &Haunts, now: f64) -> Option<Track> {
-        let is_fidgeting = self.fidgeted.is_some() && haunts.is_restless(self.anchor.0, now);
-        self.id.filter(|_| !is_fidgeting).map(|id| Track {
+        self.id.filter(|_| self.is_published(haunts, now)).map(|id| Track {
             id,
             place: self.place(),
             velocity: self.filter.velocity,
@@ -219,9 +254,4 @@ impl Thing {
 
 fn mean_age(spots: &[Spot]) -> f64 {
     spots.iter().map(|spot| spot.age).sum::<f64>() / spots.len() as f64
-}
-
-/// No one sweep is proof enough, since a glint can last for one.
-fn evidence(spots: &[Spot]) -> usize {
-    spots.iter().filter(|spot| spot.is_new).count().min(PROOF.0 - 2)
 }
