@@ -126,12 +126,12 @@ impl Odometry {
         }
 
         let MatchedMotion { motion, skew, fit, support, .. } = &matched;
+        let motion = motion.skewed(*skew);
         for hit in &mut self.beams.hits {
-            hit.point = skew.apply(motion.deskew(hit), hit.age);
+            hit.point = motion.deskew(hit);
         }
         let Self { scanner, beams, front, movers, tracker, account, estimate, .. } = self;
-        let heading = |age| motion.heading(age) + skew.turn(age);
-        front.weigh(scanner, beams, tracker.pose, heading, &mut estimate.scene);
+        front.weigh(scanner, beams, tracker.pose, |age| motion.heading(age), &mut estimate.scene);
         let Sweep { stamp, duration, .. } = *sweep;
         let (pose, scan, scene) = (tracker.pose, front.latest(), &mut estimate.scene);
         if self.is_repeat {

@@ -10,6 +10,8 @@ use crate::matching::support::Hold;
 use crate::matching::surface::Surface;
 use crate::scan::beams::Hit;
 
+/// More points than this make matching slower, but hardly better.
+pub(crate) const MATCHED_POINTS: usize = 200;
 const MAX_ROUNDS: usize = 20;
 /// Matching has converged when a step is under this, in metres and radians.
 const SETTLED: f64 = 1e-3;
@@ -122,10 +124,16 @@ impl System {
         let unturn = Pose { heading: -guess.pose.heading, ..Pose::ORIGIN }.transform();
         let mut votes = 0.0;
         fitting.clear();
-        for hit in hits {
+        // In short loops of their own, the look-ups overlap instead of waiting for each other.
+        let mut points = [([0.0; 2], [0.0; 2]); MATCHED_POINTS];
+        for (slot, hit) in points.iter_mut().zip(hits) {
             let point = guess.skew.apply(hit.point, hit.age);
-            let placed = to_keyframe(point);
-            let Some(patch) = surface.near(placed) else { continue };
+            *slot = (point, to_keyframe(point));
+        }
+        let mut patches = [None; MATCHED_POINTS];
+        surface.find_near(points[..hits.len()].iter().map(|&(_, placed)| placed), &mut patches);
+        for ((hit, &(point, placed)), &patch) in hits.iter().zip(&points).zip(&patches) {
+            let Some(patch) = patch else { continue };
             let offset = minus(placed, patch.centre);
             let tolerance = 3.0 * hit.noise() + reach[0] + reach[1] * hit.range;
             if dot(offset, offset) > (MAX_OFFSET + tolerance).powi(2) {

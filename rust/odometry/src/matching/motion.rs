@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
-use sidestep_geometry::{Limits, Point, Pose, Twist, wrap_angle};
+use sidestep_geometry::{Limits, Point, Pose, Twist, minus, wrap_angle};
 
+use crate::matching::matcher::Skew;
 use crate::scan::beams::Hit;
 
 /// A sweep's motion is followed in this many straight pieces, and so is the pause before it.
@@ -130,6 +131,19 @@ impl Motion {
         });
         let headings = std::array::from_fn(|age| poses[STEPS - age].heading - pose.heading);
         Self { step: origin.to(pose), final_velocity: velocity, trail, headings }
+    }
+
+    /// The same motion, with the error during the sweep that matching found.
+    pub(crate) fn skewed(&self, skew: Skew) -> Self {
+        let mut motion = self.clone();
+        for (step, [x, y, cos, sin]) in motion.trail.iter_mut().enumerate() {
+            let age = step as f64 / STEPS as f64;
+            let (place, ahead) =
+                (skew.apply([*x, *y], age), skew.apply([*x + *cos, *y + *sin], age));
+            ([*x, *y], [*cos, *sin]) = (place, minus(ahead, place));
+            motion.headings[step] += skew.turn(age);
+        }
+        motion
     }
 
     /// The robot's heading at `age`, against that at the end of the sweep.

@@ -81,15 +81,47 @@ impl Surface {
     }
 
     /// The nearest patch among those at about the bearing of `point`.
+    fn near(&self, point: Point) -> Option<&Patch> {
+        self.nearest_around(self.first_at(point), point)
+    }
+
+    /// Does what [`Self::near`] does for up to `N` points.
     #[inline]
-    pub(crate) fn near(&self, point: Point) -> Option<&Patch> {
-        let middle = *self.first.get(bin(point))? as usize;
+    pub(crate) fn find_near<'a, const N: usize>(
+        &'a self,
+        points: impl Iterator<Item = Point> + Clone,
+        patches: &mut [Option<&'a Patch>; N],
+    ) {
+        let mut middles = [0; N];
+        for (middle, point) in middles.iter_mut().zip(points.clone()) {
+            *middle = self.first_at(point);
+        }
+        for ((patch, &middle), point) in patches.iter_mut().zip(&middles).zip(points) {
+            *patch = self.nearest_around(middle, point);
+        }
+    }
+
+    #[inline]
+    fn first_at(&self, point: Point) -> usize {
+        self.first.get(bin(point)).map_or(0, |&index| index as usize)
+    }
+
+    #[inline(always)]
+    fn nearest_around(&self, middle: usize, point: Point) -> Option<&Patch> {
         let window = middle.saturating_sub(WINDOW)..self.patches.len().min(middle + WINDOW);
-        // Squares are not negative, so their bits keep their order.
-        self.patches[window].iter().min_by_key(|patch| {
+        let patches = &self.patches[window];
+        // Squares are not negative, so their bits keep their order. With the index in the last of
+        // those bits, the least is found with no branch to mispredict.
+        const INDEX: u64 = (2 * WINDOW).next_power_of_two() as u64 - 1;
+        let key = |(index, patch): (u64, &Patch)| {
             let offset = minus(patch.centre, point);
-            dot(offset, offset).to_bits()
-        })
+            dot(offset, offset).to_bits() & !INDEX | index
+        };
+        let least = match patches.first_chunk::<{ 2 * WINDOW }>() {
+            Some(full) => (0..).zip(full).map(key).min(),
+            None => (0..).zip(patches).map(key).min(),
+        };
+        patches.get((least? & INDEX) as usize)
     }
 }
 
@@ -147,5 +179,5 @@ impl Patch {
 fn bin([x, y]: Point) -> usize {
     let half_turn = 1.0 - x / (x.abs() + y.abs());
     let turn = 2.0 + half_turn.copysign(y);
-    ((turn * (BINS / 4) as f64) as u32 as usize).min(BINS - 1)
+    ((turn * (BINS / 4) as f64) as i32 as usize).min(BINS - 1)
 }

@@ -2,14 +2,12 @@
 
 use sidestep_geometry::{Pose, Twist, dot};
 
-use crate::matching::matcher::{Match, Prior, Skew, align};
+use crate::matching::matcher::{MATCHED_POINTS, Match, Prior, Skew, align};
 use crate::matching::motion::{Motion, Times};
 use crate::matching::support::{Hold, Support};
 use crate::matching::surface::Surface;
 use crate::scan::beams::Hit;
 
-/// More points than this make matching slower, but hardly better.
-const MATCHED_POINTS: usize = 200;
 /// With fewer points or patches than this, the prediction stands.
 pub(crate) const FEWEST_POINTS: usize = 12;
 /// The keyframe is renewed after this many metres. Until then, errors do not add up.

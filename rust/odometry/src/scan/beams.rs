@@ -72,7 +72,8 @@ impl Sweep<'_> {
             let sizes = values.iter().map(|value| value.abs());
             let count =
                 |least| sizes.clone().filter(|&size| least < size && size < f32::MAX).count();
-            STRAYS * count(limit) > count(0.0)
+            let strays = count(limit);
+            strays > 0 && STRAYS * strays > count(0.0)
         };
         are_many_beyond(self.angles, WIDEST_ANGLE) || are_many_beyond(self.ranges, longest)
     }
@@ -143,7 +144,8 @@ pub(crate) struct Miss {
 pub(crate) struct Beams {
     pub(crate) hits: Vec<Hit>,
     pub(crate) misses: Vec<Miss>,
-    directions: Vec<[f32; 2]>,
+    /// Each beam's cosine, and its sine.
+    directions: [Vec<f32>; 2],
 }
 
 impl Beams {
@@ -158,10 +160,13 @@ impl Beams {
         }
         let (count, horizon) = (sweep.ranges.len(), sweep.horizon(max_range));
         let (share, shortest) = (1.0 / count as f64, SHORTEST_RANGE.min(max_range / 100.0));
-        self.directions.clear();
-        self.directions.extend(sweep.angles.iter().map(|&angle| direction(angle)));
-        let beams = sweep.angles.iter().zip(sweep.ranges).zip(&self.directions);
-        for (index, ((&bearing, &reading), [cos, sin])) in beams.enumerate() {
+        self.directions.iter_mut().for_each(|parts| parts.resize(count, 0.0));
+        let [cosines, sines] = &mut self.directions;
+        for ((cos, sin), &angle) in cosines.iter_mut().zip(sines.iter_mut()).zip(sweep.angles) {
+            [*cos, *sin] = direction(angle);
+        }
+        let beams = sweep.angles.iter().zip(sweep.ranges).zip(cosines.iter().zip(sines.iter()));
+        for (index, ((&bearing, &reading), (cos, sin))) in beams.enumerate() {
             if bearing.is_nan() || bearing.abs() > WIDEST_ANGLE || scanner.masks(bearing.into()) {
                 continue;
             }

@@ -66,8 +66,6 @@ impl FrontEnd {
         cloud.clear();
         self.doubted.clear();
         self.nearest.fill(NO_HIT);
-        view.clear();
-        view.resize(BEARINGS, f32::INFINITY);
 
         let frames: [_; PAST] = std::array::from_fn(|age| {
             self.past.get(age).map(|old| (old, old.eye.to(pose).transform()))
@@ -98,15 +96,12 @@ impl FrontEnd {
             let is_nearer = range < scan.ranges[bin];
             scan.echoes[bin] = select_unpredictable(is_nearer, echo, scan.echoes[bin]);
             self.nearest[bin] = select_unpredictable(is_nearer, index, self.nearest[bin]);
-            scan.ranges[bin] = scan.ranges[bin].min(range);
+            scan.ranges[bin] = select_unpredictable(is_nearer, range, scan.ranges[bin]);
             let point = hit.point.map(|coordinate| coordinate as f32);
-            if times == CONFIRMED {
-                cloud.push(point)
-            } else {
-                self.doubted.push(point)
-            }
-            view[bin] = view[bin].min(range);
+            if times == CONFIRMED { cloud.push(point) } else { self.doubted.push(point) }
         }
+        view.clear();
+        view.extend(scan.ranges);
         for miss in &beams.misses {
             let bin = bin_of(miss.angle, miss.age);
             let echo = if miss.free > 0.0 { Echo::Nothing } else { Echo::Failed };
