@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use sidestep_geometry::{Footprint, Limits, Pose, Segment, Twist};
 use sidestep_odometry::{Command, Estimate, Odometry, Scanner, Sweep};
-use sidestep_sim::{self as sim, Drive, Robot, Simulator, World};
+use sidestep_sim::{self as sim, Drive, Resident, Robot, Simulator, World};
 
 const LIMITS: Limits = Limits { acceleration: 0.8, braking: 0.8, turn_acceleration: 6.0 };
 const FORWARD: Twist = Twist { v: 0.15, omega: 0.0 };
@@ -19,8 +19,12 @@ struct Rig {
 
 impl Rig {
     fn new(walls: &[[f64; 4]], mount: Pose, seed: u64) -> Self {
+        Self::among(Vec::new(), walls, mount, seed)
+    }
+
+    fn among(residents: Vec<Resident>, walls: &[[f64; 4]], mount: Pose, seed: u64) -> Self {
         let walls = walls.iter().map(|&[a, b, c, d]| Segment([a, b], [c, d])).collect();
-        let world = World { walls, ..World::default() };
+        let world = World { walls, residents, ..World::default() };
         let (min_range, max_range) = (0.15, 12.0);
         let robot = Robot {
             footprint: Footprint::Disc(0.14),
@@ -81,6 +85,7 @@ impl Rig {
                 .odometry
                 .update(&Sweep { angles, ranges, stamp: *stamp, duration: *duration }, None);
             (self.estimate.pose, self.estimate.velocity) = (estimate.pose, estimate.velocity);
+            self.estimate.scene.tracks.clone_from(&estimate.scene.tracks);
             self.estimate.scene.cloud.clear();
             estimate
                 .scene
@@ -171,4 +176,15 @@ fn a_steady_run_does_not_allocate() {
     let arc = Twist { v: 0.15, omega: 0.5 };
     rig.run(arc, Some(arc), 100);
     assert_eq!(allocation_counter::measure(|| rig.run(arc, Some(arc), 100)).count_total, 0);
+}
+
+#[test]
+fn following_people_does_not_allocate() {
+    let routes = [[[-1.5, -1.0], [1.5, -1.2]], [[-1.2, 1.3], [-1.4, -0.5]]];
+    let people = routes.iter().map(|route| Resident::new(route, 0.9, None)).collect();
+    let mut rig = Rig::among(people, &ROOM, Pose::ORIGIN, 6);
+    let arc = Twist { v: 0.15, omega: 0.5 };
+    rig.run(arc, Some(arc), 100);
+    assert_eq!(allocation_counter::measure(|| rig.run(arc, Some(arc), 100)).count_total, 0);
+    assert!(!rig.estimate.scene.tracks.is_empty());
 }

@@ -5,8 +5,10 @@ use std::ops::Range;
 
 use sidestep_geometry::{BEARINGS, Point, dot, minus};
 
+use crate::scan::beams::HitClass;
 use crate::tracking::snapshot::Snapshot;
-use crate::tracking::spots::{Sight, Spot, start_at_a_gap};
+use crate::tracking::spots::{Sight, Spot, girth, start_at_a_gap};
+use crate::tracking::thing::ROUND;
 
 /// So many snapshots are kept, at least so many seconds apart.
 const KEPT: usize = 8;
@@ -59,7 +61,7 @@ impl Background {
         for (bin, hit) in sight.hits_in(0..BEARINGS) {
             let step = minus(hit.point, fixed);
             if dot(step, step) > SAME_THING * SAME_THING {
-                match self.judge(to_world(hit.point), settled) {
+                match self.judge(to_world(hit.point), hit.class, settled) {
                     Verdict::Fixed => fixed = hit.point,
                     verdict => verdicts[bin] = verdict,
                 }
@@ -75,7 +77,7 @@ impl Background {
 
     /// The snapshots from `settled` on are old enough to tell that something is fixed.
     #[inline]
-    fn judge(&self, place: Point, settled: usize) -> Verdict {
+    fn judge(&self, place: Point, class: HitClass, settled: usize) -> Verdict {
         let first = &self.past[settled];
         if first.shows(first.ray(place)) {
             return Verdict::Fixed;
@@ -91,6 +93,9 @@ impl Background {
             // Beams often miss a thin leg, so two sightings outweigh any number of misses.
             if shown > passed.min(1) {
                 return Verdict::Fixed;
+            }
+            if class != HitClass::Lone && shown == 0 && passed == KEPT / 2 {
+                break;
             }
         }
         // One miss is not enough either, unless there is hardly a past.
@@ -109,18 +114,25 @@ fn list_surface(
     verdicts: &mut [Verdict; BEARINGS],
     spots: &mut Vec<Spot>,
 ) {
-    let mut counts = [0; 3];
-    sight.hits_in(bins.clone()).for_each(|(bin, _)| counts[verdicts[bin] as usize] += 1);
-    let ([fixed, hidden, new], to_world) = (counts, sight.pose.transform());
-    // The rim of a wide thing crosses where it was before, so a little of it may seem fixed.
-    let is_attached = fixed > 0 && (new == 0 || 2 * fixed > hidden + new);
+    let (start, to_world, mut counts) = (spots.len(), sight.pose.transform(), [0; 3]);
     for (bin, hit) in sight.hits_in(bins) {
-        let is_new = std::mem::replace(&mut verdicts[bin], Verdict::Fixed) == Verdict::New;
+        let verdict = std::mem::replace(&mut verdicts[bin], Verdict::Fixed);
+        counts[verdict as usize] += 1;
+        let (place, is_new) = (to_world(hit.point), verdict == Verdict::New);
+        let (range, age, class) = (hit.range, hit.age * sight.duration, hit.class);
+        spots.push(Spot { bin, place, range, age, class, is_new, is_attached: false, owner: None });
+    }
+    // The rim of a wide thing crosses where it was before, so some of it may seem fixed.
+    let ([fixed, hidden, new], surface) = (counts, &spots[start..]);
+    let is_attached = if hidden + new > 1 && girth(surface) < ROUND[1] && sight.shows_whole(surface)
+    {
+        fixed > hidden + new
+    } else {
+        fixed > 0 && (new == 0 || 2 * fixed > hidden + new)
+    };
+    if is_attached {
+        spots[start..].iter_mut().for_each(|spot| spot.is_attached = true);
         // What comes into view as part of something fixed is more of the same.
-        if is_new || !is_attached {
-            let place = to_world(hit.point);
-            let (range, age, class) = (hit.range, hit.age * sight.duration, hit.class);
-            spots.push(Spot { bin, place, range, age, class, is_new, is_attached, owner: None });
-        }
+        spots.extract_if(start.., |spot| !spot.is_new).for_each(drop);
     }
 }

@@ -3,24 +3,15 @@
 use sidestep_geometry::Point;
 
 use crate::tracking::apart;
+use crate::tracking::journey::{PATIENCE, ROAM};
 
-/// A haunt's radius, in metres.
-const RADIUS: f64 = 0.7;
-/// What starts to move in a haunt is ignored after this many seconds of such movement there.
-const PATIENCE: f64 = 3.0;
-/// A haunt is forgotten after this many seconds of calm.
-const MEMORY: f64 = 10.0;
+/// A haunt forgets this many seconds of movement each second.
+const FADING: f64 = 0.05;
 const MOST: usize = 32;
 
-#[derive(Clone, Copy, Debug)]
-struct Haunt {
-    place: Point,
-    seconds: f64,
-    last_stirred: f64,
-}
-
+/// Places, each with the seconds of movement there that led nowhere.
 #[derive(Debug)]
-pub(crate) struct Haunts(Vec<Haunt>);
+pub(crate) struct Haunts(Vec<(Point, f64)>);
 
 impl Haunts {
     pub(crate) fn new() -> Self {
@@ -31,21 +22,22 @@ impl Haunts {
         self.0.clear();
     }
 
-    /// Adds to the seconds of movement at a place, or takes back some that led somewhere after all.
-    pub(crate) fn stir(&mut self, place: Point, seconds: f64, now: f64) {
-        self.0.retain(|haunt| now - haunt.last_stirred < MEMORY);
-        if let Some(haunt) = self.0.iter_mut().find(|haunt| apart(haunt.place, place) < RADIUS) {
-            (haunt.seconds, haunt.last_stirred) = ((haunt.seconds + seconds).max(0.0), now);
-        } else if self.0.len() < MOST && seconds > 0.0 {
-            self.0.push(Haunt { place, seconds, last_stirred: now });
+    pub(crate) fn fade(&mut self, seconds: f64) {
+        self.0.retain_mut(|(_, stirred)| {
+            *stirred -= FADING * seconds;
+            *stirred > 0.0
+        });
+    }
+
+    pub(crate) fn stir(&mut self, place: Point, seconds: f64) {
+        if let Some((_, stirred)) = self.0.iter_mut().find(|(at, _)| apart(*at, place) < ROAM) {
+            *stirred = (*stirred + seconds).min(2.0 * PATIENCE);
+        } else if self.0.len() < MOST {
+            self.0.push((place, seconds));
         }
     }
 
-    pub(crate) fn is_restless(&self, place: Point, now: f64) -> bool {
-        self.0.iter().any(|haunt| {
-            haunt.seconds > PATIENCE
-                && now - haunt.last_stirred < MEMORY
-                && apart(haunt.place, place) < RADIUS
-        })
+    pub(crate) fn is_restless(&self, place: Point) -> bool {
+        self.0.iter().any(|&(at, stirred)| stirred > PATIENCE && apart(at, place) < ROAM)
     }
 }

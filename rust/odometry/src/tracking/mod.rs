@@ -5,6 +5,7 @@
 mod background;
 mod filter;
 mod haunts;
+mod journey;
 pub(crate) mod movers;
 mod outline;
 mod proof;

@@ -67,7 +67,10 @@ impl Movers {
             self.forget();
             return 0.0;
         }
-        self.things.retain(|thing| !thing.is_over(stamp));
+        self.haunts.fade(seconds);
+        for thing in self.things.extract_if(.., |thing| thing.is_over(stamp)) {
+            thing.end(&mut self.haunts);
+        }
         self.things.iter_mut().for_each(|thing| thing.predict(seconds));
         self.closest = self.closest.filter(|_| !self.things.is_empty());
         seconds
@@ -95,7 +98,7 @@ impl Movers {
     pub(crate) fn publish(&self, pose: Pose, tracks: &mut Vec<Track>) -> Option<Point> {
         tracks.clear();
         tracks.reserve(MOST_THINGS);
-        let known = self.things.iter().filter_map(|thing| thing.track(&self.haunts, self.stamp));
+        let known = self.things.iter().filter_map(|thing| thing.track(&self.haunts));
         tracks.extend(known.map(|track| track.seen_from(pose.inverse())));
         tracks.sort_unstable_by(|one, other| length(one.place).total_cmp(&length(other.place)));
         tracks.truncate(MOST_TRACKS);
@@ -144,23 +147,19 @@ impl Movers {
                 self.last_id = self.last_id.wrapping_add(1);
                 thing.id = Some(self.last_id);
             }
-            thing.review(&mut self.haunts, seconds, sight.stamp);
         }
     }
 
-    /// Keeps the spots of published things out of the background, and finds the closest that moves.
+    /// Keeps the spots of moving things out of the background, and finds the closest that moves.
     fn note_moving_spots(&mut self) {
-        let mut least = CLOSE;
-        self.closest = None;
-        for spot in &self.spots {
-            let owner = spot.owner.map(|index| &self.things[index]);
-            if let Some(thing) = owner.filter(|it| it.is_published(&self.haunts, self.stamp)) {
-                self.now.mark_moving(spot.place);
-                if spot.range < least && !thing.is_standing() {
-                    (least, self.closest) = (spot.range, Some(spot.place));
-                }
-            }
-        }
+        let owned = self.spots.iter().filter_map(|spot| Some((spot, &self.things[spot.owner?])));
+        let known = owned.clone().filter(|(_, thing)| thing.id.is_some());
+        self.now.mark_moving(known.map(|(spot, _)| spot.place));
+        let close = owned.filter(|(spot, thing)| {
+            spot.range < CLOSE && !thing.is_standing() && thing.is_published(&self.haunts)
+        });
+        let closest = close.min_by(|one, other| one.0.range.total_cmp(&other.0.range));
+        self.closest = closest.map(|(spot, _)| spot.place);
     }
 
     /// Makes a thing of each likely run that nothing has claimed, with any other leg beside it.

@@ -18,6 +18,8 @@ const STEP: f64 = 0.1;
 const MOMENT: f64 = 0.25;
 /// A surface that is narrower than this many metres is no leg, and gives no signs.
 const THINNEST: f64 = 0.09;
+/// More unrest than this asks for no more proof, or nobody in a crowd could give enough.
+const MOST_UNREST: f64 = 5.0;
 /// Unrest is remembered for about this many seconds.
 const LATELY: f64 = 1.5;
 
@@ -61,9 +63,14 @@ impl Proof {
         self.signs > before
     }
 
+    /// Whether the signs are many more than a calm scene would need.
+    pub(crate) fn is_ample(&self) -> bool {
+        self.signs as f64 >= 4.0 * SIGNS[0]
+    }
+
     /// Whether a thing moves, given how far it has shifted in how many seconds.
     pub(crate) fn is_enough(&self, shift: f64, seconds: f64, unrest: Unrest) -> bool {
-        let unrest = unrest.now.max(unrest.lately);
+        let unrest = unrest.now.max(unrest.lately).min(MOST_UNREST);
         // A foot may rest for a moment, but what only flickers never gets anywhere.
         let least = (seconds - MOMENT).clamp(0.0, STEP * 1.5);
         self.signs as f64 >= SIGNS[0] + SIGNS[1] * unrest && shift >= least + SHIFT * unrest

@@ -5,6 +5,7 @@ use sidestep_geometry::{Point, Track, dot, length, minus};
 use crate::scan::beams::HitClass;
 use crate::tracking::filter::Filter;
 use crate::tracking::haunts::Haunts;
+use crate::tracking::journey::{Journey, PATIENCE, ROAM};
 use crate::tracking::outline::{between_legs, is_one_leg, within_rim};
 use crate::tracking::proof::{Proof, Unrest};
 use crate::tracking::snapshot::Snapshot;
@@ -19,10 +20,8 @@ pub(crate) const WALKER: [f64; 2] = [0.22, 0.4];
 const SLACK: [f64; 2] = [0.1, 0.05];
 /// The error of its place adds to that, up to this many metres.
 const VAGUEST: f64 = 0.3;
-/// It has gone somewhere each time that it has covered this many metres.
-const LEASH: f64 = 0.6;
-/// It is furniture once it has gone nowhere for this many seconds.
-const SETTLED: f64 = 6.5;
+/// It is worth waiting for once it has covered this many metres.
+const WALKED: f64 = 0.3;
 /// For so many seconds it may be hidden, or be missing from a place that is in view.
 const HIDDEN: f64 = 1.5;
 const MISSING: f64 = 0.3;
@@ -47,10 +46,7 @@ pub(crate) struct Thing {
     missing: f64,
     /// Those for which it has seemed to move, with no sign of it. It may be a wall coming into view.
     sliding: f64,
-    /// Where it last got to, and when.
-    anchor: (Point, f64),
-    /// The seconds for which it has moved about the place where it appeared, until it leaves that.
-    fidgeted: Option<f64>,
+    journey: Journey,
 }
 
 impl Thing {
@@ -72,8 +68,7 @@ impl Thing {
             last_seen: sight.stamp,
             missing: 0.0,
             sliding: 0.0,
-            anchor: (centre, sight.stamp),
-            fidgeted: Some(0.0),
+            journey: Journey::new(centre),
         }
     }
 
@@ -99,7 +94,9 @@ impl Thing {
 
     /// Whether it accounts for its spots. Clutter is seldom wide, and seldom goes anywhere.
     pub(crate) fn is_credible(&self) -> bool {
-        self.id.is_some() || (self.is_round() && !self.is_standing())
+        self.id.is_some()
+            || (self.is_round() && !self.is_standing())
+            || (self.journey.has_covered(WALKED) && self.proof.is_ample())
     }
 
     /// Whether it has shown any sign of moving, and a place is within it.
@@ -158,6 +155,7 @@ impl Thing {
         // It grows at once and shrinks slowly, so that it does not follow each step.
         let rate = if extent > self.extent { 0.5 } else { (seconds / 2.0).min(0.5) };
         self.extent += rate * (extent - self.extent);
+        self.journey.note(self.place(), self.is_standing(), seconds);
         (self.last_seen, self.missing) = (sight.stamp, 0.0);
     }
 
@@ -174,19 +172,19 @@ impl Thing {
             let away = minus(self.place(), sight.eye());
             let growth = (self.girth.0 - known) / length(away).max(ROUND[0]);
             self.filter.place = moved(self.place(), away, growth);
-            self.anchor.0 = moved(self.anchor.0, away, growth);
+            self.journey.start = moved(self.journey.start, away, growth);
         }
     }
 
     /// Notes that a sweep, `seconds` after the last, had no spot of it.
     pub(crate) fn miss(&mut self, seconds: f64, now: &Snapshot) {
-        if now.sees_past(now.wide_ray(self.place(), self.radius() / 2.0)) {
+        if now.sees_past(now.wide_ray(self.place(), self.radius() as f32 / 2.0)) {
             self.missing += seconds;
         }
     }
 
     fn shift(&self) -> f64 {
-        apart(self.place(), self.anchor.0)
+        if self.journey.has_covered(ROAM) { ROAM } else { apart(self.place(), self.journey.start) }
     }
 
     /// Whether it is known to move, now that it has shown as these spots.
@@ -199,31 +197,25 @@ impl Thing {
     fn keeps_abreast(&self, eye: Point) -> bool {
         let (travel, [x, y]) = (minus(eye, self.first_eye), minus(self.place(), eye));
         let abreast = moved([0.0; 2], [-y, x], dot(travel, [-y, x]) / (x * x + y * y));
-        apart(minus(self.place(), self.anchor.0), abreast) < 0.7 * length(abreast)
-    }
-
-    /// Notes whether it has gone anywhere in the last `seconds`.
-    pub(crate) fn review(&mut self, haunts: &mut Haunts, seconds: f64, now: f64) {
-        if self.id.is_none() || self.last_seen < now {
-            return;
-        }
-        if self.shift() > LEASH {
-            if let Some(fidgeted) = self.fidgeted.take() {
-                haunts.stir(self.anchor.0, -fidgeted, now);
-            }
-            self.anchor = (self.place(), now);
-        } else if let Some(fidgeted) = self.fidgeted.filter(|_| !self.is_standing()) {
-            self.fidgeted = Some(fidgeted + seconds);
-            haunts.stir(self.anchor.0, seconds, now);
-        }
+        apart(minus(self.place(), self.journey.start), abreast) < 0.7 * length(abreast)
     }
 
     pub(crate) fn is_over(&self, now: f64) -> bool {
-        let (unseen, stayed) = (now - self.last_seen, now - self.anchor.1);
-        if self.id.is_some() && (self.fidgeted.is_none() || self.shift() > LEASH / 2.0) {
-            unseen > HIDDEN || self.missing > MISSING || self.sliding > HIDDEN || stayed > SETTLED
+        let unseen = now - self.last_seen;
+        if self.id.is_some() && self.journey.has_covered(WALKED) {
+            let is_gone = unseen > HIDDEN || self.missing > MISSING || self.sliding > HIDDEN;
+            is_gone || self.journey.is_over()
         } else {
-            unseen > MISSING || stayed > HIDDEN
+            unseen > MISSING || now - self.born > HIDDEN
+        }
+    }
+
+    /// Leaves a note of any movement that led nowhere.
+    pub(crate) fn end(&self, haunts: &mut Haunts) {
+        if let Some(seconds) = self.journey.fidgeted().filter(|_| self.proof.signs > 0) {
+            // However brief they are, two false alarms are enough.
+            let alarm = if self.id.is_some() { 0.8 * PATIENCE } else { 0.0 };
+            haunts.stir(self.journey.start, seconds + alarm);
         }
     }
 
@@ -235,13 +227,14 @@ impl Thing {
         is_alike && apart(self.place(), older.place()) < near
     }
 
-    pub(crate) fn is_published(&self, haunts: &Haunts, now: f64) -> bool {
-        self.id.is_some() && !(self.fidgeted.is_some() && haunts.is_restless(self.anchor.0, now))
+    pub(crate) fn is_published(&self, haunts: &Haunts) -> bool {
+        self.id.is_some()
+            && (self.journey.has_covered(ROAM) || !haunts.is_restless(self.journey.start))
     }
 
     /// What is published of it, if anything.
-    pub(crate) fn track(&self, haunts: &Haunts, now: f64) -> Option<Track> {
-        self.id.filter(|_| self.is_published(haunts, now)).map(|id| Track {
+    pub(crate) fn track(&self, haunts: &Haunts) -> Option<Track> {
+        self.id.filter(|_| self.is_published(haunts)).map(|id| Track {
             id,
             place: self.place(),
             velocity: self.filter.velocity,
