@@ -6,7 +6,6 @@ import math
 from array import array
 from collections.abc import Iterable, Sequence
 
-from sidestep.actors.planners.zones.traffic import Mover
 from sidestep.common.poses import between
 from sidestep.protocol.messages import Cloud, with_points
 from sidestep.settings.clearance import SPARE, shield_distance
@@ -17,6 +16,8 @@ from sidestep.synthesis.agent import ZONES
 CELLS = ZONES | {"fc": ((-2, 5), (-2, 4), (1, 3), (2, 3))}
 # The zones that a move ends in, and those that only moving things occupy.
 WAYS, TRAFFIC = ("f", "lf", "rf", "lt", "rt"), ("lff", "lb", "fc")
+# A track that is slower than this, in m/s, is someone standing, and no traffic.
+SLOWEST = 0.1
 
 
 class Grid:
@@ -29,7 +30,6 @@ class Grid:
             self.room = config.robot.reach + config.shield.position_error + SPARE
         else:
             self.room = shield_distance(config)
-        self.sight = 6 * self.cell + self.room
 
     def place(self, right: int, forward: int) -> complex:
         return self.cell * complex(forward, -right)
@@ -56,16 +56,17 @@ class Grid:
         xs, ys = array("f", (at.real for at in points)), array("f", (at.imag for at in points))
         return with_points(clouds[-1], xs.tobytes(), ys.tobytes())
 
-    def occupied(self, cloud: Cloud, turn: float, movers: Iterable[Mover]) -> tuple[str, ...]:
+    def occupied(self, cloud: Cloud, turn: float) -> tuple[str, ...]:
         """The zones that are occupied. `turn` is the grid's heading in the robot's frame."""
         back = cmath.rect(1, -turn)
         points = [point * back for point in self._near(cloud)]
         found = {zone for zone in ("a", *WAYS) if self._is_shut(zone, points, cloud, turn)}
-        for mover in movers:
-            course, body = mover.velocity * back, [point * back for point in mover.points]
+        for track in cloud.tracks():
+            course, centre = complex(track.vx, track.vy) * back, complex(track.x, track.y) * back
             along = abs(course.real) > abs(course.imag)
             counts = along and course.real < 0, along and course.real > 0, True
-            found.update(z for z in itertools.compress(TRAFFIC, counts) if self._holds(z, body))
+            zones = itertools.compress(TRAFFIC, counts) if abs(course) > SLOWEST else ()
+            found.update(zone for zone in zones if self._holds(zone, [centre], track.radius))
         return tuple(zone for zone in CELLS if zone in found)
 
     def first_open(self, cloud: Cloud, turns: Iterable[float]) -> float | None:
@@ -89,8 +90,8 @@ class Grid:
         bearings = (turn + cmath.phase(place) for place in self.spine(zone)[1:])
         return zone in WAYS and any(self._is_dark(cloud, bearing) for bearing in bearings)
 
-    def _holds(self, zone: str, points: Sequence[complex]) -> bool:
-        width = self.width(zone)
+    def _holds(self, zone: str, points: Sequence[complex], radius: float = 0.0) -> bool:
+        width = self.width(zone) + radius
         for start, end in itertools.pairwise(self.spine(zone)):
             length = abs(end - start)
             back = (end - start).conjugate() / length

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections import deque
 
 from sidestep.actors.control.primitives import Move
 from sidestep.actors.guidance.path import PlannedPath, Room, as_seen
@@ -11,7 +12,6 @@ from sidestep.actors.planners.zones.drawing import draw
 from sidestep.actors.planners.zones.grid import TRAFFIC, Grid
 from sidestep.actors.planners.zones.motion import BlockedError, Motion, TurnError, tightened
 from sidestep.actors.planners.zones.pilot import Pilot
-from sidestep.actors.planners.zones.traffic import Traffic
 from sidestep.common.poses import between, then
 from sidestep.protocol.messages import (
     REST,
@@ -27,6 +27,8 @@ from sidestep.synthesis.agent import HALT, Agent, Decision, direction
 
 # After this many grids in a row that gained nothing, it asks for a path round the spot ahead.
 SETBACKS = 4
+# A zone is occupied by whatever was seen in it within this many seconds.
+MEMORY = 0.5
 
 
 class ZonesPlanner(LocalPlanner):
@@ -34,7 +36,7 @@ class ZonesPlanner(LocalPlanner):
         self._config, self._agent = tightened(config), Agent()
         grid = self._grid = Grid(config)
         self.room = Room(grid.room, grid.room + grid.cell / 2, grid.room + 2 * grid.cell)
-        self._traffic = Traffic(config, grid.sight)
+        self._clouds: deque[Cloud] = deque(maxlen=1 + math.ceil(MEMORY / config.period))
         self._pilot: Pilot | None = None
         self._motion: Motion | None = None
         self._choice: Choice | None = None
@@ -42,7 +44,7 @@ class ZonesPlanner(LocalPlanner):
         self._interruption = self._why = ""
 
     def plan(self, cloud: Cloud, path: PlannedPath | None) -> Intent:
-        self._traffic.see(cloud)
+        self._clouds.append(cloud)
         pilot = self._pilot = self._pilot or Pilot(self._grid, cloud.pose[2])
         assert path is not None
         self._path = path
@@ -50,7 +52,7 @@ class ZonesPlanner(LocalPlanner):
             self._abandon(cloud, pilot)
             return Intent(cloud.stamp, REST, path.reason)
         if not (move := self._carry_on(cloud, pilot)):
-            self._decide(self._grid.overlaid(self._traffic.clouds), path, pilot)
+            self._decide(self._grid.overlaid(self._clouds), path, pilot)
             move = self._carry_on(cloud, pilot) or Move(0.0, 0.0, "stopped")
         reason = f"{self._why}; {move.reason}, {path.reason}"
         # The executor must add no moves of its own, since the controller would not have chosen
@@ -90,7 +92,7 @@ class ZonesPlanner(LocalPlanner):
             path.avoid(path.ahead(3 * self._grid.cell))
 
         grid = *cloud.pose[:2], pilot.heading
-        occupied = self._grid.occupied(cloud, grid[2] - cloud.pose[2], self._traffic.movers())
+        occupied = self._grid.occupied(cloud, grid[2] - cloud.pose[2])
         offset = (pilot.target - complex(*grid[:2])) * cmath.rect(1, -grid[2])
         target = direction(-offset.imag, offset.real)
         decision = self._agent.decide(occupied, target)

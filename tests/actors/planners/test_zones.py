@@ -11,8 +11,7 @@ import pytest
 import sidestep
 from scenes import PERIOD, box_world, drive
 from sidestep.actors.planner import Planner
-from sidestep.actors.planners.zones.grid import CELLS, TRAFFIC, WAYS, Grid
-from sidestep.actors.planners.zones.traffic import Traffic
+from sidestep.actors.planners.zones.grid import CELLS, SLOWEST, TRAFFIC, WAYS, Grid
 from sidestep.common.poses import between
 from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Cloud, Command, Intent, Velocity
@@ -57,7 +56,7 @@ def test_each_way_holds_its_cells_and_all_that_its_move_could_touch(config):
             in_cell = grid.place(*draw.choice(CELLS[zone]))
             in_cell += grid.cell * complex(draw.uniform(-0.5, 0.5), draw.uniform(-0.5, 0.5))
             for point in draw.random() * end + rim, in_cell:
-                assert zone in grid.occupied(cloud_of(point * cmath.rect(1, turn)), turn, [])
+                assert zone in grid.occupied(cloud_of(point * cmath.rect(1, turn)), turn)
 
 
 @pytest.mark.parametrize(
@@ -73,19 +72,19 @@ def test_each_way_holds_its_cells_and_all_that_its_move_could_touch(config):
     ],
 )
 def test_a_fixed_point_occupies_the_zones_near_it(config, point, zones):
-    assert Grid(config).occupied(cloud_of(point), 0.0, []) == zones
+    assert Grid(config).occupied(cloud_of(point), 0.0) == zones
 
 
 def test_a_point_that_one_scan_misses_still_counts(config):
     grid, later = Grid(config), cloud_of()
     later.pose = 0.0, 0.0, -math.pi / 2
-    assert grid.occupied(grid.overlaid([cloud_of(0.55), later]), math.pi / 2, []) == ("f",)
+    assert grid.occupied(grid.overlaid([cloud_of(0.55), later]), math.pi / 2) == ("f",)
 
 
 def test_a_dark_sector_is_occupied_and_a_dropout_is_not(config):
     view = np.full(360, 5.0)
     view[175:185] = view[200:270] = 0
-    assert Grid(config).occupied(cloud_of(view=view), 0.0, []) == ("lf", "lt")
+    assert Grid(config).occupied(cloud_of(view=view), 0.0) == ("lf", "lt")
 
 
 @pytest.mark.parametrize(
@@ -101,25 +100,23 @@ def test_a_dark_sector_is_occupied_and_a_dropout_is_not(config):
 )
 def test_traffic_is_told_by_how_it_moves(config, end, velocity, zones):
     start = end - velocity
-    track = (0.0, start.real, start.imag), (2.0, (end + velocity).real, (end + velocity).imag)
+    # The tracker sees the room for a second first, as it needs a past to compare with.
+    track = (1.0, start.real, start.imag), (3.0, (end + velocity).real, (end + velocity).imag)
     still = sidestep.load_config(
         "alphabot", {"robot.max_speed": 0.001, "robot.max_turn_rate": 0.001}
     )
-    grid = Grid(config)
-    traffic = Traffic(config, grid.sight)
-    for step in watch(still, box_world(walker=(Walker(track, 0.15),)), 1.0):
-        traffic.see(step["scan"])
-    movers = traffic.movers()
-    assert [mover.velocity for mover in movers] == pytest.approx([velocity][: bool(velocity)], 0.3)
-    assert set(grid.occupied(step["scan"], 0.0, movers)) & set(TRAFFIC) == zones
+    scan = watch(still, box_world(walker=(Walker(track, 0.15),)), 2.0)[-1]["scan"]
+    velocities = [complex(each.vx, each.vy) for each in scan.tracks()]
+    velocities = [each for each in velocities if abs(each) > SLOWEST]
+    assert velocities == pytest.approx([velocity][: bool(velocity)], 0.3)
+    assert set(Grid(config).occupied(scan, 0.0)) & set(TRAFFIC) == zones
 
 
 def test_posts_do_not_seem_to_move_as_the_robot_does(config):
     posts = tuple(Post((0.5 * n, 0.55 * (-1) ** n), 0.1) for n in range(5))
-    world, traffic = box_world(post=posts, goal=(2.5, 0.0)), Traffic(config, 1.0)
+    world = box_world(post=posts, goal=(2.5, 0.0))
     for step in watch(world.brief(config), world, 15):
-        traffic.see(step["scan"])
-        assert traffic.movers() == []
+        assert step["scan"].tracks() == []
     assert step["sim-truth"].distance > 1.5
 
 
