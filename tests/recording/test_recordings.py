@@ -18,6 +18,7 @@ from PIL import Image
 from conftest import ROOT
 from sidestep import load_config
 from sidestep.api.config import restore_config
+from sidestep.common.poses import then
 from sidestep.protocol.messages import Cloud
 from sidestep.protocol.wire import Frame, decode, encode
 from sidestep.recording import layout, packing, reader, slimming
@@ -92,6 +93,24 @@ def test_scans_and_poses_are_also_in_foxgloves_schemas(record):
     place, turn = pose["pose"]["position"], pose["pose"]["orientation"]
     shown = place["x"], place["y"], 2 * math.atan2(turn["z"], turn["w"])
     assert shown == pytest.approx(scan.pose)
+
+
+def test_tracks_are_stored_made_again_drawn_and_shown_to_foxglove(record):
+    path = record("hall")
+    scans, stored = scans_in(path), bodies(path, "/sidestep/scan")
+    tracks = scans[-1].tracks()
+    assert len(tracks) >= 2 and len(stored) == len(scans)
+    with path.open("rb") as file:
+        *_, (_, _, last) = make_reader(file).iter_messages(["/sidestep/scan"])
+    assert slimming.is_hollow(last.data) and scans[-1].tracked in last.data
+    rows = np.frombuffer(base64.b64decode(bodies(path, "/tracks")[-1]["data"]), "f").reshape(-1, 7)
+    assert rows.tolist() == [[it.x, it.y, 0, it.vx, it.vy, it.radius, it.id] for it in tracks]
+
+    snapshot = report.compile_report(Recording(path))["snapshots"][-1]
+    discs = [it for it in snapshot["shapes"] if (it["role"], it["kind"]) == ("moving", "area")]
+    assert [disc["name"] for disc in discs] == [str(track.id) for track in tracks]
+    centre = np.reshape(discs[0]["points"], (-1, 2)).mean(0) / 1000
+    assert centre == pytest.approx(then(scans[-1].pose, (*tracks[0][1:3], 0.0))[:2], abs=0.002)
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,13 @@
-"""Scans and poses in Foxglove's standard schemas, as JSON."""
+"""Scans, tracks and poses in Foxglove's standard schemas, as JSON."""
 
 import base64
 import json
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
@@ -13,10 +15,12 @@ from sidestep.recording.slimming import SCAN_SPACING, coarse
 
 SCHEMAS = {
     "/points": "foxglove.PointCloud",
+    "/tracks": "foxglove.PointCloud",
     "/pose": "foxglove.PoseInFrame",
     "/tf": "foxglove.FrameTransform",
 }
 FLOAT32 = 7
+TRACK_FIELDS = "x", "y", "z", "vx", "vy", "radius", "id"
 
 
 def messages(cloud: Cloud, nanoseconds: int) -> dict[str, dict[str, Any]]:
@@ -24,13 +28,13 @@ def messages(cloud: Cloud, nanoseconds: int) -> dict[str, dict[str, Any]]:
     stamp = {"timestamp": dict(zip(("sec", "nsec"), divmod(nanoseconds, 10**9), strict=True))}
     flat = np.column_stack([np.frombuffer(each, "<f4") for each in (cloud.x, cloud.y)])
     flat = coarse(flat, SCAN_SPACING)
-    pose, points = _pose(cloud.pose), np.pad(flat, [(0, 0), (0, 1)]).tobytes()
-    fields = [{"name": name, "offset": 4 * at, "type": FLOAT32} for at, name in enumerate("xyz")]
-    layout = {"point_stride": 12, "fields": fields, "data": points}
+    pose, points = _pose(cloud.pose), np.pad(flat, [(0, 0), (0, 1)])
+    tracks = [(it.x, it.y, 0.0, it.vx, it.vy, it.radius, it.id) for it in cloud.tracks()]
     frames = {"parent_frame_id": "odom", "child_frame_id": "base_link"}
     return {
         "/tf": stamp | frames | {"translation": pose["position"], "rotation": pose["orientation"]},
-        "/points": stamp | {"frame_id": "base_link", "pose": _pose((0.0, 0.0, 0.0))} | layout,
+        "/points": stamp | _point_cloud("xyz", points),
+        "/tracks": stamp | _point_cloud(TRACK_FIELDS, np.array(tracks, "<f4")),
         "/pose": {**stamp, "frame_id": "odom", "pose": pose},
     }
 
@@ -48,6 +52,12 @@ def schema_of(value: object) -> dict[str, Any]:
     if isinstance(value, bytes):
         return {"type": "string", "contentEncoding": "base64"}
     return {"type": {str: "string", int: "integer", float: "number"}[type(value)]}
+
+
+def _point_cloud(names: Sequence[str], rows: NDArray[np.float32]) -> dict[str, Any]:
+    fields = [{"name": name, "offset": 4 * at, "type": FLOAT32} for at, name in enumerate(names)]
+    layout = {"point_stride": 4 * len(names), "fields": fields, "data": rows.tobytes()}
+    return {"frame_id": "base_link", "pose": _pose((0.0, 0.0, 0.0))} | layout
 
 
 def _pose(pose: Pose) -> dict[str, dict[str, float]]:

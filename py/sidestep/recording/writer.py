@@ -119,6 +119,8 @@ class Writer:
             assert isinstance(cloud, Cloud)
             for topic, message in foxglove.messages(cloud, time).items():
                 if topic not in self._channels:
+                    if topic == "/tracks" and not cloud.tracked:
+                        continue  # Many runs never meet anyone.
                     text = foxglove.encode(foxglove.schema_of(message))
                     schema = self._mcap.register_schema(foxglove.SCHEMAS[topic], "jsonschema", text)
                     self._channels[topic] = self._mcap.register_channel(topic, "json", schema)

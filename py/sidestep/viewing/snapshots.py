@@ -24,6 +24,7 @@ from sidestep.protocol.messages import (
     Vitals,
     Wheels,
 )
+from sidestep.protocol.tracks import Track
 from sidestep.protocol.witness import tasks_of
 from sidestep.settings.registry import PLANNERS
 from sidestep.settings.sections import Config, Region
@@ -31,6 +32,8 @@ from sidestep.settings.sections import Config, Region
 Snapshot = dict[str, Any]
 
 MOST_POINTS = 720
+# A moving thing's arrow ends where it will be after this many seconds.
+ARROW = 1.0
 # Where each state of the task planner's model is drawn, as a column and a row.
 STATES = [(0, 3), (1, 2), (1, 4), (2, 1), (2, 5), (3, 0), (3, 6), (4, 0), (4, 6), (3, 2), (3, 4)]
 STATES += [(4, 2), (4, 4), (2, 3), (3, 3)]
@@ -44,6 +47,7 @@ COLOURS = {
     "chosen": "#2456d6",
     "guide": "#a06bd1",
     "track": "#e39a1c",
+    "moving": "#c2278f",
     "horizon": "#6fd3b0",
     "safe": "#dcefe7",
     "unsafe": "#f4b7ac",
@@ -144,6 +148,9 @@ class Snapshots:
         snapshot["scan"] = _scan(cloud, pose) if cloud else []
         if evidence := latest.get(Evidence):
             snapshot |= _evidence(evidence, then(frame, evidence.pose))
+        if cloud:
+            moving = [shape for track in cloud.tracks() for shape in _moving_thing(track, pose)]
+            snapshot["shapes"] = moving + snapshot["shapes"]
         if vitals := latest.get(Vitals):
             snapshot["health"] = {name: vars(each) for name, each in vitals.processes.items()}
         command: Command | None = latest.get(Command)
@@ -187,6 +194,22 @@ def _scan(cloud: Cloud, pose: Pose) -> list[int]:
     stride = 1 + len(cloud.x) // (4 * MOST_POINTS + 1)
     points = zip(array("f", cloud.x)[::stride], array("f", cloud.y)[::stride], strict=True)
     return _placed(pose, points)
+
+
+def _moving_thing(track: Track, pose: Pose) -> list[dict[str, Any]]:
+    """A disc with its number, and an arrow if that would reach beyond the disc."""
+    centre, step = complex(track.x, track.y), ARROW * complex(track.vx, track.vy)
+    rim = [centre + track.radius * complex(*point) for point in _circle(1.0)[::2]]
+    drawn = [("area", rim, str(track.id))]
+    if abs(step) > track.radius >= 0:
+        tip, way = centre + step, step / abs(step)
+        left, right = (tip - 0.12 * way * cmath.rect(1, side) for side in (-0.5, 0.5))
+        drawn.append(("line", [centre + track.radius * way, tip, left, tip, right], ""))
+    return [
+        {"kind": kind, "role": "moving", "points": points, "name": name}
+        for kind, places, name in drawn
+        if (points := _placed(pose, ((at.real, at.imag) for at in places)))
+    ]
 
 
 def _evidence(evidence: Evidence, pose: Pose) -> Snapshot:
