@@ -39,6 +39,7 @@ STUDIES = PAPER | {
     ),
     "people": Study("roam among walkers, or among the recorded pedestrians of a file", 50),
     "residents": Study("run errands in real homes, alone and among people on two legs", 100),
+    "tracking": Study("score the tracker of moving things, in real homes or in DynaBARN", 10),
     "goals": Study("reach goals behind traps and doors, with the window and task planners", 100),
     "far": Study("reach goals 20 to 45 m away in a ROS map", 10),
     "explore": Study("explore flats or real homes, and see how much of each is mapped", 20),
@@ -60,11 +61,12 @@ STUDIES = PAPER | {
     "dynabarn": Study("cross DynaBARN's worlds of moving discs; give --config jackal", 60),
     "office": Study("run four robots on missions under rules; give --config office", 10, 1800.0),
     "odometry": Study("compare scan matching with the poses in a CARMEN log"),
+    "tracks": Study("track the moving things in recorded scans, and score that on any labels"),
     "plans": Study("find the rooms of furnished floor plans, and score them against the true ones"),
     "mapping": Study("map a log, and score it on its --relations or its corrected poses"),
 }
 # These only read files, so they have no seeds.
-LOGGED = "odometry", "mapping", "plans"
+LOGGED = "odometry", "tracks", "mapping", "plans"
 # These measure the machine that they run on.
 LOCAL = "latency", "memory"
 # These choose their own planners, so `--set planner=` is refused.
@@ -87,6 +89,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parsers["residents"].add_argument(
         "file", type=Path, nargs="+", metavar="FILE", help="ROS maps of homes, to take in turn"
     )
+    parsers["tracking"].add_argument(
+        "file",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="ROS maps of homes, or DynaBARN's worlds as a .jsonl file, of which it takes the even",
+    )
+    parsers["tracks"].add_argument("file", type=Path, metavar="FILE", help="a file of scans")
     parsers["far"].add_argument("file", type=Path, metavar="FILE", help="the map's YAML file")
     parsers["far"].add_argument(
         "--knows",
