@@ -6,8 +6,9 @@ use std::ops::Range;
 use sidestep_geometry::{BEARINGS, Point, dot, minus};
 
 use crate::scan::beams::HitClass;
+use crate::tracking::apart;
 use crate::tracking::snapshot::Snapshot;
-use crate::tracking::spots::{Sight, Spot, girth, start_at_a_gap};
+use crate::tracking::spots::{Sight, Spot, start_at_a_gap};
 use crate::tracking::thing::ROUND;
 
 /// So many snapshots are kept, at least so many seconds apart.
@@ -124,14 +125,14 @@ fn list_surface(
     }
     // The rim of a wide thing crosses where it was before, so some of it may seem fixed.
     let ([fixed, hidden, new], surface) = (counts, &spots[start..]);
-    let is_attached = if hidden + new > 1 && girth(surface) < ROUND[1] && sight.shows_whole(surface)
-    {
+    let is_wide = apart(surface[0].place, surface[surface.len() - 1].place) > 2.0 * ROUND[1];
+    let is_fixed = if hidden + new > 1 && !is_wide && sight.shows_whole(surface) {
         fixed > hidden + new
     } else {
         fixed > 0 && (new == 0 || 2 * fixed > hidden + new)
     };
-    if is_attached {
-        spots[start..].iter_mut().for_each(|spot| spot.is_attached = true);
+    spots[start..].iter_mut().for_each(|spot| spot.is_attached = is_fixed || is_wide);
+    if is_fixed {
         // What comes into view as part of something fixed is more of the same.
         spots.extract_if(start.., |spot| !spot.is_new).for_each(drop);
     }

@@ -57,7 +57,7 @@ impl Proof {
         let before = self.signs;
         self.signs += arrivals(spots);
         if shift > STEP && self.footprints.iter().any(|&place| now.sees_past(now.ray(place))) {
-            self.signs += signs_among(spots, |_| true);
+            self.signs += signs_among(spots, |spot| !spot.is_attached);
             self.footprints = footprints(spots);
         }
         self.signs > before

@@ -90,7 +90,7 @@ pub(crate) struct Spot {
     pub(crate) class: HitClass,
     /// Whether its place was lately seen empty. If not, it was hidden.
     pub(crate) is_new: bool,
-    /// Whether much of its surface is fixed.
+    /// Whether much of its surface is fixed, or that is too wide for one moving thing.
     pub(crate) is_attached: bool,
     /// The index of the thing that it is part of.
     pub(crate) owner: Option<usize>,
