@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use sidestep_geometry::{BEARINGS, Point, minus};
 
 use crate::scan::front::NO_HIT;
-use crate::scan::polar::BIN;
+use crate::scan::polar::{BIN, Echo};
 use crate::tracking::spots::Sight;
 
 /// A hit is at a place if their ranges differ by less than this many metres, plus this share.
@@ -61,6 +61,11 @@ impl Snapshot {
                     self.put(bin, range, range);
                 }
             } else if stretch.len() >= OPENING {
+                // A surface may go on beyond its last return, too slanted to show.
+                let [before, after] = [bins.start + BEARINGS - 1, bins.end].map(|bin| {
+                    usize::from(sight.scan.echoes[bin % BEARINGS] >= Echo::Thing) * OPENING / 2
+                });
+                let bins = bins.start + before..bins.end - after;
                 bins.for_each(|bin| {
                     self.put(WIDEST + (bin + turn) % BEARINGS, sight.view[bin], 0.0)
                 });

@@ -27,6 +27,10 @@ const HIDDEN: f64 = 1.5;
 const MISSING: f64 = 0.3;
 /// Below this speed it is standing.
 const STANDING: f64 = 0.15;
+/// Two things may be one if their velocities differ by less than this.
+const ALIKE: f64 = 0.6;
+/// A glint is where it is expected, to within this share of its travel.
+const GLINT: f64 = 0.7;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Thing {
@@ -76,6 +80,7 @@ impl Thing {
         self.filter.place
     }
 
+    /// Whether its girth is known.
     pub(crate) fn is_measured(&self) -> bool {
         self.girth.1 >= 3.0
     }
@@ -197,7 +202,7 @@ impl Thing {
     fn keeps_abreast(&self, eye: Point) -> bool {
         let (travel, [x, y]) = (minus(eye, self.first_eye), minus(self.place(), eye));
         let abreast = moved([0.0; 2], [-y, x], dot(travel, [-y, x]) / (x * x + y * y));
-        apart(minus(self.place(), self.journey.start), abreast) < 0.7 * length(abreast)
+        apart(minus(self.place(), self.journey.start), abreast) < GLINT * length(abreast)
     }
 
     pub(crate) fn is_over(&self, now: f64) -> bool {
@@ -222,7 +227,7 @@ impl Thing {
     /// Whether it is only a part of an older thing, such as its other leg.
     pub(crate) fn is_part_of(&self, older: &Self, now: f64) -> bool {
         let is_alike =
-            now - self.born < MISSING || apart(self.filter.velocity, older.filter.velocity) < 0.6;
+            now - self.born < MISSING || apart(self.filter.velocity, older.filter.velocity) < ALIKE;
         let near = if older.is_round() { older.girth.0.max(WALKER[1]) } else { WALKER[1] };
         is_alike && apart(self.place(), older.place()) < near
     }
