@@ -133,9 +133,7 @@ def drive(config: Config, world: World, way: Sequence[Point], seed: int) -> Iter
             for angle, reach, without in beams
             if 0 < reach < SIGHT and reach != without
         ]
-        owners = [
-            min(people, key=lambda it: math.dist(people[it][0], hit)) for hit in people and hits
-        ]
+        owners = [_nearest(people, hit) for hit in hits]
         yield Moment(cloud, people, {each for each in people if owners.count(each) >= BEAMS})
 
         for _ in way:
@@ -173,6 +171,10 @@ def score(moments: Iterator[Moment]) -> Score:
     counts |= {"followed": len(errors), "switches": identities.switches}
     place_error, velocity_error = (math.fsum(each[at] for each in errors) for at in (0, 1))
     return Score(**counts)._replace(place_error=place_error, velocity_error=velocity_error)
+
+
+def _nearest(people: dict[int, tuple[Point, Point]], place: Point) -> int | None:
+    return min(people, key=lambda number: math.dist(people[number][0], place), default=None)
 
 
 def _steer(config: Config, pose: Pose, target: Point) -> tuple[float, float]:
