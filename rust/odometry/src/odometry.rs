@@ -9,7 +9,7 @@ use crate::integrity::wall_slip::WallSlipEstimator;
 use crate::matching::matcher::Skew;
 use crate::matching::motion::{Command, Commands, Motion, Times};
 use crate::matching::tracker::{MatchedMotion, Tracker};
-use crate::scan::beams::{Beams, Scanner, Sweep};
+use crate::scan::beams::{Beams, Hit, Scanner, Sweep};
 use crate::scan::classes::classify_hits;
 use crate::scan::front::{FrontEnd, Scene};
 use crate::tracking::movers::Movers;
@@ -108,6 +108,7 @@ impl Odometry {
             end: sweep.stamp,
         };
         let rolled = given.zip(self.outside.as_ref()).map(|(now, last)| last.given.to(now));
+        self.tracker.ignore(self.movers.expected(sweep.stamp));
         let matched = match rolled {
             Some(step) => self.follow(step, times),
             None => self.reckon(times),
@@ -130,6 +131,7 @@ impl Odometry {
         for hit in &mut self.beams.hits {
             hit.point = motion.deskew(hit);
         }
+        let is_guided = given.is_some() || !self.commands.is_empty();
         let Self { scanner, beams, front, movers, tracker, account, estimate, .. } = self;
         front.weigh(scanner, beams, tracker.pose, |age| motion.heading(age), &mut estimate.scene);
         let Sweep { stamp, duration, .. } = *sweep;
@@ -137,7 +139,7 @@ impl Odometry {
         if self.is_repeat {
             movers.coast(stamp);
         } else {
-            if self.carry.was_carried(scan, &matched, scanner.max_range) {
+            if self.carry.was_carried(scan, &matched, scanner.max_range, movers.is_calm()) {
                 account.carries += 1;
                 movers.forget();
             }
@@ -146,8 +148,10 @@ impl Odometry {
             } else {
                 let (view, hits, nearest) = (&scene.view, &beams.hits, front.nearest());
                 let sight = Sight { stamp, duration, pose, scan, view, hits, nearest };
+                let was_ready = movers.is_ready();
                 movers.see(&sight);
-                if tracker.review_keyframe(hits, *fit, movers.unsteady(pose)) {
+                if tracker.is_keyframe_due(hits, *fit, movers.is_ready() && !was_ready) {
+                    renew_keyframe(tracker, movers, hits, *fit, is_guided);
                     account.count_keyframe(support);
                 }
             }
@@ -267,6 +271,22 @@ impl Odometry {
         if let Some(stretch) = stretch {
             account.settle(seen.support.directions[0], stretch.guessed);
         }
+    }
+}
+
+/// Makes a keyframe of the de-skewed `hits`, in which nothing that moves has a say.
+///
+/// The robot `is_guided` if it has wheels or commands to go by.
+fn renew_keyframe(tracker: &mut Tracker, movers: &Movers, hits: &[Hit], fit: f64, is_guided: bool) {
+    let to_world = tracker.pose.transform();
+    let moves = |point| movers.may_move(to_world(point));
+    if is_guided && !movers.is_calm() {
+        // One near body would outweigh all the far walls, so bulk must first be seen to stay put.
+        let is_loose =
+            |point, is_bulky| moves(point) || (is_bulky && !movers.has_stayed(to_world(point)));
+        tracker.renew_keyframe(hits.iter(), fit).mark_loose(is_loose);
+    } else {
+        tracker.renew_keyframe(hits.iter().filter(|hit| !moves(hit.point)), fit);
     }
 }
 

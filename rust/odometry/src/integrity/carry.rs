@@ -40,12 +40,14 @@ impl CarryCheck {
         is_suspect: false,
     };
 
-    /// Takes in the next sweep, from a scanner with that `range`.
+    /// Takes in the next sweep, from a scanner with that `range`. The scene `is_calm` if nothing
+    /// bulky in it seemed to be moving.
     pub(crate) fn was_carried(
         &mut self,
         scan: &PolarScan,
         seen: &MatchedMotion,
         range: f64,
+        is_calm: bool,
     ) -> bool {
         let has_hold = seen.support.weakest().is_some();
         let has_lost_hold = self.had_hold && !has_hold;
@@ -53,11 +55,16 @@ impl CarryCheck {
         let has_jumped = (fits_badly || !has_hold) && {
             // Near the robot, someone who stands by a wall passes for a part of it.
             let ranges = [if seen.fit < NO_FIT { 0.0 } else { 0.7 }, range];
-            let mut bins = seen_through(&self.trusted, scan, ranges);
-            if fits_badly || has_lost_hold {
-                bins += seen_through(scan, &self.trusted, ranges);
-            }
-            bins >= SEEN_THROUGH[usize::from(has_lost_hold)]
+            let differ = |old: &PolarScan, new: &PolarScan| {
+                let mut bins = seen_through(old, new, ranges);
+                if fits_badly || has_lost_hold {
+                    bins += seen_through(new, old, ranges);
+                }
+                bins >= SEEN_THROUGH[usize::from(has_lost_hold)]
+            };
+            // A wide body passes for a wall, so among moving things only what is straight counts.
+            differ(&self.trusted, scan)
+                && (is_calm || differ(&self.trusted.without_bulk(), &scan.without_bulk()))
         };
         // One sweep may be bent by a wrong stamp, so it takes two in a row.
         let is_elsewhere = self.is_suspect && (has_jumped || fits_badly);

@@ -133,7 +133,7 @@ impl System {
         let mut patches = [None; MATCHED_POINTS];
         surface.find_near(points[..hits.len()].iter().map(|&(_, placed)| placed), &mut patches);
         for ((hit, &(point, placed)), &patch) in hits.iter().zip(&points).zip(&patches) {
-            let Some(patch) = patch else { continue };
+            let Some(patch) = patch.filter(|patch| !patch.is_loose) else { continue };
             let offset = minus(placed, patch.centre);
             let tolerance = 3.0 * hit.noise() + reach[0] + reach[1] * hit.range;
             if dot(offset, offset) > (MAX_OFFSET + tolerance).powi(2) {

@@ -3,6 +3,7 @@
 use sidestep_geometry::{Point, Pose, dot, length, minus};
 
 use crate::scan::beams::Hit;
+use crate::scan::bulk::find_bulk;
 
 /// Points nearer than this to the last one kept add cost, and little else.
 const SPACING: f64 = 0.02;
@@ -23,6 +24,10 @@ const SENIORITY: [f64; 2] = [4.0, 20.0];
 pub(crate) struct Patch {
     pub(crate) centre: Point,
     pub(crate) normal: Point,
+    /// Whether it is on something that moves, or may. Then it only marks where nothing is known.
+    pub(crate) is_loose: bool,
+    /// The index of the thinned hit that it was made around.
+    source: u32,
     noise: f64,
     /// The sum of the inverse variances of the sightings that it was made from.
     weight: f64,
@@ -34,7 +39,11 @@ pub(crate) struct Surface {
     patches: Vec<Patch>,
     /// For each bin of bearings, the first patch in it or after it.
     first: Vec<u32>,
+    pub(crate) has_loose_patches: bool,
     thinned: Vec<Hit>,
+    /// The points of those, and whether each is on something bulky.
+    points: Vec<Point>,
+    is_bulky: Vec<bool>,
 }
 
 impl Surface {
@@ -55,7 +64,7 @@ impl Surface {
         self.patches.clear();
         self.patches.extend(hits.iter().enumerate().filter_map(|(index, hit)| {
             let around = index.saturating_sub(NEIGHBOURS)..hits.len().min(index + NEIGHBOURS + 1);
-            Patch::fit(hit, &hits[around])
+            Patch::fit(hit, &hits[around], index)
         }));
         if let Some((previous_keyframe, pose)) = previous_keyframe {
             let (to_elder, from_elder) = (pose.inverse().transform(), pose.transform());
@@ -69,6 +78,8 @@ impl Surface {
         }
         self.patches.sort_unstable_by_key(|patch| bin(patch.centre));
 
+        self.has_loose_patches = false;
+
         self.first.clear();
         for (index, patch) in self.patches.iter().enumerate() {
             self.first.resize(bin(patch.centre) + 1, index as u32);
@@ -76,8 +87,26 @@ impl Surface {
         self.first.resize(BINS, self.patches.len() as u32);
     }
 
+    /// Asks of each patch, by its centre and whether it is on something bulky, if it is loose.
+    pub(crate) fn mark_loose(&mut self, is_loose: impl Fn(Point, bool) -> bool) {
+        self.points.clear();
+        self.points.extend(self.thinned.iter().map(|hit| hit.point));
+        self.is_bulky.clear();
+        self.is_bulky.resize(self.points.len(), false);
+        find_bulk(&self.points, |bulk| self.is_bulky[bulk].fill(true));
+        for patch in &mut self.patches {
+            patch.is_loose = is_loose(patch.centre, self.is_bulky[patch.source as usize]);
+            self.has_loose_patches |= patch.is_loose;
+        }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.patches.len()
+    }
+
+    /// Whether a point is on something loose, or where that hid the view.
+    pub(crate) fn is_loose_near(&self, point: Point) -> bool {
+        self.near(point).is_some_and(|patch| patch.is_loose)
     }
 
     /// The nearest patch among those at about the bearing of `point`.
@@ -127,7 +156,7 @@ impl Surface {
 
 impl Patch {
     /// The line through the neighbours of `hit`, if they lie on one.
-    fn fit(hit: &Hit, around: &[Hit]) -> Option<Self> {
+    fn fit(hit: &Hit, around: &[Hit], source: usize) -> Option<Self> {
         let radius = 0.12 + 0.06 * hit.range;
         let mut sums = [0.0; 6];
         for other in around {
@@ -149,6 +178,8 @@ impl Patch {
         (sums[0] >= 3.0 && flat).then(|| Self {
             centre: [hit.point[0] + x, hit.point[1] + y],
             normal: normal.map(|component| component / length(normal)),
+            is_loose: false,
+            source: source as u32,
             noise: hit.noise(),
             weight: hit.noise().powi(-2),
         })
@@ -157,7 +188,8 @@ impl Patch {
     /// Moves towards an older sighting, if that is of the same surface.
     fn inherit(&mut self, old: Self) {
         let (offset, agreement) = (minus(old.centre, self.centre), dot(old.normal, self.normal));
-        if agreement.abs() < SAME_WAY
+        if old.is_loose
+            || agreement.abs() < SAME_WAY
             || dot(offset, old.normal).abs() > SAME_PLACE[0] * self.noise
             || length(offset) > SAME_PLACE[1] * self.noise
         {

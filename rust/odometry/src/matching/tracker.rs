@@ -1,12 +1,13 @@
 //! Follows the robot by matching each sweep against a keyframe.
 
-use sidestep_geometry::{Pose, Twist, dot};
+use sidestep_geometry::{Point, Pose, Twist, dot, minus};
 
 use crate::matching::matcher::{MATCHED_POINTS, Match, Prior, Skew, align};
 use crate::matching::motion::{Motion, Times};
 use crate::matching::support::{Hold, Support};
 use crate::matching::surface::Surface;
 use crate::scan::beams::Hit;
+use crate::tracking::movers::MOST_THINGS;
 
 /// With fewer points or patches than this, the prediction stands.
 pub(crate) const FEWEST_POINTS: usize = 12;
@@ -46,6 +47,10 @@ pub(crate) struct Tracker {
     keyframe_pose: Pose,
     /// The best fit that a sweep has had with this keyframe.
     keyframe_fit: f64,
+    /// The centre and radius of each moving thing, as expected at the next sweep.
+    movers: Vec<(Point, f64)>,
+    /// The hits to match, and the same when de-skewed.
+    chosen: Vec<Hit>,
     sample: Vec<Hit>,
     fitting: Vec<Hold>,
 }
@@ -61,9 +66,17 @@ impl Tracker {
             previous_keyframe: Surface::default(),
             keyframe_pose: pose,
             keyframe_fit: 0.0,
+            movers: Vec::with_capacity(MOST_THINGS),
+            chosen: Vec::with_capacity(MATCHED_POINTS),
             sample: Vec::with_capacity(MATCHED_POINTS),
             fitting: Vec::with_capacity(MATCHED_POINTS),
         }
+    }
+
+    /// Leaves the hits within these discs out of the next sweep's matches.
+    pub(crate) fn ignore(&mut self, movers: impl Iterator<Item = (Point, f64)>) {
+        self.movers.clear();
+        self.movers.extend(movers);
     }
 
     /// Tries the expected motion first, and others only if that one fits badly: the wheels may be
@@ -75,7 +88,8 @@ impl Tracker {
         times: Times,
         others: impl IntoIterator<Item = (Times, Twist)>,
     ) -> MatchedMotion {
-        let mut best = self.correct(hits, expected, times, is_known);
+        let heeded = self.choose(hits, &expected);
+        let mut best = self.correct(expected, times, is_known);
         for (times, velocity) in others {
             // A few points may be all that show progress along a corridor.
             let has_lost_hold =
@@ -83,11 +97,12 @@ impl Tracker {
             if best.fit >= f64::max(0.5, 0.9 * self.keyframe_fit) && !has_lost_hold {
                 break;
             }
-            let rival = self.correct(hits, Motion::steady(times, velocity), times, false);
+            let rival = self.correct(Motion::steady(times, velocity), times, false);
             let regains_hold =
                 has_lost_hold && rival.support.weakest().is_some() && rival.fit > best.fit;
-            // A near tie is noise, or a corridor where any progress would fit.
-            if rival.fit > best.fit + 0.05 || regains_hold {
+            // A near tie is noise, or a corridor where any progress would fit. The fewer the hits
+            // that are heeded, the more each one sways the fit.
+            if (rival.fit - best.fit) * heeded > 0.05 || regains_hold {
                 best = rival;
             }
         }
@@ -107,43 +122,58 @@ impl Tracker {
         }
     }
 
-    /// Replaces a keyframe that is far or fits badly with the de-skewed `hits` that do not move,
-    /// and says whether it did.
-    pub(crate) fn review_keyframe(
-        &mut self,
-        hits: &[Hit],
-        fit: f64,
-        moves: impl Fn(&Hit) -> bool,
-    ) -> bool {
+    /// Whether the keyframe is far or fits badly, or has loose patches of which there `is_news`.
+    pub(crate) fn is_keyframe_due(&mut self, hits: &[Hit], fit: f64, is_news: bool) -> bool {
         self.keyframe_fit = self.keyframe_fit.max(fit);
         let is_vague = self.support.weakest().is_some_and(|spread| spread > VAGUE[0]);
         let distance = self.keyframe_pose.to(self.pose).distance();
         let far = distance > if is_vague { VAGUE[1] } else { KEYFRAME_DISTANCE };
         let is_unlike = fit < f64::max(0.3, 0.8 * self.keyframe_fit);
-        let is_due = (far || is_unlike) && hits.len() >= FEWEST_POINTS;
-        if is_due {
-            std::mem::swap(&mut self.keyframe, &mut self.previous_keyframe);
-            let previous_keyframe =
-                (fit > 0.3).then(|| (&self.previous_keyframe, self.pose.to(self.keyframe_pose)));
-            let fixed = hits.iter().filter(|hit| !(hit.is_close || moves(hit)));
-            self.keyframe.fit(fixed.copied(), previous_keyframe);
-            (self.keyframe_pose, self.keyframe_fit) = (self.pose, 0.0);
-        }
-        is_due
+        let is_outdated = is_news && self.keyframe.has_loose_patches;
+        (far || is_unlike || is_outdated) && hits.len() >= FEWEST_POINTS
     }
 
-    fn correct(
+    /// Replaces the keyframe with the de-skewed `hits` of a sweep that had this `fit`.
+    pub(crate) fn renew_keyframe<'a>(
         &mut self,
-        hits: &[Hit],
-        motion: Motion,
-        times: Times,
-        is_known: bool,
-    ) -> MatchedMotion {
-        let sample = hits.iter().step_by(hits.len().div_ceil(MATCHED_POINTS).max(1));
+        hits: impl Iterator<Item = &'a Hit>,
+        fit: f64,
+    ) -> &mut Surface {
+        std::mem::swap(&mut self.keyframe, &mut self.previous_keyframe);
+        let previous_keyframe =
+            (fit > 0.3).then(|| (&self.previous_keyframe, self.pose.to(self.keyframe_pose)));
+        self.keyframe.fit(hits.filter(|hit| !hit.is_close).copied(), previous_keyframe);
+        (self.keyframe_pose, self.keyframe_fit) = (self.pose, 0.0);
+        &mut self.keyframe
+    }
+
+    /// Picks the hits to match, and gives the share that is left without those on loose things.
+    ///
+    /// Every guess at the motion is judged by the same hits, or a wrong one could win by putting
+    /// whatever does not fit it on something loose.
+    fn choose(&mut self, hits: &[Hit], expected: &Motion) -> f64 {
+        let thinned = hits.iter().step_by(hits.len().div_ceil(MATCHED_POINTS).max(1));
+        self.chosen.clear();
+        self.chosen.extend(thinned.filter(|hit| !hit.is_close));
+        if self.movers.is_empty() && !self.keyframe.has_loose_patches {
+            return 1.0;
+        }
+        let (all, pose) = (self.chosen.len().max(1), self.pose.then(expected.step));
+        let (to_world, to_keyframe) = (pose.transform(), self.keyframe_pose.to(pose).transform());
+        self.chosen.retain(|hit| {
+            let point = expected.deskew(hit);
+            let is_within = |&(centre, radius): &(Point, f64)| {
+                let offset = minus(to_world(point), centre);
+                dot(offset, offset) < radius * radius
+            };
+            !(self.movers.iter().any(is_within) || self.keyframe.is_loose_near(to_keyframe(point)))
+        });
+        self.chosen.len() as f64 / all as f64
+    }
+
+    fn correct(&mut self, motion: Motion, times: Times, is_known: bool) -> MatchedMotion {
         self.sample.clear();
-        self.sample.extend(
-            sample.filter(|hit| !hit.is_close).map(|hit| Hit { point: motion.deskew(hit), ..*hit }),
-        );
+        self.sample.extend(self.chosen.iter().map(|hit| Hit { point: motion.deskew(hit), ..*hit }));
         if self.sample.len().min(self.keyframe.len()) < FEWEST_POINTS {
             let (skew, support) = (Skew::default(), Support::NONE);
             return MatchedMotion { step: motion.step, motion, skew, fit: 0.0, support };
@@ -180,7 +210,7 @@ impl Tracker {
             let before = std::mem::replace(&mut self.strayed, strays(step));
             let way = before.signum();
             if is_firm && before.abs().min(way * self.strayed) > CONTRADICTED[0] {
-                let free = self.correct(hits, motion.clone(), times, false);
+                let free = self.correct(motion.clone(), times, false);
                 if way * strays(free.step) > CONTRADICTED[1] {
                     return free;
                 }

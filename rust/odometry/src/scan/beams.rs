@@ -120,7 +120,7 @@ impl Hit {
     /// The expected error of the point, across a surface.
     #[inline]
     pub(crate) fn noise(&self) -> f64 {
-        0.006 + 0.005 * self.range
+        noise_at(self.range)
     }
 
     /// How much the point counts. Beams crowd on near things, so a person could outvote the room.
@@ -128,6 +128,11 @@ impl Hit {
     pub(crate) fn vote(&self) -> f64 {
         (self.range * self.range).min(1.0)
     }
+}
+
+#[inline]
+pub(crate) fn noise_at(range: f64) -> f64 {
+    0.006 + 0.005 * range
 }
 
 /// A beam that met nothing.

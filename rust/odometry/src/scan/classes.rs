@@ -4,7 +4,7 @@ use crate::scan::beams::{Beams, Hit, HitClass};
 
 /// The least length of a wall, in metres. The first is for indoors. The second is for the open,
 /// where people who walk abreast make longer surfaces.
-const WALL: [f64; 2] = [0.8, 1.9];
+pub(crate) const WALL: [f64; 2] = [0.8, 1.9];
 /// A surface has more hits than this.
 const LONE: usize = 2;
 /// Hits that are further apart than this many radians are never on one surface.

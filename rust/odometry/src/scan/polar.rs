@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 use sidestep_geometry::{BEARINGS, Point, Pose, bearing_bin, length};
 
+use crate::scan::bulk::find_bulk;
+
 /// In radians.
 pub(crate) const BIN: f64 = TAU / BEARINGS as f64;
 
@@ -45,6 +47,20 @@ impl PolarScan {
     #[inline]
     pub(crate) fn place(&self, bin: usize) -> Point {
         DIRECTIONS[bin].map(|part| part * f64::from(self.ranges[bin]))
+    }
+
+    /// The same scan, with only what is straight left as a wall.
+    pub(crate) fn without_bulk(&self) -> Self {
+        let (mut bins, mut places, mut count) = ([0; BEARINGS], [[0.0; 2]; BEARINGS], 0);
+        for bin in (0..BEARINGS).filter(|&bin| self.echoes[bin] == Echo::Wall) {
+            (bins[count], places[count]) = (bin, self.place(bin));
+            count += 1;
+        }
+        let mut scan = self.clone();
+        find_bulk(&places[..count], |bulk| {
+            bins[bulk].iter().for_each(|&bin| scan.echoes[bin] = Echo::Thing);
+        });
+        scan
     }
 
     /// The bin and the range at which `other` would have seen each of its walls between two ranges.

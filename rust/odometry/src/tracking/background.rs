@@ -47,6 +47,17 @@ impl Background {
         self.past.front().is_none_or(|last| stamp - last.stamp >= SPACING)
     }
 
+    /// Whether it goes back far enough to tell what is fixed.
+    pub(crate) fn is_ready(&self, stamp: f64) -> bool {
+        self.past.back().is_some_and(|oldest| stamp - oldest.stamp >= SETTLED)
+    }
+
+    /// Whether something was at a place long enough ago to be fixed, and has not left it since.
+    pub(crate) fn vouches_for(&self, place: Point, stamp: f64) -> bool {
+        let mut since = self.past.iter().take_while(|old| !old.sees_past(old.ray(place)));
+        since.any(|old| stamp - old.stamp >= SETTLED && old.shows(old.ray(place)))
+    }
+
     pub(crate) fn keep(&mut self, snapshot: &Snapshot) {
         self.past.truncate(KEPT - 1);
         self.past.push_front(snapshot.clone());

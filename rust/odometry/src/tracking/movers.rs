@@ -2,7 +2,7 @@
 
 use sidestep_geometry::{BEARINGS, Point, Pose, Track, length};
 
-use crate::scan::beams::{Hit, HitClass};
+use crate::scan::beams::HitClass;
 use crate::tracking::apart;
 use crate::tracking::background::Background;
 use crate::tracking::haunts::Haunts;
@@ -13,7 +13,7 @@ use crate::tracking::thing::{ROUND, Thing, WALKER};
 
 /// So many tracks are published, and so many things are followed. The nearest are kept.
 const MOST_TRACKS: usize = 32;
-const MOST_THINGS: usize = 48;
+pub(crate) const MOST_THINGS: usize = 48;
 /// After this many seconds without a sweep, nothing can be matched with what went before.
 const LONGEST_GAP: f64 = 1.5;
 /// A moving thing is close by within this many metres of the scanner.
@@ -105,10 +105,32 @@ impl Movers {
         self.closest.map(|place| pose.inverse().transform()(place))
     }
 
-    /// Tells which hits of the latest sweep are on something that moves, or may be.
-    pub(crate) fn unsteady(&self, pose: Pose) -> impl Fn(&Hit) -> bool + use<'_> {
-        let to_world = pose.transform();
-        move |hit| self.things.iter().any(|thing| thing.may_hold(to_world(hit.point)))
+    /// Whether it has watched for long enough to tell what is fixed.
+    pub(crate) fn is_ready(&self) -> bool {
+        self.background.is_ready(self.stamp)
+    }
+
+    /// Whether it has watched for that long, and nothing bulky seems to move.
+    pub(crate) fn is_calm(&self) -> bool {
+        self.is_ready() && !self.things.iter().any(|thing| thing.is_round() && thing.is_credible())
+    }
+
+    /// Whether a place is on something that has shown a sign of moving.
+    pub(crate) fn may_move(&self, place: Point) -> bool {
+        self.things.iter().any(|thing| thing.has_stirred() && thing.holds(place))
+    }
+
+    /// Whether what is at a place has been seen to stay there.
+    pub(crate) fn has_stayed(&self, place: Point) -> bool {
+        self.background.vouches_for(place, self.stamp)
+            && !self.things.iter().any(|thing| thing.holds(place))
+    }
+
+    /// The centre and radius of a disc round each thing that evidently moves, at a later time.
+    pub(crate) fn expected(&self, stamp: f64) -> impl Iterator<Item = (Point, f64)> {
+        let seconds = stamp - self.stamp;
+        let known = move |thing: &&Thing| seconds < LONGEST_GAP && thing.is_credible();
+        self.things.iter().filter(known).map(move |thing| thing.disc_after(seconds))
     }
 
     fn share_out(&mut self) {

@@ -85,7 +85,7 @@ impl Thing {
         self.girth.1 >= 3.0
     }
 
-    fn is_round(&self) -> bool {
+    pub(crate) fn is_round(&self) -> bool {
         self.girth.0 > ROUND[0]
     }
 
@@ -104,10 +104,18 @@ impl Thing {
             || (self.journey.has_covered(WALKED) && self.proof.is_ample())
     }
 
-    /// Whether it has shown any sign of moving, and a place is within it.
-    pub(crate) fn may_hold(&self, place: Point) -> bool {
-        (self.proof.signs > 0 || self.is_credible())
-            && apart(self.place(), place) < self.radius() + SLACK[0]
+    /// Whether it has shown any sign of moving.
+    pub(crate) fn has_stirred(&self) -> bool {
+        self.proof.signs > 0 || self.is_credible()
+    }
+
+    pub(crate) fn holds(&self, place: Point) -> bool {
+        apart(self.place(), place) < self.radius() + SLACK[0]
+    }
+
+    /// The centre and radius of a disc that should hold it so many seconds from now.
+    pub(crate) fn disc_after(&self, seconds: f64) -> (Point, f64) {
+        (self.filter.place_before(-seconds), self.radius() + SLACK[0])
     }
 
     pub(crate) fn predict(&mut self, seconds: f64) {
