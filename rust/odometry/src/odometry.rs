@@ -131,7 +131,8 @@ impl Odometry {
         for hit in &mut self.beams.hits {
             hit.point = motion.deskew(hit);
         }
-        let is_guided = given.is_some() || !self.commands.is_empty();
+        // The first command only comes in answer to the first sweep.
+        let is_guided = given.is_some() || !self.commands.is_empty() || previous.is_none();
         let Self { scanner, beams, front, movers, tracker, account, estimate, .. } = self;
         front.weigh(scanner, beams, tracker.pose, |age| motion.heading(age), &mut estimate.scene);
         let Sweep { stamp, duration, .. } = *sweep;
