@@ -108,7 +108,10 @@ impl Odometry {
             end: sweep.stamp,
         };
         let rolled = given.zip(self.outside.as_ref()).map(|(now, last)| last.given.to(now));
-        self.tracker.ignore(self.movers.expected(sweep.stamp));
+        // The first command only comes in answer to the first sweep.
+        let is_guided = given.is_some() || !self.commands.is_empty() || previous.is_none();
+        // With nothing else to go by, a false track would take away the hits that could correct it.
+        self.tracker.ignore(self.movers.expected(sweep.stamp).filter(|_| is_guided));
         let matched = match rolled {
             Some(step) => self.follow(step, times),
             None => self.reckon(times),
@@ -131,8 +134,6 @@ impl Odometry {
         for hit in &mut self.beams.hits {
             hit.point = motion.deskew(hit);
         }
-        // The first command only comes in answer to the first sweep.
-        let is_guided = given.is_some() || !self.commands.is_empty() || previous.is_none();
         let Self { scanner, beams, front, movers, tracker, account, estimate, .. } = self;
         front.weigh(scanner, beams, tracker.pose, |age| motion.heading(age), &mut estimate.scene);
         let Sweep { stamp, duration, .. } = *sweep;
