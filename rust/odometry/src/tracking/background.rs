@@ -8,7 +8,7 @@ use sidestep_geometry::{BEARINGS, Point, dot, minus};
 use crate::scan::beams::HitClass;
 use crate::tracking::apart;
 use crate::tracking::snapshot::Snapshot;
-use crate::tracking::spots::{Sight, Spot, start_at_a_gap};
+use crate::tracking::spots::{Sight, Spot, girth, start_at_a_gap};
 use crate::tracking::thing::ROUND;
 
 /// So many snapshots are kept, at least so many seconds apart.
@@ -24,6 +24,8 @@ const SAME_THING: f64 = 0.08;
 enum Verdict {
     Fixed,
     Hidden,
+    /// It was seen empty only once, which may be a beam that missed.
+    PassedOnce,
     /// It was seen empty.
     New,
 }
@@ -113,6 +115,8 @@ impl Background {
         // One miss is not enough either, unless there is hardly a past.
         if passed > shown + usize::from(self.past.len() > 2) {
             Verdict::New
+        } else if passed > shown && class != HitClass::Lone {
+            Verdict::PassedOnce
         } else {
             Verdict::Hidden
         }
@@ -126,23 +130,30 @@ fn list_surface(
     verdicts: &mut [Verdict; BEARINGS],
     spots: &mut Vec<Spot>,
 ) {
-    let (start, to_world, mut counts) = (spots.len(), sight.pose.transform(), [0; 3]);
+    let (start, to_world, mut counts) = (spots.len(), sight.pose.transform(), [0; 4]);
     for (bin, hit) in sight.hits_in(bins) {
-        let verdict = std::mem::replace(&mut verdicts[bin], Verdict::Fixed);
+        let verdict = verdicts[bin];
         counts[verdict as usize] += 1;
         let (place, is_new) = (to_world(hit.point), verdict == Verdict::New);
         let (range, age, class) = (hit.range, hit.age * sight.duration, hit.class);
         spots.push(Spot { bin, place, range, age, class, is_new, is_attached: false, owner: None });
     }
     // The rim of a wide thing crosses where it was before, so some of it may seem fixed.
-    let ([fixed, hidden, new], surface) = (counts, &spots[start..]);
+    let ([fixed, hidden, passed, new], surface) = (counts, &spots[start..]);
+    let hidden = hidden + passed;
     let is_wide = apart(surface[0].place, surface[surface.len() - 1].place) > 2.0 * ROUND[1];
     let is_fixed = if hidden + new > 1 && !is_wide && sight.shows_whole(surface) {
         fixed > hidden + new
     } else {
         fixed > 0 && (new == 0 || 2 * fixed > hidden + new)
     };
-    spots[start..].iter_mut().for_each(|spot| spot.is_attached = is_fixed || is_wide);
+    // Beams do not miss something as wide as a body, so for that one empty view is enough.
+    let has_arrived = fixed == 0 && !is_wide && passed + new > 1 && girth(surface) > ROUND[0];
+    for spot in &mut spots[start..] {
+        let verdict = std::mem::replace(&mut verdicts[spot.bin], Verdict::Fixed);
+        spot.is_new |= has_arrived && verdict == Verdict::PassedOnce;
+        spot.is_attached = is_fixed || is_wide;
+    }
     if is_fixed {
         // What comes into view as part of something fixed is more of the same.
         spots.extract_if(start.., |spot| !spot.is_new).for_each(drop);
