@@ -124,6 +124,12 @@ def test_a_track_whose_place_is_seen_empty_is_dropped_soon():
     assert during(scans, 1.9)[0].seen and not ids(during(scans, 2.6))
 
 
+def test_a_track_does_not_coast_through_a_wall():
+    # They vanish 0.3 m short of the wall, too late for their place to be seen empty for long.
+    scans = watch(hall(walker=(script((0, 1.7 + 1j), (3, 4.7 + 1j)),)), 5, 10.0)
+    assert during(scans, 2.9)[0].seen and not ids(during(scans, 3.6))
+
+
 @RATES
 def test_chair_legs_do_not_capture_someone_who_brushes_past(rate):
     legs = tuple(Post((x, 1.27), 0.025) for x in (-1.0, -0.6, 0.6, 1.0))

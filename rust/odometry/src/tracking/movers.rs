@@ -161,7 +161,8 @@ impl Movers {
             self.own.clear();
             self.own.extend(self.spots.iter().filter(|spot| spot.owner == Some(index)));
             if self.own.is_empty() {
-                thing.miss(seconds, &self.now);
+                let is_taken = self.background.vouches_for(thing.place(), sight.stamp);
+                thing.miss(seconds, &self.now, is_taken);
                 continue;
             }
             thing.see(&mut self.own, sight, &self.now);

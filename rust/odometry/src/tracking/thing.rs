@@ -189,9 +189,14 @@ impl Thing {
         }
     }
 
-    /// Notes that a sweep, `seconds` after the last, had no spot of it.
-    pub(crate) fn miss(&mut self, seconds: f64, now: &Snapshot) {
-        if now.sees_past(now.wide_ray(self.place(), self.radius() as f32 / 2.0)) {
+    /// Notes that a sweep, `seconds` after the last, had no spot of it. Its place `is_taken` if
+    /// something fixed is there.
+    pub(crate) fn miss(&mut self, seconds: f64, now: &Snapshot, is_taken: bool) {
+        // Behind a wall it would count as hidden, but it cannot have gone through. Someone who
+        // brushes past a wall is soon seen again.
+        if is_taken && now.stamp - self.last_seen > MISSING {
+            self.missing = f64::INFINITY;
+        } else if now.sees_past(now.wide_ray(self.place(), self.radius() as f32 / 2.0)) {
             self.missing += seconds;
         }
     }
