@@ -123,6 +123,13 @@ impl Background {
     }
 }
 
+/// Whether a surface is wider than legs, and bulges towards the scanner as no slanting wall does.
+fn is_body(surface: &[Spot]) -> bool {
+    let [first, middle, last] =
+        [0, surface.len() / 2, surface.len() - 1].map(|at| surface[at].range);
+    middle < first.min(last) && girth(surface) > ROUND[0]
+}
+
 /// Adds the spots of one surface, and clears their verdicts.
 fn list_surface(
     sight: &Sight,
@@ -148,7 +155,7 @@ fn list_surface(
         fixed > 0 && (new == 0 || 2 * fixed > hidden + new)
     };
     // Beams do not miss something as wide as a body, so for that one empty view is enough.
-    let has_arrived = fixed == 0 && !is_wide && passed + new > 1 && girth(surface) > ROUND[0];
+    let has_arrived = fixed == 0 && passed + new > 1 && !is_wide && is_body(surface);
     for spot in &mut spots[start..] {
         let verdict = std::mem::replace(&mut verdicts[spot.bin], Verdict::Fixed);
         spot.is_new |= has_arrived && verdict == Verdict::PassedOnce;
