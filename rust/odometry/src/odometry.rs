@@ -95,6 +95,10 @@ impl Odometry {
 
     /// Notes a command, as a hint of the motion to come.
     pub fn hear(&mut self, command: Command) {
+        // The first command answers the first sweep, which became a keyframe with no guide.
+        if self.commands.is_empty() && !self.movers.is_calm() {
+            mark_loose(&mut self.tracker, &self.movers);
+        }
         self.commands.push(command);
     }
 
@@ -108,8 +112,7 @@ impl Odometry {
             end: sweep.stamp,
         };
         let rolled = given.zip(self.outside.as_ref()).map(|(now, last)| last.given.to(now));
-        // The first command only comes in answer to the first sweep.
-        let is_guided = given.is_some() || !self.commands.is_empty() || previous.is_none();
+        let is_guided = given.is_some() || !self.commands.is_empty();
         // With nothing else to go by, a false track would take away the hits that could correct it.
         self.tracker.ignore(self.movers.expected(sweep.stamp).filter(|_| is_guided));
         let matched = match rolled {
@@ -280,16 +283,21 @@ impl Odometry {
 ///
 /// The robot `is_guided` if it has wheels or commands to go by.
 fn renew_keyframe(tracker: &mut Tracker, movers: &Movers, hits: &[Hit], fit: f64, is_guided: bool) {
-    let to_world = tracker.pose.transform();
-    let moves = |point| movers.may_move(to_world(point));
     if is_guided && !movers.is_calm() {
-        // One near body would outweigh all the far walls, so bulk must first be seen to stay put.
-        let is_loose =
-            |point, is_bulky| moves(point) || (is_bulky && !movers.has_stayed(to_world(point)));
-        tracker.renew_keyframe(hits.iter(), fit).mark_loose(is_loose);
+        tracker.renew_keyframe(hits.iter(), fit);
+        mark_loose(tracker, movers);
     } else {
-        tracker.renew_keyframe(hits.iter().filter(|hit| !moves(hit.point)), fit);
+        let to_world = tracker.pose.transform();
+        tracker
+            .renew_keyframe(hits.iter().filter(|hit| !movers.may_move(to_world(hit.point))), fit);
     }
+}
+
+/// One near body would outweigh all the far walls, so bulk must first be seen to stay put.
+fn mark_loose(tracker: &mut Tracker, movers: &Movers) {
+    tracker.mark_loose(|place, is_bulky| {
+        movers.may_move(place) || (is_bulky && !movers.has_stayed(place))
+    });
 }
 
 fn rate(step: Pose, seconds: f64) -> Twist {

@@ -134,17 +134,18 @@ impl Tracker {
     }
 
     /// Replaces the keyframe with the de-skewed `hits` of a sweep that had this `fit`.
-    pub(crate) fn renew_keyframe<'a>(
-        &mut self,
-        hits: impl Iterator<Item = &'a Hit>,
-        fit: f64,
-    ) -> &mut Surface {
+    pub(crate) fn renew_keyframe<'a>(&mut self, hits: impl Iterator<Item = &'a Hit>, fit: f64) {
         std::mem::swap(&mut self.keyframe, &mut self.previous_keyframe);
         let previous_keyframe =
             (fit > 0.3).then(|| (&self.previous_keyframe, self.pose.to(self.keyframe_pose)));
         self.keyframe.fit(hits.filter(|hit| !hit.is_close).copied(), previous_keyframe);
         (self.keyframe_pose, self.keyframe_fit) = (self.pose, 0.0);
-        &mut self.keyframe
+    }
+
+    /// Asks of each place in the keyframe, and whether it is on something bulky, if it is loose.
+    pub(crate) fn mark_loose(&mut self, is_loose: impl Fn(Point, bool) -> bool) {
+        let to_world = self.keyframe_pose.transform();
+        self.keyframe.mark_loose(|point, is_bulky| is_loose(to_world(point), is_bulky));
     }
 
     /// Picks the hits to match, and gives the share that is left without those on loose things.
