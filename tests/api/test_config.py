@@ -108,7 +108,10 @@ def test_a_bad_start_is_refused(cli, tmp_path):
 @pytest.mark.parametrize("planner", ["window", "zones", "manoeuvre"])
 def test_only_planners_that_use_the_tasks_settings_are_held_to_them(cli, planner):
     options = "sim", "hall", "--set=robot.radius=0.3", "--duration=8", "--json"
+    assert cli(*options).json[0]["distance"] > 0.1, "unless it is given, d_safe fits the robot"
+    options += ("--set=tasks.d_safe=0.22",)
     assert cli(*options, f"--set=planner={planner}").json[0]["distance"] > 0.1
     cli(*options).assert_refused("tasks.d_safe")
+    settings = {"planner": planner, "robot.radius": 0.3, "tasks.d_safe": 0.22}
     with pytest.raises(sidestep.InputError, match=r"tasks\.d_safe"):
-        sidestep.Planner(sidestep.load_config(overrides={"planner": planner, "robot.radius": 0.3}))
+        sidestep.Planner(sidestep.load_config(overrides=settings))

@@ -47,8 +47,9 @@ def load_config(
         layer = {} if path == PRESETS / f"{DEFAULT_PRESET}.toml" else read_toml(path)
         _apply(settings, layer, path.parent)
         _apply(settings, overrides or {}, Path())
-        _fill_in_scanner(settings, flatten(layer) | flatten(overrides or {}))
-        config = build(Config, settings | {"regions": {}})
+        chosen = flatten(layer) | flatten(overrides or {})
+        _fill_in_scanner(settings, chosen)
+        config = _fitted_to_robot(build(Config, settings | {"regions": {}}), chosen)
         if config.map.file and not os.path.isfile(config.map.file):
             raise NoMapError(config.map.file)
         map_file = config.map.file or config.map.save
@@ -95,6 +96,18 @@ def _fill_in_scanner(settings: dict[str, Any], given: Mapping[str, Any]) -> None
         lidar["model"] = known[0]
     model = MODELS[model_called(lidar.get("model"))]
     lidar |= {name: getattr(model, name) for name in IMPLIED if f"lidar.{name}" not in given}
+
+
+def _fitted_to_robot(config: Config, given: Mapping[str, Any]) -> Config:
+    """Grows the task planner's distances for a robot that is too large for them, but not those that
+    the user has given."""
+    tasks = config.tasks
+    if "tasks.d_safe" in given or config.robot.reach <= tasks.d_safe:
+        return config
+    more = config.robot.reach + tasks.margin - tasks.d_safe
+    names = (name for name in ("d_safe", "d_min", "d_max", "look") if f"tasks.{name}" not in given)
+    grown = {name: getattr(tasks, name) + more for name in names}
+    return dataclasses.replace(config, tasks=dataclasses.replace(tasks, **grown))
 
 
 def _checked(config: Config) -> Config:
