@@ -95,7 +95,7 @@ class Mission(Objective):
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         mission, stamp = self._progress, cloud.stamp
         around = self._around(pose)
-        awaited = self._awaited(around)
+        awaited = self._awaited(around, pose)
         self._choose_room(around, awaited)
         within = self._visit.next(pose, cloud, overrun) if self._visit else None
         if self._visit and isinstance(within, Halt) and within.outcome:
@@ -145,9 +145,13 @@ class Mission(Objective):
             progress.step([name for name, own in self._own.items() if own in around])
         )
 
-    def _awaited(self, around: list[str]) -> set[str]:
-        """The rooms that count only once the robot is well inside: goals that can wait for that."""
-        due = self._rooms.intersection(around, self._owned(self._progress.goals))
+    def _awaited(self, around: list[str], pose: Pose) -> set[str]:
+        """The goals that count only once the robot is further inside, if they can wait for that:
+        a room, and any region that the robot may not truly be in yet."""
+        error, areas = self._config.shield.position_error, self._regions
+        depths = {name: (areas[name].depth(*pose[:2]), areas[name].inradius) for name in around}
+        grazed = {name for name, (at, most) in depths.items() if at < min(error, most / 4)}
+        due = (self._rooms | grazed).intersection(around, self._owned(self._progress.goals))
         others = [name for name in around if name not in due]
         return due if due and due <= {*self._step(self._progress.copy(), others)} else set()
 
