@@ -16,6 +16,7 @@ from sidestep.actors.control.region_guard import RegionGuard
 from sidestep.actors.regions import with_regions
 from sidestep.actors.rules import Rules
 from sidestep.common.errors import InputError
+from sidestep.common.poses import side_of
 from sidestep.protocol.jobs import Orders, Regions
 from sidestep.protocol.messages import (
     NO_FEEDBACK,
@@ -43,7 +44,6 @@ CAUSES: dict[Limit, str] = {
     "range": "it needs more room than the scanner sees; check lidar.max_range",
     "obstacle": "something is too near",
 }
-SIDES = ("ahead", "on the left", "behind", "on the right")
 STUCK = "blocked: stuck, and trying to get free"
 Point = tuple[float, float]
 
@@ -160,7 +160,7 @@ class Executor:
         v, omega = without_pushing(move.v, move.omega, bumpers, self._config.robot)
         if move.blocked != "stuck" and (v, omega) == move[:2]:
             return move
-        side = _side(math.cos(bumpers[0]), math.sin(bumpers[0]))
+        side = side_of(math.cos(bumpers[0]), math.sin(bumpers[0]))
         return Move(v, omega, f"blocked: a bumper is pressed {side}", "bumper")
 
     def _restrain(self, asked: Move, now: float) -> tuple[Move, Limit | None, Point | None]:
@@ -191,17 +191,13 @@ def _is_last_word(intent: Intent) -> bool:
     return intent.outcome == "failed" and intent.motion == REST
 
 
-def _side(x: float, y: float) -> str:
-    return SIDES[round(math.atan2(y, x) / (math.pi / 2)) % 4]
-
-
 def _explained(
     move: Move, intent: Intent, limit: Limit, obstacle: Point | None, *, is_stopped: bool
 ) -> Move:
     """The same move, with the shield's reason for cutting it, unless it has a better one."""
     if move.blocked in ("stuck", "bumper", "keep_out") and limit not in ("stale", "covered"):
         return move
-    cause = CAUSES[limit] + (f" {_side(*obstacle)}" if obstacle else "")
+    cause = CAUSES[limit] + (f" {side_of(*obstacle)}" if obstacle else "")
     if _is_last_word(intent):
         reason = f"{intent.reason}; and {CAUSES[limit]}"
     elif is_stopped:

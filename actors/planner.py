@@ -130,6 +130,7 @@ class Planner:
             roams=self._roams_by_itself,
             is_committed=planner._is_committed,
             rest=self._why_rest(is_idle=is_idle),
+            is_parked=by_hand == REST and self._is_parked,
         )
         intent = planner.plan(cloud, guidance.path if planner.room else None)
         # Only a person may move a lost robot, whatever a plug-in has put there.
@@ -144,7 +145,10 @@ class Planner:
         # A planner that is committed to a manoeuvre ends it first, unless the robot is in trouble.
         elif guidance.motion and (is_idle or is_in_trouble or not planner._is_committed):
             intent.motion, intent.reason = guidance.motion, guidance.reason
-            intent.is_blocked, intent.is_by_hand = guidance.is_blocked, is_idle
+            intent.is_blocked, intent.is_by_hand = (
+                guidance.is_blocked,
+                is_idle and guidance.motion == REST,
+            )
             self._is_led = planner._drives_witness or guidance.motion != REST
         self._pursuit.heed(guidance.path, intent.motion)
         if guidance.ending:
@@ -159,6 +163,13 @@ class Planner:
         # The first paper's model knows of no regions, and the same planner has one that does.
         has_better = planner._drives_witness and self._pursuit.finder.keep_out
         return not planner.room or (planner.roams and not has_better)
+
+    @property
+    def _is_parked(self) -> bool:
+        """Whether it stands where its last job has led it, and nobody has told it to stay there."""
+        last, is_held = self._agenda.last, self._pursuit.wheels.feedback.is_held
+        has_arrived = bool(last and last.outcome == "reached" and last != self._left_behind)
+        return has_arrived and not (self._job or self._agenda.orders.is_paused or is_held)
 
     def _why_rest(self, *, is_idle: bool) -> str | None:
         if is_idle:

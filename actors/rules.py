@@ -18,6 +18,11 @@ def _nearest(cloud: Cloud) -> float:
     return min(map(math.hypot, array("f", cloud.x), array("f", cloud.y)), default=math.inf)
 
 
+def _person(cloud: Cloud) -> float:
+    gaps = (math.hypot(track.x, track.y) - track.radius for track in cloud.tracks())
+    return max(0.0, min(gaps, default=math.inf))
+
+
 SIGNALS: dict[str, Callable[[Command, Cloud, Pose], float]] = {
     "v": lambda command, cloud, pose: command.v,
     "omega": lambda command, cloud, pose: command.omega,
@@ -26,6 +31,7 @@ SIGNALS: dict[str, Callable[[Command, Cloud, Pose], float]] = {
     "speed": lambda command, cloud, pose: cloud.velocity[0],
     "turn_rate": lambda command, cloud, pose: cloud.velocity[1],
     "nearest": lambda command, cloud, pose: _nearest(cloud),
+    "person": lambda command, cloud, pose: _person(cloud),
     "x": lambda command, cloud, pose: pose[0],
     "y": lambda command, cloud, pose: pose[1],
     "heading": lambda command, cloud, pose: pose[2],

@@ -36,6 +36,8 @@ class Follower:
         self._mark = math.inf, math.inf, 0.0
 
     def step(self, cloud: Cloud, motion: Checked, reason: str) -> Move:
+        if motion.velocity:
+            return self._curve(cloud, *motion.velocity, reason)
         robot, witness = self._robot, motion.witness
         task, angle = witness.packed[:1], wrap(motion.course - cloud.pose[2])
         if (side := TURNS.get(task)) and angle * side < -TURN_TOLERANCE:
@@ -68,6 +70,22 @@ class Follower:
         """Is called when the wheels were not given the last move, so that is no stall."""
         self._turning.excuse()
         self._driving.excuse()
+
+    def _curve(self, cloud: Cloud, v: float, omega: float, reason: str) -> Move:
+        """The planner has chosen the velocity. It is raised only for wheels that have stalled."""
+        robot, driving, turning = self._robot, self._driving, self._turning
+        if v:
+            turning.excuse()
+            driving.observe(self._odometer(cloud), cloud.stamp, robot.max_speed)
+            action = "backing out" if v < 0 else "driving on"
+            return Move(math.copysign(max(abs(v), driving.least), v), omega, f"{action}: {reason}")
+        driving.excuse()
+        if not omega:
+            turning.excuse()
+            return Move(0.0, 0.0, reason)
+        turning.observe(cloud.pose[2], cloud.stamp, robot.max_turn_rate)
+        omega = math.copysign(max(abs(omega), turning.least), omega)
+        return Move(0.0, omega, f"turning {'left' if omega > 0 else 'right'}: {reason}")
 
     def _odometer(self, cloud: Cloud) -> float:
         """A reading for the stall detector, which changes with each centimetre driven."""

@@ -50,6 +50,8 @@ class StallDetector:
 
     def __init__(self, config: Config, creep: float, noise: float) -> None:
         self.creep = creep
+        self.least = 0.0
+        """The same, once the wheels have shown that they need it."""
         self.seconds = 0.0
         """Since the reading last changed by more than noise, less the robot's lag."""
         self._latency = config.period + config.robot.delay
@@ -61,7 +63,7 @@ class StallDetector:
             self._mark, self._marked = reading, stamp
         self.seconds = stamp - self._marked - self._latency
         if self.seconds > PUSH_AFTER:
-            self.creep = min(most, PUSH * self.creep)
+            self.creep = self.least = min(most, PUSH * self.creep)
 
     def excuse(self) -> None:
         """Does not count the time up to the next step against the wheels."""

@@ -1,25 +1,31 @@
-"""Has the robot stand still while someone walks by."""
+"""Notes when the robot is giving way to someone, and says to whom."""
 
 import math
 
+from sidestep.actors.guidance.pathfinder import Way
+from sidestep.common.poses import side_of
 from sidestep.protocol.messages import Cloud
-from sidestep.settings.sections import Robot
+from sidestep.protocol.tracks import TRACK
 
-# The robot waits while something moves within this many metres of its outline.
-NEAR = 0.7
-# It goes on waiting for this many seconds afterwards.
-WAIT = 0.6
 # For this many seconds afterwards, any delay is put down to the person and not to the path.
 BUSY = 5.0
 
 
 class GivingWay:
-    def __init__(self, robot: Robot) -> None:
-        self._near, self._last_near = robot.reach + NEAR, -math.inf
-        self.is_waiting = self.is_among_people = False
+    def __init__(self) -> None:
+        self._last = -math.inf
+        self.is_yielding = self.is_among_people = False
 
-    def observe(self, cloud: Cloud) -> None:
-        if cloud.mover and math.hypot(*cloud.mover) < self._near:
-            self._last_near = cloud.stamp
-        since = cloud.stamp - self._last_near
-        self.is_waiting, self.is_among_people = 0 <= since < WAIT, 0 <= since < BUSY
+    def observe(self, cloud: Cloud, way: Way | None) -> None:
+        self.is_yielding = bool(way and way.yields_to is not None)
+        self._last = cloud.stamp if self.is_yielding else self._last
+        self.is_among_people = 0 <= cloud.stamp - self._last < BUSY
+
+
+def excuse(cloud: Cloud, way: Way) -> str:
+    """What the robot is doing about someone, and who that is."""
+    doing = "waiting for someone to pass" if way.is_waiting else "giving way to someone"
+    for number, x, y, *_ in TRACK.iter_unpack(cloud.tracked):
+        if number == way.yields_to:
+            return f"{doing} (track {number}, {side_of(x, y)})"
+    return doing

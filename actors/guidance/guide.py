@@ -58,9 +58,11 @@ class Guide:
         roams: bool,
         is_committed: bool,
         rest: str | None,
+        is_parked: bool,
     ) -> Guidance:
         """`roams` says that the planner is to find its own way, and `is_committed` that it will
-        finish a move before it stops. `rest` says why the robot must stand still, if it must."""
+        finish a move before it stops. `rest` says why the robot must stand still, if it must. If
+        it `is_parked` after its last job, it may still move out of someone's way."""
         # A gap in the scans must not use up the robot's patience.
         elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
         self._stamp, pose = cloud.stamp, map_pose(self._config, cloud)
@@ -71,6 +73,12 @@ class Guide:
         if roams and not (rest or self.trespassed or lost):
             return self._pursuit.watch_over(cloud)
         self._pursuit.observe(cloud, pose, surroundings)
+        if (
+            is_parked
+            and not lost
+            and (aside := self._pursuit.make_way(cloud, pose, "while parked"))
+        ):
+            return aside
         if rest or not (objective := self.objectives.current):
             return self._halt(Halt(rest or "waiting: it has nowhere to go"), pose)
 

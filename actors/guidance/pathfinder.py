@@ -13,8 +13,8 @@ from sidestep.actors.guidance.objectives.objective import FRESH_GROUND, SETTLING
 from sidestep.actors.guidance.objectives.property import BAND
 from sidestep.actors.guidance.path import Point, Room
 from sidestep.actors.guidance.progress import Trouble
-from sidestep.actors.guidance.properties import PropertyBuilder, for_witness
-from sidestep.actors.guidance.room import least_hull
+from sidestep.actors.guidance.properties import SAFETY, PropertyBuilder, for_witness
+from sidestep.actors.guidance.room import least_hull, ruled_clearance
 from sidestep.actors.guidance.shapes import shape
 from sidestep.actors.regions import named
 from sidestep.actors.rules import history_key
@@ -22,7 +22,7 @@ from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose, between
 from sidestep.common.schema import build
 from sidestep.protocol.messages import Checked, Cloud, Shape
-from sidestep.protocol.witness import STEP, Witness
+from sidestep.protocol.witness import Witness
 from sidestep.settings.sections import Config
 
 # A reason quotes at most this many characters of a formula.
@@ -31,14 +31,21 @@ LONGEST = 400
 
 class Way(NamedTuple):
     corners: list[Point]
-    motion: Checked
+    motion: Checked | None
+    """With none, someone is so near that the robot must stand still."""
     reason: str
     is_forced: bool
     """Whether it begins with the move that was asked for."""
     is_edging: bool
     """Whether it zigzags towards something black, and so gains little."""
     is_exact: bool
-    """Whether it must be driven as it is: it edges, backs, or weaves along a bare wall."""
+    """Whether it must be driven as it is: it edges, backs, weaves, or cannot turn."""
+    yields_to: int | None = None
+    """The track that the robot is making way for, passing, or waiting for."""
+
+    @property
+    def is_waiting(self) -> bool:
+        return not self.motion or self.motion.velocity == (0.0, 0.0)
 
 
 class NoWay(NamedTuple):
@@ -55,6 +62,8 @@ class Pathfinder:
         self._property, self._asked = self.properties.build(FRESH_GROUND, 0), object()
         least, nose = least_hull(config)
         least, easy, ample = (max(least, each) for each in room)
+        if (ruled := ruled_clearance(self.properties.monitors.values())) > least:
+            least, easy, ample = ruled, ruled + easy - least, ruled + ample - least
         hulls = (least, nose), (easy, nose * (config.shield.level == "ahead"))
         self._checker = _core.TaskChecker(
             config,
@@ -74,6 +83,8 @@ class Pathfinder:
         """A bit for each `avoid` rule that the robot is breaking."""
         self.top_speed = config.robot.max_speed
         """The speed that the last witness allows."""
+        self.curves = False
+        """Whether the next witness may curve even if nobody is about."""
         self._beside: Point | None = None
         """If the goal is occupied, the nearest that the robot can get."""
         self._looked, self._is_shunting = -math.inf, False
@@ -84,15 +95,28 @@ class Pathfinder:
         band = BAND * self._config.shield.position_error
         self._checker.set_keep_out(list(regions.values()), band)
 
-    def observe(self, cloud: Cloud, pose: Pose, surroundings: _core.Surroundings) -> None:
+    def observe(
+        self, cloud: Cloud, pose: Pose, told: tuple[float, float], surroundings: _core.Surroundings
+    ) -> None:
         # A measured speed is noisy, and would break a rule that the command keeps.
         speed = max(-self.top_speed, min(self.top_speed, cloud.velocity[0]))
-        self._broken = self._checker.observe(cloud, pose, speed, surroundings)
+        self._broken = self._checker.observe(
+            cloud, cloud.tracked, pose, (told, speed), surroundings
+        )
         self._cloud, self._stamp, self._pose, self._found = cloud, cloud.stamp, pose, None
 
     def find(self, target: Target, forced: tuple[float, float] | None = None) -> Way | NoWay:
         """`forced` is a first move: metres to drive, or if they are 0, radians to turn."""
         self._found = self._go_beside(target, forced) or self._go_to(target, forced)
+        return self._found
+
+    def make_way(self) -> Way | None:
+        """How a robot with nowhere to go gets out of someone's way, if it should."""
+        if not (found := self._checker.make_way()):
+            return None
+        start, yields_to = found
+        motion = start and self._checked((" & ".join(SAFETY), self._property.propositions), *start)
+        self._found = Way([], motion, "", False, False, True, yields_to)
         return self._found
 
     def begin(self) -> None:
@@ -132,7 +156,7 @@ class Pathfinder:
             name = textwrap.shorten(found.why.partition(" fails at")[0], 60, placeholder=" ...")
             place = between(self._pose, (*found.place, 0.0))[:2]
             shapes.append(shape("dots", "shut", [place], name))
-        if isinstance(found, Way):
+        if isinstance(found, Way) and found.motion:
             steps = found.motion.witness.steps
             safe = next(
                 (at for at, step in enumerate(steps) if "safe" not in step.labels), len(steps)
@@ -142,6 +166,10 @@ class Pathfinder:
                 shape("line", "guide", corners[safe:]),
                 shape("line", "chosen", corners[: safe + 1]),
             )
+        if isinstance(found, Way) and found.yields_to is not None:
+            who = (track for track in self._cloud.tracks() if track.id == found.yields_to)
+            name = "waiting for" if found.is_waiting else "giving way to"
+            shapes += (shape("dots", "shut", [(track.x, track.y)], name) for track in who)
         return tuple(shapes)
 
     def save(self) -> bytes:
@@ -179,19 +207,30 @@ class Pathfinder:
             self._property, self._asked = built, asked
             self._text = for_witness(built, [*self.keep_out] if demand.parts or demand.owed else [])
         wall = None if target.roams else self._wall.direction(cloud, pose)
-        if not (found := self._checker.witness(forced, wall)):
+        if not (found := self._checker.witness(forced, wall, self.curves)):
             return self._explain(target)
-        corners, (packed, bearing, room, is_forced, is_edging) = self._checker.corners, found
+        start, yields_to, (task, pace, is_hemmed_in), is_forced, is_edging = found
+        corners = self._checker.corners
         if target.longest < math.inf and _strays(corners, target):
             return NoWay(Trouble.NO_WAY, "the only way is by another passage")
-        paces = packed[1 : 2 * STEP.size : STEP.size]  # Of the first two steps, in per cent.
-        self.top_speed = self._config.robot.max_speed * min(paces) / 100
-        motion = Checked(Witness(*self._text, packed), cloud.pose[2] + bearing, room)
+        self.top_speed = self._config.robot.max_speed * pace
+        motion = start and self._checked(self._text, *start)
         reason = demand.words or target.reason
         # It backs to find room for a turn. A planner that skipped that turn would be wedged again.
-        self._is_shunting = packed[:1] in (b"BLR" if self._is_shunting else b"B")
-        is_exact = is_edging or wall is not None or self._is_shunting
-        return Way(corners, motion, reason, is_forced, is_edging, is_exact)
+        self._is_shunting = task in ("BLR" if self._is_shunting else "B")
+        is_exact = is_edging or is_hemmed_in or wall is not None or self._is_shunting
+        return Way(corners, motion, reason, is_forced, is_edging, is_exact, yields_to)
+
+    def _checked(
+        self,
+        text: tuple[str, tuple[str, ...]],
+        steps: bytes,
+        times: bytes,
+        bearing: float,
+        velocity: tuple[float, float] | None,
+        room: float,
+    ) -> Checked:
+        return Checked(Witness(*text, steps, times), self._cloud.pose[2] + bearing, room, velocity)
 
     def _is_spot(self, target: Target) -> bool:
         """Whether the target is so small that one thing could stand on all of it."""

@@ -15,7 +15,7 @@ from sidestep.settings.sections import Config
 
 SAFETY = "safe", "G (safe | hoped)"
 # The model does not predict these signals well enough to keep a rule about them.
-UNPREDICTED = "omega", "turn_rate", "nearest"
+UNPREDICTED = "omega", "turn_rate"
 # These say only where the robot goes, which a planner that follows the path takes over with it.
 ABOUT_PLACE = {"x", "y", "heading", "inside", "entered", "going"}
 MOST_LABELS = 64

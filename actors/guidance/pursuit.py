@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.actors.guidance.darkness import blindness
-from sidestep.actors.guidance.giving_way import GivingWay
+from sidestep.actors.guidance.giving_way import GivingWay, excuse
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
 from sidestep.actors.guidance.path import PlannedPath, Point, Room, length_of
 from sidestep.actors.guidance.pathfinder import NoWay, Pathfinder, Way
@@ -46,7 +46,7 @@ class Pursuit:
     def __init__(self, config: Config, room: Room, *, drives_witness: bool) -> None:
         self._config, self._room, self._drives_witness = config, room, drives_witness
         self.finder = Pathfinder(config, room, keeps_every_rule=drives_witness)
-        self._progress, self._giving_way = Progress(config), GivingWay(config.robot)
+        self._progress, self._giving_way = Progress(config), GivingWay()
         self.wheels = Wheels(0.0, 0.0, "", None)
         """What came of the last intent."""
         self.task = ""
@@ -65,8 +65,7 @@ class Pursuit:
         self.finder.begin()
 
     def observe(self, cloud: Cloud, pose: Pose, surroundings: _core.Surroundings) -> None:
-        self.finder.observe(cloud, pose, surroundings)
-        self._giving_way.observe(cloud)
+        self.finder.observe(cloud, pose, (self.wheels.v, self.wheels.omega), surroundings)
 
     def rest(self) -> None:
         self._progress.rest()
@@ -91,13 +90,16 @@ class Pursuit:
             self.begin(target.stage)
             progress.renew(pose[:2])
         progress.pace = min(speed_limit, self.finder.top_speed) / self._config.robot.max_speed
-        if people.is_waiting:
+        if people.is_yielding and cloud.stuck is None:
             progress.rest()
-        move = None if people.is_waiting else self._diagnose(cloud, self._barrier)
+        move = self._diagnose(cloud, self._barrier)
+        # Where curves get nowhere, the way's own turns and straights may.
+        self.finder.curves = self._drives_witness and not progress.trouble
         found = self.finder.find(target, move.forced if move and self._drives_witness else None)
         way, self._barrier = (found, None) if isinstance(found, Way) else (None, found)
         self._last_barrier = self._barrier or self._last_barrier
 
+        people.observe(cloud, way)
         is_edging = way and way.is_edging and not progress.trouble
         seconds = elapsed * (EXCUSED if people.is_among_people or is_edging else 1.0)
         due = Remedy.WAIT if target.roams else progress.spend(seconds, pose[:2], has_way=bool(way))
@@ -106,14 +108,23 @@ class Pursuit:
                 return self._give_up(target, cloud)
             self._apply(remedy, objective, way, cloud.stamp)
 
-        if people.is_waiting:
-            return instead(pose, REST, f"waiting for someone to pass, {target.reason}")
+        if way and (people.is_yielding or not way.motion):
+            return instead(pose, way.motion or REST, f"{excuse(cloud, way)}, {target.reason}")
         if move and not (self._drives_witness and move.forced):
             return instead(pose, move.velocity, move.reason, is_blocked=move.is_blocked)
         if isinstance(found, NoWay):
-            return self._without_a_way(found, target, pose)
+            return self.make_way(cloud, pose, target.reason) or self._without_a_way(
+                found, target, pose
+            )
         reason = move.reason if move and found.is_forced else found.reason
         return self._along(found._replace(reason=reason), target, pose)
+
+    def make_way(self, cloud: Cloud, pose: Pose, reason: str) -> Guidance | None:
+        """Has a robot that would stand still move off, if it is in someone's way."""
+        way = self.finder.make_way() if cloud.tracked else None
+        if not (way and way.motion) or way.is_waiting:
+            return None
+        return instead(pose, way.motion, f"{excuse(cloud, way)}, {reason}")
 
     def heed(self, path: PlannedPath | None, motion: Motion) -> None:
         """Takes in what the planner asked of that path, and what the robot now drives."""
@@ -155,7 +166,7 @@ class Pursuit:
         takes_over = self._is_steered and self._progress.remedy is Remedy.TAKE_OVER
         if self._drives_witness or way.is_exact or takes_over or self._is_near_ban(target, pose):
             self._corners = []
-            return instead(pose, way.motion, way.reason)
+            return instead(pose, way.motion or REST, way.reason)
         # A witness ends just inside a region, and a planner would slow down for that end.
         is_short = 0 < math.dist(way.corners[-1], target.point) < target.radius
         path = PlannedPath(pose, way.corners + [target.point] * is_short, way.reason)

@@ -10,6 +10,7 @@ from sidestep.actors.guidance.shapes import shape
 from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.regions import meaning
 from sidestep.actors.rules import KINDS, history_key, monitors
+from sidestep.common.errors import InputError
 from sidestep.common.schema import build
 from sidestep.protocol.messages import (
     REST,
@@ -47,6 +48,12 @@ class WindowPlanner(LocalPlanner):
             for name, monitor in watched.items()
         ]
         signals = [signal for _, meanings in rules for signal in meanings]
+        for name, monitor in watched.items():
+            if "person" in monitor.signals:
+                raise InputError(
+                    f"rules.{name}: the planner 'window' cannot keep a rule about person, "
+                    "as 'tasks' can"
+                )
         self._keys = [history_key(config, name) for name in watched]
         self.room = Room(inner + margin, easy, easy + robot.reach)
 

@@ -19,6 +19,7 @@ from sidestep.protocol.messages import (
     Velocity,
     Wheels,
 )
+from sidestep.protocol.tracks import Track
 
 __all__ = [
     "Base",
@@ -36,6 +37,7 @@ __all__ = [
     "Shape",
     "Steps",
     "Sweep",
+    "Track",
     "Velocity",
     "Wheels",
 ]

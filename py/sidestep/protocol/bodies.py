@@ -39,7 +39,7 @@ Table = dict[str, Any]
 
 @dataclass
 class FlatIntent:
-    """`leg` counts first, then `velocity`, `witness` and `tasks`. The last seven are extras."""
+    """`leg` counts first, then `witness`, `velocity` and `tasks`. The last seven are extras."""
 
     stamp: float
     tasks: Annotated[tuple[Task, ...], Between(0, 64)] = ()
@@ -76,6 +76,9 @@ def split(message: Message) -> tuple[Table, Table]:
     for key, usual in implied(body).items():
         if (value := body.pop(key)) != usual:
             extra[key] = value
+    if witness := extra.get("witness"):  # An earlier release would refuse one with its times.
+        extra["witness"] = fields = vars(witness).copy()
+        extra["timed"] = fields.pop("timed")
     # The first release knows only that these are no success.
     if body.get("outcome") in ("unsure", "cancelled"):
         body["outcome"], extra["outcome"] = "failed", body["outcome"]
@@ -90,6 +93,8 @@ def join(kind: type, body: Any, extra: Any, time: float) -> Message:
     if not (isinstance(body, dict) and isinstance(extra, dict)):
         raise InputError("its body and its extra must be maps")
     usual = implied(body)
+    if isinstance(extra.get("witness"), dict):
+        extra = extra | {"witness": extra["witness"] | {"timed": extra.get("timed", b"")}}
     if extra:
         body = body | {key: extra[key] for key in (*usual, "outcome") if key in extra}
         usual = {key: value for key, value in usual.items() if key not in extra}
@@ -120,7 +125,7 @@ def _flattened(intent: Intent) -> Table:
     elif isinstance(motion, Manoeuvre):
         fields["leg"] = motion
     elif isinstance(motion, Checked):
-        # An executor that knows no witness holds the course.
+        # An executor that knows no witness takes the velocity, or else holds the course.
         fields |= vars(motion)
         fields["tasks"], fields["errand"] = ("0",), intent.reason.partition(";")[0]
     else:
@@ -132,10 +137,10 @@ def _typed(flat: FlatIntent) -> Intent:
     motion: Motion
     if flat.leg:
         motion = flat.leg
+    elif flat.witness and flat.course is not None:
+        motion = Checked(flat.witness, flat.course, flat.room, flat.velocity)
     elif flat.velocity:
         motion = Velocity(*flat.velocity, flat.may_edge)
-    elif flat.witness and flat.course is not None:
-        motion = Checked(flat.witness, flat.course, flat.room)
     else:
         motion = Steps(flat.tasks, flat.straight, flat.turn, flat.course, flat.errand)
     intent = Intent(flat.stamp, motion, flat.reason, flat.is_blocked, flat.outcome)

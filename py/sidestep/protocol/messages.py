@@ -247,6 +247,8 @@ class Checked:
     """The heading that the task ends with, in the frame of the cloud's pose."""
     room: float
     """How far the robot may stray from the first straight, within the checked clearance."""
+    velocity: tuple[float, float] | None = None
+    """The speed and the turn rate of that task, if the witness begins with curves."""
 
 
 Motion = Velocity | Steps | Manoeuvre | Checked

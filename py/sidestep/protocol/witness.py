@@ -16,7 +16,8 @@ STRAIGHTS = b"S", b"0"
 
 class WitnessStep(NamedTuple):
     task: str
-    """`S` is a straight to a place and `0` one over fresh ground. `B` backs, `L` and `R` turn."""
+    """`S` is a straight to a place and `0` one over fresh ground. `B` backs, `L` and `R` turn.
+    `C` is a moment's curve, and `W` waits."""
     pose: Pose
     """At its end, in the robot's frame at this scan."""
     labels: frozenset[str]
@@ -30,10 +31,14 @@ class Witness:
     property: str
     propositions: Annotated[tuple[str, ...], Between(0, 64)]
     packed: Annotated[bytes, Between(STEP.size, 100_000 * STEP.size)]
+    timed: Annotated[bytes, Between(0, 400_000)] = b""
+    """What `times` gives, packed."""
 
     def __post_init__(self) -> None:
         if len(self.packed) % STEP.size:
             raise InputError(f"a witness's steps must be of {STEP.size} bytes each")
+        if self.timed and len(self.timed) * STEP.size != 4 * len(self.packed):
+            raise InputError("a witness must have a time for each step, or none")
 
     @builtins.property
     def steps(self) -> tuple[WitnessStep, ...]:
@@ -41,6 +46,11 @@ class Witness:
             WitnessStep(task.decode("latin-1"), (x, y, heading), self._labels(bits))
             for task, _, x, y, heading, bits in STEP.iter_unpack(self.packed)
         )
+
+    @builtins.property
+    def times(self) -> tuple[float, ...]:
+        """The seconds from the scan to the end of each step. Earlier releases recorded none."""
+        return struct.unpack(f"<{len(self.timed) // 4}f", self.timed)
 
     def __repr__(self) -> str:
         return f"<Witness {tasks_of(self)} of {self.property}>"

@@ -21,7 +21,7 @@ def lane_length(config: Config) -> float:
     """How far the ahead level needs the lane clear, from the centre, for the robot to creep on."""
     robot = config.robot
     creeping = dataclasses.replace(
-        robot, max_speed=robot.max_speed / 4, max_turn_rate=robot.max_turn_rate / 4
+        robot, max_speed=robot.max_speed / 6, max_turn_rate=robot.max_turn_rate / 6
     )
     return shield_distance(dataclasses.replace(config, robot=creeping))
 

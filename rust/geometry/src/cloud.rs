@@ -93,7 +93,7 @@ impl Cloud {
     pub fn extend_where(
         &mut self,
         points: impl Iterator<Item = [f32; 2]>,
-        is_wanted: impl Fn([f32; 2]) -> bool,
+        mut is_wanted: impl FnMut([f32; 2]) -> bool,
     ) {
         let mut count = self.x.len();
         self.resize(count + points.size_hint().0);

@@ -18,7 +18,7 @@ pub struct Cloud<'py> {
     pub stamp: f64,
     duration: f64,
     pose: (f64, f64, f64),
-    velocity: (f64, f64),
+    pub velocity: (f64, f64),
     pub unconfirmed: usize,
 }
 

@@ -3,7 +3,7 @@
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use sidestep_geometry::{Point, Pose};
+use sidestep_geometry::{Point, Pose, Track, Twist, wrap_angle};
 use sidestep_logic::{Formula, Letter, Stage, Stages};
 use sidestep_navigation::Sight;
 use sidestep_navigation::checker::{
@@ -23,8 +23,11 @@ type Areas<'py> = Vec<(PyRef<'py, Region>, f64)>;
 type PropertySpec<'py> = (String, Vec<String>, Areas<'py>);
 /// A signal's kind, and its region with that region's index among the areas.
 type Meaning<'py> = (String, Option<(PyRef<'py, Region>, usize)>);
-/// The packed steps, the first one's bearing, the room to stray, `is_forced` and `is_edging`.
-type Witness<'py> = (Bound<'py, PyBytes>, f64, f64, bool, bool);
+/// The packed steps and their times, the first one's bearing and command, and the room to stray.
+type Motion<'py> = (Bound<'py, PyBytes>, Bound<'py, PyBytes>, f64, Option<(f64, f64)>, f64);
+/// The motion, unless someone holds the robot; whom it yields to; the way's first task, its
+/// first paces and `is_hemmed_in`; `is_forced` and `is_edging`.
+type Witness<'py> = (Option<Motion<'py>>, Option<u32>, (char, f64, bool), bool, bool);
 
 fn parse((text, names, areas): &PropertySpec) -> PyResult<(Formula, Vec<Area>)> {
     let names: Vec<_> = names.iter().map(String::as_str).collect();
@@ -106,6 +109,7 @@ pub struct TaskChecker {
     #[pyo3(get)]
     corners: Vec<(f64, f64)>,
     packed: Vec<u8>,
+    tracks: Vec<Track>,
 }
 
 #[pymethods]
@@ -122,13 +126,12 @@ impl TaskChecker {
     ) -> PyResult<Self> {
         let ([least, easy, ample], shield) = (room, config.shield());
         let [hull, roaming_hull] = hulls.map(|[half_width, nose]| Hull { half_width, nose });
+        let scanner = shield.scanner;
         let settings = checker::Settings {
-            footprint: shield.footprint,
+            footprint: shield.footprint.clone(),
             top_speed: shield.top_speed,
             period: config.lidar.rate.recip(),
-            scanner: shield.scanner,
-            range: shield.max_range,
-            memory: shield.memory,
+            shield,
             hull,
             roaming_hull,
             stop_short,
@@ -141,10 +144,11 @@ impl TaskChecker {
             checker::Checker::new(settings, property(&spec)?, rules.collect::<PyResult<_>>()?);
         Ok(Self {
             checker,
-            scanner: shield.scanner,
+            scanner,
             pose: Pose::ORIGIN,
             corners: Vec::new(),
             packed: Vec::new(),
+            tracks: Vec::new(),
         })
     }
 
@@ -158,61 +162,67 @@ impl TaskChecker {
         self.checker.set_keep_out(regions.iter().map(|region| region.0.clone()).collect(), band);
     }
 
-    /// Takes in a scan, which `surroundings` must have observed. Gives a bit for each broken rule.
+    /// Takes in a scan, which `surroundings` must have observed, and the last command. Gives a bit for each broken rule.
     fn observe(
         &mut self,
         cloud: Cloud,
+        tracked: &[u8],
         pose: [f64; 3],
-        speed: f64,
+        motion: ((f64, f64), f64),
         surroundings: &Surroundings,
     ) -> PyResult<u64> {
         let ((points, view), known) = (cloud.arrays()?, &surroundings.0);
         let (points, doubted) = points.split_at(points.x().len().saturating_sub(cloud.unconfirmed));
         self.pose = pose.into();
-        let sight =
-            Sight { points, view, scanner: self.scanner, pose: self.pose, stamp: cloud.stamp };
+        self.tracks.clear();
+        self.tracks.extend(tracked.as_chunks().0.iter().map(Track::from_bytes));
+        let sight = Sight {
+            points,
+            tracks: &self.tracks,
+            view,
+            scanner: self.scanner,
+            pose: self.pose,
+            stamp: cloud.stamp,
+        };
+        let (told, speed) = motion;
+        let velocities = [cloud.velocity, told].map(|(v, omega)| Twist { v, omega });
         let is_known = &|point, seconds| known.knows(point, seconds);
         Ok(self.checker.observe(
             &sight,
             &ShieldView { points: known.seen(), doubted, view: known.view(), is_known },
+            velocities,
             speed,
         ))
     }
 
     /// `forced` is a first task: metres to drive, or if they are 0, radians to turn. `wall` is a
-    /// bare wall's direction.
+    /// bare wall's direction. `curves` says whether it may curve with nobody about.
     fn witness<'py>(
         &mut self,
         py: Python<'py>,
         forced: Option<[f64; 2]>,
         wall: Option<f64>,
+        curves: bool,
     ) -> Option<Witness<'py>> {
         let forced = forced.map(|[metres, angle]| {
             if metres == 0.0 { ForcedMove::Turn(angle) } else { ForcedMove::Drive(metres) }
         });
         self.corners.clear();
-        let witness = self.checker.witness(Request { forced, wall })?;
+        let witness = self.checker.witness(Request { forced, wall, curves })?;
         self.corners.push((self.pose.x, self.pose.y));
-        self.corners.extend(witness.steps.iter().map(|step| (step.pose.x, step.pose.y)));
+        self.corners.extend(witness.way.iter().map(|step| (step.pose.x, step.pose.y)));
         self.corners.dedup();
 
-        let to_robot = self.pose.inverse();
-        self.packed.clear();
-        for &Step { task, pose, label, pace } in witness.steps {
-            let Pose { x, y, heading } = to_robot.then(pose);
-            self.packed.extend([task.symbol(), (100.0 * pace).round() as u8]);
-            self.packed
-                .extend([x, y, heading].into_iter().flat_map(|at| (at as f32).to_le_bytes()));
-            self.packed.extend(label.letter.to_le_bytes());
-        }
-        let bearing = witness.steps[0].pose.heading - self.pose.heading;
-        Some((
-            PyBytes::new(py, &self.packed),
-            bearing,
-            witness.room,
-            witness.is_forced,
-            witness.is_edging,
-        ))
+        let motion = pack(py, &witness, self.pose, &mut self.packed);
+        let pace = witness.way.iter().take(2).map(|step| step.pace).fold(1.0, f64::min);
+        let start = (witness.way[0].task.symbol().into(), pace, witness.is_hemmed_in);
+        Some((motion, witness.yields_to, start, witness.is_forced, witness.is_edging))
+    }
+
+    /// How a robot with no way to follow gets out of someone's, and whose.
+    fn make_way<'py>(&mut self, py: Python<'py>) -> Option<(Option<Motion<'py>>, u32)> {
+        let witness = self.checker.make_way()?;
+        Some((pack(py, &witness, self.pose, &mut self.packed), witness.yields_to?))
     }
 
     /// Where to stop in a room, given the least depth that will do and one that is enough.
@@ -284,9 +294,38 @@ impl TaskChecker {
     }
 }
 
+/// A witness as a `robot` sees it, unless someone holds that. `packed` is scratch space.
+fn pack<'py>(
+    py: Python<'py>,
+    witness: &checker::Witness,
+    robot: Pose,
+    packed: &mut Vec<u8>,
+) -> Option<Motion<'py>> {
+    let (to_robot, count) = (robot.inverse().transform(), witness.steps.len());
+    packed.clear();
+    packed.extend(witness.steps.iter().flat_map(|step| (step.time as f32).to_le_bytes()));
+    for &Step { task, pose, label, pace, .. } in witness.steps {
+        let ([x, y], heading) =
+            (to_robot([pose.x, pose.y]), wrap_angle(pose.heading - robot.heading));
+        packed.extend([task.symbol(), (100.0 * pace).round() as u8]);
+        for number in [x, y, heading] {
+            packed.extend((number as f32).to_le_bytes());
+        }
+        packed.extend(label.letter.to_le_bytes());
+    }
+    let (times, steps) = packed.split_at(4 * count);
+    (!witness.is_held).then(|| {
+        let bearing = witness.steps[0].pose.heading - robot.heading;
+        let command = witness.command.map(|Twist { v, omega }| (v, omega));
+        (PyBytes::new(py, steps), PyBytes::new(py, times), bearing, command, witness.room)
+    })
+}
+
 fn signal((kind, region): &Meaning) -> PyResult<Signal> {
     Ok(match (kind.as_str(), region) {
         ("v" | "speed", None) => Signal::Speed,
+        ("nearest", None) => Signal::Nearest,
+        ("person", None) => Signal::Person,
         ("x", None) => Signal::X,
         ("y", None) => Signal::Y,
         ("heading", None) => Signal::Heading,

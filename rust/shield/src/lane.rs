@@ -95,7 +95,7 @@ impl Settings {
     /// brakes.
     ///
     /// `age` is the time since the scan's last sample.
-    pub(crate) fn headings(&self, velocities: [Twist; 3], age: f64) -> [f64; 2] {
+    pub fn headings(&self, velocities: [Twist; 3], age: f64) -> [f64; 2] {
         let (held, braking) = (age + self.delay + self.ttl, self.weakest().turn_acceleration);
         let turns =
             velocities.map(|Twist { omega, .. }| omega * (held + omega.abs() / (2.0 * braking)));

@@ -11,7 +11,6 @@ from scenes import ANGLES, Robot, box_ranges, box_world
 from sidestep.actors.pipeline import Pipeline
 from sidestep.protocol import wire
 from sidestep.protocol.messages import Checked, Sweep
-from sidestep.protocol.witness import WitnessStep
 from sidestep.recording.reader import Recording
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.properties import is_inside
@@ -176,7 +175,7 @@ def test_a_restarted_planner_does_not_visit_a_place_again():
         ("F inside(desk)", {"planner": "reflex"}, "'reflex' cannot keep a property"),
         (None, {"planner": "window", "tasks.property": "G !left"}, "tasks.property"),
         (None, {"goal.point": [1, 0], "tasks.property": "G !back"}, "tasks.property"),
-        (None, {"rules": avoiding("nearest > 0.3")}, "a rule about nearest"),
+        (None, {"rules": avoiding("omega < 0.3")}, "a rule about omega"),
     ],
 )
 def test_what_cannot_be_kept_is_refused_with_the_part_at_fault(formula, more, words):
@@ -332,7 +331,7 @@ def test_the_way_round_a_wall_may_lead_far_beyond_24_metres():
     assert (journey.outcome, min(at.pose[0] for at in journey.truths) < -1) == ("reached", True)
 
 
-def test_a_witness_crosses_the_wire_and_an_older_executor_is_told_its_course():
+def test_a_witness_crosses_the_wire_and_an_older_executor_is_told_its_velocity():
     _, intent, command = Pipeline(settings(f"F {DOOR}")).step(
         Sweep(ANGLES, box_ranges(), 0.0, 0.0), 0.0
     )
@@ -342,8 +341,9 @@ def test_a_witness_crosses_the_wire_and_an_older_executor_is_told_its_course():
             wire.decode(wire.encode(wire.Frame(topic, 0, 0, 0.0, (), message)), [topic]).message
             == message
         )
-    body, _ = wire.bodies.split(intent)
-    assert (body["tasks"], body["course"]) == (("0",), pytest.approx(math.pi / 2, abs=0.1))
+    body, extra = wire.bodies.split(intent)
+    assert body["velocity"] == (command.v, command.omega) and command.omega > 0
+    assert set(extra["witness"]) == {"property", "propositions", "packed"}
 
 
 def test_a_replay_shows_the_witness(cli, tmp_path):
@@ -365,8 +365,9 @@ def test_other_planners_have_no_witness():
 
 def test_a_sample_of_the_witnesses(cli):
     (result,) = cli("study", "witnesses", "--runs=2", "--json").json
+    assert result["people"]["among_tracks"] > 100
     for counts in result.values():
-        assert counts.pop("witnesses") > 100
+        assert counts.pop("witnesses") > max(100, counts.pop("among_tracks") - 1)
         assert not any(counts.values())
 
 
@@ -407,11 +408,3 @@ def test_the_judge_of_formulas_agrees_with_the_checker_on_chains():
         verdicts.add(verdict := holds(text, trace))
         assert verdict == (model.find(f"({text}) & F end") is not None), (text, trace)
     assert verdicts == {True, False}
-
-
-def test_the_judge_of_witnesses_notices_a_straight_into_a_post_and_a_wrong_label():
-    judge = witnesses.Judge(settings(), box_world(post=(Post((0.5, 0.1), 0.02),)))
-    steps = (WitnessStep("S", (1.0, 0.0, 0.0), frozenset({"safe"})),)
-    start, aside = (0.0, 0.0, 0.0), (0.0, -1.0, 0.0)
-    assert [judge._touches(steps, pose) for pose in (start, aside)] == [True, False]
-    assert [judge._is_mislabelled(steps, pose) for pose in (start, aside)] == [True, False]

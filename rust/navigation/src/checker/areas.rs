@@ -103,6 +103,12 @@ impl Areas {
         self.list.iter().filter(|area| area.band > 0.0)
     }
 
+    /// The labels of those.
+    pub(super) fn borders(&self) -> Letter {
+        let banded = self.list.iter().enumerate().filter(|(_, area)| area.band > 0.0);
+        banded.map(|(number, _)| region_bit(number)).sum()
+    }
+
     /// The distance from the nearest border.
     pub(super) fn depth(&self, place: Point) -> f64 {
         let nearer =

@@ -29,6 +29,13 @@ pub(super) struct KeepOut {
 }
 
 impl KeepOut {
+    /// Replaces them with those of `all` that are within `range` of a place.
+    pub(super) fn gather(&mut self, all: &Self, place: Point, range: f64) {
+        self.band = all.band;
+        self.regions.clear();
+        self.regions.extend(all.regions.iter().filter(|it| it.is_within(range, place)).cloned());
+    }
+
     /// How many metres a leg keeps off them, with a `share` of the band.
     pub(super) fn rim(&self, share: f64) -> f64 {
         LEAST_RIM + share * (self.band - LEAST_RIM).max(0.0)

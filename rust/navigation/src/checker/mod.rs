@@ -10,6 +10,9 @@
 //! mostly from what the surroundings suggest (`suggestions`). The search is led by an `estimate` of
 //! the cost that is left, which is worked out on a grid (`terrain`).
 //!
+//! A way minds only what is fixed. The next few seconds of it are then replaced by a `drive`, which
+//! has curves, speeds and waits, and minds the `crowd` of things that move.
+//!
 //! `world` holds what is known of the surroundings: the latest scan (`view`), the remembered
 //! obstacles (`knowledge`), and the regions to `keep_out` of. When there is no witness, `failure`
 //! and `occupied` find the cause.
@@ -20,6 +23,8 @@
 
 mod areas;
 mod behaviours;
+mod crowd;
+mod drive;
 mod estimate;
 mod failure;
 mod headings;
@@ -38,8 +43,11 @@ mod room;
 mod rules;
 mod searcher;
 mod settings;
+mod shapes;
+mod start;
 mod suggestions;
 mod terrain;
+mod timing;
 mod view;
 mod way;
 mod witness;

@@ -5,16 +5,18 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use sidestep_geometry::{Pose, Segment, dot, wrap_angle};
+use sidestep_geometry::{Point, Pose, Segment, dot, length, minus, wrap_angle};
 use sidestep_logic::{Label, Letter};
 
 use super::areas::{Areas, Stretch};
+use super::crowd::Crowd;
 use super::keep_out::KeepOut;
 use super::labels::{BACK, FRESH, HOPED, LEFT, RIGHT, SAFE, region_bit, rule_bits};
 use super::leg::{Leg, TRIM};
 use super::obstacles::Obstacles;
 use super::rules::{History, Motion, Signal};
 use super::settings::{Hull, SLACK, Settings};
+use super::shapes::Slab;
 use super::suggestions::{along, direction};
 use super::terrain::Terrain;
 use super::view::View;
@@ -50,12 +52,16 @@ pub enum Task {
     Left,
     /// The same to the right.
     Right,
+    /// Drive forwards for a moment, at one speed and turn rate.
+    Curve,
+    /// Brake, or stand still.
+    Wait,
 }
 
 impl Task {
-    /// Its name. The paper has all but `B`.
+    /// Its name. The paper has all but `B`, `C` and `W`.
     pub fn symbol(self) -> u8 {
-        b"S0BLR"[self as usize]
+        b"S0BLRCW"[self as usize]
     }
 }
 
@@ -70,6 +76,14 @@ pub struct Step {
     pub label: Label,
     /// The share of top speed at which the rules hold.
     pub pace: f64,
+    /// The seconds from the scan to its end. It is 0 until the witness has been timed.
+    pub time: f64,
+}
+
+impl Step {
+    pub(super) fn place(&self) -> Point {
+        [self.pose.x, self.pose.y]
+    }
 }
 
 /// A leg that nothing is in the way of.
@@ -111,8 +125,9 @@ pub(super) trait Prices {
 pub(super) struct Scene<'a> {
     pub(super) settings: &'a Settings,
     pub(super) view: &'a View,
-    /// All that is remembered, but for passers-by.
+    /// All that is remembered to be fixed.
     pub(super) known: &'a Obstacles,
+    pub(super) crowd: &'a Crowd,
     pub(super) areas: &'a Areas,
     pub(super) keep_out: &'a KeepOut,
     pub(super) signals: &'a [Vec<Signal>],
@@ -124,10 +139,19 @@ pub(super) struct Scene<'a> {
     /// Whether the property tells `safe` from `hoped`. If not, later straights are all labelled
     /// `hoped`, which is quicker.
     pub(super) minds_view: bool,
+    /// Whether the first straight must be clear in the latest scan too.
+    pub(super) minds_scan: bool,
     pub(super) margins: Margins,
 }
 
 impl Scene<'_> {
+    /// The same for a way that curves lead along. They see to the shield's lane, and to the
+    /// latest scan, themselves.
+    pub(super) fn for_curves(mut self) -> Self {
+        self.margins.hulls = self.margins.hulls.map(|hull| self.settings.without_lane(hull));
+        Self { minds_scan: false, ..self }
+    }
+
     /// Labels a leg, adding to `stretches`, unless something is in its way.
     pub(super) fn straight(
         &self,
@@ -152,7 +176,11 @@ impl Scene<'_> {
         let extra = self.prices.extra(self, &leg, is_first)?;
 
         self.areas.cut(leg.line, self.margins.band, is_first, stretches);
-        let seen = if is_first { self.first_in_view(&leg) } else { self.later_in_view(&leg) };
+        let seen = match (is_first, self.minds_scan) {
+            (true, true) => self.first_in_view(&leg),
+            (true, false) => leg.length,
+            (false, _) => self.later_in_view(&leg),
+        };
         // The step that the robot is about to take ends before a thin leg could go unseen.
         for cut in [seen, FIRST_STEP].into_iter().take(2 * usize::from(is_first)) {
             let is_cut = |each: &Stretch| each.span[0] < cut && cut < each.span[1];
@@ -180,7 +208,7 @@ impl Scene<'_> {
                 && leg.is_clear(&self.view.scan, 0.0, hull)
         };
         leg.is_clear(near, 0.0, hull)
-            && (!is_first || fits_scan())
+            && (!(is_first && self.minds_scan) || fits_scan())
             && self.keep_out.allows(leg, self.margins.band, is_first)
     }
 
@@ -232,13 +260,15 @@ impl Scene<'_> {
             Pose { x, y, heading: leg.heading }
         };
         // Finds the fastest of `speeds` at which a step keeps the rules, and adds their labels.
-        let mut keep_rules = |ends, speeds: &[f64], seconds: f64, label: Label| {
+        let mut keep_rules = |ends: [Pose; 2], speeds: &[f64], seconds: f64, label: Label| {
+            let (nearest, person) = self.distances(ends, *is_first);
             let (mut label, mut pace, mut broken) = (label, 1.0, 0);
             for &share in speeds.iter().take_while(|_| !self.signals.is_empty()) {
                 let speed = share * top.v * if leg.is_backwards { -1.0 } else { 1.0 };
                 pace = if share > 0.0 { share } else { 1.0 };
                 let scans = (seconds / pace / self.settings.period).ceil() as usize;
-                let motion = Motion { ends, speed, scans, spread: self.margins.spread };
+                let motion =
+                    Motion { ends, speed, scans, spread: self.margins.spread, nearest, person };
                 broken = history.predict(self.signals, motion, label, trial);
                 if broken == 0 {
                     break;
@@ -264,7 +294,7 @@ impl Scene<'_> {
             label.letter |= side | if is_seen { SAFE } else { HOPED };
             let ends = [Pose { heading: leg.heading - angle, ..pose(0.0) }, pose(0.0)];
             let (label, pace, _) = keep_rules(ends, &[0.0], angle.abs() / top.omega, label)?;
-            steps.push(Step { task, pose: pose(0.0), label, pace });
+            steps.push(Step { task, pose: pose(0.0), label, pace, time: 0.0 });
             cost += TURN_PAUSE * top.v;
         }
         for &Stretch { span, label } in &stretches[straight.stretches.clone()] {
@@ -276,10 +306,25 @@ impl Scene<'_> {
             let metres = span[1] - span[0];
             let (label, pace, is_breach) =
                 keep_rules(span.map(pose), self.paces, metres / top.v, label)?;
-            steps.push(Step { task, pose: pose(span[1]), label, pace });
+            steps.push(Step { task, pose: pose(span[1]), label, pace, time: 0.0 });
             cost += metres * if is_breach { BREACH_COST } else { AWKWARD.min(pace.recip() - 1.0) };
         }
         Some(cost + straight.cost)
+    }
+
+    /// How near a step comes to anything, and to anyone, if a rule asks. A way knows where people
+    /// are only at its start.
+    fn distances(&self, [from, to]: [Pose; 2], is_first: bool) -> (f64, f64) {
+        let asks = |signal: &Signal| matches!(signal, Signal::Nearest | Signal::Person);
+        if !self.signals.iter().flatten().any(asks) {
+            return (f64::INFINITY, f64::INFINITY);
+        }
+        let line = Segment([from.x, from.y], [to.x, to.y]);
+        let is_now = is_first && line.0 == self.view.place();
+        let person = if is_now { self.crowd.distance(line.0, 0.0) } else { f64::INFINITY };
+        let slab = Slab::default().stretched(length(minus(line.1, line.0)) / 2.0);
+        let middle = along(line.0, minus(line.1, line.0), 0.5);
+        (self.known.gap(middle, direction(to.heading), slab).min(person), person)
     }
 
     /// How much of the first straight is in view. The robot may have to turn before any is.

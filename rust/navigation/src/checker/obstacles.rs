@@ -4,6 +4,7 @@ use pulp::Arch;
 use sidestep_geometry::{Cloud, Footprint, Point, Points, Pose, length, minus};
 
 use super::settings::{Hull, Settings};
+use super::shapes::{Lane, Slab};
 
 /// Points, kept relative to a place near the robot so that single precision will do.
 #[derive(Debug, Default)]
@@ -21,6 +22,10 @@ impl Obstacles {
     #[inline]
     pub(super) fn push(&mut self, point: Point) {
         self.cloud.push(self.relative(point));
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.cloud.points().x().is_empty()
     }
 
     /// Replaces them with the points of a robot at `pose`.
@@ -48,6 +53,46 @@ impl Obstacles {
         self.clear(place);
         let limit = (range * range) as f32;
         self.cloud.extend_where(all.offsets(place), |[x, y]| x * x + y * y < limit);
+    }
+
+    /// Adds those of a `scan` that are within `range` of the origin, about `spacing` apart.
+    pub(super) fn add_thinned(&mut self, scan: &Self, range: f64, spacing: f64) {
+        let ([limit, least], mut last) = ([range, spacing].map(|it| (it * it) as f32), [0.0; 2]);
+        for point @ [x, y] in scan.offsets(self.origin).filter(|[x, y]| x * x + y * y < limit) {
+            if (x - last[0]).powi(2) + (y - last[1]).powi(2) > least {
+                self.cloud.push(point);
+                last = point;
+            }
+        }
+    }
+
+    /// The distance from `place` to the nearest that is in a lane which starts there.
+    pub(super) fn nearest_in(&self, place: Point, lane: Lane) -> f64 {
+        let square = self.least(
+            place,
+            #[inline(always)]
+            move |x, y| {
+                (x * x + y * y).to_bits() | u32::from(!lane.meets([x, y], 0.0)).wrapping_neg()
+            },
+        );
+        square.sqrt()
+    }
+
+    /// How far the nearest is from a slab at `place`, whose x axis is along the unit vector `facing`.
+    pub(super) fn gap(&self, place: Point, facing: Point, slab: Slab) -> f64 {
+        let [[cos, sin], [x0, y0], [length, width]] =
+            [facing, slab.middle, slab.half_size].map(|pair| pair.map(|part| part as f32));
+        let square = self.least(
+            place,
+            #[inline(always)]
+            move |x, y| {
+                let [u, v] = [cos * x + sin * y - x0, cos * y - sin * x - y0];
+                let (u, v) = (u.abs() - length, v.abs() - width);
+                let (u, v) = (if u > 0.0 { u } else { 0.0 }, if v > 0.0 { v } else { 0.0 });
+                (u * u + v * v).to_bits()
+            },
+        );
+        square.sqrt() - slab.radius
     }
 
     /// The distance from `place` to the nearest of them.

@@ -30,9 +30,19 @@ impl Property {
         self.stages.mask() & FRESH != 0
     }
 
+    pub(super) fn minds_backing(&self) -> bool {
+        self.stages.mask() & BACK != 0
+    }
+
     pub(super) fn minds_turns(&self) -> bool {
         self.stages.mask() & (LEFT | RIGHT) != 0
     }
+}
+
+/// The part of every property that is about safety.
+pub(super) fn safety() -> Stages {
+    let formula = Formula::parse("safe & G (safe | hoped)", Some(&super::PROPOSITIONS));
+    formula.and_then(Stages::new).expect("it is a small formula of known labels")
 }
 
 /// Whether anything that a robot could really do among these areas would satisfy a formula.

@@ -23,6 +23,10 @@ pub enum Signal {
     Y,
     /// The heading, between -π and π.
     Heading,
+    /// The distance from the centre to the nearest thing.
+    Nearest,
+    /// The same for the nearest thing that moves.
+    Person,
     /// The centre is in the region.
     Inside(usize),
     /// It is, and a scan ago it was not.
@@ -63,6 +67,9 @@ pub(super) struct Motion {
     pub(super) scans: usize,
     /// The share of each lane's spread that counts as going its way.
     pub(super) spread: f64,
+    /// The least distances to anything, and to anything that moves.
+    pub(super) nearest: f64,
+    pub(super) person: f64,
 }
 
 /// What the rules remember.
@@ -114,6 +121,8 @@ impl History {
             let flag = |letter: Letter, region| f64::from(letter & region_bit(region) != 0);
             match *signal {
                 Signal::Speed => motion.speed,
+                Signal::Nearest => motion.nearest,
+                Signal::Person => motion.person,
                 Signal::X => between(from.x, to.x),
                 Signal::Y => between(from.y, to.y),
                 Signal::Heading => wrap_angle(between(from.heading, to.heading)),

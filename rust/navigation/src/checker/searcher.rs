@@ -68,9 +68,8 @@ pub(super) struct Searcher {
     /// What the rules remember of what the robot has really done.
     pub(super) past: History,
     pub(super) way: Way,
-    /// The share of the bands that the way keeps to, and how much of the memory it goes by.
+    /// The share of the bands that the way keeps to.
     pub(super) band: f64,
-    belief: Belief,
     pub(super) rejections: Rejections,
     pub(super) unfolded: Unfolded,
     search: BestFirst<State>,
@@ -85,14 +84,12 @@ impl Searcher {
     pub(super) fn new(mut world: World, property: Property, past: History) -> Self {
         world.behaviours.roams = property.roams();
         let (way, rejections, unfolded, search, failure, has_run_out) = Default::default();
-        let (band, belief) = (1.0, Belief::All);
         Self {
             world,
             property,
             past,
             way,
-            band,
-            belief,
+            band: 1.0,
             rejections,
             unfolded,
             search,
@@ -107,13 +104,14 @@ impl Searcher {
     pub(super) fn holds(&mut self, forced: Option<Leg>, skipped: usize) -> bool {
         let mut scene = self.world.scene(&self.property.areas, self.band, Age::Old);
         scene.terrain = None;
+        let scene = if self.way.is_curved { scene.for_curves() } else { scene };
         self.way.check(&scene, &mut self.property.stages, &self.past, forced, skipped).is_some()
     }
 
     /// Checks the way against all that is remembered. Gives `None` if it fails, or else whether a
     /// cheaper one may exist.
     pub(super) fn review(&mut self, forced: Option<Leg>) -> Option<bool> {
-        self.refresh(self.belief, self.band);
+        self.refresh(self.world.knowledge.belief, self.band);
         let cost = self.cost(forced)?;
         let (Property { stages, areas, estimate }, world) = (&mut self.property, &self.world);
         let stage = stages.step(Stages::START, self.way.steps[0].label.letter)?;
@@ -174,7 +172,7 @@ impl Searcher {
     pub(super) fn way_out(&mut self, is_due: bool) -> Option<Leg> {
         let World { knowledge, settings, view, .. } = &mut self.world;
         if is_due {
-            knowledge.recall(self.belief, settings, view);
+            knowledge.recall(knowledge.belief, settings, view);
         }
         let scene = self.world.scene(&self.property.areas, NARROW, Age::New);
         scene.way_out(|leg, angle| self.rejections.rule_out(leg, angle))
@@ -194,7 +192,7 @@ impl Searcher {
         find: impl FnOnce(&mut World, &Property) -> Option<Point>,
     ) -> Option<Point> {
         let World { knowledge, settings, view, .. } = &mut self.world;
-        knowledge.recall(self.belief, settings, view);
+        knowledge.recall(knowledge.belief, settings, view);
         self.world.lay(&self.property.areas);
         let place = find(&mut self.world, &self.property);
         self.world.estimate(&mut self.property, self.band, Toll::Shut);
@@ -202,7 +200,6 @@ impl Searcher {
     }
 
     pub(super) fn refresh(&mut self, belief: Belief, band: f64) {
-        self.belief = belief;
         self.world.refresh(&mut self.property, belief, band);
     }
 
@@ -210,6 +207,7 @@ impl Searcher {
     fn cost(&mut self, forced: Option<Leg>) -> Option<f64> {
         let Property { stages, areas, estimate } = &mut self.property;
         let scene = self.world.scene(areas, self.band, Age::Old);
+        let scene = if self.way.is_curved { scene.for_curves() } else { scene };
         let cost = self.way.check(&scene, stages, &self.past, forced, 0)?;
         self.way
             .ends
@@ -261,6 +259,7 @@ impl Searcher {
         if found.cost.is_some_and(is_better) {
             stops.drain(..usize::from(forced.is_some()));
             (self.way.stops, self.band) = (stops, options.band);
+            self.way.from = self.world.view.place();
         } else if old.is_none() {
             let place = stops.last().map_or(self.world.view.place(), |stop| stop.place);
             self.failure = self.world.failure(&mut self.property, place);

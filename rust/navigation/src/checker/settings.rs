@@ -1,6 +1,6 @@
 //! What the checker is told of the robot.
 
-use sidestep_geometry::{Footprint, Point, Twist};
+use sidestep_geometry::{Footprint, Twist};
 
 use super::room::Room;
 
@@ -33,12 +33,8 @@ pub struct Settings {
     pub top_speed: Twist,
     /// The time from one scan to the next.
     pub period: f64,
-    /// Where its scanner is.
-    pub scanner: Point,
-    /// How far that sees.
-    pub range: f64,
-    /// For how many seconds ground that was seen may be backed onto.
-    pub memory: f64,
+    /// What its shield assumes and asks for.
+    pub shield: sidestep_shield::Settings,
     /// The ground that a straight needs clear, on the way to a goal.
     pub hull: Hull,
     /// What it needs when the robot roams, with no reason to squeeze through anywhere.
@@ -64,6 +60,12 @@ impl Settings {
     /// The room that an old one must still have.
     pub(super) fn least_margin(&self) -> f64 {
         self.margin() - SLACK
+    }
+
+    /// A hull for the robot's body alone, with no room ahead for the shield's lane.
+    pub(super) fn without_lane(&self, hull: Hull) -> Hull {
+        let front = self.footprint.sides().map(|side| side.0[0] + self.least_margin());
+        Hull { nose: hull.nose.min(front.fold(0.0, f64::max)), ..hull }
     }
 
     /// How far from a place its obstacles suggest where to go next.

@@ -3,8 +3,8 @@
 use std::f64::consts::{PI, TAU};
 
 use sidestep_geometry::{
-    BEARINGS, Footprint, Point, Points, Pose, Segment, angle_bin, bearing_bin, cross, direction,
-    dot, length, minus, wrap_angle,
+    BEARINGS, Footprint, Point, Points, Pose, Segment, Twist, angle_bin, bearing_bin, cross,
+    direction, dot, length, minus, wrap_angle,
 };
 
 use super::headings::Headings;
@@ -50,7 +50,11 @@ impl Sector {
 #[derive(Debug)]
 pub(super) struct View {
     pub(super) pose: Pose,
+    /// The measured velocity, and what the wheels were last told.
+    pub(super) velocity: Twist,
+    pub(super) told: Twist,
     pub(super) stamp: f64,
+    /// Its points, but for those of things that move.
     pub(super) scan: Obstacles,
     /// The returns that earlier scans do not bear out.
     pub(super) doubted: Obstacles,
@@ -71,6 +75,8 @@ impl View {
     pub(super) fn new() -> Self {
         Self {
             pose: Pose::ORIGIN,
+            velocity: Twist::REST,
+            told: Twist::REST,
             stamp: 0.0,
             scan: Obstacles::default(),
             doubted: Obstacles::default(),
@@ -93,9 +99,10 @@ impl View {
         stamp: f64,
     ) {
         let (footprint, here) = (&settings.footprint, [pose.x, pose.y]);
-        (self.pose, self.stamp, self.eye) = (pose, stamp, pose.transform()(settings.scanner));
+        (self.pose, self.stamp, self.eye) =
+            (pose, stamp, pose.transform()(settings.shield.scanner));
         self.facing = [pose.heading.cos(), pose.heading.sin()];
-        self.free = shield.view.map(|free| free.min(settings.range as f32));
+        self.free = shield.view.map(|free| free.min(settings.shield.max_range as f32));
         self.scan.show(shield.points, pose);
         self.doubted.show(shield.doubted, pose);
         self.nearest = self.scan.clearance(here);
@@ -115,7 +122,9 @@ impl View {
                 (footprint.reach(), settings.inner_radius(), settings.room.cell());
             let is_clear = |&step: &u32| {
                 let x = -reach - f64::from(step) * cell;
-                [-aside, 0.0, aside].into_iter().all(|y| (shield.is_known)([x, y], settings.memory))
+                [-aside, 0.0, aside]
+                    .into_iter()
+                    .all(|y| (shield.is_known)([x, y], settings.shield.memory))
             };
             self.behind = (1..=CELLS_BEHIND).take_while(is_clear).count() as f64 * cell;
         }
@@ -155,6 +164,13 @@ impl View {
                 gap > room && !shadow.crosses(line)
             }
         })
+    }
+
+    /// Whether the front and both sides of a robot with this `reach` would be in view at a place.
+    pub(super) fn holds(&self, place: Point, facing: Point, reach: f64) -> bool {
+        let [x, y] = facing.map(|part| part * reach);
+        let rim = [[x, y], [-y, x], [y, -x]].map(|[x, y]| [place[0] + x, place[1] + y]);
+        rim.into_iter().all(|point| self.free_beyond(point) > 0.0)
     }
 
     /// Whether there is no view ahead of a heading. There may be once the robot has turned to it.

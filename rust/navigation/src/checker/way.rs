@@ -28,7 +28,10 @@ pub(super) struct Stop {
 
 #[derive(Debug, Default)]
 pub(super) struct Way {
+    /// Where its first straight begins. A robot that follows it in curves may be beside that.
+    pub(super) from: Point,
     pub(super) stops: Vec<Stop>,
+    pub(super) is_curved: bool,
     /// The steps of the last check, and its first and last straights.
     pub(super) steps: Vec<Step>,
     pub(super) ends: Option<[Straight; 2]>,
@@ -39,6 +42,13 @@ pub(super) struct Way {
 }
 
 impl Way {
+    /// Makes it a way that stays at a place.
+    pub(super) fn clear(&mut self, place: Point) {
+        self.stops.clear();
+        self.steps.clear();
+        self.from = place;
+    }
+
     /// Whether the robot is within `distance` of its next stop, or has passed it.
     pub(super) fn has_reached(&self, pose: Pose, distance: f64) -> bool {
         self.stops.first().is_some_and(|stop| {
@@ -62,12 +72,31 @@ impl Way {
         forced: Option<Leg>,
         skipped: usize,
     ) -> Option<f64> {
-        let Self { stops, steps, ends, turn, stretches, histories: [history, trial] } = self;
+        let cost = self.label(scene, None, past, forced, skipped)?;
+        let stage = stages.read(Stages::START, self.steps.iter().map(|step| step.label))?;
+        stages.accepts(stage).then_some(cost)
+    }
+
+    /// Labels it from a pose that the robot will have later. Gives its cost, if it is clear.
+    pub(super) fn label_from(&mut self, scene: &Scene, pose: Pose, past: &History) -> Option<f64> {
+        self.label(scene, Some(pose), past, None, 0)
+    }
+
+    fn label(
+        &mut self,
+        scene: &Scene,
+        later: Option<Pose>,
+        past: &History,
+        forced: Option<Leg>,
+        skipped: usize,
+    ) -> Option<f64> {
+        let Self { stops, steps, ends, turn, stretches, histories: [history, trial], .. } = self;
         steps.clear();
         stretches.clear();
         history.copy(past);
         *ends = None;
-        let (mut place, mut heading, mut cost) = (scene.view.place(), scene.view.pose.heading, 0.0);
+        let start = later.unwrap_or(scene.view.pose);
+        let (mut place, mut heading, mut cost) = ([start.x, start.y], start.heading, 0.0);
         let stops = stops.iter_mut().skip(skipped).map(Some);
         for stop in forced.map(|_| None).into_iter().chain(stops) {
             let leg = stop
@@ -76,7 +105,8 @@ impl Way {
             if leg.length < 1e-3 && stop.is_some() {
                 continue;
             }
-            let (short, is_first) = (wrap_angle(leg.heading - heading), ends.is_none());
+            let (short, is_first) =
+                (wrap_angle(leg.heading - heading), ends.is_none() && later.is_none());
             let is_long = match &stop {
                 Some(stop) => (stop.angle - short).abs() > 0.75 * TAU,
                 // A forced straight is turned to whichever way there is room. A forced turn is not.
@@ -94,8 +124,7 @@ impl Way {
             let first = ends.take().map_or_else(|| straight.clone(), |[first, _]| first);
             (*ends, place, heading) = (Some([first, straight]), leg.line.1, leg.heading);
         }
-        let stage = stages.read(Stages::START, steps.iter().map(|step| step.label))?;
-        stages.accepts(stage).then_some(cost)
+        Some(cost)
     }
 }
 

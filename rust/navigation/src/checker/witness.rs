@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use sidestep_geometry::{Point, dot, length, minus};
+use sidestep_geometry::{Point, Twist, dot, length, minus};
 use sidestep_logic::{Letter, Monitor};
 
-use super::behaviours::Behaviour;
+use super::crowd::Sieve;
+use super::drive::Driver;
 use super::failure::Failure;
 use super::keep_out::KeepOut;
 use super::knowledge::{Expiry, Source};
@@ -47,6 +48,8 @@ pub struct Request {
     /// The direction of a bare wall. Scans show progress along it only if the robot drives at a
     /// slant.
     pub wall: Option<f64>,
+    /// Whether it may begin with curves even if nobody is about.
+    pub curves: bool,
 }
 
 /// A path of the model that satisfies the property.
@@ -54,18 +57,30 @@ pub struct Request {
 pub struct Witness<'a> {
     /// Its steps.
     pub steps: &'a [Step],
+    /// Those of the way that it follows: turns and straights that mind only what is fixed.
+    pub way: &'a [Step],
+    /// The command of its first step, if that is a part of a drive.
+    pub command: Option<Twist>,
+    /// The track that the robot is making way for, passing, or waiting for.
+    pub yields_to: Option<u32>,
+    /// Whether that track leaves no step safe, so that the robot must stand still instead.
+    pub is_held: bool,
     /// How far the robot may stray from its first straight, within the clearance that was checked.
     pub room: f64,
     /// Whether it begins with the forced move that was asked for.
     pub is_forced: bool,
     /// Whether the robot must keep from facing something black.
     pub is_edging: bool,
+    /// Whether it has no room to turn either way, or would swing over unseen ground.
+    pub is_hemmed_in: bool,
 }
 
 /// The model checker that navigates.
 #[derive(Debug)]
 pub struct Checker {
-    searcher: Searcher,
+    pub(super) searcher: Searcher,
+    pub(super) driver: Driver,
+    sieves: [Sieve; 2],
     /// If the property changed while the robot was on a region's border, the place where it will be
     /// clear of that border. It drives there first.
     crossing: Option<Point>,
@@ -81,18 +96,34 @@ impl Checker {
         let world = World::new(settings, &rules);
         let monitors = rules.into_iter().map(|(monitor, _)| monitor).collect();
         let searcher = Searcher::new(world, property, History { monitors, letter: 0 });
-        Self { searcher, crossing: None, pause: 0.0..0.0, may_improve: false }
+        let (driver, sieves) = Default::default();
+        Self { searcher, driver, sieves, crossing: None, pause: 0.0..0.0, may_improve: false }
     }
 
-    /// Takes in a scan, at which the robot has this speed. Gives a bit for each rule that is broken.
-    pub fn observe(&mut self, sight: &Sight, shield: &ShieldView, speed: f64) -> u64 {
+    /// Takes in a scan, with the robot's measured velocity and its last command. `speed` is what
+    /// the rules take its speed to be. Gives a bit for each rule that is broken.
+    pub fn observe(
+        &mut self,
+        sight: &Sight,
+        shield: &ShieldView,
+        [velocity, told]: [Twist; 2],
+        speed: f64,
+    ) -> u64 {
         let Searcher { world, property, past, rejections, .. } = &mut self.searcher;
-        let here = [sight.pose.x, sight.pose.y];
-        world.view.observe(&world.settings, shield, sight.pose, sight.stamp);
-        world.knowledge.observe(sight);
+        let (here, period, [first, second]) =
+            ([sight.pose.x, sight.pose.y], world.settings.period, &mut self.sieves);
+        let tracks = sight.tracks;
+        let shield = ShieldView { points: first.fixed(shield.points, tracks, period), ..*shield };
+        world.view.observe(&world.settings, &shield, sight.pose, sight.stamp);
+        (world.view.velocity, world.view.told) = (velocity, told);
+        let sight = &Sight { points: second.fixed(sight.points, tracks, period), ..*sight };
+        world.knowledge.observe(sight, &world.settings, &world.view);
+        world.crowd.observe(tracks, sight.pose, sight.stamp);
         world.behaviours.observe(&world.view);
         rejections.expire(here, sight.stamp);
-        let motion = Motion { ends: [sight.pose; 2], speed, scans: 1, spread: 1.0 };
+        let person = world.crowd.distance(here, 0.0);
+        let (ends, nearest) = ([sight.pose; 2], world.view.nearest.min(person));
+        let motion = Motion { ends, speed, scans: 1, spread: 1.0, nearest, person };
         past.advance(&world.signals, motion, property.areas.label(here, 0.0).letter)
     }
 
@@ -202,19 +233,22 @@ impl Checker {
         if must_search || is_due {
             let seconds = std::mem::take(&mut searcher.effort) as f64 / NODES_PER_SECOND;
             let least = if holds { LEAST_PAUSE } else { LEAST_PAUSE / 3.0 };
-            self.pause = self.stamp()..self.stamp() + seconds.clamp(least, LONGEST_PAUSE);
+            let most = if searcher.world.knowledge.is_wary() { LEAST_PAUSE } else { LONGEST_PAUSE };
+            self.pause = self.stamp()..self.stamp() + seconds.clamp(least, most);
         }
-        let Searcher { world, property, way, band, .. } = &mut self.searcher;
         if !holds {
-            way.stops.clear();
+            self.searcher.way.stops.clear();
             self.crossing = None;
+            return None;
         }
-        holds.then(|| Witness {
-            steps: &way.steps,
-            room: world.room(property, *band),
-            is_forced: trap.is_none() && forced.is_some() && request.forced.is_some(),
-            is_edging: world.behaviours.edging.minds_heading(),
-        })
+        let is_forced = trap.is_none() && forced.is_some() && request.forced.is_some();
+        let drive = self.drive(request.curves, forced, is_due);
+        // A way that curves were to lead along has not been held against the scan.
+        let was_curved = std::mem::replace(&mut self.searcher.way.is_curved, drive.is_some());
+        if was_curved && drive.is_none() && !self.searcher.holds(forced, 0) {
+            return self.witness(request);
+        }
+        Some(Witness { is_forced, ..self.timed(drive) })
     }
 
     /// Why there was no witness.
@@ -267,6 +301,7 @@ impl Checker {
 
     fn start_again(&mut self) {
         self.searcher.way.stops.clear();
+        self.driver.forget();
         (self.pause, self.may_improve) = (0.0..0.0, false);
     }
 
@@ -288,6 +323,9 @@ impl Checker {
 
     /// Drops the way's first stop if the robot is there, or so near that it can make for the next.
     fn advance(&mut self, forced: Option<Leg>) -> bool {
+        if self.searcher.way.is_curved && forced.is_none() && !self.searcher.way.stops.is_empty() {
+            self.driver.keep_up(&mut self.searcher);
+        }
         let World { settings, view, .. } = &self.searcher.world;
         let early = EARLY * settings.top_speed.v * settings.period;
         let [is_there, is_near] =

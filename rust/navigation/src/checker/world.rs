@@ -5,6 +5,7 @@ use sidestep_logic::Monitor;
 
 use super::areas::Areas;
 use super::behaviours::Behaviours;
+use super::crowd::Crowd;
 use super::estimate::Ground;
 use super::keep_out::KeepOut;
 use super::knowledge::{Knowledge, Source};
@@ -40,6 +41,7 @@ pub(super) struct World {
     pub(super) settings: Settings,
     pub(super) view: View,
     pub(super) knowledge: Knowledge,
+    pub(super) crowd: Crowd,
     pub(super) terrain: Terrain,
     pub(super) behaviours: Behaviours,
     pub(super) keep_out: KeepOut,
@@ -59,6 +61,7 @@ impl World {
         Self {
             view: View::new(),
             knowledge: Knowledge::new(&settings),
+            crowd: Crowd::new(settings.footprint.reach()),
             terrain: Terrain::new(settings.room),
             behaviours: Behaviours::new(&settings),
             lanes: signals.iter().flatten().filter_map(lane).collect(),
@@ -99,6 +102,7 @@ impl World {
             settings,
             view,
             known: &knowledge.obstacles,
+            crowd: &self.crowd,
             areas,
             keep_out: &self.keep_out,
             signals: &self.signals,
@@ -106,8 +110,14 @@ impl World {
             terrain: aim.is_guided().then_some(&self.terrain),
             prices: &self.behaviours,
             minds_view: true,
+            minds_scan: true,
             margins,
         }
+    }
+
+    /// Whether the robot must face just the way that its straight leads.
+    pub(super) fn minds_heading(&self) -> bool {
+        self.behaviours.all().iter().any(|each| each.minds_heading()) || !self.lanes.is_empty()
     }
 
     /// How far the robot may stray from where it is, within the clearance that is checked.
@@ -116,8 +126,7 @@ impl World {
         let margin = self.behaviours.aim().hull(settings).half_width - settings.inner_radius();
         let clear = view.spare - (margin - SLACK);
         let may_swing = matches!(settings.footprint, Footprint::Disc(_)) || clear > TAIL;
-        let minds_heading = self.behaviours.all().iter().any(|each| each.minds_heading());
-        if !may_swing || minds_heading || !self.lanes.is_empty() {
+        if !may_swing || self.minds_heading() {
             return 0.0;
         }
         let borders = property

@@ -1,7 +1,6 @@
 //! The obstacles of recent scans, in a fixed frame.
 
 mod panes;
-mod passers;
 mod sight;
 
 use std::collections::hash_map::Entry;
@@ -10,7 +9,6 @@ use rustc_hash::FxHashMap;
 use sidestep_geometry::{Point, dot};
 
 use panes::Panes;
-use passers::Passers;
 pub use sight::Sight;
 
 /// Past this many points, the half that was seen longest ago is forgotten.
@@ -21,6 +19,8 @@ const RANGE: f64 = 6.0;
 const CLOSE: f64 = 1.2;
 /// Of a denser scan than this many points, each scan adds another share.
 const ENOUGH: usize = 360;
+/// A point that has been seen for no longer than this many seconds has only been glimpsed.
+const GLIMPSE: f64 = 1.0;
 /// The seconds from one search for what has gone to the next.
 const REVIEW: f64 = 0.45;
 
@@ -40,7 +40,6 @@ pub(crate) struct Memory {
     /// The latest point in each cell.
     points: FxHashMap<[i32; 2], Mark>,
     panes: Panes,
-    passers: Passers,
     reviewed: f64,
     scans: usize,
 }
@@ -48,6 +47,8 @@ pub(crate) struct Memory {
 #[derive(Clone, Copy, Debug)]
 struct Mark {
     point: Point,
+    /// When it was first seen, and last.
+    born: f64,
     stamp: f64,
     was_close: bool,
     /// Whether beams went past it at the last review.
@@ -60,7 +61,6 @@ impl Memory {
             cell,
             points: FxHashMap::default(),
             panes: Panes::default(),
-            passers: Passers::default(),
             reviewed: f64::NAN,
             scans: 0,
         }
@@ -91,35 +91,27 @@ impl Memory {
 
     fn add(&mut self, sight: &Sight, mut found: impl FnMut(Point)) {
         let (to_floor, cells_a_metre) = (sight.pose.transform(), self.cell.recip());
-        let is_passer = self.passers.among(sight);
-        let (mut last, mut was_known) = ([i32::MAX; 2], false);
+        let mut last = [i32::MAX; 2];
         let stride = (sight.points.x().len() / ENOUGH).max(1);
         self.scans = self.scans.wrapping_add(1);
         let sample = sight.points.iter().skip(self.scans % stride).step_by(stride);
         for seen in sample.map(|point| point.map(f64::from)).filter(is_near) {
             let (was_close, point) = (dot(seen, seen) < CLOSE * CLOSE, to_floor(seen));
-            let mark = Mark { point, stamp: sight.stamp, was_close, was_missed: false };
+            let mark =
+                Mark { point, born: sight.stamp, stamp: sight.stamp, was_close, was_missed: false };
             let cell = cell_of(point, cells_a_metre);
-            let [dx, dy] = [0, 1].map(|axis| cell[axis].abs_diff(last[axis]));
-            if dx.max(dy) == 0 {
+            if cell == last {
                 continue;
             }
-            // What lies just beside something that is remembered is that thing, but for noise.
-            let is_beside = std::mem::take(&mut was_known) && dx.max(dy) == 1;
             last = cell;
             match self.points.entry(cell) {
                 Entry::Occupied(mut old) => {
-                    old.insert(Mark { was_close: was_close | old.get().was_close, ..mark });
-                    was_known = true;
+                    let Mark { born, was_close: was_ever_close, .. } = *old.get();
+                    old.insert(Mark { born, was_close: was_close | was_ever_close, ..mark });
                 }
-                Entry::Vacant(cell) if is_beside || !is_passer(seen) => {
-                    found(cell.insert(mark).point)
-                }
-                Entry::Vacant(_) => {}
+                Entry::Vacant(cell) => found(cell.insert(mark).point),
             }
         }
-        drop(is_passer);
-        self.passers.observe(sight);
         self.panes.observe(sight);
         if self.points.len() > CAPACITY {
             let mut stamps: Vec<_> = self.points.values().map(|mark| mark.stamp).collect();
@@ -131,7 +123,8 @@ impl Memory {
     /// Takes a map's walls as seen at `stamp`. Like all else, they go once beams pass through them.
     pub(crate) fn learn(&mut self, walls: &[Point], stamp: f64) {
         for &point in walls {
-            let mark = Mark { point, stamp, was_close: true, was_missed: false };
+            let mark =
+                Mark { point, born: f64::NEG_INFINITY, stamp, was_close: true, was_missed: false };
             self.points.entry(cell_of(point, self.cell.recip())).or_insert(mark);
         }
     }
@@ -147,7 +140,12 @@ impl Memory {
         belief == Belief::All || self.panes.are_about()
     }
 
-    pub(crate) fn points(&self, belief: Belief) -> impl Iterator<Item = Point> {
+    /// It leaves out what has been only glimpsed, at a place that `is_busy`. That may have been a leg.
+    pub(crate) fn points(
+        &self,
+        belief: Belief,
+        is_busy: impl Fn(Point) -> bool + Copy,
+    ) -> impl Iterator<Item = Point> {
         let is_solid = |place| {
             let [x, y] = cell_of(place, self.cell.recip());
             (-1..=1).any(|i| (-1..=1).any(|j| self.points.contains_key(&[x + i, y + j])))
@@ -158,7 +156,9 @@ impl Memory {
         }
         let marks =
             self.points.values().filter(move |mark| mark.was_close || belief == Belief::All);
-        marks.map(|mark| mark.point).chain(self.panes.points()).chain(presumed)
+        let marks =
+            marks.filter(move |mark| mark.stamp - mark.born > GLIMPSE || !is_busy(mark.point));
+        marks.map(|mark| mark.point).chain(self.panes.points(is_busy)).chain(presumed)
     }
 }
 

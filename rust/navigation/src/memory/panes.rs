@@ -9,6 +9,7 @@ use std::ops::RangeInclusive;
 
 use sidestep_geometry::{BEARINGS, Point, Pose, dot, length, minus};
 
+use super::GLIMPSE;
 use super::sight::Sight;
 
 /// How many bins of bearings a glint spans, and the most metres away that it is looked for.
@@ -25,6 +26,10 @@ const PARALLEL: f64 = 0.9976;
 /// A pane is taken to go on for this many metres to each side of a glint, unless it meets its
 /// frame.
 const SPREAD: f64 = 0.6;
+/// A planted foot looks like a glint. It is within this many metres of its owner's track,
+const STRIDE: f64 = 0.15;
+/// and nobody walks with their centre within this many of a pane.
+const HIPS: f64 = 0.15;
 const CAPACITY: usize = 2000;
 
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +37,8 @@ struct Glint {
     point: Point,
     /// The unit vector along which it was seen.
     direction: Point,
+    /// When it was first seen, and last.
+    born: f64,
     stamp: f64,
     /// Whether beams from elsewhere have passed through it.
     is_clear: bool,
@@ -42,8 +49,7 @@ struct Glint {
 #[derive(Debug, Default)]
 pub(crate) struct Panes {
     glints: Vec<Glint>,
-    /// The glints of the last scan and of this one. One must be in both to be kept, which rules out
-    /// the legs of someone walking.
+    /// The glints of the last scan and of this one. One must be in both to be kept.
     before: Vec<Glint>,
     latest: Vec<Glint>,
 }
@@ -59,11 +65,22 @@ impl Panes {
             self.latest.push(Glint {
                 point,
                 direction: [cos, sin],
+                born: sight.stamp,
                 stamp: sight.stamp,
                 is_clear: false,
                 has_slid: false,
             });
         });
+        for track in sight.tracks.iter().map(|track| track.seen_from(sight.pose)) {
+            let is_within =
+                |glint: &Glint, radius| length(minus(glint.point, track.place)) < radius;
+            let is_foot = |glint: &Glint| {
+                sight.stamp - glint.stamp < GLIMPSE && is_within(glint, track.radius + STRIDE)
+            };
+            self.latest.retain(|glint| !is_foot(glint));
+            // Where someone walks, there is no pane.
+            self.glints.retain(|old| !(is_within(old, HIPS) || (is_foot(old) && !old.has_slid)));
+        }
         for mut new in self.latest.iter().copied() {
             // The spot slides along a pane as the robot moves, but stays in its plane.
             let is_in_plane = |old: &Glint| {
@@ -129,8 +146,10 @@ impl Panes {
         }
     }
 
-    pub(crate) fn points(&self) -> impl Iterator<Item = Point> {
-        self.glints.iter().map(|glint| glint.point)
+    pub(crate) fn points(&self, is_busy: impl Fn(Point) -> bool) -> impl Iterator<Item = Point> {
+        let counts =
+            move |it: &&Glint| it.has_slid || it.stamp - it.born > GLIMPSE || !is_busy(it.point);
+        self.glints.iter().filter(counts).map(|glint| glint.point)
     }
 }
 

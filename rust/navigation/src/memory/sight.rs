@@ -1,12 +1,14 @@
 //! One scan, as the memory of obstacles takes it in.
 
-use sidestep_geometry::{BEARINGS, Point, Points, Pose, bearing_bin, length, minus};
+use sidestep_geometry::{BEARINGS, Point, Points, Pose, Track, bearing_bin, length, minus};
 
 /// What one scan showed.
 #[derive(Clone, Copy, Debug)]
 pub struct Sight<'a> {
     /// Obstacles, in the robot's frame.
     pub points: Points<'a>,
+    /// The things that move, in the same frame.
+    pub tracks: &'a [Track],
     /// For each bin of bearings from the scanner, the distance that is free; 0 where that is unknown.
     pub view: &'a [f32; BEARINGS],
     /// Where the scanner is on the robot.
@@ -19,19 +21,10 @@ pub struct Sight<'a> {
 
 impl Sight<'_> {
     /// Whether the beams on both sides of a point in the robot's frame went past it.
-    pub(crate) fn sees_past(&self, point: Point) -> bool {
-        self.sees_beyond(point, 0.04)
-    }
-
-    /// The same, by more than an error in the pose could explain.
-    pub(crate) fn sees_well_past(&self, point: Point) -> bool {
-        self.sees_beyond(point, 0.15)
-    }
-
     #[inline]
-    fn sees_beyond(&self, point: Point, margin: f64) -> bool {
+    pub(crate) fn sees_past(&self, point: Point) -> bool {
         let offset = minus(point, self.scanner);
-        let (bin, beyond) = (bearing_bin(offset), (1.03 * length(offset) + margin) as f32);
+        let (bin, beyond) = (bearing_bin(offset), (1.03 * length(offset) + 0.04) as f32);
         if self.view[bin] <= beyond && self.view[bin] > 0.0 {
             return false;
         }

@@ -4,7 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use proptest::test_runner::{Config, RngSeed};
 use sidestep_geometry::{
-    BEARINGS, Cloud, Footprint, Point, Pose, Segment, Twist, cross, length, minus, wrap_angle,
+    BEARINGS, Cloud, Footprint, Limits, Point, Pose, Segment, Track, Twist, cross, length, minus,
+    wrap_angle,
 };
 use sidestep_logic::{Formula, Monitor};
 use sidestep_navigation::checker::{
@@ -27,9 +28,24 @@ pub fn settings() -> Settings {
         footprint: Footprint::Disc(0.14),
         top_speed: Twist { v: 0.3, omega: 1.5 },
         period: PERIOD,
-        scanner: [0.0; 2],
-        range: RANGE,
-        memory: 5.0,
+        shield: sidestep_shield::Settings {
+            level: sidestep_shield::Level::Static,
+            footprint: Footprint::Disc(0.14),
+            top_speed: Twist { v: 0.3, omega: 1.5 },
+            limits: Limits { acceleration: 0.8, braking: 0.8, turn_acceleration: 6.0 },
+            braking_share: 1.0,
+            speed_error: 0.1,
+            veer: 0.2,
+            position_error: 0.02,
+            delay: 0.1,
+            ttl: 0.33,
+            scanner: [0.0; 2],
+            min_range: 0.15,
+            max_range: RANGE,
+            dark_sector: 1.0,
+            trust_blind_spots: false,
+            memory: 5.0,
+        },
         hull: Hull { half_width: 0.175, nose: 0.0 },
         roaming_hull: Hull { half_width: 0.22, nose: 0.0 },
         stop_short: 0.03,
@@ -89,6 +105,8 @@ pub struct Robot {
     pub walls: Vec<Segment>,
     /// Walls that return no beam.
     pub black: Vec<Segment>,
+    /// In the robot's frame.
+    pub tracks: Vec<Track>,
     pub request: Request,
     /// Whether the last witness was edging, and whether it began with the forced move.
     pub is_edging: bool,
@@ -109,8 +127,8 @@ impl Robot {
         property: Property,
     ) -> Self {
         let (checker, pose) = (Checker::new(settings, property, rules), pose.into());
-        let (black, request, is_edging, is_forced, stamp) = Default::default();
-        Self { checker, pose, walls, black, request, is_edging, is_forced, stamp }
+        let (black, tracks, request, is_edging, is_forced, stamp) = Default::default();
+        Self { checker, pose, walls, black, tracks, request, is_edging, is_forced, stamp }
     }
 
     /// Gives it a map of all the walls.
@@ -142,7 +160,8 @@ impl Robot {
         self.stamp += PERIOD;
         let (points, view, pose, stamp) = (cloud.points(), &view, self.pose, self.stamp);
         let shield = ShieldView { points, doubted: points.first(0), view, is_known: &|_, _| true };
-        self.checker.observe(&Sight { points, view, scanner: [0.0; 2], pose, stamp }, &shield, 0.0);
+        let sight = Sight { points, tracks: &self.tracks, view, scanner: [0.0; 2], pose, stamp };
+        self.checker.observe(&sight, &shield, [Twist::REST; 2], 0.0);
         let witness = self.checker.witness(self.request)?;
         (self.is_edging, self.is_forced) = (witness.is_edging, witness.is_forced);
         Some(witness.steps.to_vec())

@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
-use sidestep_geometry::{BEARINGS, Cloud, Footprint, Point, Pose, Twist};
+use sidestep_geometry::{BEARINGS, Cloud, Footprint, Limits, Point, Pose, Twist};
 use sidestep_logic::{Formula, Label, Stage, Unfolding};
 
 use super::*;
@@ -22,9 +22,24 @@ fn searcher(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -
         footprint: Footprint::Disc(0.14),
         top_speed: Twist { v: 0.15, omega: 1.5 },
         period: 0.2,
-        scanner: [0.0; 2],
-        range: 12.0,
-        memory: 5.0,
+        shield: sidestep_shield::Settings {
+            level: sidestep_shield::Level::Static,
+            footprint: Footprint::Disc(0.14),
+            top_speed: Twist { v: 0.15, omega: 1.5 },
+            limits: Limits { acceleration: 0.8, braking: 0.8, turn_acceleration: 6.0 },
+            braking_share: 1.0,
+            speed_error: 0.1,
+            veer: 0.2,
+            position_error: 0.02,
+            delay: 0.1,
+            ttl: 0.33,
+            scanner: [0.0; 2],
+            min_range: 0.15,
+            max_range: 12.0,
+            dark_sector: 1.0,
+            trust_blind_spots: false,
+            memory: 5.0,
+        },
         hull,
         roaming_hull: hull,
         // No straight up to a stop line is then worth making, which keeps the enumeration small.
@@ -48,7 +63,8 @@ fn searcher(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -
         ShieldView { points, doubted: points.first(0), view: free, is_known: &|_, _| true };
     let World { settings, view, knowledge, .. } = &mut searcher.world;
     view.observe(settings, &shield, pose, 0.0);
-    knowledge.observe(&Sight { points, view: free, scanner: [0.0; 2], pose, stamp: 0.0 });
+    let sight = Sight { points, tracks: &[], view: free, scanner: [0.0; 2], pose, stamp: 0.0 };
+    knowledge.observe(&sight, settings, view);
     searcher.refresh(Belief::All, 1.0);
     searcher
 }
