@@ -2,6 +2,7 @@
 
 import dataclasses
 import gc
+import random
 import time
 from collections.abc import Mapping
 
@@ -11,9 +12,14 @@ from sidestep.bench.scenes import POINTS
 from sidestep.protocol.messages import Cloud, Message
 from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep
+from sidestep.simulation.movers import Wanderer
 from sidestep.simulation.traps import generate_traps
+from sidestep.simulation.world import Wall, World
 
-LAYOUTS, SECONDS = 20, 120.0
+LAYOUTS, CROSSINGS, SECONDS = 20, 5, 120.0
+# Some hide others, so there are more people than this. Only scans with so many tracks are timed.
+IN_VIEW = 10
+HALLS = {"tasks, in an empty hall": 0, "tasks, with ten people in view": 13}
 
 
 def measure(config: Config, effort: float) -> Result:
@@ -28,13 +34,40 @@ def measure(config: Config, effort: float) -> Result:
         for name, samples in times.items():
             briefed, clouds = drive(dataclasses.replace(config, planner=name), seed)
             samples += time_steps(briefed, clouds)
+    hall = dataclasses.replace(config, planner="tasks")
+    for name, people in HALLS.items():
+        drives = (
+            cross_hall(hall, people, seed) for seed in range(max(1, round(CROSSINGS * effort)))
+        )
+        times[name] = [
+            seconds
+            for briefed, clouds in drives
+            for seconds, cloud in zip(time_steps(briefed, clouds), clouds, strict=True)
+            if len(cloud.tracks()) >= IN_VIEW * bool(people)
+        ]
     return {name: spread(samples, 1e6) for name, samples in times.items()}
+
+
+def cross_hall(config: Config, people: int, seed: int) -> tuple[Config, list[Cloud]]:
+    """The same as `drive`, for a hall of 12 by 10 m in which people wander."""
+    draw, area = random.Random(seed), ((0.5, 0.5), (11.5, 9.5))
+    starts = [(draw.uniform(3, 11), draw.uniform(1, 9)) for _ in range(people)]
+    world = World(
+        {"start": (1.5, 5.0, 0.0)},
+        (Wall(((0, 0), (12, 0), (12, 10), (0, 10)), closed=True),),
+        goal=(10.5, 5.0),
+        wanderer=tuple(Wanderer(start, area, 0.9, 0.2) for start in starts),
+    )
+    return _scans(config, world, seed)
 
 
 def drive(config: Config, seed: int) -> tuple[Config, list[Cloud]]:
     """The settings for a layout of traps, and the scans of a drive through it."""
-    world, clouds = generate_traps(seed), []
-    config = world.brief(config)
+    return _scans(config, generate_traps(seed), seed)
+
+
+def _scans(config: Config, world: World, seed: int) -> tuple[Config, list[Cloud]]:
+    config, clouds = world.brief(config), []
 
     def keep(_: float, messages: Mapping[str, Message]) -> None:
         assert isinstance(messages["scan"], Cloud)
