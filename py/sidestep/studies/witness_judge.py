@@ -145,7 +145,7 @@ class Judge:
         return min(gaps) < (min(0.0, gaps[0]) if start == 0 else 0.0) - 1e-5
 
     def _facts(self, move: Move, pose: Pose) -> list[set[str]]:
-        """The labels of regions and tasks at its middle, and near each end. Those may be borders."""
+        """The labels of regions and tasks at its middle, and just short of each end."""
         task = {TASK_LABELS[move.task]} if move.task in TASK_LABELS else set()
         shares = (0.5, 0.1, 0.9) if abs(move.end - move.start) > 1e-3 else (0.5,)
         places = (_in_frame(pose, move.start + share * (move.end - move.start)) for share in shares)

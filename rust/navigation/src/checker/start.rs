@@ -53,11 +53,13 @@ impl Checker {
             || property.minds_turns()
             || property.estimate.minds_view;
         let [x, y] = minus(stop.place, view.place());
-        let is_plain = settings.shield.level == Level::Static
-            && length([x, y]) > ROUNDING * settings.top_speed.v
+        let is_lined_up = length([x, y]) > ROUNDING * settings.top_speed.v
             && wrap_angle(y.atan2(x) - view.pose.heading).abs() < TRIM;
-        // Curves are no help on a long straight or a roam. A weave must keep its slant, and a robot
-        // with no room to turn must keep to its way. These take curves only to get by someone.
+        let is_plain =
+            settings.shield.level == Level::Static && (is_lined_up || view.told.v == 0.0);
+        // With no lane to mind, curves are no help on a long straight, from rest, or on a roam. A
+        // weave must keep its slant, and a robot with no room to turn must keep to its way. These
+        // take curves only to get by someone.
         let is_wanted = curves
             && !(is_plain || world.behaviours.roams || world.behaviours.is_restless())
             && view.headings == Headings::FREE;
