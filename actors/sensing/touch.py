@@ -32,16 +32,19 @@ class Effort:
     def __init__(self, least: float, acceleration: float, lag: float) -> None:
         self._least, self._acceleration, self._lag = least, acceleration, lag
         self._steps: deque[tuple[float, float, float]] = deque()
+        self._measured = 0.0
 
     def is_futile(self, told: float, measured: float, seconds: float) -> bool:
         steps = self._steps
-        # A robot that is still rolling the other way is braking, however long that takes.
-        is_braking = measured * told < 0 and abs(measured) > self._least
-        if abs(told) < self._least or measured / told > 2 * FUTILE or is_braking:
-            steps.clear()
-            return False
         if steps and steps[-1][1] * told < 0:
             steps.clear()
+        # A robot that is still rolling the other way is braking, however long that takes.
+        is_braking = not steps and measured * told < 0 and abs(measured) > self._least
+        # One scan's speed is too noisy to show that the robot is getting on.
+        lately, self._measured = (self._measured + measured) / 2, measured
+        if abs(told) < self._least or lately / told > 2 * FUTILE or is_braking:
+            steps.clear()
+            return False
         steps.append((seconds, told * seconds, measured * seconds))
         lasted, asked, gained = map(sum, zip(*steps, strict=True))
         if lasted < self._lag + max(PUSHING, 1.5 * abs(told) / self._acceleration):

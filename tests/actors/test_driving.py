@@ -93,7 +93,7 @@ def test_wheels_that_are_not_as_the_settings_say_still_finish_every_task(really)
 
 def test_a_straight_that_gets_nowhere_says_so():
     wheels, _ = drive(box_world(), 5, {"sim.dead_band": 1.0})
-    assert wheels[-1].reason == "blocked: stuck, and trying to get free"
+    assert wheels[8].reason == wheels[-1].reason == "blocked: stuck, and trying to get free"
 
 
 def test_a_sample_of_the_room_study(cli):
