@@ -354,7 +354,7 @@ def test_someone_at_the_blind_zone_does_not_drag_the_pose_and_the_memory_with_it
 
 def test_among_three_walkers_the_robot_gets_about(cli):
     (result,) = cli("study", "people", "--runs", 6, "--json").json
-    assert result["passive"]["collisions"] == 0 < result["static"]["collisions"]
+    assert result["passive"]["collisions"] == 0 < result["passive"]["touched at rest"]
     assert result["passive"]["least distance"] >= 4
 
 
@@ -362,7 +362,7 @@ def test_among_real_pedestrians_the_robot_is_at_rest_at_every_contact(cli, data)
     (result,) = cli(
         "study", "people", data / "pedestrians/crowds_zara02.txt", "--runs", 4, "--json"
     ).json
-    assert result["passive"]["collisions"] == 0 < result["static"]["collisions"]
+    assert result["passive"]["collisions"] == 0 < result["passive"]["touched at rest"]
     assert result["passive"]["mean distance"] > 1
 
 

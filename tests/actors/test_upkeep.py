@@ -392,7 +392,7 @@ def test_notes_that_are_damaged_or_of_another_map_are_passed_over(home):
 def test_the_studies_on_a_small_home(home):
     config = sidestep.load_config(overrides={"robot.max_speed": 0.4})
     for tour in explore._tour_home, explore._tour_again:
-        result = tour(config, [plan()], 0)
+        result = tour(config, [plan()], 1)
         assert (result.outcome, result.contacts, result.box_left) == ("reached", 0, 0)
         assert result.mapped > 0.95
     last = days.study(config, Campaign(), home, 3, 0)["to day 3"]

@@ -2,7 +2,7 @@
 
 import builtins
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, NamedTuple
 
 from sidestep.common.errors import InputError
@@ -31,7 +31,7 @@ class Witness:
     property: str
     propositions: Annotated[tuple[str, ...], Between(0, 64)]
     packed: Annotated[bytes, Between(STEP.size, 100_000 * STEP.size)]
-    timed: Annotated[bytes, Between(0, 400_000)] = b""
+    timed: Annotated[bytes, Between(0, 400_000)] = field(default=b"", compare=False)
     """What `times` gives, packed."""
 
     def __post_init__(self) -> None:

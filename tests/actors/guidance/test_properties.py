@@ -331,8 +331,9 @@ def test_the_way_round_a_wall_may_lead_far_beyond_24_metres():
     assert (journey.outcome, min(at.pose[0] for at in journey.truths) < -1) == ("reached", True)
 
 
-def test_a_witness_crosses_the_wire_and_an_older_executor_is_told_its_velocity():
-    _, intent, command = Pipeline(settings(f"F {DOOR}")).step(
+@pytest.mark.parametrize("level", ["static", "ahead"])
+def test_a_witness_crosses_the_wire_and_an_older_executor_is_told_what_to_do(level):
+    _, intent, command = Pipeline(settings(f"F {DOOR}", **{"shield.level": level})).step(
         Sweep(ANGLES, box_ranges(), 0.0, 0.0), 0.0
     )
     assert isinstance(intent.motion, Checked)
@@ -342,8 +343,12 @@ def test_a_witness_crosses_the_wire_and_an_older_executor_is_told_its_velocity()
             == message
         )
     body, extra = wire.bodies.split(intent)
-    assert body["velocity"] == (command.v, command.omega) and command.omega > 0
+    if level == "static":
+        assert (body["tasks"], body["course"]) == (("0",), pytest.approx(math.pi / 2, abs=0.1))
+    else:
+        assert body["velocity"] == (command.v, command.omega) and command.omega > 0
     assert set(extra["witness"]) == {"property", "propositions", "packed"}
+    assert wire.bodies.join(type(intent), body, extra, 0.0).motion.witness.times[0] > 0
 
 
 def test_a_replay_shows_the_witness(cli, tmp_path):

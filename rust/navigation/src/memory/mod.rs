@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use sidestep_geometry::{Point, dot};
 
 use panes::Panes;
+use sight::GLIMPSE;
 pub use sight::Sight;
 
 /// Past this many points, the half that was seen longest ago is forgotten.
@@ -19,8 +20,6 @@ const RANGE: f64 = 6.0;
 const CLOSE: f64 = 1.2;
 /// Of a denser scan than this many points, each scan adds another share.
 const ENOUGH: usize = 360;
-/// A point that has been seen for no longer than this many seconds has only been glimpsed.
-const GLIMPSE: f64 = 1.0;
 /// The seconds from one search for what has gone to the next.
 const REVIEW: f64 = 0.45;
 

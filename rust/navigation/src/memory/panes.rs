@@ -9,8 +9,7 @@ use std::ops::RangeInclusive;
 
 use sidestep_geometry::{BEARINGS, Point, Pose, dot, length, minus};
 
-use super::GLIMPSE;
-use super::sight::Sight;
+use super::sight::{GLIMPSE, Sight};
 
 /// How many bins of bearings a glint spans, and the most metres away that it is looked for.
 const BINS: RangeInclusive<usize> = 3..=13;

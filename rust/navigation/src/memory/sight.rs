@@ -2,6 +2,9 @@
 
 use sidestep_geometry::{BEARINGS, Point, Points, Pose, Track, bearing_bin, length, minus};
 
+/// A point that has been seen for no longer than this many seconds has only been glimpsed.
+pub(super) const GLIMPSE: f64 = 1.0;
+
 /// What one scan showed.
 #[derive(Clone, Copy, Debug)]
 pub struct Sight<'a> {

@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 use sidestep_geometry::{Point, Pose, Twist, length, minus};
 use sidestep_shield::Level;
 
-use super::tactic::Moment;
+use super::moment::Moment;
 use crate::checker::crowd::Crowd;
 use crate::checker::obstacles::Obstacles;
 use crate::checker::settings::Settings;

@@ -8,6 +8,7 @@
 mod berth;
 mod line;
 mod model;
+mod moment;
 mod nearby;
 mod tactic;
 mod tick;

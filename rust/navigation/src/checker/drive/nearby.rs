@@ -6,7 +6,7 @@ use sidestep_shield::Level;
 use super::berth::Berth;
 use super::line::Line;
 use super::model::BEAT;
-use super::tactic::Moment;
+use super::moment::Moment;
 use super::tick::{Floor, Tick};
 use crate::checker::crowd::Crowd;
 use crate::checker::keep_out::KeepOut;

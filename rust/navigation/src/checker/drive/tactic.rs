@@ -1,9 +1,10 @@
 //! The closed-loop behaviours that a drive is made of, and what each asks of the wheels.
 
-use sidestep_geometry::{Point, Pose, Twist, cross, dot, length, minus, wrap_angle};
+use sidestep_geometry::{Twist, length, minus, wrap_angle};
 
 use super::berth::Berth;
 use super::line::Line;
+use super::moment::Moment;
 use crate::checker::settings::Settings;
 
 /// The robot stops to turn if it must turn by more than this many radians.
@@ -12,33 +13,6 @@ const SHARPEST: f64 = 1.3;
 const BACKING: f64 = 0.3;
 /// It looks no less far ahead than this many metres, or it would swerve for every small error.
 const NEAREST_AIM: f64 = 0.1;
-
-/// A state of the timed model.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Moment {
-    /// In seconds from the latest scan.
-    pub(super) time: f64,
-    pub(super) pose: Pose,
-    /// The unit vector of the heading.
-    pub(super) facing: Point,
-    pub(super) velocity: Twist,
-    /// The last command.
-    pub(super) told: Twist,
-    /// How many metres of the line are behind the robot.
-    pub(super) progress: f64,
-}
-
-impl Moment {
-    pub(super) fn place(&self) -> Point {
-        [self.pose.x, self.pose.y]
-    }
-
-    /// By how many radians it must turn to face a place.
-    pub(super) fn bearing(&self, place: Point) -> f64 {
-        let way = minus(place, self.place());
-        f64::from((cross(self.facing, way) as f32).atan2(dot(self.facing, way) as f32))
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Tactic {

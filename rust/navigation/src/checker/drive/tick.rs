@@ -5,7 +5,8 @@ use sidestep_logic::{Label, Letter};
 
 use super::berth::{Berth, CRAWL};
 use super::line::Line;
-use super::tactic::{Moment, Tactic};
+use super::moment::Moment;
+use super::tactic::Tactic;
 use crate::checker::areas::Area;
 use crate::checker::crowd::Barred;
 use crate::checker::keep_out::KeepOut;
