@@ -296,7 +296,7 @@ def test_the_offices_judge_notices_each_breach(workplace):
     assert judge.verdict() == (1, 2, 1, 1, 1)
 
 
-@pytest.mark.parametrize("number", [0, 95, 138, 147, 264, 282])
+@pytest.mark.parametrize("number", [0, 57, 79, 81, 95, 138, 147, 193, 264, 282])
 def test_a_sample_of_barn(data, number):
     config, worlds = sidestep.load_config("jackal"), data / "barn/worlds.jsonl"
     result = barn.study(config, Campaign(), worlds, 1, number)["all"]

@@ -140,7 +140,7 @@ impl Model<'_> {
                 Ok(tick) => {
                     (last, node.depth, node.cost) = (tick, node.depth + 1, node.cost + tick.cost);
                     ticks.push(tick);
-                    let is_due = node.depth % BEAT == 0 && self.bound.is_finite();
+                    let is_due = node.depth.is_multiple_of(BEAT) && self.bound.is_finite();
                     let is_dear = is_due && node.cost + floor.time_left(&tick.end) > self.bound;
                     refusal = is_dear.then_some(Refusal::Barred);
                 }
