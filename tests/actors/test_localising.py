@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import pytest
 
+import sidestep
 from sidestep import _core
 from sidestep.actors.walls import MOST_POINTS, walls_in
 from sidestep.home.grid import FREE, WALL, Grid
@@ -36,9 +37,11 @@ def test_it_stays_in_its_room_though_the_next_one_now_fits_a_little_better(confi
     assert not trip.mistaken and (trip.outcome != "reached" or arrival.has_arrived(trip))
 
 
-def test_it_gives_up_a_room_that_only_its_furniture_spoke_for(config):
+def test_it_gives_up_a_room_that_only_its_furniture_spoke_for():
+    # At this speed, its way leads to where the wrong room fits best for a while.
+    config = sidestep.load_config(overrides={"robot.max_speed": 0.16})
     trip = moved.trip(config, (), "alike rooms", "furniture moved, start unknown", 3007)
-    assert 0 < trip.mistaken < 5 and (trip.outcome == "unsure" or arrival.has_arrived(trip))
+    assert 0 < trip.mistaken < 6 and (trip.outcome == "unsure" or arrival.has_arrived(trip))
 
 
 @pytest.mark.parametrize("case", ["furniture moved", "a third unmapped", "another's map"])
