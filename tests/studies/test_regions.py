@@ -30,7 +30,7 @@ def test_a_sample_of_episodes_keeps_to_the_regions(planner):
         ("tasks", 183),  # The way out crosses a region's middle.
         ("window", 255),  # Noise opens and shuts the nearest way.
         ("window", 258),  # It has to slide from where it came to rest.
-        ("tasks", 124),  # The same, after it could not stop outside.
+        ("tasks", 140),  # It comes close to regions, and has to leave one.
         ("manoeuvre", 92),  # It is in the middle of a manoeuvre.
         ("manoeuvre", 642),  # It has room to turn only the long way round.
         ("manoeuvre", 162),  # One way out runs along the edge of another region.
