@@ -6,9 +6,12 @@ from sidestep.actors.guidance.pathfinder import Way
 from sidestep.common.poses import side_of
 from sidestep.protocol.messages import Cloud
 from sidestep.protocol.tracks import TRACK
+from sidestep.settings.sections import Robot
 
 # For this many seconds afterwards, any delay is put down to the person and not to the path.
 BUSY = 5.0
+# Something is beside the robot within this many metres of its outline.
+BESIDE = 0.7
 
 
 class GivingWay:
@@ -20,6 +23,10 @@ class GivingWay:
         self.is_yielding = bool(way and way.yields_to is not None)
         self._last = cloud.stamp if self.is_yielding else self._last
         self.is_among_people = 0 <= cloud.stamp - self._last < BUSY
+
+
+def has_mover_beside(cloud: Cloud, robot: Robot) -> bool:
+    return bool(cloud.mover and math.hypot(*cloud.mover) < robot.reach + BESIDE)
 
 
 def excuse(cloud: Cloud, way: Way) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.actors.guidance.darkness import blindness
-from sidestep.actors.guidance.giving_way import GivingWay, excuse
+from sidestep.actors.guidance.giving_way import GivingWay, excuse, has_mover_beside
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
 from sidestep.actors.guidance.path import PlannedPath, Point, Room, length_of
 from sidestep.actors.guidance.pathfinder import NoWay, Pathfinder, Way
@@ -90,9 +90,11 @@ class Pursuit:
             self.begin(target.stage)
             progress.renew(pose[:2])
         progress.pace = min(speed_limit, self.finder.top_speed) / self._config.robot.max_speed
-        if people.is_yielding and cloud.stuck is None:
+        # A bump may have been theirs, and a move to get free would go straight back into them.
+        is_jostled = has_mover_beside(cloud, self._config.robot)
+        if is_jostled or (people.is_yielding and cloud.stuck is None):
             progress.rest()
-        move = self._diagnose(cloud, self._barrier)
+        move = None if is_jostled else self._diagnose(cloud, self._barrier)
         # Where curves get nowhere, the way's own turns and straights may.
         self.finder.curves = self._drives_witness and not progress.trouble
         found = self.finder.find(target, move.forced if move and self._drives_witness else None)
