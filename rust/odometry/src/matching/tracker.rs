@@ -23,8 +23,8 @@ const VAGUE: [f64; 2] = [0.006, 1.0];
 /// Both are in standard deviations of the prediction. A match that differs from the commands by the
 /// first is made again without them, and that one stands if it differs by the second.
 const CONTRADICTED: [f64; 2] = [1.0, 2.5];
-/// Wheels may turn the robot less than they say, but seldom more. Among rows of posts a wrong turn
-/// can fit well, so each radian of such a turn must raise the fit by this much.
+/// Wheels that roll may turn the robot less than they say, but seldom more. Among rows of posts a
+/// wrong turn can fit well, so each radian of such a turn must raise the fit by this much.
 const UNBIDDEN: f64 = 2.0;
 
 /// A motion, as corrected by matching.
@@ -92,7 +92,7 @@ impl Tracker {
         others: impl IntoIterator<Item = (Times, Twist)>,
     ) -> MatchedMotion {
         let heeded = self.choose(hits, &expected);
-        let told = expected.step.heading;
+        let (told, is_rolling) = (expected.step.heading, is_known && expected.step.x != 0.0);
         let mut best = self.correct(expected, times, is_known);
         for (times, velocity) in others {
             // A few points may be all that show progress along a corridor.
@@ -104,7 +104,7 @@ impl Tracker {
             let rival = self.correct(Motion::steady(times, velocity), times, false);
             let unbidden =
                 rival.step.heading - rival.step.heading.clamp(told.min(0.0), told.max(0.0));
-            let gain = rival.fit - best.fit - f64::from(is_known) * UNBIDDEN * unbidden.abs();
+            let gain = rival.fit - best.fit - f64::from(is_rolling) * UNBIDDEN * unbidden.abs();
             let regains_hold = has_lost_hold && rival.support.weakest().is_some() && gain > 0.0;
             // A near tie is noise, or a corridor where any progress would fit. The fewer the hits
             // that are heeded, the more each one sways the fit.
