@@ -1,8 +1,8 @@
-//! Formulas of linear temporal logic over finite traces, in negation normal form.
+//! Formulas of linear temporal logic, in negation normal form.
 
 use std::collections::HashMap;
 
-use crate::syntax::{Atom, Syntax, Tense, Term};
+use crate::syntax::{Atom, Bounds, Syntax, Tense, Term};
 use crate::{Error, Letter, Sets, parser};
 
 /// A subformula. Each is stored beside its negation, so negating one flips the lowest bit.
@@ -36,6 +36,9 @@ pub(crate) enum Node {
     WeakNext(NodeId),
     Until(NodeId, NodeId),
     Release(NodeId, NodeId),
+    /// These two, with bounds in milliseconds. Only a timed formula has them.
+    TimedUntil(NodeId, NodeId, Bounds),
+    TimedRelease(NodeId, NodeId, Bounds),
 }
 
 impl Node {
@@ -49,6 +52,8 @@ impl Node {
             Self::WeakNext(a) => Self::Next(!a),
             Self::Until(a, b) => Self::Release(!a, !b),
             Self::Release(a, b) => Self::Until(!a, !b),
+            Self::TimedUntil(a, b, bounds) => Self::TimedRelease(!a, !b, bounds),
+            Self::TimedRelease(a, b, bounds) => Self::TimedUntil(!a, !b, bounds),
         }
     }
 }
@@ -92,11 +97,19 @@ impl Formula {
     /// Parses `text`. If `propositions` are given, it may use no others, and they keep their order.
     ///
     /// From the loosest binding to the tightest, the operators are `<->`; `->` or `implies`;
-    /// `|`, `||` or `or`; `&`, `&&` or `and`; `U`; and the prefixes `!` or `not`, `X`, `F`, `G`.
-    /// `X` is strong: it is false at the last step.
+    /// `|`, `||` or `or`; `xor`; `&`, `&&` or `and`; `U`, `W`, `R` and `M`; and the prefixes `!` or
+    /// `not`, `X`, `F`, `G`. `X` is strong: it is false at the last step. Bounds count steps.
     pub fn parse(text: &str, propositions: Option<&[&str]>) -> Result<Self, Error> {
-        let Syntax { terms, names } =
-            parser::parse(text, Tense::Future, propositions, &Sets::new())?;
+        Self::parse_in(Tense::Future, text, propositions)
+    }
+
+    /// With `Tense::Timed`, bounds count seconds, and no automaton can be compiled.
+    pub(crate) fn parse_in(
+        tense: Tense,
+        text: &str,
+        propositions: Option<&[&str]>,
+    ) -> Result<Self, Error> {
+        let Syntax { terms, names } = parser::parse(text, tense, propositions, &Sets::new())?;
         Error::check_size(names.len(), Letter::BITS as usize, "propositions")?;
         let (mut nodes, mut ids) = (Nodes::default(), Vec::<NodeId>::with_capacity(terms.len()));
         for term in terms {
@@ -104,6 +117,7 @@ impl Formula {
                 Term::True => Node::Constant(true),
                 Term::Atom(Atom::Signal(index)) => Node::Literal(index, true),
                 Term::Not(a) => nodes.get(!ids[a]),
+                Term::And(a, b) if a == b => nodes.get(ids[a]),
                 Term::And(a, b) => Node::And(ids[a], ids[b]),
                 Term::Or(a, b) => Node::Or(ids[a], ids[b]),
                 Term::Iff(a, b) => Node::Or(
@@ -111,7 +125,8 @@ impl Formula {
                     nodes.intern(Node::And(!ids[a], !ids[b])),
                 ),
                 Term::Next(a) => Node::Next(ids[a]),
-                Term::Until(a, b) => Node::Until(ids[a], ids[b]),
+                Term::Until(a, b, Bounds::EVER) => Node::Until(ids[a], ids[b]),
+                Term::Until(a, b, bounds) => Node::TimedUntil(ids[a], ids[b], bounds),
                 Term::Atom(Atom::Compare(..)) | Term::Previously(_) | Term::Since(..) => {
                     unreachable!("the parser keeps to one tense")
                 }

@@ -31,6 +31,7 @@ mod monitor;
 mod parser;
 mod printer;
 mod search;
+mod spelling;
 mod stages;
 mod syntax;
 mod tableau;

@@ -3,45 +3,20 @@
 use std::collections::HashMap;
 
 use crate::cursor::Cursor;
-use crate::syntax::{Atom, Bounds, Operand, Relation, Syntax, Tense, Term, TermId};
+use crate::spelling::{self, Spelt};
+use crate::syntax::{Atom, Binary, Bounds, Operand, Relation, Syntax, Tense, Term, TermId};
 use crate::{Error, Sets};
 
 /// This and `MAX_READ`, in bytes, count a quantifier's body once for each member of its set.
 const MAX_TERMS: usize = 1_000_000;
 const MAX_READ: usize = 10_000_000;
 const MAX_BOUND: u64 = 1_000_000_000_000;
+/// A bound on future steps is written out, as that many of `X`.
+const MAX_STEPS_AHEAD: u64 = 10_000;
 
-const FUTURE: [&str; 4] = ["X", "F", "G", "U"];
-const PAST: [&str; 4] = ["previously", "once", "historically", "since"];
-
-/// Binary operators, from the loosest binding to the tightest.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binary {
-    Iff,
-    Implies,
-    Or,
-    And,
-    /// `U` or `since`.
-    Temporal,
-}
-
-impl Binary {
-    fn named(token: &str) -> Option<Self> {
-        Some(match token {
-            "<->" => Self::Iff,
-            "->" | "implies" => Self::Implies,
-            "|" | "||" | "or" => Self::Or,
-            "&" | "&&" | "and" => Self::And,
-            "U" | "since" => Self::Temporal,
-            _ => return None,
-        })
-    }
-
-    /// Whether this operator belongs inside the right operand of `outer`.
-    fn binds_within(self, outer: Self) -> bool {
-        self > outer || (self == outer && matches!(self, Self::Implies | Self::Temporal))
-    }
-}
+/// All but the first of each may have bounds.
+const FUTURE: &[&str] = &["X", "F", "G", "U", "W", "R", "M"];
+const PAST: &[&str] = &["previously", "once", "historically", "since"];
 
 /// If `known` is given, those are the names, in that order, and no other is allowed.
 pub(crate) fn parse(
@@ -56,7 +31,7 @@ pub(crate) fn parse(
         tense,
         closed: known.is_some(),
         sets,
-        bound: Vec::new(),
+        variables: Vec::new(),
         read: 0,
         places: names.iter().cloned().zip(0..).collect(),
         syntax: Syntax { terms: Vec::new(), names },
@@ -72,7 +47,7 @@ struct Parser<'a> {
     closed: bool,
     sets: &'a Sets,
     /// Each quantifier's variable, and the member that it now stands for.
-    bound: Vec<(&'a str, &'a str)>,
+    variables: Vec<(&'a str, &'a str)>,
     read: usize,
     places: HashMap<String, usize>,
     syntax: Syntax,
@@ -81,10 +56,11 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn expression(&mut self, outer: Option<Binary>, depth: usize) -> Result<TermId, Error> {
         let mut left = self.operand(depth)?;
-        while let Some(operator) = Binary::named(self.cursor.peek())
+        while let spelt = self.next(spelling::infix)
+            && let Some(operator) = Binary::named(spelt.1)
             && outer.is_none_or(|outer| operator.binds_within(outer))
         {
-            let bounds = self.operator()?;
+            let bounds = self.operator(spelt)?;
             let right = self.expression(Some(operator), depth + 1)?;
             left = match operator {
                 Binary::Iff => self.add(Term::Iff(left, right)),
@@ -94,7 +70,11 @@ impl<'a> Parser<'a> {
                 }
                 Binary::Or => self.add(Term::Or(left, right)),
                 Binary::And => self.add(Term::And(left, right)),
-                Binary::Temporal => self.temporal(left, right, bounds),
+                Binary::Xor => {
+                    let same = self.add(Term::Iff(left, right));
+                    self.add(Term::Not(same))
+                }
+                Binary::Temporal => self.joined(spelt.1, [left, right], bounds),
             };
         }
         Ok(left)
@@ -103,7 +83,7 @@ impl<'a> Parser<'a> {
     fn operand(&mut self, depth: usize) -> Result<TermId, Error> {
         Cursor::check_depth(depth)?;
         Error::check_size(self.syntax.terms.len(), MAX_TERMS, "terms")?;
-        let token = self.cursor.peek();
+        let spelt @ (_, token) = self.next(spelling::prefix);
         match token {
             "(" => {
                 self.cursor.advance();
@@ -112,7 +92,7 @@ impl<'a> Parser<'a> {
                 Ok(inner)
             }
             "!" | "not" | "X" | "F" | "G" | "previously" | "once" | "historically" => {
-                let bounds = self.operator()?;
+                let bounds = self.operator(spelt)?;
                 let inner = self.operand(depth + 1)?;
                 Ok(self.prefixed(token, inner, bounds))
             }
@@ -124,6 +104,11 @@ impl<'a> Parser<'a> {
             }
             _ => self.atom(),
         }
+    }
+
+    /// The next token. Only the future has other spellings, as `<>` and `=>` look like comparisons.
+    fn next(&self, spelt: fn(&Cursor<'a>) -> Spelt<'a>) -> Spelt<'a> {
+        if self.tense == Tense::Past { [self.cursor.peek(); 2].into() } else { spelt(&self.cursor) }
     }
 
     fn prefixed(&mut self, operator: &str, inner: TermId, bounds: Bounds) -> TermId {
@@ -143,37 +128,84 @@ impl<'a> Parser<'a> {
         }
     }
 
+    fn joined(&mut self, operator: &str, [left, right]: [TermId; 2], bounds: Bounds) -> TermId {
+        match operator {
+            "R" => {
+                let [left, right] = [left, right].map(|term| self.add(Term::Not(term)));
+                let failure = self.temporal(left, right, bounds);
+                self.add(Term::Not(failure))
+            }
+            "W" => {
+                let either = self.add(Term::Or(left, right));
+                self.joined("R", [right, either], bounds)
+            }
+            "M" => {
+                let both = self.add(Term::And(left, right));
+                self.temporal(right, both, bounds)
+            }
+            _ => self.temporal(left, right, bounds),
+        }
+    }
+
     fn temporal(&mut self, held: TermId, event: TermId, bounds: Bounds) -> TermId {
-        self.add(match self.tense {
-            Tense::Future => Term::Until(held, event),
-            Tense::Past => Term::Since(held, event, bounds),
+        match self.tense {
+            Tense::Past => self.add(Term::Since(held, event, bounds)),
+            Tense::Timed => self.add(Term::Until(held, event, bounds)),
+            Tense::Future => self.written_out(held, event, bounds),
+        }
+    }
+
+    /// An until with bounds in steps, from the last step backwards.
+    fn written_out(
+        &mut self,
+        held: TermId,
+        event: TermId,
+        Bounds { least, most }: Bounds,
+    ) -> TermId {
+        let (steps, last) = match most {
+            u64::MAX => (least, self.add(Term::Until(held, event, Bounds::EVER))),
+            // The whole must be the newest term, even if there are no steps.
+            _ => (most, self.add(Term::And(event, event))),
+        };
+        (0..steps).rev().fold(last, |rest, step| {
+            let next = self.add(Term::Next(rest));
+            let later = self.add(Term::And(held, next));
+            if step < least { later } else { self.add(Term::Or(event, later)) }
         })
     }
 
     /// Passes an operator, and any bounds that it has.
-    fn operator(&mut self) -> Result<Bounds, Error> {
+    fn operator(&mut self, (written, operator): Spelt) -> Result<Bounds, Error> {
         let (ours, theirs) =
             if self.tense == Tense::Past { (PAST, FUTURE) } else { (FUTURE, PAST) };
-        if theirs.contains(&self.cursor.peek()) {
+        if theirs.contains(&operator) {
             let what = format!("an operator of this formula's tense ({})", ours.join(", "));
             return Err(self.cursor.expected(&what));
         }
-        if !(PAST[1..].contains(&self.cursor.advance()) && self.cursor.eat("[")) {
+        self.cursor.eat_text(written);
+        if !(ours[1..].contains(&operator) && !self.cursor.sees("[]") && self.cursor.eat("[")) {
             return Ok(Bounds::EVER);
         }
-        let least = if self.cursor.peek() == ":" { 0 } else { self.steps(0)? };
+        let least = if self.cursor.peek() == ":" { 0 } else { self.bound(0)? };
         self.cursor.require(":", "`:`, as in [0:10]")?;
-        let most = if self.cursor.peek() == "]" { u64::MAX } else { self.steps(least)? };
+        let most = if self.cursor.peek() == "]" { u64::MAX } else { self.bound(least)? };
         self.cursor.require("]", "`]`")?;
         Ok(Bounds { least, most })
     }
 
-    fn steps(&mut self, least: u64) -> Result<u64, Error> {
-        let steps = self.cursor.peek().parse().ok().filter(|n| (least..=MAX_BOUND).contains(n));
-        let what = || format!("a whole number of steps from {least} to {MAX_BOUND}");
-        let steps = steps.ok_or_else(|| self.cursor.expected(&what()))?;
-        self.cursor.advance();
-        Ok(steps)
+    fn bound(&mut self, least: u64) -> Result<u64, Error> {
+        let start = self.cursor;
+        if self.tense == Tense::Timed {
+            let [from, to] = [least, MAX_BOUND].map(|milliseconds| milliseconds as f64 / 1e3);
+            let seconds = self.cursor.number().filter(|seconds| (from..=to).contains(seconds));
+            let what = || start.expected(&format!("a number of seconds from {from} to {to}"));
+            return seconds.map(|seconds| (1e3 * seconds).round() as u64).ok_or_else(what);
+        }
+        let most = if self.tense == Tense::Past { MAX_BOUND } else { MAX_STEPS_AHEAD };
+        let steps = self.cursor.advance().parse().ok().filter(|n| (least..=most).contains(n));
+        steps.ok_or_else(|| {
+            start.expected(&format!("a whole number of steps from {least} to {most}"))
+        })
     }
 
     /// `forall X in {a, b}. body`. The body reaches as far as it can, and is read for each member.
@@ -194,9 +226,9 @@ impl<'a> Parser<'a> {
         let (body, mut whole) = (self.cursor, None);
         for member in members {
             self.cursor = body;
-            self.bound.push((variable, member));
+            self.variables.push((variable, member));
             let instance = self.expression(None, depth)?;
-            self.bound.pop();
+            self.variables.pop();
             self.spend(body.left() - self.cursor.left())?;
             whole = Some(whole.map_or(instance, |rest| self.add(join(rest, instance))));
         }
@@ -208,7 +240,7 @@ impl<'a> Parser<'a> {
         let mut members = Vec::new();
         loop {
             let name = self.cursor.name(true, "a name")?;
-            let binding = self.bound.iter().rfind(|&&(variable, _)| variable == name);
+            let binding = self.variables.iter().rfind(|&&(variable, _)| variable == name);
             let member = binding.map_or(name, |&(_, member)| member);
             self.spend(member.len())?;
             members.push(member);
@@ -265,7 +297,10 @@ impl<'a> Parser<'a> {
         }
         let token = start.peek();
         let numeric = self.tense == Tense::Past && token.starts_with(|c: char| c.is_ascii_digit());
-        if Binary::named(token).is_some() || matches!(token, "true" | "false") || numeric {
+        // These have always been names too.
+        let is_operator =
+            Binary::named(token).is_some() && !matches!(token, "W" | "R" | "M" | "xor");
+        if is_operator || matches!(token, "true" | "false") || numeric {
             return Err(start.expected(what));
         }
         let mut name = self.cursor.name(true, what)?.to_owned();

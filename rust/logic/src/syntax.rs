@@ -4,7 +4,40 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tense {
     Future,
+    /// The future, with bounds that are written in seconds and kept in milliseconds.
+    Timed,
     Past,
+}
+
+/// Binary operators, from the loosest binding to the tightest.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Binary {
+    Iff,
+    Implies,
+    Or,
+    Xor,
+    And,
+    /// `U`, `W`, `R`, `M` or `since`.
+    Temporal,
+}
+
+impl Binary {
+    pub(crate) fn named(token: &str) -> Option<Self> {
+        Some(match token {
+            "<->" => Self::Iff,
+            "->" | "implies" => Self::Implies,
+            "|" | "||" | "or" => Self::Or,
+            "xor" => Self::Xor,
+            "&" | "&&" | "and" => Self::And,
+            "U" | "W" | "R" | "M" | "since" => Self::Temporal,
+            _ => return None,
+        })
+    }
+
+    /// Whether this operator belongs inside the right operand of `outer`.
+    pub(crate) fn binds_within(self, outer: Self) -> bool {
+        self > outer || (self == outer && matches!(self, Self::Implies | Self::Temporal))
+    }
 }
 
 /// One side of a comparison.
@@ -48,8 +81,8 @@ pub enum Atom {
     Compare(Operand, Relation, Operand),
 }
 
-/// From `least` to `most` steps ago, both included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// From `least` to `most` steps ago or ahead, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bounds {
     pub(crate) least: u64,
     pub(crate) most: u64,
@@ -72,7 +105,7 @@ pub(crate) enum Term {
     Or(TermId, TermId),
     Iff(TermId, TermId),
     Next(TermId),
-    Until(TermId, TermId),
+    Until(TermId, TermId, Bounds),
     Previously(TermId),
     Since(TermId, TermId, Bounds),
 }

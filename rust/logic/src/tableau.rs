@@ -96,6 +96,7 @@ impl<'a> Tableau<'a> {
             Node::Release(a, b) => {
                 (([Some(a), Some(b)], None), Some(([Some(b), None], Some((id, false)))))
             }
+            Node::TimedUntil(..) | Node::TimedRelease(..) => unreachable!("bounds are written out"),
         }
     }
 
