@@ -50,8 +50,8 @@ mutants:
 	cargo mutants --package sidestep-shield --jobs 2
 
 oracles: .venv/dev .venv/core
-	SIDESTEP_ALL_CASES=1 $(BIN)/pytest tests/checking/test_oracles.py tests/synthesis \
-		tests/manoeuvres/test_enclosures.py tests/manoeuvres/test_commonroad.py
+	SIDESTEP_ALL_CASES=1 $(BIN)/pytest tests/checking/test_oracles.py tests/checking/test_spot.py \
+		tests/synthesis tests/manoeuvres/test_enclosures.py tests/manoeuvres/test_commonroad.py
 
 fuzz: .venv/dev .venv/core
 	cargo fuzz --version || cargo install --locked cargo-fuzz

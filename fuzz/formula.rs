@@ -1,7 +1,7 @@
 //! Any text, as a formula of each tense. Whatever is accepted is also run.
 #![no_main]
 
-use sidestep_logic::{Automaton, Formula, Graph, Monitor, Search, Sets};
+use sidestep_logic::{Automaton, Buchi, Formula, Graph, Lasso, Monitor, Search, Sets};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(mut monitor) = Monitor::new(text, None, &Sets::new()) {
@@ -9,8 +9,13 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             monitor.advance(count, |atom| atom.word(count, |a, b| ((a + b) % 3) as f64));
         }
     }
-    if let Ok(automaton) = Formula::parse(text, None).and_then(|f| Automaton::compile(&f)) {
-        let graph = Graph::new(3, 0, [(0, (), 1), (1, (), 2), (2, (), 0), (1, (), 1)]);
+    let Ok(formula) = Formula::parse(text, None) else { return };
+    let graph = Graph::new(3, 0, [(0, (), 1), (1, (), 2), (2, (), 0), (1, (), 1)]);
+    if let Ok(automaton) = Buchi::compile(&formula) {
+        let lasso = Lasso::find(&graph, &automaton, |state| 5 << state).expect("it is small");
+        assert!(lasso.is_none_or(|lasso| !lasso.edges().cycle.is_empty()));
+    }
+    if let Ok(automaton) = Automaton::compile(&formula) {
         Search::new(graph, automaton).expect("it is small").first(|state| 5 << state);
     }
 });

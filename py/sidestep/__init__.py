@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from sidestep.api.navigator import Navigator, Scan
     from sidestep.api.planner import Planner
     from sidestep.checking.model import Checker, Model
+    from sidestep.checking.runs import Lasso
     from sidestep.common.errors import AssumptionError, InputError
     from sidestep.protocol.messages import Command
     from sidestep.settings.sections import Config
@@ -26,6 +27,7 @@ __all__ = [
     "Config",
     "Controller",
     "InputError",
+    "Lasso",
     "Mission",
     "Model",
     "Monitor",
@@ -42,6 +44,7 @@ __all__ = [
 _HOMES = {
     "_core": "Mission Monitor Plan",
     "checking.model": "Checker Model",
+    "checking.runs": "Lasso",
     "api.config": "load_config",
     "common.errors": "AssumptionError InputError",
     "protocol.messages": "Command",

@@ -4,6 +4,7 @@ def test_every_benchmark_runs(cli):
         figures = result[name]["sidestep"]
         assert 0 < figures["p50"] <= figures["p99"] <= figures["max"]
     assert result["checker"]["search, 100,000 states, 100 wide"]["sidestep"] > 0
+    assert result["translation"]["all 22, 3"]["sidestep"] > 0
     assert result["monitor"]["step: one way"]["sidestep"] > 0
     assert result["shield"]["disc, slowed by a wall"]["plans"] > 0
     assert result["synthesis"]["zones"]["sidestep"] > 0

@@ -15,6 +15,7 @@ BENCHMARKS = (
     "shield",
     "monitor",
     "checker",
+    "translation",
     "synthesis",
     "manoeuvres",
     "window",

@@ -9,7 +9,7 @@ Tree = tuple["str | Tree", ...]
 
 _TOKEN = re.compile(r'\w+\((?:"[^"]*"|\w+)\)|<->|->|\w+|\S')
 # From the loosest binding to the tightest.
-_BINARY = "<->", "->", "|", "&", "U"
+_BINARY = "<->", "->", "|", "&", "U W R"
 
 
 def holds(formula: str, trace: Sequence[Collection[str]]) -> bool:
@@ -34,6 +34,10 @@ def _truths(tree: str | Tree, trace: Sequence[Collection[str]]) -> list[bool]:
             return [not each for each in _until([True] * len(first), [not each for each in first])]
         case "U":
             return _until(first, others[0])
+        case "W":
+            return _truths(("|", ("U", *parts), ("G", parts[0])), trace)
+        case "R":
+            return _truths(("!", ("U", *(("!", part) for part in parts))), trace)
     pairs = zip(first, others[0], strict=True)
     return [
         {"&": a and b, "|": a or b, "->": b or not a, "<->": a == b}[str(operator)]
@@ -65,7 +69,8 @@ def _parse(formula: str) -> str | Tree:
         if level == len(_BINARY):
             return operand()
         left = expression(level + 1)
-        return (tokens.pop(), left, expression(level)) if tokens[-1] == _BINARY[level] else left
+        is_joined = tokens[-1] in _BINARY[level].split()
+        return (tokens.pop(), left, expression(level)) if is_joined else left
 
     tree = expression(0)
     if tokens != [""]:

@@ -11,7 +11,7 @@ use crate::formula::{Formula, NodeId};
 use crate::tableau::Tableau;
 use crate::{Error, Letter, held};
 
-const MAX_STATES: usize = 100_000;
+pub(crate) const MAX_STATES: usize = 100_000;
 
 /// A move of the automaton.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,8 +56,6 @@ impl Automaton {
             let mut transitions = Vec::new();
             tableau.expand(&owed, |way, later| {
                 later.clone_into(&mut obligation.0);
-                obligation.0.sort_unstable();
-                obligation.0.dedup();
                 obligation.1 = way.needs_next;
                 let target = ids.get(&obligation).copied().unwrap_or_else(|| {
                     ids.insert(obligation.clone(), obligations.len() as u32);

@@ -1,6 +1,6 @@
 //! Formulas of linear temporal logic, in negation normal form.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use crate::syntax::{Atom, Bounds, Syntax, Tense, Term};
 use crate::{Error, Letter, Sets, parser};
@@ -42,6 +42,27 @@ pub(crate) enum Node {
 }
 
 impl Node {
+    pub(crate) fn operands(self) -> impl Iterator<Item = NodeId> {
+        let mut operands = [None; 2];
+        self.map(|operand| *operands[usize::from(operands[0].is_some())].insert(operand));
+        operands.into_iter().flatten()
+    }
+
+    /// The same operator on other operands.
+    pub(crate) fn map(self, mut new: impl FnMut(NodeId) -> NodeId) -> Self {
+        match self {
+            Self::Constant(_) | Self::Literal(..) => self,
+            Self::And(a, b) => Self::And(new(a), new(b)),
+            Self::Or(a, b) => Self::Or(new(a), new(b)),
+            Self::Next(a) => Self::Next(new(a)),
+            Self::WeakNext(a) => Self::WeakNext(new(a)),
+            Self::Until(a, b) => Self::Until(new(a), new(b)),
+            Self::Release(a, b) => Self::Release(new(a), new(b)),
+            Self::TimedUntil(a, b, bounds) => Self::TimedUntil(new(a), new(b), bounds),
+            Self::TimedRelease(a, b, bounds) => Self::TimedRelease(new(a), new(b), bounds),
+        }
+    }
+
     fn negated(self) -> Self {
         match self {
             Self::Constant(value) => Self::Constant(!value),
@@ -62,7 +83,7 @@ impl Node {
 #[derive(Debug, Default)]
 pub(crate) struct Nodes {
     nodes: Vec<Node>,
-    ids: HashMap<Node, NodeId>,
+    ids: FxHashMap<Node, NodeId>,
 }
 
 impl Nodes {
@@ -78,6 +99,11 @@ impl Nodes {
 
     pub(crate) fn get(&self, id: NodeId) -> Node {
         self.nodes[id.0]
+    }
+
+    /// Every subformula, each after its operands.
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.nodes.len()).map(NodeId)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -134,6 +160,11 @@ impl Formula {
             ids.push(nodes.intern(node));
         }
         Ok(Self { nodes, root: ids[ids.len() - 1], propositions: names })
+    }
+
+    /// The formula that a trace satisfies just if it breaks this one.
+    pub fn negated(self) -> Self {
+        Self { root: !self.root, ..self }
     }
 
     /// A proposition's place here is its bit in a [`Letter`].

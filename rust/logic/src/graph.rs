@@ -56,6 +56,20 @@ impl<Action> Graph<Action> {
         size_of_val(&*self.starts) + size_of_val(&*self.edges)
     }
 
+    /// The states that can be reached and have no edges, the nearest first.
+    pub fn dead_ends(&self) -> Vec<StateId> {
+        let (mut reached, mut seen) = (vec![self.initial], vec![false; self.states()]);
+        seen[self.initial as usize] = true;
+        let mut done = 0;
+        while let Some(&state) = reached.get(done) {
+            let targets = self.edges(state).iter().map(|edge| edge.to);
+            reached.extend(targets.filter(|&to| !std::mem::replace(&mut seen[to as usize], true)));
+            done += 1;
+        }
+        reached.retain(|&state| self.edges(state).is_empty());
+        reached
+    }
+
     /// The edges out of `state`, in the order given.
     #[inline]
     pub fn edges(&self, state: StateId) -> &[Edge<Action>] {

@@ -1,7 +1,7 @@
 //! Temporal logic, with no knowledge of robots: a [`Search`] finds the shortest paths of a model that
 //! satisfy a formula about the future, and [`BestFirst`] the cheapest of a model that is too large to
 //! build. A [`Monitor`] follows a formula about the past, and a [`Mission`] follows a regular
-//! expression. [`gr1`] makes controllers from specifications.
+//! expression. [`gr1`] makes controllers from specifications. A [`Lasso`] is an endless run.
 //!
 //! ```
 //! use sidestep_logic::{Automaton, Formula, Graph, Search};
@@ -22,14 +22,19 @@
 
 mod automaton;
 mod best_first;
+mod buchi;
 mod cursor;
 mod formula;
 pub mod gr1;
 mod graph;
+mod lasso;
 mod mission;
 mod monitor;
+mod obligations;
 mod parser;
 mod printer;
+mod product;
+mod recurrence;
 mod search;
 mod spelling;
 mod stages;
@@ -38,8 +43,10 @@ mod tableau;
 
 pub use automaton::{Automaton, Transition};
 pub use best_first::{BestFirst, Label, Outcome, Unfolding};
+pub use buchi::Buchi;
 pub use formula::Formula;
 pub use graph::{Edge, Graph, StateId};
+pub use lasso::{Lasso, Step};
 pub use mission::Mission;
 pub use monitor::Monitor;
 pub use search::{Search, System, explore};
@@ -51,6 +58,9 @@ pub type Sets = std::collections::HashMap<String, Vec<String>>;
 
 /// The propositions that hold in one state: bit `i` stands for proposition `i`.
 pub type Letter = u64;
+
+/// A set of a [`Buchi`] automaton's marks, a bit for each.
+pub type Marks = u64;
 
 /// Why a formula was refused.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]

@@ -76,14 +76,19 @@ impl<'a> Parser<'a> {
                 }
                 Binary::Temporal => self.joined(spelt.1, [left, right], bounds),
             };
+            self.check_terms()?;
         }
         Ok(left)
     }
 
     fn operand(&mut self, depth: usize) -> Result<TermId, Error> {
         Cursor::check_depth(depth)?;
-        Error::check_size(self.syntax.terms.len(), MAX_TERMS, "terms")?;
-        let spelt @ (_, token) = self.next(spelling::prefix);
+        self.check_terms()?;
+        // In `next-lane+`, the first word is no operator.
+        let spelt @ (_, token) = match self.signed_name() {
+            Some(_) => (self.cursor.peek(), self.cursor.peek()),
+            None => self.next(spelling::prefix),
+        };
         match token {
             "(" => {
                 self.cursor.advance();
@@ -94,6 +99,7 @@ impl<'a> Parser<'a> {
             "!" | "not" | "X" | "F" | "G" | "previously" | "once" | "historically" => {
                 let bounds = self.operator(spelt)?;
                 let inner = self.operand(depth + 1)?;
+                self.check_terms()?;
                 Ok(self.prefixed(token, inner, bounds))
             }
             "forall" | "exists" => self.quantified(depth + 1),
@@ -287,12 +293,8 @@ impl<'a> Parser<'a> {
         {
             return Ok(Operand::Number(number));
         }
-        // A known name with a sign, such as `left-boundary-`, is taken whole.
-        let is_signed = |name: &str| name.ends_with(['+', '-']) && start.sees(name);
-        let known = self.syntax.names.iter().take_while(|_| self.closed).enumerate();
-        let signed = known.filter(|(_, name)| is_signed(name));
-        if let Some((place, name)) = signed.max_by_key(|(_, name)| name.len()) {
-            self.cursor.eat_text(name);
+        if let Some(place) = self.signed_name() {
+            self.cursor.eat_text(&self.syntax.names[place]);
             return Ok(Operand::Signal(place));
         }
         let token = start.peek();
@@ -319,6 +321,18 @@ impl<'a> Parser<'a> {
         self.places.insert(name.clone(), self.syntax.names.len());
         self.syntax.names.push(name);
         Ok(Operand::Signal(self.syntax.names.len() - 1))
+    }
+
+    /// The place of a known name with a sign, such as `left-boundary-`, if one is next.
+    fn signed_name(&self) -> Option<usize> {
+        let is_next = |name: &str| name.ends_with(['+', '-']) && self.cursor.sees(name);
+        let known = self.syntax.names.iter().take_while(|_| self.closed).enumerate();
+        let signed = known.filter(|(_, name)| is_next(name));
+        signed.max_by_key(|(_, name)| name.len()).map(|(place, _)| place)
+    }
+
+    fn check_terms(&self) -> Result<(), Error> {
+        Error::check_size(self.syntax.terms.len(), MAX_TERMS, "terms")
     }
 
     fn spend(&mut self, bytes: usize) -> Result<(), Error> {

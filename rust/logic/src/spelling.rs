@@ -3,26 +3,31 @@
 //! A word is an operator only where it could not be a name, so `W & always(x)` is two propositions.
 
 use crate::cursor::Cursor;
+use crate::syntax::Binary;
 
 /// Each with our own. None comes after one that it begins with.
-const SYMBOLS: [(&str, &str); 17] = [
+const SYMBOLS: [(&str, &str); 21] = [
     ("[]", "G"),
     ("□", "G"),
     ("<>", "F"),
     ("◇", "F"),
     ("X[!]", "X"),
+    ("○", "X"),
     ("~", "!"),
     ("¬", "!"),
     ("/\\", "&"),
     ("∧", "&"),
     ("\\/", "|"),
     ("∨", "|"),
+    ("⊕", "xor"),
     ("=>", "->"),
+    ("⇒", "->"),
     ("-->", "->"),
     ("→", "->"),
     ("<=>", "<->"),
     ("<-->", "<->"),
     ("↔", "<->"),
+    ("⇔", "<->"),
 ];
 
 /// An operator, as it is written and as we spell it.
@@ -69,7 +74,12 @@ fn is_a_name(mut cursor: Cursor) -> bool {
             is_whole = cursor.name(true, "").is_ok() && (cursor.eat(",") || cursor.sees(")"));
         }
     }
-    is_whole
-        && (matches!(cursor.peek(), "" | ")")
-            || crate::syntax::Binary::named(infix(&cursor).1).is_some())
+    let is_followed = ends_an_operand(&cursor);
+    // The `R` of `GF R & a` could be an operator, but for what follows it in turn.
+    let is_operand = matches!(cursor.advance(), "W" | "R" | "M" | "V") && ends_an_operand(&cursor);
+    is_whole && is_followed && !is_operand
+}
+
+fn ends_an_operand(cursor: &Cursor) -> bool {
+    matches!(cursor.peek(), "" | ")") || Binary::named(infix(cursor).1).is_some()
 }

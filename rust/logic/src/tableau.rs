@@ -1,7 +1,8 @@
 //! Lists the ways of meeting a set of obligations at one step, by backtracking.
 
 use crate::formula::{Node, NodeId, Nodes};
-use crate::{Error, Letter};
+use crate::obligations::Obligations;
+use crate::{Error, Letter, Marks};
 
 const MAX_WORK: usize = 30_000_000;
 
@@ -11,37 +12,64 @@ pub(crate) struct Way {
     pub(crate) mask: Letter,
     pub(crate) values: Letter,
     pub(crate) needs_next: bool,
+    /// The marks of the untils that it puts off. Only an endless trace has any.
+    pub(crate) put_off: Marks,
 }
 
-/// What one alternative asks for at this step, and at the next. The flag says that there must be a
-/// next step.
-type Demand = ([Option<NodeId>; 2], Option<(NodeId, bool)>);
+/// What an alternative leaves for the next step.
+#[derive(Clone, Copy)]
+enum Later {
+    Nothing,
+    /// This, if there is a next step.
+    Weak(NodeId),
+    Strong(NodeId),
+    /// This until, whose event has not come.
+    PutOff(NodeId),
+}
+
+/// What one alternative asks for at this step, and at the next.
+type Demand = ([Option<NodeId>; 2], Later);
 
 /// A place to come back to, with the alternative to try there.
 struct Choice {
     demand: Demand,
     way: Way,
     /// How many of `now` were dealt with, and the lengths of `now` and `later`.
-    marks: [usize; 3],
+    lengths: [usize; 3],
 }
 
 pub(crate) struct Tableau<'a> {
     nodes: &'a Nodes,
+    /// If traces are endless, each until's mark.
+    marks: Option<&'a [Marks]>,
     work: usize,
     /// What has to hold at this step, and for each subformula whether it is among that.
     now: Vec<NodeId>,
     owed: Vec<bool>,
     later: Vec<NodeId>,
     choices: Vec<Choice>,
+    obligations: Obligations<'a>,
 }
 
 impl<'a> Tableau<'a> {
+    /// For finite traces.
     pub(crate) fn new(nodes: &'a Nodes) -> Self {
-        let owed = vec![false; nodes.len()];
-        Self { nodes, work: 0, now: Vec::new(), owed, later: Vec::new(), choices: Vec::new() }
+        let (owed, obligations) = (vec![false; nodes.len()], Obligations::new(nodes));
+        let (now, later, choices) = Default::default();
+        Self { nodes, marks: None, work: 0, now, owed, later, choices, obligations }
     }
 
-    /// Calls `found` with each consistent way, and what that puts off, in no order.
+    pub(crate) fn endless(nodes: &'a Nodes, marks: &'a [Marks]) -> Self {
+        Self { marks: Some(marks), ..Self::new(nodes) }
+    }
+
+    /// The state that owes just this.
+    pub(crate) fn state_of(&mut self, formula: NodeId) -> &[NodeId] {
+        self.later = vec![formula];
+        self.next_state()
+    }
+
+    /// Calls `found` with each consistent way, and what that leaves for the next step, sorted.
     pub(crate) fn expand(
         &mut self,
         obligations: &[NodeId],
@@ -53,51 +81,72 @@ impl<'a> Tableau<'a> {
         loop {
             self.work += 1;
             Error::check_size(self.work, MAX_WORK, "steps to build its automaton")?;
-            let demand = if consistent && let Some(&id) = self.now.get(done) {
+            let (now, later) = if consistent && let Some(&id) = self.now.get(done) {
                 done += 1;
                 if let Node::Literal(index, value) = self.nodes.get(id) {
                     way.mask |= 1 << index;
                     way.values |= Letter::from(value) << index;
                 }
                 let (demand, other) = self.alternatives(id);
-                let marks = [done, self.now.len(), self.later.len()];
-                self.choices.extend(other.map(|demand| Choice { demand, way, marks }));
+                let lengths = [done, self.now.len(), self.later.len()];
+                self.choices.extend(other.map(|demand| Choice { demand, way, lengths }));
                 demand
             } else {
                 if consistent {
-                    self.work += 8 + self.later.len();
-                    found(way, &self.later)?;
+                    found(way, self.next_state())?;
                 }
                 let Some(choice) = self.choices.pop() else { return Ok(()) };
-                self.forget(choice.marks[1], choice.marks[2]);
-                (way, done) = (choice.way, choice.marks[0]);
+                self.forget(choice.lengths[1], choice.lengths[2]);
+                (way, done) = (choice.way, choice.lengths[0]);
                 choice.demand
             };
-            consistent = demand.0.into_iter().flatten().all(|id| self.owe(id));
-            if let Some((id, needs_next)) = demand.1 {
+            consistent = now.into_iter().flatten().all(|id| self.owe(id));
+            if let Later::Weak(id) | Later::Strong(id) | Later::PutOff(id) = later {
                 self.later.push(id);
-                way.needs_next |= needs_next;
+                way.needs_next |= !matches!(later, Later::Weak(_));
+            }
+            if let (Later::PutOff(id), Some(marks)) = (later, self.marks) {
+                way.put_off |= marks[id.index()];
             }
         }
     }
 
     fn alternatives(&self, id: NodeId) -> (Demand, Option<Demand>) {
-        let only = |a| ([Some(a), None], None);
+        let only = |a| ([Some(a), None], Later::Nothing);
         let is_owed = |a: NodeId| self.owed[a.index()];
+        // Where a literal settles the matter, the other alternative is only for letters without it.
+        // A finite trace is searched breadth first or made deterministic, and gains nothing by that.
+        let settles = |a| self.marks.is_some() && matches!(self.nodes.get(a), Node::Literal(..));
+        let unless = |a| settles(a).then_some(!a);
         match self.nodes.get(id) {
             // Where one alternative is owed anyway, the other could only ask for more.
             Node::Or(a, _) | Node::Or(_, a) | Node::Until(_, a) if is_owed(a) => (only(a), None),
-            Node::Constant(_) | Node::Literal(..) => (([None; 2], None), None),
-            Node::And(a, b) => (([Some(a), Some(b)], None), None),
-            Node::Or(a, b) => (only(a), Some(only(b))),
-            Node::Next(a) => (([None; 2], Some((a, true))), None),
-            Node::WeakNext(a) => (([None; 2], Some((a, false))), None),
-            Node::Until(a, b) => (only(b), Some(([Some(a), None], Some((id, true))))),
-            Node::Release(a, b) => {
-                (([Some(a), Some(b)], None), Some(([Some(b), None], Some((id, false)))))
+            Node::Constant(_) | Node::Literal(..) => (([None; 2], Later::Nothing), None),
+            Node::And(a, b) => (([Some(a), Some(b)], Later::Nothing), None),
+            Node::Or(a, b) | Node::Or(b, a) if settles(a) => {
+                (only(a), Some(([Some(!a), Some(b)], Later::Nothing)))
             }
+            Node::Or(a, b) => (only(a), Some(only(b))),
+            Node::Next(a) => (([None; 2], Later::Strong(a)), None),
+            Node::WeakNext(a) => (([None; 2], Later::Weak(a)), None),
+            Node::Until(a, b) => (only(b), Some(([Some(a), unless(b)], Later::PutOff(id)))),
+            Node::Release(a, b) if self.nodes.get(a) == Node::Constant(false) => {
+                (([Some(b), None], Later::Weak(id)), None)
+            }
+            Node::Release(a, b) => (
+                ([Some(a), Some(b)], Later::Nothing),
+                Some(([Some(b), unless(a)], Later::Weak(id))),
+            ),
             Node::TimedUntil(..) | Node::TimedRelease(..) => unreachable!("bounds are written out"),
         }
+    }
+
+    fn next_state(&mut self) -> &[NodeId] {
+        self.obligations.assign(&self.later);
+        let is_endless = self.marks.is_some();
+        self.work +=
+            8 + if is_endless { self.obligations.drop_implied() } else { self.later.len() };
+        self.obligations.sorted()
     }
 
     /// Adds an obligation for this step. Returns false if it cannot hold with the others.

@@ -36,11 +36,20 @@ impl Tree {
             Self::Prefix("!" | "not", a) => !a.holds(trace),
             Self::Prefix("X", a) => trace.len() > 1 && a.holds(&trace[1..]),
             Self::Prefix("F", a) => steps.any(|i| a.holds(&trace[i..])),
+            Self::Prefix("F[0:2]", a) => steps.take(3).any(|i| a.holds(&trace[i..])),
+            Self::Prefix("G[1:3]", a) => steps.take(4).skip(1).all(|i| a.holds(&trace[i..])),
             Self::Prefix(_, a) => steps.all(|i| a.holds(&trace[i..])),
             Self::Infix(a, "&" | "&&" | "and", b) => a.holds(trace) && b.holds(trace),
             Self::Infix(a, "|" | "||" | "or", b) => a.holds(trace) || b.holds(trace),
             Self::Infix(a, "->" | "implies", b) => !a.holds(trace) || b.holds(trace),
             Self::Infix(a, "<->", b) => a.holds(trace) == b.holds(trace),
+            Self::Infix(a, "xor", b) => a.holds(trace) != b.holds(trace),
+            Self::Infix(a, "R", b) => {
+                steps.all(|i| b.holds(&trace[i..]) || (0..i).any(|j| a.holds(&trace[j..])))
+            }
+            Self::Infix(a, "W", b) => {
+                steps.all(|i| a.holds(&trace[i..]) || (0..=i).any(|j| b.holds(&trace[j..])))
+            }
             Self::Infix(a, _, b) => {
                 steps.any(|i| b.holds(&trace[i..]) && (0..i).all(|j| a.holds(&trace[j..])))
             }
@@ -50,8 +59,9 @@ impl Tree {
 
 fn trees() -> impl Strategy<Value = Tree> {
     use prop::sample::select;
-    const PREFIX: &[&str] = &["!", "not", "X", "X", "F", "G"];
-    const INFIX: &[&str] = &["&", "&&", "and", "|", "||", "or", "->", "implies", "<->", "U", "U"];
+    const PREFIX: &[&str] = &["!", "not", "X", "X", "F", "G", "F[0:2]", "G[1:3]"];
+    const INFIX: &[&str] =
+        &["&", "&&", "and", "|", "||", "or", "->", "implies", "<->", "xor", "U", "U", "W", "R"];
     (0..NAMES.len()).prop_map(Tree::Atom).prop_recursive(4, 14, 2, |tree| {
         prop_oneof![
             (select(PREFIX), tree.clone()).prop_map(|(op, a)| Tree::Prefix(op, a.into())),
@@ -218,7 +228,7 @@ proptest! {
     }
 
     #[test]
-    fn no_text_panics(text in "[abcXFGU!&|()<> é-]{0,24}") {
+    fn no_text_panics(text in "[abcXFGUWR!&|()<>\\[\\]:1 é□-]{0,24}") {
         if let Err(Error::Syntax { column, .. }) = compile(&text) {
             prop_assert!((1..=text.chars().count() + 1).contains(&column));
         }
