@@ -125,7 +125,7 @@ def test_a_deadline_takes_a_state_or_two_for_each_step(formula, forever):
         (" & ".join(f"G F p{number}" for number in range(30)), "steps"),
         ("G (p -> " + "X " * 20 + "q)", "states"),
         (" | ".join(f"G (p U {'X ' * number} q)" for number in range(65)), "64 goals"),
-        ("F[0:10000] " * 150 + "p", "terms"),
+        ("F[0:10000] " * 150 + "p", "bounds"),
     ],
     ids=lambda text: text[:12],
 )

@@ -32,7 +32,7 @@ impl<'a> Cursor<'a> {
         let length = match rest.find(|c| !is_in_word(c)).unwrap_or(rest.len()) {
             0 => SYMBOLS
                 .into_iter()
-                .find(|symbol| rest.starts_with(symbol))
+                .find(|symbol| self.sees(symbol))
                 .map_or(rest.chars().next().map_or(0, char::len_utf8), str::len),
             length => length,
         };
@@ -59,7 +59,8 @@ impl<'a> Cursor<'a> {
 
     /// Whether these characters are next, however they would be split into tokens.
     pub(crate) fn sees(&self, text: &str) -> bool {
-        self.rest.starts_with(text)
+        // Most differ at once, and that is quicker to see than to compare them whole.
+        self.rest.as_bytes().first() == text.as_bytes().first() && self.rest.starts_with(text)
     }
 
     /// Passes them if they are.

@@ -87,14 +87,20 @@ pub(crate) struct Nodes {
 }
 
 impl Nodes {
+    /// A small formula is compiled in microseconds, of which growing the table would take many.
+    pub(crate) fn with_capacity(size: usize) -> Self {
+        let size = size.min(1000);
+        let ids = FxHashMap::with_capacity_and_hasher(size, Default::default());
+        Self { nodes: Vec::with_capacity(size), ids }
+    }
+
     pub(crate) fn intern(&mut self, node: Node) -> NodeId {
-        if !self.ids.contains_key(&node) {
-            for twin in [node, node.negated()] {
-                self.ids.insert(twin, NodeId(self.nodes.len()));
-                self.nodes.push(twin);
-            }
-        }
-        self.ids[&node]
+        self.ids.get(&node).copied().unwrap_or_else(|| {
+            let id = NodeId(self.nodes.len());
+            self.nodes.extend([node, node.negated()]);
+            self.ids.extend([(node, id), (node.negated(), !id)]);
+            id
+        })
     }
 
     pub(crate) fn get(&self, id: NodeId) -> Node {
@@ -137,7 +143,8 @@ impl Formula {
     ) -> Result<Self, Error> {
         let Syntax { terms, names } = parser::parse(text, tense, propositions, &Sets::new())?;
         Error::check_size(names.len(), Letter::BITS as usize, "propositions")?;
-        let (mut nodes, mut ids) = (Nodes::default(), Vec::<NodeId>::with_capacity(terms.len()));
+        let mut nodes = Nodes::with_capacity(2 * terms.len());
+        let mut ids = Vec::<NodeId>::with_capacity(terms.len());
         for term in terms {
             let node = match term {
                 Term::True => Node::Constant(true),

@@ -20,17 +20,20 @@ impl<'a> Obligations<'a> {
     }
 
     /// Takes a new set. Of `F[0:2] p` and `F[0:5] p` it keeps the first, and of two `G`s the longer.
-    pub(crate) fn assign(&mut self, owed: &[NodeId]) {
+    /// Returns how many steps of work that took.
+    pub(crate) fn assign(&mut self, owed: &[NodeId]) -> usize {
         let Self { nodes, windows, set, .. } = self;
         owed.clone_into(set);
-        if !windows.is_empty() {
-            let family = |id: NodeId| windows[id.index()].unwrap_or(id);
-            let is_deadline = |id| matches!(nodes.get(id), Node::Or(..));
-            set.sort_unstable_by_key(|&id| {
-                (family(id), if is_deadline(id) { id.index() } else { !id.index() })
-            });
-            set.dedup_by_key(|id| family(*id));
+        if windows.is_empty() {
+            return owed.len();
         }
+        let family = |id: NodeId| windows[id.index()].unwrap_or(id);
+        let is_deadline = |id| matches!(nodes.get(id), Node::Or(..));
+        set.sort_unstable_by_key(|&id| {
+            (family(id), if is_deadline(id) { id.index() } else { !id.index() })
+        });
+        set.dedup_by_key(|id| family(*id));
+        owed.len() * (1 + owed.len().max(1).ilog2() as usize)
     }
 
     /// Takes each `&` apart, and drops whatever another member asks for at the same step, as

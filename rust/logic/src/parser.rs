@@ -13,6 +13,7 @@ const MAX_READ: usize = 10_000_000;
 const MAX_BOUND: u64 = 1_000_000_000_000;
 /// A bound on future steps is written out, as that many of `X`.
 const MAX_STEPS_AHEAD: u64 = 10_000;
+const MAX_STEPS_IN_ALL: usize = 100_000;
 
 /// All but the first of each may have bounds.
 const FUTURE: &[&str] = &["X", "F", "G", "U", "W", "R", "M"];
@@ -33,6 +34,7 @@ pub(crate) fn parse(
         sets,
         variables: Vec::new(),
         read: 0,
+        steps: 0,
         places: names.iter().cloned().zip(0..).collect(),
         syntax: Syntax { terms: Vec::new(), names },
     };
@@ -49,6 +51,8 @@ struct Parser<'a> {
     /// Each quantifier's variable, and the member that it now stands for.
     variables: Vec<(&'a str, &'a str)>,
     read: usize,
+    /// How many steps of bounds have been written out.
+    steps: usize,
     places: HashMap<String, usize>,
     syntax: Syntax,
 }
@@ -76,14 +80,13 @@ impl<'a> Parser<'a> {
                 }
                 Binary::Temporal => self.joined(spelt.1, [left, right], bounds),
             };
-            self.check_terms()?;
         }
         Ok(left)
     }
 
     fn operand(&mut self, depth: usize) -> Result<TermId, Error> {
         Cursor::check_depth(depth)?;
-        self.check_terms()?;
+        Error::check_size(self.syntax.terms.len(), MAX_TERMS, "terms")?;
         // In `next-lane+`, the first word is no operator.
         let spelt @ (_, token) = match self.signed_name() {
             Some(_) => (self.cursor.peek(), self.cursor.peek()),
@@ -99,7 +102,6 @@ impl<'a> Parser<'a> {
             "!" | "not" | "X" | "F" | "G" | "previously" | "once" | "historically" => {
                 let bounds = self.operator(spelt)?;
                 let inner = self.operand(depth + 1)?;
-                self.check_terms()?;
                 Ok(self.prefixed(token, inner, bounds))
             }
             "forall" | "exists" => self.quantified(depth + 1),
@@ -196,6 +198,10 @@ impl<'a> Parser<'a> {
         self.cursor.require(":", "`:`, as in [0:10]")?;
         let most = if self.cursor.peek() == "]" { u64::MAX } else { self.bound(least)? };
         self.cursor.require("]", "`]`")?;
+        if self.tense == Tense::Future {
+            self.steps += (if most == u64::MAX { least } else { most }) as usize;
+            Error::check_size(self.steps, MAX_STEPS_IN_ALL, "steps in all its bounds")?;
+        }
         Ok(Bounds { least, most })
     }
 
@@ -329,10 +335,6 @@ impl<'a> Parser<'a> {
         let known = self.syntax.names.iter().take_while(|_| self.closed).enumerate();
         let signed = known.filter(|(_, name)| is_next(name));
         signed.max_by_key(|(_, name)| name.len()).map(|(place, _)| place)
-    }
-
-    fn check_terms(&self) -> Result<(), Error> {
-        Error::check_size(self.syntax.terms.len(), MAX_TERMS, "terms")
     }
 
     fn spend(&mut self, bytes: usize) -> Result<(), Error> {

@@ -7,8 +7,8 @@ use crate::formula::{Formula, Node, NodeId, Nodes};
 
 /// A formula that the same endless traces satisfy.
 pub(crate) fn rewritten(formula: &Formula) -> (Nodes, NodeId) {
-    let (mut nodes, mut ids) =
-        (Nodes::default(), Vec::<NodeId>::with_capacity(formula.nodes.len()));
+    let mut nodes = Nodes::with_capacity(formula.nodes.len());
+    let mut ids = Vec::<NodeId>::with_capacity(formula.nodes.len());
     // Every second subformula is the negation of the one before.
     for old in formula.nodes.ids().step_by(2) {
         let id = nodes.intern(formula.nodes.get(old).map(|operand| ids[operand.index()]));

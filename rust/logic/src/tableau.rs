@@ -142,10 +142,10 @@ impl<'a> Tableau<'a> {
     }
 
     fn next_state(&mut self) -> &[NodeId] {
-        self.obligations.assign(&self.later);
-        let is_endless = self.marks.is_some();
-        self.work +=
-            8 + if is_endless { self.obligations.drop_implied() } else { self.later.len() };
+        self.work += 8 + self.obligations.assign(&self.later);
+        if self.marks.is_some() {
+            self.work += self.obligations.drop_implied();
+        }
         self.obligations.sorted()
     }
 
