@@ -26,6 +26,9 @@ class Objectives:
         mission, formula = config.mission, config.goal.property
         self._own_mission = None if mission is None else self._follow(mission)
         self._own_property = GoalProperty(config, formula, "goal.property") if formula else None
+        self.inputs: frozenset[str] = frozenset()
+        self.outputs: tuple[str, ...] = ()
+        self.warnings: tuple[str, ...] = ()
         self.begin(None)
 
     @property
