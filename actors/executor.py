@@ -129,7 +129,7 @@ class Executor:
         command = Command(move.v, move.omega, config.ttl, move.reason, cloud.stamp, limit, obstacle)
         command.age, command.blocked = min(age, 10), move.blocked
         command.outcome, command.uncertainty = intent.outcome, intent.uncertainty
-        command.rejected = intent.notes.rejected
+        command.rejected, command.outputs = intent.notes.rejected, intent.outputs
         command.witness = intent.motion.witness if isinstance(intent.motion, Checked) else None
         is_vetoed = self._rules.enforce(command, cloud)
 

@@ -41,6 +41,7 @@ class Motor:
             is_blocked=command.blocked is not None,
             time=now,
             uncertainty=command.uncertainty,
+            outputs=command.outputs,
         )
 
     def expire(self, now: float, reason: str = "stopped: the last command expired") -> Wheels:

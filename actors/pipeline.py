@@ -31,7 +31,7 @@ class Pipeline:
     ) -> None:
         self._config, self._kind, self._report = config, planner, Report()
         self.lidar, self.planner = Lidar(config), Planner(config, planner)
-        self.executor, self.queue = Executor(config), Queue(own_job(config))
+        self.executor, self.queue = Executor(config), Queue(own_job(config), config.goal)
         self.mapper = mapper or (Mapper(config) if config.map.is_used else None)
         self.fix: Fix | None = None
         self.walls = walls_of(config)
@@ -47,7 +47,7 @@ class Pipeline:
         self._pass_on_report(now)
         reason = "stopped: stale scan, stamped no later than the one before"
         command = made.get("command") or Command(
-            0.0, 0.0, self._config.ttl, reason, sweep.stamp, "stale"
+            0.0, 0.0, self._config.ttl, reason, sweep.stamp, "stale", outputs=self._report.outputs
         )
         return made.get("scan"), made.get("intent"), command
 

@@ -11,6 +11,7 @@ from sidestep.actors.guidance.jobs import Queue, own_job
 from sidestep.actors.guidance.objectives.objective import Halt
 from sidestep.actors.guidance.pursuit import Guidance, Pursuit
 from sidestep.actors.guidance.room import room_for
+from sidestep.actors.inputs import Inputs
 from sidestep.actors.planners.choice import make_planner, require_able
 from sidestep.actors.regions import keeping, with_regions
 from sidestep.common.errors import InputError
@@ -60,6 +61,8 @@ class Planner:
         # It lets the planner see what the executor's shield will see.
         self._surroundings = _core.Surroundings(config)
         self._agenda, self._hand = Agenda(Queue(own).orders), Hand(0.0, 0.0, 0.0)
+        self._inputs = Inputs()
+        self._outputs: tuple[str, ...] = ()
         self._job: Job | None = None
         self._left_behind: Ending | None = None
         """An ending that is no longer told, since a hand has driven the robot away."""
@@ -75,10 +78,15 @@ class Planner:
         return self.local._failure
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """About formulas that may not mean what their author thinks."""
+        return self._guide.objectives.warnings
+
+    @property
     def report(self) -> Report:
         exploring = self._guide.objectives.exploring
         unreachable = exploring.unreachable if exploring else None
-        return Report(self._agenda.endings, exploring is not None, unreachable)
+        return Report(self._agenda.endings, exploring is not None, unreachable, self._outputs)
 
     @overload
     def step(self, message: Cloud, now: float) -> Intent: ...
@@ -111,9 +119,10 @@ class Planner:
 
     def save(self) -> PlannerCheckpoint | None:
         own, orders = self.local.save(), self._agenda.orders
-        if not (own or orders.jobs or orders.last or self._config.rules):
+        if not (own or orders.jobs or orders.last or orders.changes or self._config.rules):
             return None
         saved = PlannerCheckpoint(planner=own, endings=self._agenda.endings)
+        saved.changes = dict(self._inputs.taken)
         saved.job = self._job.id if self._job else None
         self._guide.save(saved)
         return saved
@@ -124,6 +133,7 @@ class Planner:
         hand = self._hand
         by_hand = Velocity(hand.v, hand.omega) if abs(now - hand.asked) < HAND_LIFETIME else REST
         is_idle = by_hand != REST or self._agenda.orders.is_paused or not self._job
+        self._guide.objectives.inputs = self._inputs.step(self._agenda.orders.changes)
         guidance = self._guide.step(
             scan,
             self._surroundings,
@@ -132,6 +142,7 @@ class Planner:
             rest=self._why_rest(is_idle=is_idle),
             is_parked=by_hand == REST and self._is_parked,
         )
+        self._outputs = self._guide.objectives.outputs
         intent = planner.plan(cloud, guidance.path if planner.room else None)
         # Only a person may move a lost robot, whatever a plug-in has put there.
         self._is_led = intent.is_by_hand = False
@@ -150,6 +161,7 @@ class Planner:
                 is_idle and guidance.motion == REST,
             )
             self._is_led = planner._drives_witness or guidance.motion != REST
+        intent.outputs = self._outputs  # Whatever a plug-in has put there.
         self._pursuit.heed(guidance.path, intent.motion)
         if guidance.ending:
             self._end(guidance.ending)
@@ -227,6 +239,7 @@ class Planner:
             self._guide.restore(saved, is_same_job=self._is_on(saved))
 
     def _restore(self, saved: PlannerCheckpoint) -> None:
+        self._inputs.taken = dict(saved.changes)
         self._agenda.end(*saved.endings)
         self._take_up_job()
         self._guide.restore(saved, is_same_job=self._is_on(saved))

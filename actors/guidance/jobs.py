@@ -1,4 +1,7 @@
-"""The queue of jobs. It alone numbers them, orders them, pauses them and keeps their endings."""
+"""The queue of jobs. It alone numbers them, orders them, pauses them and keeps their endings.
+
+It also keeps the inputs, which must outlive every process as the jobs do.
+"""
 
 import math
 from collections import deque
@@ -20,7 +23,8 @@ from sidestep.protocol.jobs import (
     Request,
     Status,
 )
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Goal
+from sidestep.settings.signals import require_input
 
 # A client waits for each receipt before it asks again, so this is ample for all of them.
 RECEIPTS = 16
@@ -32,6 +36,8 @@ def own_job(config: Config) -> Job | None:
         return Job(task="explore", is_from_settings=True)
     if config.goal.point or config.mission is not None:
         return Job(point=config.goal.point, mission=config.mission, is_from_settings=True)
+    if config.goal.forever:
+        return Job(forever=config.goal.forever, is_from_settings=True)
     formula = config.goal.property
     return Job(property=formula, is_from_settings=True) if formula else None
 
@@ -39,14 +45,22 @@ def own_job(config: Config) -> Job | None:
 class Queue:
     """It lives in the supervisor, which outlives every other process, or else in a `Pipeline`."""
 
-    def __init__(self, own: Job | None, *, roams: bool = True) -> None:
-        """It begins with the run's `own` job. With none, the robot `roams` or else waits."""
+    def __init__(self, own: Job | None, goal: Goal | None = None, *, roams: bool = True) -> None:
+        """It begins with the run's `own` job. With none, the robot `roams` or else waits.
+
+        `goal` declares the inputs and outputs.
+        """
         self._own, self._began_roaming = own, roams and not own
         self._waiting: list[Job] = []
         self._ended: deque[Entry] = deque(maxlen=MOST_JOBS)
         self._receipts: deque[Receipt] = deque(maxlen=RECEIPTS)
         self._forgotten = -math.inf
         """A request as old as this may be a repeat whose receipt has gone, so it is ignored."""
+        self._ordered = -math.inf
+        """When the latest request about the jobs was made."""
+        self._inputs, self._outputs = (goal.inputs, goal.outputs) if goal else ((), ())
+        self._changes: dict[str, int] = {}
+        self._true_outputs: tuple[str, ...] = ()
         self._count, self._is_paused, self._roams = 0, False, self._began_roaming
         self._last: Ending | None = None
         self.regions: Regions | None = None
@@ -56,7 +70,8 @@ class Queue:
 
     @property
     def orders(self) -> Orders:
-        return Orders(tuple(self._waiting), self._is_paused, self._roams, self._last, self.regions)
+        jobs = tuple(self._waiting)
+        return Orders(jobs, self._is_paused, self._roams, self._last, self.regions, self._changes)
 
     @property
     def status(self) -> Status:
@@ -64,10 +79,13 @@ class Queue:
         if entries:
             entries[0] = Entry(self._waiting[0], "paused" if self._is_paused else "running")
         entries = sorted([*self._ended, *entries], key=lambda entry: entry.job.id)
-        return Status(tuple(entries), self._is_paused, tuple(self._receipts))
+        inputs = {name: self._changes.get(name, 0) % 2 == 1 for name in self._inputs}
+        outputs = {name: name in self._true_outputs for name in self._outputs}
+        return Status(tuple(entries), self._is_paused, tuple(self._receipts), inputs, outputs)
 
     def step(self, message: Request | Report | Hand) -> None:
         if isinstance(message, Report):
+            self._true_outputs = message.outputs
             for ending in message.endings:
                 self._end(ending)
         elif isinstance(message, Hand):
@@ -77,6 +95,8 @@ class Queue:
         ):
             if len(self._receipts) == RECEIPTS:
                 self._forgotten = max(self._forgotten, self._receipts[0].asked)
+            if not message.input:
+                self._ordered = max(self._ordered, message.asked)
             try:
                 self._receipts.append(Receipt(message.asked, self.obey(message)))
             except InputError as error:
@@ -97,7 +117,14 @@ class Queue:
                 self._is_paused = False
             case "return":
                 return self._return()
+            case "set" if request.input:
+                self._set(*request.input)
         return None
+
+    def _set(self, name: str, value: bool) -> None:
+        require_input(name, self._inputs)
+        if (count := self._changes.get(name, 0)) % 2 != value:
+            self._changes = self._changes | {name: count + 1}  # Orders that were sent hold the old.
 
     def _add(self, job: Job) -> int:
         if len(self._waiting) >= MOST_JOBS:
@@ -129,7 +156,7 @@ class Queue:
 
     def _suspend(self, hand: Hand) -> None:
         """A robot that has been driven by hand does not set off again until it is told to."""
-        if all(hand.asked > receipt.asked for receipt in self._receipts):
+        if hand.asked > self._ordered:
             self._is_paused |= bool(self._waiting) or self._roams
 
     def _drop(self, jobs: list[Job], cause: Cause, reason: str) -> None:

@@ -24,8 +24,9 @@ def make_planner(config: Config, kind: type | None = None) -> LocalPlanner:
                 f"rules.{rule}: {title} cannot avoid breaking a rule: "
                 "use planner 'tasks' or 'window', or the action 'warn' or 'stop'"
             )
-    if config.goal.property and not planner._drives_witness:
-        raise InputError(f"goal.property: {title} cannot keep a property: use planner 'tasks'")
+    if (config.goal.property or config.goal.forever) and not planner._drives_witness:
+        key = "goal.property" if config.goal.property else "goal.forever"
+        raise InputError(f"{key}: {title} cannot keep a property: use planner 'tasks'")
     if not (planner._drives_witness or has_papers_property(config)):
         raise InputError(f"tasks.property: {title} cannot keep a property: use planner 'tasks'")
     return planner
@@ -35,5 +36,5 @@ def require_able(config: Config, planner: LocalPlanner, job: Job) -> None:
     title = PLANNERS.title(config.planner)
     if job.task != "roam" and not planner.room:
         raise InputError(planner._why_only_roams or f"{title} only roams: choose another")
-    if job.property and not planner._drives_witness:
+    if (job.property or job.forever) and not planner._drives_witness:
         raise InputError(f"{title} cannot keep a property: use planner 'tasks'")

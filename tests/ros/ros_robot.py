@@ -16,6 +16,7 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Bool
 
 OPTIONS = json.loads(sys.argv[1])
 RADIUS, BEAMS, RATE = 0.105, 360, 5.0
@@ -45,6 +46,9 @@ class Robot:
         )
         self.odometry = node.create_publisher(Odometry, "odom", 10)
         self.goals = node.create_publisher(PoseStamped, "goal_pose", 10)
+        self.bell, self.state["lamp"] = node.create_publisher(Bool, "doorbell", 10), []
+        every = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        node.create_subscription(Bool, "outputs/lamp", self.see_lamp, every)
         if OPTIONS.get("decoy"):
             node.create_publisher(Twist, OPTIONS["decoy"], 10)
         node.create_timer(1 / RATE, self.scan)
@@ -69,6 +73,9 @@ class Robot:
         if path.poses:
             end = path.poses[-1].pose.position
             self.state["plan"] = path.header.frame_id, end.x, end.y
+
+    def see_lamp(self, message):
+        self.state["lamp"].append(message.data)
 
     def see_map(self, grid):
         assert len(grid.data) == grid.info.width * grid.info.height
@@ -124,7 +131,9 @@ class Robot:
                 at = in_odom(complex(*point)) if goal.header.frame_id == "odom" else complex(*point)
                 goal.pose.position.x, goal.pose.position.y = at.real, at.imag
                 self.goals.publish(goal)
-            self.state |= order
+            for value in order.pop("bell", ()):
+                self.bell.publish(Bool(data=value))
+            self.state |= order | {"bell_hearers": self.bell.get_subscription_count()}
             print(
                 json.dumps(self.state | {"hearers": self.goals.get_subscription_count()}),
                 flush=True,

@@ -182,6 +182,17 @@ def test_a_goal_that_is_sent_the_moment_that_the_bridge_subscribes_is_heard_once
     assert listener.stdout.readline() == "2.0\n"
 
 
+def test_a_pulse_on_an_input_is_answered_on_an_output(robot, processes):
+    tell = robot()
+    settings = 'goal.inputs=["bell"]', 'goal.outputs=["lamp"]', "goal.forever=G (bell <-> lamp)"
+    options = [f"--set={each}" for each in (*settings, "ros.remap.inputs/bell=doorbell")]
+    processes(sys.executable, "-m", "sidestep", "run", *OPTIONS, *options)
+    wait_until(lambda: tell()["bell_hearers"] and tell()["lamp"])
+    tell(bell=[False, True, True, False])
+    wait_until(lambda: len(tell()["lamp"]) >= 3)
+    assert tell()["lamp"] == [False, True, False]
+
+
 def test_the_drivers_keep_their_contracts(robot):
     tell, config = robot(), sidestep.load_config(overrides=ROS)
     check_scanner(RosScanner, config=config)

@@ -61,6 +61,24 @@ def test_jobs_outlive_the_page_the_planner_and_the_executor():
         assert states(live) == ["reached", "reached"] and add(live, task="roam") == 3
 
 
+def test_inputs_and_outputs_outlive_the_planner_and_are_replayed(cli, tmp_path):
+    signals = '--set=goal.inputs=["bell"]', '--set=goal.outputs=["lamp"]'
+    with running(*signals, "--record", file := tmp_path / "run.mcap") as live:
+        assert add(live, forever="G (bell <-> lamp)") == 1
+        assert live.post("input", name="bell", value=True) == (200, "The input bell is on.")
+        for fields in {"name": "lamp", "value": False}, {"name": "bell", "value": "off"}, {}:
+            assert live.post("input", **fields)[0] == 400
+        assert live.get("status")["inputs"] == {"bell": True}
+        wait_until(lambda: live.get("status")["outputs"] == {"lamp": True})
+        live.restart("page", "planner")
+        assert live.get("status")["inputs"] == {"bell": True}
+        live.post("input", name="bell", value=False)
+        wait_until(lambda: live.get("status")["outputs"] == {"lamp": False})
+        assert states(live) == ["running"] and live.end()["outcome"] is None
+        assert live.run.returncode == 0
+    assert cli("replay", file).status == 0
+
+
 @pytest.fixture
 def mapped(tmp_path):
     """The options for a room of 4 m by 3 m that has a map, and a keep-out region."""

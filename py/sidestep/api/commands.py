@@ -3,27 +3,27 @@
 import contextlib
 import math
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 from sidestep import _core
 from sidestep.actors.constraints import Constraints
 from sidestep.actors.guidance.objectives.choice import Objectives
-from sidestep.actors.guidance.objectives.property import GoalProperty
 from sidestep.actors.mapper import read_map
 from sidestep.actors.planners.choice import make_planner, require_able
 from sidestep.actors.planners.protocol import LocalPlanner
 from sidestep.actors.regions import inside, named
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.poses import between, then
 from sidestep.common.schema import Between, build
 from sidestep.home.grid import FREE, Grid
 from sidestep.protocol.jobs import Action, Formula, Job, Request
-from sidestep.settings.sections import Config, Region
+from sidestep.settings.sections import Config, Region, Route
+from sidestep.settings.signals import require_input
 from sidestep.settings.values import Name, Point
 
-KINDS = "place", "point", "mission", "property", "task"
+KINDS = "place", "point", "mission", "property", "forever", "task"
 # A point with no mapped floor within this many metres is off the map, and not just in furniture.
 WIDEST_FURNITURE = 1.5
 # A mission with more stages than this is not searched for a way round the keep-out regions.
@@ -38,6 +38,7 @@ class Fields:
     point: Point | None = None
     mission: Formula | None = None
     property: Formula | None = None
+    forever: Formula | None = None
     task: Literal["explore", "roam"] | None = None
     stay: Annotated[float, Between(0, 1e6)] | None = None
 
@@ -50,9 +51,10 @@ class Commands:
         settings: Callable[[], Config],
         send: Callable[[Request], int | None],
         planner: LocalPlanner | None = None,
+        warn: Callable[[str], object] = warn,
     ) -> None:
         """`settings` gives today's regions. `send` takes a request to the queue."""
-        self._settings, self._send, self._planner = settings, send, planner
+        self._settings, self._send, self._planner, self._warn = settings, send, planner, warn
         self._grid: Grid | None = None
         self._edition: object = None
 
@@ -77,6 +79,13 @@ class Commands:
             raise InputError(f"there is no job {number!r:.60}: give a job's id") from None
         self._send(Request(0.0, "cancel", number=whole))
 
+    def set_input(self, name: object, value: object) -> None:
+        require_input(name, self._settings().goal.inputs)
+        truth = value.tolist() if hasattr(value, "tolist") else value  # It may be NumPy's.
+        if not isinstance(truth, bool):
+            raise InputError(f"the input {name!r} must be true or false, not {value!r:.60}")
+        self._send(Request(0.0, "set", input=(str(name), truth)))
+
     def go_back(self) -> None:
         """Resumes a paused job, or else goes back to the run's own goal."""
         self._send(Request(0.0, "return"))
@@ -84,7 +93,8 @@ class Commands:
     def _give(self, action: Action, fields: Mapping[str, object]) -> int:
         job, config = Job(**vars(build(Fields, fields))), self._settings()
         self._planner = self._planner or make_planner(config)
-        check_job(config, job, self._planner, self._map(config))
+        for warning in check_job(config, job, self._planner, self._map(config)):
+            self._warn(warning)
         number = self._send(Request(0.0, action, job))
         assert number is not None
         return number
@@ -100,19 +110,27 @@ class Commands:
 
 def check_job(
     config: Config, job: Job, planner: LocalPlanner | None = None, grid: Grid | None = None
-) -> None:
-    """Raises `InputError` for a job that can never be done. What is not given is made afresh."""
+) -> list[str]:
+    """Raises `InputError` for a job that can never be done. What is not given is made afresh.
+
+    Gives the warnings that the job draws, apart from those of the settings.
+    """
     if sum(getattr(job, kind) is not None for kind in KINDS) != 1:
-        raise InputError("a job needs exactly one of place, point, mission, property and task")
-    if any("\ud800" <= letter <= "\udfff" for letter in job.mission or job.property or ""):
+        raise InputError(f"a job needs exactly one of {', '.join(KINDS[:-1])} and {KINDS[-1]}")
+    formula = job.property or job.forever
+    if any("\ud800" <= letter <= "\udfff" for letter in job.mission or formula or ""):
         raise InputError("the formula holds half of a character: type it again")
     if job.task == "roam" and job.stay:
         raise InputError("roaming never ends, so it can have no stay")
+    if job.forever and job.stay:
+        raise InputError("a job that goes on for ever can have no stay")
     if job.task == "explore" and not config.map.is_used:
         raise InputError("exploring needs a map to draw on: start the run with --map FILE")
     require_able(config, planner or make_planner(config), job)
     site = _Site(config, grid or read_map(config))
-    Objectives(config).begin(job)
+    objectives = Objectives(config)
+    known = objectives.warnings
+    objectives.begin(job)
     if job.point:
         x, y = job.point
         if why := site.bar_to(Region(then(config.goal.origin, (x, y, 0.0))[:2])):
@@ -122,13 +140,26 @@ def check_job(
         bars = site.bars(config, mission.regions if mission else [job.place or ""])
         if bars and not (mission and _can_do_without(mission, bars)):
             raise InputError(_named(bars))
-    elif job.property:
-        bars = site.bars(config, GoalProperty(config, job.property, "property").names)
-        bans = "".join(f" & G !{inside(name)}" for name in bars)
-        try:
-            GoalProperty(config, f"({job.property}){bans}", "property")
-        except InputError:
-            raise InputError(f"nothing can satisfy the property, as {_named(bars)}") from None
+    elif formula:
+        is_endless = bool(job.forever)
+        names = _alone(config, formula, is_endless=is_endless).regions
+        if bars := site.bars(config, sorted(names)):
+            bans = "".join(f" & G !{inside(name)}" for name in bars)
+            try:
+                _alone(config, f"({formula}){bans}", is_endless=is_endless)
+            except InputError:
+                raise InputError(f"nothing can satisfy the property, as {_named(bars)}") from None
+    return [warning for warning in objectives.warnings if warning not in known]
+
+
+def _alone(config: Config, formula: str, *, is_endless: bool) -> Objectives:
+    """Those of a run whose settings ask for nothing but this formula."""
+    finite, endless = (None, formula) if is_endless else (formula, None)
+    goal = replace(config.goal, point=None, property=finite, forever=endless)
+    unrouted = replace(config, route=Route((), ()), rules={}, mission=None)
+    return Objectives(
+        replace(unrouted, goal=goal, map=replace(config.map, explore=False, save=None))
+    )
 
 
 class _Site:

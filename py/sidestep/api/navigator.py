@@ -1,6 +1,8 @@
 """The whole stack in the caller's own loop."""
 
+import functools
 import math
+import warnings
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -51,7 +53,12 @@ class Navigator:
         self._config, self._pipeline = config, Pipeline(config, mapper=mapper)
         self._wheels, self._had_feedback = Wheels(0.0, 0.0, "", None, time=-math.inf), False
         self._stamp, self._lost_time = -math.inf, 0.0
-        self._commands = Commands(lambda: config, self._pipeline.ask, self._pipeline.planner.local)
+        planner = self._pipeline.planner
+        # The stack's levels lead to the line of the caller's own that gave the formula.
+        warn = functools.partial(warnings.warn, stacklevel=4)
+        self._commands = Commands(lambda: config, self._pipeline.ask, planner.local, warn)
+        for warning in planner.warnings:
+            warnings.warn(warning, stacklevel=2)
         if goal is not None:
             self.go(goal)
 
@@ -78,14 +85,15 @@ class Navigator:
         property: str | None = None,
         task: str | None = None,
         stay: float | None = None,
+        forever: str | None = None,
     ) -> int:
-        """Puts a job at the end of the queue, and gives its id. It has one of the first five.
+        """Puts a job at the end of the queue, and gives its id. Give one field, and any `stay`.
 
         `stay` is the seconds for which to stay there before the job counts as done. Raises
         `InputError` for a job that can never be done, and the queue is then unchanged.
         """
         kinds = {"place": place, "point": point, "mission": mission, "property": property}
-        return self._commands.add({**kinds, "task": task, "stay": stay})
+        return self._commands.add({**kinds, "forever": forever, "task": task, "stay": stay})
 
     def pause(self) -> None:
         """Has the robot stand still. Its job keeps its place."""
@@ -98,8 +106,15 @@ class Navigator:
         """Ends the job with that id. With no number, it ends them all."""
         self._commands.cancel(number)
 
+    def set_input(self, name: str, value: bool) -> None:
+        """Sets one of `goal.inputs`, which keeps that value until it is set again."""
+        self._commands.set_input(name, value)
+
     def status(self) -> dict[str, Any]:
-        """Its `jobs`, with the last 100 that have ended, and whether it is `paused`."""
+        """Its `jobs`, with the last 100 that have ended, and whether it is `paused`.
+
+        If the settings declare any, it also has the values of the `inputs` and `outputs`.
+        """
         return as_plain(self._pipeline.queue.status)
 
     def step(

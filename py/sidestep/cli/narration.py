@@ -25,7 +25,9 @@ class Narrator:
         self.has_failed = self._is_blocked = False
         self._as_json = options.json
         # A mission may go round for ever, but a goal that was not reached in time has been missed.
-        self._has_end = bool(options.goal) or (config.has_destination and not config.mission)
+        may_be_endless = config.mission or config.goal.forever
+        self._has_end = bool(options.goal) or (config.has_destination and not may_be_endless)
+        self._outputs = dict.fromkeys(config.goal.outputs, False)
         self._uncertainty: float | None = None
         self._name = f"{printable(name)}: " if name else ""
         self._rejected: Counter[str] = Counter()
@@ -42,6 +44,7 @@ class Narrator:
                     warn(f"{self._name}at {elapsed:.1f} s, rule {name!r} is broken")
             self._broken = wheels.broken
             self._rejected.update(wheels.rejected)
+            self._tell_outputs(elapsed, wheels.outputs)
             if wheels.outcome not in (None, "reached", "cancelled", self.outcome):
                 warn(f"{self._name}{reason}")
             self.outcome, self._uncertainty = wheels.outcome, wheels.uncertainty
@@ -79,8 +82,16 @@ class Narrator:
             "blocked": self._is_blocked,
             "broken_rules": self._breaches,
             "rejected": self._rejected,
+            "outputs": [name for name, is_on in self._outputs.items() if is_on],
             **more,
         }
+
+    def _tell_outputs(self, elapsed: float, outputs: tuple[str, ...]) -> None:
+        for name, was_on in self._outputs.items():
+            is_on = self._outputs[name] = name in outputs
+            if is_on != was_on and not self._as_json:
+                state = "on" if is_on else "off"
+                print(f"{elapsed:7.1f} s  {self._name}output {name} is {state}", flush=True)
 
     def _fell_short(self) -> bool:
         """A cancelled job is no failure, unless the run was started in order to do it."""

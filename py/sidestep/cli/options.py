@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from sidestep import _core
+from sidestep.actors.guidance.objectives.choice import Objectives
 from sidestep.api.config import DEFAULT_PRESET, load_config
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.errors import warn as warn
@@ -135,6 +136,8 @@ def config_from(options: argparse.Namespace) -> Config:
             f"the {lidar.model} sees nothing nearer than {model.min_range:g} m, so with "
             f"lidar.min_range at {lidar.min_range:g} the robot could hit things: take that out"
         )
+    for warning in Objectives(config).warnings if config.goal.property else ():
+        warn(warning)
     return config
 
 

@@ -35,6 +35,7 @@ def run(options: argparse.Namespace) -> int:
         # The goal and the map are kept, or the two runs could not be compared.
         stored = as_settings(restore_config(recording.settings()))
         keys = ["goal.point", "goal.property", "goal.origin", "mission"]
+        keys += "goal.forever", "goal.inputs", "goal.outputs"
         keys += "map.file", "map.save", "map.explore"
         errand = {key: stored.get(key) for key in keys}
         config = load_config(options.config, errand | overrides)

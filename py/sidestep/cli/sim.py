@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import json
 import math
+import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,8 +18,10 @@ from sidestep.common.poses import between
 from sidestep.home.notes import Notes, write_notes
 from sidestep.home.saving import save_grid
 from sidestep.settings.sections import Config
+from sidestep.settings.signals import require_input
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 from sidestep.simulation.lockstep import Observer, run_together
+from sidestep.simulation.script import Cue
 from sidestep.simulation.world import World
 
 # The default --duration without a goal, with one, and for exploring, in simulated seconds.
@@ -37,13 +40,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
         f"{TOUR:g} with --explore)",
     )
     shared.add_record(parser)
-    shared.add_scene(parser)
+    shared.add_scene(parser).add_argument(
+        "--input",
+        type=_cue,
+        action="append",
+        default=[],
+        metavar="NAME[=off]@SECONDS",
+        help="turn one of goal.inputs on or off at that time, as in bell@10; may be repeated",
+    )
     shared.add_common(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     config, world = shared.config_from(options), _world(options.world, options.seed)
     config = sparing_world(config, options.world)
+    for cue in options.input:
+        require_input(cue.name, config.goal.inputs)
     if len(world.missions or ()) > 1 and (options.goal or config.goal.point) and not options.start:
         raise InputError(
             "this world has several robots with missions of their own: "
@@ -68,8 +80,9 @@ def run(options: argparse.Namespace) -> int:
     mapper = Mapper(briefs[0], keeps_files=True) if config.map.is_used else None
     try:
         with _recording(options.record, briefs) as observers:
-            seed = options.seed
-            for states in run_together(config, world, starts, duration, seed, observers, mapper):
+            for states in run_together(
+                config, world, starts, duration, options.seed, observers, mapper, options.input
+            ):
                 scans += 1
                 for narrator, (wheels, truth) in zip(narrators, states, strict=True):
                     narrator.tell(truth.elapsed, wheels)
@@ -99,6 +112,12 @@ def run(options: argparse.Namespace) -> int:
         robots = dict(zip(starts, summaries, strict=True))
         print(json.dumps({"scans": scans, **totals, "reached": reached, "robots": robots}))
     return int(not is_kept or any(narrator.has_failed for narrator in narrators))
+
+
+def _cue(text: str) -> Cue:
+    if not (parts := re.fullmatch(r"([^=@]+)(?:=(on|off|true|false))?@(\d+\.?\d*|\.\d+)", text)):
+        raise argparse.ArgumentTypeError(f"must be as bell@10 or bell=off@12.5, not {text!r:.60}")
+    return Cue(float(parts[3]), parts[1], parts[2] not in ("off", "false"))
 
 
 def _world(source: str, seed: int) -> World:

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 from sidestep.common.errors import InputError
 from sidestep.common.schema import Between, build
-from sidestep.protocol.jobs import Outcome
+from sidestep.protocol.jobs import Orders, Outcome, Outputs
 from sidestep.protocol.messages import (
     CERTAIN,
     NO_FEEDBACK,
@@ -39,7 +39,7 @@ Table = dict[str, Any]
 
 @dataclass
 class FlatIntent:
-    """`leg` counts first, then `witness`, `velocity` and `tasks`. The last seven are extras."""
+    """`leg` counts first, then `witness`, `velocity` and `tasks`. The last eight are extras."""
 
     stamp: float
     tasks: Annotated[tuple[Task, ...], Between(0, 64)] = ()
@@ -59,6 +59,7 @@ class FlatIntent:
     room: float = 0.0
     uncertainty: float | None = None
     is_by_hand: bool = False
+    outputs: Outputs = ()
 
 
 def layout_of(kind: type) -> type:
@@ -79,6 +80,11 @@ def split(message: Message) -> tuple[Table, Table]:
     if witness := extra.get("witness"):  # An earlier release would refuse one with its times.
         extra["witness"] = fields = vars(witness).copy()
         extra["timed"] = fields.pop("timed")
+    if isinstance(message, Orders):  # They may go to another host's executor, of an older release.
+        body["jobs"] = [
+            {key: value for key, value in vars(job).items() if key != "forever" or value}
+            for job in message.jobs
+        ]
     # The first release knows only that these are no success.
     if body.get("outcome") in ("unsure", "cancelled"):
         body["outcome"], extra["outcome"] = "failed", body["outcome"]
@@ -145,6 +151,7 @@ def _typed(flat: FlatIntent) -> Intent:
         motion = Steps(flat.tasks, flat.straight, flat.turn, flat.course, flat.errand)
     intent = Intent(flat.stamp, motion, flat.reason, flat.is_blocked, flat.outcome)
     intent.uncertainty, intent.is_by_hand = flat.uncertainty, flat.is_by_hand
+    intent.outputs = flat.outputs
     if flat.choice or flat.rejected is not None:
         intent.notes = Notes(flat.rejected, flat.choice)
     return intent
@@ -163,19 +170,20 @@ def _implied_by_intent(body: Table) -> Table:
         "witness": None,
         "room": 0.0,
         "is_by_hand": False,
-        "uncertainty": None,
+        **_USUAL_NEWS,
     }
 
 
 def _implied_by_command(body: Table) -> Table:
     cause = "shield" if body.get("limit") else "no_way"
-    return {"blocked": cause if _says_blocked(body) else None, "witness": None, "uncertainty": None}
+    return {"blocked": cause if _says_blocked(body) else None, "witness": None, **_USUAL_NEWS}
 
 
 def _implied_by_wheels(body: Table) -> Table:
-    return {"is_blocked": _says_blocked(body), "feedback": NO_FEEDBACK, "uncertainty": None}
+    return {"is_blocked": _says_blocked(body), "feedback": NO_FEEDBACK, **_USUAL_NEWS}
 
 
+_USUAL_NEWS: Table = {"uncertainty": None, "outputs": ()}
 _DOUBTS: Table = {"guessed": 0.0, "carries": 0, "is_suspect": False, "bare_wall": None}
 _USUAL_SCAN: Table = {"unconfirmed": 0, "doubt": CERTAIN, "mover": None, "stuck": None, "fix": None}
 _USUAL_SCAN |= _DOUBTS | {"drift": None, "matched": None, "tracked": b""}
@@ -184,6 +192,7 @@ IMPLIED: dict[type, Callable[[Table], Table]] = {
     Intent: _implied_by_intent,
     Command: _implied_by_command,
     Wheels: _implied_by_wheels,
+    Orders: lambda _: {"changes": {}},
 }
 """The extra fields of each kind of message, as version 1 reads them from its body."""
 _EMPTY = vars(FlatIntent(0.0))

@@ -5,7 +5,7 @@ client ──request──▶ queue ──orders──▶ planner, executor
    └─────status─────┘   └─────report─────┘
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 from sidestep.common.schema import Between
@@ -30,18 +30,24 @@ Cause = Literal[
     "invalid",
     "planner_failed",
 ]
-Action = Literal["add", "go", "pause", "resume", "cancel", "return"]
+Action = Literal["add", "go", "pause", "resume", "cancel", "return", "set"]
 Formula = Annotated[str, Between(1, 10_000)]
+Changes = Annotated[dict[str, Annotated[int, Between(0, 2**53)]], Between(0, 16)]
+"""How often each input has changed. It is false at first, so an odd count means true."""
+Outputs = Annotated[tuple[str, ...], Between(0, 8)]
+"""The names of the outputs that are true, in the order of `goal.outputs`."""
+Values = Annotated[dict[str, bool], Between(0, 16)]
 
 
 @dataclass(frozen=True)
 class Job:
-    """It has exactly one of its first five fields."""
+    """It has exactly one of its first six fields."""
 
     place: Annotated[str, Between(1, 200)] | None = None
     point: tuple[float, float] | None = None
     mission: str | None = None
     property: Formula | None = None
+    forever: Formula | None = None
     task: Literal["explore", "roam"] | None = None
     stay: Annotated[float, Between(0, 1e9)] | None = None
     """The seconds for which to stay there before the job counts as done."""
@@ -87,6 +93,8 @@ class Request:
     """To add, or to go on."""
     number: int | None = None
     """The id of the job to cancel. With none, all are cancelled."""
+    input: tuple[Annotated[str, Between(1, 200)], bool] | None = None
+    """To set: its name, and its value."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +126,8 @@ class Orders:
     last: Ending | None = None
     """That of the job that ended last."""
     regions: Regions | None = None
+    changes: Changes = field(default_factory=dict)
+    """Counts, so that a pulse is not lost when newer orders overtake these."""
 
 
 @dataclass(frozen=True)
@@ -129,6 +139,7 @@ class Report:
     is_exploring: bool = False
     unreachable: tuple[float, float] | None = None
     """The last frontier that the robot has given up on."""
+    outputs: Outputs = ()
 
 
 @dataclass(frozen=True)
@@ -145,11 +156,16 @@ class Status:
     is_paused: bool = False
     receipts: Annotated[tuple[Receipt, ...], Between(0, 64)] = ()
     """For the latest requests."""
+    inputs: Values = field(default_factory=dict)
+    outputs: Values = field(default_factory=dict)
 
 
 def as_plain(status: Status) -> dict[str, Any]:
     """What `Navigator.status` and `GET /status` give."""
-    return {"jobs": [_plain_entry(entry) for entry in status.entries], "paused": status.is_paused}
+    plain = {"jobs": [_plain_entry(entry) for entry in status.entries], "paused": status.is_paused}
+    if status.inputs or status.outputs:
+        plain |= {"inputs": status.inputs, "outputs": status.outputs}
+    return plain
 
 
 def _plain_entry(entry: Entry) -> dict[str, Any]:
@@ -164,6 +180,7 @@ def _plain_entry(entry: Entry) -> dict[str, Any]:
         "point": job.point and list(job.point),
         "mission": job.mission,
         "property": job.property,
+        "forever": job.forever,
         "task": job.task,
         "stay": job.stay,
     }

@@ -15,10 +15,12 @@ from sidestep.common.poses import Pose
 from sidestep.common.schema import Between
 from sidestep.protocol.jobs import (
     MOST_JOBS,
+    Changes,
     Ending,
     Hand,
     Orders,
     Outcome,
+    Outputs,
     Regions,
     Report,
     Request,
@@ -280,6 +282,7 @@ class Intent:
     """On arriving, the metres by which the robot may truly be off its goal."""
     is_by_hand: bool = False
     """Whether a person is in charge, so that the executor is to make no move of its own."""
+    outputs: Outputs = ()
 
 
 @dataclass
@@ -309,6 +312,8 @@ class Command:
     """The checked path that this is the start of, if the planner has one."""
     uncertainty: float | None = None
     """On arriving, the metres by which the robot may truly be off its goal."""
+    outputs: Outputs = ()
+    """The names of the formula's outputs that are true now."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -346,6 +351,7 @@ class Wheels:
     time: float = field(default=0.0, compare=False)
     """When they were set and the feedback was read, on the motor's clock."""
     uncertainty: float | None = None
+    outputs: Outputs = ()
 
 
 @dataclass
@@ -472,6 +478,8 @@ class PlannerCheckpoint:
     """What the path finder's rules remember."""
     planner: bytes = b""
     """Whatever the planner has saved of its own."""
+    changes: Changes = field(default_factory=dict)
+    """Those of the inputs that the planner has taken."""
     # Only the recordings of earlier releases have these.
     destination: Destination | None = None
     ending: tuple[Outcome, str] | None = None

@@ -13,6 +13,7 @@ from sidestep.settings.sections import Actor
 # Who takes in what and gives out what, in the order in which a lock-step run has them do it.
 TURNS = [
     ("planner", ("walls",), ()),
+    ("planner", ("orders",), ()),
     ("lidar", ("sweep",), ("scan",)),
     ("planner", ("scan",), ("intent", "evidence")),
     ("executor", ("scan", "intent"), ("command",)),
@@ -33,7 +34,7 @@ class LockstepRecorder:
         seq, frames = self._seq, {}
         for name, takes, gives in TURNS:
             if not all(topic in messages for topic in takes):
-                continue  # These come only with a map.
+                continue  # These come only with a map, or when an input is set.
             journal = self._journals[name]
             inputs = [(topic, 0, seq, now, 0.0) for topic in takes]
             for topic in *takes, *gives:

@@ -1,11 +1,8 @@
 """Takes goals from ROS, and publishes the planned path and the map, all in ROS's frames."""
 
-import contextlib
 from array import array
 from collections import deque
 from typing import Any
-
-from cyclonedds.core import DDSException
 
 from sidestep.common.errors import InputError
 from sidestep.common.poses import ORIGIN, Pose, between, then
@@ -13,7 +10,7 @@ from sidestep.protocol.messages import Cloud
 from sidestep.protocol.witness import Witness
 from sidestep.ros import messages
 from sidestep.ros.messages import OccupancyGrid, Path, PoseStamped, TFMessage
-from sidestep.ros.node import DISCOVERY, LATCHED, QUEUED, SENSOR, STEADY, Inbox, Node
+from sidestep.ros.node import DISCOVERY, LATCHED, QUEUED, SENSOR, STEADY, Inbox, Node, write
 from sidestep.ros.wheels import Odometer
 from sidestep.scans.frames import BASES
 from sidestep.scans.ros_values import planar_pose
@@ -90,7 +87,7 @@ class Bridge:
             header = messages.header(self._odometer.clock() + AHEAD, MAP)
             move = messages.Transform(shift, pose.orientation)
             link = messages.TransformStamped(header, self._odometer.frame, move)
-            _write(self._tf, TFMessage([link]))
+            write(self._tf, TFMessage([link]))
 
     def goal(self) -> tuple[float, float] | None:
         """A new goal, if any, in the frame of our goals. Raises `InputError` for a bad one."""
@@ -131,7 +128,7 @@ class Bridge:
             frame, robot = self._odometer.body, ORIGIN
         header = messages.header(self._odometer.clock(), frame)
         poses = [robot, *(then(robot, step.pose) for step in witness.steps)] if witness else []
-        _write(
+        write(
             self._plan, Path(header, [PoseStamped(header, messages.pose_in_3d(at)) for at in poses])
         )
 
@@ -140,14 +137,9 @@ class Bridge:
         about = messages.MapMetaData(
             header.stamp, resolution, columns, rows, messages.pose_in_3d(origin)
         )
-        _write(self._map, OccupancyGrid(header, about, array("b", cells.translate(OCCUPANCIES))))
+        write(self._map, OccupancyGrid(header, about, array("b", cells.translate(OCCUPANCIES))))
 
     def _origin(self) -> Pose | None:
         """Where the frame of our scans lies in our map."""
         fix = self._cloud.fix if self._cloud else None
         return fix.origin if fix and fix.standing in ("sure", "shaken") else None
-
-
-def _write(outbox: Any, message: object) -> None:
-    with contextlib.suppress(DDSException):  # A slow viewer is no concern of the robot's.
-        outbox.write(message)

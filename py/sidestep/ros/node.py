@@ -28,6 +28,7 @@ _RELIABLE, _PLAIN = Policy.Reliability.Reliable(0), Policy.DataRepresentation(Tr
 SENSOR = Qos(Policy.Reliability.BestEffort, Policy.History.KeepLast(1), _PLAIN)
 STEADY = Qos(_RELIABLE, Policy.History.KeepLast(1), _PLAIN)
 QUEUED = Qos(Policy.Reliability.BestEffort, Policy.History.KeepLast(50), _PLAIN)
+IN_FULL = Qos(_RELIABLE, Policy.History.KeepLast(50), _PLAIN)
 LATCHED = Qos(_RELIABLE, Policy.Durability.TransientLocal, Policy.History.KeepLast(1), _PLAIN)
 ALL_LATCHED = Qos(_RELIABLE, Policy.Durability.TransientLocal, Policy.History.KeepLast(99), _PLAIN)
 # A command that had to be sent again must not arrive after its time.
@@ -49,6 +50,15 @@ def kind_of(message: Any) -> str:
 
 def _ros_kind(name: str) -> str:
     return name.replace("::dds_", "").replace("::", "/").removesuffix("_")
+
+
+def write(outbox: Any, message: object) -> bool:
+    """Whether it was sent. A slow subscriber is no concern of the robot's."""
+    try:
+        outbox.write(message)
+    except core.DDSException:
+        return False
+    return True
 
 
 class Inbox:

@@ -18,7 +18,7 @@ class Dispatcher(Queue):
         config = launch.config
         # A planner on another host goes by the settings there.
         is_here = ("planner" in config.network.remote) == ("planner" in launch.only)
-        super().__init__(own_job(config) if is_here else None, roams=not launch.waits)
+        super().__init__(own_job(config) if is_here else None, config.goal, roams=not launch.waits)
         sources = sources_of(config, Path(launch.folder))
         self.places = Watch(config, sources, check_regions)
         self.has_lost_mapper = False
@@ -31,7 +31,9 @@ class Dispatcher(Queue):
             if isinstance(message, Request) and message.job:
                 self._held.append(message)
                 continue
-            if not isinstance(message, Report):  # A pause neither waits nor jumps the line.
+            is_input = isinstance(message, Request) and message.input
+            if not (is_input or isinstance(message, Report)):
+                # A pause neither waits nor jumps the line.
                 self._release()
             self.step(message)
         if self.places.is_settled:

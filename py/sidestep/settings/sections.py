@@ -13,6 +13,7 @@ from sidestep import _core
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.schema import Between, FaultError, build
 from sidestep.settings.hardware import Board, Bridge, Lidar, Motor, Servo
+from sidestep.settings.signals import require_usable_names
 from sidestep.settings.values import (
     Angle,
     Corners,
@@ -215,6 +216,12 @@ class Goal:
     count_from_start: bool
     point: Point | None = None
     property: Annotated[str, Between(1, 10_000)] | None = None
+    forever: Annotated[str, Between(1, 10_000)] | None = None
+    inputs: Annotated[tuple[Name, ...], Between(0, 16)] = ()
+    outputs: Annotated[tuple[Name, ...], Between(0, 8)] = ()
+
+    def __post_init__(self) -> None:
+        require_usable_names(self.inputs, self.outputs)
 
 
 @dataclass(frozen=True)
@@ -248,9 +255,6 @@ class Ros:
     remap: Annotated[dict[str, Name], Between(0, 100)] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        for name in self.remap:
-            if name.removeprefix("/") not in ROS_TOPICS:
-                raise InputError(f"ros.remap.{name} is no topic: {suggest(name, ROS_TOPICS)}")
         for name in filter(None, (self.namespace.strip("/"), *self.remap.values())):
             if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
                 raise InputError(f"ros: {name!r} is no ROS name: write it as in /robot1/scan")
@@ -311,6 +315,17 @@ class Config:
             raise InputError("goal.point and mission are both given: remove one")
         if self.map.explore and (self.goal.point or self.mission):
             raise InputError("map.explore picks its own way: leave goal.point and mission unset")
+        if self.goal.forever and (self.goal.point or self.mission or self.map.explore):
+            other = "a goal" if self.goal.point else "a mission" if self.mission else "exploring"
+            raise InputError(
+                f"goal.forever never ends, so it cannot go with {other}: "
+                "remove one, or write both in the formula"
+            )
+        signals = {"inputs": self.goal.inputs, "outputs": self.goal.outputs}
+        topics = [*ROS_TOPICS, *(f"{kind}/{name}" for kind in signals for name in signals[kind])]
+        for name in self.ros.remap:
+            if name.removeprefix("/") not in topics:
+                raise InputError(f"ros.remap.{name} is no topic: {suggest(name, topics)}")
         if self.map.file and any(self.goal.origin):
             raise InputError("with a map, the robot's start is map.start: take out goal.origin")
         if math.hypot(*self.lidar.mount[:2]) > self.robot.reach + 1:
@@ -323,7 +338,7 @@ class Config:
     @property
     def _has_errand(self) -> bool:
         """Whether it is sent somewhere. A property can be kept on the way to anywhere."""
-        return bool(self.goal.point or self.mission or self.map.explore)
+        return bool(self.goal.point or self.mission or self.map.explore or self.goal.forever)
 
     @property
     def has_destination(self) -> bool:

@@ -7,9 +7,11 @@ from sidestep.actors.mapper import Mapper
 from sidestep.actors.motor import Motor
 from sidestep.actors.pipeline import Pipeline
 from sidestep.common.errors import InputError
+from sidestep.protocol.jobs import Request
 from sidestep.protocol.messages import Message, Truth, Wheels
 from sidestep.settings.sections import Config
 from sidestep.simulation.protocol import Simulator
+from sidestep.simulation.script import Cue, Script
 from sidestep.simulation.sensors import Sensors
 from sidestep.simulation.world import World
 
@@ -25,15 +27,20 @@ def run_lockstep(
     observer: Observer | None = None,
     planner: type | None = None,
     mapper: Mapper | None = None,
+    cues: Sequence[Cue] = (),
 ) -> Iterator[tuple[Wheels, Truth]]:
     """Yields what the wheels were told after each scan, and the true state at that moment.
 
-    Pass a `mapper` of your own if you want its map afterwards.
+    Pass a `mapper` of your own if you want its map afterwards. The `cues` set inputs.
     """
     pipeline, motor = Pipeline(config, planner, mapper), Motor(config)
-    sensors, walls = Sensors(config, simulator, seed), None
+    sensors, walls, script = Sensors(config, simulator, seed), None, Script(cues)
     for _ in range(max(1, round(duration * config.lidar.rate))):
         sweep = sensors.sweep()
+        made: dict[str, Message] = {}
+        for cue in script.due(sweep.stamp):
+            pipeline.ask(Request(sweep.stamp, "set", input=(cue.name, cue.value)))
+            made["orders"] = pipeline.queue.orders
         cloud, intent, command = pipeline.step(sweep, sweep.stamp)
         # A command outlives the period, so none expires here: the next one always replaces it.
         wheels = motor.step(command, sweep.stamp)
@@ -43,7 +50,7 @@ def run_lockstep(
         simulator.drive(sweep.stamp, wheels.v, wheels.omega)
         truth = Truth(*simulator.truth())
         if observer and cloud and intent:
-            made: dict[str, Message] = {
+            made |= {
                 "sweep": sweep,
                 "scan": cloud,
                 "intent": intent,
@@ -75,6 +82,7 @@ def run_together(
     seed: int = 0,
     observers: Sequence[Observer | None] = (),
     mapper: Mapper | None = None,
+    cues: Sequence[Cue] = (),
 ) -> Iterator[tuple[tuple[Wheels, Truth], ...]]:
     """`run_lockstep` for a robot at each start. Each sees the others only through its scanner."""
     seeds = [(seed * len(starts) + number) % 2**63 for number in range(len(starts))]
@@ -86,7 +94,7 @@ def run_together(
         raise InputError("a map serves one robot at a time: choose one with --start")
     runs = [
         run_lockstep(
-            world.brief(config, start), simulator, duration, own_seed, observer, None, mapper
+            world.brief(config, start), simulator, duration, own_seed, observer, None, mapper, cues
         )
         for start, simulator, own_seed, observer in zip(
             starts, simulators, seeds, observers or [None] * len(starts), strict=True

@@ -1,5 +1,6 @@
 """The work loop of the bridge to ROS 2. Scans and commands do not pass through it."""
 
+import itertools
 import math
 import os
 import sys
@@ -7,16 +8,18 @@ import threading
 import time
 from queue import SimpleQueue
 
+from sidestep.actors.inputs import MOST_BEHIND
 from sidestep.actors.mapper import read_map
 from sidestep.actors.regions import with_regions
 from sidestep.api.commands import Commands
 from sidestep.common.errors import InputError, UnconfirmedError, printable
 from sidestep.home.grid import as_grid
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.jobs import Orders, Status
+from sidestep.protocol.jobs import Orders, Request, Status
 from sidestep.protocol.messages import Cloud, Command, Sketch, Wheels
 from sidestep.ros.bridge import Bridge
 from sidestep.ros.node import join
+from sidestep.ros.signals import Signals
 from sidestep.ros.wheels import Odometer, Throttle
 from sidestep.runtime.client import Client
 from sidestep.runtime.heartbeat import Heartbeat
@@ -36,7 +39,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     throttle = Throttle(node, odometer) if base and base._speaks_ros else None
     if grid := read_map(config):
         bridge.show_map(*grid)
-    errands = Errands(config, bus)
+    errands, signals = Errands(config, bus), Signals(config.goal, node)
     sketch, expiry = None, math.inf
     while True:
         heartbeat.beat(bus.dropped)
@@ -48,6 +51,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                     bridge.see(message)
                 case Command():
                     bridge.show_witness(message.witness)
+                    signals.show(message.outputs)
                 case Wheels():
                     expiry = now + config.ttl + WAIT if message.v or message.omega else math.inf
                 case Sketch() if message != sketch:
@@ -60,38 +64,60 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
         if throttle and throttle.is_heard() and time.monotonic() > expiry:
             throttle.halt()
             expiry = math.inf
+        for heard in signals.heard():
+            errands.inputs.put(heard)
         try:
             if point := bridge.goal():
                 errands.points.put(point)
         except InputError as error:
-            _tell("refused", error)
+            _tell("a goal", error)
 
 
 class Errands:
-    """Checks and sends goals on a thread, since the work loop may have wheels to stop meanwhile."""
+    """Sends goals and inputs on threads, since the work loop may have wheels to stop meanwhile."""
 
     def __init__(self, config: Config, bus: Bus) -> None:
         self.config = config
         """With today's regions."""
         self.client = Client(lambda request: bus.publish("ros-job", request, time.monotonic()))
         self.points: SimpleQueue[tuple[float, float]] = SimpleQueue()
-        threading.Thread(target=self._run, daemon=True).start()
+        self.inputs: SimpleQueue[tuple[str, bool]] = SimpleQueue()
+        self._commands = Commands(lambda: self.config, self._send)
+        for work in self._send_goals, self._send_inputs:
+            threading.Thread(target=work, daemon=True).start()
 
-    def _run(self) -> None:
-        commands = Commands(lambda: self.config, self.client.send)
+    def _send_goals(self) -> None:
         while True:
             point = self.points.get()
             while not self.points.empty():  # The newest would replace the others anyway.
                 point = self.points.get()
             try:
-                if "planner" in self.config.network.remote:
-                    raise InputError("a planner on another host takes its goal there")
-                commands.go({"point": point})
-            except InputError as error:
-                _tell("refused", error)
-            except UnconfirmedError as error:
-                _tell("not confirmed", error)
+                self._commands.go({"point": point})
+            except (InputError, UnconfirmedError) as error:
+                _tell("a goal", error)
+
+    def _send_inputs(self) -> None:
+        while True:
+            heard = [self.inputs.get()]
+            while not self.inputs.empty():
+                heard.append(self.inputs.get())
+            for name in dict(heard):
+                changes = itertools.groupby(value for each, value in heard if each == name)
+                # The planner would pass over any earlier ones.
+                for value in [value for value, _ in changes][-MOST_BEHIND:]:
+                    try:
+                        # Many a node repeats its value all the time.
+                        if self.client.status().inputs.get(name) != value:
+                            self._commands.set_input(name, value)
+                    except (InputError, UnconfirmedError) as error:
+                        _tell(f"the input {name}", error)
+
+    def _send(self, request: Request) -> int | None:
+        if "planner" in self.config.network.remote:
+            raise InputError("a planner on another host takes its goal there")
+        return self.client.send(request)
 
 
-def _tell(verdict: str, error: Exception) -> None:
-    print(printable(f"sidestep: a goal from ROS was {verdict}: {error}"), file=sys.stderr)
+def _tell(what: str, error: Exception) -> None:
+    verdict = "not confirmed" if isinstance(error, UnconfirmedError) else "refused"
+    print(printable(f"sidestep: {what} from ROS was {verdict}: {error}"), file=sys.stderr)

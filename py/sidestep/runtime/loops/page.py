@@ -118,7 +118,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     calls = steering.stop, steering.release, steering.drive
     edits = home.place, home.delete, home.rooms, home.join, home.split, home.save
     orders = steering.jobs, steering.pause, steering.resume, steering.cancel, steering.goal
-    controls = {call.__name__: call for call in (*orders, *calls, *edits)}
+    controls = {call.__name__: call for call in (*orders, steering.input, *calls, *edits)}
     listener = socket.socket(fileno=launch.page.descriptor)
     server = Server(listener, launch.page.token, live_page(), live.views(), controls)
     threading.Thread(target=server.serve_forever, daemon=True).start()

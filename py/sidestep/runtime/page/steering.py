@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from sidestep.api.commands import Commands
 from sidestep.common.errors import InputError, UnconfirmedError
-from sidestep.common.schema import Between
+from sidestep.common.schema import Between, build
 from sidestep.protocol.jobs import Hand, Status
 from sidestep.runtime.client import Client
 from sidestep.runtime.emergency_stop import EmergencyStop
@@ -28,6 +28,12 @@ class Drive:
 
     forward: Share = 0.0
     left: Share = 0.0
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    value: bool
 
 
 class Steering:
@@ -79,6 +85,11 @@ class Steering:
         states = {entry.job.id: entry.state for entry in self._client.status().entries}
         was_left = states.get(number) == "cancelled"
         return f"Cancelled job {number}." if was_left else f"Job {number} had already ended."
+
+    def input(self, request: object) -> str:
+        given = build(Input, self._fields(request))
+        self._commands.set_input(given.name, given.value)
+        return f"The input {given.name} is {'on' if given.value else 'off'}."
 
     def goal(self, request: object) -> str:
         fields = {key: value for key, value in self._fields(request).items() if value is not None}

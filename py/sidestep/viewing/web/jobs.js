@@ -61,9 +61,10 @@ export async function order(control, fields, success) {
 }
 
 /** @param {Partial<Job>} job */
-function titleOf({ place, point, mission, property, task }) {
+function titleOf({ place, point, mission, property, forever, task }) {
   if (point) return `Go to (${point.map((part) => part.toFixed(1)).join(", ")})`;
   if (place) return `Go to ${place}`;
+  if (forever) return `For ever: ${forever}`;
   return mission ?? property ?? (task === "roam" ? "Roam" : "Explore");
 }
 

@@ -88,6 +88,7 @@ interface Job {
   point: Point | null;
   mission: string | null;
   property: string | null;
+  forever: string | null;
   task: string | null;
   stay: number | null;
 }

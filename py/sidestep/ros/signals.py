@@ -1,0 +1,35 @@
+"""A formula's inputs and outputs, as a `std_msgs/Bool` topic each."""
+
+from collections.abc import Collection
+
+from sidestep.ros.messages import Bool
+from sidestep.ros.node import IN_FULL, LATCHED, Inbox, Node, write
+from sidestep.settings.sections import Goal
+
+
+class Signals:
+    def __init__(self, goal: Goal, node: Node) -> None:
+        self._node, self._inputs = node, goal.inputs
+        self._inboxes: dict[str, Inbox] = {}
+        self._outboxes = {
+            name: node.outbox(f"outputs/{name}", Bool, LATCHED) for name in goal.outputs
+        }
+        self._shown: dict[str, bool] = {}
+
+    def heard(self) -> list[tuple[str, bool]]:
+        """Each input's name and value, for every message since the last call."""
+        node = self._node
+        for name in self._inputs:
+            topic = f"inputs/{name}"
+            # As with goals, a publisher that is already there is discovered first.
+            if name not in self._inboxes and (
+                node.has_publisher(topic) or not node.is_discovering()
+            ):
+                self._inboxes[name] = node.inbox(topic, Bool, IN_FULL)
+        return [(name, each.data) for name, box in self._inboxes.items() for each in box.take()]
+
+    def show(self, outputs: Collection[str]) -> None:
+        """Publishes each output at first, and then whenever it changes."""
+        for name, outbox in self._outboxes.items():
+            if (value := name in outputs) != self._shown.get(name) and write(outbox, Bool(value)):
+                self._shown[name] = value
