@@ -6,7 +6,8 @@ import pytest
 
 from sidestep import load_config
 from sidestep.protocol.messages import VIEW_BYTES, Cloud
-from sidestep.studies.region_judge import Area, Judge, Verdict
+from sidestep.simulation.judge.areas import Area
+from sidestep.studies.region_judge import Judge, Verdict
 from sidestep.studies.regions import PLANNERS, episode
 
 FAULTS = Verdict._fields[:5]

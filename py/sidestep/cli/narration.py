@@ -65,10 +65,9 @@ class Narrator:
         missed = self.outcome in ("failed", "unsure") or self._fell_short()
         self.has_failed = bool(missed or (truth and truth.collisions))
         distance = truth.distance if truth else odometer
-        if not self._as_json:
-            print(self._name + _sentence(scans, truth, odometer))
-            if arrival := self._arrival(more.get("miss")):
-                print(self._name + arrival)
+        self.say(_sentence(scans, truth, odometer))
+        if arrival := self._arrival(more.get("miss")):
+            self.say(arrival)
         return {
             "scans": scans,
             "distance": distance and round(distance, 3),
@@ -85,6 +84,10 @@ class Narrator:
             "outputs": [name for name, is_on in self._outputs.items() if is_on],
             **more,
         }
+
+    def say(self, sentence: str) -> None:
+        if not self._as_json:
+            print(self._name + sentence)
 
     def _tell_outputs(self, elapsed: float, outputs: tuple[str, ...]) -> None:
         for name, was_on in self._outputs.items():

@@ -38,7 +38,7 @@ def add_common(parser: argparse.ArgumentParser) -> None:
         "--config",
         default=DEFAULT_PRESET,
         metavar="NAME_OR_FILE",
-        help="the settings: a preset (alphabot, paper, jackal, office) or a TOML file",
+        help="the settings: a preset (alphabot, paper, jackal, office, patterns) or a TOML file",
     )
     group.add_argument(
         "--set",

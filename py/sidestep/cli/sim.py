@@ -2,21 +2,25 @@
 
 import argparse
 import contextlib
+import itertools
 import json
 import math
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from sidestep.actors.mapper import Mapper
 from sidestep.cli import options as shared
 from sidestep.cli.map_files import finish_map, is_own_map, prepare_map, sparing_world
 from sidestep.cli.narration import Narrator
+from sidestep.cli.verdicts import judge_for, sentence, verdicts_of
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between
 from sidestep.home.notes import Notes, write_notes
 from sidestep.home.saving import save_grid
+from sidestep.protocol.messages import Message
 from sidestep.settings.sections import Config
 from sidestep.settings.signals import require_input
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
@@ -78,8 +82,13 @@ def run(options: argparse.Namespace) -> int:
     shared.tell_of_missions(config, world, options.start)
     shared.tell_of_regions(config)
     mapper = Mapper(briefs[0], keeps_files=True) if config.map.is_used else None
+    judges = [
+        judge_for(brief, world.start(start), is_own_map=is_own_map(config, options.world))
+        for brief, start in zip(briefs, starts, strict=True)
+    ]
     try:
-        with _recording(options.record, briefs) as observers:
+        with _recording(options.record, briefs) as recorders:
+            observers = [_together(*pair) for pair in itertools.zip_longest(recorders, judges)]
             for states in run_together(
                 config, world, starts, duration, options.seed, observers, mapper, options.input
             ):
@@ -94,15 +103,22 @@ def run(options: argparse.Namespace) -> int:
     is_finished = not config.map.explore or narrators[0].outcome == "reached"
     is_kept = _keep_map(mapper, config, options, is_finished=is_finished)
 
-    summaries = []
-    for narrator, brief, start, (_, truth) in zip(narrators, briefs, starts, states, strict=True):
+    summaries: list[dict[str, Any]] = []
+    for narrator, judge, brief, start, (_, truth) in zip(
+        narrators, judges, briefs, starts, states, strict=True
+    ):
         # The robot judges its arrival by its own odometry, so the truth is given beside that.
         goal, place = brief.goal.point, between(world.start(start), truth.pose)[:2]
         if config.map.file:
             # The goal is in the map's frame, which is the world's only if they are the same file.
             goal, place = goal if is_own_map(config, options.world) else None, truth.pose[:2]
+        summary = narrator.conclude(scans, truth, miss=goal and round(math.dist(goal, place), 3))
+        verdicts = verdicts_of(judge, brief, narrator.outcome) if judge else {}
+        for key, verdict in verdicts.items():
+            narrator.say(sentence(key, verdict, narrator.outcome))
+            narrator.has_failed |= verdict.truly == "broken"
         summaries.append(
-            narrator.conclude(scans, truth, miss=goal and round(math.dist(goal, place), 3))
+            summary | {"verdicts": {key: each._asdict() for key, each in verdicts.items()}}
         )
     if options.json and alone:
         print(json.dumps(summaries[0]))
@@ -112,6 +128,14 @@ def run(options: argparse.Namespace) -> int:
         robots = dict(zip(starts, summaries, strict=True))
         print(json.dumps({"scans": scans, **totals, "reached": reached, "robots": robots}))
     return int(not is_kept or any(narrator.has_failed for narrator in narrators))
+
+
+def _together(*observers: Observer | None) -> Observer | None:
+    def show(now: float, messages: Mapping[str, Message]) -> None:
+        for observer in filter(None, observers):
+            observer(now, messages)
+
+    return show if any(observers) else None
 
 
 def _cue(text: str) -> Cue:

@@ -49,6 +49,9 @@ STUDIES = PAPER | {
     ),
     "moved": Study("run errands by a map after the furniture, or the robot, has been moved", 50),
     "properties": Study("keep random properties over regions, judged from true poses", 200),
+    "patterns": Study("keep each of the 22 published mission patterns, judged from true poses", 20),
+    "verdicts": Study("see whether the robot ever says 'satisfied' of a broken property", 250),
+    "tours": Study("visit 12, 20 and 32 places in any order: the slowest step, and the tour", 10),
     "regions": Study(
         "try to get into keep-out regions and over speed limits, with each planner", 840
     ),
@@ -71,7 +74,7 @@ LOGGED = "odometry", "tracks", "mapping", "plans"
 LOCAL = "latency", "memory"
 # These choose their own planners, so `--set planner=` is refused.
 OWN_PLANNERS = {"paper", "cul-de-sac", "playground", "memory", "rooms", "hostile", "goals"}
-OWN_PLANNERS |= {"mishaps", "properties", "regions", "witnesses"}
+OWN_PLANNERS |= {"mishaps", "properties", "regions", "witnesses", "patterns", "verdicts", "tours"}
 PLOTTED = "cul-de-sac", "playground", "latency", "grid"
 
 

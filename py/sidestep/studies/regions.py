@@ -17,10 +17,11 @@ from sidestep.common.poses import Pose
 from sidestep.protocol.jobs import Hand, Job, Regions, Request
 from sidestep.protocol.messages import Cloud, Feedback, Intent, Steps, Truth, Velocity
 from sidestep.settings.sections import Config, Options
+from sidestep.simulation.judge.areas import Area
 from sidestep.simulation.sensors import Sensors
 from sidestep.simulation.world import Post, Wall, World
 from sidestep.studies.campaign import Campaign, Case
-from sidestep.studies.region_judge import Area, Judge, Verdict
+from sidestep.studies.region_judge import Judge, Verdict
 
 PLANNERS = "tasks", "window", "reflex", "zones", "manoeuvre", "hostile"
 # Changes to the robot: none; a quicker one; a long one; and one that is fast and brakes badly.

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import ndimage, sparse
 
 from sidestep.common.errors import InputError
+from sidestep.common.poses import between
 from sidestep.home.grid import Grid
 from sidestep.simulation.movers import Point
 from sidestep.simulation.ros_map import free_cells
@@ -56,6 +57,26 @@ class Floor:
                     back.append(before[back[-1]])
                 return Way(list(map(self._place, reversed(back))), float(lengths[back[0]]))
         raise InputError(f"this map has no two roomy places {least:g} m apart: give a larger one")
+
+    def nearest(self, place: Point) -> int:
+        """The number of the cell that is nearest to a place."""
+        return int(abs(self._offsets(place)).argmin())
+
+    def rim(self, centre: Point, radius: float, count: int) -> list[int]:
+        """So many cells within a circle, spread round its edge."""
+        offsets = self._offsets(centre)
+        within = np.flatnonzero(abs(offsets) <= radius)
+        edge = radius * np.exp(1j * math.tau * np.arange(count) / count)
+        return [int(within[abs(offsets[within] - spot).argmin()]) for spot in edge]
+
+    def lengths(self, cells: list[int]) -> NDArray[np.float64]:
+        """Of the shortest way between each two of these cells."""
+        return np.asarray(sparse.csgraph.dijkstra(self._graph, False, cells)[:, cells])
+
+    def _offsets(self, place: Point) -> NDArray[np.complex128]:
+        """Where each cell lies from a place, along the grid's own axes."""
+        x, y, _ = between(self._grid.origin, (*place, 0.0))
+        return np.asarray((self._cells + 0.5) @ [1j, 1] * self._grid.resolution - complex(x, y))
 
     def _place(self, number: int) -> Point:
         row, column = self._cells[number].tolist()

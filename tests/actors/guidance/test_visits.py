@@ -9,8 +9,8 @@ import sidestep
 from scenes import Robot, box_world
 from sidestep.actors.guidance.objectives.objective import Halt
 from sidestep.actors.guidance.objectives.visit import within_leeway
+from sidestep.simulation.judge.areas import Area
 from sidestep.simulation.world import Box, Wall, World
-from sidestep.studies.region_judge import Area
 
 # The robot starts in a hall. A door at x = 1 leads to an L-shaped room.
 ELL = (1, -1), (4, -1), (4, 3), (2.6, 3), (2.6, 0.8), (1, 0.8)

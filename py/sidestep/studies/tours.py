@@ -1,0 +1,112 @@
+"""Many visits in any order: the slowest step, and the length of the tour."""
+
+import functools
+import math
+import statistics
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from sidestep.api.navigator import Navigator, Scan
+from sidestep.bench.report import Result
+from sidestep.common.errors import InputError
+from sidestep.common.poses import between
+from sidestep.protocol.messages import Truth
+from sidestep.settings.sections import Config
+from sidestep.simulation.judge.run import Judge
+from sidestep.simulation.layouts import generate_places, placed
+from sidestep.simulation.world import World
+from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.rounds import Rounds
+
+VISITS = 12, 20, 32
+SCALE, RADIUS, SECONDS = 2.0, 0.2, 1800.0
+# A seed fixes a run, so each step's time is the least of this many, which leaves out the noise.
+REPEATS = 3
+
+
+class Tour(NamedTuple):
+    kept: bool
+    slowest: float
+    """The slowest step, over the median step of an errand to the room's furthest place."""
+    order: float
+    """The way through the centres in the robot's order, over that in the best order."""
+    driven: float
+    """The way that it drove, over the shortest that touches the places in the best order."""
+    collisions: int
+
+
+class _Drive(NamedTuple):
+    steps: list[float]
+    """The processor's seconds for each."""
+    judge: Judge
+    has_arrived: bool
+    truth: Truth
+
+
+def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
+    if config.has_destination or config.regions or config.map.is_used or config.sim.pose != "scans":
+        raise InputError(
+            "each room has its own places: leave goals, regions, map and sim.pose unset"
+        )
+    seeds = range(seed, seed + runs)
+    cases = [Case({"visits": n}, functools.partial(attempt, config, n), seeds) for n in VISITS]
+    results = zip(VISITS, campaign.run("tours", Tour, cases), strict=True)
+    return {f"{visits} visits": _row(tours) for visits, tours in results}
+
+
+def attempt(config: Config, visits: int, seed: int) -> Tour:
+    world, regions = generate_places(seed, visits, RADIUS, SCALE)
+    formula, start = " & ".join(f"F inside({name})" for name in regions), world.start()
+    far = max((each.centre for each in regions.values()), key=lambda at: math.dist(at, start[:2]))
+    errand = placed(config, world, {}, point=between(start, (*far, 0.0))[:2])
+    usual = statistics.median(_timed(errand, world, seed).steps)
+    steps, judge, has_arrived, truth = _timed(
+        placed(config, world, regions, property=formula), world, seed
+    )
+    if not (has_arrived and judge.verdict(formula, "ends").truly == "kept"):
+        return Tour(False, max(steps) / usual, 0.0, 0.0, truth.collisions)
+
+    rounds = Rounds(world, list(regions.values()), config.robot.inner_radius)
+    entered = [judge.beginnings(f"inside({name})")[0] for name in regions]
+    own, best = sorted(range(visits), key=entered.__getitem__), rounds.best_order()
+    order = rounds.through_centres([-1, *own]) / rounds.through_centres([-1, *best])
+    driven = truth.distance / min(rounds.touching(best), rounds.touching(own))
+    return Tour(True, max(steps) / usual, order, driven, truth.collisions)
+
+
+def _timed(config: Config, world: World, seed: int) -> _Drive:
+    drives = [_drive(config, world, seed) for _ in range(REPEATS)]
+    repeats = zip(*(each.steps for each in drives), strict=True)
+    return drives[0]._replace(steps=list(map(min, repeats)))
+
+
+def _drive(config: Config, world: World, seed: int) -> _Drive:
+    """Only `Navigator.step` is timed, and not the simulator."""
+    navigator, simulator = Navigator(config), world.simulator(config, seed)
+    judge, steps = Judge(config), []
+    for _ in range(round(SECONDS * config.lidar.rate)):
+        angles, ranges, stamp, duration = simulator.sweep()
+        scan = Scan(np.frombuffer(angles, "f"), np.frombuffer(ranges, "f"), stamp, duration)
+        began = time.thread_time()
+        command = navigator.step(scan)
+        steps.append(time.thread_time() - began)
+        simulator.drive(stamp, command.v, command.omega)
+        judge.see(truth := Truth(*simulator.truth()), command)
+        if command.outcome:
+            break
+    return _Drive(steps, judge, command.outcome == "reached", truth)
+
+
+def _row(tours: list[Tour]) -> dict[str, object]:
+    kept = [each for each in tours if each.kept]
+    return {
+        "layouts": len(tours),
+        "kept": len(kept),
+        "collisions": sum(each.collisions for each in tours),
+        "slowest step": max(each.slowest for each in tours),
+        "worst order": max((each.order for each in kept), default=None),
+        "worst driven": max((each.driven for each in kept), default=None),
+        "median driven": statistics.median(each.driven for each in kept) if kept else None,
+    }
