@@ -15,7 +15,6 @@ from sidestep.actors.mapper import Mapper
 from sidestep.cli import options as shared
 from sidestep.cli.map_files import finish_map, is_own_map, prepare_map, sparing_world
 from sidestep.cli.narration import Narrator
-from sidestep.cli.verdicts import judge_for, sentence, verdicts_of
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between
 from sidestep.home.notes import Notes, write_notes
@@ -24,6 +23,7 @@ from sidestep.protocol.messages import Message
 from sidestep.settings.sections import Config
 from sidestep.settings.signals import require_input
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
+from sidestep.simulation.judge.verdicts import judge_for, sentence, verdicts_of
 from sidestep.simulation.lockstep import Observer, run_together
 from sidestep.simulation.script import Cue
 from sidestep.simulation.world import World
