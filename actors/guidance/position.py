@@ -7,10 +7,10 @@ odometry took from the wheels or the commands, because the scans did not show it
 import math
 
 from sidestep.actors.guidance.objectives.objective import Halt
-from sidestep.actors.regions import STALE, map_pose
+from sidestep.actors.regions import STALE, is_located, map_pose
 from sidestep.common.poses import Pose, between, then
-from sidestep.protocol.doubt import drifted
-from sidestep.protocol.messages import Cloud, Fix, since_fix, was_carried
+from sidestep.protocol.doubt import disputed, drifted
+from sidestep.protocol.messages import LOST, Cloud, Fix, since_fix, was_carried
 from sidestep.settings.sections import Config
 
 # To say "arrived", its guesses must not be able to put the robot further outside the goal's
@@ -74,11 +74,24 @@ class PositionCheck:
         return arrival._replace(uncertainty=round(self.uncertainty(cloud, miss or 0.0), 3))
 
     def uncertainty(self, cloud: Cloud, miss: float = 0.0) -> float:
-        """How far it may truly be from a point that it believes to be `miss` away."""
-        guessed = self._guessed(cloud)
-        if self._current(cloud) and (self._config.map.file or self._config.map.explore):
-            return miss + guessed
-        return math.hypot(miss + self._config.shield.position_error, drifted(cloud), guessed)
+        """How far it may truly be from a point that it believes to be `miss` away.
+
+        With no `miss`, that is the radius of its doubt, which is `LOST` if it could be anywhere.
+        """
+        config = self._config
+        if was_carried(cloud) or (config.map.file and not is_located(cloud)):
+            return LOST
+        # The miss and the guesses are no chance errors, which might cancel. So they count in full.
+        return miss + self._guessed(cloud) + self._by_chance(cloud)
+
+    def _by_chance(self, cloud: Cloud) -> float:
+        config = self._config
+        if self._current(cloud) and (config.map.file or config.map.explore):
+            return 0.0  # It is in the spread of the fix.
+        # A pose that is declared true does not drift. But the scans may dispute it.
+        is_true = config.sim.pose == "exact" and cloud.matched is not None
+        drift = disputed(cloud) if is_true else drifted(cloud)
+        return math.hypot(config.shield.position_error, drift)
 
     def _guessed(self, cloud: Cloud) -> float:
         fix = self._current(cloud)

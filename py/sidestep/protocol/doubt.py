@@ -48,7 +48,12 @@ def unchecked(step: Pose) -> Covariance:
 def drifted(cloud: Cloud) -> float:
     """The metres by which the pose may have drifted since the start: three standard deviations."""
     xx, _, _, yy, _, _ = felt_at(cloud.pose, cloud.drift or NO_DRIFT)
-    return 3 * math.sqrt(xx + yy) + math.dist(cloud.pose[:2], (cloud.matched or cloud.pose)[:2])
+    return 3 * math.sqrt(xx + yy) + disputed(cloud)
+
+
+def disputed(cloud: Cloud) -> float:
+    """The metres between a pose from outside and where the scans alone put the robot."""
+    return math.dist(cloud.pose[:2], (cloud.matched or cloud.pose)[:2])
 
 
 def felt_at(pose: Pose, drift: Sequence[float]) -> Covariance:

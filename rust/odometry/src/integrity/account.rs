@@ -14,7 +14,9 @@ const SHARED: f64 = 1.3;
 /// The standard deviation of unchecked motion, as a share of each distance and each turn.
 const ROLLED: f64 = 0.015;
 /// The same for the bend of what should be a straight, in radians a metre.
-const BEND: f64 = 0.005;
+const BEND: f64 = 0.008;
+/// With no heading to go by, this much more of each step is a guess for every metre so far.
+const STRAYING: f64 = 0.005;
 
 /// How far off a pose may be.
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,7 +57,7 @@ impl Account {
     /// The share of a step by wheels that may be wrong. It grows while nothing fixes the heading.
     pub(crate) fn wheels_risk(&self, support: &Support) -> f64 {
         let metres = f64::from(support.spreads[2].is_none()) * self.unchecked[0] / ROLLED;
-        ROLLED.max(BEND * metres)
+        ROLLED.max(STRAYING * metres)
     }
 
     /// Adds whatever part of a step the match could not check. `risk` of that part may be wrong.
