@@ -95,7 +95,7 @@ clean:
 	@touch $@
 
 .venv/dev: .venv/tools pyproject.toml
-	$(BIN)/maturin develop --release --locked --extras bench,cluster,commonroad,dev,physics,ros,study
+	$(BIN)/maturin develop --release --locked --extras bench,cluster,commonroad,dev,gym,physics,ros,study
 	$(COMPILE)
 	@touch $@ .venv/core
 

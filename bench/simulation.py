@@ -27,7 +27,7 @@ def measure(config: Config, effort: float) -> Result:
     )
     contenders: dict[str, Callable[[], object]] = {"sidestep": run.__next__}
     if importlib.util.find_spec("irsim"):
-        contenders["ir-sim"] = _irsim_step(config, world)
+        contenders["ir-sim"] = irsim_step(config, world)
 
     times: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(ROUNDS):
@@ -46,7 +46,7 @@ def measure(config: Config, effort: float) -> Result:
     return result | {"times as many steps": rates["sidestep"] / rates["ir-sim"]}
 
 
-def _irsim_step(config: Config, world: World) -> Callable[[], object]:
+def irsim_step(config: Config, world: World) -> Callable[[], object]:
     """A step, a scan and a collision check in the same room, with no navigation at all."""
     origin = [0, 0, 0]
     walls = [

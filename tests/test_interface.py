@@ -11,6 +11,8 @@ from pathlib import Path
 import sidestep
 from sidestep import plugins, testing
 from sidestep.cli import parser_for
+from sidestep.gym import ID
+from sidestep.gym.environment import NavigateEnv
 from sidestep.protocol.bodies import layout_of
 from sidestep.protocol.messages import Choice, Condition, Feedback, Manoeuvre, Shape
 from sidestep.protocol.wire import TOPICS
@@ -84,6 +86,7 @@ def interface():
     kinds = {
         "python": python(),
         "plugins": for_plugins(),
+        "gym": [call(ID, NavigateEnv)],
         "command": commands(parser_for()),
         "setting": settings(),
         "wire": [name for pair in (TOPICS | parts).items() for name in fields(*pair)],

@@ -1,7 +1,8 @@
 """Navigation for small LiDAR robots, with every move chosen by model checking.
 
-The names in `__all__`, here and in `sidestep.plugins` and `sidestep.testing`, are the whole Python
-interface, and keep working in later releases. Every other submodule is private.
+The names in `__all__`, here and in `sidestep.plugins` and `sidestep.testing`, and the environment
+that `sidestep.gym` registers, are the whole Python interface. They keep working in later releases.
+Every other submodule is private.
 """
 
 import importlib

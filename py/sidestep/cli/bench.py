@@ -22,6 +22,7 @@ BENCHMARKS = (
     "regions",
     "latency",
     "simulation",
+    "gym",
     "memory",
 )
 # These take minutes of real time, so they run only when named.

@@ -55,6 +55,7 @@ STUDIES = PAPER | {
     "regions": Study(
         "try to get into keep-out regions and over speed limits, with each planner", 840
     ),
+    "gym": Study("drive the Gymnasium environment at random and recklessly", 500),
     "witnesses": Study("check the task planner's witnesses again, with separate code", 100),
     "door": Study("reach goals behind a wall with a door; give --set planner=NAME", 100),
     "homes": Study("run errands in flats with glass, mirrors and other hazards, under physics", 20),

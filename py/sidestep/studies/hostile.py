@@ -17,6 +17,7 @@ from sidestep.protocol.messages import Cloud, Command, Intent, Sweep, Truth, Vel
 from sidestep.settings.clearance import shield_distance
 from sidestep.settings.sections import Config
 from sidestep.simulation.movers import Chaser, Wanderer
+from sidestep.simulation.no_shield import NoShield
 from sidestep.simulation.protocol import Simulator
 from sidestep.simulation.rooms import LENGTH, WIDTH, generate_room
 from sidestep.simulation.world import World
@@ -45,16 +46,6 @@ class Episode(NamedTuple):
     distance: float
     excused: int
     """Contacts while moving about which the level promises nothing."""
-
-
-class NoShield:
-    """Passes everything, to show that the episodes would otherwise end badly."""
-
-    def observe(self, cloud: Cloud) -> tuple[bytes, bytes]:
-        return cloud.x, cloud.y
-
-    def check(self, v: float, omega: float, now: float) -> tuple[float, float, None, None]:
-        return v, omega, None, None
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:

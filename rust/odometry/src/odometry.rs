@@ -173,6 +173,24 @@ impl Odometry {
         estimate
     }
 
+    /// What a sweep shows from a pose that is known to be true, and the velocity that led there.
+    ///
+    /// It takes the place of `update`. Nothing is matched or tracked, which is most of that work.
+    pub fn place(&mut self, sweep: &Sweep, pose: Pose) -> &Estimate {
+        self.read(sweep);
+        let previous = self.stamp.replace(sweep.stamp).unwrap_or(sweep.stamp);
+        let times = Times { previous, start: sweep.stamp - sweep.duration, end: sweep.stamp };
+        let Self { scanner, beams, front, estimate, .. } = self;
+        estimate.velocity = rate(estimate.pose.to(pose), times.end - previous);
+        (estimate.pose, estimate.matched) = (pose, pose);
+        let motion = Motion::steady(times, estimate.velocity);
+        for hit in &mut beams.hits {
+            hit.point = motion.deskew(hit);
+        }
+        front.weigh(scanner, beams, pose, |age| motion.heading(age), &mut estimate.scene);
+        estimate
+    }
+
     /// What a sweep shows with no others to go by, and as if the robot stood still.
     pub fn glance(&mut self, sweep: &Sweep) -> &Scene {
         self.read(sweep);

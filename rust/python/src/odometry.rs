@@ -36,7 +36,7 @@ fn arrays<'py>(py: Python<'py>, scene: &Scene) -> (Bytes<'py>, Bytes<'py>, Bytes
 
 /// A `sidestep.protocol.messages.Sweep`.
 #[derive(FromPyObject)]
-struct LastSweep<'py> {
+struct PosedSweep<'py> {
     angles: Floats<'py>,
     ranges: Floats<'py>,
     stamp: f64,
@@ -75,12 +75,12 @@ impl Odometry {
     /// Takes over from an earlier odometry, given its last sweep and what it made of that.
     fn resume(
         &mut self,
-        last: LastSweep,
+        last: PosedSweep,
         velocity: (f64, f64),
         account: Account,
         given: Option<[f64; 3]>,
     ) -> PyResult<()> {
-        let LastSweep { angles, ranges, stamp, duration, pose } = last;
+        let PosedSweep { angles, ranges, stamp, duration, pose } = last;
         let beams = pair(&angles, &ranges, "angles and ranges")?;
         let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
         let (pose, (v, omega)) = (pose.unwrap_or_default().into(), velocity);
@@ -104,6 +104,20 @@ impl Odometry {
         let beams = pair(&angles, &ranges, "angles and ranges")?;
         let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp: 0.0, duration: 0.0 };
         Ok(arrays(py, self.0.glance(&sweep)))
+    }
+
+    /// The `x`, `y` and view of a sweep from a true pose, the velocity, and the unconfirmed count.
+    fn place<'py>(
+        &mut self,
+        py: Python<'py>,
+        sweep: PosedSweep,
+    ) -> PyResult<(Bytes<'py>, Bytes<'py>, Bytes<'py>, Pair, usize)> {
+        let PosedSweep { angles, ranges, stamp, duration, pose } = sweep;
+        let beams = pair(&angles, &ranges, "angles and ranges")?;
+        let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
+        let estimate = self.0.place(&sweep, pose.unwrap_or_default().into());
+        let ((xs, ys, view), Twist { v, omega }) = (arrays(py, &estimate.scene), estimate.velocity);
+        Ok((xs, ys, view, (v, omega), estimate.scene.unconfirmed))
     }
 
     fn update<'py>(

@@ -89,6 +89,11 @@ impl Shield {
         Ok(obstacles(py, self.0.surroundings()))
     }
 
+    /// For each degree round the scanner, the distance that is free; 0 in a dark sector.
+    fn view<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        to_bytes(py, self.0.surroundings().view())
+    }
+
     /// The safe `v` and `omega`, the name of any limit, and the point if that is an obstacle.
     fn check(
         &mut self,
