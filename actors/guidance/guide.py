@@ -25,7 +25,7 @@ class Guide:
 
     def __init__(self, config: Config, pursuit: Pursuit, constraints: Constraints) -> None:
         self._config, self._pursuit, self._finder = config, pursuit, pursuit.finder
-        self.objectives = Objectives(config, self._open_floor)
+        self.objectives = Objectives(config, self._open_floor, self._finder.chart)
         self._position = PositionCheck(config)
         self._constraints, self._lost = constraints, WhileLost(config.goal.patience)
         self.trespassed: str | None = None
@@ -48,7 +48,7 @@ class Guide:
         self._constraints = constraints
         self._finder.set_keep_out(constraints.keep_out)
         with contextlib.suppress(InputError):  # The settings' own formulas then keep their places.
-            self.objectives = Objectives(self._config, self._open_floor)
+            self.objectives = Objectives(self._config, self._open_floor, self._finder.chart)
 
     def step(
         self,
@@ -69,7 +69,8 @@ class Guide:
         lost = self._follow_the_map(cloud) if self._config.map.is_used else None
         self.trespassed = None if lost else self._constraints.trespassed(pose)
         if not lost:
-            self.objectives.observe(pose, cloud.stamp, self._pursuit.task)
+            doubt = self._position.uncertainty(cloud) if self.objectives.has_property else 0.0
+            self.objectives.observe(pose, cloud.stamp, doubt, self._pursuit.task)
         if roams and not (rest or self.trespassed or lost):
             return self._pursuit.watch_over(cloud)
         self._pursuit.observe(cloud, pose, surroundings)

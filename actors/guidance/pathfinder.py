@@ -10,10 +10,9 @@ import msgpack
 from sidestep import _core
 from sidestep.actors.guidance.bare_wall import BareWall
 from sidestep.actors.guidance.objectives.objective import FRESH_GROUND, SETTLING, Target
-from sidestep.actors.guidance.objectives.property import BAND
 from sidestep.actors.guidance.path import Point, Room
 from sidestep.actors.guidance.progress import Trouble
-from sidestep.actors.guidance.properties import SAFETY, PropertyBuilder, for_witness
+from sidestep.actors.guidance.properties import BAND, SAFETY, PropertyBuilder, for_witness
 from sidestep.actors.guidance.room import least_hull, ruled_clearance
 from sidestep.actors.guidance.shapes import shape
 from sidestep.actors.regions import named
@@ -129,6 +128,10 @@ class Pathfinder:
     ) -> Point | None:
         """Where to stop in a room. `depths` are the least that will do, and one that is enough."""
         return self._checker.open_floor(room, depths, last)
+
+    def chart(self, trip: _core.Trip) -> bool:
+        """Works on the ways between a trip's regions, and says whether it knows them all."""
+        return self._checker.chart(trip)
 
     def try_another_move(self) -> None:
         self._checker.reject_first_task()

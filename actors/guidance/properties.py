@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.actors.control.sequencer import allowed_turns
+from sidestep.actors.guidance.objectives.follower import LABELS, MOST_LABELS
 from sidestep.actors.guidance.objectives.objective import Target
-from sidestep.actors.guidance.objectives.property import BAND, LABELS
 from sidestep.actors.regions import inside, meaning, quoted, region
 from sidestep.actors.rules import KINDS, monitors
 from sidestep.common.errors import InputError
@@ -18,7 +18,8 @@ SAFETY = "safe", "G (safe | hoped)"
 UNPREDICTED = "omega", "turn_rate"
 # These say only where the robot goes, which a planner that follows the path takes over with it.
 ABOUT_PLACE = {"x", "y", "heading", "inside", "entered", "going"}
-MOST_LABELS = 64
+# A way keeps at least this many times `shield.position_error` from a region's border.
+BAND = 5
 
 
 class Property(NamedTuple):
@@ -67,7 +68,7 @@ class PropertyBuilder:
         """`broken` has a bit for each rule that is broken now, and need be kept only later on."""
         config, demand = self._config, target.demand
         names = list(dict.fromkeys((*self._ruled, *map(formula_alias, demand.regions))))
-        band = BAND * config.shield.position_error
+        band = max(BAND * config.shield.position_error, demand.band)
         areas = [(region(config, name, "the goal"), band) for name in names]
         labels = [*LABELS, *(f"inside({name})" for name in names)]
         if demand.has_point:

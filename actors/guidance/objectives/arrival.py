@@ -2,7 +2,7 @@
 
 import math
 
-from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
+from sidestep.actors.guidance.objectives.objective import Errand, Halt, Objective, Target
 from sidestep.common.poses import Pose, then
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Goal
@@ -32,3 +32,6 @@ class Arrival(Objective):
 
     def ending_place(self) -> Target:
         return Target(self._point, self._tolerance, "heading for the goal", self._point)
+
+    def errand(self) -> Errand:
+        return Errand("F G goal", (), point=(self._point, self._tolerance))

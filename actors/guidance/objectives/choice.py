@@ -2,6 +2,8 @@
 
 from sidestep.actors.guidance.objectives.arrival import Arrival
 from sidestep.actors.guidance.objectives.exploring import Exploring
+from sidestep.actors.guidance.objectives.follower import Moment
+from sidestep.actors.guidance.objectives.itinerary import Chart
 from sidestep.actors.guidance.objectives.mission import Mission
 from sidestep.actors.guidance.objectives.objective import Objective, Roaming
 from sidestep.actors.guidance.objectives.property import GoalProperty
@@ -20,26 +22,43 @@ from sidestep.settings.sections import Config
 class Objectives:
     """Raises `InputError` for settings that name a missing region, or that nothing can satisfy."""
 
-    def __init__(self, config: Config, open_floor: OpenFloor = lambda *_: None) -> None:
-        """Objectives that are only made to check a job need no `open_floor`."""
+    def __init__(
+        self,
+        config: Config,
+        open_floor: OpenFloor = lambda *_: None,
+        chart: Chart = lambda _: False,
+    ) -> None:
+        """Objectives that are only made to check a job need no `open_floor` and no `chart`."""
         self._config, self._routes, self._open_floor = config, Routes(config), open_floor
-        mission, formula = config.mission, config.goal.property
+        mission, formula, self._chart = config.mission, config.goal.property, chart
         self._own_mission = None if mission is None else self._follow(mission)
-        self._own_property = GoalProperty(config, formula, "goal.property") if formula else None
+        self._own_property = self._keep(formula, "goal.property") if formula else None
+        patrol = config.goal.forever
+        self._own_patrol = self._keep(patrol, "goal.forever", is_endless=True) if patrol else None
         self.inputs: frozenset[str] = frozenset()
-        self.outputs: tuple[str, ...] = ()
-        self.warnings: tuple[str, ...] = ()
+        """Those that are true."""
         self.begin(None)
 
     @property
     def regions(self) -> set[str]:
         """Those that the settings' routes and formulas cannot do without."""
-        owners = self._own_mission, self._own_property, self._routes
+        owners = self._own_mission, self._own_property, self._own_patrol, self._routes
         return {name for owner in owners if owner for name in owner.names}
 
     @property
     def has_property(self) -> bool:
         return any(self._properties)
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """Those that are true."""
+        names = self._config.goal.outputs
+        chosen = [name for each in self._properties if names and each for name in each.outputs]
+        return tuple(name for name in names if name in chosen)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(each.warning for each in self._properties if each and each.warning)
 
     def begin(self, job: Job | None) -> None:
         """Raises `InputError` for a job that names a missing region, or has a bad formula."""
@@ -57,15 +76,15 @@ class Objectives:
             objective = self._own_property.around(objective)
         self.current = objective
 
-    def observe(self, pose: Pose, stamp: float, task: str) -> None:
-        """Follows where the robot really goes, also by hand. `task` is what it is driving."""
+    def observe(self, pose: Pose, stamp: float, doubt: float, task: str) -> None:
+        """Follows where the robot really goes, also by hand. The arguments are a `Moment`'s."""
         if self._routes.names and not self._mission:
             self._routes.pass_by(pose[:2])
         if self._mission:
             self._mission.observe(pose)
         for each in self._properties:
             if each:
-                each.observe(pose, stamp, task)
+                each.observe(Moment(pose, stamp, doubt, task, self.inputs))
 
     def save(self, into: PlannerCheckpoint) -> None:
         into.journey = self._mission.save() if self._mission else None
@@ -114,9 +133,10 @@ class Objectives:
             return Roaming()
         if job.property and job.is_from_settings:
             return None
-        if job.property:
-            self._property = GoalProperty(config, job.property, "property")
-            return self._property
+        if formula := job.property or job.forever:
+            title = "goal." * job.is_from_settings + ("property" if job.property else "forever")
+            self._property = self._keep(formula, title, is_endless=not job.property)
+            return self._property.within(self._own_property)
         if job.place:
             place = formula_alias(named(config, job.place, "the goal"))
             self._mission = self._follow(f'reach("{place}")')
@@ -129,3 +149,6 @@ class Objectives:
 
     def _follow(self, mission: str) -> Mission:
         return Mission(self._config, mission, self._routes, self._open_floor)
+
+    def _keep(self, formula: str, title: str, *, is_endless: bool = False) -> GoalProperty:
+        return GoalProperty(self._config, formula, title, self._chart, is_endless=is_endless)

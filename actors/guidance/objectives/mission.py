@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable
 
 from sidestep import _core
-from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Target
+from sidestep.actors.guidance.objectives.objective import Demand, Errand, Halt, Objective, Target
 from sidestep.actors.guidance.objectives.routes import Routes
 from sidestep.actors.guidance.objectives.visit import OpenFloor, Visit
 from sidestep.actors.regions import inside, named, region
@@ -23,6 +23,8 @@ DETOUR_FACTOR = 1.1
 DETOUR_METRES = 1.5
 # If the next step of a mission names more regions than this, the nearest goal is taken.
 MOST_CHOICES = 8
+# A property is planned together with this many of the mission's next legs.
+LEGS_AHEAD = 16
 # A goal that is a named place is run as a mission of this form.
 _ONE_PLACE = re.compile(r'reach\("([^"]*)"\)')
 
@@ -47,6 +49,8 @@ class Mission(Objective):
         self._visit: Visit | None = None
         self._leg: tuple[bytes, Demand | None] = b"", None
         """The last result of `_whole_leg`, and the stage of the mission that it is for."""
+        self._errand: tuple[bytes, Errand | None] = b"", None
+        """The same for `errand`."""
         self._route: list[str] = []
         """The places still to pass through. The last is a goal."""
         self._goals: tuple[str, ...] = ()
@@ -74,6 +78,15 @@ class Mission(Objective):
         """A region that it must keep out of spoils it, even if a hand drives the robot in."""
         if any(self._regions[name].contains(*pose[:2]) for name in self._barred):
             self._step(self._progress, self._around(pose))
+
+    def errand(self) -> Errand | None:
+        if (stage := self._progress._save()) != self._errand[0]:
+            goals, names = self._owned(self._progress.goals), list[str]()
+            formula = self._legs(self._progress, LEGS_AHEAD, names)
+            is_one_leg = formula == self._legs(self._progress, len(goals), [])
+            errand = Errand(formula, self._owned(names), goals, is_one_leg=is_one_leg)
+            self._errand = stage, errand if formula else None
+        return self._errand[1]
 
     def try_another_passage(self, stamp: float) -> None:
         """Routes round the passage that the robot is in, unless it could not turn back."""
@@ -144,6 +157,20 @@ class Mission(Objective):
         return self._owned(
             progress.step([name for name, own in self._own.items() if own in around])
         )
+
+    def _legs(self, progress: _core.Mission, room: int, names: list[str]) -> str:
+        """A formula for at most so many legs from that stage. It adds its regions to `names`."""
+        goals, barred, ways = progress.goals, progress._barred, []
+        if not 0 < len(goals) <= room:
+            return ""
+        names += *goals, *barred
+        for goal in goals:
+            later = progress.copy()
+            self._step(later, [self._own[goal]])
+            rest = self._legs(later, room // len(goals) - 1, names)
+            ways.append(inside(self._own[goal]) + f" & {rest}" * bool(rest))
+        bans = " & ".join(f"!{inside(name)}" for name in self._owned(barred))
+        return f"(({bans}) U ({' | '.join(ways)}))" if bans else f"F ({' | '.join(ways)})"
 
     def _awaited(self, around: list[str], pose: Pose) -> set[str]:
         """The goals that count only once the robot is further inside, if they can wait for that:

@@ -25,6 +25,23 @@ class Demand(NamedTuple):
     """What to say in place of the target's reason, if the formulas leave a wider choice."""
     owed: tuple[str, ...] = ()
     """What is left of the user's formulas, which binds wherever the robot goes."""
+    band: float = 0.0
+    """How many metres to keep from the regions' borders, if that is more than usual."""
+    is_leg: bool = False
+    """Whether it is one move of an itinerary."""
+
+
+class Errand(NamedTuple):
+    """All that an objective still wants, for a formula that is planned together with it."""
+
+    formula: str
+    regions: tuple[str, ...]
+    goals: tuple[str, ...] = ()
+    """The regions that the objective is making for just now."""
+    point: tuple[tuple[float, float], float] | None = None
+    """The centre and radius of the place that the label `goal` stands for."""
+    is_one_leg: bool = True
+    """Whether its present target says it all."""
 
 
 TO_THE_POINT = Demand(("F goal",), has_point=True)
@@ -84,6 +101,9 @@ class Objective(ABC):
     def ending_place(self) -> Target | None:
         """Where the robot must come back to, if it has more to do once it has arrived."""
         return self.inner.ending_place() if self.inner else None
+
+    def errand(self) -> Errand | None:
+        return self.inner.errand() if self.inner else None
 
     def try_another_passage(self, stamp: float) -> None:
         """Is called when no path to the target has been open for a few seconds."""

@@ -1,156 +1,219 @@
-"""Follows a property along what the robot really does, and says what remains to do."""
+"""The objective that keeps a formula, alone or round another objective, and gives the verdict."""
 
 import contextlib
 import math
-import textwrap
 from typing import Self
 
-from sidestep import _core
-from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Roaming, Target
-from sidestep.actors.regions import inside, region
-from sidestep.common.errors import InputError, suggest
+from sidestep.actors.guidance.objectives.follower import Follower, Moment, written
+from sidestep.actors.guidance.objectives.itinerary import (
+    ANYWHERE,
+    NO_PLAN,
+    Chart,
+    Itinerary,
+    with_owed,
+)
+from sidestep.actors.guidance.objectives.objective import Errand, Halt, Objective, Roaming, Target
+from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
-LABELS = _core.step_labels()
-# Ground that is really driven over is always safe, but a plan may cross ground that is not yet in
-# view. So the user's `safe` is handed to the planner as "safe or hoped".
-SPELLINGS = {"safe": "(safe | hoped)"}
-TASK_LABELS = {"L": "left", "R": "right", "B": "back"}
-KNOWN = ("safe", "hoped", *TASK_LABELS.values())
-MOST_REGIONS = 32
-# The robot may be on either side of a region's border while it is within this many times
-# `shield.position_error` of it.
-BAND = 5
-# Once the property is satisfied, the robot has this many seconds to get clear of a border.
+# The model checker plans a whole formula by itself if it names no more regions than this.
+FEW_REGIONS = 6
+# A way keeps this many times the robot's doubt from each border. That is rounded up to a step, so
+# that the way is seldom planned afresh, and has a limit, so that there is one. Both are in metres.
+CAUTION, BAND_STEP, WIDEST_BAND = 1.3, 0.05, 0.5
+# Once it has crossed a border, the robot has this many seconds to spare to get clear of it.
 CLEARING = 3.0
-ANYWHERE = Target((0.0, 0.0), 0.0, "pursuing the property", None, demand=Demand(()))
+USE_FOREVER = "for a patrol that never ends, use goal.forever or a job's forever"
 
 
 class GoalProperty(Objective):
-    """Raises `InputError` for a property that nothing could satisfy."""
+    """Raises `InputError` for a formula that nothing could satisfy."""
 
-    def __init__(self, config: Config, formula: str, title: str) -> None:
+    def __init__(
+        self, config: Config, formula: str, title: str, chart: Chart, *, is_endless: bool = False
+    ) -> None:
         """`title` is what messages call it."""
-        self._config, self._formula, self._title = config, formula, title
+        self._config, self._title = config, title
         try:
-            self.names = _regions_in(formula)
-            self._regions = [region(config, name, "it") for name in self.names]
-            self._spellings = [SPELLINGS.get(name, name) for name in LABELS]
-            self._spellings += map(inside, self.names)
-            self._progress = self._follow(formula)
-            self._remaining = tuple(self._progress.owed(self._spellings))
-            if not self._progress.is_satisfiable:
-                raise InputError(f"nothing can satisfy {self._conflict(list(self._remaining))}")
+            self._follower = follower = Follower(config, formula, is_endless=is_endless)
+            conflict = follower.trip.conflict()
         except InputError as error:
             raise InputError(f"{title}: {str(error).removeprefix('it: ')}") from None
-        self._stage: int | None = None
+        is_misread = follower.asks_again_and_again and not is_endless
+        advice = f"on a trip that ends, G F only says where it ends: {USE_FOREVER}"
+        if conflict:
+            why = f"it can never be kept: nothing can satisfy {written(conflict)}"
+            raise InputError(f"{title}: {why}" + f"; {advice}" * is_misread)
+        self.names, self.warning = follower.names, f"{title}: {advice}" if is_misread else None
         self.breach: str | None = None
-        self._satisfied_at: float | None = None
+        self._itinerary = Itinerary(follower, chart)
+        self._outer: GoalProperty | None = None
+        self._now: Moment | None = None
+        self._news = ""
+        """What has just changed among its inputs."""
+        self._stage, self._checked = 0, -1
+        self._target: Target | None = None
+        """The last that it gave."""
+        self._crossed = -math.inf
+
+    @property
+    def outputs(self) -> list[str]:
+        return self._follower.outputs
 
     def around(self, inner: Objective | None) -> Self:
         """Takes an objective that must be met too. After a breach, it carries on from before."""
-        self.inner, self.breach = inner, None
+        self.inner, self.breach, self._target = inner, None, None
+        self._follower.take_on(self._errand())
+        if self._follower.errand and (conflict := self._follower.conflict()):
+            self.inner = None
+            raise InputError(f"the job contradicts {self._title}: {conflict}")
         return self
 
-    def observe(self, pose: Pose, stamp: float, task: str) -> None:
-        """Advances the formula by one step, with the labels that hold at this scan."""
-        letter = 1 << LABELS.index("safe")
-        if task in TASK_LABELS:
-            letter |= 1 << LABELS.index(TASK_LABELS[task])
-        for number, each in enumerate(self._regions, len(LABELS)):
-            letter |= each.contains(*pose[:2]) << number
-        is_first, stage = self._stage is None, self._progress.step(letter)
-        if stage is None:
-            parts = (part for part in self._remaining if self._follow(part).step(letter) is None)
-            part = textwrap.shorten(next(parts, self._formula), 400, placeholder=" ...")
-            self.breach = self.breach or f"{part} was broken at ({pose[0]:.1f}, {pose[1]:.1f})"
-        elif stage != self._stage:
-            self._stage, self._remaining = stage, tuple(self._progress.owed(self._spellings))
-            self._satisfied_at = -math.inf if is_first else stamp
+    def within(self, outer: "GoalProperty | None") -> Self:
+        """Takes a formula that its own plans must keep too."""
+        self._outer = outer
+        return self
+
+    def observe(self, now: Moment) -> None:
+        follower, last, self._now = self._follower, self._now, now
+        follower.take_on(self._errand())
+        before = follower.trip.revision, follower.trip.moves_made
+        broken = follower.observe(now)
+        if last and (before != (follower.trip.revision, follower.trip.moves_made)):
+            self._crossed = now.stamp
+        for name in follower.inputs if last and last.inputs != now.inputs else ():
+            if last and (name in now.inputs) != (name in last.inputs):
+                self._news = f", now that {name} is {str(name in now.inputs).lower()}"
+                self._stage, self._target = self._stage + 1, None
+        self.breach = self.breach or broken
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         if self.breach:
-            return Halt(f"{self._title} cannot be kept: {self.breach}", "failed", "formula_broken")
-        is_satisfied = self._progress.is_satisfied
-        if self.inner:
-            target = self.inner.next(pose, cloud, overrun)
-            if isinstance(target, Target):
-                # It roams only once nothing is left to visit.
-                return self._with_property(
-                    ANYWHERE if target.roams and not is_satisfied else target
-                )
-            if is_satisfied or target.outcome == "failed" or self.inner.is_staying:
-                return target
-            place = self.inner.ending_place()
-            if target.outcome and not place:
-                self.inner = None  # The mission is over, and the robot need not end where it did.
-            return self._with_property(place or ANYWHERE)
-        if is_satisfied and not self._is_on_a_border(pose, cloud.stamp):
-            return Halt("satisfied the property", "reached")
-        return self._with_property(ANYWHERE)
+            return self._failure(self._news, self.breach)
+        follower, trip = self._follower, self._follower.trip
+        wanted = self.inner.next(pose, cloud, overrun) if self.inner else None
+        self.is_staying = False
+        if isinstance(wanted, Halt) and self.inner:
+            if wanted.outcome in ("failed", "unsure") or self.inner.is_staying:
+                return wanted
+        if self._target and self._is_clearing(cloud.stamp):
+            return self._target
+
+        step = self._in_one_piece(wanted) if self._is_one_piece(wanted) else self._by_legs(wanted)
+        if step is NO_PLAN:
+            why = self._news or " in time" * trip.is_timed
+            return self._failure(why, follower.conflict() or f"no plan keeps {written(follower.owed)}")
+        self._news, self._target = "", None
+        if isinstance(step, Halt):
+            return self._if_sure(step)
+        steps = math.ceil(CAUTION * (self._now.doubt if self._now else 0.0) / BAND_STEP)
+        band = max(step.demand.band, min(WIDEST_BAND, steps * BAND_STEP))
+        self._target = step._replace(demand=step.demand._replace(band=band))
+        return self._target
 
     def ending_place(self) -> Target:
         """It binds for as long as its job lasts, although it may be satisfied now."""
-        return self._with_property(super().ending_place() or ANYWHERE)
+        place = super().ending_place() or ANYWHERE
+        return self._with_all_owed(place) if self._is_small else place
+
+    def errand(self) -> Errand | None:
+        if not self._follower.is_plain:
+            return None
+        formula = " & ".join(self._follower.owed) or "true"
+        return Errand(formula, tuple(self.names), is_one_leg=self._is_small)
+
+    def try_another_passage(self, stamp: float) -> None:
+        self._follower.trip.relax()
+        super().try_another_passage(stamp)
 
     def try_another_goal(self) -> bool:
-        roams_later = isinstance(self.inner, Roaming) and not self._progress.is_satisfied
+        if self._itinerary.is_leading:
+            return self._follower.trip.abandon()
+        roams_later = isinstance(self.inner, Roaming) and not self._follower.trip.is_satisfied
         return not roams_later and super().try_another_goal()
 
     def save(self) -> tuple[str, tuple[int, ...]]:
-        return self._formula, tuple(self._progress.save())
+        return self._follower.formula, tuple(self._follower.trip.save())
 
     def restore(self, saved: tuple[str, tuple[int, ...]]) -> None:
         """Ignores another formula's state, which a replay under other settings may hand it."""
-        if saved[0] == self._formula:
+        if saved[0] == self._follower.formula:
             with contextlib.suppress(InputError):
-                self._progress.restore(saved[1])
-                self._remaining = tuple(self._progress.owed(self._spellings))
+                self._follower.restore(saved[1])
 
-    def _with_property(self, target: Target) -> Target:
-        """That target, with what is left of the property."""
-        demand = target.demand._replace(
-            # The way must end at a point goal, and not just pass it.
-            parts=("F G goal",) if target.demand.has_point else target.demand.parts,
-            regions=(*self.names, *target.demand.regions),
-            owed=(*self._remaining, *target.demand.owed),
-        )
-        return target._replace(stage=(self._remaining, target.stage), demand=demand)
+    @property
+    def _is_small(self) -> bool:
+        return self._follower.is_plain and len(self.names) <= FEW_REGIONS
 
-    def _is_on_a_border(self, pose: Pose, stamp: float) -> bool:
-        """Whether the robot is so near a region's border that it may truly be on the other side."""
-        band = BAND * self._config.shield.position_error
-        assert self._satisfied_at is not None
-        return stamp - self._satisfied_at < CLEARING and any(
-            abs(each.depth(*pose[:2])) < min(band, each.inradius / 2) for each in self._regions
-        )
+    def _errand(self) -> Errand | None:
+        other = self.inner or (None if self._is_small else self._outer)
+        return other.errand() if other else None
 
-    def _follow(self, formula: str) -> _core.Progress:
-        names = [*LABELS, *(f"inside({name})" for name in self.names)]
-        return _core.Progress((formula, names, [(each, 0.0) for each in self._regions]))
+    def _is_one_piece(self, wanted: Target | Halt | None) -> bool:
+        """Whether the next witness is left to keep the formula, with no itinerary of its own."""
+        errand = self._follower.errand
+        is_planned_for = isinstance(wanted, Target) and wanted.demand.is_leg
+        if is_planned_for and self._follower.is_plain:
+            return True
+        return self._is_small and (not errand or errand.is_one_leg)
 
-    def _conflict(self, parts: list[str]) -> str:
-        """The fewest of these parts that cannot all hold, as one formula."""
-        for part in parts.copy():
-            rest = [other for other in parts if other != part]
-            if rest and not self._follow(" & ".join(rest)).is_satisfiable:
-                parts = rest
-        return " & ".join(parts).replace(SPELLINGS["safe"], "safe")
-
-
-def _regions_in(formula: str) -> list[str]:
-    names = []
-    for label in _core.propositions(formula):
-        if label.startswith("inside(") and label.endswith(")"):
-            names.append(label[len("inside(") : -1])
-        elif label not in KNOWN:
-            raise InputError(
-                f"there is no label {label!r:.60}: {suggest(label, [*KNOWN, 'inside(REGION)'])}"
+    def _in_one_piece(self, wanted: Target | Halt | None) -> Target | Halt:
+        trip, self._itinerary.is_leading = self._follower.trip, False
+        if trip.revision != self._checked:
+            self._checked = trip.revision
+            if self._follower.conflict():
+                return NO_PLAN
+        if isinstance(wanted, Target):
+            if wanted.demand.is_leg:
+                return wanted
+            # It roams only once nothing is left to visit.
+            return self._with_all_owed(
+                ANYWHERE if wanted.roams and not trip.is_satisfied else wanted
             )
-    if len(names) > MOST_REGIONS:
-        raise InputError(
-            f"it names {len(names)} regions, which is over the limit of {MOST_REGIONS}"
-        )
-    return names
+        if trip.is_satisfied:
+            return wanted or Halt("satisfied the property", "reached")
+        return self._with_all_owed(self._place_to_end(wanted) or ANYWHERE)
+
+    def _by_legs(self, wanted: Target | Halt | None) -> Target | Halt:
+        follower = self._follower
+        if isinstance(wanted, Halt) and not follower.trip.is_satisfied:
+            wanted = self._place_to_end(wanted)
+        step = self._itinerary.next(wanted)
+        if step is None and follower.trip.is_satisfied:
+            return Halt("satisfied the property", "reached")
+        if not isinstance(step, Target):
+            self.is_staying = step is not wanted or not step
+            return step or Halt("waiting: the formula asks for no move just now")
+        demand = step.demand._replace(is_leg=True)
+        return step._replace(stage=(self._stage, step.stage), demand=demand)
+
+    def _place_to_end(self, halt: Halt | None) -> Target | None:
+        """Where the robot must come back to, as the inner objective halts with more still to do."""
+        place = self.inner.ending_place() if self.inner else None
+        if halt and halt.outcome and not place:
+            self.inner = None  # The mission is over, and the robot need not end where it did.
+        return place
+
+    def _with_all_owed(self, target: Target) -> Target:
+        owed = self._follower.owed
+        return with_owed(target, owed, tuple(self.names))._replace(stage=(owed, target.stage))
+
+    def _is_clearing(self, stamp: float) -> bool:
+        """Whether it has only just crossed a border that matters, and may truly not have."""
+        assert self._target
+        seconds = CLEARING + self._target.demand.band / self._config.robot.max_speed
+        return self._follower.trip.is_on_border and 0 <= stamp - self._crossed < seconds
+
+    def _if_sure(self, halt: Halt) -> Halt:
+        """Lets a success stand only if every way that the robot may have gone keeps the formula."""
+        doubted = self._follower.trip.doubted if halt.outcome == "reached" else 0
+        if not doubted:
+            return halt
+        names = " or ".join(name for name, bit in self._follower.regions.items() if bit & doubted)
+        why = f"it may have been {self._now.doubt if self._now else 0:.2f} m off, near {names}"
+        return Halt(f"unsure whether it has kept {self._title}: {why}", "unsure", "lost")
+
+    def _failure(self, why: str, part: str) -> Halt:
+        return Halt(f"{self._title} cannot be kept{why}: {part}", "failed", "formula_broken")

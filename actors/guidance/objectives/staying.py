@@ -32,7 +32,8 @@ class Staying(Objective):
         else:
             target = self.inner.next(pose, cloud, overrun)
             if not (isinstance(target, Halt) and target.outcome == "reached"):
-                self.stayed, self.is_staying = self.stayed * isinstance(target, Halt), False
+                self.stayed *= isinstance(target, Halt)
+                self.is_staying = self.inner.is_staying
                 return target
             self._arrival = target, pose
         self.is_staying = self.stayed < self._seconds

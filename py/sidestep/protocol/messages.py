@@ -446,7 +446,7 @@ class Journey:
     abandoned: tuple[str, ...]
 
 
-Stages = tuple[str, tuple[Annotated[int, Between(0, 1e9)], ...]]
+Stages = tuple[str, tuple[Annotated[int, Between(-(2**63), 2**63 - 1)], ...]]
 """A property, and the states that its automaton is in."""
 
 

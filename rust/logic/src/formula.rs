@@ -103,6 +103,33 @@ impl Nodes {
         })
     }
 
+    /// Interns a whole formula, and gives its root.
+    fn add(&mut self, terms: Vec<Term>) -> NodeId {
+        let mut ids = Vec::<NodeId>::with_capacity(terms.len());
+        for term in terms {
+            let node = match term {
+                Term::True => Node::Constant(true),
+                Term::Atom(Atom::Signal(index)) => Node::Literal(index, true),
+                Term::Not(a) => self.get(!ids[a]),
+                Term::And(a, b) if a == b => self.get(ids[a]),
+                Term::And(a, b) => Node::And(ids[a], ids[b]),
+                Term::Or(a, b) => Node::Or(ids[a], ids[b]),
+                Term::Iff(a, b) => Node::Or(
+                    self.intern(Node::And(ids[a], ids[b])),
+                    self.intern(Node::And(!ids[a], !ids[b])),
+                ),
+                Term::Next(a) => Node::Next(ids[a]),
+                Term::Until(a, b, Bounds::EVER) => Node::Until(ids[a], ids[b]),
+                Term::Until(a, b, bounds) => Node::TimedUntil(ids[a], ids[b], bounds),
+                Term::Atom(Atom::Compare(..)) | Term::Previously(_) | Term::Since(..) => {
+                    unreachable!("the parser keeps to one tense")
+                }
+            };
+            ids.push(self.intern(node));
+        }
+        ids[ids.len() - 1]
+    }
+
     pub(crate) fn get(&self, id: NodeId) -> Node {
         self.nodes[id.0]
     }
@@ -144,29 +171,14 @@ impl Formula {
         let Syntax { terms, names } = parser::parse(text, tense, propositions, &Sets::new())?;
         Error::check_size(names.len(), Letter::BITS as usize, "propositions")?;
         let mut nodes = Nodes::with_capacity(2 * terms.len());
-        let mut ids = Vec::<NodeId>::with_capacity(terms.len());
-        for term in terms {
-            let node = match term {
-                Term::True => Node::Constant(true),
-                Term::Atom(Atom::Signal(index)) => Node::Literal(index, true),
-                Term::Not(a) => nodes.get(!ids[a]),
-                Term::And(a, b) if a == b => nodes.get(ids[a]),
-                Term::And(a, b) => Node::And(ids[a], ids[b]),
-                Term::Or(a, b) => Node::Or(ids[a], ids[b]),
-                Term::Iff(a, b) => Node::Or(
-                    nodes.intern(Node::And(ids[a], ids[b])),
-                    nodes.intern(Node::And(!ids[a], !ids[b])),
-                ),
-                Term::Next(a) => Node::Next(ids[a]),
-                Term::Until(a, b, Bounds::EVER) => Node::Until(ids[a], ids[b]),
-                Term::Until(a, b, bounds) => Node::TimedUntil(ids[a], ids[b], bounds),
-                Term::Atom(Atom::Compare(..)) | Term::Previously(_) | Term::Since(..) => {
-                    unreachable!("the parser keeps to one tense")
-                }
-            };
-            ids.push(nodes.intern(node));
-        }
-        Ok(Self { nodes, root: ids[ids.len() - 1], propositions: names })
+        Ok(Self { root: nodes.add(terms), nodes, propositions: names })
+    }
+
+    /// Takes in the subformulas of another formula over the same propositions, and gives its root.
+    pub(crate) fn adopt(&mut self, text: &str) -> Result<NodeId, Error> {
+        let names: Vec<_> = self.propositions.iter().map(String::as_str).collect();
+        let syntax = parser::parse(text, Tense::Future, Some(&names), &Sets::new())?;
+        Ok(self.nodes.add(syntax.terms))
     }
 
     /// The formula that a trace satisfies just if it breaks this one.

@@ -40,6 +40,7 @@ mod spelling;
 mod stages;
 mod syntax;
 mod tableau;
+pub mod trip;
 
 pub use automaton::{Automaton, Transition};
 pub use best_first::{BestFirst, Label, Outcome, Unfolding};

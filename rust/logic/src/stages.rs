@@ -5,8 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::formula::{Formula, Node, NodeId};
-use crate::printer::{Binding, Printer};
+use crate::formula::{Formula, NodeId};
 use crate::{Automaton, Error, Letter};
 
 const MAX_STAGES: usize = 20_000;
@@ -22,10 +21,9 @@ struct Entry {
     moves: Vec<(Letter, Option<Stage>)>,
 }
 
-/// Follows traces through a formula, and says what is left of it.
+/// Follows traces through a formula.
 #[derive(Debug)]
 pub struct Stages {
-    formula: Formula,
     automaton: Automaton,
     obligations: Vec<Vec<NodeId>>,
     /// The propositions that the formula looks at.
@@ -44,7 +42,7 @@ impl Stages {
         let guards = (0..automaton.states() as u32).flat_map(|state| automaton.transitions(state));
         let mask = guards.fold(0, |mask, guard| mask | guard.mask);
         let (entries, ids) = Default::default();
-        let mut stages = Self { formula, automaton, obligations, mask, entries, ids };
+        let mut stages = Self { automaton, obligations, mask, entries, ids };
         stages.intern(vec![Automaton::INITIAL]);
         Ok(stages)
     }
@@ -95,39 +93,6 @@ impl Stages {
         Ok(can_accept)
     }
 
-    /// Formulas that the rest of a trace must all satisfy, with `names` for the propositions.
-    pub fn owed(&self, stage: Stage, names: &[String]) -> Result<Vec<String>, Error> {
-        let printer = Printer { nodes: &self.formula.nodes, names };
-        let texts = |ids: &[NodeId]| -> Result<Vec<_>, _> {
-            ids.iter().map(|&id| printer.text(id, Binding::And)).collect()
-        };
-        let states = &self.entries[stage as usize].states;
-        let choices: Vec<_> = states.iter().map(|&state| self.conjuncts(state)).collect();
-        let is_common = |id: &NodeId| choices.iter().all(|choice| choice.contains(id));
-        let mut parts = texts(&Vec::from_iter(choices[0].iter().copied().filter(is_common)))?;
-
-        let own = |choice: &Vec<_>| {
-            let ids = Vec::from_iter(choice.iter().copied().filter(|id| !is_common(id)));
-            texts(&ids).map(|texts| texts.join(" & "))
-        };
-        let others = choices.iter().map(own).collect::<Result<Vec<_>, _>>()?;
-        if !others.iter().any(String::is_empty) {
-            parts.push(format!("({})", others.join(" | ")));
-        }
-        Ok(parts)
-    }
-
-    /// The stage as numbers that [`Self::restore`] takes, for the same formula.
-    pub fn save(&self, stage: Stage) -> &[u32] {
-        &self.entries[stage as usize].states
-    }
-
-    /// Refuses numbers that cannot be of this formula.
-    pub fn restore(&mut self, saved: Vec<u32>) -> Option<Stage> {
-        let is_known = saved.iter().all(|&state| (state as usize) < self.obligations.len());
-        (is_known && !saved.is_empty()).then(|| self.intern(saved))
-    }
-
     #[cold]
     fn work_out(&mut self, stage: Stage, letter: Letter) -> Option<Stage> {
         let Self { automaton, obligations, entries, .. } = &*self;
@@ -160,19 +125,5 @@ impl Stages {
             self.entries.push(Entry { states: states.clone(), accepts, moves: Vec::new() });
             self.entries.len() as Stage - 1
         })
-    }
-
-    /// What a state owes, with each `&` at the top taken apart.
-    fn conjuncts(&self, state: u32) -> Vec<NodeId> {
-        let (mut found, mut left) = (Vec::new(), self.obligations[state as usize].clone());
-        left.reverse();
-        while let Some(id) = left.pop() {
-            match self.formula.nodes.get(id) {
-                Node::And(a, b) => left.extend([b, a]),
-                _ if found.contains(&id) => {}
-                _ => found.push(id),
-            }
-        }
-        found
     }
 }

@@ -210,24 +210,6 @@ proptest! {
     }
 
     #[test]
-    fn what_is_owed_holds_for_the_rest_of_a_trace_just_if_the_formula_does_for_the_whole(
-        tree in trees(),
-        past in prop::collection::vec(0..8u64, 0..4),
-        rest in prop::collection::vec(0..8u64, 1..4),
-    ) {
-        let after = |stages: &mut Stages, trace: &[Letter]| {
-            trace.iter().try_fold(Stages::START, |stage, &letter| stages.step(stage, letter))
-        };
-        let mut whole = stages(&tree.text())?;
-        let owed = after(&mut whole, &past).map(|stage| whole.owed(stage, &NAMES.map(String::from)));
-        let mut parts = owed.unwrap_or(Ok(vec!["false".into()]))?;
-        parts.push("true".into());
-        let mut left = stages(&parts.join(" & "))?;
-        let holds = after(&mut left, &rest).is_some_and(|stage| left.accepts(stage));
-        prop_assert_eq!(holds, tree.holds(&[past, rest].concat()));
-    }
-
-    #[test]
     fn no_text_panics(text in "[abcXFGUWR!&|()<>\\[\\]:1 é□-]{0,24}") {
         if let Err(Error::Syntax { column, .. }) = compile(&text) {
             prop_assert!((1..=text.chars().count() + 1).contains(&column));

@@ -21,6 +21,7 @@ mod shield;
 mod sim;
 mod synthesis;
 mod tasks;
+mod trip;
 mod upkeep;
 
 #[pyo3::pymodule(gil_used = true)]
@@ -62,7 +63,9 @@ mod _core {
     #[pymodule_export]
     use crate::synthesis::{Game, Strategy};
     #[pymodule_export]
-    use crate::tasks::{Progress, TaskChecker, propositions, step_labels};
+    use crate::tasks::{TaskChecker, step_labels};
+    #[pymodule_export]
+    use crate::trip::{Trip, propositions};
     #[pymodule_export]
     use crate::upkeep::Keeper;
 }

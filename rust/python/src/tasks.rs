@@ -1,10 +1,10 @@
-//! The model checker that navigates, and the progress of a user's property.
+//! The model checker that navigates.
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose, Track, Twist, wrap_angle};
-use sidestep_logic::{Formula, Letter, Stage, Stages};
+use sidestep_logic::{Formula, Letter};
 use sidestep_navigation::Sight;
 use sidestep_navigation::checker::{
     self, Area, ForcedMove, Hull, Property, Request, Room, ShieldView, Signal, Step,
@@ -16,6 +16,7 @@ use crate::monitor::Monitor;
 use crate::navigation::Region;
 use crate::settings::Config;
 use crate::shield::{Cloud, Surroundings};
+use crate::trip::Trip;
 
 /// Each region of a formula, with the width of its band.
 type Areas<'py> = Vec<(PyRef<'py, Region>, f64)>;
@@ -29,74 +30,17 @@ type Motion<'py> = (Bound<'py, PyBytes>, Bound<'py, PyBytes>, f64, Option<(f64, 
 /// first paces and `is_hemmed_in`; `is_forced` and `is_edging`.
 type Witness<'py> = (Option<Motion<'py>>, Option<u32>, (char, f64, bool), bool, bool);
 
-fn parse((text, names, areas): &PropertySpec) -> PyResult<(Formula, Vec<Area>)> {
+fn property((text, names, areas): &PropertySpec) -> PyResult<Property> {
     let names: Vec<_> = names.iter().map(String::as_str).collect();
-    let formula = Formula::parse(text, Some(&names)).map_err(|error| refusal(text, &error))?;
-    Ok((formula, areas.iter().map(|(region, band)| Area::new(region.0.clone(), *band)).collect()))
-}
-
-fn property(spec: &PropertySpec) -> PyResult<Property> {
-    let (formula, areas) = parse(spec)?;
-    Property::new(formula, areas).map_err(|error| refusal(&spec.0, &error))
+    let areas = areas.iter().map(|(region, band)| Area::new(region.0.clone(), *band)).collect();
+    let formula = Formula::parse(text, Some(&names));
+    formula.and_then(|formula| Property::new(formula, areas)).map_err(|error| refusal(text, &error))
 }
 
 /// The names of the labels that every property has first.
 #[pyfunction]
 pub fn step_labels() -> [&'static str; 6] {
     checker::PROPOSITIONS
-}
-
-/// The names in a formula about the future.
-#[pyfunction]
-pub fn propositions(text: &str) -> PyResult<Vec<String>> {
-    let formula = Formula::parse(text, None).map_err(|error| refusal(text, &error))?;
-    Ok(formula.propositions().into())
-}
-
-/// How far the robot's real trace has got with a formula.
-#[pyclass(module = "sidestep._core")]
-pub struct Progress {
-    stages: Stages,
-    stage: Stage,
-    /// Whether anything that a robot could do would satisfy it.
-    #[pyo3(get)]
-    is_satisfiable: bool,
-}
-
-#[pymethods]
-impl Progress {
-    #[new]
-    fn new(spec: PropertySpec) -> PyResult<Self> {
-        let ((formula, areas), refuse) = (parse(&spec)?, |error| refusal(&spec.0, &error));
-        let mut stages = Stages::new(formula).map_err(refuse)?;
-        let is_satisfiable = checker::is_satisfiable(&mut stages, areas).map_err(refuse)?;
-        Ok(Self { stages, stage: Stages::START, is_satisfiable })
-    }
-
-    /// The number of the stage after a letter. If that breaks the formula, it stays where it was.
-    fn step(&mut self, letter: Letter) -> Option<Stage> {
-        self.stages.step(self.stage, letter).inspect(|&next| self.stage = next)
-    }
-
-    #[getter]
-    fn is_satisfied(&self) -> bool {
-        self.stages.accepts(self.stage)
-    }
-
-    /// The formulas that the rest of the trace must satisfy, with this text for each proposition.
-    fn owed(&self, spellings: Vec<String>) -> PyResult<Vec<String>> {
-        self.stages.owed(self.stage, &spellings).map_err(|error| refusal("", &error))
-    }
-
-    fn save(&self) -> Vec<u32> {
-        self.stages.save(self.stage).into()
-    }
-
-    fn restore(&mut self, saved: Vec<u32>) -> PyResult<()> {
-        let stage = self.stages.restore(saved);
-        self.stage = stage.ok_or_else(|| InputError::new_err("that is another formula's stage"))?;
-        Ok(())
-    }
 }
 
 /// Keeps a witness for a property, from one scan to the next.
@@ -233,6 +177,11 @@ impl TaskChecker {
         last: Option<Point>,
     ) -> Option<(f64, f64)> {
         self.checker.open_floor(&room.0, depths, last).map(Into::into)
+    }
+
+    /// Charts a few more of the ways between a trip's regions. Says whether it has them all.
+    fn chart(&mut self, trip: &mut Trip) -> bool {
+        self.checker.chart(&mut trip.survey, &mut trip.trip)
     }
 
     /// The labels of the regions that cannot be reached, whether others bar them, and where.

@@ -72,8 +72,9 @@ impl Areas {
                 areas.survey(low, high, SAMPLES * fineness.clamp(1.0, FINEST) as i32);
             }
         }
-        for number in 0..areas.list.len() {
-            areas.sample(areas.list[number].region.centre);
+        let all: Vec<_> = (0..areas.list.len()).collect();
+        for &number in &all {
+            areas.sample(areas.list[number].region.centre, &all);
         }
         for patch in &mut areas.patches {
             patch.places.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -82,19 +83,32 @@ impl Areas {
     }
 
     fn survey(&mut self, low: Point, high: Point, samples: i32) {
+        // Any other region's border is further from a sample than its own.
+        let overlaps = |&number: &usize| {
+            let [from, to] = self.list[number].region.bounds(0.0);
+            (0..2).all(|axis| from[axis] <= high[axis] && low[axis] <= to[axis])
+        };
+        let near: Vec<_> = (0..self.list.len()).filter(overlaps).collect();
         let steps = || -samples..=samples;
         for step in steps().flat_map(|x| steps().map(move |y| [x, y])) {
             let share = step.map(|at| 0.5 + f64::from(at) / f64::from(2 * samples + 1));
-            self.sample([0, 1].map(|axis| low[axis] + share[axis] * (high[axis] - low[axis])));
+            self.sample(
+                [0, 1].map(|axis| low[axis] + share[axis] * (high[axis] - low[axis])),
+                &near,
+            );
         }
     }
 
-    fn sample(&mut self, place: Point) {
-        let letter @ 1.. = self.label(place, 0.0).letter else { return };
-        let found = (place, self.depth(place));
-        match self.patches.iter_mut().find(|patch| patch.letter == letter) {
-            Some(patch) => patch.places.push(found),
-            None => self.patches.push(Patch { letter, places: vec![found] }),
+    /// Files a place under its patch. Only the regions with these numbers are near it.
+    fn sample(&mut self, place: Point, near: &[usize]) {
+        let (letter, depth) = near.iter().fold((0, f64::INFINITY), |(letter, least), &number| {
+            let depth = self.list[number].region.depth_within(least, place);
+            (letter | (Letter::from(depth >= 0.0) * region_bit(number)), depth.abs().min(least))
+        });
+        match self.patches.iter_mut().rfind(|patch| patch.letter == letter) {
+            _ if letter == 0 => {}
+            Some(patch) => patch.places.push((place, depth)),
+            None => self.patches.push(Patch { letter, places: vec![(place, depth)] }),
         }
     }
 

@@ -6,13 +6,15 @@ use sidestep_logic::Letter;
 pub const PROPOSITIONS: [&str; 6] = ["safe", "hoped", "left", "right", "back", "fresh"];
 
 /// Nothing that is known is in the way, and the ground is in view.
-pub(super) const SAFE: Letter = 1;
+pub const SAFE: Letter = 1;
 /// Nothing that is known is in the way, but the ground is not all in view.
 pub(super) const HOPED: Letter = 1 << 1;
 pub(super) const LEFT: Letter = 1 << 2;
 pub(super) const RIGHT: Letter = 1 << 3;
 /// The robot drives backwards.
 pub(super) const BACK: Letter = 1 << 4;
+/// The labels that say how the robot moves.
+pub const MANNERS: Letter = LEFT | RIGHT | BACK;
 /// The straight leads over ground that the robot has not been on lately.
 pub(super) const FRESH: Letter = 1 << 5;
 

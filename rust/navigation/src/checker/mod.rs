@@ -13,6 +13,9 @@
 //! A way minds only what is fixed. The next few seconds of it are then replaced by a `drive`, which
 //! has curves, speeds and waits, and minds the `crowd` of things that move.
 //!
+//! A formula that is too much for that is planned as a trip in the logic crate, over a `survey` of
+//! its regions, and the property is then one leg of the trip.
+//!
 //! `world` holds what is known of the surroundings: the latest scan (`view`), the remembered
 //! obstacles (`knowledge`), and the regions to `keep_out` of. When there is no witness, `failure`
 //! and `occupied` find the cause.
@@ -46,6 +49,7 @@ mod settings;
 mod shapes;
 mod start;
 mod suggestions;
+mod survey;
 mod terrain;
 mod timing;
 mod view;
@@ -55,11 +59,12 @@ mod world;
 
 pub use areas::Area;
 pub use failure::Failure;
-pub use labels::PROPOSITIONS;
+pub use labels::{MANNERS, PROPOSITIONS, SAFE};
 pub use moves::{Step, Task};
-pub use property::{Property, is_satisfiable};
+pub use property::Property;
 pub use room::Room;
 pub use rules::Signal;
 pub use settings::{Hull, Settings};
+pub use survey::Survey;
 pub use view::ShieldView;
 pub use witness::{Checker, ForcedMove, Request, Witness};

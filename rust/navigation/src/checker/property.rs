@@ -1,10 +1,10 @@
 //! A formula over the model's labels, ready to be checked.
 
-use sidestep_logic::{Error, Formula, Letter, Stages};
+use sidestep_logic::{Error, Formula, Stages};
 
 use super::areas::{Area, Areas};
 use super::estimate::Estimate;
-use super::labels::{BACK, FRESH, LEFT, RIGHT, SAFE, rule_bits};
+use super::labels::{BACK, FRESH, LEFT, RIGHT, rule_bits};
 
 /// What every witness must satisfy.
 #[derive(Debug)]
@@ -43,15 +43,4 @@ impl Property {
 pub(super) fn safety() -> Stages {
     let formula = Formula::parse("safe & G (safe | hoped)", Some(&super::PROPOSITIONS));
     formula.and_then(Stages::new).expect("it is a small formula of known labels")
-}
-
-/// Whether anything that a robot could really do among these areas would satisfy a formula.
-pub fn is_satisfiable(stages: &mut Stages, areas: Vec<Area>) -> Result<bool, Error> {
-    let areas = Areas::new(areas);
-    let places = areas.patches.iter().map(|patch| patch.letter).chain([0]);
-    let letters = places.flat_map(|patch| [0, LEFT, RIGHT, BACK].map(|task| SAFE | patch | task));
-    let mut letters: Vec<Letter> = letters.map(|letter| letter & stages.mask()).collect();
-    letters.sort_unstable();
-    letters.dedup();
-    Ok(stages.live_stages(&letters)?[Stages::START as usize])
 }

@@ -7,6 +7,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
 use sidestep_geometry::{Point, Segment, length, minus};
+use sidestep_logic::Letter;
 
 use super::room::Room;
 use crate::Region;
@@ -134,6 +135,30 @@ impl Terrain {
                 }
             }
         }
+    }
+
+    /// Fills in, for each node, the labels of the regions that its centre is in.
+    pub(super) fn label<'a>(
+        &self,
+        regions: impl Iterator<Item = (Letter, &'a Region)>,
+        letters: &mut Vec<Letter>,
+    ) {
+        letters.clear();
+        letters.resize(self.step_costs.len(), 0);
+        for (label, region) in regions {
+            for row in self.span(1, region.bounds(0.0).map(|corner| corner[1])) {
+                let start = [0.0, self.corners[0][1] + (row as f64 + 0.5) * self.pitch()];
+                for chord in region.chords(0.0, start, [1.0, 0.0]) {
+                    let within = &mut letters[row * self.size[0]..][self.span(0, chord)];
+                    within.iter_mut().for_each(|letter| *letter |= label);
+                }
+            }
+        }
+    }
+
+    /// Whether the robot fits at a place, roughly.
+    pub(super) fn is_open(&self, place: Point) -> bool {
+        self.prices[usize::from(self.level(place))].is_finite()
     }
 
     /// The columns or rows whose centres are between two `ends`, along an axis.

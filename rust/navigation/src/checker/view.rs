@@ -10,6 +10,7 @@ use sidestep_geometry::{
 use super::headings::Headings;
 use super::obstacles::Obstacles;
 use super::settings::Settings;
+use crate::Region;
 
 /// The shield allows no driving with a dark sector within this many radians of straight ahead.
 const AHEAD: f64 = PI / 6.0;
@@ -128,6 +129,20 @@ impl View {
             };
             self.behind = (1..=CELLS_BEHIND).take_while(is_clear).count() as f64 * cell;
         }
+    }
+
+    /// The places that a terrain must cover for these regions and the robot.
+    pub(super) fn covering<'a>(
+        &self,
+        regions: impl Iterator<Item = &'a Region>,
+    ) -> impl Iterator<Item = Point> {
+        /// In metres from the robot. A vast region would make the cells coarse.
+        const COVERED: f64 = 30.0;
+        let (here, corners) = (self.place(), regions.flat_map(|each| each.bounds(0.0)));
+        let near = move |at: Point| {
+            [0, 1].map(|axis| at[axis].clamp(here[axis] - COVERED, here[axis] + COVERED))
+        };
+        corners.map(near).chain([here])
     }
 
     pub(super) fn place(&self) -> Point {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use sidestep_geometry::{Point, Twist, dot, length, minus};
+use sidestep_logic::trip::Trip;
 use sidestep_logic::{Letter, Monitor};
 
 use super::crowd::Sieve;
@@ -18,6 +19,7 @@ use super::rules::{History, Motion, Signal};
 use super::searcher::{NARROW, Searcher};
 use super::settings::Settings;
 use super::suggestions::{along, direction};
+use super::survey::Survey;
 use super::view::ShieldView;
 use super::world::World;
 use crate::{Region, Sight};
@@ -134,11 +136,12 @@ impl Checker {
         // A robot that turned back on a border might never truly have crossed it.
         let is_clear = |place, share: f64| old.areas.label(place, share * *band).doubt == 0;
         let next = way.stops.first().filter(|stop| !(stop.is_backwards || is_clear(here, 1.0)));
-        self.crossing = next.map(|stop| {
+        let crossing = next.map(|stop| {
             let mut places =
                 (1..=50).map(|at| along(here, minus(stop.place, here), f64::from(at) / 50.0));
             places.find(|&place| is_clear(place, 1.3)).unwrap_or(stop.place)
         });
+        self.crossing = self.crossing.or(crossing);
         world.behaviours.roams = property.roams();
         *old = property;
         world.knowledge.expire(Expiry::NewProperty);
@@ -155,6 +158,11 @@ impl Checker {
             self.searcher.failure.barrier = None;
             self.start_again();
         }
+    }
+
+    /// Charts a few more of the ways between a trip's regions. Says whether it has them all.
+    pub fn chart(&mut self, survey: &mut Survey, trip: &mut Trip) -> bool {
+        survey.go_on(&mut self.searcher.world, trip)
     }
 
     /// Whether the latest scan shows a goal to be just inside something.

@@ -22,9 +22,6 @@ use crate::memory::Belief;
 /// A robot that is already too near something may drive on with this many metres less than the room
 /// that it has, but never with less than this.
 const HAIR: f64 = 0.002;
-/// The terrain covers regions up to this many metres away. A vast region would make its cells
-/// coarse.
-const COVERED: f64 = 30.0;
 /// A robot that is not round needs this many metres to spare to round a corner, as its tail swings
 /// out.
 const TAIL: f64 = 0.02;
@@ -149,12 +146,7 @@ impl World {
     /// Lays the terrain over the obstacles and the regions.
     pub(super) fn lay(&mut self, areas: &Areas) {
         let regions = areas.banded().map(|area| &area.region).chain(&self.keep_out.regions);
-        let corners = regions.flat_map(|each| each.bounds(0.0));
-        let here = self.view.place();
-        let corners = corners.map(|at| {
-            [0, 1].map(|axis| at[axis].clamp(here[axis] - COVERED, here[axis] + COVERED))
-        });
-        self.terrain.lay(self.knowledge.for_terrain(), corners.chain([here]));
+        self.terrain.lay(self.knowledge.for_terrain(), self.view.covering(regions));
     }
 
     /// Works out the property's estimate, with a `toll` on that share of the keep-out regions' band.

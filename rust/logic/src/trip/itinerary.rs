@@ -1,0 +1,348 @@
+//! Keeps a plan from one instant to the next, and says when to search for another.
+
+use super::chart::{Chart, Course, Move, Passage, Terms, after};
+use super::duties::{Duty, Kind, Promise, Residue, Time};
+use super::leg::Next;
+use super::plan::Plan;
+use super::progress::{News, Progress, nodes_of};
+use super::reader::{Instant, Reader};
+use super::search::{Finding, Search};
+use crate::formula::NodeId;
+use crate::{Error, Letter};
+
+/// The work that it does at one instant, and on one search in all.
+pub(super) const BUDGET: usize = 50_000;
+const LONGEST_SEARCH: usize = 3_000_000;
+/// A plan is checked again this often, if nothing has happened.
+const REVIEW: Time = 1000;
+
+/// What a plan counts on. Each is tried if those before it leave no plan.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) enum Hope {
+    Nothing,
+    /// That no passage takes longer than it must.
+    Haste,
+    /// That inputs change, too.
+    Inputs,
+    /// That passages open, too. Whoever makes the moves then finds out, and waits or gives up.
+    Openings,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Floor {
+    /// The passages that could conceivably be, and those that are.
+    open: Chart,
+    surveyed: Chart,
+    errand: Option<NodeId>,
+    is_endless: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Itinerary {
+    pub(super) floor: Floor,
+    pub(super) plan: Option<(Plan, Hope)>,
+    search: Option<(Search, Hope)>,
+    pub(super) next: Next,
+    pub(super) moves_made: usize,
+    /// The time since the plan was checked. There is none if something has happened since.
+    unchecked: Option<Time>,
+    /// Whether the plan was made in the middle of a lap, so that its round may hold what is needed only once.
+    is_provisional: bool,
+    /// Whether no move of it has been made.
+    is_fresh: bool,
+    /// What is left of the wait that is its first move.
+    lingering: Option<Time>,
+    pub(super) is_relaxed: bool,
+    abandoned: Vec<usize>,
+}
+
+impl Floor {
+    pub(super) fn terms(&self, hope: Hope) -> Terms<'_> {
+        Terms {
+            chart: if hope == Hope::Openings { &self.open } else { &self.surveyed },
+            is_hasty: hope >= Hope::Haste,
+            awaits: hope >= Hope::Inputs,
+            is_endless: self.is_endless,
+        }
+    }
+
+    /// The least that is worth hoping for, beyond what has `failed`.
+    pub(super) fn hope(&self, reader: &Reader, failed: Option<Hope>) -> Option<Hope> {
+        let is_surveyed = self.surveyed.rows.iter().all(|row| row.len() == self.open.sites.len());
+        let hopes = [
+            (Hope::Nothing, is_surveyed),
+            (Hope::Haste, is_surveyed && reader.is_timed),
+            (Hope::Inputs, is_surveyed && reader.alphabet.inputs != 0),
+            (Hope::Openings, true),
+        ];
+        hopes.into_iter().find(|&(hope, is_of_use)| is_of_use && Some(hope) > failed).map(|it| it.0)
+    }
+
+    /// The courses from where the traveller is, with the errand.
+    pub(super) fn starts(
+        &self,
+        reader: &mut Reader,
+        residue: &Residue,
+        letter: Option<Letter>,
+    ) -> Vec<Course> {
+        let promises = residue.promises().iter().map(|promise| self.with_errand(promise));
+        promises.flat_map(|promise| self.courses(reader, promise, letter)).collect()
+    }
+
+    fn with_errand(&self, promise: &Promise) -> Promise {
+        let errand = self.errand.map(|node| Duty::new(node, Kind::Awaited));
+        Promise::new(promise.duties().iter().copied().chain(errand).collect())
+    }
+
+    /// Before the first instant, the traveller may be anywhere, with any inputs.
+    fn courses(
+        &self,
+        reader: &mut Reader,
+        promise: Promise,
+        letter: Option<Letter>,
+    ) -> Vec<Course> {
+        let (alphabet, here) = (reader.alphabet, self.open.here());
+        let Some(letter) = letter else {
+            let free = alphabet.inputs | alphabet.outputs | alphabet.manners;
+            let places = self.open.sites.iter().chain(&[0]).enumerate().flat_map(|(row, place)| {
+                let instant =
+                    Instant { letter: place | alphabet.truths, free, elapsed: 0, is_step: true };
+                after(reader, &[Course { promise: promise.clone(), letter: 0, row }], instant)
+            });
+            return places
+                .map(|course| {
+                    if self.is_endless {
+                        Course { promise: course.promise.aged(), ..course }
+                    } else {
+                        course
+                    }
+                })
+                .collect();
+        };
+        let course = Course { promise, letter: letter & !alphabet.manners, row: here };
+        let instant = Instant { letter, free: alphabet.manners, elapsed: 0, is_step: false };
+        if self.errand.is_some() { after(reader, &[course], instant) } else { vec![course] }
+    }
+
+    /// One search, with the most that can be hoped for.
+    pub(super) fn search(
+        &self,
+        reader: &mut Reader,
+        starts: Vec<Course>,
+        budget: usize,
+    ) -> Finding {
+        let terms = self.terms(Hope::Openings);
+        Search::new(reader, terms, starts).run(reader, terms, budget)
+    }
+}
+
+impl Itinerary {
+    pub(super) fn new(open: Chart, errand: Option<NodeId>, is_endless: bool) -> Self {
+        let surveyed = Chart { sites: open.sites.clone(), rows: vec![Vec::new(); open.rows.len()] };
+        Self { floor: Floor { open, surveyed, errand, is_endless }, ..Self::default() }
+    }
+
+    pub(super) fn survey(&mut self, row: usize, mut passages: Vec<Option<Passage>>) {
+        let Floor { open, surveyed, .. } = &mut self.floor;
+        self.abandoned.iter().for_each(|&site| passages[site] = None);
+        for pair in open.rows[row].iter_mut().zip(&passages) {
+            if let (Some(open), Some(real)) = pair {
+                (open.usual, open.least) = (real.usual, real.least);
+            }
+        }
+        let usual = |passage: &Option<Passage>| passage.as_ref().map_or(0, |it| it.usual);
+        let differs = |(old, new)| (usual(old) - usual(new)).abs() > usual(old) / 10;
+        if row != open.here() && surveyed.rows[row].iter().zip(&passages).any(differs) {
+            self.plan.iter_mut().for_each(|(plan, _)| plan.polish_again());
+        }
+        surveyed.rows[row] = passages;
+        self.unchecked = self.unchecked.filter(|_| row != open.here());
+    }
+
+    /// Strikes off the move that an instant completes. `letter` still has the old outputs.
+    pub(super) fn note(
+        &mut self,
+        reader: &Reader,
+        progress: &Progress,
+        letter: Letter,
+        elapsed: Time,
+    ) {
+        let (alphabet, changed) = (reader.alphabet, progress.letter.unwrap_or(!letter) ^ letter);
+        self.unchecked = self.unchecked.map(|time| time + elapsed).filter(|_| changed == 0);
+        if changed & alphabet.inputs != 0 {
+            self.forget();
+        } else if changed & alphabet.places != 0 {
+            self.search = None;
+        }
+        let is_made = match self.first() {
+            Some(Move::Go(site)) => {
+                // A site that it has come into may overlap another.
+                let site = self.floor.open.sites[site];
+                site == letter & alphabet.places || (site & !letter == 0 && site & changed != 0)
+            }
+            Some(Move::Leave) => changed & alphabet.places != 0,
+            Some(Move::Signal) => changed & alphabet.manners != 0,
+            Some(Move::Linger) => {
+                let edge =
+                    || progress.residue.promises().iter().filter_map(Promise::next_edge).min();
+                *self.lingering.insert(self.lingering.or_else(edge).unwrap_or(0) - elapsed) <= 0
+            }
+            Some(Move::Await) | None => false,
+        };
+        if is_made {
+            self.advance();
+        }
+    }
+
+    pub(super) fn hear(&mut self, news: News) {
+        self.unchecked = self.unchecked.filter(|_| !news.has_changed);
+        if news.has_lapped && self.is_provisional {
+            self.forget();
+        }
+    }
+
+    pub(super) fn think(&mut self, reader: &mut Reader, progress: &Progress) -> &Next {
+        let is_due = self.is_due();
+        if !is_due
+            && self.search.is_none()
+            && self.plan.as_ref().is_none_or(|it| it.0.is_polished())
+        {
+            return &self.next;
+        }
+        let (limit, starts) =
+            (reader.work + BUDGET, self.floor.starts(reader, &progress.residue, progress.letter));
+        if is_due {
+            self.review(reader, &starts);
+        }
+        let mut has_changed = self.search(reader, &starts, limit);
+        if let Some((plan, hope)) = &mut self.plan {
+            let (budget, may_skip) =
+                (limit.saturating_sub(reader.work), self.is_fresh && !self.is_provisional);
+            has_changed |= plan.polish(reader, self.floor.terms(*hope), &starts, may_skip, budget);
+        }
+        if is_due || has_changed {
+            self.next = match &self.plan {
+                Some((plan, hope)) => {
+                    self.floor.next(reader, &starts, (plan, *hope), self.is_relaxed)
+                }
+                None if self.search.is_some() => Next::Think,
+                None => Next::GiveUp,
+            };
+        }
+        &self.next
+    }
+
+    pub(super) fn may_keep(&self, reader: &mut Reader, residue: &Residue, letter: Letter) -> bool {
+        let starts = self.floor.starts(reader, residue, Some(letter));
+        !matches!(self.floor.search(reader, starts, BUDGET / 2), Finding::Nothing)
+    }
+
+    pub(super) fn conflict(
+        &self,
+        reader: &mut Reader,
+        progress: &Progress,
+    ) -> Result<Vec<NodeId>, Error> {
+        let (floor, limit) = (&self.floor, reader.work + 3 * LONGEST_SEARCH);
+        let starts = floor.starts(reader, &progress.residue, progress.letter);
+        match floor.search(reader, starts, LONGEST_SEARCH) {
+            Finding::Plan(..) => return Ok(Vec::new()),
+            Finding::Nothing if !reader.has_dropped => {}
+            _ => {
+                return Err(Error::TooLarge { what: "steps to find a plan", limit: LONGEST_SEARCH });
+            }
+        }
+        let mut fewest = floor.with_errand(&progress.residue.promises()[0]);
+        for duty in fewest.duties().to_vec() {
+            let rest =
+                Promise::new(fewest.duties().iter().copied().filter(|&it| it != duty).collect());
+            let starts = floor.courses(reader, rest.clone(), progress.letter);
+            if matches!(
+                floor.search(reader, starts, limit.saturating_sub(reader.work) / 4),
+                Finding::Nothing
+            ) {
+                fewest = rest;
+            }
+        }
+        Ok(nodes_of(&fewest))
+    }
+
+    pub(super) fn abandon(&mut self, reader: &mut Reader, progress: &Progress) -> bool {
+        let Some(Move::Go(site)) = self.first() else { return false };
+        let mut floor = self.floor.clone();
+        let rows = floor.open.rows.iter_mut().chain(&mut floor.surveyed.rows);
+        rows.filter_map(|row| row.get_mut(site)).for_each(|passage| *passage = None);
+        let starts = floor.starts(reader, &progress.residue, progress.letter);
+        let can_do_without = matches!(floor.search(reader, starts, BUDGET), Finding::Plan(..));
+        if can_do_without {
+            (self.floor, self.moves_made) = (floor, self.moves_made + 1);
+            self.abandoned.push(site);
+            self.forget();
+        }
+        can_do_without
+    }
+
+    pub(super) fn relax(&mut self) {
+        (self.is_relaxed, self.unchecked) = (true, None);
+    }
+
+    pub(super) fn forget(&mut self) {
+        (self.plan, self.search, self.unchecked, self.lingering) = Default::default();
+        self.is_provisional = false;
+    }
+
+    pub(super) fn first(&self) -> Option<Move> {
+        self.plan.as_ref()?.0.first()
+    }
+
+    pub(super) fn advance(&mut self) {
+        self.plan.iter_mut().for_each(|(plan, _)| plan.advance());
+        (self.unchecked, self.lingering, self.is_fresh, self.is_relaxed) = Default::default();
+        self.moves_made += 1;
+    }
+
+    pub(super) fn is_due(&self) -> bool {
+        self.unchecked.is_none_or(|time| time >= REVIEW)
+    }
+
+    /// Drops the plan if it no longer holds, and begins a search if there may be a better one.
+    fn review(&mut self, reader: &mut Reader, starts: &[Course]) {
+        self.unchecked = Some(0);
+        self.plan
+            .take_if(|(plan, hope)| !plan.holds(reader, self.floor.terms(*hope), starts.to_vec()));
+        let is_stuck = |(plan, hope): &(Plan, Hope)| {
+            *hope == Hope::Openings || plan.first() == Some(Move::Await)
+        };
+        if self.search.is_none() && self.plan.as_ref().is_none_or(is_stuck) {
+            self.begin(reader, starts, None);
+        }
+    }
+
+    fn begin(&mut self, reader: &Reader, starts: &[Course], failed: Option<Hope>) {
+        let is_better = |hope: &Hope| self.plan.as_ref().is_none_or(|(_, old)| hope < old);
+        let hope = self.floor.hope(reader, failed).filter(is_better);
+        self.search =
+            hope.map(|hope| (Search::new(reader, self.floor.terms(hope), starts.to_vec()), hope));
+    }
+
+    /// Goes on with the search, until the work reaches `limit`. Says whether it has ended.
+    fn search(&mut self, reader: &mut Reader, starts: &[Course], limit: usize) -> bool {
+        while let Some((search, hope)) = &mut self.search {
+            let (hope, budget) = (*hope, limit.saturating_sub(reader.work));
+            match search.run(reader, self.floor.terms(hope), budget) {
+                Finding::Unfinished if search.work < LONGEST_SEARCH => return false,
+                Finding::Plan(plan, _) => {
+                    let is_new = |duty: &Duty| duty.kind != Kind::Lasting && !duty.is_old;
+                    let has_new = starts.iter().flat_map(|it| it.promise.duties()).any(is_new);
+                    (self.plan, self.search, self.lingering) = (Some((plan, hope)), None, None);
+                    (self.is_provisional, self.is_fresh) = (self.floor.is_endless && has_new, true);
+                    return true;
+                }
+                _ => self.begin(reader, starts, Some(hope)),
+            }
+            if self.search.is_none() {
+                return true;
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,72 @@
+//! Chooses the outputs: as few as will keep the plan, and none that can wait.
+
+use super::chart::Move;
+use super::duties::Residue;
+use super::itinerary::{BUDGET, Itinerary};
+use super::reader::{Instant, Reader};
+use super::search::{Finding, Search};
+use crate::Letter;
+
+impl Itinerary {
+    /// The second letter, which has the outputs of the first, with those that are to hold now.
+    ///
+    /// They may change at any step. They make a step of their own if the plan says so, or if one is
+    /// no longer needed.
+    pub(super) fn with_outputs(
+        &mut self,
+        reader: &mut Reader,
+        residue: &Residue,
+        (before, letter): (Option<Letter>, Letter),
+    ) -> Letter {
+        let outputs = reader.alphabet.outputs;
+        let is_step = before.is_none_or(|before| (before ^ letter) & reader.named != 0);
+        let is_planned = !is_step && self.first() == Some(Move::Signal);
+        if !(is_step || is_planned || (self.is_due() && letter & outputs != 0)) {
+            return letter;
+        }
+        let (instant, mut letters) =
+            (Instant { letter, free: outputs, elapsed: 0, is_step: true }, Vec::new());
+        for promise in residue.promises() {
+            reader.expand(promise, instant, |_, chosen| letters.push(chosen));
+        }
+        letters.sort_unstable();
+        letters.dedup();
+        letters.retain(|&new| is_step || (new != letter && (is_planned || new & !letter == 0)));
+        let mut choices = Vec::new();
+        for letter in letters {
+            let left = reader.read(residue, Instant { letter, free: 0, ..instant });
+            let lap_left = left.promises().iter().map(|promise| reader.old_weight(promise)).min();
+            choices.push((lap_left, letter, self.floor.starts(reader, &left, Some(letter))));
+        }
+        choices.sort_by_key(|(lap_left, letter, _)| (*lap_left, letter.count_ones()));
+
+        if let Some((mut plan, hope)) = self.plan.clone().filter(|_| choices.len() > 1 || !is_step)
+        {
+            if is_planned {
+                plan.advance();
+            }
+            let terms = self.floor.terms(hope);
+            if let Some(&(_, chosen, _)) =
+                choices.iter().find(|it| plan.holds(reader, terms, it.2.clone()))
+            {
+                if is_planned {
+                    self.advance();
+                }
+                return chosen;
+            }
+        }
+        let Some(&(_, fewest, _)) = choices.first().filter(|_| is_step) else { return letter };
+        // The plan is gone or will not do, so it takes whichever choice another plan begins with.
+        let mut hope = self.floor.hope(reader, None).filter(|_| choices.len() > 1);
+        while let Some(terms) = hope.map(|hope| self.floor.terms(hope)) {
+            let starts = choices.iter().flat_map(|it| it.2.clone()).collect();
+            if let Finding::Plan(_, chosen) =
+                Search::new(reader, terms, starts).run(reader, terms, BUDGET / 2)
+            {
+                return letter & !outputs | chosen & outputs;
+            }
+            hope = self.floor.hope(reader, hope);
+        }
+        fewest
+    }
+}
