@@ -62,7 +62,7 @@ def catalogue(size: int) -> dict[str, str]:
 
 
 def measure(config: Config, effort: float) -> Result:
-    model, result = Model(0, [], {}), {}
+    model, result = Model(0, [], {}), Result()
     for size in SIZES if effort >= 1 else SIZES[:1]:
         rows = {}
         for name, formula in catalogue(size).items():

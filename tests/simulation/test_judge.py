@@ -59,6 +59,8 @@ def formula_of(draw, depth, bracket, bounds=lambda: ""):
     left, right = (bracket(formula_of(draw, depth - 1, bracket, bounds)) for _ in range(2))
     operator = draw.choice(UNARY + BINARY)
     written = operator + bounds() * (operator in "FGUWRM")
+    if len(operator) > 1 and left[1:-1] in ("a", "b", "c"):
+        left = left[1:-1]  # `GF(a)` is one name.
     return f"{written} {left}" if operator in UNARY else f"{left} {written} {right}"
 
 

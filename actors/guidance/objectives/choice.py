@@ -1,5 +1,6 @@
 """Gives each job its objective, and keeps what must outlive a job: routes and `goal.property`."""
 
+from sidestep.actors.guidance.jobs import own_job
 from sidestep.actors.guidance.objectives.arrival import Arrival
 from sidestep.actors.guidance.objectives.exploring import Exploring
 from sidestep.actors.guidance.objectives.follower import Moment
@@ -33,17 +34,13 @@ class Objectives:
         mission, formula, self._chart = config.mission, config.goal.property, chart
         self._own_mission = None if mission is None else self._follow(mission)
         self._own_property = self._keep(formula, "goal.property") if formula else None
-        patrol = config.goal.forever
-        self._own_patrol = self._keep(patrol, "goal.forever", is_endless=True) if patrol else None
         self.inputs: frozenset[str] = frozenset()
         """Those that are true."""
-        self.begin(None)
-
-    @property
-    def regions(self) -> set[str]:
+        self.begin(own_job(config))  # So it is refused now, if it contradicts the property.
+        owners = self._own_mission, self._own_property, self._property, self._routes
+        self.regions = {name for owner in owners if owner for name in owner.names}
         """Those that the settings' routes and formulas cannot do without."""
-        owners = self._own_mission, self._own_property, self._own_patrol, self._routes
-        return {name for owner in owners if owner for name in owner.names}
+        self.begin(None)
 
     @property
     def has_property(self) -> bool:

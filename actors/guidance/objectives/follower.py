@@ -85,15 +85,16 @@ class Follower:
         parts = (part for part in self.owed if _MANNER.search(part.replace(SPELLINGS["safe"], "")))
         return [part for part in parts if Follower(self._config, part, is_endless=False).is_plain]
 
-    def take_on(self, errand: Errand | None) -> bool:
-        """Has its plans meet an errand too, if there are labels enough. Says whether that is new."""
+    def take_on(self, errand: Errand | None) -> None:
+        """Has its plans meet an errand too, if there are labels enough."""
+        if errand == self.errand:
+            return
         names = {*self.names, *errand.regions} if errand else set()
         if len(LABELS) + len(names) + len(self._signals) >= MOST_LABELS:
             errand = None
-        if is_new := errand != self.errand:
+        if errand != self.errand:
             before, self.trip, self.errand = self.trip, self._trip(errand), errand
             self.trip.take_over(before)
-        return is_new
 
     def observe(self, now: Moment) -> str | None:
         """A scan that breaks the formula is not counted. For that, it says what broke."""

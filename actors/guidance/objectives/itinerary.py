@@ -23,7 +23,7 @@ class Itinerary:
         """Whether the last target was its own."""
 
     def next(self, wanted: Target | Halt | None) -> Target | Halt | None:
-        """Its own next move, or else what another objective has `wanted`, with what to keep out of."""
+        """Its own next move, or else what another objective has `wanted`, with its bans."""
         follower, trip, self.is_leading = self._follower, self._follower.trip, False
         if not self._chart(trip):
             return PLANNING

@@ -65,16 +65,12 @@ class GoalProperty(Objective):
     def around(self, inner: Objective | None) -> Self:
         """Takes an objective that must be met too. After a breach, it carries on from before."""
         self.inner, self.breach, self._target = inner, None, None
-        self._follower.take_on(self._errand())
-        if self._follower.errand and (conflict := self._follower.conflict()):
-            self.inner = None
-            raise InputError(f"the job contradicts {self._title}: {conflict}")
-        return self
+        return self._agreeing_with(self)
 
     def within(self, outer: "GoalProperty | None") -> Self:
         """Takes a formula that its own plans must keep too."""
         self._outer = outer
-        return self
+        return self._agreeing_with(outer) if outer else self
 
     def observe(self, now: Moment) -> None:
         follower, last, self._now = self._follower, self._now, now
@@ -95,16 +91,18 @@ class GoalProperty(Objective):
         follower, trip = self._follower, self._follower.trip
         wanted = self.inner.next(pose, cloud, overrun) if self.inner else None
         self.is_staying = False
-        if isinstance(wanted, Halt) and self.inner:
-            if wanted.outcome in ("failed", "unsure") or self.inner.is_staying:
-                return wanted
+        is_staying = self.inner and self.inner.is_staying
+        if isinstance(wanted, Halt) and (is_staying or wanted.outcome in ("failed", "unsure")):
+            return wanted
         if self._target and self._is_clearing(cloud.stamp):
             return self._target
 
         step = self._in_one_piece(wanted) if self._is_one_piece(wanted) else self._by_legs(wanted)
         if step is NO_PLAN:
             why = self._news or " in time" * trip.is_timed
-            return self._failure(why, follower.conflict() or f"no plan keeps {written(follower.owed)}")
+            return self._failure(
+                why, follower.conflict() or f"no plan keeps {written(follower.owed)}"
+            )
         self._news, self._target = "", None
         if isinstance(step, Halt):
             return self._if_sure(step)
@@ -150,6 +148,12 @@ class GoalProperty(Objective):
     def _errand(self) -> Errand | None:
         other = self.inner or (None if self._is_small else self._outer)
         return other.errand() if other else None
+
+    def _agreeing_with(self, binding: "GoalProperty") -> Self:
+        self._follower.take_on(self._errand())
+        if self._follower.errand and (conflict := self._follower.conflict()):
+            raise InputError(f"the job contradicts {binding._title}: {conflict}")
+        return self
 
     def _is_one_piece(self, wanted: Target | Halt | None) -> bool:
         """Whether the next witness is left to keep the formula, with no itinerary of its own."""

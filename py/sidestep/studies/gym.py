@@ -16,9 +16,9 @@ from sidestep.common.poses import between
 from sidestep.gym import EPISODE_STEPS
 from sidestep.gym.environment import NavigateEnv
 from sidestep.settings.sections import Config, Region
+from sidestep.simulation.judge.areas import Area
 from sidestep.simulation.rooms import generate_room
 from sidestep.studies.campaign import Campaign, Case
-from sidestep.studies.region_judge import Area
 
 Action = tuple[float, float]
 Policy = Callable[[NDArray[np.float32], complex], Action]

@@ -81,11 +81,10 @@ def attempt(config: Config, name: str, seed: int) -> Trial:
 
 
 class _Laps:
-    """A lap ends on coming back to the first place that was entered, by way of both others."""
+    """A lap runs from the patterns' first place back to it, by way of both others."""
 
     def __init__(self) -> None:
-        self._first: str | None = None
-        self._seen: set[str] = set()
+        self._seen = set(STOPS)
         self._marks: list[float] = []
 
     @property
@@ -93,11 +92,10 @@ class _Laps:
         return [end - start for start, end in itertools.pairwise(self._marks)]
 
     def see(self, letter: frozenset[str], distance: float) -> None:
-        for stop in letter.intersection(STOPS):
-            self._seen.add(stop)
-            if not self._first or (stop == self._first and len(self._seen) == len(STOPS)):
-                self._first, self._seen = stop, {stop}
-                self._marks.append(distance)
+        self._seen |= letter.intersection(STOPS)
+        if STOPS[0] in letter and len(self._seen) == len(STOPS):
+            self._seen = {STOPS[0]}
+            self._marks.append(distance)
 
 
 def _rings(seed: int) -> list[Cue]:

@@ -110,7 +110,7 @@ def test_the_witness_is_for_what_is_left_of_the_property():
     journey = Journey(settings(f"G !inside(rug) & F ({DOOR} & F inside(desk))"))
     first, *_, last = (each.witness.property for each in journey.commands if each.witness)
     assert first.endswith(f"G !inside(rug) & F ({DOOR} & F inside(desk))")
-    assert last == "safe & G (safe | hoped) & G !inside(rug)"
+    assert last == "safe & G (safe | hoped) & G !inside(rug) & F inside(desk)"
 
 
 def test_a_property_about_the_tasks_is_kept():

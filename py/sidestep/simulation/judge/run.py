@@ -3,6 +3,7 @@
 import bisect
 import functools
 import itertools
+import operator
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
@@ -107,11 +108,14 @@ class Judge:
             if outputs := part.intersection(self._config.goal.outputs):
                 for region in part.intersection(self._areas):
                     ties.setdefault(region, set()).update(outputs)
-        for delay in (0, 1) if ties else ():  # Under X, an output answers one scan later.
+        # Under X, an output answers one scan later. A pulse answers only by its beginning.
+        for delay, edge in itertools.product((0, 1), (operator.xor, operator.sub)) if ties else ():
             trace = self.trace.copy()
             for region, answers in ties.items():
                 pairs = enumerate(itertools.pairwise(self.trace), 1 - delay)
-                self._move_border(trace, region, {at for at, (a, b) in pairs if (a ^ b) & answers})
+                self._move_border(
+                    trace, region, {at for at, (a, b) in pairs if edge(b, a) & answers}
+                )
             yield trace
 
     def _move_border(self, trace: list[Letter], region: str, answers: set[int]) -> None:

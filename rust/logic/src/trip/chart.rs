@@ -34,6 +34,18 @@ impl Chart {
         self.sites.len()
     }
 
+    /// Has the traveller's own passages lead through what those from its site do.
+    pub(super) fn move_to(&mut self, places: Letter) {
+        let Some((own, rows)) = self.rows.split_last_mut() else { return };
+        let from = self.sites.iter().position(|&site| site == places);
+        for (to, passage) in own.iter_mut().enumerate() {
+            let word = from.and_then(|from| rows[from][to].as_ref()).map(|it| it.word.clone());
+            if let Some(passage) = passage {
+                passage.word = word.unwrap_or_else(|| vec![self.sites[to]]);
+            }
+        }
+    }
+
     /// How long these moves usually take from a row, and the row at which they end.
     pub(super) fn time(&self, row: usize, moves: impl Iterator<Item = Move>) -> (Time, usize) {
         moves.fold((0, row), |(time, row), each| match each {

@@ -1,41 +1,20 @@
 //! Keeps a plan from one instant to the next, and says when to search for another.
 
-use super::chart::{Chart, Course, Move, Passage, Terms, after};
+use super::chart::{Chart, Course, Move, Passage};
 use super::duties::{Duty, Kind, Promise, Residue, Time};
+use super::floor::{BUDGET, Floor, Hope};
 use super::leg::Next;
 use super::plan::Plan;
 use super::progress::{News, Progress, nodes_of};
-use super::reader::{Instant, Reader};
+use super::reader::Reader;
 use super::search::{Finding, Search};
 use crate::formula::NodeId;
 use crate::{Error, Letter};
 
-/// The work that it does at one instant, and on one search in all.
-pub(super) const BUDGET: usize = 50_000;
+/// The work that it does on one search in all.
 const LONGEST_SEARCH: usize = 3_000_000;
 /// A plan is checked again this often, if nothing has happened.
 const REVIEW: Time = 1000;
-
-/// What a plan counts on. Each is tried if those before it leave no plan.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(super) enum Hope {
-    Nothing,
-    /// That no passage takes longer than it must.
-    Haste,
-    /// That inputs change, too.
-    Inputs,
-    /// That passages open, too. Whoever makes the moves then finds out, and waits or gives up.
-    Openings,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Floor {
-    /// The passages that could conceivably be, and those that are.
-    open: Chart,
-    surveyed: Chart,
-    errand: Option<NodeId>,
-    is_endless: bool,
-}
 
 #[derive(Debug, Default)]
 pub(super) struct Itinerary {
@@ -48,92 +27,14 @@ pub(super) struct Itinerary {
     unchecked: Option<Time>,
     /// Whether the plan was made in the middle of a lap, so that its round may hold what is needed only once.
     is_provisional: bool,
+    /// Such a plan, once the lap is over. It is taken up again unless a shorter round is found.
+    former: Option<Plan>,
     /// Whether no move of it has been made.
     is_fresh: bool,
     /// What is left of the wait that is its first move.
     lingering: Option<Time>,
     pub(super) is_relaxed: bool,
     abandoned: Vec<usize>,
-}
-
-impl Floor {
-    pub(super) fn terms(&self, hope: Hope) -> Terms<'_> {
-        Terms {
-            chart: if hope == Hope::Openings { &self.open } else { &self.surveyed },
-            is_hasty: hope >= Hope::Haste,
-            awaits: hope >= Hope::Inputs,
-            is_endless: self.is_endless,
-        }
-    }
-
-    /// The least that is worth hoping for, beyond what has `failed`.
-    pub(super) fn hope(&self, reader: &Reader, failed: Option<Hope>) -> Option<Hope> {
-        let is_surveyed = self.surveyed.rows.iter().all(|row| row.len() == self.open.sites.len());
-        let hopes = [
-            (Hope::Nothing, is_surveyed),
-            (Hope::Haste, is_surveyed && reader.is_timed),
-            (Hope::Inputs, is_surveyed && reader.alphabet.inputs != 0),
-            (Hope::Openings, true),
-        ];
-        hopes.into_iter().find(|&(hope, is_of_use)| is_of_use && Some(hope) > failed).map(|it| it.0)
-    }
-
-    /// The courses from where the traveller is, with the errand.
-    pub(super) fn starts(
-        &self,
-        reader: &mut Reader,
-        residue: &Residue,
-        letter: Option<Letter>,
-    ) -> Vec<Course> {
-        let promises = residue.promises().iter().map(|promise| self.with_errand(promise));
-        promises.flat_map(|promise| self.courses(reader, promise, letter)).collect()
-    }
-
-    fn with_errand(&self, promise: &Promise) -> Promise {
-        let errand = self.errand.map(|node| Duty::new(node, Kind::Awaited));
-        Promise::new(promise.duties().iter().copied().chain(errand).collect())
-    }
-
-    /// Before the first instant, the traveller may be anywhere, with any inputs.
-    fn courses(
-        &self,
-        reader: &mut Reader,
-        promise: Promise,
-        letter: Option<Letter>,
-    ) -> Vec<Course> {
-        let (alphabet, here) = (reader.alphabet, self.open.here());
-        let Some(letter) = letter else {
-            let free = alphabet.inputs | alphabet.outputs | alphabet.manners;
-            let places = self.open.sites.iter().chain(&[0]).enumerate().flat_map(|(row, place)| {
-                let instant =
-                    Instant { letter: place | alphabet.truths, free, elapsed: 0, is_step: true };
-                after(reader, &[Course { promise: promise.clone(), letter: 0, row }], instant)
-            });
-            return places
-                .map(|course| {
-                    if self.is_endless {
-                        Course { promise: course.promise.aged(), ..course }
-                    } else {
-                        course
-                    }
-                })
-                .collect();
-        };
-        let course = Course { promise, letter: letter & !alphabet.manners, row: here };
-        let instant = Instant { letter, free: alphabet.manners, elapsed: 0, is_step: false };
-        if self.errand.is_some() { after(reader, &[course], instant) } else { vec![course] }
-    }
-
-    /// One search, with the most that can be hoped for.
-    pub(super) fn search(
-        &self,
-        reader: &mut Reader,
-        starts: Vec<Course>,
-        budget: usize,
-    ) -> Finding {
-        let terms = self.terms(Hope::Openings);
-        Search::new(reader, terms, starts).run(reader, terms, budget)
-    }
 }
 
 impl Itinerary {
@@ -171,8 +72,10 @@ impl Itinerary {
         self.unchecked = self.unchecked.map(|time| time + elapsed).filter(|_| changed == 0);
         if changed & alphabet.inputs != 0 {
             self.forget();
-        } else if changed & alphabet.places != 0 {
+        }
+        if changed & alphabet.places != 0 {
             self.search = None;
+            self.floor.open.move_to(letter & alphabet.places);
         }
         let is_made = match self.first() {
             Some(Move::Go(site)) => {
@@ -197,7 +100,9 @@ impl Itinerary {
     pub(super) fn hear(&mut self, news: News) {
         self.unchecked = self.unchecked.filter(|_| !news.has_changed);
         if news.has_lapped && self.is_provisional {
+            let former = self.plan.take().map(|it| it.0);
             self.forget();
+            self.former = former;
         }
     }
 
@@ -248,7 +153,10 @@ impl Itinerary {
             Finding::Plan(..) => return Ok(Vec::new()),
             Finding::Nothing if !reader.has_dropped => {}
             _ => {
-                return Err(Error::TooLarge { what: "steps to find a plan", limit: LONGEST_SEARCH });
+                return Err(Error::TooLarge {
+                    what: "steps to find a plan",
+                    limit: LONGEST_SEARCH,
+                });
             }
         }
         let mut fewest = floor.with_errand(&progress.residue.promises()[0]);
@@ -287,7 +195,7 @@ impl Itinerary {
 
     pub(super) fn forget(&mut self) {
         (self.plan, self.search, self.unchecked, self.lingering) = Default::default();
-        self.is_provisional = false;
+        (self.is_provisional, self.former) = (false, None);
     }
 
     pub(super) fn first(&self) -> Option<Move> {
@@ -300,7 +208,7 @@ impl Itinerary {
         self.moves_made += 1;
     }
 
-    pub(super) fn is_due(&self) -> bool {
+    fn is_due(&self) -> bool {
         self.unchecked.is_none_or(|time| time >= REVIEW)
     }
 
@@ -331,6 +239,12 @@ impl Itinerary {
             match search.run(reader, self.floor.terms(hope), budget) {
                 Finding::Unfinished if search.work < LONGEST_SEARCH => return false,
                 Finding::Plan(plan, _) => {
+                    let terms = self.floor.terms(hope);
+                    let former = self.former.take().filter(|former| {
+                        former.round.len() <= plan.round.len()
+                            && former.holds(reader, terms, starts.to_vec())
+                    });
+                    let plan = former.unwrap_or(plan);
                     let is_new = |duty: &Duty| duty.kind != Kind::Lasting && !duty.is_old;
                     let has_new = starts.iter().flat_map(|it| it.promise.duties()).any(is_new);
                     (self.plan, self.search, self.lingering) = (Some((plan, hope)), None, None);

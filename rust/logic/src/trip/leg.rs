@@ -2,7 +2,7 @@
 
 use super::chart::{Course, Move, follow};
 use super::duties::Time;
-use super::itinerary::{BUDGET, Floor, Hope};
+use super::floor::{BUDGET, Floor, Hope};
 use super::plan::Plan;
 use super::reader::Reader;
 use super::search::Finding;

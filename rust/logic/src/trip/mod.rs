@@ -9,6 +9,7 @@
 mod chart;
 mod doubt;
 mod duties;
+mod floor;
 mod itinerary;
 mod leg;
 mod outputs;
@@ -20,6 +21,7 @@ mod search;
 pub use chart::{Chart, Passage};
 pub use duties::Time;
 pub use leg::{Leg, Next};
+pub use progress::Sighting;
 pub use reader::Alphabet;
 
 use crate::formula::{Formula, Node, NodeId};
@@ -43,19 +45,6 @@ pub struct Brief<'a> {
     pub alphabet: Alphabet,
     /// Whether the trip goes on for ever.
     pub is_endless: bool,
-}
-
-/// One instant of a trip, as the traveller believes it to be.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Sighting {
-    /// All that holds, but for the outputs.
-    pub letter: Letter,
-    /// The places of which it may truly be on the other side.
-    pub doubt: Letter,
-    /// Those that are too small for it ever to be sure that it is inside.
-    pub hopeless: Letter,
-    /// Since the last instant.
-    pub elapsed: Time,
 }
 
 /// A formula that is being kept.
@@ -101,7 +90,8 @@ impl Trip {
         itinerary.note(reader, progress, letter, sighting.elapsed);
         let waited = progress.waited(reader, sighting.elapsed);
         if reader.alphabet.outputs != 0 {
-            letter = itinerary.with_outputs(reader, &waited, (progress.letter, letter));
+            let is_sure = sighting.doubt & reader.named == 0;
+            letter = itinerary.with_outputs(reader, &waited, (progress.letter, letter), is_sure);
         }
         let may_keep = |reader: &mut _, residue: &_| itinerary.may_keep(reader, residue, letter);
         match progress.advance(reader, waited, Sighting { letter, ..sighting }, may_keep) {

@@ -2,7 +2,8 @@
 
 use super::chart::Move;
 use super::duties::Residue;
-use super::itinerary::{BUDGET, Itinerary};
+use super::floor::BUDGET;
+use super::itinerary::Itinerary;
 use super::reader::{Instant, Reader};
 use super::search::{Finding, Search};
 use crate::Letter;
@@ -10,20 +11,19 @@ use crate::Letter;
 impl Itinerary {
     /// The second letter, which has the outputs of the first, with those that are to hold now.
     ///
-    /// They may change at any step. They make a step of their own if the plan says so, or if one is
-    /// no longer needed.
+    /// They may change at any step. They make a step of their own if the plan says so, if one is no
+    /// longer needed, or if the next step must change them anyway. Unless the traveller `is_sure`
+    /// of its place, it keeps them on, as it may truly come to that place only later.
     pub(super) fn with_outputs(
         &mut self,
         reader: &mut Reader,
         residue: &Residue,
         (before, letter): (Option<Letter>, Letter),
+        is_sure: bool,
     ) -> Letter {
         let outputs = reader.alphabet.outputs;
         let is_step = before.is_none_or(|before| (before ^ letter) & reader.named != 0);
         let is_planned = !is_step && self.first() == Some(Move::Signal);
-        if !(is_step || is_planned || (self.is_due() && letter & outputs != 0)) {
-            return letter;
-        }
         let (instant, mut letters) =
             (Instant { letter, free: outputs, elapsed: 0, is_step: true }, Vec::new());
         for promise in residue.promises() {
@@ -31,7 +31,11 @@ impl Itinerary {
         }
         letters.sort_unstable();
         letters.dedup();
-        letters.retain(|&new| is_step || (new != letter && (is_planned || new & !letter == 0)));
+        if !is_step {
+            let may_stay =
+                !is_planned && !reader.read(residue, Instant { free: 0, ..instant }).is_broken();
+            letters.retain(|&new| new != letter && (!may_stay || is_sure && new & !letter == 0));
+        }
         let mut choices = Vec::new();
         for letter in letters {
             let left = reader.read(residue, Instant { letter, free: 0, ..instant });
@@ -40,7 +44,8 @@ impl Itinerary {
         }
         choices.sort_by_key(|(lap_left, letter, _)| (*lap_left, letter.count_ones()));
 
-        if let Some((mut plan, hope)) = self.plan.clone().filter(|_| choices.len() > 1 || !is_step)
+        if let Some((mut plan, hope)) =
+            self.plan.as_ref().filter(|_| choices.len() > usize::from(is_step)).cloned()
         {
             if is_planned {
                 plan.advance();

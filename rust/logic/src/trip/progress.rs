@@ -1,6 +1,5 @@
 //! How far a real trip has got with its formula, and how sure that is.
 
-use super::Sighting;
 use super::doubt::{Belief, Rivals};
 use super::duties::{Duty, Kind, Promise, Residue, Time};
 use super::reader::{Instant, Reader};
@@ -10,6 +9,19 @@ use crate::{Automaton, Letter};
 /// This begins what is saved. Earlier releases saved the numbers of an automaton's states.
 const FORMAT: i64 = -1;
 const KINDS: [Kind; 4] = [Kind::Next, Kind::WeakNext, Kind::Awaited, Kind::Lasting];
+
+/// One instant of a trip, as the traveller believes it to be.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sighting {
+    /// All that holds, but for the outputs.
+    pub letter: Letter,
+    /// The places of which it may truly be on the other side.
+    pub doubt: Letter,
+    /// Those that are too small for it ever to be sure that it is inside.
+    pub hopeless: Letter,
+    /// Since the last instant.
+    pub elapsed: Time,
+}
 
 /// What an instant has done to what is owed.
 #[derive(Clone, Copy, Debug, Default)]
