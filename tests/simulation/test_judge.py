@@ -59,8 +59,6 @@ def formula_of(draw, depth, bracket, bounds=lambda: ""):
     left, right = (bracket(formula_of(draw, depth - 1, bracket, bounds)) for _ in range(2))
     operator = draw.choice(UNARY + BINARY)
     written = operator + bounds() * (operator in "FGUWRM")
-    if len(operator) > 1 and left[1:-1] in ("a", "b", "c"):
-        left = left[1:-1]  # `GF(a)` is one name.
     return f"{written} {left}" if operator in UNARY else f"{left} {written} {right}"
 
 
@@ -74,8 +72,11 @@ def test_it_reads_spellings_brackets_and_bounds_as_the_core_does():
     def bounds():
         return draw.choice(["", "", "[1:2]", "[:1]", "[2:]"])
 
+    def bracket(text):  # `GF(a)` would be one name.
+        return f"({text})" if len(text) > 1 and draw.random() < 0.5 else text
+
     for _ in range(1500):
-        formula = formula_of(draw, 3, lambda x: f"({x})" if draw.random() < 0.5 else x, bounds)
+        formula = formula_of(draw, 3, bracket, bounds)
         steps = steps_of(draw)
         labels = {at: [*step, *["end"] * (at == len(steps) - 1)] for at, step in enumerate(steps)}
         edges = [(at, at, at + 1) for at in range(len(steps) - 1)]
