@@ -12,6 +12,7 @@ from sidestep.protocol.jobs import (
     IDLE_ROAM,
     MOST_JOBS,
     Cause,
+    Dock,
     Ending,
     Entry,
     Hand,
@@ -60,7 +61,8 @@ class Queue:
         """When the latest request about the jobs was made."""
         self._inputs, self._outputs = (goal.inputs, goal.outputs) if goal else ((), ())
         self._changes: dict[str, int] = {}
-        self._true_outputs: tuple[str, ...] = ()
+        self._report, self._speed = Report(), 1.0
+        self.dock: Dock | None = None
         self._count, self._is_paused, self._roams = 0, False, self._began_roaming
         self._last: Ending | None = None
         self.regions: Regions | None = None
@@ -70,8 +72,16 @@ class Queue:
 
     @property
     def orders(self) -> Orders:
-        jobs = tuple(self._waiting)
-        return Orders(jobs, self._is_paused, self._roams, self._last, self.regions, self._changes)
+        return Orders(
+            tuple(self._waiting),
+            self._is_paused,
+            self._roams,
+            self._last,
+            self.regions,
+            self._changes,
+            self.dock,
+            self._speed,
+        )
 
     @property
     def status(self) -> Status:
@@ -80,12 +90,22 @@ class Queue:
             entries[0] = Entry(self._waiting[0], "paused" if self._is_paused else "running")
         entries = sorted([*self._ended, *entries], key=lambda entry: entry.job.id)
         inputs = {name: self._changes.get(name, 0) % 2 == 1 for name in self._inputs}
-        outputs = {name: name in self._true_outputs for name in self._outputs}
-        return Status(tuple(entries), self._is_paused, tuple(self._receipts), inputs, outputs)
+        outputs = {name: name in self._report.outputs for name in self._outputs}
+        return Status(
+            tuple(entries),
+            self._is_paused,
+            tuple(self._receipts),
+            inputs,
+            outputs,
+            self.dock and self.dock.pose,
+            self._report.is_docked,
+            self._report.battery,
+            self._speed,
+        )
 
     def step(self, message: Request | Report | Hand) -> None:
         if isinstance(message, Report):
-            self._true_outputs = message.outputs
+            self._report, self.dock = message, message.dock or self.dock
             for ending in message.endings:
                 self._end(ending)
         elif isinstance(message, Hand):
@@ -95,7 +115,7 @@ class Queue:
         ):
             if len(self._receipts) == RECEIPTS:
                 self._forgotten = max(self._forgotten, self._receipts[0].asked)
-            if not message.input:
+            if not (message.input or message.speed):
                 self._ordered = max(self._ordered, message.asked)
             try:
                 self._receipts.append(Receipt(message.asked, self.obey(message)))
@@ -119,6 +139,8 @@ class Queue:
                 return self._return()
             case "set" if request.input:
                 self._set(*request.input)
+            case "speed" if request.speed:
+                self._speed = request.speed
         return None
 
     def _set(self, name: str, value: bool) -> None:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from sidestep import _core
 from sidestep.actors.constraints import Constraints
@@ -18,7 +18,7 @@ from sidestep.common.errors import InputError, warn
 from sidestep.common.poses import between, then
 from sidestep.common.schema import Between, build
 from sidestep.home.grid import FREE, Grid
-from sidestep.protocol.jobs import Action, Formula, Job, Request
+from sidestep.protocol.jobs import Action, Formula, Job, Request, Speed, Task
 from sidestep.settings.sections import Config, Region, Route
 from sidestep.settings.signals import require_input
 from sidestep.settings.values import Name, Point
@@ -39,8 +39,9 @@ class Fields:
     mission: Formula | None = None
     property: Formula | None = None
     forever: Formula | None = None
-    task: Literal["explore", "roam"] | None = None
+    task: Task | None = None
     stay: Annotated[float, Between(0, 1e6)] | None = None
+    heading: Annotated[float, Between(-100, 100)] | None = None
 
 
 class Commands:
@@ -86,6 +87,13 @@ class Commands:
             raise InputError(f"the input {name!r} must be true or false, not {value!r:.60}")
         self._send(Request(0.0, "set", input=(str(name), truth)))
 
+    def set_speed(self, share: object) -> None:
+        try:
+            speed = build(Speed, share)
+        except InputError:
+            raise InputError(f"the speed must be from 0.1 to 1, not {share!r:.60}") from None
+        self._send(Request(0.0, "speed", speed=speed))
+
     def go_back(self) -> None:
         """Resumes a paused job, or else goes back to the run's own goal."""
         self._send(Request(0.0, "return"))
@@ -124,6 +132,8 @@ def check_job(
         raise InputError("roaming never ends, so it can have no stay")
     if job.forever and job.stay:
         raise InputError("a job that goes on for ever can have no stay")
+    if job.heading is not None and (job.task or job.forever):
+        raise InputError("only a job that ends at a place or a point can have a heading")
     if job.task == "explore" and not config.map.is_used:
         raise InputError("exploring needs a map to draw on: start the run with --map FILE")
     require_able(config, planner or make_planner(config), job)

@@ -86,14 +86,18 @@ class Navigator:
         task: str | None = None,
         stay: float | None = None,
         forever: str | None = None,
+        heading: float | None = None,
     ) -> int:
         """Puts a job at the end of the queue, and gives its id. Give one field, and any `stay`.
 
-        `stay` is the seconds for which to stay there before the job counts as done. Raises
-        `InputError` for a job that can never be done, and the queue is then unchanged.
+        `stay` is the seconds for which to stay there before the job counts as done, and `heading`
+        the way to end up facing, in radians. Raises `InputError` for a job that can never be done,
+        and the queue is then unchanged.
         """
         kinds = {"place": place, "point": point, "mission": mission, "property": property}
-        return self._commands.add({**kinds, "forever": forever, "task": task, "stay": stay})
+        return self._commands.add(
+            {**kinds, "forever": forever, "task": task, "stay": stay, "heading": heading}
+        )
 
     def pause(self) -> None:
         """Has the robot stand still. Its job keeps its place."""

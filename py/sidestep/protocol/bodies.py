@@ -80,9 +80,16 @@ def split(message: Message) -> tuple[Table, Table]:
     if witness := extra.get("witness"):  # An earlier release would refuse one with its times.
         extra["witness"] = fields = vars(witness).copy()
         extra["timed"] = fields.pop("timed")
+    if feedback := extra.get("feedback"):  # Or feedback with its charge.
+        extra["feedback"] = fields = vars(feedback).copy()
+        extra |= {key: value for key in _CHARGE if (value := fields.pop(key)) is not None}
     if isinstance(message, Orders):  # They may go to another host's executor, of an older release.
         body["jobs"] = [
-            {key: value for key, value in vars(job).items() if key != "forever" or value}
+            {
+                key: value
+                for key, value in vars(job).items()
+                if key not in _NEW_IN_JOBS or value is not None
+            }
             for job in message.jobs
         ]
     # The first release knows only that these are no success.
@@ -101,6 +108,8 @@ def join(kind: type, body: Any, extra: Any, time: float) -> Message:
     usual = implied(body)
     if isinstance(extra.get("witness"), dict):
         extra = extra | {"witness": extra["witness"] | {"timed": extra.get("timed", b"")}}
+    if isinstance(extra.get("feedback"), dict):
+        extra = extra | {"feedback": extra["feedback"] | {key: extra.get(key) for key in _CHARGE}}
     if extra:
         body = body | {key: extra[key] for key in (*usual, "outcome") if key in extra}
         usual = {key: value for key, value in usual.items() if key not in extra}
@@ -183,6 +192,7 @@ def _implied_by_wheels(body: Table) -> Table:
     return {"is_blocked": _says_blocked(body), "feedback": NO_FEEDBACK, **_USUAL_NEWS}
 
 
+_NEW_IN_JOBS, _CHARGE = ("forever", "heading", "round"), ("charge", "is_charging")
 _USUAL_NEWS: Table = {"uncertainty": None, "outputs": ()}
 _DOUBTS: Table = {"guessed": 0.0, "carries": 0, "is_suspect": False, "bare_wall": None}
 _USUAL_SCAN: Table = {"unconfirmed": 0, "doubt": CERTAIN, "mover": None, "stuck": None, "fix": None}
@@ -192,7 +202,7 @@ IMPLIED: dict[type, Callable[[Table], Table]] = {
     Intent: _implied_by_intent,
     Command: _implied_by_command,
     Wheels: _implied_by_wheels,
-    Orders: lambda _: {"changes": {}},
+    Orders: lambda _: {"changes": {}, "dock": None, "speed": 1.0},
 }
 """The extra fields of each kind of message, as version 1 reads them from its body."""
 _EMPTY = vars(FlatIntent(0.0))

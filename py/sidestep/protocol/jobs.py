@@ -8,6 +8,7 @@ client ──request──▶ queue ──orders──▶ planner, executor
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
+from sidestep.common.poses import Pose
 from sidestep.common.schema import Between
 
 MOST_JOBS = 100
@@ -29,14 +30,21 @@ Cause = Literal[
     "formula_broken",
     "invalid",
     "planner_failed",
+    "battery",
+    "no_dock",
+    "dock_blocked",
+    "not_charging",
 ]
-Action = Literal["add", "go", "pause", "resume", "cancel", "return", "set"]
+Task = Literal["explore", "roam", "dock", "remember_dock"]
+Action = Literal["add", "go", "pause", "resume", "cancel", "return", "set", "speed"]
 Formula = Annotated[str, Between(1, 10_000)]
 Changes = Annotated[dict[str, Annotated[int, Between(0, 2**53)]], Between(0, 16)]
 """How often each input has changed. It is false at first, so an odd count means true."""
 Outputs = Annotated[tuple[str, ...], Between(0, 8)]
 """The names of the outputs that are true, in the order of `goal.outputs`."""
 Values = Annotated[dict[str, bool], Between(0, 16)]
+Speed = Annotated[float, Between(0.1, 1)]
+"""The share of its top speed that the robot may use."""
 
 
 @dataclass(frozen=True)
@@ -48,13 +56,17 @@ class Job:
     mission: str | None = None
     property: Formula | None = None
     forever: Formula | None = None
-    task: Literal["explore", "roam"] | None = None
+    task: Task | None = None
     stay: Annotated[float, Between(0, 1e9)] | None = None
     """The seconds for which to stay there before the job counts as done."""
     id: int = 0
     """The queue numbers its jobs from 1."""
     is_from_settings: bool = False
     """Whether it is the run's own goal, which carries on from where it was left."""
+    heading: float | None = None
+    """The way to end up facing, in radians, in the frame of `point`."""
+    round: Annotated[str, Between(1, 200)] | None = None
+    """The name of the round that it is a stop of."""
 
 
 IDLE_ROAM = Job(task="roam")
@@ -72,6 +84,26 @@ class Ending:
     """For people. No code reads it."""
     uncertainty: float | None = None
     """On arriving, the metres by which the robot may truly be off its goal."""
+
+
+@dataclass(frozen=True)
+class Dock:
+    """What the robot saw as it stood on its dock."""
+
+    pose: Pose
+    """The robot's, in the regions' frame."""
+    points: Annotated[bytes, Between(0, 8 * 2000)]
+    """In the robot's frame, as pairs of 32-bit floats."""
+    is_tail_in: bool
+
+
+@dataclass(frozen=True)
+class Battery:
+    charge: Annotated[float, Between(0, 1)]
+    """The share that is left, to the nearest hundredth."""
+    is_charging: bool = False
+    is_low: bool = False
+    """Whether the robot has broken off its jobs, to charge or else to park."""
 
 
 @dataclass
@@ -95,6 +127,7 @@ class Request:
     """The id of the job to cancel. With none, all are cancelled."""
     input: tuple[Annotated[str, Between(1, 200)], bool] | None = None
     """To set: its name, and its value."""
+    speed: Speed | None = None
 
 
 @dataclass(frozen=True)
@@ -128,6 +161,8 @@ class Orders:
     regions: Regions | None = None
     changes: Changes = field(default_factory=dict)
     """Counts, so that a pulse is not lost when newer orders overtake these."""
+    dock: Dock | None = None
+    speed: Speed = 1.0
 
 
 @dataclass(frozen=True)
@@ -140,6 +175,11 @@ class Report:
     unreachable: tuple[float, float] | None = None
     """The last frontier that the robot has given up on."""
     outputs: Outputs = ()
+    dock: Dock | None = None
+    """One that it has just been taught, until the orders have it."""
+    is_docked: bool = False
+    battery: Battery | None = None
+    """There is none if the base does not say."""
 
 
 @dataclass(frozen=True)
@@ -158,6 +198,11 @@ class Status:
     """For the latest requests."""
     inputs: Values = field(default_factory=dict)
     outputs: Values = field(default_factory=dict)
+    dock: Pose | None = None
+    """Where the robot stands when it is on its dock, if it has been taught one."""
+    is_docked: bool = False
+    battery: Battery | None = None
+    speed: Speed = 1.0
 
 
 def as_plain(status: Status) -> dict[str, Any]:
@@ -165,6 +210,12 @@ def as_plain(status: Status) -> dict[str, Any]:
     plain = {"jobs": [_plain_entry(entry) for entry in status.entries], "paused": status.is_paused}
     if status.inputs or status.outputs:
         plain |= {"inputs": status.inputs, "outputs": status.outputs}
+    if status.dock:
+        plain |= {"dock": list(status.dock), "docked": status.is_docked}
+    if battery := status.battery:
+        plain["battery"] = dict(vars(battery))
+    if status.speed < 1:
+        plain["speed"] = status.speed
     return plain
 
 
@@ -183,4 +234,6 @@ def _plain_entry(entry: Entry) -> dict[str, Any]:
         "forever": job.forever,
         "task": job.task,
         "stay": job.stay,
+        "heading": job.heading,
+        "round": job.round,
     }

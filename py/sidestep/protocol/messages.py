@@ -330,6 +330,10 @@ class Feedback:
     """The speed and turn rate that the wheels were really given, if not the command's."""
     is_held: bool = False
     """Whether the wheels are kept at rest whatever is asked, as in an emergency stop."""
+    charge: Annotated[float, Between(0, 1)] | None = None
+    """The share of the battery that is left."""
+    is_charging: bool | None = None
+    """Whether the robot is on its charger, even if the battery is full."""
 
 
 NO_FEEDBACK = Feedback()

@@ -61,8 +61,12 @@ class Motor:
     gpio: str
     port: str
     baud: Baud | None = None
+    volts: tuple[Positive, Positive] | None = None
+    """Those of an empty battery and of a full one, for a base that reports only its voltage."""
 
     def __post_init__(self) -> None:
+        if self.volts and self.volts[0] >= self.volts[1]:
+            raise InputError("motor.volts must be [empty, full], with the lower voltage first")
         port = self.daemon_address[1]
         if port is not None and not (port.isdecimal() and 0 < int(port) < 65536):
             raise InputError(f"motor.daemon must be HOST or HOST:PORT, not {self.daemon!r}")

@@ -153,6 +153,9 @@ class Sim:
     pose: Literal["scans", "wheels", "exact"]
     slip: Share
     engine: Literal["kinematic", "physics"]
+    battery: Positive | None = None
+    """The metres that a full battery lasts. With none, the robot has no battery."""
+    charge: Share = 1.0
 
 
 @dataclass(frozen=True)
