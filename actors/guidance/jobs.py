@@ -1,13 +1,16 @@
 """The queue of jobs. It alone numbers them, orders them, pauses them and keeps their endings.
 
-It also keeps the inputs, which must outlive every process as the jobs do.
+It also keeps the inputs and the round under way, which must outlive every process as the jobs do.
 """
 
 import math
 from collections import deque
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from sidestep.common.errors import InputError
+from sidestep.home.places import named
+from sidestep.home.rounds import Round
 from sidestep.protocol.jobs import (
     IDLE_ROAM,
     MOST_JOBS,
@@ -29,6 +32,8 @@ from sidestep.settings.signals import require_input
 
 # A client waits for each receipt before it asks again, so this is ample for all of them.
 RECEIPTS = 16
+# A round that repeats begins at most once in so many seconds, even if it has nowhere to drive.
+SHORTEST_LAP = 10.0
 
 
 def own_job(config: Config) -> Job | None:
@@ -41,6 +46,18 @@ def own_job(config: Config) -> Job | None:
         return Job(forever=config.goal.forever, is_from_settings=True)
     formula = config.goal.property
     return Job(property=formula, is_from_settings=True) if formula else None
+
+
+@dataclass
+class _Lap:
+    """Once through a round that repeats."""
+
+    round: str
+    stops: range
+    """Their ids."""
+    began: float | None = None
+    has_reached: bool = False
+    """Whether any stop was reached. If none is, the round ends."""
 
 
 class Queue:
@@ -67,6 +84,8 @@ class Queue:
         self._last: Ending | None = None
         self.regions: Regions | None = None
         """They travel with the jobs, so that a job never overtakes the place that it names."""
+        self.rounds: Mapping[str, Round] = {}
+        self._lap: _Lap | None = None
         if own:
             self._add(own)
 
@@ -101,7 +120,37 @@ class Queue:
             self._report.is_docked,
             self._report.battery,
             self._speed,
+            self._round,
         )
+
+    @property
+    def _round(self) -> str | None:
+        stop = next((job for job in self._waiting if job.round), None)
+        return stop.round if stop else self._lap and self._lap.round
+
+    def tick(self, now: float) -> bool:
+        """Call this often, or no round repeats. Says whether the orders have changed."""
+        if not (lap := self._lap):
+            return False
+        lap.began = now if lap.began is None else lap.began
+        if any(job.id in lap.stops for job in self._waiting):
+            return False
+        round_ = self.rounds.get(lap.round)
+        if not (round_ and round_.repeats and lap.has_reached):
+            self._lap = None
+        elif now - lap.began >= SHORTEST_LAP and self._has_room(len(round_.stops)):
+            self._add_round(round_)
+            return True
+        return False
+
+    def join(self, round_: Round) -> int:
+        """Puts a round at the end of the queue, as at its set time. It ends no pause."""
+        under_way = [job.round for job in self._waiting] + [self._lap and self._lap.round]
+        if round_.name in under_way:
+            raise InputError("it is still under way")
+        if not self._has_room(len(round_.stops)):
+            raise InputError("the queue is full")
+        return self._add_round(round_)
 
     def step(self, message: Request | Report | Hand) -> None:
         if isinstance(message, Report):
@@ -129,6 +178,10 @@ class Queue:
                 return self._add(request.job)
             case "go" if request.job:
                 return self._replace(request.job)
+            case "round" if request.round:
+                round_ = self.rounds[named(request.round, self.rounds, "round")]
+                self._make_way()
+                return self._add_round(round_)
             case "cancel":
                 self._cancel(request.number)
             case "pause":
@@ -148,21 +201,33 @@ class Queue:
         if (count := self._changes.get(name, 0)) % 2 != value:
             self._changes = self._changes | {name: count + 1}  # Orders that were sent hold the old.
 
+    def _has_room(self, jobs: int) -> bool:
+        return len(self._waiting) + jobs <= MOST_JOBS
+
+    def _add_round(self, round_: Round) -> int:
+        """A round that was repeating does so no more."""
+        first, *_ = (self._add(replace(stop, round=round_.name)) for stop in round_.stops)
+        self._lap = _Lap(round_.name, range(first, self._count + 1)) if round_.repeats else None
+        return first
+
     def _add(self, job: Job) -> int:
-        if len(self._waiting) >= MOST_JOBS:
+        if not self._has_room(1):
             raise InputError(f"the queue is full, with {MOST_JOBS} jobs: cancel some, or wait")
         self._count, self._roams = self._count + 1, False
         self._waiting.append(replace(job, id=self._count))
         return self._count
 
     def _replace(self, job: Job) -> int:
-        self._drop(self._waiting, "replaced", "replaced by a new job")
-        self._is_paused = False
+        self._make_way()
         return self._add(job)
+
+    def _make_way(self) -> None:
+        self._drop(self._waiting, "replaced", "replaced by a new job")
+        self._is_paused, self._lap = False, None
 
     def _return(self) -> int | None:
         was_paused, self._is_paused = self._is_paused, False
-        if (was_paused and self._waiting) or self._roams:
+        if (was_paused and (self._waiting or self._lap)) or self._roams:
             return None
         if self._own or self._began_roaming:
             return self._replace(self._own or Job(task="roam"))
@@ -172,14 +237,15 @@ class Queue:
         """A job that has just ended by itself is no error, since no client can rule that out."""
         if number is not None and not 1 <= number <= self._count:
             raise InputError(f"there is no job {number}")
-        self._roams &= number is not None
+        if number is None:
+            self._roams, self._lap = False, None
         jobs = [job for job in self._waiting if number in (None, job.id)]
         self._drop(jobs, "cancelled", "the job was cancelled")
 
     def _suspend(self, hand: Hand) -> None:
         """A robot that has been driven by hand does not set off again until it is told to."""
         if hand.asked > self._ordered:
-            self._is_paused |= bool(self._waiting) or self._roams
+            self._is_paused |= bool(self._waiting or self._lap) or self._roams
 
     def _drop(self, jobs: list[Job], cause: Cause, reason: str) -> None:
         for job in jobs.copy():
@@ -191,5 +257,7 @@ class Queue:
             self._waiting.remove(job)
             self._ended.append(Entry(job, ending.outcome, ending))
             self._last = ending
+            if self._lap and job.id in self._lap.stops:
+                self._lap.has_reached |= ending.outcome == "reached"
         elif self._roams and ending.job == IDLE_ROAM.id:
             self._roams, self._last = False, ending

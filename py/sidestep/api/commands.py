@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -18,30 +18,16 @@ from sidestep.common.errors import InputError, warn
 from sidestep.common.poses import between, then
 from sidestep.common.schema import Between, build
 from sidestep.home.grid import FREE, Grid
-from sidestep.protocol.jobs import Action, Formula, Job, Request, Speed, Task
+from sidestep.home.job_fields import job_from, require_sense
+from sidestep.protocol.jobs import Action, Job, Request, Speed
 from sidestep.settings.sections import Config, Region, Route
 from sidestep.settings.signals import require_input
-from sidestep.settings.values import Name, Point
+from sidestep.settings.values import Name
 
-KINDS = "place", "point", "mission", "property", "forever", "task"
 # A point with no mapped floor within this many metres is off the map, and not just in furniture.
 WIDEST_FURNITURE = 1.5
 # A mission with more stages than this is not searched for a way round the keep-out regions.
 MOST_STAGES = 2000
-
-
-@dataclass(frozen=True)
-class Fields:
-    """What a client may say of a job."""
-
-    place: Name | None = None
-    point: Point | None = None
-    mission: Formula | None = None
-    property: Formula | None = None
-    forever: Formula | None = None
-    task: Task | None = None
-    stay: Annotated[float, Between(0, 1e6)] | None = None
-    heading: Annotated[float, Between(-100, 100)] | None = None
 
 
 class Commands:
@@ -98,11 +84,26 @@ class Commands:
         """Resumes a paused job, or else goes back to the run's own goal."""
         self._send(Request(0.0, "return"))
 
-    def _give(self, action: Action, fields: Mapping[str, object]) -> int:
-        job, config = Job(**vars(build(Fields, fields))), self._settings()
+    def start_round(self, name: object) -> int:
+        """Puts a round's stops in place of the whole queue, and gives the first one's id."""
+        try:
+            own = build(Name, name)
+            own.encode()
+        except ValueError:
+            raise InputError(f"there is no round {name!r:.60}: give a round's name") from None
+        number = self._send(Request(0.0, "round", round=own))
+        assert number is not None
+        return number
+
+    def check(self, job: Job) -> None:
+        """Refuses a job as `add` would, but does not give it. It is for a round's stops."""
+        config = self._settings()
         self._planner = self._planner or make_planner(config)
         for warning in check_job(config, job, self._planner, self._map(config)):
             self._warn(warning)
+
+    def _give(self, action: Action, fields: Mapping[str, object]) -> int:
+        self.check(job := job_from(fields))
         number = self._send(Request(0.0, action, job))
         assert number is not None
         return number
@@ -123,17 +124,7 @@ def check_job(
 
     Gives the warnings that the job draws, apart from those of the settings.
     """
-    if sum(getattr(job, kind) is not None for kind in KINDS) != 1:
-        raise InputError(f"a job needs exactly one of {', '.join(KINDS[:-1])} and {KINDS[-1]}")
-    formula = job.property or job.forever
-    if any("\ud800" <= letter <= "\udfff" for letter in job.mission or formula or ""):
-        raise InputError("the formula holds half of a character: type it again")
-    if job.task == "roam" and job.stay:
-        raise InputError("roaming never ends, so it can have no stay")
-    if job.forever and job.stay:
-        raise InputError("a job that goes on for ever can have no stay")
-    if job.heading is not None and (job.task or job.forever):
-        raise InputError("only a job that ends at a place or a point can have a heading")
+    require_sense(job)
     if job.task == "explore" and not config.map.is_used:
         raise InputError("exploring needs a map to draw on: start the run with --map FILE")
     require_able(config, planner or make_planner(config), job)
@@ -150,7 +141,7 @@ def check_job(
         bars = site.bars(config, mission.regions if mission else [job.place or ""])
         if bars and not (mission and _can_do_without(mission, bars)):
             raise InputError(_named(bars))
-    elif formula:
+    elif formula := job.property or job.forever:
         is_endless = bool(job.forever)
         names = _alone(config, formula, is_endless=is_endless).regions
         if bars := site.bars(config, sorted(names)):

@@ -55,7 +55,7 @@ class Navigator:
         self._stamp, self._lost_time = -math.inf, 0.0
         planner = self._pipeline.planner
         # The stack's levels lead to the line of the caller's own that gave the formula.
-        warn = functools.partial(warnings.warn, stacklevel=4)
+        warn = functools.partial(warnings.warn, stacklevel=5)
         self._commands = Commands(lambda: config, self._pipeline.ask, planner.local, warn)
         for warning in planner.warnings:
             warnings.warn(warning, stacklevel=2)

@@ -13,7 +13,7 @@ from sidestep.common.names import own_name
 from sidestep.common.schema import Between, build
 from sidestep.home.document import Document
 from sidestep.home.lock import changing
-from sidestep.settings.sections import Region
+from sidestep.settings.sections import Config, Region
 from sidestep.settings.values import Name
 
 # No edit takes a file past this many. One that a person has written may hold more.
@@ -66,6 +66,12 @@ def places_path(map_file: str | Path) -> Path:
             raise InputError(f"{used[0]} and {used[1]} are both places of one map: merge them")
         return used[0]
     return (there or paths)[0]
+
+
+def beside_places(config: Config, run_folder: Path, suffix: str = ".places.toml") -> Path:
+    """A file of the run's map. A run with no map has its files in its own folder."""
+    path = places_path(config.map.file or config.map.save or run_folder / "run.yaml")
+    return path.with_name(path.name.removesuffix(".places.toml") + suffix)
 
 
 def read_places(path: Path) -> dict[str, Region]:

@@ -12,10 +12,10 @@ from sidestep.home.lock import changing
 from sidestep.home.places import (
     Edit,
     Plan,
+    beside_places,
     edited,
     merged,
     parse_places,
-    places_path,
     read_data,
     require_no_namesake,
     table_of,
@@ -40,7 +40,7 @@ class Sources:
 
 def sources_of(config: Config, folder: Path) -> Sources:
     """For settings that were just loaded. A run with no map keeps its places in its `folder`."""
-    path = places_path(config.map.file or config.map.save or folder / "run.yaml")
+    path = beside_places(config, folder)
     filed, given = parse_places(path, read_data(path)), {}
     for name, region in config.regions.items():
         if name not in filed:

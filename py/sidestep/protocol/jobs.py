@@ -36,7 +36,7 @@ Cause = Literal[
     "not_charging",
 ]
 Task = Literal["explore", "roam", "dock", "remember_dock"]
-Action = Literal["add", "go", "pause", "resume", "cancel", "return", "set", "speed"]
+Action = Literal["add", "go", "pause", "resume", "cancel", "return", "set", "speed", "round"]
 Formula = Annotated[str, Between(1, 10_000)]
 Changes = Annotated[dict[str, Annotated[int, Between(0, 2**53)]], Between(0, 16)]
 """How often each input has changed. It is false at first, so an odd count means true."""
@@ -128,6 +128,8 @@ class Request:
     input: tuple[Annotated[str, Between(1, 200)], bool] | None = None
     """To set: its name, and its value."""
     speed: Speed | None = None
+    round: Annotated[str, Between(1, 200)] | None = None
+    """The name of the one to start, in place of the queue."""
 
 
 @dataclass(frozen=True)
@@ -203,11 +205,13 @@ class Status:
     is_docked: bool = False
     battery: Battery | None = None
     speed: Speed = 1.0
+    round: Annotated[str, Between(1, 200)] | None = None
+    """The name of the round that is under way."""
 
 
 def as_plain(status: Status) -> dict[str, Any]:
     """What `Navigator.status` and `GET /status` give."""
-    plain = {"jobs": [_plain_entry(entry) for entry in status.entries], "paused": status.is_paused}
+    plain = {"jobs": [plain_entry(entry) for entry in status.entries], "paused": status.is_paused}
     if status.inputs or status.outputs:
         plain |= {"inputs": status.inputs, "outputs": status.outputs}
     if status.dock:
@@ -216,10 +220,12 @@ def as_plain(status: Status) -> dict[str, Any]:
         plain["battery"] = dict(vars(battery))
     if status.speed < 1:
         plain["speed"] = status.speed
+    if status.round:
+        plain["round"] = status.round
     return plain
 
 
-def _plain_entry(entry: Entry) -> dict[str, Any]:
+def plain_entry(entry: Entry) -> dict[str, Any]:
     job, ending = entry.job, entry.ending
     return {
         "id": job.id,

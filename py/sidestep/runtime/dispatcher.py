@@ -6,6 +6,7 @@ from sidestep.actors.guidance.jobs import Queue, own_job
 from sidestep.api.config import check_regions
 from sidestep.common.errors import InputError, warn
 from sidestep.home.places import in_force, table_of
+from sidestep.home.rounds import read_rounds, rounds_path
 from sidestep.home.watch import Watch, sources_of
 from sidestep.protocol.jobs import Hand, Regions, Report, Request
 from sidestep.runtime.launch import Launch
@@ -21,6 +22,7 @@ class Dispatcher(Queue):
         super().__init__(own_job(config) if is_here else None, config.goal, roams=not launch.waits)
         sources = sources_of(config, Path(launch.folder))
         self.places = Watch(config, sources, check_regions)
+        self._rounds_path = rounds_path(config, Path(launch.folder))
         self.has_lost_mapper = False
         self._held: list[Request] = []
 
@@ -38,10 +40,13 @@ class Dispatcher(Queue):
             self.step(message)
         if self.places.is_settled:
             self._release()
+        self.tick(now)
 
     def obey(self, request: Request) -> int | None:
         if self.has_lost_mapper and request.job and request.job.task == "explore":
             raise InputError("the mapper has ended, so only a new run can explore")
+        if request.round:
+            self.rounds = read_rounds(self._rounds_path)
         return super().obey(request)
 
     def _release(self) -> None:
