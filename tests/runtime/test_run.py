@@ -225,7 +225,7 @@ def test_a_recording_outlives_a_kill_and_the_robot_outlives_its_recorder(cli, co
 def test_a_full_disk_stops_the_recording_and_not_the_robot(launch):
     run = launch("--record", "/dev/full")
     assert "No space left" in run.stderr.readline()
-    assert any("turning" in line for line in run.stdout)
+    assert any("fresh ground" in line for line in run.stdout)
     run.terminate()
     assert "0 restarts" in run.communicate(timeout=PATIENCE)[0] and run.returncode == 0
 

@@ -7,16 +7,24 @@ from typing import Any
 
 from sidestep.cli.options import warn
 from sidestep.common.errors import printable
-from sidestep.protocol.jobs import Outcome
+from sidestep.protocol.jobs import Outcome, Status
 from sidestep.protocol.messages import Truth, Wheels
 from sidestep.settings.sections import Config
 
-# A journey is dozens of these, with the plan renamed at each scan. Any other action is always told.
-STEERING = re.compile(r"driving straight|turning (left|right) for plan [\w.]+")
+# A journey is dozens of these moves, and only what it is for is worth a line. Whatever is worded in
+# any other way is told in full.
+ROUTINE = re.compile(
+    r"(slowed by the shield, as [^:]+?, while )?"
+    r"(?P<move>driving (straight|on)|backing out|edging forwards|turning (left|right))"
+    r"( for plan [\w.]+)?(: (?P<errand>.+))?"
+)
+COURTESY = re.compile(r"(giving way to someone|waiting for someone to pass)( \(track [^)]+\))?, ")
+# A robot that is blocked for fewer seconds than this has only hesitated.
+HESITATION = 1.0
 
 
 class Narrator:
-    """Prints a line whenever the robot starts doing something else, but not for each bend."""
+    """Prints where the robot is going, what holds it up, and how that ends."""
 
     def __init__(
         self, config: Config, options: argparse.Namespace, name: str | None = None
@@ -31,7 +39,9 @@ class Narrator:
         self._uncertainty: float | None = None
         self._name = f"{printable(name)}: " if name else ""
         self._rejected: Counter[str] = Counter()
-        self._action = self._why = ""
+        self._told = self._news = ""
+        self._since, self._is_travelling = 0.0, False
+        self._status = Status()
         self._broken: tuple[str, ...] = ()
         self._breaches: Counter[str] = Counter()
 
@@ -48,12 +58,27 @@ class Narrator:
             if wheels.outcome not in (None, "reached", "cancelled", self.outcome):
                 warn(f"{self._name}{reason}")
             self.outcome, self._uncertainty = wheels.outcome, wheels.uncertainty
-        action, _, why = reason.partition(": ")
-        carries_on = action == self._action or all(map(STEERING.fullmatch, (action, self._action)))
-        if not self._as_json and not (carries_on and why == self._why):
-            news = action if why == self._why else reason
-            print(f"{elapsed:7.1f} s  {self._name}{news}", flush=True)
-        self._action, self._why, self._is_blocked = action, why, wheels.is_blocked
+        self._is_blocked, news = wheels.is_blocked, COURTESY.sub("", reason)
+        if routine := ROUTINE.fullmatch(news):
+            news = routine["errand"] or (self._told if self._is_travelling else routine["move"])
+        if news != self._news:
+            self._news, self._since = news, elapsed
+        if news != self._told and not (wheels.is_blocked and elapsed - self._since < HESITATION):
+            self._told, self._is_travelling = news, bool(routine)
+            self._print(self._since, news)
+
+    def tell_jobs(self, elapsed: float, status: Status) -> None:
+        """What the wheels do not report: a job that makes way for the next, and a low battery."""
+        if status == (before := self._status):
+            return
+        self._status, known = status, {entry.job.id for entry in before.entries if entry.ending}
+        if not all(entry.ending for entry in status.entries):
+            for ending in (entry.ending for entry in status.entries):
+                if ending and ending.job not in known and ending.outcome != "cancelled":
+                    self._print(elapsed, printable(ending.reason))
+        was_low = before.battery and before.battery.is_low
+        if status.battery and status.battery.is_low and not was_low:
+            self._print(elapsed, f"the battery is low, at {100 * status.battery.charge:.0f} %")
 
     def conclude(
         self, scans: int, truth: Truth | None, odometer: float | None = None, **more: Any
@@ -92,9 +117,12 @@ class Narrator:
     def _tell_outputs(self, elapsed: float, outputs: tuple[str, ...]) -> None:
         for name, was_on in self._outputs.items():
             is_on = self._outputs[name] = name in outputs
-            if is_on != was_on and not self._as_json:
-                state = "on" if is_on else "off"
-                print(f"{elapsed:7.1f} s  {self._name}output {name} is {state}", flush=True)
+            if is_on != was_on:
+                self._print(elapsed, f"output {name} is {'on' if is_on else 'off'}")
+
+    def _print(self, elapsed: float, news: str) -> None:
+        if not self._as_json:
+            print(f"{elapsed:7.1f} s  {self._name}{news}", flush=True)
 
     def _fell_short(self) -> bool:
         """A cancelled job is no failure, unless the run was started in order to do it."""
