@@ -15,6 +15,7 @@ import serial
 from sidestep.common.errors import DeviceError
 
 DEADLINE = 0.4
+DEVICES = Path("/dev")
 
 
 class SerialPort:
@@ -67,9 +68,15 @@ class SerialPort:
 
     def set_dtr(self, on: bool) -> None:
         """On a scanner's USB adapter, this line switches the motor."""
+        self._set_line("dtr", on)
+
+    def set_rts(self, on: bool) -> None:
+        self._set_line("rts", on)
+
+    def _set_line(self, name: str, on: bool) -> None:
         with self.explained():
             try:
-                self.serial.dtr = on
+                setattr(self.serial, name, on)
             except OSError as error:
                 if error.errno not in (errno.ENOTTY, errno.EINVAL):  # Not every port has that line.
                     raise
@@ -115,4 +122,7 @@ class SerialPort:
 def ports() -> list[str]:
     """This host's USB and GPIO serial ports. None is opened."""
     patterns = "ttyUSB*", "ttyACM*", "serial[0-9]"
-    return sorted(str(path) for pattern in patterns for path in Path("/dev").glob(pattern))
+    found = [path for pattern in patterns for path in DEVICES.glob(pattern)]
+    # A Pi 5's pins are ttyAMA0, and its serial0 is the debug socket.
+    found += set(DEVICES.glob("ttyAMA0")) - {path.resolve() for path in found}
+    return sorted(map(str, found))

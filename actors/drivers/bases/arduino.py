@@ -29,6 +29,8 @@ class Arduino(Board):
     # The first carriage return ends any half of a line that came before.
     stop = b"\rm 0 0\r"
     greeting = stop + b"e\r"
+    # Opening the port may reset it, and a byte in the next second keeps a Mega in its bootloader.
+    quiet = 1.2
     advice = "that it runs the ros_arduino_bridge sketch, and that motor.baud is the sketch's"
     worst_case = "the wheels turn on for the sketch's AUTO_STOP_INTERVAL, which comes as 2 s"
 

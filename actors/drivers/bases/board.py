@@ -49,6 +49,8 @@ class Board(Base):
     """The greatest level."""
     greeting: ClassVar[bytes]
     """Makes it report. It is sent again and again until it does."""
+    quiet: ClassVar[float] = 0.0
+    """The seconds for which it must hear nothing once its port is opened."""
     stop: ClassVar[bytes]
     farewell: ClassVar[bytes] = b""
     """Is sent after the last stop, to leave the board as it was found."""
@@ -148,6 +150,7 @@ class Board(Base):
 
     def _wake(self) -> None:
         deadline = time.monotonic() + WAKING
+        time.sleep(self.quiet)
         while time.monotonic() < deadline and not self._failure:
             self._greet()
             for _ in range(20):

@@ -8,58 +8,19 @@ import time
 import pytest
 
 import sidestep
-from scenes import box_world
+from sidestep.actors.drivers import serial_port
 from sidestep.actors.drivers.bases.encoders import Encoders
-from sidestep.actors.drivers.chosen import halt_for, open_base, open_scanner
+from sidestep.actors.drivers.chosen import halt_for, open_scanner
 from sidestep.actors.motor import Motor
-from sidestep.bench.faults import BASES
 from sidestep.common.errors import DeviceError
 from sidestep.common.halts import halt
 from sidestep.common.poses import between
 from sidestep.emulation.bases.create import PASSIVE, SAFE
 from sidestep.emulation.devices import BOARDS
-from sidestep.emulation.robot import EmulatedRobot
 from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Wheels
 
 pytestmark = pytest.mark.usefixtures("clock")
-
-
-class Rig:
-    def __init__(self, stack, name, truth=None, believed=None):
-        build = BASES[name] | {"sim.slip": 0, "sim.speed_error": 0, "sim.veer": 0} | (truth or {})
-        self.robot = stack.enter_context(
-            EmulatedRobot(sidestep.load_config(overrides=build), box_world())
-        )
-        self.board, self._stack = self.robot.board, stack
-        self.config = sidestep.load_config(overrides=build | self.robot.settings | (believed or {}))
-
-    def connect(self):
-        self.base = self._stack.enter_context(contextlib.closing(open_base(self.config, None)))
-        return self
-
-    def drive(self, v, omega, until):
-        """Gives the last feedback."""
-
-        def step():
-            self.base.drive(Wheels(v, omega, "", None), 0.25)
-            time.sleep(0.035)
-            self.feedback = self.base.read()
-            return until()
-
-        wait_until(step)
-        return self.feedback
-
-    def rest(self):
-        """Gives the pose by the encoders, once the robot stands still."""
-        until = time.monotonic() + 0.5
-        return self.drive(0, 0, lambda: time.monotonic() > until and self.feedback.pose).pose
-
-
-@pytest.fixture
-def rig():
-    with contextlib.ExitStack() as stack:
-        yield lambda *arguments, **more: Rig(stack, *arguments, **more)
 
 
 MISWIRED = {"board.swapped": True, "board.gain": [-700, 900]}
@@ -82,8 +43,8 @@ def test_it_goes_as_it_is_told_and_its_encoders_say_so(rig, name, truth, quirks)
     vars(it.board).update(quirks)
     it.connect().drive(0.1, 0, lambda: it.robot.truth.distance > 0.02)
     start, true_start = it.rest(), it.robot.truth.pose
-    it.drive(0.15, 0.3, lambda: it.robot.truth.distance > 0.25)
-    assert it.robot.velocity == pytest.approx((0.15, 0.3), abs=0.02)
+    it.drive(0.15, 0.3, lambda: it.robot.truth.distance > 0.17)
+    assert it.mean_velocity(0.15, 0.3, 0.5) == pytest.approx((0.15, 0.3), abs=0.02)
     it.rest()
     it.drive(-0.1, 0, lambda: it.robot.truth.distance > 0.35)
     moved, truly = between(start, it.rest()), between(true_start, it.robot.truth.pose)
@@ -211,6 +172,17 @@ def test_the_wrong_base_is_told_what_was_heard_and_does_not_move(rig, name, beli
     with pytest.raises(DeviceError, match=words):
         it.connect()
     assert it.robot.truth.distance == 0
+
+
+def test_the_pins_of_a_pi_5_are_among_the_ports_and_others_are_listed_once(tmp_path, monkeypatch):
+    monkeypatch.setattr(serial_port, "DEVICES", tmp_path)
+    for name in "ttyAMA0", "ttyAMA10":
+        (tmp_path / name).touch()
+    (link := tmp_path / "serial0").symlink_to("ttyAMA10")
+    assert serial_port.ports() == [str(link), str(tmp_path / "ttyAMA0")]
+    link.unlink()
+    link.symlink_to("ttyAMA0")
+    assert serial_port.ports() == [str(link)]
 
 
 def test_a_scanner_on_the_bases_port_is_named(rig):

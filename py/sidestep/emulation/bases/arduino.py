@@ -1,17 +1,33 @@
 """An Arduino with the ros_arduino_bridge sketch, as it comes."""
 
 import re
+import time
 
 from sidestep.emulation.bases.board import EmulatedBoard
 
 # In seconds: the period of the sketch's control loop, and how long it drives with no new command.
 FRAME, AUTO_STOP = 0.033, 2.0
+# A Mega's bootloader is entered by any byte within this many seconds of a reset, and is left only
+# after this many of silence.
+BOOTLOADER_LISTENS, BOOTLOADER_LINGERS = 1.0, 7.0
 
 
 class EmulatedArduino(EmulatedBoard):
     BAUD, GAIN, BOOT = 57_600, 100.0, 1.6
     encoders = 1, 1
     """Make one of these 0 for an encoder that is dead, or -1 for one that is wired backwards."""
+
+    _in_bootloader_until = 0.0
+
+    def restart(self) -> None:
+        super().restart()
+        self._in_bootloader_until = time.monotonic() + BOOTLOADER_LISTENS
+
+    def _read(self) -> bytes:
+        data, now = super()._read(), time.monotonic()
+        if data and now < self._in_bootloader_until:
+            self._booted = self._in_bootloader_until = now + BOOTLOADER_LINGERS
+        return data
 
     def _power_on(self) -> None:
         self._commanded, self._zero = 0.0, self._counts()

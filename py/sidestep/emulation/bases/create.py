@@ -1,7 +1,8 @@
-"""A Create 2. Like the real one, it keeps its last speeds for ever."""
+"""A Create 2. Like the real one, it keeps its last speeds for ever, and is fussy on its dock."""
 
 import math
 import struct
+import time
 
 from sidestep.emulation.bases.board import EmulatedBoard
 
@@ -18,6 +19,13 @@ TWO_BYTES = {19, 20, 22, 23, 25, 26, *range(27, 32), *range(39, 45), *range(46, 
 COUNTS_A_METRE = 508.8 / (math.pi * 0.072)
 # In seconds: the period of its sensor stream, and how long it ignores commands after a new mode.
 PERIOD, DEAF = 0.015, 0.02
+# It falls asleep after this many seconds in Passive mode.
+DROWSY = 300.0
+# In mm/s. A slower wheel stands still, and any other is sped up to the next step.
+LEAST_SPEED, SPEED_STEP = 10.5, 28.5
+# The bits for what may charge it.
+PLUG, DOCK = 1, 2
+CAPACITY_MAH = 2696
 
 
 class EmulatedCreate(EmulatedBoard):
@@ -25,17 +33,31 @@ class EmulatedCreate(EmulatedBoard):
     bumps = 0
     """From the lowest bit: the right and left bumpers, and the right and left wheel drops."""
     cliffs = False, False, False, False
+    charger = 0
+    """`PLUG` or `DOCK`, if one of those is connected and powered."""
+    charge = 0.75
     is_old = False
     """An old Roomba counts up whichever way it goes, and may report each mode as the next."""
 
+    @property
+    def takes_charge(self) -> bool:
+        return self.mode in (OFF, PASSIVE)
+
+    def rouse(self) -> None:
+        """Pulls its BRC pin low, which a pseudo-terminal has no wire for."""
+        self.is_asleep, self._roused = False, time.monotonic()
+
     def _power_on(self) -> None:
         self.mode, self.is_cleaning = OFF, False
+        self.rouse()
         self._packets, self._is_streaming = b"", False
         self._streamed = self._deaf_until = 0.0
         # The encoders start near 65,535, so that a test soon sees them wrap round.
         self._counts, self._last = [65_000.0, 65_300.0], self._travel((1, 1))
 
     def _obey(self, data: bytes, now: float) -> bytes:
+        if self.is_asleep:
+            return b""
         while data:
             opcode = data[0]
             size = 2 + sum(data[1:2]) if opcode == STREAM else 1 + OPERANDS.get(opcode, 0)
@@ -54,7 +76,7 @@ class EmulatedCreate(EmulatedBoard):
         elif opcode in ERRANDS or (opcode == BUTTONS and operands[0] & ERRAND_BUTTONS):
             self.mode, self.levels, self.is_cleaning = PASSIVE, (300, 300), True
         elif opcode == DRIVE_DIRECT and self.mode in (SAFE, FULL):
-            right, left = (max(-500, min(500, each)) for each in struct.unpack(">hh", operands))
+            right, left = map(_stepped, struct.unpack(">hh", operands))
             self.levels = left, right
         elif opcode == SENSORS:
             self.stream(self._packet(operands[0]))
@@ -64,8 +86,12 @@ class EmulatedCreate(EmulatedBoard):
             self._is_streaming = bool(operands[0])
 
     def _tick(self, now: float) -> None:
+        if self.mode != PASSIVE or self.is_cleaning:
+            self._roused = now
+        elif now - self._roused > DROWSY:
+            self.mode, self.is_asleep, self._is_streaming = OFF, True, False
         if self.mode == SAFE and (
-            self.bumps & 0b1100 or (any(self.cliffs) and max(self.levels) > 0)
+            self.charger or self.bumps & 0b1100 or (any(self._drops()) and max(self.levels) > 0)
         ):
             self.mode, self.levels = PASSIVE, (0, 0)
         last, self._last = self._last, self._travel((1, 1))
@@ -77,8 +103,18 @@ class EmulatedCreate(EmulatedBoard):
             frame, self._streamed = bytes([19, len(body)]) + body, now
             self.stream(frame + bytes([-sum(frame) % 256]))
 
+    def _drops(self) -> tuple[bool, ...]:
+        """The dock lifts all the cliff sensors off the floor."""
+        return (True,) * 4 if self.charger == DOCK else self.cliffs
+
     def _packet(self, number: int) -> bytes:
-        values = {7: self.bumps, 22: 15_200, 25: 2000, 26: 2696, 35: self.mode + self.is_old}
+        values = {7: self.bumps, 22: 15_200, 34: self.charger, 35: self.mode + self.is_old}
+        values |= {25: round(self.charge * CAPACITY_MAH) % 65_536, 26: CAPACITY_MAH}
         values |= {43: int(self._counts[0]) % 65_536, 44: int(self._counts[1]) % 65_536}
-        values |= dict(enumerate(self.cliffs, 9))
+        values |= dict(enumerate(self._drops(), 9))
         return values.get(number, 0).to_bytes(2 if number in TWO_BYTES else 1)
+
+
+def _stepped(speed: int) -> float:
+    steps = math.ceil((min(500, abs(speed)) - LEAST_SPEED) / SPEED_STEP)
+    return math.copysign(LEAST_SPEED + steps * SPEED_STEP, speed) if steps else 0.0
