@@ -15,7 +15,7 @@ import rclpy
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import BatteryState, LaserScan
 from std_msgs.msg import Bool
 
 OPTIONS = json.loads(sys.argv[1])
@@ -45,6 +45,7 @@ class Robot:
             LaserScan, OPTIONS.get("scan", "scan"), qos_profile_sensor_data
         )
         self.odometry = node.create_publisher(Odometry, "odom", 10)
+        self.battery = node.create_publisher(BatteryState, "battery_state", qos_profile_sensor_data)
         self.goals = node.create_publisher(PoseStamped, "goal_pose", 10)
         self.bell, self.state["lamp"] = node.create_publisher(Bool, "doorbell", 10), []
         every = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -62,7 +63,8 @@ class Robot:
         self.move()
         if isinstance(message, TwistStamped):  # As diff_drive_controller does.
             stamp, message = message.header.stamp, message.twist
-            if abs(time.time() - stamp.sec - stamp.nanosec / 1e9) > 0.5:
+            now = time.time() + OPTIONS.get("clock_ahead", 0)
+            if stamp.sec and abs(now - stamp.sec - stamp.nanosec / 1e9) > 0.5:
                 return
         if self.state["v"] or self.state["omega"]:
             self.state["driven"] = time.monotonic()
@@ -91,6 +93,7 @@ class Robot:
         self.state |= {
             "gap": min(self.state["gap"], gap),
             "place": (self.place.real, self.place.imag),
+            "heading": self.heading,
         }
 
     def roll(self):
@@ -102,7 +105,10 @@ class Robot:
         pose, half = report.pose.pose, (self.heading + START[1]) / 2
         pose.position.x, pose.position.y = at.real, at.imag
         pose.orientation.z, pose.orientation.w = math.sin(half), math.cos(half)
-        self.odometry.publish(report)
+        if not OPTIONS.get("no_odometry"):
+            self.odometry.publish(report)
+        if battery := self.state.get("battery"):
+            self.battery.publish(BatteryState(**battery))
 
     def scan(self):
         if not self.state["is_scanning"]:
@@ -130,6 +136,8 @@ class Robot:
                 goal = self.stamped(PoseStamped(), order.pop("frame"))
                 at = in_odom(complex(*point)) if goal.header.frame_id == "odom" else complex(*point)
                 goal.pose.position.x, goal.pose.position.y = at.real, at.imag
+                turn = goal.pose.orientation
+                turn.z, turn.w = order.pop("orientation", (0.0, 0.0))
                 self.goals.publish(goal)
             for value in order.pop("bell", ()):
                 self.bell.publish(Bool(data=value))

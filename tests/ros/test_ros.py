@@ -9,7 +9,9 @@ import re
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -20,10 +22,12 @@ from sidestep.actors.drivers.bases.ros import RosBase
 from sidestep.actors.drivers.scanners.ros import RosScanner
 from sidestep.common.errors import InputError
 from sidestep.emulation.run import PATIENCE, wait_until
+from sidestep.protocol.messages import Wheels
 from sidestep.testing import check_base, check_scanner
 
 pytest.importorskip("cyclonedds")
-from sidestep.ros import messages, node
+from sidestep.ros import battery, bridge, messages, node
+from sidestep.ros.wheels import Odometer
 from sidestep.scans.ros_values import planar_pose
 
 pytestmark = pytest.mark.realtime
@@ -77,15 +81,13 @@ def robot(processes):
     return start
 
 
-def mounted(*, is_upside_down):
+def mounted(topic, *, is_upside_down):
     """The wheels of rclpy have no tf2, so this publishes the mount, by way of base_link."""
     (x, y, yaw), header = MOUNT, messages.header
     cos, sin = math.cos(yaw / 2), math.sin(yaw / 2)
     turn = (cos, sin, 0.0, 0.0) if is_upside_down else (0.0, 0.0, sin, cos)
     move = messages.Transform(messages.Vector3(x, y, 0.1), messages.Quaternion(*turn))
-    outbox = node.join(sidestep.load_config().ros).outbox(
-        "tf_static", messages.TFMessage, node.LATCHED
-    )
+    outbox = node.join(sidestep.load_config().ros).outbox(topic, messages.TFMessage, node.LATCHED)
     outbox.write(
         messages.TFMessage([messages.TransformStamped(header(0, "base_link"), "base_scan", move)])
     )
@@ -93,8 +95,8 @@ def mounted(*, is_upside_down):
 
 
 @contextlib.contextmanager
-def mounting(*, is_upside_down=False):
-    outbox = mounted(is_upside_down=is_upside_down)
+def mounting(topic="tf_static", *, is_upside_down=False):
+    outbox = mounted(topic, is_upside_down=is_upside_down)
     yield
     outbox.__del__()
 
@@ -191,6 +193,74 @@ def test_a_pulse_on_an_input_is_answered_on_an_output(robot, processes):
     tell(bell=[False, True, True, False])
     wait_until(lambda: len(tell()["lamp"]) >= 3)
     assert tell()["lamp"] == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("frame", "has_map", "turn"),
+    [("base_link", False, 0.5), ("odom", False, -2), ("map", True, -0.25), ("odom", True, -1.25)],
+)
+def test_a_goals_orientation_is_turned_into_the_frame_of_our_goals(frame, has_map, turn):
+    config = sidestep.load_config(overrides={"map.save": "a.yaml"} if has_map else {})
+    config = replace(config, goal=replace(config.goal, origin=(1.0, 1.0, 0.25)))
+    ours = node.join(config.ros)
+    it = bridge.Bridge(config, ours, Odometer(ours))
+    fix = SimpleNamespace(origin=(3.0, 0.0, 1.0), standing="sure")
+    it._cloud, it._first_scan = SimpleNamespace(pose=(1.0, 2.0, 0.5), fix=fix), 0.0
+    it._odom = 4.0, 0.0, -2.0
+
+    def heading(z, w):
+        pose = messages.Pose(messages.Point(1.0, 0.0, 0.0), messages.Quaternion(0.0, 0.0, z, w))
+        it._goal = messages.PoseStamped(messages.header(0, frame), pose)
+        return it.goal()["heading"]
+
+    assert heading(0.0, 1.0) == pytest.approx(turn)
+    assert heading(1.0, 1.0) == pytest.approx(turn + math.pi / 2)
+    assert heading(0.0, 0.0) is None
+    with pytest.raises(InputError, match="orientation"):
+        heading(math.nan, 1.0)
+
+
+def test_the_battery_is_read_however_its_driver_fills_it_in(robot, monkeypatch):
+    tell = robot()
+    base = RosBase(sidestep.load_config(overrides=ROS), {}, None)
+
+    def hears(volts, **state):
+        tell(battery={"voltage": volts, **state})
+        wait_until(lambda: (feedback := base.read()) and feedback.battery == volts)
+        return base.read().charge, base.read().is_charging
+
+    assert hears(11.0) == (None, None)
+    assert hears(12.0, percentage=0.5, power_supply_status=1) == (0.5, True)
+    assert hears(13.0, percentage=1.0, power_supply_status=4) == (1, True)
+    assert hears(14.0, percentage=1.0, power_supply_status=4, current=-0.5) == (1, False)
+    in_amp_hours = {"percentage": math.nan, "charge": 1.0, "capacity": 4.0}
+    assert hears(15.0, **in_amp_hours, power_supply_status=2) == (0.25, False)
+    assert hears(16.0, percentage=75.0) == (0.75, None)
+    assert hears(17.0, percentage=1.0) == (0.01, None)
+    tell(battery=None)
+    monkeypatch.setattr(battery, "STALE", 0.2)
+    wait_until(lambda: base.read().charge is None)
+
+
+def test_a_base_whose_clock_is_not_known_is_sent_no_stamp(robot):
+    tell = robot(stamped=True, no_odometry=True, clock_ahead=-60)
+    base = RosBase(sidestep.load_config(overrides=ROS), {}, None)
+    wait_until(lambda: base.drive(Wheels(0.0, 0.0, "", None), 0.25) or tell()["commands"])
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("ros.namespace=tb4", "ok +mount +/tb4/tf_static puts the scanner at .-0.03, 0.02, 1.0"),
+        ("ros.remap.scan=/tb4/scan", "FAIL +mount .* ros.remap.tf_static to /tb4/tf_static"),
+    ],
+)
+def test_a_mount_in_a_namespace_is_found_or_else_is_not_guessed(robot, processes, setting, words):
+    robot(namespace="tb4")
+    with mounting("/tb4/tf_static"):
+        doctor = processes(sys.executable, "-m", "sidestep", "doctor", *OPTIONS, "--set", setting)
+        report = doctor.communicate(timeout=PATIENCE)[0]
+    assert re.search(words, report), report
 
 
 def test_the_drivers_keep_their_contracts(robot):

@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from sidestep.actors.drivers.protocol import Base, Check
 from sidestep.common.errors import DeviceError
-from sidestep.protocol.messages import Feedback, Wheels
+from sidestep.protocol.messages import NO_FEEDBACK, Feedback, Wheels
 from sidestep.settings.sections import Config, Options
 
 
@@ -15,11 +16,12 @@ class RosBase(Base):
 
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
         # Settings that name this driver must load where its library is not installed.
+        from sidestep.ros.battery import Gauge
         from sidestep.ros.node import join
         from sidestep.ros.wheels import Odometer, Throttle
 
         self._node = join(config.ros)
-        self._odometer = Odometer(self._node)
+        self._odometer, self._gauge = Odometer(self._node), Gauge(self._node)
         self._throttle = Throttle(self._node, self._odometer)
         self._node.discover(self._throttle.is_heard)
         self._require_subscriber()
@@ -29,7 +31,8 @@ class RosBase(Base):
         self._throttle.send(wheels.v, wheels.omega)
 
     def read(self) -> Feedback | None:
-        return Feedback(pose=pose) if (pose := self._odometer.read()) else None
+        battery, pose = self._gauge.read(), self._odometer.read()
+        return replace(battery or NO_FEEDBACK, pose=pose) if pose else battery
 
     def close(self) -> None:
         self._throttle.halt()
@@ -47,7 +50,8 @@ class RosBase(Base):
             cure = "stop Nav2 or teleop, whose commands would pass no shield"
             yield Check("rivals", False, f"another node publishes {topic} too: {cure}")
         time.sleep(0.3)
-        if base.read():
+        feedback = base.read() or NO_FEEDBACK
+        if feedback.pose:
             yield Check("odometry", True, f"{config.ros.topic('odom')} is heard")
         else:
             why = node.why_none("odom", [Odometry], node.publishers(), "publishes")

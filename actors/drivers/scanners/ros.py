@@ -51,9 +51,7 @@ class RosScanner(Scanner):
         found, lidar = RosScanner(config, {}, Path())._scans.describe(), config.lidar
         if not (mounting := _mounting(config, found)).passed:
             raise DeviceError(mounting.finding)
-        if not (
-            found.mount or any(lidar.mount) or found.frame.endswith(("base_link", "base_footprint"))
-        ):
+        if _is_unplaced(config, found):
             print(f"sidestep: {mounting.finding}", file=sys.stderr)
         least, most = found.ranges
         least = max(lidar.min_range, least) if least < lidar.max_range else lidar.min_range
@@ -70,10 +68,20 @@ class RosScanner(Scanner):
         return replace(config, lidar=lidar, robot=robot, ros=ros)
 
 
+def _is_unplaced(config: Config, found: "Description") -> bool:
+    is_the_base = found.frame.endswith(("base_link", "base_footprint"))
+    return not (found.mount or any(config.lidar.mount) or is_the_base)
+
+
 def _mounting(config: Config, found: "Description") -> Check:
-    topic, given = config.ros.topic("tf_static"), config.lidar.mount
+    topic, given = found.transforms, config.lidar.mount
     if not found.mount:
         words = f"{topic} does not place {found.frame!r:.80} on the robot"
+        # A robot that has transforms may well have a scanner that is turned.
+        if found.publishers and _is_unplaced(config, found):
+            others = " or ".join(each for each in found.publishers if each != topic)
+            cure = "set lidar.mount" + f", or ros.remap.tf_static to {others}" * bool(others)
+            return Check("mount", False, f"{words}: {cure}")
         return Check(
             "mount", True, f"{words}, so lidar.mount is used: check that it is {list(given)}"
         )

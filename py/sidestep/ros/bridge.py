@@ -1,5 +1,6 @@
 """Takes goals from ROS, and publishes the planned path and the map, all in ROS's frames."""
 
+import math
 from array import array
 from collections import deque
 from typing import Any
@@ -89,8 +90,8 @@ class Bridge:
             link = messages.TransformStamped(header, self._odometer.frame, move)
             write(self._tf, TFMessage([link]))
 
-    def goal(self) -> tuple[float, float] | None:
-        """A new goal, if any, in the frame of our goals. Raises `InputError` for a bad one."""
+    def goal(self) -> dict[str, object] | None:
+        """The fields of the job for a new goal, if any. Raises `InputError` for a bad one."""
         self._goal = self._goals.newest() or self._goal
         if not (self._goal and self._cloud and self._first_scan is not None):
             return None
@@ -98,24 +99,32 @@ class Bridge:
             return None  # The odometry, which says where its frame lies, may be yet to come.
         goal, self._goal = self._goal, None
         given, frame = goal.pose.position, goal.header.frame_id.lstrip("/")
-        point, start = (*goal_point((given.x, given.y)), 0.0), self._config.goal.origin
+        heading = _heading(goal.pose.orientation)
+        x, y, turn = self._as_ours((*goal_point((given.x, given.y)), heading or 0.0), frame)
+        facing = None if heading is None else math.remainder(turn, math.tau)
+        return {"point": goal_point((x, y)), "heading": facing}
+
+    def _as_ours(self, pose: Pose, frame: str) -> Pose:
+        """A pose in one of ROS's frames, in the frame of our goals."""
+        assert self._cloud
+        start = self._config.goal.origin
         if self._has_map and frame in (MAP, ""):
-            return goal_point(between(start, point)[:2])
+            return between(start, pose)
         if frame.endswith(BASES):
-            point = then(self._cloud.pose, point)
+            pose = then(self._cloud.pose, pose)
         elif frame in (MAP, "", "odom", self._odometer.frame):
             if not self._odom and self._node.has_publisher("odom"):
                 raise InputError("no odometry has come yet, so its frame cannot be placed")
-            point = between(self._odom_in_map, point) if frame == MAP else point
-            point = then(self._odom or ORIGIN, point)
+            pose = between(self._odom_in_map, pose) if frame == MAP else pose
+            pose = then(self._odom or ORIGIN, pose)
         else:
             known = f"{MAP}, {self._odometer.frame} or {self._odometer.body}"
             raise InputError(f"its frame is {frame!r:.60}: give it in {known}")
         if not self._has_map:
-            return goal_point(point[:2])
+            return pose
         if not (origin := self._origin()):
             raise InputError(f"the robot is lost, so give it in the frame {MAP}")
-        return goal_point(between(start, then(origin, point))[:2])
+        return between(start, then(origin, pose))
 
     def show_witness(self, witness: Witness | None) -> None:
         if not (cloud := self._cloud):
@@ -143,3 +152,14 @@ class Bridge:
         """Where the frame of our scans lies in our map."""
         fix = self._cloud.fix if self._cloud else None
         return fix.origin if fix and fix.standing in ("sure", "shaken") else None
+
+
+def _heading(quaternion: Any) -> float | None:
+    """`None` if it is all zeros. It need not be of unit length."""
+    x, y, z, w = quaternion.x, quaternion.y, quaternion.z, quaternion.w
+    if not any((x, y, z, w)):
+        return None
+    heading = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    if not math.isfinite(heading + x + y + z + w):
+        raise InputError("its orientation is not a finite number")
+    return heading

@@ -11,7 +11,7 @@ from sidestep.common.poses import Pose as PlanePose
 
 with needing("ros", "a ROS 2 robot"):
     from cyclonedds.idl import IdlStruct
-    from cyclonedds.idl.types import array, float32, float64, int8, int32, sequence, uint32
+    from cyclonedds.idl.types import array, float32, float64, int8, int32, sequence, uint8, uint32
 
 
 @dataclass
@@ -119,6 +119,26 @@ class LaserScan(IdlStruct, typename="sensor_msgs::msg::dds_::LaserScan_"):
     range_max: float32
     ranges: sequence[float32]
     intensities: sequence[float32]
+
+
+@dataclass
+class BatteryState(IdlStruct, typename="sensor_msgs::msg::dds_::BatteryState_"):
+    header: Header
+    voltage: float32
+    temperature: float32
+    current: float32
+    charge: float32
+    capacity: float32
+    design_capacity: float32
+    percentage: float32
+    power_supply_status: uint8
+    power_supply_health: uint8
+    power_supply_technology: uint8
+    present: bool
+    cell_voltage: sequence[float32]
+    cell_temperature: sequence[float32]
+    location: str
+    serial_number: str
 
 
 @dataclass

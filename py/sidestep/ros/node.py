@@ -34,6 +34,10 @@ ALL_LATCHED = Qos(_RELIABLE, Policy.Durability.TransientLocal, Policy.History.Ke
 # A command that had to be sent again must not arrive after its time.
 PERISHABLE = Qos(_RELIABLE, Policy.History.KeepLast(1), Policy.Lifespan(250_000_000), _PLAIN)
 RANGES = "SUBNET", "LOCALHOST", "OFF", "SYSTEM_DEFAULT"
+# Cyclone DDS rejects what Fast DDS 3 (vendor 1.15) says of its types, and then hears none of them.
+_COMPATIBILITY = (
+    "<Compatibility><IgnoreTypeInformation>1.15</IgnoreTypeInformation></Compatibility>"
+)
 
 
 class Peer(NamedTuple):
@@ -187,5 +191,5 @@ def _environment() -> tuple[int, str]:
         "<Discovery><ParticipantIndex>auto</ParticipantIndex>"
         f"<MaxAutoParticipantIndex>32</MaxAutoParticipantIndex><Peers>{addresses}</Peers></Discovery>"
     ) * bool(peers)
-    ours = f"<CycloneDDS><Domain>{general}{discovery}</Domain></CycloneDDS>"
+    ours = f"<CycloneDDS><Domain>{general}{discovery}{_COMPATIBILITY}</Domain></CycloneDDS>"
     return int(domain), ",".join(filter(None, [ours, given("CYCLONEDDS_URI")]))

@@ -31,6 +31,10 @@ class Description(NamedTuple):
     mount: Pose | None
     tilt: float
     """The scanner's angle from upright, in radians."""
+    transforms: str
+    """The topic on which its mount was looked for."""
+    publishers: list[str]
+    """Every topic of fixed transforms that is published."""
 
 
 class Scans:
@@ -56,13 +60,13 @@ class Scans:
 
     def describe(self) -> Description:
         node, frames, scans = self._node, Frames(), list[Any]()
-        transforms = node.inbox("tf_static", TFMessage, ALL_LATCHED)
         deadline = time.monotonic() + PATIENCE
         while len(scans) < SURVEYED:
             scans += filter(None, [self._next(0.1)])
             if time.monotonic() > deadline:
                 raise DeviceError(self.why_silent())
-        last, topic = scans[-1], node.names.topic("tf_static")
+        last, topic = scans[-1], self._transforms()
+        transforms = node.inbox(topic, TFMessage, ALL_LATCHED)
         frame, deadline = last.header.frame_id, time.monotonic() + PATIENCE / 4
         while not frames.mount(frame) and time.monotonic() < deadline:
             for message in transforms.take(0.1):
@@ -73,7 +77,9 @@ class Scans:
         period = statistics.median(b - a for a, b in itertools.pairwise(times))
         ranges, duration = (last.range_min, last.range_max), _duration(last)
         rate = 1 / min(2.0, max(0.005, period))
-        return Description(frame, rate, ranges, duration, frames.mount(frame), frames.tilt(frame))
+        placing = frames.mount(frame), frames.tilt(frame), topic
+        topics = {peer.topic for peer in node.publishers() if peer.topic.endswith("/tf_static")}
+        return Description(frame, rate, ranges, duration, *placing, sorted(topics))
 
     def why_silent(self) -> str:
         node = self._node
@@ -81,6 +87,15 @@ class Scans:
             f"{node.names.topic('scan')} has a publisher, but no new scans come: "
             "check that its scanner turns, and that no firewall stops UDP"
         )
+
+    def _transforms(self) -> str:
+        """The topic of the fixed transforms. A TurtleBot 4 moves that into its namespace."""
+        node, usual = self._node, self._node.names.topic("tf_static")
+        if usual != "/tf_static":  # It is remapped.
+            return usual
+        own = f"/{node.names.namespace.strip('/')}{usual}".replace("//", "/")
+        node.discover(lambda: own == usual or node.has_publisher(own))
+        return own if node.has_publisher(own) else usual
 
     def _next(self, timeout: float) -> Any:
         """The newest scan, unless it is a repeat: a driver may resend a dead scanner's last."""

@@ -25,7 +25,7 @@ class Odometer:
     def __init__(self, node: Node) -> None:
         self._inbox = node.inbox("odom", Odometry, QUEUED)
         self.frame, self.body = "odom", "base_link"
-        self._offset = time.time() - time.monotonic()
+        self._offset: float | None = None
         self._poses: deque[tuple[float, Pose]] = deque(maxlen=200)
 
     def read(self) -> Pose | None:
@@ -44,8 +44,12 @@ class Odometer:
         return newest
 
     def clock(self) -> float:
-        """The robot's own time, which may be a simulator's."""
-        return time.monotonic() + self._offset
+        """The robot's own time, which may be a simulator's. Until that is known, this host's."""
+        return time.time() if self._offset is None else time.monotonic() + self._offset
+
+    @property
+    def knows_clock(self) -> bool:
+        return self._offset is not None
 
     def pose_at(self, stamp: float) -> Pose | None:
         """The pose at `stamp` on this host's clock, or `None` if the reports have stopped."""
@@ -87,7 +91,10 @@ class Throttle:
 
     def send(self, v: float, omega: float) -> None:
         twist = Twist(Vector3(v, 0.0, 0.0), Vector3(0.0, 0.0, omega))
-        stamped = TwistStamped(messages.header(self._odometer.clock(), self._odometer.body), twist)
+        # A base times a command out from its stamp, so a wrong one could keep it driving. It takes
+        # 0 for now.
+        stamp = self._odometer.clock() if self._odometer.knows_clock else 0.0
+        stamped = TwistStamped(messages.header(stamp, self._odometer.body), twist)
         for kind, outbox in self._outboxes.items():
             with contextlib.suppress(DDSException):  # The next one follows shortly.
                 outbox.write(twist if kind is Twist else stamped)

@@ -67,8 +67,8 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
         for heard in signals.heard():
             errands.inputs.put(heard)
         try:
-            if point := bridge.goal():
-                errands.points.put(point)
+            if goal := bridge.goal():
+                errands.goals.put(goal)
         except InputError as error:
             _tell("a goal", error)
 
@@ -80,7 +80,7 @@ class Errands:
         self.config = config
         """With today's regions."""
         self.client = Client(lambda request: bus.publish("ros-job", request, time.monotonic()))
-        self.points: SimpleQueue[tuple[float, float]] = SimpleQueue()
+        self.goals: SimpleQueue[dict[str, object]] = SimpleQueue()
         self.inputs: SimpleQueue[tuple[str, bool]] = SimpleQueue()
         self._commands = Commands(lambda: self.config, self._send)
         for work in self._send_goals, self._send_inputs:
@@ -88,11 +88,11 @@ class Errands:
 
     def _send_goals(self) -> None:
         while True:
-            point = self.points.get()
-            while not self.points.empty():  # The newest would replace the others anyway.
-                point = self.points.get()
+            goal = self.goals.get()
+            while not self.goals.empty():  # The newest would replace the others anyway.
+                goal = self.goals.get()
             try:
-                self._commands.go({"point": point})
+                self._commands.go(goal)
             except (InputError, UnconfirmedError) as error:
                 _tell("a goal", error)
 
