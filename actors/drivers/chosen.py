@@ -44,6 +44,11 @@ def has_real_base(config: Config) -> bool:
     return bool(getattr(BASES.load(config.motor.driver), "is_real", True))
 
 
+def usual_volts(config: Config) -> tuple[float, float] | None:
+    """What `motor.volts` should be, if the base comes with a battery that we know."""
+    return getattr(BASES.own(config.motor.driver), "volts", None)
+
+
 def needs_world(config: Config) -> bool:
     own = SCANNERS.own(config.lidar.driver)
     return bool(own and own._needs_world)

@@ -16,8 +16,10 @@ import sidestep
 from conftest import ROOT
 from scenes import box_world
 from sidestep.emulation.robot import EmulatedRobot
+from sidestep.emulation.run import wait_until
 from sidestep.plugins import Feedback, Intent, Room, Sweep, Velocity
 from sidestep.protocol.bus import Bus
+from sidestep.protocol.messages import Wheels
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.testing import check_base, check_planner, check_scanner
 
@@ -78,6 +80,18 @@ def test_every_base(name):
         assert robot.truth.distance == 0
 
 
+@pytest.mark.realtime
+def test_the_simulated_base_passes_on_all_that_the_world_feels(config, tmp_path_factory):
+    feedback = Feedback(bumpers=(0.5,), charge=0.25, is_charging=True)
+    folder = tmp_path_factory.mktemp("s")
+    with (
+        contextlib.closing(Bus(folder, publishes=["sim-feedback"])) as bus,
+        contextlib.closing(BASES.load("sim")(config, {}, folder)) as base,
+    ):
+        felt = Wheels(0.0, 0.0, "", None, feedback=feedback)
+        wait_until(lambda: bus.publish("sim-feedback", felt, 0.0) and base.read() == feedback)
+
+
 def made(**members):
     return type("Mine", (), {"__init__": lambda *_: None, **members})
 
@@ -129,6 +143,8 @@ def test_a_scanner_that_breaks_the_contract(sweep, words):
         ({"close": None}, r"no method close"),
         ({"drive": lambda *_: time.sleep(30)}, "hangs"),
         ({"read": lambda _: Feedback(battery=math.nan)}, "battery must be"),
+        ({"read": lambda _: Feedback(charge=80)}, "charge must be"),
+        ({"read": lambda _: Feedback(is_charging="yes")}, "is_charging must be"),
         ({"lasting_outputs": lambda config: 3}, "lasting_outputs"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -1,12 +1,17 @@
 """`sidestep init` and `sidestep doctor`."""
 
+import os
+import re
+import shlex
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
 import sidestep
 from scenes import box_world
+from sidestep.api.config import as_options
 from sidestep.emulation.bases.create import OFF, PASSIVE
 from sidestep.emulation.robot import EmulatedRobot
 from sidestep.emulation.scanners.rplidar import BUILDS
@@ -34,6 +39,42 @@ def test_init_starts_from_a_preset_and_overrides(cli, tmp_path):
         *(f"--set={key}={value}" for key, value in given.items()),
     )
     assert sidestep.load_config(tmp_path / "robot.toml") == sidestep.load_config("paper", given)
+
+
+def test_init_knows_a_rovers_battery_unless_it_is_told_of_another(cli, tmp_path):
+    for name, more, volts in ("a", [], (10.2, 12.6)), ("b", ["--set=motor.volts=[6,8]"], (6, 8)):
+        cli("init", path := tmp_path / name / "robot.toml", "--set=motor.driver=waveshare", *more)
+        assert sidestep.load_config(path).motor.volts == volts
+
+
+def test_the_pages_token_is_private_and_outlasts_a_fresh_start(cli, tmp_path):
+    address = cli("init", tmp_path).out.split()[-1]
+    secret = tmp_path / "sidestep.env"
+    assert secret.read_text() == f"SIDESTEP_TOKEN={address.partition('#')[2]}\n"
+    assert secret.stat().st_mode & 0o077 == 0
+    for name in "robot.toml", "sidestep.service":
+        (tmp_path / name).unlink()
+    assert cli("init", tmp_path).out.split()[-1] == address
+
+
+@pytest.mark.realtime
+def test_the_service_waits_for_orders_on_its_first_boot_and_its_second(
+    cli, run_until, tmp_path, monkeypatch
+):
+    cli("init", tmp_path, "--set=lidar.driver=sim", "--set=motor.driver=sim")
+    unit = dict(re.findall(r"^(\w+)=(.*)", (tmp_path / "sidestep.service").read_text(), re.M))
+    name, token = Path(unit["EnvironmentFile"]).read_text().strip().split("=")
+    monkeypatch.setenv(name, token)
+    arguments = shlex.split(unit["ExecStart"].replace("0.0.0.0:8460", "127.0.0.1:0"))[4:]
+
+    def has_stood_a_while(supervisor, reports):
+        assert not any(wheels.v or wheels.omega for wheels in reports)
+        return supervisor.scans > 15
+
+    for _ in range(2):
+        outcome = run_until(has_stood_a_while, *arguments)
+        assert outcome.status == 0 and f"#{token}" in outcome.out
+        assert (tmp_path / "home.yaml").exists()
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
@@ -124,7 +165,21 @@ def test_the_doctor_names_the_one_fault_and_its_cure(cli, config, ailment):
     failed = [check for check in outcome.json[0]["checks"] if not check["passed"]]
     assert [check["name"] for check in failed] == ([name] if name else [])
     assert outcome.status == len(failed)
-    assert all(cure in check["finding"] for check in failed)
+    assert all(cure in check["finding"] and "Error" not in check["finding"] for check in failed)
+
+
+@pytest.mark.realtime
+def test_the_doctor_names_a_program_that_shares_the_ports_without_locking_them(cli):
+    truth = sidestep.load_config(overrides={"motor.driver": "waveshare"})
+    with EmulatedRobot(truth, box_world()) as robot:
+        ports = [
+            os.open(each.port, os.O_RDWR | os.O_NOCTTY) for each in (robot.scanner, robot.board)
+        ]
+        with subprocess.Popen(["cat"], stdin=subprocess.PIPE, pass_fds=ports) as rival:
+            outcome = cli("doctor", *as_options(sidestep.load_config(overrides=robot.settings)))
+        for port in ports:
+            os.close(port)
+    assert outcome.status == 1 and outcome.out.count(f"`cat` (process {rival.pid})") == 2
 
 
 @pytest.mark.usefixtures("clock")

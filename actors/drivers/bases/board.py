@@ -51,6 +51,8 @@ class Board(Base):
     """Makes it report. It is sent again and again until it does."""
     quiet: ClassVar[float] = 0.0
     """The seconds for which it must hear nothing once its port is opened."""
+    volts: ClassVar[tuple[float, float] | None] = None
+    """Those of its usual battery, empty and full, if it reports only its voltage."""
     stop: ClassVar[bytes]
     farewell: ClassVar[bytes] = b""
     """Is sent after the last stop, to leave the board as it was found."""

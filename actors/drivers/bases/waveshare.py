@@ -34,6 +34,8 @@ class Waveshare(Board):
     gain = 1000.0
     # Past this, the firmware that does not hold the speed overflows its PWM.
     span = 498
+    # Three lithium-ion cells, which fall away quickly below 3.4 V each.
+    volts = 10.2, 12.6
     stop = b'\n{"T":1,"L":0,"R":0}\n'
     _settings = (
         _setting(TIMEOUT, round(1000 * DEAD_MAN))

@@ -1,18 +1,22 @@
-"""Find a real robot's scanner, and write its settings and a systemd unit that runs it."""
+"""Find a real robot's scanner, and write its settings and a service that runs it at home."""
 
 import argparse
 import getpass
 import json
 import os
+import re
+import secrets
 import shlex
+import socket
 import sys
 from pathlib import Path
 
-from sidestep.actors.drivers.chosen import has_real_scanner
+from sidestep.actors.drivers.chosen import has_real_scanner, usual_volts
 from sidestep.api.config import as_settings, load_config
 from sidestep.cli import options as shared
 from sidestep.common.errors import InputError
 from sidestep.common.files import PRESETS
+from sidestep.runtime.address import USUAL_PORT
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.settings.scanners import MODELS
 
@@ -26,7 +30,10 @@ PartOf=pigpiod.service
 
 [Service]
 User={user}
-ExecStart={python} -m sidestep run --config {settings}
+# With a map and its page, the robot stands still until it is given a job.
+ExecStart={python} -m sidestep run --config {settings} --map {map} --view 0.0.0.0:{port}
+# The page's token, which keeps its address the same from one run to the next.
+EnvironmentFile={token}
 # Stop the wheels, however the run ended.
 ExecStopPost={python} -m sidestep stop --once
 # The folder in which `sidestep stop` sets the emergency stop.
@@ -65,9 +72,9 @@ def run(options: argparse.Namespace) -> int:
     from sidestep.setup.settings_file import edited
 
     settings = options.file / "robot.toml" if os.path.isdir(options.file) else options.file
-    unit = settings.with_name("sidestep.service")
+    unit, secret = settings.with_name("sidestep.service"), settings.with_name("sidestep.env")
     for path in settings, unit:
-        if os.path.lexists(path) or settings == unit:
+        if os.path.lexists(path) or settings in (unit, secret):
             raise InputError(f"{path} is there already: move it away, or name another folder")
 
     shared.config_from(options)  # Bad settings are refused before any port is opened.
@@ -93,9 +100,12 @@ def run(options: argparse.Namespace) -> int:
     }
     if config.robot.footprint:
         changes["robot.radius"] = None
-    texts = {settings: edited(TEMPLATE, changes), unit: _unit(settings)}
+    if volts := config.motor.volts or usual_volts(config):
+        changes["motor.volts"] = list(volts)
+    texts = {settings: edited(TEMPLATE, changes), unit: _unit(settings, secret)}
     try:
         settings.parent.mkdir(parents=True, exist_ok=True)
+        token = _token(secret)
         for path, text in texts.items():
             path.write_text(text, "utf-8", "surrogateescape")
     except OSError as error:
@@ -112,7 +122,11 @@ def run(options: argparse.Namespace) -> int:
     if config.shield.level == "static":
         print('In a home with people or pets, set shield.level to "ahead".')
     service = shlex.quote(str(unit.absolute()))
-    print(f"To make it roam now and at every boot: sudo systemctl enable --now {service}")
+    print(
+        f"To have it wait for orders, now and at every boot: sudo systemctl enable --now {service}"
+    )
+    host = socket.gethostname().partition(".")[0]
+    print(f"Its page will then be at http://{host}.local:{USUAL_PORT}/#{token}")
     return 0
 
 
@@ -129,11 +143,29 @@ def _ask_for_ports() -> list[str]:
     return found if answer == ["all"] else [port for port in answer if port != "none"]
 
 
-def _unit(settings: Path) -> str:
+def _token(path: Path) -> str:
+    """The page's token, in a file that only this user can read. One that is there is kept."""
+    path.touch(0o600)
+    text = path.read_text("utf-8", "surrogateescape")
+    if found := re.search(r"^SIDESTEP_TOKEN=(.*)", text, re.MULTILINE):
+        return found[1].strip("\"' ")
+    token = secrets.token_hex(16)
+    path.write_text(f"SIDESTEP_TOKEN={token}\n{text}", "utf-8", "surrogateescape")
+    return token
+
+
+def _unit(settings: Path, secret: Path) -> str:
+    def argument(path: Path) -> str:
+        return _quoted(str(path.absolute()).replace("$", "$$"))
+
     return UNIT.format(
         user=getpass.getuser(),
         python=_quoted(sys.executable),
-        settings=_quoted(str(settings.absolute()).replace("$", "$$")),
+        settings=argument(settings),
+        map=argument(settings.with_name("home.yaml")),
+        port=USUAL_PORT,
+        # This one takes no quotes, and is a pattern, in which ? stands for any character.
+        token=re.sub(r"[\\*\[\n]", "?", str(secret.absolute()).replace("%", "%%")),
         state=_quoted(f"XDG_STATE_HOME={EmergencyStop().path.parent.parent}"),
     )
 
