@@ -2,6 +2,8 @@
 
 PYTHON ?= python3
 ARGS ?= --view --duration 60
+# Home Assistant needs a newer Python than Sidestep does.
+HOME_ASSISTANT_PYTHON ?= python3.14
 # How many tests run at once.
 WORKERS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 FUZZ ?= -max_total_time=600 -timeout=10 -max_len=2048
@@ -18,7 +20,8 @@ RUST := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml) $(shell find rust/*/
 AARCH64 := aarch64-unknown-linux-gnu
 CROSS := tools/aarch64
 
-.PHONY: run test lint lint-page oracles fuzz mutants bench wheel wheel-aarch64 test-aarch64 clean
+.PHONY: run test lint lint-page oracles home-assistant fuzz mutants bench wheel wheel-aarch64 \
+	test-aarch64 clean
 
 run: .venv/core
 	$(BIN)/sidestep run $(ARGS)
@@ -52,6 +55,9 @@ mutants:
 oracles: .venv/dev .venv/core
 	SIDESTEP_ALL_CASES=1 $(BIN)/pytest tests/checking/test_oracles.py tests/checking/test_spot.py \
 		tests/synthesis tests/manoeuvres/test_enclosures.py tests/manoeuvres/test_commonroad.py
+
+home-assistant: .venv/dev .venv/core .venv/home-assistant/made
+	$(BIN)/pytest tests/runtime/mqtt/trial_home_assistant.py
 
 fuzz: .venv/dev .venv/core
 	cargo fuzz --version || cargo install --locked cargo-fuzz
@@ -95,7 +101,7 @@ clean:
 	@touch $@
 
 .venv/dev: .venv/tools pyproject.toml
-	$(BIN)/maturin develop --release --locked --extras bench,cluster,commonroad,dev,gym,physics,ros,study
+	$(BIN)/maturin develop --release --locked --extras bench,cluster,commonroad,dev,gym,mqtt,physics,ros,study
 	$(COMPILE)
 	@touch $@ .venv/core
 
@@ -114,6 +120,12 @@ clean:
 	.venv/drivability/bin/pip install --quiet --only-binary commonroad-drivability-checker \
 		commonroad-drivability-checker==2025.4.0 commonroad-io==2024.3 triangle \
 		|| rm -r .venv/drivability/bin
+	@touch $@
+
+# The real Home Assistant, which takes about 800 MB.
+.venv/home-assistant/made: tests/runtime/mqtt/home-assistant.txt
+	$(HOME_ASSISTANT_PYTHON) -m venv .venv/home-assistant
+	.venv/home-assistant/bin/pip install --quiet --requirement $<
 	@touch $@
 
 .venv/aarch64: .venv/tools

@@ -116,7 +116,7 @@ class Queue:
             tuple(self._receipts),
             inputs,
             outputs,
-            self.dock and self.dock.pose,
+            self.dock.pose if self.dock else None,
             self._report.is_docked,
             self._report.battery,
             self._speed,
@@ -125,8 +125,8 @@ class Queue:
 
     @property
     def _round(self) -> str | None:
-        stop = next((job for job in self._waiting if job.round), None)
-        return stop.round if stop else self._lap and self._lap.round
+        repeating = self._lap.round if self._lap else None
+        return next((job.round for job in self._waiting if job.round), repeating)
 
     def tick(self, now: float) -> bool:
         """Call this often, or no round repeats. Says whether the orders have changed."""

@@ -6,7 +6,7 @@ from unittest import mock
 
 import pytest
 
-from sidestep.runtime.loops import recorder
+from sidestep.runtime.loops import recorder, steps
 
 
 @pytest.mark.usefixtures("clock")
@@ -21,10 +21,11 @@ def test_it_saves_at_least_once_a_second(monkeypatch, tmp_path, has_lulls):
         time.sleep(0.001 if has_step else milliseconds / 1000)
         return has_step
 
-    for name in "signal", "zmq", "msgpack", "Step", "Writer":
-        monkeypatch.setattr(recorder, name, mock.MagicMock())
-    recorder.zmq.Context.instance().socket().poll = poll
-    recorder.msgpack.unpackb = lambda *_, **__: ({}, ())
+    for name in "signal", "zmq", "msgpack", "Step":
+        monkeypatch.setattr(steps, name, mock.MagicMock())
+    monkeypatch.setattr(recorder, "Writer", mock.MagicMock())
+    steps.zmq.Context.instance().socket().poll = poll
+    steps.msgpack.unpackb = lambda *_, **__: ({}, ())
     recorder.Writer().save = lambda: saves.append(time.monotonic())
     with pytest.raises(EOFError):
         recorder.run(mock.Mock(folder=tmp_path, record=tmp_path / "run.mcap"), None, mock.Mock())

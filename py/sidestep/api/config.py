@@ -23,7 +23,7 @@ DEFAULT_PRESET = "alphabot"
 # In a file, these are relative to that file.
 PATHS = (
     *("lidar.port", "motor.chip", "motor.gpio", "motor.port"),
-    *("map.file", "map.save", "network.keys"),
+    *("map.file", "map.save", "network.keys", "mqtt.password_file", "mqtt.ca_file"),
 )
 
 

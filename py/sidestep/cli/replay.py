@@ -48,6 +48,12 @@ def run(options: argparse.Namespace) -> int:
     if recording.is_cut_off:
         shared.warn(f"{options.file} was cut off, so it is replayed up to the cut")
 
+    if recording.is_excerpt:
+        shared.warn(
+            f"{options.file} begins in the middle of a run. The replay lacks what the robot "
+            "remembered of earlier scans, so its commands may differ"
+        )
+
     identical = not replay.changed and not replay.gap
     if options.json:
         counts = {name: getattr(replay, name) for name in ("commands", "changed", "moved", "gap")}

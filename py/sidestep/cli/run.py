@@ -83,11 +83,16 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
         except DeviceError as error:
             print(f"sidestep: {error}", file=sys.stderr)
             return 1
+    if config.mqtt.broker and not only:
+        from sidestep.runtime.mqtt.broker import Broker
+
+        Broker(config.mqtt)  # Bad settings are refused before anything starts.
+    is_sent_about = options.view is not None or bool(config.mqtt.broker)
     scene = Scene(load_world(options.world, options.seed), options.seed, options.start)
     # A bad start is the user's error, so it must not first show as a dying process.
     if needs_world(config):
         config = sparing_world(config, options.world)
-        if options.view is None or not config.map.is_used:  # Or else it waits to be sent.
+        if not (is_sent_about and config.map.is_used):  # Or else it waits to be sent.
             shared.tell_of_missions(config, scene.world, scene.start)
             config = scene.world.brief(config, scene.start)
         scene.world.simulator(config, scene.seed, scene.start)
@@ -108,7 +113,7 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
                 print(qr_code(address), flush=True)
         if options.record:
             prepare(options.record)
-        may_go = (bool(page) or speaks_ros(config)) and takes_goals(config)
+        may_go = (is_sent_about or speaks_ros(config)) and takes_goals(config)
         supervisor = Supervisor(
             config, scene, only, record=options.record, page=page, takes_goals=may_go, forks=forks
         )

@@ -4,6 +4,8 @@ import contextlib
 import itertools
 import json
 import os
+import re
+import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -39,17 +41,23 @@ def history_path(config: Config, run_folder: Path) -> Path:
     return beside_places(config, run_folder, ".history") / "jobs.jsonl"
 
 
+def recording_name(run_folder: Path, job: int) -> str:
+    """Each run numbers its jobs from 1, so the name has a mark of the run too."""
+    return f"job-{job}-{zlib.crc32(os.fsencode(run_folder)):08x}.mcap"
+
+
+def prune_recordings(path: Path, most: int) -> None:
+    """Keeps those of the latest jobs, and any file that someone has renamed. Raises `OSError`."""
+    there = _recordings(path)
+    names = (entry["recording"] for entry in _newest_first(path) if entry["recording"] in there)
+    for name in there - set(itertools.islice(names, most)):
+        path.with_name(name).unlink(missing_ok=True)
+
+
 def read_history(path: Path, most: int) -> list[dict[str, Any]]:
     """The newest comes first. A `recording` is named only if that file is there, beside `path`."""
-    try:
-        there = set(os.listdir(path.parent))  # noqa: PTH208 (only the names are wanted)
-    except OSError:
-        return []
-    entries = list(itertools.islice(_newest_first(path), most))
-    for entry in entries:
-        if entry["recording"] not in there or not entry["recording"].endswith(".mcap"):
-            entry["recording"] = None
-    return entries
+    entries, there = list(itertools.islice(_newest_first(path), most)), _recordings(path)
+    return [each if each["recording"] in there else each | {"recording": None} for each in entries]
 
 
 def add_to_history(path: Path, entry: Mapping[str, Any]) -> None:
@@ -63,6 +71,13 @@ def add_to_history(path: Path, entry: Mapping[str, Any]) -> None:
         is_full = file.tell() >= MOST_BYTES
     if is_full:
         path.replace(_older(path))
+
+
+def _recordings(path: Path) -> set[str]:
+    with contextlib.suppress(OSError):
+        names = [each.name for each in path.parent.iterdir()]
+        return {name for name in names if re.fullmatch(r"job-\d+-[0-9a-f]{8}\.mcap", name)}
+    return set()
 
 
 def _newest_first(path: Path) -> Iterator[dict[str, Any]]:

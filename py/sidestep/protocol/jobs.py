@@ -15,6 +15,7 @@ MOST_JOBS = 100
 """That may be waiting at once. The status keeps as many that have ended."""
 
 Outcome = Literal["reached", "failed", "unsure", "cancelled"]
+FAILURES = "failed", "unsure"
 State = Literal["queued", "running", "paused", Outcome]
 Cause = Literal[
     "done",

@@ -13,7 +13,7 @@ class When(Enum):
     LOCAL = auto()
     """In every run, but only within one host."""
     STEERED = auto()
-    """If there is a live page, or a bridge to ROS."""
+    """If there is a live page, or a bridge to ROS or MQTT."""
     MAPPED = auto()
     WATCHED = auto()
     """If there is a live page, or a recording."""
@@ -75,11 +75,16 @@ ROLES = {
         | {"sketch": MAPPED},
         {"ros-job": LOCAL},
     ),
+    "mqtt": Role(
+        dict.fromkeys(("orders", "status", "health", "scan"), LOCAL) | {"sketch": MAPPED},
+        {"mqtt-job": LOCAL},
+    ),
     "supervisor": Role(
         dict.fromkeys(("wheels", "sim-truth", "report"), LOCAL)
-        | dict.fromkeys(("page-job", "ros-job", "hand"), STEERED),
+        | dict.fromkeys(("page-job", "ros-job", "mqtt-job", "hand"), STEERED),
         dict.fromkeys(("orders", "status", "health"), LOCAL),
     ),
     "recorder": Role(),
+    "black-box": Role(),
     "link": Role(),
 }

@@ -39,6 +39,7 @@ TOPICS: dict[str, type[Message]] = {
     "walls": Walls,
     "page-job": Request,
     "ros-job": Request,
+    "mqtt-job": Request,
     "hand": Hand,
     "orders": Orders,
     "report": Report,

@@ -49,6 +49,10 @@ class Recording:
         if (found := self._about.get("format")) not in READABLE:
             raise InputError(f"{path} is of format {found!r:.20}, not {FORMAT}: upgrade Sidestep")
 
+    @property
+    def is_excerpt(self) -> bool:
+        return "excerpt" in self._about
+
     def settings(self) -> dict[str, Any]:
         """As they were stored, for `restore_config`."""
         try:

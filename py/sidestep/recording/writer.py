@@ -35,8 +35,13 @@ def build_name() -> str:
 class Writer:
     """Once the disk fails it, it writes no more and sets `trouble`. It never raises for that."""
 
-    def __init__(self, path: Path, config: Config, epoch: float = 0.0) -> None:
-        """`epoch` is the time since 1970 at which the steps' clock read 0."""
+    def __init__(
+        self, path: Path, config: Config, epoch: float = 0.0, *, is_excerpt: bool = False
+    ) -> None:
+        """`epoch` is the time since 1970 at which the steps' clock read 0.
+
+        An excerpt begins in the middle of a run.
+        """
         self.trouble: str | None = None
         self._path, self._epoch = path, epoch
         self._channels: dict[str, int] = {}
@@ -50,7 +55,8 @@ class Writer:
             self._mcap: Any = McapWriter(self._file)
             self._mcap.start(library=build_name())
             settings = json.dumps(dataclasses.asdict(config))
-            self._mcap.add_metadata(NAME, {"format": str(FORMAT), "settings": settings})
+            about = {"format": str(FORMAT), "settings": settings}
+            self._mcap.add_metadata(NAME, about | {"excerpt": "true"} if is_excerpt else about)
         self.save()
 
     def write(self, entry: Entry) -> None:

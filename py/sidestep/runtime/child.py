@@ -9,6 +9,7 @@ import contextlib
 import gc
 import importlib
 import json
+import shutil
 import signal
 import sys
 from pathlib import Path
@@ -46,7 +47,7 @@ def main(name: str) -> int:
         hears=topics(role.inputs, launch.conditions),
         publishes=topics(role.outputs, launch.conditions),
         restart=launch.restart,
-        recorded_as=name if launch.record and process.is_recorded else None,
+        recorded_as=name if launch.is_journalled and process.is_recorded else None,
     )
     try:
         # What start-up made stays for good, so the collector need not pause to look through it.
@@ -60,6 +61,7 @@ def main(name: str) -> int:
         if heartbeat.is_orphaned():
             # The last one out removes the folder.
             with contextlib.suppress(OSError):
+                shutil.rmtree(folder / "run.history", ignore_errors=True)
                 for left in (
                     *folder.glob("*checkpoint.?"),
                     *folder.glob("*.toml"),

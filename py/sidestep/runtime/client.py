@@ -1,4 +1,4 @@
-"""How the page and the bridge to ROS reach the queue of jobs, which is in another process."""
+"""How the page and the bridges reach the queue of jobs, which is in another process."""
 
 import dataclasses
 import threading

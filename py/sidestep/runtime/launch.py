@@ -35,7 +35,34 @@ class Launch:
     @property
     def is_steered(self) -> bool:
         """Whether goals can come during the run."""
-        return bool(self.page or self.has_bridge)
+        return bool(self.page or self.has_bridge or self.has_mqtt)
+
+    @property
+    def has_mqtt(self) -> bool:
+        return bool(self.config.mqtt.broker) and not self.only
+
+    @property
+    def has_black_box(self) -> bool:
+        """A run that is recorded whole needs none."""
+        has_home = self.is_steered and self.config.map.is_used
+        return has_home and self.config.home.recordings > 0 and not self.record
+
+    @property
+    def is_journalled(self) -> bool:
+        """Whether the processes tell anyone of their steps."""
+        return bool(self.record) or self.has_black_box
+
+    @property
+    def onlookers(self) -> list[str]:
+        """The processes that the robot could drive without."""
+        wanted = {
+            "recorder": self.record,
+            "black-box": self.has_black_box,
+            "page": self.page,
+            "bridge": self.has_bridge,
+            "mqtt": self.has_mqtt,
+        }
+        return [name for name in wanted if wanted[name]]
 
     @property
     def waits(self) -> bool:

@@ -75,15 +75,18 @@ class Supervisor:
         """Why the recording is not whole, once the run is over."""
         self.finished = False
         """Whether the scans have come to their end."""
-        self._config, self._scene, self._only = config, scene, tuple(only)
-        self._record, self._page = str(record.absolute()) if record else None, page
+        self._config, self._scene = config, scene
+        recorded = str(record.absolute()) if record else None
+        has_bridge = not only and speaks_ros(config)
+        self._launch = Launch(
+            config, None, tuple(only), "", 0, recorded, page, takes_goals, has_bridge
+        )
+        self.is_steered = self._launch.is_steered
+        """Whether goals can come during the run."""
         self._awake = self._vitals_due = 0.0
         self._ready_at: float | None = None
-        self._takes_goals, self._forks = takes_goals, forks or {}
+        self._forks = forks or {}
         self._names = local_processes(config, only, has_world=needs_world(config))
-        self._has_bridge = not only and speaks_ros(config)
-        self.is_steered = bool(page) or self._has_bridge
-        """Whether goals can come during the run."""
         self._gives_orders = "orders" not in heard_by(only, config.network.remote)
         """Otherwise they come from the robot, across the link."""
         self._halt = halt_for(config) if "motor" in self._names else {}
@@ -100,24 +103,14 @@ class Supervisor:
                 hears=topics(role.inputs, [LOCAL] + [STEERED] * self.is_steered),
                 publishes=role.outputs if self._gives_orders else (),
                 newest_only=False,
-                recorded_as="supervisor" if self._record else None,
+                recorded_as="supervisor" if self._launch.is_journalled else None,
             )
             cleanup.callback(self._bus.close)
-            cleanup.callback(self._stop)
-            self._launch = Launch(
-                self._config,
-                None,
-                self._only,
-                str(self.folder),
-                0,
-                self._record,
-                self._page,
-                self._takes_goals,
-                self._has_bridge,
-            )
+            self._launch = replace(self._launch, folder=str(self.folder))
             self.queue = Dispatcher(self._launch)
-            onlookers = ["recorder"] * bool(self._record) + ["page"] * bool(self._page)
-            for name in self._names + onlookers + ["bridge"] * self._has_bridge:
+            cleanup.callback(lambda: self.queue.close(time.monotonic()))
+            cleanup.callback(self._stop)
+            for name in self._names + self._launch.onlookers:
                 guest, fork = _guest(self._config, name), self._forks.pop(name, None)
                 self.processes[name] = ManagedProcess(
                     name, partial(self._launch_of, name), guest, fork
@@ -165,17 +158,17 @@ class Supervisor:
         self.queue.attend(calls, self._polled)
         if self._gives_orders:
             # A planner or an executor that is starting does nothing until it has heard them.
-            is_steady = all(child.health.working for child in self.processes.values())
+            is_steady = all(self.processes[name].health.working for name in self._names)
             self._bus.announce("orders", self.queue.orders, self._polled, REMINDER * is_steady)
             self._bus.announce("status", self.queue.status, self._polled)
         for child in self.processes.values():
             self._tend(child, self._awake)
         if self._ready_at is None and not any(map(_is_awaited, self.processes.values())):
             self._ready_at = self._polled
-        if (self._record or self.is_steered) and self._polled >= self._vitals_due:
+        if (self._launch.record or self.is_steered) and self._polled >= self._vitals_due:
             conditions = {name: child.condition for name, child in self.processes.items()}
-            if warning := self.queue.warning:
-                conditions["places"] = Condition("troubled", 0, warning)
+            for name, warning in self.queue.warnings.items():
+                conditions[name] = Condition("troubled", 0, warning)
             self._bus.publish("health", Vitals(conditions), self._polled)
             self._vitals_due = self._polled + VITALS_PERIOD
         return reports
@@ -192,9 +185,10 @@ class Supervisor:
         if child.name == "motor" and (failure or child.silence(now) > MOTOR_SILENCE):
             self._halt_wheels()
 
-        if child.health.is_bad_input:
-            raise InputError(trouble)
         process = PROCESSES[child.name]
+        # A file that was good at the start, such as the broker's password, may have gone since.
+        if child.health.is_bad_input and child.name != "mqtt":
+            raise InputError(trouble)
         if failure and child.process.returncode == 0 and process.may_finish:
             self.finished = True
         elif failure and process.may_restart and child.restart_later(now):
@@ -222,9 +216,10 @@ class Supervisor:
             halt(self._halt)
 
     def _stop(self) -> None:
+        self._bus.end_step()  # The last status may tell of a failure.
         for name, child in self.processes.items():
-            # The recorder is dismissed once the others have had their say.
-            if name != "recorder":
+            # These two are dismissed once the others have had their say.
+            if name not in ("recorder", "black-box"):
                 child.dismiss()
         self._halt_wheels()
         deadline = time.monotonic() + STOP_DEADLINE
@@ -235,6 +230,7 @@ class Supervisor:
         self._finish("localiser", "map")  # It warns of any trouble itself.
         self.map_trouble = self._finish("mapper", "map")
         self.record_trouble = self._finish("recorder", "recording")
+        self._finish("black-box", "recording")
         if last := Checkpoints(self.folder, "checkpoint", Checkpoint).load():
             self.odometer = last.distance
 

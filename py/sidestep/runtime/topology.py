@@ -38,8 +38,10 @@ PROCESSES = {
         "mapper:run", is_vital=False, may_restart=False, is_unhurried=True, saves=True
     ),
     "localiser": Process("mapper:run", is_vital=False, is_unhurried=True, saves=True),
+    "black-box": Process("black_box:run", is_vital=False, is_unhurried=True, saves=True),
     "page": Process("page:run", is_vital=False),
     "bridge": Process("bridge:run", is_vital=False),
+    "mqtt": Process("mqtt:run", is_vital=False),
     "link": Process("link:run"),
 }
 

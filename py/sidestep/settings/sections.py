@@ -13,6 +13,7 @@ from sidestep import _core
 from sidestep.common.errors import InputError, suggest
 from sidestep.common.schema import Between, FaultError, build
 from sidestep.settings.hardware import Board, Bridge, Lidar, Motor, Servo
+from sidestep.settings.home import Home, Mqtt
 from sidestep.settings.signals import require_usable_names
 from sidestep.settings.values import (
     Angle,
@@ -312,6 +313,8 @@ class Config:
     options: Annotated[dict[str, Options], Between(0, 100)] = field(
         default_factory=dict, hash=False
     )
+    home: Home = field(default_factory=Home)
+    mqtt: Mqtt = field(default_factory=Mqtt)
 
     def __post_init__(self) -> None:
         if self.goal.point and self.mission:
