@@ -7,6 +7,7 @@ import pytest
 from conftest import ROOT
 from manual.pages import FENCED, PAGES, blocks, name_of
 from sidestep.api.config import flatten
+from sidestep.home.rounds import read_rounds
 from sidestep.protocol.bodies import layout_of
 from sidestep.protocol.wire import TOPICS
 from sidestep.settings.scanners import MODELS
@@ -45,6 +46,8 @@ def test_toml_examples_load(cli, tmp_path, text):
     keys = tomllib.loads(text)
     if "initial" in keys:
         assert cli("check", path, "F goal").status == 0
+    elif "rounds" in keys:
+        assert read_rounds(path)
     elif "worlds" in keys:
         assert read_grid(path, None, {}).cells
     else:

@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -137,7 +138,7 @@ def _editing(path: Path) -> Iterator[tuple[Any, dict[str, Round]]]:
 
     with changing(path):
         old = parse_rounds(path, data := read_data(path))
-        document, new = tomlkit.parse(str(Document(data))), dict(old)
+        document, new = tomlkit.parse(text := str(Document(data))), dict(old)
         if "rounds" not in document:
             document["rounds"] = tomlkit.table(is_super_table=True)
         yield document["rounds"], new
@@ -154,10 +155,19 @@ def _editing(path: Path) -> Iterator[tuple[Any, dict[str, Round]]]:
                     return
             raise InputError(f"{path} would not read back as it should: edit it by hand")
 
-        replace_file(path, tomlkit.dumps(document).encode(), check)
+        replace_file(path, _with_comments_of(text, tomlkit.dumps(document)).encode(), check)
         if data:
             with contextlib.suppress(OSError):  # The change itself has been saved.
                 replace_file(path.with_suffix(".previous.toml"), data)
+
+
+def _with_comments_of(old: str, new: str) -> str:
+    """Comments that went with a round or with its stops are put back where the change begins."""
+    before, after = (Document(text.encode()).comments() for text in (old, new))
+    lost = sorted((Counter(before) - Counter(after)).elements(), key=old.index)
+    same = next((at for at, letter in enumerate(new) if old[at : at + 1] != letter), len(new))
+    top = new.rfind("\n", 0, same) + 1
+    return new[:top] + "".join(f"{comment}\n" for comment in lost) + new[top:]
 
 
 def _one_to_a_line(stops: list[dict[str, Any]]) -> Any:
