@@ -18,19 +18,22 @@ from sidestep.actors.pipeline import Pipeline
 from sidestep.common.errors import InputError
 from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
+from sidestep.home.history import add_to_history, recording_name
 from sidestep.home.places import read_places
 from sidestep.protocol.jobs import Hand, Job, Regions, Request
 from sidestep.protocol.messages import Sweep, Truth, Wheels
 from sidestep.runtime.address import qr_code
 from sidestep.runtime.emergency_stop import EmergencyStop
+from sidestep.runtime.page.history import History
 from sidestep.runtime.page.home import Home
-from sidestep.viewing.server import LONGEST_BODY
+from sidestep.viewing.server import LONGEST_BODY, Query
+from sidestep.viewing.snapshots import stage
 from sidestep.viewing.tiles import SIDE, Tiles
 from viewing.browsing import running
 
-VIEWS = "moment", "map", "places", "stage", "status"
+VIEWS = "moment", "map", "places", "stage", "status", "rounds", "history", "recording"
 CONTROLS = "stop", "release", "goal", "drive", "place", "delete", "save"
-CONTROLS += "jobs", "pause", "resume", "cancel"
+CONTROLS += "jobs", "pause", "resume", "cancel", "speed", "round", "start_round", "delete_round"
 RUG = {"centre": [1.2, 0.0], "size": [0.6, 1.2]}
 
 
@@ -258,3 +261,28 @@ def test_a_large_map_is_sent_in_parts_and_then_as_changes():
     more = bytes([FREE]) + bytes([UNKNOWN]) * 9999
     tiles.take(Grid(more + cells, 1000, 0.05, (-10.0, -20.5, 0.0)))
     assert [tile[:2] for tile in tiles.since(answer["version"])["tiles"]] == [[-4, -7]]
+
+
+def test_a_heading_is_saved_in_the_frame_of_the_map_and_null_takes_it_away(tmp_path):
+    settings = {"map.save": str(tmp_path / "home.yaml"), "goal.origin": [0, 0, 3]}
+    edits = Home(sidestep.load_config(overrides=settings), tmp_path)
+    edits.place({"name": "desk", "centre": [1, 0], "heading": 1})
+    edits.place({"name": "desk", "radius": 0.3})
+    assert edits.config.regions["desk"].heading == pytest.approx(4 - math.tau, abs=0.001)
+    assert stage(edits.config)["regions"][0]["heading"] % math.tau == pytest.approx(1, abs=0.001)
+    edits.place({"name": "desk", "heading": None})
+    assert read_places(tmp_path / "home.places.toml")["desk"].heading is None
+
+
+def test_only_a_recording_that_the_history_names_can_be_downloaded(tmp_path):
+    history = History(tmp_path / "home.history/jobs.jsonl")
+    ending = {"id": 1, "task": "dock", "state": "failed", "cause": "no_dock", "reason": "gone"}
+    kept, stray = (recording_name(tmp_path, job) for job in (1, 2))
+    for name in kept, "../private.mcap":
+        add_to_history(history.path, ending | {"recording": name})
+    for name in kept, stray, "../private.mcap":
+        (history.path.parent / name).write_text(name)
+    assert history.recording(Query(None, kept)) == kept.encode()
+    for name in None, "", stray, "../private.mcap", "jobs.jsonl":
+        with pytest.raises(InputError, match="no recording"):
+            history.recording(Query(None, name))

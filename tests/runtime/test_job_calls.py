@@ -151,3 +151,42 @@ def test_a_silent_supervisor_is_not_confirmed_and_then_acts_only_once():
         assert status == 504 and answer.startswith("Not confirmed")
         live.post("pause")
         assert states(live) == ["paused"]
+
+
+def test_rounds_are_saved_started_renamed_and_deleted(mapped):
+    name, stops = """<b>a/#+'"é""", [{"place": "desk", "stay": 1e5}, {"point": [0.0, 0.0]}]
+    table = {"stops": stops, "repeats": True, "times": ["07:30"], "days": ["mon"]}
+    with running(*mapped) as live:
+        live.post("place", name="desk", centre=[1, 0])
+        assert live.post("round", name=name, **table) == (200, f"Saved the round {name}.")
+        assert live.post("round", name="other", stops=stops)[0] == 200
+        before = live.get("rounds")
+        for call, fields, words in [
+            ("round", {"stops": stops}, "name"),
+            ("round", {"name": "a", "stops": []}, "stops"),
+            ("round", {"name": "a", "stops": [*stops, {"place": "rug"}]}, "stop 3"),
+            ("round", {"name": "a", "stops": stops, "times": ["25:00"]}, "no time"),
+            ("round", {"name": "a", "stops": stops, "dyas": ["mon"]}, "dyas"),
+            ("round", {"name": name, "stops": stops, "rename": "OTHER"}, "already"),
+            ("round", {"name": name, "stops": stops, "rename": ""}, "name"),
+            ("start_round", {"name": "attic"}, "attic"),
+            ("start_round", {}, "name"),
+            ("delete_round", {"name": "attic"}, "attic"),
+            ("speed", {"speed": 0}, "speed"),
+            ("speed", {"speed": "1"}, "speed"),
+        ]:
+            status, answer = live.post(call, **fields)
+            assert status == 400 and words in answer, answer
+        assert live.get("rounds") == before and before[name] == table
+        assert live.get("status") == {"jobs": [], "paused": False}
+
+        assert live.post("start_round", name=name.upper()) == (200, '{"id":1}')
+        assert live.get("status")["round"] == name and states(live) == ["running", "queued"]
+        assert live.post("speed", speed=0.5) == (200, "The speed is 50 %.")
+        assert live.get("status")["speed"] == 0.5
+        assert live.post("delete_round", name="Other") == (200, "Deleted the round other.")
+        assert live.post("round", name=name, rename="patrol", **table)[0] == 200
+        assert live.get("rounds") == {"patrol": table}
+        live.post("place", name="desk", rename="table")
+        assert live.get("rounds")["patrol"]["stops"][0]["place"] == "table"
+        assert live.post("delete", name="table")[1].endswith("The round patrol still names table.")

@@ -1,9 +1,8 @@
-"""A run with its live page, as a script and as a browser see it."""
+"""A run with its live page, as a script sees it."""
 
 import contextlib
 import http.client
 import json
-import os
 import subprocess
 import sys
 import urllib.parse
@@ -77,28 +76,3 @@ def running(*arguments):
             yield Live(run)
         finally:
             run.terminate()
-
-
-def visit(browser, address, width, height):
-    metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 500}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-    browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": width < 500})
-    browser.get("about:blank")
-    browser.get_log("browser")
-    browser.get(address)
-
-
-def text(browser, name):
-    return browser.find_element("id", name).get_attribute("textContent")
-
-
-def assert_sound(browser, name):
-    # On a busy machine the page falls behind, and the robot then refuses to be driven by hand.
-    refused = "/drive - Failed to load resource: the server responded with a status of 400"
-    assert [line for line in browser.get_log("browser") if refused not in line["message"]] == []
-    assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
-    drawing = "const { pen } = modules.draw, { canvas } = pen"
-    pixels = "new Uint32Array(pen.getImageData(0, 0, canvas.width, canvas.height).data.buffer)"
-    assert browser.execute_script(f"{drawing}; return new Set({pixels}).size") > 20
-    if folder := os.environ.get("SIDESTEP_SCREENSHOTS"):
-        browser.save_screenshot(f"{folder}/{name}.png")

@@ -1,4 +1,4 @@
-"""Puts together the two pages. Each is one file that loads nothing."""
+"""Puts together the two pages. Each is one file that loads no script or style."""
 
 import base64
 import hashlib
@@ -8,8 +8,6 @@ import string
 from pathlib import Path
 from typing import Any
 
-from sidestep.viewing.snapshots import COLOURS
-
 WEB = Path(__file__).parent / "web"
 IMPORT = re.compile(r'^import (\{[\w\s,]+\}) from "\./(\w+)\.js";$', re.MULTILINE)
 EXPORT = re.compile(r"^export ((?:const|function|async function) (\w+))", re.MULTILINE)
@@ -17,23 +15,23 @@ EXPORT = re.compile(r"^export ((?:const|function|async function) (\w+))", re.MUL
 
 def live_page() -> str:
     """Anyone may fetch it. It asks for all that it shows, with the token."""
-    stage = {"colours": COLOURS, "span": 4, "regions": []}
-    return _page("live", {"stage": stage})
+    allowed = "img-src data: 'self'; connect-src 'self'; manifest-src 'self'"
+    return _page("live", {"stage": {"span": 4, "regions": []}}, allowed, _read("app.html"))
 
 
 def report_page(report: dict[str, Any]) -> str:
-    return _page("report", report)
+    return _page("report", report, "img-src data:", '<link rel="icon" href="data:,">\n')
 
 
-def _page(name: str, data: dict[str, Any]) -> str:
-    """Its script finds `data` in the element with that id."""
+def _page(name: str, data: dict[str, Any], allowed: str, head: str) -> str:
+    """Its script finds `data` in the element with that id, and may load what is `allowed`."""
     script = f'"use strict";\nconst modules = {{}};\n{_linked(name, set())}'
     style = _read("style.css") + _read(f"{name}.css")
     # Only this very script may run, whatever the data holds.
     policy = f"default-src 'none'; script-src {_hash(script)}; style-src {_hash(style)}"
-    policy += "; img-src data:" + "; connect-src 'self'" * (name == "live")
     return string.Template(_read("page.html")).substitute(
-        policy=policy,
+        policy=f"{policy}; {allowed}",
+        head=head,
         style=style,
         script=script,
         body=string.Template(_read(f"{name}.html")).substitute(details=_read("details.html")),

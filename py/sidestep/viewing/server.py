@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable, Mapping
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
 from sidestep.common.errors import InputError, UnconfirmedError
@@ -18,6 +18,7 @@ from sidestep.common.errors import InputError, UnconfirmedError
 MOST_CONNECTIONS = 200
 # In bytes. The longest formula fits, even if JSON spells each of its characters with six.
 LONGEST_BODY = 64_000
+TEXT, JSON = "text/plain; charset=utf-8", "application/json; charset=utf-8"
 
 
 class Answer:
@@ -28,8 +29,20 @@ class Answer:
         self.packed = gzip.compress(self.plain, 1)
 
 
-View = Callable[[float | None], Answer]
-"""Is given the query's `since`, if it has one."""
+class File(NamedTuple):
+    body: bytes
+    kind: str
+
+
+class Query(NamedTuple):
+    """What follows the `?` of a GET."""
+
+    since: float | None
+    name: str | None
+
+
+View = Callable[[Query], Answer | bytes]
+"""Reads something for a GET. It may raise `InputError`."""
 Control = Callable[[Any], str | Answer]
 """Acts on a request's JSON, and says what came of it. It may raise `InputError`."""
 
@@ -39,15 +52,15 @@ class Server(ThreadingHTTPServer):
         self,
         listener: socket.socket,
         token: str,
-        page: str,
+        files: Mapping[str, File],
         views: Mapping[str, View],
         controls: Mapping[str, Control],
     ) -> None:
-        """Anyone is given the `page`, so it must hold nothing of the robot's."""
+        """Anyone is given the `files`, so they must hold nothing of the robot's."""
         super().__init__(listener.getsockname(), Handler, bind_and_activate=False)
         self.socket.close()
         self.socket = listener
-        self.token, self.page, self.views, self.controls = token, page, views, controls
+        self.token, self.files, self.views, self.controls = token, files, views, controls
         self._lines: dict[socket.socket, None] = {}
         """The open connections. The first has gone longest without a call."""
         self._lock = threading.Lock()
@@ -81,19 +94,20 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self) -> None:
         path, _, query = self.path.removeprefix("/").partition("?")
         self.close_connection |= "Content-Length" in self.headers
-        if not path and _is_ours(self.headers.get("Host", "")):
-            self._reply(HTTPStatus.OK, self.server.page.encode(), "text/html")
+        if path in self.server.files and _is_ours(self.headers.get("Host", "")):
+            self._reply(HTTPStatus.OK, *self.server.files[path])
         elif self._admits(path, self.server.views):
             try:
-                since = dict(parse_qsl(query)).get("since")
-                answer = self.server.views[path](None if since is None else float(since))
-            except ValueError:
-                return self._refuse(HTTPStatus.BAD_REQUEST, "`since` must be a number.")
+                answer = self.server.views[path](_parse(query))
+            except InputError as error:
+                return self._refuse(HTTPStatus.BAD_REQUEST, str(error))
             except UnconfirmedError as error:
                 return self._refuse(HTTPStatus.GATEWAY_TIMEOUT, f"Not confirmed: {error}")
+            if isinstance(answer, bytes):
+                return self._reply(HTTPStatus.OK, answer, "application/octet-stream")
             is_packed = "gzip" in self.headers.get("Accept-Encoding", "")
             body = answer.packed if is_packed else answer.plain
-            self._reply(HTTPStatus.OK, body, "application/json", is_packed=is_packed)
+            self._reply(HTTPStatus.OK, body, JSON, is_packed=is_packed)
         return None
 
     def do_POST(self) -> None:
@@ -110,7 +124,7 @@ class Handler(BaseHTTPRequestHandler):
             self._refuse(HTTPStatus.GATEWAY_TIMEOUT, f"Not confirmed: {error}")
         else:
             if isinstance(answer, Answer):
-                self._reply(HTTPStatus.OK, answer.plain, "application/json")
+                self._reply(HTTPStatus.OK, answer.plain, JSON)
             else:
                 self._reply(HTTPStatus.OK, answer.encode(errors="replace"))
 
@@ -154,10 +168,10 @@ class Handler(BaseHTTPRequestHandler):
         self._reply(status, words.encode(errors="replace"))
 
     def _reply(
-        self, status: HTTPStatus, body: bytes, kind: str = "text/plain", *, is_packed: bool = False
+        self, status: HTTPStatus, body: bytes, kind: str = TEXT, *, is_packed: bool = False
     ) -> None:
         self.send_response(status)
-        self.send_header("Content-Type", f"{kind}; charset=utf-8")
+        self.send_header("Content-Type", kind)
         self.send_header("Content-Length", str(len(body)))
         if is_packed:
             self.send_header("Content-Encoding", "gzip")
@@ -171,6 +185,14 @@ class Handler(BaseHTTPRequestHandler):
 
     def log_message(self, format: str, *args: Any) -> None:
         """Logs nothing, since the terminal is for the account of the run."""
+
+
+def _parse(query: str) -> Query:
+    fields = dict(parse_qsl(query))
+    try:
+        return Query(float(fields["since"]) if "since" in fields else None, fields.get("name"))
+    except ValueError:
+        raise InputError("`since` must be a number.") from None
 
 
 def _is_ours(host: str) -> bool:

@@ -1,7 +1,6 @@
 """Turns a run's messages into what is drawn. Places are in the frame where the robot started."""
 
 import cmath
-import colorsys
 import math
 from array import array
 from collections.abc import Iterable, Mapping
@@ -52,6 +51,17 @@ COLOURS = {
     "safe": "#dcefe7",
     "unsafe": "#f4b7ac",
 }
+# Red is left for keep-out regions.
+ROOM_COLOURS = (
+    "#3d9bf5",
+    "#f5a623",
+    "#2fbf8f",
+    "#9b7bf2",
+    "#f27bb0",
+    "#a3c73a",
+    "#29bcd6",
+    "#c9895a",
+)
 ROLES = {"place": "guide", "keep_out": "shut", "slow": "track"}
 LIMITS = {
     "speed": "Held to the robot's limits",
@@ -85,12 +95,16 @@ def stage(config: Config) -> dict[str, Any]:
 
 
 def room_colours(regions: Mapping[str, Region]) -> dict[str, str]:
-    """They go by where the rooms are, so a new name changes none. Red is left for keep-out."""
-    names = sorted(rooms_among(regions), key=lambda name: regions[name].centre)
-    # The golden ratio keeps hues apart, however many there are.
-    hues = (0.14 + 0.72 * (0.382 * number % 1) for number in range(len(names)))
-    colours = (bytes(round(255 * at) for at in colorsys.hsv_to_rgb(hue, 0.8, 0.8)) for hue in hues)
-    return {name: f"#{colour.hex()}" for name, colour in zip(names, colours, strict=True)}
+    """They go by where the rooms are, so a new name changes none."""
+    colours: dict[str, str] = {}
+    for name in sorted(rooms_among(regions), key=lambda name: regions[name].centre):
+        # Each takes the colour whose nearest other room is the furthest away.
+        nearest = dict.fromkeys(ROOM_COLOURS, math.inf)
+        for other, colour in colours.items():
+            gap = math.dist(regions[name].centre, regions[other].centre)
+            nearest[colour] = min(nearest[colour], gap)
+        colours[name] = max(nearest, key=nearest.__getitem__)
+    return colours
 
 
 def _region(config: Config, name: str, as_room: str | None) -> dict[str, Any]:
@@ -107,6 +121,7 @@ def _region(config: Config, name: str, as_room: str | None) -> dict[str, Any]:
         "is_room": bool(as_room),
         "colour": as_room if as_room and kind == "place" else COLOURS[ROLES[kind]],
         "centre": _placed(frame, [region.centre]),
+        "heading": None if region.heading is None else region.heading + frame[2],
         "points": _placed(frame, region.corners) if region.corners else _placed(place, offsets),
     }
 

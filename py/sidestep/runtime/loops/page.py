@@ -5,12 +5,15 @@ import os
 import socket
 import threading
 import time
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
 from sidestep.actors.mapper import read_map
 from sidestep.home.grid import as_grid
+from sidestep.home.history import history_path
 from sidestep.home.places import table_of
+from sidestep.home.rounds import rounds_path
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.jobs import Orders, Status, as_plain
 from sidestep.protocol.messages import Cloud, Message, Sketch, Wheels
@@ -19,10 +22,14 @@ from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import NICENESS
+from sidestep.runtime.page.activity import Activity
+from sidestep.runtime.page.history import History
 from sidestep.runtime.page.home import Home
+from sidestep.runtime.page.rounds import Rounds
 from sidestep.runtime.page.steering import Steering
-from sidestep.viewing.pages import live_page
-from sidestep.viewing.server import Answer, Server, View
+from sidestep.runtime.wall_clock import WallClock
+from sidestep.viewing.app import public_files
+from sidestep.viewing.server import Answer, Control, Query, Server, View
 from sidestep.viewing.snapshots import Snapshots, stage
 from sidestep.viewing.tiles import Tiles
 
@@ -42,6 +49,11 @@ class LivePage:
         self.steering = Steering(
             lambda: self.home.config, self._client, partial(self._publish, "hand")
         )
+        folder = Path(launch.folder)
+        self._rounds = Rounds(rounds_path(launch.config, folder), self.steering.commands)
+        self._history = History(history_path(launch.config, folder))
+        self._activity = Activity(launch.config.goal.origin)
+        self._wall_clock = WallClock(is_trusted=launch.config.home.trust_clock)
         self._jobs_edition: float | None = None
         self._scan: tuple[Cloud, float] | None = None
         self._sketch: Sketch | None = None
@@ -54,16 +66,33 @@ class LivePage:
         def places(_: object) -> Answer:
             return Answer({name: table_of(each) for name, each in self.home.config.regions.items()})
 
+        def tiles(query: Query) -> Answer:
+            return Answer(self._tiles.since(since if (since := query.since or 0) < 1e18 else 0))
+
         return {
             "moment": self._moment,
-            "map": lambda since: Answer(self._tiles.since(since if since and since < 1e18 else 0)),
+            "map": tiles,
             "places": places,
             "status": lambda _: Answer(as_plain(self._client.status())),
             "stage": lambda _: Answer(stage(self.home.config) | self._offers()),
+            "rounds": self._rounds.listing,
+            "history": self._history.listing,
+            "recording": self._history.recording,
         }
+
+    def controls(self) -> dict[str, Control]:
+        steering, home, rounds = self.steering, self.home, self._rounds
+        calls = (
+            *(steering.jobs, steering.pause, steering.resume, steering.cancel, steering.goal),
+            *(steering.input, steering.speed, steering.stop, steering.release, steering.drive),
+            *(home.place, home.delete, home.rooms, home.join, home.split, home.save),
+            *(rounds.round, rounds.delete_round, steering.start_round),
+        )
+        return {call.__name__: call for call in calls}
 
     def take(self, message: Message, now: float) -> None:
         self._snapshots.take(message)
+        self._activity.take(message)
         if isinstance(message, Cloud):
             self._scan = message, now
         elif isinstance(message, Status):
@@ -79,21 +108,27 @@ class LivePage:
         """Makes one snapshot for all viewers, and wakes those that are waiting for it."""
         now = time.monotonic()
         cloud, scanned = self._scan or (None, None)
-        state = {
+        state = self._activity.now() | {
             "stopped": self._stop.is_set(),
             "age": scanned and now - scanned,
             "standing": cloud and cloud.fix and cloud.fix.standing,
-            "edition": self.home.edition,
-            "jobs_edition": self._jobs_edition,
+            # A browser asks for one of these views only when it has a new edition.
+            "editions": {
+                "stage": self.home.edition,
+                "status": self._jobs_edition,
+                "rounds": _edition_of(self._rounds.path),
+                "history": _edition_of(self._history.path, self._history.path.parent),
+            },
+            "minute_of_week": _minute_of_week(self._wall_clock.read()),
             "clock": now,
         }
         with self._news:
             self._answer, self.clock = Answer(self._snapshots.now() | state), now
             self._news.notify_all()
 
-    def _moment(self, since: float | None) -> Answer:
+    def _moment(self, query: Query) -> Answer:
         with self._news:
-            self._news.wait_for(lambda: self.clock != since, 4 * REFRESH)
+            self._news.wait_for(lambda: self.clock != query.since, 4 * REFRESH)
             return self._answer
 
     def _offers(self) -> dict[str, bool]:
@@ -110,17 +145,25 @@ class LivePage:
             self._bus.publish(topic, message, time.monotonic())
 
 
+def _edition_of(*paths: Path) -> str:
+    """It is another whenever one of those files has changed."""
+    try:
+        return " ".join(f"{file.st_mtime_ns}:{file.st_size}" for file in map(Path.stat, paths))
+    except OSError:
+        return ""
+
+
+def _minute_of_week(now: datetime | None) -> int | None:
+    """Since Monday began."""
+    return 60 * (24 * now.weekday() + now.hour) + now.minute if now else None
+
+
 def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     assert launch.page is not None
     os.nice(NICENESS)
     live = LivePage(launch, bus)
-    steering, home = live.steering, live.home
-    calls = steering.stop, steering.release, steering.drive
-    edits = home.place, home.delete, home.rooms, home.join, home.split, home.save
-    orders = steering.jobs, steering.pause, steering.resume, steering.cancel, steering.goal
-    controls = {call.__name__: call for call in (*orders, steering.input, *calls, *edits)}
     listener = socket.socket(fileno=launch.page.descriptor)
-    server = Server(listener, launch.page.token, live_page(), live.views(), controls)
+    server = Server(listener, launch.page.token, public_files(), live.views(), live.controls())
     threading.Thread(target=server.serve_forever, daemon=True).start()
     due = 0.0
     while True:

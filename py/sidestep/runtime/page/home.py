@@ -1,5 +1,6 @@
 """The calls that name places, draw regions, edit rooms and save the map."""
 
+import math
 import threading
 import time
 from collections.abc import Mapping, Sequence
@@ -14,16 +15,12 @@ from sidestep.home import rooms
 from sidestep.home.grid import Grid
 from sidestep.home.places import Edit, Plan, changed, named, namesake, table_of
 from sidestep.home.reading import read_grid
+from sidestep.home.rounds import rename_place, rounds_path
 from sidestep.home.saving import save_grid
 from sidestep.home.watch import Sources, Watch, sources_of
-from sidestep.runtime.page.requests import fields_of, read
+from sidestep.runtime.page.requests import Named, fields_of, read
 from sidestep.settings.sections import Config, Region
-from sidestep.settings.values import Corners, Name, Point, Positive
-
-
-@dataclass(frozen=True)
-class Named:
-    name: Name
+from sidestep.settings.values import Angle, Corners, Name, Point, Positive
 
 
 @dataclass(frozen=True)
@@ -34,6 +31,8 @@ class Place(Named):
     corners: Corners | None = None
     keep_out: bool | None = None
     slow: bool | None = None
+    room: bool | None = None
+    heading: Angle | None = None
     rename: Name | None = None
 
 
@@ -55,6 +54,7 @@ class Home:
         sources = sources or sources_of(config, folder)
         self._places = Watch(config, sources, check_regions)
         self._shown, self._edition = self._places.config, time.monotonic()
+        self._rounds = rounds_path(config, folder)
 
     @property
     def config(self) -> Config:
@@ -86,6 +86,11 @@ class Home:
             changes["corners"] = [self._in_map(corner) for corner in asked.corners]
         if asked.size:
             changes["size"] = _rounded(asked.size)
+        if asked.heading is not None:
+            heading = math.remainder(asked.heading + config.goal.origin[2], math.tau)
+            changes["heading"] = round(heading, 3)
+        elif "heading" in fields_of(request)[0]:  # It is null, which takes the heading away.
+            changes["heading"] = None
 
         def plan(regions: Mapping[str, Region]) -> list[Edit]:
             name = namesake(asked.name, regions) or asked.name
@@ -97,15 +102,16 @@ class Home:
                 old = _moved(old, changes.pop("centre"))
             return [Edit(name, asked.rename or name, build(Region, changed(old, changes)))]
 
-        [(_, name, _)] = self._edit(plan)
+        [(old_name, name, _)] = self._edit(plan)
+        note = self._tell_rounds(old_name, name) if name != old_name else ""
         if config.map.is_used:
-            return f"Saved {name}."
-        return f"{name} lasts only for this run, which has no map."
+            return f"Saved {name}.{note}"
+        return f"{name} lasts only for this run, which has no map.{note}"
 
     def delete(self, request: object) -> str:
         asked = read(Named, request).name
         [(name, _, _)] = self._edit(lambda regions: [Edit(named(asked, regions), asked, None)])
-        return f"Deleted {name}."
+        return f"Deleted {name}.{self._tell_rounds(name, None)}"
 
     def rooms(self, request: object) -> str:
         fields_of(request)
@@ -115,7 +121,9 @@ class Home:
         return rooms.describe_found(self._edit(rooms.finding(grid)))
 
     def join(self, request: object) -> str:
-        return rooms.describe_join(self._edit(rooms.joining(read(Join, request).names)))
+        whole, *parts = edits = self._edit(rooms.joining(read(Join, request).names))
+        notes = (self._tell_rounds(part.name, whole.name) for part in parts)
+        return rooms.describe_join(edits) + "".join(notes)
 
     def split(self, request: object) -> str:
         asked = read(Split, request)
@@ -134,6 +142,14 @@ class Home:
             raise InputError("a planner on another host has its own regions")
         with self._lock:
             return self._places.edit(plan)
+
+    def _tell_rounds(self, old: str, new: str | None) -> str:
+        """Has their stops follow a place's new name, and warns of those that cannot."""
+        try:
+            left = rename_place(self._rounds, old, new)
+        except InputError as error:
+            return f" The rounds are unchanged: {error}"
+        return "".join(f" The round {name} still names {old}." for name in left)
 
     def _in_map(self, point: Point) -> Point:
         return _rounded(then(self._places.config.goal.origin, (*point, 0.0))[:2])

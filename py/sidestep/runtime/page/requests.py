@@ -1,15 +1,22 @@
 """What every call that can set the robot moving has in common."""
 
 import time
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from sidestep.common.errors import InputError
 from sidestep.common.schema import build
+from sidestep.settings.values import Name
 
 T = TypeVar("T")
 # A request older than this many seconds is refused. The browser waits a little longer for an
 # answer, so the robot never acts on a request that the page has reported as failed.
 FRESH = 2.5
+
+
+@dataclass(frozen=True)
+class Named:
+    name: Name
 
 
 def fields_of(request: object, within: float = FRESH) -> tuple[dict[str, Any], float]:

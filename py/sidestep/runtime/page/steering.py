@@ -10,16 +10,22 @@ from typing import Annotated, Any
 from sidestep.api.commands import Commands
 from sidestep.common.errors import InputError, UnconfirmedError
 from sidestep.common.schema import Between, build
-from sidestep.protocol.jobs import Hand, Status
+from sidestep.protocol.jobs import Hand, Speed, Status
 from sidestep.runtime.client import Client
 from sidestep.runtime.emergency_stop import EmergencyStop
-from sidestep.runtime.page.requests import fields_of, read
+from sidestep.runtime.page.requests import Named, fields_of, read
 from sidestep.settings.sections import Config
 from sidestep.viewing.server import Answer
 
 # To drive by hand, the page's picture of the robot must be at most this many seconds old.
 IN_SIGHT = 0.7
 Share = Annotated[float, Between(-1, 1)]
+TASKS = {
+    "roam": "Roaming.",
+    "explore": "Exploring.",
+    "dock": "Sent to the dock.",
+    "remember_dock": "Learning the dock.",
+}
 
 
 @dataclass(frozen=True)
@@ -36,12 +42,17 @@ class Input:
     value: bool
 
 
+@dataclass(frozen=True)
+class Pace:
+    speed: Speed
+
+
 class Steering:
     def __init__(
         self, settings: Callable[[], Config], client: Client, send_hand: Callable[[Hand], object]
     ) -> None:
         self._settings, self._client, self._send_hand = settings, client, send_hand
-        self._commands = Commands(settings, client.send)
+        self.commands = Commands(settings, client.send)
         self._stop, self._stopped_at, self._born = EmergencyStop(), -math.inf, time.monotonic()
         self.roams = False
         """Whether the robot roams for want of a job."""
@@ -62,16 +73,16 @@ class Steering:
         return "Released."
 
     def jobs(self, request: object) -> Answer:
-        return Answer({"id": self._commands.add(self._fields(request))})
+        return Answer({"id": self.commands.add(self._fields(request))})
 
     def pause(self, request: object) -> str:
         self._take_nothing(request)
-        self._commands.pause()
+        self.commands.pause()
         return "Paused."
 
     def resume(self, request: object) -> str:
         self._take_nothing(request)
-        self._commands.resume()
+        self.commands.resume()
         return "Resumed."
 
     def cancel(self, request: object) -> str:
@@ -79,7 +90,7 @@ class Steering:
         number = fields.pop("id", None)
         if fields:  # Or a misspelt id would cancel every job.
             raise InputError(f"/cancel takes only an id, and not {min(fields)!r:.60}")
-        self._commands.cancel(number)
+        self.commands.cancel(number)
         if number is None:
             return "Cancelled every job."
         states = {entry.job.id: entry.state for entry in self._client.status().entries}
@@ -88,26 +99,34 @@ class Steering:
 
     def input(self, request: object) -> str:
         given = build(Input, self._fields(request))
-        self._commands.set_input(given.name, given.value)
+        self.commands.set_input(given.name, given.value)
         return f"The input {given.name} is {'on' if given.value else 'off'}."
+
+    def speed(self, request: object) -> str:
+        share = build(Pace, self._fields(request)).speed
+        self.commands.set_speed(share)
+        return f"The speed is {100 * share:.0f} %."
+
+    def start_round(self, request: object) -> Answer:
+        return Answer({"id": self.commands.start_round(build(Named, self._fields(request)).name)})
 
     def goal(self, request: object) -> str:
         fields = {key: value for key, value in self._fields(request).items() if value is not None}
         if len(fields.keys() & {"point", "place", "mission", "task"}) > 1:
             raise InputError("give only one of point, place, mission and task")
         if not fields:
-            self._commands.go_back()
+            self.commands.go_back()
             return self._back_to(self._client.status())
         if fields == {"task": "wait"}:
-            self._commands.pause()
+            self.commands.pause()
             return "Waiting."
-        self._commands.go(fields)
+        self.commands.go(fields)
         if point := fields.get("point"):
             return f"Sent to ({point[0]:.2f}, {point[1]:.2f})."
         if "place" in fields:
             return f"Sent to {fields['place']}."
         if "task" in fields:
-            return "Roaming." if fields["task"] == "roam" else "Exploring."
+            return TASKS[fields["task"]]
         return "Setting out on the mission." if "mission" in fields else "Setting out."
 
     def drive(self, request: object) -> str:

@@ -5,10 +5,10 @@ import { stage } from "./stage.js";
 
 export const canvas = find("canvas", HTMLCanvasElement);
 /**
- * The middle of the view, the metres across its shorter side, the heading that points right, and
- * whether it moves with the robot.
+ * The middle of the view, the metres across its shorter side, and the heading that points right.
+ * It may move with the robot, or else keep the whole home in view.
  */
-export const camera = { x: 0, y: 0, span: stage.span, turn: 0, isFollowing: false };
+export const camera = { x: 0, y: 0, span: stage.span, turn: 0, isFollowing: false, isWhole: false };
 
 /** In pixels a metre. */
 export const scale = () => Math.min(canvas.clientWidth, canvas.clientHeight) / camera.span;
@@ -17,6 +17,18 @@ export const scale = () => Math.min(canvas.clientWidth, canvas.clientHeight) / c
 export function turned([x, y], angle) {
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   return [cos * x - sin * y, sin * x + cos * y];
+}
+
+/**
+ * Fills the view with a box, which is in the view's own axes, but for a margin in pixels.
+ * @type {(box: Box, margin: number) => void}
+ */
+export function fit([left, bottom, right, top], margin) {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  const [across, up] = [width, height].map((side) => Math.max(side / 2, side - 2 * margin));
+  const [x, y] = turned([(left + right) / 2, (bottom + top) / 2], camera.turn);
+  const span = Math.max((right - left) / across, (top - bottom) / up) * Math.min(width, height);
+  Object.assign(camera, { x, y, span });
 }
 
 /** @param {Point} point */

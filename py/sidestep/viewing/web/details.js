@@ -5,7 +5,7 @@ import { stage } from "./stage.js";
 
 /** @type {(model: Model, snapshot: Snapshot) => void} */
 function drawModel(model, { labels, path }) {
-  const svg = find("svg", SVGSVGElement);
+  const svg = find("figure svg", SVGSVGElement);
   /** @type {(tag: string, attributes: object, text?: string) => void} */
   const add = (tag, attributes, text = "") => {
     const element = svg.appendChild(document.createElementNS(svg.namespaceURI, tag));
@@ -33,7 +33,7 @@ function drawModel(model, { labels, path }) {
 function showHealth({ health }) {
   const items = Object.entries(health).map(([name, { state, restarts, trouble }]) => {
     const notes = [trouble ?? (state === "working" ? "" : state), restarts ? `restarts: ${restarts}` : ""];
-    return make("li", { className: state, textContent: [name, ...notes].filter(Boolean).join(", ") });
+    return make("li", { className: state }, [name, ...notes].filter(Boolean).join(", "));
   });
   byId("health").replaceChildren(...items);
   byId("processes").hidden = !items.length;
@@ -52,4 +52,4 @@ export function showDetails(snapshot) {
   byId("property").textContent = stage.model?.property ?? "";
 }
 
-stage.headings?.forEach((text, i) => (document.querySelectorAll("h2")[i].textContent = text));
+stage.headings?.forEach((text, i) => (document.querySelectorAll("#details h2")[i].textContent = text));

@@ -1,15 +1,14 @@
 // Taps, drags and pinches on the floor.
 
 import { camera, canvas, toFloor } from "./camera.js";
-import { byId } from "./dom.js";
-import { redraw, zoom } from "./draw.js";
+import { redraw, zoom } from "./pen.js";
 
 // A finger that has moved fewer pixels than this has only tapped.
 const SLOP = 8;
 /** @type {Map<number, Point>} */
 const fingers = new Map();
 /** @type {Tool} */
-let tool = { hint: "" };
+let tool = {};
 /** @type {{ tap?: { pixel: Point, point: Point }, held?: Held }} It is a `tap` until it moves. */
 let gesture = {};
 
@@ -17,13 +16,11 @@ export const isTouched = () => fingers.size > 0;
 
 /** @param {Tool} chosen */
 export function useTool(chosen) {
-  tool = chosen;
+  gesture.held?.cancel();
+  [tool, gesture] = [chosen, {}];
 }
 
-/** @param {boolean} isFollowing */
-function follow(isFollowing) {
-  camera.isFollowing = byId("follow").hidden = isFollowing;
-}
+export const toolInUse = () => tool;
 
 /**
  * Puts a point of the floor under a pixel.
@@ -31,8 +28,7 @@ function follow(isFollowing) {
  */
 function pin([x, y], pixel) {
   const [nowX, nowY] = toFloor(pixel);
-  Object.assign(camera, { x: camera.x + x - nowX, y: camera.y + y - nowY });
-  follow(false);
+  Object.assign(camera, { x: camera.x + x - nowX, y: camera.y + y - nowY, isFollowing: false, isWhole: false });
   redraw();
 }
 
@@ -60,7 +56,6 @@ canvas.onpointermove = (event) => {
   fingers.set(event.pointerId, pixel);
   delete gesture.tap;
   if (gesture.held) {
-    follow(false);
     gesture.held.move(toFloor(pixel));
     redraw();
     return;
@@ -77,6 +72,7 @@ canvas.onpointerup = canvas.onpointercancel = (event) => {
   if (event.type === "pointerup" && tap) tool.tap?.(tap.point);
   else if (event.type === "pointerup") held?.drop();
   held?.cancel();
+  redraw();
 };
 
 canvas.onwheel = (event) => {
@@ -86,5 +82,5 @@ canvas.onwheel = (event) => {
   zoom(1.15 ** Math.sign(event.deltaY));
   if (!camera.isFollowing) pin(point, pixel);
 };
-byId("follow").onclick = () => follow(true);
-follow(true);
+// What a tap opens may come up under the finger, and must not be clicked by the same touch.
+canvas.addEventListener("touchend", (event) => event.cancelable && event.preventDefault());

@@ -25,7 +25,7 @@ async function sendHand() {
   if (unanswered > 1 && hand) return;
   const [forward, left] = hand ?? [0, 0];
   unanswered += 1;
-  await send("drive", { forward, left }, "Not driving:");
+  await send("drive", { forward, left }, "Not driving:", "");
   unanswered -= 1;
 }
 
@@ -65,7 +65,8 @@ function slide(event) {
 function press(event) {
   // A Mac reports no release of a key while Command is down.
   if (event.metaKey || event.ctrlKey || event.altKey) return letGo();
-  const isNew = event.type === "keydown" && !event.repeat && event.target !== byId("answer");
+  const isTyping = event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement;
+  const isNew = event.type === "keydown" && !event.repeat && !isTyping;
   if (!(event.code in KEYS && (isNew || keys.has(event.code)))) return;
   event.preventDefault();
   keys[event.type === "keydown" ? "add" : "delete"](event.code);

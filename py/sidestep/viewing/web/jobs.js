@@ -1,107 +1,93 @@
-// Gives jobs, and lists them with their states.
+// Sends the robot about, and lists the jobs that it has.
 
-import { ask, notify, send } from "./calls.js";
-import { byId, make } from "./dom.js";
+import { order } from "./calls.js";
+import { byId, fill, make } from "./dom.js";
+import { facingAt } from "./facing.js";
+import { icon } from "./icons.js";
+import { highlight } from "./marks.js";
+import { closeAfter, openSheet, submitButton, tools } from "./panels.js";
+import { centreOf, destinations, regionAt } from "./regions.js";
+import { jobsLeft, robot } from "./robot.js";
+import { stage } from "./stage.js";
+import { badge, button, chip, hint, iconButton, row, words } from "./widgets.js";
+import { duration, phrasesFor, stateOf } from "./words.js";
 
-// The list shows this many of the jobs that have ended.
-const ENDED = 3;
-/** @type {Record<string, string>} */
-const STATES = {
-  queued: "Waiting its turn",
-  running: "Under way",
-  paused: "Paused",
-  reached: "Done",
-  unsure: "Not sure that it got there",
-  failed: "Gave up",
-  cancelled: "Cancelled",
-};
-/** @type {Record<string, string>} */
-const CAUSES = {
-  done: "",
-  cancelled: "",
-  replaced: "a new job took its place",
-  no_way: "no way was open",
-  keep_out: "a keep-out region was in the way",
-  goal_occupied: "something is on that spot",
-  stuck: "it was stuck",
-  no_progress: "it was getting no nearer",
-  blind: "its scanner could not see",
-  lost: "it did not know where it was",
-  formula_broken: "the formula could no longer be kept",
-  invalid: "the job could not be done as it was given",
-  planner_failed: "its planner failed",
-};
+/** @type {Record<string, string>} What each list was last made from. */
+const shown = {};
 
-/** Whether a new job joins the queue. Otherwise it replaces the queue. */
-let isAdding = false;
-let isAsking = false;
-/** @type {Job[]} Those that have ended, the latest first. The status has them in the order of their ids. */
-let ended = [];
-
-/** @param {boolean} adds */
-export function setAdding(adds) {
-  isAdding = adds;
-  byId("named").textContent = adds ? "Add a job" : "Go now";
+/**
+ * A button that was made anew under a finger would lose its tap.
+ * @type {(id: string, source: unknown, parts: () => Child[]) => void}
+ */
+function refill(id, source, parts) {
+  const key = JSON.stringify(source);
+  if (key !== shown[id]) fill(byId(id), ...parts());
+  shown[id] = key;
 }
 
 /**
- * One at a time, since requests that piled up would take the connections that STOP needs.
- * @param {string} control
- * @param {object} fields
- * @param {string} [success]
+ * Offers the spot or the name that was tapped. A stray touch on the map must not move the robot.
+ * @param {Point} point
  */
-export async function order(control, fields, success) {
-  if (isAsking) {
-    notify("Not done: the robot has yet to answer the last request.", true);
-    return;
+function offer(point) {
+  const region = regionAt(point, destinations());
+  const target = region ? { place: region.name } : { point };
+  const facing = facingAt(region ? centreOf(region) : point, region?.heading ?? null);
+  const [job, { title }] = [() => ({ ...target, heading: facing.heading() ?? undefined }), phrasesFor(target)];
+  const later = () => closeAfter(order("jobs", job(), `Added: ${title}`));
+  function draw() {
+    if (region?.is_room) highlight(region);
+    if (!region?.is_room || facing.heading() !== null) facing.draw?.();
   }
-  isAsking = true;
-  await send(control, fields, "Not done:", success);
-  isAsking = false;
+  openSheet({
+    title,
+    parts: [facing.control, row(button("Add to its jobs", later), submitButton("Go now"))],
+    tool: { ...facing, draw, tap: offer },
+    submit: () => order("goal", job()),
+  });
 }
 
-/** @param {Partial<Job>} job */
-function titleOf({ place, point, mission, property, forever, task }) {
-  if (point) return `Go to (${point.map((part) => part.toFixed(1)).join(", ")})`;
-  if (place) return `Go to ${place}`;
-  if (forever) return `For ever: ${forever}`;
-  return mission ?? property ?? (task === "roam" ? "Roam" : "Explore");
+export function teachDock() {
+  const advice = "Put the robot on its dock, just as it stands to charge. It will learn that spot without moving.";
+  const loss = robot.moment?.dock ? " It forgets the dock that it knows now." : "";
+  openSheet({
+    title: "Is the robot on its dock?",
+    parts: [hint(advice + loss), row(submitButton("Yes, remember this dock"))],
+    submit: () => order("goal", { task: "remember_dock" }),
+  });
 }
 
-/** @param {Partial<Job>} job */
-export const give = (job) => (isAdding ? order("jobs", job, `Added: ${titleOf(job)}.`) : order("goal", job));
+export function showDestinations() {
+  const places = destinations().map(({ name, colour, is_room }) => ({ name, look: is_room ? colour : "pin" }));
+  const isNew = stage.has_map && !stage.regions.some(({ is_room }) => is_room);
+  const mayCancel = robot.status.paused && jobsLeft().length > 0;
+  refill("destinations", [places, isNew, mayCancel], () => [
+    mayCancel && chip("cross", "Cancel all", () => order("cancel", {}), "danger"),
+    isNew && chip("compass", "Explore", () => order("goal", { task: "explore" }), "main"),
+    ...places.map(({ name, look }) => chip(look, name, () => order("goal", { place: name }))),
+    !isNew && !places.length && hint("Tap the floor to send the robot there."),
+  ]);
+}
 
 /** @param {Job} job */
 function rowOf(job) {
-  const title = titleOf(job) + (job.stay ? `, and stay ${job.stay} s` : "");
-  const state = [STATES[job.state], job.cause && CAUSES[job.cause]].filter(Boolean).join(": ");
-  const words = make(job.cause ? "summary" : "div", {});
-  words.append(make("b", { textContent: title }), make("small", { textContent: state }));
-  const row = make("li", { className: job.state });
-  if (job.cause) {
-    // The robot's own account, which may quote a formula, is one tap deeper.
-    row.appendChild(make("details", {})).append(words, make("small", { textContent: job.reason }));
-  } else {
-    const onclick = () => order("cancel", { id: job.id });
-    row.append(words, make("button", { textContent: "Cancel", ariaLabel: `Cancel: ${title}`, onclick }));
-  }
-  return row;
+  const { title } = phrasesFor(job);
+  const notes = [stateOf(job), job.round, job.stay && `stays ${duration(job.stay)}`].filter(Boolean);
+  const mark = job.state === "queued" ? badge("calm", icon("clock")) : badge("busy", icon("going"));
+  const cancel = iconButton("cross", `Cancel: ${title}`, () => order("cancel", { id: job.id }));
+  return make("li", {}, mark, words(title, notes.join(" · ")), cancel);
 }
 
-export async function fetchJobs() {
-  /** @type {{ jobs: Job[], paused: boolean }} */
-  const { jobs, paused } = await ask("status");
-  const left = jobs.filter(({ cause }) => !cause);
-  const justEnded = jobs.filter(({ id, cause }) => cause && !ended.some((job) => job.id === id));
-  ended = [...justEnded.reverse(), ...ended.filter(({ id }) => jobs.some((job) => job.id === id))];
-  byId("jobs").replaceChildren(...[...left, ...ended.slice(0, ENDED)].map(rowOf));
-  byId("listed").hidden = !jobs.length;
+export function showJobs() {
+  const { paused, round } = robot.status;
+  refill("jobs", jobsLeft(), () => jobsLeft().map(rowOf));
+  byId("queue").hidden = !jobsLeft().length && !round;
   byId("pause").hidden = paused;
   byId("resume").hidden = !paused;
-  const [next, ...later] = left.slice(paused ? 0 : 1);
-  byId("next").textContent = next ? `Next: ${titleOf(next)}${later.length ? `, and ${later.length} more` : ""}` : "";
+  showDestinations();
 }
 
+tools.map = tools.now = { tap: offer };
 for (const control of ["pause", "resume"]) byId(control).onclick = () => order(control, {});
-for (const task of ["explore", "roam"]) byId(task).onclick = () => give({ task });
-byId("errand").onclick = () => order("goal", {});
+byId("cancel-all").onclick = () => order("cancel", {});
+byId("home").onclick = () => (robot.moment?.dock ? order("goal", { task: "dock" }) : teachDock());

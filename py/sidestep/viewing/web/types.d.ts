@@ -1,4 +1,4 @@
-// What Python gives the pages. `snapshots.py`, `tiles.py` and `report.py` make these.
+// What Python gives the pages. `snapshots.py`, `tiles.py`, `report.py` and `runtime/page` make these.
 
 /** Metres on the floor, or pixels on the screen. */
 type Point = number[];
@@ -21,6 +21,7 @@ interface Region {
   is_room: boolean;
   colour: string;
   centre: Millimetres;
+  heading: number | null;
   points: Millimetres;
 }
 
@@ -31,7 +32,7 @@ interface Model {
 }
 
 interface Stage {
-  colours: Record<string, string>;
+  colours?: Record<string, string>;
   span: number;
   regions: Region[];
   outline?: Point[];
@@ -71,26 +72,67 @@ interface Snapshot {
 /** A snapshot of the live page. */
 interface Moment extends Snapshot {
   clock: number;
-  edition: number;
-  jobs_edition: number | null;
+  editions: Record<string, unknown>;
+  /** On the robot's clock. There is none if that has not been set. */
+  minute_of_week: number | null;
   stopped: boolean;
   age: number | null;
   standing: string | null;
+  roams: boolean;
+  /** The id of the job that ended where the robot now stands. */
+  ending: number | null;
+  is_moving: boolean;
+  is_held: boolean;
+  is_by_hand: boolean;
+  blocked: string | null;
+  limit: string | null;
+  driven: number;
+  to_go: number | null;
+  dock: number[] | null;
 }
 
-interface Job {
+/** What is asked for in a job, or at a round's stop. */
+interface Errand {
+  place?: string | null;
+  point?: Point | null;
+  mission?: string | null;
+  property?: string | null;
+  forever?: string | null;
+  task?: string | null;
+  stay?: number | null;
+  heading?: number | null;
+}
+
+interface Job extends Errand {
   id: number;
   state: string;
   /** Only a job that has ended has a cause and a reason. */
   cause: string | null;
   reason: string | null;
-  place: string | null;
-  point: Point | null;
-  mission: string | null;
-  property: string | null;
-  forever: string | null;
-  task: string | null;
-  stay: number | null;
+  round: string | null;
+}
+
+/** Its times are in seconds since 1970, unless the robot's clock was not set. */
+interface PastJob extends Job {
+  began: number | null;
+  ended: number | null;
+  recording: string | null;
+}
+
+interface Status {
+  jobs: Job[];
+  paused: boolean;
+  docked?: boolean;
+  battery?: { charge: number; is_charging: boolean; is_low: boolean };
+  speed?: number;
+  round?: string;
+}
+
+interface Round {
+  stops: Errand[];
+  repeats: boolean;
+  times: string[];
+  days: string[];
 }
 
 interface RunReport {
@@ -112,9 +154,45 @@ interface Tiling {
   tiles: [column: number, row: number, png: string][];
 }
 
-/** What a touch on the floor does. */
+// What the live page's modules give each other.
+
+/** A part of an element. Those that are false are left out. */
+type Child = Node | string | false | null | undefined;
+/** A class that sets the colour of a piece of news. */
+type Tone = "busy" | "good" | "warn" | "alarm" | "calm";
+
+/** What the card says. `share` is how far along the robot is. */
+interface News {
+  tone: Tone;
+  emblem: string;
+  headline: string;
+  detail: string;
+  share?: number;
+}
+
+/** Its paths and its box are in metres, along axes that are turned by `turn`. */
+interface Plan {
+  floor: Path2D;
+  /** The floor with its holes filled. */
+  solid: Path2D;
+  walls: Path2D;
+  legs: Point[];
+  box: Box | null;
+  turn: number;
+  squareMetres: number;
+}
+
+/** A straight part of the floor's outline. If it runs along an `axis`, it is at `level` on the other. */
+interface Side {
+  points: Point[];
+  isWall: boolean;
+  axis?: number;
+  level: number;
+}
+
+/** What a touch on the floor does, and what is drawn over the map meanwhile. */
 interface Tool {
-  hint: string;
+  draw?(): void;
   tap?(point: Point): void;
   grab?(point: Point): Held | undefined;
 }
