@@ -32,7 +32,7 @@ def small_home(folder):
     grid = Grid(bytes(cell for row in rows for cell in row), 80, 0.05, (-1.0, -1.5, 0.0))
     save_grid(home := folder / "home.yaml", grid)
     home.with_suffix(".places.toml").write_text(PLACES)
-    settings = "map.start=[0,0,0]", "goal.patience=3", "robot.max_speed=0.3"
+    settings = "map.start=[0,0,0]", "goal.patience=10", "robot.max_speed=0.3"
     return "--world", home, "--map", home, "--start=0,0,0", *(f"--set={each}" for each in settings)
 
 

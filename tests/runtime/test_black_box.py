@@ -77,7 +77,8 @@ def test_an_excerpt_is_drawn_and_replayed_to_its_end(cli, tmp_path):
 @pytest.mark.realtime
 def test_a_failed_job_leaves_a_recording_that_opens(cli, tmp_path):
     history = tmp_path / "home.history" / "jobs.jsonl"
-    with running(*small_home(tmp_path), "--set=home.trust_clock=true") as live:
+    settings = "--set=home.trust_clock=true", "--set=goal.patience=2"
+    with running(*small_home(tmp_path), *settings) as live:
         live.post("jobs", place="pillar")
         wait_until(lambda: any(each["recording"] for each in read_history(history, 1)))
     (job,) = read_history(history, 9)

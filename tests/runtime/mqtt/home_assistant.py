@@ -8,6 +8,7 @@ import asyncio
 import json
 import logging
 import sys
+from pathlib import Path
 from unittest import mock
 
 from homeassistant import bootstrap, config_entries, core, loader, setup
@@ -26,11 +27,13 @@ class Complaints(logging.Handler):
 
 def keep_to_loopback(event, arguments):
     is_aimed = event in ("socket.connect", "socket.bind", "socket.sendto")
-    if is_aimed and arguments[1][0] != "127.0.0.1":
+    # A client binds to no address in particular, just before it connects.
+    if is_aimed and arguments[1][0] != "127.0.0.1" and arguments[1] != ("", 0):
         raise PermissionError(f"{arguments[1]} is beyond loopback")
 
 
-async def start(folder, port):
+async def start(folder, port, complaints):
+    Path(folder, "configuration.yaml").touch()
     hass = core.HomeAssistant(folder)
     hass.config.skip_pip = True
     loader.async_setup(hass)
@@ -55,6 +58,7 @@ async def start(folder, port):
         subentries_data=None,
     )
     await hass.config_entries.async_add(entry)
+    assert entry.state is config_entries.ConfigEntryState.LOADED, complaints.said
     return hass
 
 
@@ -82,7 +86,7 @@ async def answer(hass, question, complaints):
 
 async def main(folder, port):
     logging.getLogger().addHandler(complaints := Complaints())
-    hass = await start(folder, int(port))
+    hass = await start(folder, int(port), complaints)
     while line := await asyncio.to_thread(sys.stdin.readline):
         print(json.dumps(await answer(hass, json.loads(line), complaints), default=str), flush=True)
     await hass.async_stop()
