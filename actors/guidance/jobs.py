@@ -7,10 +7,10 @@ import math
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from sidestep.common.errors import InputError
 from sidestep.home.places import named
-from sidestep.home.rounds import Round
 from sidestep.protocol.jobs import (
     IDLE_ROAM,
     MOST_JOBS,
@@ -29,6 +29,9 @@ from sidestep.protocol.jobs import (
 )
 from sidestep.settings.sections import Config, Goal
 from sidestep.settings.signals import require_input
+
+if TYPE_CHECKING:
+    from sidestep.home.rounds import Round
 
 # A client waits for each receipt before it asks again, so this is ample for all of them.
 RECEIPTS = 16
@@ -143,7 +146,7 @@ class Queue:
             return True
         return False
 
-    def join(self, round_: Round) -> int:
+    def join(self, round_: "Round") -> int:
         """Puts a round at the end of the queue, as at its set time. It ends no pause."""
         under_way = [job.round for job in self._waiting] + [self._lap and self._lap.round]
         if round_.name in under_way:
@@ -204,7 +207,7 @@ class Queue:
     def _has_room(self, jobs: int) -> bool:
         return len(self._waiting) + jobs <= MOST_JOBS
 
-    def _add_round(self, round_: Round) -> int:
+    def _add_round(self, round_: "Round") -> int:
         """A round that was repeating does so no more."""
         first, *_ = (self._add(replace(stop, round=round_.name)) for stop in round_.stops)
         self._lap = _Lap(round_.name, range(first, self._count + 1)) if round_.repeats else None

@@ -2,6 +2,7 @@
 
 import time
 from datetime import UTC, datetime, timedelta
+from unittest import mock
 
 import pytest
 
@@ -10,7 +11,7 @@ from sidestep.actors.guidance.jobs import SHORTEST_LAP
 from sidestep.home.history import read_history
 from sidestep.home.rounds import Round, save_round
 from sidestep.protocol.jobs import Battery, Ending, Hand, Job, Report, Request
-from sidestep.runtime import wall_clock
+from sidestep.runtime import housekeeper, wall_clock
 from sidestep.runtime.dispatcher import Dispatcher
 from sidestep.runtime.launch import Launch, Page
 
@@ -27,7 +28,8 @@ class Robot:
             save_round(self.path, round_)
         self.now, self.is_set = 0.0, True
         config = sidestep.load_config(overrides={"map.save": str(folder / "home.yaml")})
-        self.queue = Dispatcher(Launch(config, None, (), str(folder), 0, page=Page(0, "")), self)
+        with mock.patch.object(housekeeper, "WallClock", return_value=self):
+            self.queue = Dispatcher(Launch(config, None, (), str(folder), 0, page=Page(0, "")))
 
     def read(self):
         return SEVEN + timedelta(seconds=self.now - 60) if self.is_set else None

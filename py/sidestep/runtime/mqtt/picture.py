@@ -12,8 +12,8 @@ from sidestep.settings.sections import Config, Region
 from sidestep.viewing.snapshots import COLOURS, room_colours
 from sidestep.viewing.straightening import turn_for
 
-# The pixels along the home's longer side, and round it.
-SIDE, MARGIN = 720, 24
+# In pixels: the home's longer side, the space round it, and the height of a name.
+SIDE, MARGIN, LETTERS = 720, 24, 16
 FLOOR, WALLS = "#e9ecf1", "#566074"
 
 
@@ -33,7 +33,7 @@ class Picture:
         floor, walls = (self._mask(cells, grid, kind) for kind in (FREE, WALL))
         self._still.paste(self._floor(config), mask=floor)
         self._still.paste(WALLS, mask=walls)
-        pen, font = ImageDraw.Draw(self._still), ImageFont.load_default(15)
+        pen, font = ImageDraw.Draw(self._still), _font()
         for name, region in config.regions.items():
             if not (region.keep_out or region.slow):
                 at, label = self._pixel(*region.centre), f"{name:.30}".replace("\n", " ")
@@ -78,9 +78,18 @@ class Picture:
         across, down = cell(1) - start, cell(1j) - start
         matrix = across.real, down.real, start.real, across.imag, down.imag, start.imag
         mask = cells.point([255 * (grey == kind) for grey in range(256)])
-        return mask.transform(
-            self._still.size, Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR
-        )
+        smooth = Image.Resampling.BILINEAR
+        mask = mask.transform(self._still.size, Image.Transform.AFFINE, matrix, smooth)
+        # Each kind is a little too large, so that no gap shows between the floor and a wall.
+        return mask.point([255 * (grey > 85) for grey in range(256)])
+
+
+def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    """Pillow's own has no letters with accents."""
+    try:
+        return ImageFont.truetype("DejaVuSans.ttf", LETTERS)
+    except OSError:
+        return ImageFont.load_default(LETTERS)
 
 
 def _bounds(cells: Image.Image, grid: Grid, turn: complex) -> tuple[float, float, float, float]:
