@@ -18,7 +18,7 @@ export function facingAt(spot, first) {
   const arrows = Object.entries(QUARTERS).map(([way, quarters]) => {
     const angle = camera.turn + (quarters * Math.PI) / 2;
     const choice = iconButton("arrow", `Face ${way}`, () => turnTo(angle), "");
-    choice.firstElementChild?.setAttribute("transform", `rotate(${90 - 90 * quarters})`);
+    choice.querySelector("path")?.setAttribute("transform", `rotate(${90 - 90 * quarters} 12 12)`);
     return { angle, choice };
   });
 

@@ -87,7 +87,7 @@ function paint() {
     moment.shapes.forEach(nameShape);
   } else {
     if (!plan.box || shownPanel() === "drive") dots(onScreen(moment.scan), colours.ink, 3);
-    if (!moment.stopped) drawWay(moment);
+    if (!moment.stopped && shownPanel() !== "round") drawWay(moment);
     if (isPlaced) moment.shapes.filter(({ role }) => role === "moving").forEach(drawShape);
   }
   if (moment.dock) drawDock(moment.dock);

@@ -6,6 +6,9 @@ export const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 const [DAY, WEEK] = [24 * 60, 7 * 24 * 60];
 /** @type {Record<string, string>} */
 const RUNS = { "": "Every day", [DAYS.join()]: "Every day", "mon,tue,wed,thu,fri": "Weekdays", "sat,sun": "Weekends" };
+const UNSET =
+  "The robot's clock has not been set, so no round starts by itself. " +
+  "Let it reach the internet, or set home.trust_clock if its date is right.";
 
 /** @param {string} day */
 export const dayName = (day) => day[0].toUpperCase() + day.slice(1);
@@ -39,6 +42,6 @@ export function nextRound() {
 
 export function aboutTheClock() {
   const now = robot.moment?.minute_of_week ?? null;
-  if (now === null) return "The robot's clock has not been set, so no round starts by itself.";
+  if (now === null) return UNSET;
   return `Rounds start by the robot's clock, which says ${dayName(DAYS[Math.floor(now / DAY)])} ${timeAt(now)}.`;
 }
