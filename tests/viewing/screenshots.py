@@ -35,7 +35,7 @@ def shoot(user, name):
 
 
 def settle_in(user, live):
-    user.sees("In room")
+    user.wait_for(lambda: live.get()["standing"] == "sure")
     user.tap("Home", "Yes, remember this dock")
     user.wait_for(lambda: live.get()["dock"])
     rooms = user.regions()

@@ -36,7 +36,7 @@ size = [0.4, 0.6]
 """
 SHUT_DOOR = "[[box]]\ncentre = [2.1, 0.15]\nsize = [0.1, 0.9]\n"
 SETTINGS = "robot.max_speed=0.6", "robot.max_turn_rate=3", "lidar.rate=10", "sim.battery=300"
-BRISK = *(f"--set={each}" for each in SETTINGS), "--set=sim.charge=0.8", SetClock.OPTION
+BRISK = *(f"--set={each}" for each in SETTINGS), "--set=sim.charge=0.5", SetClock.OPTION
 STUDY, ROUND = 'Tom\'s "den" #1 + 2/3', "<i>Morning</i> 'a/b' #+"
 THURSDAY, FRIDAY = 7, 8
 # This keeps what would be downloaded, since the two browsers put files in different places.
@@ -94,12 +94,12 @@ def test_the_first_two_days(phone, cli, tmp_path, monkeypatch):
 
 
 def teach_the_dock_and_explore(user):
-    user.sees("Tap Explore")
-    user.sees("80%")
+    user.sees("Tap Home to have it learn this dock")
+    assert 50 <= int(user.text("charge").removesuffix("%")) <= 100
     user.tap("Home")
     user.assert_sound("teach")
     user.tap("Yes, remember this dock")
-    user.wait_for(lambda: user.run("return modules.robot.robot.moment.dock"))
+    user.sees("Tap Explore")
     user.tap("Explore")
     user.sees("m² mapped")
     user.assert_sound("explore")

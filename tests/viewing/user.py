@@ -17,8 +17,10 @@ const nameOf = (each) =>
 return buttons.find((each) => each.offsetParent && nameOf(each) === arguments[0]);
 """
 COUNT_COLOURS = """
-const { pen } = modules.pen, { width, height } = pen.canvas;
-return new Set(new Uint32Array(pen.getImageData(0, 0, width, height).data.buffer)).size;
+const { canvas } = modules.camera, { width, height } = canvas;
+const copy = Object.assign(document.createElement("canvas"), { width, height }).getContext("2d");
+copy.drawImage(canvas, 0, 0);
+return new Set(new Uint32Array(copy.getImageData(0, 0, width, height).data.buffer)).size;
 """
 WATCH_FOR_ERRORS = """
 window.errors = [];
@@ -150,7 +152,7 @@ class User:
         assert self.run("return errors") == []
         # A request that was refused is no fault of the page's.
         log = self.browser.get_log("browser") if self._is_chromium else []
-        assert [line for line in log if line["source"] != "network"] == []
+        assert all(line["source"] == "network" for line in log), log
         assert self.browser.find_elements("tag name", "img") == []
         assert self.run("return document.documentElement.scrollWidth <= innerWidth")
         assert self.run(COUNT_COLOURS) > 20

@@ -76,23 +76,31 @@ function recharging(moment) {
   return { tone: "good", emblem: "bolt", headline, detail: "It will carry on once it has charged." };
 }
 
+/**
+ * The next step for a new owner, if there is one.
+ * @param {Moment} moment
+ */
+function adviceFor({ dock }) {
+  if (robot.status.battery?.is_charging && !dock) return "Tap Home to have it learn this dock.";
+  return stage.has_map && !stage.regions.length ? "Tap Explore to have it map your home." : "";
+}
+
 /** @type {(moment: Moment) => News} */
-function resting({ ending, is_moving, is_placed, pose }) {
-  const { jobs, docked, battery, round } = robot.status;
+function resting(moment) {
+  const { ending, is_moving, is_placed, pose } = moment;
+  const [{ jobs, docked, battery, round }, detail] = [robot.status, nextRound() || adviceFor(moment)];
   const last = jobs.find(({ id, cause }) => id === ending && cause);
   if (round) return { tone: "busy", emblem: "repeat", headline: round, detail: "It will go round again in a moment." };
   if (last && last.state !== "reached" && last.state !== "cancelled") return endingOf(last);
   if (docked || battery?.is_charging) {
     const headline = battery?.is_charging && battery.charge < 1 ? "Charging" : "On its dock";
-    return { tone: "good", emblem: "bolt", headline, detail: nextRound() };
+    return { tone: "good", emblem: "bolt", headline, detail };
   }
-  if (last?.state === "reached") return { ...endingOf(last), detail: nextRound() };
+  if (last?.state === "reached") return { ...endingOf(last), detail };
   if (is_moving) return { tone: "busy", emblem: "going", headline: "Moving aside", detail: "" };
   if (!is_placed) return { tone: "calm", emblem: "target", headline: "Finding its place", detail: "" };
   const room = roomAt(pose);
-  const isNew = stage.has_map && !stage.regions.length;
-  const detail = isNew ? "Tap Explore to have it map your home." : joined(room && `In ${room.name}`, nextRound());
-  return { tone: "calm", emblem: "tick", headline: "Ready", detail };
+  return { tone: "calm", emblem: "tick", headline: "Ready", detail: joined(room && `In ${room.name}`, detail) };
 }
 
 /** @type {(moment: Moment) => News} */
