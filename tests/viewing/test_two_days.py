@@ -84,6 +84,8 @@ def test_the_first_two_days(phone, cli, tmp_path, monkeypatch):
     with running(*options, "--set=goal.patience=3", "--set=map.start=[0,0,0]") as live:
         user = User(phone, live.address.geturl(), PHONE)
         user.sees(f"Next: {ROUND}, today at 08:00")
+        user.sees("Charging")
+        assert live.get("status")["docked"]
         assert live.post("resume")[0] == 200  # So the supervisor has read the clock by now.
         assert live.get("status")["jobs"] == []
         clock.set(january(FRIDAY, 8, 0, 30))

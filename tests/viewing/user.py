@@ -167,6 +167,7 @@ class User:
 
     def _click(self, button):
         try:
+            self.run("arguments[0]?.scrollIntoView({ block: 'center', inline: 'center' })", button)
             return button and not button.click()
         except StaleElementReferenceException:  # Its list has just been filled again.
             return False
