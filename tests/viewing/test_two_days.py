@@ -35,7 +35,7 @@ centre = [3.7, 1.5]
 size = [0.4, 0.6]
 """
 SHUT_DOOR = "[[box]]\ncentre = [2.1, 0.15]\nsize = [0.1, 0.9]\n"
-SETTINGS = "robot.max_speed=0.6", "robot.max_turn_rate=3", "lidar.rate=10", "sim.battery=300"
+SETTINGS = "robot.max_speed=0.45", "robot.max_turn_rate=2", "lidar.rate=10", "sim.battery=300"
 BRISK = *(f"--set={each}" for each in SETTINGS), "--set=sim.charge=0.5", SetClock.OPTION
 STUDY, ROUND = 'Tom\'s "den" #1 + 2/3', "<i>Morning</i> 'a/b' #+"
 THURSDAY, FRIDAY = 7, 8
@@ -81,7 +81,7 @@ def test_the_first_two_days(phone, cli, tmp_path, monkeypatch):
 
     world.write_text(FLAT + SHUT_DOOR)
     clock.set(january(FRIDAY, 7, 59, 30))
-    with running(*options, "--set=goal.patience=3", "--set=map.start=[0,0,0]") as live:
+    with running(*options, "--set=goal.patience=10", "--set=map.start=[0,0,0]") as live:
         user = User(phone, live.address.geturl(), PHONE)
         user.sees(f"Next: {ROUND}, today at 08:00")
         user.sees("Charging")
