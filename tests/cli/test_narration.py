@@ -30,13 +30,13 @@ def test_a_journey_is_one_line_but_whatever_holds_it_up_is_told(config, capsys):
         (blocked, []),
         (blocked, []),
         (blocked, [blocked]),
-        (blocked, []),
+        *[(f"{blocked}; F goal fails at (1.0, 2.0)", [])] * 3,
         ("backing out: heading for b: c", ["heading for b: c"]),
         ("stopped: emergency stop", ["stopped: emergency stop"]),
         ("driving straight", ["driving straight"]),
     ]
     for step, (reason, told) in enumerate(reasons):
-        teller.tell(0.6 * step, Wheels(0.1, 0.0, reason, 0.0, is_blocked=reason == blocked))
+        teller.tell(0.6 * step, Wheels(0.1, 0.0, reason, 0.0, is_blocked=blocked in reason))
         assert lines(capsys) == told, reason
 
 

@@ -69,7 +69,7 @@ def take_them(folder, patch):
         user = User(browser, live.address.geturl(), PHONE, sharpness=2)
         settle_in(user, live)
         build_a_round(user)
-        live.post("place", name="Wet paint", centre=[-7.6, -2.95], size=[1.4, 0.4], keep_out=True)
+        live.post("place", name="Wet paint", centre=[-7.7, -2.6], size=[1.6, 1.0], keep_out=True)
         user.tap("Start Morning")
         clock.set(today.replace(hour=8, minute=0))
         user.sees("stop 2 of 3")

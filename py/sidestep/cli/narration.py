@@ -61,6 +61,9 @@ class Narrator:
         self._is_blocked, news = wheels.is_blocked, COURTESY.sub("", reason)
         if routine := ROUTINE.fullmatch(news):
             news = routine["errand"] or (self._told if self._is_travelling else routine["move"])
+        # Where the formula fails changes with each scan, though it is the same hold-up.
+        if wheels.is_blocked and news.partition(";")[0] == self._news.partition(";")[0]:
+            news = self._news
         if news != self._news:
             self._news, self._since = news, elapsed
         if news != self._told and not (wheels.is_blocked and elapsed - self._since < HESITATION):

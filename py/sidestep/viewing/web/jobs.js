@@ -7,7 +7,7 @@ import { icon } from "./icons.js";
 import { highlight } from "./marks.js";
 import { closeAfter, openSheet, submitButton, tools } from "./panels.js";
 import { centreOf, destinations, regionAt } from "./regions.js";
-import { jobsLeft, robot } from "./robot.js";
+import { isExploring, jobsLeft, robot } from "./robot.js";
 import { stage } from "./stage.js";
 import { badge, button, chip, hint, iconButton, row, words } from "./widgets.js";
 import { duration, phrasesFor, stateOf } from "./words.js";
@@ -59,13 +59,14 @@ export function teachDock() {
 
 export function showDestinations() {
   const places = destinations().map(({ name, colour, is_room }) => ({ name, look: is_room ? colour : "pin" }));
-  const isNew = stage.has_map && !stage.regions.some(({ is_room }) => is_room);
+  const isNew = stage.has_map && !stage.regions.some(({ is_room }) => is_room) && !isExploring();
   const mayCancel = robot.status.paused && jobsLeft().length > 0;
-  refill("destinations", [places, isNew, mayCancel], () => [
+  const advice = isExploring() ? "Its rooms will appear when it has finished." : "Tap the floor to send it there.";
+  refill("destinations", [places, isNew, mayCancel, advice], () => [
     mayCancel && chip("cross", "Cancel all", () => order("cancel", {}), "danger"),
     isNew && chip("compass", "Explore", () => order("goal", { task: "explore" }), "main"),
     ...places.map(({ name, look }) => chip(look, name, () => order("goal", { place: name }))),
-    !isNew && !places.length && hint("Tap the floor to send the robot there."),
+    !isNew && !places.length && hint(advice),
   ]);
 }
 

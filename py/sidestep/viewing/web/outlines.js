@@ -7,6 +7,8 @@ export const WALL = 2;
 const TOLERANCE = 1.6;
 // A slanting side of fewer cells than this, between two square ones, is only a worn corner.
 const CORNER = 7;
+// A loop of fewer cells than this is too small to have straight sides, and is only smoothed.
+const SMALL = 70;
 
 /**
  * Follows each edge of the free floor right round, with the floor on its left. Each point is the
@@ -104,11 +106,21 @@ function joint(side, next) {
   return [onto(side, furthest), onto(next, furthest)];
 }
 
+/** @param {Point[]} loop */
+function smoothed(loop) {
+  const points = loop.map((_, i) => {
+    const near = [0, 1, 2, 3, 4].map((step) => loop[(i + step) % loop.length]);
+    return [0, 1].map((axis) => near.reduce((sum, point) => sum + point[axis], 0) / near.length);
+  });
+  return { points: [...points, points[0]], isWall: Boolean(median(loop.map((point) => point[2]))) };
+}
+
 /**
  * The lines of a loop, in turn. Those that are nearly along an axis are made exactly so.
  * @param {Point[]} loop
  */
 export function straighten(loop) {
+  if (loop.length < SMALL) return [smoothed(loop)];
   // It begins at a corner, or a side would be cut in two.
   const start = loop.reduce((best, [x, y], i) => (x + y < loop[best][0] + loop[best][1] ? i : best), 0);
   const rough = runsOf([...loop.slice(start), ...loop.slice(0, start + 1)]).map(sideOf);

@@ -8,7 +8,7 @@ import { drawDock, drawLimit, drawNames, drawPin, drawRobot, drawSpot, isSpot } 
 import { shownPanel } from "./panels.js";
 import { dots, line, paintWith, pen, redraw } from "./pen.js";
 import { drawPlan, plan } from "./plan.js";
-import { jobsLeft, robot } from "./robot.js";
+import { isExploring, jobsLeft, robot } from "./robot.js";
 import { colours, stage } from "./stage.js";
 
 const LONGEST_TRACK = 3000;
@@ -86,7 +86,7 @@ function paint() {
     drawEvidence(moment);
     moment.shapes.forEach(nameShape);
   } else {
-    if (!plan.box || shownPanel() === "drive") dots(onScreen(moment.scan), colours.ink, 3);
+    if (!plan.box || isExploring() || shownPanel() === "drive") dots(onScreen(moment.scan), colours.ink, 3);
     if (!moment.stopped && shownPanel() !== "round") drawWay(moment);
     if (isPlaced) moment.shapes.filter(({ role }) => role === "moving").forEach(drawShape);
   }
