@@ -257,3 +257,25 @@ def test_a_slanting_home_is_shown_straight_with_its_rooms(browser, cli, tmp_path
     user = User(browser, recording.with_suffix(".html").as_uri(), DESKTOP)
     assert user.run(turn) == pytest.approx(0.4, abs=0.02)
     user.assert_sound("rooms-report")
+
+
+def test_a_round_is_changed_and_deleted_and_a_low_battery_is_told(browser):
+    with running("--set=sim.battery=300", "--set=sim.charge=0.15") as live:
+        live.post("pause")
+        stops = [{"point": [1.0, 0.0], "heading": 1.0}]
+        live.post("round", name="__proto__", stops=stops, times=["07:30"], days=["sun"])
+        user = User(browser, live.address.geturl(), PHONE)
+        user.sees("The battery is low, and it knows no dock")
+        assert 10 <= int(user.text("charge").removesuffix("%")) <= 15
+        user.tap("Rounds", "__proto__", "Sun", "Mon")
+        user.type("Patrol", "round-name")
+        browser.find_element("css selector", "#stops [value='30']").click()
+        browser.find_element("css selector", "[type=time]").send_keys("0945A")
+        browser.find_element("id", "repeats").click()
+        user.save()
+        changed = {"repeats": True, "times": ["09:45"], "days": ["mon", "sun"]}
+        assert live.get("rounds") == {"Patrol": {"stops": [stops[0] | {"stay": 30}], **changed}}
+        assert live.get("status")["jobs"] == []
+        user.tap("Patrol", "Delete this round", "Delete")
+        user.sees("A round is a list", "about-rounds")
+        assert live.get("rounds") == {}
