@@ -8,11 +8,13 @@ It only tracks and refuses. What to do when the robot gets nowhere is the planne
 import math
 
 from sidestep import _core
+from sidestep.actors.berth import CRAWL
 from sidestep.actors.constraints import Constraints
 from sidestep.actors.control.bumpers import without_pushing
 from sidestep.actors.control.controllers import Controllers
+from sidestep.actors.control.dock_guard import DockGuard
 from sidestep.actors.control.primitives import STANDSTILL, Move, is_held
-from sidestep.actors.control.region_guard import RegionGuard
+from sidestep.actors.control.region_guard import RegionGuard, at_most
 from sidestep.actors.regions import with_regions
 from sidestep.actors.rules import Rules
 from sidestep.common.errors import InputError
@@ -54,6 +56,7 @@ class Executor:
     def __init__(self, config: Config) -> None:
         self._config, self._controllers, self._rules = config, Controllers(config), Rules(config)
         self.guard, self.shield = RegionGuard(config), _core.Shield(config)
+        self._dock_guard, self._top_speed = DockGuard(config), math.inf
         self._regions: Regions | None = None
         self._bad_regions: str | None = None
         """Why the latest regions could not be taken up, if they could not."""
@@ -73,6 +76,7 @@ class Executor:
         match message:
             case Cloud():
                 self.shield.observe(message)
+                self._scan = message
                 sure = confirmed(message)
                 self._cloud = with_points(sure, *self._surroundings.observe(sure))
                 self._cloud_received = now
@@ -82,6 +86,9 @@ class Executor:
                 self._feedback = message.feedback
             case Orders():
                 self._redraw(message.regions)
+                self._dock_guard.take(message.dock)
+                top = max(CRAWL, message.speed * self._config.robot.max_speed)
+                self._top_speed = top if message.speed < 1 else math.inf
             case ExecutorCheckpoint():
                 self._redraw(self._regions or message.regions)  # Its orders are the newer.
                 self._rules.restore(message)
@@ -115,6 +122,8 @@ class Executor:
         config, now = self._config, cloud.stamp + age
         self.guard.observe(cloud, age, is_by_hand=intent.is_by_hand)
         asked = self._without_pushing(self._move(cloud, intent))
+        asked = at_most(self._top_speed, asked, asked.reason)
+        self._dock_guard.observe(self._scan, asked)
         move, limit, obstacle = self._restrain(asked, now)
         if limit == "unseen" and asked.v >= 0 and not (move.v or move.omega):
             self._controllers.cannot_turn(cloud)
@@ -167,6 +176,9 @@ class Executor:
         """What the guard and then the shield leave of a move, and what limited the shield."""
         move = self.guard.check(asked)
         v, omega, limit, obstacle = self.shield.check(move.v, move.omega, now)
+        if self._dock_guard.allows(move, now):
+            self.shield.record(move.v, move.omega, now)
+            return move, None, None
         move = Move(v, omega, move.reason, move.blocked)
         # The shield may leave the straight or the turn alone, which is another way over the floor.
         if limit and (again := self.guard.check(move))[:2] != (v, omega):

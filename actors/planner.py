@@ -86,7 +86,9 @@ class Planner:
     def report(self) -> Report:
         exploring = self._guide.objectives.exploring
         unreachable = exploring.unreachable if exploring else None
-        return Report(self._agenda.endings, exploring is not None, unreachable, self._outputs)
+        berth, battery = self._guide.berth, self._guide.power.battery
+        news = self._outputs, berth.taught, berth.is_docked, battery
+        return Report(self._agenda.endings, exploring is not None, unreachable, *news)
 
     @overload
     def step(self, message: Cloud, now: float) -> Intent: ...
@@ -132,7 +134,12 @@ class Planner:
         cloud = self._cloud = with_points(sure, *self._surroundings.observe(sure))
         hand = self._hand
         by_hand = Velocity(hand.v, hand.omega) if abs(now - hand.asked) < HAND_LIFETIME else REST
-        is_idle = by_hand != REST or self._agenda.orders.is_paused or not self._job
+        power = self._guide.power
+        if by_hand != REST:
+            power.yield_to_hand(cloud.stamp)
+        # A planner that only roams cannot take the robot to a dock.
+        has_errand = self._job or (power.errand and planner.room)
+        is_idle = by_hand != REST or self._agenda.orders.is_paused or not has_errand
         self._guide.objectives.inputs = self._inputs.step(self._agenda.orders.changes)
         guidance = self._guide.step(
             scan,
@@ -195,7 +202,9 @@ class Planner:
             intent.outcome, intent.uncertainty = last.outcome, last.uncertainty
             if intent.motion != REST and intent.is_by_hand:
                 self._left_behind = last
-            elif intent.motion == REST and last != self._left_behind:
+            elif (
+                intent.motion == REST and last != self._left_behind and not self._guide.power.errand
+            ):
                 intent.reason = last.reason
         return intent
 
@@ -222,6 +231,8 @@ class Planner:
     def _obey(self, orders: Orders) -> None:
         has_redrawn = orders.regions != self._agenda.orders.regions
         self._agenda.take(orders)
+        self._guide.berth.take(orders.dock)
+        self._guide.speed = orders.speed
         if orders.regions and has_redrawn:
             self._redraw(orders.regions)
         self._take_up_job()

@@ -87,11 +87,11 @@ class RegionGuard:
             if abs(move.v) <= self._least_limit:
                 return move
             why = f"slowed, as it could be in a slow region, while {move.reason}"
-            return _at_most(self._least_limit, move, why)
+            return at_most(self._least_limit, move, why)
         if not (self._is_by_hand and self._has_had_fix):
             return Move(0.0, 0.0, f"held back: {CANNOT_APPLY}", "keep_out")
         crawl = min(CREEP * self._config.robot.max_speed, self._least_limit)
-        return _at_most(crawl, move, f"driven by hand at a crawl: {CANNOT_APPLY}")
+        return at_most(crawl, move, f"driven by hand at a crawl: {CANNOT_APPLY}")
 
 
 def _inwards(area: _core.Region, pose: Pose) -> tuple[float, float]:
@@ -101,7 +101,7 @@ def _inwards(area: _core.Region, pose: Pose) -> tuple[float, float]:
     return ahead - here, left - here
 
 
-def _at_most(speed: float, move: Move, reason: str) -> Move:
+def at_most(speed: float, move: Move, reason: str) -> Move:
     """The same arc, at no more than that speed."""
     if abs(move.v) <= speed:
         return move._replace(reason=reason)

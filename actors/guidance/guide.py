@@ -4,19 +4,22 @@ import contextlib
 import math
 
 from sidestep import _core
+from sidestep.actors.berth import Berth
 from sidestep.actors.constraints import Constraints
 from sidestep.actors.guidance.objectives.choice import Objectives
+from sidestep.actors.guidance.objectives.itinerary import with_owed
 from sidestep.actors.guidance.objectives.lost import WhileLost
 from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Roaming, Target
 from sidestep.actors.guidance.objectives.visit import depths_for, within_leeway
 from sidestep.actors.guidance.path import Point
 from sidestep.actors.guidance.position import CHECK_MAP, PositionCheck
+from sidestep.actors.guidance.power import Power
 from sidestep.actors.guidance.pursuit import Guidance, Pursuit, instead
-from sidestep.actors.regions import map_pose
+from sidestep.actors.regions import inside, map_pose
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.protocol.jobs import Job
-from sidestep.protocol.messages import REST, Cloud, PlannerCheckpoint
+from sidestep.protocol.messages import Cloud, PlannerCheckpoint
 from sidestep.settings.sections import Config
 
 
@@ -25,7 +28,11 @@ class Guide:
 
     def __init__(self, config: Config, pursuit: Pursuit, constraints: Constraints) -> None:
         self._config, self._pursuit, self._finder = config, pursuit, pursuit.finder
-        self.objectives = Objectives(config, self._open_floor, self._finder.chart)
+        self.berth = Berth(config)
+        self.power = Power(config, self.berth, self._finder.metres_to)
+        self.objectives = self._new_objectives()
+        self.speed = 1.0
+        """The share of its top speed that the owner allows."""
         self._position = PositionCheck(config)
         self._constraints, self._lost = constraints, WhileLost(config.goal.patience)
         self.trespassed: str | None = None
@@ -38,6 +45,7 @@ class Guide:
         """Raises `InputError` for a job that cannot be done."""
         self._pursuit.begin()
         self._lost.seconds = 0.0
+        self.power.begin(job)
         self.objectives.begin(job)
         # The robot may be there already, and then no target is ever given.
         end = self.objectives.current and self.objectives.current.ending_place()
@@ -48,7 +56,7 @@ class Guide:
         self._constraints = constraints
         self._finder.set_keep_out(constraints.keep_out)
         with contextlib.suppress(InputError):  # The settings' own formulas then keep their places.
-            self.objectives = Objectives(self._config, self._open_floor, self._finder.chart)
+            self.objectives = self._new_objectives()
 
     def step(
         self,
@@ -71,17 +79,22 @@ class Guide:
         if not lost:
             doubt = self._position.uncertainty(cloud) if self.objectives.has_property else 0.0
             self.objectives.observe(pose, cloud.stamp, doubt, self._pursuit.task)
-        if roams and not (rest or self.trespassed or lost):
+        power, wheels = self.power, self._pursuit.wheels
+        self.berth.observe(cloud, None if lost else pose, wheels)
+        is_free = not (rest or self.trespassed or lost or power.battery or self.berth.is_near)
+        if roams and is_free:
             return self._pursuit.watch_over(cloud)
         self._pursuit.observe(cloud, pose, surroundings)
-        if (
-            is_parked
-            and not lost
-            and (aside := self._pursuit.make_way(cloud, pose, "while parked"))
-        ):
+        power.observe(cloud, pose, wheels, self._pursuit.stage)
+        errand, hold = power.errand, None if power.errand else power.hold
+        may_make_way = is_parked and not (lost or errand or self.berth.is_near)
+        if may_make_way and (aside := self._pursuit.make_way(cloud, pose, "while parked")):
             return aside
-        if rest or not (objective := self.objectives.current):
-            return self._halt(Halt(rest or "waiting: it has nowhere to go"), pose)
+        if rest or hold or not (objective := errand or self.objectives.current):
+            idle = Halt(rest or "waiting: it has nowhere to go")
+            return self._halt(hold if hold and not rest else idle, pose)
+        if roams and not (errand or self.trespassed or lost or self.berth.is_near):
+            return self._pursuit.watch_over(cloud)
 
         if lost:
             target = self._lost.next(cloud, *lost, elapsed, may_move=not self._minds_place)
@@ -90,26 +103,44 @@ class Guide:
             target = Target(pose[:2], 0.0, reason, "leave", demand=Demand(()))
         else:
             target = self._ask(objective, cloud, pose, elapsed, is_committed=is_committed)
-        if isinstance(target, Halt):
-            return self._halt(target, pose)
-        guidance = self._pursuit.step(
-            objective, target, cloud, pose, elapsed, self._constraints.speed_at(pose)
-        )
-        return self._halt(guidance, pose) if isinstance(guidance, Halt) else guidance
+        step = self._pursue(objective, target, cloud, pose, elapsed)
+        if isinstance(step, Halt) and step.outcome and errand:
+            step = power.conclude(step, cloud.stamp)
+            self._lost.seconds = 0.0
+        return self._halt(step, pose) if isinstance(step, Halt) else step
 
     def save(self, into: PlannerCheckpoint) -> None:
         self.objectives.save(into)
         into.pasts = self._finder.save()
+        into.costs, into.is_recharging = tuple(self.power.gauge.sums), self.power.is_recharging
 
     def restore(self, saved: PlannerCheckpoint, *, is_same_job: bool) -> None:
         self.objectives.restore(saved, is_same_job=is_same_job)
         self._finder.restore(saved.pasts)
+        self.power.gauge.sums, self.power.is_recharging = saved.costs, saved.is_recharging
 
     @property
     def _minds_place(self) -> bool:
         """Whether some floor is special, which a lost robot could not tell from the rest."""
         has_formula, limits = self._config.rules or self.objectives.has_property, self._constraints
         return bool(has_formula or limits.keep_out or limits.speed_limits)
+
+    def _new_objectives(self) -> Objectives:
+        return Objectives(self._config, self._open_floor, self._finder.chart, self.berth)
+
+    def _pursue(
+        self, objective: Objective, target: Target | Halt, cloud: Cloud, pose: Pose, elapsed: float
+    ) -> Guidance | Halt:
+        if isinstance(target, Halt):
+            return target
+        if creep := self.berth.leave(cloud):
+            return Halt("leaving the dock", creep=creep)
+        if objective is self.power.errand:
+            bans = self.objectives.bans()
+            target = with_owed(target, tuple(f"G !{inside(name)}" for name in bans), bans)
+            target = target._replace(barred=bans, reason=f"{target.reason}, as its battery is low")
+        limit = min(self._constraints.speed_at(pose), self.speed * self._config.robot.max_speed)
+        return self._pursuit.step(objective, target, cloud, pose, elapsed, limit)
 
     def _ask(
         self, objective: Objective, cloud: Cloud, pose: Pose, elapsed: float, *, is_committed: bool
@@ -123,7 +154,8 @@ class Guide:
             self._aim = target.point if target.radius else None
             if target.roams:
                 return target
-        if isinstance(target, Halt) and target.outcome == "reached":
+        # An objective that states an uncertainty has its own evidence.
+        if isinstance(target, Halt) and target.outcome == "reached" and target.uncertainty is None:
             miss = math.dist(self._aim, pose[:2]) if self._aim and target.leeway is None else None
             verdict = within_leeway(self._position.confirm(target, cloud, miss))
             if verdict.outcome:
@@ -139,7 +171,9 @@ class Guide:
         self._pursuit.rest()
         if halt.outcome == "failed":
             halt = halt._replace(reason=f"gave up: {halt.reason}")
-        return instead(pose, REST, halt.reason)._replace(ending=halt if halt.outcome else None)
+        return instead(pose, halt.creep, halt.reason)._replace(
+            ending=halt if halt.outcome else None
+        )
 
     def _follow_the_map(self, cloud: Cloud) -> tuple[str, str] | None:
         """Keeps the finder's memory in the map's frame. If being lost matters now, says why."""

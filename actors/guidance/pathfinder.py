@@ -129,6 +129,10 @@ class Pathfinder:
         """Where to stop in a room. `depths` are the least that will do, and one that is enough."""
         return self._checker.open_floor(room, depths, last)
 
+    def metres_to(self, point: Point) -> float | None:
+        """The length of the way there, if one is open."""
+        return self._checker.metres_to(point)
+
     def chart(self, trip: _core.Trip) -> bool:
         """Works on the ways between a trip's regions, and says whether it knows them all."""
         return self._checker.chart(trip)

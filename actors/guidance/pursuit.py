@@ -21,10 +21,6 @@ from sidestep.settings.sections import Config
 # Time among people, or edging round the dark, uses up patience at this share of the usual rate.
 EXCUSED = 0.2
 STUCK = "it is stuck; free its wheels, or move what it is pushing against"
-CAUSES: dict[Trouble, Cause] = {
-    Trouble.KEEP_OUT: "keep_out",
-    Trouble.GOAL_OCCUPIED: "goal_occupied",
-}
 
 
 class Guidance(NamedTuple):
@@ -56,7 +52,7 @@ class Pursuit:
         self.begin()
 
     def begin(self, stage: object = None) -> None:
-        self._stage, self._blame = stage, "it is getting no further"
+        self.stage, self._blame = stage, "it is getting no further"
         self._barrier: NoWay | None = None
         """Why there is no way now."""
         self._last_barrier: NoWay | None = None
@@ -86,7 +82,7 @@ class Pursuit:
         speed_limit: float,
     ) -> Guidance | Halt:
         progress, people = self._progress, self._giving_way
-        if target.stage != self._stage:
+        if target.stage != self.stage:
             self.begin(target.stage)
             progress.renew(pose[:2])
         progress.pace = min(speed_limit, self.finder.top_speed) / self._config.robot.max_speed
@@ -156,7 +152,7 @@ class Pursuit:
             case Remedy.LOOK_AFRESH | Remedy.DOUBT_MAP:
                 self.finder.forget(self._progress.before, keeps_map=remedy is Remedy.LOOK_AFRESH)
             case Remedy.GIVE_UP:  # Of this target, as there is another.
-                self._stage = None
+                self.stage = None
 
     def _without_a_way(self, barrier: NoWay, target: Target, pose: Pose) -> Guidance:
         if self._is_steered and self._progress.remedy is Remedy.PRESS_ON and self._corners:
@@ -192,8 +188,9 @@ class Pursuit:
             cause, why = "stuck", STUCK
         elif dark := blindness(self._config, cloud):
             cause, why = "blind", dark
-        elif barrier and barrier.trouble in CAUSES:
-            cause, why = CAUSES[barrier.trouble], f"{barrier.why}, {target.reason}"
+        elif barrier and barrier.trouble in (Trouble.KEEP_OUT, Trouble.GOAL_OCCUPIED):
+            cause = "keep_out" if barrier.trouble is Trouble.KEEP_OUT else target.if_occupied
+            why = f"{barrier.why}, {target.reason}"
         elif barrier:
             cause, why = "no_way", _no_way(barrier, target)
         return Halt(why, "failed", cause)

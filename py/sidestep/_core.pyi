@@ -8,6 +8,7 @@ from typing_extensions import disjoint_base
 from sidestep.common.poses import Pose
 from sidestep.home.grid import Grid
 from sidestep.protocol.doubt import StepDoubt
+from sidestep.protocol.jobs import Dock
 from sidestep.protocol.messages import Cloud, Covariance, Doubt, Limit, Standing, Sweep, Task
 from sidestep.settings.hardware import Lidar
 from sidestep.settings.sections import Config, Robot, Sim, Tasks
@@ -17,6 +18,8 @@ __all__ = [
     "Area",
     "Automaton",
     "Corridors",
+    "DockApproach",
+    "DockFinder",
     "Explorer",
     "Game",
     "Graph",
@@ -40,6 +43,7 @@ __all__ = [
     "Trip",
     "Window",
     "World",
+    "crawl",
     "crosses_itself",
     "find_rooms",
     "float_bytes",
@@ -256,6 +260,19 @@ class Corridors:
     def ahead(self, x: bytes, y: bytes) -> _Point | None: ...
     def clear_heading(self, x: bytes, y: bytes) -> float | None: ...
 
+def crawl() -> tuple[float, float]: ...
+
+@final
+class DockFinder:
+    def __new__(cls, config: Config, dock: Dock) -> Self: ...
+    def observe(self, cloud: Cloud, guess: Pose) -> tuple[Pose, bool] | None: ...
+
+@final
+class DockApproach:
+    def __new__(cls, config: Config, dock: Dock) -> Self: ...
+    def observe(self, cloud: Cloud, guess: Pose) -> None: ...
+    def allows(self, v: float, omega: float, now: float) -> bool: ...
+
 @final
 class Trip:
     def __new__(
@@ -312,6 +329,7 @@ class TaskChecker:
     @property
     def corners(self) -> list[_Point]: ...
     def set_property(self, spec: _PropertySpec) -> None: ...
+    def metres_to(self, place: _Point) -> float | None: ...
     def chart(self, trip: Trip) -> bool: ...
     def set_keep_out(self, regions: Sequence[Region], band: float) -> None: ...
     def observe(
@@ -489,6 +507,7 @@ class Shield:
     def __new__(cls, config: Config) -> Self: ...
     def observe(self, cloud: Cloud) -> tuple[bytes, bytes]: ...
     def view(self) -> bytes: ...
+    def record(self, v: float, omega: float, now: float) -> None: ...
     def check(
         self, v: float, omega: float, now: float
     ) -> tuple[float, float, Limit | None, _Point | None]: ...

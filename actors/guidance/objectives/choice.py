@@ -1,8 +1,11 @@
 """Gives each job its objective, and keeps what must outlive a job: routes and `goal.property`."""
 
+from sidestep.actors.berth import Berth
 from sidestep.actors.guidance.jobs import own_job
 from sidestep.actors.guidance.objectives.arrival import Arrival
+from sidestep.actors.guidance.objectives.docking import Docking, Remembering
 from sidestep.actors.guidance.objectives.exploring import Exploring
+from sidestep.actors.guidance.objectives.facing import Facing
 from sidestep.actors.guidance.objectives.follower import Moment
 from sidestep.actors.guidance.objectives.itinerary import Chart
 from sidestep.actors.guidance.objectives.mission import Mission
@@ -28,8 +31,10 @@ class Objectives:
         config: Config,
         open_floor: OpenFloor = lambda *_: None,
         chart: Chart = lambda _: False,
+        berth: Berth | None = None,
     ) -> None:
-        """Objectives that are only made to check a job need no `open_floor` and no `chart`."""
+        """Objectives that are only made to check a job need only the settings."""
+        self._berth = berth or Berth(config)
         self._config, self._routes, self._open_floor = config, Routes(config), open_floor
         mission, formula, self._chart = config.mission, config.goal.property, chart
         self._own_mission = None if mission is None else self._follow(mission)
@@ -67,11 +72,18 @@ class Objectives:
         if not job:
             return
         objective = self._bare(job)
+        if objective and (heading := self._heading(job)) is not None:
+            objective = Facing(self._config, objective, heading)
         if objective and job.stay:
             objective = self._staying = Staying(self._config, objective, job.stay)
         if self._own_property:  # It binds for the whole run, whatever the job.
             objective = self._own_property.around(objective)
         self.current = objective
+
+    def bans(self) -> tuple[str, ...]:
+        """The regions that the job and `goal.property` keep the robot out of."""
+        owners = self.current, self._own_property
+        return tuple(dict.fromkeys(name for owner in owners if owner for name in owner.bans()))
 
     def observe(self, pose: Pose, stamp: float, doubt: float, task: str) -> None:
         """Follows where the robot really goes, also by hand. The arguments are a `Moment`'s."""
@@ -119,6 +131,13 @@ class Objectives:
     def _properties(self) -> tuple[GoalProperty | None, ...]:
         return self._own_property, self._property
 
+    def _heading(self, job: Job) -> float | None:
+        """The job's own, or else that of its place, in the regions' frame."""
+        if job.heading is not None:
+            return job.heading + (self._config.goal.origin[2] if job.point else 0.0)
+        place = self._mission and self._mission.place
+        return self._config.regions[place].heading if place else None
+
     def _bare(self, job: Job) -> Objective | None:
         config = self._config
         if job.point:
@@ -126,6 +145,10 @@ class Objectives:
         if job.task == "explore":
             self.exploring = Exploring(config.goal)
             return self.exploring
+        if job.task == "dock":
+            return Docking(config, self._berth)
+        if job.task == "remember_dock":
+            return Remembering(self._berth)
         if job.task == "roam":
             return Roaming()
         if job.property and job.is_from_settings:

@@ -41,7 +41,9 @@ class Mission(Objective):
         self._own = {name: named(config, name, "mission") for name in self.names}
         """The region's own name for each that is written. All that follows goes by those."""
         place = _ONE_PLACE.fullmatch(mission)
-        self._success = f"arrived at {self._own[place[1]]}" if place else "completed the mission"
+        self.place = self._own[place[1]] if place else None
+        """If it only goes to one place, that one."""
+        self._success = f"arrived at {self.place}" if place else "completed the mission"
         names = [*self._own.values(), *routes.names]
         self._regions = {name: region(config, name, "mission") for name in names}
         self._rooms = {name for name in names if config.regions[name].corners}
@@ -78,6 +80,9 @@ class Mission(Objective):
         """A region that it must keep out of spoils it, even if a hand drives the robot in."""
         if any(self._regions[name].contains(*pose[:2]) for name in self._barred):
             self._step(self._progress, self._around(pose))
+
+    def bans(self) -> tuple[str, ...]:
+        return self._barred
 
     def errand(self) -> Errand | None:
         if (stage := self._progress._save()) != self._errand[0]:

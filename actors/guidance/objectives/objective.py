@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sidestep.common.poses import Pose
 from sidestep.protocol.jobs import Cause, Outcome
-from sidestep.protocol.messages import Cloud
+from sidestep.protocol.messages import REST, Cloud, Velocity
 
 # A condition must last this many seconds before it is believed.
 SETTLING = 1.0
@@ -66,6 +66,7 @@ class Target(NamedTuple):
     """The regions that its demand keeps the robot out of."""
     is_in_room: bool = False
     """Whether the point only stands for a room, so that another is chosen if it is occupied."""
+    if_occupied: Cause = "goal_occupied"
 
     @property
     def roams(self) -> bool:
@@ -76,7 +77,7 @@ FRESH_GROUND = Target((0.0, 0.0), 0.0, "making for fresh ground", "roam", demand
 
 
 class Halt(NamedTuple):
-    """Tells the robot to stand still. With an outcome, its job is over."""
+    """Tells the robot to follow no way. With an outcome, its job is over."""
 
     reason: str
     outcome: Outcome | None = None
@@ -84,6 +85,8 @@ class Halt(NamedTuple):
     uncertainty: float | None = None
     leeway: float | None = None
     """If it has arrived in a room, by how many metres it could be mistaken and still be there."""
+    creep: Velocity = REST
+    """A turn on the spot, or a crawl at the dock. Without one, the robot stands still."""
 
 
 class Objective(ABC):
@@ -101,6 +104,10 @@ class Objective(ABC):
     def ending_place(self) -> Target | None:
         """Where the robot must come back to, if it has more to do once it has arrived."""
         return self.inner.ending_place() if self.inner else None
+
+    def bans(self) -> tuple[str, ...]:
+        """The regions to keep out of, even on a way that is not its own."""
+        return self.inner.bans() if self.inner else ()
 
     def errand(self) -> Errand | None:
         return self.inner.errand() if self.inner else None

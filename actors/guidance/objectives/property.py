@@ -13,6 +13,7 @@ from sidestep.actors.guidance.objectives.itinerary import (
     with_owed,
 )
 from sidestep.actors.guidance.objectives.objective import Errand, Halt, Objective, Roaming, Target
+from sidestep.actors.regions import inside
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
@@ -115,6 +116,10 @@ class GoalProperty(Objective):
         """It binds for as long as its job lasts, although it may be satisfied now."""
         place = super().ending_place() or ANYWHERE
         return self._with_all_owed(place) if self._is_small else place
+
+    def bans(self) -> tuple[str, ...]:
+        owed = self._follower.owed
+        return *(name for name in self.names if f"G !{inside(name)}" in owed), *super().bans()
 
     def errand(self) -> Errand | None:
         if not self._follower.is_plain:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from sidestep.simulation.world import World
 
 WORLD_HELP = (
-    "the simulated world: playground (default), cul-de-sac, hall or office; one that --seed "
+    "the simulated world: playground (default), cul-de-sac, hall, home or office; one that --seed "
     "generates: room, traps, door, hotel, flat or flat-HAZARD (glass, mirror, box, sofa, person "
     "or all); or a file: TOML, a ROS map's YAML, or a BARN world"
 )
@@ -38,7 +38,7 @@ def add_common(parser: argparse.ArgumentParser) -> None:
         "--config",
         default=DEFAULT_PRESET,
         metavar="NAME_OR_FILE",
-        help="the settings: a preset (alphabot, paper, jackal, office, patterns) or a TOML file",
+        help="the settings: a preset (alphabot, paper, jackal, office, patterns, home) or a TOML file",
     )
     group.add_argument(
         "--set",

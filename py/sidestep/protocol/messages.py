@@ -484,6 +484,9 @@ class PlannerCheckpoint:
     """Whatever the planner has saved of its own."""
     changes: Changes = field(default_factory=dict)
     """Those of the inputs that the planner has taken."""
+    costs: Annotated[tuple[float, ...], Between(5, 5)] = (0.0,) * 5
+    """What it has learnt of its battery."""
+    is_recharging: bool = False
     # Only the recordings of earlier releases have these.
     destination: Destination | None = None
     ending: tuple[Outcome, str] | None = None

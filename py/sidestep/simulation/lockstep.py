@@ -7,6 +7,7 @@ from sidestep.actors.mapper import Mapper
 from sidestep.actors.motor import Motor
 from sidestep.actors.pipeline import Pipeline
 from sidestep.common.errors import InputError
+from sidestep.common.poses import Pose
 from sidestep.protocol.jobs import Request
 from sidestep.protocol.messages import Message, Truth, Wheels
 from sidestep.settings.sections import Config
@@ -28,13 +29,15 @@ def run_lockstep(
     planner: type | None = None,
     mapper: Mapper | None = None,
     cues: Sequence[Cue] = (),
+    dock: Pose | None = None,
 ) -> Iterator[tuple[Wheels, Truth]]:
     """Yields what the wheels were told after each scan, and the true state at that moment.
 
-    Pass a `mapper` of your own if you want its map afterwards. The `cues` set inputs.
+    Pass a `mapper` of your own if you want its map afterwards. The `cues` set inputs, and
+    the `dock` is the world's.
     """
     pipeline, motor = Pipeline(config, planner, mapper), Motor(config)
-    sensors, walls, script = Sensors(config, simulator, seed), None, Script(cues)
+    sensors, walls, script = Sensors(config, simulator, seed, dock), None, Script(cues)
     for _ in range(max(1, round(duration * config.lidar.rate))):
         sweep = sensors.sweep()
         made: dict[str, Message] = {}
@@ -94,7 +97,15 @@ def run_together(
         raise InputError("a map serves one robot at a time: choose one with --start")
     runs = [
         run_lockstep(
-            world.brief(config, start), simulator, duration, own_seed, observer, None, mapper, cues
+            world.brief(config, start),
+            simulator,
+            duration,
+            own_seed,
+            observer,
+            None,
+            mapper,
+            cues,
+            world.dock,
         )
         for start, simulator, own_seed, observer in zip(
             starts, simulators, seeds, observers or [None] * len(starts), strict=True

@@ -1,15 +1,20 @@
-"""A simulated robot's sweeps, with the pose that `sim.pose` gives it, and its bumpers."""
+"""A simulated robot's sweeps, with the pose that `sim.pose` gives it, its bumpers and battery."""
 
 import random
 
 from sidestep.common.poses import Pose, between, then
-from sidestep.protocol.messages import Feedback, Sweep
+from sidestep.protocol.messages import Feedback, Sweep, Truth
 from sidestep.settings.sections import Config
+from sidestep.simulation.battery import Battery
 from sidestep.simulation.protocol import Feeling, Simulator
 
 
 class Sensors:
-    def __init__(self, config: Config, simulator: Simulator, seed: int) -> None:
+    def __init__(
+        self, config: Config, simulator: Simulator, seed: int, dock: Pose | None = None
+    ) -> None:
+        """`dock` is where the robot stands when it charges."""
+        self.battery = Battery(config, dock) if config.sim.battery else None
         self._simulator, self._gives_pose = simulator, config.sim.pose != "scans"
         self._feeling = simulator if isinstance(simulator, Feeling) else None
         self._has_encoders = config.sim.pose == "wheels"
@@ -23,8 +28,13 @@ class Sensors:
         return Sweep(*self._simulator.sweep(), self._pose() if self._gives_pose else None)
 
     def feedback(self) -> Feedback | None:
-        """What the bumpers say, if the robot has any."""
-        return Feedback(bumpers=self._feeling.bumpers()) if self._feeling else None
+        """What the bumpers and the battery say, if the robot has any. A flat battery holds it."""
+        bumpers = self._feeling.bumpers() if self._feeling else ()
+        if not (battery := self.battery):
+            return Feedback(bumpers=bumpers) if self._feeling else None
+        battery.update(Truth(*self._simulator.truth()))
+        charge, is_charging = battery.charge, battery.is_charging
+        return Feedback(bumpers=bumpers, is_held=not charge, charge=charge, is_charging=is_charging)
 
     def _motion(self) -> Pose:
         # Encoders go on counting while the wheels spin against an obstacle.

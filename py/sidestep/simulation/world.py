@@ -37,6 +37,8 @@ class World:
     missions: dict[str, str] | None = None
     """A mission for a robot at each of these starts. Regions are then in this world's frame."""
     resident: tuple[Resident, ...] = ()
+    dock: Start | None = None
+    """Where a robot stands when it charges. The dock's body is an obstacle like any other."""
 
     def __post_init__(self) -> None:
         for name in self.missions or ():

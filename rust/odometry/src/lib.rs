@@ -12,6 +12,7 @@ mod scan;
 mod tracking;
 
 pub use integrity::account::Doubt;
+pub use matching::keyframe::Keyframe;
 pub use matching::motion::Command;
 pub use odometry::{Estimate, Odometry};
 pub use scan::beams::{Scanner, Sweep};

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod checker;
+mod docking;
 mod enclosures;
 mod errors;
 mod exploring;
@@ -30,6 +31,8 @@ mod _core {
     use crate::arrays::float_bytes;
     #[pymodule_export]
     use crate::checker::{Graph, Search};
+    #[pymodule_export]
+    use crate::docking::{DockApproach, DockFinder, crawl};
     #[pymodule_export]
     use crate::enclosures::{Affine, zonotope_inside, zonotopes_apart};
     #[pymodule_export]

@@ -31,7 +31,7 @@ impl Cloud<'_> {
         Ok((pair(&self.x, &self.y, "x and y")?, view))
     }
 
-    fn scan(&self) -> PyResult<Scan<'_>> {
+    pub fn scan(&self) -> PyResult<Scan<'_>> {
         let Self { stamp, duration, pose: (x, y, heading), velocity: (v, omega), .. } = *self;
         let ((points, view), pose) = (self.arrays()?, [x, y, heading].into());
         Ok(Scan {
@@ -92,6 +92,11 @@ impl Shield {
     /// For each degree round the scanner, the distance that is free; 0 in a dark sector.
     fn view<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
         to_bytes(py, self.0.surroundings().view())
+    }
+
+    /// Is told what was sent at `now`, if that was not its own verdict.
+    fn record(&mut self, v: f64, omega: f64, now: f64) {
+        self.0.record(Twist { v, omega }, now);
     }
 
     /// The safe `v` and `omega`, the name of any limit, and the point if that is an obstacle.

@@ -179,6 +179,11 @@ impl TaskChecker {
         self.checker.open_floor(&room.0, depths, last).map(Into::into)
     }
 
+    /// The length of the way to a place, if there is one.
+    fn metres_to(&mut self, place: Point) -> Option<f64> {
+        self.checker.metres_to(place)
+    }
+
     /// Charts a few more of the ways between a trip's regions. Says whether it has them all.
     fn chart(&mut self, trip: &mut Trip) -> bool {
         self.checker.chart(&mut trip.survey, &mut trip.trip)

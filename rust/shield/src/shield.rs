@@ -107,12 +107,17 @@ impl Shield {
     /// nothing is safe, the answer is to brake.
     pub fn check(&mut self, command: Twist, now: f64) -> Verdict {
         let verdict = self.decide(command, now);
+        self.record(verdict.twist, now);
+        verdict
+    }
+
+    /// Is told what was sent at `now`, if that was not its own verdict.
+    pub fn record(&mut self, command: Twist, now: f64) {
         self.passed.retain(|&(time, _)| time < now);
-        self.passed.push_back((now, verdict.twist));
+        self.passed.push_back((now, command));
         // Older commands have expired. Any motion that they left shows in the measured velocity.
         let settled = now - self.surroundings.settings.ttl - self.surroundings.settings.delay;
         self.passed.retain(|&(time, _)| time > settled);
-        verdict
     }
 
     fn decide(&mut self, command: Twist, now: f64) -> Verdict {

@@ -19,7 +19,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     assert launch.scene is not None
     config, scene = launch.config, build(Scene, json.loads(launch.scene))
     simulator = scene.world.simulator(config, scene.seed, scene.start)
-    sensors = Sensors(config, simulator, scene.seed)
+    sensors = Sensors(config, simulator, scene.seed, scene.world.dock)
     began, deadline = time.monotonic(), math.inf
 
     def listen_until(elapsed: float) -> None:

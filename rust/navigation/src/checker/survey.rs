@@ -136,14 +136,10 @@ impl Survey {
     }
 
     fn lay(&mut self, world: &mut World) {
-        let World { knowledge, settings, view, keep_out, .. } = world;
-        knowledge.recall(knowledge.belief, settings, view);
         let (mut terrain, mut letters) =
-            self.terrain.take().unwrap_or_else(|| (Terrain::new(settings.room), Vec::new()));
-        let regions = self.regions().map(|it| it.1).chain(&keep_out.regions);
-        terrain.lay(knowledge.for_terrain(), view.covering(regions));
-        let rim = keep_out.rim(super::searcher::NARROW);
-        terrain.mark(&keep_out.regions, rim, Toll::Shut);
+            self.terrain.take().unwrap_or_else(|| (Terrain::new(world.settings.room), Vec::new()));
+        let rim = world.lay_out(&mut terrain, self.regions().map(|it| it.1));
+        let keep_out = &world.keep_out;
         terrain.label(self.regions(), &mut letters);
         let fits =
             |&&(place, _): &&(Point, f64)| terrain.is_open(place) && !keep_out.is_near(place, rim);
@@ -203,6 +199,35 @@ impl Survey {
             })
         };
         areas.patches.iter().zip(ends.iter()).map(way).collect()
+    }
+}
+
+impl World {
+    pub(super) fn metres_to(&mut self, place: Point) -> Option<f64> {
+        let (mut terrain, mut field) = (Terrain::new(self.settings.room), Field::default());
+        self.lay_out(&mut terrain, [&Region::disc(place, SLIVER)].into_iter());
+        field.start(&terrain, &[self.view.place()]);
+        field.at(&terrain, place, &|_, _| 1).is_finite().then(|| {
+            let way: Vec<_> = field.way(&terrain, place).map(|node| terrain.centre(node)).collect();
+            way.windows(2).map(|pair| length(minus(pair[0], pair[1]))).sum()
+        })
+    }
+
+    /// Lays a terrain over all that is known, and these regions. Gives the rim of those to keep out of.
+    fn lay_out<'a>(
+        &mut self,
+        terrain: &mut Terrain,
+        regions: impl Iterator<Item = &'a Region>,
+    ) -> f64 {
+        let Self { knowledge, settings, view, keep_out, .. } = self;
+        knowledge.recall(knowledge.belief, settings, view);
+        terrain.lay(
+            knowledge.for_terrain(),
+            view.covering(regions).chain(view.covering(keep_out.regions.iter())),
+        );
+        let rim = keep_out.rim(super::searcher::NARROW);
+        terrain.mark(&keep_out.regions, rim, Toll::Shut);
+        rim
     }
 }
 

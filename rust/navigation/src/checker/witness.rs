@@ -165,6 +165,11 @@ impl Checker {
         survey.go_on(&mut self.searcher.world, trip)
     }
 
+    /// The length of the way to a place, over all that is known of the floor, if there is one.
+    pub fn metres_to(&mut self, place: Point) -> Option<f64> {
+        self.searcher.world.metres_to(place)
+    }
+
     /// Whether the latest scan shows a goal to be just inside something.
     pub fn is_covered(&self, point: Point, radius: f64) -> bool {
         self.searcher.world.is_covered(point, radius)

@@ -1,5 +1,6 @@
 //! Predicts the motion since the last sweep, and corrects it by matching against a keyframe.
 
+pub(crate) mod keyframe;
 pub(crate) mod matcher;
 pub(crate) mod motion;
 pub(crate) mod support;

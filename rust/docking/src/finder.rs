@@ -1,0 +1,169 @@
+//! Places the robot in the dock's frame, from one scan after another.
+
+use std::f64::consts::TAU;
+
+use sidestep_geometry::{Point, Points, Pose, length, minus};
+use sidestep_odometry::Keyframe;
+
+use crate::Taught;
+
+/// The room is recognised if this share of a scan fits it,
+const LEAST_FIT: f64 = 0.3;
+/// and the dock if this share of its face is in view.
+const LEAST_FACE: f64 = 0.5;
+/// How far the robot may be from where it thinks: in metres and radians at first, and later.
+const LOST: [f64; 3] = [0.2, 0.2, 0.1];
+const TRACKED: [f64; 3] = [0.02, 0.02, 0.02];
+/// The dock may have been nudged by this much in x, y and heading. It is looked for in such steps.
+const NUDGE: [f64; 3] = [0.16, 0.16, 0.3];
+const STEPS: [f64; 3] = [0.02, 0.02, 0.1];
+/// A nudge must gain this much of a match for each metre, and for each radian. So one that the scan
+/// cannot show, as along a bare wall, is taken to be none.
+const RELUCTANCE: [f64; 3] = [0.3, 0.3, 0.03];
+/// The noise of a point on the dock.
+const NOISE: f64 = 0.008;
+/// Free floor within this of the dock's points counts against a match.
+const SURROUND: f64 = 0.08;
+/// The weight of each new scan in an estimate.
+const GAIN: f64 = 0.35;
+
+/// Where the robot is.
+#[derive(Clone, Copy, Debug)]
+pub struct Sighting {
+    /// In the frame in which the room was taught.
+    pub in_room: Pose,
+    /// In the dock's frame. There is none if the dock should be in view, and has not been found.
+    pub at_dock: Option<Pose>,
+}
+
+/// Follows the room and the dock, in the frame of the odometry.
+#[derive(Debug)]
+pub struct Finder {
+    pub(crate) taught: Taught,
+    keyframe: Keyframe,
+    /// The corners of a box round the dock's points.
+    bounds: [Point; 2],
+    room: Option<Pose>,
+    /// How the dock has moved in the room, about the middle of its face.
+    nudge: Option<[f64; 3]>,
+}
+
+impl Finder {
+    /// It has seen nothing yet.
+    pub fn new(taught: Taught) -> Self {
+        let corner = |pick: fn(f64, f64) -> f64| {
+            let corners = taught.dock.iter().copied();
+            corners.reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])]).unwrap_or_default()
+        };
+        let (keyframe, bounds) =
+            (Keyframe::new(&taught.points), [corner(f64::min), corner(f64::max)]);
+        Self {
+            nudge: taught.dock.is_empty().then_some([0.0; 3]),
+            taught,
+            keyframe,
+            bounds,
+            room: None,
+        }
+    }
+
+    /// Takes in a scan from `pose`. `guess` is roughly where the robot is in the dock's frame. There
+    /// is no sighting if the scan does not show the room.
+    pub fn observe(&mut self, scan: Points, pose: Pose, guess: Pose) -> Option<Sighting> {
+        let points: Vec<_> = scan.iter().map(|point| point.map(f64::from)).collect();
+        let tracked = self.room.and_then(|room| self.in_room(&points, &[room.to(pose)], TRACKED));
+        let room = if let (Some(room), Some(seen)) = (self.room, tracked) {
+            let [x, y, heading] = array(room.to(pose.then(seen.inverse()))).map(|part| GAIN * part);
+            room.then(Pose { x, y, heading })
+        } else {
+            let steps = [0.0, -1.5 * LOST[0], 1.5 * LOST[0]];
+            let starts = steps.map(|x| steps.map(|y| guess.then(Pose { x, y, heading: 0.0 })));
+            pose.then(self.in_room(&points, starts.as_flattened(), LOST)?.inverse())
+        };
+        let in_room = self.room.insert(room).to(pose);
+        if !self.taught.dock.is_empty() {
+            self.look_for_dock(&points, in_room);
+        }
+        Some(Sighting { in_room, at_dock: self.nudge.map(|nudge| self.frame(nudge).to(in_room)) })
+    }
+
+    /// The best match of all but the dock, from any of these starts.
+    fn in_room(&self, points: &[Point], starts: &[Pose], spread: [f64; 3]) -> Option<Pose> {
+        let matches = starts.iter().map(|&start| {
+            let place = start.transform();
+            let others = points.iter().filter(|&&point| !self.is_near(place(point), NUDGE[0]));
+            self.keyframe.align(&others.copied().collect::<Vec<_>>(), start, spread)
+        });
+        let best = matches.reduce(|best, each| if each.1 > best.1 + 0.02 { each } else { best });
+        best.filter(|&(_, fit)| fit >= LEAST_FIT).map(|(pose, _)| pose)
+    }
+
+    fn look_for_dock(&mut self, points: &[Point], in_room: Pose) {
+        // Each point stands for as much of a surface as lies between two beams.
+        let (place, spacing) = (in_room.transform(), TAU / points.len() as f64);
+        let all = points.iter().map(|&point| (place(point), spacing * length(point)));
+        let near: Vec<_> = all.filter(|it| self.is_near(it.0, NUDGE[0] + SURROUND)).collect();
+        let merit = |nudge: [f64; 3], noise| {
+            let cost: f64 = (0..3).map(|axis| RELUCTANCE[axis] * nudge[axis].abs()).sum();
+            self.agreement(&near, nudge, noise).iter().sum::<f64>() - cost
+        };
+        let mut best = self.nudge.unwrap_or_else(|| {
+            let along = |axis: usize| {
+                let count = (NUDGE[axis] / STEPS[axis]).round() as i32;
+                (-count..=count).map(move |step| f64::from(step) * STEPS[axis])
+            };
+            let grid = along(0)
+                .flat_map(|x| along(1).flat_map(move |y| along(2).map(move |turn| [x, y, turn])));
+            let rated = grid.map(|nudge| (merit(nudge, STEPS[0]), nudge));
+            rated.max_by(|a, b| a.0.total_cmp(&b.0)).map_or([0.0; 3], |it| it.1)
+        });
+        let mut most = merit(best, NOISE);
+        for share in [0.5, 0.5, 0.25, 0.25, 0.12, 0.12, 0.06] {
+            for (axis, side) in (0..3).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]) {
+                let mut trial = best;
+                trial[axis] =
+                    (best[axis] + side * share * STEPS[axis]).clamp(-NUDGE[axis], NUDGE[axis]);
+                let value = merit(trial, NOISE);
+                if value > most {
+                    (best, most) = (trial, value);
+                }
+            }
+        }
+        let [on_face, on_floor] = self.agreement(&near, best, NOISE);
+        if on_face + on_floor >= LEAST_FACE * self.taught.face() {
+            let old = self.nudge.unwrap_or(best);
+            self.nudge = Some([0, 1, 2].map(|axis| old[axis] + GAIN * (best[axis] - old[axis])));
+        }
+    }
+
+    /// The metres of surface that lie on the nudged dock's face, and less than 0, those on the floor
+    /// round it that was free. The latter show where the face ends.
+    fn agreement(&self, near: &[(Point, f64)], nudge: [f64; 3], noise: f64) -> [f64; 2] {
+        let (to_dock, mut sums) = (self.frame(nudge).inverse().transform(), [0.0; 2]);
+        for (point, metres) in near.iter().map(|&(point, metres)| (to_dock(point), metres)) {
+            let (beam, range) = self.taught.towards(point);
+            let off = (range - beam.range) / noise;
+            if beam.is_dock && off.abs() < 3.0 {
+                sums[0] += metres * (-off * off / 2.0).exp();
+            } else if off <= -3.0 && self.is_near(point, SURROUND) {
+                sums[1] -= metres;
+            }
+        }
+        sums
+    }
+
+    /// The frame of a nudged dock, in the room's.
+    fn frame(&self, [x, y, heading]: [f64; 3]) -> Pose {
+        let middle = [0, 1].map(|axis| self.bounds[0][axis].midpoint(self.bounds[1][axis]));
+        let [dx, dy] = minus(middle, Pose { heading, ..Pose::ORIGIN }.transform()(middle));
+        Pose { x: x + dx, y: y + dy, heading }
+    }
+
+    fn is_near(&self, point: Point, margin: f64) -> bool {
+        let [low, high] = self.bounds;
+        (0..2).all(|axis| (low[axis] - margin..=high[axis] + margin).contains(&point[axis]))
+    }
+}
+
+fn array(Pose { x, y, heading }: Pose) -> [f64; 3] {
+    [x, y, heading]
+}
