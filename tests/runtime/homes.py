@@ -22,6 +22,13 @@ keep_out = true
 [regions.pillar]
 centre = [-0.5, 0.9]
 """
+DOCK = "[2.66, -0.5, 0.0]"
+WORLD = f"""
+dock = {DOCK}
+starts.dock = {DOCK}
+wall = [{{ points = [[-0.95, -1.45], [2.95, -1.45], [2.95, 1.45], [-0.95, 1.45]], closed = true }}]
+box = [{{ centre = [-0.5, 1.0], size = [1, 1] }}, {{ centre = [2.885, -0.5], size = [0.13, 0.3] }}]
+"""
 
 
 def small_home(folder):
@@ -34,6 +41,14 @@ def small_home(folder):
     home.with_suffix(".places.toml").write_text(PLACES)
     settings = "map.start=[0,0,0]", "goal.patience=10", "robot.max_speed=0.3"
     return "--world", home, "--map", home, "--start=0,0,0", *(f"--set={each}" for each in settings)
+
+
+def docked_home(folder):
+    """The same room with a dock, on which a robot with a battery starts."""
+    (world := folder / "world.toml").write_text(WORLD)
+    settings = f"map.start={DOCK}", "sim.battery=300", "sim.charge=0.8"
+    more = "--world", world, "--start=dock", *(f"--set={each}" for each in settings)
+    return *small_home(folder), *more
 
 
 @contextlib.contextmanager

@@ -10,7 +10,7 @@ import sidestep
 from sidestep.actors.guidance.jobs import SHORTEST_LAP
 from sidestep.home.history import read_history
 from sidestep.home.rounds import Round, save_round
-from sidestep.protocol.jobs import Battery, Ending, Hand, Job, Report, Request
+from sidestep.protocol.jobs import Battery, Dock, Ending, Hand, Job, Report, Request
 from sidestep.runtime import housekeeper, wall_clock
 from sidestep.runtime.dispatcher import Dispatcher
 from sidestep.runtime.launch import Launch, Page
@@ -167,6 +167,14 @@ def test_a_history_that_cannot_be_written_stops_nothing(patrol, tmp_path, capsys
     patrol.end("reached", "reached")
     patrol.wait(SHORTEST_LAP)
     assert patrol.jobs == [3, 4] and capsys.readouterr().err.count("cannot add to the history") == 1
+
+
+def test_a_taught_dock_is_kept_and_a_damaged_one_can_be_taught_again(tmp_path, capsys):
+    (tmp_path / "home.dock").write_bytes(b"\xc1")
+    robot, dock = Robot(tmp_path), Dock((1.0, 2.0, 0.5), bytes(80), is_tail_in=True)
+    assert robot.queue.orders.dock is None and "teach the dock again" in capsys.readouterr().err
+    robot.hear(Report(dock=dock, is_docked=True))
+    assert robot.queue.status.is_docked and Robot(tmp_path).queue.orders.dock == dock
 
 
 def test_a_low_battery_with_no_dock_draws_one_warning(patrol, capsys):

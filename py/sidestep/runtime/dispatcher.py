@@ -5,6 +5,7 @@ from pathlib import Path
 from sidestep.actors.guidance.jobs import Queue, own_job
 from sidestep.api.config import check_regions
 from sidestep.common.errors import InputError, warn
+from sidestep.home.dock import read_dock, write_dock
 from sidestep.home.places import in_force, table_of
 from sidestep.home.watch import Watch, sources_of
 from sidestep.protocol.jobs import Hand, Regions, Report, Request
@@ -25,13 +26,17 @@ class Dispatcher(Queue):
             from sidestep.runtime.housekeeper import Housekeeper
 
             self._housekeeper = Housekeeper(self, config, folder)
+        try:
+            self.dock = read_dock(config) if is_here else None
+        except InputError as error:  # The run goes on, since it takes one to teach a dock.
+            warn(str(error))
         self.has_lost_mapper = False
         self._held: list[Request] = []
 
     def attend(self, messages: list[Request | Hand | Report], now: float) -> None:
         """Looks at the places before it obeys, so that a job never overtakes its place."""
         self._look(now)
-        was_stranded = self._is_stranded
+        dock, was_stranded = self.dock, self._is_stranded
         for message in messages:
             if isinstance(message, Request) and (message.job or message.round):
                 self._held.append(message)
@@ -43,8 +48,13 @@ class Dispatcher(Queue):
             self.step(message)
         if self.places.is_settled:
             self._release()
+        if self.dock and self.dock != dock:
+            try:
+                write_dock(self.places.config, self.dock)
+            except InputError as error:
+                warn(f"{error}; the robot knows it only for this run")
         if self._is_stranded and not was_stranded:
-            warn("the battery is low, and the robot knows no dock: it parks, so charge it by hand")
+            warn("the battery is low, and the robot has no dock: charge it, or it will soon park")
         if self._housekeeper:
             self._housekeeper.attend(now)
 

@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from conftest import ROOT
-from runtime.homes import ODD, headless, small_home
+from runtime.homes import ODD, docked_home, headless
 from sidestep.emulation.run import wait_until
 from sidestep.home.rounds import Round, delete_round, save_round
 from sidestep.protocol.jobs import Job
@@ -51,11 +51,15 @@ def hass(mosquitto, tmp_path_factory):
 
 
 def test_it_is_discovered_sent_paused_called_home_and_missed(hass, mosquitto, tmp_path):
-    options = *small_home(tmp_path), f"--set=mqtt.broker=127.0.0.1:{mosquitto.port}"
+    options = *docked_home(tmp_path), f"--set=mqtt.broker=127.0.0.1:{mosquitto.port}"
     signals = '--set=goal.inputs=["bell"]', '--set=goal.outputs=["lamp"]'
     save_round(rounds := tmp_path / "home.rounds.toml", Round(ODD, (Job(place="pillar"),)))
     with headless(tmp_path / "log", *options, *signals) as run:
-        hass.wait_for(VACUUM, "idle")
+        hass.wait_for("binary_sensor.sidestep_charging", "on")
+        assert 75 <= int(hass.state("sensor.sidestep_battery")["state"]) <= 100
+        hass.call("vacuum.send_command", command="goto", params={"task": "remember_dock"})
+        hass.wait_for("sensor.sidestep_last_job", "reached")
+        hass.wait_for(VACUUM, "docked")
 
         segments = hass.ask("segments", VACUUM)
         assert ODD in segments and "rug" not in segments
@@ -65,8 +69,9 @@ def test_it_is_discovered_sent_paused_called_home_and_missed(hass, mosquitto, tm
         hass.call("vacuum.pause")
         hass.wait_for(VACUUM, "paused")
         hass.call("vacuum.start")
-        hass.wait_for("sensor.sidestep_last_job", "reached")
-        assert hass.state("sensor.sidestep_last_job")["place"] == "study"
+        hass.wait_for(VACUUM, "idle")
+        job = hass.state("sensor.sidestep_last_job")
+        assert (job["place"], job["state"]) == ("study", "reached")
 
         hass.call("select.select_option", "select.sidestep_go_to", option=ODD)
         wait_until(lambda: hass.state("sensor.sidestep_last_job")["place"] == ODD)
@@ -85,6 +90,11 @@ def test_it_is_discovered_sent_paused_called_home_and_missed(hass, mosquitto, tm
         for press, state in ("stop", "on"), ("release", "off"):
             hass.call("button.press", f"button.sidestep_{press}")
             hass.wait_for("binary_sensor.sidestep_stopped", state)
+
+        hass.call("vacuum.return_to_base")
+        hass.wait_for(VACUUM, "returning")
+        hass.wait_for(VACUUM, "docked")
+        hass.wait_for("binary_sensor.sidestep_charging", "on")
 
         picture = bytes.fromhex(hass.ask("image", "image.sidestep_map"))
         assert Image.open(io.BytesIO(picture)).format == "PNG"
