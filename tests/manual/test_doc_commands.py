@@ -150,6 +150,7 @@ class Reader:
             if "robot.toml" in words:  # In place of the reader's edits.
                 edited = "lidar.port", "motor.driver", "motor.port"
                 words += [f"--set={name}={settings[name]}" for name in edited]
+                words += ["--set=motor.volts=[10.2, 12.6]"]
             outcome = self._cli(
                 *(settings[PORTS[word]] if word in PORTS else word for word in words)
             )

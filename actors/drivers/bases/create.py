@@ -43,6 +43,8 @@ STIRRING = 240.0
 PULSE, PULSING = 1.0, 30.0
 # The only speeds that a wheel can hold, in mm/s. It rounds any other up.
 SPEEDS = 0, *(int(10.5 + 28.5 * step) for step in range(1, 18))
+# The dock is felt for this many seconds after an order to drive into it.
+PRESSING = 0.4
 # About the seconds from one order to the next.
 ORDERING = 0.05
 
@@ -65,7 +67,7 @@ class Create(Board):
         self._wheels = _Wheel(), _Wheel()
         self._mode, self._passive_number = PASSIVE, 255
         self._chargers, self._is_on_ramp, self._is_pulsing = 0, False, False
-        self._opened = time.monotonic()
+        self._opened, self._pressed = time.monotonic(), -math.inf
         self._asked, self._asked_at = PASSIVE, self._opened
         super().__init__(config, options, folder)
 
@@ -84,6 +86,8 @@ class Create(Board):
             wanted = FULL
         else:
             wanted = PASSIVE
+        if is_forwards and chargers == DOCK:
+            self._pressed = now
         if is_forwards and not wanted == self._asked == self._mode == SAFE:
             left = right = 0
         left, right = self._wheels[0].speed(left, now), self._wheels[1].speed(right, now)
@@ -129,8 +133,10 @@ class Create(Board):
         )
         # A cliff is reported as a pressed bumper, so that the robot keeps away from it.
         drops = tuple(bearing for bearing, seen in zip(CLIFFS, cliffs, strict=True) if seen)
+        # So is the dock, as the robot can go no further once the contacts have met.
+        bumped = BUMPS[3 if now - self._pressed < PRESSING else bumps & 3]
         feedback = Feedback(
-            bumpers=BUMPS[bumps & 3] + (() if self._is_on_ramp else drops),
+            bumpers=bumped + (() if self._is_on_ramp else drops),
             battery=millivolts / 1000,
             is_held=bool(bumps & WHEEL_DROPS or chargers & PLUG),
             charge=max(0.0, min(1.0, charge / capacity)) if capacity else None,

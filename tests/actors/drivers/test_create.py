@@ -64,6 +64,7 @@ def test_its_guard_is_off_only_while_it_moves_on_the_contacts(rig, is_old, veloc
 def test_it_never_goes_forwards_without_its_guard(rig, is_old):
     it = on_charger(rig, is_old=is_old)
     assert modes_during(it, 0.1, 0.2, 1) == {PASSIVE} and it.robot.truth.distance == 0
+    assert it.feedback.bumpers == (0,) and not it.hold(0, 0, 0.5).bumpers
     it.drive(-0.05, 0, lambda: it.board.mode == FULL)
     # The order for Safe mode is lost, just as the robot is told to go forwards.
     it.board.charger, obey = 0, it.board._do
