@@ -117,8 +117,10 @@ def test_a_goal_in_odom_with_twist_and_a_stop_when_the_scans_do(robot, processes
             sys.executable, "-m", "sidestep", "run", *OPTIONS, "--record", recording, "--json"
         )
         wait_until(lambda: tell()["hearers"])
-        tell(goal=GOAL, frame="odom")  # At once, which may be before the first scan.
+        # At once, which may be before the first scan. The odometry's frame is turned by 2 radians.
+        tell(goal=GOAL, frame="odom", orientation=(math.sin(1.5), math.cos(1.5)))
     frame, *end = arrives(tell)["plan"]
+    wait_until(lambda: abs(math.remainder(tell()["heading"] - 1, math.tau)) < 0.09)
     goal = 4 - 2j + complex(*GOAL) * cmath.rect(1, 2.0)
     assert frame == "odom" and abs(complex(*end) - goal) < 0.25
 
@@ -278,7 +280,7 @@ def test_the_drivers_keep_their_contracts(robot):
         ({"scan": "other", "decoy": "scan", "latched": True}, ["carries geometry_msgs", "QoS"]),
         (
             {"decoy": "cmd_vel"},
-            ["upside down", "another node publishes /cmd_vel", r"[45]\.\d turns"],
+            ["upside down", "another node publishes /cmd_vel", r"[45]\.\d turns", "low, at 10%"],
         ),
     ],
 )
@@ -288,7 +290,7 @@ def test_the_doctor_names_what_is_wrong(robot, processes, monkeypatch, options, 
         "ROS_DOMAIN_ID", str(int(os.environ["ROS_DOMAIN_ID"]) + 10 + len(str(options)) % 3 * 10)
     )
     if options:
-        robot(**options)
+        robot(**options)(battery={"percentage": 0.1})
     with mounting(is_upside_down=True) if options else contextlib.nullcontext():
         doctor = processes(sys.executable, "-m", "sidestep", "doctor", *OPTIONS)
         report = doctor.communicate(timeout=PATIENCE)[0]

@@ -12,7 +12,7 @@ import pytest
 import sidestep
 from scenes import box_world
 from sidestep.api.config import as_options
-from sidestep.emulation.bases.create import OFF, PASSIVE
+from sidestep.emulation.bases.create import DOCK, OFF, PASSIVE
 from sidestep.emulation.robot import EmulatedRobot
 from sidestep.emulation.scanners.rplidar import BUILDS
 
@@ -166,6 +166,38 @@ def test_the_doctor_names_the_one_fault_and_its_cure(cli, config, ailment):
     assert [check["name"] for check in failed] == ([name] if name else [])
     assert outcome.status == len(failed)
     assert all(cure in check["finding"] and "Error" not in check["finding"] for check in failed)
+
+
+@pytest.mark.usefixtures("clock")
+@pytest.mark.parametrize(
+    ("base", "board", "volts", "line"),
+    [
+        ("create", {"charge": 0.6}, None, "ok +battery +60% charged$"),
+        ("create", {"charge": 0.1}, None, "FAIL +battery +it is low, at 10%: charge it$"),
+        ("create", {"charge": 0.1, "charger": DOCK}, None, "ok +battery .* on its charger"),
+        ("waveshare", {}, None, r"ok +battery +11.9 V.* motor.volts = \[10.2, 12.6\]"),
+        ("waveshare", {}, [11.8, 14], "FAIL +battery +it is low.* motor.volts"),
+    ],
+)
+def test_the_doctor_reports_the_battery(cli, base, board, volts, line):
+    with EmulatedRobot(
+        sidestep.load_config(overrides={"motor.driver": base}), box_world()
+    ) as robot:
+        vars(robot.board).update(board)
+        settings = robot.settings | ({"motor.volts": volts} if volts else {})
+        outcome = cli("doctor", *as_options(sidestep.load_config(overrides=settings)))
+    assert re.search(line, outcome.out, re.M), outcome.out
+    assert outcome.status == ("FAIL" in line)
+
+
+def test_the_doctor_reports_a_plug_ins_battery(cli, install):
+    source = """
+        class Guest:
+            __init__ = drive = close = lambda *_: None
+            read = lambda _: Feedback(charge=0.05)
+    """
+    install("base", "trolley", source)
+    assert "it is low, at 5%" in cli("doctor", "--set=motor.driver=trolley").out
 
 
 @pytest.mark.realtime

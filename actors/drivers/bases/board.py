@@ -12,6 +12,7 @@ from typing import ClassVar, Self, TypeVar
 
 from sidestep.actors.drivers.bases.encoders import Encoders
 from sidestep.actors.drivers.bases.motors import Levels, Motors
+from sidestep.actors.drivers.battery import check_battery
 from sidestep.actors.drivers.describe import describe
 from sidestep.actors.drivers.protocol import Base, Check
 from sidestep.actors.drivers.serial_port import SerialPort
@@ -100,10 +101,11 @@ class Board(Base):
             feedback = board.read()
         volts = f", with {feedback.battery:.1f} V" if feedback.battery else ""
         yield Check("base", True, f"{cls.name} answers on {config.motor.port}{volts}")
+        yield from check_battery(config, feedback, cls.volts)
         yield Check("cable", True, f"if it comes out, {cls.worst_case}")
         if feedback.bumpers or feedback.is_held:
-            cure = "stand it on open floor, and clean its cliff sensors"
-            yield Check("bumpers", False, f"it feels a bump or a drop, or is lifted: {cure}")
+            cure = "unplug any charger, stand it on open floor, and clean its cliff sensors"
+            yield Check("bumpers", False, f"it feels a bump or a drop, or is held: {cure}")
 
     def drive(self, wheels: Wheels, seconds: float) -> None:
         self.set(self._motors.levels(wheels.v, wheels.omega, self._config.robot.track), seconds)

@@ -5,10 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from sidestep.actors.drivers.battery import check_battery
 from sidestep.actors.drivers.protocol import Base, Check
 from sidestep.common.errors import DeviceError
 from sidestep.protocol.messages import NO_FEEDBACK, Feedback, Wheels
 from sidestep.settings.sections import Config, Options
+
+# The doctor waits this many seconds for a report on the battery.
+SLOWEST_BATTERY = 6.0
 
 
 class RosBase(Base):
@@ -50,7 +54,12 @@ class RosBase(Base):
             cure = "stop Nav2 or teleop, whose commands would pass no shield"
             yield Check("rivals", False, f"another node publishes {topic} too: {cure}")
         time.sleep(0.3)
+        if node.has_publisher("battery_state"):
+            deadline = time.monotonic() + SLOWEST_BATTERY
+            while not base._gauge.read() and time.monotonic() < deadline:
+                time.sleep(0.05)
         feedback = base.read() or NO_FEEDBACK
+        yield from check_battery(config, feedback)
         if feedback.pose:
             yield Check("odometry", True, f"{config.ros.topic('odom')} is heard")
         else:

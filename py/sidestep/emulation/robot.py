@@ -14,12 +14,14 @@ from typing import Self
 
 from sidestep.common.poses import between
 from sidestep.emulation import devices
+from sidestep.emulation.bases.create import EmulatedCreate
 from sidestep.emulation.bases.motors import velocity
 from sidestep.emulation.daemon import EmulatedDaemon
 from sidestep.emulation.kernel import EmulatedKernel
 from sidestep.protocol.messages import Truth
 from sidestep.settings.scanners import MODELS
 from sidestep.settings.sections import Config
+from sidestep.simulation.battery import Battery
 from sidestep.simulation.world import World
 
 # The world moves on this many times a second, and samples go out as they are taken.
@@ -44,6 +46,7 @@ class EmulatedRobot:
         self.scanner.rate, self.scanner.dropouts = truth.lidar.rate, truth.sim.dropouts
         board = devices.BOARDS.get(self._driver)
         self.board = board(self.folder / "ttyUSB1", truth, seed) if board else None
+        self._battery = Battery(truth, world.dock) if truth.sim.battery else None
         self.daemon = EmulatedDaemon(seed)
         self.daemon.pins.on_change = self._follow_signals
         self.kernel = EmulatedKernel(self.folder, 4 if max(truth.outputs.channels) > 1 else 2)
@@ -98,6 +101,8 @@ class EmulatedRobot:
                 return
             if self.board:
                 self._roll_wheels()
+                if self._battery and isinstance(self.board, EmulatedCreate):
+                    self.board.draw_on(self._battery, self.truth)
                 self.board.serve()
             elif self._driver == "pigpio":
                 self.kernel.override(self.daemon.pins, pins)

@@ -9,6 +9,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from sidestep.actors.drivers.bases.board import Board
+from sidestep.actors.drivers.battery import check_battery
 from sidestep.actors.drivers.chosen import (
     fitted,
     has_real_base,
@@ -16,12 +17,12 @@ from sidestep.actors.drivers.chosen import (
     open_base,
     open_scanner,
 )
-from sidestep.actors.drivers.protocol import Check, Scanner
+from sidestep.actors.drivers.protocol import Base, Check, Scanner
 from sidestep.actors.drivers.scanners.streaming import SLOWEST
 from sidestep.common.errors import DeviceError, InputError, PluginError
 from sidestep.common.schema import build
 from sidestep.common.watchdog import Watchdog
-from sidestep.protocol.messages import Sweep
+from sidestep.protocol.messages import NO_FEEDBACK, Feedback, Sweep
 from sidestep.runtime import keys
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.settings.registry import BASES, REGISTRIES, SCANNERS, Registry
@@ -32,6 +33,7 @@ from sidestep.setup.ports import users_of
 SWEEPS = 8  # The scanner is judged on this many turns.
 SWEEPING = 25.0  # The seconds that they may take to come.
 READING = 0.05  # The seconds for which each read waits.
+FEELING = 0.5  # The seconds that a base may take to give feedback, if it gives any.
 DIAGNOSING = 600.0  # The seconds that a driver may take over its own checks.
 LEAST_SEEN = 0.3  # A scanner with returns on a smaller share of its beams may be covered.
 
@@ -126,9 +128,17 @@ def _motors(config: Config, folder: Path) -> Iterator[Check]:
         yield from checks
     else:
         with closing(open_base(config, folder)) as base:
-            feedback = base.read()
-        volts = f", with {feedback.battery:.1f} V" if feedback and feedback.battery else ""
+            feedback = _first_feedback(base)
+        volts = f", with {feedback.battery:.1f} V" if feedback.battery else ""
         yield Check("motors", True, f"{BASES.title(config.motor.driver)} opens{volts}")
+        yield from check_battery(config, feedback)
+
+
+def _first_feedback(base: Base) -> Feedback:
+    deadline = time.monotonic() + FEELING
+    while not (feedback := base.read()) and time.monotonic() < deadline:
+        time.sleep(READING)
+    return feedback or NO_FEEDBACK
 
 
 def _diagnosis(registry: Registry, name: str, config: Config) -> list[Check]:

@@ -1,14 +1,24 @@
 """A Create on its dock: the real driver, and an emulated robot."""
 
+import contextlib
+import math
 import time
 
+import numpy as np
 import pytest
 
+import sidestep
+from conftest import cases
 from sidestep.actors.drivers.bases import create
+from sidestep.actors.drivers.chosen import open_base, open_scanner
 from sidestep.actors.drivers.serial_port import SerialPort
+from sidestep.actors.motor import Motor
 from sidestep.emulation.bases import create as emulation
 from sidestep.emulation.bases.create import DOCK, FULL, PASSIVE, PLUG, SAFE
+from sidestep.emulation.robot import EmulatedRobot
 from sidestep.emulation.run import wait_until
+from sidestep.protocol.messages import Wheels
+from sidestep.simulation.world import Wall, World
 
 pytestmark = pytest.mark.usefixtures("clock")
 either_numbering = pytest.mark.parametrize("is_old", [False, True])
@@ -122,3 +132,69 @@ def test_speeds_between_its_steps_are_met_on_average(rig, velocity):
     v, omega = it.mean_velocity(*velocity, 3)
     assert v == pytest.approx(velocity[0], abs=0.002)
     assert omega == pytest.approx(velocity[1], abs=0.015)
+
+
+BUILD = {"motor.driver": "create", "robot.radius": 0.18, "robot.track": 0.235}
+BUILD |= {"robot.max_speed": 0.3, "sim.battery": 100, "sim.charge": 0.6}
+# The robot starts on its dock, which stands out from the wall ahead.
+CORNERS = [(0.33, -1.1), (0.33, -0.15), (0.2, -0.15), (0.2, 0.15), (0.33, 0.15), (0.33, 1.4)]
+ROOM = World(
+    {"dock": (0.0, 0.0, 0.0)},
+    (Wall((*CORNERS, (-2.2, 1.4), (-2.2, -1.1)), closed=True),),
+    dock=(0.0, 0.0, 0.0),
+)
+
+
+class Home:
+    """The whole robot on its real drivers, in one loop."""
+
+    def __init__(self, stack, seed):
+        truth = sidestep.load_config(overrides=BUILD)
+        self.robot = stack.enter_context(EmulatedRobot(truth, ROOM, seed))
+        self.robot.board.is_old = bool(seed % 2)
+        config = sidestep.load_config(overrides=BUILD | self.robot.settings)
+        self._scanner = stack.enter_context(contextlib.closing(open_scanner(config, None)))
+        self._base = stack.enter_context(contextlib.closing(open_base(config, None)))
+        self._motor, self._asked = Motor(config), Wheels(0.0, 0.0, "", None)
+        self.navigator, self.unguarded = sidestep.Navigator(config), 0.0
+        """The furthest from its dock that the robot has been in Full mode."""
+
+    def step(self):
+        sweep, feedback = self._scanner.read(0.05), self._base.read()
+        if sweep:
+            angles, ranges = (np.frombuffer(each, "f") for each in (sweep.angles, sweep.ranges))
+            scan = sidestep.Scan(angles, ranges, sweep.stamp, sweep.duration)
+            command = self.navigator.step(scan, feedback=feedback)
+            self._asked = Wheels(command.v, command.omega, command.reason, None)
+        self._base.drive(self._motor.restrain(self._asked, feedback, None), 0.25)
+        if self.robot.board.mode == FULL:
+            self.unguarded = max(self.unguarded, self.metres_out)
+
+    @property
+    def metres_out(self):
+        return math.hypot(*self.robot.truth.pose[:2])
+
+    def do(self, **job):
+        self.navigator.add(**job)
+        wait_until(lambda: self.step() or self.navigator.status()["jobs"][-1]["cause"])
+        assert (ended := self.navigator.status()["jobs"][-1])["state"] == "reached", ended
+
+
+@pytest.mark.parametrize("seed", range(cases(2, 12)))
+def test_it_docks_charges_and_leaves(seed):
+    with contextlib.ExitStack() as stack:
+        home = Home(stack, seed)
+        board = home.robot.board
+        home.do(task="remember_dock")
+        home.do(point=(-1.2, 0.5))
+        assert home.metres_out > 1 and not home.navigator.status()["docked"]
+        home.do(task="dock")
+        missed, charge = home.metres_out, board.charge
+        wait_until(lambda: home.step() or board.charge > charge + 0.02)
+        status = home.navigator.status()
+        assert status["docked"] and status["battery"]["is_charging"]
+        assert status["battery"]["charge"] == pytest.approx(board.charge, abs=0.02)
+        home.do(point=(-1.0, -0.3))
+        print(f"docked {missed:.3f} m off, and unguarded to {home.unguarded:.3f} m")
+        assert home.metres_out > 0.8 and board.mode == SAFE
+        assert 0 < home.unguarded < 0.04 and not home.robot.truth.collisions

@@ -5,6 +5,8 @@ import struct
 import time
 
 from sidestep.emulation.bases.board import EmulatedBoard
+from sidestep.protocol.messages import Truth
+from sidestep.simulation.battery import Battery
 
 OFF, PASSIVE, SAFE, FULL = range(4)
 START, STOP, DRIVE_DIRECT, BUTTONS, SENSORS, STREAM, PAUSE = 128, 173, 145, 165, 142, 148, 150
@@ -42,6 +44,14 @@ class EmulatedCreate(EmulatedBoard):
     @property
     def takes_charge(self) -> bool:
         return self.mode in (OFF, PASSIVE)
+
+    def draw_on(self, battery: Battery, truth: Truth) -> None:
+        """Takes its charge and its contacts from the simulated world."""
+        before = battery.charge
+        battery.update(truth)
+        if not self.takes_charge:
+            battery.charge = min(before, battery.charge)
+        self.charge, self.charger = battery.charge, DOCK * battery.is_charging
 
     def rouse(self) -> None:
         """Pulls its BRC pin low, which a pseudo-terminal has no wire for."""
