@@ -27,7 +27,7 @@ from sidestep.testing import check_base, check_scanner
 
 pytest.importorskip("cyclonedds")
 from sidestep.ros import battery, bridge, messages, node
-from sidestep.ros.wheels import Odometer
+from sidestep.ros.wheels import Odometer, Throttle
 from sidestep.scans.ros_values import planar_pose
 
 pytestmark = pytest.mark.realtime
@@ -99,6 +99,15 @@ def mounting(topic="tf_static", *, is_upside_down=False):
     outbox = mounted(topic, is_upside_down=is_upside_down)
     yield
     outbox.__del__()
+
+
+def connected_base():
+    """This process's node may be past the time in which it waits for others."""
+    config = sidestep.load_config(overrides=ROS)
+    ours = node.join(config.ros)
+    throttle = Throttle(ours, Odometer(ours))
+    wait_until(throttle.is_heard)
+    return RosBase(config, {}, None)
 
 
 def arrives(tell):
@@ -224,7 +233,7 @@ def test_a_goals_orientation_is_turned_into_the_frame_of_our_goals(frame, has_ma
 
 def test_the_battery_is_read_however_its_driver_fills_it_in(robot, monkeypatch):
     tell = robot()
-    base = RosBase(sidestep.load_config(overrides=ROS), {}, None)
+    base = connected_base()
 
     def hears(volts, **state):
         tell(battery={"voltage": volts, **state})
@@ -246,7 +255,7 @@ def test_the_battery_is_read_however_its_driver_fills_it_in(robot, monkeypatch):
 
 def test_a_base_whose_clock_is_not_known_is_sent_no_stamp(robot):
     tell = robot(stamped=True, no_odometry=True, clock_ahead=-60)
-    base = RosBase(sidestep.load_config(overrides=ROS), {}, None)
+    base = connected_base()
     wait_until(lambda: base.drive(Wheels(0.0, 0.0, "", None), 0.25) or tell()["commands"])
 
 
