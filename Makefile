@@ -1,7 +1,7 @@
 # Each target sets up what it needs in .venv. It takes Python 3.11 or later, Rust and make.
 
 PYTHON ?= python3
-ARGS ?= --view --duration 60
+ARGS ?= --config home --world home --set home.trust_clock=true --view --duration 60
 # Home Assistant needs a newer Python than Sidestep does.
 HOME_ASSISTANT_PYTHON ?= python3.14
 # How many tests run at once.
