@@ -44,6 +44,8 @@ STUDIES = PAPER | {
     "far": Study("reach goals 20 to 45 m away in a ROS map", 10),
     "explore": Study("explore flats or real homes, and see how much of each is mapped", 20),
     "days": Study("run errands day after day in a real home that keeps changing", 100),
+    "docking": Study("dock under physics, after a chair or the dock has been moved", 67),
+    "marathon": Study("leave a robot alone in real homes, with people and a battery", 20),
     "localise": Study(
         "find the robot on a map: at the start, once carried, and on a wrong map", 100
     ),
@@ -91,8 +93,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         parsers[name].add_argument(
             "file", type=Path, metavar="FILE", help="the worlds, as JSON Lines"
         )
-    parsers["residents"].add_argument(
-        "file", type=Path, nargs="+", metavar="FILE", help="ROS maps of homes, to take in turn"
+    for name in "residents", "marathon":
+        parsers[name].add_argument(
+            "file", type=Path, nargs="+", metavar="FILE", help="ROS maps of homes, to take in turn"
+        )
+    parsers["marathon"].add_argument(
+        "--metres", type=shared.count, default=2110, help="how far it drives in each run (2110)"
     )
     parsers["tracking"].add_argument(
         "file",
@@ -269,6 +275,8 @@ def _arguments(name: str, options: argparse.Namespace) -> dict[str, Any]:
         own["width"] = options.width
     if name == "explore":
         own["again"] = options.again
+    if name == "marathon":
+        own["metres"] = options.metres
     if name == "far":
         own["knows"] = options.knows
     if name == "homes":
