@@ -34,6 +34,7 @@ def walls_of(config: Config) -> Walls | None:
 class Mapper:
     def __init__(self, config: Config, *, keeps_files: bool = False) -> None:
         """If it `keeps_files`, it writes what it learns back to `map.file`, and reads its notes."""
+        self.keeps_files = keeps_files
         self._config, self._map = config, _open(config, keeps_files=keeps_files)
         self.pose: Pose | None = None
         """Where the robot is in the map, if it is sure."""

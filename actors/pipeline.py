@@ -10,7 +10,9 @@ from sidestep.actors.guidance.jobs import Queue, own_job
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.mapper import Mapper, walls_of
 from sidestep.actors.planner import Planner
+from sidestep.common.errors import InputError, warn
 from sidestep.common.schema import build
+from sidestep.home.dock import read_dock, write_dock
 from sidestep.protocol.jobs import Hand, Regions, Report, Request
 from sidestep.protocol.messages import Cloud, Command, Fix, Intent, Message, Sweep, Wheels
 from sidestep.protocol.roles import ROLES
@@ -33,10 +35,14 @@ class Pipeline:
         self.lidar, self.planner = Lidar(config), Planner(config, planner)
         self.executor, self.queue = Executor(config), Queue(own_job(config), config.goal)
         self.mapper = mapper or (Mapper(config) if config.map.is_used else None)
+        self._keeps_files = bool(mapper and mapper.keeps_files)
         self.fix: Fix | None = None
         self.walls = walls_of(config)
         if self.walls:
             self.publish("walls", self.walls, 0.0)
+        if self._keeps_files and (dock := read_dock(config)):
+            self.queue.dock = dock
+            self._send_orders(0.0)
 
     def step(self, sweep: Sweep, now: float) -> tuple[Cloud | None, Intent | None, Command]:
         if self.mapper and self.mapper.walls and self.mapper.walls is not self.walls:
@@ -45,6 +51,8 @@ class Pipeline:
         made = self.publish("sweep", sweep, now)
         self.fix = made.get("fix", self.fix)
         self._pass_on_report(now)
+        if self.queue.tick(now):
+            self._send_orders(now)
         reason = "stopped: stale scan, stamped no later than the one before"
         command = made.get("command") or Command(
             0.0, 0.0, self._config.ttl, reason, sweep.stamp, "stale", outputs=self._report.outputs
@@ -96,6 +104,11 @@ class Pipeline:
 
     def _pass_on_report(self, now: float) -> None:
         if (report := self.planner.report) != self._report:
+            if report.dock and report.dock != self._report.dock and self._keeps_files:
+                try:
+                    write_dock(self._config, report.dock)
+                except InputError as error:
+                    warn(f"{error}, so it is known only until the run ends")
             self._report = report
             self.publish("report", report, now)
             self.queue.step(report)

@@ -127,6 +127,7 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
                     break
                 for wheels in supervisor.poll():
                     narrator.tell(supervisor.elapsed, wheels)
+                narrator.tell_jobs(supervisor.elapsed, supervisor.queue.status)
         except RunError as error:
             print(f"sidestep: the robot is stopped, because {error}", file=sys.stderr)
             failed = True

@@ -25,16 +25,16 @@ from sidestep.home.saving import save_grid
 from sidestep.protocol.jobs import Job, Request
 from sidestep.settings.sections import Config, Map
 from sidestep.simulation.errands import Errands
-from sidestep.simulation.movers import PERSON, Resident
+from sidestep.simulation.movers import PERSON, Point, Resident
 from sidestep.simulation.ros_map import free_cells
 from sidestep.simulation.world import Box, World
 from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
-from sidestep.studies.floors import cell_at, in_reach
+from sidestep.studies.floors import cell_at, in_reach, metres_from
 from sidestep.studies.household import SPARE, Household
 from sidestep.studies.ways import Floor
 
-JOBS_A_DAY, PEOPLE = 8, 2
+JOBS_A_DAY, MOST_DAYS, PEOPLE, TRIES = 8, 10_000, 2, 6
 # A job's time limit in seconds, which allows for charging, and the chance that a process is killed in it.
 SECONDS, KILLS = 1500.0, 0.1
 # The least and the greatest length of a person's route, and how far it keeps from the dock.
@@ -89,6 +89,7 @@ class _Life:
         self._draw, self._seed = random.Random(f"marathon {seed}"), seed
         self._radius = config.robot.inner_radius
         self._household = Household(home, seed)
+        self._ways = Floor(home, home, PERSON)
         self._dock = _dock_in(self._household, self._draw, config.robot.reach)
         self._body = Box(
             then(self._dock, (config.robot.reach + 0.02 + DOCK[0] / 2, 0, 0))[:2],
@@ -105,17 +106,17 @@ class _Life:
     def run(self, metres: int) -> Stint:
         robot, verdicts, needs_help = self.robot, list[str](), False
         robot.do(Job(task="remember_dock"), SECONDS)
-        for day in itertools.count(1):
+        for day in range(1, MOST_DAYS):
             today = []
             while len(today) < JOBS_A_DAY and robot.distance < metres:
-                goal = self._household.next_goal(robot.truth.pose[:2], self._radius)
+                if not (goal := self._household.next_goal(robot.truth.pose[:2], self._radius)):
+                    break
                 today.append(self._go(goal))
             verdicts += today
             needs_help = not robot.charge or (len(today) == JOBS_A_DAY and "arrived" not in today)
             if needs_help or robot.distance >= metres:
                 break
             robot.wake_in(self._world(day, robot.truth.pose), (self._seed + day) % 2**63)
-        verdicts = [each for each in verdicts if each]
         return Stint(
             robot.distance,
             robot.clock / 3600,
@@ -130,11 +131,11 @@ class _Life:
             " ".join(each for each in verdicts if each != "arrived"),
         )
 
-    def _go(self, goal: tuple[float, float] | None) -> str:
-        """Gives "arrived" or else the cause. With no place that can be reached, it goes to its dock."""
+    def _go(self, goal: Point) -> str:
+        """Gives "arrived" or else the cause."""
         robot, draw = self.robot, self._draw
         pipeline, ends = robot.pipeline, robot.clock + SECONDS
-        pipeline.ask(Request(robot.clock, "go", Job(point=goal) if goal else Job(task="dock")))
+        pipeline.ask(Request(robot.clock, "go", Job(point=goal)))
         kill_at = robot.clock + draw.uniform(0, 20) if draw.random() < KILLS else math.inf
         was_charging = robot.wheels.feedback.is_charging
         while pipeline.queue.orders.jobs and robot.clock < ends:
@@ -145,7 +146,7 @@ class _Life:
                 pipeline.restart(draw.choice(("planner", "executor")), robot.clock)
                 self._kills, kill_at = self._kills + 1, math.inf
         ending = None if pipeline.queue.orders.jobs else pipeline.queue.orders.last
-        miss = math.dist(robot.truth.pose[:2], goal or self._dock[:2])
+        miss = math.dist(robot.truth.pose[:2], goal)
         pipeline.ask(Request(robot.clock, "pause"))  # So it is at rest when the world changes.
         robot.wait(1.0)
         if not ending or ending.outcome != "reached":
@@ -155,20 +156,13 @@ class _Life:
     def _world(self, day: int, robot: Pose) -> World:
         """No change cuts the robot off from its dock, since it would then need help."""
         household, draw = self._household, self._draw
-        for again in itertools.count():
-            world = household.world_on(
-                7 * day * (again > 2) or day, robot, self._dock[:2], self._front
-            )
+        for again in range(TRIES):
+            # The furniture moves on day 0 of a week, so that is drawn again if the doors are not to blame.
+            world = household.world_on(day * (again < TRIES / 2), robot, self._dock[:2], self._front)
             floor = in_reach(household.today, self._front, self._radius + SPARE)
-            here = in_reach(household.today, robot[:2], self._radius / 2)
-            if (floor & here).any() and (
-                again > 9
-                or floor[cell_at(household.home, robot[:2])]
-                or math.dist(robot[:2], self._dock[:2]) < 0.5
-            ):
+            if metres_from(floor, household.home)[cell_at(household.home, robot[:2])] < 2 * SPARE:
                 break
-        ways = Floor(household.today, household.today, PERSON)
-        routes = (ways.way(draw, *ROUTES).places for _ in range(100))
+        routes = (self._ways.way(draw, *ROUTES).places for _ in range(10 * TRIES))
         apart = (
             route
             for route in routes
