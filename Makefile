@@ -1,7 +1,8 @@
 # Each target sets up what it needs in .venv. It takes Python 3.11 or later, Rust and make.
 
 PYTHON ?= python3
-ARGS ?= --config home --world home --set home.trust_clock=true --view --duration 60
+# For `sidestep run`. With none, `make run` shows the demo.
+ARGS ?=
 # Home Assistant needs a newer Python than Sidestep does.
 HOME_ASSISTANT_PYTHON ?= python3.14
 # How many tests run at once.
@@ -24,7 +25,7 @@ CROSS := tools/aarch64
 	test-aarch64 clean
 
 run: .venv/core
-	$(BIN)/sidestep run $(ARGS)
+	$(BIN)/sidestep $(if $(ARGS),run $(ARGS),demo --duration 75)
 
 test: .venv/dev .venv/core .venv/rclpy/made .venv/drivability/made
 	cargo test --locked --workspace --exclude sidestep-python

@@ -36,7 +36,7 @@ class Berth:
         self.is_charging: bool | None = None
         self.is_docked = self.is_held = False
         self._anchor: Pose | None = None
-        """The robot's place on the dock, in the scans' frame, while it is there or just in front."""
+        """Its place on the dock, in the scans' frame, while the robot is there or just in front."""
         self._carries: int | None = None
         self._held_since: float | None = None
 

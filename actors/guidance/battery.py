@@ -8,7 +8,7 @@ from sidestep.settings.sections import Config
 
 # A voltage sags under load, so it is smoothed over this many seconds.
 SMOOTHING = 10.0
-# It learns from each drop of this share. Each earlier drop then counts for this share of what it did.
+# It learns from each drop of this share. Each earlier one then keeps this share of its weight.
 DROP, MEMORY = 0.01, 0.98
 # Until it has learnt, it takes a battery to last this many metres. That guess weighs as much as a
 # drive of this many metres, or a wait of this many seconds.
@@ -28,7 +28,7 @@ class Gauge:
         self._config = config
         self.charge: float | None = None
         self.sums: Sequence[float] = (0.0,) * 5
-        """For least squares over each drop's metres m, seconds s and size q: mm, ms, ss, mq and sq."""
+        """Of mm, ms, ss, mq and sq, over each drop's metres m, seconds s and size q."""
         self._stamp, self._mark, self._metres, self._seconds = math.inf, -math.inf, 0.0, 0.0
 
     def observe(self, wheels: Wheels, stamp: float) -> None:

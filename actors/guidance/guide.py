@@ -38,6 +38,8 @@ class Guide:
         self.trespassed: str | None = None
         """The keep-out region that the robot is in, if it is in one."""
         self._stamp = math.inf
+        self._stage: object = None
+        """That of the job's latest target."""
         self._finder.set_keep_out(constraints.keep_out)
         self.begin(None)
 
@@ -85,7 +87,7 @@ class Guide:
         if roams and is_free:
             return self._pursuit.watch_over(cloud)
         self._pursuit.observe(cloud, pose, surroundings)
-        power.observe(cloud, pose, wheels, self._pursuit.stage)
+        power.observe(cloud, pose, wheels, self._stage)
         errand, hold = power.errand, None if power.errand else power.hold
         may_make_way = is_parked and not (lost or errand or self.berth.is_near)
         if may_make_way and (aside := self._pursuit.make_way(cloud, pose, "while parked")):
@@ -139,6 +141,8 @@ class Guide:
             bans = self.objectives.bans()
             target = with_owed(target, tuple(f"G !{inside(name)}" for name in bans), bans)
             target = target._replace(barred=bans, reason=f"{target.reason}, as its battery is low")
+        else:
+            self._stage = target.stage
         limit = min(self._constraints.speed_at(pose), self.speed * self._config.robot.max_speed)
         return self._pursuit.step(objective, target, cloud, pose, elapsed, limit)
 

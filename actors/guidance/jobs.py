@@ -44,7 +44,8 @@ def own_job(config: Config) -> Job | None:
     if config.map.explore:
         return Job(task="explore", is_from_settings=True)
     if config.goal.point or config.mission is not None:
-        return Job(point=config.goal.point, mission=config.mission, is_from_settings=True)
+        point, heading = config.goal.point, config.goal.heading
+        return Job(point=point, mission=config.mission, is_from_settings=True, heading=heading)
     if config.goal.forever:
         return Job(forever=config.goal.forever, is_from_settings=True)
     formula = config.goal.property

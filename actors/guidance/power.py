@@ -49,7 +49,8 @@ class Power:
         """The last charge that was a gain, and when it came."""
         self._rest_until, self._has_parked = -math.inf, False
         self._stage: object = None
-        """The job and its stage, when it last broke off."""
+        self._has_got_on = True
+        """Whether the job has come to another stage since it last broke off."""
         self._is_hopeless = self._is_job_new = False
 
     def begin(self, job: Job | None) -> None:
@@ -63,9 +64,11 @@ class Power:
         self.gauge.observe(wheels, cloud.stamp)
         if (charge := self.gauge.charge) is None:
             return
+        self._has_got_on |= self._is_job_new or stage != self._stage
+        self._stage = stage
         job, is_charging = self._job, bool(wheels.feedback.is_charging)
         if self._berth.dock:
-            is_low = self._recharge_if_low(charge, pose, cloud.stamp, stage)
+            is_low = self._recharge_if_low(charge, pose, cloud.stamp)
             is_due = is_low and not self._berth.is_docked
         else:
             is_low, is_due = charge <= WARNING, charge <= PARKING and not is_charging
@@ -107,15 +110,14 @@ class Power:
         self._rest_until = stamp + RETRY
         return ending._replace(reason=f"its battery is low, and {ending.reason}")
 
-    def _recharge_if_low(self, charge: float, pose: Pose, stamp: float, stage: object) -> bool:
+    def _recharge_if_low(self, charge: float, pose: Pose, stamp: float) -> bool:
         need, job = self._need(pose), self._job
         if not self.is_recharging:
             if charge <= need:
                 self.is_recharging, self._gain = True, (charge, stamp)
-                # It has been here before, and has had a full battery since.
                 is_endless = not job or job.task or job.forever
-                self._is_hopeless = not is_endless and (job, stage) == self._stage
-                self._stage = job, stage
+                self._is_hopeless = not (is_endless or self._has_got_on)
+                self._has_got_on = False
             return self.is_recharging
         if charge >= self._gain[0] + 0.01 or not self._berth.is_docked:
             self._gain = charge, stamp

@@ -52,7 +52,7 @@ class Pursuit:
         self.begin()
 
     def begin(self, stage: object = None) -> None:
-        self.stage, self._blame = stage, "it is getting no further"
+        self._stage, self._blame = stage, "it is getting no further"
         self._barrier: NoWay | None = None
         """Why there is no way now."""
         self._last_barrier: NoWay | None = None
@@ -82,7 +82,7 @@ class Pursuit:
         speed_limit: float,
     ) -> Guidance | Halt:
         progress, people = self._progress, self._giving_way
-        if target.stage != self.stage:
+        if target.stage != self._stage:
             self.begin(target.stage)
             progress.renew(pose[:2])
         progress.pace = min(speed_limit, self.finder.top_speed) / self._config.robot.max_speed
@@ -152,7 +152,7 @@ class Pursuit:
             case Remedy.LOOK_AFRESH | Remedy.DOUBT_MAP:
                 self.finder.forget(self._progress.before, keeps_map=remedy is Remedy.LOOK_AFRESH)
             case Remedy.GIVE_UP:  # Of this target, as there is another.
-                self.stage = None
+                self._stage = None
 
     def _without_a_way(self, barrier: NoWay, target: Target, pose: Pose) -> Guidance:
         if self._is_steered and self._progress.remedy is Remedy.PRESS_ON and self._corners:

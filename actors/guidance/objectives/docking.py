@@ -22,9 +22,9 @@ from sidestep.settings.sections import Config
 SCANS, FEWEST_POINTS = 6, 30
 # The planner brings the robot to within the second of these metres of a spot that far in front.
 STAGING = 0.55, 0.15
-# It lines up while it is further out than this many metres, and goes no nearer until it sees the dock.
+# It lines up beyond this many metres out, and goes no nearer until it sees the dock.
 LINED_UP = 0.35
-# It steers for the point on the dock's line that is this many metres on, at no more than this angle.
+# It steers for the point this many metres on along the dock's line, at no more than this angle.
 LOOKAHEAD, STEEPEST = 0.08, 1.1
 # It turns on the spot when it is this many radians off its course, until it is this few.
 PIVOT = 0.3, 0.08

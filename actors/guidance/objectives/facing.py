@@ -33,7 +33,7 @@ class Facing(Objective):
             return step
         self._seconds += elapsed
         if self._seconds > self._config.goal.patience:
-            why = f"{step.reason}, but is still {abs(math.degrees(angle)):.0f} degrees off its heading"
+            why = f"{step.reason}, but is {abs(math.degrees(angle)):.0f} degrees off its heading"
             return Halt(why, "failed", "no_progress")
         if is_still and not self._turn:
             self._turn = Turn(self._config, cloud.pose[2], angle)

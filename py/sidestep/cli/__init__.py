@@ -15,7 +15,7 @@ from typing import Any
 from sidestep.common.errors import InputError
 
 PURPOSES = {
-    "drive": ("run", "stop", "release", "sim"),
+    "drive": ("demo", "run", "stop", "release", "sim"),
     "set up a robot": ("init", "doctor", "calibrate", "keys"),
     "maps and recordings": ("map", "rooms", "restore", "report", "replay", "plan"),
     "formulas": ("check", "monitor", "synth", "traffic"),

@@ -38,7 +38,7 @@ def add_common(parser: argparse.ArgumentParser) -> None:
         "--config",
         default=DEFAULT_PRESET,
         metavar="NAME_OR_FILE",
-        help="the settings: a preset (alphabot, paper, jackal, office, patterns, home) or a TOML file",
+        help="the settings: a preset (alphabot, home, paper, jackal, office, patterns) or a file",
     )
     group.add_argument(
         "--set",
@@ -73,6 +73,9 @@ def add_scene(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         "--explore",
         metavar="FILE",
         help="map all the floor in reach, come back, and save the map; with --map, extend that one",
+    )
+    parser.add_argument(
+        "--heading", type=float, metavar="RADIANS", help="end the goal or mission facing that way"
     )
     maps = parser.add_argument_group("the map (at most one)").add_mutually_exclusive_group()
     maps.add_argument("--map", metavar="FILE", help="find the way by this map (its YAML file)")
@@ -130,6 +133,8 @@ def config_from(options: argparse.Namespace) -> Config:
     plugins = [name for registry, name in chosen if name not in registry.built_in]
     for name in config.options.keys() - plugins:
         warn(f"no plug-in called {name!r} is in use, so options.{name} had no effect")
+    if config.goal.heading is not None and not (config.goal.point or config.mission):
+        warn("a heading goes with a goal or a mission, so it had no effect")
     lidar, model = config.lidar, MODELS[config.lidar.model]
     if lidar.model in models_of(lidar.driver) and lidar.min_range < model.min_range:
         warn(
@@ -168,6 +173,8 @@ def overrides_from(options: argparse.Namespace) -> dict[str, object]:
             f"log.{key}": value for key in vars(Log()) if (value := getattr(options, key))
         }
     goal, mission = getattr(options, "goal", None), getattr(options, "mission", None)
+    if (heading := getattr(options, "heading", None)) is not None:
+        overrides["goal.heading"] = heading
     if isinstance(goal, str):
         goal, mission = None, f'reach("{goal}")'
     if (file := getattr(options, "map", None)) is not None:

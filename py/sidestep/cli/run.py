@@ -22,7 +22,7 @@ from sidestep.cli import options as shared
 from sidestep.cli.map_files import finish_map, prepare_map, sparing_world
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import DeviceError, InputError, warn
-from sidestep.protocol.jobs import State, Status
+from sidestep.protocol.jobs import Request, State, Status
 from sidestep.recording.place import prepare
 from sidestep.runtime.address import listening, qr_code
 from sidestep.runtime.forks import Fork, forked
@@ -58,6 +58,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="[HOST:]PORT",
         help="serve the live page; 0.0.0.0:8460 lets a phone see it (default: on loopback)",
     )
+    parser.add_argument("--round", metavar="NAME", help="begin with this saved round; needs --view")
     shared.add_record(parser)
     shared.add_scene(parser).add_argument("--world", default=DEFAULT_WORLD, help=shared.WORLD_HELP)
     shared.add_common(parser)
@@ -117,6 +118,10 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
         supervisor = Supervisor(
             config, scene, only, record=options.record, page=page, takes_goals=may_go, forks=forks
         )
+        if options.round is not None:
+            if not may_go:
+                raise InputError("--round needs a robot that takes orders: add --view")
+            supervisor.queue.obey(Request(0.0, "round", round=options.round))
         stack.enter_context(supervisor)
         try:
             while supervisor.elapsed < options.duration:

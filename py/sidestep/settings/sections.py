@@ -223,6 +223,7 @@ class Goal:
     forever: Annotated[str, Between(1, 10_000)] | None = None
     inputs: Annotated[tuple[Name, ...], Between(0, 16)] = ()
     outputs: Annotated[tuple[Name, ...], Between(0, 8)] = ()
+    heading: Annotated[float, Between(-100, 100)] | None = None
 
     def __post_init__(self) -> None:
         require_usable_names(self.inputs, self.outputs)

@@ -35,7 +35,7 @@ from sidestep.studies.household import SPARE, Household
 from sidestep.studies.ways import Floor
 
 JOBS_A_DAY, MOST_DAYS, PEOPLE, TRIES = 8, 10_000, 2, 6
-# A job's time limit in seconds, which allows for charging, and the chance that a process is killed in it.
+# A job's limit in seconds, which allows for charging, and the chance that an actor is killed in it.
 SECONDS, KILLS = 1500.0, 0.1
 # The least and the greatest length of a person's route, and how far it keeps from the dock.
 ROUTES, APART = (4.0, 30.0), 1.0
@@ -157,8 +157,10 @@ class _Life:
         """No change cuts the robot off from its dock, since it would then need help."""
         household, draw = self._household, self._draw
         for again in range(TRIES):
-            # The furniture moves on day 0 of a week, so that is drawn again if the doors are not to blame.
-            world = household.world_on(day * (again < TRIES / 2), robot, self._dock[:2], self._front)
+            # If the doors are not to blame, the furniture is drawn again, as on a week's day 0.
+            world = household.world_on(
+                day * (again < TRIES / 2), robot, self._dock[:2], self._front
+            )
             floor = in_reach(household.today, self._front, self._radius + SPARE)
             if metres_from(floor, household.home)[cell_at(household.home, robot[:2])] < 2 * SPARE:
                 break

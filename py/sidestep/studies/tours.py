@@ -35,6 +35,7 @@ class Tour(NamedTuple):
     driven: float
     """The way that it drove, over the shortest that touches the places in the best order."""
     collisions: int
+    said_so: bool
 
 
 class _Drive(NamedTuple):
@@ -65,15 +66,15 @@ def attempt(config: Config, visits: int, seed: int) -> Tour:
     steps, judge, has_arrived, truth = _timed(
         placed(config, world, regions, property=formula), world, seed
     )
-    if not (has_arrived and judge.verdict(formula, "ends").truly == "kept"):
-        return Tour(False, max(steps) / usual, 0.0, 0.0, truth.collisions)
+    if judge.verdict(formula, "ends").truly != "kept":
+        return Tour(False, max(steps) / usual, 0.0, 0.0, truth.collisions, has_arrived)
 
     rounds = Rounds(world, list(regions.values()), config.robot.inner_radius)
     entered = [judge.beginnings(f"inside({name})")[0] for name in regions]
     own, best = sorted(range(visits), key=entered.__getitem__), rounds.best_order()
     order = rounds.through_centres([-1, *own]) / rounds.through_centres([-1, *best])
     driven = truth.distance / min(rounds.touching(best), rounds.touching(own))
-    return Tour(True, max(steps) / usual, order, driven, truth.collisions)
+    return Tour(True, max(steps) / usual, order, driven, truth.collisions, has_arrived)
 
 
 def _timed(config: Config, world: World, seed: int) -> _Drive:
@@ -104,6 +105,7 @@ def _row(tours: list[Tour]) -> dict[str, object]:
     return {
         "layouts": len(tours),
         "kept": len(kept),
+        "and said so": sum(each.said_so for each in kept),
         "collisions": sum(each.collisions for each in tours),
         "slowest step": max(each.slowest for each in tours),
         "worst order": max((each.order for each in kept), default=None),

@@ -11,6 +11,8 @@ use crate::Taught;
 const LEAST_FIT: f64 = 0.3;
 /// and the dock if this share of its face is in view.
 const LEAST_FACE: f64 = 0.5;
+/// What stands on the floor beside it counts this many times against that, so a wall is no dock.
+const STRICTNESS: f64 = 4.0;
 /// How far the robot may be from where it thinks: in metres and radians at first, and later.
 const LOST: [f64; 3] = [0.2, 0.2, 0.1];
 const TRACKED: [f64; 3] = [0.02, 0.02, 0.02];
@@ -129,7 +131,7 @@ impl Finder {
             }
         }
         let [on_face, on_floor] = self.agreement(&near, best, NOISE);
-        if on_face + on_floor >= LEAST_FACE * self.taught.face() {
+        if on_face + STRICTNESS * on_floor >= LEAST_FACE * self.taught.face() {
             let old = self.nudge.unwrap_or(best);
             self.nudge = Some([0, 1, 2].map(|axis| old[axis] + GAIN * (best[axis] - old[axis])));
         }

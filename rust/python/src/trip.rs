@@ -12,7 +12,7 @@ use crate::navigation::Region;
 /// A border counts as crossed once the robot is this many metres past it, so that noise is no visit.
 const HYSTERESIS: f64 = 0.005;
 /// A witness leads no further into a region than this share of its greatest depth.
-const DEEPEST: f64 = 0.6;
+const DEEPEST: f64 = 0.5;
 
 /// The names in a formula for the robot.
 #[pyfunction]
