@@ -2,7 +2,9 @@
 
 import math
 import re
+import time
 from pathlib import Path
+from typing import ClassVar
 
 from sidestep.actors.drivers.bases.board import Board
 from sidestep.common.errors import DeviceError, InputError
@@ -17,6 +19,8 @@ WOUND_UP = 640
 REVERSING = 0.7
 # A driven wheel may stand still for this many.
 STALLING = 1.5
+# A Mega that has entered its bootloader leaves only after 7 s in which it hears nothing.
+LEFT_ALONE = 7.5
 COUNTS = re.compile(rb"(-?\d{1,10}) (-?\d{1,10})\r?")
 
 
@@ -33,10 +37,22 @@ class Arduino(Board):
     quiet = 1.2
     advice = "that it runs the ros_arduino_bridge sketch, and that motor.baud is the sketch's"
     worst_case = "the wheels turn on for the sketch's AUTO_STOP_INTERVAL, which comes as 2 s"
+    _unanswered: ClassVar[dict[str, tuple[float, str]]] = {}
+    """For each port that gave no answer, when that was, and the message. It outlives a driver."""
 
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
+        when, message = self._unanswered.get(config.motor.port, (-math.inf, ""))
+        if time.monotonic() < when + LEFT_ALONE:
+            raise DeviceError(message)
         self._asked_at, self._wheels = -math.inf, (_Wheel("left"), _Wheel("right"))
         super().__init__(config, options, folder)
+
+    def _wake(self) -> None:
+        try:
+            super()._wake()
+        except DeviceError as error:
+            self._unanswered[self._port.path] = time.monotonic(), str(error)
+            raise
 
     def _command(self, left: int, right: int) -> bytes:
         for wheel in self._wheels:

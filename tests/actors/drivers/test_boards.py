@@ -19,6 +19,7 @@ from sidestep.emulation.bases.create import PASSIVE, SAFE
 from sidestep.emulation.devices import BOARDS
 from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Wheels
+from sidestep.runtime.device import Device
 
 pytestmark = pytest.mark.usefixtures("clock")
 
@@ -140,6 +141,16 @@ def test_an_arduino_that_is_reset_by_the_opening_of_its_port_is_waited_for(rig):
     it = rig("arduino")
     it.board.restart()
     it.connect().drive(0.15, 0, lambda: it.robot.velocity[0] > 0)
+
+
+def test_a_mega_that_restarts_as_it_is_driven_is_left_alone_until_it_has_booted(rig):
+    it = rig("arduino").connect()
+    it.board.restart()
+    with pytest.raises(DeviceError, match="stopped reporting"):
+        it.drive(0.15, 0, lambda: False)
+    it.base.close()
+    device = Device(it.connect)
+    assert 7 < wait_until(device.connect) < 13
 
 
 @pytest.mark.parametrize("name", BOARDS)
