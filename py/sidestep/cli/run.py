@@ -118,11 +118,11 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
         supervisor = Supervisor(
             config, scene, only, record=options.record, page=page, takes_goals=may_go, forks=forks
         )
-        if options.round is not None:
-            if not may_go:
-                raise InputError("--round needs a robot that takes orders: add --view")
-            supervisor.queue.obey(Request(0.0, "round", round=options.round))
+        if options.round is not None and not may_go:
+            raise InputError("--round needs a robot that takes orders: add --view")
         stack.enter_context(supervisor)
+        if options.round is not None:
+            supervisor.queue.obey(Request(0.0, "round", round=options.round))
         try:
             while supervisor.elapsed < options.duration:
                 # After a goal that came during the run, the robot waits for the next.

@@ -107,7 +107,7 @@ class _Life:
         robot, verdicts, needs_help = self.robot, list[str](), False
         robot.do(Job(task="remember_dock"), SECONDS)
         for day in range(1, MOST_DAYS):
-            today = []
+            today = list[str]()
             while len(today) < JOBS_A_DAY and robot.distance < metres:
                 if not (goal := self._household.next_goal(robot.truth.pose[:2], self._radius)):
                     break
