@@ -27,7 +27,8 @@ def act(weights: Array, seen: Array) -> Array:
     """A share of the top speed and of the top turn rate."""
     bearing, ahead = seen[1], seen[4 + 90 : 4 + 270]
     nearness = np.maximum(0, 1 - ahead.reshape(SECTORS, -1).min(axis=1) / 0.5)
-    return np.tanh(weights @ [1, np.cos(bearing), bearing, *(2 * nearness)])
+    shares: Array = np.tanh(weights @ [1, np.cos(bearing), bearing, *(2 * nearness)])
+    return shares
 
 
 def play(weights: Array, seeds: Iterable[int], shield: bool) -> Array:

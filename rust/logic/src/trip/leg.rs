@@ -116,9 +116,9 @@ impl Floor {
             let is_no_harder =
                 |old: &Course| after.iter().any(|new| new.promise.is_as_easy_as(&old.promise));
             let is_harmless = before.iter().all(is_no_harder);
-            !is_harmless
-                && !(is_relaxed
-                    && matches!(self.search(reader, after, BUDGET / 10), Finding::Plan(..)))
+            let leaves_a_plan =
+                || matches!(self.search(reader, after, BUDGET / 10), Finding::Plan(..));
+            !(is_harmless || (is_relaxed && leaves_a_plan()))
         };
         let sites = self.terms(Hope::Openings).chart.sites.iter().copied().chain([0]);
         sites.filter(|site| !way.contains(site)).filter(is_barred).collect()
