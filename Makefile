@@ -25,7 +25,7 @@ CROSS := tools/aarch64
 	test-aarch64 clean
 
 run: .venv/core
-	$(BIN)/sidestep $(if $(ARGS),run $(ARGS),demo --duration 75)
+	$(BIN)/sidestep $(if $(ARGS),run $(ARGS),demo --duration 60)
 
 test: .venv/dev .venv/core .venv/rclpy/made .venv/drivability/made
 	cargo test --locked --workspace --exclude sidestep-python

@@ -36,7 +36,17 @@ Actor = Literal["lidar", "planner", "executor", "motor"]
 AngleUnit = Literal["deg", "rad"]
 DistanceUnit = Literal["mm", "cm", "m", "in", "ft"]
 Direction = Literal["clockwise", "anticlockwise"]
-ROS_TOPICS = "scan", "cmd_vel", "odom", "goal_pose", "plan", "map", "tf", "tf_static"
+ROS_TOPICS = (
+    "scan",
+    "cmd_vel",
+    "odom",
+    "battery_state",
+    "goal_pose",
+    "plan",
+    "map",
+    "tf",
+    "tf_static",
+)
 PAPERS_PROPERTY = "safe U (safe & horizon)"
 
 

@@ -8,6 +8,8 @@ use crate::arrays::{Floats, places};
 use crate::settings::Config;
 use crate::shield::Cloud;
 
+type Sighting = ((f64, f64, f64), bool);
+
 /// A `sidestep.protocol.jobs.Dock`.
 #[derive(FromPyObject)]
 pub struct Dock<'py> {
@@ -41,11 +43,7 @@ impl DockFinder {
 
     /// The robot's pose, given a `guess` of it, and whether that is by the dock itself or only by
     /// the room. There is none if the scan does not show the room.
-    fn observe(
-        &mut self,
-        cloud: Cloud,
-        guess: [f64; 3],
-    ) -> PyResult<Option<((f64, f64, f64), bool)>> {
+    fn observe(&mut self, cloud: Cloud, guess: [f64; 3]) -> PyResult<Option<Sighting>> {
         let scan = cloud.scan()?;
         Ok(self.0.observe(scan.points, scan.pose, guess.into()).map(|sighting| {
             let Pose { x, y, heading } = sighting.at_dock.unwrap_or(sighting.in_room);
