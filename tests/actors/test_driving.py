@@ -118,7 +118,7 @@ def test_the_studys_yardsticks():
 def test_a_seed_fixes_a_run(cli):
     runs = [cli("sim", "room", "--seed", seed, "--duration", 30).out for seed in (3, 3, 4)]
     assert runs[0] == runs[1] != runs[2]
-    assert "for plan" in runs[0]
+    assert "making for fresh ground" in runs[0]
 
 
 def test_sim_reports_json(cli):

@@ -90,7 +90,7 @@ def test_a_bad_settings_or_world_file_is_named(cli, tmp_path, option, content, w
 
 
 def test_a_missing_file_lists_what_is_shipped(cli, tmp_path):
-    cli("sim", "--config", "alfabot").assert_refused("alfabot", "alphabot, jackal, office, paper")
+    cli("sim", "--config", "alfabot").assert_refused("alfabot", "alphabot, home, jackal")
     cli("run", "--world", "maze").assert_refused(
         "maze", "cul-de-sac, door, flat,", "office, playground, room"
     )

@@ -39,7 +39,7 @@ class Narrator:
         self._uncertainty: float | None = None
         self._name = f"{printable(name)}: " if name else ""
         self._rejected: Counter[str] = Counter()
-        self._told = self._news = ""
+        self._told = self._news = self._printed = ""
         self._since, self._is_travelling = 0.0, False
         self._status = Status()
         self._broken: tuple[str, ...] = ()
@@ -124,8 +124,10 @@ class Narrator:
                 self._print(elapsed, f"output {name} is {'on' if is_on else 'off'}")
 
     def _print(self, elapsed: float, news: str) -> None:
-        if not self._as_json:
+        # A job's ending comes both with the wheels and in the status.
+        if not self._as_json and news != self._printed:
             print(f"{elapsed:7.1f} s  {self._name}{news}", flush=True)
+        self._printed = news
 
     def _fell_short(self) -> bool:
         """A cancelled job is no failure, unless the run was started in order to do it."""

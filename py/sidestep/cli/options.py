@@ -74,7 +74,7 @@ def add_scene(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         metavar="FILE",
         help="map all the floor in reach, come back, and save the map; with --map, extend that one",
     )
-    parser.add_argument(
+    parser.add_argument_group("the job's end").add_argument(
         "--heading", type=float, metavar="RADIANS", help="end the goal or mission facing that way"
     )
     maps = parser.add_argument_group("the map (at most one)").add_mutually_exclusive_group()

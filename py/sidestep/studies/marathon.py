@@ -34,7 +34,7 @@ from sidestep.studies.floors import cell_at, in_reach, metres_from
 from sidestep.studies.household import SPARE, Household
 from sidestep.studies.ways import Floor
 
-JOBS_A_DAY, MOST_DAYS, PEOPLE, TRIES = 8, 10_000, 2, 6
+JOBS_A_DAY, MOST_DAYS, PEOPLE, TRIES = 8, 1000, 2, 6
 # A job's limit in seconds, which allows for charging, and the chance that an actor is killed in it.
 SECONDS, KILLS = 1500.0, 0.1
 # The least and the greatest length of a person's route, and how far it keeps from the dock.
@@ -109,7 +109,10 @@ class _Life:
         for day in range(1, MOST_DAYS):
             today = list[str]()
             while len(today) < JOBS_A_DAY and robot.distance < metres:
-                if not (goal := self._household.next_goal(robot.truth.pose[:2], self._radius)):
+                # A robot that is by a wall can get to the front of its dock, and on from there.
+                starts = robot.truth.pose[:2], self._front
+                goals = (self._household.next_goal(start, self._radius) for start in starts)
+                if not (goal := next(filter(None, goals), None)):
                     break
                 today.append(self._go(goal))
             verdicts += today

@@ -51,7 +51,7 @@ fn words_that_were_names_still_are() {
         ("GFa & Fb", &["GFa", "Fb"]),
         ("always(x) & GF(a, \"b c\")", &["always(x)", "GF(a,b c)"]),
         ("next.door U eventually", &["next.door", "eventually"]),
-        ("next W until and release", &["next", "until", "release"]),
+        ("next U until and release", &["next", "until", "release"]),
         ("forall P in {a}. next(P)", &["next(a)"]),
         ("1 U 0", &["1", "0"]),
     ] {
