@@ -7,6 +7,7 @@ import random
 import pytest
 
 import sidestep
+from scenes import Robot, box_world
 from sidestep.actors.guidance.battery import Gauge, charge_of
 from sidestep.actors.mapper import Mapper
 from sidestep.cli import demo
@@ -214,3 +215,25 @@ def test_a_sample_of_the_marathon(cli, data):
     (result,) = cli("study", "marathon", data / "homes/home02.yaml", *arguments).json
     assert result["done"] == result["jobs"] > 3 and result["charges"] >= 1
     assert (result["collisions"], result["least charge"] > 0) == (0, True)
+
+
+@pytest.mark.parametrize("planner", ["tasks", "window"])
+def test_a_navigator_with_no_map_charges_on_a_dock_that_its_scanner_looks_over(planner):
+    robot = Robot(box_world(ahead=0.3, behind=4.0), {"robot.max_speed": 0.3, "planner": planner})
+    navigator, charges, driven = robot.navigator, [0.5], 0.0
+
+    def feedback():
+        nonlocal driven
+        truth = robot.truth
+        is_charging = math.hypot(*truth.pose[:2]) < 0.02
+        change = 0.005 if is_charging else (driven - truth.distance) / 50
+        charges.append(min(1.0, charges[-1] + change))
+        driven = truth.distance
+        return Feedback(charge=charges[-1], is_charging=is_charging)
+
+    navigator.add(task="remember_dock")
+    for point in [(-3, 2), (-3, -2)] * 8:
+        navigator.add(point=point)
+    robot.run(1000, feedback)
+    assert {job["state"] for job in navigator.status()["jobs"]} == {"reached"}
+    assert (min(charges) > 0.05, max(charges) > 0.9, robot.truth.collisions) == (True, True, 0)
