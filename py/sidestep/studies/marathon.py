@@ -34,7 +34,7 @@ from sidestep.studies.floors import cell_at, in_reach, metres_from
 from sidestep.studies.household import SPARE, Household
 from sidestep.studies.ways import Floor
 
-JOBS_A_DAY, MOST_DAYS, PEOPLE, TRIES = 8, 1000, 2, 6
+JOBS_A_DAY, MOST_DAYS, PEOPLE, TRIES = 8, 1000, 2, 60
 # A job's limit in seconds, which allows for charging, and the chance that an actor is killed in it.
 SECONDS, KILLS = 1500.0, 0.1
 # The least and the greatest length of a person's route, and how far it keeps from the dock.
@@ -167,7 +167,7 @@ class _Life:
             floor = in_reach(household.today, self._front, self._radius + SPARE)
             if metres_from(floor, household.home)[cell_at(household.home, robot[:2])] < 2 * SPARE:
                 break
-        routes = (self._ways.way(draw, *ROUTES).places for _ in range(10 * TRIES))
+        routes = (self._ways.way(draw, *ROUTES).places for _ in range(TRIES))
         apart = (
             route
             for route in routes
