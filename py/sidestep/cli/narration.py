@@ -66,7 +66,8 @@ class Narrator:
             news = self._news
         if news != self._news:
             self._news, self._since = news, elapsed
-        if news != self._told and not (wheels.is_blocked and elapsed - self._since < HESITATION):
+        may_pass = wheels.is_blocked and not wheels.feedback.bumpers  # A touch is always news.
+        if news != self._told and not (may_pass and elapsed - self._since < HESITATION):
             self._told, self._is_travelling = news, bool(routine)
             self._print(self._since, news)
 
