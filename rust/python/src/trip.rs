@@ -85,9 +85,7 @@ impl Trip {
             let edge = if self.trip.letter() & bit == 0 { HYSTERESIS } else { -HYSTERESIS };
             sighting.letter |= bit * Letter::from(depth >= edge);
             sighting.doubt |= bit * Letter::from(depth.abs() < doubt);
-            if depth.abs() < doubt && doubt > DEEPEST * region.depth(region.centre) {
-                sighting.hopeless |= bit;
-            }
+            sighting.hopeless |= bit * Letter::from(doubt > DEEPEST * region.depth(region.centre));
         }
         self.is_on_border = sighting.doubt != 0;
         self.trip.observe(sighting, &self.spellings).err()

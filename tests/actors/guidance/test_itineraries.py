@@ -11,6 +11,7 @@ from conftest import cases
 from scenes import Robot, box_world
 from sidestep import _core
 from sidestep.actors.guidance.objectives.follower import Follower, Moment
+from sidestep.actors.guidance.position import PositionCheck
 from sidestep.simulation.judge.meaning import evaluate
 from sidestep.simulation.judge.run import Judge
 from sidestep.simulation.judge.syntax import parse
@@ -286,3 +287,8 @@ def test_a_formula_that_is_too_hard_to_plan_is_refused():
     with pytest.raises(sidestep.InputError, match=r"steps to find a plan|nothing can satisfy"):
         settings(f"{visits} & {rivals}", regions=regions)
     assert len(_core.propositions(visits)) == 32
+
+
+def test_a_patrol_does_not_turn_back_for_a_visit_that_it_could_never_be_sure_of(monkeypatch):
+    monkeypatch.setattr(PositionCheck, "uncertainty", lambda *_: 0.28)
+    assert Run(settings(forever="G F (a & F (c & F b))"), 120).visits("bc")[:6] == "cbcbcb"

@@ -85,7 +85,9 @@ impl Progress {
         if let Some(worst) = worst.filter(|worst| !worst.is_as_easy_as(&residue)) {
             let (worst, about, [once, twice]) =
                 (worst.and(&residue), self.rivals.about, self.cured);
-            if about & (sighting.hopeless | twice) == 0 && may_keep(reader, &worst) {
+            // A trip that ends has a verdict to gain by trying. A patrol would try again on every lap.
+            let futile = twice | if self.is_endless { sighting.hopeless } else { 0 };
+            if about & futile == 0 && may_keep(reader, &worst) {
                 (residue, self.cured) = (worst, [once | about, twice | once & about]);
             } else {
                 self.doubted |= about;
