@@ -291,4 +291,4 @@ def test_a_formula_that_is_too_hard_to_plan_is_refused():
 
 def test_a_patrol_does_not_turn_back_for_a_visit_that_it_could_never_be_sure_of(monkeypatch):
     monkeypatch.setattr(PositionCheck, "uncertainty", lambda *_: 0.28)
-    assert Run(settings(forever="G F (a & F (c & F b))"), 120).visits("bc")[:6] == "cbcbcb"
+    assert Run(settings(forever="G F (a & F (b & F c))"), 160).visits()[:12] == "abc" * 4
