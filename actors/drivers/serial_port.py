@@ -15,6 +15,8 @@ import serial
 from sidestep.common.errors import DeviceError
 
 DEADLINE = 0.4
+# A program that only sends a stop has closed the port again within this many seconds.
+PASSING = 0.05
 DEVICES = Path("/dev")
 
 
@@ -24,6 +26,7 @@ class SerialPort:
     def __init__(self, path: str, baud: int, section: str) -> None:
         self.path, self.baud, self._section = path, baud, section
         with contextlib.ExitStack() as undo, self.explained():
+            _require_no_rival(path)
             # Taken first: setting the port up would disturb a program that is already reading it.
             lock = os.open(path, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
             undo.callback(os.close, lock)
@@ -39,7 +42,8 @@ class SerialPort:
             if not select.select([self.serial], [], [], max(0.0, timeout))[0]:
                 return b""
             if not (data := os.read(self.serial.fileno(), 65_536)):
-                raise OSError(errno.EIO, "it has gone")
+                termios.tcgetattr(self.serial)  # This fails if the device has gone.
+                raise BlockingIOError  # So another reader has taken the bytes.
             return data
 
     def listen(self, seconds: float, until: bytes | None = None) -> bytes:
@@ -81,12 +85,13 @@ class SerialPort:
                 if error.errno not in (errno.ENOTTY, errno.EINVAL):  # Not every port has that line.
                     raise
 
-    def keep_dtr_after_closing(self) -> None:
-        """Leaves DTR up. Otherwise the next open would raise it, which resets an Arduino."""
+    def keep_dtr_after_closing(self) -> bool:
+        """Leaves DTR up, since its rise resets an Arduino. Tells whether it has just risen."""
         with self.explained():
             flags = termios.tcgetattr(self.serial)
-            flags[2] &= ~termios.HUPCL
+            was_dropped, flags[2] = flags[2] & termios.HUPCL, flags[2] & ~termios.HUPCL
             termios.tcsetattr(self.serial, termios.TCSANOW, flags)
+        return bool(was_dropped)
 
     def close(self) -> None:
         with contextlib.suppress(OSError):
@@ -109,14 +114,51 @@ class SerialPort:
                 "run `sudo usermod -aG dialout $USER`, and log in again"
             ) from None
         except BlockingIOError:
+            _require_no_rival(path)
             raise DeviceError(
-                f"another program is using {path}: end it first, "
+                f"another program is using {path}: end it first (`sudo fuser -v` with that port "
+                "names it), "
                 "and check that lidar.port and motor.port differ"
             ) from None
         except (OSError, termios.error) as error:
             if error.args[0] in (errno.ENOTTY, errno.EISDIR):
                 raise DeviceError(f"{path} is not a serial port: set {setting}") from None
             raise DeviceError(f"{path} has failed ({error.args[-1]}): check the cable") from None
+
+
+def _require_no_rival(path: str) -> None:
+    """Many programs do not lock a port, and two readers each get a part of its bytes."""
+    if first := _users_of(path):
+        time.sleep(PASSING)
+        if users := [each for each in _users_of(path) if each in first]:
+            raise DeviceError(
+                f"{path} is in use by {users[0]}: end that first, "
+                "and check that lidar.port and motor.port differ"
+            )
+
+
+def _users_of(port: str) -> list[str]:
+    """This user's other programs that have the port open."""
+    device, found = os.path.realpath(port), []
+    for process in Path("/proc").glob("[0-9]*") if os.path.exists(device) else ():
+        files = _open_files(process)
+        # The maker of a virtual port stands for the device itself.
+        is_maker = files & {"/dev/ptmx", "/dev/pts/ptmx"}
+        if device in files and not is_maker and int(process.name) != os.getpid():
+            with contextlib.suppress(OSError):  # It has just ended.
+                words = os.fsdecode((process / "cmdline").read_bytes()).split("\0")
+                command = " ".join(Path(word).name for word in words if word)
+                found.append(f"`{command:.60}` (process {process.name})")
+    return found
+
+
+def _open_files(process: Path) -> set[str]:
+    files = set()
+    with contextlib.suppress(OSError):  # It is another user's, or has just ended.
+        for link in (process / "fd").iterdir():
+            with contextlib.suppress(OSError):
+                files.add(str(link.readlink()))
+    return files
 
 
 def ports() -> list[str]:

@@ -8,7 +8,7 @@ import sidestep
 from scenes import box_world
 from sidestep.api.config import as_settings
 from sidestep.bench.calibration import EXACT, MISWIRED, ROOM, errors
-from sidestep.emulation.bases.motors import velocity
+from sidestep.emulation.bases.motors import efforts_of, velocity
 from sidestep.protocol.messages import Sweep
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.setup import calibration, settings_file
@@ -30,7 +30,8 @@ class Bench:
         self.simulator = world.simulator(truth, seed)
 
     def set(self, levels, seconds):
-        self.simulator.drive(self.now, *velocity(self.truth, levels[:: -1 if self.swapped else 1]))
+        left, right = efforts_of(self.truth, levels[:: -1 if self.swapped else 1])
+        self.simulator.drive(self.now, *velocity(self.truth, left.speed, right.speed))
 
     def read(self, timeout):
         due = (self.sweeps + 1) * self.truth.period

@@ -58,6 +58,7 @@ def test_calibrate_works_through_the_real_drivers(calibrate, clock, tmp_path, mo
     # Fewer moves keep it quick. `sidestep bench calibration` makes them all.
     monkeypatch.setattr(calibration, "SPINS", ())
     monkeypatch.setattr(calibration, "ROUND_TRIPS", 1)
+    monkeypatch.setattr(calibration, "SLOWED_TRIPS", 1)
     truth = sidestep.load_config(overrides=MISWIRED)
     with EmulatedRobot(truth, ROOM) as robot:
         starve(clock, 0, freezes, gaps=(3, 12))

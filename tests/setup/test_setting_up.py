@@ -1,5 +1,6 @@
 """`sidestep init` and `sidestep doctor`."""
 
+import contextlib
 import os
 import re
 import shlex
@@ -11,10 +12,13 @@ import pytest
 
 import sidestep
 from scenes import box_world
+from sidestep.actors.drivers.serial_port import SerialPort
 from sidestep.api.config import as_options
+from sidestep.common.errors import DeviceError
 from sidestep.emulation.bases.create import DOCK, OFF, PASSIVE
 from sidestep.emulation.robot import EmulatedRobot
 from sidestep.emulation.scanners.rplidar import BUILDS
+from sidestep.emulation.terminal import Terminal
 
 
 def test_init_writes_settings_that_move_nothing_and_overwrites_nothing(cli, tmp_path):
@@ -201,7 +205,7 @@ def test_the_doctor_reports_a_plug_ins_battery(cli, install):
 
 
 @pytest.mark.realtime
-def test_the_doctor_names_a_program_that_shares_the_ports_without_locking_them(cli):
+def test_a_program_that_shares_the_ports_without_locking_them_is_named(cli, tmp_path):
     truth = sidestep.load_config(overrides={"motor.driver": "waveshare"})
     with EmulatedRobot(truth, box_world()) as robot:
         ports = [
@@ -209,9 +213,23 @@ def test_the_doctor_names_a_program_that_shares_the_ports_without_locking_them(c
         ]
         with subprocess.Popen(["cat"], stdin=subprocess.PIPE, pass_fds=ports) as rival:
             outcome = cli("doctor", *as_options(sidestep.load_config(overrides=robot.settings)))
+            assert "`cat`" in cli("init", tmp_path, "--port", robot.scanner.port).err
         for port in ports:
             os.close(port)
     assert outcome.status == 1 and outcome.out.count(f"`cat` (process {rival.pid})") == 2
+
+
+def test_a_rival_that_comes_later_and_takes_the_bytes_is_not_blamed_on_the_cable(
+    tmp_path, monkeypatch
+):
+    with (
+        contextlib.ExitStack() as stack,
+        pytest.raises(DeviceError, match="another program is using"),
+    ):
+        stack.callback((device := Terminal(tmp_path / "tty", 9600, 0)).unplug)
+        stack.callback((port := SerialPort(str(device.port), 9600, "motor")).close)
+        monkeypatch.setattr("select.select", lambda ready, *_: (ready, [], []))
+        port.read(0.1)
 
 
 @pytest.mark.usefixtures("clock")

@@ -1,4 +1,9 @@
-"""An Arduino with the ros_arduino_bridge sketch. A level is encoder counts in a frame."""
+"""An Arduino with the ros_arduino_bridge sketch. A level is encoder counts in a frame.
+
+The sketch holds each wheel's speed by adding to its motor's power, in whole numbers. Its own
+weights suit fine encoders. With coarse ones it takes a second to speed up or slow down, and never
+makes up a shortfall of two counts. So it is sent weights that do alike on any encoder.
+"""
 
 import math
 import re
@@ -6,15 +11,22 @@ import time
 from pathlib import Path
 from typing import ClassVar
 
-from sidestep.actors.drivers.bases.board import Board
+from sidestep.actors.drivers.bases.board import CREEP, Board, SilenceError
 from sidestep.common.errors import DeviceError, InputError
 from sidestep.protocol.messages import Feedback
 from sidestep.settings.sections import Config, Options
 
 # The sketch corrects each motor's power every this many seconds, which it calls a frame.
 FRAME = 0.033
-# By the sketch's own gains, a wheel that is this many counts behind is being given full power.
-WOUND_UP = 640
+# The weights of a wheel's shortfall and of its gain in speed. They are small, since the sketch's
+# numbers have only 16 bits.
+SHORTFALL, DAMPING = 20, 30
+# In each frame, a shortfall of 1 m/s adds this much to a power whose most is `FULL_POWER`.
+URGENCY, FULL_POWER = 220, 255
+# Until it is calibrated, it is tuned for this gain. That errs on the gentle side for most encoders.
+FINE = 550.0
+# The weights are sent again every this many seconds, since it forgets them when it restarts.
+REMINDING = 1.0
 # A reversed wheel may still roll the old way for this many seconds.
 REVERSING = 0.7
 # A driven wheel may stand still for this many.
@@ -35,7 +47,10 @@ class Arduino(Board):
     greeting = stop + b"e\r"
     # Opening the port may reset it, and a byte in the next second keeps a Mega in its bootloader.
     quiet = 1.2
-    advice = "that it runs the ros_arduino_bridge sketch, and that motor.baud is the sketch's"
+    advice = (
+        "that it runs the ros_arduino_bridge sketch with USE_BASE defined, "
+        "and that motor.baud is the sketch's"
+    )
     worst_case = "the wheels turn on for the sketch's AUTO_STOP_INTERVAL, which comes as 2 s"
     _unanswered: ClassVar[dict[str, tuple[float, str]]] = {}
     """For each port that gave no answer, when that was, and the message. It outlives a driver."""
@@ -43,21 +58,42 @@ class Arduino(Board):
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
         when, message = self._unanswered.get(config.motor.port, (-math.inf, ""))
         if time.monotonic() < when + LEFT_ALONE:
-            raise DeviceError(message)
+            raise SilenceError(message)
         self._asked_at, self._wheels = -math.inf, (_Wheel("left"), _Wheel("right"))
+        self._ways = 0, 0
+        """The last level that turned each wheel, since both were stopped."""
+        self.tune(_given_gain(config))
         super().__init__(config, options, folder)
 
-    def _wake(self) -> None:
+    @classmethod
+    def _creep(cls, config: Config) -> float:
+        """A slower wheel would still be gathering power when it is measured."""
+        return 2 * CREEP * (_given_gain(config) or cls.gain)
+
+    def tune(self, gain: float | None) -> None:
+        self._divisor = max(1, round(SHORTFALL * (gain or FINE) / URGENCY))
+        self._tuned_at = -math.inf
+
+    def _wake(self, quiet: float) -> None:
         try:
-            super()._wake()
-        except DeviceError as error:
+            super()._wake(quiet)
+        except SilenceError as error:
             self._unanswered[self._port.path] = time.monotonic(), str(error)
             raise
 
     def _command(self, left: int, right: int) -> bytes:
         for wheel in self._wheels:
-            wheel.require_to_follow()
-        return b"m %d %d\r" % (left, right)
+            wheel.require_to_follow(wound_up=FULL_POWER * self._divisor / SHORTFALL)
+        line = b"m %d %d\r" % (left, right)
+        # A wheel that reverses stands still while its power is wound through zero, and the other
+        # would carry the robot on meanwhile. Only a stop drops both powers at once.
+        if left * self._ways[0] < 0 or right * self._ways[1] < 0:
+            line, self._ways = b"m 0 0\r" + line, (0, 0)
+        self._ways = (left or self._ways[0], right or self._ways[1]) if left or right else (0, 0)
+        if (now := time.monotonic()) - self._tuned_at < REMINDING:
+            return line
+        self._tuned_at = now
+        return b"u %d:%d:0:%d\r" % (SHORTFALL, DAMPING, self._divisor) + line
 
     def _parse(self, data: bytes, now: float) -> bytes:
         *lines, rest = data.split(b"\n")
@@ -71,6 +107,10 @@ class Arduino(Board):
             self._asked_at = now
             self._port.write(b"e\r")
         return rest
+
+
+def _given_gain(config: Config) -> float | None:
+    return max(map(abs, config.board.gain)) if config.board.gain else None
 
 
 class _Wheel:
@@ -92,8 +132,9 @@ class _Wheel:
             self._behind += abs(level) * (now - then) / FRAME - gained
             self._backwards = self._backwards + 1 if gained else 0
 
-    def require_to_follow(self) -> None:
-        if self._behind < WOUND_UP:
+    def require_to_follow(self, wound_up: float) -> None:
+        """A wheel that is `wound_up` counts behind is being given full power."""
+        if self._behind < wound_up:
             return
         if self._backwards * FRAME > REVERSING:
             raise InputError(

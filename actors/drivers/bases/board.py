@@ -24,6 +24,8 @@ from sidestep.settings.sections import Config, Options
 T = TypeVar("T")
 # The seconds that a board has to give its first report. The supervisor waits only a little longer.
 WAKING = 2.4
+# A board that has been reset may take this many seconds to start.
+BOOTING = 8.0
 # After this many seconds with no report the board counts as failed, since a bumper may be pressed.
 SILENCE = 0.25
 # Poses are given at least this many seconds apart. Closer ones would make noisy speeds.
@@ -33,6 +35,10 @@ LONGEST_REPORT = 2048
 RISE = 1.3
 # The first is the level for this speed, in m/s.
 CREEP = 0.02
+
+
+class SilenceError(DeviceError):
+    """The board has not answered, and may still be starting."""
 
 
 class Board(Base):
@@ -51,7 +57,7 @@ class Board(Base):
     greeting: ClassVar[bytes]
     """Makes it report. It is sent again and again until it does."""
     quiet: ClassVar[float] = 0.0
-    """The seconds for which it must hear nothing once its port is opened."""
+    """The seconds for which it must hear nothing, if the opening of its port has reset it."""
     volts: ClassVar[tuple[float, float] | None] = None
     """Those of its usual battery, empty and full, if it reports only its voltage."""
     stop: ClassVar[bytes]
@@ -71,24 +77,36 @@ class Board(Base):
         with contextlib.ExitStack() as undo:
             self._port = SerialPort(config.motor.port, config.motor.baud or self.baud, "motor")
             undo.callback(self._port.close)
-            self._port.keep_dtr_after_closing()
+            may_be_reset = self._port.keep_dtr_after_closing()
             (listener := threading.Thread(target=self._listen, daemon=True)).start()
             undo.callback(listener.join)
             undo.callback(self._done.set)
             undo.callback(self._send_farewell)
-            self._wake()
+            self._wake(self.quiet * may_be_reset)
             self._close = undo.pop_all().close
 
     @classmethod
     def motors(cls, config: Config) -> Motors:
         board = config.board
-        rungs = (round(cls.gain * CREEP * RISE**power) for power in range(40))
-        ladder = tuple(sorted({rung for rung in rungs if rung <= cls.span}))
         gain = board.gain or (cls.gain, cls.gain)
-        return Motors("board", (0.0, 0.0), board.dead_band, gain, cls.span, 1, ladder)
+        rungs = (round(cls._creep(config) * RISE**power) for power in range(40))
+        ladder = tuple(sorted({rung for rung in rungs if 0 < rung <= cls.span}))
+        figures = (0.0, 0.0), board.dead_band, gain
+        return Motors("board", *figures, cls.span, 1, ladder, config.motor.scrub)
+
+    @classmethod
+    def _creep(cls, config: Config) -> float:
+        """The first level that calibration tries."""
+        return cls.gain * CREEP
 
     @classmethod
     def open_outputs(cls, config: Config) -> Self:
+        """For `doctor` and `calibrate`, which can wait for a board that the opening has reset."""
+        deadline = time.monotonic() + BOOTING
+        while time.monotonic() < deadline:
+            with contextlib.suppress(SilenceError):
+                return cls(config, {}, Path())
+            time.sleep(0.2)
         return cls(config, {}, Path())
 
     @classmethod
@@ -152,18 +170,19 @@ class Board(Base):
     def _greet(self) -> None:
         self._port.write(self.greeting)
 
-    def _wake(self) -> None:
+    def _wake(self, quiet: float) -> None:
         deadline = time.monotonic() + WAKING
-        time.sleep(self.quiet)
+        time.sleep(quiet)
         while time.monotonic() < deadline and not self._failure:
             self._greet()
             for _ in range(20):
                 time.sleep(0.01)
                 if self._heard > -math.inf:
                     return
-        raise DeviceError(
-            self._failure
-            or f"{self.name} does not answer on {self._port.path} at {self._port.baud} baud, which "
+        if self._failure:
+            raise DeviceError(self._failure)
+        raise SilenceError(
+            f"{self.name} does not answer on {self._port.path} at {self._port.baud} baud, which "
             f"gives {describe(self._unparsed)}: check motor.port and motor.driver, {self.advice}"
         )
 

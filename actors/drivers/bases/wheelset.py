@@ -26,7 +26,8 @@ class Wheelset(Base):
         kind, given = config.motor.kind, config.outputs
         span, step, rise = (200, 5, 20) if kind == "servo" else (100, 1, 6)
         ladder = tuple(range(rise, span + 1, rise))
-        return Motors(kind, given.neutral, given.dead_band, given.gain, span, step, ladder)
+        figures = given.neutral, given.dead_band, given.gain
+        return Motors(kind, *figures, span, step, ladder, config.motor.scrub)
 
     @staticmethod
     @abstractmethod

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import itertools
+import operator
 import random
 import shutil
 import tempfile
@@ -15,7 +16,7 @@ from typing import Self
 from sidestep.common.poses import between
 from sidestep.emulation import devices
 from sidestep.emulation.bases.create import EmulatedCreate
-from sidestep.emulation.bases.motors import velocity
+from sidestep.emulation.bases.motors import Efforts, Wheels, efforts_of, velocity
 from sidestep.emulation.daemon import EmulatedDaemon
 from sidestep.emulation.kernel import EmulatedKernel
 from sidestep.protocol.messages import Truth
@@ -28,6 +29,8 @@ from sidestep.simulation.world import World
 TICKS = 160
 # The rays from which the scanner's samples are picked.
 RAYS = 1440
+# In m/s² and rad/s²: far more than any motor can do.
+UNLIMITED = 1000.0
 # Settings that name any other base are taken to mean bare motors on the pigpio daemon.
 DRIVERS = {name: name for name in ("pwm", *devices.BOARDS)}
 
@@ -38,13 +41,11 @@ class EmulatedRobot:
     def __init__(self, truth: Config, world: World, seed: int = 0) -> None:
         self._truth = truth
         self._driver = DRIVERS.get(truth.motor.driver, "pigpio")
-        lidar = dataclasses.replace(truth.lidar, rate=TICKS)
-        sim = dataclasses.replace(truth.sim, far_zeros=True, beams=RAYS, dropouts=0.0)
-        self._simulator = world.simulator(dataclasses.replace(truth, lidar=lidar, sim=sim), seed)
+        board = devices.BOARDS.get(self._driver)
+        self._simulator = world.simulator(_body(truth, bool(board and board.HAS_LOOP)), seed)
         self.folder = Path(tempfile.mkdtemp(prefix="sidestep-emulator-"))
         self.scanner = devices.scanner(self.folder / "ttyUSB0", truth.lidar.model, seed)
         self.scanner.rate, self.scanner.dropouts = truth.lidar.rate, truth.sim.dropouts
-        board = devices.BOARDS.get(self._driver)
         self.board = board(self.folder / "ttyUSB1", truth, seed) if board else None
         self._battery = Battery(truth, world.dock) if truth.sim.battery else None
         self.daemon = EmulatedDaemon(seed)
@@ -57,7 +58,7 @@ class EmulatedRobot:
         """When both signals became neutral or ended, if they have."""
         draw = random.Random(seed)
         self._wheel_sizes = [1 + draw.uniform(-1, 1) * truth.sim.slip for _ in range(2)]
-        self._pose = self._simulator.truth()[1]
+        self._wheels, self._pose = Wheels(truth), self._simulator.truth()[1]
         self._lock, self._done = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._live, daemon=True)
 
@@ -100,40 +101,48 @@ class EmulatedRobot:
             if self._done.wait(self._began + count / TICKS - time.monotonic()):
                 return
             if self.board:
-                self._roll_wheels()
                 if self._battery and isinstance(self.board, EmulatedCreate):
                     self.board.draw_on(self._battery, self.truth)
                 self.board.serve()
             elif self._driver == "pigpio":
                 self.kernel.override(self.daemon.pins, pins)
             self._follow_signals()
-            with self._lock:
-                ranges = array("f", self._simulator.sweep()[1])
+            ranges = self._move_on()
             self.scanner.serve()
             if spin_pin is None or self.daemon.pins.duties[spin_pin]:
                 self.scanner.turn(1 / TICKS, functools.partial(_look, ranges))
 
-    def _roll_wheels(self) -> None:
-        assert self.board
+    def _move_on(self) -> "array[float]":
+        """By one tick. Gives the ranges all round."""
+        board, wheels = self.board, self._wheels
+        with self._lock:
+            wheels.run(board.efforts if board else self._asked(), 1 / TICKS)
+            sizes = self._wheel_sizes if board and board.HAS_LOOP else (1, 1)
+            speeds = map(operator.mul, wheels.speeds, sizes)
+            self._simulator.drive(self._simulator.truth()[0], *velocity(self._truth, *speeds))
+            ranges = array("f", self._simulator.sweep()[1])
+        if board:
+            board.roll(wheels.travel if board.HAS_LOOP else self._rolled(board.rolled), 1 / TICKS)
+        return ranges
+
+    def _rolled(self, so_far: tuple[float, float]) -> tuple[float, float]:
+        """How far the wheels have rolled, by how the robot has moved."""
         before, self._pose = self._pose, self.truth.pose
         ahead, _, turn = between(before, self._pose)
-        (left, right), swing = self.board.rolled, turn * self._truth.robot.track / 2
-        sizes = self._wheel_sizes
-        self.board.rolled = left + (ahead - swing) / sizes[0], right + (ahead + swing) / sizes[1]
+        swing, sizes = turn * self._truth.robot.track / 2, self._wheel_sizes
+        return so_far[0] + (ahead - swing) / sizes[0], so_far[1] + (ahead + swing) / sizes[1]
 
     def _follow_signals(self) -> None:
         with self._lock:
-            now, asked = time.monotonic(), self._asked()
+            asked = velocity(self._truth, *(effort.speed for effort in self._asked()))
             if asked != self.velocity:
-                self.velocity, self.idle_since = asked, None if any(asked) else now
-                self._simulator.drive(now - self._began, *asked)
+                self.velocity, self.idle_since = asked, None if any(asked) else time.monotonic()
 
-    def _asked(self) -> tuple[float, float]:
+    def _asked(self) -> Efforts:
         if self.board:
-            left, right = self.board.speeds
-            return (left + right) / 2, (right - left) / self._truth.robot.track
+            return self.board.asked
         level = self._by_kernel if self._driver == "pwm" else self._by_daemon
-        return velocity(self._truth, (level(0), level(1)))
+        return efforts_of(self._truth, (level(0), level(1)))
 
     def _by_daemon(self, side: int) -> float | None:
         truth, pins = self._truth, self.daemon.pins
@@ -150,6 +159,18 @@ class EmulatedRobot:
             return high / 1000 or None
         first, second = map(self.kernel.level, truth.bridge.direction_pins[side])
         return 100 * high / period * (first - second)
+
+
+def _body(truth: Config, has_loop: bool) -> Config:
+    """The settings for a simulator that follows the emulated wheels, which do their own lagging."""
+    replace, robot = dataclasses.replace, truth.robot
+    sim = replace(truth.sim, far_zeros=True, beams=RAYS, dropouts=0.0, delay=0.0)
+    if has_loop:
+        sim = replace(sim, speed_error=0.0, veer=0.0, dead_band=0.0)
+        robot = replace(
+            robot, acceleration=UNLIMITED, braking=UNLIMITED, turn_acceleration=UNLIMITED
+        )
+    return replace(truth, robot=robot, lidar=replace(truth.lidar, rate=TICKS), sim=sim)
 
 
 def _look(ranges: "array[float]", degrees: float) -> float:

@@ -63,6 +63,8 @@ class Motor:
     baud: Baud | None = None
     volts: tuple[Positive, Positive] | None = None
     """Those of an empty battery and of a full one, for a base that reports only its voltage."""
+    scrub: Annotated[float, Between(0, 2)] = 0.0
+    """The m/s that each wheel loses in a tight turn, on a robot that turns by skidding."""
 
     def __post_init__(self) -> None:
         if self.volts and self.volts[0] >= self.volts[1]:

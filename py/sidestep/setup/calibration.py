@@ -5,10 +5,12 @@ A *level* is the raw value given to a motor: a pulse's width, a duty or a board'
 1. Each motor alone pivots the robot, at rising levels. This gives turn rate against level, which
    can be measured wherever the scanner sits and whichever way it faces.
 2. The robot spins and stops, slowly and fast. This tells the delay apart from the braking.
-3. It drives to and fro. This shows which way the scanner faces, and how far apart the wheels are.
+3. It drives to and fro. This shows which way the scanner faces, how far apart the wheels are, and
+   how late the robot is in slowing down. If it starts at a lower level than a pivot did, it skids.
 """
 
 import cmath
+import dataclasses
 import itertools
 import math
 from collections.abc import Callable
@@ -16,10 +18,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sidestep.actors.drivers.bases.motors import Motors
+from sidestep.actors.drivers.bases.motors import Motors, Pair, Tunable
 from sidestep.actors.drivers.bases.wheelset import Wheelset
 from sidestep.settings.registry import BASES
 from sidestep.settings.sections import Config
+from sidestep.setup.gaits import DISAGREEMENT, Gait, Line, Wheel
 from sidestep.setup.moves import CalibrationError, Move, Mover
 
 STILL = 0.01  # m/s. A slower wheel counts as standing still.
@@ -28,23 +31,21 @@ NEARLY = 0.95  # A wheel at this share of a speed counts as having reached it.
 FASTEST_SPIN = 1.5  # rad/s.
 # Each spin's share of the fastest. A stop takes only a centimetre or two, so it is measured often.
 SPINS = (0.35, -0.35, 0.35, -0.35, 1.0, -1.0) * 3
-ROUND_TRIPS = 14
+# The round trips that end in a stop, and those that slow to a share of their speed first.
+ROUND_TRIPS, SLOWED_TRIPS, SLOWED = 10, 6, 0.3
+# m/s. A robot skids if the level at which it begins to pivot drives it straight at over this speed.
+SKIDS = 0.02
+# The delay that is saved is this many times what was measured, since that was a mean.
+DELAY_MARGIN = 1.5
+# The seconds in which a speed loop that is not yet tuned comes to a speed.
+UNTUNED = 3.0
 HARDEST_BRAKING = 4.0  # m/s². A harder stop is taken for an error of measurement.
+RISE = 0.25  # A speed is felt for in steps of this share of it.
 
-
-class Wheel(NamedTuple):
-    neutral: float
-    dead_band: float
-    slope: float
-    """The robot's turn rate for each unit of level, with the other wheel at rest."""
-
-    def level(self, turn_rate: float, step: int) -> float:
-        effort = turn_rate / self.slope
-        return step * round((self.neutral + effort + math.copysign(self.dead_band, effort)) / step)
-
-    def turn_rate(self, level: float) -> float:
-        offset = level - self.neutral
-        return self.slope * (offset - math.copysign(self.dead_band, offset))
+ONE_WAY = (
+    "motor {} does not turn the robot both ways: check its wires, its power, "
+    "and that the robot stands on the floor"
+)
 
 
 class Findings(NamedTuple):
@@ -55,6 +56,7 @@ class Findings(NamedTuple):
     yaw: float
     braking: float
     delay: float
+    scrub: float
 
 
 def motors_of(config: Config) -> Motors:
@@ -65,42 +67,76 @@ def motors_of(config: Config) -> Motors:
 
 def measure(config: Config, mover: Mover, say: Callable[[str], object]) -> Findings:
     """Moves the robot. Its last move is forwards if the first motor drives the left wheel."""
-    motors, speed = motors_of(config), min(config.robot.max_speed, FASTEST)
-    pivots = []
+    speed, ruled = min(config.robot.max_speed, FASTEST), config.robot.track
+    loop = mover.outputs if isinstance(mover.outputs, Tunable) else None
+    if loop:
+        say("Tuning the board's speed loop.")
+        config = _tuned(config, mover, loop)
+    motors, pivots = motors_of(config), []
     for side in 0, 1:
         say(f"Pivoting on motor {side + 1} of 2.")
-        pivots.append(_pivot(motors, config.robot.track, mover, side, speed))
-    left, right = (_fit(motors, side, pivots[side]) for side in (0, 1))
-    step = motors.step
+        pivots.append(_pivot(motors, ruled, mover, side, speed))
+    left, right = (_fit(motors, side, pivots[side], has_loop=bool(loop)) for side in (0, 1))
     # Go no faster than was measured, since a motor may not speed up in proportion beyond that.
-    for moves, way in itertools.product(pivots, (1, -1)):
-        fastest = max(way * move.turn_rate for move in moves.values()) * config.robot.track
-        speed = min(speed, fastest / NEARLY)
+    tried = min(
+        max(way * move.turn_rate for move in moves.values()) / NEARLY
+        for moves, way in itertools.product(pivots, (1, -1))
+    )
+    speed = min(speed, tried * ruled)
+    turn_rate = min(config.robot.max_turn_rate, 2 * speed / ruled, FASTEST_SPIN)
+
+    say("Finding its pace.")
+    # What held a pivot back may have been its tyres, so both wheels start without that.
+    held = min(wheel.dead_band * abs(wheel.slope) for wheel in (left, right))
+    wheels, most = (left.shifted(-held), right.shifted(-held)), held + tried
+    straights, spins = (Gait(mover, wheels, motors.step, is_spin=it) for it in (False, True))
+    straights.feel_for(speed, RISE * speed / ruled, most)
+    if loop:
+        loop.tune(max(1 / abs(wheel.slope * straights.line().slope) for wheel in wheels))
+    spins.feel_for(turn_rate, RISE * turn_rate / 2, most)
 
     say("Spinning and stopping.")
-    fastest = min(config.robot.max_turn_rate, 2 * speed / config.robot.track, FASTEST_SPIN)
-    halves = [share / 2 * fastest for share in SPINS]
-    spins = [mover.move((left.level(rate, step), right.level(rate, step))) for rate in halves]
-    delay = _delay([*pivots[0].values(), *pivots[1].values()], spins)
+    paces = [min(most, spins.line().pace_for(abs(share) * turn_rate)) for share in SPINS]
+    spun = [spins.go(pace)[0] for pace in map(math.copysign, paces, SPINS)]
+    delay = _delay([*pivots[0].values(), *pivots[1].values()], spun)
+    skids = (held - straights.line().onset) * straights.line().slope > SKIDS
+    if skids:
+        fast, slow = (spins.line().pace_for(share * turn_rate) for share in (1, SLOWED))
+        strengths = spins.balance(min(most, fast), slow)
 
     say("Driving to and fro.")
-    velocities, turn_rates, coasts = [], [], []
-    for way in [-1, 1] * ROUND_TRIPS:
-        rate = way * speed / config.robot.track
-        levels = left.level(-rate, step), right.level(rate, step)
-        move = mover.move(levels)
-        velocities.append(way * move.velocity)
-        turn_rates.append(way * (right.turn_rate(levels[1]) - left.turn_rate(levels[0])) / 2)
-        coasts.append(move.coasted)
+    fast, slow = (min(most, straights.line().pace_for(share * speed)) for share in (1, SLOWED))
+    slowed = [straights.go(way * fast, way * slow) for way in [-1, 1] * SLOWED_TRIPS]
+    coasts = [straights.go(way * fast)[0].coasted for way in [-1, 1] * ROUND_TRIPS]
+    velocities = straights.results[-len(coasts) :]
     speed, bearing = cmath.polar(np.mean(velocities))
-    track = speed / float(np.mean(turn_rates))
-    if np.std(velocities) > 0.2 * speed or not 0.5 < track / config.robot.track < 2:
-        raise CalibrationError(
-            "the straights do not agree with the pivots: check robot.track, that the wheels grip, "
-            "and that nothing else in the room moves"
-        )
+    if skids:
+        rolling, turning = straights.line(), spins.line()
+        left, right = _unskidded(wheels, strengths, rolling.onset, turning.slope, most)
+    else:  # The pivots are then the more exact.
+        rolling, turning = Line(speed / (straights.paces[-1] - held), held), Line(2, held)
+    track = 2 * rolling.slope / turning.slope
+    if np.std(velocities) > 0.2 * speed or not 0.5 < track / ruled < 3:
+        raise CalibrationError(DISAGREEMENT)
+
     braked = max(float(np.mean(coasts)) - delay * speed, speed**2 / (2 * HARDEST_BRAKING))
-    return Findings((left, right), track, -bearing, speed**2 / (2 * braked), delay)
+    braking, scrub = speed**2 / (2 * braked), (turning.onset - rolling.onset) * rolling.slope
+    delay = max(delay, _lag(slowed, braking))
+    return Findings((left, right), track, -bearing, braking, delay, max(0.0, scrub))
+
+
+def _tuned(config: Config, mover: Mover, loop: Tunable) -> Config:
+    """The settings with a rough gain, for which the loop has been tuned."""
+    loop.tune(None)
+    unknown = dataclasses.replace(config, board=dataclasses.replace(config.board, gain=None))
+    for level, way in zip(motors_of(unknown).ladder[::2], itertools.cycle((1, -1))):
+        move = mover.move((way * level, None), UNTUNED)
+        if (speed := abs(move.turn_rate) * config.robot.track) > 4 * STILL:
+            loop.tune(gain := level / speed)
+            return dataclasses.replace(
+                config, board=dataclasses.replace(config.board, gain=(gain, gain))
+            )
+    raise CalibrationError(ONE_WAY.format(1))
 
 
 def _pivot(
@@ -130,19 +166,18 @@ def _pivot(
     return {level: move for level, move in moves.items() if abs(move.turn_rate) * track > STILL}
 
 
-def _fit(motors: Motors, side: int, moves: dict[float, Move]) -> Wheel:
+def _fit(motors: Motors, side: int, moves: dict[float, Move], *, has_loop: bool) -> Wheel:
     """Fits turn rate against level as two parallel lines, one for forwards and one for backwards.
 
-    The dead band is half the gap between the levels at which they reach zero.
+    The dead band is half the gap between the levels at which they reach zero. A loop has none.
     """
     levels, rates = (
         np.array([(level, move.turn_rate) for level, move in moves.items()]).reshape(-1, 2).T
     )
     if len(rates) < 3 or rates.min() * rates.max() > 0:
-        raise CalibrationError(
-            f"motor {side + 1} does not turn the robot both ways: check its wires, its power, "
-            "and that the robot stands on the floor"
-        )
+        raise CalibrationError(ONE_WAY.format(side + 1))
+    if has_loop:
+        return Wheel(0.0, 0.0, float(levels @ rates / (levels @ levels)))
     terms = np.column_stack([levels, rates > 0, rates < 0])
     slope, *intercepts = map(float, np.linalg.lstsq(terms, rates, rcond=None)[0])
     plus, minus = (-intercept / slope for intercept in intercepts)
@@ -161,6 +196,34 @@ def _delay(pivots: list[Move], spins: list[Move]) -> float:
     return max(0.0, float(np.linalg.lstsq(terms, coasts, rcond=None)[0][0]))
 
 
+def _lag(slowed: list[list[Move]], braking: float) -> float:
+    """The seconds by which it is late in slowing down. Friction helps a stop, but not this."""
+    lost = float(np.mean([abs(fast.velocity) - abs(slow.velocity) for fast, slow in slowed]))
+    coasts = [fast.coasted for fast, _ in slowed]
+    # The scans' noise is not much less than a coast, so their mean may be too low by this.
+    error = np.std(coasts) / math.sqrt(len(coasts))
+    return float(np.mean(coasts) + error) / max(STILL, lost) - lost / (2 * braking)
+
+
+def _unskidded(
+    wheels: tuple[Wheel, Wheel], strengths: Pair, onset: float, spin: float, most: float
+) -> tuple[Wheel, Wheel]:
+    """The wheels as they roll freely, from the straights' onset and the spins' slope."""
+    # The two motors were best compared at the fastest pivot, so each line is tilted about that.
+    left, right = (
+        wheel.shifted(most - (most - onset) / strength)._replace(
+            slope=wheel.slope * strength * spin / 2
+        )
+        for wheel, strength in zip(wheels, strengths, strict=True)
+    )
+    # Each pivot dragged the idle wheel too, which doubled the difference between their frictions.
+    excess = (left.dead_band - right.dead_band) / 4
+    return (
+        left._replace(dead_band=left.dead_band - excess),
+        right._replace(dead_band=right.dead_band + excess),
+    )
+
+
 def as_changes(config: Config, findings: Findings, *, swapped: bool) -> dict[str, Any]:
     """The settings to save.
 
@@ -175,7 +238,8 @@ def as_changes(config: Config, findings: Findings, *, swapped: bool) -> dict[str
         "lidar.mount": [*config.lidar.mount[:2], round(yaw, 3)],
         "robot.track": round(findings.track, 4),
         "robot.braking": round(findings.braking, 3),
-        "robot.delay": max(config.robot.delay, round(1.5 * findings.delay, 3)),
+        "robot.delay": max(config.robot.delay, round(DELAY_MARGIN * findings.delay, 3)),
+        "motor.scrub": round(findings.scrub, 3),
         f"{kind}.dead_band": [round(left.dead_band, 1), round(right.dead_band, 1)],
         f"{kind}.gain": [round(gain, 1) for gain in gains],
     }

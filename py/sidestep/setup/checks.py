@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
-from sidestep.actors.drivers.bases.board import Board
 from sidestep.actors.drivers.battery import check_battery
 from sidestep.actors.drivers.chosen import (
     fitted,
@@ -26,9 +25,7 @@ from sidestep.protocol.messages import NO_FEEDBACK, Feedback, Sweep
 from sidestep.runtime import keys
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.settings.registry import BASES, REGISTRIES, SCANNERS, Registry
-from sidestep.settings.scanners import models_of
 from sidestep.settings.sections import Config, options_for
-from sidestep.setup.ports import users_of
 
 SWEEPS = 8  # The scanner is judged on this many turns.
 SWEEPING = 25.0  # The seconds that they may take to come.
@@ -48,9 +45,6 @@ def examine(config: Config) -> Iterator[Check]:
         if actor in remote:
             yield Check(name, True, "on another host")
             continue
-        if (port := _serial_port(config, actor)) and (users := users_of(port)):
-            yield Check(name, False, f"{port} is in use by {users[0]}: end that first")
-            continue
         try:
             with tempfile.TemporaryDirectory() as folder:
                 yield from look(config, Path(folder))
@@ -62,13 +56,6 @@ def examine(config: Config) -> Iterator[Check]:
             yield Check("drivers", False, f"real wheels would drive blind: {cure}")
     if remote and config.network.keys:
         yield _keys(Path(config.network.keys))
-
-
-def _serial_port(config: Config, actor: str) -> str | None:
-    if actor == "lidar":
-        return config.lidar.port if models_of(config.lidar.driver) else None
-    base = BASES.own(config.motor.driver)
-    return config.motor.port if base and issubclass(base, Board) else None
 
 
 def _scanner(config: Config, folder: Path) -> Iterator[Check]:

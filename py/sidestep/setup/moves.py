@@ -5,6 +5,7 @@ soon as anything is near on any side, or the scans break off. In that case it is
 """
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.settings.sections import Config
 from sidestep.setup.checks import LEAST_SEEN
 
-SETTLING = 0.3  # The seconds for the wheels to reach their speed, or to stop.
+SETTLING = 0.7  # The seconds for the wheels to reach their speed, or to stop.
 SPINNING_UP = 15.0  # The seconds that the scanner may take to start, or to start again.
 TRIES = 5  # A move that is interrupted is made again, up to this many times in all.
 # Each move has this many whole scans at speed, and then at rest.
@@ -36,7 +37,10 @@ class _InterruptedError(Exception):
 
 
 class Move(NamedTuple):
-    """How the scanner moved while the motors ran steadily, and how far it coasted afterwards."""
+    """How the scanner moved while the motors ran steadily, and how far it coasted afterwards.
+
+    That is how much further it went than if it had changed to its next speed at once.
+    """
 
     turn_rate: float
     turn_coasted: float
@@ -49,16 +53,20 @@ class Mover:
     def __init__(
         self, config: Config, scanner: Scanner, outputs: Outputs, clock: Callable[[], float]
     ) -> None:
-        self._config, self._scanner, self._outputs, self._clock = config, scanner, outputs, clock
+        self._config, self._scanner, self.outputs, self._clock = config, scanner, outputs, clock
         unmounted = dataclasses.replace(config.lidar, mount=(0.0, 0.0, 0.0))
         self._odometry = _core.Odometry(config.robot, unmounted, config.shield.dark_sector)
         self._stop = EmergencyStop()
         self._await_scans()
 
-    def move(self, levels: Levels) -> Move:
+    def move(self, levels: Levels, settling: float = SETTLING) -> Move:
+        return self.moves([levels], settling)[0]
+
+    def moves(self, stages: list[Levels], settling: float = SETTLING) -> list[Move]:
+        """One straight after the other, and then a stop."""
         for _ in range(TRIES):
             try:
-                return self._measure(levels)
+                return self._measure(stages, settling)
             except _InterruptedError:
                 self._await_scans()
         raise CalibrationError(
@@ -75,23 +83,30 @@ class Mover:
                 return
         raise CalibrationError("the scanner gives no sweep: run `sidestep doctor`")
 
-    def _measure(self, levels: Levels) -> Move:
-        steady = self._hold(levels, STEADY_SCANS)
-        ended = self._clock()
-        stamps, x, y, headings = np.array(steady + self._hold((None, None), RESTING_SCANS)).T
-        track = np.column_stack([x, y, np.unwrap(headings)])
-        moving, resting = np.split(track, [len(steady)])
-        rates, at_end = np.polyfit(stamps[: len(steady)] - ended, moving, 1)
-        coasted = resting.mean(axis=0) - at_end
-        velocity = complex(*rates[:2])
-        along = (complex(*coasted[:2]) * velocity.conjugate()).real / max(abs(velocity), 1e-9)
-        return Move(rates[2], coasted[2], velocity * np.exp(-1j * moving[:, 2].mean()), along)
+    def _measure(self, stages: list[Levels], settling: float) -> list[Move]:
+        fixes, ends = [], []
+        for levels in stages:
+            fixes += self._hold(levels, STEADY_SCANS, settling)
+            ends.append(self._clock())
+        track = np.array(fixes + self._hold((None, None), RESTING_SCANS, SETTLING))
+        track[:, 3] = np.unwrap(track[:, 3])
+        *moving, resting = np.split(track, STEADY_SCANS * np.arange(1, len(stages) + 1))
+        # Each stage is a line: the rates of x, y and heading, and their values at the first end.
+        lines = [np.polyfit(each[:, 0] - ends[0], each[:, 1:], 1) for each in moving]
+        lines.append(np.array([np.zeros(3), resting[:, 1:].mean(axis=0)]))
+        moves = []
+        for each, end, (line, after) in zip(moving, ends, itertools.pairwise(lines), strict=True):
+            coasted, velocity = [end - ends[0], 1] @ (after - line), complex(*line[0, :2])
+            along = (complex(*coasted[:2]) * velocity.conjugate()).real / max(abs(velocity), 1e-9)
+            facing = np.exp(1j * each[:, 3].mean())
+            moves.append(Move(line[0, 2], coasted[2], velocity / facing, along))
+        return moves
 
-    def _hold(self, levels: Levels, scans: int) -> list[tuple[float, ...]]:
+    def _hold(self, levels: Levels, scans: int, settling: float) -> list[tuple[float, ...]]:
         """The stamps and poses of that many scans that began once the wheels had settled."""
         fixes: list[tuple[float, ...]] = []
         now = self._clock()
-        settled = now + SETTLING
+        settled = now + settling
         while len(fixes) < scans:
             sweep = self._step(levels)
             before, now = now, self._clock()
@@ -106,7 +121,7 @@ class Mover:
     def _step(self, levels: Levels) -> Sweep | None:
         if self._stop.is_set():
             raise CalibrationError("the emergency stop is set: `sidestep release` lifts it")
-        self._outputs.set(levels, DEAD_MAN)
+        self.outputs.set(levels, DEAD_MAN)
         return self._scanner.read(0.05)
 
     def _locate(self, sweep: Sweep) -> tuple[float, float, float]:

@@ -1,8 +1,8 @@
-"""Looks for the scanner on the serial ports that the user has named, and for their other users."""
+"""Looks for the scanner on the serial ports that the user has named."""
 
 import os
 from collections.abc import Callable, Iterable
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 from sidestep.actors.drivers.scanners.listening import BAUD_RATES, identify
@@ -32,20 +32,6 @@ def find_scanner(ports: Iterable[str], say: Callable[[str], object]) -> dict[str
             }
             return settings | ({} if found.baud == model.baud else {"lidar.baud": found.baud})
     return {}
-
-
-def users_of(port: str) -> list[str]:
-    """This user's other programs that have a serial port open, whether or not they lock it."""
-    device, found = os.path.realpath(port), []
-    for process in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError):  # It is another user's, or has just ended.
-            files = {str(link.readlink()) for link in (process / "fd").iterdir()}
-            # The maker of a virtual port stands for the device itself.
-            if device in files and not files & {"/dev/ptmx", "/dev/pts/ptmx"}:
-                words = os.fsdecode((process / "cmdline").read_bytes()).split("\0")
-                command = " ".join(Path(word).name for word in words if word)
-                found.append(f"`{command:.60}` (process {process.name})")
-    return found
 
 
 def _lasting_name(path: str) -> str:

@@ -20,6 +20,7 @@ from sidestep.emulation.devices import BOARDS
 from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Wheels
 from sidestep.runtime.device import Device
+from sidestep.settings.registry import BASES
 
 pytestmark = pytest.mark.usefixtures("clock")
 
@@ -137,10 +138,22 @@ def test_an_arduino_that_would_run_away_is_stopped(rig, encoders, error, words):
         it.connect().drive(0.15, 0, lambda: False)
 
 
-def test_an_arduino_that_is_reset_by_the_opening_of_its_port_is_waited_for(rig):
-    it = rig("arduino")
-    it.board.restart()
-    it.connect().drive(0.15, 0, lambda: it.robot.velocity[0] > 0)
+@pytest.mark.parametrize("name", ["arduino", "waveshare"])
+def test_a_board_that_is_reset_by_the_opening_of_its_port_is_waited_for(rig, name):
+    it = rig(name)
+    it.board.is_reset_by_dtr = True
+    for least, most in (it.board.BOOT, it.board.BOOT + 1), (0, 0.3):  # Only the first resets it.
+        began = time.monotonic()
+        BASES.own(name).open_outputs(it.config).close()
+        assert least < time.monotonic() - began < most
+
+
+def test_an_arduino_with_coarse_encoders_creeps_and_is_tuned_again_if_it_forgets(rig):
+    it = rig("arduino", {"board.gain": [100, 100]}).connect()
+    it.hold(0.02, 0, 0.1)
+    it.board.tuning = [20, 12, 0, 50]
+    it.hold(0.02, 0, 4)
+    assert it.robot.truth.distance > 0.04
 
 
 def test_a_mega_that_restarts_as_it_is_driven_is_left_alone_until_it_has_booted(rig):

@@ -5,12 +5,14 @@ from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import ClassVar
 
+from sidestep.emulation.bases.dtr import Dtr
+from sidestep.emulation.bases.motors import Effort, Efforts
 from sidestep.emulation.terminal import Terminal
 from sidestep.settings.sections import Config
 
 
 class EmulatedBoard(Terminal, ABC):
-    """A motor board. Call `serve` often, and keep `rolled` up to date.
+    """A motor board. Call `roll` and `serve` often.
 
     It runs on the robot's battery, so it keeps driving when its serial cable is pulled out.
     `truth` says how the robot is really built, which the driver's own settings may get wrong.
@@ -21,6 +23,10 @@ class EmulatedBoard(Terminal, ABC):
     """The level that drives a wheel at 1 m/s. A level is a speed in the board's own unit."""
     BOOT: ClassVar[float]
     """The seconds that it takes to start again."""
+    HAS_LOOP: ClassVar[bool] = False
+    """Whether its speed loop is emulated, which needs the wheels' own travel, and no lag after."""
+    is_reset_by_dtr = False
+    """Whether it starts again when its port is opened, as many do behind a USB socket."""
 
     def __init__(self, port: Path, truth: Config, seed: int = 0) -> None:
         self.gain = truth.board.gain or (self.GAIN, self.GAIN)
@@ -29,20 +35,41 @@ class EmulatedBoard(Terminal, ABC):
         """The metres that the robot's left and right wheels have rolled forwards."""
         self._truth, self._order = truth, slice(None, None, -1 if truth.board.swapped else 1)
         self._received, self._booted = b"", 0.0
+        self._dtr: Dtr | None = None
         super().__init__(port, truth.motor.baud or self.BAUD, seed)
         self._power_on()
 
     @property
-    def speeds(self) -> tuple[float, float]:
-        """What the board asks of the robot's left and right wheels."""
-        levels = list(self.levels)[self._order]
+    def asked(self) -> Efforts:
+        """What the board's orders ask of the robot's left and right wheels."""
+        levels, bands = list(self.levels)[self._order], self._truth.board.dead_band
         left, right = (
-            (level - max(-band, min(band, level))) / gain
-            for level, band, gain in zip(
-                levels, self._truth.board.dead_band, self.gain, strict=True
-            )
+            Effort(level / gain, band / abs(gain))
+            for level, band, gain in zip(levels, bands, self.gain, strict=True)
         )
         return left, right
+
+    @property
+    def efforts(self) -> Efforts:
+        """What their motors are really given."""
+        return self.asked
+
+    def roll(self, rolled: tuple[float, float], seconds: float) -> None:
+        """The wheels have come to `rolled`, in that many seconds."""
+        self.rolled = rolled
+
+    def plug(self) -> None:
+        with self._lock:
+            super().plug()
+            assert self._ends
+            self._dtr = Dtr(self._ends[1])
+
+    def unplug(self) -> None:
+        with self._lock:
+            if self._dtr:
+                self._dtr.close()
+            self._dtr = None
+            super().unplug()
 
     def restart(self) -> None:
         """Reboots the board, as a dip in its supply would."""
@@ -53,6 +80,8 @@ class EmulatedBoard(Terminal, ABC):
 
     def serve(self) -> None:
         with self._lock:
+            if self._dtr and self._dtr.has_risen() and self.is_reset_by_dtr:
+                self.restart()
             data, now = self._read(), time.monotonic()
             if now >= self._booted:
                 self._received = self._obey(self._received + data, now)
