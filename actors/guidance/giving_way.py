@@ -8,21 +8,24 @@ from sidestep.protocol.messages import Cloud
 from sidestep.protocol.tracks import TRACK
 from sidestep.settings.sections import Robot
 
-# For this many seconds afterwards, any delay is put down to the person and not to the path.
-BUSY = 5.0
+# For this many seconds after it has given way, and after someone has shut its way, any delay is put
+# down to the person and not to the path.
+BUSY = 5.0, 20.0
 # Something is beside the robot within this many metres of its outline.
 BESIDE = 0.7
 
 
 class GivingWay:
     def __init__(self) -> None:
-        self._last = -math.inf
+        self._until = -math.inf
         self.is_yielding = self.is_among_people = False
 
-    def observe(self, cloud: Cloud, way: Way | None) -> None:
+    def observe(self, cloud: Cloud, way: Way | None, *, is_held_up: bool) -> None:
+        """It `is_held_up` if it has no way, and someone is near enough to be the cause."""
         self.is_yielding = bool(way and way.yields_to is not None)
-        self._last = cloud.stamp if self.is_yielding else self._last
-        self.is_among_people = 0 <= cloud.stamp - self._last < BUSY
+        if self.is_yielding or is_held_up:
+            self._until = max(self._until, cloud.stamp + BUSY[is_held_up])
+        self.is_among_people = 0 < self._until - cloud.stamp <= max(BUSY)
 
 
 def has_mover_beside(cloud: Cloud, robot: Robot) -> bool:

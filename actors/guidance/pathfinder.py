@@ -15,7 +15,7 @@ from sidestep.actors.guidance.progress import Trouble
 from sidestep.actors.guidance.properties import BAND, SAFETY, PropertyBuilder, for_witness
 from sidestep.actors.guidance.room import least_hull, ruled_clearance
 from sidestep.actors.guidance.shapes import shape
-from sidestep.actors.regions import named
+from sidestep.actors.regions import inside, named
 from sidestep.actors.rules import history_key
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose, between
@@ -26,6 +26,8 @@ from sidestep.settings.sections import Config
 
 # A reason quotes at most this many characters of a formula.
 LONGEST = 400
+# Someone who has lately been this near to the robot, or to its goal, may be why there is no way.
+COMPANY = 1.0
 
 
 class Way(NamedTuple):
@@ -86,6 +88,8 @@ class Pathfinder:
         """Whether the next witness may curve even if nobody is about."""
         self._beside: Point | None = None
         """If the goal is occupied, the nearest that the robot can get."""
+        self._lay_by: Point | None = None
+        """Where it is going, to let someone pass."""
         self._looked, self._is_shunting = -math.inf, False
         self._found: Way | NoWay | None = None
 
@@ -106,7 +110,11 @@ class Pathfinder:
 
     def find(self, target: Target, forced: tuple[float, float] | None = None) -> Way | NoWay:
         """`forced` is a first move: metres to drive, or if they are 0, radians to turn."""
-        self._found = self._go_beside(target, forced) or self._go_to(target, forced)
+        self._found = (
+            self._go_aside(target, forced)
+            or self._go_beside(target, forced)
+            or self._go_to(target, forced)
+        )
         return self._found
 
     def make_way(self) -> Way | None:
@@ -120,7 +128,7 @@ class Pathfinder:
 
     def begin(self) -> None:
         """Is called when the robot sets out for another target."""
-        self._beside, self._looked = None, -math.inf
+        self._beside, self._lay_by, self._looked = None, None, -math.inf
         self._recall_walls()
 
     def open_floor(
@@ -136,6 +144,13 @@ class Pathfinder:
     def chart(self, trip: _core.Trip) -> bool:
         """Works on the ways between a trip's regions, and says whether it knows them all."""
         return self._checker.chart(trip)
+
+    def has_company(self, place: Point) -> bool:
+        return self._checker.company(place) < COMPANY
+
+    def step_aside(self) -> None:
+        if self.has_company(self._pose[:2]):
+            self._lay_by = self._checker.lay_by()
 
     def try_another_move(self) -> None:
         self._checker.reject_first_task()
@@ -182,18 +197,18 @@ class Pathfinder:
     def save(self) -> bytes:
         if not self.properties.monitors:
             return b""
-        pasts, inside = self._checker.pasts()
+        pasts, labels = self._checker.pasts()
         keys = (history_key(self._config, name) for name in self.properties.monitors)
-        packed: bytes = msgpack.packb((dict(zip(keys, pasts, strict=True)), inside))
+        packed: bytes = msgpack.packb((dict(zip(keys, pasts, strict=True)), labels))
         return packed
 
     def restore(self, saved: bytes) -> None:
         # In a replay under other settings, the bytes may be from another planner or other rules.
         with contextlib.suppress(ValueError, OverflowError):
-            pasts, inside = build(tuple[dict[str, bytes], int], msgpack.unpackb(saved))
+            pasts, labels = build(tuple[dict[str, bytes], int], msgpack.unpackb(saved))
             for number, name in enumerate(self.properties.monitors):
                 if past := pasts.get(history_key(self._config, name)):
-                    self._checker.resume(number, past, inside)
+                    self._checker.resume(number, past, labels)
 
     def _recall_walls(self) -> None:
         """Remembers the map's walls, as if they had just been seen."""
@@ -248,9 +263,10 @@ class Pathfinder:
         if isinstance(found := self._search(target, forced), Way):
             self._beside = None
             return found
-        # To find out whether the goal is occupied takes a search, so that is done seldom.
-        if self._is_spot(target) and not 0 <= self._stamp - self._looked < SETTLING:
-            self._looked = self._stamp
+        if self.has_company(target.point):
+            self._beside = None  # Whoever is on the goal will soon move on.
+        elif self._is_spot(target) and not 0 <= self._stamp - self._looked < SETTLING:
+            self._looked = self._stamp  # To find this out takes a search, so it is done seldom.
             if place := self._checker.beside(target.point, target.radius):
                 # It is not worth going round a sofa to be a little nearer to its middle.
                 here = self._pose[:2]
@@ -259,6 +275,20 @@ class Pathfinder:
         if self._beside:
             return NoWay(Trouble.GOAL_OCCUPIED, "something stands on the goal", target.point)
         return found
+
+    def _go_aside(self, target: Target, forced: tuple[float, float] | None) -> Way | None:
+        """The way to the lay-by. It puts off the target's places, and keeps the rest of its demand."""
+        radius, demand = self._config.robot.reach, target.demand
+        if not self._lay_by or math.dist(self._pose[:2], self._lay_by) < 1.5 * radius:
+            self._lay_by = None
+            return None
+        places = *(f"F {inside(name)}" for name in demand.regions), "F goal", "F G goal"
+        parts = *(part for part in demand.parts if part not in places), "F G goal"
+        demand = demand._replace(parts=parts, has_point=True, words="")
+        reason = f"making room for someone to pass, {target.reason}"
+        way = self._search(Target(self._lay_by, radius, reason, None, demand=demand), forced)
+        self._lay_by = self._lay_by if isinstance(way, Way) else None
+        return way._replace(is_exact=True) if isinstance(way, Way) else None
 
     def _go_beside(self, target: Target, forced: tuple[float, float] | None) -> Way | None:
         """The way to the place beside an occupied goal. From there, the goal is tried again."""

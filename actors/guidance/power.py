@@ -14,9 +14,10 @@ from sidestep.protocol.jobs import Battery, Job
 from sidestep.protocol.messages import Cloud, Wheels
 from sidestep.settings.sections import Config
 
-# It keeps this share in hand, beyond what it takes to drive this many times the way home and this
-# many metres more, at this share of top speed, and then to take this many seconds over docking.
-FLOOR, DETOUR, EXTRA, PACE, DOCKING = 0.05, 1.6, 4.0, 0.4, 120.0
+# It keeps this share in hand, in case people hold it up. That is beyond what it takes to drive this
+# many times the way home and this many metres more, at this share of top speed, and then to take
+# this many seconds over docking.
+FLOOR, DETOUR, EXTRA, PACE, DOCKING = 0.12, 1.6, 4.0, 0.4, 120.0
 # It works out the way home again each time that it has moved this many metres.
 STRIDE = 1.0
 # It carries on once it has this share, or has gained nothing for this many seconds. A new job takes

@@ -49,6 +49,8 @@ class Remedy(Enum):
     """Begin the way with some other move."""
     GO_ROUND = auto()
     """Take the floor just ahead for an obstacle."""
+    STEP_ASIDE = auto()
+    """Go where there is room to pass. Whoever stands in the way may be waiting for the robot."""
     OTHER_PASSAGE = auto()
     LOOK_AFRESH = auto()
     """Forget what has not been seen lately, but for the map's walls. It may have gone."""
@@ -70,7 +72,8 @@ REMEDIES: dict[Trouble, tuple[tuple[Remedy, float], ...]] = {
     Trouble.STALLED: ((R.TAKE_OVER, 4), (R.OTHER_MOVE, 1), (R.GO_ROUND, 2)),
     Trouble.NO_WAY: (
         (R.PRESS_ON, 1.5),
-        (R.WAIT, 1.5),
+        (R.WAIT, 1),
+        (R.STEP_ASIDE, 0.5),
         (R.OTHER_PASSAGE, 5),
         (R.LOOK_AFRESH, 3),
         (R.OTHER_PASSAGE, 5),

@@ -97,7 +97,7 @@ class Pursuit:
         way, self._barrier = (found, None) if isinstance(found, Way) else (None, found)
         self._last_barrier = self._barrier or self._last_barrier
 
-        people.observe(cloud, way)
+        people.observe(cloud, way, is_held_up=not way and self.finder.has_company(pose[:2]))
         is_edging = way and way.is_edging and not progress.trouble
         seconds = elapsed * (EXCUSED if people.is_among_people or is_edging else 1.0)
         due = Remedy.WAIT if target.roams else progress.spend(seconds, pose[:2], has_way=bool(way))
@@ -147,6 +147,8 @@ class Pursuit:
             case Remedy.GO_ROUND if way:
                 path = PlannedPath((*way.corners[0], 0.0), way.corners, way.reason)
                 self.finder.avoid(path.ahead(2 * self._config.robot.reach))
+            case Remedy.STEP_ASIDE:
+                self.finder.step_aside()
             case Remedy.OTHER_PASSAGE:
                 objective.try_another_passage(stamp)
             case Remedy.LOOK_AFRESH | Remedy.DOUBT_MAP:

@@ -87,6 +87,35 @@ def test_it_gets_out_of_a_doorway_for_someone_who_is_coming_through():
     assert errand.held_up < 3, "at 5 s, they would have given up and turned back"
 
 
+def passage(*route, **habits):
+    """Two rooms, and a passage between them in which nobody can pass the robot."""
+    sides = (
+        Wall(((2, 3 * side), (2, 0.42 * side), (5, 0.42 * side), (5, 3 * side))) for side in (1, -1)
+    )
+    room = hall(resident=(Resident(route, **habits),))
+    return dataclasses.replace(room, wall=(*room.wall, *sides))
+
+
+def test_it_makes_room_for_someone_who_will_not_turn_back():
+    route = (5.5, 2.4), (5.5, 0), (-2.5, 0), (-2.5, 99)
+    errand = Errand(passage(*route, speed=0.35, patience=999), seconds=120)
+    assert (errand.outcome, errand.contacts) == ("reached", 0)
+    assert any("making room for someone" in command.reason for command in errand.commands)
+
+
+def test_it_waits_for_someone_who_stands_on_its_goal():
+    path = (0, 6, 2.5), (4, 6, 2.5), (7, 6, 0), (27, 6, 0), (30, 6, -2.5)
+    assert Errand(hall(walker=(Walker(path, radius=0.15),))).outcome == "reached"
+
+
+def test_someone_whose_track_has_ended_is_passed_with_room_for_their_next_step():
+    path = (0, 4, 2.8), (3, 4, 0.1), (99, 4, 0.1)
+    errand = Errand(hall(walker=(Walker(path, radius=0.06),)), {"robot.max_speed": 0.3})
+    gaps = [math.dist(truth.pose[:2], (4, 0.1)) for truth in errand.truths]
+    assert errand.outcome == "reached" and not errand.scans[gaps.index(min(gaps))].tracked
+    assert min(gaps) > 0.5
+
+
 def test_someone_who_paces_behind_it_does_not_hold_it():
     walker = Walker(((0, -0.55, -1), (4, -0.55, 1), (8, -0.55, -1)), radius=0.2, repeat=True)
     errand = Errand(hall(walker=(walker,)), {"robot.max_speed": 0.15, "goal.point": [2, 0]})

@@ -24,8 +24,9 @@ SCANS, FEWEST_POINTS = 6, 30
 STAGING = 0.55, 0.15
 # It lines up beyond this many metres out, and goes no nearer until it sees the dock.
 LINED_UP = 0.35
-# It steers for the point this many metres on along the dock's line, at no more than this angle.
-LOOKAHEAD, STEEPEST = 0.08, 1.1
+# It steers for the point this many metres on along the dock's line, at no more than the first of
+# these angles. While something to the side holds it back, that narrows towards the second.
+LOOKAHEAD, STEEPEST = 0.08, (1.1, 0.15)
 # It turns on the spot when it is this many radians off its course, until it is this few.
 PIVOT = 0.3, 0.08
 # For the last of the way, in metres, it slows to this speed.
@@ -131,6 +132,7 @@ class Docking(Objective):
 
     def _begin(self, phase: Phase) -> None:
         self._phase, self._seconds, self._best = phase, 0.0, math.inf
+        self._steepest = STEEPEST[0]
 
     def _note(self, left: float) -> None:
         """Renews the phase's time, if what is `left` to do is clearly less than ever."""
@@ -159,14 +161,16 @@ class Docking(Objective):
             return Halt("docking: checking that it charges")
         if abs(y) > IN_PLACE[0] + left / 2 and left < LINED_UP / 2:
             return self._try_again("no_progress")
-        course = max(-STEEPEST, min(STEEPEST, -math.atan(y / LOOKAHEAD)))
+        is_held = self._berth.is_held
+        self._steepest -= (self._steepest - STEEPEST[1]) * min(1.0, config.period * is_held)
+        course = max(-self._steepest, min(self._steepest, -math.atan(y / LOOKAHEAD)))
         off = wrap(course * min(1.0, left / LAST_STRETCH) - heading) - turn_to_come(
             config.robot, cloud
         )
         self._note(left + abs(off) / 10)
         if self._seconds > config.goal.patience:
             return self._give_up("dock_blocked")
-        self._is_pivoting = abs(off) > PIVOT[self._is_pivoting]
+        self._is_pivoting = abs(off) > PIVOT[self._is_pivoting or is_held]
         rate = min(CRAWLING_TURN, config.robot.max_turn_rate, abs(off) / (3 * lag))
         if self._is_pivoting:
             self._driving.excuse()
@@ -174,7 +178,7 @@ class Docking(Objective):
             speed, rate = 0.0, min(CRAWLING_TURN, max(rate, self._turning.creep))
         else:
             self._turning.excuse()
-            if self._berth.is_held:
+            if is_held:
                 self._driving.excuse()
             self._driving.observe(x, cloud.stamp, CRAWL)
         return Halt("docking", creep=Velocity(_way(dock) * speed, math.copysign(rate, off)))

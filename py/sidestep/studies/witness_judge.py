@@ -105,7 +105,7 @@ class Judge:
             is_first = is_first and abs(move.end - move.start) < SPACING
             # These two are about the robot's past, which one witness does not show.
             labels = {each for each in move.claimed if each.startswith(("fresh", "keeps("))}
-            if "F G goal" in witness.property:  # It makes for a place beside an occupied goal.
+            if "F G goal" in witness.property:  # It makes for a place of its own, to wait there.
                 labels |= move.claimed & {"goal"}
             labels.add("hoped" if touches or meets else "safe")
             trace.append(frozenset(labels | facts[0] | self._goal(move, believed)))

@@ -1,5 +1,6 @@
 //! Places the robot in the dock's frame, from one scan after another.
 
+use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use sidestep_geometry::{Point, Points, Pose, length, minus};
@@ -46,6 +47,8 @@ pub struct Finder {
     /// The corners of a box round the dock's points.
     bounds: [Point; 2],
     room: Option<Pose>,
+    /// Where else the room may be. Until the dock is found, each scan tries one of these too.
+    rivals: VecDeque<Pose>,
     /// How the dock has moved in the room, about the middle of its face.
     nudge: Option<[f64; 3]>,
 }
@@ -65,6 +68,7 @@ impl Finder {
             keyframe,
             bounds,
             room: None,
+            rivals: VecDeque::new(),
         }
     }
 
@@ -72,34 +76,61 @@ impl Finder {
     /// is no sighting if the scan does not show the room.
     pub fn observe(&mut self, scan: Points, pose: Pose, guess: Pose) -> Option<Sighting> {
         let points: Vec<_> = scan.iter().map(|point| point.map(f64::from)).collect();
-        let tracked = self.room.and_then(|room| self.in_room(&points, &[room.to(pose)], TRACKED));
-        let room = if let (Some(room), Some(seen)) = (self.room, tracked) {
-            let [x, y, heading] = array(room.to(pose.then(seen.inverse()))).map(|part| GAIN * part);
-            room.then(Pose { x, y, heading })
-        } else {
-            let steps = [0.0, -1.5 * LOST[0], 1.5 * LOST[0]];
-            let starts = steps.map(|x| steps.map(|y| guess.then(Pose { x, y, heading: 0.0 })));
-            pose.then(self.in_room(&points, starts.as_flattened(), LOST)?.inverse())
-        };
+        let room = self.follow(&points, pose).or_else(|| self.search(&points, pose, guess))?;
         let in_room = self.room.insert(room).to(pose);
-        if !self.taught.dock.is_empty() {
-            self.look_for_dock(&points, in_room);
-        }
         Some(Sighting { in_room, at_dock: self.nudge.map(|nudge| self.frame(nudge).to(in_room)) })
     }
 
-    /// The best match of all but the dock, from any of these starts.
-    fn in_room(&self, points: &[Point], starts: &[Pose], spread: [f64; 3]) -> Option<Pose> {
-        let matches = starts.iter().map(|&start| {
-            let place = start.transform();
-            let others = points.iter().filter(|&&point| !self.is_near(place(point), NUDGE[0]));
-            self.keyframe.align(&others.copied().collect::<Vec<_>>(), start, spread)
-        });
-        let best = matches.reduce(|best, each| if each.1 > best.1 + 0.02 { each } else { best });
-        best.filter(|&(_, fit)| fit >= LEAST_FIT).map(|(pose, _)| pose)
+    /// Where the room is now, if it is still about where it was.
+    fn follow(&mut self, points: &[Point], pose: Pose) -> Option<Pose> {
+        let before = self.room?;
+        let Some((seen, _)) = self.in_room(points, before.to(pose), TRACKED) else {
+            // However much of the room has changed, the dock itself may show the way.
+            let has_dock = self.nudge.is_some() && self.finds_dock(points, before.to(pose));
+            return has_dock.then_some(before);
+        };
+        // Furniture that has moved can make a better match than the walls do. A crawling robot's
+        // odometry is never that far out, so such a match must not drag the dock along.
+        let is_drag = self.nudge.is_some() && before.to(pose).to(seen).distance() > TRACKED[0];
+        let gain = if is_drag { 0.0 } else { GAIN };
+        let [x, y, heading] = array(before.to(pose.then(seen.inverse()))).map(|part| gain * part);
+        let room = before.then(Pose { x, y, heading });
+        if !self.finds_dock(points, room.to(pose)) && self.nudge.is_none() {
+            let rival = self.rivals.pop_front().inspect(|&rival| self.rivals.push_back(rival));
+            return rival.filter(|rival| self.finds_dock(points, rival.to(pose))).or(Some(room));
+        }
+        Some(room)
     }
 
-    fn look_for_dock(&mut self, points: &[Point], in_room: Pose) {
+    /// Where the room fits best. The other places where it may be become the rivals.
+    fn search(&mut self, points: &[Point], pose: Pose, guess: Pose) -> Option<Pose> {
+        let steps = [0.0, -1.5 * LOST[0], 1.5 * LOST[0]];
+        let starts = steps.map(|x| steps.map(|y| guess.then(Pose { x, y, heading: 0.0 })));
+        let matches: Vec<_> =
+            starts.as_flattened().iter().filter_map(|&at| self.in_room(points, at, LOST)).collect();
+        let better =
+            |best: (Pose, f64), each: (Pose, f64)| if each.1 > best.1 + 0.02 { each } else { best };
+        let best = matches.iter().copied().reduce(better)?.0;
+        let places = [guess].into_iter().chain(matches.iter().map(|&(place, _)| place));
+        self.rivals = places.map(|place| pose.then(place.inverse())).collect();
+        self.nudge = self.taught.dock.is_empty().then_some([0.0; 3]);
+        self.finds_dock(points, best);
+        Some(pose.then(best.inverse()))
+    }
+
+    /// The match of all but the dock, and the share that fits, if that is enough.
+    fn in_room(&self, points: &[Point], start: Pose, spread: [f64; 3]) -> Option<(Pose, f64)> {
+        let place = start.transform();
+        let others = points.iter().filter(|&&point| !self.is_near(place(point), NUDGE[0]));
+        let found = self.keyframe.align(&others.copied().collect::<Vec<_>>(), start, spread);
+        Some(found).filter(|&(_, fit)| fit >= LEAST_FIT)
+    }
+
+    /// Whether the dock's face is in view. If so, it notes where.
+    fn finds_dock(&mut self, points: &[Point], in_room: Pose) -> bool {
+        if self.taught.dock.is_empty() {
+            return false;
+        }
         // Each point stands for as much of a surface as lies between two beams.
         let (place, spacing) = (in_room.transform(), TAU / points.len() as f64);
         let all = points.iter().map(|&point| (place(point), spacing * length(point)));
@@ -131,10 +162,14 @@ impl Finder {
             }
         }
         let [on_face, on_floor] = self.agreement(&near, best, NOISE);
-        if on_face + STRICTNESS * on_floor >= LEAST_FACE * self.taught.face() {
+        // A match at the edge of the search may be only a part of a dock that lies further off.
+        let is_found = on_face + STRICTNESS * on_floor >= LEAST_FACE * self.taught.face()
+            && (0..2).all(|axis| best[axis].abs() < NUDGE[axis] - STEPS[axis] / 2.0);
+        if is_found {
             let old = self.nudge.unwrap_or(best);
             self.nudge = Some([0, 1, 2].map(|axis| old[axis] + GAIN * (best[axis] - old[axis])));
         }
+        is_found
     }
 
     /// The metres of surface that lie on the nudged dock's face, and less than 0, those on the floor

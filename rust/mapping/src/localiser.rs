@@ -27,6 +27,9 @@ const MOST_DISSENT: f64 = 0.7;
 /// The agreement that proves a place, if little wall fits and if much does. It falls less than a
 /// search's does, since every new view is another chance for a wrong building.
 const PROOF: [f64; 2] = [0.9, 0.82];
+/// The same once the building is known. Otherwise a map that had fallen far behind the furniture
+/// could never catch up.
+const PROOF_AGAIN: [f64; 2] = [0.9, 0.62];
 /// After this many scans in a row that do not fit, the robot searches afresh.
 const MISFITS: usize = 15;
 /// While the robot stands still, it searches again after this many scans, and then ever more
@@ -48,6 +51,8 @@ pub struct Localiser {
     /// The origins that the runners-up of the last search would give, while they still fit.
     rivals: Vec<Pose>,
     is_proven: bool,
+    /// Whether any place has ever been.
+    knows_building: bool,
     /// The share of the last fitting scan that was not as the map has it.
     change: f64,
     last: Option<Pose>,
@@ -80,6 +85,7 @@ impl Localiser {
             whereabouts: Whereabouts::default(),
             rivals: Vec::new(),
             is_proven: false,
+            knows_building: false,
             change: 0.0,
             last: None,
             misfits: 0,
@@ -174,7 +180,9 @@ impl Localiser {
     fn review(&mut self, pose: Pose) {
         let (beams, here) = (self.recent_beams(pose), self.fix.origin.then(pose));
         let place = Place::about(&self.map, &beams, here);
-        self.is_proven |= place.evidence.meets(PROOF);
+        let is_at_home = self.knows_building && self.views.len() == VIEWS;
+        self.is_proven |= place.evidence.meets(if is_at_home { PROOF_AGAIN } else { PROOF });
+        self.knows_building |= self.is_proven;
         if self.is_overtaken(&place, &beams, pose) {
             self.lose(Whereabouts::default());
         } else if place.evidence.dissent() > MOST_DISSENT {
@@ -204,6 +212,8 @@ impl Localiser {
                 self.change = Evidence::new(&self.map, &newest, found.pose).change();
                 self.settle(found, pose);
             }
+            // What it cannot place in its own home has been rearranged, and is worth a longer look.
+            Err(_) if self.knows_building => self.fix.state = FixState::Ambiguous,
             Err(state) => self.fix.state = state,
         }
     }

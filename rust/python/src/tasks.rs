@@ -210,6 +210,16 @@ impl TaskChecker {
         self.checker.beside(point, radius).map(Into::into)
     }
 
+    /// How far a place is from where anyone has been lately.
+    fn company(&self, place: Point) -> f64 {
+        self.checker.company(place)
+    }
+
+    /// A better place than the robot's own to wait for someone to pass, if there is one.
+    fn lay_by(&mut self) -> Option<(f64, f64)> {
+        self.checker.lay_by().map(Into::into)
+    }
+
     /// The places from which the last search went on, in the robot's frame.
     fn explored(&self) -> Vec<Point> {
         let to_robot = self.pose.inverse().transform();

@@ -7,18 +7,19 @@ import random
 import pytest
 
 import sidestep
+from sidestep import _core
 from scenes import Robot, box_world
 from sidestep.actors.guidance.battery import Gauge, charge_of
 from sidestep.actors.mapper import Mapper
 from sidestep.cli import demo
-from sidestep.common.poses import between, then
+from sidestep.common.poses import between, then, then
 from sidestep.home.dock import read_dock
 from sidestep.plugins import Feedback
 from sidestep.protocol.jobs import Job, Request
 from sidestep.protocol.messages import Intent, Velocity, Wheels
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.errands import Errands
-from sidestep.simulation.world import Post
+from sidestep.simulation.world import Box, Post
 from sidestep.studies.docking import generate_corner
 
 REMEMBER, DOCK = Job(task="remember_dock"), Job(task="dock")
@@ -75,6 +76,38 @@ def test_a_dock_that_has_gone_or_is_dead_leaves_the_robot_parked_nearby(fields, 
     home.change(**fields)
     assert home.robot.do(DOCK, 200).cause == cause
     assert (0.25 < home.miss < 0.8, home.robot.collisions) == (True, 0)
+
+
+def test_a_leg_to_one_side_does_not_bar_a_robot_that_is_off_the_docks_line():
+    home = Home(**{"shield.level": "ahead"})
+    home.leave()
+    start = then(home.corner.place, (-0.66, -0.14, 0.0))
+    leg = Post(then(home.corner.place, (-0.3, 0.36, 0.0))[:2], 0.03)
+    assert home.robot.do(home.job(*start[:2]), 60).cause == "done"
+    home.change(leg)
+    assert home.robot.do(DOCK, 120).cause == "done"
+
+
+@pytest.mark.parametrize("shift", [0.12, -0.2, 0.3])
+def test_large_furniture_that_has_slid_along_the_wall_does_not_mislead_it(shift):
+    home = Home(is_taught=False)
+
+    def furnished(aside, start):
+        spots = (then(home.corner.place, (-1.2, side + aside, 0.0)) for side in (-0.85, 0.85))
+        bare = home.corner.world(start)
+        sofas = (Box(spot[:2], (2.0, 0.3), spot[2]) for spot in spots)
+        return dataclasses.replace(bare, box=(*bare.box, *sofas))
+
+    home.robot.wake_in(furnished(0.0, home.corner.place), 0)
+    assert home.robot.do(REMEMBER, 10).cause == "done"
+    dock, place = home.robot.pipeline.queue.orders.dock, (-0.55, 0.0, 0.0)
+    robot = Errands(home.config, furnished(shift, then(home.corner.place, place)), 0)
+    robot.pipeline.ask(Request(0.0, "pause"))
+    finder = _core.DockFinder(home.config, dock)
+    for _ in range(20):
+        robot.step()
+        seen, is_dock_seen = finder.observe(robot.cloud, place)
+    assert is_dock_seen and math.dist(seen[:2], place[:2]) < 0.02
 
 
 def test_a_robot_that_was_taught_no_dock_says_so():

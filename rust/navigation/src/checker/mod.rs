@@ -18,7 +18,7 @@
 //!
 //! `world` holds what is known of the surroundings: the latest scan (`view`), the remembered
 //! obstacles (`knowledge`), and the regions to `keep_out` of. When there is no witness, `failure`
-//! and `occupied` find the cause.
+//! and `occupied` find the cause, and `lay_by` a place to wait if that cause is a person.
 //!
 //! A leg is one straight, and a way is a chain of them. A hull is the ground that a leg needs clear.
 //! Places are in the frame of the goals and regions, unless a comment says otherwise. Costs are in
@@ -35,6 +35,7 @@ mod junction;
 mod keep_out;
 mod knowledge;
 mod labels;
+mod lay_by;
 mod leg;
 mod model;
 mod moves;

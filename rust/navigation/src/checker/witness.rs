@@ -6,7 +6,7 @@ use sidestep_geometry::{Point, Twist, dot, length, minus};
 use sidestep_logic::trip::Trip;
 use sidestep_logic::{Letter, Monitor};
 
-use super::crowd::Sieve;
+use super::crowd::{Bystanders, Sieve};
 use super::drive::Driver;
 use super::failure::Failure;
 use super::keep_out::KeepOut;
@@ -82,6 +82,7 @@ pub struct Witness<'a> {
 pub struct Checker {
     pub(super) searcher: Searcher,
     pub(super) driver: Driver,
+    bystanders: Bystanders,
     sieves: [Sieve; 2],
     /// If the property changed while the robot was on a region's border, the place where it will be
     /// clear of that border. It drives there first.
@@ -98,8 +99,16 @@ impl Checker {
         let world = World::new(settings, &rules);
         let monitors = rules.into_iter().map(|(monitor, _)| monitor).collect();
         let searcher = Searcher::new(world, property, History { monitors, letter: 0 });
-        let (driver, sieves) = Default::default();
-        Self { searcher, driver, sieves, crossing: None, pause: 0.0..0.0, may_improve: false }
+        let (driver, bystanders, sieves) = Default::default();
+        Self {
+            searcher,
+            driver,
+            bystanders,
+            sieves,
+            crossing: None,
+            pause: 0.0..0.0,
+            may_improve: false,
+        }
     }
 
     /// Takes in a scan, with the robot's measured velocity and its last command. `speed` is what
@@ -114,7 +123,7 @@ impl Checker {
         let Searcher { world, property, past, rejections, .. } = &mut self.searcher;
         let (here, period, [first, second]) =
             ([sight.pose.x, sight.pose.y], world.settings.period, &mut self.sieves);
-        let tracks = sight.tracks;
+        let tracks = self.bystanders.added_to(sight, &world.crowd, &world.knowledge.memory);
         let shield = ShieldView { points: first.fixed(shield.points, tracks, period), ..*shield };
         world.view.observe(&world.settings, &shield, sight.pose, sight.stamp);
         (world.view.velocity, world.view.told) = (velocity, told);
@@ -178,6 +187,17 @@ impl Checker {
     /// If a goal is in or on something, the nearest place to it that the robot can reach.
     pub fn beside(&mut self, point: Point, radius: f64) -> Option<Point> {
         self.searcher.survey(|world, _| world.beside(point, radius, NARROW))
+    }
+
+    /// How far a place is from where anyone has been lately.
+    pub fn company(&self, place: Point) -> f64 {
+        let footprints = self.searcher.world.crowd.footprints();
+        footprints.map(|at| length(minus(at, place))).fold(f64::INFINITY, f64::min)
+    }
+
+    /// A better place than the robot's own to wait for someone to pass, if there is one.
+    pub fn lay_by(&mut self) -> Option<Point> {
+        self.searcher.survey(|world, _| world.lay_by(NARROW))
     }
 
     /// Where to stop in a room: on open floor that the robot can reach, and well inside it.

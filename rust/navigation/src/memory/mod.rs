@@ -128,6 +128,15 @@ impl Memory {
         }
     }
 
+    /// Whether something has stayed put within about `metres` of a point.
+    pub(crate) fn holds_near(&self, point: Point, metres: f64) -> bool {
+        let ([x, y], most) =
+            (cell_of(point, self.cell.recip()), (metres / self.cell).round() as i32);
+        let steps = || (0..=most).chain(-most..0);
+        let cells = steps().flat_map(|i| steps().map(move |j| [x + i, y + j]));
+        cells.filter_map(|cell| self.points.get(&cell)).any(|mark| mark.stamp - mark.born > GLIMPSE)
+    }
+
     /// Forgets what was last seen at or before `stamp`.
     pub(crate) fn forget(&mut self, stamp: f64) {
         self.points.retain(|_, mark| mark.stamp > stamp);

@@ -2,6 +2,7 @@
 //!
 //! Times are in seconds from the latest scan, and so are costs.
 
+mod bystanders;
 mod person;
 mod sieve;
 
@@ -11,6 +12,7 @@ use sidestep_geometry::{Point, Pose, Segment, Track, dot, length, minus};
 
 use super::obstacles::Obstacles;
 use super::suggestions::along;
+pub(super) use bystanders::Bystanders;
 use person::{Gait, Person, WALKING};
 pub(super) use sieve::Sieve;
 
@@ -30,6 +32,8 @@ const BARRING: [f64; 2] = [2.2, 0.6];
 const LATER: (f64, f64) = (2.5, 4.0);
 /// People leave a footprint at each so many metres. So many are kept, for so many seconds.
 const FOOTPRINTS: (f64, usize, f64) = (0.15, 600, 40.0);
+/// So many at once were not made by false tracks.
+const TRAIL: usize = 8;
 
 /// How surely the robot has barred the way of each of the nearest few. The rest share their entries.
 pub(super) type Barred = [f32; 4];
@@ -42,6 +46,7 @@ pub(super) struct Crowd {
     stamp: f64,
     /// When and where, the oldest first.
     footprints: VecDeque<(f64, Point)>,
+    has_met_anyone: bool,
     /// The radius of the circle that holds the robot.
     reach: f64,
 }
@@ -64,14 +69,21 @@ impl Crowd {
         for track in tracks.iter().map(|track| track.seen_from(pose)) {
             let old = self.before.iter().find(|old| old.track.id == track.id);
             let mut person = Person::new(track, old, seconds);
-            if person.gait == Gait::Walking
-                && length(minus(track.place, person.footprint)) > spacing
-            {
+            // Someone who stands is still here, long after the footprints that led here have gone.
+            let is_unmarked =
+                || self.footprints().all(|at| length(minus(at, track.place)) > spacing);
+            let leaves_one = match person.gait {
+                Gait::Walking => length(minus(track.place, person.footprint)) > spacing,
+                Gait::Halted => self.has_met_anyone && is_unmarked(),
+                Gait::Bulky => false,
+            };
+            if leaves_one {
                 person.footprint = track.place;
                 self.footprints.push_back((stamp, track.place));
             }
             self.people.push(person);
         }
+        self.has_met_anyone |= self.footprints.len() >= TRAIL;
     }
 
     pub(super) fn is_empty(&self) -> bool {
