@@ -263,8 +263,8 @@ class Pathfinder:
         if isinstance(found := self._search(target, forced), Way):
             self._beside = None
             return found
-        if self.has_company(target.point):
-            self._beside = None  # Whoever is on the goal will soon move on.
+        if self.has_company(target.point) or self.has_company(self._pose[:2]):
+            self._beside = None  # Whoever is on the goal, or hides it, will soon move on.
         elif self._is_spot(target) and not 0 <= self._stamp - self._looked < SETTLING:
             self._looked = self._stamp  # To find this out takes a search, so it is done seldom.
             if place := self._checker.beside(target.point, target.radius):

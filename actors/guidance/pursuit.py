@@ -87,7 +87,7 @@ class Pursuit:
             progress.renew(pose[:2])
         progress.pace = min(speed_limit, self.finder.top_speed) / self._config.robot.max_speed
         # A bump may have been theirs, and a move to get free would go straight back into them.
-        is_jostled = has_mover_beside(cloud, self._config.robot)
+        is_jostled = has_mover_beside(cloud, self._config.robot) and not self._barrier
         if is_jostled or (people.is_yielding and cloud.stuck is None):
             progress.rest()
         move = None if is_jostled else self._diagnose(cloud, self._barrier)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # While it explores, the robot takes what it has seen into its map every this many seconds.
 REVISING = 5.0
+# Someone within this many metres may be waiting for the robot, and would pass for furniture.
+BESIDE = 1.5
 MISFIT = (
     "what the robot saw does not fit the map {} well enough, so nothing was saved: check that it "
     "is the map of this building, or give map.start"
@@ -54,7 +56,8 @@ class SavedMap:
             self._pose = then(origin, cloud.pose)
             self.home = self.home or then(origin, cloud.pose if cloud.carries else self._first)[:2]
             self._is_proven = self._localiser.is_proven
-            self._keeper.observe(seen.x, seen.y, self._pose, spread)
+            if all(math.hypot(track.x, track.y) > BESIDE for track in cloud.tracks()):
+                self._keeper.observe(seen.x, seen.y, self._pose, spread)
         elif standing != "shaken" and self._pose:
             self._lose()
         if self._is_exploring and cloud.stamp - self._revised > REVISING:

@@ -87,10 +87,14 @@ impl Knowledge {
 
     /// Drops the supposed obstacles that end with this, and says whether there were any.
     pub(super) fn expire(&mut self, expiry: Expiry) -> bool {
-        // A gap may have been shut only by someone who stood in it.
+        // A gap may have been shut only by someone who stood in it, or by what was supposed.
         let was_anyone = expiry == Expiry::NoWay && self.is_wary();
-        self.supposed.extract_if(.., |(_, source)| was_anyone || source.ends_with(expiry)).count()
-            > 0
+        let has_ended =
+            self.supposed.iter().any(|(_, source)| was_anyone || source.ends_with(expiry));
+        self.supposed.retain(|&(_, source)| {
+            !(source.ends_with(expiry) || (has_ended && source == Source::ShutGap))
+        });
+        has_ended
     }
 
     /// The points that the terrain is laid over.

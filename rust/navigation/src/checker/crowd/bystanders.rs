@@ -14,8 +14,10 @@ use crate::memory::Memory;
 const RANGE: f64 = 3.0;
 /// A person's feet come down within this many metres of their footprints.
 const TRODDEN: f64 = 0.2;
-/// Off those, only someone who steps out within this many metres ahead cannot wait for a track.
+/// Off those, only someone who steps out within this many metres cannot wait for a track.
 const SUDDEN: f64 = 1.0;
+/// The robot is at rest if it has moved by less than this many metres since the last scan.
+const STILL: f64 = 0.008;
 /// A point within this many metres of something that is remembered is a part of that.
 const SAME_THING: f64 = 0.08;
 /// One person's legs are within this many metres of each other,
@@ -72,13 +74,16 @@ impl Bystanders {
         let paths: Vec<_> = crowd.footprints().filter(is_near).collect();
         let (then, view) = self.last.as_ref().map_or((sight.pose, sight.view), |it| (it.0, &it.1));
         let (last, to_last) = (Sight { view, ..*sight }, then.to(sight.pose).transform());
+        let is_still = then.to(sight.pose).distance() < STILL;
         let range = if paths.is_empty() { SUDDEN } else { RANGE };
         let is_foot = |&point: &Point| {
-            let is_ahead = point[0] > point[1].abs() / 2.0 && length(point) < SUDDEN;
+            // Beside a robot that moves, a glint slides along glass.
+            let is_telling =
+                length(point) < SUDDEN && (is_still || point[0] > point[1].abs() / 2.0);
             length(point) < range
                 && !memory.holds_near(to_floor(point), SAME_THING)
                 && sight.tracks.iter().all(|track| length(minus(point, track.place)) > STRIDE)
-                && ((is_ahead && last.sees_past(to_last(point)))
+                && ((is_telling && last.sees_past(to_last(point)))
                     || paths.iter().any(|&at| length(minus(at, to_floor(point))) < TRODDEN))
         };
         let points = sight.points.iter().map(|point| point.map(f64::from));
