@@ -277,7 +277,7 @@ class Pathfinder:
         return found
 
     def _go_aside(self, target: Target, forced: tuple[float, float] | None) -> Way | None:
-        """The way to the lay-by. It puts off the target's places, and keeps the rest of its demand."""
+        """The way to the lay-by. It puts off the places to reach, and keeps every ban."""
         radius, demand = self._config.robot.reach, target.demand
         if not self._lay_by or math.dist(self._pose[:2], self._lay_by) < 1.5 * radius:
             self._lay_by = None

@@ -16,6 +16,7 @@ from sidestep.actors.drivers.chosen import (
     needs_world,
     speaks_ros,
 )
+from sidestep.actors.mapper import read_map
 from sidestep.actors.planner import takes_goals
 from sidestep.api.config import NoMapError
 from sidestep.cli import options as shared
@@ -26,7 +27,9 @@ from sidestep.protocol.jobs import Request, State, Status
 from sidestep.recording.place import prepare
 from sidestep.runtime.address import listening, qr_code
 from sidestep.runtime.forks import Fork, forked
-from sidestep.runtime.supervisor import RunError, Supervisor
+from sidestep.runtime.launch import Page
+from sidestep.runtime.supervisor import RunError, Supervisor, process_names
+from sidestep.settings.registry import PLANNERS
 from sidestep.settings.sections import Actor, Config
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
 from sidestep.simulation.world import Scene
@@ -65,19 +68,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    if not options.is_program:
-        return _run(options, {})
-    with forked() as forks:
-        return _run(options, forks)
-
-
-def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
     config, only = _settings(options), list(dict.fromkeys(options.only))
+    if only and (options.record or options.view is not None):
+        raise InputError("--view and --record belong on the robot's own host, not with --only")
+    with contextlib.ExitStack() as stack:
+        page, address, forks = None, "", dict[str, Fork]()
+        if options.view is not None:
+            page, address = stack.enter_context(listening(options.view))
+        # A plug-in planner has been imported by now, and no other process may inherit that.
+        if options.is_program and config.planner in PLANNERS.built_in:
+            read_map(config)  # Several of them will, and can then share its libraries.
+            names = process_names(config, only, options.record, page)
+            forks = stack.enter_context(forked(names, page))
+        return _run(options, config, only, (page, address), forks)
+
+
+def _run(
+    options: argparse.Namespace,
+    config: Config,
+    only: list[Actor],
+    view: tuple[Page | None, str],
+    forks: dict[str, Fork],
+) -> int:
     _check_drivers(config, only)
     if not only:
         prepare_map(config)
-    if only and (options.record or options.view is not None):
-        raise InputError("--view and --record belong on the robot's own host, not with --only")
     if not only and "lidar" not in config.network.remote:
         try:
             config = fitted(config)
@@ -106,9 +121,8 @@ def _run(options: argparse.Namespace, forks: dict[str, Fork]) -> int:
     endings, signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP), []
     noting = shared.handling(endings, lambda number, _: signals.append(number))
     with noting, contextlib.ExitStack() as stack:
-        page = None
-        if options.view is not None:
-            page, address = stack.enter_context(listening(options.view))
+        page, address = view
+        if page:
             print(f"Live page: {address}", file=sys.stderr if options.json else None, flush=True)
             if not options.json:
                 print(qr_code(address), flush=True)

@@ -44,7 +44,7 @@ def main(name: str) -> int:
     heartbeat = Heartbeat()
     bus = Bus(
         folder,
-        hears=topics(role.inputs, launch.conditions),
+        hears=launch.heard_by(name),
         publishes=topics(role.outputs, launch.conditions),
         restart=launch.restart,
         recorded_as=name if launch.is_journalled and process.is_recorded else None,

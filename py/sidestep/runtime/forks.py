@@ -1,7 +1,7 @@
 """Starts a run's first processes by forking, which saves each from importing everything again.
 
-They are forked before any setting is read. So they inherit modules and nothing else: no plug-in,
-no device and no socket. Each then waits for its orders, as a process that was started afresh does.
+They are forked before any plug-in is imported or device opened. So they inherit modules and nothing
+else. Each then waits for its orders, as a process that was started afresh does.
 """
 
 import contextlib
@@ -12,14 +12,12 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from sidestep.common.schema import prepare
 from sidestep.runtime import child
-from sidestep.runtime.launch import Launch
-
-NAMES = "world", "lidar", "planner", "executor", "motor"
+from sidestep.runtime.launch import Launch, Page
 
 
 class Fork:
@@ -52,7 +50,7 @@ class Fork:
 
 
 @contextlib.contextmanager
-def forked() -> Iterator[dict[str, Fork]]:
+def forked(names: Iterable[str], page: Page | None) -> Iterator[dict[str, Fork]]:
     """Gives the processes by name. Those that nobody has taken out are ended afterwards.
 
     A child leaves this call by `SystemExit`, so only the program itself may call it, and never a
@@ -63,8 +61,8 @@ def forked() -> Iterator[dict[str, Fork]]:
         prepare(Launch)  # Once, for all of them.
         # If the collector looked through the shared objects, it would copy their pages.
         gc.freeze()
-        for name in NAMES:
-            forks[name] = _fork(name, forks)
+        for name in names:
+            forks[name] = _fork(name, forks, page)
     try:
         yield forks
     finally:
@@ -87,7 +85,7 @@ def _may_fork() -> bool:
     return has_streams and threads.is_dir() and len(list(threads.iterdir())) == 1
 
 
-def _fork(name: str, siblings: dict[str, Fork]) -> Fork:
+def _fork(name: str, siblings: dict[str, Fork], page: Page | None) -> Fork:
     (orders_out, orders_in), (beats_out, beats_in) = os.pipe(), os.pipe()
     sys.stdout.flush()
     if pid := os.fork():
@@ -105,6 +103,9 @@ def _fork(name: str, siblings: dict[str, Fork]) -> Fork:
     for sibling in siblings.values():
         sibling.stdin.close()
         sibling.stdout.close()
+    if page and name != "page":  # The number stays taken, since its owner will still close it.
+        with Path(os.devnull).open() as nothing:
+            os.dup2(nothing.fileno(), page.descriptor)
     sys.stdout = sys.__stdout__
     if not sys.flags.safe_path:
         del sys.path[0]  # As under `python -P`, no file in the user's folder is taken for a module.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sidestep.home.watch import Sources
-from sidestep.protocol.roles import ALWAYS, LOCAL, MAPPED, STEERED, WATCHED, When
+from sidestep.protocol.roles import ALWAYS, LOCAL, MAPPED, ROLES, STEERED, WATCHED, When, topics
 from sidestep.settings.sections import Actor, Config
 
 
@@ -78,3 +78,9 @@ class Launch:
         """Those that hold in this run, which decide the topics of each process."""
         held = {STEERED: self.is_steered, MAPPED: self.config.map.is_used, WATCHED: self.is_watched}
         return [ALWAYS, LOCAL, *(condition for condition in held if held[condition])]
+
+    def heard_by(self, name: str) -> list[str]:
+        """A socket that nobody will ever publish on would go on trying to connect for good."""
+        absent = {"page", "bridge", "mqtt"}.difference(self.onlookers)
+        silent = {topic for role in absent for topic in ROLES[role].outputs}
+        return [each for each in topics(ROLES[name].inputs, self.conditions) if each not in silent]

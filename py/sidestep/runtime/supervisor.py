@@ -17,7 +17,7 @@ from sidestep.common.halts import halt
 from sidestep.protocol.bus import REMINDER, Bus
 from sidestep.protocol.jobs import Hand, Report, Request
 from sidestep.protocol.messages import Checkpoint, Condition, Truth, Vitals, Wheels
-from sidestep.protocol.roles import LOCAL, ROLES, STEERED, topics
+from sidestep.protocol.roles import ROLES
 from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.dispatcher import Dispatcher
 from sidestep.runtime.forks import Fork, discard
@@ -76,11 +76,7 @@ class Supervisor:
         self.finished = False
         """Whether the scans have come to their end."""
         self._config, self._scene = config, scene
-        recorded = str(record.absolute()) if record else None
-        has_bridge = not only and speaks_ros(config)
-        self._launch = Launch(
-            config, None, tuple(only), "", 0, recorded, page, takes_goals, has_bridge
-        )
+        self._launch = replace(_launch_for(config, only, record, page), takes_goals=takes_goals)
         self.is_steered = self._launch.is_steered
         """Whether goals can come during the run."""
         self._awake = self._vitals_due = 0.0
@@ -97,10 +93,10 @@ class Supervisor:
             parent = None if len(tempfile.gettempdir().encode()) <= LONGEST_TEMP_PATH else "/tmp"
             self.folder = Path(tempfile.mkdtemp(prefix="sidestep-", dir=parent))
             cleanup.callback(shutil.rmtree, self.folder, ignore_errors=True)
-            role = ROLES["supervisor"]
+            role, heard = ROLES["supervisor"], self._launch.heard_by("supervisor")
             self._bus = Bus(
                 self.folder,
-                hears=topics(role.inputs, [LOCAL] + [STEERED] * self.is_steered),
+                hears=[each for each in heard if each != "sim-truth" or "world" in self._names],
                 publishes=role.outputs if self._gives_orders else (),
                 newest_only=False,
                 recorded_as="supervisor" if self._launch.is_journalled else None,
@@ -242,6 +238,21 @@ class Supervisor:
         if saver.process.returncode == 0:
             return None
         return saver.health.trouble or f"the {name} ended before its {product} was finished"
+
+
+def process_names(
+    config: Config, only: Sequence[Actor], record: Path | None, page: Page | None
+) -> list[str]:
+    """Those that a `Supervisor` with these arguments starts."""
+    actors = local_processes(config, only, has_world=needs_world(config))
+    return actors + _launch_for(config, only, record, page).onlookers
+
+
+def _launch_for(
+    config: Config, only: Sequence[Actor], record: Path | None, page: Page | None
+) -> Launch:
+    recorded, has_bridge = record and str(record.absolute()), not only and speaks_ros(config)
+    return Launch(config, None, tuple(only), "", 0, recorded, page, has_bridge=has_bridge)
 
 
 def _is_awaited(child: ManagedProcess) -> bool:

@@ -7,12 +7,12 @@ import random
 import pytest
 
 import sidestep
-from sidestep import _core
 from scenes import Robot, box_world
+from sidestep import _core
 from sidestep.actors.guidance.battery import Gauge, charge_of
 from sidestep.actors.mapper import Mapper
 from sidestep.cli import demo
-from sidestep.common.poses import between, then, then
+from sidestep.common.poses import between, then
 from sidestep.home.dock import read_dock
 from sidestep.plugins import Feedback
 from sidestep.protocol.jobs import Job, Request

@@ -58,6 +58,7 @@ class LivePage:
         self._scan: tuple[Cloud, float] | None = None
         self._sketch: Sketch | None = None
         self._news, self.clock = threading.Condition(), -math.inf
+        self._answer: Answer | None = None
         self.show()
         if grid := read_map(launch.config):
             self._tiles.take(grid)
@@ -105,12 +106,23 @@ class LivePage:
             self._tiles.take(self.home.grid)
 
     def show(self) -> None:
-        """Makes one snapshot for all viewers, and wakes those that are waiting for it."""
-        now = time.monotonic()
+        """Wakes the viewers that are waiting for a new snapshot."""
+        with self._news:
+            self._answer, self.clock = None, time.monotonic()
+            self._news.notify_all()
+
+    def _moment(self, query: Query) -> Answer:
+        """The first to ask makes it for all. So a page that nobody watches makes none."""
+        with self._news:
+            self._news.wait_for(lambda: self.clock != query.since, 4 * REFRESH)
+            self._answer = self._answer or self._snapshot(self.clock)
+            return self._answer
+
+    def _snapshot(self, now: float) -> Answer:
         cloud, scanned = self._scan or (None, None)
         state = self._activity.now() | {
             "stopped": self._stop.is_set(),
-            "age": scanned and now - scanned,
+            "age": scanned and max(0.0, now - scanned),
             "standing": cloud and cloud.fix and cloud.fix.standing,
             # A browser asks for one of these views only when it has a new edition.
             "editions": {
@@ -122,14 +134,7 @@ class LivePage:
             "minute_of_week": _minute_of_week(self._wall_clock.read()),
             "clock": now,
         }
-        with self._news:
-            self._answer, self.clock = Answer(self._snapshots.now() | state), now
-            self._news.notify_all()
-
-    def _moment(self, query: Query) -> Answer:
-        with self._news:
-            self._news.wait_for(lambda: self.clock != query.since, 4 * REFRESH)
-            return self._answer
+        return Answer(self._snapshots.now() | state)
 
     def _offers(self) -> dict[str, bool]:
         config = self._launch.config
