@@ -251,7 +251,8 @@ def process_names(
 def _launch_for(
     config: Config, only: Sequence[Actor], record: Path | None, page: Page | None
 ) -> Launch:
-    recorded, has_bridge = record and str(record.absolute()), not only and speaks_ros(config)
+    recorded = str(record.absolute()) if record else None
+    has_bridge = not only and speaks_ros(config)
     return Launch(config, None, tuple(only), "", 0, recorded, page, has_bridge=has_bridge)
 
 
