@@ -17,6 +17,7 @@ from sidestep.actors.control.primitives import STANDSTILL, Move, is_held
 from sidestep.actors.control.region_guard import RegionGuard, at_most
 from sidestep.actors.regions import with_regions
 from sidestep.actors.rules import Rules
+from sidestep.actors.sensing.body import PAUSED, explain
 from sidestep.common.errors import InputError
 from sidestep.common.poses import side_of
 from sidestep.protocol.jobs import Orders, Regions
@@ -151,6 +152,8 @@ class Executor:
 
     def _move(self, cloud: Cloud, intent: Intent) -> Move:
         """What the intent asks of the wheels."""
+        if cloud.misfit or cloud.must_pause:
+            return Move(0.0, 0.0, f"stopped: {explain(cloud.misfit)}" if cloud.misfit else PAUSED)
         # An old scan is the shield's to refuse.
         if cloud.stamp - intent.stamp > self._config.ttl and not _is_last_word(intent):
             return Move(0.0, 0.0, "stopped: the plan is stale")

@@ -3,6 +3,7 @@
 import math
 
 from sidestep import _core
+from sidestep.actors.sensing.body import BodyCheck
 from sidestep.actors.sensing.hints import Hints
 from sidestep.actors.sensing.outside import OutsidePose
 from sidestep.actors.sensing.touch import Touch
@@ -26,10 +27,12 @@ def track(odometry: _core.Odometry, sweep: Sweep, pose: Pose | None) -> Cloud:
 
 
 class Lidar:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, *, is_on_wheels: bool = True) -> None:
+        """The scanner `is_on_wheels` if the wheels that it hears of are the ones that move it."""
         self._odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
         self._hints, self._touch = Hints(config, self._odometry), Touch(config)
-        self._outside = OutsidePose(config)
+        self._outside, self._is_on_wheels = OutsidePose(config), is_on_wheels
+        self._body = BodyCheck(config)
         self._stamp = self._stepped = -math.inf
         self._ranges = b""
         self._fix: Fix | None = None
@@ -58,7 +61,7 @@ class Lidar:
         """What a successor needs, just after that sweep has given that cloud."""
         sweep.pose, outside = cloud.pose, (self._outside.frame, self._given)
         motion = sweep, cloud.velocity, self._stepped, distance, None
-        return Checkpoint(*motion, cloud.doubt, *outside, cloud.drift, cloud.matched)
+        return Checkpoint(*motion, cloud.doubt, *outside, cloud.drift, cloud.matched, cloud.misfit)
 
     def _see(self, sweep: Sweep, now: float) -> Cloud | None:
         # After a clock is set back, one sweep is refused and the rest are newer than that one.
@@ -70,7 +73,12 @@ class Lidar:
         pose = sweep.pose and self._outside.place(sweep.pose, sweep.stamp, is_repeat=is_repeat)
         cloud, self._given = track(self._odometry, sweep, pose), pose
         cloud.age, cloud.fix = now - sweep.stamp, self._fix
-        self._touch.feel(cloud, self._hints.told, 0.0 if is_repeat else elapsed)
+        if self._is_on_wheels and not is_repeat:
+            self._body.compare(sweep, cloud, self._hints.told, pose)
+        cloud.misfit, cloud.must_pause = self._body.misfit, self._body.is_pausing
+        cloud.suspicion = self._body.suspicion
+        pushed = (0.0, 0.0) if self._body.moves_wrongly else self._hints.told
+        self._touch.feel(cloud, pushed, 0.0 if is_repeat else elapsed)
         return cloud
 
     def _resume(self, last: Checkpoint) -> None:
@@ -84,5 +92,6 @@ class Lidar:
             last.sweep, last.velocity, account, last.frame and (last.given or pose)
         )
         self._stamp, self._stepped, self._outside.frame = last.sweep.stamp, last.stepped, last.frame
+        self._body.misfit = last.misfit
         if last.command:
             self.step(last.command, last.stepped)

@@ -14,6 +14,7 @@ from sidestep.actors.guidance.room import room_for
 from sidestep.actors.inputs import Inputs
 from sidestep.actors.planners.choice import make_planner, require_able
 from sidestep.actors.regions import keeping, with_regions
+from sidestep.actors.sensing.body import PAUSED, explain
 from sidestep.common.errors import InputError
 from sidestep.protocol.jobs import Ending, Hand, Job, Orders, Regions, Report
 from sidestep.protocol.messages import (
@@ -158,6 +159,10 @@ class Planner:
             guidance = Guidance(
                 None, ending=Halt(f"stopped: {failure}", "failed", "planner_failed")
             )
+        elif scan.misfit:
+            intent = Intent(cloud.stamp, REST, f"stopped: {explain(scan.misfit)}")
+            self._is_led = True
+            guidance = Guidance(None, ending=Halt(intent.reason, "failed", "miswired"))
         elif by_hand != REST:
             intent = Intent(cloud.stamp, by_hand, "driven by hand", is_by_hand=True)
         # A planner that is committed to a manoeuvre ends it first, unless the robot is in trouble.
@@ -170,8 +175,11 @@ class Planner:
             self._is_led = planner._drives_witness or guidance.motion != REST
         intent.outputs = self._outputs  # Whatever a plug-in has put there.
         self._pursuit.heed(guidance.path, intent.motion)
-        if guidance.ending:
-            self._end(guidance.ending)
+        if halt := guidance.ending:
+            # Wrong wheels can make it lose its place before it has had a second try.
+            if scan.suspicion and halt.cause == "lost":
+                halt = halt._replace(reason=f"{halt.reason}; or else {explain(scan.suspicion)}")
+            self._end(halt)
         return self._with_outcome(intent)
 
     @property
@@ -193,6 +201,8 @@ class Planner:
     def _why_rest(self, *, is_idle: bool) -> str | None:
         if is_idle:
             return "waiting: it is paused" if self._job else "waiting: it has nowhere to go"
+        if self._cloud.must_pause:
+            return PAUSED
         return "waiting: the wheels are held" if self._pursuit.wheels.feedback.is_held else None
 
     def _with_outcome(self, intent: Intent) -> Intent:

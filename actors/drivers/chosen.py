@@ -44,6 +44,12 @@ def has_real_base(config: Config) -> bool:
     return bool(getattr(BASES.load(config.motor.driver), "is_real", True))
 
 
+def carries_its_scanner(config: Config) -> bool:
+    """Whether the wheels move the scanner, as they do not when only one of the two is real."""
+    owns = SCANNERS.own(config.lidar.driver), BASES.own(config.motor.driver)
+    return needs_world(config) or all(not own or own.is_real for own in owns)
+
+
 def usual_volts(config: Config) -> tuple[float, float] | None:
     """What `motor.volts` should be, if the base comes with a battery that we know."""
     return getattr(BASES.own(config.motor.driver), "volts", None)

@@ -62,6 +62,7 @@ STUDIES = PAPER | {
     "door": Study("reach goals behind a wall with a door; give --set planner=NAME", 100),
     "homes": Study("run errands in flats with glass, mirrors and other hazards, under physics", 20),
     "mishaps": Study("run errands with spoiled scans, or held, slipping, carried and so on", 100),
+    "miswiring": Study("see which robots are stopped as miswired, rightly and wrongly", 100),
     "doubt": Study("see how often the robot is truly within the doubt that it states", 40),
     "traffic": Study("drive through generated towns on a grid, with the guide and without", 1000),
     "barn": Study("run the BARN challenge's worlds; give --config jackal", 300),

@@ -35,6 +35,7 @@ Cause = Literal[
     "no_dock",
     "dock_blocked",
     "not_charging",
+    "miswired",
 ]
 Task = Literal["explore", "roam", "dock", "remember_dock"]
 Action = Literal["add", "go", "pause", "resume", "cancel", "return", "set", "speed", "round"]

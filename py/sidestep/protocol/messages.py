@@ -32,6 +32,7 @@ from sidestep.protocol.witness import Witness
 Task = Literal["0", "S", "L", "R"]
 Limit = Literal["speed", "stale", "covered", "dark", "unseen", "range", "obstacle"]
 Blockage = Literal["no_way", "shield", "stuck", "bumper", "keep_out"]
+Misfit = Literal["askew", "mirrored", "crossed"]
 Standing = Literal["sure", "shaken", "torn", "lost"]
 Kind = Literal["area", "line", "dots"]
 Role = Literal["open", "shut", "chosen", "guide"]
@@ -148,6 +149,12 @@ class Cloud:
     """Where the scans alone put the robot, if `pose` is from outside."""
     tracked: Annotated[bytes, Between(0, 1000 * TRACK.size)] = b""
     """What `tracks` gives, packed."""
+    misfit: Misfit | None = None
+    """How the scans have moved against the wheels, if the robot is not built as it is set up."""
+    must_pause: bool = False
+    """Whether the wheels must rest for a moment, to tell a misfit from a push."""
+    suspicion: Misfit | None = None
+    """A misfit that has been seen once, and ended with the wheels."""
 
     def __post_init__(self) -> None:
         _require_pair("x and y", self.x, self.y)
@@ -388,6 +395,7 @@ class Checkpoint:
     """The last such pose, which the scans may have overruled."""
     drift: Covariance | None = None
     matched: Pose | None = None
+    misfit: Misfit | None = None
 
 
 @dataclass

@@ -5,7 +5,7 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from sidestep.actors.drivers.chosen import open_scanner
+from sidestep.actors.drivers.chosen import carries_its_scanner, open_scanner
 from sidestep.actors.drivers.protocol import Scanner
 from sidestep.actors.lidar import Lidar
 from sidestep.common.errors import DeviceError
@@ -23,7 +23,8 @@ STRIDE = 0.03
 
 def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     config, folder = launch.config, Path(launch.folder)
-    lidar, distance, mark = Lidar(config), 0.0, (0.0, 0.0)
+    lidar = Lidar(config, is_on_wheels=carries_its_scanner(config))
+    distance, mark = 0.0, (0.0, 0.0)
     checkpoints = Checkpoints(folder, "checkpoint", Checkpoint)
     if (last := checkpoints.load()) and last.sweep.pose:
         bus.note("checkpoint", last, now := time.monotonic())

@@ -32,6 +32,7 @@ const CAUSES = {
   no_dock: "It could not find its dock.",
   dock_blocked: "Something was in front of the dock.",
   not_charging: "The dock did not charge it. Is it plugged in?",
+  miswired: "It does not move as its wheels are told to. Check its motors and its scanner, and calibrate it.",
 };
 /** @type {Record<string, string[]>} What each task is called, and then as it goes on, is done and has failed. */
 const TASKS = {
