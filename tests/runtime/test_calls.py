@@ -22,7 +22,7 @@ from sidestep.home.history import add_to_history, recording_name
 from sidestep.home.places import read_places
 from sidestep.protocol.jobs import Hand, Job, Regions, Request
 from sidestep.protocol.messages import Sweep, Truth, Wheels
-from sidestep.runtime.address import qr_code
+from sidestep.runtime.address import by_number, qr_code
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.page.history import History
 from sidestep.runtime.page.home import Home
@@ -131,6 +131,15 @@ def test_an_address_that_cannot_be_had(cli, monkeypatch):
     cli("run", "--view", "127.0.0.1:web").assert_refused("HOST:PORT")
     monkeypatch.setenv("SIDESTEP_TOKEN", "short")
     cli("run", "--view").assert_refused("SIDESTEP_TOKEN")
+
+
+def test_a_local_name_is_also_given_as_the_address_of_the_default_route(tmp_path, monkeypatch):
+    (routes := tmp_path / "route").write_text("Iface Destination\nnone0 0011A8C0\nlo 00000000\n")
+    monkeypatch.setattr("sidestep.runtime.address.ROUTES", routes)
+    assert by_number("http://robot.local:8460/#abc") == "http://127.0.0.1:8460/#abc"
+    assert by_number("http://10.0.0.2:8460/#abc") is None
+    routes.write_text("Iface Destination\n")
+    assert by_number("http://robot.local:8460/#abc") is None
 
 
 def test_the_qr_code_fits_a_terminal():

@@ -16,7 +16,7 @@ from sidestep.api.config import as_settings, load_config
 from sidestep.cli import options as shared
 from sidestep.common.errors import InputError
 from sidestep.common.files import PRESETS
-from sidestep.runtime.address import USUAL_PORT
+from sidestep.runtime.address import USUAL_PORT, by_number
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.settings.scanners import MODELS
 
@@ -126,7 +126,9 @@ def run(options: argparse.Namespace) -> int:
         f"To have it wait for orders, now and at every boot: sudo systemctl enable --now {service}"
     )
     host = socket.gethostname().partition(".")[0]
-    print(f"Its page will then be at http://{host}.local:{USUAL_PORT}/#{token}")
+    print("Its page will then be at", address := f"http://{host}.local:{USUAL_PORT}/#{token}")
+    if numbered := by_number(address):
+        print(f"Or, while the robot keeps this IP address: {numbered}")
     return 0
 
 

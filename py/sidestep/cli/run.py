@@ -25,7 +25,7 @@ from sidestep.cli.narration import Narrator
 from sidestep.common.errors import DeviceError, InputError, warn
 from sidestep.protocol.jobs import Request, State, Status
 from sidestep.recording.place import prepare
-from sidestep.runtime.address import listening, qr_code
+from sidestep.runtime.address import by_number, listening, qr_code
 from sidestep.runtime.forks import Fork, forked
 from sidestep.runtime.launch import Page
 from sidestep.runtime.supervisor import RunError, Supervisor, process_names
@@ -125,7 +125,9 @@ def _run(
         if page:
             print(f"Live page: {address}", file=sys.stderr if options.json else None, flush=True)
             if not options.json:
-                print(qr_code(address), flush=True)
+                if numbered := by_number(address):
+                    print(f"Or, while the robot keeps this IP address: {numbered}")
+                print(qr_code(numbered or address), flush=True)
         if options.record:
             prepare(options.record)
         may_go = (is_sent_about or speaks_ros(config)) and takes_goals(config)

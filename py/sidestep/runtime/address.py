@@ -1,17 +1,22 @@
 """Opens the live page's socket, before any process starts."""
 
 import contextlib
+import fcntl
 import io
 import os
 import re
 import socket
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 from sidestep.common.errors import InputError
 from sidestep.runtime.launch import Page
 
 USUAL_PORT = 8460
+ROUTES = Path("/proc/net/route")
+# Linux's request for a network interface's address, and where in the answer that is.
+_SIOCGIFADDR, _ADDRESS = 0x8915, slice(20, 24)
 
 
 @contextlib.contextmanager
@@ -38,6 +43,18 @@ def listening(where: str) -> Iterator[tuple[Page, str]]:
         page = Page(listener.fileno(), token)
         # A browser never sends what follows the #, so the token ends up in no log.
         yield page, f"http://{shown}:{listener.getsockname()[1]}/#{page.token}"
+
+
+def by_number(address: str) -> str | None:
+    """The same with this computer's IP address, since not every phone knows `.local` names."""
+    with contextlib.suppress(OSError, ValueError), socket.socket() as asker:
+        routes = [line.split() for line in ROUTES.read_text().splitlines()[1:]]
+        # The default route has the lowest destination. A robot that is a hotspot has none.
+        interface = min(routes, key=lambda route: route[1])[0]
+        answer = fcntl.ioctl(asker, _SIOCGIFADDR, interface.encode().ljust(40, b"\0"))
+        numbered = re.sub(r"//[^/]*\.local:", f"//{socket.inet_ntoa(answer[_ADDRESS])}:", address)
+        return numbered if numbered != address else None
+    return None
 
 
 def qr_code(address: str) -> str:

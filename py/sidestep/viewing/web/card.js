@@ -105,7 +105,7 @@ function resting(moment) {
 
 /** @type {(moment: Moment) => News} */
 function newsOf(moment) {
-  const job = jobsLeft().at(0);
+  const job = jobsLeft()[0];
   const { paused, battery } = robot.status;
   if (moment.stopped) {
     return { tone: "alarm", emblem: "stop", headline: "Stopped", detail: "It will not move until you release it." };

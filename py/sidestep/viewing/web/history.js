@@ -56,7 +56,7 @@ function showHistory() {
   jobs.forEach((job, i) => {
     const day = dayOf(job);
     if (!i || day !== dayOf(jobs[i - 1])) parts.push(make("h2", {}, day), make("div", { className: "list" }));
-    parts.at(-1)?.append(rowOf(job));
+    parts[parts.length - 1]?.append(rowOf(job));
   });
   fill(byId("history"), ...parts, !jobs.length && hint("Each job will be listed here, with how it ended and why."));
 }

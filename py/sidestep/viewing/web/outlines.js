@@ -127,9 +127,9 @@ export function straighten(loop) {
   /** @type {Side[]} */
   const sides = [];
   rough.forEach((side, i) => {
-    const [last, next] = [sides.at(-1), rough[(i + 1) % rough.length]];
+    const [last, next] = [sides[sides.length - 1], rough[(i + 1) % rough.length]];
     const isShort = side.axis === undefined && Math.hypot(...spanOf(side.points)) < CORNER;
-    if (isShort && (last ?? rough.at(-1))?.axis !== undefined && next.axis !== undefined) return;
+    if (isShort && (last ?? rough[rough.length - 1])?.axis !== undefined && next.axis !== undefined) return;
     if (last && isInLine(last, side)) {
       last.points = last.points.concat(side.points);
       last.level = sideOf(last.points).level;

@@ -38,7 +38,7 @@ function touches([x, y], outline) {
  */
 export function regionAt(point, regions = stage.regions) {
   const under = regions.filter((region) => touches(toScreen(point), handleOf(region)));
-  return under.sort((a, b) => widthOf(handleOf(a)) - widthOf(handleOf(b))).at(0);
+  return under.sort((a, b) => widthOf(handleOf(a)) - widthOf(handleOf(b))).shift();
 }
 
 /** @param {Point} point */

@@ -6,4 +6,4 @@ export const robot = { moment: null, status: { jobs: [], paused: false }, rounds
 /** The job in hand, and then those that wait. */
 export const jobsLeft = () => robot.status.jobs.filter(({ cause }) => !cause);
 
-export const isExploring = () => jobsLeft().at(0)?.task === "explore";
+export const isExploring = () => jobsLeft()[0]?.task === "explore";

@@ -23,7 +23,7 @@ let tracked;
 
 /** @param {Moment} moment */
 export function extendTrack({ pose: [x, y] }) {
-  const [last, job] = [track.at(-1), jobsLeft().at(0)?.id];
+  const [last, job] = [track[track.length - 1], jobsLeft()[0]?.id];
   const stride = last ? Math.hypot(x - last[0], y - last[1]) : 1;
   if (stride > 0.8 || job !== tracked) track.length = 0; // After such a stride, it has found itself somewhere else.
   if (stride > 0.02) track.push([x, y]);

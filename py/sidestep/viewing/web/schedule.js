@@ -34,7 +34,7 @@ export function nextRound() {
       }),
     ),
   );
-  const next = starts.sort((a, b) => a.minute - b.minute).at(0);
+  const next = starts.sort((a, b) => a.minute - b.minute).shift();
   if (!next) return "";
   const day = ["today", "tomorrow"][Math.floor(next.minute / DAY) - Math.floor(now / DAY)] ?? dayName(next.day);
   return `Next: ${next.name}, ${day} at ${timeAt(next.minute)}`;
