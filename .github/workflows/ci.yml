@@ -10,13 +10,18 @@ permissions:
 
 jobs:
   test:
+    strategy:
+      fail-fast: false
+      matrix:
+        # The oldest and the newest that pyproject.toml claims.
+        python: ["3.11", "3.15"]
     runs-on: ubuntu-24.04
     timeout-minutes: 40
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
       - run: rustup update stable
       - run: bash .ci/run
 

@@ -4,6 +4,12 @@ import contextlib
 import sys
 from collections.abc import Iterable, Iterator
 
+# What to add of a module that its extra cannot install everywhere.
+UNPACKAGED: dict[str | None, str] = {
+    "cyclonedds": "; it has no package for a Pi or for Python 3.14 and later, "
+    "and docs/how-to/ros.md says how to build it"
+}
+
 
 class InputError(ValueError):
     """A setting, file or argument that cannot be used. The message names the cause and the cure."""
@@ -33,7 +39,7 @@ def needing(extra: str, purpose: str) -> Iterator[None]:
     except ModuleNotFoundError as error:
         raise InputError(
             f"{purpose} needs {error.name}, from the extra sidestep[{extra}]: "
-            f"in Sidestep's folder, run pip install '.[{extra}]'"
+            f"in Sidestep's folder, run pip install '.[{extra}]'{UNPACKAGED.get(error.name, '')}"
         ) from None
 
 
