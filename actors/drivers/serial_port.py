@@ -7,8 +7,9 @@ import os
 import select
 import termios
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import ClassVar
 
 import serial
 
@@ -22,6 +23,9 @@ DEVICES = Path("/dev")
 
 class SerialPort:
     """`section` is `lidar` or `motor`, whose `port` setting this is."""
+
+    listeners: ClassVar[list[Callable[["SerialPort", bytes], None]]] = []
+    """Each is shown what any port reads."""
 
     def __init__(self, path: str, baud: int, section: str) -> None:
         self.path, self.baud, self._section = path, baud, section
@@ -44,6 +48,8 @@ class SerialPort:
             if not (data := os.read(self.serial.fileno(), 65_536)):
                 termios.tcgetattr(self.serial)  # This fails if the device has gone.
                 raise BlockingIOError  # So another reader has taken the bytes.
+            for listener in self.listeners:
+                listener(self, data)
             return data
 
     def listen(self, seconds: float, until: bytes | None = None) -> bytes:
@@ -147,7 +153,9 @@ def _users_of(port: str) -> list[str]:
         if device in files and not is_maker and int(process.name) != os.getpid():
             with contextlib.suppress(OSError):  # It has just ended.
                 words = os.fsdecode((process / "cmdline").read_bytes()).split("\0")
-                command = " ".join(Path(word).name for word in words if word)
+                # Its other arguments may hold a password.
+                scripts = [word for word in words[1:] if word.endswith((".py", ".js", ".sh"))]
+                command = " ".join(Path(word).name for word in [words[0], *scripts[:1]])
                 found.append(f"`{command:.60}` (process {process.name})")
     return found
 

@@ -33,6 +33,7 @@ NOT_RUN = ".", "dask", "export", "python3", "ros2", "rostopic", "scp", "ssh", "s
 # Added to the commands that would take long. The output of these is not compared.
 SHORTER = {
     "run": "--duration 0.4",
+    "emulate": "--duration 0.4",
     "study paper": "--runs 1",
     "sim office": "--duration 2",
 }

@@ -16,7 +16,7 @@ from sidestep.common.errors import InputError
 
 PURPOSES = {
     "drive": ("demo", "run", "stop", "release", "sim"),
-    "set up a robot": ("init", "doctor", "calibrate", "keys"),
+    "set up a robot": ("init", "doctor", "calibrate", "emulate", "keys"),
     "maps and recordings": ("map", "rooms", "restore", "report", "replay", "plan"),
     "formulas": ("check", "monitor", "synth", "traffic"),
     "measure": ("study", "bench"),

@@ -22,7 +22,7 @@ from sidestep.settings.registry import BASES, SCANNERS
 from sidestep.settings.sections import Config
 
 WARNING = """\
-The robot will pivot, spin, and drive to and fro, for about three minutes. Put it on the floor
+The robot will pivot, spin, and drive to and fro, for about seven minutes. Put it on the floor
 of a room where nothing moves, with a metre clear all round. Watch its last move. Ctrl-C stops it.
 Start?"""
 

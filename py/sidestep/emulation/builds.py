@@ -24,3 +24,13 @@ ROVER = _PLAIN | {
 def arduino(counts_a_metre: float) -> dict[str, object]:
     gain = round(0.033 * counts_a_metre, 1)
     return _PLAIN | {"motor.driver": "arduino", "board.gain": [gain, gain], "sim.delay": 0.08}
+
+
+# One for each driver of a base.
+BUILDS: dict[str, dict[str, object]] = {
+    "arduino": arduino(6400),
+    "waveshare": ROVER,
+    "create": {"robot.track": 0.235},
+    "pigpio": {},
+    "pwm": {},
+}

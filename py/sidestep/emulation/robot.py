@@ -1,5 +1,6 @@
 """A robot in the simulated world, which can be reached only through emulated hardware."""
 
+import contextlib
 import dataclasses
 import functools
 import itertools
@@ -13,6 +14,7 @@ from array import array
 from pathlib import Path
 from typing import Self
 
+from sidestep.common.errors import InputError
 from sidestep.common.poses import between
 from sidestep.emulation import devices
 from sidestep.emulation.bases.create import EmulatedCreate
@@ -38,12 +40,20 @@ DRIVERS = {name: name for name in ("pwm", *devices.BOARDS)}
 class EmulatedRobot:
     """A context manager, which runs in real time. `truth` is how the robot is really built."""
 
-    def __init__(self, truth: Config, world: World, seed: int = 0) -> None:
+    def __init__(
+        self,
+        truth: Config,
+        world: World,
+        seed: int = 0,
+        start: str | None = None,
+        folder: Path | None = None,
+    ) -> None:
+        """The devices appear in `folder`, which is made for them and is removed at the end."""
         self._truth = truth
         self._driver = DRIVERS.get(truth.motor.driver, "pigpio")
         board = devices.BOARDS.get(self._driver)
-        self._simulator = world.simulator(_body(truth, bool(board and board.HAS_LOOP)), seed)
-        self.folder = Path(tempfile.mkdtemp(prefix="sidestep-emulator-"))
+        self._simulator = world.simulator(_body(truth, bool(board and board.HAS_LOOP)), seed, start)
+        self.folder, self._is_temporary = _new_folder(folder), not folder
         self.scanner = devices.scanner(self.folder / "ttyUSB0", truth.lidar.model, seed)
         self.scanner.rate, self.scanner.dropouts = truth.lidar.rate, truth.sim.dropouts
         self.board = board(self.folder / "ttyUSB1", truth, seed) if board else None
@@ -73,7 +83,14 @@ class EmulatedRobot:
         self.daemon.stop()
         for terminal in filter(None, (self.scanner, self.board)):
             terminal.unplug()
-        shutil.rmtree(self.folder)
+        if self._is_temporary:
+            shutil.rmtree(self.folder)
+            return
+        # Whatever the user has put there is kept.
+        shutil.rmtree(self.kernel.chip)
+        shutil.rmtree(self.kernel.gpio)
+        with contextlib.suppress(OSError):
+            self.folder.rmdir()
 
     @property
     def settings(self) -> dict[str, object]:
@@ -159,6 +176,18 @@ class EmulatedRobot:
             return high / 1000 or None
         first, second = map(self.kernel.level, truth.bridge.direction_pins[side])
         return 100 * high / period * (first - second)
+
+
+def _new_folder(path: Path | None) -> Path:
+    if not path:
+        return Path(tempfile.mkdtemp(prefix="sidestep-emulator-"))
+    try:
+        path.mkdir()
+    except OSError as error:
+        raise InputError(
+            f"cannot make the folder {path} ({error.strerror}): name a new one"
+        ) from None
+    return path.absolute()
 
 
 def _body(truth: Config, has_loop: bool) -> Config:

@@ -35,8 +35,8 @@ SPINS = (0.35, -0.35, 0.35, -0.35, 1.0, -1.0) * 3
 ROUND_TRIPS, SLOWED_TRIPS, SLOWED = 10, 6, 0.3
 # m/s. A robot skids if the level at which it begins to pivot drives it straight at over this speed.
 SKIDS = 0.02
-# The delay that is saved is this many times what was measured, since that was a mean.
-DELAY_MARGIN = 1.5
+# The delay that is saved is this many times what was measured, which was a mean at one speed.
+DELAY_MARGIN = 2.0
 # The seconds in which a speed loop that is not yet tuned comes to a speed.
 UNTUNED = 3.0
 HARDEST_BRAKING = 4.0  # m/s². A harder stop is taken for an error of measurement.

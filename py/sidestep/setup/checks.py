@@ -74,6 +74,7 @@ def _sweeps(config: Config, folder: Path) -> Iterator[Check]:
     rate = 1 / max(1e-6, statistics.median(gaps))
     fits = SLOWEST < rate / config.lidar.rate < 1 / SLOWEST
     cure = f", not {config.lidar.rate:g}: set lidar.rate = {rate:.1f}"
+    cure += getattr(SCANNERS.own(config.lidar.driver), "advice_on_rate", "")
     yield Check("scan rate", fits, f"{rate:.1f} turns a second" + cure * (not fits))
 
     ranges = [metres for sweep in sweeps for metres in array("f", sweep.ranges)]
@@ -138,8 +139,12 @@ def _diagnosis(registry: Registry, name: str, config: Config) -> list[Check]:
             for each in diagnose(config, options_for(config, name))
         ]
 
-    watchdog = Watchdog(registry.title(name), passes=(DeviceError,))
-    checks: list[Check] = watchdog.call("diagnose()", DIAGNOSING, ask)
+    watchdog = Watchdog(registry.title(name), passes=(DeviceError, OSError))
+    try:
+        checks: list[Check] = watchdog.call("diagnose()", DIAGNOSING, ask)
+    except OSError as error:
+        problem = ": ".join(map(str, filter(None, (error.filename, error.strerror or error))))
+        raise DeviceError(f"{watchdog.name} has trouble ({problem}): check its device") from None
     return checks
 
 
