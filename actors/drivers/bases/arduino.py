@@ -9,7 +9,7 @@ import math
 import re
 import time
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, NoReturn
 
 from sidestep.actors.drivers.bases.board import CREEP, Board, SilenceError
 from sidestep.common.errors import DeviceError, InputError
@@ -31,7 +31,10 @@ REMINDING = 1.0
 REVERSING = 0.7
 # A driven wheel may stand still for this many.
 STALLING = 1.5
-# A Mega that has entered its bootloader leaves only after 7 s in which it hears nothing.
+# After a reset, a byte in the first of these seconds puts a Mega in its bootloader. The sketch has
+# started by the second.
+QUIET, BOOT = 1.2, 1.8
+# It leaves its bootloader only after 7 s in which it hears nothing.
 LEFT_ALONE = 7.5
 COUNTS = re.compile(rb"(-?\d{1,10}) (-?\d{1,10})\r?")
 
@@ -45,19 +48,19 @@ class Arduino(Board):
     # The first carriage return ends any half of a line that came before.
     stop = b"\rm 0 0\r"
     greeting = stop + b"e\r"
-    # Opening the port may reset it, and a byte in the next second keeps a Mega in its bootloader.
-    quiet = 1.2
     advice = (
         "that it runs the ros_arduino_bridge sketch with USE_BASE defined, "
         "and that motor.baud is the sketch's"
     )
     worst_case = "the wheels turn on for the sketch's AUTO_STOP_INTERVAL, which comes as 2 s"
-    _unanswered: ClassVar[dict[str, tuple[float, str]]] = {}
-    """For each port that gave no answer, when that was, and the message. It outlives a driver."""
+    # These outlive a driver.
+    _left_alone: ClassVar[dict[str, tuple[float, str]]] = {}
+    """For each port that must hear nothing, until when, and the message."""
+    _answered: ClassVar[set[str]] = set()
 
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
-        when, message = self._unanswered.get(config.motor.port, (-math.inf, ""))
-        if time.monotonic() < when + LEFT_ALONE:
+        until, message = self._left_alone.get(config.motor.port, (-math.inf, ""))
+        if time.monotonic() < until:
             raise SilenceError(message)
         self._asked_at, self._wheels = -math.inf, (_Wheel("left"), _Wheel("right"))
         self._ways = 0, 0
@@ -74,12 +77,22 @@ class Arduino(Board):
         self._divisor = max(1, round(SHORTFALL * (gain or FINE) / URGENCY))
         self._tuned_at = -math.inf
 
-    def _wake(self, quiet: float) -> None:
+    def _let_boot(self) -> None:
+        if self._port.path in self._answered:
+            # If this process waited, the supervisor would take it for hung, and send a stop.
+            self._leave_alone(BOOT, SilenceError(f"{self.name} is starting again"))
+        time.sleep(QUIET)
+
+    def _wake(self, deadline: float) -> None:
         try:
-            super()._wake(quiet)
+            super()._wake(deadline)
         except SilenceError as error:
-            self._unanswered[self._port.path] = time.monotonic(), str(error)
-            raise
+            self._leave_alone(LEFT_ALONE, error)
+        self._answered.add(self._port.path)
+
+    def _leave_alone(self, seconds: float, error: SilenceError) -> NoReturn:
+        self._left_alone[self._port.path] = time.monotonic() + seconds, str(error)
+        raise error
 
     def _command(self, left: int, right: int) -> bytes:
         for wheel in self._wheels:

@@ -56,8 +56,6 @@ class Board(Base):
     """The greatest level."""
     greeting: ClassVar[bytes]
     """Makes it report. It is sent again and again until it does."""
-    quiet: ClassVar[float] = 0.0
-    """The seconds for which it must hear nothing, if the opening of its port has reset it."""
     volts: ClassVar[tuple[float, float] | None] = None
     """Those of its usual battery, empty and full, if it reports only its voltage."""
     stop: ClassVar[bytes]
@@ -77,12 +75,14 @@ class Board(Base):
         with contextlib.ExitStack() as undo:
             self._port = SerialPort(config.motor.port, config.motor.baud or self.baud, "motor")
             undo.callback(self._port.close)
-            may_be_reset = self._port.keep_dtr_after_closing()
+            deadline = time.monotonic() + WAKING
+            if self._port.keep_dtr_after_closing():
+                self._let_boot()
             (listener := threading.Thread(target=self._listen, daemon=True)).start()
             undo.callback(listener.join)
             undo.callback(self._done.set)
             undo.callback(self._send_farewell)
-            self._wake(self.quiet * may_be_reset)
+            self._wake(deadline)
             self._close = undo.pop_all().close
 
     @classmethod
@@ -170,9 +170,10 @@ class Board(Base):
     def _greet(self) -> None:
         self._port.write(self.greeting)
 
-    def _wake(self, quiet: float) -> None:
-        deadline = time.monotonic() + WAKING
-        time.sleep(quiet)
+    def _let_boot(self) -> None:
+        """Is called before any byte is sent, if the opening of the port may have reset it."""
+
+    def _wake(self, deadline: float) -> None:
         while time.monotonic() < deadline and not self._failure:
             self._greet()
             for _ in range(20):

@@ -20,6 +20,7 @@ from sidestep.emulation.devices import BOARDS
 from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Wheels
 from sidestep.runtime.device import Device
+from sidestep.runtime.supervisor import MOTOR_SILENCE
 from sidestep.settings.registry import BASES
 
 pytestmark = pytest.mark.usefixtures("clock")
@@ -154,6 +155,21 @@ def test_an_arduino_with_coarse_encoders_creeps_and_is_tuned_again_if_it_forgets
     it.board.tuning = [20, 12, 0, 50]
     it.hold(0.02, 0, 4)
     assert it.robot.truth.distance > 0.04
+
+
+def test_a_mega_that_is_plugged_in_again_never_holds_up_the_motor_process(rig):
+    it = rig("arduino").connect()
+    it.base.close()
+    it.board.unplug()
+    it.board.plug()
+    device, waits = Device(it.connect), []
+
+    def connect():
+        began, driver = time.monotonic(), device.connect()
+        waits.append(time.monotonic() - began)
+        return driver
+
+    assert wait_until(connect) < 3 and max(waits) < MOTOR_SILENCE
 
 
 def test_a_mega_that_restarts_as_it_is_driven_is_left_alone_until_it_has_booted(rig):
