@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import json
 import math
 import os
@@ -78,8 +79,8 @@ class ManagedProcess:
             self.has_worked |= self.health.working
             self.first_heard = now if self.first_heard is None else self.first_heard
             self._heard, self._deadline = now, HUNG
-        elif PROCESSES[self.name].is_unhurried and _is_busy(self.process.pid):
-            self._heard = now
+        elif PROCESSES[self.name].is_unhurried and self.silence(now) > HUNG / 6:
+            self._heard = now if _is_busy(self.process.pid) else self._heard
         self._is_silent = self.silence(now) > self._deadline
         # It gets its orders as it reads them, so that one that is stuck cannot hold us up.
         with contextlib.suppress(BrokenPipeError):
@@ -140,8 +141,10 @@ class ManagedProcess:
 
     def _hear(self) -> bool:
         assert self.process.stdout is not None
-        with contextlib.suppress(ValueError, TypeError, IndexError):  # Start-up may print anything.
-            self.health = Health(*json.loads((self.process.stdout.read() or b"").splitlines()[-1]))
+        if not (lines := self.process.stdout.read()):
+            return False
+        with contextlib.suppress(ValueError, TypeError):  # Start-up may print anything.
+            self.health = _health_in(lines.splitlines()[-1])
             return True
         return False
 
@@ -163,6 +166,11 @@ class ManagedProcess:
         self._started = self._heard = now
         self._deadline = START_DEADLINE
         self.listen(now)
+
+
+@functools.lru_cache(16)  # One heartbeat is much like the next.
+def _health_in(line: bytes) -> Health:
+    return Health(*json.loads(line))
 
 
 def _is_busy(pid: int) -> bool:
