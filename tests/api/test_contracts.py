@@ -103,7 +103,7 @@ def driving(speed):
 @pytest.mark.parametrize(
     ("members", "words"),
     [
-        ({"plan": driving(lambda cloud: min(cloud.points())[0])}, "empty sequence"),
+        ({"plan": driving(lambda cloud: min(cloud.points())[0])}, "min.* empty"),
         ({"plan": driving(lambda _: random.random() / 10)}, "the same intents"),
         ({"plan": driving(lambda _: 0.1), "room": Room(0.2, 0.3, 0.4)}, "did not reach"),
         ({"plan": driving(lambda _: 0.1), "explain": lambda *_: None}, "must return Evidence"),

@@ -156,7 +156,7 @@ def test_a_bad_file_starts_nothing_and_a_refusal_changes_nothing(tmp_path):
     robot = Robot(tmp_path, Round("morning", STOPS, times=("07:00",)))
     robot.ask("add", job=STOPS[0])
     assert "did you mean 'morning'" in robot.ask("round", round="mourning").refusal
-    robot.path.write_text(robot.path.read_text().replace('"07:00"', "07:00"))
+    robot.path.write_text(robot.path.read_text().replace('"07:00"', "7 am"))
     robot.wait(100)
     assert "not valid TOML" in robot.ask("round", round="morning").refusal
     assert robot.jobs == [1] and "no round starts" in robot.queue.warnings["rounds"]

@@ -60,7 +60,7 @@ class KernelOutputs:
         self._config, chip = config, Path(config.motor.chip)
         self._period = PERIODS_NS[config.motor.kind]
         with contextlib.ExitStack() as undo, _explained(config):
-            lock = os.open(chip, os.O_RDONLY)
+            lock = os.open(chip, os.O_RDONLY | os.O_DIRECTORY)
             undo.callback(os.close, lock)
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             for number, channel in zip(config.outputs.channels, _channels(config), strict=True):
