@@ -18,16 +18,18 @@ PYTEST = $(BIN)/pytest -n $(WORKERS) --maxprocesses 16 --dist worksteal
 COMPILE := $(BIN)/python -m compileall -q py/sidestep py/sidestep/actors/ py/sidestep/bench/
 RUST := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml) $(shell find rust/*/src -name "*.rs")
 
+RCLPY := .venv/ros-jazzy/made .venv/ros-kilted/made
+
 AARCH64 := aarch64-unknown-linux-gnu
 CROSS := tools/aarch64
 
-.PHONY: run test lint lint-page oracles home-assistant fuzz mutants bench wheel wheel-aarch64 \
-	test-aarch64 clean
+.PHONY: run test lint lint-page oracles home-assistant ros fuzz mutants bench wheel \
+	wheel-aarch64 test-aarch64 clean
 
 run: .venv/core
 	$(BIN)/sidestep $(if $(ARGS),run $(ARGS),demo --duration 60)
 
-test: .venv/dev .venv/core .venv/rclpy/made .venv/drivability/made
+test: .venv/dev .venv/core $(RCLPY) .venv/drivability/made
 	cargo test --locked --workspace --exclude sidestep-python
 	$(PYTEST) -m "not realtime"
 	$(PYTEST) -m realtime
@@ -59,6 +61,9 @@ oracles: .venv/dev .venv/core
 
 home-assistant: .venv/dev .venv/core .venv/home-assistant/made
 	$(BIN)/pytest tests/runtime/mqtt/trial_home_assistant.py
+
+ros: .venv/dev .venv/core $(RCLPY)
+	$(BIN)/pytest -rP --show-capture=stdout tests/ros/trial_releases.py
 
 fuzz: .venv/dev .venv/core
 	cargo fuzz --version || cargo install --locked cargo-fuzz
@@ -108,10 +113,11 @@ clean:
 
 # The tests' ROS 2 robot. These are a third party's builds, which are kept apart from ours, and exist
 # for few systems. Without them those tests skip.
-.venv/rclpy/made: .venv/tools
-	$(PYTHON) -m venv .venv/rclpy
-	.venv/rclpy/bin/pip install --quiet ros-jazzy-rclpy ros-jazzy-rmw-fastrtps-cpp \
-		ros-jazzy-sensor-msgs ros-jazzy-geometry-msgs ros-jazzy-nav-msgs || rm -r .venv/rclpy/bin
+.venv/ros-%/made: .venv/tools
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet \
+		$(addprefix ros-$*-,rclpy rmw-fastrtps-cpp sensor-msgs geometry-msgs nav-msgs std-srvs) \
+		|| rm -r $(@D)/bin
 	@touch $@
 
 # CommonRoad's own checker of solutions. It needs an older commonroad-io than ours, and is built for

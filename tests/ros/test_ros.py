@@ -6,125 +6,43 @@ import json
 import math
 import os
 import re
-import subprocess
-import sys
-import time
 from dataclasses import replace
-from pathlib import Path
 from types import SimpleNamespace
 
 import psutil
 import pytest
 
 import sidestep
-from conftest import ROOT
-from sidestep.actors.drivers.bases.ros import RosBase
+from ros.driving import (
+    CENTRED,
+    DOCTOR,
+    GOAL,
+    MOUNT,
+    OPTIONS,
+    ROS,
+    RUN,
+    arrives,
+    connected_base,
+    mounting,
+)
+from sidestep.actors.drivers.bases.ros import RosBase, unclipped_share
 from sidestep.actors.drivers.scanners.ros import RosScanner
-from sidestep.common.errors import InputError
+from sidestep.common.errors import DeviceError, InputError
 from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.protocol.messages import Wheels
+from sidestep.ros import battery, messages, node
+from sidestep.ros.alignment import Alignment, Target
+from sidestep.scans.frames import Frames
+from sidestep.scans.ros_values import planar_pose
 from sidestep.testing import check_base, check_scanner
 
-pytest.importorskip("cyclonedds")
-from sidestep.ros import battery, bridge, messages, node
-from sidestep.ros.wheels import Odometer, Throttle
-from sidestep.scans.ros_values import planar_pose
-
 pytestmark = pytest.mark.realtime
-PYTHON = Path(os.environ.get("SIDESTEP_RCLPY", ROOT / ".venv/rclpy/bin/python"))
-ROS = {"lidar.driver": "ros", "motor.driver": "ros", "robot.radius": 0.11, "robot.max_speed": 0.22}
-OPTIONS = [f"--set={name}={value}" for name, value in ROS.items()]
-GOAL, MOUNT = (1.5, 0.1), (-0.03, 0.02, 1.0)
-LISTENER = f"""
-import time, sidestep
-from sidestep.ros import bridge, node
-node.DISCOVERY = {PATIENCE}
-goals, end = bridge.Goals(node.join(sidestep.load_config().ros)), time.monotonic() + {PATIENCE}
-while time.monotonic() < end:
-    if goal := goals.newest():
-        print(goal.pose.position.x, flush=True)
-    time.sleep(0.001)
-"""
-
-
-@pytest.fixture
-def processes():
-    started = []
-
-    def start(*command):
-        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        started.append(subprocess.Popen(list(map(str, command)), text=True, **pipes))
-        return started[-1]
-
-    yield start
-    for process in reversed(started):
-        process.terminate()
-        with contextlib.suppress(ValueError):
-            process.communicate(timeout=PATIENCE)
-
-
-@pytest.fixture
-def robot(processes):
-    if not PYTHON.exists():
-        pytest.skip("needs rclpy: run `make .venv/rclpy/made`, or set SIDESTEP_RCLPY to its Python")
-
-    def start(**options):
-        process = processes(PYTHON, "-I", ROOT / "tests/ros/ros_robot.py", json.dumps(options))
-
-        def tell(**order):
-            print(json.dumps(order), file=process.stdin, flush=True)
-            return json.loads(process.stdout.readline() or pytest.fail(process.stderr.read()))
-
-        tell()
-        return tell
-
-    return start
-
-
-def mounted(topic, *, is_upside_down):
-    """The wheels of rclpy have no tf2, so this publishes the mount, by way of base_link."""
-    (x, y, yaw), header = MOUNT, messages.header
-    cos, sin = math.cos(yaw / 2), math.sin(yaw / 2)
-    turn = (cos, sin, 0.0, 0.0) if is_upside_down else (0.0, 0.0, sin, cos)
-    move = messages.Transform(messages.Vector3(x, y, 0.1), messages.Quaternion(*turn))
-    outbox = node.join(sidestep.load_config().ros).outbox(topic, messages.TFMessage, node.LATCHED)
-    outbox.write(
-        messages.TFMessage([messages.TransformStamped(header(0, "base_link"), "base_scan", move)])
-    )
-    return outbox
-
-
-@contextlib.contextmanager
-def mounting(topic="tf_static", *, is_upside_down=False):
-    outbox = mounted(topic, is_upside_down=is_upside_down)
-    yield
-    outbox.__del__()
-
-
-def connected_base():
-    """This process's node may be past the time in which it waits for others."""
-    config = sidestep.load_config(overrides=ROS)
-    ours = node.join(config.ros)
-    throttle = Throttle(ours, Odometer(ours))
-    wait_until(throttle.is_heard)
-    return RosBase(config, {}, None)
-
-
-def arrives(tell):
-    deadline = time.monotonic() + PATIENCE
-    while math.dist((state := tell())["place"], GOAL) > 0.2 or state["v"] or state["omega"]:
-        assert time.monotonic() < deadline, state
-        time.sleep(0.1)
-    assert state["gap"] > 0
-    return state
 
 
 def test_a_goal_in_odom_with_twist_and_a_stop_when_the_scans_do(robot, processes, cli, tmp_path):
     tell, recording = robot(mount=MOUNT), tmp_path / "run.mcap"
     with mounting():
-        run = processes(
-            sys.executable, "-m", "sidestep", "run", *OPTIONS, "--record", recording, "--json"
-        )
+        run = processes(*RUN, "--record", recording, "--json")
         wait_until(lambda: tell()["hearers"])
         # At once, which may be before the first scan. The odometry's frame is turned by 2 radians.
         tell(goal=GOAL, frame="odom", orientation=(math.sin(1.5), math.cos(1.5)))
@@ -151,11 +69,7 @@ def test_a_goal_on_our_map_with_twist_stamped_in_a_namespace(robot, processes, t
     transforms = node.join(sidestep.load_config().ros).inbox("tf", messages.TFMessage, node.SENSOR)
     with mounting(is_upside_down=True):
         run = processes(
-            sys.executable,
-            "-m",
-            "sidestep",
-            "run",
-            *OPTIONS,
+            *RUN,
             *names,
             "--duration=600",  # So that no wait for its words is endless.
             "--save-map",
@@ -184,22 +98,11 @@ def test_a_goal_on_our_map_with_twist_stamped_in_a_namespace(robot, processes, t
     motor.resume()
 
 
-def test_a_goal_that_is_sent_the_moment_that_the_bridge_subscribes_is_heard_once(robot, processes):
-    tell = robot()
-    listener = processes(sys.executable, "-c", LISTENER)
-    while not tell()["hearers"]:  # With no pause, which would let discovery catch up.
-        assert listener.poll() is None
-    tell(goal=(1, 0), frame="map")
-    assert listener.stdout.readline() == "1.0\n"
-    tell(goal=(2, 0), frame="map")
-    assert listener.stdout.readline() == "2.0\n"
-
-
 def test_a_pulse_on_an_input_is_answered_on_an_output(robot, processes):
     tell = robot()
     settings = 'goal.inputs=["bell"]', 'goal.outputs=["lamp"]', "goal.forever=G (bell <-> lamp)"
     options = [f"--set={each}" for each in (*settings, "ros.remap.inputs/bell=doorbell")]
-    processes(sys.executable, "-m", "sidestep", "run", *OPTIONS, *options)
+    processes(*RUN, CENTRED, *options)
     wait_until(lambda: tell()["bell_hearers"] and tell()["lamp"])
     tell(bell=[False, True, True, False])
     wait_until(lambda: len(tell()["lamp"]) >= 3)
@@ -213,22 +116,25 @@ def test_a_pulse_on_an_input_is_answered_on_an_output(robot, processes):
 def test_a_goals_orientation_is_turned_into_the_frame_of_our_goals(frame, has_map, turn):
     config = sidestep.load_config(overrides={"map.save": "a.yaml"} if has_map else {})
     config = replace(config, goal=replace(config.goal, origin=(1.0, 1.0, 0.25)))
-    ours = node.join(config.ros)
-    it = bridge.Bridge(config, ours, Odometer(ours))
     fix = SimpleNamespace(origin=(3.0, 0.0, 1.0), standing="sure")
-    it._cloud, it._first_scan = SimpleNamespace(pose=(1.0, 2.0, 0.5), fix=fix), 0.0
-    it._odom = 4.0, 0.0, -2.0
+    cloud = SimpleNamespace(pose=(1.0, 2.0, 0.5), fix=fix)
+    alignment = Alignment(config, cloud, 0.0, odom=(4.0, 0.0, -2.0))
 
     def heading(z, w):
-        pose = messages.Pose(messages.Point(1.0, 0.0, 0.0), messages.Quaternion(0.0, 0.0, z, w))
-        it._goal = messages.PoseStamped(messages.header(0, frame), pose)
-        return it.goal()["heading"]
+        return alignment.job(Target(frame, (1.0, 0.0), (0.0, 0.0, z, w))).heading
 
     assert heading(0.0, 1.0) == pytest.approx(turn)
     assert heading(1.0, 1.0) == pytest.approx(turn + math.pi / 2)
     assert heading(0.0, 0.0) is None
     with pytest.raises(InputError, match="orientation"):
         heading(math.nan, 1.0)
+
+
+def test_a_goal_waits_for_the_first_fix_on_the_map():
+    config = sidestep.load_config(overrides={"map.save": "a.yaml"})
+    early = Alignment(config, SimpleNamespace(fix=None), 5.0, odom=(0.0, 0.0, 0.0))
+    assert not early.is_settled
+    assert early._replace(cloud=SimpleNamespace(fix=object())).is_settled
 
 
 def test_the_battery_is_read_however_its_driver_fills_it_in(robot, monkeypatch):
@@ -267,11 +173,93 @@ def test_a_base_whose_clock_is_not_known_is_sent_no_stamp(robot):
     ],
 )
 def test_a_mount_in_a_namespace_is_found_or_else_is_not_guessed(robot, processes, setting, words):
-    robot(namespace="tb4")
+    robot("kilted", namespace="tb4")
     with mounting("/tb4/tf_static"):
-        doctor = processes(sys.executable, "-m", "sidestep", "doctor", *OPTIONS, "--set", setting)
+        doctor = processes(*DOCTOR, "--set", setting)
         report = doctor.communicate(timeout=PATIENCE)[0]
     assert re.search(words, report), report
+
+
+def test_with_no_transforms_a_mount_is_never_guessed(robot):
+    robot(mount=MOUNT)
+    with pytest.raises(
+        DeviceError, match=r"may be turned: set lidar\.mount .* robot_state_publisher"
+    ):
+        RosScanner._fitted(sidestep.load_config(overrides=ROS))
+    for given in MOUNT, (0, 0, 0):
+        config = sidestep.load_config(overrides=ROS | {"lidar.mount": given})
+        assert RosScanner._fitted(config).lidar.mount == given
+
+
+def test_a_bracket_that_is_named_like_the_base_is_not_taken_for_it():
+    def link(parent, child, turn):
+        move = messages.Transform(
+            messages.Vector3(0.1, 0, 0), messages.pose_in_3d((0, 0, turn)).orientation
+        )
+        return messages.TransformStamped(messages.header(0, parent), child, move)
+
+    links = [link("tb/base_link", "lidar_base_link", 1.0), link("lidar_base_link", "laser", 0.5)]
+    (frames := Frames()).add(messages.TFMessage(links))
+    assert frames.mount("laser")[2] == pytest.approx(1.5)
+
+
+def test_the_blind_zone_that_slamtecs_driver_claims_is_not_believed(robot):
+    robot(range_min=0.05)
+    for given, metres in ({}, 0.2), ({"lidar.model": "A1"}, 0.15), ({"lidar.model": "C1"}, 0.05):
+        config = sidestep.load_config(overrides=ROS | {"lidar.mount": MOUNT} | given)
+        assert RosScanner._fitted(config).lidar.min_range == pytest.approx(metres)
+
+
+def test_a_base_that_clips_each_wheel_drives_the_arc_that_was_checked(robot):
+    tell, base = robot(), connected_base()
+    wait_until(lambda: base.drive(Wheels(0.22, 1.0, "", None), 0.25) or tell()["v"])
+    state = tell()
+    assert state["v"] / state["omega"] == pytest.approx(0.22)
+    assert base.read().told == pytest.approx((state["v"], state["omega"]))
+    base.close()
+
+
+@pytest.mark.parametrize("track", [0.05, 0.16, 0.4])
+@pytest.mark.parametrize("top_turn", [0.5, 1.5, 4.0])
+def test_no_wheel_is_asked_for_more_than_the_top_speeds_need(config, track, top_turn):
+    robot = replace(config.robot, radius=0.2, max_speed=0.22, max_turn_rate=top_turn)
+    fastest = max(0.22, top_turn * track / 2)
+    for v, omega in (0.22, top_turn), (-0.22, 0.1), (0.05, -top_turn):
+        assert (
+            unclipped_share(v, omega, robot) * (abs(v) + abs(omega) * track / 2) <= fastest + 1e-9
+        )
+    assert unclipped_share(0.22, 0, robot) == unclipped_share(0, top_turn, robot) == 1
+
+
+@pytest.mark.parametrize("ahead", [-60, 60])
+def test_a_base_whose_clock_is_not_ours_obeys_and_then_times_out(robot, ahead):
+    tell, base = robot(stamped=True, times_out=True, clock_ahead=ahead), connected_base()
+    wait_until(lambda: (feedback := base.read()) and feedback.pose)
+    wait_until(lambda: base.drive(Wheels(0.1, 0.0, "", None), 0.25) or tell()["place"][0] > 0)
+    last = tell()["time"]
+    wait_until(lambda: not tell()["v"] or tell()["time"] > last + 30)
+    assert tell()["time_outs"]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("RMW_IMPLEMENTATION", "rmw_zenoh_cpp", "Zenoh"),
+        ("ROS_DISCOVERY_SERVER", "127.0.0.1:11811", "simple discovery"),
+    ],
+)
+def test_a_transport_that_cannot_be_heard_is_named(config, monkeypatch, name, value, words):
+    monkeypatch.setenv(name, value)
+    assert words in node.join(config.ros).why_none("scan", [messages.LaserScan], [], "publishes")
+
+
+def test_a_humble_that_is_not_kept_to_this_host_is_named(monkeypatch):
+    assert not node.why_exposed()
+    monkeypatch.setenv("ROS_DISTRO", "humble")
+    monkeypatch.delenv("ROS_LOCALHOST_ONLY", raising=False)
+    assert "set ROS_LOCALHOST_ONLY=1" in node.why_exposed()
+    monkeypatch.setenv("ROS_LOCALHOST_ONLY", "1")
+    assert not node.why_exposed()
 
 
 def test_the_drivers_keep_their_contracts(robot):
@@ -301,7 +289,7 @@ def test_the_doctor_names_what_is_wrong(robot, processes, monkeypatch, options, 
     if options:
         robot(**options)(battery={"percentage": 0.1})
     with mounting(is_upside_down=True) if options else contextlib.nullcontext():
-        doctor = processes(sys.executable, "-m", "sidestep", "doctor", *OPTIONS)
+        doctor = processes(*DOCTOR)
         report = doctor.communicate(timeout=PATIENCE)[0]
     assert doctor.returncode == 1 and all(re.search(each, report) for each in words), report
 

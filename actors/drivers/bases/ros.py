@@ -9,7 +9,7 @@ from sidestep.actors.drivers.battery import check_battery
 from sidestep.actors.drivers.protocol import Base, Check
 from sidestep.common.errors import DeviceError
 from sidestep.protocol.messages import NO_FEEDBACK, Feedback, Wheels
-from sidestep.settings.sections import Config, Options
+from sidestep.settings.sections import Config, Options, Robot
 
 # The doctor waits this many seconds for a report on the battery.
 SLOWEST_BATTERY = 6.0
@@ -21,22 +21,31 @@ class RosBase(Base):
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
         # Settings that name this driver must load where its library is not installed.
         from sidestep.ros.battery import Gauge
+        from sidestep.ros.clock import clock_of
         from sidestep.ros.node import join
         from sidestep.ros.wheels import Odometer, Throttle
 
-        self._node = join(config.ros)
+        self._node, self._robot = join(config.ros), config.robot
+        self._clock = clock_of(self._node)
+        self._told: tuple[float, float] | None = None
         self._odometer, self._gauge = Odometer(self._node), Gauge(self._node)
         self._throttle = Throttle(self._node, self._odometer)
-        self._node.discover(self._throttle.is_heard)
+        self._node.discover(lambda: self._throttle.is_heard() and not self._clock.why_stopped())
         self._require_subscriber()
 
     def drive(self, wheels: Wheels, seconds: float) -> None:
         self._require_subscriber()
-        self._throttle.send(wheels.v, wheels.omega)
+        if stopped := self._clock.why_stopped():  # No command would ever expire.
+            raise DeviceError(stopped)
+        share = unclipped_share(wheels.v, wheels.omega, self._robot)
+        told = share * wheels.v, share * wheels.omega
+        self._told = told if share < 1 else None
+        self._throttle.send(*told)
 
     def read(self) -> Feedback | None:
         battery, pose = self._gauge.read(), self._odometer.read()
-        return replace(battery or NO_FEEDBACK, pose=pose) if pose else battery
+        feedback = replace(battery or NO_FEEDBACK, pose=pose, told=self._told)
+        return NO_FEEDBACK if feedback == NO_FEEDBACK else feedback
 
     def close(self) -> None:
         self._throttle.halt()
@@ -44,6 +53,8 @@ class RosBase(Base):
     @staticmethod
     def diagnose(config: Config, options: Options) -> Iterator[Check]:
         from sidestep.ros.messages import Odometry
+        from sidestep.ros.nav2.process import what_is_offered
+        from sidestep.ros.node import why_exposed
 
         base, topic = RosBase(config, options, Path()), config.ros.topic("cmd_vel")
         node = base._node
@@ -53,6 +64,9 @@ class RosBase(Base):
         if any(peer.topic == topic for peer in node.publishers()):
             cure = "stop Nav2 or teleop, whose commands would pass no shield"
             yield Check("rivals", False, f"another node publishes {topic} too: {cure}")
+        if exposure := why_exposed():
+            yield Check("network", False, exposure)
+        yield Check("Nav2's actions", *what_is_offered())
         time.sleep(0.3)
         if node.has_publisher("battery_state"):
             deadline = time.monotonic() + SLOWEST_BATTERY
@@ -69,3 +83,13 @@ class RosBase(Base):
     def _require_subscriber(self) -> None:
         if not self._throttle.is_heard():
             raise DeviceError(self._throttle.why_unheard())
+
+
+def unclipped_share(v: float, omega: float, robot: Robot) -> float:
+    """The share of a velocity that asks too much of neither wheel, and so keeps to the same arc.
+
+    A base that clips each wheel drives a wider arc than the shield has checked. ROS does not tell
+    that limit. But a wheel is within the outline, and can do the top speed and the top turn rate.
+    """
+    fastest_turn = max(robot.max_turn_rate, robot.max_speed / robot.inner_radius)
+    return 1 / max(1.0, abs(v) / robot.max_speed + abs(omega) / fastest_turn)

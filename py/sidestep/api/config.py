@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from sidestep.actors.constraints import Constraints
 from sidestep.actors.guidance.objectives.routes import Routes
@@ -17,7 +17,7 @@ from sidestep.common.schema import build
 from sidestep.home.places import merged, places_path, read_places, require_no_namesake
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.scanners import IMPLIED, MODELS, model_called, models_of
-from sidestep.settings.sections import Config
+from sidestep.settings.sections import Config, Learnt
 
 DEFAULT_PRESET = "alphabot"
 # In a file, these are relative to that file.
@@ -96,6 +96,9 @@ def _fill_in_scanner(settings: dict[str, Any], given: Mapping[str, Any]) -> None
         lidar["model"] = known[0]
     model = MODELS[model_called(lidar.get("model"))]
     lidar |= {name: getattr(model, name) for name in IMPLIED if f"lidar.{name}" not in given}
+    if isinstance(ros := settings["ros"], dict):
+        stated = {*given, "lidar.min_range"} if "lidar.model" in given else given
+        ros.setdefault("learn", [n for n in get_args(Learnt) if f"lidar.{n}" not in stated])
 
 
 def _fitted_to_robot(config: Config, given: Mapping[str, Any]) -> Config:

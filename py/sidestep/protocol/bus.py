@@ -6,7 +6,7 @@ import math
 import sys
 import time
 from collections import deque
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +47,8 @@ class Bus:
     ) -> None:
         self.dropped = 0
         """How many bad frames have come."""
+        self.clock: Callable[[], float] | None = None
+        """A simulator's, for the times of receipt. Frames and steps still have the host's time."""
         self._folder, self._restart = folder, restart
         self._inputs: deque[Input] = deque(maxlen=NAMED_INPUTS)
         self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context.instance()
@@ -84,6 +86,7 @@ class Bus:
 
     def publish(self, topic: str, message: Message, now: float) -> bytes:
         socket, counter = self._publishers[topic]
+        now = self._on_host(now)
         frame = Frame(topic, self._restart, next(counter), now, tuple(self._inputs), message)
         socket.send(data := encode(frame))
         self._inputs.clear()
@@ -109,7 +112,7 @@ class Bus:
         if self._journal:
             self.end_step()
             frame = Frame(topic, self._restart, next(self._noted), now, (), message)
-            self._journal.took((*frame[:4], 0.0), encode(frame))
+            self._journal.took((*frame[:4], 0.0), encode(frame), self._on_host(now))
 
     def end_step(self) -> None:
         """Tells the recorder, if there is one, what has come and gone. It never waits."""
@@ -139,9 +142,10 @@ class Bus:
             if data != self._last_heard.get(topic) and (frame := self.check(data, (topic,))):
                 self._last_heard[topic] = data
                 late = self._allow_for_lateness(frame, now)
+                now = self.clock() if self.clock else now
                 self._inputs.append((topic, frame.restart, frame.seq, now, late))
                 if self._journal:
-                    self._journal.took(self._inputs[-1], data)
+                    self._journal.took(self._inputs[-1], data, self._on_host(now))
                 frames.append((frame, now))
         return frames
 
@@ -154,6 +158,9 @@ class Bus:
             if self.dropped == 1:
                 print(f"sidestep: dropping a {error}", file=sys.stderr)
             return None
+
+    def _on_host(self, now: float) -> float:
+        return time.monotonic() if self.clock else now
 
     def _allow_for_lateness(self, frame: Frame, now: float) -> float:
         """The two clocks need only run at the same rate."""

@@ -33,11 +33,14 @@ class Journal:
     def __init__(self, process: str, restart: int) -> None:
         self._process, self._restart, self._index = process, restart, 0
         self._took: list[Input] = []
+        self._time = 0.0
         self._gave: list[Key] = []
         self._frames: list[tuple[Key, bytes]] = []
 
-    def took(self, given: Input, data: bytes) -> None:
+    def took(self, given: Input, data: bytes, time: float | None = None) -> None:
+        """`time` is the host's, in case the input was dated by a simulator's clock."""
         self._took.append(given)
+        self._time = given[3] if time is None else time
         self._frames.append((given[:3], data))
 
     def gave(self, key: Key, data: bytes) -> None:
@@ -48,7 +51,7 @@ class Journal:
         """All that has happened since the last call, if anything has."""
         if not self._frames:
             return None
-        time = self._took[-1][3] if self._took else now
+        time = self._time if self._took else now
         took, gave, frames = tuple(self._took), tuple(self._gave), self._frames
         step = Step(self._process, self._restart, self._index, time, took, gave)
         self._index, self._took, self._gave, self._frames = self._index + 1, [], [], []

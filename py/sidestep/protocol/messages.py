@@ -105,6 +105,13 @@ class Fix:
     """The metres to the frontier, if a gap on the way may be too tight for the robot."""
 
 
+@dataclass(frozen=True)
+class Hint:
+    """Roughly where in the map someone says that the robot is."""
+
+    pose: Pose
+
+
 @dataclass
 class Walls:
     """The rim of a map's free floor, as the x and y of each point in turn."""
@@ -539,6 +546,7 @@ Message = (
     | Destination
     | Vitals
     | Fix
+    | Hint
     | Walls
     | Regions
     | Sketch

@@ -73,7 +73,7 @@ ROLES = {
     "bridge": Role(
         dict.fromkeys(("orders", "status", "scan", "command", "wheels"), LOCAL)
         | {"sketch": MAPPED},
-        {"ros-job": LOCAL},
+        {"ros-job": LOCAL, "hint": MAPPED},
     ),
     "mqtt": Role(
         dict.fromkeys(("orders", "status", "health", "scan"), LOCAL) | {"sketch": MAPPED},

@@ -1,140 +1,110 @@
-"""Takes goals from ROS, and publishes the planned path and the map, all in ROS's frames."""
+"""Takes goals and hints from ROS, and publishes the path, the map and the robot's place in it."""
 
 import math
 from array import array
 from collections import deque
-from typing import Any
 
 from sidestep.common.errors import InputError
 from sidestep.common.poses import ORIGIN, Pose, between, then
-from sidestep.protocol.messages import Cloud
+from sidestep.protocol.jobs import Job
+from sidestep.protocol.messages import LOST, Cloud, Hint
 from sidestep.protocol.witness import Witness
 from sidestep.ros import messages
-from sidestep.ros.messages import OccupancyGrid, Path, PoseStamped, TFMessage
-from sidestep.ros.node import DISCOVERY, LATCHED, QUEUED, SENSOR, STEADY, Inbox, Node, write
+from sidestep.ros.alignment import MAP, Alignment, Target
+from sidestep.ros.messages import (
+    OccupancyGrid,
+    Path,
+    PoseStamped,
+    PoseWithCovarianceStamped,
+    TFMessage,
+)
+from sidestep.ros.node import LATCHED, QUEUED, STEADY, Node, write
+from sidestep.ros.subscription import Subscription
 from sidestep.ros.wheels import Odometer
-from sidestep.scans.frames import BASES
 from sidestep.scans.ros_values import planar_pose
 from sidestep.settings.sections import Config, goal_point
 
-MAP = "map"
 # The map's transform is stamped this many seconds ahead, so that it stays valid. AMCL does so too.
 AHEAD = 0.5
 # ROS's odometry is aligned with ours only while the robot turns slower than this, in rad/s.
 STRAIGHT = 0.1
+# A hint is doubted aloud if the robot is sure that it is over this many metres from there.
+FAR = 1.0
 # Translates our greys into an OccupancyGrid's cells: 100 is a wall, 0 is free, -1 (255) unknown.
 OCCUPANCIES = bytes({0: 100, 254: 0}.get(grey, 255) for grey in range(256))
-
-
-class Goals:
-    """Hears each goal once."""
-
-    def __init__(self, node: Node) -> None:
-        self._node = node
-        self._inboxes: list[Inbox] = []
-        self._heard: deque[tuple[int, int]] = deque(maxlen=16)
-
-    def newest(self) -> Any:
-        """The last goal that has come since the last call, if any."""
-        # DDS drops a message from a publisher that it has yet to discover, and a publisher may send
-        # as soon as it sees a subscriber. So those that are already there are discovered first.
-        node = self._node
-        if not self._inboxes and (node.has_publisher("goal_pose") or not node.is_discovering()):
-            # The first matches any publisher, and the second loses nothing from a reliable one.
-            self._inboxes = [node.inbox("goal_pose", PoseStamped, way) for way in (SENSOR, STEADY)]
-        newest = None
-        goals = [goal for inbox in self._inboxes for goal in inbox.take()]
-        for goal in sorted(goals, key=lambda goal: goal.sample_info.source_timestamp):
-            key = goal.sample_info.publication_handle, goal.sample_info.source_timestamp
-            if key not in self._heard:
-                self._heard.append(key)
-                newest = goal
-        return newest
 
 
 class Bridge:
     def __init__(self, config: Config, node: Node, odometer: Odometer) -> None:
         self._config, self._odometer, self._has_map = config, odometer, config.map.is_used
-        self._node, self._goals = node, Goals(node)
-        self._goal: Any = None
-        """One that came before the robot knew where it was."""
-        self._first_scan: float | None = None
+        self._node = node
+        self.alignment: Alignment | None = None
+        self.witness: Witness | None = None
+        self.goals: deque[Target] = deque(maxlen=1)
+        """The newest, until the robot knows where it is. The relay adds those that it hears."""
+        self._goals = Subscription(node, "goal_pose", PoseStamped)
+        self._hints = Subscription(node, "initialpose", PoseWithCovarianceStamped)
+        self._hint: Target | None = None
+        self._was_hinted = False
         self._plan = node.outbox("plan", Path, STEADY)
+        self._place = node.outbox("amcl_pose", PoseWithCovarianceStamped, LATCHED)
         if self._has_map:
             self._map = node.outbox("map", OccupancyGrid, LATCHED)
             self._tf = node.outbox("tf", TFMessage, STEADY)
         else:
             self._others = node.inbox("tf", TFMessage, QUEUED)
-        self._cloud: Cloud | None = None
-        self._odom: Pose | None = None
-        """Where ROS's odometry has its origin, in the frame of our scans."""
-        self._odom_in_map: Pose = ORIGIN
-        """If we have no map: where another node's map puts the origin of ROS's odometry."""
 
     def see(self, cloud: Cloud) -> None:
-        self._first_scan = cloud.stamp if self._first_scan is None else self._first_scan
-        was_turning = self._cloud and abs(self._cloud.velocity[1]) > STRAIGHT
-        is_steady, self._cloud = abs(cloud.velocity[1]) < STRAIGHT and not was_turning, cloud
-        if (theirs := self._odometer.pose_at(cloud.stamp)) and (is_steady or not self._odom):
-            self._odom = then(cloud.pose, between(theirs, ORIGIN))
-        if not self._has_map:
-            for link in (link for each in self._others.take() for link in each.transforms):
-                if (link.header.frame_id, link.child_frame_id) == (MAP, self._odometer.frame):
-                    move = link.transform
-                    self._odom_in_map = planar_pose(move.translation, move.rotation) or ORIGIN
-        elif self._odom and (origin := self._origin()):
-            pose = messages.pose_in_3d(then(origin, self._odom))
-            shift = messages.Vector3(pose.position.x, pose.position.y, 0.0)
-            header = messages.header(self._odometer.clock() + AHEAD, MAP)
-            move = messages.Transform(shift, pose.orientation)
-            link = messages.TransformStamped(header, self._odometer.frame, move)
-            write(self._tf, TFMessage([link]))
+        last, odometer = self.alignment or Alignment(self._config, cloud, 0.0), self._odometer
+        is_steady = max(abs(each.velocity[1]) for each in (cloud, last.cloud)) < STRAIGHT
+        odom = last.odom
+        if (theirs := odometer.pose_at(cloud.stamp)) and (is_steady or not odom):
+            odom = then(cloud.pose, between(theirs, ORIGIN))
+        self.alignment = Alignment(
+            self._config,
+            cloud,
+            last.age + max(0.0, cloud.stamp - last.cloud.stamp),
+            odometer.clock(),
+            odom,
+            self._odom_in_their_map() or last.odom_in_map,
+            odometer.frame,
+            odometer.body,
+            self._node.has_publisher("odom"),
+        )
+        self._show_place(self.alignment)
 
-    def goal(self) -> dict[str, object] | None:
-        """The fields of the job for a new goal, if any. Raises `InputError` for a bad one."""
-        self._goal = self._goals.newest() or self._goal
-        if not (self._goal and self._cloud and self._first_scan is not None):
+    def listen_for_goals(self) -> None:
+        self.goals.extend(Target.of(goal.header, goal.pose) for goal in self._goals.take())
+
+    def goal(self) -> Job | None:
+        """The job for a new goal, if any. Raises `InputError` for a bad one."""
+        if self.goals and self.alignment and self.alignment.is_settled:
+            return self.alignment.job(self.goals.pop())
+        return None
+
+    def hint(self) -> Hint | None:
+        """A new `initialpose`, once the localiser is there. Raises `InputError` if it is no use."""
+        for message in self._hints.take():
+            self._hint = Target.of(message.header, message.pose.pose)
+        if not (self._hint and self.alignment):
             return None
-        if not self._odom and self._cloud.stamp < self._first_scan + DISCOVERY:
-            return None  # The odometry, which says where its frame lies, may be yet to come.
-        goal, self._goal = self._goal, None
-        given, frame = goal.pose.position, goal.header.frame_id.lstrip("/")
-        heading = _heading(goal.pose.orientation)
-        x, y, turn = self._as_ours((*goal_point((given.x, given.y)), heading or 0.0), frame)
-        facing = None if heading is None else math.remainder(turn, math.tau)
-        return {"point": goal_point((x, y)), "heading": facing}
-
-    def _as_ours(self, pose: Pose, frame: str) -> Pose:
-        """A pose in one of ROS's frames, in the frame of our goals."""
-        assert self._cloud
-        start = self._config.goal.origin
-        if self._has_map and frame in (MAP, ""):
-            return between(start, pose)
-        if frame.endswith(BASES):
-            pose = then(self._cloud.pose, pose)
-        elif frame in (MAP, "", "odom", self._odometer.frame):
-            if not self._odom and self._node.has_publisher("odom"):
-                raise InputError("no odometry has come yet, so its frame cannot be placed")
-            pose = between(self._odom_in_map, pose) if frame == MAP else pose
-            pose = then(self._odom or ORIGIN, pose)
-        else:
-            known = f"{MAP}, {self._odometer.frame} or {self._odometer.body}"
-            raise InputError(f"its frame is {frame!r:.60}: give it in {known}")
-        if not self._has_map:
-            return pose
-        if not (origin := self._origin()):
-            raise InputError(f"the robot is lost, so give it in the frame {MAP}")
-        return between(start, then(origin, pose))
+        if self._config.map.file and not self.alignment.cloud.fix:
+            return None
+        given, self._hint, self._was_hinted = self._hint, None, True
+        if not self._config.map.file:
+            raise InputError("this run has no saved map to find the robot in")
+        if given.frame.lstrip("/") not in (MAP, ""):
+            raise InputError(f"its frame is {given.frame!r:.60}: give it in {MAP}")
+        point, here = goal_point(given.point), self.alignment.robot_in_map()
+        if here and math.dist(here[:2], point) > FAR:
+            raise InputError(f"the scans put the robot at ({here[0]:.1f}, {here[1]:.1f})")
+        return Hint((*point, given.heading() or 0.0))
 
     def show_witness(self, witness: Witness | None) -> None:
-        if not (cloud := self._cloud):
+        self.witness = witness
+        if not self.alignment:
             return
-        if origin := self._origin():
-            frame, robot = MAP, then(origin, cloud.pose)
-        elif self._odom:
-            frame, robot = self._odometer.frame, between(self._odom, cloud.pose)
-        else:
-            frame, robot = self._odometer.body, ORIGIN
+        frame, robot = self.alignment.robot()
         header = messages.header(self._odometer.clock(), frame)
         poses = [robot, *(then(robot, step.pose) for step in witness.steps)] if witness else []
         write(
@@ -148,18 +118,30 @@ class Bridge:
         )
         write(self._map, OccupancyGrid(header, about, array("b", cells.translate(OCCUPANCIES))))
 
-    def _origin(self) -> Pose | None:
-        """Where the frame of our scans lies in our map."""
-        fix = self._cloud.fix if self._cloud else None
-        return fix.origin if fix and fix.standing in ("sure", "shaken") else None
-
-
-def _heading(quaternion: Any) -> float | None:
-    """`None` if it is all zeros. It need not be of unit length."""
-    x, y, z, w = quaternion.x, quaternion.y, quaternion.z, quaternion.w
-    if not any((x, y, z, w)):
+    def _odom_in_their_map(self) -> Pose | None:
+        news = [] if self._has_map else self._others.take()
+        for link in reversed([link for each in news for link in each.transforms]):
+            if (link.header.frame_id, link.child_frame_id) == (MAP, self._odometer.frame):
+                return planar_pose(link.transform.translation, link.transform.rotation)
         return None
-    heading = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
-    if not math.isfinite(heading + x + y + z + w):
-        raise InputError("its orientation is not a finite number")
-    return heading
+
+    def _show_place(self, alignment: Alignment) -> None:
+        """As AMCL would. Nav2's tools repeat their `initialpose` until they hear this, and then go
+        ahead. So a lost robot is silent until it has had one, and then gives a vast variance."""
+        now, fix, here = alignment.stamp, alignment.cloud.fix, alignment.robot_in_map()
+        if alignment.origin and alignment.odom:
+            pose = messages.pose_in_3d(then(alignment.origin, alignment.odom))
+            shift = messages.Vector3(pose.position.x, pose.position.y, 0.0)
+            move = messages.Transform(shift, pose.orientation)
+            header = messages.header(now + AHEAD, MAP)
+            write(
+                self._tf, TFMessage([messages.TransformStamped(header, alignment.odom_frame, move)])
+            )
+        is_ours = self._has_map or not self._node.has_publisher("amcl_pose")
+        if is_ours and (here or self._was_hinted):
+            covariance = [0.0] * 36
+            spread = LOST if not here else fix.spread if fix else alignment.cloud.doubt[0]
+            covariance[0] = covariance[7] = spread**2
+            covariance[35] = 0.0 if here else math.pi**2
+            place = messages.PoseWithCovariance(messages.pose_in_3d(here or ORIGIN), covariance)
+            write(self._place, PoseWithCovarianceStamped(messages.header(now, MAP), place))

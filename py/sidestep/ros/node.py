@@ -34,6 +34,7 @@ ALL_LATCHED = Qos(_RELIABLE, Policy.Durability.TransientLocal, Policy.History.Ke
 # A command that had to be sent again must not arrive after its time.
 PERISHABLE = Qos(_RELIABLE, Policy.History.KeepLast(1), Policy.Lifespan(250_000_000), _PLAIN)
 RANGES = "SUBNET", "LOCALHOST", "OFF", "SYSTEM_DEFAULT"
+WITHOUT_RANGES = "foxy", "galactic", "humble"
 # Cyclone DDS rejects what Fast DDS 3 (vendor 1.15) says of its types, and then hears none of them.
 _COMPATIBILITY = (
     "<Compatibility><IgnoreTypeInformation>1.15</IgnoreTypeInformation></Compatibility>"
@@ -80,6 +81,11 @@ class Inbox:
             return [each for each in self._reader.take(100) if each.sample_info.valid_data]
         return []
 
+    def close(self) -> None:
+        """The library has no other way to end a subscription at once."""
+        for entity in self._waiting, self._condition, self._reader:
+            entity.__del__()
+
 
 class _Peers:
     """The other nodes' publishers, or their subscribers."""
@@ -105,9 +111,9 @@ class Node:
         try:
             self._domain = Domain(self.domain, settings)
             self._participant = DomainParticipant(self.domain)
-        except core.DDSException as error:
+        except core.DDSException:
             cure = "check the network, ROS_STATIC_PEERS and CYCLONEDDS_URI"
-            raise DeviceError(f"cannot join ROS domain {self.domain} ({error}): {cure}") from None
+            raise DeviceError(f"cannot join ROS domain {self.domain}: {cure}") from None
         self._publishers, self._subscribers = (
             _Peers(self._participant, topic)
             for topic in (builtin.BuiltinTopicDcpsPublication, builtin.BuiltinTopicDcpsSubscription)
@@ -149,6 +155,8 @@ class Node:
         problem = f"nothing {verb} {topic} in ROS domain {self.domain}"
         if others := sorted({peer.topic for peer in peers if peer.kind in wanted}):
             return f"{problem}, but there is {', '.join(others)}: set ros.namespace, or ros.remap"
+        if unheard := _unheard_transport():
+            return f"{problem}, and {unheard}"
         if peers:
             return f"{problem}, though other nodes are there: start the robot's drivers"
         cure = "start the robot's drivers, and check ROS_DOMAIN_ID and the discovery range"
@@ -163,6 +171,26 @@ def join(names: Ros) -> Node:
     node = _node(*_environment())
     node.names = names
     return node
+
+
+def why_exposed() -> str | None:
+    """Says so if the robot's drivers are open to a network that their user meant to shut out."""
+    given = os.environ.get
+    is_meant = given("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
+    if is_meant and given("ROS_DISTRO") in WITHOUT_RANGES and given("ROS_LOCALHOST_ONLY") != "1":
+        return (
+            f"ROS 2 {given('ROS_DISTRO')} ignores ROS_AUTOMATIC_DISCOVERY_RANGE, so anyone on the "
+            "network can drive the base: set ROS_LOCALHOST_ONLY=1, and start its drivers again"
+        )
+    return None
+
+
+def _unheard_transport() -> str | None:
+    if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):
+        return "RMW_IMPLEMENTATION names Zenoh, which Sidestep cannot hear: use DDS on the robot"
+    if os.environ.get("ROS_DISCOVERY_SERVER"):
+        return "Sidestep cannot use ROS_DISCOVERY_SERVER: set the robot to simple discovery"
+    return None
 
 
 def _environment() -> tuple[int, str]:

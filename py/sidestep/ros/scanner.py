@@ -10,17 +10,20 @@ from typing import Any, NamedTuple
 from sidestep.common.errors import DeviceError, InputError
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Sweep
+from sidestep.ros.clock import SimulatedClock, clock_of
 from sidestep.ros.messages import LaserScan, TFMessage
 from sidestep.ros.node import ALL_LATCHED, SENSOR, Node
 from sidestep.scans import laser_scan
 from sidestep.scans.frames import Frames
 from sidestep.scans.ros_values import seconds
 
-# `describe` looks at SURVEYED scans, and waits up to PATIENCE seconds for them.
+# `describe` looks at SURVEYED scans, and waits up to PATIENCE seconds for each.
 SURVEYED, PATIENCE = 4, 8.0
 # The sender's clock may be offset from ours. So a scan's lateness is measured against the
 # quickest delivery among this many recent scans.
 COMPARED = 32
+# A scan is stamped by the simulator's clock if the two are within this many seconds.
+AGREEING = 2.0
 
 
 class Description(NamedTuple):
@@ -35,20 +38,21 @@ class Description(NamedTuple):
     """The topic on which its mount was looked for."""
     publishers: list[str]
     """Every topic of fixed transforms that is published."""
+    is_simulated: bool
+    """Whether its scans keep a simulator's time."""
 
 
 class Scans:
     def __init__(self, node: Node) -> None:
         self._node, self._inbox = node, node.inbox("scan", LaserScan, SENSOR)
         self._delays: deque[float] = deque(maxlen=COMPARED)
-        self._taken = 0.0
+        self._taken, self._clock = 0.0, clock_of(node)
 
     def read(self, timeout: float) -> Sweep | None:
         if not (scan := self._next(timeout)):
             return None
-        now = time.monotonic()
-        self._delays.append(now - scan.sample_info.source_timestamp / 1e9)
-        late = self._delays[-1] - min(self._delays)
+        if (ended := self._ended(scan)) is None:
+            return None
         geometry = laser_scan.geometry_of(scan)
         try:
             record = laser_scan.record(geometry, scan.ranges, None, self._node.names.upside_down)
@@ -56,37 +60,82 @@ class Scans:
             raise DeviceError(f"{self._node.names.topic('scan')}: {error}") from None
         # Many drivers list their beams in the reverse of the order measured. So every beam is
         # taken to have been measured at the middle of the scan.
-        return Sweep(record.angles, record.ranges, now - late - _duration(scan) / 2, 0.0)
+        return Sweep(record.angles, record.ranges, ended - _duration(scan) / 2, 0.0)
 
     def describe(self) -> Description:
-        node, frames, scans = self._node, Frames(), list[Any]()
-        deadline = time.monotonic() + PATIENCE
-        while len(scans) < SURVEYED:
-            scans += filter(None, [self._next(0.1)])
-            if time.monotonic() > deadline:
-                raise DeviceError(self.why_silent())
-        last, topic = scans[-1], self._transforms()
-        transforms = node.inbox(topic, TFMessage, ALL_LATCHED)
-        frame, deadline = last.header.frame_id, time.monotonic() + PATIENCE / 4
-        while not frames.mount(frame) and time.monotonic() < deadline:
-            for message in transforms.take(0.1):
-                frames.add(message)
-            if all(peer.topic != topic for peer in node.publishers()):
-                deadline -= 0.3
-        times = [scan.sample_info.source_timestamp / 1e9 for scan in scans]
+        node, simulator = self._node, SimulatedClock(self._node)
+        *_, last = scans = self._survey()
+        if (is_simulated := node.names.use_sim_time) is None:
+            is_simulated = (
+                not simulator.why_stopped() and abs(simulator() - seconds(last)) < AGREEING
+            )
+        times = [
+            seconds(scan) if is_simulated else scan.sample_info.source_timestamp / 1e9
+            for scan in scans
+        ]
         period = statistics.median(b - a for a, b in itertools.pairwise(times))
-        ranges, duration = (last.range_min, last.range_max), _duration(last)
-        rate = 1 / min(2.0, max(0.005, period))
-        placing = frames.mount(frame), frames.tilt(frame), topic
+        frame, topic = last.header.frame_id, self._transforms()
+        frames = self._frames(topic, frame)
         topics = {peer.topic for peer in node.publishers() if peer.topic.endswith("/tf_static")}
-        return Description(frame, rate, ranges, duration, *placing, sorted(topics))
+        return Description(
+            frame=frame,
+            rate=1 / min(2.0, max(0.005, period)),
+            ranges=(last.range_min, last.range_max),
+            duration=_duration(last),
+            mount=frames.mount(frame),
+            tilt=frames.tilt(frame),
+            transforms=topic,
+            publishers=sorted(topics),
+            is_simulated=is_simulated,
+        )
 
     def why_silent(self) -> str:
         node = self._node
+        if stopped := self._clock.why_stopped():
+            return stopped
         return node.why_none("scan", [LaserScan], node.publishers(), "publishes") or (
             f"{node.names.topic('scan')} has a publisher, but no new scans come: "
             "check that its scanner turns, and that no firewall stops UDP"
         )
+
+    def _ended(self, scan: Any) -> float | None:
+        """When the scan ended, on the actors' clock. `None` if that clock has stopped."""
+        now = self._clock()
+        if not self._clock.is_simulated:
+            self._delays.append(now - scan.sample_info.source_timestamp / 1e9)
+            return now - (self._delays[-1] - min(self._delays))
+        if self._clock.why_stopped():
+            return None
+        if abs(seconds(scan) - now) > AGREEING:
+            names = self._node.names
+            raise DeviceError(
+                f"{names.topic('scan')} is stamped {seconds(scan):.0f} s when "
+                f"{names.topic('clock')} says {now:.0f} s: set use_sim_time for the robot's "
+                "drivers, or set ros.use_sim_time = false"
+            )
+        return seconds(scan) + _duration(scan)
+
+    def _survey(self) -> list[Any]:
+        scans, deadline = list[Any](), time.monotonic() + PATIENCE
+        while len(scans) < SURVEYED:
+            if scan := self._next(0.1):
+                scans.append(scan)
+                deadline = time.monotonic() + PATIENCE
+            elif time.monotonic() > deadline:
+                raise DeviceError(self.why_silent())
+        return scans
+
+    def _frames(self, topic: str, frame: str) -> Frames:
+        """The fixed transforms, as soon as they place the frame or it is plain that they won't."""
+        node, frames = self._node, Frames()
+        transforms = node.inbox(topic, TFMessage, ALL_LATCHED)
+        deadline = time.monotonic() + PATIENCE / 2
+        while not frames.mount(frame) and time.monotonic() < deadline:
+            for message in transforms.take(0.1):
+                frames.add(message)
+            if not (node.is_discovering() or node.has_publisher(topic)):
+                break
+        return frames
 
     def _transforms(self) -> str:
         """The topic of the fixed transforms. A TurtleBot 4 moves that into its namespace."""

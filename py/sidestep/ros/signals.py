@@ -3,14 +3,16 @@
 from collections.abc import Collection
 
 from sidestep.ros.messages import Bool
-from sidestep.ros.node import IN_FULL, LATCHED, Inbox, Node, write
+from sidestep.ros.node import IN_FULL, LATCHED, Node, write
+from sidestep.ros.subscription import Subscription
 from sidestep.settings.sections import Goal
 
 
 class Signals:
     def __init__(self, goal: Goal, node: Node) -> None:
-        self._node, self._inputs = node, goal.inputs
-        self._inboxes: dict[str, Inbox] = {}
+        self._inputs = {
+            name: Subscription(node, f"inputs/{name}", Bool, [IN_FULL]) for name in goal.inputs
+        }
         self._outboxes = {
             name: node.outbox(f"outputs/{name}", Bool, LATCHED) for name in goal.outputs
         }
@@ -18,15 +20,7 @@ class Signals:
 
     def heard(self) -> list[tuple[str, bool]]:
         """Each input's name and value, for every message since the last call."""
-        node = self._node
-        for name in self._inputs:
-            topic = f"inputs/{name}"
-            # As with goals, a publisher that is already there is discovered first.
-            if name not in self._inboxes and (
-                node.has_publisher(topic) or not node.is_discovering()
-            ):
-                self._inboxes[name] = node.inbox(topic, Bool, IN_FULL)
-        return [(name, each.data) for name, box in self._inboxes.items() for each in box.take()]
+        return [(name, each.data) for name, box in self._inputs.items() for each in box.take()]
 
     def show(self, outputs: Collection[str]) -> None:
         """Publishes each output at first, and then whenever it changes."""

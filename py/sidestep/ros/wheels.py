@@ -10,6 +10,7 @@ from cyclonedds.core import DDSException
 
 from sidestep.common.poses import Pose, between, then
 from sidestep.ros import messages
+from sidestep.ros.clock import clock_of
 from sidestep.ros.messages import Odometry, Twist, TwistStamped, Vector3
 from sidestep.ros.node import PERISHABLE, QUEUED, Node, kind_of
 from sidestep.scans.ros_values import planar_pose, seconds
@@ -24,18 +25,17 @@ class Odometer:
 
     def __init__(self, node: Node) -> None:
         self._inbox = node.inbox("odom", Odometry, QUEUED)
+        self._now = clock_of(node)
         self.frame, self.body = "odom", "base_link"
         self._offset: float | None = None
         self._poses: deque[tuple[float, Pose]] = deque(maxlen=200)
 
     def read(self) -> Pose | None:
         """The newest pose, or `None` if none has come since the last call."""
-        reports, now, newest = self._inbox.take(), time.monotonic(), None
+        reports, now, newest = self._inbox.take(), self._now(), None
         for report in reports:
             if pose := planar_pose(report.pose.pose.position, report.pose.pose.orientation):
-                before = (
-                    reports[-1].sample_info.source_timestamp - report.sample_info.source_timestamp
-                ) / 1e9
+                before = self._sent(reports[-1]) - self._sent(report)
                 self._poses.append((now - before, newest := pose))
                 self.frame = report.header.frame_id or self.frame
                 self.body = report.child_frame_id or self.body
@@ -45,14 +45,16 @@ class Odometer:
 
     def clock(self) -> float:
         """The robot's own time, which may be a simulator's. Until that is known, this host's."""
-        return time.time() if self._offset is None else time.monotonic() + self._offset
+        if self._now.is_simulated:
+            return self._now()
+        return time.time() if self._offset is None else self._now() + self._offset
 
     @property
     def knows_clock(self) -> bool:
         return self._offset is not None
 
     def pose_at(self, stamp: float) -> Pose | None:
-        """The pose at `stamp` on this host's clock, or `None` if the reports have stopped."""
+        """The pose at `stamp` on the actors' clock, or `None` if the reports have stopped."""
         before = next((each for each in reversed(self._poses) if each[0] <= stamp), None)
         if not before or stamp - before[0] > 1:
             return None
@@ -63,6 +65,11 @@ class Odometer:
             between(before[1], after[1]),
         )
         return then(before[1], (share * x, share * y, share * turn))
+
+    def _sent(self, report: Any) -> float:
+        return (
+            seconds(report) if self._now.is_simulated else report.sample_info.source_timestamp / 1e9
+        )
 
 
 class Throttle:

@@ -61,7 +61,7 @@ class Frames:
         """The frame's origin, x axis and z axis in the robot's frame."""
         origin, ahead, up = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (0.0, 0.0, 1.0)
         for _ in range(len(self._parents)):
-            if frame.endswith(BASES) or frame not in self._parents:
+            if is_base(frame) or frame not in self._parents:
                 break
             frame, transform = self._parents[frame]
             (x, y, z), ahead, up = (_turned(one, transform.rotation) for one in (origin, ahead, up))
@@ -69,6 +69,11 @@ class Frames:
             origin = x + shift.x, y + shift.y, z + shift.z
         sound = math.isfinite(sum(origin + ahead + up))
         return (origin, ahead, up) if sound and frame.endswith(BASES) and self._parents else None
+
+
+def is_base(frame: str) -> bool:
+    """Whether it is surely the robot's own frame. A `lidar_base_link` may be just a bracket's."""
+    return frame.rpartition("/")[2] in BASES
 
 
 def _turned(vector: Vector, q: Any) -> Vector:

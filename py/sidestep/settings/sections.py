@@ -7,7 +7,7 @@ import itertools
 import math
 import re
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from sidestep import _core
 from sidestep.common.errors import InputError, suggest
@@ -36,12 +36,16 @@ Actor = Literal["lidar", "planner", "executor", "motor"]
 AngleUnit = Literal["deg", "rad"]
 DistanceUnit = Literal["mm", "cm", "m", "in", "ft"]
 Direction = Literal["clockwise", "anticlockwise"]
+Learnt = Literal["mount", "rate", "min_range"]
 ROS_TOPICS = (
     "scan",
     "cmd_vel",
     "odom",
     "battery_state",
     "goal_pose",
+    "initialpose",
+    "amcl_pose",
+    "clock",
     "plan",
     "map",
     "tf",
@@ -268,6 +272,10 @@ class Ros:
     namespace: Annotated[str, Between(0, 200)]
     upside_down: bool
     remap: Annotated[dict[str, Name], Between(0, 100)] = field(default_factory=dict, hash=False)
+    use_sim_time: bool | None = None
+    """With none, it is true if the robot's scans are stamped by `/clock`."""
+    learn: tuple[Learnt, ...] = field(default=get_args(Learnt), compare=False)
+    """The scanner's settings that the user has left for the robot to tell."""
 
     def __post_init__(self) -> None:
         for name in filter(None, (self.namespace.strip("/"), *self.remap.values())):
@@ -275,8 +283,8 @@ class Ros:
                 raise InputError(f"ros: {name!r} is no ROS name: write it as in /robot1/scan")
 
     def topic(self, name: str) -> str:
-        """Its full name. As in tf2, the transforms have no namespace unless they are remapped."""
-        usual = f"/{name}" if name.startswith("tf") else name
+        """Its full name. The transforms and the clock have no namespace, unless remapped."""
+        usual = f"/{name}" if name in ("tf", "tf_static", "clock") else name
         given = self.remap.get(name) or self.remap.get(f"/{name}") or usual
         return (
             given if given[0] == "/" else f"/{self.namespace.strip('/')}/{given}".replace("//", "/")

@@ -3,7 +3,6 @@
 import itertools
 import math
 import os
-import sys
 import threading
 import time
 from queue import SimpleQueue
@@ -12,12 +11,15 @@ from sidestep.actors.inputs import MOST_BEHIND
 from sidestep.actors.mapper import read_map
 from sidestep.actors.regions import with_regions
 from sidestep.api.commands import Commands
-from sidestep.common.errors import InputError, UnconfirmedError, printable
+from sidestep.common.errors import InputError, UnconfirmedError, warn
 from sidestep.home.grid import as_grid
+from sidestep.home.job_fields import fields_of
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.jobs import Orders, Request, Status
+from sidestep.protocol.jobs import Job, Orders, Request, Status
 from sidestep.protocol.messages import Cloud, Command, Sketch, Wheels
 from sidestep.ros.bridge import Bridge
+from sidestep.ros.nav2.process import CURE, Relay, ros_python
+from sidestep.ros.nav2.seat import Seat
 from sidestep.ros.node import join
 from sidestep.ros.signals import Signals
 from sidestep.ros.wheels import Odometer, Throttle
@@ -25,6 +27,7 @@ from sidestep.runtime.client import Client
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import NICENESS
+from sidestep.runtime.robot_clock import robot_clock
 from sidestep.settings.registry import BASES
 from sidestep.settings.sections import Config
 
@@ -40,6 +43,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     if grid := read_map(config):
         bridge.show_map(*grid)
     errands, signals = Errands(config, bus), Signals(config.goal, node)
+    seat, clock = _take_the_seat(config, bridge, errands), robot_clock(config, bus)
     sketch, expiry = None, math.inf
     while True:
         heartbeat.beat(bus.dropped)
@@ -61,16 +65,59 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                 case Orders() if message.regions:
                     errands.config = with_regions(config, message.regions)
         # Many a base keeps its last command, so it is stopped from here if the motor actor dies.
-        if throttle and throttle.is_heard() and time.monotonic() > expiry:
+        if throttle and throttle.is_heard() and clock() > expiry:
             throttle.halt()
             expiry = math.inf
         for heard in signals.heard():
             errands.inputs.put(heard)
+        if not (seat and seat.is_alive()):  # Or else the relay listens.
+            bridge.listen_for_goals()
         try:
             if goal := bridge.goal():
                 errands.goals.put(goal)
         except InputError as error:
             _tell("a goal", error)
+        try:
+            if hint := bridge.hint():
+                bus.publish("hint", hint, time.monotonic())
+        except InputError as error:
+            warn(f"an initial pose from ROS was not used: {error}")
+
+
+def _take_the_seat(config: Config, bridge: Bridge, errands: "Errands") -> threading.Thread | None:
+    """Offers Nav2's actions if the user has ROS, for as long as the thread lives."""
+    if not (python := ros_python()):
+        return None
+    try:
+        seat = Seat(Relay(python, config.ros), bridge, Jobs(errands.commands(), errands.client))
+    except OSError:
+        warn(f"Nav2's actions are off, since {python} cannot be run: {CURE}")
+        return None
+    thread = threading.Thread(target=seat.serve, daemon=True)
+    thread.start()
+    return thread
+
+
+class Jobs:
+    """The queue, as a trip uses it."""
+
+    def __init__(self, commands: Commands, client: Client) -> None:
+        self._commands, self._client = commands, client
+
+    def check(self, job: Job) -> None:
+        self._commands.check(job)
+
+    def go(self, job: Job) -> int:
+        return self._commands.go(fields_of(job))
+
+    def add(self, job: Job) -> int:
+        return self._commands.add(fields_of(job))
+
+    def cancel(self, number: int) -> None:
+        self._commands.cancel(number)
+
+    def status(self) -> Status:
+        return self._client.status()
 
 
 class Errands:
@@ -80,11 +127,15 @@ class Errands:
         self.config = config
         """With today's regions."""
         self.client = Client(lambda request: bus.publish("ros-job", request, time.monotonic()))
-        self.goals: SimpleQueue[dict[str, object]] = SimpleQueue()
+        self.goals: SimpleQueue[Job] = SimpleQueue()
         self.inputs: SimpleQueue[tuple[str, bool]] = SimpleQueue()
-        self._commands = Commands(lambda: self.config, self._send)
+        self._commands = self.commands()
         for work in self._send_goals, self._send_inputs:
             threading.Thread(target=work, daemon=True).start()
+
+    def commands(self) -> Commands:
+        """Each thread that gives jobs needs its own."""
+        return Commands(lambda: self.config, self._send)
 
     def _send_goals(self) -> None:
         while True:
@@ -92,7 +143,7 @@ class Errands:
             while not self.goals.empty():  # The newest would replace the others anyway.
                 goal = self.goals.get()
             try:
-                self._commands.go(goal)
+                self._commands.go(fields_of(goal))
             except (InputError, UnconfirmedError) as error:
                 _tell("a goal", error)
 
@@ -120,4 +171,4 @@ class Errands:
 
 def _tell(what: str, error: Exception) -> None:
     verdict = "not confirmed" if isinstance(error, UnconfirmedError) else "refused"
-    print(printable(f"sidestep: {what} from ROS was {verdict}: {error}"), file=sys.stderr)
+    warn(f"{what} from ROS was {verdict}: {error}")

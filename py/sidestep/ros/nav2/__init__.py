@@ -1,0 +1,1 @@
+"""Takes Nav2's seat: its actions become jobs."""
