@@ -76,7 +76,7 @@ def run(options: argparse.Namespace) -> int:
         if options.view is not None:
             page, address = stack.enter_context(listening(options.view))
         # A plug-in planner has been imported by now, and no other process may inherit that.
-        if options.is_program and config.planner in PLANNERS.built_in:
+        if options.is_program and PLANNERS.own(config.planner):
             read_map(config)  # Several of them will, and can then share its libraries.
             names = process_names(config, only, options.record, page)
             forks = stack.enter_context(forked(names, page))

@@ -36,8 +36,10 @@ impl<'py> FromPyObject<'_, 'py> for Floats<'py> {
 impl<'py> Floats<'py> {
     #[cold]
     fn convert(object: &Bound<'py, PyAny>) -> PyResult<Self> {
-        let array =
-            object.py().import("numpy")?.call_method1("require", (object, "float32", "CAE"))?;
+        let array = object
+            .py()
+            .import("numpy")?
+            .call_method1("require", (object, "float32", ["C", "A", "E"]))?;
         let shape = array.getattr("shape")?;
         array.cast_into().map(Self::Array).map_err(|_| {
             InputError::new_err(format!(

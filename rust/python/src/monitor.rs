@@ -210,7 +210,7 @@ fn array<'py>(trace: &Bound<'py, PyAny>, name: &Bound<'py, PyString>) -> PyResul
             "the signal '{name}' must be a flat array of bools or numbers, with none missing"
         )));
     }
-    let plain = |dtype| numpy.call_method1("require", (&array, dtype, "CA"));
+    let plain = |dtype| numpy.call_method1("require", (&array, dtype, ["C", "A"]));
     Ok(match kind {
         'b' => Array::Flags(plain("bool")?.call_method1("view", ("uint8",))?.extract()?),
         _ => Array::Numbers(plain("float64")?.extract()?),

@@ -11,7 +11,7 @@
 //! the cost that is left, which is worked out on a grid (`terrain`).
 //!
 //! A way minds only what is fixed. The next few seconds of it are then replaced by a `drive`, which
-//! has curves, speeds and waits, and minds the `crowd` of things that move.
+//! has curves, speeds and waits, and minds the `crowd` of things that move and the `bystanders`.
 //!
 //! A formula that is too much for that is planned as a trip in the logic crate, over a `survey` of
 //! its regions, and the property is then one leg of the trip.
@@ -26,6 +26,7 @@
 
 mod areas;
 mod behaviours;
+mod bystanders;
 mod crowd;
 mod drive;
 mod estimate;

@@ -6,7 +6,8 @@ use sidestep_geometry::{Point, Twist, dot, length, minus};
 use sidestep_logic::trip::Trip;
 use sidestep_logic::{Letter, Monitor};
 
-use super::crowd::{Bystanders, Sieve};
+use super::bystanders::Bystanders;
+use super::crowd::Sieve;
 use super::drive::Driver;
 use super::failure::Failure;
 use super::keep_out::KeepOut;

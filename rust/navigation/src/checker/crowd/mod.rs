@@ -2,7 +2,6 @@
 //!
 //! Times are in seconds from the latest scan, and so are costs.
 
-mod bystanders;
 mod person;
 mod sieve;
 
@@ -12,7 +11,6 @@ use sidestep_geometry::{Point, Pose, Segment, Track, dot, length, minus};
 
 use super::obstacles::Obstacles;
 use super::suggestions::along;
-pub(super) use bystanders::Bystanders;
 use person::{Gait, Person, WALKING};
 pub(super) use sieve::Sieve;
 
@@ -46,7 +44,7 @@ pub(super) struct Crowd {
     stamp: f64,
     /// When and where, the oldest first.
     footprints: VecDeque<(f64, Point)>,
-    has_met_anyone: bool,
+    pub(super) has_met_anyone: bool,
     /// The radius of the circle that holds the robot.
     reach: f64,
 }

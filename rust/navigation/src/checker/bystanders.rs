@@ -6,7 +6,7 @@
 
 use sidestep_geometry::{BEARINGS, Point, Pose, Track, length, minus};
 
-use super::Crowd;
+use super::crowd::Crowd;
 use crate::Sight;
 use crate::memory::Memory;
 
@@ -30,7 +30,7 @@ const FEWEST_POINTS: usize = 3;
 const ROOTED: (f64, f64) = (0.15, 10.0);
 
 #[derive(Debug, Default)]
-pub(in crate::checker) struct Bystanders {
+pub(super) struct Bystanders {
     /// Where each has stood, and since when.
     stands: Vec<(Point, f64)>,
     /// The pose and the view of the last scan.
@@ -40,12 +40,7 @@ pub(in crate::checker) struct Bystanders {
 
 impl Bystanders {
     /// The tracks of a scan, and then one for each bystander that it shows.
-    pub(in crate::checker) fn added_to(
-        &mut self,
-        sight: &Sight,
-        crowd: &Crowd,
-        memory: &Memory,
-    ) -> &[Track] {
+    pub(super) fn added_to(&mut self, sight: &Sight, crowd: &Crowd, memory: &Memory) -> &[Track] {
         self.tracks.clear();
         self.tracks.extend(sight.tracks);
         // Where nobody lives, what comes and goes is grass or glass.
