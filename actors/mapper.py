@@ -12,7 +12,7 @@ from sidestep.home.grid import Grid
 from sidestep.home.notes import Notes, read_notes
 from sidestep.protocol.doubt import doubt_between
 from sidestep.protocol.jobs import Report
-from sidestep.protocol.messages import Cloud, Fix, Walls
+from sidestep.protocol.messages import Cloud, Fix, Hint, Walls
 from sidestep.settings.sections import Config
 
 # A visit to a saved map ends with each job, or else after this many seconds.
@@ -45,10 +45,13 @@ class Mapper:
         self._report, self._visited = Report(), math.inf
         self._hear(Report(is_exploring=config.map.explore))
 
-    def step(self, message: Cloud | Report, now: float = 0.0) -> Fix | None:
+    def step(self, message: Cloud | Report | Hint, now: float = 0.0) -> Fix | None:
         if isinstance(message, Cloud):
             return self._locate(message)
-        self._hear(message)
+        if isinstance(message, Report):
+            self._hear(message)
+        elif isinstance(self._map, SavedMap):
+            self._map.suggested = message.pose
         return None
 
     @property

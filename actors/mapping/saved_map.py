@@ -38,6 +38,8 @@ class SavedMap:
         """Where it last was, unless it has been lost since."""
         self._is_proven = False
         """Whether it has been beyond doubt there. Being sure is enough to drive, not to write."""
+        self.suggested: Pose | None = None
+        """Roughly where someone says that the robot is. It counts for one scan."""
         self._is_exploring, self._revised = False, -math.inf
 
     @property
@@ -50,6 +52,12 @@ class SavedMap:
             self._localiser = _core.Localiser(self._grid, self._eye, self._start(cloud), self._hint)
         seen = confirmed(cloud)
         origin, spread, standing = self._localiser.update(seen.x, seen.y, cloud.pose, doubt)
+        suggested, self.suggested = self.suggested, None
+        if suggested and standing not in ("sure", "shaken"):
+            # If the scan does not bear it out, the search of the whole map goes on.
+            nearby = _core.Localiser(self._grid, self._eye, suggested, None)
+            if (found := nearby.update(seen.x, seen.y, cloud.pose, doubt))[2] == "sure":
+                self._localiser, (origin, spread, standing) = nearby, found
         if standing == "sure":
             if self._is_proven and not self._localiser.is_proven:  # Lost and found in one scan.
                 self._lose()

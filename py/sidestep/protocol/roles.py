@@ -59,7 +59,10 @@ ROLES = {
     "motor": Role({"command": ALWAYS}, {"wheels": ALWAYS}),
     **dict.fromkeys(
         ("mapper", "localiser"),
-        Role({"report": LOCAL, "scan": LOCAL}, {"fix": LOCAL, "sketch": STEERED, "walls": LOCAL}),
+        Role(
+            {"report": LOCAL, "scan": LOCAL, "hint": STEERED},
+            {"fix": LOCAL, "sketch": STEERED, "walls": LOCAL},
+        ),
     ),
     "world": Role(
         {"sim-wheels": LOCAL}, dict.fromkeys(("sim-sweep", "sim-feedback", "sim-truth"), LOCAL)

@@ -144,9 +144,8 @@ class Supervisor:
                 reports.append(frame.message)
                 if frame.message.stamp is not None:
                     self.scans += 1
-                    if (
-                        "lidar" in self.processes and "motor" in self.processes
-                    ):  # They share a clock.
+                    shares_clock = "lidar" in self.processes and "motor" in self.processes
+                    if shares_clock and not self._config.ros.use_sim_time:
                         self.latency_ms.add(1000 * (frame.time - frame.message.stamp))
 
         polled, self._polled = self._polled, time.monotonic()

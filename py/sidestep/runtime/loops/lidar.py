@@ -16,6 +16,7 @@ from sidestep.runtime.device import Device
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import IDLE
+from sidestep.runtime.robot_clock import robot_clock
 
 # Steps shorter than this are not yet added to the distance, or noise would add up at rest.
 STRIDE = 0.03
@@ -25,9 +26,10 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     config, folder = launch.config, Path(launch.folder)
     lidar = Lidar(config, is_on_wheels=carries_its_scanner(config))
     distance, mark = 0.0, (0.0, 0.0)
+    clock = robot_clock(config, bus)
     checkpoints = Checkpoints(folder, "checkpoint", Checkpoint)
     if (last := checkpoints.load()) and last.sweep.pose:
-        bus.note("checkpoint", last, now := time.monotonic())
+        bus.note("checkpoint", last, now := clock())
         lidar.step(last, now)
         distance, mark = last.distance, last.sweep.pose[:2]
 
@@ -40,7 +42,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
             except EOFError:
                 return
             # A driver that never comes back empty-handed leaves no pause for that.
-            now, is_behind = time.monotonic(), not (sweep and saved)
+            now, is_behind = clock(), not (sweep and saved)
             if sweep:
                 bus.note("sweep", sweep, now)
             if sweep and (cloud := lidar.step(sweep, now)):

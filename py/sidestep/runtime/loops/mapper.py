@@ -13,7 +13,7 @@ from sidestep.home.saving import save_grid
 from sidestep.home.upkeep import try_to_add_rooms
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.jobs import Report
-from sidestep.protocol.messages import Cloud
+from sidestep.protocol.messages import Cloud, Hint
 from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import IDLE, NICENESS
@@ -39,7 +39,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     while not endings:
         heartbeat.beat(bus.dropped, trouble)
         for frame, now in bus.receive(IDLE):
-            assert isinstance(frame.message, Cloud | Report)
+            assert isinstance(frame.message, Cloud | Report | Hint)
             if fix := mapper.step(frame.message):
                 bus.publish("fix", fix, now)
             if mapper.walls and mapper.walls is not walls:

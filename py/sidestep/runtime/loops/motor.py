@@ -15,6 +15,7 @@ from sidestep.runtime import emergency_stop
 from sidestep.runtime.device import Device
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
+from sidestep.runtime.robot_clock import robot_clock
 
 # How often the wheels are told again, and so how long an emergency stop can go unnoticed.
 REFRESH = 0.1
@@ -25,6 +26,7 @@ FEELING = 0.05
 def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     config, stop = launch.config, emergency_stop.EmergencyStop()
     motor, feedback = Motor(config), NO_FEEDBACK
+    clock = robot_clock(config, bus)
     asked = told = Wheels(0.0, 0.0, "stopped: no command has come yet", None)
     with (
         stop.watched(halt_for(config)),
@@ -32,18 +34,18 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     ):
         while True:
             base, pause = device.connect(), REFRESH if feedback is NO_FEEDBACK else FEELING
-            frames = bus.receive(min(pause, motor.deadline - time.monotonic()))
+            frames = bus.receive(min(pause, motor.deadline - clock()))
             for frame, received in frames:
                 assert isinstance(frame.message, Command)
                 asked = motor.step(frame.message, received)
 
             try:
                 feedback = _feel(base, feedback)
-                now = time.monotonic()
+                now = clock()
                 if now >= motor.deadline:
                     asked = motor.expire(now)
                 hold = emergency_stop.REASON if stop.is_set() else None
-                if not (hold or heartbeat.is_supervised(now)):
+                if not (hold or heartbeat.is_supervised(time.monotonic())):
                     hold = "stopped: the supervisor is silent"
                 wheels = motor.restrain(asked, feedback, hold)
                 if base:
@@ -52,7 +54,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
             except DeviceError as error:
                 device.fail(error)
             if device.trouble:
-                now, feedback = time.monotonic(), NO_FEEDBACK
+                now, feedback = clock(), NO_FEEDBACK
                 wheels = motor.restrain(asked, feedback, "stopped: the motors do not answer")
 
             if frames:
