@@ -11,6 +11,7 @@ import networkx
 import pytest
 
 from conftest import ROOT
+from sidestep.ros.nav2.process import RELAY
 
 
 def paths_in(tree):
@@ -100,7 +101,8 @@ def test_whatever_is_imported_is_declared():
     declared = {re.split(r"[^\w-]", each)[0].lower().replace("_", "-") for each in wanted}
     imported = {
         name.partition(".")[0]
-        for _, tree in sources()
+        for path, tree in sources()
+        if path != RELAY.resolve()  # The user's own ROS runs that, with its own packages.
         for node in ast.walk(tree)
         if isinstance(node, ast.Import | ast.ImportFrom)
         for name in (

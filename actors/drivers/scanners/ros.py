@@ -11,6 +11,7 @@ from sidestep.actors.drivers.protocol import Check, Scanner
 from sidestep.common.errors import DeviceError
 from sidestep.protocol.messages import Sweep
 from sidestep.scans.frames import is_base
+from sidestep.settings.registry import BASES
 from sidestep.settings.scanners import MODELS, models_of
 from sidestep.settings.sections import Config, Options
 
@@ -85,7 +86,8 @@ class RosScanner(Scanner):
 def _keeps_simulated_time(config: Config, found: "Description") -> bool:
     if config.ros.use_sim_time is not None:
         return config.ros.use_sim_time
-    return found.is_simulated and config.motor.driver == "ros" and not config.network.remote
+    base = BASES.own(config.motor.driver)
+    return bool(found.is_simulated and base and base._speaks_ros and not config.network.remote)
 
 
 def _is_blind_zone_in_doubt(config: Config, found: "Description") -> bool:
