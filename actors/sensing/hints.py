@@ -27,12 +27,17 @@ class Hints:
         # Someone else's motor actor may keep another clock.
         time = wheels.time if 0 <= now - wheels.time <= self._ttl else now
         feedback = wheels.feedback
-        if feedback.pose:
-            self._count(time, feedback.pose)
         before, self.told = self.told, feedback.told or (wheels.v, wheels.omega)
+        # The later hint prevails. So the count overrules an old command, which must not expire.
+        if feedback.pose:
+            self._tell(time)
+            self._count(time, feedback.pose)
         if self.told != before or not self._has_encoders or time - self._counted[0] > self._ttl:
-            start = time + self.delay
-            self._odometry.hear(start, start + self._ttl, *self.told)
+            self._tell(time)
+
+    def _tell(self, time: float) -> None:
+        start = time + self.delay
+        self._odometry.hear(start, start + self._ttl, *self.told)
 
     def _count(self, time: float, pose: Pose) -> None:
         (then, last), self._counted = self._counted, (time, pose)

@@ -43,8 +43,10 @@ pub struct Odometry {
     scanner: Scanner,
     limits: Limits,
     commands: Commands,
-    /// The velocity that the commands alone would have led to.
+    /// The velocity that the commands and the encoders would have led to.
     commanded: Twist,
+    /// The same without the encoders.
+    told: Twist,
     stamp: Option<f64>,
     /// The time from one stamp to the next, of late.
     usual: f64,
@@ -70,6 +72,7 @@ impl Odometry {
             limits,
             commands: Commands::default(),
             commanded: Twist::REST,
+            told: Twist::REST,
             stamp: None,
             last_ranges: Vec::new(),
             is_repeat: false,
@@ -87,7 +90,7 @@ impl Odometry {
 
     /// Takes over from an earlier odometry, given its last input and what it made of that.
     pub fn resume(&mut self, sweep: &Sweep, given: Option<Pose>, last: &Estimate) {
-        (self.estimate.velocity, self.commanded) = (last.velocity, last.velocity);
+        [self.estimate.velocity, self.commanded, self.told] = [last.velocity; 3];
         (self.account, self.tracker.pose) = (Account::new(last.pose, last.doubt), last.matched);
         self.update(sweep, None);
         self.outside = given.map(|given| OutsidePose::new(given, last.pose));
@@ -218,7 +221,8 @@ impl Odometry {
         let expected = if self.commands.is_empty() {
             (Motion::steady(times, velocity), false)
         } else {
-            let motion = Motion::commanded(times, self.commanded, &self.commands, self.limits);
+            let motion =
+                Motion::commanded(times, self.commanded, &self.commands, self.limits, true);
             self.commanded = motion.final_velocity;
             (motion, true)
         };
@@ -229,13 +233,16 @@ impl Odometry {
         let others = others.chain([(times, velocity), (times, Twist::REST)]);
         let matched = self.tracker.best_match(&self.beams.hits, expected, times, others);
 
+        // Encoders give a good step, but a poor speed: their readings are so close together that
+        // a small error in the time of one is a large share of the interval.
+        let told = (self.commands.are_measured_since(times.previous))
+            .then(|| Motion::commanded(times, self.told, &self.commands, self.limits, false));
+        self.told = told.as_ref().map_or(self.commanded, |told| told.final_velocity);
+        let motion = told.as_ref().filter(|_| is_regular).unwrap_or(&matched.motion);
         // If a stamp is out, so is the step that was expected, and the difference is no speed.
-        let correction = if is_regular {
-            rate(matched.motion.step.to(matched.step), elapsed)
-        } else {
-            Twist::REST
-        };
-        let Twist { v, omega } = matched.motion.final_velocity;
+        let correction =
+            if is_regular { rate(motion.step.to(matched.step), elapsed) } else { Twist::REST };
+        let Twist { v, omega } = motion.final_velocity;
         self.estimate.velocity = Twist { v: v + correction.v, omega: omega + correction.omega };
         matched
     }

@@ -44,8 +44,13 @@ impl Commands {
         self.0.is_empty()
     }
 
-    fn at(&self, time: f64) -> Option<&Command> {
-        let latest = self.0.iter().rfind(|command| command.from <= time);
+    pub(crate) fn are_measured_since(&self, time: f64) -> bool {
+        self.0.iter().any(|command| command.is_measured && time < command.until)
+    }
+
+    fn at(&self, time: f64, heeds_encoders: bool) -> Option<&Command> {
+        let mut heeded = self.0.iter().filter(|command| heeds_encoders || !command.is_measured);
+        let latest = heeded.rfind(|command| command.from <= time);
         latest.filter(|command| time < command.until)
     }
 }
@@ -77,9 +82,10 @@ impl Motion {
         velocity: Twist,
         commands: &Commands,
         limits: Limits,
+        heeds_encoders: bool,
     ) -> Self {
         Self::follow(times, velocity, |velocity, time, seconds| {
-            match commands.at(time + seconds / 2.0) {
+            match commands.at(time + seconds / 2.0, heeds_encoders) {
                 Some(command) if command.is_measured => command.twist,
                 command => {
                     limits.approach(velocity, command.map_or(Twist::REST, |it| it.twist), seconds)
