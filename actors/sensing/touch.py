@@ -6,7 +6,7 @@ import math
 from array import array
 from collections import deque
 
-from sidestep.common.poses import between
+from sidestep.common.poses import ORIGIN, between
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config, Robot
 
@@ -53,14 +53,40 @@ class Effort:
         return bool(gained / asked < FUTILE)
 
 
+class Skid:
+    """Notices a turn rate that is well short of what the wheels were told, but is closing on it.
+
+    Such a robot is not held. Its wheels may be spending all their grip on the turn, and then it
+    gets nowhere until that is over.
+    """
+
+    def __init__(self, least: float) -> None:
+        self._least = least
+        self._pose = ORIGIN
+        self._rates: deque[tuple[float, float]] = deque()
+
+    def is_under_way(self, cloud: Cloud, told: float, seconds: float) -> bool:
+        rates, last, self._pose = self._rates, self._pose, cloud.matched or cloud.pose
+        if not seconds:
+            return False
+        # The cloud's own velocity will not do, since it leans towards each new command.
+        measured = between(last, self._pose)[2] / seconds
+        rates.append((cloud.stamp, measured))
+        while len(rates) > 1 and not 0 <= cloud.stamp - rates[1][0] < PUSHING:
+            rates.popleft()
+        gained, lacking = measured - rates[0][1], told - measured
+        much = FUTILE * max(abs(told), self._least)
+        return gained * lacking > 0 and min(abs(gained), abs(lacking)) > much
+
+
 class Touch:
     def __init__(self, config: Config) -> None:
         robot, lag = config.robot, config.robot.delay + config.period
         self._robot, self._ttl = robot, config.ttl
         self._driving = Effort(min(0.1, GENTLE * robot.max_speed), robot.acceleration, lag)
-        self._turning = Effort(
-            max(0.3, 2 * GENTLE * robot.max_turn_rate), robot.turn_acceleration, lag
-        )
+        least_turn = max(0.3, 2 * GENTLE * robot.max_turn_rate)
+        self._turning = Effort(least_turn, robot.turn_acceleration, lag)
+        self._skid = Skid(least_turn)
         self.stuck: float | None = None
         """While the robot is stuck, the bearing in which it was pushing."""
         self._bumpers: tuple[float, ...] = ()
@@ -80,6 +106,9 @@ class Touch:
         told = told if 0 < seconds <= self._ttl else (0.0, 0.0)
         cannot_drive = self._driving.is_futile(told[0], cloud.velocity[0], seconds)
         cannot_turn = self._turning.is_futile(told[1], cloud.velocity[1], seconds)
+        # The verdict only waits. Both efforts count on, so one scan without a skid is enough.
+        if self._skid.is_under_way(cloud, told[1], seconds):
+            cannot_drive = cannot_turn = False
         push = 0.0 if told[0] >= 0 else math.pi
         self._drove = cloud.stamp if told[0] else self._drove
         if self._bumps:
