@@ -87,7 +87,10 @@ class Pursuit:
             progress.renew(pose[:2])
         progress.pace = min(speed_limit, self.finder.top_speed) / self._config.robot.max_speed
         # A bump may have been theirs, and a move to get free would go straight back into them.
-        is_jostled = has_mover_beside(cloud, self._config.robot) and not self._barrier
+        is_bumped = cloud.stuck is not None or self.wheels.feedback.bumpers
+        # But passers-by must not keep restarting the remedies for a way that is shut.
+        is_only_shut = progress.trouble is Trouble.NO_WAY and not is_bumped
+        is_jostled = has_mover_beside(cloud, self._config.robot) and not is_only_shut
         if is_jostled or (people.is_yielding and cloud.stuck is None):
             progress.rest()
         move = None if is_jostled else self._diagnose(cloud, self._barrier)
