@@ -1,5 +1,6 @@
 """A saved map follows what has changed, grows when it is explored, and keeps its frame."""
 
+import dataclasses
 import math
 import random
 import re
@@ -9,6 +10,7 @@ import pytest
 from PIL import Image
 
 import sidestep
+from scenes import box_world
 from sidestep import _core
 from sidestep.common.errors import InputError
 from sidestep.common.poses import then
@@ -16,6 +18,8 @@ from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.home.notes import Notes, read_notes, write_notes
 from sidestep.home.reading import read_grid
 from sidestep.home.saving import save_grid, update_grid
+from sidestep.protocol.jobs import Job
+from sidestep.simulation.errands import Errands
 from sidestep.simulation.ros_map import world_of
 from sidestep.studies import days, explore
 from sidestep.studies.campaign import Campaign
@@ -297,6 +301,22 @@ def test_a_robot_that_is_carried_to_a_like_room_elsewhere_must_prove_its_place_a
             simulator.drive(stamp, command.v, command.omega)
         pose, began = simulator.truth()[1], stamp
     assert command.outcome and contents(home.parent) == before
+
+
+@pytest.mark.parametrize("has_been_at_home", [False, True])
+def test_only_a_robot_that_knows_its_building_looks_about_when_nothing_fits(home, has_been_at_home):
+    start = on_map(*EAST, 3.0)
+    config = sidestep.load_config(overrides={"map.file": str(home), "robot.max_speed": 0.4})
+    own = world_of(plan(), home)
+    strange = box_world(ahead=1.1, left=6, behind=0.9, right=5)
+    own = dataclasses.replace(own, starts={"start": start})
+    robot = Errands(config, own if has_been_at_home else strange, 0)
+    if has_been_at_home:
+        assert robot.do(Job(point=on_map(1.4, 2)[:2]), 60).cause == "done"
+        robot.wake_in(strange, 0)
+    before = robot.distance
+    assert robot.do(Job(point=start[:2]), 120).cause == "lost"
+    assert (robot.distance - before > 5) == has_been_at_home
 
 
 def sweep(simulator):
