@@ -257,6 +257,15 @@ def test_processes_that_a_run_does_not_need_are_ended(launch, tmp_path):
     ]
 
 
+def test_the_demo_keeps_its_home_to_the_end_and_then_removes_it(tmp_path):
+    command = sys.executable, "-m", "sidestep", "demo", "--duration=0.5"
+    run = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | {"TMPDIR": str(tmp_path)}
+    )
+    assert run.returncode == 0 and "No such file" not in run.stderr
+    assert not list(tmp_path.glob("sidestep-demo-*"))
+
+
 def test_the_actors_do_without_numpy():
     code = (
         "import sys, sidestep.cli as c; c.main(['sim', '--json']); sys.exit('numpy' in sys.modules)"
