@@ -154,6 +154,11 @@ def test_a_replay_with_another_setting_shows_what_it_would_have_done(cli, record
     cli("replay", path, "--set=robot.sped=1").assert_refused("robot.sped")
 
 
+def test_a_replay_with_another_preset_keeps_the_goals_heading(cli, record):
+    path = record("--goal=0.1,0", "--heading=1")
+    assert cli("replay", path, "--config=alphabot").status == 0
+
+
 def test_a_replay_finds_the_one_command_that_was_changed(cli, record, tmp_path):
     def change(entries):
         for step, frames in entries:

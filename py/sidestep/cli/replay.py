@@ -15,6 +15,13 @@ from sidestep.protocol.witness import as_plain
 if TYPE_CHECKING:
     from sidestep.simulation.replay import Difference
 
+# With other settings, these stay the recording's, or the two runs could not be compared.
+ERRAND = (
+    *("goal.point", "goal.heading", "goal.origin", "mission"),
+    *("goal.property", "goal.forever", "goal.inputs", "goal.outputs"),
+    *("map.file", "map.save", "map.explore"),
+)
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a recording made with --record")
@@ -32,12 +39,8 @@ def run(options: argparse.Namespace) -> int:
 
     recording, overrides = Recording(options.file), shared.overrides_from(options)
     if options.config:
-        # The goal and the map are kept, or the two runs could not be compared.
         stored = as_settings(restore_config(recording.settings()))
-        keys = ["goal.point", "goal.property", "goal.origin", "mission"]
-        keys += "goal.forever", "goal.inputs", "goal.outputs"
-        keys += "map.file", "map.save", "map.explore"
-        errand = {key: stored.get(key) for key in keys}
+        errand = {key: stored.get(key) for key in ERRAND}
         config = load_config(options.config, errand | overrides)
     else:
         config = restore_config(recording.settings(), overrides)
