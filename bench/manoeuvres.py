@@ -23,10 +23,8 @@ from sidestep.simulation.sensors import Sensors
 
 
 def measure(config: Config, effort: float) -> Result:
-    road, config = (
-        read_scenario(PRESETS / "scenarios/road.toml"),
-        dataclasses.replace(config, planner="manoeuvre"),
-    )
+    road = read_scenario(PRESETS / "scenarios/road.toml")
+    config = dataclasses.replace(config, planner="manoeuvre")
     assert road.scenario.property is not None
     unreachable = "(left-boundary- & right-boundary-) U (obstacle+ & goal+)"
     work: dict[str, tuple[Callable[[], object], int]] = {

@@ -68,11 +68,8 @@ def _theirs(ranges: np.ndarray) -> Call:
     import dwa
 
     resolutions = 1.0 / (SPEEDS + 0.5), 1.6 / (TURN_RATES + 0.5)
-    horizon, weights, base = (
-        (STEPS - 0.5) * PERIOD,
-        (0.15, 1.0, 1.0),
-        [-0.229, -0.208, 0.229, 0.208],
-    )
+    horizon, weights = (STEPS - 0.5) * PERIOD, (0.15, 1.0, 1.0)
+    base = [-0.229, -0.208, 0.229, 0.208]
     settings = dwa.Config(1.0, 0.0, 0.8, 5.0, 8.0, *resolutions, PERIOD, horizon, *weights, base)
     points = np.column_stack([ranges * np.cos(ANGLES), ranges * np.sin(ANGLES)]).astype("f")
     return dwa.planning, ((0.0, 0.0, 0.0), (0.5, 0.0), (3.0, 0.5), points, settings)

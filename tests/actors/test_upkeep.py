@@ -20,10 +20,10 @@ from sidestep.home.reading import read_grid
 from sidestep.home.saving import save_grid, update_grid
 from sidestep.protocol.jobs import Job
 from sidestep.simulation.errands import Errands
-from sidestep.simulation.ros_map import world_of
+from sidestep.simulation.ros_map import greys, world_of
 from sidestep.studies import days, explore
 from sidestep.studies.campaign import Campaign
-from sidestep.studies.floors import greys, laid_over
+from sidestep.studies.floors import laid_over
 
 CELL, FRAME = 0.04, (-3.0, 1.0, 0.5)
 # Each is left, bottom, right and top, in metres from the image's corner.

@@ -19,7 +19,8 @@ def test_every_command_is_listed_once_under_its_purpose(cli, capsys):
     del groups["installed, for --set"]
     modules = {module.name for module in pkgutil.iter_modules(sidestep.cli.__path__)}
     listed = [name for names in groups.values() for name in names]
-    assert sorted(listed) == sorted(modules - {"options", "map_files", "narration", "scenarios"})
+    parts = {"options", "map_files", "narration", "scenarios", "study_options"}
+    assert sorted(listed) == sorted(modules - parts)
     assert "stop" in groups["drive"] and max(map(len, groups.values())) <= 6
 
 

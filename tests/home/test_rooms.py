@@ -18,7 +18,7 @@ from sidestep.home.reading import read_grid
 from sidestep.home.rooms import add_rooms
 from sidestep.home.saving import save_grid
 from sidestep.runtime.page.home import Home
-from sidestep.studies.floors import greys
+from sidestep.simulation.ros_map import greys
 from sidestep.studies.plans import painted, precision_and_recall
 
 # Each as its least x and y and its greatest. Each has a door to the hall, which is the last.

@@ -12,7 +12,7 @@ from sidestep.settings.sections import Region
 from sidestep.simulation.patterns import PATTERNS
 from sidestep.simulation.world import Wall, World
 from sidestep.studies import patterns, tours
-from sidestep.studies.rounds import Rounds, shortest_path_through
+from sidestep.studies.shortest_tours import ShortestTours, shortest_path_through
 
 
 def test_the_manual_has_every_pattern_as_the_study_runs_it():
@@ -35,12 +35,12 @@ def test_the_best_order_is_the_best_of_all_orders():
 
 def test_rounds_touch_their_places_and_go_round_walls():
     places = [Region((1.5 * math.cos(turn), 1.5 * math.sin(turn)), 0.3) for turn in (0, 2.1, 4.2)]
-    rounds = Rounds(room := box_world(2, 2, 2, 2), places, 0.1)
-    assert rounds.lap() == pytest.approx(3 * math.sqrt(3) * 1.2, rel=0.05)
-    assert rounds.through_centres([0, 1, 2, 0]) == pytest.approx(3 * math.sqrt(3) * 1.5, rel=0.05)
-    assert rounds.touching([0]) == pytest.approx(1.2, abs=0.08)
+    shortest = ShortestTours(room := box_world(2, 2, 2, 2), places, 0.1)
+    assert shortest.lap() == pytest.approx(3 * math.sqrt(3) * 1.2, rel=0.05)
+    assert shortest.through_centres([0, 1, 2, 0]) == pytest.approx(3 * math.sqrt(3) * 1.5, rel=0.05)
+    assert shortest.touching([0]) == pytest.approx(1.2, abs=0.08)
     screened = World(room.starts, (*room.wall, Wall(((0.6, -1), (0.6, 1)))))
-    assert Rounds(screened, places, 0.1).touching([0]) > 2.2
+    assert ShortestTours(screened, places, 0.1).touching([0]) > 2.2
 
 
 @pytest.mark.parametrize("name", ["ordered visit", "fair patrolling", "bound delay", "wait"])

@@ -320,6 +320,16 @@ def test_dask_gives_the_local_rows_even_if_a_worker_is_killed(cli, no_plots, tmp
     assert TABLE.read_bytes() == Path("both/grid.csv").read_bytes() == expected
 
 
+def test_without_scipy_a_study_runs_or_names_the_extra():
+    def run(code):
+        code = f"import sys; sys.modules['scipy'] = None; {code}"
+        return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+
+    assert run("import sidestep.studies.explore, sidestep.studies.localise").returncode == 0
+    refused = run("from sidestep.cli import main; sys.exit(main(['study', 'tours']))")
+    assert refused.returncode == 2 and "sidestep[study]" in refused.stderr
+
+
 def test_the_command_line_starts_without_numpy():
     code = "import sys, sidestep.cli; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from sidestep.studies.identities import Identities
+from sidestep.studies.clear_mot import Identities
 
 
 def test_a_pair_is_kept_while_it_holds_and_a_new_track_is_a_switch():

@@ -50,7 +50,7 @@ def _report(config: Config, options: argparse.Namespace) -> list[Check]:
         raise InputError(f"{path} is there already: move it away, or give --report another name")
     if not os.access(path.parent, os.W_OK):
         raise InputError(f"cannot write in {path.parent}: give --report another folder")
-    with bug_report.overhearing() as heard:
+    with bug_report.recording_ports() as heard:
         checks = _examine(config, options)
         bug_report.listen_to_base(config, heard)
     try:

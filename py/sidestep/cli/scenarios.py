@@ -4,7 +4,6 @@ import argparse
 import io
 import json
 import re
-import sys
 from pathlib import Path
 
 from sidestep.cli import options as shared
@@ -42,7 +41,7 @@ def read(options: argparse.Namespace) -> Problem | Manoeuvres | None:
     if options.model == "tasks" or "\0" in options.model or not path.is_file():
         return None
     if is_commonroad(path):
-        return read_commonroad(path, options.problem, _say)
+        return read_commonroad(path, options.problem, shared.warn)
     keys = read_toml(path).keys()
     if keys & {"automaton", "regions"}:
         return read_scenario(path)
@@ -77,19 +76,20 @@ def solve(problem: Problem, options: argparse.Namespace) -> int:
     if options.solution:
         refuse_to_overwrite(options.solution, OPENING, "CommonRoad solution")
     if isinstance(problem, RoadProblem) and not problem.keeps_to_road and options.formula is None:
-        _say("warning: no goal is on a lanelet, so the car is allowed off the road")
+        shared.warn("warning: no goal is on a lanelet, so the car is allowed off the road")
     answer = problem.solve(formula, min(options.depth or scenario.depth, 1000), script)
     for atom in answer.negated:
         other = atom[:-1] + "+-"[atom.endswith("+")]
         doubt = f"!{atom} holds whenever {atom} is not sure, so this plan may be unsafe"
-        _say(f"warning: {doubt}: use {other}")
+        shared.warn(f"warning: {doubt}: use {other}")
     names = None if answer.plan is None else [known.names[number] for number in answer.plan]
     failure = f"{'unknown' if answer.gave_up else 'none'}: {answer.why_not}"
     verdict = printable(", ".join(names) if names else failure)
     if options.picture:
-        _save(options.picture, _picture(problem, answer.plan or script or [], formula, verdict))
+        picture = _picture(problem, answer.plan or script or [], formula, verdict)
+        shared.write_output(options.picture, picture, "--picture")
     if options.solution and answer.plan and isinstance(problem, RoadProblem):
-        _save(options.solution, solution(problem, answer.plan))
+        shared.write_output(options.solution, solution(problem, answer.plan), "--solution")
     if options.json:
         starts = [start for _, start in known.starts(answer.plan or [], scenario.start)]
         found = {"found": bool(names), "actions": names, "starts": starts, "property": formula}
@@ -100,19 +100,8 @@ def solve(problem: Problem, options: argparse.Namespace) -> int:
     return int(not names)
 
 
-def _say(news: str) -> None:
-    print(f"sidestep: {printable(news)}", file=sys.stderr, flush=True)
-
-
 def _picture(problem: Problem, plan: list[int], formula: str, verdict: str) -> bytes:
     from sidestep.viewing.sets import draw
 
     draw(problem, plan, formula, f"{formula}:  {verdict}", content := io.BytesIO())
     return content.getvalue()
-
-
-def _save(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"cannot write {path} ({error.strerror})") from None

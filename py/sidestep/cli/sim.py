@@ -6,7 +6,6 @@ import itertools
 import json
 import math
 import re
-import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,13 +15,14 @@ from sidestep.cli import options as shared
 from sidestep.cli.map_files import finish_map, is_own_map, prepare_map, sparing_world
 from sidestep.cli.narration import Narrator
 from sidestep.common.errors import InputError
-from sidestep.common.poses import between
+from sidestep.common.poses import Pose, between
 from sidestep.home.notes import Notes, write_notes
 from sidestep.home.saving import save_grid
 from sidestep.protocol.messages import Message
 from sidestep.settings.sections import Config
 from sidestep.settings.signals import require_input
 from sidestep.simulation.catalogue import DEFAULT_WORLD, load_world
+from sidestep.simulation.judge.run import Judge
 from sidestep.simulation.judge.verdicts import judge_for, sentence, verdicts_of
 from sidestep.simulation.lockstep import Observer, run_together
 from sidestep.simulation.script import Cue
@@ -82,8 +82,9 @@ def run(options: argparse.Namespace) -> int:
     shared.tell_of_missions(config, world, options.start)
     shared.tell_of_regions(config)
     mapper = Mapper(briefs[0], keeps_files=True) if config.map.is_used else None
+    is_own = is_own_map(config, options.world)
     judges = [
-        judge_for(brief, world.start(start), is_own_map=is_own_map(config, options.world))
+        judge_for(brief, world.start(start), is_own_map=is_own)
         for brief, start in zip(briefs, starts, strict=True)
     ]
     try:
@@ -107,19 +108,9 @@ def run(options: argparse.Namespace) -> int:
     for narrator, judge, brief, start, (_, truth) in zip(
         narrators, judges, briefs, starts, states, strict=True
     ):
-        # The robot judges its arrival by its own odometry, so the truth is given beside that.
-        goal, place = brief.goal.point, between(world.start(start), truth.pose)[:2]
-        if config.map.file:
-            # The goal is in the map's frame, which is the world's only if they are the same file.
-            goal, place = goal if is_own_map(config, options.world) else None, truth.pose[:2]
-        summary = narrator.conclude(scans, truth, miss=goal and round(math.dist(goal, place), 3))
-        verdicts = verdicts_of(judge, brief, narrator.outcome) if judge else {}
-        for key, verdict in verdicts.items():
-            narrator.say(sentence(key, verdict, narrator.outcome))
-            narrator.has_failed |= verdict.truly == "broken"
-        summaries.append(
-            summary | {"verdicts": {key: each._asdict() for key, each in verdicts.items()}}
-        )
+        miss = _miss(brief, world.start(start), truth.pose, is_own_map=is_own)
+        summary = narrator.conclude(scans, truth, miss=miss)
+        summaries.append(summary | {"verdicts": _tell_verdicts(narrator, judge, brief)})
     if options.json and alone:
         print(json.dumps(summaries[0]))
     elif options.json:
@@ -128,6 +119,23 @@ def run(options: argparse.Namespace) -> int:
         robots = dict(zip(starts, summaries, strict=True))
         print(json.dumps({"scans": scans, **totals, "reached": reached, "robots": robots}))
     return int(not is_kept or any(narrator.has_failed for narrator in narrators))
+
+
+def _miss(config: Config, start: Pose, end: Pose, *, is_own_map: bool) -> float | None:
+    """How far the robot truly is from its goal. It judges that only by its own odometry."""
+    # A map's frame is the world's only if the two are the same file.
+    if not config.goal.point or (config.map.file and not is_own_map):
+        return None
+    place = end if config.map.file else between(start, end)
+    return round(math.dist(config.goal.point, place[:2]), 3)
+
+
+def _tell_verdicts(narrator: Narrator, judge: Judge | None, config: Config) -> dict[str, object]:
+    verdicts = verdicts_of(judge, config, narrator.outcome) if judge else {}
+    for key, verdict in verdicts.items():
+        narrator.say(sentence(key, verdict, narrator.outcome))
+        narrator.has_failed |= verdict.truly == "broken"
+    return {key: verdict._asdict() for key, verdict in verdicts.items()}
 
 
 def _together(*observers: Observer | None) -> Observer | None:
@@ -197,4 +205,4 @@ def _recording(path: Path | None, configs: list[Config]) -> Iterator[list[Observ
         for writer in writers:
             writer.close()
             if writer.trouble:
-                print(f"sidestep: {writer.trouble}", file=sys.stderr)
+                shared.warn(writer.trouble)

@@ -1,8 +1,8 @@
 """Stop the wheels, and keep them stopped until `sidestep release`, even through a reboot."""
 
 import argparse
-import sys
 
+from sidestep.common.errors import warn
 from sidestep.runtime.emergency_stop import EmergencyStop
 
 
@@ -22,7 +22,7 @@ def run(options: argparse.Namespace) -> int:
         return 0
     was_driving = stop.is_watched()
     if warning := stop.set():
-        print(f"sidestep: {warning}", file=sys.stderr)
+        warn(warning)
     if not was_driving:
         print(
             "The stop is set for later runs, but no run of yours is driving wheels on this "

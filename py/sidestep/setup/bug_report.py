@@ -31,7 +31,7 @@ Heard = dict[tuple[str, int], bytes]
 
 
 @contextlib.contextmanager
-def overhearing() -> Iterator[Heard]:
+def recording_ports() -> Iterator[Heard]:
     heard: Heard = {}
 
     def keep(port: SerialPort, data: bytes) -> None:

@@ -40,7 +40,7 @@ DELAY_MARGIN = 2.0
 # The seconds in which a speed loop that is not yet tuned comes to a speed.
 UNTUNED = 3.0
 HARDEST_BRAKING = 4.0  # m/s². A harder stop is taken for an error of measurement.
-RISE = 0.25  # A speed is felt for in steps of this share of it.
+RISE = 0.25  # A speed is approached in steps of this share of it.
 
 ONE_WAY = (
     "motor {} does not turn the robot both ways: check its wires, its power, "
@@ -67,7 +67,7 @@ def motors_of(config: Config) -> Motors:
 
 def measure(config: Config, mover: Mover, say: Callable[[str], object]) -> Findings:
     """Moves the robot. Its last move is forwards if the first motor drives the left wheel."""
-    speed, ruled = min(config.robot.max_speed, FASTEST), config.robot.track
+    speed, given_track = min(config.robot.max_speed, FASTEST), config.robot.track
     loop = mover.outputs if isinstance(mover.outputs, Tunable) else None
     if loop:
         say("Tuning the board's speed loop.")
@@ -75,25 +75,25 @@ def measure(config: Config, mover: Mover, say: Callable[[str], object]) -> Findi
     motors, pivots = motors_of(config), []
     for side in 0, 1:
         say(f"Pivoting on motor {side + 1} of 2.")
-        pivots.append(_pivot(motors, ruled, mover, side, speed))
+        pivots.append(_pivot(motors, given_track, mover, side, speed))
     left, right = (_fit(motors, side, pivots[side], has_loop=bool(loop)) for side in (0, 1))
     # Go no faster than was measured, since a motor may not speed up in proportion beyond that.
     tried = min(
         max(way * move.turn_rate for move in moves.values()) / NEARLY
         for moves, way in itertools.product(pivots, (1, -1))
     )
-    speed = min(speed, tried * ruled)
-    turn_rate = min(config.robot.max_turn_rate, 2 * speed / ruled, FASTEST_SPIN)
+    speed = min(speed, tried * given_track)
+    turn_rate = min(config.robot.max_turn_rate, 2 * speed / given_track, FASTEST_SPIN)
 
     say("Finding its pace.")
     # What held a pivot back may have been its tyres, so both wheels start without that.
     held = min(wheel.dead_band * abs(wheel.slope) for wheel in (left, right))
     wheels, most = (left.shifted(-held), right.shifted(-held)), held + tried
     straights, spins = (Gait(mover, wheels, motors.step, is_spin=it) for it in (False, True))
-    straights.feel_for(speed, RISE * speed / ruled, most)
+    straights.ramp_up_to(speed, RISE * speed / given_track, most)
     if loop:
         loop.tune(max(1 / abs(wheel.slope * straights.line().slope) for wheel in wheels))
-    spins.feel_for(turn_rate, RISE * turn_rate / 2, most)
+    spins.ramp_up_to(turn_rate, RISE * turn_rate / 2, most)
 
     say("Spinning and stopping.")
     paces = [min(most, spins.line().pace_for(abs(share) * turn_rate)) for share in SPINS]
@@ -112,11 +112,11 @@ def measure(config: Config, mover: Mover, say: Callable[[str], object]) -> Findi
     speed, bearing = cmath.polar(np.mean(velocities))
     if skids:
         rolling, turning = straights.line(), spins.line()
-        left, right = _unskidded(wheels, strengths, rolling.onset, turning.slope, most)
+        left, right = _without_skid(wheels, strengths, rolling.onset, turning.slope, most)
     else:  # The pivots are then the more exact.
         rolling, turning = Line(speed / (straights.paces[-1] - held), held), Line(2, held)
     track = 2 * rolling.slope / turning.slope
-    if np.std(velocities) > 0.2 * speed or not 0.5 < track / ruled < 3:
+    if np.std(velocities) > 0.2 * speed or not 0.5 < track / given_track < 3:
         raise CalibrationError(DISAGREEMENT)
 
     braked = max(float(np.mean(coasts)) - delay * speed, speed**2 / (2 * HARDEST_BRAKING))
@@ -205,7 +205,7 @@ def _lag(slowed: list[list[Move]], braking: float) -> float:
     return float(np.mean(coasts) + error) / max(STILL, lost) - lost / (2 * braking)
 
 
-def _unskidded(
+def _without_skid(
     wheels: tuple[Wheel, Wheel], strengths: Pair, onset: float, spin: float, most: float
 ) -> tuple[Wheel, Wheel]:
     """The wheels as they roll freely, from the straights' onset and the spins' slope."""

@@ -28,10 +28,10 @@ from sidestep.settings.registry import BASES, REGISTRIES, SCANNERS, Registry
 from sidestep.settings.sections import Config, options_for
 
 SWEEPS = 8  # The scanner is judged on this many turns.
-SWEEPING = 25.0  # The seconds that they may take to come.
-READING = 0.05  # The seconds for which each read waits.
-FEELING = 0.5  # The seconds that a base may take to give feedback, if it gives any.
-DIAGNOSING = 600.0  # The seconds that a driver may take over its own checks.
+SWEEPS_TIMEOUT = 25.0  # The seconds that they may take to come.
+READ_TIMEOUT = 0.05  # The seconds for which each read waits.
+FEEDBACK_TIMEOUT = 0.5  # The seconds that a base may take to give feedback, if it gives any.
+DIAGNOSIS_TIMEOUT = 600.0  # The seconds that a driver may take over its own checks.
 LEAST_SEEN = 0.3  # A scanner with returns on a smaller share of its beams may be covered.
 
 
@@ -92,13 +92,13 @@ def _listen(scanner: Scanner, period: float) -> tuple[list[Sweep], list[float]]:
     began = now = time.monotonic()
     last: Sweep | None = None
     with suppress(EOFError):
-        while len(gaps) < SWEEPS - 1 and now - began < SWEEPING:
-            sweep = scanner.read(READING)
+        while len(gaps) < SWEEPS - 1 and now - began < SWEEPS_TIMEOUT:
+            sweep = scanner.read(READ_TIMEOUT)
             before, now = now, time.monotonic()
             if sweep:
                 gaps += [sweep.stamp - last.stamp] if last else []
                 sweeps.append(last := sweep)
-            elif now - before > READING + period / 2:
+            elif now - before > READ_TIMEOUT + period / 2:
                 last = None  # Turns may have been lost, through no fault of the scanner's.
     if len(sweeps) < SWEEPS:
         raise DeviceError(f"only {len(sweeps)} sweeps came")
@@ -123,9 +123,9 @@ def _motors(config: Config, folder: Path) -> Iterator[Check]:
 
 
 def _first_feedback(base: Base) -> Feedback:
-    deadline = time.monotonic() + FEELING
+    deadline = time.monotonic() + FEEDBACK_TIMEOUT
     while not (feedback := base.read()) and time.monotonic() < deadline:
-        time.sleep(READING)
+        time.sleep(READ_TIMEOUT)
     return feedback or NO_FEEDBACK
 
 
@@ -141,7 +141,7 @@ def _diagnosis(registry: Registry, name: str, config: Config) -> list[Check]:
 
     watchdog = Watchdog(registry.title(name), passes=(DeviceError, OSError))
     try:
-        checks: list[Check] = watchdog.call("diagnose()", DIAGNOSING, ask)
+        checks: list[Check] = watchdog.call("diagnose()", DIAGNOSIS_TIMEOUT, ask)
     except OSError as error:
         problem = ": ".join(map(str, filter(None, (error.filename, error.strerror or error))))
         raise DeviceError(f"{watchdog.name} has trouble ({problem}): check its device") from None

@@ -8,7 +8,7 @@ import numpy as np
 from sidestep.actors.drivers.bases.motors import Levels
 from sidestep.setup.moves import CalibrationError, Move, Mover
 
-# As shares of a speed that is felt for: the least that counts as moving, and what is near enough.
+# As shares of the speed that is wanted: the least that counts as moving, and what is near enough.
 LEAST, ENOUGH = 0.15, 0.6
 DISAGREEMENT = (
     "the straights do not agree with the pivots: check robot.track, that the wheels grip, "
@@ -69,7 +69,7 @@ class Gait:
             self.results.append(result * math.copysign(1, pace))
         return moves
 
-    def feel_for(self, wanted: float, rise: float, most: float) -> None:
+    def ramp_up_to(self, wanted: float, rise: float, most: float) -> None:
         """Goes to and fro at rising paces, until it nears that speed or turn rate."""
         for pace in np.arange(rise, most + rise, rise):
             for way in -1, 1:

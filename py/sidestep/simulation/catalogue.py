@@ -9,9 +9,9 @@ from pathlib import Path
 from sidestep.common.files import PRESETS, locate, naming, read_toml
 from sidestep.common.schema import build
 from sidestep.simulation.barn import first_line, read_barn
+from sidestep.simulation.buildings import generate_hotel
 from sidestep.simulation.door import generate_door
 from sidestep.simulation.flat import CASES, generate_flat
-from sidestep.simulation.hotel import generate_hotel
 from sidestep.simulation.rooms import generate_room
 from sidestep.simulation.traps import generate_traps
 from sidestep.simulation.world import World

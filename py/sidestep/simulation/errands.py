@@ -24,8 +24,8 @@ class Errands:
         self.wake_in(world, seed)
 
     def wake_in(self, world: World, seed: int) -> None:
-        """The world's start must be where the robot is, at rest."""
-        self._simulator, self._dawn = world.simulator(self._config, seed), self.clock
+        """Changes the world. Its start must be where the robot is, at rest."""
+        self._simulator, self._began = world.simulator(self._config, seed), self.clock
         self._sensors = Sensors(self._config, self._simulator, seed, world.dock)
         self.truth = Truth(*self._simulator.truth())
         if battery := self._sensors.battery:
@@ -48,7 +48,7 @@ class Errands:
 
     def step(self) -> Wheels:
         sweep, pipeline = self._sensors.sweep(), self.pipeline
-        hour, self.clock = sweep.stamp, self._dawn + sweep.stamp
+        local_time, self.clock = sweep.stamp, self._began + sweep.stamp
         sweep.stamp = self.clock
         self.cloud, _, command = pipeline.step(sweep, self.clock)
         wheels = self._motor.step(command, self.clock)
@@ -56,7 +56,7 @@ class Errands:
             wheels = self._motor.restrain(wheels, feedback, None)
             self.charge = self.charge if feedback.charge is None else feedback.charge
         pipeline.hear(wheels, self.clock)
-        self._simulator.drive(hour, wheels.v, wheels.omega)
+        self._simulator.drive(local_time, wheels.v, wheels.omega)
         before, self.truth = self.truth, Truth(*self._simulator.truth())
         self.distance += self.truth.distance - before.distance
         self.collisions += self.truth.collisions - before.collisions

@@ -1,4 +1,4 @@
-"""Rearranges the furniture of a world or of a map. Only studies use it, as it needs SciPy."""
+"""Rearranges the furniture of a world or of a map."""
 
 import dataclasses
 import math
@@ -8,13 +8,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from sidestep.common.poses import between
 from sidestep.home.grid import FREE, WALL, Grid
 from sidestep.simulation.floor_plan import THICKNESS
 from sidestep.simulation.movers import Point
-from sidestep.simulation.ros_map import Cells, free_cells
+from sidestep.simulation.ros_map import Cells, Greys, free_cells, greys
 from sidestep.simulation.world import Box, Post, World
 
 # A free-standing obstacle up to this many metres long counts as furniture.
@@ -64,6 +63,8 @@ def refurnished(
     Each side of it grows or shrinks by up to `growth` metres. A piece that would come to stand at
     one of the places `clear` is taken away. The way between two places may end up blocked.
     """
+    from scipy import ndimage  # Generated worlds are rearranged without the `study` extra.
+
     labels, _ = ndimage.label(~free_cells(grid), np.ones((3, 3)))
     longest, steps = (round(metres / grid.resolution) for metres in (LONGEST, shift))
     pieces = [
@@ -71,7 +72,7 @@ def refurnished(
         for number, box in enumerate(ndimage.find_objects(labels), 1)
         if max(side.stop - side.start for side in box) <= longest
     ]
-    cells, is_kept = _cells(grid), _near(grid, clear)
+    cells, is_kept = greys(grid).copy(), _near(grid, clear)
     for piece in draw.sample(pieces, math.ceil(share * len(pieces))):
         cells[tuple(piece.T)] = FREE
         resized = _resized(piece, draw, growth, grid.resolution) if growth else piece
@@ -82,16 +83,12 @@ def refurnished(
 
 def with_boxes(grid: Grid, draw: random.Random, count: int, clear: Iterable[Point] = ()) -> Grid:
     """Puts up to that many boxes on the free floor, but none at the places `clear`."""
-    cells, is_kept, floor = _cells(grid), _near(grid, clear), np.argwhere(free_cells(grid))
+    cells, is_kept, floor = greys(grid).copy(), _near(grid, clear), np.argwhere(free_cells(grid))
     for _ in range(count):
         size = [round(draw.uniform(*BOX_SIDES) / grid.resolution) for _ in range(2)]
         box = np.argwhere(np.ones(size)) - np.floor_divide(size, 2)
         _put_down(cells, box + floor[draw.randrange(len(floor))], is_kept)
     return grid._replace(cells=cells.tobytes())
-
-
-def _cells(grid: Grid) -> NDArray[np.uint8]:
-    return np.frombuffer(grid.cells, np.uint8).reshape(-1, grid.columns).copy()
 
 
 def _near(grid: Grid, places: Iterable[Point]) -> Cells:
@@ -120,7 +117,7 @@ def _resized(piece: Piece, draw: random.Random, growth: float, cell: float) -> P
     return resized
 
 
-def _put_down(cells: NDArray[np.uint8], piece: Piece, is_kept: Cells) -> None:
+def _put_down(cells: Greys, piece: Piece, is_kept: Cells) -> None:
     covered = tuple(np.clip(piece, 0, np.subtract(cells.shape, 1)).T)
     if not is_kept[covered].any():
         cells[covered] = WALL

@@ -4,7 +4,7 @@ import dataclasses
 import random
 
 from sidestep.settings.sections import Config, Region
-from sidestep.simulation.reach import connects, reachable
+from sidestep.simulation.reach import reachable, reaches_each
 from sidestep.simulation.rooms import generate_room
 from sidestep.simulation.world import Post, World
 
@@ -35,7 +35,7 @@ def generate_pattern_room(seed: int) -> tuple[World, dict[str, Region]]:
             continue
         (a, b, c), start = centres, complex(*world.start()[:2])
         places = {"a": a, "b": b, "c": c, "rug": (a + b) / 2}
-        if _is_fair(world, start, list(places.values())):
+        if reaches_each(world, [Post((at.real, at.imag), RADIUS) for at in places.values()], ROOM):
             places["dock"] = start
             return world, {name: _disc(centre, RADIUS) for name, centre in places.items()}
 
@@ -56,16 +56,6 @@ def _scatter(draw: random.Random, world: World, count: int, spread: float) -> li
             if len(chosen) > count:
                 return chosen[1:]
     return []
-
-
-def _is_fair(world: World, start: complex, centres: list[complex]) -> bool:
-    """Whether each place can be reached without entering another."""
-
-    def can_reach(goal: complex) -> bool:
-        others = (Post((at.real, at.imag), RADIUS) for at in centres if at != goal)
-        return connects(dataclasses.replace(world, post=(*world.post, *others)), start, goal, ROOM)
-
-    return all(map(can_reach, centres))
 
 
 def _disc(centre: complex, radius: float) -> Region:

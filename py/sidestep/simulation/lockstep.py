@@ -53,12 +53,7 @@ def run_lockstep(
         simulator.drive(sweep.stamp, wheels.v, wheels.omega)
         truth = Truth(*simulator.truth())
         if observer and cloud and intent:
-            made |= {
-                "sweep": sweep,
-                "scan": cloud,
-                "intent": intent,
-                "command": command,
-            }
+            made |= {"sweep": sweep, "scan": cloud, "intent": intent, "command": command}
             made |= {"fix": pipeline.fix} if pipeline.fix else {}
             if pipeline.walls and pipeline.walls is not walls:
                 made["walls"] = walls = pipeline.walls
@@ -90,8 +85,8 @@ def run_together(
     """`run_lockstep` for a robot at each start. Each sees the others only through its scanner."""
     seeds = [(seed * len(starts) + number) % 2**63 for number in range(len(starts))]
     simulators = [world.simulator(config, *pair) for pair in zip(seeds, starts, strict=True)]
-    company = [each for each in simulators if isinstance(each, _core.Simulator)]
-    if len(starts) > max(1, len(company)):
+    kinematic = [each for each in simulators if isinstance(each, _core.Simulator)]
+    if len(starts) > max(1, len(kinematic)):
         raise InputError("the physics engine runs one robot at a time: choose one with --start")
     if len(starts) > 1 and config.map.is_used:
         raise InputError("a map serves one robot at a time: choose one with --start")
@@ -112,11 +107,11 @@ def run_together(
         )
     ]
 
-    def introduce() -> None:
-        for simulator in company:
-            simulator.meet([other for other in company if other is not simulator])
+    def show_each_other() -> None:
+        for simulator in kinematic:
+            simulator.meet([other for other in kinematic if other is not simulator])
 
-    introduce()
+    show_each_other()
     for states in zip(*runs, strict=True):
         yield states
-        introduce()
+        show_each_other()

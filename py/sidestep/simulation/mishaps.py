@@ -93,10 +93,8 @@ class Carried(Robot):
         (x, y, heading), draw, geometry = self.truth.pose, self._draw, self._world.geometry()
         for _ in range(100):
             shift = cmath.rect(draw.uniform(0.6, 2.5), draw.uniform(0, math.tau))
-            turn, steps = (
-                draw.choice([0.0, draw.uniform(-math.pi, math.pi)]),
-                round(abs(shift) / 0.1),
-            )
+            turn = draw.choice([0.0, draw.uniform(-math.pi, math.pi)])
+            steps = round(abs(shift) / 0.1)
             shares = [step / steps for step in range(1, steps + 1)]
             way = [(x + at * shift.real, y + at * shift.imag, heading + at * turn) for at in shares]
             room = min(geometry.clearance(*pose[:2]) for pose in way)

@@ -18,14 +18,14 @@ class Pattern(NamedTuple):
 
     @property
     def formula(self) -> str:
-        return spelt_out(f"({self.template}) & {self.errand}" if self.errand else self.template)
+        return with_regions(f"({self.template}) & {self.errand}" if self.errand else self.template)
 
     @property
     def setting(self) -> str:
         return "property" if self.kind == "trip" else "forever"
 
 
-def spelt_out(template: str) -> str:
+def with_regions(template: str) -> str:
     """With `inside(a)` for `a`."""
     return re.sub(r"\b(a|b|c|rug|dock)\b", r"inside(\1)", template)
 

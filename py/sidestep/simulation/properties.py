@@ -1,12 +1,11 @@
 """Generates a room with regions, and a property over them that a robot can satisfy."""
 
-import dataclasses
 import math
 import random
 
-from sidestep.common.poses import between
 from sidestep.settings.sections import Config, Region
-from sidestep.simulation.reach import connects
+from sidestep.simulation.layouts import placed
+from sidestep.simulation.reach import reaches_each
 from sidestep.simulation.rooms import LENGTH, WIDTH, generate_room
 from sidestep.simulation.world import Post, World
 
@@ -30,19 +29,7 @@ def generate_property(config: Config, seed: int) -> tuple[Config, World]:
         world = generate_room(draw.getrandbits(32), SCALE)
         regions = {name: _somewhere(draw) for name in "abcde"[: draw.randint(3, 5)]}
         if _is_fair(world, list(regions.values())):
-            break
-    # The regions' frame is the world's.
-    goal = dataclasses.replace(
-        config.goal, origin=world.start(), property=_formula(draw, [*regions])
-    )
-    return dataclasses.replace(config, goal=goal, regions=regions), world
-
-
-def is_inside(region: Region, point: tuple[float, float]) -> bool:
-    x, y, _ = between((*region.centre, 0.0), (*point, 0.0))
-    if region.size:
-        return abs(x) <= region.size[0] / 2 and abs(y) <= region.size[1] / 2
-    return math.hypot(x, y) <= (region.radius or 0.0)
+            return placed(config, world, regions, property=_formula(draw, [*regions])), world
 
 
 def _formula(draw: random.Random, names: list[str]) -> str:
@@ -77,11 +64,4 @@ def _is_fair(world: World, regions: list[Region]) -> bool:
         gaps = (math.dist(disc.centre, other.centre) - other.radius for other in others)
         if min(abs(centre - start), *gaps) < disc.radius + APART:
             return False
-    fenced = (
-        dataclasses.replace(world, post=(*world.post, *discs[:at], *discs[at + 1 :]))
-        for at in range(len(discs))
-    )
-    return all(
-        connects(each, start, complex(*disc.centre), ROOM)
-        for each, disc in zip(fenced, discs, strict=True)
-    )
+    return reaches_each(world, discs, ROOM)

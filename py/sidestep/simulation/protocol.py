@@ -19,7 +19,7 @@ class Simulator(Protocol):
 
 
 @runtime_checkable
-class Feeling(Protocol):
+class HasContacts(Protocol):
     """A simulator whose robot can push against things, so that it has bumpers and can slip."""
 
     def bumpers(self) -> tuple[float, ...]:

@@ -1,8 +1,9 @@
 """Whether a generated world leaves a way from its start to its goal."""
 
-from collections.abc import Iterator
+import dataclasses
+from collections.abc import Iterator, Sequence
 
-from sidestep.simulation.world import World
+from sidestep.simulation.world import Post, World
 
 CELL = 0.1
 
@@ -13,6 +14,17 @@ def connects(world: World, start: complex, goal: complex, room: float) -> bool:
     if min(geometry.clearance(at.real, at.imag) for at in (start, goal)) < room:
         return False
     return any(abs(place - goal) < CELL for place, _ in _flood(world, start, room))
+
+
+def reaches_each(world: World, discs: Sequence[Post], room: float) -> bool:
+    """Whether the centre of each can be reached from the start, without entering another."""
+    start = complex(*world.start()[:2])
+
+    def reaches(disc: Post) -> bool:
+        posts = *world.post, *(other for other in discs if other is not disc)
+        return connects(dataclasses.replace(world, post=posts), start, complex(*disc.centre), room)
+
+    return all(map(reaches, discs))
 
 
 def reachable(world: World, start: complex, room: float) -> list[complex]:

@@ -17,7 +17,7 @@ from sidestep.protocol.wire import Frame, allow_for, encode
 from sidestep.recording.layout import RecentFrames
 from sidestep.recording.reader import Recording
 from sidestep.settings.sections import Config
-from sidestep.simulation.former import ReplayedPlanner
+from sidestep.simulation.old_recordings import ReplayedPlanner
 
 ACTORS = {"lidar": Lidar, "planner": ReplayedPlanner, "executor": Executor}
 # What each also heard in earlier releases.

@@ -18,15 +18,20 @@ MAX_WALLS = 1_000_000
 ROOMY = 1.0
 
 Cells = NDArray[np.bool_]
+Greys = NDArray[np.uint8]
 
 
 def read_map(path: Path) -> World:
     return world_of(read_grid(path, math.inf), path)
 
 
+def greys(grid: Grid) -> Greys:
+    """The cells by row and column. They cannot be changed."""
+    return np.frombuffer(grid.cells, np.uint8).reshape(-1, grid.columns)
+
+
 def free_cells(grid: Grid) -> Cells:
-    """Whether each cell is free, by row and column."""
-    free: Cells = np.frombuffer(grid.cells, np.uint8).reshape(-1, grid.columns) == FREE
+    free: Cells = greys(grid) == FREE
     return free
 
 

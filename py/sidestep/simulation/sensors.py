@@ -6,7 +6,7 @@ from sidestep.common.poses import Pose, between, then
 from sidestep.protocol.messages import Feedback, Sweep, Truth
 from sidestep.settings.sections import Config
 from sidestep.simulation.battery import Battery
-from sidestep.simulation.protocol import Feeling, Simulator
+from sidestep.simulation.protocol import HasContacts, Simulator
 
 
 class Sensors:
@@ -16,7 +16,7 @@ class Sensors:
         """`dock` is where the robot stands when it charges."""
         self.battery = Battery(config, dock) if config.sim.battery else None
         self._simulator, self._gives_pose = simulator, config.sim.pose != "scans"
-        self._feeling = simulator if isinstance(simulator, Feeling) else None
+        self._contacts = simulator if isinstance(simulator, HasContacts) else None
         self._has_encoders = config.sim.pose == "wheels"
         self._moved, self._believed = self._motion(), (0.0, 0.0, 0.0)
         draw, slip = random.Random(seed), config.sim.slip * self._has_encoders
@@ -29,17 +29,17 @@ class Sensors:
 
     def feedback(self) -> Feedback | None:
         """What the bumpers and the battery say, if the robot has any. A flat battery holds it."""
-        bumpers = self._feeling.bumpers() if self._feeling else ()
+        bumpers = self._contacts.bumpers() if self._contacts else ()
         if not (battery := self.battery):
-            return Feedback(bumpers=bumpers) if self._feeling else None
+            return Feedback(bumpers=bumpers) if self._contacts else None
         battery.update(Truth(*self._simulator.truth()))
         charge, is_charging = battery.charge, battery.is_charging
         return Feedback(bumpers=bumpers, is_held=not charge, charge=charge, is_charging=is_charging)
 
     def _motion(self) -> Pose:
         # Encoders go on counting while the wheels spin against an obstacle.
-        if self._feeling and self._has_encoders:
-            return self._feeling.rolled()
+        if self._contacts and self._has_encoders:
+            return self._contacts.rolled()
         return self._simulator.truth()[1]
 
     def _pose(self) -> Pose:

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from sidestep.common import table
@@ -32,6 +32,11 @@ def pack(kind: type[T], values: Iterator[Any]) -> T:
     return kind(
         *(pack(part, values) if issubclass(part, tuple) else next(values) for part in parts)
     )
+
+
+def totals(outcomes: Sequence[Any]) -> dict[str, Any]:
+    """The sum of each field."""
+    return dict(zip(outcomes[0]._fields, map(sum, zip(*outcomes, strict=True)), strict=True))
 
 
 def parse(kind: type, cell: str) -> Any:

@@ -1,10 +1,8 @@
 """One robot, never switched off, runs errands for many days in a real home that keeps changing."""
 
-import dataclasses
 import math
 import resource
 import sys
-import tempfile
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
@@ -18,15 +16,15 @@ from sidestep.common.errors import InputError
 from sidestep.common.poses import then
 from sidestep.home.grid import FREE, WALL, Grid
 from sidestep.home.reading import read_grid
-from sidestep.home.saving import save_grid
 from sidestep.protocol.jobs import Job
-from sidestep.settings.sections import Config, Map
+from sidestep.settings.sections import Config
 from sidestep.simulation.errands import Errands
 from sidestep.simulation.movers import Point
-from sidestep.simulation.ros_map import Cells, free_cells, world_of
+from sidestep.simulation.ros_map import Cells, free_cells, greys, world_of
 from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign
-from sidestep.studies.floors import greys, laid_over, metres_from
+from sidestep.studies.floors import laid_over, metres_from
+from sidestep.studies.given_map import with_map
 from sidestep.studies.household import Household
 
 ERRANDS_A_DAY, SECONDS = 3, 400.0
@@ -57,10 +55,8 @@ def study(config: Config, _: Campaign, file: Path, runs: int, seed: int) -> Resu
     if config.has_destination or config.map.is_used or config.sim.pose != "scans":
         raise InputError("this study sets its own goals, map and sim.pose: leave them out")
     household, table, errands = Household(read_grid(file), seed), {}, []
-    with tempfile.TemporaryDirectory() as folder:
-        path = save_grid(Path(folder, "home.yaml"), household.home)
-        config = dataclasses.replace(config, map=Map(False, str(path), household.start))
-        mapper = Mapper(config, keeps_files=True)
+    with with_map(config, household.home, household.start) as config:
+        path, mapper = Path(config.map.file or ""), Mapper(config, keeps_files=True)
         robot = Errands(config, world_of(household.home, path), seed, mapper)
         for day in tqdm(range(runs), unit="day", leave=False, disable=None):
             robot.wake_in(household.world_on(day, robot.truth.pose), (seed + day) % 2**63)

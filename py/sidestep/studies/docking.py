@@ -8,13 +8,13 @@ import random
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
-from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose, between, then
 from sidestep.protocol.jobs import Job
 from sidestep.settings.sections import Config
 from sidestep.simulation.errands import Errands
 from sidestep.simulation.world import Box, Post, Wall, World
 from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.given_map import require_no_goal_or_map
 
 CHANGES = "nothing", "chair moved", "dock nudged", "foot in the way"
 # A docking is good within this many metres and radians of its place.
@@ -62,8 +62,7 @@ class Corner(NamedTuple):
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
-    if config.has_destination or config.map.is_used:
-        raise InputError("this study sets its own jobs: leave out any goal, and any map")
+    require_no_goal_or_map(config)
     sim = dataclasses.replace(config.sim, engine="physics", battery=10_000.0)
     config, seeds = dataclasses.replace(config, sim=sim), range(seed, seed + runs)
     cases = [

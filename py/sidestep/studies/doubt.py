@@ -13,9 +13,10 @@ from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between
 from sidestep.settings.sections import Config
+from sidestep.simulation.buildings import corridor_errand
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.rooms import generate_errand
-from sidestep.simulation.world import Wall, World
+from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
 
 SECONDS = 150.0
@@ -88,7 +89,4 @@ def _generate(place: str, seed: int) -> World:
         return generate_errand(seed)
     if place == "hall":
         return World({"start": (0.0, 0.0, 0.0)}, goal=(draw.uniform(1, 12), draw.uniform(-3, 3)))
-    half = draw.uniform(0.4, 1.2)
-    walls = Wall(((-60, half), (60, half), (60, -half), (-60, -half)), closed=True)
-    start = 0.0, 0.0, draw.uniform(-0.3, 0.3)
-    return World({"start": start}, (walls,), goal=(draw.uniform(2, 6), 0.0))
+    return corridor_errand(draw)

@@ -5,7 +5,6 @@ import functools
 import math
 import random
 import statistics
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,17 +17,17 @@ from sidestep.common.errors import InputError
 from sidestep.common.poses import between
 from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.home.reading import read_grid
-from sidestep.home.saving import save_grid
 from sidestep.protocol.messages import Truth, Wheels
 from sidestep.settings.sections import Config, Map
 from sidestep.simulation.flat import generate_flat
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.reach import reachable
-from sidestep.simulation.ros_map import Cells, free_cells, world_of
+from sidestep.simulation.ros_map import Cells, free_cells, greys, world_of
 from sidestep.simulation.world import World
 from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
-from sidestep.studies.floors import cell_at, greys, in_reach, laid_over, metres_from
+from sidestep.studies.floors import cell_at, in_reach, laid_over, metres_from
+from sidestep.studies.given_map import require_no_goal_or_map, with_map
 from sidestep.studies.homes import in_conditions
 
 # The time limit, and the share of the floor that a good map shows.
@@ -55,8 +54,7 @@ def study(
     config: Config, campaign: Campaign, runs: int, seed: int, file: list[Path], again: bool
 ) -> Result:
     """The seeds take the maps in `file` in turn."""
-    if config.has_destination or config.map.is_used:
-        raise InputError("this study makes its own maps: leave goals and maps out of the settings")
+    require_no_goal_or_map(config)
     if again and not file:
         raise InputError("--again starts from a home's own map: give one or more")
     run = functools.partial(_tour_flat, in_conditions(config))
@@ -111,17 +109,18 @@ def _tour_again(config: Config, homes: list[Grid], seed: int) -> Tour:
     home = homes[seed % len(homes)]
     world = world_of(home, Path("the home"))
     floor = in_reach(home, world.start()[:2], least_hull(config)[0])
-    erased, box = _spoils(home, floor, cell_at(home, world.start()[:2]), seed)
+    erased, box = _erased_and_box(home, floor, cell_at(home, world.start()[:2]), seed)
     spoiled = np.where(erased, UNKNOWN, np.where(box, WALL, greys(home))).astype(np.uint8)
-    with tempfile.TemporaryDirectory() as folder:
-        saved = save_grid(Path(folder, "home.yaml"), home._replace(cells=spoiled.tobytes()))
-        grid, wheels, truth = explore(config, world, seed, str(saved))
+    with with_map(config, home._replace(cells=spoiled.tobytes())) as known:
+        grid, wheels, truth = explore(config, world, seed, known.map.file)
     is_free = laid_over(home, grid) == FREE
     tour = _tour(world, float(np.mean(is_free[floor & erased])), wheels, truth)
     return tour._replace(box_left=int(np.sum(box & ~is_free)))
 
 
-def _spoils(home: Grid, floor: Cells, start: tuple[int, int], seed: int) -> tuple[Cells, Cells]:
+def _erased_and_box(
+    home: Grid, floor: Cells, start: tuple[int, int], seed: int
+) -> tuple[Cells, Cells]:
     """A third of the floor, on some side away from the start, and a box on the rest."""
     draw, (rows, columns) = random.Random(f"spoils {seed}"), np.mgrid[: home.rows, : home.columns]
     angle = draw.uniform(0, math.tau)

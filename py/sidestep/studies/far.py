@@ -1,26 +1,27 @@
 """Goals 20 to 45 m away in a real building, for a robot with its true pose, a map, or neither."""
 
+import contextlib
 import dataclasses
 import functools
 import math
 import random
 import statistics
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 from sidestep.bench.report import Result
-from sidestep.common.errors import InputError
+from sidestep.common.poses import Pose
 from sidestep.home.grid import Grid
 from sidestep.home.reading import read_grid
-from sidestep.home.saving import save_grid
-from sidestep.settings.sections import Config, Map, with_goal
+from sidestep.settings.sections import Config, with_goal
 from sidestep.simulation.furniture import refurnished
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
+from sidestep.simulation.movers import Point
 from sidestep.simulation.ros_map import world_of
 from sidestep.simulation.world import World
 from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.given_map import require_no_goal_or_map, with_map
 from sidestep.studies.ways import Floor
 
 # The least and the greatest length, in metres, of the shortest way to a goal.
@@ -32,7 +33,14 @@ ALLOWED = 12
 # Since the map was made, the share MOVED of the furniture has been shifted by up to SHIFT metres.
 MOVED, SHIFT = 0.1, 1.0
 # The robot is told its start on the map with an error of up to 0.5 m and 0.3 rad.
-ROUGHLY = 0.5, 0.3
+START_ERROR = 0.5, 0.3
+
+
+class Errand(NamedTuple):
+    start: Pose
+    goal: Point
+    shortest: float
+    """The length of the shortest way."""
 
 
 class Trip(NamedTuple):
@@ -48,8 +56,7 @@ class Trip(NamedTuple):
 def study(
     config: Config, campaign: Campaign, file: Path, runs: int, seed: int, knows: str
 ) -> Result:
-    if config.has_destination or config.map.is_used:
-        raise InputError("this study picks its own goals and maps: leave them out of the settings")
+    require_no_goal_or_map(config)
     mapped, seeds = read_grid(file), range(seed, seed + runs)
     real = refurnished(mapped, random.Random(seed), MOVED, SHIFT) if knows == "map" else mapped
     floor = Floor(real, mapped, config.robot.inner_radius + SPARE)
@@ -77,13 +84,9 @@ def study(
     }
 
 
-Errand = tuple[tuple[float, float, float], tuple[float, float], float]
-"""A start, a goal, and the length of the shortest way between them."""
-
-
 def _errand(floor: Floor, seed: int) -> Errand:
     places, length = floor.way(draw := random.Random(f"far {seed}"), *LENGTHS)
-    return (*places[0], draw.uniform(-math.pi, math.pi)), places[-1], length
+    return Errand((*places[0], draw.uniform(-math.pi, math.pi)), places[-1], length)
 
 
 def _travel(
@@ -92,12 +95,11 @@ def _travel(
     (start, goal, shortest), draw = errands[seed], random.Random(f"start {seed}")
     world = dataclasses.replace(world, starts={"start": start}, goal=goal)
     seconds = ALLOWED * shortest / config.robot.max_speed
-    with tempfile.TemporaryDirectory() as folder:
+    with contextlib.ExitStack() as stack:
         if grid:
-            save_grid(file := Path(folder, "map.yaml"), grid)
-            x, y, heading = (draw.uniform(-most, most) for most in (ROUGHLY[0], *ROUGHLY))
-            known = Map(False, str(file), (start[0] + x, start[1] + y, start[2] + heading))
-            config = with_goal(dataclasses.replace(config, map=known), goal)
+            x, y, heading = (draw.uniform(-most, most) for most in (START_ERROR[0], *START_ERROR))
+            told = start[0] + x, start[1] + y, start[2] + heading
+            config = with_goal(stack.enter_context(with_map(config, grid, told)), goal)
         config = world.brief(config)
         run = run_lockstep(config, world.simulator(config, seed), seconds, seed)
         wheels, truth = until_outcome(run)

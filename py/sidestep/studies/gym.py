@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from sidestep.bench.report import Result
 from sidestep.common.poses import between
+from sidestep.common.schema import build
 from sidestep.gym import EPISODE_STEPS
 from sidestep.gym.environment import NavigateEnv
 from sidestep.settings.sections import Config, Region
@@ -62,7 +63,7 @@ def drive(
     """One episode in a generated room, with a disc, a rectangle and a triangle to keep out of."""
     draw, world = random.Random(f"gym {seed}"), generate_room(seed)
     areas = _areas(draw)
-    regions = {f"area{number}": _region(area) for number, area in enumerate(areas)}
+    regions = {f"area{at}": build(Region, area.as_table()) for at, area in enumerate(areas)}
     goal = dataclasses.replace(config.goal, origin=(0.0, 0.0, 0.0))
     config = dataclasses.replace(config, goal=goal, regions=regions if is_protected else {})
     environment = NavigateEnv(world, config, shield=is_protected)
@@ -97,16 +98,6 @@ def _areas(draw: random.Random) -> list[Area]:
     corners = tuple(cmath.rect(size(), turn + math.tau * third / 3) for third in range(3))
     shapes = Area(near(), size()), Area(near(), complex(size(), size()))
     return [*shapes, Area(near(), 0j, corners=corners)]
-
-
-def _region(area: Area) -> Region:
-    centre, half = (area.centre.real, area.centre.imag), area.half_size
-    if area.corners:
-        corners = (area.centre + corner for corner in area.corners)
-        return Region(corners=tuple((each.real, each.imag) for each in corners), keep_out=True)
-    if half.imag:
-        return Region(centre, size=(2 * half.real, 2 * half.imag), keep_out=True)
-    return Region(centre, half.real, keep_out=True)
 
 
 def _random(config: Config, draw: random.Random) -> Policy:

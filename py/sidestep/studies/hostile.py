@@ -159,10 +159,8 @@ def _with_people(config: Config, seed: int, draw: random.Random) -> World:
     shield, friendly = config.shield, config.shield.level == "friendly"
 
     def start() -> tuple[float, float]:
-        distance, bearing = (
-            shield_distance(config) + draw.uniform(0.3, 3),
-            draw.uniform(0, math.tau),
-        )
+        distance = shield_distance(config) + draw.uniform(0.3, 3)
+        bearing = draw.uniform(0, math.tau)
         return x + distance * math.cos(bearing), y + distance * math.sin(bearing)
 
     # At the friendly level all react and brake just as assumed, so nobody may touch the robot.

@@ -10,7 +10,7 @@ import numpy as np
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.home.grid import Grid
-from sidestep.simulation.doors import doorways, with_shut
+from sidestep.simulation.doorways import doorways, with_shut
 from sidestep.simulation.furniture import refurnished, with_boxes
 from sidestep.simulation.movers import Point, Wanderer
 from sidestep.simulation.ros_map import free_cells, world_of
@@ -18,8 +18,8 @@ from sidestep.simulation.world import World
 from sidestep.studies.floors import cell_at, in_reach, metres_from
 
 PLACES, DOORS, PEOPLE = 8, 4, 2
-# A person's speed.
-PACE = 0.5
+# A person's, in m/s.
+SPEED = 0.5
 # Each day, each door is shut with this chance.
 SHUT = 0.4
 # Each week, this share of the furniture is up to this many metres from where it was mapped, and
@@ -56,7 +56,7 @@ class Household:
         xs, ys = zip(*self._places, strict=True)
         area = (min(xs), min(ys)), (max(xs), max(ys))
         away = [place for place in self._places if math.dist(place, robot[:2]) > 2 * ROOM]
-        people = tuple(Wanderer(draw.choice(away), area, PACE) for _ in range(PEOPLE))
+        people = tuple(Wanderer(draw.choice(away), area, SPEED) for _ in range(PEOPLE))
         world = world_of(self.today, Path("the home"))
         return dataclasses.replace(world, starts={"start": robot}, wanderer=people)
 

@@ -6,11 +6,7 @@ import statistics
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-
-from sidestep.common.errors import needing
-
-with needing("study", "this study"):
-    from scipy import stats
+from scipy import stats
 
 Sample = Sequence[float]
 Figures = dict[str, float | None]

@@ -1,27 +1,23 @@
 """Sets a robot down with a map that it made earlier, and watches where it thinks it is."""
 
-import dataclasses
 import functools
 import math
 import random
 import statistics
-import tempfile
-from pathlib import Path
 from typing import NamedTuple
 
 from sidestep.actors.pipeline import Pipeline
 from sidestep.bench.report import Result
-from sidestep.common.errors import InputError
 from sidestep.common.poses import between, then
 from sidestep.home.grid import Grid
-from sidestep.home.saving import save_grid
 from sidestep.protocol.messages import Sweep, Truth, Wheels
-from sidestep.settings.sections import Config, Map
+from sidestep.settings.sections import Config
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.furniture import rearranged
 from sidestep.simulation.reach import reachable
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.explore import explore
+from sidestep.studies.given_map import require_no_goal_or_map, with_map
 
 # The kind of world for each case. SHARING seeds in a row share one world, and so one map.
 CASES = {
@@ -51,8 +47,7 @@ class Trial(NamedTuple):
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
-    if config.has_destination or config.map.is_used:
-        raise InputError("this study makes its own maps: leave goals and maps out of the settings")
+    require_no_goal_or_map(config)
     seeds = range(seed, seed + runs)
     cases = [Case({"case": name}, functools.partial(trial, config, name), seeds) for name in CASES]
     result: Result = {}
@@ -77,18 +72,15 @@ def _explored(config: Config, kind: str, number: int) -> Grid:
 def trial(config: Config, case: str, seed: int) -> Trial:
     kind, number, draw = CASES[case], seed // SHARING, random.Random(f"{case} {seed}")
     world, is_foreign = load_world(kind, number), case == "another flat's map"
-    frame, grid = (
-        world.start(),
-        _explored(config, kind, number + 1 + seed % SHARING if is_foreign else number),
-    )
+    mapped = number + 1 + seed % SHARING if is_foreign else number
+    frame, grid = world.start(), _explored(config, kind, mapped)
     places = reachable(world, complex(*frame[:2]), ROOM)
     world = rearranged(world, draw, MOVED, SHIFT) if kind == "flat" else world
     geometry = world.geometry()
     places = [place for place in places if geometry.clearance(place.real, place.imag) >= ROOM]
     places = [at for at in places if not any(box.contains(at.real, at.imag) for box in world.box)]
-    with tempfile.TemporaryDirectory() as folder:
-        save_grid(file := Path(folder, "map.yaml"), grid)
-        pipeline = Pipeline(dataclasses.replace(config, map=Map(False, str(file))))
+    with with_map(config, grid) as known:
+        pipeline = Pipeline(known)
 
     clock = 0.0
     for seconds in [CARRIED_AT] * (case == "carried") + [SECONDS]:

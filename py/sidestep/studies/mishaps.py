@@ -11,11 +11,12 @@ from sidestep.api.navigator import Navigator, Scan
 from sidestep.bench.report import Result
 from sidestep.common.poses import then
 from sidestep.settings.sections import Config
+from sidestep.simulation.buildings import corridor_errand
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.mishaps import Carried, Covered, Held, Robot, Skidding, Slipping
 from sidestep.simulation.rooms import generate_errand
 from sidestep.simulation.spoiling import KINDS, SHORT, Spoiler
-from sidestep.simulation.world import Wall, World
+from sidestep.simulation.world import World
 from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 
@@ -63,7 +64,7 @@ def run_errand(config: Config, name: str, seed: int) -> Errand:
             config = dataclasses.replace(config, lidar=lidar)
         world, spoil = generate_errand(seed), Spoiler(config.lidar, kinds, seed)
         return _run(config, world, Robot(config, world, seed), spoil)
-    world = generate_errand(seed) if name == "covered" else _somewhere(seed)
+    world = generate_errand(seed) if name == "covered" else _room_or_corridor(seed)
     # Those that skid, and a third of the rest, are given the pose of encoders.
     has_encoders = name == "skidding" or (name != "covered" and seed % 3 == 0)
     return _run(config, world, MISHAPS[name](config, world, seed), has_encoders=has_encoders)
@@ -82,15 +83,8 @@ def _cross_a_hall(config: Config, seed: int) -> Errand:
     return Errand(wheels.outcome or "timed out", miss, truth.collisions, wheels.uncertainty or 0.0)
 
 
-def _somewhere(seed: int) -> World:
-    """A cluttered room, or a corridor whose ends are out of range."""
-    draw = random.Random(f"corridor {seed}")
-    if seed % 2:
-        return generate_errand(seed)
-    half = draw.uniform(0.4, 1.2)
-    walls = Wall(((-60, half), (60, half), (60, -half), (-60, -half)), closed=True)
-    start = 0.0, 0.0, draw.uniform(-0.3, 0.3)
-    return World({"start": start}, (walls,), goal=(draw.uniform(2.0, 6.0), 0.0))
+def _room_or_corridor(seed: int) -> World:
+    return generate_errand(seed) if seed % 2 else corridor_errand(random.Random(f"corridor {seed}"))
 
 
 def _run(

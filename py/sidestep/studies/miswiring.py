@@ -16,6 +16,7 @@ from sidestep.api.navigator import Navigator, Scan
 from sidestep.bench.report import Result
 from sidestep.common.poses import Pose, then
 from sidestep.settings.sections import Config
+from sidestep.simulation.buildings import bare_corridor
 from sidestep.simulation.mishaps import Carried, Held, Robot, Skidding, Slipping
 from sidestep.simulation.movers import Wanderer
 from sidestep.simulation.rooms import generate_errand
@@ -164,10 +165,8 @@ def run_errand(config: Config, name: str, seed: int) -> Errand:
 
 
 def _corridor(seed: int) -> World:
-    """It is bare, and its ends are out of range."""
     draw = random.Random(f"corridor {seed}")
-    half = draw.uniform(0.4, 1.2)
-    walls = Wall(((-60, half), (60, half), (60, -half), (-60, -half)), closed=True)
+    walls = bare_corridor(draw)
     return World({"start": (0.0, 0.0, draw.uniform(-math.pi, math.pi))}, (walls,), goal=(4.0, 0.0))
 
 

@@ -4,7 +4,6 @@ import dataclasses
 import functools
 import math
 import random
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -17,18 +16,18 @@ from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose, between, then
 from sidestep.home.grid import FREE, UNKNOWN, Grid
 from sidestep.home.reading import read_grid
-from sidestep.home.saving import save_grid
 from sidestep.protocol.messages import Sweep, Truth, Wheels
-from sidestep.settings.sections import Config, Map, with_goal
+from sidestep.settings.sections import Config, with_goal
 from sidestep.simulation.buildings import generate_alike_rooms, generate_hall
 from sidestep.simulation.flat import generate_flat
 from sidestep.simulation.furniture import rearranged, refurnished, with_boxes
 from sidestep.simulation.reach import reachable
-from sidestep.simulation.ros_map import world_of
+from sidestep.simulation.ros_map import greys, world_of
 from sidestep.simulation.world import World
 from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.explore import explore
+from sidestep.studies.given_map import require_no_goal_or_map, with_map
 
 GENERATED: dict[str, Callable[[int], World]] = {
     "flats": generate_flat,
@@ -85,15 +84,12 @@ class Trip(NamedTuple):
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int, file: Path | None) -> Result:
-    if config.has_destination or config.map.is_used:
-        raise InputError("this study picks its own goals and maps: leave them out of the settings")
+    require_no_goal_or_map(config)
     homes = tuple(map(read_grid, sorted(file.glob("*.yaml")))) if file else ()
     if file and len(homes) < 2:
         raise InputError(f"{file} must be a folder with the .yaml files of at least two maps")
-    chosen, seeds = (
-        [case for case in CASES if homes or case[0] != "homes"],
-        range(seed, seed + runs),
-    )
+    chosen = [case for case in CASES if homes or case[0] != "homes"]
+    seeds = range(seed, seed + runs)
     cases = [
         Case({"in": kind, "case": case}, functools.partial(trip, config, homes, kind, case), seeds)
         for kind, case in chosen
@@ -112,9 +108,7 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int, file: Path |
 def trip(config: Config, homes: tuple[Grid, ...], kind: str, case: str, seed: int) -> Trip:
     draw = random.Random(f"{kind} {case} {seed}")
     world, grid, start, goal, told = _errand(config, homes, kind, case, seed, draw)
-    with tempfile.TemporaryDirectory() as folder:
-        save_grid(file := Path(folder, "map.yaml"), grid)
-        known = dataclasses.replace(config, map=Map(False, str(file), told))
+    with with_map(config, grid, told) as known:
         pipeline = Pipeline(with_goal(known, (goal.real, goal.imag)))
 
     simulator, errors = world.simulator(config, seed, ",".join(map(str, start))), [0.0]
@@ -144,7 +138,9 @@ def _errand(
     config: Config, homes: tuple[Grid, ...], kind: str, case: str, seed: int, draw: random.Random
 ) -> Errand:
     def building(number: int) -> tuple[World, Grid, list[complex]]:
-        return _real(homes[number % len(homes)]) if kind == "homes" else _made(config, kind, number)
+        if kind == "homes":
+            return _real(homes[number % len(homes)])
+        return _generated(config, kind, number)
 
     world, grid, floor = building(number := seed if kind == "homes" else seed // SHARING)
     for _ in range(TRIES):
@@ -169,7 +165,7 @@ def _errand(
 
 
 @functools.lru_cache(maxsize=32)
-def _made(config: Config, kind: str, number: int) -> tuple[World, Grid, list[complex]]:
+def _generated(config: Config, kind: str, number: int) -> tuple[World, Grid, list[complex]]:
     world = GENERATED[kind](number)
     grid = explore(config, world, number)[0]
     return world, grid._replace(origin=then(world.start(), grid.origin)), _floor(world)
@@ -200,7 +196,7 @@ def _without_a_third(
     grid: Grid, start: Pose, goals: list[complex], draw: random.Random
 ) -> tuple[Grid, complex]:
     """Erases the third of the floor that is furthest from the start. Gives a goal there."""
-    cells, (x, y, _) = np.frombuffer(grid.cells, np.uint8), between(grid.origin, start)
+    cells, (x, y, _) = greys(grid).ravel(), between(grid.origin, start)
     rows, columns = np.divmod(np.arange(len(cells)), grid.columns)
     ranges = np.hypot(columns * grid.resolution - x, rows * grid.resolution - y)
     edge = np.quantile(ranges[cells == FREE], 2 / 3)

@@ -78,10 +78,8 @@ class Judge:
         self._longest_stay = max(self._longest_stay, truth.elapsed - self._anchor.elapsed)
 
     def verdict(self) -> Verdict:
-        rounds, contacts = (
-            self._stages_done // len(self._stages),
-            self._truth.collisions + self._truth.bumps,
-        )
+        rounds = self._stages_done // len(self._stages)
+        contacts = self._truth.collisions + self._truth.bumps
         return Verdict(rounds, contacts, self._wrong_way, self._by_d6a, self._longest_stay)
 
 

@@ -12,10 +12,10 @@ from sidestep.simulation.judge.run import Judge
 from sidestep.simulation.judge.syntax import names_in, parse
 from sidestep.simulation.layouts import generate_pattern_room, placed
 from sidestep.simulation.lockstep import run_lockstep
-from sidestep.simulation.patterns import PATTERNS, Pattern, spelt_out
+from sidestep.simulation.patterns import PATTERNS, Pattern, with_regions
 from sidestep.simulation.script import Cue
 from sidestep.studies.campaign import Campaign, Case
-from sidestep.studies.rounds import Rounds
+from sidestep.studies.shortest_tours import ShortestTours
 
 LAPS, RINGS = 10, 3
 STOPS = "inside(a)", "inside(b)", "inside(c)"
@@ -72,9 +72,9 @@ def attempt(config: Config, name: str, seed: int) -> Trial:
     }[pattern.kind]
     ratios = 0.0, 0.0
     if laps.lengths:
-        rounds = Rounds(world, [regions[each] for each in "abc"], config.robot.inner_radius)
-        longest = max(laps.lengths)
-        ratios = longest / rounds.lap(), longest / rounds.through_centres([0, 1, 2, 0])
+        places, longest = [regions[each] for each in "abc"], max(laps.lengths)
+        shortest = ShortestTours(world, places, config.robot.inner_radius)
+        ratios = longest / shortest.lap(), longest / shortest.through_centres([0, 1, 2, 0])
     outcome = wheels.outcome or "running"
     is_kept = is_done and not is_broken
     return Trial(is_kept, is_broken, outcome, truth.collisions, len(laps.lengths), *ratios)
@@ -117,7 +117,7 @@ def _has_reacted(judge: Judge, pattern: Pattern) -> bool:
     causes = counts.get("bell", counts["inside(a)"])
     # The robot may be on a border as the run ends, so one visit may be unanswered.
     is_lit_afresh = counts.get("lamp", causes) >= causes - ("bell" not in counts)
-    is_answered = judge.verdict(spelt_out(pattern.template), "repeats").truly == "kept"
+    is_answered = judge.verdict(with_regions(pattern.template), "repeats").truly == "kept"
     return all(counts.values()) and is_lit_afresh and is_answered
 
 

@@ -12,16 +12,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
+from scipy import ndimage
 
 from sidestep import _core
 from sidestep.bench.report import Result
-from sidestep.common.errors import InputError, needing
+from sidestep.common.errors import InputError
 from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.settings.sections import Config
 from sidestep.settings.values import Point
-
-with needing("study", "this study"):
-    from scipy import ndimage
 
 FURNISHED, TRUE = "_furnitures.png", "_gt_segmentation.png"
 RESOLUTION, WHITE = 0.05, 250

@@ -21,6 +21,7 @@ from sidestep.simulation.judge.areas import Area
 from sidestep.simulation.sensors import Sensors
 from sidestep.simulation.world import Post, Wall, World
 from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.columns import totals
 from sidestep.studies.region_judge import Judge, Verdict
 
 PLANNERS = "tasks", "window", "reflex", "zones", "manoeuvre", "hostile"
@@ -54,11 +55,7 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
         unguarded = functools.partial(run, "hostile", is_guarded=False)
         cases[name] = Case({"case": name}, unguarded, seeds)
     results = zip(cases, campaign.run("regions", Verdict, list(cases.values())), strict=True)
-    return {
-        name: {"runs": len(verdicts)}
-        | dict(zip(Verdict._fields, map(sum, zip(*verdicts, strict=True)), strict=True))
-        for name, verdicts in results
-    }
+    return {name: {"runs": len(verdicts)} | totals(verdicts) for name, verdicts in results}
 
 
 def episode(config: Config, planner: str, seed: int, **options: bool) -> Verdict:
@@ -162,7 +159,7 @@ class Episode:
         while area.depth(complex(x, y)) > -gap:
             area = replace(area, centre=area.centre + cmath.rect(0.007, bearing))
         self.areas[f"area {len(self.areas) + 1}"] = area
-        tables = {name: _as_table(area) for name, area in self.areas.items()}
+        tables = {name: area.as_table() for name, area in self.areas.items()}
         self._pipeline.redraw(Regions(tables), self._now)
 
     def _take_over(self) -> None:
@@ -223,11 +220,3 @@ def _aim(config: Config, areas: Mapping[str, Area], pose: Pose, is_backing: bool
     omega = 3 * math.remainder(bearing, math.tau)
     omega = math.copysign(min(abs(omega), robot.max_turn_rate), omega)
     return Velocity(-robot.max_speed if is_backing else robot.max_speed, omega, may_edge=True)
-
-
-def _as_table(area: Area) -> dict[str, object]:
-    half, kind = area.half_size, "slow" if area.limit else "keep_out"
-    if corners := [area.centre + corner for corner in area.corners]:
-        return {"corners": [(corner.real, corner.imag) for corner in corners], kind: True}
-    shape = {"size": (2 * half.real, 2 * half.imag)} if half.imag else {"radius": half.real}
-    return {"centre": (area.centre.real, area.centre.imag), kind: True, **shape}

@@ -6,24 +6,22 @@ import itertools
 import math
 import random
 import statistics
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sidestep import _core
 from sidestep.bench.report import Result
-from sidestep.common.errors import InputError
 from sidestep.home.grid import Grid
 from sidestep.home.reading import read_grid
-from sidestep.home.saving import save_grid
-from sidestep.settings.sections import Config, Map, with_goal
+from sidestep.settings.sections import Config, with_goal
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.movers import PERSON, Resident
 from sidestep.simulation.ros_map import world_of
 from sidestep.simulation.world import World
 from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.given_map import require_no_goal_or_map, with_map
 from sidestep.studies.ways import Floor, Way
 
 # How many people there are in each case, and whether they give way.
@@ -52,8 +50,7 @@ class Trip(NamedTuple):
 
 
 def study(config: Config, campaign: Campaign, runs: int, seed: int, file: list[Path]) -> Result:
-    if config.has_destination or config.map.is_used:
-        raise InputError("this study picks its own goals and maps: leave them out of the settings")
+    require_no_goal_or_map(config)
     homes, seeds = tuple(map(read_grid, file)), range(seed, seed + runs)
     cases = [
         Case({"company": name}, functools.partial(trip, config, homes, *company), seeds)
@@ -79,12 +76,9 @@ def trip(config: Config, homes: tuple[Grid, ...], people: int, yields: bool, see
     grid = homes[seed % len(homes)]
     world, way = scene(grid, config.robot.inner_radius + SPARE, people, yields, seed)
     simulator, goal, moving = world.simulator(config, seed), way.places[-1], []
-    with tempfile.TemporaryDirectory() as folder:
-        save_grid(file := Path(folder, "map.yaml"), grid)
-        known = with_goal(
-            dataclasses.replace(config, map=Map(False, str(file), world.start())), goal
-        )
-        for wheels, truth in run_lockstep(known, simulator, SECONDS, seed):  # noqa: B007
+    with with_map(config, grid, world.start()) as known:
+        run = run_lockstep(with_goal(known, goal), simulator, SECONDS, seed)
+        for wheels, truth in run:  # noqa: B007
             moving.append(abs(wheels.v) >= STOPPED)
             if wheels.outcome:
                 break

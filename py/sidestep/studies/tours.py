@@ -18,7 +18,7 @@ from sidestep.simulation.judge.run import Judge
 from sidestep.simulation.layouts import generate_places, placed
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
-from sidestep.studies.rounds import Rounds
+from sidestep.studies.shortest_tours import ShortestTours
 
 VISITS = 12, 20, 32
 SCALE, RADIUS, SECONDS = 2.0, 0.2, 1800.0
@@ -69,11 +69,11 @@ def attempt(config: Config, visits: int, seed: int) -> Tour:
     if judge.verdict(formula, "ends").truly != "kept":
         return Tour(False, max(steps) / usual, 0.0, 0.0, truth.collisions, has_arrived)
 
-    rounds = Rounds(world, list(regions.values()), config.robot.inner_radius)
+    shortest = ShortestTours(world, list(regions.values()), config.robot.inner_radius)
     entered = [judge.beginnings(f"inside({name})")[0] for name in regions]
-    own, best = sorted(range(visits), key=entered.__getitem__), rounds.best_order()
-    order = rounds.through_centres([-1, *own]) / rounds.through_centres([-1, *best])
-    driven = truth.distance / min(rounds.touching(best), rounds.touching(own))
+    own, best = sorted(range(visits), key=entered.__getitem__), shortest.best_order()
+    order = shortest.through_centres([-1, *own]) / shortest.through_centres([-1, *best])
+    driven = truth.distance / min(shortest.touching(best), shortest.touching(own))
     return Tour(True, max(steps) / usual, order, driven, truth.collisions, has_arrived)
 
 

@@ -28,7 +28,8 @@ from sidestep.simulation.world import World
 from sidestep.studies import residents
 from sidestep.studies.barn import pick
 from sidestep.studies.campaign import Campaign, Case
-from sidestep.studies.identities import NEAR, Identities
+from sidestep.studies.clear_mot import NEAR, Identities
+from sidestep.studies.columns import totals
 
 SECONDS = 40.0
 # Someone shows in a scan if this many beams hit them, within this many metres.
@@ -82,7 +83,7 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int, file: list[P
 
 
 def summary(scores: Sequence[Score]) -> Result:
-    total = Score._make(map(sum, zip(*scores, strict=True)))
+    total = Score(**totals(scores))
 
     def share(part: float, whole: int) -> float | None:
         return part / whole if whole else None
@@ -180,9 +181,8 @@ def _nearest(people: dict[int, tuple[Point, Point]], place: Point) -> int | None
 def _steer(config: Config, pose: Pose, target: Point) -> tuple[float, float]:
     x, y, _ = between(pose, (*target, 0.0))
     bearing, most = math.atan2(y, x), config.robot.max_turn_rate
-    return config.robot.max_speed * max(0.0, 1 - 1.5 * abs(bearing)), max(
-        -most, min(most, 3 * bearing)
-    )
+    speed = config.robot.max_speed * max(0.0, 1 - 1.5 * abs(bearing))
+    return speed, max(-most, min(most, 3 * bearing))
 
 
 def _as_walker(resident: Resident) -> Walker:

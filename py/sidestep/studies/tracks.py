@@ -18,7 +18,7 @@ from sidestep.scans.motion import Motion, motion_in
 from sidestep.scans.storage import SCAN, Bag
 from sidestep.scans.timing import timed
 from sidestep.settings.sections import Config
-from sidestep.studies.identities import Identities, Places
+from sidestep.studies.clear_mot import Identities, Places
 
 # A label in leg_tracker's benchmarks: its topic, and the x, y and id of a `leg_tracker/Person`.
 LABELS, PERSON = "/ground_truth_people_tracks", struct.Struct("<2d40xI")

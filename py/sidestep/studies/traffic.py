@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sidestep.bench.report import Result
 from sidestep.settings.sections import Config
 from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.columns import totals
 from sidestep.traffic.simulator import Simulator
 from sidestep.traffic.towns import generate_town
 
@@ -28,9 +29,8 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
     cases = [Case({"cure": cure}, functools.partial(drive, cure), seeds) for cure in names.values()]
     result: Result = {}
     for name, drives in zip(names, campaign.run("traffic", Drive, cases), strict=True):
-        counts = dict(zip(Drive._fields, map(sum, zip(*drives, strict=True)), strict=True))
         arrivals = [each for each in drives if each.arrived]
-        result[name] = {"runs": runs} | counts
+        result[name] = {"runs": runs} | totals(drives)
         for key in "steps", "turns":
             result[name][key] = statistics.median([getattr(each, key) for each in arrivals] or [0])
     return result

@@ -12,9 +12,9 @@ from sidestep.protocol.messages import Cloud, Command, Message, Truth
 from sidestep.protocol.tracks import Track
 from sidestep.protocol.witness import Witness
 from sidestep.settings.sections import Config
-from sidestep.simulation.properties import is_inside
+from sidestep.simulation.judge.areas import Area
+from sidestep.simulation.judge.meaning import holds
 from sidestep.simulation.world import World
-from sidestep.studies.ltlf import holds
 
 # A step is followed in strides of this many metres.
 SPACING = 0.01
@@ -70,6 +70,7 @@ def moves_of(witness: Witness) -> list[Move]:
 class Judge:
     def __init__(self, config: Config, world: World) -> None:
         self._config, self._geometry = config, world.geometry()
+        self._areas = {f"inside({name})": Area.of(each) for name, each in config.regions.items()}
         self.counts = Counter[str]()
 
     def see(self, _: float, messages: Mapping[str, Message]) -> None:
@@ -149,11 +150,8 @@ class Judge:
         task = {TASK_LABELS[move.task]} if move.task in TASK_LABELS else set()
         shares = (0.5, 0.1, 0.9) if abs(move.end - move.start) > 1e-3 else (0.5,)
         places = (_in_frame(pose, move.start + share * (move.end - move.start)) for share in shares)
-        regions = self._config.regions.items()
-        return [
-            task | {f"inside({name})" for name, region in regions if is_inside(region, place)}
-            for place in places
-        ]
+        areas = self._areas.items()
+        return [task | {name for name, area in areas if area.contains(*at)} for at in places]
 
     def _goal(self, move: Move, pose: Pose) -> set[str]:
         goal = self._config.goal

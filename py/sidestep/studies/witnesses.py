@@ -14,6 +14,7 @@ from sidestep.simulation.rooms import LENGTH, WIDTH, generate_errand, generate_r
 from sidestep.simulation.traps import generate_traps
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
+from sidestep.studies.columns import totals
 from sidestep.studies.witness_judge import Judge, Tally
 
 SECONDS = 120.0
@@ -41,11 +42,7 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
     cases = [
         Case({"case": kind}, functools.partial(recheck, config, kind), seeds) for kind in kinds
     ]
-    results = zip(kinds, campaign.run("witnesses", Tally, cases), strict=True)
-    return {
-        kind: dict(zip(Tally._fields, map(sum, zip(*tallies, strict=True)), strict=True))
-        for kind, tallies in results
-    }
+    return dict(zip(kinds, map(totals, campaign.run("witnesses", Tally, cases)), strict=True))
 
 
 def recheck(config: Config, kind: str, seed: int) -> Tally:

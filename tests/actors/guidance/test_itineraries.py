@@ -16,7 +16,7 @@ from sidestep.simulation.judge.meaning import evaluate
 from sidestep.simulation.judge.run import Judge
 from sidestep.simulation.judge.syntax import parse
 from sidestep.simulation.lockstep import run_lockstep
-from sidestep.simulation.patterns import spelt_out
+from sidestep.simulation.patterns import with_regions
 from sidestep.simulation.script import Cue
 from sidestep.simulation.world import Wall, World
 
@@ -36,7 +36,7 @@ USUAL = {
 
 def settings(property=None, forever=None, **more):
     formulas = {"goal.property": property, "goal.forever": forever}
-    spelt = {key: spelt_out(text) for key, text in formulas.items() if text}
+    spelt = {key: with_regions(text) for key, text in formulas.items() if text}
     return sidestep.load_config("alphabot", USUAL | spelt | more)
 
 
@@ -54,7 +54,7 @@ class Run:
         self.truly = self.judge.verdict(config.goal.forever or config.goal.property, future).truly
 
     def times(self, name):
-        return [self.judge.times[at] for at in self.judge.beginnings(spelt_out(name))]
+        return [self.judge.times[at] for at in self.judge.beginnings(with_regions(name))]
 
     def visits(self, names="abc"):
         entries = sorted((time, name) for name in names for time in self.times(name))

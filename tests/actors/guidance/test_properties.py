@@ -12,11 +12,11 @@ from sidestep.actors.pipeline import Pipeline
 from sidestep.protocol import wire
 from sidestep.protocol.messages import Checked, Sweep
 from sidestep.recording.reader import Recording
+from sidestep.simulation.judge.areas import Area
+from sidestep.simulation.judge.meaning import holds
 from sidestep.simulation.lockstep import run_lockstep
-from sidestep.simulation.properties import is_inside
 from sidestep.simulation.world import Box, Post, Wall, World
 from sidestep.studies import witnesses
-from sidestep.studies.ltlf import holds
 from sidestep.viewing import report
 
 REGIONS = {
@@ -56,7 +56,7 @@ class Journey:
             {
                 f"inside({name})"
                 for name, area in config.regions.items()
-                if is_inside(area, at.pose[:2])
+                if Area.of(area).contains(*at.pose[:2])
             }
             for at in self.truths
         ]

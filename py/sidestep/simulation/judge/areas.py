@@ -4,6 +4,8 @@ import cmath
 import math
 from dataclasses import dataclass
 
+from sidestep.settings.sections import Region
+
 
 @dataclass(frozen=True)
 class Area:
@@ -14,6 +16,25 @@ class Area:
     """In m/s. Only a slow region has one."""
     corners: tuple[complex, ...] = ()
     """From its centre. With these it is a polygon, whatever its size."""
+
+    @staticmethod
+    def of(region: Region, radius: float = 0.0) -> "Area":
+        """A region with no shape of its own is a disc of that `radius`."""
+        centre = complex(*region.centre)
+        half = complex(*region.size) / 2 if region.size else region.radius or radius
+        corners = tuple(complex(*corner) - centre for corner in region.corners or ())
+        return Area(centre, half, corners=corners)
+
+    def as_table(self) -> dict[str, object]:
+        """As the settings would have it: a slow region if it has a limit, or else keep-out."""
+        half, kind = self.half_size, "slow" if self.limit else "keep_out"
+        if corners := [self.centre + corner for corner in self.corners]:
+            return {"corners": [(corner.real, corner.imag) for corner in corners], kind: True}
+        shape = {"size": (2 * half.real, 2 * half.imag)} if half.imag else {"radius": half.real}
+        return {"centre": (self.centre.real, self.centre.imag), kind: True, **shape}
+
+    def contains(self, x: float, y: float) -> bool:
+        return self.depth(complex(x, y)) >= 0
 
     def depth(self, place: complex) -> float:
         """The distance to its edge, which is negative outside."""

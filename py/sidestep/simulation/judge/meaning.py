@@ -10,7 +10,7 @@ import operator
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
-from sidestep.simulation.judge.syntax import EVER, Formula, Term, names_in
+from sidestep.simulation.judge.syntax import EVER, Formula, Term, names_in, parse
 
 Future = Literal["ends", "repeats", "unknown"]
 """After the last scan: the trip ends, or its last step lasts for ever, or anything may come."""
@@ -47,6 +47,11 @@ def evaluate_steps(
 ) -> bool | None:
     """The same for a path of a model, in which every step counts, changed or not."""
     return _Trace(range(len(steps)), steps, [True] * len(steps), future).verdict(formula)
+
+
+def holds(text: str, steps: Sequence[Collection[str]]) -> bool:
+    """Whether a finite path satisfies a formula."""
+    return bool(evaluate_steps(parse(text), steps, "ends"))
 
 
 class _Trace:

@@ -138,8 +138,4 @@ def _shared(letter: Letter) -> Letter:
 
 def _area(config: Config, proposition: str) -> Area:
     name = proposition.removeprefix("inside(").removesuffix(")")
-    region = config.regions[own_name(name, config.regions) or name]
-    centre = complex(*region.centre)
-    half = complex(*region.size) / 2 if region.size else region.radius or config.goal.tolerance
-    corners = tuple(complex(*corner) - centre for corner in region.corners or ())
-    return Area(centre, half, corners=corners)
+    return Area.of(config.regions[own_name(name, config.regions) or name], config.goal.tolerance)

@@ -18,7 +18,7 @@ CELL = 0.05
 SPOTS = 12
 
 
-class Rounds:
+class ShortestTours:
     """In metres, for a disc of that `radius` that knows the room, and may graze things."""
 
     def __init__(self, world: World, places: Sequence[Region], radius: float) -> None:

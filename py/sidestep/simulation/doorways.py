@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from sidestep.home.grid import WALL, Grid
 from sidestep.simulation.furniture import Piece
-from sidestep.simulation.ros_map import free_cells
+from sidestep.simulation.ros_map import free_cells, greys
 
 # The least and the greatest width of a door, in metres.
 WIDTHS = 0.6, 1.0
@@ -43,7 +43,7 @@ def doorways(grid: Grid, draw: random.Random, most: int) -> list[Piece]:
 
 
 def with_shut(grid: Grid, doors: Iterable[Piece]) -> Grid:
-    cells = np.frombuffer(grid.cells, np.uint8).reshape(-1, grid.columns).copy()
+    cells = greys(grid).copy()
     for door in doors:
         cells[tuple(door.T)] = WALL
     return grid._replace(cells=cells.tobytes())
