@@ -10,7 +10,8 @@ from sidestep import _core
 from sidestep.actors.walls import MOST_POINTS, walls_in
 from sidestep.home.grid import FREE, WALL, Grid
 from sidestep.home.reading import read_grid
-from sidestep.studies import arrival, moved
+from sidestep.simulation import arrival
+from sidestep.studies import moved
 
 
 @pytest.mark.parametrize(

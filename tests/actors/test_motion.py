@@ -12,7 +12,7 @@ from sidestep.actors.lidar import Lidar
 from sidestep.common.poses import ORIGIN, between, then
 from sidestep.protocol.doubt import JITTER, doubt_between, drifted
 from sidestep.protocol.messages import Command, Sweep
-from sidestep.studies import arrival
+from sidestep.simulation import arrival
 from sidestep.studies.mishaps import run_errand
 
 ROOM = {"ahead": 4.0, "left": 3.0, "behind": 2.0, "right": 1.5}

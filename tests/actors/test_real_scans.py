@@ -9,10 +9,11 @@ import pytest
 import sidestep
 from scenes import ANGLES, PERIOD, Robot, box_ranges, box_world, feed
 from sidestep.plugins import Feedback
+from sidestep.simulation import arrival
 from sidestep.simulation.door import generate_door
 from sidestep.simulation.rooms import generate_errand
 from sidestep.simulation.world import Post, World
-from sidestep.studies import arrival, hostile
+from sidestep.studies import hostile
 from sidestep.studies.goals import travel
 from sidestep.studies.mishaps import SPOILS, run_errand
 

@@ -9,8 +9,9 @@ from scenes import box_world
 from sidestep.protocol.messages import Cloud
 from sidestep.protocol.tracks import TRACK
 from sidestep.protocol.witness import STEP, Witness
+from sidestep.simulation import arrival
 from sidestep.simulation.world import Post
-from sidestep.studies import arrival, witnesses
+from sidestep.studies import witnesses
 from sidestep.studies.mishaps import Errand
 from sidestep.studies.witness_judge import Judge
 

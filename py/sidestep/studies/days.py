@@ -18,10 +18,10 @@ from sidestep.home.grid import FREE, WALL, Grid
 from sidestep.home.reading import read_grid
 from sidestep.protocol.jobs import Job
 from sidestep.settings.sections import Config
+from sidestep.simulation import arrival
 from sidestep.simulation.errands import Errands
 from sidestep.simulation.movers import Point
 from sidestep.simulation.ros_map import Cells, free_cells, greys, world_of
-from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign
 from sidestep.studies.floors import laid_over, metres_from
 from sidestep.studies.given_map import with_map

@@ -19,12 +19,12 @@ from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.home.reading import read_grid
 from sidestep.protocol.messages import Truth, Wheels
 from sidestep.settings.sections import Config, Map
+from sidestep.simulation import arrival
 from sidestep.simulation.flat import generate_flat
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.reach import reachable
 from sidestep.simulation.ros_map import Cells, free_cells, greys, world_of
 from sidestep.simulation.world import World
-from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.floors import cell_at, in_reach, laid_over, metres_from
 from sidestep.studies.given_map import require_no_goal_or_map, with_map

@@ -14,15 +14,15 @@ from sidestep.common.poses import Pose
 from sidestep.home.grid import Grid
 from sidestep.home.reading import read_grid
 from sidestep.settings.sections import Config, with_goal
+from sidestep.simulation import arrival
 from sidestep.simulation.furniture import refurnished
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.movers import Point
 from sidestep.simulation.ros_map import world_of
+from sidestep.simulation.ways import Floor
 from sidestep.simulation.world import World
-from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.given_map import require_no_goal_or_map, with_map
-from sidestep.studies.ways import Floor
 
 # The least and the greatest length, in metres, of the shortest way to a goal.
 LENGTHS = 20.0, 45.0

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from sidestep.bench.report import Result
 from sidestep.settings.sections import Config
+from sidestep.simulation import arrival
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.traps import generate_traps
 from sidestep.simulation.world import World
-from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 
 SECONDS = 240.0

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from sidestep.bench.report import Result
 from sidestep.common.errors import InputError, suggest
 from sidestep.settings.sections import Config
+from sidestep.simulation import arrival
 from sidestep.simulation.flat import CASES, generate_flat
 from sidestep.simulation.lockstep import Observer, run_lockstep, until_outcome
 from sidestep.simulation.physics.simulator import PhysicsSimulator
-from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 
 SECONDS = 600.0

@@ -24,15 +24,15 @@ from sidestep.home.reading import read_grid
 from sidestep.home.saving import save_grid
 from sidestep.protocol.jobs import Job, Request
 from sidestep.settings.sections import Config, Map
+from sidestep.simulation import arrival
 from sidestep.simulation.errands import Errands
 from sidestep.simulation.movers import PERSON, Point, Resident
 from sidestep.simulation.ros_map import free_cells
+from sidestep.simulation.ways import Floor
 from sidestep.simulation.world import Box, World
-from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.floors import cell_at, in_reach, metres_from
 from sidestep.studies.household import SPARE, Household
-from sidestep.studies.ways import Floor
 
 JOBS_A_DAY, MOST_DAYS, PEOPLE, TRIES = 8, 1000, 2, 60
 # A job's limit in seconds, which allows for charging, and the chance that an actor is killed in it.

@@ -11,13 +11,13 @@ from sidestep.api.navigator import Navigator, Scan
 from sidestep.bench.report import Result
 from sidestep.common.poses import then
 from sidestep.settings.sections import Config
+from sidestep.simulation import arrival
 from sidestep.simulation.buildings import corridor_errand
 from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.mishaps import Carried, Covered, Held, Robot, Skidding, Slipping
 from sidestep.simulation.rooms import generate_errand
 from sidestep.simulation.spoiling import KINDS, SHORT, Spoiler
 from sidestep.simulation.world import World
-from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 
 SECONDS = 150.0

@@ -18,13 +18,13 @@ from sidestep.home.grid import FREE, UNKNOWN, Grid
 from sidestep.home.reading import read_grid
 from sidestep.protocol.messages import Sweep, Truth, Wheels
 from sidestep.settings.sections import Config, with_goal
+from sidestep.simulation import arrival
 from sidestep.simulation.buildings import generate_alike_rooms, generate_hall
 from sidestep.simulation.flat import generate_flat
 from sidestep.simulation.furniture import rearranged, refurnished, with_boxes
 from sidestep.simulation.reach import reachable
 from sidestep.simulation.ros_map import greys, world_of
 from sidestep.simulation.world import World
-from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.explore import explore
 from sidestep.studies.given_map import require_no_goal_or_map, with_map

@@ -15,14 +15,14 @@ from sidestep.bench.report import Result
 from sidestep.home.grid import Grid
 from sidestep.home.reading import read_grid
 from sidestep.settings.sections import Config, with_goal
+from sidestep.simulation import arrival
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.movers import PERSON, Resident
 from sidestep.simulation.ros_map import world_of
+from sidestep.simulation.ways import Floor, Way
 from sidestep.simulation.world import World
-from sidestep.studies import arrival
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.given_map import require_no_goal_or_map, with_map
-from sidestep.studies.ways import Floor, Way
 
 # How many people there are in each case, and whether they give way.
 COMPANY = {"alone": (0, True), "three who yield": (3, True), "three who do not": (3, False)}

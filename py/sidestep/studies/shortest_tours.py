@@ -10,8 +10,8 @@ from scipy import optimize, sparse
 
 from sidestep.home.grid import FREE, WALL, Grid
 from sidestep.settings.sections import Region
+from sidestep.simulation.ways import Floor
 from sidestep.simulation.world import World
-from sidestep.studies.ways import Floor
 
 CELL = 0.05
 # A way may touch a place at any of this many spots round its border.

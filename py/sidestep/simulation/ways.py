@@ -42,18 +42,20 @@ class Floor:
         edges = np.tile(count, len(MOVES))[ends >= 0], ends[ends >= 0]
         self._graph = sparse.csr_array((lengths[ends >= 0], edges), shape=(len(count), len(count)))
 
-    def way(self, draw: random.Random, least: float, most: float) -> Way:
-        """The shortest way between two random places, whose length is between those two."""
+    def way(
+        self, draw: random.Random, least: float, most: float, start: Point | None = None
+    ) -> Way:
+        """The shortest way to a random place, from `start` or another, of a length in that span."""
         roomy = np.flatnonzero(self._is_roomy)
         for _ in range(TRIES if len(roomy) else 0):
-            start = draw.choice(roomy)
+            first = self.nearest(start) if start else draw.choice(roomy)
             lengths, before = sparse.csgraph.dijkstra(
-                self._graph, directed=False, indices=start, limit=most, return_predecessors=True
+                self._graph, directed=False, indices=first, limit=most, return_predecessors=True
             )
             goals = np.flatnonzero(self._is_roomy & (lengths >= least) & np.isfinite(lengths))
             if len(goals):
                 back = [draw.choice(goals)]
-                while back[-1] != start:
+                while back[-1] != first:
                     back.append(before[back[-1]])
                 return Way(list(map(self._place, reversed(back))), float(lengths[back[0]]))
         raise InputError(f"this map has no two roomy places {least:g} m apart: give a larger one")
