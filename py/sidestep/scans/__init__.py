@@ -3,10 +3,10 @@
 from collections.abc import Generator
 from pathlib import Path
 
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.files import open_binary
 from sidestep.scans import bags, capture, npy, npz, own, ros2, text
-from sidestep.scans.record import Record, warn
+from sidestep.scans.record import Record
 from sidestep.settings.sections import Config
 
 # The first whose test passes on a file's opening bytes reads it. Anything else is taken for text.

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from io import BufferedReader
 from pathlib import Path
 
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.files import naming
 from sidestep.scans import laser_scan, ros1, ros2
 from sidestep.scans.frames import Frames
-from sidestep.scans.record import Record, option, warn, warn_of_table_options
+from sidestep.scans.record import Record, option, warn_of_table_options
 from sidestep.scans.ros_values import seconds
 from sidestep.scans.storage import SCAN, TRANSFORMS, Bag
 from sidestep.settings.sections import Config

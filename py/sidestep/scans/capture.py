@@ -6,9 +6,9 @@ from io import BufferedReader
 from pathlib import Path
 
 from sidestep import _core
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.streams import RPLIDAR_FORMATS, format_of
-from sidestep.scans.record import Record, warn, warn_of_table_options
+from sidestep.scans.record import Record, warn_of_table_options
 from sidestep.settings.sections import Config
 
 BLOCK = 1 << 16

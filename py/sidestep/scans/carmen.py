@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.poses import Pose
-from sidestep.scans.record import Record, fan, pack, warn, warn_of_table_options
+from sidestep.scans.record import Record, fan, pack, warn_of_table_options
 from sidestep.settings.sections import Log
 
 # SICK scanners give a number just above this where nothing came back.

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sidestep.common import table
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.scans import laser_scan
 from sidestep.scans.laser_scan import FIELDS, MAX_ANGLE
-from sidestep.scans.record import Record, warn, warn_of_table_options
+from sidestep.scans.record import Record, warn_of_table_options
 from sidestep.settings.sections import Log
 
 # A scan may have this many beams more or fewer than its angles call for. Drivers disagree on

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.scans import laser_scan
-from sidestep.scans.record import MAX_BEAMS, Record, warn, warn_of_table_options
+from sidestep.scans.record import MAX_BEAMS, Record, warn_of_table_options
 from sidestep.settings.sections import Log
 
 # Room for a range and an intensity for each beam.

@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+from sidestep.common.errors import warn
 from sidestep.common.poses import Pose
-from sidestep.scans.record import warn
 
 BASES = ("base_link", "base_footprint")
 # A mount that differs from the settings by less than this, in metres or radians, draws no warning.

@@ -11,10 +11,10 @@ from io import BufferedReader
 from pathlib import Path
 from typing import Any
 
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.scans import arrays, columns, laser_scan, npy, turns, units
 from sidestep.scans.laser_scan import Geometry
-from sidestep.scans.record import Record, option, warn, warn_of_table_options
+from sidestep.scans.record import Record, option, warn_of_table_options
 from sidestep.scans.units import Sample
 from sidestep.settings.sections import Config, Log
 

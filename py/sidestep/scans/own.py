@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from sidestep.common.errors import warn
 from sidestep.protocol.messages import Sweep
 from sidestep.recording.layout import MAGIC
-from sidestep.scans.record import Record, warn, warn_of_table_options
+from sidestep.scans.record import Record, warn_of_table_options
 from sidestep.settings.sections import Config
 
 

@@ -1,12 +1,12 @@
 """What every reader of scans yields, and the helpers that the readers share."""
 
 import functools
-import sys
 from array import array
 from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from sidestep.common.errors import warn
 from sidestep.common.poses import Pose
 from sidestep.settings.sections import Log
 
@@ -61,10 +61,6 @@ def fan(start: float, step: float, count: int) -> bytes:
 def option(key: str, value: str) -> str:
     """Words for an error message: a `[log]` setting as a flag of `sidestep plan`, and as a key."""
     return f"--{key.replace('_', '-')} {value} (log.{key})"
-
-
-def warn(message: str) -> None:
-    print(f"sidestep: {message}", file=sys.stderr)
 
 
 def warn_of_table_options(path: Path, log: Log) -> None:

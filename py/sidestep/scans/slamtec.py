@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.scans import turns
-from sidestep.scans.record import Record, warn
+from sidestep.scans.record import Record
 from sidestep.scans.units import RPLIDAR, Sample
 from sidestep.settings.sections import Log
 

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from sidestep.common import table
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.files import naming
 from sidestep.scans import columns, turns, units
 from sidestep.scans.columns import Columns
 from sidestep.scans.laser_scan import WHOLE_TOPIC_CURE
-from sidestep.scans.record import Record, warn
+from sidestep.scans.record import Record
 from sidestep.scans.units import COLUMNS_CURE, DISTANCE_CURE, Sample, Units
 from sidestep.settings.sections import Log
 

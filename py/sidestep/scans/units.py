@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from sidestep.common.errors import InputError
-from sidestep.scans.record import option, warn
+from sidestep.common.errors import InputError, warn
+from sidestep.scans.record import option
 from sidestep.settings.sections import Log
 
 DEGREES = {"deg": 1.0, "rad": math.degrees(1)}
