@@ -6,6 +6,7 @@ PYTHONPATH=tests .venv/bin/python -m viewing.screenshots
 import io
 import math
 import tempfile
+import time
 from datetime import datetime
 from pathlib import Path
 
@@ -29,9 +30,34 @@ ROOMS = {
 }
 
 
+# The animation has a frame for each so many seconds, and shows it for this many milliseconds.
+FRAME_SECONDS, FRAME_MS = 0.5, 100
+
+
+def picture_of(user):
+    return Image.open(io.BytesIO(user.browser.get_screenshot_as_png())).convert("RGB")
+
+
 def shoot(user, name):
-    picture = Image.open(io.BytesIO(user.browser.get_screenshot_as_png())).convert("RGB")
-    picture.quantize(256, dither=Image.Dither.NONE, kmeans=1).save(IMAGES / name, optimize=True)
+    picture = picture_of(user).quantize(256, dither=Image.Dither.NONE, kmeans=1)
+    picture.save(IMAGES / name, optimize=True)
+
+
+def film(user, frames, is_over):
+    while not is_over():
+        due = time.monotonic() + FRAME_SECONDS
+        frames.append(picture_of(user).reduce(2))
+        time.sleep(max(0.0, due - time.monotonic()))
+
+
+def save_film(frames, name):
+    """With one palette, a frame needs to hold only what has changed."""
+    both = Image.new("RGB", (2 * frames[0].width, frames[0].height))
+    both.paste(frames[len(frames) // 4])
+    both.paste(frames[-1], (frames[0].width, 0))
+    palette = both.quantize(255, kmeans=1)
+    first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in frames)
+    first.save(IMAGES / name, save_all=True, append_images=rest, duration=FRAME_MS, loop=0)
 
 
 def settle_in(user, live):
@@ -74,12 +100,13 @@ def take_them(folder, patch):
         clock.set(today.replace(hour=8, minute=0))
         user.sees("stop 2 of 3")
         clock.set(today.replace(hour=8, minute=1))
-        user.wait_for(lambda: live.get()["driven"] > 2.5)
+        film(user, frames := [], lambda: live.get()["driven"] > 2.5)
         user.sees("m to go")
         shoot(user, "page.png")
-        user.sees("stop 3 of 3")
+        film(user, frames, lambda: "stop 3 of 3" in user.text("card"))
         clock.set(today.replace(hour=8, minute=2))
-        user.sees("Charging")
+        film(user, frames, lambda: "Charging" in user.text("card"))
+        save_film(frames, "page.gif")
         user.tap("History", "Skipped Study")
         user.sees("Docked", "history")
         shoot(user, "page-history.png")
