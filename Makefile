@@ -72,8 +72,8 @@ fuzz: .venv/dev .venv/core
 		cargo fuzz run --sanitizer none $$parser -- -dict=fuzz/tokens.dict $(FUZZ) || exit; done
 	$(BIN)/python fuzz/seeds.py
 	cargo fuzz run --sanitizer none scanner -- $(FUZZ) -max_len=8192
-	for parser in model trace scans grid scenario specification; do \
-		$(BIN)/python fuzz/files.py $$parser $(FUZZ) || exit; done
+	for parser in $$($(BIN)/python -m fuzz.targets); do \
+		$(BIN)/python -m fuzz.run $$parser $(FUZZ) -max_len=8192 || exit; done
 
 bench: .venv/dev .venv/core
 	@# This peer does not declare what it needs to be built.

@@ -372,6 +372,11 @@ def test_a_replay_shows_where_a_corrected_release_parts_from_the_first(cli):
     assert cli("plan", path).status == 0
 
 
+def test_a_picture_of_a_moment_has_room_for_the_way_ahead(cli, tmp_path):
+    cli("sim", "hall", "--goal", "6,0", "--duration", 1, "--record", path := tmp_path / "a.mcap")
+    assert report.compile_report(Recording(path))["bounds"][2] > 5.8
+
+
 def test_a_picture_of_a_moment_shows_nothing_that_came_later(cli, record, tmp_path):
     pictures = []
     for seconds in 2, 6:

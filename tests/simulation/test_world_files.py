@@ -132,6 +132,8 @@ def test_a_yaw_that_is_not_a_number_is_no_turn(tmp_path, yaw):
         (YAML + "mode: fuzzy", "trinary"),
         (YAML + "  a: [", "not valid YAML"),
         ("image: " + "[" * 5000, "YAML"),
+        (YAML + r'note: "\UF0006001"', "not valid YAML"),
+        (YAML + r'note: "\U00110000"', "not valid YAML"),
     ],
     ids=lambda text: text[-12:],
 )

@@ -116,10 +116,12 @@ def _read_text(path: Path) -> str:
 
 
 def _read_yaml(path: Path) -> MapFile:
+    text = _read_text(path)
     try:
         # This loader leaves every value as text, since YAML 1.1 would not take 5e-2 for a number.
-        data = yaml.load(_read_text(path), yaml.BaseLoader)
-    except (yaml.YAMLError, RecursionError) as error:
+        data = yaml.load(text, yaml.BaseLoader)
+    # PyYAML hands the number in an escape to `chr` unchecked.
+    except (yaml.YAMLError, RecursionError, OverflowError, ValueError) as error:
         raise InputError(f"it is not valid YAML: {' '.join(str(error).split()):.200}") from None
     if not isinstance(data, dict):
         raise InputError("it must give a map's image, resolution, origin and free_thresh")

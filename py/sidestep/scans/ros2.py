@@ -59,10 +59,10 @@ def parts(metadata: Path) -> list[Path]:
 
     lines = zip(range(MAX_METADATA_LINES), read_lines(metadata), strict=False)
     try:
-        names = yaml.safe_load("\n".join(line for _, line in lines))[METADATA]
+        names = yaml.load("\n".join(line for _, line in lines), yaml.BaseLoader)[METADATA]
         # Early versions put the folder's name in front.
         paths = [metadata.parent / Path(name).name for name in names["relative_file_paths"]]
-    except (yaml.YAMLError, LookupError, TypeError, ValueError, RecursionError):
+    except (yaml.YAMLError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
         raise InputError(
             f"{metadata} does not list the bag's files: give the .db3 or .mcap file itself"
         ) from None

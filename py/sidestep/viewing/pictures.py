@@ -101,7 +101,7 @@ class Painter:
         ink, left = COLOURS["ink"], FLOOR + 16
         for top, size, width, lines, text in [
             (12, 16, 40, 4, f"{snapshot['time']:.1f} s.  {snapshot['reason']}"),
-            (104, 13, 50, 3, snapshot["plan"]),
+            (104, 13, 40, 4, snapshot["plan"]),  # A witness is spelt in capitals, which are wide.
             (376, 13, 50, 2, f"Shield: {snapshot['shield']}"),
             (414, 10, 66, 2, self._report["summary"]),
         ]:

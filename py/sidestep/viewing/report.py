@@ -65,13 +65,18 @@ def compile_report(recording: Recording, until: float = math.inf) -> dict[str, A
     seen = _seen(placed)
     turn = turn_for_points(seen) if config.map.is_used else 0.0
     return {
-        "bounds": _bounds(places, seen, turn),
+        "bounds": _bounds(places + _way_ahead(placed[-1]), seen, turn),
         "turn": turn,
         "title": recording.path.name.encode(errors="replace").decode(),
         "summary": summary,
         "stage": stage(config) | {"seen": seen},
         "snapshots": snapshots,
     }
+
+
+def _way_ahead(snapshot: Snapshot) -> list[list[float]]:
+    parts = [at for each in snapshot["shapes"] if each["kind"] == "line" for at in each["points"]]
+    return [[x / 1000, y / 1000] for x, y in zip(parts[::2], parts[1::2], strict=True)]
 
 
 def _seen(snapshots: list[Snapshot]) -> list[int]:
