@@ -11,7 +11,8 @@ from sidestep import InputError, load_config
 from sidestep.actors.regions import with_regions
 from sidestep.api.config import as_settings, restore_config
 from sidestep.common.schema import build
-from sidestep.home.places import Edit, changed, read_data, read_places, table_of, write_places
+from sidestep.home.editing import read_data
+from sidestep.home.places import Edit, changed, read_places, table_of, write_places
 from sidestep.protocol.jobs import Regions
 from sidestep.settings.sections import Region
 

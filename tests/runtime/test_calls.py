@@ -89,6 +89,7 @@ def test_a_bad_request_is_refused_and_moves_nothing(live):
         assert status == 400 and words in answer
     for body in "{", "[]", "[" * LONGEST_BODY, "{}" + " " * LONGEST_BODY, b"\xff":
         assert live.ask("POST", "/goal", body, **live.token)[0] == 400
+    assert "not valid JSON" in live.ask("POST", "/goal", "{place: hall}", **live.token)[1]
     for header in {"Content-Length": "9" * 30}, {"Transfer-Encoding": "chunked"}:
         assert live.ask("POST", "/goal", **live.token, **header)[0] == 400
     assert live.ask("GET", "/map?since=x", **live.token)[0] == 400

@@ -199,6 +199,12 @@ def test_a_folder_that_lacks_something(cli, tmp_path):
     assert_nearest(cli("plan", tmp_path / "bag", "--json"), 1)
 
 
+@pytest.mark.parametrize("value", [r'"\UF0006001"', "!!timestamp soon"])
+def test_metadata_that_trips_the_yaml_library_is_refused(cli, tmp_path, value):
+    (path := tmp_path / "metadata.yaml").write_text(f"rosbag2_bagfile_information: {value}\n")
+    cli("plan", path).assert_refused("does not list")
+
+
 def test_without_the_extra(cli, tmp_path, monkeypatch):
     path = bare(tmp_path, "MCAP", 1)
     storage._decoder.cache_clear()

@@ -1,4 +1,4 @@
-"""Checks what a client asks for, once, whether it comes from Python, the page or ROS."""
+"""Checks what a client asks for, once, whether it comes from Python, the page, MQTT or ROS."""
 
 import contextlib
 import math
@@ -88,12 +88,10 @@ class Commands:
         """Puts a round's stops in place of the whole queue, and gives the first one's id."""
         try:
             own = build(Name, name)
-            own.encode()
+            own.encode()  # JSON can hold half of a character, which no message could.
         except ValueError:
             raise InputError(f"there is no round {name!r:.60}: give a round's name") from None
-        number = self._send(Request(0.0, "round", round=own))
-        assert number is not None
-        return number
+        return self._start(Request(0.0, "round", round=own))
 
     def check(self, job: Job) -> None:
         """Refuses a job as `add` would, but does not give it. It is for a round's stops."""
@@ -104,7 +102,10 @@ class Commands:
 
     def _give(self, action: Action, fields: Mapping[str, object]) -> int:
         self.check(job := job_from(fields))
-        number = self._send(Request(0.0, action, job))
+        return self._start(Request(0.0, action, job))
+
+    def _start(self, request: Request) -> int:
+        number = self._send(request)
         assert number is not None
         return number
 
@@ -140,20 +141,20 @@ def check_job(
         mission = None if job.mission is None else _core.Mission(job.mission)
         bars = site.bars(config, mission.regions if mission else [job.place or ""])
         if bars and not (mission and _can_do_without(mission, bars)):
-            raise InputError(_named(bars))
+            raise InputError(_listed(bars))
     elif formula := job.property or job.forever:
         is_endless = bool(job.forever)
-        names = _alone(config, formula, is_endless=is_endless).regions
+        names = _objectives_for(config, formula, is_endless=is_endless).regions
         if bars := site.bars(config, sorted(names)):
             bans = "".join(f" & G !{inside(name)}" for name in bars)
             try:
-                _alone(config, f"({formula}){bans}", is_endless=is_endless)
+                _objectives_for(config, f"({formula}){bans}", is_endless=is_endless)
             except InputError:
-                raise InputError(f"nothing can satisfy the property, as {_named(bars)}") from None
+                raise InputError(f"nothing can satisfy the property, as {_listed(bars)}") from None
     return [warning for warning in objectives.warnings if warning not in known]
 
 
-def _alone(config: Config, formula: str, *, is_endless: bool) -> Objectives:
+def _objectives_for(config: Config, formula: str, *, is_endless: bool) -> Objectives:
     """Those of a run whose settings ask for nothing but this formula."""
     finite, endless = (None, formula) if is_endless else (formula, None)
     goal = replace(config.goal, point=None, property=finite, forever=endless)
@@ -220,5 +221,5 @@ def _can_do_without(mission: _core.Mission, barred: Collection[str]) -> bool:
     return bool(front)
 
 
-def _named(bars: Mapping[str, str]) -> str:
+def _listed(bars: Mapping[str, str]) -> str:
     return ", and ".join(f"{name!r} {why}" for name, why in bars.items())

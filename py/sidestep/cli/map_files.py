@@ -6,7 +6,8 @@ from pathlib import Path
 
 from sidestep.cli.options import write_output
 from sidestep.common.errors import warn
-from sidestep.home.places import EXAMPLE, places_path, read_data, read_places
+from sidestep.home.editing import read_data
+from sidestep.home.places import EXAMPLE, places_path, read_places
 from sidestep.settings.sections import Config
 
 

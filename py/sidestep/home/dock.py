@@ -9,7 +9,7 @@ import msgpack
 from sidestep.common.errors import InputError
 from sidestep.common.files import replace_file
 from sidestep.common.schema import Between, build
-from sidestep.home.places import places_path
+from sidestep.home.places import beside_places
 from sidestep.protocol.jobs import Dock
 from sidestep.settings.sections import Config
 
@@ -48,5 +48,4 @@ def write_dock(config: Config, dock: Dock) -> None:
 
 
 def _path(config: Config) -> Path | None:
-    file = config.map.file or config.map.save
-    return places_path(file).with_suffix("").with_suffix(".dock") if file else None
+    return beside_places(config, Path(), ".dock") if config.map.is_used else None

@@ -45,8 +45,9 @@ def warnings_of(flaws: Iterable[Flaw]) -> list[str]:
     worst, warnings = sorted(flaws, key=lambda flaw: -flaw.size), []
     for kind, words in _WORDS.items():
         if places := [_where(flaw) for flaw in worst if flaw.kind == kind]:
-            more = [f"elsewhere ({len(places)} places in all)"] * (len(places) > NAMED)
-            warnings.append(words.format(places=", and ".join(places[:NAMED] + more)))
+            if len(places) > NAMED:
+                places[NAMED:] = [f"elsewhere ({len(places)} places in all)"]
+            warnings.append(words.format(places=", and ".join(places)))
     return warnings
 
 

@@ -39,7 +39,8 @@ class Notes:
 def read_notes(map_path: Path, grid: Grid) -> Notes:
     try:
         with _path(map_path).open("rb") as file:
-            stored = build(_Stored, msgpack.unpackb(_unpacked(file.read(MOST_BYTES))))
+            data = zlib.decompressobj().decompress(file.read(MOST_BYTES), MOST_BYTES)
+        stored = build(_Stored, msgpack.unpackb(data))
     except (OSError, ValueError, zlib.error, InputError):
         return Notes()
     return Notes(stored.pose, stored.votes if stored.checksum == checksum(grid) else b"")
@@ -50,10 +51,6 @@ def write_notes(map_path: Path, grid: Grid, notes: Notes) -> None:
     stored = _Stored(1, pose, checksum(grid), votes if len(votes) < MOST_BYTES / 2 else b"")
     with contextlib.suppress(InputError), changing(map_path):
         replace_file(_path(map_path), zlib.compress(msgpack.packb(vars(stored))))
-
-
-def _unpacked(packed: bytes) -> bytes:
-    return zlib.decompressobj().decompress(packed, MOST_BYTES)
 
 
 def _path(map_path: Path) -> Path:

@@ -1,6 +1,5 @@
 """The file of named places and regions that is kept beside a map."""
 
-import contextlib
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,10 +7,11 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 from sidestep.common.errors import InputError, suggest
-from sidestep.common.files import MAX_TOML, naming, open_binary, parse_toml, replace_file
+from sidestep.common.files import naming, parse_toml
 from sidestep.common.names import own_name
 from sidestep.common.schema import Between, build
 from sidestep.home.document import Document
+from sidestep.home.editing import read_data, save_edit
 from sidestep.home.lock import changing
 from sidestep.settings.sections import Config, Region
 from sidestep.settings.values import Name
@@ -76,16 +76,6 @@ def beside_places(config: Config, run_folder: Path, suffix: str = ".places.toml"
 
 def read_places(path: Path) -> dict[str, Region]:
     return parse_places(path, read_data(path))
-
-
-def read_data(path: Path) -> bytes:
-    """A file that is not there is as good as empty."""
-    if not os.path.lexists(path):
-        return b""
-    with open_binary(path) as file:
-        if len(data := file.read(MAX_TOML + 1)) > MAX_TOML:
-            raise InputError(f"{path} is over the limit of {MAX_TOML:,} bytes")
-    return data
 
 
 def parse_places(path: Path, data: bytes) -> dict[str, Region]:
@@ -208,18 +198,7 @@ def write_places(path: Path, data: bytes, edits: Sequence[Edit]) -> None:
     if not str(document).strip():  # It would pass for a file that an editor has only begun.
         document.append(EXAMPLE)
 
-    def check(draft: Path) -> None:
-        if read_data(path) != data:  # A person's editor takes no lock.
-            raise InputError(f"someone is editing {path}, so try again")
-        with contextlib.suppress(InputError):
-            if is_kept and read_places(draft) == expected:
-                return
-        raise InputError(f"{path} would not read back as it should: edit it by hand")
-
-    replace_file(path, bytes(document), check)
-    if data:
-        with contextlib.suppress(OSError):  # The change itself has been saved.
-            replace_file(path.with_suffix(".previous.toml"), data)
+    save_edit(path, data, bytes(document), lambda draft: is_kept and read_places(draft) == expected)
 
 
 def _rewrite(document: Document, name: str, old: Region, new: Region) -> None:

@@ -79,7 +79,8 @@ def reworded(path: Path, values: Mapping[str, Sequence[str]]) -> tuple[str, str]
         if _typed(key, item.value) != _typed(key, new)
     }
     for (start, end), new in sorted(changes.items(), reverse=True):
-        text = text[:start] + " " * (start >= end) + new + text[end:]
+        space = " " if start >= end else ""  # An empty value begins right after its colon.
+        text = text[:start] + space + new + text[end:]
     try:
         return _split(text)
     except yaml.YAMLError:

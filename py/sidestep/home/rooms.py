@@ -88,7 +88,7 @@ def splitting(name: str, line: tuple[Point, Point]) -> Plan:
 
 
 def describe_found(edits: Sequence[Edit]) -> str:
-    return f"Found {len(edits) or 'no'} new room{'s' * (len(edits) != 1)}."
+    return f"Found {len(edits) or 'no'} new {'room' if len(edits) == 1 else 'rooms'}."
 
 
 def describe_join(edits: Sequence[Edit]) -> str:

@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from sidestep.common.errors import InputError, suggest
-from sidestep.common.files import naming, parse_toml, replace_file
+from sidestep.common.files import naming, parse_toml
 from sidestep.common.names import formula_alias, own_name
 from sidestep.common.schema import Between, build
 from sidestep.home.document import Document
+from sidestep.home.editing import read_data, save_edit
 from sidestep.home.job_fields import fields_of, job_from, require_sense
 from sidestep.home.lock import changing
-from sidestep.home.places import beside_places, named, read_data
+from sidestep.home.places import beside_places, named
 from sidestep.protocol.jobs import Job
 from sidestep.settings.sections import Config
 from sidestep.settings.values import Name
@@ -121,10 +122,10 @@ def rename_place(path: Path, old: str, new: str | None) -> list[str]:
             rounds[name] = round_from(name, table)
     if new and own_name(old, [new]):
         return []
-    return [name for name in rounds if any(_names(stop, old) for stop in rounds[name].stops)]
+    return [name for name in rounds if any(_mentions(stop, old) for stop in rounds[name].stops)]
 
 
-def _names(stop: Job, place: str) -> bool:
+def _mentions(stop: Job, place: str) -> bool:
     if stop.place:
         return bool(own_name(stop.place, [place]))
     word = rf"(?<!\w){re.escape(formula_alias(place))}(?!\w)"
@@ -147,18 +148,8 @@ def _editing(path: Path) -> Iterator[tuple[Any, dict[str, Round]]]:
         if len(new) > MOST_ROUNDS:
             raise InputError(f"there may be at most {MOST_ROUNDS} rounds")
 
-        def check(draft: Path) -> None:
-            if read_data(path) != data:  # A person's editor takes no lock.
-                raise InputError(f"someone is editing {path}, so try again")
-            with contextlib.suppress(InputError):
-                if read_rounds(draft) == new:
-                    return
-            raise InputError(f"{path} would not read back as it should: edit it by hand")
-
-        replace_file(path, _with_comments_of(text, tomlkit.dumps(document)).encode(), check)
-        if data:
-            with contextlib.suppress(OSError):  # The change itself has been saved.
-                replace_file(path.with_suffix(".previous.toml"), data)
+        edited = _with_comments_of(text, tomlkit.dumps(document)).encode()
+        save_edit(path, data, edited, lambda draft: read_rounds(draft) == new)
 
 
 def _with_comments_of(old: str, new: str) -> str:

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 
 from sidestep.common.errors import InputError
-from sidestep.home.places import read_data
+from sidestep.home.editing import data_or_trouble
 from sidestep.home.rounds import Round, parse_rounds
 from sidestep.home.watch import SETTLING
 
@@ -23,19 +23,13 @@ class RoundsWatch:
     def look(self, now: float) -> None:
         """A change counts once it has stood for a moment, since half a file can be valid."""
         if now - self._looked >= SETTLING:
-            before, self._seen, self._looked = self._seen, self._data(), now
+            before, self._seen, self._looked = self._seen, data_or_trouble(self._path), now
             if self._seen == before:
                 self._adopt(before)
 
     def read(self) -> None:
         """Takes the file as it is just now."""
-        self._adopt(self._data())
-
-    def _data(self) -> bytes | str:
-        try:
-            return read_data(self._path)
-        except InputError as error:
-            return str(error)
+        self._adopt(data_or_trouble(self._path))
 
     def _adopt(self, data: bytes | str) -> None:
         if data == self._adopted:

@@ -81,7 +81,7 @@ def update_grid(path: Path, old: Grid, new: Grid, *, is_routine: bool) -> Grid:
     with changing(path):
         if read_grid(real) != old:
             raise InputError(f"something else has changed {path} since this run began")
-        was_by, is_by = (UPKEEP.format(checksum(grid)) * is_routine for grid in (old, new))
+        was_by, is_by = (UPKEEP.format(checksum(grid)) if is_routine else "" for grid in (old, new))
         _replace(real, saved := _new_map(new, is_by, real), was_by)
     return saved.grid
 
@@ -147,8 +147,9 @@ def _put(path: Path, new: _Map) -> None:
         replace_file(path, new.text[0].encode(), check)
         return
     final, *spares = _images(path)
+    unused = spares[1] if ".new1.pgm" in _text(path) else spares[0]
     try:
-        for name in spares[".new1.pgm" in _text(path)], final:
+        for name in unused, final:
             replace_file(name, new.image)
             text = json.dumps(name.name, ensure_ascii=False).join(new.text)
             replace_file(path, text.encode(errors="surrogateescape"), check)
@@ -169,7 +170,8 @@ def _new_map(grid: Grid, run: str, old: Path) -> _Map:
     if _load_if_sound(old):
         items = {key: [value] for key, value in values.items()}
         before, after = reworded(old, items | {"origin": origin})
-    after = re.sub(f"(?m)^{SIGNATURE.format('.*')}", "", after) + SIGNATURE.format(run) * bool(run)
+    after = re.sub(f"(?m)^{SIGNATURE.format('.*')}", "", after)
+    after += SIGNATURE.format(run) if run else ""
     return _Map(grid._replace(origin=(x, y, turn)), (before, after), image)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from sidestep.common.errors import InputError
 from sidestep.common.files import naming
 from sidestep.home.document import Document
+from sidestep.home.editing import data_or_trouble, read_data
 from sidestep.home.lock import changing
 from sidestep.home.places import (
     Edit,
@@ -16,7 +17,6 @@ from sidestep.home.places import (
     edited,
     merged,
     parse_places,
-    read_data,
     require_no_namesake,
     table_of,
     write_places,
@@ -66,10 +66,7 @@ class Watch:
 
     def look(self, now: float) -> None:
         """What is new comes into force at once. Any other change waits until it has settled."""
-        try:
-            data: bytes | str = read_data(self._path)
-        except InputError as error:
-            data = str(error)
+        data = data_or_trouble(self._path)
         if data != self._data:
             self._data, self._since, self.is_settled = data, now, False
         elif self.is_settled or now - self._since < SETTLING:
@@ -93,8 +90,8 @@ class Watch:
             if self.trouble or not self.is_settled:
                 raise InputError(self.trouble or f"someone is editing {self._path}, so try again")
             edits = plan(self.config.regions)
-            for name in (edit.name for edit in edits if edit.name in self.sources.given):
-                raise InputError(f"{name!r} belongs to the settings file, so change it there")
+            if given := [edit.name for edit in edits if edit.name in self.sources.given]:
+                raise InputError(f"{given[0]!r} belongs to the settings file, so change it there")
             edited(self.config.regions, edits)  # No name may clash with the settings' own.
             filed = edited(self.sources.filed, edits)
             self._check(config := self._with(filed))

@@ -144,7 +144,10 @@ class Handler(BaseHTTPRequestHandler):
             )
         if len(body := self.rfile.read(int(length))) < int(length):
             raise InputError("The request was cut short.")
-        return json.loads(body or "null")
+        try:
+            return json.loads(body or "null")
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"The request is not valid JSON ({error!s:.100}).") from None
 
     def _admits(self, path: str, calls: Mapping[str, object]) -> bool:
         header = self.headers.get

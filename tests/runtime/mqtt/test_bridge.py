@@ -103,7 +103,7 @@ def test_it_logs_in_over_tls_and_its_password_is_nowhere(mosquitto, listen, tmp_
     certificate = mosquitto.require_tls()
     mosquitto.require_password("robot", SECRET)
     mosquitto.start()
-    (secret := tmp_path / "secret").write_text(f"\ufeff{SECRET}\r\n")
+    (secret := tmp_path / "secret").write_text(f"\ufeff{SECRET}\r\n \r\n")
     login = "username=robot", f"password_file={secret}", "tls=true", f"ca_file={certificate}"
     options = [joining(mosquitto.guarded_port), *(f"--set=mqtt.{each}" for each in login)]
     heard, log, file = listen(), tmp_path / "log", tmp_path / "run.mcap"

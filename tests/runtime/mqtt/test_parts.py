@@ -62,6 +62,15 @@ def test_a_bad_command_changes_nothing(config, subject, payload, words):
     assert queue.status == before
 
 
+@pytest.mark.parametrize(
+    ("subject", "text"), [("place", "desk"), ("command", '{"command": "goto", "place": "desk"}')]
+)
+def test_a_command_may_come_from_a_file_that_notepad_saved(config, subject, text):
+    queue = Queue(None)
+    remote.obey(Commands(lambda: config, queue.obey), subject, f"{text}\r\n".encode("utf-8-sig"))
+    assert [job.place for job in queue.orders.jobs] == ["desk"]
+
+
 def test_a_stop_leaves_no_pause_to_hold_the_next_round(config):
     queue = Queue(Job(point=(1.0, 1.0)))
     for word in b"pause", b"stop":

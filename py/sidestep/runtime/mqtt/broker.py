@@ -105,7 +105,8 @@ def _password(settings: Mqtt) -> str | None:
     if not settings.password_file:
         return None
     try:
-        password = read_text(Path(settings.password_file), LONGEST_PASSWORD).strip("\n")
+        lines = read_text(Path(settings.password_file), LONGEST_PASSWORD).split("\n")
+        password = "\n".join(line for line in lines if line.strip())
     except InputError:
         password = ""
     if not password or "\n" in password:

@@ -26,7 +26,7 @@ def obey(commands: Commands, subject: str, payload: bytes) -> int | None:
     if len(payload) > MOST_BYTES:
         raise InputError(f"it is over the limit of {MOST_BYTES:,} bytes")
     try:
-        text = payload.decode()
+        text = payload.decode("utf-8-sig").rstrip("\r\n")  # As from a file, or from `echo`.
     except UnicodeError:
         raise InputError("it is not text in UTF-8") from None
     if subject == "command":
