@@ -108,7 +108,11 @@ def test_a_home_with_no_rounds_gets_no_file(tmp_path):
         ("stay = 30", "point = [0, 0]", "stop 1: a job needs exactly one"),
         ("stay = 30", "stay = 07:30:00", "stop"),
         ("[rounds.morning] ", "[rounds.morning", "not valid TOML"),
+        ("stay = 30", "stay = 0x" + "9" * 5000, "not valid TOML"),
+        ("times", "a." * 600 + "times", "deep"),
+        ("times", "a." * 3000 + "times", "deep"),
     ],
+    ids=lambda text: text[:20],
 )
 def test_a_bad_file_is_named_and_never_overwritten(path, old, new, words):
     path.write_text(text := BY_HAND.replace(old, new), "utf-8")

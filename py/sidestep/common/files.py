@@ -105,7 +105,9 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def parse_toml(path: Path, text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        data = tomllib.loads(text)
+        repr(data)  # This raises for a number or a nesting that no later message could quote.
+        return data
     except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}{_pasted(text, error)}") from None
     except RecursionError:

@@ -64,7 +64,9 @@ def read_rounds(path: Path) -> dict[str, Round]:
 
 def parse_rounds(path: Path, data: bytes) -> dict[str, Round]:
     with naming(path):
-        contents = build(_Contents, _with_times_as_text(parse_toml(path, str(Document(data)))))
+        tables = parse_toml(path, str(Document(data)))
+        _write_times_as_text(tables.get("rounds"))
+        contents = build(_Contents, tables)
         return {name: round_from(name, table) for name, table in contents.rounds.items()}
 
 
@@ -195,10 +197,9 @@ def _day(text: str) -> str:
     return day[:3]
 
 
-def _with_times_as_text(value: Any) -> Any:
+def _write_times_as_text(rounds: object) -> None:
     """TOML has a time of its own, written 07:30:00 with no quotes."""
-    if isinstance(value, dict):
-        return {key: _with_times_as_text(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return [each.isoformat() if isinstance(each, datetime.time) else each for each in value]
-    return value
+    for table in rounds.values() if isinstance(rounds, dict) else ():
+        for items in table.values() if isinstance(table, dict) else ():
+            if isinstance(items, list):
+                items[:] = [str(at) if isinstance(at, datetime.time) else at for at in items]
