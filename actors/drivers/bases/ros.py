@@ -25,7 +25,7 @@ class RosBase(Base):
         from sidestep.ros.node import join
         from sidestep.ros.wheels import Odometer, Throttle
 
-        self._node, self._robot = join(config.ros), config.robot
+        self._node, self._config = join(config.ros), config
         self._clock = clock_of(self._node)
         self._told: tuple[float, float] | None = None
         self._odometer, self._gauge = Odometer(self._node), Gauge(self._node)
@@ -37,7 +37,7 @@ class RosBase(Base):
         self._require_subscriber()
         if stopped := self._clock.why_stopped():  # No command would ever expire.
             raise DeviceError(stopped)
-        share = unclipped_share(wheels.v, wheels.omega, self._robot)
+        share = unclipped_share(wheels.v, wheels.omega, self._config.robot, self._config.ros.wheel_speed)
         told = share * wheels.v, share * wheels.omega
         self._told = told if share < 1 else None
         self._throttle.send(*told)
@@ -85,11 +85,13 @@ class RosBase(Base):
             raise DeviceError(self._throttle.why_unheard())
 
 
-def unclipped_share(v: float, omega: float, robot: Robot) -> float:
+def unclipped_share(v: float, omega: float, robot: Robot, wheel_speed: float | None = None) -> float:
     """The share of a velocity that asks too much of neither wheel, and so keeps to the same arc.
 
     A base that clips each wheel drives a wider arc than the shield has checked. ROS does not tell
     that limit. But a wheel is within the outline, and can do the top speed and the top turn rate.
     """
+    if wheel_speed:
+        return 1 / max(1.0, (abs(v) + abs(omega) * robot.inner_radius) / wheel_speed)
     fastest_turn = max(robot.max_turn_rate, robot.max_speed / robot.inner_radius)
     return 1 / max(1.0, abs(v) / robot.max_speed + abs(omega) / fastest_turn)

@@ -26,7 +26,7 @@ BENCHMARKS = (
     "memory",
 )
 # These take minutes of real time, so they run only when named.
-CAMPAIGNS = ("devices", "faults", "calibration", "endurance", "page", "recording")
+CAMPAIGNS = ("devices", "faults", "calibration", "endurance", "page", "recording", "nav2")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -130,13 +130,8 @@ class Bridge:
         ahead. So a lost robot is silent until it has had one, and then gives a vast variance."""
         now, fix, here = alignment.stamp, alignment.cloud.fix, alignment.robot_in_map()
         if alignment.origin and alignment.odom:
-            pose = messages.pose_in_3d(then(alignment.origin, alignment.odom))
-            shift = messages.Vector3(pose.position.x, pose.position.y, 0.0)
-            move = messages.Transform(shift, pose.orientation)
-            header = messages.header(now + AHEAD, MAP)
-            write(
-                self._tf, TFMessage([messages.TransformStamped(header, alignment.odom_frame, move)])
-            )
+            header, odom = messages.header(now + AHEAD, MAP), then(alignment.origin, alignment.odom)
+            write(self._tf, messages.transform(header, alignment.odom_frame, odom))
         is_ours = self._has_map or not self._node.has_publisher("amcl_pose")
         if is_ours and (here or self._was_hinted):
             covariance = [0.0] * 36

@@ -193,3 +193,9 @@ def pose_in_3d(pose: PlanePose) -> Pose:
     return Pose(
         Point(x, y, 0.0), Quaternion(0.0, 0.0, math.sin(heading / 2), math.cos(heading / 2))
     )
+
+
+def transform(parent: Header, child: str, pose: PlanePose) -> TFMessage:
+    """Says where the frame `child` lies in the frame of that header."""
+    move = Transform(Vector3(*pose[:2], 0.0), pose_in_3d(pose).orientation)
+    return TFMessage([TransformStamped(parent, child, move)])

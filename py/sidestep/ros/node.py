@@ -6,7 +6,7 @@ import os
 import re
 import struct
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from sidestep.common.errors import DeviceError, InputError, needing
@@ -166,9 +166,9 @@ class Node:
 _node = functools.cache(Node)
 
 
-def join(names: Ros) -> Node:
+def join(names: Ros, environment: Mapping[str, str] = os.environ) -> Node:
     """The process's one node. It is kept, so a driver that is reopened needs no new discovery."""
-    node = _node(*_environment())
+    node = _node(*_network(environment))
     node.names = names
     return node
 
@@ -193,9 +193,9 @@ def _unheard_transport() -> str | None:
     return None
 
 
-def _environment() -> tuple[int, str]:
+def _network(environment: Mapping[str, str]) -> tuple[int, str]:
     """The domain, and Cyclone DDS's settings, from the variables that ROS itself reads."""
-    given = os.environ.get
+    given = environment.get
     domain = (given("ROS_DOMAIN_ID") or "0").strip()
     if not (re.fullmatch("[0-9]{1,3}", domain) and int(domain) <= 232):
         raise InputError(f"ROS_DOMAIN_ID must be a number from 0 to 232, not {domain!r:.40}")

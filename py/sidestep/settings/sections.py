@@ -274,6 +274,8 @@ class Ros:
     remap: Annotated[dict[str, Name], Between(0, 100)] = field(default_factory=dict, hash=False)
     use_sim_time: bool | None = None
     """With none, it is true if the robot's scans are stamped by `/clock`."""
+    wheel_speed: Positive | None = None
+    """With none, a wheel is taken to be no faster than the robot's two top speeds need."""
     learn: tuple[Learnt, ...] = field(default=get_args(Learnt), compare=False)
     """The scanner's settings that the user has left for the robot to tell."""
 
