@@ -10,7 +10,7 @@ from sidestep.common.poses import ORIGIN, Pose, between, then
 from sidestep.protocol.messages import Sweep, Truth
 from sidestep.ros import messages
 from sidestep.ros.messages import LaserScan, Odometry, TFMessage, Twist, Vector3
-from sidestep.ros.node import IN_FULL, LATCHED, SENSOR, Node, write
+from sidestep.ros.node import IN_FULL, LATCHED, SENSOR, Node
 from sidestep.settings.sections import Config
 from sidestep.simulation.sensors import Sensors
 from sidestep.simulation.world import World
@@ -33,7 +33,7 @@ class Robot:
         self._reports = node.outbox("odom", Odometry, IN_FULL)
         self._transforms = node.outbox("tf", TFMessage, IN_FULL)
         self._mount = node.outbox("tf_static", TFMessage, LATCHED)
-        write(self._mount, messages.transform(messages.header(0, BODY), SCANNER, ORIGIN))
+        self._mount.write(messages.transform(messages.header(0, BODY), SCANNER, ORIGIN))
         self._odometry, self._ticks = ORIGIN, 0
         self.has_phantom = False
         self.scanned = -math.inf
@@ -65,13 +65,12 @@ class Robot:
         self._report(then(self._entered, sweep.pose), stamp)
         self._ticks += 1
         if self._ticks % TICKS_A_SCAN == 0:
-            write(self._scans, self._scan(sweep, stamp - period / 2))
+            self._scans.write(self._scan(sweep, stamp - period / 2))
             self.scanned = time.monotonic()
 
     def close(self) -> None:
-        self._commands.close()
-        for outbox in self._scans, self._reports, self._transforms, self._mount:
-            outbox.__del__()
+        for each in self._commands, self._scans, self._reports, self._transforms, self._mount:
+            each.close()
 
     def _obey_until(self, elapsed: float) -> None:
         self.commands, limits = [], self._config.robot
@@ -94,9 +93,8 @@ class Robot:
         self._odometry, header, certain = pose, messages.header(stamp, "odom"), [0.0] * 36
         place = messages.PoseWithCovariance(messages.pose_in_3d(pose), certain)
         velocity = Twist(Vector3(x, 0.0, 0.0), Vector3(0.0, 0.0, turn))
-        write(self._transforms, messages.transform(header, BODY, pose))
-        write(
-            self._reports,
+        self._transforms.write(messages.transform(header, BODY, pose))
+        self._reports.write(
             Odometry(header, BODY, place, messages.TwistWithCovariance(velocity, certain)),
         )
 

@@ -1,8 +1,5 @@
 """How each navigation stack is found, launched, given a goal and asked how that ended."""
 
-# The library's base class and its annotations are beyond a type checker.
-# mypy: disable-error-code="call-arg, misc, type-arg, valid-type, name-defined"
-
 import contextlib
 import itertools
 import json
@@ -10,20 +7,20 @@ import subprocess
 import sys
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-
-from cyclonedds.idl import IdlStruct
-from cyclonedds.idl.types import array, int8, sequence, uint8
+from typing import Annotated, NamedTuple
 
 from sidestep.api.config import as_options
 from sidestep.bench.nav2.installed import prefix_of
 from sidestep.bench.nav2.parameters import SERVERS, Controller, parameters
 from sidestep.home.history import history_path, read_history
 from sidestep.ros import messages
+from sidestep.ros.layouts import int8, uint8
+from sidestep.ros.messages import part_of
 from sidestep.ros.nav2.process import ros_python
-from sidestep.ros.node import LATCHED, STEADY, Node, write
+from sidestep.ros.node import LATCHED, STEADY, Node
 from sidestep.settings.sections import Config
 from sidestep.simulation.movers import Point
 
@@ -70,7 +67,7 @@ class Stack(ABC):
                 process.wait(ENDING)
             process.kill()
             process.wait()
-        self._goals.__del__()
+        self._goals.close()
 
     def _start(self, environment: Mapping[str, str], *command: object) -> None:
         with self.log.open("ab") as log:
@@ -85,7 +82,7 @@ class Stack(ABC):
 
     def _publish(self, goal: Point, orientation: messages.Quaternion) -> None:
         pose = messages.Pose(messages.Point(*goal, 0.0), orientation)
-        write(self._goals, messages.PoseStamped(messages.header(time.time(), "map"), pose))
+        self._goals.write(messages.PoseStamped(messages.header(time.time(), "map"), pose))
 
 
 class Sidestep(Stack):
@@ -106,7 +103,7 @@ class Sidestep(Stack):
         self._start(plain, sys.executable, "-P", "-m", "sidestep", "run", *as_options(config))
 
     def send(self, goal: Point) -> None:
-        self._was_heard = bool(self._goals.get_publication_matched_status().current_count)
+        self._was_heard = self._goals.is_heard()
         self._endings = len(self._history())
         self._publish(goal, messages.Quaternion(0.0, 0.0, 0.0, 0.0))  # It may face any way.
 
@@ -122,26 +119,26 @@ class Sidestep(Stack):
         return [job["state"] for job in jobs if job["state"] != "cancelled"]
 
 
-@dataclass
-class GoalId(IdlStruct, typename="unique_identifier_msgs::msg::dds_::UUID_"):
-    uuid: array[uint8, 16]
+@part_of("unique_identifier_msgs")
+class UUID(NamedTuple):
+    uuid: Annotated[Sequence[uint8], 16]
 
 
-@dataclass
-class GoalInfo(IdlStruct, typename="action_msgs::msg::dds_::GoalInfo_"):
-    goal_id: GoalId
+@part_of("action_msgs")
+class GoalInfo(NamedTuple):
+    goal_id: UUID
     stamp: messages.Time
 
 
-@dataclass
-class GoalStatus(IdlStruct, typename="action_msgs::msg::dds_::GoalStatus_"):
+@part_of("action_msgs")
+class GoalStatus(NamedTuple):
     goal_info: GoalInfo
     status: int8
 
 
-@dataclass
-class GoalStatuses(IdlStruct, typename="action_msgs::msg::dds_::GoalStatusArray_"):
-    status_list: sequence[GoalStatus]
+@part_of("action_msgs")
+class GoalStatusArray(NamedTuple):
+    status_list: Sequence[GoalStatus]
 
 
 class Nav2(Stack):
@@ -150,7 +147,7 @@ class Nav2(Stack):
     def __init__(self, controller: Controller, config: Config, node: Node, folder: Path) -> None:
         super().__init__(config, node, folder)
         self._controller, self._sent = controller, time.time()
-        self._inbox = node.inbox("navigate_to_pose/_action/status", GoalStatuses, LATCHED)
+        self._inbox = node.inbox("navigate_to_pose/_action/status", GoalStatusArray, LATCHED)
         self._newest = 0.0, 0
         """When the newest goal was accepted, and its state."""
 

@@ -39,7 +39,7 @@ def mounted(topic, mount, *, is_upside_down):
 def mounting(topic="tf_static", mount=MOUNT, *, is_upside_down=False):
     outbox = mounted(topic, mount, is_upside_down=is_upside_down)
     yield
-    outbox.__del__()
+    outbox.close()
 
 
 def connected_base():

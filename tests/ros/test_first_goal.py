@@ -63,7 +63,7 @@ def test_the_relay_hears_a_best_effort_publisher_too(config):
     goal = messages.PoseStamped(messages.header(0, "map"), messages.pose_in_3d((1.0, 2.0, 0.0)))
     try:
         # Such a publisher has to repeat itself.
-        wait_until(lambda: outbox.write(goal) or "goal_pose" in (relay.hear(0.1) or ()))
+        wait_until(lambda: outbox.write(goal) and "goal_pose" in (relay.hear(0.1) or ()))
     finally:
         relay.close()
-        outbox.__del__()
+        outbox.close()

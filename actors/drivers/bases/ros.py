@@ -37,7 +37,9 @@ class RosBase(Base):
         self._require_subscriber()
         if stopped := self._clock.why_stopped():  # No command would ever expire.
             raise DeviceError(stopped)
-        share = unclipped_share(wheels.v, wheels.omega, self._config.robot, self._config.ros.wheel_speed)
+        share = unclipped_share(
+            wheels.v, wheels.omega, self._config.robot, self._config.ros.wheel_speed
+        )
         told = share * wheels.v, share * wheels.omega
         self._told = told if share < 1 else None
         self._throttle.send(*told)
@@ -85,7 +87,9 @@ class RosBase(Base):
             raise DeviceError(self._throttle.why_unheard())
 
 
-def unclipped_share(v: float, omega: float, robot: Robot, wheel_speed: float | None = None) -> float:
+def unclipped_share(
+    v: float, omega: float, robot: Robot, wheel_speed: float | None = None
+) -> float:
     """The share of a velocity that asks too much of neither wheel, and so keeps to the same arc.
 
     A base that clips each wheel drives a wider arc than the shield has checked. ROS does not tell

@@ -18,7 +18,7 @@ from sidestep.ros.messages import (
     PoseWithCovarianceStamped,
     TFMessage,
 )
-from sidestep.ros.node import LATCHED, QUEUED, STEADY, Node, write
+from sidestep.ros.node import LATCHED, QUEUED, STEADY, Node
 from sidestep.ros.subscription import Subscription
 from sidestep.ros.wheels import Odometer
 from sidestep.scans.ros_values import planar_pose
@@ -102,13 +102,13 @@ class Bridge:
 
     def show_witness(self, witness: Witness | None) -> None:
         self.witness = witness
-        if not self.alignment:
+        if not (self.alignment and self._plan.is_heard()):
             return
         frame, robot = self.alignment.robot()
         header = messages.header(self._odometer.clock(), frame)
         poses = [robot, *(then(robot, step.pose) for step in witness.steps)] if witness else []
-        write(
-            self._plan, Path(header, [PoseStamped(header, messages.pose_in_3d(at)) for at in poses])
+        self._plan.write(
+            Path(header, [PoseStamped(header, messages.pose_in_3d(at)) for at in poses])
         )
 
     def show_map(self, cells: bytes, columns: int, resolution: float, origin: Pose) -> None:
@@ -116,7 +116,7 @@ class Bridge:
         about = messages.MapMetaData(
             header.stamp, resolution, columns, rows, messages.pose_in_3d(origin)
         )
-        write(self._map, OccupancyGrid(header, about, array("b", cells.translate(OCCUPANCIES))))
+        self._map.write(OccupancyGrid(header, about, array("b", cells.translate(OCCUPANCIES))))
 
     def _odom_in_their_map(self) -> Pose | None:
         news = [] if self._has_map else self._others.take()
@@ -131,7 +131,7 @@ class Bridge:
         now, fix, here = alignment.stamp, alignment.cloud.fix, alignment.robot_in_map()
         if alignment.origin and alignment.odom:
             header, odom = messages.header(now + AHEAD, MAP), then(alignment.origin, alignment.odom)
-            write(self._tf, messages.transform(header, alignment.odom_frame, odom))
+            self._tf.write(messages.transform(header, alignment.odom_frame, odom))
         is_ours = self._has_map or not self._node.has_publisher("amcl_pose")
         if is_ours and (here or self._was_hinted):
             covariance = [0.0] * 36
@@ -139,4 +139,4 @@ class Bridge:
             covariance[0] = covariance[7] = spread**2
             covariance[35] = 0.0 if here else math.pi**2
             place = messages.PoseWithCovariance(messages.pose_in_3d(here or ORIGIN), covariance)
-            write(self._place, PoseWithCovarianceStamped(messages.header(now, MAP), place))
+            self._place.write(PoseWithCovarianceStamped(messages.header(now, MAP), place))

@@ -1,127 +1,136 @@
-"""The ROS 2 messages that we use, under the names that they have in DDS."""
-
-# The library's base class and its annotations are beyond a type checker.
-# mypy: disable-error-code="call-arg, misc, type-arg, valid-type, name-defined, no-any-return"
+"""The ROS 2 messages that we use, with ROS's own names for them and their fields."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from typing import Annotated, NamedTuple, TypeVar
 
-from sidestep.common.errors import needing
 from sidestep.common.poses import Pose as PlanePose
+from sidestep.ros.layouts import float32, float64, int8, int32, uint8, uint32
 
-with needing("ros", "a ROS 2 robot"):
-    from cyclonedds.idl import IdlStruct
-    from cyclonedds.idl.types import array, float32, float64, int8, int32, sequence, uint8, uint32
+Kind = TypeVar("Kind", bound=type)
+Covariance = Annotated[Sequence[float64], 36]
+_packages: dict[type, str] = {}
 
 
-@dataclass
-class Time(IdlStruct, typename="builtin_interfaces::msg::dds_::Time_"):
+def part_of(package: str) -> Callable[[Kind], Kind]:
+    def note(kind: Kind) -> Kind:
+        _packages[kind] = package
+        return kind
+
+    return note
+
+
+def kind_of(message: type) -> str:
+    """Such as `sensor_msgs/msg/LaserScan`."""
+    return f"{_packages[message]}/msg/{message.__name__}"
+
+
+@part_of("builtin_interfaces")
+class Time(NamedTuple):
     sec: int32
     nanosec: uint32
 
 
-@dataclass
-class Clock(IdlStruct, typename="rosgraph_msgs::msg::dds_::Clock_"):
+@part_of("rosgraph_msgs")
+class Clock(NamedTuple):
     clock: Time
 
 
-@dataclass
-class Bool(IdlStruct, typename="std_msgs::msg::dds_::Bool_"):
+@part_of("std_msgs")
+class Bool(NamedTuple):
     data: bool
 
 
-@dataclass
-class Header(IdlStruct, typename="std_msgs::msg::dds_::Header_"):
+@part_of("std_msgs")
+class Header(NamedTuple):
     stamp: Time
     frame_id: str
 
 
-@dataclass
-class Vector3(IdlStruct, typename="geometry_msgs::msg::dds_::Vector3_"):
+@part_of("geometry_msgs")
+class Vector3(NamedTuple):
     x: float64
     y: float64
     z: float64
 
 
-@dataclass
-class Point(IdlStruct, typename="geometry_msgs::msg::dds_::Point_"):
+@part_of("geometry_msgs")
+class Point(NamedTuple):
     x: float64
     y: float64
     z: float64
 
 
-@dataclass
-class Quaternion(IdlStruct, typename="geometry_msgs::msg::dds_::Quaternion_"):
+@part_of("geometry_msgs")
+class Quaternion(NamedTuple):
     x: float64
     y: float64
     z: float64
     w: float64
 
 
-@dataclass
-class Pose(IdlStruct, typename="geometry_msgs::msg::dds_::Pose_"):
+@part_of("geometry_msgs")
+class Pose(NamedTuple):
     position: Point
     orientation: Quaternion
 
 
-@dataclass
-class PoseStamped(IdlStruct, typename="geometry_msgs::msg::dds_::PoseStamped_"):
+@part_of("geometry_msgs")
+class PoseStamped(NamedTuple):
     header: Header
     pose: Pose
 
 
-@dataclass
-class PoseWithCovariance(IdlStruct, typename="geometry_msgs::msg::dds_::PoseWithCovariance_"):
+@part_of("geometry_msgs")
+class PoseWithCovariance(NamedTuple):
     pose: Pose
-    covariance: array[float64, 36]
+    covariance: Covariance
 
 
-@dataclass
-class PoseWithCovarianceStamped(
-    IdlStruct, typename="geometry_msgs::msg::dds_::PoseWithCovarianceStamped_"
-):
+@part_of("geometry_msgs")
+class PoseWithCovarianceStamped(NamedTuple):
     header: Header
     pose: PoseWithCovariance
 
 
-@dataclass
-class Twist(IdlStruct, typename="geometry_msgs::msg::dds_::Twist_"):
+@part_of("geometry_msgs")
+class Twist(NamedTuple):
     linear: Vector3
     angular: Vector3
 
 
-@dataclass
-class TwistStamped(IdlStruct, typename="geometry_msgs::msg::dds_::TwistStamped_"):
+@part_of("geometry_msgs")
+class TwistStamped(NamedTuple):
     header: Header
     twist: Twist
 
 
-@dataclass
-class TwistWithCovariance(IdlStruct, typename="geometry_msgs::msg::dds_::TwistWithCovariance_"):
+@part_of("geometry_msgs")
+class TwistWithCovariance(NamedTuple):
     twist: Twist
-    covariance: array[float64, 36]
+    covariance: Covariance
 
 
-@dataclass
-class Transform(IdlStruct, typename="geometry_msgs::msg::dds_::Transform_"):
+@part_of("geometry_msgs")
+class Transform(NamedTuple):
     translation: Vector3
     rotation: Quaternion
 
 
-@dataclass
-class TransformStamped(IdlStruct, typename="geometry_msgs::msg::dds_::TransformStamped_"):
+@part_of("geometry_msgs")
+class TransformStamped(NamedTuple):
     header: Header
     child_frame_id: str
     transform: Transform
 
 
-@dataclass
-class TFMessage(IdlStruct, typename="tf2_msgs::msg::dds_::TFMessage_"):
-    transforms: sequence[TransformStamped]
+@part_of("tf2_msgs")
+class TFMessage(NamedTuple):
+    transforms: Sequence[TransformStamped]
 
 
-@dataclass
-class LaserScan(IdlStruct, typename="sensor_msgs::msg::dds_::LaserScan_"):
+@part_of("sensor_msgs")
+class LaserScan(NamedTuple):
     header: Header
     angle_min: float32
     angle_max: float32
@@ -130,12 +139,12 @@ class LaserScan(IdlStruct, typename="sensor_msgs::msg::dds_::LaserScan_"):
     scan_time: float32
     range_min: float32
     range_max: float32
-    ranges: sequence[float32]
-    intensities: sequence[float32]
+    ranges: Sequence[float32]
+    intensities: Sequence[float32]
 
 
-@dataclass
-class BatteryState(IdlStruct, typename="sensor_msgs::msg::dds_::BatteryState_"):
+@part_of("sensor_msgs")
+class BatteryState(NamedTuple):
     header: Header
     voltage: float32
     temperature: float32
@@ -148,28 +157,28 @@ class BatteryState(IdlStruct, typename="sensor_msgs::msg::dds_::BatteryState_"):
     power_supply_health: uint8
     power_supply_technology: uint8
     present: bool
-    cell_voltage: sequence[float32]
-    cell_temperature: sequence[float32]
+    cell_voltage: Sequence[float32]
+    cell_temperature: Sequence[float32]
     location: str
     serial_number: str
 
 
-@dataclass
-class Odometry(IdlStruct, typename="nav_msgs::msg::dds_::Odometry_"):
+@part_of("nav_msgs")
+class Odometry(NamedTuple):
     header: Header
     child_frame_id: str
     pose: PoseWithCovariance
     twist: TwistWithCovariance
 
 
-@dataclass
-class Path(IdlStruct, typename="nav_msgs::msg::dds_::Path_"):
+@part_of("nav_msgs")
+class Path(NamedTuple):
     header: Header
-    poses: sequence[PoseStamped]
+    poses: Sequence[PoseStamped]
 
 
-@dataclass
-class MapMetaData(IdlStruct, typename="nav_msgs::msg::dds_::MapMetaData_"):
+@part_of("nav_msgs")
+class MapMetaData(NamedTuple):
     map_load_time: Time
     resolution: float32
     width: uint32
@@ -177,11 +186,11 @@ class MapMetaData(IdlStruct, typename="nav_msgs::msg::dds_::MapMetaData_"):
     origin: Pose
 
 
-@dataclass
-class OccupancyGrid(IdlStruct, typename="nav_msgs::msg::dds_::OccupancyGrid_"):
+@part_of("nav_msgs")
+class OccupancyGrid(NamedTuple):
     header: Header
     info: MapMetaData
-    data: sequence[int8]
+    data: Sequence[int8]
 
 
 def header(seconds: float, frame: str) -> Header:

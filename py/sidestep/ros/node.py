@@ -1,38 +1,27 @@
 """Joins a ROS 2 network as a node: topics' names, qualities of service, and discovery."""
 
-import contextlib
 import functools
 import os
 import re
-import struct
 import time
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sidestep.common.errors import DeviceError, InputError, needing
+from sidestep.common.errors import DeviceError, InputError
+from sidestep.ros import dds
+from sidestep.ros.dds import Inbox, Outbox, Quality
+from sidestep.ros.messages import kind_of
 from sidestep.settings.sections import Ros
-
-with needing("ros", "a ROS 2 robot"):
-    from cyclonedds import builtin, core
-    from cyclonedds.core import Policy, Qos
-    from cyclonedds.domain import Domain, DomainParticipant
-    from cyclonedds.pub import DataWriter
-    from cyclonedds.sub import DataReader
-    from cyclonedds.topic import Topic
 
 # The seconds that a new node waits to discover the others.
 DISCOVERY = 2.5
-# The 0 means that a write never blocks. _PLAIN is XCDR1, the only encoding that ROS knows.
-_RELIABLE, _PLAIN = Policy.Reliability.Reliable(0), Policy.DataRepresentation(True, False)
 # A SENSOR reader matches any writer. A STEADY writer matches any reader that is not latched.
-SENSOR = Qos(Policy.Reliability.BestEffort, Policy.History.KeepLast(1), _PLAIN)
-STEADY = Qos(_RELIABLE, Policy.History.KeepLast(1), _PLAIN)
-QUEUED = Qos(Policy.Reliability.BestEffort, Policy.History.KeepLast(50), _PLAIN)
-IN_FULL = Qos(_RELIABLE, Policy.History.KeepLast(50), _PLAIN)
-LATCHED = Qos(_RELIABLE, Policy.Durability.TransientLocal, Policy.History.KeepLast(1), _PLAIN)
-ALL_LATCHED = Qos(_RELIABLE, Policy.Durability.TransientLocal, Policy.History.KeepLast(99), _PLAIN)
+SENSOR, STEADY = Quality(is_reliable=False, depth=1), Quality(is_reliable=True, depth=1)
+QUEUED, IN_FULL = SENSOR._replace(depth=50), STEADY._replace(depth=50)
+LATCHED = STEADY._replace(is_latched=True)
+ALL_LATCHED = LATCHED._replace(depth=99)
 # A command that had to be sent again must not arrive after its time.
-PERISHABLE = Qos(_RELIABLE, Policy.History.KeepLast(1), Policy.Lifespan(250_000_000), _PLAIN)
+PERISHABLE = STEADY._replace(lifespan=0.25)
 RANGES = "SUBNET", "LOCALHOST", "OFF", "SYSTEM_DEFAULT"
 WITHOUT_RANGES = "foxy", "galactic", "humble"
 # Cyclone DDS rejects what Fast DDS 3 (vendor 1.15) says of its types, and then hears none of them.
@@ -49,57 +38,18 @@ class Peer(NamedTuple):
     """Such as `sensor_msgs/msg/LaserScan`."""
 
 
-def kind_of(message: Any) -> str:
-    return _ros_kind(message.__idl_typename__)
-
-
-def _ros_kind(name: str) -> str:
-    return name.replace("::dds_", "").replace("::", "/").removesuffix("_")
-
-
-def write(outbox: Any, message: object) -> bool:
-    """Whether it was sent. A slow subscriber is no concern of the robot's."""
-    try:
-        outbox.write(message)
-    except core.DDSException:
-        return False
-    return True
-
-
-class Inbox:
-    def __init__(self, participant: Any, reader: Any) -> None:
-        self._reader, self._waiting = reader, core.WaitSet(participant)
-        anything = core.SampleState.Any | core.ViewState.Any | core.InstanceState.Any
-        self._condition = core.ReadCondition(reader, anything)
-        self._waiting.attach(self._condition)
-
-    def take(self, timeout: float = 0.0) -> list[Any]:
-        """What has come, the oldest first. Whatever cannot be decoded is dropped."""
-        if timeout > 0:
-            self._waiting.wait(int(timeout * 1e9))
-        with contextlib.suppress(struct.error, ValueError, IndexError):
-            return [each for each in self._reader.take(100) if each.sample_info.valid_data]
-        return []
-
-    def close(self) -> None:
-        """The library has no other way to end a subscription at once."""
-        for entity in self._waiting, self._condition, self._reader:
-            entity.__del__()
-
-
 class _Peers:
     """The other nodes' publishers, or their subscribers."""
 
-    def __init__(self, participant: Any, topic: Any) -> None:
-        self._reader, self._own = builtin.BuiltinDataReader(participant, topic), participant.guid
-        self._peers: dict[object, Peer] = {}
+    def __init__(self, directory: dds.Directory) -> None:
+        self._directory, self._peers = directory, dict[int, Peer]()
 
     def present(self) -> list[Peer]:
-        for news in self._reader.take(1000):
-            if news.sample_info.instance_state != core.InstanceState.Alive:
-                self._peers.pop(news.key, None)
-            elif news.participant_key != self._own and (news.topic_name or "").startswith("rt/"):
-                self._peers[news.key] = Peer(news.topic_name[2:], _ros_kind(news.type_name))
+        for number, names in self._directory.changes():
+            self._peers.pop(number, None)
+            if names and names[0].startswith("rt/"):
+                kind = names[1].replace("::dds_", "").replace("::", "/").removesuffix("_")
+                self._peers[number] = Peer(names[0].removeprefix("rt"), kind)
         return list(self._peers.values())
 
 
@@ -109,23 +59,18 @@ class Node:
     def __init__(self, domain: int, settings: str) -> None:
         self.domain, self.born = domain, time.monotonic()
         try:
-            self._domain = Domain(self.domain, settings)
-            self._participant = DomainParticipant(self.domain)
-        except core.DDSException:
+            self._participant = dds.Participant(domain, settings)
+        except OSError:
             cure = "check the network, ROS_STATIC_PEERS and CYCLONEDDS_URI"
             raise DeviceError(f"cannot join ROS domain {self.domain}: {cure}") from None
-        self._publishers, self._subscribers = (
-            _Peers(self._participant, topic)
-            for topic in (builtin.BuiltinTopicDcpsPublication, builtin.BuiltinTopicDcpsSubscription)
-        )
+        self._publishers = _Peers(dds.Directory(self._participant, dds.PUBLICATIONS))
+        self._subscribers = _Peers(dds.Directory(self._participant, dds.SUBSCRIPTIONS))
 
-    def inbox(self, name: str, kind: type, quality: Any) -> Inbox:
-        topic = Topic(self._participant, f"rt{self.names.topic(name)}", kind)
-        return Inbox(self._participant, DataReader(self._participant, topic, quality))
+    def inbox(self, name: str, kind: type, quality: Quality) -> Inbox:
+        return Inbox(self._participant, *self._names_in_dds(name, kind), kind, quality)
 
-    def outbox(self, name: str, kind: type, quality: Any) -> Any:
-        topic = Topic(self._participant, f"rt{self.names.topic(name)}", kind)
-        return DataWriter(self._participant, topic, quality)
+    def outbox(self, name: str, kind: type, quality: Quality) -> Outbox:
+        return Outbox(self._participant, *self._names_in_dds(name, kind), kind, quality)
 
     def publishers(self) -> list[Peer]:
         return self._publishers.present()
@@ -134,7 +79,8 @@ class Node:
         return self._subscribers.present()
 
     def has_publisher(self, name: str) -> bool:
-        return any(peer.topic == self.names.topic(name) for peer in self.publishers())
+        topic = self.names.topic(name)
+        return any(peer.topic == topic for peer in self.publishers())
 
     def is_discovering(self) -> bool:
         return time.monotonic() < self.born + DISCOVERY
@@ -161,6 +107,10 @@ class Node:
             return f"{problem}, though other nodes are there: start the robot's drivers"
         cure = "start the robot's drivers, and check ROS_DOMAIN_ID and the discovery range"
         return f"{problem}, and no other node is heard: {cure}"
+
+    def _names_in_dds(self, name: str, kind: type) -> tuple[str, str]:
+        package, _, message = kind_of(kind).split("/")
+        return f"rt{self.names.topic(name)}", f"{package}::msg::dds_::{message}_"
 
 
 _node = functools.cache(Node)

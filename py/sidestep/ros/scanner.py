@@ -5,20 +5,23 @@ import math
 import statistics
 import time
 from collections import deque
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sidestep.common.errors import DeviceError, InputError
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Sweep
 from sidestep.ros.clock import SimulatedClock, clock_of
+from sidestep.ros.dds import Sample
 from sidestep.ros.messages import LaserScan, TFMessage
 from sidestep.ros.node import ALL_LATCHED, SENSOR, Node
 from sidestep.scans import laser_scan
 from sidestep.scans.frames import Frames
 from sidestep.scans.ros_values import seconds
 
-# `describe` looks at SURVEYED scans, and waits up to PATIENCE seconds for each.
+# `describe` looks at up to SURVEYED scans, and waits up to PATIENCE seconds for each.
 SURVEYED, PATIENCE = 4, 8.0
+# Two are enough if the time between them is within this share of the period that they claim.
+AS_CLAIMED = 0.05
 # The sender's clock may be offset from ours. So a scan's lateness is measured against the
 # quickest delivery among this many recent scans.
 COMPARED = 32
@@ -49,11 +52,9 @@ class Scans:
         self._taken, self._clock = 0.0, clock_of(node)
 
     def read(self, timeout: float) -> Sweep | None:
-        if not (scan := self._next(timeout)):
+        if not (sample := self._next(timeout)) or (ended := self._ended(sample)) is None:
             return None
-        if (ended := self._ended(scan)) is None:
-            return None
-        geometry = laser_scan.geometry_of(scan)
+        geometry = laser_scan.geometry_of(scan := sample.message)
         try:
             record = laser_scan.record(geometry, scan.ranges, None, self._node.names.upside_down)
         except InputError as error:
@@ -64,15 +65,12 @@ class Scans:
 
     def describe(self) -> Description:
         node, simulator = self._node, SimulatedClock(self._node)
-        *_, last = scans = self._survey()
+        last = (samples := self._survey())[-1].message
         if (is_simulated := node.names.use_sim_time) is None:
             is_simulated = (
                 not simulator.why_stopped() and abs(simulator() - seconds(last)) < AGREEING
             )
-        times = [
-            seconds(scan) if is_simulated else scan.sample_info.source_timestamp / 1e9
-            for scan in scans
-        ]
+        times = [seconds(each.message) if is_simulated else each.sent for each in samples]
         period = statistics.median(b - a for a, b in itertools.pairwise(times))
         frame, topic = last.header.frame_id, self._transforms()
         frames = self._frames(topic, frame)
@@ -98,11 +96,11 @@ class Scans:
             "check that its scanner turns, and that no firewall stops UDP"
         )
 
-    def _ended(self, scan: Any) -> float | None:
+    def _ended(self, sample: Sample) -> float | None:
         """When the scan ended, on the actors' clock. `None` if that clock has stopped."""
-        now = self._clock()
+        scan, now = sample.message, self._clock()
         if not self._clock.is_simulated:
-            self._delays.append(now - scan.sample_info.source_timestamp / 1e9)
+            self._delays.append(now - sample.sent)
             return now - (self._delays[-1] - min(self._delays))
         if self._clock.why_stopped():
             return None
@@ -115,15 +113,15 @@ class Scans:
             )
         return seconds(scan) + _duration(scan)
 
-    def _survey(self) -> list[Any]:
-        scans, deadline = list[Any](), time.monotonic() + PATIENCE
-        while len(scans) < SURVEYED:
-            if scan := self._next(0.1):
-                scans.append(scan)
+    def _survey(self) -> list[Sample]:
+        samples, deadline = list[Sample](), time.monotonic() + PATIENCE
+        while len(samples) < SURVEYED and not _keep_their_period(samples):
+            if sample := self._next(0.1):
+                samples.append(sample)
                 deadline = time.monotonic() + PATIENCE
             elif time.monotonic() > deadline:
                 raise DeviceError(self.why_silent())
-        return scans
+        return samples
 
     def _frames(self, topic: str, frame: str) -> Frames:
         """The fixed transforms, as soon as they place the frame or it is plain that they won't."""
@@ -146,16 +144,23 @@ class Scans:
         node.discover(lambda: own == usual or node.has_publisher(own))
         return own if node.has_publisher(own) else usual
 
-    def _next(self, timeout: float) -> Any:
+    def _next(self, timeout: float) -> Sample | None:
         """The newest scan, unless it is a repeat: a driver may resend a dead scanner's last."""
-        for scan in self._inbox.take(timeout)[-1:]:
-            if not (taken := seconds(scan)) or taken != self._taken:
+        for sample in self._inbox.samples(timeout)[-1:]:
+            if not (taken := seconds(sample.message)) or taken != self._taken:
                 self._taken = taken
-                return scan
+                return sample
         return None
 
 
-def _duration(scan: Any) -> float:
+def _keep_their_period(samples: list[Sample]) -> bool:
+    if len(samples) != 2:
+        return False
+    first, second = samples
+    return math.isclose(second.sent - first.sent, second.message.scan_time, rel_tol=AS_CLAIMED)
+
+
+def _duration(scan: LaserScan) -> float:
     """The seconds that the scan took, or 0 if the driver's figure is not believable."""
-    duration: float = abs(scan.time_increment) * len(scan.ranges)
+    duration = abs(scan.time_increment) * len(scan.ranges)
     return duration if math.isfinite(duration) and duration < 0.5 else 0.0

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from sidestep.ros.messages import Bool
-from sidestep.ros.node import IN_FULL, LATCHED, Node, write
+from sidestep.ros.node import IN_FULL, LATCHED, Node
 from sidestep.ros.subscription import Subscription
 from sidestep.settings.sections import Goal
 
@@ -25,5 +25,5 @@ class Signals:
     def show(self, outputs: Collection[str]) -> None:
         """Publishes each output at first, and then whenever it changes."""
         for name, outbox in self._outboxes.items():
-            if (value := name in outputs) != self._shown.get(name) and write(outbox, Bool(value)):
+            if (value := name in outputs) != self._shown.get(name) and outbox.write(Bool(value)):
                 self._shown[name] = value

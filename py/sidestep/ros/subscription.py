@@ -9,34 +9,34 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
-from sidestep.ros.node import SENSOR, STEADY, Inbox, Node
+from sidestep.ros.dds import Inbox, Quality, Sample
+from sidestep.ros.node import SENSOR, STEADY, Node
 
 
 class Subscription:
     def __init__(
-        self, node: Node, name: str, kind: type, qualities: Sequence[Any] = (STEADY, SENSOR)
+        self, node: Node, name: str, kind: type, qualities: Sequence[Quality] = (STEADY, SENSOR)
     ) -> None:
         """`STEADY` loses nothing from a reliable publisher, and `SENSOR` matches any other."""
         self._node, self._name, self._kind, self._qualities = node, name, kind, qualities
         self._inboxes: list[Inbox] = []
-        self._heard: deque[tuple[int, int]] = deque(maxlen=16)
+        self._heard: deque[tuple[int, float]] = deque(maxlen=16)
 
     def take(self) -> list[Any]:
         """Each message once, the oldest first. Call it often: it also looks for publishers."""
         has_publisher = self._node.has_publisher(self._name)
-        messages = [message for inbox in self._inboxes for message in inbox.take()]
+        samples = [sample for inbox in self._inboxes for sample in inbox.samples()]
         if not has_publisher:
             while self._inboxes:
                 self._inboxes.pop().close()
         elif not self._inboxes:
             self._inboxes = [self._node.inbox(self._name, self._kind, q) for q in self._qualities]
-        if len(self._qualities) == 1:
-            return messages
-        messages.sort(key=lambda message: message.sample_info.source_timestamp)
-        return list(filter(self._is_new, messages))
+        if len(self._qualities) > 1:
+            samples = list(filter(self._is_new, sorted(samples, key=lambda sample: sample.sent)))
+        return [sample.message for sample in samples]
 
-    def _is_new(self, message: Any) -> bool:
-        key = message.sample_info.publication_handle, message.sample_info.source_timestamp
+    def _is_new(self, sample: Sample) -> bool:
+        key = sample.sender, sample.sent
         if is_new := key not in self._heard:
             self._heard.append(key)
         return is_new

@@ -1,18 +1,15 @@
 """Publishes `cmd_vel` in whichever form is subscribed to, and hears `odom`."""
 
-import contextlib
 import math
 import time
 from collections import deque
-from typing import Any
-
-from cyclonedds.core import DDSException
 
 from sidestep.common.poses import Pose, between, then
 from sidestep.ros import messages
 from sidestep.ros.clock import clock_of
-from sidestep.ros.messages import Odometry, Twist, TwistStamped, Vector3
-from sidestep.ros.node import PERISHABLE, QUEUED, Node, kind_of
+from sidestep.ros.dds import Outbox, Sample
+from sidestep.ros.messages import Odometry, Twist, TwistStamped, Vector3, kind_of
+from sidestep.ros.node import PERISHABLE, QUEUED, Node
 from sidestep.scans.ros_values import planar_pose, seconds
 
 KINDS: list[type] = [Twist, TwistStamped]
@@ -32,10 +29,11 @@ class Odometer:
 
     def read(self) -> Pose | None:
         """The newest pose, or `None` if none has come since the last call."""
-        reports, now, newest = self._inbox.take(), self._now(), None
-        for report in reports:
+        samples, now, newest = self._inbox.samples(), self._now(), None
+        for sample in samples:
+            report = sample.message
             if pose := planar_pose(report.pose.pose.position, report.pose.pose.orientation):
-                before = self._sent(reports[-1]) - self._sent(report)
+                before = self._sent(samples[-1]) - self._sent(sample)
                 self._poses.append((now - before, newest := pose))
                 self.frame = report.header.frame_id or self.frame
                 self.body = report.child_frame_id or self.body
@@ -66,10 +64,8 @@ class Odometer:
         )
         return then(before[1], (share * x, share * y, share * turn))
 
-    def _sent(self, report: Any) -> float:
-        return (
-            seconds(report) if self._now.is_simulated else report.sample_info.source_timestamp / 1e9
-        )
+    def _sent(self, sample: Sample) -> float:
+        return seconds(sample.message) if self._now.is_simulated else sample.sent
 
 
 class Throttle:
@@ -77,7 +73,7 @@ class Throttle:
 
     def __init__(self, node: Node, odometer: Odometer) -> None:
         self._node, self._odometer, self._looked = node, odometer, -math.inf
-        self._outboxes: dict[type, Any] = {}
+        self._outboxes: dict[type, Outbox] = {}
 
     def is_heard(self) -> bool:
         """Whether anyone subscribes. It also starts to publish each type that is newly wanted."""
@@ -103,8 +99,7 @@ class Throttle:
         stamp = self._odometer.clock() if self._odometer.knows_clock else 0.0
         stamped = TwistStamped(messages.header(stamp, self._odometer.body), twist)
         for kind, outbox in self._outboxes.items():
-            with contextlib.suppress(DDSException):  # The next one follows shortly.
-                outbox.write(twist if kind is Twist else stamped)
+            outbox.write(twist if kind is Twist else stamped)  # If not, the next follows shortly.
 
     def halt(self) -> None:
         """Says stop a few times, since one message can be lost."""
@@ -113,6 +108,4 @@ class Throttle:
             time.sleep(0.015)
 
     def _is_matched(self) -> bool:
-        return any(
-            box.get_publication_matched_status().current_count for box in self._outboxes.values()
-        )
+        return any(outbox.is_heard() for outbox in self._outboxes.values())

@@ -2,12 +2,13 @@
 
 import math
 import re
+from array import array
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sidestep.common import table
 from sidestep.common.errors import InputError
-from sidestep.scans.record import MAX_BEAMS, Record, fan
+from sidestep.scans.record import MAX_BEAMS, Record, fan, pack
 
 # The numbers between a message's header and its ranges, in the message's order.
 FIELDS = (
@@ -40,8 +41,6 @@ def geometry_of(scan: Any) -> Geometry:
 
 
 def record(geometry: Geometry, ranges: Any, stamp: float | None, mirrored: bool = False) -> Record:
-    import numpy as np
-
     start, step, least, most, beat = geometry
     count = len(ranges)
     span = abs(step) * (count - 1)
@@ -51,13 +50,12 @@ def record(geometry: Geometry, ranges: Any, stamp: float | None, mirrored: bool 
             "is not up to one turn in radians: mend the driver that published it"
         )
     # REP 117: a number outside the limits is no measurement. Some drivers leave the limits at 0.
-    most = most if most > least else math.inf
-    with np.errstate(invalid="ignore", over="ignore"):
-        ranges = np.array(ranges, np.float32)
-        ranges[np.isfinite(ranges) & ((ranges < least) | (ranges > most))] = math.nan
+    least, most = array("f", [least, most if most > least else math.inf])
+    ranges = array("f", ranges)
+    ranges = [each if least <= each <= most or math.isinf(each) else math.nan for each in ranges]
     sign = -1 if mirrored else 1
     angles = fan(sign * start, sign * step, count)
-    return Record(angles, ranges.tobytes(), stamp, duration=abs(beat) * count or None)
+    return Record(angles, pack(ranges), stamp, duration=abs(beat) * count or None)
 
 
 def printed_record(fields: Mapping[str, str], ranges: list[str]) -> Record:
