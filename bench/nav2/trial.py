@@ -69,7 +69,7 @@ def run(launcher: Launcher, outing: Outing, node: Node, environment: Mapping[str
         started = _first_command(stack, robot, outing.errands[0].goal)
         trips = [_trip(stack, robot, outing, errand) for errand in outing.errands]
         robot.enter(outing.world(robot.truth.pose))
-        reactions = _reactions(stack, robot, outing.errands[-2].goal, outing.speed)
+        reactions = _reactions(stack, robot, start[:2], outing.speed)
         return Trial(outing.speed, outing.company, started - launched, trips, reactions)
 
 

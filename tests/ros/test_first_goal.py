@@ -26,13 +26,16 @@ def heard_by_the_bridge(config, processes, release, count):
         return not ours.has_publisher("goal_pose")
 
     sender = processes(python_with(release), "-I", SENDER)
-    for x in range(count):
+    try:
+        for x in range(count):
+            wait_until(is_alone)
+            listen()
+            print(x, file=sender.stdin, flush=True)
+            wait_until(lambda x=x: x in listen())
+            print(file=sender.stdin, flush=True)
         wait_until(is_alone)
-        listen()
-        print(x, file=sender.stdin, flush=True)
-        wait_until(lambda x=x: x in listen())
-        print(file=sender.stdin, flush=True)
-    wait_until(is_alone)
+    finally:
+        goals.close()  # Or the next test's sender would take it for its subscriber.
     return heard
 
 

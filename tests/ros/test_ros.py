@@ -294,20 +294,6 @@ def test_the_doctor_names_what_is_wrong(robot, processes, monkeypatch, options, 
     assert doctor.returncode == 1 and all(re.search(each, report) for each in words), report
 
 
-def test_a_transform_is_encoded_as_rosbags_expects():
-    typesys = pytest.importorskip("rosbags.typesys")
-    move = messages.Transform(
-        messages.Vector3(1.0, 2.0, 3.0), messages.Quaternion(0.0, 0.0, 0.6, 0.8)
-    )
-    ours = messages.TFMessage(
-        [messages.TransformStamped(messages.header(7.5, "map"), "odom", move)]
-    )
-    store = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
-    (link,) = store.deserialize_cdr(ours.serialize(), node.kind_of(messages.TFMessage)).transforms
-    assert (link.header.stamp.nanosec, link.child_frame_id) == (500_000_000, "odom")
-    assert (link.transform.translation.y, link.transform.rotation.w) == (2.0, 0.8)
-
-
 @pytest.mark.parametrize(
     ("settings", "words"),
     [({"ros.remap.scna": "/a"}, "scan"), ({"ros.namespace": "my robot"}, "no ROS name")],

@@ -27,13 +27,16 @@ class Subscription:
         has_publisher = self._node.has_publisher(self._name)
         samples = [sample for inbox in self._inboxes for sample in inbox.samples()]
         if not has_publisher:
-            while self._inboxes:
-                self._inboxes.pop().close()
+            self.close()
         elif not self._inboxes:
             self._inboxes = [self._node.inbox(self._name, self._kind, q) for q in self._qualities]
         if len(self._qualities) > 1:
             samples = list(filter(self._is_new, sorted(samples, key=lambda sample: sample.sent)))
         return [sample.message for sample in samples]
+
+    def close(self) -> None:
+        while self._inboxes:
+            self._inboxes.pop().close()
 
     def _is_new(self, sample: Sample) -> bool:
         key = sample.sender, sample.sent
