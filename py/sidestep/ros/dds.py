@@ -187,7 +187,7 @@ class Directory:
         return info.instance, (text_of(found.topic), text_of(found.kind))
 
 
-def _take(reader: int, copy: Callable[[int, Any], Any]) -> list[Any]:
+def _take(reader: int, copy: Callable[[Any, Any], Any]) -> list[Any]:
     """Cyclone only lends the samples' memory, so `copy` must keep no part of it."""
     addresses, infos = (c_void_p * BATCH)(), (_Info * BATCH)()
     if (count := _c.dds_take(reader, addresses, infos, c_size_t(BATCH), BATCH)) <= 0:

@@ -10,9 +10,12 @@ from array import array
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
-int8, uint8 = Annotated[int, ctypes.c_int8], Annotated[int, ctypes.c_uint8]
-int32, uint32 = Annotated[int, ctypes.c_int32], Annotated[int, ctypes.c_uint32]
-float32, float64 = Annotated[float, ctypes.c_float], Annotated[float, ctypes.c_double]
+int8 = Annotated[int, ctypes.c_int8]
+uint8 = Annotated[int, ctypes.c_uint8]
+int32 = Annotated[int, ctypes.c_int32]
+uint32 = Annotated[int, ctypes.c_uint32]
+float32 = Annotated[float, ctypes.c_float]
+float64 = Annotated[float, ctypes.c_double]
 
 # An instruction has its operation in the top byte, then the field's type, then its items' type.
 END, FIELD = 0, 1 << 24
