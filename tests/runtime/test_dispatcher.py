@@ -4,7 +4,7 @@ import pytest
 
 import sidestep
 from sidestep.home.watch import SETTLING
-from sidestep.protocol.bus import REMINDER, Bus
+from sidestep.protocol.bus import Bus
 from sidestep.protocol.jobs import Job, Orders, Request
 from sidestep.runtime.dispatcher import Dispatcher
 from sidestep.runtime.launch import Launch
@@ -115,7 +115,7 @@ def test_a_state_is_repeated_for_a_late_listener_and_is_news_only_once(tmp_path_
     for state in Orders(), paused:
         while state not in heard:
             for _ in range(3):
-                speaker.announce("orders", state, now := now + REMINDER)
+                speaker.announce("orders", state, now := now + 0.01)
             heard += [frame.message for frame, _ in listener.receive(0.01)]
             assert now < 10_000
     speaker.close()

@@ -148,7 +148,7 @@ def _run(
                     break
                 for wheels in supervisor.poll():
                     narrator.tell(supervisor.elapsed, wheels)
-                narrator.tell_jobs(supervisor.elapsed, supervisor.queue.status)
+                narrator.tell_jobs(supervisor.elapsed, supervisor.status)
         except RunError as error:
             print(f"sidestep: the robot is stopped, because {error}", file=sys.stderr)
             failed = True

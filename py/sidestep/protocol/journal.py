@@ -10,6 +10,9 @@ from typing import Annotated
 from sidestep.common.schema import Between
 from sidestep.protocol.wire import Input
 
+# A step, or a frame, names at most this many inputs.
+MOST_INPUTS = 64
+
 Key = tuple[str, int, int]
 """A frame's topic, restart count and sequence number."""
 
@@ -21,7 +24,7 @@ class Step:
     index: int
     """Counts from 0 after each restart, so that a lost step shows."""
     time: float
-    took: Annotated[tuple[Input, ...], Between(0, 64)]
+    took: Annotated[tuple[Input, ...], Between(0, MOST_INPUTS)]
     gave: Annotated[tuple[Key, ...], Between(0, 64)]
 
 
@@ -36,6 +39,11 @@ class Journal:
         self._time = 0.0
         self._gave: list[Key] = []
         self._frames: list[tuple[Key, bytes]] = []
+
+    @property
+    def is_complete(self) -> bool:
+        """A step is all the inputs that lead up to an output."""
+        return bool(self._gave) or len(self._took) >= MOST_INPUTS
 
     def took(self, given: Input, data: bytes, time: float | None = None) -> None:
         """`time` is the host's, in case the input was dated by a simulator's clock."""

@@ -17,11 +17,17 @@ class When(Enum):
     MAPPED = auto()
     WATCHED = auto()
     """If there is a live page, or a recording."""
+    VIEWED = auto()
+    """While a browser shows the live page."""
     DIRECT = auto()
     """It comes from a driver or a file, by no socket."""
 
 
-ALWAYS, LOCAL, STEERED, MAPPED, WATCHED, DIRECT = When
+ALWAYS, LOCAL, STEERED, MAPPED, WATCHED, VIEWED, DIRECT = When
+STATES = "orders", "report", "status", "health"
+"""These are sent when they change, and again for each new listener."""
+ON_DEMAND = ("evidence",)
+"""These need be made only while someone listens."""
 
 
 class Role(NamedTuple):
@@ -30,6 +36,10 @@ class Role(NamedTuple):
     """The first is what its `step` returns."""
     checkpoint: str | None = None
     """What it leaves for its successor, under that name in the run's folder and in a recording."""
+    in_passing: tuple[str, ...] = ()
+    """The inputs that are not worth waking for. It reads them when it wakes for another reason."""
+    newest_only: bool = True
+    """Otherwise it is given every frame of each input."""
 
     @property
     def product(self) -> str:
@@ -44,17 +54,23 @@ def topics(listed: Mapping[str, When], conditions: Collection[When]) -> list[str
 # The actors come first, in the order in which a scan passes through them.
 ROLES = {
     "lidar": Role(
-        {"sweep": DIRECT, "wheels": ALWAYS, "fix": MAPPED}, {"scan": ALWAYS}, "checkpoint"
+        {"sweep": DIRECT, "wheels": ALWAYS, "fix": MAPPED},
+        {"scan": ALWAYS},
+        "checkpoint",
+        in_passing=("fix",),
+        newest_only=False,
     ),
     "planner": Role(
         {"orders": LOCAL, "scan": ALWAYS, "wheels": ALWAYS, "hand": STEERED, "walls": MAPPED},
         {"intent": ALWAYS, "report": LOCAL, "evidence": WATCHED},
         "planner-checkpoint",
+        in_passing=("wheels", "hand"),
     ),
     "executor": Role(
         {"orders": LOCAL, "scan": ALWAYS, "intent": ALWAYS, "wheels": ALWAYS},
         {"command": ALWAYS},
         "executor-checkpoint",
+        in_passing=("wheels",),
     ),
     "motor": Role({"command": ALWAYS}, {"wheels": ALWAYS}),
     **dict.fromkeys(
@@ -69,9 +85,10 @@ ROLES = {
     ),
     "page": Role(
         dict.fromkeys(("orders", "status", "health"), LOCAL)
-        | dict.fromkeys(("scan", "intent", "evidence", "command", "wheels"), LOCAL)
+        | dict.fromkeys(("scan", "intent", "evidence", "command", "wheels"), VIEWED)
         | {"sketch": MAPPED},
         {"page-job": LOCAL, "hand": LOCAL},
+        in_passing=("scan", "intent", "evidence", "command"),
     ),
     "bridge": Role(
         dict.fromkeys(("orders", "status", "scan", "command", "wheels"), LOCAL)
@@ -79,15 +96,17 @@ ROLES = {
         {"ros-job": LOCAL, "hint": MAPPED},
     ),
     "mqtt": Role(
-        dict.fromkeys(("orders", "status", "health", "scan"), LOCAL) | {"sketch": MAPPED},
+        dict.fromkeys(("orders", "status", "scan"), LOCAL) | {"sketch": MAPPED},
         {"mqtt-job": LOCAL},
+        in_passing=("scan",),
     ),
     "supervisor": Role(
         dict.fromkeys(("wheels", "sim-truth", "report"), LOCAL)
         | dict.fromkeys(("page-job", "ros-job", "mqtt-job", "hand"), STEERED),
         dict.fromkeys(("orders", "status", "health"), LOCAL),
+        in_passing=("wheels", "sim-truth"),
+        newest_only=False,
     ),
     "recorder": Role(),
-    "black-box": Role(),
     "link": Role(),
 }

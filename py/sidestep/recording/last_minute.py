@@ -1,8 +1,10 @@
 """Holds the last minute of a run in memory, so that it can be saved as a recording."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import msgpack
 
 from sidestep.protocol.journal import Entry, Key, Step
 from sidestep.protocol.messages import Message
@@ -15,78 +17,88 @@ SECONDS, MOST_BYTES = 60.0, 32_000_000
 # It forgets a stretch of this many seconds at a time.
 STRETCH = 5.0
 # These are sent only when they change, so the ones in force may be much older than a minute.
-STANDING = "walls", "orders"
+STANDING = "walls", "orders", "health"
 # A checkpoint that was never sent has this number, which no frame that was sent comes to.
 UNSENT = 2**62
 
 Frames = dict[str, tuple[Key, bytes]]
 
 
-@dataclass
-class _Stretch:
-    began: float
-    opening: Frames
-    """What an actor needs if it is to start here, by topic."""
-    entries: list[Entry] = field(default_factory=list)
-    size: int = 0
-
-
 class LastMinute:
     def __init__(self, checkpoints: Callable[[], dict[str, Message]]) -> None:
         """`checkpoints` gives the actors' latest, by topic."""
         self._checkpoints = checkpoints
-        self._stretches: deque[_Stretch] = deque()
-        self._latest: Frames = {}
+        self._past: deque[tuple[float, bytes]] = deque()
+        """When each stretch ended, and all of it, packed."""
+        self._standing: Frames = {}
+        self._began: float | None = None
+        self._opening: Frames = {}
+        """What an actor needs if it is to start with the present stretch, by topic."""
+        self._steps: list[Step] = []
+        self._frames: dict[Key, bytes] = {}
 
-    def add(self, entry: Entry) -> None:
-        step, frames = entry
-        if not self._stretches or step.time - self._stretches[-1].began >= STRETCH:
-            self._begin_stretch(step.time)
-        stretch, kept = self._stretches[-1], []
-        for frame in frames:
-            (topic, _, _), data = frame
-            if topic == "sim-truth":  # Its totals are those of the whole run.
-                continue
+    def add(self, entries: Iterable[Entry], now: float) -> None:
+        """Is given all the steps that have been taken until `now`."""
+        for step, frames in entries:
+            self._steps.append(step)
             # Its sender and each of its readers pass a frame on, and one copy will do for all.
-            if self._latest.get(topic) != frame:
-                self._latest[topic] = frame
-                stretch.size += len(data)
-            kept.append(self._latest[topic])
-        stretch.entries.append((step, kept))
+            for key, data in frames:
+                self._frames[key] = data
+                if key[0] in STANDING:
+                    self._standing[key[0]] = key, data
+        self._began = now if self._began is None else self._began
+        if now - self._began >= STRETCH:
+            self._end_stretch(now)
 
-    def entries(self) -> Iterator[Entry]:
-        """As if each actor had been restarted at the first of them."""
-        first, skipped = self._stretches[0], dict[tuple[str, int], int]()
-        for step, frames in (entry for stretch in self._stretches for entry in stretch.entries):
-            if (life := (step.process, step.restart)) not in skipped:
-                skipped[life] = max(0, step.index - 1)
-                if step.index and step.process in REPLAYED:
-                    yield _opening(step, first.opening)
-            yield replace(step, index=step.index - skipped[life]), frames
+    def stretches(self) -> list[bytes]:
+        """All that it holds, for `unfolded`."""
+        return [*(packed for _, packed in self._past), self._packed()]
 
-    @property
-    def is_whole(self) -> bool:
-        """Whether it goes back to the start of each process."""
-        firsts: dict[tuple[str, int], int] = {}
-        for step, _ in (entry for stretch in self._stretches for entry in stretch.entries):
-            firsts.setdefault((step.process, step.restart), step.index)
-        return not any(firsts.values())
+    def _packed(self) -> bytes:
+        stretch = self._opening, self._steps, list(self._frames.items())
+        packed: bytes = msgpack.packb(stretch, default=vars)
+        return packed
 
-    def _begin_stretch(self, now: float) -> None:
-        opening = {topic: self._latest[topic] for topic in STANDING if topic in self._latest}
+    def _end_stretch(self, now: float) -> None:
+        (past := self._past).append((now, self._packed()))
+        while len(past) > 1 and (
+            now - past[0][0] >= SECONDS or sum(len(packed) for _, packed in past) > MOST_BYTES
+        ):
+            past.popleft()
+        self._began, self._opening, self._steps, self._frames = now, dict(self._standing), [], {}
         for topic, state in self._checkpoints().items():
             frame = Frame(topic, 0, UNSENT, now, (), state)
-            opening[topic] = frame[:3], encode(frame)
-        (stretches := self._stretches).append(_Stretch(now, opening))
-        while len(stretches) > 1 and (
-            now - stretches[1].began >= SECONDS or sum(each.size for each in stretches) > MOST_BYTES
-        ):
-            stretches.popleft()
+            self._opening[topic] = frame[:3], encode(frame)
+
+
+def unfolded(stretches: Iterable[bytes]) -> tuple[list[Entry], bool]:
+    """The steps, as if each actor had been restarted at the first of them.
+
+    It also tells whether they are an excerpt, which does not go back to each process's start.
+    """
+    unpacked = [msgpack.unpackb(packed, use_list=False) for packed in stretches]
+    opening, entries, firsts = unpacked[0][0], list[Entry](), dict[tuple[str, int], int]()
+    for step, frames in (entry for _, *rest in unpacked for entry in _entries(*rest)):
+        if (life := (step.process, step.restart)) not in firsts:
+            firsts[life] = step.index
+            if step.index and step.process in (*REPLAYED, "supervisor"):
+                entries.append(_opening(step, opening))
+        entries.append((replace(step, index=step.index - max(0, firsts[life] - 1)), frames))
+    return entries, any(firsts.values())
+
+
+def _entries(steps: Iterable[dict], frames: Iterable[tuple[Key, bytes]]) -> Iterator[Entry]:  # type: ignore[type-arg]
+    # The totals of the simulated truth are those of the whole run.
+    kept = {key: data for key, data in frames if key[0] != "sim-truth"}
+    for step in (Step(**fields) for fields in steps):
+        keys = [*(given[:3] for given in step.took), *step.gave]
+        yield step, [(key, kept[key]) for key in keys if key in kept]
 
 
 def _opening(step: Step, opening: Frames) -> Entry:
-    """A step just before that one, in which its actor takes what a restarted one would."""
+    """A step just before that one, in which its process takes what a restarted one would."""
     role, time = ROLES[step.process], step.time - 1e-6
-    frames = [opening[topic] for topic in opening if topic in (*role.inputs, role.checkpoint)]
+    wanted = *role.inputs, role.checkpoint, *role.outputs
+    frames = [opening[topic] for topic in opening if topic in wanted]
     took = tuple((*key, time, 0.0) for key, _ in frames)
     return Step(step.process, step.restart, 0, time, took, ()), frames

@@ -1,87 +1,98 @@
-"""Saves the last minute beside the history when a job has failed."""
+"""Holds the last minute for the supervisor, and has it saved when a job has failed.
 
+The saving takes seconds and large libraries, so a process is started for it: `excerpt.py`.
+"""
+
+import contextlib
+import json
 import math
-import time
-from contextlib import closing, suppress
+import subprocess
+import sys
+import tempfile
+from dataclasses import asdict
 from pathlib import Path
 
-from sidestep.common.errors import InputError
-from sidestep.home.history import history_path, prune_recordings, recording_name
+import msgpack
+
+from sidestep.common.errors import warn
+from sidestep.home.history import history_path, recording_name
 from sidestep.home.job_fields import fields_of
 from sidestep.protocol.jobs import FAILURES, Status
-from sidestep.protocol.journal import Entry
 from sidestep.protocol.messages import Message
+from sidestep.protocol.post import Inbox
 from sidestep.protocol.roles import ROLES
-from sidestep.protocol.wire import TOPICS, decode
+from sidestep.protocol.wire import TOPICS
 from sidestep.recording.last_minute import LastMinute
 from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.settings.sections import Config
 
 # The seconds after a failure that the recording also has.
 AFTERMATH = 1.0
+# The steps are collected this often, since many at a time take less work each.
+COLLECTING = 1.0
 # To spare the card, so many seconds pass before the same failure of the same job is saved again,
 # and there are no more than so many recordings in that time.
 RESPITE, MOST_IN_A_RESPITE = 3600.0, 10
 
 
 class BlackBox:
-    def __init__(self, config: Config, run_folder: Path, *, is_late: bool = False) -> None:
-        """One that `is_late` has not seen the failures that it first hears of."""
-        self.trouble: str | None = None
+    def __init__(self, config: Config, run_folder: Path) -> None:
         self._config, self._run_folder = config, run_folder
-        self._history = history_path(config, run_folder)
-        self._minute = LastMinute(self._checkpoints)
-        self._ended: set[int] | None = None if is_late else set()
+        self._inbox, self._collected = Inbox(run_folder), -math.inf
+        self._minute, self._status = LastMinute(self._checkpoints), Status()
         self._saved: dict[str, float] = {}
         """When each of the latest kinds of failure was."""
         self._due: dict[int, float] = {}
         """When to save each job that has just failed."""
+        self._savers: list[subprocess.Popen[bytes]] = []
 
-    def take(self, entry: Entry) -> None:
-        self._minute.add(entry)
-        step, frames = entry
-        for data in (data for (topic, _, _), data in frames if topic == "status"):
-            with suppress(InputError):
-                status = decode(data, ["status"]).message
-                assert isinstance(status, Status)
-                self._look_for_failures(status, step.time)
-
-    def save(self, now: float = math.inf) -> None:
-        """Saves whatever is due by then."""
-        for job in [job for job, due in self._due.items() if due <= now]:
+    def attend(self, status: Status, now: float) -> None:
+        if status != self._status:
+            self._look_for_failures(status, now)
+        due = [job for job, at in self._due.items() if at <= now]
+        if due or now - self._collected >= COLLECTING:
+            self._minute.add(self._inbox.receive(0), now)
+            self._collected = now
+            self._savers = [saver for saver in self._savers if saver.poll() is None]
+        for job in due:
             del self._due[job]
-            self._write(self._history.with_name(recording_name(self._run_folder, job)))
+            self._save(job)
+
+    def close(self, now: float, patience: float) -> None:
+        """Saves what is left, and waits so many seconds for each recording to be finished."""
+        self._due = dict.fromkeys(self._due, now)
+        self.attend(self._status, now)
+        self._inbox.close()
+        for saver in self._savers:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                saver.wait(patience)
+            saver.kill()
 
     def _look_for_failures(self, status: Status, now: float) -> None:
         self._saved = {kind: at for kind, at in self._saved.items() if now - at < RESPITE}
-        ended = {entry.job.id for entry in status.entries if entry.ending}
-        new, self._ended = set() if self._ended is None else ended - self._ended, ended
+        known = {entry.job.id for entry in self._status.entries if entry.ending}
+        self._status = status
         for entry in status.entries:
-            is_news = entry.state in FAILURES and entry.job.id in new
+            is_news = entry.state in FAILURES and entry.job.id not in known
             # An invalid job was never begun, so there is nothing to see.
             if is_news and entry.ending and entry.ending.cause != "invalid":
                 kind = f"{fields_of(entry.job)} {entry.ending.cause}"
                 if kind not in self._saved and len(self._saved) < MOST_IN_A_RESPITE:
                     self._saved[kind], self._due[entry.job.id] = now, now + AFTERMATH
 
-    def _write(self, path: Path) -> None:
-        # This brings NumPy in, which a robot that never fails can do without.
-        from sidestep.recording.writer import Writer
-
-        draft, epoch = path.with_name(".unfinished"), time.time() - time.monotonic()
-        is_excerpt = not self._minute.is_whole
-        with closing(Writer(draft, self._config, epoch, is_excerpt=is_excerpt)) as writer:
-            for entry in self._minute.entries():
-                writer.write(entry)
-        self.trouble = writer.trouble
+    def _save(self, job: int) -> None:
+        history = history_path(self._config, self._run_folder)
+        path = history.with_name(recording_name(self._run_folder, job))
+        command = [sys.executable, "-P", "-m", "sidestep.runtime.excerpt", str(history), str(path)]
         try:
-            if self.trouble:
-                draft.unlink(missing_ok=True)
-            else:
-                draft.replace(path)
-            prune_recordings(self._history, self._config.home.recordings)
+            # With a pipe, the supervisor would have to wait until the saver had read it all.
+            with tempfile.TemporaryFile(dir=self._run_folder) as file:
+                for part in json.dumps(asdict(self._config)), *self._minute.stretches():
+                    msgpack.pack(part, file)
+                file.seek(0)
+                self._savers.append(subprocess.Popen(command, stdin=file, process_group=0))
         except OSError as error:
-            self.trouble = f"cannot keep the recording {path} ({error.strerror})"
+            warn(f"cannot keep the recording {path} ({error.strerror}); the robot goes on")
 
     def _checkpoints(self) -> dict[str, Message]:
         topics = [role.checkpoint for role in ROLES.values() if role.checkpoint]

@@ -18,7 +18,8 @@ class Checkpoints(Generic[State]):
 
     def __init__(self, folder: Path, name: str, kind: type[State]) -> None:
         self._paths, self._kind = [folder / f"{name}.{turn}" for turn in (0, 1)], kind
-        self._count = 0
+        self._count, self._files = 0, dict[int, int]()
+        self._pack = msgpack.Packer(default=vars).pack
 
     def load(self) -> State | None:
         whole = []
@@ -35,11 +36,10 @@ class Checkpoints(Generic[State]):
 
     def save(self, state: State) -> None:
         self._count += 1
-        data = msgpack.packb(state, default=vars)
+        data, turn = self._pack(state), self._count % 2
         # Written in place, this stays in memory. Replacing a file would wear the card.
         with contextlib.suppress(OSError):  # A full disk must not stop the robot.
-            file = os.open(self._paths[self._count % 2], os.O_WRONLY | os.O_CREAT, 0o600)
-            try:
-                os.write(file, msgpack.packb([self._count, zlib.crc32(data, self._count), data]))
-            finally:
-                os.close(file)
+            if turn not in self._files:  # It stays open for as long as the process lives.
+                self._files[turn] = os.open(self._paths[turn], os.O_WRONLY | os.O_CREAT, 0o600)
+            whole = self._pack([self._count, zlib.crc32(data, self._count), data])
+            os.pwrite(self._files[turn], whole, 0)

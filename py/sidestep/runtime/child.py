@@ -16,6 +16,7 @@ from pathlib import Path
 
 from sidestep.common.errors import InputError
 from sidestep.common.schema import build
+from sidestep.protocol import post
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.roles import ROLES, topics
 from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
@@ -46,8 +47,10 @@ def main(name: str) -> int:
         folder,
         hears=launch.heard_by(name),
         publishes=topics(role.outputs, launch.conditions),
+        in_passing=role.in_passing,
+        newest_only=role.newest_only,
         restart=launch.restart,
-        recorded_as=name if launch.is_journalled and process.is_recorded else None,
+        recorded_as=name if launch.is_journalled(name) else None,
     )
     try:
         # What start-up made stays for good, so the collector need not pause to look through it.
@@ -66,6 +69,7 @@ def main(name: str) -> int:
                     *folder.glob("*checkpoint.?"),
                     *folder.glob("*.toml"),
                     *map(folder.joinpath, ROLES["supervisor"].outputs),
+                    folder / post.NAME,
                 ):
                     left.unlink(missing_ok=True)
                 folder.rmdir()

@@ -1,5 +1,7 @@
 """The supervisor's care of the jobs and the home's files, which outlive every other process."""
 
+import math
+import os
 from pathlib import Path
 
 from sidestep.actors.guidance.jobs import Queue, own_job
@@ -11,6 +13,29 @@ from sidestep.home.watch import Watch, sources_of
 from sidestep.protocol.jobs import Hand, Regions, Report, Request
 from sidestep.runtime.launch import Launch
 
+# The seconds between two looks at the clock and the rounds, when nothing else has happened.
+HOUSEKEEPING = 0.7
+# Some disks date a file only to two seconds, so a second change that soon may not show.
+COARSEST_DATE = 2.5
+
+
+class _File:
+    """Tells when a file need not be read, which is much more work."""
+
+    def __init__(self, path: str) -> None:
+        self._path, self._since = path, math.inf
+        self._marks: object = ()
+
+    def may_have_changed(self, now: float) -> bool:
+        try:
+            file = os.stat(self._path)
+            marks: object = file.st_ino, file.st_size, file.st_mtime_ns, file.st_ctime_ns
+        except OSError as error:
+            marks = error.errno
+        if marks != self._marks:
+            self._marks, self._since = marks, now
+        return now - self._since < COARSEST_DATE
+
 
 class Dispatcher(Queue):
     """The queue, kept in step with the files beside the map."""
@@ -21,7 +46,8 @@ class Dispatcher(Queue):
         is_here = ("planner" in config.network.remote) == ("planner" in launch.only)
         super().__init__(own_job(config) if is_here else None, config.goal, roams=not launch.waits)
         self.places = Watch(config, sources_of(config, folder), check_regions)
-        self._housekeeper = None
+        self._file = _File(self.places.sources.path)
+        self._housekeeper, self._kept_house = None, -math.inf
         if launch.is_steered and is_here:
             from sidestep.runtime.housekeeper import Housekeeper
 
@@ -35,7 +61,8 @@ class Dispatcher(Queue):
 
     def attend(self, messages: list[Request | Hand | Report], now: float) -> None:
         """Looks at the places before it obeys, so that a job never overtakes its place."""
-        self._look(now)
+        if self._file.may_have_changed(now) or messages or not self.places.is_settled:
+            self._look(now)
         dock, was_stranded = self.dock, self._is_stranded
         for message in messages:
             if isinstance(message, Request) and (message.job or message.round):
@@ -55,8 +82,9 @@ class Dispatcher(Queue):
                 warn(f"{error}; the robot knows it only for this run")
         if self._is_stranded and not was_stranded:
             warn("the battery is low, and the robot has no dock: charge it, or it will soon park")
-        if self._housekeeper:
+        if self._housekeeper and (messages or now - self._kept_house >= HOUSEKEEPING):
             self._housekeeper.attend(now)
+            self._kept_house = now
 
     def close(self, now: float) -> None:
         if self._housekeeper:

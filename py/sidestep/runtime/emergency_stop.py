@@ -33,11 +33,16 @@ class EmergencyStop:
         self.path = Path(state, "sidestep", "stopped")
         name = f"sidestep-stop-{os.geteuid()}-{zlib.crc32(os.fsencode(os.path.realpath(state))):x}"
         self._spares = [Path(parent, name) for parent in SPARES]
+        self._places = [str(self.path), *(str(each / self.path.name) for each in self._spares)]
         self._doubt: TextIO | None = None
         self._is_at_rest = True
 
     def is_set(self) -> bool:
-        return bool(self._stops())
+        # The motor actor asks many times a second, and there is seldom a file to look into.
+        for place in self._places:
+            if os.access(place, os.F_OK):
+                return bool(self._stops())
+        return False
 
     def set(self) -> str:
         """Returns a warning if the stop may not outlast a reboot, and otherwise nothing."""

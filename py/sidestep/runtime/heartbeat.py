@@ -8,10 +8,12 @@ import threading
 import time
 from typing import NamedTuple
 
-# The wheels may turn for this long after the last sign of life from the supervisor.
-LEASE = 1.0
 # A process that has not finished its clean-up by then is stuck.
 LEAVING = 0.8
+# The same for one that has a file to finish.
+FINISHING = 15.0
+# In characters, since only a short write to a pipe is never split.
+LONGEST_TROUBLE = 600
 # The kernel sends the second to a frozen child whose supervisor has died, and wakes it.
 ENDINGS = signal.SIGTERM, signal.SIGHUP, signal.SIGINT
 
@@ -28,11 +30,13 @@ class Health(NamedTuple):
 
 
 class Heartbeat:
+    """Each is a line: the time on the host's clock, a space, and a `Health` as JSON."""
+
     def __init__(self) -> None:
-        self.leaving = LEAVING
-        self._parent = os.getppid()
+        self._leaving, self._parent = LEAVING, os.getppid()
         self._heard = time.monotonic()
-        self._health, self._line = Health(), b""
+        self._health: tuple[object, ...] = ()
+        self._line = b""
         # Whatever a library prints must not pass for a heartbeat.
         self._pipe = os.dup(1)
         os.dup2(2, 1)
@@ -41,34 +45,41 @@ class Heartbeat:
 
     def beat(self, dropped: int, trouble: str | None = None, *, working: bool = True) -> None:
         """Call this from the work loop itself. A timer would go on beating for one that hangs."""
-        health = working and not trouble, trouble, dropped
-        if health != self._health[:3] or not self._line:
-            self._health = Health(*health)
-            # A short write to a pipe is never split.
-            self._line = (
-                json.dumps([health[0], trouble and trouble[:600], dropped]).encode() + b"\n"
-            )
-        try:  # noqa: SIM105 (this is on the way from every scan to the wheels)
-            os.write(self._pipe, self._line)
-        except OSError:
-            pass  # The supervisor is frozen, or gone.
+        health = working and not trouble, trouble and trouble[:LONGEST_TROUBLE], dropped
+        if health != self._health:
+            self._health, self._line = health, json.dumps(health).encode()
+        self._write(self._line)
 
     def refuse(self, problem: str) -> None:
         """The last heartbeat of a process that was given bad input."""
-        with contextlib.suppress(OSError):
-            health = Health(trouble=problem[:600], is_bad_input=True)
-            os.write(self._pipe, json.dumps(health).encode() + b"\n")
+        health = Health(trouble=problem[:LONGEST_TROUBLE], is_bad_input=True)
+        self._write(json.dumps(health).encode())
 
-    def is_supervised(self, now: float) -> bool:
-        return now - self._heard < LEASE
+    def only_note_endings(self) -> list[int]:
+        """For a process with a file to finish. Signals to end are put in the list that it gives."""
+        endings: list[int] = []
+        self._leaving = FINISHING
+        for ending in ENDINGS:
+            signal.signal(ending, lambda number, _: endings.append(number))
+        return endings
+
+    def unsupervised_for(self) -> float:
+        """The seconds since the last sign of life, for a process that `minds_supervisor`."""
+        return time.monotonic() - self._heard
 
     def is_orphaned(self) -> bool:
         return os.getppid() != self._parent
+
+    def _write(self, health: bytes) -> None:
+        try:  # noqa: SIM105 (this is on the way from every scan to the wheels)
+            os.write(self._pipe, b"%.3f %s\n" % (time.monotonic(), health))
+        except OSError:
+            pass  # The supervisor is frozen, or gone.
 
     def _listen(self) -> None:
         with contextlib.suppress(OSError):
             while os.read(0, 4096):
                 self._heard = time.monotonic()
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
-        time.sleep(self.leaving)
+        time.sleep(self._leaving)
         os._exit(128 + signal.SIGTERM)

@@ -1,9 +1,11 @@
 """What the supervisor tells a process when it starts it."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 from sidestep.home.watch import Sources
 from sidestep.protocol.roles import ALWAYS, LOCAL, MAPPED, ROLES, STEERED, WATCHED, When, topics
+from sidestep.recording.layout import REPLAYED
 from sidestep.settings.sections import Actor, Config
 
 
@@ -47,17 +49,21 @@ class Launch:
         has_home = self.is_steered and self.config.map.is_used
         return has_home and self.config.home.recordings > 0 and not self.record
 
-    @property
-    def is_journalled(self) -> bool:
-        """Whether the processes tell anyone of their steps."""
-        return bool(self.record) or self.has_black_box
+    def is_journalled(self, name: str) -> bool:
+        """Whether a process tells anyone of its steps. The supervisor passes on the world's."""
+        if self.record or self.config.network.remote:
+            return bool(self.record or self.has_black_box) and name in (
+                *get_args(Actor),
+                "supervisor",
+            )
+        # The motor's frames are passed on by the others, if a little later.
+        return self.has_black_box and name in (*REPLAYED, "supervisor")
 
     @property
     def onlookers(self) -> list[str]:
         """The processes that the robot could drive without."""
         wanted = {
             "recorder": self.record,
-            "black-box": self.has_black_box,
             "page": self.page,
             "bridge": self.has_bridge,
             "mqtt": self.has_mqtt,

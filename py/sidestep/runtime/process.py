@@ -24,6 +24,7 @@ HUNG = 3.0
 # The wait before each restart. One more failure ends the run, unless there is a quiet spell first.
 BACK_OFF = (0.0, 0.25, 0.5, 1.0, 2.0)
 QUIET_SPELL = 60.0
+PIPE_SIZE = 65_536
 
 
 class ManagedProcess:
@@ -37,6 +38,8 @@ class ManagedProcess:
         self.health = Health()
         self.has_worked = False
         self.first_heard: float | None = None
+        self.beat_at = -math.inf
+        """When its last heartbeat was sent, on the host's clock."""
         self._launch = launch
         self._failures = self._dropped_before = 0
         self._due: float | None = None
@@ -59,12 +62,12 @@ class ManagedProcess:
     @property
     def condition(self) -> Condition:
         if self.is_waiting:
-            return Condition(
+            return _condition(
                 "ended" if self._due == math.inf else "restarting", self.restarts, None
             )
-        if self.trouble:
-            return Condition("troubled", self.restarts, self.trouble)
-        return Condition("working" if self.health.working else "starting", self.restarts, None)
+        if trouble := self.trouble:
+            return _condition("troubled", self.restarts, trouble)
+        return _condition("working" if self.health.working else "starting", self.restarts, None)
 
     def listen(self, now: float) -> None:
         """Takes in its heartbeats, and starts it if its wait is over."""
@@ -79,15 +82,13 @@ class ManagedProcess:
             self.has_worked |= self.health.working
             self.first_heard = now if self.first_heard is None else self.first_heard
             self._heard, self._deadline = now, HUNG
-        elif PROCESSES[self.name].is_unhurried and self.silence(now) > HUNG / 6:
+        elif PROCESSES[self.name].is_unhurried and self.silence(now) > HUNG / 3:
             self._heard = now if _is_busy(self.process.pid) else self._heard
         self._is_silent = self.silence(now) > self._deadline
         # It gets its orders as it reads them, so that one that is stuck cannot hold us up.
-        with contextlib.suppress(BrokenPipeError):
-            if self._unsent:
-                self._unsent = self._unsent[self.process.stdin.write(self._unsent) or 0 :]
-            elif self.name == "motor":
-                self.process.stdin.write(b".")
+        if data := self._unsent or b"." * PROCESSES[self.name].minds_supervisor:
+            with contextlib.suppress(BrokenPipeError):
+                self._unsent = self._unsent[self.process.stdin.write(data) or 0 :]
 
     def silence(self, now: float) -> float:
         return now - self._heard
@@ -141,12 +142,14 @@ class ManagedProcess:
 
     def _hear(self) -> bool:
         assert self.process.stdout is not None
-        if not (lines := self.process.stdout.read()):
+        if not (lines := self.process.stdout.read(PIPE_SIZE)):
             return False
-        with contextlib.suppress(ValueError, TypeError):  # Start-up may print anything.
-            self.health = _health_in(lines.splitlines()[-1])
-            return True
-        return False
+        time, _, health = lines.splitlines()[-1].partition(b" ")
+        try:
+            self.beat_at, self.health = float(time), _health_in(health)
+        except (ValueError, TypeError):  # Start-up may print anything.
+            return False
+        return True
 
     def _start(self, now: float, fork: Fork | None = None) -> None:
         launch = dataclasses.replace(self._launch(), restart=self.restarts)
@@ -166,6 +169,10 @@ class ManagedProcess:
         self._started = self._heard = now
         self._deadline = START_DEADLINE
         self.listen(now)
+
+
+# The very same object is quick to compare with the last.
+_condition = functools.lru_cache(16)(Condition)
 
 
 @functools.lru_cache(16)  # One heartbeat is much like the next.

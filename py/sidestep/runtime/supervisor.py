@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import shutil
 import tempfile
 import time
@@ -14,8 +15,8 @@ from typing import Self
 from sidestep.actors.drivers.chosen import halt_for, needs_world, speaks_ros
 from sidestep.common.errors import InputError, warn
 from sidestep.common.halts import halt
-from sidestep.protocol.bus import REMINDER, Bus
-from sidestep.protocol.jobs import Hand, Report, Request
+from sidestep.protocol.bus import Bus
+from sidestep.protocol.jobs import Hand, Report, Request, Status
 from sidestep.protocol.messages import Checkpoint, Condition, Truth, Vitals, Wheels
 from sidestep.protocol.roles import ROLES
 from sidestep.runtime.checkpoint import Checkpoints
@@ -36,9 +37,13 @@ STOP_DEADLINE = 2.0
 SAVING_DEADLINE = 20.0
 # The supervisor stops the wheels itself after this long without a heartbeat from the motor actor.
 MOTOR_SILENCE = 0.3
-VITALS_PERIOD = 0.25
+# The seconds for which it sleeps between polls, unless it is called. While a process is starting,
+# or the wheels may need stopping, it sleeps for the second figure.
+POLL, QUICK_POLL = 0.25, 0.05
 # A longer gap between polls means that the supervisor itself was held up.
-LONGEST_POLL = 0.25
+LONGEST_POLL = 0.3
+# The orders are repeated this often for another host, whose coming and going cannot be seen.
+REMINDER = 0.25
 # A socket's whole path must fit in 104 bytes on some systems.
 LONGEST_TEMP_PATH = 60
 
@@ -66,6 +71,8 @@ class Supervisor:
         """How many scans have led to a command at the motor."""
         self.latency_ms = Histogram()
         """From each finished scan to the motor's receipt of the command made from it."""
+        self.status = Status()
+        """The queue's, as of the last poll."""
         self.truth: Truth | None = None
         self.odometer: float | None = None
         """The distance by scan matching, once the run is over."""
@@ -79,7 +86,7 @@ class Supervisor:
         self._launch = replace(_launch_for(config, only, record, page), takes_goals=takes_goals)
         self.is_steered = self._launch.is_steered
         """Whether goals can come during the run."""
-        self._awake = self._vitals_due = 0.0
+        self._awake = 0.0
         self._ready_at: float | None = None
         self._forks = forks or {}
         self._names = local_processes(config, only, has_world=needs_world(config))
@@ -98,13 +105,19 @@ class Supervisor:
                 self.folder,
                 hears=[each for each in heard if each != "sim-truth" or "world" in self._names],
                 publishes=role.outputs if self._gives_orders else (),
-                newest_only=False,
-                recorded_as="supervisor" if self._launch.is_journalled else None,
+                in_passing=role.in_passing,
+                newest_only=role.newest_only,
+                recorded_as="supervisor" if self._launch.is_journalled("supervisor") else None,
             )
             cleanup.callback(self._bus.close)
             self._launch = replace(self._launch, folder=str(self.folder))
             self.queue = Dispatcher(self._launch)
             cleanup.callback(lambda: self.queue.close(time.monotonic()))
+            self._black_box = None
+            if self._launch.has_black_box:
+                from sidestep.runtime.black_box import BlackBox
+
+                self._black_box = BlackBox(self._config, self.folder)
             cleanup.callback(self._stop)
             for name in self._names + self._launch.onlookers:
                 guest, fork = _guest(self._config, name), self._forks.pop(name, None)
@@ -132,10 +145,10 @@ class Supervisor:
     def dropped(self) -> int:
         return self._bus.dropped + sum(child.dropped for child in self.processes.values())
 
-    def poll(self, timeout: float = 0.1) -> list[Wheels]:
+    def poll(self, timeout: float = POLL) -> list[Wheels]:
         """Returns the motor's new reports, after a short wait. Raises `RunError` on giving up."""
         reports, calls = [], []
-        for frame, _ in self._bus.receive(timeout):
+        for frame, _ in self._bus.receive(min(timeout, self._longest_sleep())):
             if isinstance(frame.message, Truth):
                 self.truth = frame.message
             elif isinstance(frame.message, Request | Hand | Report):
@@ -151,22 +164,37 @@ class Supervisor:
         polled, self._polled = self._polled, time.monotonic()
         self._awake += min(LONGEST_POLL, self._polled - polled)
         self.queue.attend(calls, self._polled)
-        if self._gives_orders:
-            # A planner or an executor that is starting does nothing until it has heard them.
-            is_steady = all(self.processes[name].health.working for name in self._names)
-            self._bus.announce("orders", self.queue.orders, self._polled, REMINDER * is_steady)
-            self._bus.announce("status", self.queue.status, self._polled)
+        self.status = self.queue.status
         for child in self.processes.values():
             self._tend(child, self._awake)
+        if self._gives_orders:
+            self._announce(self._polled)
+        if self._launch.record:
+            self._bus.end_step()
+        if self._black_box:
+            self._black_box.attend(self.status, self._polled)
         if self._ready_at is None and not any(map(_is_awaited, self.processes.values())):
             self._ready_at = self._polled
-        if (self._launch.record or self.is_steered) and self._polled >= self._vitals_due:
+        return reports
+
+    def _longest_sleep(self) -> float:
+        # A planner or an executor that is starting does nothing until it has heard the orders.
+        if not all(self.processes[name].health.working for name in self._names):
+            return QUICK_POLL
+        if not self._halt:
+            return POLL
+        left = self.processes["motor"].beat_at + MOTOR_SILENCE - time.monotonic()
+        return left if left > 0 else QUICK_POLL
+
+    def _announce(self, now: float) -> None:
+        every = REMINDER if self._config.network.remote else math.inf
+        self._bus.announce("orders", self.queue.orders, now, every)
+        self._bus.announce("status", self.status, now)
+        if self._launch.is_watched:
             conditions = {name: child.condition for name, child in self.processes.items()}
             for name, warning in self.queue.warnings.items():
                 conditions[name] = Condition("troubled", 0, warning)
-            self._bus.publish("health", Vitals(conditions), self._polled)
-            self._vitals_due = self._polled + VITALS_PERIOD
-        return reports
+            self._bus.announce("health", Vitals(conditions), now)
 
     def _launch_of(self, name: str) -> Launch:
         scene = json.dumps(asdict(self._scene)) if name == "world" and self._scene else None
@@ -177,7 +205,7 @@ class Supervisor:
         before = child.trouble
         child.listen(now)
         trouble, failure = child.trouble, child.failure(now)
-        if child.name == "motor" and (failure or child.silence(now) > MOTOR_SILENCE):
+        if child.name == "motor" and (failure or self._polled - child.beat_at > MOTOR_SILENCE):
             self._halt_wheels()
 
         process = PROCESSES[child.name]
@@ -213,8 +241,7 @@ class Supervisor:
     def _stop(self) -> None:
         self._bus.end_step()  # The last status may tell of a failure.
         for name, child in self.processes.items():
-            # These two are dismissed once the others have had their say.
-            if name not in ("recorder", "black-box"):
+            if name != "recorder":  # It is dismissed once the others have had their say.
                 child.dismiss()
         self._halt_wheels()
         deadline = time.monotonic() + STOP_DEADLINE
@@ -225,7 +252,8 @@ class Supervisor:
         self._finish("localiser", "map")  # It warns of any trouble itself.
         self.map_trouble = self._finish("mapper", "map")
         self.record_trouble = self._finish("recorder", "recording")
-        self._finish("black-box", "recording")
+        if self._black_box:
+            self._black_box.close(time.monotonic(), SAVING_DEADLINE)
         if last := Checkpoints(self.folder, "checkpoint", Checkpoint).load():
             self.odometer = last.distance
 

@@ -15,19 +15,19 @@ class Process(NamedTuple):
     may_restart: bool = True
     may_finish: bool = False
     """Whether its work can come to an end, as that of playing a recording does."""
-    is_recorded: bool = False
-    """Whether it passes its frames on to the recorder. The supervisor passes on the world's."""
     is_unhurried: bool = False
     """Whether it may be silent for as long as it is busy."""
     saves: bool = False
     """Whether it has a file to finish at the end of the run."""
+    minds_supervisor: bool = False
+    """Whether it is sent signs of the supervisor's life."""
 
 
 PROCESSES = {
-    "lidar": Process("lidar:run", may_finish=True, is_recorded=True),
-    "planner": Process("relay:run_planner", is_recorded=True),
-    "executor": Process("relay:run_executor", is_recorded=True),
-    "motor": Process("motor:run", is_recorded=True),
+    "lidar": Process("lidar:run", may_finish=True),
+    "planner": Process("relay:run_planner"),
+    "executor": Process("relay:run_executor"),
+    "motor": Process("motor:run", minds_supervisor=True),
     # A new world would put the robot back at the start, and a new recorder would wipe the file.
     "world": Process("world:run", may_restart=False),
     "recorder": Process(
@@ -38,10 +38,9 @@ PROCESSES = {
         "mapper:run", is_vital=False, may_restart=False, is_unhurried=True, saves=True
     ),
     "localiser": Process("mapper:run", is_vital=False, is_unhurried=True, saves=True),
-    "black-box": Process("black_box:run", is_vital=False, is_unhurried=True, saves=True),
     "page": Process("page:run", is_vital=False),
     "bridge": Process("bridge:run", is_vital=False),
-    "mqtt": Process("mqtt:run", is_vital=False),
+    "mqtt": Process("mqtt:run", is_vital=False, minds_supervisor=True),
     "link": Process("link:run"),
 }
 

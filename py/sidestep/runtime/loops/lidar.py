@@ -33,37 +33,50 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
         lidar.step(last, now)
         distance, mark = last.distance, last.sweep.pose[:2]
 
-    # The wait is short so that the wheels' reports are collected between sweeps, not in their way.
-    wait, working, saved = min(IDLE, config.period / 3), False, True
+    # The wheels' reports can wait for the next sweep, unless they must be dated as they come.
+    shares_clock = not (config.ros.use_sim_time or {"lidar", "motor"} & {*config.network.remote})
+    wait, working = min(IDLE, config.period * (1.25 if shares_clock else 1 / 3)), False
     with closing(Device(lambda: open_scanner(config, folder))) as device:
         while True:
+            heartbeat.beat(bus.dropped, device.trouble, working=working)
             try:
                 sweep = _read(device, wait)
             except EOFError:
                 return
-            # A driver that never comes back empty-handed leaves no pause for that.
-            now, is_behind = clock(), not (sweep and saved)
-            if sweep:
-                bus.note("sweep", sweep, now)
-            if sweep and (cloud := lidar.step(sweep, now)):
-                bus.publish("scan", cloud, now)
-                bus.end_step()
-                if (stride := math.dist(mark, cloud.pose[:2])) > STRIDE:
-                    distance, mark = distance + stride, cloud.pose[:2]
-                last = lidar.checkpoint(sweep, cloud, distance)
-                working, saved, device.trouble = True, False, None
-            if last and is_behind:
-                for frame, now in bus.receive(0):
-                    news = frame.message
-                    assert isinstance(news, Wheels | Fix)
-                    lidar.step(news, now)
-                    if isinstance(news, Wheels):
-                        hint = Command(news.v, news.omega, config.ttl, "", last.sweep.stamp)
-                        last.command, saved = hint, saved and hint == last.command
-                if not saved:
-                    checkpoints.save(last)
-                    saved = True
-            heartbeat.beat(bus.dropped, device.trouble, working=working)
+            _hear(lidar, bus, 0.0)
+            if not sweep:
+                continue
+            bus.note("sweep", sweep, now := clock())
+            if not (cloud := lidar.step(sweep, now)):
+                continue
+            bus.publish("scan", cloud, now)
+            working, device.trouble = True, None
+
+            # The rest is kept out of the way of the actors that have yet to answer this scan.
+            wheels = _hear_answer(lidar, bus, cloud.stamp, config.period / 4)
+            if (stride := math.dist(mark, cloud.pose[:2])) > STRIDE:
+                distance, mark = distance + stride, cloud.pose[:2]
+            last = lidar.checkpoint(sweep, cloud, distance)
+            last.command = wheels and Command(wheels.v, wheels.omega, config.ttl, "", sweep.stamp)
+            checkpoints.save(last)
+
+
+def _hear(lidar: Lidar, bus: Bus, timeout: float) -> Wheels | None:
+    """Gives the lidar actor its news, and returns the wheels' latest report among it."""
+    wheels = None
+    for frame, now in bus.receive(timeout):
+        assert isinstance(frame.message, Wheels | Fix)
+        lidar.step(frame.message, now)
+        wheels = frame.message if isinstance(frame.message, Wheels) else wheels
+    return wheels
+
+
+def _hear_answer(lidar: Lidar, bus: Bus, stamp: float, timeout: float) -> Wheels | None:
+    """The same, until the wheels have been set by the scan at `stamp`."""
+    wheels, deadline = None, time.monotonic() + timeout
+    while not (wheels and wheels.stamp == stamp) and (left := deadline - time.monotonic()) > 0:
+        wheels = _hear(lidar, bus, left) or wheels
+    return wheels
 
 
 def _read(device: Device[Scanner], timeout: float) -> Sweep | None:

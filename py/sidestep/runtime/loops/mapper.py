@@ -1,7 +1,6 @@
 """The work loop of the process that makes a map, or finds the robot in one."""
 
 import os
-import signal
 import time
 from pathlib import Path
 
@@ -14,14 +13,12 @@ from sidestep.home.upkeep import try_to_add_rooms
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.jobs import Report
 from sidestep.protocol.messages import Cloud, Hint
-from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
+from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import IDLE, NICENESS
 
 # The map so far is saved this often, in seconds, so that a flat battery does not lose it all.
 SAVING = 30.0
-# The seconds that it has for its last save.
-FINISHING = 15.0
 # The page and ROS are shown the map this often.
 SHOWING = 1.0
 
@@ -29,10 +26,8 @@ SHOWING = 1.0
 def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     # A search can take seconds, and the actors must not wait for a processor meanwhile.
     os.nice(NICENESS)
-    # An ending is only noted, so that it does not fall within a save.
-    endings, heartbeat.leaving = [], FINISHING
-    for ending in ENDINGS:
-        signal.signal(ending, lambda number, _: endings.append(number))
+    # An ending must not fall within a save.
+    endings = heartbeat.only_note_endings()
     mapper, save = Mapper(launch.config, keeps_files=True), launch.config.map.save
     due, trouble = time.monotonic() + SAVING, None
     shown, grid, walls = 0.0, mapper.grid(), mapper.walls

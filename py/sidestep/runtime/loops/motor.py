@@ -1,6 +1,5 @@
 """The work loop of the motor actor."""
 
-import time
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +20,8 @@ from sidestep.runtime.robot_clock import robot_clock
 REFRESH = 0.1
 # The same for a base that gives feedback, and so how long a bump can.
 FEELING = 0.05
+# The wheels may turn for this long after the last sign of life from the supervisor.
+LEASE = 1.0
 
 
 def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
@@ -45,7 +46,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                 if now >= motor.deadline:
                     asked = motor.expire(now)
                 hold = emergency_stop.REASON if stop.is_set() else None
-                if not (hold or heartbeat.is_supervised(time.monotonic())):
+                if not hold and heartbeat.unsupervised_for() >= LEASE:
                     hold = "stopped: the supervisor is silent"
                 wheels = motor.restrain(asked, feedback, hold)
                 if base:

@@ -8,8 +8,13 @@ from sidestep.protocol.bus import Bus
 from sidestep.protocol.jobs import Status
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
-from sidestep.runtime.loops import IDLE, NICENESS
+from sidestep.runtime.loops import NICENESS
 from sidestep.runtime.mqtt.bridge import Bridge
+
+# The robot is offline once the supervisor has been silent for this many seconds.
+SILENCE = 3.0
+# What it shows is brought up to date this often.
+SHOWING = 0.25
 
 
 def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
@@ -21,10 +26,10 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     )
     while True:
         has_news = False
-        for frame, now in bus.receive(IDLE):
-            bridge.take(frame.message, now)
+        for frame, _ in bus.receive(SHOWING):
+            bridge.take(frame.message)
             has_news |= isinstance(frame.message, Status)
         if (now := time.monotonic()) >= due or has_news:
-            bridge.show(now)
+            bridge.show(now, is_online=heartbeat.unsupervised_for() < SILENCE)
             heartbeat.beat(bus.dropped, bridge.broker.trouble)
-            due = now + IDLE
+            due = now + SHOWING

@@ -17,6 +17,7 @@ from sidestep.home.rounds import rounds_path
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.jobs import Orders, Status, as_plain
 from sidestep.protocol.messages import Cloud, Message, Sketch, Wheels
+from sidestep.protocol.roles import ROLES, VIEWED, topics
 from sidestep.runtime.client import Client
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.heartbeat import Heartbeat
@@ -35,6 +36,8 @@ from sidestep.viewing.tiles import Tiles
 
 # With no scans, a new snapshot is still made this often.
 REFRESH = 0.25
+# It hears of the scans for this many seconds after a browser last asked for a snapshot.
+LINGERING = 5.0
 
 
 class LivePage:
@@ -52,16 +55,20 @@ class LivePage:
         folder = Path(launch.folder)
         self._rounds = Rounds(rounds_path(launch.config, folder), self.steering.commands)
         self._history = History(history_path(launch.config, folder))
-        self._activity = Activity(launch.config.goal.origin)
+        self._activity = Activity(launch.config.goal.origin, Path(launch.folder))
         self._wall_clock = WallClock(is_trusted=launch.config.home.trust_clock)
         self._jobs_edition: float | None = None
         self._scan: tuple[Cloud, float] | None = None
         self._sketch: Sketch | None = None
-        self._news, self.clock = threading.Condition(), -math.inf
+        self._news, self.clock = threading.Condition(), 0.0
         self._answer: Answer | None = None
-        self.show()
+        self._asked_at = -math.inf
         if grid := read_map(launch.config):
             self._tiles.take(grid)
+
+    @property
+    def is_viewed(self) -> bool:
+        return time.monotonic() - self._asked_at < LINGERING
 
     def views(self) -> dict[str, View]:
         def places(_: object) -> Answer:
@@ -112,9 +119,12 @@ class LivePage:
             self._news.notify_all()
 
     def _moment(self, query: Query) -> Answer:
-        """The first to ask makes it for all. So a page that nobody watches makes none."""
+        """The first to ask makes it for all. One from before a lull would be out of date."""
         with self._news:
-            self._news.wait_for(lambda: self.clock != query.since, 4 * REFRESH)
+            self._asked_at = now = time.monotonic()
+            self._news.wait_for(
+                lambda: self.clock != query.since and self.clock > now - 2 * REFRESH, 4 * REFRESH
+            )
             self._answer = self._answer or self._snapshot(self.clock)
             return self._answer
 
@@ -170,15 +180,29 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     listener = socket.socket(fileno=launch.page.descriptor)
     server = Server(listener, launch.page.token, public_files(), live.views(), live.controls())
     threading.Thread(target=server.serve_forever, daemon=True).start()
-    due = 0.0
     while True:
+        heartbeat.beat(bus.dropped)
+        for frame, now in bus.receive(REFRESH):
+            live.take(frame.message, now)
+        if live.is_viewed:
+            _serve_viewers(live, bus, heartbeat, launch.config.period)
+
+
+def _serve_viewers(live: LivePage, bus: Bus, heartbeat: Heartbeat, period: float) -> None:
+    """The actors' frames are sent here, and the planner's evidence is made, only meanwhile."""
+    for topic in (viewed := topics(ROLES["page"].inputs, [VIEWED])):
+        bus.subscribe(topic)
+    due, has_scan = time.monotonic() + 2.5 * min(REFRESH, period), False
+    while live.is_viewed:
+        heartbeat.beat(bus.dropped)
         # Viewers are updated after `wheels`, a cycle's last message, so as not to delay control.
         is_done = False
-        for frame, now in bus.receive(live.clock + REFRESH - time.monotonic()):
-            live.take(frame.message, now)
-            is_done |= isinstance(frame.message, Wheels) and frame.message.stamp is not None
-        if is_done or time.monotonic() >= live.clock + REFRESH:
+        for frame, now in bus.receive(due - time.monotonic()):
+            live.take(message := frame.message, now)
+            has_scan |= isinstance(message, Cloud)
+            is_done |= isinstance(message, Wheels) and message.stamp is not None
+        if (is_done and has_scan) or time.monotonic() >= due:
             live.show()
-        if (now := time.monotonic()) >= due:
-            heartbeat.beat(bus.dropped)
-            due = now + REFRESH
+            due = live.clock + REFRESH
+    for topic in viewed:
+        bus.unsubscribe(topic)

@@ -17,7 +17,7 @@ from sidestep.home.history import history_path, read_history
 from sidestep.home.rounds import rounds_path
 from sidestep.home.rounds_watch import RoundsWatch
 from sidestep.protocol.jobs import MOST_JOBS, Orders, Request, Status, as_plain
-from sidestep.protocol.messages import Cloud, Message, Sketch, Vitals
+from sidestep.protocol.messages import Cloud, Message, Sketch
 from sidestep.runtime.client import Client
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.mqtt import discovery, remote
@@ -27,8 +27,6 @@ from sidestep.runtime.mqtt.state import State
 from sidestep.runtime.mqtt.topics import Topics
 from sidestep.settings.sections import Config
 
-# The robot is offline once the supervisor has been silent for this many seconds.
-SILENCE = 3.0
 # The map is drawn at most once in this many seconds.
 DRAWING = 3.0
 
@@ -43,7 +41,7 @@ class Bridge:
         self._state = State(read_history(history_path(config, folder), MOST_JOBS))
         self._waiting: queue.Queue[tuple[str, bytes]] = queue.Queue(MOST_JOBS)
         self._former: dict[str, str] = {}
-        self._has_status, self._supervised = False, -math.inf
+        self._has_status = False
         self._grid = read_map(config)
         self._pose: Pose | None = None
         self._picture: Picture | None = None
@@ -54,7 +52,7 @@ class Bridge:
         self.broker.join([self._topics.discovery, *self._subjects], self._hear)
         threading.Thread(target=self._obey, daemon=True).start()
 
-    def take(self, message: Message, now: float) -> None:
+    def take(self, message: Message) -> None:
         match message:
             case Status():
                 self._client.take(message)
@@ -64,8 +62,6 @@ class Bridge:
                 if message.regions and message.regions != self._state.orders.regions:
                     self._config, self._picture = with_regions(self._loaded, message.regions), None
                 self._state.orders = message
-            case Vitals():
-                self._supervised = now
             case Sketch():
                 self._grid, self._picture = as_grid(message), None
             case Cloud() if is_located(message):
@@ -75,7 +71,7 @@ class Bridge:
             case Cloud():
                 self._pose = None
 
-    def show(self, now: float) -> None:
+    def show(self, now: float, *, is_online: bool) -> None:
         if not self._has_status:
             return
         self.broker.keep_going()
@@ -86,7 +82,7 @@ class Bridge:
         state = self._state.as_plain(discovery.places_of(config), is_stopped=self._stop.is_set())
         show(of("state"), json.dumps(state).encode())
         show(of("status"), json.dumps(as_plain(self._state.status)).encode())
-        show(of("availability"), b"online" if now - self._supervised < SILENCE else b"offline")
+        show(of("availability"), b"online" if is_online else b"offline")
         moving = self._pose, self._state.status.dock
         is_new = not self._picture or moving != self._drawn
         if self._grid and is_new and now - self._drawn_at >= DRAWING:

@@ -2,32 +2,35 @@
 
 import itertools
 import math
+from pathlib import Path
 from typing import Any
 
 from sidestep.common.poses import Pose, between
 from sidestep.protocol.jobs import Orders, Status
-from sidestep.protocol.messages import REST, Checked, Cloud, Command, Intent, Message, Wheels
+from sidestep.protocol.messages import REST, Checked, Checkpoint, Command, Intent, Message, Wheels
 from sidestep.protocol.witness import STEP
+from sidestep.runtime.checkpoint import Checkpoints
 
 
 class Activity:
-    def __init__(self, start: Pose) -> None:
+    def __init__(self, start: Pose, run_folder: Path) -> None:
         """`start` is the pose, on the map, of the origin that the page draws from."""
-        self._start = start
+        self._start, self._lidar = start, Checkpoints(run_folder, "checkpoint", Checkpoint)
         self._latest: dict[type, Any] = {Orders: Orders(), Status: Status()}
         self._leg: object = None
-        self._driven = 0.0
-        """The metres since the robot set out on this leg: for a job, or from a job to its dock."""
+        self._set_out_at = 0.0
+        """The odometer's reading at the start of this leg: for a job, or from a job to the dock."""
 
     def take(self, message: Message) -> None:
-        if isinstance(message, Cloud) and (last := self._latest.get(Cloud)):
-            self._driven += abs(message.velocity[0]) * min(
-                1.0, max(0.0, message.stamp - last.stamp)
-            )
         self._latest[type(message)] = message
         jobs, battery = self._latest[Orders].jobs, self._latest[Status].battery
         if (leg := (jobs and jobs[0].id, battery and battery.is_low)) != self._leg:
-            self._leg, self._driven = leg, 0.0
+            self._leg, self._set_out_at = leg, self._odometer()
+
+    def _odometer(self) -> float:
+        """The lidar actor keeps it, since a page that nobody watches hears of no scan."""
+        last = self._lidar.load()
+        return last.distance if last else 0.0
 
     def now(self) -> dict[str, Any]:
         orders, dock = self._latest[Orders], self._latest[Status].dock
@@ -42,7 +45,7 @@ class Activity:
             "is_by_hand": bool(intent and intent.is_by_hand and intent.motion != REST),
             "blocked": command and command.blocked,
             "limit": command and command.limit,
-            "driven": round(self._driven, 2),
+            "driven": round(self._odometer() - self._set_out_at, 2),
             "to_go": intent and _metres_to_go(intent),
             "dock": dock and between(self._start, dock),
         }
