@@ -6,7 +6,7 @@ from unittest import mock
 
 import pytest
 
-from sidestep.runtime.loops import recorder, steps
+from sidestep.runtime.loops import recorder
 
 
 @pytest.mark.usefixtures("clock")
@@ -14,19 +14,18 @@ from sidestep.runtime.loops import recorder, steps
 def test_it_saves_at_least_once_a_second(monkeypatch, tmp_path, has_lulls):
     began, saves, turns = time.monotonic(), [], itertools.count()
 
-    def poll(milliseconds):
+    def receive(timeout):
         if time.monotonic() > began + 10:
             raise EOFError
         has_step = not has_lulls or next(turns) % 10 < 4
-        time.sleep(0.001 if has_step else milliseconds / 1000)
-        return has_step
+        time.sleep(0.001 if has_step else timeout)
+        return [mock.sentinel.step] * has_step
 
-    for name in "signal", "zmq", "msgpack", "Step":
-        monkeypatch.setattr(steps, name, mock.MagicMock())
-    monkeypatch.setattr(recorder, "Writer", mock.MagicMock())
-    steps.zmq.Context.instance().socket().poll = poll
-    steps.msgpack.unpackb = lambda *_, **__: ({}, ())
+    for name in "Inbox", "Writer":
+        monkeypatch.setattr(recorder, name, mock.MagicMock())
+    recorder.Inbox(tmp_path).receive = receive
     recorder.Writer().save = lambda: saves.append(time.monotonic())
+    heartbeat = mock.Mock(only_note_endings=list)
     with pytest.raises(EOFError):
-        recorder.run(mock.Mock(folder=tmp_path, record=tmp_path / "run.mcap"), None, mock.Mock())
+        recorder.run(mock.Mock(folder=tmp_path, record=tmp_path / "run.mcap"), None, heartbeat)
     assert max(b - a for a, b in itertools.pairwise([began, *saves, time.monotonic()])) < 1

@@ -20,7 +20,8 @@ NAME = "journal"
 WAITING_STEPS = 1000
 # A process that ends waits at most this many seconds for its steps to be taken.
 LAST_WORDS = 0.5
-CHUNK = 65_536
+# The bytes that the kernel is asked to hold for each sender, and that are read at a time.
+IN_THE_KERNEL, CHUNK = 400_000, 65_536
 
 
 class Outbox:
@@ -58,6 +59,7 @@ class Outbox:
     def _connect(self) -> socket.socket | None:
         line = socket.socket(socket.AF_UNIX)
         line.setblocking(False)
+        line.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, IN_THE_KERNEL)
         if line.connect_ex(self._path):
             line.close()
         else:

@@ -28,8 +28,8 @@ from sidestep.settings.sections import Config
 
 # The seconds after a failure that the recording also has.
 AFTERMATH = 1.0
-# The steps are collected this often, since many at a time take less work each.
-COLLECTING = 1.0
+# The steps are collected at most this often, since many at a time take less work each.
+COLLECTING = 0.4
 # To spare the card, so many seconds pass before the same failure of the same job is saved again,
 # and there are no more than so many recordings in that time.
 RESPITE, MOST_IN_A_RESPITE = 3600.0, 10

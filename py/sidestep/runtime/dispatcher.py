@@ -1,7 +1,6 @@
 """The supervisor's care of the jobs and the home's files, which outlive every other process."""
 
 import math
-import os
 from pathlib import Path
 
 from sidestep.actors.guidance.jobs import Queue, own_job
@@ -23,12 +22,12 @@ class _File:
     """Tells when a file need not be read, which is much more work."""
 
     def __init__(self, path: str) -> None:
-        self._path, self._since = path, math.inf
+        self._path, self._since = Path(path), math.inf
         self._marks: object = ()
 
     def may_have_changed(self, now: float) -> bool:
         try:
-            file = os.stat(self._path)
+            file = self._path.stat()
             marks: object = file.st_ino, file.st_size, file.st_mtime_ns, file.st_ctime_ns
         except OSError as error:
             marks = error.errno

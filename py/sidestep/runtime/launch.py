@@ -5,7 +5,6 @@ from typing import get_args
 
 from sidestep.home.watch import Sources
 from sidestep.protocol.roles import ALWAYS, LOCAL, MAPPED, ROLES, STEERED, WATCHED, When, topics
-from sidestep.recording.layout import REPLAYED
 from sidestep.settings.sections import Actor, Config
 
 
@@ -51,13 +50,9 @@ class Launch:
 
     def is_journalled(self, name: str) -> bool:
         """Whether a process tells anyone of its steps. The supervisor passes on the world's."""
-        if self.record or self.config.network.remote:
-            return bool(self.record or self.has_black_box) and name in (
-                *get_args(Actor),
-                "supervisor",
-            )
-        # The motor's frames are passed on by the others, if a little later.
-        return self.has_black_box and name in (*REPLAYED, "supervisor")
+        if name == "motor":  # The others pass its frames on too, if a little later.
+            return bool(self.record or (self.has_black_box and self.config.network.remote))
+        return bool(self.record or self.has_black_box) and name in (*get_args(Actor), "supervisor")
 
     @property
     def onlookers(self) -> list[str]:
