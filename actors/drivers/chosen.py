@@ -60,6 +60,11 @@ def needs_world(config: Config) -> bool:
     return bool(own and own._needs_world)
 
 
+def may_rest_scanner(config: Config) -> bool:
+    own = SCANNERS.own(config.lidar.driver)
+    return bool(own and own._may_rest)
+
+
 def speaks_ros(config: Config) -> bool:
     owns = SCANNERS.own(config.lidar.driver), BASES.own(config.motor.driver)
     return any(own and own._speaks_ros for own in owns)

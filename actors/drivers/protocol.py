@@ -34,6 +34,8 @@ class Scanner(ABC):
     """Whether the supervisor is to start the simulated world for it."""
     _speaks_ros: ClassVar[bool] = False
     """Whether the supervisor is to start the bridge to ROS."""
+    _may_rest: ClassVar[bool] = False
+    """Whether it may be left unread while the robot waits on its dock."""
 
     @abstractmethod
     def read(self, timeout: float) -> Sweep | None:
@@ -44,6 +46,9 @@ class Scanner(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Lets go of the device."""
+
+    def _rest(self) -> None:  # noqa: B027
+        """Stops the device's motor, if it can. The next call is to `close`."""
 
     @staticmethod
     def diagnose(config: Config, options: Options) -> Iterator[Check]:

@@ -15,9 +15,12 @@ class SimWheels(Base):
         from sidestep.protocol.bus import Bus  # Loading the settings must not import ZeroMQ.
 
         self._bus = Bus(folder, publishes=["sim-wheels"], hears=["sim-feedback"])
+        self._is_still = False
 
     def drive(self, wheels: Wheels, seconds: float) -> None:
-        self._bus.publish("sim-wheels", wheels, time.monotonic())
+        was_still, self._is_still = self._is_still, not (wheels.v or wheels.omega)
+        if not (was_still and self._is_still):
+            self._bus.publish("sim-wheels", wheels, time.monotonic())
 
     def read(self) -> Feedback | None:
         for frame, _ in self._bus.receive(0.0):

@@ -11,7 +11,7 @@ from sidestep.settings.sections import Config, Options
 
 
 class SimScanner(Scanner):
-    is_real, _needs_world = False, True
+    is_real, _needs_world, _may_rest = False, True, True
 
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
         self._bus = Bus(folder, hears=["sim-sweep"])
@@ -27,6 +27,9 @@ class SimScanner(Scanner):
 
     def close(self) -> None:
         self._bus.close()
+
+    def _rest(self) -> None:
+        self._bus.unsubscribe("sim-sweep")
 
     @staticmethod
     def diagnose(config: Config, options: Options) -> Iterator[Check]:

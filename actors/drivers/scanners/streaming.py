@@ -20,8 +20,11 @@ from sidestep.settings.sections import Config, Options
 # The seconds that the head may take to come up to speed, and then that a turn may be overdue.
 SPIN_UP = 5.0
 OVERDUE = 1.0
-# The seconds to sleep between reads. Waking for each byte would take a tenth of a small processor.
-NAP = 0.004
+# The seconds to sleep between reads near a turn's end, and the most share of a turn before that.
+# Waking for each byte would take a tenth of a small processor.
+NAP, LONGEST_NAP = 0.004, 1 / 6
+# No more than this many bytes may come during a nap, since a read gives at most 4,095.
+NAP_BYTES = 2000
 # Bytes that were held up on their way come in a burst, which is over in this many seconds.
 BURST = 0.02
 # A warning is given if the head turns at under this share of `lidar.rate`,
@@ -32,6 +35,8 @@ KEPT_BYTES = 4096
 
 
 class StreamingScanner(Scanner):
+    _may_rest = True
+
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
         self._config, self._has_swept = config, False
         # The seam is the angle at which one sweep ends and the next begins. It is on the robot's
@@ -40,12 +45,12 @@ class StreamingScanner(Scanner):
         with contextlib.ExitStack() as undo:
             self._port = SerialPort(config.lidar.port, config.lidar.baud_rate, "lidar")
             undo.callback(self._port.close)
-            self._spinner = None
+            self._turning, self._spinner = undo.enter_context(contextlib.ExitStack()), None
             if config.lidar.spin_pin is not None:
                 from sidestep.actors.drivers.scanners.spinner import Spinner
 
-                self._spinner = undo.enter_context(contextlib.closing(Spinner(config)))
-            self._format = self._start(undo)
+                self._spinner = self._turning.enter_context(contextlib.closing(Spinner(config)))
+            self._format = self._start(self._turning)
             self._close = undo.pop_all().close
         self._stream = _core.SampleStream(self._format, self._seam, aligned=True)
         self._listened = self._heard = time.monotonic()
@@ -53,6 +58,9 @@ class StreamingScanner(Scanner):
         """When the head was last seen past the seam, and by what share of a turn."""
         self._deadline = self._listened + SPIN_UP + 2 * config.period
         self._unused, self._slow_turns = b"", 0
+        self._duration = self._slept = 0.0
+        """The seconds of the last turn, if it is known, and of the last nap."""
+        self._longest_nap = min(LONGEST_NAP * config.period, 10 * NAP_BYTES / self._port.baud)
 
     @abstractmethod
     def _start(self, undo: contextlib.ExitStack) -> str:
@@ -68,10 +76,15 @@ class StreamingScanner(Scanner):
                 raise DeviceError(self._diagnosis())
             if self._listened >= until:
                 return None
-            time.sleep(NAP)
+            self._slept = min(self._nap(), until - self._listened)
+            time.sleep(self._slept)
 
     def close(self) -> None:
         self._close()
+
+    def _rest(self) -> None:
+        """The port stays open, since closing it clears DTR, which would start an A1's motor."""
+        self._turning.close()
 
     @staticmethod
     def diagnose(config: Config, options: Options) -> Iterator[Check]:
@@ -90,7 +103,8 @@ class StreamingScanner(Scanner):
         if len(self._unused) < KEPT_BYTES:
             self._unused += data
         if self._stream.nodes > nodes:
-            silence, self._heard = now - self._heard, now
+            # The last of these bytes may have come as early as the start of the nap.
+            silence, self._heard = now - self._heard, now - max(0.0, self._slept - NAP)
             if nodes and silence > min(self._config.ttl, 0.9 * self._config.period):
                 time.sleep(BURST)
                 self._start_afresh()
@@ -103,9 +117,14 @@ class StreamingScanner(Scanner):
             return None
         duration = min(10.0, (now - before[0]) / (len(turns) + self._passed[1] - before[1]))
         self._deadline, self._unused = now + 2 * self._config.period + OVERDUE, b""
-        self._has_swept = True
+        self._has_swept, self._duration = True, duration
         self._watch_rate(1 / duration)
         return Sweep(*turns[-1], now - self._passed[1] * duration, duration)
+
+    def _nap(self) -> float:
+        """Half the time that the turn has left, so that its end is still seen at once."""
+        left = (1 - self._stream.progress) * self._duration if self._passed else 0.0
+        return max(NAP, min(left / 2, self._longest_nap))
 
     def _start_afresh(self) -> None:
         """Samples that waited in a buffer cannot be dated, and must not pass for new."""

@@ -2,8 +2,6 @@
 
 import argparse
 import dataclasses
-import os
-import shutil
 import tempfile
 from pathlib import Path
 
@@ -31,9 +29,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     world = load_world(HOME)
-    folder, owner = Path(tempfile.mkdtemp(prefix="sidestep-demo-")), os.getpid()
-    try:
-        path = _settle_in(world, folder)
+    with tempfile.TemporaryDirectory(prefix="sidestep-demo-", ignore_cleanup_errors=True) as folder:
+        path = _settle_in(world, Path(folder))
         arguments = [f"--config={HOME}", f"--world={HOME}", f"--map={path}", "--view"]
         arguments += f"--set=map.start={list(world.start())}", "--set=home.trust_clock=true"
         arguments += [f"--duration={options.duration}"] if options.duration else []
@@ -41,9 +38,6 @@ def run(options: argparse.Namespace) -> int:
         run_options = parser.parse_args([*arguments, f"--round={ROUND}"])
         run_options.is_program = options.is_program
         return run_command.run(run_options)
-    finally:
-        if os.getpid() == owner:  # The run's forked processes leave by this way too.
-            shutil.rmtree(folder, ignore_errors=True)
 
 
 def _settle_in(world: World, folder: Path) -> Path:

@@ -26,7 +26,7 @@ from sidestep.common.errors import DeviceError, InputError, warn
 from sidestep.protocol.jobs import Request, State, Status
 from sidestep.recording.place import prepare
 from sidestep.runtime.address import by_number, listening, qr_code
-from sidestep.runtime.forks import Fork, forked
+from sidestep.runtime.forks import Fork, aside, forked
 from sidestep.runtime.launch import Page
 from sidestep.runtime.supervisor import RunError, Supervisor, process_names
 from sidestep.settings.registry import PLANNERS
@@ -122,21 +122,16 @@ def _run(
     noting = shared.handling(endings, lambda number, _: signals.append(number))
     with noting, contextlib.ExitStack() as stack:
         page, address = view
-        if page:
-            print(f"Live page: {address}", file=sys.stderr if options.json else None, flush=True)
-            if not options.json:
-                if numbered := by_number(address):
-                    print(f"Or, while the robot keeps this IP address: {numbered}")
-                print(qr_code(numbered or address), flush=True)
         if options.record:
             prepare(options.record)
         may_go = (is_sent_about or speaks_ros(config)) and takes_goals(config)
+        if options.round is not None and not may_go:
+            raise InputError("--round needs a robot that takes orders: add --view")
         supervisor = Supervisor(
             config, scene, only, record=options.record, page=page, takes_goals=may_go, forks=forks
         )
-        if options.round is not None and not may_go:
-            raise InputError("--round needs a robot that takes orders: add --view")
-        stack.enter_context(supervisor)
+        with _showing(address, is_quiet=options.json) if page else contextlib.nullcontext():
+            stack.enter_context(supervisor)
         if options.round is not None:
             supervisor.queue.obey(Request(0.0, "round", round=options.round))
         try:
@@ -179,6 +174,16 @@ def _run(
             print(f"Scan to motor: {p50:.2f} ms, or {p99:.2f} ms at p99.", end=" ")
         print(f"{restarts} restarts; {dropped} frames or peers turned away.")
     return int(failed or narrator.has_failed)
+
+
+def _showing(address: str, *, is_quiet: bool) -> contextlib.AbstractContextManager[None]:
+    """Prints the page's address. Its QR code has been printed by the end of the block."""
+    print(f"Live page: {address}", file=sys.stderr if is_quiet else None, flush=True)
+    if is_quiet:
+        return contextlib.nullcontext()
+    if numbered := by_number(address):
+        print(f"Or, while the robot keeps this IP address: {numbered}")
+    return aside(lambda: print(qr_code(numbered or address), flush=True))
 
 
 def _exploration(config: Config, status: Status, narrator: Narrator) -> State | None:

@@ -12,7 +12,6 @@ import numbers
 import reprlib
 import sys
 import types
-from collections import defaultdict
 from collections.abc import Callable, Collection
 from typing import (
     Annotated,
@@ -110,6 +109,8 @@ def _number(value: Any) -> float:
 
 
 def _whole_number(value: Any) -> int:
+    if type(value) is int:
+        return value
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return int(value)
     raise FaultError.needs("a whole number", value)
@@ -209,16 +210,18 @@ def _float_range(kind: Any) -> tuple[float, float]:
     """The numbers that a kind of float allows. It is empty for any other kind."""
     inner, bounds = get_args(kind) if get_origin(kind) is Annotated else (kind, _FINITE)
     if inner is not float:
-        return 0.0, 0.0
+        return math.inf, -math.inf
     return max(bounds.low, _FINITE.low), min(bounds.high, _FINITE.high)
 
 
 def _named(inner: Reader) -> Reader:
     def read(value: Any) -> Any:
-        for key in value if isinstance(value, dict) else ():
+        if not isinstance(value, dict):
+            raise FaultError.needs("a table", value)
+        for key in value:
             if not isinstance(key, str):
                 raise FaultError.needs("keyed by text", key)
-        return _entries(value, defaultdict(lambda: inner))
+        return {key: _entry(inner, key, item) for key, item in value.items()}
 
     return read
 
@@ -226,42 +229,41 @@ def _named(inner: Reader) -> Reader:
 def _table(kind: Any) -> Reader:
     hints = get_type_hints(kind, include_extras=True)
     fields = dataclasses.fields(kind)
-    readers = {field.name: _reader(hints[field.name]) for field in fields}
-    as_they_come = {(name, each) for name in readers for each in _unchecked(hints[name])}
+    # Most of a frame is right as it comes, and to see that here takes half the time of a reader.
+    plans = {field.name: _plan(hints[field.name]) for field in fields}
     missing = dataclasses.MISSING
     required = {each.name for each in fields if each.default is each.default_factory is missing}
 
     def read(value: Any) -> Any:
-        entries = _entries(value, readers, as_they_come)
-        if len(entries) < len(readers) and (lacking := required - entries.keys()):
-            raise FaultError("is missing: add it", f".{min(lacking)}")
+        if not isinstance(value, dict):
+            raise FaultError.needs("a table", value)
+        entries = value.copy()
+        for key, item in value.items():
+            if key not in plans:
+                raise FaultError(f"is an unknown key: {suggest(str(key), plans)}", f".{key}")
+            kinds, low, high, reader = plans[key]
+            if not (low <= item <= high if type(item) is float else type(item) in kinds):
+                entries[key] = _entry(reader, key, item)
+        if not required <= entries.keys():
+            raise FaultError("is missing: add it", f".{min(required - entries.keys())}")
         return kind(**entries)
 
     return read
 
 
-def _unchecked(kind: Any) -> list[type]:
-    """The types of which every value will do. Most of a frame is such, and needs no reader."""
-    kinds = get_args(kind) if get_origin(kind) in (Union, types.UnionType) else [kind]
-    return [each for each in kinds if each in (types.NoneType, bool, str, bytes)]
+def _plan(kind: Any) -> tuple[tuple[type, ...], float, float, Reader]:
+    """The types of which every value will do, the floats that will, and a reader for the rest."""
+    kinds = get_args(kind) if get_origin(kind) in (Union, types.UnionType) else (kind,)
+    unchecked = tuple(each for each in kinds if each in (types.NoneType, bool, int, str, bytes))
+    others = [each for each in kinds if each is not types.NoneType]
+    if len(others) > 1:  # An earlier kind may convert what a later one would take as it is.
+        return (), *_float_range(None), _reader(kind)
+    return unchecked, *_float_range(others[0]), _reader(others[0])
 
 
-def _entries(
-    table: Any, readers: dict[str, Reader], as_they_come: Collection[tuple[str, type]] = ()
-) -> dict[str, Any]:
-    if not isinstance(table, dict):
-        raise FaultError.needs("a table", table)
-    entries = dict(table)
+def _entry(reader: Reader, key: str, value: Any) -> Any:
     try:
-        for key, value in table.items():
-            if (key, type(value)) in as_they_come:
-                continue
-            try:
-                reader = readers[key]
-            except KeyError:
-                raise FaultError(f"is an unknown key: {suggest(str(key), readers)}") from None
-            entries[key] = reader(value)
+        return reader(value)
     except FaultError as fault:
         fault.key = f".{key}{fault.key}"
         raise
-    return entries

@@ -106,20 +106,30 @@ def join(kind: type, body: Any, extra: Any, time: float) -> Message:
     if not (isinstance(body, dict) and isinstance(extra, dict)):
         raise InputError("its body and its extra must be maps")
     usual = implied(body)
-    if isinstance(extra.get("witness"), dict):
-        extra = extra | {"witness": extra["witness"] | {"timed": extra.get("timed", b"")}}
-    if isinstance(extra.get("feedback"), dict):
-        extra = extra | {"feedback": extra["feedback"] | {key: extra.get(key) for key in _CHARGE}}
     if extra:
-        body = body | {key: extra[key] for key in (*usual, "outcome") if key in extra}
-        usual = {key: value for key, value in usual.items() if key not in extra}
+        body, usual = body.copy(), usual.copy()
+        for key, value in extra.items():
+            if key in usual:
+                body[key] = value
+                del usual[key]
+        _gather(body, extra)
     message: Any = build(layout_of(kind), body)
-    vars(message).update(usual)
+    message.__dict__.update(usual)
     if kind is Wheels:
         message.time = time
     elif kind is Cloud and extra.keys().isdisjoint(_DOUBTS):  # Earlier releases have only `doubt`.
         message.carries, message.guessed = split_doubt(message.doubt[0])
     return _typed(message) if kind is Intent else message
+
+
+def _gather(body: Table, extra: Table) -> None:
+    """Puts back what `split` has set apart for the sake of earlier releases."""
+    if "outcome" in extra:
+        body["outcome"] = extra["outcome"]
+    if "witness" in extra and isinstance(witness := body.get("witness"), dict):
+        body["witness"] = witness | {"timed": extra.get("timed", b"")}
+    if "feedback" in extra and isinstance(feedback := body.get("feedback"), dict):
+        body["feedback"] = feedback | {key: extra.get(key) for key in _CHARGE}
 
 
 def checked(intent: Intent) -> Intent:

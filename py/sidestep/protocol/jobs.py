@@ -209,6 +209,8 @@ class Status:
     speed: Speed = 1.0
     round: Annotated[str, Between(1, 200)] | None = None
     """The name of the round that is under way."""
+    is_resting: bool = False
+    """Whether the scanner has been stopped, since the robot only waits on its dock."""
 
 
 def as_plain(status: Status) -> dict[str, Any]:

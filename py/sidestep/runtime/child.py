@@ -7,7 +7,7 @@ output. Status 0 means that the work is done, as at the end of a recording.
 
 import contextlib
 import gc
-import importlib
+import importlib.util
 import json
 import shutil
 import signal
@@ -27,6 +27,8 @@ from sidestep.runtime.topology import PROCESSES
 def main(name: str) -> int:
     role, process = ROLES[name], PROCESSES[name]
     module, function = process.loop.split(":")
+    if name == "page":
+        _do_without_openssl()
     loop = getattr(importlib.import_module(f"sidestep.runtime.loops.{module}"), function)
     line = sys.stdin.readline()
     if not line.endswith("\n"):
@@ -74,6 +76,13 @@ def main(name: str) -> int:
                     left.unlink(missing_ok=True)
                 folder.rmdir()
     return 0
+
+
+def _do_without_openssl() -> None:
+    """Python's web server and hashes load it if they can, which takes 4 MiB for nothing."""
+    has_own_hashes = any(map(importlib.util.find_spec, ("_sha2", "_sha256")))
+    for module in ("ssl", "_hashlib") if has_own_hashes else ():
+        sys.modules.setdefault(module, None)  # type: ignore[arg-type]
 
 
 if __name__ == "__main__":

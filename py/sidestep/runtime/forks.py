@@ -4,6 +4,7 @@ They are forked before any plug-in is imported or device opened. So they inherit
 else. Each then waits for its orders, as a process that was started afresh does.
 """
 
+import atexit
 import contextlib
 import gc
 import math
@@ -12,12 +13,14 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from sidestep.common.schema import prepare
 from sidestep.runtime import child
 from sidestep.runtime.launch import Launch, Page
+
+Pipe = tuple[int, int]
 
 
 class Fork:
@@ -53,8 +56,8 @@ class Fork:
 def forked(names: Iterable[str], page: Page | None) -> Iterator[dict[str, Fork]]:
     """Gives the processes by name. Those that nobody has taken out are ended afterwards.
 
-    A child leaves this call by `SystemExit`, so only the program itself may call it, and never a
-    library. There are none where forking is unsafe: off Linux, or once there is a second thread.
+    A fork inherits all that has been imported, so only the program itself may call this, and never
+    a library. There are none where forking is unsafe: off Linux, or once there is a second thread.
     """
     forks: dict[str, Fork] = {}
     if _may_fork():
@@ -67,6 +70,18 @@ def forked(names: Iterable[str], page: Page | None) -> Iterator[dict[str, Fork]]
         yield forks
     finally:
         discard(forks)
+
+
+@contextlib.contextmanager
+def aside(work: Callable[[], object]) -> Iterator[None]:
+    """Does some work during the block, in a fork if it may, so that its imports do not stay."""
+    if not (pid := _split(work) if _may_fork() and sys.stdout is sys.__stdout__ else None):
+        work()
+    try:
+        yield
+    finally:
+        if pid:
+            os.waitpid(pid, 0)
 
 
 def discard(forks: dict[str, Fork]) -> None:
@@ -85,32 +100,55 @@ def _may_fork() -> bool:
     return has_streams and threads.is_dir() and len(list(threads.iterdir())) == 1
 
 
-def _fork(name: str, siblings: dict[str, Fork], page: Page | None) -> Fork:
-    (orders_out, orders_in), (beats_out, beats_in) = os.pipe(), os.pipe()
+def _split(work: Callable[[], object]) -> int:
+    """Gives the id of a fork that does the work and ends. It never returns to the caller's code,
+    whose `with` blocks are for the parent to finish."""
     sys.stdout.flush()
     if pid := os.fork():
-        os.close(orders_out)
-        os.close(beats_in)
-        return Fork(pid, orders_in, beats_out)
+        return pid
+    status: object = 1
+    try:
+        atexit._clear()
+        status = work()
+    except SystemExit as ending:
+        status = ending.code
+    except BaseException:
+        sys.excepthook(*sys.exc_info())
+    finally:
+        with contextlib.suppress(BaseException):
+            atexit._run_exitfuncs()
+            sys.stdout.flush()
+        os._exit(status if isinstance(status, int) else int(status is not None))
 
+
+def _fork(name: str, siblings: dict[str, Fork], page: Page | None) -> Fork:
+    (orders_out, orders_in), (beats_out, beats_in) = orders, beats = os.pipe(), os.pipe()
+    pid = _split(lambda: _become(name, orders, beats, siblings, page))
+    os.close(orders_out)
+    os.close(beats_in)
+    return Fork(pid, orders_in, beats_out)
+
+
+def _become(
+    name: str, orders: Pipe, beats: Pipe, siblings: dict[str, Fork], page: Page | None
+) -> int:
     # In a group of its own, it does not get the terminal's Ctrl-C: it is told to stop.
     os.setpgid(0, 0)
-    os.dup2(orders_out, 0)
-    os.dup2(beats_in, 1)
-    for descriptor in orders_out, orders_in, beats_out, beats_in:
+    os.dup2(orders[0], 0)
+    os.dup2(beats[1], 1)
+    for descriptor in *orders, *beats:
         os.close(descriptor)
     # Held open here, a sibling's pipe would hide the supervisor's death from it.
     for sibling in siblings.values():
         sibling.stdin.close()
         sibling.stdout.close()
-    if page and name != "page":  # The number stays taken, since its owner will still close it.
-        with Path(os.devnull).open() as nothing:
-            os.dup2(nothing.fileno(), page.descriptor)
+    if page and name != "page":
+        os.close(page.descriptor)
     sys.stdout = sys.__stdout__
     if not sys.flags.safe_path:
         del sys.path[0]  # As under `python -P`, no file in the user's folder is taken for a module.
     _show_as(name)
-    sys.exit(child.main(name))
+    return child.main(name)
 
 
 def _show_as(name: str) -> None:

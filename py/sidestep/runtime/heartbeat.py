@@ -12,6 +12,8 @@ from typing import NamedTuple
 LEAVING = 0.8
 # The same for one that has a file to finish.
 FINISHING = 15.0
+# What the supervisor says, after the first line. Either is a sign of its life.
+WORK, REST = b".", b"z"
 # In characters, since only a short write to a pipe is never split.
 LONGEST_TROUBLE = 600
 # The kernel sends the second to a frozen child whose supervisor has died, and wakes it.
@@ -35,6 +37,9 @@ class Heartbeat:
     def __init__(self) -> None:
         self._leaving, self._parent = LEAVING, os.getppid()
         self._heard = time.monotonic()
+        self.is_needed = threading.Event()
+        """It is clear while the supervisor lets the process rest."""
+        self.is_needed.set()
         self._health: tuple[object, ...] = ()
         self._line = b""
         # Whatever a library prints must not pass for a heartbeat.
@@ -78,8 +83,12 @@ class Heartbeat:
 
     def _listen(self) -> None:
         with contextlib.suppress(OSError):
-            while os.read(0, 4096):
+            while words := os.read(0, 4096):
                 self._heard = time.monotonic()
+                if words.endswith(REST):
+                    self.is_needed.clear()
+                elif not self.is_needed.is_set():
+                    self.is_needed.set()
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
         time.sleep(self._leaving)
         os._exit(128 + signal.SIGTERM)

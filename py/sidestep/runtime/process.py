@@ -14,7 +14,7 @@ from pathlib import Path
 
 from sidestep.protocol.messages import Condition
 from sidestep.runtime.forks import Fork
-from sidestep.runtime.heartbeat import Health
+from sidestep.runtime.heartbeat import REST, WORK, Health
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.topology import PROCESSES
 
@@ -40,6 +40,8 @@ class ManagedProcess:
         self.first_heard: float | None = None
         self.beat_at = -math.inf
         """When its last heartbeat was sent, on the host's clock."""
+        self.rests = self._rested = False
+        """Whether it is to be told that it may rest."""
         self._launch = launch
         self._failures = self._dropped_before = 0
         self._due: float | None = None
@@ -78,17 +80,20 @@ class ManagedProcess:
             return
         assert self.process.stdout is not None and self.process.stdin is not None
         self.process.poll()  # First, so that the last words of one that has ended are heard.
+        kind = PROCESSES[self.name]
         if self._hear():
             self.has_worked |= self.health.working
             self.first_heard = now if self.first_heard is None else self.first_heard
             self._heard, self._deadline = now, HUNG
-        elif PROCESSES[self.name].is_unhurried and self.silence(now) > HUNG / 3:
+        elif kind.is_unhurried and self.silence(now) > HUNG / 3:
             self._heard = now if _is_busy(self.process.pid) else self._heard
         self._is_silent = self.silence(now) > self._deadline
         # It gets its orders as it reads them, so that one that is stuck cannot hold us up.
-        if data := self._unsent or b"." * PROCESSES[self.name].minds_supervisor:
+        if not self._unsent and (self.rests or self._rested or kind.minds_supervisor):
+            self._unsent, self._rested = REST if self.rests else WORK, self.rests
+        if self._unsent:
             with contextlib.suppress(BrokenPipeError):
-                self._unsent = self._unsent[self.process.stdin.write(data) or 0 :]
+                self._unsent = self._unsent[self.process.stdin.write(self._unsent) or 0 :]
 
     def silence(self, now: float) -> float:
         return now - self._heard

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import Self, get_args
 
 from sidestep.actors.drivers.chosen import halt_for, needs_world, speaks_ros
 from sidestep.common.errors import InputError, warn
 from sidestep.common.halts import halt
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.jobs import Hand, Report, Request, Status
+from sidestep.protocol.jobs import Hand, Orders, Report, Request, Status
 from sidestep.protocol.messages import Checkpoint, Condition, Truth, Vitals, Wheels
 from sidestep.protocol.roles import ROLES
 from sidestep.runtime.checkpoint import Checkpoints
@@ -25,6 +25,7 @@ from sidestep.runtime.forks import Fork, discard
 from sidestep.runtime.histogram import Histogram
 from sidestep.runtime.launch import Launch, Page
 from sidestep.runtime.process import ManagedProcess
+from sidestep.runtime.rest import Rest
 from sidestep.runtime.topology import PROCESSES, heard_by, local_processes
 from sidestep.settings.registry import BASES, PLANNERS, SCANNERS
 from sidestep.settings.sections import Actor, Config
@@ -86,7 +87,7 @@ class Supervisor:
         self._launch = replace(_launch_for(config, only, record, page), takes_goals=takes_goals)
         self.is_steered = self._launch.is_steered
         """Whether goals can come during the run."""
-        self._awake = 0.0
+        self._awake, self._rest = 0.0, Rest(self._launch)
         self._ready_at: float | None = None
         self._forks = forks or {}
         self._names = local_processes(config, only, has_world=needs_world(config))
@@ -125,6 +126,7 @@ class Supervisor:
                     name, partial(self._launch_of, name), guest, fork
                 )
             discard(self._forks)
+            self._actors = [self.processes[name] for name in self._names if name in get_args(Actor)]
             self._polled = time.monotonic()
             self._cleanup = cleanup.pop_all()
         return self
@@ -153,8 +155,10 @@ class Supervisor:
                 self.truth = frame.message
             elif isinstance(frame.message, Request | Hand | Report):
                 calls.append(frame.message)
+                if isinstance(frame.message, Hand):
+                    self._rest.stir(frame.time)
             elif isinstance(frame.message, Wheels):
-                reports.append(frame.message)
+                reports.append(self._rest.hear(frame.message, frame.time))
                 if frame.message.stamp is not None:
                     self.scans += 1
                     shares_clock = "lidar" in self.processes and "motor" in self.processes
@@ -164,11 +168,14 @@ class Supervisor:
         polled, self._polled = self._polled, time.monotonic()
         self._awake += min(LONGEST_POLL, self._polled - polled)
         self.queue.attend(calls, self._polled)
-        self.status = self.queue.status
+        orders, is_well = self.queue.orders, all(each.health.working for each in self._actors)
+        self.status = self._rest.attend(orders, self.queue.status, self._polled, is_well=is_well)
+        if lidar := self.processes.get("lidar"):
+            lidar.rests = self._rest.is_due
         for child in self.processes.values():
             self._tend(child, self._awake)
         if self._gives_orders:
-            self._announce(self._polled)
+            self._announce(orders, self._polled)
         if self._launch.record:
             self._bus.end_step()
         if self._black_box:
@@ -179,16 +186,17 @@ class Supervisor:
 
     def _longest_sleep(self) -> float:
         # A planner or an executor that is starting does nothing until it has heard the orders.
-        if not all(self.processes[name].health.working for name in self._names):
+        is_starting = not all(each.health.working or each.trouble for each in self._actors)
+        if is_starting or self._ready_at is None:
             return QUICK_POLL
         if not self._halt:
             return POLL
         left = self.processes["motor"].beat_at + MOTOR_SILENCE - time.monotonic()
         return left if left > 0 else QUICK_POLL
 
-    def _announce(self, now: float) -> None:
+    def _announce(self, orders: Orders, now: float) -> None:
         every = REMINDER if self._config.network.remote else math.inf
-        self._bus.announce("orders", self.queue.orders, now, every)
+        self._bus.announce("orders", orders, now, every)
         self._bus.announce("status", self.status, now)
         if self._launch.is_watched:
             conditions = {name: child.condition for name, child in self.processes.items()}

@@ -149,6 +149,10 @@ class Snapshots:
             is_own = message == Destination(None, message.asked)
             self._goal = self._config.goal.point if is_own else message.point
 
+    def forget_scans(self) -> None:
+        for kind in Cloud, Intent, Evidence, Command, Wheels:
+            self._latest.pop(kind, None)
+
     def now(self) -> Snapshot:
         latest, snapshot = self._latest, Snapshot(shapes=[], labels=[], path=[], health={})
         snapshot["goal"] = self._goal
@@ -183,7 +187,7 @@ def _words(intent: Intent | None, command: Command | None, wheels: Wheels | None
         tasks = intent.motion.tasks if isinstance(intent.motion, Steps) else ()
         name, rejected = f"Plan {''.join(tasks)}: " * bool(tasks), intent.notes.rejected or {}
         counts = [f"{rule} {count}" for rule, count in rejected.items() if count]
-        plan = _sentence(name + intent.reason)
+        plan = sentence(name + intent.reason)
         if isinstance(intent.motion, Checked):
             witness = intent.motion.witness
             plan += f" The witness {tasks_of(witness, 24)} satisfies {witness.property}."
@@ -193,7 +197,7 @@ def _words(intent: Intent | None, command: Command | None, wheels: Wheels | None
         verdict = LIMITS[command.limit] if command.limit else "No limit"
         shield = f"{verdict}. It passed {command.v:.2f} m/s and {command.omega:.2f} rad/s."
     return {
-        "reason": _sentence(said.reason) if said else "Starting.",
+        "reason": sentence(said.reason) if said else "Starting.",
         "plan": plan,
         "shield": shield,
         "limited": bool(command and command.limit),
@@ -201,7 +205,7 @@ def _words(intent: Intent | None, command: Command | None, wheels: Wheels | None
     }
 
 
-def _sentence(text: str) -> str:
+def sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:]}."
 
 

@@ -39,6 +39,12 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     with closing(Device(lambda: open_scanner(config, folder))) as device:
         while True:
             heartbeat.beat(bus.dropped, device.trouble, working=working)
+            if not heartbeat.is_needed.is_set() and (scanner := device.connect()):
+                scanner._rest()
+                while not heartbeat.is_needed.wait(IDLE):
+                    heartbeat.beat(bus.dropped)
+                    _hear(lidar, bus, 0.0)
+                device.close()  # It is opened anew, so nothing from before can pass for a scan.
             try:
                 sweep = _read(device, wait)
             except EOFError:

@@ -1,5 +1,6 @@
 """The work loop of the motor actor."""
 
+import math
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -22,6 +23,8 @@ REFRESH = 0.1
 FEELING = 0.05
 # The wheels may turn for this long after the last sign of life from the supervisor.
 LEASE = 1.0
+# With no commands, it reports this often, for the battery's sake and for a page that is opened.
+REMINDER = 1.0
 
 
 def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
@@ -29,12 +32,17 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     motor, feedback = Motor(config), NO_FEEDBACK
     clock = robot_clock(config, bus)
     asked = told = Wheels(0.0, 0.0, "stopped: no command has come yet", None)
+    told_at = clock()
     with (
         stop.watched(halt_for(config)),
         closing(Device(lambda: open_base(config, Path(launch.folder)))) as device,
     ):
         while True:
-            base, pause = device.connect(), REFRESH if feedback is NO_FEEDBACK else FEELING
+            is_idle = motor.deadline == math.inf
+            base, pause = (
+                device.connect(),
+                REFRESH if is_idle or feedback is NO_FEEDBACK else FEELING,
+            )
             frames = bus.receive(min(pause, motor.deadline - clock()))
             for frame, received in frames:
                 assert isinstance(frame.message, Command)
@@ -60,11 +68,21 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
 
             if frames:
                 bus.publish("wheels", wheels, received)
-            elif wheels != told or feedback.pose:
+                told, told_at = wheels, received
+            elif now - told_at >= REMINDER or _is_news(wheels, told, is_idle=is_idle):
                 bus.publish("wheels", replace(wheels, stamp=None), now)
-            told = wheels
+                told, told_at = wheels, now
             stop.vouch(is_at_rest=wheels.reason == emergency_stop.REASON)
             heartbeat.beat(bus.dropped, device.trouble)
+
+
+def _is_news(wheels: Wheels, told: Wheels, *, is_idle: bool) -> bool:
+    """With no command in force, neither the battery's readings nor a pose that is the same are."""
+    felt, known = wheels.feedback, told.feedback
+    if not is_idle or wheels.reason != told.reason:
+        return wheels != told or bool(felt.pose)
+    is_same = (felt.bumpers, felt.is_charging) == (known.bumpers, known.is_charging)
+    return not (is_same and felt.pose in (None, known.pose))
 
 
 def _feel(base: Base | None, last: Feedback) -> Feedback:

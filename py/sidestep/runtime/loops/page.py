@@ -58,7 +58,9 @@ class LivePage:
         self._activity = Activity(launch.config.goal.origin, Path(launch.folder))
         self._wall_clock = WallClock(is_trusted=launch.config.home.trust_clock)
         self._jobs_edition: float | None = None
-        self._scan: tuple[Cloud, float] | None = None
+        self._cloud: Cloud | None = None
+        self._scanned = 0.0
+        """When that came, or else when the page began to listen for one."""
         self._sketch: Sketch | None = None
         self._news, self.clock = threading.Condition(), 0.0
         self._answer: Answer | None = None
@@ -102,7 +104,7 @@ class LivePage:
         self._snapshots.take(message)
         self._activity.take(message)
         if isinstance(message, Cloud):
-            self._scan = message, now
+            self._cloud, self._scanned = message, now
         elif isinstance(message, Status):
             self._client.take(message)
             self._jobs_edition = now
@@ -111,6 +113,11 @@ class LivePage:
         elif isinstance(message, Sketch) and message != self._sketch:
             self._sketch, self.home.grid = message, as_grid(message)
             self._tiles.take(self.home.grid)
+
+    def forget_scans(self) -> None:
+        self._cloud, self._scanned = None, time.monotonic()
+        self._snapshots.forget_scans()
+        self._activity.forget_scans()
 
     def show(self) -> None:
         """Wakes the viewers that are waiting for a new snapshot."""
@@ -129,10 +136,10 @@ class LivePage:
             return self._answer
 
     def _snapshot(self, now: float) -> Answer:
-        cloud, scanned = self._scan or (None, None)
-        state = self._activity.now() | {
+        cloud = self._cloud
+        state = {
             "stopped": self._stop.is_set(),
-            "age": scanned and max(0.0, now - scanned),
+            "age": max(0.0, now - self._scanned),
             "standing": cloud and cloud.fix and cloud.fix.standing,
             # A browser asks for one of these views only when it has a new edition.
             "editions": {
@@ -144,7 +151,7 @@ class LivePage:
             "minute_of_week": _minute_of_week(self._wall_clock.read()),
             "clock": now,
         }
-        return Answer(self._snapshots.now() | state)
+        return Answer(self._snapshots.now() | state | self._activity.now())
 
     def _offers(self) -> dict[str, bool]:
         config = self._launch.config
@@ -190,6 +197,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
 
 def _serve_viewers(live: LivePage, bus: Bus, heartbeat: Heartbeat, period: float) -> None:
     """The actors' frames are sent here, and the planner's evidence is made, only meanwhile."""
+    live.forget_scans()
     for topic in (viewed := topics(ROLES["page"].inputs, [VIEWED])):
         bus.subscribe(topic)
     due, has_scan = time.monotonic() + 2.5 * min(REFRESH, period), False

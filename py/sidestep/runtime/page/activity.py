@@ -9,7 +9,9 @@ from sidestep.common.poses import Pose, between
 from sidestep.protocol.jobs import Orders, Status
 from sidestep.protocol.messages import REST, Checked, Checkpoint, Command, Intent, Message, Wheels
 from sidestep.protocol.witness import STEP
+from sidestep.runtime import rest
 from sidestep.runtime.checkpoint import Checkpoints
+from sidestep.viewing.snapshots import sentence
 
 
 class Activity:
@@ -27,6 +29,10 @@ class Activity:
         if (leg := (jobs and jobs[0].id, battery and battery.is_low)) != self._leg:
             self._leg, self._set_out_at = leg, self._odometer()
 
+    def forget_scans(self) -> None:
+        for kind in Intent, Command, Wheels:
+            self._latest.pop(kind, None)
+
     def _odometer(self) -> float:
         """The lidar actor keeps it, since a page that nobody watches hears of no scan."""
         last = self._lidar.load()
@@ -37,7 +43,7 @@ class Activity:
         intent, command, wheels = map(self._latest.get, (Intent, Command, Wheels))
         # The planner repeats how the last job ended, until someone drives the robot away.
         has_just_ended = intent and orders.last and intent.reason == orders.last.reason
-        return {
+        facts = {
             "roams": orders.roams,
             "ending": orders.last.job if has_just_ended else None,
             "is_moving": bool(wheels and (wheels.v or wheels.omega)),
@@ -49,6 +55,12 @@ class Activity:
             "to_go": intent and _metres_to_go(intent),
             "dock": dock and between(self._start, dock),
         }
+        if not self._latest[Status].is_resting:
+            return facts
+        # There are no scans to draw, and their lack is no fault.
+        is_held = bool(wheels and wheels.feedback.is_held)
+        facts |= {"pose": facts["dock"], "is_placed": True, "scan": [], "shapes": [], "age": None}
+        return facts if is_held else facts | {"is_held": False, "reason": sentence(rest.REASON)}
 
 
 def _metres_to_go(intent: Intent) -> float | None:
