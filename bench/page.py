@@ -13,8 +13,10 @@ import urllib.parse
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from sidestep.bench.report import Result
+from sidestep.emulation.run import PATIENCE
 from sidestep.protocol.messages import Wheels
 from sidestep.runtime.address import listening
 from sidestep.runtime.supervisor import Supervisor
@@ -30,9 +32,9 @@ VIEWERS, RELEASES = 10, 10
 class Client:
     def __init__(self, address: str) -> None:
         self.parts = urllib.parse.urlsplit(address)
-        self.line = http.client.HTTPConnection(self.parts.netloc, timeout=10)
+        self.line = http.client.HTTPConnection(self.parts.netloc, timeout=PATIENCE)
 
-    def call(self, path: str, fields: object = None) -> dict[str, float]:
+    def call(self, path: str, fields: object = None) -> dict[str, Any]:
         headers = {"Authorization": f"Bearer {self.parts.fragment}"}
         method, body = ("GET", None) if fields is None else ("POST", json.dumps(fields))
         self.line.request(method, path, body, headers)

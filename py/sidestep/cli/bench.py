@@ -26,7 +26,7 @@ BENCHMARKS = (
     "memory",
 )
 # These take minutes of real time, so they run only when named.
-CAMPAIGNS = ("devices", "faults", "calibration", "endurance", "page", "recording", "nav2")
+CAMPAIGNS = ("devices", "faults", "calibration", "endurance", "page", "recording", "nav2", "slow")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -32,9 +32,10 @@ def wait_until(condition: Callable[[], object]) -> float:
 class Run:
     """A context manager. It needs Linux."""
 
-    def __init__(self, config: Config, *arguments: str) -> None:
+    def __init__(self, config: Config | None, *arguments: str) -> None:
+        """With no `config`, the arguments say what the settings are."""
         self._command = [sys.executable, "-P", "-m", "sidestep", "run", "--json", *arguments]
-        self._command += as_options(config)
+        self._command += as_options(config) if config else []
 
     def __enter__(self) -> Self:
         # Its sockets go in here too, since a run that is killed whole cannot remove them.
