@@ -12,24 +12,37 @@ import json
 import shutil
 import signal
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from sidestep.common.errors import InputError
-from sidestep.common.schema import build
+from sidestep.common.schema import build, prepare
 from sidestep.protocol import post
+from sidestep.protocol.bodies import layout_of
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.roles import ROLES, topics
+from sidestep.protocol.wire import TOPICS
 from sidestep.runtime.heartbeat import ENDINGS, Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.topology import PROCESSES
 
 
-def main(name: str) -> int:
-    role, process = ROLES[name], PROCESSES[name]
-    module, function = process.loop.split(":")
+def load(name: str) -> Callable[[Launch, Bus, Heartbeat], None]:
+    """Does all of a process's start-up that needs no settings, and gives its work loop."""
     if name == "page":
         _do_without_openssl()
-    loop = getattr(importlib.import_module(f"sidestep.runtime.loops.{module}"), function)
+    prepare(Launch)
+    for topic in ROLES[name].inputs:
+        prepare(layout_of(TOPICS[topic]))
+    module, function = PROCESSES[name].loop.split(":")
+    loop: Callable[[Launch, Bus, Heartbeat], None] = getattr(
+        importlib.import_module(f"sidestep.runtime.loops.{module}"), function
+    )
+    return loop
+
+
+def main(name: str) -> int:
+    role, loop = ROLES[name], load(name)
     line = sys.stdin.readline()
     if not line.endswith("\n"):
         return 1

@@ -13,13 +13,13 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from sidestep.common.schema import prepare
 from sidestep.runtime import child
-from sidestep.runtime.launch import Launch, Page
+from sidestep.runtime.launch import Page
 
+SHARING = "lidar", "planner", "executor", "motor", "mapper", "localiser"
 Pipe = tuple[int, int]
 
 
@@ -53,7 +53,7 @@ class Fork:
 
 
 @contextlib.contextmanager
-def forked(names: Iterable[str], page: Page | None) -> Iterator[dict[str, Fork]]:
+def forked(names: Sequence[str], page: Page | None) -> Iterator[dict[str, Fork]]:
     """Gives the processes by name. Those that nobody has taken out are ended afterwards.
 
     A fork inherits all that has been imported, so only the program itself may call this, and never
@@ -61,7 +61,10 @@ def forked(names: Iterable[str], page: Page | None) -> Iterator[dict[str, Fork]]
     """
     forks: dict[str, Fork] = {}
     if _may_fork():
-        prepare(Launch)  # Once, for all of them.
+        # What is loaded once, here, they all share. The robot need not wait for the onlookers'.
+        for name in names:
+            if name in SHARING:
+                child.load(name)
         # If the collector looked through the shared objects, it would copy their pages.
         gc.freeze()
         for name in names:

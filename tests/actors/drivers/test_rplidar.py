@@ -177,7 +177,11 @@ def test_the_motor_line_is_cleared_to_run_and_set_to_stop(connect, monkeypatch):
     monkeypatch.setattr(serial.Serial, "_update_dtr_state", lambda port: states.append(port.dtr))
     driver = connect()
     assert states[-1] is False
+    driver._rest()
+    # Closing the port would clear the line again.
+    assert states[-1] is True and driver._port.serial.is_open
     driver.close()
+    connect().close()
     assert states[-1] is True
 
 

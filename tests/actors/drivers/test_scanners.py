@@ -224,3 +224,19 @@ def test_a_head_that_is_slower_than_its_setting_draws_one_warning(capsys, rate, 
         for _ in range(30):
             assert math.isfinite(driver.read(20).stamp)
     assert capsys.readouterr().err.count("set lidar.rate") == warnings
+
+
+@pytest.mark.usefixtures("clock")
+@pytest.mark.parametrize(("model", "stops"), [("A1", 1), ("S1", 1), ("X4", 1), ("LD06", 0)])
+def test_a_scanner_that_has_rested_gives_only_new_sweeps(model, stops):
+    with emulated(model) as (scanner, connect):
+        with contextlib.closing(connect()) as driver:
+            assert driver.read(5)
+            driver._rest()
+            time.sleep(1)
+            assert scanner.scanning != stops
+        woken = time.monotonic()
+        with contextlib.closing(connect()) as driver:
+            sweep = driver.read(5)
+    assert_shows_the_room(sweep)
+    assert sweep.stamp - sweep.duration > woken

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from sidestep.actors.mapper import read_map
-from sidestep.home.grid import as_grid
+from sidestep.home.grid import Grid, as_grid
 from sidestep.home.history import history_path
 from sidestep.home.places import table_of
 from sidestep.home.rounds import rounds_path
@@ -65,8 +65,8 @@ class LivePage:
         self._news, self.clock = threading.Condition(), 0.0
         self._answer: Answer | None = None
         self._asked_at = -math.inf
-        if grid := read_map(launch.config):
-            self._tiles.take(grid)
+        self._grid, self._tiling = read_map(launch.config), threading.Lock()
+        self._tiled: Grid | None = None
 
     @property
     def is_viewed(self) -> bool:
@@ -76,12 +76,9 @@ class LivePage:
         def places(_: object) -> Answer:
             return Answer({name: table_of(each) for name, each in self.home.config.regions.items()})
 
-        def tiles(query: Query) -> Answer:
-            return Answer(self._tiles.since(since if (since := query.since or 0) < 1e18 else 0))
-
         return {
             "moment": self._moment,
-            "map": tiles,
+            "map": self._map,
             "places": places,
             "status": lambda _: Answer(as_plain(self._client.status())),
             "stage": lambda _: Answer(stage(self.home.config) | self._offers()),
@@ -111,8 +108,8 @@ class LivePage:
         elif isinstance(message, Orders):
             self.steering.roams = message.roams
         elif isinstance(message, Sketch) and message != self._sketch:
-            self._sketch, self.home.grid = message, as_grid(message)
-            self._tiles.take(self.home.grid)
+            self._sketch = message
+            self._grid = self.home.grid = as_grid(message)
 
     def forget_scans(self) -> None:
         self._cloud, self._scanned = None, time.monotonic()
@@ -124,6 +121,14 @@ class LivePage:
         with self._news:
             self._answer, self.clock = None, time.monotonic()
             self._news.notify_all()
+
+    def _map(self, query: Query) -> Answer:
+        """The map is cut into tiles only when someone wants to see it."""
+        with self._tiling:
+            if (grid := self._grid) and grid is not self._tiled:
+                self._tiles.take(grid)
+                self._tiled = grid
+            return Answer(self._tiles.since(since if (since := query.since or 0) < 1e18 else 0))
 
     def _moment(self, query: Query) -> Answer:
         """The first to ask makes it for all. One from before a lull would be out of date."""
