@@ -1,16 +1,15 @@
 """Draws a map with its rooms, turned so that its walls are straight."""
 
-import cmath
 import io
 import itertools
 import math
 from collections.abc import Mapping
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import ImageDraw
 
-from sidestep import _core
-from sidestep.home.grid import FREE, UNKNOWN, Grid
+from sidestep.home.grid import UNKNOWN, Grid
 from sidestep.settings.sections import Region
+from sidestep.viewing.canvas import Canvas, font
 from sidestep.viewing.snapshots import room_colours
 
 # In pixels.
@@ -21,35 +20,18 @@ FINE = 2
 
 def floor_plan(grid: Grid, rooms: Mapping[str, Region]) -> bytes:
     """As a PNG. Small dots give the map's coordinates, from which an owner can aim a cut."""
-    cells = Image.frombytes("L", (grid.columns, grid.rows), grid.cells)
-    turn = cmath.rect(1, -_core.wall_angle(grid))
-    ends = [complex(*grid.place(*cell)) * turn for cell in _ends_of_rows(grid)]
-    xs, ys = [end.real for end in ends], [end.imag for end in ends]
-    extent = complex(max(xs) - min(xs), max(ys) - min(ys))
-    scale, margin = FINE * LONGEST_SIDE / max(extent.real, extent.imag), FINE * MARGIN
-    size = round(extent.real * scale) + 2 * margin, round(extent.imag * scale) + 2 * margin
+    canvas = Canvas(grid, FINE * LONGEST_SIDE, FINE * MARGIN)
+    image, pixel = canvas.painted(grid.cells, UNKNOWN).convert("RGB"), canvas.pixel
 
-    def pixel(x: float, y: float) -> tuple[float, float]:
-        at = complex(x, y) * turn
-        return margin + (at.real - min(xs)) * scale, margin + (max(ys) - at.imag) * scale
-
-    # From the image's pixels to the map's cells is a turn, a flip and a change of scale.
-    first, next_in_row = (complex(*pixel(*grid.place(column, 0))) for column in (0, 1))
-    step = 1 / (next_in_row - first)
-    start = -first * step
-    inverse = step.real, -step.imag, start.real, -step.imag, -step.real, -start.imag
-    smooth = Image.Resampling.BILINEAR
-    image = cells.transform(size, Image.Transform.AFFINE, inverse, smooth, fillcolor=UNKNOWN)
-    image = image.convert("RGB")
     pen = ImageDraw.Draw(image, "RGBA")
-    small, large = (ImageFont.load_default(FINE * points) for points in (12, 17))
+    small, large = (font(FINE * points) for points in (12, 17))
 
     for name, colour in room_colours(rooms).items():
         outline = [pixel(*corner) for corner in rooms[name].corners or ()]
         pen.polygon(outline, f"{colour}46")
         pen.line(outline + outline[:1], colour, 2 * FINE)
-    pitch = math.ceil(max(extent.real, extent.imag) / 10)
-    spans = zip(*(((end / turn).real, (end / turn).imag) for end in ends), strict=True)
+    pitch = math.ceil(FINE * LONGEST_SIDE / canvas.scale / 10)
+    spans = zip(*((end.real, end.imag) for end in canvas.edge), strict=True)
     marks = (range(int(min(span) // pitch) * pitch, int(max(span)) + 1, pitch) for span in spans)
     for x, y in itertools.product(*marks):
         left, top = pixel(x, y)
@@ -62,13 +44,3 @@ def floor_plan(grid: Grid, rooms: Mapping[str, Region]) -> bytes:
         )
     image.reduce(FINE).save(file := io.BytesIO(), "PNG")
     return file.getvalue()
-
-
-def _ends_of_rows(grid: Grid) -> list[tuple[int, int]]:
-    """The corners of the first and the last free cell in each row."""
-    ends = []
-    for row in range(grid.rows):
-        cells = grid.cells[row * grid.columns : (row + 1) * grid.columns]
-        if FREE in cells:
-            ends += [(cells.find(FREE), row), (cells.rfind(FREE) + 1, row + 1)]
-    return ends

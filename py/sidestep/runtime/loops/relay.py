@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from sidestep.actors.executor import Executor
+from sidestep.actors.mapper import walls_of
+from sidestep.actors.planner import Planner
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.roles import ROLES, Role
 from sidestep.protocol.wire import TOPICS
@@ -13,28 +16,24 @@ from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import IDLE
 
+# With nobody watching, the black box is given the planner's evidence this often, in seconds.
+GLIMPSE = 2.0
+
 
 def run_planner(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
-    # Each process imports only its own actor.
-    from sidestep.actors.planner import Planner
-
     planner = Planner(launch.config)
-    if launch.config.map.file:
-        from sidestep.actors.mapper import walls_of
-
-        walls = walls_of(launch.config)
-        assert walls
+    if walls := walls_of(launch.config):
         bus.note("walls", walls, now := time.monotonic())
         planner.step(walls, now)
+    shown = 0.0
     for now in _relay(planner, ROLES["planner"], launch, bus, heartbeat):
         bus.announce("report", planner.report, now)
-        if launch.is_watched:
-            bus.publish("evidence", planner.explain(), now)
+        is_due = launch.record or (launch.has_black_box and now - shown >= GLIMPSE)
+        if is_due or bus.is_heard("evidence"):
+            bus.publish("evidence", planner.explain(), shown := now)
 
 
 def run_executor(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
-    from sidestep.actors.executor import Executor
-
     for _ in _relay(Executor(launch.config), ROLES["executor"], launch, bus, heartbeat):
         pass
 
