@@ -51,6 +51,10 @@ def topics(listed: Mapping[str, When], conditions: Collection[When]) -> list[str
     return [topic for topic, condition in listed.items() if condition in conditions]
 
 
+_MAPPER = Role(
+    {"report": LOCAL, "scan": LOCAL, "hint": STEERED},
+    {"fix": LOCAL, "sketch": STEERED, "walls": LOCAL},
+)
 # The actors come first, in the order in which a scan passes through them.
 ROLES = {
     "lidar": Role(
@@ -73,13 +77,8 @@ ROLES = {
         in_passing=("wheels",),
     ),
     "motor": Role({"command": ALWAYS}, {"wheels": ALWAYS}),
-    **dict.fromkeys(
-        ("mapper", "localiser"),
-        Role(
-            {"report": LOCAL, "scan": LOCAL, "hint": STEERED},
-            {"fix": LOCAL, "sketch": STEERED, "walls": LOCAL},
-        ),
-    ),
+    "mapper": _MAPPER,
+    "localiser": _MAPPER._replace(newest_only=False),
     "world": Role(
         {"sim-wheels": LOCAL}, dict.fromkeys(("sim-sweep", "sim-feedback", "sim-truth"), LOCAL)
     ),

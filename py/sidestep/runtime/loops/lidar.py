@@ -49,8 +49,10 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                 sweep = _read(device, wait)
             except EOFError:
                 return
-            _hear(lidar, bus, 0.0)
+            wheels = _hear(lidar, bus, 0.0)
             if not sweep:
+                if last and wheels and wheels.stamp == last.sweep.stamp:  # The answer came late.
+                    _save(checkpoints, last, wheels, config.ttl)
                 continue
             bus.note("sweep", sweep, now := clock())
             if not (cloud := lidar.step(sweep, now)):
@@ -59,12 +61,19 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
             working, device.trouble = True, None
 
             # The rest is kept out of the way of the actors that have yet to answer this scan.
-            wheels = _hear_answer(lidar, bus, cloud.stamp, config.period / 4)
+            wheels = _hear_answer(lidar, bus, cloud.stamp, config.period / 3) or wheels
             if (stride := math.dist(mark, cloud.pose[:2])) > STRIDE:
                 distance, mark = distance + stride, cloud.pose[:2]
             last = lidar.checkpoint(sweep, cloud, distance)
-            last.command = wheels and Command(wheels.v, wheels.omega, config.ttl, "", sweep.stamp)
-            checkpoints.save(last)
+            _save(checkpoints, last, wheels, config.ttl)
+
+
+def _save(
+    into: Checkpoints[Checkpoint], last: Checkpoint, wheels: Wheels | None, ttl: float
+) -> None:
+    """A successor takes the wheels to have done as they were told, until the command expired."""
+    last.command = wheels and Command(wheels.v, wheels.omega, ttl, "", last.sweep.stamp)
+    into.save(last)
 
 
 def _hear(lidar: Lidar, bus: Bus, timeout: float) -> Wheels | None:

@@ -191,7 +191,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     live = LivePage(launch, bus)
     listener = socket.socket(fileno=launch.page.descriptor)
     server = Server(listener, launch.page.token, public_files(), live.views(), live.controls())
-    threading.Thread(target=server.serve_forever, daemon=True).start()
+    threading.Thread(target=server.serve_forever, args=[None], daemon=True).start()
     while True:
         heartbeat.beat(bus.dropped)
         for frame, now in bus.receive(REFRESH):
