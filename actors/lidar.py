@@ -7,7 +7,7 @@ from sidestep.actors.sensing.body import BodyCheck
 from sidestep.actors.sensing.hints import Hints
 from sidestep.actors.sensing.outside import OutsidePose
 from sidestep.actors.sensing.touch import Touch
-from sidestep.common.poses import ORIGIN, Pose
+from sidestep.common.poses import ORIGIN, Pose, between
 from sidestep.protocol.doubt import NO_DRIFT
 from sidestep.protocol.messages import LOST, Checkpoint, Cloud, Command, Fix, Sweep, Wheels, leeway
 from sidestep.settings.sections import Config
@@ -37,6 +37,8 @@ class Lidar:
         self._ranges = b""
         self._fix: Fix | None = None
         self._given: Pose | None = None
+        self._cloud: Cloud | None = None
+        self._before: Cloud | None = None
 
     def step(
         self, message: Sweep | Wheels | Command | Checkpoint | Fix, now: float
@@ -60,8 +62,18 @@ class Lidar:
     def checkpoint(self, sweep: Sweep, cloud: Cloud, distance: float) -> Checkpoint:
         """What a successor needs, just after that sweep has given that cloud."""
         sweep.pose, outside = cloud.pose, (self._outside.frame, self._given)
-        motion = sweep, cloud.velocity, self._stepped, distance, None
+        motion = sweep, self._mean_velocity(cloud), self._stepped, distance, None
         return Checkpoint(*motion, cloud.doubt, *outside, cloud.drift, cloud.matched, cloud.misfit)
+
+    def _mean_velocity(self, cloud: Cloud) -> tuple[float, float]:
+        """A successor straightens the sweep by one velocity, and the last may be new."""
+        before = self._before
+        if not before or before.carries != cloud.carries or before.is_suspect or cloud.is_suspect:
+            return cloud.velocity
+        if not abs((seconds := cloud.stamp - before.stamp) - cloud.duration) < cloud.duration / 2:
+            return cloud.velocity
+        x, _, turn = between(before.pose, cloud.pose)
+        return x / seconds, turn / seconds
 
     def _see(self, sweep: Sweep, now: float) -> Cloud | None:
         # After a clock is set back, one sweep is refused and the rest are newer than that one.
@@ -72,6 +84,7 @@ class Lidar:
         is_repeat, self._ranges = sweep.ranges == self._ranges, sweep.ranges
         pose = sweep.pose and self._outside.place(sweep.pose, sweep.stamp, is_repeat=is_repeat)
         cloud, self._given = track(self._odometry, sweep, pose), pose
+        self._before, self._cloud = self._cloud, cloud
         cloud.age, cloud.fix = now - sweep.stamp, self._fix
         if self._is_on_wheels and not is_repeat:
             self._body.compare(sweep, cloud, self._hints.told, pose)
