@@ -13,7 +13,7 @@ from sidestep.protocol.jobs import Hand, Regions, Report, Request
 from sidestep.runtime.launch import Launch
 
 # The seconds between two looks at the clock and the rounds, when nothing else has happened.
-HOUSEKEEPING = 0.7
+HOUSEKEEPING = 0.5
 # Some disks date a file only to two seconds, so a second change that soon may not show.
 COARSEST_DATE = 2.5
 

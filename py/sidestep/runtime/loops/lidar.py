@@ -72,7 +72,7 @@ def _save(
     into: Checkpoints[Checkpoint], last: Checkpoint, wheels: Wheels | None, ttl: float
 ) -> None:
     """A successor takes the wheels to have done as they were told, until the command expired."""
-    last.command = wheels and Command(wheels.v, wheels.omega, ttl, "", last.sweep.stamp)
+    last.command = Command(wheels.v, wheels.omega, ttl, "", last.sweep.stamp) if wheels else None
     into.save(last)
 
 
