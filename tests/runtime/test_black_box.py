@@ -1,6 +1,7 @@
 """The last minute of a job that failed."""
 
 import math
+import random
 
 import pytest
 
@@ -20,10 +21,11 @@ from viewing.browsing import running
 
 def fill(minute, seconds, size=1):
     """Ten steps a second. Only the first has orders."""
+    draw = random.Random(0)
     for index in range(10 * seconds):
         key = "scan" if index else "orders", 0, index
         step = Step("planner", 0, index, now := index / 10, ((*key, now, 0.0),), ())
-        minute.add([(step, [(key, bytes(size))])], now)
+        minute.add([(step, [(key, draw.randbytes(size))])], now)
     return unfolded(minute.stretches())
 
 

@@ -3,7 +3,9 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
+import lz4.block
 import msgpack
 
 from sidestep.protocol.journal import Entry, Key, Step
@@ -15,7 +17,7 @@ from sidestep.recording.layout import REPLAYED
 # It holds at least so many seconds, unless they come to over so many bytes.
 SECONDS, MOST_BYTES = 60.0, 32_000_000
 # It forgets a stretch of this many seconds at a time.
-STRETCH = 5.0
+STRETCH = 2.5
 # These are sent only when they change, so the ones in force may be much older than a minute.
 STANDING = "walls", "orders", "health"
 # A checkpoint that was never sent has this number, which no frame that was sent comes to.
@@ -56,7 +58,7 @@ class LastMinute:
 
     def _packed(self) -> bytes:
         stretch = self._opening, self._steps, list(self._frames.items())
-        packed: bytes = msgpack.packb(stretch, default=vars)
+        packed: bytes = lz4.block.compress(msgpack.packb(stretch, default=vars))
         return packed
 
     def _end_stretch(self, now: float) -> None:
@@ -76,7 +78,7 @@ def unfolded(stretches: Iterable[bytes]) -> tuple[list[Entry], bool]:
 
     It also tells whether they are an excerpt, which does not go back to each process's start.
     """
-    unpacked = [msgpack.unpackb(packed, use_list=False) for packed in stretches]
+    unpacked = [msgpack.unpackb(lz4.block.decompress(each), use_list=False) for each in stretches]
     opening, entries, firsts = unpacked[0][0], list[Entry](), dict[tuple[str, int], int]()
     for step, frames in (entry for _, *rest in unpacked for entry in _entries(*rest)):
         if (life := (step.process, step.restart)) not in firsts:
@@ -87,7 +89,7 @@ def unfolded(stretches: Iterable[bytes]) -> tuple[list[Entry], bool]:
     return entries, any(firsts.values())
 
 
-def _entries(steps: Iterable[dict], frames: Iterable[tuple[Key, bytes]]) -> Iterator[Entry]:  # type: ignore[type-arg]
+def _entries(steps: Iterable[Any], frames: Iterable[tuple[Key, bytes]]) -> Iterator[Entry]:
     # The totals of the simulated truth are those of the whole run.
     kept = {key: data for key, data in frames if key[0] != "sim-truth"}
     for step in (Step(**fields) for fields in steps):
