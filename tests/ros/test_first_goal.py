@@ -1,5 +1,7 @@
 """A new publisher's first message is heard, though it is sent once and without a pause."""
 
+import os
+
 import pytest
 
 from conftest import ROOT
@@ -11,6 +13,15 @@ from sidestep.ros.subscription import Subscription
 
 pytestmark = pytest.mark.realtime
 SENDER = ROOT / "tests/ros/hasty_sender.py"
+
+
+@pytest.fixture(autouse=True)
+def among_no_killed_nodes(own_ros_domain, monkeypatch):
+    """While we wait for a killed node's answer, a new node is told of our closed subscriptions too.
+
+    Fast DDS 3 then takes those for open, and sends too soon. Other tests kill nodes.
+    """
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(int(os.environ["ROS_DOMAIN_ID"]) - 20))
 
 
 def heard_by_the_bridge(config, processes, release, count):
@@ -33,6 +44,7 @@ def heard_by_the_bridge(config, processes, release, count):
             print(x, file=sender.stdin, flush=True)
             wait_until(lambda x=x: x in listen())
             print(file=sender.stdin, flush=True)
+        sender.communicate(timeout=PATIENCE)
         wait_until(is_alone)
     finally:
         goals.close()  # Or the next test's sender would take it for its subscriber.
@@ -49,6 +61,7 @@ def heard_by_the_relay(config, processes, release, count):
             print(x, file=sender.stdin, flush=True)
             heard.append(relay.hear(PATIENCE)["goal_pose"][1][0])
             print(file=sender.stdin, flush=True)
+        sender.communicate(timeout=PATIENCE)
     finally:
         relay.close()
     return heard
