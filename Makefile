@@ -5,7 +5,7 @@ PYTHON ?= python3
 ARGS ?=
 # Home Assistant needs a newer Python than Sidestep does.
 HOME_ASSISTANT_PYTHON ?= python3.14
-# How many tests run at once.
+# How many tests run at once. Those in real time mostly wait, so twice as many of them do.
 WORKERS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 FUZZ ?= -max_total_time=600 -timeout=10 -max_len=2048
 
@@ -13,7 +13,7 @@ export VIRTUAL_ENV := $(CURDIR)/.venv
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 
 BIN := .venv/bin
-PYTEST = $(BIN)/pytest -n $(WORKERS) --maxprocesses 16 --dist worksteal
+PYTEST = $(BIN)/pytest --maxprocesses 16 --dist worksteal
 # As pip does when it installs a wheel. Without it, a start can take twice as long.
 COMPILE := $(BIN)/python -m compileall -q py/sidestep py/sidestep/actors/ py/sidestep/bench/
 RUST := Cargo.toml Cargo.lock $(wildcard rust/*/Cargo.toml) $(shell find rust/*/src -name "*.rs")
@@ -31,8 +31,8 @@ run: .venv/core
 
 test: .venv/dev .venv/core $(RCLPY) .venv/drivability/made
 	cargo test --locked --workspace --exclude sidestep-python
-	$(PYTEST) -m "not realtime"
-	$(PYTEST) -m realtime
+	$(PYTEST) -n $(WORKERS) -m "not realtime"
+	$(PYTEST) -n $$((2 * $(WORKERS))) -m realtime
 
 lint: lint-page .venv/dev .venv/core
 	$(BIN)/ruff check

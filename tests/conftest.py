@@ -17,6 +17,11 @@ from sidestep.runtime.supervisor import Supervisor
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_collection_modifyitems(items):
+    """The page's tests are the longest. At the front, one worker takes them in turn."""
+    items.sort(key=lambda item: item.path.parent.name != "viewing")
+
+
 @pytest.fixture(autouse=True)
 def own_emergency_stop(tmp_path_factory, monkeypatch):
     """No test may stop another, or a real robot on this host."""
