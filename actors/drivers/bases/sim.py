@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from sidestep.actors.drivers.protocol import Base
+from sidestep.actors.drivers.protocol import DEAD_MAN, Base
 from sidestep.protocol.messages import Feedback, Wheels
 from sidestep.settings.sections import Config, Options
 
@@ -15,12 +15,14 @@ class SimWheels(Base):
         from sidestep.protocol.bus import Bus  # Loading the settings must not import ZeroMQ.
 
         self._bus = Bus(folder, publishes=["sim-wheels"], hears=["sim-feedback"])
-        self._is_still = False
+        self._velocity: tuple[float, float] | None = None
+        self._sent = 0.0
 
     def drive(self, wheels: Wheels, seconds: float) -> None:
-        was_still, self._is_still = self._is_still, not (wheels.v or wheels.omega)
-        if not (was_still and self._is_still):
-            self._bus.publish("sim-wheels", wheels, time.monotonic())
+        velocity, now = (wheels.v, wheels.omega), time.monotonic()
+        if velocity != self._velocity or (any(velocity) and now - self._sent > DEAD_MAN / 3):
+            self._bus.publish("sim-wheels", wheels, now)
+            self._velocity, self._sent = velocity, now
 
     def read(self) -> Feedback | None:
         for frame, _ in self._bus.receive(0.0):

@@ -16,7 +16,6 @@ from sidestep.actors.drivers.chosen import (
     needs_world,
     speaks_ros,
 )
-from sidestep.actors.mapper import read_map
 from sidestep.actors.planner import takes_goals
 from sidestep.api.config import NoMapError
 from sidestep.cli import options as shared
@@ -26,6 +25,7 @@ from sidestep.common.errors import DeviceError, InputError, warn
 from sidestep.protocol.jobs import Request, State, Status
 from sidestep.recording.place import prepare
 from sidestep.runtime.address import by_number, listening, qr_code
+from sidestep.runtime.first_map import first_map
 from sidestep.runtime.forks import Fork, aside, forked
 from sidestep.runtime.launch import Page
 from sidestep.runtime.supervisor import RunError, Supervisor, process_names
@@ -77,7 +77,7 @@ def run(options: argparse.Namespace) -> int:
             page, address = stack.enter_context(listening(options.view))
         # A plug-in planner has been imported by now, and no other process may inherit that.
         if options.is_program and PLANNERS.own(config.planner):
-            read_map(config)  # Several of them will, and can then share its libraries.
+            first_map(config)  # Several of them need it, and can then share it.
             names = process_names(config, only, options.record, page)
             forks = stack.enter_context(forked(names, page))
         return _run(options, config, only, (page, address), forks)

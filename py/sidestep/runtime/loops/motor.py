@@ -77,12 +77,16 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
 
 
 def _is_news(wheels: Wheels, told: Wheels, *, is_idle: bool) -> bool:
-    """With no command in force, neither the battery's readings nor a pose that is the same are."""
-    felt, known = wheels.feedback, told.feedback
-    if not is_idle or wheels.reason != told.reason:
-        return wheels != told or bool(felt.pose)
-    is_same = (felt.bumpers, felt.is_charging) == (known.bumpers, known.is_charging)
-    return not (is_same and felt.pose in (None, known.pose))
+    """The battery's readings can wait for the next report. So can an idle robot's same pose."""
+    pose = wheels.feedback.pose
+    if pose and not (is_idle and pose == told.feedback.pose):
+        return True
+    return wheels is not told and _gist(wheels) != _gist(told)
+
+
+def _gist(wheels: Wheels) -> tuple[object, ...]:
+    felt = wheels.feedback
+    return wheels.v, wheels.omega, wheels.reason, felt.bumpers, felt.told, felt.is_charging
 
 
 def _feel(base: Base | None, last: Feedback) -> Feedback:

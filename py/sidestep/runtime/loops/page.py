@@ -9,7 +9,6 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from sidestep.actors.mapper import read_map
 from sidestep.home.grid import Grid, as_grid
 from sidestep.home.history import history_path
 from sidestep.home.places import table_of
@@ -20,6 +19,7 @@ from sidestep.protocol.messages import Cloud, Message, Sketch, Wheels
 from sidestep.protocol.roles import ROLES, VIEWED, topics
 from sidestep.runtime.client import Client
 from sidestep.runtime.emergency_stop import EmergencyStop
+from sidestep.runtime.first_map import first_map
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import NICENESS
@@ -65,7 +65,7 @@ class LivePage:
         self._news, self.clock = threading.Condition(), 0.0
         self._answer: Answer | None = None
         self._asked_at = -math.inf
-        self._grid, self._tiling = read_map(launch.config), threading.Lock()
+        self._grid, self._tiling = first_map(launch.config), threading.Lock()
         self._tiled: Grid | None = None
 
     @property

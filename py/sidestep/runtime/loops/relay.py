@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from sidestep.actors.executor import Executor
-from sidestep.actors.mapper import walls_of
 from sidestep.actors.planner import Planner
+from sidestep.actors.walls import walls_in
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.roles import ROLES, Role
 from sidestep.protocol.wire import TOPICS
 from sidestep.runtime.checkpoint import Checkpoints
+from sidestep.runtime.first_map import first_map
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import IDLE
@@ -22,8 +23,8 @@ GLIMPSE = 2.0
 
 def run_planner(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     planner = Planner(launch.config)
-    if walls := walls_of(launch.config):
-        bus.note("walls", walls, now := time.monotonic())
+    if grid := first_map(launch.config):
+        bus.note("walls", walls := walls_in(grid), now := time.monotonic())
         planner.step(walls, now)
     shown = 0.0
     for now in _relay(planner, ROLES["planner"], launch, bus, heartbeat):
