@@ -22,6 +22,7 @@ from sidestep.common.poses import then
 from sidestep.protocol.messages import Cloud
 from sidestep.protocol.wire import Frame, decode, encode
 from sidestep.recording import layout, packing, reader, slimming
+from sidestep.recording.layout import is_hollow
 from sidestep.recording.lockstep import LockstepRecorder
 from sidestep.recording.reader import Recording
 from sidestep.recording.writer import Writer
@@ -102,7 +103,7 @@ def test_tracks_are_stored_made_again_drawn_and_shown_to_foxglove(record):
     assert len(tracks) >= 2 and len(stored) == len(scans)
     with path.open("rb") as file:
         *_, (_, _, last) = make_reader(file).iter_messages(["/sidestep/scan"])
-    assert slimming.is_hollow(last.data) and scans[-1].tracked in last.data
+    assert is_hollow(last.data) and scans[-1].tracked in last.data
     rows = np.frombuffer(base64.b64decode(bodies(path, "/tracks")[-1]["data"]), "f").reshape(-1, 7)
     assert rows.tolist() == [[it.x, it.y, 0, it.vx, it.vy, it.radius, it.id] for it in tracks]
 

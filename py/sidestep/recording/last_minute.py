@@ -12,12 +12,15 @@ from sidestep.protocol.journal import Entry, Key, Step
 from sidestep.protocol.messages import Message
 from sidestep.protocol.roles import ROLES
 from sidestep.protocol.wire import Frame, encode
-from sidestep.recording.layout import REPLAYED
+from sidestep.recording.layout import REPLAYED, hollow_scan
 
 # It holds at least so many seconds, unless they come to over so many bytes.
 SECONDS, MOST_BYTES = 60.0, 32_000_000
 # It forgets a stretch of this many seconds at a time.
 STRETCH = 2.5
+# The scans' points are made again from the sweeps, so only one scan in so many keeps them, for
+# other people's viewers.
+SHOWN = 4
 # These are sent only when they change, so the ones in force may be much older than a minute.
 STANDING = "walls", "orders", "health"
 # A checkpoint that was never sent has this number, which no frame that was sent comes to.
@@ -57,7 +60,12 @@ class LastMinute:
         return [*(packed for _, packed in self._past), self._packed()]
 
     def _packed(self) -> bytes:
-        stretch = self._opening, self._steps, list(self._frames.items())
+        has_sweeps = any(step.process == "lidar" for step in self._steps)
+        frames = [
+            (key, hollow_scan(data) if has_sweeps and key[0] == "scan" and key[2] % SHOWN else data)
+            for key, data in self._frames.items()
+        ]
+        stretch = self._opening, self._steps, frames
         packed: bytes = lz4.block.compress(msgpack.packb(stretch, default=vars))
         return packed
 

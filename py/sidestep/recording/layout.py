@@ -2,7 +2,10 @@
 
 from collections import OrderedDict
 
+import msgpack
+
 from sidestep.protocol.journal import Key
+from sidestep.protocol.messages import VIEW_BYTES
 
 FORMAT = 2
 # Format 1 stores every frame as it was sent, and has one step to a message.
@@ -23,3 +26,14 @@ class RecentFrames(OrderedDict[Key, bytes]):
         self.move_to_end(key)
         if len(self) > REACH:
             self.popitem(last=False)
+
+
+def hollow_scan(data: bytes) -> bytes:
+    """The frame without its arrays, which the lidar actor can make again from the sweeps."""
+    frame = msgpack.unpackb(data)
+    frame["body"] |= {"x": b"", "y": b"", "view": bytes(VIEW_BYTES)}
+    return msgpack.packb(frame | {"hollow": True})
+
+
+def is_hollow(data: bytes) -> bool:
+    return "hollow" in msgpack.unpackb(data)

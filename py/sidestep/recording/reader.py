@@ -19,7 +19,16 @@ from sidestep.protocol.journal import Entry, Key, Step
 from sidestep.protocol.messages import Cloud
 from sidestep.protocol.wire import Frame, decode
 from sidestep.recording import slimming
-from sidestep.recording.layout import FORMAT, MAGIC, NAME, PREFIX, READABLE, STEPS, RecentFrames
+from sidestep.recording.layout import (
+    FORMAT,
+    MAGIC,
+    NAME,
+    PREFIX,
+    READABLE,
+    STEPS,
+    RecentFrames,
+    is_hollow,
+)
 
 MAX_RECORD = 64_000_000
 _CHUNK_MARK = b"\4\0\0\0zstd"
@@ -71,7 +80,7 @@ class Recording:
             if topic == STEPS:
                 continue
             frame = self.decode(data, topic)
-            if isinstance(cloud := frame.message, Cloud) and slimming.is_hollow(data):
+            if isinstance(cloud := frame.message, Cloud) and is_hollow(data):
                 while frame[:3] not in remade and (rescan := next(rescans, None)):
                     remade[rescan[0]] = rescan[1]
                 if not (whole := remade.pop(frame[:3], None)):

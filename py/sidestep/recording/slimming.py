@@ -4,7 +4,6 @@ import msgpack
 import numpy as np
 from numpy.typing import NDArray
 
-from sidestep.protocol.messages import VIEW_BYTES
 from sidestep.recording import packing
 
 # Points that are only looked at are thinned to one in each square of this size, in metres. Each
@@ -45,14 +44,3 @@ def whole_sweep(data: bytes) -> bytes:
     packed = frame.pop("packed")
     frame["body"] = {name: packing.unpack(packed[name]) for name in packing.STEPS} | frame["body"]
     return msgpack.packb(frame)
-
-
-def hollow_scan(data: bytes) -> bytes:
-    """The frame without its arrays, which the lidar actor can make again from the sweeps."""
-    frame = msgpack.unpackb(data)
-    frame["body"] |= {"x": b"", "y": b"", "view": bytes(VIEW_BYTES)}
-    return msgpack.packb(frame | {"hollow": True})
-
-
-def is_hollow(data: bytes) -> bool:
-    return "hollow" in msgpack.unpackb(data)

@@ -18,7 +18,16 @@ from sidestep.protocol.journal import Entry, Key
 from sidestep.protocol.messages import Cloud
 from sidestep.protocol.wire import decode
 from sidestep.recording import foxglove, slimming
-from sidestep.recording.layout import FORMAT, NAME, PREFIX, REPLAYED, STEPS, RecentFrames
+from sidestep.recording.layout import (
+    FORMAT,
+    NAME,
+    PREFIX,
+    REPLAYED,
+    STEPS,
+    RecentFrames,
+    hollow_scan,
+    is_hollow,
+)
 from sidestep.settings.sections import Config
 
 # A step names at most 128 frames, so all that these name are within `REACH` of their message.
@@ -100,9 +109,9 @@ class Writer:
     def _add_frame(self, key: Key, time: int, data: bytes, *, is_remakable: bool) -> None:
         topic, _, seq = key
         if topic == "scan":
-            if not 0 <= time - self._shown < SHOWING:
+            if not 0 <= time - self._shown < SHOWING and not is_hollow(data):
                 self._show(data, time)
-            data = slimming.hollow_scan(data) if is_remakable else data
+            data = hollow_scan(data) if is_remakable else data
         elif topic == "sweep":
             data = slimming.packed_sweep(data)
         elif topic == "evidence":
