@@ -15,6 +15,7 @@ from typing import Annotated, NamedTuple
 from sidestep.api.config import as_options
 from sidestep.bench.nav2.installed import prefix_of
 from sidestep.bench.nav2.parameters import SERVERS, Controller, parameters
+from sidestep.common.errors import DeviceError
 from sidestep.home.history import history_path, read_history
 from sidestep.ros import messages
 from sidestep.ros.layouts import int8, uint8
@@ -57,8 +58,13 @@ class Stack(ABC):
     def pid(self) -> int:
         return self._processes[0].pid
 
-    def has_crashed(self) -> bool:
-        return any(process.poll() for process in self._processes)
+    def has_ended(self) -> bool:
+        main, *helpers = self._processes
+        return main.poll() is not None or any(helper.poll() for helper in helpers)
+
+    def failure(self, what: str) -> DeviceError:
+        last_words = self.log.read_text(errors="replace").splitlines()[-5:]
+        return DeviceError("\n".join([f"{what}. Its last words were:", *last_words]))
 
     def close(self) -> None:
         for process in self._processes:

@@ -12,7 +12,6 @@ from sidestep.bench.nav2 import usage
 from sidestep.bench.nav2.outings import Errand, Outing
 from sidestep.bench.nav2.robot import Robot
 from sidestep.bench.nav2.stacks import Stack
-from sidestep.common.errors import DeviceError
 from sidestep.home.saving import save_grid
 from sidestep.ros.node import Node
 from sidestep.settings.sections import Config, Map
@@ -74,15 +73,14 @@ def run(launcher: Launcher, outing: Outing, node: Node, environment: Mapping[str
 
 
 def _first_command(stack: Stack, robot: Robot, goal: Point) -> float:
-    while robot.truth.elapsed < STARTING and not stack.has_crashed():
+    while robot.truth.elapsed < STARTING and not stack.has_ended():
         if not stack.has_goal():
             stack.send(goal)
         robot.tick()
         for came, v, omega in robot.commands:
             if v or omega:
                 return came
-    last_words = stack.log.read_text(errors="replace").splitlines()[-5:]
-    raise DeviceError("\n".join(["it never drove the robot. Its last words were:", *last_words]))
+    raise stack.failure("it never drove the robot")
 
 
 def _trip(stack: Stack, robot: Robot, outing: Outing, errand: Errand) -> Trip:
@@ -91,6 +89,8 @@ def _trip(stack: Stack, robot: Robot, outing: Outing, errand: Errand) -> Trip:
     stack.send(errand.goal)
     starts, is_moving, least_gap = 0, False, math.inf
     while not (outcome := stack.outcome()) and robot.truth.elapsed < limit:
+        if stack.has_ended():
+            raise stack.failure("it ended in the middle of an errand")
         robot.tick()
         was_moving, is_moving = is_moving, abs(robot.speed) > (STOPPED if is_moving else MOVING)
         starts += is_moving and not was_moving

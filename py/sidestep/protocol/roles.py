@@ -93,6 +93,7 @@ ROLES = {
         dict.fromkeys(("orders", "status", "scan", "command", "wheels"), LOCAL)
         | {"sketch": MAPPED},
         {"ros-job": LOCAL, "hint": MAPPED},
+        in_passing=("scan", "wheels"),
     ),
     "mqtt": Role(
         dict.fromkeys(("orders", "status", "scan"), LOCAL) | {"sketch": MAPPED},

@@ -31,6 +31,7 @@ from sidestep.runtime.robot_clock import robot_clock
 from sidestep.settings.registry import BASES
 from sidestep.settings.sections import Config
 
+# It looks for goals this often at rest, in seconds. On the move, each command wakes it.
 WAIT = 0.05
 
 
@@ -47,7 +48,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     sketch, expiry = None, math.inf
     while True:
         heartbeat.beat(bus.dropped)
-        frames = bus.receive(WAIT)
+        frames = bus.receive(WAIT if expiry == math.inf else max(WAIT, expiry - clock()))
         odometer.read()
         for frame, now in frames:
             match message := frame.message:
@@ -57,7 +58,8 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                     bridge.show_witness(message.witness)
                     signals.show(message.outputs)
                 case Wheels():
-                    expiry = now + config.ttl + WAIT if message.v or message.omega else math.inf
+                    sent = now - (time.monotonic() - frame.time)  # It is read only in passing.
+                    expiry = sent + config.ttl + WAIT if message.v or message.omega else math.inf
                 case Sketch() if message != sketch:
                     bridge.show_map(*as_grid(sketch := message))
                 case Status():
@@ -65,8 +67,10 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
                 case Orders() if message.regions:
                     errands.config = with_regions(config, message.regions)
         # Many a base keeps its last command, so it is stopped from here if the motor actor dies.
-        if throttle and throttle.is_heard() and clock() > expiry:
-            throttle.halt()
+        is_heard = throttle and throttle.is_heard()
+        if clock() > expiry:
+            if throttle and is_heard:
+                throttle.halt()
             expiry = math.inf
         for heard in signals.heard():
             errands.inputs.put(heard)
