@@ -39,7 +39,8 @@ NETWORKING = (
     "FASTDDS_DEFAULT_PROFILES_FILE",
     "RMW_IMPLEMENTATION",
 )
-DOMAINS = range(70, 101)
+# Few people use these, whose ports lie above those that Linux hands out.
+DOMAINS = range(215, 232)
 
 
 def why_not(stack: str) -> str | None:

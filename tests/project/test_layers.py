@@ -102,7 +102,8 @@ def test_whatever_is_imported_is_declared():
     imported = {
         name.partition(".")[0]
         for path, tree in sources()
-        if path != RELAY.resolve()  # The user's own ROS runs that, with its own packages.
+        # The user's own ROS runs these, with its own packages.
+        if path.resolve() not in (RELAY.resolve(), ROOT / "bench/nav2/loader.py")
         for node in ast.walk(tree)
         if isinstance(node, ast.Import | ast.ImportFrom)
         for name in (

@@ -62,7 +62,8 @@ class RosScanner(Scanner):
 
     @staticmethod
     def _fitted(config: Config) -> Config:
-        found, lidar = RosScanner(config, {}, Path())._scans.describe(), config.lidar
+        lidar, scans = config.lidar, RosScanner(config, {}, Path())._scans
+        found = scans.describe(needs_mount=not _is_mount_given(config))
         if not (mounting := _mounting(config, found)).passed:
             raise DeviceError(mounting.finding)
         least, most = _blind_zone(config, found), found.ranges[1]
@@ -101,11 +102,15 @@ def _blind_zone(config: Config, found: "Description") -> float:
     return max(lidar.min_range, least) if least < lidar.max_range else lidar.min_range
 
 
+def _is_mount_given(config: Config) -> bool:
+    return any(config.lidar.mount) or "mount" not in config.ros.learn
+
+
 def _mounting(config: Config, found: "Description") -> Check:
     topic, given = found.transforms, config.lidar.mount
     if not found.mount:
         words = f"{topic} does not place {found.frame!r:.80} on the robot"
-        if any(given) or "mount" not in config.ros.learn:
+        if _is_mount_given(config):
             return Check("mount", True, f"{words}, so lidar.mount, {list(given)}, is used")
         if is_base(found.frame):
             return Check("mount", True, "the scans are in the robot's own frame")

@@ -15,7 +15,7 @@ from sidestep.ros.dds import Sample
 from sidestep.ros.messages import LaserScan, TFMessage
 from sidestep.ros.node import ALL_LATCHED, SENSOR, Node
 from sidestep.scans import laser_scan
-from sidestep.scans.frames import Frames
+from sidestep.scans.frames import Frames, is_base
 from sidestep.scans.ros_values import seconds
 
 # `describe` looks at up to SURVEYED scans, and waits up to PATIENCE seconds for each.
@@ -63,7 +63,8 @@ class Scans:
         # taken to have been measured at the middle of the scan.
         return Sweep(record.angles, record.ranges, ended - _duration(scan) / 2, 0.0)
 
-    def describe(self) -> Description:
+    def describe(self, *, needs_mount: bool = False) -> Description:
+        """If it `needs_mount`, it waits for that even while nobody is known to publish it."""
         node, simulator = self._node, SimulatedClock(self._node)
         last = (samples := self._survey())[-1].message
         if (is_simulated := node.names.use_sim_time) is None:
@@ -73,7 +74,7 @@ class Scans:
         times = [seconds(each.message) if is_simulated else each.sent for each in samples]
         period = statistics.median(b - a for a, b in itertools.pairwise(times))
         frame, topic = last.header.frame_id, self._transforms()
-        frames = self._frames(topic, frame)
+        frames = self._frames(topic, frame, is_needed=needs_mount and not is_base(frame))
         topics = {peer.topic for peer in node.publishers() if peer.topic.endswith("/tf_static")}
         return Description(
             frame=frame,
@@ -123,15 +124,15 @@ class Scans:
                 raise DeviceError(self.why_silent())
         return samples
 
-    def _frames(self, topic: str, frame: str) -> Frames:
+    def _frames(self, topic: str, frame: str, *, is_needed: bool) -> Frames:
         """The fixed transforms, as soon as they place the frame or it is plain that they won't."""
         node, frames = self._node, Frames()
         transforms = node.inbox(topic, TFMessage, ALL_LATCHED)
-        deadline = time.monotonic() + PATIENCE / 2
+        deadline = time.monotonic() + (PATIENCE if is_needed else PATIENCE / 2)
         while not frames.mount(frame) and time.monotonic() < deadline:
             for message in transforms.take(0.1):
                 frames.add(message)
-            if not (node.is_discovering() or node.has_publisher(topic)):
+            if not (is_needed or node.is_discovering() or node.has_publisher(topic)):
                 break
         return frames
 
