@@ -1,22 +1,23 @@
 """The entry point of each process: `python -m sidestep.runtime.child NAME`, or a fork.
 
-The supervisor writes one line of JSON to standard input and keeps the pipe open. The process ends
+The supervisor writes its `Launch` to standard input, and keeps the pipe open. The process ends
 when the pipe closes, which also happens if the supervisor is killed. Heartbeats go to standard
 output. Status 0 means that the work is done, as at the end of a recording.
 """
 
 import contextlib
+import functools
 import gc
 import importlib.util
-import json
+import pickle
 import shutil
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from sidestep.common.errors import InputError
-from sidestep.common.schema import build, prepare
+from sidestep.common.schema import prepare
 from sidestep.protocol import post
 from sidestep.protocol.bodies import layout_of
 from sidestep.protocol.bus import Bus
@@ -27,26 +28,24 @@ from sidestep.runtime.launch import Launch
 from sidestep.runtime.topology import PROCESSES
 
 
+@functools.cache
 def load(name: str) -> Callable[[Launch, Bus, Heartbeat], None]:
     """Does all of a process's start-up that needs no settings, and gives its work loop."""
-    if name == "page":
-        _do_without_openssl()
-    prepare(Launch)
     for topic in ROLES[name].inputs:
         prepare(layout_of(TOPICS[topic]))
     module, function = PROCESSES[name].loop.split(":")
-    loop: Callable[[Launch, Bus, Heartbeat], None] = getattr(
-        importlib.import_module(f"sidestep.runtime.loops.{module}"), function
-    )
+    with _without_openssl() if name == "page" else contextlib.nullcontext():
+        loops = importlib.import_module(f"sidestep.runtime.loops.{module}")
+    loop: Callable[[Launch, Bus, Heartbeat], None] = getattr(loops, function)
     return loop
 
 
 def main(name: str) -> int:
     role, loop = ROLES[name], load(name)
-    line = sys.stdin.readline()
-    if not line.endswith("\n"):
+    try:
+        launch: Launch = pickle.load(sys.stdin.buffer)
+    except (EOFError, pickle.UnpicklingError):  # The supervisor has gone.
         return 1
-    launch = build(Launch, json.loads(line))
     folder = Path(launch.folder)
 
     def leave(number: int, _: object) -> None:
@@ -91,11 +90,23 @@ def main(name: str) -> int:
     return 0
 
 
-def _do_without_openssl() -> None:
-    """Python's web server and hashes load it if they can, which takes 4 MiB for nothing."""
+@contextlib.contextmanager
+def _without_openssl() -> Iterator[None]:
+    """Python's web server and hashes load it if they can, which takes 4 MiB for nothing.
+
+    Whoever imports them after this block gets them anew, and whole.
+    """
     has_own_hashes = any(map(importlib.util.find_spec, ("_sha2", "_sha256")))
-    for module in ("ssl", "_hashlib") if has_own_hashes else ():
-        sys.modules.setdefault(module, None)  # type: ignore[arg-type]
+    users = {"ssl", "_hashlib", "hashlib", "hmac", "http.client"}
+    if not (has_own_hashes and users.isdisjoint(sys.modules)):
+        yield
+        return
+    sys.modules.update(ssl=None, _hashlib=None)  # type: ignore[call-overload]
+    try:
+        yield
+    finally:
+        for module in users:
+            sys.modules.pop(module, None)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,8 @@ from pathlib import Path
 from sidestep.runtime import child
 from sidestep.runtime.launch import Page
 
-SHARING = "lidar", "planner", "executor", "motor", "mapper", "localiser"
+# These load libraries that are slow or start threads, so each does that for itself.
+APART = "recorder", "bridge", "mqtt", "link"
 Pipe = tuple[int, int]
 
 
@@ -61,9 +62,9 @@ def forked(names: Sequence[str], page: Page | None) -> Iterator[dict[str, Fork]]
     """
     forks: dict[str, Fork] = {}
     if _may_fork():
-        # What is loaded once, here, they all share. The robot need not wait for the onlookers'.
+        # An import in a fork would copy many more pages than it fills.
         for name in names:
-            if name in SHARING:
+            if name not in APART:
                 child.load(name)
         # If the collector looked through the shared objects, it would copy their pages.
         gc.freeze()

@@ -12,7 +12,7 @@ from typing import NamedTuple
 LEAVING = 0.8
 # The same for one that has a file to finish.
 FINISHING = 15.0
-# What the supervisor says, after the first line. Either is a sign of its life.
+# What the supervisor says, after the launch. Either is a sign of its life.
 WORK, REST = b".", b"z"
 # In characters, since only a short write to a pipe is never split.
 LONGEST_TROUBLE = 600

@@ -6,6 +6,7 @@ import functools
 import json
 import math
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -170,7 +171,7 @@ class ManagedProcess:
         assert self.process.stdout is not None and self.process.stdin is not None
         os.set_blocking(self.process.stdin.fileno(), False)
         os.set_blocking(self.process.stdout.fileno(), False)
-        self._unsent = json.dumps(dataclasses.asdict(launch)).encode() + b"\n"
+        self._unsent = pickle.dumps(launch)
         self._started = self._heard = now
         self._deadline = START_DEADLINE
         self.listen(now)
