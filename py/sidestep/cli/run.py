@@ -103,19 +103,7 @@ def _run(
         from sidestep.runtime.mqtt.broker import Broker
 
         Broker(config.mqtt)  # Bad settings are refused before anything starts.
-    is_sent_about = options.view is not None or bool(config.mqtt.broker)
-    scene = Scene(load_world(options.world, options.seed), options.seed, options.start)
-    # A bad start is the user's error, so it must not first show as a dying process.
-    if needs_world(config):
-        config = sparing_world(config, options.world)
-        if not (is_sent_about and config.map.is_used):  # Or else it waits to be sent.
-            shared.tell_of_missions(config, scene.world, scene.start)
-            config = scene.world.brief(config, scene.start)
-        scene.world.simulator(config, scene.seed, scene.start)
-
-    if "planner" in only or not only:
-        shared.check_goal(config)
-    shared.tell_of_regions(config)
+    config, scene, may_go = aside(lambda: _rehearse(options, config, only), may_fork=bool(forks))()
     narrator, failed = Narrator(config, options), False
     # These are the usual ways to end a run. They are only noted, so no clean-up is cut short.
     endings, signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP), []
@@ -124,14 +112,14 @@ def _run(
         page, address = view
         if options.record:
             prepare(options.record)
-        may_go = (is_sent_about or speaks_ros(config)) and takes_goals(config)
-        if options.round is not None and not may_go:
-            raise InputError("--round needs a robot that takes orders: add --view")
         supervisor = Supervisor(
             config, scene, only, record=options.record, page=page, takes_goals=may_go, forks=forks
         )
-        with _showing(address, is_quiet=options.json) if page else contextlib.nullcontext():
-            stack.enter_context(supervisor)
+        shown = aside(
+            lambda: _show(address, options), may_fork=bool(forks and page and not options.json)
+        )
+        stack.enter_context(supervisor)
+        shown()
         if options.round is not None:
             supervisor.queue.obey(Request(0.0, "round", round=options.round))
         try:
@@ -176,14 +164,41 @@ def _run(
     return int(failed or narrator.has_failed)
 
 
-def _showing(address: str, *, is_quiet: bool) -> contextlib.AbstractContextManager[None]:
-    """Prints the page's address. Its QR code has been printed by the end of the block."""
-    print(f"Live page: {address}", file=sys.stderr if is_quiet else None, flush=True)
-    if is_quiet:
-        return contextlib.nullcontext()
-    if numbered := by_number(address):
-        print(f"Or, while the robot keeps this IP address: {numbered}")
-    return aside(lambda: print(qr_code(numbered or address), flush=True))
+def _rehearse(
+    options: argparse.Namespace, config: Config, only: list[Actor]
+) -> tuple[Config, Scene | None, bool]:
+    """Refuses a bad world, start or goal, which must not first show as a dying process.
+
+    It gives the settings for that world, its scene, and whether the robot can be given goals.
+    """
+    is_sent_about, scene = options.view is not None or bool(config.mqtt.broker), None
+    world = load_world(options.world, options.seed)
+    if needs_world(config):
+        config, scene = (
+            sparing_world(config, options.world),
+            Scene(world, options.seed, options.start),
+        )
+        if not (is_sent_about and config.map.is_used):  # Or else it waits to be sent.
+            shared.tell_of_missions(config, world, scene.start)
+            config = world.brief(config, scene.start)
+        world.simulator(config, scene.seed, scene.start)
+    if "planner" in only or not only:
+        shared.check_goal(config)
+    shared.tell_of_regions(config)
+    may_go = (is_sent_about or speaks_ros(config)) and takes_goals(config)
+    if options.round is not None and not may_go:
+        raise InputError("--round needs a robot that takes orders: add --view")
+    return config, scene, may_go
+
+
+def _show(address: str, options: argparse.Namespace) -> None:
+    if not address:
+        return
+    print(f"Live page: {address}", file=sys.stderr if options.json else None, flush=True)
+    if not options.json:
+        if numbered := by_number(address):
+            print(f"Or, while the robot keeps this IP address: {numbered}")
+        print(qr_code(numbered or address), flush=True)
 
 
 def _exploration(config: Config, status: Status, narrator: Narrator) -> State | None:

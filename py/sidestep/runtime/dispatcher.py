@@ -10,6 +10,7 @@ from sidestep.home.dock import read_dock, write_dock
 from sidestep.home.places import in_force, table_of
 from sidestep.home.watch import Watch, sources_of
 from sidestep.protocol.jobs import Hand, Regions, Report, Request
+from sidestep.runtime.housekeeper import Housekeeper
 from sidestep.runtime.launch import Launch
 
 # The seconds between two looks at the clock and the rounds, when nothing else has happened.
@@ -48,8 +49,6 @@ class Dispatcher(Queue):
         self._file = _File(self.places.sources.path)
         self._housekeeper, self._kept_house = None, -math.inf
         if launch.is_steered and is_here:
-            from sidestep.runtime.housekeeper import Housekeeper
-
             self._housekeeper = Housekeeper(self, config, folder)
         try:
             self.dock = read_dock(config) if is_here else None

@@ -9,19 +9,23 @@ import contextlib
 import gc
 import math
 import os
+import pickle
 import signal
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import TypeVar, cast
 
+from sidestep.common.errors import InputError
 from sidestep.runtime import child
 from sidestep.runtime.launch import Page
 
 # These load libraries that are slow or start threads, so each does that for itself.
 APART = "recorder", "bridge", "mqtt", "link"
 Pipe = tuple[int, int]
+T = TypeVar("T")
 
 
 class Fork:
@@ -76,16 +80,36 @@ def forked(names: Sequence[str], page: Page | None) -> Iterator[dict[str, Fork]]
         discard(forks)
 
 
-@contextlib.contextmanager
-def aside(work: Callable[[], object]) -> Iterator[None]:
-    """Does some work during the block, in a fork if it may, so that its imports do not stay."""
-    if not (pid := _split(work) if _may_fork() and sys.stdout is sys.__stdout__ else None):
-        work()
-    try:
-        yield
-    finally:
-        if pid:
-            os.waitpid(pid, 0)
+def aside(work: Callable[[], T], *, may_fork: bool) -> Callable[[], T]:
+    """Has a fork do some work, so that the memory which it takes is given back afterwards.
+
+    What it returns waits for the result, or raises the work's `InputError`.
+    """
+    if not (may_fork and _may_fork()):
+        done = work()
+        return lambda: done
+    reading, writing = os.pipe()
+
+    def answer() -> None:
+        with os.fdopen(writing, "wb") as pipe:
+            try:
+                pickle.dump((work(), None), pipe)
+            except InputError as error:
+                pickle.dump((None, str(error)), pipe)
+
+    def result() -> T:
+        with os.fdopen(reading, "rb") as pipe:
+            data = pipe.read()
+        if os.waitpid(pid, 0)[1]:
+            sys.exit(1)  # It has printed why.
+        done, problem = pickle.loads(data)
+        if problem is not None:
+            raise InputError(problem)
+        return cast(T, done)
+
+    pid = _split(answer)
+    os.close(writing)
+    return result
 
 
 def discard(forks: dict[str, Fork]) -> None:
@@ -105,8 +129,10 @@ def _may_fork() -> bool:
 
 
 def _split(work: Callable[[], object]) -> int:
-    """Gives the id of a fork that does the work and ends. It never returns to the caller's code,
-    whose `with` blocks are for the parent to finish."""
+    """Gives the id of a fork that does the work and ends.
+
+    That never returns to the caller's code, whose `with` blocks are for the parent to finish.
+    """
     sys.stdout.flush()
     if pid := os.fork():
         return pid
@@ -116,6 +142,8 @@ def _split(work: Callable[[], object]) -> int:
         status = work()
     except SystemExit as ending:
         status = ending.code
+    except KeyboardInterrupt:
+        pass  # The parent has had it too.
     except BaseException:
         sys.excepthook(*sys.exc_info())
     finally:

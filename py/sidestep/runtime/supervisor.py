@@ -19,6 +19,7 @@ from sidestep.protocol.bus import Bus
 from sidestep.protocol.jobs import Hand, Orders, Report, Request, Status
 from sidestep.protocol.messages import Checkpoint, Condition, Truth, Vitals, Wheels
 from sidestep.protocol.roles import ROLES
+from sidestep.runtime.black_box import BlackBox
 from sidestep.runtime.checkpoint import Checkpoints
 from sidestep.runtime.dispatcher import Dispatcher
 from sidestep.runtime.forks import Fork, discard
@@ -114,11 +115,8 @@ class Supervisor:
             self._launch = replace(self._launch, folder=str(self.folder))
             self.queue = Dispatcher(self._launch)
             cleanup.callback(lambda: self.queue.close(time.monotonic()))
-            self._black_box = None
-            if self._launch.has_black_box:
-                from sidestep.runtime.black_box import BlackBox
-
-                self._black_box = BlackBox(self._config, self.folder)
+            has_box = self._launch.has_black_box
+            self._black_box = BlackBox(self._config, self.folder) if has_box else None
             cleanup.callback(self._stop)
             for name in self._names + self._launch.onlookers:
                 guest, fork = _guest(self._config, name), self._forks.pop(name, None)

@@ -32,7 +32,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     motor, feedback = Motor(config), NO_FEEDBACK
     clock = robot_clock(config, bus)
     asked = told = Wheels(0.0, 0.0, "stopped: no command has come yet", None)
-    told_at = clock()
+    told_at = math.inf
     with (
         stop.watched(halt_for(config)),
         closing(Device(lambda: open_base(config, Path(launch.folder)))) as device,
