@@ -3,7 +3,6 @@
 import itertools
 import math
 import select
-import sys
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterable
@@ -11,7 +10,7 @@ from pathlib import Path
 
 import zmq
 
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.schema import prepare
 from sidestep.protocol.bodies import layout_of
 from sidestep.protocol.journal import MOST_INPUTS, Journal
@@ -177,7 +176,7 @@ class Bus:
         except InputError as error:
             self.dropped += 1
             if self.dropped == 1:
-                print(f"sidestep: dropping a {error}", file=sys.stderr)
+                warn(f"dropping a {error}")
             return None
 
     def close(self) -> None:

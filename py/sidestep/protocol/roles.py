@@ -16,7 +16,7 @@ class When(Enum):
     """If there is a live page, or a bridge to ROS or MQTT."""
     MAPPED = auto()
     WATCHED = auto()
-    """If there is a live page, or a recording."""
+    """If there is a live page, a recording or a black box."""
     VIEWED = auto()
     """While a browser shows the live page."""
     DIRECT = auto()

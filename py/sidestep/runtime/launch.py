@@ -72,7 +72,7 @@ class Launch:
 
     @property
     def is_watched(self) -> bool:
-        return bool(self.record or self.page)
+        return bool(self.record or self.page or self.has_black_box)
 
     @property
     def conditions(self) -> list[When]:
