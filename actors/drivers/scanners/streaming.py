@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import sys
 import time
 from abc import abstractmethod
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ from sidestep import _core
 from sidestep.actors.drivers.describe import describe
 from sidestep.actors.drivers.protocol import Check, Scanner
 from sidestep.actors.drivers.serial_port import SerialPort
-from sidestep.common.errors import DeviceError
+from sidestep.common.errors import DeviceError, warn
 from sidestep.common.streams import format_of
 from sidestep.protocol.messages import Sweep
 from sidestep.settings.sections import Config, Options
@@ -139,10 +138,9 @@ class StreamingScanner(Scanner):
             expected = self._config.lidar.rate
             self._slow_turns = self._slow_turns + 1 if rate < SLOWEST * expected else 0
             if self._slow_turns == SLOW_TURNS:
-                print(
-                    f"sidestep: the scanner turns {rate:.1f} times a second, not {expected:g}, so "
-                    f"the robot may stutter: check its power, or set lidar.rate = {rate:.1f}",
-                    file=sys.stderr,
+                warn(
+                    f"the scanner turns {rate:.1f} times a second, not {expected:g}, so "
+                    f"the robot may stutter: check its power, or set lidar.rate = {rate:.1f}"
                 )
 
     def _diagnosis(self) -> str:

@@ -97,7 +97,7 @@ def _run(
         try:
             config = fitted(config)
         except DeviceError as error:
-            print(f"sidestep: {error}", file=sys.stderr)
+            warn(f"{error}")
             return 1
     if config.mqtt.broker and not only:
         from sidestep.runtime.mqtt.broker import Broker
@@ -133,7 +133,7 @@ def _run(
                     narrator.tell(supervisor.elapsed, wheels)
                 narrator.tell_jobs(supervisor.elapsed, supervisor.status)
         except RunError as error:
-            print(f"sidestep: the robot is stopped, because {error}", file=sys.stderr)
+            warn(f"the robot is stopped, because {error}")
             failed = True
 
     if config.map.save and not only:
@@ -143,7 +143,7 @@ def _run(
         warn(supervisor.record_trouble)
         failed = True
     if not (failed or supervisor.scans) and options.duration >= LONG_ENOUGH and not signals:
-        print("sidestep: no scan ever led to a command", file=sys.stderr)
+        warn("no scan ever led to a command")
         failed = True
     latency, restarts, dropped = supervisor.latency_ms, supervisor.restarts, supervisor.dropped
     summary = narrator.conclude(
@@ -239,7 +239,7 @@ def _settings(options: argparse.Namespace) -> Config:
         options.map, options.save_map = None, error.path
         if (config := shared.config_from(options)).has_destination:
             raise  # That is a place on the map which is missing.
-        print(f"sidestep: there is no map {error.path} yet, so this run makes it", file=sys.stderr)
+        warn(f"there is no map {error.path} yet, so this run makes it")
         return config
 
 
@@ -256,8 +256,7 @@ def _check_drivers(config: Config, only: list[Actor]) -> None:
         )
     is_blind = "lidar" in here and not has_real_scanner(config)
     if "motor" in here and has_real_base(config) and is_blind:
-        print(
-            "sidestep: the wheels are real but the scans are not, so the robot is blind: "
-            "keep it off the ground",
-            file=sys.stderr,
+        warn(
+            "the wheels are real but the scans are not, so the robot is blind: "
+            "keep it off the ground"
         )

@@ -1,10 +1,9 @@
 """Makes way for a new recording without losing anything."""
 
 import itertools
-import sys
 from pathlib import Path
 
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.recording.layout import MAGIC
 
 
@@ -19,7 +18,7 @@ def prepare(path: Path) -> None:
                     raise InputError(f"{path} exists and is no recording: give another name")
             names = (path.with_stem(f"{path.stem}.{number}") for number in itertools.count(1))
             kept = path.rename(next(name for name in names if not name.exists()))
-            print(f"sidestep: the earlier {path} is now {kept}", file=sys.stderr)
+            warn(f"the earlier {path} is now {kept}")
         path.open("wb").close()
     except OSError as error:
         raise InputError(f"cannot record to {path} ({error.strerror}): give another path") from None
