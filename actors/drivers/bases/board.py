@@ -30,6 +30,8 @@ BOOTING = 8.0
 SILENCE = 0.25
 # Poses are given at least this many seconds apart. Closer ones would make noisy speeds.
 POSE_PERIOD = 0.03
+# While no command is in force, its reports are left to gather for this many seconds at a time.
+DOZING = 0.1
 LONGEST_REPORT = 2048
 # Each level that calibration tries is this many times the one before.
 RISE = 1.3
@@ -72,6 +74,8 @@ class Board(Base):
         self._levels, self._heard, self._pose_time = (0, 0), -math.inf, -math.inf
         self._unparsed, self._failure = b"", ""
         self._lock, self._done = threading.Lock(), threading.Event()
+        self._is_in_use = threading.Event()
+        self._is_in_use.set()
         with contextlib.ExitStack() as undo:
             self._port = SerialPort(config.motor.port, config.motor.baud or self.baud, "motor")
             undo.callback(self._port.close)
@@ -126,6 +130,10 @@ class Board(Base):
             yield Check("bumpers", False, f"it feels a bump or a drop, or is held: {cure}")
 
     def drive(self, wheels: Wheels, seconds: float) -> None:
+        if wheels.stamp is None and not (wheels.v or wheels.omega):
+            self._is_in_use.clear()
+        elif not self._is_in_use.is_set():
+            self._is_in_use.set()
         self.set(self._motors.levels(wheels.v, wheels.omega, self._config.robot.track), seconds)
 
     def set(self, levels: Levels, seconds: float) -> None:
@@ -196,7 +204,10 @@ class Board(Base):
                 if self._heard == -math.inf:
                     self._unparsed = (self._unparsed + data)[-4096:]
                 rest = self._parse(rest + data, time.monotonic())[-LONGEST_REPORT:]
-                time.sleep(0.003)  # Bytes trickle in.
+                if self._is_in_use.is_set():
+                    time.sleep(0.003)  # Bytes trickle in.
+                else:
+                    self._is_in_use.wait(DOZING)
         except DeviceError as error:
             self._failure = str(error)
 
@@ -207,6 +218,7 @@ class Board(Base):
                 raise DeviceError(self._failure)
             if time.monotonic() - self._heard <= SILENCE:
                 return
+            self._is_in_use.set()
             time.sleep(0.01)
         raise DeviceError(f"{self.name} has stopped reporting: check its cable and its battery")
 

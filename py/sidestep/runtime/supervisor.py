@@ -39,11 +39,11 @@ STOP_DEADLINE = 2.0
 SAVING_DEADLINE = 20.0
 # The supervisor stops the wheels itself after this long without a heartbeat from the motor actor.
 MOTOR_SILENCE = 0.3
-# The seconds for which it sleeps between polls, unless it is called. While a process is starting,
-# or the wheels may need stopping, it sleeps for the second figure.
-POLL, QUICK_POLL = 0.25, 0.05
+# The seconds for which it sleeps between polls, unless it is called: as a rule, while a process is
+# starting or the wheels may need stopping, and while the scanner rests.
+POLL, QUICK_POLL, SLOW_POLL = 0.25, 0.05, 0.5
 # A longer gap between polls means that the supervisor itself was held up.
-LONGEST_POLL = 0.3
+LONGEST_POLL = SLOW_POLL + QUICK_POLL
 # The orders are repeated this often for another host, whose coming and going cannot be seen.
 REMINDER = 0.25
 # A socket's whole path must fit in 104 bytes on some systems.
@@ -145,7 +145,7 @@ class Supervisor:
     def dropped(self) -> int:
         return self._bus.dropped + sum(child.dropped for child in self.processes.values())
 
-    def poll(self, timeout: float = POLL) -> list[Wheels]:
+    def poll(self, timeout: float = math.inf) -> list[Wheels]:
         """Returns the motor's new reports, after a short wait. Raises `RunError` on giving up."""
         reports, calls = [], []
         for frame, _ in self._bus.receive(min(timeout, self._longest_sleep())):
@@ -187,10 +187,12 @@ class Supervisor:
         is_starting = not all(each.health.working or each.trouble for each in self._actors)
         if is_starting or self._ready_at is None:
             return QUICK_POLL
+        if self._rest.is_due:
+            return SLOW_POLL
         if not self._halt:
             return POLL
         left = self.processes["motor"].beat_at + MOTOR_SILENCE - time.monotonic()
-        return left if left > 0 else QUICK_POLL
+        return min(POLL, left) if left > 0 else QUICK_POLL
 
     def _announce(self, orders: Orders, now: float) -> None:
         every = REMINDER if self._config.network.remote else math.inf
