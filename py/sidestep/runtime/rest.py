@@ -56,9 +56,13 @@ class Rest:
         is_same = (felt.is_charging, felt.bumpers) == (before.is_charging, before.bumpers)
         if wheels.v or wheels.omega or not is_same:
             self.stir(now)
-        if not self.is_due and wheels.stamp is not None and wheels.stamp > self._woken:
-            self.is_under_way = False
-        return as_told(wheels) if self.is_under_way else wheels
+        if not self.is_under_way:
+            return wheels
+        is_fresh = not self.is_due and wheels.stamp is not None and wheels.stamp > self._woken
+        self.is_under_way = not is_fresh
+        # It is no fault that the last command has expired, nor that the first scan has an old fix.
+        is_plain = not (wheels.v or wheels.omega or wheels.is_blocked or felt.is_held)
+        return replace(wheels, reason=REASON) if is_plain else wheels
 
     def stir(self, now: float) -> None:
         """Is called for whatever the planner must see."""
@@ -93,9 +97,3 @@ class Rest:
             is_for_dock = any(job.task in ("dock", "remember_dock") for job in orders.jobs[:1])
             return charge < FULL and now - self._stirred < CHECKING and not is_for_dock
         return orders.is_paused or not (orders.jobs or orders.roams)
-
-
-def as_told(wheels: Wheels) -> Wheels:
-    """During a rest, it is no fault that the last command has expired."""
-    has_own_reason = wheels.stamp is not None or wheels.is_blocked or wheels.feedback.is_held
-    return wheels if has_own_reason else replace(wheels, reason=REASON)
