@@ -9,7 +9,7 @@ import zmq
 
 from sidestep import InputError
 from sidestep.common.schema import build
-from sidestep.emulation.run import PATIENCE
+from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.protocol.bus import Bus
 from sidestep.protocol.messages import (
     Cloud,
@@ -168,3 +168,32 @@ def test_the_schema_reads_any_union_and_any_default():
     assert [build(Sample, {"either": each}) for each in (1, "a")] == [Sample(1), Sample("a")]
     with pytest.raises(InputError, match="either"):
         build(Sample, {"either": None})
+
+
+def test_a_frame_heard_in_passing_wakes_nobody_and_comes_first(tmp_path_factory):
+    folder, wheels = tmp_path_factory.mktemp("s"), Wheels(0.1, 0.0, "", None)
+    speaker = Bus(folder, publishes=["wheels", "command"])
+    listener = Bus(folder, hears=["command", "wheels"], in_passing=["wheels"])
+
+    def hears(timeout, *topics):
+        for topic in topics:
+            speaker.publish(topic, wheels if topic == "wheels" else FRAME.message, time.monotonic())
+        time.sleep(0.02)
+        return [frame.topic for frame, _ in listener.receive(timeout)]
+
+    wait_until(lambda: hears(0, "command", "wheels") == ["wheels", "command"])
+    wait_until(lambda: not hears(0))
+    began = time.monotonic()
+    assert hears(0.2, "wheels") in ([], ["wheels"]) and time.monotonic() - began >= 0.2
+    speaker.close()
+    listener.close()
+
+
+def test_a_publisher_knows_whether_its_evidence_is_wanted(tmp_path_factory):
+    speaker = Bus(folder := tmp_path_factory.mktemp("s"), publishes=["evidence"])
+    assert not speaker.is_heard("evidence")
+    (listener := Bus(folder)).subscribe("evidence")
+    wait_until(lambda: speaker.is_heard("evidence"))
+    listener.unsubscribe("evidence")
+    wait_until(lambda: not speaker.is_heard("evidence"))
+    speaker.close()
