@@ -56,6 +56,9 @@ class NoWay(NamedTuple):
     place: Point | None = None
 
 
+SEARCHING = NoWay(Trouble.SEARCHING, "it is still looking for a way")
+
+
 class Pathfinder:
     def __init__(self, config: Config, room: Room, *, keeps_every_rule: bool) -> None:
         """Unless it `keeps_every_rule`, it minds only the rules about where the robot goes."""
@@ -263,6 +266,8 @@ class Pathfinder:
         if isinstance(found := self._search(target, forced), Way):
             self._beside = None
             return found
+        if found is SEARCHING and not self._beside:
+            return found
         if self.has_company(target.point) or self.has_company(self._pose[:2]):
             self._beside = None  # Whoever is on the goal, or hides it, will soon move on.
         elif self._is_spot(target) and not 0 <= self._stamp - self._looked < SETTLING:
@@ -276,7 +281,7 @@ class Pathfinder:
             return NoWay(Trouble.GOAL_OCCUPIED, "something stands on the goal", target.point)
         return found
 
-    def _go_aside(self, target: Target, forced: tuple[float, float] | None) -> Way | None:
+    def _go_aside(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay | None:
         """The way to the lay-by. It puts off the places to reach, and keeps every ban."""
         radius, demand = self._config.robot.reach, target.demand
         if not self._lay_by or math.dist(self._pose[:2], self._lay_by) < 1.5 * radius:
@@ -286,24 +291,31 @@ class Pathfinder:
         parts = *(part for part in demand.parts if part not in places), "F G goal"
         demand = demand._replace(parts=parts, has_point=True, words="")
         reason = f"making room for someone to pass, {target.reason}"
-        way = self._search(Target(self._lay_by, radius, reason, None, demand=demand), forced)
-        self._lay_by = self._lay_by if isinstance(way, Way) else None
-        return way._replace(is_exact=True) if isinstance(way, Way) else None
+        way = self._detour(Target(self._lay_by, radius, reason, None, demand=demand), forced)
+        self._lay_by = self._lay_by if way else None
+        return way
 
-    def _go_beside(self, target: Target, forced: tuple[float, float] | None) -> Way | None:
+    def _go_beside(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay | None:
         """The way to the place beside an occupied goal. From there, the goal is tried again."""
         tolerance, here = self._config.goal.tolerance, self._pose[:2]
         if not self._beside or math.dist(here, self._beside) < tolerance / 2:
             return None
         reason = f"{target.reason}, as near as it can get"
         demand = target.demand._replace(parts=("F G goal",), has_point=True, words="")
-        way = self._search(Target(self._beside, tolerance / 2, reason, None, demand=demand), forced)
-        return way._replace(is_exact=True) if isinstance(way, Way) else None
+        return self._detour(Target(self._beside, tolerance / 2, reason, None, demand=demand), forced)
+
+    def _detour(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay | None:
+        """Gives nothing once it is sure that there is no way there."""
+        if isinstance(found := self._search(target, forced), Way):
+            return found._replace(is_exact=True)
+        return found if found is SEARCHING else None
 
     def _explain(self, target: Target) -> NoWay:
         """What bars the way, or else the part of the property that failed, and where."""
-        cut_off, is_barred, place = self._checker.failure()
-        if (barrier := self._checker.barrier()) is not None:
+        if not (failure := self._checker.failure()):
+            return SEARCHING
+        cut_off, is_barred, place, barrier = failure
+        if barrier is not None:
             return NoWay(Trouble.KEEP_OUT, self._barred_by([*self.keep_out][barrier]), place)
         if target.roams:
             width = 2 * self._config.tasks.d_safe

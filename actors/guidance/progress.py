@@ -24,6 +24,8 @@ class Trouble(Enum):
     """A way is open, but the shield, the guard or the planner itself will not take it."""
     STALLED = auto()
     """A way is open and nothing objects, and yet the robot stays where it is."""
+    SEARCHING = auto()
+    """The search for a way takes more than one scan, and has not yet ended."""
     NO_WAY = auto()
     KEEP_OUT = auto()
     """There would be a way, but for a keep-out region."""
@@ -70,6 +72,7 @@ REMEDIES: dict[Trouble, tuple[tuple[Remedy, float], ...]] = {
     Trouble.NOT_TURNING: ((R.WAIT, 1), (R.REST, 5)),
     Trouble.HELD_BACK: ((R.WAIT, 0.8), *[(R.OTHER_MOVE, 0.8)] * 4, (R.GO_ROUND, 0.8)),
     Trouble.STALLED: ((R.TAKE_OVER, 4), (R.OTHER_MOVE, 1), (R.GO_ROUND, 2)),
+    Trouble.SEARCHING: ((R.WAIT, 60),),
     Trouble.NO_WAY: (
         (R.PRESS_ON, 1.5),
         (R.WAIT, 1),

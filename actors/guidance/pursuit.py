@@ -8,7 +8,7 @@ from sidestep.actors.guidance.darkness import blindness
 from sidestep.actors.guidance.giving_way import GivingWay, excuse, has_mover_beside
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
 from sidestep.actors.guidance.path import PlannedPath, Point, Room, length_of
-from sidestep.actors.guidance.pathfinder import NoWay, Pathfinder, Way
+from sidestep.actors.guidance.pathfinder import SEARCHING, NoWay, Pathfinder, Way
 from sidestep.actors.guidance.progress import Progress, Remedy, Trouble
 from sidestep.actors.guidance.recovery import Recovery, recovery_for
 from sidestep.actors.regions import region
@@ -97,8 +97,11 @@ class Pursuit:
         # Where curves get nowhere, the way's own turns and straights may.
         self.finder.curves = self._drives_witness and not progress.trouble
         found = self.finder.find(target, move.forced if move and self._drives_witness else None)
+        if found is SEARCHING:  # The last answer stands until there is a new one.
+            found = self._barrier or found
         way, self._barrier = (found, None) if isinstance(found, Way) else (None, found)
-        self._last_barrier = self._barrier or self._last_barrier
+        if self._barrier and self._barrier is not SEARCHING:
+            self._last_barrier = self._barrier
 
         people.observe(cloud, way, is_held_up=not way and self.finder.has_company(pose[:2]))
         is_edging = way and way.is_edging and not progress.trouble
@@ -162,6 +165,8 @@ class Pursuit:
     def _without_a_way(self, barrier: NoWay, target: Target, pose: Pose) -> Guidance:
         if self._is_steered and self._progress.remedy is Remedy.PRESS_ON and self._corners:
             return Guidance(PlannedPath(pose, self._corners, target.reason))
+        if barrier is SEARCHING:
+            return instead(pose, REST, f"waiting: {barrier.why}, {target.reason}")
         why = barrier.why if target.roams else _no_way(barrier, target)
         return instead(pose, REST, f"blocked: {why}", is_blocked=True)
 

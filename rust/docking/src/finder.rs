@@ -135,9 +135,9 @@ impl Finder {
         let (place, spacing) = (in_room.transform(), TAU / points.len() as f64);
         let all = points.iter().map(|&point| (place(point), spacing * length(point)));
         let near: Vec<_> = all.filter(|it| self.is_near(it.0, NUDGE[0] + SURROUND)).collect();
-        let merit = |nudge: [f64; 3], noise| {
+        let merit = |near: &[(Point, f64)], nudge: [f64; 3], noise| {
             let cost: f64 = (0..3).map(|axis| RELUCTANCE[axis] * nudge[axis].abs()).sum();
-            self.agreement(&near, nudge, noise).iter().sum::<f64>() - cost
+            self.agreement(near, nudge, noise).iter().sum::<f64>() - cost
         };
         let mut best = self.nudge.unwrap_or_else(|| {
             let along = |axis: usize| {
@@ -146,16 +146,17 @@ impl Finder {
             };
             let grid = along(0)
                 .flat_map(|x| along(1).flat_map(move |y| along(2).map(move |turn| [x, y, turn])));
-            let rated = grid.map(|nudge| (merit(nudge, STEPS[0]), nudge));
+            let few = thinned(&near, STEPS[0]);
+            let rated = grid.map(|nudge| (merit(&few, nudge, STEPS[0]), nudge));
             rated.max_by(|a, b| a.0.total_cmp(&b.0)).map_or([0.0; 3], |it| it.1)
         });
-        let mut most = merit(best, NOISE);
+        let mut most = merit(&near, best, NOISE);
         for share in [0.5, 0.5, 0.25, 0.25, 0.12, 0.12, 0.06] {
             for (axis, side) in (0..3).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]) {
                 let mut trial = best;
                 trial[axis] =
                     (best[axis] + side * share * STEPS[axis]).clamp(-NUDGE[axis], NUDGE[axis]);
-                let value = merit(trial, NOISE);
+                let value = merit(&near, trial, NOISE);
                 if value > most {
                     (best, most) = (trial, value);
                 }
@@ -199,6 +200,17 @@ impl Finder {
         let [low, high] = self.bounds;
         (0..2).all(|axis| (low[axis] - margin..=high[axis] + margin).contains(&point[axis]))
     }
+}
+
+/// Has each point stand also for the surface of those after it that are within `spacing` of it.
+fn thinned(points: &[(Point, f64)], spacing: f64) -> Vec<(Point, f64)> {
+    let mut few = points.to_vec();
+    few.dedup_by(|(point, metres), (kept, sum)| {
+        let is_same = length(minus(*point, *kept)) < spacing;
+        *sum += if is_same { *metres } else { 0.0 };
+        is_same
+    });
+    few
 }
 
 fn array(Pose { x, y, heading }: Pose) -> [f64; 3] {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_3, PI, TAU};
 
-use sidestep_geometry::{Footprint, Point, length, minus};
+use sidestep_geometry::{Footprint, Point, bearing, length, minus};
 
 const BINS: usize = 1440;
 /// A gap of more radians than this between two points is dark.
@@ -94,7 +94,7 @@ impl Taught {
 }
 
 fn polar([x, y]: Point, way: f64) -> (f64, f64) {
-    ((way * y).atan2(way * x), length([x, y]))
+    (bearing([way * x, way * y]), length([x, y]))
 }
 
 /// The places of the dock's points among these, which are in order.

@@ -16,8 +16,14 @@ pub fn angle_bin(angle: f64) -> usize {
 
 /// The bin of a direction given as a vector.
 #[inline]
-pub fn bearing_bin([x, y]: Point) -> usize {
-    // A third of the time of `atan2`. The series is within 2e-7 for a sixteenth of a turn either way.
+pub fn bearing_bin(way: Point) -> usize {
+    bin(bearing(way))
+}
+
+/// The angle of a vector, within 2e-7. It takes a third of the time of `atan2`.
+#[inline]
+pub fn bearing([x, y]: Point) -> f64 {
+    // The series is that good for a sixteenth of a turn either way.
     let (low, high) = (x.abs().min(y.abs()), x.abs().max(y.abs()).max(f64::MIN_POSITIVE));
     let (base, tangent) = if low > (SQRT_2 - 1.0) * high {
         (PI / 4.0, (low - high) / (low + high))
@@ -29,7 +35,7 @@ pub fn bearing_bin([x, y]: Point) -> usize {
         base + tangent * terms.iter().fold(0.0, |sum, term| sum * (tangent * tangent) + term);
     let quarter = if y.abs() > x.abs() { PI / 2.0 - eighth } else { eighth };
     let half = if x < 0.0 { PI - quarter } else { quarter };
-    bin(half.copysign(y))
+    half.copysign(y)
 }
 
 /// The cosine and the sine of an angle of up to a few turns, within 2e-6.

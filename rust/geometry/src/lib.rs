@@ -9,7 +9,7 @@ mod pose;
 mod shape;
 mod track;
 
-pub use bearing::{BEARINGS, angle_bin, bearing_bin, direction};
+pub use bearing::{BEARINGS, angle_bin, bearing, bearing_bin, direction};
 pub use cloud::{Cloud, Points};
 pub use limits::Limits;
 pub use pose::{Pose, Twist, wrap_angle};

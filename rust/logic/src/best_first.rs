@@ -80,12 +80,15 @@ pub struct BestFirst<State> {
     /// Floats that are not negative keep their order as integers.
     open: BinaryHeap<Reverse<(u64, u32)>>,
     offers: Vec<(State, Stage, f64)>,
+    /// The cheapest end so far, with its cost, and the node that has come nearest to one.
+    best: Option<(u32, f64)>,
+    nearest: u32,
 }
 
 impl<State> Default for BestFirst<State> {
     fn default() -> Self {
-        let (nodes, places, open, offers) = Default::default();
-        Self { nodes, places, open, offers }
+        let (nodes, places, open, offers, best, nearest) = Default::default();
+        Self { nodes, places, open, offers, best, nearest }
     }
 }
 
@@ -100,25 +103,36 @@ impl<State: Copy + Eq + Hash> BestFirst<State> {
         stages: &mut Stages,
         budget: usize,
     ) -> Outcome<State> {
-        let Self { nodes, places, open, offers } = self;
-        nodes.clear();
-        places.clear();
-        open.clear();
+        self.nodes.clear();
+        self.places.clear();
+        self.open.clear();
         let (stage, estimate) = (Stages::START, f64::INFINITY);
-        nodes.push(Node { state: start, stage, parent: 0, cost: 0.0, estimate, is_open: true });
-        open.push(Reverse((0, 0)));
+        self.nodes.push(Node { state: start, stage, parent: 0, cost: 0.0, estimate, is_open: true });
+        self.open.push(Reverse((0, 0)));
+        (self.best, self.nearest) = (None, 0);
+        self.resume(model, stages, budget)
+    }
 
-        let (mut best, mut end, mut nearest, mut work) = (f64::INFINITY, None, 0, 0);
-        while let Some(Reverse((total, index))) = open.pop()
-            && f64::from_bits(total) < best
-            && work < budget
+    /// Goes on with the last search, over the same model, with a further budget.
+    pub fn resume(
+        &mut self,
+        model: &mut impl Unfolding<State = State>,
+        stages: &mut Stages,
+        budget: usize,
+    ) -> Outcome<State> {
+        let Self { nodes, places, open, offers, best, nearest } = self;
+        let least = |best: &Option<(u32, f64)>| best.map_or(f64::INFINITY, |(_, cost)| cost);
+        let mut work = 0;
+        while work < budget
+            && let Some(Reverse((total, index))) = open.pop()
+            && f64::from_bits(total) < least(best)
         {
             let from = nodes[index as usize];
             if !std::mem::take(&mut nodes[index as usize].is_open) {
                 continue;
             }
-            if from.estimate < nodes[nearest as usize].estimate {
-                nearest = index;
+            if from.estimate < nodes[*nearest as usize].estimate {
+                *nearest = index;
             }
             work += model.unfold(from.state, |to, cost, word| {
                 let next = stages.read(from.stage, word.iter().copied());
@@ -140,20 +154,20 @@ impl<State: Copy + Eq + Hash> BestFirst<State> {
                 };
                 let node = &mut nodes[place as usize];
                 (node.parent, node.cost, node.is_open) = (index, cost, true);
-                if cost + node.estimate < best {
+                if cost + node.estimate < least(best) {
                     open.push(Reverse(((cost + node.estimate).to_bits(), place)));
                 }
-                if stages.accepts(stage) && cost + model.terminal_cost(state) < best {
-                    (best, end) = (cost + model.terminal_cost(state), Some(place));
+                if stages.accepts(stage) && cost + model.terminal_cost(state) < least(best) {
+                    *best = Some((place, cost + model.terminal_cost(state)));
                 }
             }
         }
 
         let parent = |&place: &u32| Some(nodes[place as usize].parent);
-        let back = std::iter::successors(Some(end.unwrap_or(nearest)), parent);
+        let back = std::iter::successors(Some(best.map_or(*nearest, |(end, _)| end)), parent);
         let mut path: Vec<_> =
             back.take_while(|&place| place != 0).map(|place| nodes[place as usize].state).collect();
         path.reverse();
-        Outcome { path, cost: end.map(|_| best), work }
+        Outcome { path, cost: best.map(|(_, cost)| cost), work }
     }
 }

@@ -30,6 +30,10 @@ type Motion<'py> = (Bound<'py, PyBytes>, Bound<'py, PyBytes>, f64, Option<(f64, 
 /// first paces and `is_hemmed_in`; `is_forced` and `is_edging`.
 type Witness<'py> = (Option<Motion<'py>>, Option<u32>, (char, f64, bool), bool, bool);
 
+/// The labels of the regions that cannot be reached, whether others bar them, and where; and the
+/// index of the keep-out region that is to blame.
+type Failure = (Letter, bool, (f64, f64), Option<usize>);
+
 fn property((text, names, areas): &PropertySpec) -> PyResult<Property> {
     let names: Vec<_> = names.iter().map(String::as_str).collect();
     let areas = areas.iter().map(|(region, band)| Area::new(region.0.clone(), *band)).collect();
@@ -189,15 +193,10 @@ impl TaskChecker {
         self.checker.chart(&mut trip.survey, &mut trip.trip)
     }
 
-    /// The labels of the regions that cannot be reached, whether others bar them, and where.
-    fn failure(&self) -> (Letter, bool, (f64, f64)) {
-        let checker::Failure { cut_off, is_barred, place, .. } = self.checker.failure();
-        (cut_off, is_barred, place.into())
-    }
-
-    /// The index of the keep-out region that is to blame for there being no witness.
-    fn barrier(&self) -> Option<usize> {
-        self.checker.failure().barrier
+    /// Why there is no witness. There is no answer while the search goes on.
+    fn failure(&self) -> Option<Failure> {
+        let checker::Failure { cut_off, is_barred, place, barrier } = self.checker.failure()?;
+        Some((cut_off, is_barred, place.into(), barrier))
     }
 
     /// Whether the latest scan shows a goal to be just inside something.

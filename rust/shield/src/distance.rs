@@ -23,6 +23,7 @@ impl Settings {
     /// `bound` is the most that the speed and turn rate can be until the next decision, and `age`
     /// is that of the scan's oldest sample. The static level sweeps a path instead, and there this
     /// only tells planners how far that path reaches, leaving out its drift.
+    #[inline]
     pub fn safe_distance(&self, bound: Twist, age: f64) -> f64 {
         let (obstacle_speed, courtesy) = match self.level {
             Level::Static => (0.0, 0.0),

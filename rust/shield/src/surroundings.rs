@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use sidestep_geometry::{BEARINGS, Cloud, Point, Points, Pose, Twist, length, minus};
+use sidestep_geometry::{BEARINGS, Cloud, Point, Points, Pose, Twist, dot, length, minus};
 
 use crate::Settings;
 use crate::view::View;
@@ -99,7 +99,7 @@ impl Surroundings {
         // seconds. A real thing was seen on its way there, or will be confirmed by the next scans.
         let confirmed = scan.points.x().len().saturating_sub(scan.unconfirmed);
         let is_kept = |&(index, point): &(usize, Point)| {
-            length(point) < recall
+            dot(point, point) < recall * recall
                 && (index < confirmed || length(minus(point, *scanner)) > min_range + BRINK)
         };
         let points = scan.points.iter().map(|point| point.map(f64::from));

@@ -34,12 +34,11 @@ impl View {
             return Self(self.0.map(|free| if free > 0.0 { free } else { f32::INFINITY }));
         }
         let mut bridged = self.clone();
-        let known = (0..BEARINGS).filter(|&bin| self.0[bin] > 0.0);
-        let next_known =
-            known.clone().skip(1).chain(known.clone().take(1).map(|bin| bin + BEARINGS));
-        for (from, to) in known.zip(next_known) {
+        let is_known = |bin: &usize| self.0[bin % BEARINGS] > 0.0;
+        for from in (0..BEARINGS).filter(|bin| !is_known(&(bin + 1)) && is_known(bin)) {
+            let to = (from + 2..from + BEARINGS).find(is_known).unwrap_or(from + BEARINGS);
             let gap = from + 1..to;
-            if !gap.is_empty() && (gap.len() as f64) < dark_sector / TAU * BEARINGS as f64 {
+            if (gap.len() as f64) < dark_sector / TAU * BEARINGS as f64 {
                 let free = self.0[from].min(self.0[to % BEARINGS]);
                 gap.for_each(|bin| bridged.0[bin % BEARINGS] = free);
             }

@@ -10,6 +10,8 @@
 //! mostly from what the surroundings suggest (`suggestions`). The search is led by an `estimate` of
 //! the cost that is left, which is worked out on a grid (`terrain`).
 //!
+//! A scan has only so much `effort` to spend. A search that needs more goes on at the next one.
+//!
 //! A way minds only what is fixed. The next few seconds of it are then replaced by a `drive`, which
 //! has curves, speeds and waits, and minds the `crowd` of things that move and the `bystanders`.
 //!
@@ -29,6 +31,7 @@ mod behaviours;
 mod bystanders;
 mod crowd;
 mod drive;
+mod effort;
 mod estimate;
 mod failure;
 mod headings;

@@ -64,6 +64,8 @@ pub(super) struct Unfolded {
     suggestions: Suggestions,
     steps: Vec<Step>,
     word: Vec<Label>,
+    /// The least estimate so far of a whole way: a first leg's cost, plus the estimate from its end.
+    least_total: f64,
 }
 
 impl Unfolded {
@@ -98,15 +100,13 @@ pub(super) struct Model<'a> {
     pub(super) minds_turns: bool,
     /// Whether it leaves out the short steps over open floor, so that the budget reaches further.
     pub(super) is_sparse: bool,
-    /// The least estimate so far of a whole way: a first leg's cost, plus the estimate from its
-    /// end.
-    pub(super) least_total: f64,
 }
 
 impl Model<'_> {
     /// Forgets the last search, and gives the state that the robot is in.
     pub(super) fn start(&mut self, history: &History) -> State {
         let (view, Self { unfolded, scene, .. }) = (self.scene.view, self);
+        unfolded.least_total = f64::INFINITY;
         unfolded.places.clear();
         unfolded.ids.clear();
         unfolded.straights.clear();
@@ -241,10 +241,10 @@ impl Unfolding for Model<'_> {
             {
                 return f64::INFINITY;
             }
-            self.least_total = self.least_total.min(straight.cost + left);
+            self.unfolded.least_total = self.unfolded.least_total.min(straight.cost + left);
         }
         let extra =
-            EXTRA_WEIGHT * left + FAR_WEIGHT * left.min(self.least_total - NEAR_PART).max(0.0);
+            EXTRA_WEIGHT * left + FAR_WEIGHT * left.min(self.unfolded.least_total - NEAR_PART).max(0.0);
         if left > 0.0 { left + extra } else { self.terminal_cost(state) / 2.0 }
     }
 

@@ -4,7 +4,7 @@ use pulp::Arch;
 use sidestep_geometry::{Cloud, Footprint, Point, Points, Pose, length, minus};
 
 use super::settings::{Hull, Settings};
-use super::shapes::{Lane, Slab};
+use super::shapes::Slab;
 
 /// Points, kept relative to a place near the robot so that single precision will do.
 #[derive(Debug, Default)]
@@ -66,33 +66,10 @@ impl Obstacles {
         }
     }
 
-    /// The distance from `place` to the nearest that is in a lane which starts there.
-    pub(super) fn nearest_in(&self, place: Point, lane: Lane) -> f64 {
-        let square = self.least(
-            place,
-            #[inline(always)]
-            move |x, y| {
-                (x * x + y * y).to_bits() | u32::from(!lane.meets([x, y], 0.0)).wrapping_neg()
-            },
-        );
-        square.sqrt()
-    }
-
     /// How far the nearest is from a slab at `place`, whose x axis is along the unit vector `facing`.
     pub(super) fn gap(&self, place: Point, facing: Point, slab: Slab) -> f64 {
-        let [[cos, sin], [x0, y0], [length, width]] =
-            [facing, slab.middle, slab.half_size].map(|pair| pair.map(|part| part as f32));
-        let square = self.least(
-            place,
-            #[inline(always)]
-            move |x, y| {
-                let [u, v] = [cos * x + sin * y - x0, cos * y - sin * x - y0];
-                let (u, v) = (u.abs() - length, v.abs() - width);
-                let (u, v) = (if u > 0.0 { u } else { 0.0 }, if v > 0.0 { v } else { 0.0 });
-                (u * u + v * v).to_bits()
-            },
-        );
-        square.sqrt() - slab.radius
+        let square = slab.square_distance(facing);
+        self.least(place, move |x, y| square([x, y]).to_bits()).sqrt() - slab.radius
     }
 
     /// The distance from `place` to the nearest of them.

@@ -3,6 +3,7 @@
 use sidestep_geometry::Point;
 use sidestep_logic::{BestFirst, Stages};
 
+use super::effort::Effort;
 use super::failure::Failure;
 use super::knowledge::Expiry;
 use super::leg::Leg;
@@ -61,6 +62,16 @@ pub(super) struct Options {
     pub(super) is_sparse: bool,
 }
 
+/// The searches for a way, each less cautious than the last. They may take several scans.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Hunt {
+    pub(super) options: Options,
+    /// How many of the relaxations have been tried in vain.
+    tried: usize,
+    /// How much of its budget the present search has used.
+    used: usize,
+}
+
 #[derive(Debug)]
 pub(super) struct Searcher {
     pub(super) world: World,
@@ -76,8 +87,9 @@ pub(super) struct Searcher {
     pub(super) failure: Failure,
     /// Whether the last search failed for want of budget.
     has_run_out: bool,
-    /// The work since this was last reset, in grid nodes.
-    pub(super) effort: usize,
+    /// The one that is to go on at the next scan.
+    pub(super) hunt: Option<Hunt>,
+    pub(super) effort: Effort,
 }
 
 impl Searcher {
@@ -95,7 +107,8 @@ impl Searcher {
             search,
             failure,
             has_run_out,
-            effort: 0,
+            hunt: None,
+            effort: Effort::default(),
         }
     }
 
@@ -116,7 +129,7 @@ impl Searcher {
         let (Property { stages, areas, estimate }, world) = (&mut self.property, &self.world);
         let stage = stages.step(Stages::START, self.way.steps[0].label.letter)?;
         let least = estimate.at(world.ground(areas), world.view.place(), stage);
-        self.effort += estimate.take_effort();
+        self.effort.spend(estimate.take_effort());
         Some(
             world.behaviours.is_restless()
                 || cost > (1.0 + 2.0 * BETTER_SHARE) * least + GOOD_METRES,
@@ -126,18 +139,32 @@ impl Searcher {
     /// Searches for a better way, among the obstacles of the last refresh. Says whether there is
     /// still a way.
     pub(super) fn improve(&mut self, forced: Option<Leg>) -> bool {
-        self.attempt(Options { forced, band: 1.0, is_sparse: false })
+        self.attempt(Options { forced, band: 1.0, is_sparse: false }, &mut 0)
     }
 
-    /// Searches with less and less caution, until there is a way.
+    /// Searches with less and less caution, until there is a way or this scan's effort is spent. In
+    /// that case it leaves a `hunt`, which the next call takes up.
     pub(super) fn find(&mut self, forced: Option<Leg>) -> bool {
-        let mut options = Options { forced, band: 1.0, is_sparse: false };
-        let mut relaxations = RELAXATIONS.into_iter().flat_map(|each| [each, Relaxation::Sparse]);
-        relaxations.any(|each| {
-            let holds = self.relax(each, &mut options) && self.attempt(options);
-            self.effort += self.property.estimate.take_effort();
-            holds
-        })
+        let is_same = |hunt: &Hunt| hunt.options.forced.is_some() == forced.is_some();
+        let options = Options { forced, band: 1.0, is_sparse: false };
+        let mut hunt = self.hunt.take().filter(is_same).unwrap_or(Hunt { options, tried: 0, used: 0 });
+        hunt.options.forced = forced;
+        let relaxations = RELAXATIONS.into_iter().flat_map(|each| [each, Relaxation::Sparse]);
+        for (number, relaxation) in relaxations.skip(hunt.tried).enumerate() {
+            if number > 0 && self.effort.is_spent() {
+                self.hunt = Some(hunt);
+                return false;
+            }
+            let is_ready = hunt.used > 0 || self.relax(relaxation, &mut hunt.options);
+            if is_ready && self.attempt(hunt.options, &mut hunt.used) {
+                return true;
+            } else if hunt.used > 0 {
+                self.hunt = Some(hunt);
+                return false;
+            }
+            hunt.tried += 1;
+        }
+        false
     }
 
     /// Makes ready for a less cautious search. Says whether that could end differently.
@@ -196,11 +223,13 @@ impl Searcher {
         self.world.lay(&self.property.areas);
         let place = find(&mut self.world, &self.property);
         self.world.estimate(&mut self.property, self.band, Toll::Shut);
+        self.effort.spend_aside(2 * self.world.terrain.effort());
         place
     }
 
     pub(super) fn refresh(&mut self, belief: Belief, band: f64) {
         self.world.refresh(&mut self.property, belief, band);
+        self.effort.spend_aside(self.world.terrain.effort());
     }
 
     /// The cost of the way, if it still satisfies the property.
@@ -215,19 +244,18 @@ impl Searcher {
             .map(|[_, last]| cost + self.world.behaviours.aim().end_cost(&scene, estimate, last))
     }
 
-    /// The model from the robot's pose, with its first state, and what it is searched with.
+    /// The model, as far as it has been unfolded, and what it is searched with.
     pub(super) fn model(
         &mut self,
         options: Options,
-    ) -> (Model<'_>, State, &mut Stages, &mut BestFirst<State>) {
+    ) -> (Model<'_>, &History, &mut Stages, &mut BestFirst<State>) {
         let Self { world, property, unfolded, rejections, past, search, .. } = self;
         let minds_turns = property.minds_turns() || !world.signals.is_empty();
         let Property { stages, areas, estimate } = property;
         let mut scene = world.scene(areas, options.band, Age::New);
         scene.minds_view = estimate.minds_view;
-        let (Options { forced, is_sparse, .. }, ground, least_total) =
-            (options, world.ground(areas), f64::INFINITY);
-        let mut model = Model {
+        let (Options { forced, is_sparse, .. }, ground) = (options, world.ground(areas));
+        let model = Model {
             unfolded,
             scene,
             behaviours: &world.behaviours,
@@ -237,36 +265,45 @@ impl Searcher {
             forced,
             minds_turns,
             is_sparse,
-            least_total,
         };
-        let start = model.start(past);
-        (model, start, stages, search)
+        (model, past, stages, search)
     }
 
-    /// One search. If it finds nothing better, the old way stands as long as it holds.
-    fn attempt(&mut self, options: Options) -> bool {
+    /// One search, or the next part of one that has `used` some of its budget. That is 0 again once
+    /// it is over. If it finds nothing better, the old way stands as long as it holds.
+    fn attempt(&mut self, options: Options, used: &mut usize) -> bool {
         let (forced, old) = (options.forced, self.cost(options.forced));
-        let aim = self.world.behaviours.aim();
+        let (aim, before) = (self.world.behaviours.aim(), std::mem::take(used));
         let (is_guided, budget) =
             (aim.is_guided(), PLACE * aim.budget(old.map(|_| self.way.stops.len())));
-        let (mut model, start, stages, search) = self.model(options);
-        let found = search.search(&mut model, start, stages, budget);
+        let part = budget.saturating_sub(before).min(self.effort.allowance() / NODES);
+        let (mut model, past, stages, search) = self.model(options);
+        let found = if before == 0 {
+            let start = model.start(past);
+            search.search(&mut model, start, stages, part)
+        } else {
+            search.resume(&mut model, stages, part)
+        };
+        self.effort.spend(NODES * found.work + self.property.estimate.take_effort());
         let mut stops = self.unfolded.stops(&found.path);
-        self.effort += NODES * found.work;
-
-        let is_better =
-            |new| old.is_none_or(|old| new < (1.0 - BETTER_SHARE) * old - BETTER_METRES);
+        let is_better = |new| old.is_none_or(|old| new < (1.0 - BETTER_SHARE) * old - BETTER_METRES);
         if found.cost.is_some_and(is_better) {
             stops.drain(..usize::from(forced.is_some()));
             (self.way.stops, self.band) = (stops, options.band);
             self.way.from = self.world.view.place();
         } else if old.is_none() {
+            let has_run_out = before + found.work >= budget;
+            if found.work >= part && !has_run_out {
+                *used = before + found.work;
+                return false;
+            }
             let place = stops.last().map_or(self.world.view.place(), |stop| stop.place);
             self.failure = self.world.failure(&mut self.property, place);
             if is_guided && !stops.is_empty() && !options.is_sparse {
                 self.world.shut_gap(&mut self.property, place);
-                self.has_run_out = found.work >= budget;
+                self.has_run_out = has_run_out;
             }
+            self.effort.spend(self.property.estimate.take_effort());
             return false;
         }
         self.holds(forced, 0)

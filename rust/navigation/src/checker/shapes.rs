@@ -30,6 +30,20 @@ impl Slab {
         Self { half_size: [self.half_size[0] + metres, self.half_size[1]], ..self }
     }
 
+    /// The square of an offset's distance from its rectangle, if its x axis is along `facing`.
+    #[inline(always)]
+    pub(super) fn square_distance(self, facing: Point) -> impl Fn([f32; 2]) -> f32 + Copy {
+        let [[cos, sin], [x0, y0], [length, width]] =
+            [facing, self.middle, self.half_size].map(|pair| pair.map(|part| part as f32));
+        #[inline(always)]
+        move |[x, y]| {
+            let [u, v] = [cos * x + sin * y - x0, cos * y - sin * x - y0];
+            let (u, v) = (u.abs() - length, v.abs() - width);
+            let (u, v) = (if u > 0.0 { u } else { 0.0 }, if v > 0.0 { v } else { 0.0 });
+            u * u + v * v
+        }
+    }
+
     /// How many metres its corners move for each radian that it turns.
     pub(super) fn arm(self) -> f64 {
         length([0, 1].map(|axis| self.middle[axis].abs() + self.half_size[axis]))

@@ -204,6 +204,11 @@ impl Terrain {
         if is_covered { self.grid.level(place) } else { u8::MAX }
     }
 
+    /// About what it took to lay it.
+    pub(super) fn effort(&self) -> usize {
+        self.step_costs.len()
+    }
+
     pub(super) fn pitch(&self) -> f64 {
         2.0 * self.grid.cell()
     }

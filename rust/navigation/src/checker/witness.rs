@@ -25,9 +25,6 @@ use super::view::ShieldView;
 use super::world::World;
 use crate::{Region, Sight};
 
-/// Searches are spaced out so that they do about this much work a second. Work is counted in the
-/// grid nodes that the estimate visits, and not timed, so that a run can be replayed.
-const NODES_PER_SECOND: f64 = 40_000.0;
 /// The least seconds between two searches while there is a witness. With none, it is a third of this.
 const LEAST_PAUSE: f64 = 1.0;
 const LONGEST_PAUSE: f64 = 3.0;
@@ -121,7 +118,8 @@ impl Checker {
         [velocity, told]: [Twist; 2],
         speed: f64,
     ) -> u64 {
-        let Searcher { world, property, past, rejections, .. } = &mut self.searcher;
+        let Searcher { world, property, past, rejections, effort, .. } = &mut self.searcher;
+        effort.begin_scan();
         let (here, period, [first, second]) =
             ([sight.pose.x, sight.pose.y], world.settings.period, &mut self.sieves);
         let tracks = self.bystanders.added_to(sight, &world.crowd, &world.knowledge.memory);
@@ -255,24 +253,31 @@ impl Checker {
             let verdict = searcher.review(forced);
             (holds, self.may_improve) = (verdict.is_some(), verdict == Some(true));
         }
-        let must_search = !holds && (is_due || had_one || may_improve || trap.is_some());
+        let hunt = searcher.hunt.take_if(|_| holds).or(searcher.hunt);
+        let must_search =
+            !holds && (is_due || had_one || may_improve || trap.is_some() || hunt.is_some());
         if must_search {
-            holds = searcher.find(forced)
-                || (trap.is_none() && forced.take().is_some() && searcher.find(None));
-            if !holds {
+            // A forced move that leads to no way is dropped, unless it is the way out.
+            let has_dropped_it = hunt.is_some_and(|hunt| hunt.options.forced.is_none());
+            forced = forced.filter(|_| trap.is_some() || !has_dropped_it);
+            holds = searcher.find(forced);
+            if !holds && searcher.hunt.is_none() && trap.is_none() && forced.take().is_some() {
+                holds = searcher.find(None);
+            }
+            if !holds && searcher.hunt.is_none() {
                 searcher.blame();
                 searcher.failure.barrier = trap.or(searcher.failure.barrier);
             }
         }
-        if must_search || is_due {
-            let seconds = std::mem::take(&mut searcher.effort) as f64 / NODES_PER_SECOND;
+        if (must_search || is_due) && searcher.hunt.is_none() {
+            let seconds = searcher.effort.take_pause();
             let least = if holds { LEAST_PAUSE } else { LEAST_PAUSE / 3.0 };
             let most = if searcher.world.knowledge.is_wary() { LEAST_PAUSE } else { LONGEST_PAUSE };
             self.pause = self.stamp()..self.stamp() + seconds.clamp(least, most);
         }
         if !holds {
             self.searcher.way.stops.clear();
-            self.crossing = None;
+            self.crossing = self.crossing.filter(|_| self.searcher.hunt.is_some());
             return None;
         }
         let is_forced = trap.is_none() && forced.is_some() && request.forced.is_some();
@@ -285,9 +290,9 @@ impl Checker {
         Some(Witness { is_forced, ..self.timed(drive) })
     }
 
-    /// Why there was no witness.
-    pub fn failure(&self) -> Failure {
-        self.searcher.failure
+    /// Why there was no witness, unless that is only because the search has yet to end.
+    pub fn failure(&self) -> Option<Failure> {
+        self.searcher.hunt.is_none().then_some(self.searcher.failure)
     }
 
     /// The places from which the last search went on.
@@ -335,6 +340,7 @@ impl Checker {
 
     fn start_again(&mut self) {
         self.searcher.way.stops.clear();
+        self.searcher.hunt = None;
         self.driver.forget();
         (self.pause, self.may_improve) = (0.0..0.0, false);
     }

@@ -97,7 +97,7 @@ proptest! {
         regions.push(Region::rectangle([x, 2.0], [thickness, 1.2]));
         let mut robot = two_rooms(&regions);
         prop_assert!(robot.plan().is_none());
-        prop_assert_eq!(robot.checker.failure().barrier, Some(regions.len() - 1));
+        prop_assert_eq!(robot.checker.failure().unwrap().barrier, Some(regions.len() - 1));
         prop_assert!(robot.checker.explored().count() == 1, "the terrain must be watertight");
     }
 }
@@ -145,21 +145,21 @@ fn with_no_way_out_it_stays_and_blames_the_region() {
         BAND,
     );
     assert!(robot.plan().is_none());
-    assert_eq!(robot.checker.failure().barrier, Some(1));
+    assert_eq!(robot.checker.failure().unwrap().barrier, Some(1));
 }
 
 #[test]
 fn the_region_that_covers_the_goal_is_blamed() {
     let mut robot = two_rooms(&[Region::disc([2.0, 2.0], 0.2), Region::disc(GOAL, 0.5)]);
     assert!(robot.plan().is_none());
-    assert_eq!(robot.checker.failure().barrier, Some(1));
+    assert_eq!(robot.checker.failure().unwrap().barrier, Some(1));
 }
 
 #[test]
 fn the_region_that_it_has_just_left_is_not_blamed() {
     let mut robot = two_rooms(&[Region::disc([0.79, 2.0], 0.2), Region::disc([3.0, 2.0], 0.5)]);
     assert!(robot.plan().is_none());
-    assert_eq!(robot.checker.failure().barrier, Some(1));
+    assert_eq!(robot.checker.failure().unwrap().barrier, Some(1));
 }
 
 #[test]
@@ -168,7 +168,7 @@ fn no_region_is_blamed_for_a_shut_door() {
     let mut robot = Robot::new(room(&partition), START, reaching(GOAL)).mapped();
     robot.checker.set_keep_out(vec![Region::rectangle([2.0, 2.0], [0.2, 5.0])], BAND);
     assert!(robot.plan().is_none());
-    assert_eq!(robot.checker.failure().barrier, None);
+    assert_eq!(robot.checker.failure().unwrap().barrier, None);
 }
 
 #[test]

@@ -86,5 +86,5 @@ fn nor_because_a_keep_out_region_bars_its_alcove() {
     let mut robot = Robot::new(room(&[alcove]), START, reaching([3.6, 2.0]));
     robot.checker.set_keep_out(vec![Region::rectangle([3.0, 2.0], [0.2, 1.0])], BAND);
     assert_eq!(beside(&mut robot, [3.6, 2.0]), None);
-    assert_eq!(robot.checker.failure().barrier, Some(0));
+    assert_eq!(robot.checker.failure().unwrap().barrier, Some(0));
 }

@@ -84,6 +84,10 @@ impl Crowd {
         self.has_met_anyone |= self.footprints.len() >= TRAIL;
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.people.len()
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.people.is_empty()
     }

@@ -7,6 +7,7 @@ use std::f64::consts::PI;
 use sidestep_geometry::{Point, Pose, Twist, length, minus};
 use sidestep_shield::Level;
 
+use super::bunches::Bunches;
 use super::moment::Moment;
 use crate::checker::crowd::Crowd;
 use crate::checker::obstacles::Obstacles;
@@ -33,7 +34,9 @@ const SHARES: [f64; 5] = [1.0, 0.75, 0.55, 0.35, 0.2];
 #[derive(Clone, Copy)]
 pub(super) struct Berth<'a> {
     pub(super) settings: &'a Settings,
-    pub(super) fixed: &'a Obstacles,
+    /// The same points, for questions of length and for those of distance.
+    pub(super) obstacles: &'a Obstacles,
+    pub(super) fixed: &'a Bunches,
     pub(super) crowd: &'a Crowd,
     pub(super) body: Slab,
 }
@@ -60,7 +63,7 @@ impl Berth<'_> {
         }
         let (way, hull) =
             (offset.map(|part| part / metres), self.settings.without_lane(self.settings.hull));
-        let room = self.fixed.free_distance(place, way, hull) - self.settings.room.cell();
+        let room = self.obstacles.free_distance(place, way, hull) - self.settings.room.cell();
         along(place, way, room.clamp(0.0, metres))
     }
 
@@ -105,7 +108,7 @@ impl Berth<'_> {
         let haste = speed / top_speed.v;
         let middle = now.pose.heading + right.midpoint(left) + if way < 0.0 { PI } else { 0.0 };
         let swing = (left - right) / 2.0 + MISALIGNMENT + WOBBLE * haste;
-        let [middle, edge] = [middle, swing].map(|angle| direction(angle).map(|part| part as f32));
+        let [middle, edge] = [middle, swing].map(|angle| sidestep_geometry::direction(angle as f32));
         let doubt = NOISE * haste.sqrt() + CAUTION * f64::from(now.time > 0.0) * (1.0 - haste);
         let half_width = self.settings.inner_radius() + shield.position_error + doubt;
         let lane = Lane { middle, edge, half_width: half_width as f32 };
@@ -121,19 +124,21 @@ impl Berth<'_> {
     /// The most of a command at which something `free` metres off is still far enough a scan later.
     fn within(&self, free: f64, wish: Twist) -> Twist {
         let Settings { shield, period, .. } = self.settings;
-        let fits = |share: f64| {
+        let excess = |share: f64| {
             let twist = Twist { v: share * wish.v, ..wish }.scaled(1.0 + shield.speed_error);
-            self.distance(twist) + twist.v.abs() * period + NOISE < free
+            self.distance(twist) + twist.v.abs() * period + NOISE - free
         };
-        if fits(1.0) {
-            return wish;
+        let [at_rest, at_speed] = [0.0, 1.0].map(excess);
+        if at_speed < 0.0 || at_rest >= 0.0 {
+            return Twist { v: if at_speed < 0.0 { wish.v } else { 0.0 }, ..wish };
         }
-        let steps = [0.5, 0.25, 0.125, 0.0625, 0.03125];
-        let share =
-            steps.into_iter().fold(0.0, |sum, step| sum + step * f64::from(fits(sum + step)));
-        Twist { v: share * wish.v, ..wish }
+        // The excess is convex, so where a chord of it comes to nothing, it is still under that.
+        let chord = |share: f64, excess: f64| share + (1.0 - share) * excess / (excess - at_speed);
+        let rough = chord(0.0, at_rest);
+        Twist { v: chord(rough, excess(rough)).min(1.0) * wish.v, ..wish }
     }
 
+    #[inline]
     fn distance(&self, twist: Twist) -> f64 {
         self.settings.shield.safe_distance(twist, self.settings.period)
     }

@@ -6,6 +6,7 @@
 //! together, and is searched in the logic crate like any other.
 
 mod berth;
+mod bunches;
 mod line;
 mod model;
 mod moment;
@@ -27,8 +28,6 @@ use model::{BEAT, Model, Plan, Unfolded};
 use nearby::Nearby;
 use tick::Tick;
 
-/// A search ends after this many ticks.
-const BUDGET: usize = 8000;
 /// A plan's loss is the seconds that it costs more than a drive that nothing hinders. It is not
 /// worth a search if that is under this.
 const GOOD: f64 = 0.25;
@@ -67,7 +66,7 @@ impl Driver {
     /// Checks the plan again, and looks for a better one each beat. If the scan `is_busy` with other
     /// work it looks now, so that most scans stay quick. The way must hold.
     pub(super) fn drive(&mut self, searcher: &mut Searcher, is_busy: bool) -> Option<Drive> {
-        let Searcher { world, property, past, way, band, .. } = searcher;
+        let Searcher { world, property, past, way, band, effort, .. } = searcher;
         let mut scene = world.scene(&property.areas, *band, Age::Old).for_curves();
         (scene.terrain, scene.minds_view) = (None, false);
         let (stamp, top) = (scene.view.stamp, scene.settings.top_speed.v);
@@ -85,7 +84,8 @@ impl Driver {
             let mut model =
                 Model { unfolded: &mut self.unfolded, floor, way, script, bound: ideal + most };
             let start = model.start(now, past);
-            let found = self.search.search(&mut model, start, stages, BUDGET);
+            let found = self.search.search(&mut model, start, stages, effort.allowance());
+            effort.spend_aside(found.work);
             // The rest of the way is kept only for the cheapest path, which the property may refuse.
             let cost = found.cost.filter(|&cost| cost <= model.bound + 1e-9)?;
             let ticks = self.unfolded.ticks(&found.path);

@@ -37,6 +37,11 @@ const BACKING: [f64; 3] = [0.0, -0.6, 0.6];
 /// It follows the line for at most this many beats before it swerves, and swerves for this many.
 const LONGEST: [usize; 2] = [3, 6];
 
+/// The effort of finding the nearest obstacle, which is one more for each person. The rest of a tick
+/// takes as long as so many such questions.
+const QUESTION: usize = 9;
+const TICK: usize = 2;
+
 /// Tactics, each with the time at which it ends. The last goes on for ever.
 pub(super) type Plan = Vec<(Tactic, f64)>;
 
@@ -147,7 +152,8 @@ impl Model<'_> {
                 Err(why) => refusal = Some(why),
             }
         }
-        let work = 1 + ticks.len() - first;
+        let weight = (1 + ticks.len() - first) * TICK + floor.berth.fixed.take_questions();
+        let work = weight * (QUESTION + floor.berth.crowd.len());
         word.clear();
         word.extend(ticks[first..].iter().map(|tick| tick.label));
         if refusal == Some(Refusal::Arrived) || node.depth == self.floor.horizon {

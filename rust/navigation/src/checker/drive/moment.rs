@@ -1,6 +1,6 @@
 //! A state of the timed model.
 
-use sidestep_geometry::{Point, Pose, Twist, cross, dot, minus};
+use sidestep_geometry::{Point, Pose, Twist, bearing, cross, dot, minus};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Moment {
@@ -24,6 +24,6 @@ impl Moment {
     /// By how many radians it must turn to face a place.
     pub(super) fn bearing(&self, place: Point) -> f64 {
         let way = minus(place, self.place());
-        f64::from((cross(self.facing, way) as f32).atan2(dot(self.facing, way) as f32))
+        bearing([dot(self.facing, way), cross(self.facing, way)])
     }
 }

@@ -4,6 +4,7 @@ use sidestep_geometry::{Point, Twist, length, minus};
 use sidestep_shield::Level;
 
 use super::berth::Berth;
+use super::bunches::Bunches;
 use super::line::Line;
 use super::model::BEAT;
 use super::moment::Moment;
@@ -27,7 +28,8 @@ const PATIENCE: f64 = 4.0;
 #[derive(Debug, Default)]
 pub(super) struct Nearby {
     pub(super) line: Line,
-    fixed: Obstacles,
+    obstacles: Obstacles,
+    fixed: Bunches,
     crowd: Crowd,
     footprints: Obstacles,
     keep_out: KeepOut,
@@ -38,7 +40,7 @@ pub(super) struct Nearby {
 impl Nearby {
     /// The floor over which to drive along a way, and the robot on it.
     pub(super) fn floor<'a>(&'a mut self, scene: &'a Scene<'a>, way: &Way) -> (Floor<'a>, Tick) {
-        let (Self { line, fixed, crowd, footprints, keep_out, held }, Scene { settings, view, .. }) =
+        let (Self { line, obstacles, fixed, crowd, footprints, keep_out, held }, Scene { settings, view, .. }) =
             (self, *scene);
         let (here, top, period) = (view.place(), settings.top_speed.v, settings.period);
         let seconds =
@@ -49,13 +51,14 @@ impl Nearby {
         let horizon = BEAT * HORIZON[usize::from(!crowd.is_empty())];
         let (range, lane) =
             (horizon as f64 * seconds * top, settings.shield.full_speed_distance(period));
-        fixed.gather(scene.known, here, range + lane);
-        fixed.add_thinned(
+        obstacles.gather(scene.known, here, range + lane);
+        obstacles.add_thinned(
             &view.scan,
             lane.max(range + settings.room.ample),
             settings.room.cell() / 2.0,
         );
-        crowd.steer(fixed, longest);
+        fixed.fill(obstacles, here, range + lane);
+        crowd.steer(obstacles, longest);
         footprints.clear(here);
         let is_near = |&place: &Point| length(minus(place, here)) < range + settings.room.ample;
         scene.crowd.footprints().filter(is_near).for_each(|place| footprints.push(place));
@@ -82,7 +85,7 @@ impl Nearby {
                 margin.min(spare - 1e-3),
                 keep_out.rim(scene.margins.band).min(keep_out.clearance(here)),
             ],
-            berth: Berth { settings, fixed, crowd, body },
+            berth: Berth { settings, obstacles, fixed, crowd, body },
             line,
             footprints,
             keep_out,

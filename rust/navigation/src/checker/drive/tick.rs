@@ -129,7 +129,7 @@ impl Floor<'_> {
 
     /// What comes of a command, unless something fixed is in its way.
     fn hold(&self, last: &Tick, command: Twist) -> Option<Tick> {
-        let Self { scene, berth: Berth { fixed, crowd, body, settings }, .. } = *self;
+        let Self { scene, berth: Berth { fixed, crowd, body, settings, .. }, .. } = *self;
         let (now, end) = (&last.end, self.after(&last.end, command));
         let [from, to] = [now.place(), end.place()];
         let (metres, turn) =

@@ -71,7 +71,8 @@ fn searcher(posts: &[Point], regions: [Point; 2], formula: &str, heading: f64) -
 
 /// Follows every transition, in no order of cost, until no state can be reached more cheaply.
 fn cheapest_of_all(searcher: &mut Searcher) -> Option<f64> {
-    let (mut model, start, stages, _) = searcher.model(WHOLE);
+    let (mut model, past, stages, _) = searcher.model(WHOLE);
+    let start = model.start(past);
     let (mut costs, mut cheapest) = (HashMap::from([((start, Stages::START), 0.0)]), f64::INFINITY);
     let mut waiting = VecDeque::from([(start, Stages::START)]);
     while let Some(from) = waiting.pop_front() {
@@ -124,15 +125,25 @@ fn the_search_agrees_with_an_enumeration_of_every_path() {
         let mut searcher = searcher(posts, *regions, FORMULAS[*formula], *heading);
         let cheapest = cheapest_of_all(&mut searcher);
 
-        let (model, start, stages, search) = searcher.model(WHOLE);
+        let (mut model, past, stages, search) = searcher.model(WHOLE);
+ let start = model.start(past);
         let exact = search.search(&mut Unhurried(model), start, stages, usize::MAX).cost;
         assert_eq!(exact.is_some(), cheapest.is_some(), "{world:?}");
         assert!(exact.zip(cheapest).is_none_or(|(a, b)| (a - b).abs() < 1e-9), "{world:?}");
 
-        let (mut model, start, stages, search) = searcher.model(WHOLE);
+        let (mut model, past, stages, search) = searcher.model(WHOLE);
+ let start = model.start(past);
         let budget = PLACE * model.behaviours.aim().budget(None);
         let hurried = search.search(&mut model, start, stages, budget).cost;
         assert_eq!(hurried.is_some(), cheapest.is_some(), "{world:?}");
+
+        // A search that is broken off after each place comes to the same.
+        let start = model.start(past);
+        let mut part = search.search(&mut model, start, stages, 1);
+        while part.work > 0 {
+            part = search.resume(&mut model, stages, 1);
+        }
+        assert_eq!(part.cost, hurried, "{world:?}");
         ratios.extend(hurried.zip(cheapest).map(|(hurried, cheapest)| hurried / cheapest));
     }
     ratios.sort_by(f64::total_cmp);
