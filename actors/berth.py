@@ -58,15 +58,16 @@ class Berth:
         self._anchor = clouds[-1].pose
 
     def place(self, cloud: Cloud, at_dock: Pose) -> None:
-        """Is told where the scans put the robot in the dock's frame."""
+        """Is told where the robot is in the dock's frame."""
         self._anchor = then(cloud.pose, between(at_dock, (0.0, 0.0, 0.0)))
 
     def observe(self, cloud: Cloud, pose: Pose | None, wheels: Wheels) -> None:
         """There is no `pose` while the robot is lost."""
         if pose and self.dock and cloud.carries != self._carries:
             # It has been switched on, or put down.
-            is_there = self._is_in_front(between(self.dock.pose, pose), CLEAR / 3)
-            self._anchor, self._carries = cloud.pose if is_there else None, cloud.carries
+            self._anchor, self._carries = None, cloud.carries
+            if self._is_in_front(at_dock := between(self.dock.pose, pose), CLEAR / 3):
+                self.place(cloud, at_dock)
         self.is_charging = is_charging = wheels.feedback.is_charging
         self.is_held = wheels.is_blocked
         if is_charging and not self._anchor:

@@ -49,13 +49,18 @@ class Constraints:
 
     def trespassed(self, pose: Pose) -> str | None:
         """The name of a keep-out region that holds the robot's centre, if one does."""
-        x, y, _ = pose
-        return next((name for name, area in self.keep_out.items() if area.contains(x, y)), None)
+        for name, area in self.keep_out.items():
+            if area.contains(pose[0], pose[1]):
+                return name
+        return None
 
     def speed_at(self, pose: Pose) -> float:
         """The lowest limit in force there, in m/s."""
-        limits = (speed for area, speed in self.speed_limits.values() if area.contains(*pose[:2]))
-        return min(limits, default=math.inf)
+        lowest = math.inf
+        for area, speed in self.speed_limits.values():
+            if speed < lowest and area.contains(pose[0], pose[1]):
+                lowest = speed
+        return lowest
 
     def _limit(self, config: Config, name: str, user: str, speed: float) -> None:
         if name not in self.speed_limits or speed < self.speed_limits[name].speed:

@@ -15,6 +15,8 @@ class Inputs:
 
     def step(self, changes: Mapping[str, int]) -> frozenset[str]:
         """Those that are true at this scan. A pulse between two scans is seen for one scan."""
+        if not changes:
+            return frozenset()
         for name, count in changes.items():
             taken = self.taken.get(name, 0)
             excess = max(0, count - taken - MOST_BEHIND)

@@ -66,9 +66,9 @@ class Pipeline:
         """Gives a message to all who hear its topic, and so on. Returns all that they made."""
         made, waiting = {}, deque([(topic, message)])
         while waiting:
-            topic, message = waiting.popleft()
-            for name in HEARERS.get(topic, ()):
-                if (actor := getattr(self, name)) and (output := actor.step(message, now)):
+            subject, news = waiting.popleft()
+            for name in HEARERS.get(subject, ()):
+                if (actor := getattr(self, name)) and (output := actor.step(news, now)):
                     made[ROLES[name].product] = output
                     waiting.append((ROLES[name].product, output))
         if isinstance(message, Hand):

@@ -133,14 +133,13 @@ class Planner:
     def _plan(self, scan: Cloud, now: float) -> Intent:
         sure, planner = confirmed(scan), self.local
         cloud = self._cloud = with_points(sure, *self._surroundings.observe(sure))
-        hand = self._hand
-        by_hand = Velocity(hand.v, hand.omega) if abs(now - hand.asked) < HAND_LIFETIME else REST
-        power = self._guide.power
-        if by_hand != REST:
+        hand, power = self._hand, self._guide.power
+        is_by_hand = bool(hand.v or hand.omega) and abs(now - hand.asked) < HAND_LIFETIME
+        if is_by_hand:
             power.yield_to_hand(cloud.stamp)
         # A planner that only roams cannot take the robot to a dock.
         has_errand = self._job or (power.errand and planner.room)
-        is_idle = by_hand != REST or self._agenda.orders.is_paused or not has_errand
+        is_idle = is_by_hand or self._agenda.orders.is_paused or not has_errand
         self._guide.objectives.inputs = self._inputs.step(self._agenda.orders.changes)
         guidance = self._guide.step(
             scan,
@@ -148,7 +147,7 @@ class Planner:
             roams=self._roams_by_itself,
             is_committed=planner._is_committed,
             rest=self._why_rest(is_idle=is_idle),
-            is_parked=by_hand == REST and self._is_parked,
+            is_parked=not is_by_hand and self._is_parked,
         )
         self._outputs = self._guide.objectives.outputs
         intent = planner.plan(cloud, guidance.path if planner.room else None)
@@ -163,15 +162,15 @@ class Planner:
             intent = Intent(cloud.stamp, REST, f"stopped: {explain(scan.misfit)}")
             self._is_led = True
             guidance = Guidance(None, ending=Halt(intent.reason, "failed", "miswired"))
-        elif by_hand != REST:
-            intent = Intent(cloud.stamp, by_hand, "driven by hand", is_by_hand=True)
+        elif is_by_hand:
+            intent = Intent(
+                cloud.stamp, Velocity(hand.v, hand.omega), "driven by hand", is_by_hand=True
+            )
         # A planner that is committed to a manoeuvre ends it first, unless the robot is in trouble.
         elif guidance.motion and (is_idle or is_in_trouble or not planner._is_committed):
             intent.motion, intent.reason = guidance.motion, guidance.reason
-            intent.is_blocked, intent.is_by_hand = (
-                guidance.is_blocked,
-                is_idle and guidance.motion == REST,
-            )
+            intent.is_blocked = guidance.is_blocked
+            intent.is_by_hand = is_idle and guidance.motion == REST
             self._is_led = planner._drives_witness or guidance.motion != REST
         intent.outputs = self._outputs  # Whatever a plug-in has put there.
         self._pursuit.heed(guidance.path, intent.motion)
@@ -194,9 +193,10 @@ class Planner:
     @property
     def _is_parked(self) -> bool:
         """Whether it stands where its last job has led it, and nobody has told it to stay there."""
-        last, is_held = self._agenda.last, self._pursuit.wheels.feedback.is_held
-        has_arrived = bool(last and last.outcome == "reached" and last != self._left_behind)
-        return has_arrived and not (self._job or self._agenda.orders.is_paused or is_held)
+        last = self._agenda.last
+        if not last or last.outcome != "reached" or last == self._left_behind:
+            return False
+        return not (self._agenda.orders.is_paused or self._pursuit.wheels.feedback.is_held)
 
     def _why_rest(self, *, is_idle: bool) -> str | None:
         if is_idle:
@@ -207,8 +207,8 @@ class Planner:
 
     def _with_outcome(self, intent: Intent) -> Intent:
         """Only the guide may say that the robot has arrived, whatever a plug-in has put there."""
-        intent.outcome, intent.uncertainty = "failed" if self.failure else None, None
-        if (last := self._agenda.last) and not self.failure:
+        intent.outcome, intent.uncertainty = "failed" if self.local._failure else None, None
+        if (last := self._agenda.last) and not intent.outcome:
             intent.outcome, intent.uncertainty = last.outcome, last.uncertainty
             if intent.motion != REST and intent.is_by_hand:
                 self._left_behind = last

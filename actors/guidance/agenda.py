@@ -4,22 +4,14 @@ from sidestep.protocol.jobs import IDLE_ROAM, Ending, Job, Orders
 
 
 class Agenda:
+    endings: tuple[Ending, ...] = ()
+    """Those that the queue has not yet taken in. The robot does not wait for that."""
+    job: Job | None
+    last: Ending | None
+    """How the last job ended, once none is left."""
+
     def __init__(self, orders: Orders) -> None:
-        self.orders = orders
-        self.endings: tuple[Ending, ...] = ()
-        """Those that the queue has not yet taken in. The robot does not wait for that."""
-
-    @property
-    def job(self) -> Job | None:
-        ended = [ending.job for ending in self.endings]
-        return next((job for job in self._jobs if job.id not in ended), None)
-
-    @property
-    def last(self) -> Ending | None:
-        """How the last job ended, once none is left."""
-        if self.job:
-            return None
-        return self.endings[-1] if self.endings else self.orders.last
+        self.take(orders)
 
     def take(self, orders: Orders) -> None:
         self.orders = orders
@@ -27,9 +19,9 @@ class Agenda:
 
     def end(self, *endings: Ending) -> None:
         """Keeps only the endings of jobs that are still among the orders."""
-        waiting = {job.id for job in self._jobs}
+        jobs = (IDLE_ROAM,) if self.orders.roams else self.orders.jobs
+        waiting = {job.id for job in jobs}
         self.endings = tuple(each for each in (*self.endings, *endings) if each.job in waiting)
-
-    @property
-    def _jobs(self) -> tuple[Job, ...]:
-        return (IDLE_ROAM,) if self.orders.roams else self.orders.jobs
+        ended = {ending.job for ending in self.endings}
+        self.job = next((job for job in jobs if job.id not in ended), None)
+        self.last = None if self.job else self.endings[-1] if self.endings else self.orders.last

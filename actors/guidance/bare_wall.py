@@ -6,7 +6,7 @@ distance to it. Driving at a slant to the wall turns that into a measure of prog
 
 import math
 
-from sidestep.actors.guidance.progress import FEWEST_POINTS
+from sidestep.actors.guidance.progress import shows_motion
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
 
@@ -25,7 +25,7 @@ class BareWall:
     def direction(self, cloud: Cloud, pose: Pose) -> float | None:
         """The wall's direction in the frame of `pose`, or `None` if there is no such wall."""
         here = complex(pose[0], pose[1])
-        if cloud.bare_wall is not None and len(cloud.x) > 4 * FEWEST_POINTS:
+        if cloud.bare_wall is not None and shows_motion(cloud):
             # The doubt is greatest along the wall, but a tiny doubt may point any way.
             if cloud.guessed > LEFT_OVER or abs(here - self._guessed) > LINGER:
                 self._wall = cloud.bare_wall + pose[2] - cloud.pose[2]

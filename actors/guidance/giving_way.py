@@ -32,7 +32,7 @@ def has_mover_beside(cloud: Cloud, robot: Robot) -> bool:
     return bool(cloud.mover and math.hypot(*cloud.mover) < robot.reach + BESIDE)
 
 
-def excuse(cloud: Cloud, way: Way) -> str:
+def whom_for(cloud: Cloud, way: Way) -> str:
     """What the robot is doing about someone, and who that is."""
     doing = "waiting for someone to pass" if way.is_waiting else "giving way to someone"
     for number, x, y, *_ in TRACK.iter_unpack(cloud.tracked):

@@ -15,6 +15,7 @@ from sidestep.actors.guidance.path import Point
 from sidestep.actors.guidance.position import CHECK_MAP, PositionCheck
 from sidestep.actors.guidance.power import Power
 from sidestep.actors.guidance.pursuit import Guidance, Pursuit, instead
+from sidestep.actors.guidance.stopwatch import Stopwatch
 from sidestep.actors.regions import inside, map_pose
 from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
@@ -37,7 +38,7 @@ class Guide:
         self._constraints, self._lost = constraints, WhileLost(config.goal.patience)
         self.trespassed: str | None = None
         """The keep-out region that the robot is in, if it is in one."""
-        self._stamp = math.inf
+        self._watch = Stopwatch(config)
         self._stage: object = None
         """That of the job's latest target."""
         self._finder.set_keep_out(constraints.keep_out)
@@ -73,9 +74,7 @@ class Guide:
         """`roams` says that the planner is to find its own way, and `is_committed` that it will
         finish a move before it stops. `rest` says why the robot must stand still, if it must. If
         it `is_parked` after its last job, it may still move out of someone's way."""
-        # A gap in the scans must not use up the robot's patience.
-        elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
-        self._stamp, pose = cloud.stamp, map_pose(self._config, cloud)
+        elapsed, pose = self._watch.lap(cloud.stamp), map_pose(self._config, cloud)
         lost = self._follow_the_map(cloud) if self._config.map.is_used else None
         self.trespassed = None if lost else self._constraints.trespassed(pose)
         if not lost:
@@ -88,13 +87,13 @@ class Guide:
             return self._pursuit.watch_over(cloud)
         self._pursuit.observe(cloud, pose, surroundings)
         power.observe(cloud, pose, wheels, self._stage)
-        errand, hold = power.errand, None if power.errand else power.hold
+        errand, hold = power.errand, None if power.errand or rest else power.hold()
         may_make_way = is_parked and not (lost or errand or self.berth.is_near)
         if may_make_way and (aside := self._pursuit.make_way(cloud, pose, "while parked")):
             return aside
         if rest or hold or not (objective := errand or self.objectives.current):
             idle = Halt(rest or "waiting: it has nowhere to go")
-            return self._halt(hold if hold and not rest else idle, pose)
+            return self._halt(hold or idle, pose)
         if roams and not (errand or self.trespassed or lost or self.berth.is_near):
             return self._pursuit.watch_over(cloud)
 

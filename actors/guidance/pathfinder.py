@@ -302,7 +302,9 @@ class Pathfinder:
             return None
         reason = f"{target.reason}, as near as it can get"
         demand = target.demand._replace(parts=("F G goal",), has_point=True, words="")
-        return self._detour(Target(self._beside, tolerance / 2, reason, None, demand=demand), forced)
+        return self._detour(
+            Target(self._beside, tolerance / 2, reason, None, demand=demand), forced
+        )
 
     def _detour(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay | None:
         """Gives nothing once it is sure that there is no way there."""

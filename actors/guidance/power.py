@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from sidestep.actors.berth import Berth
 from sidestep.actors.guidance.battery import Gauge
-from sidestep.actors.guidance.objectives.docking import Docking
+from sidestep.actors.guidance.objectives.docking import Docking, front_of
 from sidestep.actors.guidance.objectives.objective import Halt, Objective
 from sidestep.actors.guidance.objectives.parking import Parking
 from sidestep.actors.guidance.path import Point
-from sidestep.common.poses import Pose, then
+from sidestep.common.poses import Pose
 from sidestep.protocol.jobs import Battery, Job
 from sidestep.protocol.messages import Cloud, Wheels
 from sidestep.settings.sections import Config
@@ -28,6 +28,7 @@ WARNING, PARKING = 0.2, 0.1
 # With no job, it sets off for its dock no sooner than this many seconds after a failure, or a hand.
 RETRY, AFTER_HAND = 300.0, 60.0
 
+AT_DOCK = "dock", "remember_dock"
 PARKED = Halt("its battery is nearly flat, and it has no dock: charge it", "failed", "battery")
 TOO_FAR = Halt("even a full battery is not enough for this job", "failed", "battery")
 
@@ -74,9 +75,7 @@ class Power:
         else:
             is_low, is_due = charge <= WARNING, charge <= PARKING and not is_charging
             self._has_parked &= is_due
-        is_free = (
-            job.task not in ("dock", "remember_dock") if job else cloud.stamp >= self._rest_until
-        )
+        is_free = job.task not in AT_DOCK if job else cloud.stamp >= self._rest_until
         if not (is_due and is_free) or self._has_parked:
             # It finishes docking, although it is on the dock a moment before it has checked that.
             self.errand = self.errand if is_low and is_free and not self._has_parked else None
@@ -88,10 +87,9 @@ class Power:
         shown = shown if abs(shown - charge) < 0.01 else round(charge, 2)
         self.battery, self._is_job_new = Battery(shown, is_charging, is_low), False
 
-    @property
     def hold(self) -> Halt | None:
-        """Why the job must wait, or fail, while there is no errand."""
-        if not self._job or self._job.task in ("dock", "remember_dock") or not self.battery:
+        """Why the job must wait, or fail, while there is no errand. The caller must heed that."""
+        if not self._job or self._job.task in AT_DOCK or not self.battery:
             return None
         if self._has_parked:
             return PARKED
@@ -133,7 +131,7 @@ class Power:
         assert self._berth.dock
         dock, (place, metres) = self._berth.dock, self._home
         if (moved := math.dist(place, pose[:2])) > STRIDE:
-            front = then(dock.pose, (0.5 if dock.is_tail_in else -0.5, 0.0, 0.0))[:2]
+            front = front_of(dock)
             # With the way shut just now, it reckons on going back the way that it came.
             retraced = metres + moved if moved < math.inf else 2 * math.dist(front, pose[:2])
             found = self._metres_to(front)

@@ -105,6 +105,11 @@ SQUARE, RETRACINGS = 0.5, 4
 TRIES = 3
 
 
+def shows_motion(cloud: Cloud) -> bool:
+    """Whether it has enough points to. Each takes four bytes."""
+    return len(cloud.x) // 4 > FEWEST_POINTS
+
+
 class Progress:
     """Is shown each scan at which the robot means to move, and prescribes a remedy if need be."""
 
@@ -154,14 +159,14 @@ class Progress:
 
     def spend(self, seconds: float, place: Point, *, has_way: bool) -> Remedy:
         """Uses up patience unless the robot reaches new floor, and says what to do about that."""
-        patience, tries = self._config.goal.patience, self._idle
+        patience, before = self._config.goal.patience, self._idle
         seconds *= self.pace if has_way and not self.trouble else 1.0
         self._idle = 0.0 if self._has_progressed(place) else self._idle + seconds
         self._stuck = self._stuck + seconds * (self.trouble is Trouble.STUCK) if self._idle else 0.0
         self._blocked += seconds * (not has_way)
         if max(self._idle, self._blocked) > patience:
             return Remedy.GIVE_UP
-        is_due = tries * TRIES // patience < self._idle * TRIES // patience
+        is_due = before * TRIES // patience < self._idle * TRIES // patience
         return Remedy.GO_ROUND if is_due and has_way else Remedy.WAIT
 
     @property
@@ -178,7 +183,7 @@ class Progress:
         x, y, turn = between(self._origin.pose, cloud.pose) if self._origin else (0.0, 0.0, 0.0)
         # The scan knows nothing of a bumper that was pressed as the robot came to rest.
         pressed = wheels.feedback.bumpers if wheels.is_blocked else ()
-        pushed = next(iter(pressed), None) if cloud.stuck is None else cloud.stuck
+        pushed = pressed[0] if pressed and cloud.stuck is None else cloud.stuck
         self.pushed = self.pushed if pushed is None else pushed
         if pushed is not None or (self.remedy is R.BACK_OFF and math.hypot(x, y) < BACKING):
             return Trouble.STUCK
@@ -191,7 +196,7 @@ class Progress:
         self._tested = min(self._tested, guessed := cloud.guessed)
         if is_steered and guessed > self._tested + UNTESTED:
             self._tested = guessed
-            return Trouble.UNCONFIRMED if len(cloud.x) > 4 * FEWEST_POINTS else None
+            return Trouble.UNCONFIRMED if shows_motion(cloud) else None
         return None
 
     def _lack_of_motion(self, cloud: Cloud, wheels: Wheels, *, is_steered: bool) -> Trouble | None:
@@ -222,11 +227,11 @@ class Progress:
             self.before, self._began, self._ends = self._began, stamp, stamp + seconds[turn]
 
     def _has_spun(self, pose: Pose) -> bool:
-        *spot, heading = self._spot
+        x, y, heading = self._spot
         self._turned += abs(math.remainder(pose[2] - heading, math.tau))
-        if math.dist(spot, pose[:2]) > SPOT:
-            spot, self._turned = [*pose[:2]], 0.0
-        self._spot, has_spun = (spot[0], spot[1], pose[2]), self._turned > SPIN
+        if math.hypot(pose[0] - x, pose[1] - y) > SPOT:
+            x, y, self._turned = pose[0], pose[1], 0.0
+        self._spot, has_spun = (x, y, pose[2]), self._turned > SPIN
         self._turned /= 2 if has_spun else 1  # So the next rest comes sooner.
         return has_spun
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.actors.guidance.darkness import blindness
-from sidestep.actors.guidance.giving_way import GivingWay, excuse, has_mover_beside
+from sidestep.actors.guidance.giving_way import GivingWay, has_mover_beside, whom_for
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
 from sidestep.actors.guidance.path import PlannedPath, Point, Room, length_of
 from sidestep.actors.guidance.pathfinder import SEARCHING, NoWay, Pathfinder, Way
@@ -15,7 +15,6 @@ from sidestep.actors.regions import region
 from sidestep.common.poses import Pose
 from sidestep.protocol.jobs import Cause
 from sidestep.protocol.messages import REST, Checked, Cloud, Motion, Steps, Velocity, Wheels
-from sidestep.protocol.witness import tasks_of
 from sidestep.settings.sections import Config
 
 # Time among people, or edging round the dark, uses up patience at this share of the usual rate.
@@ -107,35 +106,40 @@ class Pursuit:
         is_edging = way and way.is_edging and not progress.trouble
         seconds = elapsed * (EXCUSED if people.is_among_people or is_edging else 1.0)
         due = Remedy.WAIT if target.roams else progress.spend(seconds, pose[:2], has_way=bool(way))
-        for remedy in (progress.remedy,) * progress.is_new + (due,):
+        for remedy in (progress.remedy, due) if progress.is_new else (due,):
+            if remedy is Remedy.WAIT:
+                continue
             if remedy is Remedy.GIVE_UP and not objective.try_another_goal():
                 return self._give_up(target, cloud)
             self._apply(remedy, objective, way, cloud.stamp)
 
         if way and (people.is_yielding or not way.motion):
-            return instead(pose, way.motion or REST, f"{excuse(cloud, way)}, {target.reason}")
+            return instead(pose, way.motion or REST, f"{whom_for(cloud, way)}, {target.reason}")
         if move and not (self._drives_witness and move.forced):
             return instead(pose, move.velocity, move.reason, is_blocked=move.is_blocked)
         if isinstance(found, NoWay):
             return self.make_way(cloud, pose, target.reason) or self._without_a_way(
                 found, target, pose
             )
-        reason = move.reason if move and found.is_forced else found.reason
-        return self._along(found._replace(reason=reason), target, pose)
+        if move and found.is_forced:
+            found = found._replace(reason=move.reason)
+        return self._along(found, target, pose)
 
     def make_way(self, cloud: Cloud, pose: Pose, reason: str) -> Guidance | None:
         """Has a robot that would stand still move off, if it is in someone's way."""
         way = self.finder.make_way() if cloud.tracked else None
         if not (way and way.motion) or way.is_waiting:
             return None
-        return instead(pose, way.motion, f"{excuse(cloud, way)}, {reason}")
+        return instead(pose, way.motion, f"{whom_for(cloud, way)}, {reason}")
 
     def heed(self, path: PlannedPath | None, motion: Motion) -> None:
         """Takes in what the planner asked of that path, and what the robot now drives."""
-        self.task = tasks_of(motion.witness)[0] if isinstance(motion, Checked) else ""
-        if motion != REST:
+        self.task = ""
+        if isinstance(motion, Checked):
+            self.task, self._is_steered = chr(motion.witness.packed[0]), True
+        elif motion != REST:
             may_edge = isinstance(motion, Velocity) and motion.may_edge
-            self._is_steered = may_edge or isinstance(motion, Checked | Steps)
+            self._is_steered = may_edge or isinstance(motion, Steps)
         if path:
             self._blame = path._objections.blame or self._blame
             for point in path._objections.avoided:

@@ -3,18 +3,18 @@
 import math
 
 from sidestep.actors.guidance.objectives.objective import Errand, Halt, Objective, Target
-from sidestep.common.poses import Pose, then
+from sidestep.actors.guidance.path import Point
+from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
-from sidestep.settings.sections import Goal
 
 # A robot that can stop within this many metres counts as standing still.
 STILL = 0.01
 
 
 class Arrival(Objective):
-    def __init__(self, goal: Goal, point: tuple[float, float]) -> None:
-        """`point` is in the frame where the robot started."""
-        self._point, self._tolerance = then(goal.origin, (*point, 0.0))[:2], goal.tolerance
+    def __init__(self, point: Point, tolerance: float) -> None:
+        self._point, self._tolerance = point, tolerance
+        self._target = Target(point, tolerance, "heading for the goal", point)
         self._is_arriving = False
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
@@ -28,10 +28,10 @@ class Arrival(Objective):
         if self._is_arriving and overrun > STILL:
             return Halt("stopping at the goal")
         self._is_arriving = False
-        return self.ending_place()
+        return self._target
 
     def ending_place(self) -> Target:
-        return Target(self._point, self._tolerance, "heading for the goal", self._point)
+        return self._target
 
     def errand(self) -> Errand:
         return Errand("F G goal", (), point=(self._point, self._tolerance))

@@ -17,7 +17,7 @@ from sidestep.actors.guidance.objectives.visit import OpenFloor
 from sidestep.actors.regions import named
 from sidestep.actors.rules import restore_histories, save_histories
 from sidestep.common.names import formula_alias
-from sidestep.common.poses import Pose
+from sidestep.common.poses import Pose, then
 from sidestep.protocol.jobs import Job
 from sidestep.protocol.messages import PlannerCheckpoint
 from sidestep.settings.sections import Config
@@ -49,13 +49,14 @@ class Objectives:
 
     @property
     def has_property(self) -> bool:
-        return any(self._properties)
+        return bool(self._own_property or self._property)
 
     @property
     def outputs(self) -> tuple[str, ...]:
         """Those that are true."""
-        names = self._config.goal.outputs
-        chosen = [name for each in self._properties if names and each for name in each.outputs]
+        if not (names := self._config.goal.outputs):
+            return ()
+        chosen = [name for each in self._properties if each for name in each.outputs]
         return tuple(name for name in names if name in chosen)
 
     @property
@@ -141,7 +142,8 @@ class Objectives:
     def _bare(self, job: Job) -> Objective | None:
         config = self._config
         if job.point:
-            return Arrival(config.goal, job.point)
+            point = then(config.goal.origin, (*job.point, 0.0))[:2]
+            return Arrival(point, config.goal.tolerance)
         if job.task == "explore":
             self.exploring = Exploring(config.goal)
             return self.exploring

@@ -5,7 +5,6 @@ it docks nose first or tail first.
 """
 
 import math
-from dataclasses import replace
 from enum import Enum, auto
 
 from sidestep import _core
@@ -13,6 +12,7 @@ from sidestep.actors.berth import CRAWL, CRAWLING_TURN, Berth
 from sidestep.actors.control.primitives import StallDetector, turn_stalls, turn_to_come, wrap
 from sidestep.actors.guidance.objectives.arrival import Arrival
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
+from sidestep.actors.guidance.stopwatch import Stopwatch
 from sidestep.common.poses import ORIGIN, Pose, between, then
 from sidestep.protocol.jobs import Cause, Dock
 from sidestep.protocol.messages import Cloud, Velocity, confirmed
@@ -80,19 +80,19 @@ class Docking(Objective):
         self._turning, self._driving = turn_stalls(config), StallDetector(config, SLOWEST, 0.002)
         self._is_pivoting, self._tries = True, 0
         self._failure: Cause | None = None
-        self._stamp = math.inf
+        self._watch = Stopwatch(config)
         self._begin(Phase.CLOSING)
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         if not (dock := self._berth.dock):
             return Halt(NOT_TAUGHT, "failed", "no_dock")
-        self._seconds += min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
-        self._stamp, guess = cloud.stamp, between(dock.pose, pose)
+        self._seconds += self._watch.lap(cloud.stamp)
+        guess = between(dock.pose, pose)
         if math.hypot(*guess[:2]) > 2 * STAGING[0]:
             self._finder = None
         self.is_staying = False
         if not self._finder:
-            if self._berth.is_docked:
+            if self._berth.is_charging:  # With no charger to say so, the scans must.
                 return Halt("docked", "reached", uncertainty=0.0)
             if step := self._approach(dock, pose, cloud, overrun):
                 return step
@@ -121,10 +121,7 @@ class Docking(Objective):
         if is_slow and -out - tolerance <= x <= tolerance and abs(y) <= tolerance:
             return None
         if not self._arrival:
-            spot = then(dock.pose, (-_way(dock) * out, 0.0, 0.0))[:2]
-            self._arrival = Arrival(
-                replace(self._config.goal, origin=ORIGIN, tolerance=tolerance), spot
-            )
+            self._arrival = Arrival(front_of(dock), tolerance)
         step = self._arrival.next(pose, cloud, overrun)
         if isinstance(step, Target):
             return step._replace(reason="heading for the dock", if_occupied="dock_blocked")
@@ -215,6 +212,11 @@ class Docking(Objective):
             return Halt(FAILURES[self._failure], "failed", self._failure)
         self._begin(Phase.CLOSING)
         return Halt("docking")
+
+
+def front_of(dock: Dock) -> tuple[float, float]:
+    """Where the robot heads for, before it lines up."""
+    return then(dock.pose, (-_way(dock) * STAGING[0], 0.0, 0.0))[:2]
 
 
 def _way(dock: Dock) -> float:

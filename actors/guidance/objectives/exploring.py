@@ -4,7 +4,7 @@ import math
 
 from sidestep.actors.guidance.objectives.arrival import Arrival
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
-from sidestep.common.poses import Pose
+from sidestep.common.poses import Pose, then
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Goal
 
@@ -31,7 +31,9 @@ class Exploring(Objective):
             return Target(frontier, NEAR, "exploring", frontier, longest)
         if not (cloud.fix and cloud.fix.is_whole):
             return Halt("waiting: it is looking for more to explore")
-        self._home = self._home or Arrival(self._goal, cloud.fix.home or (0.0, 0.0))
+        if not self._home:
+            home = then(self._goal.origin, (*(cloud.fix.home or (0.0, 0.0)), 0.0))[:2]
+            self._home = Arrival(home, self._goal.tolerance)
         target = self._home.next(pose, cloud, overrun)
         if isinstance(target, Target):
             return target._replace(reason="the map is whole, so heading back to the start")

@@ -4,6 +4,7 @@ import math
 
 from sidestep.actors.control.primitives import TURN_TOLERANCE, Turn, wrap
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
+from sidestep.actors.guidance.stopwatch import Stopwatch
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud, Velocity
 from sidestep.settings.sections import Config
@@ -19,12 +20,11 @@ class Facing(Objective):
         """`heading` is in the regions' frame."""
         self.inner, self._config, self._heading = inner, config, heading
         self._turn: Turn | None = None
-        self._seconds, self._stamp = 0.0, math.inf
+        self._seconds, self._watch = 0.0, Stopwatch(config)
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         step, angle = self.inner.next(pose, cloud, overrun), wrap(self._heading - pose[2])
-        elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
-        self._stamp, self.is_staying = cloud.stamp, self.inner.is_staying
+        elapsed, self.is_staying = self._watch.lap(cloud.stamp), self.inner.is_staying
         if not (isinstance(step, Halt) and step.outcome == "reached"):
             self._turn = None
             return step

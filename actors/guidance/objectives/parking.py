@@ -1,10 +1,8 @@
 """Takes a robot that has no dock to a spot by a wall, where it is in nobody's way."""
 
-from dataclasses import replace
-
 from sidestep.actors.guidance.objectives.arrival import Arrival
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
-from sidestep.common.poses import ORIGIN, Pose, then
+from sidestep.common.poses import Pose, then
 from sidestep.protocol.messages import Cloud, confirmed
 from sidestep.settings.sections import Config
 
@@ -25,8 +23,7 @@ class Parking(Objective):
             spot = _spot(
                 [complex(*at) for at in confirmed(cloud).points()], self._config.robot.reach
             )
-            goal = replace(self._config.goal, origin=ORIGIN, tolerance=GAP / 2)
-            self._arrival = Arrival(goal, then(pose, (spot.real, spot.imag, 0.0))[:2])
+            self._arrival = Arrival(then(pose, (spot.real, spot.imag, 0.0))[:2], GAP / 2)
         step = self._arrival.next(pose, cloud, overrun)
         return step._replace(reason="parking out of the way")
 

@@ -3,6 +3,7 @@
 import math
 
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
+from sidestep.actors.guidance.stopwatch import Stopwatch
 from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
@@ -15,13 +16,11 @@ class Staying(Objective):
 
     def __init__(self, config: Config, inner: Objective, seconds: float) -> None:
         self.inner, self._config, self._seconds = inner, config, seconds
-        self.stayed, self._stamp = 0.0, math.inf
+        self.stayed, self._watch = 0.0, Stopwatch(config)
         self._arrival: tuple[Halt, Pose] | None = None
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
-        # A pause, or a gap in the scans, is no part of the stay.
-        elapsed = min(self._config.ttl, max(0.0, cloud.stamp - self._stamp))
-        self._stamp = cloud.stamp
+        elapsed = self._watch.lap(cloud.stamp)
         if (
             self._arrival
             and math.dist(self._arrival[1][:2], pose[:2]) > self._config.goal.tolerance

@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 from sidestep import _core
 from sidestep.actors.guidance.objectives.arrival import Arrival
 from sidestep.actors.guidance.objectives.objective import SETTLING, Halt, Target
+from sidestep.actors.guidance.path import Point
 from sidestep.actors.regions import region
-from sidestep.common.poses import ORIGIN, Pose
+from sidestep.common.poses import Pose
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 
-Point = tuple[float, float]
 OpenFloor = Callable[[_core.Region, Cloud, Point | None], Point | None]
 """Chooses a spot in a room. It is given its last choice, which it favours."""
 # A spot is well inside a room at this many metres from its border.
@@ -26,14 +25,14 @@ class Visit:
 
     def __init__(self, config: Config, name: str, open_floor: OpenFloor) -> None:
         self.name, self._room, self._open_floor = name, region(config, name, "it"), open_floor
-        self._goal = replace(config.goal, origin=ORIGIN)
+        self._tolerance = 0.0
         self._spot: Point | None = None
         self._arrival: Arrival | None = None
         self._looked = -math.inf
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt | None:
         """It has nothing to say while no open floor in the room can be reached."""
-        is_there = self._spot and math.dist(self._spot, pose[:2]) <= self._goal.tolerance
+        is_there = self._spot and math.dist(self._spot, pose[:2]) <= self._tolerance
         if not (is_there or 0 <= cloud.stamp - self._looked < SETTLING):
             self._looked = cloud.stamp
             self._choose(self._open_floor(self._room, cloud, self._spot))
@@ -44,8 +43,8 @@ class Visit:
 
     def _choose(self, spot: Point | None) -> None:
         if spot and spot != self._spot:
-            self._goal = replace(self._goal, tolerance=SHORT * self._room.depth(*spot))
-            self._arrival = Arrival(self._goal, spot)
+            self._tolerance = SHORT * self._room.depth(*spot)
+            self._arrival = Arrival(spot, self._tolerance)
         self._spot, self._arrival = spot, self._arrival if spot else None
 
 

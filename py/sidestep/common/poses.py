@@ -1,6 +1,5 @@
 """Poses as `(x, y, heading)`."""
 
-import cmath
 import math
 
 Pose = tuple[float, float, float]
@@ -9,14 +8,16 @@ ORIGIN = 0.0, 0.0, 0.0
 
 def then(pose: Pose, step: Pose) -> Pose:
     """The pose reached by making the move `step` from `pose`."""
-    place = complex(*pose[:2]) + complex(*step[:2]) * cmath.rect(1, pose[2])
-    return place.real, place.imag, math.remainder(pose[2] + step[2], math.tau)
+    (x, y, heading), (ahead, left, turn) = pose, step
+    cos, sin = math.cos(heading), math.sin(heading)
+    heading = math.remainder(heading + turn, math.tau)
+    return x + (ahead * cos - left * sin), y + (ahead * sin + left * cos), heading
 
 
 def between(pose: Pose, other: Pose) -> Pose:
     """The move that leads from `pose` to `other`."""
-    shift = (complex(*other[:2]) - complex(*pose[:2])) * cmath.rect(1, -pose[2])
-    return shift.real, shift.imag, math.remainder(other[2] - pose[2], math.tau)
+    x, y, cos, sin = other[0] - pose[0], other[1] - pose[1], math.cos(pose[2]), math.sin(pose[2])
+    return x * cos + y * sin, y * cos - x * sin, math.remainder(other[2] - pose[2], math.tau)
 
 
 def side_of(x: float, y: float) -> str:

@@ -270,3 +270,16 @@ def test_a_navigator_with_no_map_charges_on_a_dock_that_its_scanner_looks_over(p
     robot.run(1000, feedback)
     assert {job["state"] for job in navigator.status()["jobs"]} == {"reached"}
     assert (min(charges) > 0.05, max(charges) > 0.9, robot.truth.collisions) == (True, True, 0)
+
+
+def test_a_planner_that_restarts_just_short_of_the_dock_does_not_take_that_for_docked():
+    home = Home(**{"sim.battery": None})
+    home.leave()
+    robot = home.robot
+    robot.pipeline.ask(Request(robot.clock, "go", DOCK))
+    while home.miss > 0.1:
+        robot.step()
+    robot.pipeline.restart("planner", robot.clock)
+    robot.step()
+    assert not home.status.is_docked
+    assert robot.do(DOCK, 60).cause == "done" and home.miss < 0.015
