@@ -79,7 +79,7 @@ bench: .venv/dev .venv/core
 	@# This peer does not declare what it needs to be built.
 	$(BIN)/pip install --quiet cython wheel 'setuptools<80'
 	$(BIN)/pip install --quiet --no-build-isolation dynamic-window-approach
-	$(BIN)/sidestep bench
+	$(BIN)/sidestep bench all
 
 wheel: .venv/tools
 	$(BIN)/maturin build --release --locked --out dist

@@ -10,7 +10,9 @@ import numpy as np
 from sidestep.api.planner import Planner
 from sidestep.bench.numpy_plan import Floats
 from sidestep.settings.sections import Config
+from sidestep.simulation.movers import Wanderer
 from sidestep.simulation.rooms import generate_room
+from sidestep.simulation.world import Wall, World
 
 POINTS = 1600
 Scan = tuple[Floats, Floats]
@@ -60,3 +62,15 @@ def _with_plans(
 
 def _points(angles: np.ndarray, ranges: np.ndarray) -> Scan:
     return (ranges * np.cos(angles)).astype("f"), (ranges * np.sin(angles)).astype("f")
+
+
+def crowded_hall(people: int, seed: int) -> World:
+    """A hall of 12 by 10 m to cross, in which people wander."""
+    draw, area = random.Random(seed), ((0.5, 0.5), (11.5, 9.5))
+    starts = [(draw.uniform(3, 11), draw.uniform(1, 9)) for _ in range(people)]
+    return World(
+        {"start": (1.5, 5.0, 0.0)},
+        (Wall(((0, 0), (12, 0), (12, 10), (0, 10)), closed=True),),
+        goal=(10.5, 5.0),
+        wanderer=tuple(Wanderer(start, area, 0.9, 0.2) for start in starts),
+    )

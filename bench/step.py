@@ -2,19 +2,17 @@
 
 import dataclasses
 import gc
-import random
 import time
 from collections.abc import Mapping
 
 from sidestep.actors.planner import Planner
 from sidestep.bench.report import Result, spread
-from sidestep.bench.scenes import POINTS
+from sidestep.bench.scenes import POINTS, crowded_hall
 from sidestep.protocol.messages import Cloud, Message
 from sidestep.settings.sections import Config
 from sidestep.simulation.lockstep import run_lockstep
-from sidestep.simulation.movers import Wanderer
 from sidestep.simulation.traps import generate_traps
-from sidestep.simulation.world import Wall, World
+from sidestep.simulation.world import World
 
 LAYOUTS, CROSSINGS, SECONDS = 20, 5, 120.0
 # Some hide others, so there are more people than this. Only scans with so many tracks are timed.
@@ -37,7 +35,8 @@ def measure(config: Config, effort: float) -> Result:
     hall = dataclasses.replace(config, planner="tasks")
     for name, people in HALLS.items():
         drives = (
-            cross_hall(hall, people, seed) for seed in range(max(1, round(CROSSINGS * effort)))
+            _scans(hall, crowded_hall(people, seed), seed)
+            for seed in range(max(1, round(CROSSINGS * effort)))
         )
         times[name] = [
             seconds
@@ -46,19 +45,6 @@ def measure(config: Config, effort: float) -> Result:
             if len(cloud.tracks()) >= IN_VIEW * bool(people)
         ]
     return {name: spread(samples, 1e6) for name, samples in times.items()}
-
-
-def cross_hall(config: Config, people: int, seed: int) -> tuple[Config, list[Cloud]]:
-    """The same as `drive`, for a hall of 12 by 10 m in which people wander."""
-    draw, area = random.Random(seed), ((0.5, 0.5), (11.5, 9.5))
-    starts = [(draw.uniform(3, 11), draw.uniform(1, 9)) for _ in range(people)]
-    world = World(
-        {"start": (1.5, 5.0, 0.0)},
-        (Wall(((0, 0), (12, 0), (12, 10), (0, 10)), closed=True),),
-        goal=(10.5, 5.0),
-        wanderer=tuple(Wanderer(start, area, 0.9, 0.2) for start in starts),
-    )
-    return _scans(config, world, seed)
 
 
 def drive(config: Config, seed: int) -> tuple[Config, list[Cloud]]:

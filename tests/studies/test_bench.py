@@ -1,3 +1,8 @@
+import pytest
+
+from sidestep.bench import fitness
+
+
 def test_every_benchmark_runs(cli):
     (result,) = cli("bench", "--quick", "--json", "--set", "lidar.rate=20").json
     for name in "plan", "latency", "simulation", "memory":
@@ -11,3 +16,12 @@ def test_every_benchmark_runs(cli):
     assert result["manoeuvres"]["a step with no plan"]["p50"] > 0
     assert result["memory"]["seconds to the first command"] > 0
     assert result["regions"]["tasks, keep-out"]["drawing"] > 0
+    assert 0 < result["fitness"]["an errand"]["p50"] < result["fitness"]["through a crowd"]["max"]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "words"), [(0.01, "is fast enough"), (0.08, "2.0 times too slow")]
+)
+def test_an_owner_is_told_whether_the_machine_is_fast_enough(config, monkeypatch, seconds, words):
+    monkeypatch.setattr(fitness, "errand", lambda *_: [0.001, seconds])
+    assert words in fitness.verdict(fitness.measure(config, 0.1))

@@ -39,6 +39,7 @@ STUDIES = PAPER | {
     "days": Study("run errands day after day in a real home that keeps changing", 100),
     "docking": Study("dock under physics, after a chair or the dock has been moved", 67),
     "marathon": Study("leave a robot alone in real homes, with people and a battery", 20),
+    "deadlines": Study("time the slowest step: at home, in a crowd, and under hard formulas", 22),
     "localise": Study(
         "find the robot on a map: at the start, once carried, and on a wrong map", 100
     ),
@@ -73,6 +74,7 @@ LOCAL = "latency", "memory"
 # These choose their own planners, so `--set planner=` is refused.
 OWN_PLANNERS = {"paper", "cul-de-sac", "playground", "memory", "rooms", "hostile", "goals"}
 OWN_PLANNERS |= {"mishaps", "properties", "regions", "witnesses", "patterns", "verdicts", "tours"}
+OWN_PLANNERS |= {"deadlines"}
 PLOTTED = "cul-de-sac", "playground", "latency", "grid"
 
 
@@ -89,6 +91,7 @@ FILES = {
     "dynabarn": File("the worlds, as JSON Lines"),
     "residents": File(HOMES, "+"),
     "marathon": File(HOMES, "+"),
+    "deadlines": File(HOMES, "+"),
     "explore": File(HOMES, "*"),
     "tracking": File(
         "ROS maps of homes, or DynaBARN's worlds as a .jsonl file, of which it takes the even", "+"

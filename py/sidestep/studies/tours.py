@@ -3,19 +3,17 @@
 import functools
 import math
 import statistics
-import time
 from typing import NamedTuple
 
-import numpy as np
-
-from sidestep.api.navigator import Navigator, Scan
+from sidestep.bench.actors import time_scans
 from sidestep.bench.report import Result
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between
-from sidestep.protocol.messages import Truth
+from sidestep.protocol.messages import Truth, Wheels
 from sidestep.settings.sections import Config
 from sidestep.simulation.judge.run import Judge
 from sidestep.simulation.layouts import generate_places, placed
+from sidestep.simulation.lockstep import run_lockstep, until_outcome
 from sidestep.simulation.world import World
 from sidestep.studies.campaign import Campaign, Case
 from sidestep.studies.shortest_tours import ShortestTours
@@ -23,7 +21,7 @@ from sidestep.studies.shortest_tours import ShortestTours
 VISITS = 12, 20, 32
 SCALE, RADIUS, SECONDS = 2.0, 0.2, 1800.0
 # A seed fixes a run, so each step's time is the least of this many, which leaves out the noise.
-REPEATS = 3
+REPEATS = 2
 
 
 class Tour(NamedTuple):
@@ -38,14 +36,6 @@ class Tour(NamedTuple):
     said_so: bool
 
 
-class _Drive(NamedTuple):
-    steps: list[float]
-    """The processor's seconds for each."""
-    judge: Judge
-    has_arrived: bool
-    truth: Truth
-
-
 def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
     if config.has_destination or config.regions or config.map.is_used or config.sim.pose != "scans":
         raise InputError(
@@ -58,14 +48,15 @@ def study(config: Config, campaign: Campaign, runs: int, seed: int) -> Result:
 
 
 def attempt(config: Config, visits: int, seed: int) -> Tour:
-    world, regions = generate_places(seed, visits, RADIUS, SCALE)
-    formula, start = " & ".join(f"F inside({name})" for name in regions), world.start()
+    touring, world = scene(config, visits, seed)
+    formula, start = touring.goal.property or "", world.start()
+    _, regions = generate_places(seed, visits, RADIUS, SCALE)
     far = max((each.centre for each in regions.values()), key=lambda at: math.dist(at, start[:2]))
     errand = placed(config, world, {}, point=between(start, (*far, 0.0))[:2])
-    usual = statistics.median(_timed(errand, world, seed).steps)
-    steps, judge, has_arrived, truth = _timed(
-        placed(config, world, regions, property=formula), world, seed
-    )
+    usual = statistics.median(time_scans(lambda: drive(errand, world, seed), REPEATS))
+    steps, judge = time_scans(lambda: drive(touring, world, seed), REPEATS), Judge(touring)
+    wheels, truth = drive(touring, world, seed, judge)
+    has_arrived = wheels.outcome == "reached"
     if judge.verdict(formula, "ends").truly != "kept":
         return Tour(False, max(steps) / usual, 0.0, 0.0, truth.collisions, has_arrived)
 
@@ -77,27 +68,16 @@ def attempt(config: Config, visits: int, seed: int) -> Tour:
     return Tour(True, max(steps) / usual, order, driven, truth.collisions, has_arrived)
 
 
-def _timed(config: Config, world: World, seed: int) -> _Drive:
-    drives = [_drive(config, world, seed) for _ in range(REPEATS)]
-    repeats = zip(*(each.steps for each in drives), strict=True)
-    return drives[0]._replace(steps=list(map(min, repeats)))
+def scene(config: Config, visits: int, seed: int) -> tuple[Config, World]:
+    world, regions = generate_places(seed, visits, RADIUS, SCALE)
+    formula = " & ".join(f"F inside({name})" for name in regions)
+    return placed(config, world, regions, property=formula), world
 
 
-def _drive(config: Config, world: World, seed: int) -> _Drive:
-    """Only `Navigator.step` is timed, and not the simulator."""
-    navigator, simulator = Navigator(config), world.simulator(config, seed)
-    judge, steps = Judge(config), []
-    for _ in range(round(SECONDS * config.lidar.rate)):
-        angles, ranges, stamp, duration = simulator.sweep()
-        scan = Scan(np.frombuffer(angles, "f"), np.frombuffer(ranges, "f"), stamp, duration)
-        began = time.thread_time()
-        command = navigator.step(scan)
-        steps.append(time.thread_time() - began)
-        simulator.drive(stamp, command.v, command.omega)
-        judge.see(truth := Truth(*simulator.truth()), command)
-        if command.outcome:
-            break
-    return _Drive(steps, judge, command.outcome == "reached", truth)
+def drive(
+    config: Config, world: World, seed: int, judge: Judge | None = None
+) -> tuple[Wheels, Truth]:
+    return until_outcome(run_lockstep(config, world.simulator(config, seed), SECONDS, seed, judge))
 
 
 def _row(tours: list[Tour]) -> dict[str, object]:

@@ -107,7 +107,14 @@ impl<State: Copy + Eq + Hash> BestFirst<State> {
         self.places.clear();
         self.open.clear();
         let (stage, estimate) = (Stages::START, f64::INFINITY);
-        self.nodes.push(Node { state: start, stage, parent: 0, cost: 0.0, estimate, is_open: true });
+        self.nodes.push(Node {
+            state: start,
+            stage,
+            parent: 0,
+            cost: 0.0,
+            estimate,
+            is_open: true,
+        });
         self.open.push(Reverse((0, 0)));
         (self.best, self.nearest) = (None, 0);
         self.resume(model, stages, budget)

@@ -243,8 +243,8 @@ impl Unfolding for Model<'_> {
             }
             self.unfolded.least_total = self.unfolded.least_total.min(straight.cost + left);
         }
-        let extra =
-            EXTRA_WEIGHT * left + FAR_WEIGHT * left.min(self.unfolded.least_total - NEAR_PART).max(0.0);
+        let extra = EXTRA_WEIGHT * left
+            + FAR_WEIGHT * left.min(self.unfolded.least_total - NEAR_PART).max(0.0);
         if left > 0.0 { left + extra } else { self.terminal_cost(state) / 2.0 }
     }
 

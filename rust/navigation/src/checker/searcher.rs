@@ -147,7 +147,8 @@ impl Searcher {
     pub(super) fn find(&mut self, forced: Option<Leg>) -> bool {
         let is_same = |hunt: &Hunt| hunt.options.forced.is_some() == forced.is_some();
         let options = Options { forced, band: 1.0, is_sparse: false };
-        let mut hunt = self.hunt.take().filter(is_same).unwrap_or(Hunt { options, tried: 0, used: 0 });
+        let mut hunt =
+            self.hunt.take().filter(is_same).unwrap_or(Hunt { options, tried: 0, used: 0 });
         hunt.options.forced = forced;
         let relaxations = RELAXATIONS.into_iter().flat_map(|each| [each, Relaxation::Sparse]);
         for (number, relaxation) in relaxations.skip(hunt.tried).enumerate() {
@@ -286,7 +287,8 @@ impl Searcher {
         };
         self.effort.spend(NODES * found.work + self.property.estimate.take_effort());
         let mut stops = self.unfolded.stops(&found.path);
-        let is_better = |new| old.is_none_or(|old| new < (1.0 - BETTER_SHARE) * old - BETTER_METRES);
+        let is_better =
+            |new| old.is_none_or(|old| new < (1.0 - BETTER_SHARE) * old - BETTER_METRES);
         if found.cost.is_some_and(is_better) {
             stops.drain(..usize::from(forced.is_some()));
             (self.way.stops, self.band) = (stops, options.band);

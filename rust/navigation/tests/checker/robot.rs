@@ -148,6 +148,17 @@ impl Robot {
 
     /// Takes a scan, and gives the steps of its witness.
     pub fn plan(&mut self) -> Option<Vec<Step>> {
+        // It stands still for as long as a search goes on.
+        for _ in 0..50 {
+            let steps = self.scan();
+            if steps.is_some() || self.checker.failure().is_some() {
+                return steps;
+            }
+        }
+        panic!("the search has not ended in 50 scans");
+    }
+
+    pub fn scan(&mut self) -> Option<Vec<Step>> {
         let (mut cloud, mut view) = (Cloud::default(), [0.0; BEARINGS]);
         for (bin, free) in view.iter_mut().enumerate() {
             let bearing = (bin as f64 + 0.5) * TAU / BEARINGS as f64 - PI;

@@ -108,7 +108,8 @@ impl Berth<'_> {
         let haste = speed / top_speed.v;
         let middle = now.pose.heading + right.midpoint(left) + if way < 0.0 { PI } else { 0.0 };
         let swing = (left - right) / 2.0 + MISALIGNMENT + WOBBLE * haste;
-        let [middle, edge] = [middle, swing].map(|angle| sidestep_geometry::direction(angle as f32));
+        let [middle, edge] =
+            [middle, swing].map(|angle| sidestep_geometry::direction(angle as f32));
         let doubt = NOISE * haste.sqrt() + CAUTION * f64::from(now.time > 0.0) * (1.0 - haste);
         let half_width = self.settings.inner_radius() + shield.position_error + doubt;
         let lane = Lane { middle, edge, half_width: half_width as f32 };

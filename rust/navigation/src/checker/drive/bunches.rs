@@ -63,7 +63,9 @@ impl Bunches {
         self.least(
             place,
             #[inline(always)]
-            move |[x, y], radius| if lane.meets([x, y], radius) { x * x + y * y } else { f32::INFINITY },
+            move |[x, y], radius| {
+                if lane.meets([x, y], radius) { x * x + y * y } else { f32::INFINITY }
+            },
         )
     }
 

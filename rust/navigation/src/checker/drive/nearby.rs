@@ -40,8 +40,10 @@ pub(super) struct Nearby {
 impl Nearby {
     /// The floor over which to drive along a way, and the robot on it.
     pub(super) fn floor<'a>(&'a mut self, scene: &'a Scene<'a>, way: &Way) -> (Floor<'a>, Tick) {
-        let (Self { line, obstacles, fixed, crowd, footprints, keep_out, held }, Scene { settings, view, .. }) =
-            (self, *scene);
+        let (
+            Self { line, obstacles, fixed, crowd, footprints, keep_out, held },
+            Scene { settings, view, .. },
+        ) = (self, *scene);
         let (here, top, period) = (view.place(), settings.top_speed.v, settings.period);
         let seconds =
             period * (TICK.min(settings.footprint.reach() / top) / period).round().max(1.0);

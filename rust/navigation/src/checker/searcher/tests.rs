@@ -126,13 +126,13 @@ fn the_search_agrees_with_an_enumeration_of_every_path() {
         let cheapest = cheapest_of_all(&mut searcher);
 
         let (mut model, past, stages, search) = searcher.model(WHOLE);
- let start = model.start(past);
+        let start = model.start(past);
         let exact = search.search(&mut Unhurried(model), start, stages, usize::MAX).cost;
         assert_eq!(exact.is_some(), cheapest.is_some(), "{world:?}");
         assert!(exact.zip(cheapest).is_none_or(|(a, b)| (a - b).abs() < 1e-9), "{world:?}");
 
         let (mut model, past, stages, search) = searcher.model(WHOLE);
- let start = model.start(past);
+        let start = model.start(past);
         let budget = PLACE * model.behaviours.aim().budget(None);
         let hurried = search.search(&mut model, start, stages, budget).cost;
         assert_eq!(hurried.is_some(), cheapest.is_some(), "{world:?}");
