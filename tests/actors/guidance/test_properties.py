@@ -283,7 +283,8 @@ def test_an_avoid_rule_is_part_of_the_property(formula, zone):
     more = {"regions": {"zone": zone}, "rules": avoiding(formula), "goal.point": [2.4, 0.0]}
     journey = Journey(settings(**more))
     assert (journey.outcome, any(each.broken for each in journey.commands)) == ("reached", False)
-    assert "G keeps(mine)" in journey.commands[0].witness.property
+    first = next(command.witness for command in journey.commands if command.witness)
+    assert "G keeps(mine)" in first.property
     journey.assert_witnessed()
 
 

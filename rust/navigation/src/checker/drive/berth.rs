@@ -81,10 +81,10 @@ impl Berth<'_> {
         for share in [1.0, 0.5, 0.2, 0.0] {
             let omega = share * wish.omega;
             // A slower robot needs less room for error, so its lane may be clear for further.
-            let (mut free, mut allowed) = (0.0, 0.0);
-            for most in [speed, 0.6 * speed, crawl.min(speed)] {
-                if allowed < most {
-                    free = self.lane(now, way, omega, most);
+            let (mut free, mut allowed, mut tried) = (0.0, 0.0, f64::INFINITY);
+            for most in [1.0, 0.6, 0.0].map(|share| f64::max(share * speed, crawl.min(speed))) {
+                if allowed < most && most < tried {
+                    (free, tried) = (self.lane(now, way, omega, most), most);
                     allowed = self.within(free, Twist { v: most, omega }).v.max(allowed);
                 }
             }
