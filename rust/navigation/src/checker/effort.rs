@@ -1,12 +1,12 @@
 //! How much searching one scan may take.
 //!
 //! Work is counted and not timed, so that a run can be replayed. Its unit is a visit to one node of
-//! the estimate's grid, which takes some 20 ns on a laptop.
+//! the estimate's grid, which takes some 25 ns on a laptop.
 
 /// All the searches of one scan share this much,
-const PER_SCAN: usize = 120_000;
+const PER_SCAN: usize = 200_000;
 /// but each may have this much, however late it comes.
-const LEAST: usize = PER_SCAN / 4;
+const LEAST: usize = PER_SCAN / 5;
 /// Searches for a way are spaced out so that they do about this much a second.
 const PER_SECOND: f64 = 40_000.0;
 
@@ -21,15 +21,14 @@ impl Effort {
         self.at_this_scan = 0;
     }
 
-    /// Counts work on a way, which earns a pause.
     pub(super) fn spend(&mut self, work: usize) {
         self.at_this_scan += work;
-        self.since_pause += work;
     }
 
-    /// Counts work that earns none.
-    pub(super) fn spend_aside(&mut self, work: usize) {
+    /// The same for work on a way, which earns a pause.
+    pub(super) fn spend_on_way(&mut self, work: usize) {
         self.at_this_scan += work;
+        self.since_pause += work;
     }
 
     pub(super) fn is_spent(&self) -> bool {

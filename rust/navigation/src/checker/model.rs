@@ -25,6 +25,9 @@ use super::way::{Rejections, Stop};
 /// What finding the straights from a new place takes of a search's budget. A further state at a
 /// known place takes 1.
 pub(super) const PLACE: usize = 25;
+/// The effort of trying a leg, to which each so many obstacles near it add one, and that of a transition.
+const LEG: (usize, usize) = (10, 60);
+const TRANSITION: usize = 5;
 /// The estimate is raised by this share, which keeps the search short.
 const EXTRA_WEIGHT: f64 = 0.1;
 /// It is raised by this share again for the part of the way that is beyond `NEAR_PART`. That part need
@@ -66,6 +69,7 @@ pub(super) struct Unfolded {
     word: Vec<Label>,
     /// The least estimate so far of a whole way: a first leg's cost, plus the estimate from its end.
     least_total: f64,
+    effort: usize,
 }
 
 impl Unfolded {
@@ -120,6 +124,11 @@ impl Model<'_> {
         State { straight: 0, history: 0, is_long: false }
     }
 
+    /// The effort since this was last asked.
+    pub(super) fn take_effort(&mut self) -> usize {
+        std::mem::take(&mut self.unfolded.effort) + self.estimate.take_effort()
+    }
+
     fn point(&self, state: State) -> Point {
         self.unfolded.straights[state.straight as usize].0.leg.line.1
     }
@@ -169,9 +178,10 @@ impl Model<'_> {
     }
 
     fn add(&mut self, leg: Leg, is_first: bool) {
-        let Unfolded { places, ids, straights, stretches, near, .. } = &mut *self.unfolded;
+        let Unfolded { places, ids, straights, stretches, near, effort, .. } = &mut *self.unfolded;
         let is_near = leg.length <= self.scene.settings.horizon() + 1e-6;
         let obstacles = if is_near { &*near } else { self.scene.known };
+        *effort += LEG.0 + obstacles.len() / LEG.1;
         if let Some(straight) = self.scene.straight(leg, obstacles, is_first, stretches) {
             let point = leg.line.1;
             let end =
@@ -194,11 +204,13 @@ impl Unfolding for Model<'_> {
         let work = if known.is_some() { 1 } else { PLACE + self.scene.keep_out.regions.len() / 8 };
         let exits = known.unwrap_or_else(|| self.find_exits(number));
 
-        let Unfolded { places, straights, stretches, histories, scratch, steps, word, .. } =
-            &mut *self.unfolded;
+        let Unfolded {
+            places, straights, stretches, histories, scratch, steps, word, effort, ..
+        } = &mut *self.unfolded;
         let headings = places[number as usize].headings;
         let ways: &[bool] =
             if self.minds_turns || headings != Headings::FREE { &[false, true] } else { &[false] };
+        *effort += exits.len() * ways.len() * TRANSITION * (1 + self.scene.signals.len());
         for (exit, &is_long) in exits.flat_map(|exit| ways.iter().map(move |way| (exit, way))) {
             let straight = &straights[exit as usize].0;
             let angle = turn(heading, straight.leg.heading, is_long);

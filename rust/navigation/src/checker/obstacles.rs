@@ -24,8 +24,12 @@ impl Obstacles {
         self.cloud.push(self.relative(point));
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.cloud.points().x().len()
+    }
+
     pub(super) fn is_empty(&self) -> bool {
-        self.cloud.points().x().is_empty()
+        self.len() == 0
     }
 
     /// Replaces them with the points of a robot at `pose`.

@@ -1,7 +1,7 @@
 //! Checks the way that the robot is on, and searches for another.
 
 use sidestep_geometry::Point;
-use sidestep_logic::{BestFirst, Stages};
+use sidestep_logic::{BestFirst, Outcome, Stages};
 
 use super::effort::Effort;
 use super::failure::Failure;
@@ -15,8 +15,8 @@ use super::way::{Rejections, Way};
 use super::world::{Age, World};
 use crate::memory::Belief;
 
-/// A unit of the budget takes about as long as visiting this many grid nodes.
-const NODES: usize = 30;
+/// A search counts its effort each time that it has used this much of its budget.
+const SLICE: usize = 8 * PLACE;
 /// A witness gives way only to one that is cheaper by this share,
 const BETTER_SHARE: f64 = 0.02;
 /// and by this many metres more. Otherwise the robot would dither between the two.
@@ -129,7 +129,7 @@ impl Searcher {
         let (Property { stages, areas, estimate }, world) = (&mut self.property, &self.world);
         let stage = stages.step(Stages::START, self.way.steps[0].label.letter)?;
         let least = estimate.at(world.ground(areas), world.view.place(), stage);
-        self.effort.spend(estimate.take_effort());
+        self.effort.spend_on_way(estimate.take_effort());
         Some(
             world.behaviours.is_restless()
                 || cost > (1.0 + 2.0 * BETTER_SHARE) * least + GOOD_METRES,
@@ -224,13 +224,13 @@ impl Searcher {
         self.world.lay(&self.property.areas);
         let place = find(&mut self.world, &self.property);
         self.world.estimate(&mut self.property, self.band, Toll::Shut);
-        self.effort.spend_aside(2 * self.world.terrain.effort());
+        self.effort.spend(2 * self.world.terrain.effort());
         place
     }
 
     pub(super) fn refresh(&mut self, belief: Belief, band: f64) {
         self.world.refresh(&mut self.property, belief, band);
-        self.effort.spend_aside(self.world.terrain.effort());
+        self.effort.spend(self.world.terrain.effort());
     }
 
     /// The cost of the way, if it still satisfies the property.
@@ -277,15 +277,7 @@ impl Searcher {
         let (aim, before) = (self.world.behaviours.aim(), std::mem::take(used));
         let (is_guided, budget) =
             (aim.is_guided(), PLACE * aim.budget(old.map(|_| self.way.stops.len())));
-        let part = budget.saturating_sub(before).min(self.effort.allowance() / NODES);
-        let (mut model, past, stages, search) = self.model(options);
-        let found = if before == 0 {
-            let start = model.start(past);
-            search.search(&mut model, start, stages, part)
-        } else {
-            search.resume(&mut model, stages, part)
-        };
-        self.effort.spend(NODES * found.work + self.property.estimate.take_effort());
+        let (found, is_over) = self.go_on(options, before, budget);
         let mut stops = self.unfolded.stops(&found.path);
         let is_better =
             |new| old.is_none_or(|old| new < (1.0 - BETTER_SHARE) * old - BETTER_METRES);
@@ -294,21 +286,48 @@ impl Searcher {
             (self.way.stops, self.band) = (stops, options.band);
             self.way.from = self.world.view.place();
         } else if old.is_none() {
-            let has_run_out = before + found.work >= budget;
-            if found.work >= part && !has_run_out {
-                *used = before + found.work;
+            if !is_over {
+                *used = found.work;
                 return false;
             }
             let place = stops.last().map_or(self.world.view.place(), |stop| stop.place);
             self.failure = self.world.failure(&mut self.property, place);
             if is_guided && !stops.is_empty() && !options.is_sparse {
                 self.world.shut_gap(&mut self.property, place);
-                self.has_run_out = has_run_out;
+                self.has_run_out = found.work >= budget;
             }
-            self.effort.spend(self.property.estimate.take_effort());
+            self.effort.spend_on_way(self.property.estimate.take_effort());
             return false;
         }
         self.holds(forced, 0)
+    }
+
+    /// Takes a search on from where it had `used` so much of its budget, for as long as this scan
+    /// allows. Gives what it has come to in all, and whether it is over.
+    fn go_on(
+        &mut self,
+        options: Options,
+        mut used: usize,
+        budget: usize,
+    ) -> (Outcome<State>, bool) {
+        let (allowance, mut effort) = (self.effort.allowance(), 0);
+        let (mut model, past, stages, search) = self.model(options);
+        loop {
+            let slice = SLICE.min(budget.saturating_sub(used));
+            let found = if used == 0 {
+                let start = model.start(past);
+                search.search(&mut model, start, stages, slice)
+            } else {
+                search.resume(&mut model, stages, slice)
+            };
+            used += found.work;
+            effort += model.take_effort();
+            let is_over = found.work < slice || used >= budget;
+            if is_over || effort >= allowance {
+                self.effort.spend_on_way(effort);
+                return (Outcome { work: used, ..found }, is_over);
+            }
+        }
     }
 }
 

@@ -39,6 +39,10 @@ pub(super) struct Berth<'a> {
     pub(super) fixed: &'a Bunches,
     pub(super) crowd: &'a Crowd,
     pub(super) body: Slab,
+    /// The seconds for which a command is held.
+    pub(super) tick: f64,
+    /// No lane need be clear for more metres than this.
+    pub(super) lane: f64,
 }
 
 impl Berth<'_> {
@@ -119,24 +123,23 @@ impl Berth<'_> {
                 .then(|| length(offset) - radius)
         };
         let discs = self.crowd.discs(now.time).chain(self.crowd.discs(now.time + period));
-        discs.filter_map(person).fold(self.fixed.nearest_in(now.place(), lane), f64::min)
+        discs.filter_map(person).fold(self.fixed.nearest_in(now.place(), lane, self.lane), f64::min)
     }
 
-    /// The most of a command at which something `free` metres off is still far enough a scan later.
+    /// The most of a command at which something `free` metres off is still far enough a tick later.
     fn within(&self, free: f64, wish: Twist) -> Twist {
-        let Settings { shield, period, .. } = self.settings;
-        let excess = |share: f64| {
+        let shield = &self.settings.shield;
+        let fits = |share: f64| {
             let twist = Twist { v: share * wish.v, ..wish }.scaled(1.0 + shield.speed_error);
-            self.distance(twist) + twist.v.abs() * period + NOISE - free
+            self.distance(twist) + twist.v.abs() * self.tick + NOISE < free
         };
-        let [at_rest, at_speed] = [0.0, 1.0].map(excess);
-        if at_speed < 0.0 || at_rest >= 0.0 {
-            return Twist { v: if at_speed < 0.0 { wish.v } else { 0.0 }, ..wish };
+        if fits(1.0) {
+            return wish;
         }
-        // The excess is convex, so where a chord of it comes to nothing, it is still under that.
-        let chord = |share: f64, excess: f64| share + (1.0 - share) * excess / (excess - at_speed);
-        let rough = chord(0.0, at_rest);
-        Twist { v: chord(rough, excess(rough)).min(1.0) * wish.v, ..wish }
+        let steps = [0.5, 0.25, 0.125, 0.0625, 0.03125];
+        let share =
+            steps.into_iter().fold(0.0, |sum, step| sum + step * f64::from(fits(sum + step)));
+        Twist { v: share * wish.v, ..wish }
     }
 
     #[inline]

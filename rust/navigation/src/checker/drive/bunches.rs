@@ -58,10 +58,11 @@ impl Bunches {
         self.rows.extend(self.bunches.chunks(WIDTH).map(row_round));
     }
 
-    /// The distance from `place` to the nearest that is in a lane which starts there.
-    pub(super) fn nearest_in(&self, place: Point, lane: Lane) -> f64 {
+    /// The distance from `place` to the nearest that is in a lane which starts there, or `most`.
+    pub(super) fn nearest_in(&self, place: Point, lane: Lane, most: f64) -> f64 {
         self.least(
             place,
+            most,
             #[inline(always)]
             move |[x, y], radius| {
                 if lane.meets([x, y], radius) { x * x + y * y } else { f32::INFINITY }
@@ -74,6 +75,7 @@ impl Bunches {
         let square = slab.square_distance(facing);
         self.least(
             place,
+            f64::INFINITY,
             #[inline(always)]
             move |offset, _| square(offset),
         ) - slab.radius
@@ -81,15 +83,16 @@ impl Bunches {
 
     /// The distance from `place` to the nearest of them.
     pub(super) fn clearance(&self, place: Point) -> f64 {
-        self.least(place, |[x, y], _| x * x + y * y)
+        self.least(place, f64::INFINITY, |[x, y], _| x * x + y * y)
     }
 
-    /// The least distance of any point. `square` gives the square of that for an offset from `place`,
+    /// The least distance of any point, or `most`. `square` gives the square of that for an offset from `place`,
     /// and may be infinite if nothing within a radius of the offset counts.
-    fn least(&self, place: Point, square: impl Fn([f32; 2], f32) -> f32) -> f64 {
+    fn least(&self, place: Point, most: f64, square: impl Fn([f32; 2], f32) -> f32) -> f64 {
         self.questions.store(self.questions.load(Relaxed) + 1, Relaxed);
         let place = minus(place, self.origin).map(|part| part as f32);
-        f64::from(Arch::new().dispatch(Question { all: self, place, square })).sqrt()
+        f64::from(Arch::new().dispatch(Question { all: self, place, most: most as f32, square }))
+            .sqrt()
     }
 
     /// How many distances it has given since this was last asked.
@@ -102,6 +105,7 @@ impl Bunches {
 struct Question<'a, Square> {
     all: &'a Bunches,
     place: [f32; 2],
+    most: f32,
     square: Square,
 }
 
@@ -110,9 +114,9 @@ impl<Square: Fn([f32; 2], f32) -> f32> WithSimd for Question<'_, Square> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> f32 {
-        let Self { all, place: [x0, y0], square } = self;
+        let Self { all, place: [x0, y0], most, square } = self;
         // Floats that are not negative keep their order as integers, whose minimum is vectorised.
-        let mut least = f32::INFINITY.to_bits();
+        let mut least = (most * most).to_bits();
         for ([xs, ys, radii], bunches) in all.rows.iter().zip(all.bunches.chunks(WIDTH)) {
             // The nearest that each bunch may come, with its number in the lowest bits.
             let mut bounds = [0; WIDTH];
@@ -186,7 +190,7 @@ mod tests {
             let lane = Lane { middle, edge, half_width: half_width as f32 };
             let within = all.offsets(place).filter(|&offset| lane.meets(offset, 0.0));
             let nearest = within.map(|[x, y]| x * x + y * y).fold(f32::INFINITY, f32::min);
-            prop_assert_eq!(bunches.nearest_in(place, lane), f64::from(nearest).sqrt());
+            prop_assert_eq!(bunches.nearest_in(place, lane, 2.0), f64::from(nearest).sqrt().min(2.0));
         }
     }
 }

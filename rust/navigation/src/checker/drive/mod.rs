@@ -85,7 +85,7 @@ impl Driver {
                 Model { unfolded: &mut self.unfolded, floor, way, script, bound: ideal + most };
             let start = model.start(now, past);
             let found = self.search.search(&mut model, start, stages, effort.allowance());
-            effort.spend_aside(found.work);
+            effort.spend(found.work);
             // The rest of the way is kept only for the cheapest path, which the property may refuse.
             let cost = found.cost.filter(|&cost| cost <= model.bound + 1e-9)?;
             let ticks = self.unfolded.ticks(&found.path);

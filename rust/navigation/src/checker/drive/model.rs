@@ -39,8 +39,14 @@ const LONGEST: [usize; 2] = [3, 6];
 
 /// The effort of finding the nearest obstacle, which is one more for each person. The rest of a tick
 /// takes as long as so many such questions.
-const QUESTION: usize = 9;
+const QUESTION: usize = 7;
 const TICK: usize = 2;
+/// The effort of checking the way to one of its stops.
+const STOP: usize = 60;
+
+/// A path that has only just begun is expected to lose this share of what the best so far has lost.
+/// So a search that is cut short has followed some swerves to their ends, and not only begun them all.
+const PESSIMISM: f64 = 0.5;
 
 /// Tactics, each with the time at which it ends. The last goes on for ever.
 pub(super) type Plan = Vec<(Tactic, f64)>;
@@ -153,7 +159,7 @@ impl Model<'_> {
             }
         }
         let weight = (1 + ticks.len() - first) * TICK + floor.berth.fixed.take_questions();
-        let work = weight * (QUESTION + floor.berth.crowd.len());
+        let mut work = weight * (QUESTION + floor.berth.crowd.len());
         word.clear();
         word.extend(ticks[first..].iter().map(|tick| tick.label));
         if refusal == Some(Refusal::Arrived) || node.depth == self.floor.horizon {
@@ -164,6 +170,7 @@ impl Model<'_> {
             }
         }
         let is_open = refusal != Some(Refusal::Barred) && node.depth > 0 && node.cost < self.bound;
+        work += usize::from(is_open && node.phase == Phase::Joined) * STOP * self.way.stops.len();
         if !is_open || (node.phase == Phase::Joined && !self.join(&last)) {
             self.unfolded.ticks.truncate(first);
             return work;
@@ -271,12 +278,13 @@ impl Unfolding for Model<'_> {
     }
 
     fn estimate(&mut self, state: usize, _: Stage) -> f64 {
-        let Node { phase, end, .. } = self.unfolded.nodes[state];
+        let Node { phase, end, cost, depth, .. } = self.unfolded.nodes[state];
         if phase == Phase::Joined {
-            0.0
-        } else {
-            self.floor.time_left(&self.unfolded.ticks[end - 1].end)
+            return 0.0;
         }
+        let left = self.floor.time_left(&self.unfolded.ticks[end - 1].end);
+        let slack = if self.bound.is_finite() { (self.bound - cost - left).max(0.0) } else { 0.0 };
+        left + PESSIMISM * slack * (1.0 - depth as f64 / self.floor.horizon as f64)
     }
 
     fn terminal_cost(&mut self, state: usize) -> f64 {

@@ -35,9 +35,9 @@ impl Tactic {
     /// What the robot does unless there is a reason not to.
     pub(super) const USUAL: Self = Self::Follow { lead: 1.0, pace: 1.0, aside: 0.0 };
 
-    /// The velocity that it wants for the next `tick` seconds, whatever is in the way.
-    pub(super) fn wish(self, now: &Moment, line: &Line, berth: Berth, tick: f64) -> Twist {
-        let (settings, top) = (berth.settings, berth.settings.top_speed);
+    /// The velocity that it wants for the next tick, whatever is in the way.
+    pub(super) fn wish(self, now: &Moment, line: &Line, berth: Berth) -> Twist {
+        let (settings, top, tick) = (berth.settings, berth.settings.top_speed, berth.tick);
         let (angle, metres, speed) = match self {
             Self::Wait => return Twist::REST,
             Self::Back(heading) => {

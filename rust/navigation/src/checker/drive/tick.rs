@@ -82,7 +82,7 @@ impl Floor<'_> {
         let top = scene.settings.top_speed;
         let is_following = matches!(tactic, Tactic::Follow { .. });
         let tactic = if is_following && line.is_a_place() { Tactic::Wait } else { tactic };
-        let wish = tactic.wish(now, line, self.berth, self.seconds);
+        let wish = tactic.wish(now, line, self.berth);
         if matches!(tactic, Tactic::Follow { .. }) && self.has_arrived(now) {
             return Err(Refusal::Arrived);
         }
