@@ -11,7 +11,7 @@ from sidestep.settings.registry import PLANNERS
 from sidestep.settings.sections import Config
 
 if TYPE_CHECKING:
-    from sidestep.actors.control.tracker import Tracker
+    from sidestep.actors.control.manoeuvring import Manoeuvring
 
 
 class Controllers:
@@ -25,11 +25,11 @@ class Controllers:
             self._sequencer = Sequencer(config, keeps_property=keeps_property)
         except InputError as error:  # It matters only if the planner does ask for steps.
             self._no_sequencer = f"stopped: {error}"
-        self._tracker: Tracker | None = None
+        self._manoeuvring: Manoeuvring | None = None
         if planner and Manoeuvre in planner._motions:
-            from sidestep.actors.control import tracker
+            from sidestep.actors.control import manoeuvring
 
-            self._tracker = tracker.Tracker(config)
+            self._manoeuvring = manoeuvring.Manoeuvring(config)
         self._is_on_steps = False
 
     def step(self, cloud: Cloud, motion: Motion, reason: str) -> Move:
@@ -47,8 +47,8 @@ class Controllers:
                 return self._sequencer.step(cloud, motion, reason)
             case Steps():
                 return Move(0.0, 0.0, self._no_sequencer)
-            case Manoeuvre() if self._tracker:
-                return self._tracker.step(cloud, motion, reason)
+            case Manoeuvre() if self._manoeuvring:
+                return self._manoeuvring.step(cloud, motion, reason)
             case Manoeuvre():
                 return Move(0.0, 0.0, "stopped: manoeuvres need planner = 'manoeuvre' here too")
 

@@ -262,6 +262,12 @@ class Pathfinder:
         is_small = 0 < target.radius <= 2 * self._config.goal.tolerance
         return is_small and not target.is_in_room and target.point != self._beside
 
+    @property
+    def _is_beside(self) -> bool:
+        """Whether the robot is as near to an occupied goal as it can get."""
+        near = self._config.goal.tolerance / 2
+        return bool(self._beside and math.dist(self._pose[:2], self._beside) < near)
+
     def _go_to(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay:
         if isinstance(found := self._search(target, forced), Way):
             self._beside = None
@@ -277,7 +283,8 @@ class Pathfinder:
                 here = self._pose[:2]
                 gain = math.dist(here, target.point) - math.dist(place, target.point)
                 self._beside = place if gain > self._config.goal.tolerance else here
-        if self._beside:
+        # From further off, it may only be that the robot remembers something that has gone.
+        if self._is_beside:
             return NoWay(Trouble.GOAL_OCCUPIED, "something stands on the goal", target.point)
         return found
 
@@ -297,14 +304,14 @@ class Pathfinder:
 
     def _go_beside(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay | None:
         """The way to the place beside an occupied goal. From there, the goal is tried again."""
-        tolerance, here = self._config.goal.tolerance, self._pose[:2]
-        if not self._beside or math.dist(here, self._beside) < tolerance / 2:
+        if not self._beside or self._is_beside:
             return None
         reason = f"{target.reason}, as near as it can get"
         demand = target.demand._replace(parts=("F G goal",), has_point=True, words="")
-        return self._detour(
-            Target(self._beside, tolerance / 2, reason, None, demand=demand), forced
-        )
+        radius = self._config.goal.tolerance / 2
+        way = self._detour(Target(self._beside, radius, reason, None, demand=demand), forced)
+        self._beside = self._beside if way else None
+        return way
 
     def _detour(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay | None:
         """Gives nothing once it is sure that there is no way there."""

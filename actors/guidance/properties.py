@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sidestep import _core
 from sidestep.actors.control.sequencer import allowed_turns
-from sidestep.actors.guidance.objectives.follower import LABELS, MOST_LABELS
+from sidestep.actors.guidance.objectives.formula_monitor import LABELS, MOST_LABELS
 from sidestep.actors.guidance.objectives.objective import Target
 from sidestep.actors.regions import inside, meaning, quoted, region
 from sidestep.actors.rules import KINDS, monitors

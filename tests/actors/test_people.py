@@ -100,7 +100,13 @@ def test_it_makes_room_for_someone_who_will_not_turn_back():
     route = (5.5, 2.4), (5.5, 0), (-2.5, 0), (-2.5, 99)
     errand = Errand(passage(*route, speed=0.35, patience=999), seconds=120)
     assert (errand.outcome, errand.contacts) == ("reached", 0)
-    assert any("making room for someone" in command.reason for command in errand.commands)
+    assert min(truth.pose[0] for truth in errand.truths[len(errand.truths) // 4 :]) < 2
+
+
+def test_what_a_slow_walker_has_left_in_its_memory_does_not_pass_for_something_on_the_goal():
+    route = (5.5, 2.4), (5.5, 0), (-2.5, 0), (-2.5, 99)
+    errand = Errand(passage(*route, speed=0.25, patience=999), seconds=120, seed=3)
+    assert (errand.outcome, errand.contacts) == ("reached", 0)
 
 
 def test_it_waits_for_someone_who_stands_on_its_goal():

@@ -6,7 +6,7 @@ from sidestep.actors.guidance.objectives.arrival import Arrival
 from sidestep.actors.guidance.objectives.docking import Docking, Remembering
 from sidestep.actors.guidance.objectives.exploring import Exploring
 from sidestep.actors.guidance.objectives.facing import Facing
-from sidestep.actors.guidance.objectives.follower import Moment
+from sidestep.actors.guidance.objectives.formula_monitor import Moment
 from sidestep.actors.guidance.objectives.itinerary import Chart
 from sidestep.actors.guidance.objectives.mission import Mission
 from sidestep.actors.guidance.objectives.objective import Objective, Roaming

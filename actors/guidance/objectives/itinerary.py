@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from sidestep import _core
-from sidestep.actors.guidance.objectives.follower import Follower
+from sidestep.actors.guidance.objectives.formula_monitor import FormulaMonitor
 from sidestep.actors.guidance.objectives.legs import Sites
 from sidestep.actors.guidance.objectives.objective import Demand, Halt, Target
 
@@ -15,8 +15,8 @@ NO_PLAN = Halt("no plan is left", "failed", "formula_broken")
 
 
 class Itinerary:
-    def __init__(self, follower: Follower, chart: Chart) -> None:
-        self._follower, self._chart = follower, chart
+    def __init__(self, monitor: FormulaMonitor, chart: Chart) -> None:
+        self._monitor, self._chart = monitor, chart
         self._demand: tuple[object, Demand] = None, Demand(())
         """The last one, and what it was made from."""
         self.is_leading = False
@@ -24,7 +24,7 @@ class Itinerary:
 
     def next(self, wanted: Target | Halt | None) -> Target | Halt | None:
         """Its own next move, or else what another objective has `wanted`, with its bans."""
-        follower, trip, self.is_leading = self._follower, self._follower.trip, False
+        monitor, trip, self.is_leading = self._monitor, self._monitor.trip, False
         if not self._chart(trip):
             return PLANNING
         move, site, barred = trip.plan()
@@ -34,7 +34,7 @@ class Itinerary:
             case "give up":
                 return NO_PLAN
             case "await":
-                return Halt(f"waiting for {' or '.join(follower.inputs)} to change")
+                return Halt(f"waiting for {' or '.join(monitor.inputs)} to change")
             case "linger":
                 return Halt("waiting: the formula lets it go no further yet")
         if move == "rest" or (move == "go" and self._is_errands_turn(site)):
@@ -50,29 +50,29 @@ class Itinerary:
         target = ANYWHERE._replace(stage=trip.moves_made, demand=demand)
         if move == "go":
             target = target._replace(reason=reason)
-        if isinstance(wanted, Target) and not follower.errand:
+        if isinstance(wanted, Target) and not monitor.errand:
             return with_owed(target, wanted.demand.owed, wanted.demand.regions)
         return target
 
     def _is_errands_turn(self, site: int | None) -> bool:
         """Whether the plan is for the errand's next goal, or the robot is in that already."""
-        follower = self._follower
-        if not (errand := follower.errand):
+        monitor = self._monitor
+        if not (errand := monitor.errand):
             return False
-        goals = sum(follower.regions[name] for name in errand.goals)
-        is_point = (site or 0) & ~sum(follower.regions.values())
-        return bool(is_point or goals & (follower.trip.letter | (site or 0)))
+        goals = sum(monitor.regions[name] for name in errand.goals)
+        is_point = (site or 0) & ~sum(monitor.regions.values())
+        return bool(is_point or goals & (monitor.trip.letter | (site or 0)))
 
     def _sites(self) -> Sites:
-        return Sites(self._follower.regions, self._follower.trip.sites)
+        return Sites(self._monitor.regions, self._monitor.trip.sites)
 
     def _demand_for(self, move: str, site: int | None, barred: list[int]) -> Demand:
-        follower, here = self._follower, self._follower.trip.letter
-        if (key := (move, site, barred, here, follower.owed, follower.errand)) != self._demand[0]:
+        monitor, here = self._monitor, self._monitor.trip.letter
+        if (key := (move, site, barred, here, monitor.owed, monitor.errand)) != self._demand[0]:
             sites = self._sites()
             demand = sites.leg(here, site, barred) if move == "go" else sites.bans(here, barred)
-            if manners := follower.manners():
-                regions = tuple(dict.fromkeys((*demand.regions, *follower.names)))
+            if manners := monitor.manners():
+                regions = tuple(dict.fromkeys((*demand.regions, *monitor.names)))
                 demand = demand._replace(owed=(*demand.owed, *manners), regions=regions)
             self._demand = key, demand
         return self._demand[1]

@@ -4,7 +4,7 @@ import contextlib
 import math
 from typing import Self
 
-from sidestep.actors.guidance.objectives.follower import Follower, Moment, written
+from sidestep.actors.guidance.objectives.formula_monitor import FormulaMonitor, Moment, written
 from sidestep.actors.guidance.objectives.itinerary import (
     ANYWHERE,
     NO_PLAN,
@@ -38,18 +38,18 @@ class GoalProperty(Objective):
         """`title` is what messages call it."""
         self._config, self._title = config, title
         try:
-            self._follower = follower = Follower(config, formula, is_endless=is_endless)
-            conflict = follower.trip.conflict()
+            self._monitor = monitor = FormulaMonitor(config, formula, is_endless=is_endless)
+            conflict = monitor.trip.conflict()
         except InputError as error:
             raise InputError(f"{title}: {str(error).removeprefix('it: ')}") from None
-        is_misread = follower.asks_again_and_again and not is_endless
+        is_misread = monitor.asks_again_and_again and not is_endless
         advice = f"on a trip that ends, G F only says where it ends: {USE_FOREVER}"
         if conflict:
             why = f"it can never be kept: nothing can satisfy {written(conflict)}"
             raise InputError(f"{title}: {why}" + f"; {advice}" * is_misread)
-        self.names, self.warning = follower.names, f"{title}: {advice}" if is_misread else None
+        self.names, self.warning = monitor.names, f"{title}: {advice}" if is_misread else None
         self.breach: str | None = None
-        self._itinerary = Itinerary(follower, chart)
+        self._itinerary = Itinerary(monitor, chart)
         self._outer: GoalProperty | None = None
         self._now: Moment | None = None
         self._news = ""
@@ -61,7 +61,7 @@ class GoalProperty(Objective):
 
     @property
     def outputs(self) -> list[str]:
-        return self._follower.outputs
+        return self._monitor.outputs
 
     def around(self, inner: Objective | None) -> Self:
         """Takes an objective that must be met too. After a breach, it carries on from before."""
@@ -74,13 +74,13 @@ class GoalProperty(Objective):
         return self._agreeing_with(outer) if outer else self
 
     def observe(self, now: Moment) -> None:
-        follower, last, self._now = self._follower, self._now, now
-        follower.take_on(self._errand())
-        before = follower.trip.revision, follower.trip.moves_made
-        broken = follower.observe(now)
-        if last and (before != (follower.trip.revision, follower.trip.moves_made)):
+        monitor, last, self._now = self._monitor, self._now, now
+        monitor.take_on(self._errand())
+        before = monitor.trip.revision, monitor.trip.moves_made
+        broken = monitor.observe(now)
+        if last and (before != (monitor.trip.revision, monitor.trip.moves_made)):
             self._crossed = now.stamp
-        for name in follower.inputs if last and last.inputs != now.inputs else ():
+        for name in monitor.inputs if last and last.inputs != now.inputs else ():
             if last and (name in now.inputs) != (name in last.inputs):
                 self._news = f", now that {name} is {str(name in now.inputs).lower()}"
                 self._stage, self._target = self._stage + 1, None
@@ -89,7 +89,7 @@ class GoalProperty(Objective):
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:
         if self.breach:
             return self._failure(self._news, self.breach)
-        follower, trip = self._follower, self._follower.trip
+        monitor, trip = self._monitor, self._monitor.trip
         wanted = self.inner.next(pose, cloud, overrun) if self.inner else None
         self.is_staying = False
         is_staying = self.inner and self.inner.is_staying
@@ -102,7 +102,7 @@ class GoalProperty(Objective):
         if step is NO_PLAN:
             why = self._news or " in time" * trip.is_timed
             return self._failure(
-                why, follower.conflict() or f"no plan keeps {written(follower.owed)}"
+                why, monitor.conflict() or f"no plan keeps {written(monitor.owed)}"
             )
         self._news, self._target = "", None
         if isinstance(step, Halt):
@@ -118,61 +118,61 @@ class GoalProperty(Objective):
         return self._with_all_owed(place) if self._is_small else place
 
     def bans(self) -> tuple[str, ...]:
-        owed = self._follower.owed
+        owed = self._monitor.owed
         return *(name for name in self.names if f"G !{inside(name)}" in owed), *super().bans()
 
     def errand(self) -> Errand | None:
-        if not self._follower.is_plain:
+        if not self._monitor.is_plain:
             return None
-        formula = " & ".join(self._follower.owed) or "true"
+        formula = " & ".join(self._monitor.owed) or "true"
         return Errand(formula, tuple(self.names), is_one_leg=self._is_small)
 
     def try_another_passage(self, stamp: float) -> None:
-        self._follower.trip.relax()
+        self._monitor.trip.relax()
         super().try_another_passage(stamp)
 
     def try_another_goal(self) -> bool:
         if self._itinerary.is_leading:
-            return self._follower.trip.abandon()
-        roams_later = isinstance(self.inner, Roaming) and not self._follower.trip.is_satisfied
+            return self._monitor.trip.abandon()
+        roams_later = isinstance(self.inner, Roaming) and not self._monitor.trip.is_satisfied
         return not roams_later and super().try_another_goal()
 
     def save(self) -> tuple[str, tuple[int, ...]]:
-        return self._follower.formula, tuple(self._follower.trip.save())
+        return self._monitor.formula, tuple(self._monitor.trip.save())
 
     def restore(self, saved: tuple[str, tuple[int, ...]]) -> None:
         """Ignores another formula's state, which a replay under other settings may hand it."""
-        if saved[0] == self._follower.formula:
+        if saved[0] == self._monitor.formula:
             with contextlib.suppress(InputError):
-                self._follower.restore(saved[1])
+                self._monitor.restore(saved[1])
 
     @property
     def _is_small(self) -> bool:
-        return self._follower.is_plain and len(self.names) <= FEW_REGIONS
+        return self._monitor.is_plain and len(self.names) <= FEW_REGIONS
 
     def _errand(self) -> Errand | None:
         other = self.inner or (None if self._is_small else self._outer)
         return other.errand() if other else None
 
     def _agreeing_with(self, binding: "GoalProperty") -> Self:
-        self._follower.take_on(self._errand())
-        if self._follower.errand and (conflict := self._follower.conflict()):
+        self._monitor.take_on(self._errand())
+        if self._monitor.errand and (conflict := self._monitor.conflict()):
             raise InputError(f"the job contradicts {binding._title}: {conflict}")
         return self
 
     def _is_one_piece(self, wanted: Target | Halt | None) -> bool:
         """Whether the next witness is left to keep the formula, with no itinerary of its own."""
-        errand = self._follower.errand
+        errand = self._monitor.errand
         is_planned_for = isinstance(wanted, Target) and wanted.demand.is_leg
-        if is_planned_for and self._follower.is_plain:
+        if is_planned_for and self._monitor.is_plain:
             return True
         return self._is_small and (not errand or errand.is_one_leg)
 
     def _in_one_piece(self, wanted: Target | Halt | None) -> Target | Halt:
-        trip, self._itinerary.is_leading = self._follower.trip, False
+        trip, self._itinerary.is_leading = self._monitor.trip, False
         if trip.revision != self._checked:
             self._checked = trip.revision
-            if self._follower.conflict():
+            if self._monitor.conflict():
                 return NO_PLAN
         if isinstance(wanted, Target):
             if wanted.demand.is_leg:
@@ -186,11 +186,11 @@ class GoalProperty(Objective):
         return self._with_all_owed(self._place_to_end(wanted) or ANYWHERE)
 
     def _by_legs(self, wanted: Target | Halt | None) -> Target | Halt:
-        follower = self._follower
-        if isinstance(wanted, Halt) and not follower.trip.is_satisfied:
+        monitor = self._monitor
+        if isinstance(wanted, Halt) and not monitor.trip.is_satisfied:
             wanted = self._place_to_end(wanted)
         step = self._itinerary.next(wanted)
-        if step is None and follower.trip.is_satisfied:
+        if step is None and monitor.trip.is_satisfied:
             return Halt("satisfied the property", "reached")
         if not isinstance(step, Target):
             self.is_staying = step is not wanted or not step
@@ -206,21 +206,21 @@ class GoalProperty(Objective):
         return place
 
     def _with_all_owed(self, target: Target) -> Target:
-        owed = self._follower.owed
+        owed = self._monitor.owed
         return with_owed(target, owed, tuple(self.names))._replace(stage=(owed, target.stage))
 
     def _is_clearing(self, stamp: float) -> bool:
         """Whether it has only just crossed a border that matters, and may truly not have."""
         assert self._target
         seconds = CLEARING + self._target.demand.band / self._config.robot.max_speed
-        return self._follower.trip.is_on_border and 0 <= stamp - self._crossed < seconds
+        return self._monitor.trip.is_on_border and 0 <= stamp - self._crossed < seconds
 
     def _if_sure(self, halt: Halt) -> Halt:
         """Lets a success stand only if every way that the robot may have gone keeps the formula."""
-        doubted = self._follower.trip.doubted if halt.outcome == "reached" else 0
+        doubted = self._monitor.trip.doubted if halt.outcome == "reached" else 0
         if not doubted:
             return halt
-        names = " or ".join(name for name, bit in self._follower.regions.items() if bit & doubted)
+        names = " or ".join(name for name, bit in self._monitor.regions.items() if bit & doubted)
         why = f"it may have been {self._now.doubt if self._now else 0:.2f} m off, near {names}"
         return Halt(f"unsure whether it has kept {self._title}: {why}", "unsure", "lost")
 

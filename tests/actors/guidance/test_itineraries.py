@@ -10,7 +10,7 @@ import sidestep
 from conftest import cases
 from scenes import Robot, box_world
 from sidestep import _core
-from sidestep.actors.guidance.objectives.follower import Follower, Moment
+from sidestep.actors.guidance.objectives.formula_monitor import FormulaMonitor, Moment
 from sidestep.actors.guidance.position import PositionCheck
 from sidestep.simulation.judge.meaning import evaluate
 from sidestep.simulation.judge.run import Judge
@@ -186,7 +186,7 @@ def test_a_patrol_that_is_given_as_a_trip_draws_a_warning():
 
 
 def test_a_restored_formula_has_the_time_that_was_left():
-    first, second = (Follower(settings(), "F[0:10] bell", is_endless=False) for _ in range(2))
+    first, second = (FormulaMonitor(settings(), "F[0:10] bell", is_endless=False) for _ in range(2))
     for stamp in 0, 6:
         first.observe(Moment((0, 0, 0), stamp, 0, "", ()))
     second.restore(first.trip.save())
@@ -195,11 +195,11 @@ def test_a_restored_formula_has_the_time_that_was_left():
 
 
 def test_the_stage_that_an_earlier_release_saved_is_understood():
-    follower = Follower(settings(), "F inside(a) & F inside(c)", is_endless=False)
+    monitor = FormulaMonitor(settings(), "F inside(a) & F inside(c)", is_endless=False)
     owed = set()
     for state in range(4):
-        follower.restore([state])
-        owed.add(" & ".join(follower.owed))
+        monitor.restore([state])
+        owed.add(" & ".join(monitor.owed))
     assert owed == {"F inside(a) & F inside(c)", "F inside(a)", "F inside(c)", ""}
 
 
@@ -222,11 +222,14 @@ def test_the_verdict_on_any_trace_is_that_of_the_definitions():
         trace = [
             frozenset(draw.sample("pqr", draw.randint(0, 2))) for _ in range(draw.randint(1, 6))
         ]
-        follower, times = Follower(config, text, is_endless=False), [*map(float, range(len(trace)))]
+        monitor, times = (
+            FormulaMonitor(config, text, is_endless=False),
+            [*map(float, range(len(trace)))],
+        )
         moments = (
             Moment((0, 0, 0), time, 0, "", now) for time, now in zip(times, trace, strict=True)
         )
-        is_satisfied = not any(map(follower.observe, moments)) and follower.trip.is_satisfied
+        is_satisfied = not any(map(monitor.observe, moments)) and monitor.trip.is_satisfied
         is_kept = bool(evaluate(parse(text), times, trace, "ends"))
         # A trip cannot end while a bounded G has time to run.
         assert is_satisfied == is_kept or ("[" in text and is_kept), (text, trace)
@@ -241,16 +244,16 @@ def test_satisfied_holds_for_every_way_that_the_doubt_allows():
         text = random_formula(draw, [*centres], 3)
         turns = [0.0, *(draw.uniform(0.5, 3.0) for _ in range(3))]
         way = [x for ends in itertools.pairwise(turns) for x in _between(*ends)]
-        follower, error = Follower(config, text, is_endless=False), draw.uniform(-0.099, 0.099)
+        monitor, error = FormulaMonitor(config, text, is_endless=False), draw.uniform(-0.099, 0.099)
         moments = (Moment((x, 0, 0), at, 0.1, "", ()) for at, x in enumerate(way))
-        if not any(map(follower.observe, moments)) and follower.trip.is_satisfied:
+        if not any(map(monitor.observe, moments)) and monitor.trip.is_satisfied:
             truth = [
                 frozenset(name for name, at in centres.items() if abs(x + error - at) <= 0.3)
                 for x in way
             ]
             is_kept = evaluate(parse(text), [*range(len(way))], truth, "ends")
-            assert is_kept or follower.trip.doubted, (text, turns, error)
-            doubted, sure = doubted + (not is_kept), sure + (not follower.trip.doubted)
+            assert is_kept or monitor.trip.doubted, (text, turns, error)
+            doubted, sure = doubted + (not is_kept), sure + (not monitor.trip.doubted)
     assert doubted > 0 and sure > 100
 
 

@@ -1,6 +1,7 @@
 """The task planner as a model checker: properties, missions, rules and witnesses."""
 
 import json
+import itertools
 import math
 import random
 
@@ -414,3 +415,13 @@ def test_the_judge_of_formulas_agrees_with_the_checker_on_chains():
         verdicts.add(verdict := holds(text, trace))
         assert verdict == (model.find(f"({text}) & F end") is not None), (text, trace)
     assert verdicts == {True, False}
+
+
+def test_a_search_that_is_too_much_for_one_scan_goes_on_at_the_next():
+    zone, rules = {"centre": [0, 2], "radius": 0.3}, avoiding("x > 2 -> once inside(zone)")
+    journey = Journey(settings(regions={"zone": zone}, rules=rules, **{"goal.point": [2.4, 0.0]}))
+    waits = list(itertools.takewhile(lambda command: not command.witness, journey.commands))
+    assert 0 < len(waits) < 20 and journey.outcome == "reached"
+    for command in waits:
+        assert (command.v, command.omega, command.blocked) == (0, 0, None)
+        assert command.reason.startswith("waiting: it is still looking for a way")

@@ -26,7 +26,7 @@ use super::way::{Rejections, Stop};
 /// known place takes 1.
 pub(super) const PLACE: usize = 25;
 /// The effort of trying a leg, to which each so many obstacles near it add one, and that of a transition.
-const LEG: (usize, usize) = (10, 60);
+const LEG: (usize, usize) = (14, 50);
 const TRANSITION: usize = 5;
 /// The estimate is raised by this share, which keeps the search short.
 const EXTRA_WEIGHT: f64 = 0.1;
@@ -141,6 +141,8 @@ impl Model<'_> {
         let range =
             settings.horizon() + scene.margins.hulls[1].half_width + scene.margins.hulls[1].nose;
         self.unfolded.near.gather(scene.known, from, range);
+        // To gather and to trace them takes as long as to try a dozen legs.
+        self.unfolded.effort += 12 * (LEG.0 + self.unfolded.near.len() / LEG.1);
         if let Some(forced) = forced.filter(|_| is_first) {
             self.add(forced, true);
         } else {

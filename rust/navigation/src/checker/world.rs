@@ -131,7 +131,7 @@ impl World {
             .banded()
             .map(|area| area.region.depth(view.place()).abs() - band * area.band / 2.0);
         let off = self.keep_out.clearance(view.place()) - self.keep_out.rim(band / 2.0);
-        borders.fold(clear.min(off), f64::min).max(0.0)
+        borders.fold(clear.min(off), f64::min).clamp(0.0, settings.shield.max_range)
     }
 
     /// Brings the obstacles, the terrain and the property's estimate up to date.

@@ -7,7 +7,7 @@ from sidestep.protocol.messages import Cloud, Manoeuvre
 from sidestep.settings.sections import Config
 
 
-class Tracker:
+class Manoeuvring:
     def __init__(self, config: Config) -> None:
         self._manoeuvres = manoeuvres_for(config)
         self._held: tuple[object, list[float] | None] = None, None

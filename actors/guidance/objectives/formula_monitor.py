@@ -42,7 +42,7 @@ class Moment(NamedTuple):
     """Those that are true."""
 
 
-class Follower:
+class FormulaMonitor:
     """Raises `InputError` for a formula that names what the settings do not have."""
 
     def __init__(self, config: Config, formula: str, *, is_endless: bool) -> None:
@@ -83,7 +83,9 @@ class Follower:
     def manners(self) -> list[str]:
         """The parts that are owed which say how to drive, and which a single witness can keep."""
         parts = (part for part in self.owed if _MANNER.search(part.replace(SPELLINGS["safe"], "")))
-        return [part for part in parts if Follower(self._config, part, is_endless=False).is_plain]
+        return [
+            part for part in parts if FormulaMonitor(self._config, part, is_endless=False).is_plain
+        ]
 
     def take_on(self, errand: Errand | None) -> None:
         """Has its plans meet an errand too, if there are labels enough."""
