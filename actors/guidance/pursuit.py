@@ -105,7 +105,8 @@ class Pursuit:
         people.observe(cloud, way, is_held_up=not way and self.finder.has_company(pose[:2]))
         is_edging = way and way.is_edging and not progress.trouble
         seconds = elapsed * (EXCUSED if people.is_among_people or is_edging else 1.0)
-        due = Remedy.WAIT if target.roams else progress.spend(seconds, pose[:2], has_way=bool(way))
+        has_way = bool(way) or found is SEARCHING
+        due = Remedy.WAIT if target.roams else progress.spend(seconds, pose[:2], has_way=has_way)
         for remedy in (progress.remedy, due) if progress.is_new else (due,):
             if remedy is Remedy.WAIT:
                 continue
