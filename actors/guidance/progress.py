@@ -236,7 +236,9 @@ class Progress:
         return has_spun
 
     def _has_progressed(self, place: Point) -> bool:
-        side = min(SQUARE, self._config.robot.max_speed * self._config.goal.patience / 4)
+        # In the time that one way is given, it must be able to turn round and then get that far.
+        seconds = self._config.goal.patience / TRIES
+        side = min(SQUARE, self._config.robot.max_speed * seconds / 3)
         if math.dist(self._anchor, place) < side:
             return False
         self._anchor, square = place, (place[0] // side, place[1] // side)
