@@ -11,8 +11,8 @@ from scenes import Robot, box_world
 from sidestep import _core
 from sidestep.actors.guidance.battery import Gauge, charge_of
 from sidestep.actors.mapper import Mapper
-from sidestep.cli import demo
 from sidestep.common.poses import between, then
+from sidestep.emulation.household import settle_in
 from sidestep.home.dock import read_dock
 from sidestep.plugins import Feedback
 from sidestep.protocol.jobs import Job, Request
@@ -232,7 +232,8 @@ def test_volts_give_a_charge_only_with_their_range():
 
 def test_the_demo_has_a_dock_that_a_later_run_finds_and_a_damaged_one_is_named(tmp_path):
     world = load_world("home")
-    path = demo._settle_in(world, tmp_path)
+    settle_in(tmp_path)
+    path = str(tmp_path / "home.yaml")
     config = sidestep.load_config("home", {"map.file": path})
     elsewhere = dataclasses.replace(world, starts={"hall": world.start("hall")})
     robot = Errands(config, elsewhere, 0, Mapper(config, keeps_files=True))

@@ -1,7 +1,7 @@
 """The task planner as a model checker: properties, missions, rules and witnesses."""
 
-import json
 import itertools
+import json
 import math
 import random
 

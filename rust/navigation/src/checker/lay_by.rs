@@ -20,13 +20,14 @@ impl World {
     /// The terrain must have been laid. It is left with the keep-out regions shut at `band`.
     pub(super) fn lay_by(&mut self, band: f64) -> Option<Point> {
         self.terrain.mark(&self.keep_out.regions, self.keep_out.rim(band), Toll::Shut);
-        let Self { terrain, keep_out, settings, view, crowd, .. } = &*self;
+        let Self { terrain, keep_out, settings, view, crowd, knowledge, .. } = &*self;
         let (here, room) = (view.place(), settings.room);
         let (mut paths, mut field) = (Obstacles::default(), self.field_from_robot());
         paths.clear(here);
         crowd.footprints().for_each(|place| paths.push(place));
-        let rated = terrain.centres_within(here, FURTHEST).filter_map(|at| {
-            let space = terrain.clearance(at);
+        let rated = terrain.centres_within(here, FURTHEST).step_by(3).filter_map(|at| {
+            // The terrain cannot tell a passage from a room, since both are ample for the robot.
+            let space = knowledge.obstacles.clearance(at);
             let is_fit = space >= room.easy && !keep_out.is_near(at, keep_out.rim(1.0));
             let metres = is_fit.then(|| field.at(terrain, at, &|_, _| 1))?;
             let shares = [paths.clearance(at) / ENOUGH, space / (room.ample + ENOUGH / 2.0)];
