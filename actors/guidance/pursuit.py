@@ -115,7 +115,7 @@ class Pursuit:
             self._apply(remedy, objective, way, cloud.stamp)
 
         if way and (people.is_yielding or not way.motion):
-            return instead(pose, way.motion or REST, f"{whom_for(cloud, way)}, {target.reason}")
+            return instead(pose, way.motion or REST, f"{whom_for(cloud, way)}, {way.reason}")
         if move and not (self._drives_witness and move.forced):
             return instead(pose, move.velocity, move.reason, is_blocked=move.is_blocked)
         if isinstance(found, NoWay):
