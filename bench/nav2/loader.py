@@ -1,6 +1,6 @@
 """Loads Nav2's servers into their container, and ends. It runs on ROS's own Python.
 
-Its arguments are pairs of a node's name and its class.
+Each argument is a node's name, its package and its class, with slashes between them.
 """
 
 # mypy: ignore-errors
@@ -20,9 +20,9 @@ def main(servers: list[str]) -> None:
         rclpy.spin_once(node, timeout_sec=0.01)
     # So each server reads the container's file of parameters.
     forward = Parameter("forward_global_arguments", value=True).to_parameter_msg()
-    for name, plugin in zip(servers[::2], servers[1::2], strict=True):
+    for name, package, plugin in (server.split("/") for server in servers):
         request = LoadNode.Request(
-            package_name=plugin.partition("::")[0],
+            package_name=package,
             plugin_name=plugin,
             node_name=name,
             extra_arguments=[forward],

@@ -19,8 +19,8 @@ from sidestep.simulation.world import World
 TICKS_A_SCAN = 5
 # The base stops after this many seconds with no command.
 TIME_OUT = 0.5
-# A phantom is in the scans alone. It is this many metres from the robot, and radians to each side.
-PHANTOM_GAP, PHANTOM_SPREAD = 0.06, 0.7
+# A phantom is in the scans alone: so many seconds ahead at top speed, and radians to each side.
+PHANTOM_AHEAD, PHANTOM_SPREAD = 0.4, 0.7
 BODY, SCANNER = "base_link", "laser"
 
 
@@ -102,8 +102,9 @@ class Robot:
         # The simulated head turns clockwise, and ROS lists the beams the other way round.
         angles, ranges = array("f", sweep.angles)[::-1], array("f", sweep.ranges)[::-1]
         if self.has_phantom:
+            robot = self._config.robot
             for beam in (beam for beam, angle in enumerate(angles) if abs(angle) < PHANTOM_SPREAD):
-                ranges[beam] = self._config.robot.radius + PHANTOM_GAP
+                ranges[beam] = robot.radius + PHANTOM_AHEAD * robot.max_speed
         lidar = self._config.lidar
         return LaserScan(
             header=messages.header(stamp, SCANNER),

@@ -1,7 +1,6 @@
 """How each navigation stack is found, launched, given a goal and asked how that ended."""
 
 import contextlib
-import itertools
 import json
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from typing import Annotated, NamedTuple
 
 from sidestep.api.config import as_options
 from sidestep.bench.nav2.installed import prefix_of
-from sidestep.bench.nav2.parameters import SERVERS, Controller, parameters
+from sidestep.bench.nav2.parameters import MANAGER, SERVERS, Controller, parameters
 from sidestep.common.errors import DeviceError
 from sidestep.home.history import history_path, read_history
 from sidestep.ros import messages
@@ -164,9 +163,9 @@ class Nav2(Stack):
         program = f"{folder}/component_container_isolated"
         arguments = "--ros-args", "-r", "ComponentManager:__node:=container", "--params-file", file
         self._start(environment, program, *arguments, "--disable-rosout-logs")
-        servers = SERVERS | {"manager": "nav2_lifecycle_manager::LifecycleManager"}
+        servers = (f"{name}/{kind}" for name, kind in (SERVERS | MANAGER).items())
         loader = Path(__file__).with_name("loader.py")
-        self._start(environment, ros_python(), loader, *itertools.chain(*servers.items()))
+        self._start(environment, ros_python(), loader, *servers)
 
     def send(self, goal: Point) -> None:
         self._sent = time.time()

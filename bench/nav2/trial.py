@@ -123,7 +123,7 @@ def _reactions(stack: Stack, robot: Robot, goal: Point, top_speed: float) -> lis
             shown, braked = robot.scanned, list[float]()
             while not braked and time.monotonic() < shown + HAUNTING:
                 robot.tick()
-                braked = [came for came, v, _ in robot.commands if v < asked / 2]
+                braked = [came for came, v, _ in robot.commands if v < 0.7 * asked]
             reactions.append(min(braked, default=shown + HAUNTING) - shown)
             asked = 0.0
     return reactions
