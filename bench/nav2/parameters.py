@@ -12,7 +12,7 @@ from sidestep.settings.sections import Config
 
 Parameters = dict[str, Any]
 
-# Only those that an errand needs, in the order in which they start, each with its package and class.
+# Only those that an errand needs, in the order in which they start, as package/class.
 SERVERS = {
     "map_server": "nav2_map_server/nav2_map_server::MapServer",
     "amcl": "nav2_amcl/nav2_amcl::AmclNode",
