@@ -37,9 +37,9 @@ const BACKING: [f64; 3] = [0.0, -0.6, 0.6];
 /// It follows the line for at most this many beats before it swerves, and swerves for this many.
 const LONGEST: [usize; 2] = [3, 6];
 
-/// The effort of finding the nearest obstacle, which is one more for each person. The rest of a tick
-/// takes as long as so many such questions.
-const QUESTION: usize = 7;
+/// The effort of finding the nearest obstacle, which is one more for each two people. The rest of a
+/// tick takes as long as so many such questions.
+const QUESTION: usize = 8;
 const TICK: usize = 2;
 /// The effort of checking the way to one of its stops.
 const STOP: usize = 60;
@@ -159,7 +159,7 @@ impl Model<'_> {
             }
         }
         let weight = (1 + ticks.len() - first) * TICK + floor.berth.fixed.take_questions();
-        let mut work = weight * (QUESTION + floor.berth.crowd.len());
+        let mut work = weight * (QUESTION + floor.berth.crowd.len() / 2);
         word.clear();
         word.extend(ticks[first..].iter().map(|tick| tick.label));
         if refusal == Some(Refusal::Arrived) || node.depth == self.floor.horizon {
