@@ -65,6 +65,8 @@ class Base(ABC):
     is_real: ClassVar[bool] = True
     """Whether it moves a real machine."""
     _speaks_ros: ClassVar[bool] = False
+    _may_feel_bumps: ClassVar[bool] = True
+    """If not, its feedback is never urgent."""
 
     @abstractmethod
     def drive(self, wheels: Wheels, seconds: float) -> None:

@@ -306,3 +306,9 @@ def test_bad_names_are_refused(settings, words):
 def test_a_bad_domain_is_refused(cli, monkeypatch):
     monkeypatch.setenv("ROS_DOMAIN_ID", "300")
     cli("run", *OPTIONS).assert_refused("ROS_DOMAIN_ID")
+
+
+def test_a_curve_is_slowed_only_as_far_as_the_wheels_speed_demands(config):
+    robot = replace(config.robot, radius=0.1, max_speed=0.2, max_turn_rate=2.0)
+    shares = [unclipped_share(0.2, -1.0, robot, speed) for speed in (None, 0.24, 0.31)]
+    assert shares == pytest.approx([2 / 3, 0.8, 1.0])

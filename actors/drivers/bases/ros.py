@@ -16,7 +16,7 @@ SLOWEST_BATTERY = 6.0
 
 
 class RosBase(Base):
-    _speaks_ros = True
+    _speaks_ros, _may_feel_bumps = True, False
 
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
         # Settings that name this driver must load where its library is not installed.

@@ -19,7 +19,7 @@ from sidestep.runtime.robot_clock import robot_clock
 
 # How often the wheels are told again, and so how long an emergency stop can go unnoticed.
 REFRESH = 0.1
-# The same for a base that gives feedback, and so how long a bump can.
+# The same for a base that may have bumpers, and so how long a bump can.
 FEELING = 0.05
 # The wheels may turn for this long after the last sign of life from the supervisor.
 LEASE = 1.0
@@ -39,10 +39,9 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     ):
         while True:
             is_idle = motor.deadline == math.inf
-            base, pause = (
-                device.connect(),
-                REFRESH if is_idle or feedback is NO_FEEDBACK else FEELING,
-            )
+            base = device.connect()
+            may_bump = base and base._may_feel_bumps and feedback is not NO_FEEDBACK
+            pause = FEELING if may_bump and not is_idle else REFRESH
             frames = bus.receive(min(pause, motor.deadline - clock()))
             for frame, received in frames:
                 assert isinstance(frame.message, Command)
