@@ -10,7 +10,9 @@ use crate::Taught;
 
 /// The room is recognised if this share of a scan fits it,
 const LEAST_FIT: f64 = 0.3;
-/// and the dock if this share of its face is in view.
+/// or this share if it is just where it was expected, with the dock in view;
+const FAINTEST_FIT: f64 = 0.1;
+/// and the dock itself if this share of its face is in view.
 const LEAST_FACE: f64 = 0.5;
 /// What stands on the floor beside it counts this many times against that, so a wall is no dock.
 const STRICTNESS: f64 = 4.0;
@@ -76,7 +78,9 @@ impl Finder {
     /// is no sighting if the scan does not show the room.
     pub fn observe(&mut self, scan: Points, pose: Pose, guess: Pose) -> Option<Sighting> {
         let points: Vec<_> = scan.iter().map(|point| point.map(f64::from)).collect();
-        let room = self.follow(&points, pose).or_else(|| self.search(&points, pose, guess))?;
+        let room = (self.follow(&points, pose))
+            .or_else(|| self.search(&points, pose, guess))
+            .or_else(|| self.rearranged(&points, pose, guess))?;
         let in_room = self.room.insert(room).to(pose);
         Some(Sighting { in_room, at_dock: self.nudge.map(|nudge| self.frame(nudge).to(in_room)) })
     }
@@ -84,7 +88,7 @@ impl Finder {
     /// Where the room is now, if it is still about where it was.
     fn follow(&mut self, points: &[Point], pose: Pose) -> Option<Pose> {
         let before = self.room?;
-        let Some((seen, _)) = self.in_room(points, before.to(pose), TRACKED) else {
+        let Some((seen, _)) = self.in_room(points, before.to(pose), TRACKED, LEAST_FIT) else {
             // However much of the room has changed, the dock itself may show the way.
             let has_dock = self.nudge.is_some() && self.finds_dock(points, before.to(pose));
             return has_dock.then_some(before);
@@ -106,8 +110,11 @@ impl Finder {
     fn search(&mut self, points: &[Point], pose: Pose, guess: Pose) -> Option<Pose> {
         let steps = [0.0, -1.5 * LOST[0], 1.5 * LOST[0]];
         let starts = steps.map(|x| steps.map(|y| guess.then(Pose { x, y, heading: 0.0 })));
-        let matches: Vec<_> =
-            starts.as_flattened().iter().filter_map(|&at| self.in_room(points, at, LOST)).collect();
+        let matches: Vec<_> = starts
+            .as_flattened()
+            .iter()
+            .filter_map(|&at| self.in_room(points, at, LOST, LEAST_FIT))
+            .collect();
         let better =
             |best: (Pose, f64), each: (Pose, f64)| if each.1 > best.1 + 0.02 { each } else { best };
         let best = matches.iter().copied().reduce(better)?.0;
@@ -118,12 +125,25 @@ impl Finder {
         Some(pose.then(best.inverse()))
     }
 
-    /// The match of all but the dock, and the share that fits, if that is enough.
-    fn in_room(&self, points: &[Point], start: Pose, spread: [f64; 3]) -> Option<(Pose, f64)> {
+    /// Where the room is, if the furniture that made up most of the taught view has been moved.
+    fn rearranged(&mut self, points: &[Point], pose: Pose, guess: Pose) -> Option<Pose> {
+        self.in_room(points, guess, TRACKED, FAINTEST_FIT)?;
+        self.nudge = self.taught.dock.is_empty().then_some([0.0; 3]);
+        self.finds_dock(points, guess).then(|| pose.then(guess.inverse()))
+    }
+
+    /// The match of all but the dock, and the share that fits, if that is at least `least`.
+    fn in_room(
+        &self,
+        points: &[Point],
+        start: Pose,
+        spread: [f64; 3],
+        least: f64,
+    ) -> Option<(Pose, f64)> {
         let place = start.transform();
         let others = points.iter().filter(|&&point| !self.is_near(place(point), NUDGE[0]));
         let found = self.keyframe.align(&others.copied().collect::<Vec<_>>(), start, spread);
-        Some(found).filter(|&(_, fit)| fit >= LEAST_FIT)
+        Some(found).filter(|&(_, fit)| fit >= least)
     }
 
     /// Whether the dock's face is in view. If so, it notes where.
