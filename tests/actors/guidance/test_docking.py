@@ -284,3 +284,25 @@ def test_a_planner_that_restarts_just_short_of_the_dock_does_not_take_that_for_d
     robot.step()
     assert not home.status.is_docked
     assert robot.do(DOCK, 60).cause == "done" and home.miss < 0.015
+
+
+@pytest.mark.parametrize("has_dock", [True, False])
+def test_it_finds_its_dock_once_the_furniture_round_that_has_gone(has_dock):
+    home = Home(is_taught=False)
+    place = home.corner.place
+    spots = [then(place, (-0.45, side, 0.0)) for side in (-0.3, 0.3)]
+    alcove = tuple(Box(spot[:2], (1.4, 0.04), spot[2]) for spot in spots)
+    bare = home.corner.world(place)
+    home.robot.wake_in(dataclasses.replace(bare, box=(*bare.box, *alcove)), 0)
+    assert home.robot.do(REMEMBER, 10).cause == "done"
+
+    guess = -0.55, 0.0, 0.0
+    later = home.corner.world(then(place, guess))
+    robot = Errands(home.config, later if has_dock else dataclasses.replace(later, box=()), 0)
+    robot.pipeline.ask(Request(0.0, "pause"))
+    finder = _core.DockFinder(home.config, home.robot.pipeline.queue.orders.dock)
+    for _ in range(10):
+        robot.step()
+        seen, is_dock_seen = finder.observe(robot.cloud, guess) or (None, False)
+    assert is_dock_seen == has_dock
+    assert not has_dock or math.dist(seen[:2], guess[:2]) < 0.02
