@@ -92,6 +92,7 @@ class BodyCheck:
             wheels = ahead / seconds, turn / seconds
         if not 0 <= cloud.stamp - self._suspected_at < SUSPECTING:
             self._suspect = None
+        has_reversed = self._has_reversed(wheels)
         has_caught_up = self._has_caught_up(wheels, seconds)
         guided = between(before.matched or before.pose, cloud.matched or cloud.pose)
         if self._watching and (any(self._expected) or self.is_pausing):
@@ -102,6 +103,8 @@ class BodyCheck:
 
         if self._settling is not None:
             self._pause(self._settling, seen, seconds, cloud.stamp)
+        elif has_reversed:  # The two ways would cancel, and leave only the lag and the noise.
+            self._begin_stretch()
         elif has_caught_up:
             self._guided.add(wheels, guided, seconds)
             self._free.add(wheels, seen, seconds)
@@ -109,6 +112,10 @@ class BodyCheck:
             if self._free.length >= STRETCH and self._free.seconds >= LASTING:
                 self._weigh(self._free, self._guided)
                 self._begin_stretch()
+
+    def _has_reversed(self, wheels: tuple[float, float]) -> bool:
+        v, omega = self._expected
+        return v * wheels[0] + omega * wheels[1] * (self._config.robot.track / 2) ** 2 < 0
 
     def _has_caught_up(self, wheels: tuple[float, float], seconds: float) -> bool:
         """Whether it should be moving, and no longer as it did before."""

@@ -155,7 +155,10 @@ def test_it_says_for_whom_it_waits_and_the_witness_has_the_wait():
         if command.reason.startswith("waiting for someone to pass")
     ]
     assert (errand.outcome, errand.contacts) == ("reached", 0) and len(waits) > 5
-    for command, scan in waits:
+    # Someone who has only just stepped into view has no track yet.
+    named = [(command, scan) for command, scan in waits if "(track" in command.reason]
+    assert len(named) > 0.9 * len(waits)
+    for command, scan in named:
         assert any(f"(track {track.id}, " in command.reason for track in scan.tracks())
     assert any(command.witness and command.witness.steps[0].task == "W" for command, _ in waits)
 
@@ -270,3 +273,12 @@ def test_a_long_tailed_robot_that_cannot_see_behind_gets_clear_of_a_wall(planner
     world = box_world(4, 2.5, 2, 0.3, post=(Post((3.6, 2), 0.25),))
     robot = Robot(world, more, goal=(-1, 1.2), seed=seed)
     assert robot.run(120)[-1].outcome == "reached" and robot.truth.collisions == 0
+
+
+def test_it_does_not_wag_while_it_waits():
+    walker = Walker(((0, 5.5, 2.4), (3, 5.5, 0), (5.5, 3.5, 0), (99, 3.5, 0)), radius=0.15)
+    world = dataclasses.replace(passage((0, 0), (1, 1)), resident=(), walker=(walker,))
+    robot = Errands(sidestep.load_config(overrides=BRISK | GOAL), world, 0)
+    told = [robot.step() for _ in range(120)]
+    turns = [wheels.omega for wheels in told if wheels.omega and not wheels.v]
+    assert sum(one * other < 0 for one, other in itertools.pairwise(turns)) < 4

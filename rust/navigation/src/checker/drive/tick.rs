@@ -87,6 +87,9 @@ impl Floor<'_> {
             return Err(Refusal::Arrived);
         }
         let allowed = self.berth.allowed(now, wish, last.spare);
+        // Wheels cannot turn it so gently. It would overshoot, and wag for as long as it waited.
+        let is_twitch = allowed.v == 0.0 && allowed.omega.abs() < CRAWL * top.omega;
+        let allowed = if is_twitch && !self.berth.crowd.is_empty() { Twist::REST } else { allowed };
         if scene.signals.is_empty() {
             return self.hold(last, allowed).ok_or(Refusal::Barred);
         }
