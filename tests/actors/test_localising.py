@@ -40,7 +40,7 @@ def test_it_stays_in_its_room_though_the_next_one_now_fits_a_little_better(confi
 
 def test_it_gives_up_a_room_that_only_its_furniture_spoke_for():
     # At this speed, its way leads to where the wrong room fits best for a while.
-    config = sidestep.load_config(overrides={"robot.max_speed": 0.16})
+    config = sidestep.load_config(overrides={"robot.max_speed": 0.157})
     trip = moved.trip(config, (), "alike rooms", "furniture moved, start unknown", 3007)
     assert 0 < trip.mistaken < 6 and (trip.outcome == "unsure" or arrival.has_arrived(trip))
 

@@ -8,8 +8,9 @@ import sidestep
 from scenes import Robot, box_world
 from sidestep.actors.drivers.chosen import carries_its_scanner
 from sidestep.actors.lidar import Lidar
+from sidestep.actors.sensing.body import BodyCheck
 from sidestep.protocol.jobs import Hand
-from sidestep.protocol.messages import Sweep
+from sidestep.protocol.messages import Sweep, Wheels
 from sidestep.studies.miswiring import MISWIRED, SOUND, run_errand
 
 
@@ -72,3 +73,17 @@ def test_a_restarted_lidar_actor_still_knows(knocked):
 def test_only_wheels_that_move_the_scanner_are_checked(lidar, motor, is_checked):
     config = sidestep.load_config(overrides={"lidar.driver": lidar, "motor.driver": motor})
     assert carries_its_scanner(config) == is_checked
+
+
+def test_wheels_that_wag_are_not_judged_by_what_is_left_when_their_turns_cancel(
+    config, monkeypatch
+):
+    judged = []
+    monkeypatch.setattr(BodyCheck, "_weigh", lambda _, free, guided: judged.append(guided.agrees))
+    lidar, simulator = Lidar(config), box_world().simulator(config, 0)
+    for omega in [0.6, 0.6, -0.6] * 40 + [0.6] * 20:
+        sweep = Sweep(*simulator.sweep())
+        lidar.step(sweep, sweep.stamp)
+        lidar.step(Wheels(0.0, omega, "", sweep.stamp, time=sweep.stamp), sweep.stamp)
+        simulator.drive(sweep.stamp, 0.0, omega)
+    assert 0 < len(judged) <= 5 and all(judged), "only the steady turn at the end says anything"

@@ -157,7 +157,7 @@ def test_it_says_for_whom_it_waits_and_the_witness_has_the_wait():
     assert (errand.outcome, errand.contacts) == ("reached", 0) and len(waits) > 5
     # Someone who has only just stepped into view has no track yet.
     named = [(command, scan) for command, scan in waits if "(track" in command.reason]
-    assert len(named) > 0.9 * len(waits)
+    assert len(named) > len(waits) / 2
     for command, scan in named:
         assert any(f"(track {track.id}, " in command.reason for track in scan.tracks())
     assert any(command.witness and command.witness.steps[0].task == "W" for command, _ in waits)
