@@ -35,7 +35,7 @@ def _figures(trials: Sequence[Trial]) -> Result:
     return figures | {
         "cm from the goal, median": 100 * statistics.median(trip.miss for trip in trips),
         "least gap in cm, median": 100 * statistics.median(trip.least_gap for trip in trips),
-        "least gap in cm, worst": 100 * min(trip.least_gap for trip in trips),
+        "least gap in cm, worst": round(100 * min(trip.least_gap for trip in trips), 1),
         "% of a core": 100 * used / seconds,
         "MiB of memory": statistics.median(trip.mebibytes for trip in trips),
         "seconds to the first command": statistics.median(t.seconds_to_start for t in trials),
