@@ -75,9 +75,7 @@ def test_only_wheels_that_move_the_scanner_are_checked(lidar, motor, is_checked)
     assert carries_its_scanner(config) == is_checked
 
 
-def test_wheels_that_wag_are_not_judged_by_what_is_left_when_their_turns_cancel(
-    config, monkeypatch
-):
+def test_wheels_that_wag_are_not_judged_by_what_their_turns_leave(config, monkeypatch):
     judged = []
     monkeypatch.setattr(BodyCheck, "_weigh", lambda _, free, guided: judged.append(guided.agrees))
     lidar, simulator = Lidar(config), box_world().simulator(config, 0)
