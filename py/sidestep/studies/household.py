@@ -56,7 +56,7 @@ class Household:
         xs, ys = zip(*self._places, strict=True)
         area = (min(xs), min(ys)), (max(xs), max(ys))
         away = [place for place in self._places if math.dist(place, robot[:2]) > 2 * ROOM]
-        people = tuple(Wanderer(draw.choice(away), area, SPEED) for _ in range(PEOPLE))
+        people = tuple(Wanderer(draw.choice(away), area, SPEED) for _ in range(PEOPLE) if away)
         world = world_of(self.today, Path("the home"))
         return dataclasses.replace(world, starts={"start": robot}, wanderer=people)
 
