@@ -5,7 +5,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use sidestep_geometry::{BEARINGS, Cloud, Point, Pose, Twist, length};
+use sidestep_geometry::{BEARINGS, Cloud, Point, Pose, Twist, length, moved};
 use sidestep_shield::{Level, Scan, Settings, Shield};
 
 use crate::{Finder, Sighting};
@@ -55,8 +55,7 @@ impl Approach {
         let mut view = *scan.view;
         for (bin, free) in view.iter_mut().enumerate().filter(|_| place.distance() < BLIND) {
             let (sin, cos) = ((bin as f64 + 0.5) * TAU / BEARINGS as f64 - PI).sin_cos();
-            let edge =
-                [0, 1].map(|axis| settings.scanner[axis] + settings.min_range * [cos, sin][axis]);
+            let edge = moved(settings.scanner, [cos, sin], settings.min_range);
             if *free == 0.0 && taught.was_blind_to(to_dock(edge)) {
                 *free = (settings.min_range + settings.position_error) as f32;
             }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{Point, Points, Pose, length, minus};
+use sidestep_geometry::{Point, Points, Pose, apart, bounding_box, length, minus, rotation};
 use sidestep_odometry::Keyframe;
 
 use crate::Taught;
@@ -58,17 +58,11 @@ pub struct Finder {
 impl Finder {
     /// It has seen nothing yet.
     pub fn new(taught: Taught) -> Self {
-        let corner = |pick: fn(f64, f64) -> f64| {
-            let corners = taught.dock.iter().copied();
-            corners.reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])]).unwrap_or_default()
-        };
-        let (keyframe, bounds) =
-            (Keyframe::new(&taught.points), [corner(f64::min), corner(f64::max)]);
         Self {
+            keyframe: Keyframe::new(&taught.points),
+            bounds: bounding_box(taught.dock.iter().copied()),
             nudge: taught.dock.is_empty().then_some([0.0; 3]),
             taught,
-            keyframe,
-            bounds,
             room: None,
             rivals: VecDeque::new(),
         }
@@ -97,8 +91,8 @@ impl Finder {
         // odometry is never that far out, so such a match must not drag the dock along.
         let is_drag = self.nudge.is_some() && before.to(pose).to(seen).distance() > TRACKED[0];
         let gain = if is_drag { 0.0 } else { GAIN };
-        let [x, y, heading] = array(before.to(pose.then(seen.inverse()))).map(|part| gain * part);
-        let room = before.then(Pose { x, y, heading });
+        let Pose { x, y, heading } = before.to(pose.then(seen.inverse()));
+        let room = before.then([x, y, heading].map(|part| gain * part).into());
         if !self.finds_dock(points, room.to(pose)) && self.nudge.is_none() {
             let rival = self.rivals.pop_front().inspect(|&rival| self.rivals.push_back(rival));
             return rival.filter(|rival| self.finds_dock(points, rival.to(pose))).or(Some(room));
@@ -212,7 +206,7 @@ impl Finder {
     /// The frame of a nudged dock, in the room's.
     fn frame(&self, [x, y, heading]: [f64; 3]) -> Pose {
         let middle = [0, 1].map(|axis| self.bounds[0][axis].midpoint(self.bounds[1][axis]));
-        let [dx, dy] = minus(middle, Pose { heading, ..Pose::ORIGIN }.transform()(middle));
+        let [dx, dy] = minus(middle, rotation(heading)(middle));
         Pose { x: x + dx, y: y + dy, heading }
     }
 
@@ -226,13 +220,9 @@ impl Finder {
 fn thinned(points: &[(Point, f64)], spacing: f64) -> Vec<(Point, f64)> {
     let mut few = points.to_vec();
     few.dedup_by(|(point, metres), (kept, sum)| {
-        let is_same = length(minus(*point, *kept)) < spacing;
+        let is_same = apart(*point, *kept) < spacing;
         *sum += if is_same { *metres } else { 0.0 };
         is_same
     });
     few
-}
-
-fn array(Pose { x, y, heading }: Pose) -> [f64; 3] {
-    [x, y, heading]
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_3, PI, TAU};
 
-use sidestep_geometry::{Footprint, Point, bearing, length, minus};
+use sidestep_geometry::{Footprint, Point, apart, bearing, length, minus};
 
 const BINS: usize = 1440;
 /// A gap of more radians than this between two points is dark.
@@ -52,7 +52,7 @@ impl Taught {
             let (&a, &b) = (points.get(next.checked_sub(1)?)?, points.get(next)?);
             let ((from, near), (to, far)) = (polar(a), polar(b));
             let share = (bearing - from) / (to - from);
-            let share = if length(minus(a, b)) > BREAK { share.round() } else { share };
+            let share = if apart(a, b) > BREAK { share.round() } else { share };
             let is_dock = on_dock.contains(&(next - usize::from(share < 0.5)));
             (to - from < DARK).then_some(Beam { range: near + share * (far - near), is_dock })
         };
@@ -76,7 +76,7 @@ impl Taught {
     pub(crate) fn is_dock(&self, point: Point) -> bool {
         let (beam, range) = self.towards(point);
         (beam.is_dock && range >= beam.range)
-            || self.dock.iter().any(|&each| length(minus(each, point)) <= TOLERANCE)
+            || self.dock.iter().any(|&each| apart(each, point) <= TOLERANCE)
     }
 
     /// Whether a point is on anything that was seen, or hidden behind it.
@@ -88,7 +88,7 @@ impl Taught {
 
     /// The metres of the dock's face that were in view.
     pub(crate) fn face(&self) -> f64 {
-        let steps = self.dock.windows(2).map(|pair| length(minus(pair[0], pair[1])));
+        let steps = self.dock.windows(2).map(|pair| apart(pair[0], pair[1]));
         steps.filter(|&step| step <= BREAK).sum()
     }
 }
@@ -110,7 +110,7 @@ fn dock_among(points: &[Point], way: f64, body: &Footprint) -> std::ops::Range<u
     let mut last = near.next_back().unwrap_or(first);
     let joins = |from: usize, to: usize| {
         points.get(to).is_some_and(|&[x, y]| {
-            length(minus([x, y], points[from])) <= BREAK && y.abs() <= WIDEST && way * x > 0.0
+            apart([x, y], points[from]) <= BREAK && y.abs() <= WIDEST && way * x > 0.0
         })
     };
     while first > 0 && joins(first, first - 1) {

@@ -17,7 +17,13 @@ pub fn angle_bin(angle: f64) -> usize {
 /// The bin of a direction given as a vector.
 #[inline]
 pub fn bearing_bin(way: Point) -> usize {
-    bin(bearing(way))
+    (((bearing(way) + PI) * (BEARINGS as f64 / TAU)) as i32 as usize).min(BEARINGS - 1)
+}
+
+/// A number from -2 to 2 that grows with a vector's angle, without the cost of an arctangent.
+#[inline]
+pub fn pseudo_angle([x, y]: Point) -> f64 {
+    (1.0 - x / (x.abs() + y.abs())).copysign(y)
 }
 
 /// The angle of a vector, within 2e-7. It takes a third of the time of `atan2`.
@@ -53,11 +59,6 @@ pub fn direction(angle: f32) -> [f32; 2] {
     let (cos, sin) =
         (series([90.0, 56.0, 30.0, 12.0, 2.0]), rest * series([110.0, 72.0, 42.0, 20.0, 6.0]));
     [cos, sin].map(|part| f32::from_bits(part.to_bits() ^ (half_turns.to_bits() << 31)))
-}
-
-#[inline]
-fn bin(wrapped: f64) -> usize {
-    (((wrapped + PI) * (BEARINGS as f64 / TAU)) as i32 as usize).min(BEARINGS - 1)
 }
 
 #[cfg(test)]

@@ -6,14 +6,16 @@ mod bearing;
 mod cloud;
 mod limits;
 mod pose;
+mod scatter;
 mod shape;
 mod track;
 
-pub use bearing::{BEARINGS, angle_bin, bearing, bearing_bin, direction};
+pub use bearing::{BEARINGS, angle_bin, bearing, bearing_bin, direction, pseudo_angle};
 pub use cloud::{Cloud, Points};
 pub use limits::Limits;
-pub use pose::{Pose, Twist, wrap_angle};
-pub use shape::{Footprint, Segment, cross, crosses_itself, dot, length, minus};
+pub use pose::{Pose, Twist, rotation, wrap_angle};
+pub use scatter::{Ellipse, Line, bounding_box};
+pub use shape::{Footprint, Segment, apart, cross, crosses_itself, dot, length, minus, moved};
 pub use track::Track;
 
 /// A position `[x, y]`.

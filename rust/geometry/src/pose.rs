@@ -10,6 +10,12 @@ pub fn wrap_angle(angle: f64) -> f64 {
     if angle.abs() <= PI { angle } else { (angle + PI).rem_euclid(TAU) - PI }
 }
 
+/// A function that turns vectors by `angle`.
+#[inline]
+pub fn rotation(angle: f64) -> impl Fn(Point) -> Point + Copy {
+    Pose { heading: angle, ..Pose::ORIGIN }.transform()
+}
+
 /// The velocity of a two-wheeled robot.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Twist {
@@ -67,6 +73,12 @@ impl Pose {
     /// The pose that changes nothing.
     pub const ORIGIN: Self = Self { x: 0.0, y: 0.0, heading: 0.0 };
 
+    /// Its x and y.
+    #[inline]
+    pub fn position(self) -> Point {
+        [self.x, self.y]
+    }
+
     /// A function that takes points from this frame to the outer one.
     #[inline]
     pub fn transform(self) -> impl Fn(Point) -> Point + Copy {
@@ -77,14 +89,14 @@ impl Pose {
     /// The pose reached by making the move `step` from here.
     #[inline]
     pub fn then(self, step: Self) -> Self {
-        let [x, y] = self.transform()([step.x, step.y]);
+        let [x, y] = self.transform()(step.position());
         Self { x, y, heading: wrap_angle(self.heading + step.heading) }
     }
 
     /// The outer frame, seen from this one.
     #[inline]
     pub fn inverse(self) -> Self {
-        let [x, y] = Self { heading: -self.heading, ..Self::ORIGIN }.transform()([self.x, self.y]);
+        let [x, y] = rotation(-self.heading)(self.position());
         Self { x: -x, y: -y, heading: -self.heading }
     }
 
@@ -104,6 +116,12 @@ impl Pose {
 impl From<[f64; 3]> for Pose {
     fn from([x, y, heading]: [f64; 3]) -> Self {
         Self { x, y, heading }
+    }
+}
+
+impl From<Pose> for (f64, f64, f64) {
+    fn from(Pose { x, y, heading }: Pose) -> Self {
+        (x, y, heading)
     }
 }
 

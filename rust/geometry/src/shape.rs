@@ -1,4 +1,4 @@
-//! Line segments, and the outline of a robot.
+//! Vectors, line segments, and the outline of a robot.
 
 use crate::Point;
 
@@ -24,6 +24,18 @@ pub fn cross(a: Point, b: Point) -> f64 {
 #[inline]
 pub fn length(a: Point) -> f64 {
     dot(a, a).sqrt()
+}
+
+/// The distance between two points.
+#[inline]
+pub fn apart(a: Point, b: Point) -> f64 {
+    length(minus(a, b))
+}
+
+/// `from + times * step`.
+#[inline]
+pub fn moved(from: Point, step: Point, times: f64) -> Point {
+    [from[0] + times * step[0], from[1] + times * step[1]]
 }
 
 /// The straight line between two points, which may be the same.

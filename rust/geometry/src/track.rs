@@ -1,6 +1,6 @@
 //! A thing that moves, such as a person.
 
-use crate::{Point, Pose};
+use crate::{Point, Pose, rotation};
 
 /// A disc that holds a moving thing, as of one moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -25,7 +25,7 @@ impl Track {
 
     /// The same track in the outer frame, if it was in the frame of `pose`.
     pub fn seen_from(self, pose: Pose) -> Self {
-        let turn = Pose { heading: pose.heading, ..Pose::ORIGIN }.transform();
+        let turn = rotation(pose.heading);
         Self { place: pose.transform()(self.place), velocity: turn(self.velocity), ..self }
     }
 

@@ -1,7 +1,7 @@
 //! Fits spots to a surface from a good guess, by Gauss-Newton steps.
 
 use nalgebra::Vector3;
-use sidestep_geometry::{Point, Pose, cross, dot, length, minus, wrap_angle};
+use sidestep_geometry::{Ellipse, Point, Pose, cross, dot, length, minus, moved, wrap_angle};
 
 use crate::doubt::{Covariance, deviation};
 use crate::surface::Surface;
@@ -97,7 +97,7 @@ fn gather(surface: &Surface, spots: &[Spot], pose: Pose, reach: f64, pulls: &mut
     let (mut on, tolerance) = (0, (0.4 * reach).powi(2));
     for spot in spots.iter().map(Spot::placer(pose)) {
         let Some(other) = surface.nearest(&spot, reach) else { continue };
-        let (offset, arm) = (minus(spot.point, other.point), minus(spot.point, [pose.x, pose.y]));
+        let (offset, arm) = (minus(spot.point, other.point), minus(spot.point, pose.position()));
         let normal = if other.is_flat() { other.normal } else { spot.normal };
         let is_flat = normal != [0.0; 2];
         let miss = if is_flat { dot(offset, normal).abs() } else { length(offset) };
@@ -119,18 +119,17 @@ fn gather(surface: &Surface, spots: &[Spot], pose: Pose, reach: f64, pulls: &mut
 /// Takes away all pull along the weakest direction, unless enough spots really face that way.
 /// Tells whether it did.
 fn ignore_wavering(pulls: &mut [Pull]) -> bool {
-    let [xx, xy, yy] = pulls.iter().fold([0.0; 3], |[xx, xy, yy], pull| {
+    let facing = pulls.iter().fold([0.0; 3], |[xx, xy, yy], pull| {
         let (weight, [x, y]) = (pull.weight, pull.direction);
         [xx + weight * x * x, xy + weight * x * y, yy + weight * y * y]
     });
-    let (sin, cos) = ((2.0 * xy).atan2(xx - yy) / 2.0).sin_cos();
+    let (sin, cos) = Ellipse(facing).angle().sin_cos();
     let weakest = [-sin, cos];
     let facing = pulls.iter().filter(|pull| dot(pull.direction, weakest).abs() > 0.5);
     let is_blind = facing.map(|pull| pull.weight).sum::<f64>() < LEAST_FACING;
     if is_blind {
         for Pull { direction, .. } in pulls {
-            let along = dot(*direction, weakest);
-            *direction = [0, 1].map(|at| direction[at] - along * weakest[at]);
+            *direction = moved(*direction, weakest, -dot(*direction, weakest));
         }
     }
     is_blind

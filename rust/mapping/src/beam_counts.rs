@@ -1,6 +1,6 @@
 //! A map in the making: how often beams ended in each cell, and how often they passed through.
 
-use sidestep_geometry::{Point, Pose, dot, length, minus};
+use sidestep_geometry::{Point, Pose, dot, length, minus, moved};
 
 use crate::floor::{Cell, Floor};
 use crate::lattice::Lattice;
@@ -73,7 +73,7 @@ impl BeamCounts {
         let pitch = cell * range / along[0].abs().max(along[1].abs());
         let step = along.map(|part| part * pitch / range);
         for count in 0..(free / pitch + 1.0) as i32 {
-            self.count([0, 1].map(|at| eye[at] + f64::from(count) * step[at]), 1);
+            self.count(moved(eye, step, count.into()), 1);
         }
         if range < self.reach {
             self.count(end.point, 0);

@@ -1,7 +1,7 @@
 //! Closes loops: recognises that the robot is back where it has been, and checks that before
 //! believing it.
 
-use sidestep_geometry::{Pose, length};
+use sidestep_geometry::Pose;
 
 use crate::align::{Match, align};
 use crate::doubt::{Covariance, covariance, deviation, seen_from};
@@ -84,7 +84,7 @@ impl LoopCloser {
                 self.waiting.push(each);
             }
         }
-        let near = atlas.kept.iter().filter(|&&old| apart(atlas, old, number) < REDUNDANT_WITHIN);
+        let near = atlas.kept.iter().filter(|&&old| atlas.apart(old, number) < REDUNDANT_WITHIN);
         let is_known =
             !believed.is_empty() && best_fit > REDUNDANT_FIT && near.count() >= REDUNDANT_OTHERS;
         if is_known {
@@ -121,16 +121,11 @@ fn corrected(atlas: &Atlas, link: &Link, number: usize) -> Pose {
     old.then(link.step).then(new.to(atlas.graph.poses[number]))
 }
 
-fn apart(atlas: &Atlas, a: usize, b: usize) -> f64 {
-    let [a, b] = [a, b].map(|number| atlas.graph.poses[number]);
-    length([a.x - b.x, a.y - b.y])
-}
-
 /// The loops from a submap to earlier ones.
 fn find(atlas: &Atlas, number: usize) -> Vec<Loop> {
     let (here, last) = (atlas.graph.poses[number], number.saturating_sub(RECENT));
     let is_in_reach =
-        |&old: &usize| old < last && apart(atlas, old, number) < OVERLAP + DRIFT_METRES[1];
+        |&old: &usize| old < last && atlas.apart(old, number) < OVERLAP + DRIFT_METRES[1];
     let olds: Vec<_> = atlas.kept.iter().copied().filter(is_in_reach).collect();
     let drift = |doubt: Covariance| {
         [(deviation(&doubt), DRIFT_METRES), (doubt.m33.sqrt(), DRIFT_RADIANS)]
@@ -138,10 +133,9 @@ fn find(atlas: &Atlas, number: usize) -> Vec<Loop> {
     };
     let drifts = atlas.graph.doubts(number, &olds).into_iter().map(drift);
     let mut visits: Vec<_> = olds.into_iter().zip(drifts).collect();
-    visits.retain(|&(old, [metres, _])| apart(atlas, old, number) < OVERLAP + metres);
+    visits.retain(|&(old, [metres, _])| atlas.apart(old, number) < OVERLAP + metres);
     // The nearest comes first, but one that would close a longer loop is worth a detour.
-    let cost =
-        |&(old, [metres, _]): &(usize, [f64; 2])| apart(atlas, old, number) - metres.min(2.0);
+    let cost = |&(old, [metres, _]): &(usize, [f64; 2])| atlas.apart(old, number) - metres.min(2.0);
     visits.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
 
     let own =

@@ -2,7 +2,7 @@
 
 use crate::beam_counts::BeamCounts;
 use crate::floor::{Cell, Floor};
-use crate::lattice::{SIDES, moved};
+use crate::lattice::{SIDES, shifted};
 
 /// A wall that is seen within this many metres of a mapped one is that wall. So a small error in
 /// the robot's pose neither doubles a wall nor moves it.
@@ -71,7 +71,7 @@ impl Comparison {
         let (floor, lattice) = (&self.mapped, self.mapped.lattice);
         let is_face = |index| {
             let place = lattice.place_of(index);
-            SIDES.iter().any(|&side| floor.at(moved(place, side, 1)) == Cell::Free)
+            SIDES.iter().any(|&side| floor.at(shifted(place, side, 1)) == Cell::Free)
         };
         let vote = |(index, &finding)| match (floor.cells[index], finding) {
             (Cell::Wall, Finding::AsMapped) if is_face(index) => 1,

@@ -1,7 +1,7 @@
 //! How far off a pose may be.
 
 use nalgebra::{Matrix3, Rotation2, Vector3};
-use sidestep_geometry::{Pose, length};
+use sidestep_geometry::{Ellipse, Pose};
 
 /// The covariance of `[x, y, heading]`, along the outer frame's axes. The heading turns about the
 /// pose's own place.
@@ -13,8 +13,7 @@ pub(crate) fn covariance(metres: f64, radians: f64) -> Covariance {
 
 /// The standard deviation of the place, along its worst direction.
 pub(crate) fn deviation(covariance: &Covariance) -> f64 {
-    let (xx, xy, yy) = (covariance.m11, covariance.m12, covariance.m22);
-    (xx.midpoint(yy) + length([(xx - yy) / 2.0, xy])).sqrt()
+    Ellipse([covariance.m11, covariance.m12, covariance.m22]).eigenvalues()[0].sqrt()
 }
 
 /// The doubt of a pose, as that of another which is fixed to it: a wrong heading swings the other.

@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use sidestep_geometry::{Point, Pose, dot, length, minus};
+use sidestep_geometry::{Point, Pose, apart, dot, minus};
 
 use crate::floor::Cell;
 use crate::reference::Reference;
@@ -106,12 +106,12 @@ impl Evidence {
     }
 
     fn add(&mut self, map: &Reference, eye: Point, end: &Spot) {
-        let range = length(minus(end.point, eye));
+        let range = apart(end.point, eye);
         if map.is_on_surface(end, BEND * range) {
             self.fitting.add(end, 1.0);
             self.stretches.insert(end.point.map(|at| (at / STRETCH).floor() as i32));
         } else if let Some(wall) = map.first_wall(eye, end.point) {
-            let weight = length(minus(wall.point, eye)) / range;
+            let weight = apart(wall.point, eye) / range;
             self.long.add(end, weight);
             if dot(minus(wall.point, end.point), wall.normal) > DEEPEST {
                 self.piercing += weight;

@@ -1,6 +1,6 @@
 //! Notes where a map may be wrong, so that its owner can be told.
 
-use sidestep_geometry::{Point, Pose, length, minus, wrap_angle};
+use sidestep_geometry::{Point, Pose, apart, wrap_angle};
 
 use crate::floor::{Cell, Floor};
 use crate::submap::Atlas;
@@ -70,7 +70,8 @@ impl Flaws {
 
     /// Counts the metres of a step that were `guessed`. `None` means that the scans measured it.
     pub(crate) fn count_guess(&mut self, atlas: &Atlas, here: Place, guessed: Option<f64>) {
-        let is_over = |guess: &mut Flaw<Place>| apart(atlas, guess.ends[1], here) > LONG_GUESS;
+        let is_over =
+            |guess: &mut Flaw<Place>| metres_between(atlas, guess.ends[1], here) > LONG_GUESS;
         if let Some(metres) = guessed {
             let fresh = Flaw { kind: FlawKind::Guess, ends: [here; 2], size: 0.0 };
             let guess = self.guess.get_or_insert(fresh);
@@ -105,7 +106,7 @@ impl Flaws {
 /// Adds a flaw, or extends one that ends nearby.
 fn note(flaws: &mut Vec<Flaw<Place>>, atlas: &Atlas, flaw: Flaw<Place>) {
     let mut alike = flaws.iter_mut().rev().filter(|old| old.kind == flaw.kind);
-    match alike.find(|old| apart(atlas, old.ends[1], flaw.ends[0]) < NEAR) {
+    match alike.find(|old| metres_between(atlas, old.ends[1], flaw.ends[0]) < NEAR) {
         Some(old) => (old.ends[1], old.size) = (flaw.ends[1], old.size.max(flaw.size)),
         None => flaws.push(flaw),
     }
@@ -125,9 +126,9 @@ fn share_astray(atlas: &Atlas, number: usize, floor: &Floor) -> f64 {
 }
 
 fn point(atlas: &Atlas, (number, pose): Place) -> Point {
-    atlas.graph.poses[number].transform()([pose.x, pose.y])
+    atlas.graph.poses[number].transform()(pose.position())
 }
 
-fn apart(atlas: &Atlas, a: Place, b: Place) -> f64 {
-    length(minus(point(atlas, a), point(atlas, b)))
+fn metres_between(atlas: &Atlas, a: Place, b: Place) -> f64 {
+    apart(point(atlas, a), point(atlas, b))
 }

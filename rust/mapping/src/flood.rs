@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use sidestep_geometry::length;
 
 use crate::floor::{Cell, Floor};
-use crate::lattice::{Lattice, SIDES, moved};
+use crate::lattice::{Lattice, SIDES, shifted};
 
 pub(crate) const UNREACHED: u32 = u32::MAX;
 
@@ -19,7 +19,7 @@ pub(crate) fn open_cells(floor: &Floor, radius: f64) -> Vec<bool> {
     let mut is_open: Vec<_> = floor.cells.iter().map(|&cell| cell == Cell::Free).collect();
     for wall in (0..lattice.len()).filter(|&index| floor.cells[index] == Cell::Wall) {
         let place = lattice.place_of(wall);
-        for index in disc.iter().filter_map(|&step| lattice.index(moved(place, step, 1))) {
+        for index in disc.iter().filter_map(|&step| lattice.index(shifted(place, step, 1))) {
             is_open[index] = false;
         }
     }
@@ -66,6 +66,6 @@ pub(crate) fn pieces(lattice: Lattice, mut is_left: Vec<bool>) -> Vec<Vec<usize>
 impl Lattice {
     fn beside(self, index: usize) -> impl Iterator<Item = usize> {
         let place = self.place_of(index);
-        SIDES.into_iter().filter_map(move |side| self.index(moved(place, side, 1)))
+        SIDES.into_iter().filter_map(move |side| self.index(shifted(place, side, 1)))
     }
 }

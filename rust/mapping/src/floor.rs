@@ -2,7 +2,7 @@
 
 use sidestep_geometry::{Point, dot, length, minus};
 
-use crate::lattice::{Lattice, SIDES, moved};
+use crate::lattice::{Lattice, SIDES, shifted};
 use crate::surface::Surface;
 use crate::view::Spot;
 
@@ -129,7 +129,7 @@ impl Floor {
         let sides = outer.flat_map(|(at, _)| SIDES.map(|side| (self.lattice.place_of(at), side)));
         let reach = (STREAK / self.lattice.cell).ceil() as i32;
         sides.filter(move |&(place, side)| {
-            let mut beyond = (1..=reach + 1).map(|times| self.at(moved(place, side, times)));
+            let mut beyond = (1..=reach + 1).map(|times| self.at(shifted(place, side, times)));
             beyond.find(|&cell| cell != Cell::Unknown) != Some(Cell::Free)
         })
     }

@@ -1,10 +1,10 @@
 //! Picks the next place from which the robot would see more of the floor.
 
-use sidestep_geometry::{Point, Pose, length, minus};
+use sidestep_geometry::{Point, Pose, apart};
 
 use crate::flood::{UNREACHED, open_cells, spread};
 use crate::floor::{Cell, Floor};
-use crate::lattice::{SIDES, moved};
+use crate::lattice::{SIDES, shifted};
 
 /// Unknown ground is worth a look only if it is more than a speck. Of the square that reaches this
 /// many cells each way from its edge,
@@ -56,7 +56,7 @@ impl Explorer {
 
     /// Where to go from `here`, if the floor lies at `frame`. There is nowhere once it is whole.
     pub fn aim(&mut self, floor: &Floor, frame: Pose, here: Point) -> Option<Aim> {
-        self.spent.extend(self.aim.take_if(|aim| length(minus(*aim, here)) < THERE));
+        self.spent.extend(self.aim.take_if(|aim| apart(*aim, here) < THERE));
         let (lattice, onto) = (floor.lattice, frame.inverse().transform());
         let centre = |index| frame.transform()(lattice.centre(lattice.place_of(index)));
         let spent: Vec<_> = self.spent.iter().copied().map(onto).collect();
@@ -106,9 +106,9 @@ impl Explorer {
             let unknown =
                 lattice.around(place, PATCH).filter(|&at| floor.cells[at] == Cell::Unknown);
             is_open[index]
-                && SIDES.iter().any(|&side| floor.at(moved(place, side, 1)) == Cell::Unknown)
+                && SIDES.iter().any(|&side| floor.at(shifted(place, side, 1)) == Cell::Unknown)
                 && unknown.count() >= LEAST_UNKNOWN
-                && spent.iter().all(|&spent| length(minus(lattice.centre(place), spent)) > SPENT)
+                && spent.iter().all(|&spent| apart(lattice.centre(place), spent) > SPENT)
         };
         let is_free = |index: usize| floor.cells[index] == Cell::Free;
         let edges = (0..lattice.len()).filter(is_edge);

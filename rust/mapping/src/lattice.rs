@@ -1,6 +1,6 @@
 //! Square cells over a rectangle of floor.
 
-use sidestep_geometry::Point;
+use sidestep_geometry::{Point, bounding_box};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Lattice {
@@ -14,11 +14,7 @@ impl Lattice {
     /// The smallest lattice that holds these points, with `border` metres to spare. Its cells line
     /// up with those of any other of the same `cell` size.
     pub(crate) fn over(points: impl IntoIterator<Item = Point>, border: f64, cell: f64) -> Self {
-        let mut points = points.into_iter();
-        let first = points.next().unwrap_or_default();
-        let (low, high) = points.fold((first, first), |(low, high), point| {
-            ([0, 1].map(|at| low[at].min(point[at])), [0, 1].map(|at| high[at].max(point[at])))
-        });
+        let [low, high] = bounding_box(points);
         let corner = low.map(|at| ((at - border) / cell).floor() * cell);
         let size = [0, 1].map(|at| ((high[at] + border - corner[at]) / cell) as usize + 1);
         Self { corner, cell, size }
@@ -75,6 +71,6 @@ impl Lattice {
 /// The steps to the four cells beside one.
 pub(crate) const SIDES: [[i32; 2]; 4] = [[1, 0], [0, 1], [-1, 0], [0, -1]];
 
-pub(crate) fn moved([x, y]: [i32; 2], [dx, dy]: [i32; 2], times: i32) -> [i32; 2] {
+pub(crate) fn shifted([x, y]: [i32; 2], [dx, dy]: [i32; 2], times: i32) -> [i32; 2] {
     [x + times * dx, y + times * dy]
 }

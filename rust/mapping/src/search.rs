@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use sidestep_geometry::{Point, Pose, dot, length, minus, wrap_angle};
+use sidestep_geometry::{Pose, apart, dot, length, minus, rotation, wrap_angle};
 
 use crate::floor::{Cell, Floor};
 use crate::lattice::Lattice;
@@ -50,7 +50,7 @@ struct Square {
 }
 
 pub(crate) fn are_alike(a: Pose, b: Pose) -> bool {
-    length([a.x - b.x, a.y - b.y]) < SAME_METRES
+    apart(a.position(), b.position()) < SAME_METRES
         && wrap_angle(a.heading - b.heading).abs() < SAME_RADIANS
 }
 
@@ -145,7 +145,7 @@ impl<'a> Search<'a> {
         let steps = (window.radians / step).ceil() as i32;
         let turns = (-steps..=steps).map(|count| {
             let heading = window.centre.heading + f64::from(count) * step;
-            let turn = Pose { heading, ..Pose::ORIGIN }.transform();
+            let turn = rotation(heading);
             let cells =
                 spots.iter().map(|spot| turn(spot.point).map(|at| (at / CELL).round() as i32));
             (heading, cells.collect())
@@ -197,7 +197,7 @@ impl<'a> Search<'a> {
     }
 
     fn pose(&self, square: Square) -> Pose {
-        let [x, y]: Point = self.pyramid.lattice.centre(square.place);
+        let [x, y] = self.pyramid.lattice.centre(square.place);
         Pose { x, y, heading: wrap_angle(self.turns[square.turn as usize].0) }
     }
 }

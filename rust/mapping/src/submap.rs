@@ -1,6 +1,6 @@
 //! A few metres of the robot's way, which are taken to be rigid.
 
-use sidestep_geometry::Pose;
+use sidestep_geometry::{Pose, apart, bounding_box};
 
 use crate::graph::Graph;
 use crate::view::View;
@@ -32,14 +32,16 @@ impl Atlas {
         })
     }
 
+    /// The metres between two submaps.
+    pub(crate) fn apart(&self, one: usize, other: usize) -> f64 {
+        apart(self.graph.poses[one].position(), self.graph.poses[other].position())
+    }
+
     /// The longer side of the box round the submaps that have views, and one more pose.
     pub(crate) fn span_with(&self, pose: Pose) -> f64 {
         let poses = self.kept.iter().map(|&number| self.graph.poses[number]).chain([pose]);
-        let span = |along: fn(Pose) -> f64| {
-            let parts = poses.clone().map(along);
-            parts.clone().fold(f64::MIN, f64::max) - parts.fold(f64::MAX, f64::min)
-        };
-        span(|pose| pose.x).max(span(|pose| pose.y))
+        let [low, high] = bounding_box(poses.map(Pose::position));
+        (high[0] - low[0]).max(high[1] - low[1])
     }
 
     pub(crate) fn all_views(&self) -> impl Iterator<Item = (Pose, &View)> + Clone {

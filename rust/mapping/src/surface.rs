@@ -1,6 +1,6 @@
 //! The spots of many views, merged, and looked up by place.
 
-use sidestep_geometry::{Point, Pose, dot, length, minus};
+use sidestep_geometry::{Point, Pose, dot, length, minus, moved};
 
 use crate::lattice::Lattice;
 use crate::view::{SPACING, Spot, View};
@@ -44,7 +44,7 @@ impl Surface {
             let (old, count) = (&mut self.spots[index], &mut self.links[index].1);
             *count += 1.0;
             let (share, offset) = (f64::from(count.recip()), minus(spot.point, old.point));
-            old.point = [0, 1].map(|at| old.point[at] + share * offset[at]);
+            old.point = moved(old.point, offset, share);
             if spot.is_flat() {
                 let sum = [0, 1].map(|at| (1.0 - share) * old.normal[at] + share * spot.normal[at]);
                 old.normal = sum.map(|part| part / length(sum));

@@ -11,7 +11,7 @@ use crate::beam_counts::BeamCounts;
 use crate::comparison::{Comparison, Finding};
 use crate::enclosure::amend;
 use crate::floor::{Cell, Floor};
-use crate::lattice::{Lattice, moved};
+use crate::lattice::{Lattice, shifted};
 use crate::view::{View, is_new_view};
 
 /// How many visits in a row must see a change.
@@ -120,7 +120,8 @@ impl Keeper {
         };
         let floor = self.floor.with(&after);
         let shift = floor.lattice.offset_of(self.floor.lattice);
-        self.votes = self.votes.iter().map(|(&at, &votes)| (moved(at, shift, 1), votes)).collect();
+        self.votes =
+            self.votes.iter().map(|(&at, &votes)| (shifted(at, shift, 1), votes)).collect();
         self.floor = floor;
         true
     }
@@ -144,7 +145,7 @@ impl Keeper {
         let (lattice, earlier) = (comparison.mapped.lattice, self.votes.clone());
         let (shift, mut changes) = (self.floor.lattice.offset_of(lattice), Vec::new());
         for (index, &finding) in comparison.findings.iter().enumerate() {
-            let place = moved(lattice.place_of(index), shift, 1);
+            let place = shifted(lattice.place_of(index), shift, 1);
             match finding {
                 Finding::Nothing => {}
                 Finding::AsMapped => _ = self.votes.remove(&place),
@@ -153,7 +154,7 @@ impl Keeper {
                     // From one visit to the next, a new wall may be seen a cell to either side.
                     let reach = i32::from(cell == Cell::Wall);
                     let near = (-reach..=reach).flat_map(|x| (-reach..=reach).map(move |y| [x, y]));
-                    let votes = near.filter_map(|step| earlier.get(&moved(place, step, 1)));
+                    let votes = near.filter_map(|step| earlier.get(&shifted(place, step, 1)));
                     let run = votes.map(|votes| votes.saturating_mul(sign)).fold(0, i8::max);
                     if run < VISITS - 1 {
                         self.votes.insert(place, sign * (run + 1));
@@ -170,7 +171,7 @@ impl Keeper {
     fn changed(&self, before: &Floor, changes: impl IntoIterator<Item = (usize, Cell)>) -> Floor {
         let mut after = before.clone();
         changes.into_iter().for_each(|(index, cell)| after.cells[index] = cell);
-        let eyes: Vec<Point> = self.views.iter().map(|(pose, _)| [pose.x, pose.y]).collect();
+        let eyes: Vec<Point> = self.views.iter().map(|(pose, _)| pose.position()).collect();
         amend(before, &mut after, &eyes);
         after
     }
@@ -180,7 +181,7 @@ impl Floor {
     /// The same floor on another lattice, whose cells line up with its own.
     pub(crate) fn over(&self, lattice: Lattice) -> Self {
         let shift = self.lattice.offset_of(lattice);
-        let cell = |index| self.at(moved(lattice.place_of(index), shift, 1));
+        let cell = |index| self.at(shifted(lattice.place_of(index), shift, 1));
         Self { lattice, cells: (0..lattice.len()).map(cell).collect() }
     }
 
@@ -193,7 +194,7 @@ impl Floor {
         let lattice = Lattice::over(known.map(centre).chain(ends), 0.0, self.lattice.cell);
         let (mut whole, shift) = (self.over(lattice), lattice.offset_of(part.lattice));
         for (index, &cell) in part.cells.iter().enumerate() {
-            if let Some(at) = lattice.index(moved(part.lattice.place_of(index), shift, 1)) {
+            if let Some(at) = lattice.index(shifted(part.lattice.place_of(index), shift, 1)) {
                 whole.cells[at] = cell;
             }
         }

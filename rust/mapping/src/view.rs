@@ -1,6 +1,8 @@
 //! One scan, thinned into spots that know which way their surface faces.
 
-use sidestep_geometry::{Point, Points, Pose, dot, length, minus};
+use sidestep_geometry::{
+    Line, Point, Points, Pose, apart, dot, length, minus, pseudo_angle, rotation,
+};
 
 use crate::doubt::{Covariance, seen_from};
 
@@ -36,7 +38,7 @@ impl Spot {
     /// A function that takes spots from the frame of `pose` to the outer one.
     #[inline]
     pub(crate) fn placer(pose: Pose) -> impl Fn(&Self) -> Self + Copy {
-        let (place, turn) = (pose.transform(), Pose { x: 0.0, y: 0.0, ..pose }.transform());
+        let (place, turn) = (pose.transform(), rotation(pose.heading));
         move |spot| Self { point: place(spot.point), normal: turn(spot.normal) }
     }
 }
@@ -80,15 +82,13 @@ impl View {
         let offsets = points.iter().map(|point| minus(point.map(f64::from), eye));
         let in_range =
             offsets.filter(|&offset| (1e-4..RANGE * RANGE).contains(&dot(offset, offset)));
-        // This grows with the bearing, without the cost of an arctangent.
-        let bearing = |[x, y]: Point| (1.0 - x / (x.abs() + y.abs())).copysign(y);
-        let mut sorted: Vec<_> = in_range.map(|offset| (bearing(offset), offset)).collect();
+        let mut sorted: Vec<_> = in_range.map(|offset| (pseudo_angle(offset), offset)).collect();
         sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
 
         let mut thinned = Vec::with_capacity(sorted.len());
         let mut rest = &sorted[..];
         while let [(_, first), ..] = *rest {
-            let is_near = |(_, other): &&(f64, Point)| length(minus(*other, first)) < SPACING;
+            let is_near = |(_, other): &&(f64, Point)| apart(*other, first) < SPACING;
             let run;
             (run, rest) = rest.split_at(rest.iter().take_while(is_near).count());
             let sum = |at: usize| run.iter().map(|(_, point)| point[at]).sum::<f64>();
@@ -127,24 +127,9 @@ pub(crate) fn is_new_view(step: Pose) -> bool {
 /// The normal of the line through a point's neighbours, or zero if they lie on none. The scanner is
 /// at the origin.
 fn normal_at(point: Point, around: &[Point]) -> Point {
-    let range = length(point);
-    let radius = 0.18 + 0.07 * range;
-    let mut sums = [0.0; 6];
-    for [x, y] in around.iter().map(|&other| minus(other, point)) {
-        if x * x + y * y <= radius * radius {
-            for (sum, term) in sums.iter_mut().zip([1.0, x, y, x * x, x * y, y * y]) {
-                *sum += term;
-            }
-        }
-    }
-    let [_, x, y, xx, xy, yy] = sums.map(|sum| sum / sums[0]);
-    let (xx, xy, yy) = (xx - x * x, xy - x * y, yy - y * y);
-    let half_gap = length([(xx - yy) / 2.0, xy]);
-    let (across, along) = (xx.midpoint(yy) - half_gap, xx.midpoint(yy) + half_gap);
-    if sums[0] < 3.0 || across >= 0.08 * along {
-        return [0.0; 2];
-    }
-    let normal = if xx > yy { [xy, across - xx] } else { [across - yy, xy] };
+    let line = Line::fit(point, 0.18 + 0.07 * length(point), around.iter().copied());
+    let is_flat = |Line { variances: [along, across], .. }: &Line| *across < 0.08 * along;
+    let Some(Line { normal, .. }) = line.filter(is_flat) else { return [0.0; 2] };
     let scale = length(normal).recip().copysign(-dot(normal, point));
     normal.map(|part| part * scale)
 }

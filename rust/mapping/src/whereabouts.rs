@@ -71,10 +71,9 @@ impl Whereabouts {
             if evidence.is_pinned() { place.rules_out(agreement) } else { place.leads(agreement) }
         };
         let rival = places(map, beams, Some(window)).into_iter().find(|place| {
-            let Pose { x, y, .. } = place.found.pose;
             is_better(place)
                 && !place.evidence.is_contradicted()
-                && map.is_open_between([here.x, here.y], [x, y])
+                && map.is_open_between(here.position(), place.found.pose.position())
         })?;
         Some(Self::near(here).widened(here.to(rival.found.pose).distance()))
     }

@@ -6,6 +6,7 @@
 use std::collections::VecDeque;
 
 use sidestep_geometry::{Limits, Point, Pose, Twist};
+use sidestep_shield::{MISALIGNMENT, Settings};
 
 use crate::Region;
 
@@ -13,8 +14,6 @@ use crate::Region;
 const NOTCH: f64 = 1.0 / 16.0;
 /// Wheels may stall under this share of top speed. If no more is left, the robot only turns.
 const STANDSTILL: f64 = 0.1;
-/// The robot may travel this many radians off its heading, if its scanner is not set straight.
-const MISALIGNMENT: f64 = 0.05;
 /// A robot that turns up this many margins past its ceiling was moved there, or could not stop.
 const MOVED: f64 = 2.0;
 /// A measured speed is never quite 0. A turn on the spot is forgiven this many metres for that.
@@ -23,27 +22,6 @@ const TREMOR: f64 = 0.001;
 const LONGEST_STEP: f64 = 0.02;
 /// unless that would take more steps than this.
 const MOST_STEPS: f64 = 1000.0;
-
-/// Bounds on the robot's behaviour. They are the shield's.
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    /// No command drives the wheels faster than this, either way.
-    pub top_speed: Twist,
-    /// The least accelerations that can be counted on.
-    pub weakest: Limits,
-    /// The share by which speed and turn rate can be off.
-    pub speed_error: f64,
-    /// The most that unequal wheels bend a straight, in radians a metre.
-    pub veer: f64,
-    /// How far the centre keeps from a region.
-    pub margin: f64,
-    /// The longest that a command takes to reach the wheels.
-    pub delay: f64,
-    /// The usual time from one command to the next.
-    pub period: f64,
-    /// A command's lifetime.
-    pub ttl: f64,
-}
 
 /// What kept a command from passing whole. Each number is a place in a list of [`Guard::set`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,7 +73,10 @@ struct Sample {
 /// Stands between any planner and the shield.
 #[derive(Debug)]
 pub struct Guard {
+    /// The shield's. Their position error is also the margin that the centre keeps from a region.
     settings: Settings,
+    /// The usual time from one command to the next.
+    period: f64,
     keep_out: Vec<Region>,
     speed_limits: Vec<(Region, f64)>,
     pose: Pose,
@@ -110,10 +91,11 @@ pub struct Guard {
 }
 
 impl Guard {
-    /// A guard of no regions.
-    pub fn new(settings: Settings) -> Self {
+    /// A guard of no regions, which gets a command about every `period`.
+    pub fn new(settings: Settings, period: f64) -> Self {
         Self {
             settings,
+            period,
             keep_out: Vec::new(),
             speed_limits: Vec::new(),
             pose: Pose::ORIGIN,
@@ -134,7 +116,7 @@ impl Guard {
 
     /// Takes in the pose and the velocity that the scan at `stamp` showed, `age` seconds ago.
     pub fn observe(&mut self, pose: Pose, measured: Twist, stamp: f64, age: f64) {
-        let Settings { delay, ttl, margin, weakest, .. } = self.settings;
+        let Settings { delay, ttl, position_error: margin, .. } = self.settings;
         // What came before the command that was surely in force shows in the measured velocity.
         while self.sent.get(1).is_some_and(|&(time, _)| time + delay <= stamp) {
             self.sent.pop_front();
@@ -144,8 +126,9 @@ impl Guard {
             if (measured.v + measured.omega).is_finite() { measured } else { Twist::REST };
         (self.pose, self.measured, self.age) = (pose, measured, age.min(ttl));
 
-        let (here, fastest) = ([pose.x, pose.y], self.fastest());
-        let furthest = fastest * (self.age + delay + ttl + fastest / (2.0 * weakest.braking));
+        let (here, fastest) = (pose.position(), self.speed_bound());
+        let braking = self.settings.weakest().braking;
+        let furthest = fastest * (self.age + delay + ttl + fastest / (2.0 * braking));
         // No error is taken to be more than the distance driven.
         let is_near = |region: &Region| region.true_depth(here) + 2.0 * furthest + margin > 0.0;
         std::mem::swap(&mut self.near, &mut self.were_near);
@@ -199,7 +182,7 @@ impl Guard {
 
     /// Each keep-out region that holds the centre, and the least depth at which it could stop.
     pub fn trespasses(&self) -> impl Iterator<Item = (usize, f64)> {
-        let holding = |near: &&Near| near.region.contains([self.pose.x, self.pose.y]);
+        let holding = |near: &&Near| near.region.contains(self.pose.position());
         self.near.iter().filter(holding).map(|near| (near.number, near.shallowest))
     }
 
@@ -217,9 +200,9 @@ impl Guard {
             |near: &&Near| self.responses().any(|each| self.goes_deeper(near, command, each));
         let breaks = |&number: &usize| {
             let (region, limit) = &self.speed_limits[number];
-            let is_too_fast = |sample: Sample| {
-                sample.speed > *limit
-                    && region.true_depth(sample.place) + sample.error + self.settings.margin > 0.0
+            let is_too_fast = |Sample { place, error, speed }| {
+                speed > *limit
+                    && region.true_depth(place) + error + self.settings.position_error > 0.0
             };
             // A robot that is asked for no more than the limit slows as quickly as it can.
             command.v.abs() > *limit
@@ -237,12 +220,13 @@ impl Guard {
         };
         let noise = if command.v == 0.0 { TREMOR } else { 0.0 };
         let reached = deepest(command);
-        reached > near.ceiling(self.settings.margin) && reached > deepest(Twist::REST) + noise
+        reached > near.ceiling(self.settings.position_error)
+            && reached > deepest(Twist::REST) + noise
     }
 
     /// How deep into a region the robot may get if it stops now, or 0 if it is not in it yet.
     fn stopping_depth(&self, region: &Region) -> f64 {
-        if !region.contains([self.pose.x, self.pose.y]) {
+        if !region.contains(self.pose.position()) {
             return 0.0;
         }
         let samples = self.responses().flat_map(|each| self.trace(Twist::REST, each));
@@ -251,25 +235,25 @@ impl Guard {
 
     /// The extremes: from each velocity that it may have, at once or late, briefly or for long.
     fn responses(&self) -> impl Iterator<Item = Response> {
-        let Settings { weakest, speed_error, delay, period, ttl, .. } = self.settings;
+        let (&Settings { delay, ttl, .. }, weakest) = (&self.settings, self.settings.weakest());
         let sharpest = Limits { acceleration: f64::MAX, turn_acceleration: f64::MAX, ..weakest };
-        let sent = self.sent.iter().map(move |(_, twist)| twist.scaled(1.0 + speed_error));
+        let sent = self.sent.iter().map(|&(_, twist)| self.settings.fastest(twist));
         let timings = [(self.age + delay, weakest), (self.age, sharpest)];
         sent.chain([self.measured]).flat_map(move |before| {
             timings.into_iter().flat_map(move |(lag, limits)| {
-                [ttl, period].map(|lasts| Response { before, lag, lasts, limits })
+                [ttl, self.period].map(|lasts| Response { before, lag, lasts, limits })
             })
         })
     }
 
     /// The centre's way from the scan's pose to a standstill.
     fn trace(&self, command: Twist, response: Response) -> impl Iterator<Item = Sample> {
-        let Settings { speed_error, veer, margin, .. } = self.settings;
+        let Settings { speed_error, veer, position_error: margin, .. } = self.settings;
         let Response { before, lag, lasts, limits } = response;
-        let fastest = self.fastest();
+        let fastest = self.speed_bound();
         let braking = fastest / limits.braking;
         let step = LONGEST_STEP.min(margin / fastest).max((lag + lasts + braking) / MOST_STEPS);
-        let target = command.scaled(1.0 + speed_error);
+        let target = self.settings.fastest(command);
         let moments = [(before, lag), (target, lasts), (Twist::REST, braking)].into_iter();
         let moments = moments.flat_map(move |(target, seconds)| {
             let count = (seconds / step).ceil();
@@ -277,7 +261,7 @@ impl Guard {
         });
 
         let (mut pose, mut velocity, mut swing, mut error) = (self.pose, before, MISALIGNMENT, 0.0);
-        let start = Sample { place: [pose.x, pose.y], error, speed: command.v.abs() };
+        let start = Sample { place: pose.position(), error, speed: command.v.abs() };
         std::iter::once(start).chain(moments.map(move |(target, seconds)| {
             let next = limits.approach(velocity, target, seconds);
             let mean = std::mem::replace(&mut velocity, next).midpoint(next);
@@ -287,12 +271,12 @@ impl Guard {
             error += driven * swing.min(1.0);
             pose = pose.then(mean.arc(seconds));
             let asked = if target == Twist::REST { 0.0 } else { command.v.abs() };
-            Sample { place: [pose.x, pose.y], error, speed: asked.max(mean.v.abs()) }
+            Sample { place: pose.position(), error, speed: asked.max(mean.v.abs()) }
         }))
     }
 
     /// The fastest that the robot may go before it next stands still.
-    fn fastest(&self) -> f64 {
-        self.measured.v.abs().max(self.settings.top_speed.v * (1.0 + self.settings.speed_error))
+    fn speed_bound(&self) -> f64 {
+        self.measured.v.abs().max(self.settings.fastest(self.settings.top_speed).v)
     }
 }

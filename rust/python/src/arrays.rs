@@ -1,4 +1,4 @@
-//! Arrays of floats, to and from Python.
+//! Arrays and tuples of floats, to and from Python.
 //!
 //! `bytes` and contiguous float32 arrays are read in place. NumPy is not imported for `bytes`, which
 //! is what keeps it out of the actors' processes.
@@ -9,6 +9,9 @@ use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Points};
 
 use crate::errors::InputError;
+
+pub type Pair = (f64, f64);
+pub type Triple = (f64, f64, f64);
 
 /// A one-dimensional float32 array that Python owns.
 pub enum Floats<'py> {

@@ -2,13 +2,11 @@
 
 use pyo3::prelude::*;
 use sidestep_docking::{Approach, CRAWL, Finder, Taught};
-use sidestep_geometry::{Pose, Twist};
+use sidestep_geometry::Twist;
 
-use crate::arrays::{Floats, places};
+use crate::arrays::{Floats, Triple, places};
 use crate::settings::Config;
 use crate::shield::Cloud;
-
-type Sighting = ((f64, f64, f64), bool);
 
 /// A `sidestep.protocol.jobs.Dock`.
 #[derive(FromPyObject)]
@@ -43,11 +41,10 @@ impl DockFinder {
 
     /// The robot's pose, given a `guess` of it, and whether that is by the dock itself or only by
     /// the room. There is none if the scan does not show the room.
-    fn observe(&mut self, cloud: Cloud, guess: [f64; 3]) -> PyResult<Option<Sighting>> {
+    fn observe(&mut self, cloud: Cloud, guess: [f64; 3]) -> PyResult<Option<(Triple, bool)>> {
         let scan = cloud.scan()?;
         Ok(self.0.observe(scan.points, scan.pose, guess.into()).map(|sighting| {
-            let Pose { x, y, heading } = sighting.at_dock.unwrap_or(sighting.in_room);
-            ((x, y, heading), sighting.at_dock.is_some())
+            (sighting.at_dock.unwrap_or(sighting.in_room).into(), sighting.at_dock.is_some())
         }))
     }
 }

@@ -15,17 +15,7 @@ pub struct Guard(guard::Guard);
 impl Guard {
     #[new]
     fn new(config: Config) -> Self {
-        let shield = config.shield();
-        Self(guard::Guard::new(guard::Settings {
-            top_speed: shield.top_speed,
-            weakest: shield.weakest(),
-            speed_error: shield.speed_error,
-            veer: shield.veer,
-            margin: shield.position_error,
-            delay: shield.delay,
-            period: config.lidar.rate.recip(),
-            ttl: shield.ttl,
-        }))
+        Self(guard::Guard::new(config.shield(), config.lidar.rate.recip()))
     }
 
     /// Replaces the regions, as of the next `observe`.

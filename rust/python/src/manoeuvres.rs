@@ -4,12 +4,12 @@ use std::ops::ControlFlow;
 
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
-use sidestep_geometry::{Point, Pose, length};
+use sidestep_geometry::{Point, length};
 use sidestep_manoeuvres::{
     self as manoeuvres, Drive, Error, Frame, Outcome, Query, Range, Region, Shape,
 };
 
-use crate::arrays::{Floats, pair};
+use crate::arrays::{Floats, Triple, pair};
 use crate::errors::{InputError, refusal};
 
 /// So many neighbouring points of a scan share a bounding box.
@@ -142,10 +142,6 @@ impl Automaton {
     }
 }
 
-fn flat(pose: Pose) -> [f64; 3] {
-    [pose.x, pose.y, pose.heading]
-}
-
 #[pymethods]
 impl Automaton {
     #[new]
@@ -161,14 +157,14 @@ impl Automaton {
     }
 
     /// Where a manoeuvre's reference ends, and the range of each part of the state, seen from there.
-    fn ending(&self, manoeuvre: usize) -> PyResult<((f64, f64, f64), [Range; 5])> {
-        self.tube(manoeuvre).map(|tube| (flat(tube.end).into(), tube.last))
+    fn ending(&self, manoeuvre: usize) -> PyResult<(Triple, [Range; 5])> {
+        self.tube(manoeuvre).map(|tube| (tube.end.into(), tube.last))
     }
 
     fn laws(&self, manoeuvre: usize) -> PyResult<Vec<Law>> {
         let parts = |law: &manoeuvres::Law| {
             let manoeuvres::Gains { speed, along, heading, across } = law.gains;
-            (flat(law.pose), law.speed, law.inputs, [speed, along, heading, across])
+            (Triple::from(law.pose).into(), law.speed, law.inputs, [speed, along, heading, across])
         };
         Ok(self.tube(manoeuvre)?.laws.iter().map(parts).collect())
     }

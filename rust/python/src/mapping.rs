@@ -5,18 +5,12 @@ use pyo3::types::PyBytes;
 use sidestep_geometry::{Point, Pose};
 use sidestep_mapping::{self as mapping, Cell, FixState, Flaw, FlawKind, Floor, Scan, View};
 
-use crate::arrays::{Floats, pair};
+use crate::arrays::{Floats, Pair, Triple, pair};
 
-type Pair = (f64, f64);
-type Triple = (f64, f64, f64);
 /// The odometry's frame in the map, the spread, and the state as the wire names it.
 pub type Fix = (Triple, f64, &'static str);
 /// A `sidestep.protocol.doubt.StepDoubt`.
 pub type StepDoubt = ([f64; 6], f64, bool);
-
-fn triple(Pose { x, y, heading }: Pose) -> Triple {
-    (x, y, heading)
-}
 
 pub fn plain(frame: Pose, fix: mapping::Fix) -> Fix {
     let state = match fix.state {
@@ -25,7 +19,7 @@ pub fn plain(frame: Pose, fix: mapping::Fix) -> Fix {
         FixState::Ambiguous => "torn",
         FixState::Lost => "lost",
     };
-    (triple(frame.then(fix.origin)), fix.spread, state)
+    (frame.then(fix.origin).into(), fix.spread, state)
 }
 
 pub fn scan(
@@ -72,7 +66,7 @@ pub type GridFields<'py> = (Bound<'py, PyBytes>, usize, f64, Triple);
 pub fn grid_fields<'py>(py: Python<'py>, floor: &Floor, frame: Pose) -> GridFields<'py> {
     let greys: Vec<_> = floor.cells.iter().map(|&cell| cell as u8).collect();
     let [x, y] = floor.corner();
-    let origin = triple(frame.then(Pose { x, y, heading: 0.0 }));
+    let origin = frame.then(Pose { x, y, heading: 0.0 }).into();
     (PyBytes::new(py, &greys), floor.columns(), floor.resolution(), origin)
 }
 
@@ -105,11 +99,11 @@ impl Mapper {
     /// The newest submap's number, and the robot's pose in it.
     fn place(&self) -> (usize, Triple) {
         let (number, pose) = self.mapper.place();
-        (number, triple(pose))
+        (number, pose.into())
     }
 
     fn submap_poses(&self) -> Vec<Triple> {
-        self.mapper.submap_poses().iter().copied().map(triple).collect()
+        self.mapper.submap_poses().iter().copied().map(Triple::from).collect()
     }
 
     #[getter]
@@ -119,7 +113,7 @@ impl Mapper {
 
     #[getter]
     fn step(&self) -> Triple {
-        triple(self.mapper.step())
+        self.mapper.step().into()
     }
 
     #[getter]

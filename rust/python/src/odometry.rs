@@ -5,12 +5,10 @@ use pyo3::types::PyBytes;
 use sidestep_geometry::{Pose, Track, Twist};
 use sidestep_odometry::{self as odometry, Command, Doubt, Scanner, Scene, Sweep};
 
-use crate::arrays::{Floats, pair, to_bytes};
+use crate::arrays::{Floats, Pair, Triple, pair, to_bytes};
 use crate::settings::{Lidar, Robot};
 
 type Bytes<'py> = Bound<'py, PyBytes>;
-type Pair = (f64, f64);
-type Triple = (f64, f64, f64);
 /// What was guessed, the count of carries, the drift's upper triangle, and the matched pose.
 type Account = (Triple, u32, (f64, f64, f64, f64, f64, f64), Triple);
 /// The nearest point that moves close by, and the packed tracks.
@@ -42,6 +40,26 @@ struct PosedSweep<'py> {
     stamp: f64,
     duration: f64,
     pose: Option<[f64; 3]>,
+}
+
+impl PosedSweep<'_> {
+    fn sweep(&self) -> PyResult<Sweep<'_>> {
+        sweep(&self.angles, &self.ranges, self.stamp, self.duration)
+    }
+
+    fn pose(&self) -> Pose {
+        self.pose.unwrap_or_default().into()
+    }
+}
+
+fn sweep<'a>(
+    angles: &'a Floats,
+    ranges: &'a Floats,
+    stamp: f64,
+    duration: f64,
+) -> PyResult<Sweep<'a>> {
+    let beams = pair(angles, ranges, "angles and ranges")?;
+    Ok(Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration })
 }
 
 /// Turns sweeps into points in the robot's frame, and tracks the pose.
@@ -80,17 +98,14 @@ impl Odometry {
         account: Account,
         given: Option<[f64; 3]>,
     ) -> PyResult<()> {
-        let PosedSweep { angles, ranges, stamp, duration, pose } = last;
-        let beams = pair(&angles, &ranges, "angles and ranges")?;
-        let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
-        let (pose, (v, omega)) = (pose.unwrap_or_default().into(), velocity);
+        let (sweep, pose, (v, omega)) = (last.sweep()?, last.pose(), velocity);
         let (guessed, carries, (xx, xy, xh, yy, yh, hh), matched) = account;
         let matched = <[f64; 3]>::from(matched).into();
         let drift = [[xx, xy, xh], [xy, yy, yh], [xh, yh, hh]].into();
         let (velocity, doubt) =
             (Twist { v, omega }, Doubt { drift, guessed: guessed.into(), carries });
-        let last = odometry::Estimate { pose, matched, doubt, velocity, ..Default::default() };
-        self.0.resume(&sweep, given.map(Pose::from), &last);
+        let estimate = odometry::Estimate { pose, matched, doubt, velocity, ..Default::default() };
+        self.0.resume(&sweep, given.map(Pose::from), &estimate);
         Ok(())
     }
 
@@ -101,9 +116,7 @@ impl Odometry {
         angles: Floats,
         ranges: Floats,
     ) -> PyResult<(Bytes<'py>, Bytes<'py>, Bytes<'py>)> {
-        let beams = pair(&angles, &ranges, "angles and ranges")?;
-        let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp: 0.0, duration: 0.0 };
-        Ok(arrays(py, self.0.glance(&sweep)))
+        Ok(arrays(py, self.0.glance(&sweep(&angles, &ranges, 0.0, 0.0)?)))
     }
 
     /// The `x`, `y` and view of a sweep from a true pose, the velocity, and the unconfirmed count.
@@ -112,10 +125,7 @@ impl Odometry {
         py: Python<'py>,
         sweep: PosedSweep,
     ) -> PyResult<(Bytes<'py>, Bytes<'py>, Bytes<'py>, Pair, usize)> {
-        let PosedSweep { angles, ranges, stamp, duration, pose } = sweep;
-        let beams = pair(&angles, &ranges, "angles and ranges")?;
-        let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
-        let estimate = self.0.place(&sweep, pose.unwrap_or_default().into());
+        let estimate = self.0.place(&sweep.sweep()?, sweep.pose());
         let ((xs, ys, view), Twist { v, omega }) = (arrays(py, &estimate.scene), estimate.velocity);
         Ok((xs, ys, view, (v, omega), estimate.scene.unconfirmed))
     }
@@ -129,28 +139,15 @@ impl Odometry {
         duration: f64,
         pose: Option<[f64; 3]>,
     ) -> PyResult<Estimate<'py>> {
-        let beams = pair(&angles, &ranges, "angles and ranges")?;
-        let sweep = Sweep { angles: beams.x(), ranges: beams.y(), stamp, duration };
-        let estimate = self.0.update(&sweep, pose.map(Pose::from));
-        let ((xs, ys, view), Pose { x, y, heading }) = (arrays(py, &estimate.scene), estimate.pose);
-        let (Twist { v, omega }, Doubt { drift, guessed, carries }) =
-            (estimate.velocity, estimate.doubt);
-        let [[xx, xy, xh], [_, yy, yh], [.., hh]] = drift.into();
-        let matched = (estimate.matched.x, estimate.matched.y, estimate.matched.heading);
-        let account = (guessed.into(), carries, (xx, xy, xh, yy, yh, hh), matched);
-        let Scene { unconfirmed, mover, ref tracks, .. } = estimate.scene;
-        let (pose, moving) = ((x, y, heading), (mover.map(Pair::from), packed(py, tracks)?));
-        Ok((
-            xs,
-            ys,
-            view,
-            pose,
-            (v, omega),
-            unconfirmed,
-            moving,
-            account,
-            estimate.is_suspect,
-            estimate.is_guess,
-        ))
+        let sweep = sweep(&angles, &ranges, stamp, duration)?;
+        let &odometry::Estimate { pose, matched, doubt, velocity, is_suspect, is_guess, ref scene } =
+            self.0.update(&sweep, pose.map(Pose::from));
+        let [[xx, xy, xh], [_, yy, yh], [.., hh]] = doubt.drift.into();
+        let account =
+            (doubt.guessed.into(), doubt.carries, (xx, xy, xh, yy, yh, hh), matched.into());
+        let moving = (scene.mover.map(Pair::from), packed(py, &scene.tracks)?);
+        let ((x, y, view), pose, velocity) =
+            (arrays(py, scene), pose.into(), (velocity.v, velocity.omega));
+        Ok((x, y, view, pose, velocity, scene.unconfirmed, moving, account, is_suspect, is_guess))
     }
 }

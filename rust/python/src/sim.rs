@@ -2,10 +2,10 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use sidestep_geometry::{Point, Pose, Segment, Twist};
+use sidestep_geometry::{Point, Segment, Twist};
 use sidestep_sim::{self as sim, Drive, Gait, Mover, Post, Resident, Scanner};
 
-use crate::arrays::to_bytes;
+use crate::arrays::{Triple, to_bytes};
 use crate::settings::{Lidar, Robot, Sim};
 
 /// One of the dataclasses of `sidestep.simulation.movers`, told apart by its fields.
@@ -146,23 +146,9 @@ impl Simulator {
     }
 
     /// The time, pose, distance driven, collisions, bumps and least clearance (none in an empty world).
-    fn truth(&self) -> (f64, (f64, f64, f64), f64, u32, u32, Option<f64>) {
-        let sim::Truth {
-            time,
-            pose: Pose { x, y, heading },
-            distance,
-            collisions,
-            bumps,
-            clearance,
-        } = self.0.truth();
-        (
-            time,
-            (x, y, heading),
-            distance,
-            collisions,
-            bumps,
-            clearance.is_finite().then_some(clearance),
-        )
+    fn truth(&self) -> (f64, Triple, f64, u32, u32, Option<f64>) {
+        let sim::Truth { time, pose, distance, collisions, bumps, clearance } = self.0.truth();
+        (time, pose.into(), distance, collisions, bumps, clearance.is_finite().then_some(clearance))
     }
 
     /// The seconds for which residents have waited for the robot, added up.

@@ -6,7 +6,7 @@
 
 use std::iter::successors;
 
-use sidestep_geometry::{Point, Segment, cross, dot, length, minus};
+use sidestep_geometry::{Point, Segment, cross, dot, length, minus, moved};
 
 use crate::raster::{AROUND, Place, Raster, plus};
 
@@ -157,7 +157,7 @@ impl<'a> Stretch<'a> {
     }
 
     fn ahead(&self, distance: f64) -> Point {
-        [0, 1].map(|at| self.middle[at] + distance * self.way[at])
+        moved(self.middle, self.way, distance)
     }
 
     fn nearest(&self, point: Point) -> Point {

@@ -6,7 +6,7 @@ use i_overlay::float::simplify::SimplifyShape;
 use i_overlay::float::single::SingleFloatOverlay;
 use i_overlay::mesh::float::outline::offset::OutlineOffset;
 use i_overlay::mesh::float::style::{LineJoin, OutlineStyle};
-use sidestep_geometry::{Point, Pose, Segment, cross, crosses_itself, length, minus};
+use sidestep_geometry::{Point, Pose, Segment, cross, crosses_itself, length, minus, moved};
 
 /// A room's corners, in order.
 pub type Corners = Vec<Point>;
@@ -59,7 +59,7 @@ fn bridge(near: Segment, far: Segment) -> Option<Corners> {
 /// The pieces into which a straight cut parts a room. First comes the one that holds `anchor`, or
 /// else the largest. Each end of the cut that lies in the room is carried on to the wall.
 pub fn split(room: &[Point], cut @ Segment(a, b): Segment, anchor: Option<Point>) -> Vec<Corners> {
-    let at = |share: f64| [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis]));
+    let at = |share: f64| moved(a, minus(b, a), share);
     let touched = chords(room, cut).into_iter().filter(|&[from, to]| from < 1.0 && to > 0.0);
     let slits: Vec<_> = touched.map(|[from, to]| vec![slit(at(from), at(to))]).collect();
     let mut pieces = pieces(without(&union(&[room.to_vec()]), &slits));

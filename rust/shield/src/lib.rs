@@ -19,6 +19,7 @@ mod shield;
 mod surroundings;
 mod view;
 
+pub use path::MISALIGNMENT;
 pub use settings::{Level, Settings};
 pub use shield::{Limit, Shield, Verdict};
 pub use surroundings::{Scan, Surroundings};

@@ -9,7 +9,7 @@ use crate::bounds::Bounds;
 const MAX_POSES: usize = 2000;
 /// The robot may travel this far off its heading, in radians, from a scanner that is not set
 /// straight.
-pub(crate) const MISALIGNMENT: f64 = 0.05;
+pub const MISALIGNMENT: f64 = 0.05;
 /// The first step is this share of the others, to catch a path that nears a point before leaving
 /// it.
 const FIRST_STEP: f64 = 0.1;

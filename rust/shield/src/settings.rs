@@ -77,7 +77,7 @@ impl Settings {
     }
 
     /// The fastest that the robot may really go when it is asked for `command`.
-    pub(crate) fn fastest(&self, command: Twist) -> Twist {
+    pub fn fastest(&self, command: Twist) -> Twist {
         command.scaled(1.0 + self.speed_error)
     }
 }

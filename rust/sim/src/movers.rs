@@ -1,7 +1,7 @@
 //! Round things that move, such as people. They pass through walls, each other and the robot.
 
 use rand::{Rng, RngExt};
-use sidestep_geometry::{Footprint, Point, Pose, length, minus};
+use sidestep_geometry::{Footprint, Point, Pose, apart, length, minus};
 
 use crate::Post;
 
@@ -74,11 +74,11 @@ impl Mover {
 
     /// Moves on by `seconds`, to `sight.time`.
     pub(crate) fn step(&mut self, sight: Sight, seconds: f64, random: &mut impl Rng) {
-        let (here, robot) = (self.place, [sight.robot.x, sight.robot.y]);
+        let (here, robot) = (self.place, sight.robot.position());
         self.place = match self.gait {
             Gait::Track { ref places, repeat, appear_beyond } => along(places, sight.time, repeat)
                 .filter(|&place| {
-                    here.is_some() || length(minus(place, robot)) - self.radius >= appear_beyond
+                    here.is_some() || apart(place, robot) - self.radius >= appear_beyond
                 }),
             Gait::Wander { area: [a, b], speed, .. } => {
                 if self.goal.is_none() || self.goal == here {

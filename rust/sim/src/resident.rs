@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use sidestep_geometry::{Point, length, minus};
+use sidestep_geometry::{Point, apart, length, minus};
 
 use crate::Post;
 use crate::movers::{Sight, along, towards};
@@ -39,7 +39,7 @@ impl Resident {
     /// they wait for `patience` seconds and then turn back. With none, they walk through it.
     pub fn new(corners: &[Point], speed: f64, patience: Option<f64>) -> Self {
         let route = corners.iter().scan((0.0, corners[0]), |(metres, last), &[x, y]| {
-            (*metres, *last) = (*metres + length(minus([x, y], *last)), [x, y]);
+            (*metres, *last) = (*metres + apart([x, y], *last), [x, y]);
             Some([*metres, x, y])
         });
         let mut resident = Self {

@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use sidestep_geometry::{Footprint, Point, Pose, Twist};
+use sidestep_geometry::{Footprint, Point, Pose, Twist, minus, moved, wrap_angle};
 
 use crate::drive::{Drive, Wheels};
 use crate::movers::{Mover, Sight};
@@ -69,7 +69,7 @@ impl Simulator {
     /// Puts `robot` at `start`, at rest, at time 0.
     pub fn new(world: World, robot: Robot, start: Pose, seed: u64) -> Self {
         let mut random = Pcg64Mcg::seed_from_u64(seed);
-        let clearance = world.clearance([start.x, start.y]);
+        let clearance = world.clearance(start.position());
         Self {
             wheels: Wheels::new(robot.drive, &mut random),
             truth: Truth {
@@ -144,13 +144,11 @@ impl Simulator {
             self.step(period / ticks);
             self.step_movers(period / ticks);
             let after = self.truth.pose.then(scanner.mount);
-            let turn = sidestep_geometry::wrap_angle(after.heading - before.heading);
+            let travel = minus(after.position(), before.position());
+            let turn = wrap_angle(after.heading - before.heading);
             while let Some(beam) = beams.next_if(|&beam| moment(beam) <= (tick + 1) as f64) {
                 let share = moment(beam) - tick as f64;
-                let origin = [
-                    before.x + share * (after.x - before.x),
-                    before.y + share * (after.y - before.y),
-                ];
+                let origin = moved(before.position(), travel, share);
                 let angle = scanner.angle(beam, phase);
                 let (sin, cos) = (before.heading + share * turn + angle).sin_cos();
                 let hits = self.bodies.iter().map(|body| body.hit(origin, [cos, sin]));
@@ -184,7 +182,7 @@ impl Simulator {
             self.bodies.extend(resident.legs());
         }
         for (other, velocity) in &mut self.others {
-            other.centre = [0, 1].map(|axis| other.centre[axis] + seconds * velocity[axis]);
+            other.centre = moved(other.centre, *velocity, seconds);
             self.bodies.push(*other);
         }
 
@@ -207,7 +205,7 @@ impl Simulator {
 
         // Anything further off than this is neither touching nor a record.
         let far = self.truth.clearance.max(self.robot.footprint.reach()) + 2.0 * RELEASED;
-        let clearance = self.tiles.clearance([pose.x, pose.y], far);
+        let clearance = self.tiles.clearance(pose.position(), far);
         let mut gap = clearance - self.robot.footprint.reach();
         if gap < RELEASED {
             gap = self.tiles.gap(&self.robot.footprint, pose, RELEASED);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sidestep_geometry::{Footprint, Point, Pose, Segment, length, minus};
+use sidestep_geometry::{Footprint, Point, Pose, Segment, apart};
 
 use crate::{Post, World};
 
@@ -42,7 +42,7 @@ impl Tiles {
     pub(crate) fn clearance(&self, point: Point, far: f64) -> f64 {
         self.least(
             far,
-            |bounds| length(minus(bounds.centre, point)) - bounds.radius,
+            |bounds| apart(bounds.centre, point) - bounds.radius,
             |piece| piece.clearance(point),
         )
     }
@@ -50,8 +50,7 @@ impl Tiles {
     /// The gap to a robot at `pose`, or `far` if that is less.
     pub(crate) fn gap(&self, footprint: &Footprint, pose: Pose, far: f64) -> f64 {
         let reach = footprint.reach();
-        let bound =
-            |bounds: Post| length(minus(bounds.centre, [pose.x, pose.y])) - bounds.radius - reach;
+        let bound = |bounds: Post| apart(bounds.centre, pose.position()) - bounds.radius - reach;
         self.least(far, bound, |piece| piece.gap(footprint, pose))
     }
 
@@ -74,14 +73,14 @@ fn bounds(world: &World) -> Post {
     let count = things.clone().count() as f64;
     let centre =
         [0, 1].map(|axis| things.clone().map(|thing| thing.centre[axis]).sum::<f64>() / count);
-    let radius =
-        things.map(|thing| length(minus(thing.centre, centre)) + thing.radius).fold(0.0, f64::max);
+    let radius = things.map(|thing| apart(thing.centre, centre) + thing.radius).fold(0.0, f64::max);
     Post { centre, radius: radius + 1e-6 }
 }
 
 #[cfg(test)]
 mod tests {
     use rand::{RngExt, SeedableRng};
+    use sidestep_geometry::minus;
 
     use super::*;
 

@@ -1,6 +1,6 @@
 //! The true geometry, which the robot knows only through its scanner.
 
-use sidestep_geometry::{Footprint, Point, Pose, Segment, cross, dot, length, minus};
+use sidestep_geometry::{Footprint, Point, Pose, Segment, apart, cross, dot, minus};
 
 use crate::{Mover, Post, Resident};
 
@@ -37,14 +37,14 @@ impl World {
     /// The distance from `point` to the nearest surface.
     pub fn clearance(&self, point: Point) -> f64 {
         let walls = self.walls.iter().map(|wall| wall.offset(point)).map(|to| dot(to, to));
-        let posts = self.posts.iter().map(|post| length(minus(post.centre, point)) - post.radius);
+        let posts = self.posts.iter().map(|post| apart(post.centre, point) - post.radius);
         posts.fold(walls.fold(f64::INFINITY, f64::min).sqrt(), f64::min)
     }
 
     /// The gap to a robot at `pose`, which is not positive if it touches something.
     pub fn gap(&self, footprint: &Footprint, pose: Pose) -> f64 {
         if let Footprint::Disc(radius) = footprint {
-            return self.clearance([pose.x, pose.y]) - radius;
+            return self.clearance(pose.position()) - radius;
         }
         let to_robot = pose.inverse().transform();
         let walls = self.walls.iter().map(|&Segment(a, b)| {

@@ -7,7 +7,7 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::RangeInclusive;
 
-use sidestep_geometry::{BEARINGS, Point, Pose, dot, length, minus};
+use sidestep_geometry::{BEARINGS, Point, Pose, apart, dot, length, minus};
 
 use super::sight::{GLIMPSE, Sight};
 
@@ -71,8 +71,7 @@ impl Panes {
             });
         });
         for track in sight.tracks.iter().map(|track| track.seen_from(sight.pose)) {
-            let is_within =
-                |glint: &Glint, radius| length(minus(glint.point, track.place)) < radius;
+            let is_within = |glint: &Glint, radius| apart(glint.point, track.place) < radius;
             let is_foot = |glint: &Glint| {
                 sight.stamp - glint.stamp < GLIMPSE && is_within(glint, track.radius + STRIDE)
             };
@@ -96,7 +95,7 @@ impl Panes {
                     && dot(shift, new.direction).abs() < SAME / 2.0
                     && (1.5 * SAME..SPREAD).contains(&length(shift))
             });
-            match self.glints.iter().position(|old| length(minus(old.point, new.point)) < SAME) {
+            match self.glints.iter().position(|old| apart(old.point, new.point) < SAME) {
                 Some(at) => {
                     self.glints[at].stamp = new.stamp;
                     self.glints[at].has_slid |= new.has_slid;

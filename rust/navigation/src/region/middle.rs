@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use sidestep_geometry::{Point, cross, length, minus};
+use sidestep_geometry::{Point, apart, cross};
 
 use super::polygon::Polygon;
 use super::side::SAME;
@@ -20,7 +20,7 @@ impl Polygon {
     /// It is found by branch and bound over squares, as depth changes no faster than position.
     pub fn middle(&self) -> Point {
         let (centroid, [low, high]) = (self.centroid(), self.bounds);
-        let rate = |at| (self.true_depth(at) - PULL * length(minus(at, centroid)), at);
+        let rate = |at| (self.true_depth(at) - PULL * apart(at, centroid), at);
         let mut best = rate(self.inner_point(centroid[1]).unwrap_or(centroid));
         let half = (high[0] - low[0]).max(high[1] - low[1]);
         let (mut squares, mut open) = (vec![(centroid, half)], BinaryHeap::from([(i64::MAX, 0)]));

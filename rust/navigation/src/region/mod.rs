@@ -7,7 +7,7 @@ mod side;
 use std::f64::consts::{FRAC_1_SQRT_2, PI, SQRT_2, TAU};
 use std::sync::Arc;
 
-use sidestep_geometry::{Point, length, minus};
+use sidestep_geometry::{Point, apart, minus};
 
 use polygon::Chords;
 pub use polygon::{Flaw, Polygon};
@@ -83,7 +83,7 @@ impl Region {
     pub fn true_depth(&self, point: Point) -> f64 {
         match &self.polygon {
             Some(polygon) => self.radius + polygon.true_depth(point),
-            None => self.radius - length(minus(point, self.centre)),
+            None => self.radius - apart(point, self.centre),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sidestep_geometry::{Point, Segment, cross, dot, length, minus};
+use sidestep_geometry::{Point, Segment, apart, bounding_box, cross, dot, minus};
 use smallvec::SmallVec;
 
 use super::side::{SAME, Side, disc_chord};
@@ -48,8 +48,8 @@ impl Polygon {
     /// The corners may run either way, repeat, or lie along a side.
     pub fn new(given: &[Point]) -> Result<Self, Flaw> {
         let mut corners = given.to_vec();
-        corners.dedup_by(|a, b| length(minus(*a, *b)) < SAME);
-        corners.pop_if(|last| length(minus(*last, given[0])) < SAME);
+        corners.dedup_by(|a, b| apart(*a, *b) < SAME);
+        corners.pop_if(|last| apart(*last, given[0]) < SAME);
         if corners.len() < 3 {
             return Err(Flaw::TooFew);
         }
@@ -77,8 +77,7 @@ impl Polygon {
         let count = corners.len();
         let side = |at| Side::new([count - 1, 0, 1, 2].map(|step| corners[(at + step) % count]));
         let sides: Vec<_> = (0..count).map(side).collect();
-        let bounds = [f64::min, f64::max]
-            .map(|pick| [0, 1].map(|axis| corners.iter().map(|at| at[axis]).fold(f64::NAN, pick)));
+        let bounds = bounding_box(corners.iter().copied());
         Self { is_convex: sides.iter().all(|side| side.mitres[0] > 0.0), sides, bounds }
     }
 

@@ -1,6 +1,6 @@
 //! One side of a polygon, and the strip that it sweeps as the polygon grows or shrinks.
 
-use sidestep_geometry::{Point, cross, dot, length, minus};
+use sidestep_geometry::{Point, apart, cross, dot, minus};
 
 /// Places that are nearer than this many metres count as one.
 pub(super) const SAME: f64 = 1e-9;
@@ -22,10 +22,10 @@ impl Side {
     /// The middle one of the three sides between four corners in a row.
     pub(super) fn new([before, start, end, after]: [Point; 4]) -> Self {
         let [into, way, onward] = [(before, start), (start, end), (end, after)]
-            .map(|(from, to)| minus(to, from).map(|part| part / length(minus(to, from))));
+            .map(|(from, to)| minus(to, from).map(|part| part / apart(to, from)));
         let mitre = |a, b| (cross(a, b) / (1.0 + dot(a, b).max(SAME - 1.0))).clamp(0.0, 1.0);
         let mitres = [mitre(into, way), mitre(way, onward)];
-        Self { start, end, way, length: length(minus(end, start)), mitres }
+        Self { start, end, way, length: apart(end, start), mitres }
     }
 
     /// How far a point is along it, and how far out from it.

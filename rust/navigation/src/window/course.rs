@@ -1,7 +1,7 @@
 //! The start of a way, in the robot's frame and in even steps, to measure trajectories against.
 
 use pulp::Simd;
-use sidestep_geometry::{Point, dot, length, minus};
+use sidestep_geometry::{Point, apart, dot, minus};
 
 use crate::row::{LANES, Row};
 
@@ -37,7 +37,7 @@ impl Course {
         self.marks.clear();
         self.marks.push(place);
         'corners: for corner in corners {
-            while let left = length(minus(corner, place))
+            while let left = apart(corner, place)
                 && left >= due
             {
                 if self.marks.len() as f64 * spacing > reach {
@@ -47,7 +47,7 @@ impl Course {
                 self.marks.push(place);
                 due = spacing;
             }
-            due -= length(minus(corner, place));
+            due -= apart(corner, place);
             place = corner;
         }
         self.marks.push(place);

@@ -8,7 +8,7 @@ mod settings;
 mod trajectory;
 mod trial;
 
-use sidestep_geometry::{Footprint, Point, Segment, Twist, length, minus};
+use sidestep_geometry::{Footprint, Point, Segment, Twist, apart};
 use sidestep_logic::{Monitor, Sets};
 
 use crate::clearance::Clearance;
@@ -79,7 +79,7 @@ impl Window {
         let cell = (reach / 16.0).max(travel / 250.0).max(far / 40.0);
         // Nothing can reach the outline between two probes without coming within the margin of one.
         let along = |Segment(a, b): Segment| {
-            let count = (length(minus(b, a)) / (1.5 * margin).max(2.0 * cell)).ceil();
+            let count = (apart(b, a) / (1.5 * margin).max(2.0 * cell)).ceil();
             (0..count as usize)
                 .map(move |at| [0, 1].map(|i| a[i] + (b[i] - a[i]) * at as f64 / count))
         };

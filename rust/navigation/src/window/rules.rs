@@ -66,7 +66,7 @@ impl Rule {
         for (at, signal) in self.signals.iter().enumerate() {
             match signal {
                 Signal::Inside(region) | Signal::Entered(region) => {
-                    self.is_remote[at] = !region.is_within(travel, [pose.x, pose.y]);
+                    self.is_remote[at] = !region.is_within(travel, pose.position());
                     self.flags[at] = [0; LANES];
                 }
                 Signal::Going(region) => {
@@ -114,7 +114,7 @@ impl Rule {
 
     /// Takes a real step. After a breach it starts afresh, or it might reject everything for good.
     pub(crate) fn live(&mut self, present: &Trajectory, grace: usize) {
-        let place = [present.pose.x, present.pose.y];
+        let place = present.pose.position();
         for (flags, signal) in self.flags.iter_mut().zip(&self.signals) {
             flags[present.lane] = u64::from(match signal {
                 Signal::Inside(region) => region.contains(place),

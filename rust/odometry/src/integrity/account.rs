@@ -5,7 +5,7 @@
 //! has shown is kept apart as *guessed*, a worst case, until one does.
 
 use nalgebra::{Matrix2, Matrix3, Vector3};
-use sidestep_geometry::{Point, Pose, dot};
+use sidestep_geometry::{Point, Pose, dot, rotation};
 
 use crate::matching::support::{Support, axes, ellipse_along};
 
@@ -62,7 +62,7 @@ impl Account {
 
     /// Adds whatever part of a step the match could not check. `risk` of that part may be wrong.
     pub(crate) fn count_step(&mut self, step: Pose, support: &Support, risk: f64) {
-        let ways = support.directions.map(|direction| dot([step.x, step.y], direction).abs());
+        let ways = support.directions.map(|direction| dot(step.position(), direction).abs());
         let turn = ROLLED * step.heading.abs() + BEND * step.distance();
         let deviations = [ROLLED * ways[0], ROLLED * ways[1], turn];
         let mut variances = [0.0; 3];
@@ -77,8 +77,7 @@ impl Account {
             self.guessed[1] = Matrix2::zeros();
         }
         for direction in support.blind() {
-            self.guessed[1] +=
-                self.along(direction) * risk * dot([step.x, step.y], direction).abs();
+            self.guessed[1] += self.along(direction) * risk * dot(step.position(), direction).abs();
         }
     }
 
@@ -112,7 +111,7 @@ impl Account {
     }
 
     fn along(&self, direction: Point) -> Matrix2<f64> {
-        ellipse_along(Pose { x: 0.0, y: 0.0, ..self.pose }.transform()(direction))
+        ellipse_along(rotation(self.pose.heading)(direction))
     }
 }
 

@@ -3,7 +3,7 @@
 //! Wheels roll straight ahead. So a robot that drives at a slant to a wall, and closes on it only half
 //! as fast as was expected, has also come only half as far along it. That share is its *grip*.
 
-use sidestep_geometry::{Point, Pose, dot, length};
+use sidestep_geometry::{Point, Pose, dot, length, moved, rotation};
 
 use crate::matching::tracker::MatchedMotion;
 
@@ -71,19 +71,18 @@ impl WallSlipEstimator {
         }
         let (distance, step, [wall, normal]) =
             (seen.motion.step.x, seen.step, seen.support.directions);
-        let turn = |heading| Pose { heading, ..Pose::ORIGIN }.transform();
-        let chord = turn(-step.heading / 2.0)([distance, 0.0]);
+        let chord = rotation(-step.heading / 2.0)([distance, 0.0]);
         let (along, across) = (dot(chord, wall), dot(chord, normal));
         let (on_floor, kept) =
-            (turn(heading)(wall), (ALONG / (self.length + along.abs())).min(1.0));
-        self.along = [0, 1].map(|axis| kept * (self.along[axis] + along * on_floor[axis]));
+            (rotation(heading)(wall), (ALONG / (self.length + along.abs())).min(1.0));
+        self.along = moved(self.along, on_floor, along).map(|part| kept * part);
         self.length = kept * (self.length + along.abs());
         if across.abs() <= SLANT * distance.abs() {
             self.slip = None;
             return None;
         }
 
-        let closed = dot(turn(-step.heading)([step.x, step.y]), normal);
+        let closed = dot(rotation(-step.heading)(step.position()), normal);
         self.across = [self.across[0] + across.abs(), self.across[1] + closed * across.signum()];
         if self.across[0] < ACROSS {
             return None;
@@ -97,7 +96,7 @@ impl WallSlipEstimator {
             return None;
         }
         *self = Self { is_contradicted: true, slip, ..Self::default() };
-        let [x, y] = turn(-heading)(owed);
+        let [x, y] = rotation(-heading)(owed);
         let guessed = match (ROLLING[0]..ROLLING[1]).contains(&grip) {
             true if is_counted => MEASURED[1] * length(owed),
             true => (MEASURED[0] - 1.0) * last.length,

@@ -4,7 +4,7 @@
 //! sweep was. Without the second three, a turn that is 10 % fast would bend every wall.
 
 use nalgebra::{Matrix6, Vector6};
-use sidestep_geometry::{Point, Pose, cross, dot, minus};
+use sidestep_geometry::{Point, Pose, cross, dot, minus, rotation};
 
 use crate::matching::support::Hold;
 use crate::matching::surface::Surface;
@@ -121,7 +121,7 @@ impl System {
         fitting: &mut Vec<Hold>,
     ) -> f64 {
         let to_keyframe = guess.pose.transform();
-        let unturn = Pose { heading: -guess.pose.heading, ..Pose::ORIGIN }.transform();
+        let unturn = rotation(-guess.pose.heading);
         let mut votes = 0.0;
         fitting.clear();
         // In short loops of their own, the look-ups overlap instead of waiting for each other.

@@ -132,7 +132,7 @@ impl Motion {
         let trail = std::array::from_fn(|age| {
             let then = poses[STEPS - age];
             let ([x, y], (sin, cos)) =
-                (from_end([then.x, then.y]), (then.heading - pose.heading).sin_cos());
+                (from_end(then.position()), (then.heading - pose.heading).sin_cos());
             [x, y, cos, sin]
         });
         let headings = std::array::from_fn(|age| poses[STEPS - age].heading - pose.heading);

@@ -1,7 +1,7 @@
 //! Which parts of the pose a match has fixed, and how exactly.
 
 use nalgebra::{Matrix2, Vector2};
-use sidestep_geometry::{Point, dot, length};
+use sidestep_geometry::{Ellipse, Point, dot};
 
 /// A match that is vaguer than this, in metres or radians, confirms nothing.
 const VAGUEST: f64 = 0.032;
@@ -68,7 +68,7 @@ pub(crate) fn ellipse_along(direction: Point) -> Matrix2<f64> {
 
 /// An ellipse's longer and shorter half-axis, and the direction of the longer.
 pub(crate) fn axes(ellipse: Matrix2<f64>) -> [f64; 3] {
-    let (xx, xy, yy) = (ellipse.m11, ellipse.m12, ellipse.m22);
-    let (mean, half_gap) = (xx.midpoint(yy), length([(xx - yy) / 2.0, xy]));
-    [(mean + half_gap).max(0.0), (mean - half_gap).max(0.0), (2.0 * xy).atan2(xx - yy) / 2.0]
+    let ellipse = Ellipse([ellipse.m11, ellipse.m12, ellipse.m22]);
+    let [longer, shorter] = ellipse.eigenvalues();
+    [longer.max(0.0), shorter.max(0.0), ellipse.angle()]
 }

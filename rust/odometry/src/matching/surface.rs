@@ -1,6 +1,8 @@
 //! A keyframe: the flat patches in view from one place, looked up by bearing.
 
-use sidestep_geometry::{Point, Pose, dot, length, minus};
+use sidestep_geometry::{
+    Line, Point, Pose, apart, dot, length, minus, moved, pseudo_angle, rotation,
+};
 
 use crate::scan::beams::Hit;
 use crate::scan::bulk::find_bulk;
@@ -58,7 +60,7 @@ impl Surface {
     ) {
         self.thinned.clear();
         self.thinned.extend(hits);
-        self.thinned.dedup_by(|next, kept| length(minus(next.point, kept.point)) < SPACING);
+        self.thinned.dedup_by(|next, kept| apart(next.point, kept.point) < SPACING);
 
         let hits = &self.thinned;
         self.patches.clear();
@@ -67,11 +69,11 @@ impl Surface {
             Patch::fit(hit, &hits[around], index)
         }));
         if let Some((previous_keyframe, pose)) = previous_keyframe {
-            let (to_elder, from_elder) = (pose.inverse().transform(), pose.transform());
-            let turn = Pose { x: 0.0, y: 0.0, ..pose }.transform();
+            let (to_previous, from_previous) = (pose.inverse().transform(), pose.transform());
+            let turn = rotation(pose.heading);
             for patch in &mut self.patches {
-                if let Some(old) = previous_keyframe.near(to_elder(patch.centre)) {
-                    let (centre, normal) = (from_elder(old.centre), turn(old.normal));
+                if let Some(old) = previous_keyframe.near(to_previous(patch.centre)) {
+                    let (centre, normal) = (from_previous(old.centre), turn(old.normal));
                     patch.inherit(Patch { centre, normal, ..*old });
                 }
             }
@@ -158,25 +160,11 @@ impl Patch {
     /// The line through the neighbours of `hit`, if they lie on one.
     fn fit(hit: &Hit, around: &[Hit], source: usize) -> Option<Self> {
         let radius = 0.12 + 0.06 * hit.range;
-        let mut sums = [0.0; 6];
-        for other in around {
-            let [x, y] = minus(other.point, hit.point);
-            if x * x + y * y <= radius * radius {
-                for (sum, term) in sums.iter_mut().zip([1.0, x, y, x * x, x * y, y * y]) {
-                    *sum += term;
-                }
-            }
-        }
-        let [_, x, y, xx, xy, yy] = sums.map(|sum| sum / sums[0]);
-        let (xx, xy, yy) = (xx - x * x, xy - x * y, yy - y * y);
-
-        // The covariance's eigenvalues are the variances across the line and along it.
-        let half_gap = length([(xx - yy) / 2.0, xy]);
-        let (across, along) = ((xx + yy) / 2.0 - half_gap, (xx + yy) / 2.0 + half_gap);
-        let flat = across < (1.5 * hit.noise()).powi(2) && across < 0.1 * along;
-        let normal = if xx > yy { [xy, across - xx] } else { [across - yy, xy] };
-        (sums[0] >= 3.0 && flat).then(|| Self {
-            centre: [hit.point[0] + x, hit.point[1] + y],
+        let Line { centre, normal, variances: [along, across] } =
+            Line::fit(hit.point, radius, around.iter().map(|other| other.point))?;
+        let is_flat = across < (1.5 * hit.noise()).powi(2) && across < 0.1 * along;
+        is_flat.then(|| Self {
+            centre,
             normal: normal.map(|component| component / length(normal)),
             is_loose: false,
             source: source as u32,
@@ -200,16 +188,15 @@ impl Patch {
         let mix = |new: f64, old: f64| new + share * (old - new);
         let normal = [0, 1].map(|at| mix(self.normal[at], old.normal[at] * agreement.signum()));
         let gap = old.normal.map(|part| part * dot(offset, old.normal));
-        self.centre = [0, 1].map(|at| self.centre[at] + share * gap[at]);
+        self.centre = moved(self.centre, gap, share);
         self.normal = normal.map(|part| part / length(normal));
         self.weight += weight;
     }
 }
 
-/// A number below `BINS` that grows with the bearing, without the cost of an arctangent.
+/// A number below `BINS` that grows with the bearing.
 #[inline]
-fn bin([x, y]: Point) -> usize {
-    let half_turn = 1.0 - x / (x.abs() + y.abs());
-    let turn = 2.0 + half_turn.copysign(y);
+fn bin(point: Point) -> usize {
+    let turn = 2.0 + pseudo_angle(point);
     ((turn * (BINS / 4) as f64) as i32 as usize).min(BINS - 1)
 }

@@ -205,7 +205,7 @@ impl Tracker {
         // Along a bare wall, a match can slide far on noise alone, so there the prediction stands.
         let (support, back) = (Support::of(&self.fitting), pose.to(prior.pose));
         let pose = support.blind().take(usize::from(fit > 0.5)).fold(pose, |pose, way| {
-            let [x, y] = way.map(|part| part * dot([back.x, back.y], way));
+            let [x, y] = way.map(|part| part * dot(back.position(), way));
             pose.then(Pose { x, y, heading: 0.0 })
         });
         // If the walls clearly contradict the commands, those would only hold the match back.

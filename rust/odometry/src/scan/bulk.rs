@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use sidestep_geometry::{Point, cross, length, minus};
+use sidestep_geometry::{Point, apart, cross, length, minus};
 
 use crate::scan::beams::noise_at;
 use crate::scan::classes::WALL;
@@ -17,12 +17,11 @@ const JOINED: [f64; 2] = [0.05, 0.07];
 
 /// Reports each bulky stretch of `points`, which are in order of bearing around the origin.
 pub(crate) fn find_bulk(points: &[Point], mut report: impl FnMut(Range<usize>)) {
-    let are_joined = |&one: &Point, &next: &Point| {
-        length(minus(one, next)) < JOINED[0] + JOINED[1] * length(one)
-    };
+    let are_joined =
+        |&one: &Point, &next: &Point| apart(one, next) < JOINED[0] + JOINED[1] * length(one);
     let mut start = 0;
     for surface in points.chunk_by(are_joined) {
-        if surface.iter().any(|&point| length(minus(point, surface[0])) > THIN) {
+        if surface.iter().any(|&point| apart(point, surface[0]) > THIN) {
             split_at_bends(points, start..start + surface.len(), &mut report);
         }
         start += surface.len();

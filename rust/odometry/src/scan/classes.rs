@@ -25,7 +25,7 @@ pub(crate) fn classify_hits(Beams { hits, misses, .. }: &mut Beams) {
     }
 }
 
-fn apart(one: &Hit, other: &Hit) -> f64 {
+fn angle_between(one: &Hit, other: &Hit) -> f64 {
     let angle = (one.angle - other.angle).abs();
     angle.min((angle - std::f32::consts::TAU).abs()).into()
 }
@@ -33,7 +33,7 @@ fn apart(one: &Hit, other: &Hit) -> f64 {
 /// Allows for noise, and for a surface that slants away by up to 70 degrees.
 #[inline]
 fn are_joined(one: &Hit, next: &Hit) -> bool {
-    let gap = apart(one, next);
+    let gap = angle_between(one, next);
     let slack = 0.02 + one.range.min(next.range) * (0.04 + 3.0 * gap);
     (gap < WIDEST_GAP) & ((one.range - next.range).abs() < slack)
 }
@@ -41,14 +41,14 @@ fn are_joined(one: &Hit, next: &Hit) -> bool {
 fn judge(hits: &[Hit], start: usize, end: usize, wall: f64) -> HitClass {
     let (first, last, middle) = (&hits[start], &hits[end - 1], &hits[start.midpoint(end)]);
     if end - start > LONE {
-        let span = 2.0 * apart(first, middle).max(apart(middle, last));
+        let span = 2.0 * angle_between(first, middle).max(angle_between(middle, last));
         return if span * middle.range >= wall { HitClass::Wall } else { HitClass::Thing };
     }
     let (Some(before), Some(after)) = (hits.get(start.wrapping_sub(1)), hits.get(end)) else {
         return HitClass::Lone;
     };
     // Along a wall that slants away more sharply, the inverse of the range changes evenly.
-    let gaps = [apart(before, first), apart(first, after)];
+    let gaps = [angle_between(before, first), angle_between(first, after)];
     let even = (gaps[1] / before.range + gaps[0] / after.range) / (gaps[0] + gaps[1]);
     if (even * first.range - 1.0).abs() < 0.04 { HitClass::Thing } else { HitClass::Lone }
 }

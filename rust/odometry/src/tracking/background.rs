@@ -3,10 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use sidestep_geometry::{BEARINGS, Point, dot, minus};
+use sidestep_geometry::{BEARINGS, Point, apart, dot, minus};
 
 use crate::scan::beams::HitClass;
-use crate::tracking::apart;
 use crate::tracking::snapshot::Snapshot;
 use crate::tracking::spots::{Sight, Spot, girth, start_at_a_gap};
 use crate::tracking::thing::ROUND;

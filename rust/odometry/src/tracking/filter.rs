@@ -1,8 +1,6 @@
 //! A Kalman filter for a point that keeps its velocity, with the same errors in every direction.
 
-use sidestep_geometry::{Point, minus};
-
-use crate::tracking::moved;
+use sidestep_geometry::{Point, minus, moved};
 
 /// The variance that a velocity gains in a second.
 const AGILITY: f64 = 0.5;

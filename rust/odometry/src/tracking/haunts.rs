@@ -1,8 +1,7 @@
 //! Remembers where things move without going anywhere, as a curtain or a fan does.
 
-use sidestep_geometry::Point;
+use sidestep_geometry::{Point, apart};
 
-use crate::tracking::apart;
 use crate::tracking::journey::{PATIENCE, ROAM};
 
 /// A haunt forgets this many seconds of movement each second.

@@ -1,8 +1,6 @@
 //! Tells whether a thing is going somewhere, has settled, or only moves to and fro.
 
-use sidestep_geometry::Point;
-
-use crate::tracking::apart;
+use sidestep_geometry::{Point, apart};
 
 /// A thing has got somewhere each time that it is this many metres from where it last did.
 pub(crate) const ROAM: f64 = 1.2;

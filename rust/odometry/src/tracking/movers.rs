@@ -1,9 +1,8 @@
 //! The tracker: shares out each sweep's spots among the things that it follows.
 
-use sidestep_geometry::{BEARINGS, Point, Pose, Track, length};
+use sidestep_geometry::{BEARINGS, Point, Pose, Track, apart, length};
 
 use crate::scan::beams::HitClass;
-use crate::tracking::apart;
 use crate::tracking::background::Background;
 use crate::tracking::haunts::Haunts;
 use crate::tracking::proof::Unrest;

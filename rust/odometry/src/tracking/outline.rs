@@ -2,10 +2,9 @@
 
 use std::f64::consts::FRAC_PI_4;
 
-use sidestep_geometry::{Point, dot, length, minus};
+use sidestep_geometry::{Point, apart, dot, length, minus, moved};
 
 use crate::tracking::spots::{Spot, girth, runs};
-use crate::tracking::{apart, moved};
 
 /// The error of a centre that is measured well, in metres, plus this share of the range.
 const ERROR: [f64; 2] = [0.03, 0.004];

@@ -3,11 +3,10 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use sidestep_geometry::{BEARINGS, Point, Pose, dot, minus};
+use sidestep_geometry::{BEARINGS, Point, Pose, apart, dot, minus};
 
 use crate::scan::beams::{Hit, HitClass};
 use crate::scan::polar::{BIN, Echo, PolarScan};
-use crate::tracking::apart;
 
 /// Hits on one surface are no further apart than this many metres, plus this share of their range.
 const JOINED: [f64; 2] = [0.09, 0.035];
@@ -33,7 +32,7 @@ pub(crate) struct Sight<'a> {
 
 impl Sight<'_> {
     pub(crate) fn eye(&self) -> Point {
-        [self.scan.eye.x, self.scan.eye.y]
+        self.scan.eye.position()
     }
 
     #[inline]

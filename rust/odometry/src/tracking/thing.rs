@@ -1,6 +1,6 @@
 //! One thing that is followed, from the first hint that it moves until it is lost or settles.
 
-use sidestep_geometry::{Point, Track, dot, length, minus};
+use sidestep_geometry::{Point, Track, apart, dot, length, minus, moved};
 
 use crate::scan::beams::HitClass;
 use crate::tracking::filter::Filter;
@@ -10,7 +10,6 @@ use crate::tracking::outline::{between_legs, is_one_leg, within_rim};
 use crate::tracking::proof::{Proof, Unrest};
 use crate::tracking::snapshot::Snapshot;
 use crate::tracking::spots::{Sight, Spot, girth, runs};
-use crate::tracking::{apart, moved};
 
 /// A thing is round, and not a pair of legs, if its girth is between these, in metres.
 pub(crate) const ROUND: [f64; 2] = [0.19, 0.7];
