@@ -6,14 +6,14 @@ use crate::integrity::account::{Account, Doubt};
 use crate::integrity::carry::CarryCheck;
 use crate::integrity::outside::OutsidePose;
 use crate::integrity::wall_slip::WallSlipEstimator;
-use crate::matching::matcher::Skew;
+use crate::matching::align::Skew;
+use crate::matching::matcher::{MatchedMotion, Matcher};
 use crate::matching::motion::{Command, Commands, Motion, Times};
-use crate::matching::tracker::{MatchedMotion, Tracker};
 use crate::scan::beams::{Beams, Hit, Scanner, Sweep};
 use crate::scan::classes::classify_hits;
 use crate::scan::front::{FrontEnd, Scene};
-use crate::tracking::movers::Movers;
 use crate::tracking::spots::Sight;
+use crate::tracking::tracker::Tracker;
 
 /// Stamps are irregular if they are further apart, or closer together, than usual by this factor.
 const IRREGULAR: f64 = 1.4;
@@ -31,7 +31,7 @@ pub struct Estimate {
     pub is_suspect: bool,
     /// Whether the last step was a guess that driving at a slant to a wall might check.
     pub is_guess: bool,
-    /// Its velocity then.
+    /// The robot's velocity at the sweep's end.
     pub velocity: Twist,
     /// What it saw from there.
     pub scene: Scene,
@@ -49,13 +49,13 @@ pub struct Odometry {
     told: Twist,
     stamp: Option<f64>,
     /// The time from one stamp to the next, of late.
-    usual: f64,
+    period: f64,
     last_ranges: Vec<f32>,
     is_repeat: bool,
     beams: Beams,
     front: FrontEnd,
-    movers: Movers,
     tracker: Tracker,
+    matcher: Matcher,
     wall_slip: WallSlipEstimator,
     outside: Option<OutsidePose>,
     carry: CarryCheck,
@@ -67,7 +67,7 @@ impl Odometry {
     /// Starts at the origin.
     pub fn new(scanner: Scanner, limits: Limits) -> Self {
         Self {
-            usual: scanner.period,
+            period: scanner.period,
             scanner,
             limits,
             commands: Commands::default(),
@@ -78,11 +78,11 @@ impl Odometry {
             is_repeat: false,
             beams: Beams::default(),
             front: FrontEnd::new(),
-            movers: Movers::new(),
-            tracker: Tracker::new(Pose::ORIGIN),
+            tracker: Tracker::new(),
+            matcher: Matcher::new(Pose::ORIGIN),
             wall_slip: WallSlipEstimator::default(),
             outside: None,
-            carry: CarryCheck::NEW,
+            carry: CarryCheck::default(),
             account: Account::default(),
             estimate: Estimate::default(),
         }
@@ -91,7 +91,7 @@ impl Odometry {
     /// Takes over from an earlier odometry, given its last input and what it made of that.
     pub fn resume(&mut self, sweep: &Sweep, given: Option<Pose>, last: &Estimate) {
         [self.estimate.velocity, self.commanded, self.told] = [last.velocity; 3];
-        (self.account, self.tracker.pose) = (Account::new(last.pose, last.doubt), last.matched);
+        (self.account, self.matcher.pose) = (Account::new(last.pose, last.doubt), last.matched);
         self.update(sweep, None);
         self.outside = given.map(|given| OutsidePose::new(given, last.pose));
     }
@@ -99,8 +99,8 @@ impl Odometry {
     /// Notes a command, as a hint of the motion to come.
     pub fn hear(&mut self, command: Command) {
         // The first command answers the first sweep, which became a keyframe with no guide.
-        if self.commands.is_empty() && !self.movers.is_calm() {
-            mark_loose(&mut self.tracker, &self.movers);
+        if self.commands.is_empty() && !self.tracker.is_calm() {
+            mark_loose(&mut self.matcher, &self.tracker);
         }
         self.commands.push(command);
     }
@@ -109,69 +109,40 @@ impl Odometry {
     pub fn update(&mut self, sweep: &Sweep, given: Option<Pose>) -> &Estimate {
         self.read(sweep);
         let previous = self.stamp.replace(sweep.stamp);
-        let times = Times {
-            previous: previous.unwrap_or(sweep.stamp).min(sweep.stamp),
-            start: sweep.stamp - sweep.duration,
-            end: sweep.stamp,
-        };
+        let times = Times::new(previous.unwrap_or(sweep.stamp).min(sweep.stamp), sweep);
         let rolled = given.zip(self.outside.as_ref()).map(|(now, last)| last.given.to(now));
         let is_guided = given.is_some() || !self.commands.is_empty();
         // With nothing else to go by, a false track would take away the hits that could correct it.
-        self.tracker.ignore(self.movers.expected(sweep.stamp).filter(|_| is_guided));
+        self.matcher.ignore(self.tracker.expected(sweep.stamp).filter(|_| is_guided));
         let matched = match rolled {
-            Some(step) => self.follow(step, times),
-            None => self.reckon(times),
+            Some(step) => self.match_given(step, times),
+            None => self.match_commanded(times),
         };
         self.advance(&matched, rolled.and(given));
         if let (Some(pose), None) = (given, rolled) {
             // The first pose from outside sets the frame.
-            (self.tracker, self.front) = (Tracker::new(pose), FrontEnd::new());
-            (self.account.pose, self.carry) = (pose, CarryCheck::NEW);
+            (self.matcher, self.front) = (Matcher::new(pose), FrontEnd::new());
+            (self.account.pose, self.carry) = (pose, CarryCheck::default());
             self.outside = Some(OutsidePose::new(pose, pose));
-            self.movers.forget();
+            self.tracker.forget();
         }
         if previous.is_some() {
-            let elapsed = (times.end - times.previous).clamp(self.usual / 2.0, 1.5 * self.usual);
-            self.usual += 0.2 * (elapsed - self.usual);
+            let elapsed = times.elapsed().clamp(self.period / 2.0, 1.5 * self.period);
+            self.period += 0.2 * (elapsed - self.period);
         }
 
-        let MatchedMotion { motion, skew, fit, support, .. } = &matched;
-        let motion = motion.skewed(*skew);
-        for hit in &mut self.beams.hits {
-            hit.point = motion.deskew(hit);
-        }
-        let Self { scanner, beams, front, movers, tracker, account, estimate, .. } = self;
-        front.weigh(scanner, beams, tracker.pose, |age| motion.heading(age), &mut estimate.scene);
-        let Sweep { stamp, duration, .. } = *sweep;
-        let (pose, scan, scene) = (tracker.pose, front.latest(), &mut estimate.scene);
-        if self.is_repeat {
-            movers.coast(stamp);
-        } else {
-            if self.carry.was_carried(scan, &matched, scanner.max_range, movers.is_calm()) {
-                account.carries += 1;
-                movers.forget();
-            }
-            if self.carry.is_suspect {
-                movers.coast(stamp);
-            } else {
-                let (view, hits, nearest) = (&scene.view, &beams.hits, front.nearest());
-                let sight = Sight { stamp, duration, pose, scan, view, hits, nearest };
-                let was_ready = movers.is_ready();
-                movers.see(&sight);
-                if tracker.is_keyframe_due(hits, *fit, movers.is_ready() && !was_ready) {
-                    renew_keyframe(tracker, movers, hits, *fit, is_guided);
-                    account.count_keyframe(support);
-                }
-            }
-        }
-        scene.mover = movers.publish(pose, &mut scene.tracks);
+        self.weigh(&matched.motion.skewed(matched.skew), self.matcher.pose);
+        self.track(sweep, &matched, is_guided);
+
+        let Self { matcher, tracker, account, estimate, .. } = self;
+        estimate.scene.mover = tracker.publish(matcher.pose, &mut estimate.scene.tracks);
         // Wheels are believed along a bare wall, but may have slipped since it was last measured.
         let unmeasured = rolled.map_or(0.0, |_| self.wall_slip.unmeasured());
-        let doubt = account.doubt(support.directions[0], unmeasured);
-        let is_guess = rolled.is_none() || support.is_by_a_wall();
+        let doubt = account.doubt(matched.support.directions[0], unmeasured);
+        let is_guess = rolled.is_none() || matched.support.is_by_a_wall();
         estimate.is_guess = is_guess && doubt.guessed[0] > estimate.doubt.guessed[0];
         estimate.doubt = doubt;
-        (estimate.pose, estimate.matched) = (account.pose, tracker.pose);
+        (estimate.pose, estimate.matched) = (account.pose, matcher.pose);
         estimate.is_suspect = self.carry.is_suspect;
         estimate
     }
@@ -182,16 +153,11 @@ impl Odometry {
     pub fn place(&mut self, sweep: &Sweep, pose: Pose) -> &Estimate {
         self.read(sweep);
         let previous = self.stamp.replace(sweep.stamp).unwrap_or(sweep.stamp);
-        let times = Times { previous, start: sweep.stamp - sweep.duration, end: sweep.stamp };
-        let Self { scanner, beams, front, estimate, .. } = self;
-        estimate.velocity = rate(estimate.pose.to(pose), times.end - previous);
-        (estimate.pose, estimate.matched) = (pose, pose);
-        let motion = Motion::steady(times, estimate.velocity);
-        for hit in &mut beams.hits {
-            hit.point = motion.deskew(hit);
-        }
-        front.weigh(scanner, beams, pose, |age| motion.heading(age), &mut estimate.scene);
-        estimate
+        let (times, estimate) = (Times::new(previous, sweep), &mut self.estimate);
+        let velocity = rate(estimate.pose.to(pose), times.elapsed());
+        (estimate.pose, estimate.matched, estimate.velocity) = (pose, pose, velocity);
+        self.weigh(&Motion::steady(times, velocity), pose);
+        &self.estimate
     }
 
     /// What a sweep shows with no others to go by, and as if the robot stood still.
@@ -204,20 +170,52 @@ impl Odometry {
 
     fn read(&mut self, sweep: &Sweep) {
         // Identical ranges mean a repeated sweep. Do not use it to detect slip.
-        self.is_repeat = self
-            .last_ranges
-            .iter()
-            .map(|r| r.to_bits())
-            .eq(sweep.ranges.iter().map(|r| r.to_bits()));
+        let bits = |range: &f32| range.to_bits();
+        self.is_repeat = self.last_ranges.iter().map(bits).eq(sweep.ranges.iter().map(bits));
         self.last_ranges.clear();
         self.last_ranges.extend(sweep.ranges);
         self.beams.read(&self.scanner, sweep);
         classify_hits(&mut self.beams);
     }
 
+    /// De-skews the hits by the motion that led to `pose`, and finds the scene that they show.
+    fn weigh(&mut self, motion: &Motion, pose: Pose) {
+        let Self { scanner, beams, front, estimate, .. } = self;
+        for hit in &mut beams.hits {
+            hit.point = motion.deskew(hit);
+        }
+        front.weigh(scanner, beams, pose, |age| motion.heading(age), &mut estimate.scene);
+    }
+
+    /// Follows what moves, and renews the keyframe, unless the sweep is old or from somewhere else.
+    fn track(
+        &mut self,
+        &Sweep { stamp, duration, .. }: &Sweep,
+        seen: &MatchedMotion,
+        is_guided: bool,
+    ) {
+        let Self { front, carry, matcher, tracker, account, .. } = self;
+        let (scan, range) = (front.latest(), self.scanner.max_range);
+        if !self.is_repeat && carry.was_carried(scan, seen, range, tracker.is_calm()) {
+            account.carries += 1;
+            tracker.forget();
+        }
+        if self.is_repeat || carry.is_suspect {
+            tracker.coast(stamp);
+            return;
+        }
+        let (view, hits, nearest) = (&self.estimate.scene.view, &self.beams.hits, front.nearest());
+        let was_ready = tracker.is_ready();
+        tracker.see(&Sight { stamp, duration, pose: matcher.pose, scan, view, hits, nearest });
+        if matcher.is_keyframe_due(hits, seen.fit, tracker.is_ready() && !was_ready) {
+            renew_keyframe(matcher, tracker, hits, seen.fit, is_guided);
+            account.count_keyframe(&seen.support);
+        }
+    }
+
     /// Finds the motion by matching, from a guess by the commands.
-    fn reckon(&mut self, times: Times) -> MatchedMotion {
-        let (velocity, elapsed) = (self.estimate.velocity, times.end - times.previous);
+    fn match_commanded(&mut self, times: Times) -> MatchedMotion {
+        let (velocity, elapsed) = (self.estimate.velocity, times.elapsed());
         let expected = if self.commands.is_empty() {
             (Motion::steady(times, velocity), false)
         } else {
@@ -226,12 +224,12 @@ impl Odometry {
             self.commanded = motion.final_velocity;
             (motion, true)
         };
-        let is_regular = (1.0 / IRREGULAR..IRREGULAR).contains(&(elapsed / self.usual));
+        let is_regular = (1.0 / IRREGULAR..IRREGULAR).contains(&(elapsed / self.period));
         let on_time =
-            (Times { previous: times.end - self.usual, ..times }, expected.0.final_velocity);
+            (Times { previous: times.end - self.period, ..times }, expected.0.final_velocity);
         let others = (!is_regular && elapsed > 0.0).then_some(on_time).into_iter();
         let others = others.chain([(times, velocity), (times, Twist::REST)]);
-        let matched = self.tracker.best_match(&self.beams.hits, expected, times, others);
+        let matched = self.matcher.best_match(&self.beams.hits, expected, times, others);
 
         // Encoders give a good step, but a poor speed: their readings are so close together that
         // a small error in the time of one is a large share of the interval.
@@ -248,16 +246,16 @@ impl Odometry {
     }
 
     /// Finds the motion by matching, from a guess by the step of an outside pose.
-    fn follow(&mut self, step: Pose, times: Times) -> MatchedMotion {
-        let elapsed = times.end - times.previous;
-        let is_bunched = elapsed * IRREGULAR < self.usual;
-        let seconds = if is_bunched && elapsed > 0.0 { self.usual } else { elapsed };
+    fn match_given(&mut self, step: Pose, times: Times) -> MatchedMotion {
+        let elapsed = times.elapsed();
+        let is_bunched = elapsed * IRREGULAR < self.period;
+        let seconds = if is_bunched && elapsed > 0.0 { self.period } else { elapsed };
         let (velocity, before) = (rate(step, seconds), self.estimate.velocity);
         let mut motion = Motion::steady(times, velocity);
         motion.step = step;
         let others = [before, Twist::REST, Twist { v: 0.0, ..velocity }].map(|it| (times, it));
         let hits = if self.is_repeat { &[][..] } else { &self.beams.hits };
-        let seen = self.tracker.best_match(hits, (motion.clone(), true), times, others);
+        let seen = self.matcher.best_match(hits, (motion.clone(), true), times, others);
 
         // The given motion is the steadier, wherever the sweep roughly agrees.
         let differs = |told: f64, got: f64, noise| {
@@ -280,17 +278,17 @@ impl Odometry {
 
     /// Moves the pose on, and accounts for whatever the match left open.
     fn advance(&mut self, seen: &MatchedMotion, given: Option<Pose>) {
-        let Self { tracker, wall_slip, account, .. } = self;
-        let before = tracker.pose;
-        tracker.accept(seen);
-        let stretch = wall_slip.add(seen, tracker.pose.heading, given.is_some());
-        tracker.pose = stretch.map_or(tracker.pose, |it| tracker.pose.then(it.correction));
+        let Self { matcher, wall_slip, account, .. } = self;
+        let before = matcher.pose;
+        matcher.accept(seen);
+        let stretch = wall_slip.add(seen, matcher.pose.heading, given.is_some());
+        matcher.pose = stretch.map_or(matcher.pose, |it| matcher.pose.then(it.correction));
         self.estimate.velocity.v *= wall_slip.slip.unwrap_or(1.0);
 
         account.pose = self
             .outside
             .as_mut()
-            .map_or(tracker.pose, |outside| outside.weigh(given, [before, tracker.pose], account));
+            .map_or(matcher.pose, |outside| outside.weigh(given, [before, matcher.pose], account));
         // Commands say nothing of whether the robot moved. Wheels are mostly right.
         let risk = match given {
             Some(_) if seen.support.is_by_a_wall() && !wall_slip.is_overdue() => 0.0,
@@ -307,21 +305,27 @@ impl Odometry {
 /// Makes a keyframe of the de-skewed `hits`, in which nothing that moves has a say.
 ///
 /// The robot `is_guided` if it has wheels or commands to go by.
-fn renew_keyframe(tracker: &mut Tracker, movers: &Movers, hits: &[Hit], fit: f64, is_guided: bool) {
-    if is_guided && !movers.is_calm() {
-        tracker.renew_keyframe(hits.iter(), fit);
-        mark_loose(tracker, movers);
+fn renew_keyframe(
+    matcher: &mut Matcher,
+    tracker: &Tracker,
+    hits: &[Hit],
+    fit: f64,
+    is_guided: bool,
+) {
+    if is_guided && !tracker.is_calm() {
+        matcher.renew_keyframe(hits.iter(), fit);
+        mark_loose(matcher, tracker);
     } else {
-        let to_world = tracker.pose.transform();
-        tracker
-            .renew_keyframe(hits.iter().filter(|hit| !movers.may_move(to_world(hit.point))), fit);
+        let to_world = matcher.pose.transform();
+        matcher
+            .renew_keyframe(hits.iter().filter(|hit| !tracker.may_move(to_world(hit.point))), fit);
     }
 }
 
 /// One near body would outweigh all the far walls, so bulk must first be seen to stay put.
-fn mark_loose(tracker: &mut Tracker, movers: &Movers) {
-    tracker.mark_loose(|place, is_bulky| {
-        movers.may_move(place) || (is_bulky && !movers.has_stayed(place))
+fn mark_loose(matcher: &mut Matcher, tracker: &Tracker) {
+    matcher.mark_loose(|place, is_bulky| {
+        tracker.may_move(place) || (is_bulky && !tracker.has_stayed(place))
     });
 }
 

@@ -23,9 +23,9 @@ const STRAYING: f64 = 0.005;
 pub struct Doubt {
     /// The sum of every step's covariance, each as an error of the whole frame about its origin.
     pub drift: Matrix3<f64>,
-    /// The metres that were guessed along one direction and across it, and that direction.
+    /// The metres that were guessed along one direction and across it, and that direction's angle.
     pub guessed: [f64; 3],
-    /// How many times the robot has been moved to an unknown place. The others leave that out.
+    /// How many times the robot has been moved to an unknown place. The drift leaves that out.
     pub carries: u32,
 }
 
@@ -37,20 +37,22 @@ pub(crate) struct Account {
     drift: Matrix3<f64>,
     /// The deviations of the unchecked steps since the last keyframe that was matched in full.
     unchecked: [f64; 3],
-    /// What was guessed up to the keyframe, and since.
-    guessed: [Matrix2<f64>; 2],
+    /// What was guessed up to the keyframe, for good.
+    guessed: Matrix2<f64>,
+    /// What has been guessed since, which a full match would clear.
+    guessed_since: Matrix2<f64>,
 }
 
 impl Account {
     pub(crate) fn new(pose: Pose, Doubt { drift, guessed, carries }: Doubt) -> Self {
         let ([most, least, _], (sin, cos)) = (guessed, guessed[2].sin_cos());
         let guessed = ellipse_along([cos, sin]) * most + ellipse_along([-sin, cos]) * least;
-        Self { pose, carries, drift, unchecked: [0.0; 3], guessed: [guessed, Matrix2::zeros()] }
+        Self { pose, carries, drift, guessed, ..Self::default() }
     }
 
     /// All the doubt, with some more metres guessed along a direction in the robot's frame.
     pub(crate) fn doubt(&self, direction: Point, metres: f64) -> Doubt {
-        let guessed = axes(self.guessed[0] + self.guessed[1] + self.along(direction) * metres);
+        let guessed = axes(self.guessed + self.guessed_since + self.along(direction) * metres);
         Doubt { drift: self.drift, guessed, carries: self.carries }
     }
 
@@ -74,10 +76,11 @@ impl Account {
         }
         self.add_drift(support.directions[0], variances);
         if support.blind().next().is_none() {
-            self.guessed[1] = Matrix2::zeros();
+            self.guessed_since = Matrix2::zeros();
         }
         for direction in support.blind() {
-            self.guessed[1] += self.along(direction) * risk * dot(step.position(), direction).abs();
+            self.guessed_since +=
+                self.along(direction) * risk * dot(step.position(), direction).abs();
         }
     }
 
@@ -93,8 +96,8 @@ impl Account {
 
     /// Closes the count of what was guessed, with this many metres more or fewer along a direction.
     pub(crate) fn settle(&mut self, direction: Point, metres: f64) {
-        let [before, since] = self.guessed;
-        self.guessed = [before + since + self.along(direction) * metres, Matrix2::zeros()];
+        self.guessed += std::mem::take(&mut self.guessed_since);
+        self.guessed += self.along(direction) * metres;
     }
 
     /// The covariance of the robot's pose, along its own axes.

@@ -3,4 +3,5 @@
 pub(crate) mod account;
 pub(crate) mod carry;
 pub(crate) mod outside;
+mod push;
 pub(crate) mod wall_slip;

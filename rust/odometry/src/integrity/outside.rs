@@ -9,17 +9,18 @@ use crate::integrity::account::Account;
 
 /// It is overruled once the sweeps put the robot this far from it, in metres or in radians.
 const SLACK: [f64; 2] = [0.15, 0.05];
-/// A difference that can be explained is forgiven over about this many metres of driving.
-const FORGIVING: f64 = 4.0;
-/// Drift explains the first of these, in standard deviations. A scanner whose ranges or mount are a
-/// little off explains the second, as a share of the distance from the start.
-const EXPLAINED: [f64; 2] = [4.0, 0.02];
+/// A difference that can be explained decays over about this many metres of driving.
+const DECAY_METRES: f64 = 4.0;
+/// Drift explains a difference of this many standard deviations.
+const DRIFT_DEVIATIONS: f64 = 4.0;
+/// A scanner whose ranges or mount are a little off explains this share of the distance from the start.
+const SCALE_ERROR: f64 = 0.02;
 
 #[derive(Debug)]
 pub(crate) struct OutsidePose {
     pub(crate) given: Pose,
     start: Pose,
-    /// Where the sweeps put the robot, as seen from the given pose, less what has been forgiven.
+    /// Where the sweeps put the robot, as seen from the given pose, less what has decayed.
     offset: Pose,
     pub(crate) is_overruled: bool,
 }
@@ -46,23 +47,22 @@ impl OutsidePose {
         };
         let (difference, offset) =
             (given.to(matched), given.to(self.given.then(self.offset).then(seen)));
-        self.is_overruled = strain(offset) > if self.is_overruled { 0.5 } else { 1.0 };
+        self.is_overruled = share_of_slack(offset) > if self.is_overruled { 0.5 } else { 1.0 };
 
-        let metres = EXPLAINED[0] * (drift.m11 + drift.m22).sqrt()
-            + EXPLAINED[1] * self.start.to(given).distance();
+        let metres = DRIFT_DEVIATIONS * (drift.m11 + drift.m22).sqrt()
+            + SCALE_ERROR * self.start.to(given).distance();
         let is_explained = difference.distance() <= metres
-            && difference.heading.abs() <= EXPLAINED[0] * drift.m33.sqrt();
-        // What was forgiven in error is taken back just as gently, so that the pose does not leap.
+            && difference.heading.abs() <= DRIFT_DEVIATIONS * drift.m33.sqrt();
+        // What decayed in error is restored just as gently, so that the pose does not leap.
         let aim = if is_explained && !self.is_overruled { Pose::ORIGIN } else { difference };
         let gap = offset.to(aim);
-        let share = (seen.distance() / FORGIVING).min(1.0) / strain(gap).max(1.0);
+        let share = (seen.distance() / DECAY_METRES).min(1.0) / share_of_slack(gap).max(1.0);
         let nudge = [gap.x, gap.y, gap.heading].map(|part| share * part);
         (self.given, self.offset) = (given, offset.then(nudge.into()));
         if self.is_overruled { given.then(self.offset) } else { given }
     }
 }
 
-/// How much of the slack an offset takes up.
-fn strain(offset: Pose) -> f64 {
+fn share_of_slack(offset: Pose) -> f64 {
     (offset.distance() / SLACK[0]).max(offset.heading.abs() / SLACK[1])
 }

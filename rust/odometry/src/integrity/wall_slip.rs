@@ -3,9 +3,11 @@
 //! Wheels roll straight ahead. So a robot that drives at a slant to a wall, and closes on it only half
 //! as fast as was expected, has also come only half as far along it. That share is its *grip*.
 
+use std::ops::Range;
+
 use sidestep_geometry::{Point, Pose, dot, length, moved, rotation};
 
-use crate::matching::tracker::MatchedMotion;
+use crate::matching::matcher::MatchedMotion;
 
 /// The sine of the least slant that says anything. A scanner may be mounted a few degrees askew.
 const SLANT: f64 = 0.1;
@@ -13,15 +15,19 @@ const SLANT: f64 = 0.1;
 const ACROSS: f64 = 0.025;
 /// It vouches for at most this many metres along the wall.
 const ALONG: f64 = 0.4;
-/// The share that is still in doubt of a commanded stretch once measured, and of a correction to wheels.
-const MEASURED: [f64; 2] = [0.02, 0.15];
-/// Wheels that count their own turns are more exact than one measurement. They are corrected only once
-/// they are out by the first of these, in metres, over about the second.
-const COUNTED: [f64; 2] = [0.1, 2.5];
+/// Once a commanded stretch has been measured, this share of it is still in doubt.
+const STRETCH_DOUBT: f64 = 0.02;
+/// So is this share of a correction to the encoders.
+const CORRECTION_DOUBT: f64 = 0.15;
+/// Encoders are more exact than one measurement. They are corrected only once they are out by this
+/// many metres,
+const ENCODER_SLACK: f64 = 0.1;
+/// over about this many.
+const ENCODER_SPAN: f64 = 2.5;
 /// A grip under this is a slip. Any nearer to 1 may be noise, which must not reach the speed.
 const SLIP: f64 = 0.6;
 /// With a grip outside this range the robot is not rolling: it is being held or carried.
-const ROLLING: [f64; 2] = [0.15, 1.7];
+const ROLLING: Range<f64> = 0.15..1.7;
 
 /// A stretch along the wall that has been measured.
 #[derive(Clone, Copy, Debug)]
@@ -39,8 +45,8 @@ pub(crate) struct WallSlipEstimator {
     length: f64,
     /// The metres across that were expected, and those that were seen.
     across: [f64; 2],
-    /// The correction that counting wheels have been spared of late, on the floor.
-    owed: Point,
+    /// The correction to the encoders that is still too small to make, on the floor.
+    pending: Point,
     /// The last stretch's grip if it was a slip, while the robot is still at a slant.
     pub(crate) slip: Option<f64>,
     /// Whether the last stretch contradicted the wheels.
@@ -53,17 +59,17 @@ impl WallSlipEstimator {
         self.length > 0.99 * ALONG
     }
 
-    /// The metres that counting wheels may have slipped by, before a measurement can show it.
+    /// The metres that encoders may have slipped by, before a measurement can show it.
     pub(crate) fn unmeasured(&self) -> f64 {
-        0.75 * self.length + length(self.owed)
+        0.75 * self.length + length(self.pending)
     }
 
-    /// Adds a step that ended at `heading`. `is_counted` says that wheels gave the expected one.
+    /// Adds a step that ended at `heading`. With `has_encoders`, they gave the expected one.
     pub(crate) fn add(
         &mut self,
         seen: &MatchedMotion,
         heading: f64,
-        is_counted: bool,
+        has_encoders: bool,
     ) -> Option<WallStretch> {
         if !seen.support.is_by_a_wall() {
             *self = Self::default();
@@ -88,18 +94,18 @@ impl WallSlipEstimator {
             return None;
         }
         let (last, grip) = (*self, self.across[1] / self.across[0]);
-        let (excess, kept) = (grip.clamp(0.0, ROLLING[1]) - 1.0, 1.0 - last.length / COUNTED[1]);
-        let owed = [0, 1].map(|axis| kept * last.owed[axis] + excess * last.along[axis]);
+        let (excess, kept) = (grip.clamp(0.0, ROLLING.end) - 1.0, 1.0 - last.length / ENCODER_SPAN);
+        let pending = [0, 1].map(|axis| kept * last.pending[axis] + excess * last.along[axis]);
         let slip = (grip < SLIP).then_some(grip);
-        if is_counted && length(owed) < COUNTED[0] {
-            *self = Self { owed, slip, ..Self::default() };
+        if has_encoders && length(pending) < ENCODER_SLACK {
+            *self = Self { pending, slip, ..Self::default() };
             return None;
         }
         *self = Self { is_contradicted: true, slip, ..Self::default() };
-        let [x, y] = rotation(-heading)(owed);
-        let guessed = match (ROLLING[0]..ROLLING[1]).contains(&grip) {
-            true if is_counted => MEASURED[1] * length(owed),
-            true => (MEASURED[0] - 1.0) * last.length,
+        let [x, y] = rotation(-heading)(pending);
+        let guessed = match ROLLING.contains(&grip) {
+            true if has_encoders => CORRECTION_DOUBT * length(pending),
+            true => (STRETCH_DOUBT - 1.0) * last.length,
             false => 0.75 * ALONG,
         };
         Some(WallStretch { correction: Pose { x, y, heading: 0.0 }, guessed })

@@ -2,7 +2,7 @@
 
 use sidestep_geometry::{Point, Pose, length};
 
-use crate::matching::matcher::{MATCHED_POINTS, Prior, align};
+use crate::matching::align::{MATCHED_POINTS, Prior, align};
 use crate::matching::surface::Surface;
 use crate::scan::beams::{Hit, HitClass};
 

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use sidestep_geometry::{Limits, Point, Pose, Twist, minus, wrap_angle};
 
-use crate::matching::matcher::Skew;
-use crate::scan::beams::Hit;
+use crate::matching::align::Skew;
+use crate::scan::beams::{Hit, Sweep};
 
 /// A sweep's motion is followed in this many straight pieces, and so is the pause before it.
 const STEPS: usize = 16;
@@ -61,6 +61,16 @@ pub(crate) struct Times {
     pub(crate) previous: f64,
     pub(crate) start: f64,
     pub(crate) end: f64,
+}
+
+impl Times {
+    pub(crate) fn new(previous: f64, sweep: &Sweep) -> Self {
+        Self { previous, start: sweep.stamp - sweep.duration, end: sweep.stamp }
+    }
+
+    pub(crate) fn elapsed(self) -> f64 {
+        self.end - self.previous
+    }
 }
 
 /// One guess at the motion.
@@ -155,21 +165,31 @@ impl Motion {
     /// The robot's heading at `age`, against that at the end of the sweep.
     #[inline]
     pub(crate) fn heading(&self, age: f64) -> f64 {
-        let place = age * STEPS as f64;
-        let index = (place as i32).clamp(0, STEPS as i32 - 1);
-        let (newer, older) = (self.headings[index as usize], self.headings[index as usize + 1]);
-        newer + (place - f64::from(index)) * wrap_angle(older - newer)
+        let (index, share) = piece_at(age);
+        let (newer, older) = (self.headings[index], self.headings[index + 1]);
+        newer + share * wrap_angle(older - newer)
     }
 
     /// Where `hit` lies as seen from the end of the sweep.
     #[inline]
     pub(crate) fn deskew(&self, hit: &Hit) -> Point {
-        let place = hit.age * STEPS as f64;
-        let index = (place as i32).clamp(0, STEPS as i32 - 1);
-        let (newer, older, share) =
-            (self.trail[index as usize], self.trail[index as usize + 1], place - f64::from(index));
+        let (index, share) = piece_at(hit.age);
+        let (newer, older) = (self.trail[index], self.trail[index + 1]);
         let [x, y, cos, sin] = std::array::from_fn(|i| newer[i] + share * (older[i] - newer[i]));
         let [forward, left] = hit.point;
         [x + cos * forward - sin * left, y + sin * forward + cos * left]
     }
+}
+
+/// The piece of a sweep that holds this age, and the share of it that is newer.
+#[inline]
+fn piece_at(age: f64) -> (usize, f64) {
+    let place = age * STEPS as f64;
+    let index = (place as i32).clamp(0, STEPS as i32 - 1);
+    (index as usize, place - f64::from(index))
+}
+
+/// The part of a turn that is beyond `allowed`, or the other way from it.
+pub(crate) fn excess_turn(turn: f64, allowed: f64) -> f64 {
+    turn - turn.clamp(allowed.min(0.0), allowed.max(0.0))
 }

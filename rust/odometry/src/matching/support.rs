@@ -8,7 +8,7 @@ const VAGUEST: f64 = 0.032;
 
 /// A point that fits the keyframe.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Hold {
+pub(crate) struct Inlier {
     pub(crate) normal: Point,
     /// How far a turn of one radian would move it along the normal.
     pub(crate) lever: f64,
@@ -28,26 +28,32 @@ pub(crate) struct Support {
 impl Support {
     pub(crate) const NONE: Self = Self { directions: [[1.0, 0.0], [0.0, 1.0]], spreads: [None; 3] };
 
-    pub(crate) fn of(holds: &[Hold]) -> Self {
-        let facing = holds.iter().map(|hold| ellipse_along(hold.normal) * hold.weight).sum();
+    pub(crate) fn of(inliers: &[Inlier]) -> Self {
+        let facing =
+            inliers.iter().map(|inlier| ellipse_along(inlier.normal) * inlier.weight).sum();
         let (sin, cos) = axes(facing)[2].sin_cos();
         let directions = [[-sin, cos], [cos, sin]];
-        // The normals of a bare wall waver, which must not pass for a hold along it.
-        let spread = |slope: &dyn Fn(&Hold) -> f64| {
-            let shares = holds.iter().map(|hold| (slope(hold).powi(2), hold.weight));
+        // The normals of a bare wall waver, which must not pass for a constraint along it.
+        let spread = |slope: &dyn Fn(&Inlier) -> f64| {
+            let shares = inliers.iter().map(|inlier| (slope(inlier).powi(2), inlier.weight));
             let facing = shares.filter(|&(share, _)| share > 0.25);
             let (count, sum) = facing
                 .fold((0, 0.0), |(count, sum), (share, weight)| (count + 1, sum + share * weight));
             Some(f64::sqrt(sum).recip()).filter(|&spread| count >= 3 && spread <= VAGUEST)
         };
-        let [worse, better] = directions.map(|way| spread(&|hold| dot(hold.normal, way)));
-        Self { directions, spreads: [worse, better, spread(&|hold| hold.lever)] }
+        let [worse, better] = directions.map(|way| spread(&|inlier| dot(inlier.normal, way)));
+        Self { directions, spreads: [worse, better, spread(&|inlier| inlier.lever)] }
     }
 
     /// The directions along which the match says nothing.
     pub(crate) fn blind(&self) -> impl Iterator<Item = Point> {
         let pairs = self.directions.into_iter().zip(self.spreads);
         pairs.filter_map(|(direction, spread)| spread.is_none().then_some(direction))
+    }
+
+    /// Whether it fixes the position in every direction.
+    pub(crate) fn is_constrained(&self) -> bool {
+        self.weakest().is_some()
     }
 
     /// Whether it fixes the position only across a bare wall.

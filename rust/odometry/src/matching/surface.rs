@@ -18,9 +18,11 @@ const WINDOW: usize = 3;
 const SAME_WAY: f64 = 0.7;
 /// They must also be this close, as multiples of the noise: across the surface, and along it.
 const SAME_PLACE: [f64; 2] = [3.0, 8.0];
-/// A new sighting shares the error of the pose that it was made from. So an old one's weight is
-/// multiplied by the first of these, up to the second times the new one's.
-const SENIORITY: [f64; 2] = [4.0, 20.0];
+/// A new sighting shares the error of the pose that it was made from, so an old one's weight is
+/// multiplied by this.
+const OLD_WEIGHT: f64 = 4.0;
+/// It never counts for more than this many new ones.
+const MOST_OLD_WEIGHT: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Patch {
@@ -79,7 +81,6 @@ impl Surface {
             }
         }
         self.patches.sort_unstable_by_key(|patch| bin(patch.centre));
-
         self.has_loose_patches = false;
 
         self.first.clear();
@@ -183,7 +184,7 @@ impl Patch {
         {
             return;
         }
-        let weight = (SENIORITY[0] * old.weight).min(SENIORITY[1] * self.weight);
+        let weight = (OLD_WEIGHT * old.weight).min(MOST_OLD_WEIGHT * self.weight);
         let share = weight / (weight + self.weight);
         let mix = |new: f64, old: f64| new + share * (old - new);
         let normal = [0, 1].map(|at| mix(self.normal[at], old.normal[at] * agreement.signum()));

@@ -11,9 +11,11 @@ const LONGEST_RANGE: f32 = 100.0;
 const STRAYS: usize = 4;
 /// A shorter reading would be inside the scanner's own case. Some give their error codes so.
 const SHORTEST_RANGE: f32 = 0.02;
-/// Some drivers give their greatest range for "nothing". A sweep's greatest reading is taken that
-/// way if it is over this many metres, and at least one beam in this many has exactly that value.
-const RING: (f32, usize) = (3.25, 20);
+/// Some drivers give their greatest range for "nothing", which draws a ring. A sweep's greatest
+/// reading is taken that way if it is over this many metres,
+const SMALLEST_RING: f32 = 3.25;
+/// and at least one beam in this many has exactly that value.
+const RING_BEAMS: usize = 20;
 
 /// What is known of the scanner.
 #[derive(Clone, Debug)]
@@ -85,7 +87,7 @@ impl Sweep<'_> {
         let top =
             f32::from_bits(self.ranges.iter().map(|r| finite(r).unwrap_or(0)).fold(0, u32::max));
         let count = self.ranges.iter().filter(|&&range| range == top).count();
-        let is_ring = top > RING.0 && count >= (self.ranges.len() / RING.1).max(8);
+        let is_ring = top > SMALLEST_RING && count >= (self.ranges.len() / RING_BEAMS).max(8);
         (0.9995 * max_range).min(if is_ring { top } else { f32::INFINITY })
     }
 }

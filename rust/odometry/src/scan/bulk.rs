@@ -41,7 +41,7 @@ fn split_at_bends(points: &[Point], stretch: Range<usize>, report: &mut impl FnM
             split_at_bends(points, stretch.start..bend + 1, report);
             split_at_bends(points, bend..stretch.end, report);
         }
-        None if width < WALL[0] => report(stretch),
+        None if width < WALL => report(stretch),
         None => {}
     }
 }

@@ -2,16 +2,17 @@
 
 use crate::scan::beams::{Beams, Hit, HitClass};
 
-/// The least length of a wall, in metres. The first is for indoors. The second is for the open,
-/// where people who walk abreast make longer surfaces.
-pub(crate) const WALL: [f64; 2] = [0.8, 1.9];
+/// The least length of a wall, in metres.
+pub(crate) const WALL: f64 = 0.8;
+/// The same in the open, where people who walk abreast make longer surfaces.
+const OUTDOOR_WALL: f64 = 1.9;
 /// A surface has more hits than this.
 const LONE: usize = 2;
 /// Hits that are further apart than this many radians are never on one surface.
 const WIDEST_GAP: f64 = 0.2;
 
 pub(crate) fn classify_hits(Beams { hits, misses, .. }: &mut Beams) {
-    let wall = WALL[usize::from(hits.len() < misses.len())];
+    let wall = if hits.len() < misses.len() { OUTDOOR_WALL } else { WALL };
     let mut start = 0;
     for end in 1..=hits.len() {
         if end < hits.len() && are_joined(&hits[end - 1], &hits[end]) {

@@ -5,8 +5,7 @@ use std::hint::select_unpredictable;
 
 use sidestep_geometry::{BEARINGS, Cloud, Point, Pose, Track, angle_bin};
 
-use crate::scan::beams::Scanner;
-use crate::scan::beams::{Beams, HitClass};
+use crate::scan::beams::{Beams, HitClass, Scanner};
 use crate::scan::gaps::Gaps;
 use crate::scan::polar::{Echo, PolarScan};
 
@@ -44,7 +43,7 @@ pub(crate) struct FrontEnd {
 impl FrontEnd {
     pub(crate) fn new() -> Self {
         Self {
-            past: VecDeque::with_capacity(PAST + 1),
+            past: VecDeque::with_capacity(PAST),
             gaps: Gaps::default(),
             doubted: Vec::with_capacity(BEARINGS),
             nearest: [NO_HIT; BEARINGS],
@@ -60,8 +59,10 @@ impl FrontEnd {
         heading: impl Fn(f64) -> f64,
         scene: &mut Scene,
     ) {
-        let mut scan = PolarScan::BLANK;
-        scan.eye = pose.then(Pose { heading: 0.0, ..scanner.mount });
+        let mut scan = PolarScan {
+            eye: pose.then(Pose { heading: 0.0, ..scanner.mount }),
+            ..PolarScan::default()
+        };
         let Scene { cloud, unconfirmed, view, .. } = scene;
         cloud.clear();
         self.doubted.clear();
@@ -71,14 +72,10 @@ impl FrontEnd {
             self.past.get(age).map(|old| (old, old.eye.to(pose).transform()))
         });
         // With no past to go by, everything is believed.
-        let sightings = |point: Point| match self.past.len() {
-            ..CONFIRMED => CONFIRMED,
-            _ => frames
-                .iter()
-                .flatten()
-                .filter(|(old, to_old)| old.shows(to_old(point)))
-                .take(CONFIRMED)
-                .count(),
+        let is_confirmed = |point: Point| {
+            let mut sightings =
+                frames.iter().flatten().filter(|(old, to_old)| old.shows(to_old(point)));
+            self.past.len() < CONFIRMED || sightings.nth(CONFIRMED - 1).is_some()
         };
         let turns: [f64; MOMENTS] =
             std::array::from_fn(|at| heading((at as f64 + 0.5) / MOMENTS as f64));
@@ -87,10 +84,10 @@ impl FrontEnd {
         };
         for (index, hit) in (0..).zip(&beams.hits) {
             let (bin, range) = (bin_of(hit.angle, hit.age), hit.range as f32);
-            let (echo, times) = match hit.class {
-                HitClass::Wall => (Echo::Wall, CONFIRMED),
-                HitClass::Thing => (Echo::Thing, CONFIRMED),
-                HitClass::Lone => (Echo::Lone, sightings(hit.point)),
+            let (echo, is_believed) = match hit.class {
+                HitClass::Wall => (Echo::Wall, true),
+                HitClass::Thing => (Echo::Thing, true),
+                HitClass::Lone => (Echo::Lone, is_confirmed(hit.point)),
             };
             // With several noisy beams in a bin, a branch here would be mispredicted half the time.
             let is_nearer = range < scan.ranges[bin];
@@ -98,7 +95,7 @@ impl FrontEnd {
             self.nearest[bin] = select_unpredictable(is_nearer, index, self.nearest[bin]);
             scan.ranges[bin] = select_unpredictable(is_nearer, range, scan.ranges[bin]);
             let point = hit.point.map(|coordinate| coordinate as f32);
-            if times == CONFIRMED { cloud.push(point) } else { self.doubted.push(point) }
+            if is_believed { cloud.push(point) } else { self.doubted.push(point) }
         }
         view.clear();
         view.extend(scan.ranges);
@@ -113,8 +110,8 @@ impl FrontEnd {
         *unconfirmed = self.doubted.len();
 
         self.gaps.judge(scanner, &scan, self.past.front(), view);
+        self.past.truncate(PAST - 1);
         self.past.push_front(scan);
-        self.past.truncate(PAST + 1);
     }
 
     pub(crate) fn latest(&self) -> &PolarScan {

@@ -13,40 +13,45 @@ const WIDE: usize = 15;
 /// A wall must be this many bins inside a gap to make the gap suspect.
 const DEPTH: usize = 3;
 /// Returns in this many of a gap's bins show that the scanner is not covered there.
-const WITNESSES: usize = 4;
+const UNCOVERED: usize = 4;
 /// Beyond this share of the greatest range, a wall may really have faded from sight.
 const FADING: f64 = 0.85;
 /// A return from further than this, in metres, is not from a cover.
 const BEYOND_COVERS: f32 = 0.3;
-/// Something that vanishes within this many metres of the blind zone may have gone into it. For
-/// this many sweeps, the gap that it leaves is then not taken for open floor.
-const BRINK: (f64, u32) = (0.1, 30);
+/// Something that vanishes within this many metres of the blind zone may have gone into it.
+const BRINK: f64 = 0.1;
+/// For this many sweeps, the gap that it leaves is then not taken for open floor.
+const HIDDEN_SWEEPS: u32 = 30;
 /// Each sweep is compared with an older one, which is replaced once the robot has moved this many
 /// metres or turned this many radians.
 const RENEWAL: [f64; 2] = [0.6, 0.5];
 
-/// Its first bin, and how many it has. It may run on past the last bin.
+/// A stretch of bins, which may run on past the last one.
 #[derive(Clone, Copy, Debug)]
-struct Gap(usize, usize);
+struct Gap {
+    first: usize,
+    size: usize,
+}
 
 impl Gap {
     fn bins(self) -> impl Iterator<Item = usize> {
-        (self.0..self.0 + self.1).map(|bin| bin % BEARINGS)
+        (self.first..self.first + self.size).map(|bin| bin % BEARINGS)
     }
 
     fn holds(self, bin: usize, depth: usize) -> bool {
-        let along = (bin + BEARINGS - self.0) % BEARINGS;
-        self.1 == BEARINGS || (depth <= along && along + depth < self.1)
+        let along = (bin + BEARINGS - self.first) % BEARINGS;
+        self.size == BEARINGS || (depth <= along && along + depth < self.size)
     }
 
     fn is_same_as(self, other: Self) -> bool {
         let is_near =
             |one: usize, other: usize| around(one, DEPTH).any(|at| at == other % BEARINGS);
-        is_near(self.0, other.0) && is_near(self.0 + self.1, other.0 + other.1)
+        is_near(self.first, other.first)
+            && is_near(self.first + self.size, other.first + other.size)
     }
 
     fn is_much_of(self, other: Self) -> bool {
-        5 * other.bins().filter(|&bin| self.holds(bin, 0)).count() >= 3 * other.1
+        5 * other.bins().filter(|&bin| self.holds(bin, 0)).count() >= 3 * other.size
     }
 }
 
@@ -59,7 +64,8 @@ pub(crate) struct Gaps {
     distrusted: Vec<(Gap, bool)>,
     before: Vec<(Gap, bool)>,
     /// A bin in which something may be too close to measure, and for how many more sweeps.
-    hidden: (usize, u32),
+    hidden_bin: usize,
+    hidden_for: u32,
 }
 
 impl Gaps {
@@ -72,9 +78,10 @@ impl Gaps {
         view: &mut [f32],
     ) {
         self.find(scan, view);
-        let swallowed = last.and_then(|last| self.swallowed(scanner, [last, scan]));
-        self.hidden = swallowed
-            .map_or((self.hidden.0, self.hidden.1.saturating_sub(1)), |bin| (bin, BRINK.1));
+        match last.and_then(|last| self.swallowed(scanner, [last, scan])) {
+            Some(bin) => (self.hidden_bin, self.hidden_for) = (bin, HIDDEN_SWEEPS),
+            None => self.hidden_for = self.hidden_for.saturating_sub(1),
+        }
         std::mem::swap(&mut self.before, &mut self.distrusted);
         self.distrusted.clear();
         // A scanner that sees something well inside a gap is not covered there after all.
@@ -84,7 +91,7 @@ impl Gaps {
         let turn = last.map_or(0.0, |last| last.eye.to(scan.eye).heading.abs());
         let depth = 2 * DEPTH + (turn / BIN) as usize;
         self.before.retain(|&(gap, _)| {
-            gap.bins().filter(|&bin| gap.holds(bin, depth) && is_seen(bin)).count() < WITNESSES
+            gap.bins().filter(|&bin| gap.holds(bin, depth) && is_seen(bin)).count() < UNCOVERED
         });
         for index in 0..self.gaps.len() {
             let gap = self.gaps[index];
@@ -100,8 +107,9 @@ impl Gaps {
                 self.distrusted.push((gap, is_sudden || has_stayed || was_cover));
             } else if let Some(&(old, is_cover)) = earlier {
                 // It may have come to lie beside a true opening.
-                self.distrusted.push((if gap.1 > old.1 + WIDE { old } else { gap }, is_cover));
-            } else if !(self.hidden.1 > 0 && gap.holds(self.hidden.0, 0))
+                self.distrusted
+                    .push((if gap.size > old.size + WIDE { old } else { gap }, is_cover));
+            } else if !(self.hidden_for > 0 && gap.holds(self.hidden_bin, 0))
                 && self.fades_out(index, scan, scanner)
             {
                 for bin in gap.bins().filter(|&bin| scan.echoes[bin] == Echo::Failed) {
@@ -116,8 +124,8 @@ impl Gaps {
         let step = self.reference.as_ref().map(|old| old.eye.to(scan.eye));
         let is_far =
             step.is_none_or(|step| step.distance() > RENEWAL[0] || step.heading.abs() > RENEWAL[1]);
-        let is_news = self.distrusted.len() != self.before.len();
-        if is_far || is_news {
+        let has_changed = self.distrusted.len() != self.before.len();
+        if is_far || has_changed {
             self.reference = Some(scan.clone());
             self.reference_gaps.clone_from(&self.gaps);
         }
@@ -128,14 +136,14 @@ impl Gaps {
         self.gaps.clear();
         let is_surface = |bin: usize| scan.echoes[bin % BEARINGS] >= Echo::Thing;
         let Some(first) = (0..BEARINGS).find(|&bin| is_surface(bin)) else {
-            return self.gaps.push(Gap(0, BEARINGS));
+            return self.gaps.push(Gap { first: 0, size: BEARINGS });
         };
         let mut edge = first;
         for bin in (first + 1..=first + BEARINGS).filter(|&bin| is_surface(bin)) {
-            let gap = Gap((edge + 1) % BEARINGS, bin - edge - 1);
-            if gap.1 >= WIDE {
+            let gap = Gap { first: (edge + 1) % BEARINGS, size: bin - edge - 1 };
+            if gap.size >= WIDE {
                 self.gaps.push(gap);
-            } else if gap.1 <= DEPTH {
+            } else if gap.size <= DEPTH {
                 gap.bins()
                     .filter(|&at| scan.echoes[at] == Echo::Nothing)
                     .for_each(|at| view[at] = 0.0);
@@ -148,7 +156,7 @@ impl Gaps {
     fn swallowed(&self, scanner: &Scanner, [last, scan]: [&PolarScan; 2]) -> Option<usize> {
         let is_near = |&bin: &usize| {
             last.echoes[bin] >= Echo::Thing
-                && f64::from(last.ranges[bin]) < scanner.min_range + BRINK.0
+                && f64::from(last.ranges[bin]) < scanner.min_range + BRINK
         };
         let to_now = scan.eye.to(last.eye).transform();
         let near = (0..BEARINGS * usize::from(!self.gaps.is_empty())).filter(is_near);
@@ -163,15 +171,15 @@ impl Gaps {
         // Something narrow, such as a post, may stand in front and part one gap into two.
         let is_split = |at: usize| {
             let (gap, next) = (self.gaps[at % count], self.gaps[(at + 1) % count]);
-            (next.0 + 2 * BEARINGS - gap.0 - gap.1) % BEARINGS < 2 * WIDE
+            (next.first + 2 * BEARINGS - gap.first - gap.size) % BEARINGS < 2 * WIDE
         };
         let onwards = (index..index + count).find_map(|at| {
-            let Gap(first, size) = self.gaps[at % count];
+            let Gap { first, size } = self.gaps[at % count];
             let is_far = size < BEARINGS && is_far(first + size);
             (is_far || !is_split(at)).then_some(is_far)
         });
         let backwards = (index + 1..=index + count).rev().find_map(|at| {
-            let Gap(first, size) = self.gaps[at % count];
+            let Gap { first, size } = self.gaps[at % count];
             let is_far = size < BEARINGS && is_far(first + BEARINGS - 1);
             (is_far || !is_split(at - 1)).then_some(is_far)
         });
@@ -184,8 +192,9 @@ fn darken(gap: Gap, is_cover: bool, scanner: &Scanner, scan: &PolarScan, view: &
     gap.bins().filter(|&bin| scan.echoes[bin] < Echo::Lone).for_each(|bin| view[bin] = 0.0);
     let least = (scanner.dark_sector / BIN) as usize + 2;
     if is_cover && gap.holds(BEARINGS / 2, 0) && least < BEARINGS {
-        let more = least.saturating_sub(gap.1).div_ceil(2);
-        Gap(gap.0 + BEARINGS - more, gap.1 + 2 * more).bins().for_each(|bin| view[bin] = 0.0);
+        let more = least.saturating_sub(gap.size).div_ceil(2);
+        let widened = Gap { first: gap.first + BEARINGS - more, size: gap.size + 2 * more };
+        widened.bins().for_each(|bin| view[bin] = 0.0);
     }
 }
 
@@ -201,5 +210,5 @@ fn is_contradicted(gap: Gap, [old, scan]: [&PolarScan; 2], scanner: &Scanner) ->
     };
     let appeared =
         scan.walls_from(old, ranges).filter(|&(bin, _)| gap.holds(bin, 0) && said_nothing(bin));
-    vanished.chain(appeared).nth((gap.1 / 3).min(WIDE)).is_some()
+    vanished.chain(appeared).nth((gap.size / 3).min(WIDE)).is_some()
 }

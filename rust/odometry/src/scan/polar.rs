@@ -36,13 +36,13 @@ pub(crate) struct PolarScan {
     pub(crate) echoes: [Echo; BEARINGS],
 }
 
-impl PolarScan {
-    pub(crate) const BLANK: Self = Self {
-        eye: Pose::ORIGIN,
-        ranges: [f32::INFINITY; BEARINGS],
-        echoes: [Echo::Unswept; BEARINGS],
-    };
+impl Default for PolarScan {
+    fn default() -> Self {
+        Self { eye: Pose::ORIGIN, ranges: [f32::INFINITY; _], echoes: [Echo::Unswept; _] }
+    }
+}
 
+impl PolarScan {
     /// Where the hit in a bin is, in its own frame.
     #[inline]
     pub(crate) fn place(&self, bin: usize) -> Point {

@@ -7,7 +7,7 @@ use sidestep_geometry::{BEARINGS, Point, apart, dot, minus};
 
 use crate::scan::beams::HitClass;
 use crate::tracking::snapshot::Snapshot;
-use crate::tracking::spots::{Sight, Spot, girth, start_at_a_gap};
+use crate::tracking::spots::{Sight, Spot, apparent_radius, start_at_a_gap};
 use crate::tracking::thing::ROUND;
 
 /// So many snapshots are kept, at least so many seconds apart.
@@ -126,7 +126,7 @@ impl Background {
 fn is_body(surface: &[Spot]) -> bool {
     let [first, middle, last] =
         [0, surface.len() / 2, surface.len() - 1].map(|at| surface[at].range);
-    middle < first.min(last) && girth(surface) > ROUND[0]
+    middle < first.min(last) && apparent_radius(surface) > ROUND[0]
 }
 
 /// Adds the spots of one surface, and clears their verdicts.

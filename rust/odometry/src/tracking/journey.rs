@@ -8,12 +8,12 @@ pub(crate) const ROAM: f64 = 1.2;
 pub(crate) const PATIENCE: f64 = 2.5;
 /// It is furniture once it has stood for this many seconds.
 const SETTLED: f64 = 6.0;
-/// Progress at this speed is no fidgeting, however briefly it is seen.
+/// Progress at this speed, in m/s, is not clutter, however briefly it is seen.
 const STROLL: f64 = 0.5;
 /// Nor are this many seconds without progress, for which a walker's foot may rest.
 const GLIMPSE: f64 = 0.2;
-/// Moving undoes standing this many times as fast.
-const RESTLESSNESS: f64 = 2.0;
+/// Each second of moving takes this many off the time spent standing.
+const STANDING_UNDONE: f64 = 2.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Journey {
@@ -42,7 +42,7 @@ impl Journey {
             self.stood += seconds;
         } else {
             self.wasted += if distance > self.furthest { 0.0 } else { seconds };
-            self.stood = (self.stood - RESTLESSNESS * seconds).max(0.0);
+            self.stood = (self.stood - STANDING_UNDONE * seconds).max(0.0);
             self.furthest = self.furthest.max(distance);
         }
     }
@@ -60,7 +60,7 @@ impl Journey {
     }
 
     /// The seconds near its start that progress does not explain, unless it has travelled or settled.
-    pub(crate) fn fidgeted(&self) -> Option<f64> {
+    pub(crate) fn seconds_in_place(&self) -> Option<f64> {
         let seconds = self.seconds - self.furthest / STROLL;
         let counts = (self.is_local && self.stood <= SETTLED) || self.is_futile();
         (counts && seconds > GLIMPSE).then_some(seconds)

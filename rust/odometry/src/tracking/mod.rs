@@ -3,12 +3,12 @@
 //! All places here are in the frame of scan matching, and all times are stamps.
 
 mod background;
+mod clutter;
 mod filter;
-mod haunts;
 mod journey;
-pub(crate) mod movers;
 mod outline;
 mod proof;
 mod snapshot;
 pub(crate) mod spots;
 mod thing;
+pub(crate) mod tracker;

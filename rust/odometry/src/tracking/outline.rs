@@ -4,13 +4,13 @@ use std::f64::consts::FRAC_PI_4;
 
 use sidestep_geometry::{Point, apart, dot, length, minus, moved};
 
-use crate::tracking::spots::{Spot, girth, runs};
+use crate::tracking::spots::{Spot, apparent_radius, runs};
 
 /// The error of a centre that is measured well, in metres, plus this share of the range.
 const ERROR: [f64; 2] = [0.03, 0.004];
 /// A single leg is about this many metres from its owner's centre, along either axis.
 const STRIDE: f64 = 0.12;
-/// A run of less than this girth, in metres, is one leg and not two.
+/// A run of less than this radius, in metres, is one leg and not two.
 const LEG: f64 = 0.1;
 
 /// A centre, and the standard deviation of each of its coordinates.
@@ -28,7 +28,7 @@ fn behind(run: &[Spot], radius: f64, eye: Point) -> Point {
 }
 
 pub(crate) fn is_one_leg(spots: &[Spot]) -> bool {
-    runs(spots).count() == 1 && girth(spots) < LEG
+    runs(spots).count() == 1 && apparent_radius(spots) < LEG
 }
 
 /// The middle of a person's legs, or of anything else that is small.
@@ -36,8 +36,9 @@ pub(crate) fn between_legs(spots: &[Spot], eye: Point) -> Centre {
     // The nearer leg has more spots, so each run counts the same, unless it is a stray return.
     let weight = |run: &[Spot]| (4.0 * run.len() as f64 / spots.len() as f64).min(1.0).powi(2);
     let total: f64 = runs(spots).map(weight).sum();
-    let centre = runs(spots)
-        .fold([0.0; 2], |sum, run| moved(sum, behind(run, girth(run), eye), weight(run) / total));
+    let centre = runs(spots).fold([0.0; 2], |sum, run| {
+        moved(sum, behind(run, apparent_radius(run), eye), weight(run) / total)
+    });
     (centre, if is_one_leg(spots) { STRIDE } else { 1.5 * error(spots) })
 }
 
@@ -46,7 +47,7 @@ pub(crate) fn within_rim(spots: &[Spot], radius: f64, guess: Option<Point>, eye:
     // A short arc leaves the centre free to swing round it. This holds it back.
     const DAMPING: f64 = 0.3;
     let mut centre = guess.unwrap_or_else(|| behind(spots, radius, eye));
-    let mut firmness = 0.0;
+    let mut information = 0.0;
     for _ in 0..4 {
         let (mut rows, mut pull) = ([[DAMPING, 0.0], [0.0, DAMPING]], [0.0; 2]);
         for spot in spots {
@@ -59,7 +60,7 @@ pub(crate) fn within_rim(spots: &[Spot], radius: f64, guess: Option<Point>, eye:
         let [[xx, xy], [_, yy]] = rows;
         let determinant = xx * yy - xy * xy;
         centre = moved(centre, [dot([yy, -xy], pull), dot([-xy, xx], pull)], determinant.recip());
-        firmness = determinant / (xx + yy);
+        information = determinant / (xx + yy);
     }
-    (centre, error(spots) / firmness.min(1.0))
+    (centre, error(spots) / information.min(1.0))
 }

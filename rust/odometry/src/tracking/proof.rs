@@ -6,9 +6,9 @@ use crate::scan::polar::BIN;
 use crate::tracking::snapshot::Snapshot;
 use crate::tracking::spots::{Spot, runs};
 
-/// A thing moves once it has shown this many signs, and this many more for each unit of unrest.
+/// A thing moves once it has shown this many signs, and this many more for each false alarm.
 const SIGNS: [f64; 2] = [4.0, 3.0];
-/// It must also have shifted by this many metres for each unit.
+/// It must also have shifted by this many metres for each false alarm.
 const SHIFT: f64 = 0.08;
 /// One sweep gives at most this many signs of a kind, since a glint can last for one.
 const MOST_AT_ONCE: usize = 3;
@@ -18,20 +18,20 @@ const STEP: f64 = 0.1;
 const MOMENT: f64 = 0.25;
 /// A surface that is narrower than this many metres is no leg, and gives no signs.
 const THINNEST: f64 = 0.09;
-/// More unrest than this asks for no more proof, or nobody in a crowd could give enough.
-const MOST_UNREST: f64 = 5.0;
-/// Unrest is remembered for about this many seconds.
+/// More false alarms than this ask for no more proof, or nobody in a crowd could give enough.
+const MOST_FALSE_ALARMS: f64 = 5.0;
+/// They are remembered for about this many seconds.
 const LATELY: f64 = 1.5;
 
 /// How many surfaces have lately appeared for no known reason. Long grass, glass and a wrong pose
 /// all make many at once, and then no single one means much.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Unrest {
+pub(crate) struct FalseAlarms {
     now: f64,
     lately: f64,
 }
 
-impl Unrest {
+impl FalseAlarms {
     pub(crate) fn note(&mut self, surfaces: usize, seconds: f64) {
         // Two of them may be the legs of someone who has just come into view.
         self.now = surfaces.saturating_sub(2) as f64;
@@ -69,11 +69,12 @@ impl Proof {
     }
 
     /// Whether a thing moves, given how far it has shifted in how many seconds.
-    pub(crate) fn is_enough(&self, shift: f64, seconds: f64, unrest: Unrest) -> bool {
-        let unrest = unrest.now.max(unrest.lately).min(MOST_UNREST);
+    pub(crate) fn is_enough(&self, shift: f64, seconds: f64, false_alarms: FalseAlarms) -> bool {
+        let false_alarms = false_alarms.now.max(false_alarms.lately).min(MOST_FALSE_ALARMS);
         // A foot may rest for a moment, but what only flickers never gets anywhere.
         let least = (seconds - MOMENT).clamp(0.0, STEP * 1.5);
-        self.signs as f64 >= SIGNS[0] + SIGNS[1] * unrest && shift >= least + SHIFT * unrest
+        self.signs as f64 >= SIGNS[0] + SIGNS[1] * false_alarms
+            && shift >= least + SHIFT * false_alarms
     }
 }
 

@@ -129,7 +129,7 @@ pub(crate) fn runs(spots: &[Spot]) -> impl Iterator<Item = &[Spot]> + Clone {
 }
 
 /// The radius of the disc that would fill the same bearings as a run, at the same distance.
-pub(crate) fn girth(run: &[Spot]) -> f64 {
+pub(crate) fn apparent_radius(run: &[Spot]) -> f64 {
     let (first, last) = (&run[0], &run[run.len() - 1]);
     let nearest = run.iter().map(|spot| spot.range).fold(f64::INFINITY, f64::min);
     let sine = ((first.bins_to(last) as f64 + 0.5) * BIN / 2.0).min(PI / 3.0).sin();

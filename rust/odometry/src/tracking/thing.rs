@@ -3,26 +3,29 @@
 use sidestep_geometry::{Point, Track, apart, dot, length, minus, moved};
 
 use crate::scan::beams::HitClass;
+use crate::tracking::clutter::ClutterMap;
 use crate::tracking::filter::Filter;
-use crate::tracking::haunts::Haunts;
 use crate::tracking::journey::{Journey, PATIENCE, ROAM};
 use crate::tracking::outline::{between_legs, is_one_leg, within_rim};
-use crate::tracking::proof::{Proof, Unrest};
+use crate::tracking::proof::{FalseAlarms, Proof};
 use crate::tracking::snapshot::Snapshot;
-use crate::tracking::spots::{Sight, Spot, girth, runs};
+use crate::tracking::spots::{Sight, Spot, apparent_radius, runs};
 
-/// A thing is round, and not a pair of legs, if its girth is between these, in metres.
+/// A thing is round, and not a pair of legs, if its radius is between these, in metres.
 pub(crate) const ROUND: [f64; 2] = [0.19, 0.7];
 /// The least and the greatest radius of anything else.
 pub(crate) const WALKER: [f64; 2] = [0.22, 0.4];
-/// A spot may lie this many metres outside it, if the spot's place was empty and if that was hidden.
-const SLACK: [f64; 2] = [0.1, 0.05];
+/// A spot may lie this many metres outside it,
+const SLACK: f64 = 0.1;
+/// or only this many if the spot's place was hidden until now.
+const HIDDEN_SLACK: f64 = 0.05;
 /// The error of its place adds to that, up to this many metres.
 const VAGUEST: f64 = 0.3;
 /// It is worth waiting for once it has covered this many metres.
 const WALKED: f64 = 0.3;
-/// For so many seconds it may be hidden, or be missing from a place that is in view.
+/// It may be hidden for this many seconds,
 const HIDDEN: f64 = 1.5;
+/// and missing from a place that is in view for this many.
 const MISSING: f64 = 0.3;
 /// Below this speed it is standing.
 const STANDING: f64 = 0.15;
@@ -37,7 +40,8 @@ pub(crate) struct Thing {
     pub(crate) id: Option<u32>,
     filter: Filter,
     /// The mean radius of its widest part, and how many times that has been seen whole.
-    girth: (f64, f64),
+    body_radius: f64,
+    whole_views: f64,
     /// How far from its centre its spots have been of late.
     extent: f64,
     proof: Proof,
@@ -54,7 +58,7 @@ pub(crate) struct Thing {
 
 impl Thing {
     pub(crate) fn new(spots: &[Spot], sight: &Sight) -> Self {
-        let widest = runs(spots).map(girth).fold(0.0, f64::max).min(ROUND[1]);
+        let widest = runs(spots).map(apparent_radius).fold(0.0, f64::max).min(ROUND[1]);
         let (centre, error) = if widest > ROUND[0] {
             within_rim(spots, widest, None, sight.eye())
         } else {
@@ -63,7 +67,8 @@ impl Thing {
         Self {
             id: None,
             filter: Filter::new(centre, error, mean_age(spots)),
-            girth: (widest, 0.0),
+            body_radius: widest,
+            whole_views: 0.0,
             extent: WALKER[0].midpoint(WALKER[1]),
             proof: Proof::new(spots),
             born: sight.stamp,
@@ -79,17 +84,21 @@ impl Thing {
         self.filter.place
     }
 
-    /// Whether its girth is known.
+    /// Whether its radius is known.
     pub(crate) fn is_measured(&self) -> bool {
-        self.girth.1 >= 3.0
+        self.whole_views >= 3.0
     }
 
     pub(crate) fn is_round(&self) -> bool {
-        self.girth.0 > ROUND[0]
+        self.body_radius > ROUND[0]
     }
 
     pub(crate) fn radius(&self) -> f64 {
-        if self.is_round() { self.girth.0 + 0.02 } else { self.extent.clamp(WALKER[0], WALKER[1]) }
+        if self.is_round() {
+            self.body_radius + 0.02
+        } else {
+            self.extent.clamp(WALKER[0], WALKER[1])
+        }
     }
 
     pub(crate) fn is_standing(&self) -> bool {
@@ -104,17 +113,17 @@ impl Thing {
     }
 
     /// Whether it has shown any sign of moving.
-    pub(crate) fn has_stirred(&self) -> bool {
+    pub(crate) fn has_shown_motion(&self) -> bool {
         self.proof.signs > 0 || self.is_credible()
     }
 
     pub(crate) fn holds(&self, place: Point) -> bool {
-        apart(self.place(), place) < self.radius() + SLACK[0]
+        apart(self.place(), place) < self.radius() + SLACK
     }
 
     /// The centre and radius of a disc that should hold it so many seconds from now.
     pub(crate) fn disc_after(&self, seconds: f64) -> (Point, f64) {
-        (self.filter.place_before(-seconds), self.radius() + SLACK[0])
+        (self.filter.place_before(-seconds), self.radius() + SLACK)
     }
 
     pub(crate) fn predict(&mut self, seconds: f64) {
@@ -127,15 +136,15 @@ impl Thing {
         let distance = apart(spot.place, self.filter.place_before(spot.age));
         let error = self.filter.place_error().min(VAGUEST);
         let (outside, misfit) = if self.is_round() {
-            (distance - self.girth.0, (distance - self.girth.0).abs())
+            (distance - self.body_radius, (distance - self.body_radius).abs())
         } else {
             (distance - self.radius(), distance / 2.0)
         };
         // What was hidden until now is mostly furniture, so it must fit better.
         let slack = match (spot.is_new, spot.class) {
-            (true, _) => SLACK[0] + 1.5 * error,
+            (true, _) => SLACK + 1.5 * error,
             (false, HitClass::Wall) if !self.is_round() => return None,
-            (false, _) => SLACK[1] + 0.5 * error,
+            (false, _) => HIDDEN_SLACK + 0.5 * error,
         };
         // A thing that is known to move, and well placed, has the better claim.
         let doubt = if self.id.is_some() { error } else { error + VAGUEST };
@@ -149,10 +158,10 @@ impl Thing {
         for spot in spots.iter_mut() {
             spot.place = moved(spot.place, self.filter.velocity, spot.age - age);
         }
-        self.learn_girth(spots, sight);
+        self.learn_radius(spots, sight);
         let (centre, error) = if self.is_round() {
             let guess = self.id.map(|_| self.filter.place_before(age));
-            within_rim(spots, self.girth.0, guess, sight.eye())
+            within_rim(spots, self.body_radius, guess, sight.eye())
         } else {
             between_legs(spots, sight.eye())
         };
@@ -171,18 +180,18 @@ impl Thing {
         (self.last_seen, self.missing) = (sight.stamp, 0.0);
     }
 
-    fn learn_girth(&mut self, spots: &[Spot], sight: &Sight) {
+    fn learn_radius(&mut self, spots: &[Spot], sight: &Sight) {
         let Some(run) = runs(spots).max_by_key(|run| run.len()) else { return };
-        let (seen, (known, count)) = (girth(run).min(ROUND[1]), self.girth);
-        if 2 * run.len() > spots.len() && sight.shows_whole(run) {
-            self.girth = (known + (seen - known) / (count + 1.0), (count + 1.0).min(20.0));
-        } else if seen > known {
-            self.girth.0 += (seen - known) / (count + 1.0);
+        let (seen, known) = (apparent_radius(run).min(ROUND[1]), self.body_radius);
+        let is_whole = 2 * run.len() > spots.len() && sight.shows_whole(run);
+        if is_whole || seen > known {
+            self.body_radius += (seen - known) / (self.whole_views + 1.0);
         }
+        self.whole_views = (self.whole_views + f64::from(is_whole)).min(20.0);
         if self.is_round() {
-            // Its near side is where it was, so a new girth moves the centre and is no motion.
+            // Its near side is where it was, so a new radius moves the centre and is no motion.
             let away = minus(self.place(), sight.eye());
-            let growth = (self.girth.0 - known) / length(away).max(ROUND[0]);
+            let growth = (self.body_radius - known) / length(away).max(ROUND[0]);
             self.filter.place = moved(self.place(), away, growth);
             self.journey.start = moved(self.journey.start, away, growth);
         }
@@ -205,8 +214,8 @@ impl Thing {
     }
 
     /// Whether it is known to move, now that it has shown as these spots.
-    pub(crate) fn is_proven(&self, spots: &[Spot], eye: Point, unrest: Unrest) -> bool {
-        self.proof.is_enough(self.shift(), self.last_seen - self.born, unrest)
+    pub(crate) fn is_proven(&self, spots: &[Spot], eye: Point, false_alarms: FalseAlarms) -> bool {
+        self.proof.is_enough(self.shift(), self.last_seen - self.born, false_alarms)
             && !(is_one_leg(spots) && self.keeps_abreast(eye))
     }
 
@@ -228,11 +237,11 @@ impl Thing {
     }
 
     /// Leaves a note of any movement that led nowhere.
-    pub(crate) fn end(&self, haunts: &mut Haunts) {
-        if let Some(seconds) = self.journey.fidgeted().filter(|_| self.proof.signs > 0) {
+    pub(crate) fn end(&self, clutter: &mut ClutterMap) {
+        if let Some(seconds) = self.journey.seconds_in_place().filter(|_| self.proof.signs > 0) {
             // However brief they are, two false alarms are enough.
             let alarm = if self.id.is_some() { 0.8 * PATIENCE } else { 0.0 };
-            haunts.stir(self.journey.start, seconds + alarm);
+            clutter.add(self.journey.start, seconds + alarm);
         }
     }
 
@@ -240,18 +249,18 @@ impl Thing {
     pub(crate) fn is_part_of(&self, older: &Self, now: f64) -> bool {
         let is_alike =
             now - self.born < MISSING || apart(self.filter.velocity, older.filter.velocity) < ALIKE;
-        let near = if older.is_round() { older.girth.0.max(WALKER[1]) } else { WALKER[1] };
+        let near = if older.is_round() { older.body_radius.max(WALKER[1]) } else { WALKER[1] };
         is_alike && apart(self.place(), older.place()) < near
     }
 
-    pub(crate) fn is_published(&self, haunts: &Haunts) -> bool {
+    pub(crate) fn is_published(&self, clutter: &ClutterMap) -> bool {
         self.id.is_some()
-            && (self.journey.has_covered(ROAM) || !haunts.is_restless(self.journey.start))
+            && (self.journey.has_covered(ROAM) || !clutter.is_cluttered(self.journey.start))
     }
 
     /// What is published of it, if anything.
-    pub(crate) fn track(&self, haunts: &Haunts) -> Option<Track> {
-        self.id.filter(|_| self.is_published(haunts)).map(|id| Track {
+    pub(crate) fn track(&self, clutter: &ClutterMap) -> Option<Track> {
+        self.id.filter(|_| self.is_published(clutter)).map(|id| Track {
             id,
             place: self.place(),
             velocity: self.filter.velocity,

@@ -4,10 +4,10 @@ use sidestep_geometry::{BEARINGS, Point, Pose, Track, apart, length};
 
 use crate::scan::beams::HitClass;
 use crate::tracking::background::Background;
-use crate::tracking::haunts::Haunts;
-use crate::tracking::proof::Unrest;
+use crate::tracking::clutter::ClutterMap;
+use crate::tracking::proof::FalseAlarms;
 use crate::tracking::snapshot::Snapshot;
-use crate::tracking::spots::{Sight, Spot, girth, runs};
+use crate::tracking::spots::{Sight, Spot, apparent_radius, runs};
 use crate::tracking::thing::{ROUND, Thing, WALKER};
 
 /// So many tracks are published, and so many things are followed. The nearest are kept.
@@ -19,12 +19,12 @@ const LONGEST_GAP: f64 = 1.5;
 const CLOSE: f64 = 1.3;
 
 #[derive(Debug)]
-pub(crate) struct Movers {
+pub(crate) struct Tracker {
     stamp: f64,
     last_id: u32,
     background: Background,
-    haunts: Haunts,
-    unrest: Unrest,
+    clutter: ClutterMap,
+    false_alarms: FalseAlarms,
     /// The oldest first.
     things: Vec<Thing>,
     now: Snapshot,
@@ -34,14 +34,14 @@ pub(crate) struct Movers {
     closest: Option<Point>,
 }
 
-impl Movers {
+impl Tracker {
     pub(crate) fn new() -> Self {
         Self {
             stamp: f64::NEG_INFINITY,
             last_id: 0,
             background: Background::new(),
-            haunts: Haunts::new(),
-            unrest: Unrest::default(),
+            clutter: ClutterMap::new(),
+            false_alarms: FalseAlarms::default(),
             things: Vec::with_capacity(MOST_THINGS + BEARINGS),
             now: Snapshot::BLANK,
             spots: Vec::with_capacity(BEARINGS),
@@ -53,8 +53,8 @@ impl Movers {
     /// Starts afresh, because the next sweep may be in another frame.
     pub(crate) fn forget(&mut self) {
         self.background.forget();
-        self.haunts.forget();
-        self.unrest = Unrest::default();
+        self.clutter.forget();
+        self.false_alarms = FalseAlarms::default();
         self.things.clear();
         self.closest = None;
     }
@@ -66,9 +66,9 @@ impl Movers {
             self.forget();
             return 0.0;
         }
-        self.haunts.fade(seconds);
+        self.clutter.fade(seconds);
         for thing in self.things.extract_if(.., |thing| thing.is_over(stamp)) {
-            thing.end(&mut self.haunts);
+            thing.end(&mut self.clutter);
         }
         self.things.iter_mut().for_each(|thing| thing.predict(seconds));
         self.closest = self.closest.filter(|_| !self.things.is_empty());
@@ -83,7 +83,7 @@ impl Movers {
             self.now.take(sight);
         }
         self.share_out();
-        self.unrest.note(self.count_surprises(), seconds);
+        self.false_alarms.note(self.count_surprises(), seconds);
         self.follow(sight, seconds);
         self.note_moving_spots();
         self.start_things(sight);
@@ -97,7 +97,7 @@ impl Movers {
     pub(crate) fn publish(&self, pose: Pose, tracks: &mut Vec<Track>) -> Option<Point> {
         tracks.clear();
         tracks.reserve(MOST_THINGS);
-        let known = self.things.iter().filter_map(|thing| thing.track(&self.haunts));
+        let known = self.things.iter().filter_map(|thing| thing.track(&self.clutter));
         tracks.extend(known.map(|track| track.seen_from(pose.inverse())));
         tracks.sort_unstable_by(|one, other| length(one.place).total_cmp(&length(other.place)));
         tracks.truncate(MOST_TRACKS);
@@ -116,7 +116,7 @@ impl Movers {
 
     /// Whether a place is on something that has shown a sign of moving.
     pub(crate) fn may_move(&self, place: Point) -> bool {
-        self.things.iter().any(|thing| thing.has_stirred() && thing.holds(place))
+        self.things.iter().any(|thing| thing.has_shown_motion() && thing.holds(place))
     }
 
     /// Whether what is at a place has been seen to stay there.
@@ -141,7 +141,8 @@ impl Movers {
         // A thing that is coming out from behind another is as wide as its surface proves to be.
         for run in self.spots.chunk_by_mut(Spot::is_joined_to) {
             let owner = run.iter().filter_map(|spot| spot.owner).min();
-            if owner.is_some_and(|index| !self.things[index].is_measured()) && girth(run) < ROUND[1]
+            if owner.is_some_and(|index| !self.things[index].is_measured())
+                && apparent_radius(run) < ROUND[1]
             {
                 run.iter_mut().for_each(|spot| spot.owner = owner);
             }
@@ -165,7 +166,7 @@ impl Movers {
                 continue;
             }
             thing.see(&mut self.own, sight, &self.now);
-            if thing.id.is_none() && thing.is_proven(&self.own, sight.eye(), self.unrest) {
+            if thing.id.is_none() && thing.is_proven(&self.own, sight.eye(), self.false_alarms) {
                 self.last_id = self.last_id.wrapping_add(1);
                 thing.id = Some(self.last_id);
             }
@@ -178,7 +179,7 @@ impl Movers {
         let known = owned.clone().filter(|(_, thing)| thing.id.is_some());
         self.now.mark_moving(known.map(|(spot, _)| spot.place));
         let close = owned.filter(|(spot, thing)| {
-            spot.range < CLOSE && !thing.is_standing() && thing.is_published(&self.haunts)
+            spot.range < CLOSE && !thing.is_standing() && thing.is_published(&self.clutter)
         });
         let closest = close.min_by(|one, other| one.0.range.total_cmp(&other.0.range));
         self.closest = closest.map(|(spot, _)| spot.place);
@@ -191,7 +192,9 @@ impl Movers {
             let stands_out = || run.len() > 1 && sight.shows_whole(run);
             let new = run.iter().filter(|spot| spot.is_new).count();
             let is_wall = run[0].class == HitClass::Wall && 2 * new < run.len();
-            (new > 0 || stands_out()) && (!is_wall || stands_out()) && girth(run) < 2.0 * ROUND[1]
+            (new > 0 || stands_out())
+                && (!is_wall || stands_out())
+                && apparent_radius(run) < 2.0 * ROUND[1]
         };
         let mut likely = runs(&self.spots).filter(is_likely).peekable();
         while let Some(run) = likely.next() {
