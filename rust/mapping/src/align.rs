@@ -51,7 +51,7 @@ fn offset(from: Pose, to: Pose) -> Vector3<f64> {
 
 /// One spot's term in the least squares: it is `gap` metres off its surface along `direction`, at
 /// `arm` from the pose's place.
-struct Pull {
+struct Residual {
     direction: Point,
     arm: Point,
     gap: f64,
@@ -66,15 +66,15 @@ pub(crate) fn align(surface: &Surface, spots: &[Spot], guess: Pose, doubt: &Cova
     let mut best = Match { pose: guess, covariance: *doubt, fit: 0.0, is_blind: true };
     let mut reach =
         (3.0 * deviation(doubt) + 8.0 * doubt.m33.sqrt()).clamp(LAST_REACH, FIRST_REACH);
-    let mut pulls = Vec::with_capacity(2 * spots.len());
+    let mut residuals = Vec::with_capacity(2 * spots.len());
     for _ in 0..MOST_ROUNDS {
-        best.fit = gather(surface, spots, best.pose, reach, &mut pulls);
-        best.is_blind = ignore_wavering(&mut pulls);
+        best.fit = gather(surface, spots, best.pose, reach, &mut residuals);
+        best.is_blind = drop_unconstrained(&mut residuals);
         let Pose { x, y, heading } = best.pose;
         let strayed = offset(guess, best.pose);
         let (mut information, mut gradient) = (prior, prior * strayed);
         let scale = (SEPARATE / spots.len() as f64).min(1.0) / (NOISE * NOISE);
-        for Pull { direction, arm, gap, weight } in &pulls {
+        for Residual { direction, arm, gap, weight } in &residuals {
             let slope = Vector3::new(direction[0], direction[1], cross(*arm, *direction));
             information += slope * slope.transpose() * (scale * weight);
             gradient += slope * (scale * weight * gap);
@@ -91,9 +91,15 @@ pub(crate) fn align(surface: &Surface, spots: &[Spot], guess: Pose, doubt: &Cova
     best
 }
 
-/// Fills `pulls` for the spots at `pose`, and returns the share of them that are on the surface.
-fn gather(surface: &Surface, spots: &[Spot], pose: Pose, reach: f64, pulls: &mut Vec<Pull>) -> f64 {
-    pulls.clear();
+/// Fills `residuals` for the spots at `pose`, and returns the share of them that are on the surface.
+fn gather(
+    surface: &Surface,
+    spots: &[Spot],
+    pose: Pose,
+    reach: f64,
+    residuals: &mut Vec<Residual>,
+) -> f64 {
+    residuals.clear();
     let (mut on, tolerance) = (0, (0.4 * reach).powi(2));
     for spot in spots.iter().map(Spot::placer(pose)) {
         let Some(other) = surface.nearest(&spot, reach) else { continue };
@@ -104,31 +110,31 @@ fn gather(surface: &Surface, spots: &[Spot], pose: Pose, reach: f64, pulls: &mut
         // The Geman-McClure weight, which all but ignores what has been moved.
         let weight = (tolerance / (tolerance + miss * miss)).powi(2);
         on += usize::from(miss < ON);
-        let mut pull = |direction, weight| {
-            pulls.push(Pull { direction, arm, gap: dot(offset, direction), weight });
+        let mut add = |direction, weight| {
+            residuals.push(Residual { direction, arm, gap: dot(offset, direction), weight });
         };
         if is_flat {
-            pull(normal, weight);
+            add(normal, weight);
         } else {
-            [[1.0, 0.0], [0.0, 1.0]].into_iter().for_each(|axis| pull(axis, 0.2 * weight));
+            [[1.0, 0.0], [0.0, 1.0]].into_iter().for_each(|axis| add(axis, 0.2 * weight));
         }
     }
     on as f64 / spots.len().max(1) as f64
 }
 
-/// Takes away all pull along the weakest direction, unless enough spots really face that way.
-/// Tells whether it did.
-fn ignore_wavering(pulls: &mut [Pull]) -> bool {
-    let facing = pulls.iter().fold([0.0; 3], |[xx, xy, yy], pull| {
-        let (weight, [x, y]) = (pull.weight, pull.direction);
+/// Drops the residuals' parts along the weakest direction, unless enough spots really face that
+/// way. Says whether it did.
+fn drop_unconstrained(residuals: &mut [Residual]) -> bool {
+    let facing = residuals.iter().fold([0.0; 3], |[xx, xy, yy], residual| {
+        let (weight, [x, y]) = (residual.weight, residual.direction);
         [xx + weight * x * x, xy + weight * x * y, yy + weight * y * y]
     });
     let (sin, cos) = Ellipse(facing).angle().sin_cos();
     let weakest = [-sin, cos];
-    let facing = pulls.iter().filter(|pull| dot(pull.direction, weakest).abs() > 0.5);
-    let is_blind = facing.map(|pull| pull.weight).sum::<f64>() < LEAST_FACING;
+    let facing = residuals.iter().filter(|residual| dot(residual.direction, weakest).abs() > 0.5);
+    let is_blind = facing.map(|residual| residual.weight).sum::<f64>() < LEAST_FACING;
     if is_blind {
-        for Pull { direction, .. } in pulls {
+        for Residual { direction, .. } in residuals {
             *direction = moved(*direction, weakest, -dot(*direction, weakest));
         }
     }

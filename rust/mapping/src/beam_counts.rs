@@ -22,19 +22,12 @@ pub(crate) struct BeamCounts {
 }
 
 impl BeamCounts {
-    pub(crate) fn of<'a>(
+    /// In cells of side `cell`, with `border` metres to spare all round.
+    pub(crate) fn new<'a>(
         views: impl Iterator<Item = (Pose, &'a View)> + Clone,
         cell: f64,
         border: f64,
-    ) -> Self {
-        Self::within(f64::INFINITY, views, cell, border)
-    }
-
-    pub(crate) fn within<'a>(
         reach: f64,
-        views: impl Iterator<Item = (Pose, &'a View)> + Clone,
-        cell: f64,
-        border: f64,
     ) -> Self {
         let points = views.clone().flat_map(|(pose, view)| view.extent(pose));
         let lattice = Lattice::over(points, border, cell);
@@ -43,11 +36,15 @@ impl BeamCounts {
         drawn
     }
 
-    pub(crate) fn has_room_for(&self, pose: Pose, view: &View) -> bool {
-        view.extent(pose).all(|point| self.lattice.index_of(point).is_some())
+    /// With one more view, unless that reaches beyond its cells.
+    pub(crate) fn with(mut self, pose: Pose, view: &View) -> Option<Self> {
+        view.extent(pose).all(|point| self.lattice.index_of(point).is_some()).then(|| {
+            self.draw(pose, view);
+            self
+        })
     }
 
-    pub(crate) fn draw(&mut self, pose: Pose, view: &View) {
+    fn draw(&mut self, pose: Pose, view: &View) {
         let (eye, cell) = (pose.transform()(view.eye), self.lattice.cell);
         let mut last: Option<Spot> = None;
         for spot in view.spots.iter().map(Spot::placer(pose)) {
@@ -67,7 +64,7 @@ impl BeamCounts {
     fn draw_beam(&mut self, eye: Point, end: Spot) {
         let (along, cell) = (minus(end.point, eye), self.lattice.cell);
         let range = length(along);
-        // A beam that grazes a wall would rub out the cells beside its end.
+        // A beam that grazes a wall would clear the cells beside its end.
         let squareness = if end.is_flat() { dot(along, end.normal).abs() / range } else { 1.0 };
         let free = self.reach.min(range - cell / squareness.max(0.15));
         let pitch = cell * range / along[0].abs().max(along[1].abs());

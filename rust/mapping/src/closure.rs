@@ -4,11 +4,11 @@
 use sidestep_geometry::Pose;
 
 use crate::align::{Match, align};
+use crate::atlas::Atlas;
 use crate::doubt::{Covariance, covariance, deviation, seen_from};
 use crate::graph::Link;
 use crate::reference::Reference;
 use crate::search::Window;
-use crate::submap::Atlas;
 use crate::surface::Surface;
 use crate::view::{Spot, sample};
 
@@ -32,7 +32,7 @@ const SMALL: f64 = 0.6;
 /// A match needs this share of its spots on walls.
 const LEAST_ON_WALLS: f64 = 0.4;
 /// For each of those, at most this many may be on free floor.
-const MOST_ASTRAY: f64 = 0.2;
+const MOST_ON_FLOOR: f64 = 0.2;
 /// A match is ambiguous if another pose has this share of its agreement.
 const RIVAL: f64 = 0.85;
 /// A correction that is larger than this is believed only when a second loop agrees with it.
@@ -88,7 +88,7 @@ impl LoopCloser {
         let is_known =
             !believed.is_empty() && best_fit > REDUNDANT_FIT && near.count() >= REDUNDANT_OTHERS;
         if is_known {
-            atlas.submaps[number].views = Vec::new();
+            atlas.submaps[number] = Vec::new();
         } else {
             atlas.kept.push(number);
         }
@@ -175,9 +175,9 @@ fn recognise(
         return (is_near && found.fit >= LEAST_ON_WALLS).then_some(found);
     }
     let found = Reference::of_views(views).find(spots, Some(window), 0.5);
-    let (&(best, evidence), rivals) = found.split_first()?;
-    let is_sound = evidence.on_walls >= LEAST_ON_WALLS
-        && evidence.astray <= MOST_ASTRAY * evidence.on_walls
-        && rivals.iter().all(|(_, rival)| rival.agreement() < RIVAL * evidence.agreement());
+    let (&(best, overlap), rivals) = found.split_first()?;
+    let is_sound = overlap.on_walls >= LEAST_ON_WALLS
+        && overlap.on_floor <= MOST_ON_FLOOR * overlap.on_walls
+        && rivals.iter().all(|(_, rival)| rival.agreement() < RIVAL * overlap.agreement());
     is_sound.then_some(best)
 }

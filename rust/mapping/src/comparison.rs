@@ -31,7 +31,7 @@ pub(crate) struct Comparison {
 impl Comparison {
     pub(crate) fn new(map: &Floor, counts: &BeamCounts) -> Self {
         let (seen, lattice) = (counts.floor(), counts.lattice);
-        let (mapped, reach) = (map.over(lattice), (SAME_WALL / lattice.cell).ceil() as i32);
+        let (mapped, reach) = (map.resampled(lattice), (SAME_WALL / lattice.cell).ceil() as i32);
         let is_hit = |index| {
             let [hits, passes] = counts.at(index);
             passes < PASSES_A_HIT * hits

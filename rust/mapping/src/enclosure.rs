@@ -6,7 +6,7 @@ use crate::flood::{UNREACHED, open_cells, pieces, spread};
 use crate::floor::{Cell, Floor};
 
 /// A gap that is under twice this many metres wide is no way through.
-const CHINK: f64 = 0.13;
+const NARROWEST: f64 = 0.13;
 /// A piece of furniture in a corner makes half of its own outline, and a door far less of a room's.
 const OWN_OUTLINE: f64 = 0.4;
 
@@ -20,10 +20,10 @@ pub(crate) fn amend(before: &Floor, after: &mut Floor, eyes: &[Point]) {
         let starts = eyes.iter().filter_map(|&eye| lattice.index_of(eye));
         spread(lattice, starts, |index| is_open[index], UNREACHED)
     };
-    let is_open = open_cells(after, CHINK);
-    let (then, now) = (ways(&open_cells(before, CHINK)), ways(&is_open));
+    let is_open = open_cells(after, NARROWEST);
+    let (then, now) = (ways(&open_cells(before, NARROWEST)), ways(&is_open));
     let is_cut_off = |at: usize| is_open[at] && then[at] != UNREACHED && now[at] == UNREACHED;
-    let reach = (CHINK / lattice.cell).ceil() as i32 + 1;
+    let reach = (NARROWEST / lattice.cell).ceil() as i32 + 1;
     for piece in pieces(lattice, (0..lattice.len()).map(is_cut_off).collect()) {
         let around = piece.iter().flat_map(|&index| lattice.around(lattice.place_of(index), reach));
         let mut outline: Vec<_> = around.filter(|&at| after.cells[at] == Cell::Wall).collect();

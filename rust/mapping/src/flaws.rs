@@ -2,8 +2,8 @@
 
 use sidestep_geometry::{Point, Pose, apart, wrap_angle};
 
+use crate::atlas::Atlas;
 use crate::floor::{Cell, Floor};
-use crate::submap::Atlas;
 
 /// The odometry has slipped once it differs from the scans by this many metres, or radians.
 const SLIP: [f64; 2] = [0.5, 0.26];
@@ -90,7 +90,7 @@ impl Flaws {
         let mut flaws = self.noted.clone();
         flaws.extend(self.guess.filter(|guess| guess.size > LONG_GUESS));
         for &number in &atlas.kept {
-            if let size @ CLASH.. = share_astray(atlas, number, floor) {
+            if let size @ CLASH.. = share_on_floor(atlas, number, floor) {
                 let ends = [(number, Pose::ORIGIN), (number + 1, Pose::ORIGIN)];
                 note(&mut flaws, atlas, Flaw { kind: FlawKind::Clash, ends, size });
             }
@@ -113,16 +113,16 @@ fn note(flaws: &mut Vec<Flaw<Place>>, atlas: &Atlas, flaw: Flaw<Place>) {
 }
 
 /// The share of a submap's spots that have no wall beside them in the map.
-fn share_astray(atlas: &Atlas, number: usize, floor: &Floor) -> f64 {
-    let (mut astray, mut all) = (0_u32, 0_u32);
+fn share_on_floor(atlas: &Atlas, number: usize, floor: &Floor) -> f64 {
+    let (mut on_floor, mut all) = (0_u32, 0_u32);
     for (pose, view) in atlas.views(number..number + 1) {
         for point in view.spots.iter().map(|spot| spot.point).map(pose.transform()) {
             let mut around = floor.lattice.around(floor.lattice.place(point), 2);
-            astray += u32::from(around.all(|index| floor.cells[index] != Cell::Wall));
+            on_floor += u32::from(around.all(|index| floor.cells[index] != Cell::Wall));
             all += 1;
         }
     }
-    f64::from(astray) / f64::from(all.max(1))
+    f64::from(on_floor) / f64::from(all.max(1))
 }
 
 fn point(atlas: &Atlas, (number, pose): Place) -> Point {

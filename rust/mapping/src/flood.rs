@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use sidestep_geometry::length;
 
 use crate::floor::{Cell, Floor};
-use crate::lattice::{Lattice, SIDES, shifted};
+use crate::lattice::{Lattice, shifted};
 
 pub(crate) const UNREACHED: u32 = u32::MAX;
 
@@ -61,11 +61,4 @@ pub(crate) fn pieces(lattice: Lattice, mut is_left: Vec<bool>) -> Vec<Vec<usize>
         pieces.push(piece);
     }
     pieces
-}
-
-impl Lattice {
-    fn beside(self, index: usize) -> impl Iterator<Item = usize> {
-        let place = self.place_of(index);
-        SIDES.into_iter().filter_map(move |side| self.index(shifted(place, side, 1)))
-    }
 }

@@ -111,6 +111,29 @@ impl Floor {
         smooth
     }
 
+    /// The same floor on another lattice, whose cells line up with its own.
+    pub(crate) fn resampled(&self, lattice: Lattice) -> Self {
+        let shift = self.lattice.offset_of(lattice);
+        let cell = |index| self.at(shifted(lattice.place_of(index), shift, 1));
+        Self { lattice, cells: (0..lattice.len()).map(cell).collect() }
+    }
+
+    /// With a part of it replaced, and grown as far as that part is known.
+    pub(crate) fn with(&self, part: &Self) -> Self {
+        let known = (0..part.cells.len()).filter(|&index| part.cells[index] != Cell::Unknown);
+        let centre = |index| part.lattice.centre_of(index);
+        let last = self.lattice.size.map(|size| size as i32 - 1);
+        let ends = [[0, 0], last].map(|place| self.lattice.centre(place));
+        let lattice = Lattice::over(known.map(centre).chain(ends), 0.0, self.lattice.cell);
+        let (mut whole, shift) = (self.resampled(lattice), lattice.offset_of(part.lattice));
+        for (index, &cell) in part.cells.iter().enumerate() {
+            if let Some(at) = lattice.index(shifted(part.lattice.place_of(index), shift, 1)) {
+                whole.cells[at] = cell;
+            }
+        }
+        whole
+    }
+
     pub(crate) fn corners(&self) -> [Point; 2] {
         [self.lattice.corner, self.lattice.centre(self.lattice.size.map(|size| size as i32))]
     }

@@ -16,7 +16,7 @@ const APPROACH: f64 = 0.6;
 /// It has reached that place when it is within this many metres.
 const THERE: f64 = 0.25;
 /// Whatever is then still unknown within this many metres is not visited again.
-const SPENT: f64 = 1.0;
+const VISITED: f64 = 1.0;
 /// A way is easy if it leaves this many metres on each side of the robot. Whether a tighter one will
 /// do is too fine a point for a map, so the robot goes and looks, once the easy ones are done.
 const SPARE: f64 = 0.06;
@@ -37,7 +37,7 @@ pub struct Explorer {
     aim: Option<Point>,
     /// Where the way to the aim stops being easy, if it does.
     squeeze: Option<Point>,
-    spent: Vec<Point>,
+    visited: Vec<Point>,
     /// The squeezes that proved too tight.
     shut: Vec<Point>,
 }
@@ -45,24 +45,25 @@ pub struct Explorer {
 impl Explorer {
     /// For a robot that reaches `radius` metres to each side.
     pub fn new(radius: f64) -> Self {
-        Self { radius, aim: None, squeeze: None, spent: Vec::new(), shut: Vec::new() }
+        Self { radius, aim: None, squeeze: None, visited: Vec::new(), shut: Vec::new() }
     }
 
     /// Gives up on the place that it is leading to, and on any squeeze on the way there.
     pub fn write_off(&mut self) {
-        self.spent.extend(self.aim.take());
+        self.visited.extend(self.aim.take());
         self.shut.extend(self.squeeze.take());
     }
 
     /// Where to go from `here`, if the floor lies at `frame`. There is nowhere once it is whole.
     pub fn aim(&mut self, floor: &Floor, frame: Pose, here: Point) -> Option<Aim> {
-        self.spent.extend(self.aim.take_if(|aim| apart(*aim, here) < THERE));
+        self.visited.extend(self.aim.take_if(|aim| apart(*aim, here) < THERE));
         let (lattice, onto) = (floor.lattice, frame.inverse().transform());
-        let centre = |index| frame.transform()(lattice.centre(lattice.place_of(index)));
-        let spent: Vec<_> = self.spent.iter().copied().map(onto).collect();
+        let centre = |index| frame.transform()(lattice.centre_of(index));
+        let visited: Vec<_> = self.visited.iter().copied().map(onto).collect();
         let is_easy = open_cells(floor, self.radius + SPARE);
         let mut is_open = open_cells(floor, self.radius);
-        let (gaps, reach) = (Self::gaps(floor, &is_open, &spent), (APPROACH / lattice.cell) as u32);
+        let (gaps, reach) =
+            (Self::gaps(floor, &is_open, &visited), (APPROACH / lattice.cell) as u32);
         let width = (self.radius / lattice.cell).ceil() as i32;
         for index in self.shut.iter().flat_map(|&at| lattice.around(lattice.place(onto(at)), width))
         {
@@ -99,7 +100,7 @@ impl Explorer {
 
     /// The distance in cells from each cell to the nearest unknown ground that is still worth a
     /// look. An edge that is narrower than the robot leads nowhere.
-    fn gaps(floor: &Floor, is_open: &[bool], spent: &[Point]) -> Vec<u32> {
+    fn gaps(floor: &Floor, is_open: &[bool], visited: &[Point]) -> Vec<u32> {
         let lattice = floor.lattice;
         let is_edge = |&index: &usize| {
             let place = lattice.place_of(index);
@@ -108,7 +109,7 @@ impl Explorer {
             is_open[index]
                 && SIDES.iter().any(|&side| floor.at(shifted(place, side, 1)) == Cell::Unknown)
                 && unknown.count() >= LEAST_UNKNOWN
-                && spent.iter().all(|&spent| apart(lattice.centre(place), spent) > SPENT)
+                && visited.iter().all(|&visited| apart(lattice.centre(place), visited) > VISITED)
         };
         let is_free = |index: usize| floor.cells[index] == Cell::Free;
         let edges = (0..lattice.len()).filter(is_edge);

@@ -14,7 +14,7 @@ const MOST_ROUNDS: usize = 12;
 const SETTLED: f64 = 2e-3;
 /// A loop whose squared error is over this many variances counts for less and less, as it may be
 /// false.
-const STRAINED: f64 = 12.0;
+const OUTLIER: f64 = 12.0;
 
 /// Where one pose was measured to be, from another.
 #[derive(Clone, Copy, Debug)]
@@ -116,7 +116,7 @@ impl Graph {
             if link.is_loop && number < doubted {
                 // Dynamic covariance scaling, after Agarwal and others (2013).
                 weight *=
-                    (2.0 * STRAINED / (STRAINED + error.dot(&(weight * error)))).min(1.0).powi(2);
+                    (2.0 * OUTLIER / (OUTLIER + error.dot(&(weight * error)))).min(1.0).powi(2);
             }
             for (row, slope) in link.ends.map(|end| 3 * slots[end]).into_iter().zip(slopes) {
                 let pull = slope.transpose() * weight;

@@ -51,9 +51,19 @@ impl Lattice {
         [0, 1].map(|at| self.corner[at] + (f64::from(place[at]) + 0.5) * self.cell)
     }
 
+    pub(crate) fn centre_of(&self, index: usize) -> Point {
+        self.centre(self.place_of(index))
+    }
+
     /// The place of another's first cell, if their cells line up.
     pub(crate) fn offset_of(&self, other: Self) -> [i32; 2] {
         self.place(other.centre([0, 0]))
+    }
+
+    /// The cells that share a side with one.
+    pub(crate) fn beside(self, index: usize) -> impl Iterator<Item = usize> {
+        let place = self.place_of(index);
+        SIDES.into_iter().filter_map(move |side| self.index(shifted(place, side, 1)))
     }
 
     /// The cells of the square that reaches `reach` cells each way from a place.

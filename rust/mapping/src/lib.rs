@@ -5,14 +5,15 @@
 //!
 //! A scan is first thinned into a `view`, which is a list of spots: points that know which way
 //! their surface faces. Spots are fitted to a `surface` from a good guess (`align`), or looked for
-//! over many poses (`search`). The mapper groups its views into rigid `submap`s. Their poses form a
-//! `graph`, which is corrected when the robot comes back to a known place (`closure`). What
-//! may still be wrong with the map is listed as `flaws`.
+//! over many poses (`search`). The mapper groups its views into rigid submaps, in an `atlas`. Their
+//! poses form a `graph`, which is corrected when the robot comes back to a known place
+//! (`closure`). What may still be wrong with the map is listed as `flaws`.
 //!
 //! The localiser weighs poses by the `evidence` of its views, and picks one that its `whereabouts`
 //! allow.
 
 mod align;
+mod atlas;
 mod beam_counts;
 mod closure;
 mod comparison;
@@ -30,7 +31,6 @@ mod localiser;
 mod mapper;
 mod reference;
 mod search;
-mod submap;
 mod surface;
 mod upkeep;
 mod view;

@@ -118,7 +118,9 @@ impl Localiser {
             return self.fix;
         }
         if self.views.back().is_none_or(|(last, _)| is_new_view(last.to(pose))) {
-            self.views.drain(..usize::from(self.views.len() == VIEWS));
+            if self.views.len() == VIEWS {
+                self.views.pop_front();
+            }
             self.views.push_back((pose, scan.view));
             self.idle = 0;
             if self.is_found() { self.review(pose) } else { self.search(pose) }

@@ -6,6 +6,7 @@ use nalgebra::Vector3;
 use sidestep_geometry::Pose;
 
 use crate::align::{Match, align};
+use crate::atlas::Atlas;
 use crate::beam_counts::BeamCounts;
 use crate::closure::LoopCloser;
 use crate::doubt::{Covariance, carried, covariance, deviation, seen_from};
@@ -16,7 +17,6 @@ use crate::graph::Link;
 use crate::localiser::Localiser;
 use crate::reference::Reference;
 use crate::search::Window;
-use crate::submap::{Atlas, Submap};
 use crate::surface::Surface;
 use crate::view::{RANGE, Scan, View, is_new_view};
 
@@ -83,8 +83,7 @@ impl Mapper {
     /// `start` is where the first scan is to lie in the map.
     pub fn new(start: Pose) -> Self {
         let mut atlas = Atlas::default();
-        atlas.graph.push(start);
-        atlas.submaps.push(Submap::default());
+        atlas.push(start);
         Self {
             atlas,
             closer: LoopCloser::default(),
@@ -130,7 +129,7 @@ impl Mapper {
 
     /// The newest submap's number, and the robot's pose in it. See [`Self::submap_poses`].
     pub fn place(&self) -> (usize, Pose) {
-        (self.atlas.submaps.len() - 1, self.pose)
+        (self.atlas.newest(), self.pose)
     }
 
     /// Where each submap lies in the map. This changes as loops are closed.
@@ -155,14 +154,18 @@ impl Mapper {
 
     /// Closes the last loops and optimises the whole map, once there are no more scans.
     pub fn finish(&mut self) {
-        self.begin_submap(self.pose);
+        self.begin_submap();
         self.atlas.graph.optimise(0);
         self.counts = None;
     }
 
     /// The map so far.
     pub fn floor(&mut self) -> Floor {
-        self.counts.get_or_insert_with(|| BeamCounts::of(self.atlas.all_views(), CELL, 0.5)).floor()
+        self.counts
+            .get_or_insert_with(|| {
+                BeamCounts::new(self.atlas.all_views(), CELL, 0.5, f64::INFINITY)
+            })
+            .floor()
     }
 
     /// Where the map so far may be wrong.
@@ -178,7 +181,7 @@ impl Mapper {
     }
 
     fn frame(&self) -> Pose {
-        self.atlas.graph.poses[self.atlas.submaps.len() - 1]
+        self.atlas.graph.poses[self.atlas.newest()]
     }
 
     /// Where a scan was taken. The odometry's step counts for what its covariance says, until the
@@ -238,24 +241,23 @@ impl Mapper {
             return self.flaws.note_beyond(&self.atlas, self.place());
         }
         self.submap_doubt += std::mem::take(&mut self.doubt);
-        if self.atlas.submaps.last().is_some_and(|newest| newest.views.len() == SUBMAP_VIEWS) {
-            self.begin_submap(self.pose);
+        if self.atlas.submaps[self.atlas.newest()].len() == SUBMAP_VIEWS {
+            self.begin_submap();
         }
         let placed = self.frame().then(self.pose);
-        self.counts.take_if(|counts| !counts.has_room_for(placed, &view));
-        if let Some(counts) = &mut self.counts {
-            counts.draw(placed, &view);
-        }
+        self.counts = self.counts.take().and_then(|counts| counts.with(placed, &view));
         self.surface.add(self.pose, &view);
-        self.recent.drain(..usize::from(self.recent.len() == RECENT_VIEWS));
+        if self.recent.len() == RECENT_VIEWS {
+            self.recent.pop_front();
+        }
         self.recent.push_back((self.pose, view.clone()));
-        let newest = self.atlas.submaps.len() - 1;
-        self.atlas.submaps[newest].views.push((self.pose, view));
+        let newest = self.atlas.newest();
+        self.atlas.submaps[newest].push((self.pose, view));
     }
 
-    /// Finishes the newest submap, and begins another at this pose in it.
-    fn begin_submap(&mut self, step: Pose) {
-        let last = self.atlas.submaps.len() - 1;
+    /// Finishes the newest submap, and begins another where the robot is.
+    fn begin_submap(&mut self) {
+        let (last, step) = (self.atlas.newest(), self.pose);
         // A loop should stretch the map where its length was guessed.
         let guess = GUESSED * std::mem::take(&mut self.unchecked).max(0.0);
         let along = Vector3::new(step.x, step.y, 0.0) * guess / step.distance().max(CELL);
@@ -263,8 +265,7 @@ impl Mapper {
         let doubt = std::mem::take(&mut self.submap_doubt)
             + along * along.transpose()
             + covariance(0.005, 0.001);
-        self.atlas.graph.push(self.frame().then(step));
-        self.atlas.submaps.push(Submap::default());
+        self.atlas.push(self.frame().then(step));
         let link = Link { ends: [last, last + 1], step, covariance: doubt, is_loop: false };
         self.atlas.graph.link(link);
         if self.closer.close(&mut self.atlas, last) {
@@ -286,6 +287,6 @@ impl Mapper {
         self.recent = nearest.map(|(at, view)| (frame.to(at), view.clone())).collect();
         (self.pose, self.doubt) = (frame.to(pose), covariance(0.05, 0.02));
         (self.submap_doubt, self.guessed) = (covariance(0.5, 0.2), 0.0);
-        self.begin_submap(self.pose);
+        self.begin_submap();
     }
 }

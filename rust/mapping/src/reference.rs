@@ -25,16 +25,16 @@ pub(crate) struct Reference {
 
 /// How some spots lie at one pose, as shares of them all. The rest are on unknown ground.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Evidence {
+pub(crate) struct Overlap {
     pub(crate) on_walls: f64,
     /// The share that lies where the map has free floor.
-    pub(crate) astray: f64,
+    pub(crate) on_floor: f64,
 }
 
-impl Evidence {
+impl Overlap {
     /// From 0 to 1. What the map has never seen speaks only half as much against the pose.
     pub(crate) fn agreement(self) -> f64 {
-        2.0 * self.on_walls / (1.0 + self.on_walls + self.astray)
+        2.0 * self.on_walls / (1.0 + self.on_walls + self.on_floor)
     }
 }
 
@@ -44,7 +44,10 @@ impl Reference {
     }
 
     pub(crate) fn of_views<'a>(views: impl Iterator<Item = (Pose, &'a View)> + Clone) -> Self {
-        Self::new(Surface::of(views.clone()), BeamCounts::of(views, 0.1, 0.0).floor())
+        Self::new(
+            Surface::of(views.clone()),
+            BeamCounts::new(views, 0.1, 0.0, f64::INFINITY).floor(),
+        )
     }
 
     fn new(surface: Surface, floor: Floor) -> Self {
@@ -58,15 +61,16 @@ impl Reference {
         spots: &[Spot],
         window: Option<Window>,
         least: f64,
-    ) -> Vec<(Match, Evidence)> {
+    ) -> Vec<(Match, Overlap)> {
         let pyramid = self.pyramid.get_or_init(|| Pyramid::new(&self.surface, &self.floor));
         let window = window.unwrap_or_else(|| pyramid.everywhere());
         let peaks = pyramid.peaks(&sample(spots, SEARCHED), window, least);
         let aligned =
             peaks.iter().map(|&peak| align(&self.surface, spots, peak, &covariance(0.3, 0.05)));
-        let mut found: Vec<_> = aligned.map(|each| (each, self.judge(spots, each.pose))).collect();
+        let mut found: Vec<_> =
+            aligned.map(|each| (each, self.overlap(spots, each.pose))).collect();
         found.sort_by(|a, b| b.1.agreement().total_cmp(&a.1.agreement()));
-        let mut distinct: Vec<(Match, Evidence)> = Vec::new();
+        let mut distinct: Vec<(Match, Overlap)> = Vec::new();
         for each in found {
             if !distinct.iter().any(|(other, _)| are_alike(other.pose, each.0.pose)) {
                 distinct.push(each);
@@ -75,17 +79,17 @@ impl Reference {
         distinct
     }
 
-    pub(crate) fn judge(&self, spots: &[Spot], pose: Pose) -> Evidence {
-        let (mut on_walls, mut astray) = (0.0, 0.0);
+    fn overlap(&self, spots: &[Spot], pose: Pose) -> Overlap {
+        let (mut on_walls, mut on_floor) = (0.0, 0.0);
         for spot in spots.iter().map(Spot::placer(pose)) {
             if self.is_on_surface(&spot, 0.0) {
                 on_walls += 1.0;
             } else if self.floor.under(spot.point) == Cell::Free {
-                astray += 1.0;
+                on_floor += 1.0;
             }
         }
         let count = spots.len().max(1) as f64;
-        Evidence { on_walls: on_walls / count, astray: astray / count }
+        Overlap { on_walls: on_walls / count, on_floor: on_floor / count }
     }
 
     /// Whether the map has a surface where the spot is, or within `slack` metres more than usual.

@@ -102,15 +102,15 @@ impl Pyramid {
         }
         let search = Search::new(self, spots, window);
         let full = 255.0 * spots.len() as f64;
-        let (mut floor, mut peaks) = ((least * full) as u32, Vec::<(u32, Pose)>::new());
-        let mut stack = search.roots(floor);
+        let (mut threshold, mut peaks) = ((least * full) as u32, Vec::<(u32, Pose)>::new());
+        let mut stack = search.roots(threshold);
         while let Some(square) = stack.pop() {
-            if square.score <= floor {
+            if square.score <= threshold {
                 continue;
             }
             if square.level > 0 {
                 let first = stack.len();
-                stack.extend(search.quarters(square, floor));
+                stack.extend(search.quarters(square, threshold));
                 stack[first..].sort_unstable_by_key(|quarter| quarter.score);
                 continue;
             }
@@ -121,10 +121,11 @@ impl Pyramid {
                 peaks.sort_by_key(|&(score, _)| Reverse(score));
                 peaks.truncate(MOST_PEAKS);
                 let last = peaks.get(MOST_PEAKS - 1).map_or(0, |&(score, _)| score);
-                floor = floor.max(peaks[0].0.saturating_sub((RIVALRY * full) as u32)).max(last);
+                threshold =
+                    threshold.max(peaks[0].0.saturating_sub((RIVALRY * full) as u32)).max(last);
             }
         }
-        peaks.into_iter().filter(|&(score, _)| score >= floor).map(|(_, pose)| pose).collect()
+        peaks.into_iter().filter(|&(score, _)| score >= threshold).map(|(_, pose)| pose).collect()
     }
 }
 
@@ -159,29 +160,29 @@ impl<'a> Search<'a> {
     }
 
     /// The largest squares, with the best last.
-    fn roots(&self, floor: u32) -> Vec<Square> {
+    fn roots(&self, threshold: u32) -> Vec<Square> {
         let ([low, high], level) = (self.bounds, LEVELS - 1);
         let along = |at: usize| (low[at]..=high[at]).step_by(1 << level);
         let places = along(0).flat_map(|x| along(1).map(move |y| [x, y]));
         let squares = (0..self.turns.len() as u32).flat_map(|turn| {
-            places.clone().filter_map(move |place| self.square(turn, place, level, floor))
+            places.clone().filter_map(move |place| self.square(turn, place, level, threshold))
         });
         let mut roots: Vec<_> = squares.collect();
         roots.sort_unstable_by_key(|root| root.score);
         roots
     }
 
-    fn quarters(&self, square: Square, floor: u32) -> impl Iterator<Item = Square> {
+    fn quarters(&self, square: Square, threshold: u32) -> impl Iterator<Item = Square> {
         let (Square { turn, place: [x, y], level, .. }, high) = (square, self.bounds[1]);
         let half = 1 << (level - 1);
         let places = [[x, y], [x + half, y], [x, y + half], [x + half, y + half]].into_iter();
         let inside = places.filter(move |place| place[0] <= high[0] && place[1] <= high[1]);
-        inside.filter_map(move |place| self.square(turn, place, level - 1, floor))
+        inside.filter_map(move |place| self.square(turn, place, level - 1, threshold))
     }
 
-    /// A square with its score, unless that cannot be over `floor`.
+    /// A square with its score, unless that cannot be over `threshold`.
     #[inline]
-    fn square(&self, turn: u32, place: [i32; 2], level: usize, floor: u32) -> Option<Square> {
+    fn square(&self, turn: u32, place: [i32; 2], level: usize, threshold: u32) -> Option<Square> {
         let (cells, scores) = (&self.turns[turn as usize].1, &self.pyramid.levels[level]);
         let mut score = 255 * cells.len() as u32;
         for some in cells.chunks(16) {
@@ -189,7 +190,7 @@ impl<'a> Search<'a> {
                 let index = self.pyramid.lattice.index([place[0] + x, place[1] + y]);
                 score -= u32::from(255 - index.map_or(UNSEEN, |index| scores[index]));
             }
-            if score <= floor {
+            if score <= threshold {
                 return None;
             }
         }

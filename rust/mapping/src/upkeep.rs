@@ -11,7 +11,7 @@ use crate::beam_counts::BeamCounts;
 use crate::comparison::{Comparison, Finding};
 use crate::enclosure::amend;
 use crate::floor::{Cell, Floor};
-use crate::lattice::{Lattice, shifted};
+use crate::lattice::shifted;
 use crate::view::{View, is_new_view};
 
 /// How many visits in a row must see a change.
@@ -65,10 +65,7 @@ impl Keeper {
 
     /// Takes in what was seen from a pose of which the robot is sure.
     pub fn add(&mut self, pose: Pose, view: View) {
-        self.counts.take_if(|counts| !counts.has_room_for(pose, &view));
-        if let Some(counts) = &mut self.counts {
-            counts.draw(pose, &view);
-        }
+        self.counts = self.counts.take().and_then(|counts| counts.with(pose, &view));
         self.views.push((pose, view));
     }
 
@@ -132,7 +129,7 @@ impl Keeper {
         floor: &Floor,
     ) -> &'a BeamCounts {
         let views = views.iter().map(|(pose, view)| (*pose, view));
-        counts.get_or_insert_with(|| BeamCounts::within(REACH, views, floor.resolution(), BORDER))
+        counts.get_or_insert_with(|| BeamCounts::new(views, floor.resolution(), BORDER, REACH))
     }
 
     fn compare(&mut self) -> Option<Comparison> {
@@ -174,30 +171,5 @@ impl Keeper {
         let eyes: Vec<Point> = self.views.iter().map(|(pose, _)| pose.position()).collect();
         amend(before, &mut after, &eyes);
         after
-    }
-}
-
-impl Floor {
-    /// The same floor on another lattice, whose cells line up with its own.
-    pub(crate) fn over(&self, lattice: Lattice) -> Self {
-        let shift = self.lattice.offset_of(lattice);
-        let cell = |index| self.at(shifted(lattice.place_of(index), shift, 1));
-        Self { lattice, cells: (0..lattice.len()).map(cell).collect() }
-    }
-
-    /// With a part of it replaced, and grown as far as that part is known.
-    fn with(&self, part: &Self) -> Self {
-        let known = (0..part.cells.len()).filter(|&index| part.cells[index] != Cell::Unknown);
-        let centre = |index| part.lattice.centre(part.lattice.place_of(index));
-        let last = self.lattice.size.map(|size| size as i32 - 1);
-        let ends = [[0, 0], last].map(|place| self.lattice.centre(place));
-        let lattice = Lattice::over(known.map(centre).chain(ends), 0.0, self.lattice.cell);
-        let (mut whole, shift) = (self.over(lattice), lattice.offset_of(part.lattice));
-        for (index, &cell) in part.cells.iter().enumerate() {
-            if let Some(at) = lattice.index(shifted(part.lattice.place_of(index), shift, 1)) {
-                whole.cells[at] = cell;
-            }
-        }
-        whole
     }
 }

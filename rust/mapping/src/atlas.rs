@@ -1,26 +1,32 @@
-//! A few metres of the robot's way, which are taken to be rigid.
+//! The map as submaps. Each is a few metres of the robot's way, which are taken to be rigid.
 
 use sidestep_geometry::{Pose, apart, bounding_box};
 
 use crate::graph::Graph;
 use crate::view::View;
 
-#[derive(Debug, Default)]
-pub(crate) struct Submap {
-    /// Its views, in the frame of the first. They are dropped if older submaps show it all.
-    pub(crate) views: Vec<(Pose, View)>,
-}
-
 /// The submaps, each with its pose in the graph.
 #[derive(Debug, Default)]
 pub(crate) struct Atlas {
-    pub(crate) submaps: Vec<Submap>,
+    /// Each one's views, in the frame of its first. They are dropped if older submaps show it all.
+    pub(crate) submaps: Vec<Vec<(Pose, View)>>,
     pub(crate) graph: Graph,
     /// The finished ones that still have their views.
     pub(crate) kept: Vec<usize>,
 }
 
 impl Atlas {
+    /// Begins another submap at this pose.
+    pub(crate) fn push(&mut self, pose: Pose) {
+        self.graph.push(pose);
+        self.submaps.push(Vec::new());
+    }
+
+    /// The number of the submap that is being made.
+    pub(crate) fn newest(&self) -> usize {
+        self.submaps.len() - 1
+    }
+
     /// The views of these submaps, in the map's frame.
     pub(crate) fn views(
         &self,
@@ -28,7 +34,7 @@ impl Atlas {
     ) -> impl Iterator<Item = (Pose, &View)> + Clone {
         numbers.flat_map(|number| {
             let frame = self.graph.poses[number];
-            self.submaps[number].views.iter().map(move |(pose, view)| (frame.then(*pose), view))
+            self.submaps[number].iter().map(move |(pose, view)| (frame.then(*pose), view))
         })
     }
 
