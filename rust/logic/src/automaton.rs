@@ -77,6 +77,16 @@ impl Automaton {
         &self.states[state as usize].transitions
     }
 
+    /// The moves out of every state.
+    pub fn all_transitions(&self) -> impl Iterator<Item = &Transition> {
+        self.states.iter().flat_map(|state| &state.transitions)
+    }
+
+    /// The propositions that it looks at.
+    pub fn mask(&self) -> Letter {
+        self.all_transitions().fold(0, |mask, transition| mask | transition.mask)
+    }
+
     /// Whether a trace may end in this state.
     #[inline]
     pub fn accepts(&self, state: u32) -> bool {
@@ -89,7 +99,7 @@ impl Automaton {
     }
 
     /// The memory that its tables take.
-    pub fn heap_bytes(&self) -> usize {
+    pub(crate) fn heap_bytes(&self) -> usize {
         let transitions = self.states.iter().map(|state| held(&state.transitions));
         held(&self.states) + transitions.sum::<usize>()
     }

@@ -52,7 +52,7 @@ impl<Action> Graph<Action> {
     }
 
     /// The memory that its tables take.
-    pub fn heap_bytes(&self) -> usize {
+    pub(crate) fn heap_bytes(&self) -> usize {
         size_of_val(&*self.starts) + size_of_val(&*self.edges)
     }
 

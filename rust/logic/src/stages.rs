@@ -39,8 +39,7 @@ impl Stages {
     /// Compiles `formula`.
     pub fn new(formula: Formula) -> Result<Self, Error> {
         let (automaton, obligations) = Automaton::with_obligations(&formula)?;
-        let guards = (0..automaton.states() as u32).flat_map(|state| automaton.transitions(state));
-        let mask = guards.fold(0, |mask, guard| mask | guard.mask);
+        let mask = automaton.mask();
         let (entries, ids) = Default::default();
         let mut stages = Self { automaton, obligations, mask, entries, ids };
         stages.intern(vec![Automaton::INITIAL]);

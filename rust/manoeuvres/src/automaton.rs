@@ -7,9 +7,7 @@ use crate::{Affine, Drive, Error, Manoeuvre, Model, Tube};
 pub struct Automaton {
     /// The vehicle.
     pub model: Model,
-    /// As they were given.
-    pub manoeuvres: Vec<Manoeuvre>,
-    /// What each can lead to.
+    /// What each manoeuvre can lead to.
     pub tubes: Vec<Tube>,
     /// For each, those that may follow it.
     pub jumps: Vec<Vec<usize>>,
@@ -17,10 +15,10 @@ pub struct Automaton {
 
 impl Automaton {
     /// Analyses each manoeuvre.
-    pub fn new(model: Model, manoeuvres: Vec<Manoeuvre>) -> Result<Self, Error> {
+    pub fn new(model: Model, manoeuvres: &[Manoeuvre]) -> Result<Self, Error> {
         let tubes = manoeuvres.iter().map(|each| Tube::new(&model, each));
         let mut tubes = tubes.collect::<Result<Vec<_>, _>>()?;
-        tubes.iter_mut().zip(&manoeuvres).for_each(|(tube, each)| make_exact(tube, each));
+        tubes.iter_mut().zip(manoeuvres).for_each(|(tube, each)| make_exact(tube, each));
         let fits = |tube: &Tube, next: &Manoeuvre| {
             let centres = [next.speed, 0.0, 0.0, 0.0, 0.0];
             let is_state = |&part: &usize| part != 1 || matches!(model.drive, Drive::Speed { .. });
@@ -36,7 +34,7 @@ impl Automaton {
         let jumps = tubes
             .iter()
             .map(|tube| (0..manoeuvres.len()).filter(|&to| fits(tube, &manoeuvres[to])).collect());
-        Ok(Self { jumps: jumps.collect(), model, manoeuvres, tubes })
+        Ok(Self { jumps: jumps.collect(), model, tubes })
     }
 }
 

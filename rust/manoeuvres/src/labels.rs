@@ -40,13 +40,13 @@ impl Names {
 
 /// The signed propositions that `property` wants false somewhere.
 pub(crate) fn negated(property: &sidestep_logic::Automaton) -> Letter {
-    let guards = (0..property.states() as u32).flat_map(|state| property.transitions(state));
+    let guards = property.all_transitions();
     guards.fold(0, |all, guard| all | (guard.mask & !guard.values)) & !(DONE | REST)
 }
 
 /// The propositions that `property` wants true at every step.
 pub(crate) fn required(property: &sidestep_logic::Automaton) -> Letter {
-    let guards = (0..property.states() as u32).flat_map(|state| property.transitions(state));
+    let guards = property.all_transitions();
     guards.fold(Letter::MAX, |all, guard| all & guard.mask & guard.values) & !(DONE | REST)
 }
 

@@ -19,7 +19,7 @@ mod region;
 mod steering;
 mod target;
 mod tree;
-mod waves;
+mod trigonometry;
 mod zonotope;
 
 pub use affine::Affine;

@@ -187,7 +187,7 @@ impl<'a> Target<'a> {
         {
             return (0.0, askew);
         }
-        if by_road.is_nan() || by_road.is_infinite() || (is_small && by_road < 4.0 * SMALL) {
+        if !by_road.is_finite() || (is_small && by_road < 4.0 * SMALL) {
             // A smooth curve between two poses turns by about this much, given the angles that its
             // ends make with the straight line between them.
             let back = if gear < 0.0 { PI } else { 0.0 };
@@ -195,14 +195,8 @@ impl<'a> Target<'a> {
             let first = wrap_angle(pose.heading - line);
             let last = beyond_leeway(facing - line);
             let turn = 2.0 * (first * first + first * last + last * last).sqrt();
-            return (
-                (length(to_middle) + short.abs()).max(if by_road.is_finite() {
-                    by_road
-                } else {
-                    0.0
-                }),
-                turn,
-            );
+            let at_least = if by_road.is_finite() { by_road } else { 0.0 };
+            return ((length(to_middle) + short.abs()).max(at_least), turn);
         }
         let (sin, cos) = libm::sincos(pose.heading);
         let ahead =

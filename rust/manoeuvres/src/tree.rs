@@ -82,12 +82,11 @@ impl Automaton {
     pub fn search(&self, query: Query) -> Result<Outcome, Error> {
         let names = Names::new(query.regions);
         let property = logic::Automaton::compile(&names.parse(query.formula)?)?;
-        let guards = (0..property.states() as u32).flat_map(|state| property.transitions(state));
 
         let mut tree = Tree {
             automaton: self,
             query,
-            wanted: guards.fold(0, |wanted, guard| wanted | guard.mask),
+            wanted: property.mask(),
             legs: Vec::new(),
             nodes: vec![Node { leg: 0, step: 0, label: None, edges: None }],
             edges: Vec::new(),

@@ -146,8 +146,8 @@ impl Automaton {
 impl Automaton {
     #[new]
     fn new(description: &Bound<PyAny>, given: Vec<Given>) -> PyResult<Self> {
-        let manoeuvres = given.into_iter().map(manoeuvre).collect::<PyResult<_>>()?;
-        let built = manoeuvres::Automaton::new(model(description)?, manoeuvres);
+        let manoeuvres = given.into_iter().map(manoeuvre).collect::<PyResult<Vec<_>>>()?;
+        let built = manoeuvres::Automaton::new(model(description)?, &manoeuvres);
         built.map(Self).map_err(|error| InputError::new_err(error.to_string()))
     }
 

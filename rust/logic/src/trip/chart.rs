@@ -1,6 +1,6 @@
 //! The sites that a traveller can go between, and what each move does to a promise.
 
-use super::duties::{Promise, Time};
+use super::duties::{AGES, Promise, Time};
 use super::reader::{Instant, Reader};
 use crate::Letter;
 
@@ -46,16 +46,17 @@ impl Chart {
         }
     }
 
-    /// How long these moves usually take from a row, and the row at which they end.
-    pub(super) fn time(&self, row: usize, moves: impl Iterator<Item = Move>) -> (Time, usize) {
-        moves.fold((0, row), |(time, row), each| match each {
+    /// How long these moves usually take from a row.
+    pub(super) fn time(&self, mut row: usize, moves: impl Iterator<Item = Move>) -> Time {
+        let time = |each| match each {
             Move::Go(site) => {
-                let passage = self.rows[row][site].as_ref();
-                (time + passage.map_or(Time::MAX >> 16, |it| it.usual), site)
+                let from = std::mem::replace(&mut row, site);
+                self.rows[from][site].as_ref().map_or(AGES, |passage| passage.usual)
             }
-            Move::Leave => (time + LEAVING, row),
-            _ => (time + SIGNALLING, row),
-        })
+            Move::Leave => LEAVING,
+            _ => SIGNALLING,
+        };
+        moves.map(time).sum()
     }
 }
 
@@ -87,9 +88,9 @@ impl Course {
     }
 }
 
-/// What a plan may count on.
+/// The moves of the product, under one assumption.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Terms<'a> {
+pub(super) struct Product<'a> {
     pub(super) chart: &'a Chart,
     /// Whether each passage takes only its least time.
     pub(super) is_hasty: bool,
@@ -98,7 +99,7 @@ pub(super) struct Terms<'a> {
     pub(super) is_endless: bool,
 }
 
-impl Terms<'_> {
+impl Product<'_> {
     /// The moves that could make a difference to a course.
     pub(super) fn moves(
         &self,
@@ -170,7 +171,7 @@ impl Terms<'_> {
         (0..REPEATS).any(|_| {
             std::mem::take(&mut courses).into_iter().any(|from| {
                 let aged = Course { promise: from.promise.aged(), ..from };
-                let rested = wait(reader, aged, Time::MAX >> 16);
+                let rested = wait(reader, aged, AGES);
                 let next = after(reader, &rested, repeat);
                 let is_a_loop = next.iter().any(|each| closes(&from.promise, &each.promise));
                 next.into_iter().for_each(|each| add(&mut courses, each));

@@ -8,6 +8,8 @@ use crate::formula::NodeId;
 /// In milliseconds.
 pub type Time = i64;
 pub(super) const NEVER: Time = Time::MAX;
+/// Longer than any bound, but short enough to add up.
+pub(super) const AGES: Time = Time::MAX >> 16;
 /// A residue keeps no more promises than this. With fewer it asks for more, and never for less.
 const MOST_PROMISES: usize = 128;
 
@@ -17,10 +19,10 @@ pub(super) enum Kind {
     Next,
     /// If there is a next step, it holds there.
     WeakNext,
-    /// It is an until, so something must yet happen within the window.
-    Awaited,
-    /// It is a release, so something must last through the window.
-    Lasting,
+    /// Something must yet happen within the window.
+    Until,
+    /// Something must last through the window.
+    Release,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,12 +48,12 @@ impl Duty {
 
     /// Whether a finite trace may end while this is owed.
     pub(super) fn may_end(self) -> bool {
-        self.kind == Kind::WeakNext || (self.kind == Kind::Lasting && self.closes == NEVER)
+        self.kind == Kind::WeakNext || (self.kind == Kind::Release && self.closes == NEVER)
     }
 
     /// Whether to meet `other`, which is of the same subformula, is to meet this.
     fn follows_from(self, other: Self) -> bool {
-        let (wide, narrow) = if self.kind == Kind::Lasting { (other, self) } else { (self, other) };
+        let (wide, narrow) = if self.kind == Kind::Release { (other, self) } else { (self, other) };
         wide.opens <= narrow.opens && narrow.closes <= wide.closes
     }
 
@@ -67,7 +69,7 @@ impl Promise {
     pub(super) fn new(mut duties: Vec<Duty>) -> Self {
         duties.sort_unstable();
         duties.dedup_by(|later, kept| {
-            let overlaps = kept.kind == Kind::Lasting && later.opens <= kept.closes;
+            let overlaps = kept.kind == Kind::Release && later.opens <= kept.closes;
             let window = match () {
                 _ if later.subject() != kept.subject() => return false,
                 _ if overlaps => (kept.opens, kept.closes.max(later.closes)),
@@ -96,7 +98,7 @@ impl Promise {
 
     /// The same, at the start of a lap.
     pub(super) fn aged(&self) -> Self {
-        let age = |&duty: &Duty| Duty { is_old: duty.kind != Kind::Lasting, ..duty };
+        let age = |&duty: &Duty| Duty { is_old: duty.kind != Kind::Release, ..duty };
         Self(self.0.iter().map(age).collect())
     }
 
@@ -117,7 +119,7 @@ impl Promise {
     /// How long it is until a window opens, or a lasting duty is over.
     pub(super) fn next_edge(&self) -> Option<Time> {
         let edge = |duty: &Duty| match duty.opens {
-            0 if duty.kind == Kind::Lasting && duty.closes != NEVER => Some(duty.closes + 1),
+            0 if duty.kind == Kind::Release && duty.closes != NEVER => Some(duty.closes + 1),
             0 => None,
             opens => Some(opens),
         };

@@ -2,8 +2,8 @@
 
 use super::chart::{Chart, Course, Move, Passage};
 use super::duties::{Duty, Kind, Promise, Residue, Time};
-use super::floor::{BUDGET, Floor, Hope};
 use super::leg::Next;
+use super::model::{Assumption, BUDGET, Model};
 use super::plan::Plan;
 use super::progress::{News, Progress, nodes_of};
 use super::reader::Reader;
@@ -18,9 +18,9 @@ const REVIEW: Time = 1000;
 
 #[derive(Debug, Default)]
 pub(super) struct Itinerary {
-    pub(super) floor: Floor,
-    pub(super) plan: Option<(Plan, Hope)>,
-    search: Option<(Search, Hope)>,
+    pub(super) model: Model,
+    pub(super) plan: Option<(Plan, Assumption)>,
+    search: Option<(Search, Assumption)>,
     pub(super) next: Next,
     pub(super) moves_made: usize,
     /// The time since the plan was checked. There is none if something has happened since.
@@ -40,11 +40,11 @@ pub(super) struct Itinerary {
 impl Itinerary {
     pub(super) fn new(open: Chart, errand: Option<NodeId>, is_endless: bool) -> Self {
         let surveyed = Chart { sites: open.sites.clone(), rows: vec![Vec::new(); open.rows.len()] };
-        Self { floor: Floor { open, surveyed, errand, is_endless }, ..Self::default() }
+        Self { model: Model { open, surveyed, errand, is_endless }, ..Self::default() }
     }
 
     pub(super) fn survey(&mut self, row: usize, mut passages: Vec<Option<Passage>>) {
-        let Floor { open, surveyed, .. } = &mut self.floor;
+        let Model { open, surveyed, .. } = &mut self.model;
         self.abandoned.iter().for_each(|&site| passages[site] = None);
         for pair in open.rows[row].iter_mut().zip(&passages) {
             if let (Some(open), Some(real)) = pair {
@@ -54,7 +54,7 @@ impl Itinerary {
         let usual = |passage: &Option<Passage>| passage.as_ref().map_or(0, |it| it.usual);
         let differs = |(old, new)| (usual(old) - usual(new)).abs() > usual(old) / 10;
         if row != open.here() && surveyed.rows[row].iter().zip(&passages).any(differs) {
-            self.plan.iter_mut().for_each(|(plan, _)| plan.polish_again());
+            self.plan.iter_mut().for_each(|(plan, _)| plan.shorten_again());
         }
         surveyed.rows[row] = passages;
         self.unchecked = self.unchecked.filter(|_| row != open.here());
@@ -75,12 +75,12 @@ impl Itinerary {
         }
         if changed & alphabet.places != 0 {
             self.search = None;
-            self.floor.open.move_to(letter & alphabet.places);
+            self.model.open.move_to(letter & alphabet.places);
         }
         let is_made = match self.first() {
             Some(Move::Go(site)) => {
                 // A site that it has come into may overlap another.
-                let site = self.floor.open.sites[site];
+                let site = self.model.open.sites[site];
                 site == letter & alphabet.places || (site & !letter == 0 && site & changed != 0)
             }
             Some(Move::Leave) => changed & alphabet.places != 0,
@@ -110,25 +110,26 @@ impl Itinerary {
         let is_due = self.is_due();
         if !is_due
             && self.search.is_none()
-            && self.plan.as_ref().is_none_or(|it| it.0.is_polished())
+            && self.plan.as_ref().is_none_or(|it| it.0.is_shortened())
         {
             return &self.next;
         }
         let (limit, starts) =
-            (reader.work + BUDGET, self.floor.starts(reader, &progress.residue, progress.letter));
+            (reader.work + BUDGET, self.model.starts(reader, &progress.residue, progress.letter));
         if is_due {
             self.review(reader, &starts);
         }
         let mut has_changed = self.search(reader, &starts, limit);
-        if let Some((plan, hope)) = &mut self.plan {
+        if let Some((plan, assumption)) = &mut self.plan {
             let (budget, may_skip) =
                 (limit.saturating_sub(reader.work), self.is_fresh && !self.is_provisional);
-            has_changed |= plan.polish(reader, self.floor.terms(*hope), &starts, may_skip, budget);
+            has_changed |=
+                plan.shorten(reader, self.model.product(*assumption), &starts, may_skip, budget);
         }
         if is_due || has_changed {
             self.next = match &self.plan {
-                Some((plan, hope)) => {
-                    self.floor.next(reader, &starts, (plan, *hope), self.is_relaxed)
+                Some((plan, assumption)) => {
+                    self.model.next(reader, &starts, (plan, *assumption), self.is_relaxed)
                 }
                 None if self.search.is_some() => Next::Think,
                 None => Next::GiveUp,
@@ -138,8 +139,8 @@ impl Itinerary {
     }
 
     pub(super) fn may_keep(&self, reader: &mut Reader, residue: &Residue, letter: Letter) -> bool {
-        let starts = self.floor.starts(reader, residue, Some(letter));
-        !matches!(self.floor.search(reader, starts, BUDGET / 2), Finding::Nothing)
+        let starts = self.model.starts(reader, residue, Some(letter));
+        !matches!(self.model.search(reader, starts, BUDGET / 2), Finding::Nothing)
     }
 
     pub(super) fn conflict(
@@ -147,9 +148,9 @@ impl Itinerary {
         reader: &mut Reader,
         progress: &Progress,
     ) -> Result<Vec<NodeId>, Error> {
-        let (floor, limit) = (&self.floor, reader.work + 3 * LONGEST_SEARCH);
-        let starts = floor.starts(reader, &progress.residue, progress.letter);
-        match floor.search(reader, starts, LONGEST_SEARCH) {
+        let (model, limit) = (&self.model, reader.work + 3 * LONGEST_SEARCH);
+        let starts = model.starts(reader, &progress.residue, progress.letter);
+        match model.search(reader, starts, LONGEST_SEARCH) {
             Finding::Plan(..) => return Ok(Vec::new()),
             Finding::Nothing if !reader.has_dropped => {}
             _ => {
@@ -159,13 +160,13 @@ impl Itinerary {
                 });
             }
         }
-        let mut fewest = floor.with_errand(&progress.residue.promises()[0]);
+        let mut fewest = model.with_errand(&progress.residue.promises()[0]);
         for duty in fewest.duties().to_vec() {
             let rest =
                 Promise::new(fewest.duties().iter().copied().filter(|&it| it != duty).collect());
-            let starts = floor.courses(reader, rest.clone(), progress.letter);
+            let starts = model.courses(reader, rest.clone(), progress.letter);
             if matches!(
-                floor.search(reader, starts, limit.saturating_sub(reader.work) / 4),
+                model.search(reader, starts, limit.saturating_sub(reader.work) / 4),
                 Finding::Nothing
             ) {
                 fewest = rest;
@@ -176,13 +177,13 @@ impl Itinerary {
 
     pub(super) fn abandon(&mut self, reader: &mut Reader, progress: &Progress) -> bool {
         let Some(Move::Go(site)) = self.first() else { return false };
-        let mut floor = self.floor.clone();
-        let rows = floor.open.rows.iter_mut().chain(&mut floor.surveyed.rows);
+        let mut model = self.model.clone();
+        let rows = model.open.rows.iter_mut().chain(&mut model.surveyed.rows);
         rows.filter_map(|row| row.get_mut(site)).for_each(|passage| *passage = None);
-        let starts = floor.starts(reader, &progress.residue, progress.letter);
-        let can_do_without = matches!(floor.search(reader, starts, BUDGET), Finding::Plan(..));
+        let starts = model.starts(reader, &progress.residue, progress.letter);
+        let can_do_without = matches!(model.search(reader, starts, BUDGET), Finding::Plan(..));
         if can_do_without {
-            (self.floor, self.moves_made) = (floor, self.moves_made + 1);
+            (self.model, self.moves_made) = (model, self.moves_made + 1);
             self.abandoned.push(site);
             self.forget();
         }
@@ -215,43 +216,47 @@ impl Itinerary {
     /// Drops the plan if it no longer holds, and begins a search if there may be a better one.
     fn review(&mut self, reader: &mut Reader, starts: &[Course]) {
         self.unchecked = Some(0);
-        self.plan
-            .take_if(|(plan, hope)| !plan.holds(reader, self.floor.terms(*hope), starts.to_vec()));
-        let is_stuck = |(plan, hope): &(Plan, Hope)| {
-            *hope == Hope::Openings || plan.first() == Some(Move::Await)
+        self.plan.take_if(|(plan, assumption)| {
+            !plan.holds(reader, self.model.product(*assumption), starts.to_vec())
+        });
+        let is_stuck = |(plan, assumption): &(Plan, Assumption)| {
+            *assumption == Assumption::Openings || plan.first() == Some(Move::Await)
         };
         if self.search.is_none() && self.plan.as_ref().is_none_or(is_stuck) {
             self.begin(reader, starts, None);
         }
     }
 
-    fn begin(&mut self, reader: &Reader, starts: &[Course], failed: Option<Hope>) {
-        let is_better = |hope: &Hope| self.plan.as_ref().is_none_or(|(_, old)| hope < old);
-        let hope = self.floor.hope(reader, failed).filter(is_better);
-        self.search =
-            hope.map(|hope| (Search::new(reader, self.floor.terms(hope), starts.to_vec()), hope));
+    fn begin(&mut self, reader: &Reader, starts: &[Course], failed: Option<Assumption>) {
+        let is_better =
+            |assumption: &Assumption| self.plan.as_ref().is_none_or(|(_, old)| assumption < old);
+        let assumption = self.model.weakest_assumption(reader, failed).filter(is_better);
+        self.search = assumption.map(|assumption| {
+            (Search::new(reader, self.model.product(assumption), starts.to_vec()), assumption)
+        });
     }
 
     /// Goes on with the search, until the work reaches `limit`. Says whether it has ended.
     fn search(&mut self, reader: &mut Reader, starts: &[Course], limit: usize) -> bool {
-        while let Some((search, hope)) = &mut self.search {
-            let (hope, budget) = (*hope, limit.saturating_sub(reader.work));
-            match search.run(reader, self.floor.terms(hope), budget) {
+        while let Some((search, assumption)) = &mut self.search {
+            let (assumption, budget) = (*assumption, limit.saturating_sub(reader.work));
+            match search.run(reader, self.model.product(assumption), budget) {
                 Finding::Unfinished if search.work < LONGEST_SEARCH => return false,
                 Finding::Plan(plan, _) => {
-                    let terms = self.floor.terms(hope);
+                    let product = self.model.product(assumption);
                     let former = self.former.take().filter(|former| {
                         former.round.len() <= plan.round.len()
-                            && former.holds(reader, terms, starts.to_vec())
+                            && former.holds(reader, product, starts.to_vec())
                     });
                     let plan = former.unwrap_or(plan);
-                    let is_new = |duty: &Duty| duty.kind != Kind::Lasting && !duty.is_old;
+                    let is_new = |duty: &Duty| duty.kind != Kind::Release && !duty.is_old;
                     let has_new = starts.iter().flat_map(|it| it.promise.duties()).any(is_new);
-                    (self.plan, self.search, self.lingering) = (Some((plan, hope)), None, None);
-                    (self.is_provisional, self.is_fresh) = (self.floor.is_endless && has_new, true);
+                    (self.plan, self.search, self.lingering) =
+                        (Some((plan, assumption)), None, None);
+                    (self.is_provisional, self.is_fresh) = (self.model.is_endless && has_new, true);
                     return true;
                 }
-                _ => self.begin(reader, starts, Some(hope)),
+                _ => self.begin(reader, starts, Some(assumption)),
             }
             if self.search.is_none() {
                 return true;

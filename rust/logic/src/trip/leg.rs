@@ -2,7 +2,7 @@
 
 use super::chart::{Course, Move, follow};
 use super::duties::Time;
-use super::floor::{BUDGET, Floor, Hope};
+use super::model::{Assumption, BUDGET, Model};
 use super::plan::Plan;
 use super::reader::Reader;
 use super::search::Finding;
@@ -40,15 +40,15 @@ pub struct Leg {
     pub barred: Vec<Letter>,
 }
 
-impl Floor {
+impl Model {
     pub(super) fn next(
         &self,
         reader: &mut Reader,
         starts: &[Course],
-        (plan, hope): (&Plan, Hope),
+        (plan, assumption): (&Plan, Assumption),
         is_relaxed: bool,
     ) -> Next {
-        let terms = self.terms(hope);
+        let product = self.product(assumption);
         let site = match plan.first() {
             Some(Move::Go(site)) => site,
             Some(Move::Await) => return Next::Await,
@@ -63,7 +63,9 @@ impl Floor {
             Some(Move::Signal) => return Next::Steer(self.barred(reader, starts, &[], is_relaxed)),
             None => return Next::Rest(self.barred(reader, starts, &[], is_relaxed)),
         };
-        let Some(passage) = &terms.chart.rows[terms.chart.here()][site] else { return Next::Think };
+        let Some(passage) = &product.chart.rows[product.chart.here()][site] else {
+            return Next::Think;
+        };
         let through = |reader: &mut _, word: &[Letter], time| -> Vec<_> {
             let starts = starts.iter().map(|start| Course { row: site, ..start.clone() });
             starts.flat_map(|start| follow(reader, start, word, time)).collect()
@@ -74,7 +76,7 @@ impl Floor {
         }
 
         // A site on the way is made for in its own right, if the plan counts on passing through it.
-        let time = if terms.is_hasty { passage.least } else { passage.usual };
+        let time = if product.is_hasty { passage.least } else { passage.usual };
         let mut rest = plan.clone();
         rest.advance();
         let lap_left = |reader: &Reader, courses: &[Course]| {
@@ -84,7 +86,7 @@ impl Floor {
             let [with, without] = [word, &[&word[..at], &word[at + 1..]].concat()]
                 .map(|word| through(reader, word, time));
             lap_left(reader, &without) > lap_left(reader, &with)
-                || !rest.holds(reader, terms, without)
+                || !rest.holds(reader, product, without)
         };
         let last = word.len() - 1;
         let end = (0..last).find(|at| word[*at] != 0 && is_needed(at)).unwrap_or(last);
@@ -120,7 +122,7 @@ impl Floor {
                 || matches!(self.search(reader, after, BUDGET / 10), Finding::Plan(..));
             !(is_harmless || (is_relaxed && leaves_a_plan()))
         };
-        let sites = self.terms(Hope::Openings).chart.sites.iter().copied().chain([0]);
+        let sites = self.open.sites.iter().copied().chain([0]);
         sites.filter(|site| !way.contains(site)).filter(is_barred).collect()
     }
 }

@@ -9,9 +9,9 @@
 mod chart;
 mod doubt;
 mod duties;
-mod floor;
 mod itinerary;
 mod leg;
+mod model;
 mod outputs;
 mod plan;
 mod progress;
@@ -88,7 +88,7 @@ impl Trip {
         let kept = progress.letter.unwrap_or(0) & reader.alphabet.outputs;
         let mut letter = sighting.letter | kept;
         itinerary.note(reader, progress, letter, sighting.elapsed);
-        let waited = progress.waited(reader, sighting.elapsed);
+        let waited = progress.wait(reader, progress.residue.clone(), sighting.elapsed);
         if reader.alphabet.outputs != 0 {
             let is_sure = sighting.doubt & reader.named == 0;
             letter = itinerary.with_outputs(reader, &waited, (progress.letter, letter), is_sure);

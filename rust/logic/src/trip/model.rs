@@ -1,6 +1,6 @@
-//! What plans are made on: the charts, the errand, and how much may be hoped for.
+//! What plans are made on: the charts, the errand, and what may be assumed.
 
-use super::chart::{Chart, Course, Terms, after};
+use super::chart::{Chart, Course, Product, after};
 use super::duties::{Duty, Kind, Promise, Residue};
 use super::reader::{Instant, Reader};
 use super::search::{Finding, Search};
@@ -12,7 +12,7 @@ pub(super) const BUDGET: usize = 50_000;
 
 /// What a plan counts on. Each is tried if those before it leave no plan.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(super) enum Hope {
+pub(super) enum Assumption {
     Nothing,
     /// That no passage takes longer than it must.
     Haste,
@@ -23,7 +23,7 @@ pub(super) enum Hope {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Floor {
+pub(super) struct Model {
     /// The passages that could conceivably be, and those that are.
     pub(super) open: Chart,
     pub(super) surveyed: Chart,
@@ -31,26 +31,33 @@ pub(super) struct Floor {
     pub(super) is_endless: bool,
 }
 
-impl Floor {
-    pub(super) fn terms(&self, hope: Hope) -> Terms<'_> {
-        Terms {
-            chart: if hope == Hope::Openings { &self.open } else { &self.surveyed },
-            is_hasty: hope >= Hope::Haste,
-            awaits: hope >= Hope::Inputs,
+impl Model {
+    pub(super) fn product(&self, assumption: Assumption) -> Product<'_> {
+        Product {
+            chart: if assumption == Assumption::Openings { &self.open } else { &self.surveyed },
+            is_hasty: assumption >= Assumption::Haste,
+            awaits: assumption >= Assumption::Inputs,
             is_endless: self.is_endless,
         }
     }
 
-    /// The least that is worth hoping for, beyond what has `failed`.
-    pub(super) fn hope(&self, reader: &Reader, failed: Option<Hope>) -> Option<Hope> {
+    /// The weakest assumption that is worth trying, beyond what has `failed`.
+    pub(super) fn weakest_assumption(
+        &self,
+        reader: &Reader,
+        failed: Option<Assumption>,
+    ) -> Option<Assumption> {
         let is_surveyed = self.surveyed.rows.iter().all(|row| row.len() == self.open.sites.len());
-        let hopes = [
-            (Hope::Nothing, is_surveyed),
-            (Hope::Haste, is_surveyed && reader.is_timed),
-            (Hope::Inputs, is_surveyed && reader.alphabet.inputs != 0),
-            (Hope::Openings, true),
+        let assumptions = [
+            (Assumption::Nothing, is_surveyed),
+            (Assumption::Haste, is_surveyed && reader.is_timed),
+            (Assumption::Inputs, is_surveyed && reader.alphabet.inputs != 0),
+            (Assumption::Openings, true),
         ];
-        hopes.into_iter().find(|&(hope, is_of_use)| is_of_use && Some(hope) > failed).map(|it| it.0)
+        assumptions
+            .into_iter()
+            .find(|&(assumption, is_of_use)| is_of_use && Some(assumption) > failed)
+            .map(|it| it.0)
     }
 
     /// The courses from where the traveller is, with the errand.
@@ -65,7 +72,7 @@ impl Floor {
     }
 
     pub(super) fn with_errand(&self, promise: &Promise) -> Promise {
-        let errand = self.errand.map(|node| Duty::new(node, Kind::Awaited));
+        let errand = self.errand.map(|node| Duty::new(node, Kind::Until));
         Promise::new(promise.duties().iter().copied().chain(errand).collect())
     }
 
@@ -84,29 +91,22 @@ impl Floor {
                     Instant { letter: place | alphabet.truths, free, elapsed: 0, is_step: true };
                 after(reader, &[Course { promise: promise.clone(), letter: 0, row }], instant)
             });
-            return places
-                .map(|course| {
-                    if self.is_endless {
-                        Course { promise: course.promise.aged(), ..course }
-                    } else {
-                        course
-                    }
-                })
-                .collect();
+            let aged = |course: Course| Course { promise: course.promise.aged(), ..course };
+            return if self.is_endless { places.map(aged).collect() } else { places.collect() };
         };
         let course = Course { promise, letter: letter & !alphabet.manners, row: here };
         let instant = Instant { letter, free: alphabet.manners, elapsed: 0, is_step: false };
         if self.errand.is_some() { after(reader, &[course], instant) } else { vec![course] }
     }
 
-    /// One search, with the most that can be hoped for.
+    /// One search, under the strongest assumption.
     pub(super) fn search(
         &self,
         reader: &mut Reader,
         starts: Vec<Course>,
         budget: usize,
     ) -> Finding {
-        let terms = self.terms(Hope::Openings);
-        Search::new(reader, terms, starts).run(reader, terms, budget)
+        let product = self.product(Assumption::Openings);
+        Search::new(reader, product, starts).run(reader, product, budget)
     }
 }

@@ -2,8 +2,8 @@
 
 use super::chart::Move;
 use super::duties::Residue;
-use super::floor::BUDGET;
 use super::itinerary::Itinerary;
+use super::model::BUDGET;
 use super::reader::{Instant, Reader};
 use super::search::{Finding, Search};
 use crate::Letter;
@@ -40,19 +40,19 @@ impl Itinerary {
         for letter in letters {
             let left = reader.read(residue, Instant { letter, free: 0, ..instant });
             let lap_left = left.promises().iter().map(|promise| reader.old_weight(promise)).min();
-            choices.push((lap_left, letter, self.floor.starts(reader, &left, Some(letter))));
+            choices.push((lap_left, letter, self.model.starts(reader, &left, Some(letter))));
         }
         choices.sort_by_key(|(lap_left, letter, _)| (*lap_left, letter.count_ones()));
 
-        if let Some((mut plan, hope)) =
+        if let Some((mut plan, assumption)) =
             self.plan.as_ref().filter(|_| choices.len() > usize::from(is_step)).cloned()
         {
             if is_planned {
                 plan.advance();
             }
-            let terms = self.floor.terms(hope);
+            let product = self.model.product(assumption);
             if let Some(&(_, chosen, _)) =
-                choices.iter().find(|it| plan.holds(reader, terms, it.2.clone()))
+                choices.iter().find(|it| plan.holds(reader, product, it.2.clone()))
             {
                 if is_planned {
                     self.advance();
@@ -62,15 +62,16 @@ impl Itinerary {
         }
         let Some(&(_, fewest, _)) = choices.first().filter(|_| is_step) else { return letter };
         // The plan is gone or will not do, so it takes whichever choice another plan begins with.
-        let mut hope = self.floor.hope(reader, None).filter(|_| choices.len() > 1);
-        while let Some(terms) = hope.map(|hope| self.floor.terms(hope)) {
+        let mut assumption =
+            self.model.weakest_assumption(reader, None).filter(|_| choices.len() > 1);
+        while let Some(product) = assumption.map(|assumption| self.model.product(assumption)) {
             let starts = choices.iter().flat_map(|it| it.2.clone()).collect();
             if let Finding::Plan(_, chosen) =
-                Search::new(reader, terms, starts).run(reader, terms, BUDGET / 2)
+                Search::new(reader, product, starts).run(reader, product, BUDGET / 2)
             {
                 return letter & !outputs | chosen & outputs;
             }
-            hope = self.floor.hope(reader, hope);
+            assumption = self.model.weakest_assumption(reader, assumption);
         }
         fewest
     }

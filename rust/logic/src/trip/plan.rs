@@ -1,6 +1,6 @@
 //! A plan, the check that it keeps a formula, and the rearranging that makes it short.
 
-use super::chart::{Chart, Course, Move, Terms, closes};
+use super::chart::{Chart, Course, Move, Product, closes};
 use super::duties::Time;
 use super::reader::Reader;
 
@@ -15,7 +15,7 @@ pub(super) struct Plan {
     pub(super) stem: Vec<Move>,
     pub(super) round: Vec<Move>,
     /// What is being rearranged, if anything, and how far that has got.
-    polishing: Option<(Part, Cuts)>,
+    shortening: Option<(Part, Cuts)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,12 +26,15 @@ enum Part {
 
 /// Three places to cut a list at, and whether any cut has helped since they were all at its start.
 #[derive(Clone, Copy, Debug, Default)]
-struct Cuts([usize; 3], bool);
+struct Cuts {
+    places: [usize; 3],
+    has_helped: bool,
+}
 
 impl Plan {
     pub(super) fn new(stem: Vec<Move>, round: Vec<Move>) -> Self {
-        let mut plan = Self { stem, round, polishing: None };
-        plan.polish_again();
+        let mut plan = Self { stem, round, shortening: None };
+        plan.shorten_again();
         plan
     }
 
@@ -49,61 +52,62 @@ impl Plan {
     }
 
     /// Whether it keeps the promise of one of these courses.
-    pub(super) fn holds(&self, reader: &mut Reader, terms: Terms, starts: Vec<Course>) -> bool {
-        let ends = terms.make_all(reader, starts, &self.stem);
-        self.goes_on(reader, terms, ends)
+    pub(super) fn holds(&self, reader: &mut Reader, product: Product, starts: Vec<Course>) -> bool {
+        let ends = product.make_all(reader, starts, &self.stem);
+        self.goes_on(reader, product, ends)
     }
 
-    fn goes_on(&self, reader: &mut Reader, terms: Terms, mut courses: Vec<Course>) -> bool {
+    fn goes_on(&self, reader: &mut Reader, product: Product, mut courses: Vec<Course>) -> bool {
         if self.round.is_empty() {
-            return courses.iter().any(|course| terms.may_stop(reader, course));
+            return courses.iter().any(|course| product.may_stop(reader, course));
         }
         (0..SETTLING_LAPS).any(|_| {
-            courses = terms.make_all(reader, std::mem::take(&mut courses), &self.round);
+            courses = product.make_all(reader, std::mem::take(&mut courses), &self.round);
             courses.iter().any(|start| {
                 let aged = Course { promise: start.promise.aged(), ..*start };
-                let ends = terms.make_all(reader, vec![aged], &self.round);
+                let ends = product.make_all(reader, vec![aged], &self.round);
                 ends.iter()
                     .any(|end| end.letter == start.letter && closes(&start.promise, &end.promise))
             })
         })
     }
 
-    pub(super) fn is_polished(&self) -> bool {
-        self.polishing.is_none()
+    pub(super) fn is_shortened(&self) -> bool {
+        self.shortening.is_none()
     }
 
     /// Is called when the passages' times have changed.
-    pub(super) fn polish_again(&mut self) {
+    pub(super) fn shorten_again(&mut self) {
         let part = if self.round.is_empty() { Part::Stem } else { Part::Round };
-        self.polishing.get_or_insert((part, Cuts::default()));
+        self.shortening.get_or_insert((part, Cuts::default()));
     }
 
     /// Goes on looking for quicker orders, for about so much work. Says whether it has changed.
     ///
     /// If it `may_skip_stem`, it sets out on the round at once where that keeps the formula too.
-    pub(super) fn polish(
+    pub(super) fn shorten(
         &mut self,
         reader: &mut Reader,
-        terms: Terms,
+        product: Product,
         starts: &[Course],
         may_skip_stem: bool,
         budget: usize,
     ) -> bool {
         let (limit, mut has_changed) = (reader.work + budget, false);
-        while let Some((part, mut cuts)) = self.polishing.take_if(|_| reader.work < limit) {
+        while let Some((part, mut cuts)) = self.shortening.take_if(|_| reader.work < limit) {
             let count = self.part(part).len();
             // A traveller that is on the round keeps to its next move, and so always gets on.
             let fixed = usize::from(part == Part::Round && self.stem.is_empty());
             if cuts.advance(fixed, count) {
-                let is_better = self.rearrange(reader, terms, starts, part, cuts.0);
-                (cuts.1, has_changed) = (cuts.1 | is_better, has_changed | is_better);
-                self.polishing = Some((part, cuts));
-            } else if cuts.1 {
-                self.polishing = Some((part, Cuts::default()));
+                let is_better = self.rearrange(reader, product, starts, part, cuts.places);
+                cuts.has_helped |= is_better;
+                has_changed |= is_better;
+                self.shortening = Some((part, cuts));
+            } else if cuts.has_helped {
+                self.shortening = Some((part, Cuts::default()));
             } else if part == Part::Round && !self.stem.is_empty() {
-                let skips = may_skip_stem && self.skip_stem(reader, terms, starts);
-                self.polishing = (!skips).then_some((Part::Stem, Cuts::default()));
+                let skips = may_skip_stem && self.skip_stem(reader, product, starts);
+                self.shortening = (!skips).then_some((Part::Stem, Cuts::default()));
             }
         }
         has_changed
@@ -113,14 +117,14 @@ impl Plan {
     fn rearrange(
         &mut self,
         reader: &mut Reader,
-        terms: Terms,
+        product: Product,
         starts: &[Course],
         part: Part,
         [i, j, k]: [usize; 3],
     ) -> bool {
         let moves = self.part(part);
         let (head, one, other, tail) = (&moves[..i], &moves[i..j], &moves[j..k], &moves[k..]);
-        let time = |order: &[Move]| self.time(terms.chart, part, order);
+        let time = |order: &[Move]| self.time(product.chart, part, order);
         let (enough, mut order) =
             ((1.0 - WORTHWHILE) * time(moves) as f64, Vec::with_capacity(moves.len()));
         // With two pieces they swap, and either may turn round. One piece turns round, or is dropped.
@@ -145,12 +149,12 @@ impl Plan {
                 let mut trial = self.clone();
                 *(if part == Part::Stem { &mut trial.stem } else { &mut trial.round }) =
                     order.clone();
-                let mut ends = terms.make_all(reader, starts.to_vec(), &trial.stem);
+                let mut ends = product.make_all(reader, starts.to_vec(), &trial.stem);
                 // The stem must still end the lap, or what is old could be put off for ever.
                 ends.retain(|end| {
                     part == Part::Round || trial.round.is_empty() || !end.promise.has_old()
                 });
-                if trial.goes_on(reader, terms, ends) {
+                if trial.goes_on(reader, product, ends) {
                     *self = trial;
                     return true;
                 }
@@ -159,13 +163,13 @@ impl Plan {
         false
     }
 
-    fn skip_stem(&mut self, reader: &mut Reader, terms: Terms, starts: &[Course]) -> bool {
+    fn skip_stem(&mut self, reader: &mut Reader, product: Product, starts: &[Course]) -> bool {
         let Some(at) = self.round.iter().position(|&each| each == self.stem[0]) else {
             return false;
         };
         let mut trial = Self { stem: Vec::new(), ..self.clone() };
         trial.round.rotate_left(at);
-        let holds = trial.holds(reader, terms, starts.to_vec());
+        let holds = trial.holds(reader, product, starts.to_vec());
         if holds {
             *self = trial;
         }
@@ -183,20 +187,20 @@ impl Plan {
             Part::Stem => (None, self.round.first()),
             Part::Round => (order.iter().rev().find_map(site), None),
         };
-        chart.time(from.unwrap_or(chart.here()), order.iter().chain(onward).copied()).0
+        chart.time(from.unwrap_or(chart.here()), order.iter().chain(onward).copied())
     }
 }
 
 impl Cuts {
     /// Goes on to the next `least <= i < j <= k <= count`, if there is one.
     fn advance(&mut self, least: usize, count: usize) -> bool {
-        let [i, j, k] = self.0;
-        self.0 = match () {
+        let [i, j, k] = self.places;
+        self.places = match () {
             _ if j <= least => [least, least + 1, least + 1],
             _ if k < count => [i, j, k + 1],
             _ if j < count => [i, j + 1, j + 1],
             _ => [i + 1, i + 2, i + 2],
         };
-        self.0[2] <= count
+        self.places[2] <= count
     }
 }

@@ -8,7 +8,7 @@ use crate::{Automaton, Letter};
 
 /// This begins what is saved. Earlier releases saved the numbers of an automaton's states.
 const FORMAT: i64 = -1;
-const KINDS: [Kind; 4] = [Kind::Next, Kind::WeakNext, Kind::Awaited, Kind::Lasting];
+const KINDS: [Kind; 4] = [Kind::Next, Kind::WeakNext, Kind::Until, Kind::Release];
 
 /// One instant of a trip, as the traveller believes it to be.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,7 +39,7 @@ pub(super) struct Progress {
     is_endless: bool,
     rivals: Rivals,
     /// The places whose doubt has been made good once in this lap, by taking the worst case, and twice.
-    cured: [Letter; 2],
+    made_good: [Letter; 2],
     /// Those whose doubt could not be.
     doubted: Letter,
 }
@@ -54,14 +54,14 @@ impl Progress {
             }
         }
         let residue = Residue::from_iter([Promise::new(duties)]);
-        let (letter, revision, rivals, cured, doubted) = Default::default();
-        Self { residue, letter, revision, is_endless, rivals, cured, doubted }
+        let (letter, revision, rivals, made_good, doubted) = Default::default();
+        Self { residue, letter, revision, is_endless, rivals, made_good, doubted }
     }
 
-    /// What is left when the last letter has held for a while longer.
-    pub(super) fn waited(&self, reader: &mut Reader, elapsed: Time) -> Residue {
+    /// What is left of a residue when the last letter has held for a while longer.
+    pub(super) fn wait(&self, reader: &mut Reader, residue: Residue, elapsed: Time) -> Residue {
         let elapsed = self.letter.map_or(0, |_| elapsed);
-        reader.wait(self.residue.clone(), self.letter.unwrap_or(0), 0, elapsed)
+        reader.wait(residue, self.letter.unwrap_or(0), 0, elapsed)
     }
 
     /// Takes in an instant, with its outputs, or else gives the subformulas that it breaks.
@@ -84,11 +84,11 @@ impl Progress {
         let worst = self.rivals.observe(reader, Belief { before, letter, doubt, elapsed });
         if let Some(worst) = worst.filter(|worst| !worst.is_as_easy_as(&residue)) {
             let (worst, about, [once, twice]) =
-                (worst.and(&residue), self.rivals.about, self.cured);
+                (worst.and(&residue), self.rivals.about, self.made_good);
             // A trip that ends has a verdict to gain by trying. A patrol would try again on every lap.
             let futile = twice | if self.is_endless { sighting.hopeless } else { 0 };
             if about & futile == 0 && may_keep(reader, &worst) {
-                (residue, self.cured) = (worst, [once | about, twice | once & about]);
+                (residue, self.made_good) = (worst, [once | about, twice | once & about]);
             } else {
                 self.doubted |= about;
             }
@@ -97,7 +97,7 @@ impl Progress {
         let has_lapped = self.is_endless && residue.promises().iter().any(is_over);
         if has_lapped {
             residue = residue.promises().iter().map(Promise::aged).collect();
-            self.cured = [0; 2];
+            self.made_good = [0; 2];
         }
         let has_changed = !subjects(&residue).eq(subjects(&self.residue));
         self.revision += usize::from(has_changed);
@@ -186,8 +186,7 @@ impl Progress {
         let first = &self.residue.promises()[0];
         let is_broken = |duty: &&Duty| {
             let alone = Residue::from_iter([Promise::new(vec![**duty])]);
-            let waited =
-                reader.wait(alone, self.letter.unwrap_or(0), 0, self.letter.map_or(0, |_| elapsed));
+            let waited = self.wait(reader, alone, elapsed);
             self.stepped(reader, waited, letter).is_broken()
         };
         first

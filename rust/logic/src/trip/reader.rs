@@ -42,12 +42,12 @@ pub(super) struct Instant {
 }
 
 /// What a subformula comes to at one letter.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Value {
     False,
     Open,
-    /// All that it still asks is that things happen some time, so it is best taken on now.
-    Ripe,
+    /// It is a pure eventuality: it only asks that things happen some time, so is best taken on now.
+    Eventual,
     True,
 }
 
@@ -101,7 +101,7 @@ impl Reader {
 
     /// Roughly how much there is to do for these duties.
     pub(super) fn weight<'a>(&self, duties: impl Iterator<Item = &'a Duty>) -> i64 {
-        let extra = |duty: &Duty| i64::from(duty.kind != Kind::Awaited);
+        let extra = |duty: &Duty| i64::from(duty.kind != Kind::Until);
         duties.map(|duty| self.weights[duty.node.index()] + extra(duty)).sum()
     }
 
@@ -186,7 +186,7 @@ impl Reader {
 impl Branch {
     /// Makes a subformula due now. What an old duty leads to is old too, unless it lasts.
     fn take_on(&mut self, nodes: &Nodes, node: NodeId, is_old: bool) {
-        let mut duty = Duty { is_old, ..Duty::new(node, Kind::Awaited) };
+        let mut duty = Duty { is_old, ..Duty::new(node, Kind::Until) };
         if let Node::TimedUntil(.., bounds) | Node::TimedRelease(.., bounds) = nodes.get(node) {
             (duty.opens, duty.closes) =
                 (bounds.least as Time, bounds.most.min(NEVER as u64) as Time);
@@ -236,7 +236,7 @@ impl Branch {
             Node::Until(a, b) | Node::TimedUntil(a, b, _) => {
                 let may_come = duty.opens == 0 && value(b) != Value::False;
                 let may_wait = duty.closes >= 0 && value(a) != Value::False;
-                if may_come && (value(b) >= Value::Ripe || !may_wait) {
+                if may_come && (value(b) >= Value::Eventual || !may_wait) {
                     self.take_on(nodes, b, is_old);
                     return true;
                 } else if may_come {
@@ -254,7 +254,7 @@ impl Branch {
                     if value(a) != Value::False {
                         or_else(self, a);
                     }
-                    self.later.push(Duty { kind: Kind::Lasting, is_old: false, ..duty });
+                    self.later.push(Duty { kind: Kind::Release, is_old: false, ..duty });
                 }
             }
         }
@@ -275,19 +275,20 @@ fn values<'a>(
     letter: Letter,
     free: Letter,
 ) -> &'a [Value] {
-    use Value::{False, Open, Ripe, True};
+    use Value::{Eventual, False, Open, True};
     if known.len() > MOST_LETTERS {
         known.clear();
     }
     known.entry((letter & !free, free)).or_insert_with(|| {
-        // Beside each value, whether the subformula only asks that things happen some time.
+        // Beside each value, whether the subformula is a pure eventuality.
         let mut all = Vec::<(Value, bool)>::with_capacity(nodes.len());
         for node in nodes.ids().map(|id| nodes.get(id)) {
-            let (of, is_patient) = (|id: NodeId| all[id.index()].0, |id: NodeId| all[id.index()].1);
-            let is_patient = match node {
+            let (of, is_eventual) =
+                (|id: NodeId| all[id.index()].0, |id: NodeId| all[id.index()].1);
+            let is_eventual = match node {
                 Node::Until(a, _) => nodes.get(a) == Node::Constant(true),
-                Node::And(a, b) | Node::Or(a, b) => is_patient(a) && is_patient(b),
-                Node::Next(a) => is_patient(a),
+                Node::And(a, b) | Node::Or(a, b) => is_eventual(a) && is_eventual(b),
+                Node::Next(a) => is_eventual(a),
                 _ => false,
             };
             let value = match node {
@@ -295,20 +296,14 @@ fn values<'a>(
                 Node::Literal(index, value) if (letter >> index & 1 == 1) == value => True,
                 Node::Constant(true) => True,
                 Node::Literal(..) | Node::Constant(false) => False,
-                Node::And(a, b) => {
-                    if of(a) < of(b) {
-                        of(a)
-                    } else {
-                        of(b)
-                    }
-                }
+                Node::And(a, b) => of(a).min(of(b)),
                 Node::Or(a, b) | Node::Until(a, b) if of(a) == False && of(b) == False => False,
                 Node::Or(a, _) | Node::Or(_, a) | Node::Until(_, a) if of(a) == True => True,
                 Node::Release(_, b) if of(b) == False => False,
-                _ if is_patient => Ripe,
+                _ if is_eventual => Eventual,
                 _ => Open,
             };
-            all.push((value, is_patient));
+            all.push((value, is_eventual));
         }
         all.into_iter().map(|(value, _)| value).collect()
     })

@@ -1,14 +1,15 @@
 //! Finds some plan, a little at a time. `plan` then makes it short.
 //!
 //! It takes first whatever leaves least to do, and drops a course once it has been through one that
-//! is as easy. For an endless run, it drops an anchor at the end of a lap, and looks for a way back.
+//! is as easy. For an endless run, it marks the end of a lap as an *anchor*, at which a loop may
+//! begin, and looks for a way back to that.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::chart::{Course, Move, Terms, closes};
+use super::chart::{Course, Move, Product, closes};
 use super::duties::Time;
 use super::plan::Plan;
 use super::reader::Reader;
@@ -45,16 +46,16 @@ pub(super) struct Search {
 }
 
 impl Search {
-    pub(super) fn new(reader: &Reader, terms: Terms, starts: Vec<Course>) -> Self {
+    pub(super) fn new(reader: &Reader, product: Product, starts: Vec<Course>) -> Self {
         let mut search = Self::default();
         for course in starts {
-            search.push(reader, terms, Node { course, parent: None, anchor: None, time: 0 });
+            search.push(reader, product, Node { course, parent: None, anchor: None, time: 0 });
         }
         search
     }
 
     /// Goes on for about so much work.
-    pub(super) fn run(&mut self, reader: &mut Reader, terms: Terms, budget: usize) -> Finding {
+    pub(super) fn run(&mut self, reader: &mut Reader, product: Product, budget: usize) -> Finding {
         let start = reader.work;
         let finding = loop {
             if reader.work - start > budget {
@@ -68,18 +69,18 @@ impl Search {
                     && closes(&start.promise, &course.promise)
             };
             let anchor = anchor.filter(|_| matches!(parent, Some((_, Some(_))))).filter(is_back);
-            if terms.may_stop(reader, course) {
+            if product.may_stop(reader, course) {
                 break self.plan(at, None);
             } else if anchor.is_some() {
                 break self.plan(at, anchor);
             }
-            self.expand(reader, terms, at);
+            self.expand(reader, product, at);
         };
         self.work += reader.work - start;
         finding
     }
 
-    fn expand(&mut self, reader: &mut Reader, terms: Terms, at: usize) {
+    fn expand(&mut self, reader: &mut Reader, product: Product, at: usize) {
         let Node { anchor, time, .. } = self.nodes[at];
         let course = self.nodes[at].course.clone();
         let known = self.expanded.entry((course.row, course.letter, anchor)).or_default();
@@ -88,35 +89,35 @@ impl Search {
             return;
         }
         known.push(at);
-        if terms.is_endless && !course.promise.has_old() && anchor != Some(at) {
+        if product.is_endless && !course.promise.has_old() && anchor != Some(at) {
             let course = Course { promise: course.promise.aged(), ..course };
             reader.work += self.anchors.len();
             if !self.anchors.iter().any(|&each| self.nodes[each].course == course) {
                 let anchor = Some(self.nodes.len());
                 self.anchors.extend(anchor);
-                self.push(reader, terms, Node { course, parent: Some((at, None)), anchor, time });
+                self.push(reader, product, Node { course, parent: Some((at, None)), anchor, time });
             }
             if anchor.is_none() {
                 return;
             }
         }
-        for made in terms.moves(reader, &course) {
-            let time = time + terms.chart.time(course.row, [made].into_iter()).0;
-            for course in terms.make(reader, &course, made) {
+        for made in product.moves(reader, &course) {
+            let time = time + product.chart.time(course.row, [made].into_iter());
+            for course in product.make(reader, &course, made) {
                 self.push(
                     reader,
-                    terms,
+                    product,
                     Node { course, parent: Some((at, Some(made))), anchor, time },
                 );
             }
         }
     }
 
-    fn push(&mut self, reader: &Reader, terms: Terms, node: Node) {
+    fn push(&mut self, reader: &Reader, product: Product, node: Node) {
         let (promise, at) = (&node.course.promise, self.nodes.len());
         let duties = promise.duties().iter();
         let left = match node.anchor.filter(|&anchor| anchor != at) {
-            _ if !terms.is_endless => reader.weight(duties.filter(|duty| !duty.may_end())),
+            _ if !product.is_endless => reader.weight(duties.filter(|duty| !duty.may_end())),
             None => reader.old_weight(promise),
             Some(anchor) => {
                 let extra = promise.beyond(&self.nodes[anchor].course.promise);

@@ -88,7 +88,7 @@ impl Bundle {
 
     /// Every fourth row of places, up to the last.
     #[inline(always)]
-    pub(crate) fn milestones(&self) -> impl Iterator<Item = &Row> {
+    pub(crate) fn every_fourth_place(&self) -> impl Iterator<Item = &Row> {
         self.places[(self.places.len() - 2) % 4 + 1..].iter().step_by(4)
     }
 

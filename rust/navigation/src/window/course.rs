@@ -15,10 +15,10 @@ pub(crate) struct Course {
 
 /// How a place lies against the course.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Standing {
+pub(crate) struct Offset {
     pub(crate) progress: f64,
     /// The square of its distance to one side of the course.
-    pub(crate) astray_squared: f64,
+    pub(crate) aside_squared: f64,
     /// From the place to where it should head next.
     pub(crate) aim: Point,
 }
@@ -101,13 +101,13 @@ impl Course {
 
     /// How a trajectory's `end` lies, if it was followed to `mark`. It aims `ahead` marks on.
     #[inline(always)]
-    pub(crate) fn standing(&self, mark: usize, end: Point, ahead: usize) -> Standing {
+    pub(crate) fn offset(&self, mark: usize, end: Point, ahead: usize) -> Offset {
         let at = |mark: usize| self.marks[mark.min(self.marks.len() - 1)];
         let (offset, forward) = (minus(end, at(mark)), minus(at(mark + 1), at(mark)));
         let along = dot(offset, forward) / self.spacing;
-        Standing {
+        Offset {
             progress: mark as f64 * self.spacing + along,
-            astray_squared: (dot(offset, offset) - along * along).max(0.0),
+            aside_squared: (dot(offset, offset) - along * along).max(0.0),
             aim: minus(at(mark + ahead), end),
         }
     }

@@ -56,7 +56,7 @@ impl Rule {
     }
 
     /// Works out what holds whatever the speed, for a bundle of these turnings.
-    pub(crate) fn look_round(
+    pub(crate) fn flag_turnings(
         &mut self,
         pose: Pose,
         travel: f64,
@@ -83,7 +83,7 @@ impl Rule {
 
     /// Works out the rest of the flags, once the bundle has been driven.
     #[inline(always)]
-    pub(crate) fn look_along(
+    pub(crate) fn flag_bundle(
         &mut self,
         bundle: &Bundle,
         danger: [u64; LANES],
@@ -113,7 +113,7 @@ impl Rule {
     }
 
     /// Takes a real step. After a breach it starts afresh, or it might reject everything for good.
-    pub(crate) fn live(&mut self, present: &Trajectory, grace: usize) {
+    pub(crate) fn step(&mut self, present: &Trajectory, grace: usize) {
         let place = present.pose.position();
         for (flags, signal) in self.flags.iter_mut().zip(&self.signals) {
             flags[present.lane] = u64::from(match signal {

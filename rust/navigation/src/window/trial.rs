@@ -11,11 +11,11 @@ use crate::row::LANES;
 
 /// What each thing costs against a metre of progress: a metre off the course, a radian off its aim at
 /// the robot's rim, and a metre too little room to turn in.
-const ASTRAY: f64 = 0.6;
-const ASKEW: f64 = 1.0;
+const OFF_COURSE: f64 = 0.6;
+const OFF_AIM: f64 = 1.0;
 const CRAMPED: f64 = 5.0;
 /// A rule that is waived must still be kept as soon as it can be, whatever else that costs.
-const REGRET: f64 = 1000.0;
+const BREACH: f64 = 1000.0;
 /// Backing is blind on many robots, so a metre of it costs this much more.
 const BACKING: f64 = 1.5;
 
@@ -59,7 +59,7 @@ impl Window {
         let turning = &Turning { target: omega, ..Turning::steady(velocity.omega) };
         let (bundle, grid) = (&self.bundle, &self.grid);
         let present = Trajectory { bundle, lane: 0, steps: 1, driving, turning, grid, pose };
-        self.rules.iter_mut().for_each(|rule| rule.live(&present, steps));
+        self.rules.iter_mut().for_each(|rule| rule.step(&present, steps));
         Choice { twist: self.chosen, rejected: &self.rejected }
     }
 }
@@ -92,10 +92,13 @@ impl WithSimd for Trial<'_> {
         window.survived.clear();
         for turnings in window.fan.turnings.chunks(LANES) {
             window.bundle.aim(turnings, steps);
-            window.rules.iter_mut().for_each(|rule| rule.look_round(pose, travel, turnings, steps));
+            window
+                .rules
+                .iter_mut()
+                .for_each(|rule| rule.flag_turnings(pose, travel, turnings, steps));
             for (rank, driving) in window.fan.drivings.iter().enumerate() {
                 window.bundle.drive(driving, period, &window.grid, roomy, open);
-                let (mut danger, mut regrets) = ([0; LANES], [Some(0); LANES]);
+                let (mut danger, mut waived_breaches) = ([0; LANES], [Some(0); LANES]);
                 for (lane, turning) in turnings.iter().enumerate() {
                     // One dangerous step is enough to reject it, so all are marked alike.
                     danger[lane] =
@@ -113,28 +116,28 @@ impl WithSimd for Trial<'_> {
                     pose,
                 };
                 for (rule, rejected) in window.rules.iter_mut().zip(&mut window.rejected) {
-                    rule.look_along(bundle, danger, pose, [cos as f32, sin as f32]);
+                    rule.flag_bundle(bundle, danger, pose, [cos as f32, sin as f32]);
                     let mut breaches = 0;
-                    for (lane, regret) in regrets[..turnings.len()].iter_mut().enumerate() {
+                    for (lane, waived) in waived_breaches[..turnings.len()].iter_mut().enumerate() {
                         if lane == 0 || !rule.is_same_for(lane - 1, lane) {
                             breaches = rule.breaches(&future(lane));
                         }
                         let rejects = breaches > 0 && rule.is_binding();
                         *rejected += usize::from(rejects);
-                        *regret = regret.filter(|_| !rejects).map(|before| before + breaches);
+                        *waived = waived.filter(|_| !rejects).map(|before| before + breaches);
                     }
                 }
 
-                let marks = match regrets[..turnings.len()].iter().any(Option::is_some) {
-                    true => window.course.follow(simd, bundle.milestones()),
+                let marks = match waived_breaches[..turnings.len()].iter().any(Option::is_some) {
+                    true => window.course.follow(simd, bundle.every_fourth_place()),
                     false => [0; LANES],
                 };
-                for (lane, &regret) in regrets[..turnings.len()].iter().enumerate() {
-                    window.survived.push(regret.is_some());
-                    let Some(regret) = regret else { continue };
+                for (lane, &waived) in waived_breaches[..turnings.len()].iter().enumerate() {
+                    window.survived.push(waived.is_some());
+                    let Some(waived) = waived else { continue };
                     let mark = marks[lane] as usize;
-                    let bid = Bid { future: future(lane), mark, regret, ahead };
-                    if let cost = (window.cost(&bid, best.0), rank)
+                    let survivor = Survivor { future: future(lane), mark, waived, ahead };
+                    if let cost = (window.cost(&survivor, best.0), rank)
                         && cost < best
                     {
                         best = cost;
@@ -148,34 +151,35 @@ impl WithSimd for Trial<'_> {
 }
 
 /// A survivor, with its breaches of the rules that are waived.
-struct Bid<'a> {
+struct Survivor<'a> {
     future: Trajectory<'a>,
     /// How far along the course it gets.
     mark: usize,
-    regret: u32,
+    waived: u32,
     ahead: usize,
 }
 
 impl Window {
     /// What a survivor costs. Once that is sure to be over `best`, it is not worked out in full.
     #[inline(always)]
-    fn cost(&self, bid: &Bid, best: f64) -> f64 {
-        let Bid { future: Trajectory { bundle, lane, steps, driving, turning, .. }, .. } = *bid;
+    fn cost(&self, survivor: &Survivor, best: f64) -> f64 {
+        let Survivor { future: Trajectory { bundle, lane, steps, driving, turning, .. }, .. } =
+            *survivor;
         let cramped =
             self.grid.metres(1) * f64::from(2 * bundle.lack[lane]) / (steps * (steps + 1)) as f64;
-        let mut cost = REGRET * f64::from(bid.regret);
+        let mut cost = BREACH * f64::from(survivor.waived);
         cost += CRAMPED * self.room_worth * cramped;
         cost += BACKING * (-driving.target * self.settings.horizon()).max(0.0);
-        let standing = self.course.standing(bid.mark, bundle.place(lane, steps), bid.ahead);
-        if cost - standing.progress > best {
+        let offset = self.course.offset(survivor.mark, bundle.place(lane, steps), survivor.ahead);
+        if cost - offset.progress > best {
             return f64::INFINITY;
         }
-        cost += ASTRAY * standing.astray_squared.sqrt() - standing.progress;
+        cost += OFF_COURSE * offset.aside_squared.sqrt() - offset.progress;
         if cost <= best {
-            let (facing, aim) = (turning.directions[steps - 1].map(f64::from), standing.aim);
+            let (facing, aim) = (turning.directions[steps - 1].map(f64::from), offset.aim);
             // At the way's end there is nothing left to aim at.
             let (across, distance) = (cross(facing, aim), length(aim));
-            let price = ASKEW * self.reach.min(distance);
+            let price = OFF_AIM * self.reach.min(distance);
             // An angle is at least its sine, which is much quicker to find.
             if (best - cost) * distance < 0.999 * price * across.abs() {
                 return f64::INFINITY;
