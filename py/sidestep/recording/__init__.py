@@ -1,1 +1,1 @@
-"""Recordings of runs, as MCAP. `docs/reference/recordings.md` describes the format."""
+"""Recordings of runs, as MCAP. `docs/how-to/recordings.md` describes the format."""

@@ -1,4 +1,4 @@
-"""Finds and reads a map. docs/reference/traffic.md has the format."""
+"""Finds and reads a map. docs/reference/synthesis.md has the format."""
 
 import contextlib
 import os

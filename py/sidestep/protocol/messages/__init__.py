@@ -1,4 +1,4 @@
-"""What the actors tell each other. `docs/reference/protocol.md` describes each field.
+"""What the actors tell each other. `docs/reference/protocol.md` says how it is sent.
 
 Arrays are little-endian float32 bytes, so that no actor needs NumPy. A `stamp` is always a time on
 the lidar's clock; it names the scan that a message was made from.

@@ -1,1 +1,1 @@
-"""The bridge to an MQTT broker. `docs/reference/mqtt.md` has its topics."""
+"""The bridge to an MQTT broker. `docs/how-to/home-assistant.md` has its topics."""
