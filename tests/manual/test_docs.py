@@ -1,11 +1,14 @@
 import dataclasses
+import inspect
 import re
 import tomllib
 
 import pytest
 
+import sidestep
 from conftest import ROOT
 from manual.pages import FENCED, PAGES, blocks, name_of
+from sidestep import plugins, testing
 from sidestep.api.config import flatten
 from sidestep.home.rounds import read_rounds
 from sidestep.protocol.bodies import layout_of
@@ -101,11 +104,40 @@ def test_every_field_of_a_runs_summary_is_documented(cli):
     assert set(summary) <= set(re.findall(r"\w+", " ".join(row[0] for row in rows("commands.md"))))
 
 
-def test_every_topic_and_field_of_the_protocol_is_documented():
+def test_every_topic_of_the_protocol_leads_to_its_class():
+    shown = {
+        topic: re.fullmatch(r"\[`(\w+)`\]\(\.\./\.\./py/(.+)\.py\)", row[2]).groups()
+        for row in rows("protocol.md")
+        if len(row) == 3
+        for topic in re.findall(r"`(.+?)`", row[0])
+    }
+    assert shown == {
+        topic: (kind.__name__, kind.__module__.replace(".", "/")) for topic, kind in TOPICS.items()
+    }
+
+
+@pytest.mark.parametrize("kind", dict.fromkeys(TOPICS.values()))
+def test_every_field_of_the_protocol_is_documented_on_its_page_or_in_its_class(kind):
+    # An intent's fields on the wire come from several classes of its module.
+    source = inspect.getsource(kind if layout_of(kind) is kind else inspect.getmodule(kind))
     page = (REFERENCE / "protocol.md").read_text("utf-8")
-    for topic, kind in TOPICS.items():
-        for name in topic, *(field.name for field in dataclasses.fields(layout_of(kind))):
-            assert f"`{name}`" in page
+    explained = re.findall(r'(\w+): .*\n    """', source) + re.findall(r"`(\w+)`", page + source)
+    assert {field.name for field in dataclasses.fields(layout_of(kind))} <= set(explained)
+
+
+@pytest.mark.parametrize("module", [sidestep, plugins, testing])
+def test_help_describes_every_public_name(module):
+    for name in module.__all__:
+        described = getattr(module, name).__doc__
+        assert described and not described.startswith(f"{name}("), name
+
+
+def test_every_extra_is_documented():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
+        "optional-dependencies"
+    ]
+    page = (REFERENCE / "commands.md").read_text("utf-8")
+    assert set(extras) - {"dev"} <= set(re.findall(r"`(\w+)`", page))
 
 
 def anchors(page):

@@ -6,21 +6,11 @@ import math
 import numpy as np
 import pytest
 
-from conftest import ROOT
 from scenes import box_world
 from sidestep.settings.sections import Region
-from sidestep.simulation.patterns import PATTERNS
 from sidestep.simulation.world import Wall, World
 from sidestep.studies import patterns, tours
 from sidestep.studies.shortest_tours import ShortestTours, shortest_path_through
-
-
-def test_the_manual_has_every_pattern_as_the_study_runs_it():
-    page = (ROOT / "docs/how-to/patterns.md").read_text("utf-8")
-    assert len(PATTERNS) == 22
-    for name, pattern in PATTERNS.items():
-        assert f"**{name.capitalize()}.**" in page and f"`{pattern.template}`" in page
-        assert f"'goal.{pattern.setting}={pattern.formula}'" in page
 
 
 def test_the_best_order_is_the_best_of_all_orders():

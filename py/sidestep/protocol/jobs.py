@@ -110,7 +110,7 @@ class Battery:
 
 @dataclass
 class Regions:
-    """Every region, as in the settings, once someone has changed them during the run."""
+    """The `tables` of all regions, as in the settings, once they have changed during the run."""
 
     tables: Annotated[dict[str, Any], Between(0, 10_000)]
 
@@ -130,6 +130,7 @@ class Request:
     input: tuple[Annotated[str, Between(1, 200)], bool] | None = None
     """To set: its name, and its value."""
     speed: Speed | None = None
+    """The share of its top speed that the robot is to use."""
     round: Annotated[str, Between(1, 200)] | None = None
     """The name of the one to start, in place of the queue."""
 
@@ -144,7 +145,7 @@ class Receipt:
 
 @dataclass(frozen=True)
 class Hand:
-    """The speed and turn rate that someone is asking for just now. It soon expires."""
+    """The speed and turn rate that someone has `asked` for at that time. It soon expires."""
 
     asked: float
     v: float
@@ -158,6 +159,7 @@ class Orders:
     jobs: Annotated[tuple[Job, ...], Between(0, MOST_JOBS)] = ()
     """Those that have not ended, in their order."""
     is_paused: bool = False
+    """Whether the robot is to stand still, and keep its jobs."""
     roams: bool = False
     """Whether the robot roams for want of a job. It does so only until it is given one."""
     last: Ending | None = None
@@ -166,12 +168,17 @@ class Orders:
     changes: Changes = field(default_factory=dict)
     """Counts, so that a pulse is not lost when newer orders overtake these."""
     dock: Dock | None = None
+    """The one that has been taught."""
     speed: Speed = 1.0
+    """The share of its top speed that the robot may use."""
 
 
 @dataclass(frozen=True)
 class Report:
-    """What the planner has made of its orders."""
+    """What the planner has made of its orders.
+
+    It says whether the robot `is_exploring`, whether it `is_docked`, and which `outputs` are true.
+    """
 
     endings: Annotated[tuple[Ending, ...], Between(0, MOST_JOBS)] = ()
     """Each is repeated for as long as its job is among the orders."""
@@ -195,6 +202,12 @@ class Entry:
 
 @dataclass(frozen=True)
 class Status:
+    """What clients are told.
+
+    `is_paused` and `speed` are from the orders, and `outputs`, `is_docked` and `battery` from the
+    planner's report.
+    """
+
     entries: Annotated[tuple[Entry, ...], Between(0, 2 * MOST_JOBS)] = ()
     """In the order of their ids."""
     is_paused: bool = False

@@ -27,10 +27,12 @@ class Checkpoint:
     """The last one, with the pose that was found for it."""
     velocity: tuple[float, float]
     stepped: float
+    """When the actor last took a step."""
     distance: float
     """How far the robot has come, by odometry."""
     command: Command | None
     doubt: Doubt = CERTAIN
+    """This, `drift`, `matched` and `misfit` are those of the last scan."""
     frame: tuple[Pose, Pose] | None = None
     """The first pose from outside, and what is added to such poses."""
     given: Pose | None = None
@@ -45,6 +47,7 @@ class Destination:
     """What was asked during a run of an earlier release; if nothing, the settings' own goal."""
 
     point: tuple[float, float] | None
+    """At most one of this, `place`, `mission`, `task` and `hand` is given."""
     asked: float
     """When it was given, which tells a new one from a repeat."""
     place: Annotated[str, Between(1, 200)] | None = None
@@ -75,8 +78,11 @@ class PlannerCheckpoint:
     job: int | None = None
     """The id of the job in hand. The next five are how far that has got."""
     journey: Journey | None = None
+    """That of its mission."""
     job_progress: Stages | None = None
+    """That of its formula."""
     stayed: int = 0
+    """The seconds of its stay that have passed."""
     breaches: Annotated[tuple[str | None, ...], Between(0, 2)] = ()
     """How `goal.property` and the job's own have been broken, if they have."""
     owes_only_property: bool = False
@@ -90,6 +96,7 @@ class PlannerCheckpoint:
     place: str | None = None
     """The last one that the robot was in."""
     histories: Histories = field(default_factory=dict)
+    """Those of the `route` rules."""
     travels: tuple[float, float, float, float] | None = None
     """Only earlier releases wrote this."""
     pasts: bytes = b""
@@ -101,8 +108,9 @@ class PlannerCheckpoint:
     costs: Annotated[tuple[float, ...], Between(5, 5)] = (0.0,) * 5
     """What it has learnt of its battery."""
     is_recharging: bool = False
-    # Only the recordings of earlier releases have these.
+    """Whether it has broken off its job to charge."""
     destination: Destination | None = None
+    """Only the recordings of earlier releases have this, `ending` and `regions`."""
     ending: tuple[Outcome, str] | None = None
     regions: Regions | None = None
 
@@ -112,6 +120,7 @@ class ExecutorCheckpoint:
     """What a restarted executor needs to go on monitoring the rules and guarding the regions."""
 
     histories: Histories
+    """Those of its rules."""
     pose: Pose | None
     """At their last step, in the regions' frame."""
     regions: Regions | None = None

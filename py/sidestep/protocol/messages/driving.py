@@ -179,8 +179,11 @@ class Wheels:
     outcome: Outcome | None = None
     rejected: dict[str, int] | None = None
     is_blocked: bool = False
+    """Whether the robot cannot get on."""
     feedback: Feedback = NO_FEEDBACK
+    """What the base has reported, as of `time`."""
     time: float = field(default=0.0, compare=False)
     """When they were set and the feedback was read, on the motor's clock."""
     uncertainty: float | None = None
+    """This and `outputs` are passed on from the command."""
     outputs: Outputs = ()

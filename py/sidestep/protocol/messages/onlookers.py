@@ -13,7 +13,10 @@ Role = Literal["open", "shut", "chosen", "guide"]
 
 @dataclass
 class Truth:
-    """What has really happened in a simulated world."""
+    """What has really happened in a simulated world, after the seconds that have `elapsed`.
+
+    `distance`, `collisions`, `bumps` and `clearance` are as in a run's summary.
+    """
 
     elapsed: float
     pose: Pose
@@ -25,6 +28,8 @@ class Truth:
 
 @dataclass
 class Shape:
+    """Something that a planner has the page draw. Its `role` picks its colour."""
+
     kind: Kind
     role: Role
     points: bytes
@@ -38,7 +43,7 @@ class Shape:
 
 @dataclass
 class Evidence:
-    """What the planner weighed, for people to look at. The shapes are in the frame of `pose`."""
+    """What the planner weighed, for people to look at. The `shapes` are in the frame of `pose`."""
 
     stamp: float
     pose: Pose
@@ -46,11 +51,12 @@ class Evidence:
     labels: tuple[tuple[str, ...] | None, ...] = ()
     """What holds in each state of the task planner's model, where the search found out."""
     path: tuple[int, ...] = ()
+    """The states of that model that the plan goes through."""
 
 
 @dataclass
 class Sketch:
-    """The map so far."""
+    """The map so far. `columns`, `resolution` and `origin` are those of its `Grid`."""
 
     packed: bytes
     """The cells of a `Grid`, compressed by zlib."""
@@ -69,3 +75,4 @@ class Condition:
 @dataclass
 class Vitals:
     processes: Annotated[dict[str, Condition], Between(0, 64)]
+    """By name. `places` and `rounds` are among them while those have trouble."""

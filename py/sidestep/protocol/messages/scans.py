@@ -44,7 +44,7 @@ def _require_pair(names: str, first: bytes, second: bytes) -> None:
 
 @dataclass
 class Sweep:
-    """Raw readings, from a scanner. Lists or arrays of numbers will do for the bytes."""
+    """A scanner's raw `angles` and `ranges`, as in a `Scan`. Lists or arrays will do for bytes."""
 
     angles: bytes
     ranges: bytes
@@ -63,9 +63,11 @@ class Fix:
 
     stamp: float
     origin: Pose
+    """The pose of that frame in the map."""
     spread: float
     """The metres by which the robot's place in the map may be off."""
     standing: Standing
+    """`shaken` if the last scan did not fit, and `torn` if several places do."""
     doubt: float
     """That scan's greatest doubt. Only what has been added since still counts."""
     frontier: tuple[float, float] | None = None
@@ -87,7 +89,7 @@ class Hint:
 
 @dataclass
 class Walls:
-    """The rim of a map's free floor, as the x and y of each point in turn."""
+    """The rim of a map's free floor. `points` has the x and y of each in turn."""
 
     points: bytes
 
