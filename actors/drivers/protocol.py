@@ -1,8 +1,8 @@
 """What a scanner and a base are.
 
-Each is made as `cls(config, options, folder)`, and connects at once. `folder` is the run's own, for
-sockets and the like. Any call may raise `DeviceError`, after which the driver is closed and made
-again. A plug-in need not inherit from these classes: whatever it leaves out is as given here.
+The `folder` that each is given is the run's own, for sockets and the like. Any call may raise
+`DeviceError`, after which the driver is closed and made again. A plug-in need not inherit from
+these classes: whatever it leaves out is as given here.
 """
 
 from abc import ABC, abstractmethod
@@ -28,6 +28,8 @@ class Check(NamedTuple):
 
 
 class Scanner(ABC):
+    """Supplies the scans. It is made as `cls(config, options, folder)`, and connects at once."""
+
     is_real: ClassVar[bool] = True
     """Whether its sweeps show the robot's real surroundings."""
     _needs_world: ClassVar[bool] = False
@@ -62,6 +64,8 @@ class Scanner(ABC):
 
 
 class Base(ABC):
+    """Turns the wheels. It is made as `cls(config, options, folder)`, and connects at once."""
+
     is_real: ClassVar[bool] = True
     """Whether it moves a real machine."""
     _speaks_ros: ClassVar[bool] = False
