@@ -61,7 +61,7 @@ impl Finder {
         Self {
             keyframe: Keyframe::new(&taught.points),
             bounds: bounding_box(taught.dock.iter().copied()),
-            nudge: taught.dock.is_empty().then_some([0.0; 3]),
+            nudge: first_nudge(&taught),
             taught,
             room: None,
             rivals: VecDeque::new(),
@@ -114,7 +114,7 @@ impl Finder {
         let best = matches.iter().copied().reduce(better)?.0;
         let places = [guess].into_iter().chain(matches.iter().map(|&(place, _)| place));
         self.rivals = places.map(|place| pose.then(place.inverse())).collect();
-        self.nudge = self.taught.dock.is_empty().then_some([0.0; 3]);
+        self.nudge = first_nudge(&self.taught);
         self.finds_dock(points, best);
         Some(pose.then(best.inverse()))
     }
@@ -122,7 +122,7 @@ impl Finder {
     /// Where the room is, if the furniture that made up most of the taught view has been moved.
     fn rearranged(&mut self, points: &[Point], pose: Pose, guess: Pose) -> Option<Pose> {
         self.in_room(points, guess, TRACKED, FAINTEST_FIT)?;
-        self.nudge = self.taught.dock.is_empty().then_some([0.0; 3]);
+        self.nudge = first_nudge(&self.taught);
         self.finds_dock(points, guess).then(|| pose.then(guess.inverse()))
     }
 
@@ -142,7 +142,7 @@ impl Finder {
 
     /// Whether the dock's face is in view. If so, it notes where.
     fn finds_dock(&mut self, points: &[Point], in_room: Pose) -> bool {
-        if self.taught.dock.is_empty() {
+        if !self.taught.has_face() {
             return false;
         }
         // Each point stands for as much of a surface as lies between two beams.
@@ -216,6 +216,11 @@ impl Finder {
     }
 }
 
+/// A dock with no face to look for is taken to be where it was taught.
+fn first_nudge(taught: &Taught) -> Option<[f64; 3]> {
+    (!taught.has_face()).then_some([0.0; 3])
+}
+
 /// Has each point stand also for the surface of those after it that are within `spacing` of it.
 fn thinned(points: &[(Point, f64)], spacing: f64) -> Vec<(Point, f64)> {
     let mut few = points.to_vec();
@@ -225,4 +230,28 @@ fn thinned(points: &[(Point, f64)], spacing: f64) -> Vec<(Point, f64)> {
         is_same
     });
     few
+}
+
+#[cfg(test)]
+mod tests {
+    use sidestep_geometry::{Cloud, Footprint};
+
+    use super::*;
+
+    #[test]
+    fn a_dock_that_was_taught_as_one_point_is_not_found_in_a_scan_of_nothing() {
+        let wall = |beam: u16| {
+            let (sin, cos) = (f64::from(beam) * TAU / 360.0).sin_cos();
+            [cos, sin].map(|part| part / cos.abs().max(sin.abs()))
+        };
+        let points: Vec<_> = (0..360).map(wall).chain([[0.2, 0.0]]).collect();
+        let scan: Cloud = points.iter().map(|point| point.map(|part| part as f32)).collect();
+        let taught = Taught::new(points, false, &Footprint::Disc(0.15), [0.0; 2]);
+        assert_eq!(taught.dock.len(), 1);
+
+        let mut finder = Finder::new(taught);
+        let mut observe = |scan: &Cloud| finder.observe(scan.points(), Pose::ORIGIN, Pose::ORIGIN);
+        assert!(observe(&scan).is_some_and(|sighting| sighting.at_dock.is_some()));
+        assert!(observe(&Cloud::default()).is_none());
+    }
 }

@@ -86,6 +86,11 @@ impl Taught {
         sights.any(|(beam, range)| beam.range > 0.0 && range >= beam.range - TOLERANCE)
     }
 
+    /// Whether there is a face to look for. A lone point is none.
+    pub(crate) fn has_face(&self) -> bool {
+        self.face() > 0.0
+    }
+
     /// The metres of the dock's face that were in view.
     pub(crate) fn face(&self) -> f64 {
         let steps = self.dock.windows(2).map(|pair| apart(pair[0], pair[1]));
