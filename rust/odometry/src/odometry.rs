@@ -93,7 +93,10 @@ impl Odometry {
         [self.estimate.velocity, self.commanded, self.told] = [last.velocity; 3];
         (self.account, self.matcher.pose) = (Account::new(last.pose, last.doubt), last.matched);
         self.update(sweep, None);
-        self.outside = given.map(|given| OutsidePose::new(given, last.pose));
+        if let Some(given) = given {
+            (self.outside, self.account.pose) =
+                (Some(OutsidePose::new(given, last.pose)), last.pose);
+        }
     }
 
     /// Notes a command, as a hint of the motion to come.

@@ -7,8 +7,24 @@ use sidestep_odometry::{Command, Estimate, Odometry, Scanner, Sweep};
 use sidestep_sim::{self as sim, Drive, Resident, Robot, Simulator, World};
 
 const LIMITS: Limits = Limits { acceleration: 0.8, braking: 0.8, turn_acceleration: 6.0 };
+const MIN_RANGE: f64 = 0.15;
+const MAX_RANGE: f64 = 12.0;
 const FORWARD: Twist = Twist { v: 0.15, omega: 0.0 };
 const SPIN: Twist = Twist { v: 0.0, omega: 1.5 };
+
+fn odometry(mount: Pose) -> Odometry {
+    let scanner = Scanner {
+        mount,
+        min_range: MIN_RANGE,
+        max_range: MAX_RANGE,
+        footprint: Footprint::Disc(0.14),
+        mask: Vec::new(),
+        period: 1.0 / 5.5,
+        inf_is_failure: false,
+        dark_sector: 1.0,
+    };
+    Odometry::new(scanner, LIMITS)
+}
 
 struct Rig {
     world: World,
@@ -25,7 +41,6 @@ impl Rig {
     fn among(residents: Vec<Resident>, walls: &[[f64; 4]], mount: Pose, seed: u64) -> Self {
         let walls = walls.iter().map(|&[a, b, c, d]| Segment([a, b], [c, d])).collect();
         let world = World { walls, residents, ..World::default() };
-        let (min_range, max_range) = (0.15, 12.0);
         let robot = Robot {
             footprint: Footprint::Disc(0.14),
             drive: Drive {
@@ -41,27 +56,15 @@ impl Rig {
                 rate: 5.5,
                 beams: 360,
                 field_of_view: TAU,
-                min_range,
-                max_range,
+                min_range: MIN_RANGE,
+                max_range: MAX_RANGE,
                 noise: 0.005,
                 dropouts: 0.1,
                 far_reading: f32::INFINITY,
             },
         };
         let simulator = Simulator::new(world.clone(), robot, Pose::ORIGIN, seed);
-        let odometry = Odometry::new(
-            Scanner {
-                mount,
-                min_range,
-                max_range,
-                footprint: Footprint::Disc(0.14),
-                mask: Vec::new(),
-                period: 1.0 / 5.5,
-                inf_is_failure: false,
-                dark_sector: 1.0,
-            },
-            LIMITS,
-        );
+        let odometry = odometry(mount);
         let mut rig = Self { world, simulator, odometry, estimate: Estimate::default() };
         rig.run(Twist::REST, Some(Twist::REST), 1);
         rig
@@ -187,4 +190,16 @@ fn following_people_does_not_allocate() {
     rig.run(arc, Some(arc), 100);
     assert_eq!(allocation_counter::measure(|| rig.run(arc, Some(arc), 100)).count_total, 0);
     assert!(!rig.estimate.scene.tracks.is_empty());
+}
+
+#[test]
+fn a_restart_keeps_the_pose_though_the_wheels_give_none_just_then() {
+    let mut rig = Rig::new(&ROOM, Pose::ORIGIN, 0);
+    let (pose, matched) = (Pose::from([1.0, 0.0, 0.0]), Pose::from([1.3, 0.1, 0.05]));
+    let sim::Sweep { angles, ranges, stamp, duration } = rig.simulator.sweep();
+    let sweep = Sweep { angles, ranges, stamp: *stamp, duration: *duration };
+    rig.odometry = odometry(Pose::ORIGIN);
+    rig.odometry.resume(&sweep, Some(pose), &Estimate { pose, matched, ..Estimate::default() });
+    rig.run(Twist::REST, Some(Twist::REST), 2);
+    assert!(pose.to(rig.estimate.pose).distance() < 0.01, "{:?}", rig.estimate.pose);
 }
