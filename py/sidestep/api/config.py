@@ -20,6 +20,7 @@ from sidestep.settings.scanners import IMPLIED, MODELS, model_called, models_of
 from sidestep.settings.sections import Config, Learnt
 
 DEFAULT_PRESET = "alphabot"
+DEFAULTS = PRESETS / f"{DEFAULT_PRESET}.toml"
 # In a file, these are relative to that file.
 PATHS = (
     *("lidar.port", "motor.chip", "motor.gpio", "motor.port"),
@@ -42,24 +43,15 @@ def load_config(
     a value out of range, settings that contradict each other, or a file that cannot be read.
     """
     path = locate(source, PRESETS, "preset")
-    settings = read_toml(PRESETS / f"{DEFAULT_PRESET}.toml")
+    settings = read_toml(DEFAULTS)
     try:
-        layer = {} if path == PRESETS / f"{DEFAULT_PRESET}.toml" else read_toml(path)
+        layer = {} if path == DEFAULTS else read_toml(path)
         _apply(settings, layer, path.parent)
         _apply(settings, overrides or {}, Path())
-        chosen = flatten(layer) | flatten(overrides or {})
-        _fill_in_scanner(settings, chosen)
-        config = _fitted_to_robot(build(Config, settings | {"regions": {}}), chosen)
-        if config.map.file and not os.path.isfile(config.map.file):
-            raise NoMapError(config.map.file)
-        map_file = config.map.file or config.map.save
-        places = read_places(places_path(map_file)) if map_file else {}
-        config = dataclasses.replace(config, regions=merged(places, settings["regions"]))
-        for name, table in layer.get("regions", {}).items():
-            filed, given = places.get(name), config.regions.get(name)
-            if filed and given and (filed.centre, filed.corners) != (given.centre, given.corners):
-                require_no_namesake(name, filed, table)
-        return _checked(config)
+        given = flatten(layer) | flatten(overrides or {})
+        _fill_in_scanner(settings, given)
+        config = _fitted_to_robot(build(Config, settings | {"regions": {}}), given)
+        return _checked(_with_places(config, settings["regions"], layer.get("regions", {})))
     except InputError as error:
         if path.parent == PRESETS or str(path) in str(error) or isinstance(error, NoMapError):
             raise
@@ -73,7 +65,7 @@ def restore_config(
 
     The parts that they name are not looked for, so this runs no plug-in and needs none installed.
     """
-    settings = read_toml(PRESETS / f"{DEFAULT_PRESET}.toml")
+    settings = read_toml(DEFAULTS)
     for name, value in stored.items():
         is_section = isinstance(value, dict) and isinstance(settings.get(name), dict)
         settings[name] = settings[name] | value if is_section else value
@@ -88,6 +80,20 @@ def check_regions(config: Config) -> None:
     Routes(config)
 
 
+def _with_places(config: Config, regions: object, in_file: Mapping[str, Any]) -> Config:
+    """With its map's places, and the settings' `regions` over them. Some are `in_file`."""
+    if config.map.file and not os.path.isfile(config.map.file):
+        raise NoMapError(config.map.file)
+    map_file = config.map.file or config.map.save
+    places = read_places(places_path(map_file)) if map_file else {}
+    config = dataclasses.replace(config, regions=merged(places, regions))
+    for name, table in in_file.items():
+        place, region = places.get(name), config.regions.get(name)
+        if place and region and (place.centre, place.corners) != (region.centre, region.corners):
+            require_no_namesake(name, place, table)
+    return config
+
+
 def _fill_in_scanner(settings: dict[str, Any], given: Mapping[str, Any]) -> None:
     """The driver implies a model, and the model its figures. What the user has given stays."""
     if not isinstance(lidar := settings["lidar"], dict):
@@ -97,13 +103,13 @@ def _fill_in_scanner(settings: dict[str, Any], given: Mapping[str, Any]) -> None
     model = MODELS[model_called(lidar.get("model"))]
     lidar |= {name: getattr(model, name) for name in IMPLIED if f"lidar.{name}" not in given}
     if isinstance(ros := settings["ros"], dict):
+        # Whoever names the model has given its blind zone too.
         stated = {*given, "lidar.min_range"} if "lidar.model" in given else given
         ros.setdefault("learn", [n for n in get_args(Learnt) if f"lidar.{n}" not in stated])
 
 
 def _fitted_to_robot(config: Config, given: Mapping[str, Any]) -> Config:
-    """Grows the task planner's distances for a robot that is too large for them, but not those that
-    the user has given."""
+    """Grows the `tasks` distances that the user has not given, to fit a larger robot."""
     tasks = config.tasks
     if "tasks.d_safe" in given or config.robot.reach <= tasks.d_safe:
         return config
@@ -141,7 +147,7 @@ def flatten(layer: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 def _apply(settings: dict[str, Any], layer: Mapping[str, Any], folder: Path) -> None:
     flat = flatten(layer)
     if isinstance(tables := flat.get("options"), Mapping):
-        flat["options"] = _merged(settings.get("options", {}), tables)
+        flat["options"] = _merged_options(settings.get("options", {}), tables)
     if "robot.radius" in flat:
         if flat.get("robot.footprint") is not None:
             raise InputError("robot.radius and robot.footprint are both given: remove one")
@@ -162,12 +168,14 @@ def _apply(settings: dict[str, Any], layer: Mapping[str, Any], folder: Path) -> 
         table[key] = value
 
 
-def _merged(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(tables)
+def _merged_options(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Each plug-in's table is changed key by key."""
+    result = dict(tables)
     for name, table in changes.items():
-        is_change = isinstance(table, Mapping) and isinstance(merged.get(name, {}), Mapping)
-        merged[name] = {**merged.get(name, {}), **table} if is_change else table
-    return merged
+        old = result.get(name, {})
+        is_change = isinstance(table, Mapping) and isinstance(old, Mapping)
+        result[name] = {**old, **table} if is_change else table
+    return result
 
 
 def as_settings(config: Config) -> dict[str, Any]:

@@ -52,7 +52,7 @@ class Navigator:
         mapper = Mapper(config, keeps_files=True) if config.map.file else None
         self._config, self._pipeline = config, Pipeline(config, mapper=mapper)
         self._wheels, self._had_feedback = Wheels(0.0, 0.0, "", None, time=-math.inf), False
-        self._stamp, self._lost_time = -math.inf, 0.0
+        self._stamp, self._shift = -math.inf, 0.0
         planner = self._pipeline.planner
         # The stack's levels lead to the line of the caller's own that gave the formula.
         warn = functools.partial(warnings.warn, stacklevel=5)
@@ -88,11 +88,12 @@ class Navigator:
         forever: str | None = None,
         heading: float | None = None,
     ) -> int:
-        """Puts a job at the end of the queue, and gives its id. Give one field, and any `stay`.
+        """Puts a job at the end of the queue, and gives its id.
 
-        `stay` is the seconds for which to stay there before the job counts as done, and `heading`
-        the way to end up facing, in radians. Raises `InputError` for a job that can never be done,
-        and the queue is then unchanged.
+        Give exactly one of `place`, `point`, `mission`, `property`, `forever` and `task`. `stay`
+        is the seconds for which to stay there before the job counts as done, and `heading` the way
+        to end up facing, in radians. Raises `InputError` for a job that can never be done, and the
+        queue is then unchanged.
         """
         kinds = {"place": place, "point": point, "mission": mission, "property": property}
         return self._commands.add(
@@ -104,6 +105,7 @@ class Navigator:
         self._commands.pause()
 
     def resume(self) -> None:
+        """Ends a pause."""
         self._commands.resume()
 
     def cancel(self, number: int | None = None) -> None:
@@ -117,7 +119,7 @@ class Navigator:
     def status(self) -> dict[str, Any]:
         """Its `jobs`, with the last 100 that have ended, and whether it is `paused`.
 
-        If the settings declare any, it also has the values of the `inputs` and `outputs`.
+        Where they apply, it also has the `inputs`, `outputs`, `battery`, `dock` and `docked`.
         """
         return as_plain(self._pipeline.queue.status)
 
@@ -131,9 +133,9 @@ class Navigator:
     ) -> Command:
         """The command to follow after `scan`.
 
-        `pose` is `(x, y, heading)` at the scan's stamp, from odometry of your own, and takes the
-        place of scan matching. `now` is the present time on the scan's clock, if that is later than
-        its stamp. `feedback` says what the wheels have done since the last step.
+        `pose` is `(x, y, heading)` at the scan's stamp, from odometry of your own. It is used
+        unless the scans contradict it. `now` is the present time on the scan's clock, if that is
+        later than its stamp. `feedback` says what the wheels have done since the last step.
         """
         fields = {
             "angles": _core.float_bytes(scan.angles),
@@ -146,11 +148,8 @@ class Navigator:
         now = sweep.stamp if now is None else build(float, now)
         if now < sweep.stamp - self._config.period:
             raise InputError(f"now ({now}) is before the stamp ({sweep.stamp}): use one clock")
-        stamp, set_back = sweep.stamp, max(0.0, self._stamp - sweep.stamp)
-        # Such a scan repeats the last one's stamp, and is refused. The next is on time again.
-        lost = self._lost_time + set_back * (set_back > SET_BACK)
-        self._stamp, self._lost_time = stamp, lost + self._config.period * (set_back > SET_BACK)
-        sweep.stamp, now = stamp + lost, now + lost
+        stamp, shift = sweep.stamp, self._shift_for(sweep.stamp)
+        sweep.stamp, now = stamp + shift, now + shift
         if feedback is not None or self._had_feedback:
             self._hear(NO_FEEDBACK if feedback is None else feedback, sweep.stamp)
         self._had_feedback = feedback is not None
@@ -163,11 +162,22 @@ class Navigator:
         command.stamp = stamp
         return command
 
+    def _shift_for(self, stamp: float) -> float:
+        """The seconds to add to this scan's times, so that the actors' clock is never set back."""
+        set_back, self._stamp = self._stamp - stamp, stamp
+        if set_back <= SET_BACK:
+            return self._shift
+        # This scan repeats the last one's stamp, and is refused. The next is on time again.
+        shift = self._shift + set_back
+        self._shift = shift + self._config.period
+        return shift
+
     def _hear(self, feedback: Feedback, stamp: float) -> None:
         if not isinstance(feedback, Feedback):
             raise InputError(f"feedback must be a sidestep.plugins.Feedback, not {feedback!r:.60}")
         feedback, wheels = build(Feedback, vars(feedback)), self._wheels
-        if told := (0.0, 0.0) if feedback.is_held else feedback.told:
+        told = (0.0, 0.0) if feedback.is_held else feedback.told
+        if told:
             wheels = replace(wheels, v=told[0], omega=told[1])
             self._pipeline.lidar.step(wheels, wheels.time)
         self._pipeline.hear(replace(wheels, feedback=feedback, time=stamp), stamp)

@@ -1,4 +1,4 @@
-"""The task planner on its own."""
+"""The first paper's planner on its own."""
 
 from typing import Self
 
@@ -8,7 +8,7 @@ from sidestep.settings.sections import Config, require_config, require_usable_ta
 
 
 class Planner(_core.Planner):
-    """Finds the shortest safe way round whatever is ahead, by model checking.
+    """Finds the shortest safe way round whatever is ahead, in the first paper's 15-state model.
 
     `plan` is inherited from the native class, so a call goes through no Python code.
     """
@@ -16,6 +16,6 @@ class Planner(_core.Planner):
     def __new__(cls, config: Config) -> Self:
         require_config(config)
         require_usable_tasks(config)
-        # At the static level, the partitions are exactly those that were asked for.
+        # At the static level, the corridors are exactly those that were asked for.
         exact = config.shield.level == "static"
         return super().__new__(cls, (config if exact else widened(config)).tasks)

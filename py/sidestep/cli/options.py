@@ -197,7 +197,7 @@ def check_goal(config: Config) -> None:
     """Refuses a map that cannot be read, and a goal that can never be done."""
     from sidestep.actors.guidance.jobs import own_job
     from sidestep.actors.mapper import read_map
-    from sidestep.api.commands import check_job
+    from sidestep.api.job_checks import check_job
 
     grid = read_map(config)
     # A planner that is installed only on another host is asked there.

@@ -1,1 +1,1 @@
-"""The one owner of the files that describe a home: its map, and the places on it."""
+"""The one owner of the files that describe a home: its map, places, dock, rounds and history."""

@@ -78,22 +78,24 @@ class Document:
 
     def set(self, keys: Keys, value: Any) -> None:
         """A new key is written like the last one in its table, which must have one."""
-        *_, last = items = [
+        items = [
             item for item in self._items() if item.keys[:-1] == keys[:-1] and item.value is not None
         ]
         if own := next((item for item in items if item.keys == keys), None):
             self._splice(own.value or 0, own.end, json.dumps(value))
             return
+        last = items[-1]
         start, end = (last.start, last.end) if last.is_inline else self._lines(last.start, last.end)
-        lead = (", " if last.is_inline else self._newline) + self._text[
-            start : last.words[-1].start()
-        ]
+        indent_and_dotted_keys = self._text[start : last.words[-1].start()]
+        lead = (", " if last.is_inline else self._newline) + indent_and_dotted_keys
         self._splice(end, end, f"{lead}{self._key(keys[-1])} = {json.dumps(value)}")
 
     def rename(self, keys: Keys, name: str) -> None:
+        """Changes the last of those keys, wherever it is written."""
         for item in reversed(self._under(keys)):
-            if (depth := len(keys) - 1 - len(item.keys)) >= -len(item.words):
-                self._splice(*item.words[depth].span(), self._key(name))
+            from_end = len(item.keys) - len(keys) + 1
+            if from_end <= len(item.words):  # Otherwise it is written in an enclosing item.
+                self._splice(*item.words[-from_end].span(), self._key(name))
 
     def remove(self, keys: Keys) -> None:
         """Takes out a key or a whole table, but for its comments."""

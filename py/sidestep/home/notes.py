@@ -13,7 +13,7 @@ from sidestep.common.files import replace_file
 from sidestep.common.schema import Between, build
 from sidestep.home.grid import Grid, checksum
 from sidestep.home.lock import changing
-from sidestep.settings.values import Offset
+from sidestep.settings.values import Placement
 
 # A larger file is not read, and more votes than would fit in one are not written.
 MOST_BYTES = 8_000_000
@@ -22,7 +22,7 @@ MOST_BYTES = 8_000_000
 @dataclass(frozen=True)
 class _Stored:
     version: Annotated[int, Between(1, 1)]
-    pose: tuple[Offset, Offset, Offset] | None
+    pose: Placement | None
     checksum: Annotated[int, Between(0, 2**32)]
     """That of the map to which the votes belong."""
     votes: Annotated[bytes, Between(0, MOST_BYTES)]

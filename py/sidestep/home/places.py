@@ -61,11 +61,10 @@ def places_path(map_file: str | Path) -> Path:
         names.insert(0, names[0].with_suffix("").with_suffix(".yaml"))
     paths = [name.with_suffix(".places.toml") for name in names]
     there = list({os.path.realpath(path): path for path in paths if os.path.lexists(path)}.values())
-    if len(there) > 1 and (used := [path for path in there if read_places(path)]):
-        if len(used) > 1:
-            raise InputError(f"{used[0]} and {used[1]} are both places of one map: merge them")
-        return used[0]
-    return (there or paths)[0]
+    used = [path for path in there if read_places(path)] if len(there) > 1 else []
+    if len(used) > 1:
+        raise InputError(f"{used[0]} and {used[1]} are both places of one map: merge them")
+    return (used or there or paths)[0]
 
 
 def beside_places(config: Config, run_folder: Path, suffix: str = ".places.toml") -> Path:
@@ -99,24 +98,28 @@ def in_force(regions: Mapping[str, Region]) -> str | None:
 def merged(places: Mapping[str, Region], given: object) -> dict[str, Region]:
     """The places with the settings' own `[regions]` laid over them, key by key."""
     if isinstance(given, dict):
-        tables: dict[str, object] = {}
-        for name, table in given.items():
-            # A table with no position cannot stand alone, so it may name its place in any case.
-            is_addition = isinstance(table, dict) and not {"centre", "corners"} & table.keys()
-            own = (is_addition and own_name(name, places)) or name
-            earlier = tables.get(own)
-            if isinstance(earlier, dict) and isinstance(table, dict):
-                table = earlier | table
-            tables[own] = table
         given = {name: table_of(place) for name, place in places.items()} | {
             name: changed(places[name], table) if name in places else table
-            for name, table in tables.items()
+            for name, table in _by_own_names(given, places).items()
         }
     return build(_Contents, {"regions": given}).regions
 
 
+def _by_own_names(given: Mapping[str, object], places: Collection[str]) -> dict[str, object]:
+    """A table with no position cannot stand alone, so it may name its place in any letter case."""
+    tables: dict[str, object] = {}
+    for name, table in given.items():
+        is_addition = isinstance(table, dict) and not {"centre", "corners"} & table.keys()
+        own = (is_addition and own_name(name, places)) or name
+        earlier = tables.get(own)
+        if isinstance(earlier, dict) and isinstance(table, dict):
+            table = earlier | table
+        tables[own] = table
+    return tables
+
+
 def require_no_namesake(name: str, filed: Region, given: Collection[str]) -> None:
-    """A mere place in the settings, with these keys `given`, must not carry off a limit."""
+    """A place in the settings, with the keys `given`, must not move a keep-out or slow region."""
     is_place = {"centre", "corners"} & {*given} and not {"keep_out", "slow"} & {*given}
     if (filed.keep_out or filed.slow) and is_place:
         raise InputError(

@@ -17,7 +17,7 @@ from sidestep.common.errors import InputError
 from sidestep.common.files import naming, read_lines
 from sidestep.common.schema import build
 from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
-from sidestep.settings.values import Offset, Positive, Share
+from sidestep.settings.values import Placement, Positive, Share
 
 MAX_YAML = 100_000
 MAX_CELLS = 64_000_000
@@ -36,7 +36,7 @@ _QUOTED_WINDOWS_PATH = re.compile(r"""\s*image\s*:\s*"[A-Za-z]:\\""")
 class MapFile:
     image: str
     resolution: Positive
-    origin: tuple[Offset, Offset, Offset]
+    origin: Placement
     free_thresh: Share
     negate: bool = False
     mode: Literal["trinary", "scale", "raw"] = "trinary"

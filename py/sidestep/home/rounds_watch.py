@@ -10,7 +10,7 @@ from sidestep.home.watch import SETTLING
 
 
 class RoundsWatch:
-    """A bad file has no rounds. Its owner may have been taking a time out of it."""
+    """While the file is bad, no round starts, since the faulty edit may have removed a set time."""
 
     def __init__(self, path: Path) -> None:
         self.rounds: dict[str, Round] = {}

@@ -49,7 +49,7 @@ def require_room(path: Path) -> None:
             raise InputError(f"{image} is there already, with no {path.name}: give another name")
     elif (text := _text(path)).strip() and not re.search(r"\bimage\W*:", text):
         raise InputError(f"{path} is there already, and is no map: give another name")
-    elif _has_strange_image(path.resolve()):
+    elif _would_replace_other_image(path.resolve()):
         raise InputError(f"{path.with_suffix('.pgm')} is not the image of {path}: rename it")
 
 
@@ -81,8 +81,8 @@ def update_grid(path: Path, old: Grid, new: Grid, *, is_routine: bool) -> Grid:
     with changing(path):
         if read_grid(real) != old:
             raise InputError(f"something else has changed {path} since this run began")
-        was_by, is_by = (UPKEEP.format(checksum(grid)) if is_routine else "" for grid in (old, new))
-        _replace(real, saved := _new_map(new, is_by, real), was_by)
+        old_run, new_run = (UPKEEP.format(checksum(it)) if is_routine else "" for it in (old, new))
+        _replace(real, saved := _new_map(new, new_run, real), old_run)
     return saved.grid
 
 
@@ -102,7 +102,7 @@ def restore(path: Path, which: str = "previous") -> None:
     """Puts the previous or the unfinished map in place. Today's then becomes the previous one."""
     real = path.resolve()
     with changing(path):
-        _file_away(real)
+        _keep_as_previous(real)
         if not (source := _beside(real, which)).exists():
             raise InputError(f"{path} has no {which} map: there is no {source.name} beside it")
         _replace(real, _load(source), "")
@@ -110,7 +110,7 @@ def restore(path: Path, which: str = "previous") -> None:
 
 def _replace(path: Path, new: _Map, run: str) -> None:
     """At every step, both the map and the previous one can still be read under some name."""
-    _file_away(path)
+    _keep_as_previous(path)
     if _text(path).strip() and not _is_by(run, path):
         if old := _load_if_sound(path):
             _put(_beside(path, "outgoing"), old)
@@ -121,10 +121,10 @@ def _replace(path: Path, new: _Map, run: str) -> None:
     with contextlib.suppress(OSError):  # The map is saved, and the next writer finishes this.
         if _is_by(run, draft := _beside(path, "unfinished")):
             _remove(draft)
-        _file_away(path)
+        _keep_as_previous(path)
 
 
-def _file_away(path: Path) -> None:
+def _keep_as_previous(path: Path) -> None:
     """The outgoing map becomes the previous one, unless it was never replaced after all."""
     if (outgoing := _beside(path, "outgoing")).exists():
         if (old := _load_if_sound(outgoing)) and old != _load_if_sound(path):
@@ -175,7 +175,7 @@ def _new_map(grid: Grid, run: str, old: Path) -> _Map:
     return _Map(grid._replace(origin=(x, y, turn)), (before, after), image)
 
 
-def _has_strange_image(path: Path) -> bool:
+def _would_replace_other_image(path: Path) -> bool:
     """Whether a new map's image would replace one that is not ours to replace."""
     is_ours = not path.with_suffix(".pgm").exists() or _beside(path, "previous").exists()
     old = None if is_ours else _load_if_sound(path)

@@ -24,7 +24,7 @@ class Schedule:
         if not (last and local):
             return []
         passed = timedelta(seconds=local.timestamp() - last.timestamp())
-        # On the wall's clock, the hour that summer time leaves out passes all at once.
+        # In local time, the hour that summer time leaves out passes all at once.
         since, until = last.replace(tzinfo=None), local.replace(tzinfo=None)
         if not timedelta(0) < passed <= LONGEST_STEP or until - since > passed + SUMMER_TIME:
             return []

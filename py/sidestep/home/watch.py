@@ -51,17 +51,20 @@ def sources_of(config: Config, folder: Path) -> Sources:
 
 
 class Watch:
+    """Follows the places file, and keeps the last good regions while it is bad."""
+
     def __init__(self, config: Config, sources: Sources, check: Callable[[Config], None]) -> None:
         """`config` is as it was loaded. `check` refuses regions that the run could not go by."""
         self._loaded, self._check, self._path = config, check, Path(sources.path)
         self.sources = sources
-        self.config = self._with(sources.filed)
+        self.config = self._config_with(sources.filed)
         """The settings with today's regions. It is another object whenever they have changed."""
         self.trouble: str | None = None
         """Why the file is not in force, if it is not."""
         self.is_settled = True
         """False for a moment after a change that may be only half written."""
         self._data: bytes | str | None = None
+        """What the file last held, or why it could not be read."""
         self._since = 0.0
 
     def look(self, now: float) -> None:
@@ -94,7 +97,7 @@ class Watch:
                 raise InputError(f"{given[0]!r} belongs to the settings file, so change it there")
             edited(self.config.regions, edits)  # No name may clash with the settings' own.
             filed = edited(self.sources.filed, edits)
-            self._check(config := self._with(filed))
+            self._check(config := self._config_with(filed))
             assert isinstance(self._data, bytes)
             write_places(self._path, self._data, edits)
             self._data = None
@@ -116,10 +119,10 @@ class Watch:
             with naming(self._path):
                 for name in filed.keys() & self.sources.given.keys() - self.sources.filed.keys():
                     require_no_namesake(name, filed[name], self.sources.given[name])
-                self._check(config := self._with(filed))
+                self._check(config := self._config_with(filed))
             self.config, self.sources = config, replace(self.sources, filed=filed)
 
-    def _with(self, filed: dict[str, Region]) -> Config:
+    def _config_with(self, filed: dict[str, Region]) -> Config:
         own = {name: self._loaded.regions[name] for name in self.sources.given}
         given = {
             name: {key: getattr(own[name], key) for key in keys}

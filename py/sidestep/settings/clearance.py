@@ -20,19 +20,16 @@ def shield_distance(config: Config) -> float:
 def lane_length(config: Config) -> float:
     """How far the ahead level needs the lane clear, from the centre, for the robot to creep on."""
     robot = config.robot
-    creeping = dataclasses.replace(
-        robot, max_speed=robot.max_speed / 6, max_turn_rate=robot.max_turn_rate / 6
-    )
-    return shield_distance(dataclasses.replace(config, robot=creeping))
+    return _shield_distance_at(config, robot.max_speed / 6, robot.max_turn_rate / 6)
 
 
 def margin_for(config: Config, least: float) -> float:
     """The room to keep round the outline: `least`, or as much as the shield will insist on."""
     if config.shield.level in ("static", "ahead"):
         return max(least, 1.5 * config.shield.position_error)
-    creeping = dataclasses.replace(config.robot, max_speed=config.robot.max_speed / 2)
-    needed = shield_distance(dataclasses.replace(config, robot=creeping)) - config.robot.reach
-    return max(least, needed)
+    robot = config.robot
+    at_half_speed = _shield_distance_at(config, robot.max_speed / 2, robot.max_turn_rate)
+    return max(least, at_half_speed - robot.reach)
 
 
 def widened(config: Config) -> Config:
@@ -54,6 +51,11 @@ def widened(config: Config) -> Config:
     # The last corridor of a plan is to reach as far past the safe zone as before.
     beta = tasks.beta * tasks.d_safe / grown["d_safe"]
     return dataclasses.replace(config, tasks=dataclasses.replace(tasks, beta=beta, **grown))
+
+
+def _shield_distance_at(config: Config, speed: float, turn_rate: float) -> float:
+    slower = dataclasses.replace(config.robot, max_speed=speed, max_turn_rate=turn_rate)
+    return shield_distance(dataclasses.replace(config, robot=slower))
 
 
 def _room_needed(config: Config) -> tuple[float, float]:

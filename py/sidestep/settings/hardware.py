@@ -13,9 +13,9 @@ from sidestep.settings.values import (
     Gain,
     Name,
     NotNegative,
-    Offset,
     Percent,
     Pin,
+    Placement,
     Positive,
     Pulse,
     require_distinct,
@@ -31,7 +31,7 @@ class Lidar:
     rate: Annotated[float, Between(0.5, 200)]
     min_range: NotNegative
     max_range: Positive
-    mount: tuple[Offset, Offset, Offset]
+    mount: Placement
     mask: Annotated[tuple[tuple[Angle, Angle], ...], Between(0, 64)]
     inf_is_failure: bool
     express: bool

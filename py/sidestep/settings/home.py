@@ -6,7 +6,7 @@ from typing import Annotated
 
 from sidestep.common.errors import InputError
 from sidestep.common.schema import Between
-from sidestep.settings.values import Name
+from sidestep.settings.values import FileName, Name
 
 _ADDRESS = re.compile(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]+))(?::([0-9]{1,5}))?", re.ASCII)
 
@@ -25,9 +25,9 @@ class Mqtt:
     broker: Annotated[str, Between(1, 255)] | None = None
     name: Name = "Sidestep"
     username: Name | None = None
-    password_file: Annotated[str, Between(1, 4096)] | None = None
+    password_file: FileName | None = None
     tls: bool = False
-    ca_file: Annotated[str, Between(1, 4096)] | None = None
+    ca_file: FileName | None = None
 
     def __post_init__(self) -> None:
         if self.broker and not 0 < self.address[1] < 65536:

@@ -18,9 +18,10 @@ from sidestep.settings.signals import require_usable_names
 from sidestep.settings.values import (
     Angle,
     Corners,
+    FileName,
     Name,
     NotNegative,
-    Offset,
+    Placement,
     Point,
     Positive,
     Seconds,
@@ -230,7 +231,7 @@ class Region:
 class Goal:
     tolerance: Annotated[float, Between(0.01, 1000)]
     patience: Annotated[float, Between(1, 1e9)]
-    origin: tuple[Offset, Offset, Offset]
+    origin: Placement
     count_from_start: bool
     point: Point | None = None
     property: Annotated[str, Between(1, 10_000)] | None = None
@@ -246,9 +247,9 @@ class Goal:
 @dataclass(frozen=True)
 class Map:
     explore: bool
-    file: Annotated[str, Between(1, 4096)] | None = None
-    start: tuple[Offset, Offset, Offset] | None = None
-    save: Annotated[str, Between(1, 4096)] | None = None
+    file: FileName | None = None
+    start: Placement | None = None
+    save: FileName | None = None
     update: bool = True
 
     def __post_init__(self) -> None:
@@ -369,6 +370,7 @@ class Config:
 
     @property
     def has_destination(self) -> bool:
+        """Whether the settings ask anything of the robot. If not, it roams or waits for a job."""
         return self._has_errand or bool(self.goal.property)
 
     @property
@@ -426,6 +428,7 @@ def require_config(config: object) -> None:
 
 
 def _is_simple_polygon_round_origin(corners: tuple[tuple[float, float], ...]) -> bool:
+    """Seen from the origin, its sides sweep a whole turn if that is inside, and none if not."""
     points = [complex(x, y) for x, y in corners]
     turns = [b * a.conjugate() for a, b in itertools.pairwise([*points, points[0]])]
     angle = sum(math.atan2(turn.imag, turn.real) for turn in turns)

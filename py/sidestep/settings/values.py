@@ -12,8 +12,9 @@ Share = Annotated[float, Between(0, 1)]
 Seconds = Annotated[float, Between(0, 10)]
 Offset = Annotated[float, Between(-1000, 1000)]
 Point = tuple[Offset, Offset]
-MOST_CORNERS = 500
-Corners = Annotated[tuple[Point, ...], Between(3, MOST_CORNERS)]
+Placement = tuple[Offset, Offset, Offset]
+"""An x, a y and a heading."""
+Corners = Annotated[tuple[Point, ...], Between(3, 500)]
 Angle = Annotated[float, Between(-6.2832, 6.2832)]
 Seed = Annotated[int, Between(0, 2**63)]
 Pin = Annotated[int, Between(0, 31)]
@@ -23,6 +24,7 @@ Gain = Annotated[float, Between(-100_000, 100_000)]
 Percent = Annotated[float, Between(0, 99)]
 Baud = Annotated[int, Between(9600, 4_000_000)]
 Name = Annotated[str, Between(1, 200)]
+FileName = Annotated[str, Between(1, 4096)]
 
 
 def require_order(small_name: str, small: float, large_name: str, large: float) -> None:

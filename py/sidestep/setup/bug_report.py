@@ -57,7 +57,7 @@ def as_text(config: Config, checks: list[Check], heard: Heard) -> str:
     # A plug-in may quote its own settings, or fail with one in the message.
     private = {"options": config.options, "login": config.mqtt.username, "at": config.mqtt.broker}
     hidden = sorted(_texts(private), key=len, reverse=True)
-    said = {
+    report = {
         "versions": _versions(),
         "serial ports": ports(),
         "settings": {key: it for key, it in settings.items() if key.partition(".")[0] in SECTIONS},
@@ -67,8 +67,9 @@ def as_text(config: Config, checks: list[Check], heard: Heard) -> str:
             for (port, baud), data in heard.items()
         ],
     }
+    # Paths would give away the user's name, unless their home is the root.
     home = json.dumps(f"{Path.home()}/")[1:-1]
-    text = json.dumps(said, indent=1)
+    text = json.dumps(report, indent=1)
     return (text if home == "//" else text.replace(home, "~/")) + "\n"
 
 

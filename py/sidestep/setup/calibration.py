@@ -1,6 +1,7 @@
 """Finds a robot's wheel directions, neutrals, dead bands, gains, braking and scanner yaw.
 
-A *level* is the raw value given to a motor: a pulse's width, a duty or a board's own unit.
+A *level* is the raw value given to a motor: a pulse's width, a duty or a board's own unit. A *pace*
+is the turn rate at which a level pivots the robot, which puts unlike motors on one scale.
 
 1. Each motor alone pivots the robot, at rising levels. This gives turn rate against level, which
    can be measured wherever the scanner sits and whichever way it faces.
@@ -78,49 +79,53 @@ def measure(config: Config, mover: Mover, say: Callable[[str], object]) -> Findi
         pivots.append(_pivot(motors, given_track, mover, side, speed))
     left, right = (_fit(motors, side, pivots[side], has_loop=bool(loop)) for side in (0, 1))
     # Go no faster than was measured, since a motor may not speed up in proportion beyond that.
-    tried = min(
+    pivot_rate = min(
         max(way * move.turn_rate for move in moves.values()) / NEARLY
         for moves, way in itertools.product(pivots, (1, -1))
     )
-    speed = min(speed, tried * given_track)
+    speed = min(speed, pivot_rate * given_track)
     turn_rate = min(config.robot.max_turn_rate, 2 * speed / given_track, FASTEST_SPIN)
 
     say("Finding its pace.")
-    # What held a pivot back may have been its tyres, so both wheels start without that.
-    held = min(wheel.dead_band * abs(wheel.slope) for wheel in (left, right))
-    wheels, most = (left.shifted(-held), right.shifted(-held)), held + tried
-    straights, spins = (Gait(mover, wheels, motors.step, is_spin=it) for it in (False, True))
-    straights.ramp_up_to(speed, RISE * speed / given_track, most)
+    # A pivot's dead band may have been only its tyres' scrub, so both wheels start without that.
+    dead_pace = min(wheel.dead_band * abs(wheel.slope) for wheel in (left, right))
+    wheels = left.shifted(-dead_pace), right.shifted(-dead_pace)
+    top_pace = dead_pace + pivot_rate
+    straights = Gait(mover, wheels, motors.step, is_spin=False)
+    spins = Gait(mover, wheels, motors.step, is_spin=True)
+    straights.ramp_up_to(speed, RISE * speed / given_track, top_pace)
     if loop:
         loop.tune(max(1 / abs(wheel.slope * straights.line().slope) for wheel in wheels))
-    spins.ramp_up_to(turn_rate, RISE * turn_rate / 2, most)
+    spins.ramp_up_to(turn_rate, RISE * turn_rate / 2, top_pace)
 
     say("Spinning and stopping.")
-    paces = [min(most, spins.line().pace_for(abs(share) * turn_rate)) for share in SPINS]
+    paces = [min(top_pace, spins.line().pace_for(abs(share) * turn_rate)) for share in SPINS]
     spun = [spins.go(pace)[0] for pace in map(math.copysign, paces, SPINS)]
     delay = _delay([*pivots[0].values(), *pivots[1].values()], spun)
-    skids = (held - straights.line().onset) * straights.line().slope > SKIDS
+    skids = (dead_pace - straights.line().onset) * straights.line().slope > SKIDS
     if skids:
         fast, slow = (spins.line().pace_for(share * turn_rate) for share in (1, SLOWED))
-        strengths = spins.balance(min(most, fast), slow)
+        strengths = spins.balance(min(top_pace, fast), slow)
 
     say("Driving to and fro.")
-    fast, slow = (min(most, straights.line().pace_for(share * speed)) for share in (1, SLOWED))
+    fast, slow = (min(top_pace, straights.line().pace_for(share * speed)) for share in (1, SLOWED))
     slowed = [straights.go(way * fast, way * slow) for way in [-1, 1] * SLOWED_TRIPS]
     coasts = [straights.go(way * fast)[0].coasted for way in [-1, 1] * ROUND_TRIPS]
     velocities = straights.results[-len(coasts) :]
     speed, bearing = cmath.polar(np.mean(velocities))
     if skids:
         rolling, turning = straights.line(), spins.line()
-        left, right = _without_skid(wheels, strengths, rolling.onset, turning.slope, most)
-    else:  # The pivots are then the more exact.
-        rolling, turning = Line(speed / (straights.paces[-1] - held), held), Line(2, held)
+        left, right = _without_skid(wheels, strengths, rolling.onset, turning.slope, top_pace)
+    else:  # The pivots are then the more exact. A spin turns at twice its pace.
+        rolling = Line(speed / (straights.paces[-1] - dead_pace), dead_pace)
+        turning = Line(2, dead_pace)
     track = 2 * rolling.slope / turning.slope
     if np.std(velocities) > 0.2 * speed or not 0.5 < track / given_track < 3:
         raise CalibrationError(DISAGREEMENT)
 
     braked = max(float(np.mean(coasts)) - delay * speed, speed**2 / (2 * HARDEST_BRAKING))
-    braking, scrub = speed**2 / (2 * braked), (turning.onset - rolling.onset) * rolling.slope
+    braking = speed**2 / (2 * braked)
+    scrub = (turning.onset - rolling.onset) * rolling.slope
     delay = max(delay, _lag(slowed, braking))
     return Findings((left, right), track, -bearing, braking, delay, max(0.0, scrub))
 
@@ -156,8 +161,8 @@ def _pivot(
             # The rungs are uneven, and between close ones a shortfall may be only noise.
             expected = abs(last - older) * (offset - below) / max(1, below - lower)
             falls_short = expected - abs(now - last) > max(0.15 * expected, STILL / 2)
-            flattens = older * last > STILL**2 and falls_short
-            flattens &= abs(last) > abs(older)
+            was_rising = older * last > STILL**2 and abs(last) > abs(older)
+            flattens = was_rising and falls_short
             if not flattens:
                 moves[level] = move
             is_fast = abs(now) > max(NEARLY * speed, abs(last)) and offset > motors.ladder[0]
@@ -206,12 +211,12 @@ def _lag(slowed: list[list[Move]], braking: float) -> float:
 
 
 def _without_skid(
-    wheels: tuple[Wheel, Wheel], strengths: Pair, onset: float, spin: float, most: float
+    wheels: tuple[Wheel, Wheel], strengths: Pair, onset: float, spin: float, top_pace: float
 ) -> tuple[Wheel, Wheel]:
     """The wheels as they roll freely, from the straights' onset and the spins' slope."""
     # The two motors were best compared at the fastest pivot, so each line is tilted about that.
     left, right = (
-        wheel.shifted(most - (most - onset) / strength)._replace(
+        wheel.shifted(top_pace - (top_pace - onset) / strength)._replace(
             slope=wheel.slope * strength * spin / 2
         )
         for wheel, strength in zip(wheels, strengths, strict=True)

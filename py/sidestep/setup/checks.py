@@ -75,14 +75,13 @@ def _sweeps(config: Config, folder: Path) -> Iterator[Check]:
     fits = SLOWEST < rate / config.lidar.rate < 1 / SLOWEST
     cure = f", not {config.lidar.rate:g}: set lidar.rate = {rate:.1f}"
     cure += getattr(SCANNERS.own(config.lidar.driver), "advice_on_rate", "")
-    yield Check("scan rate", fits, f"{rate:.1f} turns a second" + cure * (not fits))
+    yield _judged("scan rate", fits, f"{rate:.1f} turns a second", cure)
 
     ranges = [metres for sweep in sweeps for metres in array("f", sweep.ranges)]
-    seen = [metres for metres in ranges if metres > 0]
-    share = len(seen) / max(1, len(ranges))
+    share = sum(metres > 0 for metres in ranges) / max(1, len(ranges))
     cure = ": uncover the scanner, and try it near some walls"
     finding = f"{share:.0%} of {len(ranges) // len(sweeps)} samples a turn have a return"
-    yield Check("returns", share >= LEAST_SEEN, finding + cure * (share < LEAST_SEEN))
+    yield _judged("returns", share >= LEAST_SEEN, finding, cure)
 
 
 def _listen(scanner: Scanner, period: float) -> tuple[list[Sweep], list[float]]:
@@ -96,7 +95,8 @@ def _listen(scanner: Scanner, period: float) -> tuple[list[Sweep], list[float]]:
             sweep = scanner.read(READ_TIMEOUT)
             before, now = now, time.monotonic()
             if sweep:
-                gaps += [sweep.stamp - last.stamp] if last else []
+                if last:
+                    gaps.append(sweep.stamp - last.stamp)
                 sweeps.append(last := sweep)
             elif now - before > READ_TIMEOUT + period / 2:
                 last = None  # Turns may have been lost, through no fault of the scanner's.
@@ -154,4 +154,8 @@ def _keys(folder: Path) -> Check:
     except InputError as error:
         return Check("keys", False, str(error))
     cure = ": add one with `sidestep keys`"
-    return Check("keys", bool(allowed), f"{len(allowed)} clients are listed" + cure * (not allowed))
+    return _judged("keys", bool(allowed), f"{len(allowed)} clients are listed", cure)
+
+
+def _judged(name: str, passed: bool, finding: str, cure: str) -> Check:
+    return Check(name, passed, finding if passed else finding + cure)

@@ -57,6 +57,8 @@ class Mover:
         unmounted = dataclasses.replace(config.lidar, mount=(0.0, 0.0, 0.0))
         self._odometry = _core.Odometry(config.robot, unmounted, config.shield.dark_sector)
         self._stop = EmergencyStop()
+        self._stamp = -math.inf
+        """That of the last sweep."""
         self._await_scans()
 
     def move(self, levels: Levels, settling: float = SETTLING) -> Move:
@@ -84,11 +86,11 @@ class Mover:
         raise CalibrationError("the scanner gives no sweep: run `sidestep doctor`")
 
     def _measure(self, stages: list[Levels], settling: float) -> list[Move]:
-        fixes, ends = [], []
+        poses, ends = [], []
         for levels in stages:
-            fixes += self._hold(levels, STEADY_SCANS, settling)
+            poses += self._hold(levels, STEADY_SCANS, settling)
             ends.append(self._clock())
-        track = np.array(fixes + self._hold((None, None), RESTING_SCANS, SETTLING))
+        track = np.array(poses + self._hold((None, None), RESTING_SCANS, SETTLING))
         track[:, 3] = np.unwrap(track[:, 3])
         *moving, resting = np.split(track, STEADY_SCANS * np.arange(1, len(stages) + 1))
         # Each stage is a line: the rates of x, y and heading, and their values at the first end.
@@ -104,10 +106,10 @@ class Mover:
 
     def _hold(self, levels: Levels, scans: int, settling: float) -> list[tuple[float, ...]]:
         """The stamps and poses of that many scans that began once the wheels had settled."""
-        fixes: list[tuple[float, ...]] = []
+        poses: list[tuple[float, ...]] = []
         now = self._clock()
         settled = now + settling
-        while len(fixes) < scans:
+        while len(poses) < scans:
             sweep = self._step(levels)
             before, now = now, self._clock()
             if now - before > DEAD_MAN or now - self._stamp > 3 * self._config.ttl:
@@ -115,8 +117,8 @@ class Mover:
             if sweep:
                 pose = self._locate(sweep)
                 if sweep.stamp - sweep.duration > settled:
-                    fixes.append((sweep.stamp, *pose))
-        return fixes
+                    poses.append((sweep.stamp, *pose))
+        return poses
 
     def _step(self, levels: Levels) -> Sweep | None:
         if self._stop.is_set():
