@@ -197,3 +197,10 @@ def test_a_publisher_knows_whether_its_evidence_is_wanted(tmp_path_factory):
     listener.unsubscribe("evidence")
     wait_until(lambda: not speaker.is_heard("evidence"))
     speaker.close()
+
+
+def test_a_scans_body_has_only_the_fields_of_the_first_release():
+    cloud = Cloud(0.0, 0.2, 0.0, b"", b"", bytes(1440), (0.0, 0.0, 0.0), (0.0, 0.0))
+    cloud.misfit, cloud.must_pause, cloud.suspicion = "askew", True, "crossed"
+    first_release = {"stamp", "duration", "age", "x", "y", "view", "pose", "velocity"}
+    assert carried(cloud, "scan")["body"].keys() == first_release

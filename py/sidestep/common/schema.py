@@ -184,6 +184,8 @@ def _sequence(kinds: tuple[Any, ...]) -> Reader:
     low, high = _float_range(kinds[0] if len(set(kinds)) == 1 else None)
 
     def read(value: Any) -> Any:
+        if not length and type(value) is tuple and not value:
+            return value
         # Poses and corners come in great numbers, and are nearly always right as they come.
         if low < high and type(value) in (tuple, list) and len(value) == length:
             for item in value:
@@ -238,12 +240,16 @@ def _table(kind: Any) -> Reader:
         if not isinstance(value, dict):
             raise FaultError.needs("a table", value)
         entries = value.copy()
-        for key, item in value.items():
-            if key not in plans:
-                raise FaultError(f"is an unknown key: {suggest(str(key), plans)}", f".{key}")
-            kinds, low, high, reader = plans[key]
-            if not (low <= item <= high if type(item) is float else type(item) in kinds):
-                entries[key] = _entry(reader, key, item)
+        try:
+            for key, item in value.items():
+                if not (plan := plans.get(key)):
+                    raise FaultError(f"is an unknown key: {suggest(str(key), plans)}")
+                kinds, low, high, reader = plan
+                if not (low <= item <= high if type(item) is float else type(item) in kinds):
+                    entries[key] = reader(item)
+        except FaultError as fault:
+            fault.key = f".{key}{fault.key}"
+            raise
         if not required <= entries.keys():
             raise FaultError("is missing: add it", f".{min(required - entries.keys())}")
         return kind(**entries)

@@ -5,8 +5,9 @@ cannot say travels beside it, as the frame's `extra`, which that reader passes o
 written only where it differs from what the body implies.
 """
 
+import dataclasses
+import itertools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -14,8 +15,6 @@ from sidestep.common.errors import InputError
 from sidestep.common.schema import Between, build
 from sidestep.protocol.jobs import Orders, Outcome, Outputs
 from sidestep.protocol.messages import (
-    CERTAIN,
-    NO_FEEDBACK,
     Checked,
     Choice,
     Cloud,
@@ -39,7 +38,7 @@ Table = dict[str, Any]
 
 @dataclass
 class FlatIntent:
-    """`leg` counts first, then `witness`, `velocity` and `tasks`. The last eight are extras."""
+    """`leg` counts first, then `witness`, `velocity` and `tasks`."""
 
     stamp: float
     tasks: Annotated[tuple[Task, ...], Between(0, 64)] = ()
@@ -69,13 +68,13 @@ def layout_of(kind: type) -> type:
 
 def split(message: Message) -> tuple[Table, Table]:
     """Its body, and its extra."""
-    if not (implied := IMPLIED.get(type(message))):
+    if not (usual := _USUAL.get(type(message))):
         return vars(message), {}
     body = _flattened(message) if isinstance(message, Intent) else vars(message).copy()
     body.pop("time", None)  # The frame has it.
     extra = {}
-    for key, usual in implied(body).items():
-        if (value := body.pop(key)) != usual:
+    for key, expected in (usual | _implied(type(message), body)).items():
+        if (value := body.pop(key)) != expected:
             extra[key] = value
     if witness := extra.get("witness"):  # An earlier release would refuse one with its times.
         extra["witness"] = fields = vars(witness).copy()
@@ -100,21 +99,18 @@ def split(message: Message) -> tuple[Table, Table]:
 
 def join(kind: type, body: Any, extra: Any, time: float) -> Message:
     """Raises `InputError` for a body that is no such message. Unknown extras are ignored."""
-    if not (implied := IMPLIED.get(kind)):
+    if not (usual := _USUAL.get(kind)):
         plain: Message = build(kind, body)
         return plain
     if not (isinstance(body, dict) and isinstance(extra, dict)):
         raise InputError("its body and its extra must be maps")
-    usual = implied(body)
+    fields = body | _implied(kind, body)
     if extra:
-        body, usual = body.copy(), usual.copy()
-        for key, value in extra.items():
+        for key in extra:
             if key in usual:
-                body[key] = value
-                del usual[key]
-        _gather(body, extra)
-    message: Any = build(layout_of(kind), body)
-    message.__dict__.update(usual)
+                fields[key] = extra[key]
+        _gather(fields, extra)
+    message: Any = build(layout_of(kind), fields)
     if kind is Wheels:
         message.time = time
     elif kind is Cloud and extra.keys().isdisjoint(_DOUBTS):  # Earlier releases have only `doubt`.
@@ -176,43 +172,44 @@ def _typed(flat: FlatIntent) -> Intent:
     return intent
 
 
-def _says_blocked(body: Table) -> bool:
-    return str(body.get("reason")).startswith("blocked")
-
-
-def _implied_by_intent(body: Table) -> Table:
+def _implied(kind: type, body: Table) -> Table:
+    """The extras that the first release told by the wording of a reason, or by other fields."""
+    if kind is Cloud or kind is Orders:
+        return {}
+    reason = str(body.get("reason"))
+    says_blocked = reason.startswith("blocked")
+    if kind is Wheels:
+        return {"is_blocked": says_blocked}
+    if kind is Command:
+        cause = "shield" if body.get("limit") else "no_way"
+        return {"blocked": cause if says_blocked else None}
     has_velocity = bool(body.get("velocity"))
     return {
         "may_edge": has_velocity and not body.get("choice"),
-        "is_blocked": (has_velocity or bool(body.get("leg"))) and _says_blocked(body),
-        "errand": "" if body.get("course") is None else str(body.get("reason")).partition(";")[0],
-        "witness": None,
-        "room": 0.0,
-        "is_by_hand": False,
-        **_USUAL_NEWS,
+        "is_blocked": says_blocked and (has_velocity or bool(body.get("leg"))),
+        "errand": "" if body.get("course") is None else reason.partition(";")[0],
     }
 
 
-def _implied_by_command(body: Table) -> Table:
-    cause = "shield" if body.get("limit") else "no_way"
-    return {"blocked": cause if _says_blocked(body) else None, "witness": None, **_USUAL_NEWS}
+def _defaults(kind: type, since: str) -> Table:
+    """Those of its fields from that one on."""
+    defaults = {
+        each.name: each.default_factory() if callable(each.default_factory) else each.default
+        for each in dataclasses.fields(layout_of(kind))
+        if each.name != "time"
+    }
+    return dict(itertools.dropwhile(lambda entry: entry[0] != since, defaults.items()))
 
 
-def _implied_by_wheels(body: Table) -> Table:
-    return {"is_blocked": _says_blocked(body), "feedback": NO_FEEDBACK, **_USUAL_NEWS}
-
-
-_NEW_IN_JOBS, _CHARGE = ("forever", "heading", "round"), ("charge", "is_charging")
-_USUAL_NEWS: Table = {"uncertainty": None, "outputs": ()}
-_DOUBTS: Table = {"guessed": 0.0, "carries": 0, "is_suspect": False, "bare_wall": None}
-_USUAL_SCAN: Table = {"unconfirmed": 0, "doubt": CERTAIN, "mover": None, "stuck": None, "fix": None}
-_USUAL_SCAN |= _DOUBTS | {"drift": None, "matched": None, "tracked": b""}
-IMPLIED: dict[type, Callable[[Table], Table]] = {
-    Cloud: lambda _: _USUAL_SCAN,
-    Intent: _implied_by_intent,
-    Command: _implied_by_command,
-    Wheels: _implied_by_wheels,
-    Orders: lambda _: {"changes": {}, "dock": None, "speed": 1.0},
+_FIRST_EXTRAS: dict[type, str] = {
+    Cloud: "unconfirmed",
+    Intent: "may_edge",
+    Command: "blocked",
+    Wheels: "is_blocked",
+    Orders: "changes",
 }
-"""The extra fields of each kind of message, as version 1 reads them from its body."""
+"""The fields before it are the body. So a field that is added at the end is an extra."""
+_USUAL = {kind: _defaults(kind, first) for kind, first in _FIRST_EXTRAS.items()}
+_NEW_IN_JOBS, _CHARGE = ("forever", "heading", "round"), ("charge", "is_charging")
+_DOUBTS = "guessed", "carries", "is_suspect", "bare_wall"
 _EMPTY = vars(FlatIntent(0.0))
