@@ -17,7 +17,7 @@ from sidestep.recording.layout import REPLAYED, hollow_scan
 # It holds at least so many seconds, unless they come to over so many bytes.
 SECONDS, MOST_BYTES = 60.0, 32_000_000
 # It forgets a stretch of this many seconds at a time.
-STRETCH = 2.5
+STRETCH = 5.0
 # The scans' points are made again from the sweeps, so only one scan in so many keeps them, for
 # other people's viewers.
 SHOWN = 4

@@ -5,7 +5,6 @@ The saving takes seconds and large libraries, so a process is started for it: `e
 
 import contextlib
 import json
-import math
 import subprocess
 import sys
 import tempfile
@@ -28,8 +27,6 @@ from sidestep.settings.sections import Config
 
 # The seconds after a failure that the recording also has.
 AFTERMATH = 1.0
-# The steps are collected at most this often, since many at a time take less work each.
-COLLECTING = 0.4
 # To spare the card, so many seconds pass before the same failure of the same job is saved again,
 # and there are no more than so many recordings in that time.
 RESPITE, MOST_IN_A_RESPITE = 3600.0, 10
@@ -38,7 +35,7 @@ RESPITE, MOST_IN_A_RESPITE = 3600.0, 10
 class BlackBox:
     def __init__(self, config: Config, run_folder: Path) -> None:
         self._config, self._run_folder = config, run_folder
-        self._inbox, self._collected = Inbox(run_folder), -math.inf
+        self._inbox = Inbox(run_folder)
         self._minute, self._status = LastMinute(self._checkpoints), Status()
         self._saved: dict[str, float] = {}
         """When each of the latest kinds of failure was."""
@@ -49,12 +46,9 @@ class BlackBox:
     def attend(self, status: Status, now: float) -> None:
         if status != self._status:
             self._look_for_failures(status, now)
-        due = [job for job, at in self._due.items() if at <= now]
-        if due or now - self._collected >= COLLECTING:
-            self._minute.add(self._inbox.receive(0), now)
-            self._collected = now
-            self._savers = [saver for saver in self._savers if saver.poll() is None]
-        for job in due:
+        self._minute.add(self._inbox.receive(0), now)
+        self._savers = [saver for saver in self._savers if saver.poll() is None]
+        for job in [job for job, at in self._due.items() if at <= now]:
             del self._due[job]
             self._save(job)
 

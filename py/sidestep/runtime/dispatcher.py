@@ -13,8 +13,6 @@ from sidestep.protocol.jobs import Hand, Regions, Report, Request
 from sidestep.runtime.housekeeper import Housekeeper
 from sidestep.runtime.launch import Launch
 
-# The seconds between two looks at the clock and the rounds, when nothing else has happened.
-HOUSEKEEPING = 0.5
 # Some disks date a file only to two seconds, so a second change that soon may not show.
 COARSEST_DATE = 2.5
 
@@ -47,7 +45,7 @@ class Dispatcher(Queue):
         super().__init__(own_job(config) if is_here else None, config.goal, roams=not launch.waits)
         self.places = Watch(config, sources_of(config, folder), check_regions)
         self._file = _File(self.places.sources.path)
-        self._housekeeper, self._kept_house = None, -math.inf
+        self._housekeeper = None
         if launch.is_steered and is_here:
             self._housekeeper = Housekeeper(self, config, folder)
         try:
@@ -57,9 +55,13 @@ class Dispatcher(Queue):
         self.has_lost_mapper = False
         self._held: list[Request] = []
 
+    def must_look(self, now: float) -> bool:
+        """Whether the places file may have news."""
+        return self._file.may_have_changed(now) or not self.places.is_settled
+
     def attend(self, messages: list[Request | Hand | Report], now: float) -> None:
         """Looks at the places before it obeys, so that a job never overtakes its place."""
-        if self._file.may_have_changed(now) or messages or not self.places.is_settled:
+        if self.must_look(now) or messages:
             self._look(now)
         dock, was_stranded = self.dock, self._is_stranded
         for message in messages:
@@ -80,9 +82,8 @@ class Dispatcher(Queue):
                 warn(f"{error}; the robot knows it only for this run")
         if self._is_stranded and not was_stranded:
             warn("the battery is low, and the robot has no dock: charge it, or it will soon park")
-        if self._housekeeper and (messages or now - self._kept_house >= HOUSEKEEPING):
+        if self._housekeeper:
             self._housekeeper.attend(now)
-            self._kept_house = now
 
     def close(self, now: float) -> None:
         if self._housekeeper:

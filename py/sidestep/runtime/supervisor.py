@@ -42,6 +42,9 @@ MOTOR_SILENCE = 0.3
 # The seconds for which it sleeps between polls, unless it is called: as a rule, while a process is
 # starting or the wheels may need stopping, and while the scanner rests.
 POLL, QUICK_POLL, SLOW_POLL = 0.25, 0.05, 0.5
+# While all is well and nobody calls, it sees to the jobs, the clock and the black box only after so
+# many seconds. In between, it only watches the processes.
+CHORES = 0.45
 # A longer gap between polls means that the supervisor itself was held up.
 LONGEST_POLL = SLOW_POLL + QUICK_POLL
 # The orders are repeated this often for another host, whose coming and going cannot be seen.
@@ -88,7 +91,7 @@ class Supervisor:
         self._launch = replace(_launch_for(config, only, record, page), takes_goals=takes_goals)
         self.is_steered = self._launch.is_steered
         """Whether goals can come during the run."""
-        self._awake, self._rest = 0.0, Rest(self._launch)
+        self._awake, self._rest, self._chores_due = 0.0, Rest(self._launch), 0.0
         self._ready_at: float | None = None
         self._forks = forks or {}
         self._names = local_processes(config, only, has_world=needs_world(config))
@@ -165,22 +168,31 @@ class Supervisor:
 
         polled, self._polled = self._polled, time.monotonic()
         self._awake += min(LONGEST_POLL, self._polled - polled)
-        self.queue.attend(calls, self._polled)
-        orders, is_well = self.queue.orders, all(each.health.working for each in self._actors)
-        self.status = self._rest.attend(orders, self.queue.status, self._polled, is_well=is_well)
-        if lidar := self.processes.get("lidar"):
-            lidar.rests = self._rest.is_due
+        is_well = all(each.health.working for each in self._actors)
+        is_calm = is_well and not (calls or self._rest.is_under_way or self._config.network.remote)
+        if not is_calm or self._polled >= self._chores_due or self.queue.must_look(self._polled):
+            self._do_chores(calls, self._polled, is_well=is_well)
         for child in self.processes.values():
             self._tend(child, self._awake)
-        if self._gives_orders:
-            self._announce(orders, self._polled)
         if self._launch.record:
             self._bus.end_step()
-        if self._black_box:
-            self._black_box.attend(self.status, self._polled)
         if self._ready_at is None and not any(map(_is_awaited, self.processes.values())):
             self._ready_at = self._polled
         return reports
+
+    def _do_chores(
+        self, calls: list[Request | Hand | Report], now: float, *, is_well: bool
+    ) -> None:
+        self._chores_due = now + CHORES
+        self.queue.attend(calls, now)
+        orders = self.queue.orders
+        self.status = self._rest.attend(orders, self.queue.status, now, is_well=is_well)
+        if lidar := self.processes.get("lidar"):
+            lidar.rests = self._rest.is_due
+        if self._gives_orders:
+            self._announce(orders, now)
+        if self._black_box:
+            self._black_box.attend(self.status, now)
 
     def _longest_sleep(self) -> float:
         # A planner or an executor that is starting does nothing until it has heard the orders.

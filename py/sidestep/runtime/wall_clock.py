@@ -5,10 +5,12 @@ likely date may be wrong until a time server has answered.
 """
 
 import contextlib
+import functools
 import sys
 import time
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 # The start of 2026. No clock that reads less has been set.
 EARLIEST = 1_767_225_600
@@ -18,7 +20,7 @@ HARDWARE_CLOCK = Path("/sys/class/rtc/rtc0")
 # The seconds by which the hardware clock may differ from the system's.
 AGREEING = 60
 # The seconds between two looks at whether the clock has been set.
-ASKING = 1.0
+ASKING = 2.0
 
 
 class WallClock:
@@ -38,11 +40,16 @@ class WallClock:
 
 def _is_synchronised() -> bool:
     """By the same test as `timedatectl` makes."""
+    adjtimex, timex = _adjtimex()
+    return bool(adjtimex(answer := timex()) >= 0 and answer[3] < UNKNOWN_ERROR)
+
+
+@functools.cache
+def _adjtimex() -> tuple[Any, Any]:
+    """With room for a `struct timex`, whose fourth field is `maxerror`. Zeros change nothing."""
     import ctypes
 
-    # This is room for a `struct timex`, whose fourth field is `maxerror`. Zeros change nothing.
-    timex = (ctypes.c_long * 64)()
-    return bool(ctypes.CDLL(None).adjtimex(timex) >= 0 and timex[3] < UNKNOWN_ERROR)
+    return ctypes.CDLL(None).adjtimex, ctypes.c_long * 64
 
 
 def _is_from_hardware() -> bool:
