@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 
 from sidestep.actors.drivers.protocol import DEAD_MAN, Base
+from sidestep.protocol.bus import Bus
 from sidestep.protocol.messages import Feedback, Wheels
 from sidestep.settings.sections import Config, Options
 
@@ -12,8 +13,6 @@ class SimWheels(Base):
     is_real = False
 
     def __init__(self, config: Config, options: Options, folder: Path) -> None:
-        from sidestep.protocol.bus import Bus  # Loading the settings must not import ZeroMQ.
-
         self._bus = Bus(folder, publishes=["sim-wheels"], hears=["sim-feedback"])
         self._velocity: tuple[float, float] | None = None
         self._sent = 0.0

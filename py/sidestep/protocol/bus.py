@@ -1,14 +1,14 @@
-"""ZeroMQ sockets for one process. Each topic has one publisher, at a socket file of that name."""
+"""One process's sockets. Each topic has one publisher, at a socket file of that name."""
 
+import contextlib
 import itertools
 import math
 import select
+import socket
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
-
-import zmq
 
 from sidestep.common.errors import InputError, warn
 from sidestep.common.schema import prepare
@@ -16,15 +16,11 @@ from sidestep.protocol.bodies import layout_of
 from sidestep.protocol.journal import MOST_INPUTS, Journal
 from sidestep.protocol.messages import Message
 from sidestep.protocol.post import Outbox
-from sidestep.protocol.roles import ON_DEMAND, STATES
+from sidestep.protocol.sockets import CHUNK, RETRY, Publisher, Subscriber
 from sidestep.protocol.wire import TOPICS, Frame, Input, allow_for, decode, encode
-
-Socket = zmq.Socket[bytes]
 
 # A frame is late by as much as it took longer than the quickest of this many before it.
 COMPARED_FRAMES = 32
-# As a plain number, since Python's enums are slow and this is used on every frame.
-_POLLIN = int(zmq.POLLIN)
 
 
 class Bus:
@@ -48,19 +44,24 @@ class Bus:
         """A simulator's, for the times of receipt. Frames and steps still have the host's time."""
         self._folder, self._restart, self._newest_only = folder, restart, newest_only
         self._inputs: deque[Input] = deque(maxlen=MOST_INPUTS)
-        self._context: zmq.Context[Socket] = zmq.Context.instance()
-        self._publishers = {topic: (self._bind(topic), itertools.count()) for topic in publishes}
-        self._heard: set[str] = set()
+        self._publishers = {topic: Publisher(folder / topic) for topic in publishes}
+        self._counters = {topic: itertools.count() for topic in self._publishers}
         self._announced: dict[str, tuple[Message, bytes, float]] = {}
 
         self._in_passing = in_passing
-        self._sockets: dict[int, tuple[str, Socket]] = {}
-        """By the descriptor through which each signals that it may have something."""
+        self._lines: dict[int, tuple[str, Subscriber]] = {}
+        """The topics that are being heard, by the descriptor to wait on."""
+        self._absent: dict[str, Subscriber] = {}
+        """Those whose publisher has yet to be found."""
         self._awaited, self._passing = select.poll(), select.poll()
+        self._doors = {publisher.fileno(): publisher for publisher in self._publishers.values()}
+        for descriptor in self._doors:
+            self._awaited.register(descriptor, select.POLLIN)
+        self._bell, self._bell_push = socket.socketpair()
+        self._bell_push.setblocking(False)
+        self.wake_for(self._bell.fileno())
         self._offsets: dict[str, deque[float]] = {}
         self._last_heard: dict[str, bytes] = {}
-        self._early: list[tuple[str, bytes]] = []
-        """What a socket already had when it was first looked at."""
         for topic in hears:
             self.subscribe(topic)
 
@@ -68,10 +69,9 @@ class Bus:
         self._outbox, self._noted = Outbox(folder), itertools.count()
 
     def publish(self, topic: str, message: Message, now: float) -> bytes:
-        socket, counter = self._publishers[topic]
-        now = self._on_host(now)
-        frame = Frame(topic, self._restart, next(counter), now, tuple(self._inputs), message)
-        socket.send(data := encode(frame))
+        seq, now = next(self._counters[topic]), self._on_host(now)
+        frame = Frame(topic, self._restart, seq, now, tuple(self._inputs), message)
+        self._publishers[topic].send(data := encode(frame))
         self._inputs.clear()
         if self._journal:
             self._journal.gave(frame[:3], data)
@@ -83,7 +83,7 @@ class Bus:
         It repeats the very same frame for each new listener, and `every` so many seconds for those
         that it cannot see. One that has had the frame neither decodes nor records it again.
         """
-        has_newcomer = self._has_newcomer(topic)
+        has_newcomer = self._publishers[topic].has_newcomer()
         last, data, sent = self._announced.get(topic, (None, b"", now))
         if state is not last and state != last:
             self._announced[topic] = state, self.publish(topic, state, now), now
@@ -92,14 +92,11 @@ class Bus:
             self._announced[topic] = state, data, now
 
     def is_heard(self, topic: str) -> bool:
-        """Whether anyone listens to one of the topics that are made `ON_DEMAND`."""
-        if topic in self._publishers:
-            self._has_newcomer(topic)
-        return topic in self._heard
+        return topic in self._publishers and self._publishers[topic].is_heard()
 
     def forward(self, topic: str, data: bytes) -> None:
         """Publishes a frame that was made elsewhere."""
-        self._publishers[topic][0].send(data)
+        self._publishers[topic].send(data)
 
     def note(self, topic: str, message: Message, now: float) -> None:
         """Records an input that came by no socket."""
@@ -114,25 +111,23 @@ class Bus:
 
     def subscribe(self, topic: str) -> None:
         prepare(layout_of(TOPICS[topic]))
-        socket = self._context.socket(zmq.SUB)
-        # ZeroMQ can lose a frame as it conflates, and a state is not sent again.
-        socket.conflate = self._newest_only and topic not in STATES
-        socket.reconnect_ivl = 20
-        socket.subscribe(b"")
-        socket.connect(f"ipc://{self._folder / topic}")
         self._offsets[topic] = deque(maxlen=COMPARED_FRAMES)
-        self.watch(socket, topic)
+        self._absent[topic] = Subscriber(self._folder / topic)
+        self._connect(topic)
 
     def unsubscribe(self, topic: str) -> None:
-        descriptor = self._descriptor_of(topic)
-        self._poll_for(topic).unregister(descriptor)
-        self._sockets.pop(descriptor)[1].close(linger=0)
+        for descriptor in self._descriptors_of(topic):
+            self._hang_up(descriptor)
+        del self._absent[topic]
 
-    def watch(self, socket: Socket, name: str) -> None:
-        """Has `receive_bytes` wait on another socket too, and closes that with the rest."""
-        self._sockets[socket.fileno()] = name, socket
-        self._poll_for(name).register(socket.fileno(), select.POLLIN)
-        self._early += self._drain(socket.fileno())
+    def wake(self) -> None:
+        """Ends the present wait, or else the next. Any thread may call it."""
+        with contextlib.suppress(BlockingIOError):
+            self._bell_push.send(b"!")
+
+    def wake_for(self, descriptor: int) -> None:
+        """Has every wait end once that can be read."""
+        self._awaited.register(descriptor, select.POLLIN)
 
     def receive(self, timeout: float, only: str | None = None) -> list[tuple[Frame, float]]:
         """Waits up to `timeout` seconds for frames, and gives each with its time of receipt.
@@ -156,17 +151,25 @@ class Bus:
 
     def receive_bytes(self, timeout: float, only: str | None = None) -> list[tuple[str, bytes]]:
         """Those heard in passing come first, since they have waited the longest."""
-        awaited, deadline = self._awaited, time.monotonic() + timeout
-        if only:
-            (awaited := select.poll()).register(self._descriptor_of(only), select.POLLIN)
-        frames = self._take_early(only) if self._early else []
-        while not frames and (ready := awaited.poll(1000 * timeout if timeout > 0 else 0)):
-            for descriptor, _ in ready:
-                frames += self._drain(descriptor)
-            timeout = deadline - time.monotonic()
+        frames: list[tuple[str, bytes]] = []
+        deadline, is_woken = time.monotonic() + timeout, False
+        while True:
+            wait = min(timeout, self._catch_up())
+            awaited = self._poll_of_only(only) if only else self._awaited
+            for descriptor, events in awaited.poll(1000 * wait if wait > 0 else 0):
+                if descriptor in self._lines:
+                    frames += self._drain(descriptor, events)
+                elif descriptor in self._doors:
+                    self._doors[descriptor].attend()
+                else:
+                    is_woken = True
+                    if descriptor == self._bell.fileno():
+                        self._bell.recv(CHUNK)
+            if frames or is_woken or (timeout := deadline - time.monotonic()) <= 0:
+                break
         if self._in_passing and not only:
-            for descriptor, _ in self._passing.poll(0):
-                frames[:0] = self._drain(descriptor)
+            for descriptor, events in self._passing.poll(0):
+                frames[:0] = self._drain(descriptor, events)
         return frames
 
     def check(self, data: bytes, topics: Collection[str]) -> Frame | None:
@@ -182,55 +185,62 @@ class Bus:
     def close(self) -> None:
         self.end_step()
         self._outbox.close()
-        for _, socket in self._sockets.values():
-            socket.close(linger=0)
-        for topic, (socket, _) in self._publishers.items():
-            socket.close(linger=0)
-            (self._folder / topic).unlink(missing_ok=True)
-
-    def _bind(self, topic: str) -> Socket:
-        """To its listeners, an XPUB socket is a PUB socket. But it tells who comes and goes."""
-        socket = self._context.socket(zmq.XPUB if topic in STATES + ON_DEMAND else zmq.PUB)
-        if topic in STATES:
-            socket.xpub_verbose = True
-        else:
-            socket.sndhwm = 16
-        socket.bind(f"ipc://{self._folder / topic}")
-        return socket
-
-    def _has_newcomer(self, topic: str) -> bool:
-        socket, has_newcomer = self._publishers[topic][0], False
-        while zmq.zmq_poll([(socket, _POLLIN)], 0):
-            # It says 1 for a listener that has come, and 0 once the last has gone.
-            if socket.recv()[:1] == b"\1":
-                has_newcomer = True
-                self._heard.add(topic)
-            else:
-                self._heard.discard(topic)
-        return has_newcomer
+        for descriptor in [*self._lines]:
+            self._hang_up(descriptor)
+        for publisher in self._publishers.values():
+            publisher.close()
+        self._bell.close()
+        self._bell_push.close()
 
     def _record(self, given: Input, data: bytes, journal: Journal) -> None:
         if journal.is_complete:
             self.end_step()
         journal.took(given, data, self._on_host(given[3]))
 
-    def _drain(self, descriptor: int) -> list[tuple[str, bytes]]:
-        """A socket signals again only once it has been found empty."""
-        (topic, socket), frames = self._sockets[descriptor], []
-        while zmq.zmq_poll([(socket, _POLLIN)], 0):
-            frames.append((topic, socket.recv()))
-        return frames[-1:] if self._newest_only and topic in TOPICS else frames
+    def _catch_up(self) -> float:
+        """Connects and sends what it could not before. Gives the seconds until the next try."""
+        wait = math.inf
+        for topic, subscriber in [*self._absent.items()]:
+            if (now := time.monotonic()) < subscriber.due or not self._connect(topic):
+                wait = min(wait, subscriber.due - now)
+        for publisher in self._publishers.values():
+            if publisher.is_busy():
+                publisher.attend()
+                wait = min(wait, RETRY)
+        return wait
 
-    def _take_early(self, only: str | None) -> list[tuple[str, bytes]]:
-        early = self._early
-        self._early = [each for each in early if only not in (None, each[0])]
-        return [each for each in early if only in (None, each[0])]
+    def _connect(self, topic: str) -> bool:
+        if (descriptor := self._absent[topic].connect()) is None:
+            return False
+        self._lines[descriptor] = topic, self._absent.pop(topic)
+        self._poll_with(topic).register(descriptor, select.POLLIN)
+        return True
 
-    def _descriptor_of(self, topic: str) -> int:
-        return next(each for each, (name, _) in self._sockets.items() if name == topic)
+    def _drain(self, descriptor: int, events: int) -> list[tuple[str, bytes]]:
+        """What a publisher said before it hung up may be of any age, so it is not read."""
+        topic, subscriber = self._lines[descriptor]
+        if events & select.POLLHUP or (frames := subscriber.receive()) is None:
+            self._hang_up(descriptor)
+            return []
+        return [(topic, data) for data in (frames[-1:] if self._newest_only else frames)]
 
-    def _poll_for(self, topic: str) -> "select.poll":
+    def _hang_up(self, descriptor: int) -> None:
+        topic, subscriber = self._lines.pop(descriptor)
+        self._poll_with(topic).unregister(descriptor)
+        subscriber.close()
+        self._absent[topic] = Subscriber(self._folder / topic)
+
+    def _descriptors_of(self, topic: str) -> list[int]:
+        return [descriptor for descriptor, (name, _) in self._lines.items() if name == topic]
+
+    def _poll_with(self, topic: str) -> "select.poll":
         return self._passing if topic in self._in_passing else self._awaited
+
+    def _poll_of_only(self, topic: str) -> "select.poll":
+        poll = select.poll()
+        for descriptor in self._descriptors_of(topic):
+            poll.register(descriptor, select.POLLIN)
+        return poll
 
     def _on_host(self, now: float) -> float:
         return time.monotonic() if self.clock else now

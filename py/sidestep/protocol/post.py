@@ -14,14 +14,13 @@ from pathlib import Path
 import msgpack
 
 from sidestep.protocol.journal import Entry, Step
+from sidestep.protocol.sockets import CHUNK, IN_THE_KERNEL
 
 NAME = "journal"
 # So many steps may wait for their reader before more are dropped.
 WAITING_STEPS = 1000
 # A process that ends waits at most this many seconds for its steps to be taken.
 LAST_WORDS = 0.5
-# The bytes that the kernel is asked to hold for each sender, and that are read at a time.
-IN_THE_KERNEL, CHUNK = 400_000, 65_536
 
 
 class Outbox:

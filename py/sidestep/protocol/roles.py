@@ -24,10 +24,6 @@ class When(Enum):
 
 
 ALWAYS, LOCAL, STEERED, MAPPED, WATCHED, VIEWED, DIRECT = When
-STATES = "orders", "report", "status", "health"
-"""These are sent when they change, and again for each new listener."""
-ON_DEMAND = ("evidence",)
-"""These need be made only while someone listens."""
 
 
 class Role(NamedTuple):

@@ -21,7 +21,7 @@ from sidestep.runtime.launch import Launch
 from sidestep.runtime.topology import heard_by, published_by
 from sidestep.settings.sections import Network
 
-INBOUND, REFUSALS, DOMAIN = "inbound", "refusals", "sidestep"
+DOMAIN = "sidestep"
 REFUSED = (
     "the robot refuses this host's key: put its .key file in the robot's network.keys folder, "
     "and start the robot again"
@@ -53,13 +53,14 @@ def run(launch: Launch, _: Bus, heartbeat: Heartbeat) -> None:
     with contextlib.ExitStack() as stack:
         bus = Bus(Path(launch.folder), hears=sent, publishes=taken)
         stack.callback(bus.close)
-        outbound, inbound = stack.enter_context(_socket(zmq.PUB)), _socket(zmq.SUB)
+        outbound, inbound = (stack.enter_context(_socket(kind)) for kind in (zmq.PUB, zmq.SUB))
         inbound.subscribe(b"")
-        bus.watch(inbound, INBOUND)
-        allow_list = AllowList(set())
+        bus.wake_for(inbound.fileno())
+        allow_list, refusals = AllowList(set()), None
         ports = {inbound: network.port, outbound: network.port + 1}
         if launch.only:
-            bus.watch(inbound.get_monitor_socket(zmq.EVENT_HANDSHAKE_FAILED_AUTH), REFUSALS)
+            refusals = inbound.get_monitor_socket(zmq.EVENT_HANDSHAKE_FAILED_AUTH)
+            stack.callback(refusals.close, linger=0)
             _connect(network, ports)
         else:
             # A frame over the limit is counted. One that is far over loses its sender the line.
@@ -81,18 +82,24 @@ def run(launch: Launch, _: Bus, heartbeat: Heartbeat) -> None:
             if now > retry_at:  # ZeroMQ tries again after any failure but this.
                 retry_at = math.inf
                 _reconnect(network, ports)
-            for source, data in bus.receive_bytes(0.25):
-                if source == REFUSALS:
-                    retry_at, is_refused = now + RETRY, True
-                    continue
-                if source != INBOUND:
-                    outbound.send(data)
-                    continue
+            if refusals and _waiting_on(refusals):
+                retry_at, is_refused = now + RETRY, True
+            for data in _waiting_on(inbound):
                 heard, is_refused = time.monotonic(), False
                 # The robot also sends what only its other clients need, which is no fault.
                 frame = bus.check(data, TOPICS if launch.only else taken)
                 if frame and frame.topic in taken:
                     bus.forward(frame.topic, data)
+            for _topic, data in bus.receive_bytes(0.25):
+                outbound.send(data)
+
+
+def _waiting_on(socket: Socket) -> list[bytes]:
+    """Its descriptor signals again only once it has been found empty."""
+    messages = []
+    while socket.poll(0):
+        messages.append(socket.recv())
+    return messages
 
 
 def _socket(kind: int) -> Socket:

@@ -36,6 +36,8 @@ from sidestep.viewing.tiles import Tiles
 
 # With no scans, a new snapshot is still made this often.
 REFRESH = 0.25
+# With no viewer, it wakes only this often, to give a sign of life.
+DOZE = 1.0
 # It hears of the scans for this many seconds after a browser last asked for a snapshot.
 LINGERING = 5.0
 
@@ -133,7 +135,10 @@ class LivePage:
     def _moment(self, query: Query) -> Answer:
         """The first to ask makes it for all. One from before a lull would be out of date."""
         with self._news:
-            self._asked_at = now = time.monotonic()
+            was_viewed, now = self.is_viewed, time.monotonic()
+            self._asked_at = now
+            if not was_viewed:
+                self._bus.wake()
             self._news.wait_for(
                 lambda: self.clock != query.since and self.clock > now - 2 * REFRESH, 4 * REFRESH
             )
@@ -194,7 +199,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     threading.Thread(target=server.serve_forever, args=[None], daemon=True).start()
     while True:
         heartbeat.beat(bus.dropped)
-        for frame, now in bus.receive(REFRESH):
+        for frame, now in bus.receive(DOZE):
             live.take(frame.message, now)
         if live.is_viewed:
             _serve_viewers(live, bus, heartbeat, launch.config.period)
