@@ -22,13 +22,13 @@ class RosBase(Base):
         # Settings that name this driver must load where its library is not installed.
         from sidestep.ros.battery import Gauge
         from sidestep.ros.clock import clock_of
-        from sidestep.ros.node import join
+        from sidestep.ros.node import SENSOR, join
         from sidestep.ros.wheels import Odometer, Throttle
 
         self._node, self._config = join(config.ros), config
         self._clock = clock_of(self._node)
         self._told: tuple[float, float] | None = None
-        self._odometer, self._gauge = Odometer(self._node), Gauge(self._node)
+        self._odometer, self._gauge = Odometer(self._node, SENSOR), Gauge(self._node)
         self._throttle = Throttle(self._node, self._odometer)
         self._node.discover(lambda: self._throttle.is_heard() and not self._clock.why_stopped())
         self._require_subscriber()

@@ -47,6 +47,7 @@ _Info = struct(
     publication=c_uint64,
     counts=c_uint32 * 5,
 )
+_Addresses, _Infos = c_void_p * BATCH, _Info * BATCH
 _Endpoint = struct(guids=c_uint32 * 8, participant=c_uint64, topic=c_char_p, kind=c_char_p)
 
 
@@ -136,16 +137,19 @@ class Inbox(_End):
         """The messages that have come, the oldest first. Cyclone drops any that are damaged."""
         return [sample.message for sample in self.samples(timeout)]
 
-    def samples(self, timeout: float = 0.0) -> list[Sample]:
+    def samples(
+        self, timeout: float = 0.0, pick: Callable[[Any], Any] | None = None
+    ) -> list[Sample]:
+        """To spare the copying of a whole message, `pick` copies what it wants of its C struct."""
         if timeout > 0:
             _c.dds_waitset_wait(self._waiting, None, c_size_t(0), c_int64(int(timeout * 1e9)))
-        return _take(self._reader, self._copy)
+        held, copy = self._layout.ctype.from_address, pick or self._layout.from_c
 
-    def _copy(self, address: int, info: Any) -> Sample | None:
-        if not info.has_data:
-            return None
-        message = self._layout.from_c(self._layout.ctype.from_address(address))
-        return Sample(message, info.nanoseconds / 1e9, info.publication)
+        def sample(address: int, info: Any) -> Sample | None:
+            sent = info.nanoseconds / 1e9
+            return Sample(copy(held(address)), sent, info.publication) if info.has_data else None
+
+        return _take(self._reader, sample)
 
 
 class Outbox(_End):
@@ -189,7 +193,7 @@ class Directory:
 
 def _take(reader: int, copy: Callable[[Any, Any], Any]) -> list[Any]:
     """Cyclone only lends the samples' memory, so `copy` must keep no part of it."""
-    addresses, infos = (c_void_p * BATCH)(), (_Info * BATCH)()
+    addresses, infos = _Addresses(), _Infos()
     if (count := _c.dds_take(reader, addresses, infos, c_size_t(BATCH), BATCH)) <= 0:
         return []
     try:

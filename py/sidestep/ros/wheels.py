@@ -3,11 +3,13 @@
 import math
 import time
 from collections import deque
+from typing import Any, NamedTuple, Self
 
 from sidestep.common.poses import Pose, between, then
 from sidestep.ros import messages
 from sidestep.ros.clock import clock_of
-from sidestep.ros.dds import Outbox, Sample
+from sidestep.ros.dds import Outbox, Quality, Sample
+from sidestep.ros.layouts import text_of
 from sidestep.ros.messages import Odometry, Twist, TwistStamped, Vector3, kind_of
 from sidestep.ros.node import PERISHABLE, QUEUED, Node
 from sidestep.scans.ros_values import planar_pose, seconds
@@ -17,11 +19,25 @@ KINDS: list[type] = [Twist, TwistStamped]
 LOOKING = 0.5
 
 
+class _Report(NamedTuple):
+    """All that we want of an `Odometry`."""
+
+    pose: Pose | None
+    stamp: float
+    frame: str
+    body: str
+
+    @classmethod
+    def of(cls, held: Any) -> Self:
+        pose, frames = held.pose.pose, map(text_of, (held.header.frame_id, held.child_frame_id))
+        return cls(planar_pose(pose.position, pose.orientation), seconds(held), *frames)
+
+
 class Odometer:
     """Subscribes to `odom`, and keeps the recent poses."""
 
-    def __init__(self, node: Node) -> None:
-        self._inbox = node.inbox("odom", Odometry, QUEUED)
+    def __init__(self, node: Node, quality: Quality = QUEUED) -> None:
+        self._inbox = node.inbox("odom", Odometry, quality)
         self._now = clock_of(node)
         self.frame, self.body = "odom", "base_link"
         self._offset: float | None = None
@@ -29,16 +45,14 @@ class Odometer:
 
     def read(self) -> Pose | None:
         """The newest pose, or `None` if none has come since the last call."""
-        samples, now, newest = self._inbox.samples(), self._now(), None
+        samples, now, newest = self._inbox.samples(pick=_Report.of), self._now(), None
         for sample in samples:
-            report = sample.message
-            if pose := planar_pose(report.pose.pose.position, report.pose.pose.orientation):
-                before = self._sent(samples[-1]) - self._sent(sample)
-                self._poses.append((now - before, newest := pose))
-                self.frame = report.header.frame_id or self.frame
-                self.body = report.child_frame_id or self.body
-                if stamp := seconds(report):
-                    self._offset = stamp - (now - before)
+            if (report := sample.message).pose:
+                made = now - (self._sent(samples[-1]) - self._sent(sample))
+                self._poses.append((made, newest := report.pose))
+                self.frame, self.body = report.frame or self.frame, report.body or self.body
+                if report.stamp:
+                    self._offset = report.stamp - made
         return newest
 
     def clock(self) -> float:
@@ -53,19 +67,23 @@ class Odometer:
 
     def pose_at(self, stamp: float) -> Pose | None:
         """The pose at `stamp` on the actors' clock, or `None` if the reports have stopped."""
-        before = next((each for each in reversed(self._poses) if each[0] <= stamp), None)
-        if not before or stamp - before[0] > 1:
+        after = None
+        for before in reversed(self._poses):
+            if before[0] <= stamp:
+                break
+            after = before
+        else:
             return None
-        if not (after := next((each for each in self._poses if each[0] > stamp), None)):
+        if stamp - before[0] > 1:
+            return None
+        if not after:
             return before[1]
-        share, (x, y, turn) = (
-            (stamp - before[0]) / (after[0] - before[0]),
-            between(before[1], after[1]),
-        )
+        share = (stamp - before[0]) / (after[0] - before[0])
+        x, y, turn = between(before[1], after[1])
         return then(before[1], (share * x, share * y, share * turn))
 
     def _sent(self, sample: Sample) -> float:
-        return seconds(sample.message) if self._now.is_simulated else sample.sent
+        return float(sample.message.stamp) if self._now.is_simulated else sample.sent
 
 
 class Throttle:
