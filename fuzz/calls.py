@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import socket
 import tempfile
 import tomllib
 from dataclasses import replace
@@ -20,6 +21,7 @@ from sidestep.home.rounds import read_rounds, rounds_path
 from sidestep.protocol import wire
 from sidestep.protocol.jobs import Hand, Request, as_plain
 from sidestep.protocol.messages import Message
+from sidestep.protocol.sockets import Subscriber
 from sidestep.runtime.client import Client
 from sidestep.runtime.mqtt import discovery, remote
 from sidestep.runtime.page.history import History
@@ -170,6 +172,24 @@ def frame(data: bytes, folder: Path) -> None:
     drive(pipeline)
 
 
+def stream(data: bytes, folder: Path) -> None:
+    """What a publisher sends. Each frame that is taken must come through the wire again alike."""
+    with (
+        socket.socket(socket.AF_UNIX) as listener,
+        contextlib.closing(Subscriber(folder / "t")) as ours,
+    ):
+        listener.bind(str(folder / "t"))
+        listener.listen()
+        ours.connect()
+        with listener.accept()[0] as line:
+            # As it is, and with a length that is right whatever the damage.
+            line.send(bytes(64) + b"\2" + len(data).to_bytes(8) + data + data)
+            messages = ours.receive() or []
+    for found in (wire.decode(message, wire.TOPICS) for message in messages):
+        again = wire.encode(found._replace(inputs=()))
+        assert wire.decode(again, [found.topic]).message == found.message
+
+
 def frames() -> list[bytes]:
     made: dict[str, Message] = {}
     simulator = load_world("playground").simulator(CONFIG, 0)
@@ -182,10 +202,12 @@ def frames() -> list[bytes]:
     return [wire.encode(wire.Frame(topic, 0, 0, 0.0, (), made[topic])) for topic in made]
 
 
+FRAMES = frames()
 TARGETS = {
     "request": Target(request, [GET + POST]),
     "http": Target(http, HTTP.splitlines()),
     "mqtt": Target(mqtt, MQTT.splitlines()),
     "job": Target(job, FORMULAS.splitlines()),
-    "frame": Target(frame, frames()),
+    "frame": Target(frame, FRAMES),
+    "stream": Target(stream, FRAMES),
 }

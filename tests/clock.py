@@ -4,7 +4,7 @@ The threads take turns, and time passes only while all of them wait. So a test t
 on any machine, and a long wait costs nothing. Inside a `with` block, `Clock` takes over
 `time.monotonic`, `time.sleep`, and the waits for a port, a socket, a thread, an event or a queue.
 
-It knows nothing of ZeroMQ or other processes. No thread may wait holding a contested lock.
+It knows nothing of the bus or of other processes. No thread may wait holding a contested lock.
 """
 
 import contextlib

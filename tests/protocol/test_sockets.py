@@ -11,6 +11,7 @@ import zmq
 
 from sidestep.emulation.run import wait_until
 from sidestep.protocol.bus import Bus
+from sidestep.protocol.jobs import Orders
 from sidestep.protocol.messages import Walls, Wheels
 from sidestep.protocol.sockets import CHUNK, LONGEST, Publisher, Subscriber
 
@@ -102,3 +103,16 @@ def test_a_listener_finds_a_publisher_that_comes_late_and_its_successor(folder):
                 wait_until(lambda: listener.receive(0.01) or speaker.is_heard("wheels"))
                 speaker.publish("wheels", Wheels(0.0, 0.0, "", None), 0.0)
                 assert [frame.restart for frame, _ in listener.receive(60)] == [restart]
+
+
+def test_frames_come_in_the_order_of_their_topics_whichever_was_found_first(folder):
+    """New orders must be heard before the scan that came with them."""
+    with (
+        closing(Bus(folder, publishes=["wheels"])) as first,
+        closing(Bus(folder, hears=["orders", "wheels"])) as listener,
+        closing(Bus(folder, publishes=["orders"])) as second,
+    ):
+        wait_until(lambda: listener.receive(0.01) or second.is_heard("orders"))
+        first.publish("wheels", Wheels(0.0, 0.0, "", None), 0.0)
+        second.publish("orders", Orders(), 0.0)
+        assert [frame.topic for frame, _ in listener.receive(60)] == ["orders", "wheels"]

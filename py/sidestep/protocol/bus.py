@@ -55,11 +55,11 @@ class Bus:
         """Those whose publisher has yet to be found."""
         self._awaited, self._passing = select.poll(), select.poll()
         self._doors = {publisher.fileno(): publisher for publisher in self._publishers.values()}
-        for descriptor in self._doors:
-            self._awaited.register(descriptor, select.POLLIN)
+        """The publishers, by the descriptor that shows when a subscriber has come."""
         self._bell, self._bell_push = socket.socketpair()
         self._bell_push.setblocking(False)
-        self.wake_for(self._bell.fileno())
+        for descriptor in self._bell.fileno(), *self._doors:
+            self.wake_for(descriptor)
         self._offsets: dict[str, deque[float]] = {}
         self._last_heard: dict[str, bytes] = {}
         for topic in hears:
@@ -150,7 +150,10 @@ class Bus:
         return frames
 
     def receive_bytes(self, timeout: float, only: str | None = None) -> list[tuple[str, bytes]]:
-        """Those heard in passing come first, since they have waited the longest."""
+        """Those heard in passing come first, since they have waited the longest.
+
+        The others come in the order in which their topics were subscribed to.
+        """
         frames: list[tuple[str, bytes]] = []
         deadline, is_woken = time.monotonic() + timeout, False
         while True:
@@ -167,6 +170,9 @@ class Bus:
                         self._bell.recv(CHUNK)
             if frames or is_woken or (timeout := deadline - time.monotonic()) <= 0:
                 break
+        if len(frames) > 1:
+            order = [*self._offsets]
+            frames.sort(key=lambda frame: order.index(frame[0]))
         if self._in_passing and not only:
             for descriptor, events in self._passing.poll(0):
                 frames[:0] = self._drain(descriptor, events)

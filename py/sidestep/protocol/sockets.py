@@ -1,11 +1,11 @@
 """ZeroMQ's PUB and SUB sockets, for one host. To a ZeroMQ program, they are just that.
 
-ZeroMQ's own library would pass each frame through a thread at either end, which takes as much
-processor time as the actors' logic. So these speak its protocol, ZMTP 3.0, over plain Unix sockets.
-Neither ever waits.
+ZeroMQ's own library would pass each frame through a thread at either end, and cost each process
+over a MiB. So these speak its protocol, ZMTP 3.0, over plain Unix sockets. Neither ever waits.
 """
 
 import contextlib
+import errno
 import select
 import socket
 import threading
@@ -30,9 +30,8 @@ def _part(data: bytes, flags: int = 0) -> bytes:
 
 
 def _opening(kind: bytes) -> bytes:
-    return _GREETING + _part(
-        b"\x05READY\x0bSocket-Type" + len(kind).to_bytes(4) + kind, _IS_COMMAND
-    )
+    ready = b"\x05READY\x0bSocket-Type" + len(kind).to_bytes(4) + kind
+    return _GREETING + _part(ready, _IS_COMMAND)
 
 
 _AS_PUBLISHER, _AS_SUBSCRIBER, _TO_EVERYTHING = _opening(b"PUB"), _opening(b"SUB"), _part(b"\x01")
@@ -56,6 +55,7 @@ class Publisher:
         self._listener = socket.socket(socket.AF_UNIX)
         self._listener.bind(str(path))
         self._listener.listen()
+        self._listener.setblocking(False)
         self._poll = select.poll()
         self._poll.register(self._listener, select.POLLIN)
 
@@ -115,10 +115,16 @@ class Publisher:
     def _accept(self) -> None:
         try:
             line, _ = self._listener.accept()
-        except ConnectionError:  # It has gone again.
-            return
-        line.setblocking(False)
-        line.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, IN_THE_KERNEL)
+            line.setblocking(False)
+            line.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, IN_THE_KERNEL)
+        except OSError as error:
+            if error.errno in (
+                errno.EAGAIN,
+                errno.ECONNABORTED,
+                errno.EINVAL,
+            ):  # It has gone again.
+                return
+            raise
         self._lines[line.fileno()], self._strangers[line.fileno()] = line, 0
         self._poll.register(line, select.POLLIN)
         self._write(line.fileno(), _AS_PUBLISHER)
