@@ -51,19 +51,17 @@ class Motor:
     def restrain(self, asked: Wheels, feedback: Feedback, hold: str | None) -> Wheels:
         """What the wheels may really be told. `hold` says why they must rest, if they must."""
         if hold or feedback.is_held:
-            reason, feedback = (
-                hold or "stopped: by the base",
-                replace(feedback, is_held=True, told=None),
-            )
-            return replace(
-                asked, v=0.0, omega=0.0, reason=reason, is_blocked=False, feedback=feedback
-            )
+            held = replace(feedback, is_held=True, told=None)
+            return _stopped(asked, hold or "stopped: by the base", held, is_blocked=False)
         # The executor hears of a bump too, but could act on it only at the next scan.
-        if without_pushing(asked.v, asked.omega, feedback.bumpers, self._robot) != (
-            asked.v,
-            asked.omega,
+        velocity = asked.v, asked.omega
+        if (
+            feedback.bumpers
+            and without_pushing(*velocity, feedback.bumpers, self._robot) != velocity
         ):
-            asked = replace(
-                asked, v=0.0, omega=0.0, reason="blocked: a bumper is pressed", is_blocked=True
-            )
+            return _stopped(asked, "blocked: a bumper is pressed", feedback, is_blocked=True)
         return asked if feedback is asked.feedback else replace(asked, feedback=feedback)
+
+
+def _stopped(asked: Wheels, reason: str, feedback: Feedback, *, is_blocked: bool) -> Wheels:
+    return replace(asked, v=0.0, omega=0.0, reason=reason, is_blocked=is_blocked, feedback=feedback)

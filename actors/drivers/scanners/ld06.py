@@ -6,7 +6,5 @@ from sidestep.actors.drivers.scanners.streaming import StreamingScanner
 
 
 class Ld06(StreamingScanner):
-    advice_on_rate = ", or if you wired it yourself, join its PWM pin to ground"
-
     def _start(self, undo: contextlib.ExitStack) -> str:
         return "ld06"

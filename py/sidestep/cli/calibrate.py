@@ -15,7 +15,7 @@ from typing import Any
 from sidestep.actors.drivers.chosen import halt_for, has_real_scanner, open_scanner
 from sidestep.api.config import load_config
 from sidestep.cli import options as shared
-from sidestep.common.errors import DeviceError, InputError
+from sidestep.common.errors import DeviceError, InputError, warn
 from sidestep.common.files import PRESETS, locate
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.settings.registry import BASES, SCANNERS
@@ -59,7 +59,7 @@ def run(options: argparse.Namespace) -> int:
             raise CalibrationError("it was not started")
         changes = _calibrate(config, ask=not options.yes)
     except (CalibrationError, DeviceError) as error:
-        shared.warn(f"nothing was saved, because {error}")
+        warn(f"nothing was saved, because {error}")
         return 1
 
     lines = (f"{name} = {json.dumps(value)}" for name, value in changes.items())

@@ -9,7 +9,7 @@ from sidestep.checking.model_file import read_model
 from sidestep.checking.runs import Edge, Lasso
 from sidestep.cli import options as shared
 from sidestep.cli import scenarios
-from sidestep.common.errors import InputError, printable
+from sidestep.common.errors import InputError, printable, warn
 from sidestep.common.files import refuse_to_overwrite
 from sidestep.manoeuvres.commonroad.problem import RoadProblem
 from sidestep.manoeuvres.scenario import Problem
@@ -79,7 +79,7 @@ def _check_model(options: argparse.Namespace) -> int:
     model = Model(file.initial, file.edges, file.labels, file.propositions)
     checker = model.compile(formula, options.forever, options.all_runs)
     for problem in checker.warnings:
-        shared.warn(problem)
+        warn(problem)
     if options.hoa:
         refuse_to_overwrite(options.hoa, b"HOA:", "automaton")
         shared.write_output(options.hoa, checker.hoa().encode(), "--hoa")

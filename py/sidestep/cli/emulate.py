@@ -4,7 +4,6 @@ import argparse
 import cmath
 import json
 import math
-import signal
 import sys
 import time
 from pathlib import Path
@@ -104,10 +103,9 @@ def _drive(robot: "EmulatedRobot", truth: Config, options: argparse.Namespace) -
 
 
 def _wait(robot: "EmulatedRobot", world: World, options: argparse.Namespace) -> int:
-    settings, signals = robot.settings, []
+    settings = robot.settings
     wiring = ("driver", *WIRING.get(str(settings["motor.driver"]), ("port",)))
-    endings = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
-    with shared.handling(endings, lambda number, _: signals.append(number)):
+    with shared.noting_endings() as signals:
         if options.json:
             print(json.dumps(settings), flush=True)
         else:

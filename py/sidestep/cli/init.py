@@ -7,16 +7,15 @@ import os
 import re
 import secrets
 import shlex
-import socket
 import sys
 from pathlib import Path
 
 from sidestep.actors.drivers.chosen import has_real_scanner, usual_volts
 from sidestep.api.config import as_settings, load_config
 from sidestep.cli import options as shared
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.files import PRESETS
-from sidestep.runtime.address import USUAL_PORT, by_number
+from sidestep.runtime.address import USUAL_PORT, by_number, local_name
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.settings.scanners import MODELS
 
@@ -83,7 +82,7 @@ def run(options: argparse.Namespace) -> int:
         from sidestep.setup.ports import find_scanner
 
         if not (found := find_scanner(ports, lambda text: print(text, file=sys.stderr))):
-            shared.warn("no scanner was found, so nothing was written")
+            warn("no scanner was found, so nothing was written")
             return 1
         given = found | given
     config = load_config(options.config, given)
@@ -125,8 +124,7 @@ def run(options: argparse.Namespace) -> int:
     print(
         f"To have it wait for orders, now and at every boot: sudo systemctl enable --now {service}"
     )
-    host = socket.gethostname().partition(".")[0]
-    print("Its page will then be at", address := f"http://{host}.local:{USUAL_PORT}/#{token}")
+    print("Its page will then be at", address := f"http://{local_name()}:{USUAL_PORT}/#{token}")
     if numbered := by_number(address):
         print(f"Or, while the robot keeps this IP address: {numbered}")
     return 0

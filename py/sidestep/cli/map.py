@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sidestep.api.config import load_config
 from sidestep.cli import options as shared
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.files import replace_file
 from sidestep.home.flaws import warnings_of
 from sidestep.home.grid import FREE
@@ -66,7 +66,7 @@ def run(options: argparse.Namespace) -> int:
 
     flaws = survey.flaws()
     for warning in warnings_of(flaws):
-        shared.warn(warning)
+        warn(warning)
     summary = {
         "map": str(options.out),
         "scans": survey.scans,

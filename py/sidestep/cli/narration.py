@@ -5,8 +5,7 @@ import re
 from collections import Counter
 from typing import Any
 
-from sidestep.cli.options import warn
-from sidestep.common.errors import printable
+from sidestep.common.errors import printable, warn
 from sidestep.protocol.jobs import Outcome, Status
 from sidestep.protocol.messages import Truth, Wheels
 from sidestep.settings.sections import Config
@@ -75,11 +74,10 @@ class Narrator:
         """What the wheels do not report: a job that makes way for the next, and a low battery."""
         if status == (before := self._status):
             return
-        self._status, known = status, {entry.job.id for entry in before.entries if entry.ending}
-        if not all(entry.ending for entry in status.entries):
-            for ending in (entry.ending for entry in status.entries):
-                if ending and ending.job not in known and ending.outcome != "cancelled":
-                    self._print(elapsed, printable(ending.reason))
+        self._status = status
+        for entry in status.ended_since(before) if status.job_in_hand() else ():
+            if entry.ending and entry.state != "cancelled":
+                self._print(elapsed, printable(entry.ending.reason))
         was_low = before.battery and before.battery.is_low
         if status.battery and status.battery.is_low and not was_low:
             self._print(elapsed, f"the battery is low, at {100 * status.battery.charge:.0f} %")

@@ -1,4 +1,4 @@
-"""What several commands share: options, warnings, output files and signals."""
+"""What several commands share: options, output files and signals."""
 
 import argparse
 import contextlib
@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any, get_args
 from sidestep import _core
 from sidestep.actors.guidance.objectives.choice import Objectives
 from sidestep.api.config import DEFAULT_PRESET, load_config
-from sidestep.common.errors import InputError, suggest
-from sidestep.common.errors import warn as warn
+from sidestep.common.errors import InputError, suggest, warn
 from sidestep.common.names import own_name
 from sidestep.common.poses import between
 from sidestep.home.places import in_force, places_path, read_places
@@ -54,10 +53,14 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print only JSON on standard output")
 
 
+def allow_negative_points(parser: argparse.ArgumentParser) -> None:
+    """Without this, argparse would take the -1,2 of `--goal -1,2` for an option."""
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+
+
 def add_scene(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     """Returns the group of options about the simulation."""
-    # Without this, argparse would take the -1,2 of `--goal -1,2` for an option.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    allow_negative_points(parser)
     where = parser.add_argument_group("the job (at most one)").add_mutually_exclusive_group()
     where.add_argument(
         "--goal",
@@ -273,6 +276,15 @@ def handling(
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                 stack.callback(signal.signal, number, signal.signal(number, handler))
         yield
+
+
+@contextlib.contextmanager
+def noting_endings() -> Iterator[list[int]]:
+    """The usual signals to end are only put in this list, so that no clean-up is cut short."""
+    noted: list[int] = []
+    endings = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+    with handling(endings, lambda number, _: noted.append(number)):
+        yield noted
 
 
 def point(text: str) -> tuple[float, float]:

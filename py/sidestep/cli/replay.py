@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from sidestep.api.config import as_settings, load_config, restore_config
 from sidestep.cli import options as shared
-from sidestep.common.errors import InputError, printable
+from sidestep.common.errors import InputError, printable, warn
 from sidestep.protocol.messages import Command, Message
 from sidestep.protocol.witness import as_plain
 
@@ -49,10 +49,10 @@ def run(options: argparse.Namespace) -> int:
     if not replay.commands and not replay.gap:
         raise InputError(f"{options.file} holds no commands that were made on its host")
     if recording.is_cut_off:
-        shared.warn(f"{options.file} was cut off, so it is replayed up to the cut")
+        warn(f"{options.file} was cut off, so it is replayed up to the cut")
 
     if recording.is_excerpt:
-        shared.warn(
+        warn(
             f"{options.file} begins in the middle of a run. The replay lacks what the robot "
             "remembered of earlier scans, so its commands may differ"
         )

@@ -2,10 +2,9 @@
 
 import argparse
 import json
-import re
 from pathlib import Path
 
-from sidestep.cli.options import add_json
+from sidestep.cli.options import add_json, allow_negative_points
 from sidestep.common.errors import InputError, printable
 from sidestep.common.files import replace_file
 from sidestep.common.schema import build
@@ -16,8 +15,7 @@ from sidestep.settings.values import Corners, Point
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    # Without this, argparse would take the -1,2 of a cut for an option.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    allow_negative_points(parser)
     parser.add_argument("map", type=Path, metavar="MAP", help="the map's YAML file")
     edits = parser.add_argument_group("edits, in place of finding").add_mutually_exclusive_group()
     edits.add_argument("--rename", nargs=2, metavar=("ROOM", "NAME"), help="give it that name")

@@ -4,7 +4,6 @@ import argparse
 import contextlib
 import json
 import math
-import signal
 import sys
 from pathlib import Path
 from typing import get_args
@@ -105,10 +104,7 @@ def _run(
         Broker(config.mqtt)  # Bad settings are refused before anything starts.
     config, scene, may_go = aside(lambda: _rehearse(options, config, only), may_fork=bool(forks))()
     narrator, failed = Narrator(config, options), False
-    # These are the usual ways to end a run. They are only noted, so no clean-up is cut short.
-    endings, signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP), []
-    noting = shared.handling(endings, lambda number, _: signals.append(number))
-    with noting, contextlib.ExitStack() as stack:
+    with shared.noting_endings() as signals, contextlib.ExitStack() as stack:
         page, address = view
         if options.record:
             prepare(options.record)
@@ -174,10 +170,8 @@ def _rehearse(
     is_sent_about, scene = options.view is not None or bool(config.mqtt.broker), None
     world = load_world(options.world, options.seed)
     if needs_world(config):
-        config, scene = (
-            sparing_world(config, options.world),
-            Scene(world, options.seed, options.start),
-        )
+        config = sparing_world(config, options.world)
+        scene = Scene(world, options.seed, options.start)
         if not (is_sent_about and config.map.is_used):  # Or else it waits to be sent.
             shared.tell_of_missions(config, world, scene.start)
             config = world.brief(config, scene.start)

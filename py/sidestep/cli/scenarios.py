@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 from sidestep.cli import options as shared
-from sidestep.common.errors import InputError, printable
+from sidestep.common.errors import InputError, printable, warn
 from sidestep.common.files import PRESETS, read_toml, refuse_to_overwrite
 from sidestep.manoeuvres.commonroad.files import is_commonroad
 from sidestep.manoeuvres.commonroad.problem import RoadProblem, read_commonroad
@@ -41,7 +41,7 @@ def read(options: argparse.Namespace) -> Problem | Manoeuvres | None:
     if options.model == "tasks" or "\0" in options.model or not path.is_file():
         return None
     if is_commonroad(path):
-        return read_commonroad(path, options.problem, shared.warn)
+        return read_commonroad(path, options.problem, warn)
     keys = read_toml(path).keys()
     if keys & {"automaton", "regions"}:
         return read_scenario(path)
@@ -76,12 +76,12 @@ def solve(problem: Problem, options: argparse.Namespace) -> int:
     if options.solution:
         refuse_to_overwrite(options.solution, OPENING, "CommonRoad solution")
     if isinstance(problem, RoadProblem) and not problem.keeps_to_road and options.formula is None:
-        shared.warn("warning: no goal is on a lanelet, so the car is allowed off the road")
+        warn("warning: no goal is on a lanelet, so the car is allowed off the road")
     answer = problem.solve(formula, min(options.depth or scenario.depth, 1000), script)
     for atom in answer.negated:
         other = atom[:-1] + "+-"[atom.endswith("+")]
         doubt = f"!{atom} holds whenever {atom} is not sure, so this plan may be unsafe"
-        shared.warn(f"warning: {doubt}: use {other}")
+        warn(f"warning: {doubt}: use {other}")
     names = None if answer.plan is None else [known.names[number] for number in answer.plan]
     failure = f"{'unknown' if answer.gave_up else 'none'}: {answer.why_not}"
     verdict = printable(", ".join(names) if names else failure)

@@ -14,7 +14,7 @@ from sidestep.actors.mapper import Mapper
 from sidestep.cli import options as shared
 from sidestep.cli.map_files import finish_map, is_own_map, prepare_map, sparing_world
 from sidestep.cli.narration import Narrator
-from sidestep.common.errors import InputError
+from sidestep.common.errors import InputError, warn
 from sidestep.common.poses import Pose, between
 from sidestep.home.notes import Notes, write_notes
 from sidestep.home.saving import save_grid
@@ -174,12 +174,12 @@ def _keep_map(
     try:
         grid, path = mapper.grid(is_final=True), Path(config.map.save)
     except InputError as error:
-        shared.warn(str(error))
+        warn(str(error))
         return False
     saved = save_grid(path, grid, is_draft=not is_finished)
     write_notes(path, grid, Notes(mapper.pose))
     for warning in mapper.warnings():
-        shared.warn(warning)
+        warn(warning)
     finish_map(path, saved, is_explored=is_finished and config.map.explore, is_quiet=options.json)
     return True
 
@@ -205,4 +205,4 @@ def _recording(path: Path | None, configs: list[Config]) -> Iterator[list[Observ
         for writer in writers:
             writer.close()
             if writer.trouble:
-                shared.warn(writer.trouble)
+                warn(writer.trouble)

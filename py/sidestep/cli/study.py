@@ -17,7 +17,7 @@ from sidestep.cli.study_options import (
     STUDIES,
     add_studies,
 )
-from sidestep.common.errors import InputError, needing
+from sidestep.common.errors import InputError, needing, warn
 from sidestep.simulation.flat import CASES
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
                 results[name] = _conduct(name, campaign, options)
         except StudyError as error:
             cure = "; the same command resumes" if campaign.folder else ""
-            shared.warn(f"{error}{cure}")
+            warn(f"{error}{cure}")
             return 1
         if not options.json:
             title = f"\n{name}\n" if options.name == "paper" else ""

@@ -7,7 +7,7 @@ import signal
 from pathlib import Path
 
 from sidestep.cli import options as shared
-from sidestep.common.errors import InputError, printable
+from sidestep.common.errors import InputError, printable, warn
 from sidestep.synthesis import solver
 from sidestep.synthesis.controller import Controller
 
@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(printable(f"{options.file}: {error}")) from None
     for warning in result.warnings:
-        shared.warn(f"warning: {warning}")
+        warn(f"warning: {warning}")
     if result.controller and options.out:
         result.controller.save(options.out)
 

@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 from sidestep.cli import options as shared
-from sidestep.common.errors import InputError, printable
+from sidestep.common.errors import InputError, printable, warn
 from sidestep.common.files import refuse_to_overwrite
 from sidestep.synthesis.agent import DIRECTIONS, inputs
 from sidestep.synthesis.controller import Controller
@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
     grid, faults = load_map(options.map, options.seed, options.lenient)
     controller = options.controller and _load(options.controller)
     for fault in faults:
-        shared.warn(f"left out of {options.map}: {fault}")
+        warn(f"left out of {options.map}: {fault}")
     simulator = Simulator(grid, options.seed, not options.no_cure, controller)
     is_kept = options.history or options.report
     frames = [frame for frame in simulator.run(options.steps) if is_kept]

@@ -225,6 +225,13 @@ class Status:
     is_resting: bool = False
     """Whether the scanner has been stopped, since the robot only waits on its dock."""
 
+    def job_in_hand(self) -> Job | None:
+        return next((entry.job for entry in self.entries if not entry.ending), None)
+
+    def ended_since(self, before: "Status") -> list[Entry]:
+        known = {entry.job.id for entry in before.entries if entry.ending}
+        return [entry for entry in self.entries if entry.ending and entry.job.id not in known]
+
 
 def as_plain(status: Status) -> dict[str, Any]:
     """What `Navigator.status` and `GET /status` give."""

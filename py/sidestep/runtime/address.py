@@ -39,10 +39,15 @@ def listening(where: str) -> Iterator[tuple[Page, str]]:
     else:
         raise InputError(problem)
     with listener:
-        shown = f"{socket.gethostname().partition('.')[0]}.local" if host == "0.0.0.0" else host
+        shown = local_name() if host == "0.0.0.0" else host
         page = Page(listener.fileno(), token)
         # A browser never sends what follows the #, so the token ends up in no log.
         yield page, f"http://{shown}:{listener.getsockname()[1]}/#{page.token}"
+
+
+def local_name() -> str:
+    """The name by which other devices on the network know this computer."""
+    return f"{socket.gethostname().partition('.')[0]}.local"
 
 
 def by_number(address: str) -> str | None:

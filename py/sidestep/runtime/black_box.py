@@ -64,12 +64,10 @@ class BlackBox:
 
     def _look_for_failures(self, status: Status, now: float) -> None:
         self._saved = {kind: at for kind, at in self._saved.items() if now - at < RESPITE}
-        known = {entry.job.id for entry in self._status.entries if entry.ending}
-        self._status = status
-        for entry in status.entries:
-            is_news = entry.state in FAILURES and entry.job.id not in known
+        ended, self._status = status.ended_since(self._status), status
+        for entry in ended:
             # An invalid job was never begun, so there is nothing to see.
-            if is_news and entry.ending and entry.ending.cause != "invalid":
+            if entry.state in FAILURES and entry.ending and entry.ending.cause != "invalid":
                 kind = f"{fields_of(entry.job)} {entry.ending.cause}"
                 if kind not in self._saved and len(self._saved) < MOST_IN_A_RESPITE:
                     self._saved[kind], self._due[entry.job.id] = now, now + AFTERMATH

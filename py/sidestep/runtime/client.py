@@ -7,9 +7,15 @@ from collections.abc import Callable
 
 from sidestep.common.errors import InputError, UnconfirmedError
 from sidestep.protocol.jobs import Receipt, Request, Status
+from sidestep.settings.sections import Config
 
 # A request is sent this often until it has a receipt, for at most this many seconds.
 REPEAT, PATIENCE = 0.1, 5.0
+
+
+def require_planner_here(config: Config) -> None:
+    if "planner" in config.network.remote:
+        raise InputError("a planner on another host takes its goal there")
 
 
 class Client:

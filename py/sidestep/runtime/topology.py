@@ -25,8 +25,8 @@ class Process(NamedTuple):
 
 PROCESSES = {
     "lidar": Process("lidar:run", may_finish=True),
-    "planner": Process("relay:run_planner"),
-    "executor": Process("relay:run_executor"),
+    "planner": Process("stepping:run_planner"),
+    "executor": Process("stepping:run_executor"),
     "motor": Process("motor:run", minds_supervisor=True),
     # A new world would put the robot back at the start, and a new recorder would wipe the file.
     "world": Process("world:run", may_restart=False),

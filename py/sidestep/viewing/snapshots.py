@@ -107,13 +107,19 @@ def room_colours(regions: Mapping[str, Region]) -> dict[str, str]:
     return colours
 
 
+def outline_of(region: Region, tolerance: float) -> list[tuple[float, float]]:
+    """A place with no size of its own is as large as the goal's `tolerance`."""
+    if region.corners:
+        return list(region.corners)
+    x, y = (side / 2 for side in region.size or (0, 0))
+    offsets = [(x, y), (-x, y), (-x, -y), (x, -y)]
+    offsets = offsets if region.size else _circle(region.radius or tolerance)
+    return [(region.centre[0] + x, region.centre[1] + y) for x, y in offsets]
+
+
 def _region(config: Config, name: str, as_room: str | None) -> dict[str, Any]:
     """`as_room` is its colour, if it is a room."""
     region, frame = config.regions[name], between(config.goal.origin, ORIGIN)
-    x, y = (side / 2 for side in region.size or (0, 0))
-    offsets = [(x, y), (-x, y), (-x, -y), (x, -y)]
-    offsets = offsets if region.size else _circle(region.radius or config.goal.tolerance)
-    place = then(frame, (*region.centre, 0.0))
     kind = "keep_out" if region.keep_out else "slow" if region.slow else "place"
     return {
         "name": name,
@@ -122,7 +128,7 @@ def _region(config: Config, name: str, as_room: str | None) -> dict[str, Any]:
         "colour": as_room if as_room and kind == "place" else COLOURS[ROLES[kind]],
         "centre": _placed(frame, [region.centre]),
         "heading": None if region.heading is None else region.heading + frame[2],
-        "points": _placed(frame, region.corners) if region.corners else _placed(place, offsets),
+        "points": _placed(frame, outline_of(region, config.goal.tolerance)),
     }
 
 

@@ -90,9 +90,8 @@ class EmulatedBoard(Terminal, ABC):
     def _travel(self, scales: tuple[float, float]) -> list[float]:
         """`rolled`, scaled, and with the board's own order of wheels and its own signs."""
         sides = zip(self.rolled, scales, self.gain, strict=True)
-        return [metres * scale * (1 if gain > 0 else -1) for metres, scale, gain in sides][
-            self._order
-        ]
+        travel = [metres * scale * (1 if gain > 0 else -1) for metres, scale, gain in sides]
+        return travel[self._order]
 
     @abstractmethod
     def _power_on(self) -> None: ...

@@ -8,7 +8,6 @@ import time
 from queue import SimpleQueue
 
 from sidestep.actors.inputs import MOST_BEHIND
-from sidestep.actors.mapper import read_map
 from sidestep.actors.regions import with_regions
 from sidestep.api.commands import Commands
 from sidestep.common.errors import InputError, UnconfirmedError, warn
@@ -23,7 +22,8 @@ from sidestep.ros.nav2.seat import Seat
 from sidestep.ros.node import join
 from sidestep.ros.signals import Signals
 from sidestep.ros.wheels import Odometer, Throttle
-from sidestep.runtime.client import Client
+from sidestep.runtime.client import Client, require_planner_here
+from sidestep.runtime.first_map import first_map
 from sidestep.runtime.heartbeat import Heartbeat
 from sidestep.runtime.launch import Launch
 from sidestep.runtime.loops import NICENESS
@@ -41,7 +41,7 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
     bridge = Bridge(config, node, odometer := Odometer(node))
     base = BASES.own(config.motor.driver)
     throttle = Throttle(node, odometer) if base and base._speaks_ros else None
-    if grid := read_map(config):
+    if grid := first_map(config):
         bridge.show_map(*grid)
     errands, signals = Errands(config, bus), Signals(config.goal, node)
     seat, clock = _take_the_seat(config, bridge, errands), robot_clock(config, bus)
@@ -168,8 +168,7 @@ class Errands:
                         _tell(f"the input {name}", error)
 
     def _send(self, request: Request) -> int | None:
-        if "planner" in self.config.network.remote:
-            raise InputError("a planner on another host takes its goal there")
+        require_planner_here(self.config)
         return self.client.send(request)
 
 

@@ -27,7 +27,7 @@ def run_planner(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
         bus.note("walls", walls := walls_in(grid), now := time.monotonic())
         planner.step(walls, now)
     shown = 0.0
-    for now in _relay(planner, ROLES["planner"], launch, bus, heartbeat):
+    for now in _steps(planner, ROLES["planner"], launch, bus, heartbeat):
         bus.announce("report", planner.report, now)
         is_due = launch.record or (launch.has_black_box and now - shown >= GLIMPSE)
         if is_due or bus.is_heard("evidence"):
@@ -35,11 +35,11 @@ def run_planner(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
 
 
 def run_executor(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
-    for _ in _relay(Executor(launch.config), ROLES["executor"], launch, bus, heartbeat):
+    for _ in _steps(Executor(launch.config), ROLES["executor"], launch, bus, heartbeat):
         pass
 
 
-def _relay(
+def _steps(
     actor: Any, role: Role, launch: Launch, bus: Bus, heartbeat: Heartbeat
 ) -> Iterator[float]:
     """Yields the time of each step whose output it has published."""

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from sidestep.actors.mapper import read_map
 from sidestep.actors.regions import is_located, map_pose, with_regions
 from sidestep.api.commands import Commands
 from sidestep.common.errors import InputError, UnconfirmedError, warn
@@ -18,8 +17,9 @@ from sidestep.home.rounds import rounds_path
 from sidestep.home.rounds_watch import RoundsWatch
 from sidestep.protocol.jobs import MOST_JOBS, Orders, Request, Status, as_plain
 from sidestep.protocol.messages import Cloud, Message, Sketch
-from sidestep.runtime.client import Client
+from sidestep.runtime.client import Client, require_planner_here
 from sidestep.runtime.emergency_stop import EmergencyStop
+from sidestep.runtime.first_map import first_map
 from sidestep.runtime.mqtt import discovery, remote
 from sidestep.runtime.mqtt.broker import Broker
 from sidestep.runtime.mqtt.picture import Picture
@@ -42,7 +42,7 @@ class Bridge:
         self._waiting: queue.Queue[tuple[str, bytes]] = queue.Queue(MOST_JOBS)
         self._former: dict[str, str] = {}
         self._has_status = False
-        self._grid = read_map(config)
+        self._grid = first_map(config)
         self._pose: Pose | None = None
         self._picture: Picture | None = None
         self._drawn: tuple[Pose | None, Pose | None] = None, None
@@ -129,6 +129,5 @@ class Bridge:
         self.broker.tell(self._topics.of("answer"), json.dumps({"refusal": why}).encode())
 
     def _send(self, request: Request) -> int | None:
-        if "planner" in self._config.network.remote:
-            raise InputError("a planner on another host takes its goal there")
+        require_planner_here(self._config)
         return self._client.send(request)

@@ -2,15 +2,14 @@
 
 import cmath
 import io
-import math
 
 from PIL import Image, ImageDraw
 
 from sidestep.common.poses import Pose
 from sidestep.home.grid import FREE, WALL, Grid
-from sidestep.settings.sections import Config, Region
+from sidestep.settings.sections import Config
 from sidestep.viewing.canvas import Canvas, font
-from sidestep.viewing.snapshots import COLOURS, room_colours
+from sidestep.viewing.snapshots import COLOURS, outline_of, room_colours
 
 # In pixels: the home's longer side, the space round it, and the height of a name.
 SIDE, MARGIN, LETTERS = 720, 24, 16
@@ -54,7 +53,7 @@ class Picture:
         pen = ImageDraw.Draw(floor, "RGBA")
         barred = {name: COLOURS["shut"] for name, each in config.regions.items() if each.keep_out}
         for name, colour in (*rooms.items(), *barred.items()):
-            outline = _outline(config.regions[name], config.goal.tolerance)
+            outline = outline_of(config.regions[name], config.goal.tolerance)
             pen.polygon([self._pixel(*corner) for corner in outline], f"{colour}70")
         return floor
 
@@ -64,14 +63,3 @@ class Picture:
         mask = self._canvas.painted(grid.cells.translate(only), 0)
         # Each kind is a little too large, so that no gap shows between the floor and a wall.
         return mask.point([255 * (grey > 85) for grey in range(256)])
-
-
-def _outline(region: Region, tolerance: float) -> list[tuple[float, float]]:
-    if region.corners:
-        return list(region.corners)
-    if region.size:
-        half = complex(*region.size) / 2
-        offsets = [half, -half.conjugate(), -half, half.conjugate()]
-    else:
-        offsets = [cmath.rect(region.radius or tolerance, at * math.tau / 24) for at in range(24)]
-    return [(region.centre[0] + each.real, region.centre[1] + each.imag) for each in offsets]

@@ -19,17 +19,15 @@ class State:
         """Whether the last job of this run did."""
 
     def take(self, status: Status) -> None:
-        known = {entry.job.id for entry in self.status.entries if entry.ending}
-        for entry in status.entries:
-            if entry.ending and entry.job.id not in known:
-                self._last_job, self._has_failed = plain_entry(entry), entry.state in FAILURES
-                if self._has_failed:
-                    self._last_failure = self._last_job
+        for entry in status.ended_since(self.status):
+            self._last_job, self._has_failed = plain_entry(entry), entry.state in FAILURES
+            if self._has_failed:
+                self._last_failure = self._last_job
         self.status = status
 
     def as_plain(self, places: list[str], *, is_stopped: bool) -> dict[str, Any]:
         status, battery = self.status, self.status.battery
-        job = next((entry.job for entry in status.entries if not entry.ending), None)
+        job = status.job_in_hand()
         goal = (job.place or "").casefold() if job else None
         return {
             "state": "error" if is_stopped else self._activity(),
@@ -49,7 +47,7 @@ class State:
 
     def _activity(self) -> str:
         status = self.status
-        job = next((entry.job for entry in status.entries if not entry.ending), None)
+        job = status.job_in_hand()
         is_busy = bool(job or status.round or self.orders.roams)
         is_low = bool(status.battery and status.battery.is_low)
         if is_busy and status.is_paused:

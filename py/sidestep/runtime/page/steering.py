@@ -11,7 +11,7 @@ from sidestep.api.commands import Commands
 from sidestep.common.errors import InputError, UnconfirmedError
 from sidestep.common.schema import Between, build
 from sidestep.protocol.jobs import Hand, Speed, Status
-from sidestep.runtime.client import Client
+from sidestep.runtime.client import Client, require_planner_here
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.page.requests import Named, fields_of, read
 from sidestep.settings.sections import Config
@@ -142,12 +142,12 @@ class Steering:
 
     def _has_yielded(self, status: Status, hand: Hand) -> bool:
         """Whether the queue has made way for the hand, or a later request has overruled it."""
-        is_idle = not self.roams and all(entry.ending for entry in status.entries)
+        is_idle = not self.roams and not status.job_in_hand()
         is_overruled = any(receipt.asked >= hand.asked for receipt in status.receipts)
         return status.is_paused or is_idle or is_overruled
 
     def _back_to(self, status: Status) -> str:
-        job = next((entry.job for entry in status.entries if not entry.ending), None)
+        job = status.job_in_hand()
         if job and job.is_from_settings:
             return "Back to the run's own goal."
         if job.task == "roam" if job else self.roams:
@@ -168,6 +168,5 @@ class Steering:
             raise InputError(f"this call takes no {min(fields)!r:.60}")
 
     def _local(self) -> Config:
-        if "planner" in (config := self._settings()).network.remote:
-            raise InputError("a planner on another host takes its goal there")
+        require_planner_here(config := self._settings())
         return config
