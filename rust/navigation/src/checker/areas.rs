@@ -3,7 +3,7 @@
 //! A patch is all the places that are in the same regions. The robot is never quite where it thinks, so
 //! along each border runs a band in which that region's label is in doubt.
 
-use sidestep_geometry::{Point, Segment, length, minus};
+use sidestep_geometry::{Point, Segment, apart, minus};
 use sidestep_logic::{Label, Letter};
 
 use super::labels::region_bit;
@@ -155,7 +155,7 @@ impl Areas {
         is_first: bool,
         stretches: &mut Vec<Stretch>,
     ) {
-        let (total, first) = (length(minus(to, from)), stretches.len());
+        let (total, first) = (apart(to, from), stretches.len());
         let direction = minus(to, from).map(|part| part / total);
         let mut start = 0.0;
         while start < total {

@@ -4,7 +4,7 @@
 //! whatever does is taken for someone who has halted there. The robot waits for them, and passes them
 //! with room for their next step.
 
-use sidestep_geometry::{BEARINGS, Point, Pose, Track, length, minus};
+use sidestep_geometry::{BEARINGS, Point, Pose, Track, apart, length};
 
 use super::crowd::Crowd;
 use crate::Sight;
@@ -49,7 +49,7 @@ impl Bystanders {
         }
         let before = std::mem::take(&mut self.stands);
         for place in middles(self.untracked_feet(sight, crowd, memory)) {
-            let stand = before.iter().find(|(at, _)| length(minus(*at, place)) < ROOTED.0);
+            let stand = before.iter().find(|(at, _)| apart(*at, place) < ROOTED.0);
             let stand = stand.copied().unwrap_or((place, sight.stamp));
             self.stands.push(stand);
             if (0.0..ROOTED.1).contains(&(sight.stamp - stand.1)) {
@@ -64,8 +64,8 @@ impl Bystanders {
 
     /// In the frame of the floor.
     fn untracked_feet(&self, sight: &Sight, crowd: &Crowd, memory: &Memory) -> Vec<Point> {
-        let (here, to_floor) = ([sight.pose.x, sight.pose.y], sight.pose.transform());
-        let is_near = |&at: &Point| length(minus(at, here)) < RANGE;
+        let (here, to_floor) = (sight.pose.position(), sight.pose.transform());
+        let is_near = |&at: &Point| apart(at, here) < RANGE;
         let paths: Vec<_> = crowd.footprints().filter(is_near).collect();
         let (then, view) = self.last.as_ref().map_or((sight.pose, sight.view), |it| (it.0, &it.1));
         let (last, to_last) = (Sight { view, ..*sight }, then.to(sight.pose).transform());
@@ -77,9 +77,9 @@ impl Bystanders {
                 length(point) < SUDDEN && (is_still || point[0] > point[1].abs() / 2.0);
             length(point) < range
                 && !memory.holds_near(to_floor(point), SAME_THING)
-                && sight.tracks.iter().all(|track| length(minus(point, track.place)) > STRIDE)
+                && sight.tracks.iter().all(|track| apart(point, track.place) > STRIDE)
                 && ((is_telling && last.sees_past(to_last(point)))
-                    || paths.iter().any(|&at| length(minus(at, to_floor(point))) < TRODDEN))
+                    || paths.iter().any(|&at| apart(at, to_floor(point)) < TRODDEN))
         };
         let points = sight.points.iter().map(|point| point.map(f64::from));
         points.filter(is_foot).map(&to_floor).collect()
@@ -90,7 +90,7 @@ impl Bystanders {
 fn middles(mut feet: Vec<Point>) -> impl Iterator<Item = Point> {
     let groups = std::iter::from_fn(move || {
         let first = *feet.first()?;
-        Some(feet.extract_if(.., |at| length(minus(*at, first)) < STRIDE).collect::<Vec<_>>())
+        Some(feet.extract_if(.., |at| apart(*at, first) < STRIDE).collect::<Vec<_>>())
     });
     groups.filter(|group| group.len() >= FEWEST_POINTS).map(|group| {
         [0, 1].map(|axis| {

@@ -4,7 +4,7 @@
 //! and keep out of others on the way. A field over the grid gives the cost of that visit from any
 //! place, and a table gives the cost of all the later visits in their best order.
 
-use sidestep_geometry::{Point, dot, length, minus};
+use sidestep_geometry::{Point, apart, dot, length};
 use sidestep_logic::{Error, Label, Letter, Stage, Stages};
 
 use super::areas::Areas;
@@ -225,7 +225,7 @@ impl Estimate {
         let letter = areas.label(place, 0.0).letter;
         let patch = areas.patches.iter().position(|patch| patch.letter == letter);
         let targets = patch.and_then(|patch| self.targets.get(patch)).into_iter().flatten();
-        let nearest = targets.map(|&target| length(minus(target, place))).min_by(f64::total_cmp);
+        let nearest = targets.map(|&target| apart(target, place)).min_by(f64::total_cmp);
         nearest.unwrap_or(0.0).min((TARGET_DEPTH - areas.depth(place)).max(0.0))
     }
 

@@ -1,11 +1,10 @@
 //! Why a search found no witness, and which keep-out region is to blame.
 
-use sidestep_geometry::Point;
+use sidestep_geometry::{Point, moved};
 use sidestep_logic::Letter;
 
 use super::leg::Leg;
 use super::property::Property;
-use super::suggestions::along;
 use super::terrain::{Field, Toll};
 use super::world::World;
 
@@ -60,7 +59,7 @@ impl World {
     pub(super) fn field_from_robot(&self) -> Field {
         let (here, mut field) = (self.view.place(), Field::default());
         let steps = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]]
-            .map(|way| along(here, way, self.terrain.pitch() / 2.0));
+            .map(|way| moved(here, way, self.terrain.pitch() / 2.0));
         let is_allowed = |&to: &Point| self.keep_out.allows(&Leg::new(here, to, false), 0.0, true);
         field.start(&self.terrain, &steps.into_iter().filter(is_allowed).collect::<Vec<_>>());
         field

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{Footprint, Point, Pose, length};
+use sidestep_geometry::{Footprint, Point, length, rotation};
 
 use super::obstacles::Obstacles;
 
@@ -26,7 +26,7 @@ impl Headings {
         if matches!(footprint, Footprint::Disc(_)) || obstacles.clearance(place) >= reach {
             return headings;
         }
-        let turns: [_; HEADINGS as usize] = std::array::from_fn(|at| turn(-(at as f64) * STEP));
+        let turns: [_; HEADINGS as usize] = std::array::from_fn(|at| rotation(-(at as f64) * STEP));
         let offsets = obstacles.offsets(place).map(|offset| offset.map(f64::from));
         for offset in offsets.filter(|&offset| length(offset) < reach) {
             headings = headings.only(|at| footprint.distance(turns[at as usize](offset)) >= margin);
@@ -43,7 +43,7 @@ impl Headings {
         is_known: impl Fn(Point) -> bool,
     ) -> Self {
         self.only(|at| {
-            let swung = turn(f64::from(at) * STEP - heading);
+            let swung = rotation(f64::from(at) * STEP - heading);
             footprint.sides().all(|side| is_known(swung(side.0)))
         })
     }
@@ -63,8 +63,4 @@ impl Headings {
         let kept = (0..HEADINGS).filter(|&at| self.0 >> at & 1 == 1 && fits(at));
         Self(kept.fold(0, |bits, at| bits | 1 << at))
     }
-}
-
-fn turn(heading: f64) -> impl Fn(Point) -> Point {
-    Pose { heading, ..Pose::ORIGIN }.transform()
 }

@@ -2,13 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{Point, length, minus};
+use sidestep_geometry::{Point, apart, moved};
 
 use super::estimate::{Estimate, Ground};
 use super::headings::Headings;
+use super::leg::direction;
 use super::moves::Scene;
 use super::obstacles::Obstacles;
-use super::suggestions::{Lattice, Suggestions, along, direction};
+use super::suggestions::{Lattice, Suggestions};
 
 /// In how many directions the robot tries driving up to whatever is in the way.
 const FAN: u32 = 24;
@@ -48,13 +49,13 @@ impl Junction<'_> {
     pub(super) fn straight(&mut self, heading: f64, metres: f64) {
         self.suggestions
             .places
-            .push((along(self.place, direction(heading), metres), Lattice::Exact));
+            .push((moved(self.place, direction(heading), metres), Lattice::Exact));
     }
 
     /// To the best place in each patch that is to be visited, and to the nearest good one.
     pub(super) fn towards_targets(&mut self) {
         for targets in &self.estimate.targets {
-            let nearest = targets.iter().min_by_key(|&&at| length(minus(at, self.place)).to_bits());
+            let nearest = targets.iter().min_by_key(|&&at| apart(at, self.place).to_bits());
             let ends = targets.first().into_iter().chain(nearest);
             self.suggestions.places.extend(ends.map(|&end| (end, Lattice::Exact)));
         }
@@ -102,7 +103,7 @@ impl Junction<'_> {
             let way = direction(view.pose.heading + f64::from(at) * TAU / f64::from(FAN));
             let run = self.free_distance(way) - settings.stop_short;
             if run > settings.stop_short.max(0.03) {
-                let end = along(self.place, way, run.min(settings.horizon()));
+                let end = moved(self.place, way, run.min(settings.horizon()));
                 self.suggestions.places.push((end, lattice));
             }
         }
@@ -122,6 +123,6 @@ impl Junction<'_> {
         let (facing, reach) = (direction(view.pose.heading), settings.footprint.reach());
         self.suggestions
             .behind
-            .extend(NUDGES.map(|reaches| along(place, facing, -reaches * reach)));
+            .extend(NUDGES.map(|reaches| moved(place, facing, -reaches * reach)));
     }
 }

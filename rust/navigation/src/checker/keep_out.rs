@@ -5,10 +5,9 @@
 
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{BEARINGS, Point, Segment};
+use sidestep_geometry::{BEARINGS, Point, Segment, moved};
 
-use super::leg::{Leg, TRIM};
-use super::suggestions::{along, direction};
+use super::leg::{Leg, TRIM, direction};
 use crate::Region;
 
 /// However far its band is relaxed, a leg keeps this many metres off a region. The executor's guard
@@ -128,12 +127,12 @@ impl KeepOut {
 
 /// By how much each metre along `way` leads out of a region, at first.
 fn rise(region: &Region, place: Point, way: Point) -> f64 {
-    (region.depth(place) - region.depth(along(place, way, STRIDE))) / STRIDE
+    (region.depth(place) - region.depth(moved(place, way, STRIDE))) / STRIDE
 }
 
 /// Whether so many `metres` along `way` never lead deeper. If the region is convex, no later stride
 /// does worse than the first.
 fn leads_out(region: &Region, place: Point, way: Point, metres: f64) -> bool {
     let strides = if region.is_convex() { 0 } else { (metres / STRIDE) as u32 };
-    (0..=strides).all(|at| rise(region, along(place, way, f64::from(at) * STRIDE), way) > -1e-6)
+    (0..=strides).all(|at| rise(region, moved(place, way, f64::from(at) * STRIDE), way) > -1e-6)
 }

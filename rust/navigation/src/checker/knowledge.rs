@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use sidestep_geometry::{Point, Track, length, minus};
+use sidestep_geometry::{Point, Track, apart};
 
 use super::obstacles::Obstacles;
 use super::settings::Settings;
@@ -143,7 +143,7 @@ impl Knowledge {
         let to_robot = view.pose.inverse().transform();
         // Whatever is thought to be where the robot stands is not there.
         let is_beside = |point: &Point| {
-            length(minus(*point, here)) > reach + 0.01
+            apart(*point, here) > reach + 0.01
                 || settings.footprint.distance(to_robot(*point)) > 0.01
         };
         self.belief = belief;

@@ -1,6 +1,6 @@
 //! Chooses where to wait, when someone stands in the robot's only way and it may be in theirs.
 
-use sidestep_geometry::{Point, length, minus};
+use sidestep_geometry::{Point, apart};
 
 use super::obstacles::Obstacles;
 use super::terrain::Toll;
@@ -35,6 +35,6 @@ impl World {
             metres.is_finite().then_some((merit - DRIVING * metres, at))
         });
         let (_, best) = rated.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        (length(minus(best, here)) > room.ample).then_some(best)
+        (apart(best, here) > room.ample).then_some(best)
     }
 }

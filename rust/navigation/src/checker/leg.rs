@@ -1,13 +1,17 @@
 //! One straight of a way.
 
-use sidestep_geometry::{Point, Segment, length, minus};
+use sidestep_geometry::{Point, Segment, length, minus, moved};
 
 use super::obstacles::Obstacles;
 use super::settings::Hull;
-use super::suggestions::along;
 
 /// A straight corrects its own heading by up to this many radians. More takes a turn on the spot.
 pub(super) const TRIM: f64 = 0.2;
+
+/// The unit vector of a heading.
+pub(super) fn direction(heading: f64) -> Point {
+    [heading.cos(), heading.sin()]
+}
 
 /// A straight. One of no length is just the turn to its heading.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +39,6 @@ impl Leg {
     /// Whether a hull meets none of the `obstacles`, once it is `start` metres along.
     pub(super) fn is_clear(&self, obstacles: &Obstacles, start: f64, hull: Hull) -> bool {
         let (way, rest) = (self.direction(), self.length - start);
-        rest <= 0.0 || obstacles.is_clear(along(self.line.0, way, start), way, rest, hull)
+        rest <= 0.0 || obstacles.is_clear(moved(self.line.0, way, start), way, rest, hull)
     }
 }

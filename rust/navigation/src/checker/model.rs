@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use sidestep_geometry::{Point, length, minus, wrap_angle};
+use sidestep_geometry::{Point, apart, wrap_angle};
 use sidestep_logic::{Label, Stage, Unfolding};
 
 use super::areas::Stretch;
@@ -152,7 +152,7 @@ impl Model<'_> {
                 let to = lattice.snap(to, settings.room);
                 let is_same = |(other, _): &(Straight, u32)| other.leg.line.1 == to;
                 let is_new = !self.unfolded.straights[first as usize..].iter().any(is_same);
-                if is_new && length(minus(to, from)) > THERE {
+                if is_new && apart(to, from) > THERE {
                     self.add(Leg::new(from, to, false), is_first);
                 }
             }

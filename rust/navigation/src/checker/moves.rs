@@ -5,19 +5,18 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use sidestep_geometry::{Point, Pose, Segment, dot, length, minus, wrap_angle};
+use sidestep_geometry::{Point, Pose, Segment, apart, dot, minus, moved, wrap_angle};
 use sidestep_logic::{Label, Letter};
 
 use super::areas::{Areas, Stretch};
 use super::crowd::Crowd;
 use super::keep_out::KeepOut;
 use super::labels::{BACK, FRESH, HOPED, LEFT, RIGHT, SAFE, region_bit, rule_bits};
-use super::leg::{Leg, TRIM};
+use super::leg::{Leg, TRIM, direction};
 use super::obstacles::Obstacles;
 use super::rules::{History, Motion, Signal};
 use super::settings::{Hull, SLACK, Settings};
 use super::shapes::Slab;
-use super::suggestions::{along, direction};
 use super::terrain::Terrain;
 use super::view::View;
 
@@ -82,7 +81,7 @@ pub struct Step {
 
 impl Step {
     pub(super) fn place(&self) -> Point {
-        [self.pose.x, self.pose.y]
+        self.pose.position()
     }
 }
 
@@ -229,7 +228,7 @@ impl Scene<'_> {
         let rims = [keep_out.rim(1.0) + settings.stop_short, keep_out.rim(0.0)];
         let legs = ways.into_iter().flat_map(|(heading, _)| {
             let way = direction(heading);
-            let ends = rims.map(|rim| along(here, way, keep_out.run_out(here, way, rim)));
+            let ends = rims.map(|rim| moved(here, way, keep_out.run_out(here, way, rim)));
             [false, true].map(|is_backwards| ends.map(|end| Leg::new(here, end, is_backwards)))
         });
         legs.flatten().find(|leg| {
@@ -256,7 +255,7 @@ impl Scene<'_> {
     ) -> Option<f64> {
         let (Straight { leg, is_first, .. }, top) = (straight, self.settings.top_speed);
         let pose = |distance| {
-            let [x, y] = along(leg.line.0, leg.direction(), distance);
+            let [x, y] = moved(leg.line.0, leg.direction(), distance);
             Pose { x, y, heading: leg.heading }
         };
         // Finds the fastest of `speeds` at which a step keeps the rules, and adds their labels.
@@ -319,11 +318,11 @@ impl Scene<'_> {
         if !self.signals.iter().flatten().any(asks) {
             return (f64::INFINITY, f64::INFINITY);
         }
-        let line = Segment([from.x, from.y], [to.x, to.y]);
+        let line = Segment(from.position(), to.position());
         let is_now = is_first && line.0 == self.view.place();
         let person = if is_now { self.crowd.distance(line.0, 0.0) } else { f64::INFINITY };
-        let slab = Slab::default().stretched(length(minus(line.1, line.0)) / 2.0);
-        let middle = along(line.0, minus(line.1, line.0), 0.5);
+        let slab = Slab::default().stretched(apart(line.1, line.0) / 2.0);
+        let middle = moved(line.0, minus(line.1, line.0), 0.5);
         (self.known.gap(middle, direction(to.heading), slab).min(person), person)
     }
 
@@ -333,7 +332,7 @@ impl Scene<'_> {
             return leg.length;
         }
         let probe = leg.length.max(2.0 * self.settings.footprint.reach());
-        let seen = probe + self.view.free_beyond(along(leg.line.0, leg.direction(), probe));
+        let seen = probe + self.view.free_beyond(moved(leg.line.0, leg.direction(), probe));
         let dust =
             self.view.doubted.free_distance(leg.line.0, leg.direction(), self.margins.hulls[0]);
         // An unconfirmed return, which may be dust, ends the view, but leaves a step to take.

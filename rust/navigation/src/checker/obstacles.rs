@@ -1,7 +1,7 @@
 //! Obstacle points, and how far the robot can drive straight among them.
 
 use pulp::Arch;
-use sidestep_geometry::{Cloud, Footprint, Point, Points, Pose, length, minus};
+use sidestep_geometry::{Cloud, Footprint, Point, Points, Pose, apart, minus};
 
 use super::settings::{Hull, Settings};
 use super::shapes::Slab;
@@ -34,7 +34,7 @@ impl Obstacles {
 
     /// Replaces them with the points of a robot at `pose`.
     pub(super) fn show(&mut self, points: Points, pose: Pose) {
-        self.origin = [pose.x, pose.y];
+        self.origin = pose.position();
         self.cloud.clear();
         self.cloud.extend(points);
         self.cloud.rotate(pose.heading);
@@ -83,12 +83,12 @@ impl Obstacles {
 
     /// How far the nearest is from the outline of a robot at `pose`, up to the robot's margin.
     pub(super) fn spare(&self, pose: Pose, settings: &Settings) -> f64 {
-        let (place, footprint, margin) = ([pose.x, pose.y], &settings.footprint, settings.margin());
+        let (place, footprint, margin) = (pose.position(), &settings.footprint, settings.margin());
         let range = footprint.reach() + margin;
         if matches!(footprint, Footprint::Disc(_)) || self.clearance(place) >= range {
             return margin;
         }
-        let near = self.points().filter(|&point| length(minus(point, place)) < range);
+        let near = self.points().filter(|&point| apart(point, place) < range);
         near.map(pose.inverse().transform()).map(|at| footprint.distance(at)).fold(margin, f64::min)
     }
 

@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{Point, cross, length, minus};
+use sidestep_geometry::{Point, apart, cross, minus, moved};
 
+use super::leg::direction;
 use super::obstacles::Obstacles;
-use super::suggestions::{Suggestions, along, direction};
+use super::suggestions::Suggestions;
 use super::terrain::Toll;
 use super::world::World;
 
@@ -37,7 +38,7 @@ impl World {
         let Self { terrain, keep_out, view, knowledge, settings, .. } = &*self;
         let (mut field, range) = (self.field_from_robot(), LARGEST_FURNITURE.sqrt());
         let mut places: Vec<_> = terrain.centres_within(point, range).collect();
-        places.sort_by_key(|&at| length(minus(at, point)).to_bits());
+        places.sort_by_key(|&at| apart(at, point).to_bits());
         // The inside of a covered goal's box may still seem to be within reach.
         places.into_iter().find(|&at| {
             (!is_covered || view.free_beyond(at) > 0.0)
@@ -66,13 +67,13 @@ impl World {
         near.gather(&self.knowledge.obstacles, place, self.settings.horizon());
         let outline = suggestions.trace(&near, place, 2.0 * self.settings.room.least);
         let sides = || outline.iter().copied().zip(outline.iter().copied().cycle().skip(1));
-        let Some((a, b)) = sides().max_by_key(|&(a, b)| length(minus(a, b)).to_bits()) else {
+        let Some((a, b)) = sides().max_by_key(|&(a, b)| apart(a, b).to_bits()) else {
             return false;
         };
         let seen = sides().map(|(a, b)| cross(a, b) / 2.0).sum::<f64>();
         let boxed = outline.iter().map(|&at| cross(minus(b, a), minus(at, a))).fold(0.0, f64::max);
         // The place is the outline's origin, so `a + b` is its image in the middle of the gap.
-        let is_inside = [[0.0; 2], along(a, b, 1.0)].into_iter().any(|at| {
+        let is_inside = [[0.0; 2], moved(a, b, 1.0)].into_iter().any(|at| {
             let crosses = |&(p, q): &(Point, Point)| {
                 (p[1] > at[1]) != (q[1] > at[1])
                     && (cross(minus(p, at), minus(q, at)) > 0.0) == (q[1] > p[1])
@@ -88,7 +89,7 @@ fn places_within(point: Point, radius: f64) -> impl Iterator<Item = Point> {
     let ring = move |ring: u32| {
         let ways =
             (0..8 * ring).map(move |at| direction(TAU * f64::from(at) / f64::from(8 * ring)));
-        ways.map(move |way| along(point, way, radius * f64::from(ring) / 4.0))
+        ways.map(move |way| moved(point, way, radius * f64::from(ring) / 4.0))
     };
     [point].into_iter().chain((1..=4).flat_map(ring))
 }

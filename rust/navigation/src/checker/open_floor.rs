@@ -1,6 +1,6 @@
 //! Chooses where to stop in a room: on open floor, well inside it, that the robot can reach.
 
-use sidestep_geometry::{Point, length, minus};
+use sidestep_geometry::{Point, apart, minus};
 use sidestep_logic::Label;
 
 use super::property::Property;
@@ -55,7 +55,7 @@ impl World {
         let kept = last.filter(|&at| self.is_still_good(wish, at, best) && !is_barred(at, 1.0));
         kept.filter(|&at| cost(at).is_finite()).or_else(|| {
             let good = places.iter().take_while(|&&(merit, _)| merit >= GOOD * best);
-            let costs = good.map(|&(_, at)| (cost(at) + length(minus(at, here)), at));
+            let costs = good.map(|&(_, at)| (cost(at) + apart(at, here), at));
             costs.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, at)| at)
         })
     }

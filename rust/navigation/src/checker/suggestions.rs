@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use sidestep_geometry::{Point, cross, dot, length, minus};
+use sidestep_geometry::{Point, apart, cross, dot, length, minus, moved};
 
 use super::obstacles::Obstacles;
 use super::room::Room;
@@ -52,7 +52,7 @@ impl Suggestions {
         for at in 0..count {
             let [a, b] = [at, (at + 1) % count].map(|at| self.outline[at]);
             let is_wide = cross(a, b) <= 0.0;
-            if is_wide || length(minus(a, b)) > 2.0 * room.least {
+            if is_wide || apart(a, b) > 2.0 * room.least {
                 // Where one point lies just behind the other, only the nearer is an edge.
                 let is_step = !is_wide && dot(a, b) > 0.99 * length(a) * length(b);
                 if !is_step || length(a) < length(b) {
@@ -69,7 +69,7 @@ impl Suggestions {
     pub(super) fn round(&mut self, place: Point, room: Room) {
         let step = 2.0 * room.ample / 3.0;
         let compass = (-1..=1).flat_map(|x| (-1..=1).map(move |y| [x, y].map(f64::from)));
-        let ends = compass.filter(|&way| way != [0.0; 2]).map(|way| along(place, way, step));
+        let ends = compass.filter(|&way| way != [0.0; 2]).map(|way| moved(place, way, step));
         self.places.extend(ends.map(|end| (end, Lattice::Coarse)));
     }
 
@@ -78,7 +78,7 @@ impl Suggestions {
         let first = self.places.len();
         self.places.extend(region.corners(rim).map(|corner| (corner, Lattice::Fine)));
         if self.places.len() > first + MOST_CORNERS {
-            let distance = |&(at, _): &(Point, Lattice)| length(minus(at, place)).to_bits();
+            let distance = |&(at, _): &(Point, Lattice)| apart(at, place).to_bits();
             self.places[first..].select_nth_unstable_by_key(MOST_CORNERS, distance);
             self.places.truncate(first + MOST_CORNERS);
         }
@@ -101,7 +101,7 @@ impl Suggestions {
         let ends = |from| {
             let chords = lane.chords(room.ample, from, way);
             let next = chords.iter().find(|[_, far]| *far > 0.0).or(chords.last());
-            next.map(|ends| ends.map(|at| along(from, way, at)))
+            next.map(|ends| ends.map(|at| moved(from, way, at)))
         };
         let onward = ends(place).map(|[_, far]| far);
         let places = ends(lane.centre).into_iter().flatten().chain(onward);
@@ -148,9 +148,9 @@ impl Suggestions {
             && (2.0 * room.least..2.5 * room.ample).contains(&width)
         {
             // To get through, the robot may have to line up before the gap.
-            let middle = along(along(place, edge, 1.0), gap, 0.5);
+            let middle = moved(moved(place, edge, 1.0), gap, 0.5);
             let lattice = if width < 2.0 * room.ample { Lattice::Fine } else { Lattice::Coarse };
-            let ends = [-1.0, 0.0, 1.0].map(|way| along(middle, [-y, x], way * room.ample / width));
+            let ends = [-1.0, 0.0, 1.0].map(|way| moved(middle, [-y, x], way * room.ample / width));
             self.places.extend(ends.map(|end| (end, lattice)));
         }
         if width > room.ample + room.easy {
@@ -158,19 +158,10 @@ impl Suggestions {
             let sin = side * (room.ample / distance).min(1.0);
             let cos = (1.0 - sin * sin).sqrt();
             let direction = [cos * x - sin * y, sin * x + cos * y];
-            let end = along(place, direction, distance * cos + OVERSHOOT * room.ample);
+            let end = moved(place, direction, distance * cos + OVERSHOOT * room.ample);
             self.places.push((end, Lattice::Coarse));
         }
     }
-}
-
-#[inline]
-pub(super) fn along(place: Point, direction: Point, distance: f64) -> Point {
-    [0, 1].map(|axis| place[axis] + distance * direction[axis])
-}
-
-pub(super) fn direction(heading: f64) -> Point {
-    [heading.cos(), heading.sin()]
 }
 
 /// The sectors are in anticlockwise order, and within a factor of two of the same width.

@@ -3,7 +3,7 @@
 //! Each way keeps out of other patches where it can. So those that it does cross cannot be avoided,
 //! and a plan must reckon with them.
 
-use sidestep_geometry::{Point, length, minus};
+use sidestep_geometry::{Point, apart, length};
 use sidestep_logic::trip::{Chart, Passage, Time, Trip};
 use sidestep_logic::{Error, Letter};
 
@@ -185,7 +185,7 @@ impl Survey {
                 word.extend((word[word.len() - 1] != letter).then_some(letter));
                 let is_between = word.len() > 1 && (letter != own || own == 0);
                 metres[usize::from(is_between)] +=
-                    length(minus(std::mem::replace(&mut last, place), place));
+                    apart(std::mem::replace(&mut last, place), place);
             }
             word.pop();
             word.reverse();
@@ -209,7 +209,7 @@ impl World {
         field.start(&terrain, &[self.view.place()]);
         field.at(&terrain, place, &|_, _| 1).is_finite().then(|| {
             let way: Vec<_> = field.way(&terrain, place).map(|node| terrain.centre(node)).collect();
-            way.windows(2).map(|pair| length(minus(pair[0], pair[1]))).sum()
+            way.windows(2).map(|pair| apart(pair[0], pair[1])).sum()
         })
     }
 

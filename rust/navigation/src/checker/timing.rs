@@ -1,11 +1,10 @@
 //! Gives each step of a witness its time, and calls it `safe` only if nobody may be there then.
 
-use sidestep_geometry::{Pose, Segment, length, minus, wrap_angle};
+use sidestep_geometry::{Pose, Segment, apart, minus, moved, wrap_angle};
 use sidestep_logic::Letter;
 
 use super::labels::{HOPED, SAFE};
 use super::moves::{Step, Task};
-use super::suggestions::along;
 use super::world::World;
 
 /// Among people, a first straight is cut after this many seconds, since only it must be `safe`.
@@ -22,13 +21,13 @@ impl World {
         if !crowd.is_empty() && steps[0].time == 0.0 {
             let share = SOON / self.seconds(from, &steps[0]);
             if share < 1.0 && !matches!(steps[0].task, Task::Left | Task::Right) {
-                let [x, y] = along(view.place(), minus(steps[0].place(), view.place()), share);
+                let [x, y] = moved(view.place(), minus(steps[0].place(), view.place()), share);
                 steps.insert(0, Step { pose: Pose { x, y, ..steps[0].pose }, ..steps[0] });
             }
         }
         let (mut is_seen, spare) = (true, if steps[0].time == 0.0 { BLIND } else { 0.0 });
         for step in steps {
-            let line = Segment([from.x, from.y], step.place());
+            let line = Segment(from.position(), step.place());
             if step.time == 0.0 {
                 step.time = start + self.seconds(from, step);
             } else if start > 0.0 && is_seen {
@@ -48,7 +47,7 @@ impl World {
     fn seconds(&self, from: Pose, step: &Step) -> f64 {
         let top = self.settings.top_speed;
         let turning = wrap_angle(step.pose.heading - from.heading).abs() / top.omega;
-        let driving = length(minus(step.place(), [from.x, from.y])) / (step.pace * top.v);
+        let driving = apart(step.place(), from.position()) / (step.pace * top.v);
         turning.max(driving).max(f64::MIN_POSITIVE)
     }
 }

@@ -99,7 +99,7 @@ impl View {
         pose: Pose,
         stamp: f64,
     ) {
-        let (footprint, here) = (&settings.footprint, [pose.x, pose.y]);
+        let (footprint, here) = (&settings.footprint, pose.position());
         (self.pose, self.stamp, self.eye) =
             (pose, stamp, pose.transform()(settings.shield.scanner));
         self.facing = [pose.heading.cos(), pose.heading.sin()];
@@ -146,7 +146,7 @@ impl View {
     }
 
     pub(super) fn place(&self) -> Point {
-        [self.pose.x, self.pose.y]
+        self.pose.position()
     }
 
     /// How far beyond a place the scanner sees. That is negative if the place is out of view.

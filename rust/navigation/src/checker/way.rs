@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use sidestep_geometry::{Point, Pose, dot, length, minus, wrap_angle};
+use sidestep_geometry::{Point, Pose, apart, dot, length, minus, wrap_angle};
 use sidestep_logic::Stages;
 
 use super::areas::Stretch;
@@ -52,7 +52,7 @@ impl Way {
     /// Whether the robot is within `distance` of its next stop, or has passed it.
     pub(super) fn has_reached(&self, pose: Pose, distance: f64) -> bool {
         self.stops.first().is_some_and(|stop| {
-            let left = minus(stop.place, [pose.x, pose.y]);
+            let left = minus(stop.place, pose.position());
             let came = self
                 .ends
                 .as_ref()
@@ -96,7 +96,7 @@ impl Way {
         history.copy(past);
         *ends = None;
         let start = later.unwrap_or(scene.view.pose);
-        let (mut place, mut heading, mut cost) = ([start.x, start.y], start.heading, 0.0);
+        let (mut place, mut heading, mut cost) = (start.position(), start.heading, 0.0);
         let stops = stops.iter_mut().skip(skipped).map(Some);
         for stop in forced.map(|_| None).into_iter().chain(stops) {
             let leg = stop
@@ -147,7 +147,7 @@ impl Rejections {
     pub(super) fn expire(&mut self, place: Point, stamp: f64) {
         self.0.retain(|rejection| {
             (0.0..REJECTED_SECONDS).contains(&(stamp - rejection.stamp))
-                && length(minus(rejection.leg.line.0, place)) < REJECTED_METRES
+                && apart(rejection.leg.line.0, place) < REJECTED_METRES
         });
     }
 

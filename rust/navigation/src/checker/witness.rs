@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use sidestep_geometry::{Point, Twist, dot, length, minus};
+use sidestep_geometry::{Point, Twist, apart, dot, minus, moved};
 use sidestep_logic::trip::Trip;
 use sidestep_logic::{Letter, Monitor};
 
@@ -12,14 +12,13 @@ use super::drive::Driver;
 use super::failure::Failure;
 use super::keep_out::KeepOut;
 use super::knowledge::{Expiry, Source};
-use super::leg::Leg;
+use super::leg::{Leg, direction};
 use super::moves::{Step, THERE};
 use super::open_floor::Wish;
 use super::property::Property;
 use super::rules::{History, Motion, Signal};
 use super::searcher::{NARROW, Searcher};
 use super::settings::Settings;
-use super::suggestions::{along, direction};
 use super::survey::Survey;
 use super::view::ShieldView;
 use super::world::World;
@@ -121,7 +120,7 @@ impl Checker {
         let Searcher { world, property, past, rejections, effort, .. } = &mut self.searcher;
         effort.begin_scan();
         let (here, period, [first, second]) =
-            ([sight.pose.x, sight.pose.y], world.settings.period, &mut self.sieves);
+            (sight.pose.position(), world.settings.period, &mut self.sieves);
         let tracks = self.bystanders.added_to(sight, &world.crowd, &world.knowledge.memory);
         let shield = ShieldView { points: first.fixed(shield.points, tracks, period), ..*shield };
         world.view.observe(&world.settings, &shield, sight.pose, sight.stamp);
@@ -146,7 +145,7 @@ impl Checker {
         let next = way.stops.first().filter(|stop| !(stop.is_backwards || is_clear(here, 1.0)));
         let crossing = next.map(|stop| {
             let mut places =
-                (1..=50).map(|at| along(here, minus(stop.place, here), f64::from(at) / 50.0));
+                (1..=50).map(|at| moved(here, minus(stop.place, here), f64::from(at) / 50.0));
             places.find(|&place| is_clear(place, 1.3)).unwrap_or(stop.place)
         });
         self.crossing = self.crossing.or(crossing);
@@ -191,7 +190,7 @@ impl Checker {
     /// How far a place is from where anyone has been lately.
     pub fn company(&self, place: Point) -> f64 {
         let footprints = self.searcher.world.crowd.footprints();
-        footprints.map(|at| length(minus(at, place))).fold(f64::INFINITY, f64::min)
+        footprints.map(|at| apart(at, place)).fold(f64::INFINITY, f64::min)
     }
 
     /// A better place than the robot's own to wait for someone to pass, if there is one.
@@ -350,12 +349,12 @@ impl Checker {
         let view = &self.searcher.world.view;
         let (here, heading) = (view.place(), view.pose.heading);
         self.crossing = self.crossing.filter(|&end| {
-            length(minus(end, here)) > THERE && dot(minus(end, here), direction(heading)) > 0.0
+            apart(end, here) > THERE && dot(minus(end, here), direction(heading)) > 0.0
         });
         match requested {
             Some(ForcedMove::Turn(angle)) => Some(Leg::turn(here, heading + angle)),
             Some(ForcedMove::Drive(metres)) => {
-                Some(Leg::new(here, along(here, direction(heading), metres), metres < 0.0))
+                Some(Leg::new(here, moved(here, direction(heading), metres), metres < 0.0))
             }
             None => self.crossing.map(|end| Leg::new(here, end, false)),
         }

@@ -9,11 +9,11 @@ use super::crowd::Crowd;
 use super::estimate::Ground;
 use super::keep_out::KeepOut;
 use super::knowledge::{Knowledge, Source};
+use super::leg::direction;
 use super::moves::{Margins, Scene};
 use super::property::Property;
 use super::rules::{Signal, paces};
 use super::settings::{SLACK, Settings};
-use super::suggestions::direction;
 use super::terrain::{Terrain, Toll};
 use super::view::View;
 use crate::Region;
@@ -25,6 +25,8 @@ const HAIR: f64 = 0.002;
 /// A robot that is not round needs this many metres to spare to round a corner, as its tail swings
 /// out.
 const TAIL: f64 = 0.02;
+/// People get by a robot whose outline is this many metres from the middle of their path.
+const PASSING: f64 = 0.28;
 
 /// Whether a way is being searched for (`New`), or is being checked again (`Old`).
 #[derive(Clone, Copy, PartialEq)]
@@ -143,10 +145,11 @@ impl World {
         }
     }
 
-    /// Lays the terrain over the obstacles and the regions.
+    /// Lays the terrain over the obstacles, the regions and people's paths.
     pub(super) fn lay(&mut self, areas: &Areas) {
         let regions = areas.banded().map(|area| &area.region).chain(&self.keep_out.regions);
         self.terrain.lay(self.knowledge.for_terrain(), self.view.covering(regions));
+        self.terrain.tread(self.crowd.footprints(), self.settings.footprint.reach() + PASSING);
     }
 
     /// Works out the property's estimate, with a `toll` on that share of the keep-out regions' band.

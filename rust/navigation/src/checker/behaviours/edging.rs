@@ -1,15 +1,14 @@
 //! Black furniture returns no beam, and the shield lets the robot drive only at what it can see. So
 //! it zigzags, facing just clear of the dark.
 
-use sidestep_geometry::wrap_angle;
+use sidestep_geometry::{moved, wrap_angle};
 
 use super::behaviour::Behaviour;
 use crate::checker::junction::Junction;
 use crate::checker::knowledge::{Knowledge, Source};
-use crate::checker::leg::Leg;
+use crate::checker::leg::{Leg, direction};
 use crate::checker::moves::{Scene, Straight};
 use crate::checker::settings::Settings;
-use crate::checker::suggestions::{along, direction};
 use crate::checker::view::{Sector, View};
 
 /// A dark sector may be the robot's own blind side, which turns with it. One that stays dark when
@@ -57,7 +56,7 @@ impl Edging {
         let Some(Black { sector, .. }) = self.black else { return false };
         for share in [-1.0, -0.5, 0.0, 0.5, 1.0] {
             let way = direction(sector.middle + share * sector.half_width);
-            known.suppose(along(view.place(), way, 3.0 * settings.footprint.reach()), Source::Dark);
+            known.suppose(moved(view.place(), way, 3.0 * settings.footprint.reach()), Source::Dark);
         }
         true
     }

@@ -3,9 +3,7 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
-use sidestep_geometry::{Point, Segment, length, minus};
-
-use crate::checker::suggestions::along;
+use sidestep_geometry::{Point, Segment, apart, length, minus, moved};
 
 /// The trail is this many cells to each side of the robot's way.
 const HALF_WIDTH: i32 = 2;
@@ -29,7 +27,7 @@ impl Trail {
     }
 
     pub(super) fn visit(&mut self, place: Point) {
-        if self.recent.back().is_none_or(|&last| length(minus(last, place)) >= self.cell) {
+        if self.recent.back().is_none_or(|&last| apart(last, place) >= self.cell) {
             self.recent.push_back(place);
         }
         if self.recent.len() > HALF_WIDTH as usize + 2
@@ -57,7 +55,7 @@ impl Trail {
     pub(super) fn freshness(&self, Segment(from, to): Segment) -> f64 {
         let way = minus(to, from);
         let samples = (length(way) / self.cell).ceil().clamp(1.0, 100.0);
-        let places = (1..=samples as u32).map(|at| along(from, way, f64::from(at) / samples));
+        let places = (1..=samples as u32).map(|at| moved(from, way, f64::from(at) / samples));
         let fresh = places.filter(|&place| !self.cells.contains_key(&self.cell_of(place)));
         fresh.count() as f64 * length(way) / samples
     }

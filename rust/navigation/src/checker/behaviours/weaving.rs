@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use sidestep_geometry::{length, minus};
+use sidestep_geometry::apart;
 
 use super::behaviour::Behaviour;
 use crate::checker::junction::Junction;
@@ -33,7 +33,7 @@ impl Behaviour for Weaving {
 
     fn price(&self, scene: &Scene, leg: &Leg, _: bool) -> Option<f64> {
         let is_along = self.wall.is_some_and(|wall| {
-            length(minus(leg.line.0, scene.view.place())) < SOON
+            apart(leg.line.0, scene.view.place()) < SOON
                 && (leg.heading - wall).sin().abs() < LEAST_SINE
         });
         Some(if is_along { AWKWARD * leg.length } else { 0.0 })

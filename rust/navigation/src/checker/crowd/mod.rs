@@ -7,10 +7,9 @@ mod sieve;
 
 use std::collections::VecDeque;
 
-use sidestep_geometry::{Point, Pose, Segment, Track, dot, length, minus};
+use sidestep_geometry::{Point, Pose, Segment, Track, apart, dot, length, minus, moved};
 
 use super::obstacles::Obstacles;
-use super::suggestions::along;
 use person::{Gait, Person, WALKING};
 pub(super) use sieve::Sieve;
 
@@ -68,10 +67,9 @@ impl Crowd {
             let old = self.before.iter().find(|old| old.track.id == track.id);
             let mut person = Person::new(track, old, seconds);
             // Someone who stands is still here, long after the footprints that led here have gone.
-            let is_unmarked =
-                || self.footprints().all(|at| length(minus(at, track.place)) > spacing);
+            let is_unmarked = || self.footprints().all(|at| apart(at, track.place) > spacing);
             let leaves_one = match person.gait {
-                Gait::Walking => length(minus(track.place, person.footprint)) > spacing,
+                Gait::Walking => apart(track.place, person.footprint) > spacing,
                 Gait::Halted => self.has_met_anyone && is_unmarked(),
                 Gait::Bulky => false,
             };
@@ -120,7 +118,7 @@ impl Crowd {
 
     /// How far the nearest is from a place at a time.
     pub(super) fn distance(&self, place: Point, time: f64) -> f64 {
-        let gaps = self.discs(time).map(|(centre, radius)| length(minus(centre, place)) - radius);
+        let gaps = self.discs(time).map(|(centre, radius)| apart(centre, place) - radius);
         gaps.fold(f64::INFINITY, f64::min).max(0.0)
     }
 
@@ -136,7 +134,7 @@ impl Crowd {
     ) -> Option<u32> {
         let may_touch = |track: &Track| {
             let [from, to] = [(line.0, start), (line.1, end)]
-                .map(|(robot, time)| minus(robot, along(track.place, track.velocity, time)));
+                .map(|(robot, time)| minus(robot, moved(track.place, track.velocity, time)));
             let touching = self.reach + track.radius;
             // A robot that is near someone already may draw away, unless they are brushing past it.
             let is_leaving = start == 0.0

@@ -1,10 +1,10 @@
 //! Where one person is expected to be, and how nearly a robot would touch or hinder them.
 
-use sidestep_geometry::{Point, Segment, Track, dot, length, minus};
+use sidestep_geometry::{Point, Segment, Track, apart, dot, length, minus, moved};
 
+use crate::checker::leg::direction;
 use crate::checker::obstacles::Obstacles;
 use crate::checker::settings::Hull;
-use crate::checker::suggestions::{along, direction};
 
 /// Under the first of these speeds, in m/s, someone is standing. Over the second they are in their
 /// stride, so that their course can be told.
@@ -62,7 +62,7 @@ impl Person {
             old.filter(|old| strides(old.velocity) && strides(track.velocity)).map(|old| {
                 let change = minus(track.velocity, old.velocity);
                 let share = seconds / STEADYING + (length(change) / SUDDEN).powi(4);
-                along(old.velocity, change, share.min(1.0))
+                moved(old.velocity, change, share.min(1.0))
             });
         let velocity = steadied.unwrap_or(track.velocity);
         let (speed, known) = (length(velocity), old.and_then(|old| old.course));
@@ -89,8 +89,8 @@ impl Person {
     #[inline]
     pub(super) fn place(&self, time: f64) -> Point {
         let (when, after) = self.turn;
-        let corner = along(self.track.place, self.velocity, time.min(when));
-        along(corner, after, (time - when).max(0.0))
+        let corner = moved(self.track.place, self.velocity, time.min(when));
+        moved(corner, after, (time - when).max(0.0))
     }
 
     /// Further than this many metres from their centre, the robot's outline is nothing to them.
@@ -106,7 +106,7 @@ impl Person {
         let [hips, feet] = [0.7, 0.4].map(|share| Hull { half_width: share * radius, nose: 0.0 });
         let metres = (fixed.free_distance(place, [x, y], hips) - radius).max(0.0);
         if metres < speed * time {
-            let corner = along(place, [x, y], metres);
+            let corner = moved(place, [x, y], metres);
             let turns = TURNS.0.into_iter().flat_map(|angle| [angle, -angle]).map(direction);
             let mut ways = turns.map(|[cos, sin]| [cos * x - sin * y, sin * x + cos * y]);
             let way = ways.find(|&way| fixed.is_clear(corner, way, TURNS.1, feet));
@@ -117,7 +117,7 @@ impl Person {
     /// How nearly they touch a disc of radius `reach` at a place and a time.
     #[inline]
     pub(super) fn nearness(&self, place: Point, reach: f64, time: f64) -> f64 {
-        self.closeness(length(minus(place, self.place(time))), reach, time)
+        self.closeness(apart(place, self.place(time)), reach, time)
     }
 
     /// The same for a disc that stays there for `seconds` more, if they are yet to come by.
@@ -138,7 +138,7 @@ impl Person {
         let offset = minus(place, self.place(time));
         let course = self.course.filter(|&way| self.gait != Gait::Bulky && dot(offset, way) > 0.0);
         course.map_or(0.0, |way| {
-            let path = Segment([0.0; 2], along([0.0; 2], way, self.ahead()));
+            let path = Segment([0.0; 2], moved([0.0; 2], way, self.ahead()));
             let gap = self.apart(path, offset, time) - self.body() - reach;
             // It goes on growing once they are barred, so that it still shows which way is out.
             let depth = (1.0 - gap / ELBOW_ROOM).max(0.0);
@@ -168,6 +168,6 @@ impl Person {
     /// How far a place is from their path, or from where they would be if they bore right.
     fn apart(&self, path: Segment, place: Point, time: f64) -> f64 {
         let left = self.course.map_or([0.0; 2], |[x, y]| [-y, x]);
-        path.distance(place).min(path.distance(along(place, left, KEEP_RIGHT * self.doubt(time))))
+        path.distance(place).min(path.distance(moved(place, left, KEEP_RIGHT * self.doubt(time))))
     }
 }

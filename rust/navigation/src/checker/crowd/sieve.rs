@@ -1,8 +1,6 @@
 //! Parts the points of a scan that belong to moving things from the rest.
 
-use sidestep_geometry::{Cloud, Points, Track, length};
-
-use crate::checker::suggestions::along;
+use sidestep_geometry::{Cloud, Points, Track, length, moved};
 
 /// A point within this many metres of a track's disc belongs to it.
 const FRINGE: f64 = 0.08;
@@ -29,7 +27,7 @@ impl Sieve {
         self.outside.resize(points.x().len(), 1.0);
         for track in tracks {
             // The first beams met it where it was when the scan began.
-            let centre = along(track.place, track.velocity, -seconds / 2.0);
+            let centre = moved(track.place, track.velocity, -seconds / 2.0);
             let radius = track.radius + FRINGE + length(track.velocity) * seconds / 2.0;
             let ([x0, y0], square) = (centre.map(|at| at as f32), (radius * radius) as f32);
             for ((least, x), y) in self.outside.iter_mut().zip(points.x()).zip(points.y()) {

@@ -4,22 +4,20 @@
 
 use std::f64::consts::PI;
 
-use sidestep_geometry::{Point, Pose, Twist, length, minus};
-use sidestep_shield::Level;
+use sidestep_geometry::{Point, Pose, Twist, length, minus, moved};
+use sidestep_shield::{Level, MISALIGNMENT};
 
 use super::bunches::Bunches;
 use super::moment::Moment;
 use crate::checker::crowd::Crowd;
+use crate::checker::leg::direction;
 use crate::checker::obstacles::Obstacles;
 use crate::checker::settings::Settings;
 use crate::checker::shapes::{Lane, Slab};
-use crate::checker::suggestions::{along, direction};
 
 /// The least share of top speed that is worth asking for. The shield stops a slower robot that it
 /// has to slow, and wheels stall.
 pub(super) const CRAWL: f64 = 0.16;
-/// The shield takes the robot to travel up to this many radians off its heading.
-const MISALIGNMENT: f64 = 0.05;
 /// The radians by which the heading may be off the planned one at the next scan, at top speed.
 const WOBBLE: f64 = 0.05;
 /// The metres by which a point may seem nearer at the next scan.
@@ -68,7 +66,7 @@ impl Berth<'_> {
         let (way, hull) =
             (offset.map(|part| part / metres), self.settings.without_lane(self.settings.hull));
         let room = self.obstacles.free_distance(place, way, hull) - self.settings.room.cell();
-        along(place, way, room.clamp(0.0, metres))
+        moved(place, way, room.clamp(0.0, metres))
     }
 
     /// The shield judges a lane by the speed that the robot already has, and brakes hard if it is
@@ -164,7 +162,7 @@ impl Berth<'_> {
                 // The drift is greatest at the end, so that is the part that is checked.
                 let Pose { x, y, heading } = fastest.arc(0.85 * seconds);
                 let aside = [-now.facing[1], now.facing[0]];
-                let place = along(along(now.place(), now.facing, x), aside, y);
+                let place = moved(moved(now.place(), now.facing, x), aside, y);
                 let (facing, slab) =
                     (direction(now.pose.heading + heading), self.body.stretched(0.15 * metres));
                 let people = self.crowd.distance(place, now.time) - slab.reach();

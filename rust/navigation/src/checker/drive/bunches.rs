@@ -168,7 +168,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::checker::suggestions::direction;
+    use crate::checker::leg::direction;
 
     proptest! {
         #[test]

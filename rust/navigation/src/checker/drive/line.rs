@@ -1,9 +1,8 @@
 //! The part of a way that the robot may follow in curves, as a line on the floor.
 
-use sidestep_geometry::{Point, dot, length, minus};
+use sidestep_geometry::{Point, apart, dot, length, minus, moved};
 
 use crate::checker::moves::{Step, Task};
-use crate::checker::suggestions::along;
 use crate::checker::way::Way;
 
 #[derive(Debug, Default)]
@@ -23,7 +22,7 @@ impl Line {
         self.corners.push((way.from, 0.0));
         for stop in way.stops.iter().take_while(|stop| !stop.is_backwards) {
             let (last, metres) = self.corners[self.corners.len() - 1];
-            self.corners.push((stop.place, metres + length(minus(stop.place, last))));
+            self.corners.push((stop.place, metres + apart(stop.place, last)));
         }
         (self.length, self.onward) = (self.corners[self.corners.len() - 1].1, None);
     }
@@ -33,7 +32,7 @@ impl Line {
         let forwards = steps.iter().position(|step| step.task == Task::Back);
         let pairs = steps[..forwards.unwrap_or(steps.len())].windows(2);
         let stays = |pair: &&[Step]| (pair[0].label.letter ^ pair[1].label.letter) & borders == 0;
-        let metres = |pair: &[Step]| length(minus(pair[1].place(), pair[0].place()));
+        let metres = |pair: &[Step]| apart(pair[1].place(), pair[0].place());
         let beyond = pairs.skip_while(stays);
         self.onward = beyond.clone().next().map(|pair| (metres(pair), pair[1].pace));
         self.length = (self.length - beyond.map(metres).sum::<f64>()).max(0.0);
@@ -62,7 +61,7 @@ impl Line {
         let passed = self.passed(metres);
         let (from, start) = self.corners[passed];
         self.corners.get(passed + 1).map_or(from, |&(to, end)| {
-            along(from, minus(to, from), (metres - start) / (end - start))
+            moved(from, minus(to, from), (metres - start) / (end - start))
         })
     }
 
@@ -76,7 +75,7 @@ impl Line {
         let [x, y] = minus(self.at(metres + aside.abs()), self.at((metres - aside.abs()).max(0.0)));
         (
             place,
-            along(
+            moved(
                 [0.0; 2],
                 [-y, x],
                 aside.clamp(-left, left) / length([x, y]).max(f64::MIN_POSITIVE),
@@ -97,7 +96,7 @@ impl Line {
             let way = minus(to, from).map(|part| part / (end - start).max(f64::MIN_POSITIVE));
             let metres = (start + dot(minus(place, from), way)).min(end).min(most);
             let metres = metres.max(start).max(least);
-            let foot = along(from, way, metres - start);
+            let foot = moved(from, way, metres - start);
             let off = minus(place, foot);
             best = if dot(off, off) <= best.0 { (dot(off, off), metres) } else { best };
         }

@@ -14,14 +14,13 @@ mod nearby;
 mod tactic;
 mod tick;
 
-use sidestep_geometry::{Twist, length, minus};
+use sidestep_geometry::{Twist, apart, minus, moved};
 use sidestep_logic::{BestFirst, Stages};
 
 use super::labels::{BACK, LEFT, RIGHT};
 use super::moves::{Step, Task};
 use super::property::safety;
 use super::searcher::Searcher;
-use super::suggestions::along;
 use super::way::Stop;
 use super::world::Age;
 use model::{BEAT, Model, Plan, Unfolded};
@@ -165,8 +164,8 @@ fn add(steps: &mut Vec<Step>, &Tick { end, label, .. }: &Tick, top: f64) {
     {
         // The one step must put the robot where the two did, at the time when they met.
         let share = (last.time - before.time) / (step.time - before.time);
-        let halfway = along(before.place(), minus(step.place(), before.place()), share);
-        if length(minus(halfway, last.place())) < ALIKE {
+        let halfway = moved(before.place(), minus(step.place(), before.place()), share);
+        if apart(halfway, last.place()) < ALIKE {
             *last = step;
             return;
         }

@@ -18,7 +18,7 @@ pub(super) struct Moment {
 
 impl Moment {
     pub(super) fn place(&self) -> Point {
-        [self.pose.x, self.pose.y]
+        self.pose.position()
     }
 
     /// By how many radians it must turn to face a place.

@@ -1,6 +1,6 @@
 //! The part of the world that a drive could come to, gathered afresh at each scan.
 
-use sidestep_geometry::{Point, Twist, length, minus};
+use sidestep_geometry::{Point, Twist, apart};
 use sidestep_shield::Level;
 
 use super::berth::Berth;
@@ -11,10 +11,10 @@ use super::moment::Moment;
 use super::tick::{Floor, Tick};
 use crate::checker::crowd::Crowd;
 use crate::checker::keep_out::KeepOut;
+use crate::checker::leg::direction;
 use crate::checker::moves::Scene;
 use crate::checker::obstacles::Obstacles;
 use crate::checker::shapes::Slab;
-use crate::checker::suggestions::direction;
 use crate::checker::way::Way;
 
 /// A tick lasts about this many seconds, unless the robot would drive past its own reach in that time.
@@ -62,14 +62,13 @@ impl Nearby {
         fixed.fill(obstacles, here, range + lane);
         crowd.steer(obstacles, longest);
         footprints.clear(here);
-        let is_near = |&place: &Point| length(minus(place, here)) < range + settings.room.ample;
+        let is_near = |&place: &Point| apart(place, here) < range + settings.room.ample;
         scene.crowd.footprints().filter(is_near).for_each(|place| footprints.push(place));
         keep_out.gather(scene.keep_out, here, range + scene.keep_out.band);
         line.lay(way);
         line.end_at_border(&way.steps, scene.areas.borders());
 
-        let is_held =
-            |&(place, _): &(Point, f64)| length(minus(place, here)) < top && !crowd.is_empty();
+        let is_held = |&(place, _): &(Point, f64)| apart(place, here) < top && !crowd.is_empty();
         let (_, since) = *held.insert(held.filter(is_held).unwrap_or((here, view.stamp)));
         let (body, facing) = (Slab::round(&settings.footprint), direction(view.pose.heading));
         let spare = fixed.gap(here, facing, body);

@@ -1,6 +1,6 @@
 //! The closed-loop behaviours that a drive is made of, and what each asks of the wheels.
 
-use sidestep_geometry::{Twist, length, minus, wrap_angle};
+use sidestep_geometry::{Twist, apart, wrap_angle};
 
 use super::berth::Berth;
 use super::line::Line;
@@ -47,7 +47,7 @@ impl Tactic {
             Self::Follow { lead, pace, aside } => {
                 let (aim, across) = line.across(aim(now, line, lead * top.v), aside * top.v);
                 let aim = berth.as_far_as(aim, across);
-                let metres = length(minus(aim, now.place()));
+                let metres = apart(aim, now.place());
                 let left = metres.max(line.length - now.progress);
                 (now.bearing(aim), metres, approach(left, line, settings).min(pace * top.v))
             }

@@ -1,6 +1,6 @@
 //! One transition of the timed model: a command that is held for a moment.
 
-use sidestep_geometry::{Point, Pose, Segment, Twist, length, minus, wrap_angle};
+use sidestep_geometry::{Point, Pose, Segment, Twist, apart, length, minus, moved, wrap_angle};
 use sidestep_logic::{Label, Letter};
 
 use super::berth::{Berth, CRAWL};
@@ -11,10 +11,10 @@ use crate::checker::areas::Area;
 use crate::checker::crowd::Barred;
 use crate::checker::keep_out::KeepOut;
 use crate::checker::labels::{BACK, HOPED, LEFT, RIGHT, SAFE, region_bit, rule_bits};
+use crate::checker::leg::direction;
 use crate::checker::moves::Scene;
 use crate::checker::obstacles::Obstacles;
 use crate::checker::rules::{History, Motion};
-use crate::checker::suggestions::{along, direction};
 
 /// What it costs to come to a stop and set off again, in seconds.
 const STOPPING: f64 = 0.8;
@@ -109,11 +109,11 @@ impl Floor<'_> {
     pub(super) fn time_left(&self, now: &Moment) -> f64 {
         let (top, limits) = (self.scene.settings.top_speed, self.scene.settings.shield.limits);
         if self.line.is_a_place() {
-            return length(minus(self.line.at(0.0), now.place())) / top.v / 4.0;
+            return apart(self.line.at(0.0), now.place()) / top.v / 4.0;
         }
         let rejoins = (now.progress + top.v).min(self.line.length);
         let aim = self.line.at(rejoins);
-        let metres = length(minus(aim, now.place())) + self.line.length - rejoins;
+        let metres = apart(aim, now.place()) + self.line.length - rejoins;
         let turning = (now.bearing(aim).abs() - 0.3).max(0.0) / top.omega;
         let starting = (top.v - now.velocity.v).powi(2) / (2.0 * limits.acceleration * top.v);
         metres / top.v + 0.7 * turning + starting.min(metres / top.v)
@@ -123,7 +123,7 @@ impl Floor<'_> {
     /// stops on the spot, and crosses the band of a border in one go.
     pub(super) fn has_arrived(&self, now: &Moment) -> bool {
         let Self { scene, line, berth, .. } = self;
-        let left = length(minus(line.at(line.length), now.place())).max(line.length - now.progress);
+        let left = apart(line.at(line.length), now.place()).max(line.length - now.progress);
         let widest = || scene.areas.banded().map(|area| area.band).fold(0.0, f64::max);
         let band = line.onward.map_or(0.0, |_| 2.0 * widest());
         !line.is_a_place()
@@ -135,20 +135,18 @@ impl Floor<'_> {
         let Self { scene, berth: Berth { fixed, crowd, body, settings, .. }, .. } = *self;
         let (now, end) = (&last.end, self.after(&last.end, command));
         let [from, to] = [now.place(), end.place()];
-        let (metres, turn) =
-            (length(minus(to, from)), wrap_angle(end.pose.heading - now.pose.heading));
+        let (metres, turn) = (apart(to, from), wrap_angle(end.pose.heading - now.pose.heading));
         let spare = if metres + body.arm() * turn.abs() > 0.0 {
             let (middle, facing) =
-                (along(from, minus(to, from), 0.5), between(now.facing, end.facing));
+                (moved(from, minus(to, from), 0.5), between(now.facing, end.facing));
             let bend = (body.arm() / 2.0 + metres / 8.0) * turn.abs();
             fixed.gap(middle, facing, body.stretched(metres / 2.0)) - bend
         } else {
             last.spare
         };
-        let is_seen =
-            command.v >= 0.0 || length(minus(to, scene.view.place())) <= scene.view.behind;
+        let is_seen = command.v >= 0.0 || apart(to, scene.view.place()) <= scene.view.behind;
         let off = self.keep_out.clearance(to);
-        let margin = self.margins[0] + SKEW * length(minus(from, scene.view.place()));
+        let margin = self.margins[0] + SKEW * apart(from, scene.view.place());
         // A robot that brakes can do no better, so it needs only to stay clear.
         let margin =
             if command == Twist::REST { margin.min(settings.least_margin() / 4.0) } else { margin };
@@ -213,7 +211,7 @@ impl Floor<'_> {
         let metres = before.v * lag + after.v * (seconds - lag);
         let heading = now.pose.heading + before.omega * lag + after.omega * (seconds - lag);
         let facing = direction(heading);
-        let [x, y] = along(now.place(), between(now.facing, facing), metres);
+        let [x, y] = moved(now.place(), between(now.facing, facing), metres);
         let window = [now.progress, now.progress + 3.0 * metres.abs()];
         Moment {
             time: now.time + seconds,

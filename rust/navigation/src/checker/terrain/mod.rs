@@ -1,28 +1,30 @@
-//! What a metre costs at each place, and the cheapest way from anywhere to some places.
+//! What a metre costs at each place: more near obstacles, and more on the paths that people take.
 //!
 //! This only prices and estimates. What is safe is decided on the points themselves.
 
-use std::cmp::Reverse;
+mod field;
+
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
-use sidestep_geometry::{Point, Segment, length, minus};
+use sidestep_geometry::{Point, Segment, apart, length, minus};
 use sidestep_logic::Letter;
 
 use super::room::Room;
 use crate::Region;
 use crate::clearance::Clearance;
+pub(super) use field::Field;
 
 /// A grid over more floor than this many cells would cover has larger cells.
 const MOST_CELLS: f64 = 4e6;
 /// A straight is priced at no more places than this.
 const MOST_SAMPLES: f64 = 256.0;
-/// No metre costs more, so that a ring of buckets can hold all the nodes that wait.
+/// What a metre costs more where the robot would be in the way of people who walk as they have lately.
+const ON_A_PATH: u16 = 2;
+/// No metre costs more than this.
 pub(super) const DEAREST: u32 = 40;
-const RING: usize = 64;
-/// What a step to the next node costs on open floor, and one across a corner.
+/// What a step to the next node costs on open floor.
 const UNIT: u32 = 64;
-const DIAGONAL: u32 = 91;
 
 /// What becomes of the nodes in a keep-out region.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,6 +45,8 @@ pub(super) struct Terrain {
     /// cells each way, and has the price of the best of the four.
     step_costs: Vec<u16>,
     size: [usize; 2],
+    /// Whether each node is on such a path. It is empty if nobody has been about.
+    paths: Vec<bool>,
 }
 
 impl Terrain {
@@ -54,7 +58,8 @@ impl Terrain {
             clearance if clearance < least => f32::INFINITY,
             clearance => room.price(clearance.max(room.least)) as f32,
         });
-        Self { room, grid, corners: [[0.0; 2]; 2], prices, step_costs: Vec::new(), size: [0; 2] }
+        let (corners, step_costs, size, paths) = Default::default();
+        Self { room, grid, corners, prices, step_costs, size, paths }
     }
 
     /// Lays the grid over these obstacle `points` and these `places`, with room to go round them.
@@ -81,6 +86,20 @@ impl Terrain {
         self.size = minus(high, low).map(|side| ((side + border) / pitch) as usize + 1);
         self.corners = [low, [0, 1].map(|axis| low[axis] + self.size[axis] as f64 * pitch)];
         self.grid.fill(self.corners, points);
+        self.paths.clear();
+    }
+
+    /// Takes all within `range` of these `footprints` for people's paths.
+    pub(super) fn tread(&mut self, footprints: impl Iterator<Item = Point>, range: f64) {
+        for [x, y] in footprints {
+            self.paths.resize(self.size[0] * self.size[1], false);
+            for row in self.span(1, [y - range, y + range]) {
+                let first = row * self.size[0];
+                let half_chord = (range * range - (self.centre(first)[1] - y).powi(2)).sqrt();
+                let columns = self.span(0, [x - half_chord, x + half_chord]);
+                self.paths[first..][columns].fill(true);
+            }
+        }
     }
 
     /// Prices the nodes, with a `toll` on those within `rim` of some regions.
@@ -106,6 +125,9 @@ impl Terrain {
                 let best = upper[at][0].max(upper[at][1]).max(lower[at][0].max(lower[at][1]));
                 step_costs[at] = by_level[usize::from(best)];
             }
+        }
+        for (cost, &is_path) in self.step_costs.iter_mut().zip(&self.paths) {
+            *cost += u16::from(is_path && *cost != 0) * ON_A_PATH * UNIT as u16;
         }
 
         // No step between two open nodes may cross a region, however thin that is.
@@ -177,7 +199,7 @@ impl Terrain {
         let nodes = rows.flat_map(move |y| columns.clone().map(move |x| y * self.size[0] + x));
         let centres =
             nodes.filter(|&node| self.step_costs[node] != 0).map(|node| self.centre(node));
-        centres.filter(move |&at| length(minus(at, place)) <= range)
+        centres.filter(move |&at| apart(at, place) <= range)
     }
 
     /// The distance to the nearest point, roughly, and no further than is ample.
@@ -193,8 +215,20 @@ impl Terrain {
         let price = |sample: u32| {
             let place = [0, 1].map(|axis| from[axis] + (f64::from(sample) + 0.5) * step[axis]);
             self.prices[usize::from(self.level(place))].min(dearest)
+                + f32::from(u16::from(self.is_path(place)) * ON_A_PATH)
         };
         f64::from((0..samples as u32).map(price).sum::<f32>()) * length(step)
+    }
+
+    #[inline]
+    fn is_path(&self, place: Point) -> bool {
+        !self.paths.is_empty() && {
+            let [x, y] = [0, 1].map(|axis| {
+                let node = (place[axis] - self.corners[0][axis]) / self.pitch();
+                (node as usize).min(self.size[axis] - 1)
+            });
+            self.paths[y * self.size[0] + x]
+        }
     }
 
     #[inline]
@@ -239,157 +273,4 @@ impl Terrain {
             facing(column).flat_map(move |(_, x)| (0..rows).map(move |y| y * columns + x));
         upright.chain(facing(row).flat_map(move |(_, y)| y * columns..(y + 1) * columns))
     }
-}
-
-/// The cost from each node to the nearest of some places.
-///
-/// It is Dijkstra's search outwards from those places, run only as far as the questions so far
-/// need.
-#[derive(Debug, Default)]
-pub(super) struct Field {
-    /// In units, beyond `base` metres.
-    costs: Vec<u32>,
-    base: f64,
-    target: Point,
-    /// A step costs at least a unit, so nodes can wait in buckets of that width, in any order.
-    buckets: Vec<Vec<u32>>,
-    /// The nodes at which it starts, the dearest first.
-    seeds: Vec<(u32, u32)>,
-    waiting: usize,
-    /// Every cost under this many units is final.
-    settled: u32,
-    /// How many nodes it has visited.
-    pub(super) effort: usize,
-}
-
-impl Field {
-    pub(super) fn start(&mut self, terrain: &Terrain, places: &[Point]) {
-        self.costs.clear();
-        self.costs.resize(terrain.step_costs.len(), u32::MAX);
-        self.buckets.resize(RING, Vec::new());
-        self.buckets.iter_mut().for_each(Vec::clear);
-        (self.waiting, self.settled, self.effort) = (0, 0, 0);
-        self.target = places.first().copied().unwrap_or_default();
-
-        let seed = |node: usize, place: Point| (length(minus(terrain.centre(node), place)), node);
-        let round =
-            places.iter().flat_map(|&at| terrain.nodes_round(at).map(|node| seed(node, at)));
-        let facing = terrain.nodes_facing(self.target).map(|node| seed(node, self.target));
-        let seeds = round.chain(facing.filter(|_| !places.is_empty()));
-        let seeds: Vec<_> = seeds.filter(|&(_, node)| terrain.step_costs[node] != 0).collect();
-        self.base = seeds.iter().map(|seed| seed.0).fold(f64::INFINITY, f64::min);
-        let in_units = |(cost, node)| {
-            (((cost - self.base) / terrain.pitch() * f64::from(UNIT)) as u32, node as u32)
-        };
-        self.seeds = seeds.into_iter().map(in_units).collect();
-        self.seeds.sort_unstable_by_key(|&seed| Reverse(seed));
-    }
-
-    /// The cost from `place`. `surcharge` multiplies that of a step from a node in some direction, and
-    /// is 0 if the step is barred.
-    pub(super) fn at(
-        &mut self,
-        terrain: &Terrain,
-        place: Point,
-        surcharge: &impl Fn(usize, Point) -> u32,
-    ) -> f64 {
-        let nodes = terrain.nodes_round(place);
-        let cheapest = |costs: &[u32]| {
-            nodes.into_iter().fold((u32::MAX, 0), |best, at| best.min((costs[at], at)))
-        };
-        let is_open = nodes.iter().any(|&node| terrain.step_costs[node] != 0);
-        while is_open
-            && cheapest(&self.costs).0 / UNIT >= self.settled
-            && self.waiting + self.seeds.len() > 0
-        {
-            self.spread(terrain, surcharge);
-        }
-        let (cost, node) = cheapest(&self.costs);
-        if cost == u32::MAX {
-            return f64::INFINITY;
-        }
-        let centre = terrain.centre(node);
-        // Within a pitch of the node, the field's own slope is unknown. Further off, the floor is open.
-        let rest = match length(minus(place, centre)) {
-            near if near < 2.0 * terrain.pitch() => near,
-            _ => length(minus(place, self.target)) - length(minus(centre, self.target)),
-        };
-        (self.base + f64::from(cost) / f64::from(UNIT) * terrain.pitch() + rest).max(0.0)
-    }
-
-    /// Runs to its end, and gives a test of whether a node was reached.
-    pub(super) fn flood(mut self, terrain: &Terrain) -> impl Fn(usize) -> bool + use<> {
-        while self.waiting + self.seeds.len() > 0 {
-            self.spread(terrain, &|_, _| 1);
-        }
-        move |node| self.costs[node] != u32::MAX
-    }
-
-    /// The nodes of the cheapest way from a place that has been asked about.
-    pub(super) fn way(&self, terrain: &Terrain, place: Point) -> impl Iterator<Item = usize> {
-        let cost = |node: &usize| self.costs[*node];
-        let first = terrain.nodes_round(place).into_iter().min_by_key(cost);
-        std::iter::successors(first, move |node| {
-            let round = neighbours(terrain).map(|(step, ..)| node.wrapping_add_signed(step));
-            round.into_iter().min_by_key(cost).filter(|next| cost(next) < cost(node))
-        })
-    }
-
-    /// Settles one more bucket.
-    fn spread(&mut self, terrain: &Terrain, surcharge: &impl Fn(usize, Point) -> u32) {
-        let (now, neighbours) = (self.settled, neighbours(terrain));
-        while let Some((cost, node)) = self.seeds.pop_if(|seed| seed.0 / UNIT <= now) {
-            self.lower(node as usize, cost);
-        }
-        let mut bucket = std::mem::take(&mut self.buckets[now as usize % RING]);
-        self.waiting -= bucket.len();
-        self.effort += bucket.len();
-        for node in bucket.drain(..).map(|node| node as usize) {
-            let cost = self.costs[node];
-            if cost / UNIT < now {
-                continue;
-            }
-            // Few neighbours are lowered, and a branch for each would be mispredicted.
-            let mut lowered = 0_u32;
-            for (at, &(step, stride, _)) in neighbours.iter().enumerate() {
-                let next = node.wrapping_add_signed(step);
-                let step_cost = u32::from(terrain.step_costs[next]);
-                lowered |= u32::from(
-                    (step_cost != 0) & (cost + stride * step_cost / UNIT < self.costs[next]),
-                ) << at;
-            }
-            while lowered != 0 {
-                let (step, stride, towards) = neighbours[lowered.trailing_zeros() as usize];
-                let next = node.wrapping_add_signed(step);
-                let step_cost = (u32::from(terrain.step_costs[next]) * surcharge(next, towards))
-                    .min(DEAREST * UNIT);
-                if step_cost != 0 {
-                    self.lower(next, cost + stride * step_cost / UNIT);
-                }
-                lowered &= lowered - 1;
-            }
-        }
-        self.buckets[now as usize % RING] = bucket;
-        self.settled += 1;
-    }
-
-    #[inline(always)]
-    fn lower(&mut self, node: usize, cost: u32) {
-        let before = self.costs[node];
-        if cost < before {
-            self.costs[node] = cost;
-            if cost / UNIT != before / UNIT {
-                self.buckets[(cost / UNIT) as usize % RING].push(node as u32);
-                self.waiting += 1;
-            }
-        }
-    }
-}
-
-/// The step to each neighbour, its length, and the direction from there back.
-fn neighbours(terrain: &Terrain) -> [(isize, u32, Point); 8] {
-    [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, 1], [1, -1], [-1, -1]].map(|[x, y]: [i8; 2]| {
-        let step = isize::from(y) * terrain.size[0] as isize + isize::from(x);
-        (step, if x * y == 0 { UNIT } else { DIAGONAL }, [-x, -y].map(f64::from))
-    })
 }
