@@ -57,7 +57,7 @@ class Executor:
     def __init__(self, config: Config) -> None:
         self._config, self._controllers, self._rules = config, Controllers(config), Rules(config)
         self.guard, self.shield = RegionGuard(config), _core.Shield(config)
-        self._dock_guard, self._top_speed = DockGuard(config), math.inf
+        self._dock_guard, self._top_speed = DockGuard(config, self.shield), math.inf
         self._regions: Regions | None = None
         self._bad_regions: str | None = None
         """Why the latest regions could not be taken up, if they could not."""
@@ -178,10 +178,10 @@ class Executor:
     def _restrain(self, asked: Move, now: float) -> tuple[Move, Limit | None, Point | None]:
         """What the guard and then the shield leave of a move, and what limited the shield."""
         move = self.guard.check(asked)
-        v, omega, limit, obstacle = self.shield.check(move.v, move.omega, now)
         if self._dock_guard.allows(move, now):
             self.shield.record(move.v, move.omega, now)
             return move, None, None
+        v, omega, limit, obstacle = self.shield.check(move.v, move.omega, now)
         move = Move(v, omega, move.reason, move.blocked)
         # The shield may leave the straight or the turn alone, which is another way over the floor.
         if limit and (again := self.guard.check(move))[:2] != (v, omega):

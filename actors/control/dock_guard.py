@@ -17,8 +17,8 @@ NEAR, WATCHFUL = 1.2, 10.0
 
 
 class DockGuard:
-    def __init__(self, config: Config) -> None:
-        self._config = config
+    def __init__(self, config: Config, shield: _core.Shield) -> None:
+        self._config, self._shield = config, shield
         self._dock: Dock | None = None
         self._approach: _core.DockApproach | None = None
         self._crawled = self._observed = -math.inf
@@ -41,4 +41,5 @@ class DockGuard:
         self._approach.observe(cloud, guess)
 
     def allows(self, move: Move, now: float) -> bool:
-        return bool(self._approach and self._approach.allows(move.v, move.omega, now))
+        approach = self._approach
+        return bool(approach and approach.allows(move.v, move.omega, now, self._shield))

@@ -78,7 +78,9 @@ impl Approach {
     }
 
     /// Whether the exception lets this command pass whole. If so, the caller must send it.
-    pub fn allows(&mut self, command: Twist, now: f64) -> bool {
+    ///
+    /// Only the robot's `own` shield knows what the wheels have been told, which may be no crawl.
+    pub fn allows(&mut self, command: Twist, now: f64, own: &Shield) -> bool {
         let Some(Pose { x, y, heading }) = self.place else { return false };
         let way = self.finder.taught.way;
         let (out, is_closing) = (-way * x, way * command.v * heading.cos() > 0.0);
@@ -86,7 +88,10 @@ impl Approach {
             && (out >= -WEDGE[1] || !is_closing)
             && y.abs() <= WIDTH[0] + WIDTH[1] * out.max(0.0);
         let is_crawl = command.v.abs() <= CRAWL.v && command.omega.abs() <= CRAWL.omega;
-        let passes = |shield: &mut Shield| shield.check(command, now).limit.is_none();
+        let passes = |shield: &mut Shield| {
+            shield.follow(own);
+            shield.check(command, now).limit.is_none()
+        };
         is_in_wedge && is_crawl && self.shields.iter_mut().all(passes)
     }
 }

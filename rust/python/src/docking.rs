@@ -6,7 +6,7 @@ use sidestep_geometry::Twist;
 
 use crate::arrays::{Floats, Triple, places};
 use crate::settings::Config;
-use crate::shield::Cloud;
+use crate::shield::{Cloud, Shield};
 
 /// A `sidestep.protocol.jobs.Dock`.
 #[derive(FromPyObject)]
@@ -65,7 +65,7 @@ impl DockApproach {
         Ok(())
     }
 
-    fn allows(&mut self, v: f64, omega: f64, now: f64) -> bool {
-        self.0.allows(Twist { v, omega }, now)
+    fn allows(&mut self, v: f64, omega: f64, now: f64, own: &Shield) -> bool {
+        self.0.allows(Twist { v, omega }, now, &own.0)
     }
 }

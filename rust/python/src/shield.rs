@@ -74,7 +74,7 @@ impl Surroundings {
 
 /// Stands between any planner and the wheels.
 #[pyclass(module = "sidestep._core")]
-pub struct Shield(shield::Shield);
+pub struct Shield(pub shield::Shield);
 
 #[pymethods]
 impl Shield {

@@ -120,6 +120,11 @@ impl Shield {
         self.passed.retain(|&(time, _)| time > settled);
     }
 
+    /// Takes the commands that `other` has passed for those that may still be driving the wheels.
+    pub fn follow(&mut self, other: &Self) {
+        self.passed.clone_from(&other.passed);
+    }
+
     fn decide(&mut self, command: Twist, now: f64) -> Verdict {
         let stop = |limit| Verdict { twist: Twist::REST, limit: Some(limit) };
         let situation = match self.situation(now) {

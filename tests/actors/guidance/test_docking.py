@@ -9,6 +9,8 @@ import pytest
 import sidestep
 from scenes import Robot, box_world
 from sidestep import _core
+from sidestep.actors.control.dock_guard import DockGuard
+from sidestep.actors.control.primitives import Move
 from sidestep.actors.guidance.battery import Gauge, charge_of
 from sidestep.actors.mapper import Mapper
 from sidestep.common.poses import between, then
@@ -146,6 +148,23 @@ def test_a_foot_in_front_of_the_dock_stops_any_planner(gap):
     home.change(Post(then((*dock.centre, dock.angle), (dock.size[0] / 2 + gap, 0, 0))[:2], 0.04))
     drive_regardless(home, 0.05)
     assert (home.robot.collisions, home.miss > gap) == (0, True)
+
+
+def test_the_exception_minds_a_faster_command_that_is_still_driving_the_wheels():
+    home = backed_off()
+    drive_regardless(home, 0.0)
+    leg = then(home.robot.truth.pose, (home.config.robot.reach + 0.1, 0.08, 0))
+    home.change(Post(leg[:2], 0.02))
+    home.robot.wait(1.0)
+    cloud, crawl, verdicts = home.robot.cloud, Move(0.05, 0.0, ""), []
+    for before in 0.0, 0.3:
+        shield = _core.Shield(home.config)
+        shield.record(before, 0.0, cloud.stamp - 0.1)
+        guard = DockGuard(home.config, shield)
+        guard.take(home.robot.pipeline.queue.orders.dock)
+        guard.observe(cloud, crawl)
+        verdicts.append(guard.allows(crawl, cloud.stamp))
+    assert verdicts == [True, False]
 
 
 def test_a_sample_of_the_dockings(cli):
