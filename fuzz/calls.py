@@ -187,7 +187,7 @@ def stream(data: bytes, folder: Path) -> None:
             messages = ours.receive() or []
     for found in (wire.decode(message, wire.TOPICS) for message in messages):
         again = wire.encode(found._replace(inputs=()))
-        assert wire.decode(again, [found.topic]).message == found.message
+        assert wire.encode(wire.decode(again, [found.topic])) == again
 
 
 def frames() -> list[bytes]:

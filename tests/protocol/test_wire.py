@@ -47,6 +47,7 @@ def test_a_frame_is_the_documented_map():
         {"body": {"v": 1.0}},
         {"body": {**BODY, "v": math.nan}},
         {"body": {**BODY, "ttl": 1e9}},
+        {"body": {**BODY, "blocked": math.nan}},
     ],
     ids=lambda change: str(change)[:40],
 )
@@ -152,6 +153,13 @@ def test_what_a_body_cannot_say_goes_beside_it():
         assert len(usual["body"]) == first_release[topic]
     later = msgpack.packb({**HEADER, "body": BODY, "extra": {"of a later release": 1}})
     assert decode(later, ["command"]) == FRAME
+
+
+def test_points_that_are_cut_short_are_refused():
+    with pytest.raises(InputError, match="pairs of float32"):
+        read("walls", points=bytes(9))
+    with pytest.raises(InputError, match="pairs of float32"):
+        read("orders", dock={"pose": [0, 0, 0], "points": bytes(12), "is_tail_in": True})
 
 
 def test_a_maps_keys_must_be_text():

@@ -104,7 +104,7 @@ def join(kind: type, body: Any, extra: Any, time: float) -> Message:
         return plain
     if not (isinstance(body, dict) and isinstance(extra, dict)):
         raise InputError("its body and its extra must be maps")
-    fields = body | _implied(kind, body)
+    fields = _implied(kind, body) | body
     if extra:
         for key in extra:
             if key in usual:

@@ -8,6 +8,7 @@ client ──request──▶ queue ──orders──▶ planner, executor
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
+from sidestep.common.errors import InputError
 from sidestep.common.poses import Pose
 from sidestep.common.schema import Between
 
@@ -97,6 +98,10 @@ class Dock:
     points: Annotated[bytes, Between(0, 8 * 2000)]
     """In the robot's frame, as pairs of 32-bit floats."""
     is_tail_in: bool
+
+    def __post_init__(self) -> None:
+        if len(self.points) % 8:
+            raise InputError("a dock's points must be pairs of float32")
 
 
 @dataclass(frozen=True)

@@ -93,6 +93,10 @@ class Walls:
 
     points: bytes
 
+    def __post_init__(self) -> None:
+        if len(self.points) % 8:
+            raise InputError("the walls' points must be pairs of float32")
+
 
 @dataclass
 class Cloud:
