@@ -93,7 +93,7 @@ class Pathfinder:
         """If the goal is occupied, the nearest that the robot can get."""
         self._lay_by: Point | None = None
         """Where it is going, to let someone pass."""
-        self._looked, self._is_shunting = -math.inf, False
+        self._looked, self._is_shunting, self._seeks_lay_by = -math.inf, False, False
         self._found: Way | NoWay | None = None
 
     def set_keep_out(self, regions: dict[str, _core.Region]) -> None:
@@ -152,8 +152,8 @@ class Pathfinder:
         return self._checker.company(place) < COMPANY
 
     def step_aside(self) -> None:
-        if self.has_company(self._pose[:2]):
-            self._lay_by = self._checker.lay_by()
+        """The lay-by is looked for at the next scan, since this one has had its search."""
+        self._seeks_lay_by = self.has_company(self._pose[:2])
 
     def try_another_move(self) -> None:
         self._checker.reject_first_task()
@@ -290,8 +290,12 @@ class Pathfinder:
 
     def _go_aside(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay | None:
         """The way to the lay-by. It puts off the places to reach, and keeps every ban."""
+        if self._seeks_lay_by:
+            self._lay_by, self._seeks_lay_by = self._checker.lay_by(), False
+        if not self._lay_by:
+            return None
         radius, demand = self._config.robot.reach, target.demand
-        if not self._lay_by or math.dist(self._pose[:2], self._lay_by) < 1.5 * radius:
+        if math.dist(self._pose[:2], self._lay_by) < 1.5 * radius:
             self._lay_by = None
             return None
         places = *(f"F {inside(name)}" for name in demand.regions), "F goal", "F G goal"

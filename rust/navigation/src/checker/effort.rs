@@ -4,7 +4,7 @@
 //! the estimate's grid, which takes some 25 ns on a laptop.
 
 /// All the searches of one scan share this much,
-const PER_SCAN: usize = 185_000;
+pub(super) const PER_SCAN: usize = 185_000;
 /// but each may have this much, however late it comes.
 const LEAST: usize = PER_SCAN / 5;
 /// Searches for a way are spaced out so that they do about this much a second.

@@ -22,12 +22,14 @@ impl World {
         self.terrain.mark(&self.keep_out.regions, self.keep_out.rim(band), Toll::Shut);
         let Self { terrain, keep_out, settings, view, crowd, knowledge, .. } = &*self;
         let (here, room) = (view.place(), settings.room);
-        let (mut paths, mut field) = (Obstacles::default(), self.field_from_robot());
+        let [mut paths, mut near] = <[Obstacles; 2]>::default();
+        let mut field = self.field_from_robot();
+        near.gather(&knowledge.obstacles, here, FURTHEST + room.ample + ENOUGH);
         paths.clear(here);
         crowd.footprints().for_each(|place| paths.push(place));
         let rated = terrain.centres_within(here, FURTHEST).step_by(3).filter_map(|at| {
             // The terrain cannot tell a passage from a room, since both are ample for the robot.
-            let space = knowledge.obstacles.clearance(at);
+            let space = near.clearance(at);
             let is_fit = space >= room.easy && !keep_out.is_near(at, keep_out.rim(1.0));
             let metres = is_fit.then(|| field.at(terrain, at, &|_, _| 1))?;
             let shares = [paths.clearance(at) / ENOUGH, space / (room.ample + ENOUGH / 2.0)];

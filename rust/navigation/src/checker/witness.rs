@@ -9,6 +9,7 @@ use sidestep_logic::{Letter, Monitor};
 use super::bystanders::Bystanders;
 use super::crowd::Sieve;
 use super::drive::Driver;
+use super::effort::PER_SCAN;
 use super::failure::Failure;
 use super::keep_out::KeepOut;
 use super::knowledge::{Expiry, Source};
@@ -174,6 +175,7 @@ impl Checker {
 
     /// The length of the way to a place, over all that is known of the floor, if there is one.
     pub fn metres_to(&mut self, place: Point) -> Option<f64> {
+        self.searcher.effort.spend(2 * self.searcher.world.terrain.effort());
         self.searcher.world.metres_to(place)
     }
 
@@ -195,6 +197,7 @@ impl Checker {
 
     /// A better place than the robot's own to wait for someone to pass, if there is one.
     pub fn lay_by(&mut self) -> Option<Point> {
+        self.searcher.effort.spend(PER_SCAN / 2);
         self.searcher.survey(|world, _| world.lay_by(NARROW))
     }
 

@@ -72,8 +72,7 @@ impl Berth<'_> {
     /// The shield judges a lane by the speed that the robot already has, and brakes hard if it is
     /// too short for that. So the robot slows before it swings its lane towards something.
     fn in_lane(&self, now: &Moment, wish: Twist) -> Twist {
-        let present =
-            now.told.scaled(1.0 + self.settings.shield.speed_error).envelope(now.velocity);
+        let present = self.settings.shield.fastest(now.told).envelope(now.velocity);
         let crawl = CRAWL * self.settings.top_speed.v;
         let is_rolling = now.told.v != 0.0 || now.velocity.v.abs() > crawl;
         if wish.v * present.v <= 0.0 && is_rolling && wish.v != 0.0 {
@@ -103,8 +102,7 @@ impl Berth<'_> {
     /// How far the lane is clear, from now until the next scan, if the robot turns at `omega`.
     fn lane(&self, now: &Moment, way: f64, omega: f64, speed: f64) -> f64 {
         let Settings { shield, period, top_speed, .. } = self.settings;
-        let (target, next) =
-            (Twist { v: 0.0, omega }.scaled(1.0 + shield.speed_error), 0.6 * omega * period);
+        let (target, next) = (shield.fastest(Twist { v: 0.0, omega }), 0.6 * omega * period);
         let [right, left] = shield.headings([target, now.told, now.velocity], 0.0);
         let [right, left] = [right + next.min(0.0), left + next.max(0.0)];
         let haste = speed / top_speed.v;
@@ -126,18 +124,19 @@ impl Berth<'_> {
 
     /// The most of a command at which something `free` metres off is still far enough a tick later.
     fn within(&self, free: f64, wish: Twist) -> Twist {
-        let shield = &self.settings.shield;
-        let fits = |share: f64| {
-            let twist = Twist { v: share * wish.v, ..wish }.scaled(1.0 + shield.speed_error);
-            self.distance(twist) + twist.v.abs() * self.tick + NOISE < free
+        let needed = |share: f64| {
+            let twist = self.settings.shield.fastest(Twist { v: share * wish.v, ..wish });
+            self.distance(twist) + twist.v.abs() * self.tick + NOISE
         };
-        if fits(1.0) {
-            return wish;
+        let (least, most) = (needed(0.0), needed(1.0));
+        if most < free || least >= free {
+            return Twist { v: if most < free { wish.v } else { 0.0 }, ..wish };
         }
-        let steps = [0.5, 0.25, 0.125, 0.0625, 0.03125];
-        let share =
-            steps.into_iter().fold(0.0, |sum, step| sum + step * f64::from(fits(sum + step)));
-        Twist { v: share * wish.v, ..wish }
+        // The need is convex in the speed, so a chord between two speeds never allows too much.
+        let on_chord =
+            |share: f64, need: f64| share + (1.0 - share) * (free - need) / (most - need);
+        let rough = on_chord(0.0, least);
+        Twist { v: on_chord(rough, needed(rough)).min(1.0) * wish.v, ..wish }
     }
 
     #[inline]
@@ -150,7 +149,7 @@ impl Berth<'_> {
         let shield = &self.settings.shield;
         let spare = spare.min(self.crowd.distance(now.place(), now.time) - self.body.reach());
         let can_stop = |twist: &Twist| {
-            let fastest = twist.scaled(1.0 + shield.speed_error);
+            let fastest = shield.fastest(*twist);
             let braking = fastest.v.abs() / (2.0 * shield.weakest().braking);
             let seconds = shield.delay + shield.ttl + braking;
             let (metres, turn) = (fastest.v.abs() * seconds, fastest.omega.abs() * seconds);

@@ -39,7 +39,7 @@ const LONGEST: [usize; 2] = [3, 6];
 
 /// The effort of finding the nearest obstacle, which is one more for each two people. The rest of a
 /// tick takes as long as so many such questions.
-const QUESTION: usize = 8;
+const QUESTION: usize = 10;
 const TICK: usize = 2;
 /// The effort of checking the way to one of its stops.
 const STOP: usize = 60;
