@@ -13,6 +13,8 @@ from sidestep.common.poses import ORIGIN, between, then
 from sidestep.protocol.doubt import JITTER, doubt_between, drifted
 from sidestep.protocol.messages import Command, Sweep
 from sidestep.simulation import arrival
+from sidestep.simulation.lockstep import run_lockstep
+from sidestep.simulation.world import Wall, World
 from sidestep.studies.mishaps import run_errand
 
 ROOM = {"ahead": 4.0, "left": 3.0, "behind": 2.0, "right": 1.5}
@@ -148,3 +150,22 @@ def test_wheels_that_nothing_checks_are_believed_for_a_short_way_only():
 def test_a_robot_that_steers_by_skidding_arrives_on_its_wheels_pose():
     errands = [run_errand(sidestep.load_config(), "skidding", seed) for seed in range(4)]
     assert all(map(arrival.has_arrived, errands))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_true_pose_does_not_bend_the_scans_of_a_robot_that_begins_and_ends_turns(seed):
+    """Beyond a corridor's mouth, a few walls' ends are all that there is to match."""
+    walls = Wall(((-1, 0.6), (30, 0.6), (30, -0.6), (-1, -0.6))), Wall(((-1, -3), (30, -3)))
+    world, headings = World({"start": (3.0, 0.0, 0.0)}, walls), []
+    settings = {"robot.max_speed": 0.6, "sim.pose": "exact", "goal.point": [0.0, -1.8]}
+    config = sidestep.load_config(overrides=settings)
+
+    def watch(_, messages):
+        headings.append((messages["scan"].matched or messages["scan"].pose)[2])
+
+    errors = [
+        math.remainder(headings[-1] - truth.pose[2], math.tau)
+        for _, truth in run_lockstep(config, world.simulator(config, seed), 20, seed, watch)
+    ]
+    assert max(headings) - min(headings) > math.pi
+    assert max(map(abs, errors)) < math.radians(1.5)

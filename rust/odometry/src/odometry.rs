@@ -254,7 +254,13 @@ impl Odometry {
         let is_bunched = elapsed * IRREGULAR < self.period;
         let seconds = if is_bunched && elapsed > 0.0 { self.period } else { elapsed };
         let (velocity, before) = (rate(step, seconds), self.estimate.velocity);
-        let mut motion = Motion::steady(times, velocity);
+        // The step says nothing of how the speed changed within the sweep, which bends its walls.
+        let told = Motion::commanded(times, self.told, &self.commands, self.limits, false);
+        self.told = told.final_velocity;
+        let mut motion = match self.commands.is_empty() || is_bunched {
+            true => Motion::steady(times, velocity),
+            false => told.bent_to(step, times),
+        };
         motion.step = step;
         let others = [before, Twist::REST, Twist { v: 0.0, ..velocity }].map(|it| (times, it));
         let hits = if self.is_repeat { &[][..] } else { &self.beams.hits };

@@ -327,8 +327,6 @@ def test_the_way_round_a_wall_may_lead_far_beyond_24_metres():
     # The goal is just behind the wall of a long corridor, whose only mouth is at the other end.
     walls = Wall(((-1, 0.6), (30, 0.6), (30, -0.6), (-1, -0.6))), Wall(((-1, -3), (30, -3)))
     posts = tuple(Post((x, y), 0.1) for x in range(0, 30, 2) for y in (0.55, -2.9))
-    # With only the walls' ends in view, scan matching can err by 3 degrees as it rounds the mouth.
-    walls += (Wall(((-1, 3), (-4, 3), (-4, -3), (-1, -3))),)
     fast = {"robot.max_speed": 0.6, "sim.pose": "exact", "goal.point": [1.0, -1.8]}
     world = World({"start": (28.0, 0.0, 0.0)}, walls, post=posts)
     journey = Journey(settings(**fast), world, 300)

@@ -39,7 +39,7 @@ pub(crate) struct Prior {
 
 /// The error in the predicted `[x, y, heading]` of the sweep's start, seen from its end.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Skew([f64; 3]);
+pub(crate) struct Skew(pub(crate) [f64; 3]);
 
 impl Skew {
     pub(crate) fn turn(self, age: f64) -> f64 {

@@ -162,6 +162,13 @@ impl Motion {
         motion
     }
 
+    /// The same speeding up and slowing down, with a steady drift added so that it makes this `step`.
+    pub(crate) fn bent_to(&self, step: Pose, times: Times) -> Self {
+        let Pose { x, y, heading } = step.to(self.step);
+        let swept = ((times.end - times.start) / times.elapsed()).min(1.0);
+        Self { step, ..self.skewed(Skew([x, y, heading].map(|error| swept * error))) }
+    }
+
     /// The robot's heading at `age`, against that at the end of the sweep.
     #[inline]
     pub(crate) fn heading(&self, age: f64) -> f64 {
