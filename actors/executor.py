@@ -19,7 +19,7 @@ from sidestep.actors.regions import with_regions
 from sidestep.actors.rules import Rules
 from sidestep.actors.sensing.body import PAUSED, explain
 from sidestep.common.errors import InputError
-from sidestep.common.poses import side_of
+from sidestep.common.poses import Point, side_of
 from sidestep.protocol.jobs import Orders, Regions
 from sidestep.protocol.messages import (
     NO_FEEDBACK,
@@ -48,7 +48,6 @@ CAUSES: dict[Limit, str] = {
     "obstacle": "something is too near",
 }
 STUCK = "blocked: stuck, and trying to get free"
-Point = tuple[float, float]
 
 
 class Executor:

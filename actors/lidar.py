@@ -29,7 +29,7 @@ def track(odometry: _core.Odometry, sweep: Sweep, pose: Pose | None) -> Cloud:
 class Lidar:
     def __init__(self, config: Config, *, is_on_wheels: bool = True) -> None:
         """The scanner `is_on_wheels` if the wheels that it hears of are the ones that move it."""
-        self._odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
+        self._odometry = _core.Odometry(config)
         self._hints, self._touch = Hints(config, self._odometry), Touch(config)
         self._outside, self._is_on_wheels = OutsidePose(config), is_on_wheels
         self._body = BodyCheck(config)

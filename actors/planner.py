@@ -138,8 +138,8 @@ class Planner:
         if is_by_hand:
             power.yield_to_hand(cloud.stamp)
         # A planner that only roams cannot take the robot to a dock.
-        has_errand = self._job or (power.errand and planner.room)
-        is_idle = is_by_hand or self._agenda.orders.is_paused or not has_errand
+        has_work = self._job or (power.interruption and planner.room)
+        is_idle = is_by_hand or self._agenda.orders.is_paused or not has_work
         self._guide.objectives.inputs = self._inputs.step(self._agenda.orders.changes)
         guidance = self._guide.step(
             scan,
@@ -210,11 +210,9 @@ class Planner:
         intent.outcome, intent.uncertainty = "failed" if self.local._failure else None, None
         if (last := self._agenda.last) and not intent.outcome:
             intent.outcome, intent.uncertainty = last.outcome, last.uncertainty
-            if intent.motion != REST and intent.is_by_hand:
-                self._left_behind = last
-            elif (
-                intent.motion == REST and last != self._left_behind and not self._guide.power.errand
-            ):
+            if intent.motion != REST:
+                self._left_behind = last if intent.is_by_hand else self._left_behind
+            elif last != self._left_behind and not self._guide.power.interruption:
                 intent.reason = last.reason
         return intent
 

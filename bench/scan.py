@@ -27,7 +27,7 @@ def measure(config: Config, effort: float) -> Result:
     list(run_lockstep(config, generate_room(0).simulator(config, 0), SECONDS * effort, 0, keep))
 
     def feed(take: Callable[[_core.Odometry, Sweep, float], object]) -> Callable[[], object]:
-        odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
+        odometry = _core.Odometry(config)
         # There and back, so that the robot never jumps.
         turns = enumerate(itertools.cycle([*sweeps, *reversed(sweeps)]))
         return (take(odometry, sweep, turn * config.period) for turn, sweep in turns).__next__

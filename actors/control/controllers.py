@@ -6,6 +6,7 @@ from sidestep.actors.control.follower import Follower
 from sidestep.actors.control.primitives import Move
 from sidestep.actors.control.sequencer import Sequencer
 from sidestep.common.errors import InputError
+from sidestep.common.poses import Point
 from sidestep.protocol.messages import Checked, Cloud, Manoeuvre, Motion, Steps, Velocity
 from sidestep.settings.registry import PLANNERS
 from sidestep.settings.sections import Config
@@ -58,7 +59,7 @@ class Controllers:
         if self._sequencer:
             self._sequencer.excuse()
 
-    def turn_from(self, cloud: Cloud, point: tuple[float, float], what: str) -> None:
+    def turn_from(self, cloud: Cloud, point: Point, what: str) -> None:
         """Is called when something holds the robot that steps, which see one corridor, ignore."""
         if self._sequencer and self._is_on_steps:
             self._sequencer.turn_from(cloud, point, what)

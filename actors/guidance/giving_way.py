@@ -2,7 +2,7 @@
 
 import math
 
-from sidestep.actors.guidance.pathfinder import Way
+from sidestep.actors.guidance.way import Way
 from sidestep.common.poses import side_of
 from sidestep.protocol.messages import Cloud
 from sidestep.protocol.tracks import TRACK

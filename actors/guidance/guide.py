@@ -11,14 +11,13 @@ from sidestep.actors.guidance.objectives.itinerary import with_owed
 from sidestep.actors.guidance.objectives.lost import WhileLost
 from sidestep.actors.guidance.objectives.objective import Demand, Halt, Objective, Roaming, Target
 from sidestep.actors.guidance.objectives.visit import depths_for, within_leeway
-from sidestep.actors.guidance.path import Point
 from sidestep.actors.guidance.position import CHECK_MAP, PositionCheck
 from sidestep.actors.guidance.power import Power
 from sidestep.actors.guidance.pursuit import Guidance, Pursuit, instead
 from sidestep.actors.guidance.stopwatch import Stopwatch
 from sidestep.actors.regions import inside, map_pose
 from sidestep.common.errors import InputError
-from sidestep.common.poses import Pose
+from sidestep.common.poses import Point, Pose
 from sidestep.protocol.jobs import Job
 from sidestep.protocol.messages import Cloud, PlannerCheckpoint
 from sidestep.settings.sections import Config
@@ -87,14 +86,15 @@ class Guide:
             return self._pursuit.watch_over(cloud)
         self._pursuit.observe(cloud, pose, surroundings)
         power.observe(cloud, pose, wheels, self._stage)
-        errand, hold = power.errand, None if power.errand or rest else power.hold()
-        may_make_way = is_parked and not (lost or errand or self.berth.is_near)
+        interruption = power.interruption
+        hold = None if interruption or rest else power.hold()
+        may_make_way = is_parked and not (lost or interruption or self.berth.is_near)
         if may_make_way and (aside := self._pursuit.make_way(cloud, pose, "while parked")):
             return aside
-        if rest or hold or not (objective := errand or self.objectives.current):
+        if rest or hold or not (objective := interruption or self.objectives.current):
             idle = Halt(rest or "waiting: it has nowhere to go")
             return self._halt(hold or idle, pose)
-        if roams and not (errand or self.trespassed or lost or self.berth.is_near):
+        if roams and not (interruption or self.trespassed or lost or self.berth.is_near):
             return self._pursuit.watch_over(cloud)
 
         if lost:
@@ -105,7 +105,7 @@ class Guide:
         else:
             target = self._ask(objective, cloud, pose, elapsed, is_committed=is_committed)
         step = self._pursue(objective, target, cloud, pose, elapsed)
-        if isinstance(step, Halt) and step.outcome and errand:
+        if isinstance(step, Halt) and step.outcome and interruption:
             step = power.conclude(step, cloud.stamp)
             self._lost.seconds = 0.0
         return self._halt(step, pose) if isinstance(step, Halt) else step
@@ -136,7 +136,7 @@ class Guide:
             return target
         if creep := self.berth.leave(cloud):
             return Halt("leaving the dock", creep=creep)
-        if objective is self.power.errand:
+        if objective is self.power.interruption:
             bans = self.objectives.bans()
             target = with_owed(target, tuple(f"G !{inside(name)}" for name in bans), bans)
             target = target._replace(barred=bans, reason=f"{target.reason}, as its battery is low")

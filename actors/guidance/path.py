@@ -5,10 +5,8 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sidestep.common.poses import Pose, between
+from sidestep.common.poses import Point, Pose, between
 from sidestep.common.schema import build
-
-Point = tuple[float, float]
 
 
 class Room(NamedTuple):

@@ -3,22 +3,23 @@
 import contextlib
 import math
 import textwrap
-from typing import NamedTuple
 
 import msgpack
 
 from sidestep import _core
 from sidestep.actors.guidance.bare_wall import BareWall
-from sidestep.actors.guidance.objectives.objective import FRESH_GROUND, SETTLING, Target
-from sidestep.actors.guidance.path import Point, Room
+from sidestep.actors.guidance.detours import Detours
+from sidestep.actors.guidance.objectives.objective import FRESH_GROUND, Target
+from sidestep.actors.guidance.path import Room
 from sidestep.actors.guidance.progress import Trouble
 from sidestep.actors.guidance.properties import BAND, SAFETY, PropertyBuilder, for_witness
 from sidestep.actors.guidance.room import least_hull, ruled_clearance
 from sidestep.actors.guidance.shapes import shape
-from sidestep.actors.regions import inside, named
+from sidestep.actors.guidance.way import SEARCHING, NoWay, Way
+from sidestep.actors.regions import named
 from sidestep.actors.rules import history_key
 from sidestep.common.errors import InputError
-from sidestep.common.poses import Pose, between
+from sidestep.common.poses import Point, Pose, between
 from sidestep.common.schema import build
 from sidestep.protocol.messages import Checked, Cloud, Shape
 from sidestep.protocol.witness import Witness
@@ -26,37 +27,6 @@ from sidestep.settings.sections import Config
 
 # A reason quotes at most this many characters of a formula.
 LONGEST = 400
-# Someone who has lately been this near to the robot, or to its goal, may be why there is no way.
-COMPANY = 1.0
-
-
-class Way(NamedTuple):
-    corners: list[Point]
-    motion: Checked | None
-    """With none, someone is so near that the robot must stand still."""
-    reason: str
-    is_forced: bool
-    """Whether it begins with the move that was asked for."""
-    is_edging: bool
-    """Whether it zigzags towards something black, and so gains little."""
-    is_exact: bool
-    """Whether it must be driven as it is: it edges, backs, weaves, or cannot turn."""
-    yields_to: int | None = None
-    """The track that the robot is making way for, passing, or waiting for."""
-
-    @property
-    def is_waiting(self) -> bool:
-        return not self.motion or self.motion.velocity == (0.0, 0.0)
-
-
-class NoWay(NamedTuple):
-    trouble: Trouble
-    why: str
-    """What could not be done, and where."""
-    place: Point | None = None
-
-
-SEARCHING = NoWay(Trouble.SEARCHING, "it is still looking for a way")
 
 
 class Pathfinder:
@@ -89,11 +59,9 @@ class Pathfinder:
         """The speed that the last witness allows."""
         self.curves = False
         """Whether the next witness may curve even if nobody is about."""
-        self._beside: Point | None = None
-        """If the goal is occupied, the nearest that the robot can get."""
-        self._lay_by: Point | None = None
-        """Where it is going, to let someone pass."""
-        self._looked, self._is_shunting, self._seeks_lay_by = -math.inf, False, False
+        self.detours = Detours(config, self._checker, self._search)
+        self._forced: tuple[float, float] | None = None
+        self._is_shunting = False
         self._found: Way | NoWay | None = None
 
     def set_keep_out(self, regions: dict[str, _core.Region]) -> None:
@@ -113,11 +81,8 @@ class Pathfinder:
 
     def find(self, target: Target, forced: tuple[float, float] | None = None) -> Way | NoWay:
         """`forced` is a first move: metres to drive, or if they are 0, radians to turn."""
-        self._found = (
-            self._go_aside(target, forced)
-            or self._go_beside(target, forced)
-            or self._go_to(target, forced)
-        )
+        self._forced = forced
+        self._found = self.detours.find(target, self._pose[:2], self._stamp)
         return self._found
 
     def make_way(self) -> Way | None:
@@ -131,7 +96,7 @@ class Pathfinder:
 
     def begin(self) -> None:
         """Is called when the robot sets out for another target."""
-        self._beside, self._lay_by, self._looked = None, None, -math.inf
+        self.detours.begin()
         self._recall_walls()
 
     def open_floor(
@@ -147,13 +112,6 @@ class Pathfinder:
     def chart(self, trip: _core.Trip) -> bool:
         """Works on the ways between a trip's regions, and says whether it knows them all."""
         return self._checker.chart(trip)
-
-    def has_company(self, place: Point) -> bool:
-        return self._checker.company(place) < COMPANY
-
-    def step_aside(self) -> None:
-        """The lay-by is looked for at the next scan, since this one has had its search."""
-        self._seeks_lay_by = self.has_company(self._pose[:2])
 
     def try_another_move(self) -> None:
         self._checker.reject_first_task()
@@ -218,9 +176,9 @@ class Pathfinder:
         if self.walls and self._is_on_map and self.heeds_walls:
             self._checker.learn(self.walls, self._stamp)
 
-    def _search(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay:
+    def _search(self, target: Target) -> Way | NoWay:
         cloud, pose, demand = self._cloud, self._pose, target.demand
-        if self._is_spot(target) and self._checker.is_covered(target.point, target.radius):
+        if self.detours.is_spot(target) and self._checker.is_covered(target.point, target.radius):
             return NoWay(Trouble.NO_WAY, "the goal is hidden")
         asked = demand, demand.has_point and (target.point, target.radius), self._broken
         if asked != self._asked:
@@ -232,7 +190,7 @@ class Pathfinder:
             self._property, self._asked = built, asked
             self._text = for_witness(built, [*self.keep_out] if demand.parts or demand.owed else [])
         wall = None if target.roams else self._wall.direction(cloud, pose)
-        if not (found := self._checker.witness(forced, wall, self.curves)):
+        if not (found := self._checker.witness(self._forced, wall, self.curves)):
             return self._explain(target)
         start, yields_to, (task, pace, is_hemmed_in), is_forced, is_edging = found
         corners = self._checker.corners
@@ -256,72 +214,6 @@ class Pathfinder:
         room: float,
     ) -> Checked:
         return Checked(Witness(*text, steps, times), self._cloud.pose[2] + bearing, room, velocity)
-
-    def _is_spot(self, target: Target) -> bool:
-        """Whether the target is so small that one thing could stand on all of it."""
-        is_small = 0 < target.radius <= 2 * self._config.goal.tolerance
-        return is_small and not target.is_in_room and target.point != self._beside
-
-    @property
-    def _is_beside(self) -> bool:
-        """Whether the robot is as near to an occupied goal as it can get."""
-        near = self._config.goal.tolerance / 2
-        return bool(self._beside and math.dist(self._pose[:2], self._beside) < near)
-
-    def _go_to(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay:
-        if isinstance(found := self._search(target, forced), Way):
-            self._beside = None
-            return found
-        if found is SEARCHING and not self._beside:
-            return found
-        if self.has_company(target.point) or self.has_company(self._pose[:2]):
-            self._beside = None  # Whoever is on the goal, or hides it, will soon move on.
-        elif self._is_spot(target) and not 0 <= self._stamp - self._looked < SETTLING:
-            self._looked = self._stamp  # To find this out takes a search, so it is done seldom.
-            if place := self._checker.beside(target.point, target.radius):
-                # It is not worth going round a sofa to be a little nearer to its middle.
-                here = self._pose[:2]
-                gain = math.dist(here, target.point) - math.dist(place, target.point)
-                self._beside = place if gain > self._config.goal.tolerance else here
-        # From further off, it may only be that the robot remembers something that has gone.
-        if self._is_beside:
-            return NoWay(Trouble.GOAL_OCCUPIED, "something stands on the goal", target.point)
-        return found
-
-    def _go_aside(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay | None:
-        """The way to the lay-by. It puts off the places to reach, and keeps every ban."""
-        if self._seeks_lay_by:
-            self._lay_by, self._seeks_lay_by = self._checker.lay_by(), False
-        if not self._lay_by:
-            return None
-        radius, demand = self._config.robot.reach, target.demand
-        if math.dist(self._pose[:2], self._lay_by) < 1.5 * radius:
-            self._lay_by = None
-            return None
-        places = *(f"F {inside(name)}" for name in demand.regions), "F goal", "F G goal"
-        parts = *(part for part in demand.parts if part not in places), "F G goal"
-        demand = demand._replace(parts=parts, has_point=True, words="")
-        reason = f"making room for someone to pass, {target.reason}"
-        way = self._detour(Target(self._lay_by, radius, reason, None, demand=demand), forced)
-        self._lay_by = self._lay_by if way else None
-        return way
-
-    def _go_beside(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay | None:
-        """The way to the place beside an occupied goal. From there, the goal is tried again."""
-        if not self._beside or self._is_beside:
-            return None
-        reason = f"{target.reason}, as near as it can get"
-        demand = target.demand._replace(parts=("F G goal",), has_point=True, words="")
-        radius = self._config.goal.tolerance / 2
-        way = self._detour(Target(self._beside, radius, reason, None, demand=demand), forced)
-        self._beside = self._beside if way else None
-        return way
-
-    def _detour(self, target: Target, forced: tuple[float, float] | None) -> Way | NoWay | None:
-        """Gives nothing once it is sure that there is no way there."""
-        if isinstance(found := self._search(target, forced), Way):
-            return found._replace(is_exact=True)
-        return found if found is SEARCHING else None
 
     def _explain(self, target: Target) -> NoWay:
         """What bars the way, or else the part of the property that failed, and where."""

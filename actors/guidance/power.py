@@ -8,8 +8,7 @@ from sidestep.actors.guidance.battery import Gauge
 from sidestep.actors.guidance.objectives.docking import Docking, front_of
 from sidestep.actors.guidance.objectives.objective import Halt, Objective
 from sidestep.actors.guidance.objectives.parking import Parking
-from sidestep.actors.guidance.path import Point
-from sidestep.common.poses import Pose
+from sidestep.common.poses import Point, Pose
 from sidestep.protocol.jobs import Battery, Job
 from sidestep.protocol.messages import Cloud, Wheels
 from sidestep.settings.sections import Config
@@ -40,7 +39,7 @@ class Power:
         self._config, self._berth, self._metres_to = config, berth, metres_to
         self.gauge = Gauge(config)
         self.battery: Battery | None = None
-        self.errand: Objective | None = None
+        self.interruption: Objective | None = None
         """What the robot must do before it may go on with its job."""
         self.is_recharging = False
         """Whether it has broken off for the dock, and has not yet charged."""
@@ -59,7 +58,7 @@ class Power:
         self._is_job_new, self._job = bool(job) and job != self._job, job
 
     def yield_to_hand(self, stamp: float) -> None:
-        self._rest_until, self.errand = stamp + AFTER_HAND, None
+        self._rest_until, self.interruption = stamp + AFTER_HAND, None
 
     def observe(self, cloud: Cloud, pose: Pose, wheels: Wheels, stage: object) -> None:
         """`stage` names the part of the job that the robot is at."""
@@ -78,9 +77,10 @@ class Power:
         is_free = job.task not in AT_DOCK if job else cloud.stamp >= self._rest_until
         if not (is_due and is_free) or self._has_parked:
             # It finishes docking, although it is on the dock a moment before it has checked that.
-            self.errand = self.errand if is_low and is_free and not self._has_parked else None
-        elif not self.errand:
-            self.errand = (
+            if not (is_low and is_free) or self._has_parked:
+                self.interruption = None
+        elif not self.interruption:
+            self.interruption = (
                 Docking(self._config, self._berth) if self._berth.dock else Parking(self._config)
             )
         shown = self.battery.charge if self.battery else -1.0
@@ -88,7 +88,7 @@ class Power:
         self.battery, self._is_job_new = Battery(shown, is_charging, is_low), False
 
     def hold(self) -> Halt | None:
-        """Why the job must wait, or fail, while there is no errand. The caller must heed that."""
+        """Why the job must wait, or fail, if nothing interrupts it. The caller must heed that."""
         if not self._job or self._job.task in AT_DOCK or not self.battery:
             return None
         if self._has_parked:
@@ -99,8 +99,8 @@ class Power:
         return Halt("charging, and then it will carry on") if self.is_recharging else None
 
     def conclude(self, ending: Halt, stamp: float) -> Halt:
-        """Is told how its errand has ended. Gives what that means for the job."""
-        self.errand = None
+        """Is told how the interruption has ended. Gives what that means for the job."""
+        self.interruption = None
         if not self._berth.dock:
             self._has_parked = True
             return PARKED

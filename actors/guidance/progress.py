@@ -5,8 +5,7 @@ import math
 from collections import Counter
 from enum import Enum, auto
 
-from sidestep.actors.guidance.path import Point
-from sidestep.common.poses import Pose, between
+from sidestep.common.poses import Point, Pose, between
 from sidestep.protocol.messages import Cloud, Wheels
 from sidestep.settings.sections import Config
 

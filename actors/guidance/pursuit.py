@@ -7,12 +7,13 @@ from sidestep import _core
 from sidestep.actors.guidance.darkness import blindness
 from sidestep.actors.guidance.giving_way import GivingWay, has_mover_beside, whom_for
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
-from sidestep.actors.guidance.path import PlannedPath, Point, Room, length_of
-from sidestep.actors.guidance.pathfinder import SEARCHING, NoWay, Pathfinder, Way
+from sidestep.actors.guidance.path import PlannedPath, Room, length_of
+from sidestep.actors.guidance.pathfinder import Pathfinder
 from sidestep.actors.guidance.progress import Progress, Remedy, Trouble
 from sidestep.actors.guidance.recovery import Recovery, recovery_for
+from sidestep.actors.guidance.way import SEARCHING, NoWay, Way
 from sidestep.actors.regions import region
-from sidestep.common.poses import Pose
+from sidestep.common.poses import Point, Pose
 from sidestep.protocol.jobs import Cause
 from sidestep.protocol.messages import REST, Checked, Cloud, Motion, Steps, Velocity, Wheels
 from sidestep.settings.sections import Config
@@ -102,7 +103,8 @@ class Pursuit:
         if self._barrier and self._barrier is not SEARCHING:
             self._last_barrier = self._barrier
 
-        people.observe(cloud, way, is_held_up=not way and self.finder.has_company(pose[:2]))
+        is_held_up = not way and self.finder.detours.has_company(pose[:2])
+        people.observe(cloud, way, is_held_up=is_held_up)
         is_edging = way and way.is_edging and not progress.trouble
         seconds = elapsed * (EXCUSED if people.is_among_people or is_edging else 1.0)
         has_way = bool(way) or found is SEARCHING
@@ -159,7 +161,7 @@ class Pursuit:
                 path = PlannedPath((*way.corners[0], 0.0), way.corners, way.reason)
                 self.finder.avoid(path.ahead(2 * self._config.robot.reach))
             case Remedy.STEP_ASIDE:
-                self.finder.step_aside()
+                self.finder.detours.step_aside()
             case Remedy.OTHER_PASSAGE:
                 objective.try_another_passage(stamp)
             case Remedy.LOOK_AFRESH | Remedy.DOUBT_MAP:

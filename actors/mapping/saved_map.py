@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from sidestep import _core
 from sidestep.common.errors import InputError, warn
-from sidestep.common.poses import Pose, then
+from sidestep.common.poses import Point, Pose, then
 from sidestep.home.grid import Grid
 from sidestep.home.notes import Notes
 from sidestep.protocol.doubt import StepDoubt
@@ -32,7 +32,7 @@ class SavedMap:
         self._localiser: _core.Localiser | None = None
         self._opened = self._settled = self._grid = grid
         """The map as it was read, as it stands, and with what is being explored."""
-        self.home: tuple[float, float] | None = None
+        self.home: Point | None = None
         """Where the run began, or where the robot was first found if it had been carried."""
         self._pose: Pose | None = None
         """Where it last was, unless it has been lost since."""

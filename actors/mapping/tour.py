@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from sidestep import _core
+from sidestep.common.poses import Point
 from sidestep.home.grid import Grid
 from sidestep.protocol.messages import Fix
 from sidestep.settings.sections import Robot
@@ -13,8 +14,6 @@ from sidestep.settings.sections import Robot
 LOOKING = 1.0
 # After this many seconds with no frontier, the map is whole.
 SETTLING = 2.5
-
-Point = tuple[float, float]
 
 
 class Tour:

@@ -131,12 +131,12 @@ class BodyCheck:
     def _match_freely(self, last: Sweep, sweep: Sweep) -> tuple[Pose, bool]:
         """The step between two sweeps, and whether some of it is only a guess."""
         if not self._odometry:
-            config, self._free_pose = self._config, ORIGIN
-            self._odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
+            self._odometry, self._free_pose = _core.Odometry(self._config), ORIGIN
             self._odometry.update(last.angles, last.ranges, last.stamp, last.duration, None)
         found = self._odometry.update(sweep.angles, sweep.ranges, sweep.stamp, sweep.duration, None)
-        before, self._free_pose = self._free_pose, found[3]
-        return between(before, self._free_pose), found[-1]
+        _, _, _, pose, *_, is_guess = found
+        before, self._free_pose = self._free_pose, pose
+        return between(before, pose), is_guess
 
     def _begin_stretch(self) -> None:
         half_track = self._config.robot.track / 2

@@ -3,10 +3,9 @@
 import math
 import warnings
 
-from sidestep.common.poses import Pose, between, then
+from sidestep.common.poses import ORIGIN, Pose, between, then
 from sidestep.settings.sections import Config
 
-ORIGIN = 0.0, 0.0, 0.0
 # Two poses that differ by no more than this count as the same.
 NEAR_METRES = 0.05
 NEAR_RADIANS = 0.1

@@ -162,7 +162,7 @@ def test_it_finds_itself_or_says_that_it_cannot(config, case):
 def test_a_scan_that_shows_nothing_does_not_confirm_a_doubtful_place(config, explored):
     def points(seed):
         angles, ranges, *_ = load_world("flat", seed).simulator(config, 0).sweep()
-        return _core.Odometry(config.robot, config.lidar, 1.0).glance(angles, ranges)[:2]
+        return _core.Odometry(config).glance(angles, ranges)[:2]
 
     localiser = _core.Localiser(explored[0], (0.0, 0.0), (0.0, 0.0, 0.0), None)
     scans = points(FLAT), (b"", b""), points(FLAT + 1), (b"", b""), points(FLAT)

@@ -110,9 +110,9 @@ def test_to_let_someone_pass_it_leaves_the_passage():
     world = dataclasses.replace(passage((0, 0), (1, 1)), resident=(), walker=(walker,))
     robot = Errands(sidestep.load_config(overrides=BRISK | GOAL), world, 0)
     finder = robot.pipeline.planner._pursuit.finder
-    while not finder.has_company(robot.truth.pose[:2]) and robot.clock < 30:
+    while not finder.detours.has_company(robot.truth.pose[:2]) and robot.clock < 30:
         robot.step()
-    finder.step_aside()
+    finder.detours.step_aside()
     trail = [(robot.step().reason, robot.truth.pose[0]) for _ in range(60)]
     assert any("making room for someone" in reason for reason, _ in trail)
     assert min(x for _, x in trail) < 1.6 and robot.collisions == 0

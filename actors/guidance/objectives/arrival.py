@@ -3,8 +3,7 @@
 import math
 
 from sidestep.actors.guidance.objectives.objective import Errand, Halt, Objective, Target
-from sidestep.actors.guidance.path import Point
-from sidestep.common.poses import Pose
+from sidestep.common.poses import Point, Pose
 from sidestep.protocol.messages import Cloud
 
 # A robot that can stop within this many metres counts as standing still.

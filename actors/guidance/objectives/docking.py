@@ -13,7 +13,7 @@ from sidestep.actors.control.primitives import StallDetector, turn_stalls, turn_
 from sidestep.actors.guidance.objectives.arrival import Arrival
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
 from sidestep.actors.guidance.stopwatch import Stopwatch
-from sidestep.common.poses import ORIGIN, Pose, between, then
+from sidestep.common.poses import ORIGIN, Point, Pose, between, then
 from sidestep.protocol.jobs import Cause, Dock
 from sidestep.protocol.messages import Cloud, Velocity, confirmed
 from sidestep.settings.sections import Config
@@ -214,7 +214,7 @@ class Docking(Objective):
         return Halt("docking")
 
 
-def front_of(dock: Dock) -> tuple[float, float]:
+def front_of(dock: Dock) -> Point:
     """Where the robot heads for, before it lines up."""
     return then(dock.pose, (-_way(dock) * STAGING[0], 0.0, 0.0))[:2]
 

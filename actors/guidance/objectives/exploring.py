@@ -4,7 +4,7 @@ import math
 
 from sidestep.actors.guidance.objectives.arrival import Arrival
 from sidestep.actors.guidance.objectives.objective import Halt, Objective, Target
-from sidestep.common.poses import Pose, then
+from sidestep.common.poses import Point, Pose, then
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Goal
 
@@ -18,9 +18,9 @@ class Exploring(Objective):
     def __init__(self, goal: Goal) -> None:
         self._goal = goal
         self._home: Arrival | None = None
-        self._frontier: tuple[float, float] | None = None
+        self._frontier: Point | None = None
         self._tight_way: float | None = None
-        self.unreachable: tuple[float, float] | None = None
+        self.unreachable: Point | None = None
         """The last frontier that it has given up on. The mapper hears that, and offers another."""
 
     def next(self, pose: Pose, cloud: Cloud, overrun: float) -> Target | Halt:

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from sidestep.common.poses import Pose
+from sidestep.common.poses import Point, Pose
 from sidestep.protocol.jobs import Cause, Outcome
 from sidestep.protocol.messages import REST, Cloud, Velocity
 
@@ -38,7 +38,7 @@ class Errand(NamedTuple):
     regions: tuple[str, ...]
     goals: tuple[str, ...] = ()
     """The regions that the objective is making for just now."""
-    point: tuple[tuple[float, float], float] | None = None
+    point: tuple[Point, float] | None = None
     """The centre and radius of the place that the label `goal` stands for."""
     is_one_leg: bool = True
     """Whether its present target says it all."""
@@ -51,7 +51,7 @@ TO_FRESH_GROUND = Demand(("F fresh",))
 class Target(NamedTuple):
     """The next place to head for: anywhere within `radius` metres of `point`."""
 
-    point: tuple[float, float]
+    point: Point
     radius: float
     reason: str
     stage: object

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable
 from sidestep import _core
 from sidestep.actors.regions import named, region
 from sidestep.actors.rules import monitors
+from sidestep.common.poses import Point
 from sidestep.settings.sections import Config
 
 # A search for a route tries no more paths than this, which takes under a second.
@@ -52,7 +53,7 @@ class Routes:
             if not self._accepts(monitor, name):
                 monitor.reset()  # Or it might forbid every route from now on.
 
-    def pass_by(self, point: tuple[float, float]) -> None:
+    def pass_by(self, point: Point) -> None:
         """Counts a visit that the robot makes on its way to something else."""
         here = [name for name, area in self._regions.items() if area.contains(*point)]
         if here and self.last not in here:

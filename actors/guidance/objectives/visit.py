@@ -6,9 +6,8 @@ from collections.abc import Callable
 from sidestep import _core
 from sidestep.actors.guidance.objectives.arrival import Arrival
 from sidestep.actors.guidance.objectives.objective import SETTLING, Halt, Target
-from sidestep.actors.guidance.path import Point
 from sidestep.actors.regions import region
-from sidestep.common.poses import Pose
+from sidestep.common.poses import Point, Pose
 from sidestep.protocol.messages import Cloud
 from sidestep.settings.sections import Config
 

@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     config = load_config(options.config, shared.overrides_from(options))
-    odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
+    odometry = _core.Odometry(config)
     planner = Planner(config)
     for index, record in enumerate(read_scans(options.file, config)):
         # Each scan is planned on as it was recorded: these files do not say how long a sweep took.

@@ -2,6 +2,7 @@
 
 import math
 
+Point = tuple[float, float]
 Pose = tuple[float, float, float]
 ORIGIN = 0.0, 0.0, 0.0
 

@@ -57,7 +57,7 @@ class _PlacedLidar:
     """The lidar actor's front end alone, for sweeps that come with the true pose."""
 
     def __init__(self, config: Config) -> None:
-        self._odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
+        self._odometry = _core.Odometry(config)
 
     def step(self, message: Sweep | Wheels, now: float) -> Cloud | None:
         if not (isinstance(message, Sweep) and message.pose):

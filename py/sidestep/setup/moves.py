@@ -55,7 +55,7 @@ class Mover:
     ) -> None:
         self._config, self._scanner, self.outputs, self._clock = config, scanner, outputs, clock
         unmounted = dataclasses.replace(config.lidar, mount=(0.0, 0.0, 0.0))
-        self._odometry = _core.Odometry(config.robot, unmounted, config.shield.dark_sector)
+        self._odometry = _core.Odometry(dataclasses.replace(config, lidar=unmounted))
         self._stop = EmergencyStop()
         self._stamp = -math.inf
         """That of the last sweep."""

@@ -78,7 +78,7 @@ class SweepTracker:
 
     def _begin(self) -> _core.Odometry:
         config = self._config
-        return _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
+        return _core.Odometry(config)
 
     def _sweep(self, record: Record, began: float, duration: float) -> Sweep:
         angles, ranges = record.angles, record.ranges

@@ -15,7 +15,7 @@ from sidestep.settings.sections import Config
 
 
 def study(config: Config, file: Path) -> Result:
-    odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
+    odometry = _core.Odometry(config)
     pairs = []
     for record in read_scans(file, config):
         if record.reference is None or record.stamp is None:

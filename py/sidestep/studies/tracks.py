@@ -52,7 +52,7 @@ def study(config: Config, file: Path) -> Result:
 
 def clouds(config: Config, file: Path) -> Iterator[Cloud]:
     """What the odometry makes of each scan, with the wheels' poses if a bag has them."""
-    odometry = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector)
+    odometry = _core.Odometry(config)
     wheels = motion_in(file, config.log.topic) if _is_ros1(file) else Motion()
     for start, duration, record in timed(read_scans(file, config), config.period):
         sweep = Sweep(record.angles, record.ranges, start + duration, duration)

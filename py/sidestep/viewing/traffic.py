@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from sidestep.common.poses import Point
 from sidestep.traffic import history
 from sidestep.traffic.driver import Act
 from sidestep.traffic.grid import Cell, Map, Pose
@@ -17,7 +18,6 @@ MOST_SHAPES = 100_000
 # The seconds that a step takes when played.
 PACE = 0.5
 Shape = dict[str, Any]
-Point = tuple[float, float]
 # The corners of each vehicle's outline, in cells ahead and to the left.
 AGENT = (-0.35, 0.33), (1.0, 0.33), (1.4, 0.0), (1.0, -0.33), (-0.35, -0.33)
 MOVER = (-0.35, 0.33), (0.1, 0.33), (0.4, 0.0), (0.1, -0.33), (-0.35, -0.33)

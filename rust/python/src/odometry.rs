@@ -6,7 +6,7 @@ use sidestep_geometry::{Pose, Track, Twist};
 use sidestep_odometry::{self as odometry, Command, Doubt, Scanner, Scene, Sweep};
 
 use crate::arrays::{Floats, Pair, Triple, pair, to_bytes};
-use crate::settings::{Lidar, Robot};
+use crate::settings::{Config, Lidar};
 
 type Bytes<'py> = Bound<'py, PyBytes>;
 /// What was guessed, the count of carries, the drift's upper triangle, and the matched pose.
@@ -69,19 +69,20 @@ pub struct Odometry(odometry::Odometry);
 #[pymethods]
 impl Odometry {
     #[new]
-    fn new(robot: Robot, lidar: Bound<PyAny>, dark_sector: f64) -> PyResult<Self> {
-        let Lidar { min_range, max_range, mount, mask, rate, .. } = lidar.extract()?;
+    fn new(config: Config) -> Self {
+        let robot = config.shield();
+        let Lidar { min_range, max_range, mount, mask, rate, inf_is_failure } = config.lidar;
         let scanner = Scanner {
             mount: mount.into(),
             min_range,
             max_range,
-            footprint: robot.footprint(),
+            footprint: robot.footprint,
             mask,
             period: rate.recip(),
-            inf_is_failure: lidar.getattr("inf_is_failure")?.extract()?,
-            dark_sector,
+            inf_is_failure,
+            dark_sector: robot.dark_sector,
         };
-        Ok(Self(odometry::Odometry::new(scanner, robot.limits())))
+        Self(odometry::Odometry::new(scanner, robot.limits))
     }
 
     /// Notes that the wheels are to run, or were measured to run, at this velocity between two times.

@@ -41,6 +41,7 @@ pub struct Lidar {
     pub max_range: f64,
     pub mount: [f64; 3],
     pub mask: Vec<[f64; 2]>,
+    pub inf_is_failure: bool,
 }
 
 #[derive(FromPyObject)]

@@ -242,9 +242,7 @@ def test_an_obstacle_ahead_and_to_the_left_is_just_there(head, connect, yaw, raw
     nodes = [encode(degrees, 500 * (int(degrees) == raw)) for degrees in DEGREES]
     angles, ranges = turn_by_hand(head, connect(mount=[0.05, 0, yaw]), nodes)
     config = sidestep.load_config(overrides={"lidar.mount": [0.05, 0, yaw]})
-    x, y, *_ = _core.Odometry(config.robot, config.lidar, config.shield.dark_sector).update(
-        angles, ranges, 0, 0, None
-    )
+    x, y, *_ = _core.Odometry(config).update(angles, ranges, 0, 0, None)
     bearing = math.radians(29.75)
     expected = 0.05 + 0.5 * math.cos(bearing), 0.5 * math.sin(bearing)
     assert np.frombuffer(x + y, np.float32) == pytest.approx(expected, abs=1e-4)

@@ -8,8 +8,9 @@ use sidestep_geometry::{Point, apart, dot, length};
 use sidestep_logic::{Error, Label, Letter, Stage, Stages};
 
 use super::areas::Areas;
+use super::field::Field;
 use super::labels::{HOPED, MOTION_LABELS, SAFE};
-use super::terrain::{DEAREST, Field, Terrain};
+use super::terrain::{DEAREST, Terrain};
 use crate::Region;
 
 /// Past this many fields, further ones take no notice of the patches that are barred.

@@ -3,9 +3,10 @@
 use sidestep_geometry::{Point, moved};
 use sidestep_logic::Letter;
 
+use super::field::Field;
 use super::leg::Leg;
 use super::property::Property;
-use super::terrain::{Field, Toll};
+use super::terrain::Toll;
 use super::world::World;
 
 /// Why there is no witness.

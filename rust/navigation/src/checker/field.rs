@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 
 use sidestep_geometry::{Point, apart};
 
-use super::{DEAREST, Terrain, UNIT};
+use super::terrain::{DEAREST, Terrain, UNIT};
 
 /// How many buckets the nodes wait in. No step is so dear that it would go round them all.
 const RING: usize = 64;
@@ -14,7 +14,7 @@ const RING: usize = 64;
 const DIAGONAL: u32 = 91;
 
 #[derive(Debug, Default)]
-pub(in crate::checker) struct Field {
+pub(super) struct Field {
     /// In units, beyond `base` metres.
     costs: Vec<u32>,
     base: f64,
@@ -27,13 +27,13 @@ pub(in crate::checker) struct Field {
     /// Every cost under this many units is final.
     settled: u32,
     /// How many nodes it has visited.
-    pub(in crate::checker) effort: usize,
+    pub(super) effort: usize,
 }
 
 impl Field {
-    pub(in crate::checker) fn start(&mut self, terrain: &Terrain, places: &[Point]) {
+    pub(super) fn start(&mut self, terrain: &Terrain, places: &[Point]) {
         self.costs.clear();
-        self.costs.resize(terrain.step_costs.len(), u32::MAX);
+        self.costs.resize(terrain.step_costs().len(), u32::MAX);
         self.buckets.resize(RING, Vec::new());
         self.buckets.iter_mut().for_each(Vec::clear);
         (self.waiting, self.settled, self.effort) = (0, 0, 0);
@@ -44,7 +44,7 @@ impl Field {
             places.iter().flat_map(|&at| terrain.nodes_round(at).map(|node| seed(node, at)));
         let facing = terrain.nodes_facing(self.target).map(|node| seed(node, self.target));
         let seeds = round.chain(facing.filter(|_| !places.is_empty()));
-        let seeds: Vec<_> = seeds.filter(|&(_, node)| terrain.step_costs[node] != 0).collect();
+        let seeds: Vec<_> = seeds.filter(|&(_, node)| terrain.step_costs()[node] != 0).collect();
         self.base = seeds.iter().map(|seed| seed.0).fold(f64::INFINITY, f64::min);
         let in_units = |(cost, node)| {
             (((cost - self.base) / terrain.pitch() * f64::from(UNIT)) as u32, node as u32)
@@ -55,7 +55,7 @@ impl Field {
 
     /// The cost from `place`. `surcharge` multiplies that of a step from a node in some direction, and
     /// is 0 if the step is barred.
-    pub(in crate::checker) fn at(
+    pub(super) fn at(
         &mut self,
         terrain: &Terrain,
         place: Point,
@@ -65,7 +65,7 @@ impl Field {
         let cheapest = |costs: &[u32]| {
             nodes.into_iter().fold((u32::MAX, 0), |best, at| best.min((costs[at], at)))
         };
-        let is_open = nodes.iter().any(|&node| terrain.step_costs[node] != 0);
+        let is_open = nodes.iter().any(|&node| terrain.step_costs()[node] != 0);
         while is_open
             && cheapest(&self.costs).0 / UNIT >= self.settled
             && self.waiting + self.seeds.len() > 0
@@ -86,7 +86,7 @@ impl Field {
     }
 
     /// Runs to its end, and gives a test of whether a node was reached.
-    pub(in crate::checker) fn flood(mut self, terrain: &Terrain) -> impl Fn(usize) -> bool + use<> {
+    pub(super) fn flood(mut self, terrain: &Terrain) -> impl Fn(usize) -> bool + use<> {
         while self.waiting + self.seeds.len() > 0 {
             self.spread(terrain, &|_, _| 1);
         }
@@ -94,11 +94,7 @@ impl Field {
     }
 
     /// The nodes of the cheapest way from a place that has been asked about.
-    pub(in crate::checker) fn way(
-        &self,
-        terrain: &Terrain,
-        place: Point,
-    ) -> impl Iterator<Item = usize> {
+    pub(super) fn way(&self, terrain: &Terrain, place: Point) -> impl Iterator<Item = usize> {
         let cost = |node: &usize| self.costs[*node];
         let first = terrain.nodes_round(place).into_iter().min_by_key(cost);
         std::iter::successors(first, move |node| {
@@ -125,7 +121,7 @@ impl Field {
             let mut lowered = 0_u32;
             for (at, &(step, stride, _)) in neighbours.iter().enumerate() {
                 let next = node.wrapping_add_signed(step);
-                let step_cost = u32::from(terrain.step_costs[next]);
+                let step_cost = u32::from(terrain.step_costs()[next]);
                 lowered |= u32::from(
                     (step_cost != 0) & (cost + stride * step_cost / UNIT < self.costs[next]),
                 ) << at;
@@ -133,7 +129,7 @@ impl Field {
             while lowered != 0 {
                 let (step, stride, towards) = neighbours[lowered.trailing_zeros() as usize];
                 let next = node.wrapping_add_signed(step);
-                let step_cost = (u32::from(terrain.step_costs[next]) * surcharge(next, towards))
+                let step_cost = (u32::from(terrain.step_costs()[next]) * surcharge(next, towards))
                     .min(DEAREST * UNIT);
                 if step_cost != 0 {
                     self.lower(next, cost + stride * step_cost / UNIT);
@@ -161,7 +157,7 @@ impl Field {
 /// The step to each neighbour, its length, and the direction from there back.
 fn neighbours(terrain: &Terrain) -> [(isize, u32, Point); 8] {
     [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, 1], [1, -1], [-1, -1]].map(|[x, y]: [i8; 2]| {
-        let step = isize::from(y) * terrain.size[0] as isize + isize::from(x);
+        let step = isize::from(y) * terrain.columns() as isize + isize::from(x);
         (step, if x * y == 0 { UNIT } else { DIAGONAL }, [-x, -y].map(f64::from))
     })
 }

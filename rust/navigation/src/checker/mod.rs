@@ -8,7 +8,7 @@
 //! unfolded from the robot's pose as the search goes. Its transitions (`moves`) are a turn on the
 //! spot and then a straight. At each place (`junction`), the `behaviours` propose where to go next,
 //! mostly from what the surroundings suggest (`suggestions`). The search is led by an `estimate` of
-//! the cost that is left, which is worked out on a grid (`terrain`).
+//! the cost that is left, which is worked out as a `field` over a grid (`terrain`).
 //!
 //! A scan has only so much `effort` to spend. A search that needs more goes on at the next one.
 //!
@@ -34,6 +34,7 @@ mod drive;
 mod effort;
 mod estimate;
 mod failure;
+mod field;
 mod headings;
 mod junction;
 mod keep_out;

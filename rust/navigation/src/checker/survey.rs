@@ -8,9 +8,10 @@ use sidestep_logic::trip::{Chart, Passage, Time, Trip};
 use sidestep_logic::{Error, Letter};
 
 use super::areas::{Area, Areas, Patch};
+use super::field::Field;
 use super::labels::region_bit;
 use super::settings::Settings;
-use super::terrain::{DEAREST, Field, Terrain, Toll};
+use super::terrain::{DEAREST, Terrain, Toll};
 use super::world::World;
 use crate::Region;
 

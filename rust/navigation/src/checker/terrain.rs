@@ -2,8 +2,6 @@
 //!
 //! This only prices and estimates. What is safe is decided on the points themselves.
 
-mod field;
-
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
@@ -13,7 +11,6 @@ use sidestep_logic::Letter;
 use super::room::Room;
 use crate::Region;
 use crate::clearance::Clearance;
-pub(super) use field::Field;
 
 /// A grid over more floor than this many cells would cover has larger cells.
 const MOST_CELLS: f64 = 4e6;
@@ -24,7 +21,7 @@ const ON_A_PATH: u16 = 2;
 /// No metre costs more than this.
 pub(super) const DEAREST: u32 = 40;
 /// What a step to the next node costs on open floor.
-const UNIT: u32 = 64;
+pub(super) const UNIT: u32 = 64;
 
 /// What becomes of the nodes in a keep-out region.
 #[derive(Clone, Copy, PartialEq)]
@@ -243,6 +240,15 @@ impl Terrain {
         self.step_costs.len()
     }
 
+    #[inline]
+    pub(super) fn step_costs(&self) -> &[u16] {
+        &self.step_costs
+    }
+
+    pub(super) fn columns(&self) -> usize {
+        self.size[0]
+    }
+
     pub(super) fn pitch(&self) -> f64 {
         2.0 * self.grid.cell()
     }
@@ -255,7 +261,7 @@ impl Terrain {
 
     /// The four nodes round a place, or the nearest four to one that is off the grid.
     #[inline]
-    fn nodes_round(&self, place: Point) -> [usize; 4] {
+    pub(super) fn nodes_round(&self, place: Point) -> [usize; 4] {
         let [x, y] = [0, 1].map(|axis| {
             let at = (place[axis] - self.corners[0][axis]) / self.pitch() - 0.5;
             (at as usize).clamp(1, self.size[axis] - 3)
@@ -264,7 +270,7 @@ impl Terrain {
     }
 
     /// The open nodes along the edges that face a place off the grid. Nothing is known between.
-    fn nodes_facing(&self, place: Point) -> impl Iterator<Item = usize> {
+    pub(super) fn nodes_facing(&self, place: Point) -> impl Iterator<Item = usize> {
         let ([columns, rows], [low, high]) = (self.size, self.corners);
         let column = [(place[0] < low[0], 1), (place[0] > high[0], columns - 2)];
         let row = [(place[1] < low[1], 1), (place[1] > high[1], rows - 2)];

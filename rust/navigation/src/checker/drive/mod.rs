@@ -2,11 +2,11 @@
 //!
 //! A way is made of turns and straights, and minds only what is fixed. A drive follows its `line`,
 //! and joins it again at the horizon. Its states have a time and a velocity. Each `tick` is a command
-//! that a `tactic` asks for, cut to the `berth` that the shield will want. The `model` strings ticks
+//! that a `tactic` asks for, cut to what `foresight` says that the shield will pass. The `model` strings ticks
 //! together, and is searched in the logic crate like any other.
 
-mod berth;
 mod bunches;
+mod foresight;
 mod line;
 mod model;
 mod moment;
@@ -118,7 +118,7 @@ impl Driver {
 
         let times = (1..=floor.horizon).map(|tick| tick as f64 * floor.seconds);
         let unhindered = times.map(|time| (floor.line.at(time * top), time));
-        let yields_to = floor.berth.crowd.most_concerned(unhindered);
+        let yields_to = floor.foresight.crowd.most_concerned(unhindered);
         // Where no curve leads on, the way's own turns and straights may.
         let is_stuck = command == Twist::REST && now.end.told == Twist::REST && yields_to.is_none();
         (!is_stuck).then_some(Drive { command, yields_to })

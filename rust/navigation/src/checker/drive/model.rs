@@ -158,15 +158,15 @@ impl Model<'_> {
                 Err(why) => refusal = Some(why),
             }
         }
-        let weight = (1 + ticks.len() - first) * TICK + floor.berth.fixed.take_questions();
-        let mut work = weight * (QUESTION + floor.berth.crowd.len() / 2);
+        let weight = (1 + ticks.len() - first) * TICK + floor.foresight.fixed.take_questions();
+        let mut work = weight * (QUESTION + floor.foresight.crowd.len() / 2);
         word.clear();
         word.extend(ticks[first..].iter().map(|tick| tick.label));
         if refusal == Some(Refusal::Arrived) || node.depth == self.floor.horizon {
             (node.phase, node.cost) = (Phase::Joined, node.cost + floor.time_left(&last.end));
             if refusal.is_none() {
                 node.cost +=
-                    floor.courtesy * floor.berth.crowd.later(last.end.place(), last.end.time);
+                    floor.courtesy * floor.foresight.crowd.later(last.end.place(), last.end.time);
             }
         }
         let is_open = refusal != Some(Refusal::Barred) && node.depth > 0 && node.cost < self.bound;
@@ -224,7 +224,8 @@ impl Unfolding for Model<'_> {
 
     fn unfold(&mut self, from: usize, mut offer: impl FnMut(usize, f64, &[Label])) -> usize {
         let (node, floor) = (self.unfolded.nodes[from], self.floor);
-        let (now, is_alone) = (self.unfolded.ticks[node.end - 1].end, floor.berth.crowd.is_empty());
+        let (now, is_alone) =
+            (self.unfolded.ticks[node.end - 1].end, floor.foresight.crowd.is_empty());
         if node.phase == Phase::Joined {
             return 0;
         } else if self.script.is_some() {

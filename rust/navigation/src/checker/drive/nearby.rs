@@ -3,8 +3,8 @@
 use sidestep_geometry::{Point, Twist, apart};
 use sidestep_shield::Level;
 
-use super::berth::Berth;
 use super::bunches::Bunches;
+use super::foresight::Foresight;
 use super::line::Line;
 use super::model::BEAT;
 use super::moment::Moment;
@@ -86,7 +86,7 @@ impl Nearby {
                 margin.min(spare - 1e-3),
                 keep_out.rim(scene.margins.band).min(keep_out.clearance(here)),
             ],
-            berth: Berth {
+            foresight: Foresight {
                 settings,
                 obstacles,
                 fixed,

@@ -2,7 +2,7 @@
 
 use sidestep_geometry::{Twist, apart, wrap_angle};
 
-use super::berth::Berth;
+use super::foresight::Foresight;
 use super::line::Line;
 use super::moment::Moment;
 use crate::checker::settings::Settings;
@@ -36,8 +36,9 @@ impl Tactic {
     pub(super) const USUAL: Self = Self::Follow { lead: 1.0, pace: 1.0, aside: 0.0 };
 
     /// The velocity that it wants for the next tick, whatever is in the way.
-    pub(super) fn wish(self, now: &Moment, line: &Line, berth: Berth) -> Twist {
-        let (settings, top, tick) = (berth.settings, berth.settings.top_speed, berth.tick);
+    pub(super) fn wish(self, now: &Moment, line: &Line, foresight: Foresight) -> Twist {
+        let (settings, top, tick) =
+            (foresight.settings, foresight.settings.top_speed, foresight.tick);
         let (angle, metres, speed) = match self {
             Self::Wait => return Twist::REST,
             Self::Back(heading) => {
@@ -46,7 +47,7 @@ impl Tactic {
             Self::Head(heading) => (wrap_angle(heading - now.pose.heading), 0.0, top.v),
             Self::Follow { lead, pace, aside } => {
                 let (aim, across) = line.across(aim(now, line, lead * top.v), aside * top.v);
-                let aim = berth.as_far_as(aim, across);
+                let aim = foresight.as_far_as(aim, across);
                 let metres = apart(aim, now.place());
                 let left = metres.max(line.length - now.progress);
                 (now.bearing(aim), metres, approach(left, line, settings).min(pace * top.v))

@@ -3,7 +3,7 @@
 use sidestep_geometry::{Point, Pose, Segment, Twist, apart, length, minus, moved, wrap_angle};
 use sidestep_logic::{Label, Letter};
 
-use super::berth::{Berth, CRAWL};
+use super::foresight::{CRAWL, Foresight};
 use super::line::Line;
 use super::moment::Moment;
 use super::tactic::Tactic;
@@ -54,7 +54,7 @@ pub(super) enum Refusal {
 #[derive(Clone, Copy)]
 pub(super) struct Floor<'a> {
     pub(super) scene: &'a Scene<'a>,
-    pub(super) berth: Berth<'a>,
+    pub(super) foresight: Foresight<'a>,
     pub(super) line: &'a Line,
     /// Where people have walked lately.
     pub(super) footprints: &'a Obstacles,
@@ -82,14 +82,15 @@ impl Floor<'_> {
         let top = scene.settings.top_speed;
         let is_following = matches!(tactic, Tactic::Follow { .. });
         let tactic = if is_following && line.is_a_place() { Tactic::Wait } else { tactic };
-        let wish = tactic.wish(now, line, self.berth);
+        let wish = tactic.wish(now, line, self.foresight);
         if matches!(tactic, Tactic::Follow { .. }) && self.has_arrived(now) {
             return Err(Refusal::Arrived);
         }
-        let allowed = self.berth.allowed(now, wish, last.spare);
+        let allowed = self.foresight.allowed(now, wish, last.spare);
         // Wheels cannot turn it so gently. It would overshoot, and wag for as long as it waited.
         let is_twitch = allowed.v == 0.0 && allowed.omega.abs() < CRAWL * top.omega;
-        let allowed = if is_twitch && !self.berth.crowd.is_empty() { Twist::REST } else { allowed };
+        let allowed =
+            if is_twitch && !self.foresight.crowd.is_empty() { Twist::REST } else { allowed };
         if scene.signals.is_empty() {
             return self.hold(last, allowed).ok_or(Refusal::Barred);
         }
@@ -122,17 +123,17 @@ impl Floor<'_> {
     /// Whether it is so near the end of the line that the way's own straight must take over. That
     /// stops on the spot, and crosses the band of a border in one go.
     pub(super) fn has_arrived(&self, now: &Moment) -> bool {
-        let Self { scene, line, berth, .. } = self;
+        let Self { scene, line, foresight, .. } = self;
         let left = apart(line.at(line.length), now.place()).max(line.length - now.progress);
         let widest = || scene.areas.banded().map(|area| area.band).fold(0.0, f64::max);
         let band = line.onward.map_or(0.0, |_| 2.0 * widest());
         !line.is_a_place()
-            && left < berth.body.reach().max(1.5 * now.velocity.v * self.seconds) + band
+            && left < foresight.body.reach().max(1.5 * now.velocity.v * self.seconds) + band
     }
 
     /// What comes of a command, unless something fixed is in its way.
     fn hold(&self, last: &Tick, command: Twist) -> Option<Tick> {
-        let Self { scene, berth: Berth { fixed, crowd, body, settings, .. }, .. } = *self;
+        let Self { scene, foresight: Foresight { fixed, crowd, body, settings, .. }, .. } = *self;
         let (now, end) = (&last.end, self.after(&last.end, command));
         let [from, to] = [now.place(), end.place()];
         let (metres, turn) = (apart(to, from), wrap_angle(end.pose.heading - now.pose.heading));
@@ -175,8 +176,8 @@ impl Floor<'_> {
 
     /// The same tick, with its cost.
     fn priced(&self, last: &Tick, mut tick: Tick) -> Tick {
-        let (Berth { crowd, body, settings, .. }, top) =
-            (self.berth, self.scene.settings.top_speed);
+        let (Foresight { crowd, body, settings, .. }, top) =
+            (self.foresight, self.scene.settings.top_speed);
         let (now, Moment { time, told, .. }, place) = (&last.end, tick.end, tick.end.place());
         let tightness =
             (1.0 - tick.spare / (settings.room.easy - settings.inner_radius())).max(0.0);
@@ -230,8 +231,8 @@ impl Floor<'_> {
         history: &History,
         after: &mut History,
     ) -> bool {
-        let (Self { scene, berth, .. }, end) = (self, &tick.end);
-        let [before, after_it] = [now, end].map(|at| berth.crowd.distance(at.place(), at.time));
+        let (Self { scene, foresight, .. }, end) = (self, &tick.end);
+        let [before, after_it] = [now, end].map(|at| foresight.crowd.distance(at.place(), at.time));
         let person = before.min(after_it);
         let motion = Motion {
             ends: [now.pose, end.pose],
@@ -239,7 +240,7 @@ impl Floor<'_> {
             scans: (self.seconds / scene.settings.period).round() as usize,
             spread: scene.margins.spread,
             nearest: [now, end]
-                .map(|at| berth.fixed.clearance(at.place()))
+                .map(|at| foresight.fixed.clearance(at.place()))
                 .into_iter()
                 .fold(person, f64::min),
             person,

@@ -30,7 +30,7 @@ const LEGS: f64 = 0.75;
 const SHARES: [f64; 5] = [1.0, 0.75, 0.55, 0.35, 0.2];
 
 #[derive(Clone, Copy)]
-pub(super) struct Berth<'a> {
+pub(super) struct Foresight<'a> {
     pub(super) settings: &'a Settings,
     /// The same points, for questions of length and for those of distance.
     pub(super) obstacles: &'a Obstacles,
@@ -43,7 +43,7 @@ pub(super) struct Berth<'a> {
     pub(super) lane: f64,
 }
 
-impl Berth<'_> {
+impl Foresight<'_> {
     /// The most of `wish` that the shield will pass at this scan, and not regret at the next.
     /// Nothing is nearer to the robot's outline than `spare`.
     pub(super) fn allowed(&self, now: &Moment, wish: Twist, spare: f64) -> Twist {
