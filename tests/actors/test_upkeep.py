@@ -12,6 +12,7 @@ from PIL import Image
 import sidestep
 from scenes import box_world
 from sidestep import _core
+from sidestep.actors.mapper import Mapper
 from sidestep.common.errors import InputError
 from sidestep.common.poses import then
 from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
@@ -317,6 +318,24 @@ def test_only_a_robot_that_knows_its_building_looks_about_when_nothing_fits(home
     before = robot.distance
     assert robot.do(Job(point=start[:2]), 120).cause == "lost"
     assert (robot.distance - before > 5) == has_been_at_home
+
+
+@pytest.mark.parametrize("has_been_at_home", [False, True])
+def test_a_map_that_is_far_behind_catches_up_only_in_a_known_building(home, has_been_at_home):
+    def world(grid):
+        return dataclasses.replace(world_of(grid, home), starts={"start": on_map(*WEST)})
+
+    settings = {"map.file": str(home), "map.start": list(on_map(*WEST)), "robot.max_speed": 0.4}
+    config = sidestep.load_config(overrides=settings)
+    cluttered = world(plan(BOX, OTHER_BOX, (4.0, 2.8, 4.7, 3.4)))
+    mapper = Mapper(config, keeps_files=True)
+    robot = Errands(config, world(plan()) if has_been_at_home else cluttered, 0, mapper)
+    if has_been_at_home:
+        assert robot.do(Job(point=on_map(*EAST)[:2]), 60).cause == "done"
+        robot.wake_in(cluttered, 0)  # It is carried back, and must prove its place again.
+    for goal in (EAST, WEST) * 3:
+        assert robot.do(Job(point=on_map(*goal)[:2]), 60).cause == "done"
+    assert ((shown(home, BOX) == WALL).sum() > 20) == has_been_at_home
 
 
 def sweep(simulator):
