@@ -8,6 +8,7 @@ import pytest
 
 import sidestep
 from scenes import Robot, box_world
+from sidestep.protocol.jobs import Job, Request
 from sidestep.simulation.catalogue import load_world
 from sidestep.simulation.errands import Errands
 from sidestep.simulation.lockstep import run_lockstep
@@ -103,6 +104,16 @@ def test_it_makes_room_for_someone_who_will_not_turn_back():
     assert (errand.outcome, errand.contacts) == ("reached", 0)
     entered = errand.truths.index(errand.when_at(3))
     assert min(truth.pose[0] for truth in errand.truths[entered:]) < 2, "it has left the passage"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_keeps_well_off_the_path_that_someone_has_just_taken(seed):
+    walker = Walker(((0, 1, 0), (5, 5, 0), (7, 5, 2.5), (99, 5, 2.5)), radius=0.15)
+    robot = Errands(sidestep.load_config(overrides=BRISK), hall(walker=(walker,)), seed)
+    robot.do(Job(point=(0, 0), stay=8), 20)
+    robot.pipeline.ask(Request(robot.clock, "go", Job(point=(6, 0))))
+    trail = [robot.step() and robot.truth.pose for _ in range(70)]
+    assert trail[-1][0] > 4 and min(abs(y) for x, y, _ in trail if 2 < x < 4) > 0.42
 
 
 def test_to_let_someone_pass_it_leaves_the_passage():
