@@ -1,5 +1,6 @@
 """Our sockets, with each other and with ZeroMQ's own library."""
 
+import multiprocessing
 import random
 import select
 import socket
@@ -10,8 +11,9 @@ import pytest
 import zmq
 
 from sidestep.emulation.run import wait_until
+from sidestep.protocol import sockets
 from sidestep.protocol.bus import Bus
-from sidestep.protocol.jobs import Orders
+from sidestep.protocol.jobs import Orders, Regions
 from sidestep.protocol.messages import Walls, Wheels
 from sidestep.protocol.sockets import CHUNK, LONGEST, Publisher, Subscriber
 
@@ -116,3 +118,55 @@ def test_frames_come_in_the_order_of_their_topics_whichever_was_found_first(fold
         first.publish("wheels", Wheels(0.0, 0.0, "", None), 0.0)
         second.publish("orders", Orders(), 0.0)
         assert [frame.topic for frame, _ in listener.receive(60)] == ["orders", "wheels"]
+
+
+@pytest.fixture(params=[sockets.IN_THE_KERNEL, 8_000])
+def too_large(request, monkeypatch):
+    """More bytes than the kernel holds, also where it grants less than is asked for."""
+    monkeypatch.setattr(sockets, "IN_THE_KERNEL", request.param)
+    return 6 * request.param
+
+
+def test_a_frame_that_comes_close_behind_a_large_one_is_not_lost(folder, too_large):
+    """Walls are not sent again."""
+    last, heard = Walls(bytes(8)), []
+    with (
+        closing(Bus(folder, publishes=["walls"])) as speaker,
+        closing(Bus(folder, hears=["walls"], newest_only=False)) as listener,
+    ):
+        for walls in (first := Walls(bytes(too_large))), Walls(bytes(16)), last:
+            speaker.publish("walls", walls, 0.0)
+        for _ in range(100):
+            heard += [frame.message for frame, _ in speaker.receive(0.0) + listener.receive(0.0)]
+    assert heard == [first, last]
+
+
+def test_a_large_state_reaches_a_listener_though_each_newcomer_has_it_repeated(
+    folder, too_large
+):
+    orders, frames = Orders(regions=Regions({"name": "x" * too_large})), []
+    with (
+        closing(Bus(folder, publishes=["orders"])) as speaker,
+        closing(Bus(folder, hears=["orders"])) as listener,
+    ):
+        for _ in range(30):
+            with closing(Bus(folder, hears=["orders"])):
+                speaker.announce("orders", orders, 0.0)
+            frames += listener.receive(0.0)
+    assert [frame.message for frame, _ in frames] == [orders]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_fork_of_a_publisher_does_not_hide_its_end(folder):
+    """A plug-in's pool of workers may outlive its actor, whose successor must still be found."""
+    forking = multiprocessing.get_context("fork")
+    with closing(Publisher(folder / "t")) as speaker, closing(Subscriber(folder / "t")) as listener:
+        descriptor = listener.connect()
+        assert speaker.is_heard() and listener.receive() == []
+        (worker := forking.Process(target=time.sleep, args=[600])).start()
+        try:
+            speaker.close()
+            assert select.select([descriptor], [], [], 60)[0] and listener.receive() is None
+        finally:
+            worker.kill()
+            worker.join()

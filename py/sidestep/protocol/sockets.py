@@ -6,14 +6,18 @@ over a MiB. So these speak its protocol, ZMTP 3.0, over plain Unix sockets. Neit
 
 import contextlib
 import errno
+import os
 import select
 import socket
 import threading
 import time
+import weakref
 from pathlib import Path
 
 # The bytes that the kernel is asked to hold for each reader, and that are read at a time.
 IN_THE_KERNEL, CHUNK = 400_000, 65_536
+# A message is large if it takes over this share of what the kernel holds.
+LARGE = 0.25
 # A publisher that begins a longer message is hung up on.
 LONGEST = 16_000_000
 # The seconds between two tries to connect. They grow with the wait, since it may be for good.
@@ -35,13 +39,31 @@ def _opening(kind: bytes) -> bytes:
 
 
 _AS_PUBLISHER, _AS_SUBSCRIBER, _TO_EVERYTHING = _opening(b"PUB"), _opening(b"SUB"), _part(b"\x01")
+_SOCKETS: weakref.WeakSet[socket.socket] = weakref.WeakSet()
+
+
+def _own(line: socket.socket) -> socket.socket:
+    """It will never wait, and no fork will keep it open."""
+    line.setblocking(False)
+    _SOCKETS.add(line)
+    return line
+
+
+def _close_inherited() -> None:
+    """A plug-in's worker may outlive its actor. Subscribers would then never seek the successor."""
+    for line in _SOCKETS:
+        line.close()
+
+
+os.register_at_fork(after_in_child=_close_inherited)
 
 
 class Publisher:
     """Any thread may use it. Each subscriber gets every message, whatever prefix it asks for.
 
     It hangs up on one that has left no room for the last message by the time of the next. So no
-    message waits here while it grows old.
+    message waits here while it grows old. Only a large one, such as a map, is given all the time
+    that it takes, and is then followed by the newest of those that came meanwhile.
     """
 
     def __init__(self, path: Path) -> None:
@@ -50,12 +72,13 @@ class Publisher:
         """The bytes heard on each line that is still opening. It may be sent no message yet."""
         self._unsent: dict[int, bytes] = {}
         """The end of the last message, for each line that had no room for it."""
+        self._next: dict[int, bytes] = {}
+        """What is to follow, if anything, on each of those where that message is a large one."""
         self._path, self._lock, self._has_newcomer = path, threading.Lock(), False
         path.unlink(missing_ok=True)  # A process that was killed has left it behind.
-        self._listener = socket.socket(socket.AF_UNIX)
+        self._listener = _own(socket.socket(socket.AF_UNIX))
         self._listener.bind(str(path))
         self._listener.listen()
-        self._listener.setblocking(False)
         self._poll = select.poll()
         self._poll.register(self._listener, select.POLLIN)
 
@@ -68,10 +91,12 @@ class Publisher:
             self._attend()
             part = _part(message)
             for descriptor in [*self._lines]:
-                if descriptor in self._unsent:
+                if descriptor in self._next:
+                    self._next[descriptor] = part
+                elif descriptor in self._unsent:
                     self._hang_up(descriptor)
                 elif descriptor not in self._strangers:
-                    self._write(descriptor, part)
+                    self._begin(descriptor, part)
 
     def attend(self) -> None:
         """Lets subscribers come and go, and sends what is left."""
@@ -96,7 +121,7 @@ class Publisher:
     def close(self) -> None:
         with self._lock:
             self._poll = select.poll()
-            self._unsent, self._strangers = {}, {}
+            self._unsent, self._next, self._strangers = {}, {}, {}
             while self._lines:
                 self._lines.popitem()[1].close()
             self._listener.close()
@@ -111,19 +136,16 @@ class Publisher:
                     self._accept()
         for descriptor in [*self._unsent]:
             self._write(descriptor, self._unsent.pop(descriptor))
+            if descriptor not in self._unsent and (part := self._next.pop(descriptor, None)):
+                self._begin(descriptor, part)
 
     def _accept(self) -> None:
         try:
-            line, _ = self._listener.accept()
-            line.setblocking(False)
+            line = _own(self._listener.accept()[0])
             line.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, IN_THE_KERNEL)
         except OSError as error:
-            if error.errno in (
-                errno.EAGAIN,
-                errno.ECONNABORTED,
-                errno.EINVAL,
-            ):  # It has gone again.
-                return
+            if error.errno in (errno.EAGAIN, errno.ECONNABORTED, errno.EINVAL):
+                return  # It has gone again.
             raise
         self._lines[line.fileno()], self._strangers[line.fileno()] = line, 0
         self._poll.register(line, select.POLLIN)
@@ -142,6 +164,14 @@ class Publisher:
                 del self._strangers[descriptor]
                 self._has_newcomer = True
 
+    def _begin(self, descriptor: int, part: bytes) -> None:
+        self._write(descriptor, part)
+        if descriptor in self._unsent:
+            # The kernel may have granted less than it was asked for.
+            room = self._lines[descriptor].getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF)
+            if len(part) > LARGE * room:
+                self._next[descriptor] = b""
+
     def _write(self, descriptor: int, data: bytes) -> None:
         try:
             if (sent := self._lines[descriptor].send(data)) < len(data):
@@ -153,8 +183,8 @@ class Publisher:
 
     def _hang_up(self, descriptor: int) -> None:
         self._poll.unregister(descriptor)
-        self._unsent.pop(descriptor, None)
-        self._strangers.pop(descriptor, None)
+        for table in self._unsent, self._next, self._strangers:
+            table.pop(descriptor, None)
         self._lines.pop(descriptor).close()
 
 
@@ -170,9 +200,8 @@ class Subscriber:
 
     def connect(self) -> int | None:
         """Gives the descriptor to wait on, if the publisher is there."""
-        line, now = socket.socket(socket.AF_UNIX), time.monotonic()
+        line, now = _own(socket.socket(socket.AF_UNIX)), time.monotonic()
         try:
-            line.setblocking(False)
             line.connect(self._path)
             line.send(_AS_SUBSCRIBER)
         except OSError:
