@@ -128,7 +128,7 @@ def too_large(request, monkeypatch):
 
 
 def test_a_frame_that_comes_close_behind_a_large_one_is_not_lost(folder, too_large):
-    """Walls are not sent again."""
+    """Its listener must not be taken for frozen."""
     last, heard = Walls(bytes(8)), []
     with (
         closing(Bus(folder, publishes=["walls"])) as speaker,

@@ -42,8 +42,10 @@ def run(launch: Launch, bus: Bus, heartbeat: Heartbeat) -> None:
         fix, now = _take(mapper, frames, is_gathering=is_gathering), time.monotonic()
         if fix:
             bus.publish("fix", fix, now)
-        if mapper.walls and mapper.walls is not walls:
-            bus.publish("walls", walls := mapper.walls, now)
+        if mapper.walls:
+            bus.announce("walls", mapper.walls, now)
+        if mapper.walls is not walls:
+            walls = mapper.walls
             # After an exploration from the page, the run goes on and wants its rooms now.
             if save and not launch.config.map.explore:
                 trouble = _save(mapper, launch, heartbeat, is_explored=True)
