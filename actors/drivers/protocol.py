@@ -89,7 +89,10 @@ class Base(ABC):
 
     @staticmethod
     def lasting_outputs(config: Config) -> list[Path]:
-        """Files that keep the wheels turning until they are set to 0, if the process dies."""
+        """Files that keep the wheels turning until they are set to 0, if the process dies.
+
+        The supervisor and `sidestep stop` then write that 0.
+        """
         return []
 
     @classmethod

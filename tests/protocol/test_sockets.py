@@ -141,9 +141,7 @@ def test_a_frame_that_comes_close_behind_a_large_one_is_not_lost(folder, too_lar
     assert heard == [first, last]
 
 
-def test_a_large_state_reaches_a_listener_though_each_newcomer_has_it_repeated(
-    folder, too_large
-):
+def test_a_large_state_reaches_a_listener_though_each_newcomer_has_it_repeated(folder, too_large):
     orders, frames = Orders(regions=Regions({"name": "x" * too_large})), []
     with (
         closing(Bus(folder, publishes=["orders"])) as speaker,

@@ -1,4 +1,7 @@
-"""Makes a recording's scans again from its sweeps, since it does not store their points."""
+"""Makes a recording's scans again from its sweeps, since it does not store their points.
+
+So a release that cleans up sweeps differently shows its own points, at the recorded poses.
+"""
 
 from collections.abc import Iterator
 

@@ -153,7 +153,7 @@ class Feedback:
     pose: Pose | None = None
     """Where the encoders put the robot just now, in any fixed frame."""
     battery: float | None = None
-    """In volts."""
+    """In volts. With `motor.volts`, it stands in for `charge`."""
     told: tuple[float, float] | None = None
     """The speed and turn rate that the wheels were really given, if not the command's."""
     is_held: bool = False
@@ -161,7 +161,8 @@ class Feedback:
     charge: Annotated[float, Between(0, 1)] | None = None
     """The share of the battery that is left."""
     is_charging: bool | None = None
-    """Whether the robot is on its charger, even if the battery is full."""
+    """Whether the robot is on its charger, even if the battery is full. If it is given, docking
+    is done only once it is true."""
 
 
 NO_FEEDBACK = Feedback()
