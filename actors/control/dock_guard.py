@@ -3,7 +3,7 @@
 import math
 
 from sidestep import _core
-from sidestep.actors.berth import CRAWL
+from sidestep.actors.berth import CRAWL, CRAWLING_TURN
 from sidestep.actors.control.primitives import Move
 from sidestep.actors.regions import map_pose
 from sidestep.common.poses import between
@@ -32,7 +32,7 @@ class DockGuard:
         if not self._dock or cloud.stamp == self._observed:
             return
         self._observed, guess = cloud.stamp, between(self._dock.pose, map_pose(self._config, cloud))
-        if (asked.v or asked.omega) and abs(asked.v) <= CRAWL:
+        if (asked.v or asked.omega) and abs(asked.v) <= CRAWL and abs(asked.omega) <= CRAWLING_TURN:
             self._crawled = cloud.stamp
         if math.hypot(*guess[:2]) > NEAR or not 0 <= cloud.stamp - self._crawled < WATCHFUL:
             self._approach = None

@@ -121,16 +121,21 @@ class Pathfinder:
         if math.dist(point, self._pose[:2]) < self._config.lidar.max_range:
             self._checker.avoid(point)
 
-    def forget(self, stamp: float, *, keeps_map: bool) -> None:
-        """Forgets what was last seen at or before then."""
+    def look_afresh(self, stamp: float) -> None:
+        """Forgets what was last seen at or before then, but for the map's walls."""
         self._checker.forget(stamp)
-        if keeps_map:
-            self._recall_walls()
+        self._recall_walls()
+
+    def doubt_map(self, stamp: float, target: Target) -> None:
+        """Forgets those too, though not where the building ends."""
+        self._checker.forget(stamp)
+        if self._has_map and target.radius:
+            self._checker.fence_in(self.walls, target.point)
 
     def start_afresh(self, stamp: float, *, is_on_map: bool) -> None:
         """Is called when the robot's place on the map has jumped, so its memory is out of place."""
         self._stamp, self._is_on_map = stamp, is_on_map
-        self.forget(stamp, keeps_map=True)
+        self.look_afresh(stamp)
 
     def shapes(self) -> tuple[Shape, ...]:
         """The places that the last search went through, and the witness or else where it failed."""
@@ -171,9 +176,13 @@ class Pathfinder:
                 if past := pasts.get(history_key(self._config, name)):
                     self._checker.resume(number, past, labels)
 
+    @property
+    def _has_map(self) -> bool:
+        return bool(self.walls and self._is_on_map and self.heeds_walls)
+
     def _recall_walls(self) -> None:
         """Remembers the map's walls, as if they had just been seen."""
-        if self.walls and self._is_on_map and self.heeds_walls:
+        if self._has_map:
             self._checker.learn(self.walls, self._stamp)
 
     def _search(self, target: Target) -> Way | NoWay:

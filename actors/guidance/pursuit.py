@@ -114,7 +114,7 @@ class Pursuit:
                 continue
             if remedy is Remedy.GIVE_UP and not objective.try_another_goal():
                 return self._give_up(target, cloud)
-            self._apply(remedy, objective, way, cloud.stamp)
+            self._apply(remedy, objective, target, way, cloud.stamp)
 
         if way and (people.is_yielding or not way.motion):
             return instead(pose, way.motion or REST, f"{whom_for(cloud, way)}, {way.reason}")
@@ -153,7 +153,9 @@ class Pursuit:
         self._progress.observe(cloud, self.wheels, trouble, is_steered=self._is_steered)
         return recovery_for(self._progress, self._config.robot)
 
-    def _apply(self, remedy: Remedy, objective: Objective, way: Way | None, stamp: float) -> None:
+    def _apply(
+        self, remedy: Remedy, objective: Objective, target: Target, way: Way | None, stamp: float
+    ) -> None:
         match remedy:
             case Remedy.OTHER_MOVE if self._is_steered:
                 self.finder.try_another_move()
@@ -164,8 +166,10 @@ class Pursuit:
                 self.finder.detours.step_aside()
             case Remedy.OTHER_PASSAGE:
                 objective.try_another_passage(stamp)
-            case Remedy.LOOK_AFRESH | Remedy.DOUBT_MAP:
-                self.finder.forget(self._progress.before, keeps_map=remedy is Remedy.LOOK_AFRESH)
+            case Remedy.LOOK_AFRESH:
+                self.finder.look_afresh(self._progress.before)
+            case Remedy.DOUBT_MAP:
+                self.finder.doubt_map(self._progress.before, target)
             case Remedy.GIVE_UP:  # Of this target, as there is another.
                 self._stage = None
 

@@ -238,6 +238,11 @@ impl TaskChecker {
         Ok(())
     }
 
+    fn fence_in(&mut self, walls: Floats, goal: Point) -> PyResult<()> {
+        self.checker.fence_in(&places(&walls)?, goal);
+        Ok(())
+    }
+
     fn forget(&mut self, stamp: f64) {
         self.checker.forget(stamp);
     }

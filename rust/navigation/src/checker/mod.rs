@@ -34,6 +34,7 @@ mod drive;
 mod effort;
 mod estimate;
 mod failure;
+mod fence;
 mod field;
 mod headings;
 mod junction;

@@ -11,6 +11,7 @@ use super::crowd::Sieve;
 use super::drive::Driver;
 use super::effort::PER_SCAN;
 use super::failure::Failure;
+use super::fence::fence;
 use super::keep_out::KeepOut;
 use super::knowledge::{Expiry, Source};
 use super::leg::{Leg, direction};
@@ -329,6 +330,11 @@ impl Checker {
     pub fn learn(&mut self, walls: &[Point], stamp: f64) {
         self.searcher.world.knowledge.memory.learn(walls, stamp);
         self.start_again();
+    }
+
+    /// Remembers only that the way to a `goal` does not leave the building that has these walls.
+    pub fn fence_in(&mut self, walls: &[Point], goal: Point) {
+        self.learn(&fence(walls, [self.searcher.world.view.place(), goal]), self.stamp());
     }
 
     /// What each rule remembers, and the labels of the regions that the robot was last in.
