@@ -338,6 +338,24 @@ def test_a_map_that_is_far_behind_catches_up_only_in_a_known_building(home, has_
     assert ((shown(home, BOX) == WALL).sum() > 20) == has_been_at_home
 
 
+@pytest.mark.parametrize("is_shut", [False, True])
+def test_it_doubts_a_door_on_its_map_but_seeks_no_way_round_the_outside(tmp_path, is_shut):
+    def house(*, has_door):
+        cells = np.full((200, 400), WALL, np.uint8)
+        for area in STUDY, (2.52, 0.2, 15.6, 7.8), *[DOOR] * (not has_door):
+            cells[cells_of(area)] = FREE
+        for partition in (5, 2, 5.2, 7.8), (8, 0.2, 8.2, 6), (11, 2, 11.2, 7.8):
+            cells[cells_of(partition)] = WALL
+        return Grid(cells.tobytes(), 400, CELL, FRAME)
+
+    home, start = save_grid(tmp_path / "home.yaml", house(has_door=not is_shut)), on_map(6.5, 4)
+    settings = {"map.file": str(home), "map.start": list(start), "robot.max_speed": 0.4}
+    world = dataclasses.replace(world_of(house(has_door=is_shut), home), starts={"start": start})
+    robot = Errands(sidestep.load_config(overrides=settings), world, 0)
+    ending = robot.do(Job(point=on_map(1.4, 2)[:2]), 300)
+    assert ending.cause == ("no_way" if is_shut else "done") and robot.distance < 10
+
+
 def sweep(simulator):
     angles, ranges, *times = simulator.sweep()
     return np.frombuffer(angles, np.float32), np.frombuffer(ranges, np.float32), *times
