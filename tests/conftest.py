@@ -16,6 +16,9 @@ from sidestep.runtime.supervisor import Supervisor
 
 ROOT = Path(__file__).parent.parent
 
+# The tests already fill every core, and NumPy's threads spin while they wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 def pytest_collection_modifyitems(items):
     """The page's tests are the longest. At the front, one worker takes them in turn."""
