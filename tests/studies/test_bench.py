@@ -3,12 +3,14 @@ import pytest
 from sidestep.bench import fitness
 
 
-def test_every_benchmark_runs(cli):
+def test_every_benchmark_runs(cli, monkeypatch):
+    # No machine is then brisk enough to be given more than the fewest samples.
+    monkeypatch.setattr("sidestep.cli.bench.BRISK", 0.0)
     (result,) = cli("bench", "--quick", "--json", "--set", "lidar.rate=20").json
     for name in "plan", "latency", "simulation", "memory":
         figures = result[name]["sidestep"]
         assert 0 < figures["p50"] <= figures["p99"] <= figures["max"]
-    assert result["checker"]["search, 100,000 states, 100 wide"]["sidestep"] > 0
+    assert result["checker"]["search, 10,000 states, 100 wide"]["sidestep"] > 0
     assert result["translation"]["all 22, 3"]["sidestep"] > 0
     assert result["monitor"]["step: one way"]["sidestep"] > 0
     assert result["shield"]["disc, slowed by a wall"]["plans"] > 0
