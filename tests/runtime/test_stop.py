@@ -79,6 +79,7 @@ def test_one_spare_folder_is_enough_and_with_none_it_does_not_say_stopped(spares
         EmergencyStop().set()
 
 
+@pytest.mark.usefixtures("clock")
 def test_with_no_state_folder_wheels_are_still_watched_and_halted(spares, tmp_path):
     (port := tmp_path / "port").touch()
     motor, stop = EmergencyStop(), EmergencyStop()
@@ -102,7 +103,8 @@ def served():
     """A server's address, and a list that grows with each STOP that it obeys."""
     stops = []
     controls = {"stop": lambda _: stops.append(1) or "Stopped.", "goal": lambda _: "Sent."}
-    with Server(socket.create_server(("127.0.0.1", 0)), TOKEN, "", {}, controls) as server:
+    listener = socket.create_server(("127.0.0.1", 0), backlog=socket.SOMAXCONN)  # As in a run.
+    with Server(listener, TOKEN, "", {}, controls) as server:
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server.socket.getsockname(), stops
         server.shutdown()
