@@ -6,6 +6,7 @@ import numpy as np
 
 import sidestep
 from sidestep.plugins import Feedback
+from sidestep.protocol.jobs import Hand
 from sidestep.protocol.messages import Truth
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.world import Wall, World
@@ -49,6 +50,12 @@ def feed(navigator, scans, first=0):
     ]
 
 
+def scan_from(simulator):
+    """Its next sweep, as a user would give it to a `Navigator`."""
+    angles, ranges, stamp, duration = simulator.sweep()
+    return sidestep.Scan(np.frombuffer(angles, "f"), np.frombuffer(ranges, "f"), stamp, duration)
+
+
 class Robot:
     """A simulated robot that a `Navigator` drives, as a user's own loop would."""
 
@@ -66,21 +73,29 @@ class Robot:
         """Where it believes that it is."""
         return self.navigator._pipeline.planner._cloud.pose
 
+    def step(self, feedback=None):
+        """The command for one scan. `feedback` may be a function."""
+        scan = scan_from(self.simulator)
+        command = self.navigator.step(scan, feedback=feedback() if callable(feedback) else feedback)
+        self.simulator.drive(scan.stamp, command.v, command.omega)
+        return command
+
     def run(self, seconds, feedback=None):
-        """The commands of that time, or up to an outcome. `feedback` may be a function."""
+        """The commands of that time, or up to an outcome."""
         commands = []
         for _ in range(round(seconds * self.config.lidar.rate)):
-            angles, ranges, stamp, duration = self.simulator.sweep()
-            scan = sidestep.Scan(
-                np.frombuffer(angles, "f"), np.frombuffer(ranges, "f"), stamp, duration
-            )
-            command = self.navigator.step(
-                scan, feedback=feedback() if callable(feedback) else feedback
-            )
-            self.simulator.drive(stamp, command.v, command.omega)
-            commands.append(command)
-            if command.outcome:
+            commands.append(self.step(feedback))
+            if commands[-1].outcome:
                 break
+        return commands
+
+    def drive_by_hand(self, v, seconds):
+        """The commands of that time, with someone asking for that speed between the scans."""
+        commands = []
+        for _ in range(round(seconds * self.config.lidar.rate)):
+            now = self.truth.elapsed + self.config.period / 2
+            self.navigator._pipeline.publish("hand", Hand(asked=now, v=v, omega=0.0), now)
+            commands.append(self.step())
         return commands
 
     def hold(self, seconds):

@@ -80,7 +80,7 @@ def test_what_the_wheels_were_really_told_is_the_hint():
     slowed(robot, 0.5)
     told = 0.0, 0.0
     for _ in range(110):
-        (command,) = robot.run(robot.config.period, Feedback(told=told))
+        command = robot.step(Feedback(told=told))
         told = 0.5 * command.v, command.omega
     assert robot.pose[0] == pytest.approx(robot.truth.pose[0], abs=0.1)
 

@@ -21,7 +21,7 @@ OPTIONS = [f"--set={key}={json.dumps(value)}" for key, value in ECHO.items()]
 
 
 def outputs(robot, scans):
-    return [robot.run(robot.config.period)[0].outputs for _ in range(scans)]
+    return [robot.step().outputs for _ in range(scans)]
 
 
 @pytest.mark.parametrize(

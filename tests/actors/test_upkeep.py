@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 import sidestep
-from scenes import box_world
+from scenes import box_world, scan_from
 from sidestep import _core
 from sidestep.actors.mapper import Mapper
 from sidestep.common.errors import InputError
@@ -274,7 +274,7 @@ def test_a_job_extends_the_map_and_the_next_may_go_to_the_new_part(home):
     def outcome_of(**job):
         navigator.add(**job)
         for _ in range(2000):
-            command = navigator.step(scan := sidestep.Scan(*sweep(simulator)))
+            command = navigator.step(scan := scan_from(simulator))
             simulator.drive(scan.stamp, command.v, command.omega)
             if command.outcome:
                 break
@@ -297,10 +297,10 @@ def test_a_robot_that_is_carried_to_a_like_room_elsewhere_must_prove_its_place_a
     for real, scans in (plan(), 20), (plan(rooms=[LOUNGE], furniture=[]), 200):
         simulator = world_of(real, home).simulator(config, 0, text(pose))
         for _ in range(scans):
-            angles, ranges, stamp, *rest = sweep(simulator)
-            command = navigator.step(sidestep.Scan(angles, ranges, began + stamp, *rest))
-            simulator.drive(stamp, command.v, command.omega)
-        pose, began = simulator.truth()[1], stamp
+            scan = scan_from(simulator)
+            command = navigator.step(dataclasses.replace(scan, stamp=began + scan.stamp))
+            simulator.drive(scan.stamp, command.v, command.omega)
+        pose, began = simulator.truth()[1], scan.stamp
     assert command.outcome and contents(home.parent) == before
 
 
@@ -356,11 +356,6 @@ def test_it_doubts_a_door_on_its_map_but_seeks_no_way_round_the_outside(tmp_path
     assert ending.cause == ("no_way" if is_shut else "done") and robot.distance < 10
 
 
-def sweep(simulator):
-    angles, ranges, *times = simulator.sweep()
-    return np.frombuffer(angles, np.float32), np.frombuffer(ranges, np.float32), *times
-
-
 def test_mapping_anew_warns_that_places_may_move(sim, home):
     assert f"--map {home} --explore" in sim(plan(), WEST, "--explore", home, "--duration", 1).err
 
@@ -393,8 +388,9 @@ def test_small_errors_in_the_pose_never_move_or_double_a_wall(config, seed, tmp_
     for _ in range(4):
         for _ in range(10):
             pose = on_map(draw.uniform(3, 6.2), draw.uniform(0.6, 2.6), draw.uniform(-3, 3))
-            angles, ranges, *_ = sweep(world.simulator(config, seed, text(pose)))
-            points = (ranges * np.exp(1j * angles))[np.isfinite(ranges) & (ranges > 0)]
+            scan = scan_from(world.simulator(config, seed, text(pose)))
+            is_hit = np.isfinite(scan.ranges) & (scan.ranges > 0)
+            points = (scan.ranges * np.exp(1j * scan.angles))[is_hit]
             keeper.observe(points.real.tobytes(), points.imag.tobytes(), then(pose, error), 0.1)
         assert FREE in keeper.seen()[0] and not keeper.vote()
 

@@ -39,7 +39,7 @@ def test_restarts_all_through_a_mission_repeat_no_place_and_skip_none(planner):
     robot = Robot(box_world(4, 4, 4, 4), MISSION | {"planner": planner, "regions": places})
     poses = []
     for step in range(1, 2000):
-        last = robot.run(robot.config.period)[-1]
+        last = robot.step()
         poses.append([part / 3 for part in robot.truth.pose])
         if last.outcome:
             break

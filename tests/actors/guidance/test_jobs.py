@@ -12,7 +12,7 @@ from conftest import ROOT
 from scenes import Robot, box_world
 from sidestep.actors.guidance.jobs import Queue
 from sidestep.plugins import Feedback
-from sidestep.protocol.jobs import Cause, Hand, Job, Regions, Request, State
+from sidestep.protocol.jobs import Cause, Job, Regions, Request, State
 
 PLACES = {"A": (0.8, 0), "B": (0.8, 0.9), "C": (-0.1, 0.9), "D": (-0.8, -0.2)}
 REGIONS = {name: {"centre": centre, "radius": 0.2} for name, centre in PLACES.items()}
@@ -34,7 +34,7 @@ def is_at(robot, name):
 
 
 def stands_still(robot, seconds=3):
-    commands = [robot.run(robot.config.period)[0] for _ in range(round(5.5 * seconds))]
+    commands = [robot.step() for _ in range(round(5.5 * seconds))]
     return not any(each.v or each.omega for each in commands)
 
 
@@ -45,7 +45,7 @@ def test_jobs_are_done_in_their_order_and_only_the_last_gives_the_outcome(planne
     assert [robot.navigator.add(point=point) for point in points] == [1, 2, 3]
     assert states(robot) == [("running", None), ("queued", None), ("queued", None)]
     misses = []
-    while not (command := robot.run(robot.config.period)[0]).outcome:
+    while not (command := robot.step()).outcome:
         if states(robot)[len(misses)][0] == "reached":
             misses.append(math.dist(robot.truth.pose[:2], points[len(misses)]))
         assert robot.truth.elapsed < 200
@@ -103,18 +103,11 @@ def test_a_stay_lasts_its_time_and_a_pause_is_no_part_of_it():
     assert robot.truth.elapsed - began == pytest.approx(16, abs=0.6)
 
 
-def drive_by_hand(robot, v, seconds):
-    for _ in range(round(5.5 * seconds)):
-        now = robot.truth.elapsed
-        robot.navigator._pipeline.publish("hand", Hand(now + 0.1, v, 0.0), now)
-        robot.run(robot.config.period)
-
-
 def test_driving_by_hand_suspends_the_job_and_a_stay_begins_again():
     robot = robot_with()
     robot.navigator.add(place="A", stay=5)
     robot.run(6)
-    drive_by_hand(robot, 0.3, 3)
+    robot.drive_by_hand(0.3, 3)
     robot.run(0.5)
     assert not is_at(robot, "A") and states(robot) == [("paused", None)] and stands_still(robot)
     robot.navigator.resume()
@@ -138,7 +131,7 @@ def track(robot, seconds, until=lambda x: False):
     """Where it truly is at each scan, up to an outcome."""
     places = []
     while len(places) < 5.5 * seconds and not until(robot.truth.pose[0]):
-        outcome = robot.run(robot.config.period)[0].outcome
+        outcome = robot.step().outcome
         places.append(robot.truth.pose[:2])
         if outcome:
             break
@@ -156,7 +149,7 @@ def seconds_in(name, places):
 def test_a_formula_that_a_hand_has_broken_stays_broken(job, interrupt):
     robot = robot_with(regions=LINE, **{"sim.veer": 0})
     robot.navigator.add(**job)
-    drive_by_hand(robot, 0.3, 7)
+    robot.drive_by_hand(0.3, 7)
     assert robot.truth.pose[0] > 1.78
     interrupt(robot.navigator._pipeline)
     robot.navigator.resume()
@@ -184,7 +177,7 @@ def test_a_stay_that_was_broken_off_is_served_in_full(interrupt):
     robot = robot_with(regions=LINE)
     robot.navigator.add(point=(0.6, 0), stay=10)
     robot.run(10)
-    drive_by_hand(robot, 0.3, 3)
+    robot.drive_by_hand(0.3, 3)
     interrupt(robot.navigator._pipeline)
     robot.navigator.resume()
     assert seconds_in("a", track(robot, 60)) > 10 and states(robot) == [("reached", "done")]
@@ -304,7 +297,7 @@ def test_no_sequence_of_calls_loses_or_repeats_a_job_or_a_place(seed):
     def run(seconds, *, is_held=False):
         for _ in range(round(5.5 * seconds)):
             left = [number for number in tours if number not in ended]
-            (command,) = robot.run(robot.config.period, Feedback(is_held=is_held))
+            command = robot.step(Feedback(is_held=is_held))
             assert not (command.v or command.omega) or (left and not (is_paused or is_held))
             if left and "heading for " in command.reason:
                 aims.setdefault(left[0], []).append(command.reason[-1])

@@ -122,7 +122,7 @@ def test_drawing_a_region_makes_the_robot_forget_nothing(planner, kind):
         assert robot.run(90)[-1].outcome == "reached"
         meanwhile(pipeline := robot.navigator._pipeline)
         robot.navigator.go((0, -2))
-        robot.run(robot.config.period)
+        robot.step()
         return pipeline.planner._pursuit.finder._checker.corners[:6]
 
     regions = Regions({"rug": {"centre": (-2, 2), "radius": 0.3, kind: True}})
@@ -148,7 +148,7 @@ def test_a_very_low_speed_rule_is_no_wall(planner):
         "rules.slow": {"formula": "inside(z) -> v <= 0.2", "action": "avoid"},
     }
     robot, speeds = Robot(box_world(4), settings, goal=(3, 0)), []
-    while not (command := robot.run(robot.config.period)[0]).outcome:
+    while not (command := robot.step()).outcome:
         speeds += [command.v] * (abs(robot.pose[0] - 1.5) < 0.3)
     assert command.outcome == "reached" and 0.1 < max(speeds) <= 0.2
 
