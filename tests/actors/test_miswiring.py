@@ -9,7 +9,6 @@ from scenes import Robot, box_world
 from sidestep.actors.drivers.chosen import carries_its_scanner
 from sidestep.actors.lidar import Lidar
 from sidestep.actors.sensing.body import BodyCheck
-from sidestep.protocol.jobs import Hand
 from sidestep.protocol.messages import Sweep, Wheels
 from sidestep.studies.miswiring import MISWIRED, SOUND, run_errand
 
@@ -50,10 +49,7 @@ def knocked():
 def test_no_job_and_no_hand_moves_it_again(knocked):
     assert knocked.truth.distance < 0.6
     knocked.navigator.add(task="roam")
-    commands = knocked.run(1)
-    for _ in range(3):
-        knocked.navigator._pipeline.publish("hand", Hand(0.1, 0.0, knocked.truth.elapsed), 0.0)
-        commands += knocked.run(1 / 5.5)
+    commands = knocked.run(1) + knocked.drive_by_hand(0.1, 1)
     assert not any(command.v or command.omega for command in commands)
     causes = [job["cause"] for job in knocked.navigator.status()["jobs"]]
     assert causes == ["done", "miswired", "miswired"]
