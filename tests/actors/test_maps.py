@@ -2,15 +2,12 @@
 
 import gzip
 import math
-import os
 import random
 import shutil
 import signal
 
 import numpy as np
 import pytest
-import yaml
-from PIL import Image
 
 import sidestep
 from sidestep import _core
@@ -18,7 +15,7 @@ from sidestep.bench.drifting import aligned_error, write_drifting
 from sidestep.common.poses import ORIGIN, between
 from sidestep.emulation.run import wait_until
 from sidestep.home import saving
-from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
+from sidestep.home.grid import FREE, WALL, Grid
 from sidestep.home.reading import read_grid
 from sidestep.protocol.doubt import StepDoubt, unchecked
 from sidestep.runtime.supervisor import Supervisor
@@ -46,55 +43,6 @@ def home(explored, tmp_path):
     saving.save_grid(path := tmp_path / "home.yaml", explored[0])
     path.with_suffix(".places.toml").write_text(f"[regions.kitchen]\ncentre = [{x}, {y}]\n")
     return path
-
-
-def small_grid(seed):
-    cells = random.Random(seed).choices([FREE, UNKNOWN, WALL], k=(seed + 5) * 4)
-    return Grid(bytes(cells), seed + 5, 0.05, (-1.0 * seed, 2.0, 0.0))
-
-
-def test_a_saved_map_means_the_same_by_the_rules_of_map_server(tmp_path):
-    saving.save_grid(path := tmp_path / "ä map: 1.yaml", grid := small_grid(1))
-    header = yaml.safe_load(path.read_text())
-    occupancy = 1 - np.asarray(Image.open(tmp_path / header["image"]))[::-1].ravel() / 255
-    cells = np.frombuffer(grid.cells, np.uint8)
-    assert list(occupancy > header["occupied_thresh"]) == list(cells == WALL)
-    assert list(occupancy < header["free_thresh"]) == list(cells == FREE)
-    assert (header["origin"], header["resolution"]) == ([-1, 2, 0], 0.05)
-    assert read_grid(path) == grid
-
-
-@pytest.mark.parametrize("first", range(4))
-@pytest.mark.parametrize("second", range(4))
-def test_a_kill_at_any_step_of_two_saves_leaves_a_whole_map(tmp_path, monkeypatch, first, second):
-    saving.save_grid(path := tmp_path / "home.yaml", small_grid(0))
-    replace = os.replace
-    for seed, steps in [(1, first), (2, second)]:
-        left, before = iter(range(steps)), read_grid(path)
-
-        def until_killed(*names, left=left):
-            if next(left, None) is None:
-                raise KeyboardInterrupt
-            replace(*names)
-
-        monkeypatch.setattr(os, "replace", until_killed)
-        with pytest.raises(KeyboardInterrupt):
-            saving.save_grid(path, small_grid(seed))
-        assert read_grid(path) in (before, small_grid(seed))
-
-
-def test_saving_again_keeps_the_places_and_leaves_no_spare_files(home):
-    places = home.with_suffix(".places.toml").read_text()
-    saving.save_grid(home, small_grid(0))
-    assert home.with_suffix(".places.toml").read_text() == places
-    assert len(list(home.parent.iterdir())) == 5
-
-
-def test_a_file_that_is_no_map_is_not_overwritten(cli, tmp_path):
-    (path := tmp_path / "robot.yaml").write_text("wheels: 2\n")
-    cli("sim", "--save-map", path).assert_refused("is no map")
-    cli("sim", "--explore", tmp_path / "none" / "a.yaml").assert_refused("make that folder")
-    assert path.read_text() == "wheels: 2\n"
 
 
 @pytest.mark.parametrize("seed", [0, 1])

@@ -364,22 +364,3 @@ def test_among_real_pedestrians_the_robot_is_at_rest_at_every_contact(cli, data)
     ).json
     assert result["passive"]["collisions"] == 0 < result["passive"]["touched at rest"]
     assert result["passive"]["mean distance"] > 1
-
-
-@pytest.mark.parametrize("header", ["", "frame;id;x;y\n"])
-def test_a_world_file_replays_a_crowd(tmp_path, header):
-    (tmp_path / "people.txt").write_text(header + "20;7;3,5;0\n0;7;1;0\n5;8;9;9\n", "utf-16")
-    (tmp_path / "street.toml").write_text(
-        'starts.a = [0, 0, 0]\n[[crowd]]\nfile = "people.txt"\nframe_rate = 10\nskip = 0.5'
-    )
-    assert load_world(tmp_path / "street.toml").walker == (Walker(((-0.5, 1, 0), (1.5, 3.5, 0))),)
-
-
-def test_a_bad_track_is_refused(cli, tmp_path):
-    (tmp_path / "people.txt").write_text("0 7 1 0\n10 7 oops 0\n")
-    for mover, words in [
-        ('[[crowd]]\nfile = "people.txt"', "line 2"),
-        ("[[walker]]\ntrack = [[2, 0, 0], [1, 1, 1]]", "must rise"),
-    ]:
-        (tmp_path / "street.toml").write_text(f"starts.a = [0, 0, 0]\n{mover}")
-        cli("sim", tmp_path / "street.toml").assert_refused("street.toml", words)

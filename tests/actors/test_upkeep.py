@@ -3,13 +3,28 @@
 import dataclasses
 import math
 import random
-import re
 
 import numpy as np
 import pytest
-from PIL import Image
 
 import sidestep
+from actors.floor_plan import (
+    BOX,
+    CELL,
+    COLUMNS,
+    DOOR,
+    EAST,
+    LOUNGE,
+    OTHER_BOX,
+    STUDY,
+    WEST,
+    cells_of,
+    contents,
+    on_map,
+    plan,
+    save_owners_map,
+    text,
+)
 from scenes import box_world, scan_from
 from sidestep import _core
 from sidestep.actors.mapper import Mapper
@@ -18,7 +33,7 @@ from sidestep.common.poses import then
 from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.home.notes import Notes, read_notes, write_notes
 from sidestep.home.reading import read_grid
-from sidestep.home.saving import save_grid, update_grid
+from sidestep.home.saving import save_grid
 from sidestep.protocol.jobs import Job
 from sidestep.simulation.errands import Errands
 from sidestep.simulation.ros_map import greys, world_of
@@ -26,48 +41,7 @@ from sidestep.studies import days, explore
 from sidestep.studies.campaign import Campaign
 from sidestep.studies.floors import laid_over
 
-CELL, FRAME = 0.04, (-3.0, 1.0, 0.5)
-# Each is left, bottom, right and top, in metres from the image's corner.
-STUDY, LOUNGE, DOOR = (0.2, 0.2, 2.4, 3.0), (2.52, 0.2, 7.6, 3.8), (2.4, 1.0, 2.52, 1.9)
-FURNITURE = (2.52, 3.0, 3.6, 3.8), (6.6, 0.2, 7.6, 0.9), (5.0, 3.3, 5.6, 3.8), (0.2, 0.2, 0.8, 1.0)
-BOX, OTHER_BOX = (4.8, 0.7, 5.4, 1.2), (3.8, 0.5, 4.3, 1.0)
-WEST, EAST = (3.2, 2.0), (6.8, 2.2)
-OWNERS_YAML = """\
-# The ground floor
-image: plan.png  # From the vacuum
-resolution: 0.04
-origin:
-- {}
-- {}
-- {}
-# Dark is free
-negate: 1
-free_thresh: 0.1
-occupied_thresh: 0.9
-made_by: another tool
-"""
 FAST = "--set", "robot.max_speed=0.4"
-
-
-def cells_of(area):
-    left, bottom, right, top = (round(metres / CELL) for metres in area)
-    return slice(bottom, top), slice(left, right)
-
-
-def plan(*extra, rooms=(STUDY, LOUNGE, DOOR), furniture=FURNITURE):
-    cells = np.full((100, 195), WALL, np.uint8)
-    for areas, grey in (rooms, FREE), ((*furniture, *extra), WALL):
-        for area in areas:
-            cells[cells_of(area)] = grey
-    return Grid(cells.tobytes(), cells.shape[1], CELL, FRAME)
-
-
-def on_map(x, y, heading=0.0):
-    return then(FRAME, (x, y, heading))
-
-
-def text(numbers):
-    return ",".join(map(str, numbers))
 
 
 def shown(path, area=None):
@@ -75,20 +49,9 @@ def shown(path, area=None):
     return cells[cells_of(area)] if area else cells
 
 
-def contents(folder):
-    return {file.name: file.read_bytes() for file in folder.iterdir()}
-
-
 @pytest.fixture
 def home(tmp_path):
-    """The map as another program saved it, with a place."""
-    (path := tmp_path / "maps" / "home.yaml").parent.mkdir()
-    Image.fromarray(255 - greys(plan())[::-1]).save(path.with_name("plan.png"))
-    path.write_text(OWNERS_YAML.format(*FRAME))
-    path.with_suffix(".places.toml").write_text(
-        f"[regions.desk]\ncentre = [{text(on_map(1.4, 2)[:2])}]\n"
-    )
-    return path
+    return save_owners_map(tmp_path)
 
 
 @pytest.fixture
@@ -104,7 +67,7 @@ def sim(cli, tmp_path):
 def errands(sim, home):
     def run(real, count, *arguments):
         for seed in range(count):
-            start, goal = (WEST, EAST)[:: -1 if seed % 2 else 1]
+            start, goal = (EAST, WEST) if seed % 2 else (WEST, EAST)
             goal = f"--goal={text(on_map(*goal)[:2])}"
             assert sim(real, start, "--map", home, goal, "--seed", seed, *arguments).status == 0
 
@@ -181,37 +144,14 @@ def test_a_simulation_in_the_map_itself_does_not_wall_off_its_unknown_ground(cli
     assert contents(home.parent) == before
 
 
-@pytest.mark.parametrize(
-    "lines",
-    [
-        "resolution: 0.04\norigin:  # Küche\n- -3  # east\n- 1  # north\n- 0.5\n",
-        "resolution: 0.05\norigin: [-3, 1, 0.5]  # Küche\nresolution: 0.04\n",
-        "resolution: &cell 0.04\norigin: [-3, 1, 0.5]  # Küche\nstep: *cell\noccupied_thresh:\n",
-    ],
-)
-@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
-def test_an_update_keeps_every_comment_however_the_file_is_written(home, lines, encoding):
-    home.write_text(f"image: plan.png\nnegate: 1\nfree_thresh: 0.1\n{lines}", encoding)
-    update_grid(home, plan(), new := plan(BOX)._replace(origin=(-3.5, 2.0, 0.5)), is_routine=True)
-    assert read_grid(home) == new
-    for file in home, home.with_suffix(".previous.yaml"):
-        assert set(re.findall("#.*", lines)) <= set(re.findall("#.*", file.read_text("utf-8")))
-
-
-def test_an_update_that_would_break_an_anchor_is_refused(home):
-    home.write_text(home.read_text().replace("0.9", "&dark 0.9") + "limit: *dark\n")
-    with pytest.raises(InputError, match="anchor"):
-        update_grid(home, plan(), plan(BOX), is_routine=True)
-    assert read_grid(home) == plan()
-
-
 @pytest.mark.parametrize("is_told_start", [False, True])
 def test_the_map_of_another_building_is_never_written_to(sim, home, is_told_start):
     other = plan(
         rooms=[(1.0, 0.2, 6.0, 2.9)], furniture=[(4.2, 0.2, 4.8, 1.4), (1.0, 2.0, 2.0, 2.9)]
     )
-    before, told = contents(home.parent), ["--set", f"map.start=[{text(on_map(*WEST))}]"]
-    arguments = "--map", home, "--set", "goal.patience=5", *told * is_told_start
+    before, arguments = contents(home.parent), ["--map", home, "--set", "goal.patience=5"]
+    if is_told_start:
+        arguments += "--set", f"map.start=[{text(on_map(*WEST))}]"
     outcome = sim(other, WEST, *arguments, "--explore", home)
     assert outcome.status == 1 and "does not fit the map" in outcome.err
     for _ in range(3):
@@ -223,7 +163,7 @@ def lounge_alone(path):
     """Cropped to that room, with a box that is not there."""
     cells, cut = greys(plan(BOX)).copy(), round(DOOR[0] / CELL)
     cells[cells_of(DOOR)] = UNKNOWN
-    save_grid(path, Grid(cells[:, cut:].tobytes(), 195 - cut, CELL, on_map(DOOR[0], 0.0)))
+    save_grid(path, Grid(cells[:, cut:].tobytes(), COLUMNS - cut, CELL, on_map(DOOR[0], 0.0)))
 
 
 def assert_whole(path):
@@ -338,24 +278,6 @@ def test_a_map_that_is_far_behind_catches_up_only_in_a_known_building(home, has_
     assert ((shown(home, BOX) == WALL).sum() > 20) == has_been_at_home
 
 
-@pytest.mark.parametrize("is_shut", [False, True])
-def test_it_doubts_a_door_on_its_map_but_seeks_no_way_round_the_outside(tmp_path, is_shut):
-    def house(*, has_door):
-        cells = np.full((200, 400), WALL, np.uint8)
-        for area in STUDY, (2.52, 0.2, 15.6, 7.8), *[DOOR] * (not has_door):
-            cells[cells_of(area)] = FREE
-        for partition in (5, 2, 5.2, 7.8), (8, 0.2, 8.2, 6), (11, 2, 11.2, 7.8):
-            cells[cells_of(partition)] = WALL
-        return Grid(cells.tobytes(), 400, CELL, FRAME)
-
-    home, start = save_grid(tmp_path / "home.yaml", house(has_door=not is_shut)), on_map(6.5, 4)
-    settings = {"map.file": str(home), "map.start": list(start), "robot.max_speed": 0.4}
-    world = dataclasses.replace(world_of(house(has_door=is_shut), home), starts={"start": start})
-    robot = Errands(sidestep.load_config(overrides=settings), world, 0)
-    ending = robot.do(Job(point=on_map(1.4, 2)[:2]), 300)
-    assert ending.cause == ("no_way" if is_shut else "done") and robot.distance < 10
-
-
 def test_mapping_anew_warns_that_places_may_move(sim, home):
     assert f"--map {home} --explore" in sim(plan(), WEST, "--explore", home, "--duration", 1).err
 
@@ -407,39 +329,6 @@ def test_a_frontier_that_is_given_up_is_never_offered_again(gap):
         offered.append(aim[0])
         explorer.write_off()
     assert 0 < len(offered) < 5
-
-
-def test_an_update_gives_way_to_an_owner_who_has_edited_the_map(home):
-    opened = read_grid(home)
-    save_grid(home, edited := plan(OTHER_BOX))
-    with pytest.raises(InputError, match="something else has changed"):
-        update_grid(home, opened, plan(BOX), is_routine=True)
-    assert read_grid(home) == edited
-
-
-def test_an_image_that_its_owner_has_retouched_becomes_the_previous_map(home):
-    update_grid(home, read_grid(home), plan(BOX), is_routine=True)
-    Image.fromarray(greys(plan(OTHER_BOX))[::-1]).save(home.with_suffix(".pgm"))
-    update_grid(home, read_grid(home), plan(), is_routine=True)
-    assert read_grid(home.with_suffix(".previous.yaml")) == plan(OTHER_BOX)
-
-
-def test_an_update_replaces_no_image_but_the_maps_own(home):
-    home.with_suffix(".pgm").write_bytes(b"something else")
-    before = contents(home.parent)
-    with pytest.raises(InputError, match="is not the image of"):
-        update_grid(home, read_grid(home), plan(BOX), is_routine=True)
-    assert contents(home.parent) == before
-
-
-def test_notes_that_are_damaged_or_of_another_map_are_passed_over(home):
-    write_notes(home, plan(), notes := Notes((1.0, 2.0, 3.0), bytes(12)))
-    assert read_notes(home, plan()) == notes
-    assert read_notes(home, plan(BOX)) == Notes(notes.pose)
-    whole = home.with_suffix(".seen").read_bytes()
-    for length in range(len(whole) - 8):
-        home.with_suffix(".seen").write_bytes(whole[:length])
-        assert read_notes(home, plan()) == Notes()
 
 
 def test_the_studies_on_a_small_home(home):

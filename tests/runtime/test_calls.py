@@ -1,4 +1,4 @@
-"""The live page's calls, as a script makes them, and what they do to the robot."""
+"""The live page's calls, as a script makes them."""
 
 import base64
 import contextlib
@@ -13,15 +13,11 @@ import pytest
 from PIL import Image
 
 import sidestep
-from scenes import box_world
-from sidestep.actors.pipeline import Pipeline
 from sidestep.common.errors import InputError
 from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.home.grid import FREE, UNKNOWN, WALL, Grid
 from sidestep.home.history import add_to_history, recording_name
 from sidestep.home.places import read_places
-from sidestep.protocol.jobs import Hand, Job, Regions, Request
-from sidestep.protocol.messages import Sweep, Truth, Wheels
 from sidestep.runtime.address import by_number, qr_code
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.runtime.page.history import History
@@ -34,7 +30,6 @@ from viewing.browsing import running
 VIEWS = "moment", "map", "places", "stage", "status", "rounds", "history", "recording"
 CONTROLS = "stop", "release", "goal", "drive", "place", "delete", "save"
 CONTROLS += "jobs", "pause", "resume", "cancel", "speed", "round", "start_round", "delete_round"
-RUG = {"centre": [1.2, 0.0], "size": [0.6, 1.2]}
 
 
 @pytest.fixture
@@ -114,7 +109,8 @@ def test_stop_wins_over_another_phone_and_over_stalled_viewers(live):
 @pytest.mark.realtime
 def test_a_restarted_page_and_planner_keep_the_goal_and_the_regions():
     with running() as live:
-        assert "only for this run" in live.post("place", name="rug", keep_out=True, **RUG)[1]
+        rug = {"centre": [1.2, 0.0], "size": [0.6, 1.2], "keep_out": True}
+        assert "only for this run" in live.post("place", name="rug", **rug)[1]
         assert live.post("goal", point=[-0.1, -0.9])[0] == 200
         wait_until(lambda: "rug" in live.get()["plan"] and live.get()["goal"])
         for child in psutil.Process(live.run.pid).children():
@@ -146,93 +142,6 @@ def test_a_local_name_is_also_given_as_the_address_of_the_default_route(tmp_path
 def test_the_qr_code_fits_a_terminal():
     lines = qr_code(f"http://raspberrypi.local:8460/#{'f' * 32}").splitlines()
     assert 15 < len(lines) < 24 and {len(line) for line in lines} == {37}
-
-
-class Robot:
-    """The actors in lock step, in an empty room."""
-
-    def __init__(self, **settings):
-        config = sidestep.load_config(overrides=settings)
-        self.pipeline, self.now = Pipeline(config), 0.0
-        self.simulator = box_world(3, 1.5, 1, 1.5).simulator(config, 0)
-
-    def go(self, **fields):
-        self.pipeline.ask(Request(self.now, "go", Job(**fields)))
-
-    def draw(self, tables):
-        self.pipeline.redraw(Regions(tables), self.now)
-
-    def run(self, seconds, hand=None):
-        """Each step's true place and command."""
-        steps, until = [], self.now + seconds
-        while self.now < until and not (steps and steps[-1][2].outcome):
-            self.now = (sweep := Sweep(*self.simulator.sweep())).stamp
-            if hand:
-                self.pipeline.publish("hand", Hand(self.now, *hand), self.now)
-            command = self.pipeline.step(sweep, self.now)[2]
-            self.simulator.drive(self.now, command.v, command.omega)
-            self.pipeline.hear(
-                Wheels(command.v, command.omega, "", self.now, time=self.now), self.now
-            )
-            steps.append((*Truth(*self.simulator.truth()).pose[:2], command))
-        return steps
-
-
-def on_the_rug(steps):
-    return [command for x, y, command in steps if abs(x - 1.2) < 0.28 and abs(y) < 0.58]
-
-
-@pytest.mark.parametrize("planner", ["tasks", "window"])
-@pytest.mark.parametrize("name", ["rug", 'the "big" \\ rug)'])
-def test_a_region_that_is_drawn_on_the_way_takes_effect_at_once(planner, name):
-    robot = Robot(planner=planner)
-    robot.go(point=(2.4, 0.0))
-    robot.run(4)
-    robot.draw({name: RUG | {"keep_out": True}})
-    steps = robot.run(90)
-    assert steps[-1][2].outcome == "reached" and not on_the_rug(steps)
-
-    robot.draw({name: RUG | {"slow": True, "size": [0.6, 3.0]}, f"{name}!": {"centre": [0, 0]}})
-    robot.go(place=f"{name}!")
-    steps = robot.run(120)
-    speeds = [command.v for x, _, command in steps if abs(x - 1.2) < 0.28]
-    assert steps[-1][2].outcome == "reached" and 0.03 < max(speeds) < 0.063
-
-
-@pytest.mark.parametrize("planner", ["tasks", "window", "reflex"])
-def test_a_hand_is_obeyed_only_while_it_is_heard_and_never_into_a_wall(planner):
-    robot = Robot(planner=planner)
-    assert robot.run(2, (9.0, 0.0))[-1][2].v == pytest.approx(0.15)
-    assert [command.v for *_, command in robot.run(1)][1:4] == [0, 0, 0]
-    *_, command = robot.run(40, (0.15, 0.0))[-1]
-    assert command.limit == "obstacle" and not Truth(*robot.simulator.truth()).collisions
-
-
-def test_a_hand_keeps_to_the_regions_and_can_drive_out_of_one():
-    robot = Robot(regions={"rug": RUG | {"keep_out": True, "size": [0.6, 3.0]}})
-    x, _, command = robot.run(12, (0.15, 0.0))[-1]
-    assert 0.7 < x < 0.9 and "keep-out" in command.reason
-    robot.draw({"rug": RUG | {"keep_out": True, "centre": [0.6, 0], "size": [0.6, 3]}})
-    assert robot.run(4, (0.15, 0.0))[-1][0] > 1.1
-
-
-def test_it_does_not_say_arrived_after_a_hand_has_driven_it_away():
-    robot = Robot()
-    robot.go(point=(0.5, 0.0))
-    assert "arrived" in robot.run(30)[-1][2].reason
-    robot.run(1, (0.15, 0.0))
-    assert "waiting" in [robot.run(1)[-1][2].reason for _ in range(5)][-1]
-
-
-def test_a_mission_keeps_its_progress_when_a_region_changes():
-    robot, places = Robot(), {"a": {"centre": [0.6, 0]}, "b": {"centre": [2.4, 0]}}
-    robot.draw(places)
-    robot.go(mission="reach(a); reach(b)")
-    assert robot.run(10)[-1][0] > 1
-    robot.draw(places | {"c": {"centre": [0, 1], "keep_out": True}})
-    assert min(x for x, *_ in robot.run(3)) > 1
-    robot.draw({})
-    assert robot.run(1)[-1][2].v == 0 and robot.pipeline.queue.orders.last.cause == "invalid"
 
 
 def test_edits_keep_the_rest_of_the_places_file(tmp_path):

@@ -1,4 +1,4 @@
-"""Worlds from ROS maps and BARN."""
+"""Worlds from ROS maps, BARN and recorded crowds."""
 
 import json
 import math
@@ -9,6 +9,7 @@ from PIL import Image
 
 from sidestep.common.files import replace_file
 from sidestep.simulation.catalogue import load_world
+from sidestep.simulation.movers import Walker
 
 YAML = "image: map.png\nresolution: 0.1\norigin: [1, 2, 0]\nnegate: 0\nfree_thresh: 0.196\n"
 
@@ -204,6 +205,25 @@ def test_a_crowds_header_says_which_column_is_which(street, people):
     assert [walker.track for walker in load_world(street(people)).walker] == [
         ((0, 1, 2), (1, 3, 4))
     ]
+
+
+@pytest.mark.parametrize("header", ["", "frame;id;x;y\n"])
+def test_a_world_file_replays_a_crowd(tmp_path, header):
+    (tmp_path / "people.txt").write_text(header + "20;7;3,5;0\n0;7;1;0\n5;8;9;9\n", "utf-16")
+    (tmp_path / "street.toml").write_text(
+        'starts.a = [0, 0, 0]\n[[crowd]]\nfile = "people.txt"\nframe_rate = 10\nskip = 0.5'
+    )
+    assert load_world(tmp_path / "street.toml").walker == (Walker(((-0.5, 1, 0), (1.5, 3.5, 0))),)
+
+
+def test_a_bad_track_is_refused(cli, tmp_path):
+    (tmp_path / "people.txt").write_text("0 7 1 0\n10 7 oops 0\n")
+    for mover, words in [
+        ('[[crowd]]\nfile = "people.txt"', "line 2"),
+        ("[[walker]]\ntrack = [[2, 0, 0], [1, 1, 1]]", "must rise"),
+    ]:
+        (tmp_path / "street.toml").write_text(f"starts.a = [0, 0, 0]\n{mover}")
+        cli("sim", tmp_path / "street.toml").assert_refused("street.toml", words)
 
 
 def test_a_crowds_columns_are_not_guessed(cli, street):

@@ -85,7 +85,17 @@ def test_a_step_through_a_keep_out_region_is_mislabelled():
         assert Judge(config, box_world()).faults(witness("safe"), scan(), START) == faults
 
 
-@pytest.mark.parametrize(("kind", "seed"), [("traps", 2), ("traps", 4), ("errand", 5)])
-def test_no_step_through_a_thin_shadow_is_labelled_safe(config, kind, seed):
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        ("traps", 2),
+        ("traps", 4),
+        ("errand", 5),
+        # In these two the robot passes a thin wall edge on, and must not forget it.
+        ("traps", 56),
+        ("traps", 63),
+    ],
+)
+def test_no_step_through_a_thin_wall_or_shadow_is_labelled_safe(config, kind, seed):
     tally = witnesses.recheck(config, kind, seed)
     assert tally.witnesses > 50 and tally.touching == 0

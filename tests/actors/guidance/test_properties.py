@@ -17,7 +17,6 @@ from sidestep.simulation.judge.areas import Area
 from sidestep.simulation.judge.meaning import holds
 from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.world import Box, Post, Wall, World
-from sidestep.studies import witnesses
 from sidestep.viewing import report
 
 REGIONS = {
@@ -376,11 +375,6 @@ def test_a_sample_of_the_witnesses(cli):
     for counts in result.values():
         assert counts.pop("witnesses") > max(100, counts.pop("among_tracks") - 1)
         assert not any(counts.values())
-
-
-@pytest.mark.parametrize("seed", [56, 63])
-def test_a_thin_wall_is_not_forgotten_as_the_robot_passes_it_edge_on(seed):
-    assert witnesses.recheck(sidestep.load_config(), "traps", seed).touching == 0
 
 
 def test_a_sample_of_the_properties(cli):

@@ -4,18 +4,22 @@ import math
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import sidestep
+from actors.floor_plan import CELL, DOOR, FRAME, STUDY, cells_of, on_map
 from scenes import Robot, box_world
 from sidestep.actors.pipeline import Pipeline
-from sidestep.home.grid import FREE
+from sidestep.home.grid import FREE, WALL, Grid
 from sidestep.home.reading import read_grid
 from sidestep.home.saving import save_grid
 from sidestep.plugins import Feedback
-from sidestep.protocol.jobs import Regions
+from sidestep.protocol.jobs import Job, Regions
 from sidestep.protocol.messages import Wheels
 from sidestep.simulation.catalogue import load_world
+from sidestep.simulation.errands import Errands
+from sidestep.simulation.ros_map import world_of
 from sidestep.simulation.sensors import Sensors
 from sidestep.simulation.world import Box, Wall
 
@@ -79,6 +83,27 @@ def test_with_a_keep_out_region_across_the_only_door_it_stays_put_and_names_it(h
     robot = Robot(two_rooms(), settings, goal=(3, -1))
     assert robot.run(20)[-1].outcome == "failed" and robot.truth.distance < 0.1
     assert job_of(robot)["cause"] == "keep_out" and "'the door'" in job_of(robot)["reason"]
+
+
+@pytest.mark.parametrize("is_shut", [False, True])
+def test_it_doubts_a_door_on_its_map_but_seeks_no_way_round_the_outside(tmp_path, is_shut):
+    def house(*, is_door_shut):
+        cells = np.full((200, 400), WALL, np.uint8)
+        for room in STUDY, (2.52, 0.2, 15.6, 7.8):
+            cells[cells_of(room)] = FREE
+        cells[cells_of(DOOR)] = WALL if is_door_shut else FREE
+        for partition in (5, 2, 5.2, 7.8), (8, 0.2, 8.2, 6), (11, 2, 11.2, 7.8):
+            cells[cells_of(partition)] = WALL
+        return Grid(cells.tobytes(), 400, CELL, FRAME)
+
+    # The map is wrong about the door.
+    mapped, real = house(is_door_shut=not is_shut), house(is_door_shut=is_shut)
+    home, start = save_grid(tmp_path / "home.yaml", mapped), on_map(6.5, 4)
+    settings = {"map.file": str(home), "map.start": list(start), "robot.max_speed": 0.4}
+    world = replace(world_of(real, home), starts={"start": start})
+    robot = Errands(sidestep.load_config(overrides=settings), world, 0)
+    ending = robot.do(Job(point=on_map(1.4, 2)[:2]), 300)
+    assert ending.cause == ("no_way" if is_shut else "done") and robot.distance < 10
 
 
 def test_a_point_off_the_map_is_refused_but_not_one_in_furniture(home):
@@ -149,7 +174,8 @@ def test_a_very_low_speed_rule_is_no_wall(planner):
     }
     robot, speeds = Robot(box_world(4), settings, goal=(3, 0)), []
     while not (command := robot.step()).outcome:
-        speeds += [command.v] * (abs(robot.pose[0] - 1.5) < 0.3)
+        if abs(robot.pose[0] - 1.5) < 0.3:
+            speeds.append(command.v)
     assert command.outcome == "reached" and 0.1 < max(speeds) <= 0.2
 
 
