@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import sidestep
+from runtime.supervising import drive_on, until
 from sidestep import _core
 from sidestep.bench.drifting import aligned_error, write_drifting
 from sidestep.common.poses import ORIGIN, between
-from sidestep.emulation.run import wait_until
 from sidestep.home import saving
 from sidestep.home.grid import FREE, WALL, Grid
 from sidestep.home.reading import read_grid
@@ -191,20 +191,14 @@ def test_no_command_waits_for_the_map_and_the_run_replays(cli, home, tmp_path, n
     config, before = sidestep.load_config("alphabot", given), read_grid(home)
     scene, recording = Scene(load_world("flat", FLAT), 0, None), tmp_path / "run.mcap"
     with Supervisor(config, scene, record=recording) as supervisor:
-
-        def drives_on(scans):
-            enough = supervisor.scans + scans
-            wait_until(lambda: supervisor.poll() and supervisor.scans > enough)
-
         process = supervisor.processes[name]
-        wait_until(lambda: supervisor.poll() and process.has_worked)
-        drives_on(3)
+        until(supervisor, lambda: process.has_worked)
+        drive_on(supervisor, 4)
         process.process.send_signal(signal.SIGSTOP)
-        drives_on(8)
+        drive_on(supervisor, 9)
         process.process.kill()
-        drives_on(8)
-    assert [each.restarts for each in supervisor.processes.values() if each is not process] == [
-        0
-    ] * 6
+        drive_on(supervisor, 9)
+    others = [each for each in supervisor.processes.values() if each is not process]
+    assert len(others) == 6 and not any(each.restarts for each in others)
     assert bool(supervisor.map_trouble) == (name == "mapper") and read_grid(home) == before
     assert cli("replay", recording).status == 0

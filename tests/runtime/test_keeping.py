@@ -3,11 +3,11 @@
 import shutil
 import signal
 
-import psutil
 import pytest
 
 import sidestep
 from conftest import ROOT
+from runtime.supervising import until
 from scenes import box_world
 from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.home.reading import read_grid
@@ -30,10 +30,6 @@ def supervised(settings, **more):
     return Supervisor(config, Scene(box_world(2, 2, 2, 2), 0, None), **more)
 
 
-def until(run, condition):
-    wait_until(lambda: run.poll() is None or condition())
-
-
 def states(run):
     return [entry.state for entry in run.queue.status.entries]
 
@@ -52,11 +48,7 @@ def test_jobs_and_regions_outlive_the_planner_and_the_executor_and_replay(cli, t
             run.processes[name].process.kill()
         until(run, lambda: not run.queue.orders.jobs)
     causes = [entry.ending.cause for entry in run.queue.status.entries]
-    assert causes == [
-        "done",
-        "done",
-        "keep_out",
-    ]
+    assert causes == ["done", "done", "keep_out"]
     assert run.truth.pose[0] > 0.5 and run.restarts >= 2
     assert cli("replay", recording).status == 0
 
@@ -67,10 +59,7 @@ def test_a_page_that_restarts_beside_a_half_edited_file_has_the_regions_and_the_
         names = list(live.get("places"))
         places.write_text("[regions.half\n")
         wait_until(lambda: "places" in live.get()["health"])
-        children = psutil.Process(live.run.pid).children()
-        (page,) = (child for child in children if child.cmdline()[-1] == "page")
-        page.kill()
-        page.wait(PATIENCE)
+        live.restart("page")
         wait_until(lambda: "not valid TOML" in str(live.get()["health"].get("places")))
         assert list(live.get("places")) == names and len(names) == 3
 

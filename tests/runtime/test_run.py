@@ -1,6 +1,5 @@
 """`sidestep run`, as real processes."""
 
-import contextlib
 import functools
 import json
 import os
@@ -14,6 +13,7 @@ import psutil
 import pytest
 
 import sidestep
+from runtime.supervising import drive_on, is_running, kill_and_await_restart, until
 from scenes import PAPERS_MODEL, box_world
 from sidestep.emulation.run import PATIENCE, wait_until
 from sidestep.protocol.messages import Checkpoint
@@ -53,12 +53,6 @@ def launch(sockets):
     for run in runs:
         run.kill()
         run.communicate()
-
-
-def is_running(process):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        return process.status() != psutil.STATUS_ZOMBIE
-    return False
 
 
 def test_two_runs_at_once_do_not_hear_each_other(launch, run_until, sockets, tmp_path, monkeypatch):
@@ -153,7 +147,7 @@ def test_the_emergency_stop_holds_through_restarts_until_it_is_released(cli, con
         assert all(wheels.v == wheels.omega == 0 for wheels in reports)
     assert cli("stop").status == 1  # Nothing is running, which the user must be told.
     with Supervisor(config, scene) as supervisor:
-        wait_until(lambda: supervisor.poll() and supervisor.scans > 5)
+        drive_on(supervisor, 6)
         assert supervisor.truth.distance == 0
         cli("release")
         told(supervisor, "driving straight")
@@ -166,9 +160,8 @@ def test_the_pose_survives_a_restart_of_the_lidar_in_a_turn():
         told(supervisor, "turning")
         supervisor.processes["lidar"].process.kill()
         told(supervisor, "driving straight")
-        supervisor.processes["planner"].process.send_signal(
-            signal.SIGSTOP
-        )  # So that it stands still.
+        # With its planner frozen, the robot stands still.
+        supervisor.processes["planner"].process.send_signal(signal.SIGSTOP)
         told(supervisor, "expired")
         rested = supervisor.truth.elapsed + 0.8
         wait_until(lambda: supervisor.poll() == [] and supervisor.truth.elapsed > rested)
@@ -180,21 +173,14 @@ def test_the_pose_survives_a_restart_of_the_lidar_in_a_turn():
     assert pose == pytest.approx(truth, abs=0.03)
 
 
-def restart(supervisor, name):
-    child = supervisor.processes[name]
-    child.process.kill()
-    wait_until(lambda: (supervisor.poll(), child.restarts)[1])
-
-
 def test_a_run_replays_exactly_through_a_restart_of_each_actor(cli, config, tmp_path):
     with Supervisor(
         config, Scene(box_world(), 0, None), record=tmp_path / "run.mcap"
     ) as supervisor:
         for name in "lidar", "planner", "executor", None:
-            enough = supervisor.scans + 6
-            wait_until(lambda: supervisor.poll() and supervisor.scans >= enough)  # noqa: B023
+            drive_on(supervisor, 6)
             if name:
-                restart(supervisor, name)
+                kill_and_await_restart(supervisor, name)
     outcome = cli("replay", tmp_path / "run.mcap")
     assert outcome.status == 0 and "cut off" not in outcome.err
     assert "identical, through 3 restarts" in outcome.out
@@ -209,13 +195,12 @@ def test_a_recording_outlives_a_kill_and_the_robot_outlives_its_recorder(cli, co
     with Supervisor(
         config, Scene(box_world(), 0, None), record=tmp_path / "run.mcap"
     ) as supervisor:
-        wait_until(lambda: supervisor.poll() and supervisor.processes["recorder"].has_worked)
+        until(supervisor, lambda: supervisor.processes["recorder"].has_worked)
         enough = supervisor.scans + 15
-        wait_until(lambda: supervisor.poll() and supervisor.scans >= enough)
+        drive_on(supervisor, 15)
         wait_until(lambda: supervisor.poll() and commands_saved() >= enough)
         supervisor.processes["recorder"].process.kill()
-        later = supervisor.scans + 10
-        wait_until(lambda: supervisor.poll() and supervisor.scans >= later)
+        drive_on(supervisor, 10)
         assert supervisor.processes["recorder"].condition.state == "ended"
     outcome = cli("replay", tmp_path / "run.mcap", "--json")
     assert outcome.status == 0 and "cut off" in outcome.err

@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 import sidestep
+from runtime.supervising import is_running
 from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Truth
 from sidestep.simulation.catalogue import load_world
@@ -240,13 +241,7 @@ def test_a_killed_study_leaves_no_workers_and_resumes(cli, no_plots):
         wait_until(lambda: rows_written() > 0)
         children = psutil.Process(study.pid).children()
     assert rows_written() < 16
-
-    def has_ended(child):
-        with contextlib.suppress(psutil.NoSuchProcess):
-            return child.status() == psutil.STATUS_ZOMBIE
-        return True
-
-    wait_until(lambda: all(map(has_ended, children)))
+    wait_until(lambda: not any(map(is_running, children)))
     assert cli(*STUDY, "--out", "out") == cli(*STUDY, "--out", "whole")
     assert TABLE.read_bytes() == Path("whole/grid.csv").read_bytes()
 

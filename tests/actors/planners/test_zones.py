@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import sidestep
+from runtime.supervising import kill_and_await_restart
 from scenes import PERIOD, box_world, drive
 from sidestep.actors.planner import Planner
 from sidestep.actors.planners.zones.grid import CELLS, SLOWEST, TRAFFIC, WAYS, Grid
@@ -197,9 +198,7 @@ def test_it_goes_on_through_restarts_in_real_time(cli, tmp_path):
             told = []
             wait_until(lambda: told.extend(w for w in run.poll() if w.v) or len(told) > 1)  # noqa: B023
             if name:
-                child = run.processes[name]
-                child.process.kill()
-                wait_until(lambda: (run.poll(), child.restarts)[1])  # noqa: B023
+                kill_and_await_restart(run, name)
         assert (run.restarts, run.truth.collisions) == (2, 0)
     assert len(audit(tmp_path / "run.mcap", config)) >= 2
     assert cli("replay", tmp_path / "run.mcap").status == 0
