@@ -118,6 +118,7 @@ def test_an_actor_that_keeps_dying_is_restarted_ever_later_and_then_ends_the_run
 
 
 def test_a_process_that_never_starts_is_given_up(config, monkeypatch):
+    monkeypatch.setattr("sidestep.runtime.process.ManagedProcess._hear", lambda _: False)
     monkeypatch.setattr("sidestep.runtime.process.START_DEADLINE", 0.0)
     monkeypatch.setattr("sidestep.runtime.process.BACK_OFF", ())
     supervisor = Supervisor(config, Scene(box_world(), 0, None))

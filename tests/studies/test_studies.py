@@ -17,6 +17,7 @@ from sidestep.emulation.run import wait_until
 from sidestep.protocol.messages import Truth
 from sidestep.simulation.catalogue import load_world
 from sidestep.studies import cul_de_sac, inference, memory, playground, workers
+from sidestep.studies.results import ResultsFile
 
 ROOM = """
 [starts]
@@ -63,7 +64,7 @@ def track(*places):
 
 @contextlib.contextmanager
 def process(*arguments, **options):
-    with subprocess.Popen([sys.executable, "-m", *arguments], **options) as child:
+    with subprocess.Popen([sys.executable, *arguments], **options) as child:
         try:
             yield child
         finally:
@@ -235,12 +236,28 @@ def test_a_table_that_a_spreadsheet_saved_is_resumed(cli, no_plots, delimiter, d
     assert (TABLE.read_text(), rows(TABLE)[0]["collisions"]) == (whole, "7")
 
 
+STALLS_AFTER_ONE_ROW = """
+import threading
+from sidestep.cli import main
+from sidestep.studies.results import ResultsFile
+
+add = ResultsFile.add
+
+def add_and_stall(results, rows):
+    add(results, rows)
+    threading.Event().wait()
+
+ResultsFile.add = add_and_stall
+main()
+"""
+
+
 def test_a_killed_study_leaves_no_workers_and_resumes(cli, no_plots):
     Path("grid.toml").write_text(GRID.format(runs=8, duration=12))
-    with process("sidestep", *STUDY, "--out", "out") as study:
+    with process("-c", STALLS_AFTER_ONE_ROW, *STUDY, "--out", "out") as study:
         wait_until(lambda: rows_written() > 0)
         children = psutil.Process(study.pid).children()
-    assert rows_written() < 16
+    assert children and rows_written() == 1
     wait_until(lambda: not any(map(is_running, children)))
     assert cli(*STUDY, "--out", "out") == cli(*STUDY, "--out", "whole")
     assert TABLE.read_bytes() == Path("whole/grid.csv").read_bytes()
@@ -273,9 +290,9 @@ def test_an_absent_scheduler_is_reported(cli, monkeypatch, is_open):
         cli(*STUDY, "--scheduler", address).assert_refused("no Dask scheduler", address)
 
 
-def test_dask_gives_the_local_rows_even_if_a_worker_is_killed(cli, no_plots, tmp_path_factory):
-    from concurrent.futures import ThreadPoolExecutor
-
+def test_dask_gives_the_local_rows_even_if_a_worker_is_killed(
+    cli, no_plots, tmp_path_factory, monkeypatch
+):
     from distributed import LocalCluster
 
     Path("grid.toml").write_text(GRID.format(runs=12, duration=10))
@@ -296,21 +313,21 @@ def test_dask_gives_the_local_rows_even_if_a_worker_is_killed(cli, no_plots, tmp
         command = ["distributed.cli.dask_worker", address, "--host", loopback, "--nthreads=1"]
         command += ["--no-nanny", "--no-dashboard", f"--dashboard-address={loopback}:0"]
         victim, _ = (
-            stack.enter_context(process(*command, f"--name={name}", cwd=elsewhere))
+            stack.enter_context(process("-m", *command, f"--name={name}", cwd=elsewhere))
             for name in ("victim", "survivor")
         )
         wait_until(lambda: len(known) == 2)
         assert cli(*STUDY, "--out", "both", "--scheduler", address).out == local.out
 
-        def kill_at_work():
-            (state,) = (each for each in known.values() if each.name == "victim")
-            wait_until(lambda: rows_written() > 0 and state.processing)
+        add = ResultsFile.add
+
+        def add_and_kill(results, rows):
+            add(results, rows)
             victim.kill()
 
-        killing = stack.enter_context(ThreadPoolExecutor()).submit(kill_at_work)
+        monkeypatch.setattr(ResultsFile, "add", add_and_kill)
         assert cli(*STUDY, "--out", "out", "--scheduler", address).out == local.out
-        killing.result()
-        assert len(known) == 1
+        wait_until(lambda: len(known) == 1)
     expected = Path("local/grid.csv").read_bytes()
     assert TABLE.read_bytes() == Path("both/grid.csv").read_bytes() == expected
 
