@@ -58,10 +58,9 @@ def test_something_too_close_to_measure_is_an_obstacle(config, reading):
 
 def test_a_repeated_or_old_scan_stops_the_robot(config):
     navigator = sidestep.Navigator(config)
-    speeds = [
-        navigator.step(sidestep.Scan(ANGLES, box_ranges(), stamp)).v for stamp in (5, 5, 0, 0.2)
-    ]
-    assert speeds == [0.15, 0, 0, 0.15]
+    commands = [navigator.step(sidestep.Scan(ANGLES, box_ranges(), at)) for at in (5, 5, 0, 0.2)]
+    assert [each.v for each in commands] == [0.15, 0, 0, 0.15]
+    assert [each.limit for each in commands] == [None, "stale", "stale", None]
     late = navigator.step(sidestep.Scan(ANGLES, box_ranges(), 0.4), now=1.0)
     assert (late.v, late.reason) == (0, "stopped: the scan is stale")
 

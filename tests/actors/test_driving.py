@@ -124,12 +124,8 @@ def test_a_seed_fixes_a_run(cli):
 def test_sim_reports_json(cli):
     outcome = cli("sim", "--config", "paper", "--duration", 20, "--json")
     (result,) = outcome.json
-    assert (outcome.status, result["scans"], result["collisions"], result["reached"]) == (
-        0,
-        100,
-        0,
-        False,
-    )
+    assert outcome.status == 0 and not result["reached"]
+    assert (result["scans"], result["collisions"]) == (100, 0)
     assert result["distance"] > 0.8
 
 

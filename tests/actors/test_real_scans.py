@@ -32,9 +32,8 @@ def errand(goal, settings=None, *, room=(3.0, 2.0), spoil=None, stamp=None, grip
             (np.sign(ways.imag) * room[1] - place.imag) / ways.imag,
         ) * (1 + 0.005 * draw.standard_normal(360))
         ranges[ranges > 12] = math.inf
-        scan = sidestep.Scan(
-            ANGLES, spoil(ranges, draw) if spoil else ranges, (stamp or PERIOD.__mul__)(step)
-        )
+        now = stamp(step) if stamp else step * PERIOD
+        scan = sidestep.Scan(ANGLES, spoil(ranges, draw) if spoil else ranges, now)
         command = navigator.step(scan, pose and pose(place, heading, step))
         if command.outcome:
             break
@@ -225,9 +224,10 @@ def test_a_sample_of_mishaps(planner, mishap, arrivals):
     assert verdicts["false reached"] == 0 and verdicts["unsure"] + verdicts["failed"] > 0
     # It would be just as safe to stand still and say "unsure".
     assert verdicts["arrived"] >= arrivals
-    for seed, errand in enumerate(errands if mishap == "covered" else ()):
-        world = generate_errand(seed)
-        assert errand.miss < math.dist(world.starts["start"][:2], world.goal) - 0.1
+    if mishap == "covered":
+        for seed, errand in enumerate(errands):
+            world = generate_errand(seed)
+            assert errand.miss < math.dist(world.starts["start"][:2], world.goal) - 0.1
 
 
 @PLANNERS

@@ -128,9 +128,8 @@ def test_a_post_that_slips_inside_the_minimum_range_is_still_there():
 def test_a_post_that_moves_into_the_blind_zone_keeps_the_robot_from_driving_at_it(config):
     scans = [with_point(0.2), with_point(0.16), *[with_point(0.0, half_width=0.15)] * 60]
     driver = Driver()
-    assert [driver.see(scan, 0.15, 0, index * PERIOD).v for index, scan in enumerate(scans)][
-        1:
-    ] == [0] * 61
+    speeds = [driver.see(scan, 0.15, 0, index * PERIOD).v for index, scan in enumerate(scans)]
+    assert not any(speeds[1:])
     assert not any(command.v for command in feed(sidestep.Navigator(config), scans[:6]))
 
 
@@ -142,11 +141,9 @@ def test_the_robots_own_posts_can_be_masked():
         navigator = sidestep.Navigator(sidestep.load_config("alphabot", overrides))
         assert feed(navigator, [ranges] * 3)[-1].v == speed
     # A sector may cross the back, and what lies outside it is still seen.
-    assert (
-        Driver({"lidar.mask": [[3.0, -3.0]]}).see(with_point(0.155, 3.1, 0.03), -0.1, 0).limit
-        is None
-    )
-    assert Driver({"lidar.mask": [[3.0, -3.0]]}).see(with_point(0.155), 0.1, 0).v == 0
+    back = {"lidar.mask": [[3.0, -3.0]]}
+    assert Driver(back).see(with_point(0.155, 3.1, 0.03), -0.1, 0).limit is None
+    assert Driver(back).see(with_point(0.155), 0.1, 0).v == 0
 
 
 # Unknown is not free.
@@ -218,11 +215,6 @@ def test_a_scan_in_other_units_stops_the_robot(config, per_radian, per_metre, be
     assert (command.v, command.omega, command.limit) == (0, 0, "covered")
 
 
-def test_a_repeated_stamp_is_stale(config):
-    navigator = sidestep.Navigator(config)
-    assert [feed(navigator, [box_ranges()])[0].limit for _ in range(2)] == [None, "stale"]
-
-
 def test_a_fast_robot_can_always_stop_within_its_scanners_range():
     overrides = {"robot.max_speed": 2, "lidar.max_range": 2, "sim.pose": "exact"}
     wheels, truths = drive(box_world(ahead=12), 15, overrides)
@@ -242,7 +234,8 @@ def test_a_large_hall_of_zeros_needs_the_rule_relaxed():
 
 
 def drive_distance(world, overrides):
-    return list(drive(world, 5, overrides))[1][-1].distance
+    _, truths = drive(world, 5, overrides)
+    return truths[-1].distance
 
 
 def test_the_robot_turns_away_from_a_dark_sector_and_drives_on():
@@ -265,12 +258,8 @@ def test_the_zeros_of_real_scans_are_dropouts_in_every_direction(config, data, n
         # The room is moved out of the way, since only the pattern of zeros is in question.
         far = _core.float_bytes([3.0 * (reading > 0) for reading in array("f", record.ranges)])
         for yaw in np.arange(index % 3, 12, 3) * math.tau / 12:
-            assert (
-                Driver({"lidar.mount": [0, 0, yaw]})
-                .ask(Sweep(record.angles, far, 0, 0), 0.15, 0)
-                .limit
-                is None
-            )
+            driver = Driver({"lidar.mount": [0, 0, yaw]})
+            assert driver.ask(Sweep(record.angles, far, 0, 0), 0.15, 0).limit is None
 
 
 def test_a_front_facing_scanner_reverses_only_over_ground_that_it_saw():

@@ -270,22 +270,27 @@ def test_the_drivers_keep_their_contracts(robot):
 
 
 @pytest.mark.parametrize(
-    ("options", "words"),
+    ("domain_offset", "options", "words"),
     [
-        (None, ["nothing publishes /scan", "nothing subscribes to /cmd_vel", "ROS_DOMAIN_ID"]),
-        ({"namespace": "tb3"}, ["there is /tb3/scan", "there is /tb3/cmd_vel", "ros.namespace"]),
-        ({"scan": "other", "decoy": "scan", "latched": True}, ["carries geometry_msgs", "QoS"]),
+        (20, None, ["nothing publishes /scan", "nothing subscribes to /cmd_vel", "ROS_DOMAIN_ID"]),
         (
+            30,
+            {"namespace": "tb3"},
+            ["there is /tb3/scan", "there is /tb3/cmd_vel", "ros.namespace"],
+        ),
+        (10, {"scan": "other", "decoy": "scan", "latched": True}, ["carries geometry_msgs", "QoS"]),
+        (
+            30,
             {"decoy": "cmd_vel"},
             ["upside down", "another node publishes /cmd_vel", r"[45]\.\d turns", "low, at 10%"],
         ),
     ],
 )
-def test_the_doctor_names_what_is_wrong(robot, processes, monkeypatch, options, words):
+def test_the_doctor_names_what_is_wrong(
+    robot, processes, monkeypatch, domain_offset, options, words
+):
     # Nodes that have just ended linger in a domain.
-    monkeypatch.setenv(
-        "ROS_DOMAIN_ID", str(int(os.environ["ROS_DOMAIN_ID"]) + 10 + len(str(options)) % 3 * 10)
-    )
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(int(os.environ["ROS_DOMAIN_ID"]) + domain_offset))
     if options:
         robot(**options)(battery={"percentage": 0.1})
     with mounting(is_upside_down=True) if options else contextlib.nullcontext():

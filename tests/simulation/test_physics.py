@@ -1,7 +1,6 @@
 """The physics engine, the generated flats, and the study of errands in them."""
 
 import cmath
-import json
 import math
 import subprocess
 import sys
@@ -14,7 +13,6 @@ pytest.importorskip("mujoco", reason="the physics engine needs the extra sideste
 
 from sidestep import load_config
 from sidestep.actors.drivers.bases.sim import SimWheels
-from sidestep.cli import main
 from sidestep.common.errors import InputError
 from sidestep.common.poses import between
 from sidestep.protocol.bus import Bus
@@ -253,11 +251,12 @@ def test_hazards_change_nothing_else_in_a_flat_and_leave_a_way(seed):
     assert math.dist(here, there) / (ended - began) == pytest.approx(0.8)
 
 
-def test_the_study_counts_the_errand_that_can_be_run_alone(capsys):
+def test_the_study_counts_the_errand_that_can_be_run_alone(cli):
     errand = run_errand(load_config(), "none", 1)
     assert (errand.outcome, errand.contacts) == ("reached", 0) and errand.miss < 0.35
-    assert main(["study", "homes", "--hazard", "none", "--runs", "1", "--seed", "1", "--json"]) == 0
-    ((name, row),) = json.loads(capsys.readouterr().out).items()
+    outcome = cli("study", "homes", "--hazard", "none", "--runs", 1, "--seed", 1, "--json")
+    assert outcome.status == 0
+    ((name, row),) = outcome.json[0].items()
     assert (name, row["arrived"], row["seconds"]) == ("none", 1, errand.seconds)
 
 
@@ -265,9 +264,8 @@ def test_the_study_counts_the_errand_that_can_be_run_alone(capsys):
     ("change", "cause"),
     [("sim.noise=0", "sets sim.noise itself"), ("planner=reflex", "takes no goals")],
 )
-def test_the_study_refuses_settings_that_it_cannot_honour(capsys, change, cause):
-    assert main(["study", "homes", "--hazard", "none", "--runs", "1", "--set", change]) == 2
-    assert cause in capsys.readouterr().err
+def test_the_study_refuses_settings_that_it_cannot_honour(cli, change, cause):
+    cli("study", "homes", "--hazard", "none", "--runs", 1, "--set", change).assert_refused(cause)
 
 
 @pytest.mark.parametrize("planner", ["tasks", "window"])
@@ -275,8 +273,6 @@ def test_the_study_refuses_settings_that_it_cannot_honour(capsys, change, cause)
     ("hazard", "seed"), [("glass", 3), ("mirror", 4), ("box", 1), ("sofa", 5), ("person", 2)]
 )
 def test_an_errand_gets_past_each_hazard(planner, hazard, seed):
-    from sidestep.studies.homes import run_errand
-
     errand = run_errand(load_config(overrides={"planner": planner}), hazard, seed)
     assert errand.outcome == "reached" and errand.miss < 0.35
     assert errand.contacts == errand.person_moving == 0 and errand.box_seconds < 3

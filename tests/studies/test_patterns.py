@@ -45,7 +45,8 @@ def test_a_pattern_is_kept(config, monkeypatch, name):
 def test_a_run_that_is_cut_short_has_not_kept_its_pattern(config, monkeypatch):
     monkeypatch.setattr(patterns, "SECONDS", dict.fromkeys(patterns.SECONDS, 2))
     for name in "visit", "patrolling", "instantaneous reaction":
-        assert patterns.attempt(config, name, 0)[:2] == (False, False)
+        trial = patterns.attempt(config, name, 0)
+        assert not trial.kept and not trial.broken
 
 
 def test_no_verdict_is_false(cli):

@@ -10,7 +10,11 @@ from sidestep.simulation.judge.areas import Area
 from sidestep.studies.region_judge import Judge, Verdict
 from sidestep.studies.regions import PLANNERS, episode
 
-FAULTS = Verdict._fields[:5]
+FAULTS = {"entered", "deeper", "too_fast", "lingered", "detoured"}
+
+
+def findings(verdict):
+    return {name for name, count in verdict._asdict().items() if count}
 
 
 def total(verdicts):
@@ -21,7 +25,7 @@ def total(verdicts):
 def test_a_sample_of_episodes_keeps_to_the_regions(planner):
     config = load_config()
     verdict = total([episode(config, planner, seed) for seed in range(15)])
-    assert verdict[:5] == (0, 0, 0, 0, 0)
+    assert not findings(verdict) & FAULTS
     assert verdict.approached > 10 and verdict.slowed > 2 and verdict.left > 2
 
 
@@ -39,14 +43,14 @@ def test_a_sample_of_episodes_keeps_to_the_regions(planner):
 )
 def test_it_leaves_awkward_places(planner, seed):
     verdict = episode(load_config(), planner, seed)
-    assert verdict[:5] == (0, 0, 0, 0, 0) and verdict.approached
+    assert not findings(verdict) & FAULTS and verdict.approached
 
 
 @pytest.mark.parametrize("planner", ["tasks", "window", "hostile"])
 def test_a_sample_of_episodes_keeps_to_polygons(planner):
     config = load_config()
     verdict = total([episode(config, planner, seed, has_polygons=True) for seed in range(8)])
-    assert verdict[:5] == (0, 0, 0, 0, 0)
+    assert not findings(verdict) & FAULTS
     assert verdict.approached > 5 and verdict.slowed and verdict.left
 
 
@@ -74,8 +78,7 @@ def test_the_judge_wants_the_nearest_open_way_out(way, wall, faults):
         pose = place.real, place.imag, 0.0
         cloud = Cloud(scan * config.period, 0, 0, x, y, bytes(VIEW_BYTES), pose, (0, 0))
         judge.see(cloud, abs(place), 0.11 * abs(way), {"strip": strip}, is_free=True)
-    found = {name for name, count in judge.verdict._asdict().items() if count}
-    assert found - {"approached"} == faults
+    assert findings(judge.verdict) - {"approached"} == faults
 
 
 @pytest.mark.parametrize(("told", "finding"), [(0.0, "drifted"), (0.01, "entered")])
@@ -86,8 +89,7 @@ def test_the_judge_tells_a_drifting_pose_from_a_robot_that_creeps_in(told, findi
         time, pose = scan * config.period, (0.001 * scan, 0.0, 0.0)
         cloud = Cloud(time, 0, 0, b"", b"", bytes(VIEW_BYTES), pose, (0, 0))
         judge.see(cloud, told * time, told, {"disc": disc}, is_free=False)
-    found = {name for name, count in judge.verdict._asdict().items() if count}
-    assert found == {"approached", finding}
+    assert findings(judge.verdict) == {"approached", finding}
 
 
 def test_the_study_runs_from_the_command_line(cli):

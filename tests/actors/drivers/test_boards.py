@@ -10,6 +10,7 @@ import pytest
 import sidestep
 from sidestep.actors.drivers import serial_port
 from sidestep.actors.drivers.bases.encoders import Encoders
+from sidestep.actors.drivers.bases.waveshare import TIMEOUT
 from sidestep.actors.drivers.chosen import halt_for, open_scanner
 from sidestep.actors.motor import Motor
 from sidestep.common.errors import DeviceError
@@ -83,11 +84,11 @@ def test_the_wheels_are_stopped(rig, name, ending):
 
 def test_a_rovers_time_out_is_set_kept_set_and_put_back(rig):
     it = rig("waveshare").connect()
-    assert it.board.settings[136] == 250
-    it.board.settings[136] = 3000
-    it.drive(0, 0, lambda: it.board.settings[136] == 250)
+    assert it.board.settings[TIMEOUT] == 250
+    it.board.settings[TIMEOUT] = 3000
+    it.drive(0, 0, lambda: it.board.settings[TIMEOUT] == 250)
     it.base.close()
-    wait_until(lambda: it.board.settings[136] == 3000)
+    wait_until(lambda: it.board.settings[TIMEOUT] == 3000)
 
 
 def test_a_create_drives_on_without_its_cable_and_stops_when_that_is_back(rig):

@@ -16,7 +16,7 @@ from sidestep.common.errors import DeviceError
 from sidestep.emulation.devices import SPEAKERS, dump
 from sidestep.emulation.robot import EmulatedRobot
 from sidestep.emulation.run import wait_until
-from sidestep.emulation.scanners.rplidar import Build
+from sidestep.emulation.scanners.rplidar import EXPRESS, STANDARD, ULTRA, Build
 from sidestep.runtime.device import Device
 from sidestep.scans import read_scans
 from sidestep.settings.scanners import MODELS
@@ -154,17 +154,17 @@ def test_every_model_shows_the_room_the_right_way_round_in_its_fastest_mode(mode
     with emulated(model) as (device, connect), contextlib.closing(connect()) as driver:
         samples = assert_shows_the_room(driver.read(20))
         assert samples == pytest.approx(device.samples_a_second / device.rate, abs=3)
-        assert getattr(device, "format", None) != 0x81
+        assert getattr(device, "format", None) != STANDARD
 
 
 @pytest.mark.usefixtures("clock")
 @pytest.mark.parametrize(
     ("build", "settings"),
     [
-        (Build(0x18, (1, 15), ((0x81, 2000),)), {}),
-        (Build(0x18, (1, 29), ((0x81, 2000), (0x84, 8000))), {}),
-        (Build(0x18, (1, 20), ((0x81, 2000), (0x84, 8000))), {}),
-        (Build(0x18, (1, 29), ((0x81, 2000), (0x82, 4000))), {"express": False}),
+        (Build(0x18, (1, 15), ((STANDARD, 2000),)), {}),
+        (Build(0x18, (1, 29), ((STANDARD, 2000), (ULTRA, 8000))), {}),
+        (Build(0x18, (1, 20), ((STANDARD, 2000), (ULTRA, 8000))), {}),
+        (Build(0x18, (1, 29), ((STANDARD, 2000), (EXPRESS, 4000))), {"express": False}),
     ],
     ids=["old", "lists only ultra", "answers with ultra", "by choice"],
 )
@@ -173,7 +173,7 @@ def test_an_rplidar_falls_back_to_standard_mode(build, settings):
         device.build = build
         with contextlib.closing(connect()) as driver:
             assert_shows_the_room(driver.read(20))
-            assert device.format == 0x81
+            assert device.format == STANDARD
 
 
 @pytest.mark.usefixtures("clock")

@@ -41,7 +41,8 @@ def settings(planner="window", **more):
 @PLANNERS
 @pytest.mark.parametrize("seed", range(3))
 def test_a_goal_behind_traps_is_reached(planner, seed):
-    assert goals.travel(settings(planner), load_world("traps", seed), seed)[:2] == (True, 0)
+    trip = goals.travel(settings(planner), load_world("traps", seed), seed)
+    assert trip.reached and not trip.collisions
 
 
 @pytest.mark.parametrize("planner", ["window", "tasks", "zones", "manoeuvre"])
@@ -65,11 +66,7 @@ def test_a_tolerance_may_be_finer_than_the_grid(planner):
 @PLANNERS
 def test_a_goal_in_a_corner_is_reached_and_the_robot_stays_there(cli, planner):
     outcome = cli("sim", "--goal", "2.2,0.9", f"--set=planner={planner}", "--json")
-    assert (outcome.status, outcome.json[0]["reached"], outcome.json[0]["miss"] < 0.22) == (
-        0,
-        True,
-        True,
-    )
+    assert outcome.status == 0 and outcome.json[0]["reached"] and outcome.json[0]["miss"] < 0.22
     wheels, _ = drive(box_world(), 20, {"planner": planner, "goal.point": [0.5, 0.0]})
     assert (wheels[-1].v, wheels[-1].omega, wheels[-1].outcome) == (0, 0, "reached")
 
@@ -126,10 +123,7 @@ def test_a_speed_zone_is_kept():
     speeds = [
         each.v for each, at in zip(wheels, truths, strict=True) if abs(at.pose[0] - 1.2) < 0.3
     ]
-    assert (wheels[-1].outcome, max(speeds) < 0.07 < max(each.v for each in wheels)) == (
-        "reached",
-        True,
-    )
+    assert wheels[-1].outcome == "reached" and max(speeds) < 0.07 < max(each.v for each in wheels)
 
 
 def test_a_forbidden_region_is_gone_round_or_else_named():
@@ -284,7 +278,7 @@ def test_robots_see_each_other_and_pass():
 
 def test_a_sample_of_the_office_study(workplace):
     verdicts = office.day(workplace, 90, seed=0)
-    assert [each[1:4] for each in verdicts] == [(0, 0, 0)] * 4
+    assert [(each.collisions, each.wrong_way, each.by_d6a) for each in verdicts] == [(0, 0, 0)] * 4
     assert sum(each.rounds for each in verdicts) > 0
 
 
@@ -293,7 +287,9 @@ def test_the_offices_judge_notices_each_breach(workplace):
     poses = [(7, 4.2, 0), (7, 4.2, 0.3), (12, 1.5, 0), (9.5, 1.7, 0), (2, 1.5, 0), (2, 1.5, 0)]
     for time, pose in enumerate(poses):
         judge.see(Truth(time, pose, 0, 0, 2, None))
-    assert judge.verdict() == (1, 2, 1, 1, 1)
+    assert judge.verdict() == office.Verdict(
+        rounds=1, collisions=2, wrong_way=1, by_d6a=1, longest_stay=1
+    )
 
 
 @pytest.mark.parametrize("number", [0, 57, 79, 81, 95, 138, 147, 193, 264, 282])

@@ -123,10 +123,7 @@ def test_a_property_about_the_tasks_is_kept():
 def test_a_goal_or_a_mission_is_met_as_well_as_the_property(errand):
     formula = f"G !inside(rug) & F {DOOR}"
     journey = Journey(settings(formula, **errand))
-    assert (journey.outcome, holds(f"{formula} & F inside(desk)", journey.trace)) == (
-        "reached",
-        True,
-    )
+    assert journey.outcome == "reached" and holds(f"{formula} & F inside(desk)", journey.trace)
 
 
 def test_a_mission_that_is_met_on_the_way_stays_met():
@@ -295,10 +292,7 @@ def test_a_robot_that_roams_keeps_the_rules_and_one_that_starts_in_breach_gets_o
 
     more = {"regions.rug.centre": [0.1, 0], "goal.point": [2.4, 0]}
     journey = Journey(settings(rules=avoiding("!inside(rug)"), **more))
-    assert (journey.outcome, holds("inside(rug) U G !inside(rug)", journey.trace)) == (
-        "reached",
-        True,
-    )
+    assert journey.outcome == "reached" and holds("inside(rug) U G !inside(rug)", journey.trace)
 
 
 def test_getting_free_of_a_low_box_has_witnesses_too():

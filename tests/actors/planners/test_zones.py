@@ -109,7 +109,7 @@ def test_traffic_is_told_by_how_it_moves(config, end, velocity, zones):
     scan = watch(still, box_world(walker=(Walker(track, 0.15),)), 2.0)[-1]["scan"]
     velocities = [complex(each.vx, each.vy) for each in scan.tracks()]
     velocities = [each for each in velocities if abs(each) > SLOWEST]
-    assert velocities == pytest.approx([velocity][: bool(velocity)], 0.3)
+    assert velocities == pytest.approx([velocity] if velocity else [], rel=0.3)
     assert set(Grid(config).occupied(scan, 0.0)) & set(TRAFFIC) == zones
 
 
@@ -205,12 +205,14 @@ def test_it_goes_on_through_restarts_in_real_time(cli, tmp_path):
 
 
 def test_the_route_leads_out_of_traps(config):
-    assert travel(config, load_world("traps", 1), 1)[:2] == (True, 0)
+    trip = travel(config, load_world("traps", 1), 1)
+    assert trip.reached and not trip.collisions
 
 
 def test_a_robot_that_may_not_turn_yet_drives_on_by_the_controllers_moves():
     config, world = sidestep.load_config("jackal", ZONES), box_world(4, 3, 3, 3, goal=(-1.5, 0.0))
-    assert travel(config, world, 0, 30)[:2] == (True, 0)
+    trip = travel(config, world, 0, 30)
+    assert trip.reached and not trip.collisions
 
 
 def test_a_mission_is_completed():
