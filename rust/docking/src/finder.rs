@@ -191,12 +191,13 @@ impl Finder {
     /// round it that was free. The latter show where the face ends.
     fn agreement(&self, near: &[(Point, f64)], nudge: [f64; 3], noise: f64) -> [f64; 2] {
         let (to_dock, mut sums) = (self.frame(nudge).inverse().transform(), [0.0; 2]);
-        for (point, metres) in near.iter().map(|&(point, metres)| (to_dock(point), metres)) {
+        let placed = near.iter().map(|&(point, metres)| (to_dock(point), metres));
+        for (point, metres) in placed.filter(|&(point, _)| self.is_near(point, SURROUND)) {
             let (beam, range) = self.taught.towards(point);
             let off = (range - beam.range) / noise;
             if beam.is_dock && off.abs() < 3.0 {
                 sums[0] += metres * (-off * off / 2.0).exp();
-            } else if off <= -3.0 && self.is_near(point, SURROUND) {
+            } else if off <= -3.0 {
                 sums[1] -= metres;
             }
         }

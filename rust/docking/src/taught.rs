@@ -46,14 +46,16 @@ impl Taught {
         points.sort_by(|&a, &b| polar(a).0.total_cmp(&polar(b).0));
         let on_dock = dock_among(&points, way, body);
 
+        let rays: Vec<_> = points.iter().copied().map(polar).collect();
         let beam = |bin: usize| {
             let bearing = (bin as f64 + 0.5) * TAU / BINS as f64 - PI;
-            let next = points.partition_point(|&point| polar(point).0 < bearing);
-            let (&a, &b) = (points.get(next.checked_sub(1)?)?, points.get(next)?);
-            let ((from, near), (to, far)) = (polar(a), polar(b));
+            let next = rays.partition_point(|ray| ray.0 < bearing);
+            let last = next.checked_sub(1)?;
+            let ((from, near), &(to, far)) = (rays[last], rays.get(next)?);
             let share = (bearing - from) / (to - from);
-            let share = if apart(a, b) > BREAK { share.round() } else { share };
-            let is_dock = on_dock.contains(&(next - usize::from(share < 0.5)));
+            let share =
+                if apart(points[last], points[next]) > BREAK { share.round() } else { share };
+            let is_dock = on_dock.contains(if share < 0.5 { &last } else { &next });
             (to - from < DARK).then_some(Beam { range: near + share * (far - near), is_dock })
         };
         let beams = (0..BINS).map(|bin| beam(bin).unwrap_or_default()).collect();
