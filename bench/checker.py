@@ -67,8 +67,7 @@ def _floor(states: int, width: int) -> Checker:
         for step in (1, -1, width, -width)
         if 0 <= cell + step < states and abs((cell + step) % width - cell % width) <= 1
     )
-    labels = {cell: ["safe"] for cell in range(states) if not cell or draw.random() > 0.02}
-    checker = Model(0, edges, labels | {states - 1: ["safe", "horizon"]}).compile(PROPERTY)
-    if checker.find() is None:
-        raise AssertionError("the holes cut the goal off")
-    return checker
+    # Two sides have no holes, so that there is a way at every size.
+    rim = {*range(width), *range(width - 1, states, width)}
+    labels = {cell: ["safe"] for cell in range(states) if cell in rim or draw.random() > 0.02}
+    return Model(0, edges, labels | {states - 1: ["safe", "horizon"]}).compile(PROPERTY)
