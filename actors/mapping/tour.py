@@ -19,8 +19,7 @@ SETTLING = 2.5
 class Tour:
     def __init__(self, robot: Robot, seen: Callable[[], Grid]) -> None:
         self._explorer, self._seen = _core.Explorer(robot.inner_radius), seen
-        self._frontier: Point | None = None
-        self._tight_way: float | None = None
+        self._aim: tuple[Point, float, bool] | None = None
         self._looked, self._found = -math.inf, math.inf
 
     @property
@@ -29,16 +28,16 @@ class Tour:
 
     def look(self, here: Point, stamp: float) -> None:
         if stamp - self._looked > LOOKING:
-            self._frontier, self._tight_way = self._explorer.aim(self._seen(), here)
-            self._looked = stamp
-            self._found = stamp if self._frontier else min(self._found, stamp)
+            self._aim, self._looked = self._explorer.aim(self._seen(), here), stamp
+            self._found = stamp if self._aim else min(self._found, stamp)
 
     def add_to(self, fix: Fix) -> Fix:
-        return replace(
-            fix, frontier=self._frontier, is_whole=self.is_whole, tight_way=self._tight_way
-        )
+        if not self._aim:
+            return replace(fix, is_whole=self.is_whole)
+        frontier, metres, is_tight = self._aim
+        return replace(fix, frontier=frontier, way_length=metres, is_tight=is_tight)
 
     def give_up(self, frontier: Point | None) -> None:
         """Only the planner knows whether the robot is getting nowhere, or is merely being held."""
-        if frontier and frontier == self._frontier:
+        if self._aim and frontier == self._aim[0]:
             self._explorer.write_off()

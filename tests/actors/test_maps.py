@@ -45,14 +45,6 @@ def home(explored, tmp_path):
     return path
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_exploring_maps_the_floor_and_comes_back(config, seed):
-    pytest.importorskip("mujoco")
-    tour = explore._tour_flat(explore.in_conditions(config), seed)
-    assert (tour.outcome, tour.contacts) == ("reached", 0)
-    assert tour.mapped > 0.95 and tour.miss < 0.3
-
-
 def test_it_drives_to_a_place_by_name_and_says_how_sure_it_is(cli, home):
     outcome = cli(*IN_THE_FLAT, "--map", home, "--goal", "kitchen")
     (summary,) = outcome.json

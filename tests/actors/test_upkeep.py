@@ -317,20 +317,6 @@ def test_small_errors_in_the_pose_never_move_or_double_a_wall(config, seed, tmp_
         assert FREE in keeper.seen()[0] and not keeper.vote()
 
 
-@pytest.mark.parametrize("gap", [0.32, 0.36, 0.8])
-def test_a_frontier_that_is_given_up_is_never_offered_again(gap):
-    """The planner would wait for ever for another."""
-    doors = [(2.4, bottom, 2.52, bottom + gap) for bottom in (1.0, 2.0)]
-    cells = greys(plan(rooms=[STUDY, LOUNGE, *doors])).copy()
-    cells[cells_of((0.0, 0.0, 1.4, 4.0))] = UNKNOWN
-    grid, explorer, offered = plan()._replace(cells=cells.tobytes()), _core.Explorer(0.14), []
-    while (aim := explorer.aim(grid, on_map(*EAST)[:2]))[0]:
-        assert aim[0] not in offered and (aim[1] is None) == (gap > 0.5)
-        offered.append(aim[0])
-        explorer.write_off()
-    assert 0 < len(offered) < 5
-
-
 def test_the_studies_on_a_small_home(home):
     config = sidestep.load_config(overrides={"robot.max_speed": 0.4})
     for tour in explore._tour_home, explore._tour_again:

@@ -26,8 +26,10 @@ const SPARE: f64 = 0.06;
 pub struct Aim {
     /// Where it is.
     pub point: Point,
-    /// If the way there is tight, how many metres long it is.
-    pub tight_way: Option<f64>,
+    /// The length of the way there, over floor that is known to be free.
+    pub metres: f64,
+    /// Whether a gap on that way may be too narrow.
+    pub is_tight: bool,
 }
 
 /// Leads a robot to the edge of the known floor, until there is none that it can get to.
@@ -94,8 +96,8 @@ impl Explorer {
             let is_near = |&at: &usize| easy[at] != UNREACHED && from_aim[at] != UNREACHED;
             (0..lattice.len()).filter(is_near).min_by_key(|&at| from_aim[at]).map(centre)
         });
-        let tight_way = self.squeeze.and(best).map(|best| f64::from(any[best]) * lattice.cell);
-        self.aim.map(|point| Aim { point, tight_way })
+        let metres = f64::from(any[best?]) * lattice.cell;
+        self.aim.map(|point| Aim { point, metres, is_tight: self.squeeze.is_some() })
     }
 
     /// The distance in cells from each cell to the nearest unknown ground that is still worth a

@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 use sidestep_geometry::Point;
 use sidestep_mapping as mapping;
 
+use crate::arrays::Pair;
 use crate::mapping::Grid;
 
 /// Leads one exploration, for a robot that reaches `radius` metres to each side.
@@ -17,11 +18,11 @@ impl Explorer {
         Self(mapping::Explorer::new(radius))
     }
 
-    /// Where the robot would see more than the grid shows, and the way's length if it is tight.
-    fn aim(&mut self, py: Python, grid: Grid, here: Point) -> (Option<(f64, f64)>, Option<f64>) {
+    /// Where the robot would see more than the grid shows, the way's length, and whether it is tight.
+    fn aim(&mut self, py: Python, grid: Grid, here: Point) -> Option<(Pair, f64, bool)> {
         let (floor, frame) = (grid.floor(), grid.origin.into());
         let aim = py.detach(|| self.0.aim(&floor, frame, here));
-        (aim.map(|aim| aim.point.into()), aim.and_then(|aim| aim.tight_way))
+        aim.map(|aim| (aim.point.into(), aim.metres, aim.is_tight))
     }
 
     /// Offers the last of those places no more.

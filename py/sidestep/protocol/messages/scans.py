@@ -76,8 +76,10 @@ class Fix:
     """Whether there is no such place left."""
     home: tuple[float, float] | None = None
     """On a saved map, where the run began. An exploration ends there."""
-    tight_way: float | None = None
-    """The metres to the frontier, if a gap on the way may be too tight for the robot."""
+    way_length: float | None = None
+    """The metres to the frontier, over floor that is known to be free."""
+    is_tight: bool = False
+    """Whether a gap on that way may be too narrow for the robot."""
 
 
 @dataclass(frozen=True)
