@@ -31,6 +31,7 @@ from sidestep.simulation.lockstep import run_lockstep
 from sidestep.simulation.rescan import whole_frames
 from sidestep.simulation.rooms import generate_room
 from sidestep.viewing import report
+from sidestep.viewing.canvas import font
 
 FIRST_FORMAT = ROOT / "tests/fixtures/format-1.mcap"
 
@@ -358,6 +359,16 @@ def test_pictures(cli, record, tmp_path):
             assert len(image.convert("RGB").getcolors(100_000)) > 20
     cli("report", path, "-o", tmp_path / "run.pdf").assert_refused(".png")
     cli("report", path, "-o", tmp_path / "no/run.png").assert_refused("cannot write")
+
+
+@pytest.mark.skipif(font(10).getname()[0] != "DejaVu Sans", reason="needs the font DejaVu Sans")
+def test_a_picture_tells_letters_with_accents_apart(cli, record, tmp_path):
+    pictures = []
+    for name in "Küche", "Köche":
+        path = record(f'--set=regions={{"{name}" = {{centre = [0.5, 0]}}}}', seconds=1)
+        assert cli("report", path, "-o", tmp_path / "run.png").status == 0
+        pictures.append((tmp_path / "run.png").read_bytes())
+    assert pictures[0] != pictures[1]
 
 
 def test_a_replay_shows_where_a_corrected_release_parts_from_the_first(cli):

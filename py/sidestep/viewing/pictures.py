@@ -5,8 +5,9 @@ import textwrap
 from collections.abc import Sequence
 from typing import IO, Any
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
+from sidestep.viewing.canvas import font
 from sidestep.viewing.snapshots import COLOURS, Snapshot
 
 Place = tuple[float, float]
@@ -42,7 +43,7 @@ class Painter:
         self._scale = min(FLOOR / (right - left), HEIGHT / (top - bottom))
         self._middle = complex(left + right, bottom + top) / 2
         self._back = cmath.rect(1, -report["turn"])
-        self._fonts = {size: ImageFont.load_default(size * FINE) for size in (10, 13, 16)}
+        self._fonts = {size: font(size * FINE) for size in (9, 12, 14)}
         size = (FLOOR + PANEL) * FINE, HEIGHT * FINE
         self._backdrop = Image.new("RGB", size, COLOURS["floor"])
         self._pen = ImageDraw.Draw(self._backdrop, "RGBA")
@@ -100,10 +101,10 @@ class Painter:
         self._pen.rectangle(_fine([(FLOOR, 0), (FLOOR + PANEL, HEIGHT)]), "white")
         ink, left = COLOURS["ink"], FLOOR + 16
         for top, size, width, lines, text in [
-            (12, 16, 40, 4, f"{snapshot['time']:.1f} s.  {snapshot['reason']}"),
-            (104, 13, 40, 4, snapshot["plan"]),  # A witness is spelt in capitals, which are wide.
-            (376, 13, 50, 2, f"Shield: {snapshot['shield']}"),
-            (414, 10, 66, 2, self._report["summary"]),
+            (12, 14, 40, 4, f"{snapshot['time']:.1f} s.  {snapshot['reason']}"),
+            (104, 12, 40, 4, snapshot["plan"]),  # A witness is spelt in capitals, which are wide.
+            (376, 12, 48, 2, f"Shield: {snapshot['shield']}"),
+            (414, 9, 66, 2, self._report["summary"]),
         ]:
             for row, line in enumerate(textwrap.wrap(text, width, max_lines=lines)):
                 self._text((left, top + 1.3 * size * row), line, ink, size, "la")
@@ -153,7 +154,7 @@ class Painter:
         self._pen.ellipse(_fine(corners), fill, rim, width * FINE)
 
     def _text(
-        self, at: Place, text: str, colour: str, size: int = 10, anchor: str = "mm", halo: int = 0
+        self, at: Place, text: str, colour: str, size: int = 9, anchor: str = "mm", halo: int = 0
     ) -> None:
         self._pen.text(
             _fine([at])[0],

@@ -5,9 +5,10 @@ import math
 from collections.abc import Sequence
 from typing import IO
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from sidestep.manoeuvres.scenario import Problem, Shape
+from sidestep.viewing.canvas import font
 from sidestep.viewing.snapshots import COLOURS
 
 Ring = Sequence[Sequence[float]]
@@ -51,7 +52,7 @@ class Sheet:
         self._scale = FINE * min(WIDTH / width, MOST_HEIGHT / height)
         size = FINE * WIDTH, round(self._scale * height) + FINE * CAPTION
         self._image = Image.new("RGB", size, COLOURS["floor"])
-        self._font = ImageFont.load_default(13 * FINE)
+        self._font = font(12 * FINE)
         self._written: list[tuple[float, float, float, float]] = []
 
     def fill(self, rings: Sequence[Ring], colour: str, opacity: int) -> None:
