@@ -72,7 +72,10 @@ def test_places_a_keep_out_area_the_hand_and_stop(browser, cli, tmp_path):
         user.tap("Keep out")
         user.drag((0.7, -1.2), (1.0, 0.0), (1.3, 0.35))
         user.sees_region("keep-out 1")
-        user.tap("Map", "kitchen")
+        user.tap("Map")
+        user.drag((2.0, 0.0))
+        assert user.finds("Face right") and not user.finds("Face any way")
+        user.tap("Close", "kitchen")
         track = errand(live, "Arrived at kitchen")
         assert min(y for x, y in track if 0.7 < x < 1.3) > 0.35
         user.sees("Arrived at kitchen")

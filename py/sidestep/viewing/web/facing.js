@@ -11,8 +11,12 @@ import { button, iconButton, press } from "./widgets.js";
 const ARROW = 36;
 const QUARTERS = { up: 1, right: 0, down: -1, left: 2 };
 
-/** @type {(spot: Point, first: number | null) => Tool & { control: HTMLElement, heading(): number | null }} */
-export function facingAt(spot, first) {
+/**
+ * @param {Point} spot
+ * @param {number | null} first
+ * @returns {Tool & { control: HTMLElement, heading(): number | null }}
+ */
+export function facingAt(spot, first, offersAnyWay = true) {
   let heading = first;
   const anyWay = button("Face any way", () => turnTo(null));
   const arrows = Object.entries(QUARTERS).map(([way, quarters]) => {
@@ -32,7 +36,7 @@ export function facingAt(spot, first) {
 
   turnTo(first);
   return {
-    control: make("div", { className: "segments" }, anyWay, ...arrows.map(({ choice }) => choice)),
+    control: make("div", { className: "segments" }, offersAnyWay && anyWay, ...arrows.map(({ choice }) => choice)),
     heading: () => heading,
     draw() {
       if (heading !== null) drawArrow(toScreen(spot), heading, ARROW, colours.chosen);

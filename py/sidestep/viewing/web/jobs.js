@@ -32,7 +32,9 @@ function refill(id, source, parts) {
 function offer(point) {
   const region = regionAt(point, destinations());
   const target = region ? { place: region.name } : { point };
-  const facing = facingAt(region ? centreOf(region) : point, region?.heading ?? null);
+  // A job that gives no heading takes its place's own, so there it cannot be left open.
+  const own = region?.heading ?? null;
+  const facing = facingAt(region ? centreOf(region) : point, own, own === null);
   const [job, { title }] = [() => ({ ...target, heading: facing.heading() ?? undefined }), phrasesFor(target)];
   const later = () => closeAfter(order("jobs", job(), `Added: ${title}`));
   function draw() {
