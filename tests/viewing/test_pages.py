@@ -13,6 +13,8 @@ from PIL import Image, ImageDraw
 from selenium import webdriver
 
 from sidestep.emulation.run import PATIENCE, wait_until
+from sidestep.home.grid import FREE, WALL, Grid
+from sidestep.home.saving import save_grid
 from sidestep.runtime.emergency_stop import EmergencyStop
 from sidestep.simulation.ros_map import read_map
 from viewing.browsing import MARKUP, running
@@ -260,6 +262,18 @@ def test_a_slanting_home_is_shown_straight_with_its_rooms(browser, cli, tmp_path
     user = User(browser, recording.with_suffix(".html").as_uri(), DESKTOP)
     assert user.run(turn) == pytest.approx(0.4, abs=0.02)
     user.assert_sound("rooms-report")
+
+
+def test_a_home_that_slants_by_half_a_right_angle_stays_the_same_way_up(browser, tmp_path):
+    cells = bytes([WALL] * 80 + [FREE] * 80 * 40 + [WALL] * 80)
+    port = 0  # A browser remembers by the address, so later runs take the first one's.
+    for slant, shown in (44, 44), (46, 46), (88, -2):
+        floor = Grid(cells, 80, 0.05, (0.0, -1.0, math.radians(slant)))
+        with running("--map", save_grid(tmp_path / "home.yaml", floor), "--view", port) as live:
+            user, port = User(browser, live.address.geturl(), PHONE), live.address.port
+            user.sees_map()
+            turn = user.run("return modules.camera.camera.turn")
+            assert math.degrees(turn) == pytest.approx(shown, abs=0.5)
 
 
 def test_a_round_is_changed_and_deleted_and_a_low_battery_is_told(browser):

@@ -2,11 +2,14 @@
 
 import { ask } from "./calls.js";
 import { make } from "./dom.js";
+import { keep, recall } from "./kept.js";
 import { FREE, WALL } from "./outlines.js";
 import { redraft } from "./plan.js";
 import { stage } from "./stage.js";
 
 const MARGIN = 2;
+// In radians. Walls that have moved by less than `NEAR` are taken for those of the same map.
+const [QUARTER, NEAR] = [Math.PI / 2, 0.1];
 /** @type {Map<string, { column: number, row: number, cells: Uint8Array }>} */
 const tiles = new Map();
 /** @type {Tiling | undefined} */
@@ -27,6 +30,19 @@ async function cellsOf(png, side) {
   return new Uint8Array(side * side).map((_, i) => (data[4 * i + 3] < 128 ? 0 : data[4 * i] > 150 ? FREE : WALL));
 }
 
+/**
+ * Walls are as straight after a quarter turn. Where they slant by about 45°, each run may choose
+ * either way up, so the one that this browser last showed is kept.
+ * @param {number} turn
+ */
+function sameWayUp(turn) {
+  const last = Number(recall("turn") ?? turn);
+  const nearest = turn + QUARTER * Math.round((last - turn) / QUARTER);
+  const chosen = Math.abs(nearest - last) < NEAR ? nearest : turn;
+  keep("turn", `${chosen}`);
+  return chosen;
+}
+
 /** @param {Tiling} tiling */
 function assemble(tiling) {
   const [all, { side }] = [[...tiles.values()], tiling];
@@ -40,7 +56,7 @@ function assemble(tiling) {
       whole.set(cells.subarray(side * y, side * (y + 1)), start);
     }
   }
-  redraft(whole, right - left, [left, bottom], tiling);
+  redraft(whole, right - left, [left, bottom], { ...tiling, turn: sameWayUp(tiling.turn) });
 }
 
 async function fetchTiles() {
