@@ -28,11 +28,13 @@ def draw(
     sheet = Sheet([[scenario.start[:2]], *(bodies or everything)])
 
     for name, region in scenario.regions.items():
-        colour = COLOURS["shut" if f"{name}-" in formula else "open"]
+        is_avoided = f"{name}-" in formula
+        colour = COLOURS["shut" if is_avoided else "open"]
         for shape in region.shapes:
-            is_moving = shape.during and f"{name}-" in formula
-            if not (shape.during and is_moving and shape.during[0] > seconds):
-                sheet.fill(_rings(shape), colour, 14 if is_moving else 60)
+            if not (is_avoided and shape.during):
+                sheet.fill(_rings(shape), colour, 60)
+            elif shape.during[0] <= seconds:  # A moving obstacle is faint, as its shapes overlap.
+                sheet.fill(_rings(shape), colour, 14)
     for body in bodies:
         sheet.fill([body], COLOURS["chosen"], 22)
     for steps in sets:

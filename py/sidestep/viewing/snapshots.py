@@ -84,7 +84,6 @@ def stage(config: Config) -> dict[str, Any]:
     has_model = planner and planner._drives_witness
     model = {"states": STATES, "edges": _core.task_model()[0]}
     return {
-        "planner": config.planner,
         "outline": outline,
         "span": max(3.2, 14 * robot.reach, 5 * robot.max_speed),
         "tolerance": config.goal.tolerance,

@@ -14,7 +14,7 @@ FINEST, MOST_CELLS = 50, 1000
 def turn_for(grid: Grid, before: float = 0.0) -> float:
     """The heading that is to point right. It stays near the one `before`, so the view is steady."""
     change = math.remainder(_core.wall_angle(grid) - before, math.pi / 2)
-    return before + change * (abs(change) > STRAIGHT)
+    return before + change if abs(change) > STRAIGHT else before
 
 
 def turn_for_points(points: list[int]) -> float:

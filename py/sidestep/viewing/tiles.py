@@ -37,9 +37,9 @@ class Tiles:
 
     def take(self, grid: Grid) -> None:
         # A map grows on all sides, so the tiles count from the cell at its frame's origin.
-        left, bottom = (
-            round(at / grid.resolution) * (not grid.origin[2]) for at in grid.origin[:2]
-        )
+        # If its image is turned in that frame, they count from the image's corner.
+        corner = (0.0, 0.0) if grid.origin[2] else grid.origin[:2]
+        left, bottom = (round(at / grid.resolution) for at in corner)
         origin = then(grid.origin, (-left * grid.resolution, -bottom * grid.resolution, 0.0))
         cells = grid.cells.translate(INDICES)
         image = Image.frombytes("P", (grid.columns, grid.rows), cells)

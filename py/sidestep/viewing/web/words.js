@@ -90,6 +90,6 @@ export function endingOf(job) {
 
 /** @param {number} seconds */
 export function duration(seconds) {
-  if (seconds < 60 || (seconds < 120 && seconds !== 60)) return `${Math.round(seconds)} s`;
+  if (seconds < 120 && seconds !== 60) return `${Math.round(seconds)} s`;
   return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
 }
