@@ -77,15 +77,6 @@ TOOLS = {
 every_tool = pytest.mark.parametrize("echo", TOOLS.values(), ids=TOOLS)
 
 
-@pytest.fixture
-def plan(cli, tmp_path):
-    def run(text, *options):
-        (tmp_path / "echo").write_text(text)
-        return cli("plan", tmp_path / "echo", "--json", *options)
-
-    return run
-
-
 def assert_are_the_scene(scans, count):
     nearest = pytest.approx({"range": 0.5, "bearing": math.radians(30)}, abs=1e-4)
     assert [scan["stamp"] for scan in scans] == pytest.approx([SECONDS + 0.25] * count, abs=1e-5)

@@ -9,6 +9,7 @@ from collections import OrderedDict
 import numpy as np
 import pytest
 
+from scans.dumps import objects, save
 from sidestep.scans import read_scans
 
 RANDOM = np.random.default_rng(0)
@@ -18,20 +19,6 @@ RAGGED = [
     for count in (180, 171, 200)
 ]
 EVEN = [np.column_stack([RAGGED[0][:, 0], RANDOM.integers(300, 4000, 180)]) for _ in range(3)]
-
-
-def objects(items):
-    result = np.empty(len(items), object)
-    for index, item in enumerate(items):
-        result[index] = item
-    return result
-
-
-def save(*arrays):
-    file = io.BytesIO()
-    for one in arrays:
-        np.save(file, one)
-    return file.getvalue()
 
 
 def savez(*arrays, write=np.savez, **named):
@@ -84,15 +71,6 @@ ANY_LENGTHS = {
         angles=objects(angles(scans)), distances=objects(distances(scans)), times=[1, 2, 3]
     ),
 }
-
-
-@pytest.fixture
-def plan(cli, tmp_path):
-    def run(content, *options):
-        (tmp_path / "scans").write_bytes(content)
-        return cli("plan", tmp_path / "scans", "--json", *options)
-
-    return run
 
 
 @pytest.fixture
@@ -176,6 +154,11 @@ def test_a_pickle_runs_nothing_wherever_it_lies(plan, tmp_path):
             return os.mkdir, (str(tmp_path / "made"),)
 
     intruder = objects([Intruder()])
-    for content in savez(intruder), savez(angles=intruder, ranges=[1]), save(EVEN[0], intruder):
+    for content in (
+        save(objects([[Intruder()]])),
+        save(EVEN[0], intruder),
+        savez(intruder),
+        savez(angles=intruder, ranges=[1]),
+    ):
         plan(content).assert_refused("mkdir")
     assert not (tmp_path / "made").exists()

@@ -3,7 +3,6 @@ import gzip
 import io
 import lzma
 import math
-import os
 import pickle
 import struct
 
@@ -12,6 +11,7 @@ import numpy as np
 import pytest
 import zstandard
 
+from scans.dumps import objects, save
 from sidestep.scans import read_scans
 
 # One obstacle to the front left, which an RPLIDAR sees at 330 degrees.
@@ -19,17 +19,6 @@ SAMPLES = [(a + 0.5, 400.25 if a == 330 else 0 if a % 60 == 20 else 2000) for a 
 CSV = "Angle,Distance,Quality\n" + "".join(f"{a},{d},15\n" for a, d in SAMPLES)
 ROWS = CSV.partition("\n")[2]
 FLASER = "FLASER 4 1.0 2.0 81.91 0.5 0 0 0 0 0 0 12.5 host 12.5\n"
-
-
-@pytest.fixture
-def plan(cli, tmp_path):
-    def run(content, *options):
-        (tmp_path / "scans").write_bytes(
-            content if isinstance(content, bytes) else content.encode()
-        )
-        return cli("plan", tmp_path / "scans", "--json", *options)
-
-    return run
 
 
 def marked(samples):
@@ -55,16 +44,8 @@ def nodes(samples):
     )
 
 
-def saved(array):
-    np.save(file := io.BytesIO(), array)
-    return file.getvalue()
-
-
 def ragged(*scans):
-    array = np.empty(len(scans), object)
-    for index, scan in enumerate(scans):
-        array[index] = scan
-    return saved(array)
+    return save(objects(scans))
 
 
 def assert_is_the_scene(scan):
@@ -120,11 +101,11 @@ FORMS = {
     "npy of tuples": ragged(TRIPLES),
     "npy of arrays": ragged(np.array(TRIPLES, ">f4")),
     "npy of scalars": ragged([tuple(map(np.float64, triple)) for triple in TRIPLES]),
-    "npy of objects": saved(np.array([TRIPLES], object)),
-    "npy of scans": saved(np.array([[*TRIPLES, [math.nan] * 3]])),
-    "npy of samples": saved(np.array(SAMPLES, "f4")),
-    "npy by columns": saved(np.asfortranarray(TRIPLES)),
-    "npy with fields": saved(np.array(SAMPLES, [("angle", "f4"), ("dist", "f8")])),
+    "npy of objects": save(np.array([TRIPLES], object)),
+    "npy of scans": save(np.array([[*TRIPLES, [math.nan] * 3]])),
+    "npy of samples": save(np.array(SAMPLES, "f4")),
+    "npy by columns": save(np.asfortranarray(TRIPLES)),
+    "npy with fields": save(np.array(SAMPLES, [("angle", "f4"), ("dist", "f8")])),
 }
 
 
@@ -145,7 +126,7 @@ def test_an_rplidar_table_in_any_form(plan, form):
         (rows(lambda a, d: ((a + 180) % 360 - 180, d)), ["--direction=clockwise"]),
         (rows(lambda a, d: (d, 1e9, a)), ["--columns=distance,time,angle"]),
         ("a,b\n" + rows(lambda a, d: (a, d)), ["--columns=angle,distance"]),
-        (saved(np.loadtxt(io.StringIO(SI), delimiter=",")), SI_OPTIONS),
+        (save(np.loadtxt(io.StringIO(SI), delimiter=",")), SI_OPTIONS),
     ],
     ids=lambda value: value[0] if isinstance(value, list) else "",
 )
@@ -175,15 +156,6 @@ def test_a_turn_to_a_row(plan):
 )
 def test_every_turn_is_a_scan(plan, content):
     assert [scan["points"] for scan in plan(content).json] == [174] * 3
-
-
-def test_a_pickle_runs_nothing(plan, tmp_path):
-    class Intruder:
-        def __reduce__(self):
-            return os.mkdir, (str(tmp_path / "made"),)
-
-    plan(ragged([Intruder()])).assert_refused("mkdir")
-    assert not (tmp_path / "made").exists()
 
 
 def test_a_scan_logged_in_both_carmen_forms_counts_once(plan):
@@ -220,9 +192,9 @@ def test_a_log_cut_off_in_its_last_line_keeps_the_rest(plan):
         (DESCRIPTOR, ["no whole turn"]),
         (b"\xa5\x5a\x54\0\0\x40\x84" + bytes(84), ["ultra", "express"]),
         (printed(SAMPLES).replace("330.50", "3#0"), ["line 169", "this sample"]),
-        (saved(np.array(SAMPLES))[:-9], ["cut off"]),
+        (save(np.array(SAMPLES))[:-9], ["cut off"]),
         (ragged(TRIPLES)[:-9], ["damaged"]),
-        (saved(np.array([["a", "b"]])), ["not rows of numbers"]),
+        (save(np.array([["a", "b"]])), ["not rows of numbers"]),
         (PICKLE_HEADER + pickle.dumps([{1, 2}]), ["more than lists"]),
         (PICKLE_HEADER + b"\x80\x03]r\xff\xff\xff\x7f.", ["more than lists"]),
         (CSV.replace("0.5,2000", "?,2000", 1), ["line 2", "not an angle"]),
