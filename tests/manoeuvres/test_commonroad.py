@@ -15,7 +15,7 @@ import pytest
 import shapely
 
 from conftest import ROOT, cases
-from manoeuvres.trajectories import bodies, drive, is_inside
+from manoeuvres.trajectories import assert_enclosed, bodies, drive
 from sidestep.common.files import PRESETS
 from sidestep.manoeuvres.commonroad import problem as problems
 from sidestep.manoeuvres.commonroad.car import car_manoeuvres
@@ -118,21 +118,8 @@ def test_the_cars_trajectories_stay_inside_its_reachable_sets(speed, period):
     known, source = kept(speed, period, 20, speed != 8), np.random.default_rng(0)
     always = "wait@", "stop@", "park@-2", "start@", "reverse-hairpin-left"
     for number, name in enumerate(known.names):
-        if number % cases(23, 1) and not name.startswith(always):
-            continue
-        sets, (end, final) = known.core.sets(number, (0, 0, 0)), known.core.ending(number)
-        for at, state in drive(known, [number], 200, source):
-            point, body, _, heading, speeds = sets[at]
-            assert is_inside(point, state.x, state.y).all(), name
-            assert all(is_inside(body, *corner).all() for corner in state.corners), name
-            assert heading[0] <= state.heading.min() and state.heading.max() <= heading[1], name
-            assert speeds[0] <= state.speed.min() and state.speed.max() <= speeds[1], name
-        place = (state.x + 1j * state.y - complex(*end[:2])) * np.exp(-1j * end[2])
-        reached = [*state.remembered, state.heading - end[2], place.real, place.imag]
-        for values, (least, most) in zip(reached, final, strict=True):
-            assert least <= values.min() and values.max() <= most, name
-        # A set that held everything would pass too.
-        assert np.ptp(place.imag) > (final[4][1] - final[4][0]) / 8, name
+        if number % cases(23, 1) == 0 or name.startswith(always):
+            assert_enclosed(known, number, 200, source, least_share=1 / 8)
 
 
 def test_the_guided_search_finds_a_plan_just_when_the_exhaustive_one_does():

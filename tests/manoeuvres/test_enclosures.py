@@ -12,7 +12,7 @@ import pytest
 
 import sidestep
 from conftest import cases
-from manoeuvres.trajectories import drive, is_inside
+from manoeuvres.trajectories import assert_enclosed
 from sidestep import _core
 from sidestep.manoeuvres.description import read_manoeuvres
 from sidestep.manoeuvres.robot import manoeuvres_for
@@ -126,17 +126,4 @@ AUTOMATA = {
 def test_trajectories_stay_inside_the_reachable_sets(name):
     known, random_source = AUTOMATA[name](), np.random.default_rng(0)
     for number in range(len(known.names))[:: cases(1 if name == "car" else 4, 1)]:
-        sets, (end, final) = known.core.sets(number, (0, 0, 0)), known.core.ending(number)
-        for period, state in drive(known, [number], cases(400, 10_000), random_source):
-            point, body, _, heading, speed = sets[period]
-            assert is_inside(point, state.x, state.y).all()
-            assert all(is_inside(body, *corner).all() for corner in state.corners)
-            assert heading[0] <= state.heading.min() and state.heading.max() <= heading[1]
-            assert speed[0] <= state.speed.min() and state.speed.max() <= speed[1]
-
-        place = (state.x + 1j * state.y - complex(*end[:2])) * np.exp(-1j * end[2])
-        reached = [*state.remembered, state.heading - end[2], place.real, place.imag]
-        for values, (least, most) in zip(reached, final, strict=True):
-            assert least <= values.min() and values.max() <= most
-        # A set that held everything would pass too.
-        assert np.ptp(place.imag) > (final[4][1] - final[4][0]) / 4
+        assert_enclosed(known, number, cases(400, 10_000), random_source, least_share=1 / 4)

@@ -1,5 +1,6 @@
 """Manoeuvre automata in scenarios, and on the robot."""
 
+import itertools
 import math
 import random
 
@@ -122,9 +123,8 @@ def test_signs_agree_with_separate_geometry_for_each_kind_of_shape(car):
             shape, exact = Shape(points=tuple(ring), holes=(hole,)), shapely.Polygon(ring, [hole])
         point, body = (shapely.Polygon(ring) for ring in car.core.sets(1, start)[0][:2])
         for sign, truth in ("+", exact.contains(point)), ("-", exact.disjoint(body)):
-            plan = car.core.search(f"X it{sign}", [("it", Region((shape,)).area())], start, [1], 1)[
-                0
-            ]
+            areas = [("it", Region((shape,)).area())]
+            plan, *_ = car.core.search(f"X it{sign}", areas, start, [1], 1)
             assert bool(plan) == truth
             said.add((kind, sign, truth))
     assert len(said) == 12
@@ -241,9 +241,10 @@ def test_the_recording_shows_that_every_command_came_from_a_checked_manoeuvre(
             continue
         cloud, leg, moving = latest[Cloud], latest[Intent].motion, moving + 1
         plan, start = list(map(known.number, leg.plan)), between(cloud.pose, leg.origin)
-        assert all(after in known.core.jumps[one] for one, after in zip(plan, plan[1:]))  # noqa: B905, RUF007
+        assert all(after in known.core.jumps[one] for one, after in itertools.pairwise(plan))
         assert leg.plan[-1].endswith("stop")
-        if key != (key := (leg.plan[0], leg.origin, leg.period)):
+        if key != (leg.plan[0], leg.origin, leg.period):  # A command is held for a whole period.
+            key = leg.plan[0], leg.origin, leg.period
             wanted, _ = known.core.command(plan[0], leg.period, 0, between(leg.origin, cloud.pose))
         assert (command.v, command.omega) == pytest.approx(wanted, abs=1e-7) or command.limit
 
@@ -257,7 +258,7 @@ def test_the_recording_shows_that_every_command_came_from_a_checked_manoeuvre(
     assert moving > 100
 
 
-def test_the_robot_stops_when_it_is_pushed_off_or_something_steps_in(config):
+def test_the_robot_stops_when_it_is_pushed_off_or_something_steps_in():
     for surprise, words in ("pushed", "outside what was checked"), ("stepped in", "come into"):
         config = sidestep.load_config(
             overrides={"planner": "manoeuvre", "goal.point": [2, 0], "sim.pose": "exact"}

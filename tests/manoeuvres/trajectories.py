@@ -115,3 +115,25 @@ def drive(known, plan, count, source, start=(0.0, 0.0, 0.0)):
                     States(place.real, place.imag, heading, speed * gain, pairs, remembered),
                 )
             period += 1
+
+
+def assert_enclosed(known, number, count, source, least_share):
+    """`count` trajectories of a manoeuvre stay in its reachable sets, and end in its final box.
+
+    A set that held everything would pass that too. So they must also end up spread over
+    `least_share` of the box's width.
+    """
+    sets, (end, final) = known.core.sets(number, (0, 0, 0)), known.core.ending(number)
+    name = known.names[number]
+    for period, state in drive(known, [number], count, source):
+        point, body, _, heading, speed = sets[period]
+        assert is_inside(point, state.x, state.y).all(), name
+        assert all(is_inside(body, *corner).all() for corner in state.corners), name
+        assert heading[0] <= state.heading.min() and state.heading.max() <= heading[1], name
+        assert speed[0] <= state.speed.min() and state.speed.max() <= speed[1], name
+
+    place = (state.x + 1j * state.y - complex(*end[:2])) * np.exp(-1j * end[2])
+    reached = [*state.remembered, state.heading - end[2], place.real, place.imag]
+    for values, (least, most) in zip(reached, final, strict=True):
+        assert least <= values.min() and values.max() <= most, name
+    assert np.ptp(place.imag) > least_share * (final[4][1] - final[4][0]), name
