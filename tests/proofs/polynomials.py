@@ -78,3 +78,7 @@ class Inputs:
 
 
 x = Inputs()
+
+
+def point(prefix):
+    return x(f"{prefix}x"), x(f"{prefix}y")

@@ -14,7 +14,7 @@ pytest.importorskip("z3", reason="needs z3-solver, from the `dev` extra")
 import z3
 
 from proofs.gappa import SHARE, UNDERFLOW
-from proofs.polynomials import real, x
+from proofs.polynomials import point, real, x
 from proofs.reasoning import Proof, ProofBySizes, is_valid
 from proofs.tracing import traces
 
@@ -97,10 +97,6 @@ def product(name, edit=None):
         return slack >= distance(proof, [centre, *terms], exact) + rest
 
     return proof.shows(runs(name, edit), covers)
-
-
-def point(prefix):
-    return x(f"{prefix}x"), x(f"{prefix}y")
 
 
 def dot(one, other):

@@ -23,7 +23,7 @@ import z3
 
 from proofs import gappa
 from proofs.gappa import Bound, Ranges
-from proofs.polynomials import real, x
+from proofs.polynomials import point, real, x
 from proofs.reasoning import Proof, ProofOverRanges, within
 from proofs.test_shield_proof import LEVELS, Parameters, random_case, terms
 from proofs.tracing import evaluate, traces
@@ -82,10 +82,6 @@ for step in STEPS:
     )
     NEARBY |= between(0, 1000, f"{step}error", f"{step}progress")
 NEARBY = Ranges(NEARBY | between(-1, 1, "middle_x", "middle_y", "edge_x", "edge_y", off_by=2**-40))
-
-
-def point(prefix):
-    return x(f"{prefix}x"), x(f"{prefix}y")
 
 
 def required(proof, level, reach, u, w, age):
