@@ -27,12 +27,15 @@ ALWAYS = CREEP.replace(" == 5", "")
 SCANNER = """
 class Guest:
     def __init__(self, config, options, folder):
-        self.log, self.steps = options["log"], 0
+        self.log = options["log"]
+
+    def has_moved(self):
+        words = open(self.log).read().split() if os.path.exists(self.log) else []
+        return any(word != "closed" and float(word) > 0 for word in words)
 
     def read(self, timeout):
         time.sleep(0.18)
-        self.steps += os.path.exists(self.log)  # Count from when the base has started.
-        if self.steps == 12:
+        if self.has_moved():
             {}
         angles = [beam * 0.01745 for beam in range(360)]
         return Sweep(angles, [2.0] * 360, time.monotonic(), 0.18)
@@ -240,16 +243,13 @@ def test_a_planner_that_fails_ends_a_run(cli, install, monkeypatch, breach, word
     monkeypatch.setattr("sidestep.runtime.process.BACK_OFF", ())
     install("planner", "mine", CREEP.format(breach))
     outcome = cli("run", *MINE, f"--duration={PATIENCE}", "--json")
-    assert (outcome.status, words in outcome.err, outcome.json[0]["distance"] < 0.2) == (
-        1,
-        True,
-        True,
-    )
+    assert outcome.status == 1 and words in outcome.err
+    assert outcome.json[0]["distance"] < 0.2
 
 
 @pytest.fixture
 def drivers(install, tmp_path):
-    """Installs a scanner and a base that each do something after a while."""
+    """Installs a scanner and a base that each do something once the wheels have turned."""
 
     def both(scanner="pass", base="pass"):
         install("scanner", "eye", SCANNER.format(scanner))
@@ -291,7 +291,8 @@ def test_a_scanner_and_a_base_drive_and_a_bumper_stops_them(cli, run_until, driv
 def test_a_driver_that_fails_ends_the_run_and_is_named(cli, drivers, kind, name, breach):
     log, options = drivers(**{kind: breach})
     cli("run", *options, f"--duration={PATIENCE}").assert_refused(f"the {kind} '{name}'")
-    assert log.read_text().split()[-1] == "closed"
+    *speeds, last = log.read_text().split()
+    assert max(map(float, speeds)) > 0 and last == "closed"
 
 
 @pytest.mark.realtime
